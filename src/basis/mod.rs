@@ -1,0 +1,11 @@
+//! Polynomials, quadrature and interpolation on the reference element [−1, 1].
+
+mod bessel;
+mod jacobi;
+mod lagrange;
+mod quadrature;
+
+pub(crate) use bessel::spherical_bessel;
+pub(crate) use jacobi::{Jacobi, Series, rising_factorial};
+pub(crate) use lagrange::{differentiation_matrix, interpolation_matrix};
+pub(crate) use quadrature::Quadrature;
