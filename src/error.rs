@@ -1,0 +1,76 @@
+//! What can go wrong, sorted by whose turn it is to act.
+
+use std::{fmt, io, path::PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Any failure. Its text names the cause and, where there is one, the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A case, an argument or an option is wrong.
+    #[error("{0}")]
+    Input(String),
+    /// The solution grew without bound.
+    #[error("{0}")]
+    BlowUp(Box<BlowUp>),
+    /// The device is missing, failed or was lost.
+    #[error("{0}")]
+    Device(String),
+    /// A result could not be written.
+    #[error("cannot write {path}: {cause}; choose another folder with --out, or make room")]
+    #[non_exhaustive]
+    Output {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system answered.
+        cause: io::Error,
+    },
+}
+
+/// Where and when a solution first left all reasonable bounds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BlowUp {
+    /// The run's index in its ensemble, from 0.
+    pub run: usize,
+    /// The step after which the bound was passed, from 1.
+    pub step: u64,
+    /// The time after that step.
+    pub time: f64,
+    /// The element's index, from 0.
+    pub element: usize,
+    /// The element's centre.
+    pub x: f64,
+    /// The likely cause and its fix.
+    pub cause: String,
+}
+
+impl fmt::Display for BlowUp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { run, step, element, cause, .. } = self;
+        let (time, x) = (crate::text::brief(self.time), crate::text::brief(self.x));
+        write!(f, "run {run} blew up at step {step} (t = {time}) in element {element} (x = {x})\nlikely cause: {cause}")
+    }
+}
+
+/// A parameter outside its range. Whoever read the parameter knows where it stands, and adds that.
+#[derive(Debug)]
+pub(crate) struct Invalid {
+    pub key: &'static str,
+    /// Continues a sentence that starts with the key, as in "must be above −1, not −2".
+    pub reason: String,
+}
+
+impl Invalid {
+    pub fn new(key: &'static str, reason: impl Into<String>) -> Self {
+        Self { key, reason: reason.into() }
+    }
+}
+
+impl From<Invalid> for Error {
+    fn from(Invalid { key, reason }: Invalid) -> Self {
+        Self::Input(format!("`{key}` {reason}"))
+    }
+}

@@ -1,0 +1,157 @@
+//! Flux reconstruction schemes: correction functions, element operators and time integrators.
+
+mod correction;
+mod family;
+mod integrator;
+mod interface;
+mod jacobi;
+mod modal;
+#[cfg(test)]
+mod tests;
+
+pub use family::{Family, Iota};
+pub use integrator::Integrator;
+pub(crate) use integrator::Stage;
+pub(crate) use interface::{BurgersFlux, ViscousFlux};
+pub(crate) use modal::{FluxPoints, ModalCorrection};
+
+use crate::basis::{Quadrature, differentiation_matrix, interpolation_matrix};
+use crate::error::{Invalid, Result};
+use correction::Correction;
+use nalgebra::DMatrix;
+
+/// The highest polynomial degree that a scheme may have.
+pub(crate) const MAX_ORDER: usize = 12;
+
+/// Where the solution points lie in an element.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Points {
+    /// The Gauss–Legendre points, all inside the element.
+    #[default]
+    GaussLegendre,
+    /// The Gauss–Lobatto points, which include both ends.
+    GaussLobatto,
+}
+
+impl Points {
+    pub(crate) fn rule(self, count: usize) -> Quadrature {
+        match self {
+            Self::GaussLegendre => Quadrature::gauss_legendre(count),
+            Self::GaussLobatto => Quadrature::gauss_lobatto(count),
+        }
+    }
+}
+
+/// A polynomial degree, a pair of correction functions and a set of solution points.
+///
+/// ```
+/// use gjfr::scheme::{Family, Scheme};
+///
+/// let scheme = Scheme::new(4, Family::JacobiSd { alpha: 0.1, beta: 0.1 })?;
+/// assert!((scheme.h_left(-1.0) - 1.0).abs() < 1e-14);
+/// assert_eq!(scheme.g_left().len(), 5);
+/// # Ok::<(), gjfr::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    order: usize,
+    family: Family,
+    correction: Correction,
+    points: Points,
+    rule: Quadrature,
+}
+
+impl Scheme {
+    /// The scheme of degree `order`, from 1 to 12, on Gauss–Legendre points.
+    ///
+    /// # Errors
+    /// The order or one of the family's parameters is out of range.
+    pub fn new(order: usize, family: Family) -> Result<Self> {
+        Ok(Self::build(order, family)?)
+    }
+
+    pub(crate) fn build(order: usize, family: Family) -> Result<Self, Invalid> {
+        if !(1..=MAX_ORDER).contains(&order) {
+            return Err(Invalid::new("order", format!("must be from 1 to {MAX_ORDER}, not {order}")));
+        }
+        let correction = family.correction(order)?;
+        let points = Points::default();
+        Ok(Self { order, family, correction, points, rule: points.rule(order + 1) })
+    }
+
+    /// The same correction functions on other solution points.
+    #[must_use]
+    pub fn with_points(self, points: Points) -> Self {
+        Self { points, rule: points.rule(self.order + 1), ..self }
+    }
+
+    /// The polynomial degree p.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The family and its parameters.
+    pub fn family(&self) -> &Family {
+        &self.family
+    }
+
+    /// The p + 1 solution points in [−1, 1], increasing.
+    pub fn points(&self) -> &[f64] {
+        &self.rule.points
+    }
+
+    /// The left correction function, which is 1 at −1 and 0 at 1.
+    pub fn h_left(&self, zeta: f64) -> f64 {
+        self.correction.left.value(zeta)
+    }
+
+    /// The right correction function, which is 0 at −1 and 1 at 1.
+    pub fn h_right(&self, zeta: f64) -> f64 {
+        self.correction.right.value(zeta)
+    }
+
+    /// The left correction function's gradient at the solution points.
+    pub fn g_left(&self) -> Vec<f64> {
+        self.correction.gradients(self.points())[0].clone()
+    }
+
+    /// The right correction function's gradient at the solution points.
+    pub fn g_right(&self) -> Vec<f64> {
+        self.correction.gradients(self.points())[1].clone()
+    }
+
+    /// The paper's ι, where the scheme is one of its family.
+    pub fn iota(&self) -> Option<f64> {
+        self.correction.norm.map(|norm| norm.iota)
+    }
+
+    /// ι_crit, where the scheme is one of the paper's family: its norm is positive for ι > −ι_crit.
+    pub fn iota_crit(&self) -> Option<f64> {
+        self.correction.norm.map(|norm| norm.iota_crit)
+    }
+
+    /// The number of solution points, and of Legendre modes, in an element.
+    pub(crate) fn size(&self) -> usize {
+        self.order + 1
+    }
+
+    pub(crate) fn point_set(&self) -> Points {
+        self.points
+    }
+
+    pub(crate) fn rule(&self) -> &Quadrature {
+        &self.rule
+    }
+
+    /// Takes values at the solution points to their uncorrected derivative there.
+    pub(crate) fn differentiation(&self) -> DMatrix<f64> {
+        differentiation_matrix(self.points())
+    }
+
+    /// Takes values at the solution points to those at −1 and 1.
+    pub(crate) fn interpolation_to_ends(&self) -> DMatrix<f64> {
+        interpolation_matrix(self.points(), &[-1.0, 1.0])
+    }
+}

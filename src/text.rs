@@ -1,0 +1,69 @@
+//! Numbers and spelling hints as people read them.
+
+/// A number to four significant digits.
+pub(crate) fn brief(value: f64) -> String {
+    significant(value, 4)
+}
+
+/// A number to `digits` significant digits, without trailing zeros, and with an exponent only where it helps.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    exact(rounded)
+}
+
+/// The shortest text that reads back as the same number.
+pub(crate) fn exact(value: f64) -> String {
+    if value == 0.0 {
+        "0".into()
+    } else if (1e-3..1e7).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A count with its noun, as in "1 run" and "100 runs".
+pub(crate) fn counted(count: impl Into<u128>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The valid name closest to a misspelt one, if any is close.
+pub(crate) fn nearest<'a>(word: &str, valid: &[&'a str]) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let distance = |name: &str| {
+        let name = name.to_lowercase();
+        let edits = strsim::damerau_levenshtein(&word, &name);
+        let abridged = word.len().min(name.len()) >= 3 && (name.contains(&word) || word.contains(&name));
+        (edits <= word.len().max(name.len()).div_ceil(3) || abridged).then_some(edits)
+    };
+    valid.iter().filter_map(|&name| Some((distance(name)?, name))).min_by_key(|pair| pair.0).map(|pair| pair.1)
+}
+
+/// What to say after "unknown …": the nearest valid name, and all of them.
+pub(crate) fn suggest(word: &str, valid: &[&str]) -> String {
+    let choices = valid.join(", ");
+    match nearest(word, valid) {
+        Some(name) => format!("did you mean `{name}`? The choices are {choices}"),
+        None => format!("the choices are {choices}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let shown = [2e-5, 0.05729578, 223.04, 75.0, -0.0, 1.23456e9].map(brief);
+        assert_eq!(shown, ["2e-5", "0.0573", "223", "75", "0", "1.235e9"]);
+    }
+
+    #[test]
+    fn only_close_names_are_offered() {
+        let valid = ["order", "family", "viscosity"];
+        assert_eq!(nearest("ordre", &valid), Some("order"));
+        assert_eq!(nearest("visc", &valid), Some("viscosity"));
+        assert_eq!(nearest("banana", &valid), None);
+    }
+}
