@@ -1,7 +1,9 @@
 //! Flux reconstruction with Jacobi-weighted correction functions.
 
+mod analysis;
 mod basis;
 mod error;
+mod problem;
 mod scheme;
 mod text;
 #[cfg(test)]
