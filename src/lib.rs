@@ -1,6 +1,7 @@
 //! Flux reconstruction with Jacobi-weighted correction functions.
 
 mod analysis;
+mod backend;
 mod basis;
 mod error;
 mod problem;

@@ -1,0 +1,7 @@
+// Burgers' equation for v = u − ū. The files in this folder are the twins of src/backend/cpu/flux.rs.
+// `minus` and `plus` are the values to the left and to the right of a face.
+
+// u²/2 − ū²/2
+fn point_flux(v: Lanes) -> Lanes {
+    return v * (0.5 * v + parameters.offset);
+}

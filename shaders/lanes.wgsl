@@ -1,0 +1,23 @@
+// An invocation holds LANES neighbouring elements, one in each component of a `Lanes`.
+
+alias Real = {{ real }};
+const LANES = {{ lanes }}u;
+{% if lanes == 1 %}
+alias Lanes = Real;
+
+fn lane(values: Lanes, index: u32) -> Real { return values; }
+
+// Each element's left neighbour's value, given that of the element before the first.
+fn from_left(before: Real, values: Lanes) -> Lanes { return before; }
+
+// Each element's right neighbour's value, given that of the element after the last.
+fn from_right(values: Lanes, after: Real) -> Lanes { return after; }
+{% else %}
+alias Lanes = vec{{ lanes }}<Real>;
+
+fn lane(values: Lanes, index: u32) -> Real { return values[index]; }
+
+fn from_left(before: Real, values: Lanes) -> Lanes { return Lanes(before, values.{{ "xyzw"[:lanes - 1] }}); }
+
+fn from_right(values: Lanes, after: Real) -> Lanes { return Lanes(values.{{ "xyzw"[1:lanes] }}, after); }
+{% endif %}

@@ -1,0 +1,15 @@
+// The kernel for scalar conservation laws in one dimension, put together from its pieces.
+//
+// The files are minijinja templates. They fill in the precision and the element's matrices, and unroll the loops over
+// modes: drivers then keep the modes in registers, and lavapipe's limit on loop iterations is spent on steps alone.
+{% if real == "f64" %}
+enable wgpu_f64;
+{% endif %}
+
+{% include "lanes.wgsl" %}
+{% include "parameters.wgsl" %}
+{% include "element.wgsl" %}
+{% include "flux/burgers.wgsl" %}
+{% include "flux/" ~ flux ~ ".wgsl" %}
+{% include "stage.wgsl" %}
+{% include "tile.wgsl" %}

@@ -1,0 +1,32 @@
+// What is fixed when the pipeline is made, and what may change between dispatches.
+
+override WORKGROUP_SIZE: u32;
+override VISCOUS: bool;
+// Whether stages start from the solution at the start of the step, or from the current one.
+override ANCHORED: bool;
+
+struct Parameters {
+    // keep, weight, −Δt from_sum, −Δt from_rate
+    stages: array<vec4<Real>, {{ max_stages }}>,
+    // For each mode: what it takes of the jumps of its own parity in x, and of the other parity in y.
+    correction: array<vec4<Real>, {{ max_size }}>,
+    offset: Real,
+    viscosity: Real,
+    bias: Real,
+    penalty: Real,
+    bound: Real,
+    steps: u32,
+    stage_count: u32,
+    runs: u32,
+    // Invocations that share a tile.
+    ring: u32,
+    tiles: u32,
+    interior: u32,
+    halo: u32,
+    // Elements in this slab, and in its neighbours.
+    elements: u32,
+    elements_before: u32,
+    elements_after: u32,
+}
+
+@group(0) @binding(0) var<uniform> parameters: Parameters;

@@ -1,0 +1,47 @@
+//! Pointwise physics. Each function is the twin of a file in `shaders/flux`.
+//!
+//! The state is v = u − ū, and `minus` and `plus` are its values to the left and to the right of a face.
+
+use crate::backend::real::Real;
+use crate::scheme::BurgersFlux;
+use fearless_simd::{Simd, SimdFloat};
+
+/// u²/2 − ū²/2.
+#[inline(always)]
+pub(super) fn burgers<S: Simd, V: SimdFloat<S, Element: Real>>(v: V, mean: V) -> V {
+    v * v.mul_add(V::Element::of(0.5), mean)
+}
+
+#[inline(always)]
+pub(super) fn common<S: Simd, V: SimdFloat<S, Element: Real>>(flux: BurgersFlux, minus: V, plus: V, mean: V) -> V {
+    match flux {
+        BurgersFlux::Rusanov => rusanov(minus, plus, mean),
+        BurgersFlux::Roe => roe(minus, plus, mean),
+        BurgersFlux::Godunov => godunov(minus, plus, mean),
+        BurgersFlux::Central => central(minus, plus, mean),
+    }
+}
+
+#[inline(always)]
+fn central<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
+    (burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+}
+
+#[inline(always)]
+fn rusanov<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
+    let speed = (minus + mean).abs().max((plus + mean).abs());
+    speed.mul_add(minus - plus, burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+}
+
+/// Upwinds by the speed of the jump, with no entropy fix.
+#[inline(always)]
+fn roe<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
+    let speed = (minus + plus).mul_add(V::Element::of(0.5), mean).abs();
+    speed.mul_add(minus - plus, burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+}
+
+/// The exact Riemann solution's flux. The sonic point u = 0 lies at v = −ū.
+#[inline(always)]
+fn godunov<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
+    burgers(minus.max(-mean), mean).max(burgers(plus.min(-mean), mean))
+}

@@ -1,0 +1,104 @@
+//! Vectors whose lanes are neighbouring elements, and aligned memory for them.
+//!
+//! Kernel code is `#[inline(always)]` throughout: only what is inlined into the dispatched function is compiled for
+//! the instruction set chosen at run time.
+
+use crate::backend::real::Real;
+use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloatElement, SimdMask};
+
+pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
+
+/// The most lanes that any instruction set has.
+pub(super) const MAX_LANES: usize = 16;
+
+const CACHE_LINE: usize = 64;
+
+pub(super) fn instruction_set(level: Level) -> String {
+    format!("{level:?}").split('(').next().unwrap_or_default().to_uppercase()
+}
+
+#[inline(always)]
+pub(super) fn splat<S: Simd, T: Real>(simd: S, value: T) -> Lanes<S, T> {
+    Lanes::<S, T>::splat(simd, value)
+}
+
+/// The zero whose addition the compiler may drop.
+#[inline(always)]
+pub(super) fn zero<S: Simd, T: Real>(simd: S) -> Lanes<S, T> {
+    splat(simd, T::of(-0.0))
+}
+
+/// The first vector of `values`.
+#[inline(always)]
+pub(super) fn load<S: Simd, T: Real>(simd: S, values: &[T]) -> Lanes<S, T> {
+    Lanes::<S, T>::from_slice(simd, &values[..Lanes::<S, T>::LEN])
+}
+
+#[inline(always)]
+pub(super) fn store<S: Simd, T: Real>(values: &mut [T], vector: Lanes<S, T>) {
+    vector.store_slice(&mut values[..Lanes::<S, T>::LEN]);
+}
+
+/// The first `N` vectors of `values`.
+#[inline(always)]
+pub(super) fn load_block<S: Simd, T: Real, const N: usize>(simd: S, values: &[T]) -> [Lanes<S, T>; N] {
+    let block = &values[..N * Lanes::<S, T>::LEN];
+    let mut vectors = [zero::<S, T>(simd); N];
+    for (n, vector) in vectors.iter_mut().enumerate() {
+        *vector = load(simd, &block[n * Lanes::<S, T>::LEN..]);
+    }
+    vectors
+}
+
+#[inline(always)]
+pub(super) fn store_block<S: Simd, T: Real, const N: usize>(values: &mut [T], vectors: &[Lanes<S, T>; N]) {
+    let block = &mut values[..N * Lanes::<S, T>::LEN];
+    for (n, &vector) in vectors.iter().enumerate() {
+        store::<S, T>(&mut block[n * Lanes::<S, T>::LEN..], vector);
+    }
+}
+
+/// Each element's left neighbour's value, given the block before.
+#[inline(always)]
+pub(super) fn from_left<S: Simd, V: SimdBase<S>>(before: V, values: V) -> V {
+    match V::LEN {
+        2 => before.slide::<1>(values),
+        4 => before.slide::<3>(values),
+        8 => before.slide::<7>(values),
+        _ => before.slide::<{ MAX_LANES - 1 }>(values),
+    }
+}
+
+/// Each element's right neighbour's value, given the block after.
+#[inline(always)]
+pub(super) fn from_right<S: Simd, V: SimdBase<S>>(values: V, after: V) -> V {
+    values.slide::<1>(after)
+}
+
+/// `values`, but for one lane of `other`.
+#[inline(always)]
+pub(super) fn with_lane<S: Simd, V: SimdBase<S>>(values: V, lane: usize, other: V) -> V {
+    V::Mask::from_bitmask(values.token(), 1 << lane).select(other, values)
+}
+
+/// Hands out pieces of one allocation, each starting on a cache line.
+pub(super) struct Arena<'a, T>(&'a mut [T]);
+
+impl<'a, T> Arena<'a, T> {
+    /// What to allocate for `pieces` pieces of `total` values in all.
+    pub fn room(total: usize, pieces: usize) -> usize {
+        total + pieces * CACHE_LINE / size_of::<T>()
+    }
+
+    pub fn new(memory: &'a mut [T]) -> Self {
+        Self(memory)
+    }
+
+    pub fn take(&mut self, length: usize) -> &'a mut [T] {
+        let memory = std::mem::take(&mut self.0);
+        let skip = memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        let (piece, rest) = memory[skip..].split_at_mut(length);
+        self.0 = rest;
+        piece
+    }
+}

@@ -1,0 +1,95 @@
+//! An open device, with its failures turned into errors.
+
+use crate::error::{Error, Result};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+
+pub(super) struct Device {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub name: String,
+    /// wgpu reports failures through callbacks. The first one is the cause.
+    fault: Arc<OnceLock<String>>,
+}
+
+impl Device {
+    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let name = adapter.get_info().name;
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & wgpu::Features::SHADER_F64,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|cause| Error::Device(format!("cannot open {name}: {cause}; try --backend cpu")))?;
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
+        device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
+        device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
+        Ok(Self { device, queue, name, fault })
+    }
+
+    pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
+        let cause = self.fault.get().cloned().unwrap_or_else(|| cause.to_string());
+        Error::Device(format!("{} failed: {cause}; try a smaller case, another --device or --backend cpu", self.name))
+    }
+
+    /// Fails if anything has gone wrong on the device so far.
+    pub fn check(&self) -> Result<()> {
+        self.fault.get().map_or(Ok(()), |cause| Err(self.failure(cause)))
+    }
+
+    pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(label), size: bytes as u64, usage, mapped_at_creation: false };
+        self.device.create_buffer(&descriptor)
+    }
+
+    /// Binds buffers to the pipeline's bindings 0, 1, …
+    pub fn bind(&self, pipeline: &wgpu::ComputePipeline, buffers: &[&wgpu::Buffer]) -> wgpu::BindGroup {
+        let resources = (0..).zip(buffers.iter().map(|buffer| buffer.as_entire_binding()));
+        let entries: Vec<_> = resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        let layout = &pipeline.get_bind_group_layout(0);
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    /// Submits the commands, followed by copies of `sources` for the host. Does not wait.
+    pub fn submit<'a>(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        sources: impl IntoIterator<Item = &'a wgpu::Buffer>,
+    ) -> Result<Download> {
+        let copy = |source: &wgpu::Buffer| {
+            let staging = self.buffer("download", source.size() as usize, wgpu::BufferUsages::MAP_READ);
+            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, source.size());
+            // A failure to map shows when the range is read.
+            encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., drop);
+            staging
+        };
+        let buffers = sources.into_iter().map(copy).collect();
+        let submission = self.queue.submit([encoder.finish()]);
+        self.check()?;
+        Ok(Download { submission, buffers })
+    }
+
+    /// Waits for a submission, and hands each of its copies to `read` with its index.
+    pub fn receive(&self, download: Download, mut read: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
+        let wait = wgpu::PollType::Wait { submission_index: download.submission, timeout: None };
+        // wgpu panics when the device is lost during a wait.
+        let waited = catch_unwind(AssertUnwindSafe(|| self.device.poll(wait)));
+        waited.map_err(|_| self.failure("the device was lost"))?.map_err(|cause| self.failure(cause))?;
+        self.check()?;
+        for (index, buffer) in download.buffers.iter().enumerate() {
+            read(index, &buffer.get_mapped_range(..).map_err(|cause| self.failure(cause))?)?;
+        }
+        Ok(())
+    }
+}
+
+/// Copies of device buffers that are on their way to the host.
+pub(super) struct Download {
+    submission: Option<wgpu::SubmissionIndex>,
+    buffers: Vec<wgpu::Buffer>,
+}

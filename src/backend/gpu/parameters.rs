@@ -1,0 +1,81 @@
+//! The structures that the host shares with the shader. A test holds them to naga's layout of the WGSL.
+
+use crate::backend::real::Real;
+use crate::problem::Problem;
+use crate::scheme::MAX_ORDER;
+use bytemuck::{Pod, Zeroable};
+
+pub(super) const MAX_STAGES: usize = 5;
+
+/// Enough bits for a cell's place in the widest tile.
+pub(super) const CELL_BITS: u32 = 10;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub(super) struct Parameters<T> {
+    pub stages: [[T; 4]; MAX_STAGES],
+    pub correction: [[T; 4]; MAX_ORDER + 1],
+    pub offset: T,
+    pub viscosity: T,
+    pub bias: T,
+    pub penalty: T,
+    pub bound: T,
+    pub steps: u32,
+    pub stage_count: u32,
+    pub runs: u32,
+    pub ring: u32,
+    pub tiles: u32,
+    pub interior: u32,
+    pub halo: u32,
+    pub elements: u32,
+    pub elements_before: u32,
+    pub elements_after: u32,
+}
+
+impl<T: Real> Parameters<T> {
+    /// WGSL rounds a structure's size up to its alignment.
+    pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
+
+    /// The constants of the problem. The layout and the step are left for the caller.
+    pub fn of(problem: &Problem) -> Self {
+        let modal = problem.scheme.modal_correction();
+        let mut correction = [[T::default(); 4]; MAX_ORDER + 1];
+        for (slot, (&direct, &crossed)) in correction.iter_mut().zip(modal.direct.iter().zip(&modal.crossed)) {
+            *slot = [direct, crossed, 0.0, 0.0].map(T::of);
+        }
+        Self {
+            correction,
+            offset: T::of(problem.offset()),
+            viscosity: T::of(problem.viscosity),
+            bias: T::of(problem.viscous_flux.bias),
+            penalty: T::of(problem.viscous_flux.penalty),
+            bound: T::of(problem.blow_up_bound()),
+            stage_count: problem.integrator.stages().len() as u32,
+            ..Self::zeroed()
+        }
+    }
+
+    pub fn stepping(self, problem: &Problem, dt: f64, steps: u64) -> Self {
+        let mut stages = self.stages;
+        for (slot, stage) in stages.iter_mut().zip(problem.integrator.stages()) {
+            *slot = [stage.keep, stage.weight, -dt * stage.from_sum, -dt * stage.from_rate].map(T::of);
+        }
+        Self { stages, steps: steps as u32, ..self }
+    }
+}
+
+/// What a tile did during one submission.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Report {
+    pub steps: u32,
+    pub escape: u32,
+}
+
+impl Report {
+    /// The step of the submission, and the cell of the interior, at which the tile first blew up.
+    pub fn escape(self) -> Option<(u64, usize)> {
+        let key = !self.escape;
+        (self.escape != 0).then_some((u64::from(key >> CELL_BITS), (key % (1 << CELL_BITS)) as usize))
+    }
+}

@@ -1,0 +1,90 @@
+//! Specialises the WGSL in `shaders/`. Only enums and sizes go in, so no text of a user's can reach a shader.
+
+use super::parameters::{CELL_BITS, MAX_STAGES};
+use crate::backend::Precision;
+use crate::scheme::{BurgersFlux, FluxPoints, MAX_ORDER, Points};
+use minijinja::{Environment, UndefinedBehavior, Value, context, syntax::SyntaxConfig};
+
+macro_rules! embedded {
+    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../../shaders/", $name)))),*] };
+}
+
+const SOURCES: &[(&str, &str)] = &embedded![
+    "main.wgsl",
+    "lanes.wgsl",
+    "parameters.wgsl",
+    "element.wgsl",
+    "stage.wgsl",
+    "tile.wgsl",
+    "flux/burgers.wgsl",
+    "flux/central.wgsl",
+    "flux/godunov.wgsl",
+    "flux/roe.wgsl",
+    "flux/rusanov.wgsl",
+];
+
+/// Everything that the source text depends on. The correction functions are not among it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub size: usize,
+    pub points: Points,
+    pub precision: Precision,
+    pub lanes: usize,
+    pub flux: BurgersFlux,
+}
+
+/// The shader's `override` constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Overrides {
+    pub workgroup_size: usize,
+    pub viscous: bool,
+    pub anchored: bool,
+}
+
+impl Overrides {
+    pub fn constants(self) -> Vec<(&'static str, f64)> {
+        vec![
+            ("WORKGROUP_SIZE", self.workgroup_size as f64),
+            ("VISCOUS", self.viscous.into()),
+            ("ANCHORED", self.anchored.into()),
+        ]
+    }
+}
+
+impl Variant {
+    pub fn source(self) -> Result<String, minijinja::Error> {
+        let mut templates = Environment::new();
+        templates.set_syntax(
+            SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?,
+        );
+        templates.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+        for (name, source) in SOURCES {
+            templates.add_template(name, source)?;
+        }
+        templates.get_template("main.wgsl")?.render(context! {
+            real => self.precision.to_string(),
+            size => self.size,
+            lanes => self.lanes,
+            flux => self.flux.to_string(),
+            points => right_half(&FluxPoints::collocated(self.size, self.points)),
+            max_size => MAX_ORDER + 1,
+            max_stages => MAX_STAGES,
+            cell_bits => CELL_BITS,
+        })
+    }
+}
+
+/// The points with ζ ≥ 0, their matrix entries as WGSL literals.
+fn right_half(points: &FluxPoints) -> Vec<Value> {
+    let count = points.points.len();
+    let literal = |entry: &f64| format!("{entry:?}");
+    let point = |i: usize| {
+        context! {
+            zeta => points.points[i],
+            centre => 2 * i + 1 == count,
+            to_value => points.to_values.row(i).iter().map(literal).collect::<Vec<_>>(),
+            to_modes => points.to_modes.column(i).iter().map(literal).collect::<Vec<_>>(),
+        }
+    };
+    (count / 2..count).map(point).collect()
+}

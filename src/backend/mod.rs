@@ -1,0 +1,80 @@
+//! The CPU and GPU back ends, behind one small interface: load a batch, advance it, read it back.
+
+mod cpu;
+mod gpu;
+mod real;
+mod select;
+mod tiling;
+
+pub(crate) use gpu::{AdapterSummary, adapter_summaries};
+pub(crate) use real::Precision;
+pub(crate) use select::BackendChoice;
+pub(crate) use select::{Request, select};
+
+use crate::error::Result;
+use crate::problem::Problem;
+use std::ops::ControlFlow;
+
+pub(crate) trait Backend: Sync {
+    /// "cpu" or "gpu".
+    fn name(&self) -> &'static str;
+
+    fn device(&self) -> String;
+
+    /// Solution points that a batch should keep within. A single larger run is a batch of its own.
+    fn capacity(&self) -> usize;
+
+    fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
+}
+
+/// Jobs that are resident on a back end, and advance together.
+pub(crate) trait Batch {
+    /// Steps each job until its march is over, or until `watch` breaks.
+    ///
+    /// `watch` is told several times a second how many points × stages were done since it was last called.
+    fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()>;
+
+    /// A job's current state.
+    fn read(&mut self, job: usize) -> Result<Vec<f64>>;
+}
+
+/// Some runs of one problem.
+pub(crate) struct Job<'a> {
+    pub problem: &'a Problem,
+    pub state: Vec<f64>,
+}
+
+impl Job<'_> {
+    pub fn runs(&self) -> usize {
+        self.state.len() / self.problem.points()
+    }
+}
+
+/// A stretch of equal steps, and how far a job has come along it.
+#[derive(Clone, Debug)]
+pub(crate) struct March {
+    pub dt: f64,
+    pub steps: u64,
+    pub done: u64,
+    pub escape: Option<Escape>,
+}
+
+impl March {
+    pub fn remaining(&self) -> u64 {
+        if self.escape.is_some() { 0 } else { self.steps - self.done }
+    }
+}
+
+/// The first place where a job passed its blow-up bound. The order of the fields makes "first" unambiguous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Escape {
+    /// Steps of the march that were done by then.
+    pub step: u64,
+    /// Counted within the job.
+    pub run: usize,
+    pub element: usize,
+}
+
+pub(crate) fn cpu_description() -> String {
+    cpu::Cpu::new().device()
+}

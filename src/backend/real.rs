@@ -1,0 +1,40 @@
+//! The two floating-point types that kernels are built for.
+
+use bytemuck::Pod;
+use fearless_simd::SimdFloatElement;
+
+/// The floating-point type of the time stepping. Set-up and measurement are always in f64.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::VariantArray, clap::ValueEnum)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Precision {
+    /// Single precision, which every GPU has.
+    F32,
+    /// Double precision.
+    #[default]
+    F64,
+}
+
+pub(super) trait Real: SimdFloatElement + Pod + Into<f64> + Send + Sync {
+    const PRECISION: Precision;
+
+    /// The nearest value of this type.
+    fn of(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    const PRECISION: Precision = Precision::F32;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Real for f64 {
+    const PRECISION: Precision = Precision::F64;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+}

@@ -1,0 +1,126 @@
+//! Chooses a back end, and says why.
+
+use super::cpu::Cpu;
+use super::gpu::{self, AdapterSummary, Gpu};
+use super::{Backend, Precision};
+use crate::error::{Error, Result};
+
+/// Below this many points × stages, the CPU is done in about the time it takes to start a GPU and compile a shader.
+const WORTH_A_GPU: f64 = 2e9;
+
+/// With fewer points to work on at once, most of a GPU would stand idle however long the job is.
+const FILLS_A_GPU: f64 = 5e4;
+
+/// Which back end to run on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::VariantArray, clap::ValueEnum)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum BackendChoice {
+    /// A hardware GPU that has the precision, if the job is large enough to gain; otherwise the CPU.
+    #[default]
+    Auto,
+    /// Vector instructions on all cores.
+    Cpu,
+    /// Any wgpu adapter, software ones included.
+    Gpu,
+}
+
+pub(crate) struct Request<'a> {
+    pub choice: BackendChoice,
+    /// Part of an adapter's name, or its index.
+    pub device: Option<&'a str>,
+    pub precision: Precision,
+    /// Solution points of all runs.
+    pub points: f64,
+    /// Points × stages of the whole study.
+    pub work: f64,
+}
+
+/// The back end, and the reason for it.
+pub(crate) fn select(request: &Request<'_>) -> Result<(Box<dyn Backend>, String)> {
+    let mut adapters = Vec::new();
+    let (index, reason) = decide(request, || {
+        adapters = gpu::adapters();
+        adapters.iter().map(AdapterSummary::of).collect()
+    })?;
+    let backend: Box<dyn Backend> = match index {
+        Some(index) => Box::new(Gpu::open(&adapters[index])?),
+        None => Box::new(Cpu::new()),
+    };
+    Ok((backend, reason))
+}
+
+/// The adapter's index, or none for the CPU. Looking for adapters loads drivers, so it happens only when it matters.
+fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> Result<(Option<usize>, String)> {
+    let Request { choice, device, precision, .. } = *request;
+    match (choice, device) {
+        (BackendChoice::Cpu, None) => Ok((None, "as asked".into())),
+        (BackendChoice::Cpu, Some(_)) => {
+            Err(Error::Input("--device names a GPU adapter, but the back end is cpu; drop one of the two".into()))
+        }
+        (BackendChoice::Auto, None) if request.work < WORTH_A_GPU || request.points < FILLS_A_GPU => {
+            Ok((None, "the job is too small to gain from a GPU".into()))
+        }
+        (BackendChoice::Auto, None) => {
+            let adapters = list();
+            Ok(match adapters.iter().position(|adapter| adapter.hardware && adapter.offers(precision)) {
+                Some(index) => (Some(index), format!("a hardware GPU with {precision}")),
+                None if adapters.iter().any(|adapter| adapter.hardware) => {
+                    (None, format!("no hardware GPU here has {precision}; --precision f32 would use one"))
+                }
+                None => (None, "there is no hardware GPU".into()),
+            })
+        }
+        _ => Ok((Some(named_adapter(&list(), device, precision)?), "as asked".into())),
+    }
+}
+
+fn named_adapter(adapters: &[AdapterSummary], device: Option<&str>, precision: Precision) -> Result<usize> {
+    if adapters.is_empty() {
+        return Err(Error::Device(format!("{}, or use --backend cpu", gpu::NO_ADAPTER)));
+    }
+    let matches = |&index: &usize| device.is_none_or(|name| adapters[index].answers_to(index, name));
+    let named: Vec<usize> = (0..adapters.len()).filter(matches).collect();
+    let Some(&first) = named.first() else {
+        let names: Vec<&str> = adapters.iter().map(|adapter| adapter.name.as_str()).collect();
+        let device = device.unwrap_or_default();
+        return Err(Error::Input(format!("no adapter is called `{device}`; there are: {}", names.join("; "))));
+    };
+    named.into_iter().find(|&index| adapters[index].offers(precision)).ok_or_else(|| {
+        let name = &adapters[first].name;
+        Error::Input(format!("{name} has no {precision}; use --precision f32, or --backend cpu"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LARGE: Request<'_> =
+        Request { choice: BackendChoice::Auto, device: None, precision: Precision::F64, points: 1e6, work: 1e12 };
+
+    fn machine() -> Vec<AdapterSummary> {
+        let adapter =
+            |name: &str, hardware, f64| AdapterSummary { name: name.into(), hardware, f64, ..Default::default() };
+        vec![adapter("Apple M2", true, false), adapter("llvmpipe (LLVM 15)", false, true)]
+    }
+
+    #[test]
+    fn auto_takes_hardware_only_with_the_precision_and_enough_work() {
+        let single = Request { precision: Precision::F32, ..LARGE };
+        assert_eq!(decide(&single, machine).unwrap().0, Some(0));
+        assert_eq!(decide(&Request { work: 1e6, ..single }, || unreachable!()).unwrap().0, None);
+        let (adapter, reason) = decide(&LARGE, machine).unwrap();
+        assert!(adapter.is_none() && reason.contains("--precision f32"));
+    }
+
+    #[test]
+    fn a_named_adapter_is_taken_or_refused_but_never_swapped() {
+        let named = |device| decide(&Request { device: Some(device), ..LARGE }, machine);
+        for name in ["LLVMpipe", "lavapipe", "1"] {
+            assert_eq!(named(name).unwrap().0, Some(1));
+        }
+        assert!(named("apple").unwrap_err().to_string().contains("has no f64"));
+        assert!(named("radeon").unwrap_err().to_string().contains("Apple M2; llvmpipe"));
+        assert!(matches!(decide(&Request { choice: BackendChoice::Gpu, ..LARGE }, Vec::new), Err(Error::Device(_))));
+    }
+}

@@ -1,0 +1,40 @@
+//! Cuts a mesh into tiles that can take several steps without hearing from each other.
+//!
+//! A tile is loaded with a halo on both sides and stepped as if it were a periodic mesh of its own. The false wrap
+//! spoils `reach` more elements of each halo per step, so the interior stays exact until the halo is used up.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Tiling {
+    /// Elements that a tile answers for. The last tile may have fewer.
+    pub interior: usize,
+    pub halo: usize,
+    /// Steps that a tile can take between loads.
+    pub steps: u64,
+}
+
+impl Tiling {
+    /// One tile for the whole mesh. Its wrap is the true one, so it needs no halo and can step for ever.
+    pub fn whole(elements: usize) -> Self {
+        Self { interior: elements, halo: 0, steps: u64::MAX }
+    }
+
+    /// Tiles of at most `width` elements with their halos, which take about an eighth of that.
+    pub fn overlapping(width: usize, reach: usize) -> Self {
+        let steps = (width / 16 / reach).max(1);
+        Self { interior: width - 2 * steps * reach, halo: steps * reach, steps: steps as u64 }
+    }
+
+    pub fn width(&self) -> usize {
+        self.interior + 2 * self.halo
+    }
+
+    pub fn count(&self, elements: usize) -> usize {
+        elements.div_ceil(self.interior)
+    }
+
+    pub fn interior_of(&self, tile: usize, elements: usize) -> Range<usize> {
+        tile * self.interior..elements.min((tile + 1) * self.interior)
+    }
+}
