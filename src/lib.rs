@@ -4,8 +4,10 @@ mod analysis;
 mod backend;
 mod basis;
 mod error;
+mod measure;
 mod problem;
 mod scheme;
+mod study;
 mod text;
 #[cfg(test)]
 mod test_data;

@@ -1,0 +1,124 @@
+//! Percentile bootstrap intervals for the spectrum's metrics, in bounded memory.
+
+use super::metrics::{Found, Metrics, Windows, compensated_db, measure, smooth};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+const RESAMPLES: usize = 400;
+
+/// The share of resamples left out at each end of an interval.
+const TAIL: f64 = 0.025;
+
+/// Values that the groups may hold in all, and the bounds on their number.
+const BUDGET: usize = 1 << 21;
+const GROUPS: [usize; 2] = [16, 256];
+
+/// A metric of an ensemble's mean spectrum.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Absent where the spectrum has no such feature.
+    pub value: Option<f64>,
+    /// Why the value is absent.
+    pub reason: Option<&'static str>,
+    /// The 95% bootstrap interval over runs, among the resamples that have the feature. Absent for a single run, and
+    /// where fewer than half of them have it.
+    pub interval: Option<[f64; 2]>,
+}
+
+/// The metrics of the smoothed spectrum, and the paper's estimator beside them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SpectrumMetrics {
+    /// After a Savitzky–Golay filter. These settle as the number of runs grows.
+    pub smoothed: Metrics<Estimate>,
+    /// Of the mean as it is. Sampling noise raises the peak and makes the half-power points.
+    pub raw: Metrics<Estimate>,
+}
+
+/// The runs' spectra, dealt in turn into groups that are resampled whole. In a small ensemble each run is a group.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Groups {
+    /// The number of runs in each, and the sum of their spectra.
+    sums: Vec<(f64, Vec<f64>)>,
+    runs: usize,
+}
+
+impl Groups {
+    pub fn add(&mut self, spectrum: &[f64]) {
+        let group = self.runs % (BUDGET / spectrum.len()).clamp(GROUPS[0], GROUPS[1]);
+        self.runs += 1;
+        match self.sums.get_mut(group) {
+            Some((count, sum)) => {
+                *count += 1.0;
+                sum.iter_mut().zip(spectrum).for_each(|(sum, energy)| *sum += energy);
+            }
+            None => self.sums.push((1.0, spectrum.to_vec())),
+        }
+    }
+
+    pub fn metrics(&self, mean: &[f64], windows: Windows) -> SpectrumMetrics {
+        let both = |energy: &[f64]| {
+            let db = compensated_db(energy);
+            [measure(&smooth(&db, windows.smoothing), windows.plateau), measure(&db, windows.plateau)]
+        };
+        let found = both(mean);
+        // Nothing is measured far beyond the cut-off, and on a fine mesh that is most of the spectrum.
+        let band = found[0].k_cutoff.map_or(mean.len(), |k| mean.len().min(2 * k as usize + windows.smoothing));
+        let count = if self.sums.len() > 1 && found[0].plateau_db.is_ok() { RESAMPLES } else { 0 };
+        let resamples: Vec<_> = (0..count).into_par_iter().map(|seed| both(&self.resample(seed, band))).collect();
+        let [smoothed, raw] = [0, 1].map(|kind| {
+            Metrics::from_array(std::array::from_fn(|i| {
+                estimate(*found[kind].as_array()[i], resamples.iter().map(|resample| *resample[kind].as_array()[i]))
+            }))
+        });
+        SpectrumMetrics { smoothed, raw }
+    }
+
+    fn resample(&self, seed: usize, band: usize) -> Vec<f64> {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed as u64);
+        let (mut runs, mut total) = (0.0, vec![0.0; band]);
+        for _ in &self.sums {
+            let (count, sum) = &self.sums[generator.random_range(0..self.sums.len())];
+            runs += count;
+            total.iter_mut().zip(sum).for_each(|(total, energy)| *total += energy);
+        }
+        total.into_iter().map(|total| total / runs).collect()
+    }
+}
+
+fn estimate(found: Found, resamples: impl Iterator<Item = Found>) -> Estimate {
+    let mut values: Vec<f64> = resamples.flatten().collect();
+    values.sort_by(f64::total_cmp);
+    let percentile = |share: f64| values[(share * (values.len() - 1) as f64).round() as usize];
+    // Resampling adds noise, which raises every maximum. Moving the median onto the estimate takes that bias out.
+    let around = |value: f64| [TAIL, 1.0 - TAIL].map(|share| value + percentile(share) - percentile(0.5));
+    let interval = found.ok().filter(|_| 2 * values.len() >= RESAMPLES).map(around);
+    Estimate { value: found.ok(), reason: found.err(), interval }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::Moments;
+
+    /// Each run's level is uniform on [0.5, 1.5], so the plateau's standard error is (10 / ln 10) / √(12 runs) dB.
+    #[test]
+    fn intervals_have_the_width_that_theory_gives_with_and_without_grouping() {
+        for runs in [100, 3000] {
+            let (mut groups, mut moments) = (Groups::default(), Moments::default());
+            let mut generator = ChaCha8Rng::seed_from_u64(7);
+            for _ in 0..runs {
+                let level: f64 = generator.random_range(0.5..1.5);
+                let spectrum: Vec<f64> = (1..=30).map(|k| level / f64::from(k * k)).collect();
+                groups.add(&spectrum);
+                moments.add(&spectrum);
+            }
+            let metrics = groups.metrics(moments.mean(), Windows { plateau: Some([5, 10]), smoothing: 5 });
+            let [low, high] = metrics.smoothed.plateau_db.interval.unwrap();
+            let expected = 2.0 * 1.96 * 10.0 / 10f64.ln() / (12.0 * f64::from(runs)).sqrt();
+            assert!(((high - low) / expected - 1.0).abs() < 0.2, "{runs} runs: {low} to {high}");
+        }
+    }
+}
