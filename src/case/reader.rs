@@ -1,0 +1,225 @@
+//! Typed access to a document. It remembers what was read, defaults included, and that is the resolved case.
+
+use super::document::{Document, Entry, Origin};
+use crate::error::{Error, Invalid, Result};
+use crate::problem::{Expression, Names};
+use crate::text::{exact, suggest};
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use toml::Value;
+
+pub(crate) struct Reader<'a> {
+    pub document: &'a Document,
+    pub constants: Vec<(String, f64)>,
+    resolved: RefCell<toml::Table>,
+    notes: RefCell<Vec<String>>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        Self { document, constants: Vec::new(), resolved: RefCell::default(), notes: RefCell::default() }
+    }
+
+    pub fn table(&self, name: &'a str) -> Table<'_> {
+        Table { reader: self, name }
+    }
+
+    /// The resolved case, and remarks on the settings that were left out of it.
+    pub fn finish(self) -> (toml::Table, Vec<String>) {
+        (self.resolved.into_inner(), self.notes.into_inner())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Table<'a> {
+    reader: &'a Reader<'a>,
+    name: &'a str,
+}
+
+impl<'a> Table<'a> {
+    pub fn optional(self, key: &'a str) -> Option<Field<'a>> {
+        let entry = self.reader.document.find(self.name, key)?;
+        Some(self.field(key, entry.value.clone(), entry.origin.clone()))
+    }
+
+    pub fn or(self, key: &'a str, default: impl Into<Value>) -> Field<'a> {
+        self.optional(key).unwrap_or_else(|| self.field(key, default.into(), Origin::Nowhere))
+    }
+
+    /// `example` shows a value for the message.
+    pub fn required(self, key: &'a str, example: &str) -> Result<Field<'a>> {
+        self.optional(key).ok_or_else(|| self.error(format!("[{}] needs `{key}`, as in {key} = {example}", self.name)))
+    }
+
+    /// One of a set of names, or the type's default.
+    pub fn choice<T: strum::VariantArray + Display + Default + Copy>(self, key: &'a str) -> Result<T> {
+        self.or(key, T::default().to_string()).choice()
+    }
+
+    /// Whichever of `keys` is given, if any.
+    pub fn one_of(self, keys: &[&'a str]) -> Result<Option<Field<'a>>> {
+        let mut given = keys.iter().filter_map(|key| self.optional(key));
+        match (given.next(), given.next()) {
+            (Some(first), Some(second)) => {
+                Err(second.refuse(format!("and `{}` say the same thing; keep one", first.key)))
+            }
+            (first, _) => Ok(first),
+        }
+    }
+
+    pub fn error(self, message: impl Display) -> Error {
+        self.reader.document.error(&self.reader.document.header(self.name), message)
+    }
+
+    /// Places a complaint about one of this table's keys.
+    pub fn invalid(self, Invalid { key, reason }: Invalid) -> Error {
+        match self.reader.document.find(self.name, key) {
+            Some(entry) => self.reader.document.error(&entry.origin, format!("`{key}` {reason}")),
+            None => self.error(format!("`{key}` {reason}")),
+        }
+    }
+
+    /// Refuses any of `keys` that was given but not read, as it means nothing for the choice made by `selector`.
+    ///
+    /// When the command line makes another choice than the file, the file's keys for the old one are dropped instead.
+    pub fn refuse_unused(self, keys: &[&str], selector: &Field<'_>) -> Result<()> {
+        let unused =
+            |entry: &&Entry| entry.table == self.name && keys.contains(&&*entry.key) && !self.was_read(&entry.key);
+        for Entry { key, origin, .. } in self.reader.document.entries.iter().filter(unused) {
+            let message = format!("`{key}` is not used with {} = {}", selector.key, selector.value);
+            if !matches!((origin, &selector.origin), (Origin::Line(_), Origin::Argument(_))) {
+                return Err(self
+                    .reader
+                    .document
+                    .error(origin, format!("{message}; remove it, or change `{}`", selector.key)));
+            }
+            self.reader.notes.borrow_mut().push(format!("{message}, so the file's value is left out"));
+        }
+        Ok(())
+    }
+
+    fn was_read(self, key: &str) -> bool {
+        self.reader.resolved.borrow().get(self.name).is_some_and(|table| table.get(key).is_some())
+    }
+
+    fn field(self, key: &'a str, value: Value, origin: Origin) -> Field<'a> {
+        self.record(key, value.clone());
+        Field { table: self, key, value, origin }
+    }
+
+    fn record(self, key: &str, value: Value) {
+        let mut resolved = self.reader.resolved.borrow_mut();
+        if self.name.is_empty() {
+            resolved.insert(key.into(), value);
+        } else if let Value::Table(table) = resolved.entry(self.name).or_insert_with(|| toml::Table::new().into()) {
+            table.insert(key.into(), value);
+        }
+    }
+}
+
+/// A key's value, or one item of it.
+#[derive(Clone)]
+pub(crate) struct Field<'a> {
+    table: Table<'a>,
+    pub key: &'a str,
+    pub value: Value,
+    origin: Origin,
+}
+
+impl Field<'_> {
+    /// `reason` continues a sentence that starts with the key.
+    pub fn refuse(&self, reason: impl Display) -> Error {
+        self.table.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
+    }
+
+    fn expected(&self, what: impl Display) -> Error {
+        let given = match &self.value {
+            Value::Float(number) => exact(*number),
+            other => other.to_string().chars().take(60).collect(),
+        };
+        self.refuse(format!("must be {what}, not {given}"))
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn expression(&self, variables: &[&str]) -> Result<Expression> {
+        match &self.value {
+            Value::Integer(number) => Ok(Expression::constant(*number as f64)),
+            Value::Float(number) => Ok(Expression::constant(*number)),
+            Value::String(text) => {
+                Expression::parse(text, Names { variables, constants: &self.table.reader.constants })
+                    .map_err(|cause| self.refuse(format!("has a bad expression at {cause}")))
+            }
+            _ => Err(self.expected("a number, or an expression in quotes")),
+        }
+    }
+
+    pub fn real(&self) -> Result<f64> {
+        self.real_where(|_| true, "a finite number")
+    }
+
+    pub fn real_where(&self, valid: impl Fn(f64) -> bool, what: &str) -> Result<f64> {
+        let value = self.expression(&[])?.value(&[]);
+        if value.is_finite() && valid(value) { Ok(value) } else { Err(self.expected(what)) }
+    }
+
+    pub fn real_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        self.real_where(
+            |value| range.contains(&value),
+            &format!("from {} to {}", exact(*range.start()), exact(*range.end())),
+        )
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        self.real_where(|value| value > 0.0, "above 0 and finite")
+    }
+
+    /// A whole number, however it is written: 240, 240.0, 1e4 or "2^10".
+    pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        let what = format!("a whole number from {} to {}", range.start(), range.end());
+        let count = match self.value {
+            Value::Integer(number) => u64::try_from(number).ok(),
+            Value::Float(_) | Value::String(_) => {
+                Some(self.real_where(|value| value.fract() == 0.0 && (0.0..9e15).contains(&value), &what)? as u64)
+            }
+            _ => None,
+        };
+        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(what))
+    }
+
+    /// One of the type's names, in any letter case and with `_` or `-`.
+    pub fn choice<T: strum::VariantArray + Display + Copy>(&self) -> Result<T> {
+        let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
+        Ok(T::VARIANTS[self.position_in(&names.iter().map(String::as_str).collect::<Vec<_>>())?])
+    }
+
+    pub fn position_in(&self, names: &[&str]) -> Result<usize> {
+        let given =
+            self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
+        let plain = given.trim().to_lowercase().replace(['_', ' '], "-");
+        let position = names.iter().position(|&name| name == plain);
+        let position =
+            position.ok_or_else(|| self.refuse(format!("cannot be \"{given}\"; {}", suggest(&plain, names))))?;
+        self.table.record(self.key, names[position].into());
+        Ok(position)
+    }
+
+    /// `what` describes the list for the message.
+    pub fn items(&self, what: &str) -> Result<Vec<Self>> {
+        let items = self.value.as_array().ok_or_else(|| self.expected(what))?;
+        let item = |value: &Value| Self {
+            table: self.table,
+            key: self.key,
+            value: value.clone(),
+            origin: self.origin.clone(),
+        };
+        Ok(items.iter().map(item).collect())
+    }
+
+    pub fn pair(&self, what: &str) -> Result<[Self; 2]> {
+        self.items(what)?.try_into().map_err(|_| self.expected(what))
+    }
+}

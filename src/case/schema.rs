@@ -1,0 +1,60 @@
+//! The names of all tables and keys, so that a misspelling is reported as one before anything else is missed.
+
+use crate::text::{nearest, suggest};
+
+const TABLES: &[(&str, &[&str])] = &[
+    ("", &["format_version", "title"]),
+    ("equation", &["kind", "viscosity"]),
+    ("mesh", &["domain", "elements"]),
+    (
+        "scheme",
+        &["order", "family", "alpha", "beta", "iota", "iota_ratio", "points", "flux", "viscous", "ldg_beta", "ldg_tau"],
+    ),
+    ("time", &["integrator", "end", "dt", "steps", "cfl"]),
+    ("initial", &["kind", "u", "mean", "k0", "k_max"]),
+    ("ensemble", &["runs", "seed"]),
+    ("output", &["plateau", "smoothing"]),
+    ("compute", &["precision", "backend"]),
+];
+
+/// Sets of keys that say the same thing in different ways.
+const ALTERNATIVES: &[&[&str]] = &[&["dt", "steps", "cfl"], &["iota", "iota_ratio"]];
+
+/// What other codes and textbooks call our keys.
+const SYNONYMS: &[(&str, &str)] = &[
+    ("mu", "viscosity"),
+    ("nu", "viscosity"),
+    ("p", "order"),
+    ("degree", "order"),
+    ("type", "kind"),
+    ("t_end", "end"),
+];
+
+pub(super) fn are_alternatives(one: &str, other: &str) -> bool {
+    ALTERNATIVES.iter().any(|set| set.contains(&one) && set.contains(&other))
+}
+
+pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String> {
+    TABLES.iter().find(|known| known.0 == table).map(|known| known.1).ok_or_else(|| {
+        let names: Vec<&str> = TABLES[1..].iter().map(|known| known.0).collect();
+        format!("unknown table [{table}]; {}", suggest(table, &names))
+    })
+}
+
+pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
+    let keys = check_table(table)?;
+    if keys.contains(&key) {
+        return Ok(());
+    }
+    let place = if table.is_empty() { "outside any table".into() } else { format!("in [{table}]") };
+    let meant = SYNONYMS.iter().find(|synonym| synonym.0 == key).map_or(key, |synonym| synonym.1);
+    let home = TABLES.iter().find(|known| known.1.contains(&meant) && !keys.contains(&meant));
+    let advice = match home {
+        Some(("", _)) => format!("`{meant}` belongs before the first table"),
+        Some((home, _)) => format!("`{meant}` belongs in [{home}], as {home}.{meant}"),
+        None if check_table(key).is_ok() => format!("write it as a table, [{key}], with its keys below"),
+        None if table.is_empty() && nearest(key, keys).is_none() => "keys belong to tables, as in scheme.order".into(),
+        None => suggest(meant, keys),
+    };
+    Err(format!("unknown key `{key}` {place}; {advice}"))
+}

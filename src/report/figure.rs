@@ -1,0 +1,244 @@
+//! One house style for all figures, drawn as SVG by kuva.
+
+use crate::text::significant;
+use itertools::Itertools;
+use kuva::plot::scatter::MarkerShape;
+use kuva::plot::{BandPlot, LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::render::layout::{Layout, TickFormat};
+use kuva::render::plots::Plot;
+use std::sync::Arc;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers.
+pub(crate) const BLUE: &str = "#0072B2";
+pub(crate) const VERMILION: &str = "#D55E00";
+pub(crate) const GREEN: &str = "#009E73";
+pub(crate) const SKY: &str = "#56B4E9";
+pub(crate) const BLACK: &str = "#000000";
+pub(crate) const GREY: &str = "#777777";
+
+/// Longer lines are thinned to about this many points, more than a page can show.
+const MOST_POINTS: usize = 6000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    label: String,
+    log: bool,
+    /// Fitted to the data if absent.
+    range: Option<[f64; 2]>,
+}
+
+impl Axis {
+    pub fn linear(label: impl Into<String>) -> Self {
+        Self { label: label.into(), log: false, range: None }
+    }
+
+    pub fn log(label: impl Into<String>) -> Self {
+        Self { log: true, ..Self::linear(label) }
+    }
+
+    pub fn spanning(self, low: f64, high: f64) -> Self {
+        Self { range: (low < high).then_some([low, high]), ..self }
+    }
+
+    fn shows(&self, value: f64) -> bool {
+        value.is_finite() && (!self.log || value > 0.0)
+    }
+
+    /// The given range, or that of `values` with a margin.
+    fn limits(&self, values: impl Iterator<Item = f64>) -> [f64; 2] {
+        self.range.unwrap_or_else(|| {
+            let scaled = values.map(|value| if self.log { value.log10() } else { value });
+            let (low, high) = scaled.minmax().into_option().unwrap_or((0.0, 1.0));
+            let flat = high - low <= 1e-9 * low.abs();
+            let margin = if flat { (0.05 * low.abs()).max(f64::from(low == 0.0)) } else { 0.05 * (high - low) };
+            [low - margin, high + margin].map(|limit| if self.log { 10f64.powf(limit) } else { limit })
+        })
+    }
+
+    fn tick_format(&self, [low, high]: [f64; 2]) -> TickFormat {
+        let powers = self.log && (low < 1e-3 || high > 1e4);
+        let noise = if self.log { 0.0 } else { 1e-9 * (high - low) };
+        TickFormat::Custom(Arc::new(
+            move |value: f64| {
+                if value.abs() < noise { "0".into() } else { tick_label(value, powers) }
+            },
+        ))
+    }
+}
+
+/// A number as it is set in print, with a true minus sign and a raised exponent.
+fn tick_label(value: f64, as_power: bool) -> String {
+    let text =
+        if as_power { format!("{:e}", significant(value, 3).parse().unwrap_or(value)) } else { significant(value, 10) };
+    let raised = |c: char| "0123456789-".find(c).and_then(|i| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth(i));
+    match text.split_once('e') {
+        Some(("1", exponent)) => format!("10{}", exponent.chars().filter_map(raised).collect::<String>()),
+        Some((digits, exponent)) => format!("{digits}×10{}", exponent.chars().filter_map(raised).collect::<String>()),
+        None => text,
+    }
+    .replace('-', "−")
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pen {
+    colour: &'static str,
+    width: f64,
+    style: LineStyle,
+}
+
+impl Pen {
+    pub fn solid(colour: &'static str) -> Self {
+        Self { colour, width: 1.8, style: LineStyle::Solid }
+    }
+
+    pub fn thin(colour: &'static str) -> Self {
+        Self { width: 1.0, ..Self::solid(colour) }
+    }
+
+    pub fn dashed(colour: &'static str) -> Self {
+        Self { width: 1.3, style: LineStyle::Dashed, ..Self::solid(colour) }
+    }
+
+    pub fn dotted(colour: &'static str) -> Self {
+        Self { width: 1.3, style: LineStyle::Dotted, ..Self::solid(colour) }
+    }
+}
+
+pub(crate) struct Figure {
+    x: Axis,
+    y: Axis,
+    plots: Vec<Plot>,
+    /// Everything drawn, for the axes that fit themselves to it.
+    points: Vec<(f64, f64)>,
+    legend: Option<LegendPosition>,
+}
+
+impl Figure {
+    pub fn new(x: Axis, y: Axis) -> Self {
+        Self { x, y, plots: Vec::new(), points: Vec::new(), legend: None }
+    }
+
+    /// An empty label keeps a line out of the legend. The line breaks where the axes cannot show a point.
+    pub fn line(&mut self, label: &str, pen: Pen, points: impl IntoIterator<Item = (f64, f64)>) {
+        let points: Vec<(f64, f64)> = points.into_iter().collect();
+        let pieces = points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty());
+        for (index, piece) in pieces.map(thin_out).collect_vec().into_iter().enumerate() {
+            self.points.extend(&piece);
+            let mut line = LinePlot::new().with_data(piece).with_color(pen.colour).with_stroke_width(pen.width);
+            line.legend_label = self.legend_entry(label).filter(|_| index == 0);
+            self.plots.push(line.with_line_style(pen.style.clone()).into());
+        }
+    }
+
+    pub fn markers(
+        &mut self,
+        label: &str,
+        colour: &str,
+        shape: MarkerShape,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) {
+        let points: Vec<(f64, f64)> = points.into_iter().filter(|&point| self.shows(point)).collect();
+        if !points.is_empty() {
+            self.points.extend(&points);
+            let mut markers = ScatterPlot::new().with_data(points).with_color(colour).with_marker(shape).with_size(4.5);
+            markers.legend_label = self.legend_entry(label);
+            self.plots.push(markers.into());
+        }
+    }
+
+    /// Shades between a low and a high value at each x.
+    pub fn band(&mut self, colour: &str, rows: impl IntoIterator<Item = (f64, f64, f64)>) {
+        let rows =
+            rows.into_iter().filter(|&(x, low, high)| self.shows((x, low)) && self.shows((x, high))).collect_vec();
+        let rows = rows.iter().step_by(1 + rows.len() / MOST_POINTS).copied();
+        let (x, low, high): (Vec<f64>, Vec<f64>, Vec<f64>) = rows.multiunzip();
+        if x.len() > 1 {
+            self.plots.push(BandPlot::new(x, low, high).with_color(colour).with_opacity(0.25).into());
+        }
+    }
+
+    /// Moves the legend from beside the axes to a corner that is known to be empty.
+    pub fn legend_at(&mut self, position: LegendPosition) {
+        self.legend = Some(position);
+    }
+
+    pub fn svg(self) -> String {
+        let x = self.x.limits(self.points.iter().map(|point| point.0));
+        let y = self.y.limits(self.points.iter().filter(|point| (x[0]..=x[1]).contains(&point.0)).map(|point| point.1));
+        let fitted = Layout::auto_from_plots(&self.plots);
+        let mut layout = Layout::new(x.into(), y.into())
+            .with_x_axis_min(x[0])
+            .with_x_axis_max(x[1])
+            .with_y_axis_min(y[0])
+            .with_y_axis_max(y[1])
+            .with_x_label(plain(&self.x.label))
+            .with_y_label(plain(&self.y.label))
+            .with_x_tick_format(self.x.tick_format(x))
+            .with_y_tick_format(self.y.tick_format(y))
+            .with_font_family("Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif")
+            .with_label_size(16)
+            .with_tick_size(14)
+            .with_body_size(13)
+            .with_box_axes()
+            .with_legend_position(self.legend.unwrap_or_default());
+        (layout.log_x, layout.log_y) = (self.x.log, self.y.log);
+        (layout.show_legend, layout.legend_width) = (fitted.show_legend, fitted.legend_width);
+        layout.theme.grid_color = "#e8e8e8".into();
+        scalable(&kuva::render_to_svg(self.plots, layout))
+    }
+
+    fn shows(&self, (x, y): (f64, f64)) -> bool {
+        self.x.shows(x) && self.y.shows(y)
+    }
+
+    fn legend_entry(&self, label: &str) -> Option<String> {
+        (!label.is_empty()).then(|| plain(label))
+    }
+}
+
+/// Adds the `viewBox` that lets a page scale the figure.
+fn scalable(svg: &str) -> String {
+    let attribute = |name: &str| svg.split_once(&format!(" {name}=\"")).and_then(|(_, rest)| rest.split('"').next());
+    let (width, height) = (attribute("width").unwrap_or_default(), attribute("height").unwrap_or_default());
+    svg.replacen("<svg ", &format!("<svg viewBox=\"0 0 {width} {height}\" "), 1)
+}
+
+/// Keeps kuva from reading text between dollar signs as mathematics.
+fn plain(text: &str) -> String {
+    text.replace('$', "\\$")
+}
+
+/// Keeps the lowest and the highest point of each stretch, so that no spike is lost. The first points, which a
+/// logarithmic axis spreads out, all stay.
+fn thin_out(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    if points.len() <= MOST_POINTS {
+        return points.to_vec();
+    }
+    let widest = points.len() / (MOST_POINTS / 4);
+    let (mut kept, mut start) = (Vec::new(), 0);
+    while start < points.len() {
+        let end = (start + (start / 200).clamp(1, widest)).min(points.len());
+        let extremes = (start..end).minmax_by(|&a, &b| points[a].1.total_cmp(&points[b].1)).into_option();
+        kept.extend(extremes.into_iter().flat_map(|(a, b)| [a.min(b), a.max(b)]).dedup().map(|i| points[i]));
+        start = end;
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_a_single_spike() {
+        let points: Vec<(f64, f64)> = (0..1_000_000).map(|i| (f64::from(i), f64::from(i == 654_321))).collect();
+        let kept = thin_out(&points);
+        assert!(kept.len() <= MOST_POINTS && kept.contains(&(654_321.0, 1.0)));
+    }
+
+    #[test]
+    fn ticks_are_typeset() {
+        let labels = [tick_label(1e-7, true), tick_label(-2.5e-5, false), tick_label(0.1 + 0.2, false)];
+        assert_eq!(labels, ["10⁻⁷", "−2.5×10⁻⁵", "0.3"]);
+    }
+}

@@ -1,0 +1,13 @@
+//! Results out: files, tables and figures.
+
+mod figure;
+mod folder;
+mod page;
+mod plots;
+mod run;
+mod summary;
+
+pub(crate) use figure::Figure;
+pub(crate) use folder::Folder;
+pub(crate) use page::TextTable;
+pub(crate) use run::{terminal_summary, write_results};

@@ -1,0 +1,93 @@
+//! A report: one self-contained HTML page of tables and figures.
+
+use super::{Figure, Folder};
+use crate::error::{Error, Result};
+use minijinja::{Environment, value::Serde};
+use serde::Serialize;
+use std::fmt;
+
+#[derive(Default, Serialize)]
+pub(crate) struct Page {
+    pub title: String,
+    pub lead: String,
+    pub warnings: Vec<String>,
+    pub sections: Vec<Section>,
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Section {
+    pub heading: String,
+    pub paragraphs: Vec<String>,
+    pub tables: Vec<TextTable>,
+    pub figures: Vec<Captioned>,
+    /// Text to copy, such as a case file.
+    pub listing: Option<String>,
+}
+
+impl Section {
+    pub fn new(heading: impl Into<String>) -> Self {
+        Self { heading: heading.into(), ..Self::default() }
+    }
+}
+
+/// A drawn figure. It is also saved on its own, as `name.svg`.
+#[derive(Serialize)]
+pub(crate) struct Captioned {
+    name: String,
+    caption: String,
+    svg: String,
+}
+
+impl Figure {
+    pub fn captioned(self, name: impl Into<String>, caption: impl Into<String>) -> Captioned {
+        Captioned { name: name.into(), caption: caption.into(), svg: self.svg() }
+    }
+}
+
+/// A table for people, in the report or on the terminal.
+#[derive(Clone, Default, Serialize)]
+pub(crate) struct TextTable {
+    /// May be empty.
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl TextTable {
+    pub fn with_header(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) {
+        self.rows.push(cells.into_iter().map(Into::into).collect());
+    }
+}
+
+impl fmt::Display for TextTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = || std::iter::once(&self.header).filter(|header| !header.is_empty()).chain(&self.rows);
+        let columns = lines().map(Vec::len).max().unwrap_or(0);
+        let width = |column: usize| lines().filter_map(|line| Some(line.get(column)?.chars().count())).max();
+        let widths: Vec<usize> = (0..columns).filter_map(width).collect();
+        for line in lines() {
+            let cells: Vec<String> = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+            writeln!(f, "{}", cells.join("   ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl Page {
+    /// Writes `report.html` and the figures.
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        for figure in self.sections.iter().flat_map(|section| &section.figures) {
+            folder.write_text(&format!("{}.svg", figure.name), &figure.svg)?;
+        }
+        let mut templates = Environment::new();
+        templates.add_global("version", env!("CARGO_PKG_VERSION"));
+        // The name turns on HTML escaping.
+        let html = templates.render_named_str("report.html", include_str!("report.html"), Serde(self));
+        let failed =
+            |cause| Error::Output { path: folder.path().join("report.html"), cause: std::io::Error::other(cause) };
+        folder.write_text("report.html", &html.map_err(failed)?)
+    }
+}
