@@ -1,0 +1,95 @@
+//! One set of checks for both back ends, and comparisons between them.
+//!
+//! Whether there is a GPU is known only at run time, hence the harness of its own. With `GJFR_REQUIRE_GPU` set, a
+//! missing adapter is a failure.
+
+mod agreement;
+#[path = "../common/mod.rs"]
+mod common;
+mod nodal;
+mod physics;
+mod reference;
+
+use gjfr::{Case, Results};
+use libtest_mimic::{Arguments, Completion, Trial};
+
+/// A back end and a precision.
+#[derive(Clone, Copy, Debug)]
+struct Target {
+    backend: &'static str,
+    precision: &'static str,
+}
+
+impl Target {
+    const CPU: Self = Self { backend: "cpu", precision: "f64" };
+
+    fn case(self, case: &Case) -> Case {
+        case.with([format!("compute.backend={}", self.backend), format!("compute.precision={}", self.precision)])
+            .unwrap()
+    }
+
+    fn run(self, case: &Case) -> Results {
+        self.case(case).run().unwrap_or_else(|error| panic!("{error}\n{}", case.to_toml()))
+    }
+
+    fn tolerance(self, f64: f64, f32: f64) -> f64 {
+        if self.precision == "f64" { f64 } else { f32 }
+    }
+}
+
+const ALL: &[&str] = &["cpu-f64", "cpu-f32", "gpu-f64", "gpu-f32"];
+const DOUBLE: &[&str] = &["cpu-f64", "gpu-f64"];
+const GPU: &[&str] = &["gpu-f64", "gpu-f32"];
+const GPU_DOUBLE: &[&str] = &["gpu-f64"];
+
+type Check = (&'static str, fn(Target), &'static [&'static str]);
+
+macro_rules! checks {
+    ($($check:path: $targets:expr,)*) => { &[$((stringify!($check), $check, $targets)),*] };
+}
+
+const CHECKS: &[Check] = checks![
+    reference::correction_gradients: ALL,
+    reference::two_waves: ALL,
+    reference::shipped_ensemble: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    nodal::every_option_matches_the_textbook_form: ALL,
+    physics::viscous_waves_converge_at_the_design_order: DOUBLE,
+    physics::the_mean_is_conserved: ALL,
+    physics::mirrored_data_gives_the_mirrored_solution: DOUBLE,
+    physics::uniform_flow_stays_uniform: ALL,
+    physics::a_blow_up_is_caught_at_once_and_placed: ALL,
+    agreement::beyond_65535_steps: GPU_DOUBLE,
+    agreement::on_awkward_element_counts: GPU,
+    agreement::on_a_mesh_far_larger_than_a_workgroup: GPU,
+    agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
+    agreement::on_100000_runs_in_several_batches: GPU_DOUBLE,
+    agreement::with_the_tuning_for_hardware: GPU_DOUBLE,
+];
+
+fn main() {
+    let adapters: serde_json::Value =
+        serde_json::from_str(&common::Sandbox::new().succeed("devices --json", "").stdout).unwrap();
+    let adapters = adapters.as_array().unwrap();
+    let obstacle = |target: Target| match (target.backend, target.precision) {
+        ("gpu", _) if adapters.is_empty() => Some("no GPU adapter; scripts/test installs lavapipe"),
+        ("gpu", "f64") if adapters.iter().all(|adapter| adapter["f64"] == false) => Some("no adapter has f64"),
+        _ => None,
+    };
+    let mut trials = Vec::new();
+    for &(name, check, targets) in CHECKS {
+        for label in targets {
+            let (backend, precision) = label.split_once('-').unwrap();
+            let target = Target { backend, precision };
+            let obstacle = obstacle(target);
+            trials.push(Trial::ignorable_test(format!("{name}::{backend}_{precision}"), move || match obstacle {
+                Some(reason) if std::env::var_os("GJFR_REQUIRE_GPU").is_some() => Err(reason.into()),
+                Some(reason) => Ok(Completion::ignored_with(reason)),
+                None => {
+                    check(target);
+                    Ok(Completion::Completed)
+                }
+            }));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}

@@ -1,0 +1,109 @@
+//! Flux reconstruction as the paper's section 2 writes it, point by point, sharing no operator with the kernels.
+
+use crate::Target;
+use crate::common::{assert_below, burgers, distance};
+use gjfr::scheme::{Family, Iota, Points, Scheme};
+use nalgebra::DMatrix;
+
+/// A column per element.
+type Field = DMatrix<f64>;
+
+const VISCOSITY: f64 = 0.003;
+
+struct Textbook {
+    scheme: Scheme,
+    width: f64,
+    flux: &'static str,
+    bias: f64,
+    penalty: f64,
+}
+
+impl Textbook {
+    /// The j-th Lagrange polynomial, without the factor `skipped`.
+    fn lagrange(&self, j: usize, zeta: f64, skipped: usize) -> f64 {
+        let z = self.scheme.points();
+        (0..z.len()).filter(|&m| m != j && m != skipped).map(|m| (zeta - z[m]) / (z[j] - z[m])).product()
+    }
+
+    fn at(&self, field: &Field, element: usize, zeta: f64) -> f64 {
+        (0..field.nrows()).map(|j| field[(j, element % field.ncols())] * self.lagrange(j, zeta, j)).sum()
+    }
+
+    /// Either side of an element's left face.
+    fn sides(&self, field: &Field, element: usize) -> (f64, f64) {
+        (self.at(field, element + field.ncols() - 1, 1.0), self.at(field, element, -1.0))
+    }
+
+    fn derivative(&self, field: &Field, common: impl Fn(usize) -> f64) -> Field {
+        let (z, g_left, g_right) = (self.scheme.points(), self.scheme.g_left(), self.scheme.g_right());
+        let slope = |i: usize, j: usize| {
+            (0..z.len()).filter(|&m| m != j).map(|m| self.lagrange(j, z[i], m) / (z[j] - z[m])).sum::<f64>()
+        };
+        let correction = Field::from_fn(z.len(), field.ncols(), |i, e| {
+            (common(e) - self.at(field, e, -1.0)) * g_left[i] + (common(e + 1) - self.at(field, e, 1.0)) * g_right[i]
+        });
+        (Field::from_fn(z.len(), z.len(), slope) * field + correction) * 2.0 / self.width
+    }
+
+    fn riemann(&self, (left, right): (f64, f64)) -> f64 {
+        let (f_left, f_right) = (left * left / 2.0, right * right / 2.0);
+        match self.flux {
+            "central" => (f_left + f_right) / 2.0,
+            "rusanov" => (f_left + f_right - left.abs().max(right.abs()) * (right - left)) / 2.0,
+            "godunov" if left < 0.0 && right > 0.0 => 0.0,
+            _ if left + right > 0.0 => f_left,
+            _ => f_right,
+        }
+    }
+
+    fn rate(&self, u: &Field) -> Field {
+        let blend = |(minus, plus): (f64, f64), bias: f64| (0.5 - bias) * minus + (0.5 + bias) * plus;
+        let gradient = self.derivative(u, |face| blend(self.sides(u, face), self.bias));
+        -self.derivative(&(u.map(|u| u * u / 2.0) - VISCOSITY * &gradient), |face| {
+            let (minus, plus) = self.sides(u, face);
+            self.riemann((minus, plus)) - VISCOSITY * blend(self.sides(&gradient, face), -self.bias)
+                + self.penalty * (minus - plus)
+        })
+    }
+
+    fn step(&self, integrator: &str, u: &Field, dt: f64) -> Field {
+        let euler = |u: &Field| u + dt * self.rate(u);
+        match integrator {
+            "euler" => euler(u),
+            "rk33" => u / 3.0 + euler(&(0.75 * u + 0.25 * euler(&euler(u)))) * 2.0 / 3.0,
+            _ => {
+                let k1 = self.rate(u);
+                let k2 = self.rate(&(u + dt / 2.0 * &k1));
+                let k3 = self.rate(&(u + dt / 2.0 * &k2));
+                let k4 = self.rate(&(u + dt * &k3));
+                u + dt / 6.0 * (k1 + 2.0 * k2 + 2.0 * k3 + k4)
+            }
+        }
+    }
+}
+
+/// The data has a shock and a sonic expansion on faces, where the fluxes differ most.
+pub fn every_option_matches_the_textbook_form(target: Target) {
+    for order in 1..=12 {
+        let flux = ["rusanov", "roe", "godunov", "central"][order % 4];
+        let integrator = ["euler", "rk33", "rk44"][order % 3];
+        let (bias, penalty) = [(0.0, 0.0), (0.5, 0.0), (-0.2, 0.3)][order / 2 % 3];
+        let points = [Points::GaussLegendre, Points::GaussLobatto][order / 3 % 2];
+        let (alpha, beta) = [(0.3, -0.2), (-0.5, -0.5)][order / 4 % 2];
+        let case = burgers(&format!(
+            "scheme.order={order}; scheme.family=jacobi; scheme.alpha={alpha}; scheme.beta={beta}; scheme.iota_ratio=0.4;
+             scheme.flux={flux}; scheme.viscous=ldg; scheme.ldg_beta={bias}; scheme.ldg_tau={penalty}; scheme.points={points};
+             equation.viscosity={VISCOSITY}; mesh.domain=[0, 6]; mesh.elements=6; ensemble.runs=1; time.integrator={integrator};
+             time.end=0.01; time.steps=5; initial.kind=expression; initial.u=0.2 + 0.3*sin(x) + (x > 1.9999) * (x < 4.0001) - 0.7"
+        ));
+        let results = target.run(&case);
+
+        let scheme =
+            Scheme::new(order, Family::Jacobi { alpha, beta, iota: Iota::Ratio(0.4) }).unwrap().with_points(points);
+        let textbook = Textbook { scheme, width: 1.0, flux, bias, penalty };
+        let start =
+            results.positions().into_iter().map(|x| 0.2 + 0.3 * x.sin() + f64::from(x > 1.9999 && x < 4.0001) - 0.7);
+        let end = (0..5).fold(Field::from_iterator(order + 1, 6, start), |u, _| textbook.step(integrator, &u, 0.002));
+        assert_below(distance(&results.solution(), end.as_slice()), target.tolerance(1e-12, 1e-5), case.to_toml());
+    }
+}
