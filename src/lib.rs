@@ -11,7 +11,7 @@ mod basis;
 
 pub mod scheme;
 
-mod analysis;
+pub mod analysis;
 
 mod problem;
 

@@ -4,11 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 #[derive(Debug)]
-pub struct Row(pub BTreeMap<String, String>);
+pub struct Row(BTreeMap<String, String>);
 
 impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[column]
+    }
+
     pub fn number(&self, column: &str) -> f64 {
-        self.0[column].parse().unwrap()
+        self.text(column).parse().unwrap()
     }
 }
 

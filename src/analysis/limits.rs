@@ -1,73 +1,115 @@
 //! The growth rate and the largest stable step: extremes over all wavenumbers.
 
-use super::Symbol;
 use super::eigen::Complex64;
+use super::{Analysis, Symbol};
 use crate::error::Result;
 use crate::scheme::Integrator;
+use itertools::Itertools;
 use std::f64::consts::PI;
+
+/// Intervals between k = 0 and π. The extremes are refined from these samples.
+const INTERVALS: usize = 64;
 
 /// Local maxima of the samples that are refined.
 const CANDIDATES: usize = 3;
 
-/// Golden-section steps. They shrink the bracket 2000 times, and a smooth maximum's error as the square of that.
-const REFINEMENTS: usize = 16;
+/// Golden-section steps for a smooth maximum, whose error falls as the square of the bracket, and for a collision.
+const SMOOTH_STEPS: usize = 14;
+const COLLISION_STEPS: usize = 36;
 
-/// The eigenvalues of a symbol for k from 0 to π. Negative k gives their conjugates.
-pub(crate) struct Locus {
-    symbol: Symbol,
-    samples: Vec<(f64, Vec<Complex64>)>,
+pub(super) fn sample(symbol: &Symbol) -> Result<Vec<(f64, Vec<Complex64>)>> {
+    (0..=INTERVALS).map(|i| PI * i as f64 / INTERVALS as f64).map(|k| Ok((k, symbol.eigenvalues(k)?))).collect()
 }
 
-impl Locus {
-    pub fn new(symbol: Symbol) -> Result<Self> {
-        let intervals = 128;
-        let sample = |i: usize| PI * i as f64 / intervals as f64;
-        let samples = (0..=intervals).map(sample).map(|k| Ok((k, symbol.eigenvalues(k)?))).collect::<Result<_>>()?;
-        Ok(Self { symbol, samples })
-    }
+fn growth(eigenvalues: &[Complex64]) -> f64 {
+    eigenvalues.iter().map(|value| value.re).fold(f64::MIN, f64::max)
+}
 
-    /// The largest real part, or zero.
+/// The distances between neighbouring frequencies.
+fn gaps(eigenvalues: &[Complex64]) -> Vec<f64> {
+    eigenvalues.iter().sorted_by(|a, b| a.im.total_cmp(&b.im)).tuple_windows().map(|(a, b)| (a - b).norm()).collect()
+}
+
+impl Analysis {
+    /// The largest real part of any eigenvalue at any wavenumber, or zero. Round-off is returned as zero.
     pub fn max_growth(&self) -> Result<f64> {
-        Ok(self.maximum(|values| values.iter().map(|value| value.re).fold(f64::MIN, f64::max))?.max(0.0))
+        Ok(self.maximum(growth)?.max(self.growth_at_collisions()?))
     }
 
-    /// The largest step that amplifies no mode, once positive real parts are set to zero.
-    pub fn step_limit(&self, integrator: Integrator) -> Result<f64> {
+    /// The largest step that amplifies no wave, once positive real parts are set to zero.
+    ///
+    /// A strict test would give the many schemes that grow very slowly a limit of zero, although they run well. Read
+    /// this together with [`max_growth`](Self::max_growth).
+    pub fn cfl_limit(&self, integrator: Integrator) -> Result<f64> {
         let region = integrator.stability_region();
-        let stiffness = |value: &Complex64| region.inverse_step(Complex64::new(value.re.min(0.0), value.im));
-        Ok(self.maximum(|values| values.iter().map(stiffness).fold(0.0, f64::max))?.recip())
+        let stiffness = |eigenvalues: &[Complex64]| {
+            let damped = eigenvalues.iter().map(|value| Complex64::new(value.re.min(0.0), value.im));
+            damped
+                .sorted_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()))
+                .fold(0.0, |worst, value| region.inverse_step(value, worst))
+        };
+        // Long waves are damped as k² or not at all, which samples cannot follow to k = 0 but decides for Euler.
+        let Self { model, .. } = self;
+        let long_waves =
+            if integrator == Integrator::Euler { model.speed.powi(2) / (2.0 * model.viscosity) } else { 0.0 };
+        Ok(self.maximum(stiffness)?.max(long_waves).recip())
     }
 
     fn maximum(&self, measure: impl Fn(&[Complex64]) -> f64) -> Result<f64> {
-        let values: Vec<f64> = self.samples.iter().map(|(_, eigenvalues)| measure(eigenvalues)).collect();
-        let around = |i: usize| [i.saturating_sub(1), (i + 1).min(values.len() - 1)];
-        let is_peak = |&i: &usize| {
-            let [left, right] = around(i).map(|j| values[j]);
-            values[i] >= left.max(right) && values[i] > left.min(right)
-        };
-        let mut peaks: Vec<usize> = (0..values.len()).filter(is_peak).collect();
-        peaks.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-
+        let values: Vec<f64> = self.locus.iter().map(|(_, eigenvalues)| measure(eigenvalues)).collect();
         let mut best = values.iter().copied().fold(f64::MIN, f64::max);
-        for &peak in peaks.iter().take(CANDIDATES) {
-            let [low, high] = around(peak).map(|j| self.samples[j].0);
-            best = best.max(golden_section(low, high, |k| Ok(measure(&self.symbol.eigenvalues(k)?)))?);
+        for peak in peaks(&values).sorted_by(|&a, &b| values[b].total_cmp(&values[a])).take(CANDIDATES) {
+            best = best.max(self.refine(peak, SMOOTH_STEPS, &measure)?);
+        }
+        Ok(best)
+    }
+
+    /// Without dissipation, growth comes from two modes that collide, in a band of k far narrower than any sampling.
+    /// So each place where two frequencies approach each other is followed to its end.
+    fn growth_at_collisions(&self) -> Result<f64> {
+        let mut best = 0.0;
+        if self.model.kappa > 0.51 || self.model.speed == 0.0 {
+            return Ok(best);
+        }
+        let all_gaps: Vec<Vec<f64>> = self.locus.iter().map(|(_, eigenvalues)| gaps(eigenvalues)).collect();
+        for pair in 0..self.scheme.order() {
+            let closeness: Vec<f64> = all_gaps.iter().map(|gaps| -gaps[pair]).collect();
+            // A gap that closes within the next interval is at most a third of a neighbouring sample's.
+            let may_close = |&i: &usize| neighbours(i).iter().any(|&j| closeness[j] <= 2.0 * closeness[i]);
+            for approach in peaks(&closeness).filter(may_close) {
+                let measure = |values: &[Complex64]| {
+                    Some(growth(values)).filter(|&rate| rate > 0.0).unwrap_or_else(|| -gaps(values)[pair])
+                };
+                best = self.refine(approach, COLLISION_STEPS, measure)?.max(best);
+            }
+        }
+        Ok(best)
+    }
+
+    /// The maximum between a sample's neighbours, by golden section.
+    fn refine(&self, sample: usize, steps: usize, measure: impl Fn(&[Complex64]) -> f64) -> Result<f64> {
+        let share = (3.0 - 5f64.sqrt()) / 2.0;
+        let [mut low, mut high] = neighbours(sample).map(|i| self.locus[i].0);
+        let (mut inner, mut best) = (self.locus[sample].0, measure(&self.locus[sample].1));
+        for _ in 0..steps {
+            let probe = inner + share * (if high - inner > inner - low { high } else { low } - inner);
+            let value = measure(&self.symbol.eigenvalues(probe)?);
+            let worse = if value > best { std::mem::replace(&mut inner, probe) } else { probe };
+            best = best.max(value);
+            if worse < inner { low = worse } else { high = worse }
         }
         Ok(best)
     }
 }
 
-/// The maximum of a function with one peak between `low` and `high`.
-fn golden_section(mut low: f64, mut high: f64, function: impl Fn(f64) -> Result<f64>) -> Result<f64> {
-    let share = (5f64.sqrt() - 1.0) / 2.0;
-    let mut inner = low + share * (high - low);
-    let mut best = function(inner)?;
-    for _ in 0..REFINEMENTS {
-        let probe = low + high - inner;
-        let value = function(probe)?;
-        let worse = if value > best { std::mem::replace(&mut inner, probe) } else { probe };
-        best = best.max(value);
-        if worse < inner { low = worse } else { high = worse }
-    }
-    Ok(best)
+fn neighbours(sample: usize) -> [usize; 2] {
+    [sample.saturating_sub(1), (sample + 1).min(INTERVALS)]
+}
+
+/// The samples that no neighbour exceeds, flat stretches apart.
+fn peaks(values: &[f64]) -> impl Iterator<Item = usize> {
+    (0..values.len()).filter(|&i| {
+        let [left, right] = neighbours(i).map(|j| values[j]);
+        values[i] >= left.max(right) && values[i] > left.min(right)
+    })
 }

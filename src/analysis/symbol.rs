@@ -1,27 +1,21 @@
 //! The matrix that the semi-discrete scheme becomes for a wave exp(ikx), as in the paper's section 4.1.
 
-use super::eigen::{Complex64, Matrix, eigenvalues};
+use super::Model;
+use super::eigen::{Complex64, Matrix, Vector, eigenvalues};
 use crate::error::Result;
 use crate::scheme::{Scheme, ViscousFlux};
 use nalgebra::{DMatrix, DVector};
-
-/// u_t + speed u_x = viscosity u_xx on elements of unit width, and its interface fluxes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Model {
-    pub speed: f64,
-    /// The upwinding ratio: 1 is upwind, ½ central.
-    pub kappa: f64,
-    pub viscosity: f64,
-    pub viscous_flux: ViscousFlux,
-}
 
 /// −Q(k) as Σ exp(ikj) terms\[j + 2\] over the neighbours j = −2 … 2, in orthonormal Legendre modes.
 ///
 /// In that basis DG's central operator is skew-Hermitian and the others are near it, so the eigenvalues are as well
 /// conditioned as they can be.
 #[derive(Clone, Debug)]
-pub(crate) struct Symbol {
+pub(super) struct Symbol {
     terms: [DMatrix<f64>; 5],
+    points: Vec<f64>,
+    to_modes: Matrix,
+    to_values: Matrix,
 }
 
 impl Symbol {
@@ -42,7 +36,23 @@ impl Symbol {
         let norms = DVector::from_fn(scheme.size(), |n, _| (2.0 * n as f64 + 1.0).sqrt());
         let to_modes = DMatrix::from_diagonal(&norms.map(f64::recip)) * points.to_modes;
         let to_values = points.to_values * DMatrix::from_diagonal(&norms);
-        Self { terms: terms.map(|term| &to_modes * term * &to_values) }
+        let terms = terms.map(|term| &to_modes * term * &to_values);
+        Self {
+            terms,
+            points: points.points,
+            to_modes: to_modes.map(Complex64::from),
+            to_values: to_values.map(Complex64::from),
+        }
+    }
+
+    /// The modes of exp(ikx), collocated in the element from 0 to 1.
+    pub(super) fn plane_wave(&self, k: f64) -> Vector {
+        &self.to_modes * Vector::from_fn(self.points.len(), |i, _| Complex64::cis(k * (self.points[i] + 1.0) / 2.0))
+    }
+
+    /// The ℓ₂ norm of the values at the solution points.
+    pub(super) fn nodal_norm(&self, modes: &Vector) -> f64 {
+        (&self.to_values * modes).norm()
     }
 
     pub(super) fn matrix(&self, k: f64) -> Matrix {
@@ -56,7 +66,7 @@ impl Symbol {
 
     /// Each mode evolves as exp(λt).
     pub(super) fn eigenvalues(&self, k: f64) -> Result<Vec<Complex64>> {
-        eigenvalues(self.matrix(k))
+        eigenvalues(self.matrix(k), self.terms[2].amax().max(self.terms[1].amax()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Jacobi polynomials, in the normalisation of Szegő, and finite series of them.
 
+use super::Quadrature;
 use nalgebra::DMatrix;
 
 /// The Pochhammer symbol x (x + 1) … (x + n − 1).
@@ -60,6 +61,39 @@ pub(crate) struct Series {
 }
 
 impl Series {
+    pub fn legendre(coefficients: Vec<f64>) -> Self {
+        Self { basis: Jacobi::LEGENDRE, coefficients }
+    }
+
+    /// The Legendre series of a polynomial of at most this degree.
+    pub fn legendre_of(degree: usize, polynomial: impl Fn(f64) -> f64) -> Self {
+        let mut coefficients = vec![0.0; degree + 1];
+        for (zeta, weight) in Quadrature::gauss_legendre(degree + 1).iter() {
+            let weighted = weight * polynomial(zeta);
+            for (n, (coefficient, mode)) in coefficients.iter_mut().zip(Jacobi::LEGENDRE.values(zeta)).enumerate() {
+                *coefficient += (n as f64 + 0.5) * weighted * mode;
+            }
+        }
+        Self::legendre(coefficients)
+    }
+
+    /// The integral from −1 to ζ of a Legendre series.
+    pub fn legendre_integral(integrand: &[f64]) -> Self {
+        let mut coefficients = vec![0.0; integrand.len() + 1];
+        for (n, coefficient) in integrand.iter().enumerate() {
+            let share = coefficient / (2 * n + 1) as f64;
+            coefficients[n + 1] += share;
+            coefficients[n.saturating_sub(1)] += if n == 0 { share } else { -share };
+        }
+        Self::legendre(coefficients)
+    }
+
+    /// The polynomial of −ζ.
+    pub fn mirror(&self) -> Self {
+        let coefficients = self.coefficients.iter().zip([1.0, -1.0].iter().cycle()).map(|(c, sign)| c * sign).collect();
+        Self { basis: Jacobi { alpha: self.basis.beta, beta: self.basis.alpha }, coefficients }
+    }
+
     pub fn value(&self, zeta: f64) -> f64 {
         self.coefficients.iter().zip(self.basis.values(zeta)).map(|(c, j)| c * j).sum()
     }

@@ -199,7 +199,7 @@ impl Field<'_> {
     pub fn position_in(&self, names: &[&str]) -> Result<usize> {
         let given =
             self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
-        let plain = given.trim().to_lowercase().replace(['_', ' '], "-");
+        let plain = plain_name(given);
         let position = names.iter().position(|&name| name == plain);
         let position =
             position.ok_or_else(|| self.refuse(format!("cannot be \"{given}\"; {}", suggest(&plain, names))))?;
@@ -210,16 +210,32 @@ impl Field<'_> {
     /// `what` describes the list for the message.
     pub fn items(&self, what: &str) -> Result<Vec<Self>> {
         let items = self.value.as_array().ok_or_else(|| self.expected(what))?;
-        let item = |value: &Value| Self {
-            table: self.table,
-            key: self.key,
-            value: value.clone(),
-            origin: self.origin.clone(),
-        };
-        Ok(items.iter().map(item).collect())
+        Ok(items.iter().map(|value| self.part(value)).collect())
+    }
+
+    pub fn reals(&self) -> Result<Vec<f64>> {
+        self.items("a list of numbers, in square brackets")?.iter().map(Self::real).collect()
+    }
+
+    /// The members of an inline table, which may have no others.
+    pub fn members<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Self>; N]> {
+        let table = self.value.as_table().ok_or_else(|| self.expected(format!("a table of {}", names.join(", "))))?;
+        if let Some(unknown) = table.keys().find(|key| !names.contains(&key.as_str())) {
+            return Err(self.refuse(format!("has the unknown key `{unknown}`; {}", suggest(unknown, &names))));
+        }
+        Ok(names.map(|name| table.get(name).map(|value| self.part(value))))
+    }
+
+    fn part(&self, value: &Value) -> Self {
+        Self { table: self.table, key: self.key, value: value.clone(), origin: self.origin.clone() }
     }
 
     pub fn pair(&self, what: &str) -> Result<[Self; 2]> {
         self.items(what)?.try_into().map_err(|_| self.expected(what))
     }
+}
+
+/// A name as we spell it.
+pub(crate) fn plain_name(given: &str) -> String {
+    given.trim().to_lowercase().replace(['_', ' '], "-")
 }

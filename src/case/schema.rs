@@ -8,7 +8,27 @@ const TABLES: &[(&str, &[&str])] = &[
     ("mesh", &["domain", "elements"]),
     (
         "scheme",
-        &["order", "family", "alpha", "beta", "iota", "iota_ratio", "points", "flux", "viscous", "ldg_beta", "ldg_tau"],
+        &[
+            "order",
+            "family",
+            "alpha",
+            "beta",
+            "iota",
+            "iota_ratio",
+            "c",
+            "zeros",
+            "factors",
+            "q",
+            "weights",
+            "coefficients",
+            "h_left",
+            "h_right",
+            "points",
+            "flux",
+            "viscous",
+            "ldg_beta",
+            "ldg_tau",
+        ],
     ),
     ("time", &["integrator", "end", "dt", "steps", "cfl"]),
     ("initial", &["kind", "u", "mean", "k0", "k_max"]),
@@ -18,7 +38,7 @@ const TABLES: &[(&str, &[&str])] = &[
 ];
 
 /// Sets of keys that say the same thing in different ways.
-const ALTERNATIVES: &[&[&str]] = &[&["dt", "steps", "cfl"], &["iota", "iota_ratio"]];
+const ALTERNATIVES: &[&[&str]] = &[&["dt", "steps", "cfl"], &["iota", "iota_ratio"], &["zeros", "factors"]];
 
 /// What other codes and textbooks call our keys.
 const SYNONYMS: &[(&str, &str)] = &[

@@ -1,29 +1,98 @@
 //! Reads `[scheme]`.
 
-use super::reader::Table;
-use crate::error::Result;
-use crate::scheme::{Family, Iota, MAX_ORDER, Scheme, ViscousFlux};
+use super::reader::{Table, plain_name};
+use crate::error::{Invalid, Result};
+use crate::scheme::{Family, Iota, MAX_ORDER, Parameter, Scheme, ViscousFlux, gauss_jacobi_points};
+use itertools::Itertools;
 
 type ReadFamily = fn(Table<'_>) -> Result<Family>;
 
-const FAMILIES: &[(&str, ReadFamily)] = &[
-    ("jacobi", |table| {
+/// Each family's name, its keys, and how they are read.
+const FAMILIES: &[(&str, &[&str], ReadFamily)] = &[
+    ("jacobi", &["alpha", "beta", "iota", "iota_ratio"], |table| {
         exponents(table).and_then(|(alpha, beta)| Ok(Family::Jacobi { alpha, beta, iota: iota(table)? }))
     }),
-    ("qdg", |table| exponents(table).map(|(alpha, beta)| Family::Qdg { alpha, beta })),
-    ("jacobi-sd", |table| exponents(table).map(|(alpha, beta)| Family::JacobiSd { alpha, beta })),
+    ("qdg", &["alpha", "beta"], |table| exponents(table).map(|(alpha, beta)| Family::Qdg { alpha, beta })),
+    ("jacobi-sd", &["alpha", "beta"], |table| exponents(table).map(|(alpha, beta)| Family::JacobiSd { alpha, beta })),
+    ("osfr", &["c"], |table| Ok(Family::Osfr { c: table.or("c", 0.0).real()? })),
+    ("dg", &[], |_| Ok(Family::Dg)),
+    ("sd", &[], |_| Ok(Family::Sd)),
+    ("g2", &[], |_| Ok(Family::G2)),
+    ("sd-zeros", &["zeros", "factors"], |table| Ok(Family::SdZeros { zeros: zeros(table)? })),
+    ("lcl", &[], |_| Ok(Family::Lcl)),
+    ("esfr", &["q"], |table| Ok(Family::Esfr { q: table.required("q", "[0.1, 0]")?.reals()? })),
+    ("gsfr", &["weights"], |table| Ok(Family::Gsfr { weights: table.required("weights", "[0, 0, 1e-3]")?.reals()? })),
+    ("glsfr", &["coefficients"], |table| {
+        Ok(Family::Glsfr { coefficients: table.or("coefficients", Vec::<f64>::new()).reals()? })
+    }),
+    ("custom", &["h_left", "h_right"], |table| {
+        let h_left = table.required("h_left", "[0, -0.5, 0.5]")?.reals()?;
+        Ok(Family::Custom { h_left, h_right: table.optional("h_right").map(|field| field.reals()).transpose()? })
+    }),
 ];
 
-const FAMILY_KEYS: &[&str] = &["alpha", "beta", "iota", "iota_ratio"];
+/// The keys of all families.
+pub(crate) fn family_keys() -> Vec<&'static str> {
+    FAMILIES.iter().flat_map(|family| family.1).copied().unique().collect()
+}
+
+/// Whether a family of this name takes the key. One that does not exist takes all, and is refused later.
+pub(crate) fn family_takes(name: &str, key: &str) -> bool {
+    FAMILIES.iter().find(|family| family.0 == plain_name(name)).is_none_or(|family| family.1.contains(&key))
+}
+
+pub(crate) fn read_order(table: Table<'_>) -> Result<usize> {
+    Ok(table.required("order", "4")?.count(1..=MAX_ORDER as u64)? as usize)
+}
 
 pub(crate) fn read_scheme(table: Table<'_>) -> Result<Scheme> {
-    let order = table.required("order", "4")?.count(1..=MAX_ORDER as u64)? as usize;
+    let order = read_order(table)?;
     let name = table.required("family", "\"jacobi-sd\"")?;
-    let (_, read_family) = FAMILIES[name.position_in(&FAMILIES.iter().map(|family| family.0).collect::<Vec<_>>())?];
+    let (_, _, read_family) = FAMILIES[name.position_in(&FAMILIES.iter().map(|family| family.0).collect_vec())?];
     let family = read_family(table)?;
-    table.refuse_unused(FAMILY_KEYS, &name)?;
+    table.refuse_unused(&family_keys(), &name)?;
     let scheme = Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))?;
     Ok(scheme.with_points(table.choice("points")?))
+}
+
+/// The `[scheme]` table that reads back as this scheme.
+pub(crate) fn scheme_table(scheme: &Scheme) -> String {
+    let number = |value: &f64| format!("{value:?}");
+    let lines = scheme.family().parameters().into_iter().map(|(key, value)| match value {
+        Parameter::Number(value) => format!("{key} = {}\n", number(&value)),
+        Parameter::List(values) => format!("{key} = [{}]\n", values.iter().map(number).join(", ")),
+    });
+    format!(
+        "[scheme]\norder = {}\nfamily = \"{}\"\n{}",
+        scheme.order(),
+        scheme.family().name(),
+        lines.collect::<String>()
+    )
+}
+
+/// Given outright, or pooled from the zeros of several Jacobi polynomials.
+fn zeros(table: Table<'_>) -> Result<Vec<f64>> {
+    let field = table.one_of(&["zeros", "factors"])?.map_or_else(|| table.required("zeros", "[-0.6, 0.6]"), Ok)?;
+    if field.key == "zeros" {
+        return field.reals();
+    }
+    let (mut zeros, mut total) = (Vec::new(), 0);
+    for factor in field.items("a list such as [{degree = 2, alpha = 0.5}, {degree = 1}]")? {
+        let [degree, alpha, beta] = factor.members(["degree", "alpha", "beta"])?;
+        let degree =
+            degree.ok_or_else(|| field.refuse("needs a `degree` in each item"))?.count(1..=MAX_ORDER as u64)? as usize;
+        let alpha = alpha.map_or(Ok(0.0), |alpha| alpha.real())?;
+        let points = gauss_jacobi_points(degree, alpha, beta.map_or(Ok(alpha), |beta| beta.real())?);
+        zeros.extend(
+            points.map_err(|Invalid { key, reason }| field.refuse(format!("has an item whose `{key}` {reason}")))?,
+        );
+        total += degree;
+    }
+    if total != read_order(table)? {
+        return Err(field.refuse(format!("must have degrees that add up to the order, not to {total}")));
+    }
+    zeros.sort_by(f64::total_cmp);
+    Ok(zeros)
 }
 
 fn exponents(table: Table<'_>) -> Result<(f64, f64)> {

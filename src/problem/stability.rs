@@ -1,7 +1,7 @@
 //! What Fourier analysis, with the coefficients frozen, says about a problem's time step.
 
 use super::Problem;
-use crate::analysis::{Locus, Model, Symbol};
+use crate::analysis::{Analysis, Model};
 use crate::error::Result;
 use crate::scheme::BurgersFlux;
 
@@ -24,9 +24,9 @@ impl Problem {
             let kappa = if self.flux == BurgersFlux::Central { 0.5 } else { 1.0 };
             let model =
                 Model { speed: speed / width, kappa, viscosity: self.viscosity / (width * width), viscous_flux };
-            let locus = Locus::new(Symbol::new(&self.scheme, model))?;
-            worst.dt_limit = worst.dt_limit.min(locus.step_limit(self.integrator)?);
-            worst.growth_rate = worst.growth_rate.max(locus.max_growth()?);
+            let analysis = Analysis::new(&self.scheme, model)?;
+            worst.dt_limit = worst.dt_limit.min(analysis.cfl_limit(self.integrator)?);
+            worst.growth_rate = worst.growth_rate.max(analysis.max_growth()?);
         }
         Ok(worst)
     }

@@ -81,7 +81,6 @@ impl Integrator {
 
 /// The z = λ Δt that an integrator does not amplify.
 pub(crate) struct StabilityRegion {
-    /// The stability polynomial R(z), from the constant term up.
     coefficients: Vec<f64>,
 }
 
@@ -101,20 +100,25 @@ impl Integrator {
 }
 
 impl StabilityRegion {
+    /// Those of R(z), from the constant term up.
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
     /// R(z), the factor that one step applies.
     pub fn amplification(&self, z: Complex<f64>) -> Complex<f64> {
         self.coefficients.iter().rev().fold(Complex::ZERO, |sum, coefficient| sum * z + coefficient)
     }
 
-    /// 1/Δt for the largest step that does not amplify an eigenvalue in the closed left half-plane.
-    pub fn inverse_step(&self, eigenvalue: Complex<f64>) -> f64 {
-        let size = eigenvalue.norm();
-        if size == 0.0 {
-            return 0.0;
-        }
+    /// 1/Δt for the largest step that does not amplify an eigenvalue in the closed left half-plane, or `at_least`.
+    pub fn inverse_step(&self, eigenvalue: Complex<f64>, at_least: f64) -> f64 {
+        let size = eigenvalue.norm_sqr().sqrt();
         // Forward Euler's disc only touches the imaginary axis, which bisection would blur.
         if self.coefficients.len() == 2 {
-            return size * size / (2.0 * eigenvalue.re.abs());
+            return (size * size / (2.0 * eigenvalue.re.abs())).max(at_least);
+        }
+        if size <= at_least || self.amplification(eigenvalue / at_least).norm_sqr() <= 1.0 {
+            return at_least;
         }
         // The other regions hold the left half of the unit disc, and each ray leaves them once.
         let (mut inside, mut outside) = (1.0, self.coefficients.len() as f64);
@@ -123,7 +127,7 @@ impl StabilityRegion {
             let stable = self.amplification(eigenvalue * (middle / size)).norm_sqr() <= 1.0;
             if stable { inside = middle } else { outside = middle }
         }
-        size / inside
+        (size / inside).max(at_least)
     }
 }
 
@@ -145,11 +149,13 @@ mod tests {
     fn each_ray_leaves_the_region_once() {
         for (integrator, degrees) in itertools::iproduct!(&Integrator::VARIANTS[1..], 90..=180) {
             let (region, ray) = (integrator.stability_region(), Complex::cis(f64::from(degrees).to_radians()));
-            let edge = region.inverse_step(ray).recip();
+            let edge = region.inverse_step(ray, 0.0).recip();
             for radius in (10..600).map(|i| f64::from(i) / 100.0 + 1e-3) {
                 assert_eq!(region.amplification(ray * radius).norm() <= 1.0, radius <= edge, "{integrator} {degrees}°");
             }
         }
-        assert!((Integrator::Rk44.stability_region().inverse_step(Complex::I).recip() - 8f64.sqrt()).abs() < 1e-10);
+        assert!(
+            (Integrator::Rk44.stability_region().inverse_step(Complex::I, 0.0).recip() - 8f64.sqrt()).abs() < 1e-10
+        );
     }
 }

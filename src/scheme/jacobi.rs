@@ -19,7 +19,7 @@ pub(super) fn weight(alpha: f64, beta: f64) -> Result<Jacobi, Invalid> {
 }
 
 /// ι_crit = q_p / (b_p² q₀).
-pub(super) fn iota_crit(order: usize, Jacobi { alpha, beta }: Jacobi) -> f64 {
+pub(crate) fn iota_crit(order: usize, Jacobi { alpha, beta }: Jacobi) -> f64 {
     let (p, sum) = (order as f64, alpha + beta);
     let norm_ratio = rising_factorial(alpha + 1.0, order) * rising_factorial(beta + 1.0, order)
         / ((2.0 * p + sum + 1.0) * rising_factorial(1.0, order) * rising_factorial(sum + 2.0, order - 1));
@@ -64,4 +64,12 @@ pub(super) fn correction(order: usize, alpha: f64, beta: f64, iota: Iota) -> Res
     };
     let iota = if let Iota::Value(value) = iota { value } else { ratio * iota_crit };
     Ok(Correction { left: one_at(0), right: one_at(1), norm: Some(SobolevNorm { iota, iota_crit }) })
+}
+
+/// The unweighted case, under the parameter c = 2ι of section 2.
+pub(super) fn osfr(order: usize, c: f64) -> Result<Correction, Invalid> {
+    correction(order, 0.0, 0.0, Iota::Value(c / 2.0)).map_err(|_| {
+        let bound = significant(-2.0 * iota_crit(order, Jacobi::LEGENDRE), 8);
+        Invalid::new("c", format!("must be above {bound} at this order, and finite, not {}", exact(c)))
+    })
 }

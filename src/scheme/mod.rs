@@ -2,18 +2,25 @@
 
 mod correction;
 mod family;
+mod filtered;
 mod integrator;
 mod interface;
 mod jacobi;
+mod known;
 mod modal;
+mod prescribed;
 #[cfg(test)]
 mod tests;
 
 pub use family::{Family, Iota};
+pub(crate) use family::{Parameter, symbol_of};
+pub(crate) use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
 pub(crate) use integrator::Stage;
 pub(crate) use interface::{BurgersFlux, ViscousFlux};
+pub(crate) use jacobi::iota_crit;
 pub(crate) use modal::{FluxPoints, ModalCorrection};
+pub(crate) use prescribed::gauss_jacobi_points;
 
 use crate::basis::{Quadrature, differentiation_matrix, interpolation_matrix};
 use crate::error::{Invalid, Result};
@@ -120,6 +127,13 @@ impl Scheme {
     /// The right correction function's gradient at the solution points.
     pub fn g_right(&self) -> Vec<f64> {
         self.correction.gradients(self.points())[1].clone()
+    }
+
+    /// The zeros of h_L and of h_R inside (−1, 1), where they change sign.
+    pub fn zeros(&self) -> [Vec<f64>; 2] {
+        // Round-off may move the zero at one end just inside.
+        [(&self.correction.left, 1.0), (&self.correction.right, -1.0)]
+            .map(|(h, end)| h.zeros().into_iter().filter(|zero| (zero - end).abs() > 1e-7).collect())
     }
 
     /// The paper's ι, where the scheme is one of its family.

@@ -6,6 +6,7 @@
 mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
+mod linear;
 mod nodal;
 mod physics;
 mod reference;
@@ -58,6 +59,9 @@ const CHECKS: &[Check] = checks![
     physics::mirrored_data_gives_the_mirrored_solution: DOUBLE,
     physics::uniform_flow_stays_uniform: ALL,
     physics::a_blow_up_is_caught_at_once_and_placed: ALL,
+    linear::a_wave_decays_and_shifts_as_predicted: DOUBLE,
+    linear::the_predicted_limit_is_the_true_one: DOUBLE,
+    nodal::every_family_runs: ALL,
     agreement::beyond_65535_steps: GPU_DOUBLE,
     agreement::on_awkward_element_counts: GPU,
     agreement::on_a_mesh_far_larger_than_a_workgroup: GPU,

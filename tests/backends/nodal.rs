@@ -107,3 +107,42 @@ pub fn every_option_matches_the_textbook_form(target: Target) {
         assert_below(distance(&results.solution(), end.as_slice()), target.tolerance(1e-12, 1e-5), case.to_toml());
     }
 }
+
+pub fn every_family_runs(target: Target) {
+    let (dg, skew) = (vec![0.0, 0.0, 0.0, -0.5, 0.5], vec![0.0, 0.0, 0.1, 0.5, 0.4]);
+    let edge = (1.0f64 / 3.0).sqrt();
+    for (settings, family) in [
+        ("scheme.c=0.003", Family::Osfr { c: 0.003 }),
+        ("", Family::Dg),
+        ("", Family::Sd),
+        ("", Family::G2),
+        ("", Family::Lcl),
+        ("scheme.zeros=[-0.7, 0.1, 0.8]", Family::SdZeros { zeros: vec![-0.7, 0.1, 0.8] }),
+        (
+            "scheme.factors=[{degree = 2}, {degree = 1, alpha = 1, beta = 0}]",
+            Family::SdZeros { zeros: vec![-edge, -1.0 / 3.0, edge] },
+        ),
+        ("scheme.q=[0.2, 0.1]", Family::Esfr { q: vec![0.2, 0.1] }),
+        ("scheme.weights=[0.01, 0, 1e-3]", Family::Gsfr { weights: vec![0.01, 0.0, 1e-3] }),
+        ("scheme.coefficients=[0.05]", Family::Glsfr { coefficients: vec![0.05] }),
+        (
+            "scheme.h_left=[0, 0, 0, -0.5, 0.5]; scheme.h_right=[0, 0, 0.1, 0.5, 0.4]",
+            Family::Custom { h_left: dg, h_right: Some(skew) },
+        ),
+    ] {
+        let results = target.run(&burgers(&format!(
+            "scheme.order=3; scheme.family={}; {settings}; equation.viscosity={VISCOSITY}; mesh.domain=[0, 5]; mesh.elements=5;
+             ensemble.runs=1; time.integrator=rk44; time.end=0.2; time.steps=10; initial.kind=expression; initial.u=sin(2*x)",
+            family.name()
+        )));
+        let textbook =
+            Textbook { scheme: Scheme::new(3, family).unwrap(), width: 1.0, flux: "rusanov", bias: 0.0, penalty: 0.0 };
+        let start = Field::from_iterator(4, 5, results.positions().into_iter().map(|x| (2.0 * x).sin()));
+        let end = (0..10).fold(start, |u, _| textbook.step("rk44", &u, 0.02));
+        assert_below(
+            distance(&results.solution(), end.as_slice()),
+            target.tolerance(1e-12, 1e-5),
+            textbook.scheme.family(),
+        );
+    }
+}

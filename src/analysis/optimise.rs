@@ -1,0 +1,227 @@
+//! Searches a family for the schemes that no other beats in both step and resolution.
+//!
+//! Both objectives have kinks and the stable set may be as thin as a line, so the search uses no gradients. It samples
+//! the box and the axes through the family's known member, then perturbs the front by ever smaller steps.
+
+use super::space::Space;
+use super::{Analysis, Model, STABLE_GROWTH};
+use crate::error::{Error, Result};
+use crate::scheme::{Family, Integrator, Scheme};
+use crate::text::brief;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+const ROUNDS: usize = 24;
+
+/// The first and the last size of a step, as a share of the box.
+const STEPS: [f64; 2] = [0.2, 2e-4];
+
+/// A scheme, and how it does.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The scheme.
+    pub scheme: Scheme,
+    /// See [`Analysis::cfl_limit`].
+    pub cfl: f64,
+    /// See [`Analysis::resolution`].
+    pub resolution: f64,
+    /// See [`Analysis::max_growth`].
+    pub max_growth: f64,
+}
+
+/// The trade-off between step and resolution.
+#[derive(Clone, Debug)]
+pub struct Front {
+    /// Never empty.
+    members: Vec<Candidate>,
+}
+
+impl Front {
+    /// By rising CFL limit, and so by falling resolution.
+    pub fn members(&self) -> &[Candidate] {
+        &self.members
+    }
+
+    /// The scheme with the largest step.
+    pub fn largest_cfl(&self) -> &Candidate {
+        &self.members[self.members.len() - 1]
+    }
+
+    /// The scheme that resolves most.
+    pub fn best_resolution(&self) -> &Candidate {
+        &self.members[0]
+    }
+}
+
+/// A search of one family at one order. It is seeded, so it gives the same front every time.
+#[derive(Clone, Debug)]
+pub struct Search {
+    space: Space,
+    integrator: Integrator,
+    model: Model,
+    max_growth: f64,
+    /// The least CFL limit and the least resolution.
+    floors: [f64; 2],
+}
+
+/// A position in the unit box, and the admissible scheme there.
+type Found = (Vec<f64>, Candidate);
+
+impl Search {
+    /// Among the stable, symmetric members of the family with this name, for upwind advection.
+    ///
+    /// # Errors
+    /// The order is out of range, or the family has no parameters at it.
+    pub fn new(order: usize, family: &str, integrator: Integrator) -> Result<Self> {
+        Scheme::new(order, Family::Dg)?;
+        Ok(Self {
+            space: Space::new(order, family)?,
+            integrator,
+            model: Model::UPWIND,
+            max_growth: STABLE_GROWTH,
+            floors: [0.0; 2],
+        })
+    }
+
+    /// The same for another model equation.
+    #[must_use]
+    pub fn with_model(self, model: Model) -> Self {
+        Self { model, ..self }
+    }
+
+    /// The same, admitting schemes that grow up to this rate.
+    #[must_use]
+    pub fn with_max_growth(self, max_growth: f64) -> Self {
+        Self { max_growth, ..self }
+    }
+
+    /// The same, admitting only schemes with at least this CFL limit and this resolution.
+    #[must_use]
+    pub fn with_floors(self, cfl: f64, resolution: f64) -> Self {
+        Self { floors: [cfl, resolution], ..self }
+    }
+
+    /// The same with other bounds for a parameter such as `alpha` or `q[1]`. Equal bounds fix it, and bounds for `beta`
+    /// free it from α.
+    ///
+    /// # Errors
+    /// The family has no such parameter, or the bounds do not rise.
+    pub fn with_bounds(mut self, parameter: &str, low: f64, high: f64) -> Result<Self> {
+        self.space.bound(parameter, [low, high])?;
+        Ok(self)
+    }
+
+    /// Runs the search, on all cores.
+    ///
+    /// # Errors
+    /// No scheme within the bounds is admissible.
+    pub fn run(&self) -> Result<Front> {
+        let mut generator = ChaCha8Rng::seed_from_u64(1);
+        let count = self.space.dimensions.len();
+        let origin: Vec<f64> = self.space.dimensions.iter().map(|dimension| dimension.origin()).collect();
+        let mut positions = vec![origin.clone()];
+        for (axis, i) in itertools::iproduct!(0..count, 0..=32) {
+            positions.push([&origin[..axis], &[f64::from(i) / 32.0], &origin[axis + 1..]].concat());
+        }
+        positions.extend((0..100 * (count - 1)).map(|_| (0..count).map(|_| generator.random()).collect()));
+
+        let mut front = Vec::new();
+        for round in 0..=ROUNDS {
+            let found: Result<Vec<Option<Found>>> =
+                positions.into_par_iter().map(|position| self.admit(position)).collect();
+            front = undominated(front.into_iter().chain(found?.into_iter().flatten()).collect());
+            let step = STEPS[0] * (STEPS[1] / STEPS[0]).powf(round as f64 / (ROUNDS - 1) as f64);
+            let parents =
+                if front.is_empty() { Vec::new() } else { self.parents(&front, 12 * count.min(6), &mut generator) };
+            positions = parents.into_iter().map(|parent| perturb(parent, step, &mut generator)).collect();
+        }
+        let members: Vec<Candidate> =
+            front.into_iter().map(|found| found.1).filter(|member| self.meets_floors(member) == [true; 2]).collect();
+        if members.is_empty() {
+            // A box that holds no scheme at all is refused with the family's own range.
+            Scheme::new(self.space.order, self.space.member(&origin))?;
+            let growth = brief(self.max_growth);
+            return Err(Error::Input(format!(
+                "no scheme within the bounds grows at most {growth} and reaches the least CFL limit and resolution; relax one of them"
+            )));
+        }
+        Ok(Front { members })
+    }
+
+    /// Judges any scheme as the search judges its own.
+    pub(crate) fn judge(&self, scheme: Scheme) -> Result<Candidate> {
+        let analysis = Analysis::new(&scheme, self.model)?;
+        let (cfl, resolution) = (analysis.cfl_limit(self.integrator)?, analysis.resolution()?);
+        Ok(Candidate { scheme, cfl, resolution, max_growth: analysis.max_growth()? })
+    }
+
+    pub(crate) fn integrator(&self) -> Integrator {
+        self.integrator
+    }
+
+    pub(crate) fn model(&self) -> Model {
+        self.model
+    }
+
+    pub(crate) fn max_growth(&self) -> f64 {
+        self.max_growth
+    }
+
+    /// Each parameter's name and bounds.
+    pub(crate) fn bounds(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+        self.space.dimensions.iter().map(|dimension| (dimension.name.as_str(), dimension.bounds))
+    }
+
+    fn admit(&self, position: Vec<f64>) -> Result<Option<Found>> {
+        // Corners of the box may lie outside the family.
+        let Ok(scheme) = Scheme::build(self.space.order, self.space.member(&position)) else { return Ok(None) };
+        Ok(Some((position, self.judge(scheme)?)).filter(|found| found.1.max_growth <= self.max_growth))
+    }
+
+    fn meets_floors(&self, candidate: &Candidate) -> [bool; 2] {
+        [candidate.cfl >= self.floors[0], candidate.resolution >= self.floors[1]]
+    }
+
+    /// `share` each of the two schemes that will be recommended, and three times that from all along the front.
+    fn parents<'a>(&self, front: &'a [Found], share: usize, generator: &mut ChaCha8Rng) -> Vec<&'a [f64]> {
+        let last = front.len() - 1;
+        let finest = front.iter().position(|found| self.meets_floors(&found.1)[0]).unwrap_or(last);
+        let fastest = front.iter().rposition(|found| self.meets_floors(&found.1)[1]).unwrap_or(0);
+        // Drawn evenly in the CFL limit rather than by index, so that gaps in the front fill up.
+        let mut anywhere = || {
+            let cfl = front[0].1.cfl + generator.random::<f64>() * (front[last].1.cfl - front[0].1.cfl);
+            front.partition_point(|found| found.1.cfl < cfl).min(last)
+        };
+        (0..share)
+            .flat_map(|_| [finest, fastest, anywhere(), anywhere(), anywhere()])
+            .map(|i| &front[i].0[..])
+            .collect()
+    }
+}
+
+/// Moves along all axes or, half the time, along one, which is the only way to stay on a stable line.
+fn perturb(position: &[f64], step: f64, generator: &mut ChaCha8Rng) -> Vec<f64> {
+    let only = generator.random::<bool>().then(|| generator.random_range(0..position.len()));
+    // Now and then a long step, for a front that is still far from its end.
+    let step = step * 8f64.powf(generator.random_range(-1.0..1.0));
+    let moved = |(axis, at): (usize, &f64)| match only.is_none_or(|only| only == axis) {
+        true => (at + step * generator.random_range(-1.0..1.0)).clamp(0.0, 1.0),
+        false => *at,
+    };
+    position.iter().enumerate().map(moved).collect()
+}
+
+/// By rising CFL limit.
+fn undominated(mut found: Vec<Found>) -> Vec<Found> {
+    found.sort_by(|(_, a), (_, b)| b.cfl.total_cmp(&a.cfl).then(b.resolution.total_cmp(&a.resolution)));
+    let mut best = f64::NEG_INFINITY;
+    found.retain(|(_, candidate)| {
+        let improves = candidate.resolution > best;
+        best = best.max(candidate.resolution);
+        improves
+    });
+    found.reverse();
+    found
+}
