@@ -3,7 +3,10 @@
 //! The two take turns, at the same precision and thread count, so that a busy machine slows both alike. Only the
 //! ratios carry over to another machine. Needs a C compiler with OpenMP.
 
-use anyhow::{Context, Result, ensure};
+mod common;
+
+use anyhow::{Context, Result};
+use common::{gjfr, median, output};
 use std::path::Path;
 use std::process::Command;
 
@@ -26,17 +29,6 @@ const CONTESTS: [Contest; 6] = [
     Contest { backend: "gpu", precision: "f64", threads: 2, runs: 20 },
 ];
 
-fn output(command: &mut Command) -> Result<String> {
-    let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
-    ensure!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-    Ok(String::from_utf8(output.stdout)?)
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
-
 impl Contest {
     fn time_baseline(&self, scratch: &Path) -> Result<f64> {
         let mut command = Command::new(scratch.join(self.precision));
@@ -48,7 +40,7 @@ impl Contest {
 
     fn time_gjfr(&self, scratch: &Path) -> Result<f64> {
         let (threads, runs) = (self.threads.to_string(), format!("ensemble.runs={}", self.runs));
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gjfr"));
+        let mut command = gjfr();
         command.args(["run", "configs/burgers.toml", "--backend", self.backend, "--precision", self.precision]);
         command.args(["--threads", &threads, "--set", &runs, "--force", "--out"]).arg(scratch);
         output(command.env("LP_NUM_THREADS", &threads))?;

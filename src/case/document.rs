@@ -86,6 +86,11 @@ impl Document {
         self.insert(Entry { table: table.into(), key: key.into(), value, origin })
     }
 
+    /// Adds a setting that no case file has, and so has no entry in the schema.
+    pub fn add_unchecked(&mut self, table: &str, key: &str, value: Value, origin: Origin) {
+        self.entries.push(Entry { table: table.into(), key: key.into(), value, origin });
+    }
+
     pub fn find(&self, table: &str, key: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.table == table && entry.key == key)
     }

@@ -2,11 +2,18 @@
 
 mod document;
 mod experiment;
+mod grid;
 mod reader;
 mod schema;
 mod scheme;
+mod subject;
 
 pub(crate) use document::{Document, Origin, typed_value};
+
+pub(crate) use grid::{Grid, GridAxis, number, parse_values};
+pub(crate) use reader::plain_name;
+pub(crate) use scheme::{family_keys, family_takes, scheme_table};
+pub(crate) use subject::{Subject, Survey};
 
 use crate::backend::{BackendChoice, Precision};
 use crate::error::{Error, Result};

@@ -1,7 +1,12 @@
 //! The command line. Results go to stdout, and progress and messages to stderr.
 
+mod analyse;
 mod devices;
+mod optimise;
+mod output;
 mod run;
+mod scheme;
+mod scheme_flags;
 mod terminal;
 
 use crate::error::Error;
@@ -20,6 +25,14 @@ struct Arguments {
 enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
+    /// Show a scheme's correction functions, stability, CFL limits and resolution.
+    Scheme(scheme::Arguments),
+    /// Fourier analysis of one or many schemes, as CSV and figures.
+    #[command(subcommand, alias = "analyze")]
+    Analyse(analyse::Kind),
+    /// Search a family for the largest step or the best resolution.
+    #[command(alias = "optimize")]
+    Optimise(optimise::Arguments),
     /// List the GPU adapters and what each offers.
     Devices(devices::Arguments),
 }
@@ -28,6 +41,9 @@ enum Command {
 pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Scheme(arguments) => scheme::run(&arguments),
+        Command::Analyse(kind) => analyse::run(&kind),
+        Command::Optimise(arguments) => optimise::run(&arguments),
         Command::Devices(arguments) => devices::run(&arguments),
     };
     let Err(error) = done else { return ExitCode::SUCCESS };

@@ -1,9 +1,10 @@
 //! `gjfr run`
 
+use super::output::OutputArguments;
 use super::terminal::{Progress, message, print, warn};
 use crate::backend::{BackendChoice, Precision};
 use crate::case::{Case, Origin, apply_setting, read_document};
-use crate::report::{Folder, terminal_summary, write_results};
+use crate::report::{terminal_summary, write_results};
 use crate::{Event, Options};
 use std::path::PathBuf;
 
@@ -34,23 +35,6 @@ impl CaseArguments {
             document.set(&format!("compute.{key}"), value.into(), Origin::Argument(format!("--{key}")))?;
         }
         Case::resolve(document)
-    }
-}
-
-/// Where results go.
-#[derive(clap::Args)]
-pub(super) struct OutputArguments {
-    /// The output folder [default: a new one under results/].
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Overwrite the results that the output folder holds.
-    #[arg(long)]
-    force: bool,
-}
-
-impl OutputArguments {
-    pub fn folder(&self, default_name: &str) -> crate::Result<Folder> {
-        self.out.as_ref().map_or_else(|| Folder::fresh(default_name), |path| Folder::claim(path, self.force))
     }
 }
 

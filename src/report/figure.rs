@@ -3,7 +3,8 @@
 use crate::text::significant;
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
-use kuva::plot::{BandPlot, LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::plot::{BandPlot, ColorMap, Heatmap, LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::render::annotations::TextAnnotation;
 use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
 use std::sync::Arc;
@@ -15,6 +16,8 @@ pub(crate) const GREEN: &str = "#009E73";
 pub(crate) const SKY: &str = "#56B4E9";
 pub(crate) const BLACK: &str = "#000000";
 pub(crate) const GREY: &str = "#777777";
+
+const PALETTE: [&str; 7] = [BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", SKY, BLACK];
 
 /// Longer lines are thinned to about this many points, more than a page can show.
 const MOST_POINTS: usize = 6000;
@@ -81,25 +84,37 @@ fn tick_label(value: f64, as_power: bool) -> String {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pen {
-    colour: &'static str,
+    colour: String,
     width: f64,
     style: LineStyle,
 }
 
 impl Pen {
-    pub fn solid(colour: &'static str) -> Self {
-        Self { colour, width: 1.8, style: LineStyle::Solid }
+    /// The pen for one of `count` lines. A few get colours of their own; many are likely a sequence, and get a ramp.
+    pub fn series(index: usize, count: usize) -> Self {
+        match count <= PALETTE.len() {
+            true => Self::solid(PALETTE[index]),
+            false => Self::solid(&ColorMap::Viridis.map(0.9 * index as f64 / (count - 1) as f64)),
+        }
     }
 
-    pub fn thin(colour: &'static str) -> Self {
+    pub fn colour(&self) -> &str {
+        &self.colour
+    }
+
+    pub fn solid(colour: &str) -> Self {
+        Self { colour: colour.into(), width: 1.8, style: LineStyle::Solid }
+    }
+
+    pub fn thin(colour: &str) -> Self {
         Self { width: 1.0, ..Self::solid(colour) }
     }
 
-    pub fn dashed(colour: &'static str) -> Self {
+    pub fn dashed(colour: &str) -> Self {
         Self { width: 1.3, style: LineStyle::Dashed, ..Self::solid(colour) }
     }
 
-    pub fn dotted(colour: &'static str) -> Self {
+    pub fn dotted(colour: &str) -> Self {
         Self { width: 1.3, style: LineStyle::Dotted, ..Self::solid(colour) }
     }
 }
@@ -110,12 +125,24 @@ pub(crate) struct Figure {
     plots: Vec<Plot>,
     /// Everything drawn, for the axes that fit themselves to it.
     points: Vec<(f64, f64)>,
+    labels: Vec<TextAnnotation>,
     legend: Option<LegendPosition>,
+    title: Option<String>,
+    equal_scales: bool,
 }
 
 impl Figure {
     pub fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, plots: Vec::new(), points: Vec::new(), legend: None }
+        Self {
+            x,
+            y,
+            plots: Vec::new(),
+            points: Vec::new(),
+            labels: Vec::new(),
+            legend: None,
+            title: None,
+            equal_scales: false,
+        }
     }
 
     /// An empty label keeps a line out of the legend. The line breaks where the axes cannot show a point.
@@ -124,7 +151,7 @@ impl Figure {
         let pieces = points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty());
         for (index, piece) in pieces.map(thin_out).collect_vec().into_iter().enumerate() {
             self.points.extend(&piece);
-            let mut line = LinePlot::new().with_data(piece).with_color(pen.colour).with_stroke_width(pen.width);
+            let mut line = LinePlot::new().with_data(piece).with_color(&pen.colour).with_stroke_width(pen.width);
             line.legend_label = self.legend_entry(label).filter(|_| index == 0);
             self.plots.push(line.with_line_style(pen.style.clone()).into());
         }
@@ -137,12 +164,20 @@ impl Figure {
         shape: MarkerShape,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) {
+        self.scatter(label, ScatterPlot::new().with_color(colour).with_marker(shape).with_size(4.5), points);
+    }
+
+    /// Markers small enough to come in hundreds.
+    pub fn dots(&mut self, label: &str, colour: &str, points: impl IntoIterator<Item = (f64, f64)>) {
+        self.scatter(label, ScatterPlot::new().with_color(colour).with_size(1.4), points);
+    }
+
+    fn scatter(&mut self, label: &str, mut style: ScatterPlot, points: impl IntoIterator<Item = (f64, f64)>) {
         let points: Vec<(f64, f64)> = points.into_iter().filter(|&point| self.shows(point)).collect();
         if !points.is_empty() {
             self.points.extend(&points);
-            let mut markers = ScatterPlot::new().with_data(points).with_color(colour).with_marker(shape).with_size(4.5);
-            markers.legend_label = self.legend_entry(label);
-            self.plots.push(markers.into());
+            style.legend_label = self.legend_entry(label);
+            self.plots.push(style.with_data(points).into());
         }
     }
 
@@ -155,6 +190,40 @@ impl Figure {
         if x.len() > 1 {
             self.plots.push(BandPlot::new(x, low, high).with_color(colour).with_opacity(0.25).into());
         }
+    }
+
+    /// Colours evenly spaced cells, given row by row from the bottom, whose centres span the two ranges. Cells below
+    /// `grey_below` are grey, and those with no number are left blank.
+    pub fn map(&mut self, rows: Vec<Vec<f64>>, x: [f64; 2], y: [f64; 2], grey_below: f64) {
+        let edges = |[low, high]: [f64; 2], count: usize| {
+            let half = (high - low) / (2 * (count - 1)) as f64;
+            [low - half, high + half]
+        };
+        let (x, y) = (edges(x, rows[0].len()), edges(y, rows.len()));
+        (self.x.range, self.y.range) = (Some(x), Some(y));
+        let (low, high) =
+            rows.iter().flatten().copied().filter(|value| value.is_finite()).minmax().into_option().unwrap_or_default();
+        let colour = move |share: f64| match low + share * (high - low) {
+            value if value.is_nan() => "#ffffff".into(),
+            value if value < grey_below => "#d0d0d0".into(),
+            _ => ColorMap::Viridis.map(share),
+        };
+        let map = Heatmap::new().with_data(rows).with_x_range(x[0], x[1]).with_y_range(y[0], y[1]).with_cell_size(1.0);
+        self.plots.push(map.with_color_map(ColorMap::Custom(Arc::new(colour))).into());
+    }
+
+    /// Text centred just above a point.
+    pub fn label(&mut self, text: &str, (x, y): (f64, f64)) {
+        self.labels.push(TextAnnotation::new(format!("{}\u{2003}\u{2003}", plain(text)), x, y).with_font_size(14));
+    }
+
+    pub fn title(&mut self, title: &str) {
+        self.title = Some(plain(title));
+    }
+
+    /// Draws a circle as a circle.
+    pub fn equal_scales(&mut self) {
+        self.equal_scales = true;
     }
 
     /// Moves the legend from beside the axes to a corner that is known to be empty.
@@ -183,8 +252,10 @@ impl Figure {
             .with_legend_position(self.legend.unwrap_or_default());
         (layout.log_x, layout.log_y) = (self.x.log, self.y.log);
         (layout.show_legend, layout.legend_width) = (fitted.show_legend, fitted.legend_width);
+        (layout.title, layout.title_size, layout.annotations) = (self.title, 15, self.labels);
+        (layout.show_colorbar, layout.equal_aspect) = (fitted.show_colorbar, self.equal_scales);
         layout.theme.grid_color = "#e8e8e8".into();
-        scalable(&kuva::render_to_svg(self.plots, layout))
+        lower_subscripts(&scalable(&kuva::render_to_svg(self.plots, layout)))
     }
 
     fn shows(&self, (x, y): (f64, f64)) -> bool {
@@ -196,11 +267,28 @@ impl Figure {
     }
 }
 
-/// Adds the `viewBox` that lets a page scale the figure.
+/// Sets the subscripts that Unicode has no letters for.
+fn lower_subscripts(svg: &str) -> String {
+    ["ι_crit", "h_L", "h_R", "r_h"].into_iter().filter_map(|name| name.split_once('_')).fold(
+        svg.into(),
+        |svg, (base, below)| {
+            svg.replace(
+                &format!("{base}_{below}"),
+                &format!("{base}<tspan baseline-shift=\"sub\" font-size=\"70%\">{below}</tspan>"),
+            )
+        },
+    )
+}
+
+/// Adds the `viewBox` that lets a page scale the figure, and keeps seams from showing between a map's cells.
 fn scalable(svg: &str) -> String {
     let attribute = |name: &str| svg.split_once(&format!(" {name}=\"")).and_then(|(_, rest)| rest.split('"').next());
     let (width, height) = (attribute("width").unwrap_or_default(), attribute("height").unwrap_or_default());
-    svg.replacen("<svg ", &format!("<svg viewBox=\"0 0 {width} {height}\" "), 1)
+    svg.replacen("<svg ", &format!("<svg viewBox=\"0 0 {width} {height}\" "), 1).replacen(
+        "</svg>",
+        "<style>rect { shape-rendering: crispEdges }</style></svg>",
+        1,
+    )
 }
 
 /// Keeps kuva from reading text between dollar signs as mathematics.

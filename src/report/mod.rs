@@ -2,6 +2,7 @@
 
 mod figure;
 mod folder;
+pub(crate) mod fourier;
 mod page;
 mod plots;
 mod run;
@@ -9,5 +10,5 @@ mod summary;
 
 pub(crate) use figure::Figure;
 pub(crate) use folder::Folder;
-pub(crate) use page::TextTable;
+pub(crate) use page::{Page, Section, TextTable};
 pub(crate) use run::{terminal_summary, write_results};

@@ -20,8 +20,20 @@ pub(crate) struct Section {
     pub paragraphs: Vec<String>,
     pub tables: Vec<TextTable>,
     pub figures: Vec<Captioned>,
+    /// Saved beside the page, not shown in it.
+    #[serde(skip)]
+    pub data: Vec<DataFile>,
     /// Text to copy, such as a case file.
     pub listing: Option<String>,
+}
+
+/// What the terminal shows of it.
+impl fmt::Display for Section {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.heading)?;
+        self.tables.iter().try_for_each(|table| write!(f, "\n{table}"))?;
+        self.listing.iter().try_for_each(|listing| write!(f, "\n{listing}"))
+    }
 }
 
 impl Section {
@@ -41,6 +53,27 @@ pub(crate) struct Captioned {
 impl Figure {
     pub fn captioned(self, name: impl Into<String>, caption: impl Into<String>) -> Captioned {
         Captioned { name: name.into(), caption: caption.into(), svg: self.svg() }
+    }
+}
+
+/// A table for programs.
+pub(crate) struct DataFile {
+    name: String,
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl DataFile {
+    /// It is saved as `name.csv`.
+    pub fn new(name: impl Into<String>, header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { name: name.into(), header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    /// Labels, then numbers. A number that is not one leaves its cell empty.
+    pub fn row(&mut self, labels: &[String], numbers: impl IntoIterator<Item = f64>) {
+        let numbers =
+            numbers.into_iter().map(|number| if number.is_nan() { String::new() } else { crate::text::exact(number) });
+        self.rows.push(labels.iter().cloned().chain(numbers).collect());
     }
 }
 
@@ -77,8 +110,15 @@ impl fmt::Display for TextTable {
 }
 
 impl Page {
-    /// Writes `report.html` and the figures.
+    pub fn of(title: impl Into<String>, sections: Vec<Section>) -> Self {
+        Self { title: title.into(), sections, ..Self::default() }
+    }
+
+    /// Writes `report.html`, the figures and the data.
     pub fn write(&self, folder: &Folder) -> Result<()> {
+        for data in self.sections.iter().flat_map(|section| &section.data) {
+            folder.write_csv(&format!("{}.csv", data.name), &data.header, &data.rows)?;
+        }
         for figure in self.sections.iter().flat_map(|section| &section.figures) {
             folder.write_text(&format!("{}.svg", figure.name), &figure.svg)?;
         }

@@ -5,7 +5,7 @@ use crate::measure::{Estimate, Metrics};
 use serde_json::{Map, Value, json};
 
 /// The version of the output folder's formats.
-const FORMAT_VERSION: u32 = 1;
+pub(super) const FORMAT_VERSION: u32 = 1;
 
 pub(super) fn summary(results: &Results) -> Value {
     let (case, problem, outcome) = (&results.case, results.problem(), &results.outcome);

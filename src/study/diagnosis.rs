@@ -33,7 +33,7 @@ fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -
         let (family, time, exponent) = (problem.scheme.family(), brief(time), significant(exponent, 3));
         format!(
             "the scheme ({family}) is linearly unstable at any time step: its worst wave grows by exp({exponent}) \
-             up to t = {time}; choose parameters with less growth"
+             up to t = {time}; `gjfr optimise` finds stable ones"
         )
     })
 }

@@ -1,0 +1,146 @@
+//! `gjfr analyse`
+
+use super::output::{OutputArguments, publish};
+use super::scheme_flags::{SchemeFlags, VALUES_HELP, integrator, positive};
+use crate::case::{Grid, GridAxis, Survey, family_takes};
+use crate::error::{Error, Result};
+use crate::report::fourier::{self, DispersionOptions};
+use crate::report::{Page, Section};
+use crate::scheme::Integrator;
+
+#[derive(clap::Args)]
+#[command(after_help = VALUES_HELP)]
+pub(super) struct Common {
+    /// The number of values in a range that gives none.
+    #[arg(long, default_value = "41", value_name = "COUNT")]
+    samples: usize,
+    #[command(flatten)]
+    output: OutputArguments,
+    #[command(flatten)]
+    scheme: SchemeFlags,
+}
+
+#[derive(clap::Subcommand, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub(super) enum Kind {
+    /// The growth rate, mapped over two ranges or drawn against one. With no parameter given, the maps over
+    /// (α = β, ι) and over (α, β).
+    Stability {
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The dispersion and the dissipation of the physical mode.
+    Dispersion {
+        /// Show the other p modes too.
+        #[arg(long)]
+        all_modes: bool,
+        /// Analyse the fully discrete scheme at this CFL number.
+        #[arg(long, value_parser = positive)]
+        cfl: Option<f64>,
+        /// Its integrator.
+        #[arg(long, default_value = "lsrk45", value_parser = integrator, requires = "cfl")]
+        integrator: Integrator,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The CFL limit against a parameter, and the spectrum over the integrator's stability region.
+    Cfl {
+        /// One or more of euler, rk33, rk44 and lsrk45.
+        #[arg(long, default_value = "rk33,rk44,lsrk45", value_delimiter = ',', value_parser = integrator)]
+        integrator: Vec<Integrator>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The rate r_h at which a plane wave's error falls when the elements are halved.
+    Convergence {
+        /// The wavenumber, in radians per coarse element.
+        #[arg(long, short = 'k', default_value = "pi/2", value_parser = positive, value_name = "K")]
+        wavenumber: f64,
+        /// The time, in periods of the wave.
+        #[arg(long, default_value = "1000", value_parser = positive)]
+        periods: f64,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A plane wave's error over time and wavenumber.
+    Error {
+        /// The last time, in element crossings.
+        #[arg(long, default_value = "100", value_parser = positive)]
+        time: f64,
+        #[command(flatten)]
+        common: Common,
+    },
+}
+
+impl Kind {
+    pub fn common(&self) -> &Common {
+        let (Self::Stability { common }
+        | Self::Dispersion { common, .. }
+        | Self::Cfl { common, .. }
+        | Self::Convergence { common, .. }
+        | Self::Error { common, .. }) = self;
+        common
+    }
+
+    /// Each survey with the name of its files.
+    pub fn surveys(&self) -> Result<Vec<(String, Survey)>> {
+        let (name, samples): (&str, usize) = (self.into(), self.common().samples);
+        let grid = self.common().scheme.grid(samples)?;
+        let grids = match self {
+            Self::Stability { .. } => stability_planes(grid, samples)?,
+            _ => vec![("", grid)],
+        };
+        grids.into_iter().map(|(suffix, grid)| Ok((format!("{name}{suffix}"), Survey::new(grid)?))).collect()
+    }
+
+    fn section(&self, stem: &str, survey: &Survey) -> Result<Section> {
+        Ok(match *self {
+            Self::Stability { .. } => fourier::stability(survey, stem)?.0,
+            Self::Dispersion { all_modes, cfl, integrator, .. } => {
+                fourier::dispersion(
+                    survey,
+                    DispersionOptions { all_modes, stepping: cfl.map(|cfl| (integrator, cfl)) },
+                )?
+                .0
+            }
+            Self::Cfl { ref integrator, .. } => fourier::cfl(survey, integrator)?.0,
+            Self::Convergence { wavenumber, periods, .. } => fourier::convergence(survey, wavenumber, periods, stem)?.0,
+            Self::Error { time, .. } => fourier::error(survey, time, stem)?.0,
+        })
+    }
+}
+
+/// The grid as it is or, where it leaves a Jacobi family's exponents open, the usual maps.
+fn stability_planes(grid: Grid, samples: usize) -> Result<Vec<(&'static str, Grid)>> {
+    let all_take =
+        |key: &str| grid.axes[1].values.iter().all(|family| family_takes(family.as_str().unwrap_or_default(), key));
+    let is_given = |keys: [&str; 2]| keys.iter().any(|key| grid.axis(key).is_some());
+    if is_given(["alpha", "beta"]) || !all_take("alpha") {
+        return Ok(vec![("", grid)]);
+    }
+    let range = |key: &str, ends| {
+        GridAxis::range(key, ends, samples, false).map_err(|reason| Error::Input(format!("--samples {reason}")))
+    };
+    let with = |axes: Vec<GridAxis>| Grid { axes: [&grid.axes[..2], &axes, &grid.axes[2..]].concat() };
+    // With the default count, these ends put a sample on zero.
+    let (alpha, beta) = (range("alpha", [-0.9, 0.9])?, range("beta", [-0.9, 0.9])?);
+    let iota_varies = ["iota", "iota_ratio"].iter().any(|key| grid.axis(key).is_some_and(|axis| axis.is_range));
+    Ok(if iota_varies {
+        vec![("", with(vec![alpha]))]
+    } else if is_given(["iota", "iota_ratio"]) || !all_take("iota") {
+        vec![("", with(vec![alpha, beta]))]
+    } else {
+        vec![
+            ("", with(vec![alpha.clone(), range("iota_ratio", [-0.9, 2.7])?])),
+            ("-alpha-beta", with(vec![alpha, beta])),
+        ]
+    })
+}
+
+pub(super) fn run(kind: &Kind) -> anyhow::Result<()> {
+    let surveys = kind.surveys()?;
+    let folder = kind.common().output.folder(kind.into())?;
+    let sections = surveys.iter().map(|(stem, survey)| kind.section(stem, survey)).collect::<Result<_>>()?;
+    let warnings = surveys.into_iter().flat_map(|(_, survey)| survey.warnings).collect();
+    publish(&Page { warnings, ..Page::of("Fourier analysis", sections) }, Some(&folder))
+}

@@ -1,0 +1,40 @@
+//! `gjfr scheme`
+
+use super::output::{OutputArguments, publish};
+use super::scheme_flags::SchemeFlags;
+use super::terminal::print;
+use crate::case::Survey;
+use crate::error::Error;
+use crate::report::Page;
+use crate::report::fourier::Card;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Print the card as JSON.
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    output: OutputArguments,
+    #[command(flatten)]
+    scheme: SchemeFlags,
+}
+
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    let grid = arguments.scheme.grid(2)?;
+    if let Some(axis) = grid.axes.iter().find(|axis| axis.values.len() > 1) {
+        let advice = "numbers take a decimal point, and `gjfr analyse` compares several schemes";
+        return Err(
+            Error::Input(format!("`{}` has several values, but a card shows one scheme; {advice}", axis.key)).into()
+        );
+    }
+    let card = Card::new(&Survey::new(grid)?.subjects[0].analysis()?)?;
+    let folder = arguments.output.folder_if_named()?;
+    let page = Page::of("Scheme", vec![if folder.is_some() { card.illustrated() } else { card.section() }]);
+    let json = format!("{:#}\n", card.json());
+    folder.as_ref().map(|folder| folder.write_text("scheme.json", &json)).transpose()?;
+    if arguments.json {
+        folder.map(|folder| page.write(&folder)).transpose()?;
+        return print(json);
+    }
+    publish(&page, folder.as_ref())
+}

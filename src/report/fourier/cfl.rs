@@ -1,0 +1,76 @@
+//! The CFL limit against a parameter, and the spectrum over the integrator's stability region.
+
+use super::curves::{against_parameter, name_of, table};
+use super::{measure_all, verdict};
+use crate::analysis::stability_boundary;
+use crate::case::Survey;
+use crate::error::Result;
+use crate::report::Section;
+use crate::report::figure::{Axis, BLACK, Figure, Pen};
+use crate::report::page::DataFile;
+use crate::scheme::Integrator;
+use itertools::Itertools;
+
+/// Spectra that share a figure; of more schemes than this, evenly spaced ones are drawn.
+const MOST_SPECTRA: usize = 4;
+
+/// Also returns each integrator's limit for each subject.
+pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Section, Vec<Vec<f64>>)> {
+    let measured = measure_all(survey, |analysis| {
+        Ok((
+            analysis.max_growth()?,
+            integrators.iter().map(|&integrator| analysis.cfl_limit(integrator)).collect::<Result<Vec<f64>>>()?,
+        ))
+    })?;
+    let limits = (0..integrators.len()).map(|i| measured.iter().map(|row| row.1[i]).collect_vec()).collect_vec();
+    let names = integrators.iter().map(ToString::to_string).collect_vec();
+    let mut data = DataFile::new(
+        "cfl",
+        survey.columns(&["max_growth"]).into_iter().chain(names.iter().map(|name| format!("cfl_{name}"))),
+    );
+    for (subject, (growth, limits)) in survey.subjects.iter().zip(&measured) {
+        data.row(&survey.cells(subject), [*growth].iter().chain(limits).copied());
+    }
+
+    let mut section = Section { data: vec![data], ..Section::new(format!("CFL limits: {}", survey.common_label())) };
+    let header = names.iter().map(String::as_str).chain(["verdict"]).collect_vec();
+    section.tables.push(table(survey, &header, |i| {
+        measured[i].1.iter().map(|limit| format!("{limit:.5}")).chain([verdict(measured[i].0)]).collect()
+    }));
+    let curves =
+        against_parameter(survey, Axis::linear("CFL limit"), &names.into_iter().zip(limits.clone()).collect_vec())?;
+    let caption = "The largest stable speed × Δt / element width, once any semi-discrete growth is set aside.";
+    section.figures.extend(curves.map(|figure| figure.captioned("cfl", caption)));
+    for (&integrator, limits) in integrators.iter().zip(&limits) {
+        add_spectra(&mut section, survey, integrator, limits)?;
+    }
+    Ok((section, limits))
+}
+
+fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, limits: &[f64]) -> Result<()> {
+    let name = format!("spectrum-{integrator}");
+    let mut data = DataFile::new(&name, survey.columns(&["k", "real", "imaginary", "cfl"]));
+    let mut figure = Figure::new(Axis::linear("Re λΔt"), Axis::linear("Im λΔt"));
+    figure.line(&format!("stability region of {integrator}"), Pen::solid(BLACK), stability_boundary(integrator)?);
+    let (last, count) = (survey.subjects.len() - 1, survey.subjects.len().min(MOST_SPECTRA));
+    for index in 0..count {
+        let i = index * last / (count - 1).max(1);
+        let (subject, analysis, limit) = (&survey.subjects[i], survey.subjects[i].analysis()?, limits[i]);
+        analysis.eigenvalues().for_each(|(k, value)| data.row(&survey.cells(subject), [k, value.re, value.im, limit]));
+        let points = analysis
+            .eigenvalues()
+            .flat_map(|(_, value)| [value, value.conj()])
+            .map(|value| (limit * value.re, limit * value.im));
+        figure.dots(
+            &format!("{}, CFL {limit:.3}", name_of(survey, subject)),
+            Pen::series(index, count).colour(),
+            points,
+        );
+    }
+    figure.equal_scales();
+    section
+        .figures
+        .push(figure.captioned(name, "The eigenvalues of all wavenumbers, each scheme's scaled by its own CFL limit."));
+    section.data.push(data);
+    Ok(())
+}

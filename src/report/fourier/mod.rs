@@ -1,0 +1,51 @@
+//! The Fourier analyses as sections of a report, each with its figures and its data.
+
+mod card;
+mod cfl;
+mod curves;
+mod dispersion;
+mod evolution;
+mod front;
+mod stability;
+
+pub(crate) use card::Card;
+pub(crate) use cfl::cfl;
+pub(crate) use dispersion::{DispersionOptions, dispersion};
+pub(crate) use evolution::{convergence, error};
+pub(crate) use front::{Goal, Recommendation};
+pub(crate) use stability::stability;
+
+use crate::analysis::{Analysis, STABLE_GROWTH};
+use crate::case::Survey;
+use crate::error::{Error, Result};
+use crate::text::significant;
+use rayon::prelude::*;
+
+/// More lines than this cannot be told apart in one figure, nor more figures found on one page.
+const MOST_CURVES: usize = 64;
+
+/// Measures every subject, on all cores.
+fn measure_all<T: Send>(survey: &Survey, measure: impl Fn(&Analysis) -> Result<T> + Sync) -> Result<Vec<T>> {
+    survey.subjects.par_iter().map(|subject| measure(&subject.analysis()?)).collect()
+}
+
+fn check_count(count: usize) -> Result<()> {
+    if count > MOST_CURVES {
+        return Err(Error::Input(format!(
+            "these values make {count} curves or figures, and the most is {MOST_CURVES}; give fewer"
+        )));
+    }
+    Ok(())
+}
+
+/// `stem` for the only figure of its kind, and otherwise `stem-1`, `stem-2`, …
+fn numbered(stem: &str, index: usize, count: usize) -> String {
+    if count == 1 { stem.into() } else { format!("{stem}-{}", index + 1) }
+}
+
+fn verdict(growth: f64) -> String {
+    match growth <= STABLE_GROWTH {
+        true => "stable".into(),
+        false => format!("unstable: grows by e in {} element crossings", significant(growth.recip(), 3)),
+    }
+}
