@@ -13,6 +13,8 @@ const COMMANDS: &[(&str, usize)] = &[
     ("analyse stability --order 4 --alpha -0.9:0.9:100 --iota-ratio -0.9:3:100", 3),
     ("analyse stability --order 4 --alpha -0.9:0.9:100 --iota-ratio -0.9:3:100 --kappa 0.5", 3),
     ("optimise --order 4 --family jacobi", 3),
+    ("reproduce --quick", 1),
+    ("reproduce", 1),
 ];
 
 fn main() -> Result<()> {

@@ -51,25 +51,42 @@ fn derivative(modes: Modes, own: Ends, shared_ends: Ends) -> Modes {
     );
 }
 
-// The modes of the inviscid flux, by way of the flux points. Mirror points share their even and odd sums.
-fn inviscid_flux(modes: Modes) -> Modes {
-    var result = Modes();
+// Something at each flux point.
+alias Values = array<Lanes, {{ point_count }}>;
+
+// Mirror points share their even and odd sums, here and on the way back.
+fn to_values(modes: Modes) -> Values {
+    var values: Values;
 {% for point in points %}
     { // ζ = {{ "0" if point.centre else "±" ~ point.zeta | round(4) }}
         let even = modes[0]{% for n in range(2, size, 2) %} + {{ point.to_value[n] }} * modes[{{ n }}]{% endfor %};
     {% if point.centre %}
-        let flux_even = point_flux(even);
+        values[{{ point.index }}] = even;
     {% else %}
         let odd = {% for n in range(1, size, 2) %}{{ " + " if n > 1 }}{{ point.to_value[n] }} * modes[{{ n }}]{% endfor %};
-        let left = point_flux(even - odd);
-        let right = point_flux(even + odd);
-        let flux_even = right + left;
-        let flux_odd = right - left;
+        values[{{ point.mirror }}] = even - odd;
+        values[{{ point.index }}] = even + odd;
+    {% endif %}
+    }
+{% endfor %}
+    return values;
+}
+
+// Adds the modes of `values` to `modes`.
+fn add_modes(values: Values, modes: Modes) -> Modes {
+    var sum = modes;
+{% for point in points %}
+    {
+    {% if point.centre %}
+        let even = values[{{ point.index }}];
+    {% else %}
+        let even = values[{{ point.index }}] + values[{{ point.mirror }}];
+        let odd = values[{{ point.index }}] - values[{{ point.mirror }}];
     {% endif %}
     {% for n in range(0, size, 2 if point.centre else 1) %}
-        result[{{ n }}] += {{ point.to_modes[n] }} * flux_{{ "odd" if n is odd else "even" }};
+        sum[{{ n }}] += {{ point.to_modes[n] }} * {{ "odd" if n is odd else "even" }};
     {% endfor %}
     }
 {% endfor %}
-    return result;
+    return sum;
 }

@@ -4,6 +4,7 @@ alias Real = {{ real }};
 const LANES = {{ lanes }}u;
 {% if lanes == 1 %}
 alias Lanes = Real;
+alias Mask = bool;
 
 fn lane(values: Lanes, index: u32) -> Real { return values; }
 
@@ -14,6 +15,7 @@ fn from_left(before: Real, values: Lanes) -> Lanes { return before; }
 fn from_right(values: Lanes, after: Real) -> Lanes { return after; }
 {% else %}
 alias Lanes = vec{{ lanes }}<Real>;
+alias Mask = vec{{ lanes }}<bool>;
 
 fn lane(values: Lanes, index: u32) -> Real { return values[index]; }
 

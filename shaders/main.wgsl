@@ -9,7 +9,11 @@ enable wgpu_f64;
 {% include "lanes.wgsl" %}
 {% include "parameters.wgsl" %}
 {% include "element.wgsl" %}
+{% if flux %}
 {% include "flux/burgers.wgsl" %}
 {% include "flux/" ~ flux ~ ".wgsl" %}
+{% else %}
+{% include "flux/advection.wgsl" %}
+{% endif %}
 {% include "stage.wgsl" %}
 {% include "tile.wgsl" %}

@@ -4,6 +4,10 @@ override WORKGROUP_SIZE: u32;
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
 override ANCHORED: bool;
+// Whether the mesh has ends.
+override BOUNDED: bool;
+// Whether there is a reaction or a source.
+override SOURCE: bool;
 
 struct Parameters {
     // keep, weight, −Δt from_sum, −Δt from_rate
@@ -14,6 +18,9 @@ struct Parameters {
     viscosity: Real,
     bias: Real,
     penalty: Real,
+    // κ − ½
+    upwinding: Real,
+    boundary_penalty: Real,
     bound: Real,
     steps: u32,
     stage_count: u32,
@@ -27,6 +34,13 @@ struct Parameters {
     elements: u32,
     elements_before: u32,
     elements_after: u32,
+    // Cells of this slab, halos included, and those of the mesh's first and last element.
+    cells: u32,
+    left_cell: u32,
+    right_cell: u32,
+    // 1 at a Dirichlet end, and 0 at an outflow.
+    left_held: u32,
+    right_held: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;

@@ -16,9 +16,11 @@ const CELL_BITS = {{ cell_bits }}u;
 @group(0) @binding(2) var<storage, read> slab: array<Real>;
 @group(0) @binding(3) var<storage, read> slab_after: array<Real>;
 @group(0) @binding(4) var<storage, read_write> new_slab: array<Real>;
-// By cell, from the first tile's halo to the last tile's.
-@group(0) @binding(5) var<storage, read> metrics: array<Real>;
+// By row and cell, from the first tile's halo to the last tile's.
+@group(0) @binding(5) var<storage, read> coefficients: array<Real>;
 @group(0) @binding(6) var<storage, read_write> reports: array<Report>;
+// For each stage of the submission.
+@group(0) @binding(7) var<storage, read> boundary_values: array<vec2<Real>>;
 
 // `cell` counts from the start of the first tile's halo.
 fn load_mode(run: u32, mode: u32, cell: u32) -> Real {
@@ -35,6 +37,30 @@ fn load_mode(run: u32, mode: u32, cell: u32) -> Real {
 
 fn load_lanes(run: u32, mode: u32, cell: u32) -> Lanes {
     return Lanes({% for i in range(lanes) %}load_mode(run, mode, cell + {{ i }}u), {% endfor %});
+}
+
+fn load_row(row: u32, cell: u32) -> Lanes {
+    return Lanes({% for i in range(lanes) %}coefficients[row * parameters.cells + cell + {{ i }}u], {% endfor %});
+}
+
+fn load_rows(first: u32, cell: u32) -> Values {
+    return Values({% for i in range(point_count) %}load_row(first + {{ i }}u, cell), {% endfor %});
+}
+
+fn load_coefficients(cell: u32) -> Coefficients {
+    var fixed = Coefficients();
+    fixed.metric = load_row(0u, cell);
+{% if not flux %}
+    fixed.face_speed = Ends(load_row({{ face_speed_row }}u, cell), load_row({{ face_speed_row + 1 }}u, cell));
+    fixed.speed = load_rows({{ point_row }}u, cell);
+{% endif %}
+    if SOURCE {
+        fixed.reaction = load_rows({{ point_row + point_count }}u, cell);
+        fixed.source = load_rows({{ point_row + 2 * point_count }}u, cell);
+    }
+    fixed.at_left = Mask({% for i in range(lanes) %}cell + {{ i }}u == parameters.left_cell, {% endfor %});
+    fixed.at_right = Mask({% for i in range(lanes) %}cell + {{ i }}u == parameters.right_cell, {% endfor %});
+    return fixed;
 }
 
 fn store_element(run: u32, element: u32, modes: Modes, index: u32) {
@@ -65,14 +91,18 @@ fn advance(
 
     var state = Registers();
     state.solution = Modes({% for n in range(size) %}load_lanes(run, {{ n }}u, start + cell), {% endfor %});
-    state.metric = Lanes({% for i in range(lanes) %}metrics[start + cell + {{ i }}u], {% endfor %});
+    let fixed = load_coefficients(start + cell);
 
     var step = atomicLoad(&reports[index].steps);
     var escape = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
         state.anchor = state.solution;
         for (var i = 0u; i < parameters.stage_count; i++) {
-            stage(&state, parameters.stages[i], ring);
+            var held = vec2<Real>();
+            if BOUNDED {
+                held = boundary_values[step * parameters.stage_count + i];
+            }
+            update(&state, divergence(state.solution, fixed, held, ring), fixed.metric, parameters.stages[i]);
         }
         step++;
         // Shaders may assume that NaN never occurs, so the test is of size, well before overflow.

@@ -18,6 +18,9 @@ pub enum Error {
     /// The device is missing, failed or was lost.
     #[error("{0}")]
     Device(String),
+    /// The run was asked to stop, and saved what it had.
+    #[error("interrupted; the work so far is saved, and the same command with --resume carries on")]
+    Interrupted,
     /// A result could not be written.
     #[error("cannot write {path}: {cause}; choose another folder with --out, or make room")]
     #[non_exhaustive]

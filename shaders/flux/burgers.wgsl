@@ -2,6 +2,11 @@
 // `minus` and `plus` are the values to the left and to the right of a face.
 
 // u²/2 − ū²/2
-fn point_flux(v: Lanes) -> Lanes {
+fn burgers(v: Lanes) -> Lanes {
     return v * (0.5 * v + parameters.offset);
+}
+
+// `field` is the advection speed, which this equation does not have.
+fn point_flux(v: Lanes, field: Lanes) -> Lanes {
+    return burgers(v);
 }

@@ -1,3 +1,3 @@
-fn face_flux(minus: Lanes, plus: Lanes) -> Lanes {
-    return 0.5 * (point_flux(minus) + point_flux(plus));
+fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
+    return 0.5 * (burgers(minus) + burgers(plus));
 }

@@ -1,5 +1,5 @@
 // Upwinds by the speed of the jump, with no entropy fix.
-fn face_flux(minus: Lanes, plus: Lanes) -> Lanes {
+fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
     let speed = abs(0.5 * (minus + plus) + parameters.offset);
-    return 0.5 * (point_flux(minus) + point_flux(plus) + speed * (minus - plus));
+    return 0.5 * (burgers(minus) + burgers(plus) + speed * (minus - plus));
 }

@@ -1,4 +1,4 @@
-fn face_flux(minus: Lanes, plus: Lanes) -> Lanes {
+fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
     let speed = max(abs(minus + parameters.offset), abs(plus + parameters.offset));
-    return 0.5 * (point_flux(minus) + point_flux(plus) + speed * (minus - plus));
+    return 0.5 * (burgers(minus) + burgers(plus) + speed * (minus - plus));
 }

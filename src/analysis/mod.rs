@@ -12,6 +12,7 @@
 //! # Ok::<(), gjfr::Error>(())
 //! ```
 
+mod bounded;
 mod eigen;
 mod evolution;
 mod limits;
@@ -24,6 +25,7 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bounded::bounded_step_limit;
 pub use model::Model;
 pub use modes::Mode;
 pub use optimise::{Candidate, Front, Search};

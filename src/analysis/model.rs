@@ -51,6 +51,12 @@ impl Model {
         Ok(Self { viscous_flux, ..self })
     }
 
+    /// The model for elements of this width, in which steps and rates keep the equation's own unit of time.
+    pub(crate) fn on_width(self, width: f64) -> Self {
+        let viscous_flux = ViscousFlux { penalty: self.viscous_flux.penalty / width, ..self.viscous_flux };
+        Self { speed: self.speed / width, viscosity: self.viscosity / (width * width), viscous_flux, ..self }
+    }
+
     /// The true solution is exp(ikx + λt) with this λ.
     pub(super) fn exact_rate(self, k: f64) -> Complex<f64> {
         Complex::new(-self.viscosity * k * k, -self.speed * k)

@@ -6,6 +6,7 @@ mod real;
 mod select;
 mod tiling;
 
+pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
 pub(crate) use gpu::{AdapterSummary, adapter_summaries};
 pub(crate) use real::Precision;
 pub(crate) use select::BackendChoice;
@@ -14,6 +15,9 @@ pub(crate) use select::{Request, select};
 use crate::error::Result;
 use crate::problem::Problem;
 use std::ops::ControlFlow;
+
+/// Steps for which a back end holds the boundary values at once.
+const BOUNDARY_STEPS: u64 = 2048;
 
 pub(crate) trait Backend: Sync {
     /// "cpu" or "gpu".
@@ -53,6 +57,8 @@ impl Job<'_> {
 /// A stretch of equal steps, and how far a job has come along it.
 #[derive(Clone, Debug)]
 pub(crate) struct March {
+    /// The time before its first step.
+    pub start: f64,
     pub dt: f64,
     pub steps: u64,
     pub done: u64,
@@ -75,6 +81,6 @@ pub(crate) struct Escape {
     pub element: usize,
 }
 
-pub(crate) fn cpu_description() -> String {
-    cpu::Cpu::new().device()
+pub(crate) fn cpu_description() -> Result<String> {
+    Ok(cpu::Cpu::new()?.device())
 }

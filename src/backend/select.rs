@@ -29,6 +29,8 @@ pub(crate) struct Request<'a> {
     /// Part of an adapter's name, or its index.
     pub device: Option<&'a str>,
     pub precision: Precision,
+    /// Ranks on one machine take its GPUs in turn.
+    pub local_rank: usize,
     /// Solution points of all runs.
     pub points: f64,
     /// Points × stages of the whole study.
@@ -37,14 +39,16 @@ pub(crate) struct Request<'a> {
 
 /// The back end, and the reason for it.
 pub(crate) fn select(request: &Request<'_>) -> Result<(Box<dyn Backend>, String)> {
-    let mut adapters = Vec::new();
+    let (mut adapters, mut summaries) = (Vec::new(), Vec::new());
     let (index, reason) = decide(request, || {
         adapters = gpu::adapters();
-        adapters.iter().map(AdapterSummary::of).collect()
+        summaries = adapters.iter().map(AdapterSummary::of).collect();
+        summaries.clone()
     })?;
+    let index = index.map(|index| in_turn(&summaries, index, request));
     let backend: Box<dyn Backend> = match index {
         Some(index) => Box::new(Gpu::open(&adapters[index])?),
-        None => Box::new(Cpu::new()),
+        None => Box::new(Cpu::new()?),
     };
     Ok((backend, reason))
 }
@@ -74,6 +78,19 @@ fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> 
     }
 }
 
+/// This rank's pick among the adapters that would do as well as the `first`. One GPU may be listed under several APIs.
+fn in_turn(adapters: &[AdapterSummary], first: usize, request: &Request<'_>) -> usize {
+    let is_peer = |&index: &usize| {
+        let adapter = &adapters[index];
+        let is_named = request.device.is_none_or(|name| adapter.answers_to(index, name));
+        is_named
+            && adapter.offers(request.precision)
+            && (adapter.kind, &adapter.api) == (adapters[first].kind, &adapters[first].api)
+    };
+    let peers: Vec<usize> = (first..adapters.len()).filter(is_peer).collect();
+    peers[request.local_rank % peers.len()]
+}
+
 fn named_adapter(adapters: &[AdapterSummary], device: Option<&str>, precision: Precision) -> Result<usize> {
     if adapters.is_empty() {
         return Err(Error::Device(format!("{}, or use --backend cpu", gpu::NO_ADAPTER)));
@@ -95,8 +112,14 @@ fn named_adapter(adapters: &[AdapterSummary], device: Option<&str>, precision: P
 mod tests {
     use super::*;
 
-    const LARGE: Request<'_> =
-        Request { choice: BackendChoice::Auto, device: None, precision: Precision::F64, points: 1e6, work: 1e12 };
+    const LARGE: Request<'_> = Request {
+        choice: BackendChoice::Auto,
+        device: None,
+        precision: Precision::F64,
+        local_rank: 0,
+        points: 1e6,
+        work: 1e12,
+    };
 
     fn machine() -> Vec<AdapterSummary> {
         let adapter =
@@ -111,6 +134,18 @@ mod tests {
         assert_eq!(decide(&Request { work: 1e6, ..single }, || unreachable!()).unwrap().0, None);
         let (adapter, reason) = decide(&LARGE, machine).unwrap();
         assert!(adapter.is_none() && reason.contains("--precision f32"));
+    }
+
+    #[test]
+    fn ranks_take_like_gpus_in_turn() {
+        let adapter = |kind, api: &str| AdapterSummary { kind, api: api.into(), f64: true, ..Default::default() };
+        let node = [
+            adapter("discrete GPU", "vulkan"),
+            adapter("discrete GPU", "dx12"),
+            adapter("discrete GPU", "vulkan"),
+            adapter("software", "vulkan"),
+        ];
+        assert_eq!([0, 1, 2].map(|local_rank| in_turn(&node, 0, &Request { local_rank, ..LARGE })), [0, 2, 0]);
     }
 
     #[test]

@@ -1,105 +1,77 @@
-//! Reads the tables that define a problem.
+//! Reads the tables that define one point of a study.
 
+use super::limits::{MAX_RUNS, check_memory};
+use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::{Reader, Table};
+use super::scalar::{read_equation, read_exact, read_initial};
 use super::scheme::{read_scheme, read_viscous_flux};
+use super::time::read_schedule;
 use crate::error::Result;
-use crate::measure::Windows;
-use crate::problem::{Initial, Mesh, Problem, Stability, Turbulence};
+use crate::measure::{Layout, Windows};
+use crate::problem::{Envelope, Problem};
 use crate::study::Experiment;
-use crate::text::brief;
-
-const MAX_ELEMENTS: u64 = 100_000_000;
-const MAX_RUNS: u64 = 10_000_000;
-const MAX_STEPS: u64 = 1_000_000_000_000;
-
-/// The share of the stability limit that a case with no step takes.
-const SAFE_SHARE: f64 = 0.8;
 
 pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
-    let [equation, scheme_table, time, initial_table, ensemble] =
-        ["equation", "scheme", "time", "initial", "ensemble"].map(|name| reader.table(name));
-    equation.required("kind", "\"burgers\"")?.position_in(&["burgers"])?;
-    let viscosity = equation.or("viscosity", 0.0).real_in(0.0..=1e12)?;
-    let mesh = read_mesh(reader.table("mesh"))?;
+    let [equation_table, mesh_table, scheme_table, time, ensemble, output] =
+        ["equation", "mesh", "scheme", "time", "ensemble", "output"].map(|name| reader.table(name));
+    let kind = equation_table.required("kind", "\"burgers\"")?;
+    let is_advection = kind.position_in(&["burgers", "advection"])? == 1;
+    let viscosity = equation_table.or("viscosity", 0.0).real_in(0.0..=1e12)?;
+    let axis = AxisKeys::of(mesh_table)?;
     let scheme = read_scheme(scheme_table)?;
-    let (flux, viscous_flux) = (scheme_table.choice("flux")?, read_viscous_flux(scheme_table)?);
-    let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.positive()?);
-    let initial = read_initial(initial_table, ensemble)?;
+    let equation = read_equation(reader, &kind, is_advection)?;
+    let (viscous_flux, over_integration) =
+        (read_viscous_flux(scheme_table)?, scheme_table.or("over_integration", false).flag()?);
+    let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.real_in(1e-100..=1e100)?);
+    let too_large = |reason: String| mesh_table.error(format!("the mesh {reason}; take fewer elements"));
+    check_memory(Problem::memory(axis.elements()? * scheme.size(), is_advection)).map_err(too_large)?;
+
+    let mesh = axis.mesh()?;
+    let boundaries = read_boundaries(reader.table("boundary"), reader.table("exact").peek("u").as_ref())?;
     let runs = ensemble.or("runs", 1).count(1..=MAX_RUNS)? as usize;
-    let extent = initial.extent(&mesh, &scheme).map_err(|invalid| initial_table.invalid(invalid))?;
+    let initial = read_initial(reader.table("initial"), ensemble.or("seed", 1).count(0..=i64::MAX as u64)?, &mesh)?;
+    let envelope = Envelope::default();
+    let mut problem = Problem {
+        mesh,
+        boundaries,
+        equation,
+        viscosity,
+        scheme,
+        over_integration,
+        viscous_flux,
+        integrator,
+        initial,
+        envelope,
+    };
+    problem.envelope = problem.survey(end).map_err(|invalid| {
+        let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(invalid.key));
+        reader.table(home.unwrap_or("initial")).invalid(invalid)
+    })?;
 
-    let mut problem =
-        Problem { mesh, scheme, flux, viscosity, viscous_flux, integrator, end, steps: 1, initial, extent, runs };
     let stability = problem.stability()?;
-    problem.steps = read_steps(time, &problem, stability)?;
-    let windows = read_windows(reader.table("output"), &problem)?;
-    Ok(Experiment { problem, stability, windows })
+    let schedule = read_schedule(time, output, end, integrator, stability)?;
+    let exact = read_exact(reader.table("exact"), &problem, &schedule)?;
+    let layout = Layout::new(&problem, exact.as_ref());
+    let windows = read_windows(output, &problem, layout.modes)?;
+    let precision = reader.table("compute").choice("precision")?;
+    let experiment = Experiment { problem, stability, schedule, runs, precision, exact, layout, windows };
+    check_memory(experiment.memory())
+        .map_err(|reason| output.error(format!("the case {reason}; ask for fewer spectra or elements")))?;
+    Ok(experiment)
 }
 
-fn read_mesh(table: Table<'_>) -> Result<Mesh> {
-    let domain = table.required("domain", "[0, \"2*pi\"]")?;
-    let [start, end] = domain.pair("a pair such as [0, \"2*pi\"]")?;
-    let (start, end) = (start.real()?, end.real()?);
-    if !(1e-12..=1e12).contains(&(end - start)) {
-        return Err(domain.refuse("must run from left to right, over a length from 1e-12 to 1e12"));
+fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {
+    if modes == 0 {
+        return match ["spectra", "plateau", "smoothing"].into_iter().find_map(|key| table.peek(key)) {
+            Some(field) => Err(field.refuse("is for spectra, which need a periodic mesh; remove it")),
+            None => Ok(Windows { plateau: None, smoothing: 1 }),
+        };
     }
-    Ok(Mesh { start, end, elements: table.required("elements", "240")?.count(1..=MAX_ELEMENTS)? as usize })
-}
-
-fn read_initial(table: Table<'_>, ensemble: Table<'_>) -> Result<Initial> {
-    let kind = match table.optional("u") {
-        Some(_) => table.or("kind", "expression"),
-        None => table.required("kind", "\"turbulence\"")?,
-    };
-    let seed = ensemble.or("seed", 1).count(0..=i64::MAX as u64)?;
-    let initial = match kind.position_in(&["turbulence", "expression"])? {
-        0 => Initial::Turbulence(Turbulence {
-            mean: table.or("mean", 75.0).real_in(-1e12..=1e12)?,
-            k0: table.or("k0", 10.0).real_in(0.1..=1e5)?,
-            k_max: table.or("k_max", 2048).count(1..=1_000_000)? as usize,
-            seed,
-        }),
-        _ => Initial::Expression(table.required("u", "\"75 + sin(x)\"")?.expression(&["x"])?),
-    };
-    table.refuse_unused(&["u", "mean", "k0", "k_max"], &kind)?;
-    Ok(initial)
-}
-
-/// The fewest equal steps that reach the end without exceeding the step asked for.
-fn read_steps(table: Table<'_>, problem: &Problem, stability: Stability) -> Result<u64> {
-    let field = match table.one_of(&["dt", "steps", "cfl"])? {
-        Some(field) => field,
-        None if stability.dt_limit == 0.0 => {
-            let integrator = problem.integrator;
-            return Err(
-                table.error(format!("{integrator} has no stable step here; choose another integrator, or give `dt`"))
-            );
-        }
-        None => table.or("dt", (SAFE_SHARE * stability.dt_limit).min(problem.end)),
-    };
-    let dt = match field.key {
-        "steps" => return field.count(1..=MAX_STEPS),
-        "cfl" if problem.crossing_time().is_infinite() => {
-            return Err(field.refuse("needs a speed, and nothing moves; give `dt`"));
-        }
-        "cfl" => field.positive()? * problem.crossing_time(),
-        _ => field.positive()?,
-    };
-    // The allowance keeps 0.1 / 2e-5 from becoming 5001.
-    let steps = (problem.end / dt * (1.0 - 1e-12)).ceil().max(1.0);
-    if steps > MAX_STEPS as f64 {
-        return Err(field
-            .refuse(format!("makes {} steps, and the most is {MAX_STEPS}; raise it, or lower `end`", brief(steps))));
-    }
-    Ok(steps as u64)
-}
-
-fn read_windows(table: Table<'_>, problem: &Problem) -> Result<Windows> {
-    let default = Windows::plateau_for(problem).map(|pair| table.or("plateau", pair.map(|k| k as i64).to_vec()));
+    let default = Windows::plateau_for(problem, modes).map(|pair| table.or("plateau", pair.map(|k| k as i64).to_vec()));
     let mut plateau = None;
     if let Some(field) = default.or_else(|| table.optional("plateau")) {
         let [start, end] = field.pair("a pair of wavenumbers such as [40, 90]")?;
-        let last = (problem.points() / 2 - 1) as u64;
+        let last = (modes - 1) as u64;
         let start = start.count(1..=last)?;
         plateau = Some([start, end.count(start..=last)?].map(|k| k as usize));
     }

@@ -1,39 +1,88 @@
-//! Case files: TOML in, a validated problem out.
+//! Case files: TOML in, validated experiments out.
 
+mod attachment;
+pub(crate) mod bundled;
+mod columns;
 mod document;
 mod experiment;
 mod grid;
+mod lattice;
+mod limits;
+mod mesh;
 mod reader;
+mod scalar;
 mod schema;
 mod scheme;
-mod subject;
+mod survey;
+mod sweep;
+mod text_file;
+mod time;
 
+pub(crate) use attachment::Attachment;
 pub(crate) use document::{Document, Origin, typed_value};
-
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
+pub(crate) use lattice::Lattice;
+pub(crate) use limits::bytes_in_words;
 pub(crate) use reader::plain_name;
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
-pub(crate) use subject::{Subject, Survey};
+pub(crate) use survey::Survey;
 
-use crate::backend::{BackendChoice, Precision};
+use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
 use crate::study::{Experiment, forecast};
+use itertools::Itertools;
+use rayon::prelude::*;
 use reader::Reader;
 use std::path::Path;
+use std::sync::Arc;
 
 /// The version of the case format that this release writes, and the newest that it reads.
 const FORMAT_VERSION: u64 = 1;
 
-/// A validated case.
+/// A sweep shows the warnings of this many points, and counts the rest.
+const WARNINGS_SHOWN: usize = 5;
+
+/// A validated case: one experiment, or a sweep of them.
 #[derive(Clone, Debug)]
 pub struct Case {
     document: Document,
-    resolved: toml::Table,
+    pub(crate) resolved: toml::Table,
+    /// Never empty.
+    pub(crate) points: Vec<Arc<Point>>,
+    pub(crate) sweep: Option<Lattice>,
+}
+
+/// A case without a sweep, or one point of one.
+#[derive(Debug)]
+pub(crate) struct Point {
+    pub title: String,
+    pub experiment: Experiment,
+    pub backend: BackendChoice,
+    pub resolved: toml::Table,
+    pub attachments: Vec<Attachment>,
     notes: Vec<String>,
-    pub(crate) title: String,
-    pub(crate) experiment: Experiment,
-    pub(crate) precision: Precision,
-    pub(crate) backend: BackendChoice,
+}
+
+impl Point {
+    fn resolve(document: &Document) -> Result<Self> {
+        let reader = Reader::for_case(document, FORMAT_VERSION)?;
+        let kind = reader.table("equation").peek("kind").and_then(|kind| kind.value.as_str().map(plain_name));
+        let title = reader
+            .table("")
+            .or("title", kind.unwrap_or_default())
+            .text()?
+            .chars()
+            .filter(|c| !c.is_control())
+            .collect();
+        let experiment = experiment::read_experiment(&reader)?;
+        let backend = reader.table("compute").choice("backend")?;
+        let (resolved, attachments, notes) = reader.finish();
+        Ok(Self { title, experiment, backend, resolved, attachments, notes })
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        [self.notes.clone(), forecast(&self.experiment)].concat()
+    }
 }
 
 impl Case {
@@ -42,10 +91,10 @@ impl Case {
     /// # Errors
     /// The file cannot be read, or something in it is wrong. The message gives the line.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::resolve(read_document(path.as_ref())?)
+        Self::resolve(Document::read(path.as_ref())?)
     }
 
-    /// Reads a case from its text.
+    /// Reads a case from its text. The files that it names are looked for from the working directory.
     ///
     /// # Errors
     /// Something in it is wrong. The message gives the line.
@@ -59,48 +108,63 @@ impl Case {
     /// A key is unknown, or the changed case is not valid.
     pub fn with(&self, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let mut document = self.document.clone();
-        settings.into_iter().try_for_each(|setting| apply_setting(&mut document, setting.as_ref()))?;
+        settings.into_iter().try_for_each(|setting| document.apply(setting.as_ref()))?;
         Self::resolve(document)
     }
 
-    /// The case with every default filled in. Running this text repeats the run.
+    /// The case with every default filled in. In a sweep, defaults that differ from point to point stay open.
     pub fn to_toml(&self) -> String {
         self.resolved.to_string()
     }
 
     /// What speaks against running the case as it is, such as a step beyond the stability limit.
     pub fn warnings(&self) -> Vec<String> {
-        [self.notes.clone(), forecast(&self.experiment)].concat()
+        self.summarise(self.points.iter().map(|point| point.warnings()))
+    }
+
+    /// Each point's warnings, named by the point, and cut short where a sweep has many.
+    pub(crate) fn summarise(&self, warnings: impl Iterator<Item = Vec<String>>) -> Vec<String> {
+        let all = warnings
+            .enumerate()
+            .flat_map(|(point, warnings)| warnings.into_iter().map(move |warning| (point, warning)));
+        let Some(lattice) = &self.sweep else { return all.map(|pair| pair.1).collect() };
+        let mut all = all
+            .unique_by(|pair| pair.1.clone())
+            .map(|(point, warning)| format!("at {}: {warning}", lattice.name(point)));
+        let mut shown = all.by_ref().take(WARNINGS_SHOWN).collect_vec();
+        shown.extend(
+            Some(all.count())
+                .filter(|&more| more > 0)
+                .map(|more| format!("and {more} more, in the points' own summaries")),
+        );
+        shown
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        &self.points[0].title
     }
 
     pub(crate) fn resolve(document: Document) -> Result<Self> {
-        let reader = Reader::new(&document);
-        let version = reader.table("").or("format_version", FORMAT_VERSION as i64);
-        if version.count(1..=u64::MAX)? > FORMAT_VERSION {
-            return Err(
-                version.refuse(format!("is newer than {FORMAT_VERSION}, which this release reads; update gjfr"))
-            );
+        let reader = Reader::for_case(&document, FORMAT_VERSION)?;
+        let Some(lattice) = sweep::read_sweep(&reader)? else {
+            let point = Point::resolve(&document)?;
+            return Ok(Self { resolved: point.resolved.clone(), points: vec![Arc::new(point)], sweep: None, document });
+        };
+        let at_point = |point: usize| match Point::resolve(&sweep::document_at(&document, &lattice, point)?) {
+            Err(Error::Input(message)) => {
+                Err(Error::Input(format!("{message}\nat the sweep's point {}", lattice.name(point))))
+            }
+            other => other.map(Arc::new),
+        };
+        let points: Vec<Arc<Point>> =
+            (0..lattice.places.len()).into_par_iter().map(at_point).collect::<Vec<_>>().into_iter().try_collect()?;
+        let tables = points.iter().map(|point| &point.resolved).collect_vec();
+        let is_dropped = |key: &str| points[0].notes.iter().any(|note| note.starts_with(&format!("`{key}`")));
+        if let Some(entry) = sweep::unused_everywhere(&document, &tables).filter(|entry| !is_dropped(&entry.key)) {
+            return Err(document
+                .error(&entry.origin, format!("`{}` is not used at any point of the sweep; remove it", entry.key)));
         }
-        let title = reader.table("").or("title", "Burgers' equation").text()?.into();
-        let experiment = experiment::read_experiment(&reader)?;
-        let compute = reader.table("compute");
-        let (precision, backend) = (compute.choice("precision")?, compute.choice("backend")?);
-        let (resolved, notes) = reader.finish();
-        Ok(Self { document, resolved, notes, title, experiment, precision, backend })
+        let sweep = reader.finish().0.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
+        Ok(Self { resolved: sweep::resolved_sweep(&document, &tables, sweep), points, sweep: Some(lattice), document })
     }
-}
-
-pub(crate) fn read_document(path: &Path) -> Result<Document> {
-    let name = path.display().to_string();
-    let text = std::fs::read_to_string(path).map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))?;
-    Document::parse(&name, &text)
-}
-
-/// Applies one `table.key=value`.
-pub(crate) fn apply_setting(document: &mut Document, setting: &str) -> Result<()> {
-    let origin = Origin::Argument(format!("--set {setting}"));
-    let Some((path, value)) = setting.split_once('=') else {
-        return Err(document.error(&origin, "expected table.key=value, as in scheme.alpha=0.1"));
-    };
-    document.set(path, typed_value(value), origin)
 }

@@ -1,33 +1,60 @@
 //! Typed access to a document. It remembers what was read, defaults included, and that is the resolved case.
 
+use super::attachment::Attachment;
 use super::document::{Document, Entry, Origin};
+use super::schema;
 use crate::error::{Error, Invalid, Result};
 use crate::problem::{Expression, Names};
 use crate::text::{exact, suggest};
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use toml::Value;
 
 pub(crate) struct Reader<'a> {
     pub document: &'a Document,
     pub constants: Vec<(String, f64)>,
     resolved: RefCell<toml::Table>,
+    attachments: RefCell<Vec<Attachment>>,
     notes: RefCell<Vec<String>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(document: &'a Document) -> Self {
-        Self { document, constants: Vec::new(), resolved: RefCell::default(), notes: RefCell::default() }
+        Self {
+            document,
+            constants: Vec::new(),
+            resolved: RefCell::default(),
+            attachments: RefCell::default(),
+            notes: RefCell::default(),
+        }
     }
 
-    pub fn table(&self, name: &'a str) -> Table<'_> {
+    /// Checks the format's version, and reads the constants. Each may use those before it.
+    pub fn for_case(document: &'a Document, newest: u64) -> Result<Self> {
+        let mut reader = Self::new(document);
+        let version = reader.table("").or("format_version", newest as i64);
+        if version.count(1..=u64::MAX)? > newest {
+            return Err(version.refuse(format!("is newer than {newest}, which this release reads; update gjfr")));
+        }
+        for Entry { key, .. } in document.entries.iter().filter(|entry| entry.table == "constants") {
+            let value = reader.table("constants").required(key, "1")?.real()?;
+            reader.constants.push((key.clone(), value));
+        }
+        Ok(reader)
+    }
+
+    pub fn table<'r>(&'r self, name: &'r str) -> Table<'r> {
         Table { reader: self, name }
     }
 
-    /// The resolved case, and remarks on the settings that were left out of it.
-    pub fn finish(self) -> (toml::Table, Vec<String>) {
-        (self.resolved.into_inner(), self.notes.into_inner())
+    /// The resolved case, the files that it names, and remarks on what was left out of it.
+    pub fn finish(self) -> (toml::Table, Vec<Attachment>, Vec<String>) {
+        let mut resolved = self.resolved.into_inner();
+        let in_order = schema::table_names().filter_map(|name| resolved.remove_entry(name)).collect::<Vec<_>>();
+        resolved.extend(in_order);
+        (resolved, self.attachments.into_inner(), self.notes.into_inner())
     }
 }
 
@@ -38,9 +65,18 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn optional(self, key: &'a str) -> Option<Field<'a>> {
+    pub fn has(self, key: &str) -> bool {
+        self.reader.document.find(self.name, key).is_some()
+    }
+
+    /// Looks at a key without counting it as read.
+    pub fn peek(self, key: &'a str) -> Option<Field<'a>> {
         let entry = self.reader.document.find(self.name, key)?;
-        Some(self.field(key, entry.value.clone(), entry.origin.clone()))
+        Some(Field { table: self, key, value: entry.value.clone(), origin: entry.origin.clone() })
+    }
+
+    pub fn optional(self, key: &'a str) -> Option<Field<'a>> {
+        self.peek(key).inspect(|field| self.record(key, field.value.clone()))
     }
 
     pub fn or(self, key: &'a str, default: impl Into<Value>) -> Field<'a> {
@@ -83,18 +119,28 @@ impl<'a> Table<'a> {
     /// Refuses any of `keys` that was given but not read, as it means nothing for the choice made by `selector`.
     ///
     /// When the command line makes another choice than the file, the file's keys for the old one are dropped instead.
+    /// So are those that only other points of a sweep use.
     pub fn refuse_unused(self, keys: &[&str], selector: &Field<'_>) -> Result<()> {
         let unused =
             |entry: &&Entry| entry.table == self.name && keys.contains(&&*entry.key) && !self.was_read(&entry.key);
         for Entry { key, origin, .. } in self.reader.document.entries.iter().filter(unused) {
-            let message = format!("`{key}` is not used with {} = {}", selector.key, selector.value);
-            if !matches!((origin, &selector.origin), (Origin::Line(_), Origin::Argument(_))) {
-                return Err(self
-                    .reader
-                    .document
-                    .error(origin, format!("{message}; remove it, or change `{}`", selector.key)));
+            let choice = selector
+                .value
+                .as_str()
+                .map_or(format!("`{}`", selector.key), |name| format!("{} = \"{name}\"", selector.key));
+            let message = format!("`{key}` is not used with {choice}");
+            match (origin, &selector.origin) {
+                (_, Origin::Sweep(_)) => {}
+                (Origin::Line(_), Origin::Argument(_)) => {
+                    selector.note(format!("{message}, so the file's value is left out"))
+                }
+                _ => {
+                    return Err(self
+                        .reader
+                        .document
+                        .error(origin, format!("{message}; remove it, or change `{}`", selector.key)));
+                }
             }
-            self.reader.notes.borrow_mut().push(format!("{message}, so the file's value is left out"));
         }
         Ok(())
     }
@@ -139,6 +185,28 @@ impl Field<'_> {
             other => other.to_string().chars().take(60).collect(),
         };
         self.refuse(format!("must be {what}, not {given}"))
+    }
+
+    /// Adds a remark to the case's warnings.
+    pub fn note(&self, remark: String) {
+        self.table.reader.notes.borrow_mut().push(remark);
+    }
+
+    /// Makes the resolved case name the stored copy of the file.
+    pub fn attach(&self, attachment: Attachment) {
+        self.table.record(self.key, attachment.name.as_str().into());
+        self.table.reader.attachments.borrow_mut().push(attachment);
+    }
+
+    /// From the case file's folder or, if it was typed on the command line, from the working directory.
+    pub fn path(&self) -> Result<PathBuf> {
+        let is_typed = matches!(self.origin, Origin::Argument(_));
+        Ok(if is_typed { self.text()?.into() } else { self.table.reader.document.folder.join(self.text()?) })
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        let spelt = self.value.as_str().and_then(|text| plain_name(text).parse().ok());
+        self.value.as_bool().or(spelt).ok_or_else(|| self.expected("true or false"))
     }
 
     pub fn text(&self) -> Result<&str> {

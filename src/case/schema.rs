@@ -4,8 +4,9 @@ use crate::text::{nearest, suggest};
 
 const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
-    ("equation", &["kind", "viscosity"]),
-    ("mesh", &["domain", "elements"]),
+    ("equation", &["kind", "viscosity", "speed", "reaction", "source"]),
+    ("mesh", &["domain", "elements", "mapping", "nodes"]),
+    ("boundary", &["left", "right", "left_u", "right_u"]),
     (
         "scheme",
         &[
@@ -28,13 +29,19 @@ const TABLES: &[(&str, &[&str])] = &[
             "viscous",
             "ldg_beta",
             "ldg_tau",
+            "kappa",
+            "over_integration",
         ],
     ),
     ("time", &["integrator", "end", "dt", "steps", "cfl"]),
-    ("initial", &["kind", "u", "mean", "k0", "k_max"]),
+    ("initial", &["kind", "u", "file", "mean", "k0", "k_max"]),
+    ("exact", &["kind", "u"]),
     ("ensemble", &["runs", "seed"]),
-    ("output", &["plateau", "smoothing"]),
+    ("output", &["history", "spectra", "snapshots", "plateau", "smoothing"]),
     ("compute", &["precision", "backend"]),
+    // These two take keys of the user's choosing.
+    ("constants", &[]),
+    ("sweep", &["mode"]),
 ];
 
 /// Sets of keys that say the same thing in different ways.
@@ -50,27 +57,36 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("t_end", "end"),
 ];
 
+/// In the order that a stored case has them.
+pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
+    TABLES[1..].iter().map(|known| known.0)
+}
+
 pub(super) fn are_alternatives(one: &str, other: &str) -> bool {
     ALTERNATIVES.iter().any(|set| set.contains(&one) && set.contains(&other))
 }
 
 pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String> {
     TABLES.iter().find(|known| known.0 == table).map(|known| known.1).ok_or_else(|| {
-        let names: Vec<&str> = TABLES[1..].iter().map(|known| known.0).collect();
+        let names: Vec<&str> = table_names().collect();
         format!("unknown table [{table}]; {}", suggest(table, &names))
     })
 }
 
 pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
     let keys = check_table(table)?;
-    if keys.contains(&key) {
-        return Ok(());
+    match (table, key.split_once('.')) {
+        _ if keys.contains(&key) => return Ok(()),
+        ("constants", _) => return crate::problem::check_constant_name(key),
+        ("sweep", Some((table, key))) if !["", "sweep"].contains(&table) => return check_key(table, key),
+        _ => {}
     }
     let place = if table.is_empty() { "outside any table".into() } else { format!("in [{table}]") };
     let meant = SYNONYMS.iter().find(|synonym| synonym.0 == key).map_or(key, |synonym| synonym.1);
     let home = TABLES.iter().find(|known| known.1.contains(&meant) && !keys.contains(&meant));
     let advice = match home {
         Some(("", _)) => format!("`{meant}` belongs before the first table"),
+        Some((home, _)) if table == "sweep" => format!("write it with its table, as {home}.{meant}"),
         Some((home, _)) => format!("`{meant}` belongs in [{home}], as {home}.{meant}"),
         None if check_table(key).is_ok() => format!("write it as a table, [{key}], with its keys below"),
         None if table.is_empty() && nearest(key, keys).is_none() => "keys belong to tables, as in scheme.order".into(),

@@ -73,7 +73,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub fn common(&self) -> &Common {
+    fn common(&self) -> &Common {
         let (Self::Stability { common }
         | Self::Dispersion { common, .. }
         | Self::Cfl { common, .. }

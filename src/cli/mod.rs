@@ -1,16 +1,21 @@
 //! The command line. Results go to stdout, and progress and messages to stderr.
 
 mod analyse;
+mod check;
 mod devices;
+mod init;
+mod merge;
 mod optimise;
 mod output;
+mod reproduce;
 mod run;
 mod scheme;
 mod scheme_flags;
+mod team;
 mod terminal;
 
 use crate::error::Error;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// Flux reconstruction with Jacobi-weighted correction functions, on any GPU or none.
@@ -25,6 +30,10 @@ struct Arguments {
 enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
+    /// Validate a case, and print it in full with its time-step limit and memory. Runs nothing.
+    Check(run::CaseArguments),
+    /// List the bundled cases, or write one out.
+    Init(init::Arguments),
     /// Show a scheme's correction functions, stability, CFL limits and resolution.
     Scheme(scheme::Arguments),
     /// Fourier analysis of one or many schemes, as CSV and figures.
@@ -33,8 +42,17 @@ enum Command {
     /// Search a family for the largest step or the best resolution.
     #[command(alias = "optimize")]
     Optimise(optimise::Arguments),
+    /// Recompute the paper's figures, and say where they agree with it.
+    Reproduce(reproduce::Arguments),
+    /// Join the shards of a study into its results.
+    Merge(merge::Arguments),
     /// List the GPU adapters and what each offers.
     Devices(devices::Arguments),
+    /// Print a shell's completion script.
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The whole of the `gjfr` program.
@@ -44,6 +62,11 @@ pub fn main() -> ExitCode {
         Command::Scheme(arguments) => scheme::run(&arguments),
         Command::Analyse(kind) => analyse::run(&kind),
         Command::Optimise(arguments) => optimise::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Reproduce(arguments) => reproduce::run(&arguments),
+        Command::Merge(arguments) => merge::run(&arguments),
+        Command::Completions { shell } => completions(shell),
         Command::Devices(arguments) => devices::run(&arguments),
     };
     let Err(error) = done else { return ExitCode::SUCCESS };
@@ -53,4 +76,11 @@ pub fn main() -> ExitCode {
         Some(Error::BlowUp(_)) => 3,
         _ => 1,
     })
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    // Gathered first, as the generator would panic on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "gjfr", &mut script);
+    terminal::print(String::from_utf8_lossy(&script))
 }

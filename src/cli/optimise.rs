@@ -49,10 +49,10 @@ fn search(arguments: &Arguments) -> Result<Search> {
     }
     // DG stands in for the family while the order and the model are read.
     let family = std::mem::replace(&mut fixed[1].values[0], "dg".into());
-    let subject = &Survey::new(Grid { axes: fixed })?.subjects[0];
+    let (scheme, model) = &Survey::new(Grid { axes: fixed })?.subjects[0];
     let mut search =
-        Search::new(subject.scheme.order(), &plain_name(family.as_str().unwrap_or_default()), arguments.integrator)?
-            .with_model(subject.model)
+        Search::new(scheme.order(), &plain_name(family.as_str().unwrap_or_default()), arguments.integrator)?
+            .with_model(*model)
             .with_max_growth(arguments.max_growth)
             .with_floors(arguments.min_cfl, arguments.min_resolution);
     for axis in parameters {

@@ -1,7 +1,7 @@
 //! The flags that say where results go.
 
 use super::terminal::{print, warn};
-use crate::report::{Folder, Page};
+use crate::report::{Existing, Folder, Page};
 use std::path::PathBuf;
 
 /// Where results go.
@@ -16,13 +16,33 @@ pub(super) struct OutputArguments {
 }
 
 impl OutputArguments {
+    fn existing(&self) -> Existing {
+        if self.force { Existing::Replace } else { Existing::Refuse }
+    }
+
     /// For commands that write nothing unless asked.
     pub fn folder_if_named(&self) -> crate::Result<Option<Folder>> {
-        self.out.as_ref().map(|path| Folder::claim(path, self.force)).transpose()
+        self.out.as_ref().map(|path| Folder::claim(path, self.existing())).transpose()
     }
 
     pub fn folder(&self, default_name: &str) -> crate::Result<Folder> {
-        self.out.as_ref().map_or_else(|| Folder::fresh(default_name), |path| Folder::claim(path, self.force))
+        self.folder_if_named()?.map_or_else(|| Folder::fresh(default_name), Ok)
+    }
+
+    /// The named folder or the latest default one, if that has a checkpoint; otherwise as [`Self::folder`].
+    pub fn folder_to_resume(&self, default_name: &str) -> crate::Result<Folder> {
+        match self.out.clone().or_else(|| Folder::latest(default_name)).filter(|path| crate::checkpoint::exists(path)) {
+            Some(path) => Folder::claim(&path, Existing::Keep),
+            None => self.folder(default_name),
+        }
+    }
+
+    /// Whether `--force` would clear this folder.
+    pub fn is(&self, path: &std::path::Path) -> bool {
+        self.out
+            .as_ref()
+            .and_then(|out| out.canonicalize().ok())
+            .is_some_and(|out| path.canonicalize().is_ok_and(|path| path == out))
     }
 }
 

@@ -1,18 +1,29 @@
 //! `gjfr run`
 
 use super::output::OutputArguments;
+use super::scheme_flags::non_negative;
+use super::team::{Ending, Team};
 use super::terminal::{Progress, message, print, warn};
 use crate::backend::{BackendChoice, Precision};
-use crate::case::{Case, Origin, apply_setting, read_document};
-use crate::report::{terminal_summary, write_results};
-use crate::{Event, Options};
-use std::path::PathBuf;
+use crate::case::{Case, Document, Origin};
+use crate::report::{Folder, terminal_summary, write_results, write_sweep};
+use crate::run::{Part, thread_pool};
+use crate::study::Share;
+use crate::{Error, Event, Options, SweepResults, checkpoint};
+use anyhow::Context;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+const MAX_SHARDS: usize = 1_000_000;
 
 /// A case file, and changes to it.
 #[derive(clap::Args)]
 pub(super) struct CaseArguments {
     /// The case file.
-    #[arg(value_name = "CASE.toml")]
+    #[arg(value_name = "CASE.toml", value_hint = clap::ValueHint::FilePath)]
     case: PathBuf,
     /// Change a key of the case, as in --set scheme.alpha=0.1. May be repeated.
     #[arg(long, value_name = "table.key=VALUE")]
@@ -27,8 +38,8 @@ pub(super) struct CaseArguments {
 
 impl CaseArguments {
     pub fn load(&self) -> crate::Result<Case> {
-        let mut document = read_document(&self.case)?;
-        self.set.iter().try_for_each(|setting| apply_setting(&mut document, setting))?;
+        let mut document = Document::read(&self.case)?;
+        self.set.iter().try_for_each(|setting| document.apply(setting))?;
         let flags =
             [("backend", self.backend.map(|b| b.to_string())), ("precision", self.precision.map(|p| p.to_string()))];
         for (key, value) in flags.into_iter().filter_map(|(key, value)| Some((key, value?))) {
@@ -39,11 +50,7 @@ impl CaseArguments {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
-    #[command(flatten)]
-    case: CaseArguments,
-    #[command(flatten)]
-    output: OutputArguments,
+pub(super) struct MachineArguments {
     /// A GPU adapter, by part of its name or by its number in `gjfr devices`.
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
@@ -52,22 +59,157 @@ pub(super) struct Arguments {
     threads: Option<usize>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
-    let case = arguments.case.load()?;
-    let folder = arguments.output.folder(&arguments.case.case.file_stem().unwrap_or_default().to_string_lossy())?;
-    warn(&case.warnings());
+impl MachineArguments {
+    pub fn options(&self) -> Options {
+        Options { device: self.device.clone(), threads: self.threads }
+    }
+}
 
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    #[command(flatten)]
+    output: OutputArguments,
+    #[command(flatten)]
+    machine: MachineArguments,
+    /// Carry on from the output folder's checkpoint, if it has one. ensemble.runs may be raised.
+    #[arg(long)]
+    resume: bool,
+    /// Do only part I of N, counted from 0, for `gjfr merge` to join.
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Share>,
+    /// The time between checkpoints [default: a tenth of the time so far, from 1 to 300].
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
+    checkpoint_every: Option<f64>,
+}
+
+fn shard(text: &str) -> Result<Share, String> {
+    let parsed = text.split_once('/').and_then(|(index, count)| {
+        Some(Share { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+    });
+    let valid = parsed.filter(|share| share.index < share.count && share.count <= MAX_SHARDS);
+    valid.ok_or_else(|| format!("expected I/N with I from 0 to N - 1, as in 0/4, and N at most {MAX_SHARDS}"))
+}
+
+/// Shows a study's events, on a terminal as a progress bar.
+pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
     let progress = Progress::new();
-    let options = Options { device: arguments.device.clone(), threads: arguments.threads };
-    let results = case.run_with(&options, |event| match event {
+    move |event| match event {
         Event::Started { backend, device, reason } => {
             message(format!("running on the {backend} back end ({reason}): {device}"))
         }
         Event::Progress(share) => progress.show(share),
-    })?;
-    drop(progress);
+    }
+}
 
-    warn(&results.outcome.warnings);
-    write_results(&results, &folder)?;
-    print(format!("{}\nreport: {}\n", terminal_summary(&results), folder.path().join("report.html").display()))
+/// Set by Ctrl-C and by a scheduler's SIGTERM. A second Ctrl-C ends the program at once.
+fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
+    let [flag, was_pressed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+    let register = || {
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&was_pressed))?;
+        [(SIGINT, &was_pressed), (SIGINT, &flag), (SIGTERM, &flag)]
+            .into_iter()
+            .try_for_each(|(signal, flag)| signal_hook::flag::register(signal, Arc::clone(flag)).map(drop))
+    };
+    register().context("cannot listen for signals")?;
+    Ok(flag)
+}
+
+impl Arguments {
+    /// Claims the folder and ties its checkpoint to the case.
+    fn prepare(&self, case: &Case) -> crate::Result<Folder> {
+        let mut name = self.case.case.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        name.extend(self.shard.map(|Share { index, count }| format!("-shard-{index}-of-{count}")));
+        let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
+        checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
+        warn(&case.warnings());
+        if self.resume {
+            message(format!(
+                "{} {}",
+                if folder.is_resumed() { "resuming" } else { "nothing was saved, so starting anew in" },
+                folder.path().display()
+            ));
+        }
+        Ok(folder)
+    }
+
+    /// This process's share of the stepping.
+    fn work(&self, case: &Case, folder: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
+        if !checkpoint::exists(folder) {
+            return Err(Error::Input(format!(
+                "rank {} cannot see {}; give an --out that all ranks share",
+                part.share.index,
+                folder.display()
+            )));
+        }
+        let (store, mut shown) = (Arc::new(checkpoint::store_of(folder)), observer());
+        let mut observer = |event: Event<'_>| {
+            if is_leader {
+                shown(event)
+            }
+        };
+        case.advance(&store, &self.machine.options(), part, &mut observer)?;
+        let blew_up = case.sweep.is_none() && crate::study::has_blown_up(&store, 0, &case.points[0].experiment)?;
+        Ok(if blew_up { Ending::BlewUp } else { Ending::Finished })
+    }
+}
+
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    let team = Team::join(arguments.shard.is_some())?;
+    let (is_leader, share) = (team.share().index == 0, arguments.shard.unwrap_or(team.share()));
+    let interrupt = interrupt_flag()?;
+    let prepared = thread_pool(arguments.machine.threads.or(team.threads())).and_then(|pool| {
+        let case = pool.install(|| arguments.case.load())?;
+        Ok((is_leader.then(|| arguments.prepare(&case)).transpose()?, case, pool))
+    });
+    // A mistake in the case is the same on every rank, so the leader alone reports it.
+    let leaders_folder = prepared.as_ref().ok().and_then(|prepared| prepared.0.as_ref()).map(Folder::path);
+    let Some(path) = team.leaders(leaders_folder) else {
+        return if is_leader { Ok(prepared.map(drop)?) } else { Ok(()) };
+    };
+    let (folder, case, pool) = match prepared {
+        Ok(prepared) => prepared,
+        Err(error) => return Ok(team.work_together(&interrupt, || Err(error)).map(drop)?),
+    };
+
+    let checkpoint_interval = arguments.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
+    let part = Part { share, local_rank: team.local_rank(), interrupt: Arc::clone(&interrupt), checkpoint_interval };
+    let ending = team.work_together(&interrupt, || pool.install(|| arguments.work(&case, &path, &part, is_leader)));
+    let Some(folder) = folder else { return Ok(ending.map(drop)?) };
+    let finished = ending.map_err(anyhow::Error::from).and_then(|ending| match (ending, arguments.shard) {
+        (Ending::Failed, _) => Ok(()),
+        (Ending::Interrupted, _) => Err(Error::Interrupted.into()),
+        (Ending::Finished, Some(shard)) => {
+            print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", path.display()))
+        }
+        _ => pool.install(|| publish(&case, &folder)),
+    });
+    // With nothing in it that is worth keeping, the folder should not stand in the way of the corrected command.
+    let blew_up = finished.as_ref().is_err_and(|error| matches!(error.downcast_ref(), Some(Error::BlowUp(_))));
+    let is_empty =
+        finished.is_err() && !interrupt.load(std::sync::atomic::Ordering::Relaxed) && checkpoint::is_blank(&path);
+    if !folder.is_resumed() && (is_empty || (blew_up && arguments.shard.is_none())) {
+        folder.clear();
+    }
+    finished
+}
+
+/// Turns a folder's finished checkpoint into its results.
+pub(super) fn publish(case: &Case, folder: &Folder) -> anyhow::Result<()> {
+    let results = SweepResults::gather(case, &Arc::new(checkpoint::store_of(&folder.path())))?;
+    let summary = if case.sweep.is_some() {
+        let blow_ups = results.points.iter().map(|point| match &point.results {
+            Ok(results) => results.outcome.warnings.clone(),
+            Err(blow_up) => vec![blow_up.to_string().replace('\n', "; ")],
+        });
+        warn(&case.summarise(blow_ups));
+        write_sweep(&results, folder)?.to_string()
+    } else {
+        let results = results.into_single()?;
+        warn(&results.outcome.warnings);
+        write_results(&results, folder)?;
+        terminal_summary(&results)
+    };
+    print(format!("{summary}\nreport: {}\n", folder.path().join("report.html").display()))
 }

@@ -27,7 +27,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
             Error::Input(format!("`{}` has several values, but a card shows one scheme; {advice}", axis.key)).into()
         );
     }
-    let card = Card::new(&Survey::new(grid)?.subjects[0].analysis()?)?;
+    let card = Card::new(&Survey::new(grid)?.analysis(0)?)?;
     let folder = arguments.output.folder_if_named()?;
     let page = Page::of("Scheme", vec![if folder.is_some() { card.illustrated() } else { card.section() }]);
     let json = format!("{:#}\n", card.json());

@@ -1,4 +1,4 @@
-//! Percentile bootstrap intervals for the spectrum's metrics, in bounded memory.
+//! Percentile bootstrap intervals for the spectrum's metrics.
 
 use super::metrics::{Found, Metrics, Windows, compensated_db, measure, smooth};
 use rand::{RngExt, SeedableRng};
@@ -9,10 +9,6 @@ const RESAMPLES: usize = 400;
 
 /// The share of resamples left out at each end of an interval.
 const TAIL: f64 = 0.025;
-
-/// Values that the groups may hold in all, and the bounds on their number.
-const BUDGET: usize = 1 << 21;
-const GROUPS: [usize; 2] = [16, 256];
 
 /// A metric of an ensemble's mean spectrum.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,28 +33,12 @@ pub struct SpectrumMetrics {
     pub raw: Metrics<Estimate>,
 }
 
-/// The runs' spectra, dealt in turn into groups that are resampled whole. In a small ensemble each run is a group.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Groups {
-    /// The number of runs in each, and the sum of their spectra.
-    sums: Vec<(f64, Vec<f64>)>,
-    runs: usize,
-}
+/// Runs that are resampled together: their number, and their mean spectrum.
+type Group<'a> = (usize, &'a [f64]);
 
-impl Groups {
-    pub fn add(&mut self, spectrum: &[f64]) {
-        let group = self.runs % (BUDGET / spectrum.len()).clamp(GROUPS[0], GROUPS[1]);
-        self.runs += 1;
-        match self.sums.get_mut(group) {
-            Some((count, sum)) => {
-                *count += 1.0;
-                sum.iter_mut().zip(spectrum).for_each(|(sum, energy)| *sum += energy);
-            }
-            None => self.sums.push((1.0, spectrum.to_vec())),
-        }
-    }
-
-    pub fn metrics(&self, mean: &[f64], windows: Windows) -> SpectrumMetrics {
+impl SpectrumMetrics {
+    /// `mean` is that of all the groups.
+    pub(crate) fn new(mean: &[f64], groups: &[Group<'_>], windows: Windows) -> Self {
         let both = |energy: &[f64]| {
             let db = compensated_db(energy);
             [measure(&smooth(&db, windows.smoothing), windows.plateau), measure(&db, windows.plateau)]
@@ -66,26 +46,26 @@ impl Groups {
         let found = both(mean);
         // Nothing is measured far beyond the cut-off, and on a fine mesh that is most of the spectrum.
         let band = found[0].k_cutoff.map_or(mean.len(), |k| mean.len().min(2 * k as usize + windows.smoothing));
-        let count = if self.sums.len() > 1 && found[0].plateau_db.is_ok() { RESAMPLES } else { 0 };
-        let resamples: Vec<_> = (0..count).into_par_iter().map(|seed| both(&self.resample(seed, band))).collect();
+        let count = if groups.len() > 1 && found[0].plateau_db.is_ok() { RESAMPLES } else { 0 };
+        let resamples: Vec<_> = (0..count).into_par_iter().map(|seed| both(&resample(groups, seed, band))).collect();
         let [smoothed, raw] = [0, 1].map(|kind| {
             Metrics::from_array(std::array::from_fn(|i| {
                 estimate(*found[kind].as_array()[i], resamples.iter().map(|resample| *resample[kind].as_array()[i]))
             }))
         });
-        SpectrumMetrics { smoothed, raw }
+        Self { smoothed, raw }
     }
+}
 
-    fn resample(&self, seed: usize, band: usize) -> Vec<f64> {
-        let mut generator = ChaCha8Rng::seed_from_u64(seed as u64);
-        let (mut runs, mut total) = (0.0, vec![0.0; band]);
-        for _ in &self.sums {
-            let (count, sum) = &self.sums[generator.random_range(0..self.sums.len())];
-            runs += count;
-            total.iter_mut().zip(sum).for_each(|(total, energy)| *total += energy);
-        }
-        total.into_iter().map(|total| total / runs).collect()
+fn resample(groups: &[Group<'_>], seed: usize, band: usize) -> Vec<f64> {
+    let mut generator = ChaCha8Rng::seed_from_u64(seed as u64);
+    let (mut runs, mut total) = (0.0, vec![0.0; band]);
+    for _ in groups {
+        let (count, mean) = groups[generator.random_range(0..groups.len())];
+        runs += count as f64;
+        total.iter_mut().zip(mean).for_each(|(total, energy)| *total += count as f64 * energy);
     }
+    total.into_iter().map(|total| total / runs).collect()
 }
 
 fn estimate(found: Found, resamples: impl Iterator<Item = Found>) -> Estimate {
@@ -107,17 +87,19 @@ mod tests {
     #[test]
     fn intervals_have_the_width_that_theory_gives_with_and_without_grouping() {
         for runs in [100, 3000] {
-            let (mut groups, mut moments) = (Groups::default(), Moments::default());
+            let (mut groups, mut moments) = (vec![Moments::default(); runs.min(256)], Moments::default());
             let mut generator = ChaCha8Rng::seed_from_u64(7);
-            for _ in 0..runs {
+            for run in 0..runs {
                 let level: f64 = generator.random_range(0.5..1.5);
                 let spectrum: Vec<f64> = (1..=30).map(|k| level / f64::from(k * k)).collect();
-                groups.add(&spectrum);
-                moments.add(&spectrum);
+                groups[run % 256].add(spectrum.clone());
+                moments.add(spectrum);
             }
-            let metrics = groups.metrics(moments.mean(), Windows { plateau: Some([5, 10]), smoothing: 5 });
+            let groups: Vec<Group<'_>> = groups.iter().map(|group| (group.count(), group.mean())).collect();
+            let metrics =
+                SpectrumMetrics::new(moments.mean(), &groups, Windows { plateau: Some([5, 10]), smoothing: 5 });
             let [low, high] = metrics.smoothed.plateau_db.interval.unwrap();
-            let expected = 2.0 * 1.96 * 10.0 / 10f64.ln() / (12.0 * f64::from(runs)).sqrt();
+            let expected = 2.0 * 1.96 * 10.0 / 10f64.ln() / (12.0 * runs as f64).sqrt();
             assert!(((high - low) / expected - 1.0).abs() < 0.2, "{runs} runs: {low} to {high}");
         }
     }

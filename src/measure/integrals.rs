@@ -3,7 +3,7 @@
 use crate::problem::Problem;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Integrals {
+pub(super) struct Integrals {
     /// The mean of u − offset, whose digits the offset would hide.
     pub mean: f64,
     /// The mean of (u − mean)², which is Σ E(k).

@@ -2,7 +2,7 @@
 //!
 //! Index i of a spectrum holds wavenumber i + 1.
 
-use crate::problem::{Initial, Problem};
+use crate::problem::{Equation, Initial, Problem};
 use nalgebra::{DVector, DVectorView};
 use std::f64::consts::TAU;
 
@@ -58,10 +58,12 @@ pub(crate) struct Windows {
 
 impl Windows {
     /// From where the initial hump has died away, to well before either the mesh or the viscosity is felt.
-    pub fn plateau_for(problem: &Problem) -> Option<[usize; 2]> {
-        let Initial::Turbulence(field) = &problem.initial else { return None };
+    pub fn plateau_for(problem: &Problem, modes: usize) -> Option<[usize; 2]> {
+        let (Initial::Turbulence(field), Equation::Burgers(_)) = (&problem.initial, &problem.equation) else {
+            return None;
+        };
         let start = (4.0 * field.k0).ceil();
-        let mesh_limit = 0.15 * (problem.points() / 2) as f64;
+        let mesh_limit = 0.15 * modes as f64;
         // A viscous shock of height 2 u_rms is 0.7 dB below k⁻² here.
         let viscous_limit = 0.7 * 2.0 * field.rms() / (TAU * problem.viscosity) * problem.mesh.length() / TAU;
         let end = mesh_limit.min(viscous_limit).round();
@@ -91,6 +93,15 @@ pub(crate) fn smooth(values: &[f64], window: usize) -> Vec<f64> {
         filters[half].dot(&DVectorView::from_slice(&values[i - half..], 2 * half + 1))
     };
     (0..values.len()).map(filtered).collect()
+}
+
+/// The wavenumber up to which a spectrum stays within 1 dB of the true one, once both are smoothed.
+///
+/// Energies below `floor` times the largest count as equal, since both spectra are round-off there.
+pub(crate) fn agreement_limit(ours: &[f64], exact: &[f64], window: usize, floor: f64) -> f64 {
+    let floor = (floor * exact.iter().copied().fold(0.0, f64::max)).max(f64::MIN_POSITIVE);
+    let gaps: Vec<f64> = ours.iter().zip(exact).map(|(a, b)| 10.0 * ((a + floor) / (b + floor)).log10()).collect();
+    smooth(&gaps, window).iter().take_while(|gap| gap.abs() <= 1.0).count() as f64
 }
 
 pub(super) fn measure(db: &[f64], plateau: Option<[usize; 2]>) -> Metrics<Found> {

@@ -2,6 +2,7 @@
 //!
 //! The transform of the Legendre mode n over one element is a spherical Bessel function, so on N equal elements
 //! |û_k| = |Σₙ (−i)ⁿ jₙ(πk/N) Cₙ(k mod N)| / N, with Cₙ the discrete transform of that mode across the elements.
+//! On unequal elements the sum is taken directly.
 
 use crate::basis::spherical_bessel;
 use crate::problem::Mesh;
@@ -9,37 +10,85 @@ use crate::scheme::MAX_ORDER;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 /// Runs that share one evaluation of the Bessel functions.
 const RUNS_AT_ONCE: usize = 32;
 
-pub(crate) struct SpectrumPlan {
-    fft: Arc<dyn Fft<f64>>,
+/// Elements × wavenumbers of a direct sum, which takes about a second.
+const DIRECT_TERMS: usize = 10_000_000;
+
+pub(super) struct SpectrumPlan<'a> {
+    mesh: &'a Mesh,
     size: usize,
+    /// For equal elements.
+    fft: Option<Arc<dyn Fft<f64>>>,
 }
 
-impl SpectrumPlan {
+/// E(k), from the Fourier coefficient û_k.
+pub(super) fn twice_squared(coefficient: Complex64) -> f64 {
+    2.0 * coefficient.norm_sqr()
+}
+
+impl<'a> SpectrumPlan<'a> {
     /// `size` is the number of modes in an element.
-    pub fn new(mesh: &Mesh, size: usize) -> Self {
-        Self { fft: FftPlanner::new().plan_fft_forward(mesh.elements), size }
+    pub fn new(mesh: &'a Mesh, size: usize) -> Self {
+        Self { mesh, size, fft: mesh.nodes.is_none().then(|| FftPlanner::new().plan_fft_forward(mesh.elements)) }
     }
 
-    /// E(k) = 2 |û_k|² of each run, for k from 1 to half the number of points. k counts waves in the domain.
+    /// Half the number of points, or fewer on a large mesh of unequal elements.
+    pub fn modes(mesh: &Mesh, size: usize) -> usize {
+        let all = mesh.elements * size / 2;
+        if mesh.nodes.is_some() { all.min(DIRECT_TERMS / mesh.elements).max(1) } else { all }
+    }
+
+    /// E(k) of each run, for k from 1 on. k counts waves in the domain.
     pub fn spectra(&self, state: &[f64]) -> Vec<Vec<f64>> {
-        state.par_chunks(RUNS_AT_ONCE * self.fft.len() * self.size).flat_map(|runs| self.together(runs)).collect()
+        let points = self.mesh.elements * self.size;
+        let together = |state: &[f64]| {
+            let by_wavenumber =
+                self.fft.as_ref().map_or_else(|| self.summed(state), |fft| self.transformed(&**fft, state));
+            let runs = state.len() / points;
+            (0..runs).map(|run| by_wavenumber[run..].iter().step_by(runs).copied().collect()).collect::<Vec<Vec<f64>>>()
+        };
+        state.par_chunks(RUNS_AT_ONCE * points).flat_map(together).collect()
     }
 
-    fn together(&self, state: &[f64]) -> Vec<Vec<f64>> {
-        let (elements, size) = (self.fft.len(), self.size);
+    /// By wavenumber and run.
+    fn summed(&self, state: &[f64]) -> Vec<f64> {
+        let Self { mesh, size, .. } = *self;
+        let at_wavenumber = |k: usize| {
+            let mut sums = vec![Complex64::ZERO; state.len() / (mesh.elements * size)];
+            let bessel = &mut [0.0; MAX_ORDER + 1][..size];
+            for element in 0..mesh.elements {
+                let share = mesh.width(element) / mesh.length();
+                spherical_bessel(PI * k as f64 * share, bessel);
+                let phase = Complex64::from_polar(
+                    share,
+                    -TAU * k as f64 * (mesh.position(element, 0.0) - mesh.start) / mesh.length(),
+                );
+                for (sum, run) in sums.iter_mut().zip(state.chunks(mesh.elements * size)) {
+                    let terms = run[element * size..][..size].iter().zip(&*bessel).rev();
+                    *sum += phase
+                        * terms.fold(Complex64::ZERO, |sum, (mode, j)| Complex64::new(sum.im + mode * j, -sum.re));
+                }
+            }
+            sums.into_iter().map(twice_squared)
+        };
+        (1..=Self::modes(mesh, size)).into_par_iter().flat_map_iter(at_wavenumber).collect()
+    }
+
+    /// By wavenumber and run.
+    fn transformed(&self, fft: &dyn Fft<f64>, state: &[f64]) -> Vec<f64> {
+        let (elements, size) = (self.mesh.elements, self.size);
         let (points, runs) = (elements * size, state.len() / (elements * size));
         let mut transforms = Vec::with_capacity(state.len());
         for (run, n) in itertools::iproduct!(state.chunks(points), 0..size) {
             let rotation = (-Complex64::I).powu(n as u32) / elements as f64;
             transforms.extend(run[n..].iter().step_by(size).map(|mode| rotation * mode));
         }
-        self.fft.process(&mut transforms);
+        fft.process(&mut transforms);
 
         let mut by_wavenumber = vec![0.0; points / 2 * runs];
         by_wavenumber.par_chunks_mut(runs).enumerate().with_min_len(1024).for_each(|(index, energies)| {
@@ -48,10 +97,10 @@ impl SpectrumPlan {
             spherical_bessel(PI * k as f64 / elements as f64, bessel);
             for (energy, run) in energies.iter_mut().zip(transforms.chunks(points)) {
                 let modes = run[k % elements..].iter().step_by(elements);
-                *energy = 2.0 * modes.zip(&*bessel).map(|(mode, j)| mode * j).sum::<Complex64>().norm_sqr();
+                *energy = twice_squared(modes.zip(&*bessel).map(|(mode, j)| mode * j).sum());
             }
         });
-        (0..runs).map(|run| by_wavenumber[run..].iter().step_by(runs).copied().collect()).collect()
+        by_wavenumber
     }
 }
 
@@ -62,13 +111,14 @@ mod tests {
     #[test]
     fn a_sawtooth_has_its_textbook_spectrum() {
         // u = x on [0, 1] has |û_k| = 1/(2πk), and is linear in every element.
-        let mesh = Mesh { start: 0.0, end: 1.0, elements: 7 };
-        let state: Vec<f64> =
-            (0..7).flat_map(|e| [mesh.position(e, 0.0), mesh.width(e) / 2.0, 0.0, 0.0, 0.0]).collect();
-        let spectra = SpectrumPlan::new(&mesh, 5).spectra(&state.repeat(40));
-        assert_eq!((spectra.len(), spectra[39].len()), (40, 17));
-        for (energy, k) in spectra[39].iter().zip(1..) {
-            assert!((energy * 2.0 * (PI * f64::from(k)).powi(2) - 1.0).abs() < 1e-12);
+        for mesh in [Mesh::uniform(0.0, 1.0, 7), Mesh::through(vec![0.0, 0.01, 0.1, 0.4, 0.45, 0.7, 0.9, 1.0])] {
+            let state: Vec<f64> =
+                (0..7).flat_map(|e| [mesh.position(e, 0.0), mesh.width(e) / 2.0, 0.0, 0.0, 0.0]).collect();
+            let spectra = SpectrumPlan::new(&mesh, 5).spectra(&state.repeat(40));
+            assert_eq!((spectra.len(), spectra[39].len()), (40, 17));
+            for (energy, k) in spectra[39].iter().zip(1..) {
+                assert!((energy * 2.0 * (PI * f64::from(k)).powi(2) - 1.0).abs() < 1e-12);
+            }
         }
     }
 }

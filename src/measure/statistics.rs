@@ -1,37 +1,49 @@
 //! Running means and their standard errors.
 
-/// Welford's update, for every entry of a vector.
-#[derive(Clone, Debug, Default)]
+use serde::{Deserialize, Serialize};
+
+/// The mean and the spread of every entry of a vector.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Moments {
     count: usize,
     mean: Vec<f64>,
-    /// Sums of squared deviations from the mean.
+    /// Sums of squared deviations from the mean; empty for a single sample.
     spread: Vec<f64>,
 }
 
 impl Moments {
-    pub fn add(&mut self, sample: &[f64]) {
-        self.count += 1;
-        if self.count == 1 {
-            self.mean = sample.to_vec();
-            return;
+    pub fn add(&mut self, sample: Vec<f64>) {
+        let single = Self { count: 1, mean: sample, spread: Vec::new() };
+        if self.count == 0 { *self = single } else { self.absorb(&single) }
+    }
+
+    /// The pairwise update of Chan, Golub and LeVeque, which loses no digits to a large mean.
+    pub fn absorb(&mut self, other: &Self) {
+        if self.count == 0 {
+            return self.clone_from(other);
         }
-        self.spread.resize(sample.len(), 0.0);
-        for ((mean, spread), value) in self.mean.iter_mut().zip(&mut self.spread).zip(sample) {
-            let deviation = value - *mean;
-            *mean += deviation / self.count as f64;
-            *spread += deviation * (value - *mean);
+        let share = other.count as f64 / (self.count + other.count) as f64;
+        self.spread.resize(self.mean.len(), 0.0);
+        for (i, (mean, spread)) in self.mean.iter_mut().zip(&mut self.spread).enumerate() {
+            let deviation = other.mean[i] - *mean;
+            *mean += share * deviation;
+            *spread += other.spread.get(i).unwrap_or(&0.0) + share * self.count as f64 * deviation * deviation;
         }
+        self.count += other.count;
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
     }
 
     pub fn mean(&self) -> &[f64] {
         &self.mean
     }
 
-    /// One sample has none.
-    pub fn standard_error(&self, index: usize) -> Option<f64> {
+    /// Empty for a single sample.
+    pub fn standard_errors(&self) -> Vec<f64> {
         let count = self.count as f64;
-        self.spread.get(index).map(|spread| (spread / (count * (count - 1.0))).sqrt())
+        self.spread.iter().map(|spread| (spread / (count * (count - 1.0))).sqrt()).collect()
     }
 }
 
@@ -41,10 +53,12 @@ mod tests {
 
     #[test]
     fn a_large_offset_costs_no_digits() {
-        let mut moments = Moments::default();
-        moments.add(&[1e9 + 4.0]);
-        assert_eq!(moments.standard_error(0), None);
-        [7.0, 13.0, 16.0].into_iter().for_each(|value| moments.add(&[1e9 + value]));
-        assert_eq!((moments.mean()[0], moments.standard_error(0)), (1e9 + 10.0, Some(7.5f64.sqrt())));
+        let [mut moments, mut others] = [Moments::default(), Moments::default()];
+        moments.add(vec![1e9 + 4.0]);
+        assert!(moments.standard_errors().is_empty());
+        moments.add(vec![1e9 + 16.0]);
+        [7.0, 13.0].into_iter().for_each(|value| others.add(vec![1e9 + value]));
+        moments.absorb(&others);
+        assert_eq!((moments.mean(), moments.standard_errors()), (&[1e9 + 10.0][..], vec![7.5f64.sqrt()]));
     }
 }

@@ -1,41 +1,43 @@
 //! A problem as plain, validated data: mesh, equation, scheme and initial state.
 
+mod envelope;
+mod equation;
 mod expression;
 mod initial;
 mod mesh;
+mod schedule;
 mod stability;
 mod turbulence;
 
-pub(crate) use expression::{Expression, Names};
-pub(crate) use initial::{Extent, Initial};
+pub(crate) use envelope::Envelope;
+pub(crate) use equation::{Advection, Boundary, Equation, row};
+pub(crate) use expression::{Expression, Names, check_constant_name};
+pub(crate) use initial::Initial;
 pub(crate) use mesh::Mesh;
+pub(crate) use schedule::{Schedule, Stop, Wanted};
 pub(crate) use stability::Stability;
-pub(crate) use turbulence::Turbulence;
+pub(crate) use turbulence::{Turbulence, sum_waves};
 
-use crate::scheme::{BurgersFlux, Integrator, MAX_ORDER, Scheme, ViscousFlux};
+use crate::scheme::{Integrator, MAX_ORDER, Scheme, ViscousFlux};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
-use std::ops::Range;
 
-/// A solution has blown up once it is this many times larger than the equation allows.
-const BLOW_UP_FACTOR: f64 = 1e3;
-
-/// An ensemble of runs of viscous Burgers' equation on a periodic mesh.
+/// A scalar conservation law in one dimension.
 ///
-/// Its state is the Legendre modes of u − [`offset`](Self::offset), ordered by run, element and mode.
+/// Its state is the Legendre modes of u less the [offset](Envelope::offset), ordered by run, element and mode.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub mesh: Mesh,
-    pub scheme: Scheme,
-    pub flux: BurgersFlux,
+    /// Left and right; none on a periodic mesh.
+    pub boundaries: Option<[Boundary; 2]>,
+    pub equation: Equation,
     pub viscosity: f64,
+    pub scheme: Scheme,
+    pub over_integration: bool,
     pub viscous_flux: ViscousFlux,
     pub integrator: Integrator,
-    pub end: f64,
-    pub steps: u64,
     pub initial: Initial,
-    pub extent: Extent,
-    pub runs: usize,
+    pub envelope: Envelope,
 }
 
 impl Problem {
@@ -44,8 +46,26 @@ impl Problem {
         self.mesh.elements * self.scheme.size()
     }
 
-    pub fn dt(&self) -> f64 {
-        self.end / self.steps as f64
+    /// About the most bytes that one run of so many points holds at once: its state on the host and twice on the back
+    /// end, its transforms, spectra and coefficients, and a copy on its way to a file.
+    pub fn memory(points: usize, has_coefficients: bool) -> f64 {
+        points as f64 * if has_coefficients { 160.0 } else { 100.0 }
+    }
+
+    /// Elements along an axis, which the error's order is measured against.
+    pub fn elements_across(&self) -> f64 {
+        self.mesh.elements as f64
+    }
+
+    /// Values in one run's state.
+    pub fn state_length(&self) -> usize {
+        self.points()
+    }
+
+    /// The run and the element of the first value that is not a number.
+    pub fn first_broken(&self, state: &[f64]) -> Option<(usize, usize)> {
+        let index = state.iter().position(|value| !value.is_finite())?;
+        Some((index / self.points(), index % self.points() / self.scheme.size()))
     }
 
     /// Solution points × stages: the work of one step of one run.
@@ -53,40 +73,31 @@ impl Problem {
         (self.points() * self.integrator.stages().len()) as u64
     }
 
-    /// What is taken off u before it is stored. Without the mean flow in them, f32's digits go to the turbulence.
-    pub fn offset(&self) -> f64 {
-        self.extent.mean
-    }
-
-    /// The step at a CFL number of one. Where the mean flow dominates it gives the speed, as in the paper.
-    pub fn crossing_time(&self) -> f64 {
-        let (mean, amplitude) = (self.extent.mean.abs(), self.extent.amplitude);
-        self.mesh.smallest_width() / if mean >= 10.0 * amplitude { mean } else { mean + amplitude }
-    }
-
     /// How many elements to either side one step of an element depends on.
     pub fn reach(&self) -> usize {
         self.integrator.stages().len() * if self.viscosity > 0.0 { 2 } else { 1 }
     }
 
-    /// The sum of an element's absolute modes beyond which the solution has blown up.
-    pub fn blow_up_bound(&self) -> f64 {
-        // The floor keeps round-off in constant data from counting.
-        BLOW_UP_FACTOR * self.extent.amplitude.max(1e-9 * self.extent.mean.abs())
+    pub fn positions(&self) -> Vec<f64> {
+        self.mesh.positions(self.scheme.points())
     }
 
-    pub fn initial_state(&self, runs: Range<usize>) -> Vec<f64> {
-        let positions = self.mesh.positions(self.scheme.points());
-        let mut state = self.initial.sample(&self.mesh, &positions, self.offset(), runs);
+    pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
+        let mut state = self.initial.sample(&self.mesh, &self.positions(), self.envelope.offset, runs);
         transform_elements(&self.scheme.solution_points().to_modes, &mut state);
         state
     }
 
     /// u at the solution points.
     pub fn values(&self, state: &[f64]) -> Vec<f64> {
+        self.values_at(&self.scheme.solution_points().to_values, state)
+    }
+
+    /// u at the p + 1 points in each element that have this Vandermonde matrix.
+    pub fn values_at(&self, vandermonde: &DMatrix<f64>, state: &[f64]) -> Vec<f64> {
         let mut values = state.to_vec();
-        transform_elements(&self.scheme.solution_points().to_values, &mut values);
-        values.iter_mut().for_each(|value| *value += self.offset());
+        transform_elements(vandermonde, &mut values);
+        values.iter_mut().for_each(|value| *value += self.envelope.offset);
         values
     }
 }

@@ -1,9 +1,9 @@
-//! What Fourier analysis, with the coefficients frozen, says about a problem's time step.
+//! What linear analysis, with the coefficients frozen, says about a problem's time step.
 
 use super::Problem;
-use crate::analysis::{Analysis, Model};
+use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::Result;
-use crate::scheme::BurgersFlux;
+use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stability {
@@ -11,23 +11,31 @@ pub(crate) struct Stability {
     pub dt_limit: f64,
     /// The fastest semi-discrete growth, per unit time.
     pub growth_rate: f64,
+    /// The step at a CFL number of one.
+    pub crossing_time: f64,
 }
 
 impl Problem {
     /// The worse of the lowest and the highest speed, on the smallest element.
     pub fn stability(&self) -> Result<Stability> {
         let width = self.mesh.smallest_width();
-        let mut worst = Stability { dt_limit: f64::INFINITY, growth_rate: 0.0 };
-        for speed in [-1.0, 1.0].map(|side| self.extent.mean + side * self.extent.amplitude) {
-            let mut viscous_flux = self.viscous_flux;
-            viscous_flux.penalty /= width;
-            let kappa = if self.flux == BurgersFlux::Central { 0.5 } else { 1.0 };
+        let (mut dt_limit, mut growth_rate) = (f64::INFINITY, 0f64);
+        for speed in self.envelope.speeds.into_iter().dedup() {
             let model =
-                Model { speed: speed / width, kappa, viscosity: self.viscosity / (width * width), viscous_flux };
+                Model { speed, kappa: self.kappa(), viscosity: self.viscosity, viscous_flux: self.viscous_flux }
+                    .on_width(width);
             let analysis = Analysis::new(&self.scheme, model)?;
-            worst.dt_limit = worst.dt_limit.min(analysis.cfl_limit(self.integrator)?);
-            worst.growth_rate = worst.growth_rate.max(analysis.max_growth()?);
+            dt_limit = dt_limit.min(analysis.cfl_limit(self.integrator)?);
+            growth_rate = growth_rate.max(analysis.max_growth()?);
+            // Modes at a boundary can be stiffer than any wave.
+            if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0) {
+                let penalty = 2.0 * self.boundary_penalty() / (width * width);
+                dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, dirichlet, penalty, self.integrator)?);
+            }
         }
-        Ok(worst)
+        // Every integrator is stable to −2 along the real axis.
+        let decay = (-self.envelope.reaction[0]).max(0.0);
+        dt_limit = if decay > 0.0 { (dt_limit.recip() + decay / 2.0).recip() } else { dt_limit };
+        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.envelope.cfl_speed })
     }
 }

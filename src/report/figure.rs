@@ -43,6 +43,10 @@ impl Axis {
         Self { range: (low < high).then_some([low, high]), ..self }
     }
 
+    pub fn is_log(&self) -> bool {
+        self.log
+    }
+
     fn shows(&self, value: f64) -> bool {
         value.is_finite() && (!self.log || value > 0.0)
     }
@@ -94,8 +98,13 @@ impl Pen {
     pub fn series(index: usize, count: usize) -> Self {
         match count <= PALETTE.len() {
             true => Self::solid(PALETTE[index]),
-            false => Self::solid(&ColorMap::Viridis.map(0.9 * index as f64 / (count - 1) as f64)),
+            false => Self::solid(&Self::ramp(index, count)),
         }
+    }
+
+    /// The colour for one of a sequence.
+    pub fn ramp(index: usize, count: usize) -> String {
+        ColorMap::Viridis.map(0.9 * (index as f64 + 0.5) / count as f64)
     }
 
     pub fn colour(&self) -> &str {

@@ -37,6 +37,16 @@ impl fmt::Display for Section {
 }
 
 impl Section {
+    /// Moves its files into a subfolder.
+    pub fn move_files(&mut self, subfolder: &str) {
+        let names = self
+            .figures
+            .iter_mut()
+            .map(|figure| &mut figure.name)
+            .chain(self.data.iter_mut().map(|data| &mut data.name));
+        names.for_each(|name| *name = format!("{subfolder}/{name}"));
+    }
+
     pub fn new(heading: impl Into<String>) -> Self {
         Self { heading: heading.into(), ..Self::default() }
     }
@@ -45,7 +55,7 @@ impl Section {
 /// A drawn figure. It is also saved on its own, as `name.svg`.
 #[derive(Serialize)]
 pub(crate) struct Captioned {
-    name: String,
+    pub name: String,
     caption: String,
     svg: String,
 }

@@ -1,143 +1,104 @@
 //! The output folder and the terminal summary of a run.
 
 use super::page::{Page, Section};
-use super::{Folder, TextTable, plots, summary::summary};
-use crate::Results;
+use super::{Folder, TextTable, history, line, metrics, spectra, summary::summary};
+use crate::case::Point;
 use crate::error::Result;
-use crate::measure::{Estimate, Metrics, compensated_db, smooth};
+use crate::study::Experiment;
 use crate::text::{brief, counted, significant};
+use crate::{Case, Results};
 
-/// What each metric means, and its decimals, in the order of [`Metrics::NAMES`].
-const METRICS: [(&str, usize); 8] = [
-    ("plateau (dB)", 2),
-    ("cut-off wavenumber", 1),
-    ("peak wavenumber", 0),
-    ("peak (dB)", 2),
-    ("left half power k₁", 1),
-    ("right half power k₂", 1),
-    ("Q-factor", 2),
-    ("right-sided Q", 2),
-];
+/// `case.toml`, and the data files that it names.
+pub(crate) fn write_case(case: &Case, folder: &Folder) -> Result<()> {
+    write_inputs(&case.resolved, case.points.iter().map(|point| &**point), folder)
+}
+
+fn write_inputs<'a>(resolved: &toml::Table, points: impl Iterator<Item = &'a Point>, folder: &Folder) -> Result<()> {
+    let mut files = itertools::Itertools::unique_by(points.flat_map(|point| &point.attachments), |file| &file.name);
+    files.try_for_each(|file| folder.write_text(&file.name, &file.text))?;
+    folder.write_text("case.toml", &resolved.to_string())
+}
+
+/// Everything but the figures and the report.
+pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
+    write_inputs(&results.point.resolved, [&*results.point].into_iter(), folder)?;
+    line::write(results, folder)?;
+    spectra::write(results, folder)?;
+    history::write(results, folder)?;
+    folder.write_text("summary.json", &format!("{:#}\n", summary(results)))
+}
 
 pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
-    folder.write_text("case.toml", &results.case.to_toml())?;
-    folder.write_csv("solution.csv", &["x", "u"], results.positions().into_iter().zip(results.solution()))?;
-
-    let [start, end] = &results.outcome.spectra;
-    let db = compensated_db(end.mean());
-    let smoothed = smooth(&db, results.case.experiment.windows.smoothing);
-    let rows =
-        (0..db.len()).map(|i| (i + 1, end.mean()[i], end.standard_error(i), start.mean()[i], db[i], smoothed[i]));
-    folder.write_csv(
-        "spectrum.csv",
-        &["k", "energy", "std_error", "initial_energy", "compensated_db", "smoothed_db"],
-        rows,
-    )?;
-
     // The numbers go first, so that they survive whatever befalls the figures.
-    folder.write_text("summary.json", &format!("{:#}\n", summary(results)))?;
-    page(results).write(folder)
+    write_data(results, folder)?;
+    let experiment = results.experiment();
+    let figures =
+        [line::figures(results)?, spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
+    let sections = [
+        Some(Section { figures, ..Section::new("Results") }),
+        metrics::section(results),
+        Some(Section { tables: vec![facts(results)], ..Section::new("Run") }),
+        Some(Section { listing: Some(results.point.resolved.to_string()), ..Section::new("Case") }),
+    ];
+    let lead = format!("{}; {}", scheme_in_words(experiment), counted(experiment.runs as u64, "run"));
+    Page {
+        title: results.point.title.clone(),
+        lead,
+        warnings: results.warnings(),
+        sections: sections.into_iter().flatten().collect(),
+    }
+    .write(folder)
 }
 
 pub(crate) fn terminal_summary(results: &Results) -> String {
-    let mut text = format!("{}\n\n{}", results.case.title, facts(results));
-    if results.metrics().smoothed.plateau_db.value.is_some() {
-        text += &format!("\n{}", metrics_table(results));
-        text.extend(missing_metrics(results).iter().map(|reason| format!("{reason}\n")));
+    let mut text = format!("{}\n\n{}", results.point.title, facts(results));
+    if results.experiment().windows.plateau.is_some() {
+        text += &format!("\n{}", metrics::metrics_table(results));
+        text.extend(metrics::missing_metrics(results).iter().map(|reason| format!("{reason}\n")));
     }
     text
 }
 
-fn page(results: &Results) -> Page {
-    let problem = results.problem();
-    let mut figures = vec![plots::solution(results), plots::spectrum(results)];
-    figures.extend(plots::compensated(results));
-    let mut metrics = Section { paragraphs: missing_metrics(results), ..Section::new("Spectrum metrics") };
-    if let Some([start, end]) = results.case.experiment.windows.plateau {
-        metrics.tables.push(metrics_table(results));
-        let method = format!(
-            "The plateau is the mean level over k = {start} to {end}, the peak is the highest point beyond it, and the \
-             cut-off lies 3 dB below the plateau. The paper measures the raw mean, in which sampling noise raises the \
-             peak and makes the half-power points; the smoothed values settle as runs are added."
-        );
-        metrics.paragraphs.insert(0, method);
-    }
-    Page {
-        title: results.case.title.clone(),
-        lead: format!(
-            "p = {}, {}; {}",
-            problem.scheme.order(),
-            problem.scheme.family(),
-            counted(problem.runs as u64, "run")
-        ),
-        warnings: results.warnings(),
-        sections: vec![
-            Section { figures, ..Section::new("Solution and spectra") },
-            metrics,
-            Section { tables: vec![facts(results)], ..Section::new("Run") },
-            Section { listing: Some(results.case.to_toml()), ..Section::new("Case") },
-        ],
-    }
+fn scheme_in_words(Experiment { problem, .. }: &Experiment) -> String {
+    format!("p = {}, {}; {}", problem.scheme.order(), problem.scheme.family(), problem.integrator)
+}
+
+/// What is known of a run before it starts.
+pub(crate) fn plan_table(experiment: &Experiment) -> TextTable {
+    let Experiment { problem, stability, schedule, runs, .. } = experiment;
+    let size = [
+        counted(*runs as u64, "run"),
+        counted(problem.mesh.elements as u64, "element"),
+        counted(schedule.steps(), "step"),
+    ];
+    let [dt, limit] = [schedule.dt(), stability.dt_limit].map(|dt| match dt / stability.crossing_time {
+        cfl if cfl.is_normal() => format!("{} (CFL {})", brief(dt), significant(cfl, 3)),
+        _ => brief(dt),
+    });
+    let mut table = TextTable::default();
+    table.row(["scheme".into(), scheme_in_words(experiment)]);
+    table.row(["size".into(), size.join(" × ")]);
+    table.row(["time step".into(), format!("{dt}; the stability limit is {limit}")]);
+    table
 }
 
 fn facts(results: &Results) -> TextTable {
-    let (problem, outcome) = (results.problem(), &results.outcome);
-    let (scheme, limit) = (&problem.scheme, results.case.experiment.stability.dt_limit);
-    let size = [
-        counted(problem.runs as u64, "run"),
-        counted(problem.mesh.elements as u64, "element"),
-        counted(problem.steps, "step"),
-    ];
-    let (dt, cfl) = (brief(problem.dt()), significant(problem.dt() / problem.crossing_time(), 3));
-    let seconds = results.stepping.as_secs_f64();
-    let mut table = TextTable::default();
-    for (name, value) in [
-        ("scheme", format!("p = {}, {}; {}", scheme.order(), scheme.family(), problem.integrator)),
-        ("size", size.join(" × ")),
-        ("time step", format!("{dt} (CFL {cfl}); the stability limit is {}", brief(limit))),
-        ("back end", format!("{} in {}: {}", results.backend, results.case.precision, results.device)),
-        (
-            "stepping",
-            format!(
-                "{} s, {} ns per point and stage",
-                significant(seconds, 3),
-                significant(results.ns_per_point_stage(), 3)
-            ),
-        ),
-        ("energy", format!("{} → {}", brief(outcome.energies[0]), brief(outcome.energies[1]))),
-        ("mean drift", significant(outcome.mean_drift, 2)),
-    ] {
-        table.row([name.into(), value]);
+    let (experiment, (backend, device)) = (results.experiment(), results.backend());
+    let mut table = plan_table(experiment);
+    let [seconds, rate] = [results.stepping_seconds(), results.ns_per_point_stage()].map(|value| significant(value, 3));
+    table.row(["back end".into(), format!("{backend} in {}: {device}", experiment.precision)]);
+    table.row(["stepping".into(), format!("{seconds} s, {rate} ns per point and stage")]);
+    let (columns, history) = (&experiment.layout.columns, &results.outcome.history);
+    table.row([format!("{} drift", columns[0]), significant(results.mean_drift(), 2)]);
+    for (index, column) in columns.iter().enumerate().skip(1) {
+        let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[index], 6));
+        table.row([
+            history::in_words(column).into(),
+            if column.ends_with("_error") { last } else { format!("{first} → {last}") },
+        ]);
+    }
+    if let Some(k) = results.outcome.k_1db {
+        table.row(["true spectrum".into(), format!("matched within 1 dB up to k = {k}")]);
     }
     table
-}
-
-fn metrics_table(results: &Results) -> TextTable {
-    let cell = |estimate: &Estimate, decimals: usize| match (estimate.value, estimate.interval) {
-        (Some(value), Some([low, high])) => format!("{value:<6.decimals$} [{low:.decimals$}, {high:.decimals$}]"),
-        (Some(value), None) => format!("{value:.decimals$}"),
-        (None, _) => "none".into(),
-    };
-    let metrics = results.metrics();
-    let interval = if metrics.smoothed.plateau_db.interval.is_some() { " [95% interval]" } else { "" };
-    let mut table = TextTable::with_header([
-        "compensated spectrum".into(),
-        format!("smoothed{interval}"),
-        "raw, as in the paper".into(),
-    ]);
-    for ((name, decimals), smoothed, raw) in
-        itertools::izip!(METRICS, metrics.smoothed.as_array(), metrics.raw.as_array())
-    {
-        table.row([name.into(), cell(smoothed, decimals), cell(raw, decimals)]);
-    }
-    table
-}
-
-/// A sentence for each reason that some smoothed metrics do not exist.
-fn missing_metrics(results: &Results) -> Vec<String> {
-    use itertools::Itertools;
-    let named = Metrics::<Estimate>::NAMES.into_iter().zip(results.metrics().smoothed.as_array());
-    let reasons: Vec<(&str, &str)> = named.filter_map(|(name, estimate)| Some((estimate.reason?, name))).collect();
-    let names_for = |reason: &str| reasons.iter().filter(|pair| pair.0 == reason).map(|pair| pair.1).join(", ");
-    reasons.iter().map(|pair| pair.0).unique().map(|reason| format!("No {}: {reason}.", names_for(reason))).collect()
 }

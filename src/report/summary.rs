@@ -8,34 +8,37 @@ use serde_json::{Map, Value, json};
 pub(super) const FORMAT_VERSION: u32 = 1;
 
 pub(super) fn summary(results: &Results) -> Value {
-    let (case, problem, outcome) = (&results.case, results.problem(), &results.outcome);
-    let (windows, stability) = (case.experiment.windows, case.experiment.stability);
-    let mut spectrum = metrics(&outcome.metrics.smoothed);
-    spectrum.insert("raw".into(), metrics(&outcome.metrics.raw).into());
-    spectrum.insert("plateau".into(), json!(windows.plateau));
-    spectrum.insert("smoothing".into(), windows.smoothing.into());
-    json!({
+    let (experiment, outcome) = (results.experiment(), &results.outcome);
+    let (schedule, stability, (backend, device)) = (&experiment.schedule, experiment.stability, results.backend());
+    let mut summary = json!({
         "format_version": FORMAT_VERSION,
         "gjfr_version": env!("CARGO_PKG_VERSION"),
-        "title": case.title,
-        "backend": results.backend,
-        "device": results.device,
-        "precision": case.precision.to_string(),
-        "runs": problem.runs,
-        "points": problem.points(),
-        "steps": problem.steps,
-        "dt": problem.dt(),
+        "title": results.point.title,
+        "backend": backend,
+        "device": device,
+        "precision": experiment.precision.to_string(),
+        "runs": experiment.runs,
+        "points": experiment.problem.points(),
+        "steps": schedule.steps(),
+        "dt": schedule.dt(),
         "dt_limit": stability.dt_limit,
-        "cfl": problem.dt() / problem.crossing_time(),
-        "end": problem.end,
-        "stepping_seconds": results.stepping.as_secs_f64(),
+        "cfl": schedule.dt() / stability.crossing_time,
+        "end": schedule.end(),
+        "stepping_seconds": results.stepping_seconds(),
         "ns_per_point_stage": results.ns_per_point_stage(),
-        "mean_drift": outcome.mean_drift,
-        "initial_energy": outcome.energies[0],
-        "energy": outcome.energies[1],
-        "spectrum": spectrum,
-        "warnings": results.warnings(),
-    })
+    });
+    summary[format!("{}_drift", experiment.layout.columns[0])] = json!(outcome.drift);
+    experiment.layout.columns.iter().for_each(|column| summary[column] = json!(results.last(column)));
+    summary["spectrum"] = json!((!outcome.spectra.is_empty()).then(|| {
+        let mut spectrum = metrics(&outcome.metrics.smoothed);
+        spectrum.insert("raw".into(), metrics(&outcome.metrics.raw).into());
+        spectrum.insert("plateau".into(), json!(experiment.windows.plateau));
+        spectrum.insert("smoothing".into(), experiment.windows.smoothing.into());
+        spectrum.insert("k_1db".into(), json!(outcome.k_1db));
+        spectrum
+    }));
+    summary["warnings"] = json!(results.warnings());
+    summary
 }
 
 fn metrics(metrics: &Metrics<Estimate>) -> Map<String, Value> {

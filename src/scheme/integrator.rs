@@ -73,6 +73,15 @@ impl Integrator {
         }
     }
 
+    /// The time of each stage as a share of the step, found by running the stages on du/dt = 1.
+    pub(crate) fn stage_times(self) -> impl Iterator<Item = f64> {
+        self.stages().iter().scan((0.0, 0.0), move |(time, sum), stage| {
+            *sum = stage.keep * *sum + stage.weight;
+            let base = if self.is_anchored() { 0.0 } else { *time };
+            Some(std::mem::replace(time, base + stage.from_sum * *sum + stage.from_rate))
+        })
+    }
+
     /// Whether the stages need a third register, for u at the start of the step.
     pub(crate) fn is_anchored(self) -> bool {
         matches!(self, Self::Rk33 | Self::Rk44)

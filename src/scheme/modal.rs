@@ -18,9 +18,13 @@ pub(crate) struct FluxPoints {
 }
 
 impl FluxPoints {
-    /// The solution points, where going back is interpolation.
-    pub fn collocated(size: usize, points: Points) -> Self {
-        Self::projection(size, &points.rule(size))
+    /// The solution points, where going back is interpolation; or, to over-integrate, half as many Gauss points again,
+    /// from which a quadratic flux is projected exactly.
+    pub fn new(size: usize, points: Points, over_integration: bool) -> Self {
+        Self::projection(
+            size,
+            &if over_integration { Quadrature::gauss_legendre((3 * size).div_ceil(2)) } else { points.rule(size) },
+        )
     }
 
     /// Projects with the rule's own inner product, under which the modes are orthogonal even on Lobatto points.

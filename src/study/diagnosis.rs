@@ -1,10 +1,9 @@
 //! Explains, before or after a run, why it is not to be trusted.
 
 use super::Experiment;
-use crate::backend::Escape;
+use super::tally::Failure;
 use crate::error::BlowUp;
-use crate::problem::{Problem, Stability};
-use crate::scheme::BurgersFlux;
+use crate::problem::{Equation, Problem};
 use crate::text::{brief, significant};
 
 /// The growth over a run that is worth a warning: a tenth, in amplitude.
@@ -12,12 +11,12 @@ const GROWTH_THAT_MATTERS: f64 = 0.1;
 
 /// What the analysis holds against the run.
 pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
-    [step_too_large(experiment), scheme_grows(experiment, experiment.problem.end)].into_iter().flatten().collect()
+    let grows = scheme_grows(experiment, experiment.schedule.end());
+    [step_too_large(experiment), grows, inflow_left_open(&experiment.problem)].into_iter().flatten().collect()
 }
 
-fn step_too_large(Experiment { problem, stability, .. }: &Experiment) -> Option<String> {
-    let Stability { dt_limit, .. } = *stability;
-    let (dt, integrator) = (problem.dt(), problem.integrator);
+fn step_too_large(Experiment { problem, stability, schedule, .. }: &Experiment) -> Option<String> {
+    let (dt, dt_limit, integrator) = (schedule.dt(), stability.dt_limit, problem.integrator);
     if dt_limit == 0.0 {
         return Some(format!("{integrator} amplifies undamped waves at any time step; choose rk33, rk44 or lsrk45"));
     }
@@ -38,31 +37,42 @@ fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -
     })
 }
 
-pub(super) fn blow_up(experiment: &Experiment, first_run: usize, Escape { step, run, element }: Escape) -> BlowUp {
-    let problem = &experiment.problem;
-    let time = step as f64 * problem.dt();
-    let cause = step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).unwrap_or_else(|| {
-        let flux = if problem.flux == BurgersFlux::Central { "an upwind scheme.flux, " } else { "" };
+fn inflow_left_open(problem: &Problem) -> Option<String> {
+    let ([left_held, right_held], [slowest, fastest]) = (problem.dirichlet()?, problem.envelope.speeds);
+    let (_, end) = [(slowest > 0.0 && !left_held, "left"), (fastest < 0.0 && !right_held, "right")]
+        .into_iter()
+        .find(|end| end.0)?;
+    Some(format!(
+        "the flow enters at the {end} end, which is an outflow and so gives it no value; make boundary.{end} \"dirichlet\""
+    ))
+}
+
+pub(super) fn blow_up(experiment: &Experiment, Failure { step, run, element }: Failure) -> BlowUp {
+    let (problem, time) = (&experiment.problem, experiment.schedule.time_at(step));
+    let known =
+        step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).or_else(|| inflow_left_open(problem));
+    let cause = known.unwrap_or_else(|| {
+        if problem.envelope.reaction[1] * time > 30.0 {
+            return "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into();
+        }
+        let flux = if problem.kappa() == 0.5 { "an upwind flux, " } else { "" };
         format!(
             "aliasing at a front that the mesh does not resolve, since the scheme and the step are linearly stable; \
-             try {flux}more elements, more viscosity or a smaller step"
+             try {flux}scheme.over_integration, more elements, more viscosity or a smaller step"
         )
     });
-    BlowUp { run: first_run + run, step, time, element, x: problem.mesh.position(element, 0.0), cause }
+    BlowUp { run, step, time, element, x: problem.mesh.position(element, 0.0), cause }
 }
 
-/// A blow-up that reached NaN within one step, which a shader is allowed not to notice.
-pub(super) fn overlooked(problem: &Problem, state: &[f64]) -> Option<Escape> {
-    let index = state.iter().position(|value| !value.is_finite())?;
-    let (run, element) = (index / problem.points(), index % problem.points() / problem.scheme.size());
-    Some(Escape { step: problem.steps, run, element })
-}
-
-/// The equation can only lose energy, so a gain is an instability that has not yet had time to blow up.
-pub(super) fn energy_growth(experiment: &Experiment, [before, after]: [f64; 2]) -> Option<String> {
-    let noise = (1e-12 * experiment.problem.offset()).powi(2);
-    (after > 1.1 * before + noise).then(|| {
-        let (before, after) = (brief(before), brief(after));
+/// Where the equation can only lose energy, a gain is an instability that has not yet had time to blow up.
+pub(super) fn energy_growth(Experiment { problem, .. }: &Experiment, history: &[(f64, Vec<f64>)]) -> Option<String> {
+    let is_passive = match problem.equation {
+        Equation::Burgers(_) => true,
+        Equation::Advection(_) => problem.envelope.speeds[0] == problem.envelope.speeds[1] && !problem.has_source(),
+    };
+    let (start, after) = (&history.first()?.1, history.last()?.1[1]);
+    (is_passive && problem.boundaries.is_none() && after > 1.1 * start[1] + (1e-6 * start[0]).powi(2)).then(|| {
+        let (before, after) = (brief(start[1]), brief(after));
         format!("the energy rose from {before} to {after}, which the equation does not allow: the run is unstable")
     })
 }

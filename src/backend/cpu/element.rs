@@ -34,6 +34,7 @@ impl<T: Real> Correction<T> {
 
 /// The flux points as mirror pairs ±ζ. A pair shares its even and odd sums, which halves the multiplications.
 pub(super) struct PointPairs<T> {
+    pub count: usize,
     pairs: Vec<Point<T>>,
     centre: Point<T>,
 }
@@ -55,13 +56,13 @@ impl<T: Real> PointPairs<T> {
             to_value: row(points.to_values.row(i).iter().copied()),
             to_modes: row(points.to_modes.column(i).iter().copied()),
         };
-        Self { pairs: (count.div_ceil(2)..count).map(point).collect(), centre: point(count / 2) }
+        Self { count, pairs: (count.div_ceil(2)..count).map(point).collect(), centre: point(count / 2) }
     }
 
-    /// With counts that the compiler knows, so that it unrolls the loop over them.
+    /// `count` is [`Self::count`]. Where the compiler knows it, the loop over the points is unrolled.
     #[inline(always)]
-    pub fn sized<const COUNT: usize>(&self) -> Pairs<'_, T> {
-        Pairs { pairs: &self.pairs[..COUNT / 2], centre: (COUNT % 2 == 1).then_some(&self.centre) }
+    pub fn sized(&self, count: usize) -> Pairs<'_, T> {
+        Pairs { pairs: &self.pairs[..count / 2], centre: (count % 2 == 1).then_some(&self.centre) }
     }
 }
 
@@ -102,24 +103,25 @@ pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
     slope
 }
 
-/// Adds the modes of `function` of the polynomial to `result`, by way of the flux points.
+/// Adds the modes of `function` of the polynomial to `result`, by way of the flux points, whose index it is told.
 #[inline(always)]
 pub(super) fn pointwise<S: Simd, T: Real, const P: usize>(
     simd: S,
     points: &Pairs<'_, T>,
     modes: &Modes<S, T, P>,
     mut result: Modes<S, T, P>,
-    function: impl Fn(Lanes<S, T>) -> Lanes<S, T>,
+    function: impl Fn(Lanes<S, T>, usize) -> Lanes<S, T>,
 ) -> Modes<S, T, P> {
+    let (half, right_half) = (points.pairs.len(), points.pairs.len() + usize::from(points.centre.is_some()));
     if let Some(centre) = points.centre {
-        let value = function(parts::<S, T, P>(centre, modes)[0]);
+        let value = function(parts::<S, T, P>(centre, modes)[0], half);
         for n in (0..P).step_by(2) {
             result[n] = value.mul_add(centre.to_modes[n], result[n]);
         }
     }
-    for pair in points.pairs {
+    for (i, pair) in points.pairs.iter().enumerate() {
         let [even, odd] = parts::<S, T, P>(pair, modes);
-        let (left, right) = (function(even - odd), function(even + odd));
+        let (left, right) = (function(even - odd, half - 1 - i), function(even + odd, right_half + i));
         let by_parity = [right + left, right - left];
         for n in 0..P {
             result[n] = by_parity[n % 2].mul_add(splat(simd, pair.to_modes[n]), result[n]);

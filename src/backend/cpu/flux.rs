@@ -6,20 +6,53 @@ use crate::backend::real::Real;
 use crate::scheme::BurgersFlux;
 use fearless_simd::{Simd, SimdFloat};
 
-/// u²/2 − ū²/2.
-#[inline(always)]
-pub(super) fn burgers<S: Simd, V: SimdFloat<S, Element: Real>>(v: V, mean: V) -> V {
-    v * v.mul_add(V::Element::of(0.5), mean)
+/// The conservation law, with its common flux. `speed` is a at the place in question, which Burgers' equation ignores.
+#[derive(Clone, Copy)]
+pub(super) enum Law<T> {
+    Burgers {
+        flux: BurgersFlux,
+        mean: T,
+    },
+    /// `upwinding` is κ − ½.
+    Advection {
+        upwinding: T,
+    },
 }
 
-#[inline(always)]
-pub(super) fn common<S: Simd, V: SimdFloat<S, Element: Real>>(flux: BurgersFlux, minus: V, plus: V, mean: V) -> V {
-    match flux {
-        BurgersFlux::Rusanov => rusanov(minus, plus, mean),
-        BurgersFlux::Roe => roe(minus, plus, mean),
-        BurgersFlux::Godunov => godunov(minus, plus, mean),
-        BurgersFlux::Central => central(minus, plus, mean),
+impl<T: Real> Law<T> {
+    #[inline(always)]
+    pub fn point_flux<S: Simd, V: SimdFloat<S, Element = T>>(self, v: V, speed: impl FnOnce() -> V) -> V {
+        match self {
+            Self::Burgers { mean, .. } => burgers(v, V::splat(v.token(), mean)),
+            Self::Advection { .. } => v * speed(),
+        }
     }
+
+    #[inline(always)]
+    pub fn face_flux<S: Simd, V: SimdFloat<S, Element = T>>(self, minus: V, plus: V, speed: impl FnOnce() -> V) -> V {
+        let (flux, mean) = match self {
+            Self::Burgers { flux, mean } => (flux, V::splat(minus.token(), mean)),
+            Self::Advection { upwinding } => return advection(minus, plus, speed(), upwinding),
+        };
+        match flux {
+            BurgersFlux::Rusanov => rusanov(minus, plus, mean),
+            BurgersFlux::Roe => roe(minus, plus, mean),
+            BurgersFlux::Godunov => godunov(minus, plus, mean),
+            BurgersFlux::Central => central(minus, plus, mean),
+        }
+    }
+}
+
+/// a (κ u_upwind + (1 − κ) u_downwind).
+#[inline(always)]
+fn advection<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, speed: V, upwinding: V::Element) -> V {
+    (speed.abs() * upwinding).mul_add(minus - plus, speed * V::Element::of(0.5) * (minus + plus))
+}
+
+/// u²/2 − ū²/2.
+#[inline(always)]
+fn burgers<S: Simd, V: SimdFloat<S, Element: Real>>(v: V, mean: V) -> V {
+    v * v.mul_add(V::Element::of(0.5), mean)
 }
 
 #[inline(always)]

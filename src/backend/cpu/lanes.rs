@@ -4,6 +4,7 @@
 //! the instruction set chosen at run time.
 
 use crate::backend::real::Real;
+use crate::error::{Error, Result};
 use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloatElement, SimdMask};
 
 pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
@@ -12,6 +13,38 @@ pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
 pub(super) const MAX_LANES: usize = 16;
 
 const CACHE_LINE: usize = 64;
+
+/// Runs `$body` with `$simd` as the token of `$level`'s instruction set.
+///
+/// fearless_simd's own dispatch would also build every kernel for SSE4.2, which adds nothing that they use.
+macro_rules! with_simd {
+    ($level:expr, $simd:ident => $body:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        let result = match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
+            (Some($simd), ..) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
+            (_, Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
+            (.., Some($simd)) => $body,
+            _ => unreachable!("every x86-64 processor has SSE2"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!($level, $simd => $body);
+        result
+    }};
+}
+pub(super) use with_simd;
+
+/// The best that the processor has. `GJFR_SIMD` lowers it, so that narrower kernels can be tested and timed.
+pub(super) fn widest_level() -> Result<Level> {
+    match std::env::var("GJFR_SIMD").ok().as_deref() {
+        None => Ok(Level::new()),
+        #[cfg(target_arch = "x86_64")]
+        Some("avx2") => Ok(Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2)),
+        #[cfg(not(target_arch = "x86_64"))]
+        Some("avx2") => Ok(Level::new()),
+        Some("baseline") => Ok(Level::baseline()),
+        Some(other) => Err(Error::Input(format!("GJFR_SIMD must be avx2 or baseline, not `{other}`"))),
+    }
+}
 
 pub(super) fn instruction_set(level: Level) -> String {
     format!("{level:?}").split('(').next().unwrap_or_default().to_uppercase()

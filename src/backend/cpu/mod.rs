@@ -8,14 +8,13 @@ mod flux;
 mod kernel;
 mod lanes;
 mod stage;
-#[cfg(test)]
-mod tests;
 mod tile;
 
 use super::real::Real;
 use super::tiling::Tiling;
-use super::{Backend, Batch, Escape, Job, March, Precision};
+use super::{BOUNDARY_STEPS, Backend, Batch, Escape, Job, March, Precision};
 use crate::error::Result;
+use crate::problem::Problem;
 use fearless_simd::Level;
 use kernel::Kernel;
 use rayon::prelude::*;
@@ -24,7 +23,7 @@ use std::sync::{Mutex, PoisonError};
 use tile::{Tile, Workspace};
 
 /// Solution points in a batch: 8 MiB a copy in f64.
-const CAPACITY: usize = 1 << 20;
+pub(crate) const CAPACITY: usize = 1 << 20;
 
 /// Points × stages per thread between two looks at the progress; about a tenth of a second.
 const ROUND_WORK: u64 = 200_000_000;
@@ -37,8 +36,8 @@ pub(super) struct Cpu {
 }
 
 impl Cpu {
-    pub fn new() -> Self {
-        Self { level: Level::new() }
+    pub fn new() -> Result<Self> {
+        Ok(Self { level: lanes::widest_level()? })
     }
 }
 
@@ -64,33 +63,36 @@ impl Backend for Cpu {
     }
 }
 
-struct CpuBatch<T> {
-    members: Vec<Member<T>>,
+struct CpuBatch<'a, T> {
+    members: Vec<Member<'a, T>>,
     /// One for each thread of the pool.
     workspaces: Vec<Mutex<Workspace<T>>>,
 }
 
 /// One job. Tiles read `state` and write `next`, so that none sees a neighbour's new values.
-struct Member<T> {
+struct Member<'a, T> {
+    problem: &'a Problem,
     kernel: Kernel<T>,
     tiling: Tiling,
     step_work: u64,
     state: Vec<T>,
     next: Vec<T>,
+    boundary_values: Vec<[T; 2]>,
 }
 
-impl<T: Real> CpuBatch<T> {
-    fn new(level: Level, jobs: Vec<Job<'_>>) -> Self {
+impl<'a, T: Real> CpuBatch<'a, T> {
+    fn new(level: Level, jobs: Vec<Job<'a>>) -> Self {
         let threads = rayon::current_num_threads();
         let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
-        let members: Vec<Member<T>> = jobs.into_iter().map(|job| Member::new(level, job, threads_per_run)).collect();
-        let widest = members.iter().map(|member| member.tiling.width()).max().unwrap_or(0);
-        let size = members.iter().map(|member| member.kernel.size).max().unwrap_or(0);
-        Self { members, workspaces: (0..threads).map(|_| Mutex::new(Workspace::new(widest, size))).collect() }
+        let members: Vec<Member<'_, T>> =
+            jobs.into_iter().map(|job| Member::new(level, job, threads_per_run)).collect();
+        let room =
+            members.iter().map(|member| Workspace::room(&member.kernel, member.tiling.width())).max().unwrap_or(0);
+        Self { members, workspaces: (0..threads).map(|_| Mutex::new(Workspace::new(room))).collect() }
     }
 }
 
-impl<T: Real> Batch for CpuBatch<T> {
+impl<T: Real> Batch for CpuBatch<'_, T> {
     fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let Self { members, workspaces } = self;
         loop {
@@ -113,12 +115,15 @@ impl<T: Real> Batch for CpuBatch<T> {
     }
 }
 
-impl<T: Real> Member<T> {
-    fn new(level: Level, job: Job<'_>, threads_per_run: usize) -> Self {
+impl<'a, T: Real> Member<'a, T> {
+    fn new(level: Level, job: Job<'a>, threads_per_run: usize) -> Self {
         let problem = job.problem;
         let step_work = problem.step_work() * job.runs() as u64;
         let state: Vec<T> = job.state.into_iter().map(T::of).collect();
+        let bounded_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 0 };
         Self {
+            problem,
+            boundary_values: Vec::with_capacity(bounded_steps * problem.integrator.stages().len()),
             kernel: Kernel::new(level, problem),
             tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
             step_work,
@@ -129,12 +134,19 @@ impl<T: Real> Member<T> {
 
     /// Takes up to `steps` steps of every run, and returns the work done.
     fn round(&mut self, march: &mut March, steps: u64, workspaces: &[Mutex<Workspace<T>>]) -> u64 {
-        let steps = steps.min(self.tiling.steps).min(march.remaining());
+        let mut steps = steps.min(self.tiling.steps).min(march.remaining());
         if steps == 0 {
             return 0;
         }
+        if self.problem.boundaries.is_some() {
+            steps = steps.min(BOUNDARY_STEPS);
+            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + steps);
+            self.boundary_values.clear();
+            self.boundary_values.extend(values.map(|pair| pair.map(T::of)));
+        }
+        let boundary_values = &self.boundary_values[..];
         let (kernel, tiling) = (&self.kernel, self.tiling);
-        let run_length = kernel.elements() * kernel.size;
+        let run_length = kernel.elements * kernel.size;
         let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
         // Single tiles as tasks keep the threads busy to the end of the round.
         let escapes = runs.with_max_len(1 + 4096 / run_length).flat_map(|(run, (source, target))| {
@@ -142,8 +154,8 @@ impl<T: Real> Member<T> {
             target.par_chunks_mut(tiling.interior * kernel.size).enumerate().filter_map(move |(index, target)| {
                 let workspace = &workspaces[rayon::current_thread_index().unwrap_or(0) % workspaces.len()];
                 let mut workspace = workspace.lock().unwrap_or_else(PoisonError::into_inner);
-                let interior = tiling.interior_of(index, kernel.elements());
-                let tile = Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps };
+                let interior = tiling.interior_of(index, kernel.elements);
+                let tile = Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps, boundary_values };
                 let (step, element) = kernel.advance(tile, &mut workspace)?;
                 Some(Escape { step: march.done + step, run, element })
             })

@@ -2,7 +2,7 @@
 
 use super::kernel::Kernel;
 use super::lanes::{Arena, Lanes, MAX_LANES, load_block, zero};
-use super::stage::{Registers, stage};
+use super::stage::{Beyond, Registers, stage};
 use crate::backend::real::Real;
 use fearless_simd::{Simd, SimdBase, SimdMask};
 use std::ops::Range;
@@ -16,22 +16,27 @@ pub(super) struct Tile<'a, T> {
     pub halo: usize,
     pub dt: f64,
     pub steps: u64,
+    /// For each stage of those steps, on a mesh that has ends.
+    pub boundary_values: &'a [[T; 2]],
 }
 
 /// A thread's scratch memory, allocated once.
 pub(super) struct Workspace<T>(Vec<T>);
 
 impl<T: Real> Workspace<T> {
-    const BLOCK_ARRAYS: usize = 4;
-    const ROWS: usize = 2;
+    const ARRAYS: usize = 6;
 
-    pub fn new(width: usize, size: usize) -> Self {
-        let total = (width + 2 * MAX_LANES) * (Self::BLOCK_ARRAYS * size + Self::ROWS);
-        Self(vec![T::default(); Arena::<T>::room(total, Self::BLOCK_ARRAYS + Self::ROWS)])
+    /// The values that a tile of this width needs.
+    pub fn room(kernel: &Kernel<T>, width: usize) -> usize {
+        Arena::<T>::room((width + 2 * MAX_LANES) * (4 * kernel.size + 1 + kernel.rows), Self::ARRAYS)
+    }
+
+    pub fn new(room: usize) -> Self {
+        Self(vec![T::default(); room])
     }
 
     /// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
-    fn registers(&mut self, count: usize, size: usize, lanes: usize) -> Registers<'_, T> {
+    fn registers(&mut self, kernel: &Kernel<T>, count: usize, lanes: usize) -> Registers<'_, T> {
         let padded = count.next_multiple_of(lanes);
         let mut arena = Arena::new(&mut self.0);
         let mut take = |length: usize| {
@@ -39,10 +44,11 @@ impl<T: Real> Workspace<T> {
             piece.fill(T::default());
             piece
         };
-        let [sum, flux, anchor] = [(); 3].map(|()| take(padded * size));
+        let [sum, flux, anchor, coefficients] =
+            [kernel.size, kernel.size, kernel.size, kernel.rows].map(|rows| take(padded * rows));
         // The sweeps look one block ahead.
-        let (solution, common, metric) = (take((padded + lanes) * size), take(padded + lanes), take(padded));
-        Registers { count, solution, sum, flux, anchor, common, metric }
+        let (solution, common) = (take((padded + lanes) * kernel.size), take(padded + lanes));
+        Registers { count, solution, sum, flux, anchor, common, coefficients }
     }
 }
 
@@ -54,18 +60,32 @@ pub(super) fn advance<S: Simd, T: Real, const P: usize>(
     workspace: &mut Workspace<T>,
 ) -> Option<(u64, usize)> {
     let lanes = Lanes::<S, T>::LEN;
-    let interior = tile.halo..tile.halo + tile.interior.len();
-    let mut registers = workspace.registers(interior.end + tile.halo, P, lanes);
-    load(kernel, &tile, &mut registers, lanes);
+    // A halo stops where the mesh does.
+    let room = [tile.interior.start, kernel.elements - tile.interior.end];
+    let halos = room.map(|room| if kernel.dirichlet.is_some() { tile.halo.min(room) } else { tile.halo });
+    let interior = halos[0]..halos[0] + tile.interior.len();
+    let mut registers = workspace.registers(kernel, interior.end + halos[1], lanes);
+    let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
+    load(tile.source, P, first, registers.count, registers.solution, lanes);
+    load(&kernel.coefficients, kernel.rows, first, registers.count, registers.coefficients, lanes);
+
+    let mut boundary_values = tile.boundary_values.iter();
     for step in 1..=tile.steps {
         if kernel.integrator.is_anchored() {
             registers.anchor.copy_from_slice(&registers.solution[..registers.sum.len()]);
         }
         for weights in kernel.integrator.stages() {
-            stage::<S, T, P>(simd, kernel, &mut registers, weights, tile.dt);
+            let beyond = match kernel.dirichlet.zip(boundary_values.next()) {
+                None => [Beyond::Wrap; 2],
+                Some((dirichlet, values)) => [0, 1].map(|side| match (halos[side] == room[side], dirichlet[side]) {
+                    (true, true) => Beyond::Dirichlet(values[side]),
+                    _ => Beyond::Outflow,
+                }),
+            };
+            stage::<S, T, P>(simd, kernel, &mut registers, beyond, weights, tile.dt);
         }
         if let Some(cell) = first_beyond::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
-            return Some((step, tile.interior.start + cell - tile.halo));
+            return Some((step, tile.interior.start + cell - halos[0]));
         }
     }
     store(registers.solution, interior, tile.target, P, lanes);
@@ -78,15 +98,14 @@ fn slot(cell: usize, size: usize, lanes: usize) -> usize {
     (cell & !(lanes - 1)) * size + (cell & (lanes - 1))
 }
 
-fn load<T: Real>(kernel: &Kernel<T>, tile: &Tile<'_, T>, registers: &mut Registers<'_, T>, lanes: usize) {
-    let (size, elements) = (kernel.size, kernel.elements());
-    let first = (tile.interior.start + elements - tile.halo) % elements;
-    for (cell, element) in (first..elements).chain(0..elements).chain(0..elements).take(registers.count).enumerate() {
-        let modes = &mut registers.solution[slot(cell, size, lanes)..];
-        for (n, &mode) in tile.source[element * size..][..size].iter().enumerate() {
-            modes[n * lanes] = mode;
+/// Turns `count` elements of `size` values each into blocks, from element `first` on and round the wrap.
+fn load<T: Real>(source: &[T], size: usize, first: usize, count: usize, blocks: &mut [T], lanes: usize) {
+    let elements = source[first * size..].chunks_exact(size).chain(source.chunks_exact(size).cycle());
+    for (cell, element) in elements.take(count).enumerate() {
+        let slots = &mut blocks[slot(cell, size, lanes)..];
+        for (n, &value) in element.iter().enumerate() {
+            slots[n * lanes] = value;
         }
-        registers.metric[cell] = kernel.metric[element];
     }
 }
 

@@ -56,7 +56,7 @@ impl<'a, T: Real> GpuBatch<'a, T> {
         let (mut dispatches, mut contents, mut work) = (Vec::new(), Vec::new(), 0);
         for &job in &active {
             let (resident, march) = (&self.residents[job], &mut marches[job]);
-            let (count, steps) = resident.prepare(device, &mut encoder, march.dt, wanted.min(march.remaining()));
+            let (count, steps) = resident.prepare(device, &mut encoder, march, wanted.min(march.remaining()));
             let count = count.min(MAX_DISPATCHES);
             let covered = march.done..march.done + count * steps;
             march.done = covered.end;

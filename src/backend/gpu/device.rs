@@ -47,6 +47,27 @@ impl Device {
         self.device.create_buffer(&descriptor)
     }
 
+    /// A layout of one uniform buffer and then storage buffers, each writable or not.
+    ///
+    /// One inferred from the shader would lose the bindings that an override switches off.
+    pub fn layout(&self, writable: &[bool]) -> wgpu::PipelineLayout {
+        let kinds = writable.iter().map(|&writable| wgpu::BufferBindingType::Storage { read_only: !writable });
+        let entry = |(binding, ty): (u32, wgpu::BufferBindingType)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        };
+        let entries: Vec<_> =
+            (0..).zip([wgpu::BufferBindingType::Uniform].into_iter().chain(kinds)).map(entry).collect();
+        let group =
+            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&group)],
+            ..Default::default()
+        })
+    }
+
     /// Binds buffers to the pipeline's bindings 0, 1, …
     pub fn bind(&self, pipeline: &wgpu::ComputePipeline, buffers: &[&wgpu::Buffer]) -> wgpu::BindGroup {
         let resources = (0..).zip(buffers.iter().map(|buffer| buffer.as_entire_binding()));

@@ -47,7 +47,7 @@ impl Gpu {
         let device = &self.device.device;
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some("advance"),
-            layout: None,
+            layout: Some(&self.device.layout(&[false, false, false, true, false, true, false])),
             module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("main.wgsl"), source }),
             entry_point: None,
             compilation_options: wgpu::PipelineCompilationOptions {

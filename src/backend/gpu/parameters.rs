@@ -19,6 +19,8 @@ pub(super) struct Parameters<T> {
     pub viscosity: T,
     pub bias: T,
     pub penalty: T,
+    pub upwinding: T,
+    pub boundary_penalty: T,
     pub bound: T,
     pub steps: u32,
     pub stage_count: u32,
@@ -30,6 +32,11 @@ pub(super) struct Parameters<T> {
     pub elements: u32,
     pub elements_before: u32,
     pub elements_after: u32,
+    pub cells: u32,
+    pub left_cell: u32,
+    pub right_cell: u32,
+    pub left_held: u32,
+    pub right_held: u32,
 }
 
 impl<T: Real> Parameters<T> {
@@ -43,13 +50,18 @@ impl<T: Real> Parameters<T> {
         for (slot, (&direct, &crossed)) in correction.iter_mut().zip(modal.direct.iter().zip(&modal.crossed)) {
             *slot = [direct, crossed, 0.0, 0.0].map(T::of);
         }
+        let [left_held, right_held] = problem.dirichlet().unwrap_or_default().map(u32::from);
         Self {
             correction,
-            offset: T::of(problem.offset()),
+            offset: T::of(problem.envelope.offset),
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),
             penalty: T::of(problem.viscous_flux.penalty),
-            bound: T::of(problem.blow_up_bound()),
+            upwinding: T::of(problem.kappa() - 0.5),
+            boundary_penalty: T::of(problem.boundary_penalty()),
+            bound: T::of(problem.envelope.bound),
+            left_held,
+            right_held,
             stage_count: problem.integrator.stages().len() as u32,
             ..Self::zeroed()
         }

@@ -2,13 +2,13 @@
 
 use super::Gpu;
 use super::device::Device;
-use super::parameters::{Parameters, Report};
+use super::parameters::{MAX_STAGES, Parameters, Report};
 use super::plan::Plan;
 use super::shader::{Overrides, Variant};
 use crate::backend::real::Real;
-use crate::backend::{Escape, Job};
+use crate::backend::{BOUNDARY_STEPS, Escape, Job, March};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Equation, Problem};
 use std::ops::Range;
 use wgpu::BufferUsages;
 
@@ -18,6 +18,7 @@ pub(super) struct Resident<'a, T> {
     plan: Plan,
     pipeline: wgpu::ComputePipeline,
     slabs: Vec<Slab<T>>,
+    boundary_values: wgpu::Buffer,
     /// Which of each slab's two buffers holds the state.
     current: usize,
 }
@@ -38,19 +39,23 @@ impl<'a, T: Real> Resident<'a, T> {
         let (device, problem, runs) = (&gpu.device, job.problem, job.runs());
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
         let element_bytes = runs * size * size_of::<T>();
-        let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), element_bytes);
+        let largest_bytes = element_bytes.max(problem.coefficient_rows() * size_of::<T>());
+        let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
         let pipeline = gpu.pipeline(
             Variant {
                 size,
                 points: problem.scheme.point_set(),
                 precision: T::PRECISION,
                 lanes: plan.lanes,
-                flux: problem.flux,
+                over_integration: problem.over_integration,
+                flux: if let Equation::Burgers(flux) = problem.equation { Some(flux) } else { None },
             },
             Overrides {
                 workgroup_size: plan.workgroup_size(),
                 viscous: problem.viscosity > 0.0,
                 anchored: problem.integrator.is_anchored(),
+                bounded: problem.boundaries.is_some(),
+                source: problem.has_source(),
             },
         )?;
 
@@ -62,18 +67,81 @@ impl<'a, T: Real> Resident<'a, T> {
             buffers
         };
         let states: Vec<[wgpu::Buffer; 2]> = plan.slabs.iter().map(upload).collect();
-        let slabs =
-            (0..states.len()).map(|index| Slab::new(device, problem, runs, &plan, &pipeline, &states, index)).collect();
+        let boundary_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 1 };
+        let boundary_values =
+            device.buffer("boundary values", boundary_steps * MAX_STAGES * size_of::<[T; 2]>(), BufferUsages::STORAGE);
+        let mut resident = Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0 };
+        let coefficients = problem.coefficients();
+        resident.slabs = (0..states.len()).map(|index| resident.slab(device, &states, &coefficients, index)).collect();
         device.check()?;
-        Ok(Self { problem, runs, plan, pipeline, slabs, current: 0 })
+        Ok(resident)
+    }
+
+    fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
+        let (Plan { tiling, slabs, ring, .. }, total) = (&self.plan, self.problem.mesh.elements);
+        let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
+        let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
+        let cells = tiles * tiling.interior + 2 * tiling.halo;
+        // The cell of an element in another slab lies beyond this one's, whichever way it wraps.
+        let cell_of = |element: usize| (element + tiling.halo).wrapping_sub(elements.start) as u32;
+        let constants = Parameters {
+            runs: self.runs as u32,
+            ring: *ring as u32,
+            tiles: tiles as u32,
+            interior: tiling.interior as u32,
+            halo: tiling.halo as u32,
+            elements: elements.len() as u32,
+            elements_before: slabs[before].len() as u32,
+            elements_after: slabs[after].len() as u32,
+            cells: cells as u32,
+            left_cell: cell_of(0),
+            right_cell: cell_of(total - 1),
+            ..Parameters::of(self.problem)
+        };
+
+        let rows = coefficients.len() / total;
+        let value = |(row, cell): (usize, usize)| {
+            T::of(coefficients[(elements.start + cell + total - tiling.halo) % total * rows + row])
+        };
+        let values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
+        let coefficients = device.buffer("coefficients", size_of_val(&values[..]), BufferUsages::STORAGE);
+        device.queue.write_buffer(&coefficients, 0, bytemuck::cast_slice(&values));
+
+        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
+        let reports = device.buffer(
+            "reports",
+            self.runs * tiles * size_of::<Report>(),
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
+        );
+        let bind_groups = [0, 1].map(|from| {
+            let [before, own, after] = [before, index, after].map(|slab| &states[slab][from]);
+            let next = &states[index][1 - from];
+            device.bind(
+                &self.pipeline,
+                &[&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values],
+            )
+        });
+        Slab { elements, tiles, constants, parameters, states: states[index].clone(), reports, bind_groups }
     }
 
     /// Clears the reports and sets the step for a submission of at most `wanted` steps.
     /// Returns the number of dispatches, and the steps in each.
-    pub fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, dt: f64, wanted: u64) -> (u64, u64) {
+    pub fn prepare(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        march: &March,
+        mut wanted: u64,
+    ) -> (u64, u64) {
+        if self.problem.boundaries.is_some() {
+            wanted = wanted.min(BOUNDARY_STEPS);
+            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);
+            let values: Vec<T> = values.flatten().map(T::of).collect();
+            device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
+        }
         let steps = wanted.min(self.plan.tiling.steps);
         for slab in &self.slabs {
-            let parameters = slab.constants.stepping(self.problem, dt, steps);
+            let parameters = slab.constants.stepping(self.problem, march.dt, steps);
             device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
             encoder.clear_buffer(&slab.reports, 0, None);
         }
@@ -128,53 +196,6 @@ impl<'a, T: Real> Resident<'a, T> {
             })?;
         }
         Ok(state)
-    }
-}
-
-impl<T: Real> Slab<T> {
-    fn new(
-        device: &Device,
-        problem: &Problem,
-        runs: usize,
-        plan: &Plan,
-        pipeline: &wgpu::ComputePipeline,
-        states: &[[wgpu::Buffer; 2]],
-        index: usize,
-    ) -> Self {
-        let Plan { tiling, slabs, .. } = plan;
-        let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
-        let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
-        let constants = Parameters {
-            runs: runs as u32,
-            ring: plan.ring as u32,
-            tiles: tiles as u32,
-            interior: tiling.interior as u32,
-            halo: tiling.halo as u32,
-            elements: elements.len() as u32,
-            elements_before: slabs[before].len() as u32,
-            elements_after: slabs[after].len() as u32,
-            ..Parameters::of(problem)
-        };
-
-        let mesh = &problem.mesh;
-        let cells = 0..tiles * tiling.interior + 2 * tiling.halo;
-        let element_of = |cell: usize| (elements.start + cell + mesh.elements - tiling.halo) % mesh.elements;
-        let values: Vec<T> = cells.map(|cell| T::of(2.0 / mesh.width(element_of(cell)))).collect();
-        let metrics = device.buffer("metrics", size_of_val(&values[..]), BufferUsages::STORAGE);
-        device.queue.write_buffer(&metrics, 0, bytemuck::cast_slice(&values));
-
-        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
-        let reports = device.buffer(
-            "reports",
-            runs * tiles * size_of::<Report>(),
-            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
-        );
-        let bind_groups = [0, 1].map(|from| {
-            let [before, own, after] = [before, index, after].map(|slab| &states[slab][from]);
-            let buffers = [&parameters, before, own, after, &states[index][1 - from], &metrics, &reports];
-            device.bind(pipeline, &buffers)
-        });
-        Self { elements, tiles, constants, parameters, states: states[index].clone(), reports, bind_groups }
     }
 }
 

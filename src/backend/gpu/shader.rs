@@ -2,6 +2,7 @@
 
 use super::parameters::{CELL_BITS, MAX_STAGES};
 use crate::backend::Precision;
+use crate::problem::row;
 use crate::scheme::{BurgersFlux, FluxPoints, MAX_ORDER, Points};
 use minijinja::{Environment, UndefinedBehavior, Value, context, syntax::SyntaxConfig};
 
@@ -16,6 +17,7 @@ const SOURCES: &[(&str, &str)] = &embedded![
     "element.wgsl",
     "stage.wgsl",
     "tile.wgsl",
+    "flux/advection.wgsl",
     "flux/burgers.wgsl",
     "flux/central.wgsl",
     "flux/godunov.wgsl",
@@ -30,7 +32,9 @@ pub(super) struct Variant {
     pub points: Points,
     pub precision: Precision,
     pub lanes: usize,
-    pub flux: BurgersFlux,
+    pub over_integration: bool,
+    /// None for advection.
+    pub flux: Option<BurgersFlux>,
 }
 
 /// The shader's `override` constants.
@@ -39,6 +43,8 @@ pub(super) struct Overrides {
     pub workgroup_size: usize,
     pub viscous: bool,
     pub anchored: bool,
+    pub bounded: bool,
+    pub source: bool,
 }
 
 impl Overrides {
@@ -47,6 +53,8 @@ impl Overrides {
             ("WORKGROUP_SIZE", self.workgroup_size as f64),
             ("VISCOUS", self.viscous.into()),
             ("ANCHORED", self.anchored.into()),
+            ("BOUNDED", self.bounded.into()),
+            ("SOURCE", self.source.into()),
         ]
     }
 }
@@ -61,12 +69,16 @@ impl Variant {
         for (name, source) in SOURCES {
             templates.add_template(name, source)?;
         }
+        let points = FluxPoints::new(self.size, self.points, self.over_integration);
         templates.get_template("main.wgsl")?.render(context! {
             real => self.precision.to_string(),
             size => self.size,
             lanes => self.lanes,
-            flux => self.flux.to_string(),
-            points => right_half(&FluxPoints::collocated(self.size, self.points)),
+            flux => self.flux.map(|flux| flux.to_string()),
+            points => right_half(&points),
+            point_count => points.points.len(),
+            face_speed_row => row::FACE_SPEEDS,
+            point_row => row::POINTS,
             max_size => MAX_ORDER + 1,
             max_stages => MAX_STAGES,
             cell_bits => CELL_BITS,
@@ -80,6 +92,8 @@ fn right_half(points: &FluxPoints) -> Vec<Value> {
     let literal = |entry: &f64| format!("{entry:?}");
     let point = |i: usize| {
         context! {
+            index => i,
+            mirror => count - 1 - i,
             zeta => points.points[i],
             centre => 2 * i + 1 == count,
             to_value => points.to_values.row(i).iter().map(literal).collect::<Vec<_>>(),

@@ -18,9 +18,19 @@ fn variants() -> Vec<Variant> {
         Points::VARIANTS,
         Precision::VARIANTS,
         Tuning::SOFTWARE.lanes,
-        BurgersFlux::VARIANTS
+        [false, true],
+        BurgersFlux::VARIANTS.iter().copied().map(Some).chain([None])
     );
-    product.map(|(size, &points, &precision, &lanes, &flux)| Variant { size, points, precision, lanes, flux }).collect()
+    product
+        .map(|(size, &points, &precision, &lanes, over_integration, flux)| Variant {
+            size,
+            points,
+            precision,
+            lanes,
+            over_integration,
+            flux,
+        })
+        .collect()
 }
 
 fn parse(variant: Variant) -> naga::Module {
@@ -38,8 +48,13 @@ fn every_variant_validates_and_translates() {
         let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
 
         // Both sides of a branch on an override are in every module; the values take turns all the same.
-        let overrides =
-            Overrides { workgroup_size: [256, 1, 61][index % 3], viscous: index % 5 < 3, anchored: index % 7 < 3 };
+        let overrides = Overrides {
+            workgroup_size: [256, 1, 61][index % 3],
+            viscous: index % 17 < 9,
+            anchored: index % 7 < 3,
+            bounded: index % 11 < 5,
+            source: index % 13 < 6,
+        };
         let constants = overrides.constants().into_iter().map(|(name, value)| (name.to_string(), value)).collect();
         let (module, info) = process_overrides(&module, &info, None, &constants).unwrap();
         assert!(spv::write_vec(&module, &info, &Default::default(), None).unwrap().len() > 1000);
@@ -67,8 +82,8 @@ macro_rules! offsets {
 
 fn assert_layouts_agree<T: Real>() {
     let module = parse(Variant { precision: T::PRECISION, ..variants()[0] });
-    let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty bound steps stage_count runs ring
-        tiles interior halo elements elements_before elements_after);
+    let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound steps stage_count runs ring
+        tiles interior halo elements elements_before elements_after cells left_cell right_cell left_held right_held);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps escape), size_of::<Report>()));
 }

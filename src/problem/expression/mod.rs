@@ -2,7 +2,7 @@
 
 mod parser;
 
-pub(crate) use parser::Names;
+pub(crate) use parser::{Names, check_constant_name};
 
 /// How deep brackets, signs and powers may nest.
 const MAX_DEPTH: usize = 64;
@@ -29,6 +29,10 @@ impl Expression {
 
     pub fn constant(value: f64) -> Self {
         Self { program: vec![Operation::Number(value)] }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self.program[..], [Operation::Number(0.0)])
     }
 
     /// `variables` are in the order of the names that it was parsed with.

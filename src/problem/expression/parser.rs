@@ -64,6 +64,20 @@ const OPERATORS: [(&str, Precedence, Operation); 10] = [
     (">", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a > b))),
 ];
 
+/// Whether a user's constant may have this name.
+pub(crate) fn check_constant_name(name: &str) -> Result<(), String> {
+    if !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        || !name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    {
+        return Err(format!("`{name}` cannot name a constant; use letters, digits and `_`, and start with a letter"));
+    }
+    let is_function = FUNCTIONS.iter().any(|function| function.0.eq_ignore_ascii_case(name));
+    if is_function || ["x", "y", "z", "t", "s", "pi", "π"].contains(&name) {
+        return Err(format!("`{name}` already means something in expressions; give the constant another name"));
+    }
+    Ok(())
+}
+
 pub(super) fn parse(text: &str, names: Names<'_>) -> Result<Vec<Operation>, String> {
     // Text pasted from a paper has the typographer's minus.
     let text = text.replace('−', "-");

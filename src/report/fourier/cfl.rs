@@ -1,11 +1,11 @@
 //! The CFL limit against a parameter, and the spectrum over the integrator's stability region.
 
-use super::curves::{against_parameter, name_of, table};
 use super::{measure_all, verdict};
 use crate::analysis::stability_boundary;
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
+use crate::report::curves::{Quantity, against_parameter, table};
 use crate::report::figure::{Axis, BLACK, Figure, Pen};
 use crate::report::page::DataFile;
 use crate::scheme::Integrator;
@@ -26,19 +26,23 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
     let names = integrators.iter().map(ToString::to_string).collect_vec();
     let mut data = DataFile::new(
         "cfl",
-        survey.columns(&["max_growth"]).into_iter().chain(names.iter().map(|name| format!("cfl_{name}"))),
+        survey.lattice.columns(&["max_growth"]).into_iter().chain(names.iter().map(|name| format!("cfl_{name}"))),
     );
-    for (subject, (growth, limits)) in survey.subjects.iter().zip(&measured) {
-        data.row(&survey.cells(subject), [*growth].iter().chain(limits).copied());
+    for (point, (growth, limits)) in measured.iter().enumerate() {
+        data.row(&survey.lattice.cells(point), [*growth].iter().chain(limits).copied());
     }
 
-    let mut section = Section { data: vec![data], ..Section::new(format!("CFL limits: {}", survey.common_label())) };
+    let mut section =
+        Section { data: vec![data], ..Section::new(format!("CFL limits: {}", survey.lattice.common_label())) };
     let header = names.iter().map(String::as_str).chain(["verdict"]).collect_vec();
-    section.tables.push(table(survey, &header, |i| {
+    section.tables.push(table(&survey.lattice, &header, |i| {
         measured[i].1.iter().map(|limit| format!("{limit:.5}")).chain([verdict(measured[i].0)]).collect()
     }));
-    let curves =
-        against_parameter(survey, Axis::linear("CFL limit"), &names.into_iter().zip(limits.clone()).collect_vec())?;
+    let curves = against_parameter(
+        &survey.lattice,
+        Axis::linear("CFL limit"),
+        &names.iter().zip(&limits).map(|(name, limits)| Quantity::new(name, limits.clone())).collect_vec(),
+    );
     let caption = "The largest stable speed × Δt / element width, once any semi-discrete growth is set aside.";
     section.figures.extend(curves.map(|figure| figure.captioned("cfl", caption)));
     for (&integrator, limits) in integrators.iter().zip(&limits) {
@@ -49,20 +53,22 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
 
 fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, limits: &[f64]) -> Result<()> {
     let name = format!("spectrum-{integrator}");
-    let mut data = DataFile::new(&name, survey.columns(&["k", "real", "imaginary", "cfl"]));
+    let mut data = DataFile::new(&name, survey.lattice.columns(&["k", "real", "imaginary", "cfl"]));
     let mut figure = Figure::new(Axis::linear("Re λΔt"), Axis::linear("Im λΔt"));
     figure.line(&format!("stability region of {integrator}"), Pen::solid(BLACK), stability_boundary(integrator)?);
     let (last, count) = (survey.subjects.len() - 1, survey.subjects.len().min(MOST_SPECTRA));
     for index in 0..count {
-        let i = index * last / (count - 1).max(1);
-        let (subject, analysis, limit) = (&survey.subjects[i], survey.subjects[i].analysis()?, limits[i]);
-        analysis.eigenvalues().for_each(|(k, value)| data.row(&survey.cells(subject), [k, value.re, value.im, limit]));
+        let point = index * last / (count - 1).max(1);
+        let (analysis, limit) = (survey.analysis(point)?, limits[point]);
+        analysis
+            .eigenvalues()
+            .for_each(|(k, value)| data.row(&survey.lattice.cells(point), [k, value.re, value.im, limit]));
         let points = analysis
             .eigenvalues()
             .flat_map(|(_, value)| [value, value.conj()])
             .map(|value| (limit * value.re, limit * value.im));
         figure.dots(
-            &format!("{}, CFL {limit:.3}", name_of(survey, subject)),
+            &format!("{}, CFL {limit:.3}", survey.lattice.name(point)),
             Pen::series(index, count).colour(),
             points,
         );

@@ -1,11 +1,11 @@
 //! Dispersion and dissipation against the wavenumber.
 
-use super::curves::{name_of, table};
 use super::{check_count, measure_all, verdict};
 use crate::analysis::Mode;
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
+use crate::report::curves::table;
 use crate::report::figure::{Axis, Figure, GREY, Pen};
 use crate::report::page::DataFile;
 use crate::scheme::Integrator;
@@ -41,10 +41,12 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
         Ok((modes, analysis.resolution()?, analysis.max_growth()?))
     })?;
 
-    let mut data =
-        DataFile::new("dispersion", survey.columns(&["k", "k_hat", "mode", "dispersion", "dissipation", "share"]));
-    for (subject, (modes, ..)) in survey.subjects.iter().zip(&measured) {
-        let (cells, size) = (survey.cells(subject), subject.scheme.size() as f64);
+    let mut data = DataFile::new(
+        "dispersion",
+        survey.lattice.columns(&["k", "k_hat", "mode", "dispersion", "dissipation", "share"]),
+    );
+    for (point, (modes, ..)) in measured.iter().enumerate() {
+        let (cells, size) = (survey.lattice.cells(point), survey.scheme(point).size() as f64);
         for (k, modes) in wavenumbers().zip(modes) {
             for (rank, mode) in modes.iter().enumerate() {
                 data.row(&cells, [k * size, k, rank as f64, mode.dispersion, mode.dissipation, mode.share]);
@@ -53,34 +55,36 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
     }
     let kind =
         options.stepping.map_or("semi-discrete".into(), |(integrator, cfl)| format!("{integrator} at CFL {cfl}"));
-    let mut section =
-        Section { data: vec![data], ..Section::new(format!("Dispersion and dissipation: {}", survey.common_label())) };
-    section.tables.push(table(survey, &["semi-discrete resolution", "points per wave", "verdict"], |i| {
+    let mut section = Section {
+        data: vec![data],
+        ..Section::new(format!("Dispersion and dissipation: {}", survey.lattice.common_label()))
+    };
+    section.tables.push(table(&survey.lattice, &["semi-discrete resolution", "points per wave", "verdict"], |i| {
         let (_, resolution, growth) = measured[i];
         vec![format!("{resolution:.4}"), format!("{:.2}", 2.0 * PI / resolution), verdict(growth)]
     }));
 
-    let model = survey.subjects[0].model;
-    let size = survey.subjects[0].scheme.size() as f64;
+    let model = survey.subjects[0].1;
+    let size = survey.scheme(0).size() as f64;
     for (name, axis, is_real) in [("dispersion", "Re ω / (p + 1)", true), ("dissipation", "Im ω / (p + 1)", false)] {
         let part = |mode: &Mode| if is_real { mode.dispersion } else { mode.dissipation };
         let exact = |k: f64| if is_real { model.speed * k } else { -model.viscosity * size * k * k };
         let mut figure = Figure::new(Axis::linear("wavenumber k / (p + 1)").spanning(0.0, PI), Axis::linear(axis));
         figure.line("exact", Pen::dashed(GREY), wavenumbers().map(|k| (k, exact(k))));
-        for (index, (subject, (modes, ..))) in survey.subjects.iter().zip(&measured).enumerate() {
-            let pen = Pen::series(index, measured.len());
+        for (point, (modes, ..)) in measured.iter().enumerate() {
+            let pen = Pen::series(point, measured.len());
             let others = wavenumbers()
                 .zip(modes)
                 .step_by(3)
                 .flat_map(|(k, modes)| modes[1..].iter().map(move |mode| (k, part(mode))));
             figure.dots("", pen.colour(), others);
             figure.line(
-                &name_of(survey, subject),
+                &survey.lattice.name(point),
                 pen,
                 branches(modes).map(|(k, mode)| (k, mode.map_or(f64::NAN, part))),
             );
         }
-        figure.title(&format!("{}; {kind}", survey.common_label()));
+        figure.title(&format!("{}; {kind}", survey.lattice.common_label()));
         let dots = if options.all_modes { " Dots are the other modes." } else { "" };
         section
             .figures

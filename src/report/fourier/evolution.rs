@@ -1,10 +1,10 @@
 //! The error of a plane wave over time, and its rate of convergence.
 
-use super::curves::{against_parameter, name_of, table};
 use super::{check_count, measure_all, numbered};
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
+use crate::report::curves::{Quantity, against_parameter, table};
 use crate::report::figure::{Axis, Figure};
 use crate::report::page::DataFile;
 use crate::text::{brief, significant};
@@ -20,29 +20,25 @@ const ERRORS_SHOWN: [f64; 2] = [1e-14, 1e3];
 /// Also returns each subject's rate.
 pub(crate) fn convergence(survey: &Survey, k: f64, periods: f64, stem: &str) -> Result<(Section, Vec<f64>)> {
     let rates = measure_all(survey, |analysis| analysis.convergence_rate(k, periods))?;
-    let mut data = DataFile::new(stem, survey.columns(&["k", "periods", "rate"]));
-    survey
-        .subjects
-        .iter()
-        .zip(&rates)
-        .for_each(|(subject, &rate)| data.row(&survey.cells(subject), [k, periods, rate]));
+    let mut data = DataFile::new(stem, survey.lattice.columns(&["k", "periods", "rate"]));
+    rates.iter().enumerate().for_each(|(point, &rate)| data.row(&survey.lattice.cells(point), [k, periods, rate]));
     // The rates of unstable schemes are in the hundreds, and would flatten the rest.
-    let top = 4.0 * survey.subjects.iter().map(|subject| subject.scheme.size()).max().unwrap_or(0) as f64;
+    let top = 4.0 * survey.subjects.iter().map(|(scheme, _)| scheme.size()).max().unwrap_or(0) as f64;
     let mut axis = Axis::linear("rate of convergence r_h");
     if rates.iter().any(|rate| !(0.0..top).contains(rate)) {
         axis = axis.spanning(0.0, top);
     }
-    let figure = against_parameter(survey, axis, &[(String::new(), rates.clone())])?;
+    let figure = against_parameter(&survey.lattice, axis, &[Quantity::new("", rates.clone())]);
     let caption = format!(
         "The order of the error at k = {}π after {} periods, between elements of width 1 and ½.",
         brief(k / PI),
         brief(periods)
     );
     let section = Section {
-        tables: vec![table(survey, &["rate"], |i| vec![format!("{:.3}", rates[i])])],
+        tables: vec![table(&survey.lattice, &["rate"], |i| vec![format!("{:.3}", rates[i])])],
         figures: figure.map(|figure| figure.captioned(stem, caption)).into_iter().collect(),
         data: vec![data],
-        ..Section::new(format!("Convergence: {}", survey.common_label()))
+        ..Section::new(format!("Convergence: {}", survey.lattice.common_label()))
     };
     Ok((section, rates))
 }
@@ -59,10 +55,10 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
             .collect::<Result<Vec<_>>>()
     })?;
 
-    let mut section = Section::new(format!("Error: {}", survey.common_label()));
-    let mut data = DataFile::new(stem, survey.columns(&["k_hat", "t", "error"]));
-    for (index, (subject, errors)) in survey.subjects.iter().zip(&errors).enumerate() {
-        let cells = survey.cells(subject);
+    let mut section = Section::new(format!("Error: {}", survey.lattice.common_label()));
+    let mut data = DataFile::new(stem, survey.lattice.columns(&["k_hat", "t", "error"]));
+    for (point, errors) in errors.iter().enumerate() {
+        let cells = survey.lattice.cells(point);
         for (column, row) in itertools::iproduct!(0..columns, 0..rows) {
             data.row(&cells, [wavenumber(column), interval * (row + 1) as f64, errors[column][row]]);
         }
@@ -73,18 +69,18 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
         let mut figure =
             Figure::new(Axis::linear("wavenumber k / (p + 1)"), Axis::linear("time, in element crossings"));
         figure.map(levels.collect(), [wavenumber(0), PI], [interval, time], f64::NEG_INFINITY);
-        figure.title(&format!("log₁₀ error; {}", name_of(survey, subject)));
+        figure.title(&format!("log₁₀ error; {}", survey.lattice.name(point)));
         let caption = format!(
             "The ℓ₂ error of a plane wave at the solution points, for {}.",
-            survey.label(subject, 0..survey.grid.axes.len())
+            survey.lattice.label(point, 0..survey.lattice.grid.axes.len())
         );
-        section.figures.push(figure.captioned(numbered(stem, index, survey.subjects.len()), caption));
+        section.figures.push(figure.captioned(numbered(stem, point, survey.subjects.len()), caption));
     }
     let sampled = [10, 25, 50].map(|percent| columns * percent / 100 - 1);
     let header = ["final error at k/(p + 1) = π/10", "π/4", "π/2"];
-    section
-        .tables
-        .push(table(survey, &header, |i| sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()));
+    section.tables.push(table(&survey.lattice, &header, |i| {
+        sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()
+    }));
     section.data.push(data);
     Ok((section, errors))
 }

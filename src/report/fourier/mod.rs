@@ -2,7 +2,6 @@
 
 mod card;
 mod cfl;
-mod curves;
 mod dispersion;
 mod evolution;
 mod front;
@@ -18,15 +17,13 @@ pub(crate) use stability::stability;
 use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::case::Survey;
 use crate::error::{Error, Result};
+use crate::report::curves::MOST_CURVES;
 use crate::text::significant;
 use rayon::prelude::*;
 
-/// More lines than this cannot be told apart in one figure, nor more figures found on one page.
-const MOST_CURVES: usize = 64;
-
 /// Measures every subject, on all cores.
 fn measure_all<T: Send>(survey: &Survey, measure: impl Fn(&Analysis) -> Result<T> + Sync) -> Result<Vec<T>> {
-    survey.subjects.par_iter().map(|subject| measure(&subject.analysis()?)).collect()
+    (0..survey.subjects.len()).into_par_iter().map(|point| measure(&survey.analysis(point)?)).collect()
 }
 
 fn check_count(count: usize) -> Result<()> {

@@ -1,11 +1,11 @@
 //! The growth rate, as maps over two parameters or as curves over one.
 
-use super::curves::{against_parameter, groups, table};
 use super::{check_count, measure_all, numbered, verdict};
 use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::basis::Jacobi;
 use crate::case::Survey;
 use crate::error::Result;
+use crate::report::curves::{Quantity, against_parameter, table};
 use crate::report::figure::{Axis, BLACK, Figure, Pen, VERMILION};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
@@ -16,32 +16,33 @@ use kuva::plot::LegendPosition;
 
 /// Also returns each subject's growth rate. The files' names start with `stem`.
 pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64>)> {
-    let axes = &survey.grid.axes;
-    let numeric = survey.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
+    let axes = &survey.lattice.grid.axes;
+    let numeric = survey.lattice.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
     let plane =
         numeric.sorted_by_key(|&axis| std::cmp::Reverse(axes[axis].values.len())).take(2).sorted().collect_array::<2>();
-    let maps = plane.map(|plane| groups(survey, &plane)).unwrap_or_default();
+    let maps = plane.map(|plane| survey.lattice.groups(&plane)).unwrap_or_default();
     check_count(maps.len())?;
 
     let growth = measure_all(survey, Analysis::max_growth)?;
-    let mut data = DataFile::new(stem, survey.columns(&["max_growth", "stable"]));
-    for (subject, &rate) in survey.subjects.iter().zip(&growth) {
-        data.row(&survey.cells(subject), [rate, f64::from(rate <= STABLE_GROWTH)]);
+    let mut data = DataFile::new(stem, survey.lattice.columns(&["max_growth", "stable"]));
+    for (point, &rate) in growth.iter().enumerate() {
+        data.row(&survey.lattice.cells(point), [rate, f64::from(rate <= STABLE_GROWTH)]);
     }
-    let mut section = Section { data: vec![data], ..Section::new(format!("Stability: {}", survey.common_label())) };
+    let mut section =
+        Section { data: vec![data], ..Section::new(format!("Stability: {}", survey.lattice.common_label())) };
     let Some(plane) = plane else {
-        section
-            .tables
-            .push(table(survey, &["growth rate", "verdict"], |i| vec![significant(growth[i], 3), verdict(growth[i])]));
+        section.tables.push(table(&survey.lattice, &["growth rate", "verdict"], |i| {
+            vec![significant(growth[i], 3), verdict(growth[i])]
+        }));
         let floored = growth.iter().map(|rate| rate.max(STABLE_GROWTH / 10.0)).collect();
-        let figure = against_parameter(survey, Axis::log("growth rate"), &[(String::new(), floored)])?;
+        let figure = against_parameter(&survey.lattice, Axis::log("growth rate"), &[Quantity::new("", floored)]);
         section.figures.extend(figure.map(|figure| {
             figure.captioned(stem, "The fastest growth of any wave. Stable schemes are drawn at 10⁻¹².")
         }));
         return Ok((section, growth));
     };
 
-    let over = plane.map(|axis| survey.axis_name(axis)).join(" and ");
+    let over = plane.map(|axis| survey.lattice.axis_name(axis)).join(" and ");
     let mut summary = TextTable::with_header(["map", "schemes", "stable", "fastest growth"]);
     for (index, (label, members)) in maps.iter().enumerate() {
         let rates = || members.iter().map(|&i| growth[i]);
@@ -51,7 +52,7 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
         let mut figure = map(survey, plane, members, &growth);
         figure.title(&format!(
             "log₁₀ growth rate; {}",
-            [&survey.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", ")
+            [&survey.lattice.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", ")
         ));
         section.figures.push(
             figure.captioned(
@@ -65,7 +66,7 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
 }
 
 fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) -> Figure {
-    let [x, y] = plane.map(|axis| &survey.grid.axes[axis]);
+    let [x, y] = plane.map(|axis| &survey.lattice.grid.axes[axis]);
     let drawn = |axis: &crate::case::GridAxis, value: f64| if axis.is_log { value.log10() } else { value };
     let [xs, ys] = [x, y].map(|axis| {
         axis.numbers().into_iter().flatten().map(|value| drawn(axis, value)).sorted_by(f64::total_cmp).collect_vec()
@@ -73,23 +74,26 @@ fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) ->
     let mut rows = vec![vec![f64::NAN; xs.len()]; ys.len()];
     let mut sd_line = Vec::new();
     for &i in members {
-        let subject = &survey.subjects[i];
+        let scheme = survey.scheme(i);
         let [Some(at_x), Some(at_y)] =
-            plane.map(|axis| Some(drawn(&survey.grid.axes[axis], survey.number(subject, axis)?)))
+            plane.map(|axis| Some(drawn(&survey.lattice.grid.axes[axis], survey.lattice.number(i, axis)?)))
         else {
             continue;
         };
         let level = if growth[i] <= STABLE_GROWTH { STABLE_GROWTH / 10.0 } else { growth[i] };
         rows[ys.partition_point(|&v| v < at_y)][xs.partition_point(|&v| v < at_x)] = level.log10();
-        if let (&Family::Jacobi { alpha, beta, .. }, "iota" | "iota_ratio") = (subject.scheme.family(), y.key.as_str())
-        {
-            let p = subject.scheme.order();
+        if let (&Family::Jacobi { alpha, beta, .. }, "iota" | "iota_ratio") = (scheme.family(), y.key.as_str()) {
+            let p = scheme.order();
             let unit = if y.key == "iota" { iota_crit(p, Jacobi { alpha, beta }) } else { 1.0 };
             sd_line.push((at_x, drawn(y, unit * p as f64 / (p + 1) as f64)));
         }
     }
     let [x_axis, y_axis] = plane.map(|axis| {
-        Axis::linear(format!("{}{}", if survey.grid.axes[axis].is_log { "log₁₀ " } else { "" }, survey.axis_name(axis)))
+        Axis::linear(format!(
+            "{}{}",
+            if survey.lattice.grid.axes[axis].is_log { "log₁₀ " } else { "" },
+            survey.lattice.axis_name(axis)
+        ))
     });
     let mut figure = Figure::new(x_axis, y_axis);
     figure.map(rows, [xs[0], xs[xs.len() - 1]], [ys[0], ys[ys.len() - 1]], STABLE_GROWTH.log10());

@@ -1,0 +1,10 @@
+// Advection, where `field` is the speed a(x) at the place in question.
+
+fn point_flux(u: Lanes, field: Lanes) -> Lanes {
+    return field * u;
+}
+
+// a (κ u_upwind + (1 − κ) u_downwind)
+fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
+    return 0.5 * field * (minus + plus) + parameters.upwinding * abs(field) * (minus - plus);
+}

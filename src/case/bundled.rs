@@ -1,0 +1,36 @@
+//! The cases of `configs/`, built into the program.
+
+pub(crate) struct Bundled {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! bundled {
+    ($($name:literal),* $(,)?) => {
+        &[$(Bundled { name: $name, text: include_str!(concat!("../../configs/", $name, ".toml")) }),*]
+    };
+}
+
+pub(crate) const CASES: &[Bundled] = bundled![
+    "burgers",
+    "burgers-exact",
+    "burgers-sweep",
+    "heterogeneous",
+    "heterogeneous-sweep",
+    "convergence",
+    "boundary-layer"
+];
+
+pub(crate) fn find(name: &str) -> crate::Result<&'static Bundled> {
+    let plain = super::plain_name(name.trim_end_matches(".toml"));
+    CASES.iter().find(|case| case.name == plain).ok_or_else(|| {
+        let names: Vec<&str> = CASES.iter().map(|case| case.name).collect();
+        crate::Error::Input(format!("there is no bundled case `{name}`; {}", crate::text::suggest(&plain, &names)))
+    })
+}
+
+impl Bundled {
+    pub fn title(&self) -> &'static str {
+        self.text.lines().find_map(|line| line.strip_prefix("title = ")).unwrap_or_default().trim_matches('"')
+    }
+}

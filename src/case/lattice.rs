@@ -1,0 +1,89 @@
+//! The points of a sweep or a survey, and what to call them.
+
+use super::grid::{Grid, number};
+use super::plain_name;
+use crate::scheme::symbol_of;
+use crate::text::{exact, significant};
+use itertools::Itertools;
+use toml::Value;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lattice {
+    pub grid: Grid,
+    /// For each point, its index into each axis; none where the key does not apply to it.
+    pub places: Vec<Vec<Option<usize>>>,
+    /// The axes advance together, and so make one line of points.
+    pub zipped: bool,
+}
+
+impl Lattice {
+    /// The axes that take more than one value.
+    pub fn varying(&self) -> Vec<usize> {
+        (0..self.grid.axes.len()).filter(|&axis| self.grid.axes[axis].values.len() > 1).collect()
+    }
+
+    pub fn value(&self, point: usize, axis: usize) -> Option<&Value> {
+        self.places[point][axis].map(|index| &self.grid.axes[axis].values[index])
+    }
+
+    pub fn number(&self, point: usize, axis: usize) -> Option<f64> {
+        self.value(point, axis).and_then(number)
+    }
+
+    /// The axis as figures name it.
+    pub fn axis_name(&self, axis: usize) -> &str {
+        let short = |axis: usize| self.grid.axes[axis].key.rsplit('.').next().unwrap_or_default();
+        match self.grid.axes[axis].key.as_str() {
+            "alpha" if self.grid.axis("beta").is_none() => "α = β",
+            key if key.starts_with("scheme.") => symbol_of(short(axis)),
+            key if key.contains('.') => short(axis),
+            key => symbol_of(key),
+        }
+    }
+
+    /// A point's values on some axes, as in "qdg, α = β = 0.1".
+    pub fn label(&self, point: usize, axes: impl IntoIterator<Item = usize>) -> String {
+        let part = |axis: usize| match (self.value(point, axis)?, self.number(point, axis)) {
+            (_, Some(number)) => Some(format!("{} = {}", self.axis_name(axis), significant(number, 5))),
+            (Value::String(name), None) if name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) => {
+                Some(plain_name(name))
+            }
+            (other, None) => Some(format!("{} = {other}", self.axis_name(axis))),
+        };
+        axes.into_iter().filter_map(part).join(", ")
+    }
+
+    /// What all points share.
+    pub fn common_label(&self) -> String {
+        self.label(0, (0..self.grid.axes.len()).filter(|axis| !self.varying().contains(axis)))
+    }
+
+    /// What tells a point from the others or, if it is alone, all that was given.
+    pub fn name(&self, point: usize) -> String {
+        if self.varying().is_empty() { self.common_label() } else { self.label(point, self.varying()) }
+    }
+
+    /// The points that differ only along `axes`, group by group, with what tells each group from the others.
+    pub fn groups(&self, axes: &[usize]) -> Vec<(String, Vec<usize>)> {
+        let others = self.varying().into_iter().filter(|axis| !self.zipped && !axes.contains(axis)).collect_vec();
+        let key = |&point: &usize| others.iter().map(|&axis| self.places[point][axis]).collect_vec();
+        let groups = (0..self.places.len()).into_group_map_by(key).into_values().sorted();
+        groups.map(|members| (self.label(members[0], others.iter().copied()), members)).collect()
+    }
+
+    /// The keys, as the first columns of a CSV file.
+    pub fn columns(&self, more: &[&str]) -> Vec<String> {
+        self.grid.axes.iter().map(|axis| axis.key.as_str()).chain(more.iter().copied()).map(String::from).collect()
+    }
+
+    pub fn cells(&self, point: usize) -> Vec<String> {
+        let cell = |axis: usize| match (self.value(point, axis), self.number(point, axis)) {
+            (_, Some(number)) => exact(number),
+            // A spreadsheet would take text that starts like this for a formula.
+            (Some(Value::String(text)), _) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+            (Some(Value::String(text)), _) => text.clone(),
+            (other, _) => other.map(Value::to_string).unwrap_or_default(),
+        };
+        (0..self.grid.axes.len()).map(cell).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! Reads `[mesh]` and `[boundary]`.
+
+use super::limits::MAX_ELEMENTS;
+use super::reader::{Field, Table};
+use crate::error::Result;
+use crate::problem::{Boundary, Mesh};
+use crate::text::{brief, exact};
+
+/// An axis as it is written, which can be sized up before any of it is allocated.
+pub(super) struct AxisKeys<'a> {
+    /// The domain or, if there is no number of elements, all the nodes.
+    extent: Field<'a>,
+    elements: Option<Field<'a>>,
+    mapping: Option<Field<'a>>,
+}
+
+impl<'a> AxisKeys<'a> {
+    pub fn of(table: Table<'a>) -> Result<Self> {
+        if let Some(nodes) = table.optional("nodes") {
+            table.refuse_unused(&["domain", "elements", "mapping"], &nodes)?;
+            return Ok(Self { extent: nodes, elements: None, mapping: None });
+        }
+        let (extent, elements) = (table.required("domain", "[0, \"2*pi\"]")?, table.required("elements", "240")?);
+        Ok(Self { extent, elements: Some(elements), mapping: table.optional("mapping") })
+    }
+
+    pub fn elements(&self) -> Result<usize> {
+        match &self.elements {
+            Some(elements) => Ok(elements.count(1..=MAX_ELEMENTS)? as usize),
+            None => Ok(self.extent.items("a list of the faces' positions")?.len().saturating_sub(1)),
+        }
+    }
+
+    pub fn mesh(&self) -> Result<Mesh> {
+        let Self { extent: domain, mapping, .. } = self;
+        if self.elements.is_none() {
+            return through(domain, domain.reals()?);
+        }
+        let [start, end] = domain.pair("a pair such as [0, \"2*pi\"]")?;
+        let (start, end, elements) = (start.real()?, end.real()?, self.elements()?);
+        if !(1e-12..=1e12).contains(&(end - start)) {
+            return Err(domain.refuse("must run from left to right, over a length from 1e-12 to 1e12"));
+        }
+        let Some(field) = mapping.as_ref().filter(|field| field.value.as_str() != Some("s")) else {
+            return Ok(Mesh::uniform(start, end, elements));
+        };
+        let mapping = field.expression(&["s"])?;
+        let [first, last] = [0.0, 1.0].map(|s| mapping.value(&[s]));
+        if !(first.abs() < 1e-9 && (last - 1.0).abs() < 1e-9) {
+            let (first, last) = (brief(first), brief(last));
+            return Err(field.refuse(format!(
+                "must take s = 0 and 1 to 0 and 1, as shares of the domain, not to {first} and {last}"
+            )));
+        }
+        let inner = (1..elements).map(|i| start + (end - start) * mapping.value(&[i as f64 / elements as f64]));
+        through(field, [start].into_iter().chain(inner).chain([end]).collect())
+    }
+}
+
+fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<Mesh> {
+    if nodes.len() < 2 {
+        return Err(field.refuse("needs two faces or more"));
+    }
+    match nodes.windows(2).position(|pair| !(1e-15..=1e12).contains(&(pair[1] - pair[0]))) {
+        Some(i) => Err(field.refuse(format!(
+            "must give rising faces, but face {} at {} follows {}",
+            i + 1,
+            exact(nodes[i + 1]),
+            exact(nodes[i])
+        ))),
+        None => Ok(Mesh::through(nodes)),
+    }
+}
+
+/// A Dirichlet end with no value of its own takes that of the `exact` solution.
+pub(super) fn read_boundaries(table: Table<'_>, exact: Option<&Field<'_>>) -> Result<Option<[Boundary; 2]>> {
+    let read = |side: &'static str, key: &'static str| {
+        let kind = table.or(side, if table.has(key) { "dirichlet" } else { "periodic" });
+        let boundary = match kind.position_in(&["periodic", "dirichlet", "outflow"])? {
+            0 => None,
+            1 => {
+                let value = exact.map_or_else(
+                    || table.required(key, "\"sin(t)\""),
+                    |exact| Ok(table.or(key, exact.value.clone())),
+                )?;
+                Some(Boundary::Dirichlet(value.expression(&["x", "t"])?))
+            }
+            _ => Some(Boundary::Outflow),
+        };
+        table.refuse_unused(&[key], &kind).map(|()| boundary)
+    };
+    match (read("left", "left_u")?, read("right", "right_u")?) {
+        (None, None) => Ok(None),
+        (Some(left), Some(right)) => Ok(Some([left, right])),
+        _ => Err(table.error(
+            "one end is periodic and the other is not; make both `left` and `right` dirichlet or outflow, or neither",
+        )),
+    }
+}

@@ -1,0 +1,139 @@
+//! Reads `[sweep]`, which turns one document into many.
+
+use super::document::{Document, Entry, Origin};
+use super::grid::{Grid, GridAxis};
+use super::lattice::Lattice;
+use super::limits::MAX_SWEEP_POINTS;
+use super::reader::{Field, Reader};
+use super::schema;
+use crate::error::Result;
+use crate::text::brief;
+use toml::{Table, Value};
+
+/// The points of the sweep, if there is one.
+pub(super) fn read_sweep(reader: &Reader<'_>) -> Result<Option<Lattice>> {
+    let table = reader.table("sweep");
+    let entries = reader.document.entries.iter().filter(|entry| entry.table == "sweep" && entry.key != "mode");
+    let axes: Vec<GridAxis> =
+        entries.filter_map(|entry| table.optional(&entry.key)).map(|field| read_axis(&field)).collect::<Result<_>>()?;
+    if axes.is_empty() {
+        return table
+            .peek("mode")
+            .map_or(Ok(None), |mode| Err(mode.refuse("needs keys to sweep, as in scheme.alpha = [0, 0.1]")));
+    }
+    let (grid, mode) = (Grid { axes }, table.or("mode", "product"));
+    let zipped = mode.position_in(&["product", "zip"])? == 1;
+    let first = &grid.axes[0];
+    if let Some(other) = grid.axes.iter().find(|axis| zipped && axis.values.len() != first.values.len()) {
+        let [one, other] = [first, other].map(|axis| format!("`{}` has {}", axis.key, axis.values.len()));
+        return Err(mode.refuse(format!("is \"zip\", which needs as many values of each key, but {one} and {other}")));
+    }
+    let count = if zipped { first.values.len() as f64 } else { grid.size() };
+    if count > MAX_SWEEP_POINTS as f64 {
+        return Err(table.error(format!(
+            "the sweep has {} points, and the most is {MAX_SWEEP_POINTS}; give fewer values",
+            brief(count)
+        )));
+    }
+    let places = match zipped {
+        true => (0..first.values.len()).map(|i| vec![Some(i); grid.axes.len()]).collect(),
+        false => grid.indices().map(|indices| indices.into_iter().map(Some).collect()).collect(),
+    };
+    Ok(Some(Lattice { grid, places, zipped }))
+}
+
+fn read_axis(field: &Field<'_>) -> Result<GridAxis> {
+    if field.key == "compute.backend" {
+        return Err(field.refuse("cannot be swept, since a study runs on one back end; run it once on each"));
+    }
+    if !field.value.is_table() {
+        let items = field.items("a list of values, or a range such as { from = 0, to = 1, count = 11 }")?;
+        if items.is_empty() {
+            return Err(field.refuse("needs at least one value"));
+        }
+        return Ok(GridAxis::list(field.key, items.into_iter().map(|item| item.value).collect()));
+    }
+    let [Some(from), Some(to), count, step, log] = field.members(["from", "to", "count", "step", "log"])? else {
+        return Err(field.refuse("needs `from` and `to`, as in { from = 0, to = 1, count = 11 }"));
+    };
+    let (ends, log) = ([from.real()?, to.real()?], log.map_or(Ok(false), |log| log.flag())?);
+    let count = match (count, step) {
+        (Some(count), None) => count.count(2..=MAX_SWEEP_POINTS as u64)? as usize,
+        (None, Some(step)) if !log => {
+            let steps = ((ends[1] - ends[0]) / step.real()?).abs();
+            if (steps - steps.round()).abs() > 1e-9 * steps || steps >= MAX_SWEEP_POINTS as f64 {
+                return Err(field.refuse(format!(
+                    "needs a `step` that divides the range into fewer than {MAX_SWEEP_POINTS} equal parts"
+                )));
+            }
+            steps.round() as usize + 1
+        }
+        _ => return Err(field.refuse("needs either `count` or, in a range that is not logarithmic, `step`")),
+    };
+    GridAxis::range(field.key, ends, count, log).map_err(|reason| field.refuse(reason))
+}
+
+/// The case at one point.
+pub(super) fn document_at(document: &Document, lattice: &Lattice, point: usize) -> Result<Document> {
+    let mut at_point = document.clone();
+    at_point.entries.retain(|entry| entry.table != "sweep");
+    for (axis, GridAxis { key, .. }) in lattice.grid.axes.iter().enumerate() {
+        let origin =
+            Origin::Sweep(Box::new(document.find("sweep", key).map_or(Origin::Nowhere, |entry| entry.origin.clone())));
+        lattice.value(point, axis).map(|value| at_point.set(key, value.clone(), origin)).transpose()?;
+    }
+    Ok(at_point)
+}
+
+/// The stored form of a sweep: what was given, and those defaults that are the same at every point.
+pub(super) fn resolved_sweep(document: &Document, points: &[&Table], sweep: Table) -> Table {
+    let is_swept = |table: &str, key: &str| {
+        let mut swept = document
+            .entries
+            .iter()
+            .filter(|entry| entry.table == "sweep")
+            .filter_map(|entry| entry.key.split_once('.'));
+        swept.any(|swept| swept.0 == table && (swept.1 == key || schema::are_alternatives(swept.1, key)))
+    };
+    let mut resolved = Table::new();
+    for (name, contents) in points.iter().copied().flatten() {
+        let Value::Table(contents) = contents else {
+            resolved.insert(name.clone(), contents.clone());
+            continue;
+        };
+        let is_new =
+            |key: &str| !is_swept(name, key) && resolved.get(name).is_none_or(|table| table.get(key).is_none());
+        let is_common = |key: &str| {
+            points.iter().all(|point| point.get(name).and_then(|table| table.get(key)) == contents.get(key))
+        };
+        let kept: Table = contents
+            .clone()
+            .into_iter()
+            .filter(|(key, _)| is_new(key) && (document.find(name, key).is_some() || is_common(key)))
+            .collect();
+        if let (false, Value::Table(table)) =
+            (kept.is_empty(), resolved.entry(name).or_insert_with(|| Table::new().into()))
+        {
+            table.extend(kept);
+        }
+    }
+    resolved.retain(|_, value| value.as_table().is_none_or(|table| !table.is_empty()));
+    resolved.insert("sweep".into(), sweep.into());
+    resolved
+}
+
+/// A key that no point has any use for, and where it was given.
+pub(super) fn unused_everywhere<'a>(document: &'a Document, points: &[&Table]) -> Option<&'a Entry> {
+    document.entries.iter().find(|entry| {
+        let (table, key) = if entry.table == "sweep" {
+            entry.key.split_once('.').unwrap_or_default()
+        } else {
+            (&*entry.table, &*entry.key)
+        };
+        let stands_for = |used: &String| used == key || schema::are_alternatives(used, key);
+        !table.is_empty()
+            && !points.iter().any(|point| {
+                point.get(table).and_then(Value::as_table).is_some_and(|table| table.keys().any(stands_for))
+            })
+    })
+}

@@ -1,0 +1,43 @@
+//! Text files as editors and spreadsheets save them.
+
+use crate::error::{Error, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+
+pub(super) struct Text {
+    /// With Unix line ends.
+    pub text: String,
+    /// The file was not Unicode, so whatever is not ASCII in it is a guess.
+    pub is_guessed: bool,
+}
+
+/// Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
+pub(super) fn read_text(path: &Path, limit: u64) -> Result<Text> {
+    let (name, mut bytes) = (path.display(), Vec::new());
+    let read = std::fs::File::open(path).and_then(|file| file.take((limit << 20) + 1).read_to_end(&mut bytes));
+    read.map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))?;
+    if bytes.len() as u64 > limit << 20 {
+        return Err(Error::Input(format!(
+            "{name} is larger than {limit} MiB, the most for a file of its kind; is it the right file?"
+        )));
+    }
+    decode(&bytes)
+        .ok_or_else(|| Error::Input(format!("{name} is not a text file; save it as plain text or CSV, best in UTF-8")))
+}
+
+fn decode(bytes: &[u8]) -> Option<Text> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [0, _, ..] => (UTF_16BE, 0),
+        [_, 0, ..] => (UTF_16LE, 0),
+        _ if std::str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    (!text.contains('\0')).then(|| Text { text: normalise(&text), is_guessed: encoding == WINDOWS_1252 })
+}
+
+/// Also drops the end-of-file mark of DOS.
+pub(super) fn normalise(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n")
+}

@@ -1,0 +1,83 @@
+//! Reads the step from `[time]`, and the times to stop at from `[output]`.
+
+use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
+use super::reader::{Field, Table};
+use crate::error::Result;
+use crate::problem::{Schedule, Stability, Wanted};
+use crate::scheme::Integrator;
+use crate::text::{brief, exact, significant};
+
+/// The share of the stability limit that a case with no step takes.
+const SAFE_SHARE: f64 = 0.8;
+
+pub(super) fn read_schedule(
+    time: Table<'_>,
+    output: Table<'_>,
+    end: f64,
+    integrator: Integrator,
+    stability: Stability,
+) -> Result<Schedule> {
+    let dt = read_step(time, end, integrator, stability)?;
+    let nothing = Wanted::default();
+    let kinds = [
+        ("history", Wanted { history: true, ..nothing }),
+        ("spectra", Wanted { spectrum: true, ..nothing }),
+        ("snapshots", Wanted { snapshot: true, ..nothing }),
+    ];
+    let mut requests = Vec::new();
+    for (key, wanted) in kinds {
+        let times = output.optional(key).map(|field| read_times(&field, end)).transpose()?;
+        requests.extend(times.into_iter().flatten().map(|time| (time, wanted)));
+    }
+    Ok(Schedule::new(end, dt, requests))
+}
+
+fn read_step(table: Table<'_>, end: f64, integrator: Integrator, stability: Stability) -> Result<f64> {
+    let field = match table.one_of(&["dt", "steps", "cfl"])? {
+        Some(field) => field,
+        None if stability.dt_limit == 0.0 => {
+            return Err(
+                table.error(format!("{integrator} has no stable step here; choose another integrator, or give `dt`"))
+            );
+        }
+        // Rounded, so that the last bits of another machine's eigenvalues do not make it another case.
+        None => table.or("dt", significant(SAFE_SHARE * stability.dt_limit, 3).parse().unwrap_or(end).min(end)),
+    };
+    let dt = match field.key {
+        "steps" => end / field.count(1..=MAX_STEPS)? as f64,
+        "cfl" if stability.crossing_time.is_infinite() => {
+            return Err(field.refuse("needs a speed, and nothing moves; give `dt`"));
+        }
+        "cfl" => field.positive()? * stability.crossing_time,
+        _ => field.positive()?,
+    };
+    if end / dt > 1.01 * MAX_STEPS as f64 {
+        return Err(field.refuse(format!(
+            "makes {} steps, and the most is {MAX_STEPS}; raise it, or lower `end`",
+            brief(end / dt)
+        )));
+    }
+    Ok(dt)
+}
+
+fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
+    if !field.value.is_table() {
+        let items = field.items("a list of times, or a table such as { every = 0.01 }")?;
+        let times: Vec<f64> =
+            items.iter().map(|item| item.real_where(|time| time >= 0.0, "times from 0 on")).collect::<Result<_>>()?;
+        if let Some(&late) = times.iter().find(|&&time| time > end * (1.0 + 1e-12)) {
+            field.note(format!("`{}` asks for t = {}, after the end; such times are left out", field.key, exact(late)));
+        }
+        return Ok(times);
+    }
+    let [every] = field.members(["every"])?;
+    let every = every.ok_or_else(|| field.refuse("needs `every`, as in { every = 0.01 }"))?.positive()?;
+    let count = (end / every * (1.0 + 1e-12)).floor();
+    if count > MAX_OUTPUT_TIMES as f64 {
+        return Err(
+            field.refuse(format!("makes {} times, and the most is {MAX_OUTPUT_TIMES}; raise `every`", brief(count)))
+        );
+    }
+    // Rounded, so that 3 × 0.1 is written as 0.3.
+    Ok((0..=count as u32).map(|i| significant(f64::from(i) * every, 15).parse().unwrap_or(end)).collect())
+}

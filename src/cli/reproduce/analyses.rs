@@ -1,0 +1,200 @@
+//! The figures of the paper's section 4. Each is computed from the very command that the report shows.
+
+use super::{Exhibit, Studio, at, curves, highest, rises};
+use crate::analysis::STABLE_GROWTH;
+use crate::case::Survey;
+use crate::cli::analyse::Kind;
+use crate::error::{Error, Result};
+use crate::report::{Section, fourier};
+use crate::scheme::Integrator;
+use crate::text::{brief, significant};
+use clap::Parser;
+use itertools::Itertools;
+use std::f64::consts::PI;
+
+#[derive(Parser)]
+struct Analyse {
+    #[command(subcommand)]
+    kind: Kind,
+}
+
+impl Exhibit {
+    /// The schemes of `gjfr analyse` with these arguments.
+    fn survey(&mut self, arguments: &str) -> Result<Survey> {
+        self.commands.push(format!("gjfr analyse {arguments}"));
+        let words = ["analyse"].into_iter().chain(arguments.split(' ').map(|word| word.trim_matches('\'')));
+        let parsed = Analyse::try_parse_from(words).map_err(|error| Error::Input(error.to_string()))?;
+        Ok(parsed.kind.surveys()?.swap_remove(0).1)
+    }
+
+    fn show<T>(&mut self, (section, numbers): (Section, T)) -> T {
+        self.section.figures.extend(section.figures);
+        self.section.data.extend(section.data);
+        numbers
+    }
+}
+
+pub(super) fn stable_regions(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let (columns, rows) = studio.pick((19, 11), (73, 41));
+    let survey = exhibit
+        .survey(&format!("stability --order 2:5 --alpha -0.9:0.9:{columns} --iota-ratio 0:2:{rows} --kappa 1,0.5"))?;
+    let growth = exhibit.show(fourier::stability(&survey, "stability")?);
+    // The number of schemes, of stable ones, and the fastest growth.
+    let count = |orders: [usize; 2], kappa: f64, top_alpha: f64| {
+        let is_in = |point: &usize| {
+            let (scheme, model) = &survey.subjects[*point];
+            orders.contains(&scheme.order())
+                && model.kappa == kappa
+                && survey.lattice.number(*point, 2) <= Some(top_alpha)
+        };
+        let rates = (0..growth.len()).filter(is_in).map(|point| growth[point]).collect_vec();
+        let (stable, fastest) =
+            (rates.iter().filter(|&&rate| rate <= STABLE_GROWTH).count(), rates.iter().copied().fold(0.0, f64::max));
+        (
+            stable as f64 / rates.len() as f64,
+            format!("{stable} of {} are stable; the fastest growth is {}", rates.len(), significant(fastest, 2)),
+        )
+    };
+    let (share, ours) = count([2, 3], 1.0, 0.0);
+    exhibit.claim("At p = 2 and 3, every scheme with α = β ≤ 0 is stable with upwind fluxes", ours, share == 1.0);
+    let (share, ours) = count([2, 3], 0.5, 1.0);
+    exhibit.claim("At p = 2 and 3, every scheme is stable with central fluxes", ours, share == 1.0);
+    let ((low, _), (high, ours)) = (count([2, 3], 1.0, 1.0), count([4, 5], 1.0, 1.0));
+    exhibit.claim(
+        "At p = 4 and 5 the stable region is smaller",
+        format!("{ours}; at p = 2 and 3, {:.0}% are stable", 100.0 * low),
+        high < low,
+    );
+    let (share, ours) = count([4, 5], 0.5, 1.0);
+    exhibit.claim(
+        "At p = 4 and 5, central fluxes leave many schemes stable, but not all",
+        ours,
+        share > 0.5 && share < 1.0,
+    );
+    Ok(exhibit)
+}
+
+/// The curves of r_h against α = β for upwind and central fluxes.
+fn convergence(
+    exhibit: &mut Exhibit,
+    studio: &Studio<'_>,
+    family: &str,
+    k: (&str, f64),
+) -> Result<Vec<Vec<(f64, f64)>>> {
+    let count = studio.pick(201, 1001);
+    let survey = exhibit.survey(&format!(
+        "convergence --order 4 --family {family} --alpha -0.8:0.2:{count} --kappa 1,0.5 --wavenumber '{}'",
+        k.0
+    ))?;
+    let rates = exhibit.show(fourier::convergence(&survey, k.1, 1000.0, "convergence")?);
+    let curves = curves(&survey.lattice, "alpha", &rates).into_iter().map(|curve| curve.1).collect_vec();
+    for (curve, flux) in curves.iter().zip(["upwind", "central"]) {
+        let [left, centre, right] = [-0.1, 0.0, 0.1].map(|alpha| at(curve, alpha));
+        let ours =
+            format!("r_h is {centre:.2} at 0, {left:.2} at −0.1 and {right:.2} at 0.1; a fall of 1 counts as sharp");
+        exhibit.claim(
+            format!("With {flux} fluxes the rate falls sharply as α = β leaves 0"),
+            ours,
+            centre - left.max(right) > 1.0,
+        );
+    }
+    Ok(curves)
+}
+
+pub(super) fn qdg_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let curves = convergence(&mut exhibit, studio, "qdg", ("3*pi/4", 0.75 * PI))?;
+    let (alpha, rate) = highest(curves[1].iter().copied());
+    exhibit.claim(
+        "There is an unusually high rate near α = β = −0.7",
+        format!("With central fluxes the highest is {rate:.2}, at {}", brief(alpha)),
+        (alpha + 0.7).abs() < 0.05,
+    );
+    Ok(exhibit)
+}
+
+pub(super) fn sd_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let curves = convergence(&mut exhibit, studio, "jacobi-sd", ("pi/2", 0.5 * PI))?;
+    let ((alpha, rate), plain) =
+        (highest(curves[1].iter().copied().filter(|point| point.0 > 0.0)), at(&curves[1], 0.0));
+    let ours = format!("It reaches {rate:.2} at α = β = {}, against {plain:.2} at 0", brief(alpha));
+    exhibit.claim("With central fluxes the rate rises markedly just before it falls", ours.clone(), rate > plain + 1.0);
+    exhibit.claim("That best rate lies at α = β = 0.05, by the caption of figure 6", ours, (alpha - 0.05).abs() < 0.01);
+    Ok(exhibit)
+}
+
+pub(super) fn error_maps(_: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    for (flux, flags) in [("upwind", "--alpha 0.005"), ("central", "--alpha 0.05 --kappa 0.5")] {
+        let survey = exhibit.survey(&format!("error --order 4 --family jacobi-sd {flags} --time 4000"))?;
+        let errors = exhibit.show(fourier::error(&survey, 4000.0, flux)?).swap_remove(0);
+        let history = &errors[errors.len() / 10 - 1];
+        let (last, falls) = (history[history.len() - 1], history.windows(2).filter(|pair| pair[1] < pair[0]).count());
+        let ours = format!(
+            "After 1000 periods it is {}, of a wave of norm √5; it falls in {falls} of {} intervals",
+            significant(last, 2),
+            history.len() - 1
+        );
+        exhibit.claim(
+            format!("With {flux} fluxes the error at k/(p + 1) = π/10 is low and grows monotonically"),
+            ours,
+            last < 0.1 && falls == 0,
+        );
+    }
+    Ok(exhibit)
+}
+
+pub(super) fn dispersion(_: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let survey = exhibit.survey("dispersion --order 4 --family jacobi-sd --alpha -0.5,-0.25,0,0.25,0.5")?;
+    let modes = exhibit.show(fourier::dispersion(&survey, Default::default())?);
+    let overshoots = modes.iter().map(|modes| {
+        modes
+            .iter()
+            .enumerate()
+            .map(|(i, mode)| mode.dispersion - PI * i as f64 / (modes.len() - 1) as f64)
+            .fold(0.0, f64::max)
+    });
+    let dampings = modes.iter().map(|modes| modes.iter().map(|mode| -mode.dissipation).fold(0.0, f64::max));
+    for (name, values) in [("dispersion overshoot", overshoots.collect_vec()), ("dissipation", dampings.collect_vec())]
+    {
+        let ours = format!(
+            "From α = β = −0.5 to 0.5, the largest is {}; a rise of under 1% of the first counts as none",
+            values.iter().map(|&value| significant(value, 3)).join(", ")
+        );
+        exhibit.claim(
+            format!("Raising α = β reduces the {name}"),
+            ours,
+            values[values.len() - 1] < values[0] && values.is_sorted_by(|a, b| *b < a + 0.01 * values[0]),
+        );
+    }
+    Ok(exhibit)
+}
+
+pub(super) fn cfl_limits(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let survey = exhibit.survey(&format!(
+        "cfl --order 4 --family qdg,jacobi-sd --alpha -0.95:0.5:{} --integrator rk33,rk44",
+        studio.pick(30, 146)
+    ))?;
+    let limits = exhibit.show(fourier::cfl(&survey, &[Integrator::Rk33, Integrator::Rk44])?);
+    let all =
+        limits.iter().flat_map(|limits| curves(&survey.lattice, "alpha", limits)).map(|curve| curve.1).collect_vec();
+    let [qdg, sd] =
+        [&all[2], &all[3]].map(|curve| format!("{:.4} at 0 to {:.4} at 0.5", at(curve, 0.0), at(curve, 0.5)));
+    let ours = format!("With rk44 the limit goes from {qdg} for qDG, and from {sd} for SD");
+    exhibit.claim(
+        "Many of the new schemes have higher CFL limits",
+        ours,
+        all.iter().all(|curve| rises(curve.iter().map(|point| point.1))),
+    );
+    let top = highest(all.into_iter().flatten()).1;
+    exhibit.claim("All the limits up to α = β = 0.5 lie below 0.2", format!("The highest is {top:.4}"), top < 0.2);
+    exhibit
+        .section
+        .paragraphs
+        .push("Most of these schemes grow slowly at any step. The limits are those with that growth set aside.".into());
+    Ok(exhibit)
+}

@@ -1,0 +1,160 @@
+//! The figures of the paper's section 5. Each is a bundled case, run with the settings that the report shows.
+
+use super::{Curve, Exhibit, Studio, at, curves, highest, rises};
+use crate::case::bundled;
+use crate::cli::run::observer;
+use crate::error::Result;
+use crate::report::{spectra, write_case, write_results, write_sweep};
+use crate::text::brief;
+use crate::{Case, Results, SweepResults};
+use itertools::Itertools;
+
+impl Exhibit {
+    fn run(&mut self, studio: &Studio<'_>, name: &str, settings: &[String]) -> Result<SweepResults> {
+        let flags: String = settings.iter().map(|setting| format!(" --set '{setting}'")).collect();
+        self.commands.extend([format!("gjfr init {name}"), format!("gjfr run {name}.toml{flags}")]);
+        let backend = format!("compute.backend={}", studio.arguments.backend);
+        let case = Case::from_toml(bundled::find(name)?.text)?.with(settings.iter().chain([&backend]))?;
+        case.sweep_with(&studio.arguments.machine.options(), observer())
+    }
+
+    /// Saves the sweep's whole folder, and shows the figures of some of its columns.
+    fn show_sweep(&mut self, studio: &Studio<'_>, sweep: &SweepResults, columns: &[&str]) -> Result<()> {
+        write_case(&sweep.case, &studio.folder)?;
+        let figures = write_sweep(sweep, &studio.folder)?.figures;
+        self.section.figures.extend(figures.into_iter().filter(|figure| columns.contains(&figure.name.as_str())));
+        let lost = sweep
+            .points
+            .iter()
+            .filter(|point| point.results.is_err())
+            .map(|point| point.settings.iter().map(|pair| &pair.1).join(" "))
+            .join("; ");
+        self.section
+            .paragraphs
+            .extend((!lost.is_empty()).then(|| format!("These points blew up and are left out: {lost}.")));
+        Ok(())
+    }
+}
+
+/// A number against α = β, for each combination of the other keys.
+fn against_alpha(sweep: &SweepResults, value: impl Fn(&Results) -> Option<f64>) -> Vec<Curve> {
+    let values =
+        sweep.points.iter().map(|point| point.results.as_ref().ok().and_then(&value).unwrap_or(f64::NAN)).collect_vec();
+    let mut curves: Vec<Curve> =
+        sweep.case.sweep.iter().flat_map(|lattice| curves(lattice, "scheme.alpha", &values)).collect();
+    curves.iter_mut().for_each(|curve| curve.1.retain(|point| !point.1.is_nan()));
+    curves
+}
+
+fn listed(curves: &[Curve], describe: impl Fn(&[(f64, f64)]) -> String) -> String {
+    curves.iter().map(|(label, curve)| format!("{label}: {}", describe(curve))).join("; ")
+}
+
+pub(super) fn heterogeneous(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let alphas = format!("sweep.scheme.alpha={{from=-0.4, to=0.4, count={}}}", studio.pick(17, 81));
+    let sweep = exhibit.run(studio, "heterogeneous-sweep", &[alphas])?;
+    exhibit.show_sweep(studio, &sweep, &["l2_error"])?;
+    let lowest = |curve: &[(f64, f64)]| highest(curve.iter().map(|&(alpha, error)| (alpha, -error)));
+    for (label, curve) in against_alpha(&sweep, Results::l2_error) {
+        let (alpha, error) = lowest(&curve);
+        let ours = format!(
+            "The least error is {} at {}; it is {} at 0 and {} at 0.1",
+            brief(-error),
+            brief(alpha),
+            brief(at(&curve, 0.0)),
+            brief(at(&curve, 0.1))
+        );
+        match label.ends_with("= 1") {
+            true => exhibit.claim(
+                format!("For {label}, the error has a clear optimum in 0 < α = β < 0.2"),
+                ours,
+                alpha > 0.0 && alpha < 0.2,
+            ),
+            false => exhibit.claim(
+                format!("For {label}, the error is low in 0 < α = β < 0.2: below that at 0"),
+                ours,
+                at(&curve, 0.1) < at(&curve, 0.0),
+            ),
+        }
+    }
+    Ok(exhibit)
+}
+
+pub(super) fn spectra(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let results = exhibit.run(studio, "burgers", &[])?.into_single()?;
+    write_results(&results, &studio.folder)?;
+    exhibit.section.figures = spectra::figures(&results);
+
+    let (k_top, _) = highest((1u32..).map(f64::from).zip(results.outcome.spectra[0].energy.iter().copied()));
+    exhibit.claim(
+        "The initial spectrum peaks at k = 13",
+        format!("At k = {k_top}, the whole number nearest k₀√2"),
+        k_top == 13.0,
+    );
+    let raw = &results.metrics().raw;
+    for (name, estimate, paper) in [
+        ("peak in dB", &raw.peak_db, 4.22),
+        ("k₂", &raw.k2, 206.0),
+        ("k₁", &raw.k1, 109.0),
+        ("Q-factor", &raw.q, 1.845),
+    ] {
+        let (value, [low, high]) = (estimate.value.unwrap_or(f64::NAN), estimate.interval.unwrap_or([f64::NAN; 2]));
+        let ours = format!(
+            "{} by the paper's estimator, with a 95% interval from {} to {}",
+            brief(value),
+            brief(low),
+            brief(high)
+        );
+        exhibit.claim(format!("The resonance's {name} is {paper}"), ours, (low..=high).contains(&paper));
+    }
+    let smoothed = &results.metrics().smoothed;
+    let height =
+        smoothed.peak_db.value.zip(smoothed.plateau_db.value).map_or(f64::NAN, |(peak, plateau)| peak - plateau);
+    exhibit.claim(
+        "The resonance has a half-power point on its left",
+        format!("Once the noise is smoothed, it stands {height:.2} dB above the plateau"),
+        smoothed.k1.value.is_some(),
+    );
+    Ok(exhibit)
+}
+
+pub(super) fn resonance(studio: &Studio<'_>) -> Result<Exhibit> {
+    let mut exhibit = Exhibit::default();
+    let (count, runs) = studio.pick((9, 24), (33, 100));
+    let settings = [
+        format!("sweep.scheme.alpha={{from=-0.4, to=0.4, count={count}}}"),
+        "sweep.mesh.elements=[240, 480]".into(),
+        format!("ensemble.runs={runs}"),
+    ];
+    let sweep = exhibit.run(studio, "burgers-sweep", &settings)?;
+    exhibit.show_sweep(studio, &sweep, &["k_cutoff", "peak_db", "q_right", "raw_q"])?;
+    exhibit.section.paragraphs.push("240 and 480 elements are the paper's 1200 and 2400 points. Its Q-factor depends on sampling noise, so the resonance is judged by the height of the smoothed peak.".into());
+
+    let cutoffs = against_alpha(&sweep, |results| results.metrics().smoothed.k_cutoff.value);
+    // The curves are qDG on both meshes, and then SD on both.
+    let is_above = |(qdg, sd): (&Curve, &Curve)| qdg.1.iter().all(|&(alpha, k)| k > at(&sd.1, alpha));
+    let ours = format!("At α = β = 0, {}", listed(&cutoffs, |curve| format!("{:.0}", at(curve, 0.0))));
+    exhibit.claim("qDG has a higher cut-off than SD", ours, cutoffs.iter().zip(&cutoffs[2..]).all(is_above));
+    let ours = format!(
+        "From −0.3 to 0.3, {}",
+        listed(&cutoffs, |curve| format!("{:.0} to {:.0}", at(curve, -0.3), at(curve, 0.3)))
+    );
+    exhibit.claim(
+        "The cut-off rises with α = β",
+        ours,
+        cutoffs.iter().all(|(_, curve)| rises(curve.iter().map(|point| point.1))),
+    );
+
+    let peaks = against_alpha(&sweep, |results| results.metrics().smoothed.peak_db.value);
+    let slope = |curve: &[(f64, f64)], from: f64, to: f64| (at(curve, to) - at(curve, from)) / (to - from);
+    let ours = listed(&peaks, |curve| format!("{:.1} and {:.1}", slope(curve, -0.3, 0.1), slope(curve, 0.1, 0.3)));
+    let ours = format!("The peak's slope in dB per unit α, below and above 0.1, is for {ours}; twice counts as sharp");
+    exhibit.claim(
+        "The resonance grows sharply beyond α = β ≈ 0.1",
+        ours,
+        peaks.iter().all(|(_, curve)| slope(curve, 0.1, 0.3) > 2.0 * slope(curve, -0.3, 0.1).abs()),
+    );
+    Ok(exhibit)
+}

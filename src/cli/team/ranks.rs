@@ -1,0 +1,88 @@
+//! The MPI side of a team.
+
+use super::Ending;
+use crate::error::{Error, Result};
+use crate::study::Share;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, Root, Source};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Waiting by sleeping leaves the cores to the ranks that still have work, which MPI's own waits do not.
+const POLL: Duration = Duration::from_millis(20);
+
+pub(in crate::cli) struct Ranks {
+    /// Finalises MPI when dropped.
+    universe: Universe,
+    pub share: Share,
+    /// On this machine.
+    pub local: Share,
+}
+
+fn place_in(communicator: &SimpleCommunicator) -> Share {
+    Share { index: communicator.rank() as usize, count: communicator.size() as usize }
+}
+
+impl Ranks {
+    pub fn join() -> Result<Self> {
+        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+            .ok_or_else(|| Error::Device("MPI cannot be started twice".into()))?;
+        let world = universe.world();
+        Ok(Self { share: place_in(&world), local: place_in(&world.split_shared(world.rank())), universe })
+    }
+
+    /// The launcher may or may not have bound this rank to some of the cores.
+    pub fn threads(&self) -> usize {
+        let mut system = sysinfo::System::new();
+        system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
+        let allowed = std::thread::available_parallelism().map_or(1, usize::from);
+        allowed.min(system.cpus().len() / self.local.count).max(1)
+    }
+
+    pub fn broadcast(&self, folder: Option<PathBuf>) -> Option<PathBuf> {
+        let world = self.universe.world();
+        // Ranks need not share a working directory.
+        let absolute = folder.as_ref().map(|path| std::path::absolute(path).unwrap_or_else(|_| path.clone()));
+        let mut bytes = absolute.map(|path| path.to_string_lossy().into_owned().into_bytes()).unwrap_or_default();
+        let mut length = bytes.len() as u64;
+        world.process_at_rank(0).broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        world.process_at_rank(0).broadcast_into(&mut bytes[..]);
+        folder.or_else(|| (length > 0).then(|| String::from_utf8_lossy(&bytes).into_owned().into()))
+    }
+
+    pub fn work_together(self, interrupt: &AtomicBool, work: impl FnOnce() -> Result<Ending> + Send) -> Result<Ending> {
+        let world = self.universe.world();
+        let mut endings = Vec::new();
+        let listen = |endings: &mut Vec<Ending>| {
+            std::thread::sleep(POLL);
+            while let Some((message, _)) = world.any_process().immediate_matched_probe() {
+                let ending = Ending::from_repr(message.matched_receive().0).unwrap_or(Ending::Failed);
+                interrupt.fetch_or(ending != Ending::Finished, Ordering::Relaxed);
+                endings.push(ending);
+            }
+        };
+        // MPI stays on the main thread.
+        let own = std::thread::scope(|scope| {
+            let worker = scope.spawn(work);
+            while !worker.is_finished() {
+                listen(&mut endings);
+            }
+            worker
+                .join()
+                .unwrap_or_else(|_| Err(Error::Device(format!("rank {} stopped unexpectedly", self.share.index))))
+        });
+        let ending = *own.as_ref().unwrap_or(&Ending::Failed) as u8;
+        mpi::request::scope(|scope| {
+            let others = (0..world.size()).filter(|&rank| rank != world.rank());
+            let sends: Vec<_> = others.map(|rank| world.process_at_rank(rank).immediate_send(scope, &ending)).collect();
+            while endings.len() < sends.len() {
+                listen(&mut endings);
+            }
+            sends.into_iter().for_each(|send| send.wait_without_status());
+        });
+        own.map(|own| endings.into_iter().fold(own, Ending::max))
+    }
+}
