@@ -6,6 +6,7 @@
 mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
+mod general;
 mod linear;
 mod nodal;
 mod physics;
@@ -31,6 +32,11 @@ impl Target {
 
     fn run(self, case: &Case) -> Results {
         self.case(case).run().unwrap_or_else(|error| panic!("{error}\n{}", case.to_toml()))
+    }
+
+    fn sweep(self, case: &Case) -> Vec<Results> {
+        let sweep = self.case(case).sweep_with(&Default::default(), |_| ()).unwrap();
+        sweep.points().iter().map(|point| point.results.clone().unwrap()).collect()
     }
 
     fn tolerance(self, f64: f64, f32: f64) -> f64 {
@@ -62,6 +68,14 @@ const CHECKS: &[Check] = checks![
     linear::a_wave_decays_and_shifts_as_predicted: DOUBLE,
     linear::the_predicted_limit_is_the_true_one: DOUBLE,
     nodal::every_family_runs: ALL,
+    general::heterogeneous_advection: DOUBLE,
+    general::smooth_problems_converge_at_the_design_order: DOUBLE,
+    general::burgers_converges_to_cole_hopf: DOUBLE,
+    general::over_integration_removes_aliasing: ALL,
+    general::the_limit_holds_at_boundaries: DOUBLE,
+    general::a_sweep_equals_its_points_run_alone: ALL,
+    agreement::on_bounded_stretched_meshes: GPU,
+    agreement::across_instruction_sets: &["cpu-f64", "cpu-f32"],
     agreement::beyond_65535_steps: GPU_DOUBLE,
     agreement::on_awkward_element_counts: GPU,
     agreement::on_a_mesh_far_larger_than_a_workgroup: GPU,

@@ -3,5 +3,10 @@
 mod analysis;
 #[path = "../common/mod.rs"]
 mod common;
+mod input;
 mod mistakes;
+mod mpi;
+mod resume;
 mod run;
+mod stored;
+mod studies;

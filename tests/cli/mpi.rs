@@ -1,0 +1,88 @@
+//! Real ranks on this machine, with the `mpi` feature; and the refusal without it.
+
+#[cfg(not(feature = "mpi"))]
+#[test]
+fn under_a_launcher_a_build_without_mpi_says_so() {
+    use crate::common::{Ran, Sandbox, assert_mentions};
+    let sandbox = Sandbox::new();
+    let run = |arguments| Ran::of(sandbox.command(arguments, "ensemble.runs=2").env("OMPI_COMM_WORLD_SIZE", "4"));
+    assert_mentions(&run("run burgers.toml").with_status(2).stderr, &["4 MPI ranks", "--features mpi"]);
+    run("run burgers.toml --shard 1/4").with_status(0);
+}
+
+#[cfg(feature = "mpi")]
+mod ranks {
+    use crate::common::{Ran, Sandbox, assert_mentions};
+    use crate::resume::{ENDLESS, ENSEMBLE, Running, SWEEP, results, wait_for};
+    use std::process::Command;
+
+    /// Each of `groups` is a number of ranks and their arguments.
+    fn mpirun(sandbox: &Sandbox, groups: &[(usize, &str)], settings: &str) -> Command {
+        let mut command = Command::new("mpirun");
+        command
+            .args("--oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo".split(' '))
+            .current_dir(sandbox.path(""));
+        if Command::new("id").arg("-u").output().unwrap().stdout == b"0\n" {
+            command.arg("--allow-run-as-root");
+        }
+        for (index, (ranks, arguments)) in groups.iter().enumerate() {
+            let gjfr = sandbox.command(arguments, settings);
+            command
+                .args((index > 0).then_some(":"))
+                .args(["-n", &ranks.to_string()])
+                .arg(gjfr.get_program())
+                .args(gjfr.get_args());
+        }
+        command
+    }
+
+    #[test]
+    fn one_or_three_ranks_give_the_plain_results() {
+        for settings in [ENSEMBLE, SWEEP] {
+            let sandbox = Sandbox::new();
+            sandbox.succeed("run burgers.toml --out plain", settings);
+            for (ranks, folder) in [(1, "results/burgers"), (3, "results/burgers-2")] {
+                let ran = Ran::of(&mut mpirun(&sandbox, &[(ranks, "run burgers.toml")], settings)).with_status(0);
+                assert_eq!(ran.stdout.matches("report: ").count(), 1);
+                assert_eq!(results(&sandbox, folder), results(&sandbox, "plain"));
+            }
+            assert!(sandbox.path("results/burgers-2/checkpoint/tally-0-2.gjfr").exists());
+        }
+    }
+
+    #[test]
+    fn a_job_cut_short_is_resumed_on_another_number_of_ranks() {
+        let (sandbox, settings) = (Sandbox::new(), format!("{ENSEMBLE}; time.end=0.04"));
+        sandbox.succeed("run burgers.toml --out plain", &settings);
+        let mut job = Running(
+            mpirun(&sandbox, &[(3, "run burgers.toml --out out --checkpoint-every 0")], &settings).spawn().unwrap(),
+        );
+        wait_for(&sandbox, "out/checkpoint/flights-2.gjfr");
+        Command::new("sh").args(["-c", &format!("kill -TERM {}", job.0.id())]).status().unwrap();
+        job.0.wait().unwrap();
+        Ran::of(&mut mpirun(&sandbox, &[(2, "run burgers.toml --out out --resume")], &settings)).with_status(0);
+        assert_eq!(results(&sandbox, "out"), results(&sandbox, "plain"));
+    }
+
+    #[test]
+    fn a_failing_rank_ends_the_job_with_the_others_work_saved() {
+        // A folder in the place of its checkpoint makes the last rank fail once it has some work to save.
+        let sandbox = Sandbox::new();
+        std::fs::create_dir_all(sandbox.path("out/checkpoint/.flights-2.gjfr.partial")).unwrap();
+        let groups = [
+            (2, "run burgers.toml --out out --force --checkpoint-every 1e6"),
+            (1, "run burgers.toml --out out --force --checkpoint-every 1"),
+        ];
+        let ran = Ran::of(&mut mpirun(&sandbox, &groups, ENDLESS)).with_status(1);
+        assert_mentions(&ran.stderr, &["cannot write", "flights-2.gjfr"]);
+        assert!([0, 1].iter().all(|rank| sandbox.path(&format!("out/checkpoint/flights-{rank}.gjfr")).exists()));
+    }
+
+    #[test]
+    fn mistakes_and_blow_ups_are_reported_once() {
+        for (settings, status) in [("scheme.order=99", 2), ("time.dt=2e-4", 3)] {
+            let ran = Ran::of(&mut mpirun(&Sandbox::new(), &[(3, "run burgers.toml")], settings)).with_status(status);
+            assert_eq!(ran.stderr.matches("error: ").count(), 1, "{}", ran.stderr);
+        }
+    }
+}
