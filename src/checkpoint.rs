@@ -13,8 +13,8 @@ use toml::{Table, Value};
 const MANIFEST: &str = "manifest";
 
 /// Keys that do not change what a run computes, and so may differ on resuming.
-const FREE_KEYS: [&str; 6] =
-    ["format_version", "title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing"];
+const FREE_KEYS: [&str; 7] =
+    ["format_version", "title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing", "reference."];
 
 /// Part of the checkpoint format.
 #[derive(Serialize, Deserialize)]
@@ -157,7 +157,8 @@ fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<String> {
         value.map_or("not set".into(), |value| value.to_string().chars().take(80).collect::<String>())
     };
     let differs = |key: &&String| {
-        !free.contains(&key.as_str()) && !there.get(*key).zip(here.get(*key)).is_some_and(|(a, b)| is_same(a, b))
+        !free.iter().any(|free| key.starts_with(free))
+            && !there.get(*key).zip(here.get(*key)).is_some_and(|(a, b)| is_same(a, b))
     };
     let keys = there.keys().chain(here.keys()).unique().filter(differs);
     let mut found = keys

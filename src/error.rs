@@ -1,5 +1,6 @@
 //! What can go wrong, sorted by whose turn it is to act.
 
+use crate::text::brief;
 use std::{fmt, io, path::PathBuf};
 
 /// The result of anything in this crate that can fail.
@@ -12,7 +13,7 @@ pub enum Error {
     /// A case, an argument or an option is wrong.
     #[error("{0}")]
     Input(String),
-    /// The solution grew without bound.
+    /// The solution grew without bound, or a gas lost its positive density or pressure.
     #[error("{0}")]
     BlowUp(Box<BlowUp>),
     /// The device is missing, failed or was lost.
@@ -44,8 +45,8 @@ pub struct BlowUp {
     pub time: f64,
     /// The element's index, from 0.
     pub element: usize,
-    /// The element's centre.
-    pub x: f64,
+    /// The element's centre, along each axis.
+    pub centre: Vec<f64>,
     /// The likely cause and its fix.
     pub cause: String,
 }
@@ -53,8 +54,10 @@ pub struct BlowUp {
 impl fmt::Display for BlowUp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { run, step, element, cause, .. } = self;
-        let (time, x) = (crate::text::brief(self.time), crate::text::brief(self.x));
-        write!(f, "run {run} blew up at step {step} (t = {time}) in element {element} (x = {x})\nlikely cause: {cause}")
+        let place: Vec<String> =
+            ["x", "y", "z"].iter().zip(&self.centre).map(|(axis, &x)| format!("{axis} = {}", brief(x))).collect();
+        let (time, place) = (brief(self.time), place.join(", "));
+        write!(f, "run {run} blew up at step {step} (t = {time}) in element {element} ({place})\nlikely cause: {cause}")
     }
 }
 

@@ -71,14 +71,20 @@ impl SweepResults {
 }
 
 impl Results {
-    /// The solution points, by increasing x.
+    /// The solution points along the first axis, increasing.
     pub fn positions(&self) -> Vec<f64> {
-        self.problem().positions()
+        self.problem().axes()[0].positions(self.problem().scheme().points())
     }
 
-    /// u of run 0 at the end, at the [`positions`](Self::positions).
+    /// Run 0 at the end. In one dimension, u at the [`positions`](Self::positions). For a gas, the values of
+    /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest.
     pub fn solution(&self) -> Vec<f64> {
-        self.problem().values(&self.last_state)
+        match self.problem() {
+            Problem::Scalar(scalar) => scalar.values(&self.last_state),
+            Problem::Gas(gas) => {
+                (0..gas.variables()).flat_map(|variable| gas.on_grid(&self.last_state, variable)).collect()
+            }
+        }
     }
 
     /// The ensemble's mean E(k) at the end, for k from 1 on. Empty unless the mesh is periodic.
@@ -93,16 +99,16 @@ impl Results {
 
     /// The times and the values of a column of `history.csv`, such as `energy` or `l2_error`, if the case has it.
     pub fn history(&self, column: &str) -> Option<Vec<(f64, f64)>> {
-        let index = self.experiment().layout.columns.iter().position(|&name| name == column)?;
+        let index = self.experiment().layout.history_columns().iter().position(|&name| name == column)?;
         Some(self.outcome.history.iter().map(|(time, row)| (*time, row[index])).collect())
     }
 
-    /// The L2 error at the end, if the case has an exact solution.
+    /// The L2 error at the end, of u or of a gas's density, if the case has an exact solution.
     pub fn l2_error(&self) -> Option<f64> {
         self.last("l2_error")
     }
 
-    /// The largest change in any run's mean of u. On a periodic mesh with no source it is round-off.
+    /// The largest change in any run's mean of u, or in a gas's mass. On a periodic mesh with no source it is round-off.
     pub fn mean_drift(&self) -> f64 {
         self.outcome.drift
     }
@@ -115,6 +121,15 @@ impl Results {
     /// The case's warnings, and those that the results give rise to.
     pub fn warnings(&self) -> Vec<String> {
         [self.point.warnings(), self.outcome.warnings.clone()].concat()
+    }
+
+    /// From a column of the history to its reference curve.
+    pub(crate) fn distance(&self, column: &str) -> Option<f64> {
+        self.experiment()
+            .references
+            .iter()
+            .find(|reference| reference.column == column)?
+            .distance(&self.history(column)?)
     }
 
     pub(crate) fn last(&self, column: &str) -> Option<f64> {

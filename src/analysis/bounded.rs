@@ -3,8 +3,8 @@
 use super::Model;
 use super::eigen::{Complex64, eigenvalues};
 use crate::error::Result;
-use crate::scheme::{Integrator, Scheme};
-use nalgebra::{DMatrix, DVector, RowDVector};
+use crate::scheme::{Integrator, NodalOperators, Scheme};
+use nalgebra::{DMatrix, RowDVector};
 
 /// Enough for the modes of the two ends not to feel each other.
 const ELEMENTS: usize = 4;
@@ -17,7 +17,7 @@ pub(crate) fn bounded_step_limit(
     penalty: f64,
     integrator: Integrator,
 ) -> Result<f64> {
-    let (size, ends) = (scheme.size(), scheme.interpolation_to_ends());
+    let (size, NodalOperators { interior, lift: correction, ends }) = (scheme.size(), scheme.nodal_operators());
     let total = ELEMENTS * size;
     // Each row of these gives something at a face from all the nodal values.
     let trace = |element: usize, side: usize| {
@@ -30,12 +30,10 @@ pub(crate) fn bounded_step_limit(
             _ => inner[0] * trace(face - 1, 1) + inner[1] * trace(face, 0),
         })))
     };
-    let correction = DMatrix::from_columns(&[scheme.g_left(), scheme.g_right()].map(DVector::from_vec));
     let mut lift = DMatrix::zeros(total, ELEMENTS + 1);
     (0..ELEMENTS)
         .for_each(|element| lift.view_mut((element * size, element), (size, 2)).copy_from(&(2.0 * &correction)));
-    let volume =
-        DMatrix::identity(ELEMENTS, ELEMENTS).kronecker(&(2.0 * (scheme.differentiation() - correction * &ends)));
+    let volume = DMatrix::identity(ELEMENTS, ELEMENTS).kronecker(&(2.0 * interior));
 
     let Model { speed, kappa, viscosity, viscous_flux } = model;
     let (held, bias, jump) = (|side: usize| f64::from(dirichlet[side]), viscous_flux.bias, viscous_flux.penalty);

@@ -25,7 +25,7 @@ pub(crate) trait Backend: Sync {
 
     fn device(&self) -> String;
 
-    /// Solution points that a batch should keep within. A single larger run is a batch of its own.
+    /// Values that a batch should keep within. A single larger run is a batch of its own.
     fn capacity(&self) -> usize;
 
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
@@ -50,7 +50,12 @@ pub(crate) struct Job<'a> {
 
 impl Job<'_> {
     pub fn runs(&self) -> usize {
-        self.state.len() / self.problem.points()
+        self.state.len() / self.problem.state_length()
+    }
+
+    /// Points × stages of one step of all its runs.
+    pub fn step_work(&self) -> u64 {
+        self.problem.step_work() * self.runs() as u64
     }
 }
 

@@ -18,7 +18,10 @@ pub(crate) const CASES: &[Bundled] = bundled![
     "heterogeneous",
     "heterogeneous-sweep",
     "convergence",
-    "boundary-layer"
+    "boundary-layer",
+    "vortex",
+    "taylor-green",
+    "taylor-green-sweep"
 ];
 
 pub(crate) fn find(name: &str) -> crate::Result<&'static Bundled> {

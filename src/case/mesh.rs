@@ -24,6 +24,27 @@ impl<'a> AxisKeys<'a> {
         Ok(Self { extent, elements: Some(elements), mapping: table.optional("mapping") })
     }
 
+    /// The same keys, each with an item for each of two or three axes.
+    pub fn of_box(table: Table<'a>) -> Result<Vec<Self>> {
+        let Self { extent, elements, mapping } = Self::of(table)?;
+        let extents = extent.items("a list with an item for each axis")?;
+        if !(2..=3).contains(&extents.len()) || !extents.iter().all(|item| item.value.is_array()) {
+            return Err(extent.refuse("needs a list for each of two or three axes, as in [[0, 1], [0, 2]]"));
+        }
+        // One value serves all axes.
+        let each = |field: Option<Field<'a>>| match field {
+            Some(list) if list.value.is_array() => match list.items("")? {
+                items if items.len() == extents.len() => Ok(items.into_iter().map(Some).collect()),
+                items => Err(list.refuse(format!("has {} items for {} axes", items.len(), extents.len()))),
+            },
+            single => Ok(vec![single; extents.len()]),
+        };
+        let (elements, mappings) = (each(elements)?, each(mapping)?);
+        Ok(itertools::izip!(extents, elements, mappings)
+            .map(|(extent, elements, mapping)| Self { extent, elements, mapping })
+            .collect())
+    }
+
     pub fn elements(&self) -> Result<usize> {
         match &self.elements {
             Some(elements) => Ok(elements.count(1..=MAX_ELEMENTS)? as usize),

@@ -18,6 +18,8 @@ pub(crate) struct Reader<'a> {
     resolved: RefCell<toml::Table>,
     attachments: RefCell<Vec<Attachment>>,
     notes: RefCell<Vec<String>>,
+    /// The tables and keys that were left out.
+    dropped: RefCell<Vec<(String, String)>>,
 }
 
 impl<'a> Reader<'a> {
@@ -28,6 +30,7 @@ impl<'a> Reader<'a> {
             resolved: RefCell::default(),
             attachments: RefCell::default(),
             notes: RefCell::default(),
+            dropped: RefCell::default(),
         }
     }
 
@@ -124,6 +127,10 @@ impl<'a> Table<'a> {
         let unused =
             |entry: &&Entry| entry.table == self.name && keys.contains(&&*entry.key) && !self.was_read(&entry.key);
         for Entry { key, origin, .. } in self.reader.document.entries.iter().filter(unused) {
+            if self.reader.dropped.borrow().contains(&(self.name.into(), key.clone())) {
+                continue;
+            }
+            self.reader.dropped.borrow_mut().push((self.name.into(), key.clone()));
             let choice = selector
                 .value
                 .as_str()

@@ -1,15 +1,55 @@
-//! Reads the equation, the initial data and the exact solution of a scalar problem.
+//! Reads a problem for Burgers' equation or for advection.
 
 use super::attachment::read_data;
+use super::experiment::{Common, check_points};
+use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::{Field, Reader, Table};
-use crate::error::Result;
-use crate::measure::{ColeHopf, Exact};
-use crate::problem::{Advection, Equation, Initial, Mesh, Problem, Schedule, Turbulence};
+use super::scheme::read_viscous_flux;
+use crate::error::{Invalid, Result};
+use crate::measure::{ColeHopf, exact_values};
+use crate::problem::{Advection, Envelope, Equation, Exact, Initial, Mesh, Scalar, Schedule, Turbulence};
 use crate::text::brief;
 
-pub(super) fn read_equation(reader: &Reader<'_>, kind: &Field<'_>, is_advection: bool) -> Result<Equation> {
+pub(super) fn read_scalar(
+    reader: &Reader<'_>,
+    is_advection: bool,
+    Common { scheme, integrator, end }: Common,
+) -> Result<Scalar> {
+    let [mesh_table, scheme_table, exact_table] = ["mesh", "scheme", "exact"].map(|name| reader.table(name));
+    let viscosity = reader.table("equation").or("viscosity", 0.0).real_in(0.0..=1e12)?;
+    let equation = read_equation(reader, is_advection)?;
+    let (viscous_flux, over_integration) =
+        (read_viscous_flux(scheme_table)?, scheme_table.or("over_integration", false).flag()?);
+    let axis = AxisKeys::of(mesh_table)?;
+    check_points(mesh_table, (axis.elements()? * scheme.size()) as f64, Scalar::bytes_per_point(is_advection))?;
+    let mesh = axis.mesh()?;
+    let boundaries = read_boundaries(reader.table("boundary"), exact_table.peek("u").as_ref())?;
+    let seed = reader.table("ensemble").or("seed", 1).count(0..=i64::MAX as u64)?;
+    let (initial, exact, envelope) =
+        (read_initial(reader.table("initial"), seed, &mesh)?, read_exact(exact_table)?, Envelope::default());
+    let mut problem = Scalar {
+        mesh,
+        boundaries,
+        equation,
+        viscosity,
+        scheme,
+        over_integration,
+        viscous_flux,
+        integrator,
+        initial,
+        exact,
+        envelope,
+    };
+    problem.envelope = problem.survey(end).map_err(|invalid| {
+        let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(invalid.key));
+        reader.table(home.unwrap_or("initial")).invalid(invalid)
+    })?;
+    Ok(problem)
+}
+
+fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
     let (table, scheme) = (reader.table("equation"), reader.table("scheme"));
-    let equation = if is_advection {
+    Ok(if is_advection {
         let [speed, reaction, source] = [("speed", 1), ("reaction", 0), ("source", 0)]
             .map(|(key, default)| table.or(key, default).expression(&["x"]));
         let (speed, terms) = (speed?, [reaction?, source?]);
@@ -17,13 +57,10 @@ pub(super) fn read_equation(reader: &Reader<'_>, kind: &Field<'_>, is_advection:
         Equation::Advection(Advection { speed, source, kappa: scheme.or("kappa", 1.0).real_in(0.5..=1.0)? })
     } else {
         Equation::Burgers(scheme.choice("flux")?)
-    };
-    table.refuse_unused(&["speed", "reaction", "source"], kind)?;
-    scheme.refuse_unused(&["flux", "kappa"], kind)?;
-    Ok(equation)
+    })
 }
 
-pub(super) fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh) -> Result<Initial> {
+fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh) -> Result<Initial> {
     let implied = [("u", "expression"), ("file", "file")].into_iter().find(|(key, _)| table.has(key));
     let kind =
         implied.map_or_else(|| table.required("kind", "\"turbulence\""), |(_, kind)| Ok(table.or("kind", kind)))?;
@@ -63,28 +100,36 @@ fn read_samples(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<(f64, f64)>> {
     })
 }
 
-pub(super) fn read_exact(table: Table<'_>, problem: &Problem, schedule: &Schedule) -> Result<Option<Exact>> {
+fn read_exact(table: Table<'_>) -> Result<Option<Exact>> {
     if !table.has("kind") && !table.has("u") {
         return Ok(None);
     }
     let kind = table.or("kind", "expression");
-    let exact = if kind.position_in(&["expression", "cole-hopf"])? == 0 {
-        let field = table.required("u", "\"sin(x - t)\"")?;
-        let (exact, positions) = (Exact::Expression(field.expression(&["x", "t"])?), problem.positions());
+    let exact = match kind.position_in(&["expression", "cole-hopf"])? {
+        0 => Exact::Expression(table.required("u", "\"sin(x - t)\"")?.expression(&["x", "t"])?),
+        _ => Exact::ColeHopf,
+    };
+    table.refuse_unused(&["u"], &kind)?;
+    Ok(Some(exact))
+}
+
+/// Whether the exact solution can be had for this problem at these times.
+pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedule) -> Result<()> {
+    if let Some(Exact::Expression(_)) = problem.exact {
+        let positions = problem.positions();
         for time in [0.0, schedule.end()] {
-            if let Some((value, x)) =
-                exact.values(problem, 0, &positions, time).into_iter().zip(&positions).find(|pair| !pair.0.is_finite())
-            {
-                return Err(field.refuse(format!(
-                    "is {value} at x = {}, t = {}; it must be finite",
-                    brief(*x),
-                    brief(time)
+            let mut values = exact_values(problem, 0, &positions, time).into_iter().flatten().zip(&positions);
+            if let Some((value, &x)) = values.find(|pair| !pair.0.is_finite()) {
+                return Err(table.invalid(Invalid::new(
+                    "u",
+                    format!("is {value} at x = {}, t = {}; it must be finite", brief(x), brief(time)),
                 )));
             }
         }
-        exact
-    } else {
-        let refuse = |need: &str| kind.refuse(format!("cannot be \"cole-hopf\" here: that solution {need}"));
+    } else if problem.exact.is_some() {
+        let refuse = |need: &str| {
+            table.invalid(Invalid::new("kind", format!("cannot be \"cole-hopf\" here: that solution {need}")))
+        };
         if !matches!(problem.equation, Equation::Burgers(_)) || problem.boundaries.is_some() || problem.viscosity == 0.0
         {
             return Err(refuse("is for Burgers' equation on a periodic mesh, with a viscosity above 0"));
@@ -95,8 +140,6 @@ pub(super) fn read_exact(table: Table<'_>, problem: &Problem, schedule: &Schedul
                 "would need too many samples; raise the viscosity or the first output time, or take fewer elements",
             ));
         }
-        Exact::ColeHopf
-    };
-    table.refuse_unused(&["u"], &kind)?;
-    Ok(Some(exact))
+    }
+    Ok(())
 }

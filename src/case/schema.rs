@@ -4,7 +4,7 @@ use crate::text::{nearest, suggest};
 
 const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
-    ("equation", &["kind", "viscosity", "speed", "reaction", "source"]),
+    ("equation", &["kind", "viscosity", "speed", "reaction", "source", "gamma", "prandtl"]),
     ("mesh", &["domain", "elements", "mapping", "nodes"]),
     ("boundary", &["left", "right", "left_u", "right_u"]),
     (
@@ -34,10 +34,14 @@ const TABLES: &[(&str, &[&str])] = &[
         ],
     ),
     ("time", &["integrator", "end", "dt", "steps", "cfl"]),
-    ("initial", &["kind", "u", "file", "mean", "k0", "k_max"]),
-    ("exact", &["kind", "u"]),
+    ("initial", &["kind", "u", "file", "mean", "k0", "k_max", "rho", "v", "w", "p"]),
+    ("exact", &["kind", "u", "rho", "v", "w", "p"]),
     ("ensemble", &["runs", "seed"]),
     ("output", &["history", "spectra", "snapshots", "plateau", "smoothing"]),
+    (
+        "reference",
+        &["file", "t", "mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"],
+    ),
     ("compute", &["precision", "backend"]),
     // These two take keys of the user's choosing.
     ("constants", &[]),
@@ -60,6 +64,10 @@ const SYNONYMS: &[(&str, &str)] = &[
 /// In the order that a stored case has them.
 pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
     TABLES[1..].iter().map(|known| known.0)
+}
+
+pub(super) fn keys_of(table: &str) -> &'static [&'static str] {
+    check_table(table).unwrap_or_default()
 }
 
 pub(super) fn are_alternatives(one: &str, other: &str) -> bool {

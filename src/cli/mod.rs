@@ -1,6 +1,7 @@
 //! The command line. Results go to stdout, and progress and messages to stderr.
 
 mod analyse;
+mod bench;
 mod check;
 mod devices;
 mod init;
@@ -48,6 +49,8 @@ enum Command {
     Merge(merge::Arguments),
     /// List the GPU adapters and what each offers.
     Devices(devices::Arguments),
+    /// Time each back end and device on standard cases, and check it against the CPU.
+    Bench(bench::Arguments),
     /// Print a shell's completion script.
     Completions {
         #[arg(ignore_case = true)]
@@ -62,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Scheme(arguments) => scheme::run(&arguments),
         Command::Analyse(kind) => analyse::run(&kind),
         Command::Optimise(arguments) => optimise::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Reproduce(arguments) => reproduce::run(&arguments),

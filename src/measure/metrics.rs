@@ -2,7 +2,7 @@
 //!
 //! Index i of a spectrum holds wavenumber i + 1.
 
-use crate::problem::{Equation, Initial, Problem};
+use crate::problem::{Equation, Initial, Scalar};
 use nalgebra::{DVector, DVectorView};
 use std::f64::consts::TAU;
 
@@ -58,7 +58,7 @@ pub(crate) struct Windows {
 
 impl Windows {
     /// From where the initial hump has died away, to well before either the mesh or the viscosity is felt.
-    pub fn plateau_for(problem: &Problem, modes: usize) -> Option<[usize; 2]> {
+    pub fn plateau_for(problem: &Scalar, modes: usize) -> Option<[usize; 2]> {
         let (Initial::Turbulence(field), Equation::Burgers(_)) = (&problem.initial, &problem.equation) else {
             return None;
         };

@@ -1,16 +1,16 @@
 //! Everything that is measured of a run, as one flat record that can be averaged and stored without knowing what it is.
 
-use super::integrals::Integrals;
-use super::spectrum::SpectrumPlan;
-use super::{ColeHopf, Exact};
+use super::{gas, scalar};
 use crate::problem::{Problem, Stop};
-use rayon::prelude::*;
+
+pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
 /// What a record holds at a stop: the history's columns, then the spectrum, then the true spectrum.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
-    /// The first is the conserved quantity.
     pub columns: Vec<&'static str>,
+    /// So many of the first columns are conserved on a periodic mesh.
+    pub conserved: usize,
     /// What the first column is stored less of.
     pub offset: f64,
     /// Zero where there is no spectrum.
@@ -19,15 +19,10 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(problem: &Problem, exact: Option<&Exact>) -> Self {
-        let errors = exact.map(|_| ["l1_error", "l2_error", "linf_error"]);
-        let modes =
-            if problem.boundaries.is_none() { SpectrumPlan::modes(&problem.mesh, problem.scheme.size()) } else { 0 };
-        Self {
-            columns: ["mean", "energy"].into_iter().chain(errors.into_iter().flatten()).collect(),
-            offset: problem.envelope.offset,
-            modes,
-            exact_modes: if matches!(exact, Some(Exact::ColeHopf)) { modes } else { 0 },
+    pub fn of(problem: &Problem) -> Self {
+        match problem {
+            Problem::Scalar(problem) => scalar::layout(problem),
+            Problem::Gas(problem) => gas::layout(problem),
         }
     }
 
@@ -40,41 +35,39 @@ impl Layout {
     pub fn record_length(&self, stops: &[Stop]) -> usize {
         stops.iter().flat_map(|stop| self.parts(stop)).sum()
     }
-}
 
-pub(crate) struct Probe<'a> {
-    problem: &'a Problem,
-    exact: Option<&'a Exact>,
-    layout: Layout,
-    plan: Option<SpectrumPlan<'a>>,
-}
-
-impl<'a> Probe<'a> {
-    pub fn new(problem: &'a Problem, exact: Option<&'a Exact>) -> Self {
-        let layout = Layout::new(problem, exact);
-        let plan = (layout.modes > 0).then(|| SpectrumPlan::new(&problem.mesh, problem.scheme.size()));
-        Self { problem, exact, layout, plan }
+    fn kinetic_energy(&self) -> Option<usize> {
+        self.columns.iter().position(|&name| name == "kinetic_energy")
     }
 
+    /// The columns of a [completed](Self::complete) history.
+    pub fn history_columns(&self) -> Vec<&'static str> {
+        self.columns.iter().copied().chain(self.kinetic_energy().map(|_| "dissipation")).collect()
+    }
+
+    /// Puts the offset back, and adds the rate at which any kinetic energy is lost, the scheme's own part included.
+    pub fn complete(&self, history: &mut [(f64, Vec<f64>)]) {
+        history.iter_mut().for_each(|(_, row)| row[0] += self.offset);
+        let Some(column) = self.kinetic_energy() else { return };
+        // The slope of the parabola through three neighbouring times.
+        for i in 0..history.len() {
+            let near = &history[i.saturating_sub(1).min(history.len().saturating_sub(3))..][..history.len().min(3)];
+            let slope = |j: usize| (near[j + 1].1[column] - near[j].1[column]) / (near[j + 1].0 - near[j].0);
+            let bend = if near.len() == 3 { (slope(1) - slope(0)) / (near[2].0 - near[0].0) } else { 0.0 };
+            let rate = slope(0) + bend * (2.0 * history[i].0 - near[0].0 - near[1].0);
+            history[i].1.push(-rate);
+        }
+    }
+}
+
+pub(crate) trait Probe {
     /// Adds a stop's measurements to the records of `runs`.
-    pub fn measure(&self, stop: &Stop, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
-        let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(stop));
-        let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
-        records.par_iter_mut().zip(state.par_chunks(problem.points())).enumerate().for_each(
-            |(index, (record, state))| {
-                if columns > 0 {
-                    let Integrals { mean, energy } = Integrals::of(problem, state);
-                    record.extend([mean, energy]);
-                    record.extend(
-                        self.exact.into_iter().flat_map(|exact| exact.errors(problem, runs[index], state, stop.time)),
-                    );
-                }
-                record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
-                if exact_modes > 0 {
-                    let exact = ColeHopf::new(problem, runs[index]);
-                    record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, stop.time)));
-                }
-            },
-        );
+    fn measure(&self, stop: &Stop, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
+}
+
+pub(crate) fn probe(problem: &Problem) -> Box<dyn Probe + '_> {
+    match problem {
+        Problem::Scalar(problem) => Box::new(scalar::ScalarProbe::new(problem)),
+        Problem::Gas(problem) => Box::new(gas::GasProbe::new(problem)),
     }
 }

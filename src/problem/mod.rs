@@ -1,114 +1,109 @@
 //! A problem as plain, validated data: mesh, equation, scheme and initial state.
 
-mod envelope;
-mod equation;
 mod expression;
-mod initial;
+mod gas;
+mod grid;
 mod mesh;
+mod scalar;
 mod schedule;
-mod stability;
-mod turbulence;
 
-pub(crate) use envelope::Envelope;
-pub(crate) use equation::{Advection, Boundary, Equation, row};
 pub(crate) use expression::{Expression, Names, check_constant_name};
-pub(crate) use initial::Initial;
+pub(crate) use gas::{Gas, GasFlux, PRIMITIVES};
+pub(crate) use grid::{Boxed, along_axes, along_axis};
 pub(crate) use mesh::Mesh;
+pub(crate) use scalar::{
+    Advection, Boundary, Envelope, Equation, Exact, Initial, Scalar, Turbulence, interpolate, row, sum_waves,
+};
 pub(crate) use schedule::{Schedule, Stop, Wanted};
-pub(crate) use stability::Stability;
-pub(crate) use turbulence::{Turbulence, sum_waves};
 
-use crate::scheme::{Integrator, MAX_ORDER, Scheme, ViscousFlux};
-use nalgebra::DMatrix;
-use rayon::prelude::*;
+use crate::scheme::{Integrator, Scheme};
 
-/// A scalar conservation law in one dimension.
-///
-/// Its state is the Legendre modes of u less the [offset](Envelope::offset), ordered by run, element and mode.
+/// What the rest of the program needs to know of any problem. A state is one run's values after another's.
 #[derive(Clone, Debug)]
-pub(crate) struct Problem {
-    pub mesh: Mesh,
-    /// Left and right; none on a periodic mesh.
-    pub boundaries: Option<[Boundary; 2]>,
-    pub equation: Equation,
-    pub viscosity: f64,
-    pub scheme: Scheme,
-    pub over_integration: bool,
-    pub viscous_flux: ViscousFlux,
-    pub integrator: Integrator,
-    pub initial: Initial,
-    pub envelope: Envelope,
+pub(crate) enum Problem {
+    Scalar(Scalar),
+    Gas(Gas),
+}
+
+/// What linear analysis, with the coefficients frozen, says about a problem's time step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stability {
+    /// The largest stable step. Zero if there is none, and infinite if nothing moves.
+    pub dt_limit: f64,
+    /// The fastest semi-discrete growth, per unit time.
+    pub growth_rate: f64,
+    /// The step at a CFL number of one.
+    pub crossing_time: f64,
 }
 
 impl Problem {
+    pub fn scheme(&self) -> &Scheme {
+        let (Self::Scalar(Scalar { scheme, .. }) | Self::Gas(Gas { scheme, .. })) = self;
+        scheme
+    }
+
+    pub fn integrator(&self) -> Integrator {
+        let (Self::Scalar(Scalar { integrator, .. }) | Self::Gas(Gas { integrator, .. })) = self;
+        *integrator
+    }
+
+    pub fn axes(&self) -> &[Mesh] {
+        match self {
+            Self::Scalar(scalar) => std::slice::from_ref(&scalar.mesh),
+            Self::Gas(gas) => &gas.mesh.axes,
+        }
+    }
+
+    pub fn elements(&self) -> usize {
+        self.axes().iter().map(|axis| axis.elements).product()
+    }
+
     /// Solution points in one run.
     pub fn points(&self) -> usize {
-        self.mesh.elements * self.scheme.size()
+        self.elements() * self.scheme().size().pow(self.axes().len() as u32)
     }
 
-    /// About the most bytes that one run of so many points holds at once: its state on the host and twice on the back
-    /// end, its transforms, spectra and coefficients, and a copy on its way to a file.
-    pub fn memory(points: usize, has_coefficients: bool) -> f64 {
-        points as f64 * if has_coefficients { 160.0 } else { 100.0 }
-    }
-
-    /// Elements along an axis, which the error's order is measured against.
-    pub fn elements_across(&self) -> f64 {
-        self.mesh.elements as f64
-    }
-
-    /// Values in one run's state.
+    /// Values in one run's state, which holds them element by element.
     pub fn state_length(&self) -> usize {
-        self.points()
-    }
-
-    /// The run and the element of the first value that is not a number.
-    pub fn first_broken(&self, state: &[f64]) -> Option<(usize, usize)> {
-        let index = state.iter().position(|value| !value.is_finite())?;
-        Some((index / self.points(), index % self.points() / self.scheme.size()))
+        self.points() * if let Self::Gas(gas) = self { gas.variables() } else { 1 }
     }
 
     /// Solution points × stages: the work of one step of one run.
     pub fn step_work(&self) -> u64 {
-        (self.points() * self.integrator.stages().len()) as u64
+        (self.points() * self.integrator().stages().len()) as u64
     }
 
-    /// How many elements to either side one step of an element depends on.
-    pub fn reach(&self) -> usize {
-        self.integrator.stages().len() * if self.viscosity > 0.0 { 2 } else { 1 }
-    }
-
-    pub fn positions(&self) -> Vec<f64> {
-        self.mesh.positions(self.scheme.points())
+    /// About the most bytes that a solution point takes at once.
+    pub fn bytes_per_point(&self) -> f64 {
+        match self {
+            Self::Scalar(scalar) => Scalar::bytes_per_point(scalar.coefficient_rows() > 1),
+            Self::Gas(gas) => Gas::bytes_per_point(gas.mesh.axes.len(), gas.scheme.size()),
+        }
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
-        let mut state = self.initial.sample(&self.mesh, &self.positions(), self.envelope.offset, runs);
-        transform_elements(&self.scheme.solution_points().to_modes, &mut state);
-        state
-    }
-
-    /// u at the solution points.
-    pub fn values(&self, state: &[f64]) -> Vec<f64> {
-        self.values_at(&self.scheme.solution_points().to_values, state)
-    }
-
-    /// u at the p + 1 points in each element that have this Vandermonde matrix.
-    pub fn values_at(&self, vandermonde: &DMatrix<f64>, state: &[f64]) -> Vec<f64> {
-        let mut values = state.to_vec();
-        transform_elements(vandermonde, &mut values);
-        values.iter_mut().for_each(|value| *value += self.envelope.offset);
-        values
-    }
-}
-
-/// Applies a square matrix to each element's values in place.
-fn transform_elements(matrix: &DMatrix<f64>, values: &mut [f64]) {
-    values.par_chunks_mut(matrix.ncols()).with_min_len(1024).for_each(|element| {
-        let mut result = [0.0; MAX_ORDER + 1];
-        for (column, value) in matrix.as_slice().chunks(element.len()).zip(&*element) {
-            result.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * value);
+        match self {
+            Self::Scalar(scalar) => scalar.initial_state(runs),
+            Self::Gas(gas) => gas.initial_state(),
         }
-        element.copy_from_slice(&result[..element.len()]);
-    });
+    }
+
+    /// The run and the element of the first value that is not a number.
+    pub fn first_broken(&self, state: &[f64]) -> Option<(usize, usize)> {
+        let (index, length) = (state.iter().position(|value| !value.is_finite())?, self.state_length());
+        Some((index / length, index % length / (length / self.elements())))
+    }
+
+    pub fn centre(&self, element: usize) -> Vec<f64> {
+        let indices = grid::digits(element, self.axes().iter().map(|axis| axis.elements));
+        self.axes().iter().zip(indices).map(|(axis, index)| axis.position(index, 0.0)).collect()
+    }
+
+    /// The power of k that turbulence's energy falls with, by name and number.
+    pub fn inertial_range(&self) -> Option<(&'static str, f64)> {
+        match self {
+            Self::Scalar(scalar) => matches!(scalar.equation, Equation::Burgers(_)).then_some(("k⁻²", 2.0)),
+            Self::Gas(gas) => (gas.mesh.axes.len() == 3).then_some(("slope −5/3", 5.0 / 3.0)),
+        }
+    }
 }

@@ -22,6 +22,9 @@ const PALETTE: [&str; 7] = [BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", SKY, B
 /// Longer lines are thinned to about this many points, more than a page can show.
 const MOST_POINTS: usize = 6000;
 
+/// kuva's logarithmic axes stop at 1e-10, so values reach it multiplied by this.
+const LOG_LIFT: f64 = 1e100;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     label: String,
@@ -47,6 +50,10 @@ impl Axis {
         self.log
     }
 
+    fn lift(&self) -> f64 {
+        if self.log { LOG_LIFT } else { 1.0 }
+    }
+
     fn shows(&self, value: f64) -> bool {
         value.is_finite() && (!self.log || value > 0.0)
     }
@@ -65,9 +72,10 @@ impl Axis {
     fn tick_format(&self, [low, high]: [f64; 2]) -> TickFormat {
         let powers = self.log && (low < 1e-3 || high > 1e4);
         let noise = if self.log { 0.0 } else { 1e-9 * (high - low) };
+        let lift = self.lift();
         TickFormat::Custom(Arc::new(
             move |value: f64| {
-                if value.abs() < noise { "0".into() } else { tick_label(value, powers) }
+                if value.abs() < noise { "0".into() } else { tick_label(value / lift, powers) }
             },
         ))
     }
@@ -160,7 +168,8 @@ impl Figure {
         let pieces = points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty());
         for (index, piece) in pieces.map(thin_out).collect_vec().into_iter().enumerate() {
             self.points.extend(&piece);
-            let mut line = LinePlot::new().with_data(piece).with_color(&pen.colour).with_stroke_width(pen.width);
+            let mut line =
+                LinePlot::new().with_data(self.lifted(piece)).with_color(&pen.colour).with_stroke_width(pen.width);
             line.legend_label = self.legend_entry(label).filter(|_| index == 0);
             self.plots.push(line.with_line_style(pen.style.clone()).into());
         }
@@ -186,7 +195,7 @@ impl Figure {
         if !points.is_empty() {
             self.points.extend(&points);
             style.legend_label = self.legend_entry(label);
-            self.plots.push(style.with_data(points).into());
+            self.plots.push(style.with_data(self.lifted(points)).into());
         }
     }
 
@@ -195,7 +204,8 @@ impl Figure {
         let rows =
             rows.into_iter().filter(|&(x, low, high)| self.shows((x, low)) && self.shows((x, high))).collect_vec();
         let rows = rows.iter().step_by(1 + rows.len() / MOST_POINTS).copied();
-        let (x, low, high): (Vec<f64>, Vec<f64>, Vec<f64>) = rows.multiunzip();
+        let (x, low, high): (Vec<f64>, Vec<f64>, Vec<f64>) =
+            rows.map(|(x, low, high)| (x * self.x.lift(), low * self.y.lift(), high * self.y.lift())).multiunzip();
         if x.len() > 1 {
             self.plots.push(BandPlot::new(x, low, high).with_color(colour).with_opacity(0.25).into());
         }
@@ -244,6 +254,8 @@ impl Figure {
         let x = self.x.limits(self.points.iter().map(|point| point.0));
         let y = self.y.limits(self.points.iter().filter(|point| (x[0]..=x[1]).contains(&point.0)).map(|point| point.1));
         let fitted = Layout::auto_from_plots(&self.plots);
+        let [x_format, y_format] = [self.x.tick_format(x), self.y.tick_format(y)];
+        let (x, y) = (x.map(|x| x * self.x.lift()), y.map(|y| y * self.y.lift()));
         let mut layout = Layout::new(x.into(), y.into())
             .with_x_axis_min(x[0])
             .with_x_axis_max(x[1])
@@ -251,8 +263,8 @@ impl Figure {
             .with_y_axis_max(y[1])
             .with_x_label(plain(&self.x.label))
             .with_y_label(plain(&self.y.label))
-            .with_x_tick_format(self.x.tick_format(x))
-            .with_y_tick_format(self.y.tick_format(y))
+            .with_x_tick_format(x_format)
+            .with_y_tick_format(y_format)
             .with_font_family("Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif")
             .with_label_size(16)
             .with_tick_size(14)
@@ -269,6 +281,10 @@ impl Figure {
 
     fn shows(&self, (x, y): (f64, f64)) -> bool {
         self.x.shows(x) && self.y.shows(y)
+    }
+
+    fn lifted(&self, points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+        points.into_iter().map(|(x, y)| (x * self.x.lift(), y * self.y.lift())).collect()
     }
 
     fn legend_entry(&self, label: &str) -> Option<String> {

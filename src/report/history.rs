@@ -1,28 +1,43 @@
 //! The history of a run, as a file and as figures.
 
 use super::Folder;
-use super::figure::{Axis, BLUE, Figure, Pen};
+use super::figure::{Axis, BLACK, BLUE, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
+use crate::measure::ERRORS;
 
-pub(super) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
-
-pub(super) fn in_words(column: &str) -> &str {
+pub(super) fn in_words(column: &str) -> String {
     match column {
-        "l1_error" => "L1 error",
-        "l2_error" => "L2 error",
-        "linf_error" => "L∞ error",
-        other => other,
+        "dissipation" => "dissipation rate".into(),
+        other => other.replace("l1_", "L1 ").replace("l2_", "L2 ").replace("linf_", "L∞ ").replace('_', " "),
     }
+}
+
+/// The columns that are neither conserved nor errors.
+pub(super) fn evolving(results: &Results) -> Vec<&'static str> {
+    let layout = &results.experiment().layout;
+    layout.history_columns().into_iter().skip(layout.conserved).filter(|column| !column.ends_with("_error")).collect()
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
     folder.write_csv(
         "history.csv",
-        &[&["t"], &results.experiment().layout.columns[..]].concat(),
+        &[vec!["t"], results.experiment().layout.history_columns()].concat(),
         &results.outcome.history,
     )
+}
+
+/// Axes for a column over time, with the case's reference curve if it has one.
+pub(super) fn axes(results: &Results, column: &str) -> Figure {
+    let mut figure = Figure::new(
+        Axis::linear("t").spanning(0.0, results.experiment().schedule.end()),
+        Axis::linear(in_words(column)),
+    );
+    for reference in results.experiment().references.iter().filter(|reference| reference.column == column) {
+        figure.line("reference", Pen::dashed(BLACK), reference.curve.iter().copied());
+    }
+    figure
 }
 
 /// None unless the case asked for times between the start and the end.
@@ -30,19 +45,23 @@ pub(super) fn figures(results: &Results) -> Vec<Captioned> {
     if results.outcome.history.len() <= 2 {
         return Vec::new();
     }
-    let time = || Axis::linear("t").spanning(0.0, results.experiment().schedule.end());
     let mut figures = Vec::new();
-    for &column in results.experiment().layout.columns[1..].iter().filter(|column| !ERRORS.contains(column)) {
-        let mut figure = Figure::new(time(), Axis::linear(in_words(column)));
-        figure.line("", Pen::solid(BLUE), results.history(column).unwrap_or_default());
+    for column in evolving(results) {
+        let mut figure = axes(results, column);
+        figure.line(
+            if results.distance(column).is_some() { "gjfr" } else { "" },
+            Pen::solid(BLUE),
+            results.history(column).unwrap_or_default(),
+        );
         figures.push(figure.captioned(column, format!("The {} over time.", in_words(column))));
     }
     if results.l2_error().is_some() {
-        let mut figure = Figure::new(time(), Axis::log("error"));
+        let mut figure =
+            Figure::new(Axis::linear("t").spanning(0.0, results.experiment().schedule.end()), Axis::log("error"));
         for (index, column) in ERRORS.into_iter().enumerate() {
             // At the start the error is round-off, which would stretch the axis.
             figure.line(
-                in_words(column),
+                &in_words(column),
                 Pen::series(index, ERRORS.len()),
                 results.history(column).into_iter().flatten().skip(1),
             );

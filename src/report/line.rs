@@ -5,6 +5,8 @@ use super::figure::{Axis, BLACK, BLUE, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
+use crate::measure::exact_values;
+use crate::problem::Scalar;
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -17,22 +19,22 @@ pub(super) fn snapshots(results: &Results) -> Vec<(usize, f64)> {
     stops.filter(|(_, stop)| stop.wanted.snapshot).map(|(index, stop)| (index, stop.time)).collect()
 }
 
-pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
+pub(super) fn write(results: &Results, problem: &Scalar, folder: &Folder) -> Result<()> {
     let (positions, snapshots) = (results.positions(), snapshots(results));
     folder.write_csv("solution.csv", &["x", "u"], positions.iter().zip(results.solution()))?;
     if snapshots.len() == 1 {
         return Ok(());
     }
     let rows = snapshots.into_iter().map(|(stop, time)| {
-        let values = results.problem().values(&results.outcome.snapshot(stop)?);
+        let values = problem.values(&results.outcome.snapshot(stop)?);
         Ok(positions.iter().zip(values).map(move |(x, u)| (time, x, u)))
     });
     itertools::process_results(rows, |rows| folder.write_csv("snapshots.csv", &["t", "x", "u"], rows.flatten()))
         .and_then(|written| written)
 }
 
-pub(super) fn figures(results: &Results) -> Result<Vec<Captioned>> {
-    let (problem, end) = (results.problem(), results.experiment().schedule.end());
+pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Captioned>> {
+    let end = results.experiment().schedule.end();
     let (positions, solution) = (results.positions(), results.solution());
     let along = |values: Vec<f64>| positions.iter().copied().zip(values);
     let x_axis = || Axis::linear("x").spanning(problem.mesh.start, problem.mesh.end);
@@ -45,7 +47,7 @@ pub(super) fn figures(results: &Results) -> Result<Vec<Captioned>> {
         figure.line(&format!("t = {}", brief(time)), Pen::thin(&Pen::ramp(index, between.len())), along(values));
     }
     figure.line(&format!("t = {}", brief(end)), Pen::thin(BLACK), along(solution.clone()));
-    let exact = results.experiment().exact.as_ref().map(|exact| exact.values(problem, 0, &positions, end));
+    let exact = exact_values(problem, 0, &positions, end);
     figure.line("exact", Pen::dashed(VERMILION), along(exact.clone().unwrap_or_default()));
     let mut figures = vec![figure.captioned("solution", "Run 0 at the solution points.")];
 

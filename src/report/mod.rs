@@ -1,6 +1,7 @@
 //! Results out: files, tables and figures.
 
 mod curves;
+mod fields;
 pub(crate) mod figure;
 mod folder;
 pub(crate) mod fourier;
@@ -12,6 +13,7 @@ mod run;
 pub(crate) mod spectra;
 mod summary;
 mod sweep;
+mod vtk;
 
 pub(crate) use figure::Figure;
 pub(crate) use folder::{CHECKPOINT, Existing, Folder};

@@ -59,7 +59,7 @@ pub(crate) fn figures(results: &Results) -> Vec<Captioned> {
 
 fn energy(results: &Results, end: &Spectrum) -> Captioned {
     let spectra = &results.outcome.spectra;
-    let top = spectra.iter().flat_map(|spectrum| &spectrum.energy).copied().fold(1e-200, f64::max);
+    let top = spectra.iter().flat_map(|spectrum| &spectrum.energy).copied().fold(1e-80, f64::max);
     let bottom = end.energy.iter().copied().fold(top, f64::min).max(top * 10f64.powf(-DECADES));
     let last = end.energy.len() as f64;
     let mut figure = Figure::new(
@@ -109,12 +109,16 @@ fn compensated(results: &Results, end: &Spectrum) -> Vec<Captioned> {
             let label = format!("smoothed over {} points", windows.smoothing);
             figure.line(&label, Pen::solid(BLUE), by_wavenumber(&smoothed).skip(start - 1));
         }
-        let exact = compensated_db(&end.exact);
-        figure.line("exact (Cole–Hopf)", Pen::thin(VERMILION), by_wavenumber(&exact));
+        let exact = smooth(&compensated_db(&end.exact), windows.smoothing);
+        figure.line(
+            "exact (Cole–Hopf), smoothed alike",
+            Pen::solid(VERMILION),
+            by_wavenumber(&exact).skip(windows.plateau.map_or(0, |[start, _]| start - 1)),
+        );
         if let Some(k) = results.outcome.k_1db.filter(|&k| k >= 1.0) {
             figure.markers(
                 &format!("within 1 dB of it to k = {k}"),
-                VERMILION,
+                BLACK,
                 MarkerShape::Diamond,
                 [(k, exact[k as usize - 1])],
             );

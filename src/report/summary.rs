@@ -28,7 +28,10 @@ pub(super) fn summary(results: &Results) -> Value {
         "ns_per_point_stage": results.ns_per_point_stage(),
     });
     summary[format!("{}_drift", experiment.layout.columns[0])] = json!(outcome.drift);
-    experiment.layout.columns.iter().for_each(|column| summary[column] = json!(results.last(column)));
+    experiment.layout.history_columns().into_iter().for_each(|column| summary[column] = json!(results.last(column)));
+    for column in experiment.references.iter().map(|reference| reference.column) {
+        summary[format!("{column}_distance")] = json!(results.distance(column));
+    }
     summary["spectrum"] = json!((!outcome.spectra.is_empty()).then(|| {
         let mut spectrum = metrics(&outcome.metrics.smoothed);
         spectrum.insert("raw".into(), metrics(&outcome.metrics.raw).into());

@@ -2,7 +2,7 @@
 
 use super::curves::{Quantity, against_parameter, table};
 use super::figure::{Axis, Figure, Pen};
-use super::history::{ERRORS, in_words};
+use super::history::{self, in_words};
 use super::metrics::METRICS;
 use super::page::Captioned;
 use super::spectra::by_wavenumber;
@@ -10,7 +10,7 @@ use super::summary::FORMAT_VERSION;
 use super::{DataFile, Folder, Page, Section, run::write_data};
 use crate::case::Lattice;
 use crate::error::Result;
-use crate::measure::{Estimate, Metrics, compensated_db, smooth};
+use crate::measure::{ERRORS, Estimate, Metrics, compensated_db, smooth};
 use crate::text::{counted, significant};
 use crate::{Results, SweepResults};
 use itertools::Itertools;
@@ -18,8 +18,18 @@ use rayon::prelude::*;
 use serde_json::json;
 
 /// The columns that the terminal and the report show, as far as the sweep has them.
-const HEADLINES: [&str; 8] =
-    ["l2_error", "l2_order", "k_cutoff", "peak_db", "q_right", "k_1db", "reference_distance", "cfl_limit"];
+const HEADLINES: [&str; 10] = [
+    "l2_error",
+    "l2_order",
+    "k_cutoff",
+    "peak_db",
+    "q_right",
+    "k_1db",
+    "kinetic_energy_distance",
+    "dissipation_distance",
+    "enstrophy_distance",
+    "cfl_limit",
+];
 
 /// Curves of different points that share a figure, at most.
 const MOST_OVERLAID: usize = 10;
@@ -59,10 +69,19 @@ fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
         planned("dt", experiments().map(|e| e.schedule.dt()).collect()),
         planned("cfl_limit", experiments().map(|e| e.stability.dt_limit / e.stability.crossing_time).collect()),
     ];
-    for &name in experiments().flat_map(|experiment| &experiment.layout.columns[1..]).unique() {
-        let errors = column(sweep, name, in_words(name), true, |results| results.last(name));
+    for name in experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique() {
+        let errors = column(sweep, name, &in_words(name), true, |results| results.last(name));
         let orders = observed_orders(sweep, lattice, &errors).filter(|_| ERRORS.contains(&name));
         columns.extend([Some(errors), orders].into_iter().flatten());
+    }
+    for name in experiments().flat_map(|experiment| &experiment.references).map(|reference| reference.column).unique() {
+        columns.push(column(
+            sweep,
+            &format!("{name}_distance"),
+            &format!("distance to the reference {}", in_words(name)),
+            true,
+            |results| results.distance(name),
+        ));
     }
     if experiments().any(|experiment| experiment.layout.exact_modes > 0) {
         columns.push(column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db));
@@ -91,7 +110,7 @@ fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
 /// The order of each error against that on the mesh before, in a sweep over the number of elements.
 fn observed_orders(sweep: &SweepResults, lattice: &Lattice, errors: &Column) -> Option<Column> {
     let axis = lattice.grid.axes.iter().position(|axis| axis.key == "mesh.elements")?;
-    let fineness = |point: usize| sweep.case.points[point].experiment.problem.elements_across();
+    let fineness = |point: usize| sweep.case.points[point].experiment.problem.axes()[0].elements as f64;
     let mut values = vec![f64::NAN; errors.values.len()];
     for (coarse, fine) in
         lattice.groups(&[axis]).into_iter().flat_map(|(_, members)| members.into_iter().tuple_windows())
@@ -168,10 +187,14 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
 
 fn figures(sweep: &SweepResults, lattice: &Lattice, columns: &[Column]) -> Vec<Captioned> {
     let draw = |column: &Column| {
-        let y =
-            if ERRORS.contains(&column.name.as_str()) { Axis::log(&column.label) } else { Axis::linear(&column.label) };
+        let y = if column.name.ends_with("_error") || column.name == "raw_q" {
+            Axis::log(&column.label)
+        } else {
+            Axis::linear(&column.label)
+        };
         let mut quantity = Quantity::new("", column.values.clone());
-        quantity.intervals = column.intervals.clone().unwrap_or_default();
+        // The raw estimator's intervals are so wide that they would hide each other.
+        quantity.intervals = column.intervals.clone().filter(|_| column.name != "raw_q").unwrap_or_default();
         let bands =
             if quantity.intervals.iter().any(|interval| !interval[0].is_nan()) { ", with 95% intervals" } else { "" };
         Some(
@@ -216,11 +239,8 @@ fn overlays(sweep: &SweepResults, lattice: &Lattice) -> Vec<Captioned> {
         figures
             .push(figure.captioned("compensated", "Smoothed compensated spectra. All points share the same phases."));
     }
-    for &column in first.experiment().layout.columns[1..]
-        .iter()
-        .filter(|column| first.outcome.history.len() > 2 && !ERRORS.contains(column))
-    {
-        let mut figure = Figure::new(Axis::linear("t"), Axis::linear(in_words(column)));
+    for column in history::evolving(first).into_iter().filter(|_| first.outcome.history.len() > 2) {
+        let mut figure = history::axes(first, column);
         pens().for_each(|(name, pen, results)| figure.line(name, pen, results.history(column).unwrap_or_default()));
         figures.push(figure.captioned(format!("{column}-history"), format!("The {} over time.", in_words(column))));
     }

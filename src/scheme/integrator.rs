@@ -43,6 +43,8 @@ const fn anchored(keep: f64, weight: f64, from_sum: f64, from_rate: f64) -> Stag
     Stage { keep, weight, from_sum, from_rate }
 }
 
+pub(crate) const MAX_STAGES: usize = 5;
+
 const EULER: [Stage; 1] = [low_storage(0.0, 1.0)];
 
 const RK33: [Stage; 3] =
@@ -85,6 +87,13 @@ impl Integrator {
     /// Whether the stages need a third register, for u at the start of the step.
     pub(crate) fn is_anchored(self) -> bool {
         matches!(self, Self::Rk33 | Self::Rk44)
+    }
+}
+
+impl Stage {
+    /// As kernels take it, whose sums are of the divergence: `keep`, `weight`, −Δt `from_sum` and −Δt `from_rate`.
+    pub fn for_step(&self, dt: f64) -> [f64; 4] {
+        [self.keep, self.weight, -dt * self.from_sum, -dt * self.from_rate]
     }
 }
 

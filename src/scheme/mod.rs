@@ -8,6 +8,7 @@ mod interface;
 mod jacobi;
 mod known;
 mod modal;
+mod nodal;
 mod prescribed;
 #[cfg(test)]
 mod tests;
@@ -16,10 +17,11 @@ pub use family::{Family, Iota};
 pub(crate) use family::{Parameter, symbol_of};
 pub(crate) use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
-pub(crate) use integrator::Stage;
+pub(crate) use integrator::{MAX_STAGES, Stage};
 pub(crate) use interface::{BurgersFlux, ViscousFlux};
 pub(crate) use jacobi::iota_crit;
 pub(crate) use modal::{FluxPoints, ModalCorrection};
+pub(crate) use nodal::NodalOperators;
 pub(crate) use prescribed::gauss_jacobi_points;
 
 use crate::basis::{Quadrature, differentiation_matrix, interpolation_matrix};

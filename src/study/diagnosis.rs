@@ -9,6 +9,9 @@ use crate::text::{brief, significant};
 /// The growth over a run that is worth a warning: a tenth, in amplitude.
 const GROWTH_THAT_MATTERS: f64 = 0.1;
 
+const UNRESOLVED_GAS: &str = "the mesh does not resolve a shock or the turbulence, and gjfr has no shock capturing; try more \
+    elements, a lower order, a more dissipative scheme or, if the flow has sped up since the start, a smaller step";
+
 /// What the analysis holds against the run.
 pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
     let grows = scheme_grows(experiment, experiment.schedule.end());
@@ -16,7 +19,7 @@ pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
 }
 
 fn step_too_large(Experiment { problem, stability, schedule, .. }: &Experiment) -> Option<String> {
-    let (dt, dt_limit, integrator) = (schedule.dt(), stability.dt_limit, problem.integrator);
+    let (dt, dt_limit, integrator) = (schedule.dt(), stability.dt_limit, problem.integrator());
     if dt_limit == 0.0 {
         return Some(format!("{integrator} amplifies undamped waves at any time step; choose rk33, rk44 or lsrk45"));
     }
@@ -29,7 +32,7 @@ fn step_too_large(Experiment { problem, stability, schedule, .. }: &Experiment) 
 fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -> Option<String> {
     let exponent = stability.growth_rate * time;
     (exponent > GROWTH_THAT_MATTERS).then(|| {
-        let (family, time, exponent) = (problem.scheme.family(), brief(time), significant(exponent, 3));
+        let (family, time, exponent) = (problem.scheme().family(), brief(time), significant(exponent, 3));
         format!(
             "the scheme ({family}) is linearly unstable at any time step: its worst wave grows by exp({exponent}) \
              up to t = {time}; `gjfr optimise` finds stable ones"
@@ -38,6 +41,7 @@ fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -
 }
 
 fn inflow_left_open(problem: &Problem) -> Option<String> {
+    let Problem::Scalar(problem) = problem else { return None };
     let ([left_held, right_held], [slowest, fastest]) = (problem.dirichlet()?, problem.envelope.speeds);
     let (_, end) = [(slowest > 0.0 && !left_held, "left"), (fastest < 0.0 && !right_held, "right")]
         .into_iter()
@@ -52,6 +56,7 @@ pub(super) fn blow_up(experiment: &Experiment, Failure { step, run, element }: F
     let known =
         step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).or_else(|| inflow_left_open(problem));
     let cause = known.unwrap_or_else(|| {
+        let Problem::Scalar(problem) = problem else { return UNRESOLVED_GAS.into() };
         if problem.envelope.reaction[1] * time > 30.0 {
             return "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into();
         }
@@ -61,11 +66,17 @@ pub(super) fn blow_up(experiment: &Experiment, Failure { step, run, element }: F
              try {flux}scheme.over_integration, more elements, more viscosity or a smaller step"
         )
     });
-    BlowUp { run, step, time, element, x: problem.mesh.position(element, 0.0), cause }
+    let lost = if matches!(problem, Problem::Gas(_)) {
+        "the density or the pressure is no longer positive there; "
+    } else {
+        ""
+    };
+    BlowUp { run, step, time, element, centre: problem.centre(element), cause: format!("{lost}{cause}") }
 }
 
 /// Where the equation can only lose energy, a gain is an instability that has not yet had time to blow up.
 pub(super) fn energy_growth(Experiment { problem, .. }: &Experiment, history: &[(f64, Vec<f64>)]) -> Option<String> {
+    let Problem::Scalar(problem) = problem else { return None };
     let is_passive = match problem.equation {
         Equation::Burgers(_) => true,
         Equation::Advection(_) => problem.envelope.speeds[0] == problem.envelope.speeds[1] && !problem.has_source(),

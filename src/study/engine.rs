@@ -5,7 +5,7 @@ use super::tally::{Effort, Failure, Share, Tally};
 use super::{Experiment, Store};
 use crate::backend::{Backend, Batch, Escape, Job, March};
 use crate::error::{Error, Result};
-use crate::measure::Probe;
+use crate::measure::{Probe, probe};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -93,17 +93,14 @@ impl Engine<'_, '_> {
         flights.retain(|flight| !self.failed.contains(&flight.point));
         let experiments = flights.iter().map(|flight| &self.experiments[flight.point]).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let probes = experiments
-            .iter()
-            .map(|experiment| Probe::new(&experiment.problem, experiment.exact.as_ref()))
-            .collect_vec();
+        let probes = experiments.iter().map(|experiment| probe(&experiment.problem)).collect_vec();
         let mut jobs = Vec::new();
         for (flight, experiment, probe) in itertools::izip!(&mut flights, &experiments, &probes) {
             let mut state = std::mem::take(&mut flight.state);
             if flight.stop == 0 {
                 state = experiment.problem.initial_state(&flight.runs);
                 flight.records = vec![Vec::new(); flight.runs.len()];
-                self.measure(flight, probe, &state)?;
+                self.measure(flight, &**probe, &state)?;
             } else {
                 let steps = experiment.schedule.stops[flight.stop - 1].step + flight.done;
                 self.done += flight.runs.len() as f64 * steps as f64 * experiment.problem.step_work() as f64;
@@ -116,7 +113,7 @@ impl Engine<'_, '_> {
             let marches = self.march(&mut *batch, &mut flights)?;
             for (job, (flight, march)) in flights.iter_mut().zip(marches).enumerate() {
                 if march.remaining() == 0 && !self.is_landed(flight) {
-                    self.arrive(flight, &probes[job], march.escape, &batch.read(job)?)?;
+                    self.arrive(flight, &*probes[job], march.escape, &batch.read(job)?)?;
                 }
             }
             // A signal that comes after this look is seen in the next round, so none exits without saving.
@@ -156,7 +153,7 @@ impl Engine<'_, '_> {
         Ok(marches)
     }
 
-    fn measure(&self, flight: &mut Flight, probe: &Probe<'_>, state: &[f64]) -> Result<()> {
+    fn measure(&self, flight: &mut Flight, probe: &dyn Probe, state: &[f64]) -> Result<()> {
         let experiment = &self.experiments[flight.point];
         let stop = &experiment.schedule.stops[flight.stop];
         probe.measure(stop, &flight.runs, state, &mut flight.records);
@@ -168,7 +165,7 @@ impl Engine<'_, '_> {
     }
 
     /// Measures a flight that has reached a stop or blown up and, if that is the end of it, adds it to the tally.
-    fn arrive(&mut self, flight: &mut Flight, probe: &Probe<'_>, escape: Option<Escape>, state: &[f64]) -> Result<()> {
+    fn arrive(&mut self, flight: &mut Flight, probe: &dyn Probe, escape: Option<Escape>, state: &[f64]) -> Result<()> {
         let experiment = &self.experiments[flight.point];
         let stops = &experiment.schedule.stops;
         // A shader is allowed not to notice a blow-up that reaches NaN within one step.

@@ -1,7 +1,7 @@
 //! One point of a study.
 
 use crate::backend::{CPU_CAPACITY, Precision};
-use crate::measure::{Exact, Layout, Windows};
+use crate::measure::{Layout, Reference, Windows};
 use crate::problem::{Problem, Schedule, Stability};
 
 /// Values that a point's groups may hold in all, and the bounds on their number.
@@ -16,9 +16,9 @@ pub(crate) struct Experiment {
     pub schedule: Schedule,
     pub runs: usize,
     pub precision: Precision,
-    pub exact: Option<Exact>,
     pub layout: Layout,
     pub windows: Windows,
+    pub references: Vec<Reference>,
 }
 
 impl Experiment {
@@ -38,7 +38,7 @@ impl Experiment {
         let batch = (points * self.runs).min(CPU_CAPACITY).max(points);
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
-        PROGRAM + Problem::memory(batch, self.problem.coefficient_rows() > 1) + 8.0 * records as f64
+        PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 
     /// Run r belongs to group r mod this. It does not depend on the number of runs, which may be raised later.
@@ -48,6 +48,6 @@ impl Experiment {
 
     /// The values that a run adds to a batch.
     pub(super) fn load(&self) -> usize {
-        self.problem.points().max(self.record_length())
+        self.problem.state_length().max(self.record_length())
     }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Spectrum {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
-    /// The times, each with the ensemble's mean of each of the layout's columns.
+    /// The times, each with the ensemble's mean of each of the layout's history columns.
     pub history: Vec<(f64, Vec<f64>)>,
     /// At the start, at the end and at the times asked for; none where the problem has no spectrum.
     pub spectra: Vec<Spectrum>,
@@ -63,9 +63,7 @@ pub(crate) fn gather(experiment: &Experiment, point: usize, store: &Arc<Store>) 
             at - length..at
         });
         if !columns.is_empty() {
-            let mut row = all.mean()[columns].to_vec();
-            row[0] += layout.offset;
-            history.push((stop.time, row));
+            history.push((stop.time, all.mean()[columns].to_vec()));
         }
         if !modes.is_empty() {
             let [energy, exact] = [&modes, &exact].map(|part| all.mean()[part.clone()].to_vec());
@@ -78,6 +76,7 @@ pub(crate) fn gather(experiment: &Experiment, point: usize, store: &Arc<Store>) 
             last_spectrum = modes;
         }
     }
+    layout.complete(&mut history);
     let groups: Vec<_> = tally
         .groups
         .values()

@@ -58,6 +58,22 @@ impl Sandbox {
         sandbox
     }
 
+    /// With a copy of a folder of `tests/stored` as `out`.
+    pub fn with_stored(name: &str) -> Self {
+        let (sandbox, stored) = (Self::new(), PathBuf::from("tests/stored").join(name));
+        for folder in ["", "checkpoint"] {
+            std::fs::create_dir_all(sandbox.path("out").join(folder)).unwrap();
+            for file in std::fs::read_dir(stored.join(folder))
+                .unwrap()
+                .map(Result::unwrap)
+                .filter(|entry| entry.path().is_file())
+            {
+                std::fs::copy(file.path(), sandbox.path("out").join(folder).join(file.file_name())).unwrap();
+            }
+        }
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

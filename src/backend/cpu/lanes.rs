@@ -6,6 +6,7 @@
 use crate::backend::real::Real;
 use crate::error::{Error, Result};
 use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloatElement, SimdMask};
+use std::ops::{Deref, DerefMut, Range};
 
 pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
 
@@ -31,7 +32,29 @@ macro_rules! with_simd {
         result
     }};
 }
-pub(super) use with_simd;
+
+/// Runs `$body` with `$size`, the number of points along an element, as the constant `$name`.
+macro_rules! with_size {
+    ($size:expr, $name:ident => $body:expr) => {
+        with_size!($size, $name => $body, 2 3 4 5 6 7 8 9 10 11 12 13)
+    };
+    ($size:expr, $name:ident => $body:expr, $($value:literal)*) => {
+        match $size {
+            $($value => {
+                const $name: usize = $value;
+                $body
+            })*
+            _ => unreachable!("a scheme's order is checked when it is built"),
+        }
+    };
+}
+
+pub(super) fn lane_count<T: Real>(level: Level) -> usize {
+    fn of<S: Simd, T: Real>(_: S) -> usize {
+        Lanes::<S, T>::LEN
+    }
+    with_simd!(level, simd => of::<_, T>(simd))
+}
 
 /// The best that the processor has. `GJFR_SIMD` lowers it, so that narrower kernels can be tested and timed.
 pub(super) fn widest_level() -> Result<Level> {
@@ -129,9 +152,41 @@ impl<'a, T> Arena<'a, T> {
 
     pub fn take(&mut self, length: usize) -> &'a mut [T] {
         let memory = std::mem::take(&mut self.0);
-        let skip = memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        let skip = to_next_line(memory);
         let (piece, rest) = memory[skip..].split_at_mut(length);
         self.0 = rest;
         piece
+    }
+}
+
+/// The values before the first that starts a cache line.
+fn to_next_line<T>(memory: &[T]) -> usize {
+    memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>()
+}
+
+/// Zeroed values that start on a cache line.
+pub(super) struct Aligned<T> {
+    memory: Vec<T>,
+    used: Range<usize>,
+}
+
+impl<T: Real> Aligned<T> {
+    pub fn new(length: usize) -> Self {
+        let memory = vec![T::default(); Arena::<T>::room(length, 1)];
+        Self { used: to_next_line(&memory)..to_next_line(&memory) + length, memory }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.memory[self.used.clone()]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.memory[self.used.clone()]
     }
 }

@@ -2,16 +2,19 @@
 
 use super::Gpu;
 use super::device::Download;
+use super::gas::GasResident;
 use super::resident::Resident;
+use super::scalar::ScalarResident;
 use crate::backend::real::Real;
 use crate::backend::{Batch, Job, March};
 use crate::error::Result;
+use crate::problem::Problem;
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 use std::time::Instant;
 
-/// Points × stages of the first submission: milliseconds on the slowest adapter.
-const FIRST_WORK: f64 = 1e6;
+/// The cost of the first submission: milliseconds on the slowest adapter.
+const FIRST_COST: f64 = 1e6;
 
 /// Keeps a step's number within a report's bits.
 const MAX_STEPS: u64 = 1 << 16;
@@ -21,11 +24,12 @@ const MAX_DISPATCHES: u64 = 1024;
 
 const IN_FLIGHT: usize = 2;
 
-pub(super) struct GpuBatch<'a, T> {
+pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
-    residents: Vec<Resident<'a, T>>,
-    /// Points × stages per submission.
-    work: f64,
+    /// Each with the points × stages of one of its steps.
+    residents: Vec<(Box<dyn Resident + 'a>, u64)>,
+    /// Of a submission.
+    cost: f64,
 }
 
 struct Submission {
@@ -33,12 +37,24 @@ struct Submission {
     /// For each report buffer: its job, its slab and the steps of the march that it covers.
     contents: Vec<(usize, usize, Range<u64>)>,
     work: u64,
+    cost: u64,
 }
 
-impl<'a, T: Real> GpuBatch<'a, T> {
-    pub fn load(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
-        let residents = jobs.into_iter().map(|job| Resident::load(gpu, job)).collect::<Result<_>>()?;
-        Ok(Self { gpu, residents, work: FIRST_WORK })
+impl<'a> GpuBatch<'a> {
+    pub fn load<T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
+        let load = |job: Job<'a>| -> Result<(Box<dyn Resident + 'a>, u64)> {
+            Ok(match job.problem {
+                Problem::Scalar(scalar) => {
+                    (Box::new(ScalarResident::<T>::load(gpu, scalar, &job.state)?), job.step_work())
+                }
+                Problem::Gas(gas) => (Box::new(GasResident::<T>::load(gpu, gas, &job.state)?), job.step_work()),
+            })
+        };
+        let mut batch = Self { gpu, residents: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
+        // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the stepping.
+        let mut idle = vec![March { start: 0.0, dt: 0.0, steps: 1, done: 0, escape: None }; batch.residents.len()];
+        batch.advance(&mut idle, &mut |_| ControlFlow::Continue(()))?;
+        Ok(Self { cost: FIRST_COST, ..batch })
     }
 
     /// Submits the next steps of every job that has some left, and counts them as done.
@@ -48,45 +64,47 @@ impl<'a, T: Real> GpuBatch<'a, T> {
         if active.is_empty() {
             return Ok(None);
         }
-        let step_work = |resident: &Resident<'_, T>| resident.problem.step_work() * resident.runs as u64;
-        let all_step_work: u64 = active.iter().map(|&job| step_work(&self.residents[job])).sum();
-        let wanted = (self.work as u64 / all_step_work).clamp(1, MAX_STEPS);
+        let step_cost: u64 = active.iter().map(|&job| self.residents[job].0.cost()).sum();
+        let wanted = (self.cost as u64 / step_cost).clamp(1, MAX_STEPS);
 
         let mut encoder = device.device.create_command_encoder(&Default::default());
-        let (mut dispatches, mut contents, mut work) = (Vec::new(), Vec::new(), 0);
+        let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
         for &job in &active {
-            let (resident, march) = (&self.residents[job], &mut marches[job]);
+            let ((resident, step_work), march) = (&self.residents[job], &mut marches[job]);
             let (count, steps) = resident.prepare(device, &mut encoder, march, wanted.min(march.remaining()));
             let count = count.min(MAX_DISPATCHES);
             let covered = march.done..march.done + count * steps;
             march.done = covered.end;
-            work += count * steps * step_work(resident);
+            (work, cost) = (work + count * steps * step_work, cost + count * steps * resident.cost());
             dispatches.push(count);
-            contents.extend((0..resident.report_buffers().count()).map(|slab| (job, slab, covered.clone())));
+            contents.extend((0..resident.report_buffers().len()).map(|slab| (job, slab, covered.clone())));
         }
         // Jobs take turns, so that dispatches that do not depend on each other lie side by side and can overlap.
         let mut pass = encoder.begin_compute_pass(&Default::default());
         for turn in 0..dispatches.iter().copied().max().unwrap_or(0) {
             let due = active.iter().zip(&dispatches).filter(|&(_, &count)| turn < count);
-            due.for_each(|(&job, _)| self.residents[job].dispatch(&mut pass));
+            due.for_each(|(&job, _)| self.residents[job].0.dispatch(&mut pass));
         }
         drop(pass);
-        let download = device.submit(encoder, active.iter().flat_map(|&job| self.residents[job].report_buffers()))?;
-        Ok(Some(Submission { download, contents, work }))
+        let download = device.submit(
+            encoder,
+            active.iter().flat_map(|&job| self.residents[job].0.report_buffers()).map(|buffer| (buffer, buffer.size())),
+        )?;
+        Ok(Some(Submission { download, contents, work, cost }))
     }
 
     fn inspect(&self, submission: Submission, marches: &mut [March]) -> Result<()> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
             let (job, slab, steps) = &submission.contents[index];
-            let escape = self.residents[*job].inspect(device, *slab, bytemuck::cast_slice(bytes), steps)?;
+            let escape = self.residents[*job].0.inspect(device, *slab, bytemuck::cast_slice(bytes), steps)?;
             marches[*job].escape = marches[*job].escape.into_iter().chain(escape).min();
             Ok(())
         })
     }
 }
 
-impl<T: Real> Batch for GpuBatch<'_, T> {
+impl Batch for GpuBatch<'_> {
     fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let mut in_flight = VecDeque::new();
         let (mut wanted, mut clock) = (true, Instant::now());
@@ -96,17 +114,17 @@ impl<T: Real> Batch for GpuBatch<'_, T> {
                 in_flight.push_back(submission);
             }
             let Some(oldest) = in_flight.pop_front() else { return Ok(()) };
-            let work = oldest.work;
+            let Submission { work, cost, .. } = oldest;
             self.inspect(oldest, marches)?;
             let elapsed = std::mem::replace(&mut clock, Instant::now()).elapsed();
             // Growth is capped, since a submission that was over before the wait began seems to take no time.
             let growth = self.gpu.tuning.submission.div_duration_f64(elapsed).min(4.0);
-            self.work = work as f64 * growth;
+            self.cost = cost as f64 * growth;
             wanted &= watch(work).is_continue();
         }
     }
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
-        self.residents[job].read(&self.gpu.device)
+        self.residents[job].0.read(&self.gpu.device)
     }
 }

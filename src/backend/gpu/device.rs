@@ -1,5 +1,6 @@
 //! An open device, with its failures turned into errors.
 
+use crate::backend::real::Real;
 use crate::error::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
@@ -47,6 +48,31 @@ impl Device {
         self.device.create_buffer(&descriptor)
     }
 
+    /// A storage buffer that holds `values`.
+    pub fn filled<T: Real>(&self, label: &str, values: &[T]) -> wgpu::Buffer {
+        let buffer = self.buffer(label, size_of_val(values), wgpu::BufferUsages::STORAGE);
+        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
+        buffer
+    }
+
+    /// Waits for the first `count` values of `source`, and puts them at `indices` of `state`.
+    pub fn scatter<T: Real>(
+        &self,
+        source: &wgpu::Buffer,
+        count: usize,
+        mut indices: impl Iterator<Item = usize>,
+        state: &mut [f64],
+    ) -> Result<()> {
+        let encoder = self.device.create_command_encoder(&Default::default());
+        self.receive(self.submit(encoder, [(source, (count * size_of::<T>()) as u64)])?, |_, bytes| {
+            bytemuck::cast_slice::<u8, T>(bytes)
+                .iter()
+                .zip(&mut indices)
+                .for_each(|(&value, index)| state[index] = value.into());
+            Ok(())
+        })
+    }
+
     /// A layout of one uniform buffer and then storage buffers, each writable or not.
     ///
     /// One inferred from the shader would lose the bindings that an override switches off.
@@ -76,15 +102,15 @@ impl Device {
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
-    /// Submits the commands, followed by copies of `sources` for the host. Does not wait.
+    /// Submits the commands, followed by copies of so many bytes of `sources` for the host. Does not wait.
     pub fn submit<'a>(
         &self,
         mut encoder: wgpu::CommandEncoder,
-        sources: impl IntoIterator<Item = &'a wgpu::Buffer>,
+        sources: impl IntoIterator<Item = (&'a wgpu::Buffer, u64)>,
     ) -> Result<Download> {
-        let copy = |source: &wgpu::Buffer| {
-            let staging = self.buffer("download", source.size() as usize, wgpu::BufferUsages::MAP_READ);
-            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, source.size());
+        let copy = |(source, bytes): (&wgpu::Buffer, u64)| {
+            let staging = self.buffer("download", bytes as usize, wgpu::BufferUsages::MAP_READ);
+            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes);
             // A failure to map shows when the range is read.
             encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., drop);
             staging

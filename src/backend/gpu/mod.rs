@@ -1,14 +1,15 @@
-//! The wgpu back end. A tile stays in an invocation ring's registers for all the steps of a dispatch.
+//! The wgpu back end. The state stays on the device from one stop to the next.
 
 mod adapter;
 mod batch;
 mod device;
-mod parameters;
-mod plan;
+mod gas;
 mod resident;
+mod scalar;
 mod shader;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub(crate) use adapter::{AdapterSummary, adapter_summaries};
 pub(super) use adapter::{NO_ADAPTER, adapters};
@@ -17,18 +18,17 @@ use super::{Backend, Batch, Job, Precision};
 use crate::error::Result;
 use batch::GpuBatch;
 use device::Device;
-use plan::Tuning;
-use shader::{Overrides, Variant};
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
+use tuning::Tuning;
 
-/// Solution points in a batch: 32 MiB a copy in f64, and several times the invocations that any GPU runs at once.
+/// Values in a batch: 32 MiB a copy in f64, and several times the invocations that any GPU runs at once.
 const CAPACITY: usize = 1 << 22;
 
 pub(super) struct Gpu {
     device: Device,
     tuning: Tuning,
-    pipelines: Mutex<HashMap<(Variant, Overrides), wgpu::ComputePipeline>>,
+    pipelines: Mutex<HashMap<String, wgpu::ComputePipeline>>,
 }
 
 impl Gpu {
@@ -37,28 +37,35 @@ impl Gpu {
         Ok(Self { device: Device::open(adapter)?, tuning, pipelines: Mutex::default() })
     }
 
-    /// Compiles each kind of kernel once.
-    fn pipeline(&self, variant: Variant, overrides: Overrides) -> Result<wgpu::ComputePipeline> {
+    /// Compiles each kernel once. Its bindings are a uniform buffer, and storage buffers that are `writable` or not.
+    fn pipeline(
+        &self,
+        source: Result<String, minijinja::Error>,
+        entry: &str,
+        constants: &[(&str, f64)],
+        writable: &[bool],
+    ) -> Result<wgpu::ComputePipeline> {
+        let source = source.map_err(|cause| self.device.failure(cause))?;
+        let key = format!("{entry} {constants:?} {source}");
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pipeline) = pipelines.get(&(variant, overrides)) {
+        if let Some(pipeline) = pipelines.get(&key) {
             return Ok(pipeline.clone());
         }
-        let source = wgpu::ShaderSource::Wgsl(variant.source().map_err(|cause| self.device.failure(cause))?.into());
-        let device = &self.device.device;
+        let (device, source) = (&self.device.device, wgpu::ShaderSource::Wgsl(source.into()));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some("advance"),
-            layout: Some(&self.device.layout(&[false, false, false, true, false, true, false])),
-            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("main.wgsl"), source }),
-            entry_point: None,
+            label: Some(entry),
+            layout: Some(&self.device.layout(writable)),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(entry), source }),
+            entry_point: Some(entry),
+            // Every slot of workgroup memory is written before it is read.
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &overrides.constants(),
-                // Every slot is written before it is read.
+                constants,
                 zero_initialize_workgroup_memory: false,
             },
             cache: None,
         });
         self.device.check()?;
-        pipelines.insert((variant, overrides), pipeline.clone());
+        pipelines.insert(key, pipeline.clone());
         Ok(pipeline)
     }
 }
@@ -78,8 +85,8 @@ impl Backend for Gpu {
 
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
         Ok(match precision {
-            Precision::F32 => Box::new(GpuBatch::<f32>::load(self, jobs)?),
-            Precision::F64 => Box::new(GpuBatch::<f64>::load(self, jobs)?),
+            Precision::F32 => Box::new(GpuBatch::load::<f32>(self, jobs)?),
+            Precision::F64 => Box::new(GpuBatch::load::<f64>(self, jobs)?),
         })
     }
 }

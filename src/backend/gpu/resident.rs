@@ -1,207 +1,42 @@
-//! One job's buffers on the device, and the commands that step it.
+//! What a batch needs of a job whose buffers are on the device.
 
-use super::Gpu;
 use super::device::Device;
-use super::parameters::{MAX_STAGES, Parameters, Report};
-use super::plan::Plan;
-use super::shader::{Overrides, Variant};
-use crate::backend::real::Real;
-use crate::backend::{BOUNDARY_STEPS, Escape, Job, March};
+use crate::backend::{Escape, March};
 use crate::error::Result;
-use crate::problem::{Equation, Problem};
+use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
-use wgpu::BufferUsages;
 
-pub(super) struct Resident<'a, T> {
-    pub problem: &'a Problem,
-    pub runs: usize,
-    plan: Plan,
-    pipeline: wgpu::ComputePipeline,
-    slabs: Vec<Slab<T>>,
-    boundary_values: wgpu::Buffer,
-    /// Which of each slab's two buffers holds the state.
-    current: usize,
-}
-
-struct Slab<T> {
-    elements: Range<usize>,
-    tiles: usize,
-    constants: Parameters<T>,
-    parameters: wgpu::Buffer,
-    states: [wgpu::Buffer; 2],
-    reports: wgpu::Buffer,
-    /// Group i reads state i and writes the other.
-    bind_groups: [wgpu::BindGroup; 2],
-}
-
-impl<'a, T: Real> Resident<'a, T> {
-    pub fn load(gpu: &Gpu, job: Job<'a>) -> Result<Self> {
-        let (device, problem, runs) = (&gpu.device, job.problem, job.runs());
-        let (elements, size) = (problem.mesh.elements, problem.scheme.size());
-        let element_bytes = runs * size * size_of::<T>();
-        let largest_bytes = element_bytes.max(problem.coefficient_rows() * size_of::<T>());
-        let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
-        let pipeline = gpu.pipeline(
-            Variant {
-                size,
-                points: problem.scheme.point_set(),
-                precision: T::PRECISION,
-                lanes: plan.lanes,
-                over_integration: problem.over_integration,
-                flux: if let Equation::Burgers(flux) = problem.equation { Some(flux) } else { None },
-            },
-            Overrides {
-                workgroup_size: plan.workgroup_size(),
-                viscous: problem.viscosity > 0.0,
-                anchored: problem.integrator.is_anchored(),
-                bounded: problem.boundaries.is_some(),
-                source: problem.has_source(),
-            },
-        )?;
-
-        let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let upload = |slab: &Range<usize>| {
-            let buffers = [(); 2].map(|()| device.buffer("state", slab.len() * element_bytes, storage));
-            let values: Vec<T> = host_indices(problem, runs, slab).map(|index| T::of(job.state[index])).collect();
-            device.queue.write_buffer(&buffers[0], 0, bytemuck::cast_slice(&values));
-            buffers
-        };
-        let states: Vec<[wgpu::Buffer; 2]> = plan.slabs.iter().map(upload).collect();
-        let boundary_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 1 };
-        let boundary_values =
-            device.buffer("boundary values", boundary_steps * MAX_STAGES * size_of::<[T; 2]>(), BufferUsages::STORAGE);
-        let mut resident = Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0 };
-        let coefficients = problem.coefficients();
-        resident.slabs = (0..states.len()).map(|index| resident.slab(device, &states, &coefficients, index)).collect();
-        device.check()?;
-        Ok(resident)
-    }
-
-    fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
-        let (Plan { tiling, slabs, ring, .. }, total) = (&self.plan, self.problem.mesh.elements);
-        let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
-        let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
-        let cells = tiles * tiling.interior + 2 * tiling.halo;
-        // The cell of an element in another slab lies beyond this one's, whichever way it wraps.
-        let cell_of = |element: usize| (element + tiling.halo).wrapping_sub(elements.start) as u32;
-        let constants = Parameters {
-            runs: self.runs as u32,
-            ring: *ring as u32,
-            tiles: tiles as u32,
-            interior: tiling.interior as u32,
-            halo: tiling.halo as u32,
-            elements: elements.len() as u32,
-            elements_before: slabs[before].len() as u32,
-            elements_after: slabs[after].len() as u32,
-            cells: cells as u32,
-            left_cell: cell_of(0),
-            right_cell: cell_of(total - 1),
-            ..Parameters::of(self.problem)
-        };
-
-        let rows = coefficients.len() / total;
-        let value = |(row, cell): (usize, usize)| {
-            T::of(coefficients[(elements.start + cell + total - tiling.halo) % total * rows + row])
-        };
-        let values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
-        let coefficients = device.buffer("coefficients", size_of_val(&values[..]), BufferUsages::STORAGE);
-        device.queue.write_buffer(&coefficients, 0, bytemuck::cast_slice(&values));
-
-        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
-        let reports = device.buffer(
-            "reports",
-            self.runs * tiles * size_of::<Report>(),
-            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
-        );
-        let bind_groups = [0, 1].map(|from| {
-            let [before, own, after] = [before, index, after].map(|slab| &states[slab][from]);
-            let next = &states[index][1 - from];
-            device.bind(
-                &self.pipeline,
-                &[&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values],
-            )
-        });
-        Slab { elements, tiles, constants, parameters, states: states[index].clone(), reports, bind_groups }
-    }
+pub(super) trait Resident {
+    /// About how long one step takes, in the time of a scalar's point and stage.
+    fn cost(&self) -> u64;
 
     /// Clears the reports and sets the step for a submission of at most `wanted` steps.
-    /// Returns the number of dispatches, and the steps in each.
-    pub fn prepare(
-        &self,
-        device: &Device,
-        encoder: &mut wgpu::CommandEncoder,
-        march: &March,
-        mut wanted: u64,
-    ) -> (u64, u64) {
-        if self.problem.boundaries.is_some() {
-            wanted = wanted.min(BOUNDARY_STEPS);
-            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);
-            let values: Vec<T> = values.flatten().map(T::of).collect();
-            device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
-        }
-        let steps = wanted.min(self.plan.tiling.steps);
-        for slab in &self.slabs {
-            let parameters = slab.constants.stepping(self.problem, march.dt, steps);
-            device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
-            encoder.clear_buffer(&slab.reports, 0, None);
-        }
-        (wanted / steps, steps)
-    }
+    /// Returns how often to [`dispatch`](Self::dispatch), and the steps that each call takes.
+    fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64);
 
-    pub fn dispatch(&mut self, pass: &mut wgpu::ComputePass<'_>) {
-        pass.set_pipeline(&self.pipeline);
-        for slab in &self.slabs {
-            let [x, y] = self.plan.grid(self.runs * slab.tiles);
-            pass.set_bind_group(0, &slab.bind_groups[self.current], &[]);
-            pass.dispatch_workgroups(x, y, 1);
-        }
-        self.current = 1 - self.current;
-    }
+    fn dispatch(&mut self, pass: &mut wgpu::ComputePass<'_>);
 
-    /// One for each slab.
-    pub fn report_buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
-        self.slabs.iter().map(|slab| &slab.reports)
-    }
+    /// One for each slab, which is the part of the mesh that one binding holds.
+    fn report_buffers(&self) -> Vec<&wgpu::Buffer>;
 
-    /// Checks that each of a slab's tiles took all of `steps`, and finds the first blow-up.
-    pub fn inspect(
-        &self,
-        device: &Device,
-        slab: usize,
-        reports: &[Report],
-        steps: &Range<u64>,
-    ) -> Result<Option<Escape>> {
-        let (slab, expected) = (&self.slabs[slab], steps.end - steps.start);
-        if let Some(short) = reports.iter().find(|report| u64::from(report.steps) != expected) {
-            return Err(device.failure(format!("a workgroup took {} of its {expected} steps", short.steps)));
-        }
-        let escapes = reports.iter().enumerate().filter_map(|(index, report)| {
-            let (step, cell) = report.escape()?;
-            let element = slab.elements.start + index % slab.tiles * self.plan.tiling.interior + cell;
-            Some(Escape { step: steps.start + step, run: index / slab.tiles, element })
-        });
-        Ok(escapes.min())
-    }
+    /// Checks that a slab took all of `steps`, and finds its first blow-up.
+    fn inspect(&self, device: &Device, slab: usize, reports: &[Report], steps: &Range<u64>) -> Result<Option<Escape>>;
 
-    pub fn read(&self, device: &Device) -> Result<Vec<f64>> {
-        let mut state = vec![0.0; self.runs * self.problem.points()];
-        for slab in &self.slabs {
-            let encoder = device.device.create_command_encoder(&Default::default());
-            device.receive(device.submit(encoder, [&slab.states[self.current]])?, |_, bytes| {
-                let values = bytemuck::cast_slice::<u8, T>(bytes);
-                host_indices(self.problem, self.runs, &slab.elements)
-                    .zip(values)
-                    .for_each(|(i, &v)| state[i] = v.into());
-                Ok(())
-            })?;
-        }
-        Ok(state)
-    }
+    fn read(&self, device: &Device) -> Result<Vec<f64>>;
 }
 
-/// Where each value of a slab lies in the host's state. The device has elements innermost, so that loads coalesce.
-fn host_indices(problem: &Problem, runs: usize, slab: &Range<usize>) -> impl Iterator<Item = usize> {
-    let (points, size) = (problem.points(), problem.scheme.size());
-    let rows = (0..runs).flat_map(move |run| (0..size).map(move |mode| run * points + mode));
-    rows.flat_map(move |row| slab.clone().map(move |element| row + element * size))
+/// See `shaders/report.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Report {
+    pub steps: u32,
+    pub escape: u32,
+}
+
+impl Report {
+    /// The count of the submission's steps, and the cell, at the first blow-up.
+    pub fn escape(self, cell_bits: u32) -> Option<(u64, usize)> {
+        let key = !self.escape;
+        (self.escape != 0).then_some((u64::from(key >> cell_bits), (key % (1 << cell_bits)) as usize))
+    }
 }

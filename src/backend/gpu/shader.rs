@@ -1,104 +1,40 @@
 //! Specialises the WGSL in `shaders/`. Only enums and sizes go in, so no text of a user's can reach a shader.
 
-use super::parameters::{CELL_BITS, MAX_STAGES};
-use crate::backend::Precision;
-use crate::problem::row;
-use crate::scheme::{BurgersFlux, FluxPoints, MAX_ORDER, Points};
-use minijinja::{Environment, UndefinedBehavior, Value, context, syntax::SyntaxConfig};
+use minijinja::{Environment, Error, UndefinedBehavior, Value, syntax::SyntaxConfig};
 
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../../shaders/", $name)))),*] };
 }
 
 const SOURCES: &[(&str, &str)] = &embedded![
-    "main.wgsl",
-    "lanes.wgsl",
-    "parameters.wgsl",
-    "element.wgsl",
-    "stage.wgsl",
-    "tile.wgsl",
-    "flux/advection.wgsl",
-    "flux/burgers.wgsl",
-    "flux/central.wgsl",
-    "flux/godunov.wgsl",
-    "flux/roe.wgsl",
-    "flux/rusanov.wgsl",
+    "report.wgsl",
+    "scalar/main.wgsl",
+    "scalar/lanes.wgsl",
+    "scalar/parameters.wgsl",
+    "scalar/element.wgsl",
+    "scalar/stage.wgsl",
+    "scalar/tile.wgsl",
+    "scalar/flux/advection.wgsl",
+    "scalar/flux/burgers.wgsl",
+    "scalar/flux/central.wgsl",
+    "scalar/flux/godunov.wgsl",
+    "scalar/flux/roe.wgsl",
+    "scalar/flux/rusanov.wgsl",
+    "gas/main.wgsl",
+    "gas/parameters.wgsl",
+    "gas/physics.wgsl",
+    "gas/fields.wgsl",
+    "gas/lines.wgsl",
+    "gas/stage.wgsl",
+    "gas/flux/hllc.wgsl",
+    "gas/flux/rusanov.wgsl",
 ];
 
-/// Everything that the source text depends on. The correction functions are not among it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
-    pub size: usize,
-    pub points: Points,
-    pub precision: Precision,
-    pub lanes: usize,
-    pub over_integration: bool,
-    /// None for advection.
-    pub flux: Option<BurgersFlux>,
-}
-
-/// The shader's `override` constants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Overrides {
-    pub workgroup_size: usize,
-    pub viscous: bool,
-    pub anchored: bool,
-    pub bounded: bool,
-    pub source: bool,
-}
-
-impl Overrides {
-    pub fn constants(self) -> Vec<(&'static str, f64)> {
-        vec![
-            ("WORKGROUP_SIZE", self.workgroup_size as f64),
-            ("VISCOUS", self.viscous.into()),
-            ("ANCHORED", self.anchored.into()),
-            ("BOUNDED", self.bounded.into()),
-            ("SOURCE", self.source.into()),
-        ]
-    }
-}
-
-impl Variant {
-    pub fn source(self) -> Result<String, minijinja::Error> {
-        let mut templates = Environment::new();
-        templates.set_syntax(
-            SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?,
-        );
-        templates.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-        for (name, source) in SOURCES {
-            templates.add_template(name, source)?;
-        }
-        let points = FluxPoints::new(self.size, self.points, self.over_integration);
-        templates.get_template("main.wgsl")?.render(context! {
-            real => self.precision.to_string(),
-            size => self.size,
-            lanes => self.lanes,
-            flux => self.flux.map(|flux| flux.to_string()),
-            points => right_half(&points),
-            point_count => points.points.len(),
-            face_speed_row => row::FACE_SPEEDS,
-            point_row => row::POINTS,
-            max_size => MAX_ORDER + 1,
-            max_stages => MAX_STAGES,
-            cell_bits => CELL_BITS,
-        })
-    }
-}
-
-/// The points with ζ ≥ 0, their matrix entries as WGSL literals.
-fn right_half(points: &FluxPoints) -> Vec<Value> {
-    let count = points.points.len();
-    let literal = |entry: &f64| format!("{entry:?}");
-    let point = |i: usize| {
-        context! {
-            index => i,
-            mirror => count - 1 - i,
-            zeta => points.points[i],
-            centre => 2 * i + 1 == count,
-            to_value => points.to_values.row(i).iter().map(literal).collect::<Vec<_>>(),
-            to_modes => points.to_modes.column(i).iter().map(literal).collect::<Vec<_>>(),
-        }
-    };
-    (count / 2..count).map(point).collect()
+pub(super) fn render(main: &str, context: Value) -> Result<String, Error> {
+    let mut templates = Environment::new();
+    templates
+        .set_syntax(SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?);
+    templates.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+    templates.set_loader(|name| Ok(SOURCES.iter().find(|source| source.0 == name).map(|source| source.1.to_string())));
+    templates.get_template(main)?.render(context)
 }

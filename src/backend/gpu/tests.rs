@@ -1,10 +1,13 @@
 //! Checks of the shaders that need no GPU.
 
-use super::parameters::{Parameters, Report};
-use super::plan::Tuning;
-use super::shader::{Overrides, Variant};
+use super::gas;
+use super::resident::Report;
+use super::scalar::parameters::Parameters;
+use super::scalar::variant::{Overrides, Variant};
+use super::tuning::Tuning;
 use crate::backend::Precision;
 use crate::backend::real::Real;
+use crate::problem::GasFlux;
 use crate::scheme::{BurgersFlux, MAX_ORDER, Points};
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -33,40 +36,46 @@ fn variants() -> Vec<Variant> {
         .collect()
 }
 
-fn parse(variant: Variant) -> naga::Module {
-    let source = variant.source().unwrap();
-    naga::front::wgsl::parse_str(&source)
-        .unwrap_or_else(|error| panic!("{variant:?}: {}", error.emit_to_string(&source)))
+fn gas_variants() -> Vec<gas::Variant> {
+    let product = itertools::iproduct!(2..=3, 2..=MAX_ORDER + 1, Precision::VARIANTS, GasFlux::VARIANTS);
+    product.map(|(dimensions, size, &precision, &flux)| gas::Variant { dimensions, size, precision, flux }).collect()
 }
 
+fn parse(source: &str) -> naga::Module {
+    naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
+}
+
+fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str, f64)]) {
+    let module = parse(source);
+    let capabilities = if precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
+    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
+    let constants = constants.iter().map(|&(name, value)| (name.to_string(), value)).collect();
+    let (module, info) = process_overrides(&module, &info, None, &constants).unwrap();
+    assert!(spv::write_vec(&module, &info, &Default::default(), None).unwrap().len() > 1000);
+    if precision == Precision::F32 {
+        let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+        let (metal, translated) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok) && metal.contains("kernel void"));
+        let (mut text, (options, pipeline)) = (String::new(), Default::default());
+        let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(reflection.entry_point_names.iter().all(Result::is_ok) && text.contains("numthreads"));
+    }
+}
+
+/// Both sides of a branch on an override are in every module; the values take turns all the same.
 #[test]
 fn every_variant_validates_and_translates() {
     variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let module = parse(variant);
-        let capabilities =
-            if variant.precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
-        let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
-
-        // Both sides of a branch on an override are in every module; the values take turns all the same.
-        let overrides = Overrides {
-            workgroup_size: [256, 1, 61][index % 3],
-            viscous: index % 17 < 9,
-            anchored: index % 7 < 3,
-            bounded: index % 11 < 5,
-            source: index % 13 < 6,
-        };
-        let constants = overrides.constants().into_iter().map(|(name, value)| (name.to_string(), value)).collect();
-        let (module, info) = process_overrides(&module, &info, None, &constants).unwrap();
-        assert!(spv::write_vec(&module, &info, &Default::default(), None).unwrap().len() > 1000);
-        if variant.precision == Precision::F32 {
-            let options = msl::Options { lang_version: (2, 0), ..Default::default() };
-            let (metal, translated) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-            assert!(translated.entry_point_names[0].is_ok() && metal.contains("kernel void"));
-            let mut text = String::new();
-            let (options, pipeline) = Default::default();
-            let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
-            assert!(reflection.entry_point_names[0].is_ok() && text.contains("numthreads"));
-        }
+        let [viscous, anchored, bounded, source] = [17, 7, 11, 13].map(|period| index % period < period / 2);
+        let overrides = Overrides { workgroup_size: [256, 1, 61][index % 3], viscous, anchored, bounded, source };
+        validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants());
+    });
+    gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
+        validate_and_translate(
+            &variant.source().unwrap(),
+            variant.precision,
+            &gas::overrides(index % 3 == 0, index % 5 < 2),
+        );
     });
 }
 
@@ -81,10 +90,16 @@ macro_rules! offsets {
 }
 
 fn assert_layouts_agree<T: Real>() {
-    let module = parse(Variant { precision: T::PRECISION, ..variants()[0] });
+    let module = parse(&Variant { precision: T::PRECISION, ..variants()[0] }.source().unwrap());
     let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound steps stage_count runs ring
         tiles interior halo elements elements_before elements_after cells left_cell right_cell left_held right_held);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
+    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps escape), size_of::<Report>()));
+
+    let module = parse(&gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }.source().unwrap());
+    let host = offsets!(gas::Parameters<T>: interior ends stage gamma viscosity conductivity bias penalty is_first_stage
+        elements elements_before elements_after first_layer count_x count_y);
+    assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps escape), size_of::<Report>()));
 }
 

@@ -215,7 +215,7 @@ impl Parser<'_> {
         let found = known.iter().find(|known| known.0 == name);
         let found = found.or_else(|| known.iter().find(|known| name.len() > 1 && known.0.eq_ignore_ascii_case(name)));
         found.map(|known| known.1).ok_or_else(|| {
-            let names: Vec<&str> = known.iter().map(|known| known.0).filter(|&name| name != "π").collect();
+            let names: Vec<&str> = known.iter().map(|known| known.0).filter(|name| !["π", ""].contains(name)).collect();
             format!("unknown name `{name}`; {}", suggest(name, &names))
         })
     }

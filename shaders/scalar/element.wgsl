@@ -1,0 +1,92 @@
+// Operators on one element's Legendre modes. The twin of src/backend/cpu/scalar/element.rs.
+
+const SIZE = {{ size }}u;
+alias Modes = array<Lanes, SIZE>;
+
+// Something at both ends of an element.
+struct Ends { left: Lanes, right: Lanes }
+
+// a x + y
+fn scale_add(a: Lanes, x: Modes, y: Modes) -> Modes {
+    return Modes(
+    {% for n in range(size) %}
+        a * x[{{ n }}] + y[{{ n }}],
+    {% endfor %}
+    );
+}
+
+fn scale(a: Lanes, x: Modes) -> Modes {
+    return Modes({% for n in range(size) %}a * x[{{ n }}], {% endfor %});
+}
+
+// No value in the element is larger than this.
+fn magnitude(modes: Modes) -> Lanes {
+    return abs(modes[0]){% for n in range(1, size) %} + abs(modes[{{ n }}]){% endfor %};
+}
+
+fn ends(modes: Modes) -> Ends {
+    let even = modes[0]{% for n in range(2, size, 2) %} + modes[{{ n }}]{% endfor %};
+    let odd = modes[1]{% for n in range(3, size, 2) %} + modes[{{ n }}]{% endfor %};
+    return Ends(even - odd, even + odd);
+}
+
+// d/dζ of the polynomial once corrected from its own end values to the common ones.
+fn derivative(modes: Modes, own: Ends, shared_ends: Ends) -> Modes {
+    let left_jump = shared_ends.left - own.left;
+    let right_jump = shared_ends.right - own.right;
+    let jump_even = right_jump - left_jump;
+    let jump_odd = right_jump + left_jump;
+    // above_n adds the modes n + 1, n + 3, …
+    {% for n in range(1, size - 1) | reverse %}
+    let above_{{ n }} = modes[{{ n + 1 }}]{% if n + 3 < size %} + above_{{ n + 2 }}{% endif %};
+    {% endfor %}
+    return Modes(
+        // The mean sees the common values alone, which makes the scheme conservative.
+        0.5 * (shared_ends.right - shared_ends.left),
+    {% for n in range(1, size) %}
+        parameters.correction[{{ n }}].x * {{ "jump_odd" if n is odd else "jump_even" }}
+            + parameters.correction[{{ n }}].y * {{ "jump_even" if n is odd else "jump_odd" }}
+            {%- if n + 1 < size %} + {{ 2 * n + 1 }}.0 * above_{{ n }}{% endif %},
+    {% endfor %}
+    );
+}
+
+// Something at each flux point.
+alias Values = array<Lanes, {{ point_count }}>;
+
+// Mirror points share their even and odd sums, here and on the way back.
+fn to_values(modes: Modes) -> Values {
+    var values: Values;
+{% for point in points %}
+    { // ζ = {{ "0" if point.centre else "±" ~ point.zeta | round(4) }}
+        let even = modes[0]{% for n in range(2, size, 2) %} + {{ point.to_value[n] }} * modes[{{ n }}]{% endfor %};
+    {% if point.centre %}
+        values[{{ point.index }}] = even;
+    {% else %}
+        let odd = {% for n in range(1, size, 2) %}{{ " + " if n > 1 }}{{ point.to_value[n] }} * modes[{{ n }}]{% endfor %};
+        values[{{ point.mirror }}] = even - odd;
+        values[{{ point.index }}] = even + odd;
+    {% endif %}
+    }
+{% endfor %}
+    return values;
+}
+
+// Adds the modes of `values` to `modes`.
+fn add_modes(values: Values, modes: Modes) -> Modes {
+    var sum = modes;
+{% for point in points %}
+    {
+    {% if point.centre %}
+        let even = values[{{ point.index }}];
+    {% else %}
+        let even = values[{{ point.index }}] + values[{{ point.mirror }}];
+        let odd = values[{{ point.index }}] - values[{{ point.mirror }}];
+    {% endif %}
+    {% for n in range(0, size, 2 if point.centre else 1) %}
+        sum[{{ n }}] += {{ point.to_modes[n] }} * {{ "odd" if n is odd else "even" }};
+    {% endfor %}
+    }
+{% endfor %}
+    return sum;
+}

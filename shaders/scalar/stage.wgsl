@@ -1,0 +1,103 @@
+// One Runge–Kutta stage of a ring of invocations. The twin of src/backend/cpu/scalar/stage.rs.
+//
+// The modes stay in registers. Only the values at an invocation's two outer faces pass through workgroup memory.
+
+// Positions in the workgroup.
+struct Neighbours { own: u32, left: u32, right: u32 }
+
+struct Registers {
+    solution: Modes,
+    // The integrator's running sum of reference-space divergences.
+    sum: Modes,
+    // The solution at the start of the step.
+    anchor: Modes,
+}
+
+// What stays the same from stage to stage. An equation leaves the coefficients that it does not have at zero.
+struct Coefficients {
+    // dζ/dx
+    metric: Lanes,
+    face_speed: Ends,
+    speed: Values,
+    // These two are multiplied by −dx/dζ.
+    reaction: Values,
+    source: Values,
+    // Whether an element lies at the left end of the mesh, and whether at the right end.
+    at_left: Mask,
+    at_right: Mask,
+}
+
+// Two channels, used in turn, so that one barrier per exchange keeps readers and writers apart.
+var<workgroup> left_ends: array<Real, 2u * WORKGROUP_SIZE>;
+var<workgroup> right_ends: array<Real, 2u * WORKGROUP_SIZE>;
+
+// The values just outside each element's ends.
+fn exchange(own: Ends, ring: Neighbours, channel: u32) -> Ends {
+    let base = channel * WORKGROUP_SIZE;
+    left_ends[base + ring.own] = lane(own.left, 0u);
+    right_ends[base + ring.own] = lane(own.right, LANES - 1u);
+    workgroupBarrier();
+    return Ends(from_left(right_ends[base + ring.left], own.right), from_right(own.left, left_ends[base + ring.right]));
+}
+
+fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
+    return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
+}
+
+// d(flux)/dζ, less the source. `held` has the values at Dirichlet ends.
+fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours) -> Modes {
+    let inner = ends(solution);
+    var outer = exchange(inner, ring, 0u);
+    if BOUNDED {
+        outer.left = select(outer.left, select(inner.left, Lanes(held.x), parameters.left_held == 1u), fixed.at_left);
+        outer.right = select(outer.right, select(inner.right, Lanes(held.y), parameters.right_held == 1u), fixed.at_right);
+    }
+    let jump = Ends(outer.left - inner.left, inner.right - outer.right);
+    var common_flux = Ends(
+        face_flux(outer.left, inner.left, fixed.face_speed.left) + parameters.penalty * jump.left,
+        face_flux(inner.right, outer.right, fixed.face_speed.right) + parameters.penalty * jump.right,
+    );
+
+    var viscous = Modes();
+    if VISCOUS {
+        var common_solution = Ends(biased_mean(outer.left, inner.left), biased_mean(inner.right, outer.right));
+        if BOUNDED {
+            common_solution = at_boundaries(common_solution, outer, fixed);
+        }
+        viscous = scale(-parameters.viscosity * fixed.metric, derivative(solution, inner, common_solution));
+        let own = ends(viscous);
+        let other = exchange(own, ring, 1u);
+        var common_viscous = Ends(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
+        if BOUNDED {
+            let penalty = parameters.boundary_penalty * fixed.metric;
+            let left = Real(parameters.left_held) * (own.left + penalty * jump.left);
+            let right = Real(parameters.right_held) * (own.right + penalty * jump.right);
+            common_viscous = at_boundaries(common_viscous, Ends(left, right), fixed);
+        }
+        common_flux = Ends(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);
+    } else {
+        workgroupBarrier();
+    }
+
+    let u = to_values(solution);
+    let flux = add_modes(Values({% for i in range(point_count) %}point_flux(u[{{ i }}], fixed.speed[{{ i }}]), {% endfor %}), viscous);
+    let slope = derivative(flux, ends(flux), common_flux);
+    if SOURCE {
+        return add_modes(Values({% for i in range(point_count) %}fixed.reaction[{{ i }}] * u[{{ i }}] + fixed.source[{{ i }}], {% endfor %}), slope);
+    }
+    return slope;
+}
+
+fn at_boundaries(inside: Ends, boundary: Ends, fixed: Coefficients) -> Ends {
+    return Ends(select(inside.left, boundary.left, fixed.at_left), select(inside.right, boundary.right, fixed.at_right));
+}
+
+fn update(state: ptr<function, Registers>, slope: Modes, metric: Lanes, weights: vec4<Real>) {
+    if ANCHORED {
+        state.sum = scale_add(Lanes(weights.x), state.sum, scale(Lanes(weights.y), slope));
+        state.solution = scale_add(weights.z * metric, state.sum, scale_add(weights.w * metric, slope, state.anchor));
+    } else {
+        state.sum = scale_add(Lanes(weights.x), state.sum, slope);
+        state.solution = scale_add(weights.z * metric, state.sum, state.solution);
+    }
+}

@@ -1,0 +1,101 @@
+//! A scalar problem on the CPU: tiles and runs across threads, each taking many steps while it is in the cache.
+
+mod element;
+mod flux;
+mod kernel;
+mod stage;
+mod tile;
+
+use super::{Member, Workspaces};
+use crate::backend::real::Real;
+use crate::backend::tiling::Tiling;
+use crate::backend::{BOUNDARY_STEPS, Escape, March};
+use crate::problem::Scalar;
+use fearless_simd::Level;
+use kernel::Kernel;
+use rayon::prelude::*;
+use tile::Tile;
+
+/// The widest tile, whose registers stay in the second-level cache, and the narrowest that is worth a thread.
+const TILE_WIDTHS: [usize; 2] = [2048, 512];
+
+/// Enough steps to repay loading a tile.
+const FEWEST_STEPS: u64 = 32;
+
+/// Tiles read `state` and write `next`, so that none sees a neighbour's new values.
+pub(super) struct ScalarMember<'a, T> {
+    problem: &'a Scalar,
+    kernel: Kernel<T>,
+    tiling: Tiling,
+    state: Vec<T>,
+    next: Vec<T>,
+    boundary_values: Vec<[T; 2]>,
+}
+
+impl<'a, T: Real> ScalarMember<'a, T> {
+    pub fn new(level: Level, problem: &'a Scalar, state: Vec<f64>, threads_per_run: usize) -> Self {
+        let state: Vec<T> = state.into_iter().map(T::of).collect();
+        let bounded_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 0 };
+        Self {
+            problem,
+            boundary_values: Vec::with_capacity(bounded_steps * problem.integrator.stages().len()),
+            kernel: Kernel::new(level, problem),
+            tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
+            next: vec![T::default(); state.len()],
+            state,
+        }
+    }
+}
+
+impl<T: Real> Member<T> for ScalarMember<'_, T> {
+    fn room(&self) -> usize {
+        tile::room(&self.kernel, self.tiling.width())
+    }
+
+    fn cost(&self) -> u64 {
+        (self.state.len() * self.problem.integrator.stages().len()) as u64
+    }
+
+    fn read(&self) -> Vec<f64> {
+        self.state.iter().map(|&value| value.into()).collect()
+    }
+
+    fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>) {
+        let mut steps = steps.max(FEWEST_STEPS).min(self.tiling.steps).min(march.remaining());
+        if self.problem.boundaries.is_some() {
+            steps = steps.min(BOUNDARY_STEPS);
+            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + steps);
+            self.boundary_values.clear();
+            self.boundary_values.extend(values.map(|pair| pair.map(T::of)));
+        }
+        let boundary_values = &self.boundary_values[..];
+        let (kernel, tiling) = (&self.kernel, self.tiling);
+        let run_length = kernel.elements * kernel.size;
+        let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
+        // Single tiles as tasks keep the threads busy to the end of the round.
+        let escapes = runs.with_max_len(1 + 4096 / run_length).flat_map(|(run, (source, target))| {
+            let march = &*march;
+            target.par_chunks_mut(tiling.interior * kernel.size).enumerate().filter_map(move |(index, target)| {
+                let interior = tiling.interior_of(index, kernel.elements);
+                let tile = Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps, boundary_values };
+                let (step, element) = kernel.advance(tile, &mut workspaces.own())?;
+                Some(Escape { step: march.done + step, run, element })
+            })
+        });
+        march.escape = escapes.min();
+        march.done += steps;
+        std::mem::swap(&mut self.state, &mut self.next);
+    }
+}
+
+/// Whole runs where they fit the cache and there are enough of them; otherwise equal tiles, a round number a thread.
+fn tiling(elements: usize, reach: usize, threads_per_run: usize) -> Tiling {
+    let [widest, narrowest] = TILE_WIDTHS;
+    let for_threads = threads_per_run.min(elements / narrowest).max(1);
+    if elements <= widest && for_threads == 1 {
+        return Tiling::whole(elements);
+    }
+    let count = elements.div_ceil(widest).next_multiple_of(for_threads);
+    let interior = elements.div_ceil(count);
+    Tiling { interior, ..Tiling::overlapping(interior, reach) }
+}

@@ -1,0 +1,134 @@
+//! Loads a tile into a thread's registers, steps it and stores it. The twin of `shaders/tile.wgsl`.
+
+use super::kernel::Kernel;
+use super::stage::{Beyond, Registers, stage};
+use crate::backend::cpu::lanes::{Arena, Lanes, MAX_LANES, load_block, zero};
+use crate::backend::real::Real;
+use fearless_simd::{Simd, SimdBase, SimdMask};
+use std::ops::Range;
+
+pub(super) struct Tile<'a, T> {
+    /// The whole run, by element and mode.
+    pub source: &'a [T],
+    /// Takes the interior's new state.
+    pub target: &'a mut [T],
+    pub interior: Range<usize>,
+    pub halo: usize,
+    pub dt: f64,
+    pub steps: u64,
+    /// For each stage of those steps, on a mesh that has ends.
+    pub boundary_values: &'a [[T; 2]],
+}
+
+/// The scratch values that a tile of this width needs.
+pub(super) fn room<T>(kernel: &Kernel<T>, width: usize) -> usize {
+    Arena::<T>::room((width + 2 * MAX_LANES) * (4 * kernel.size + 1 + kernel.rows), 6)
+}
+
+/// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
+fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratch: &'a mut [T]) -> Registers<'a, T> {
+    let padded = count.next_multiple_of(lanes);
+    let mut arena = Arena::new(scratch);
+    let mut take = |length: usize| {
+        let piece = arena.take(length);
+        piece.fill(T::default());
+        piece
+    };
+    let [sum, flux, anchor, coefficients] =
+        [kernel.size, kernel.size, kernel.size, kernel.rows].map(|rows| take(padded * rows));
+    // The sweeps look one block ahead.
+    let (solution, common) = (take((padded + lanes) * kernel.size), take(padded + lanes));
+    Registers { count, solution, sum, flux, anchor, common, coefficients }
+}
+
+#[inline(always)]
+pub(super) fn advance<S: Simd, T: Real, const P: usize>(
+    simd: S,
+    kernel: &Kernel<T>,
+    tile: Tile<'_, T>,
+    scratch: &mut [T],
+) -> Option<(u64, usize)> {
+    let lanes = Lanes::<S, T>::LEN;
+    // A halo stops where the mesh does.
+    let room = [tile.interior.start, kernel.elements - tile.interior.end];
+    let halos = room.map(|room| if kernel.dirichlet.is_some() { tile.halo.min(room) } else { tile.halo });
+    let interior = halos[0]..halos[0] + tile.interior.len();
+    let mut registers = registers(kernel, interior.end + halos[1], lanes, scratch);
+    let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
+    load(tile.source, P, first, registers.count, registers.solution, lanes);
+    load(&kernel.coefficients, kernel.rows, first, registers.count, registers.coefficients, lanes);
+
+    let mut boundary_values = tile.boundary_values.iter();
+    for step in 1..=tile.steps {
+        if kernel.integrator.is_anchored() {
+            registers.anchor.copy_from_slice(&registers.solution[..registers.sum.len()]);
+        }
+        for weights in kernel.integrator.stages() {
+            let beyond = match kernel.dirichlet.zip(boundary_values.next()) {
+                None => [Beyond::Wrap; 2],
+                Some((dirichlet, values)) => [0, 1].map(|side| match (halos[side] == room[side], dirichlet[side]) {
+                    (true, true) => Beyond::Dirichlet(values[side]),
+                    _ => Beyond::Outflow,
+                }),
+            };
+            stage::<S, T, P>(simd, kernel, &mut registers, beyond, weights, tile.dt);
+        }
+        if let Some(cell) = first_beyond::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
+            return Some((step, tile.interior.start + cell - halos[0]));
+        }
+    }
+    store(registers.solution, interior, tile.target, P, lanes);
+    None
+}
+
+/// Where a cell's first mode lies among the blocks. Its other modes follow a vector apart.
+fn slot(cell: usize, size: usize, lanes: usize) -> usize {
+    // The lane count is a power of two.
+    (cell & !(lanes - 1)) * size + (cell & (lanes - 1))
+}
+
+/// Turns `count` elements of `size` values each into blocks, from element `first` on and round the wrap.
+fn load<T: Real>(source: &[T], size: usize, first: usize, count: usize, blocks: &mut [T], lanes: usize) {
+    let elements = source[first * size..].chunks_exact(size).chain(source.chunks_exact(size).cycle());
+    for (cell, element) in elements.take(count).enumerate() {
+        let slots = &mut blocks[slot(cell, size, lanes)..];
+        for (n, &value) in element.iter().enumerate() {
+            slots[n * lanes] = value;
+        }
+    }
+}
+
+fn store<T: Real>(solution: &[T], cells: Range<usize>, target: &mut [T], size: usize, lanes: usize) {
+    for (cell, element) in cells.zip(target.chunks_exact_mut(size)) {
+        let modes = &solution[slot(cell, size, lanes)..];
+        for (n, mode) in element.iter_mut().enumerate() {
+            *mode = modes[n * lanes];
+        }
+    }
+}
+
+/// The first of `cells` whose absolute modes add up to more than `bound`, or to no number at all.
+#[inline(always)]
+fn first_beyond<S: Simd, T: Real, const P: usize>(
+    simd: S,
+    bound: T,
+    solution: &[T],
+    cells: &Range<usize>,
+) -> Option<usize> {
+    let lanes = Lanes::<S, T>::LEN;
+    for first in (cells.start / lanes * lanes..cells.end).step_by(lanes) {
+        let mut size = zero::<S, T>(simd);
+        for mode in load_block::<S, T, P>(simd, &solution[first * P..]) {
+            size += mode.abs();
+        }
+        let within = size.simd_le(bound);
+        if !within.all_true() {
+            let within = within.to_bitmask();
+            let beyond = (first..first + lanes).find(|cell| within >> (cell - first) & 1 == 0 && cells.contains(cell));
+            if beyond.is_some() {
+                return beyond;
+            }
+        }
+    }
+    None
+}

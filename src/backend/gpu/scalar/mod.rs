@@ -1,0 +1,209 @@
+//! A scalar problem on the device. A tile stays in a ring of invocations' registers for all the steps of a dispatch.
+
+pub(super) mod parameters;
+mod plan;
+pub(super) mod variant;
+
+use super::Gpu;
+use super::device::Device;
+use super::resident::{Report, Resident};
+use crate::backend::real::Real;
+use crate::backend::{BOUNDARY_STEPS, Escape, March};
+use crate::error::Result;
+use crate::problem::{Equation, Scalar};
+use crate::scheme::MAX_STAGES;
+use parameters::{CELL_BITS, Parameters};
+use plan::Plan;
+use std::ops::Range;
+use variant::{Overrides, Variant};
+use wgpu::BufferUsages;
+
+/// Which of the storage bindings of `tile.wgsl` are written.
+const WRITABLE: [bool; 7] = [false, false, false, true, false, true, false];
+
+pub(super) struct ScalarResident<'a, T> {
+    problem: &'a Scalar,
+    runs: usize,
+    plan: Plan,
+    pipeline: wgpu::ComputePipeline,
+    slabs: Vec<Slab<T>>,
+    boundary_values: wgpu::Buffer,
+    /// Which of each slab's two buffers holds the state.
+    current: usize,
+}
+
+struct Slab<T> {
+    elements: Range<usize>,
+    tiles: usize,
+    constants: Parameters<T>,
+    parameters: wgpu::Buffer,
+    states: [wgpu::Buffer; 2],
+    reports: wgpu::Buffer,
+    /// Group i reads state i and writes the other.
+    bind_groups: [wgpu::BindGroup; 2],
+}
+
+impl<'a, T: Real> ScalarResident<'a, T> {
+    pub fn load(gpu: &Gpu, problem: &'a Scalar, state: &[f64]) -> Result<Self> {
+        let (device, runs) = (&gpu.device, state.len() / problem.points());
+        let (elements, size) = (problem.mesh.elements, problem.scheme.size());
+        let element_bytes = runs * size * size_of::<T>();
+        let largest_bytes = element_bytes.max(problem.coefficient_rows() * size_of::<T>());
+        let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
+        let variant = Variant {
+            size,
+            points: problem.scheme.point_set(),
+            precision: T::PRECISION,
+            lanes: plan.lanes,
+            over_integration: problem.over_integration,
+            flux: if let Equation::Burgers(flux) = problem.equation { Some(flux) } else { None },
+        };
+        let overrides = Overrides {
+            workgroup_size: plan.workgroup_size(),
+            viscous: problem.viscosity > 0.0,
+            anchored: problem.integrator.is_anchored(),
+            bounded: problem.boundaries.is_some(),
+            source: problem.has_source(),
+        };
+        let pipeline = gpu.pipeline(variant.source(), "advance", &overrides.constants(), &WRITABLE)?;
+
+        let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+        let upload = |slab: &Range<usize>| {
+            let buffers = [(); 2].map(|()| device.buffer("state", slab.len() * element_bytes, storage));
+            let values: Vec<T> = host_indices(problem, runs, slab).map(|index| T::of(state[index])).collect();
+            device.queue.write_buffer(&buffers[0], 0, bytemuck::cast_slice(&values));
+            buffers
+        };
+        let states: Vec<[wgpu::Buffer; 2]> = plan.slabs.iter().map(upload).collect();
+        let boundary_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 1 };
+        let boundary_values =
+            device.buffer("boundary values", boundary_steps * MAX_STAGES * size_of::<[T; 2]>(), BufferUsages::STORAGE);
+        let mut resident = Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0 };
+        let coefficients = problem.coefficients();
+        resident.slabs = (0..states.len()).map(|index| resident.slab(device, &states, &coefficients, index)).collect();
+        device.check()?;
+        Ok(resident)
+    }
+
+    fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
+        let (Plan { tiling, slabs, ring, .. }, total) = (&self.plan, self.problem.mesh.elements);
+        let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
+        let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
+        let cells = tiles * tiling.interior + 2 * tiling.halo;
+        // The cell of an element in another slab lies beyond this one's, whichever way it wraps.
+        let cell_of = |element: usize| (element + tiling.halo).wrapping_sub(elements.start) as u32;
+        let constants = Parameters {
+            runs: self.runs as u32,
+            ring: *ring as u32,
+            tiles: tiles as u32,
+            interior: tiling.interior as u32,
+            halo: tiling.halo as u32,
+            elements: elements.len() as u32,
+            elements_before: slabs[before].len() as u32,
+            elements_after: slabs[after].len() as u32,
+            cells: cells as u32,
+            left_cell: cell_of(0),
+            right_cell: cell_of(total - 1),
+            ..Parameters::of(self.problem)
+        };
+
+        let rows = coefficients.len() / total;
+        let value = |(row, cell): (usize, usize)| {
+            T::of(coefficients[(elements.start + cell + total - tiling.halo) % total * rows + row])
+        };
+        let values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
+        let coefficients = device.filled("coefficients", &values);
+
+        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
+        let reports = device.buffer(
+            "reports",
+            self.runs * tiles * size_of::<Report>(),
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
+        );
+        let bind_groups = [0, 1].map(|from| {
+            let [before, own, after] = [before, index, after].map(|slab| &states[slab][from]);
+            let next = &states[index][1 - from];
+            device.bind(
+                &self.pipeline,
+                &[&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values],
+            )
+        });
+        Slab { elements, tiles, constants, parameters, states: states[index].clone(), reports, bind_groups }
+    }
+}
+
+impl<T: Real> Resident for ScalarResident<'_, T> {
+    fn cost(&self) -> u64 {
+        (self.runs * self.problem.points() * self.problem.integrator.stages().len()) as u64
+    }
+
+    fn prepare(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        march: &March,
+        mut wanted: u64,
+    ) -> (u64, u64) {
+        if self.problem.boundaries.is_some() {
+            wanted = wanted.min(BOUNDARY_STEPS);
+            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);
+            let values: Vec<T> = values.flatten().map(T::of).collect();
+            device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
+        }
+        let steps = wanted.min(self.plan.tiling.steps);
+        for slab in &self.slabs {
+            let parameters = slab.constants.stepping(self.problem, march.dt, steps);
+            device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
+            encoder.clear_buffer(&slab.reports, 0, None);
+        }
+        (wanted / steps, steps)
+    }
+
+    fn dispatch(&mut self, pass: &mut wgpu::ComputePass<'_>) {
+        pass.set_pipeline(&self.pipeline);
+        for slab in &self.slabs {
+            let [x, y] = self.plan.grid(self.runs * slab.tiles);
+            pass.set_bind_group(0, &slab.bind_groups[self.current], &[]);
+            pass.dispatch_workgroups(x, y, 1);
+        }
+        self.current = 1 - self.current;
+    }
+
+    fn report_buffers(&self) -> Vec<&wgpu::Buffer> {
+        self.slabs.iter().map(|slab| &slab.reports).collect()
+    }
+
+    fn inspect(&self, device: &Device, slab: usize, reports: &[Report], steps: &Range<u64>) -> Result<Option<Escape>> {
+        let (slab, expected) = (&self.slabs[slab], steps.end - steps.start);
+        if let Some(short) = reports.iter().find(|report| u64::from(report.steps) != expected) {
+            return Err(device.failure(format!("a workgroup took {} of its {expected} steps", short.steps)));
+        }
+        let escapes = reports.iter().enumerate().filter_map(|(index, report)| {
+            let (step, cell) = report.escape(CELL_BITS)?;
+            let element = slab.elements.start + index % slab.tiles * self.plan.tiling.interior + cell;
+            Some(Escape { step: steps.start + step, run: index / slab.tiles, element })
+        });
+        Ok(escapes.min())
+    }
+
+    fn read(&self, device: &Device) -> Result<Vec<f64>> {
+        let mut state = vec![0.0; self.runs * self.problem.points()];
+        for slab in &self.slabs {
+            let count = self.runs * self.problem.scheme.size() * slab.elements.len();
+            device.scatter::<T>(
+                &slab.states[self.current],
+                count,
+                host_indices(self.problem, self.runs, &slab.elements),
+                &mut state,
+            )?;
+        }
+        Ok(state)
+    }
+}
+
+/// Where each value of a slab lies in the host's state. The device has elements innermost, so that loads coalesce.
+fn host_indices(problem: &Scalar, runs: usize, slab: &Range<usize>) -> impl Iterator<Item = usize> {
+    let (points, size) = (problem.points(), problem.scheme.size());
+    let rows = (0..runs).flat_map(move |run| (0..size).map(move |mode| run * points + mode));
+    rows.flat_map(move |row| slab.clone().map(move |element| row + element * size))
+}

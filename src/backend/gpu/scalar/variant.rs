@@ -1,0 +1,81 @@
+//! What the scalar kernel's source and pipeline depend on.
+
+use super::parameters::CELL_BITS;
+use crate::backend::Precision;
+use crate::backend::gpu::shader;
+use crate::problem::row;
+use crate::scheme::{BurgersFlux, FluxPoints, MAX_ORDER, MAX_STAGES, Points};
+use minijinja::{Value, context};
+
+/// Everything that the source text depends on. The correction functions are not among it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::backend::gpu) struct Variant {
+    pub size: usize,
+    pub points: Points,
+    pub precision: Precision,
+    pub lanes: usize,
+    pub over_integration: bool,
+    /// None for advection.
+    pub flux: Option<BurgersFlux>,
+}
+
+/// The shader's `override` constants.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::backend::gpu) struct Overrides {
+    pub workgroup_size: usize,
+    pub viscous: bool,
+    pub anchored: bool,
+    pub bounded: bool,
+    pub source: bool,
+}
+
+impl Overrides {
+    pub fn constants(self) -> Vec<(&'static str, f64)> {
+        vec![
+            ("WORKGROUP_SIZE", self.workgroup_size as f64),
+            ("VISCOUS", self.viscous.into()),
+            ("ANCHORED", self.anchored.into()),
+            ("BOUNDED", self.bounded.into()),
+            ("SOURCE", self.source.into()),
+        ]
+    }
+}
+
+impl Variant {
+    pub fn source(self) -> Result<String, minijinja::Error> {
+        let points = FluxPoints::new(self.size, self.points, self.over_integration);
+        shader::render(
+            "scalar/main.wgsl",
+            context! {
+                real => self.precision.to_string(),
+                size => self.size,
+                lanes => self.lanes,
+                flux => self.flux.map(|flux| flux.to_string()),
+                points => right_half(&points),
+                point_count => points.points.len(),
+                face_speed_row => row::FACE_SPEEDS,
+                point_row => row::POINTS,
+                max_size => MAX_ORDER + 1,
+                max_stages => MAX_STAGES,
+                cell_bits => CELL_BITS,
+            },
+        )
+    }
+}
+
+/// The points with ζ ≥ 0, their matrix entries as WGSL literals.
+fn right_half(points: &FluxPoints) -> Vec<Value> {
+    let count = points.points.len();
+    let literal = |entry: &f64| format!("{entry:?}");
+    let point = |i: usize| {
+        context! {
+            index => i,
+            mirror => count - 1 - i,
+            zeta => points.points[i],
+            centre => 2 * i + 1 == count,
+            to_value => points.to_values.row(i).iter().map(literal).collect::<Vec<_>>(),
+            to_modes => points.to_modes.column(i).iter().map(literal).collect::<Vec<_>>(),
+        }
+    };
+    (count / 2..count).map(point).collect()
+}

@@ -1,0 +1,85 @@
+//! The kinetic energy per unit mass in spherical shells of wavenumber, from the exact transform of the velocity's
+//! piecewise polynomial. Wavenumbers count waves along the box's longest side.
+
+use crate::basis::spherical_bessel;
+use crate::problem::{Gas, Mesh};
+use itertools::Itertools;
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+use std::f64::consts::{PI, TAU};
+
+/// The transform is a direct sum along each axis, so that it may be stretched; this bounds its cost on a huge mesh.
+const MOST_SHELLS: usize = 256;
+
+fn longest_side(gas: &Gas) -> f64 {
+    gas.mesh.axes.iter().map(Mesh::length).fold(0.0, f64::max)
+}
+
+/// As far as the best-resolved axis carries waves.
+pub(super) fn count(gas: &Gas) -> usize {
+    let carried = |axis: &Mesh| (axis.elements * gas.scheme.size() / 2) as f64 * longest_side(gas) / axis.length();
+    (gas.mesh.axes.iter().map(carried).fold(1.0, f64::max).round() as usize).min(MOST_SHELLS)
+}
+
+/// The Fourier coefficient of each of an axis's nodal basis functions, for `waves` in its length.
+fn weights(axis: &Mesh, to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex64> {
+    let of_element = |element: usize| {
+        let (share, mut bessel) = (axis.width(element) / axis.length(), vec![0.0; to_modes.nrows()]);
+        spherical_bessel((PI * waves.abs() as f64 * share).max(1e-100), &mut bessel);
+        let phase = Complex64::from_polar(
+            share,
+            -TAU * waves as f64 * (axis.position(element, 0.0) - axis.start) / axis.length(),
+        );
+        let turn = if waves < 0 { Complex64::I } else { -Complex64::I };
+        let modes = DVector::from_fn(bessel.len(), |n, _| phase * turn.powu(n as u32) * bessel[n]);
+        Vec::from(to_modes.map(Complex64::from).tr_mul(&modes).data)
+    };
+    (0..axis.elements).flat_map(of_element).collect()
+}
+
+/// Sums over the fastest index of `values`, and makes the wavenumber the slowest one.
+fn transform<T: Copy + Sync>(rows: &[Vec<Complex64>], values: &[T]) -> Vec<Complex64>
+where
+    Complex64: std::ops::Mul<T, Output = Complex64>,
+{
+    let along = |row: &Vec<Complex64>| {
+        values.chunks_exact(row.len()).map(|line| row.iter().zip(line).map(|(&w, &v)| w * v).sum()).collect_vec()
+    };
+    rows.par_iter().flat_map_iter(along).collect()
+}
+
+/// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
+pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
+    let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, &gas.mesh.axes);
+    let unit = |axis: &Mesh| longest_side(gas) / axis.length();
+    // The velocity is real, so half the waves along the first axis stand for all.
+    let waves = |(index, axis): (usize, &Mesh)| {
+        let most = ((axis.elements * gas.scheme.size() / 2) as f64).min(shells as f64 / unit(axis) + 0.5) as i64;
+        if index == 0 { 0..=most } else { -most..=most }
+    };
+    let waves = axes.iter().enumerate().map(waves).collect_vec();
+    let rows = axes
+        .iter()
+        .zip(&waves)
+        .map(|(axis, waves)| waves.clone().into_par_iter().map(|k| weights(axis, &to_modes, k)).collect::<Vec<_>>())
+        .collect_vec();
+
+    let mut energies = vec![0.0; shells + 1];
+    for component in 1..=gas.dimensions() {
+        let first = transform(&rows[0], &gas.on_grid(state, component));
+        let mut coefficients = rows[1..].iter().fold(first, |values, rows| transform(rows, &values)).into_iter();
+        for outer in waves[1..].iter().rev().cloned().multi_cartesian_product() {
+            let across: f64 =
+                outer.iter().zip(axes[1..].iter().rev()).map(|(&k, axis)| (k as f64 * unit(axis)).powi(2)).sum();
+            for (k, coefficient) in waves[0].clone().zip(&mut coefficients) {
+                if let Some(energy) =
+                    energies.get_mut((across + (k as f64 * unit(&axes[0])).powi(2)).sqrt().round() as usize)
+                {
+                    *energy += coefficient.norm_sqr() * if k == 0 { 0.5 } else { 1.0 };
+                }
+            }
+        }
+    }
+    energies.split_off(1)
+}

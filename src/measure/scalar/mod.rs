@@ -1,0 +1,65 @@
+//! What is measured of a scalar problem.
+
+mod cole_hopf;
+mod exact;
+mod integrals;
+mod spectrum;
+
+pub(crate) use cole_hopf::ColeHopf;
+pub(crate) use exact::exact_values;
+
+use super::{ERRORS, Layout, Probe};
+use crate::problem::{Exact, Scalar, Stop};
+use integrals::Integrals;
+use rayon::prelude::*;
+use spectrum::SpectrumPlan;
+
+pub(super) fn layout(problem: &Scalar) -> Layout {
+    let modes =
+        if problem.boundaries.is_none() { SpectrumPlan::modes(&problem.mesh, problem.scheme.size()) } else { 0 };
+    Layout {
+        columns: ["mean", "energy"].into_iter().chain(problem.exact.iter().flat_map(|_| ERRORS)).collect(),
+        conserved: 1,
+        offset: problem.envelope.offset,
+        modes,
+        exact_modes: if matches!(problem.exact, Some(Exact::ColeHopf)) { modes } else { 0 },
+    }
+}
+
+pub(super) struct ScalarProbe<'a> {
+    problem: &'a Scalar,
+    layout: Layout,
+    plan: Option<SpectrumPlan<'a>>,
+}
+
+impl<'a> ScalarProbe<'a> {
+    pub fn new(problem: &'a Scalar) -> Self {
+        let layout = layout(problem);
+        Self {
+            problem,
+            plan: (layout.modes > 0).then(|| SpectrumPlan::new(&problem.mesh, problem.scheme.size())),
+            layout,
+        }
+    }
+}
+
+impl Probe for ScalarProbe<'_> {
+    fn measure(&self, stop: &Stop, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+        let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(stop));
+        let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
+        records.par_iter_mut().zip(state.par_chunks(problem.points())).enumerate().for_each(
+            |(index, (record, state))| {
+                if columns > 0 {
+                    let Integrals { mean, energy } = Integrals::of(problem, state);
+                    record.extend([mean, energy]);
+                    record.extend(exact::errors(problem, runs[index], state, stop.time).into_iter().flatten());
+                }
+                record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
+                if exact_modes > 0 {
+                    let exact = ColeHopf::new(problem, runs[index]);
+                    record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, stop.time)));
+                }
+            },
+        );
+    }
+}

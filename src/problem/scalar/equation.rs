@@ -1,0 +1,119 @@
+//! The scalar equations, their boundaries, and their coefficients as the kernels take them.
+
+use super::{Expression, Scalar};
+use crate::scheme::{BurgersFlux, FluxPoints};
+use rayon::prelude::*;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Equation {
+    /// u_t + (u²/2)_x = μ u_xx
+    Burgers(BurgersFlux),
+    Advection(Advection),
+}
+
+/// u_t + (a u)_x = r u + s + μ u_xx, with expressions in x.
+#[derive(Clone, Debug)]
+pub(crate) struct Advection {
+    pub speed: Expression,
+    /// r and s, unless both are zero.
+    pub source: Option<[Expression; 2]>,
+    pub kappa: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Boundary {
+    /// u is this expression in x and t.
+    Dirichlet(Expression),
+    /// Waves leave, and nothing diffuses across.
+    Outflow,
+}
+
+/// The rows of an element's coefficients. An equation has as many of them as it needs.
+pub(crate) mod row {
+    /// dζ/dx
+    pub const METRIC: usize = 0;
+    /// a at the left face, and then at the right one.
+    pub const FACE_SPEEDS: usize = 1;
+    /// a at each flux point; then −r dx/dζ at each, and then −s dx/dζ.
+    pub const POINTS: usize = 3;
+}
+
+impl Scalar {
+    pub fn flux_points(&self) -> FluxPoints {
+        FluxPoints::new(self.scheme.size(), self.scheme.point_set(), self.over_integration)
+    }
+
+    pub fn has_source(&self) -> bool {
+        matches!(self.equation, Equation::Advection(Advection { source: Some(_), .. }))
+    }
+
+    /// The upwinding ratio of the common flux.
+    pub fn kappa(&self) -> f64 {
+        match self.equation {
+            Equation::Burgers(BurgersFlux::Central) => 0.5,
+            Equation::Burgers(_) => 1.0,
+            Equation::Advection(Advection { kappa, .. }) => kappa,
+        }
+    }
+
+    pub fn coefficient_rows(&self) -> usize {
+        match self.equation {
+            Equation::Burgers(_) => 1,
+            Equation::Advection(_) => {
+                row::POINTS + self.flux_points().points.len() * if self.has_source() { 3 } else { 1 }
+            }
+        }
+    }
+
+    /// By element and [row].
+    pub fn coefficients(&self) -> Vec<f64> {
+        let (mesh, points, rows) = (&self.mesh, self.flux_points().points, self.coefficient_rows());
+        let mut values = vec![0.0; mesh.elements * rows];
+        values.par_chunks_mut(rows).enumerate().with_min_len(1024).for_each(|(element, values)| {
+            values[row::METRIC] = 2.0 / mesh.width(element);
+            let Equation::Advection(Advection { speed, source, .. }) = &self.equation else { return };
+            // Both sides of a face must see the very same speed, also across the wrap.
+            let right = match (element + 1 < mesh.elements, &self.boundaries) {
+                (true, _) => mesh.position(element + 1, -1.0),
+                (false, None) => mesh.position(0, -1.0),
+                (false, Some(_)) => mesh.end,
+            };
+            let faces = [mesh.position(element, -1.0), right].map(|x| speed.value(&[x]));
+            let fields = [(speed, 1.0)]
+                .into_iter()
+                .chain(source.iter().flatten().map(|term| (term, -mesh.width(element) / 2.0)));
+            let inside = fields.flat_map(|(field, scale)| {
+                points.iter().map(move |&zeta| scale * field.value(&[mesh.position(element, zeta)]))
+            });
+            values[row::FACE_SPEEDS..]
+                .iter_mut()
+                .zip(faces.into_iter().chain(inside))
+                .for_each(|(slot, value)| *slot = value);
+        });
+        values
+    }
+
+    /// Whether each end holds a value, on a mesh that has ends.
+    pub fn dirichlet(&self) -> Option<[bool; 2]> {
+        self.boundaries.as_ref().map(|ends| ends.each_ref().map(|end| matches!(end, Boundary::Dirichlet(_))))
+    }
+
+    /// The penalty at a Dirichlet end, per unit of dζ/dx. Without one, LDG loses an order there.
+    pub fn boundary_penalty(&self) -> f64 {
+        self.viscosity * self.scheme.size() as f64
+    }
+
+    /// The stored values at the two ends, for each stage of `steps` of a march from `start`.
+    pub fn boundary_values(&self, start: f64, dt: f64, steps: std::ops::Range<u64>) -> impl Iterator<Item = [f64; 2]> {
+        let times = steps
+            .flat_map(move |step| self.integrator.stage_times().map(move |share| start + (step as f64 + share) * dt));
+        times.map(|time| {
+            [(0, self.mesh.start), (1, self.mesh.end)].map(|(side, x)| {
+                match self.boundaries.as_ref().map(|ends| &ends[side]) {
+                    Some(Boundary::Dirichlet(value)) => value.value(&[x, time]) - self.envelope.offset,
+                    _ => 0.0,
+                }
+            })
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! Burgers' equation and advection, in one dimension.
+
+mod envelope;
+mod equation;
+mod initial;
+mod stability;
+mod turbulence;
+
+pub(crate) use envelope::Envelope;
+pub(crate) use equation::{Advection, Boundary, Equation, row};
+pub(crate) use initial::{Initial, interpolate};
+pub(crate) use turbulence::{Turbulence, sum_waves};
+
+use super::{Expression, Mesh, Stability};
+use crate::scheme::{Integrator, MAX_ORDER, Scheme, ViscousFlux};
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+/// A scalar conservation law in one dimension.
+///
+/// Its state is the Legendre modes of u less the [offset](Envelope::offset), ordered by run, element and mode.
+#[derive(Clone, Debug)]
+pub(crate) struct Scalar {
+    pub mesh: Mesh,
+    /// Left and right; none on a periodic mesh.
+    pub boundaries: Option<[Boundary; 2]>,
+    pub equation: Equation,
+    pub viscosity: f64,
+    pub scheme: Scheme,
+    pub over_integration: bool,
+    pub viscous_flux: ViscousFlux,
+    pub integrator: Integrator,
+    pub initial: Initial,
+    pub exact: Option<Exact>,
+    pub envelope: Envelope,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Exact {
+    /// In x and t.
+    Expression(Expression),
+    /// From each run's own initial data.
+    ColeHopf,
+}
+
+impl Scalar {
+    /// Solution points in one run.
+    pub fn points(&self) -> usize {
+        self.mesh.elements * self.scheme.size()
+    }
+
+    /// The state on the host and twice on the back end, its transforms, spectra and coefficients, and a copy on its way
+    /// to a file.
+    pub fn bytes_per_point(has_coefficients: bool) -> f64 {
+        if has_coefficients { 160.0 } else { 100.0 }
+    }
+
+    /// How many elements to either side one step of an element depends on.
+    pub fn reach(&self) -> usize {
+        self.integrator.stages().len() * if self.viscosity > 0.0 { 2 } else { 1 }
+    }
+
+    pub fn positions(&self) -> Vec<f64> {
+        self.mesh.positions(self.scheme.points())
+    }
+
+    pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
+        let mut state = self.initial.sample(&self.mesh, &self.positions(), self.envelope.offset, runs);
+        transform_elements(&self.scheme.solution_points().to_modes, &mut state);
+        state
+    }
+
+    /// u at the solution points.
+    pub fn values(&self, state: &[f64]) -> Vec<f64> {
+        self.values_at(&self.scheme.solution_points().to_values, state)
+    }
+
+    /// u at the p + 1 points in each element that have this Vandermonde matrix.
+    pub fn values_at(&self, vandermonde: &DMatrix<f64>, state: &[f64]) -> Vec<f64> {
+        let mut values = state.to_vec();
+        transform_elements(vandermonde, &mut values);
+        values.iter_mut().for_each(|value| *value += self.envelope.offset);
+        values
+    }
+}
+
+/// Applies a square matrix to each element's values in place.
+fn transform_elements(matrix: &DMatrix<f64>, values: &mut [f64]) {
+    values.par_chunks_mut(matrix.ncols()).with_min_len(1024).for_each(|element| {
+        let mut result = [0.0; MAX_ORDER + 1];
+        for (column, value) in matrix.as_slice().chunks(element.len()).zip(&*element) {
+            result.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * value);
+        }
+        element.copy_from_slice(&result[..element.len()]);
+    });
+}

@@ -1,0 +1,31 @@
+//! What linear analysis, with the coefficients frozen, says about a problem's time step.
+
+use super::{Scalar, Stability};
+use crate::analysis::{Analysis, Model, bounded_step_limit};
+use crate::error::Result;
+use itertools::Itertools;
+
+impl Scalar {
+    /// The worse of the lowest and the highest speed, on the smallest element.
+    pub fn stability(&self) -> Result<Stability> {
+        let width = self.mesh.smallest_width();
+        let (mut dt_limit, mut growth_rate) = (f64::INFINITY, 0f64);
+        for speed in self.envelope.speeds.into_iter().dedup() {
+            let model =
+                Model { speed, kappa: self.kappa(), viscosity: self.viscosity, viscous_flux: self.viscous_flux }
+                    .on_width(width);
+            let analysis = Analysis::new(&self.scheme, model)?;
+            dt_limit = dt_limit.min(analysis.cfl_limit(self.integrator)?);
+            growth_rate = growth_rate.max(analysis.max_growth()?);
+            // Modes at a boundary can be stiffer than any wave.
+            if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0) {
+                let penalty = 2.0 * self.boundary_penalty() / (width * width);
+                dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, dirichlet, penalty, self.integrator)?);
+            }
+        }
+        // Every integrator is stable to −2 along the real axis.
+        let decay = (-self.envelope.reaction[0]).max(0.0);
+        dt_limit = if decay > 0.0 { (dt_limit.recip() + decay / 2.0).recip() } else { dt_limit };
+        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.envelope.cfl_speed })
+    }
+}

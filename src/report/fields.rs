@@ -1,0 +1,101 @@
+//! The state of a gas, as files and as a picture.
+
+use super::figure::{Axis, Figure};
+use super::page::Captioned;
+use super::{Folder, line::snapshots, vtk};
+use crate::Results;
+use crate::basis::interpolation_matrix;
+use crate::error::Result;
+use crate::measure::Gradients;
+use crate::problem::{Gas, Mesh, along_axis};
+use crate::text::brief;
+use itertools::Itertools;
+use std::collections::HashMap;
+
+/// Samples along each side of the picture.
+const PIXELS: usize = 120;
+
+pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
+    let coordinates = gas.mesh.axes.iter().map(|axis| axis.positions(gas.scheme.points())).collect_vec();
+    for (name, positions) in ["x.npy", "y.npy", "z.npy"].into_iter().zip(&coordinates) {
+        write_npy(folder, name, &[positions.len()], positions.iter().copied())?;
+    }
+    let shape = [gas.variables()].into_iter().chain(coordinates.iter().rev().map(Vec::len)).collect_vec();
+    write_npy(
+        folder,
+        "solution.npy",
+        &shape,
+        (0..gas.variables()).flat_map(|variable| gas.on_grid(&results.last_state, variable)),
+    )?;
+
+    let series = snapshots(results)
+        .into_iter()
+        .enumerate()
+        .map(|(index, (stop, time))| (format!("fields/{index:04}.vtu"), stop, time))
+        .collect_vec();
+    for (name, stop, time) in &series {
+        let state = results.outcome.snapshot(*stop)?;
+        folder.write(name, |file| vtk::write_grid(file, gas, &state, *time))?;
+    }
+    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, _, time)| (name.as_str(), *time))))
+}
+
+/// NumPy's format, version 1.0.
+fn write_npy(folder: &Folder, name: &str, shape: &[usize], mut values: impl Iterator<Item = f64>) -> Result<()> {
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({},), }}", shape.iter().join(", "));
+    folder.write(name, |file| {
+        // With its 10 bytes of preamble, the header is padded to 128.
+        file.write_all(b"\x93NUMPY\x01\x00\x76\x00")?;
+        writeln!(file, "{header:117}")?;
+        values.try_for_each(|value| file.write_all(&value.to_le_bytes()))
+    })
+}
+
+/// The element along an axis that holds `x`, and the row that interpolates to there.
+fn locate(gas: &Gas, axis: &Mesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
+    let element = (1..axis.elements).take_while(|&element| axis.position(element, -1.0) <= x).count();
+    (
+        element,
+        interpolation_matrix(gas.scheme.points(), &[2.0 * (x - axis.position(element, 0.0)) / axis.width(element)]),
+    )
+}
+
+/// The density in two dimensions, and in three the vorticity on the middle plane.
+pub(super) fn slice(results: &Results, gas: &Gas) -> Captioned {
+    let (axes, state, gradients) = (&gas.mesh.axes, &results.last_state, Gradients::new(gas));
+    let [xs, ys] = [0, 1].map(|a| {
+        (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
+    });
+    let depth = axes.get(2).map(|axis| axis.start + axis.length() / 2.0);
+    let layer = depth.map(|z| locate(gas, &axes[2], z));
+    let in_plane = |element: usize| match &layer {
+        None => gas.element(state, element)[..gas.nodes()].to_vec(),
+        Some((_, row)) => {
+            let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
+            along_axis(
+                row,
+                gas.scheme.size().pow(2),
+                &(0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec(),
+            )
+        }
+    };
+    let (columns, mut planes) = (xs.iter().map(|&x| locate(gas, &axes[0], x)).collect_vec(), HashMap::new());
+    let rows = ys.iter().map(|&y| locate(gas, &axes[1], y)).map(|(j, along_y)| {
+        let pixel = |(i, along_x): &(usize, nalgebra::DMatrix<f64>)| {
+            let element = i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
+            let components = along_axis(
+                &along_y,
+                1,
+                &along_axis(along_x, 1, planes.entry(element).or_insert_with(|| in_plane(element))),
+            );
+            components.iter().map(|value| value * value).sum::<f64>().sqrt()
+        };
+        columns.iter().map(pixel).collect_vec()
+    });
+    let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
+    figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], f64::NEG_INFINITY);
+    figure.equal_scales();
+    let field = depth.map_or("density".into(), |z| format!("|vorticity| on z = {}", brief(z)));
+    figure.title(&format!("{field} at t = {}", brief(results.experiment().schedule.end())));
+    figure.captioned("slice", "The flow at the end. fields.pvd opens all of it in ParaView.")
+}
