@@ -93,7 +93,7 @@ pub fn across_instruction_sets(target: Target) {
         (1, 1, ""),
         (16, 4, ""),
         (37, 9, "boundary.left_u=75; boundary.right=outflow"),
-        (2051, 2, "equation.kind=advection"),
+        (2051, 2, "equation.kind=advection; initial.mean=0"),
     ] {
         let settings = format!(
             "mesh.elements={elements}; scheme.order={order}; time.end=2e-4; time.steps=50; ensemble.runs=2; {options}"
@@ -109,4 +109,11 @@ pub fn across_instruction_sets(target: Target) {
             );
         }
     }
+}
+
+pub fn a_cpu_checkpoint_is_finished_here(target: Target) {
+    let sandbox = Sandbox::with_stored("1/interrupted");
+    sandbox.succeed(&format!("run out/case.toml --out out --resume --backend {}", target.backend), "");
+    let expected = Target::CPU.run(&gjfr::Case::load(sandbox.path("out/case.toml")).unwrap());
+    assert_below(distance(&sandbox.column("out/solution.csv", "u"), &expected.solution()), 1e-9, "the solution");
 }

@@ -6,6 +6,7 @@
 mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
+mod gas;
 mod general;
 mod linear;
 mod nodal;
@@ -75,6 +76,18 @@ const CHECKS: &[Check] = checks![
     general::the_limit_holds_at_boundaries: DOUBLE,
     general::a_sweep_equals_its_points_run_alone: ALL,
     agreement::on_bounded_stretched_meshes: GPU,
+    gas::the_vortex_matches_pyfr: ALL,
+    gas::taylor_green_matches_pyfr: DOUBLE,
+    gas::uniform_flow_stays_and_totals_are_conserved: ALL,
+    gas::the_vortex_converges_at_the_design_order: DOUBLE,
+    gas::a_flow_is_the_same_along_any_axis: DOUBLE,
+    gas::viscous_waves_decay_at_their_rates: DOUBLE,
+    gas::hllc_holds_a_contact_that_rusanov_smears: DOUBLE,
+    gas::the_automatic_step_is_safe_and_not_timid: &["cpu-f64"],
+    gas::lost_positivity_is_placed: ALL,
+    gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
+    gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
+    agreement::a_cpu_checkpoint_is_finished_here: DOUBLE,
     agreement::across_instruction_sets: &["cpu-f64", "cpu-f32"],
     agreement::beyond_65535_steps: GPU_DOUBLE,
     agreement::on_awkward_element_counts: GPU,

@@ -60,7 +60,7 @@ pub fn a_blow_up_is_caught_at_once_and_placed(target: Target) {
             other => panic!("expected a blow-up, not {:?}", other.err()),
         });
         assert!(ours.run == 0 && ours.step < 30 && (ours.time - 0.1 * ours.step as f64).abs() < 1e-12, "{ours}");
-        assert_below((ours.x - 0.8 * f64::from(elements)).abs(), 20.0, &ours);
+        assert_below((ours.centre[0] - 0.8 * f64::from(elements)).abs(), 20.0, &ours);
         assert_mentions(&ours.cause, &["times the stability limit"]);
         if target.precision == "f64" {
             assert_eq!(ours, on_cpu);

@@ -147,9 +147,9 @@ proptest! {
     #![proptest_config(seeded(3000))]
 
     #[test]
-    fn no_setting_panics(case in 0usize..3, changes in prop::collection::vec((any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..4)) {
+    fn no_setting_panics(case in 0usize..4, changes in prop::collection::vec((any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..4)) {
         let (keys, values): (Vec<&str>, Vec<&str>) = (KEYS.split_whitespace().collect(), VALUES.split_whitespace().collect());
-        let text = [BURGERS, include_str!("../../configs/boundary-layer.toml"), include_str!("../../configs/heterogeneous.toml")][case];
+        let text = [BURGERS, include_str!("../../configs/boundary-layer.toml"), include_str!("../../configs/heterogeneous.toml"), include_str!("../../configs/vortex.toml")][case];
         let settings = changes.iter().map(|(key, value)| format!("{}={}", key.get(&keys), value.get(&values)));
         match gjfr::Case::from_toml(text).unwrap().with(settings) {
             Ok(case) => prop_assert_eq!(gjfr::Case::from_toml(&case.to_toml()).unwrap().to_toml(), case.to_toml()),

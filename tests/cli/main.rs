@@ -3,6 +3,7 @@
 mod analysis;
 #[path = "../common/mod.rs"]
 mod common;
+mod gas;
 mod input;
 mod mistakes;
 mod mpi;

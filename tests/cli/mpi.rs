@@ -13,7 +13,7 @@ fn under_a_launcher_a_build_without_mpi_says_so() {
 #[cfg(feature = "mpi")]
 mod ranks {
     use crate::common::{Ran, Sandbox, assert_mentions};
-    use crate::resume::{ENDLESS, ENSEMBLE, Running, SWEEP, results, wait_for};
+    use crate::resume::{ENDLESS, ENSEMBLE, GAS, Running, SWEEP, results, wait_for};
     use std::process::Command;
 
     /// Each of `groups` is a number of ranks and their arguments.
@@ -38,7 +38,7 @@ mod ranks {
 
     #[test]
     fn one_or_three_ranks_give_the_plain_results() {
-        for settings in [ENSEMBLE, SWEEP] {
+        for settings in [ENSEMBLE, SWEEP, GAS] {
             let sandbox = Sandbox::new();
             sandbox.succeed("run burgers.toml --out plain", settings);
             for (ranks, folder) in [(1, "results/burgers"), (3, "results/burgers-2")] {
@@ -46,7 +46,11 @@ mod ranks {
                 assert_eq!(ran.stdout.matches("report: ").count(), 1);
                 assert_eq!(results(&sandbox, folder), results(&sandbox, "plain"));
             }
-            assert!(sandbox.path("results/burgers-2/checkpoint/tally-0-2.gjfr").exists());
+            assert!(
+                ["0-1", "1-1"]
+                    .iter()
+                    .any(|name| sandbox.path(&format!("results/burgers-2/checkpoint/tally-{name}.gjfr")).exists())
+            );
         }
     }
 

@@ -12,6 +12,11 @@ pub const ENSEMBLE: &str =
 /// One of its points blows up.
 pub const SWEEP: &str = "compute.backend=cpu; ensemble.runs=30; time.end=0.03; sweep.scheme.alpha=[0, 0.1, -0.95]; sweep.mesh.elements=[240, 120]";
 
+/// A sweep of a gas, made from the Burgers case.
+pub const GAS: &str = "compute.backend=cpu; equation.kind=navier-stokes; mesh.domain=[[0, 1], [0, 1]]; mesh.elements=[9, 7]; time.end=0.1;
+    time.dt=1e-4; ensemble.runs=1; initial.kind=expression; initial.rho=1; initial.p=1; initial.u=sin(2*pi*y); initial.v=0.1*sin(2*pi*x);
+    output.history={every=0.01}; sweep.scheme.alpha=[0, 0.1]";
+
 /// Long enough never to finish by itself.
 pub const ENDLESS: &str = "compute.backend=cpu; ensemble.runs=4; time.end=1e4";
 
@@ -50,7 +55,7 @@ fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
 #[test]
 fn a_study_killed_at_random_moments_comes_out_the_same() {
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    for settings in [ENSEMBLE, SWEEP] {
+    for settings in [ENSEMBLE, SWEEP, GAS] {
         let sandbox = Sandbox::new();
         sandbox.succeed("run burgers.toml --out plain", settings);
         let mut kills = 0;
@@ -115,7 +120,7 @@ fn a_finished_study_is_extended_without_repeating_a_run() {
 
 #[test]
 fn shards_merge_in_any_order() {
-    for settings in [ENSEMBLE, SWEEP] {
+    for settings in [ENSEMBLE, SWEEP, GAS] {
         let sandbox = Sandbox::new();
         sandbox.succeed("run burgers.toml --out plain", settings);
         for index in 0..3 {

@@ -13,7 +13,8 @@ pub fn bundled(name: &str, settings: &str) -> Sandbox {
 
 #[test]
 fn every_case_in_configs_is_bundled_and_has_a_test() {
-    let (listing, tests) = (Sandbox::new().succeed("init", "").stdout, include_str!("studies.rs"));
+    let (listing, tests) =
+        (Sandbox::new().succeed("init", "").stdout, concat!(include_str!("studies.rs"), include_str!("gas.rs")));
     for entry in std::fs::read_dir("configs").unwrap() {
         let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_string();
         assert_mentions(&listing, &[&format!("{name} ")]);

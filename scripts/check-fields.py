@@ -1,0 +1,77 @@
+#!/usr/bin/env python3
+"""Reads gjfr's field files with VTK's and NumPy's own readers, and compares what they make of them.
+
+VTK interpolates inside each Lagrange cell of the .vtu file, and NumPy inside the same element of solution.npy. They
+agree only if the nodes are in VTK's order.
+
+    check-fields.py PATH/TO/gjfr
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+CASE = """
+equation = {{ kind = "euler" }}
+mesh = {{ domain = {domain}, elements = {elements}, mapping = "s^1.2" }}
+scheme = {{ order = {order}, family = "dg" }}
+time = {{ end = 1e-3 }}
+initial = {{ rho = "2 + sin(3*x + 5*y + 7*{z}) / 2", u = "x", v = "-2*y", p = 3 }}
+output = {{ snapshots = [0] }}
+"""
+
+
+def lagrange(nodes: np.ndarray, x: float) -> np.ndarray:
+    """The weights that interpolate from `nodes` to `x`."""
+    return np.array([np.prod([(x - other) / (node - other) for other in nodes if other != node]) for node in nodes])
+
+
+def largest_difference(folder: Path, elements: list[int], order: int) -> float:
+    series = ElementTree.parse(folder / "fields.pvd").findall(".//DataSet")
+    assert [float(entry.attrib["timestep"]) for entry in series] == [0, 1e-3]
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(folder / series[-1].attrib["file"]))
+    reader.Update()
+    grid = reader.GetOutput()
+    assert grid.GetNumberOfCells() == np.prod(elements)
+    density, velocity = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("density", "velocity"))
+    assert np.abs(velocity[:, 2]).max() < 0.1 < np.abs(velocity[:, 1]).max()
+
+    ours = np.load(folder / "solution.npy")[0].T
+    axes = [np.load(folder / f"{name}.npy") for name in "xyz"[: len(elements)]]
+    generator, largest = np.random.default_rng(1), 0.0
+    for index in range(grid.GetNumberOfCells()):
+        cell = grid.GetCell(index)
+        position, weights = [0.0] * 3, [0.0] * cell.GetNumberOfPoints()
+        cell.EvaluateLocation(reference(0), list(generator.random(3)), position, weights)
+        theirs = np.dot(weights, density[[cell.GetPointId(i) for i in range(len(weights))]])
+        spans = [slice(i * (order + 1), (i + 1) * (order + 1)) for i in np.unravel_index(index, elements, order="F")]
+        value = ours[tuple(spans)]
+        for axis, span, x in zip(axes, spans, position):
+            value = np.tensordot(lagrange(axis[span], x), value, 1)
+        largest = max(largest, abs(theirs - value))
+    return largest
+
+
+def main(program: str) -> None:
+    for elements in ([3, 2], [2, 3, 2]):
+        for order in (1, 2, 3, 4, 7):
+            with tempfile.TemporaryDirectory() as scratch:
+                case, out = Path(scratch, "case.toml"), Path(scratch, "out")
+                domain, z = [[0, 1 + axis] for axis in range(len(elements))], "z" if len(elements) == 3 else "0"
+                case.write_text(CASE.format(domain=domain, elements=elements, order=order, z=z))
+                subprocess.run([program, "run", case, "--out", out], check=True, capture_output=True)
+                difference = largest_difference(out, elements, order)
+            print(f"{len(elements)}D, p = {order}: VTK and gjfr differ by {difference:.1e}")
+            assert difference < 1e-11
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,205 @@
+//! The Euler and Navier–Stokes equations.
+
+use crate::Target;
+use crate::common::{assert_below, assert_mentions, changed, data::rows, distance};
+use gjfr::{Case, Error, Results};
+
+const VORTEX: &str = include_str!("../../configs/vortex.toml");
+const TAYLOR_GREEN: &str = include_str!("../../configs/taylor-green.toml");
+
+/// A viscous gas at rest in a box of 2π, with no step given.
+fn still(dimensions: usize, settings: &str) -> Case {
+    let text = format!(
+        "equation = {{ kind = 'navier-stokes', viscosity = 0.01 }}\nmesh = {{ domain = [{}], elements = 3 }}\n\
+         scheme = {{ order = 3, family = 'dg' }}\ntime = {{ end = 0.1 }}\ninitial = {{ rho = 1, p = 1 }}",
+        "[0, '2*pi'], ".repeat(dimensions)
+    );
+    changed(&text, settings)
+}
+
+fn column(results: &Results, name: &str) -> Vec<f64> {
+    results.history(name).unwrap().into_iter().map(|row| row.1).collect()
+}
+
+/// Skips the first `skip` rows.
+fn assert_follows(results: &Results, ours: &str, file: &str, theirs: &str, skip: usize, tolerance: f64) {
+    for ((time, value), row) in results.history(ours).unwrap().into_iter().zip(rows(file)).skip(skip) {
+        assert_eq!(time, row.number("t"));
+        assert_below((value / row.number(theirs) - 1.0).abs(), tolerance, format!("{ours} at t = {time}"));
+    }
+}
+
+pub fn the_vortex_matches_pyfr(target: Target) {
+    let results = target.run(&changed(VORTEX, ""));
+    assert_eq!(column(&results, "mass").len(), 21);
+    assert_follows(&results, "mass", "vortex.csv", "mass", 0, target.tolerance(1e-13, 5e-6));
+    assert_follows(&results, "l2_error", "vortex.csv", "l2_density_error", 1, target.tolerance(1e-6, 1e-2));
+}
+
+/// A software GPU would take a minute to t = 2.
+pub fn taylor_green_matches_pyfr(target: Target) {
+    let results =
+        target.run(&changed(TAYLOR_GREEN, if target.backend == "cpu" { "time.end=2" } else { "time.end=0.25" }));
+    for name in ["kinetic_energy", "enstrophy"] {
+        assert_follows(&results, name, "taylor-green-8.csv", name, 0, 1e-7);
+    }
+    // At the start the flow is resolved and nearly incompressible, so the stress does 2μ × the enstrophy of work.
+    assert_below(
+        (column(&results, "viscous_dissipation")[0] / (2.0 * 6.25e-4 * 0.375) - 1.0).abs(),
+        1e-2,
+        "the work of the stress",
+    );
+}
+
+pub fn uniform_flow_stays_and_totals_are_conserved(target: Target) {
+    let families = [
+        "jacobi; scheme.alpha=0.3; scheme.beta=-0.2; scheme.iota_ratio=0.5",
+        "qdg; scheme.alpha=-0.5",
+        "jacobi-sd; scheme.alpha=0.1",
+        "osfr; scheme.c=0.003",
+        "dg",
+        "sd",
+        "g2",
+        "sd-zeros; scheme.zeros=[-0.7, 0.1, 0.8]",
+        "lcl",
+        "esfr; scheme.q=[0.2, 0.1]",
+        "gsfr; scheme.weights=[0.01, 0, 1e-3]",
+        "glsfr; scheme.coefficients=[0.05]",
+        "custom; scheme.h_left=[0, 0, 0, -0.5, 0.5]; scheme.h_right=[0, 0, 0.1, 0.5, 0.4]",
+    ];
+    for (index, family) in families.into_iter().enumerate() {
+        let options = ["scheme.flux=hllc; time.integrator=rk33", "scheme.viscous=ldg; scheme.ldg_tau=0.2"][index % 2];
+        let settings = format!(
+            "scheme.family={family}; {options}; mesh.mapping=['s + 0.05*sin(2*pi*s)', 's^1.3']; mesh.elements=[5, 3]; initial.u=0.3; initial.v=-0.4;
+             initial.rho=1.2 + a*sin(x + y); initial.p=1 + a*cos(2*x - y); constants.a=0; sweep.constants.a=[0, 0.2]"
+        );
+        let [uniform, wavy] = <[Results; 2]>::try_from(target.sweep(&still(2, &settings))).unwrap();
+        let expected: Vec<f64> = [1.2, 0.3, -0.4, 1.0].into_iter().flat_map(|value| [value; 240]).collect();
+        assert_below(distance(&uniform.solution(), &expected), target.tolerance(1e-13, 1e-5), family);
+        for total in ["mass", "momentum_x", "momentum_y", "total_energy"].map(|name| column(&wavy, name)) {
+            assert_below((total[1] / total[0] - 1.0).abs(), target.tolerance(1e-14, 1e-6), family);
+        }
+    }
+}
+
+pub fn the_vortex_converges_at_the_design_order(target: Target) {
+    for (order, options) in [
+        (1, "scheme.flux=hllc"),
+        (3, "scheme.flux=hllc; scheme.family=qdg; scheme.alpha=0.1; mesh.mapping=s + 0.03*sin(2*pi*s)"),
+    ] {
+        let results = target.sweep(&changed(
+            VORTEX,
+            &format!("scheme.order={order}; {options}; time.end=0.5; time.dt=0.004; sweep.mesh.elements=[24, 48]"),
+        ));
+        assert_below(
+            f64::from(order) + 0.7,
+            (results[0].l2_error().unwrap() / results[1].l2_error().unwrap()).log2(),
+            options,
+        );
+    }
+}
+
+/// The 2D flow in the (a, b) plane of a 3D box, for each way to lay it there.
+pub fn a_flow_is_the_same_along_any_axis(target: Target) {
+    let flow = |dimensions: usize, [a, b]: [usize; 2]| {
+        let (mut elements, mut mappings) = (vec![1; dimensions], vec!["s"; dimensions]);
+        (elements[a], elements[b], mappings[a]) = (5, 2, "s^1.2");
+        let ([x, y], [u, v]) = ([a, b].map(|axis| ["x", "y", "z"][axis]), [a, b].map(|axis| ["u", "v", "w"][axis]));
+        let results = target.run(&still(dimensions, &format!(
+            "scheme.order=2; scheme.family=qdg; scheme.alpha=0.2; scheme.beta=0; scheme.flux=hllc; scheme.viscous=ldg; time.dt=0.01;
+             mesh.elements={elements:?}; mesh.mapping={mappings:?}; initial.rho=1 + 0.2*sin({x} + {y}); initial.{u}=0.5*sin({y}); initial.{v}=cos({x})"
+        )));
+        let (density, counts) = (results.solution(), elements.iter().map(|count| 3 * count).collect::<Vec<usize>>());
+        let stride = |axis: usize| counts[..axis].iter().product::<usize>();
+        let plane =
+            itertools::iproduct!(0..counts[a], 0..counts[b]).map(|(i, j)| density[i * stride(a) + j * stride(b)]);
+        plane.chain(column(&results, "enstrophy")).collect::<Vec<f64>>()
+    };
+    let expected = flow(2, [0, 1]);
+    for (dimensions, axes) in [(2, [1, 0]), (3, [0, 1]), (3, [1, 2]), (3, [2, 0]), (3, [2, 1])] {
+        assert_below(distance(&flow(dimensions, axes), &expected), 1e-13, format!("{axes:?}"));
+    }
+}
+
+/// Small waves obey the linear theory: shear decays at μk², and sound at (4/3 + (γ − 1)/Pr) μk²/2.
+pub fn viscous_waves_decay_at_their_rates(target: Target) {
+    let common = "scheme.order=5; mesh.elements=[6, 6]; equation.viscosity=0.002; equation.prandtl=0.5; initial.p=1/1.4; time.end=2*pi/sqrt(2)";
+    let sound =
+        "initial.rho=1 + sqrt(2)*1e-6*sin(x + y); initial.p=1/1.4 + sqrt(2)*1e-6*sin(x + y); initial.v=1e-6*sin(x + y)";
+    for (wave, diffusivity) in [("initial.v=-1e-6*sin(x + y)", 0.002), (sound, 0.001 * (4.0 / 3.0 + 0.4 / 0.5))] {
+        let energy =
+            column(&target.run(&still(2, &format!("{common}; initial.u=1e-6*sin(x + y); {wave}"))), "kinetic_energy");
+        let rate = (energy[0] / energy[1]).ln() / 2.0 / (std::f64::consts::TAU / 2f64.sqrt());
+        assert_below((rate / (2.0 * diffusivity) - 1.0).abs(), 2e-3, wave);
+    }
+}
+
+pub fn hllc_holds_a_contact_that_rusanov_smears(target: Target) {
+    let [hllc, rusanov] = ["hllc", "rusanov"].map(|flux| {
+        let solution = target.run(&still(2, &format!("equation.kind=euler; scheme.flux={flux}; mesh.elements=4; initial.rho=1 + 0.5*(x > pi); initial.v=0.3*(x > pi)"))).solution();
+        distance(&solution[..16], &[[1.0; 8], [1.5; 8]].concat())
+    });
+    assert!(hllc < 1e-13 && rusanov > 1e-2, "{hllc} and {rusanov}");
+}
+
+pub fn the_automatic_step_is_safe_and_not_timid(target: Target) {
+    for (dimensions, options) in [
+        (2, "equation.kind=euler"),
+        (3, "equation.viscosity=1; scheme.viscous=ldg"),
+        (3, "scheme.family=g2; scheme.order=2; time.integrator=rk33"),
+    ] {
+        let settings = format!(
+            "{options}; mesh.elements=4; initial.u=0.5; initial.rho=1 + 1e-3*sin(99*x*y); initial.p=1 + 1e-3*sin(99*x*x*y)"
+        );
+        let resolved: toml::Table = still(dimensions, &settings).to_toml().parse().unwrap();
+        let dt = resolved["time"]["dt"].as_float().unwrap();
+        let run = |share: f64| {
+            target
+                .case(&still(dimensions, &format!("{settings}; time.steps=500; time.end={}", 500.0 * share * dt)))
+                .run()
+        };
+        assert!(run(1.2).is_ok() && matches!(run(2.5), Err(Error::BlowUp(_))), "{options}");
+    }
+}
+
+/// The gas is pulled apart at x = π until it leaves a vacuum.
+pub fn lost_positivity_is_placed(target: Target) {
+    let case = still(
+        2,
+        "equation.kind=euler; mesh.elements=[15, 2]; time.end=1e6; time.dt=1e-3; initial.u=20*tanh(8*(x - pi))*exp(-(x - pi)^2)",
+    );
+    let Err(Error::BlowUp(blow_up)) = target.case(&case).run() else { panic!("expected a blow-up") };
+    assert!(blow_up.time < 1.0 && (blow_up.centre[0] - std::f64::consts::PI).abs() < 1.5, "{blow_up}");
+    assert_mentions(&blow_up.to_string(), &["y = ", "no longer positive", "no shock capturing"]);
+}
+
+const WAVY: &str =
+    "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); time.steps=3; time.end=1e-4";
+
+pub fn the_gpu_agrees_at_every_order(target: Target) {
+    for (dimensions, order) in [(2, 1), (2, 4), (2, 6), (2, 12), (3, 1), (3, 5), (3, 7)] {
+        let options = [
+            "time.integrator=euler; scheme.points=gauss-lobatto",
+            "scheme.viscous=ldg; scheme.ldg_beta=-0.3; scheme.ldg_tau=1",
+        ][order % 2];
+        let depth =
+            if dimensions == 3 { "initial.w=sin(z + x); mesh.elements=[3, 1, 2]" } else { "mesh.elements=[7, 5]" };
+        let case = still(dimensions, &format!("{WAVY}; scheme.order={order}; {options}; {depth}"));
+        assert_below(
+            distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()),
+            1e-12,
+            case.to_toml(),
+        );
+    }
+}
+
+/// Three registers of 1.5 million points need two bindings of 128 MiB.
+pub fn fields_may_be_larger_than_a_binding(target: Target) {
+    let case = still(
+        2,
+        &format!(
+            "{WAVY}; time.steps=1; time.integrator=rk33; mesh.elements=[31, 3001]; mesh.mapping=['s', 's^1.01']; equation.viscosity=1e-5"
+        ),
+    );
+    assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 1e-12, "the solution");
+}
