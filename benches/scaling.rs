@@ -18,6 +18,7 @@ const STUDIES: &[(&str, &str)] = &[
     ("burgers", "compute.backend=cpu time.end=0.01 ensemble.runs=10000"),
     ("burgers", "compute.backend=cpu ensemble.runs=1 time.end=1e-7 time.steps=500 mesh.elements=1e5"),
     ("burgers", "compute.backend=cpu ensemble.runs=1 time.end=1e-7 time.steps=500 mesh.elements=1e6"),
+    ("taylor-green", "compute.backend=cpu mesh.elements=16 time.dt=1e-3 time.end=0.1"),
 ];
 
 /// The wall time, the stepping time and the peak memory in MB.

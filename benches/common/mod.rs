@@ -19,3 +19,13 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }
+
+/// Of a case of `configs/` with these settings, which are parted by spaces.
+pub fn ns_per_point_stage(case: &str, settings: &str, threads: usize) -> Result<f64> {
+    let (scratch, threads, mut command) = (tempfile::tempdir()?, threads.to_string(), gjfr());
+    command.args(["run", &format!("configs/{case}.toml"), "--threads", &threads, "--out"]).arg(scratch.path());
+    command.args(settings.split_whitespace().flat_map(|setting| ["--set", setting]));
+    output(command.env("LP_NUM_THREADS", &threads))?;
+    let summary: serde_json::Value = serde_json::from_slice(&std::fs::read(scratch.path().join("summary.json"))?)?;
+    summary["ns_per_point_stage"].as_f64().context("summary.json has no time")
+}
