@@ -1,4 +1,4 @@
-//! Pointwise physics. Each function is the twin of a file in `shaders/flux`.
+//! Pointwise physics. Each function is the twin of a file in `shaders/scalar/flux`.
 //!
 //! The state is v = u − ū, and `minus` and `plus` are its values to the left and to the right of a face.
 
