@@ -20,6 +20,11 @@ impl Boxed {
         self.axes.iter().map(|axis| axis.elements).product()
     }
 
+    /// Elements that share a place along the last axis.
+    pub fn layer(&self) -> usize {
+        self.axes.iter().rev().skip(1).map(|axis| axis.elements).product()
+    }
+
     pub fn volume(&self) -> f64 {
         self.axes.iter().map(Mesh::length).product()
     }

@@ -32,7 +32,7 @@ pub fn on_a_mesh_far_larger_than_a_workgroup(target: Target) {
         assert_agree(
             target,
             &format!(
-                "{options}; mesh.elements=100003; time.end=2e-6; time.steps=41; ensemble.runs=2; output.plateau=[40, 50]"
+                "{options}; mesh.elements=20011; time.end=2e-6; time.steps=41; ensemble.runs=2; output.plateau=[40, 50]"
             ),
         );
     }

@@ -30,16 +30,17 @@ fn assert_follows(results: &Results, ours: &str, file: &str, theirs: &str, skip:
 }
 
 pub fn the_vortex_matches_pyfr(target: Target) {
-    let results = target.run(&changed(VORTEX, ""));
-    assert_eq!(column(&results, "mass").len(), 21);
+    // A software GPU is slow enough to go the whole way in one precision only.
+    let end = if (target.backend, target.precision) == ("gpu", "f64") { 2 } else { 20 };
+    let results = target.run(&changed(VORTEX, &format!("time.end={end}")));
+    assert_eq!(column(&results, "mass").len(), end + 1);
     assert_follows(&results, "mass", "vortex.csv", "mass", 0, target.tolerance(1e-13, 5e-6));
     assert_follows(&results, "l2_error", "vortex.csv", "l2_density_error", 1, target.tolerance(1e-6, 1e-2));
 }
 
-/// A software GPU would take a minute to t = 2.
+/// The start alone, since a software GPU would take ten minutes to the end. The CPU goes there in `tests/cli`.
 pub fn taylor_green_matches_pyfr(target: Target) {
-    let results =
-        target.run(&changed(TAYLOR_GREEN, if target.backend == "cpu" { "time.end=2" } else { "time.end=0.25" }));
+    let results = target.run(&changed(TAYLOR_GREEN, "time.end=0.25"));
     for name in ["kinetic_energy", "enstrophy"] {
         assert_follows(&results, name, "taylor-green-8.csv", name, 0, 1e-7);
     }
@@ -190,6 +191,17 @@ pub fn the_gpu_agrees_at_every_order(target: Target) {
             1e-12,
             case.to_toml(),
         );
+    }
+}
+
+/// Meshes of many layers, which the CPU sweeps with several passes at once.
+pub fn the_gpu_agrees_on_long_meshes(target: Target) {
+    for (dimensions, settings) in [
+        (2, "mesh.elements=[13, 101]; equation.kind=euler; time.integrator=rk44"),
+        (3, "mesh.elements=[3, 2, 67]; initial.w=sin(z + x)"),
+    ] {
+        let case = still(dimensions, &format!("{WAVY}; {settings}"));
+        assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 1e-12, settings);
     }
 }
 

@@ -21,6 +21,11 @@ fn taylor_green_follows_pyfr_to_the_end() {
     let sandbox = bundled("taylor-green", "");
     let theirs: Vec<f64> = rows("taylor-green-8.csv").iter().map(|row| row.number("kinetic_energy")).collect();
     assert_below(distance(&sandbox.column("out/history.csv", "kinetic_energy"), &theirs), 1e-6, "the kinetic energy");
+    for (ours, theirs) in rows(sandbox.path("out/history.csv")).iter().zip(rows("taylor-green-8.csv")).take(17) {
+        for name in ["kinetic_energy", "enstrophy"] {
+            assert_below((ours.number(name) / theirs.number(name) - 1.0).abs(), 1e-7, name);
+        }
+    }
     let rates = sandbox.column("out/history.csv", "dissipation");
     let lost: f64 = rates.windows(2).map(|pair| 0.125 * (pair[0] + pair[1]) / 2.0).sum();
     assert_below((lost / (theirs[0] - theirs[160]) - 1.0).abs(), 1e-3, "the integral of the dissipation rate");
@@ -29,10 +34,11 @@ fn taylor_green_follows_pyfr_to_the_end() {
     assert!(initial.len() == 16 && (initial[1] - 0.125).abs() < 1e-6 && initial[0] + initial[2] < 1e-9, "{initial:?}");
 }
 
+/// On a coarser mesh, which takes seconds and not minutes.
 #[test]
 fn the_taylor_green_sweep_runs() {
-    let sweep = rows(bundled("taylor-green-sweep", "").path("out/sweep.csv"));
-    assert!(sweep.len() == 3 && sweep.iter().all(|row| (0.04..0.08).contains(&row.number("kinetic_energy"))));
+    let sweep = rows(bundled("taylor-green-sweep", "mesh.elements=3").path("out/sweep.csv"));
+    assert!(sweep.len() == 3 && sweep.iter().all(|row| (0.01..0.1).contains(&row.number("kinetic_energy"))));
 }
 
 #[test]

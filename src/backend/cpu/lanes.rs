@@ -1,4 +1,4 @@
-//! Vectors whose lanes are neighbouring elements, and aligned memory for them.
+//! Vectors whose lanes are neighbouring elements.
 //!
 //! Kernel code is `#[inline(always)]` throughout: only what is inlined into the dispatched function is compiled for
 //! the instruction set chosen at run time.
@@ -6,14 +6,11 @@
 use crate::backend::real::Real;
 use crate::error::{Error, Result};
 use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloatElement, SimdMask};
-use std::ops::{Deref, DerefMut, Range};
 
 pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
 
 /// The most lanes that any instruction set has.
 pub(super) const MAX_LANES: usize = 16;
-
-const CACHE_LINE: usize = 64;
 
 /// Runs `$body` with `$simd` as the token of `$level`'s instruction set.
 ///
@@ -135,58 +132,4 @@ pub(super) fn from_right<S: Simd, V: SimdBase<S>>(values: V, after: V) -> V {
 #[inline(always)]
 pub(super) fn with_lane<S: Simd, V: SimdBase<S>>(values: V, lane: usize, other: V) -> V {
     V::Mask::from_bitmask(values.token(), 1 << lane).select(other, values)
-}
-
-/// Hands out pieces of one allocation, each starting on a cache line.
-pub(super) struct Arena<'a, T>(&'a mut [T]);
-
-impl<'a, T> Arena<'a, T> {
-    /// What to allocate for `pieces` pieces of `total` values in all.
-    pub fn room(total: usize, pieces: usize) -> usize {
-        total + pieces * CACHE_LINE / size_of::<T>()
-    }
-
-    pub fn new(memory: &'a mut [T]) -> Self {
-        Self(memory)
-    }
-
-    pub fn take(&mut self, length: usize) -> &'a mut [T] {
-        let memory = std::mem::take(&mut self.0);
-        let skip = to_next_line(memory);
-        let (piece, rest) = memory[skip..].split_at_mut(length);
-        self.0 = rest;
-        piece
-    }
-}
-
-/// The values before the first that starts a cache line.
-fn to_next_line<T>(memory: &[T]) -> usize {
-    memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>()
-}
-
-/// Zeroed values that start on a cache line.
-pub(super) struct Aligned<T> {
-    memory: Vec<T>,
-    used: Range<usize>,
-}
-
-impl<T: Real> Aligned<T> {
-    pub fn new(length: usize) -> Self {
-        let memory = vec![T::default(); Arena::<T>::room(length, 1)];
-        Self { used: to_next_line(&memory)..to_next_line(&memory) + length, memory }
-    }
-}
-
-impl<T> Deref for Aligned<T> {
-    type Target = [T];
-
-    fn deref(&self) -> &[T] {
-        &self.memory[self.used.clone()]
-    }
-}
-
-impl<T> DerefMut for Aligned<T> {
-    fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.memory[self.used.clone()]
-    }
 }

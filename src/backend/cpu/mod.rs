@@ -6,6 +6,7 @@
 #[macro_use]
 mod lanes;
 mod gas;
+mod memory;
 mod scalar;
 
 use super::real::Real;
@@ -14,6 +15,7 @@ use crate::error::Result;
 use crate::problem::Problem;
 use fearless_simd::Level;
 use gas::GasMember;
+use memory::Pages;
 use rayon::prelude::*;
 use scalar::ScalarMember;
 use std::ops::ControlFlow;
@@ -72,11 +74,11 @@ trait Member<T>: Send {
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
-struct Workspaces<T>(Vec<Mutex<Vec<T>>>);
+struct Workspaces<T>(Vec<Mutex<Pages<T>>>);
 
 impl<T> Workspaces<T> {
     /// It must be let go before any more work is handed to rayon.
-    fn own(&self) -> MutexGuard<'_, Vec<T>> {
+    fn own(&self) -> MutexGuard<'_, Pages<T>> {
         self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -102,7 +104,7 @@ impl<'a, T: Real> CpuBatch<'a, T> {
         };
         let members: Vec<_> = jobs.into_iter().map(load).collect();
         let room = members.iter().map(|(member, _)| member.room()).max().unwrap_or(0);
-        Self { members, workspaces: Workspaces((0..threads).map(|_| Mutex::new(vec![T::default(); room])).collect()) }
+        Self { members, workspaces: Workspaces((0..threads).map(|_| Mutex::new(Pages::new(room))).collect()) }
     }
 }
 

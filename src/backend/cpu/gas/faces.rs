@@ -3,37 +3,66 @@
 use crate::backend::cpu::lanes::{Lanes, load, store};
 use crate::backend::real::Real;
 use fearless_simd::{Select, Simd, SimdBase, SimdMask};
+use std::ops::Range;
 
-/// A shifted view of the face array that is right for some lanes. On a box, a face has at most four.
+/// All or part of a face array, indexed as the whole is.
+#[derive(Clone, Copy)]
+pub(super) struct Faces<'a, T> {
+    pub first: usize,
+    pub values: &'a [T],
+}
+
+impl<'a, T> Faces<'a, T> {
+    #[inline(always)]
+    pub fn view(self, start: usize, length: usize) -> &'a [T] {
+        &self.values[start - self.first..][..length]
+    }
+}
+
+/// A shifted view of the face array that is right for some lanes.
 #[derive(Clone, Copy)]
 struct Source {
     start: usize,
     lanes: u64,
 }
 
-/// For one face of one block.
-pub(super) struct Across(Vec<Source>);
+/// The sources of all faces, in one list that a sweep reads from end to end.
+#[derive(Default)]
+pub(super) struct Neighbours {
+    sources: Vec<Source>,
+    faces: Vec<Range<usize>>,
+}
 
-impl Across {
-    /// `start_of` gives, for each lane, the index of its neighbour's first value on the shared face. The array has a
-    /// vector of padding at both ends, which the views may reach into.
-    pub fn new(start_of: impl Iterator<Item = usize>) -> Self {
-        let mut sources: Vec<Source> = Vec::new();
+impl Neighbours {
+    /// Adds a face. `start_of` gives, for each lane, the index of its neighbour's first value on the shared face. The
+    /// array has a vector of padding at both ends, which the views may reach into.
+    pub fn push(&mut self, start_of: impl Iterator<Item = usize>) {
+        let first = self.sources.len();
         for (lane, start) in start_of.enumerate() {
-            match sources.iter_mut().find(|source| source.start == start - lane) {
+            match self.sources[first..].iter_mut().find(|source| source.start == start - lane) {
                 Some(source) => source.lanes |= 1 << lane,
-                None => sources.push(Source { start: start - lane, lanes: 1 << lane }),
+                None => self.sources.push(Source { start: start - lane, lanes: 1 << lane }),
             }
         }
-        Self(sources)
+        self.faces.push(first..self.sources.len());
     }
 
+    #[inline(always)]
+    pub fn across(&self, face: usize) -> Across<'_> {
+        Across(&self.sources[self.faces[face].clone()])
+    }
+}
+
+/// For one face of one block.
+pub(super) struct Across<'a>(&'a [Source]);
+
+impl Across<'_> {
     /// As many of the neighbours' values as `scratch` holds, in place if they lie side by side.
     #[inline(always)]
-    pub fn values<'a, S: Simd, T: Real>(&self, simd: S, faces: &'a [T], scratch: &'a mut [T]) -> &'a [T] {
+    pub fn values<'a, S: Simd, T: Real>(&self, simd: S, faces: Faces<'a, T>, scratch: &'a mut [T]) -> &'a [T] {
         let (lanes, length) = (Lanes::<S, T>::LEN, scratch.len());
-        let view = |source: &Source| &faces[source.start..][..length];
-        let [first, second, others @ ..] = &self.0[..] else { return view(&self.0[0]) };
+        let view = |source: &Source| faces.view(source.start, length);
+        let [first, second, others @ ..] = self.0 else { return view(&self.0[0]) };
         let mask = <Lanes<S, T> as SimdBase<S>>::Mask::from_bitmask(simd, second.lanes);
         for (target, first, second) in itertools::izip!(
             scratch.chunks_exact_mut(lanes),

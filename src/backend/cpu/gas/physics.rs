@@ -15,12 +15,49 @@ pub(super) struct State<V, const D: usize> {
 impl<V: Copy, const D: usize> State<V, D> {
     /// Combines two states variable by variable.
     #[inline(always)]
-    pub fn with(mut self, other: Self, combine: impl Fn(V, V) -> V) -> Self {
+    fn with(mut self, other: Self, combine: impl Fn(V, V) -> V) -> Self {
         (self.mass, self.energy) = (combine(self.mass, other.mass), combine(self.energy, other.energy));
         for i in 0..D {
             self.momentum[i] = combine(self.momentum[i], other.momentum[i]);
         }
         self
+    }
+
+    /// `self` + `weight` × `other`.
+    #[inline(always)]
+    pub fn plus<S: Simd>(self, other: Self, weight: V::Element) -> Self
+    where
+        V: SimdFloat<S>,
+    {
+        self.with(
+            other,
+            #[inline(always)]
+            |a, b| b.mul_add(weight, a),
+        )
+    }
+
+    #[inline(always)]
+    pub fn minus<S: Simd>(self, other: Self) -> Self
+    where
+        V: SimdFloat<S>,
+    {
+        self.with(
+            other,
+            #[inline(always)]
+            |a, b| a - b,
+        )
+    }
+
+    #[inline(always)]
+    pub fn times<S: Simd>(self, weight: V::Element) -> Self
+    where
+        V: SimdFloat<S>,
+    {
+        self.with(
+            self,
+            #[inline(always)]
+            |a, _| a * weight,
+        )
     }
 }
 
@@ -118,17 +155,9 @@ impl<T: Real> Fluid<T> {
     ) -> State<V, D> {
         let sound = ((minus.pressure + plus.pressure) * self.gamma / (minus.state.mass + plus.state.mass)).sqrt();
         let speed = (minus.velocity[0] + plus.velocity[0]).abs().mul_add(T::of(0.5), sound);
-        let sum = inviscid_flux(minus, 0).with(
-            inviscid_flux(plus, 0),
-            #[inline(always)]
-            |a, b| a + b,
-        );
+        let sum = inviscid_flux(minus, 0).plus(inviscid_flux(plus, 0), T::of(1.0));
         sum.with(
-            minus.state.with(
-                plus.state,
-                #[inline(always)]
-                |a, b| a - b,
-            ),
+            minus.state.minus(plus.state),
             #[inline(always)]
             |sum, jump| speed.mul_add(jump, sum) * T::of(0.5),
         )
@@ -167,11 +196,7 @@ impl<T: Real> Fluid<T> {
         }
         let crossing = from_left.select(left.min(zero), right.max(zero));
         inviscid_flux(&side, 0).with(
-            star.with(
-                side.state,
-                #[inline(always)]
-                |a, b| a - b,
-            ),
+            star.minus(side.state),
             #[inline(always)]
             |flux, jump| crossing.mul_add(jump, flux),
         )

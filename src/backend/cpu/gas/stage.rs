@@ -3,75 +3,20 @@
 //! Blocks meet only through two arrays of face values. `traces` holds each side's solution. `shares` holds each side's
 //! share of the common flux: its weighted viscous flux and, at a lower face, all of the inviscid one. Both sides add the
 //! same two shares, so what leaves one element enters the next to the last bit.
+//!
+//! Each loop also prefetches a part of the next block, so that memory and arithmetic are busy at once.
 
 use super::Kernel;
+use super::block::Block;
+use super::faces::Faces;
+use super::fields::Fields;
 use super::lines::Derivative;
-use super::physics::{State, inviscid_flux, physical_lanes};
-use crate::backend::cpu::lanes::{Arena, Lanes, load, splat, store};
+use super::physics::{inviscid_flux, physical_lanes};
+use crate::backend::cpu::lanes::{Lanes, load, store};
+use crate::backend::cpu::memory::{Ahead, Arena};
 use crate::backend::real::Real;
-use crate::scheme::Stage;
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 use itertools::izip;
-
-/// A block's registers, each of all variables, and its part of one face array.
-pub(super) struct Block<'a, T> {
-    pub index: usize,
-    pub solution: &'a mut [T],
-    /// The integrator's running sum of divergences.
-    pub sum: &'a mut [T],
-    /// The solution at the start of the step; empty unless the integrator is anchored.
-    pub anchor: &'a mut [T],
-    /// By axis, side, variable and point.
-    pub faces: &'a mut [T],
-}
-
-/// Variables that lie `length` values apart, read with the axes turned so that `first` comes first.
-#[derive(Clone, Copy)]
-struct Fields {
-    length: usize,
-    first: usize,
-}
-
-impl Fields {
-    #[inline(always)]
-    fn axis<const D: usize>(self, turned: usize) -> usize {
-        (self.first + turned) % D
-    }
-
-    #[inline(always)]
-    fn load<S: Simd, T: Real, const D: usize>(self, simd: S, values: &[T], at: usize) -> State<Lanes<S, T>, D> {
-        let mass = load(simd, &values[at..]);
-        let mut momentum = [mass; D];
-        for (i, component) in momentum.iter_mut().enumerate() {
-            *component = load(simd, &values[(1 + self.axis::<D>(i)) * self.length + at..]);
-        }
-        State { mass, momentum, energy: load(simd, &values[(D + 1) * self.length + at..]) }
-    }
-
-    /// A state for each axis, one after the other.
-    #[inline(always)]
-    fn load_gradient<S: Simd, T: Real, const D: usize>(
-        self,
-        simd: S,
-        values: &[T],
-        at: usize,
-    ) -> [State<Lanes<S, T>, D>; D] {
-        let mut gradient = [self.load(simd, values, self.axis::<D>(0) * (D + 2) * self.length + at); D];
-        for (i, derivative) in gradient.iter_mut().enumerate().skip(1) {
-            *derivative = self.load(simd, values, self.axis::<D>(i) * (D + 2) * self.length + at);
-        }
-        gradient
-    }
-
-    #[inline(always)]
-    fn store<S: Simd, T: Real, const D: usize>(self, values: &mut [T], at: usize, state: State<Lanes<S, T>, D>) {
-        store::<S, T>(&mut values[at..], state.mass);
-        for i in 0..D {
-            store::<S, T>(&mut values[(1 + self.axis::<D>(i)) * self.length + at..], state.momentum[i]);
-        }
-        store::<S, T>(&mut values[(D + 1) * self.length + at..], state.energy);
-    }
-}
 
 /// `target` ← `weights`\[0\] × `first` + `weights`\[1\] × `second`.
 #[inline(always)]
@@ -84,46 +29,41 @@ fn blend<S: Simd, T: Real>(simd: S, weights: [T; 2], first: &[T], second: &[T], 
     }
 }
 
-/// Reads `traces`. Writes the block's shares, and leaves the divergence of its discontinuous flux for [`update`]: in
-/// the place of the solution if the integrator is anchored, and otherwise added to the sum.
+/// Reads `traces`, and writes the block's shares. In a viscous flow the gradients are at hand only here, so it also
+/// leaves the divergence of the discontinuous flux for [`update`].
 #[inline(always)]
 pub(super) fn fluxes<S: Simd, T: Real, const D: usize>(
     simd: S,
     kernel: &Kernel<T>,
     stage: usize,
-    block: Block<'_, T>,
-    traces: &[T],
+    mut block: Block<'_, T>,
+    traces: Faces<'_, T>,
     scratch: &mut [T],
 ) {
     let Kernel { lines, fluid, .. } = kernel;
-    let (lanes, field, face_field, face) = (Lanes::<S, T>::LEN, kernel.field(), kernel.face_field(), kernel.face());
-    let (register, own) = (block.solution.len(), &traces[kernel.face_start(block.index, 0, 0)..][..2 * D * face]);
+    let (lanes, face_field, face, register) =
+        (Lanes::<S, T>::LEN, kernel.face_field(), kernel.face(), kernel.register());
+    let own = traces.view(kernel.face_start(block.index, 0, 0), 2 * D * face);
+    let (next_traces, next_shares) = (Ahead::of(own, own.len()), Ahead::of(block.faces, own.len()));
+    let next_registers = Ahead::of(block.solution, kernel.registers() * register);
     let mut arena = Arena::new(scratch);
-    let [vectors, outside, common, face_gradients] =
-        [D * register, face, 2 * face, 2 * D * face].map(|length| arena.take(length));
+    let [outside, common, vectors, face_gradients] =
+        [face, 2 * face, D * register, 2 * D * face].map(|length| arena.take(length));
     let weights = [T::of(0.5) - kernel.bias, T::of(0.5) + kernel.bias];
 
-    for (axis, own, shares, gradient) in izip!(
-        0..D,
-        own.chunks_exact(2 * face),
-        block.faces.chunks_exact_mut(2 * face),
-        vectors.chunks_exact_mut(register)
-    ) {
+    for (axis, own, shares) in izip!(0..D, own.chunks_exact(2 * face), block.faces.chunks_exact_mut(2 * face)) {
         let (fields, (own_lower, own_upper)) = (Fields { length: face_field, first: axis }, own.split_at(face));
         let below = kernel.across(block.index, axis, 0).values(simd, traces, outside);
         for at in (0..face_field / lanes).map(|point| point * lanes) {
+            for offset in (0..D + 2).map(|variable| 2 * axis * face + variable * face_field + at) {
+                next_traces.fetch(offset);
+                next_traces.fetch(offset + face);
+                next_shares.fetch(offset);
+            }
             let (minus, plus) = (fields.load::<S, T, D>(simd, below, at), fields.load(simd, own_lower, at));
             let mut flux = fluid.riemann(&fluid.point(minus), &fluid.point(plus));
             if kernel.is_viscous {
-                flux = flux.with(
-                    minus.with(
-                        plus,
-                        #[inline(always)]
-                        |a, b| a - b,
-                    ),
-                    #[inline(always)]
-                    |flux, jump| jump.mul_add(kernel.penalty, flux),
-                );
+                flux = flux.plus(minus.minus(plus), kernel.penalty);
             }
             fields.store::<S, T, D>(shares, at, flux);
         }
@@ -136,16 +76,18 @@ pub(super) fn fluxes<S: Simd, T: Real, const D: usize>(
                 common: Some([lower, upper]),
                 metric: kernel.metric(simd, block.index, axis),
                 keep: None,
+                ahead: Some(next_shares.skip((2 * axis + 1) * face)),
             };
-            lines.differentiate(simd, kernel.stride(axis), derivative, gradient);
+            lines.differentiate(simd, axis, derivative, &mut vectors[axis * register..][..register]);
         }
     }
+    if !kernel.is_viscous {
+        return;
+    }
 
-    for (axis, own, shares) in
-        izip!(0..D, own.chunks_exact(2 * face), block.faces.chunks_exact_mut(2 * face)).filter(|_| kernel.is_viscous)
-    {
+    for (axis, own, shares) in izip!(0..D, own.chunks_exact(2 * face), block.faces.chunks_exact_mut(2 * face)) {
         let fields = Fields { length: face_field, first: axis };
-        lines.interpolate_to_ends(simd, kernel.stride(axis), vectors, face_gradients);
+        lines.interpolate_to_ends(simd, axis, vectors, face_gradients.split_at_mut(D * face).into(), None);
         for (side, own, shares, gradients) in
             izip!(0..2, own.chunks_exact(face), shares.chunks_exact_mut(face), face_gradients.chunks_exact(D * face))
         {
@@ -153,121 +95,105 @@ pub(super) fn fluxes<S: Simd, T: Real, const D: usize>(
                 let point = fluid.point(fields.load::<S, T, D>(simd, own, at));
                 let viscous = fluid.viscous_flux(&point, &fields.load_gradient(simd, gradients, at))[0];
                 let share = match side {
-                    0 => viscous.with(
-                        fields.load(simd, shares, at),
-                        #[inline(always)]
-                        |viscous, inviscid| viscous.mul_add(weights[0], inviscid),
-                    ),
-                    _ => viscous.with(
-                        viscous,
-                        #[inline(always)]
-                        |viscous, _| viscous * weights[1],
-                    ),
+                    0 => fields.load(simd, shares, at).plus(viscous, weights[0]),
+                    _ => viscous.times(weights[1]),
                 };
                 fields.store::<S, T, D>(shares, at, share);
             }
         }
     }
 
-    // The flux along each axis takes the place of the derivative along it.
-    let fields = Fields { length: field, first: 0 };
-    for at in (0..field / lanes).map(|point| point * lanes) {
-        let point = fluid.point(fields.load::<S, T, D>(simd, block.solution, at));
+    point_fluxes::<S, T, D, true>(simd, kernel, block.solution, vectors, next_registers);
+    let index = block.index;
+    let (target, keep) = block.begin_divergence(kernel, stage);
+    for (axis, flux) in vectors.chunks_exact(register).enumerate() {
+        let derivative = Derivative {
+            values: Some(flux),
+            common: None,
+            metric: kernel.metric(simd, index, axis),
+            keep: if axis == 0 { keep } else { Some(T::of(1.0)) },
+            ahead: None,
+        };
+        lines.differentiate(simd, axis, derivative, target);
+    }
+}
+
+/// The flux along each axis takes the place in `vectors` of the derivative along it.
+#[inline(always)]
+fn point_fluxes<S: Simd, T: Real, const D: usize, const VISCOUS: bool>(
+    simd: S,
+    kernel: &Kernel<T>,
+    solution: &[T],
+    vectors: &mut [T],
+    ahead: Ahead<T>,
+) {
+    let (lanes, fields) = (Lanes::<S, T>::LEN, Fields { length: kernel.field(), first: 0 });
+    for at in (0..fields.length / lanes).map(|point| point * lanes) {
+        (0..D + 2).for_each(|variable| ahead.fetch(variable * fields.length + at));
+        let point = kernel.fluid.point(fields.load::<S, T, D>(simd, solution, at));
         let mut flux = [inviscid_flux(&point, 0); D];
         for (axis, flux) in flux.iter_mut().enumerate().skip(1) {
             *flux = inviscid_flux(&point, axis);
         }
-        if kernel.is_viscous {
-            let viscous = fluid.viscous_flux(&point, &fields.load_gradient(simd, vectors, at));
+        if VISCOUS {
+            let viscous = kernel.fluid.viscous_flux(&point, &fields.load_gradient(simd, vectors, at));
             for axis in 0..D {
-                flux[axis] = flux[axis].with(
-                    viscous[axis],
-                    #[inline(always)]
-                    |a, b| a + b,
-                );
+                flux[axis] = flux[axis].plus(viscous[axis], T::of(1.0));
             }
         }
         for (axis, &flux) in flux.iter().enumerate() {
-            fields.store::<S, T, D>(vectors, axis * register + at, flux);
+            fields.store::<S, T, D>(vectors, axis * solution.len() + at, flux);
         }
-    }
-
-    let anchored = kernel.integrator.is_anchored();
-    if anchored && stage == 0 {
-        block.anchor.copy_from_slice(block.solution);
-    }
-    let (target, keep) = if anchored {
-        (block.solution, None)
-    } else {
-        (block.sum, Some(T::of(kernel.integrator.stages()[stage].keep)))
-    };
-    for (axis, flux) in vectors.chunks_exact(register).enumerate() {
-        let keep = if axis == 0 { keep } else { Some(T::of(1.0)) };
-        let derivative =
-            Derivative { values: Some(flux), common: None, metric: kernel.metric(simd, block.index, axis), keep };
-        lines.differentiate(simd, kernel.stride(axis), derivative, target);
     }
 }
 
-/// Reads `shares`. Adds the correction, takes the stage and writes the block's traces. Returns the first lane that is
-/// no longer physical, if any.
+/// Reads `shares`. Completes the divergence, takes the stage and writes the block's traces. Returns the first lane that
+/// is no longer physical, if any.
 #[inline(always)]
 pub(super) fn update<S: Simd, T: Real, const D: usize>(
     simd: S,
     kernel: &Kernel<T>,
-    (stage, dt): (&Stage, f64),
-    block: Block<'_, T>,
-    shares: &[T],
+    (stage, dt): (usize, f64),
+    mut block: Block<'_, T>,
+    shares: Faces<'_, T>,
     scratch: &mut [T],
 ) -> Option<usize> {
-    let (lanes, face, anchored) = (Lanes::<S, T>::LEN, kernel.face(), kernel.integrator.is_anchored());
+    let (lanes, face, register, one) = (Lanes::<S, T>::LEN, kernel.face(), kernel.register(), T::of(1.0));
+    let own = shares.view(kernel.face_start(block.index, 0, 0), 2 * D * face);
+    let next_registers = Ahead::of(block.solution, kernel.registers() * register);
     let mut arena = Arena::new(scratch);
-    let [outside, lower, upper] = [face; 3].map(|length| arena.take(length));
-    for (axis, own) in shares[kernel.face_start(block.index, 0, 0)..][..2 * D * face].chunks_exact(2 * face).enumerate()
-    {
-        let ((own_lower, own_upper), one) = (own.split_at(face), T::of(1.0));
+    let [outside, lower, upper, vectors] = [face, face, face, D * register].map(|length| arena.take(length));
+    let index = block.index;
+    let (target, keep) = if kernel.is_viscous {
+        (block.divergence(), Some(one))
+    } else {
+        point_fluxes::<S, T, D, false>(simd, kernel, block.solution, vectors, next_registers);
+        block.begin_divergence(kernel, stage)
+    };
+    for (axis, own, flux) in izip!(0..D, own.chunks_exact(2 * face), vectors.chunks_exact(register)) {
+        let (own_lower, own_upper) = own.split_at(face);
         let common = if kernel.is_viscous {
-            blend(simd, [one; 2], own_lower, kernel.across(block.index, axis, 0).values(simd, shares, outside), lower);
-            blend(simd, [one; 2], own_upper, kernel.across(block.index, axis, 1).values(simd, shares, outside), upper);
+            blend(simd, [one; 2], own_lower, kernel.across(index, axis, 0).values(simd, shares, outside), lower);
+            blend(simd, [one; 2], own_upper, kernel.across(index, axis, 1).values(simd, shares, outside), upper);
             [&*lower, &*upper]
         } else {
-            [own_lower, kernel.across(block.index, axis, 1).values(simd, shares, outside)]
+            [own_lower, kernel.across(index, axis, 1).values(simd, shares, outside)]
         };
         let derivative = Derivative {
-            values: None,
+            values: (!kernel.is_viscous).then_some(flux),
             common: Some(common),
-            metric: kernel.metric(simd, block.index, axis),
-            keep: Some(one),
+            metric: kernel.metric(simd, index, axis),
+            keep: if axis == 0 { keep } else { Some(one) },
+            ahead: Some(next_registers.skip((axis + usize::from(!kernel.is_viscous)) * register)),
         };
-        kernel.lines.differentiate(
-            simd,
-            kernel.stride(axis),
-            derivative,
-            if anchored { block.solution } else { block.sum },
-        );
+        kernel.lines.differentiate(simd, axis, derivative, target);
     }
 
-    let [keep, weight, from_sum, from_rate] = stage.for_step(dt).map(T::of);
-    if anchored {
-        for (solution, sum, anchor) in izip!(
-            block.solution.chunks_exact_mut(lanes),
-            block.sum.chunks_exact_mut(lanes),
-            block.anchor.chunks_exact(lanes)
-        ) {
-            let divergence = load(simd, solution);
-            let total = load(simd, sum).mul_add(keep, divergence * weight);
-            store::<S, T>(sum, total);
-            store::<S, T>(solution, total.mul_add(from_sum, divergence * from_rate) + load(simd, anchor));
-        }
-    } else {
-        for (solution, sum) in block.solution.chunks_exact_mut(lanes).zip(block.sum.chunks_exact(lanes)) {
-            store::<S, T>(solution, load(simd, sum).mul_add(splat(simd, from_sum), load(simd, solution)));
-        }
-    }
-
+    block.advance(simd, kernel.integrator.stages()[stage].for_step(dt).map(T::of));
     write_traces(simd, kernel, block.solution, block.faces);
     let (fields, mut physical) = (Fields { length: kernel.field(), first: 0 }, u64::MAX);
     for at in (0..fields.length / lanes).map(|point| point * lanes) {
+        (0..D + 2).for_each(|variable| Ahead::of(own, own.len()).fetch(variable * fields.length + at));
         physical &= physical_lanes(fields.load::<S, T, D>(simd, block.solution, at));
     }
     Some(physical.trailing_ones() as usize).filter(|&lane| lane < lanes)
@@ -275,7 +201,9 @@ pub(super) fn update<S: Simd, T: Real, const D: usize>(
 
 #[inline(always)]
 pub(super) fn write_traces<S: Simd, T: Real>(simd: S, kernel: &Kernel<T>, solution: &[T], traces: &mut [T]) {
-    for (axis, traces) in traces.chunks_exact_mut(2 * kernel.face()).enumerate() {
-        kernel.lines.interpolate_to_ends(simd, kernel.stride(axis), solution, traces);
+    let (face, next) = (kernel.face(), Ahead::of(traces, traces.len()));
+    for (axis, traces) in traces.chunks_exact_mut(2 * face).enumerate() {
+        let ahead = Some(next.skip(axis * solution.len())).filter(|_| 2 * axis < kernel.dimensions);
+        kernel.lines.interpolate_to_ends(simd, axis, solution, traces.split_at_mut(face).into(), ahead);
     }
 }

@@ -2,7 +2,8 @@
 
 use super::kernel::Kernel;
 use super::stage::{Beyond, Registers, stage};
-use crate::backend::cpu::lanes::{Arena, Lanes, MAX_LANES, load_block, zero};
+use crate::backend::cpu::lanes::{Lanes, MAX_LANES, load_block, zero};
+use crate::backend::cpu::memory::Arena;
 use crate::backend::real::Real;
 use fearless_simd::{Simd, SimdBase, SimdMask};
 use std::ops::Range;

@@ -52,8 +52,8 @@ struct Slab<T> {
 
 /// The elements of each slab.
 fn slabs(device: &Device, gas: &Gas, element_bytes: usize) -> Result<Vec<Range<usize>>> {
-    let layers = gas.mesh.axes[gas.dimensions() - 1].elements;
-    let layer = gas.mesh.elements() / layers;
+    let layer = gas.mesh.layer();
+    let layers = gas.mesh.elements() / layer;
     if (layer * element_bytes) as u64 > device.device.limits().max_storage_buffer_binding_size || layer >> CELL_BITS > 0
     {
         let name = &device.name;
@@ -91,7 +91,6 @@ impl<'a, T: Real> GasResident<'a, T> {
         let values: Vec<T> =
             gas.mesh.axes.iter().flat_map(|axis| (0..axis.elements).map(|i| T::of(2.0 / axis.width(i)))).collect();
         let metrics = device.filled("metrics", &values);
-        let layer = gas.mesh.elements() / gas.mesh.axes[dimensions - 1].elements;
 
         let slab = |index: usize| {
             let (elements, around) =
@@ -126,7 +125,7 @@ impl<'a, T: Real> GasResident<'a, T> {
                 elements: own,
                 elements_before,
                 elements_after,
-                first_layer: (elements.start / layer) as u32,
+                first_layer: (elements.start / gas.mesh.layer()) as u32,
                 ..Parameters::of(gas)
             };
             Slab { elements, constants, parameters, registers, report, bind_groups }

@@ -1,0 +1,100 @@
+//! Memory as the kernels want it: aligned for vectors, on huge pages if it is large, and fetched ahead of its use.
+
+use crate::backend::real::Real;
+use memmap2::MmapMut;
+use std::alloc::{Layout, handle_alloc_error};
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Range};
+
+const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
+const WORTH_A_HUGE_PAGE: usize = 64 << 10;
+
+/// Hands out pieces of one allocation, each starting on a cache line.
+pub(super) struct Arena<'a, T>(&'a mut [T]);
+
+impl<'a, T> Arena<'a, T> {
+    /// What to allocate for `pieces` pieces of `total` values in all.
+    pub fn room(total: usize, pieces: usize) -> usize {
+        total + pieces * CACHE_LINE / size_of::<T>()
+    }
+
+    pub fn new(memory: &'a mut [T]) -> Self {
+        Self(memory)
+    }
+
+    pub fn take(&mut self, length: usize) -> &'a mut [T] {
+        let memory = std::mem::take(&mut self.0);
+        let skip = to_next_line(memory);
+        let (piece, rest) = memory[skip..].split_at_mut(length);
+        self.0 = rest;
+        piece
+    }
+}
+
+/// The values before the first that starts a cache line.
+fn to_next_line<T>(memory: &[T]) -> usize {
+    memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>()
+}
+
+/// Zeroed values on pages of their own. A sweep through small pages spends up to half its time translating addresses.
+pub(super) struct Pages<T> {
+    bytes: MmapMut,
+    used: Range<usize>,
+    values: PhantomData<T>,
+}
+
+impl<T: Real> Pages<T> {
+    pub fn new(length: usize) -> Self {
+        let size = length * size_of::<T>();
+        // Only whole, aligned huge pages are granted. The slack that this takes is never touched.
+        let (page, slack) = if size >= WORTH_A_HUGE_PAGE { (HUGE_PAGE, HUGE_PAGE) } else { (CACHE_LINE, 0) };
+        let bytes = MmapMut::map_anon(size.next_multiple_of(page) + slack)
+            .unwrap_or_else(|_| handle_alloc_error(Layout::array::<T>(length).unwrap_or(Layout::new::<T>())));
+        // It is only advice, which a kernel without huge pages refuses.
+        #[cfg(target_os = "linux")]
+        bytes.advise(memmap2::Advice::HugePage).ok();
+        let start = bytes.as_ptr().addr().wrapping_neg() % page;
+        Self { bytes, used: start..start + size, values: PhantomData }
+    }
+}
+
+impl<T: Real> Deref for Pages<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.bytes[self.used.clone()])
+    }
+}
+
+impl<T: Real> DerefMut for Pages<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.bytes[self.used.clone()])
+    }
+}
+
+/// Memory that will be needed soon, for a loop to prefetch while it computes. It is never read through this.
+#[derive(Clone, Copy)]
+pub(super) struct Ahead<T>(*const T);
+
+impl<T> Ahead<T> {
+    /// What lies `offset` values from the start of `slice`, within it or not.
+    pub fn of(slice: &[T], offset: usize) -> Self {
+        Self(slice.as_ptr().wrapping_add(offset))
+    }
+
+    pub fn skip(self, count: usize) -> Self {
+        Self(self.0.wrapping_add(count))
+    }
+
+    #[inline(always)]
+    #[allow(unsafe_code, unused_variables, reason = "which of the two applies depends on the architecture")]
+    pub fn fetch(self, offset: usize) {
+        // SAFETY: a prefetch cannot fault, whatever the address, and every x86-64 processor has the instruction.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(self.skip(offset).0.cast());
+        }
+    }
+}
