@@ -48,9 +48,13 @@ impl Ranks {
         let mut bytes = absolute.map(|path| path.to_string_lossy().into_owned().into_bytes()).unwrap_or_default();
         let mut length = bytes.len() as u64;
         world.process_at_rank(0).broadcast_into(&mut length);
+        // Open MPI would take an empty vector's address for MPI_IN_PLACE.
+        if length == 0 {
+            return None;
+        }
         bytes.resize(length as usize, 0);
         world.process_at_rank(0).broadcast_into(&mut bytes[..]);
-        folder.or_else(|| (length > 0).then(|| String::from_utf8_lossy(&bytes).into_owned().into()))
+        folder.or_else(|| Some(String::from_utf8_lossy(&bytes).into_owned().into()))
     }
 
     pub fn work_together(self, interrupt: &AtomicBool, work: impl FnOnce() -> Result<Ending> + Send) -> Result<Ending> {
