@@ -34,11 +34,10 @@ fn taylor_green_follows_pyfr_to_the_end() {
     assert!(initial.len() == 16 && (initial[1] - 0.125).abs() < 1e-6 && initial[0] + initial[2] < 1e-9, "{initial:?}");
 }
 
-/// On a coarser mesh, which takes seconds and not minutes.
 #[test]
 fn the_taylor_green_sweep_runs() {
-    let sweep = rows(bundled("taylor-green-sweep", "mesh.elements=3").path("out/sweep.csv"));
-    assert!(sweep.len() == 3 && sweep.iter().all(|row| (0.01..0.1).contains(&row.number("kinetic_energy"))));
+    let sweep = rows(bundled("taylor-green-sweep", "").path("out/sweep.csv"));
+    assert!(sweep.len() == 3 && sweep.iter().all(|row| (0.04..0.08).contains(&row.number("kinetic_energy"))));
 }
 
 #[test]
