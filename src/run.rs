@@ -108,7 +108,8 @@ impl Case {
             precision: if needs_f64 { Precision::F64 } else { Precision::F32 },
             local_rank: part.local_rank,
             points: total(|experiment| experiment.problem.points() as f64),
-            work: total(Experiment::run_work),
+            cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.schedule.steps() as f64),
+            threads: rayon::current_num_threads(),
         })?;
         observer(Event::Started { backend: backend.name(), device: &backend.device(), reason: &reason });
         let progress = &mut |share| observer(Event::Progress(share));

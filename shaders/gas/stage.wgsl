@@ -71,9 +71,9 @@ fn fluxes(invocation: Invocation) {
 
     let minus = point_of(load_across(line.axis, 0u, line.foot, line.element));
     let plus = point_of(lower_end(solution));
-    var lower = riemann(minus, plus, normal) + parameters.penalty * (minus.state - plus.state);
+    var lower = riemann(minus, plus, normal);
     if VISCOUS {
-        lower += (0.5 - parameters.bias) * viscous_flux(plus, at_ends[0], normal);
+        lower += parameters.penalty * (minus.state - plus.state) + (0.5 - parameters.bias) * viscous_flux(plus, at_ends[0], normal);
         let upper = (0.5 + parameters.bias) * viscous_flux(point_of(upper_end(solution)), at_ends[1], normal);
         store_face(2u * line.axis + 1u, line.foot, line.element, upper);
     }

@@ -53,10 +53,17 @@ impl Job<'_> {
         self.state.len() / self.problem.state_length()
     }
 
-    /// Points × stages of one step of all its runs.
-    pub fn step_work(&self) -> u64 {
-        self.problem.step_work() * self.runs() as u64
+    fn step_size(&self) -> StepSize {
+        let runs = self.runs() as u64;
+        StepSize { work: runs * self.problem.step_work(), cost: runs * self.problem.step_cost() }
     }
+}
+
+/// [`Problem::step_work`] and [`Problem::step_cost`] of all of a job's runs.
+#[derive(Clone, Copy)]
+struct StepSize {
+    work: u64,
+    cost: u64,
 }
 
 /// A stretch of equal steps, and how far a job has come along it.

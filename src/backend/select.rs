@@ -5,8 +5,11 @@ use super::gpu::{self, AdapterSummary, Gpu};
 use super::{Backend, Precision};
 use crate::error::{Error, Result};
 
-/// Below this many points × stages, the CPU is done in about the time it takes to start a GPU and compile a shader.
-const WORTH_A_GPU: f64 = 2e9;
+/// With fewer seconds of work, the CPU is done in about the time it takes to start a GPU and compile a shader.
+const WORTH_A_GPU: f64 = 1.0;
+
+/// About what a thread takes for a scalar's point and stage in f64. In f32 it takes half.
+const SECONDS_PER_COST: f64 = 1e-9;
 
 /// With fewer points to work on at once, most of a GPU would stand idle however long the job is.
 const FILLS_A_GPU: f64 = 5e4;
@@ -33,8 +36,15 @@ pub(crate) struct Request<'a> {
     pub local_rank: usize,
     /// Solution points of all runs.
     pub points: f64,
-    /// Points × stages of the whole study.
-    pub work: f64,
+    /// Of all their steps; see [`Problem::step_cost`](crate::problem::Problem::step_cost).
+    pub cost: f64,
+    pub threads: usize,
+}
+
+impl Request<'_> {
+    fn seconds_on_cpu(&self) -> f64 {
+        self.cost * SECONDS_PER_COST / self.threads as f64 / if self.precision == Precision::F32 { 2.0 } else { 1.0 }
+    }
 }
 
 /// The back end, and the reason for it.
@@ -61,7 +71,7 @@ fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> 
         (BackendChoice::Cpu, Some(_)) => {
             Err(Error::Input("--device names a GPU adapter, but the back end is cpu; drop one of the two".into()))
         }
-        (BackendChoice::Auto, None) if request.work < WORTH_A_GPU || request.points < FILLS_A_GPU => {
+        (BackendChoice::Auto, None) if request.seconds_on_cpu() < WORTH_A_GPU || request.points < FILLS_A_GPU => {
             Ok((None, "the job is too small to gain from a GPU".into()))
         }
         (BackendChoice::Auto, None) => {
@@ -118,7 +128,8 @@ mod tests {
         precision: Precision::F64,
         local_rank: 0,
         points: 1e6,
-        work: 1e12,
+        cost: 1e11,
+        threads: 8,
     };
 
     fn machine() -> Vec<AdapterSummary> {
@@ -131,7 +142,9 @@ mod tests {
     fn auto_takes_hardware_only_with_the_precision_and_enough_work() {
         let single = Request { precision: Precision::F32, ..LARGE };
         assert_eq!(decide(&single, machine).unwrap().0, Some(0));
-        assert_eq!(decide(&Request { work: 1e6, ..single }, || unreachable!()).unwrap().0, None);
+        for brief in [Request { cost: 1e9, ..single }, Request { threads: 128, ..single }] {
+            assert_eq!(decide(&brief, || unreachable!()).unwrap().0, None);
+        }
         let (adapter, reason) = decide(&LARGE, machine).unwrap();
         assert!(adapter.is_none() && reason.contains("--precision f32"));
     }

@@ -69,6 +69,11 @@ impl Gas {
         PRIMITIVES[self.dimensions() - 2]
     }
 
+    /// Whether the common flux has more to it than the Riemann solver's.
+    pub fn is_viscous(&self) -> bool {
+        self.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
+    }
+
     /// μ γ / Pr, which multiplies the gradient of the internal energy.
     pub fn conductivity(&self) -> f64 {
         self.viscosity * self.gamma / self.prandtl

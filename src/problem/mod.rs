@@ -73,6 +73,13 @@ impl Problem {
         (self.points() * self.integrator().stages().len()) as u64
     }
 
+    /// About how long that takes, in the time of a scalar's point and stage.
+    pub fn step_cost(&self) -> u64 {
+        // A gas's variable costs as much along each axis, or twice that with viscosity.
+        let Self::Gas(gas) = self else { return self.step_work() };
+        self.step_work() * (gas.variables() * gas.dimensions() * (1 + usize::from(gas.is_viscous()))) as u64
+    }
+
     /// About the most bytes that a solution point takes at once.
     pub fn bytes_per_point(&self) -> f64 {
         match self {

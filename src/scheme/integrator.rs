@@ -26,7 +26,7 @@ pub enum Integrator {
 /// ```
 ///
 /// `base` is u at the start of the step for an [anchored](Integrator::is_anchored) method. For the others it is
-/// the current u, `weight` is 1 and `from_rate` is 0.
+/// the current u, `weight` is 1 and `from_rate` is 0. No stage has both a `from_sum` and a `from_rate`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
     pub keep: f64,
@@ -87,6 +87,11 @@ impl Integrator {
     /// Whether the stages need a third register, for u at the start of the step.
     pub(crate) fn is_anchored(self) -> bool {
         matches!(self, Self::Rk33 | Self::Rk44)
+    }
+
+    /// Copies of the state that the stages work on.
+    pub(crate) fn registers(self) -> usize {
+        2 + usize::from(self.is_anchored())
     }
 }
 

@@ -110,7 +110,7 @@ fn the_smallest_cases_still_get_a_report() {
 fn without_an_adapter_auto_uses_the_cpu_and_gpu_explains() {
     let sandbox = Sandbox::new();
     let run = |arguments| Ran::of(sandbox.command(arguments, "").env("WGPU_BACKEND", "noop"));
-    assert_mentions(&run("run burgers.toml").with_status(0).stderr, &["cpu back end", "no hardware GPU"]);
+    assert_mentions(&run("run burgers.toml --threads 1").with_status(0).stderr, &["cpu back end", "no hardware GPU"]);
     assert_mentions(&run("run burgers.toml --backend gpu").with_status(1).stderr, &["mesa-vulkan-drivers"]);
     assert_mentions(&run("devices").with_status(0).stdout, &["cpu: ", "no GPU adapter"]);
 }

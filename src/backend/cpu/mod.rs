@@ -10,7 +10,7 @@ mod memory;
 mod scalar;
 
 use super::real::Real;
-use super::{Backend, Batch, Job, March, Precision};
+use super::{Backend, Batch, Job, March, Precision, StepSize};
 use crate::error::Result;
 use crate::problem::Problem;
 use fearless_simd::Level;
@@ -64,9 +64,6 @@ trait Member<T>: Send {
     /// The scratch values that a thread needs for it.
     fn room(&self) -> usize;
 
-    /// About how long one step takes, in the time of a scalar's point and stage.
-    fn cost(&self) -> u64;
-
     /// Takes about `steps` steps of a march that has some left.
     fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>);
 
@@ -84,8 +81,7 @@ impl<T> Workspaces<T> {
 }
 
 struct CpuBatch<'a, T> {
-    /// Each with the points × stages of one of its steps.
-    members: Vec<(Box<dyn Member<T> + 'a>, u64)>,
+    members: Vec<(Box<dyn Member<T> + 'a>, StepSize)>,
     workspaces: Workspaces<T>,
 }
 
@@ -93,13 +89,13 @@ impl<'a, T: Real> CpuBatch<'a, T> {
     fn new(level: Level, jobs: Vec<Job<'a>>) -> Self {
         let threads = rayon::current_num_threads();
         let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
-        let load = |job: Job<'a>| -> (Box<dyn Member<T> + 'a>, u64) {
-            let step_work = job.step_work();
+        let load = |job: Job<'a>| -> (Box<dyn Member<T> + 'a>, StepSize) {
+            let size = job.step_size();
             match job.problem {
                 Problem::Scalar(scalar) => {
-                    (Box::new(ScalarMember::new(level, scalar, job.state, threads_per_run)), step_work)
+                    (Box::new(ScalarMember::new(level, scalar, job.state, threads_per_run)), size)
                 }
-                Problem::Gas(gas) => (Box::new(GasMember::new(level, gas, &job.state)), step_work),
+                Problem::Gas(gas) => (Box::new(GasMember::new(level, gas, &job.state)), size),
             }
         };
         let members: Vec<_> = jobs.into_iter().map(load).collect();
@@ -113,16 +109,16 @@ impl<T: Real> Batch for CpuBatch<'_, T> {
         let Self { members, workspaces } = self;
         loop {
             let active = members.iter().zip(&*marches).filter(|(_, march)| march.remaining() > 0);
-            let cost: u64 = active.map(|((member, _), _)| member.cost()).sum();
+            let cost: u64 = active.map(|((_, size), _)| size.cost).sum();
             if cost == 0 {
                 return Ok(());
             }
             let steps = (ROUND_COST * workspaces.0.len() as u64 / cost).max(1);
             let active = members.par_iter_mut().zip(&mut *marches).filter(|(_, march)| march.remaining() > 0);
-            let works = active.map(|((member, step_work), march)| {
+            let works = active.map(|((member, size), march)| {
                 let before = march.done;
                 member.round(march, steps, workspaces);
-                (march.done - before) * *step_work
+                (march.done - before) * size.work
             });
             if watch(works.sum()).is_break() {
                 return Ok(());

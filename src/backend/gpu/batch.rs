@@ -6,7 +6,7 @@ use super::gas::GasResident;
 use super::resident::Resident;
 use super::scalar::ScalarResident;
 use crate::backend::real::Real;
-use crate::backend::{Batch, Job, March};
+use crate::backend::{Batch, Job, March, StepSize};
 use crate::error::Result;
 use crate::problem::Problem;
 use std::collections::VecDeque;
@@ -26,8 +26,7 @@ const IN_FLIGHT: usize = 2;
 
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
-    /// Each with the points × stages of one of its steps.
-    residents: Vec<(Box<dyn Resident + 'a>, u64)>,
+    residents: Vec<(Box<dyn Resident + 'a>, StepSize)>,
     /// Of a submission.
     cost: f64,
 }
@@ -42,12 +41,12 @@ struct Submission {
 
 impl<'a> GpuBatch<'a> {
     pub fn load<T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
-        let load = |job: Job<'a>| -> Result<(Box<dyn Resident + 'a>, u64)> {
+        let load = |job: Job<'a>| -> Result<(Box<dyn Resident + 'a>, StepSize)> {
             Ok(match job.problem {
                 Problem::Scalar(scalar) => {
-                    (Box::new(ScalarResident::<T>::load(gpu, scalar, &job.state)?), job.step_work())
+                    (Box::new(ScalarResident::<T>::load(gpu, scalar, &job.state)?), job.step_size())
                 }
-                Problem::Gas(gas) => (Box::new(GasResident::<T>::load(gpu, gas, &job.state)?), job.step_work()),
+                Problem::Gas(gas) => (Box::new(GasResident::<T>::load(gpu, gas, &job.state)?), job.step_size()),
             })
         };
         let mut batch = Self { gpu, residents: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
@@ -64,18 +63,18 @@ impl<'a> GpuBatch<'a> {
         if active.is_empty() {
             return Ok(None);
         }
-        let step_cost: u64 = active.iter().map(|&job| self.residents[job].0.cost()).sum();
+        let step_cost: u64 = active.iter().map(|&job| self.residents[job].1.cost).sum();
         let wanted = (self.cost as u64 / step_cost).clamp(1, MAX_STEPS);
 
         let mut encoder = device.device.create_command_encoder(&Default::default());
         let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
         for &job in &active {
-            let ((resident, step_work), march) = (&self.residents[job], &mut marches[job]);
+            let ((resident, size), march) = (&self.residents[job], &mut marches[job]);
             let (count, steps) = resident.prepare(device, &mut encoder, march, wanted.min(march.remaining()));
             let count = count.min(MAX_DISPATCHES);
             let covered = march.done..march.done + count * steps;
             march.done = covered.end;
-            (work, cost) = (work + count * steps * step_work, cost + count * steps * resident.cost());
+            (work, cost) = (work + count * steps * size.work, cost + count * steps * size.cost);
             dispatches.push(count);
             contents.extend((0..resident.report_buffers().len()).map(|slab| (job, slab, covered.clone())));
         }

@@ -7,9 +7,6 @@ use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
 pub(super) trait Resident {
-    /// About how long one step takes, in the time of a scalar's point and stage.
-    fn cost(&self) -> u64;
-
     /// Clears the reports and sets the step for a submission of at most `wanted` steps.
     /// Returns how often to [`dispatch`](Self::dispatch), and the steps that each call takes.
     fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64);

@@ -101,13 +101,6 @@ impl<T: Real> Member<T> for GasMember<T> {
         Arena::<T>::room(dimensions * self.kernel.register() + (3 + 2 * dimensions) * self.kernel.face(), 4)
     }
 
-    fn cost(&self) -> u64 {
-        // A variable and an axis cost about what a scalar's point does.
-        let Kernel { dimensions, lanes, integrator, is_viscous, .. } = self.kernel;
-        let values = self.elements * self.kernel.register() / lanes;
-        (values * dimensions * integrator.stages().len() * if is_viscous { 4 } else { 2 }) as u64
-    }
-
     fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>) {
         let (passes, depth) = (2 * self.kernel.integrator.stages().len(), self.wavefront.depth);
         for _ in 0..steps.min(march.remaining()) {

@@ -52,10 +52,6 @@ impl<T: Real> Member<T> for ScalarMember<'_, T> {
         tile::room(&self.kernel, self.tiling.width())
     }
 
-    fn cost(&self) -> u64 {
-        (self.state.len() * self.problem.integrator.stages().len()) as u64
-    }
-
     fn read(&self) -> Vec<f64> {
         self.state.iter().map(|&value| value.into()).collect()
     }

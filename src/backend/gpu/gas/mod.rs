@@ -67,8 +67,7 @@ fn slabs(device: &Device, gas: &Gas, element_bytes: usize) -> Result<Vec<Range<u
 
 impl<'a, T: Real> GasResident<'a, T> {
     pub fn load(gpu: &Gpu, gas: &'a Gas, state: &[f64]) -> Result<Self> {
-        let (device, dimensions, size, viscous) =
-            (&gpu.device, gas.dimensions(), gas.scheme.size(), gas.viscosity > 0.0);
+        let (device, dimensions, size, viscous) = (&gpu.device, gas.dimensions(), gas.scheme.size(), gas.is_viscous());
         let variant = Variant { dimensions, size, precision: T::PRECISION, flux: gas.flux };
         let constants = overrides(viscous, gas.integrator.is_anchored());
         let passes = [Pass::Traces, Pass::Gradients, Pass::Fluxes, Pass::Update]
@@ -95,7 +94,7 @@ impl<'a, T: Real> GasResident<'a, T> {
         let slab = |index: usize| {
             let (elements, around) =
                 (ranges[index].clone(), [index + ranges.len() - 1, index, index + 1].map(|slab| slab % ranges.len()));
-            let registers = buffer("registers", index, (2 + usize::from(gas.integrator.is_anchored())) * length);
+            let registers = buffer("registers", index, gas.integrator.registers() * length);
             let values: Vec<T> = host_indices(length, &elements).map(|i| T::of(state[i])).collect();
             device.queue.write_buffer(&registers, 0, bytemuck::cast_slice(&values));
             let gradients = buffer("gradients", index, usize::from(viscous) * dimensions * length);
@@ -137,13 +136,6 @@ impl<'a, T: Real> GasResident<'a, T> {
 }
 
 impl<T: Real> Resident for GasResident<'_, T> {
-    fn cost(&self) -> u64 {
-        // Each value passes through memory several times a stage, where a scalar's stays in a register.
-        let gas = self.gas;
-        (4 * gas.mesh.elements() * gas.nodes() * gas.variables() * gas.dimensions() * gas.integrator.stages().len())
-            as u64
-    }
-
     fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64) {
         for slab in &self.slabs {
             for (index, (stage, buffer)) in self.gas.integrator.stages().iter().zip(&slab.parameters).enumerate() {

@@ -133,10 +133,6 @@ impl<'a, T: Real> ScalarResident<'a, T> {
 }
 
 impl<T: Real> Resident for ScalarResident<'_, T> {
-    fn cost(&self) -> u64 {
-        (self.runs * self.problem.points() * self.problem.integrator.stages().len()) as u64
-    }
-
     fn prepare(
         &self,
         device: &Device,
