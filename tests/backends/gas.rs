@@ -1,7 +1,7 @@
 //! The Euler and Navier–Stokes equations.
 
 use crate::Target;
-use crate::common::{assert_below, assert_mentions, changed, data::rows, distance};
+use crate::common::{Ran, Sandbox, assert_below, assert_mentions, changed, data::rows, distance};
 use gjfr::{Case, Error, Results};
 
 const VORTEX: &str = include_str!("../../configs/vortex.toml");
@@ -38,9 +38,18 @@ pub fn the_vortex_matches_pyfr(target: Target) {
     assert_follows(&results, "l2_error", "vortex.csv", "l2_density_error", 1, target.tolerance(1e-6, 1e-2));
 }
 
-/// The start alone, since a software GPU would take ten minutes to the end. The CPU goes there in `tests/cli`.
+/// As far as round-off lets two codes agree. The CPU goes to the end in `tests/cli`.
 pub fn taylor_green_matches_pyfr(target: Target) {
-    let results = target.run(&changed(TAYLOR_GREEN, "time.end=0.25"));
+    assert_taylor_green(target, 2.0);
+}
+
+pub fn taylor_green_starts_like_pyfr(target: Target) {
+    assert_taylor_green(target, 0.125);
+}
+
+fn assert_taylor_green(target: Target, end: f64) {
+    let results = target.run(&changed(TAYLOR_GREEN, &format!("time.end={end}")));
+    assert_eq!(column(&results, "mass").len(), 1 + (end / 0.125) as usize);
     for name in ["kinetic_energy", "enstrophy"] {
         assert_follows(&results, name, "taylor-green-8.csv", name, 0, 1e-7);
     }
@@ -194,10 +203,44 @@ pub fn the_gpu_agrees_at_every_order(target: Target) {
     }
 }
 
+/// The CPU has kernels of its own for Euler's equations. The rows are whole vectors, nearly so, or neither.
+pub fn a_vanishing_viscosity_gives_eulers_equations(target: Target) {
+    for (order, dimensions) in itertools::iproduct!(1..=12, [2, 3]) {
+        let scheme = ["scheme.family=qdg; scheme.alpha=0.3; scheme.beta=0", "scheme.flux=hllc"][order / 3 % 2];
+        let (row, integrator) = ([16, 31, 5][order % 3], ["lsrk45", "rk33", "rk44", "euler"][order % 4]);
+        let depth = if dimensions == 3 { ", 2]; initial.w=sin(z + x)" } else { "]" };
+        let settings = format!(
+            "{WAVY}; {scheme}; scheme.order={order}; time.integrator={integrator}; mesh.mapping=s^1.1; mesh.elements=[{row}, 2{depth}"
+        );
+        let [inviscid, viscous] = ["equation.kind=euler", "equation.viscosity=1e-20"]
+            .map(|equation| target.run(&still(dimensions, &format!("{settings}; {equation}"))).solution());
+        assert_below(distance(&inviscid, &viscous), 1e-12, settings);
+    }
+}
+
+/// The other checks see only this machine's widest vectors.
+pub fn across_instruction_sets(target: Target) {
+    for (dimensions, settings) in [
+        (2, "equation.kind=euler; mesh.elements=[31, 9]; time.integrator=rk44"),
+        (3, "scheme.order=2; scheme.viscous=ldg; mesh.elements=[5, 3, 2]; initial.w=sin(z + x)"),
+    ] {
+        let (sandbox, case) = (Sandbox::new(), still(dimensions, &format!("{WAVY}; {settings}; time.end=1e-2")));
+        sandbox.write("case.toml", target.case(&case).to_toml());
+        let expected = column(&Target::CPU.run(&case), "enstrophy");
+        for widest in ["avx2", "baseline"] {
+            Ran::of(sandbox.command(&format!("run case.toml --out {widest}"), "").env("GJFR_SIMD", widest))
+                .with_status(0);
+            let ours = sandbox.column(&format!("{widest}/history.csv"), "enstrophy");
+            assert_below(distance(&ours, &expected), target.tolerance(1e-13, 1e-5), settings);
+        }
+    }
+}
+
 /// Meshes of many layers, which the CPU sweeps with several passes at once.
 pub fn the_gpu_agrees_on_long_meshes(target: Target) {
     for (dimensions, settings) in [
         (2, "mesh.elements=[13, 101]; equation.kind=euler; time.integrator=rk44"),
+        (2, "mesh.elements=[23, 60]; time.integrator=rk33"),
         (3, "mesh.elements=[3, 2, 67]; initial.w=sin(z + x)"),
     ] {
         let case = still(dimensions, &format!("{WAVY}; {settings}"));

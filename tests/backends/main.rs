@@ -47,6 +47,7 @@ impl Target {
 
 const ALL: &[&str] = &["cpu-f64", "cpu-f32", "gpu-f64", "gpu-f32"];
 const DOUBLE: &[&str] = &["cpu-f64", "gpu-f64"];
+const CPU: &[&str] = &["cpu-f64", "cpu-f32"];
 const GPU: &[&str] = &["gpu-f64", "gpu-f32"];
 const GPU_DOUBLE: &[&str] = &["gpu-f64"];
 
@@ -77,7 +78,9 @@ const CHECKS: &[Check] = checks![
     general::a_sweep_equals_its_points_run_alone: ALL,
     agreement::on_bounded_stretched_meshes: GPU,
     gas::the_vortex_matches_pyfr: ALL,
-    gas::taylor_green_matches_pyfr: DOUBLE,
+    gas::taylor_green_starts_like_pyfr: DOUBLE,
+    gas::a_vanishing_viscosity_gives_eulers_equations: &["cpu-f64"],
+    gas::across_instruction_sets: CPU,
     gas::uniform_flow_stays_and_totals_are_conserved: ALL,
     gas::the_vortex_converges_at_the_design_order: &["cpu-f64"],
     gas::a_flow_is_the_same_along_any_axis: DOUBLE,
@@ -89,7 +92,7 @@ const CHECKS: &[Check] = checks![
     gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
     gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
     agreement::a_cpu_checkpoint_is_finished_here: DOUBLE,
-    agreement::across_instruction_sets: &["cpu-f64", "cpu-f32"],
+    agreement::across_instruction_sets: CPU,
     agreement::beyond_65535_steps: GPU_DOUBLE,
     agreement::on_awkward_element_counts: GPU,
     agreement::on_a_mesh_far_larger_than_a_workgroup: GPU,
@@ -97,6 +100,9 @@ const CHECKS: &[Check] = checks![
     agreement::on_100000_runs_in_several_batches: GPU_DOUBLE,
     agreement::with_the_tuning_for_hardware: GPU_DOUBLE,
 ];
+
+/// These take minutes on a software GPU, and run only with `--ignored`.
+const SLOW_CHECKS: &[Check] = checks![gas::taylor_green_matches_pyfr: GPU_DOUBLE,];
 
 fn main() {
     let adapters: serde_json::Value =
@@ -108,19 +114,20 @@ fn main() {
         _ => None,
     };
     let mut trials = Vec::new();
-    for &(name, check, targets) in CHECKS {
+    for (index, &(name, check, targets)) in CHECKS.iter().chain(SLOW_CHECKS).enumerate() {
         for label in targets {
             let (backend, precision) = label.split_once('-').unwrap();
             let target = Target { backend, precision };
             let obstacle = obstacle(target);
-            trials.push(Trial::ignorable_test(format!("{name}::{backend}_{precision}"), move || match obstacle {
+            let trial = Trial::ignorable_test(format!("{name}::{backend}_{precision}"), move || match obstacle {
                 Some(reason) if std::env::var_os("GJFR_REQUIRE_GPU").is_some() => Err(reason.into()),
                 Some(reason) => Ok(Completion::ignored_with(reason)),
                 None => {
                     check(target);
                     Ok(Completion::Completed)
                 }
-            }));
+            });
+            trials.push(trial.with_ignored_flag(index >= CHECKS.len()));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

@@ -8,7 +8,8 @@ use std::ops::{Deref, DerefMut, Range};
 
 const CACHE_LINE: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;
-const WORTH_A_HUGE_PAGE: usize = 64 << 10;
+/// Rounding up to huge pages at most doubles this.
+const WORTH_A_HUGE_PAGE: usize = HUGE_PAGE / 2;
 
 /// Hands out pieces of one allocation, each starting on a cache line.
 pub(super) struct Arena<'a, T>(&'a mut [T]);
@@ -73,28 +74,17 @@ impl<T: Real> DerefMut for Pages<T> {
     }
 }
 
-/// Memory that will be needed soon, for a loop to prefetch while it computes. It is never read through this.
-#[derive(Clone, Copy)]
-pub(super) struct Ahead<T>(*const T);
-
-impl<T> Ahead<T> {
-    /// What lies `offset` values from the start of `slice`, within it or not.
-    pub fn of(slice: &[T], offset: usize) -> Self {
-        Self(slice.as_ptr().wrapping_add(offset))
-    }
-
-    pub fn skip(self, count: usize) -> Self {
-        Self(self.0.wrapping_add(count))
-    }
-
-    #[inline(always)]
-    #[allow(unsafe_code, unused_variables, reason = "which of the two applies depends on the architecture")]
-    pub fn fetch(self, offset: usize) {
+/// Asks for the memory that lies `distance` values beyond `values`, and is as long. It need not belong to anything.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables, reason = "which of the two applies depends on the architecture")]
+pub(super) fn prefetch<T>(values: &[T], distance: usize) {
+    let start = values.as_ptr().wrapping_add(distance).cast::<i8>();
+    for line in 0..size_of_val(values).div_ceil(CACHE_LINE) {
         // SAFETY: a prefetch cannot fault, whatever the address, and every x86-64 processor has the instruction.
         #[cfg(target_arch = "x86_64")]
         unsafe {
             use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            _mm_prefetch::<_MM_HINT_T1>(self.skip(offset).0.cast());
+            _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(line * CACHE_LINE));
         }
     }
 }

@@ -1,60 +1,73 @@
-//! One vector of elements, and the Runge–Kutta update of its registers.
+//! The parts of the arrays that one pass over one block works on.
 
-use super::Kernel;
-use crate::backend::cpu::lanes::{Lanes, load, store};
-use crate::backend::real::Real;
-use fearless_simd::{Simd, SimdBase, SimdFloat};
-use itertools::izip;
+use super::faces::Faces;
+use super::layout::Layout;
+use crate::backend::cpu::memory::Arena;
 
-/// A block's registers, each of all variables, and its part of one face array.
 pub(super) struct Block<'a, T> {
     pub index: usize,
+    pub registers: Registers<'a, T>,
+    /// One of the traces and the shares, of all blocks nearby.
+    pub read: Faces<'a, T>,
+    /// The block's own part of the other, by axis and side.
+    pub written: &'a mut [T],
+    /// A register for each axis, which holds a gradient or a flux.
+    pub vectors: &'a mut [T],
+    /// For the neighbours' values below and above, where they cannot be read in place.
+    pub outside: [&'a mut [T]; 2],
+}
+
+pub(super) struct Registers<'a, T> {
     pub solution: &'a mut [T],
-    /// The integrator's running sum of divergences.
+    /// The integrator's running sum of divergences. Without an anchor, only what the coming stage keeps of it.
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator is anchored.
     pub anchor: &'a mut [T],
-    /// By axis, side, variable and point.
-    pub faces: &'a mut [T],
+    /// Values from here to the next block's.
+    pub ahead: usize,
 }
 
-impl<'a, T: Real> Block<'a, T> {
-    pub fn new(kernel: &Kernel<T>, index: usize, registers: &'a mut [T], faces: &'a mut [T]) -> Self {
-        let (solution, rest) = registers.split_at_mut(kernel.register());
-        let (sum, anchor) = rest.split_at_mut(solution.len());
-        Self { index, solution, sum, anchor, faces }
+impl<'a, T> Block<'a, T> {
+    /// The scratch values that a block needs.
+    pub fn room(layout: &Layout) -> usize {
+        Arena::<T>::room(layout.dimensions * layout.register() + layout.faces(), 3)
     }
 
-    /// Where the divergence is added up: in the place of the solution if there is an anchor, and otherwise in the sum.
-    pub fn divergence(&mut self) -> &mut [T] {
-        if self.anchor.is_empty() { self.sum } else { self.solution }
-    }
-
-    /// The same place, and how much of what it holds is to be kept. The solution must not be read after this.
-    pub fn begin_divergence(&mut self, kernel: &Kernel<T>, stage: usize) -> (&mut [T], Option<T>) {
-        let keep = self.anchor.is_empty().then(|| T::of(kernel.integrator.stages()[stage].keep));
-        if keep.is_none() && stage == 0 {
-            self.anchor.copy_from_slice(self.solution);
-        }
-        (self.divergence(), keep)
-    }
-
-    /// Takes a stage, once the divergence is complete.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, [keep, weight, from_sum, from_rate]: [T; 4]) {
-        let lanes = Lanes::<S, T>::LEN;
-        let pairs = self.solution.chunks_exact_mut(lanes).zip(self.sum.chunks_exact_mut(lanes));
-        if self.anchor.is_empty() {
-            for (solution, sum) in pairs {
-                store::<S, T>(solution, load(simd, sum).mul_add(from_sum, load(simd, solution)));
-            }
-        } else {
-            for ((solution, sum), anchor) in izip!(pairs, self.anchor.chunks_exact(lanes)) {
-                let divergence = load(simd, solution);
-                let total = load(simd, sum).mul_add(keep, divergence * weight);
-                store::<S, T>(sum, total);
-                store::<S, T>(solution, total.mul_add(from_sum, divergence * from_rate) + load(simd, anchor));
-            }
-        }
+    pub fn new(
+        layout: &Layout,
+        index: usize,
+        registers: &'a mut [T],
+        read: Faces<'a, T>,
+        written: &'a mut [T],
+        scratch: &'a mut [T],
+    ) -> Self {
+        let mut arena = Arena::new(scratch);
+        let [vectors, below, above] =
+            [layout.register(), layout.face(), layout.face()].map(|length| arena.take(layout.dimensions * length));
+        Self { index, registers: Registers::new(layout, registers), read, written, vectors, outside: [below, above] }
+    }
+}
+
+impl<'a, T> Registers<'a, T> {
+    pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
+        let (solution, rest) = values.split_at_mut(layout.register());
+        let (sum, anchor) = rest.split_at_mut(solution.len());
+        Self { solution, sum, anchor, ahead: layout.registers }
+    }
+
+    /// The same, for a caller to which the compiler can tell their `length`.
+    #[inline(always)]
+    pub fn sized(self, length: usize) -> Self {
+        Self { solution: &mut self.solution[..length], sum: &mut self.sum[..length], ..self }
+    }
+
+    pub fn is_anchored(&self) -> bool {
+        !self.anchor.is_empty()
+    }
+
+    /// Where the divergence is put together: in the place of the solution if there is an anchor, or else on top of the sum.
+    pub fn divergence(&mut self) -> &mut [T] {
+        if self.is_anchored() { self.solution } else { self.sum }
     }
 }

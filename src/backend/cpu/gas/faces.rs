@@ -1,9 +1,13 @@
 //! How a block of elements finds its neighbours' face values. Only this knows which element lies next to which.
 
 use crate::backend::cpu::lanes::{Lanes, load, store};
+use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use fearless_simd::{Select, Simd, SimdBase, SimdMask};
 use std::ops::Range;
+
+/// Entries of the lists of neighbours that are fetched ahead: a block's worth, or more.
+const AHEAD: usize = 8;
 
 /// All or part of a face array, indexed as the whole is.
 #[derive(Clone, Copy)]
@@ -49,7 +53,10 @@ impl Neighbours {
 
     #[inline(always)]
     pub fn across(&self, face: usize) -> Across<'_> {
-        Across(&self.sources[self.faces[face].clone()])
+        let sources = &self.sources[self.faces[face].clone()];
+        prefetch(&self.faces[face..=face], AHEAD);
+        prefetch(&sources[..1], AHEAD);
+        Across(sources)
     }
 }
 

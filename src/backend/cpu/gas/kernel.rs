@@ -1,30 +1,32 @@
-//! What stays the same from step to step: operators, metrics, neighbours, and where things lie in the arrays.
+//! What stays the same from step to step: operators, metrics and neighbours.
 
-use super::block::Block;
-use super::faces::{Across, Faces, Neighbours};
-use super::lines::Lines;
+use super::derivative::Derivative;
+use super::faces::{Faces, Neighbours};
+use super::layout::Layout;
+use super::lines::{Along, Ends};
 use super::physics::Fluid;
-use super::stage;
-use crate::backend::cpu::lanes::{Lanes, MAX_LANES, lane_count, load};
+use crate::backend::cpu::lanes::{Lanes, lane_count, load};
+use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use crate::problem::Gas;
-use crate::scheme::Integrator;
-use fearless_simd::{Level, Simd};
-use rayon::prelude::*;
-
-/// Values that a parallel task should cover at least.
-const TASK_VALUES: usize = 1 << 14;
+use crate::scheme::{Integrator, NodalOperators};
+use fearless_simd::{Level, Simd, SimdBase};
+use itertools::iproduct;
+use nalgebra::DMatrix;
 
 pub(super) struct Kernel<T> {
     pub level: Level,
-    pub dimensions: usize,
-    /// Elements in a block.
-    pub lanes: usize,
-    pub lines: Lines<T>,
+    pub layout: Layout,
+    /// Takes the neighbours' traces. An element's own part of the common solution is in its matrix.
+    pub gradient: Derivative<T>,
+    /// Takes common fluxes, or shares of them.
+    pub divergence: Derivative<T>,
+    pub ends: Ends<T>,
     pub fluid: Fluid<T>,
     pub integrator: Integrator,
     pub is_viscous: bool,
-    pub bias: T,
+    /// The weight of an element's own viscous flux in the common one, at its lower face and at its upper one.
+    pub own_weights: [T; 2],
     pub penalty: T,
     /// dζ/dx by block, axis and lane.
     metrics: Vec<T>,
@@ -34,126 +36,67 @@ pub(super) struct Kernel<T> {
 
 impl<T: Real> Kernel<T> {
     pub fn new(level: Level, gas: &Gas) -> Self {
-        let (dimensions, lanes, elements) = (gas.dimensions(), lane_count::<T>(level), gas.mesh.elements());
-        // The last block is filled up with copies of the last element.
-        let members = |block: usize| (block * lanes..(block + 1) * lanes).map(move |element| element.min(elements - 1));
-        let blocks_and_axes = || itertools::iproduct!(0..elements.div_ceil(lanes), 0..dimensions);
-        let kernel = Self {
+        let layout = Layout::new(gas, lane_count::<T>(level));
+        let members = |block: usize| (0..layout.lanes).map(move |lane| layout.element(block, lane));
+        let blocks_and_axes = || iproduct!(0..layout.blocks(), 0..layout.dimensions);
+        let mut neighbours = Neighbours::default();
+        for ((block, axis), side) in iproduct!(blocks_and_axes(), 0..2) {
+            let others = members(block).map(|element| gas.mesh.neighbour(element, axis, side));
+            let others = others.enumerate().map(|(lane, other)| layout.place_from(block, lane, other));
+            neighbours.push(others.map(|(block, lane)| layout.face_start(block, axis, 1 - side) + lane));
+        }
+        let NodalOperators { interior, lift, ends } = gas.scheme.nodal_operators();
+        // The common solution leans the other way, so these are also the neighbours' weights in it.
+        let own_weights = [0.5 - gas.viscous_flux.bias, 0.5 + gas.viscous_flux.bias];
+        let lift_across = &lift * DMatrix::from_partial_diagonal(2, 2, &own_weights);
+        Self {
             level,
-            dimensions,
-            lanes,
-            lines: Lines::new(&gas.scheme.nodal_operators()),
+            layout,
+            gradient: Derivative::new(&(&interior + (&lift - &lift_across) * &ends), &lift_across),
+            divergence: Derivative::new(&interior, &lift),
+            ends: Ends::new(&ends),
             fluid: Fluid::of(gas),
             integrator: gas.integrator,
-            is_viscous: gas.viscosity > 0.0 || gas.viscous_flux.penalty > 0.0,
-            bias: T::of(gas.viscous_flux.bias),
+            is_viscous: gas.is_viscous(),
+            own_weights: own_weights.map(T::of),
             penalty: T::of(gas.viscous_flux.penalty),
             metrics: blocks_and_axes()
                 .flat_map(|(block, axis)| members(block).map(move |element| T::of(gas.mesh.metric(element, axis))))
                 .collect(),
-            neighbours: Neighbours::default(),
-        };
-        let mut neighbours = Neighbours::default();
-        for ((block, axis), side) in itertools::iproduct!(blocks_and_axes(), 0..2) {
-            let others = members(block).map(|element| gas.mesh.neighbour(element, axis, side));
-            neighbours.push(others.map(|other| kernel.face_start(other / lanes, axis, 1 - side) + other % lanes));
+            neighbours,
         }
-        Self { neighbours, ..kernel }
     }
 
-    /// Values between two points of a line along `axis`.
-    fn stride(&self, axis: usize) -> usize {
-        self.lanes * self.lines.size.pow(axis as u32)
-    }
-
-    /// Values of one variable in a block.
-    pub fn field(&self) -> usize {
-        self.stride(self.dimensions)
-    }
-
-    /// Values of all variables in a block.
-    pub fn register(&self) -> usize {
-        (self.dimensions + 2) * self.field()
-    }
-
-    /// Values of one variable on a face.
-    pub fn face_field(&self) -> usize {
-        self.stride(self.dimensions - 1)
-    }
-
-    /// Values of all variables on a face.
-    pub fn face(&self) -> usize {
-        (self.dimensions + 2) * self.face_field()
-    }
-
-    /// Where a face starts in a face array, which begins with padding.
-    pub fn face_start(&self, block: usize, axis: usize, side: usize) -> usize {
-        MAX_LANES + ((block * self.dimensions + axis) * 2 + side) * self.face()
-    }
-
-    pub fn across(&self, block: usize, axis: usize, side: usize) -> Across<'_> {
-        self.neighbours.across((block * self.dimensions + axis) * 2 + side)
-    }
-
+    /// The lines of a block along each axis.
     #[inline(always)]
-    pub fn metric<S: Simd>(&self, simd: S, block: usize, axis: usize) -> Lanes<S, T> {
-        load(simd, &self.metrics[(block * self.dimensions + axis) * self.lanes..])
-    }
-
-    /// Registers that a block has.
-    pub fn registers(&self) -> usize {
-        2 + usize::from(self.integrator.is_anchored())
-    }
-
-    /// Values of a block in a face array.
-    pub fn faces(&self) -> usize {
-        2 * self.dimensions * self.face()
-    }
-
-    /// Every block, with its part of a face array to write.
-    pub fn blocks<'a>(
-        &'a self,
-        registers: &'a mut [T],
-        faces: &'a mut [T],
-    ) -> impl ParallelIterator<Item = Block<'a, T>> {
-        let faces = faces[MAX_LANES..].par_chunks_exact_mut(self.faces());
-        let blocks = registers.par_chunks_exact_mut(self.registers() * self.register()).zip(faces).enumerate();
-        let blocks = blocks.with_min_len(TASK_VALUES.div_ceil(self.register()));
-        blocks.map(|(index, (registers, faces))| Block::new(self, index, registers, faces))
-    }
-
-    /// Even passes read the traces and odd ones the shares. Returns the pass and the first element that is no longer
-    /// physical, if any.
-    pub fn pass(
-        &self,
-        pass: usize,
-        dt: f64,
-        block: Block<'_, T>,
-        read: Faces<'_, T>,
-        scratch: &mut [T],
-    ) -> Option<(usize, usize)> {
-        let pass_in = if self.dimensions == 2 { Self::pass_in::<2> } else { Self::pass_in::<3> };
-        let first = block.index * self.lanes;
-        pass_in(self, pass, dt, block, read, scratch).map(|lane| (pass, first + lane))
-    }
-
-    fn pass_in<const D: usize>(
-        &self,
-        pass: usize,
-        dt: f64,
-        block: Block<'_, T>,
-        read: Faces<'_, T>,
-        scratch: &mut [T],
-    ) -> Option<usize> {
-        if pass.is_multiple_of(2) {
-            with_simd!(self.level, simd => stage::fluxes::<_, T, D>(simd, self, pass / 2, block, read, scratch));
-            return None;
+    pub fn axes<S: Simd, const D: usize>(&self, simd: S, block: usize) -> [Along<Lanes<S, T>>; D] {
+        let length = D * Lanes::<S, T>::LEN;
+        let metrics = &self.metrics[block * length..][..length];
+        prefetch(metrics, length);
+        let mut axes = [Along { stride: 0, metric: load(simd, metrics) }; D];
+        for (axis, along) in axes.iter_mut().enumerate() {
+            *along =
+                Along { stride: self.layout.stride(axis), metric: load(simd, &metrics[axis * self.layout.lanes..]) };
         }
-        with_simd!(self.level, simd => stage::update::<_, T, D>(simd, self, (pass / 2, dt), block, read, scratch))
+        axes
     }
 
-    /// Where the `index`-th value of an element's solution lies among the registers.
-    pub fn slot(&self, element: usize, index: usize) -> usize {
-        element / self.lanes * self.registers() * self.register() + index * self.lanes + element % self.lanes
+    /// What a block's neighbours hold on one side of it, along each axis. `scratch` has room for a face on each.
+    #[inline(always)]
+    pub fn across<'a, S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        block: usize,
+        side: usize,
+        faces: Faces<'a, T>,
+        scratch: &'a mut [T],
+    ) -> [&'a [T]; D] {
+        let (mut across, mut rest) = ([&[][..]; D], scratch);
+        for (axis, across) in across.iter_mut().enumerate() {
+            let room;
+            (room, rest) = rest.split_at_mut(self.layout.face());
+            *across = self.neighbours.across((block * D + axis) * 2 + side).values(simd, faces, room);
+        }
+        across
     }
 }

@@ -1,165 +1,94 @@
-//! The one-dimensional operators, applied along every line of a block's fields. The twin of `shaders/gas/lines.wgsl`.
+//! The lines of a block, and the interpolation to their ends. With `derivative`, the twin of `shaders/gas/lines.wgsl`.
 //!
-//! A field is a vector of elements for each point. `stride` is the distance between two points of a line, in values.
-//! Several fields may follow each other, and their values at a face then do too.
+//! A stride is the distance between two points of a line, in values. A face has the values at the lines' feet, in order.
 
 use crate::backend::cpu::lanes::{Lanes, load, store, zero};
-use crate::backend::cpu::memory::Ahead;
+use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
-use crate::scheme::{MAX_ORDER, NodalOperators};
-use fearless_simd::{Simd, SimdBase, SimdFloat};
+use crate::scheme::MAX_ORDER;
+use fearless_simd::{ExtractToken, Simd, SimdBase, SimdFloat};
 use itertools::izip;
+use nalgebra::DMatrix;
 
-/// Runs `$body` with the stride along `$axis`. Where that is a constant, no index in a line needs a bounds check; the
-/// highest orders have enough arithmetic to hide those, and are spared the threefold code.
-macro_rules! with_stride {
-    ($S:ty, $T:ty, $P:ident, $axis:expr, $stride:ident => $body:expr) => {{
-        let lanes = Lanes::<$S, $T>::LEN;
-        match $axis {
-            axis if $P > 6 => {
-                let $stride = lanes * $P.pow(axis as u32);
-                $body
-            }
-            0 => {
-                let $stride = lanes;
-                $body
-            }
-            1 => {
-                let $stride = lanes * $P;
-                $body
-            }
-            _ => {
-                let $stride = lanes * $P * $P;
-                $body
-            }
-        }
-    }};
+pub(super) const MAX_SIZE: usize = MAX_ORDER + 1;
+
+pub(super) fn table<T: Real, const ROWS: usize, const COLUMNS: usize>(matrix: &DMatrix<f64>) -> [[T; COLUMNS]; ROWS] {
+    std::array::from_fn(|i| std::array::from_fn(|j| T::of(matrix.get((i, j)).copied().unwrap_or(0.0))))
 }
 
-type Row<T> = [T; MAX_ORDER + 1];
-
-pub(super) struct Lines<T> {
-    pub size: usize,
-    interior: [Row<T>; MAX_ORDER + 1],
-    lift: [Row<T>; 2],
-    ends: [Row<T>; 2],
+/// The lines of a block along one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Along<V> {
+    pub stride: usize,
+    /// dζ/dx
+    pub metric: V,
 }
 
-/// `target` ← `keep` × `target` + `metric` × (interior × `values` + lift × `common`), where either part may be absent.
-pub(super) struct Derivative<'a, S: Simd, T: Real> {
-    pub values: Option<&'a [T]>,
-    pub common: Option<[&'a [T]; 2]>,
-    pub metric: Lanes<S, T>,
-    /// With none, the target is not even read.
-    pub keep: Option<T>,
-    /// As much as the target holds is fetched from here meanwhile.
-    pub ahead: Option<Ahead<T>>,
-}
-
-impl<T: Real> Lines<T> {
-    pub fn new(NodalOperators { interior, lift, ends }: &NodalOperators) -> Self {
-        let row = |matrix: &nalgebra::DMatrix<f64>, i: usize| {
-            std::array::from_fn(|j| T::of(matrix.get((i, j)).copied().unwrap_or(0.0)))
-        };
-        let lift = lift.transpose();
-        Self {
-            size: interior.nrows(),
-            interior: std::array::from_fn(|i| row(interior, i)),
-            lift: [0, 1].map(|i| row(&lift, i)),
-            ends: [0, 1].map(|i| row(ends, i)),
-        }
+#[inline(always)]
+pub(super) fn load_line<S: Simd, T: Real, const P: usize>(simd: S, values: &[T], stride: usize) -> [Lanes<S, T>; P] {
+    let mut line = [zero::<S, T>(simd); P];
+    for (i, value) in line.iter_mut().enumerate() {
+        *value = load(simd, &values[i * stride..]);
     }
+    line
+}
 
-    /// Not inlined, so that the physics around it is compiled once and not for every order.
-    #[inline(never)]
-    pub fn differentiate<S: Simd>(&self, simd: S, axis: usize, derivative: Derivative<'_, S, T>, target: &mut [T]) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || with_stride!(S, T, P, axis, stride => {
-            self.differentiate_sized::<S, P>(simd, stride, derivative, target)
-        })));
+/// Stores `metric` × `slope`, or `adds` it.
+#[inline(always)]
+pub(super) fn store_line<S: Simd, T: Real, const P: usize>(
+    target: &mut [T],
+    stride: usize,
+    slope: [Lanes<S, T>; P],
+    metric: Lanes<S, T>,
+    adds: bool,
+) {
+    for (i, &slope) in slope.iter().enumerate() {
+        let target = &mut target[i * stride..];
+        store::<S, T>(target, if adds { slope.mul_add(metric, load(metric.token(), target)) } else { slope * metric });
     }
+}
 
-    /// `faces` takes the values at the lower face and at the upper one.
-    #[inline(never)]
-    pub fn interpolate_to_ends<S: Simd>(
-        &self,
-        simd: S,
-        axis: usize,
-        values: &[T],
-        faces: [&mut [T]; 2],
-        ahead: Option<Ahead<T>>,
-    ) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || with_stride!(S, T, P, axis, stride => {
-            self.ends_sized::<S, P>(simd, stride, values, faces, ahead)
-        })));
+/// Interpolation to the two ends of a line.
+pub(super) struct Ends<T> {
+    size: usize,
+    /// By side and point.
+    pub weights: [[T; MAX_SIZE]; 2],
+}
+
+impl<T: Real> Ends<T> {
+    pub fn new(ends: &DMatrix<f64>) -> Self {
+        Self { size: ends.ncols(), weights: table(ends) }
     }
 
     #[inline(always)]
-    fn differentiate_sized<S: Simd, const P: usize>(
-        &self,
-        simd: S,
-        stride: usize,
-        derivative: Derivative<'_, S, T>,
-        target: &mut [T],
-    ) {
-        let (Derivative { values, common, metric, keep, ahead }, lanes) = (derivative, Lanes::<S, T>::LEN);
-        // Fetching what is in use costs less than asking whether to fetch.
-        let ahead = ahead.unwrap_or(Ahead::of(target, 0));
-        for (plane, target) in target.chunks_exact_mut(P * stride).enumerate() {
-            let values = values.map(|values| &values[plane * P * stride..][..P * stride]);
-            let common =
-                common.map(|[left, right]| [&left[plane * stride..][..stride], &right[plane * stride..][..stride]]);
-            for line in (0..stride / lanes).map(|line| line * lanes) {
-                let mut slope = [zero::<S, T>(simd); P];
-                if let Some([left, right]) = common {
-                    let (left, right) = (load(simd, &left[line..]), load(simd, &right[line..]));
-                    for (i, slope) in slope.iter_mut().enumerate() {
-                        *slope = left.mul_add(self.lift[0][i], right * self.lift[1][i]);
-                    }
-                }
-                if let Some(values) = values {
-                    for j in 0..P {
-                        let value = load(simd, &values[j * stride + line..]);
-                        for (i, slope) in slope.iter_mut().enumerate() {
-                            *slope = value.mul_add(self.interior[i][j], *slope);
-                        }
-                    }
-                }
-                for (i, &slope) in slope.iter().enumerate() {
-                    let target = &mut target[i * stride + line..][..lanes];
-                    let result = match keep {
-                        Some(keep) => slope.mul_add(metric, load(simd, target) * keep),
-                        None => slope * metric,
-                    };
-                    store::<S, T>(target, result);
-                    ahead.fetch((plane * P + i) * stride + line);
-                }
+    pub fn of<S: Simd, const P: usize>(&self, values: [Lanes<S, T>; P]) -> [Lanes<S, T>; 2] {
+        let mut ends = [zero::<S, T>(values[0].token()); 2];
+        for (end, weights) in ends.iter_mut().zip(&self.weights) {
+            for (value, &weight) in values.iter().zip(weights) {
+                *end = value.mul_add(weight, *end);
             }
         }
+        ends
+    }
+
+    /// `faces` takes the values at the lower face, and then those at the upper one. What lies `ahead` of it is prefetched.
+    #[inline(never)]
+    pub fn apply<S: Simd>(&self, simd: S, stride: usize, values: &[T], faces: &mut [T], ahead: usize) {
+        with_size!(self.size, P => simd.vectorize(#[inline(always)] || self.sized::<S, P>(simd, stride, values, faces, ahead)));
     }
 
     #[inline(always)]
-    fn ends_sized<S: Simd, const P: usize>(
-        &self,
-        simd: S,
-        stride: usize,
-        values: &[T],
-        [lower, upper]: [&mut [T]; 2],
-        ahead: Option<Ahead<T>>,
-    ) {
-        let (lanes, weights) = (Lanes::<S, T>::LEN, self.ends);
-        let ahead = ahead.unwrap_or(Ahead::of(values, 0));
-        for (plane, values, lower, upper) in
-            izip!(0.., values.chunks_exact(P * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
+    fn sized<S: Simd, const P: usize>(&self, simd: S, stride: usize, values: &[T], faces: &mut [T], ahead: usize) {
+        let (lanes, (lower, upper)) = (Lanes::<S, T>::LEN, faces.split_at_mut(faces.len() / 2));
+        for (values, lower, upper) in
+            izip!(values.chunks_exact(P * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
         {
             for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(lanes), upper.chunks_exact_mut(lanes)) {
-                let mut ends = [zero::<S, T>(simd); 2];
-                for j in 0..P {
-                    let value = load(simd, &values[j * stride + line * lanes..]);
-                    ahead.fetch((plane * P + j) * stride + line * lanes);
-                    ends = [value.mul_add(weights[0][j], ends[0]), value.mul_add(weights[1][j], ends[1])];
+                let ends = self.of::<S, P>(load_line::<S, T, P>(simd, &values[line * lanes..], stride));
+                for (face, end) in [lower, upper].into_iter().zip(ends) {
+                    prefetch(face, ahead);
+                    store::<S, T>(face, end);
                 }
-                store::<S, T>(lower, ends[0]);
-                store::<S, T>(upper, ends[1]);
             }
         }
     }

@@ -2,7 +2,9 @@
 
 use crate::backend::real::Real;
 use crate::problem::{Gas, GasFlux};
-use fearless_simd::{Select, Simd, SimdFloat};
+use fearless_simd::{Select, Simd, SimdFloat, SimdInto};
+
+pub(super) const MAX_VARIABLES: usize = 5;
 
 /// ρ, ρv and E; or their flux, or their derivative along an axis.
 #[derive(Clone, Copy)]
@@ -13,6 +15,27 @@ pub(super) struct State<V, const D: usize> {
 }
 
 impl<V: Copy, const D: usize> State<V, D> {
+    #[inline(always)]
+    pub fn all(value: V) -> Self {
+        Self { mass: value, momentum: [value; D], energy: value }
+    }
+
+    /// In the order of the arrays. In two dimensions the energy also fills the last place.
+    #[inline(always)]
+    pub fn variables(self) -> [V; MAX_VARIABLES] {
+        let mut variables = [self.energy; MAX_VARIABLES];
+        variables[0] = self.mass;
+        variables[1..=D].copy_from_slice(&self.momentum);
+        variables
+    }
+
+    /// With the first axis and `axis` exchanged.
+    #[inline(always)]
+    fn turned(mut self, axis: usize) -> Self {
+        self.momentum.swap(0, axis);
+        self
+    }
+
     /// Combines two states variable by variable.
     #[inline(always)]
     fn with(mut self, other: Self, combine: impl Fn(V, V) -> V) -> Self {
@@ -25,10 +48,11 @@ impl<V: Copy, const D: usize> State<V, D> {
 
     /// `self` + `weight` × `other`.
     #[inline(always)]
-    pub fn plus<S: Simd>(self, other: Self, weight: V::Element) -> Self
+    pub fn plus<S: Simd>(self, other: Self, weight: impl SimdInto<V, S>) -> Self
     where
         V: SimdFloat<S>,
     {
+        let weight = weight.simd_into(self.mass.token());
         self.with(
             other,
             #[inline(always)]
@@ -69,6 +93,14 @@ pub(super) struct Point<V, const D: usize> {
     volume: V,
     velocity: [V; D],
     pressure: V,
+}
+
+impl<V: Copy, const D: usize> Point<V, D> {
+    #[inline(always)]
+    fn turned(mut self, axis: usize) -> Self {
+        self.velocity.swap(0, axis);
+        Self { state: self.state.turned(axis), ..self }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -117,7 +149,7 @@ impl<T: Real> Fluid<T> {
             }
             expansion += shear[j][j];
         }
-        let mut flux = [State { mass: zero, momentum: velocity, energy: zero }; D];
+        let mut flux = [State::all(zero); D];
         for j in 0..D {
             for i in 0..D {
                 let strain = if i == j {
@@ -133,17 +165,20 @@ impl<T: Real> Fluid<T> {
         flux
     }
 
-    /// The common inviscid flux through a face whose normal is the first axis.
+    /// The common inviscid flux through a face normal to `axis`. Each choice sees that as the first axis.
     #[inline(always)]
     pub fn riemann<S: Simd, V: SimdFloat<S, Element = T>, const D: usize>(
         self,
-        minus: &Point<V, D>,
-        plus: &Point<V, D>,
+        minus: Point<V, D>,
+        plus: Point<V, D>,
+        axis: usize,
     ) -> State<V, D> {
-        match self.flux {
+        let (minus, plus) = (&minus.turned(axis), &plus.turned(axis));
+        let flux = match self.flux {
             GasFlux::Rusanov => self.rusanov(minus, plus),
             GasFlux::Hllc => self.hllc(minus, plus),
-        }
+        };
+        flux.turned(axis)
     }
 
     /// With the wave speed of the mean state, as in PyFR.
@@ -223,10 +258,9 @@ pub(super) fn inviscid_flux<S: Simd, V: SimdFloat<S>, const D: usize>(point: &Po
     State { mass: state.momentum[axis], momentum, energy: (state.energy + pressure) * velocity[axis] }
 }
 
-/// One bit for each lane whose density and pressure are positive. NaN is not.
+/// The lanes whose density and pressure are positive. NaN is not.
 #[inline(always)]
-pub(super) fn physical_lanes<S: Simd, V: SimdFloat<S, Element: Real>, const D: usize>(state: State<V, D>) -> u64 {
-    use fearless_simd::SimdMask;
+pub(super) fn is_physical<S: Simd, V: SimdFloat<S, Element: Real>, const D: usize>(state: State<V, D>) -> V::Mask {
     let twice_internal = (state.mass + state.mass).mul_sub(state.energy, dot(state.momentum, state.momentum));
-    state.mass.simd_gt(V::Element::default()).to_bitmask() & twice_internal.simd_gt(V::Element::default()).to_bitmask()
+    state.mass.simd_gt(V::Element::default()) & twice_internal.simd_gt(V::Element::default())
 }

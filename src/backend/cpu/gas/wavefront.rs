@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 /// What the passes that travel together may span, in bytes: a core's share of the last cache.
-const WINDOW: usize = 4 << 20;
+const WINDOW: usize = 8 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wavefront {
@@ -33,12 +33,15 @@ impl Wavefront {
         start + margin..end.saturating_sub(margin)
     }
 
-    /// Pairs of a pass, counted from the first of `count`, and a block.
-    pub fn order(self, stretch: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
-        self.covered(stretch, 0).flat_map(move |front| {
-            let passes = (0..count).map(move |behind| (behind, front.wrapping_sub(behind * self.lag)));
-            passes.filter(move |(behind, block)| self.covered(stretch, *behind).contains(block))
-        })
+    /// Gives `take` a pass, counted from the first of `count`, and a block, for all that it covers of a stretch.
+    pub fn visit(self, stretch: usize, count: usize, mut take: impl FnMut(usize, usize)) {
+        let Range { start, end } = self.covered(stretch, 0);
+        for front in start..end {
+            // A pass starts later than the one before by its lag and by its margin.
+            for behind in (0..count).take_while(|behind| start + 2 * behind * self.lag <= front) {
+                take(behind, front - behind * self.lag);
+            }
+        }
     }
 
     pub fn leaves_out(&self, behind: usize, block: usize) -> bool {
@@ -56,10 +59,11 @@ mod tests {
         #[test]
         fn every_block_takes_every_pass_once_and_in_step_with_its_neighbours(blocks in 1usize..400, lag in 1usize..9, threads in 1usize..5) {
             let wavefront = Wavefront::new(blocks, lag, 1, 8, threads);
-            let inner = (0..threads).flat_map(|stretch| wavefront.order(stretch, wavefront.depth));
+            let mut inner = Vec::new();
+            (0..threads).for_each(|stretch| wavefront.visit(stretch, wavefront.depth, |pass, block| inner.push((pass, block))));
             let rest = itertools::iproduct!(0..wavefront.depth, 0..blocks).filter(|&(pass, block)| wavefront.leaves_out(pass, block));
             let mut taken = vec![0; blocks];
-            for (pass, block) in inner.chain(rest) {
+            for (pass, block) in inner.into_iter().chain(rest) {
                 prop_assert_eq!(taken[block], pass);
                 for offset in 0..=2 * lag {
                     prop_assert!((pass..=pass + 1).contains(&taken[(block + offset + lag * (blocks - 1)) % blocks]));

@@ -1,0 +1,95 @@
+//! The two passes of a stage of Euler's equations, for one block.
+
+use super::block::Block;
+use super::fields::{for_axes, load_state, store_state, width};
+use super::kernel::Kernel;
+use super::lines::{load_line, store_line};
+use super::physics::{MAX_VARIABLES, inviscid_flux};
+use super::update::{Step, close_line, write_traces};
+use crate::backend::cpu::lanes::{Lanes, load, store, zero};
+use crate::backend::cpu::memory::prefetch;
+use crate::backend::real::Real;
+use fearless_simd::{Simd, SimdBase};
+use itertools::izip;
+
+/// The share at a lower face is the whole common flux, and an upper face has none.
+#[inline(always)]
+pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: Block<'_, T>) {
+    let (&Kernel { layout, fluid, .. }, width) = (kernel, width::<S, T, D>());
+    let (Block { index, read, written, outside: [outside, _], .. }, face) = (block, layout.face());
+    let below = kernel.across::<S, D>(simd, index, 0, read, outside);
+    for_axes!(axis in D => {
+        let (own, shares) = (read.view(layout.face_start(index, axis, 0), face), &mut written[2 * axis * face..][..face]);
+        for (below, own, shares) in
+            izip!(below[axis].chunks_exact(width), own.chunks_exact(width), shares.chunks_exact_mut(width))
+        {
+            prefetch(own, 2 * D * face);
+            prefetch(own, 2 * D * face + face);
+            prefetch(shares, 2 * D * face);
+            let (minus, plus) = (fluid.point(load_state(simd, below)), fluid.point(load_state(simd, own)));
+            store_state::<S, T, D>(shares, fluid.riemann(minus, plus, axis));
+        }
+    });
+}
+
+/// There is so little arithmetic that stores set the pace. So the derivative along the first axis is taken as its flux
+/// is made, and that along the last as the stage is taken.
+#[inline(always)]
+pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
+    simd: S,
+    kernel: &Kernel<T>,
+    step: Step<T>,
+    block: Block<'_, T>,
+) -> u64 {
+    let (&Kernel { layout, fluid, .. }, lanes, width) = (kernel, Lanes::<S, T>::LEN, width::<S, T, D>());
+    let (face, last, derivative) = (width * P.pow(D as u32 - 1), D - 1, kernel.divergence.on_line::<P>());
+    let Block { index, registers, read, written, vectors, outside: [_, outside] } = block;
+    let (mut registers, vectors, written) =
+        (registers.sized(P * face), &mut vectors[..last * P * face], &mut written[..2 * D * face]);
+    let (axes, upper) = (kernel.axes::<S, D>(simd, index), kernel.across::<S, D>(simd, index, 1, read, outside));
+    let own = read.view(layout.face_start(index, 0, 0), 2 * D * face);
+    let faces = |axis: usize| [&own[2 * axis * face..][..face], &upper[axis][..face]];
+
+    let ([lower, upper], adds) = (faces(0), !registers.is_anchored());
+    for foot in (0..face / width).map(|line| line * width) {
+        let mut fluxes = [[zero::<S, T>(simd); P]; MAX_VARIABLES];
+        for i in 0..P {
+            let at = P * foot + i * width;
+            prefetch(&registers.solution[at..][..width], registers.ahead);
+            let point = fluid.point(load_state::<S, T, D>(simd, &registers.solution[at..]));
+            for axis in 1..D {
+                store_state::<S, T, D>(&mut vectors[(axis - 1) * P * face + at..], inviscid_flux(&point, axis));
+            }
+            for (line, value) in fluxes.iter_mut().zip(inviscid_flux(&point, 0).variables()) {
+                line[i] = value;
+            }
+        }
+        let target = &mut registers.divergence()[P * foot..][..P * width];
+        for variable in 0..D + 2 {
+            let at = foot + variable * lanes;
+            let slope = derivative.of(fluxes[variable], [load(simd, &lower[at..]), load(simd, &upper[at..])]);
+            store_line::<S, T, P>(&mut target[variable * lanes..], width, slope, axes[0].metric, adds);
+        }
+    }
+    for (axis, flux) in (1..last).zip(vectors.chunks_exact(P * face)) {
+        kernel.divergence.apply(simd, axes[axis], flux, faces(axis), true, registers.divergence());
+    }
+
+    let ([lower, upper], flux) = (faces(last), &vectors[(last - 1) * P * face..]);
+    for foot in (0..face / lanes).map(|line| line * lanes) {
+        let ends = [load(simd, &lower[foot..]), load(simd, &upper[foot..])];
+        let mut values = derivative.of(load_line::<S, T, P>(simd, &flux[foot..], face), ends);
+        step.take(simd, &mut registers, [foot, face], axes[last].metric, &mut values);
+        for (side, end) in kernel.ends.of::<S, P>(values).into_iter().enumerate() {
+            let trace = &mut written[(2 * last + side) * face + foot..][..lanes];
+            prefetch(trace, 2 * D * face);
+            store::<S, T>(trace, end);
+        }
+    }
+    write_traces(simd, kernel, 1..last, registers.solution, written);
+    let mut physical = u64::MAX;
+    for line in 0..face / width {
+        physical &= close_line::<S, T, D>(simd, kernel, [line, P], registers.solution, written);
+    }
+    physical
+}
