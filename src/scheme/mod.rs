@@ -17,7 +17,7 @@ pub use family::{Family, Iota};
 pub(crate) use family::{Parameter, symbol_of};
 pub(crate) use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
-pub(crate) use integrator::{MAX_STAGES, Stage};
+pub(crate) use integrator::MAX_STAGES;
 pub(crate) use interface::{BurgersFlux, ViscousFlux};
 pub(crate) use jacobi::iota_crit;
 pub(crate) use modal::{FluxPoints, ModalCorrection};

@@ -1,6 +1,6 @@
-//! Operators on one element's Legendre modes. The twin of `shaders/element.wgsl`.
+//! Operators on one element's Legendre modes. The twin of `shaders/scalar/element.wgsl`.
 
-use crate::backend::cpu::lanes::{Lanes, splat, zero};
+use crate::backend::cpu::lanes::{Lanes, splat};
 use crate::backend::real::Real;
 use crate::scheme::{FluxPoints, MAX_ORDER, ModalCorrection};
 use fearless_simd::{Simd, SimdFloat};
@@ -34,7 +34,6 @@ impl<T: Real> Correction<T> {
 
 /// The flux points as mirror pairs ±ζ. A pair shares its even and odd sums, which halves the multiplications.
 pub(super) struct PointPairs<T> {
-    pub count: usize,
     pairs: Vec<Point<T>>,
     centre: Point<T>,
 }
@@ -47,60 +46,111 @@ pub(super) struct Pairs<'a, T> {
 struct Point<T> {
     to_value: Row<T>,
     to_modes: Row<T>,
+    /// `to_modes`, with the factors that [`add_burgers_flux`] leaves out.
+    from_square: Row<T>,
 }
 
 impl<T: Real> PointPairs<T> {
     pub fn new(points: &FluxPoints) -> Self {
         let count = points.points.len();
-        let point = |i: usize| Point {
-            to_value: row(points.to_values.row(i).iter().copied()),
-            to_modes: row(points.to_modes.column(i).iter().copied()),
+        let point = |i: usize| {
+            let factors = if 2 * i + 1 == count { [0.5; 2] } else { [1.0, 2.0] };
+            Point {
+                to_value: row(points.to_values.row(i).iter().copied()),
+                to_modes: row(points.to_modes.column(i).iter().copied()),
+                from_square: row(points.to_modes.column(i).iter().zip(factors.iter().cycle()).map(|(a, b)| a * b)),
+            }
         };
-        Self { count, pairs: (count.div_ceil(2)..count).map(point).collect(), centre: point(count / 2) }
+        Self { pairs: (count.div_ceil(2)..count).map(point).collect(), centre: point(count / 2) }
     }
 
-    /// `count` is [`Self::count`]. Where the compiler knows it, the loop over the points is unrolled.
+    /// Where the compiler knows the `count` of the points, the loop over them is unrolled.
     #[inline(always)]
     pub fn sized(&self, count: usize) -> Pairs<'_, T> {
         Pairs { pairs: &self.pairs[..count / 2], centre: (count % 2 == 1).then_some(&self.centre) }
     }
 }
 
+/// Each mode added to those above it of the same parity. The first two are the even and odd parts at ζ = 1, and the
+/// derivative's modes are multiples of them all.
 #[inline(always)]
-pub(super) fn ends<S: Simd, T: Real, const P: usize>(modes: &Modes<S, T, P>) -> Ends<S, T> {
-    let mut by_parity = [modes[0], modes[1]];
-    for n in 2..P {
-        by_parity[n % 2] += modes[n];
+pub(super) fn tails<S: Simd, T: Real, const P: usize>(mut modes: Modes<S, T, P>) -> Modes<S, T, P> {
+    for n in (2..P).rev() {
+        modes[n - 2] += modes[n];
     }
-    let [even, odd] = by_parity;
-    [even - odd, even + odd]
+    modes
 }
 
-/// d/dζ of the polynomial once corrected by `jumps` at its ends, after which it goes up by `rise` across the element.
+#[inline(always)]
+pub(super) fn ends<S: Simd, T: Real, const P: usize>(modes: Modes<S, T, P>) -> Ends<S, T> {
+    let tails = tails::<S, T, P>(modes);
+    [tails[0] - tails[1], tails[0] + tails[1]]
+}
+
+/// `scale` × d/dζ of the polynomial with these [`tails`], once corrected. `jumps` are the right one less the left, and
+/// their sum.
 #[inline(always)]
 pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
-    simd: S,
     correction: &Correction<T>,
-    modes: &Modes<S, T, P>,
-    jumps: Ends<S, T>,
-    rise: Lanes<S, T>,
+    tails: Modes<S, T, P>,
+    jumps: [Lanes<S, T>; 2],
+    scale: T,
 ) -> Modes<S, T, P> {
-    // The mean sees the common values alone, which makes the scheme conservative to the last bit.
-    let mut slope = [rise * T::of(0.5); P];
-    let by_parity = [jumps[1] - jumps[0], jumps[1] + jumps[0]];
-    let mut above = [zero::<S, T>(simd); 2];
-    for n in (1..P).rev() {
-        if n + 1 < P {
-            above[n % 2] += modes[n + 1];
-        }
-        slope[n] = by_parity[n % 2].mul_add(correction.direct[n], above[n % 2] * T::of((2 * n + 1) as f64));
+    let mut slope = [jumps[(P - 1) % 2] * (correction.direct[P - 1] * scale); P];
+    for n in 0..P - 1 {
+        let uncorrected = tails[n + 1] * (T::of((2 * n + 1) as f64) * scale);
+        slope[n] = jumps[n % 2].mul_add(correction.direct[n] * scale, uncorrected);
     }
     if !correction.symmetric {
         for n in 1..P {
-            slope[n] = by_parity[1 - n % 2].mul_add(correction.crossed[n], slope[n]);
+            slope[n] = jumps[1 - n % 2].mul_add(correction.crossed[n] * scale, slope[n]);
         }
     }
     slope
+}
+
+/// d/dζ of a flux, once corrected to the `common` values at its ends.
+#[inline(always)]
+pub(super) fn divergence<S: Simd, T: Real, const P: usize>(
+    correction: &Correction<T>,
+    flux: Modes<S, T, P>,
+    [left, right]: Ends<S, T>,
+) -> Modes<S, T, P> {
+    let tails = tails::<S, T, P>(flux);
+    let jumps = [tails[1].mul_add(T::of(-2.0), right - left), tails[0].mul_add(T::of(-2.0), right + left)];
+    let mut slope = derivative::<S, T, P>(correction, tails, jumps, T::of(1.0));
+    // The mean sees the common values alone, which makes the scheme conservative to the last bit.
+    slope[0] = (right - left) * T::of(0.5);
+    slope
+}
+
+/// Adds the modes of v (`mean` + v/2) to `result`. Only the square goes by way of the flux points, where its even and
+/// odd parts follow from those of v.
+#[inline(always)]
+pub(super) fn add_burgers_flux<S: Simd, T: Real, const P: usize>(
+    points: &Pairs<'_, T>,
+    modes: &Modes<S, T, P>,
+    mean: T,
+    mut result: Modes<S, T, P>,
+) -> Modes<S, T, P> {
+    if let Some(centre) = points.centre {
+        let value = parts::<S, T, P>(centre, modes)[0];
+        for n in (0..P).step_by(2) {
+            result[n] = (value * value).mul_add(centre.from_square[n], result[n]);
+        }
+    }
+    for pair in points.pairs {
+        let [even, odd] = parts::<S, T, P>(pair, modes);
+        let by_parity = [even.mul_add(even, odd * odd), even * odd];
+        for n in 0..P {
+            result[n] = by_parity[n % 2].mul_add(pair.from_square[n], result[n]);
+        }
+    }
+    // The largest term goes last, so that it is rounded once.
+    for n in 0..P {
+        result[n] = modes[n].mul_add(mean, result[n]);
+    }
+    result
 }
 
 /// Adds the modes of `function` of the polynomial to `result`, by way of the flux points, whose index it is told.

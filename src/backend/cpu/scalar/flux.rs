@@ -6,7 +6,7 @@ use crate::backend::real::Real;
 use crate::scheme::BurgersFlux;
 use fearless_simd::{Simd, SimdFloat};
 
-/// The conservation law, with its common flux. `speed` is a at the place in question, which Burgers' equation ignores.
+/// The conservation law, with its common flux. `speed` is a at the face, which Burgers' equation ignores.
 #[derive(Clone, Copy)]
 pub(super) enum Law<T> {
     Burgers {
@@ -20,14 +20,6 @@ pub(super) enum Law<T> {
 }
 
 impl<T: Real> Law<T> {
-    #[inline(always)]
-    pub fn point_flux<S: Simd, V: SimdFloat<S, Element = T>>(self, v: V, speed: impl FnOnce() -> V) -> V {
-        match self {
-            Self::Burgers { mean, .. } => burgers(v, V::splat(v.token(), mean)),
-            Self::Advection { .. } => v * speed(),
-        }
-    }
-
     #[inline(always)]
     pub fn face_flux<S: Simd, V: SimdFloat<S, Element = T>>(self, minus: V, plus: V, speed: impl FnOnce() -> V) -> V {
         let (flux, mean) = match self {
@@ -55,22 +47,28 @@ fn burgers<S: Simd, V: SimdFloat<S, Element: Real>>(v: V, mean: V) -> V {
     v * v.mul_add(V::Element::of(0.5), mean)
 }
 
+/// The sum of the two sides' fluxes.
+#[inline(always)]
+fn both<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
+    minus.mul_add(minus.mul_add(V::Element::of(0.5), mean), burgers(plus, mean))
+}
+
 #[inline(always)]
 fn central<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
-    (burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+    both(minus, plus, mean) * V::Element::of(0.5)
 }
 
 #[inline(always)]
 fn rusanov<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
     let speed = (minus + mean).abs().max((plus + mean).abs());
-    speed.mul_add(minus - plus, burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+    speed.mul_add(minus - plus, both(minus, plus, mean)) * V::Element::of(0.5)
 }
 
 /// Upwinds by the speed of the jump, with no entropy fix.
 #[inline(always)]
 fn roe<S: Simd, V: SimdFloat<S, Element: Real>>(minus: V, plus: V, mean: V) -> V {
     let speed = (minus + plus).mul_add(V::Element::of(0.5), mean).abs();
-    speed.mul_add(minus - plus, burgers(minus, mean) + burgers(plus, mean)) * V::Element::of(0.5)
+    speed.mul_add(minus - plus, both(minus, plus, mean)) * V::Element::of(0.5)
 }
 
 /// The exact Riemann solution's flux. The sonic point u = 0 lies at v = −ū.

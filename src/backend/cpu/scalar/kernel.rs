@@ -7,52 +7,70 @@ use crate::backend::real::Real;
 use crate::problem::{Equation, Scalar};
 use crate::scheme::Integrator;
 use fearless_simd::Level;
+use itertools::Itertools;
 
 pub(super) struct Kernel<T> {
     level: Level,
     /// Modes in an element.
     pub size: usize,
     pub elements: usize,
-    pub correction: Correction<T>,
+    pub constants: Constants<T>,
     pub flux_points: PointPairs<T>,
     pub integrator: Integrator,
-    pub law: Law<T>,
-    pub has_source: bool,
-    pub viscosity: T,
-    pub bias: T,
-    pub penalty: T,
     /// Whether each end holds a value, on a mesh that has ends.
     pub dirichlet: Option<[bool; 2]>,
-    pub boundary_penalty: T,
     pub bound: T,
-    /// Coefficients of an element.
-    pub rows: usize,
     /// By element and row.
     pub coefficients: Vec<T>,
 }
 
+/// What a stage needs. A tile works from a copy, which the compiler can see does not change.
+#[derive(Clone, Copy)]
+pub(super) struct Constants<T> {
+    pub law: Law<T>,
+    pub correction: Correction<T>,
+    /// Flux points in an element.
+    pub point_count: usize,
+    /// Coefficients of an element.
+    pub rows: usize,
+    pub has_source: bool,
+    /// dζ/dx, if all elements have the same.
+    pub common_metric: Option<T>,
+    pub viscosity: T,
+    pub bias: T,
+    pub penalty: T,
+    pub boundary_penalty: T,
+}
+
 impl<T: Real> Kernel<T> {
     pub fn new(level: Level, problem: &Scalar) -> Self {
-        Self {
-            level,
-            size: problem.scheme.size(),
-            elements: problem.mesh.elements,
-            correction: Correction::new(&problem.scheme.modal_correction()),
-            flux_points: PointPairs::new(&problem.flux_points()),
-            integrator: problem.integrator,
+        let (flux_points, rows) = (problem.flux_points(), problem.coefficient_rows());
+        let coefficients: Vec<T> = problem.coefficients().into_iter().map(T::of).collect();
+        let constants = Constants {
             law: match problem.equation {
                 Equation::Burgers(flux) => Law::Burgers { flux, mean: T::of(problem.envelope.offset) },
                 Equation::Advection(_) => Law::Advection { upwinding: T::of(problem.kappa() - 0.5) },
             },
+            correction: Correction::new(&problem.scheme.modal_correction()),
+            point_count: flux_points.points.len(),
+            rows,
+            common_metric: coefficients.iter().step_by(rows).copied().all_equal_value().ok(),
             has_source: problem.has_source(),
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),
             penalty: T::of(problem.viscous_flux.penalty),
-            dirichlet: problem.dirichlet(),
             boundary_penalty: T::of(problem.boundary_penalty()),
+        };
+        Self {
+            level,
+            size: problem.scheme.size(),
+            elements: problem.mesh.elements,
+            constants,
+            flux_points: PointPairs::new(&flux_points),
+            integrator: problem.integrator,
+            dirichlet: problem.dirichlet(),
             bound: T::of(problem.envelope.bound),
-            rows: problem.coefficient_rows(),
-            coefficients: problem.coefficients().into_iter().map(T::of).collect(),
+            coefficients,
         }
     }
 

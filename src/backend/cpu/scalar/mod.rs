@@ -5,6 +5,7 @@ mod flux;
 mod kernel;
 mod stage;
 mod tile;
+mod update;
 
 use super::{Member, Workspaces};
 use crate::backend::real::Real;

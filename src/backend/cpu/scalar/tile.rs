@@ -1,10 +1,13 @@
-//! Loads a tile into a thread's registers, steps it and stores it. The twin of `shaders/tile.wgsl`.
+//! Loads a tile into a thread's registers, steps it and stores it. The twin of `shaders/scalar/tile.wgsl`.
 
-use super::kernel::Kernel;
-use super::stage::{Beyond, Registers, stage};
+use super::flux::Law;
+use super::kernel::{Constants, Kernel};
+use super::stage::{Beyond, stage};
+use super::update::Registers;
 use crate::backend::cpu::lanes::{Lanes, MAX_LANES, load_block, zero};
 use crate::backend::cpu::memory::Arena;
 use crate::backend::real::Real;
+use crate::scheme::MAX_STAGES;
 use fearless_simd::{Simd, SimdBase, SimdMask};
 use std::ops::Range;
 
@@ -23,29 +26,49 @@ pub(super) struct Tile<'a, T> {
 
 /// The scratch values that a tile of this width needs.
 pub(super) fn room<T>(kernel: &Kernel<T>, width: usize) -> usize {
-    Arena::<T>::room((width + 2 * MAX_LANES) * (4 * kernel.size + 1 + kernel.rows), 6)
+    Arena::<T>::room((width + 2 * MAX_LANES) * (3 * kernel.size + kernel.constants.rows), 4)
 }
 
 /// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
 fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratch: &'a mut [T]) -> Registers<'a, T> {
-    let padded = count.next_multiple_of(lanes);
-    let mut arena = Arena::new(scratch);
-    let mut take = |length: usize| {
-        let piece = arena.take(length);
-        piece.fill(T::default());
-        piece
-    };
-    let [sum, flux, anchor, coefficients] =
-        [kernel.size, kernel.size, kernel.size, kernel.rows].map(|rows| take(padded * rows));
-    // The sweeps look one block ahead.
-    let (solution, common) = (take((padded + lanes) * kernel.size), take(padded + lanes));
-    Registers { count, solution, sum, flux, anchor, common, coefficients }
+    let (padded, mut arena) = (count.next_multiple_of(lanes), Arena::new(scratch));
+    let (modes, anchors) = (padded * kernel.size, usize::from(kernel.integrator.is_anchored()));
+    // The sweep looks one block ahead.
+    let [solution, sum, anchor, coefficients] =
+        [modes + lanes * kernel.size, modes, anchors * modes, padded * kernel.constants.rows].map(|length| {
+            let piece = arena.take(length);
+            piece.fill(T::default());
+            piece
+        });
+    Registers { count, solution, sum, anchor, coefficients }
 }
 
 #[inline(always)]
 pub(super) fn advance<S: Simd, T: Real, const P: usize>(
     simd: S,
     kernel: &Kernel<T>,
+    tile: Tile<'_, T>,
+    scratch: &mut [T],
+) -> Option<(u64, usize)> {
+    // The same code twice, so that collocated Burgers on a uniform mesh is compiled with its law and its sizes known.
+    // At high orders and on narrow vectors that gains too little for the build time.
+    match kernel.constants {
+        constants @ Constants { law: Law::Burgers { flux, mean }, point_count, common_metric: Some(_), .. }
+            if const { P <= 8 && size_of::<Lanes<S, T>>() > 16 } && point_count == P =>
+        {
+            let law = Law::Burgers { flux, mean };
+            let constants = Constants { law, point_count: P, rows: 1, has_source: false, ..constants };
+            advance_with::<S, T, P>(simd, kernel, constants, tile, scratch)
+        }
+        constants => advance_with::<S, T, P>(simd, kernel, constants, tile, scratch),
+    }
+}
+
+#[inline(always)]
+fn advance_with<S: Simd, T: Real, const P: usize>(
+    simd: S,
+    kernel: &Kernel<T>,
+    constants: Constants<T>,
     tile: Tile<'_, T>,
     scratch: &mut [T],
 ) -> Option<(u64, usize)> {
@@ -57,14 +80,16 @@ pub(super) fn advance<S: Simd, T: Real, const P: usize>(
     let mut registers = registers(kernel, interior.end + halos[1], lanes, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
     load(tile.source, P, first, registers.count, registers.solution, lanes);
-    load(&kernel.coefficients, kernel.rows, first, registers.count, registers.coefficients, lanes);
+    load(&kernel.coefficients, kernel.constants.rows, first, registers.count, registers.coefficients, lanes);
 
+    let stages = kernel.integrator.stages();
+    let weights: [_; MAX_STAGES] = std::array::from_fn(|i| stages[i % stages.len()].for_step(tile.dt).map(T::of));
     let mut boundary_values = tile.boundary_values.iter();
     for step in 1..=tile.steps {
-        if kernel.integrator.is_anchored() {
-            registers.anchor.copy_from_slice(&registers.solution[..registers.sum.len()]);
+        if !registers.anchor.is_empty() {
+            registers.anchor.copy_from_slice(&registers.solution[..registers.anchor.len()]);
         }
-        for weights in kernel.integrator.stages() {
+        for &weights in &weights[..stages.len()] {
             let beyond = match kernel.dirichlet.zip(boundary_values.next()) {
                 None => [Beyond::Wrap; 2],
                 Some((dirichlet, values)) => [0, 1].map(|side| match (halos[side] == room[side], dirichlet[side]) {
@@ -72,7 +97,7 @@ pub(super) fn advance<S: Simd, T: Real, const P: usize>(
                     _ => Beyond::Outflow,
                 }),
             };
-            stage::<S, T, P>(simd, kernel, &mut registers, beyond, weights, tile.dt);
+            stage::<S, T, P>(simd, &constants, &kernel.flux_points, &mut registers, beyond, weights);
         }
         if let Some(cell) = first_beyond::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
             return Some((step, tile.interior.start + cell - halos[0]));
