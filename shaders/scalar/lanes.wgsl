@@ -8,6 +8,9 @@ alias Mask = bool;
 
 fn lane(values: Lanes, index: u32) -> Real { return values; }
 
+// The last that is not spare.
+fn last_lane(values: Lanes, spare: Mask) -> Real { return values; }
+
 // Each element's left neighbour's value, given that of the element before the first.
 fn from_left(before: Real, values: Lanes) -> Lanes { return before; }
 
@@ -18,6 +21,14 @@ alias Lanes = vec{{ lanes }}<Real>;
 alias Mask = vec{{ lanes }}<bool>;
 
 fn lane(values: Lanes, index: u32) -> Real { return values[index]; }
+
+fn last_lane(values: Lanes, spare: Mask) -> Real {
+    var last = values[0];
+    {% for i in range(1, lanes) %}
+    last = select(values[{{ i }}], last, spare[{{ i }}]);
+    {% endfor %}
+    return last;
+}
 
 fn from_left(before: Real, values: Lanes) -> Lanes { return Lanes(before, values.{{ "xyzw"[:lanes - 1] }}); }
 

@@ -1,6 +1,8 @@
 // What is fixed when the pipeline is made, and what may change between dispatches.
 
 override WORKGROUP_SIZE: u32;
+// Whether a ring's last invocation has lanes to spare.
+override RAGGED: bool;
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
 override ANCHORED: bool;

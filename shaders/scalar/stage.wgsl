@@ -2,8 +2,8 @@
 //
 // The modes stay in registers. Only the values at an invocation's two outer faces pass through workgroup memory.
 
-// Positions in the workgroup.
-struct Neighbours { own: u32, left: u32, right: u32 }
+// Positions in the workgroup, and which of the invocation's lanes are spare.
+struct Neighbours { own: u32, left: u32, right: u32, spare: Mask }
 
 struct Registers {
     solution: Modes,
@@ -35,9 +35,11 @@ var<workgroup> right_ends: array<Real, 2u * WORKGROUP_SIZE>;
 fn exchange(own: Ends, ring: Neighbours, channel: u32) -> Ends {
     let base = channel * WORKGROUP_SIZE;
     left_ends[base + ring.own] = lane(own.left, 0u);
-    right_ends[base + ring.own] = lane(own.right, LANES - 1u);
+    right_ends[base + ring.own] = last_lane(own.right, ring.spare);
     workgroupBarrier();
-    return Ends(from_left(right_ends[base + ring.left], own.right), from_right(own.left, left_ends[base + ring.right]));
+    let after = left_ends[base + ring.right];
+    let lefts = select(own.left, Lanes(after), ring.spare);
+    return Ends(from_left(right_ends[base + ring.left], own.right), from_right(lefts, after));
 }
 
 fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {

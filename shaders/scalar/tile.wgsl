@@ -38,9 +38,10 @@ fn load_rows(first: u32, cell: u32) -> Values {
     return Values({% for i in range(point_count) %}load_row(first + {{ i }}u, cell), {% endfor %});
 }
 
-fn load_coefficients(cell: u32) -> Coefficients {
+// Spare lanes have no metric, and so never change.
+fn load_coefficients(cell: u32, spare: Mask) -> Coefficients {
     var fixed = Coefficients();
-    fixed.metric = load_row(0u, cell);
+    fixed.metric = select(load_row(0u, cell), Lanes(), spare);
 {% if not flux %}
     fixed.face_speed = Ends(load_row({{ face_speed_row }}u, cell), load_row({{ face_speed_row + 1 }}u, cell));
     fixed.speed = load_rows({{ point_row }}u, cell);
@@ -68,7 +69,9 @@ fn advance(
 ) {
     let size = parameters.ring;
     let place = own % size;
-    let ring = Neighbours(own, own - place + (place + size - 1u) % size, own - place + (place + 1u) % size);
+    let cell = place * LANES;
+    let spare = Mask({% for i in range(lanes) %}RAGGED && cell + {{ i }}u >= parameters.elements, {% endfor %});
+    let ring = Neighbours(own, own - place + (place + size - 1u) % size, own - place + (place + 1u) % size, spare);
 
     // Spare rings repeat the last tile and store nothing, because every invocation must reach the barriers.
     let wanted = (group.y * groups.x + group.x) * (WORKGROUP_SIZE / size) + own / size;
@@ -76,13 +79,12 @@ fn advance(
     let run = index / parameters.tiles;
     let start = index % parameters.tiles * parameters.interior;
     let interior = select(0u, min(parameters.interior, parameters.elements - start), wanted == index);
-    let cell = place * LANES;
     // This wraps round in the left halo, so one comparison tells whether a cell is in the interior.
     let inside = cell - parameters.halo;
 
     var state = Registers();
     state.solution = Modes({% for n in range(size) %}load_lanes(run, {{ n }}u, start + cell), {% endfor %});
-    let fixed = load_coefficients(start + cell);
+    let fixed = load_coefficients(start + cell, spare);
 
     var step = atomicLoad(&reports[index].steps);
     var escape = 0u;

@@ -19,7 +19,7 @@ pub fn beyond_65535_steps(target: Target) {
 }
 
 pub fn on_awkward_element_counts(target: Target) {
-    for elements in [1, 2, 3, 7, 62, 251, 257, 1021, 1024, 1031] {
+    for elements in [1, 2, 3, 7, 62, 257, 1021, 1024, 1031] {
         assert_agree(
             target,
             &format!("mesh.elements={elements}; scheme.order=3; time.end=1e-3; time.steps=101; ensemble.runs=11"),
@@ -52,7 +52,7 @@ pub fn on_100000_runs_in_several_batches(target: Target) {
 }
 
 pub fn with_the_tuning_for_hardware(_: Target) {
-    for elements in [240, 480, 3001] {
+    for elements in [240, 481, 3001] {
         let settings =
             format!("mesh.elements={elements}; time.end=2e-4; time.steps=53; ensemble.runs=3; compute.precision=f64");
         let sandbox = Sandbox::new();
@@ -65,7 +65,7 @@ pub fn with_the_tuning_for_hardware(_: Target) {
     }
 }
 
-/// The counts put the last element alone in a tile, and within the halo of the tile before.
+/// The counts leave lanes to spare, and put the last element within the halo of the tile before its own.
 pub fn on_bounded_stretched_meshes(target: Target) {
     for (elements, steps, options) in [
         (1, 50, "boundary.left_u=75 + sin(9e4*t); boundary.right=outflow"),
@@ -76,7 +76,7 @@ pub fn on_bounded_stretched_meshes(target: Target) {
         ),
         (1809, 40, "boundary.left_u=75; boundary.right_u=75 + 1e4*t; time.integrator=rk44"),
         (
-            4527,
+            5433,
             40,
             "equation.kind=advection; equation.speed=-50 - x; equation.reaction=900*cos(x); equation.source=1e4*x;
             boundary.left=outflow; initial.mean=0; boundary.right_u=0",

@@ -66,8 +66,10 @@ fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str
 #[test]
 fn every_variant_validates_and_translates() {
     variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [viscous, anchored, bounded, source] = [17, 7, 11, 13].map(|period| index % period < period / 2);
-        let overrides = Overrides { workgroup_size: [256, 1, 61][index % 3], viscous, anchored, bounded, source };
+        let [ragged, viscous, anchored, bounded, source] =
+            [19, 17, 7, 11, 13].map(|period| index % period < period / 2);
+        let overrides =
+            Overrides { workgroup_size: [256, 1, 61][index % 3], ragged, viscous, anchored, bounded, source };
         validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants());
     });
     gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {

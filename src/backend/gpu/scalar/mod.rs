@@ -60,6 +60,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
         };
         let overrides = Overrides {
             workgroup_size: plan.workgroup_size(),
+            ragged: plan.ring * plan.lanes > plan.tiling.width(),
             viscous: problem.viscosity > 0.0,
             anchored: problem.integrator.is_anchored(),
             bounded: problem.boundaries.is_some(),
@@ -86,10 +87,10 @@ impl<'a, T: Real> ScalarResident<'a, T> {
     }
 
     fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
-        let (Plan { tiling, slabs, ring, .. }, total) = (&self.plan, self.problem.mesh.elements);
+        let (Plan { tiling, slabs, ring, lanes, .. }, total) = (&self.plan, self.problem.mesh.elements);
         let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
         let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
-        let cells = tiles * tiling.interior + 2 * tiling.halo;
+        let cells = (tiles - 1) * tiling.interior + ring * lanes;
         // The cell of an element in another slab lies beyond this one's, whichever way it wraps.
         let cell_of = |element: usize| (element + tiling.halo).wrapping_sub(elements.start) as u32;
         let constants = Parameters {

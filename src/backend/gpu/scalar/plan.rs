@@ -25,23 +25,25 @@ pub(super) struct Plan {
 impl Plan {
     /// `element_bytes` is the most that one element adds to any one binding, over all runs.
     pub fn new(tuning: Tuning, elements: usize, runs: usize, reach: usize, element_bytes: usize) -> Self {
-        let fits = |&&lanes: &&usize| elements.is_multiple_of(lanes) && elements / lanes <= MAX_INVOCATIONS;
+        let fits = |&&lanes: &&usize| (lanes..=lanes * MAX_INVOCATIONS).contains(&elements);
         if let Some(&lanes) = tuning.lanes.iter().find(fits) {
-            let ring = elements / lanes;
+            let ring = elements.div_ceil(lanes);
             let fills_waves = |rings: &usize| 8 * rings * ring >= 7 * (rings * ring).next_multiple_of(WAVE);
             let most = (MAX_INVOCATIONS / ring).min(runs);
             let rings_per_group = (1..most).find(fills_waves).unwrap_or(most);
             let tiling = Tiling { steps: MAX_STEPS_PER_DISPATCH, ..Tiling::whole(elements) };
             return Self { lanes, ring, rings_per_group, tiling, slabs: std::iter::once(0..elements).collect() };
         }
-        // A mesh not much larger than a workgroup would leave most of a wide tile empty.
-        let narrow_enough = |&&lanes: &&usize| lanes == 1 || lanes * MAX_INVOCATIONS <= elements;
-        let lanes = *tuning.lanes.iter().find(narrow_enough).unwrap_or(&1);
-        let tiling = Tiling::overlapping(lanes * MAX_INVOCATIONS, reach);
+        let lanes = tuning.lanes[0];
+        let widest = Tiling::overlapping(lanes * MAX_INVOCATIONS, reach);
+        // Equal tiles, so that the last is not left mostly empty.
+        let width = elements.div_ceil(widest.count(elements)) + 2 * widest.halo;
+        let ring = width.div_ceil(lanes).next_multiple_of(WAVE / 2);
+        let tiling = Tiling { interior: ring * lanes - 2 * widest.halo, ..widest };
         let per_slab = (MAX_BINDING_BYTES / element_bytes).saturating_sub(2 * tiling.width()).max(elements.min(1024));
         let count = elements.div_ceil(per_slab);
         let slabs = (0..count).map(|i| i * elements / count..(i + 1) * elements / count).collect();
-        Self { lanes, ring: MAX_INVOCATIONS, rings_per_group: 1, tiling, slabs }
+        Self { lanes, ring, rings_per_group: 1, tiling, slabs }
     }
 
     pub fn workgroup_size(&self) -> usize {
@@ -68,7 +70,8 @@ mod tests {
             let tuning = if hardware { Tuning::HARDWARE } else { Tuning::SOFTWARE };
             let plan = Plan::new(tuning, elements, runs, reach, 8 * size * runs);
             prop_assert!(plan.workgroup_size() <= MAX_INVOCATIONS);
-            prop_assert_eq!(plan.ring * plan.lanes, plan.tiling.width());
+            let spare = plan.ring * plan.lanes - plan.tiling.width();
+            prop_assert!(spare == 0 || (spare < plan.lanes && plan.tiling.halo == 0));
             prop_assert_eq!(plan.slabs.iter().map(Range::len).sum::<usize>(), elements);
             for slab in &plan.slabs {
                 prop_assert!(slab.len() * 8 * size * runs <= MAX_BINDING_BYTES && slab.len() >= plan.tiling.halo);

@@ -23,6 +23,7 @@ pub(in crate::backend::gpu) struct Variant {
 #[derive(Clone, Copy, Debug)]
 pub(in crate::backend::gpu) struct Overrides {
     pub workgroup_size: usize,
+    pub ragged: bool,
     pub viscous: bool,
     pub anchored: bool,
     pub bounded: bool,
@@ -33,6 +34,7 @@ impl Overrides {
     pub fn constants(self) -> Vec<(&'static str, f64)> {
         vec![
             ("WORKGROUP_SIZE", self.workgroup_size as f64),
+            ("RAGGED", self.ragged.into()),
             ("VISCOUS", self.viscous.into()),
             ("ANCHORED", self.anchored.into()),
             ("BOUNDED", self.bounded.into()),
