@@ -256,7 +256,9 @@ impl Figure {
         let fitted = Layout::auto_from_plots(&self.plots);
         let [x_format, y_format] = [self.x.tick_format(x), self.y.tick_format(y)];
         let (x, y) = (x.map(|x| x * self.x.lift()), y.map(|y| y * self.y.lift()));
-        let mut layout = Layout::new(x.into(), y.into())
+        // kuva sizes the margin by its own labels for this range, which for lifted values have a hundred digits.
+        let margin_range = if self.y.log { (1e5, 1e6) } else { y.into() };
+        let mut layout = Layout::new(x.into(), margin_range)
             .with_x_axis_min(x[0])
             .with_x_axis_max(x[1])
             .with_y_axis_min(y[0])

@@ -14,10 +14,12 @@ pub(super) fn in_words(column: &str) -> String {
     }
 }
 
-/// The columns that are neither conserved nor errors.
+/// The columns that are neither conserved, nor errors, nor always zero.
 pub(super) fn evolving(results: &Results) -> Vec<&'static str> {
     let layout = &results.experiment().layout;
-    layout.history_columns().into_iter().skip(layout.conserved).filter(|column| !column.ends_with("_error")).collect()
+    let is_nonzero = |index: usize| results.outcome.history.iter().any(|(_, row)| row[index] != 0.0);
+    let columns = layout.history_columns().into_iter().enumerate().skip(layout.conserved);
+    columns.filter(|&(index, column)| !column.ends_with("_error") && is_nonzero(index)).map(|pair| pair.1).collect()
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {

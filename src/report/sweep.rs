@@ -207,7 +207,7 @@ fn figures(sweep: &SweepResults, lattice: &Lattice, columns: &[Column]) -> Vec<C
     };
     let drawn = columns
         .iter()
-        .filter(|column| column.is_drawn && column.values.iter().any(|value| value.is_finite()))
+        .filter(|column| column.is_drawn && column.values.iter().any(|&value| value.is_finite() && value != 0.0))
         .sorted_by_key(rank);
     drawn.filter_map(draw).chain(overlays(sweep, lattice)).collect()
 }
