@@ -1,6 +1,6 @@
 //! Gathers the variables at one point of a block, and scatters them again.
 
-use super::physics::State;
+use super::state::State;
 use crate::backend::cpu::lanes::{Lanes, load, store};
 use crate::backend::real::Real;
 use fearless_simd::{Simd, SimdBase};

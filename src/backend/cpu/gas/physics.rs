@@ -1,114 +1,26 @@
-//! Pointwise physics of an ideal gas in `D` dimensions. The twin of `shaders/gas/physics.wgsl` and `shaders/gas/flux`.
+//! Pointwise physics of an ideal gas in `D` dimensions. The twin of `shaders/gas/physics.wgsl`.
 
+use super::state::State;
 use crate::backend::real::Real;
 use crate::problem::{Gas, GasFlux};
-use fearless_simd::{Select, Simd, SimdFloat, SimdInto};
-
-pub(super) const MAX_VARIABLES: usize = 5;
-
-/// ρ, ρv and E; or their flux, or their derivative along an axis.
-#[derive(Clone, Copy)]
-pub(super) struct State<V, const D: usize> {
-    pub mass: V,
-    pub momentum: [V; D],
-    pub energy: V,
-}
-
-impl<V: Copy, const D: usize> State<V, D> {
-    #[inline(always)]
-    pub fn all(value: V) -> Self {
-        Self { mass: value, momentum: [value; D], energy: value }
-    }
-
-    /// In the order of the arrays. In two dimensions the energy also fills the last place.
-    #[inline(always)]
-    pub fn variables(self) -> [V; MAX_VARIABLES] {
-        let mut variables = [self.energy; MAX_VARIABLES];
-        variables[0] = self.mass;
-        variables[1..=D].copy_from_slice(&self.momentum);
-        variables
-    }
-
-    /// With the first axis and `axis` exchanged.
-    #[inline(always)]
-    fn turned(mut self, axis: usize) -> Self {
-        self.momentum.swap(0, axis);
-        self
-    }
-
-    /// Combines two states variable by variable.
-    #[inline(always)]
-    fn with(mut self, other: Self, combine: impl Fn(V, V) -> V) -> Self {
-        (self.mass, self.energy) = (combine(self.mass, other.mass), combine(self.energy, other.energy));
-        for i in 0..D {
-            self.momentum[i] = combine(self.momentum[i], other.momentum[i]);
-        }
-        self
-    }
-
-    /// `self` + `weight` × `other`.
-    #[inline(always)]
-    pub fn plus<S: Simd>(self, other: Self, weight: impl SimdInto<V, S>) -> Self
-    where
-        V: SimdFloat<S>,
-    {
-        let weight = weight.simd_into(self.mass.token());
-        self.with(
-            other,
-            #[inline(always)]
-            |a, b| b.mul_add(weight, a),
-        )
-    }
-
-    #[inline(always)]
-    pub fn minus<S: Simd>(self, other: Self) -> Self
-    where
-        V: SimdFloat<S>,
-    {
-        self.with(
-            other,
-            #[inline(always)]
-            |a, b| a - b,
-        )
-    }
-
-    #[inline(always)]
-    pub fn times<S: Simd>(self, weight: V::Element) -> Self
-    where
-        V: SimdFloat<S>,
-    {
-        self.with(
-            self,
-            #[inline(always)]
-            |a, _| a * weight,
-        )
-    }
-}
+use fearless_simd::{Simd, SimdFloat};
 
 /// What follows from a state.
 #[derive(Clone, Copy)]
 pub(super) struct Point<V, const D: usize> {
-    state: State<V, D>,
+    pub state: State<V, D>,
     /// 1/ρ
-    volume: V,
-    velocity: [V; D],
-    pressure: V,
-}
-
-impl<V: Copy, const D: usize> Point<V, D> {
-    #[inline(always)]
-    fn turned(mut self, axis: usize) -> Self {
-        self.velocity.swap(0, axis);
-        Self { state: self.state.turned(axis), ..self }
-    }
+    pub volume: V,
+    pub velocity: [V; D],
+    pub pressure: V,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Fluid<T> {
-    gamma: T,
+    pub gamma: T,
     viscosity: T,
     conductivity: T,
-    flux: GasFlux,
+    pub flux: GasFlux,
 }
 
 impl<T: Real> Fluid<T> {
@@ -163,78 +75,6 @@ impl<T: Real> Fluid<T> {
             flux[j].energy = heat.mul_add(volume * -self.conductivity, dot(velocity, flux[j].momentum));
         }
         flux
-    }
-
-    /// The common inviscid flux through a face normal to `axis`. Each choice sees that as the first axis.
-    #[inline(always)]
-    pub fn riemann<S: Simd, V: SimdFloat<S, Element = T>, const D: usize>(
-        self,
-        minus: Point<V, D>,
-        plus: Point<V, D>,
-        axis: usize,
-    ) -> State<V, D> {
-        let (minus, plus) = (&minus.turned(axis), &plus.turned(axis));
-        let flux = match self.flux {
-            GasFlux::Rusanov => self.rusanov(minus, plus),
-            GasFlux::Hllc => self.hllc(minus, plus),
-        };
-        flux.turned(axis)
-    }
-
-    /// With the wave speed of the mean state, as in PyFR.
-    #[inline(always)]
-    fn rusanov<S: Simd, V: SimdFloat<S, Element = T>, const D: usize>(
-        self,
-        minus: &Point<V, D>,
-        plus: &Point<V, D>,
-    ) -> State<V, D> {
-        let sound = ((minus.pressure + plus.pressure) * self.gamma / (minus.state.mass + plus.state.mass)).sqrt();
-        let speed = (minus.velocity[0] + plus.velocity[0]).abs().mul_add(T::of(0.5), sound);
-        let sum = inviscid_flux(minus, 0).plus(inviscid_flux(plus, 0), T::of(1.0));
-        sum.with(
-            minus.state.minus(plus.state),
-            #[inline(always)]
-            |sum, jump| speed.mul_add(jump, sum) * T::of(0.5),
-        )
-    }
-
-    /// Toro, Spruce and Speares's flux, with Davis's wave speeds.
-    #[inline(always)]
-    fn hllc<S: Simd, V: SimdFloat<S, Element = T>, const D: usize>(
-        self,
-        minus: &Point<V, D>,
-        plus: &Point<V, D>,
-    ) -> State<V, D> {
-        let zero = V::splat(minus.volume.token(), T::default());
-        let sounds =
-            [(minus.pressure * minus.volume * self.gamma).sqrt(), (plus.pressure * plus.volume * self.gamma).sqrt()];
-        let left = (minus.velocity[0] - sounds[0]).min(plus.velocity[0] - sounds[1]);
-        let right = (minus.velocity[0] + sounds[0]).max(plus.velocity[0] + sounds[1]);
-        let flows = [minus.state.mass * (left - minus.velocity[0]), plus.state.mass * (right - plus.velocity[0])];
-        let contact = (plus.pressure - minus.pressure + flows[0] * minus.velocity[0] - flows[1] * plus.velocity[0])
-            / (flows[0] - flows[1]);
-
-        // Only the side that the contact moves away from matters.
-        let from_left = contact.simd_ge(zero);
-        let side = self.point(minus.state.with(
-            plus.state,
-            #[inline(always)]
-            |a, b| from_left.select(a, b),
-        ));
-        let (wave, flow) = (from_left.select(left, right), from_left.select(flows[0], flows[1]));
-        let mut star = State { mass: flow / (wave - contact), momentum: side.velocity, energy: zero };
-        star.momentum[0] = contact;
-        star.energy = star.mass
-            * (side.state.energy * side.volume + (contact - side.velocity[0]) * (contact + side.pressure / flow));
-        for component in &mut star.momentum {
-            *component *= star.mass;
-        }
-        let crossing = from_left.select(left.min(zero), right.max(zero));
-        inviscid_flux(&side, 0).with(
-            star.minus(side.state),
-            #[inline(always)]
-            |flux, jump| crossing.mul_add(jump, flux),
-        )
     }
 }
 

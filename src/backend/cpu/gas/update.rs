@@ -3,7 +3,8 @@
 use super::block::Registers;
 use super::fields::{load_state, store_state, width};
 use super::kernel::Kernel;
-use super::physics::{State, is_physical};
+use super::physics::is_physical;
+use super::state::State;
 use crate::backend::cpu::lanes::{Lanes, load, store, zero};
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;

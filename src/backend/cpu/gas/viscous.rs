@@ -3,7 +3,8 @@
 use super::block::Block;
 use super::fields::{States, for_axes, load_gradient, load_state, store_state, width};
 use super::kernel::Kernel;
-use super::physics::{State, inviscid_flux};
+use super::physics::inviscid_flux;
+use super::state::State;
 use super::update::{Step, close_line, write_traces};
 use crate::backend::cpu::lanes::{Lanes, splat, zero};
 use crate::backend::cpu::memory::prefetch;

@@ -1,140 +1,21 @@
 //! One house style for all figures, drawn as SVG by kuva.
 
-use crate::text::significant;
+mod axis;
+mod pen;
+
+pub(crate) use axis::Axis;
+pub(crate) use pen::{BLACK, BLUE, GREEN, GREY, Pen, SKY, VERMILION};
+
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
-use kuva::plot::{BandPlot, ColorMap, Heatmap, LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::plot::{BandPlot, ColorMap, Heatmap, LegendPosition, LinePlot, ScatterPlot};
 use kuva::render::annotations::TextAnnotation;
-use kuva::render::layout::{Layout, TickFormat};
+use kuva::render::layout::Layout;
 use kuva::render::plots::Plot;
 use std::sync::Arc;
 
-/// Okabe and Ito's colours, which stay apart for colour-blind readers.
-pub(crate) const BLUE: &str = "#0072B2";
-pub(crate) const VERMILION: &str = "#D55E00";
-pub(crate) const GREEN: &str = "#009E73";
-pub(crate) const SKY: &str = "#56B4E9";
-pub(crate) const BLACK: &str = "#000000";
-pub(crate) const GREY: &str = "#777777";
-
-const PALETTE: [&str; 7] = [BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", SKY, BLACK];
-
 /// Longer lines are thinned to about this many points, more than a page can show.
 const MOST_POINTS: usize = 6000;
-
-/// kuva's logarithmic axes stop at 1e-10, so values reach it multiplied by this.
-const LOG_LIFT: f64 = 1e100;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Axis {
-    label: String,
-    log: bool,
-    /// Fitted to the data if absent.
-    range: Option<[f64; 2]>,
-}
-
-impl Axis {
-    pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, range: None }
-    }
-
-    pub fn log(label: impl Into<String>) -> Self {
-        Self { log: true, ..Self::linear(label) }
-    }
-
-    pub fn spanning(self, low: f64, high: f64) -> Self {
-        Self { range: (low < high).then_some([low, high]), ..self }
-    }
-
-    pub fn is_log(&self) -> bool {
-        self.log
-    }
-
-    fn lift(&self) -> f64 {
-        if self.log { LOG_LIFT } else { 1.0 }
-    }
-
-    fn shows(&self, value: f64) -> bool {
-        value.is_finite() && (!self.log || value > 0.0)
-    }
-
-    /// The given range, or that of `values` with a margin.
-    fn limits(&self, values: impl Iterator<Item = f64>) -> [f64; 2] {
-        self.range.unwrap_or_else(|| {
-            let scaled = values.map(|value| if self.log { value.log10() } else { value });
-            let (low, high) = scaled.minmax().into_option().unwrap_or((0.0, 1.0));
-            let flat = high - low <= 1e-9 * low.abs();
-            let margin = if flat { (0.05 * low.abs()).max(f64::from(low == 0.0)) } else { 0.05 * (high - low) };
-            [low - margin, high + margin].map(|limit| if self.log { 10f64.powf(limit) } else { limit })
-        })
-    }
-
-    fn tick_format(&self, [low, high]: [f64; 2]) -> TickFormat {
-        let powers = self.log && (low < 1e-3 || high > 1e4);
-        let noise = if self.log { 0.0 } else { 1e-9 * (high - low) };
-        let lift = self.lift();
-        TickFormat::Custom(Arc::new(
-            move |value: f64| {
-                if value.abs() < noise { "0".into() } else { tick_label(value / lift, powers) }
-            },
-        ))
-    }
-}
-
-/// A number as it is set in print, with a true minus sign and a raised exponent.
-fn tick_label(value: f64, as_power: bool) -> String {
-    let text =
-        if as_power { format!("{:e}", significant(value, 3).parse().unwrap_or(value)) } else { significant(value, 10) };
-    let raised = |c: char| "0123456789-".find(c).and_then(|i| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth(i));
-    match text.split_once('e') {
-        Some(("1", exponent)) => format!("10{}", exponent.chars().filter_map(raised).collect::<String>()),
-        Some((digits, exponent)) => format!("{digits}×10{}", exponent.chars().filter_map(raised).collect::<String>()),
-        None => text,
-    }
-    .replace('-', "−")
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Pen {
-    colour: String,
-    width: f64,
-    style: LineStyle,
-}
-
-impl Pen {
-    /// The pen for one of `count` lines. A few get colours of their own; many are likely a sequence, and get a ramp.
-    pub fn series(index: usize, count: usize) -> Self {
-        match count <= PALETTE.len() {
-            true => Self::solid(PALETTE[index]),
-            false => Self::solid(&Self::ramp(index, count)),
-        }
-    }
-
-    /// The colour for one of a sequence.
-    pub fn ramp(index: usize, count: usize) -> String {
-        ColorMap::Viridis.map(0.9 * (index as f64 + 0.5) / count as f64)
-    }
-
-    pub fn colour(&self) -> &str {
-        &self.colour
-    }
-
-    pub fn solid(colour: &str) -> Self {
-        Self { colour: colour.into(), width: 1.8, style: LineStyle::Solid }
-    }
-
-    pub fn thin(colour: &str) -> Self {
-        Self { width: 1.0, ..Self::solid(colour) }
-    }
-
-    pub fn dashed(colour: &str) -> Self {
-        Self { width: 1.3, style: LineStyle::Dashed, ..Self::solid(colour) }
-    }
-
-    pub fn dotted(colour: &str) -> Self {
-        Self { width: 1.3, style: LineStyle::Dotted, ..Self::solid(colour) }
-    }
-}
 
 pub(crate) struct Figure {
     x: Axis,
@@ -349,11 +230,5 @@ mod tests {
         let points: Vec<(f64, f64)> = (0..1_000_000).map(|i| (f64::from(i), f64::from(i == 654_321))).collect();
         let kept = thin_out(&points);
         assert!(kept.len() <= MOST_POINTS && kept.contains(&(654_321.0, 1.0)));
-    }
-
-    #[test]
-    fn ticks_are_typeset() {
-        let labels = [tick_label(1e-7, true), tick_label(-2.5e-5, false), tick_label(0.1 + 0.2, false)];
-        assert_eq!(labels, ["10⁻⁷", "−2.5×10⁻⁵", "0.3"]);
     }
 }

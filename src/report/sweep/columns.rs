@@ -1,0 +1,109 @@
+//! The numbers that a sweep gives for each of its points.
+
+use crate::case::Lattice;
+use crate::measure::{ERRORS, Estimate, Metrics};
+use crate::report::history::in_words;
+use crate::report::metrics::METRICS;
+use crate::{Results, SweepResults};
+use itertools::Itertools;
+
+/// The columns that the terminal and the report show, as far as the sweep has them.
+pub(super) const HEADLINES: [&str; 10] = [
+    "l2_error",
+    "l2_order",
+    "k_cutoff",
+    "peak_db",
+    "q_right",
+    "k_1db",
+    "kinetic_energy_distance",
+    "dissipation_distance",
+    "enstrophy_distance",
+    "cfl_limit",
+];
+
+/// A number for each point of the sweep, NaN where the point has none.
+pub(super) struct Column {
+    pub name: String,
+    pub label: String,
+    pub values: Vec<f64>,
+    pub intervals: Option<Vec<[f64; 2]>>,
+    pub is_drawn: bool,
+}
+
+fn column(
+    sweep: &SweepResults,
+    name: &str,
+    label: &str,
+    is_drawn: bool,
+    value: impl Fn(&Results) -> Option<f64>,
+) -> Column {
+    let values =
+        sweep.points.iter().map(|point| point.results.as_ref().ok().and_then(&value).unwrap_or(f64::NAN)).collect();
+    Column { name: name.into(), label: label.into(), values, intervals: None, is_drawn }
+}
+
+pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
+    let experiments = || sweep.case.points.iter().map(|point| &point.experiment);
+    let planned = |name: &str, values: Vec<f64>| Column {
+        name: name.into(),
+        label: "CFL limit".into(),
+        values,
+        intervals: None,
+        is_drawn: name == "cfl_limit",
+    };
+    let mut columns = vec![
+        planned("steps", experiments().map(|e| e.schedule.steps() as f64).collect()),
+        planned("dt", experiments().map(|e| e.schedule.dt()).collect()),
+        planned("cfl_limit", experiments().map(|e| e.stability.dt_limit / e.stability.crossing_time).collect()),
+    ];
+    for name in experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique() {
+        let errors = column(sweep, name, &in_words(name), true, |results| results.last(name));
+        let orders = observed_orders(sweep, lattice, &errors).filter(|_| ERRORS.contains(&name));
+        columns.extend([Some(errors), orders].into_iter().flatten());
+    }
+    for name in experiments().flat_map(|experiment| &experiment.references).map(|reference| reference.column).unique() {
+        columns.push(column(
+            sweep,
+            &format!("{name}_distance"),
+            &format!("distance to the reference {}", in_words(name)),
+            true,
+            |results| results.distance(name),
+        ));
+    }
+    if experiments().any(|experiment| experiment.layout.exact_modes > 0) {
+        columns.push(column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db));
+    }
+    let has_metrics = experiments().any(|experiment| experiment.windows.plateau.is_some());
+    for (is_raw, (index, name)) in
+        itertools::iproduct!([false, true], Metrics::<Estimate>::NAMES.into_iter().enumerate()).filter(|_| has_metrics)
+    {
+        let estimate = |results: &Results| {
+            if is_raw { &results.metrics().raw } else { &results.metrics().smoothed }.as_array()[index].clone()
+        };
+        let (name, label) = if is_raw {
+            (format!("raw_{name}"), format!("{} of the raw mean", METRICS[index].0))
+        } else {
+            (name.into(), METRICS[index].0.into())
+        };
+        let interval = |point: &crate::SweepPoint| {
+            point.results.as_ref().ok().and_then(|results| estimate(results).interval).unwrap_or([f64::NAN; 2])
+        };
+        let values = column(sweep, &name, &label, !is_raw || name == "raw_q", |results| estimate(results).value);
+        columns.push(Column { intervals: Some(sweep.points.iter().map(interval).collect()), ..values });
+    }
+    columns
+}
+
+/// The order of each error against that on the mesh before, in a sweep over the number of elements.
+fn observed_orders(sweep: &SweepResults, lattice: &Lattice, errors: &Column) -> Option<Column> {
+    let axis = lattice.grid.axes.iter().position(|axis| axis.key == "mesh.elements")?;
+    let fineness = |point: usize| sweep.case.points[point].experiment.problem.axes()[0].elements as f64;
+    let mut values = vec![f64::NAN; errors.values.len()];
+    for (coarse, fine) in
+        lattice.groups(&[axis]).into_iter().flat_map(|(_, members)| members.into_iter().tuple_windows())
+    {
+        values[fine] = (errors.values[coarse] / errors.values[fine]).ln() / (fineness(fine) / fineness(coarse)).ln();
+    }
+    let (name, label) = (errors.name.replace("error", "order"), errors.label.replace("error", "order"));
+    Some(Column { is_drawn: name == "l2_order", name, label, values, intervals: None })
+}

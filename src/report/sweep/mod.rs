@@ -1,0 +1,116 @@
+//! The output folder of a sweep: `sweep.csv`, each metric against the swept key, and each point's own data.
+
+mod columns;
+mod figures;
+
+use super::curves::table;
+use super::spectra::by_wavenumber;
+use super::summary::FORMAT_VERSION;
+use super::{DataFile, Folder, Page, Section, run::write_data};
+use crate::case::Lattice;
+use crate::error::Result;
+use crate::text::{counted, significant};
+use crate::{Results, SweepResults};
+use columns::{HEADLINES, columns};
+use figures::figures;
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde_json::json;
+
+/// Returns the section of results, which the terminal shows too.
+pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Section> {
+    let single = Lattice { grid: Default::default(), places: vec![Vec::new()], zipped: false };
+    let lattice = sweep.case.sweep.as_ref().unwrap_or(&single);
+    let digits = (sweep.points.len() - 1).to_string().len();
+    let point_folder = |index: usize| format!("points/{index:0digits$}");
+    sweep.points.par_iter().enumerate().try_for_each(|(index, point)| {
+        point.results.iter().try_for_each(|results| write_data(results, &folder.subfolder(&point_folder(index))))
+    })?;
+
+    let columns = columns(sweep, lattice);
+    let status = |point: usize| if sweep.points[point].results.is_ok() { "ok" } else { "blew up" }.to_string();
+    let names = columns.iter().flat_map(|column| {
+        ["", "_low", "_high"]
+            .map(|end| format!("{}{end}", column.name))
+            .into_iter()
+            .take(if column.intervals.is_some() { 3 } else { 1 })
+    });
+    let mut data = DataFile::new("sweep", lattice.columns(&["point", "status"]).into_iter().chain(names));
+    let mut spectra = DataFile::new("spectrum", ["k", "energy", "std_error", "point"]);
+    for point in 0..sweep.points.len() {
+        let numbers = columns.iter().flat_map(|column| {
+            [column.values[point]].into_iter().chain(column.intervals.iter().flat_map(move |all| all[point]))
+        });
+        data.row(&[lattice.cells(point), vec![point.to_string(), status(point)]].concat(), numbers);
+        for spectrum in sweep.points[point].results.iter().filter_map(|results| results.outcome.spectra.last()) {
+            let errors = spectrum.error.iter().copied().chain(std::iter::repeat(f64::NAN));
+            by_wavenumber(&spectrum.energy)
+                .zip(errors)
+                .for_each(|((k, energy), error)| spectra.row(&[], [k, energy, error, point as f64]));
+        }
+    }
+    let has_spectra = sweep.case.points.iter().any(|point| point.experiment.layout.modes > 0);
+
+    let shown = HEADLINES.iter().filter_map(|name| columns.iter().find(|column| column.name == *name)).collect_vec();
+    let cell = |value: f64| if value.is_nan() { String::new() } else { significant(value, 4) };
+    let header = ["status"].into_iter().chain(shown.iter().map(|column| column.name.as_str())).collect_vec();
+    let overview = table(lattice, &header, |point| {
+        [status(point)].into_iter().chain(shown.iter().map(|column| cell(column.values[point]))).collect()
+    });
+    let (figures, data) =
+        (figures(sweep, lattice, &columns), [data].into_iter().chain(has_spectra.then_some(spectra)).collect());
+
+    let blow_ups =
+        sweep.points.iter().enumerate().filter_map(|(index, point)| {
+            Some(format!("At {}, {}", lattice.name(index), point.results.as_ref().err()?))
+        });
+    let mut sections = vec![Section { tables: vec![overview], figures, data, ..Section::new("Results") }];
+    sections.extend(
+        Some(Section { paragraphs: blow_ups.collect(), ..Section::new("Blow-ups") })
+            .filter(|section| !section.paragraphs.is_empty()),
+    );
+    sections.push(Section { listing: Some(sweep.case.to_toml()), ..Section::new("Case") });
+    let warnings = sweep
+        .case
+        .summarise(sweep.points.iter().map(|point| point.results.as_ref().map(Results::warnings).unwrap_or_default()));
+    let lead =
+        format!("A sweep of {} over {}", counted(sweep.points.len() as u64, "point"), lattice.columns(&[]).join(", "));
+    folder.write_text("summary.json", &format!("{:#}\n", summary(sweep, &warnings, point_folder)))?;
+    let mut page = Page { title: sweep.case.title().into(), lead, warnings, sections };
+    page.write(folder)?;
+    Ok(Section { heading: page.title, data: Vec::new(), ..page.sections.swap_remove(0) })
+}
+
+/// The fields of a single run's summary describe the first point; the times are of all points.
+fn summary(sweep: &SweepResults, warnings: &[String], point_folder: impl Fn(usize) -> String) -> serde_json::Value {
+    let finished = || sweep.points.iter().filter_map(|point| point.results.as_ref().ok());
+    let seconds: f64 = finished().map(Results::stepping_seconds).sum();
+    let work: f64 = finished().flat_map(|results| &results.outcome.efforts).map(|effort| effort.work).sum();
+    let (first, (backend, device)) =
+        (&sweep.case.points[0].experiment, finished().next().map(Results::backend).unzip());
+    let entry = |(index, point): (usize, &crate::SweepPoint)| {
+        let settings: serde_json::Map<_, _> =
+            point.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
+        match &point.results {
+            Ok(_) => json!({ "settings": settings, "status": "ok", "folder": point_folder(index) }),
+            Err(crate::BlowUp { run, step, time, element, cause, .. }) => {
+                json!({ "settings": settings, "status": "blew up", "run": run, "step": step, "t": time, "element": element, "cause": cause })
+            }
+        }
+    };
+    json!({
+        "format_version": FORMAT_VERSION,
+        "gjfr_version": env!("CARGO_PKG_VERSION"),
+        "title": sweep.case.title(),
+        "backend": backend,
+        "device": device,
+        "precision": first.precision.to_string(),
+        "runs": first.runs,
+        "steps": first.schedule.steps(),
+        "dt": first.schedule.dt(),
+        "stepping_seconds": seconds,
+        "ns_per_point_stage": 1e9 * seconds / work,
+        "sweep": sweep.points.iter().enumerate().map(entry).collect_vec(),
+        "warnings": warnings,
+    })
+}
