@@ -1,52 +1,81 @@
-//! The cost per point and stage on the CPU, over the order and the size: where, if anywhere, it jumps.
-
-mod common;
+//! The cost per point and stage, over the order and the size: where, if anywhere, it jumps.
 
 use anyhow::Result;
 use gjfr::{Case, Options};
 
-const ROUNDS: usize = 3;
+/// Each round times every shape, so that a busy minute does not fall on one alone.
+const ROUNDS: usize = 4;
 
-/// A case of `configs/`, its dimensions, the points × steps of a timing, and whether its points are those of many runs.
-const WORKS: [(&str, &str, i32, f64, bool); 4] = [
-    ("Burgers, one run", "burgers", 1, 1e8, false),
-    ("Burgers, runs of 10³ points", "burgers", 1, 1e8, true),
-    ("vortex", "vortex", 2, 1e7, false),
-    ("Taylor–Green", "taylor-green", 3, 2e6, false),
+const CPU: &str = "compute.backend=cpu compute.precision=f64";
+const GPU: &str = "compute.backend=gpu compute.precision=f32";
+
+struct Work {
+    title: &'static str,
+    /// Of `configs/`.
+    case: &'static str,
+    compute: &'static str,
+    dimensions: u8,
+    /// Points × steps of a timing.
+    length: f64,
+    /// Whether the points are those of many small runs.
+    is_ensemble: bool,
+}
+
+const BURGERS: Work =
+    Work { title: "Burgers, one run", case: "burgers", compute: CPU, dimensions: 1, length: 5e7, is_ensemble: false };
+
+const WORKS: [Work; 6] = [
+    BURGERS,
+    Work { title: "Burgers, runs of 10³ points", is_ensemble: true, ..BURGERS },
+    Work { title: "vortex", case: "vortex", dimensions: 2, length: 5e6, ..BURGERS },
+    Work { title: "Taylor–Green", case: "taylor-green", dimensions: 3, length: 1.5e6, ..BURGERS },
+    Work { title: "GPU: Burgers, one run", compute: GPU, length: 1e7, ..BURGERS },
+    Work { title: "GPU: runs of 10³ points", compute: GPU, length: 1e7, is_ensemble: true, ..BURGERS },
 ];
 
 /// The order, and about how many points.
 const SHAPES: [(usize, f64); 10] =
     [(2, 1e5), (3, 1e5), (4, 1e5), (5, 1e5), (6, 1e5), (7, 1e5), (3, 1e3), (3, 1e4), (3, 1e6), (3, 1e7)];
 
-fn main() -> Result<()> {
+fn case(work: &Work, (order, points): (usize, f64)) -> Result<Case> {
+    let (runs, in_run) = if work.is_ensemble { (points / 1e3, 1e3) } else { (1.0, points) };
+    let elements = (in_run.powf(f64::from(work.dimensions).recip()) / (order + 1) as f64).round();
+    let steps = (work.length / points).max(if work.dimensions == 1 { 48.0 } else { 4.0 });
+    let settings = format!(
+        "{} scheme.order={order} mesh.elements={elements} ensemble.runs={runs} time.steps={steps} time.end=1e-8 \
+         output.history=[] output.snapshots=[]",
+        work.compute
+    );
+    Ok(Case::load(format!("configs/{}.toml", work.case))?.with(settings.split(' '))?)
+}
+
+/// The least time of each shape.
+fn times(work: &Work) -> Result<Vec<f64>> {
     let mut options = Options::default();
     options.threads = Some(1);
-    println!("ns per point and stage on one thread in f64; the least of {ROUNDS}\n");
-    println!(
-        "{:<28}{}",
-        "order, points",
-        SHAPES.map(|(order, points)| format!("{:>8}", format!("{order}, {points:e}"))).concat()
-    );
-    for (title, name, dimensions, work, is_ensemble) in WORKS {
-        print!("{title:<28}");
-        for (order, points) in SHAPES {
-            let (runs, in_run) = if is_ensemble { (points / 1e3, 1e3) } else { (1.0, points) };
-            let elements = (in_run.powf(f64::from(dimensions).recip()) / (order + 1) as f64).round();
-            let steps = (work / points).max(if dimensions == 1 { 100.0 } else { 2.0 });
-            let text = std::fs::read_to_string(format!("configs/{name}.toml"))?;
-            let settings = format!(
-                "compute.backend=cpu compute.precision=f64 scheme.order={order} mesh.elements={elements} ensemble.runs={runs} \
-                 time.steps={steps} time.end=1e-8 output.history=[] output.snapshots=[]"
-            );
-            let case = Case::from_toml(&text)?.with(settings.split(' '))?;
-            let rounds = if points < 1e7 { ROUNDS } else { 1 };
-            let times = (0..rounds)
-                .map(|_| Ok(case.run_with(&options, |_| ())?.ns_per_point_stage()))
-                .collect::<Result<Vec<f64>>>()?;
-            print!("{:>8.2}", times.into_iter().fold(f64::INFINITY, f64::min));
+    let cases = SHAPES.iter().map(|&shape| case(work, shape)).collect::<Result<Vec<_>>>()?;
+    let mut least = vec![f64::INFINITY; SHAPES.len()];
+    for round in 0..ROUNDS {
+        for (least, case, (_, points)) in itertools::izip!(&mut least, &cases, SHAPES) {
+            if round == 0 || points < 1e7 {
+                *least = least.min(case.run_with(&options, |_| ())?.ns_per_point_stage());
+            }
         }
-        println!();
     }
-    Ok(())
+    Ok(least)
+}
+
+fn main() {
+    println!("ns per point and stage; the least of {ROUNDS}, but one timing of 1e7 points");
+    println!("CPU: one thread in f64. GPU: the first adapter in f32; LP_NUM_THREADS=1 holds lavapipe to one thread\n");
+    let shapes = SHAPES.map(|(order, points)| format!("{:>8}", format!("{order}, {points:e}")));
+    println!("{:<28}{}", "order, points", shapes.concat());
+    for work in &WORKS {
+        match times(work) {
+            Ok(times) => {
+                println!("{:<28}{}", work.title, times.iter().map(|time| format!("{time:>8.2}")).collect::<String>())
+            }
+            Err(error) => println!("{:<28}not measured: {error}", work.title),
+        }
+    }
 }
