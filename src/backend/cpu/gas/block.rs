@@ -27,7 +27,22 @@ pub(super) struct Registers<'a, T> {
     pub ahead: usize,
 }
 
-impl<'a, T> Block<'a, T> {
+impl<'a, T: Copy> Block<'a, T> {
+    /// A copy to take apart. Blocks are passed by reference, since moving one costs a call to `memcpy`.
+    #[inline(always)]
+    pub fn borrowed(&mut self) -> Block<'_, T> {
+        let Self {
+            index,
+            registers: Registers { solution, sum, anchor, ahead },
+            read,
+            written,
+            vectors,
+            outside: [below, above],
+        } = self;
+        let registers = Registers { solution, sum, anchor, ahead: *ahead };
+        Block { index: *index, registers, read: *read, written, vectors, outside: [below, above] }
+    }
+
     /// The scratch values that a block needs.
     pub fn room(layout: &Layout) -> usize {
         Arena::<T>::room(layout.dimensions * layout.register() + layout.faces(), 3)
@@ -66,7 +81,7 @@ impl<'a, T> Registers<'a, T> {
         !self.anchor.is_empty()
     }
 
-    /// Where the divergence is put together: in the place of the solution if there is an anchor, or else on top of the sum.
+    /// Where the divergence is put together: in the solution's place if there is an anchor, or else on top of the sum.
     pub fn divergence(&mut self) -> &mut [T] {
         if self.is_anchored() { self.solution } else { self.sum }
     }

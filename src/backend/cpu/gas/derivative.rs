@@ -113,7 +113,9 @@ impl<T: Real> Derivative<T> {
         adds: bool,
         target: &mut [T],
     ) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || self.apply_sized::<S, P>(simd, along, values, faces, adds, target)));
+        with_size!(self.size, P => simd.vectorize(#[inline(always)] || {
+            self.apply_sized::<S, P>(simd, along, values, faces, adds, target)
+        }));
     }
 
     #[inline(always)]

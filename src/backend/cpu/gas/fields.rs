@@ -5,16 +5,17 @@ use crate::backend::cpu::lanes::{Lanes, load, store};
 use crate::backend::real::Real;
 use fearless_simd::{Simd, SimdBase};
 
-/// Unrolls a loop over the axes, so that picking a component by the axis costs nothing.
-macro_rules! for_axes {
-    ($axis:ident in $dimensions:ident => $body:expr) => {
-        for_axes!($axis in $dimensions => $body, 0 1 2)
+/// A loop over axes or variables that is sure to be unrolled, so that what it indexes can stay in vector registers.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!($index < $count => $body, 0 1 2 3 4)
     };
-    ($axis:ident in $dimensions:ident => $body:expr, $($value:literal)*) => {
-        $(let $axis: usize = $value; if $axis < $dimensions { $body })*
+    ($index:ident < $count:expr => $body:expr, $($value:literal)*) => {
+        // `identity` keeps the lint for indices out of range away from the copies that are not used.
+        $(if const { $value < $count } { let $index: usize = std::convert::identity($value); $body })*
     };
 }
-pub(super) use for_axes;
+pub(super) use unrolled;
 
 pub(super) type States<S, T, const D: usize> = State<Lanes<S, T>, D>;
 

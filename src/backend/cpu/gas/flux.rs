@@ -38,14 +38,14 @@ impl<T: Real> Fluid<T> {
         minus: &Point<V, D>,
         plus: &Point<V, D>,
     ) -> State<V, D> {
-        let sound = ((minus.pressure + plus.pressure) * self.gamma / (minus.state.mass + plus.state.mass)).sqrt();
-        let speed = (minus.velocity[0] + plus.velocity[0]).abs().mul_add(T::of(0.5), sound);
-        let sum = inviscid_flux(minus, 0).plus(inviscid_flux(plus, 0), T::of(1.0));
-        sum.with(
-            minus.state.minus(plus.state),
-            #[inline(always)]
-            |sum, jump| speed.mul_add(jump, sum) * T::of(0.5),
-        )
+        let (half, pressure) = (T::of(0.5), (minus.pressure + plus.pressure) * T::of(0.5));
+        let half_sound = (pressure * (self.gamma * half) / (minus.state.mass + plus.state.mass)).sqrt();
+        let halves = [minus.velocity[0] * half, plus.velocity[0] * half];
+        let half_speed = (halves[0] + halves[1]).abs().mul_add(half, half_sound);
+        // The pressure's part of the mean flux, and then each state as it is both carried and diffused.
+        let mut flux = State::all(V::splat(pressure.token(), T::of(-0.0)));
+        (flux.momentum[0], flux.energy) = (pressure, minus.pressure.mul_add(halves[0], plus.pressure * halves[1]));
+        flux.plus(minus.state, halves[0] + half_speed).plus(plus.state, halves[1] - half_speed)
     }
 
     /// Toro, Spruce and Speares's flux, with Davis's wave speeds.

@@ -1,7 +1,7 @@
 //! The two passes of a stage of Euler's equations, for one block.
 
 use super::block::Block;
-use super::fields::{for_axes, load_state, store_state, width};
+use super::fields::{load_state, store_state, unrolled, width};
 use super::kernel::Kernel;
 use super::lines::{load_line, store_line};
 use super::physics::inviscid_flux;
@@ -15,12 +15,13 @@ use itertools::izip;
 
 /// The share at a lower face is the whole common flux, and an upper face has none.
 #[inline(always)]
-pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: Block<'_, T>) {
+pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: &mut Block<'_, T>) {
     let (&Kernel { layout, fluid, .. }, width) = (kernel, width::<S, T, D>());
-    let (Block { index, read, written, outside: [outside, _], .. }, face) = (block, layout.face());
+    let (Block { index, read, written, outside: [outside, _], .. }, face) = (block.borrowed(), layout.face());
     let below = kernel.across::<S, D>(simd, index, 0, read, outside);
-    for_axes!(axis in D => {
-        let (own, shares) = (read.view(layout.face_start(index, axis, 0), face), &mut written[2 * axis * face..][..face]);
+    unrolled!(axis < D => {
+        let own = read.view(layout.face_start(index, axis, 0), face);
+        let shares = &mut written[2 * axis * face..][..face];
         for (below, own, shares) in
             izip!(below[axis].chunks_exact(width), own.chunks_exact(width), shares.chunks_exact_mut(width))
         {
@@ -34,17 +35,17 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
 }
 
 /// There is so little arithmetic that stores set the pace. So the derivative along the first axis is taken as its flux
-/// is made, and that along the last as the stage is taken.
+/// is made, and that along the last as the stage is taken. Returns a bit for each lane that is still physical.
 #[inline(always)]
 pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
     simd: S,
     kernel: &Kernel<T>,
     step: Step<T>,
-    block: Block<'_, T>,
+    block: &mut Block<'_, T>,
 ) -> u64 {
     let (&Kernel { layout, fluid, .. }, lanes, width) = (kernel, Lanes::<S, T>::LEN, width::<S, T, D>());
     let (face, last, derivative) = (width * P.pow(D as u32 - 1), D - 1, kernel.divergence.on_line::<P>());
-    let Block { index, registers, read, written, vectors, outside: [_, outside] } = block;
+    let Block { index, registers, read, written, vectors, outside: [_, outside] } = block.borrowed();
     let (mut registers, vectors, written) =
         (registers.sized(P * face), &mut vectors[..last * P * face], &mut written[..2 * D * face]);
     let (axes, upper) = (kernel.axes::<S, D>(simd, index), kernel.across::<S, D>(simd, index, 1, read, outside));
@@ -66,11 +67,11 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
             }
         }
         let target = &mut registers.divergence()[P * foot..][..P * width];
-        for variable in 0..D + 2 {
+        unrolled!(variable < D + 2 => {
             let at = foot + variable * lanes;
             let slope = derivative.of(fluxes[variable], [load(simd, &lower[at..]), load(simd, &upper[at..])]);
             store_line::<S, T, P>(&mut target[variable * lanes..], width, slope, axes[0].metric, adds);
-        }
+        });
     }
     for (axis, flux) in (1..last).zip(vectors.chunks_exact(P * face)) {
         kernel.divergence.apply(simd, axes[axis], flux, faces(axis), true, registers.divergence());

@@ -1,4 +1,4 @@
-//! Where things lie in the arrays. A block is a vector of elements; it holds point after point, each with all variables.
+//! Where things lie in the arrays. A block is a vector of elements. It holds its points in turn, with all variables.
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
@@ -42,6 +42,11 @@ impl Layout {
     /// The blocks that the first `elements` take up.
     pub fn blocks_of(&self, elements: usize) -> usize {
         elements.div_ceil(self.group) * self.spread
+    }
+
+    /// Whether the first `elements` have their blocks to themselves.
+    pub fn ends_a_block(&self, elements: usize) -> bool {
+        elements.is_multiple_of(self.group)
     }
 
     pub fn blocks(&self) -> usize {

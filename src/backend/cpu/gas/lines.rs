@@ -1,6 +1,6 @@
 //! The lines of a block, and the interpolation to their ends. With `derivative`, the twin of `shaders/gas/lines.wgsl`.
 //!
-//! A stride is the distance between two points of a line, in values. A face has the values at the lines' feet, in order.
+//! A stride is the distance between two points of a line, in values. A face has the values at the lines' feet.
 
 use crate::backend::cpu::lanes::{Lanes, load, store, zero};
 use crate::backend::cpu::memory::prefetch;
@@ -71,14 +71,23 @@ impl<T: Real> Ends<T> {
         ends
     }
 
-    /// `faces` takes the values at the lower face, and then those at the upper one. What lies `ahead` of it is prefetched.
+    /// `faces` takes the values at the lower face, and then those at the upper one. What lies `ahead` is prefetched.
     #[inline(never)]
     pub fn apply<S: Simd>(&self, simd: S, stride: usize, values: &[T], faces: &mut [T], ahead: usize) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || self.sized::<S, P>(simd, stride, values, faces, ahead)));
+        with_size!(self.size, P => simd.vectorize(#[inline(always)] || {
+            self.apply_sized::<S, P>(simd, stride, values, faces, ahead)
+        }));
     }
 
     #[inline(always)]
-    fn sized<S: Simd, const P: usize>(&self, simd: S, stride: usize, values: &[T], faces: &mut [T], ahead: usize) {
+    fn apply_sized<S: Simd, const P: usize>(
+        &self,
+        simd: S,
+        stride: usize,
+        values: &[T],
+        faces: &mut [T],
+        ahead: usize,
+    ) {
         let (lanes, (lower, upper)) = (Lanes::<S, T>::LEN, faces.split_at_mut(faces.len() / 2));
         for (values, lower, upper) in
             izip!(values.chunks_exact(P * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))

@@ -29,7 +29,7 @@ use kernel::Kernel;
 use layout::Layout;
 use rayon::prelude::*;
 use std::ops::Range;
-use wavefront::Wavefront;
+use wavefront::{Bands, Wavefront};
 
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
@@ -56,11 +56,10 @@ impl<T: Real> GasMember<T> {
             anchor.copy_from_slice(&solution[..anchor.len()]);
             with_simd!(level, simd => update::write_traces(simd, &kernel, 0..layout.dimensions, solution, traces));
         });
-        // One more than a layer's blocks, since views of a face array reach a little beyond their block.
-        let lag = layout.blocks_of(gas.mesh.layer()) + 1;
         let block_bytes = (layout.registers + 2 * layout.faces()) * size_of::<T>();
         let passes = 2 * gas.integrator.stages().len();
-        let wavefront = Wavefront::new(layout.blocks(), lag, block_bytes, passes, rayon::current_num_threads());
+        let wavefront =
+            Wavefront::new(bands(&kernel, gas.mesh.layer()), block_bytes, passes, rayon::current_num_threads());
         Self { kernel, arrays, wavefront }
     }
 
@@ -69,7 +68,7 @@ impl<T: Real> GasMember<T> {
         let Self { kernel, arrays, wavefront } = self;
         let layout = &kernel.layout;
         let ([registers, traces, shares], faces) = (split(layout, arrays), layout.faces());
-        let take = |pass: usize, block: Block<'_, T>| {
+        let take = |pass: usize, block: &mut Block<'_, T>| {
             let take = if layout.dimensions == 2 { stage::pass::<T, 2> } else { stage::pass::<T, 3> };
             let index = block.index;
             take(kernel, pass, dt, block).map(|lane| (pass, layout.element(index, lane)))
@@ -81,13 +80,14 @@ impl<T: Real> GasMember<T> {
         let within = stretches.into_par_iter().enumerate().filter_map(|(stretch, (registers, traces, shares))| {
             let (start, scratch) = (stretch * wavefront.stretch, &mut **workspaces.own());
             let mut first = None;
-            wavefront.visit(stretch, passes.len(), |behind, index| {
-                let (pass, place) = (passes.start + behind, index - start);
+            wavefront.visit(stretch, passes.clone(), |pass, index| {
+                let place = index - start;
                 let (values, written) = read_and_written(pass, traces, shares);
                 let registers = &mut registers[place * layout.registers..][..layout.registers];
                 let read = Faces { first: layout.face_start(start, 0, 0), values };
-                let block = Block::new(layout, index, registers, read, &mut written[place * faces..][..faces], scratch);
-                if let Some(escape) = take(pass, block) {
+                let mut block =
+                    Block::new(layout, index, registers, read, &mut written[place * faces..][..faces], scratch);
+                if let Some(escape) = take(pass, &mut block) {
                     first = Some(escape.min(first.unwrap_or(escape)));
                 }
             });
@@ -100,12 +100,19 @@ impl<T: Real> GasMember<T> {
             let left_out = blocks(layout, registers, written).filter(|(index, _)| wavefront.leaves_out(behind, *index));
             let escapes = left_out.filter_map(|(index, (registers, written))| {
                 let read = Faces { first: 0, values };
-                take(pass, Block::new(layout, index, registers, read, written, &mut workspaces.own()))
+                take(pass, &mut Block::new(layout, index, registers, read, written, &mut workspaces.own()))
             });
             escapes.min()
         };
         passes.enumerate().filter_map(catch_up).chain(within).min()
     }
+}
+
+fn bands<T>(Kernel { layout, is_viscous, .. }: &Kernel<T>, layer: usize) -> Bands {
+    // Where layers share blocks, a band needs one more, since views of a face array reach a little beyond their block.
+    let is_ragged = !layout.ends_a_block(layer);
+    let width = layout.blocks_of(layer) + usize::from(is_ragged);
+    Bands { blocks: layout.blocks(), width, even_passes_look_up: *is_viscous || is_ragged }
 }
 
 /// With the padding at both ends.

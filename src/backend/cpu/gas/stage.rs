@@ -1,4 +1,4 @@
-//! A Runge–Kutta stage of one block, in two passes. With `inviscid` and `viscous`, the twin of `shaders/gas/stage.wgsl`.
+//! One block's stage, in two passes. With `inviscid` and `viscous`, the twin of `shaders/gas/stage.wgsl`.
 //!
 //! Blocks meet only through two arrays of face values. `traces` holds each side's solution. `shares` holds each side's
 //! share of the common flux: its weighted viscous flux and, at a lower face, all of the inviscid one. The first pass
@@ -18,7 +18,7 @@ pub(super) fn pass<T: Real, const D: usize>(
     kernel: &Kernel<T>,
     pass: usize,
     dt: f64,
-    block: Block<'_, T>,
+    block: &mut Block<'_, T>,
 ) -> Option<usize> {
     if pass.is_multiple_of(2) {
         match kernel.is_viscous {

@@ -1,7 +1,7 @@
 //! The two passes of a stage of the Navier–Stokes equations, for one block.
 
 use super::block::Block;
-use super::fields::{States, for_axes, load_gradient, load_state, store_state, width};
+use super::fields::{States, load_gradient, load_state, store_state, unrolled, width};
 use super::kernel::Kernel;
 use super::physics::inviscid_flux;
 use super::state::State;
@@ -14,9 +14,9 @@ use itertools::{iproduct, izip};
 
 /// The gradients are at hand only in this pass, so it also leaves all of the divergence but the neighbours' shares.
 #[inline(always)]
-pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: Block<'_, T>) {
+pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: &mut Block<'_, T>) {
     let (&Kernel { layout, fluid, own_weights, penalty, .. }, width) = (kernel, width::<S, T, D>());
-    let Block { index, mut registers, read, written, vectors, outside: [below, above] } = block;
+    let Block { index, mut registers, read, written, vectors, outside: [below, above] } = block.borrowed();
     let (axes, face, register) = (kernel.axes::<S, D>(simd, index), layout.face(), layout.register());
     let (below, above) =
         (kernel.across::<S, D>(simd, index, 0, read, below), kernel.across::<S, D>(simd, index, 1, read, above));
@@ -24,7 +24,7 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
         kernel.gradient.apply(simd, axes[axis], registers.solution, [below[axis], above[axis]], false, gradient);
     }
 
-    for_axes!(axis in D => {
+    unrolled!(axis < D => {
         let (own_lower, own_upper) = read.view(layout.face_start(index, axis, 0), 2 * face).split_at(face);
         let (lower, upper) = written[2 * axis * face..][..2 * face].split_at_mut(face);
         let (stride, mut plane, mut line) = (layout.stride(axis), 0, 0);
@@ -45,7 +45,10 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
             let viscous = fluid.viscous_flux(&points[0], &gradients[0])[axis];
             let inviscid = fluid.riemann(fluid.point(minus), points[0], axis);
             store_state::<S, T, D>(lower, inviscid.plus(minus.minus(plus), penalty).plus(viscous, own_weights[0]));
-            (plane, line) = if line + width < stride { (plane, line + width) } else { (plane + layout.size * stride, 0) };
+            line += width;
+            if line == stride {
+                (plane, line) = (plane + layout.size * stride, 0);
+            }
         }
     });
 
@@ -54,7 +57,7 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
         prefetch(state, registers.ahead);
         let (point, vectors) = (fluid.point(load_state::<S, T, D>(simd, state)), &mut vectors[index * width..]);
         let viscous = fluid.viscous_flux(&point, &load_gradient(simd, vectors, register));
-        for_axes!(axis in D => {
+        unrolled!(axis < D => {
             let flux = inviscid_flux(&point, axis).plus(viscous[axis], T::of(1.0));
             store_state::<S, T, D>(&mut vectors[axis * register..], flux);
         });
@@ -85,15 +88,15 @@ fn gradient_at_ends<S: Simd, T: Real, const D: usize>(
     ends
 }
 
-/// Lifts the neighbours' shares as the stage is taken.
+/// Lifts the neighbours' shares as the stage is taken. Returns a bit for each lane that is still physical.
 #[inline(always)]
 pub(super) fn update<S: Simd, T: Real, const D: usize>(
     simd: S,
     kernel: &Kernel<T>,
     step: Step<T>,
-    block: Block<'_, T>,
+    block: &mut Block<'_, T>,
 ) -> u64 {
-    let Block { index, mut registers, read, written, outside: [below, above], .. } = block;
+    let Block { index, mut registers, read, written, outside: [below, above], .. } = block.borrowed();
     let (axes, size, width) = (kernel.axes::<S, D>(simd, index), kernel.layout.size, width::<S, T, D>());
     let shares = [kernel.across::<S, D>(simd, index, 0, read, below), kernel.across(simd, index, 1, read, above)];
     let mut physical = u64::MAX;
