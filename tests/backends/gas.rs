@@ -30,8 +30,14 @@ fn assert_follows(results: &Results, ours: &str, file: &str, theirs: &str, skip:
 }
 
 pub fn the_vortex_matches_pyfr(target: Target) {
-    // A software GPU is slow enough to go the whole way in one precision only.
-    let end = if (target.backend, target.precision) == ("gpu", "f64") { 2 } else { 20 };
+    assert_vortex(target, 20);
+}
+
+pub fn the_vortex_starts_like_pyfr(target: Target) {
+    assert_vortex(target, 2);
+}
+
+fn assert_vortex(target: Target, end: usize) {
     let results = target.run(&changed(VORTEX, &format!("time.end={end}")));
     assert_eq!(column(&results, "mass").len(), end + 1);
     assert_follows(&results, "mass", "vortex.csv", "mass", 0, target.tolerance(1e-13, 5e-6));
@@ -240,6 +246,7 @@ pub fn across_instruction_sets(target: Target) {
 pub fn the_gpu_agrees_on_long_meshes(target: Target) {
     for (dimensions, settings) in [
         (2, "mesh.elements=[13, 101]; equation.kind=euler; time.integrator=rk44"),
+        (2, "mesh.elements=[23, 60]; equation.kind=euler"),
         (2, "mesh.elements=[23, 60]; time.integrator=rk33"),
         (3, "mesh.elements=[3, 2, 67]; initial.w=sin(z + x)"),
     ] {

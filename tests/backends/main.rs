@@ -77,7 +77,8 @@ const CHECKS: &[Check] = checks![
     general::the_limit_holds_at_boundaries: DOUBLE,
     general::a_sweep_equals_its_points_run_alone: ALL,
     agreement::on_bounded_stretched_meshes: GPU,
-    gas::the_vortex_matches_pyfr: ALL,
+    gas::the_vortex_matches_pyfr: CPU,
+    gas::the_vortex_starts_like_pyfr: GPU,
     gas::taylor_green_starts_like_pyfr: DOUBLE,
     gas::a_vanishing_viscosity_gives_eulers_equations: &["cpu-f64"],
     gas::across_instruction_sets: CPU,
@@ -102,7 +103,7 @@ const CHECKS: &[Check] = checks![
 ];
 
 /// These take minutes on a software GPU, and run only with `--ignored`.
-const SLOW_CHECKS: &[Check] = checks![gas::taylor_green_matches_pyfr: GPU_DOUBLE,];
+const SLOW_CHECKS: &[Check] = checks![gas::the_vortex_matches_pyfr: GPU, gas::taylor_green_matches_pyfr: GPU_DOUBLE,];
 
 fn main() {
     let adapters: serde_json::Value =
