@@ -7,6 +7,13 @@ use fearless_simd::{Simd, SimdBase};
 
 /// A loop over axes or variables that is sure to be unrolled, so that what it indexes can stay in vector registers.
 macro_rules! unrolled {
+    ($index:ident < $count:expr, if $pays:expr => $body:expr) => {
+        if const { $pays } {
+            unrolled!($index < $count => $body);
+        } else {
+            for $index in 0..$count { $body }
+        }
+    };
     ($index:ident < $count:expr => $body:expr) => {
         unrolled!($index < $count => $body, 0 1 2 3 4)
     };

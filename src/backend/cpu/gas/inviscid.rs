@@ -13,6 +13,9 @@ use crate::backend::real::Real;
 use fearless_simd::{Simd, SimdBase};
 use itertools::izip;
 
+/// The most vectors of a line's flux that can stay in registers. Beyond that, unrolling only slows the build.
+const IN_REGISTERS: usize = 20;
+
 /// The share at a lower face is the whole common flux, and an upper face has none.
 #[inline(always)]
 pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: &mut Block<'_, T>) {
@@ -67,7 +70,7 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
             }
         }
         let target = &mut registers.divergence()[P * foot..][..P * width];
-        unrolled!(variable < D + 2 => {
+        unrolled!(variable < D + 2, if P * (D + 2) <= IN_REGISTERS => {
             let at = foot + variable * lanes;
             let slope = derivative.of(fluxes[variable], [load(simd, &lower[at..]), load(simd, &upper[at..])]);
             store_line::<S, T, P>(&mut target[variable * lanes..], width, slope, axes[0].metric, adds);
