@@ -8,22 +8,23 @@ mod common;
 
 use anyhow::{Context, Result};
 use common::{median, ns_per_point_stage, output};
+use itertools::Itertools;
 use std::path::Path;
 use std::process::Command;
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 11;
 
-const VORTEX: &str = "mesh.elements=64 time.dt=1e-3 time.end=0.5 output.history=[] output.snapshots=[]";
+const VORTEX: &str = "mesh.elements=64 time.dt=1e-3 time.end=0.25 output.history=[] output.snapshots=[]";
 const TAYLOR_GREEN: &str = "mesh.elements=16 time.dt=1e-3 time.end=0.025 output.history=[]";
 
 /// The case, its settings, the back end, the precision and the threads.
 const CONTESTS: &[(&str, &str, &str, &str, usize)] = &[
-    ("burgers", "ensemble.runs=50", "cpu", "f32", 1),
-    ("burgers", "ensemble.runs=50", "cpu", "f64", 1),
+    ("burgers", "ensemble.runs=24", "cpu", "f32", 1),
+    ("burgers", "ensemble.runs=24", "cpu", "f64", 1),
     ("burgers", "", "cpu", "f32", 2),
     ("burgers", "", "cpu", "f64", 2),
-    ("burgers", "ensemble.runs=12", "gpu", "f32", 2),
-    ("burgers", "ensemble.runs=12", "gpu", "f64", 2),
+    ("burgers", "ensemble.runs=8", "gpu", "f32", 2),
+    ("burgers", "ensemble.runs=8", "gpu", "f64", 2),
     ("vortex", VORTEX, "cpu", "f64", 1),
     ("vortex", VORTEX, "cpu", "f64", 2),
     ("taylor-green", TAYLOR_GREEN, "cpu", "f64", 1),
@@ -36,7 +37,7 @@ fn first_number(command: &mut Command) -> Result<f64> {
 }
 
 fn contest(name: &str, precision: &str, threads: usize, compiled: &Path, time: impl Fn() -> Result<f64>) {
-    let runs = (25 * threads).to_string();
+    let runs = (12 * threads).to_string();
     let baseline = || {
         first_number(
             Command::new(compiled.join(precision)).args([&runs, "5000"]).env("OMP_NUM_THREADS", threads.to_string()),
@@ -45,9 +46,10 @@ fn contest(name: &str, precision: &str, threads: usize, compiled: &Path, time: i
     print!("{name:<18} {precision:<10} {threads:>7} ");
     match (0..ROUNDS).map(|_| Ok((time()?, baseline()?))).collect::<Result<Vec<(f64, f64)>>>() {
         Ok(rounds) => {
-            let ratio = median(rounds.iter().map(|(ours, theirs)| ours / theirs).collect());
+            let ratios: Vec<f64> = rounds.iter().map(|(ours, theirs)| ours / theirs).collect();
+            let (least, most) = ratios.iter().copied().minmax().into_option().unwrap_or_default();
             let (ours, theirs): (Vec<f64>, Vec<f64>) = rounds.into_iter().unzip();
-            println!("{:>8.3} {:>8.3} {ratio:>8.2}", median(ours), median(theirs));
+            println!("{:>8.3} {:>8.3} {:>8.2}   {least:.2} to {most:.2}", median(ours), median(theirs), median(ratios));
         }
         Err(error) => println!(" not measured: {error}"),
     }
@@ -61,7 +63,7 @@ fn main() -> Result<()> {
         output(Command::new("cc").args(flags).arg(compiled.path().join(precision)))?;
     }
     println!("ns per point and stage; medians of {ROUNDS} interleaved rounds\n");
-    println!("work               precision  threads     time        C    ratio");
+    println!("work               precision  threads     time        C    ratio   its range");
     for &(case, settings, backend, precision, threads) in CONTESTS {
         let settings = format!("{settings} compute.backend={backend} compute.precision={precision}");
         contest(&format!("{case}, {backend}"), precision, threads, compiled.path(), || {
@@ -73,7 +75,7 @@ fn main() -> Result<()> {
         let threads = std::thread::available_parallelism()?.get();
         for precision in ["f32", "f64"] {
             let time = || {
-                first_number(Command::new(&python).args(["benches/baselines/burgers_jax.py", "100", "300", precision]))
+                first_number(Command::new(&python).args(["benches/baselines/burgers_jax.py", "100", "150", precision]))
             };
             contest("burgers, JAX", precision, threads, compiled.path(), time);
         }
