@@ -13,7 +13,6 @@ use super::{inviscid, viscous};
 use crate::backend::real::Real;
 
 /// Even passes are the first of a stage. Returns the first lane that is no longer physical, if any.
-#[inline(always)]
 pub(super) fn pass<T: Real, const D: usize>(
     kernel: &Kernel<T>,
     pass: usize,
