@@ -60,7 +60,7 @@ macro_rules! checks {
 const CHECKS: &[Check] = checks![
     reference::correction_gradients: ALL,
     reference::two_waves: ALL,
-    reference::shipped_ensemble: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    reference::shipped_ensemble: CPU,
     nodal::every_option_matches_the_textbook_form: ALL,
     physics::viscous_waves_converge_at_the_design_order: DOUBLE,
     physics::the_mean_is_conserved: ALL,
@@ -97,13 +97,17 @@ const CHECKS: &[Check] = checks![
     agreement::beyond_65535_steps: GPU_DOUBLE,
     agreement::on_awkward_element_counts: GPU,
     agreement::on_a_mesh_far_larger_than_a_workgroup: GPU,
-    agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
     agreement::on_100000_runs_in_several_batches: GPU_DOUBLE,
     agreement::with_the_tuning_for_hardware: GPU_DOUBLE,
 ];
 
-/// These take minutes on a software GPU, and run only with `--ignored`.
-const SLOW_CHECKS: &[Check] = checks![gas::the_vortex_matches_pyfr: GPU, gas::taylor_green_matches_pyfr: GPU_DOUBLE,];
+/// These take long on a software GPU, and run only with `--ignored`, as they do in CI.
+const SLOW_CHECKS: &[Check] = checks![
+    reference::shipped_ensemble: &["gpu-f32"],
+    agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
+    gas::the_vortex_matches_pyfr: GPU,
+    gas::taylor_green_matches_pyfr: GPU_DOUBLE,
+];
 
 fn main() {
     let adapters: serde_json::Value =
