@@ -8,6 +8,9 @@ use std::sync::Arc;
 /// kuva's logarithmic axes stop at 1e-10, so values reach it multiplied by this.
 const LOG_LIFT: f64 = 1e100;
 
+/// Its ticks there are at 1, 2 and 5 in each decade, so this span has two at least.
+const FEWEST_DECADES: f64 = 0.7;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub(super) label: String,
@@ -48,6 +51,7 @@ impl Axis {
             let (low, high) = scaled.minmax().into_option().unwrap_or((0.0, 1.0));
             let flat = high - low <= 1e-9 * low.abs();
             let margin = if flat { (0.05 * low.abs()).max(f64::from(low == 0.0)) } else { 0.05 * (high - low) };
+            let margin = if self.log { margin.max((FEWEST_DECADES - (high - low)) / 2.0) } else { margin };
             [low - margin, high + margin].map(|limit| if self.log { 10f64.powf(limit) } else { limit })
         })
     }
@@ -80,6 +84,12 @@ fn tick_label(value: f64, as_power: bool) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_narrow_logarithmic_axis_has_ticks() {
+        let [low, high] = Axis::log("").limits([2.2, 4.7].into_iter());
+        assert!(low < 2.0 && high > 5.0, "{low} to {high}");
+    }
 
     #[test]
     fn ticks_are_typeset() {
