@@ -40,6 +40,7 @@ const fn low_storage(keep: f64, from_sum: f64) -> Stage {
 }
 
 const fn anchored(keep: f64, weight: f64, from_sum: f64, from_rate: f64) -> Stage {
+    assert!(from_sum == 0.0 || from_rate == 0.0, "the CPU's gas kernels apply only one of the two");
     Stage { keep, weight, from_sum, from_rate }
 }
 
