@@ -19,7 +19,7 @@ pub fn beyond_65535_steps(target: Target) {
 }
 
 pub fn on_awkward_element_counts(target: Target) {
-    for elements in [1, 2, 3, 7, 62, 257, 1021, 1024, 1031] {
+    for elements in [1, 2, 3, 7, 62, 251, 257, 1021, 1024, 1031] {
         assert_agree(
             target,
             &format!("mesh.elements={elements}; scheme.order=3; time.end=1e-3; time.steps=101; ensemble.runs=11"),
