@@ -2,19 +2,36 @@
 
 use super::faces::Faces;
 use super::layout::Layout;
-use crate::backend::cpu::memory::Arena;
 
 pub(super) struct Block<'a, T> {
     pub index: usize,
-    pub registers: Registers<'a, T>,
+    pub registers: &'a mut [T],
     /// One of the traces and the shares, of all blocks nearby.
     pub read: Faces<'a, T>,
     /// The block's own part of the other, by axis and side.
     pub written: &'a mut [T],
+    pub scratch: &'a mut [T],
+}
+
+pub(super) struct Scratch<'a, T> {
     /// A register for each axis, which holds a gradient or a flux.
     pub vectors: &'a mut [T],
-    /// For the neighbours' values below and above, where they cannot be read in place.
-    pub outside: [&'a mut [T]; 2],
+    /// For the neighbours' values on each side, where they cannot be read in place.
+    pub below: &'a mut [T],
+    pub above: &'a mut [T],
+}
+
+impl<'a, T> Scratch<'a, T> {
+    pub fn room(layout: &Layout) -> usize {
+        layout.dimensions * (layout.register() + 2 * layout.face())
+    }
+
+    #[inline(always)]
+    pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
+        let (vectors, outside) = values.split_at_mut(layout.dimensions * layout.register());
+        let (below, above) = outside.split_at_mut(layout.dimensions * layout.face());
+        Self { vectors, below, above }
+    }
 }
 
 pub(super) struct Registers<'a, T> {
@@ -23,58 +40,21 @@ pub(super) struct Registers<'a, T> {
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator is anchored.
     pub anchor: &'a mut [T],
-    /// Values from here to the next block's.
-    pub ahead: usize,
-}
-
-impl<'a, T: Copy> Block<'a, T> {
-    /// A copy to take apart. Blocks are passed by reference, since moving one costs a call to `memcpy`.
-    #[inline(always)]
-    pub fn borrowed(&mut self) -> Block<'_, T> {
-        let Self {
-            index,
-            registers: Registers { solution, sum, anchor, ahead },
-            read,
-            written,
-            vectors,
-            outside: [below, above],
-        } = self;
-        let registers = Registers { solution, sum, anchor, ahead: *ahead };
-        Block { index: *index, registers, read: *read, written, vectors, outside: [below, above] }
-    }
-
-    /// The scratch values that a block needs.
-    pub fn room(layout: &Layout) -> usize {
-        Arena::<T>::room(layout.dimensions * layout.register() + layout.faces(), 3)
-    }
-
-    #[inline(always)]
-    pub fn new(
-        layout: &Layout,
-        index: usize,
-        registers: &'a mut [T],
-        read: Faces<'a, T>,
-        written: &'a mut [T],
-        scratch: &'a mut [T],
-    ) -> Self {
-        let mut arena = Arena::new(scratch);
-        let [vectors, below, above] =
-            [layout.register(), layout.face(), layout.face()].map(|length| arena.take(layout.dimensions * length));
-        Self { index, registers: Registers::new(layout, registers), read, written, vectors, outside: [below, above] }
-    }
 }
 
 impl<'a, T> Registers<'a, T> {
-    pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
-        let (solution, rest) = values.split_at_mut(layout.register());
-        let (sum, anchor) = rest.split_at_mut(solution.len());
-        Self { solution, sum, anchor, ahead: layout.registers }
+    /// Each is `length` values long.
+    #[inline(always)]
+    pub fn new(length: usize, values: &'a mut [T]) -> Self {
+        let (solution, rest) = values.split_at_mut(length);
+        let (sum, anchor) = rest.split_at_mut(length);
+        Self { solution, sum, anchor }
     }
 
-    /// The same, for a caller to which the compiler can tell their `length`.
+    /// Values from here to the next block's.
     #[inline(always)]
-    pub fn sized(self, length: usize) -> Self {
-        Self { solution: &mut self.solution[..length], sum: &mut self.sum[..length], ..self }
+    pub fn ahead(&self) -> usize {
+        2 * self.solution.len() + self.anchor.len()
     }
 
     pub fn is_anchored(&self) -> bool {

@@ -137,8 +137,8 @@ impl<T: Real> Derivative<T> {
         ) {
             for line in (0..stride / lanes).map(|line| line * lanes) {
                 let ends = [load(simd, &lower[line..]), load(simd, &upper[line..])];
-                let slope = derivative.of(load_line::<S, T, P>(simd, &values[line..], stride), ends);
-                store_line::<S, T, P>(&mut target[line..], stride, slope, metric, adds);
+                let slope = derivative.of(load_line::<S, T, P>(simd, values, [line, stride]), ends);
+                store_line::<S, T, P>(target, [line, stride], slope, metric, adds);
             }
         }
     }

@@ -38,8 +38,7 @@ pub(super) struct Neighbours {
 }
 
 impl Neighbours {
-    /// Adds a face. `start_of` gives, for each lane, the index of its neighbour's first value on the shared face. The
-    /// array has a vector of padding at both ends, which the views may reach into.
+    /// Adds a face. `start_of` gives, for each lane, the index of its neighbour's first value on the shared face.
     pub fn push(&mut self, start_of: impl Iterator<Item = usize>) {
         let first = self.sources.len();
         for (lane, start) in start_of.enumerate() {
@@ -64,6 +63,11 @@ impl Neighbours {
 pub(super) struct Across<'a>(&'a [Source]);
 
 impl Across<'_> {
+    /// Where in the face array each of its views starts.
+    pub fn starts(self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|source| source.start)
+    }
+
     /// As many of the neighbours' values as `scratch` holds, in place if they lie side by side.
     #[inline(always)]
     pub fn values<'a, S: Simd, T: Real>(&self, simd: S, faces: Faces<'a, T>, scratch: &'a mut [T]) -> &'a [T] {

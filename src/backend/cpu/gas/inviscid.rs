@@ -1,6 +1,6 @@
 //! The two passes of a stage of Euler's equations, for one block.
 
-use super::block::Block;
+use super::block::{Block, Registers, Scratch};
 use super::fields::{load_state, store_state, unrolled, width};
 use super::kernel::Kernel;
 use super::lines::{load_line, store_line};
@@ -18,19 +18,19 @@ const IN_REGISTERS: usize = 20;
 
 /// The share at a lower face is the whole common flux, and an upper face has none.
 #[inline(always)]
-pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: &mut Block<'_, T>) {
+pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: Block<'_, T>) {
     let (&Kernel { layout, fluid, .. }, width) = (kernel, width::<S, T, D>());
-    let (Block { index, read, written, outside: [outside, _], .. }, face) = (block.borrowed(), layout.face());
-    let below = kernel.across::<S, D>(simd, index, 0, read, outside);
+    let (Block { index, read, written, scratch, .. }, face) = (block, layout.face());
+    let below = kernel.across::<S, D>(simd, index, 0, read, Scratch::new(&layout, scratch).below);
     unrolled!(axis < D => {
         let own = read.view(layout.face_start(index, axis, 0), face);
         let shares = &mut written[2 * axis * face..][..face];
         for (below, own, shares) in
             izip!(below[axis].chunks_exact(width), own.chunks_exact(width), shares.chunks_exact_mut(width))
         {
-            prefetch(own, 2 * D * face);
-            prefetch(own, 2 * D * face + face);
-            prefetch(shares, 2 * D * face);
+            prefetch(own, layout.faces);
+            prefetch(own, layout.faces + face);
+            prefetch(shares, layout.faces);
             let (minus, plus) = (fluid.point(load_state(simd, below)), fluid.point(load_state(simd, own)));
             store_state::<S, T, D>(shares, fluid.riemann(minus, plus, axis));
         }
@@ -44,14 +44,15 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
     simd: S,
     kernel: &Kernel<T>,
     step: Step<T>,
-    block: &mut Block<'_, T>,
+    block: Block<'_, T>,
 ) -> u64 {
     let (&Kernel { layout, fluid, .. }, lanes, width) = (kernel, Lanes::<S, T>::LEN, width::<S, T, D>());
     let (face, last, derivative) = (width * P.pow(D as u32 - 1), D - 1, kernel.divergence.on_line::<P>());
-    let Block { index, registers, read, written, vectors, outside: [_, outside] } = block.borrowed();
+    let Block { index, registers, read, written, scratch } = block;
+    let Scratch { vectors, above, .. } = Scratch::new(&layout, scratch);
     let (mut registers, vectors, written) =
-        (registers.sized(P * face), &mut vectors[..last * P * face], &mut written[..2 * D * face]);
-    let (axes, upper) = (kernel.axes::<S, D>(simd, index), kernel.across::<S, D>(simd, index, 1, read, outside));
+        (Registers::new(P * face, registers), &mut vectors[..last * P * face], &mut written[..2 * D * face]);
+    let (axes, upper) = (kernel.axes::<S, D>(simd, index), kernel.across::<S, D>(simd, index, 1, read, above));
     let own = read.view(layout.face_start(index, 0, 0), 2 * D * face);
     let faces = |axis: usize| [&own[2 * axis * face..][..face], &upper[axis][..face]];
 
@@ -60,7 +61,7 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
         let mut fluxes = [[zero::<S, T>(simd); P]; MAX_VARIABLES];
         for i in 0..P {
             let at = P * foot + i * width;
-            prefetch(&registers.solution[at..][..width], registers.ahead);
+            prefetch(&registers.solution[at..][..width], registers.ahead());
             let point = fluid.point(load_state::<S, T, D>(simd, &registers.solution[at..]));
             for axis in 1..D {
                 store_state::<S, T, D>(&mut vectors[(axis - 1) * P * face + at..], inviscid_flux(&point, axis));
@@ -73,7 +74,7 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
         unrolled!(variable < D + 2, if P * (D + 2) <= IN_REGISTERS => {
             let at = foot + variable * lanes;
             let slope = derivative.of(fluxes[variable], [load(simd, &lower[at..]), load(simd, &upper[at..])]);
-            store_line::<S, T, P>(&mut target[variable * lanes..], width, slope, axes[0].metric, adds);
+            store_line::<S, T, P>(target, [variable * lanes, width], slope, axes[0].metric, adds);
         });
     }
     for (axis, flux) in (1..last).zip(vectors.chunks_exact(P * face)) {
@@ -83,11 +84,11 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
     let ([lower, upper], flux) = (faces(last), &vectors[(last - 1) * P * face..]);
     for foot in (0..face / lanes).map(|line| line * lanes) {
         let ends = [load(simd, &lower[foot..]), load(simd, &upper[foot..])];
-        let mut values = derivative.of(load_line::<S, T, P>(simd, &flux[foot..], face), ends);
+        let mut values = derivative.of(load_line::<S, T, P>(simd, flux, [foot, face]), ends);
         step.take(simd, &mut registers, [foot, face], axes[last].metric, &mut values);
         for (side, end) in kernel.ends.of::<S, P>(values).into_iter().enumerate() {
             let trace = &mut written[(2 * last + side) * face + foot..][..lanes];
-            prefetch(trace, 2 * D * face);
+            prefetch(trace, layout.faces);
             store::<S, T>(trace, end);
         }
     }

@@ -5,6 +5,7 @@ use super::faces::{Faces, Neighbours};
 use super::layout::Layout;
 use super::lines::{Along, Ends};
 use super::physics::Fluid;
+use super::wavefront::Needs;
 use crate::backend::cpu::lanes::{Lanes, lane_count, load};
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
@@ -65,6 +66,19 @@ impl<T: Real> Kernel<T> {
                 .collect(),
             neighbours,
         }
+    }
+
+    /// Euler's equations look down in even passes and up in odd ones. With viscosity, every pass looks both ways.
+    pub fn needs(&self) -> Needs {
+        let (layout, mut needs) = (&self.layout, Needs::new(self.layout.blocks()));
+        for (face, (block, _, side)) in iproduct!(0..layout.blocks(), 0..layout.dimensions, 0..2).enumerate() {
+            for (start, parity) in iproduct!(self.neighbours.across(face).starts(), 0..2) {
+                if self.is_viscous || parity == side {
+                    needs.add(parity, block, start / layout.faces);
+                }
+            }
+        }
+        needs
     }
 
     /// The lines of a block along each axis.

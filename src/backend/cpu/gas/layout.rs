@@ -2,7 +2,6 @@
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
-use crate::backend::cpu::lanes::MAX_LANES;
 use crate::problem::Gas;
 
 #[derive(Clone, Copy)]
@@ -15,6 +14,8 @@ pub(super) struct Layout {
     pub elements: usize,
     /// Values of all of a block's registers.
     pub registers: usize,
+    /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
+    pub faces: usize,
     /// Consecutive elements that share `spread` blocks, each lane taking a stretch of them. Where little is wasted they
     /// are a row of the mesh, so that the neighbours of most blocks are blocks too, and are read in place.
     group: usize,
@@ -33,6 +34,7 @@ impl Layout {
             lanes,
             elements: gas.mesh.elements(),
             registers: gas.integrator.registers() * strides[dimensions],
+            faces: 2 * (dimensions * strides[dimensions - 1] + lanes),
             group,
             spread: group.div_ceil(lanes),
             strides,
@@ -42,11 +44,6 @@ impl Layout {
     /// The blocks that the first `elements` take up.
     pub fn blocks_of(&self, elements: usize) -> usize {
         elements.div_ceil(self.group) * self.spread
-    }
-
-    /// Whether the first `elements` have their blocks to themselves.
-    pub fn ends_a_block(&self, elements: usize) -> bool {
-        elements.is_multiple_of(self.group)
     }
 
     pub fn blocks(&self) -> usize {
@@ -86,14 +83,14 @@ impl Layout {
         self.stride(self.dimensions - 1)
     }
 
-    /// Values of a block in a face array.
-    pub fn faces(&self) -> usize {
-        2 * self.dimensions * self.face()
+    /// Where a face starts in a face array.
+    pub fn face_start(&self, block: usize, axis: usize, side: usize) -> usize {
+        block * self.faces + self.lanes + (2 * axis + side) * self.face()
     }
 
-    /// Where a face starts in a face array, which begins with padding.
-    pub fn face_start(&self, block: usize, axis: usize, side: usize) -> usize {
-        MAX_LANES + block * self.faces() + (2 * axis + side) * self.face()
+    /// A block's part of a face array, from its first face on.
+    pub fn unpadded<'a, T>(&self, faces: &'a mut [T]) -> &'a mut [T] {
+        &mut faces[self.lanes..self.faces]
     }
 
     /// Where a lane's values lie in a register, in the order of a state: by variable, and then by point.

@@ -24,11 +24,16 @@ pub(super) struct Along<V> {
     pub metric: V,
 }
 
+/// The line that starts at `foot`. It is cut from rows of one length, so that a single check of the bounds serves all.
 #[inline(always)]
-pub(super) fn load_line<S: Simd, T: Real, const P: usize>(simd: S, values: &[T], stride: usize) -> [Lanes<S, T>; P] {
+pub(super) fn load_line<S: Simd, T: Real, const P: usize>(
+    simd: S,
+    values: &[T],
+    [foot, stride]: [usize; 2],
+) -> [Lanes<S, T>; P] {
     let mut line = [zero::<S, T>(simd); P];
     for (i, value) in line.iter_mut().enumerate() {
-        *value = load(simd, &values[i * stride..]);
+        *value = load(simd, &values[i * stride..][..stride][foot..]);
     }
     line
 }
@@ -37,13 +42,13 @@ pub(super) fn load_line<S: Simd, T: Real, const P: usize>(simd: S, values: &[T],
 #[inline(always)]
 pub(super) fn store_line<S: Simd, T: Real, const P: usize>(
     target: &mut [T],
-    stride: usize,
+    [foot, stride]: [usize; 2],
     slope: [Lanes<S, T>; P],
     metric: Lanes<S, T>,
     adds: bool,
 ) {
     for (i, &slope) in slope.iter().enumerate() {
-        let target = &mut target[i * stride..];
+        let target = &mut target[i * stride..][..stride][foot..];
         store::<S, T>(target, if adds { slope.mul_add(metric, load(metric.token(), target)) } else { slope * metric });
     }
 }
@@ -93,7 +98,7 @@ impl<T: Real> Ends<T> {
             izip!(values.chunks_exact(P * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
         {
             for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(lanes), upper.chunks_exact_mut(lanes)) {
-                let ends = self.of::<S, P>(load_line::<S, T, P>(simd, &values[line * lanes..], stride));
+                let ends = self.of::<S, P>(load_line::<S, T, P>(simd, values, [line * lanes, stride]));
                 for (face, end) in [lower, upper].into_iter().zip(ends) {
                     prefetch(face, ahead);
                     store::<S, T>(face, end);

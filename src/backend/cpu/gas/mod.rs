@@ -22,14 +22,14 @@ use super::{Member, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{Escape, March};
 use crate::problem::Gas;
-use block::{Block, Registers};
+use block::{Block, Registers, Scratch};
 use faces::Faces;
 use fearless_simd::Level;
 use kernel::Kernel;
 use layout::Layout;
 use rayon::prelude::*;
 use std::ops::Range;
-use wavefront::{Bands, Wavefront};
+use wavefront::{Shape, Wavefront};
 
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
@@ -45,10 +45,11 @@ impl<T: Real> GasMember<T> {
     pub fn new(level: Level, gas: &Gas, state: &[f64]) -> Self {
         let kernel = Kernel::<T>::new(level, gas);
         let layout = &kernel.layout;
-        let mut arrays = Pages::new(layout.blocks() * layout.registers + 2 * face_array_length(layout));
+        let block_length = layout.registers + 2 * layout.faces;
+        let mut arrays = Pages::new(layout.blocks() * block_length);
         let [registers, traces, _] = split(layout, &mut arrays);
         blocks(layout, registers, traces).for_each(|(block, (registers, traces))| {
-            let Registers { solution, anchor, .. } = Registers::new(layout, registers);
+            let Registers { solution, anchor, .. } = Registers::new(layout.register(), registers);
             for lane in 0..layout.lanes {
                 let values = gas.element(state, layout.element(block, lane));
                 layout.slots(lane).zip(values).for_each(|(slot, &value)| solution[slot] = T::of(value));
@@ -56,51 +57,50 @@ impl<T: Real> GasMember<T> {
             anchor.copy_from_slice(&solution[..anchor.len()]);
             with_simd!(level, simd => update::write_traces(simd, &kernel, 0..layout.dimensions, solution, traces));
         });
-        let block_bytes = (layout.registers + 2 * layout.faces()) * size_of::<T>();
-        let passes = 2 * gas.integrator.stages().len();
-        let wavefront =
-            Wavefront::new(bands(&kernel, gas.mesh.layer()), block_bytes, passes, rayon::current_num_threads());
+        let (layer, row) = (gas.mesh.layer(), if layout.dimensions == 3 { gas.mesh.axes[0].elements } else { 1 });
+        let shape = Shape {
+            block_bytes: block_length * size_of::<T>(),
+            layer: layout.blocks_of(layer),
+            row: layout.blocks_of(row),
+        };
+        let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
+        let wavefront = Wavefront::new(&kernel.needs(), shape, gas.integrator.stages().len(), threads);
         Self { kernel, arrays, wavefront }
     }
 
-    /// The passes that travel together. Returns the first pass and element that are no longer physical, if any.
+    /// Stages that travel together, as passes. Returns the first pass and element that are no longer physical, if any.
     fn sweep(&mut self, passes: Range<usize>, dt: f64, workspaces: &Workspaces<T>) -> Option<(usize, usize)> {
-        let Self { kernel, arrays, wavefront } = self;
-        let layout = &kernel.layout;
-        let ([registers, traces, shares], faces) = (split(layout, arrays), layout.faces());
-        let take = |pass: usize, block: &mut Block<'_, T>| {
-            let take = if layout.dimensions == 2 { stage::pass::<T, 2> } else { stage::pass::<T, 3> };
-            let index = block.index;
+        let Self { kernel, arrays, wavefront: Wavefront { stretch, visits, taken, .. } } = self;
+        let (layout, [registers, traces, shares]) = (&kernel.layout, split(&kernel.layout, arrays));
+        let take = |pass: usize, block: Block<'_, T>| {
+            let (take, index) =
+                (if layout.dimensions == 2 { stage::pass::<T, 2> } else { stage::pass::<T, 3> }, block.index);
             take(kernel, pass, dt, block).map(|lane| (pass, layout.element(index, lane)))
         };
 
         let [trace_parts, share_parts] =
-            [&mut *traces, &mut *shares].map(|array| array[MAX_LANES..].par_chunks_mut(wavefront.stretch * faces));
-        let stretches = (registers.par_chunks_mut(wavefront.stretch * layout.registers), trace_parts, share_parts);
-        let within = stretches.into_par_iter().enumerate().filter_map(|(stretch, (registers, traces, shares))| {
-            let (start, scratch) = (stretch * wavefront.stretch, &mut **workspaces.own());
-            let mut first = None;
-            wavefront.visit(stretch, passes.clone(), |pass, index| {
-                let place = index - start;
-                let (values, written) = read_and_written(pass, traces, shares);
-                let registers = &mut registers[place * layout.registers..][..layout.registers];
-                let read = Faces { first: layout.face_start(start, 0, 0), values };
-                let mut block =
-                    Block::new(layout, index, registers, read, &mut written[place * faces..][..faces], scratch);
-                if let Some(escape) = take(pass, &mut block) {
-                    first = Some(escape.min(first.unwrap_or(escape)));
-                }
+            [&mut *traces, &mut *shares].map(|array| array.par_chunks_mut(*stretch * layout.faces));
+        let stretches = (&*visits, registers.par_chunks_mut(*stretch * layout.registers), trace_parts, share_parts);
+        let within =
+            stretches.into_par_iter().enumerate().filter_map(|(number, (visits, registers, traces, shares))| {
+                let (start, scratch) = (number * *stretch, &mut **workspaces.own());
+                let escapes = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(behind, index)| {
+                    let (values, written) = read_and_written(behind, traces, shares);
+                    let registers = &mut registers[(index - start) * layout.registers..][..layout.registers];
+                    let written = layout.unpadded(&mut written[(index - start) * layout.faces..]);
+                    let read = Faces { first: start * layout.faces, values };
+                    take(passes.start + behind, Block { index, registers, read, written, scratch })
+                });
+                escapes.min()
             });
-            first
-        });
-        let within = if wavefront.depth > 1 { within.min() } else { None };
+        let within = within.min();
 
         let catch_up = |(behind, pass): (usize, usize)| {
             let (values, written) = read_and_written(pass, traces, shares);
-            let left_out = blocks(layout, registers, written).filter(|(index, _)| wavefront.leaves_out(behind, *index));
+            let left_out = blocks(layout, registers, written).filter(|(index, _)| taken[*index] <= behind);
             let escapes = left_out.filter_map(|(index, (registers, written))| {
                 let read = Faces { first: 0, values };
-                take(pass, &mut Block::new(layout, index, registers, read, written, &mut workspaces.own()))
+                take(pass, Block { index, registers, read, written, scratch: &mut workspaces.own() })
             });
             escapes.min()
         };
@@ -108,22 +108,10 @@ impl<T: Real> GasMember<T> {
     }
 }
 
-fn bands<T>(Kernel { layout, is_viscous, .. }: &Kernel<T>, layer: usize) -> Bands {
-    // Where layers share blocks, a band needs one more, since views of a face array reach a little beyond their block.
-    let is_ragged = !layout.ends_a_block(layer);
-    let width = layout.blocks_of(layer) + usize::from(is_ragged);
-    Bands { blocks: layout.blocks(), width, even_passes_look_up: *is_viscous || is_ragged }
-}
-
-/// With the padding at both ends.
-fn face_array_length(layout: &Layout) -> usize {
-    layout.face_start(layout.blocks(), 0, 0) + MAX_LANES
-}
-
 /// The registers, the traces and the shares.
 fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
     let (registers, faces) = arrays.split_at_mut(layout.blocks() * layout.registers);
-    let (traces, shares) = faces.split_at_mut(face_array_length(layout));
+    let (traces, shares) = faces.split_at_mut(faces.len() / 2);
     [registers, traces, shares]
 }
 
@@ -133,7 +121,7 @@ fn blocks<'a, T: Send>(
     registers: &'a mut [T],
     faces: &'a mut [T],
 ) -> impl ParallelIterator<Item = (usize, (&'a mut [T], &'a mut [T]))> {
-    let faces = faces[MAX_LANES..].par_chunks_exact_mut(layout.faces());
+    let faces = faces.par_chunks_exact_mut(layout.faces).map(|faces| layout.unpadded(faces));
     let blocks = registers.par_chunks_exact_mut(layout.registers).zip(faces).enumerate();
     blocks.with_min_len(TASK_VALUES.div_ceil(layout.register()))
 }
@@ -144,7 +132,7 @@ fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], shares: &'a mut [T]
 
 impl<T: Real> Member<T> for GasMember<T> {
     fn room(&self) -> usize {
-        Block::<T>::room(&self.kernel.layout)
+        Scratch::<T>::room(&self.kernel.layout)
     }
 
     fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>) {

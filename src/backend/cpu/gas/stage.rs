@@ -17,7 +17,7 @@ pub(super) fn pass<T: Real, const D: usize>(
     kernel: &Kernel<T>,
     pass: usize,
     dt: f64,
-    block: &mut Block<'_, T>,
+    block: Block<'_, T>,
 ) -> Option<usize> {
     if pass.is_multiple_of(2) {
         match kernel.is_viscous {

@@ -49,7 +49,7 @@ impl<T: Real> Step<T> {
         scale: Lanes<S, T>,
         values: &mut [Lanes<S, T>],
     ) {
-        let (lanes, ahead) = (Lanes::<S, T>::LEN, registers.ahead);
+        let (lanes, ahead) = (Lanes::<S, T>::LEN, registers.ahead());
         let span = first..first + (values.len() - 1) * stride + lanes;
         let (solution, sum) = (&mut registers.solution[span.clone()], &mut registers.sum[span.clone()]);
         if let Some(anchor) = registers.anchor.get_mut(span) {
@@ -99,7 +99,7 @@ pub(super) fn close_line<S: Simd, T: Real, const D: usize>(
     }
     for (side, end) in ends.into_iter().enumerate() {
         let trace = &mut traces[side * face + line * width..][..width];
-        prefetch(trace, 2 * D * face);
+        prefetch(trace, kernel.layout.faces);
         store_state::<S, T, D>(trace, end);
     }
     physical.to_bitmask()
@@ -117,6 +117,6 @@ pub(super) fn write_traces<S: Simd, T: Real>(
     let layout = &kernel.layout;
     for axis in axes {
         let faces = &mut traces[2 * axis * layout.face()..][..2 * layout.face()];
-        kernel.ends.apply(simd, layout.stride(axis), solution, faces, layout.faces());
+        kernel.ends.apply(simd, layout.stride(axis), solution, faces, layout.faces);
     }
 }

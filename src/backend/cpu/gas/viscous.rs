@@ -1,6 +1,6 @@
 //! The two passes of a stage of the Navier–Stokes equations, for one block.
 
-use super::block::Block;
+use super::block::{Block, Registers, Scratch};
 use super::fields::{States, load_gradient, load_state, store_state, unrolled, width};
 use super::kernel::Kernel;
 use super::physics::inviscid_flux;
@@ -14,10 +14,12 @@ use itertools::{iproduct, izip};
 
 /// The gradients are at hand only in this pass, so it also leaves all of the divergence but the neighbours' shares.
 #[inline(always)]
-pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: &mut Block<'_, T>) {
+pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<T>, block: Block<'_, T>) {
     let (&Kernel { layout, fluid, own_weights, penalty, .. }, width) = (kernel, width::<S, T, D>());
-    let Block { index, mut registers, read, written, vectors, outside: [below, above] } = block.borrowed();
+    let Block { index, registers, read, written, scratch } = block;
     let (axes, face, register) = (kernel.axes::<S, D>(simd, index), layout.face(), layout.register());
+    let (mut registers, Scratch { vectors, below, above }) =
+        (Registers::new(register, registers), Scratch::new(&layout, scratch));
     let (below, above) =
         (kernel.across::<S, D>(simd, index, 0, read, below), kernel.across::<S, D>(simd, index, 1, read, above));
     for (axis, gradient) in vectors.chunks_exact_mut(register).enumerate() {
@@ -36,15 +38,16 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
             upper.chunks_exact_mut(width)
         ) {
             for values in [own_lower, own_upper, lower, upper] {
-                prefetch(values, 2 * D * face);
+                prefetch(values, layout.faces);
             }
-            let (minus, plus) = (load_state::<S, T, D>(simd, below), load_state(simd, own_lower));
-            let points = [fluid.point(plus), fluid.point(load_state(simd, own_upper))];
-            let gradients = gradient_at_ends::<S, T, D>(simd, kernel, &vectors[plane + line..], stride);
-            store_state::<S, T, D>(upper, fluid.viscous_flux(&points[1], &gradients[1])[axis].times(own_weights[1]));
-            let viscous = fluid.viscous_flux(&points[0], &gradients[0])[axis];
-            let inviscid = fluid.riemann(fluid.point(minus), points[0], axis);
-            store_state::<S, T, D>(lower, inviscid.plus(minus.minus(plus), penalty).plus(viscous, own_weights[0]));
+            // One end after the other, since the gradients at both would not fit the vector registers.
+            let (point, gradients) = (fluid.point(load_state(simd, own_upper)), &vectors[plane + line..]);
+            let viscous = fluid.viscous_flux(&point, &gradient_at_end(simd, kernel, gradients, stride, 1))[axis];
+            store_state::<S, T, D>(upper, viscous.times(own_weights[1]));
+            let (minus, plus) = (fluid.point(load_state(simd, below)), fluid.point(load_state(simd, own_lower)));
+            let inviscid = fluid.riemann(minus, plus, axis).plus(minus.state.minus(plus.state), penalty);
+            let viscous = fluid.viscous_flux(&plus, &gradient_at_end(simd, kernel, gradients, stride, 0))[axis];
+            store_state::<S, T, D>(lower, inviscid.plus(viscous, own_weights[0]));
             line += width;
             if line == stride {
                 (plane, line) = (plane + layout.size * stride, 0);
@@ -54,7 +57,7 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
 
     // The flux along each axis takes the place of the derivative along it.
     for (index, state) in registers.solution.chunks_exact(width).enumerate() {
-        prefetch(state, registers.ahead);
+        prefetch(state, registers.ahead());
         let (point, vectors) = (fluid.point(load_state::<S, T, D>(simd, state)), &mut vectors[index * width..]);
         let viscous = fluid.viscous_flux(&point, &load_gradient(simd, vectors, register));
         unrolled!(axis < D => {
@@ -68,24 +71,23 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
     }
 }
 
-/// Of the line that starts `gradient`. The compiler drops the components that the normal flux does not need.
+/// Of the line that starts `gradients`. The compiler drops the components that the normal flux does not need.
 #[inline(always)]
-fn gradient_at_ends<S: Simd, T: Real, const D: usize>(
+fn gradient_at_end<S: Simd, T: Real, const D: usize>(
     simd: S,
     kernel: &Kernel<T>,
-    gradient: &[T],
+    gradients: &[T],
     stride: usize,
-) -> [[States<S, T, D>; D]; 2] {
-    let mut ends = [[State::all(zero::<S, T>(simd)); D]; 2];
-    for point in 0..kernel.layout.size {
-        let gradient = load_gradient::<S, T, D>(simd, &gradient[point * stride..], kernel.layout.register());
-        for (end, weights) in ends.iter_mut().zip(&kernel.ends.weights) {
-            for axis in 0..D {
-                end[axis] = end[axis].plus(gradient[axis], weights[point]);
-            }
+    side: usize,
+) -> [States<S, T, D>; D] {
+    let (size, register) = (kernel.layout.size, kernel.layout.register());
+    let (mut end, span) = ([State::all(zero::<S, T>(simd)); D], (size - 1) * stride + width::<S, T, D>());
+    for (point, &weight) in kernel.ends.weights[side][..size].iter().enumerate() {
+        for (axis, end) in end.iter_mut().enumerate() {
+            *end = end.plus(load_state(simd, &gradients[axis * register..][..span][point * stride..]), weight);
         }
     }
-    ends
+    end
 }
 
 /// Lifts the neighbours' shares as the stage is taken. Returns a bit for each lane that is still physical.
@@ -94,10 +96,12 @@ pub(super) fn update<S: Simd, T: Real, const D: usize>(
     simd: S,
     kernel: &Kernel<T>,
     step: Step<T>,
-    block: &mut Block<'_, T>,
+    block: Block<'_, T>,
 ) -> u64 {
-    let Block { index, mut registers, read, written, outside: [below, above], .. } = block.borrowed();
-    let (axes, size, width) = (kernel.axes::<S, D>(simd, index), kernel.layout.size, width::<S, T, D>());
+    let (Block { index, registers, read, written, scratch }, layout) = (block, kernel.layout);
+    let (mut registers, Scratch { below, above, .. }) =
+        (Registers::new(layout.register(), registers), Scratch::new(&layout, scratch));
+    let (axes, size, width) = (kernel.axes::<S, D>(simd, index), layout.size, width::<S, T, D>());
     let shares = [kernel.across::<S, D>(simd, index, 0, read, below), kernel.across(simd, index, 1, read, above)];
     let mut physical = u64::MAX;
     for (k, j) in iproduct!(0..if D == 3 { size } else { 1 }, 0..size) {
@@ -107,11 +111,11 @@ pub(super) fn update<S: Simd, T: Real, const D: usize>(
             let mut lifted = State::<_, D>::all(zero::<S, T>(simd));
             for axis in 0..D {
                 for (shares, lift) in shares.iter().zip(&kernel.divergence.lift) {
-                    let share = load_state(simd, &shares[axis][feet[axis] * width..]);
+                    let share = load_state(simd, &shares[axis][..layout.face()][feet[axis] * width..]);
                     lifted = lifted.plus(share, axes[axis].metric * lift[place[axis]]);
                 }
             }
-            prefetch(&registers.solution[at..][..width], registers.ahead);
+            prefetch(&registers.solution[at..][..width], registers.ahead());
             let values = &mut lifted.variables()[..D + 2];
             step.take(simd, &mut registers, [at, Lanes::<S, T>::LEN], splat(simd, T::of(1.0)), values);
         }

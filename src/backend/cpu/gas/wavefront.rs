@@ -1,100 +1,131 @@
 //! The order in which blocks take the passes of a step, so that a large mesh crosses the memory bus less often.
 //!
-//! Blocks are grouped into bands that hold a layer of the mesh. A pass over a band needs the pass before over the bands
-//! next to it, and no more. Inside a stretch of bands, several passes therefore follow each other while the first one's
-//! data is still in the cache. Each covers one band fewer at both ends than the one before; those are caught up
-//! afterwards, pass by pass.
+//! A block can take a pass once its neighbours have taken the one before. Each thread starts the blocks of its own stretch
+//! one by one, and after each takes all the passes that this allows, while their data is still in the cache. What
+//! depends on another thread's blocks is caught up afterwards, pass by pass.
 
+use itertools::Itertools;
 use std::ops::Range;
 
-/// What the passes that travel together may span, in bytes: a core's share of the last cache.
-const WINDOW: usize = 8 << 20;
+/// What the passes that travel together may span, in bytes: half of a usual last cache.
+const WINDOW: usize = 16 << 20;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Bands {
-    pub blocks: usize,
-    /// Blocks in a band.
-    pub width: usize,
-    /// Whether even passes need the band above, as odd ones do.
-    pub even_passes_look_up: bool,
+/// For each block, in even passes and in odd ones, the others that must have taken the pass before.
+pub(super) struct Needs(Vec<[Vec<usize>; 2]>);
+
+impl Needs {
+    pub fn new(blocks: usize) -> Self {
+        Self(vec![Default::default(); blocks])
+    }
+
+    /// In passes of this parity `reader` reads what `writer` wrote, which `writer`'s next pass overwrites.
+    pub fn add(&mut self, parity: usize, reader: usize, writer: usize) {
+        if !self.0[reader][parity].contains(&writer) {
+            self.0[reader][parity].push(writer);
+            self.0[writer][1 - parity].push(reader);
+        }
+    }
 }
 
+/// Of the mesh, in blocks. It bears only on the speed.
 #[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub block_bytes: usize,
+    /// From a block to its neighbour along the last axis.
+    pub layer: usize,
+    /// The same along the axis before.
+    pub row: usize,
+}
+
+impl Shape {
+    /// Blocks are started strip by strip, each strip through all layers. Every pass lags a row behind the one before, and
+    /// those rows are fetched again with the next strip, so a strip is a few times as wide.
+    fn strip(self, depth: usize) -> usize {
+        self.layer.div_ceil((self.layer / (4 * (depth - 1) * self.row)).max(1))
+    }
+}
+
 pub(super) struct Wavefront {
-    bands: Bands,
     /// Blocks that one thread has to itself.
     pub stretch: usize,
-    /// Passes that travel together. With 1, every block is left to be caught up.
+    /// Passes that travel together: whole stages.
     pub depth: usize,
+    /// For each stretch, the passes and blocks in their order.
+    pub visits: Vec<Vec<(usize, usize)>>,
+    /// The passes that this takes each block through.
+    pub taken: Vec<usize>,
 }
 
 impl Wavefront {
-    pub fn new(bands: Bands, block_bytes: usize, passes: usize, threads: usize) -> Self {
-        let stretch = bands.blocks.div_ceil(threads).next_multiple_of(bands.width);
-        let cached = WINDOW / (bands.width * block_bytes) * if bands.even_passes_look_up { 1 } else { 2 };
-        let most = cached.min(stretch / (2 * bands.width)).clamp(1, passes);
-        Self { bands, stretch, depth: passes.div_ceil(passes.div_ceil(most)) }
+    pub fn new(needs: &Needs, shape: Shape, stages: usize, threads: usize) -> Self {
+        let (blocks, layer) = (needs.0.len(), shape.layer);
+        let stretch = blocks.div_ceil(threads).next_multiple_of(layer);
+        // Each pass leaves one more layer at both ends of a stretch until later.
+        let fits =
+            |depth: usize| depth * shape.strip(depth) * shape.block_bytes <= WINDOW && 2 * depth * layer <= stretch;
+        let most = (1..=stages).rfind(|count| fits(2 * count)).unwrap_or(1);
+        let depth = 2 * stages.div_ceil(stages.div_ceil(most));
+        let (strip, mut wavefront) =
+            (shape.strip(depth), Self { stretch, depth, visits: Vec::new(), taken: vec![0; blocks] });
+        for first in (0..blocks).step_by(stretch) {
+            let own = first..blocks.min(first + stretch);
+            wavefront.follow(needs, own.clone(), own.sorted_by_key(|block| block % layer / strip));
+        }
+        wavefront
     }
 
-    /// The blocks of a stretch that the wavefront takes through its pass number `behind`.
-    fn covered(&self, stretch: usize, behind: usize) -> Range<usize> {
-        let Bands { blocks, width, .. } = self.bands;
-        let (start, margin) = (stretch * self.stretch, (behind + 1) * width);
-        let end = if self.depth > 1 { (blocks - blocks % width).min(start + self.stretch) } else { start };
-        start + margin..end.saturating_sub(margin)
-    }
-
-    /// Gives `take` a pass and a block, for all that it covers of a stretch.
-    pub fn visit(self, stretch: usize, passes: Range<usize>, mut take: impl FnMut(usize, usize)) {
-        let Bands { width, even_passes_look_up, .. } = self.bands;
-        for mut band in self.covered(stretch, 0).step_by(width) {
-            for (behind, pass) in passes.clone().enumerate() {
-                if behind > 0 && (even_passes_look_up || pass % 2 == 1) {
-                    band = band.wrapping_sub(width);
-                }
-                if self.covered(stretch, behind).contains(&band) {
-                    (band..band + width).for_each(|block| take(pass, block));
+    /// Adds the visits of one stretch.
+    fn follow(&mut self, needs: &Needs, own: Range<usize>, starts: impl Iterator<Item = usize>) {
+        let (taken, mut visits, mut pending) = (&mut self.taken, Vec::new(), Vec::new());
+        for start in starts {
+            pending.push((0, start));
+            while let Some((pass, block)) = pending.pop() {
+                let others = &needs.0[block][pass % 2];
+                let is_ready = |other: &usize| own.contains(other) && taken[*other] >= pass;
+                if pass < self.depth && taken[block] == pass && others.iter().all(is_ready) {
+                    taken[block] += 1;
+                    visits.push((pass, block));
+                    pending.extend(others.iter().chain([&block]).map(|&next| (pass + 1, next)));
                 }
             }
         }
-    }
-
-    pub fn leaves_out(&self, behind: usize, block: usize) -> bool {
-        !self.covered(block / self.stretch, behind).contains(&block)
+        self.visits.push(visits);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use itertools::iproduct;
     use proptest::prelude::*;
 
     proptest! {
         #![proptest_config(crate::test_data::seeded(300))]
+        /// Each block reads the next, the one a layer on, and perhaps any other.
         #[test]
-        fn every_block_takes_every_pass_once_and_in_step_with_its_neighbours(
-            blocks in 1usize..400, width in 1usize..9, threads in 1usize..5, first in 0usize..2,
-            even_passes_look_up: bool,
+        fn every_block_takes_every_pass_once_and_reads_the_pass_before(
+            blocks in 1usize..3000, layer in 1usize..60, threads in 1usize..5, stages in 1usize..6,
+            strays in prop::collection::vec((0usize..2, 0usize..3000, 0usize..3000), 0..9),
         ) {
-            let blocks = if even_passes_look_up { blocks } else { blocks.next_multiple_of(width) };
-            let wavefront = Wavefront::new(Bands { blocks, width, even_passes_look_up }, 1, 8, threads);
-            let (passes, mut order) = (first..first + wavefront.depth, Vec::new());
-            for stretch in 0..threads {
-                wavefront.visit(stretch, passes.clone(), |pass, block| order.push((pass, block)));
+            let regular = iproduct!(0..2, 0..blocks, [1, layer]).map(|(parity, block, step)| (parity, block, block + step));
+            let (mut needs, mut reads) = (Needs::new(blocks), vec![[Vec::new(), Vec::new()]; blocks]);
+            for (parity, reader, writer) in regular.chain(strays) {
+                needs.add(parity, reader % blocks, writer % blocks);
+                reads[reader % blocks][parity].push(writer % blocks);
             }
-            let all = itertools::iproduct!(passes.clone(), 0..blocks);
-            order.extend(all.filter(|&(pass, block)| wavefront.leaves_out(pass - first, block)));
-            let mut next = vec![first; blocks];
-            for (pass, block) in order {
+            let Wavefront { stretch, depth, visits, taken } =
+                Wavefront::new(&needs, Shape { block_bytes: 1, layer, row: 1 }, stages, threads);
+            for (index, &(pass, block)) in visits.iter().enumerate().flat_map(|(i, visits)| iproduct!([i], visits)) {
+                prop_assert!(reads[block][pass % 2].iter().chain([&block]).all(|other| other / stretch == index));
+            }
+            let caught_up = iproduct!(0..depth, 0..blocks).filter(|&(pass, block)| taken[block] <= pass);
+            let mut next = vec![0; blocks];
+            for (pass, block) in visits.into_iter().flatten().chain(caught_up) {
                 prop_assert_eq!(next[block], pass);
-                let above = if even_passes_look_up || pass % 2 == 1 { width } else { width - 1 - block % width };
-                let below = if even_passes_look_up || pass % 2 == 0 { width } else { block % width };
-                for offset in 0..=below + above {
-                    prop_assert!((pass..=pass + 1).contains(&next[(block + offset + below * (blocks - 1)) % blocks]));
-                }
+                prop_assert!(reads[block][pass % 2].iter().all(|&other| (pass..=pass + 1).contains(&next[other])));
                 next[block] += 1;
             }
-            prop_assert_eq!(next, vec![passes.end; blocks]);
+            prop_assert_eq!(next, vec![depth; blocks]);
         }
     }
 }
