@@ -7,8 +7,12 @@ pub(crate) fn brief(value: f64) -> String {
 
 /// A number to `digits` significant digits, without trailing zeros, and with an exponent only where it helps.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    exact(rounded)
+    exact(rounded(value, digits))
+}
+
+/// The nearest number that has at most `digits` significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 /// The shortest text that reads back as the same number.

@@ -3,7 +3,7 @@
 use crate::basis::{Jacobi, Quadrature};
 use crate::error::{Error, Result};
 use crate::scheme::{Family, Iota, derivative_powers, iota_crit, mass};
-use crate::text::{exact, significant, suggest};
+use crate::text::{exact, rounded, suggest};
 
 const SEARCHABLE: [&str; 9] = ["jacobi", "qdg", "jacobi-sd", "osfr", "sd-zeros", "esfr", "gsfr", "glsfr", "custom"];
 
@@ -31,9 +31,8 @@ impl Dimension {
     pub fn value(&self, position: f64) -> f64 {
         let [low, high] = self.bounds.map(|bound| (bound / self.scale).asinh());
         let value = self.scale * (low + position * (high - low)).sinh();
-        let rounded =
-            if value.abs() < 1e-12 * self.scale { 0.0 } else { significant(value, 6).parse().unwrap_or(value) };
-        rounded.clamp(self.bounds[0], self.bounds[1])
+        let value = if value.abs() < 1e-12 * self.scale { 0.0 } else { rounded(value, 6) };
+        value.clamp(self.bounds[0], self.bounds[1])
     }
 
     pub fn origin(&self) -> f64 {

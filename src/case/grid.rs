@@ -2,7 +2,7 @@
 
 use super::typed_value;
 use crate::problem::{Expression, Names};
-use crate::text::significant;
+use crate::text::rounded;
 use itertools::Itertools;
 use toml::Value;
 
@@ -38,7 +38,7 @@ impl GridAxis {
             let value = if is_log { from * (to / from).powf(share) } else { from + share * (to - from) };
             // Round-off would turn 0.1 into 0.10000000000000003, and 0 into 5e-17.
             let is_zero = !is_log && value.abs() < 1e-13 * (to - from).abs();
-            Value::Float(if is_zero { 0.0 } else { significant(value, 13).parse().unwrap_or(value) })
+            Value::Float(if is_zero { 0.0 } else { rounded(value, 13) })
         };
         Ok(Self { key: key.into(), values: (0..count).map(value).collect(), is_range: true, is_log })
     }

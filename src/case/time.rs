@@ -5,7 +5,7 @@ use super::reader::{Field, Table};
 use crate::error::Result;
 use crate::problem::{Schedule, Stability, Wanted};
 use crate::scheme::Integrator;
-use crate::text::{brief, exact, significant};
+use crate::text::{brief, exact, rounded};
 
 /// The share of the stability limit that a case with no step takes.
 const SAFE_SHARE: f64 = 0.8;
@@ -41,7 +41,7 @@ fn read_step(table: Table<'_>, end: f64, integrator: Integrator, stability: Stab
             );
         }
         // Rounded, so that the last bits of another machine's eigenvalues do not make it another case.
-        None => table.or("dt", significant(SAFE_SHARE * stability.dt_limit, 3).parse().unwrap_or(end).min(end)),
+        None => table.or("dt", rounded(SAFE_SHARE * stability.dt_limit, 3).min(end)),
     };
     let dt = match field.key {
         "steps" => end / field.count(1..=MAX_STEPS)? as f64,
@@ -79,5 +79,5 @@ fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
         );
     }
     // Rounded, so that 3 × 0.1 is written as 0.3.
-    Ok((0..=count as u32).map(|i| significant(f64::from(i) * every, 15).parse().unwrap_or(end)).collect())
+    Ok((0..=count as u32).map(|i| rounded(f64::from(i) * every, 15)).collect())
 }

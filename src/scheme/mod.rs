@@ -32,6 +32,9 @@ use nalgebra::DMatrix;
 /// The highest polynomial degree that a scheme may have.
 pub(crate) const MAX_ORDER: usize = 12;
 
+/// The most points, or modes, along an element.
+pub(crate) const MAX_SIZE: usize = MAX_ORDER + 1;
+
 /// Where the solution points lie in an element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]

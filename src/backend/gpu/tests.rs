@@ -8,7 +8,7 @@ use super::tuning::Tuning;
 use crate::backend::Precision;
 use crate::backend::real::Real;
 use crate::problem::GasFlux;
-use crate::scheme::{BurgersFlux, MAX_ORDER, Points};
+use crate::scheme::{BurgersFlux, MAX_SIZE, Points};
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ use strum::VariantArray;
 
 fn variants() -> Vec<Variant> {
     let product = itertools::iproduct!(
-        2..=MAX_ORDER + 1,
+        2..=MAX_SIZE,
         Points::VARIANTS,
         Precision::VARIANTS,
         Tuning::SOFTWARE.lanes,
@@ -37,7 +37,7 @@ fn variants() -> Vec<Variant> {
 }
 
 fn gas_variants() -> Vec<gas::Variant> {
-    let product = itertools::iproduct!(2..=3, 2..=MAX_ORDER + 1, Precision::VARIANTS, GasFlux::VARIANTS);
+    let product = itertools::iproduct!(2..=3, 2..=MAX_SIZE, Precision::VARIANTS, GasFlux::VARIANTS);
     product.map(|(dimensions, size, &precision, &flux)| gas::Variant { dimensions, size, precision, flux }).collect()
 }
 

@@ -6,7 +6,7 @@
 
 use crate::basis::spherical_bessel;
 use crate::problem::Mesh;
-use crate::scheme::MAX_ORDER;
+use crate::scheme::MAX_SIZE;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
@@ -60,7 +60,7 @@ impl<'a> SpectrumPlan<'a> {
         let Self { mesh, size, .. } = *self;
         let at_wavenumber = |k: usize| {
             let mut sums = vec![Complex64::ZERO; state.len() / (mesh.elements * size)];
-            let bessel = &mut [0.0; MAX_ORDER + 1][..size];
+            let bessel = &mut [0.0; MAX_SIZE][..size];
             for element in 0..mesh.elements {
                 let share = mesh.width(element) / mesh.length();
                 spherical_bessel(PI * k as f64 * share, bessel);
@@ -93,7 +93,7 @@ impl<'a> SpectrumPlan<'a> {
         let mut by_wavenumber = vec![0.0; points / 2 * runs];
         by_wavenumber.par_chunks_mut(runs).enumerate().with_min_len(1024).for_each(|(index, energies)| {
             let k = index + 1;
-            let bessel = &mut [0.0; MAX_ORDER + 1][..size];
+            let bessel = &mut [0.0; MAX_SIZE][..size];
             spherical_bessel(PI * k as f64 / elements as f64, bessel);
             for (energy, run) in energies.iter_mut().zip(transforms.chunks(points)) {
                 let modes = run[k % elements..].iter().step_by(elements);

@@ -12,7 +12,7 @@ pub(crate) use initial::{Initial, interpolate};
 pub(crate) use turbulence::{Turbulence, sum_waves};
 
 use super::{Expression, Mesh, Stability};
-use crate::scheme::{Integrator, MAX_ORDER, Scheme, ViscousFlux};
+use crate::scheme::{Integrator, MAX_SIZE, Scheme, ViscousFlux};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -87,7 +87,7 @@ impl Scalar {
 /// Applies a square matrix to each element's values in place.
 fn transform_elements(matrix: &DMatrix<f64>, values: &mut [f64]) {
     values.par_chunks_mut(matrix.ncols()).with_min_len(1024).for_each(|element| {
-        let mut result = [0.0; MAX_ORDER + 1];
+        let mut result = [0.0; MAX_SIZE];
         for (column, value) in matrix.as_slice().chunks(element.len()).zip(&*element) {
             result.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * value);
         }

@@ -1,6 +1,6 @@
 //! An axis: its scale, its limits and the labels of its ticks.
 
-use crate::text::significant;
+use crate::text::{rounded, significant};
 use itertools::Itertools;
 use kuva::render::layout::TickFormat;
 use std::sync::Arc;
@@ -70,8 +70,7 @@ impl Axis {
 
 /// A number as it is set in print, with a true minus sign and a raised exponent.
 fn tick_label(value: f64, as_power: bool) -> String {
-    let text =
-        if as_power { format!("{:e}", significant(value, 3).parse().unwrap_or(value)) } else { significant(value, 10) };
+    let text = if as_power { format!("{:e}", rounded(value, 3)) } else { significant(value, 10) };
     let raised = |c: char| "0123456789-".find(c).and_then(|i| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth(i));
     match text.split_once('e') {
         Some(("1", exponent)) => format!("10{}", exponent.chars().filter_map(raised).collect::<String>()),

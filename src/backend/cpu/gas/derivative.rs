@@ -3,9 +3,10 @@
 //! It works on the sums and differences of mirrored values. The slope of the even part is odd and that of the odd part
 //! even, which halves the multiplications, unless the scheme leans to one side.
 
-use super::lines::{Along, MAX_SIZE, load_line, store_line, table};
+use super::lines::{Along, load_line, store_line, table};
 use crate::backend::cpu::lanes::{Lanes, load};
 use crate::backend::real::Real;
+use crate::scheme::MAX_SIZE;
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 use itertools::izip;
 use nalgebra::DMatrix;

@@ -5,12 +5,10 @@
 use crate::backend::cpu::lanes::{Lanes, load, store, zero};
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
-use crate::scheme::MAX_ORDER;
+use crate::scheme::MAX_SIZE;
 use fearless_simd::{ExtractToken, Simd, SimdBase, SimdFloat};
 use itertools::izip;
 use nalgebra::DMatrix;
-
-pub(super) const MAX_SIZE: usize = MAX_ORDER + 1;
 
 pub(super) fn table<T: Real, const ROWS: usize, const COLUMNS: usize>(matrix: &DMatrix<f64>) -> [[T; COLUMNS]; ROWS] {
     std::array::from_fn(|i| std::array::from_fn(|j| T::of(matrix.get((i, j)).copied().unwrap_or(0.0))))

@@ -2,7 +2,7 @@
 
 use crate::backend::cpu::lanes::{Lanes, splat};
 use crate::backend::real::Real;
-use crate::scheme::{FluxPoints, MAX_ORDER, ModalCorrection};
+use crate::scheme::{FluxPoints, MAX_SIZE, ModalCorrection};
 use fearless_simd::{Simd, SimdFloat};
 
 pub(super) type Modes<S, T, const P: usize> = [Lanes<S, T>; P];
@@ -10,7 +10,7 @@ pub(super) type Modes<S, T, const P: usize> = [Lanes<S, T>; P];
 /// Something at the left and at the right end of an element.
 pub(super) type Ends<S, T> = [Lanes<S, T>; 2];
 
-type Row<T> = [T; MAX_ORDER + 1];
+type Row<T> = [T; MAX_SIZE];
 
 fn row<T: Real>(values: impl IntoIterator<Item = f64>) -> Row<T> {
     let mut values = values.into_iter();

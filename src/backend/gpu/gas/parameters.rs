@@ -4,11 +4,10 @@ use crate::backend::Precision;
 use crate::backend::gpu::shader;
 use crate::backend::real::Real;
 use crate::problem::{Gas, GasFlux};
-use crate::scheme::{MAX_ORDER, NodalOperators};
+use crate::scheme::{MAX_SIZE, NodalOperators};
 use bytemuck::{Pod, Zeroable};
 use minijinja::context;
 
-const MAX_SIZE: usize = MAX_ORDER + 1;
 const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
 
 /// Enough bits for an element's place in a slab.

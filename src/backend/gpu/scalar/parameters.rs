@@ -2,7 +2,7 @@
 
 use crate::backend::real::Real;
 use crate::problem::Scalar;
-use crate::scheme::{MAX_ORDER, MAX_STAGES};
+use crate::scheme::{MAX_SIZE, MAX_STAGES};
 use bytemuck::{Pod, Zeroable};
 
 /// Enough bits for a cell's place in the widest tile.
@@ -12,7 +12,7 @@ pub(super) const CELL_BITS: u32 = 10;
 #[repr(C, packed)]
 pub(in crate::backend::gpu) struct Parameters<T> {
     pub stages: [[T; 4]; MAX_STAGES],
-    pub correction: [[T; 4]; MAX_ORDER + 1],
+    pub correction: [[T; 4]; MAX_SIZE],
     pub offset: T,
     pub viscosity: T,
     pub bias: T,
@@ -44,7 +44,7 @@ impl<T: Real> Parameters<T> {
     /// The constants of the problem. The layout and the step are left for the caller.
     pub fn of(problem: &Scalar) -> Self {
         let modal = problem.scheme.modal_correction();
-        let mut correction = [[T::default(); 4]; MAX_ORDER + 1];
+        let mut correction = [[T::default(); 4]; MAX_SIZE];
         for (slot, (&direct, &crossed)) in correction.iter_mut().zip(modal.direct.iter().zip(&modal.crossed)) {
             *slot = [direct, crossed, 0.0, 0.0].map(T::of);
         }

@@ -4,7 +4,7 @@ use super::parameters::CELL_BITS;
 use crate::backend::Precision;
 use crate::backend::gpu::shader;
 use crate::problem::row;
-use crate::scheme::{BurgersFlux, FluxPoints, MAX_ORDER, MAX_STAGES, Points};
+use crate::scheme::{BurgersFlux, FluxPoints, MAX_SIZE, MAX_STAGES, Points};
 use minijinja::{Value, context};
 
 /// Everything that the source text depends on. The correction functions are not among it.
@@ -57,7 +57,7 @@ impl Variant {
                 point_count => points.points.len(),
                 face_speed_row => row::FACE_SPEEDS,
                 point_row => row::POINTS,
-                max_size => MAX_ORDER + 1,
+                max_size => MAX_SIZE,
                 max_stages => MAX_STAGES,
                 cell_bits => CELL_BITS,
             },
