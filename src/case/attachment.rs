@@ -1,7 +1,7 @@
 //! Data files that a case refers to. A copy is stored with the results, so that the stored case stands alone.
 
 use super::columns::Columns;
-use super::reader::Field;
+use super::field::Field;
 use super::text_file::read_text;
 use crate::error::Result;
 use std::sync::Arc;
@@ -20,6 +20,9 @@ pub(super) fn read_data<T>(field: &Field<'_>, pick: impl FnOnce(&Columns) -> Res
     let path = field.path()?;
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?.text;
     let picked = Columns::parse(&text).and_then(|columns| pick(&columns));
-    field.attach(Attachment { name: format!("input-{:08x}.csv", crc32fast::hash(text.as_bytes())), text: text.into() });
+    field.table.attach(
+        field.key,
+        Attachment { name: format!("input-{:08x}.csv", crc32fast::hash(text.as_bytes())), text: text.into() },
+    );
     picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
 }

@@ -1,8 +1,9 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
 use super::experiment::{Common, check_points};
+use super::field::Field;
 use super::mesh::AxisKeys;
-use super::reader::{Field, Reader};
+use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::{Boxed, Expression, Gas, PRIMITIVES, Stability};
 use crate::text::brief;

@@ -1,7 +1,8 @@
 //! Reads `[mesh]` and `[boundary]`.
 
+use super::field::Field;
 use super::limits::MAX_ELEMENTS;
-use super::reader::{Field, Table};
+use super::reader::Table;
 use crate::error::Result;
 use crate::problem::{Boundary, Mesh};
 use crate::text::{brief, exact};

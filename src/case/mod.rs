@@ -5,6 +5,7 @@ pub(crate) mod bundled;
 mod columns;
 mod document;
 mod experiment;
+mod field;
 mod gas;
 mod grid;
 mod lattice;
@@ -22,10 +23,10 @@ mod time;
 
 pub(crate) use attachment::Attachment;
 pub(crate) use document::{Document, Origin, typed_value};
+pub(crate) use field::plain_name;
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
 pub(crate) use lattice::Lattice;
 pub(crate) use limits::bytes_in_words;
-pub(crate) use reader::plain_name;
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
 pub(crate) use survey::Survey;
 

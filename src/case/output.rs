@@ -2,15 +2,15 @@
 
 use super::attachment::read_data;
 use super::columns::Columns;
-use super::reader::{Field, Table};
+use super::field::Field;
+use super::reader::Table;
 use crate::error::Result;
 use crate::measure::{Layout, Reference, Windows};
 use crate::problem::Problem;
 use crate::text::suggest;
 
 /// The columns of a history that may have a reference curve.
-pub(super) const COMPARABLE: [&str; 6] =
-    ["mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"];
+const COMPARABLE: [&str; 6] = ["mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"];
 
 pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {
     let none = Windows { plateau: None, smoothing: 1 };

@@ -1,18 +1,15 @@
-//! Typed access to a document. It remembers what was read, defaults included, and that is the resolved case.
+//! Access to a document by table and key. It remembers what was read, defaults included, and that is the resolved case.
 
 use super::attachment::Attachment;
 use super::document::{Document, Entry, Origin};
+use super::field::Field;
 use super::schema;
 use crate::error::{Error, Invalid, Result};
-use crate::problem::{Expression, Names};
-use crate::text::{exact, suggest};
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::ops::RangeInclusive;
-use std::path::PathBuf;
 use toml::Value;
 
-pub(crate) struct Reader<'a> {
+pub(super) struct Reader<'a> {
     pub document: &'a Document,
     pub constants: Vec<(String, f64)>,
     resolved: RefCell<toml::Table>,
@@ -62,8 +59,8 @@ impl<'a> Reader<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Table<'a> {
-    reader: &'a Reader<'a>,
+pub(super) struct Table<'a> {
+    pub reader: &'a Reader<'a>,
     name: &'a str,
 }
 
@@ -139,7 +136,7 @@ impl<'a> Table<'a> {
             match (origin, &selector.origin) {
                 (_, Origin::Sweep(_)) => {}
                 (Origin::Line(_), Origin::Argument(_)) => {
-                    selector.note(format!("{message}, so the file's value is left out"))
+                    self.note(format!("{message}, so the file's value is left out"))
                 }
                 _ => {
                     return Err(self
@@ -152,6 +149,17 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
+    /// Adds a remark to the case's warnings.
+    pub fn note(self, remark: String) {
+        self.reader.notes.borrow_mut().push(remark);
+    }
+
+    /// Makes the resolved case name the stored copy of the file that `key` gave.
+    pub fn attach(self, key: &str, attachment: Attachment) {
+        self.record(key, attachment.name.as_str().into());
+        self.reader.attachments.borrow_mut().push(attachment);
+    }
+
     fn was_read(self, key: &str) -> bool {
         self.reader.resolved.borrow().get(self.name).is_some_and(|table| table.get(key).is_some())
     }
@@ -161,7 +169,8 @@ impl<'a> Table<'a> {
         Field { table: self, key, value, origin }
     }
 
-    fn record(self, key: &str, value: Value) {
+    /// Puts a value in the resolved case.
+    pub fn record(self, key: &str, value: Value) {
         let mut resolved = self.reader.resolved.borrow_mut();
         if self.name.is_empty() {
             resolved.insert(key.into(), value);
@@ -169,148 +178,4 @@ impl<'a> Table<'a> {
             table.insert(key.into(), value);
         }
     }
-}
-
-/// A key's value, or one item of it.
-#[derive(Clone)]
-pub(crate) struct Field<'a> {
-    table: Table<'a>,
-    pub key: &'a str,
-    pub value: Value,
-    origin: Origin,
-}
-
-impl Field<'_> {
-    /// `reason` continues a sentence that starts with the key.
-    pub fn refuse(&self, reason: impl Display) -> Error {
-        self.table.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
-    }
-
-    fn expected(&self, what: impl Display) -> Error {
-        let given = match &self.value {
-            Value::Float(number) => exact(*number),
-            other => other.to_string().chars().take(60).collect(),
-        };
-        self.refuse(format!("must be {what}, not {given}"))
-    }
-
-    /// Adds a remark to the case's warnings.
-    pub fn note(&self, remark: String) {
-        self.table.reader.notes.borrow_mut().push(remark);
-    }
-
-    /// Makes the resolved case name the stored copy of the file.
-    pub fn attach(&self, attachment: Attachment) {
-        self.table.record(self.key, attachment.name.as_str().into());
-        self.table.reader.attachments.borrow_mut().push(attachment);
-    }
-
-    /// From the case file's folder or, if it was typed on the command line, from the working directory.
-    pub fn path(&self) -> Result<PathBuf> {
-        let is_typed = matches!(self.origin, Origin::Argument(_));
-        Ok(if is_typed { self.text()?.into() } else { self.table.reader.document.folder.join(self.text()?) })
-    }
-
-    pub fn flag(&self) -> Result<bool> {
-        let spelt = self.value.as_str().and_then(|text| plain_name(text).parse().ok());
-        self.value.as_bool().or(spelt).ok_or_else(|| self.expected("true or false"))
-    }
-
-    pub fn text(&self) -> Result<&str> {
-        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
-    }
-
-    pub fn expression(&self, variables: &[&str]) -> Result<Expression> {
-        match &self.value {
-            Value::Integer(number) => Ok(Expression::constant(*number as f64)),
-            Value::Float(number) => Ok(Expression::constant(*number)),
-            Value::String(text) => {
-                Expression::parse(text, Names { variables, constants: &self.table.reader.constants })
-                    .map_err(|cause| self.refuse(format!("has a bad expression at {cause}")))
-            }
-            _ => Err(self.expected("a number, or an expression in quotes")),
-        }
-    }
-
-    pub fn real(&self) -> Result<f64> {
-        self.real_where(|_| true, "a finite number")
-    }
-
-    pub fn real_where(&self, valid: impl Fn(f64) -> bool, what: &str) -> Result<f64> {
-        let value = self.expression(&[])?.value(&[]);
-        if value.is_finite() && valid(value) { Ok(value) } else { Err(self.expected(what)) }
-    }
-
-    pub fn real_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
-        self.real_where(
-            |value| range.contains(&value),
-            &format!("from {} to {}", exact(*range.start()), exact(*range.end())),
-        )
-    }
-
-    pub fn positive(&self) -> Result<f64> {
-        self.real_where(|value| value > 0.0, "above 0 and finite")
-    }
-
-    /// A whole number, however it is written: 240, 240.0, 1e4 or "2^10".
-    pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
-        let what = format!("a whole number from {} to {}", range.start(), range.end());
-        let count = match self.value {
-            Value::Integer(number) => u64::try_from(number).ok(),
-            Value::Float(_) | Value::String(_) => {
-                Some(self.real_where(|value| value.fract() == 0.0 && (0.0..9e15).contains(&value), &what)? as u64)
-            }
-            _ => None,
-        };
-        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(what))
-    }
-
-    /// One of the type's names, in any letter case and with `_` or `-`.
-    pub fn choice<T: strum::VariantArray + Display + Copy>(&self) -> Result<T> {
-        let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
-        Ok(T::VARIANTS[self.position_in(&names.iter().map(String::as_str).collect::<Vec<_>>())?])
-    }
-
-    pub fn position_in(&self, names: &[&str]) -> Result<usize> {
-        let given =
-            self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
-        let plain = plain_name(given);
-        let position = names.iter().position(|&name| name == plain);
-        let position =
-            position.ok_or_else(|| self.refuse(format!("cannot be \"{given}\"; {}", suggest(&plain, names))))?;
-        self.table.record(self.key, names[position].into());
-        Ok(position)
-    }
-
-    /// `what` describes the list for the message.
-    pub fn items(&self, what: &str) -> Result<Vec<Self>> {
-        let items = self.value.as_array().ok_or_else(|| self.expected(what))?;
-        Ok(items.iter().map(|value| self.part(value)).collect())
-    }
-
-    pub fn reals(&self) -> Result<Vec<f64>> {
-        self.items("a list of numbers, in square brackets")?.iter().map(Self::real).collect()
-    }
-
-    /// The members of an inline table, which may have no others.
-    pub fn members<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Self>; N]> {
-        let table = self.value.as_table().ok_or_else(|| self.expected(format!("a table of {}", names.join(", "))))?;
-        if let Some(unknown) = table.keys().find(|key| !names.contains(&key.as_str())) {
-            return Err(self.refuse(format!("has the unknown key `{unknown}`; {}", suggest(unknown, &names))));
-        }
-        Ok(names.map(|name| table.get(name).map(|value| self.part(value))))
-    }
-
-    fn part(&self, value: &Value) -> Self {
-        Self { table: self.table, key: self.key, value: value.clone(), origin: self.origin.clone() }
-    }
-
-    pub fn pair(&self, what: &str) -> Result<[Self; 2]> {
-        self.items(what)?.try_into().map_err(|_| self.expected(what))
-    }
-}
-
-/// A name as we spell it.
-pub(crate) fn plain_name(given: &str) -> String {
-    given.trim().to_lowercase().replace(['_', ' '], "-")
 }

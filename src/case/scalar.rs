@@ -2,8 +2,9 @@
 
 use super::attachment::read_data;
 use super::experiment::{Common, check_points};
+use super::field::Field;
 use super::mesh::{AxisKeys, read_boundaries};
-use super::reader::{Field, Reader, Table};
+use super::reader::{Reader, Table};
 use super::scheme::read_viscous_flux;
 use crate::error::{Invalid, Result};
 use crate::measure::{ColeHopf, exact_values};

@@ -1,6 +1,7 @@
 //! Reads `[scheme]`.
 
-use super::reader::{Table, plain_name};
+use super::field::plain_name;
+use super::reader::Table;
 use crate::error::{Invalid, Result};
 use crate::scheme::{Family, Iota, MAX_ORDER, Parameter, Scheme, ViscousFlux, gauss_jacobi_points};
 use itertools::Itertools;
@@ -41,11 +42,11 @@ pub(crate) fn family_takes(name: &str, key: &str) -> bool {
     FAMILIES.iter().find(|family| family.0 == plain_name(name)).is_none_or(|family| family.1.contains(&key))
 }
 
-pub(crate) fn read_order(table: Table<'_>) -> Result<usize> {
+fn read_order(table: Table<'_>) -> Result<usize> {
     Ok(table.required("order", "4")?.count(1..=MAX_ORDER as u64)? as usize)
 }
 
-pub(crate) fn read_scheme(table: Table<'_>) -> Result<Scheme> {
+pub(super) fn read_scheme(table: Table<'_>) -> Result<Scheme> {
     let order = read_order(table)?;
     let name = table.required("family", "\"jacobi-sd\"")?;
     let (_, _, read_family) = FAMILIES[name.position_in(&FAMILIES.iter().map(|family| family.0).collect_vec())?];
@@ -105,7 +106,7 @@ fn iota(table: Table<'_>) -> Result<Iota> {
     Ok(if field.key == "iota" { Iota::Value(field.real()?) } else { Iota::Ratio(field.real()?) })
 }
 
-pub(crate) fn read_viscous_flux(table: Table<'_>) -> Result<ViscousFlux> {
+pub(super) fn read_viscous_flux(table: Table<'_>) -> Result<ViscousFlux> {
     let name = table.or("viscous", "br1");
     let flux = match name.position_in(&["br1", "ldg"])? {
         0 => ViscousFlux::BR1,

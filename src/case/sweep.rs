@@ -1,10 +1,11 @@
 //! Reads `[sweep]`, which turns one document into many.
 
 use super::document::{Document, Entry, Origin};
+use super::field::Field;
 use super::grid::{Grid, GridAxis};
 use super::lattice::Lattice;
 use super::limits::MAX_SWEEP_POINTS;
-use super::reader::{Field, Reader};
+use super::reader::Reader;
 use super::schema;
 use crate::error::Result;
 use crate::text::brief;

@@ -1,7 +1,8 @@
 //! Reads the step from `[time]`, and the times to stop at from `[output]`.
 
+use super::field::Field;
 use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
-use super::reader::{Field, Table};
+use super::reader::Table;
 use crate::error::Result;
 use crate::problem::{Schedule, Stability, Wanted};
 use crate::scheme::Integrator;
@@ -66,7 +67,11 @@ fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
         let times: Vec<f64> =
             items.iter().map(|item| item.real_where(|time| time >= 0.0, "times from 0 on")).collect::<Result<_>>()?;
         if let Some(&late) = times.iter().find(|&&time| time > end * (1.0 + 1e-12)) {
-            field.note(format!("`{}` asks for t = {}, after the end; such times are left out", field.key, exact(late)));
+            field.table.note(format!(
+                "`{}` asks for t = {}, after the end; such times are left out",
+                field.key,
+                exact(late)
+            ));
         }
         return Ok(times);
     }

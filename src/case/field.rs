@@ -1,0 +1,144 @@
+//! One value of a case as the type that is wanted of it, or else an error that shows where it was given.
+
+use super::document::Origin;
+use super::reader::Table;
+use crate::error::{Error, Result};
+use crate::problem::{Expression, Names};
+use crate::text::{exact, suggest};
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use toml::Value;
+
+/// A key's value, or one item of it.
+#[derive(Clone)]
+pub(super) struct Field<'a> {
+    pub table: Table<'a>,
+    pub key: &'a str,
+    pub value: Value,
+    pub origin: Origin,
+}
+
+impl Field<'_> {
+    /// `reason` continues a sentence that starts with the key.
+    pub fn refuse(&self, reason: impl Display) -> Error {
+        self.table.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
+    }
+
+    fn expected(&self, what: impl Display) -> Error {
+        let given = match &self.value {
+            Value::Float(number) => exact(*number),
+            other => other.to_string().chars().take(60).collect(),
+        };
+        self.refuse(format!("must be {what}, not {given}"))
+    }
+
+    /// From the case file's folder or, if it was typed on the command line, from the working directory.
+    pub fn path(&self) -> Result<PathBuf> {
+        let is_typed = matches!(self.origin, Origin::Argument(_));
+        Ok(if is_typed { self.text()?.into() } else { self.table.reader.document.folder.join(self.text()?) })
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        let spelt = self.value.as_str().and_then(|text| plain_name(text).parse().ok());
+        self.value.as_bool().or(spelt).ok_or_else(|| self.expected("true or false"))
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        self.value.as_str().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn expression(&self, variables: &[&str]) -> Result<Expression> {
+        match &self.value {
+            Value::Integer(number) => Ok(Expression::constant(*number as f64)),
+            Value::Float(number) => Ok(Expression::constant(*number)),
+            Value::String(text) => {
+                Expression::parse(text, Names { variables, constants: &self.table.reader.constants })
+                    .map_err(|cause| self.refuse(format!("has a bad expression at {cause}")))
+            }
+            _ => Err(self.expected("a number, or an expression in quotes")),
+        }
+    }
+
+    pub fn real(&self) -> Result<f64> {
+        self.real_where(|_| true, "a finite number")
+    }
+
+    pub fn real_where(&self, valid: impl Fn(f64) -> bool, what: &str) -> Result<f64> {
+        let value = self.expression(&[])?.value(&[]);
+        if value.is_finite() && valid(value) { Ok(value) } else { Err(self.expected(what)) }
+    }
+
+    pub fn real_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        self.real_where(
+            |value| range.contains(&value),
+            &format!("from {} to {}", exact(*range.start()), exact(*range.end())),
+        )
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        self.real_where(|value| value > 0.0, "above 0 and finite")
+    }
+
+    /// A whole number, however it is written: 240, 240.0, 1e4 or "2^10".
+    pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        let what = format!("a whole number from {} to {}", range.start(), range.end());
+        let count = match self.value {
+            Value::Integer(number) => u64::try_from(number).ok(),
+            Value::Float(_) | Value::String(_) => {
+                Some(self.real_where(|value| value.fract() == 0.0 && (0.0..9e15).contains(&value), &what)? as u64)
+            }
+            _ => None,
+        };
+        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(what))
+    }
+
+    /// One of the type's names, in any letter case and with `_` or `-`.
+    pub fn choice<T: strum::VariantArray + Display + Copy>(&self) -> Result<T> {
+        let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
+        Ok(T::VARIANTS[self.position_in(&names.iter().map(String::as_str).collect::<Vec<_>>())?])
+    }
+
+    pub fn position_in(&self, names: &[&str]) -> Result<usize> {
+        let given =
+            self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
+        let plain = plain_name(given);
+        let position = names.iter().position(|&name| name == plain);
+        let position =
+            position.ok_or_else(|| self.refuse(format!("cannot be \"{given}\"; {}", suggest(&plain, names))))?;
+        self.table.record(self.key, names[position].into());
+        Ok(position)
+    }
+
+    /// `what` describes the list for the message.
+    pub fn items(&self, what: &str) -> Result<Vec<Self>> {
+        let items = self.value.as_array().ok_or_else(|| self.expected(what))?;
+        Ok(items.iter().map(|value| self.part(value)).collect())
+    }
+
+    pub fn reals(&self) -> Result<Vec<f64>> {
+        self.items("a list of numbers, in square brackets")?.iter().map(Self::real).collect()
+    }
+
+    /// The members of an inline table, which may have no others.
+    pub fn members<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Self>; N]> {
+        let table = self.value.as_table().ok_or_else(|| self.expected(format!("a table of {}", names.join(", "))))?;
+        if let Some(unknown) = table.keys().find(|key| !names.contains(&key.as_str())) {
+            return Err(self.refuse(format!("has the unknown key `{unknown}`; {}", suggest(unknown, &names))));
+        }
+        Ok(names.map(|name| table.get(name).map(|value| self.part(value))))
+    }
+
+    fn part(&self, value: &Value) -> Self {
+        Self { table: self.table, key: self.key, value: value.clone(), origin: self.origin.clone() }
+    }
+
+    pub fn pair(&self, what: &str) -> Result<[Self; 2]> {
+        self.items(what)?.try_into().map_err(|_| self.expected(what))
+    }
+}
+
+/// A name as we spell it.
+pub(crate) fn plain_name(given: &str) -> String {
+    given.trim().to_lowercase().replace(['_', ' '], "-")
+}
