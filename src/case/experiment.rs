@@ -13,6 +13,15 @@ use crate::problem::Problem;
 use crate::scheme::{Integrator, Scheme};
 use crate::study::Experiment;
 
+#[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+enum Kind {
+    Burgers,
+    Advection,
+    Euler,
+    NavierStokes,
+}
+
 /// What every kind of problem has.
 pub(super) struct Common {
     pub scheme: Scheme,
@@ -28,17 +37,17 @@ pub(super) fn check_points(mesh: Table<'_>, points: f64, bytes_per_point: f64) -
 pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     let [time, output] = ["time", "output"].map(|name| reader.table(name));
     let kind = reader.table("equation").required("kind", "\"burgers\"")?;
-    let position = kind.position_in(&["burgers", "advection", "euler", "navier-stokes"])?;
+    let equation: Kind = kind.choice()?;
     let scheme = read_scheme(reader.table("scheme"))?;
     let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.real_in(1e-100..=1e100)?);
     let common = Common { scheme, integrator, end };
-    let (problem, stability, runs) = if position < 2 {
+    let (problem, stability, runs) = if matches!(equation, Kind::Burgers | Kind::Advection) {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
-        let scalar = read_scalar(reader, position == 1, common)?;
+        let scalar = read_scalar(reader, equation == Kind::Advection, common)?;
         let stability = scalar.stability()?;
         (Problem::Scalar(scalar), stability, runs)
     } else {
-        let (gas, stability) = read_gas(reader, &kind, position == 3, common)?;
+        let (gas, stability) = read_gas(reader, &kind, equation == Kind::NavierStokes, common)?;
         (Problem::Gas(gas), stability, 1)
     };
 

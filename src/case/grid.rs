@@ -43,6 +43,11 @@ impl GridAxis {
         Ok(Self { key: key.into(), values: (0..count).map(value).collect(), is_range: true, is_log })
     }
 
+    /// Without the index that an entry of a list has: `q` for `q[1]`.
+    pub fn base_key(&self) -> &str {
+        self.key.split('[').next().unwrap_or_default()
+    }
+
     /// The values, if all are numbers or constant expressions.
     pub fn numbers(&self) -> Option<Vec<f64>> {
         self.values.iter().map(number).collect()

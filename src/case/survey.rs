@@ -1,6 +1,6 @@
 //! The schemes and models to analyse, given as the keys of a `[scheme]` table that may each take several values.
 
-use super::grid::{Grid, MAX_GRID_POINTS};
+use super::grid::{Grid, GridAxis, MAX_GRID_POINTS};
 use super::reader::Reader;
 use super::scheme::{family_keys, family_takes, read_scheme, read_viscous_flux};
 use super::{Document, Lattice, Origin};
@@ -51,10 +51,6 @@ impl Survey {
     }
 }
 
-fn base_key(key: &str) -> &str {
-    key.split('[').next().unwrap_or(key)
-}
-
 /// Leaves out the keys that are meant for another of the families, so that `dg` can stand beside `qdg` at some α.
 fn relevant(grid: &Grid, indices: Vec<usize>) -> Vec<Option<usize>> {
     let Some(position) = grid.axes.iter().position(|axis| axis.key == "family") else {
@@ -67,19 +63,15 @@ fn relevant(grid: &Grid, indices: Vec<usize>) -> Vec<Option<usize>> {
             && !takes(&families[indices[position]], key)
             && families.iter().any(|family| takes(family, key))
     };
-    grid.axes.iter().zip(&indices).map(|(axis, &index)| (!is_anothers(base_key(&axis.key))).then_some(index)).collect()
+    grid.axes.iter().zip(&indices).map(|(axis, &index)| (!is_anothers(axis.base_key())).then_some(index)).collect()
 }
 
 fn read_subject(grid: &Grid, place: &[Option<usize>]) -> Result<(Scheme, Model)> {
     let mut document = Document::default();
-    let given = grid
-        .axes
-        .iter()
-        .zip(place)
-        .filter_map(|(axis, index)| Some((axis.key.as_str(), axis.values[(*index)?].clone())));
-    for (key, entries) in &given.chunk_by(|entry| base_key(entry.0)) {
-        let (keys, mut values): (Vec<&str>, Vec<Value>) = entries.unzip();
-        let value = if keys[0] == key { values.swap_remove(0) } else { Value::Array(values) };
+    let given = grid.axes.iter().zip(place).filter_map(|(axis, index)| Some((axis, axis.values[(*index)?].clone())));
+    for (key, entries) in &given.chunk_by(|entry| entry.0.base_key()) {
+        let (axes, mut values): (Vec<&GridAxis>, Vec<Value>) = entries.unzip();
+        let value = if axes[0].key == key { values.swap_remove(0) } else { Value::Array(values) };
         document.add_unchecked("scheme", key, value, Origin::Argument(format!("--{}", key.replace('_', "-"))));
     }
     let reader = Reader::new(&document);

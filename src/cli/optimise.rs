@@ -41,7 +41,7 @@ pub(super) struct Arguments {
 }
 
 fn search(arguments: &Arguments) -> Result<Search> {
-    let is_parameter = |axis: &GridAxis| family_keys().contains(&axis.key.split('[').next().unwrap_or_default());
+    let is_parameter = |axis: &GridAxis| family_keys().contains(&axis.base_key());
     let (parameters, mut fixed): (Vec<GridAxis>, Vec<GridAxis>) =
         arguments.scheme.grid(2)?.axes.into_iter().partition(is_parameter);
     if let Some(axis) = fixed.iter().find(|axis| axis.values.len() > 1) {
