@@ -1,6 +1,6 @@
 //! `gjfr check`
 
-use super::run::CaseArguments;
+use super::case_flags::CaseArguments;
 use super::terminal::{print, warn};
 use crate::case::bytes_in_words;
 use crate::report::plan_table;

@@ -1,6 +1,6 @@
 //! `gjfr merge`
 
-use super::output::OutputArguments;
+use super::output::{OutputArguments, publish_study};
 use crate::{Error, checkpoint};
 use std::path::PathBuf;
 
@@ -24,5 +24,5 @@ pub(super) fn run(Arguments { shards, output }: &Arguments) -> anyhow::Result<()
     let case = checkpoint::common_case(shards)?;
     let folder = output.folder("merged")?;
     checkpoint::merge(shards, &case, &folder)?;
-    super::run::publish(&case, &folder)
+    publish_study(&case, &folder)
 }

@@ -2,6 +2,7 @@
 
 mod analyse;
 mod bench;
+mod case_flags;
 mod check;
 mod devices;
 mod init;
@@ -32,7 +33,7 @@ enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
     /// Validate a case, and print it in full with its time-step limit and memory. Runs nothing.
-    Check(run::CaseArguments),
+    Check(case_flags::CaseArguments),
     /// List the bundled cases, or write one out.
     Init(init::Arguments),
     /// Show a scheme's correction functions, stability, CFL limits and resolution.

@@ -1,8 +1,10 @@
-//! The flags that say where results go.
+//! Where results go: the flags that say so, and the way there.
 
 use super::terminal::{print, warn};
-use crate::report::{Existing, Folder, Page};
+use crate::report::{Existing, Folder, Page, terminal_summary, write_results, write_sweep};
+use crate::{Case, SweepResults, checkpoint};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Where results go.
 #[derive(clap::Args)]
@@ -31,7 +33,7 @@ impl OutputArguments {
 
     /// The named folder or the latest default one, if that has a checkpoint; otherwise as [`Self::folder`].
     pub fn folder_to_resume(&self, default_name: &str) -> crate::Result<Folder> {
-        match self.out.clone().or_else(|| Folder::latest(default_name)).filter(|path| crate::checkpoint::exists(path)) {
+        match self.out.clone().or_else(|| Folder::latest(default_name)).filter(|path| checkpoint::exists(path)) {
             Some(path) => Folder::claim(&path, Existing::Keep),
             None => self.folder(default_name),
         }
@@ -52,4 +54,23 @@ pub(super) fn publish(page: &Page, folder: Option<&Folder>) -> anyhow::Result<()
     folder.map(|folder| page.write(folder)).transpose()?;
     print(page.sections.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))?;
     folder.map_or(Ok(()), |folder| print(format!("\nreport: {}\n", folder.path().join("report.html").display())))
+}
+
+/// Turns a folder's finished checkpoint into its results.
+pub(super) fn publish_study(case: &Case, folder: &Folder) -> anyhow::Result<()> {
+    let results = SweepResults::gather(case, &Arc::new(checkpoint::store_of(&folder.path())))?;
+    let summary = if case.sweep.is_some() {
+        let blow_ups = results.points.iter().map(|point| match &point.results {
+            Ok(results) => results.outcome.warnings.clone(),
+            Err(blow_up) => vec![blow_up.to_string().replace('\n', "; ")],
+        });
+        warn(&case.summarise(blow_ups));
+        write_sweep(&results, folder)?.to_string()
+    } else {
+        let results = results.into_single()?;
+        warn(&results.outcome.warnings);
+        write_results(&results, folder)?;
+        terminal_summary(&results)
+    };
+    print(format!("{summary}\nreport: {}\n", folder.path().join("report.html").display()))
 }

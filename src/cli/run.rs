@@ -1,69 +1,22 @@
 //! `gjfr run`
 
-use super::output::OutputArguments;
+use super::case_flags::{CaseArguments, MachineArguments};
+use super::output::{OutputArguments, publish_study};
 use super::scheme_flags::non_negative;
 use super::team::{Ending, Team};
-use super::terminal::{Progress, message, print, warn};
-use crate::backend::{BackendChoice, Precision};
-use crate::case::{Case, Document, Origin};
-use crate::report::{Folder, terminal_summary, write_results, write_sweep};
+use super::terminal::{message, observer, print, warn};
+use crate::report::Folder;
 use crate::run::{Part, thread_pool};
 use crate::study::Share;
-use crate::{Error, Event, Options, SweepResults, checkpoint};
+use crate::{Case, Error, Event, checkpoint};
 use anyhow::Context;
 use signal_hook::consts::{SIGINT, SIGTERM};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 const MAX_SHARDS: usize = 1_000_000;
-
-/// A case file, and changes to it.
-#[derive(clap::Args)]
-pub(super) struct CaseArguments {
-    /// The case file.
-    #[arg(value_name = "CASE.toml", value_hint = clap::ValueHint::FilePath)]
-    case: PathBuf,
-    /// Change a key of the case, as in --set scheme.alpha=0.1. May be repeated.
-    #[arg(long, value_name = "table.key=VALUE")]
-    set: Vec<String>,
-    /// Where to compute [default: the case's, or auto].
-    #[arg(long, ignore_case = true)]
-    backend: Option<BackendChoice>,
-    /// The precision of the stepping [default: the case's, or f64].
-    #[arg(long, ignore_case = true)]
-    precision: Option<Precision>,
-}
-
-impl CaseArguments {
-    pub fn load(&self) -> crate::Result<Case> {
-        let mut document = Document::read(&self.case)?;
-        self.set.iter().try_for_each(|setting| document.apply(setting))?;
-        let flags =
-            [("backend", self.backend.map(|b| b.to_string())), ("precision", self.precision.map(|p| p.to_string()))];
-        for (key, value) in flags.into_iter().filter_map(|(key, value)| Some((key, value?))) {
-            document.set(&format!("compute.{key}"), value.into(), Origin::Argument(format!("--{key}")))?;
-        }
-        Case::resolve(document)
-    }
-}
-
-#[derive(clap::Args)]
-pub(super) struct MachineArguments {
-    /// A GPU adapter, by part of its name or by its number in `gjfr devices`.
-    #[arg(long, value_name = "NAME")]
-    device: Option<String>,
-    /// CPU threads [default: one for each core].
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-}
-
-impl MachineArguments {
-    pub fn options(&self) -> Options {
-        Options { device: self.device.clone(), threads: self.threads }
-    }
-}
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -92,17 +45,6 @@ fn shard(text: &str) -> Result<Share, String> {
     valid.ok_or_else(|| format!("expected I/N with I from 0 to N - 1, as in 0/4, and N at most {MAX_SHARDS}"))
 }
 
-/// Shows a study's events, on a terminal as a progress bar.
-pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
-    let progress = Progress::new();
-    move |event| match event {
-        Event::Started { backend, device, reason } => {
-            message(format!("running on the {backend} back end ({reason}): {device}"))
-        }
-        Event::Progress(share) => progress.show(share),
-    }
-}
-
 /// Set by Ctrl-C and by a scheduler's SIGTERM. A second Ctrl-C ends the program at once.
 fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
     let [flag, was_pressed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
@@ -119,7 +61,7 @@ fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
 impl Arguments {
     /// Claims the folder and ties its checkpoint to the case.
     fn prepare(&self, case: &Case) -> crate::Result<Folder> {
-        let mut name = self.case.case.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut name = self.case.name();
         name.extend(self.shard.map(|Share { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
         checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
@@ -159,7 +101,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let team = Team::join(arguments.shard.is_some())?;
     let (is_leader, share) = (team.share().index == 0, arguments.shard.unwrap_or(team.share()));
     let interrupt = interrupt_flag()?;
-    let prepared = thread_pool(arguments.machine.threads.or(team.threads())).and_then(|pool| {
+    let prepared = thread_pool(arguments.machine.options().threads.or(team.threads())).and_then(|pool| {
         let case = pool.install(|| arguments.case.load())?;
         Ok((is_leader.then(|| arguments.prepare(&case)).transpose()?, case, pool))
     });
@@ -183,7 +125,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         (Ending::Finished, Some(shard)) => {
             print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", path.display()))
         }
-        _ => pool.install(|| publish(&case, &folder)),
+        _ => pool.install(|| publish_study(&case, &folder)),
     });
     // With nothing in it that is worth keeping, the folder should not stand in the way of the corrected command.
     let blew_up = finished.as_ref().is_err_and(|error| matches!(error.downcast_ref(), Some(Error::BlowUp(_))));
@@ -193,23 +135,4 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         folder.clear();
     }
     finished
-}
-
-/// Turns a folder's finished checkpoint into its results.
-pub(super) fn publish(case: &Case, folder: &Folder) -> anyhow::Result<()> {
-    let results = SweepResults::gather(case, &Arc::new(checkpoint::store_of(&folder.path())))?;
-    let summary = if case.sweep.is_some() {
-        let blow_ups = results.points.iter().map(|point| match &point.results {
-            Ok(results) => results.outcome.warnings.clone(),
-            Err(blow_up) => vec![blow_up.to_string().replace('\n', "; ")],
-        });
-        warn(&case.summarise(blow_ups));
-        write_sweep(&results, folder)?.to_string()
-    } else {
-        let results = results.into_single()?;
-        warn(&results.outcome.warnings);
-        write_results(&results, folder)?;
-        terminal_summary(&results)
-    };
-    print(format!("{summary}\nreport: {}\n", folder.path().join("report.html").display()))
 }

@@ -1,5 +1,6 @@
 //! Writing to a terminal that may be a pipe, and may be closed.
 
+use crate::Event;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
@@ -25,17 +26,28 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| message(format!("warning: {warning}")));
 }
 
+/// Shows a study's events, on a terminal as a progress bar.
+pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
+    let progress = Progress::new();
+    move |event| match event {
+        Event::Started { backend, device, reason } => {
+            message(format!("running on the {backend} back end ({reason}): {device}"))
+        }
+        Event::Progress(share) => progress.show(share),
+    }
+}
+
 /// Shown only on a terminal, and gone when dropped.
-pub(super) struct Progress(ProgressBar);
+struct Progress(ProgressBar);
 
 impl Progress {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let style = ProgressStyle::with_template("[{bar:40}] {percent:>3}%  {elapsed} gone, {eta} left");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
         Self(ProgressBar::new(BAR_STEPS).with_style(style))
     }
 
-    pub fn show(&self, share: f64) {
+    fn show(&self, share: f64) {
         self.0.set_position((share * BAR_STEPS as f64) as u64);
     }
 }

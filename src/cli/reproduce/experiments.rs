@@ -2,7 +2,7 @@
 
 use super::{Curve, Exhibit, Studio, at, curves, highest, rises};
 use crate::case::bundled;
-use crate::cli::run::observer;
+use crate::cli::terminal::observer;
 use crate::error::Result;
 use crate::report::{spectra, write_case, write_results, write_sweep};
 use crate::text::brief;

@@ -4,8 +4,8 @@ mod analyses;
 mod experiments;
 mod polynomials;
 
+use super::case_flags::MachineArguments;
 use super::output::OutputArguments;
-use super::run::MachineArguments;
 use super::terminal::{message, print};
 use crate::backend::BackendChoice;
 use crate::error::Result;

@@ -1,0 +1,57 @@
+//! The flags that name a case, and the machine to run it on.
+
+use crate::Options;
+use crate::backend::{BackendChoice, Precision};
+use crate::case::{Case, Document, Origin};
+use std::path::PathBuf;
+
+/// A case file, and changes to it.
+#[derive(clap::Args)]
+pub(super) struct CaseArguments {
+    /// The case file.
+    #[arg(value_name = "CASE.toml", value_hint = clap::ValueHint::FilePath)]
+    case: PathBuf,
+    /// Change a key of the case, as in --set scheme.alpha=0.1. May be repeated.
+    #[arg(long, value_name = "table.key=VALUE")]
+    set: Vec<String>,
+    /// Where to compute [default: the case's, or auto].
+    #[arg(long, ignore_case = true)]
+    backend: Option<BackendChoice>,
+    /// The precision of the stepping [default: the case's, or f64].
+    #[arg(long, ignore_case = true)]
+    precision: Option<Precision>,
+}
+
+impl CaseArguments {
+    /// The file's, without its extension.
+    pub fn name(&self) -> String {
+        self.case.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn load(&self) -> crate::Result<Case> {
+        let mut document = Document::read(&self.case)?;
+        self.set.iter().try_for_each(|setting| document.apply(setting))?;
+        let flags =
+            [("backend", self.backend.map(|b| b.to_string())), ("precision", self.precision.map(|p| p.to_string()))];
+        for (key, value) in flags.into_iter().filter_map(|(key, value)| Some((key, value?))) {
+            document.set(&format!("compute.{key}"), value.into(), Origin::Argument(format!("--{key}")))?;
+        }
+        Case::resolve(document)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct MachineArguments {
+    /// A GPU adapter, by part of its name or by its number in `gjfr devices`.
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// CPU threads [default: one for each core].
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl MachineArguments {
+    pub fn options(&self) -> Options {
+        Options { device: self.device.clone(), threads: self.threads }
+    }
+}
