@@ -1,10 +1,13 @@
 //! The cost per point and stage, over the order and the size: where, if anywhere, it jumps.
+//!
+//! An argument keeps the rows whose titles hold it, as in `cargo bench --bench cliffs -- GPU`.
 
 use anyhow::Result;
 use gjfr::{Case, Options};
+use itertools::Itertools;
 
 /// Each round times every shape, so that a busy minute does not fall on one alone.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 6;
 
 const CPU: &str = "compute.backend=cpu compute.precision=f64";
 const GPU: &str = "compute.backend=gpu compute.precision=f32";
@@ -55,25 +58,26 @@ fn times(work: &Work) -> Result<Vec<f64>> {
     options.threads = Some(1);
     let cases = SHAPES.iter().map(|&shape| case(work, shape)).collect::<Result<Vec<_>>>()?;
     let mut least = vec![f64::INFINITY; SHAPES.len()];
-    for round in 0..ROUNDS {
-        for (least, case, (_, points)) in itertools::izip!(&mut least, &cases, SHAPES) {
-            if round == 0 || points < 1e7 {
-                *least = least.min(case.run_with(&options, |_| ())?.ns_per_point_stage());
-            }
+    for _ in 0..ROUNDS {
+        for (least, case) in least.iter_mut().zip(&cases) {
+            *least = least.min(case.run_with(&options, |_| ())?.ns_per_point_stage());
         }
     }
     Ok(least)
 }
 
 fn main() {
-    println!("ns per point and stage; the least of {ROUNDS}, but one timing of 1e7 points");
+    println!("ns per point and stage; the least of {ROUNDS}");
     println!("CPU: one thread in f64. GPU: the first adapter in f32; LP_NUM_THREADS=1 holds lavapipe to one thread\n");
     let shapes = SHAPES.map(|(order, points)| format!("{:>8}", format!("{order}, {points:e}")));
-    println!("{:<28}{}", "order, points", shapes.concat());
-    for work in &WORKS {
+    println!("{:<28}{}  worst/best", "order, points", shapes.concat());
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    for work in WORKS.iter().filter(|work| work.title.contains(&wanted)) {
         match times(work) {
             Ok(times) => {
-                println!("{:<28}{}", work.title, times.iter().map(|time| format!("{time:>8.2}")).collect::<String>())
+                let (best, worst) = times.iter().minmax().into_option().unwrap_or((&1.0, &1.0));
+                let cells: String = times.iter().map(|time| format!("{time:>8.2}")).collect();
+                println!("{:<28}{cells}{:>12.2}", work.title, worst / best);
             }
             Err(error) => println!("{:<28}not measured: {error}", work.title),
         }
