@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
 pub(super) trait Resident {
-    /// Clears the reports and sets the step for a submission of at most `wanted` steps.
+    /// Clears the reports and sets the step for a submission of about `wanted` steps, within the march.
     /// Returns how often to [`dispatch`](Self::dispatch), and the steps that each call takes.
     fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64);
 

@@ -14,14 +14,16 @@ pub(super) struct Tuning {
     pub lanes: &'static [usize],
     /// How long a submission should take.
     pub submission: Duration,
+    /// The steps that a scalar tile takes once it is loaded, however long that makes a submission.
+    pub fewest_steps: u64,
 }
 
 impl Tuning {
     /// Many invocations with few registers each, in submissions far shorter than any watchdog allows.
-    pub const HARDWARE: Self = Self { lanes: &[1, 2], submission: Duration::from_millis(50) };
+    pub const HARDWARE: Self = Self { lanes: &[1, 2], submission: Duration::from_millis(50), fewest_steps: 1 };
 
-    /// A software rasteriser pays for barriers and workgroup memory by the invocation, and has no watchdog.
-    pub const SOFTWARE: Self = Self { lanes: &[4, 2, 1], submission: Duration::from_millis(200) };
+    /// A software rasteriser pays for barriers and memory by the invocation, and has no watchdog.
+    pub const SOFTWARE: Self = Self { lanes: &[4, 2, 1], submission: Duration::from_millis(200), fewest_steps: 12 };
 
     /// `GJFR_TUNING` overrides the choice, so that either can be tested and timed on any adapter.
     pub fn choose(hardware: bool) -> Result<Self> {

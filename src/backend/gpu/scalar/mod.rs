@@ -134,13 +134,8 @@ impl<'a, T: Real> ScalarResident<'a, T> {
 }
 
 impl<T: Real> Resident for ScalarResident<'_, T> {
-    fn prepare(
-        &self,
-        device: &Device,
-        encoder: &mut wgpu::CommandEncoder,
-        march: &March,
-        mut wanted: u64,
-    ) -> (u64, u64) {
+    fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64) {
+        let mut wanted = wanted.max(self.plan.fewest_steps).min(march.remaining());
         if self.problem.boundaries.is_some() {
             wanted = wanted.min(BOUNDARY_STEPS);
             let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);

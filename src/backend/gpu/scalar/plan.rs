@@ -18,6 +18,8 @@ pub(super) struct Plan {
     pub ring: usize,
     pub rings_per_group: usize,
     pub tiling: Tiling,
+    /// Of a dispatch, unless a march has fewer left.
+    pub fewest_steps: u64,
     /// The elements in each binding.
     pub slabs: Vec<Range<usize>>,
 }
@@ -32,7 +34,8 @@ impl Plan {
             let most = (MAX_INVOCATIONS / ring).min(runs);
             let rings_per_group = (1..most).find(fills_waves).unwrap_or(most);
             let tiling = Tiling { steps: MAX_STEPS_PER_DISPATCH, ..Tiling::whole(elements) };
-            return Self { lanes, ring, rings_per_group, tiling, slabs: std::iter::once(0..elements).collect() };
+            let slabs = std::iter::once(0..elements).collect();
+            return Self { lanes, ring, rings_per_group, tiling, fewest_steps: tuning.fewest_steps, slabs };
         }
         let lanes = tuning.lanes[0];
         let widest = Tiling::overlapping(lanes * MAX_INVOCATIONS, reach);
@@ -43,7 +46,7 @@ impl Plan {
         let per_slab = (MAX_BINDING_BYTES / element_bytes).saturating_sub(2 * tiling.width()).max(elements.min(1024));
         let count = elements.div_ceil(per_slab);
         let slabs = (0..count).map(|i| i * elements / count..(i + 1) * elements / count).collect();
-        Self { lanes, ring, rings_per_group: 1, tiling, slabs }
+        Self { lanes, ring, rings_per_group: 1, tiling, fewest_steps: tuning.fewest_steps.min(tiling.steps), slabs }
     }
 
     pub fn workgroup_size(&self) -> usize {
