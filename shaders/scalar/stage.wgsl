@@ -27,19 +27,17 @@ struct Coefficients {
     at_right: Mask,
 }
 
-// Two channels, used in turn, so that one barrier per exchange keeps readers and writers apart.
-var<workgroup> left_ends: array<Real, 2u * WORKGROUP_SIZE>;
-var<workgroup> right_ends: array<Real, 2u * WORKGROUP_SIZE>;
+// Left and right. Two channels are used in turn, so that one barrier per exchange keeps readers and writers apart.
+var<workgroup> outer_ends: array<vec2<Real>, 2u * WORKGROUP_SIZE>;
 
 // The values just outside each element's ends.
 fn exchange(own: Ends, ring: Neighbours, channel: u32) -> Ends {
     let base = channel * WORKGROUP_SIZE;
-    left_ends[base + ring.own] = lane(own.left, 0u);
-    right_ends[base + ring.own] = last_lane(own.right, ring.spare);
+    outer_ends[base + ring.own] = vec2(lane(own.left, 0u), last_lane(own.right, ring.spare));
     workgroupBarrier();
-    let after = left_ends[base + ring.right];
+    let after = outer_ends[base + ring.right].x;
     let lefts = select(own.left, Lanes(after), ring.spare);
-    return Ends(from_left(right_ends[base + ring.left], own.right), from_right(lefts, after));
+    return Ends(from_left(outer_ends[base + ring.left].y, own.right), from_right(lefts, after));
 }
 
 fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
