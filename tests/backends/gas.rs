@@ -2,7 +2,7 @@
 
 use crate::Target;
 use crate::common::{Ran, Sandbox, assert_below, assert_mentions, changed, data::rows, distance};
-use gjfr::{Case, Error, Results};
+use gjfr::{Case, Error, Options, Results};
 
 const VORTEX: &str = include_str!("../../configs/vortex.toml");
 const TAYLOR_GREEN: &str = include_str!("../../configs/taylor-green.toml");
@@ -252,6 +252,23 @@ pub fn the_gpu_agrees_on_long_meshes(target: Target) {
     ] {
         let case = still(dimensions, &format!("{WAVY}; {settings}"));
         assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 1e-12, settings);
+    }
+}
+
+/// Meshes so wide that the CPU sweeps them in strips. Each number of threads takes the passes in another order.
+pub fn threads_do_not_change_a_bit(target: Target) {
+    for (dimensions, settings) in [
+        (2, "mesh.elements=[1001, 23]; equation.kind=euler"),
+        (2, "mesh.elements=[640, 17]; time.integrator=rk44"),
+        (3, "mesh.elements=[9, 27, 9]; initial.w=sin(z + x)"),
+    ] {
+        let case = target.case(&still(dimensions, &format!("{WAVY}; scheme.order=1; time.end=1e-5; {settings}")));
+        let solutions = [1, 2, 7].map(|threads| {
+            let mut options = Options::default();
+            options.threads = Some(threads);
+            case.run_with(&options, |_| ()).unwrap().solution()
+        });
+        assert!(solutions.iter().all(|solution| *solution == solutions[0]), "{settings}");
     }
 }
 

@@ -82,6 +82,7 @@ const CHECKS: &[Check] = checks![
     gas::taylor_green_starts_like_pyfr: DOUBLE,
     gas::a_vanishing_viscosity_gives_eulers_equations: &["cpu-f64"],
     gas::across_instruction_sets: CPU,
+    gas::threads_do_not_change_a_bit: CPU,
     gas::uniform_flow_stays_and_totals_are_conserved: ALL,
     gas::the_vortex_converges_at_the_design_order: &["cpu-f64"],
     gas::a_flow_is_the_same_along_any_axis: DOUBLE,

@@ -59,14 +59,15 @@ pub(super) struct Wavefront {
 impl Wavefront {
     pub fn new(needs: &Needs, shape: Shape, stages: usize, threads: usize) -> Self {
         let (blocks, layer) = (needs.0.len(), shape.layer);
-        let stretch = blocks.div_ceil(threads).next_multiple_of(layer);
+        let stretch = blocks.div_ceil(threads);
         // Each pass leaves one more layer at both ends of a stretch until later.
         let fits =
             |depth: usize| depth * shape.strip(depth) * shape.block_bytes <= WINDOW && 2 * depth * layer <= stretch;
         let most = (1..=stages).rfind(|count| fits(2 * count)).unwrap_or(1);
+        // Sweeps of about equal depth.
         let depth = 2 * stages.div_ceil(stages.div_ceil(most));
-        let (strip, mut wavefront) =
-            (shape.strip(depth), Self { stretch, depth, visits: Vec::new(), taken: vec![0; blocks] });
+        let strip = shape.strip(depth);
+        let mut wavefront = Self { stretch, depth, visits: Vec::new(), taken: vec![0; blocks] };
         for first in (0..blocks).step_by(stretch) {
             let own = first..blocks.min(first + stretch);
             wavefront.follow(needs, own.clone(), own.sorted_by_key(|block| block % layer / strip));
