@@ -80,12 +80,13 @@ impl Space {
             }
             "glsfr" => list("coefficients", vec![0.05; order.saturating_sub(2)], [-10.0, 10.0]),
             "custom" => list("h_left", vec![0.05; order], [-15.0, 15.0]),
-            _ => {
+            "sd-zeros" => {
                 let mut zeros = list("zeros", vec![1.0; order / 2], [0.0, 0.999]);
                 let gauss = Quadrature::gauss_legendre(order).points;
                 zeros.iter_mut().zip(&gauss[order.div_ceil(2)..]).for_each(|(zero, &point)| zero.origin = point);
                 zeros
             }
+            _ => unreachable!("each searchable family has its ranges here"),
         };
         if dimensions.is_empty() {
             return Err(Error::Input(format!("{family} has nothing to search at order {order}; raise the order")));
@@ -143,12 +144,13 @@ impl Space {
                     h_right: None,
                 }
             }
-            _ => {
+            "sd-zeros" => {
                 let mut zeros: Vec<f64> =
                     values.iter().flat_map(|&zero| [-zero, zero]).chain((self.order % 2 == 1).then_some(0.0)).collect();
                 zeros.sort_by(f64::total_cmp);
                 Family::SdZeros { zeros }
             }
+            _ => unreachable!("each searchable family has its members here"),
         }
     }
 }
