@@ -44,10 +44,10 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
     return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
 }
 
-// d(flux)/dζ, less the source. `held` has the values at Dirichlet ends.
-fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours) -> Modes {
+// d(flux)/dζ, less the source. `held` has the values at Dirichlet ends, and `turn` counts the stages so far.
+fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours, turn: u32) -> Modes {
     let inner = ends(solution);
-    var outer = exchange(inner, ring, 0u);
+    var outer = exchange(inner, ring, select(turn % 2u, 0u, VISCOUS));
     if BOUNDED {
         outer.left = select(outer.left, select(inner.left, Lanes(held.x), parameters.left_held == 1u), fixed.at_left);
         outer.right = select(outer.right, select(inner.right, Lanes(held.y), parameters.right_held == 1u), fixed.at_right);
@@ -75,8 +75,6 @@ fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neig
             common_viscous = at_boundaries(common_viscous, Ends(left, right), fixed);
         }
         common_flux = Ends(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);
-    } else {
-        workgroupBarrier();
     }
 
     let u = to_values(solution);

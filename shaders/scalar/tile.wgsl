@@ -91,11 +91,12 @@ fn advance(
     for (var taken = 0u; taken < parameters.steps; taken++) {
         state.anchor = state.solution;
         for (var i = 0u; i < parameters.stage_count; i++) {
+            let turn = step * parameters.stage_count + i;
             var held = vec2<Real>();
             if BOUNDED {
-                held = boundary_values[step * parameters.stage_count + i];
+                held = boundary_values[turn];
             }
-            update(&state, divergence(state.solution, fixed, held, ring), fixed.metric, parameters.stages[i]);
+            update(&state, divergence(state.solution, fixed, held, ring, turn), fixed.metric, parameters.stages[i]);
         }
         step++;
         // Shaders may assume that NaN never occurs, so the test is of size, well before overflow.
