@@ -11,33 +11,6 @@ const HUGE_PAGE: usize = 2 << 20;
 /// Rounding up to huge pages at most doubles this.
 const WORTH_A_HUGE_PAGE: usize = HUGE_PAGE / 2;
 
-/// Hands out pieces of one allocation, each starting on a cache line.
-pub(super) struct Arena<'a, T>(&'a mut [T]);
-
-impl<'a, T> Arena<'a, T> {
-    /// What to allocate for `pieces` pieces of `total` values in all.
-    pub fn room(total: usize, pieces: usize) -> usize {
-        total + pieces * CACHE_LINE / size_of::<T>()
-    }
-
-    pub fn new(memory: &'a mut [T]) -> Self {
-        Self(memory)
-    }
-
-    pub fn take(&mut self, length: usize) -> &'a mut [T] {
-        let memory = std::mem::take(&mut self.0);
-        let skip = to_next_line(memory);
-        let (piece, rest) = memory[skip..].split_at_mut(length);
-        self.0 = rest;
-        piece
-    }
-}
-
-/// The values before the first that starts a cache line.
-fn to_next_line<T>(memory: &[T]) -> usize {
-    memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>()
-}
-
 /// Zeroed values on pages of their own. A sweep through small pages spends up to half its time translating addresses.
 pub(super) struct Pages<T> {
     bytes: MmapMut,

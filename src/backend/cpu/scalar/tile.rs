@@ -5,7 +5,6 @@ use super::kernel::{Constants, Kernel};
 use super::stage::{Beyond, stage};
 use super::update::Registers;
 use crate::backend::cpu::lanes::{Lanes, MAX_LANES, load_block, zero};
-use crate::backend::cpu::memory::Arena;
 use crate::backend::real::Real;
 use crate::scheme::MAX_STAGES;
 use fearless_simd::{Simd, SimdBase, SimdMask};
@@ -26,17 +25,18 @@ pub(super) struct Tile<'a, T> {
 
 /// The scratch values that a tile of this width needs.
 pub(super) fn room<T>(kernel: &Kernel<T>, width: usize) -> usize {
-    Arena::<T>::room((width + 2 * MAX_LANES) * (3 * kernel.size + kernel.constants.rows), 4)
+    (width + 2 * MAX_LANES) * (3 * kernel.size + kernel.constants.rows)
 }
 
 /// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
 fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratch: &'a mut [T]) -> Registers<'a, T> {
-    let (padded, mut arena) = (count.next_multiple_of(lanes), Arena::new(scratch));
+    let (padded, mut rest) = (count.next_multiple_of(lanes), scratch);
     let (modes, anchors) = (padded * kernel.size, usize::from(kernel.integrator.is_anchored()));
-    // The sweep looks one block ahead.
+    // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
     let [solution, sum, anchor, coefficients] =
         [modes + lanes * kernel.size, modes, anchors * modes, padded * kernel.constants.rows].map(|length| {
-            let piece = arena.take(length);
+            let piece;
+            (piece, rest) = std::mem::take(&mut rest).split_at_mut(length);
             piece.fill(T::default());
             piece
         });
