@@ -5,13 +5,14 @@ use super::document::{Document, Entry, Origin};
 use super::field::Field;
 use super::schema;
 use crate::error::{Error, Invalid, Result};
+use crate::problem::{COORDINATES, Expression};
 use std::cell::RefCell;
 use std::fmt::Display;
 use toml::Value;
 
 pub(super) struct Reader<'a> {
     pub document: &'a Document,
-    pub constants: Vec<(String, f64)>,
+    pub constants: Vec<(String, Expression)>,
     resolved: RefCell<toml::Table>,
     attachments: RefCell<Vec<Attachment>>,
     notes: RefCell<Vec<String>>,
@@ -39,7 +40,10 @@ impl<'a> Reader<'a> {
             return Err(version.refuse(format!("is newer than {newest}, which this release reads; update gjfr")));
         }
         for Entry { key, .. } in document.entries.iter().filter(|entry| entry.table == "constants") {
-            let value = reader.table("constants").required(key, "1")?.real()?;
+            let field = reader.table("constants").required(key, "1")?;
+            let expression = field.expression(&COORDINATES)?;
+            let is_field = (0..COORDINATES.len()).any(|coordinate| expression.uses(coordinate));
+            let value = if is_field { expression } else { Expression::constant(field.real()?) };
             reader.constants.push((key.clone(), value));
         }
         Ok(reader)

@@ -7,7 +7,7 @@ mod mesh;
 mod scalar;
 mod schedule;
 
-pub(crate) use expression::{Expression, Names, check_constant_name};
+pub(crate) use expression::{COORDINATES, Expression, Names, USE_IF, check_constant_name};
 pub(crate) use gas::{Gas, GasFlux, PRIMITIVES};
 pub(crate) use grid::{Boxed, along_axes, along_axis};
 pub(crate) use mesh::Mesh;

@@ -3,44 +3,24 @@
 //! It is our own because users write `exp(-x^2)` and `1/2` and mean what mathematics does, whereas the common
 //! expression crates bind the sign first or divide integers.
 
-use super::{MAX_DEPTH, Operation};
+use super::functions::{FUNCTIONS, Function, function};
+use super::{COORDINATES, Expression, MAX_DEPTH, Operation};
 use crate::text::suggest;
+use itertools::Itertools;
 use std::f64::consts::{E, PI};
 
 /// What an expression may refer to, besides numbers and functions.
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'a> {
     pub variables: &'a [&'a str],
-    pub constants: &'a [(String, f64)],
+    /// Numbers, or expressions in the [`COORDINATES`].
+    pub constants: &'a [(String, Expression)],
 }
 
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("π", PI), ("e", E)];
 
-const FUNCTIONS: [(&str, Operation); 23] = [
-    ("sin", Operation::Unary(f64::sin)),
-    ("cos", Operation::Unary(f64::cos)),
-    ("tan", Operation::Unary(f64::tan)),
-    ("asin", Operation::Unary(f64::asin)),
-    ("acos", Operation::Unary(f64::acos)),
-    ("atan", Operation::Unary(f64::atan)),
-    ("sinh", Operation::Unary(f64::sinh)),
-    ("cosh", Operation::Unary(f64::cosh)),
-    ("tanh", Operation::Unary(f64::tanh)),
-    ("exp", Operation::Unary(f64::exp)),
-    ("log", Operation::Unary(f64::ln)),
-    ("ln", Operation::Unary(f64::ln)),
-    ("log10", Operation::Unary(f64::log10)),
-    ("sqrt", Operation::Unary(f64::sqrt)),
-    ("abs", Operation::Unary(f64::abs)),
-    ("floor", Operation::Unary(f64::floor)),
-    ("ceil", Operation::Unary(f64::ceil)),
-    ("sign", Operation::Unary(|x| if x == 0.0 { 0.0 } else { x.signum() })),
-    ("min", Operation::Binary(f64::min)),
-    ("max", Operation::Binary(f64::max)),
-    ("pow", Operation::Binary(f64::powf)),
-    ("mod", Operation::Binary(f64::rem_euclid)),
-    ("atan2", Operation::Binary(f64::atan2)),
-];
+/// Operations in a program. A constant that is a field is written out wherever it is used, so a few could make billions.
+const MAX_LENGTH: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Precedence {
@@ -51,41 +31,37 @@ enum Precedence {
 }
 
 /// Longer spellings come first, so that `**` is not read as `*`.
-const OPERATORS: [(&str, Precedence, Operation); 10] = [
+const OPERATORS: [(&str, Precedence, Operation); 12] = [
     ("**", Precedence::Power, Operation::Binary(f64::powf)),
     ("^", Precedence::Power, Operation::Binary(f64::powf)),
     ("*", Precedence::Product, Operation::Binary(|a, b| a * b)),
     ("/", Precedence::Product, Operation::Binary(|a, b| a / b)),
     ("+", Precedence::Sum, Operation::Binary(|a, b| a + b)),
     ("-", Precedence::Sum, Operation::Binary(|a, b| a - b)),
+    ("==", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a == b))),
+    ("!=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a != b))),
     ("<=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a <= b))),
     (">=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a >= b))),
     ("<", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a < b))),
     (">", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a > b))),
 ];
 
-/// Whether a user's constant may have this name.
-pub(crate) fn check_constant_name(name: &str) -> Result<(), String> {
-    if !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        || !name.chars().all(|c| c.is_alphanumeric() || c == '_')
-    {
-        return Err(format!("`{name}` cannot name a constant; use letters, digits and `_`, and start with a letter"));
-    }
-    let is_function = FUNCTIONS.iter().any(|function| function.0.eq_ignore_ascii_case(name));
-    if is_function || ["x", "y", "z", "t", "s", "pi", "π"].contains(&name) {
-        return Err(format!("`{name}` already means something in expressions; give the constant another name"));
-    }
-    Ok(())
-}
-
 pub(super) fn parse(text: &str, names: Names<'_>) -> Result<Vec<Operation>, String> {
     // Text pasted from a paper has the typographer's minus.
     let text = text.replace('−', "-");
     let mut parser = Parser { rest: &text, names, program: Vec::new() };
-    match parser.expression(Precedence::Comparison, 0).and_then(|()| parser.finish()) {
+    match parser
+        .expression(Precedence::Comparison, 0)
+        .and_then(|()| parser.finish())
+        .and_then(|()| parser.check_stack())
+    {
         Ok(()) => Ok(parser.program),
         Err(cause) => Err(format!("character {}: {cause}", text.chars().count() - parser.rest.chars().count() + 1)),
     }
+}
+
+fn too_deep() -> String {
+    format!("the expression nests deeper than {MAX_DEPTH} levels; simplify it")
 }
 
 struct Parser<'a> {
@@ -108,15 +84,31 @@ impl Parser<'_> {
         match self.rest.chars().next() {
             None => Ok(()),
             Some(',') => Err("unexpected `,`; numbers take a decimal point".into()),
+            Some(_) if ["&", "|", "and ", "or "].iter().any(|word| self.rest.starts_with(word)) => {
+                Err("for \"and\", multiply comparisons, as in (a < x) * (x < b); for \"or\", take their max".into())
+            }
             Some(c) if c.is_alphanumeric() || c == '(' => Err(format!("unexpected `{c}`; write `*` to multiply")),
             Some(c) => Err(format!("unexpected `{c}`")),
         }
     }
 
+    /// Constants that are written out add their own depth to that of the text.
+    fn check_stack(&self) -> Result<(), String> {
+        let heights = self.program.iter().scan(0, |height: &mut usize, operation| {
+            match operation {
+                Operation::Number(_) | Operation::Variable(_) => *height += 1,
+                Operation::Unary(_) => {}
+                Operation::Binary(_) | Operation::If(_) | Operation::Skip(_) => *height -= 1,
+            }
+            Some(*height)
+        });
+        if heights.max() > Some(MAX_DEPTH + 1) { Err(too_deep()) } else { Ok(()) }
+    }
+
     /// An operand, and then every operator that binds at least as tightly as `loosest`.
     fn expression(&mut self, loosest: Precedence, depth: usize) -> Result<(), String> {
         if depth >= MAX_DEPTH {
-            return Err(format!("the expression nests deeper than {MAX_DEPTH} levels; simplify it"));
+            return Err(too_deep());
         }
         self.operand(depth + 1)?;
         let mut compared = false;
@@ -166,14 +158,16 @@ impl Parser<'_> {
     fn number(&mut self) -> Result<(), String> {
         let digits = |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
         let mut end = digits(self.rest);
-        if let Some(exponent) = self.rest[end..].strip_prefix(['e', 'E']) {
+        if let Some(exponent) = self.rest[end..].strip_prefix(['e', 'E', 'd', 'D']) {
             let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
             if digits(unsigned) > 0 {
                 end = self.rest.len() - unsigned.len() + digits(unsigned);
             }
         }
         let (text, rest) = self.rest.split_at(end);
-        self.program.push(Operation::Number(text.parse().map_err(|_| format!("`{text}` is not a number"))?));
+        // Fortran writes the exponent of a double with a d.
+        let value = text.replace(['d', 'D'], "e").parse().map_err(|_| format!("`{text}` is not a number"))?;
+        self.program.push(Operation::Number(value));
         self.rest = rest;
         Ok(())
     }
@@ -181,42 +175,106 @@ impl Parser<'_> {
     fn name(&mut self, depth: usize) -> Result<(), String> {
         let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len());
         let (name, rest) = self.rest.split_at(end);
-        let function = FUNCTIONS.iter().find(|function| function.0.eq_ignore_ascii_case(name));
-        let operation = match (function, rest.trim_start().strip_prefix('(')) {
-            (Some(&(_, function)), Some(arguments)) => {
+        let is_call = rest.trim_start().strip_prefix('(');
+        match (function(name), is_call, self.program_of(name)) {
+            (Some(function), Some(arguments), _) => {
                 self.rest = arguments;
-                self.expression(Precedence::Comparison, depth)?;
-                if matches!(function, Operation::Binary(_)) {
-                    self.expect(",", &format!("`{name}` takes two arguments"))?;
-                    self.expression(Precedence::Comparison, depth)?;
-                }
-                self.close()?;
-                function
+                self.call(name, function, depth)
             }
-            (Some(_), None) => return Err(format!("`{name}` needs brackets round its argument")),
-            (None, Some(_)) if self.value_of(name).is_err() => {
-                return Err(format!("unknown function `{name}`; {}", suggest(name, &FUNCTIONS.map(|f| f.0))));
+            (_, _, Ok(program)) if self.program.len() + program.len() > MAX_LENGTH => {
+                Err("the expression is too long once its constants are written out; simplify it".into())
             }
-            (None, _) => {
-                let value = self.value_of(name)?;
+            (_, _, Ok(program)) => {
+                self.program.extend(program);
                 self.rest = rest;
-                value
+                Ok(())
             }
-        };
-        self.program.push(operation);
-        Ok(())
+            (Some(_), None, _) => Err(format!("`{name}` needs brackets round its argument")),
+            (None, Some(_), _) => Err(format!("unknown function `{name}`; {}", suggest(name, &FUNCTIONS.map(|f| f.0)))),
+            (None, None, Err(cause)) => Err(cause),
+        }
     }
 
-    /// Letter case counts only where it tells two names apart.
-    fn value_of(&self, name: &str) -> Result<Operation, String> {
-        let variables = self.names.variables.iter().enumerate().map(|(i, &name)| (name, Operation::Variable(i)));
-        let constants = self.names.constants.iter().map(|(name, value)| (name.as_str(), *value)).chain(CONSTANTS);
-        let known: Vec<_> = variables.chain(constants.map(|(name, value)| (name, Operation::Number(value)))).collect();
-        let found = known.iter().find(|known| known.0 == name);
-        let found = found.or_else(|| known.iter().find(|known| name.len() > 1 && known.0.eq_ignore_ascii_case(name)));
-        found.map(|known| known.1).ok_or_else(|| {
-            let names: Vec<&str> = known.iter().map(|known| known.0).filter(|name| !["π", ""].contains(name)).collect();
-            format!("unknown name `{name}`; {}", suggest(name, &names))
-        })
+    /// A function's arguments, and the closing bracket.
+    fn call(&mut self, name: &str, function: Function, depth: usize) -> Result<(), String> {
+        let usage = match function {
+            Function::Unary(_) => format!("`{name}` takes one argument, and numbers take a decimal point"),
+            Function::If => "`if` takes a condition and two values, as in if(x < 0, 1, 2)".into(),
+            _ => format!("`{name}` takes two arguments"),
+        };
+        self.expression(Precedence::Comparison, depth)?;
+        match function {
+            Function::Unary(function) => self.program.push(Operation::Unary(function)),
+            Function::Binary(function) => {
+                self.expect(",", &usage)?;
+                self.expression(Precedence::Comparison, depth)?;
+                self.program.push(Operation::Binary(function));
+            }
+            Function::Folded(function) => {
+                while self.eat(",") {
+                    self.expression(Precedence::Comparison, depth)?;
+                    self.program.push(Operation::Binary(function));
+                }
+            }
+            Function::If => {
+                // Each branch follows an operation that is filled in once their lengths are known.
+                let mut starts = [0; 2];
+                for start in &mut starts {
+                    self.expect(",", &usage)?;
+                    *start = self.program.len();
+                    self.program.push(Operation::Skip(0));
+                    self.expression(Precedence::Comparison, depth)?;
+                }
+                let lengths = [starts[1] - starts[0], self.program.len() - starts[1] - 1];
+                self.program[starts[0]] = Operation::If(lengths);
+                self.program[starts[1]] = Operation::Skip(lengths[1]);
+            }
+        }
+        if self.rest.starts_with(',') { Err(usage) } else { self.close() }
+    }
+
+    /// What a variable or a constant stands for. Letter case counts only where it tells two names apart.
+    fn program_of(&self, name: &str) -> Result<Vec<Operation>, String> {
+        let Names { variables, constants } = self.names;
+        let known: Vec<&str> = itertools::chain!(
+            variables.iter().copied(),
+            constants.iter().map(|constant| constant.0.as_str()),
+            CONSTANTS.map(|constant| constant.0)
+        )
+        .collect();
+        let found = known.iter().position(|&known| known == name);
+        let found = found.or_else(|| known.iter().position(|known| name.len() > 1 && known.eq_ignore_ascii_case(name)));
+        match found {
+            Some(index) if index < variables.len() => Ok(vec![Operation::Variable(index)]),
+            Some(index) => match constants.get(index - variables.len()) {
+                Some((_, expression)) => self.written_out(name, expression),
+                None => Ok(vec![Operation::Number(CONSTANTS[index - variables.len() - constants.len()].1)]),
+            },
+            None if COORDINATES.contains(&name) => Err(format!("unknown name `{name}`: {}", self.not_here(name))),
+            None => {
+                let names: Vec<&str> = known.into_iter().filter(|name| !["π", ""].contains(name)).collect();
+                Err(format!("unknown name `{name}`; {}", suggest(name, &names)))
+            }
+        }
+    }
+
+    /// A constant's program, in this expression's own variables.
+    fn written_out(&self, name: &str, constant: &Expression) -> Result<Vec<Operation>, String> {
+        let translate = |operation: &Operation| {
+            let Operation::Variable(index) = *operation else { return Ok(*operation) };
+            let coordinate = COORDINATES[index];
+            let index = self.names.variables.iter().position(|&variable| variable == coordinate);
+            index
+                .map(Operation::Variable)
+                .ok_or_else(|| format!("`{name}` depends on {coordinate}, and {}", self.not_here(coordinate)))
+        };
+        constant.program.iter().map(translate).collect()
+    }
+
+    fn not_here(&self, coordinate: &str) -> String {
+        match self.names.variables.iter().filter(|name| !name.is_empty()).join(", ") {
+            allowed if allowed.is_empty() => format!("`{coordinate}` cannot be used here, where one number is needed"),
+            allowed => format!("`{coordinate}` cannot be used here, where only {allowed} can"),
+        }
     }
 }
