@@ -3,32 +3,29 @@
 // Elements meet only through two arrays of face values. The traces are each side's solution. The shares are each
 // side's share of the common flux: its weighted viscous flux and, at a lower face, all of the inviscid one.
 
-struct Invocation {
-    @builtin(global_invocation_id) id: vec3<u32>,
-    @builtin(num_workgroups) groups: vec3<u32>,
-}
-
-fn index_of(invocation: Invocation) -> u32 {
-    return invocation.id.y * invocation.groups.x * {{ workgroup_size }}u + invocation.id.x;
+// Each entry point takes the built-ins itself: in HLSL, `num_workgroups` has its true value only there.
+{% set builtins = "@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>" %}
+fn index_of(id: vec3<u32>, groups: vec3<u32>) -> u32 {
+    return id.y * groups.x * {{ workgroup_size }}u + id.x;
 }
 
 // An invocation for each line. Writes the traces.
 @compute @workgroup_size({{ workgroup_size }})
-fn traces(invocation: Invocation) {
-    let line = line_of(index_of(invocation));
+fn traces({{ builtins }}) {
+    let line = line_of(index_of(id, groups));
     if line.axis >= DIMENSIONS { return; }
     let solution = load_solution(line);
     store_face(2u * line.axis, line.foot, line.element, lower_end(solution));
     store_face(2u * line.axis + 1u, line.foot, line.element, upper_end(solution));
-    if index_of(invocation) == 0u {
+    if index_of(id, groups) == 0u {
         atomicAdd(&report.steps, 1u);
     }
 }
 
 // An invocation for each line. Reads the traces, and writes the corrected derivative along the line.
 @compute @workgroup_size({{ workgroup_size }})
-fn gradients(invocation: Invocation) {
-    let line = line_of(index_of(invocation));
+fn gradients({{ builtins }}) {
+    let line = line_of(index_of(id, groups));
     if line.axis >= DIMENSIONS { return; }
     let solution = load_solution(line);
     let from_minus = 0.5 - parameters.bias;
@@ -58,8 +55,8 @@ fn point_flux(line: Line, index: u32, solution: State, normal: Vector, at_ends: 
 
 // An invocation for each line. Reads the traces, and writes the shares and the derivative of the flux along the line.
 @compute @workgroup_size({{ workgroup_size }})
-fn fluxes(invocation: Invocation) {
-    let line = line_of(index_of(invocation));
+fn fluxes({{ builtins }}) {
+    let line = line_of(index_of(id, groups));
     if line.axis >= DIMENSIONS { return; }
     let normal = Vector({% for j in range(dimensions) %}Real(u32(line.axis == {{ j }}u)), {% endfor %});
     let solution = load_solution(line);
@@ -95,9 +92,9 @@ fn divergence_along(axis: u32, point: u32, element: u32) -> State {
 
 // An invocation for each point. Reads the shares, and takes the stage.
 @compute @workgroup_size({{ workgroup_size }})
-fn update(invocation: Invocation) {
-    let element = index_of(invocation) % parameters.elements;
-    let point = index_of(invocation) / parameters.elements;
+fn update({{ builtins }}) {
+    let element = index_of(id, groups) % parameters.elements;
+    let point = index_of(id, groups) / parameters.elements;
     if point >= POINTS { return; }
     let divergence = {% for j in range(dimensions) %}{{ " + " if j }}divergence_along({{ j }}u, point, element){% endfor %};
 

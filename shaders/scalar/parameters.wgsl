@@ -10,6 +10,8 @@ override ANCHORED: bool;
 override BOUNDED: bool;
 // Whether there is a reaction or a source.
 override SOURCE: bool;
+// Whether the source changes in time.
+override UNSTEADY: bool;
 
 struct Parameters {
     // keep, weight, −Δt from_sum, −Δt from_rate
@@ -40,7 +42,7 @@ struct Parameters {
     cells: u32,
     left_cell: u32,
     right_cell: u32,
-    // 1 at a Dirichlet end, and 0 at an outflow.
+    // 1 at a Dirichlet end, and 0 at any other.
     left_held: u32,
     right_held: u32,
 }

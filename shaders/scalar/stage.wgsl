@@ -44,7 +44,8 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
     return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
 }
 
-// d(flux)/dζ, less the source. `held` has the values at Dirichlet ends, and `turn` counts the stages so far.
+// d(flux)/dζ, less the source. `held` has u at a Dirichlet end and the viscous flux at any other, and `turn` counts the
+// stages so far.
 fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours, turn: u32) -> Modes {
     let inner = ends(solution);
     var outer = exchange(inner, ring, select(turn % 2u, 0u, VISCOUS));
@@ -54,9 +55,15 @@ fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neig
     }
     let jump = Ends(outer.left - inner.left, inner.right - outer.right);
     var common_flux = Ends(
-        face_flux(outer.left, inner.left, fixed.face_speed.left) + parameters.penalty * jump.left,
-        face_flux(inner.right, outer.right, fixed.face_speed.right) + parameters.penalty * jump.right,
+        face_flux(outer.left, inner.left, fixed.face_speed.left),
+        face_flux(inner.right, outer.right, fixed.face_speed.right),
     );
+    if BOUNDED {
+        let left = boundary_flux(outer.left, inner.left, fixed.face_speed.left);
+        let right = boundary_flux(inner.right, outer.right, fixed.face_speed.right);
+        common_flux = at_boundaries(common_flux, Ends(left, right), fixed);
+    }
+    common_flux = Ends(common_flux.left + parameters.penalty * jump.left, common_flux.right + parameters.penalty * jump.right);
 
     var viscous = Modes();
     if VISCOUS {
@@ -70,8 +77,8 @@ fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neig
         var common_viscous = Ends(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
         if BOUNDED {
             let penalty = parameters.boundary_penalty * fixed.metric;
-            let left = Real(parameters.left_held) * (own.left + penalty * jump.left);
-            let right = Real(parameters.right_held) * (own.right + penalty * jump.right);
+            let left = select(Lanes(held.x), own.left + penalty * jump.left, parameters.left_held == 1u);
+            let right = select(Lanes(held.y), own.right + penalty * jump.right, parameters.right_held == 1u);
             common_viscous = at_boundaries(common_viscous, Ends(left, right), fixed);
         }
         common_flux = Ends(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);

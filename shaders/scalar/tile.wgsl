@@ -7,7 +7,8 @@
 @group(0) @binding(2) var<storage, read> slab: array<Real>;
 @group(0) @binding(3) var<storage, read> slab_after: array<Real>;
 @group(0) @binding(4) var<storage, read_write> new_slab: array<Real>;
-// By row and cell, from the first tile's halo to the last tile's.
+// By row and cell, from the first tile's halo to the last tile's. An unsteady source adds rows for each stage of
+// the submission.
 @group(0) @binding(5) var<storage, read> coefficients: array<Real>;
 @group(0) @binding(6) var<storage, read_write> reports: array<Report>;
 // For each stage of the submission.
@@ -84,7 +85,7 @@ fn advance(
 
     var state = Registers();
     state.solution = Modes({% for n in range(size) %}load_lanes(run, {{ n }}u, start + cell), {% endfor %});
-    let fixed = load_coefficients(start + cell, spare);
+    var fixed = load_coefficients(start + cell, spare);
 
     var step = atomicLoad(&reports[index].steps);
     var escape = 0u;
@@ -95,6 +96,9 @@ fn advance(
             var held = vec2<Real>();
             if BOUNDED {
                 held = boundary_values[turn];
+            }
+            if UNSTEADY {
+                fixed.source = load_rows({{ point_row + 3 * point_count }}u + turn * {{ point_count }}u, start + cell);
             }
             update(&state, divergence(state.solution, fixed, held, ring, turn), fixed.metric, parameters.stages[i]);
         }

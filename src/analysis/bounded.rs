@@ -38,7 +38,9 @@ pub(crate) fn bounded_step_limit(
     let Model { speed, kappa, viscosity, viscous_flux } = model;
     let (held, bias, jump) = (|side: usize| f64::from(dirichlet[side]), viscous_flux.bias, viscous_flux.penalty);
     let upwind = if speed < 0.0 { [1.0 - kappa, kappa] } else { [kappa, 1.0 - kappa] };
-    let advection = &volume + &lift * faces(upwind, &|side| 1.0 - held(side) * upwind[side]);
+    // A Dirichlet end takes the upwind flux, whatever κ is.
+    let is_inflow = [speed >= 0.0, speed < 0.0];
+    let advection = &volume + &lift * faces(upwind, &|side| 1.0 - held(side) * f64::from(is_inflow[side]));
     let gradient = &volume + &lift * faces([0.5 - bias, 0.5 + bias], &|side| 1.0 - held(side));
     let divergence = &volume + &lift * faces([0.5 + bias, 0.5 - bias], &held);
     let penalties = &lift * faces([jump, -jump], &|side| held(side) * (jump + penalty) * [-1.0, 1.0][side]);

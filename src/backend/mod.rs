@@ -13,11 +13,16 @@ pub(crate) use select::BackendChoice;
 pub(crate) use select::{Request, select};
 
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Scalar};
 use std::ops::ControlFlow;
 
 /// Steps for which a back end holds the boundary values at once.
 const BOUNDARY_STEPS: u64 = 2048;
+
+/// Steps for which a back end holds an unsteady source at once: about 2¹⁸ values, which the host evaluates.
+fn source_steps(problem: &Scalar) -> u64 {
+    ((1 << 18) / (problem.points() * problem.integrator.stages().len()) as u64).clamp(1, 256)
+}
 
 pub(crate) trait Backend: Sync {
     /// "cpu" or "gpu".

@@ -39,6 +39,11 @@ impl Field<'_> {
         Ok(if is_typed { self.text()?.into() } else { self.table.reader.document.folder.join(self.text()?) })
     }
 
+    /// Whether this is the file's value, and the command line or a sweep has made another choice than the file's.
+    pub fn is_overruled_by(&self, selector: &Self) -> bool {
+        matches!((&self.origin, &selector.origin), (_, Origin::Sweep(_)) | (Origin::Line(_), Origin::Argument(_)))
+    }
+
     pub fn flag(&self) -> Result<bool> {
         let spelt = self.value.as_str().and_then(|text| plain_name(text).parse().ok());
         self.value.as_bool().or(spelt).ok_or_else(|| self.expected("true or false"))

@@ -5,7 +5,7 @@ use super::field::Field;
 use super::mesh::AxisKeys;
 use super::reader::Reader;
 use crate::error::Result;
-use crate::problem::{Boxed, Expression, Gas, PRIMITIVES, Stability};
+use crate::problem::{Boxed, Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -52,10 +52,13 @@ pub(super) fn read_gas(
         return Err(field.refuse("is not used in two dimensions; remove it, or give the mesh a third axis"));
     }
     reader.table("ensemble").peek("runs").map(|_| reader.table("ensemble").or("runs", 1).count(1..=1)).transpose()?;
-    reader.table("boundary").refuse_unused(&["left", "right", "left_u", "right_u"], kind)?;
+    reader.table("boundary").refuse_unused(super::schema::keys_of("boundary"), kind)?;
 
-    let gas = Gas { mesh, gamma, viscosity, prandtl, scheme, flux, viscous_flux, integrator, initial, exact };
-    let stability = gas.stability(gas.survey().map_err(|invalid| initial_table.invalid(invalid))?)?;
+    let extremes = Extremes::NONE;
+    let mut gas =
+        Gas { mesh, gamma, viscosity, prandtl, scheme, flux, viscous_flux, integrator, initial, exact, extremes };
+    gas.extremes = gas.survey().map_err(|invalid| initial_table.invalid(invalid))?;
+    let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
 }
 
@@ -64,7 +67,9 @@ fn exact_field(field: &Field<'_>, mesh: &Boxed, z: &str, end: f64) -> Result<Exp
     let centres = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[0.1]));
     let mut places = centres.flat_map(|[x, y, z]| [[x, y, z, 0.0], [x, y, z, end]]);
     match places.find(|place| !expression.value(place).is_finite()) {
-        Some(place) => Err(field.refuse(format!("is not finite at (x, y, z, t) = ({})", place.map(brief).join(", ")))),
+        Some(place) => {
+            Err(field.refuse(format!("is not finite at (x, y, z, t) = ({}); {USE_IF}", place.map(brief).join(", "))))
+        }
         None => Ok(expression),
     }
 }

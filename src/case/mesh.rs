@@ -3,8 +3,8 @@
 use super::field::Field;
 use super::limits::MAX_ELEMENTS;
 use super::reader::Table;
-use crate::error::Result;
-use crate::problem::{Boundary, Mesh};
+use crate::error::{Invalid, Result};
+use crate::problem::{Boundary, Gradient, Mesh};
 use crate::text::{brief, exact};
 
 /// An axis as it is written, which can be sized up before any of it is allocated.
@@ -94,28 +94,36 @@ fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<Mesh> {
     }
 }
 
-/// A Dirichlet end with no value of its own takes that of the `exact` solution.
+/// An end with no value or gradient of its own takes that of the `exact` solution. Without one, a gradient is zero.
 pub(super) fn read_boundaries(table: Table<'_>, exact: Option<&Field<'_>>) -> Result<Option<[Boundary; 2]>> {
-    let read = |side: &'static str, key: &'static str| {
-        let kind = table.or(side, if table.has(key) { "dirichlet" } else { "periodic" });
-        let boundary = match kind.position_in(&["periodic", "dirichlet", "outflow"])? {
-            0 => None,
-            1 => {
-                let value = exact.map_or_else(
-                    || table.required(key, "\"sin(t)\""),
-                    |exact| Ok(table.or(key, exact.value.clone())),
-                )?;
-                Some(Boundary::Dirichlet(value.expression(&["x", "t"])?))
+    let read = |[side, value_key, gradient_key]: [&'static str; 3]| {
+        let implied = [(value_key, "dirichlet"), (gradient_key, "neumann")].into_iter().find(|pair| table.has(pair.0));
+        let kind = table.or(side, implied.map_or("periodic", |pair| pair.1));
+        let in_x_and_t = |field: &Field<'_>| field.expression(&["x", "t"]);
+        let boundary = match (kind.position_in(&["periodic", "dirichlet", "neumann", "outflow"])?, exact) {
+            (0, _) => None,
+            (1, Some(exact)) if !table.has(value_key) => {
+                table.record(value_key, exact.value.clone());
+                Some(Boundary::Dirichlet(in_x_and_t(exact)?))
             }
+            (1, _) => Some(Boundary::Dirichlet(in_x_and_t(&table.required(value_key, "\"sin(t)\"")?)?)),
+            (2, _) if table.peek(value_key).is_some_and(|value| !value.is_overruled_by(&kind)) => {
+                let advice = format!("is a value of u, and a neumann end takes ∂u/∂x; write it as `{gradient_key}`");
+                return Err(table.invalid(Invalid::new(value_key, advice)));
+            }
+            (2, Some(exact)) if !table.has(gradient_key) => {
+                Some(Boundary::Neumann(Gradient::OfExact(in_x_and_t(exact)?)))
+            }
+            (2, _) => Some(Boundary::Neumann(Gradient::Given(in_x_and_t(&table.or(gradient_key, 0))?))),
             _ => Some(Boundary::Outflow),
         };
-        table.refuse_unused(&[key], &kind).map(|()| boundary)
+        table.refuse_unused(&[value_key, gradient_key], &kind).map(|()| boundary)
     };
-    match (read("left", "left_u")?, read("right", "right_u")?) {
+    match (read(["left", "left_u", "left_gradient"])?, read(["right", "right_u", "right_gradient"])?) {
         (None, None) => Ok(None),
         (Some(left), Some(right)) => Ok(Some([left, right])),
         _ => Err(table.error(
-            "one end is periodic and the other is not; make both `left` and `right` dirichlet or outflow, or neither",
+            "one end is periodic and the other is not; make both `left` and `right` dirichlet, neumann or outflow, or neither",
         )),
     }
 }

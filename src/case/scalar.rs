@@ -6,10 +6,12 @@ use super::field::Field;
 use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::{Reader, Table};
 use super::scheme::read_viscous_flux;
-use crate::error::{Invalid, Result};
-use crate::measure::{ColeHopf, exact_values};
-use crate::problem::{Advection, Envelope, Equation, Exact, Initial, Mesh, Scalar, Schedule, Turbulence};
+use crate::basis::Quadrature;
+use crate::error::{Error, Invalid, Result};
+use crate::measure::ColeHopf;
+use crate::problem::{Advection, Envelope, Equation, Exact, Initial, Mesh, Scalar, Schedule, Turbulence, USE_IF};
 use crate::text::brief;
+use itertools::Itertools;
 
 pub(super) fn read_scalar(
     reader: &Reader<'_>,
@@ -41,19 +43,28 @@ pub(super) fn read_scalar(
         exact,
         envelope,
     };
-    problem.envelope = problem.survey(end).map_err(|invalid| {
-        let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(invalid.key));
-        reader.table(home.unwrap_or("initial")).invalid(invalid)
-    })?;
+    problem.envelope = problem.survey(end).map_err(|invalid| place_complaint(reader, invalid))?;
     Ok(problem)
+}
+
+/// Puts a complaint about the data at the key that the user wrote.
+fn place_complaint(reader: &Reader<'_>, Invalid { key, reason }: Invalid) -> Error {
+    let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(key));
+    match (home, key.split_once('_'), reader.table("exact").peek("u")) {
+        (None, Some((side, _)), Some(exact)) => {
+            let message = format!("`exact.u`, which the {side} end follows, {reason}; or give the end its own `{key}`");
+            reader.document.error(&exact.origin, message)
+        }
+        (None, ..) => reader.table("initial").invalid(Invalid::new("file", format!("gives a u that {reason}"))),
+        (Some(home), ..) => reader.table(home).invalid(Invalid { key, reason }),
+    }
 }
 
 fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
     let (table, scheme) = (reader.table("equation"), reader.table("scheme"));
     Ok(if is_advection {
-        let [speed, reaction, source] = [("speed", 1), ("reaction", 0), ("source", 0)]
-            .map(|(key, default)| table.or(key, default).expression(&["x"]));
-        let (speed, terms) = (speed?, [reaction?, source?]);
+        let speed = table.or("speed", 1).expression(&["x"])?;
+        let terms = [table.or("reaction", 0).expression(&["x"])?, table.or("source", 0).expression(&["x", "t"])?];
         let source = terms.iter().any(|term| !term.is_zero()).then_some(terms);
         Equation::Advection(Advection { speed, source, kappa: scheme.or("kappa", 1.0).real_in(0.5..=1.0)? })
     } else {
@@ -116,15 +127,16 @@ fn read_exact(table: Table<'_>) -> Result<Option<Exact>> {
 
 /// Whether the exact solution can be had for this problem at these times.
 pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedule) -> Result<()> {
-    if let Some(Exact::Expression(_)) = problem.exact {
-        let positions = problem.positions();
-        for time in [0.0, schedule.end()] {
-            let mut values = exact_values(problem, 0, &positions, time).into_iter().flatten().zip(&positions);
-            if let Some((value, &x)) = values.find(|pair| !pair.0.is_finite()) {
-                return Err(table.invalid(Invalid::new(
-                    "u",
-                    format!("is {value} at x = {}, t = {}; it must be finite", brief(x), brief(time)),
-                )));
+    if let Some(Exact::Expression(u)) = &problem.exact {
+        // The errors are measured at the Gauss–Legendre points.
+        let points = Quadrature::gauss_legendre(problem.scheme.size()).points;
+        for (time, elements) in itertools::iproduct!([0.0, schedule.end()], problem.mesh.stretches().collect_vec()) {
+            let values = problem.mesh.samples(elements.clone(), &points, |x| u.value(&[x, time]));
+            if let Some(i) = values.iter().position(|value| !value.is_finite()) {
+                let x = problem.mesh.position(elements.start + i / points.len(), points[i % points.len()]);
+                let reason =
+                    format!("is {} at x = {}, t = {}; it must be finite; {USE_IF}", values[i], brief(x), brief(time));
+                return Err(table.invalid(Invalid::new("u", reason)));
             }
         }
     } else if problem.exact.is_some() {

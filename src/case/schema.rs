@@ -6,7 +6,7 @@ const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
     ("equation", &["kind", "viscosity", "speed", "reaction", "source", "gamma", "prandtl"]),
     ("mesh", &["domain", "elements", "mapping", "nodes"]),
-    ("boundary", &["left", "right", "left_u", "right_u"]),
+    ("boundary", &["left", "right", "left_u", "right_u", "left_gradient", "right_gradient"]),
     (
         "scheme",
         &[
@@ -59,6 +59,19 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("degree", "order"),
     ("type", "kind"),
     ("t_end", "end"),
+    ("tend", "end"),
+    ("polydeg", "order"),
+    ("soln-pts", "points"),
+    ("riemann-solver", "flux"),
+    ("surface_flux", "flux"),
+    ("ldg-beta", "ldg_beta"),
+    ("ldg-tau", "ldg_tau"),
+    ("left_ux", "left_gradient"),
+    ("left_u_x", "left_gradient"),
+    ("left_dudx", "left_gradient"),
+    ("right_ux", "right_gradient"),
+    ("right_u_x", "right_gradient"),
+    ("right_dudx", "right_gradient"),
 ];
 
 /// In the order that a stored case has them.

@@ -1,6 +1,7 @@
 //! The compressible Euler and Navier–Stokes equations of an ideal gas, on a periodic box.
 
-use super::{Boxed, Expression, Stability};
+use super::mesh::one_sided;
+use super::{Boxed, Expression, Span, Stability, USE_IF};
 use crate::analysis::{Analysis, Model};
 use crate::error::{Invalid, Result};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
@@ -35,15 +36,17 @@ pub(crate) struct Gas {
     pub initial: Vec<Expression>,
     /// Some of them by index, in x, y, z and t.
     pub exact: Vec<(usize, Expression)>,
+    /// Of the initial data.
+    pub extremes: Extremes,
 }
 
-/// The extremes of the initial data that set the step.
-#[derive(Clone, Copy, Debug, Default)]
+/// The extremes of a flow that set the step, and the digits that it needs.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Extremes {
     /// The largest |v| + c along each axis.
     speeds: [f64; 3],
-    /// The largest 1/ρ.
-    volume: f64,
+    /// Of each primitive variable.
+    primitives: [Span; 5],
 }
 
 impl Gas {
@@ -81,10 +84,16 @@ impl Gas {
 
     /// Of each point of an element, with unused places at the end in two dimensions.
     fn initial_primitives(&self, element: usize) -> impl Iterator<Item = ([f64; 3], [f64; 5])> {
-        let at = |position: [f64; 3]| {
-            std::array::from_fn(|i| self.initial.get(i).map_or(0.0, |field| field.value(&position)))
+        let at = |position: [f64; 3], inward: [f64; 3]| {
+            let value = |field: &Expression| match inward == [0.0; 3] {
+                true => field.value(&position),
+                false => one_sided(|steps| field.value(&[0, 1, 2].map(|axis| position[axis] + steps * inward[axis]))),
+            };
+            std::array::from_fn(|i| self.initial.get(i).map_or(0.0, value))
         };
-        self.mesh.positions(element, self.scheme.points()).map(move |position| (position, at(position)))
+        let points = self.scheme.points();
+        let places = self.mesh.positions(element, points).zip(self.mesh.inward(element, points));
+        places.map(move |(position, inward)| (position, at(position, inward)))
     }
 
     pub fn initial_state(&self) -> Vec<f64> {
@@ -138,36 +147,57 @@ impl Gas {
         grid
     }
 
-    /// Also checks the initial data. A complaint names the key at fault.
+    /// Of the initial data, which it also checks. A complaint names the key at fault.
     pub fn survey(&self) -> Result<Extremes, Invalid> {
         let last = self.variables() - 1;
-        let of_element = |element: usize| {
-            self.initial_primitives(element).try_fold(Extremes::default(), |extremes, (position, primitive)| {
-                let is_valid =
-                    |&i: &usize| if i == 0 || i == last { 1e-12..=1e12 } else { -1e12..=1e12 }.contains(&primitive[i]);
-                if let Some(i) = (0..=last).find(|i| !is_valid(i)) {
-                    let place = position[..last - 1].iter().map(|&x| brief(x)).join(", ");
-                    let range =
-                        if i == 0 || i == last { "positive, from 1e-12 to 1e12" } else { "finite, and within ±1e12" };
-                    return Err(Invalid::new(
-                        self.names()[i],
-                        format!("is {} at ({place}); it must be {range}", brief(primitive[i])),
-                    ));
-                }
-                let sound = (self.gamma * primitive[last] / primitive[0]).sqrt();
-                Ok(extremes.join(Extremes {
-                    speeds: [1, 2, 3].map(|i| primitive[i].abs() + sound),
-                    volume: primitive[0].recip(),
-                }))
-            })
+        let of_point = |(position, primitive): ([f64; 3], [f64; 5])| {
+            let is_positive = |i: usize| i == 0 || i == last;
+            let is_valid =
+                |&i: &usize| if is_positive(i) { 1e-12..=1e12 } else { -1e12..=1e12 }.contains(&primitive[i]);
+            let Some(i) = (0..=last).find(|i| !is_valid(i)) else { return Ok(self.extremes_at(primitive)) };
+            let place = position[..last - 1].iter().map(|&x| brief(x)).join(", ");
+            let range = if is_positive(i) { "positive, from 1e-12 to 1e12" } else { "finite, and within ±1e12" };
+            let advice = if primitive[i].is_finite() { String::new() } else { format!("; {USE_IF}") };
+            let reason = format!("is {} at ({place}); it must be {range}{advice}", brief(primitive[i]));
+            Err(Invalid::new(self.names()[i], reason))
         };
-        let each: Vec<Result<Extremes, Invalid>> = (0..self.mesh.elements()).into_par_iter().map(of_element).collect();
-        each.into_iter().fold_ok(Extremes::default(), Extremes::join)
+        let of_element =
+            |element| self.initial_primitives(element).map(of_point).fold_ok(Extremes::NONE, Extremes::join);
+        // Of two complaints the earlier is kept, whichever thread finds it.
+        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Ok(Extremes::NONE), |a, b| Ok(a?.join(b?)))
+    }
+
+    /// Of a state whose density and pressure are positive.
+    pub fn extremes_of(&self, state: &[f64]) -> Extremes {
+        let nodes = self.nodes();
+        let of_element = |element: usize| {
+            let values = self.primitives(self.element(state, element));
+            let at = |node: usize| std::array::from_fn(|i| values.get(i * nodes + node).copied().unwrap_or(0.0));
+            (0..nodes).map(|node| self.extremes_at(at(node))).fold(Extremes::NONE, Extremes::join)
+        };
+        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Extremes::NONE, Extremes::join)
+    }
+
+    fn extremes_at(&self, primitive: [f64; 5]) -> Extremes {
+        let sound = (self.gamma * primitive[self.variables() - 1] / primitive[0]).sqrt();
+        Extremes { speeds: [1, 2, 3].map(|i| primitive[i].abs() + sound), primitives: primitive.map(Span::at) }
+    }
+
+    /// The least share of the total energy that carries the initial flow: that of the differences in pressure and
+    /// velocity, or that of the pressure itself in a very fast flow. One if the flow is uniform.
+    pub fn signal(&self) -> f64 {
+        let (spans, last) = (self.extremes.primitives, self.variables() - 1);
+        let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
+        let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
+        let total = pressure.high + (self.gamma - 1.0) * dynamic(Span::size) / 2.0;
+        let variation = pressure.width().max(dynamic(Span::width) / 4.0) / total;
+        let variation = [variation, density.width() / density.high].into_iter().find(|&share| share > 1e-15);
+        variation.unwrap_or(1.0).min(pressure.low / total)
     }
 
     /// The eigenvalues of a tensor product are sums of one from each axis, so the axes' rates add up.
     pub fn stability(&self, extremes: Extremes) -> Result<Stability> {
-        let viscosity = (4.0 / 3.0 * self.viscosity).max(self.conductivity()) * extremes.volume;
+        let viscosity = (4.0 / 3.0 * self.viscosity).max(self.conductivity()) * extremes.least_density().recip();
         let (mut stiffness, mut growth_rate, mut crossings) = (0.0, 0.0, 0.0);
         for (axis, speed) in self.mesh.axes.iter().zip(extremes.speeds) {
             // Rusanov's flux damps every wave as it does the fastest, so that one and a standing one are the extremes.
@@ -192,10 +222,21 @@ impl Gas {
 }
 
 impl Extremes {
+    pub const NONE: Self = Self { speeds: [0.0; 3], primitives: [Span::EMPTY; 5] };
+
     fn join(self, other: Self) -> Self {
         Self {
             speeds: [0, 1, 2].map(|axis| self.speeds[axis].max(other.speeds[axis])),
-            volume: self.volume.max(other.volume),
+            primitives: std::array::from_fn(|i| self.primitives[i].join(other.primitives[i])),
         }
+    }
+
+    pub fn least_density(&self) -> f64 {
+        self.primitives[0].low
+    }
+
+    /// The largest |v| + c along any of the first axes.
+    pub fn fastest_wave(&self, dimensions: usize) -> f64 {
+        self.speeds[..dimensions].iter().copied().fold(0.0, f64::max)
     }
 }

@@ -49,12 +49,26 @@ impl Boxed {
 
     /// (x, y, z) of each point of an element, for the tensor product of `nodes`. In two dimensions z is zero.
     pub fn positions(&self, element: usize, nodes: &[f64]) -> impl Iterator<Item = [f64; 3]> {
+        self.at_points(element, nodes, Mesh::position)
+    }
+
+    /// For the same points, the step [inward](Mesh::inward) along each axis.
+    pub fn inward(&self, element: usize, nodes: &[f64]) -> impl Iterator<Item = [f64; 3]> {
+        self.at_points(element, nodes, Mesh::inward)
+    }
+
+    fn at_points(
+        &self,
+        element: usize,
+        nodes: &[f64],
+        along: fn(&Mesh, usize, f64) -> f64,
+    ) -> impl Iterator<Item = [f64; 3]> {
         (0..nodes.len().pow(self.axes.len() as u32)).map(move |point| {
-            let mut position = [0.0; 3];
-            let along =
-                itertools::izip!(&mut position, &self.axes, self.indices(element), digits(point, [nodes.len(); 3]));
-            along.for_each(|(x, axis, index, node)| *x = axis.position(index, nodes[node]));
-            position
+            let mut vector = [0.0; 3];
+            let axes =
+                itertools::izip!(&mut vector, &self.axes, self.indices(element), digits(point, [nodes.len(); 3]));
+            axes.for_each(|(x, axis, index, node)| *x = along(axis, index, nodes[node]));
+            vector
         })
     }
 

@@ -1,6 +1,10 @@
 //! An interval, cut into elements.
 
+use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
+
+const STRETCH: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mesh {
@@ -43,11 +47,59 @@ impl Mesh {
         }
     }
 
+    /// A step from a face into the element, just beyond the round-off in the face's position. Zero inside the element.
+    pub fn inward(&self, element: usize, zeta: f64) -> f64 {
+        let step = (64.0 * f64::EPSILON * self.start.abs().max(self.end.abs())).min(1e-3 * self.width(element));
+        if zeta.abs() < 1.0 - 1e-12 { 0.0 } else { -zeta.signum() * step }
+    }
+
+    /// A function of x at a point of an element. Where it jumps on a face, this is the element's own side of it.
+    pub fn sample(&self, element: usize, zeta: f64, function: impl Fn(f64) -> f64) -> f64 {
+        let (x, inward) = (self.position(element, zeta), self.inward(element, zeta));
+        if inward == 0.0 { function(x) } else { one_sided(|steps| function(x + steps * inward)) }
+    }
+
+    /// The elements in stretches, so that a huge mesh can be looked over without holding a value for each point.
+    pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.elements).step_by(STRETCH).map(|first| first..self.elements.min(first + STRETCH))
+    }
+
+    /// [`sample`](Self::sample) at `points` of each of `elements`.
+    pub fn samples(&self, elements: Range<usize>, points: &[f64], function: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
+        let indices = (elements.start * points.len()..elements.end * points.len()).into_par_iter().with_min_len(1024);
+        indices.map(|i| self.sample(i / points.len(), points[i % points.len()], &function)).collect()
+    }
+
     /// The positions of `points` in every element, increasing.
     pub fn positions(&self, points: &[f64]) -> Vec<f64> {
         let mut positions = Vec::with_capacity(self.elements * points.len());
         (0..self.elements)
             .for_each(|element| positions.extend(points.iter().map(|&zeta| self.position(element, zeta))));
         positions
+    }
+}
+
+/// The limit of a function on a face, given its value some steps [inward](Mesh::inward). A continuous function keeps
+/// the value that it has on the face itself.
+pub(super) fn one_sided(inward: impl Fn(f64) -> f64) -> f64 {
+    let [on_face, near, further] = [0.0, 1.0, 2.0].map(inward);
+    let is_jump = (near - on_face).abs() > 16.0 * (further - near).abs() + 1e-13 * on_face.abs();
+    if is_jump { near } else { on_face }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_face_takes_its_own_side_of_a_jump_whatever_the_round_off() {
+        // No double is 0.3 or 0.7, and these faces are not even the nearest ones.
+        let mesh = Mesh::uniform(0.0, 1.0, 10);
+        let pulse = mesh.samples(0..10, &[-1.0, 1.0], |x| f64::from((0.3..=0.7).contains(&x)));
+        assert_eq!(pulse, [&[0.0; 6][..], &[1.0; 8], &[0.0; 6]].concat());
+        for function in [f64::sin, f64::sqrt, f64::exp] {
+            let plain: Vec<f64> = mesh.positions(&[-1.0, 1.0]).into_iter().map(function).collect();
+            assert_eq!(mesh.samples(0..10, &[-1.0, 1.0], function), plain);
+        }
     }
 }

@@ -6,15 +6,18 @@ mod grid;
 mod mesh;
 mod scalar;
 mod schedule;
+mod span;
 
 pub(crate) use expression::{COORDINATES, Expression, Names, USE_IF, check_constant_name};
-pub(crate) use gas::{Gas, GasFlux, PRIMITIVES};
+pub(crate) use gas::{Extremes, Gas, GasFlux, PRIMITIVES};
 pub(crate) use grid::{Boxed, along_axes, along_axis};
 pub(crate) use mesh::Mesh;
 pub(crate) use scalar::{
-    Advection, Boundary, Envelope, Equation, Exact, Initial, Scalar, Turbulence, interpolate, row, sum_waves,
+    Advection, Boundary, Envelope, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
+    own_samples, row, sum_waves,
 };
 pub(crate) use schedule::{Schedule, Stop, Wanted};
+pub(crate) use span::Span;
 
 use crate::scheme::{Integrator, Scheme};
 
@@ -99,6 +102,11 @@ impl Problem {
     pub fn first_broken(&self, state: &[f64]) -> Option<(usize, usize)> {
         let (index, length) = (state.iter().position(|value| !value.is_finite())?, self.state_length());
         Some((index / length, index % length / (length / self.elements())))
+    }
+
+    /// Where a state lies furthest outside what the equation allows, if it is far outside. A gas has no such bounds.
+    pub fn excursion(&self, state: &[f64]) -> Option<Excursion> {
+        if let Self::Scalar(scalar) = self { scalar.excursion(state) } else { None }
     }
 
     pub fn centre(&self, element: usize) -> Vec<f64> {

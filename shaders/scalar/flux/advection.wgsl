@@ -8,3 +8,8 @@ fn point_flux(u: Lanes, field: Lanes) -> Lanes {
 fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
     return 0.5 * field * (minus + plus) + parameters.upwinding * abs(field) * (minus - plus);
 }
+
+// The ends of a mesh take the upwind flux, which admits a given value only where the flow enters.
+fn boundary_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
+    return 0.5 * field * (minus + plus) + 0.5 * abs(field) * (minus - plus);
+}

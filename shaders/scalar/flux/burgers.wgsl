@@ -10,3 +10,14 @@ fn burgers(v: Lanes) -> Lanes {
 fn point_flux(v: Lanes, field: Lanes) -> Lanes {
     return burgers(v);
 }
+
+// Godunov's flux, that of the exact Riemann solution. The sonic point u = 0 lies at v = −ū.
+fn godunov(minus: Lanes, plus: Lanes) -> Lanes {
+    let sonic = Lanes(-parameters.offset);
+    return max(burgers(max(minus, sonic)), burgers(min(plus, sonic)));
+}
+
+// The ends of a mesh take it, since it admits a given value only where the flow enters.
+fn boundary_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
+    return godunov(minus, plus);
+}

@@ -62,23 +62,38 @@ fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str
     }
 }
 
-/// Both sides of a branch on an override are in every module; the values take turns all the same.
+/// Row `index` of a table of `N` switches in which any two meet in all four ways, within any eight rows: each switch is
+/// the parity of its own subset of the index's three lowest bits.
+fn switches<const N: usize>(index: usize) -> [bool; N] {
+    std::array::from_fn(|switch| (index & (switch + 1)).count_ones() % 2 == 1)
+}
+
+/// Both sides of a branch on an override are in every module; every pair of their values occurs all the same.
 #[test]
 fn every_variant_validates_and_translates() {
     variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [ragged, viscous, anchored, bounded, source] =
-            [19, 17, 7, 11, 13].map(|period| index % period < period / 2);
-        let overrides =
-            Overrides { workgroup_size: [256, 1, 61][index % 3], ragged, viscous, anchored, bounded, source };
+        let [ragged, viscous, anchored, bounded, source, unsteady] = switches(index);
+        let workgroup_size = [256, 1, 61][index % 3];
+        let overrides = Overrides { workgroup_size, ragged, viscous, anchored, bounded, source, unsteady };
         validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants());
     });
-    gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        validate_and_translate(
-            &variant.source().unwrap(),
-            variant.precision,
-            &gas::overrides(index % 3 == 0, index % 5 < 2),
-        );
+    gas_variants().into_par_iter().for_each(|variant| {
+        for (viscous, anchored) in itertools::iproduct!([false, true], [false, true]) {
+            validate_and_translate(&variant.source().unwrap(), variant.precision, &gas::overrides(viscous, anchored));
+        }
     });
+}
+
+/// In HLSL, naga gives `num_workgroups` its true value only as an argument of the entry point itself.
+#[test]
+fn no_structure_holds_a_built_in() {
+    for source in [variants()[0].source(), gas_variants()[0].source()] {
+        for (_, ty) in parse(&source.unwrap()).types.iter() {
+            if let naga::TypeInner::Struct { members, .. } = &ty.inner {
+                assert!(members.iter().all(|member| member.binding.is_none()), "{:?}", ty.name);
+            }
+        }
+    }
 }
 
 fn layout(module: &naga::Module, name: &str) -> (Vec<(String, usize)>, usize) {

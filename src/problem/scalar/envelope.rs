@@ -1,10 +1,11 @@
 //! How large and how fast a solution can become, judged from its data, which is checked on the way.
 
 use super::equation::Advection;
-use super::{Boundary, Equation, Expression, Initial, Scalar};
+use super::{Boundary, Equation, Expression, Initial, Scalar, Span, USE_IF};
 use crate::error::Invalid;
 use crate::text::brief;
-use rayon::prelude::*;
+use std::f64::consts::PI;
+use std::ops::Range;
 
 /// A solution has blown up once it is this many times larger than the equation allows.
 const BLOW_UP_FACTOR: f64 = 1e3;
@@ -13,8 +14,11 @@ const BLOW_UP_FACTOR: f64 = 1e3;
 const LARGEST_VALUE: f64 = 1e12;
 const LARGEST_BOUND: f64 = 1e30;
 
-/// Times at which the boundary values are looked at.
+/// Times at which the boundary values are looked at. A prime, so that no period of the data falls between them.
 const BOUNDARY_SAMPLES: usize = 4099;
+
+/// An unsteady source is looked at about so many times in all, over all points and times.
+const SOURCE_SAMPLES: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Envelope {
@@ -22,6 +26,10 @@ pub(crate) struct Envelope {
     pub offset: f64,
     /// The sum of an element's absolute modes beyond which the solution has blown up.
     pub bound: f64,
+    /// Of the initial and the boundary values.
+    pub data: Span,
+    /// What the true solution stays within: `data`, wherever the maximum principle holds.
+    pub allowed: Span,
     /// The lowest and the highest wave speed.
     pub speeds: [f64; 2],
     /// The speed in the CFL number: that of the mean flow where it dominates, as in the paper, and else the highest.
@@ -30,100 +38,147 @@ pub(crate) struct Envelope {
     pub reaction: [f64; 2],
 }
 
-/// The lowest and the highest of some values.
-#[derive(Clone, Copy)]
-struct Span(f64, f64);
-
-impl Span {
-    const EMPTY: Self = Self(f64::INFINITY, f64::NEG_INFINITY);
-
-    fn join(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
-    }
-
-    fn size(self) -> f64 {
-        self.0.abs().max(self.1.abs())
-    }
-
-    /// Refuses the first of `values` that is not finite. `place` describes an index.
-    fn of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -> Result<Self, Invalid> {
-        match values.iter().position(|value| !(-LARGEST_VALUE..=LARGEST_VALUE).contains(value)) {
-            Some(i) => Err(Invalid::new(
-                key,
-                format!("is {} at {}; it must be finite, and within ±{LARGEST_VALUE:e}", brief(values[i]), place(i)),
-            )),
-            None => Ok(values.iter().fold(Self::EMPTY, |span, &value| span.join(Self(value, value)))),
-        }
-    }
+/// Refuses the first of `values` that is not finite. `place` describes an index.
+fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -> Result<Span, Invalid> {
+    let Some(i) = values.iter().position(|value| !(-LARGEST_VALUE..=LARGEST_VALUE).contains(value)) else {
+        return Ok(values.iter().fold(Span::EMPTY, |span, &value| span.join(Span::at(value))));
+    };
+    let advice = if values[i].is_finite() { String::new() } else { format!("; {USE_IF}") };
+    let (value, place) = (brief(values[i]), place(i));
+    Err(Invalid::new(key, format!("is {value} at {place}; it must be finite, and within ±{LARGEST_VALUE:e}{advice}")))
 }
 
 impl Scalar {
     /// For a run up to `end`. A complaint names the key whose expression is not finite.
     pub fn survey(&self, end: f64) -> Result<Envelope, Invalid> {
-        let (mean, data) = self.initial_span()?;
-        let data = data.join(self.boundary_span(end)?);
+        let (mean, initial) = self.initial_span()?;
+        let (values, gradient) = self.boundary_spans(end)?;
+        let data = initial.join(values);
+        // What a gradient at the ends adds by diffusion: into a half-line at first, and evenly later.
+        let spread = self.viscosity * end;
+        let heated = data.widened(2.0 * gradient * (2.0 * (spread / PI).sqrt() + spread / self.mesh.length()));
         let Equation::Advection(advection) = &self.equation else {
-            let amplitude = (data.1 - mean).max(mean - data.0);
-            // The floor keeps round-off in constant data from counting.
-            let bound = BLOW_UP_FACTOR * amplitude.max(1e-9 * mean.abs());
-            let cfl_speed = if mean.abs() >= 10.0 * amplitude { mean.abs() } else { data.size() };
-            return Ok(Envelope { offset: mean, bound, speeds: [data.0, data.1], cfl_speed, reaction: [0.0; 2] });
+            // Where the flow enters with that gradient, it carries ever larger values in.
+            let allowed = heated.widened(heated.size() * (gradient * end).min(30.0).exp_m1());
+            let amplitude = |span: Span| (span.high - mean).max(mean - span.low);
+            return Ok(Envelope {
+                offset: mean,
+                // The floor keeps round-off in constant data from counting.
+                bound: BLOW_UP_FACTOR * amplitude(allowed).max(1e-9 * mean.abs()),
+                data,
+                allowed,
+                speeds: [heated.low, heated.high],
+                cfl_speed: if mean.abs() >= 10.0 * amplitude(heated) { mean.abs() } else { heated.size() },
+                reaction: [0.0; 2],
+            });
         };
-        self.advection_envelope(advection, data.size(), end)
-    }
-
-    fn initial_span(&self) -> Result<(f64, Span), Invalid> {
-        if let Initial::Turbulence(field) = &self.initial {
-            return Ok((field.mean, Span(field.mean - field.likely_peak(), field.mean + field.likely_peak())));
-        }
-        let (mesh, size) = (&self.mesh, self.scheme.size());
-        let positions = mesh.positions(self.scheme.points());
-        let values = self.initial.sample(mesh, &positions, 0.0, &[0]);
-        let span = Span::of("u", &values, |i| format!("x = {}, in element {}", brief(positions[i]), i / size))?;
-        let weights = &self.scheme.rule().weights;
-        let integrals = values
-            .chunks(size)
-            .enumerate()
-            .map(|(e, u)| mesh.width(e) / 2.0 * u.iter().zip(weights).map(|(u, w)| u * w).sum::<f64>());
-        Ok(((integrals.sum::<f64>() / mesh.length()).clamp(span.0, span.1), span))
-    }
-
-    fn boundary_span(&self, end: f64) -> Result<Span, Invalid> {
-        let time = |i: usize| end * i as f64 / BOUNDARY_SAMPLES as f64;
-        let mut ends = self.boundaries.iter().flatten().zip([("left_u", self.mesh.start), ("right_u", self.mesh.end)]);
-        ends.try_fold(Span::EMPTY, |span, (boundary, (key, x))| {
-            let Boundary::Dirichlet(value) = boundary else { return Ok(span) };
-            let values: Vec<f64> = (0..=BOUNDARY_SAMPLES).map(|i| value.value(&[x, time(i)])).collect();
-            Ok(span.join(Span::of(key, &values, |i| format!("t = {}", brief(time(i))))?))
-        })
-    }
-
-    fn advection_envelope(&self, advection: &Advection, data_size: f64, end: f64) -> Result<Envelope, Invalid> {
-        let points = self.flux_points().points;
-        let span = |key: &'static str, field: &Expression, points: &[f64]| {
-            let positions = self.mesh.positions(points);
-            let values: Vec<f64> = positions.par_iter().map(|&x| field.value(&[x])).collect();
-            Span::of(key, &values, |i| format!("x = {}", brief(positions[i])))
-        };
-        let speed = span("speed", &advection.speed, &[&[-1.0, 1.0], &points[..]].concat())?;
-        let (reaction, source) = match &advection.source {
-            Some([reaction, source]) => (span("reaction", reaction, &points)?, span("source", source, &points)?),
-            None => (Span(0.0, 0.0), Span(0.0, 0.0)),
-        };
+        let (speed, reaction, source) = self.coefficient_spans(advection, end)?;
+        let carried = heated.widened(gradient * speed.size() * end);
         // a u is carried along unchanged. Where the speed has a zero, u may pile up there without limit.
         let compression = match speed {
-            Span(low, high) if low == high => 1.0,
-            Span(low, high) if low * high > 0.0 => (low / high).max(high / low),
+            Span { low, high } if low == high => 1.0,
+            Span { low, high } if low * high > 0.0 => (low / high).max(high / low),
             _ => LARGEST_BOUND,
         };
-        let growth = compression * (end * reaction.1.max(0.0)).exp();
-        let bound = (BLOW_UP_FACTOR * (data_size + end * source.size()) * growth).min(LARGEST_BOUND);
+        let growth = compression * (end * reaction.high.max(0.0)).exp();
+        let largest = ((carried.size() + end * source.size()) * growth).min(LARGEST_BOUND);
+        // The samples of an unsteady source may have missed a pulse.
+        let least_bound = if self.unsteady_source().is_some() { LARGEST_VALUE } else { 0.0 };
         Ok(Envelope {
             offset: 0.0,
-            bound,
-            speeds: [speed.0, speed.1],
+            bound: (BLOW_UP_FACTOR * largest).clamp(least_bound, LARGEST_BOUND),
+            data,
+            allowed: if compression == 1.0 && !self.has_source() { carried } else { Span::at(0.0).widened(largest) },
+            speeds: [speed.low, speed.high],
             cfl_speed: speed.size(),
-            reaction: [reaction.0, reaction.1],
+            reaction: [reaction.low, reaction.high],
         })
+    }
+
+    /// The mean of the initial data, and its span.
+    fn initial_span(&self) -> Result<(f64, Span), Invalid> {
+        if let Initial::Turbulence(field) = &self.initial {
+            return Ok((field.mean, Span::at(field.mean).widened(field.likely_peak())));
+        }
+        self.mean_and_span(|elements| {
+            self.initial.at_points(&self.mesh, elements, self.scheme.points()).unwrap_or_default()
+        })
+    }
+
+    /// The offset of the states in a checkpoint of format 1, whose initial data took either side of a jump on a face.
+    pub fn offset_in_format_1(&self) -> f64 {
+        let positions = self.positions();
+        let is_pointwise = match &self.initial {
+            Initial::Turbulence(_) => false,
+            Initial::Expression(_) => true,
+            Initial::Samples(samples) => !samples.iter().map(|sample| &sample.0).eq(&positions),
+        };
+        if !is_pointwise || matches!(self.equation, Equation::Advection(_)) {
+            return self.envelope.offset;
+        }
+        let size = self.scheme.size();
+        let values = |elements: Range<usize>| {
+            self.initial.sample(&self.mesh, &positions[elements.start * size..elements.end * size], 0.0, &[0])
+        };
+        self.mean_and_span(values).map_or(self.envelope.offset, |found| found.0)
+    }
+
+    /// Of u, given its values at the solution points of some elements.
+    fn mean_and_span(&self, values_in: impl Fn(Range<usize>) -> Vec<f64>) -> Result<(f64, Span), Invalid> {
+        let (mesh, points, weights) = (&self.mesh, self.scheme.points(), &self.scheme.rule().weights);
+        let (mut integral, mut span) = (0.0, Span::EMPTY);
+        for elements in mesh.stretches() {
+            let values = values_in(elements.clone());
+            span = span.join(span_of("u", &values, |i| self.place(&elements, points, i))?);
+            for (element, u) in elements.zip(values.chunks(points.len())) {
+                integral += mesh.width(element) / 2.0 * u.iter().zip(weights).map(|(u, w)| u * w).sum::<f64>();
+            }
+        }
+        Ok(((integral / mesh.length()).clamp(span.low, span.high), span))
+    }
+
+    /// Where the `index`-th of `points` in `elements` lies, in words.
+    fn place(&self, elements: &Range<usize>, points: &[f64], index: usize) -> String {
+        let element = elements.start + index / points.len();
+        format!("x = {}, in element {element}", brief(self.mesh.position(element, points[index % points.len()])))
+    }
+
+    /// Of an expression in x and t, at `points` of every element and at one time.
+    fn field_span(&self, key: &'static str, field: &Expression, points: &[f64], time: f64) -> Result<Span, Invalid> {
+        let when = if field.uses(1) { format!(", t = {}", brief(time)) } else { String::new() };
+        self.mesh.stretches().try_fold(Span::EMPTY, |span, elements| {
+            let values = self.mesh.samples(elements.clone(), points, |x| field.value(&[x, time]));
+            Ok(span.join(span_of(key, &values, |i| self.place(&elements, points, i) + &when)?))
+        })
+    }
+
+    /// The span of the values at Dirichlet ends, and the steepest gradient at Neumann ends.
+    fn boundary_spans(&self, end: f64) -> Result<(Span, f64), Invalid> {
+        let time = |i: usize| end * i as f64 / BOUNDARY_SAMPLES as f64;
+        let (mut values, mut gradient) = (Span::EMPTY, 0f64);
+        for (side, boundary) in self.boundaries.iter().flatten().enumerate() {
+            let samples: Vec<f64> = (0..=BOUNDARY_SAMPLES).map(|i| self.prescribed(side, time(i))).collect();
+            let x = brief([self.mesh.start, self.mesh.end][side]);
+            let span =
+                |keys: [&'static str; 2]| span_of(keys[side], &samples, |i| format!("t = {}, x = {x}", brief(time(i))));
+            match boundary {
+                Boundary::Dirichlet(_) => values = values.join(span(["left_u", "right_u"])?),
+                Boundary::Neumann(_) => gradient = gradient.max(span(["left_gradient", "right_gradient"])?.size()),
+                Boundary::Outflow => {}
+            }
+        }
+        Ok((values, gradient))
+    }
+
+    /// Of the speed, the reaction rate and the source.
+    fn coefficient_spans(&self, advection: &Advection, end: f64) -> Result<(Span, Span, Span), Invalid> {
+        let points = self.flux_points().points;
+        let speed = self.field_span("speed", &advection.speed, &[&[-1.0, 1.0], &points[..]].concat(), 0.0)?;
+        let Some([reaction, source]) = &advection.source else { return Ok((speed, Span::at(0.0), Span::at(0.0))) };
+        let intervals = if source.uses(1) { (SOURCE_SAMPLES / self.points()).clamp(3, BOUNDARY_SAMPLES) } else { 0 };
+        let source = (0..=intervals).try_fold(Span::EMPTY, |span, i| {
+            Ok(span.join(self.field_span("source", source, &points, end * i as f64 / intervals.max(1) as f64)?))
+        })?;
+        Ok((speed, self.field_span("reaction", reaction, &points, 0.0)?, source))
     }
 }

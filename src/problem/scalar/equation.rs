@@ -1,8 +1,9 @@
-//! The scalar equations, their boundaries, and their coefficients as the kernels take them.
+//! The scalar equations, and their coefficients as the kernels take them.
 
 use super::{Expression, Scalar};
 use crate::scheme::{BurgersFlux, FluxPoints};
 use rayon::prelude::*;
+use std::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Equation {
@@ -11,21 +12,13 @@ pub(crate) enum Equation {
     Advection(Advection),
 }
 
-/// u_t + (a u)_x = r u + s + μ u_xx, with expressions in x.
+/// u_t + (a u)_x = r u + s + μ u_xx, with a and r in x, and s in x and t.
 #[derive(Clone, Debug)]
 pub(crate) struct Advection {
     pub speed: Expression,
     /// r and s, unless both are zero.
     pub source: Option<[Expression; 2]>,
     pub kappa: f64,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Boundary {
-    /// u is this expression in x and t.
-    Dirichlet(Expression),
-    /// Waves leave, and nothing diffuses across.
-    Outflow,
 }
 
 /// The rows of an element's coefficients. An equation has as many of them as it needs.
@@ -65,7 +58,7 @@ impl Scalar {
         }
     }
 
-    /// By element and [row].
+    /// By element and [row], at t = 0.
     pub fn coefficients(&self) -> Vec<f64> {
         let (mesh, points, rows) = (&self.mesh, self.flux_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];
@@ -83,7 +76,7 @@ impl Scalar {
                 .into_iter()
                 .chain(source.iter().flatten().map(|term| (term, -mesh.width(element) / 2.0)));
             let inside = fields.flat_map(|(field, scale)| {
-                points.iter().map(move |&zeta| scale * field.value(&[mesh.position(element, zeta)]))
+                points.iter().map(move |&zeta| scale * mesh.sample(element, zeta, |x| field.value(&[x, 0.0])))
             });
             values[row::FACE_SPEEDS..]
                 .iter_mut()
@@ -93,27 +86,19 @@ impl Scalar {
         values
     }
 
-    /// Whether each end holds a value, on a mesh that has ends.
-    pub fn dirichlet(&self) -> Option<[bool; 2]> {
-        self.boundaries.as_ref().map(|ends| ends.each_ref().map(|end| matches!(end, Boundary::Dirichlet(_))))
+    /// The source, if it changes in time.
+    pub fn unsteady_source(&self) -> Option<&Expression> {
+        let Equation::Advection(Advection { source: Some([_, source]), .. }) = &self.equation else { return None };
+        source.uses(1).then_some(source)
     }
 
-    /// The penalty at a Dirichlet end, per unit of dζ/dx. Without one, LDG loses an order there.
-    pub fn boundary_penalty(&self) -> f64 {
-        self.viscosity * self.scheme.size() as f64
+    /// The time of each stage of `steps` of size `dt` from `start`.
+    pub fn stage_times(&self, start: f64, dt: f64, steps: Range<u64>) -> impl Iterator<Item = f64> {
+        steps.flat_map(move |step| self.integrator.stage_times().map(move |share| start + (step as f64 + share) * dt))
     }
 
-    /// The stored values at the two ends, for each stage of `steps` of a march from `start`.
-    pub fn boundary_values(&self, start: f64, dt: f64, steps: std::ops::Range<u64>) -> impl Iterator<Item = [f64; 2]> {
-        let times = steps
-            .flat_map(move |step| self.integrator.stage_times().map(move |share| start + (step as f64 + share) * dt));
-        times.map(|time| {
-            [(0, self.mesh.start), (1, self.mesh.end)].map(|(side, x)| {
-                match self.boundaries.as_ref().map(|ends| &ends[side]) {
-                    Some(Boundary::Dirichlet(value)) => value.value(&[x, time]) - self.envelope.offset,
-                    _ => 0.0,
-                }
-            })
-        })
+    /// The coefficient of an unsteady source, −s dx/dζ, at a point of an element.
+    pub fn source_coefficient(&self, source: &Expression, element: usize, zeta: f64, time: f64) -> f64 {
+        -self.mesh.width(element) / 2.0 * self.mesh.sample(element, zeta, |x| source.value(&[x, time]))
     }
 }

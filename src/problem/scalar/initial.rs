@@ -5,6 +5,7 @@ use super::{Expression, Mesh};
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Points per parallel task.
@@ -25,14 +26,35 @@ impl Initial {
         let run: Vec<f64> = match self {
             Self::Turbulence(field) => return random_runs(field, mesh, positions, offset, runs),
             Self::Expression(expression) => positions.par_iter().map(|&x| expression.value(&[x]) - offset).collect(),
-            // A run's own solution.csv is taken point for point, which keeps the jumps between Lobatto points.
-            Self::Samples(samples) if samples.iter().map(|sample| &sample.0).eq(positions) => {
-                samples.iter().map(|sample| sample.1 - offset).collect()
-            }
             Self::Samples(samples) => positions.par_iter().map(|&x| interpolate(samples, x) - offset).collect(),
         };
-        if runs.len() == 1 { run } else { run.repeat(runs.len()) }
+        run.repeat(runs.len())
     }
+
+    /// u at `points` of each of `elements`, unless it differs from run to run.
+    pub fn at_points(&self, mesh: &Mesh, elements: Range<usize>, points: &[f64]) -> Option<Vec<f64>> {
+        Some(match self {
+            Self::Turbulence(_) => return None,
+            Self::Expression(expression) => mesh.samples(elements, points, |x| expression.value(&[x])),
+            Self::Samples(samples) => match own_samples(samples, mesh, elements.clone(), points) {
+                Some(own) => own.iter().map(|sample| sample.1).collect(),
+                None => mesh.samples(elements, points, |x| interpolate(samples, x)),
+            },
+        })
+    }
+}
+
+/// The samples of `elements`, if they lie on its points as those of a run's own solution.csv do. They are then taken
+/// point for point.
+pub(crate) fn own_samples<'a>(
+    samples: &'a [(f64, f64)],
+    mesh: &Mesh,
+    elements: Range<usize>,
+    points: &[f64],
+) -> Option<&'a [(f64, f64)]> {
+    let own = samples.get(elements.start * points.len()..elements.end * points.len())?;
+    let positions = itertools::iproduct!(elements, points).map(|(element, &zeta)| mesh.position(element, zeta));
+    (samples.len() == mesh.elements * points.len() && own.iter().map(|sample| sample.0).eq(positions)).then_some(own)
 }
 
 /// Linear between (x, y) pairs of increasing x, and level beyond them.

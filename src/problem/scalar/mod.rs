@@ -1,17 +1,21 @@
 //! Burgers' equation and advection, in one dimension.
 
+mod boundary;
 mod envelope;
 mod equation;
+mod excursion;
 mod initial;
 mod stability;
 mod turbulence;
 
+pub(crate) use boundary::{Boundary, Gradient};
 pub(crate) use envelope::Envelope;
-pub(crate) use equation::{Advection, Boundary, Equation, row};
-pub(crate) use initial::{Initial, interpolate};
+pub(crate) use equation::{Advection, Equation, row};
+pub(crate) use excursion::Excursion;
+pub(crate) use initial::{Initial, interpolate, own_samples};
 pub(crate) use turbulence::{Turbulence, sum_waves};
 
-use super::{Expression, Mesh, Stability};
+use super::{Expression, Mesh, Span, Stability, USE_IF};
 use crate::scheme::{Integrator, MAX_SIZE, Scheme, ViscousFlux};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -49,10 +53,10 @@ impl Scalar {
         self.mesh.elements * self.scheme.size()
     }
 
-    /// The state on the host and twice on the back end, its transforms, spectra and coefficients, and a copy on its way
+    /// The state on the host and twice on the back end, its transforms, spectra, coefficients and sources, and a copy on its way
     /// to a file.
     pub fn bytes_per_point(has_coefficients: bool) -> f64 {
-        if has_coefficients { 160.0 } else { 100.0 }
+        if has_coefficients { 220.0 } else { 100.0 }
     }
 
     /// How many elements to either side one step of an element depends on.
@@ -65,7 +69,14 @@ impl Scalar {
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
-        let mut state = self.initial.sample(&self.mesh, &self.positions(), self.envelope.offset, runs);
+        let offset = self.envelope.offset;
+        let mut state = match self.initial.at_points(&self.mesh, 0..self.mesh.elements, self.scheme.points()) {
+            Some(mut run) => {
+                run.iter_mut().for_each(|value| *value -= offset);
+                if runs.len() == 1 { run } else { run.repeat(runs.len()) }
+            }
+            None => self.initial.sample(&self.mesh, &self.positions(), offset, runs),
+        };
         transform_elements(&self.scheme.solution_points().to_modes, &mut state);
         state
     }

@@ -17,8 +17,8 @@ impl Scalar {
             let analysis = Analysis::new(&self.scheme, model)?;
             dt_limit = dt_limit.min(analysis.cfl_limit(self.integrator)?);
             growth_rate = growth_rate.max(analysis.max_growth()?);
-            // Modes at a boundary can be stiffer than any wave.
-            if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0) {
+            // Modes at a boundary can be stiffer than any wave, through viscosity or through the upwind flux there.
+            if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0 || self.kappa() < 1.0) {
                 let penalty = 2.0 * self.boundary_penalty() / (width * width);
                 dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, dirichlet, penalty, self.integrator)?);
             }

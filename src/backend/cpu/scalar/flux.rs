@@ -20,6 +20,16 @@ pub(super) enum Law<T> {
 }
 
 impl<T: Real> Law<T> {
+    /// With Godunov's flux, which the ends of a mesh take: it admits a given value only where the flow enters
+    /// (Bardos, le Roux and Nédélec 1979).
+    #[inline(always)]
+    pub fn at_boundary(self) -> Self {
+        match self {
+            Self::Burgers { mean, .. } => Self::Burgers { flux: BurgersFlux::Godunov, mean },
+            Self::Advection { .. } => Self::Advection { upwinding: T::of(0.5) },
+        }
+    }
+
     #[inline(always)]
     pub fn face_flux<S: Simd, V: SimdFloat<S, Element = T>>(self, minus: V, plus: V, speed: impl FnOnce() -> V) -> V {
         let (flux, mean) = match self {

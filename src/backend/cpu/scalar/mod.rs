@@ -10,7 +10,7 @@ mod update;
 use super::{Member, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::tiling::Tiling;
-use crate::backend::{BOUNDARY_STEPS, Escape, March};
+use crate::backend::{BOUNDARY_STEPS, Escape, March, source_steps};
 use crate::problem::Scalar;
 use fearless_simd::Level;
 use kernel::Kernel;
@@ -31,6 +31,9 @@ pub(super) struct ScalarMember<'a, T> {
     state: Vec<T>,
     next: Vec<T>,
     boundary_values: Vec<[T; 2]>,
+    flux_points: Vec<f64>,
+    /// See [`Tile::sources`].
+    sources: Vec<T>,
 }
 
 impl<'a, T: Real> ScalarMember<'a, T> {
@@ -40,6 +43,8 @@ impl<'a, T: Real> ScalarMember<'a, T> {
         Self {
             problem,
             boundary_values: Vec::with_capacity(bounded_steps * problem.integrator.stages().len()),
+            flux_points: problem.flux_points().points,
+            sources: Vec::new(),
             kernel: Kernel::new(level, problem),
             tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
             next: vec![T::default(); state.len()],
@@ -65,7 +70,18 @@ impl<T: Real> Member<T> for ScalarMember<'_, T> {
             self.boundary_values.clear();
             self.boundary_values.extend(values.map(|pair| pair.map(T::of)));
         }
-        let boundary_values = &self.boundary_values[..];
+        if let Some(source) = self.problem.unsteady_source() {
+            steps = steps.min(source_steps(self.problem));
+            let (problem, points) = (self.problem, &self.flux_points);
+            self.sources.clear();
+            for time in problem.stage_times(march.start, march.dt, march.done..march.done + steps) {
+                let at =
+                    |i: usize| problem.source_coefficient(source, i / points.len(), points[i % points.len()], time);
+                let indices = (0..problem.mesh.elements * points.len()).into_par_iter().with_min_len(1024);
+                self.sources.par_extend(indices.map(at).map(T::of));
+            }
+        }
+        let (boundary_values, sources) = (&self.boundary_values[..], &self.sources[..]);
         let (kernel, tiling) = (&self.kernel, self.tiling);
         let run_length = kernel.elements * kernel.size;
         let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
@@ -74,7 +90,8 @@ impl<T: Real> Member<T> for ScalarMember<'_, T> {
             let march = &*march;
             target.par_chunks_mut(tiling.interior * kernel.size).enumerate().filter_map(move |(index, target)| {
                 let interior = tiling.interior_of(index, kernel.elements);
-                let tile = Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps, boundary_values };
+                let tile =
+                    Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps, boundary_values, sources };
                 let (step, element) = kernel.advance(tile, &mut workspaces.own())?;
                 Some(Escape { step: march.done + step, run, element })
             })

@@ -14,7 +14,8 @@ pub(super) enum Beyond<T> {
     /// The other end.
     Wrap,
     Dirichlet(T),
-    Outflow,
+    /// With its viscous flux, which is zero at an outflow.
+    Neumann(T),
 }
 
 /// Each block is updated as soon as the next has given it its last common flux, so fluxes never leave the vector
@@ -41,7 +42,7 @@ pub(super) fn stage<S: Simd, T: Real, const P: usize>(
     let outside = |side: usize, weight: T| match beyond[side] {
         Beyond::Wrap => [inner[1 - side], weight],
         Beyond::Dirichlet(value) => [value, T::of(1.0)],
-        Beyond::Outflow => [inner[side], T::of(1.0)],
+        Beyond::Neumann(_) => [inner[side], T::of(1.0)],
     };
     let outer = [outside(0, T::of(0.5) - bias), outside(1, T::of(0.5) + bias)];
     let (mut before, mut left_weight) = (splat(simd, outer[0][0]), with_lane(from_minus, 0, splat(simd, outer[0][1])));
@@ -106,9 +107,9 @@ pub(super) fn stage<S: Simd, T: Real, const P: usize>(
             Beyond::Dirichlet(_) => {
                 viscous[side] + (penalty + kernel.boundary_penalty * coefficient(row::METRIC)) * (minus - plus)
             }
-            Beyond::Outflow => T::default(),
+            Beyond::Neumann(flux) => flux,
         };
-        at_ends[side] = law.face_flux(
+        at_ends[side] = law.at_boundary().face_flux(
             splat(simd, minus),
             splat(simd, plus),
             #[inline(always)]

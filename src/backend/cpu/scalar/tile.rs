@@ -21,6 +21,8 @@ pub(super) struct Tile<'a, T> {
     pub steps: u64,
     /// For each stage of those steps, on a mesh that has ends.
     pub boundary_values: &'a [[T; 2]],
+    /// The coefficients of an unsteady source, by stage of those steps, element and flux point.
+    pub sources: &'a [T],
 }
 
 /// The scratch values that a tile of this width needs.
@@ -79,12 +81,13 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
     let interior = halos[0]..halos[0] + tile.interior.len();
     let mut registers = registers(kernel, interior.end + halos[1], lanes, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
-    load(tile.source, P, first, registers.count, registers.solution, lanes);
-    load(&kernel.coefficients, kernel.constants.rows, first, registers.count, registers.coefficients, lanes);
+    load(tile.source, [P; 2], first, registers.count, registers.solution, lanes);
+    load(&kernel.coefficients, [kernel.constants.rows; 2], first, registers.count, registers.coefficients, lanes);
 
     let stages = kernel.integrator.stages();
     let weights: [_; MAX_STAGES] = std::array::from_fn(|i| stages[i % stages.len()].for_step(tile.dt).map(T::of));
     let mut boundary_values = tile.boundary_values.iter();
+    let mut sources = tile.sources.chunks(kernel.elements * constants.point_count);
     for step in 1..=tile.steps {
         if !registers.anchor.is_empty() {
             registers.anchor.copy_from_slice(&registers.solution[..registers.anchor.len()]);
@@ -94,9 +97,17 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
                 None => [Beyond::Wrap; 2],
                 Some((dirichlet, values)) => [0, 1].map(|side| match (halos[side] == room[side], dirichlet[side]) {
                     (true, true) => Beyond::Dirichlet(values[side]),
-                    _ => Beyond::Outflow,
+                    (true, false) => Beyond::Neumann(values[side]),
+                    (false, _) => Beyond::Neumann(T::default()),
                 }),
             };
+            if constants.has_source
+                && let Some(source) = sources.next()
+            {
+                let rows = [constants.point_count, constants.rows];
+                let last_rows = &mut registers.coefficients[(constants.rows - constants.point_count) * lanes..];
+                load(source, rows, first, registers.count, last_rows, lanes);
+            }
             stage::<S, T, P>(simd, &constants, &kernel.flux_points, &mut registers, beyond, weights);
         }
         if let Some(cell) = first_beyond::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
@@ -113,11 +124,12 @@ fn slot(cell: usize, size: usize, lanes: usize) -> usize {
     (cell & !(lanes - 1)) * size + (cell & (lanes - 1))
 }
 
-/// Turns `count` elements of `size` values each into blocks, from element `first` on and round the wrap.
-fn load<T: Real>(source: &[T], size: usize, first: usize, count: usize, blocks: &mut [T], lanes: usize) {
+/// Turns `count` elements of `size` values each into blocks of `rows` vectors, from element `first` on and round the
+/// wrap.
+fn load<T: Real>(source: &[T], [size, rows]: [usize; 2], first: usize, count: usize, blocks: &mut [T], lanes: usize) {
     let elements = source[first * size..].chunks_exact(size).chain(source.chunks_exact(size).cycle());
     for (cell, element) in elements.take(count).enumerate() {
-        let slots = &mut blocks[slot(cell, size, lanes)..];
+        let slots = &mut blocks[slot(cell, rows, lanes)..];
         for (n, &value) in element.iter().enumerate() {
             slots[n * lanes] = value;
         }

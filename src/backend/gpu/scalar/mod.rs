@@ -8,12 +8,13 @@ use super::Gpu;
 use super::device::Device;
 use super::resident::{Report, Resident};
 use crate::backend::real::Real;
-use crate::backend::{BOUNDARY_STEPS, Escape, March};
+use crate::backend::{BOUNDARY_STEPS, Escape, March, source_steps};
 use crate::error::Result;
-use crate::problem::{Equation, Scalar};
+use crate::problem::{Equation, Expression, Scalar};
 use crate::scheme::MAX_STAGES;
 use parameters::{CELL_BITS, Parameters};
 use plan::Plan;
+use rayon::prelude::*;
 use std::ops::Range;
 use variant::{Overrides, Variant};
 use wgpu::BufferUsages;
@@ -37,6 +38,7 @@ struct Slab<T> {
     tiles: usize,
     constants: Parameters<T>,
     parameters: wgpu::Buffer,
+    coefficients: wgpu::Buffer,
     states: [wgpu::Buffer; 2],
     reports: wgpu::Buffer,
     /// Group i reads state i and writes the other.
@@ -48,7 +50,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
         let (device, runs) = (&gpu.device, state.len() / problem.points());
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
         let element_bytes = runs * size * size_of::<T>();
-        let largest_bytes = element_bytes.max(problem.coefficient_rows() * size_of::<T>());
+        let largest_bytes = element_bytes.max((problem.coefficient_rows() + source_rows(problem)) * size_of::<T>());
         let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
         let variant = Variant {
             size,
@@ -65,6 +67,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
             anchored: problem.integrator.is_anchored(),
             bounded: problem.boundaries.is_some(),
             source: problem.has_source(),
+            unsteady: problem.unsteady_source().is_some(),
         };
         let pipeline = gpu.pipeline(variant.source(), "advance", &overrides.constants(), &WRITABLE)?;
 
@@ -109,10 +112,9 @@ impl<'a, T: Real> ScalarResident<'a, T> {
         };
 
         let rows = coefficients.len() / total;
-        let value = |(row, cell): (usize, usize)| {
-            T::of(coefficients[(elements.start + cell + total - tiling.halo) % total * rows + row])
-        };
-        let values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
+        let value = |(row, cell): (usize, usize)| T::of(coefficients[self.element_at(&elements, cell) * rows + row]);
+        let mut values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
+        values.resize((rows + source_rows(self.problem)) * cells, T::default());
         let coefficients = device.filled("coefficients", &values);
 
         let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
@@ -129,13 +131,50 @@ impl<'a, T: Real> ScalarResident<'a, T> {
                 &[&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values],
             )
         });
-        Slab { elements, tiles, constants, parameters, states: states[index].clone(), reports, bind_groups }
+        Slab {
+            elements,
+            tiles,
+            constants,
+            parameters,
+            coefficients,
+            states: states[index].clone(),
+            reports,
+            bind_groups,
+        }
+    }
+
+    /// The element that a cell of the slab with these elements holds.
+    fn element_at(&self, slab: &Range<usize>, cell: usize) -> usize {
+        let total = self.problem.mesh.elements;
+        (slab.start + cell + total - self.plan.tiling.halo) % total
+    }
+
+    /// Fills the rows after each slab's steady coefficients with the source at these times.
+    fn write_sources(&self, device: &Device, source: &Expression, times: &[f64]) {
+        let points = self.problem.flux_points().points;
+        for slab in &self.slabs {
+            let cells = slab.constants.cells as usize;
+            let value = |index: usize| {
+                let (row, element) = (index / cells, self.element_at(&slab.elements, index % cells));
+                self.problem.source_coefficient(source, element, points[row % points.len()], times[row / points.len()])
+            };
+            let indices = (0..times.len() * points.len() * cells).into_par_iter().with_min_len(1024);
+            let values: Vec<T> = indices.map(value).map(T::of).collect();
+            let start = self.problem.coefficient_rows() * cells * size_of::<T>();
+            device.queue.write_buffer(&slab.coefficients, start as u64, bytemuck::cast_slice(&values));
+        }
     }
 }
 
 impl<T: Real> Resident for ScalarResident<'_, T> {
     fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64) {
         let mut wanted = wanted.max(self.plan.fewest_steps).min(march.remaining());
+        if let Some(source) = self.problem.unsteady_source() {
+            wanted = wanted.min(source_steps(self.problem));
+            let times: Vec<f64> =
+                self.problem.stage_times(march.start, march.dt, march.done..march.done + wanted).collect();
+            self.write_sources(device, source, &times);
+        }
         if self.problem.boundaries.is_some() {
             wanted = wanted.min(BOUNDARY_STEPS);
             let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);
@@ -191,6 +230,12 @@ impl<T: Real> Resident for ScalarResident<'_, T> {
         }
         Ok(state)
     }
+}
+
+/// The rows of coefficients that hold an unsteady source: one for each flux point and stage of a submission.
+fn source_rows(problem: &Scalar) -> usize {
+    let stages = source_steps(problem) as usize * problem.integrator.stages().len();
+    problem.unsteady_source().map_or(0, |_| stages * problem.flux_points().points.len())
 }
 
 /// Where each value of a slab lies in the host's state. The device has elements innermost, so that loads coalesce.

@@ -28,6 +28,7 @@ pub(in crate::backend::gpu) struct Overrides {
     pub anchored: bool,
     pub bounded: bool,
     pub source: bool,
+    pub unsteady: bool,
 }
 
 impl Overrides {
@@ -39,6 +40,7 @@ impl Overrides {
             ("ANCHORED", self.anchored.into()),
             ("BOUNDED", self.bounded.into()),
             ("SOURCE", self.source.into()),
+            ("UNSTEADY", self.unsteady.into()),
         ]
     }
 }

@@ -1,0 +1,65 @@
+//! The ends of a scalar problem's mesh.
+
+use super::{Expression, Scalar};
+use std::ops::Range;
+
+/// The weights of the one-sided difference of sixth order for a first derivative (Fornberg 1988, table 3).
+const ONE_SIDED_DERIVATIVE: [f64; 7] = [-49.0 / 20.0, 6.0, -7.5, 20.0 / 3.0, -3.75, 1.2, -1.0 / 6.0];
+
+/// The spacing of that difference, as a share of the last element: far finer than the scheme, far above round-off.
+const DIFFERENCE_SPACING: f64 = 1.0 / 256.0;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Boundary {
+    /// u is this expression in x and t.
+    Dirichlet(Expression),
+    /// Waves leave, and the viscous flux is that of the given ∂u/∂x.
+    Neumann(Gradient),
+    /// Waves leave, and nothing diffuses across.
+    Outflow,
+}
+
+/// ∂u/∂x at an end, from an expression in x and t.
+#[derive(Clone, Debug)]
+pub(crate) enum Gradient {
+    Given(Expression),
+    /// The expression is u itself.
+    OfExact(Expression),
+}
+
+impl Scalar {
+    /// Whether each end holds a value, on a mesh that has ends.
+    pub fn dirichlet(&self) -> Option<[bool; 2]> {
+        self.boundaries.as_ref().map(|ends| ends.each_ref().map(|end| matches!(end, Boundary::Dirichlet(_))))
+    }
+
+    /// The penalty at a Dirichlet end, per unit of dζ/dx. Without one, LDG loses an order there.
+    pub fn boundary_penalty(&self) -> f64 {
+        self.viscosity * self.scheme.size() as f64
+    }
+
+    /// What the left (`side` 0) or the right end prescribes: u at a Dirichlet end, and ∂u/∂x at any other.
+    pub fn prescribed(&self, side: usize, time: f64) -> f64 {
+        let (x, element, inward) = [(self.mesh.start, 0, 1.0), (self.mesh.end, self.mesh.elements - 1, -1.0)][side];
+        match self.boundaries.as_ref().map(|ends| &ends[side]) {
+            Some(Boundary::Dirichlet(value) | Boundary::Neumann(Gradient::Given(value))) => value.value(&[x, time]),
+            Some(Boundary::Neumann(Gradient::OfExact(u))) => {
+                let spacing = inward * DIFFERENCE_SPACING * self.mesh.width(element);
+                let term = |(i, weight): (u32, f64)| weight * u.value(&[x + f64::from(i) * spacing, time]);
+                (0..).zip(ONE_SIDED_DERIVATIVE).map(term).sum::<f64>() / spacing
+            }
+            Some(Boundary::Outflow) | None => 0.0,
+        }
+    }
+
+    /// For each stage of `steps` from `start`: the stored u at a Dirichlet end, and the viscous flux at any other.
+    pub fn boundary_values(&self, start: f64, dt: f64, steps: Range<u64>) -> impl Iterator<Item = [f64; 2]> {
+        let dirichlet = self.dirichlet().unwrap_or_default();
+        self.stage_times(start, dt, steps).map(move |time| {
+            [0, 1].map(|side| match dirichlet[side] {
+                true => self.prescribed(side, time) - self.envelope.offset,
+                false => -self.viscosity * self.prescribed(side, time),
+            })
+        })
+    }
+}
