@@ -31,6 +31,15 @@ pub enum Error {
         /// What the system answered.
         cause: io::Error,
     },
+    /// Saved work could not be read, for a reason that may pass.
+    #[error("cannot read {path}: {cause}; nothing is lost, so try again once it can be read")]
+    #[non_exhaustive]
+    Unreadable {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system answered.
+        cause: io::Error,
+    },
 }
 
 /// Where and when a solution first left all reasonable bounds.
@@ -43,7 +52,7 @@ pub struct BlowUp {
     pub step: u64,
     /// The time after that step.
     pub time: f64,
-    /// The element's index, from 0.
+    /// The element in which the trouble began, from 0.
     pub element: usize,
     /// The element's centre, along each axis.
     pub centre: Vec<f64>,

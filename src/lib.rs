@@ -31,6 +31,8 @@ mod error;
 mod files;
 mod text;
 
+mod folder;
+
 mod basis;
 
 pub mod scheme;

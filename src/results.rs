@@ -3,10 +3,11 @@
 use crate::case::{Case, Point};
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::SpectrumMetrics;
-use crate::problem::Problem;
-use crate::study::{Experiment, Outcome, Store, gather};
+use crate::problem::{Problem, Stop};
+use crate::study::{Ending, Experiment, Gathered, Outcome, Store};
 use itertools::Itertools;
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The results of a case, or of one point of a sweep.
@@ -14,8 +15,8 @@ use std::sync::Arc;
 pub struct Results {
     pub(crate) point: Arc<Point>,
     pub(crate) outcome: Outcome,
-    /// Of run 0.
-    pub(crate) last_state: Vec<f64>,
+    /// If these are the results of a run that blew up, as far as its last sound state.
+    pub(crate) blow_up: Option<BlowUp>,
 }
 
 /// The results of a case with a `[sweep]`.
@@ -33,6 +34,8 @@ pub struct SweepPoint {
     pub settings: Vec<(String, String)>,
     /// A point that blows up does not stop the others.
     pub results: Result<Results, BlowUp>,
+    /// What there is of a point that blew up.
+    pub(crate) partial: Option<Results>,
 }
 
 impl SweepResults {
@@ -42,21 +45,26 @@ impl SweepResults {
     }
 
     /// A case without a sweep has one point.
-    pub(crate) fn gather(case: &Case, store: &Arc<Store>) -> Result<Self> {
+    pub(crate) fn gather(case: &Case, store: &Store) -> Result<Self> {
+        let gathered = Gathered::new(store)?;
         let at_point = |(index, point): (usize, &Arc<Point>)| {
             let settings = case
                 .sweep
                 .iter()
                 .flat_map(|lattice| lattice.columns(&[]).into_iter().zip(lattice.cells(index)))
                 .collect();
-            let results = match gather(&point.experiment, index, store)? {
-                Ok(outcome) => {
-                    let last_state = outcome.snapshot(point.experiment.schedule.stops.len() - 1)?;
-                    Ok(Results { point: Arc::clone(point), outcome, last_state })
+            let (results, partial) = match gathered.point(&point.experiment, index)? {
+                Ending::Finished(outcome) => (Ok(Results { point: Arc::clone(point), outcome, blow_up: None }), None),
+                Ending::BlewUp(blow_up, remains) => {
+                    let partial = remains.map(|(experiment, outcome)| Results {
+                        point: Arc::new(point.with_experiment(experiment)),
+                        outcome,
+                        blow_up: Some(blow_up.clone()),
+                    });
+                    (Err(blow_up), partial)
                 }
-                Err(blow_up) => Err(blow_up),
             };
-            Ok(SweepPoint { settings, results })
+            Ok(SweepPoint { settings, results, partial })
         };
         Ok(Self {
             case: case.clone(),
@@ -80,9 +88,9 @@ impl Results {
     /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest.
     pub fn solution(&self) -> Vec<f64> {
         match self.problem() {
-            Problem::Scalar(scalar) => scalar.values(&self.last_state),
+            Problem::Scalar(scalar) => scalar.values(&self.outcome.last_state),
             Problem::Gas(gas) => {
-                (0..gas.variables()).flat_map(|variable| gas.on_grid(&self.last_state, variable)).collect()
+                (0..gas.variables()).flat_map(|variable| gas.on_grid(&self.outcome.last_state, variable)).collect()
             }
         }
     }
@@ -143,9 +151,26 @@ impl Results {
 
     /// The back end that did most of the work, and all the devices.
     pub(crate) fn backend(&self) -> (&str, String) {
-        let efforts = &self.outcome.efforts;
-        let main = efforts.iter().max_by(|a, b| a.work.total_cmp(&b.work));
-        (main.map_or("cpu", |effort| &effort.backend), efforts.iter().map(|effort| &effort.device).unique().join("; "))
+        let named = || self.outcome.efforts.iter().filter(|effort| !effort.device.is_empty());
+        let work_on =
+            |backend: &str| named().filter(|effort| effort.backend == backend).map(|effort| effort.work).sum::<f64>();
+        let main = if work_on("gpu") > work_on("cpu") { "gpu" } else { "cpu" };
+        (main, named().map(|effort| &effort.device).unique().join("; "))
+    }
+
+    /// The stops whose states can be shown. The last is the end.
+    pub(crate) fn snapshots(&self) -> Vec<Stop> {
+        let (last, earlier) = (self.experiment().schedule.last(), self.experiment().schedule.stops.iter().copied());
+        // Where another run blew up, run 0 need not have come as far.
+        let is_there = |stop: &Stop| self.outcome.run == 0 || self.outcome.has_snapshot(stop);
+        earlier.filter(|stop| stop.wanted.snapshot && stop.step < last.step && is_there(stop)).chain([last]).collect()
+    }
+
+    pub(crate) fn state_at(&self, stop: &Stop) -> Result<Cow<'_, [f64]>> {
+        if stop.step == self.experiment().schedule.steps() {
+            return Ok(Cow::Borrowed(&self.outcome.last_state));
+        }
+        self.outcome.snapshot(self.experiment(), stop).map(Cow::Owned)
     }
 
     pub(crate) fn experiment(&self) -> &Experiment {

@@ -1,10 +1,12 @@
 //! The library's front door: runs a case, and writes what comes of it.
 
-use crate::backend::{Precision, Request, select};
+use crate::backend::{Backend, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::report::{Existing, Folder, write_case, write_results, write_sweep};
+use crate::folder::{Existing, Folder};
+use crate::report::{write_case, write_results, write_sweep};
 use crate::study::{self, Control, Experiment, Share, Store};
+use crate::text::significant;
 use crate::{Results, SweepResults};
 use std::path::Path;
 use std::sync::Arc;
@@ -27,7 +29,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The back end is chosen.
+    /// The back end is chosen. It comes again if the CPU takes over from a GPU that failed.
     #[non_exhaustive]
     Started {
         /// "cpu" or "gpu".
@@ -39,19 +41,22 @@ pub enum Event<'a> {
     },
     /// This share of the steps is done.
     Progress(f64),
+    /// Something about the machine that the user should know.
+    Warning(&'a str),
 }
 
 /// One process's part in a study.
 pub(crate) struct Part {
     pub share: Share,
     pub local_rank: usize,
+    pub is_shard: bool,
     pub interrupt: Arc<AtomicBool>,
     pub checkpoint_interval: Option<Duration>,
 }
 
 impl Default for Part {
     fn default() -> Self {
-        Self { share: Share::ALL, local_rank: 0, interrupt: Arc::default(), checkpoint_interval: None }
+        Self { share: Share::ALL, local_rank: 0, is_shard: false, interrupt: Arc::default(), checkpoint_interval: None }
     }
 }
 
@@ -82,7 +87,7 @@ impl Case {
     /// # Errors
     /// An option is not valid, or the device is missing or fails.
     pub fn sweep_with(&self, options: &Options, mut observer: impl FnMut(Event<'_>) + Send) -> Result<SweepResults> {
-        let store = Arc::default();
+        let store = Store::default();
         thread_pool(options.threads)?.install(|| {
             self.advance(&store, options, &Part::default(), &mut observer)?;
             SweepResults::gather(self, &store)
@@ -92,40 +97,79 @@ impl Case {
     /// Does what the store lacks of this process's part, on the current thread pool.
     pub(crate) fn advance(
         &self,
-        store: &Arc<Store>,
+        store: &Store,
         options: &Options,
         part: &Part,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> Result<()> {
-        let experiments: Vec<Experiment> = self.points.iter().map(|point| point.experiment.clone()).collect();
+        let experiments = self.experiments();
         let total = |per_run: fn(&Experiment) -> f64| {
             experiments.iter().map(|e| per_run(e) * e.runs as f64).sum::<f64>() / part.share.count as f64
         };
         let needs_f64 = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
-        let (backend, reason) = select(&Request {
+        let selection = select(&Request {
             choice: self.points[0].backend,
             device: options.device.as_deref(),
             precision: if needs_f64 { Precision::F64 } else { Precision::F32 },
             local_rank: part.local_rank,
+            is_shard: part.is_shard,
             points: total(|experiment| experiment.problem.points() as f64),
             cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.schedule.steps() as f64),
             threads: rayon::current_num_threads(),
         })?;
-        observer(Event::Started { backend: backend.name(), device: &backend.device(), reason: &reason });
+        advance_on(selection, &experiments, store, part, observer)
+    }
+}
+
+/// A GPU that was not asked for gives way to the CPU if it is slower, or once it fails.
+fn advance_on(
+    selection: Selection,
+    experiments: &[Experiment],
+    store: &Store,
+    part: &Part,
+    observer: &mut dyn FnMut(Event<'_>),
+) -> Result<()> {
+    let mut advance = |backend: &dyn Backend, reason: &str, warning: Option<&str>| {
+        observer(Event::Started { backend: backend.name(), device: &backend.device(), reason });
+        warning.into_iter().for_each(|warning| observer(Event::Warning(warning)));
         let progress = &mut |share| observer(Event::Progress(share));
         let control =
             Control { share: part.share, interrupt: &part.interrupt, interval: part.checkpoint_interval, progress };
-        study::advance(&experiments, &*backend, store, control)
-    }
+        study::advance(experiments, backend, store, control)
+    };
+    let Selection { backend, reason, is_optional, may_be_slow, warning } = selection;
+    let mut attempt = || {
+        if may_be_slow && let Some(heaviest) = experiments.iter().max_by(|a, b| a.run_work().total_cmp(&b.run_work())) {
+            let slowdown = study::speed(&*cpu_backend()?, heaviest)? / study::speed(&*backend, heaviest)?;
+            if slowdown > 1.0 {
+                return Ok(Some(format!(
+                    "in a trial the GPU took {} times as long in f64; --precision f32 may suit it",
+                    significant(slowdown, 2)
+                )));
+            }
+        }
+        advance(&*backend, &reason, warning.as_deref()).map(|()| None)
+    };
+    let why_not = match attempt() {
+        // A mesh that a GPU cannot bind is refused as input.
+        Err(error @ (Error::Device(_) | Error::Input(_))) if is_optional => {
+            Some(format!("the GPU could not take the job: {error}"))
+        }
+        other => other?,
+    };
+    drop(backend);
+    why_not.map_or(Ok(()), |reason| advance(&*cpu_backend()?, &reason, None))
 }
 
 impl Results {
     /// Writes the report, the figures and the data into a folder, which is made if need be.
     ///
     /// # Errors
-    /// The folder already holds results, or cannot be written.
+    /// The folder already holds results or a file of the same name, or cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        write_results(self, &Folder::claim(folder.as_ref(), Existing::Refuse)?)
+        let folder = Folder::claim(folder.as_ref(), Existing::Refuse)?;
+        write_results(self, &folder)?;
+        folder.commit()
     }
 }
 
@@ -133,11 +177,12 @@ impl SweepResults {
     /// Writes `sweep.csv`, the report and each point's data into a folder, which is made if need be.
     ///
     /// # Errors
-    /// The folder already holds results, or cannot be written.
+    /// The folder already holds results or a file of the same name, or cannot be written.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = Folder::claim(folder.as_ref(), Existing::Refuse)?;
         write_case(&self.case, &folder)?;
-        write_sweep(self, &folder).map(drop)
+        write_sweep(self, &folder)?;
+        folder.commit()
     }
 }
 
@@ -147,4 +192,69 @@ pub(crate) fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
     pool.map_err(|cause| Error::Device(format!("cannot start the threads: {cause}; ask for fewer with --threads")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::{Batch, Job, March};
+    use std::ops::ControlFlow;
+
+    /// Stands in for a GPU: it has no room or, with `is_slow`, does one unit of work in each tenth of a second.
+    struct PoorGpu {
+        is_slow: bool,
+    }
+
+    impl Backend for PoorGpu {
+        fn name(&self) -> &'static str {
+            "gpu"
+        }
+
+        fn device(&self) -> String {
+            "a poor GPU".into()
+        }
+
+        fn capacity(&self) -> usize {
+            1 << 20
+        }
+
+        fn load<'a>(&'a self, _: Vec<Job<'a>>, _: Precision) -> Result<Box<dyn Batch + 'a>> {
+            if self.is_slow { Ok(Box::new(Self { is_slow: true })) } else { Err(Error::Device("out of memory".into())) }
+        }
+    }
+
+    impl Batch for PoorGpu {
+        fn advance(&mut self, _: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+            while watch(1).is_continue() {
+                std::thread::sleep(Duration::from_millis(100));
+            }
+            Ok(())
+        }
+
+        fn read(&mut self, _: usize) -> Result<Vec<f64>> {
+            Err(Error::Interrupted)
+        }
+    }
+
+    #[test]
+    fn a_gpu_that_is_full_or_slow_gives_way_to_the_cpu_unless_it_was_asked_for() {
+        let case =
+            Case::from_toml(include_str!("../configs/boundary-layer.toml")).unwrap().with(["time.end=0.1"]).unwrap();
+        let run = |is_slow: bool, is_optional: bool| {
+            let backend = Box::new(PoorGpu { is_slow });
+            let selection =
+                Selection { backend, reason: String::new(), is_optional, may_be_slow: is_slow, warning: None };
+            let (store, mut last_reason) = (Store::default(), String::new());
+            advance_on(selection, &case.experiments(), &store, &Part::default(), &mut |event| {
+                if let Event::Started { reason, .. } = event {
+                    last_reason = reason.into();
+                }
+            })?;
+            assert_eq!(SweepResults::gather(&case, &store)?.into_single()?.solution(), case.run()?.solution());
+            Ok::<_, Error>(last_reason)
+        };
+        assert!(run(false, true).unwrap().contains("out of memory"));
+        assert!(run(true, true).unwrap().contains("times as long in f64"));
+        assert!(matches!(run(false, false), Err(Error::Device(_))));
+    }
 }

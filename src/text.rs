@@ -26,6 +26,10 @@ pub(crate) fn exact(value: f64) -> String {
     }
 }
 
+pub(crate) fn bytes_in_words(bytes: f64) -> String {
+    if bytes < 1e9 { format!("{:.0} MB", bytes / 1e6) } else { format!("{} GB", significant(bytes / 1e9, 3)) }
+}
+
 /// A count with its noun, as in "1 run" and "100 runs".
 pub(crate) fn counted(count: impl Into<u128>, noun: &str) -> String {
     let count = count.into();

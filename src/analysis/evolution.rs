@@ -3,7 +3,11 @@
 use super::eigen::Matrix;
 use super::{Analysis, Model, Symbol};
 use crate::error::{Error, Result};
+use crate::text::brief;
 use std::f64::consts::TAU;
+
+/// In element crossings. Beyond it, round-off in the phase of the wave swamps its error.
+pub(crate) const LONGEST_TIME: f64 = 1e12;
 
 impl Analysis {
     /// The ℓ₂ norm of the error at an element's solution points, at t = `interval`, 2 `interval`, … without end.
@@ -17,6 +21,12 @@ impl Analysis {
             return Err(Error::Input("a wave that stands still has no period; give a speed".into()));
         }
         let time = periods * TAU / (k * self.model.speed).abs();
+        if 2.0 * time > LONGEST_TIME {
+            let (periods, time, most) = (brief(periods), brief(time), brief(LONGEST_TIME / 2.0));
+            return Err(Error::Input(format!(
+                "{periods} periods of this wave are {time} element crossings, and the most is {most}; take fewer, or a shorter wave"
+            )));
+        }
         // On elements of half the width, counted in that width, lengths and times double, and so does the viscosity.
         let model = Model { viscosity: 2.0 * self.model.viscosity, ..self.model };
         let coarse = self.errors(k, time)?.next();
@@ -26,9 +36,13 @@ impl Analysis {
 }
 
 fn errors(symbol: &Symbol, model: Model, k: f64, interval: f64) -> Result<impl Iterator<Item = f64>> {
-    if !(k.is_finite() && interval > 0.0 && interval <= 1e12) {
+    if !k.is_finite() {
+        return Err(Error::Input(format!("the wavenumber must be finite, not {k}")));
+    }
+    if !(interval > 0.0 && interval <= LONGEST_TIME) {
         return Err(Error::Input(format!(
-            "the wavenumber must be finite, and the time above 0 and at most 1e12, not {k} and {interval}"
+            "the time must be above 0 and at most {LONGEST_TIME:e}, not {}",
+            brief(interval)
         )));
     }
     let (propagator, wave) = (exponential(symbol.matrix(k).scale(interval)), symbol.plane_wave(k));

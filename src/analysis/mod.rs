@@ -26,6 +26,7 @@ mod symbol;
 mod tests;
 
 pub(crate) use bounded::bounded_step_limit;
+pub(crate) use evolution::LONGEST_TIME;
 pub use model::Model;
 pub use modes::Mode;
 pub use optimise::{Candidate, Front, Search};

@@ -118,6 +118,11 @@ impl Search {
     /// # Errors
     /// No scheme within the bounds is admissible.
     pub fn run(&self) -> Result<Front> {
+        self.run_with(&|_| ())
+    }
+
+    /// The same, telling `progress` the share that is done.
+    pub(crate) fn run_with(&self, progress: &dyn Fn(f64)) -> Result<Front> {
         let mut generator = ChaCha8Rng::seed_from_u64(1);
         let count = self.space.dimensions.len();
         let origin: Vec<f64> = self.space.dimensions.iter().map(|dimension| dimension.origin()).collect();
@@ -129,6 +134,7 @@ impl Search {
 
         let mut front = Vec::new();
         for round in 0..=ROUNDS {
+            progress(round as f64 / (ROUNDS + 1) as f64);
             let found: Result<Vec<Option<Found>>> =
                 positions.into_par_iter().map(|position| self.admit(position)).collect();
             front = undominated(front.into_iter().chain(found?.into_iter().flatten()).collect());

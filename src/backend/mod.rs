@@ -7,10 +7,10 @@ mod select;
 mod tiling;
 
 pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
-pub(crate) use gpu::{AdapterSummary, adapter_summaries};
+pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory};
 pub(crate) use real::Precision;
 pub(crate) use select::BackendChoice;
-pub(crate) use select::{Request, select};
+pub(crate) use select::{Request, Selection, select};
 
 use crate::error::Result;
 use crate::problem::{Problem, Scalar};
@@ -98,6 +98,6 @@ pub(crate) struct Escape {
     pub element: usize,
 }
 
-pub(crate) fn cpu_description() -> Result<String> {
-    Ok(cpu::Cpu::new()?.device())
+pub(crate) fn cpu_backend() -> Result<Box<dyn Backend>> {
+    Ok(Box::new(cpu::Cpu::new()?))
 }

@@ -1,8 +1,7 @@
 //! Chooses a back end, and says why.
 
-use super::cpu::Cpu;
 use super::gpu::{self, AdapterSummary, Gpu};
-use super::{Backend, Precision};
+use super::{Backend, Precision, cpu_backend};
 use crate::error::{Error, Result};
 
 /// With fewer seconds of work, the CPU is done in about the time it takes to start a GPU and compile a shader.
@@ -13,6 +12,10 @@ const SECONDS_PER_COST: f64 = 1e-9;
 
 /// With fewer points to work on at once, most of a GPU would stand idle however long the job is.
 const FILLS_A_GPU: f64 = 5e4;
+
+/// The variables by which Slurm and its like give a job its GPUs.
+const GPU_ASSIGNMENTS: [&str; 5] =
+    ["CUDA_VISIBLE_DEVICES", "ROCR_VISIBLE_DEVICES", "HIP_VISIBLE_DEVICES", "ZE_AFFINITY_MASK", "GPU_DEVICE_ORDINAL"];
 
 /// Which back end to run on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::VariantArray, clap::ValueEnum)]
@@ -34,6 +37,7 @@ pub(crate) struct Request<'a> {
     pub precision: Precision,
     /// Ranks on one machine take its GPUs in turn.
     pub local_rank: usize,
+    pub is_shard: bool,
     /// Solution points of all runs.
     pub points: f64,
     /// Of all their steps; see [`Problem::step_cost`](crate::problem::Problem::step_cost).
@@ -47,20 +51,50 @@ impl Request<'_> {
     }
 }
 
-/// The back end, and the reason for it.
-pub(crate) fn select(request: &Request<'_>) -> Result<(Box<dyn Backend>, String)> {
+pub(crate) struct Selection {
+    pub backend: Box<dyn Backend>,
+    pub reason: String,
+    /// It is a GPU that the user did not ask for, so the CPU may take its place.
+    pub is_optional: bool,
+    /// It is a GPU in f64, in which many are slower than the CPU.
+    pub may_be_slow: bool,
+    pub warning: Option<String>,
+}
+
+pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
     let (mut adapters, mut summaries) = (Vec::new(), Vec::new());
     let (index, reason) = decide(request, || {
         adapters = gpu::adapters();
         summaries = adapters.iter().map(AdapterSummary::of).collect();
         summaries.clone()
     })?;
-    let index = index.map(|index| in_turn(&summaries, index, request));
-    let backend: Box<dyn Backend> = match index {
-        Some(index) => Box::new(Gpu::open(&adapters[index])?),
-        None => Box::new(Cpu::new()?),
+    let on_cpu = |reason: String| {
+        Ok(Selection { backend: cpu_backend()?, reason, is_optional: false, may_be_slow: false, warning: None })
     };
-    Ok((backend, reason))
+    let Some(index) = index.map(|index| in_turn(&summaries, index, request)) else { return on_cpu(reason) };
+    let is_optional = request.choice == BackendChoice::Auto && request.device.is_none();
+    let assigned = GPU_ASSIGNMENTS.into_iter().find(|name| std::env::var_os(name).is_some());
+    match Gpu::open(&adapters[index]) {
+        Err(error) if is_optional => on_cpu(format!("the GPU cannot be used: {error}")),
+        opened => Ok(Selection {
+            backend: Box::new(opened?),
+            reason,
+            is_optional,
+            may_be_slow: is_optional && request.precision == Precision::F64,
+            warning: unassigned(request, assigned, index),
+        }),
+    }
+}
+
+/// A warning where the process may have been meant to take another GPU than the one with this index.
+fn unassigned(request: &Request<'_>, assigned: Option<&str>, index: usize) -> Option<String> {
+    let cause = match assigned {
+        _ if request.device.is_some() => return None,
+        Some(variable) => format!("{variable} is set, but Vulkan ignores it"),
+        None if request.is_shard => "shards do not find their own GPU, and all those on a machine take the same".into(),
+        None => return None,
+    };
+    Some(format!("{cause}: this process takes gpu {index} of `gjfr devices`; give each its own with --device"))
 }
 
 /// The adapter's index, or none for the CPU. Looking for adapters loads drivers, so it happens only when it matters.
@@ -127,6 +161,7 @@ mod tests {
         device: None,
         precision: Precision::F64,
         local_rank: 0,
+        is_shard: false,
         points: 1e6,
         cost: 1e11,
         threads: 8,

@@ -44,17 +44,7 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        let file = read_text(path, MAX_CASE_MIB)?;
-        let document = Self::parse(&path.display().to_string(), &file.text)?;
-        if let Some(entry) =
-            document.entries.iter().find(|entry| file.is_guessed && !entry.value.to_string().is_ascii())
-        {
-            let message = format!(
-                "`{}` has letters beyond ASCII, whose code page is not known; save the file as UTF-8",
-                entry.key
-            );
-            return Err(document.error(&entry.origin, message));
-        }
+        let document = Self::parse(&path.display().to_string(), &read_text(path, MAX_CASE_MIB)?)?;
         Ok(Self { folder: path.parent().unwrap_or(path).into(), ..document })
     }
 

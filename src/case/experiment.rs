@@ -1,9 +1,11 @@
 //! Reads the tables that define one point of a study.
 
 use super::gas::read_gas;
-use super::limits::{MAX_RUNS, check_memory};
-use super::output::{read_references, read_windows};
+use super::limits::MAX_RUNS;
+use super::memory;
+use super::output::read_windows;
 use super::reader::{Reader, Table};
+use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
 use super::scheme::read_scheme;
 use super::time::read_schedule;
@@ -30,7 +32,7 @@ pub(super) struct Common {
 }
 
 pub(super) fn check_points(mesh: Table<'_>, points: f64, bytes_per_point: f64) -> Result<()> {
-    check_memory(points * bytes_per_point)
+    memory::check(points * bytes_per_point)
         .map_err(|reason| mesh.error(format!("the mesh {reason}; take fewer elements")))
 }
 
@@ -51,20 +53,20 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         (Problem::Gas(gas), stability, 1)
     };
 
-    let schedule = read_schedule(time, output, end, integrator, stability)?;
+    let layout = Layout::of(&problem);
+    let references = read_references(reader.table("reference"), &layout)?;
+    let schedule = read_schedule(time, output, end, &problem, stability, &references)?;
     if let Problem::Scalar(scalar) = &problem {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
-    let layout = Layout::of(&problem);
-    let (windows, references) =
-        (read_windows(output, &problem, layout.modes)?, read_references(reader.table("reference"), &layout)?);
+    let windows = read_windows(output, &problem, layout.modes)?;
     let precision = reader.table("compute").choice("precision")?;
     // Whatever is left over belongs to another equation.
     for name in ["equation", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
         reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
     }
     let experiment = Experiment { problem, stability, schedule, runs, precision, layout, windows, references };
-    check_memory(experiment.memory())
+    memory::check(experiment.memory())
         .map_err(|reason| output.error(format!("the case {reason}; ask for fewer spectra or elements")))?;
     Ok(experiment)
 }

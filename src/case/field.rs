@@ -1,6 +1,7 @@
 //! One value of a case as the type that is wanted of it, or else an error that shows where it was given.
 
 use super::document::Origin;
+use super::names::{choose, plain_name};
 use super::reader::Table;
 use crate::error::{Error, Result};
 use crate::problem::{Expression, Names};
@@ -35,8 +36,12 @@ impl Field<'_> {
 
     /// From the case file's folder or, if it was typed on the command line, from the working directory.
     pub fn path(&self) -> Result<PathBuf> {
-        let is_typed = matches!(self.origin, Origin::Argument(_));
-        Ok(if is_typed { self.text()?.into() } else { self.table.reader.document.folder.join(self.text()?) })
+        let (typed, beside_case) = (PathBuf::from(self.text()?), self.table.reader.document.folder.join(self.text()?));
+        Ok(match &self.origin {
+            Origin::Argument(_) => typed,
+            Origin::Sweep(origin) if matches!(**origin, Origin::Argument(_)) && !beside_case.exists() => typed,
+            _ => beside_case,
+        })
     }
 
     /// Whether this is the file's value, and the command line or a sweep has made another choice than the file's.
@@ -87,18 +92,20 @@ impl Field<'_> {
 
     /// A whole number, however it is written: 240, 240.0, 1e4 or "2^10".
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
-        let what = format!("a whole number from {} to {}", range.start(), range.end());
+        let bounds = format!("from {} to {}", range.start(), range.end());
+        let whole = format!("a whole number {bounds}");
         let count = match self.value {
             Value::Integer(number) => u64::try_from(number).ok(),
             Value::Float(_) | Value::String(_) => {
-                Some(self.real_where(|value| value.fract() == 0.0 && (0.0..9e15).contains(&value), &what)? as u64)
+                let value = self.real_where(|value| value.fract() == 0.0, &whole)?;
+                (0.0..9e15).contains(&value).then_some(value as u64)
             }
-            _ => None,
+            _ => return Err(self.expected(whole)),
         };
-        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(what))
+        count.filter(|count| range.contains(count)).ok_or_else(|| self.expected(bounds))
     }
 
-    /// One of the type's names, in any letter case and with `_` or `-`.
+    /// One of the type's names, in any letter case and with `_` or `-`, or another code's name for it.
     pub fn choice<T: strum::VariantArray + Display + Copy>(&self) -> Result<T> {
         let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
         Ok(T::VARIANTS[self.position_in(&names.iter().map(String::as_str).collect::<Vec<_>>())?])
@@ -107,10 +114,8 @@ impl Field<'_> {
     pub fn position_in(&self, names: &[&str]) -> Result<usize> {
         let given =
             self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
-        let plain = plain_name(given);
-        let position = names.iter().position(|&name| name == plain);
         let position =
-            position.ok_or_else(|| self.refuse(format!("cannot be \"{given}\"; {}", suggest(&plain, names))))?;
+            choose(given, names).map_err(|advice| self.refuse(format!("cannot be \"{given}\"; {advice}")))?;
         self.table.record(self.key, names[position].into());
         Ok(position)
     }
@@ -141,9 +146,4 @@ impl Field<'_> {
     pub fn pair(&self, what: &str) -> Result<[Self; 2]> {
         self.items(what)?.try_into().map_err(|_| self.expected(what))
     }
-}
-
-/// A name as we spell it.
-pub(crate) fn plain_name(given: &str) -> String {
-    given.trim().to_lowercase().replace(['_', ' '], "-")
 }

@@ -1,5 +1,6 @@
 //! The points of a sweep or a survey, and what to call them.
 
+use super::attachment::original_name;
 use super::grid::{Grid, number};
 use super::plain_name;
 use crate::scheme::symbol_of;
@@ -48,6 +49,9 @@ impl Lattice {
             (Value::String(name), None) if name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) => {
                 Some(plain_name(name))
             }
+            (Value::String(name), None) if self.grid.axes[axis].key.ends_with(".file") => {
+                Some(original_name(name).into())
+            }
             (other, None) => Some(format!("{} = {other}", self.axis_name(axis))),
         };
         axes.into_iter().filter_map(part).join(", ")
@@ -81,7 +85,7 @@ impl Lattice {
             (_, Some(number)) => exact(number),
             // A spreadsheet would take text that starts like this for a formula.
             (Some(Value::String(text)), _) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-            (Some(Value::String(text)), _) => text.clone(),
+            (Some(Value::String(text)), _) => original_name(text).into(),
             (other, _) => other.map(Value::to_string).unwrap_or_default(),
         };
         (0..self.grid.axes.len()).map(cell).collect()

@@ -10,9 +10,13 @@ mod gas;
 mod grid;
 mod lattice;
 mod limits;
+mod memory;
 mod mesh;
+mod names;
 mod output;
 mod reader;
+mod reference;
+mod samples;
 mod scalar;
 mod schema;
 mod scheme;
@@ -21,21 +25,21 @@ mod sweep;
 mod text_file;
 mod time;
 
-pub(crate) use attachment::Attachment;
+pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
 pub(crate) use document::{Document, Origin, typed_value};
-pub(crate) use field::plain_name;
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
 pub(crate) use lattice::Lattice;
-pub(crate) use limits::bytes_in_words;
+pub(crate) use names::{choose, plain_name};
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
 pub(crate) use survey::Survey;
 
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
 use crate::study::{Experiment, forecast};
+use document::Entry;
 use itertools::Itertools;
 use rayon::prelude::*;
-use reader::Reader;
+use reader::{Dropped, Read, Reader};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -53,10 +57,12 @@ pub struct Case {
     /// Never empty.
     pub(crate) points: Vec<Arc<Point>>,
     pub(crate) sweep: Option<Lattice>,
+    /// Warnings about the sweep as a whole.
+    notes: Vec<String>,
 }
 
 /// A case without a sweep, or one point of one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub title: String,
     pub experiment: Experiment,
@@ -64,6 +70,7 @@ pub(crate) struct Point {
     pub resolved: toml::Table,
     pub attachments: Vec<Attachment>,
     notes: Vec<String>,
+    dropped: Vec<Dropped>,
 }
 
 impl Point {
@@ -79,8 +86,17 @@ impl Point {
             .collect();
         let experiment = experiment::read_experiment(&reader)?;
         let backend = reader.table("compute").choice("backend")?;
-        let (resolved, attachments, notes) = reader.finish();
-        Ok(Self { title, experiment, backend, resolved, attachments, notes })
+        let Read { resolved, attachments, notes, dropped } = reader.finish();
+        Ok(Self { title, experiment, backend, resolved, attachments, notes, dropped })
+    }
+
+    pub fn with_experiment(&self, experiment: Experiment) -> Self {
+        Self { experiment, ..self.clone() }
+    }
+
+    /// A key of the resolved case.
+    pub fn setting(&self, table: &str, key: &str) -> Option<&toml::Value> {
+        self.resolved.get(table)?.get(key)
     }
 
     pub fn warnings(&self) -> Vec<String> {
@@ -122,7 +138,12 @@ impl Case {
 
     /// What speaks against running the case as it is, such as a step beyond the stability limit.
     pub fn warnings(&self) -> Vec<String> {
-        self.summarise(self.points.iter().map(|point| point.warnings()))
+        self.with_notes(self.summarise(self.points.iter().map(|point| point.warnings())))
+    }
+
+    /// The warnings about the sweep as a whole, and then `others`.
+    pub(crate) fn with_notes(&self, others: Vec<String>) -> Vec<String> {
+        [self.notes.clone(), others].concat()
     }
 
     /// Each point's warnings, named by the point, and cut short where a sweep has many.
@@ -143,6 +164,22 @@ impl Case {
         shown
     }
 
+    pub(crate) fn experiments(&self) -> Vec<Experiment> {
+        self.points.iter().map(|point| point.experiment.clone()).collect()
+    }
+
+    /// The same case with another experiment at each point, as a checkpoint has them.
+    pub(crate) fn with_experiments(&self, experiments: impl IntoIterator<Item = Experiment>) -> Self {
+        let points =
+            self.points.iter().zip(experiments).map(|(point, experiment)| Arc::new(point.with_experiment(experiment)));
+        Self { points: points.collect(), ..self.clone() }
+    }
+
+    /// Whether the user gave a key, or sweeps it, rather than leaving it to its default.
+    pub(crate) fn gives(&self, table: &str, key: &str) -> bool {
+        self.document.find(table, key).or_else(|| self.document.find("sweep", &format!("{table}.{key}"))).is_some()
+    }
+
     pub(crate) fn title(&self) -> &str {
         &self.points[0].title
     }
@@ -151,7 +188,13 @@ impl Case {
         let reader = Reader::for_case(&document, FORMAT_VERSION)?;
         let Some(lattice) = sweep::read_sweep(&reader)? else {
             let point = Point::resolve(&document)?;
-            return Ok(Self { resolved: point.resolved.clone(), points: vec![Arc::new(point)], sweep: None, document });
+            return Ok(Self {
+                resolved: point.resolved.clone(),
+                points: vec![Arc::new(point)],
+                sweep: None,
+                notes: Vec::new(),
+                document,
+            });
         };
         let at_point = |point: usize| match Point::resolve(&sweep::document_at(&document, &lattice, point)?) {
             Err(Error::Input(message)) => {
@@ -162,12 +205,33 @@ impl Case {
         let points: Vec<Arc<Point>> =
             (0..lattice.places.len()).into_par_iter().map(at_point).collect::<Vec<_>>().into_iter().try_collect()?;
         let tables = points.iter().map(|point| &point.resolved).collect_vec();
-        let is_dropped = |key: &str| points[0].notes.iter().any(|note| note.starts_with(&format!("`{key}`")));
-        if let Some(entry) = sweep::unused_everywhere(&document, &tables).filter(|entry| !is_dropped(&entry.key)) {
-            return Err(document
-                .error(&entry.origin, format!("`{}` is not used at any point of the sweep; remove it", entry.key)));
+        let mut notes = Vec::new();
+        for Entry { table, key, origin, .. } in sweep::unused_everywhere(&document, &tables) {
+            let message = format!("`{key}` is not used at any point of the sweep");
+            match (points[0].dropped.iter().find(|dropped| dropped.table == *table && dropped.key == *key), origin) {
+                (Some(dropped), _) if dropped.is_warned_of => {}
+                (Some(_), Origin::Line(_)) => notes.push(format!("{message}, so the file's value is left out")),
+                _ => return Err(document.error(origin, format!("{message}; remove it"))),
+            }
         }
-        let sweep = reader.finish().0.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
-        Ok(Self { resolved: sweep::resolved_sweep(&document, &tables, sweep), points, sweep: Some(lattice), document })
+        memory::check(memory_of(&points))
+            .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))?;
+        let sweep =
+            reader.finish().resolved.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
+        let resolved = sweep::resolved_sweep(&document, &lattice, &tables, sweep);
+        Ok(Self { resolved, points, sweep: Some(lattice), notes, document })
     }
+
+    /// About the most bytes in use at once.
+    pub(crate) fn memory(&self) -> f64 {
+        memory_of(&self.points)
+    }
+}
+
+/// That of the largest point, and the last state and the measurements of all the others, which the results hold.
+fn memory_of(points: &[Arc<Point>]) -> f64 {
+    let experiments = || points.iter().map(|point| &point.experiment);
+    let held =
+        experiments().skip(1).map(|experiment| experiment.problem.state_length() + 2 * experiment.record_length());
+    experiments().map(Experiment::memory).fold(0.0, f64::max) + 8.0 * held.sum::<usize>() as f64
 }

@@ -1,16 +1,9 @@
-//! Reads what is done with a run's measurements: the spectrum's windows in `[output]`, and `[reference]`.
+//! Reads the spectrum's windows from `[output]`.
 
-use super::attachment::read_data;
-use super::columns::Columns;
-use super::field::Field;
 use super::reader::Table;
 use crate::error::Result;
-use crate::measure::{Layout, Reference, Windows};
+use crate::measure::Windows;
 use crate::problem::Problem;
-use crate::text::suggest;
-
-/// The columns of a history that may have a reference curve.
-const COMPARABLE: [&str; 6] = ["mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"];
 
 pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {
     let none = Windows { plateau: None, smoothing: 1 };
@@ -35,53 +28,4 @@ pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) ->
         return Err(field.refuse(format!("must be odd, such as {}", smoothing + 1)));
     }
     Ok(Windows { plateau, smoothing })
-}
-
-/// Each key names a column of the file, by number or by header. With no keys, the header's own names are matched.
-pub(super) fn read_references(table: Table<'_>, layout: &Layout) -> Result<Vec<Reference>> {
-    if !["file", "t"].iter().chain(&COMPARABLE).any(|key| table.has(key)) {
-        return Ok(Vec::new());
-    }
-    let (file, time) = (table.required("file", "\"dns.dat\"")?, table.or("t", 1));
-    let ours: Vec<&'static str> =
-        COMPARABLE.into_iter().filter(|name| layout.history_columns().contains(name)).collect();
-    let named: Vec<(&'static str, Field<'_>)> =
-        ours.iter().filter_map(|&name| Some((name, table.optional(name)?))).collect();
-    read_data(&file, |columns| {
-        let mut wanted = named
-            .iter()
-            .map(|(name, field)| Ok((*name, position(columns, field)?)))
-            .collect::<Result<Vec<_>, String>>()?;
-        if wanted.is_empty() {
-            wanted = ours.iter().filter_map(|&name| Some((name, columns.position(&[name])?))).collect();
-        }
-        if wanted.is_empty() {
-            return Err(format!(
-                "no column is called {}; say which is which, as in {} = 2",
-                ours.join(" or "),
-                ours[0]
-            ));
-        }
-        wanted
-            .into_iter()
-            .map(|(column, index)| {
-                Ok(Reference { column, curve: columns.curve([position(columns, &time)?, index])?.into() })
-            })
-            .collect()
-    })
-}
-
-fn position(columns: &Columns, field: &Field<'_>) -> Result<usize, String> {
-    let (key, width) = (field.key, columns.width());
-    if let Ok(number) = field.count(1..=width as u64) {
-        return Ok(number as usize - 1);
-    }
-    let name = field
-        .value
-        .as_str()
-        .ok_or_else(|| format!("there are {width} columns, so `{key}` must be from 1 to {width}, or a name"))?;
-    let names: Vec<&str> = columns.names.iter().map(String::as_str).collect();
-    columns
-        .position(&[&name.to_lowercase()])
-        .ok_or_else(|| format!("no column is called `{name}`; {}", suggest(name, &names)))
 }

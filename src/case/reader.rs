@@ -16,8 +16,7 @@ pub(super) struct Reader<'a> {
     resolved: RefCell<toml::Table>,
     attachments: RefCell<Vec<Attachment>>,
     notes: RefCell<Vec<String>>,
-    /// The tables and keys that were left out.
-    dropped: RefCell<Vec<(String, String)>>,
+    dropped: RefCell<Vec<Dropped>>,
 }
 
 impl<'a> Reader<'a> {
@@ -53,13 +52,36 @@ impl<'a> Reader<'a> {
         Table { reader: self, name }
     }
 
-    /// The resolved case, the files that it names, and remarks on what was left out of it.
-    pub fn finish(self) -> (toml::Table, Vec<Attachment>, Vec<String>) {
+    pub fn finish(self) -> Read {
         let mut resolved = self.resolved.into_inner();
         let in_order = schema::table_names().filter_map(|name| resolved.remove_entry(name)).collect::<Vec<_>>();
         resolved.extend(in_order);
-        (resolved, self.attachments.into_inner(), self.notes.into_inner())
+        Read {
+            resolved,
+            attachments: self.attachments.into_inner(),
+            notes: self.notes.into_inner(),
+            dropped: self.dropped.into_inner(),
+        }
     }
+}
+
+/// What came of reading a document.
+pub(super) struct Read {
+    pub resolved: toml::Table,
+    /// The files that it names.
+    pub attachments: Vec<Attachment>,
+    /// Warnings.
+    pub notes: Vec<String>,
+    pub dropped: Vec<Dropped>,
+}
+
+/// A key that was given, but means nothing for a choice that was made elsewhere.
+#[derive(Clone, Debug)]
+pub(super) struct Dropped {
+    pub table: String,
+    pub key: String,
+    /// Whether a warning has said so. Other points of a sweep may use a key, so one point does not warn of it.
+    pub is_warned_of: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -128,10 +150,11 @@ impl<'a> Table<'a> {
         let unused =
             |entry: &&Entry| entry.table == self.name && keys.contains(&&*entry.key) && !self.was_read(&entry.key);
         for Entry { key, origin, .. } in self.reader.document.entries.iter().filter(unused) {
-            if self.reader.dropped.borrow().contains(&(self.name.into(), key.clone())) {
+            if self.reader.dropped.borrow().iter().any(|dropped| dropped.table == self.name && dropped.key == *key) {
                 continue;
             }
-            self.reader.dropped.borrow_mut().push((self.name.into(), key.clone()));
+            let is_warned_of = !matches!(selector.origin, Origin::Sweep(_));
+            self.reader.dropped.borrow_mut().push(Dropped { table: self.name.into(), key: key.clone(), is_warned_of });
             let choice = selector
                 .value
                 .as_str()

@@ -1,10 +1,9 @@
 //! Reads a problem for Burgers' equation or for advection.
 
-use super::attachment::read_data;
 use super::experiment::{Common, check_points};
-use super::field::Field;
 use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::{Reader, Table};
+use super::samples::read_samples;
 use super::scheme::read_viscous_flux;
 use crate::basis::Quadrature;
 use crate::error::{Error, Invalid, Result};
@@ -28,8 +27,11 @@ pub(super) fn read_scalar(
     let mesh = axis.mesh()?;
     let boundaries = read_boundaries(reader.table("boundary"), exact_table.peek("u").as_ref())?;
     let seed = reader.table("ensemble").or("seed", 1).count(0..=i64::MAX as u64)?;
-    let (initial, exact, envelope) =
-        (read_initial(reader.table("initial"), seed, &mesh)?, read_exact(exact_table)?, Envelope::default());
+    let (initial, exact, envelope) = (
+        read_initial(reader.table("initial"), seed, &mesh, scheme.points())?,
+        read_exact(exact_table)?,
+        Envelope::default(),
+    );
     let mut problem = Scalar {
         mesh,
         boundaries,
@@ -72,7 +74,7 @@ fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
     })
 }
 
-fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh) -> Result<Initial> {
+fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh, points: &[f64]) -> Result<Initial> {
     let implied = [("u", "expression"), ("file", "file")].into_iter().find(|(key, _)| table.has(key));
     let kind =
         implied.map_or_else(|| table.required("kind", "\"turbulence\""), |(_, kind)| Ok(table.or("kind", kind)))?;
@@ -84,32 +86,10 @@ fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh) -> Result<Initial> {
             seed,
         }),
         1 => Initial::Expression(table.required("u", "\"75 + sin(x)\"")?.expression(&["x"])?),
-        _ => Initial::Samples(read_samples(&table.required("file", "\"start.csv\"")?, mesh)?.into()),
+        _ => Initial::Samples(read_samples(&table.required("file", "\"start.csv\"")?, mesh, points)?.into()),
     };
     table.refuse_unused(&["u", "file", "mean", "k0", "k_max"], &kind)?;
     Ok(initial)
-}
-
-fn read_samples(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<(f64, f64)>> {
-    read_data(field, |columns| {
-        let pair = match (columns.position(&["x"]), columns.position(&["u"]), columns.width()) {
-            (Some(x), Some(u), _) => [x, u],
-            (Some(1), _, 2) | (_, Some(0), 2) => [1, 0],
-            (_, _, 2) => [0, 1],
-            (_, _, width) => return Err(format!("there are {width} columns; name two of them x and u in a header")),
-        };
-        let samples = columns.curve(pair)?;
-        // The data may stop short of an end by a step of its own, as solution points and periodic samples do.
-        let step = 1.001 * samples.windows(2).map(|pair| pair[1].0 - pair[0].0).fold(0.0, f64::max);
-        let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
-        if first - mesh.start > step || mesh.end - last > step {
-            let [first, last, start, end] = [first, last, mesh.start, mesh.end].map(brief);
-            return Err(format!(
-                "x runs from {first} to {last}, which does not cover the domain from {start} to {end}"
-            ));
-        }
-        Ok(samples)
-    })
 }
 
 fn read_exact(table: Table<'_>) -> Result<Option<Exact>> {

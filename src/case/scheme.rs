@@ -1,6 +1,6 @@
 //! Reads `[scheme]`.
 
-use super::field::plain_name;
+use super::names::choose;
 use super::reader::Table;
 use crate::error::{Invalid, Result};
 use crate::scheme::{Family, Iota, MAX_ORDER, Parameter, Scheme, ViscousFlux, gauss_jacobi_points};
@@ -32,6 +32,10 @@ const FAMILIES: &[(&str, &[&str], ReadFamily)] = &[
     }),
 ];
 
+fn family_names() -> Vec<&'static str> {
+    FAMILIES.iter().map(|family| family.0).collect()
+}
+
 /// The keys of all families.
 pub(crate) fn family_keys() -> Vec<&'static str> {
     FAMILIES.iter().flat_map(|family| family.1).copied().unique().collect()
@@ -39,7 +43,7 @@ pub(crate) fn family_keys() -> Vec<&'static str> {
 
 /// Whether a family of this name takes the key. One that does not exist takes all, and is refused later.
 pub(crate) fn family_takes(name: &str, key: &str) -> bool {
-    FAMILIES.iter().find(|family| family.0 == plain_name(name)).is_none_or(|family| family.1.contains(&key))
+    choose(name, &family_names()).ok().is_none_or(|family| FAMILIES[family].1.contains(&key))
 }
 
 fn read_order(table: Table<'_>) -> Result<usize> {
@@ -49,7 +53,7 @@ fn read_order(table: Table<'_>) -> Result<usize> {
 pub(super) fn read_scheme(table: Table<'_>) -> Result<Scheme> {
     let order = read_order(table)?;
     let name = table.required("family", "\"jacobi-sd\"")?;
-    let (_, _, read_family) = FAMILIES[name.position_in(&FAMILIES.iter().map(|family| family.0).collect_vec())?];
+    let (_, _, read_family) = FAMILIES[name.position_in(&family_names())?];
     let family = read_family(table)?;
     table.refuse_unused(&family_keys(), &name)?;
     let scheme = Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))?;

@@ -18,6 +18,8 @@ pub(crate) struct Survey {
     /// One for each point; never empty.
     pub subjects: Vec<(Scheme, Model)>,
     pub warnings: Vec<String>,
+    /// Is told the share of the subjects that an analysis has done.
+    pub progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 
 impl Survey {
@@ -39,7 +41,7 @@ impl Survey {
             first => first.map(|first| format!("left out {count}, the first because {first}")).into_iter().collect(),
         };
         let (subjects, places) = valid.into_iter().unzip();
-        Ok(Self { lattice: Lattice { grid, places, zipped: false }, subjects, warnings })
+        Ok(Self { lattice: Lattice { grid, places, zipped: false }, subjects, warnings, progress: Box::new(|_| ()) })
     }
 
     pub fn scheme(&self, point: usize) -> &Scheme {

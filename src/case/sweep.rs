@@ -8,7 +8,7 @@ use super::limits::MAX_SWEEP_POINTS;
 use super::reader::Reader;
 use super::schema;
 use crate::error::Result;
-use crate::text::brief;
+use crate::text::exact;
 use toml::{Table, Value};
 
 /// The points of the sweep, if there is one.
@@ -33,7 +33,7 @@ pub(super) fn read_sweep(reader: &Reader<'_>) -> Result<Option<Lattice>> {
     if count > MAX_SWEEP_POINTS as f64 {
         return Err(table.error(format!(
             "the sweep has {} points, and the most is {MAX_SWEEP_POINTS}; give fewer values",
-            brief(count)
+            exact(count)
         )));
     }
     let places = match zipped {
@@ -59,7 +59,13 @@ fn read_axis(field: &Field<'_>) -> Result<GridAxis> {
     };
     let (ends, log) = ([from.real()?, to.real()?], log.map_or(Ok(false), |log| log.flag())?);
     let count = match (count, step) {
-        (Some(count), None) => count.count(2..=MAX_SWEEP_POINTS as u64)? as usize,
+        (Some(count), None) if count.real()? > MAX_SWEEP_POINTS as f64 => {
+            let count = exact(count.real()?);
+            return Err(
+                field.refuse(format!("has a `count` of {count}, and the most is {MAX_SWEEP_POINTS}; give fewer"))
+            );
+        }
+        (Some(count), None) => Field { key: "count", ..count }.count(2..=MAX_SWEEP_POINTS as u64)? as usize,
         (None, Some(step)) if !log => {
             let steps = ((ends[1] - ends[0]) / step.real()?).abs();
             if (steps - steps.round()).abs() > 1e-9 * steps || steps >= MAX_SWEEP_POINTS as f64 {
@@ -87,7 +93,18 @@ pub(super) fn document_at(document: &Document, lattice: &Lattice, point: usize) 
 }
 
 /// The stored form of a sweep: what was given, and those defaults that are the same at every point.
-pub(super) fn resolved_sweep(document: &Document, points: &[&Table], sweep: Table) -> Table {
+pub(super) fn resolved_sweep(document: &Document, lattice: &Lattice, points: &[&Table], mut sweep: Table) -> Table {
+    // Swept files are named by their copies.
+    for (axis, GridAxis { key, .. }) in lattice.grid.axes.iter().enumerate() {
+        let (Some((table, "file")), Some(Value::Array(files))) = (key.split_once('.'), sweep.get_mut(key)) else {
+            continue;
+        };
+        for (place, point) in lattice.places.iter().zip(points) {
+            if let Some((index, copy)) = place[axis].zip(point.get(table).and_then(|table| table.get("file"))) {
+                files[index] = copy.clone();
+            }
+        }
+    }
     let is_swept = |table: &str, key: &str| {
         let mut swept = document
             .entries
@@ -123,9 +140,9 @@ pub(super) fn resolved_sweep(document: &Document, points: &[&Table], sweep: Tabl
     resolved
 }
 
-/// A key that no point has any use for, and where it was given.
-pub(super) fn unused_everywhere<'a>(document: &'a Document, points: &[&Table]) -> Option<&'a Entry> {
-    document.entries.iter().find(|entry| {
+/// The keys that no point has any use for.
+pub(super) fn unused_everywhere<'a>(document: &'a Document, points: &[&Table]) -> impl Iterator<Item = &'a Entry> {
+    document.entries.iter().filter(|entry| {
         let (table, key) = if entry.table == "sweep" {
             entry.key.split_once('.').unwrap_or_default()
         } else {

@@ -5,15 +5,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
-pub(super) struct Text {
-    /// With Unix line ends.
-    pub text: String,
-    /// The file was not Unicode, so whatever is not ASCII in it is a guess.
-    pub is_guessed: bool,
-}
-
-/// Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
-pub(super) fn read_text(path: &Path, limit: u64) -> Result<Text> {
+/// The text, with Unix line ends. Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
+pub(super) fn read_text(path: &Path, limit: u64) -> Result<String> {
     let (name, mut bytes) = (path.display(), Vec::new());
     let read = std::fs::File::open(path).and_then(|file| file.take((limit << 20) + 1).read_to_end(&mut bytes));
     read.map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))?;
@@ -26,7 +19,7 @@ pub(super) fn read_text(path: &Path, limit: u64) -> Result<Text> {
         .ok_or_else(|| Error::Input(format!("{name} is not a text file; save it as plain text or CSV, best in UTF-8")))
 }
 
-fn decode(bytes: &[u8]) -> Option<Text> {
+fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, _, ..] => (UTF_16BE, 0),
         [_, 0, ..] => (UTF_16LE, 0),
@@ -34,7 +27,7 @@ fn decode(bytes: &[u8]) -> Option<Text> {
         _ => (WINDOWS_1252, 0),
     });
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    (!text.contains('\0')).then(|| Text { text: normalise(&text), is_guessed: encoding == WINDOWS_1252 })
+    (!text.contains('\0')).then(|| normalise(&text))
 }
 
 /// Also drops the end-of-file mark of DOS.

@@ -4,21 +4,27 @@ use super::field::Field;
 use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
 use super::reader::Table;
 use crate::error::Result;
-use crate::problem::{Schedule, Stability, Wanted};
+use crate::measure::Reference;
+use crate::problem::{Problem, Schedule, Stability, Wanted};
 use crate::scheme::Integrator;
 use crate::text::{brief, exact, rounded};
 
 /// The share of the stability limit that a case with no step takes.
 const SAFE_SHARE: f64 = 0.8;
 
+/// A history that follows a reference has at most so many rows, at least so many steps apart.
+const MOST_REFERENCE_TIMES: f64 = 500.0;
+const REFERENCE_STEPS: f64 = 4.0;
+
 pub(super) fn read_schedule(
     time: Table<'_>,
     output: Table<'_>,
     end: f64,
-    integrator: Integrator,
+    problem: &Problem,
     stability: Stability,
+    references: &[Reference],
 ) -> Result<Schedule> {
-    let dt = read_step(time, end, integrator, stability)?;
+    let dt = read_step(time, end, problem.integrator(), stability)?;
     let nothing = Wanted::default();
     let kinds = [
         ("history", Wanted { history: true, ..nothing }),
@@ -30,7 +36,21 @@ pub(super) fn read_schedule(
         let times = output.optional(key).map(|field| read_times(&field, end)).transpose()?;
         requests.extend(times.into_iter().flatten().map(|time| (time, wanted)));
     }
+    if let Some(reference) = references.first().filter(|_| !output.has("history")) {
+        requests.extend(reference_times(reference, dt).map(|time| (time, kinds[0].1)));
+    }
     Ok(Schedule::new(end, dt, requests))
+}
+
+/// Some of a reference's own times, for a case that asks for no history. They do not depend on where the run ends.
+fn reference_times(Reference { curve, .. }: &Reference, dt: f64) -> impl Iterator<Item = f64> {
+    let spacing = (REFERENCE_STEPS * dt).max((curve[curve.len() - 1].0 - curve[0].0) / MOST_REFERENCE_TIMES);
+    let mut next = 0.0;
+    curve.iter().map(|point| point.0).filter(move |&time| {
+        let is_due = time >= next;
+        next = if is_due { time + spacing } else { next };
+        is_due
+    })
 }
 
 fn read_step(table: Table<'_>, end: f64, integrator: Integrator, stability: Stability) -> Result<f64> {

@@ -2,6 +2,8 @@
 
 use super::output::{OutputArguments, publish};
 use super::scheme_flags::{SchemeFlags, VALUES_HELP, integrator, positive};
+use super::terminal::Progress;
+use crate::analysis::LONGEST_TIME;
 use crate::case::{Grid, GridAxis, Survey, family_takes};
 use crate::error::{Error, Result};
 use crate::report::fourier::{self, DispersionOptions};
@@ -65,11 +67,17 @@ pub(super) enum Kind {
     /// A plane wave's error over time and wavenumber.
     Error {
         /// The last time, in element crossings.
-        #[arg(long, default_value = "100", value_parser = positive)]
+        #[arg(long, default_value = "100", value_parser = crossings)]
         time: f64,
         #[command(flatten)]
         common: Common,
     },
+}
+
+fn crossings(text: &str) -> Result<f64, String> {
+    let most = fourier::ERROR_INTERVALS as f64 * LONGEST_TIME;
+    positive(text)
+        .and_then(|time| if time <= most { Ok(time) } else { Err(format!("the time may be at most {most:e}")) })
 }
 
 impl Kind {
@@ -90,7 +98,25 @@ impl Kind {
             Self::Stability { .. } => stability_planes(grid, samples)?,
             _ => vec![("", grid)],
         };
-        grids.into_iter().map(|(suffix, grid)| Ok((format!("{name}{suffix}"), Survey::new(grid)?))).collect()
+        let survey = |grid: Grid| {
+            let progress = Progress::new();
+            Ok::<_, Error>(Survey { progress: Box::new(move |share| progress.show(share)), ..Survey::new(grid)? })
+        };
+        grids.into_iter().map(|(suffix, grid)| Ok((format!("{name}{suffix}"), survey(grid)?))).collect()
+    }
+
+    /// The files that an analysis with this stem may write, beside the report.
+    fn files(&self, stem: &str) -> Vec<String> {
+        let numbered = (1..=fourier::MOST_FIGURES).map(|number| format!("{stem}-{number}.svg"));
+        let others = match self {
+            Self::Stability { .. } | Self::Error { .. } => numbered.collect(),
+            Self::Dispersion { .. } => vec!["dissipation.svg".into()],
+            Self::Cfl { integrator, .. } => itertools::iproduct!(integrator, ["csv", "svg"])
+                .map(|(name, kind)| format!("spectrum-{name}.{kind}"))
+                .collect(),
+            Self::Convergence { .. } => Vec::new(),
+        };
+        [vec![format!("{stem}.csv"), format!("{stem}.svg")], others].concat()
     }
 
     fn section(&self, stem: &str, survey: &Survey) -> Result<Section> {
@@ -140,6 +166,7 @@ fn stability_planes(grid: Grid, samples: usize) -> Result<Vec<(&'static str, Gri
 pub(super) fn run(kind: &Kind) -> anyhow::Result<()> {
     let surveys = kind.surveys()?;
     let folder = kind.common().output.folder(kind.into())?;
+    folder.reserve(surveys.iter().flat_map(|(stem, _)| kind.files(stem)).chain(["report.html".into()]))?;
     let sections = surveys.iter().map(|(stem, survey)| kind.section(stem, survey)).collect::<Result<_>>()?;
     let warnings = surveys.into_iter().flat_map(|(_, survey)| survey.warnings).collect();
     publish(&Page { warnings, ..Page::of("Fourier analysis", sections) }, Some(&folder))

@@ -2,9 +2,8 @@
 
 use super::case_flags::CaseArguments;
 use super::terminal::{print, warn};
-use crate::case::bytes_in_words;
 use crate::report::plan_table;
-use crate::text::{counted, significant};
+use crate::text::{bytes_in_words, counted, significant};
 
 /// Everything but the case itself is printed as comments, so that the output is a case file.
 pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
@@ -24,13 +23,9 @@ pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
     }
     let work: f64 = experiments().map(|experiment| experiment.run_work() * experiment.runs as f64).sum();
     table.row(["work".into(), format!("{} points × stages", significant(work, 3))]);
-    table.row([
-        "memory".into(),
-        format!(
-            "about {} on the CPU",
-            bytes_in_words(experiments().map(|experiment| experiment.memory()).fold(0.0, f64::max))
-        ),
-    ]);
+    let on_gpu = experiments().map(|experiment| experiment.device_memory()).fold(0.0, f64::max);
+    let [host, device] = [case.memory(), on_gpu].map(bytes_in_words);
+    table.row(["memory".into(), format!("about {host} on the CPU; a GPU needs {device} of its own")]);
     print(format!(
         "{}\n{}",
         case.to_toml(),

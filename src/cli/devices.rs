@@ -1,7 +1,7 @@
 //! `gjfr devices`
 
 use super::terminal::print;
-use crate::backend::{AdapterSummary, adapter_summaries, cpu_description};
+use crate::backend::{AdapterSummary, adapter_summaries, cpu_backend};
 use crate::report::TextTable;
 
 #[derive(clap::Args)]
@@ -16,7 +16,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     if arguments.json {
         return print(serde_json::to_string_pretty(&adapters.unwrap_or_default())? + "\n");
     }
-    print(format!("cpu: {}; f32 and f64\n", cpu_description()?))?;
+    print(format!("cpu: {}; f32 and f64\n", cpu_backend()?.device()))?;
     match adapters {
         Ok(adapters) => adapters.iter().enumerate().try_for_each(|(index, adapter)| print(card(index, adapter))),
         Err(advice) => print(format!("\n{advice}\n")),

@@ -1,9 +1,9 @@
 //! `gjfr init`
 
-use super::terminal::print;
+use super::terminal::{message, print};
 use crate::Error;
 use crate::case::bundled;
-use crate::files::write_atomically;
+use crate::files::{cannot_write, write_atomically};
 use crate::report::TextTable;
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     /// The file to write [default: NAME.toml].
     #[arg(long, value_name = "FILE", requires = "name")]
     out: Option<PathBuf>,
-    /// Overwrite the file if it differs.
+    /// Replace the file if it differs. The old one is kept as FILE.bak.
     #[arg(long)]
     force: bool,
 }
@@ -34,6 +34,14 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
             path.display()
         ))
         .into());
+    }
+    if is_another && path.is_file() {
+        let names = (1..).map(|number| {
+            format!("{}.bak{}", path.display(), if number > 1 { number.to_string() } else { String::new() })
+        });
+        let backup = names.map(PathBuf::from).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
+        std::fs::copy(&path, &backup).map_err(cannot_write(&backup))?;
+        message(format!("the old file is kept as {}", backup.display()));
     }
     write_atomically(&path, false, |file| file.write_all(case.text.as_bytes()))?;
     print(format!("wrote {0}; run it with `gjfr run {0}`\n", path.display()))

@@ -1,7 +1,8 @@
 //! `gjfr merge`
 
 use super::output::{OutputArguments, publish_study};
-use crate::{Error, checkpoint};
+use crate::Error;
+use crate::checkpoint::Shards;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -21,8 +22,6 @@ pub(super) fn run(Arguments { shards, output }: &Arguments) -> anyhow::Result<()
         ))
         .into());
     }
-    let case = checkpoint::common_case(shards)?;
-    let folder = output.folder("merged")?;
-    checkpoint::merge(shards, &case, &folder)?;
-    publish_study(&case, &folder)
+    let (shards, folder) = (Shards::read(shards)?, output.folder("merged")?);
+    publish_study(&shards.case, &folder, &shards.merge(&folder)?)
 }

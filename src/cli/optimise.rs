@@ -1,8 +1,8 @@
 //! `gjfr optimise`
 
-use super::output::{OutputArguments, publish};
+use super::output::{OutputArguments, publish, save};
 use super::scheme_flags::{SchemeFlags, integrator, non_negative};
-use super::terminal::{print, warn};
+use super::terminal::{Progress, print, warn};
 use crate::analysis::Search;
 use crate::case::{Grid, GridAxis, Survey, family_keys, plain_name};
 use crate::error::{Error, Result};
@@ -67,11 +67,17 @@ fn search(arguments: &Arguments) -> Result<Search> {
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let search = search(arguments)?;
     let folder = arguments.output.folder_if_named()?;
-    let found = Recommendation::new(search, arguments.objective)?;
+    folder
+        .as_ref()
+        .map(|folder| folder.reserve(["report.html", "front.csv", "front.svg"].map(String::from)))
+        .transpose()?;
+    let progress = Progress::new();
+    let found = Recommendation::new(search, arguments.objective, &|share| progress.show(share))?;
+    drop(progress);
     let page = Page { warnings: found.warnings(), ..Page::of("Search for the best scheme", vec![found.section()]) };
     if arguments.json {
         warn(&page.warnings);
-        folder.map(|folder| page.write(&folder)).transpose()?;
+        save(&page, folder.as_ref())?;
         return print(format!("{:#}\n", found.json()));
     }
     publish(&page, folder.as_ref())

@@ -1,10 +1,11 @@
 //! Where results go: the flags that say so, and the way there.
 
-use super::terminal::{print, warn};
-use crate::report::{Existing, Folder, Page, terminal_summary, write_results, write_sweep};
-use crate::{Case, SweepResults, checkpoint};
-use std::path::PathBuf;
-use std::sync::Arc;
+use super::terminal::{message, print, warn};
+use crate::folder::{Existing, Folder};
+use crate::report::{Page, holds_finished_run, terminal_summary, write_case, write_results, write_sweep};
+use crate::study::Store;
+use crate::{Case, Error, SweepResults, checkpoint};
+use std::path::{Path, PathBuf};
 
 /// Where results go.
 #[derive(clap::Args)]
@@ -12,7 +13,7 @@ pub(super) struct OutputArguments {
     /// The output folder. Without it, run, analyse and reproduce make a new one under results/.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Overwrite the results that the output folder holds.
+    /// Replace the results that the output folder holds, once the new ones exist. Files of your own are never touched.
     #[arg(long)]
     force: bool,
 }
@@ -33,14 +34,14 @@ impl OutputArguments {
 
     /// The named folder or the latest default one, if that has a checkpoint; otherwise as [`Self::folder`].
     pub fn folder_to_resume(&self, default_name: &str) -> crate::Result<Folder> {
-        match self.out.clone().or_else(|| Folder::latest(default_name)).filter(|path| checkpoint::exists(path)) {
-            Some(path) => Folder::claim(&path, Existing::Keep),
-            None => self.folder(default_name),
+        match self.out.clone().or_else(|| Folder::latest(default_name)) {
+            Some(path) if checkpoint::exists(&path)? => Folder::claim(&path, Existing::Keep),
+            _ => self.folder(default_name),
         }
     }
 
-    /// Whether `--force` would clear this folder.
-    pub fn is(&self, path: &std::path::Path) -> bool {
+    /// Whether `--force` would replace this folder's results.
+    pub fn is(&self, path: &Path) -> bool {
         self.out
             .as_ref()
             .and_then(|out| out.canonicalize().ok())
@@ -48,17 +49,38 @@ impl OutputArguments {
     }
 }
 
+/// Puts the files that were written in place of the folder's old results. See [`checkpoint::publish`].
+pub(super) fn replace_results(folder: &Folder, checkpoint: Option<&Path>, keep_old: bool) -> crate::Result<()> {
+    checkpoint::publish(folder, checkpoint, keep_old)?;
+    if let Some(aside) = folder.aside() {
+        let why = if keep_old {
+            "the new run blew up"
+        } else {
+            "they had no checksums to show that you have not edited them"
+        };
+        message(format!("the earlier results were moved to {}, since {why}", aside.display()));
+    }
+    Ok(())
+}
+
+/// Saves a page as all of a folder's results.
+pub(super) fn save(page: &Page, folder: Option<&Folder>) -> crate::Result<()> {
+    folder.map_or(Ok(()), |folder| page.write(folder).and_then(|()| replace_results(folder, None, false)))
+}
+
 /// Shows a page's tables, and saves the whole of it if there is a folder.
 pub(super) fn publish(page: &Page, folder: Option<&Folder>) -> anyhow::Result<()> {
     warn(&page.warnings);
-    folder.map(|folder| page.write(folder)).transpose()?;
+    save(page, folder)?;
     print(page.sections.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))?;
     folder.map_or(Ok(()), |folder| print(format!("\nreport: {}\n", folder.path().join("report.html").display())))
 }
 
-/// Turns a folder's finished checkpoint into its results.
-pub(super) fn publish_study(case: &Case, folder: &Folder) -> anyhow::Result<()> {
-    let results = SweepResults::gather(case, &Arc::new(checkpoint::store_of(&folder.path())))?;
+/// Turns a finished checkpoint into the folder's results.
+pub(super) fn publish_study(case: &Case, folder: &Folder, checkpoint: &Path) -> anyhow::Result<()> {
+    let mut results = SweepResults::gather(case, &Store::in_folder(checkpoint.into())?)?;
+    let report = folder.path().join("report.html");
+    write_case(case, folder)?;
     let summary = if case.sweep.is_some() {
         let blow_ups = results.points.iter().map(|point| match &point.results {
             Ok(results) => results.outcome.warnings.clone(),
@@ -67,10 +89,23 @@ pub(super) fn publish_study(case: &Case, folder: &Folder) -> anyhow::Result<()> 
         warn(&case.summarise(blow_ups));
         write_sweep(&results, folder)?.to_string()
     } else {
-        let results = results.into_single()?;
-        warn(&results.outcome.warnings);
-        write_results(&results, folder)?;
-        terminal_summary(&results)
+        let point = results.points.swap_remove(0);
+        match point.results {
+            Ok(results) => {
+                warn(&results.outcome.warnings);
+                write_results(&results, folder)?;
+                terminal_summary(&results)
+            }
+            Err(blow_up) => {
+                point.partial.as_ref().map(|partial| write_results(partial, folder)).transpose()?;
+                replace_results(folder, Some(checkpoint), holds_finished_run(folder))?;
+                point.partial.inspect(|_| {
+                    message(format!("the results up to the last sound state are in {}", report.display()))
+                });
+                return Err(Error::BlowUp(Box::new(blow_up)).into());
+            }
+        }
     };
-    print(format!("{summary}\nreport: {}\n", folder.path().join("report.html").display()))
+    replace_results(folder, Some(checkpoint), false)?;
+    print(format!("{summary}\nreport: {}\n", report.display()))
 }

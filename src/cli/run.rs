@@ -1,17 +1,18 @@
 //! `gjfr run`
 
 use super::case_flags::{CaseArguments, MachineArguments};
-use super::output::{OutputArguments, publish_study};
+use super::output::{OutputArguments, publish_study, replace_results};
 use super::scheme_flags::non_negative;
 use super::team::{Ending, Team};
 use super::terminal::{message, observer, print, warn};
-use crate::report::Folder;
+use crate::folder::Folder;
+use crate::report::write_case;
 use crate::run::{Part, thread_pool};
-use crate::study::Share;
+use crate::study::{Share, Store, blow_up_step, prune};
 use crate::{Case, Error, Event, checkpoint};
 use anyhow::Context;
 use signal_hook::consts::{SIGINT, SIGTERM};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -26,7 +27,8 @@ pub(super) struct Arguments {
     output: OutputArguments,
     #[command(flatten)]
     machine: MachineArguments,
-    /// Carry on from the output folder's checkpoint, if it has one. ensemble.runs may be raised.
+    /// Carry on from the output folder's checkpoint, if it has one. time.end and ensemble.runs may be raised,
+    /// and output times added after the point reached.
     #[arg(long)]
     resume: bool,
     /// Do only part I of N, counted from 0, for `gjfr merge` to join.
@@ -59,12 +61,12 @@ fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
 }
 
 impl Arguments {
-    /// Claims the folder and ties its checkpoint to the case.
-    fn prepare(&self, case: &Case) -> crate::Result<Folder> {
+    /// Claims the folder and ties its checkpoint to the case. Also returns where that checkpoint is.
+    fn prepare(&self, case: &Case) -> crate::Result<(Folder, PathBuf)> {
         let mut name = self.case.name();
         name.extend(self.shard.map(|Share { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
-        checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
+        let location = checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
         warn(&case.warnings());
         if self.resume {
             message(format!(
@@ -73,27 +75,37 @@ impl Arguments {
                 folder.path().display()
             ));
         }
-        Ok(folder)
+        Ok((folder, location))
     }
 
     /// This process's share of the stepping.
-    fn work(&self, case: &Case, folder: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
-        if !checkpoint::exists(folder) {
-            return Err(Error::Input(format!(
-                "rank {} cannot see {}; give an --out that all ranks share",
-                part.share.index,
-                folder.display()
-            )));
+    fn work(&self, case: &Case, location: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
+        if !checkpoint::has_manifest(location) {
+            let (rank, location) = (part.share.index, location.display());
+            return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
-        let (store, mut shown) = (Arc::new(checkpoint::store_of(folder)), observer());
+        let (case, store) = (checkpoint::as_saved(case, location)?, Store::for_stepping(location.into())?);
+        let mut shown = observer();
         let mut observer = |event: Event<'_>| {
             if is_leader {
                 shown(event)
             }
         };
         case.advance(&store, &self.machine.options(), part, &mut observer)?;
-        let blew_up = case.sweep.is_none() && crate::study::has_blown_up(&store, 0, &case.points[0].experiment)?;
+        let blew_up = case.sweep.is_none() && blow_up_step(&store, 0, &case.points[0].experiment)?.is_some();
         Ok(if blew_up { Ending::BlewUp } else { Ending::Finished })
+    }
+
+    /// Writes what came of the stepping, once every process has ended its share.
+    fn conclude(&self, case: &Case, folder: &Folder, location: &Path, ending: Ending) -> anyhow::Result<()> {
+        let case = checkpoint::as_saved(case, location)?;
+        prune(&Store::in_folder(location.into())?, &case.experiments())?;
+        let (Ending::Finished, Some(shard)) = (ending, self.shard) else {
+            return publish_study(&case, folder, location);
+        };
+        write_case(&case, folder)?;
+        replace_results(folder, Some(location), false)?;
+        print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", folder.path().display()))
     }
 }
 
@@ -106,8 +118,8 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         Ok((is_leader.then(|| arguments.prepare(&case)).transpose()?, case, pool))
     });
     // A mistake in the case is the same on every rank, so the leader alone reports it.
-    let leaders_folder = prepared.as_ref().ok().and_then(|prepared| prepared.0.as_ref()).map(Folder::path);
-    let Some(path) = team.leaders(leaders_folder) else {
+    let leaders_checkpoint = prepared.as_ref().ok().and_then(|prepared| Some(prepared.0.as_ref()?.1.clone()));
+    let Some(location) = team.leaders(leaders_checkpoint) else {
         return if is_leader { Ok(prepared.map(drop)?) } else { Ok(()) };
     };
     let (folder, case, pool) = match prepared {
@@ -116,23 +128,21 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     };
 
     let checkpoint_interval = arguments.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
-    let part = Part { share, local_rank: team.local_rank(), interrupt: Arc::clone(&interrupt), checkpoint_interval };
-    let ending = team.work_together(&interrupt, || pool.install(|| arguments.work(&case, &path, &part, is_leader)));
-    let Some(folder) = folder else { return Ok(ending.map(drop)?) };
-    let finished = ending.map_err(anyhow::Error::from).and_then(|ending| match (ending, arguments.shard) {
-        (Ending::Failed, _) => Ok(()),
-        (Ending::Interrupted, _) => Err(Error::Interrupted.into()),
-        (Ending::Finished, Some(shard)) => {
-            print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", path.display()))
+    let is_shard = arguments.shard.is_some_and(|shard| shard.count > 1);
+    let part =
+        Part { share, local_rank: team.local_rank(), is_shard, interrupt: Arc::clone(&interrupt), checkpoint_interval };
+    let ending = team.work_together(&interrupt, || pool.install(|| arguments.work(&case, &location, &part, is_leader)));
+    let Some((folder, _)) = folder else { return Ok(ending.map(drop)?) };
+    match ending {
+        Ok(Ending::Failed) => Ok(()),
+        Ok(Ending::Interrupted) => Err(Error::Interrupted.into()),
+        Ok(ending) => pool.install(|| arguments.conclude(&case, &folder, &location, ending)),
+        Err(error) => {
+            if !folder.is_resumed() {
+                // The first failure is the one to report.
+                let _ = checkpoint::abandon_if_blank(&folder, &location);
+            }
+            Err(error.into())
         }
-        _ => pool.install(|| publish_study(&case, &folder)),
-    });
-    // With nothing in it that is worth keeping, the folder should not stand in the way of the corrected command.
-    let blew_up = finished.as_ref().is_err_and(|error| matches!(error.downcast_ref(), Some(Error::BlowUp(_))));
-    let is_empty =
-        finished.is_err() && !interrupt.load(std::sync::atomic::Ordering::Relaxed) && checkpoint::is_blank(&path);
-    if !folder.is_resumed() && (is_empty || (blew_up && arguments.shard.is_none())) {
-        folder.clear();
     }
-    finished
 }

@@ -1,6 +1,6 @@
 //! `gjfr scheme`
 
-use super::output::{OutputArguments, publish};
+use super::output::{OutputArguments, publish, save};
 use super::scheme_flags::SchemeFlags;
 use super::terminal::print;
 use crate::case::Survey;
@@ -33,7 +33,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let json = format!("{:#}\n", card.json());
     folder.as_ref().map(|folder| folder.write_text("scheme.json", &json)).transpose()?;
     if arguments.json {
-        folder.map(|folder| page.write(&folder)).transpose()?;
+        save(&page, folder.as_ref())?;
         return print(json);
     }
     publish(&page, folder.as_ref())

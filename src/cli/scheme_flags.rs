@@ -116,10 +116,7 @@ pub(super) fn non_negative(text: &str) -> Result<f64, String> {
 /// The parser of `--integrator`.
 pub(super) fn integrator(text: &str) -> Result<crate::scheme::Integrator, String> {
     use strum::VariantArray;
-    let (all, given) = (crate::scheme::Integrator::VARIANTS, crate::case::plain_name(text));
+    let all = crate::scheme::Integrator::VARIANTS;
     let names: Vec<String> = all.iter().map(ToString::to_string).collect();
-    let position = names.iter().position(|name| *name == given);
-    position
-        .map(|i| all[i])
-        .ok_or_else(|| crate::text::suggest(&given, &names.iter().map(String::as_str).collect::<Vec<_>>()))
+    crate::case::choose(text, &names.iter().map(String::as_str).collect::<Vec<_>>()).map(|index| all[index])
 }

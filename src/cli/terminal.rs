@@ -2,11 +2,16 @@
 
 use crate::Event;
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 const BAR_STEPS: u64 = 1000;
+
+/// The time between two lines of progress in a log is half the time so far, within these bounds.
+const LOG_INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
 
 /// Writes results. A reader that has seen enough, such as `head`, is no failure.
 pub(super) fn print(text: impl Display) -> anyhow::Result<()> {
@@ -26,7 +31,7 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| message(format!("warning: {warning}")));
 }
 
-/// Shows a study's events, on a terminal as a progress bar.
+/// Shows a study's events.
 pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
     let progress = Progress::new();
     move |event| match event {
@@ -34,26 +39,51 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
             message(format!("running on the {backend} back end ({reason}): {device}"))
         }
         Event::Progress(share) => progress.show(share),
+        Event::Warning(warning) => warn(&[warning.into()]),
     }
 }
 
-/// Shown only on a terminal, and gone when dropped.
-struct Progress(ProgressBar);
+/// A bar on a terminal, which is gone once the work is done; in a log, a line now and then.
+pub(super) struct Progress {
+    bar: ProgressBar,
+    /// When the first share was shown and what it was, and the time from then at which the next line is due.
+    log: Mutex<Option<(Instant, f64, Duration)>>,
+}
 
 impl Progress {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let style = ProgressStyle::with_template("[{bar:40}] {percent:>3}%  {elapsed} gone, {eta} left");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        Self(ProgressBar::new(BAR_STEPS).with_style(style))
+        Self { bar: ProgressBar::new(BAR_STEPS).with_style(style), log: Mutex::new(None) }
     }
 
-    fn show(&self, share: f64) {
-        self.0.set_position((share * BAR_STEPS as f64) as u64);
+    pub fn show(&self, share: f64) {
+        if !self.bar.is_hidden() {
+            return if share < 1.0 {
+                self.bar.set_position((share * BAR_STEPS as f64) as u64)
+            } else {
+                self.bar.finish_and_clear()
+            };
+        }
+        let mut log = self.log.lock().unwrap_or_else(PoisonError::into_inner);
+        let (start, first, due) = log.get_or_insert_with(|| (Instant::now(), share, LOG_INTERVALS[0]));
+        let elapsed = start.elapsed();
+        if elapsed >= *due && share > *first {
+            *due = elapsed + (elapsed / 2).clamp(LOG_INTERVALS[0], LOG_INTERVALS[1]);
+            let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - share) / (share - *first))
+                .unwrap_or_default();
+            message(format!(
+                "progress: {:.1}%, {} gone, about {} left",
+                100.0 * share,
+                HumanDuration(elapsed),
+                HumanDuration(left)
+            ));
+        }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.bar.finish_and_clear();
     }
 }

@@ -36,7 +36,7 @@ impl Layout {
         stops.iter().flat_map(|stop| self.parts(stop)).sum()
     }
 
-    fn kinetic_energy(&self) -> Option<usize> {
+    pub fn kinetic_energy(&self) -> Option<usize> {
         self.columns.iter().position(|&name| name == "kinetic_energy")
     }
 
@@ -52,6 +52,9 @@ impl Layout {
         // The slope of the parabola through three neighbouring times.
         for i in 0..history.len() {
             let near = &history[i.saturating_sub(1).min(history.len().saturating_sub(3))..][..history.len().min(3)];
+            if near.len() == 1 {
+                return history[0].1.push(f64::NAN);
+            }
             let slope = |j: usize| (near[j + 1].1[column] - near[j].1[column]) / (near[j + 1].0 - near[j].0);
             let bend = if near.len() == 3 { (slope(1) - slope(0)) / (near[2].0 - near[0].0) } else { 0.0 };
             let rate = slope(0) + bend * (2.0 * history[i].0 - near[0].0 - near[1].0);

@@ -16,7 +16,7 @@ pub(crate) use scalar::{
     Advection, Boundary, Envelope, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
     own_samples, row, sum_waves,
 };
-pub(crate) use schedule::{Schedule, Stop, Wanted};
+pub(crate) use schedule::{Clock, Schedule, Stop, Wanted};
 pub(crate) use span::Span;
 
 use crate::scheme::{Integrator, Scheme};
@@ -37,6 +37,13 @@ pub(crate) struct Stability {
     pub growth_rate: f64,
     /// The step at a CFL number of one.
     pub crossing_time: f64,
+}
+
+impl Stability {
+    /// Whether some wave grows at any step. The rate is judged per element crossing, as the analysis judges it.
+    pub fn is_unstable(&self) -> bool {
+        self.crossing_time.is_finite() && self.growth_rate * self.crossing_time > crate::analysis::STABLE_GROWTH
+    }
 }
 
 impl Problem {
@@ -89,6 +96,11 @@ impl Problem {
             Self::Scalar(scalar) => Scalar::bytes_per_point(scalar.coefficient_rows() > 1),
             Self::Gas(gas) => Gas::bytes_per_point(gas.mesh.axes.len(), gas.scheme.size()),
         }
+    }
+
+    /// What is taken off the values of a state.
+    pub fn offset(&self) -> f64 {
+        if let Self::Scalar(scalar) = self { scalar.envelope.offset } else { 0.0 }
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {

@@ -1,15 +1,17 @@
 //! The state of a gas, as files and as a picture.
 
-use super::figure::{Axis, Figure};
+use super::figure::{Axis, ColourScale, Figure, VERMILION};
 use super::page::Captioned;
-use super::{Folder, line::snapshots, vtk};
+use super::{names::field_file, vtk};
 use crate::Results;
 use crate::basis::interpolation_matrix;
 use crate::error::Result;
+use crate::folder::Folder;
 use crate::measure::Gradients;
 use crate::problem::{Gas, Mesh, along_axis};
 use crate::text::brief;
 use itertools::Itertools;
+use kuva::plot::scatter::MarkerShape;
 use std::collections::HashMap;
 
 /// Samples along each side of the picture.
@@ -25,19 +27,16 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
         folder,
         "solution.npy",
         &shape,
-        (0..gas.variables()).flat_map(|variable| gas.on_grid(&results.last_state, variable)),
+        (0..gas.variables()).flat_map(|variable| gas.on_grid(&results.outcome.last_state, variable)),
     )?;
 
-    let series = snapshots(results)
-        .into_iter()
-        .enumerate()
-        .map(|(index, (stop, time))| (format!("fields/{index:04}.vtu"), stop, time))
-        .collect_vec();
-    for (name, stop, time) in &series {
-        let state = results.outcome.snapshot(*stop)?;
-        folder.write(name, |file| vtk::write_grid(file, gas, &state, *time))?;
+    let series =
+        results.snapshots().into_iter().enumerate().map(|(index, stop)| (field_file(index), stop)).collect_vec();
+    for (name, stop) in &series {
+        let state = results.state_at(stop)?;
+        folder.write(name, |file| vtk::write_grid(file, gas, &state, stop.time))?;
     }
-    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, _, time)| (name.as_str(), *time))))
+    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, stop)| (name.as_str(), stop.time))))
 }
 
 /// NumPy's format, version 1.0.
@@ -60,13 +59,14 @@ fn locate(gas: &Gas, axis: &Mesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
     )
 }
 
-/// The density in two dimensions, and in three the vorticity on the middle plane.
+/// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
 pub(super) fn slice(results: &Results, gas: &Gas) -> Captioned {
-    let (axes, state, gradients) = (&gas.mesh.axes, &results.last_state, Gradients::new(gas));
+    let (axes, state, gradients) = (&gas.mesh.axes, &results.outcome.last_state, Gradients::new(gas));
     let [xs, ys] = [0, 1].map(|a| {
         (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
     });
-    let depth = axes.get(2).map(|axis| axis.start + axis.length() / 2.0);
+    let blow_up = results.blow_up.as_ref();
+    let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
     let layer = depth.map(|z| locate(gas, &axes[2], z));
     let in_plane = |element: usize| match &layer {
         None => gas.element(state, element)[..gas.nodes()].to_vec(),
@@ -88,14 +88,33 @@ pub(super) fn slice(results: &Results, gas: &Gas) -> Captioned {
                 1,
                 &along_axis(along_x, 1, planes.entry(element).or_insert_with(|| in_plane(element))),
             );
-            components.iter().map(|value| value * value).sum::<f64>().sqrt()
+            if depth.is_none() {
+                components[0]
+            } else {
+                components.iter().map(|value| value * value).sum::<f64>().sqrt()
+            }
         };
         columns.iter().map(pixel).collect_vec()
     });
     let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
-    figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], f64::NEG_INFINITY);
+    let scale = ColourScale::new(if depth.is_some() { "magnitude of the vorticity" } else { "density" });
+    figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], scale);
     figure.equal_scales();
-    let field = depth.map_or("density".into(), |z| format!("|vorticity| on z = {}", brief(z)));
-    figure.title(&format!("{field} at t = {}", brief(results.experiment().schedule.end())));
-    figure.captioned("slice", "The flow at the end. fields.pvd opens all of it in ParaView.")
+    let plane = depth.map_or(String::new(), |z| format!(", on z = {}", brief(z)));
+    figure.title(&format!("t = {}{plane}", brief(results.experiment().schedule.end())));
+    if let Some(blow_up) = blow_up {
+        let place = [(blow_up.centre[0], blow_up.centre[1])];
+        figure.highlight("", place);
+        figure.markers(
+            &format!("blows up here at t = {}", brief(blow_up.time)),
+            VERMILION,
+            MarkerShape::Diamond,
+            place,
+        );
+    }
+    let when = if blow_up.is_some() { "in its last sound state" } else { "at the end" };
+    figure.captioned(
+        "slice",
+        format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),
+    )
 }

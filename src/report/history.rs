@@ -1,15 +1,16 @@
 //! The history of a run, as a file and as figures.
 
-use super::Folder;
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
+use crate::folder::Folder;
 use crate::measure::ERRORS;
 
 pub(super) fn in_words(column: &str) -> String {
     match column {
         "dissipation" => "dissipation rate".into(),
+        "energy" => "energy (the variance of u)".into(),
         other => other.replace("l1_", "L1 ").replace("l2_", "L2 ").replace("linf_", "L∞ ").replace('_', " "),
     }
 }
@@ -31,13 +32,10 @@ pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
 }
 
 /// Axes for a column over time, with the case's reference curve if it has one.
-pub(super) fn axes(results: &Results, column: &str) -> Figure {
-    let mut figure = Figure::new(
-        Axis::linear("t").spanning(0.0, results.experiment().schedule.end()),
-        Axis::linear(in_words(column)),
-    );
+pub(super) fn axes(results: &Results, column: &str, end: f64) -> Figure {
+    let mut figure = Figure::new(Axis::linear("t").spanning(0.0, end), Axis::linear(in_words(column)));
     for reference in results.experiment().references.iter().filter(|reference| reference.column == column) {
-        figure.line("reference", Pen::dashed(BLACK), reference.curve.iter().copied());
+        figure.line("reference", Pen::dotted(BLACK), reference.curve.iter().copied());
     }
     figure
 }
@@ -49,7 +47,7 @@ pub(super) fn figures(results: &Results) -> Vec<Captioned> {
     }
     let mut figures = Vec::new();
     for column in evolving(results) {
-        let mut figure = axes(results, column);
+        let mut figure = axes(results, column, results.experiment().schedule.end());
         figure.line(
             if results.distance(column).is_some() { "gjfr" } else { "" },
             Pen::solid(BLUE),
@@ -68,7 +66,10 @@ pub(super) fn figures(results: &Results) -> Vec<Captioned> {
                 results.history(column).into_iter().flatten().skip(1),
             );
         }
-        figures.push(figure.captioned("error", "The error against the exact solution over time."));
+        figures.push(figure.captioned(
+            "error",
+            "The error against the exact solution over time, from the first output time after the start.",
+        ));
     }
     figures
 }

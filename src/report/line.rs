@@ -1,33 +1,29 @@
 //! The solution of a one-dimensional problem, as files and figures.
 
-use super::Folder;
+use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
+use crate::folder::Folder;
 use crate::measure::exact_values;
 use crate::problem::Scalar;
 use crate::text::brief;
 use itertools::Itertools;
+use kuva::plot::scatter::MarkerShape;
 
 /// Snapshots that the figure shows at most, between the start and the end.
-const MOST_SNAPSHOTS: usize = 6;
-
-/// The stops that kept the solution, and their times. The last is the end.
-pub(super) fn snapshots(results: &Results) -> Vec<(usize, f64)> {
-    let stops = results.experiment().schedule.stops.iter().enumerate();
-    stops.filter(|(_, stop)| stop.wanted.snapshot).map(|(index, stop)| (index, stop.time)).collect()
-}
+const MOST_SNAPSHOTS: usize = 5;
 
 pub(super) fn write(results: &Results, problem: &Scalar, folder: &Folder) -> Result<()> {
-    let (positions, snapshots) = (results.positions(), snapshots(results));
+    let (positions, snapshots) = (results.positions(), results.snapshots());
     folder.write_csv("solution.csv", &["x", "u"], positions.iter().zip(results.solution()))?;
     if snapshots.len() == 1 {
         return Ok(());
     }
-    let rows = snapshots.into_iter().map(|(stop, time)| {
-        let values = problem.values(&results.outcome.snapshot(stop)?);
-        Ok(positions.iter().zip(values).map(move |(x, u)| (time, x, u)))
+    let rows = snapshots.into_iter().map(|stop| {
+        let values = problem.values(&results.state_at(&stop)?);
+        Ok(positions.iter().zip(values).map(move |(x, u)| (stop.time, x, u)))
     });
     itertools::process_results(rows, |rows| folder.write_csv("snapshots.csv", &["t", "x", "u"], rows.flatten()))
         .and_then(|written| written)
@@ -39,22 +35,38 @@ pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Caption
     let along = |values: Vec<f64>| positions.iter().copied().zip(values);
     let x_axis = || Axis::linear("x").spanning(problem.mesh.start, problem.mesh.end);
 
-    let mut figure = Figure::new(x_axis(), Axis::linear("u"));
-    figure.line("t = 0", Pen::thin(SKY), along(problem.values(&problem.initial_state(&[0]))));
-    let between = snapshots(results).into_iter().filter(|&(_, time)| time > 0.0 && time < end).collect_vec();
-    for (index, &(stop, time)) in between.iter().enumerate().step_by(between.len().div_ceil(MOST_SNAPSHOTS).max(1)) {
-        let values = problem.values(&results.outcome.snapshot(stop)?);
-        figure.line(&format!("t = {}", brief(time)), Pen::thin(&Pen::ramp(index, between.len())), along(values));
-    }
+    let (run, mut figure) = (results.outcome.run, Figure::new(x_axis(), Axis::linear("u")));
+    let exact = exact_values(problem, run, &positions, end);
     figure.line(&format!("t = {}", brief(end)), Pen::thin(BLACK), along(solution.clone()));
-    let exact = exact_values(problem, 0, &positions, end);
     figure.line("exact", Pen::dashed(VERMILION), along(exact.clone().unwrap_or_default()));
-    let mut figures = vec![figure.captioned("solution", "Run 0 at the solution points.")];
+    figure.line("t = 0", Pen::dotted(SKY), along(problem.values(&problem.initial_state(&[run]))));
+    // The snapshots are of run 0.
+    let between =
+        results.snapshots().into_iter().filter(|stop| run == 0 && stop.step > 0 && stop.time < end).collect_vec();
+    let shown = evenly(between.len(), MOST_SNAPSHOTS, |_| false);
+    for (index, stop) in shown.iter().map(|&index| &between[index]).enumerate() {
+        let values = problem.values(&results.state_at(stop)?);
+        figure.line(&format!("t = {}", brief(stop.time)), Pen::thin(&Pen::ramp(index, shown.len())), along(values));
+    }
+    figure.note_sample(shown.len(), between.len(), "earlier snapshots", "snapshots.csv has");
+    let whose = if results.experiment().runs > 1 || run > 0 { format!(" of run {run}") } else { String::new() };
+    if let Some(blow_up) = &results.blow_up {
+        let element = solution[blow_up.element * problem.scheme.size()..][..problem.scheme.size()].iter();
+        let place = (blow_up.centre[0], element.sum::<f64>() / problem.scheme.size() as f64);
+        figure.markers(
+            &format!("blows up here by t = {}", brief(blow_up.time)),
+            VERMILION,
+            MarkerShape::Diamond,
+            [place],
+        );
+        figure.note("The solid curve is the last sound state.");
+    }
+    let mut figures = vec![figure.captioned("solution", format!("The solution{whose}, at the solution points."))];
 
     if let Some(exact) = exact {
         let mut figure = Figure::new(x_axis(), Axis::linear("u − exact"));
         figure.line("", Pen::thin(BLUE), along(solution.iter().zip(exact).map(|(ours, exact)| ours - exact).collect()));
-        figures.push(figure.captioned("pointwise-error", "The error of run 0 at the end."));
+        figures.push(figure.captioned("pointwise-error", format!("The error{whose} at t = {}.", brief(end))));
     }
     Ok(figures)
 }

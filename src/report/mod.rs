@@ -3,11 +3,11 @@
 mod curves;
 mod fields;
 pub(crate) mod figure;
-mod folder;
 pub(crate) mod fourier;
 mod history;
 mod line;
 mod metrics;
+mod names;
 mod page;
 mod run;
 pub(crate) mod spectra;
@@ -16,7 +16,8 @@ mod sweep;
 mod vtk;
 
 pub(crate) use figure::Figure;
-pub(crate) use folder::{CHECKPOINT, Existing, Folder};
+pub(crate) use names::planned_files;
 pub(crate) use page::{DataFile, Page, Section, TextTable};
-pub(crate) use run::{plan_table, terminal_summary, write_case, write_results};
+pub(crate) use run::{plan_table, terminal_summary, write_attachments, write_case, write_results};
+pub(crate) use summary::holds_finished_run;
 pub(crate) use sweep::write_sweep;

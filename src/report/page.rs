@@ -1,7 +1,8 @@
 //! A report: one self-contained HTML page of tables and figures.
 
-use super::{Figure, Folder};
+use super::Figure;
 use crate::error::{Error, Result};
+use crate::folder::Folder;
 use minijinja::{Environment, value::Serde};
 use serde::Serialize;
 use std::fmt;
@@ -61,8 +62,10 @@ pub(crate) struct Captioned {
 }
 
 impl Figure {
+    /// The caption gains a sentence for whatever the figure leaves out.
     pub fn captioned(self, name: impl Into<String>, caption: impl Into<String>) -> Captioned {
-        Captioned { name: name.into(), caption: caption.into(), svg: self.svg() }
+        let (svg, notes) = self.finish();
+        Captioned { name: name.into(), caption: [vec![caption.into()], notes].concat().join(" "), svg }
     }
 }
 

@@ -1,29 +1,30 @@
 //! The output folder and the terminal summary of a run.
 
 use super::page::{Page, Section};
-use super::{Folder, TextTable, fields, history, line, metrics, spectra, summary::summary};
-use crate::case::Point;
+use super::{TextTable, fields, history, line, metrics, spectra, summary::summary};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::folder::Folder;
+use crate::problem::{Problem, Wanted};
 use crate::study::Experiment;
-use crate::text::{brief, counted, significant};
-use crate::{Case, Results};
+use crate::text::{brief, counted, exact, significant};
+use crate::{BlowUp, Case, Results};
 use itertools::Itertools;
 
 /// `case.toml`, and the data files that it names.
 pub(crate) fn write_case(case: &Case, folder: &Folder) -> Result<()> {
-    write_inputs(&case.resolved, case.points.iter().map(|point| &**point), folder)
+    write_attachments(case, folder)?;
+    folder.write_text("case.toml", &case.to_toml())
 }
 
-fn write_inputs<'a>(resolved: &toml::Table, points: impl Iterator<Item = &'a Point>, folder: &Folder) -> Result<()> {
-    let mut files = points.flat_map(|point| &point.attachments).unique_by(|file| &file.name);
-    files.try_for_each(|file| folder.write_text(&file.name, &file.text))?;
-    folder.write_text("case.toml", &resolved.to_string())
+pub(crate) fn write_attachments(case: &Case, folder: &Folder) -> Result<()> {
+    let mut files = case.points.iter().flat_map(|point| &point.attachments).unique_by(|file| &file.name);
+    files.try_for_each(|file| folder.write_text(&file.name, &file.text))
 }
 
 /// Everything but the figures and the report.
 pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
-    write_inputs(&results.point.resolved, [&*results.point].into_iter(), folder)?;
+    results.point.attachments.iter().try_for_each(|file| folder.write_text(&file.name, &file.text))?;
+    folder.write_text("case.toml", &results.point.resolved.to_string())?;
     match results.problem() {
         Problem::Scalar(scalar) => line::write(results, scalar, folder)?,
         Problem::Gas(gas) => fields::write(results, gas, folder)?,
@@ -34,7 +35,6 @@ pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
 }
 
 pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
-    // The numbers go first, so that they survive whatever befalls the figures.
     write_data(results, folder)?;
     let experiment = results.experiment();
     let solution = match results.problem() {
@@ -43,6 +43,7 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
     };
     let figures = [solution, spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
     let sections = [
+        results.blow_up.as_ref().map(|blow_up| blow_up_section(results, blow_up)),
         Some(Section { figures, ..Section::new("Results") }),
         metrics::section(results),
         Some(Section { tables: vec![facts(results)], ..Section::new("Run") }),
@@ -52,10 +53,29 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
     Page {
         title: results.point.title.clone(),
         lead,
-        warnings: results.warnings(),
+        warnings: results
+            .blow_up
+            .iter()
+            .map(|blow_up| blow_up.to_string().replace('\n', "; "))
+            .chain(results.warnings())
+            .collect(),
         sections: sections.into_iter().flatten().collect(),
     }
     .write(folder)
+}
+
+fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
+    let (last, run) = (results.experiment().schedule.last(), blow_up.run);
+    let place =
+        ["x", "y", "z"].iter().zip(&blow_up.centre).map(|(axis, &x)| format!("{axis} = {}", brief(x))).join(", ");
+    let mut table = TextTable::default();
+    table.row(["when".into(), format!("t = {}, at step {} of run {run}", brief(blow_up.time), blow_up.step)]);
+    table.row(["where".into(), format!("{place}, in element {}", blow_up.element)]);
+    table.row(["last sound state".into(), format!("t = {}, at step {}", brief(last.time), last.step)]);
+    let others = if run > 0 { " The earlier snapshots are those of run 0." } else { "" };
+    let note =
+        format!("The run did not reach its end. What follows is run {run} alone, up to its last sound state.{others}");
+    Section { paragraphs: vec![note], tables: vec![table], ..Section::new("Blow-up") }
 }
 
 pub(crate) fn terminal_summary(results: &Results) -> String {
@@ -94,10 +114,26 @@ fn facts(results: &Results) -> TextTable {
     let (experiment, (backend, device)) = (results.experiment(), results.backend());
     let mut table = plan_table(experiment);
     let [seconds, rate] = [results.stepping_seconds(), results.ns_per_point_stage()].map(|value| significant(value, 3));
+    let landings = experiment
+        .schedule
+        .stops
+        .iter()
+        .filter(|stop| stop.wanted == Wanted::default())
+        .map(|stop| exact(stop.time))
+        .join(", ");
+    if !landings.is_empty() {
+        table.row(["extended".into(), format!("at t = {landings}, where the steps land as on an output time")]);
+    }
     table.row(["back end".into(), format!("{backend} in {}: {device}", experiment.precision)]);
     table.row(["stepping".into(), format!("{seconds} s, {rate} ns per point and stage")]);
     let (columns, history) = (experiment.layout.history_columns(), &results.outcome.history);
-    table.row([format!("{} drift", columns[0]), significant(results.mean_drift(), 2)]);
+    table.row(match results.problem() {
+        Problem::Scalar(scalar) if scalar.boundaries.is_some() || scalar.has_source() => {
+            let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[0], 6));
+            ["mean".into(), format!("{first} → {last}")]
+        }
+        _ => [format!("{} drift", columns[0]), significant(results.mean_drift(), 2)],
+    });
     for (index, column) in columns.iter().enumerate().skip(experiment.layout.conserved) {
         let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[index], 6));
         table.row([

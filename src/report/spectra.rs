@@ -1,21 +1,21 @@
 //! The spectra of a run, as files and figures.
 
-use super::Folder;
+use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, GREEN, GREY, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
+use crate::folder::Folder;
 use crate::measure::{compensated_db, smooth};
 use crate::study::Spectrum;
 use crate::text::{brief, counted};
-use kuva::plot::LegendPosition;
 use kuva::plot::scatter::MarkerShape;
 
 /// Decades of energy that a spectrum's figure shows at most.
 const DECADES: f64 = 9.0;
 
-/// Times that it shows at most.
-const MOST_TIMES: usize = 10;
+/// Times between the start and the end that it shows at most.
+const MOST_TIMES: usize = 4;
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
     let spectra = &results.outcome.spectra;
@@ -67,11 +67,6 @@ fn energy(results: &Results, end: &Spectrum) -> Captioned {
         Axis::log("E(k)").spanning(bottom / 2.0, top * 5.0),
     );
     let label = |spectrum: &Spectrum| format!("t = {}", brief(spectrum.time));
-    figure.line(&label(&spectra[0]), Pen::solid(VERMILION), by_wavenumber(&spectra[0].energy));
-    let between = &spectra[1..spectra.len() - 1];
-    for (index, spectrum) in between.iter().enumerate().step_by(between.len().div_ceil(MOST_TIMES).max(1)) {
-        figure.line(&label(spectrum), Pen::thin(&Pen::ramp(index, between.len())), by_wavenumber(&spectrum.energy));
-    }
     figure.band(
         BLUE,
         by_wavenumber(&end.energy)
@@ -79,14 +74,21 @@ fn energy(results: &Results, end: &Spectrum) -> Captioned {
             .map(|((k, mean), error)| (k, (mean - 2.0 * error).max(0.01 * mean), mean + 2.0 * error)),
     );
     figure.line(&label(end), Pen::solid(BLUE), by_wavenumber(&end.energy));
-    figure.line("exact (Cole–Hopf)", Pen::thin(BLACK), by_wavenumber(&end.exact));
+    figure.line("exact (Cole–Hopf)", Pen::dotted(BLACK), by_wavenumber(&end.exact));
+    if let [start, between @ .., _] = &spectra[..] {
+        figure.line(&label(start), Pen::dashed(VERMILION), by_wavenumber(&start.energy));
+        let shown = evenly(between.len(), MOST_TIMES, |_| false);
+        for (index, spectrum) in shown.iter().map(|&index| &between[index]).enumerate() {
+            figure.line(&label(spectrum), Pen::thin(&Pen::ramp(index, shown.len())), by_wavenumber(&spectrum.energy));
+        }
+        figure.note_sample(shown.len(), between.len(), "spectra in between", "spectra.csv has");
+    }
     if let Some((name, power)) = results.problem().inertial_range() {
         // The guide floats a little above the spectrum, from the largest wave on.
         let level = 2.0 * by_wavenumber(&end.energy).map(|(k, energy)| energy * k.powf(power)).fold(0.0, f64::max);
         let first = (level / (2.0 * top)).powf(power.recip()).max(1.0);
-        figure.line(name, Pen::dashed(BLACK), [first, last].map(|k| (k, level / k.powf(power))));
+        figure.line(name, Pen::thin(GREY), [first, last].map(|k| (k, level / k.powf(power))));
     }
-    figure.legend_at(LegendPosition::InsideBottomLeft);
     let caption = match results.experiment().runs {
         1 => "The energy spectrum.".into(),
         runs => {
@@ -124,7 +126,6 @@ fn compensated(results: &Results, end: &Spectrum) -> Vec<Captioned> {
             );
         }
         mark_metrics(&mut figure, results);
-        figure.legend_at(LegendPosition::InsideBottomCenter);
         figure
     };
     let level = || Axis::linear("E(k) k² (dB)");
@@ -132,7 +133,10 @@ fn compensated(results: &Results, end: &Spectrum) -> Vec<Captioned> {
         Axis::log("wavenumber k").spanning(1.0, (raw.len() as f64).max(2.0)),
         level().spanning(top - 45.0, top + 5.0),
     );
-    let mut figures = vec![whole.captioned("compensated", "The compensated spectrum, 10 log₁₀(E k²), at the end.")];
+    let mut figures = vec![whole.captioned(
+        "compensated",
+        "The compensated spectrum, 10 log₁₀(E k²), at the end. Smoothed curves start at the plateau, if there is one.",
+    )];
 
     if let (Some([start, _]), Some(plateau), Some(cutoff)) =
         (windows.plateau, metrics.plateau_db.value, metrics.k_cutoff.value)
@@ -142,7 +146,7 @@ fn compensated(results: &Results, end: &Spectrum) -> Vec<Captioned> {
             Axis::linear("wavenumber k").spanning(start as f64, 1.15 * cutoff),
             level().spanning(plateau - 9.0, peak + 1.5),
         );
-        figures.push(close.captioned("resonance", "The same, from the plateau to the cut-off."));
+        figures.push(close.captioned("resonance", "The compensated spectrum from the plateau to the cut-off."));
     }
     figures
 }

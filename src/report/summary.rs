@@ -1,11 +1,34 @@
 //! `summary.json`.
 
-use crate::Results;
+use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
+use crate::{BlowUp, Results};
 use serde_json::{Map, Value, json};
 
 /// The version of the output folder's formats.
 pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// The values of `status`.
+pub(super) const FINISHED: &str = "ok";
+pub(super) const BLEW_UP: &str = "blew up";
+
+/// Whether the folder's results are those of a run or a sweep that got to its end.
+pub(crate) fn holds_finished_run(folder: &Folder) -> bool {
+    let text = std::fs::read(folder.path().join("summary.json")).unwrap_or_default();
+    serde_json::from_slice::<Value>(&text).is_ok_and(|summary| summary["status"] != BLEW_UP)
+}
+
+pub(super) fn blow_up_fields(BlowUp { run, step, time, element, centre, cause }: &BlowUp) -> Map<String, Value> {
+    let fields = [
+        ("run", json!(run)),
+        ("step", json!(step)),
+        ("t", json!(time)),
+        ("element", json!(element)),
+        ("centre", json!(centre)),
+        ("cause", json!(cause)),
+    ];
+    fields.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
 
 pub(super) fn summary(results: &Results) -> Value {
     let (experiment, outcome) = (results.experiment(), &results.outcome);
@@ -14,6 +37,7 @@ pub(super) fn summary(results: &Results) -> Value {
         "format_version": FORMAT_VERSION,
         "gjfr_version": env!("CARGO_PKG_VERSION"),
         "title": results.point.title,
+        "status": if results.blow_up.is_some() { BLEW_UP } else { FINISHED },
         "backend": backend,
         "device": device,
         "precision": experiment.precision.to_string(),
@@ -27,6 +51,9 @@ pub(super) fn summary(results: &Results) -> Value {
         "stepping_seconds": results.stepping_seconds(),
         "ns_per_point_stage": results.ns_per_point_stage(),
     });
+    if let Some(blow_up) = &results.blow_up {
+        summary["blow_up"] = blow_up_fields(blow_up).into();
+    }
     summary[format!("{}_drift", experiment.layout.columns[0])] = json!(outcome.drift);
     experiment.layout.history_columns().into_iter().for_each(|column| summary[column] = json!(results.last(column)));
     for column in experiment.references.iter().map(|reference| reference.column) {

@@ -85,6 +85,11 @@ impl Integrator {
         })
     }
 
+    /// The power of the step that its error falls with.
+    pub(crate) fn order(self) -> usize {
+        self.stages().len().min(4)
+    }
+
     /// Whether the stages need a third register, for u at the start of the step.
     pub(crate) fn is_anchored(self) -> bool {
         matches!(self, Self::Rk33 | Self::Rk44)

@@ -1,89 +1,90 @@
-//! Explains, before or after a run, why it is not to be trusted.
+//! Explains why a run blew up.
 
 use super::Experiment;
-use super::tally::Failure;
-use crate::error::BlowUp;
-use crate::problem::{Equation, Problem};
+use super::failure::Cure;
+use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
+use crate::error::Result;
+use crate::problem::{Gas, Problem, Scalar};
 use crate::text::{brief, significant};
 
-/// The growth over a run that is worth a warning: a tenth, in amplitude.
-const GROWTH_THAT_MATTERS: f64 = 0.1;
+/// A change in density or speed by this factor is worth naming.
+const NOTABLE: f64 = 1.05;
 
-const UNRESOLVED_GAS: &str = "the mesh does not resolve a shock or the turbulence, and gjfr has no shock capturing; try more \
-    elements, a lower order, a more dissipative scheme or, if the flow has sped up since the start, a smaller step";
-
-/// What the analysis holds against the run.
-pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
-    let grows = scheme_grows(experiment, experiment.schedule.end());
-    [step_too_large(experiment), grows, inflow_left_open(&experiment.problem)].into_iter().flatten().collect()
+fn symptom(problem: &Problem) -> &'static str {
+    if matches!(problem, Problem::Gas(_)) { "the density or the pressure is no longer positive there; " } else { "" }
 }
 
-fn step_too_large(Experiment { problem, stability, schedule, .. }: &Experiment) -> Option<String> {
-    let (dt, dt_limit, integrator) = (schedule.dt(), stability.dt_limit, problem.integrator());
-    if dt_limit == 0.0 {
-        return Some(format!("{integrator} amplifies undamped waves at any time step; choose rk33, rk44 or lsrk45"));
-    }
-    (dt > dt_limit).then(|| {
-        let (ratio, dt, limit) = (significant(dt / dt_limit, 3), brief(dt), brief(dt_limit));
-        format!("the time step {dt} is {ratio} times the stability limit {limit}; lower time.dt, or leave it out")
-    })
-}
-
-fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -> Option<String> {
-    let exponent = stability.growth_rate * time;
-    (exponent > GROWTH_THAT_MATTERS).then(|| {
-        let (family, time, exponent) = (problem.scheme().family(), brief(time), significant(exponent, 3));
-        format!(
-            "the scheme ({family}) is linearly unstable at any time step: its worst wave grows by exp({exponent}) \
-             up to t = {time}; `gjfr optimise` finds stable ones"
-        )
-    })
-}
-
-fn inflow_left_open(problem: &Problem) -> Option<String> {
-    let Problem::Scalar(problem) = problem else { return None };
-    let ([left_held, right_held], [slowest, fastest]) = (problem.dirichlet()?, problem.envelope.speeds);
-    let (_, end) = [(slowest > 0.0 && !left_held, "left"), (fastest < 0.0 && !right_held, "right")]
-        .into_iter()
-        .find(|end| end.0)?;
-    Some(format!(
-        "the flow enters at the {end} end, which is an outflow and so gives it no value; make boundary.{end} \"dirichlet\""
-    ))
-}
-
-pub(super) fn blow_up(experiment: &Experiment, Failure { step, run, element }: Failure) -> BlowUp {
-    let (problem, time) = (&experiment.problem, experiment.schedule.time_at(step));
-    let known =
+/// What could be seen before the run, if it explains a blow-up at this time.
+pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> {
+    let problem = &experiment.problem;
+    let reaction = || {
+        let has_grown = matches!(problem, Problem::Scalar(scalar) if scalar.envelope.reaction[1] * time > 30.0);
+        has_grown.then(|| "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into())
+    };
+    let cause =
         step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).or_else(|| inflow_left_open(problem));
-    let cause = known.unwrap_or_else(|| {
-        let Problem::Scalar(problem) = problem else { return UNRESOLVED_GAS.into() };
-        if problem.envelope.reaction[1] * time > 30.0 {
-            return "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into();
-        }
-        let flux = if problem.kappa() == 0.5 { "an upwind flux, " } else { "" };
-        format!(
-            "aliasing at a front that the mesh does not resolve, since the scheme and the step are linearly stable; \
-             try {flux}scheme.over_integration, more elements, more viscosity or a smaller step"
-        )
-    });
-    let lost = if matches!(problem, Problem::Gas(_)) {
-        "the density or the pressure is no longer positive there; "
-    } else {
-        ""
-    };
-    BlowUp { run, step, time, element, centre: problem.centre(element), cause: format!("{lost}{cause}") }
+    Some(format!("{}{}", symptom(problem), cause.or_else(reaction)?))
 }
 
-/// Where the equation can only lose energy, a gain is an instability that has not yet had time to blow up.
-pub(super) fn energy_growth(Experiment { problem, .. }: &Experiment, history: &[(f64, Vec<f64>)]) -> Option<String> {
-    let Problem::Scalar(problem) = problem else { return None };
-    let is_passive = match problem.equation {
-        Equation::Burgers(_) => true,
-        Equation::Advection(_) => problem.envelope.speeds[0] == problem.envelope.speeds[1] && !problem.has_source(),
+/// From the last sound state, the element in which the trouble began, and the trial of a smaller step.
+pub(super) fn found_cause(
+    experiment: &Experiment,
+    sound: &[f64],
+    element: usize,
+    cure: Option<&Cure>,
+) -> Result<String> {
+    let problem = &experiment.problem;
+    let cause = match (problem, cure) {
+        (Problem::Scalar(scalar), Some(cure)) => {
+            format!("the step is too large for {}; {}", front(scalar, sound, element), smaller_step(experiment, cure))
+        }
+        (Problem::Gas(gas), Some(cure)) => {
+            format!("{}; {}", fallen_limit(experiment, gas, cure)?, smaller_step(experiment, cure))
+        }
+        (Problem::Scalar(scalar), None) => format!(
+            "aliasing at {}, which the mesh does not resolve, since a quarter of the step fails as well; try \
+             {}scheme.over_integration, more elements or more viscosity",
+            front(scalar, sound, element),
+            if scalar.kappa() == 0.5 { "an upwind flux, " } else { "" },
+        ),
+        (Problem::Gas(_), None) => {
+            "a quarter of the step fails as well, so the mesh does not resolve a shock or the turbulence, \
+            and gjfr has no shock capturing; try more elements, a lower order or a more dissipative scheme"
+                .into()
+        }
     };
-    let (start, after) = (&history.first()?.1, history.last()?.1[1]);
-    (is_passive && problem.boundaries.is_none() && after > 1.1 * start[1] + (1e-6 * start[0]).powi(2)).then(|| {
-        let (before, after) = (brief(start[1]), brief(after));
-        format!("the energy rose from {before} to {after}, which the equation does not allow: the run is unstable")
-    })
+    Ok(format!("{}{cause}", symptom(problem)))
+}
+
+/// The largest jump beside an element, in words.
+fn front(scalar: &Scalar, sound: &[f64], element: usize) -> String {
+    let (centre, reach) = (scalar.mesh.position(element, 0.0), 2.0 * scalar.mesh.width(element));
+    let near = scalar.jumps(sound).filter(|jump| (jump.0 - centre).abs() < reach);
+    match near.max_by(|(_, a), (_, b)| (a[1] - a[0]).abs().total_cmp(&(b[1] - b[0]).abs())) {
+        Some((x, _)) => format!("the jump at x = {}", brief(x)),
+        None => format!("the steep front near x = {}", brief(centre)),
+    }
+}
+
+fn fallen_limit(experiment: &Experiment, gas: &Gas, cure: &Cure) -> Result<String> {
+    let (before, now) = (gas.extremes, gas.extremes_of(&cure.state));
+    let (first_limit, limit) = (experiment.stability.dt_limit, gas.stability(now)?.dt_limit);
+    if limit > first_limit / NOTABLE {
+        return Ok("the step is too large for this flow, although it is within the linear stability limit".into());
+    }
+    let densities = [before, now].map(|extremes| extremes.least_density());
+    let speeds = [before, now].map(|extremes| extremes.fastest_wave(gas.dimensions()));
+    let change =
+        |what: &str, [from, to]: [f64; 2]| format!("{what} from {} to {}", significant(from, 3), significant(to, 3));
+    let reason = match gas.viscosity > 0.0 && densities[0] / densities[1] > speeds[1] / speeds[0] {
+        true => change("the least density fell", densities) + ", which makes the viscous term stiffer",
+        false => change("the fastest wave sped up", speeds),
+    };
+    Ok(format!("{}, as {reason}", change("the stability limit on the time step fell", [first_limit, limit])))
+}
+
+fn smaller_step(experiment: &Experiment, cure: &Cure) -> String {
+    let (dt, cfl) = (significant(cure.dt, 2), cure.dt / experiment.stability.crossing_time);
+    let or_cfl = if cfl.is_normal() { format!(" (time.cfl = {})", significant(cfl, 2)) } else { String::new() };
+    format!("a smaller step was tried and gets past this point, so set time.dt = {dt}{or_cfl} or less")
 }

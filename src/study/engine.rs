@@ -1,16 +1,24 @@
 //! Takes batches from stop to stop, measuring and saving on the way.
 
-use super::flight::{Flight, flights_name, fresh_batches, resumed_batches};
-use super::tally::{Effort, Failure, Share, Tally};
+use super::batches::{ActiveRuns, batches};
+use super::failure::investigate;
+use super::saved::under_way;
+use super::store::{StateLog, States};
+use super::tally::{Effort, Overshoot, Share, Tally};
 use super::{Experiment, Store};
 use crate::backend::{Backend, Batch, Escape, Job, March};
 use crate::error::{Error, Result};
+use crate::files::unique_number;
 use crate::measure::{Probe, probe};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+/// The values of final states that a study keeps, so that it can go on to a later end. Run 0 is always kept; the runs
+/// beyond this many values are repeated from their start instead.
+const KEPT_ENDS: usize = 1 << 24;
 
 /// The default time between checkpoints is a tenth of the time so far, within these bounds.
 const INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
@@ -38,38 +46,44 @@ pub(crate) fn advance(
     let (share, now) = (control.share, Instant::now());
     let mut work = 0.0;
     for (point, experiment) in experiments.iter().enumerate() {
-        work += experiment.run_work()
-            * Tally::load(store, point, experiment, None)?.pending(point, experiment, share).len() as f64;
+        let pending = Tally::load(store, point, experiment)?.pending(point, experiment, share);
+        work += experiment.run_work() * pending.len() as f64;
     }
-    let next_save = now + control.interval.unwrap_or(INTERVALS[0]);
+    let saved = under_way(store)?;
     let mut engine = Engine {
         experiments,
         backend,
         store,
+        saved: &saved,
+        log: store.state_log(format!("states-{}", share.index)),
+        next_save: now + control.interval.unwrap_or(INTERVALS[0]),
         control,
         failed: BTreeSet::new(),
+        overshot: BTreeSet::new(),
+        efforts: BTreeMap::new(),
         started: now,
-        next_save,
         work,
         done: 0.0,
     };
-    resumed_batches(experiments, store, share)?.into_iter().try_for_each(|flights| engine.fly(flights))?;
-    fresh_batches(experiments, store, share, backend.capacity()).try_for_each(|flights| engine.fly(flights?))?;
-    store.remove(&flights_name(share));
-    Ok(())
-}
-
-pub(super) fn snapshot_name(point: usize, stop: usize) -> String {
-    format!("snapshot-{point}-{stop}")
+    batches(experiments, store, &saved, share, backend.capacity()).try_for_each(|batch| engine.run_batch(batch?))?;
+    ["active", "effort"].iter().try_for_each(|kind| store.remove(&format!("{kind}-{}", share.index)))
 }
 
 struct Engine<'a, 'c> {
     experiments: &'a [Experiment],
     backend: &'a dyn Backend,
     store: &'a Store,
+    /// The runs that earlier launches left under way.
+    saved: &'a States,
+    /// Takes the snapshots, the ends and the last sound states.
+    log: StateLog<'a>,
     control: Control<'c>,
     /// Points that have blown up, whose other runs are not worth starting.
     failed: BTreeSet<usize>,
+    /// Each point with a run of it whose overshoot is on record.
+    overshot: BTreeSet<(usize, usize)>,
+    /// By point.
+    efforts: BTreeMap<usize, Effort>,
     started: Instant,
     next_save: Instant,
     /// Points × stages: in all, and so far.
@@ -82,55 +96,75 @@ impl Engine<'_, '_> {
         self.control.interrupt.load(Ordering::Relaxed)
     }
 
-    fn is_landed(&self, flight: &Flight) -> bool {
-        flight.stop == self.experiments[flight.point].schedule.stops.len()
-    }
-
-    fn fly(&mut self, mut flights: Vec<Flight>) -> Result<()> {
+    fn run_batch(&mut self, mut jobs: Vec<ActiveRuns>) -> Result<()> {
         if self.is_interrupted() {
             return Err(Error::Interrupted);
         }
-        flights.retain(|flight| !self.failed.contains(&flight.point));
-        let experiments = flights.iter().map(|flight| &self.experiments[flight.point]).collect_vec();
+        jobs.retain(|active| !self.failed.contains(&active.point));
+        let experiments = jobs.iter().map(|active| &self.experiments[active.point]).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
         let probes = experiments.iter().map(|experiment| probe(&experiment.problem)).collect_vec();
-        let mut jobs = Vec::new();
-        for (flight, experiment, probe) in itertools::izip!(&mut flights, &experiments, &probes) {
-            let mut state = std::mem::take(&mut flight.state);
-            if flight.stop == 0 {
-                state = experiment.problem.initial_state(&flight.runs);
-                flight.records = vec![Vec::new(); flight.runs.len()];
-                self.measure(flight, &**probe, &state)?;
-            } else {
-                let steps = experiment.schedule.stops[flight.stop - 1].step + flight.done;
-                self.done += flight.runs.len() as f64 * steps as f64 * experiment.problem.step_work() as f64;
-            }
-            jobs.push(Job { problem: &experiment.problem, state });
+        let mut loaded = Vec::new();
+        for (active, experiment, probe) in itertools::izip!(&mut jobs, &experiments, &probes) {
+            loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**probe)? });
         }
 
-        let mut batch = self.backend.load(jobs, precision)?;
-        while !flights.iter().all(|flight| self.is_landed(flight)) {
-            let marches = self.march(&mut *batch, &mut flights)?;
-            for (job, (flight, march)) in flights.iter_mut().zip(marches).enumerate() {
-                if march.remaining() == 0 && !self.is_landed(flight) {
-                    self.arrive(flight, &*probes[job], march.escape, &batch.read(job)?)?;
+        let mut batch = self.backend.load(loaded, precision)?;
+        loop {
+            let mut blow_ups = Vec::new();
+            for (job, march) in self.march(&mut *batch, &mut jobs)?.into_iter().enumerate() {
+                if march.remaining() == 0 && !jobs[job].is_finished {
+                    let escape = self.arrive(&mut jobs[job], &*probes[job], &march, batch.read(job)?)?;
+                    blow_ups.extend(escape.map(|escape| (job, escape)));
                 }
             }
+            if jobs.iter().all(|active| active.is_finished) {
+                // A blow-up is replayed on the back end, which may have no room for it beside the batch.
+                drop(batch);
+                return blow_ups
+                    .into_iter()
+                    .try_for_each(|(job, escape)| self.fail(&mut jobs[job], &*probes[job], escape));
+            }
+            blow_ups.into_iter().try_for_each(|(job, escape)| self.fail(&mut jobs[job], &*probes[job], escape))?;
             // A signal that comes after this look is seen in the next round, so none exits without saving.
             let interrupted = self.is_interrupted();
             if self.store.is_durable() && (interrupted || Instant::now() >= self.next_save) {
-                self.save(&mut *batch, &mut flights)?;
+                self.save(&mut *batch, &mut jobs)?;
             }
             if interrupted {
                 return Err(Error::Interrupted);
             }
         }
-        Ok(())
     }
 
-    /// Steps towards each flight's next stop, until all are there or it is time to save.
-    fn march(&mut self, batch: &mut dyn Batch, flights: &mut [Flight]) -> Result<Vec<March>> {
-        let before = flights.iter().map(|flight| flight.march(&self.experiments[flight.point])).collect_vec();
+    /// The state to go on from: the initial data, which is measured, or what was saved.
+    fn start(&mut self, active: &mut ActiveRuns, probe: &dyn Probe) -> Result<Vec<f64>> {
+        let experiment = &self.experiments[active.point];
+        if active.step == 0 {
+            let state = experiment.problem.initial_state(&active.runs);
+            active.records = vec![Vec::new(); active.runs.len()];
+            self.measure(active, probe, &state)?;
+            return Ok(state);
+        }
+        let mut state = Vec::with_capacity(active.runs.len() * experiment.problem.state_length());
+        for &run in &active.runs {
+            let saved = experiment.read_run(self.saved, active.point, run, active.step)?;
+            active.records.push(saved.record);
+            state.extend(saved.state);
+        }
+        self.done += active.runs.len() as f64 * active.step as f64 * experiment.problem.step_work() as f64;
+        active.last_read = (active.step, state.clone());
+        Ok(state)
+    }
+
+    /// Steps towards each job's next stop, until all are there or it is time to save.
+    fn march(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<Vec<March>> {
+        let to_next_stop = |active: &ActiveRuns| {
+            let experiment = &self.experiments[active.point];
+            let next = experiment.schedule.stops.get(experiment.schedule.stops_passed(active.step));
+            experiment.march(active.step, next.filter(|_| !active.is_finished).map_or(active.step, |stop| stop.step))
+        };
+        let before = jobs.iter().map(to_next_stop).collect_vec();
         let (mut marches, start) = (before.clone(), Instant::now());
         batch.advance(&mut marches, &mut |work| {
             self.done += work as f64;
@@ -140,72 +174,135 @@ impl Engine<'_, '_> {
         })?;
         let seconds = start.elapsed().as_secs_f64();
 
-        let work_of = |(flight, before, after): (&Flight, &March, &March)| {
-            ((after.done - before.done) * self.experiments[flight.point].problem.step_work()) as f64
-                * flight.runs.len() as f64
-        };
-        let works = itertools::izip!(&*flights, &before, &marches).map(work_of).collect_vec();
+        let mut works = Vec::new();
+        for (active, before, after) in itertools::izip!(&mut *jobs, &before, &marches) {
+            let steps = after.done - before.done;
+            active.step += steps;
+            works.push((steps * self.experiments[active.point].problem.step_work()) as f64 * active.runs.len() as f64);
+        }
         let total = works.iter().sum::<f64>().max(1.0);
-        for (flight, march, work) in itertools::izip!(flights, &marches, works) {
-            (flight.done, flight.seconds, flight.work) =
-                (march.done, flight.seconds + seconds * work / total, flight.work + work);
+        for (active, work) in jobs.iter().zip(works) {
+            let effort = self.efforts.entry(active.point).or_insert_with(|| Effort {
+                id: unique_number(),
+                backend: self.backend.name().into(),
+                device: self.backend.device(),
+                seconds: 0.0,
+                work: 0.0,
+            });
+            effort.seconds += seconds * work / total;
+            effort.work += work;
         }
         Ok(marches)
     }
 
-    fn measure(&self, flight: &mut Flight, probe: &dyn Probe, state: &[f64]) -> Result<()> {
-        let experiment = &self.experiments[flight.point];
-        let stop = &experiment.schedule.stops[flight.stop];
-        probe.measure(stop, &flight.runs, state, &mut flight.records);
-        if stop.wanted.snapshot && flight.runs[0] == 0 {
-            self.store.put(&snapshot_name(flight.point, flight.stop), &&state[..experiment.problem.state_length()])?;
+    /// At a stop.
+    fn measure(&mut self, active: &mut ActiveRuns, probe: &dyn Probe, state: &[f64]) -> Result<()> {
+        let (experiment, point, step) = (&self.experiments[active.point], active.point, active.step);
+        let stop = &experiment.schedule.stops[experiment.schedule.stops_passed(step) - 1];
+        probe.measure(stop, &active.runs, state, &mut active.records);
+        let is_end = step == experiment.schedule.steps();
+        let kept_runs = match is_end && self.store.is_durable() {
+            true => (KEPT_ENDS / self.experiments.len() / experiment.load()).max(1),
+            false => usize::from(experiment.keeps_state(stop)),
+        };
+        let runs = itertools::izip!(&active.runs, &active.records, state.chunks(experiment.problem.state_length()));
+        for (&run, record, state) in runs.take_while(|entry| *entry.0 < kept_runs) {
+            let record = if is_end { &record[..] } else { &[] };
+            self.log.add(experiment.label(point, run, step, record), record, state)?;
         }
-        (flight.stop, flight.done) = (flight.stop + 1, 0);
-        Ok(())
+        match experiment.problem.excursion(state) {
+            Some(found) if self.overshot.insert((point, active.runs[0])) => {
+                let (clock, run) = (experiment.schedule.clock(step), active.runs[found.run]);
+                let overshoot = Some(Overshoot { clock, run, element: found.element, value: found.value });
+                self.update_tally(point, |tally| tally.join(Tally { overshoot, ..Tally::default() }))
+            }
+            _ => Ok(()),
+        }
     }
 
-    /// Measures a flight that has reached a stop or blown up and, if that is the end of it, adds it to the tally.
-    fn arrive(&mut self, flight: &mut Flight, probe: &dyn Probe, escape: Option<Escape>, state: &[f64]) -> Result<()> {
-        let experiment = &self.experiments[flight.point];
-        let stops = &experiment.schedule.stops;
+    /// Measures runs that have reached a stop and, if it is the end, adds them to the tally. Returns their blow-up, with
+    /// its step counted from the start, if they have had one instead.
+    fn arrive(
+        &mut self,
+        active: &mut ActiveRuns,
+        probe: &dyn Probe,
+        march: &March,
+        state: Vec<f64>,
+    ) -> Result<Option<Escape>> {
+        let experiment = &self.experiments[active.point];
         // A shader is allowed not to notice a blow-up that reaches NaN within one step.
         let overlooked =
-            || experiment.problem.first_broken(state).map(|(run, element)| Escape { step: flight.done, run, element });
-        let failure = escape.or_else(overlooked).map(|Escape { step, run, element }| Failure {
-            step: stops[flight.stop - 1].step + step,
-            run: flight.runs[run],
-            element,
-        });
-        match failure {
-            Some(_) => flight.stop = stops.len(),
-            None => self.measure(flight, probe, state)?,
+            || experiment.problem.first_broken(&state).map(|(run, element)| Escape { step: march.done, run, element });
+        if let Some(escape) = march.escape.or_else(overlooked) {
+            active.is_finished = true;
+            return Ok(Some(Escape { step: active.step - march.done + escape.step, ..escape }));
         }
-        if !self.is_landed(flight) {
-            return Ok(());
+        active.last_read = (active.step, Vec::new());
+        self.measure(active, probe, &state)?;
+        active.is_finished = active.step == experiment.schedule.steps();
+        if active.is_finished {
+            let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));
+            self.update_tally(active.point, |tally| tally.add(experiment, records))?;
+        } else {
+            active.last_read.1 = state;
         }
-
-        let share = self.control.share;
-        let mut tally = Tally::load(self.store, flight.point, experiment, Some(share))?;
-        let (backend, device) = (self.backend.name().into(), self.backend.device());
-        tally.add_effort(Effort { backend, device, seconds: flight.seconds, work: flight.work });
-        tally.failure = tally.failure.into_iter().chain(failure).min();
-        let records = std::mem::take(&mut flight.records);
-        match tally.failure {
-            Some(_) => drop(self.failed.insert(flight.point)),
-            None => flight.runs.iter().zip(records).for_each(|(&run, record)| tally.add(experiment, run, record)),
-        }
-        tally.save(self.store, flight.point, share)
+        Ok(None)
     }
 
-    fn save(&mut self, batch: &mut dyn Batch, flights: &mut [Flight]) -> Result<()> {
-        let start = Instant::now();
-        let mut under_way = Vec::new();
-        for (job, flight) in flights.iter_mut().enumerate().filter(|(_, flight)| !self.is_landed(flight)) {
-            flight.state = batch.read(job)?;
-            under_way.push(flight);
+    /// Finds the last sound state of the run that blew up, keeps it with its record, and puts the cause in the tally.
+    fn fail(&mut self, active: &mut ActiveRuns, probe: &dyn Probe, escape: Escape) -> Result<()> {
+        let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[escape.run]);
+        let ((step, states), length) = (std::mem::take(&mut active.last_read), experiment.problem.state_length());
+        let state = if step == 0 {
+            experiment.problem.initial_state(&[run])
+        } else {
+            states[escape.run * length..][..length].into()
+        };
+        drop(states);
+        let (failure, (step, sound)) =
+            investigate(experiment, self.backend, self.control.interrupt, (step, state), Escape { run, ..escape })?;
+
+        let mut records = [std::mem::take(&mut active.records[escape.run])];
+        records[0].truncate(step.checked_sub(1).map_or(0, |before| experiment.record_length_at(before)));
+        probe.measure(&experiment.schedule.until(step).last(), &[run], &sound, &mut records);
+        self.log.add(experiment.label(point, run, step, &records[0]), &records[0], &sound)?;
+        self.failed.insert(point);
+        self.update_tally(point, |tally| tally.join(Tally { failure: Some(failure), ..Tally::default() }))
+    }
+
+    fn update_tally(&mut self, point: usize, change: impl FnOnce(&mut Tally)) -> Result<()> {
+        let mut tally = Tally::load(self.store, point, &self.experiments[point])?;
+        tally.join(Tally { efforts: self.efforts.get(&point).cloned().into_iter().collect(), ..Tally::default() });
+        change(&mut tally);
+        // The states that the tally stands for must be safe first.
+        self.log.commit()?;
+        tally.save(self.store, point, Some(self.control.share))
+    }
+
+    fn save(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<()> {
+        let (start, index) = (Instant::now(), self.control.share.index);
+        for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished) {
+            let state = batch.read(job)?;
+            // A blow-up that a shader has overlooked must not replace the last state that was whole.
+            if active.step > 0 && self.experiments[active.point].problem.first_broken(&state).is_none() {
+                active.last_read = (active.step, state);
+            }
         }
-        self.store.put(&flights_name(self.control.share), &under_way)?;
-        under_way.into_iter().for_each(|flight| flight.state = Vec::new());
+        let (mut pieces, mut efforts) = (Vec::new(), Vec::new());
+        for ActiveRuns { point, runs, records, last_read: (step, state), .. } in
+            jobs.iter().filter(|active| !active.is_finished)
+        {
+            let experiment = &self.experiments[*point];
+            for (&run, record, state) in
+                itertools::izip!(runs, records, state.chunks(experiment.problem.state_length()))
+            {
+                pieces.push((experiment.label(*point, run, *step, record), &record[..], state));
+            }
+            efforts.extend(self.efforts.get_key_value(point));
+        }
+        self.log.commit()?;
+        self.store.put(&format!("effort-{index}"), &efforts)?;
+        self.store.put_states(&format!("active-{index}"), &pieces)?;
         let usual = (self.started.elapsed() / 10).clamp(INTERVALS[0], INTERVALS[1]).max(SAVING_SHARE * start.elapsed());
         self.next_save = Instant::now() + self.control.interval.unwrap_or(usual);
         Ok(())

@@ -1,12 +1,14 @@
 //! One point of a study.
 
-use crate::backend::{CPU_CAPACITY, Precision};
+use crate::backend::{CPU_CAPACITY, March, Precision, gpu_memory};
 use crate::measure::{Layout, Reference, Windows};
-use crate::problem::{Problem, Schedule, Stability};
+use crate::problem::{Problem, Schedule, Stability, Stop};
 
 /// Values that a point's groups may hold in all, and the bounds on their number.
 const GROUP_BUDGET: usize = 1 << 21;
 const GROUPS: [usize; 2] = [16, 256];
+
+const FEWEST_ROWS_FOR_SLOPES: usize = 5;
 
 /// A problem, with how it is to be run and measured.
 #[derive(Clone, Debug)]
@@ -39,6 +41,43 @@ impl Experiment {
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
         PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
+    }
+
+    /// About the most bytes that a GPU holds at once.
+    pub fn device_memory(&self) -> f64 {
+        gpu_memory(&self.problem, self.runs, self.precision)
+    }
+
+    /// The same experiment as a checkpoint has it, whose states are stored less `offset`.
+    pub fn as_saved(&self, schedule: Schedule, offset: f64) -> Self {
+        let mut saved = Self { schedule, layout: Layout { offset, ..self.layout.clone() }, ..self.clone() };
+        if let Problem::Scalar(scalar) = &mut saved.problem {
+            scalar.envelope.offset = offset;
+        }
+        saved
+    }
+
+    /// Whether a gas's history is too short to differentiate, so that its dissipation must come from its states.
+    pub(super) fn has_sparse_history(&self) -> bool {
+        matches!(self.problem, Problem::Gas(_)) && self.schedule.history_rows() < FEWEST_ROWS_FOR_SLOPES
+    }
+
+    /// Whether the state of run 0 is stored at a stop.
+    pub(super) fn keeps_state(&self, stop: &Stop) -> bool {
+        stop.wanted.snapshot || (stop.wanted.history && stop.step > 0 && self.has_sparse_history())
+    }
+
+    /// The length of a run's record after so many steps.
+    pub(super) fn record_length_at(&self, step: u64) -> usize {
+        self.layout.record_length(&self.schedule.stops[..self.schedule.stops_passed(step)])
+    }
+
+    /// The steps from `from` to `to`, with no stop between them.
+    pub(super) fn march(&self, from: u64, to: u64) -> March {
+        let next = self.schedule.stops_passed(from).min(self.schedule.stops.len() - 1);
+        let before = self.schedule.stops[next - 1];
+        let dt = self.schedule.dt_before(next);
+        March { start: before.time, dt, steps: to - before.step, done: from - before.step, escape: None }
     }
 
     /// Run r belongs to group r mod this. It does not depend on the number of runs, which may be raised later.

@@ -4,17 +4,27 @@
 //! and the groups in theirs. So the result is the same to the last bit however the groups were shared out, batched or
 //! interrupted; memory does not grow with the number of runs; and more runs can always be added.
 
+mod batches;
 mod diagnosis;
+mod dissipation;
 mod engine;
 mod experiment;
-mod flight;
+mod failure;
+mod format1;
 mod outcome;
+mod race;
+mod saved;
 mod store;
 mod tally;
+mod transfer;
+mod warnings;
 
-pub(crate) use diagnosis::forecast;
 pub(crate) use engine::{Control, advance};
 pub(crate) use experiment::Experiment;
-pub(crate) use outcome::{Outcome, Spectrum, gather};
-pub(crate) use store::Store;
-pub(crate) use tally::{Share, has_blown_up};
+pub(crate) use format1::{differences_in_format_1, migrate, tally_of_format_1};
+pub(crate) use outcome::{Ending, Gathered, Outcome, Spectrum};
+pub(crate) use race::speed;
+pub(crate) use store::{Store, is_checkpoint_file};
+pub(crate) use tally::{Share, blow_up_step};
+pub(crate) use transfer::{consolidate, prune, steps_reached, transfer};
+pub(crate) use warnings::forecast;

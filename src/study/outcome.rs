@@ -1,11 +1,13 @@
 //! What a point's ensemble came to.
 
-use super::engine::snapshot_name;
-use super::tally::{Effort, Share, Tally};
-use super::{Experiment, Store, diagnosis};
+use super::dissipation::dissipation;
+use super::store::States;
+use super::tally::{Effort, Failure, Share, Tally};
+use super::{Experiment, Store, warnings};
 use crate::backend::Precision;
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::{Moments, SpectrumMetrics, agreement_limit};
+use crate::problem::{Problem, Stop};
 use std::sync::Arc;
 
 /// The ensemble's mean spectrum at one time.
@@ -32,26 +34,96 @@ pub(crate) struct Outcome {
     pub drift: f64,
     pub efforts: Vec<Effort>,
     pub warnings: Vec<String>,
+    /// The run whose state is shown: run 0, or the one that blew up.
+    pub run: usize,
+    /// Its state at the end.
+    pub last_state: Vec<f64>,
     point: usize,
-    store: Arc<Store>,
+    states: Arc<States>,
+}
+
+/// How a point ended.
+pub(crate) enum Ending {
+    Finished(Outcome),
+    /// With the run that blew up as an experiment that ends at its last sound state, if that was kept.
+    BlewUp(BlowUp, Option<(Experiment, Outcome)>),
+}
+
+/// The states that a store has kept, ready to be read.
+pub(crate) struct Gathered<'a> {
+    store: &'a Store,
+    states: Arc<States>,
 }
 
 impl Outcome {
-    /// The state of run 0 at a stop that asked for it.
-    pub fn snapshot(&self, stop: usize) -> Result<Vec<f64>> {
-        self.store.get(&snapshot_name(self.point, stop))
+    /// Whether the state of run 0 at a stop is there. After a blow-up in another run, it may not be.
+    pub fn has_snapshot(&self, stop: &Stop) -> bool {
+        self.states.has((self.point, 0, stop.step))
+    }
+
+    pub fn snapshot(&self, experiment: &Experiment, stop: &Stop) -> Result<Vec<f64>> {
+        Ok(experiment.read_state(&self.states, self.point, 0, stop.step)?.state)
+    }
+
+    /// Takes the dissipation from the states where the history is too short for differences.
+    fn refine_dissipation(&mut self, experiment: &Experiment) -> Result<()> {
+        let (Problem::Gas(gas), true) = (&experiment.problem, experiment.has_sparse_history()) else { return Ok(()) };
+        let schedule = &experiment.schedule;
+        for (row, stop) in schedule.stops.iter().filter(|stop| stop.wanted.history).enumerate() {
+            let rate = |state: &[f64]| dissipation(gas, state, schedule.dt().min(experiment.stability.crossing_time));
+            let rate = match stop.step {
+                step if step == schedule.steps() => rate(&self.last_state)?,
+                0 => rate(&gas.initial_state())?,
+                _ if self.has_snapshot(stop) => rate(&self.snapshot(experiment, stop)?)?,
+                _ => {
+                    let time = crate::text::brief(stop.time);
+                    self.warnings
+                        .push(format!("`dissipation` at t = {time} is only the slope of a few rows of the history"));
+                    continue;
+                }
+            };
+            self.history[row].1[experiment.layout.columns.len()] = rate;
+        }
+        Ok(())
     }
 }
 
-/// Fails if the store lacks any of the point's runs.
-pub(crate) fn gather(experiment: &Experiment, point: usize, store: &Arc<Store>) -> Result<Result<Outcome, BlowUp>> {
-    let tally = Tally::load(store, point, experiment, None)?;
-    if let Some(failure) = tally.failure {
-        return Ok(Err(diagnosis::blow_up(experiment, failure)));
+impl<'a> Gathered<'a> {
+    pub fn new(store: &'a Store) -> Result<Self> {
+        Ok(Self { store, states: Arc::new(store.kept_states()?) })
     }
-    if let Some(run) = tally.pending(point, experiment, Share::ALL).first() {
-        return Err(Error::Input(format!("run {run} of point {point} is not finished; finish it with --resume")));
+
+    /// Fails if the store lacks any of the point's runs.
+    pub fn point(&self, experiment: &Experiment, point: usize) -> Result<Ending> {
+        let mut tally = Tally::load(self.store, point, experiment)?;
+        if let Some(Failure { clock, run, element, cause, last_sound }) = tally.failure.take() {
+            let centre = experiment.problem.centre(element);
+            let blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
+            let Some(step) = last_sound else { return Ok(Ending::BlewUp(blow_up, None)) };
+            let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
+            let saved = cut.read_run(&self.states, point, run, step)?;
+            tally.add(&cut, [(0, saved.record)].into_iter());
+            let outcome = outcome(&cut, tally, (point, run), saved.state, &self.states)?;
+            return Ok(Ending::BlewUp(blow_up, Some((cut, outcome))));
+        }
+        if let Some(run) = tally.pending(point, experiment, Share::ALL).first() {
+            return Err(Error::Input(format!("run {run} of point {point} is not finished; finish it with --resume")));
+        }
+        let (last, overshoot) =
+            (experiment.read_state(&self.states, point, 0, experiment.schedule.steps())?, tally.overshoot);
+        let mut outcome = outcome(experiment, tally, (point, 0), last.state, &self.states)?;
+        outcome.warnings.extend(warnings::review(experiment, &outcome.history, overshoot, &outcome.last_state));
+        Ok(Ending::Finished(outcome))
     }
+}
+
+fn outcome(
+    experiment: &Experiment,
+    tally: Tally,
+    (point, run): (usize, usize),
+    last_state: Vec<f64>,
+    states: &Arc<States>,
+) -> Result<Outcome> {
     let mut all = Moments::default();
     tally.groups.values().for_each(|group| all.absorb(&group.moments));
     let (layout, errors) = (&experiment.layout, all.standard_errors());
@@ -86,17 +158,21 @@ pub(crate) fn gather(experiment: &Experiment, point: usize, store: &Arc<Store>) 
     let floor = if experiment.precision == Precision::F32 { 1e-10 } else { 1e-16 };
     let with_exact = spectra.last().filter(|spectrum| !spectrum.exact.is_empty());
     let k_1db = with_exact.map(|last| agreement_limit(&last.energy, &last.exact, experiment.windows.smoothing, floor));
-    let warnings = diagnosis::energy_growth(experiment, &history).into_iter().collect();
     let drift = tally.groups.values().map(|group| group.drift).fold(0.0, f64::max);
-    Ok(Ok(Outcome {
+    let (efforts, states) = (tally.efforts, Arc::clone(states));
+    let mut outcome = Outcome {
         history,
         spectra,
         metrics,
         k_1db,
         drift,
-        efforts: tally.efforts,
-        warnings,
+        efforts,
+        warnings: Vec::new(),
+        run,
+        last_state,
         point,
-        store: Arc::clone(store),
-    }))
+        states,
+    };
+    outcome.refine_dissipation(experiment)?;
+    Ok(outcome)
 }

@@ -3,6 +3,7 @@
 use super::{Experiment, Store};
 use crate::error::Result;
 use crate::measure::Moments;
+use crate::problem::Clock;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -24,7 +25,7 @@ impl Share {
 
     /// Whether the store has all of this share of a point, or the point has blown up.
     pub fn is_finished(self, store: &Store, point: usize, experiment: &Experiment) -> Result<bool> {
-        Ok(Tally::load(store, point, experiment, None)?.pending(point, experiment, self).is_empty())
+        Ok(Tally::load(store, point, experiment)?.pending(point, experiment, self).is_empty())
     }
 
     /// Groups are dealt round, each point starting one further on, so that sweeps of single runs are shared too.
@@ -41,17 +42,31 @@ pub(super) struct Group {
     pub drift: f64,
 }
 
-/// Where a run blew up. The order of the fields puts the earliest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// Where a run blew up.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Failure {
-    pub step: u64,
+    pub clock: Clock,
     pub run: usize,
     pub element: usize,
+    pub cause: String,
+    /// The step of the last sound state, which is kept with its record. Format 1 kept none.
+    pub last_sound: Option<u64>,
 }
 
-/// Stepping that was done on one device.
+/// Where a run was first seen far outside the range that its equation allows.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Overshoot {
+    pub clock: Clock,
+    pub run: usize,
+    pub element: usize,
+    pub value: f64,
+}
+
+/// The stepping that one process did on one device, between its start and its end.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Effort {
+    /// Tells it from all others, so that it counts once however many files hold it.
+    pub id: u64,
     pub backend: String,
     pub device: String,
     pub seconds: f64,
@@ -63,38 +78,72 @@ pub(crate) struct Effort {
 pub(super) struct Tally {
     pub groups: BTreeMap<usize, Group>,
     pub failure: Option<Failure>,
+    pub overshoot: Option<Overshoot>,
     pub efforts: Vec<Effort>,
 }
 
 impl Tally {
-    /// Joins what all processes have stored, with the efforts of all of them or of `only` one.
-    pub fn load(store: &Store, point: usize, experiment: &Experiment, only: Option<Share>) -> Result<Self> {
+    /// Joins what all processes have stored.
+    pub fn load(store: &Store, point: usize, experiment: &Experiment) -> Result<Self> {
         let mut joined = Self::default();
-        for name in store.names(&format!("tally-{point}-")) {
-            let Self { groups, failure, efforts } = store.get(&name)?;
-            if groups.values().any(|group| group.moments.mean().len() != experiment.record_length()) {
+        let common = Some(Self::name(point, None)).filter(|name| store.has(name));
+        for name in common.into_iter().chain(Self::own_names(store, point)) {
+            let tally: Self = store.get(&name)?;
+            let length = experiment.record_length();
+            if tally.groups.values().any(|group| group.moments.mean().len() != length) {
                 return Err(store.damaged(&name, "its records are not this case's"));
             }
-            // After a change in the number of ranks, a group's older copy may lie in another rank's file.
-            for (index, group) in groups {
-                if group.moments.count() > joined.finished(index) {
-                    joined.groups.insert(index, group);
-                }
-            }
-            joined.failure = joined.failure.into_iter().chain(failure).min();
-            if only.is_none_or(|share| name == Self::name(point, share)) {
-                joined.efforts.extend(efforts);
-            }
+            joined.join(tally);
         }
         Ok(joined)
     }
 
-    pub fn save(&self, store: &Store, point: usize, share: Share) -> Result<()> {
+    /// To join the same tally twice changes nothing.
+    pub fn join(&mut self, other: Self) {
+        // After a change in the number of ranks, a group's older copy may lie in another rank's file.
+        for (index, group) in other.groups {
+            if group.moments.count() > self.finished(index) {
+                self.groups.insert(index, group);
+            }
+        }
+        let failures = self.failure.take().into_iter().chain(other.failure);
+        self.failure = failures.min_by_key(|failure| (failure.clock.step, failure.run));
+        let overshoots = self.overshoot.into_iter().chain(other.overshoot);
+        self.overshoot = overshoots.min_by_key(|overshoot| (overshoot.clock.step, overshoot.run));
+        for effort in other.efforts {
+            match self.efforts.iter_mut().find(|known| known.id == effort.id) {
+                Some(known) if known.work < effort.work => *known = effort,
+                Some(_) => {}
+                None => self.efforts.push(effort),
+            }
+        }
+        if self.failure.is_some() {
+            self.groups.clear();
+        }
+    }
+
+    /// As the file of one process or, with no share, as the one that all processes start from.
+    pub fn save(&self, store: &Store, point: usize, share: Option<Share>) -> Result<()> {
         store.put(&Self::name(point, share), self)
     }
 
-    fn name(point: usize, share: Share) -> String {
-        format!("tally-{point}-{}", share.index)
+    /// Joins it to the file that all processes start from.
+    pub fn add_to(self, store: &Store, point: usize, experiment: &Experiment) -> Result<()> {
+        let mut joined = Self::load(store, point, experiment)?;
+        joined.join(self);
+        if joined.groups.is_empty() && joined.failure.is_none() && joined.efforts.is_empty() {
+            return Ok(());
+        }
+        joined.save(store, point, None)
+    }
+
+    fn name(point: usize, share: Option<Share>) -> String {
+        share.map_or(format!("tally-{point}"), |share| format!("tally-{point}-{}", share.index))
+    }
+
+    /// The files of single processes.
+    pub fn own_names(store: &Store, point: usize) -> Vec<String> {
+        store.names(&format!("tally-{point}-"))
     }
 
     fn finished(&self, group: usize) -> usize {
@@ -111,23 +160,19 @@ impl Tally {
             .collect()
     }
 
-    /// `run` must be the next of its group.
-    pub fn add(&mut self, experiment: &Experiment, run: usize, record: Vec<f64>) {
+    /// Each run must be the next of its group.
+    pub fn add(&mut self, experiment: &Experiment, records: impl Iterator<Item = (usize, Vec<f64>)>) {
         let stops = &experiment.schedule.stops;
-        let at_end = experiment.layout.record_length(&stops[..stops.len() - 1]);
-        let group = self.groups.entry(run % experiment.groups()).or_default();
-        group.drift = group.drift.max((record[at_end] - record[0]).abs());
-        group.moments.add(record);
-    }
-
-    pub fn add_effort(&mut self, effort: Effort) {
-        match self.efforts.iter_mut().find(|known| known.device == effort.device) {
-            Some(known) => (known.seconds, known.work) = (known.seconds + effort.seconds, known.work + effort.work),
-            None => self.efforts.push(effort),
+        let (at_end, groups) = (experiment.layout.record_length(&stops[..stops.len() - 1]), experiment.groups());
+        for (run, record) in records {
+            let group = self.groups.entry(run % groups).or_default();
+            group.drift = group.drift.max((record[at_end] - record[0]).abs());
+            group.moments.add(record);
         }
     }
 }
 
-pub(crate) fn has_blown_up(store: &Store, point: usize, experiment: &Experiment) -> Result<bool> {
-    Ok(Tally::load(store, point, experiment, None)?.failure.is_some())
+/// The step at which a point blew up, if it did.
+pub(crate) fn blow_up_step(store: &Store, point: usize, experiment: &Experiment) -> Result<Option<u64>> {
+    Ok(Tally::load(store, point, experiment)?.failure.map(|failure| failure.clock.step))
 }

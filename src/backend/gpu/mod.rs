@@ -15,7 +15,9 @@ pub(crate) use adapter::{AdapterSummary, adapter_summaries};
 pub(super) use adapter::{NO_ADAPTER, adapters};
 
 use super::{Backend, Batch, Job, Precision};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use crate::text::bytes_in_words;
 use batch::GpuBatch;
 use device::Device;
 use std::collections::HashMap;
@@ -84,9 +86,36 @@ impl Backend for Gpu {
     }
 
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
-        Ok(match precision {
-            Precision::F32 => Box::new(GpuBatch::load::<f32>(self, jobs)?),
-            Precision::F64 => Box::new(GpuBatch::load::<f64>(self, jobs)?),
-        })
+        let bytes: f64 = jobs.iter().map(|job| gpu_memory(job.problem, job.runs(), precision)).sum();
+        let needs = format!("the job needs about {} of the GPU's memory", bytes_in_words(bytes));
+        let limit = std::env::var("GJFR_GPU_MEMORY_GB").ok().and_then(|text| text.parse::<f64>().ok());
+        if let Some(limit) = limit.map(|gigabytes| 1e9 * gigabytes).filter(|&limit| bytes > limit) {
+            return Err(self
+                .device
+                .failure(format!("{needs}, and GJFR_GPU_MEMORY_GB allows {}", bytes_in_words(limit))));
+        }
+        let loaded = match precision {
+            Precision::F32 => GpuBatch::load::<f32>(self, jobs),
+            Precision::F64 => GpuBatch::load::<f64>(self, jobs),
+        };
+        match loaded {
+            Ok(batch) => Ok(Box::new(batch)),
+            Err(Error::Device(message)) => Err(Error::Device(format!("{message} ({needs})"))),
+            Err(other) => Err(other),
+        }
     }
+}
+
+/// About the bytes of the buffers for a batch of a problem's runs, with one more copy of the state on its way.
+pub(crate) fn gpu_memory(problem: &Problem, runs: usize, precision: Precision) -> f64 {
+    let state = (problem.state_length() * runs).min(CAPACITY).max(problem.state_length()) as f64;
+    let values = match problem {
+        Problem::Scalar(scalar) => 3.0 * state + (scalar.mesh.elements * scalar::rows(scalar)) as f64,
+        Problem::Gas(gas) => {
+            // The divergences and any gradients along each axis, and two arrays of faces.
+            let per_axis = 1.0 + f64::from(gas.is_viscous()) + 4.0 / gas.scheme.size() as f64;
+            state * ((gas.integrator.registers() + 1) as f64 + gas.dimensions() as f64 * per_axis)
+        }
+    };
+    values * if precision == Precision::F32 { 4.0 } else { 8.0 }
 }

@@ -1,6 +1,6 @@
 //! The figures of the paper's section 4. Each is computed from the very command that the report shows.
 
-use super::{Exhibit, Studio, at, curves, highest, rises};
+use super::{Exhibit, Studio, at, curves, highest, judged, rises, values};
 use crate::analysis::STABLE_GROWTH;
 use crate::case::Survey;
 use crate::cli::analyse::Kind;
@@ -57,20 +57,24 @@ pub(super) fn stable_regions(studio: &Studio<'_>) -> Result<Exhibit> {
         )
     };
     let (share, ours) = count([2, 3], 1.0, 0.0);
-    exhibit.claim("At p = 2 and 3, every scheme with α = β ≤ 0 is stable with upwind fluxes", ours, share == 1.0);
+    exhibit.claim(
+        "At p = 2 and 3, every scheme with α = β ≤ 0 is stable with upwind fluxes",
+        ours,
+        judged([share], share == 1.0),
+    );
     let (share, ours) = count([2, 3], 0.5, 1.0);
-    exhibit.claim("At p = 2 and 3, every scheme is stable with central fluxes", ours, share == 1.0);
+    exhibit.claim("At p = 2 and 3, every scheme is stable with central fluxes", ours, judged([share], share == 1.0));
     let ((low, _), (high, ours)) = (count([2, 3], 1.0, 1.0), count([4, 5], 1.0, 1.0));
     exhibit.claim(
         "At p = 4 and 5 the stable region is smaller",
         format!("{ours}; at p = 2 and 3, {:.0}% are stable", 100.0 * low),
-        high < low,
+        judged([high, low], high < low),
     );
     let (share, ours) = count([4, 5], 0.5, 1.0);
     exhibit.claim(
         "At p = 4 and 5, central fluxes leave many schemes stable, but not all",
         ours,
-        share > 0.5 && share < 1.0,
+        judged([share], share > 0.5 && share < 1.0),
     );
     Ok(exhibit)
 }
@@ -96,7 +100,7 @@ fn convergence(
         exhibit.claim(
             format!("With {flux} fluxes the rate falls sharply as α = β leaves 0"),
             ours,
-            centre - left.max(right) > 1.0,
+            judged([left, centre, right], centre - left.max(right) > 1.0),
         );
     }
     Ok(curves)
@@ -109,7 +113,7 @@ pub(super) fn qdg_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "There is an unusually high rate near α = β = −0.7",
         format!("With central fluxes the highest is {rate:.2}, at {}", brief(alpha)),
-        (alpha + 0.7).abs() < 0.05,
+        judged(values([&curves[1]]), (alpha + 0.7).abs() < 0.05),
     );
     Ok(exhibit)
 }
@@ -120,8 +124,16 @@ pub(super) fn sd_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
     let ((alpha, rate), plain) =
         (highest(curves[1].iter().copied().filter(|point| point.0 > 0.0)), at(&curves[1], 0.0));
     let ours = format!("It reaches {rate:.2} at α = β = {}, against {plain:.2} at 0", brief(alpha));
-    exhibit.claim("With central fluxes the rate rises markedly just before it falls", ours.clone(), rate > plain + 1.0);
-    exhibit.claim("That best rate lies at α = β = 0.05, by the caption of figure 6", ours, (alpha - 0.05).abs() < 0.01);
+    exhibit.claim(
+        "With central fluxes the rate rises markedly just before it falls",
+        ours.clone(),
+        judged(values([&curves[1]]).chain([rate, plain]), rate > plain + 1.0),
+    );
+    exhibit.claim(
+        "That best rate lies at α = β = 0.05, by the caption of figure 6",
+        ours,
+        judged(values([&curves[1]]).chain([alpha]), (alpha - 0.05).abs() < 0.01),
+    );
     Ok(exhibit)
 }
 
@@ -140,7 +152,7 @@ pub(super) fn error_maps(_: &Studio<'_>) -> Result<Exhibit> {
         exhibit.claim(
             format!("With {flux} fluxes the error at k/(p + 1) = π/10 is low and grows monotonically"),
             ours,
-            last < 0.1 && falls == 0,
+            judged(history.iter().copied(), last < 0.1 && falls == 0),
         );
     }
     Ok(exhibit)
@@ -167,7 +179,10 @@ pub(super) fn dispersion(_: &Studio<'_>) -> Result<Exhibit> {
         exhibit.claim(
             format!("Raising α = β reduces the {name}"),
             ours,
-            values[values.len() - 1] < values[0] && values.is_sorted_by(|a, b| *b < a + 0.01 * values[0]),
+            judged(
+                values.iter().copied(),
+                values[values.len() - 1] < values[0] && values.is_sorted_by(|a, b| *b < a + 0.01 * values[0]),
+            ),
         );
     }
     Ok(exhibit)
@@ -188,10 +203,14 @@ pub(super) fn cfl_limits(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "Many of the new schemes have higher CFL limits",
         ours,
-        all.iter().all(|curve| rises(curve.iter().map(|point| point.1))),
+        judged(values(&all), all.iter().all(|curve| rises(values([curve])))),
     );
-    let top = highest(all.into_iter().flatten()).1;
-    exhibit.claim("All the limits up to α = β = 0.5 lie below 0.2", format!("The highest is {top:.4}"), top < 0.2);
+    let top = highest(all.iter().flatten().copied()).1;
+    exhibit.claim(
+        "All the limits up to α = β = 0.5 lie below 0.2",
+        format!("The highest is {top:.4}"),
+        judged(values(&all), top < 0.2),
+    );
     exhibit
         .section
         .paragraphs

@@ -1,6 +1,6 @@
 //! The figures of the paper's section 5. Each is a bundled case, run with the settings that the report shows.
 
-use super::{Curve, Exhibit, Studio, at, curves, highest, rises};
+use super::{Curve, Exhibit, Studio, at, curves, highest, judged, rises, values};
 use crate::case::bundled;
 use crate::cli::terminal::observer;
 use crate::error::Result;
@@ -31,19 +31,18 @@ impl Exhibit {
             .join("; ");
         self.section
             .paragraphs
-            .extend((!lost.is_empty()).then(|| format!("These points blew up and are left out: {lost}.")));
+            .extend((!lost.is_empty()).then(|| {
+                format!("These points blew up, so a claim that rests on one of them is not decided: {lost}.")
+            }));
         Ok(())
     }
 }
 
-/// A number against α = β, for each combination of the other keys.
+/// A number against α = β, for each combination of the other keys. It is NaN at a point that blew up or has none.
 fn against_alpha(sweep: &SweepResults, value: impl Fn(&Results) -> Option<f64>) -> Vec<Curve> {
     let values =
         sweep.points.iter().map(|point| point.results.as_ref().ok().and_then(&value).unwrap_or(f64::NAN)).collect_vec();
-    let mut curves: Vec<Curve> =
-        sweep.case.sweep.iter().flat_map(|lattice| curves(lattice, "scheme.alpha", &values)).collect();
-    curves.iter_mut().for_each(|curve| curve.1.retain(|point| !point.1.is_nan()));
-    curves
+    sweep.case.sweep.iter().flat_map(|lattice| curves(lattice, "scheme.alpha", &values)).collect()
 }
 
 fn listed(curves: &[Curve], describe: impl Fn(&[(f64, f64)]) -> String) -> String {
@@ -69,12 +68,12 @@ pub(super) fn heterogeneous(studio: &Studio<'_>) -> Result<Exhibit> {
             true => exhibit.claim(
                 format!("For {label}, the error has a clear optimum in 0 < α = β < 0.2"),
                 ours,
-                alpha > 0.0 && alpha < 0.2,
+                judged(values([&curve]), alpha > 0.0 && alpha < 0.2),
             ),
             false => exhibit.claim(
                 format!("For {label}, the error is low in 0 < α = β < 0.2: below that at 0"),
                 ours,
-                at(&curve, 0.1) < at(&curve, 0.0),
+                judged([0.0, 0.1].map(|alpha| at(&curve, alpha)), at(&curve, 0.1) < at(&curve, 0.0)),
             ),
         }
     }
@@ -91,7 +90,7 @@ pub(super) fn spectra(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "The initial spectrum peaks at k = 13",
         format!("At k = {k_top}, the whole number nearest k₀√2"),
-        k_top == 13.0,
+        judged([k_top], k_top == 13.0),
     );
     let raw = &results.metrics().raw;
     for (name, estimate, paper) in [
@@ -107,7 +106,11 @@ pub(super) fn spectra(studio: &Studio<'_>) -> Result<Exhibit> {
             brief(low),
             brief(high)
         );
-        exhibit.claim(format!("The resonance's {name} is {paper}"), ours, (low..=high).contains(&paper));
+        exhibit.claim(
+            format!("The resonance's {name} is {paper}"),
+            ours,
+            judged([low, high], (low..=high).contains(&paper)),
+        );
     }
     let smoothed = &results.metrics().smoothed;
     let height =
@@ -115,7 +118,7 @@ pub(super) fn spectra(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "The resonance has a half-power point on its left",
         format!("Once the noise is smoothed, it stands {height:.2} dB above the plateau"),
-        smoothed.k1.value.is_some(),
+        judged([height], smoothed.k1.value.is_some()),
     );
     Ok(exhibit)
 }
@@ -133,10 +136,15 @@ pub(super) fn resonance(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.section.paragraphs.push("240 and 480 elements are the paper's 1200 and 2400 points. Its Q-factor depends on sampling noise, so the resonance is judged by the height of the smoothed peak.".into());
 
     let cutoffs = against_alpha(&sweep, |results| results.metrics().smoothed.k_cutoff.value);
+    let all_cutoffs = || values(cutoffs.iter().map(|curve| &curve.1));
     // The curves are qDG on both meshes, and then SD on both.
     let is_above = |(qdg, sd): (&Curve, &Curve)| qdg.1.iter().all(|&(alpha, k)| k > at(&sd.1, alpha));
     let ours = format!("At α = β = 0, {}", listed(&cutoffs, |curve| format!("{:.0}", at(curve, 0.0))));
-    exhibit.claim("qDG has a higher cut-off than SD", ours, cutoffs.iter().zip(&cutoffs[2..]).all(is_above));
+    exhibit.claim(
+        "qDG has a higher cut-off than SD",
+        ours,
+        judged(all_cutoffs(), cutoffs.iter().zip(&cutoffs[2..]).all(is_above)),
+    );
     let ours = format!(
         "From −0.3 to 0.3, {}",
         listed(&cutoffs, |curve| format!("{:.0} to {:.0}", at(curve, -0.3), at(curve, 0.3)))
@@ -144,7 +152,7 @@ pub(super) fn resonance(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "The cut-off rises with α = β",
         ours,
-        cutoffs.iter().all(|(_, curve)| rises(curve.iter().map(|point| point.1))),
+        judged(all_cutoffs(), cutoffs.iter().all(|(_, curve)| rises(values([curve])))),
     );
 
     let peaks = against_alpha(&sweep, |results| results.metrics().smoothed.peak_db.value);
@@ -154,7 +162,10 @@ pub(super) fn resonance(studio: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "The resonance grows sharply beyond α = β ≈ 0.1",
         ours,
-        peaks.iter().all(|(_, curve)| slope(curve, 0.1, 0.3) > 2.0 * slope(curve, -0.3, 0.1).abs()),
+        judged(
+            peaks.iter().flat_map(|(_, curve)| [-0.3, 0.1, 0.3].map(|alpha| at(curve, alpha))),
+            peaks.iter().all(|(_, curve)| slope(curve, 0.1, 0.3) > 2.0 * slope(curve, -0.3, 0.1).abs()),
+        ),
     );
     Ok(exhibit)
 }

@@ -5,11 +5,13 @@ mod experiments;
 mod polynomials;
 
 use super::case_flags::MachineArguments;
-use super::output::OutputArguments;
+use super::output::{OutputArguments, save};
 use super::terminal::{message, print};
 use crate::backend::BackendChoice;
 use crate::error::Result;
-use crate::report::{DataFile, Folder, Page, Section, TextTable};
+use crate::files;
+use crate::folder::Folder;
+use crate::report::{DataFile, Page, Section, TextTable};
 use crate::run::thread_pool;
 
 #[derive(clap::Args)]
@@ -51,13 +53,26 @@ struct Claim {
     /// In our words.
     paper: String,
     ours: String,
-    agrees: bool,
+    /// None if a number that it rests on is missing.
+    agrees: Option<bool>,
 }
 
 impl Exhibit {
-    fn claim(&mut self, paper: impl Into<String>, ours: impl Into<String>, agrees: bool) {
-        self.claims.push(Claim { paper: paper.into(), ours: ours.into(), agrees });
+    fn claim(&mut self, paper: impl Into<String>, ours: impl Into<String>, agrees: Option<bool>) {
+        let ours = ours.into().replace("NaN", "(none)");
+        self.claims.push(Claim { paper: paper.into(), ours, agrees });
     }
+}
+
+/// Whether a claim `holds`, unless there is no evidence for it or some is missing, as that of a point that blew up is.
+fn judged(evidence: impl IntoIterator<Item = f64>, holds: bool) -> Option<bool> {
+    let mut evidence = evidence.into_iter().peekable();
+    (evidence.peek().is_some() && evidence.all(|value| !value.is_nan())).then_some(holds)
+}
+
+/// All the values of some curves, and NaN for one that is empty.
+fn values<'a>(curves: impl IntoIterator<Item = &'a Vec<(f64, f64)>>) -> impl Iterator<Item = f64> {
+    curves.into_iter().flat_map(|curve| curve.iter().map(|point| point.1).chain(curve.is_empty().then_some(f64::NAN)))
 }
 
 /// A label, and (x, y) pairs.
@@ -82,6 +97,7 @@ const FIGURES: [(usize, &str, Make); 11] = [
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let (pool, folder) = (thread_pool(arguments.machine.options().threads)?, arguments.output.folder("paper")?);
+    reserve(&folder)?;
     let mut overview = TextTable::with_header(["figure", "verdict", "the paper's claim"]);
     let mut data = DataFile::new("claims", ["figure", "claim", "computed", "verdict"]);
     let mut sections = Vec::new();
@@ -92,7 +108,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
             pool.install(|| make(&Studio { arguments, folder: folder.subfolder(&name) }))?;
         let mut table = TextTable::with_header(["the paper's claim", "what we compute", "verdict"]);
         for Claim { paper, ours, agrees } in claims {
-            let verdict = if agrees { "agrees" } else { "DIFFERS" }.to_string();
+            let verdict = agrees.map_or("not decided", |agrees| if agrees { "agrees" } else { "DIFFERS" }).to_string();
             overview.row([&number.to_string(), &verdict, &paper]);
             data.row(&[number.to_string(), paper.clone(), ours.clone(), verdict.to_lowercase()], []);
             table.row([paper, ours, verdict]);
@@ -108,15 +124,31 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
 
     let agreeing = overview.rows.iter().filter(|row| row[1] == "agrees").count();
     let size = if arguments.quick { " This is the quick version, with fewer schemes and runs." } else { "" };
-    let lead = format!("{agreeing} of {} claims agree with what we compute.{size}", overview.rows.len());
+    let open = overview.rows.iter().filter(|row| row[1] == "not decided").count();
+    let open = if open > 0 { format!(", and {open} cannot be decided") } else { String::new() };
+    let lead = format!("{agreeing} of {} claims agree with what we compute{open}.{size}", overview.rows.len());
     let summary = format!("{overview}\n{lead}\nreport: {}\n", folder.path().join("report.html").display());
     sections.insert(0, Section { tables: vec![overview], data: vec![data], ..Section::new("Verdicts") });
-    Page {
+    let page = Page {
         lead,
         ..Page::of("A New Family of Weighted One-Parameter Flux Reconstruction Schemes, recomputed", sections)
-    }
-    .write(&folder)?;
+    };
+    save(&page, Some(&folder))?;
     print(summary)
+}
+
+/// Refuses a folder in which the user has changed or added a file of a kind that a figure's subfolder gets.
+fn reserve(folder: &Folder) -> Result<()> {
+    let mut names = folder.recorded();
+    for (number, ..) in FIGURES {
+        let subfolder = format!("figure-{number:02}");
+        let found = files::list(&folder.path().join(&subfolder))?.into_iter();
+        let results =
+            found.filter(|name| [".csv", ".svg", ".json", ".toml", ".html"].iter().any(|kind| name.ends_with(kind)));
+        names.extend(results.map(|name| format!("{subfolder}/{name}")));
+    }
+    names.retain(|name| name.starts_with("figure-"));
+    folder.reserve(names.into_iter().chain(["report.html".into(), "claims.csv".into()]))
 }
 
 /// Whether each value exceeds the one before.
@@ -133,9 +165,9 @@ fn highest(curve: impl IntoIterator<Item = (f64, f64)>) -> (f64, f64) {
         .unwrap_or((f64::NAN, f64::NAN))
 }
 
-/// The y of a curve's point nearest to `x`.
+/// The y of a curve's point at `x`. NaN if it has none there.
 fn at(curve: &[(f64, f64)], x: f64) -> f64 {
-    curve.iter().min_by(|a, b| (a.0 - x).abs().total_cmp(&(b.0 - x).abs())).map_or(f64::NAN, |point| point.1)
+    curve.iter().find(|point| (point.0 - x).abs() < 1e-9).map_or(f64::NAN, |point| point.1)
 }
 
 /// Each group of a lattice along the axis `key`, as (x, value) pairs.
@@ -145,4 +177,18 @@ fn curves(lattice: &crate::case::Lattice, key: &str, values: &[f64]) -> Vec<Curv
         members.into_iter().filter_map(|point| Some((lattice.number(point, axis)?, values[point]))).collect()
     };
     lattice.groups(&[axis]).into_iter().map(|(label, members)| (label, curve(members))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_claim_about_missing_points_is_not_decided() {
+        let verdict = |curve: Vec<(f64, f64)>| judged(values([&curve]), rises(values([&curve])));
+        assert_eq!(verdict(vec![(0.0, 1.0), (0.1, 2.0)]), Some(true));
+        assert_eq!(verdict(vec![(0.0, 2.0), (0.1, 1.0)]), Some(false));
+        assert_eq!([verdict(Vec::new()), verdict(vec![(0.0, 1.0), (0.1, f64::NAN), (0.2, 3.0)])], [None; 2]);
+        assert_eq!(judged([at(&[(0.0, 1.0), (0.2, 3.0)], 0.1)], true), None);
+    }
 }

@@ -1,13 +1,12 @@
 //! Figures 2 and 8, which show the correction functions themselves.
 
-use super::{Exhibit, Studio, rises};
+use super::{Exhibit, Studio, judged, rises};
 use crate::error::Result;
 use crate::report::DataFile;
 use crate::report::figure::{Axis, Figure, Pen};
 use crate::scheme::{Family, Scheme};
 use crate::text::brief;
 use itertools::Itertools;
-use kuva::plot::scatter::MarkerShape;
 
 /// α, β and the points that the paper draws. It labels the limit α → −1 as −1; its points are nearest those of −0.99.
 const DRAWN: [(f64, f64, [f64; 4]); 5] = [
@@ -24,25 +23,23 @@ fn sd(alpha: f64, beta: f64) -> Result<Scheme> {
 
 pub(super) fn points(_: &Studio<'_>) -> Result<Exhibit> {
     let mut exhibit = Exhibit::default();
-    let mut figure =
-        Figure::new(Axis::linear("ζ").spanning(-1.05, 1.05), Axis::linear("set of points").spanning(0.5, 5.5));
+    let mut figure = Figure::new(
+        Axis::linear("position in the element, ζ").spanning(-1.05, 1.05),
+        Axis::linear("set of points").spanning(0.5, 5.5),
+    );
     let mut data = DataFile::new("points", ["alpha", "beta", "zeta", "paper"]);
     for (index, (alpha, beta, drawn)) in DRAWN.into_iter().enumerate() {
         let ([ours, _], name, row) =
             (sd(alpha, beta)?.zeros(), format!("α = {alpha}, β = {beta}"), (DRAWN.len() - index) as f64);
-        figure.markers(
-            &name,
-            Pen::series(index, DRAWN.len()).colour(),
-            MarkerShape::Circle,
-            ours.iter().map(|&zeta| (zeta, row)),
-        );
+        let pen = Pen::marked(index, DRAWN.len());
+        figure.markers(&name, pen.colour(), pen.shape(), ours.iter().map(|&zeta| (zeta, row)));
         ours.iter().zip(drawn).for_each(|(&zeta, drawn)| data.row(&[], [alpha, beta, zeta, drawn]));
         let listed = |points: &[f64]| points.iter().map(|zeta| format!("{zeta:.4}")).join(", ");
         let agrees = ours.iter().zip(drawn).all(|(ours, drawn)| (ours - drawn).abs() < 1e-3);
         exhibit.claim(
             format!("At {name} the points are {}", listed(&drawn)),
             format!("{}; judged to 0.001", listed(&ours)),
-            agrees,
+            judged(ours.iter().copied(), agrees && ours.len() == drawn.len()),
         );
         exhibit.commands.push(format!("gjfr scheme --order 4 --family jacobi-sd --alpha {alpha} --beta {beta}"));
     }
@@ -62,7 +59,10 @@ pub(super) fn correction_functions(_: &Studio<'_>) -> Result<Exhibit> {
     for (name, alphas) in
         [("negative", [-0.9, -0.8, -0.6, -0.4, -0.2, -0.1]), ("positive", [0.0, 0.2, 0.4, 0.6, 0.8, 1.0])]
     {
-        let mut figure = Figure::new(Axis::linear("ζ").spanning(-1.0, 1.0), Axis::linear("h_L"));
+        let mut figure = Figure::new(
+            Axis::linear("position in the element, ζ").spanning(-1.0, 1.0),
+            Axis::linear("left correction function, h_L"),
+        );
         for (index, alpha) in alphas.into_iter().enumerate() {
             let scheme = sd(alpha, alpha)?;
             let curve = zetas().map(|zeta| (zeta, scheme.h_left(zeta))).collect_vec();
@@ -72,7 +72,7 @@ pub(super) fn correction_functions(_: &Studio<'_>) -> Result<Exhibit> {
             let steepest =
                 interior.clone().tuple_windows().map(|(a, b)| ((b.1 - a.1) / (b.0 - a.0)).abs()).fold(0.0, f64::max);
             sizes.push([interior.map(|point| point.1.abs()).fold(0.0, f64::max), steepest]);
-            figure.line(&format!("α = β = {alpha}"), Pen::solid(&Pen::ramp(index, alphas.len())), curve);
+            figure.line(&format!("α = β = {alpha}"), Pen::series(index, alphas.len()), curve);
         }
         exhibit.section.figures.push(figure.captioned(name, "The left correction function of Jacobi SD at p = 4."));
     }
@@ -80,7 +80,7 @@ pub(super) fn correction_functions(_: &Studio<'_>) -> Result<Exhibit> {
     exhibit.claim(
         "Raising α = β shrinks the correction function and its gradient inside the element",
         format!("From α = −0.9 to 1, the largest |h| beyond the first zero goes from {size} to {last_size}, and the largest slope from {slope} to {last_slope}"),
-        [0, 1].iter().all(|&part| rises(sizes.iter().map(|sizes| -sizes[part]))),
+        judged(sizes.concat(), [0, 1].iter().all(|&part| rises(sizes.iter().map(|sizes| -sizes[part])))),
     );
     exhibit.section.data.push(data);
     exhibit.commands.push("gjfr scheme --order 4 --family jacobi-sd --alpha 0.4 --out correction".into());

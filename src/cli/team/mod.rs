@@ -2,6 +2,8 @@
 //!
 //! Ranks are shards that share one folder, so all that passes between them is its name and how each of them ended.
 
+#[cfg(any(feature = "mpi", test))]
+mod cores;
 #[cfg(feature = "mpi")]
 mod ranks;
 
@@ -28,26 +30,52 @@ pub(super) enum Team {
     Ranks(ranks::Ranks),
 }
 
-/// The number of processes, if an MPI launcher started this one.
-fn launched() -> Option<usize> {
-    let number = |name: &str| std::env::var(name).ok()?.parse().ok();
-    let by_pmix = || number("PMIX_RANK").map(|_| number("SLURM_STEP_NUM_TASKS").unwrap_or(1));
-    number("OMPI_COMM_WORLD_SIZE").or_else(|| number("PMI_SIZE")).or_else(by_pmix)
+/// The number of processes that a launcher started with this one, and the variable that says so.
+fn launched() -> Option<(usize, &'static str)> {
+    let number = |name: &'static str| Some((std::env::var(name).ok()?.parse().ok()?, name));
+    // Plain srun sets only its own variable. One task of it is no MPI job.
+    let by_slurm = || number("SLURM_STEP_NUM_TASKS").filter(|&(tasks, _)| tasks > 1);
+    let by_pmix = || number("PMIX_RANK").map(|(rank, name): (usize, _)| (rank + 1, name));
+    number("OMPI_COMM_WORLD_SIZE").or_else(|| number("PMI_SIZE")).or_else(by_slurm).or_else(by_pmix)
+}
+
+/// The refusal of a process that cannot reach the others that were started with it.
+fn cut_off(size: usize, variable: &str, why: &str) -> Error {
+    Error::Input(format!(
+        "started as one of {size} MPI ranks or tasks, each of which would do all the work, but {why}, or give each \
+         process its own --shard, as in --shard $SLURM_PROCID/{size}; if they run different cases, unset {variable}"
+    ))
 }
 
 impl Team {
     /// A process that has a shard of its own works alone, whoever started it.
     pub fn join(has_shard: bool) -> Result<Self> {
-        let Some(size) = launched().filter(|_| !has_shard) else { return Ok(Self::Alone) };
-        #[cfg(feature = "mpi")]
-        if size > 0 {
-            return ranks::Ranks::join().map(Self::Ranks);
+        launched()
+            .filter(|_| !has_shard)
+            .map_or(Ok(Self::Alone), |(size, variable)| Self::join_launched(size, variable))
+    }
+
+    #[cfg(feature = "mpi")]
+    fn join_launched(size: usize, variable: &str) -> Result<Self> {
+        let ranks = ranks::Ranks::join()?;
+        if ranks.share.count < size {
+            let why = format!(
+                "MPI connects only {} of them; launch with the mpirun of the MPI that gjfr was built with, or with srun --mpi=pmix",
+                ranks.share.count
+            );
+            return Err(cut_off(size, variable, &why));
         }
-        let lack = "this gjfr was built without MPI; install it with `--features mpi`, or give each process a --shard";
+        if let Some(warning) = ranks.cores.warning().filter(|_| ranks.share.index == 0) {
+            super::terminal::warn(&[warning]);
+        }
+        Ok(Self::Ranks(ranks))
+    }
+
+    #[cfg(not(feature = "mpi"))]
+    fn join_launched(size: usize, variable: &str) -> Result<Self> {
+        let lack = "this gjfr was built without MPI; install it with `--features mpi`";
         if size > 1 {
-            return Err(Error::Input(format!(
-                "started as one of {size} MPI ranks, each of which would do all the work, but {lack}"
-            )));
+            return Err(cut_off(size, variable, lack));
         }
         super::terminal::warn(&[format!("started by an MPI launcher, but {lack}")]);
         Ok(Self::Alone)
@@ -75,11 +103,11 @@ impl Team {
         match self {
             Self::Alone => None,
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => Some(ranks.threads()),
+            Self::Ranks(ranks) => Some(ranks.cores.threads),
         }
     }
 
-    /// The folder that the leader passes in, on every process.
+    /// The path that the leader passes in, on every process.
     pub fn leaders(&self, folder: Option<PathBuf>) -> Option<PathBuf> {
         match self {
             Self::Alone => folder,

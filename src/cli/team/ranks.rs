@@ -1,11 +1,13 @@
 //! The MPI side of a team.
 
 use super::Ending;
+use super::cores::{Cores, allowed_cores};
 use crate::error::{Error, Result};
 use crate::study::Share;
+use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Root, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -19,10 +21,30 @@ pub(in crate::cli) struct Ranks {
     pub share: Share,
     /// On this machine.
     pub local: Share,
+    pub cores: Cores,
 }
 
 fn place_in(communicator: &SimpleCommunicator) -> Share {
     Share { index: communicator.rank() as usize, count: communicator.size() as usize }
+}
+
+/// The launcher may or may not have bound each rank to some of the cores that it was given itself.
+fn cores(machine: &SimpleCommunicator) -> Cores {
+    const MOST_CORES: usize = 8192;
+    let status = |process: &str| std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
+    let quota = std::thread::available_parallelism().map_or(1, usize::from);
+    let own_status = status("self");
+    let own = allowed_cores(&own_status).unwrap_or_else(|| (0..quota).collect());
+    let is_own: Vec<u32> = (0..MOST_CORES).map(|core| own.contains(&core).into()).collect();
+    let mut users = vec![0; MOST_CORES];
+    machine.all_reduce_into(&is_own[..], &mut users[..], SystemOperation::sum());
+    // Slurm's step daemon may run anywhere, so only Open MPI's launcher shows the allocation.
+    let parent = own_status
+        .lines()
+        .find_map(|line| line.strip_prefix("PPid:"))
+        .filter(|_| std::env::var_os("OMPI_COMM_WORLD_SIZE").is_some());
+    let allocation = parent.and_then(|parent| allowed_cores(&status(parent.trim()))).map_or(0, |cores| cores.len());
+    Cores::share(&own, &users, machine.size() as usize, quota, allocation)
 }
 
 impl Ranks {
@@ -30,15 +52,8 @@ impl Ranks {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::Device("MPI cannot be started twice".into()))?;
         let world = universe.world();
-        Ok(Self { share: place_in(&world), local: place_in(&world.split_shared(world.rank())), universe })
-    }
-
-    /// The launcher may or may not have bound this rank to some of the cores.
-    pub fn threads(&self) -> usize {
-        let mut system = sysinfo::System::new();
-        system.refresh_cpu_list(sysinfo::CpuRefreshKind::nothing());
-        let allowed = std::thread::available_parallelism().map_or(1, usize::from);
-        allowed.min(system.cpus().len() / self.local.count).max(1)
+        let machine = world.split_shared(world.rank());
+        Ok(Self { share: place_in(&world), local: place_in(&machine), cores: cores(&machine), universe })
     }
 
     pub fn broadcast(&self, folder: Option<PathBuf>) -> Option<PathBuf> {

@@ -17,15 +17,21 @@ pub(crate) struct Axis {
     pub(super) log: bool,
     /// Fitted to the data if absent.
     pub(super) range: Option<[f64; 2]>,
+    /// What stands at 1, 2, … in place of numbers.
+    pub(super) names: Vec<String>,
 }
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, range: None }
+        Self { label: label.into(), log: false, range: None, names: Vec::new() }
     }
 
     pub fn log(label: impl Into<String>) -> Self {
         Self { log: true, ..Self::linear(label) }
+    }
+
+    pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
+        Self { range: Some([0.5, names.len() as f64 + 0.5]), names, ..Self::linear(label) }
     }
 
     pub fn spanning(self, low: f64, high: f64) -> Self {
@@ -69,7 +75,7 @@ impl Axis {
 }
 
 /// A number as it is set in print, with a true minus sign and a raised exponent.
-fn tick_label(value: f64, as_power: bool) -> String {
+pub(super) fn tick_label(value: f64, as_power: bool) -> String {
     let text = if as_power { format!("{:e}", rounded(value, 3)) } else { significant(value, 10) };
     let raised = |c: char| "0123456789-".find(c).and_then(|i| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth(i));
     match text.split_once('e') {

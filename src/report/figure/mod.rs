@@ -1,21 +1,31 @@
 //! One house style for all figures, drawn as SVG by kuva.
 
 mod axis;
+mod key;
 mod pen;
+mod render;
 
 pub(crate) use axis::Axis;
+pub(crate) use key::ColourScale;
 pub(crate) use pen::{BLACK, BLUE, GREEN, GREY, Pen, SKY, VERMILION};
 
 use itertools::Itertools;
+use key::{BELOW_FLOOR, NO_VALUE, Sample, colour_at};
 use kuva::plot::scatter::MarkerShape;
-use kuva::plot::{BandPlot, ColorMap, Heatmap, LegendPosition, LinePlot, ScatterPlot};
+use kuva::plot::{BandPlot, ColorMap, Heatmap, LinePlot, LineStyle, ScatterPlot};
 use kuva::render::annotations::TextAnnotation;
-use kuva::render::layout::Layout;
 use kuva::render::plots::Plot;
+use pen::DASHES;
 use std::sync::Arc;
 
 /// Longer lines are thinned to about this many points, more than a page can show.
 const MOST_POINTS: usize = 6000;
+
+/// A line with more points has markers on only about [`MARKS`] of them.
+const MOST_MARKED: usize = 20;
+const MARKS: usize = 7;
+
+const MARKER_SIZE: f64 = 4.0;
 
 pub(crate) struct Figure {
     x: Axis,
@@ -24,9 +34,13 @@ pub(crate) struct Figure {
     /// Everything drawn, for the axes that fit themselves to it.
     points: Vec<(f64, f64)>,
     labels: Vec<TextAnnotation>,
-    legend: Option<LegendPosition>,
+    legend: Vec<(String, Sample)>,
+    /// With its label and its range.
+    colour_bar: Option<(String, [f64; 2])>,
     title: Option<String>,
     equal_scales: bool,
+    /// Sentences for the caption, on what is left out.
+    notes: Vec<String>,
 }
 
 impl Figure {
@@ -37,23 +51,65 @@ impl Figure {
             plots: Vec::new(),
             points: Vec::new(),
             labels: Vec::new(),
-            legend: None,
+            legend: Vec::new(),
+            colour_bar: None,
             title: None,
             equal_scales: false,
+            notes: Vec::new(),
         }
     }
 
-    /// An empty label keeps a line out of the legend. The line breaks where the axes cannot show a point.
-    pub fn line(&mut self, label: &str, pen: Pen, points: impl IntoIterator<Item = (f64, f64)>) {
-        let points: Vec<(f64, f64)> = points.into_iter().collect();
-        let pieces = points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty());
-        for (index, piece) in pieces.map(thin_out).collect_vec().into_iter().enumerate() {
-            self.points.extend(&piece);
-            let mut line =
-                LinePlot::new().with_data(self.lifted(piece)).with_color(&pen.colour).with_stroke_width(pen.width);
-            line.legend_label = self.legend_entry(label).filter(|_| index == 0);
-            self.plots.push(line.with_line_style(pen.style.clone()).into());
+    /// An empty label keeps a line out of the legend. The line breaks where the axes cannot show a point. Where a line
+    /// of the legend has its dashes and markers already, it gets other dashes.
+    pub fn line(&mut self, label: &str, mut pen: Pen, points: impl IntoIterator<Item = (f64, f64)>) {
+        let points = points.into_iter().collect_vec();
+        self.note_unshowable(&points);
+        let pieces =
+            points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty()).map(thin_out).collect_vec();
+        if !label.is_empty() && !pieces.is_empty() {
+            let is_taken = |dash: usize| {
+                self.legend.iter().any(
+                    |entry| matches!(&entry.1, Sample::Line(other) if (other.dash, other.marker) == (dash, pen.marker)),
+                )
+            };
+            pen.dash = (0..DASHES.len())
+                .map(|i| (pen.dash + i) % DASHES.len())
+                .find(|&dash| !is_taken(dash))
+                .unwrap_or(pen.dash);
+            self.legend.push((label.into(), Sample::Line(pen.clone())));
         }
+        let style = if pen.dash == 0 { LineStyle::Solid } else { LineStyle::Custom(DASHES[pen.dash].into()) };
+        for piece in &pieces {
+            self.points.extend(piece);
+            let line =
+                LinePlot::new().with_data(self.lifted(piece)).with_color(&pen.colour).with_stroke_width(pen.width);
+            self.plots.push(line.with_line_style(style.clone()).into());
+        }
+        // A point with no neighbour would otherwise not be seen.
+        let alone = pieces.iter().filter(|piece| piece.len() == 1).map(|piece| piece[0]).collect_vec();
+        let along = pen.marker.map_or(Vec::new(), |_| self.marked_points(pieces.concat(), pen.dash));
+        self.scatter("", &pen.colour, pen.shape(), MARKER_SIZE, [alone, along].concat());
+    }
+
+    /// A thin line at one height, across all that has been drawn.
+    pub fn level(&mut self, label: &str, y: f64) {
+        let ends = self.points.iter().map(|point| point.0).minmax().into_option();
+        self.line(label, Pen::thin(GREY), ends.into_iter().flat_map(|(low, high)| [(low, y), (high, y)]));
+    }
+
+    /// Evenly along the axis, each line's at other places.
+    fn marked_points(&self, points: Vec<(f64, f64)>, offset: usize) -> Vec<(f64, f64)> {
+        if points.len() <= MOST_MARKED {
+            return points;
+        }
+        let scaled = |x: f64| if self.x.log { x.ln() } else { x };
+        let [first, last] = self.x.range.unwrap_or([points[0].0, points[points.len() - 1].0]).map(scaled);
+        let place = |mark: usize| {
+            first + (last - first) * (mark as f64 + (offset as f64 + 0.5) / DASHES.len() as f64) / MARKS as f64
+        };
+        let nearest =
+            |at: f64| points.iter().min_by(|a, b| (scaled(a.0) - at).abs().total_cmp(&(scaled(b.0) - at).abs()));
+        (0..MARKS).filter_map(|mark| nearest(place(mark))).copied().dedup().collect()
     }
 
     pub fn markers(
@@ -63,62 +119,104 @@ impl Figure {
         shape: MarkerShape,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) {
-        self.scatter(label, ScatterPlot::new().with_color(colour).with_marker(shape).with_size(4.5), points);
+        self.scatter(label, colour, shape, 4.5, points.into_iter().collect());
     }
 
-    /// Markers small enough to come in hundreds.
-    pub fn dots(&mut self, label: &str, colour: &str, points: impl IntoIterator<Item = (f64, f64)>) {
-        self.scatter(label, ScatterPlot::new().with_color(colour).with_size(1.4), points);
+    /// The pen's markers, small enough to come in hundreds.
+    pub fn dots(&mut self, label: &str, pen: &Pen, points: impl IntoIterator<Item = (f64, f64)>) {
+        self.scatter(
+            label,
+            &pen.colour,
+            pen.shape(),
+            if pen.marker.is_some() { 2.4 } else { 1.4 },
+            points.into_iter().collect(),
+        );
     }
 
-    fn scatter(&mut self, label: &str, mut style: ScatterPlot, points: impl IntoIterator<Item = (f64, f64)>) {
-        let points: Vec<(f64, f64)> = points.into_iter().filter(|&point| self.shows(point)).collect();
+    /// Wide, pale discs, for whatever is drawn over them next.
+    pub fn highlight(&mut self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) {
+        self.scatter(label, "#cfcfcf", MarkerShape::Circle, 8.0, points.into_iter().collect());
+    }
+
+    fn scatter(&mut self, label: &str, colour: &str, shape: MarkerShape, size: f64, mut points: Vec<(f64, f64)>) {
+        self.note_unshowable(&points);
+        points.retain(|&point| self.shows(point));
         if !points.is_empty() {
             self.points.extend(&points);
-            style.legend_label = self.legend_entry(label);
-            self.plots.push(style.with_data(self.lifted(points)).into());
+            self.legend.extend((!label.is_empty()).then(|| (label.into(), Sample::Marker(colour.into(), shape, size))));
+            let plot = ScatterPlot::new().with_color(colour).with_marker(shape).with_size(size);
+            self.plots.push(plot.with_data(self.lifted(&points)).into());
         }
     }
 
     /// Shades between a low and a high value at each x.
     pub fn band(&mut self, colour: &str, rows: impl IntoIterator<Item = (f64, f64, f64)>) {
-        let rows =
-            rows.into_iter().filter(|&(x, low, high)| self.shows((x, low)) && self.shows((x, high))).collect_vec();
-        let rows = rows.iter().step_by(1 + rows.len() / MOST_POINTS).copied();
-        let (x, low, high): (Vec<f64>, Vec<f64>, Vec<f64>) =
-            rows.map(|(x, low, high)| (x * self.x.lift(), low * self.y.lift(), high * self.y.lift())).multiunzip();
-        if x.len() > 1 {
-            self.plots.push(BandPlot::new(x, low, high).with_color(colour).with_opacity(0.25).into());
+        let rows = rows.into_iter().collect_vec();
+        for piece in rows.split(|&(x, low, high)| !(self.shows((x, low)) && self.shows((x, high)))).collect_vec() {
+            let piece = piece.iter().step_by(1 + piece.len() / MOST_POINTS).copied().collect_vec();
+            self.points.extend(piece.iter().flat_map(|&(x, low, high)| [(x, low), (x, high)]));
+            if let [(x, low, high)] = piece[..] {
+                self.line("", Pen::thin(colour), [(x, low), (x, high)]);
+            } else if piece.len() > 1 {
+                let lifted =
+                    piece.iter().map(|&(x, low, high)| (x * self.x.lift(), low * self.y.lift(), high * self.y.lift()));
+                let (x, low, high): (Vec<f64>, Vec<f64>, Vec<f64>) = lifted.multiunzip();
+                self.plots.push(BandPlot::new(x, low, high).with_color(colour).with_opacity(0.2).into());
+            }
         }
     }
 
-    /// Colours evenly spaced cells, given row by row from the bottom, whose centres span the two ranges. Cells below
-    /// `grey_below` are grey, and those with no number are left blank.
-    pub fn map(&mut self, rows: Vec<Vec<f64>>, x: [f64; 2], y: [f64; 2], grey_below: f64) {
+    /// Colours evenly spaced cells, given row by row from the bottom, whose centres span the two ranges.
+    pub fn map(&mut self, rows: Vec<Vec<f64>>, x: [f64; 2], y: [f64; 2], scale: ColourScale) {
         let edges = |[low, high]: [f64; 2], count: usize| {
             let half = (high - low) / (2 * (count - 1)) as f64;
             [low - half, high + half]
         };
         let (x, y) = (edges(x, rows[0].len()), edges(y, rows.len()));
         (self.x.range, self.y.range) = (Some(x), Some(y));
-        let (low, high) =
-            rows.iter().flatten().copied().filter(|value| value.is_finite()).minmax().into_option().unwrap_or_default();
-        let colour = move |share: f64| match low + share * (high - low) {
-            value if value.is_nan() => "#ffffff".into(),
-            value if value < grey_below => "#d0d0d0".into(),
-            _ => ColorMap::Viridis.map(share),
+        let (values, floor) =
+            (|| rows.iter().flatten().copied(), scale.floor.map_or(f64::NEG_INFINITY, |floor| floor.0));
+        let [low, high] = scale.range.unwrap_or_else(|| {
+            let (low, high) = values()
+                .filter(|value| value.is_finite() && *value >= floor)
+                .minmax()
+                .into_option()
+                .unwrap_or((0.0, 1.0));
+            let margin =
+                if high - low > 1e-9 * low.abs() { 0.0 } else { (0.05 * low.abs()).max(f64::from(low == 0.0)) };
+            [low - margin, high + margin]
+        });
+        let below = scale.floor.filter(|_| values().any(|value| value < floor));
+        self.legend.extend(below.map(|(_, meaning)| (meaning.into(), Sample::Fill(BELOW_FLOOR))));
+        self.legend.extend(values().any(f64::is_nan).then(|| (scale.blank.into(), Sample::Fill(NO_VALUE))));
+        if values().any(|value| value > high || (floor..low).contains(&value)) {
+            self.note("Values beyond the colour bar take the colour of its end.");
+        }
+        self.colour_bar = Some((scale.label, [low, high]));
+
+        // kuva spreads its colours over the range of its data, so the cells get their shares, and −1 below the floor.
+        let share = |value: f64| if value < floor { -1.0 } else { ((value - low) / (high - low)).clamp(0.0, 1.0) };
+        let shares = rows.iter().map(|row| row.iter().copied().map(share).collect_vec()).collect_vec();
+        let (least, most) =
+            shares.iter().flatten().copied().filter(|share| !share.is_nan()).minmax().into_option().unwrap_or_default();
+        let colour = move |within: f64| match least + within * (most - least) {
+            share if share.is_nan() => NO_VALUE.into(),
+            share if share < -0.5 => BELOW_FLOOR.into(),
+            share => colour_at(share),
         };
-        let map = Heatmap::new().with_data(rows).with_x_range(x[0], x[1]).with_y_range(y[0], y[1]).with_cell_size(1.0);
+        let map =
+            Heatmap::new().with_data(shares).with_x_range(x[0], x[1]).with_y_range(y[0], y[1]).with_cell_size(1.0);
         self.plots.push(map.with_color_map(ColorMap::Custom(Arc::new(colour))).into());
     }
 
     /// Text centred just above a point.
     pub fn label(&mut self, text: &str, (x, y): (f64, f64)) {
+        let (x, y) = (x * self.x.lift(), y * self.y.lift());
         self.labels.push(TextAnnotation::new(format!("{}\u{2003}\u{2003}", plain(text)), x, y).with_font_size(14));
     }
 
     pub fn title(&mut self, title: &str) {
-        self.title = Some(plain(title));
+        self.title = Some(plain(title)).filter(|title| !title.is_empty());
     }
 
     /// Draws a circle as a circle.
@@ -126,77 +224,36 @@ impl Figure {
         self.equal_scales = true;
     }
 
-    /// Moves the legend from beside the axes to a corner that is known to be empty.
-    pub fn legend_at(&mut self, position: LegendPosition) {
-        self.legend = Some(position);
+    /// Adds a sentence to the caption.
+    pub fn note(&mut self, sentence: impl Into<String>) {
+        self.notes.push(sentence.into());
     }
 
-    pub fn svg(self) -> String {
-        let x = self.x.limits(self.points.iter().map(|point| point.0));
-        let y = self.y.limits(self.points.iter().filter(|point| (x[0]..=x[1]).contains(&point.0)).map(|point| point.1));
-        let fitted = Layout::auto_from_plots(&self.plots);
-        let [x_format, y_format] = [self.x.tick_format(x), self.y.tick_format(y)];
-        let (x, y) = (x.map(|x| x * self.x.lift()), y.map(|y| y * self.y.lift()));
-        // kuva sizes the margin by its own labels for this range, which for lifted values have a hundred digits.
-        let margin_range = if self.y.log { (1e5, 1e6) } else { y.into() };
-        let mut layout = Layout::new(x.into(), margin_range)
-            .with_x_axis_min(x[0])
-            .with_x_axis_max(x[1])
-            .with_y_axis_min(y[0])
-            .with_y_axis_max(y[1])
-            .with_x_label(plain(&self.x.label))
-            .with_y_label(plain(&self.y.label))
-            .with_x_tick_format(x_format)
-            .with_y_tick_format(y_format)
-            .with_font_family("Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif")
-            .with_label_size(16)
-            .with_tick_size(14)
-            .with_body_size(13)
-            .with_box_axes()
-            .with_legend_position(self.legend.unwrap_or_default());
-        (layout.log_x, layout.log_y) = (self.x.log, self.y.log);
-        (layout.show_legend, layout.legend_width) = (fitted.show_legend, fitted.legend_width);
-        (layout.title, layout.title_size, layout.annotations) = (self.title, 15, self.labels);
-        (layout.show_colorbar, layout.equal_aspect) = (fitted.show_colorbar, self.equal_scales);
-        layout.theme.grid_color = "#e8e8e8".into();
-        lower_subscripts(&scalable(&kuva::render_to_svg(self.plots, layout)))
+    /// Adds to the caption that only some of the curves are drawn, if that is so.
+    pub fn note_sample(&mut self, shown: usize, all: usize, what: &str, rest: &str) {
+        if shown < all {
+            self.note(format!("Only {shown} of the {all} {what} are drawn; {rest} all."));
+        }
+    }
+
+    fn note_unshowable(&mut self, points: &[(f64, f64)]) {
+        if points.iter().any(|&(x, y)| !x.is_nan() && !y.is_nan() && !self.shows((x, y))) {
+            let is_log = self.x.log || self.y.log;
+            self.note(if is_log {
+                "Values that are zero, negative or infinite are left out."
+            } else {
+                "Infinite values are left out."
+            });
+        }
     }
 
     fn shows(&self, (x, y): (f64, f64)) -> bool {
         self.x.shows(x) && self.y.shows(y)
     }
 
-    fn lifted(&self, points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-        points.into_iter().map(|(x, y)| (x * self.x.lift(), y * self.y.lift())).collect()
+    fn lifted(&self, points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+        points.iter().map(|(x, y)| (x * self.x.lift(), y * self.y.lift())).collect()
     }
-
-    fn legend_entry(&self, label: &str) -> Option<String> {
-        (!label.is_empty()).then(|| plain(label))
-    }
-}
-
-/// Sets the subscripts that Unicode has no letters for.
-fn lower_subscripts(svg: &str) -> String {
-    ["ι_crit", "h_L", "h_R", "r_h"].into_iter().filter_map(|name| name.split_once('_')).fold(
-        svg.into(),
-        |svg, (base, below)| {
-            svg.replace(
-                &format!("{base}_{below}"),
-                &format!("{base}<tspan baseline-shift=\"sub\" font-size=\"70%\">{below}</tspan>"),
-            )
-        },
-    )
-}
-
-/// Adds the `viewBox` that lets a page scale the figure, and keeps seams from showing between a map's cells.
-fn scalable(svg: &str) -> String {
-    let attribute = |name: &str| svg.split_once(&format!(" {name}=\"")).and_then(|(_, rest)| rest.split('"').next());
-    let (width, height) = (attribute("width").unwrap_or_default(), attribute("height").unwrap_or_default());
-    svg.replacen("<svg ", &format!("<svg viewBox=\"0 0 {width} {height}\" "), 1).replacen(
-        "</svg>",
-        "<style>rect { shape-rendering: crispEdges }</style></svg>",
-        1,
-    )
 }
 
 /// Keeps kuva from reading text between dollar signs as mathematics.
@@ -224,6 +281,31 @@ fn thin_out(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_two_curves_differ_by_colour_alone() {
+        let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
+        let pens = [Pen::solid(BLUE), Pen::thin(BLACK), Pen::dashed(GREY)]
+            .into_iter()
+            .chain((0..56).map(|i| Pen::series(i, 56)));
+        pens.for_each(|pen| figure.line("curve", pen, [(0.0, 0.0), (1.0, 1.0)]));
+        let styles = figure
+            .legend
+            .iter()
+            .filter_map(|entry| if let Sample::Line(pen) = &entry.1 { Some((pen.dash, pen.marker)) } else { None });
+        assert_eq!(styles.unique().count(), 59);
+    }
+
+    #[test]
+    fn the_caption_says_what_is_cut_off() {
+        let mut figure = Figure::new(Axis::linear("t").spanning(0.0, 2.0), Axis::log("E").spanning(0.1, 10.0));
+        figure.line("", Pen::solid(BLUE), [(0.0, 0.0), (1.0, 0.01), (2.0, 1.0), (3.0, 100.0)]);
+        let notes = figure.finish().1.join(" ");
+        assert!(
+            ["zero", "from 0 to 2", "below 0.1"].iter().all(|part| notes.contains(part)) && !notes.contains("above"),
+            "{notes}"
+        );
+    }
 
     #[test]
     fn thinning_keeps_a_single_spike() {

@@ -124,12 +124,14 @@ impl Card {
         let zetas = || (0..=400).map(|i| f64::from(i) / 200.0 - 1.0);
         let mut data = DataFile::new("correction", ["zeta", "h_left", "h_right"]);
         zetas().for_each(|zeta| data.row(&[], [zeta, scheme.h_left(zeta), scheme.h_right(zeta)]));
-        let mut figure = Figure::new(Axis::linear("ζ").spanning(-1.0, 1.0), Axis::linear("correction function"));
+        let mut figure = Figure::new(
+            Axis::linear("position in the element, ζ").spanning(-1.0, 1.0),
+            Axis::linear("correction function"),
+        );
         figure.line("", Pen::thin(GREY), [(-1.0, 0.0), (1.0, 0.0)]);
         figure.line("h_L", Pen::solid(BLUE), zetas().map(|zeta| (zeta, scheme.h_left(zeta))));
         figure.line("h_R", Pen::solid(VERMILION), zetas().map(|zeta| (zeta, scheme.h_right(zeta))));
         figure.markers("solution points", BLACK, MarkerShape::Circle, scheme.points().iter().map(|&zeta| (zeta, 0.0)));
-        figure.legend_at(kuva::plot::LegendPosition::InsideTopCenter);
         Section {
             figures: vec![figure.captioned("correction", "The correction functions.")],
             data: vec![data],

@@ -1,17 +1,17 @@
 //! The CFL limit against a parameter, and the spectrum over the integrator's stability region.
 
-use super::{measure_all, verdict};
-use crate::analysis::stability_boundary;
+use super::{measure_all, points, verdict};
+use crate::analysis::{STABLE_GROWTH, stability_boundary};
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
-use crate::report::curves::{Quantity, against_parameter, table};
+use crate::report::curves::{Quantity, evenly};
 use crate::report::figure::{Axis, BLACK, Figure, Pen};
 use crate::report::page::DataFile;
 use crate::scheme::Integrator;
 use itertools::Itertools;
 
-/// Spectra that share a figure; of more schemes than this, evenly spaced ones are drawn.
+/// Spectra that share a figure; of more schemes than this, DG and evenly spaced ones are drawn.
 const MOST_SPECTRA: usize = 4;
 
 /// Also returns each integrator's limit for each subject.
@@ -35,13 +35,14 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
     let mut section =
         Section { data: vec![data], ..Section::new(format!("CFL limits: {}", survey.lattice.common_label())) };
     let header = names.iter().map(String::as_str).chain(["verdict"]).collect_vec();
-    section.tables.push(table(&survey.lattice, &header, |i| {
+    section.tables.push(points(survey).table(&header, |i| {
         measured[i].1.iter().map(|limit| format!("{limit:.5}")).chain([verdict(measured[i].0)]).collect()
     }));
-    let curves = against_parameter(
-        &survey.lattice,
+    let unstable = measured.iter().map(|row| row.0 > STABLE_GROWTH).collect_vec();
+    let curves = points(survey).against_parameter(
         Axis::linear("CFL limit"),
         &names.iter().zip(&limits).map(|(name, limits)| Quantity::new(name, limits.clone())).collect_vec(),
+        Some(("unstable: grows at any step", &unstable)),
     );
     let caption = "The largest stable speed × Δt / element width, once any semi-discrete growth is set aside.";
     section.figures.extend(curves.map(|figure| figure.captioned("cfl", caption)));
@@ -56,9 +57,9 @@ fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, l
     let mut data = DataFile::new(&name, survey.lattice.columns(&["k", "real", "imaginary", "cfl"]));
     let mut figure = Figure::new(Axis::linear("Re λΔt"), Axis::linear("Im λΔt"));
     figure.line(&format!("stability region of {integrator}"), Pen::solid(BLACK), stability_boundary(integrator)?);
-    let (last, count) = (survey.subjects.len() - 1, survey.subjects.len().min(MOST_SPECTRA));
-    for index in 0..count {
-        let point = index * last / (count - 1).max(1);
+    let all = points(survey);
+    let shown = evenly(survey.subjects.len(), MOST_SPECTRA, |point| all.is_dg(point));
+    for (index, &point) in shown.iter().enumerate() {
         let (analysis, limit) = (survey.analysis(point)?, limits[point]);
         analysis
             .eigenvalues()
@@ -67,13 +68,10 @@ fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, l
             .eigenvalues()
             .flat_map(|(_, value)| [value, value.conj()])
             .map(|value| (limit * value.re, limit * value.im));
-        figure.dots(
-            &format!("{}, CFL {limit:.3}", survey.lattice.name(point)),
-            Pen::series(index, count).colour(),
-            points,
-        );
+        figure.dots(&format!("{}, CFL {limit:.3}", all.name(point)), &Pen::marked(index, shown.len()), points);
     }
     figure.equal_scales();
+    figure.note_sample(shown.len(), survey.subjects.len(), "schemes", "cfl.csv has the limits of");
     section
         .figures
         .push(figure.captioned(name, "The eigenvalues of all wavenumbers, each scheme's scaled by its own CFL limit."));

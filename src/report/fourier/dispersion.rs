@@ -1,11 +1,11 @@
 //! Dispersion and dissipation against the wavenumber.
 
-use super::{check_count, measure_all, verdict};
-use crate::analysis::Mode;
+use super::{check_count, measure_all, points, verdict};
+use crate::analysis::{Analysis, Mode};
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
-use crate::report::curves::table;
+use crate::report::curves::evenly;
 use crate::report::figure::{Axis, Figure, GREY, Pen};
 use crate::report::page::DataFile;
 use crate::scheme::Integrator;
@@ -13,6 +13,8 @@ use itertools::Itertools;
 use std::f64::consts::PI;
 
 const SAMPLES: usize = 360;
+
+const MOST_CURVES: usize = 24;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct DispersionOptions {
@@ -37,8 +39,8 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
         let shown = |modes: Vec<Mode>| {
             modes.into_iter().take(if options.all_modes { usize::MAX } else { 1 }).map(scaled).collect_vec()
         };
-        let modes: Vec<Vec<Mode>> = wavenumbers().map(|k| analysis.modes(k * size).map(shown)).try_collect()?;
-        Ok((modes, analysis.resolution()?, analysis.max_growth()?))
+        let (modes, gaps) = follow_branch(analysis)?;
+        Ok((modes.into_iter().map(shown).collect_vec(), analysis.resolution()?, analysis.max_growth()?, gaps))
     })?;
 
     let mut data = DataFile::new(
@@ -59,45 +61,71 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
         data: vec![data],
         ..Section::new(format!("Dispersion and dissipation: {}", survey.lattice.common_label()))
     };
-    section.tables.push(table(&survey.lattice, &["semi-discrete resolution", "points per wave", "verdict"], |i| {
-        let (_, resolution, growth) = measured[i];
+    section.tables.push(points(survey).table(&["semi-discrete resolution", "points per wave", "verdict"], |i| {
+        let (_, resolution, growth, _) = measured[i];
         vec![format!("{resolution:.4}"), format!("{:.2}", 2.0 * PI / resolution), verdict(growth)]
     }));
 
     let model = survey.subjects[0].1;
     let size = survey.scheme(0).size() as f64;
-    for (name, axis, is_real) in [("dispersion", "Re ω / (p + 1)", true), ("dissipation", "Im ω / (p + 1)", false)] {
+    let all = points(survey);
+    let drawn = evenly(measured.len(), MOST_CURVES, |point| all.is_dg(point));
+    for (name, axis, is_real) in
+        [("dispersion", "dispersion, Re ω / (p + 1)", true), ("dissipation", "dissipation, Im ω / (p + 1)", false)]
+    {
         let part = |mode: &Mode| if is_real { mode.dispersion } else { mode.dissipation };
         let exact = |k: f64| if is_real { model.speed * k } else { -model.viscosity * size * k * k };
         let mut figure = Figure::new(Axis::linear("wavenumber k / (p + 1)").spanning(0.0, PI), Axis::linear(axis));
-        figure.line("exact", Pen::dashed(GREY), wavenumbers().map(|k| (k, exact(k))));
-        for (point, (modes, ..)) in measured.iter().enumerate() {
-            let pen = Pen::series(point, measured.len());
+        for (index, &point) in drawn.iter().enumerate() {
+            let (pen, (modes, .., gaps)) = (Pen::series(index, drawn.len()), &measured[point]);
             let others = wavenumbers()
                 .zip(modes)
                 .step_by(3)
                 .flat_map(|(k, modes)| modes[1..].iter().map(move |mode| (k, part(mode))));
-            figure.dots("", pen.colour(), others);
-            figure.line(
-                &survey.lattice.name(point),
-                pen,
-                branches(modes).map(|(k, mode)| (k, mode.map_or(f64::NAN, part))),
-            );
+            figure.dots("", &pen, others);
+            let physical = wavenumbers().zip(modes).enumerate();
+            let with_gaps = physical.flat_map(|(i, (k, modes))| {
+                gaps.contains(&i).then_some((k, f64::NAN)).into_iter().chain([(k, part(&modes[0]))])
+            });
+            figure.line(&all.name(point), pen, with_gaps);
+            if !gaps.is_empty() {
+                figure.note("A curve breaks where the wave passes to another mode, as it does across the gaps of a central flux.");
+            }
         }
-        figure.title(&format!("{}; {kind}", survey.lattice.common_label()));
+        figure.line("exact", Pen::thin(GREY), wavenumbers().map(|k| (k, exact(k))));
+        figure.note_sample(drawn.len(), measured.len(), "schemes", "dispersion.csv has");
+        figure.title(&[survey.lattice.common_label(), kind.clone()].iter().filter(|part| !part.is_empty()).join("; "));
         let dots = if options.all_modes { " Dots are the other modes." } else { "" };
-        section
-            .figures
-            .push(figure.captioned(name, format!("The {name} of the mode that carries most of the wave.{dots}")));
+        section.figures.push(
+            figure
+                .captioned(name, format!("The {name} of the physical mode, followed from the longest waves on.{dots}")),
+        );
     }
     Ok((section, measured.iter().map(|(modes, ..)| modes.iter().map(|modes| modes[0]).collect()).collect()))
 }
 
-/// The physical mode, with a gap wherever it passes from one branch to another.
-fn branches(modes: &[Vec<Mode>]) -> impl Iterator<Item = (f64, Option<&Mode>)> {
-    wavenumbers().enumerate().flat_map(|(i, k)| {
-        let (mode, before) = (&modes[i][0], &modes[i.saturating_sub(1)][0]);
-        let jumps = (mode.dispersion - before.dispersion).hypot(mode.dissipation - before.dissipation) > 0.25;
-        jumps.then_some((k, None)).into_iter().chain([(k, Some(mode))])
-    })
+/// The modes at each wavenumber with the physical one first, and the samples at which that one passes to another branch.
+///
+/// Near k/(p + 1) = π the wave is shared almost evenly among several modes, and the one that carries most of it is a
+/// matter of chance. So the branch is kept for as long as it carries a fair part.
+fn follow_branch(analysis: &Analysis) -> Result<(Vec<Vec<Mode>>, Vec<usize>)> {
+    let (model, size) = (analysis.model(), analysis.scheme().size() as f64);
+    // With upwinding alone there is one unbroken branch; otherwise there are gaps, which the wave crosses.
+    let fair_part = if model.kappa == 1.0 && model.viscosity == 0.0 { 0.01 } else { 0.5 };
+    let distance = |a: &Mode, b: &Mode| (a.dispersion - b.dispersion).hypot(a.dissipation - b.dissipation);
+    let (mut all, mut gaps) = (Vec::<Vec<Mode>>::new(), Vec::new());
+    for (sample, k) in wavenumbers().enumerate() {
+        let mut modes = analysis.modes(k * size)?;
+        if let Some(before) = all.last().map(|modes| modes[0]) {
+            let nearest =
+                modes.iter().position_min_by(|a, b| distance(a, &before).total_cmp(&distance(b, &before))).unwrap_or(0);
+            if modes[nearest].share >= fair_part * modes[0].share {
+                modes[..=nearest].rotate_right(1);
+            } else if distance(&modes[0], &before) > 0.05 * size {
+                gaps.push(sample);
+            }
+        }
+        all.push(modes);
+    }
+    Ok((all, gaps))
 }

@@ -1,18 +1,19 @@
 //! The error of a plane wave over time, and its rate of convergence.
 
-use super::{check_count, measure_all, numbered};
+use super::{check_count, measure_all, numbered, points};
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::Section;
-use crate::report::curves::{Quantity, against_parameter, table};
-use crate::report::figure::{Axis, Figure};
+use crate::report::curves::Quantity;
+use crate::report::figure::{Axis, ColourScale, Figure};
 use crate::report::page::DataFile;
 use crate::text::{brief, significant};
 use itertools::Itertools;
 use std::f64::consts::PI;
 
 /// Wavenumbers and times in a map of the error.
-const CELLS: [usize; 2] = [100, 60];
+const CELLS: [usize; 2] = [100, ERROR_INTERVALS];
+pub(crate) const ERROR_INTERVALS: usize = 60;
 
 /// The errors that a map tells apart: below is round-off, and above is an instability.
 const ERRORS_SHOWN: [f64; 2] = [1e-14, 1e3];
@@ -28,14 +29,20 @@ pub(crate) fn convergence(survey: &Survey, k: f64, periods: f64, stem: &str) -> 
     if rates.iter().any(|rate| !(0.0..top).contains(rate)) {
         axis = axis.spanning(0.0, top);
     }
-    let figure = against_parameter(&survey.lattice, axis, &[Quantity::new("", rates.clone())]);
+    let mut figure = points(survey).against_parameter(axis, &[Quantity::new("", rates.clone())], None);
+    if let (Some(figure), Ok(order)) =
+        (&mut figure, survey.subjects.iter().map(|subject| subject.0.order()).all_equal_value())
+    {
+        figure.level(&format!("p + 1 = {}", order + 1), (order + 1) as f64);
+        figure.level(&format!("2p + 1 = {}", 2 * order + 1), (2 * order + 1) as f64);
+    }
     let caption = format!(
-        "The order of the error at k = {}π after {} periods, between elements of width 1 and ½.",
+        "The order r_h at which a wave's error falls, at k = {}π after {} periods, between elements of width 1 and ½.",
         brief(k / PI),
         brief(periods)
     );
     let section = Section {
-        tables: vec![table(&survey.lattice, &["rate"], |i| vec![format!("{:.3}", rates[i])])],
+        tables: vec![points(survey).table(&["rate"], |i| vec![format!("{:.3}", rates[i])])],
         figures: figure.map(|figure| figure.captioned(stem, caption)).into_iter().collect(),
         data: vec![data],
         ..Section::new(format!("Convergence: {}", survey.lattice.common_label()))
@@ -57,19 +64,27 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
 
     let mut section = Section::new(format!("Error: {}", survey.lattice.common_label()));
     let mut data = DataFile::new(stem, survey.lattice.columns(&["k_hat", "t", "error"]));
+    // `min` turns the NaN of an overflow into the largest number. All the maps share one scale.
+    let level = |error: f64| error.min(f64::MAX).abs().max(f64::MIN_POSITIVE).log10();
+    let span = errors.iter().flatten().flatten().map(|&error| level(error)).minmax().into_option();
+    let range = span
+        .map(|(low, high)| [low.max(ERRORS_SHOWN[0].log10()), high.min(ERRORS_SHOWN[1].log10())])
+        .filter(|range| range[0] < range[1]);
     for (point, errors) in errors.iter().enumerate() {
         let cells = survey.lattice.cells(point);
         for (column, row) in itertools::iproduct!(0..columns, 0..rows) {
             data.row(&cells, [wavenumber(column), interval * (row + 1) as f64, errors[column][row]]);
         }
-        // `min` turns the NaN of an overflow into the top of the scale.
-        let levels = (0..rows).map(|row| {
-            errors.iter().map(|errors| errors[row].min(ERRORS_SHOWN[1]).abs().max(ERRORS_SHOWN[0]).log10()).collect()
-        });
+        let levels = (0..rows).map(|row| errors.iter().map(|errors| level(errors[row])).collect());
         let mut figure =
             Figure::new(Axis::linear("wavenumber k / (p + 1)"), Axis::linear("time, in element crossings"));
-        figure.map(levels.collect(), [wavenumber(0), PI], [interval, time], f64::NEG_INFINITY);
-        figure.title(&format!("log₁₀ error; {}", survey.lattice.name(point)));
+        figure.map(
+            levels.collect(),
+            [wavenumber(0), PI],
+            [interval, time],
+            ColourScale { range, ..ColourScale::new("log₁₀ error") },
+        );
+        figure.title(&survey.lattice.name(point));
         let caption = format!(
             "The ℓ₂ error of a plane wave at the solution points, for {}.",
             survey.lattice.label(point, 0..survey.lattice.grid.axes.len())
@@ -78,9 +93,9 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
     }
     let sampled = [10, 25, 50].map(|percent| columns * percent / 100 - 1);
     let header = ["final error at k/(p + 1) = π/10", "π/4", "π/2"];
-    section.tables.push(table(&survey.lattice, &header, |i| {
-        sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()
-    }));
+    section.tables.push(
+        points(survey).table(&header, |i| sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()),
+    );
     section.data.push(data);
     Ok((section, errors))
 }

@@ -10,7 +10,7 @@ use crate::report::{Section, TextTable};
 use crate::scheme::{Family, Parameter, Scheme};
 use crate::text::{brief, exact, significant};
 use itertools::Itertools;
-use kuva::plot::{LegendPosition, scatter::MarkerShape};
+use kuva::plot::scatter::MarkerShape;
 use serde_json::{Map, Value, json};
 
 /// Members of the front that the table shows.
@@ -54,8 +54,8 @@ fn flat_parameters(scheme: &Scheme) -> Vec<(String, f64)> {
 }
 
 impl Recommendation {
-    pub fn new(search: Search, goal: Goal) -> Result<Self> {
-        let front = search.run()?;
+    pub fn new(search: Search, goal: Goal, progress: &dyn Fn(f64)) -> Result<Self> {
+        let front = search.run_with(progress)?;
         let order = front.largest_cfl().scheme.order();
         let landmarks = [Family::Dg, Family::Sd, Family::G2].map(|family| search.judge(Scheme::new(order, family)?));
         Ok(Self { landmarks: landmarks.into_iter().collect::<Result<_>>()?, search, goal, front })
@@ -182,7 +182,6 @@ impl Recommendation {
             .zip(&self.landmarks)
             .for_each(|(name, landmark)| figure.label(name, point(landmark)));
         figure.markers("best", VERMILION, MarkerShape::Circle, [point(self.best())]);
-        figure.legend_at(LegendPosition::InsideTopRight);
         figure
     }
 }

@@ -1,18 +1,17 @@
 //! The growth rate, as maps over two parameters or as curves over one.
 
-use super::{check_count, measure_all, numbered, verdict};
+use super::{check_count, measure_all, numbered, points, verdict};
 use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::basis::Jacobi;
 use crate::case::Survey;
 use crate::error::Result;
-use crate::report::curves::{Quantity, against_parameter, table};
-use crate::report::figure::{Axis, BLACK, Figure, Pen, VERMILION};
+use crate::report::curves::Quantity;
+use crate::report::figure::{Axis, BLACK, ColourScale, Figure, Pen, VERMILION};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
 use crate::scheme::{Family, iota_crit};
 use crate::text::significant;
 use itertools::Itertools;
-use kuva::plot::LegendPosition;
 
 /// Also returns each subject's growth rate. The files' names start with `stem`.
 pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64>)> {
@@ -31,11 +30,15 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
     let mut section =
         Section { data: vec![data], ..Section::new(format!("Stability: {}", survey.lattice.common_label())) };
     let Some(plane) = plane else {
-        section.tables.push(table(&survey.lattice, &["growth rate", "verdict"], |i| {
-            vec![significant(growth[i], 3), verdict(growth[i])]
-        }));
+        section.tables.push(
+            points(survey).table(&["growth rate", "verdict"], |i| vec![significant(growth[i], 3), verdict(growth[i])]),
+        );
         let floored = growth.iter().map(|rate| rate.max(STABLE_GROWTH / 10.0)).collect();
-        let figure = against_parameter(&survey.lattice, Axis::log("growth rate"), &[Quantity::new("", floored)]);
+        let figure = points(survey).against_parameter(
+            Axis::log("growth rate, per element crossing"),
+            &[Quantity::new("", floored)],
+            None,
+        );
         section.figures.extend(figure.map(|figure| {
             figure.captioned(stem, "The fastest growth of any wave. Stable schemes are drawn at 10⁻¹².")
         }));
@@ -50,15 +53,10 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
         let name = [&over, label].into_iter().filter(|part| !part.is_empty()).join("; ");
         summary.row([name, members.len().to_string(), stable.to_string(), significant(rates().fold(0.0, f64::max), 3)]);
         let mut figure = map(survey, plane, members, &growth);
-        figure.title(&format!(
-            "log₁₀ growth rate; {}",
-            [&survey.lattice.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", ")
-        ));
+        figure.title(&[&survey.lattice.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", "));
         section.figures.push(
-            figure.captioned(
-                numbered(stem, index, maps.len()),
-                "The fastest growth of any wave. Grey schemes are stable.",
-            ),
+            figure
+                .captioned(numbered(stem, index, maps.len()), "The fastest growth of any wave, per element crossing."),
         );
     }
     section.tables.push(summary);
@@ -96,11 +94,18 @@ fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) ->
         ))
     });
     let mut figure = Figure::new(x_axis, y_axis);
-    figure.map(rows, [xs[0], xs[xs.len() - 1]], [ys[0], ys[ys.len() - 1]], STABLE_GROWTH.log10());
+    // All the maps of a survey share one scale.
+    let (floor, fastest) = (STABLE_GROWTH.log10(), growth.iter().copied().fold(10.0 * STABLE_GROWTH, f64::max));
+    let scale = ColourScale {
+        label: "log₁₀ growth rate".into(),
+        range: Some([floor, fastest.log10().ceil()]),
+        floor: Some((floor, "stable")),
+        blank: "no such scheme",
+    };
+    figure.map(rows, [xs[0], xs[xs.len() - 1]], [ys[0], ys[ys.len() - 1]], scale);
     figure.line("SD", Pen::solid(VERMILION), sd_line.into_iter().dedup());
     if (x.key.as_str(), y.key.as_str()) == ("alpha", "beta") && x.is_log == y.is_log {
         figure.line("α = β", Pen::dashed(BLACK), xs.iter().map(|&alpha| (alpha, alpha)));
     }
-    figure.legend_at(LegendPosition::InsideTopLeft);
     figure
 }

@@ -25,6 +25,8 @@ pub(super) const HEADLINES: [&str; 10] = [
 pub(super) struct Column {
     pub name: String,
     pub label: String,
+    /// Of its figure.
+    pub caption: String,
     pub values: Vec<f64>,
     pub intervals: Option<Vec<[f64; 2]>>,
     pub is_drawn: bool,
@@ -39,7 +41,8 @@ fn column(
 ) -> Column {
     let values =
         sweep.points.iter().map(|point| point.results.as_ref().ok().and_then(&value).unwrap_or(f64::NAN)).collect();
-    Column { name: name.into(), label: label.into(), values, intervals: None, is_drawn }
+    let caption = format!("The {label} at the end of each point's run.");
+    Column { name: name.into(), label: label.into(), caption, values, intervals: None, is_drawn }
 }
 
 pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
@@ -47,6 +50,7 @@ pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
     let planned = |name: &str, values: Vec<f64>| Column {
         name: name.into(),
         label: "CFL limit".into(),
+        caption: "The largest CFL number that linear analysis allows, once any slow growth is set aside.".into(),
         values,
         intervals: None,
         is_drawn: name == "cfl_limit",
@@ -62,16 +66,17 @@ pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
         columns.extend([Some(errors), orders].into_iter().flatten());
     }
     for name in experiments().flat_map(|experiment| &experiment.references).map(|reference| reference.column).unique() {
-        columns.push(column(
-            sweep,
-            &format!("{name}_distance"),
-            &format!("distance to the reference {}", in_words(name)),
-            true,
-            |results| results.distance(name),
-        ));
+        let label = format!("distance to the reference {}", in_words(name));
+        let distances = column(sweep, &format!("{name}_distance"), &label, true, |results| results.distance(name));
+        columns.push(Column {
+            caption: format!("The {label}: the relative L2 norm in time of the difference."),
+            ..distances
+        });
     }
     if experiments().any(|experiment| experiment.layout.exact_modes > 0) {
-        columns.push(column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db));
+        let limits = column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db);
+        let caption = "The wavenumber up to which the spectrum is within 1 dB of the exact one.".into();
+        columns.push(Column { caption, ..limits });
     }
     let has_metrics = experiments().any(|experiment| experiment.windows.plateau.is_some());
     for (is_raw, (index, name)) in
@@ -89,7 +94,12 @@ pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
             point.results.as_ref().ok().and_then(|results| estimate(results).interval).unwrap_or([f64::NAN; 2])
         };
         let values = column(sweep, &name, &label, !is_raw || name == "raw_q", |results| estimate(results).value);
-        columns.push(Column { intervals: Some(sweep.points.iter().map(interval).collect()), ..values });
+        let caption = format!(
+            "The {} of the {} compensated spectrum.",
+            METRICS[index].0,
+            if is_raw { "raw" } else { "smoothed" }
+        );
+        columns.push(Column { caption, intervals: Some(sweep.points.iter().map(interval).collect()), ..values });
     }
     columns
 }
@@ -105,5 +115,7 @@ fn observed_orders(sweep: &SweepResults, lattice: &Lattice, errors: &Column) -> 
         values[fine] = (errors.values[coarse] / errors.values[fine]).ln() / (fineness(fine) / fineness(coarse)).ln();
     }
     let (name, label) = (errors.name.replace("error", "order"), errors.label.replace("error", "order"));
-    Some(Column { is_drawn: name == "l2_order", name, label, values, intervals: None })
+    let caption =
+        format!("The observed order: how fast the {} falls from the mesh before, which the first lacks.", errors.label);
+    Some(Column { is_drawn: name == "l2_order", name, label, caption, values, intervals: None })
 }

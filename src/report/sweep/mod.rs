@@ -3,32 +3,57 @@
 mod columns;
 mod figures;
 
-use super::curves::table;
+use super::curves::Points;
+use super::run::{write_data, write_results};
 use super::spectra::by_wavenumber;
-use super::summary::FORMAT_VERSION;
-use super::{DataFile, Folder, Page, Section, run::write_data};
+use super::summary::{BLEW_UP, FINISHED, FORMAT_VERSION, blow_up_fields};
+use super::{DataFile, Page, Section};
 use crate::case::Lattice;
 use crate::error::Result;
+use crate::folder::Folder;
+use crate::measure::{Estimate, Metrics};
 use crate::text::{counted, significant};
-use crate::{Results, SweepResults};
+use crate::{Case, Results, SweepResults};
 use columns::{HEADLINES, columns};
 use figures::figures;
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::json;
 
+pub(super) fn point_folder(case: &Case, index: usize) -> String {
+    format!("points/{index:0digits$}", digits = (case.points.len() - 1).to_string().len())
+}
+
+/// Those at the top of the folder.
+pub(super) fn planned_files(case: &Case) -> Vec<String> {
+    let experiments = || case.points.iter().map(|point| &point.experiment);
+    let columns = experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique();
+    let of_columns = columns.flat_map(|name| [name.into(), format!("{name}-history"), name.replace("error", "order")]);
+    let distances = experiments().flat_map(|e| &e.references).map(|reference| format!("{}_distance", reference.column));
+    let has_metrics = experiments().any(|e| e.windows.plateau.is_some() || e.layout.exact_modes > 0);
+    let metrics =
+        Metrics::<Estimate>::NAMES.into_iter().chain(["raw_q", "k_1db", "compensated"]).filter(|_| has_metrics);
+    let figures = itertools::chain!(of_columns, distances, metrics.chain(["cfl_limit"]).map(String::from)).unique();
+    let spectrum = experiments().any(|e| e.layout.modes > 0).then_some("spectrum.csv");
+    let others =
+        ["case.toml", "summary.json", "sweep.csv", "report.html"].into_iter().chain(spectrum).map(String::from);
+    others.chain(figures.map(|name| format!("{name}.svg"))).collect()
+}
+
 /// Returns the section of results, which the terminal shows too.
 pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Section> {
     let single = Lattice { grid: Default::default(), places: vec![Vec::new()], zipped: false };
     let lattice = sweep.case.sweep.as_ref().unwrap_or(&single);
-    let digits = (sweep.points.len() - 1).to_string().len();
-    let point_folder = |index: usize| format!("points/{index:0digits$}");
+    let points =
+        Points { lattice, schemes: sweep.case.points.iter().map(|point| point.experiment.problem.scheme()).collect() };
     sweep.points.par_iter().enumerate().try_for_each(|(index, point)| {
-        point.results.iter().try_for_each(|results| write_data(results, &folder.subfolder(&point_folder(index))))
+        let folder = folder.subfolder(&point_folder(&sweep.case, index));
+        point.results.iter().try_for_each(|results| write_data(results, &folder))?;
+        point.partial.iter().try_for_each(|results| write_results(results, &folder))
     })?;
 
     let columns = columns(sweep, lattice);
-    let status = |point: usize| if sweep.points[point].results.is_ok() { "ok" } else { "blew up" }.to_string();
+    let status = |point: usize| if sweep.points[point].results.is_ok() { FINISHED } else { BLEW_UP }.to_string();
     let names = columns.iter().flat_map(|column| {
         ["", "_low", "_high"]
             .map(|end| format!("{}{end}", column.name))
@@ -54,35 +79,35 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     let shown = HEADLINES.iter().filter_map(|name| columns.iter().find(|column| column.name == *name)).collect_vec();
     let cell = |value: f64| if value.is_nan() { String::new() } else { significant(value, 4) };
     let header = ["status"].into_iter().chain(shown.iter().map(|column| column.name.as_str())).collect_vec();
-    let overview = table(lattice, &header, |point| {
+    let overview = points.table(&header, |point| {
         [status(point)].into_iter().chain(shown.iter().map(|column| cell(column.values[point]))).collect()
     });
     let (figures, data) =
-        (figures(sweep, lattice, &columns), [data].into_iter().chain(has_spectra.then_some(spectra)).collect());
+        (figures(sweep, &points, &columns), [data].into_iter().chain(has_spectra.then_some(spectra)).collect());
 
-    let blow_ups =
-        sweep.points.iter().enumerate().filter_map(|(index, point)| {
-            Some(format!("At {}, {}", lattice.name(index), point.results.as_ref().err()?))
-        });
+    let blow_ups = sweep.points.iter().enumerate().filter_map(|(index, point)| {
+        let report = point.partial.as_ref().map(|_| format!("; see {}/report.html", point_folder(&sweep.case, index)));
+        let blow_up = point.results.as_ref().err()?.to_string().replace('\n', "; ");
+        Some(format!("At {}, {blow_up}{}.", lattice.name(index), report.unwrap_or_default()))
+    });
     let mut sections = vec![Section { tables: vec![overview], figures, data, ..Section::new("Results") }];
     sections.extend(
         Some(Section { paragraphs: blow_ups.collect(), ..Section::new("Blow-ups") })
             .filter(|section| !section.paragraphs.is_empty()),
     );
     sections.push(Section { listing: Some(sweep.case.to_toml()), ..Section::new("Case") });
-    let warnings = sweep
-        .case
-        .summarise(sweep.points.iter().map(|point| point.results.as_ref().map(Results::warnings).unwrap_or_default()));
+    let warnings = sweep.points.iter().map(|point| point.results.as_ref().map(Results::warnings).unwrap_or_default());
+    let warnings = sweep.case.with_notes(sweep.case.summarise(warnings));
     let lead =
         format!("A sweep of {} over {}", counted(sweep.points.len() as u64, "point"), lattice.columns(&[]).join(", "));
-    folder.write_text("summary.json", &format!("{:#}\n", summary(sweep, &warnings, point_folder)))?;
+    folder.write_text("summary.json", &format!("{:#}\n", summary(sweep, &warnings)))?;
     let mut page = Page { title: sweep.case.title().into(), lead, warnings, sections };
     page.write(folder)?;
     Ok(Section { heading: page.title, data: Vec::new(), ..page.sections.swap_remove(0) })
 }
 
 /// The fields of a single run's summary describe the first point; the times are of all points.
-fn summary(sweep: &SweepResults, warnings: &[String], point_folder: impl Fn(usize) -> String) -> serde_json::Value {
+fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
     let finished = || sweep.points.iter().filter_map(|point| point.results.as_ref().ok());
     let seconds: f64 = finished().map(Results::stepping_seconds).sum();
     let work: f64 = finished().flat_map(|results| &results.outcome.efforts).map(|effort| effort.work).sum();
@@ -91,12 +116,13 @@ fn summary(sweep: &SweepResults, warnings: &[String], point_folder: impl Fn(usiz
     let entry = |(index, point): (usize, &crate::SweepPoint)| {
         let settings: serde_json::Map<_, _> =
             point.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
-        match &point.results {
-            Ok(_) => json!({ "settings": settings, "status": "ok", "folder": point_folder(index) }),
-            Err(crate::BlowUp { run, step, time, element, cause, .. }) => {
-                json!({ "settings": settings, "status": "blew up", "run": run, "step": step, "t": time, "element": element, "cause": cause })
-            }
+        let mut entry =
+            json!({ "settings": settings, "status": if point.results.is_ok() { FINISHED } else { BLEW_UP } });
+        if point.results.is_ok() || point.partial.is_some() {
+            entry["folder"] = point_folder(&sweep.case, index).into();
         }
+        point.results.as_ref().err().into_iter().flat_map(blow_up_fields).for_each(|(key, value)| entry[key] = value);
+        entry
     };
     json!({
         "format_version": FORMAT_VERSION,

@@ -50,7 +50,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
         let (device, runs) = (&gpu.device, state.len() / problem.points());
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
         let element_bytes = runs * size * size_of::<T>();
-        let largest_bytes = element_bytes.max((problem.coefficient_rows() + source_rows(problem)) * size_of::<T>());
+        let largest_bytes = element_bytes.max(rows(problem) * size_of::<T>());
         let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
         let variant = Variant {
             size,
@@ -111,10 +111,10 @@ impl<'a, T: Real> ScalarResident<'a, T> {
             ..Parameters::of(self.problem)
         };
 
-        let rows = coefficients.len() / total;
-        let value = |(row, cell): (usize, usize)| T::of(coefficients[self.element_at(&elements, cell) * rows + row]);
-        let mut values: Vec<T> = itertools::iproduct!(0..rows, 0..cells).map(value).collect();
-        values.resize((rows + source_rows(self.problem)) * cells, T::default());
+        let steady = coefficients.len() / total;
+        let value = |(row, cell): (usize, usize)| T::of(coefficients[self.element_at(&elements, cell) * steady + row]);
+        let mut values: Vec<T> = itertools::iproduct!(0..steady, 0..cells).map(value).collect();
+        values.resize(rows(self.problem) * cells, T::default());
         let coefficients = device.filled("coefficients", &values);
 
         let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
@@ -232,10 +232,10 @@ impl<T: Real> Resident for ScalarResident<'_, T> {
     }
 }
 
-/// The rows of coefficients that hold an unsteady source: one for each flux point and stage of a submission.
-fn source_rows(problem: &Scalar) -> usize {
+/// The rows of coefficients. An unsteady source adds one for each flux point and stage of a submission.
+pub(super) fn rows(problem: &Scalar) -> usize {
     let stages = source_steps(problem) as usize * problem.integrator.stages().len();
-    problem.unsteady_source().map_or(0, |_| stages * problem.flux_points().points.len())
+    problem.coefficient_rows() + problem.unsteady_source().map_or(0, |_| stages * problem.flux_points().points.len())
 }
 
 /// Where each value of a slab lies in the host's state. The device has elements innermost, so that loads coalesce.

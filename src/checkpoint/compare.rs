@@ -1,0 +1,44 @@
+//! The differences between two cases, in words.
+
+use crate::case::Case;
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use toml::{Table, Value};
+
+fn flatten(table: &Table) -> BTreeMap<String, &Value> {
+    let entries = table.iter().flat_map(|(name, value)| match value {
+        Value::Table(inner) => inner.iter().map(|(key, value)| (format!("{name}.{key}"), value)).collect(),
+        _ => vec![(name.clone(), value)],
+    });
+    entries.collect()
+}
+
+/// 240 and 240.0 are one value, as are "2*pi" and "2 * pi".
+pub(super) fn is_same(one: &Value, other: &Value) -> bool {
+    match (one, other) {
+        (Value::Integer(one), Value::Integer(other)) => one == other,
+        (Value::Array(one), Value::Array(other)) => {
+            one.len() == other.len() && one.iter().zip(other).all(|(a, b)| is_same(a, b))
+        }
+        _ => one == other || crate::case::number(one).is_some_and(|number| Some(number) == crate::case::number(other)),
+    }
+}
+
+/// Keys that start with one of `free` may differ.
+pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<String> {
+    let (there, here) = (flatten(&saved.resolved), flatten(&given.resolved));
+    let shown = |value: Option<&&Value>| {
+        value.map_or("not set".into(), |value| value.to_string().chars().take(80).collect::<String>())
+    };
+    let differs = |key: &&String| {
+        !free.iter().any(|free| key.starts_with(free))
+            && !there.get(*key).zip(here.get(*key)).is_some_and(|(a, b)| is_same(a, b))
+    };
+    let keys = there.keys().chain(here.keys()).unique().filter(differs);
+    let mut found = keys
+        .map(|key| format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))))
+        .collect_vec();
+    let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|lattice| lattice.columns(&[])));
+    found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
+    found
+}

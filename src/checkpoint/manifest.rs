@@ -1,0 +1,97 @@
+//! The file that says which case a checkpoint belongs to, and how its steps are laid out.
+
+use crate::case::{Case, Document};
+use crate::error::Result;
+use crate::problem::{Schedule, Stop};
+use crate::study::{Share, Store, differences_in_format_1};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+pub(super) const MANIFEST: &str = "manifest";
+
+/// Part of the checkpoint format, as is the next type.
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    /// The resolved case.
+    case: String,
+    shard: Share,
+    points: Vec<Plan>,
+}
+
+/// What the saved states of one point rest on. A case that was extended cannot tell it alone.
+#[derive(Serialize, Deserialize)]
+struct Plan {
+    offset: f64,
+    max_dt: f64,
+    stops: Vec<Stop>,
+}
+
+/// A checkpoint whose files were all found whole.
+pub(super) struct Saved {
+    pub store: Store,
+    /// As its text gives it.
+    pub asked: Case,
+    /// With the steps that it has taken.
+    pub case: Case,
+    pub shard: Share,
+    /// In format 1: for each point, whether its steps may have been others than this release would take.
+    pub format_1: Option<Vec<bool>>,
+}
+
+pub(super) fn write(store: &Store, case: &Case, shard: Share) -> Result<()> {
+    let experiments = case.points.iter().map(|point| &point.experiment);
+    let points = experiments
+        .map(|e| Plan { offset: e.problem.offset(), max_dt: e.schedule.max_dt, stops: e.schedule.stops.clone() })
+        .collect();
+    store.put(MANIFEST, &Manifest { case: case.to_toml(), shard, points })
+}
+
+/// `case` with the steps that the checkpoint in `location` lays out for it.
+pub(crate) fn as_saved(case: &Case, location: &Path) -> Result<Case> {
+    let store = Store::for_stepping(location.into())?;
+    planned(case, store.get::<Manifest>(MANIFEST)?.points, &store)
+}
+
+fn planned(case: &Case, plans: Vec<Plan>, store: &Store) -> Result<Case> {
+    if plans.len() != case.points.len() || plans.iter().any(|plan| plan.stops.len() < 2) {
+        return Err(store.damaged(MANIFEST, "its points are not this case's"));
+    }
+    let saved = case.points.iter().zip(plans);
+    Ok(case.with_experiments(
+        saved.map(|(point, plan)| point.experiment.as_saved(Schedule::through(plan.stops, plan.max_dt), plan.offset)),
+    ))
+}
+
+impl Saved {
+    /// `folder` holds the copies of the case's data files.
+    pub fn read(folder: &Path, location: &Path) -> Result<Self> {
+        let store = Store::in_folder(location.into())?;
+        store.verify()?;
+        // Resolved anew, so that a later release fills in the keys that it has added.
+        let parse = |text: &str| {
+            let mut document = Document::parse(&format!("the case saved in {}", folder.display()), text)?;
+            document.folder = folder.into();
+            Ok::<_, crate::Error>(document)
+        };
+        if store.version(MANIFEST)? > 1 {
+            let Manifest { case, shard, points } = store.get(MANIFEST)?;
+            let asked = Case::resolve(parse(&case)?)?;
+            return Ok(Self { case: planned(&asked, points, &store)?, asked, shard, format_1: None, store });
+        }
+
+        let (text, shard): (String, Share) = store.get(MANIFEST)?;
+        let asked = Case::resolve(parse(&text)?)?;
+        // A history did not follow the reference then.
+        let case = if asked.gives("output", "history") { asked.clone() } else { asked.with(["output.history=[]"])? };
+        let has_step = ["dt", "steps", "cfl"].iter().any(|key| asked.gives("time", key));
+        let (experiments, uncertain): (Vec<_>, Vec<bool>) = case
+            .experiments()
+            .into_iter()
+            .map(|experiment| {
+                let (offset, has_other_limit) = differences_in_format_1(&experiment);
+                (experiment.as_saved(experiment.schedule.clone(), offset), has_other_limit && !has_step)
+            })
+            .unzip();
+        Ok(Self { case: asked.with_experiments(experiments), asked, shard, format_1: Some(uncertain), store })
+    }
+}

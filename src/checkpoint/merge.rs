@@ -1,0 +1,112 @@
+//! Joins the checkpoints of a study's shards.
+
+use super::compare::differences;
+use super::manifest::Saved;
+use super::{Start, locations};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::folder::Folder;
+use crate::study::{Share, Store, blow_up_step, migrate, transfer};
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// A complete set of finished shards. It is checked before any folder is made for it.
+pub(crate) struct Shards {
+    saved: Vec<Saved>,
+    pub case: Case,
+}
+
+fn read(folder: &Path) -> Result<Saved> {
+    let none = || Error::Input(format!("{} holds no checkpoint; is it the --out of a `gjfr run`?", folder.display()));
+    Saved::read(folder, locations(folder)?.first().ok_or_else(none)?)
+}
+
+impl Shards {
+    pub fn read(folders: &[PathBuf]) -> Result<Self> {
+        let saved: Vec<Saved> = folders.iter().map(|folder| read(folder)).try_collect()?;
+        let (first, count) = (folders[0].display(), saved[0].shard.count);
+        let mut seen = BTreeMap::new();
+        for (folder, Saved { asked, shard, .. }) in folders.iter().map(|folder| folder.display()).zip(&saved) {
+            let mut differences = differences(asked, &saved[0].asked, &["title", "compute.backend"]);
+            differences.extend((shard.count != count).then(|| format!("it is shard {shard}, not one of {count}")));
+            if !differences.is_empty() {
+                return Err(Error::Input(format!(
+                    "{folder} is not of the same study as {first}: {}",
+                    differences.join("; ")
+                )));
+            }
+            if let Some(earlier) = seen.insert(shard.index, folder.to_string()) {
+                return Err(Error::Input(format!(
+                    "shard {shard} is given twice, as {earlier} and as {folder}; give it once"
+                )));
+            }
+        }
+        let missing = (0..count)
+            .filter(|index| !seen.contains_key(index))
+            .map(|index| Share { index, count })
+            .take(20)
+            .join(", ");
+        if !missing.is_empty() {
+            return Err(Error::Input(format!("shards are missing: {missing}; run them, or add their folders")));
+        }
+
+        let mut experiments = Vec::new();
+        for point in 0..saved[0].case.points.len() {
+            let mut blow_ups = Vec::new();
+            for (index, (folder, shard)) in folders.iter().zip(&saved).enumerate() {
+                let (is_finished, blow_up) = shard.progress(point)?;
+                if !is_finished {
+                    let (shard, folder) = (shard.shard, folder.display());
+                    return Err(Error::Input(format!(
+                        "shard {shard} in {folder} is not finished; finish it with --resume"
+                    )));
+                }
+                blow_ups.extend(blow_up.map(|step| (step, index)));
+            }
+            // A point that blew up keeps the steps of the shard where it did.
+            let experiment = |index: usize| &saved[index].case.points[point].experiment;
+            let chosen = experiment(blow_ups.iter().min().map_or(0, |first| first.1));
+            let is_other = |&index: &usize| {
+                experiment(index).schedule.stops != chosen.schedule.stops
+                    || experiment(index).problem.offset() != chosen.problem.offset()
+            };
+            if let Some(other) = (0..saved.len()).find(is_other).filter(|_| blow_ups.is_empty()) {
+                return Err(Error::Input(format!(
+                    "{} took other steps than {first}, since they were extended at different points; run one of them anew, \
+                     and extend it as the other was",
+                    folders[other].display()
+                )));
+            }
+            experiments.push(chosen.clone());
+        }
+        Ok(Self { case: saved[0].asked.with_experiments(experiments), saved })
+    }
+
+    /// Gives `folder` the checkpoint of the whole study, and returns where it is.
+    pub fn merge(&self, folder: &Folder) -> Result<PathBuf> {
+        let start = Start::new(folder, &self.case, Share::ALL)?;
+        start.finish(&self.case, |target| {
+            self.saved.iter().try_for_each(|Saved { store, case, format_1, .. }| match format_1 {
+                Some(uncertain) => migrate(store, &case.experiments(), uncertain, target),
+                None => transfer(store, &case.experiments(), target, &self.case.experiments()),
+            })
+        })
+    }
+}
+
+impl Saved {
+    /// Whether this shard's part of a point is finished, and the step at which it blew up if it did.
+    fn progress(&self, point: usize) -> Result<(bool, Option<u64>)> {
+        let experiment = &self.case.points[point].experiment;
+        let migrated;
+        let store: &Store = match self.format_1 {
+            Some(_) => {
+                migrated = crate::study::tally_of_format_1(&self.store, point, experiment)?;
+                &migrated
+            }
+            None => &self.store,
+        };
+        Ok((self.shard.is_finished(store, point, experiment)?, blow_up_step(store, point, experiment)?))
+    }
+}

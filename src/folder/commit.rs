@@ -1,0 +1,120 @@
+//! Puts the files that wait in their places.
+//!
+//! The steps are written in the record before the first is taken, so a process that is killed among them leaves the
+//! rest to the next.
+
+use super::record::{Checksum, Entry, Step, is_there};
+use super::{CHECKPOINT, Contents, Folder};
+use crate::error::Result;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+/// Takes the old files that must not be destroyed.
+const ASIDE: &str = "earlier";
+
+/// What else happens when new results replace the old. Paths are within the folder.
+#[derive(Default)]
+pub(crate) struct Replacement {
+    /// The old results are set aside, rather than removed.
+    pub keep_old: bool,
+    /// Recorded files that stay, although they were not written again.
+    pub still_needed: Vec<String>,
+    /// The files of checkpoints that are out of date.
+    pub old_checkpoints: Vec<String>,
+    /// From where to where the files of the new checkpoint move.
+    pub new_checkpoint: Vec<(String, String)>,
+}
+
+impl Folder {
+    /// Puts the files that were written in their places, and leaves the others.
+    pub fn commit(&self) -> Result<()> {
+        let still_needed = self.contents().record.files.keys().cloned().collect();
+        self.replace(Replacement { still_needed, ..Replacement::default() })
+    }
+
+    /// The same, and removes the other files that gjfr wrote.
+    pub fn replace(&self, replacement: Replacement) -> Result<()> {
+        let (root, contents) = (&self.root.path, &mut *self.contents());
+        self.root.lock.check(root)?;
+        let aside = contents.aside.clone().unwrap_or_else(|| {
+            let mut names = (1..).map(|number| if number == 1 { ASIDE.into() } else { format!("{ASIDE}-{number}") });
+            names.find(|name| !is_there(&root.join(name))).unwrap_or_default()
+        });
+        let (mut steps, files) = self.plan(contents, &replacement, &aside)?;
+
+        let Replacement { keep_old, old_checkpoints, new_checkpoint, .. } = replacement;
+        let overwritten: BTreeSet<&String> = new_checkpoint.iter().map(|moved| &moved.1).collect();
+        for name in old_checkpoints {
+            if keep_old && name.rsplit_once('/').is_some_and(|parts| parts.0 == CHECKPOINT) {
+                steps.push(Step::SetAside { to: format!("{aside}/{name}"), from: name });
+            } else if !overwritten.contains(&name) {
+                steps.push(Step::Remove { name });
+            }
+        }
+        steps.extend(new_checkpoint.into_iter().map(|(from, to)| Step::Replace { from, to }));
+        if steps.iter().any(|step| matches!(step, Step::SetAside { .. })) {
+            contents.aside = Some(aside);
+        }
+
+        let record = &mut contents.record;
+        record.previous = std::mem::replace(&mut record.files, files.into_iter().collect());
+        record.pending = steps;
+        record.write(root)?;
+        contents.staged.clear();
+        // The plan has just looked at every file.
+        record.finish(root, |_, _| Ok(false))
+    }
+
+    /// The steps for the results themselves, and the files that gjfr answers for afterwards.
+    fn plan(
+        &self,
+        contents: &Contents,
+        replacement: &Replacement,
+        aside: &str,
+    ) -> Result<(Vec<Step>, Vec<(String, Entry)>)> {
+        let (root, Contents { record, staged, .. }) = (&self.root.path, contents);
+        let set_aside = |name: &String| Step::SetAside { from: name.clone(), to: format!("{aside}/{name}") };
+        let (mut steps, mut files, mut obstacles) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, (waiting, checksum)) in staged.iter().filter(|entry| contents.left_alone.as_ref() != Some(entry.0)) {
+            let (old, now) = (record.files.get(name), Checksum::of(&root.join(name))?);
+            let ours = old.filter(|old| Some(old.checksum) == now);
+            // The user's own file may be the very one that would be written.
+            if ours.is_none() && now == Some(*checksum) {
+                continue;
+            }
+            match ours {
+                Some(old) if replacement.keep_old || (old.adopted && old.checksum != *checksum) => {
+                    steps.push(set_aside(name))
+                }
+                Some(_) => {}
+                None => obstacles.extend(self.obstacle(contents, name)?),
+            }
+            steps.push(Step::Replace { from: waiting.clone(), to: name.clone() });
+            files.push((name.clone(), Entry { checksum: *checksum, adopted: false }));
+        }
+        let is_saved = is_there(&root.join(CHECKPOINT).join("manifest.gjfr"));
+        self.refuse(
+            &obstacles,
+            if is_saved { "; the work is saved, and the same command with --resume writes its results" } else { "" },
+        )?;
+
+        let still_needed: BTreeSet<&String> = replacement.still_needed.iter().collect();
+        for (name, old) in record.files.iter().filter(|entry| !staged.contains_key(entry.0)) {
+            if still_needed.contains(name) {
+                files.push((name.clone(), *old));
+            } else if Checksum::of(&root.join(name))? == Some(old.checksum) {
+                steps.push(if replacement.keep_old || old.adopted {
+                    set_aside(name)
+                } else {
+                    Step::Remove { name: name.clone() }
+                });
+            }
+        }
+        Ok((steps, files))
+    }
+
+    /// Where old files were set aside, if any were.
+    pub fn aside(&self) -> Option<PathBuf> {
+        self.contents().aside.as_ref().map(|name| self.root.path.join(name))
+    }
+}

@@ -1,0 +1,258 @@
+//! The output folder: held by one process at a time, with a record of the files that gjfr wrote. It touches no others.
+//!
+//! New files wait in a hidden subfolder until [all of them exist](Folder::commit), and only then replace the old ones.
+
+mod commit;
+mod lock;
+mod record;
+mod unrecorded;
+
+pub(crate) use commit::Replacement;
+
+use crate::error::{Error, Result};
+use crate::files::{self, cannot_write, if_present};
+use itertools::Itertools;
+use lock::{LOCK, Lock};
+use record::{Checksum, RECORD, Record, Summing, is_there};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub(crate) const CHECKPOINT: &str = "checkpoint";
+
+/// Holds new files until they are committed.
+const STAGING: &str = ".gjfr-new";
+
+/// What to do about results that are there already.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Existing {
+    Refuse,
+    Replace,
+    /// They are carried on.
+    Keep,
+}
+
+#[derive(Clone)]
+pub(crate) struct Folder {
+    root: Arc<Root>,
+    /// Within the root; empty, or with a `/` at its end.
+    inner: String,
+}
+
+struct Root {
+    path: PathBuf,
+    existing: Existing,
+    /// This process made the folder.
+    is_new: bool,
+    lock: Lock,
+    staged_count: AtomicUsize,
+    contents: Mutex<Contents>,
+}
+
+#[derive(Default)]
+struct Contents {
+    record: Record,
+    /// By the name that each is to have: where it waits, and its checksum.
+    staged: BTreeMap<String, (String, Checksum)>,
+    /// A file of the user's that stands in for ours.
+    left_alone: Option<String>,
+    /// The subfolder that files were moved to, once some have been.
+    aside: Option<String>,
+}
+
+fn candidates(name: &str) -> impl Iterator<Item = PathBuf> {
+    (1u64..).map(move |number| {
+        Path::new("results").join(if number == 1 { name.into() } else { format!("{name}-{number}") })
+    })
+}
+
+impl Folder {
+    /// Makes the folder and writes in it, since a failure is best known before the computing.
+    pub fn claim(path: &Path, existing: Existing) -> Result<Self> {
+        Self::open(path, existing, !is_there(path))
+    }
+
+    fn open(path: &Path, existing: Existing, is_new: bool) -> Result<Self> {
+        std::fs::create_dir_all(path).map_err(cannot_write(path))?;
+        let (lock, staged_count, contents) = (Lock::take(path)?, AtomicUsize::new(0), Mutex::default());
+        let root = Arc::new(Root { path: path.into(), existing, is_new, lock, staged_count, contents });
+        let folder = Self { root, inner: String::new() };
+        folder.recover()?;
+        // Copies of input data are no results, and are written before anything that a run could resume from.
+        let result = folder.recorded().into_iter().find(|name| !name.starts_with("input-"));
+        let checkpoint =
+            Some(format!("{CHECKPOINT}/")).filter(|_| is_there(&path.join(CHECKPOINT).join("manifest.gjfr")));
+        if let (Existing::Refuse, Some(name)) = (existing, result.or(checkpoint.clone())) {
+            let (shown, resume) = (path.display(), if checkpoint.is_some() { "carry on with --resume, " } else { "" });
+            return Err(Error::Input(format!(
+                "{shown} already holds {name}; {resume}choose another --out, or overwrite it with --force"
+            )));
+        }
+        Ok(folder)
+    }
+
+    /// Reads the record, finishes a commit that was cut off, and removes what never got that far.
+    fn recover(&self) -> Result<()> {
+        let (root, mut contents) = (&self.root.path, self.contents());
+        contents.record = Record::read(root)?.map_or_else(|| unrecorded::adopt(root), Ok)?;
+        if !contents.record.pending.is_empty() {
+            let is_edited = |record: &Record, name: &str| {
+                if name.starts_with(CHECKPOINT) || !is_there(&root.join(name)) {
+                    return Ok(false);
+                }
+                let now = Checksum::of(&root.join(name))?;
+                Ok(record.previous.get(name).is_none_or(|entry| Some(entry.checksum) != now))
+            };
+            contents.record.finish(root, is_edited)?;
+        }
+        if_present(std::fs::remove_dir_all(root.join(STAGING))).map_err(cannot_write(root))?;
+        let unfinished = files::list(root)?.into_iter().filter(|name| files::unfinished(name) == Some(RECORD));
+        unfinished.into_iter().try_for_each(|name| files::remove(&root.join(name)))
+    }
+
+    /// The first of `results/name`, `results/name-2`, … that is not there yet.
+    pub fn fresh(name: &str) -> Result<Self> {
+        let is_taken = |path: &PathBuf| {
+            let made = std::fs::create_dir_all("results").and_then(|()| std::fs::create_dir(path));
+            made.is_err_and(|cause| cause.kind() == io::ErrorKind::AlreadyExists && path.symlink_metadata().is_ok())
+        };
+        Self::open(&candidates(name).find(|path| !is_taken(path)).unwrap_or_default(), Existing::Refuse, true)
+    }
+
+    /// The last of those that is there.
+    pub fn latest(name: &str) -> Option<PathBuf> {
+        candidates(name).take_while(|path| path.exists()).last()
+    }
+
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.root.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.root.path.components().chain(Path::new(&self.inner).components()).collect()
+    }
+
+    pub fn is_resumed(&self) -> bool {
+        self.root.existing == Existing::Keep
+    }
+
+    pub fn subfolder(&self, name: &str) -> Self {
+        Self { root: Arc::clone(&self.root), inner: format!("{}{name}/", self.inner) }
+    }
+
+    /// The files that gjfr wrote and that are still there.
+    pub fn recorded(&self) -> Vec<String> {
+        self.contents().record.files.keys().filter(|name| is_there(&self.root.path.join(name))).cloned().collect()
+    }
+
+    /// Refuses to start if a file of the user's has one of the names that are going to be written.
+    pub fn reserve(&self, names: impl IntoIterator<Item = String>) -> Result<()> {
+        if self.root.is_new {
+            return Ok(());
+        }
+        let contents = self.contents();
+        let obstacles = names.into_iter().map(|name| self.obstacle(&contents, &format!("{}{name}", self.inner)));
+        self.refuse(&obstacles.flatten_ok().try_collect::<_, Vec<_>, _>()?, "")
+    }
+
+    /// Whether the file is there, and is not as gjfr wrote it.
+    pub fn is_users(&self, name: &str) -> Result<bool> {
+        Ok(self.obstacle(&self.contents(), name)?.is_some())
+    }
+
+    /// Lets a file of the user's stay, in place of the one that would be written.
+    pub fn leave_alone(&self, name: &str) {
+        self.contents().left_alone = Some(name.into());
+    }
+
+    /// What stands in the way of a file, in words.
+    fn obstacle(&self, contents: &Contents, name: &str) -> Result<Option<String>> {
+        let (root, path) = (&self.root.path, self.root.path.join(name));
+        if contents.left_alone.as_deref() == Some(name) {
+            return Ok(None);
+        }
+        if !is_there(&path) {
+            let parent = name
+                .match_indices('/')
+                .map(|(end, _)| root.join(&name[..end]))
+                .find(|parent| is_there(parent) && !parent.is_dir());
+            return Ok(parent.map(|parent| format!("{} is not a folder", parent.display())));
+        }
+        Ok(match contents.record.files.get(name) {
+            None => Some(format!("{} was not written by gjfr, or was edited since", path.display())),
+            Some(entry) if Checksum::of(&path)? == Some(entry.checksum) => None,
+            Some(_) => Some(format!("{} was edited since gjfr wrote it", path.display())),
+        })
+    }
+
+    fn refuse(&self, obstacles: &[String], more: &str) -> Result<()> {
+        const SHOWN: usize = 10;
+        if obstacles.is_empty() {
+            return Ok(());
+        }
+        let (shown, rest) =
+            (obstacles.iter().unique().take(SHOWN).join("\n  "), obstacles.iter().unique().skip(SHOWN).count());
+        let rest = if rest > 0 { format!("\n  and {rest} more") } else { String::new() };
+        Err(Error::Input(format!(
+            "these files of yours are in the way of the results, and gjfr never overwrites such files, even with --force:\n  \
+             {shown}{rest}\nmove or rename them, or choose another --out{more}"
+        )))
+    }
+
+    /// The file takes its place at the next [commit](Self::commit).
+    pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let waiting = format!("{STAGING}/{}", self.root.staged_count.fetch_add(1, Ordering::Relaxed));
+        let write = || {
+            std::fs::create_dir_all(self.root.path.join(STAGING))?;
+            let mut writer =
+                BufWriter::with_capacity(1 << 16, Summing::new(File::create(self.root.path.join(&waiting))?));
+            contents(&mut writer)?;
+            Ok(writer.into_inner()?.checksum())
+        };
+        let checksum = write().map_err(cannot_write(&self.path().join(name)))?;
+        self.contents().staged.insert(format!("{}{name}", self.inner), (waiting, checksum));
+        Ok(())
+    }
+
+    pub fn write_text(&self, name: &str, text: &str) -> Result<()> {
+        self.write(name, |file| file.write_all(text.as_bytes()))
+    }
+
+    /// Numbers are written so that they read back exactly, and `None` as an empty cell.
+    pub fn write_csv<Row: serde::Serialize>(
+        &self,
+        name: &str,
+        header: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Row>,
+    ) -> Result<()> {
+        self.write(name, |file| {
+            let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(file);
+            writer.write_record(header.iter().map(AsRef::as_ref))?;
+            rows.into_iter().try_for_each(|row| writer.serialize(row))?;
+            writer.flush()
+        })
+    }
+}
+
+impl Drop for Root {
+    /// A command that came to nothing leaves nothing behind. Removing the folder fails, as it should, if it holds anything.
+    fn drop(&mut self) {
+        let record = &self.contents.get_mut().unwrap_or_else(PoisonError::into_inner).record;
+        let is_held = self.lock.check(&self.path).is_ok();
+        // A commit that failed halfway is finished from the staged files by the next process.
+        if is_held && record.pending.is_empty() {
+            let _ = std::fs::remove_dir_all(self.path.join(STAGING));
+        }
+        self.lock.release();
+        let has_no_list = std::fs::metadata(self.path.join(LOCK)).is_ok_and(|data| data.len() == 0);
+        if is_held && record.files.is_empty() && has_no_list && !is_there(&self.path.join(RECORD)) {
+            let _ = std::fs::remove_file(self.path.join(LOCK));
+            if self.is_new {
+                let _ = std::fs::remove_dir(&self.path);
+            }
+        }
+    }
+}

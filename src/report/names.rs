@@ -1,0 +1,47 @@
+//! The files that a case's results may have, so that a clash with the user's own is known before the run.
+
+use super::sweep;
+use crate::Case;
+use crate::problem::Problem;
+use crate::study::Experiment;
+
+pub(super) fn field_file(index: usize) -> String {
+    format!("fields/{index:04}.vtu")
+}
+
+pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
+    let points = case.points.iter().enumerate().flat_map(|(index, point)| {
+        let folder = if case.sweep.is_some() { sweep::point_folder(case, index) + "/" } else { String::new() };
+        of_run(&point.experiment).into_iter().map(move |name| format!("{folder}{name}"))
+    });
+    points.chain(case.sweep.iter().flat_map(|_| sweep::planned_files(case)))
+}
+
+fn of_run(experiment: &Experiment) -> Vec<String> {
+    let Experiment { problem, schedule, layout, windows, .. } = experiment;
+    let snapshots = schedule.stops.iter().filter(|stop| stop.wanted.snapshot).count();
+    let spectra = if layout.modes > 0 { schedule.stops.iter().filter(|stop| stop.wanted.spectrum).count() } else { 0 };
+    let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
+    let has_history = schedule.history_rows() > 2;
+    let groups: [(bool, &[&str]); 11] = [
+        (true, &["case.toml", "summary.json", "history.csv", "report.html"]),
+        (is_scalar, &["solution.csv", "solution.svg"]),
+        (is_scalar && snapshots > 1, &["snapshots.csv"]),
+        (is_scalar && has_error, &["pointwise-error.svg"]),
+        (!is_scalar, &["solution.npy", "x.npy", "y.npy", "fields.pvd", "slice.svg"]),
+        (problem.axes().len() == 3, &["z.npy"]),
+        (spectra > 0, &["spectrum.csv", "spectrum.svg"]),
+        (spectra > 2, &["spectra.csv"]),
+        (windows.plateau.is_some() || layout.exact_modes > 0, &["compensated.svg"]),
+        (windows.plateau.is_some(), &["resonance.svg"]),
+        (has_error && has_history, &["error.svg"]),
+    ];
+    let named = groups.into_iter().filter(|group| group.0).flat_map(|group| group.1).map(|name| name.to_string());
+    let columns = layout
+        .history_columns()
+        .split_off(layout.conserved)
+        .into_iter()
+        .filter(|name| has_history && !name.ends_with("_error"));
+    let fields = (0..if is_scalar { 0 } else { snapshots }).map(field_file);
+    named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect()
+}

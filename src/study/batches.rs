@@ -1,0 +1,81 @@
+//! Runs that are under way, and the batches that they are packed into.
+
+use super::store::States;
+use super::tally::{Share, Tally};
+use super::{Experiment, Store};
+use crate::error::Result;
+use itertools::Itertools;
+use std::collections::BTreeMap;
+
+/// More jobs in a batch would fill no device further, and each has buffers of its own.
+const MOST_JOBS: usize = 256;
+
+/// Some runs of one point, all at the same step.
+#[derive(Debug, Default)]
+pub(super) struct ActiveRuns {
+    pub point: usize,
+    /// Increasing.
+    pub runs: Vec<usize>,
+    /// Every stop up to this step has been measured, once the runs are loaded.
+    pub step: u64,
+    /// What has been measured of each run so far.
+    pub records: Vec<Vec<f64>>,
+    /// The last state that the host has seen, and its step. It is empty at step 0, which the initial data gives.
+    pub last_read: (u64, Vec<f64>),
+    /// They have reached the end or blown up.
+    pub is_finished: bool,
+}
+
+/// Divides the runs of a point that `share` has yet to finish. Any process may have saved them on their way.
+///
+/// The parts must be run one after another, since a run is averaged after the one before it in its group.
+fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &States, capacity: usize) -> Vec<ActiveRuns> {
+    // Equal parts, so that the last is not left with too few runs to fill the device.
+    let count = pending.len().div_ceil((capacity / experiment.load()).max(1));
+    let (size, furthest) = (pending.len().div_ceil(count.max(1)), experiment.furthest(saved, point));
+    let mut parts: Vec<ActiveRuns> = Vec::new();
+    let (mut latest_at_step, mut latest_of_group) = (BTreeMap::new(), vec![0; experiment.groups()]);
+    for &run in pending {
+        let (step, group) = (furthest.get(&run).copied().unwrap_or(0), run % latest_of_group.len());
+        let has_room = |&index: &usize| index >= latest_of_group[group] && parts[index].runs.len() < size;
+        let index = latest_at_step.get(&step).copied().filter(has_room).unwrap_or(parts.len());
+        if index == parts.len() {
+            parts.push(ActiveRuns { point, step, ..ActiveRuns::default() });
+            latest_at_step.insert(step, index);
+        }
+        parts[index].runs.push(run);
+        latest_of_group[group] = index;
+    }
+    parts
+}
+
+/// Packs the runs that `share` has yet to finish into batches of about `capacity` values.
+pub(super) fn batches<'a>(
+    experiments: &'a [Experiment],
+    store: &'a Store,
+    saved: &'a States,
+    share: Share,
+    capacity: usize,
+) -> impl Iterator<Item = Result<Vec<ActiveRuns>>> + 'a {
+    let parts = experiments.iter().enumerate().map(move |(point, experiment)| {
+        let pending = Tally::load(store, point, experiment)?.pending(point, experiment, share);
+        Ok(parts(experiment, point, &pending, saved, capacity))
+    });
+    parts.flatten_ok().peekable().batching(move |parts| {
+        let load = |active: &ActiveRuns| active.runs.len() * experiments[active.point].load();
+        let mut batch = match parts.next()? {
+            Ok(first) => vec![first],
+            Err(error) => return Some(Err(error)),
+        };
+        let (mut total, precision) = (load(&batch[0]), experiments[batch[0].point].precision);
+        let fits = |next: &ActiveRuns, batch: &[ActiveRuns], total: usize| {
+            let is_like = next.point != batch[batch.len() - 1].point && experiments[next.point].precision == precision;
+            is_like && batch.len() < MOST_JOBS && total + load(next) <= capacity
+        };
+        while let Some(Ok(next)) = parts.next_if(|next| next.as_ref().is_ok_and(|next| fits(next, &batch, total))) {
+            total += load(&next);
+            batch.push(next);
+        }
+        Some(Ok(batch))
+    })
+}

@@ -1,0 +1,37 @@
+//! The rate at which a gas loses kinetic energy, from the discrete equations themselves.
+
+use crate::backend::{Job, March, Precision, cpu_backend};
+use crate::error::Result;
+use crate::problem::{Gas, Problem};
+use crate::scheme::Integrator;
+use rayon::prelude::*;
+use std::ops::ControlFlow;
+
+/// Of the run's own step. A forward Euler step is linear in its size, so this need only keep the gas physical.
+const STEP_SHARE: f64 = 1e-4;
+
+/// −d/dt of the volume mean of ρ|v|²/2, which is that of ½|v|² ∂ρ/∂t − v · ∂(ρv)/∂t.
+pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> {
+    let (problem, backend) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), cpu_backend()?);
+    let dt = STEP_SHARE * run_dt;
+    let mut batch = backend.load(vec![Job { problem: &problem, state: state.into() }], Precision::F64)?;
+    batch.advance(&mut [March { start: 0.0, dt, steps: 1, done: 0, escape: None }], &mut |_| {
+        ControlFlow::Continue(())
+    })?;
+    let (next, nodes) = (batch.read(0)?, gas.nodes());
+    let of_element = |element: usize| {
+        let (before, after) = (gas.element(state, element), gas.element(&next, element));
+        let at_node = |(node, weight): (usize, f64)| {
+            let change = |variable: usize| after[variable * nodes + node] - before[variable * nodes + node];
+            let of_axis = |variable: usize| {
+                let velocity = before[variable * nodes + node] / before[node];
+                velocity * (velocity / 2.0 * change(0) - change(variable))
+            };
+            weight * (1..=gas.dimensions()).map(of_axis).sum::<f64>()
+        };
+        gas.mesh.weights(element, &gas.scheme.rule().weights).enumerate().map(at_node).sum::<f64>()
+    };
+    // Added in order, so that the threads make no difference.
+    let parts: Vec<f64> = (0..gas.mesh.elements()).into_par_iter().map(of_element).collect();
+    Ok(parts.into_iter().sum::<f64>() / (dt * gas.mesh.volume()))
+}

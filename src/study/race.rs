@@ -1,0 +1,25 @@
+//! Times a few steps on a back end, for a choice that the adapter's description cannot settle.
+
+use super::Experiment;
+use crate::backend::{Backend, Job, March};
+use crate::error::Result;
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+/// Long enough for a GPU's submissions to reach their full size.
+const TRIAL: Duration = Duration::from_millis(400);
+
+/// Points × stages per second, on as many of the experiment's runs as make a batch.
+pub(crate) fn speed(backend: &dyn Backend, experiment: &Experiment) -> Result<f64> {
+    let Experiment { problem, runs, precision, .. } = experiment;
+    let runs = (backend.capacity() / problem.state_length()).clamp(1, *runs);
+    let mut batch = backend.load(vec![Job { problem, state: problem.initial_state(&[0]).repeat(runs) }], *precision)?;
+    // Steps of no length cost the same, and cannot blow up.
+    let mut marches = [March { start: 0.0, dt: 0.0, steps: experiment.schedule.steps(), done: 0, escape: None }];
+    let (start, mut done) = (Instant::now(), 0);
+    batch.advance(&mut marches, &mut |work| {
+        done += work;
+        if start.elapsed() < TRIAL { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    Ok(done as f64 / start.elapsed().as_secs_f64())
+}
