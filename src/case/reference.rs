@@ -27,7 +27,10 @@ pub(super) fn read_references(table: Table<'_>, layout: &Layout) -> Result<Vec<R
         let mut wanted: Vec<(&'static str, usize)> =
             named.iter().map(|(name, field)| Ok::<_, String>((*name, position(columns, field)?))).try_collect()?;
         if wanted.is_empty() {
-            wanted = ours.iter().filter_map(|&name| Some((name, columns.position(&[name])?))).collect();
+            wanted = ours
+                .iter()
+                .filter_map(|&name| Some((name, columns.position(&[name, &format!("{name}_rate")])?)))
+                .collect();
         }
         if wanted.is_empty() {
             let why = columns.why_unnamed().unwrap_or(format!("no column is called {}", ours.join(" or ")));

@@ -27,8 +27,11 @@ pub(super) fn cells(line: &str, delimiter: Option<u8>) -> Vec<String> {
     cells
 }
 
-/// With a decimal point or a decimal comma, and with Fortran's `D` for an exponent too.
+/// With a decimal point or a decimal comma, and with Fortran's `D` for an exponent too. A comma at its end is a delimiter.
 pub(super) fn number(cell: &str) -> Option<f64> {
+    if cell.ends_with(',') {
+        return None;
+    }
     cell.parse().ok().or_else(|| cell.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e").parse().ok())
 }
 
@@ -36,7 +39,8 @@ pub(super) fn number(cell: &str) -> Option<f64> {
 pub(super) fn has_thousands_separator(cell: &str) -> bool {
     let digits = cell.replace(['.', ',', '\'', '’', '_', ' ', '\u{a0}', '\u{202f}'], "");
     let groups: Vec<&str> = cell.trim_start_matches(['-', '+']).split(|c: char| !c.is_ascii_digit()).collect();
-    number(cell).is_none() && digits.parse::<i64>().is_ok() && groups.get(1).is_some_and(|group| group.len() == 3)
+    let is_grouped = groups.get(1).is_some_and(|group| group.len() == 3) && !groups.contains(&"");
+    number(cell).is_none() && digits.parse::<i64>().is_ok() && is_grouped
 }
 
 /// Whether it stands for a number that is missing, such as `n/a`, `#DIV/0!` or Fortran's `****`.

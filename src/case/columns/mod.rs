@@ -51,7 +51,7 @@ fn is_spoilt_row(cells: &[String], width: usize, is_under_header: bool) -> bool 
     let is_blank =
         cells.iter().all(|cell| is_missing(cell)) && cells.iter().any(|cell| cell.contains(char::is_alphabetic));
     match cells.len() {
-        1 => is_under_header && has_fraction,
+        1 => false,
         count if count > width => has_no_words && has_fraction,
         count => is_blank || (has_number && (has_no_words || (count == width && (is_under_header || has_fraction)))),
     }
@@ -76,7 +76,14 @@ impl Columns {
                 && next.is_some_and(|next| {
                     split(next.1).first().and_then(|cell| number(cell)).is_none_or(|first| first <= 1.0)
                 });
+            // A lone number is a row that has lost its other cells, unless it is a title or counts the rows below.
+            let is_cut_short = cells.len() == 1
+                && number(&cells[0]).is_some_and(|value| {
+                    let has_delimiter = delimiter.is_some_and(|delimiter| line.contains(char::from(delimiter)));
+                    (is_under_header || has_delimiter) && value != (lines().count() - above.len() - 1) as f64
+                });
             let is_row = (cells.len() == width && count_numbers(&cells) >= numbers)
+                || is_cut_short
                 || is_spoilt_row(&cells, width, is_under_header);
             if is_plain(&line) && is_row && !is_numbering {
                 break;
@@ -245,6 +252,9 @@ mod tests {
         ] {
             assert_eq!(Columns::parse(text).unwrap().curve([0, 1]).unwrap(), [(0.0, 1.5), (0.25, -0.002)], "{text}");
         }
+        for text in ["x, u\n0.000, 1.500\n1.000, 2.500", "0, 1.5\n1, 2.5", "0, 1.5,\n1, 2.5,", "x u\n2\n0 1.5\n1 2.5"] {
+            assert_eq!(Columns::parse(text).unwrap().curve([0, 1]).unwrap(), [(0.0, 1.5), (1.0, 2.5)], "{text}");
+        }
     }
 
     #[test]
@@ -306,6 +316,7 @@ mod tests {
             ("x,u\nn/a,1200.5\n1,2\n2,3", "line 2 has `n/a`"),
             ("x,u\n0,oops\n1,2\n2,3", "line 2 has `oops`"),
             ("x,u\n0,\n1,2\n2,3", "line 2 has nothing"),
+            ("0.5,\n1,2\n2,3", "line 1 has nothing"),
             ("x,u\n1,n/a\n2,2\n3,3", "line 2 has `n/a`"),
             ("x,u\nn/a,n/a\n1,2\n2,3", "line 2 has `n/a`"),
             ("x,u\n#N/A,3\n1,2\n2,3", "line 2 has `#N/A`"),
