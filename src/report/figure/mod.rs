@@ -122,6 +122,12 @@ impl Figure {
         self.scatter(label, colour, shape, 4.5, points.into_iter().collect());
     }
 
+    /// Black dashes on white, which show on any colour.
+    pub fn line_over_map(&mut self, label: &str, points: Vec<(f64, f64)>) {
+        self.line("", Pen { width: 3.0, ..Pen::solid("#ffffff") }, points.iter().copied());
+        self.line(label, Pen::dashed(BLACK), points);
+    }
+
     /// The pen's markers, small enough to come in hundreds.
     pub fn dots(&mut self, label: &str, pen: &Pen, points: impl IntoIterator<Item = (f64, f64)>) {
         self.scatter(

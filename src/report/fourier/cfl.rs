@@ -52,6 +52,18 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
     Ok((section, limits))
 }
 
+/// Points far enough apart for their markers' shapes to be seen, taken from the `first` on and round the end.
+fn spaced(points: &[(f64, f64)], first: usize) -> Vec<(f64, f64)> {
+    const SPACING: f64 = 0.5;
+    let mut taken: Vec<(f64, f64)> = Vec::new();
+    for &(x, y) in points[first..].iter().chain(&points[..first]) {
+        if taken.iter().all(|other| (other.0 - x).hypot(other.1 - y) > SPACING) {
+            taken.push((x, y));
+        }
+    }
+    taken
+}
+
 fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, limits: &[f64]) -> Result<()> {
     let name = format!("spectrum-{integrator}");
     let mut data = DataFile::new(&name, survey.lattice.columns(&["k", "real", "imaginary", "cfl"]));
@@ -67,8 +79,12 @@ fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, l
         let points = analysis
             .eigenvalues()
             .flat_map(|(_, value)| [value, value.conj()])
-            .map(|value| (limit * value.re, limit * value.im));
-        figure.dots(&format!("{}, CFL {limit:.3}", all.name(point)), &Pen::marked(index, shown.len()), points);
+            .map(|value| (limit * value.re, limit * value.im))
+            .collect_vec();
+        let pen = Pen::marked(index, shown.len());
+        figure.dots("", &Pen::solid(pen.colour()), points.iter().copied());
+        let marked = spaced(&points, index * points.len() / shown.len());
+        figure.markers(&format!("{}, CFL {limit:.3}", all.name(point)), pen.colour(), pen.shape(), marked);
     }
     figure.equal_scales();
     figure.note_sample(shown.len(), survey.subjects.len(), "schemes", "cfl.csv has the limits of");

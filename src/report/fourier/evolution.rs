@@ -62,7 +62,7 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
             .collect::<Result<Vec<_>>>()
     })?;
 
-    let mut section = Section::new(format!("Error: {}", survey.lattice.common_label()));
+    let mut section = Section::new(format!("The error of a wave: {}", survey.lattice.common_label()));
     let mut data = DataFile::new(stem, survey.lattice.columns(&["k_hat", "t", "error"]));
     // `min` turns the NaN of an overflow into the largest number. All the maps share one scale.
     let level = |error: f64| error.min(f64::MAX).abs().max(f64::MIN_POSITIVE).log10();

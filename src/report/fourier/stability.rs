@@ -6,7 +6,7 @@ use crate::basis::Jacobi;
 use crate::case::Survey;
 use crate::error::Result;
 use crate::report::curves::Quantity;
-use crate::report::figure::{Axis, BLACK, ColourScale, Figure, Pen, VERMILION};
+use crate::report::figure::{Axis, ColourScale, Figure};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
 use crate::scheme::{Family, iota_crit};
@@ -103,9 +103,9 @@ fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) ->
         blank: "no such scheme",
     };
     figure.map(rows, [xs[0], xs[xs.len() - 1]], [ys[0], ys[ys.len() - 1]], scale);
-    figure.line("SD", Pen::solid(VERMILION), sd_line.into_iter().dedup());
+    figure.line_over_map("SD", sd_line.into_iter().dedup().collect());
     if (x.key.as_str(), y.key.as_str()) == ("alpha", "beta") && x.is_log == y.is_log {
-        figure.line("α = β", Pen::dashed(BLACK), xs.iter().map(|&alpha| (alpha, alpha)));
+        figure.line_over_map("α = β", xs.iter().map(|&alpha| (alpha, alpha)).collect());
     }
     figure
 }
