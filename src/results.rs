@@ -54,9 +54,11 @@ impl SweepResults {
                 .flat_map(|lattice| lattice.columns(&[]).into_iter().zip(lattice.cells(index)))
                 .collect();
             let (results, partial) = match gathered.point(&point.experiment, index)? {
-                Ending::Finished(outcome) => (Ok(Results { point: Arc::clone(point), outcome, blow_up: None }), None),
+                Ending::Finished(outcome) => {
+                    (Ok(Results { point: Arc::clone(point), outcome: *outcome, blow_up: None }), None)
+                }
                 Ending::BlewUp(blow_up, remains) => {
-                    let partial = remains.map(|(experiment, outcome)| Results {
+                    let partial = remains.map(|remains| *remains).map(|(experiment, outcome)| Results {
                         point: Arc::new(point.with_experiment(experiment)),
                         outcome,
                         blow_up: Some(blow_up.clone()),

@@ -65,7 +65,9 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     for name in ["equation", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
         reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
     }
-    let experiment = Experiment { problem, stability, schedule, runs, precision, layout, windows, references };
+    let has_own_history = output.has("history");
+    let experiment =
+        Experiment { problem, stability, schedule, runs, precision, layout, windows, references, has_own_history };
     memory::check(experiment.memory())
         .map_err(|reason| output.error(format!("the case {reason}; ask for fewer spectra or elements")))?;
     Ok(experiment)

@@ -72,16 +72,16 @@ fn is_alike(before: &Point, now: &Point, table: &str, key: &str) -> bool {
 }
 
 /// Each point of `given` with the steps that continue the saved ones, or why there are none. `reached` is the furthest
-/// step of each point; one that blew up has none, and stays as it is.
-pub(super) fn continued(saved: &Saved, given: &Case, reached: &[Option<u64>]) -> Result<Vec<Experiment>, String> {
-    let of_point = |(asked, taken, now, reached): (&Point, &Point, &Point, Option<u64>)| {
+/// step of each point.
+pub(super) fn continued(saved: &Saved, given: &Case, reached: &[u64]) -> Result<Vec<Experiment>, String> {
+    let of_point = |(asked, taken, now, reached): (&Point, &Point, &Point, u64)| {
         let (old, new) = (&taken.experiment.schedule, &now.experiment.schedule);
         let is_unchanged =
             new.end() <= old.end() * (1.0 + 1e-12) && OUTPUTS.iter().all(|key| is_alike(asked, now, "output", key));
-        let schedule = match reached.filter(|_| !is_unchanged) {
-            None => old.clone(),
-            Some(0) => new.clone(),
-            Some(step) => {
+        let schedule = match reached {
+            _ if is_unchanged => old.clone(),
+            0 => new.clone(),
+            step => {
                 check_past(asked, old, now, step)?;
                 new.continuing(old, step)
             }

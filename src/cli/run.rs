@@ -67,7 +67,7 @@ impl Arguments {
         name.extend(self.shard.map(|Share { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
         let location = checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
-        warn(&case.warnings());
+        warn(&checkpoint::as_saved(case, &location)?.warnings());
         if self.resume {
             message(format!(
                 "{} {}",

@@ -6,7 +6,7 @@
 use super::record::{Checksum, Entry, Step, is_there};
 use super::{CHECKPOINT, Contents, Folder};
 use crate::error::Result;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 /// Takes the old files that must not be destroyed.
@@ -57,7 +57,7 @@ impl Folder {
         }
 
         let record = &mut contents.record;
-        record.previous = std::mem::replace(&mut record.files, files.into_iter().collect());
+        record.previous = std::mem::replace(&mut record.files, files);
         record.pending = steps;
         record.write(root)?;
         contents.staged.clear();
@@ -71,10 +71,10 @@ impl Folder {
         contents: &Contents,
         replacement: &Replacement,
         aside: &str,
-    ) -> Result<(Vec<Step>, Vec<(String, Entry)>)> {
+    ) -> Result<(Vec<Step>, BTreeMap<String, Entry>)> {
         let (root, Contents { record, staged, .. }) = (&self.root.path, contents);
         let set_aside = |name: &String| Step::SetAside { from: name.clone(), to: format!("{aside}/{name}") };
-        let (mut steps, mut files, mut obstacles) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut steps, mut files, mut obstacles) = (Vec::new(), BTreeMap::new(), Vec::new());
         for (name, (waiting, checksum)) in staged.iter().filter(|entry| contents.left_alone.as_ref() != Some(entry.0)) {
             let (old, now) = (record.files.get(name), Checksum::of(&root.join(name))?);
             let ours = old.filter(|old| Some(old.checksum) == now);
@@ -90,7 +90,7 @@ impl Folder {
                 None => obstacles.extend(self.obstacle(contents, name)?),
             }
             steps.push(Step::Replace { from: waiting.clone(), to: name.clone() });
-            files.push((name.clone(), Entry { checksum: *checksum, adopted: false }));
+            files.insert(name.clone(), Entry { checksum: *checksum, adopted: false });
         }
         let is_saved = is_there(&root.join(CHECKPOINT).join("manifest.gjfr"));
         self.refuse(
@@ -101,7 +101,7 @@ impl Folder {
         let still_needed: BTreeSet<&String> = replacement.still_needed.iter().collect();
         for (name, old) in record.files.iter().filter(|entry| !staged.contains_key(entry.0)) {
             if still_needed.contains(name) {
-                files.push((name.clone(), *old));
+                files.insert(name.clone(), *old);
             } else if Checksum::of(&root.join(name))? == Some(old.checksum) {
                 steps.push(if replacement.keep_old || old.adopted {
                     set_aside(name)

@@ -248,7 +248,7 @@ impl Drop for Root {
         }
         self.lock.release();
         let has_no_list = std::fs::metadata(self.path.join(LOCK)).is_ok_and(|data| data.len() == 0);
-        if is_held && record.files.is_empty() && has_no_list && !is_there(&self.path.join(RECORD)) {
+        if is_held && has_no_list && !is_there(&self.path.join(RECORD)) {
             let _ = std::fs::remove_file(self.path.join(LOCK));
             if self.is_new {
                 let _ = std::fs::remove_dir(&self.path);

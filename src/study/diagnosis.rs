@@ -10,6 +10,9 @@ use crate::text::{brief, significant};
 /// A change in density or speed by this factor is worth naming.
 const NOTABLE: f64 = 1.05;
 
+/// In steps.
+const SOON: u64 = 20;
+
 fn symptom(problem: &Problem) -> &'static str {
     if matches!(problem, Problem::Gas(_)) { "the density or the pressure is no longer positive there; " } else { "" }
 }
@@ -26,17 +29,30 @@ pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> 
     Some(format!("{}{}", symptom(problem), cause.or_else(reaction)?))
 }
 
-/// From the last sound state, the element in which the trouble began, and the trial of a smaller step.
+/// The element to the right of a jump in the initial data, if a run was last sound so soon, and so near it, that the
+/// trouble must have spread from there.
+pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_sound: u64, element: usize) -> Option<usize> {
+    let (Problem::Scalar(scalar), 0..SOON) = (&experiment.problem, last_sound) else { return None };
+    let state = scalar.initial_state(&[run]);
+    let nearest = scalar.jumps(&state).map(|jump| jump.0).min_by_key(|right| right.abs_diff(element))?;
+    (nearest.abs_diff(element) <= scalar.reach() * (last_sound as usize + 1)).then_some(nearest)
+}
+
+/// From the element in which the trouble began, whether that lies at an initial jump, and the trial of a smaller step.
 pub(super) fn found_cause(
     experiment: &Experiment,
-    sound: &[f64],
     element: usize,
+    is_at_jump: bool,
     cure: Option<&Cure>,
 ) -> Result<String> {
     let problem = &experiment.problem;
+    let front = |scalar: &Scalar| match is_at_jump {
+        true => format!("the jump in the initial data at x = {}", brief(scalar.mesh.position(element, -1.0))),
+        false => format!("the steep front near x = {}", brief(scalar.mesh.position(element, 0.0))),
+    };
     let cause = match (problem, cure) {
         (Problem::Scalar(scalar), Some(cure)) => {
-            format!("the step is too large for {}; {}", front(scalar, sound, element), smaller_step(experiment, cure))
+            format!("the step is too large for {}; {}", front(scalar), smaller_step(experiment, cure))
         }
         (Problem::Gas(gas), Some(cure)) => {
             format!("{}; {}", fallen_limit(experiment, gas, cure)?, smaller_step(experiment, cure))
@@ -44,7 +60,7 @@ pub(super) fn found_cause(
         (Problem::Scalar(scalar), None) => format!(
             "aliasing at {}, which the mesh does not resolve, since a quarter of the step fails as well; try \
              {}scheme.over_integration, more elements or more viscosity",
-            front(scalar, sound, element),
+            front(scalar),
             if scalar.kappa() == 0.5 { "an upwind flux, " } else { "" },
         ),
         (Problem::Gas(_), None) => {
@@ -54,16 +70,6 @@ pub(super) fn found_cause(
         }
     };
     Ok(format!("{}{cause}", symptom(problem)))
-}
-
-/// The largest jump beside an element, in words.
-fn front(scalar: &Scalar, sound: &[f64], element: usize) -> String {
-    let (centre, reach) = (scalar.mesh.position(element, 0.0), 2.0 * scalar.mesh.width(element));
-    let near = scalar.jumps(sound).filter(|jump| (jump.0 - centre).abs() < reach);
-    match near.max_by(|(_, a), (_, b)| (a[1] - a[0]).abs().total_cmp(&(b[1] - b[0]).abs())) {
-        Some((x, _)) => format!("the jump at x = {}", brief(x)),
-        None => format!("the steep front near x = {}", brief(centre)),
-    }
 }
 
 fn fallen_limit(experiment: &Experiment, gas: &Gas, cure: &Cure) -> Result<String> {

@@ -21,6 +21,8 @@ pub(crate) struct Experiment {
     pub layout: Layout,
     pub windows: Windows,
     pub references: Vec<Reference>,
+    /// The case names the times of its history.
+    pub has_own_history: bool,
 }
 
 impl Experiment {

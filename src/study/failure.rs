@@ -47,9 +47,14 @@ pub(super) fn investigate(
         Ok(next) => experiment.problem.excursion(&next).map_or(escape.element, |excursion| excursion.element),
         Err(next) => next.element,
     };
+    let jump = diagnosis::initial_jump(experiment, escape.run, sound.0, element);
+    let element = jump.unwrap_or(element);
     let cause = match diagnosis::known_cause(experiment, clock.time) {
         Some(cause) => cause,
-        None => diagnosis::found_cause(experiment, &sound.1, element, replay.cure(earlier, escape.step)?.as_ref())?,
+        None => {
+            let cure = replay.cure(earlier, escape.step)?;
+            diagnosis::found_cause(experiment, element, jump.is_some(), cure.as_ref())?
+        }
     };
     Ok((Failure { clock, run: escape.run, element, cause, last_sound: Some(sound.0) }, sound))
 }

@@ -44,9 +44,9 @@ pub(crate) struct Outcome {
 
 /// How a point ended.
 pub(crate) enum Ending {
-    Finished(Outcome),
+    Finished(Box<Outcome>),
     /// With the run that blew up as an experiment that ends at its last sound state, if that was kept.
-    BlewUp(BlowUp, Option<(Experiment, Outcome)>),
+    BlewUp(BlowUp, Option<Box<(Experiment, Outcome)>>),
 }
 
 /// The states that a store has kept, ready to be read.
@@ -65,15 +65,21 @@ impl Outcome {
         Ok(experiment.read_state(&self.states, self.point, 0, stop.step)?.state)
     }
 
-    /// Takes the dissipation from the states where the history is too short for differences.
+    /// Takes the dissipation from the states where the history is too short for differences, and at the two ends of a
+    /// history that the case has not asked for.
     fn refine_dissipation(&mut self, experiment: &Experiment) -> Result<()> {
-        let (Problem::Gas(gas), true) = (&experiment.problem, experiment.has_sparse_history()) else { return Ok(()) };
+        let Problem::Gas(gas) = &experiment.problem else { return Ok(()) };
+        let is_sparse = experiment.has_sparse_history();
+        if experiment.has_own_history && !is_sparse {
+            return Ok(());
+        }
         let schedule = &experiment.schedule;
         for (row, stop) in schedule.stops.iter().filter(|stop| stop.wanted.history).enumerate() {
             let rate = |state: &[f64]| dissipation(gas, state, schedule.dt().min(experiment.stability.crossing_time));
             let rate = match stop.step {
                 step if step == schedule.steps() => rate(&self.last_state)?,
                 0 => rate(&gas.initial_state())?,
+                _ if !is_sparse => continue,
                 _ if self.has_snapshot(stop) => rate(&self.snapshot(experiment, stop)?)?,
                 _ => {
                     let time = crate::text::brief(stop.time);
@@ -104,7 +110,7 @@ impl<'a> Gathered<'a> {
             let saved = cut.read_run(&self.states, point, run, step)?;
             tally.add(&cut, [(0, saved.record)].into_iter());
             let outcome = outcome(&cut, tally, (point, run), saved.state, &self.states)?;
-            return Ok(Ending::BlewUp(blow_up, Some((cut, outcome))));
+            return Ok(Ending::BlewUp(blow_up, Some(Box::new((cut, outcome)))));
         }
         if let Some(run) = tally.pending(point, experiment, Share::ALL).first() {
             return Err(Error::Input(format!("run {run} of point {point} is not finished; finish it with --resume")));
@@ -113,7 +119,7 @@ impl<'a> Gathered<'a> {
             (experiment.read_state(&self.states, point, 0, experiment.schedule.steps())?, tally.overshoot);
         let mut outcome = outcome(experiment, tally, (point, 0), last.state, &self.states)?;
         outcome.warnings.extend(warnings::review(experiment, &outcome.history, overshoot, &outcome.last_state));
-        Ok(Ending::Finished(outcome))
+        Ok(Ending::Finished(Box::new(outcome)))
     }
 }
 

@@ -45,16 +45,17 @@ pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
     unneeded.into_iter().try_for_each(|name| store.remove(&name))
 }
 
-/// The furthest step that a run of each point has reached. None for a point that blew up.
+/// The furthest step that a run of each point has reached, or that at which the point blew up.
 ///
 /// A shard with no run of a point counts as having finished it, so that all shards lay out their later steps alike.
-pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], share: Share) -> Result<Vec<Option<u64>>> {
+pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], share: Share) -> Result<Vec<u64>> {
     let saved = under_way(store)?;
     let of_point = |(point, experiment): (usize, &Experiment)| {
         let tally = Tally::load(store, point, experiment)?;
         let is_at_end = !tally.groups.is_empty() || tally.pending(point, experiment, share).is_empty();
         let furthest = experiment.furthest(&saved, point).into_values().max().unwrap_or(0);
-        Ok(tally.failure.is_none().then(|| if is_at_end { experiment.schedule.steps() } else { furthest }))
+        let unless_failed = if is_at_end { experiment.schedule.steps() } else { furthest };
+        Ok(tally.failure.map_or(unless_failed, |failure| failure.clock.step))
     };
     experiments.iter().enumerate().map(of_point).collect()
 }

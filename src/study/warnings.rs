@@ -122,32 +122,35 @@ fn expansion_shock(scalar: &Scalar, run: &[f64]) -> Option<String> {
 
 fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &Experiment) -> Option<String> {
     let advice = "round-off in single precision (f32) can swamp that; use --precision f64";
-    let (what, share) = match problem {
+    let is_lost = |share: &f64| *share > 0.0 && *share < LEAST_SHARE_IN_F32;
+    let lost = match problem {
         _ if *precision == Precision::F64 => return None,
-        Problem::Gas(gas) => {
-            ("the Mach number is so low or so high, or the waves so weak, that the flow lies in", gas.signal())
-        }
+        Problem::Gas(gas) => Some(gas.signal()).filter(is_lost).map(|share| {
+            format!(
+                "only {} of the gas's energy carries the flow, as at a very low or very high Mach number",
+                significant(share, 2)
+            )
+        }),
         Problem::Scalar(Scalar { envelope, .. }) if (f64::MIN_POSITIVE..1e-30).contains(&envelope.data.size()) => {
-            return Some(format!("u is only {} in size, and {advice}", significant(envelope.data.size(), 2)));
+            Some(format!("u is only {} in size", significant(envelope.data.size(), 2)))
         }
         // Burgers' equation stores u less its mean.
         Problem::Scalar(scalar @ Scalar { envelope, equation: Equation::Advection(_), .. }) if !scalar.has_source() => {
-            ("the variation of u is", envelope.data.width() / envelope.data.size())
+            let share = Some(envelope.data.width() / envelope.data.size()).filter(is_lost);
+            share.map(|share| format!("u varies by only {} of its size", significant(share, 2)))
         }
-        Problem::Scalar(_) => ("", 1.0),
+        Problem::Scalar(_) => None,
     };
-    if share > 0.0 && share < LEAST_SHARE_IN_F32 {
-        return Some(format!("{what} {} of the stored values, and {advice}", significant(share, 2)));
+    if let Some(lost) = lost {
+        return Some(format!("{lost}, and {advice}"));
     }
     let step_share = schedule.dt() / stability.dt_limit;
-    (step_share > 0.0 && step_share < LEAST_SHARE_IN_F32 && schedule.steps() as f64 * LEAST_SHARE_IN_F32 > 1.0).then(
-        || {
-            format!(
-                "each step is only {} of the stability limit, and {advice}, or a larger step",
-                significant(step_share, 2)
-            )
-        },
-    )
+    (is_lost(&step_share) && schedule.steps() as f64 * LEAST_SHARE_IN_F32 > 1.0).then(|| {
+        format!(
+            "each step is only {} of the stability limit, and {advice}, or a larger step",
+            significant(step_share, 2)
+        )
+    })
 }
 
 fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Option<String> {

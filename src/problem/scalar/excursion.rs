@@ -44,15 +44,14 @@ impl Scalar {
             .min_by(|a, b| tolerated.distance(b.value).total_cmp(&tolerated.distance(a.value)))
     }
 
-    /// The faces of one run at which u jumps: their x, and u to the left and to the right.
-    pub fn jumps(&self, run: &[f64]) -> impl Iterator<Item = (f64, [f64; 2])> {
+    /// The faces of one run at which u jumps: the element to the right of each, and u to the left and to the right.
+    pub fn jumps(&self, run: &[f64]) -> impl Iterator<Item = (usize, [f64; 2])> {
         let (size, elements) = (self.scheme.size(), self.mesh.elements);
         let end = move |element: usize, zeta: f64| {
             self.envelope.offset + run[element * size..][..size].iter().rev().fold(0.0, |sum, mode| sum * zeta + mode)
         };
-        let faces = (usize::from(self.boundaries.is_some())..elements).map(move |element| {
-            (self.mesh.position(element, -1.0), [end((element + elements - 1) % elements, 1.0), end(element, -1.0)])
-        });
+        let faces = (usize::from(self.boundaries.is_some())..elements)
+            .map(move |element| (element, [end((element + elements - 1) % elements, 1.0), end(element, -1.0)]));
         faces.filter(|(_, [minus, plus])| (plus - minus).abs() > JUMP * self.envelope.data.width())
     }
 
@@ -64,6 +63,8 @@ impl Scalar {
 
     /// The x of a jump upwards through u = 0 in one run, which should open into a fan.
     pub fn expansion_shock(&self, run: &[f64]) -> Option<f64> {
-        self.jumps(run).find(|&(_, [minus, plus])| minus < 0.0 && plus > 0.0).map(|jump| jump.0)
+        self.jumps(run)
+            .find(|&(_, [minus, plus])| minus < 0.0 && plus > 0.0)
+            .map(|jump| self.mesh.position(jump.0, -1.0))
     }
 }
