@@ -81,6 +81,12 @@ pub fn on_bounded_stretched_meshes(target: Target) {
             "equation.kind=advection; equation.speed=-50 - x; equation.reaction=900*cos(x); equation.source=1e4*x;
             boundary.left=outflow; initial.mean=0; boundary.right_u=0",
         ),
+        (
+            2311,
+            40,
+            "equation.kind=advection; equation.speed=50; equation.source=1e4*sin(x - 3e4*t); initial.mean=0; boundary.left_u=0;
+            boundary.right_gradient=1e6*t",
+        ),
     ] {
         let mesh = format!("mesh.elements={elements}; mesh.mapping=s + 0.05*sin(2*pi*s)");
         assert_agree(target, &format!("{mesh}; time.end=5e-5; time.steps={steps}; ensemble.runs=2; {options}"));
@@ -112,8 +118,10 @@ pub fn across_instruction_sets(target: Target) {
 }
 
 pub fn a_cpu_checkpoint_is_finished_here(target: Target) {
-    let sandbox = Sandbox::with_stored("1/interrupted");
-    sandbox.succeed(&format!("run out/case.toml --out out --resume --backend {}", target.backend), "");
-    let expected = Target::CPU.run(&gjfr::Case::load(sandbox.path("out/case.toml")).unwrap());
-    assert_below(distance(&sandbox.column("out/solution.csv", "u"), &expected.solution()), 1e-9, "the solution");
+    for name in ["1/interrupted", "2/interrupted"] {
+        let sandbox = Sandbox::with_stored(name);
+        sandbox.succeed(&format!("run out/case.toml --out out --resume --backend {}", target.backend), "");
+        let expected = Target::CPU.run(&gjfr::Case::load(sandbox.path("out/case.toml")).unwrap());
+        assert_below(distance(&sandbox.column("out/solution.csv", "u"), &expected.solution()), 1e-9, name);
+    }
 }

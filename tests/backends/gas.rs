@@ -1,11 +1,13 @@
 //! The Euler and Navier–Stokes equations.
 
 use crate::Target;
-use crate::common::{Ran, Sandbox, assert_below, assert_mentions, changed, data::rows, distance};
+use crate::common::{Ran, Sandbox, assert_below, assert_mentions, changed, data::rows, distance, every_pair};
 use gjfr::{Case, Error, Options, Results};
 
 const VORTEX: &str = include_str!("../../configs/vortex.toml");
 const TAYLOR_GREEN: &str = include_str!("../../configs/taylor-green.toml");
+
+const FLUXES: &[&str] = &["rusanov", "hllc"];
 
 /// A viscous gas at rest in a box of 2π, with no step given.
 fn still(dimensions: usize, settings: &str) -> Case {
@@ -83,8 +85,10 @@ pub fn uniform_flow_stays_and_totals_are_conserved(target: Target) {
         "glsfr; scheme.coefficients=[0.05]",
         "custom; scheme.h_left=[0, 0, 0, -0.5, 0.5]; scheme.h_right=[0, 0, 0.1, 0.5, 0.4]",
     ];
-    for (index, family) in families.into_iter().enumerate() {
-        let options = ["scheme.flux=hllc; time.integrator=rk33", "scheme.viscous=ldg; scheme.ldg_tau=0.2"][index % 2];
+    for [family, flux, integrator, viscous] in
+        every_pair([&families, FLUXES, &["rk33", "lsrk45"], &["br1", "ldg; scheme.ldg_tau=0.2"]])
+    {
+        let options = format!("scheme.flux={flux}; time.integrator={integrator}; scheme.viscous={viscous}");
         let settings = format!(
             "scheme.family={family}; {options}; mesh.mapping=['s + 0.05*sin(2*pi*s)', 's^1.3']; mesh.elements=[5, 3]; initial.u=0.3; initial.v=-0.4;
              initial.rho=1.2 + a*sin(x + y); initial.p=1 + a*cos(2*x - y); constants.a=0; sweep.constants.a=[0, 0.2]"
@@ -193,11 +197,15 @@ const WAVY: &str =
     "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); time.steps=3; time.end=1e-4";
 
 pub fn the_gpu_agrees_at_every_order(target: Target) {
-    for (dimensions, order) in [(2, 1), (2, 4), (2, 6), (2, 12), (3, 1), (3, 5), (3, 7)] {
-        let options = [
-            "time.integrator=euler; scheme.points=gauss-lobatto",
-            "scheme.viscous=ldg; scheme.ldg_beta=-0.3; scheme.ldg_tau=1",
-        ][order % 2];
+    for [size, flux, integrator, viscous, points] in every_pair([
+        &["2D, 1", "2D, 4", "2D, 6", "2D, 12", "3D, 1", "3D, 5", "3D, 7"],
+        FLUXES,
+        &["euler", "rk33", "lsrk45"],
+        &["equation.kind=euler", "scheme.viscous=br1", "scheme.viscous=ldg; scheme.ldg_beta=-0.3; scheme.ldg_tau=1"],
+        &["gauss-legendre", "gauss-lobatto"],
+    ]) {
+        let (dimensions, order) = (if size.starts_with('3') { 3 } else { 2 }, &size[4..]);
+        let options = format!("scheme.flux={flux}; time.integrator={integrator}; {viscous}; scheme.points={points}");
         let depth =
             if dimensions == 3 { "initial.w=sin(z + x); mesh.elements=[3, 1, 2]" } else { "mesh.elements=[7, 5]" };
         let case = still(dimensions, &format!("{WAVY}; scheme.order={order}; {options}; {depth}"));
@@ -211,9 +219,15 @@ pub fn the_gpu_agrees_at_every_order(target: Target) {
 
 /// The CPU has kernels of its own for Euler's equations. The rows are whole vectors, nearly so, or neither.
 pub fn a_vanishing_viscosity_gives_eulers_equations(target: Target) {
-    for (order, dimensions) in itertools::iproduct!(1..=12, [2, 3]) {
-        let scheme = ["scheme.family=qdg; scheme.alpha=0.3; scheme.beta=0", "scheme.flux=hllc"][order / 3 % 2];
-        let (row, integrator) = ([16, 31, 5][order % 3], ["lsrk45", "rk33", "rk44", "euler"][order % 4]);
+    for [order, dimensions, family, flux, row, integrator] in every_pair([
+        &["1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"],
+        &["2", "3"],
+        &["dg", "qdg; scheme.alpha=0.3; scheme.beta=0"],
+        FLUXES,
+        &["16", "31", "5"],
+        &["lsrk45", "rk33", "rk44", "euler"],
+    ]) {
+        let (dimensions, scheme) = (dimensions.parse().unwrap(), format!("scheme.family={family}; scheme.flux={flux}"));
         let depth = if dimensions == 3 { ", 2]; initial.w=sin(z + x)" } else { "]" };
         let settings = format!(
             "{WAVY}; {scheme}; scheme.order={order}; time.integrator={integrator}; mesh.mapping=s^1.1; mesh.elements=[{row}, 2{depth}"

@@ -1,7 +1,7 @@
 //! Variable speeds, sources, stretched meshes, boundaries and exact solutions.
 
 use crate::Target;
-use crate::common::{assert_below, burgers, changed, data::rows, distance};
+use crate::common::{assert_below, burgers, changed, data::rows, distance, every_pair};
 use gjfr::Error;
 
 const CONVERGENCE: &str = include_str!("../../configs/convergence.toml");
@@ -34,6 +34,48 @@ pub fn smooth_problems_converge_at_the_design_order(target: Target) {
         let observed = (results[0].l2_error().unwrap() / results[1].l2_error().unwrap()).log2();
         assert_below(f64::from(order) + 0.8, observed, settings);
     }
+}
+
+/// Manufactured solutions, with a source that changes in time and ends that are given their gradients.
+pub fn unsteady_sources_and_neumann_ends_converge(target: Target) {
+    let manufactured = "constants.phase=3*x + 5*t; initial.u=sin(3*x); exact.u=sin(phase); time.end=0.025;
+        equation.source=8*cos(phase) + 9*mu*sin(phase)";
+    for [order, ends, integrator, flux_points] in every_pair([
+        &["2", "3"],
+        &[
+            "boundary.right=neumann",
+            "boundary.left=neumann; boundary.left_gradient=3*cos(5*t)",
+            "boundary.left=neumann; boundary.right=neumann",
+        ],
+        &["lsrk45", "rk44"],
+        &["scheme.points=gauss-lobatto", "scheme.over_integration=true"],
+    ]) {
+        let settings =
+            format!("{manufactured}; scheme.order={order}; {ends}; time.integrator={integrator}; {flux_points}");
+        let results = target.sweep(&changed(CONVERGENCE, &format!("{settings}; sweep.mesh.elements=[32, 64]")));
+        let observed = (results[0].l2_error().unwrap() / results[1].l2_error().unwrap()).log2();
+        assert_below(order.parse::<f64>().unwrap() + 0.8, observed, settings);
+    }
+}
+
+/// The mean gains exactly what diffuses in at the ends, μ (g_right − g_left) / L in unit time.
+pub fn a_neumann_end_lets_in_its_flux(target: Target) {
+    let results = target.run(&burgers(
+        "equation.kind=advection; equation.speed=0; equation.viscosity=0.1; mesh.domain=[0, 2]; mesh.elements=7; time.end=0.5; time.dt=1e-3;
+         ensemble.runs=1; initial.kind=expression; initial.u=0; boundary.left_gradient=-2*t; boundary.right_gradient=3",
+    ));
+    assert_below((results.mean_drift() - 0.1 * (1.5 + 0.25) / 2.0).abs(), target.tolerance(1e-14, 1e-6), "the gain");
+    assert!(results.warnings().iter().all(|warning| warning.contains("is left out")), "{:?}", results.warnings());
+}
+
+/// A central flux inside, with the upwind one at the ends: the value at the end where the flow leaves counts for nothing.
+pub fn a_dirichlet_end_holds_only_where_the_flow_enters(target: Target) {
+    let [held, open] = ["boundary.right_u=7", "boundary.right=outflow"].map(|right| {
+        let settings = "constants.mu=0; scheme.kappa=0.5; time.end=3; sweep.scheme.order=[3]; sweep.mesh.elements=[16]";
+        target.sweep(&changed(CONVERGENCE, &format!("{settings}; {right}"))).remove(0)
+    });
+    assert_below(held.l2_error().unwrap(), 1e-3, "the error");
+    assert_below(distance(&held.solution(), &open.solution()), 1e-4, "the difference");
 }
 
 pub fn burgers_converges_to_cole_hopf(target: Target) {

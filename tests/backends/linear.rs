@@ -47,11 +47,14 @@ pub fn a_wave_decays_and_shifts_as_predicted(target: Target) {
 }
 
 pub fn the_predicted_limit_is_the_true_one(target: Target) {
-    for ((model, settings), integrator) in models()
-        .into_iter()
-        .zip([Integrator::Lsrk45, Integrator::Rk44, Integrator::Euler, Integrator::Rk33].into_iter().cycle())
-    {
+    let integrators = [Integrator::Lsrk45, Integrator::Rk44, Integrator::Euler, Integrator::Rk33];
+    for ((model, settings), integrator) in itertools::iproduct!(models(), integrators) {
         let limit = analysis(model).cfl_limit(integrator).unwrap();
+        // Forward Euler amplifies the longest waves at any step unless they are damped, and then only slowly.
+        if integrator == Integrator::Euler && !settings.ends_with("initial.u=0") {
+            assert_eq!(limit == 0.0, settings.contains("viscosity=0;"), "{settings}");
+            continue;
+        }
         let case = |share: f64| {
             let time = format!("time.integrator={integrator}; time.steps=3000; time.end={}", 3000.0 * share * limit);
             target.case(&burgers(&format!("{SETTINGS}; {settings} + 1e-7*sin(x^2); {time}")))

@@ -6,6 +6,7 @@
 mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
+mod faults;
 mod gas;
 mod general;
 mod linear;
@@ -40,6 +41,14 @@ impl Target {
         sweep.points().iter().map(|point| point.results.clone().unwrap()).collect()
     }
 
+    /// Runs the program on a case of the sandbox, into the folder `out`.
+    fn run_in(self, sandbox: &common::Sandbox, case: &str, settings: &str) -> common::Ran {
+        sandbox.run(
+            &format!("run {case} --out out --force --backend {} --precision {}", self.backend, self.precision),
+            settings,
+        )
+    }
+
     fn tolerance(self, f64: f64, f32: f64) -> f64 {
         if self.precision == "f64" { f64 } else { f32 }
     }
@@ -72,6 +81,9 @@ const CHECKS: &[Check] = checks![
     nodal::every_family_runs: ALL,
     general::heterogeneous_advection: DOUBLE,
     general::smooth_problems_converge_at_the_design_order: DOUBLE,
+    general::unsteady_sources_and_neumann_ends_converge: DOUBLE,
+    general::a_neumann_end_lets_in_its_flux: ALL,
+    general::a_dirichlet_end_holds_only_where_the_flow_enters: DOUBLE,
     general::burgers_converges_to_cole_hopf: DOUBLE,
     general::over_integration_removes_aliasing: ALL,
     general::the_limit_holds_at_boundaries: DOUBLE,
@@ -93,6 +105,16 @@ const CHECKS: &[Check] = checks![
     gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
     gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
     gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
+    faults::references_are_read_by_their_names: DOUBLE,
+    faults::the_dissipation_is_right_without_a_history: DOUBLE,
+    faults::an_inflow_may_reverse: ALL,
+    faults::a_jump_on_a_face_keeps_its_mean: DOUBLE,
+    faults::a_fan_is_not_wrong_in_silence: ALL,
+    faults::a_thinning_gas_is_blamed_on_its_step: DOUBLE,
+    faults::single_precision_warns_at_a_low_mach_number: ALL,
+    faults::a_blow_up_leaves_its_results: DOUBLE,
+    faults::a_longer_run_is_one_straight_through: DOUBLE,
+    faults::a_gpu_that_is_shared_or_too_small_is_named: GPU_DOUBLE,
     agreement::a_cpu_checkpoint_is_finished_here: DOUBLE,
     agreement::across_instruction_sets: CPU,
     agreement::beyond_65535_steps: GPU_DOUBLE,

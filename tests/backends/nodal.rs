@@ -1,7 +1,7 @@
 //! Flux reconstruction as the paper's section 2 writes it, point by point, sharing no operator with the kernels.
 
 use crate::Target;
-use crate::common::{assert_below, burgers, distance};
+use crate::common::{assert_below, burgers, distance, every_pair};
 use gjfr::scheme::{Family, Iota, Points, Scheme};
 use nalgebra::DMatrix;
 
@@ -84,25 +84,36 @@ impl Textbook {
 
 /// The data has a shock and a sonic expansion on faces, where the fluxes differ most.
 pub fn every_option_matches_the_textbook_form(target: Target) {
-    for order in 1..=12 {
-        let flux = ["rusanov", "roe", "godunov", "central"][order % 4];
-        let integrator = ["euler", "rk33", "rk44"][order % 3];
-        let (bias, penalty) = [(0.0, 0.0), (0.5, 0.0), (-0.2, 0.3)][order / 2 % 3];
-        let points = [Points::GaussLegendre, Points::GaussLobatto][order / 3 % 2];
-        let (alpha, beta) = [(0.3, -0.2), (-0.5, -0.5)][order / 4 % 2];
+    let orders = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"];
+    for [order, flux, integrator, viscous, points, weight] in every_pair([
+        &orders,
+        &["rusanov", "roe", "godunov", "central"],
+        &["euler", "rk33", "rk44"],
+        &["br1", "ldg", "penalised"],
+        &["gauss-legendre", "gauss-lobatto"],
+        &["skew", "chebyshev"],
+    ]) {
+        let order: usize = order.parse().unwrap();
+        let (bias, penalty) = match viscous {
+            "br1" => (0.0, 0.0),
+            "ldg" => (0.5, 0.0),
+            _ => (-0.2, 0.3),
+        };
+        let points = if points == "gauss-lobatto" { Points::GaussLobatto } else { Points::GaussLegendre };
+        let (alpha, beta) = if weight == "skew" { (0.3, -0.2) } else { (-0.5, -0.5) };
         let case = burgers(&format!(
             "scheme.order={order}; scheme.family=jacobi; scheme.alpha={alpha}; scheme.beta={beta}; scheme.iota_ratio=0.4;
              scheme.flux={flux}; scheme.viscous=ldg; scheme.ldg_beta={bias}; scheme.ldg_tau={penalty}; scheme.points={points};
              equation.viscosity={VISCOSITY}; mesh.domain=[0, 6]; mesh.elements=6; ensemble.runs=1; time.integrator={integrator};
-             time.end=0.01; time.steps=5; initial.kind=expression; initial.u=0.2 + 0.3*sin(x) + (x > 1.9999) * (x < 4.0001) - 0.7"
+             time.end=0.01; time.steps=5; initial.kind=expression; initial.u=0.2 + 0.3*sin(x) + (x > 2) * (x < 4) - 0.7"
         ));
         let results = target.run(&case);
 
         let scheme =
             Scheme::new(order, Family::Jacobi { alpha, beta, iota: Iota::Ratio(0.4) }).unwrap().with_points(points);
         let textbook = Textbook { scheme, width: 1.0, flux, bias, penalty };
-        let start =
-            results.positions().into_iter().map(|x| 0.2 + 0.3 * x.sin() + f64::from(x > 1.9999 && x < 4.0001) - 0.7);
+        let start = results.positions().into_iter().enumerate();
+        let start = start.map(|(i, x)| 0.2 + 0.3 * x.sin() + f64::from((2..4).contains(&(i / (order + 1)))) - 0.7);
         let end = (0..5).fold(Field::from_iterator(order + 1, 6, start), |u, _| textbook.step(integrator, &u, 0.002));
         assert_below(distance(&results.solution(), end.as_slice()), target.tolerance(1e-12, 1e-5), case.to_toml());
     }

@@ -7,17 +7,20 @@ use gjfr::Error;
 /// The Cole–Hopf transform of 2 + exp(−μt) cos(x − t). The meshes are fine enough for diffusion to
 /// dominate within an element; on the way there, the error's constant changes and hides the order.
 pub fn viscous_waves_converge_at_the_design_order(target: Target) {
-    for (order, viscous) in [(1, "ldg"), (2, "br1"), (3, "ldg"), (4, "br1")] {
-        let [coarse, fine] = [96, 192].map(|elements| {
-            let results = target.run(&burgers(&format!(
+    for (order, viscous) in itertools::iproduct!(1..=4, ["ldg", "br1"]) {
+        let [coarse, fine] = [128, 256].map(|elements| {
+            let case = burgers(&format!(
                 "scheme.order={order}; scheme.viscous={viscous}; scheme.alpha=0.1; mesh.elements={elements}; equation.viscosity=0.1;
-                 time.end=1; time.dt=4e-5; ensemble.runs=1; initial.kind=expression; initial.u=1 + 0.2*sin(x) / (2 + cos(x))"
-            )));
-            let decay = (-0.1f64).exp();
-            let exact = |x: f64| 1.0 + 0.2 * decay * (x - 1.0).sin() / (2.0 + decay * (x - 1.0).cos());
-            results.positions().into_iter().zip(results.solution()).map(|(x, u)| (u - exact(x)).powi(2) / f64::from(elements)).sum::<f64>().sqrt()
+                 time.end=1; time.dt=2e-5; ensemble.runs=1; initial.kind=expression; initial.u=1 + 0.2*sin(x) / (2 + cos(x));
+                 exact.u=1 + 0.2*exp(-0.1*t)*sin(x - t) / (2 + exp(-0.1*t)*cos(x - t))"
+            ));
+            target.run(&case).l2_error().unwrap()
         });
-        assert_below(f64::from(order) + 0.8, (coarse / fine).log2(), format!("the order at p = {order}"));
+        assert_below(
+            f64::from(order) + 0.8,
+            (coarse / fine).log2(),
+            format!("the order at p = {order} with {viscous}"),
+        );
     }
 }
 

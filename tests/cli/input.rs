@@ -39,10 +39,8 @@ fn every_way_to_save_or_spell_a_case_gives_the_same_result() {
         "case.toml",
         BURGERS.replace("Burgers turbulence\"", "Café\"").chars().map(|c| c as u8).collect::<Vec<u8>>(),
     );
-    assert_mentions(
-        &sandbox.run("run case.toml", "").with_status(2).stderr,
-        &["case.toml:3", "save the file as UTF-8"],
-    );
+    sandbox.succeed("run case.toml --out accented", TINY);
+    assert_eq!(sandbox.json("accented/summary.json")["title"], "Café");
 }
 
 #[test]
@@ -134,13 +132,13 @@ fn a_closed_pipe_is_no_failure() {
 }
 
 const KEYS: &str = "title equation.kind equation.viscosity equation.speed equation.source mesh.domain mesh.elements mesh.nodes \
-    mesh.mapping boundary.left boundary.left_u boundary.right scheme.order scheme.family scheme.alpha scheme.beta scheme.iota scheme.c \
+    mesh.mapping boundary.left boundary.left_u boundary.left_gradient boundary.right scheme.order scheme.family scheme.alpha scheme.beta scheme.iota scheme.c \
     scheme.q scheme.zeros scheme.factors scheme.h_left scheme.viscous scheme.ldg_tau time.integrator time.end time.dt time.cfl time.steps \
     initial.kind initial.u initial.mean initial.k0 initial.k_max initial.file exact.kind exact.u ensemble.runs ensemble.seed output.history \
     output.plateau output.smoothing constants.a sweep.mode sweep.scheme.order sweep.time.end sweep.constants.a equation.gamma initial.rho";
 
 const VALUES: &str = r#"0 1 2 -1 0.5 7 1e-300 1e300 -0.999999999 1e11 nan inf 9223372036854775807 true 1979-05-27 "" "x" "s" "1/0" "a" "(" "é"
-    "advection" "euler" "navier-stokes" "dirichlet" "outflow" "jacobi" "esfr" "custom" "sd-zeros" "ldg" "expression" "cole-hopf" "zip" [] [0]
+    "advection" "euler" "navier-stokes" "dirichlet" "neumann" "outflow" "t" "if(x,1,t)" "jacobi" "esfr" "custom" "sd-zeros" "ldg" "expression" "cole-hopf" "zip" [] [0]
     [0,1] [1,0] [0,0.5,1] [nan,1] [[0,1],[0,1]] [[]] ["x"] [{degree=1}] [{}] {} {every=0.01} {every=0} {from=1,to=3,step=1} {from=0,to=0,step=0}"#;
 
 proptest! {

@@ -3,6 +3,11 @@
 mod analysis;
 #[path = "../common/mod.rs"]
 mod common;
+mod configs;
+mod extend;
+mod faults;
+mod figures;
+mod folder;
 mod gas;
 mod input;
 mod mistakes;

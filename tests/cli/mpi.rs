@@ -8,12 +8,25 @@ fn under_a_launcher_a_build_without_mpi_says_so() {
     let run = |arguments| Ran::of(sandbox.command(arguments, "ensemble.runs=2").env("OMPI_COMM_WORLD_SIZE", "4"));
     assert_mentions(&run("run burgers.toml").with_status(2).stderr, &["4 MPI ranks", "--features mpi"]);
     run("run burgers.toml --shard 1/4").with_status(0);
+
+    let under_srun = |tasks| {
+        Ran::of(
+            sandbox
+                .command("run burgers.toml", "ensemble.runs=2")
+                .envs([("SLURM_STEP_NUM_TASKS", tasks), ("SLURM_PROCID", "0")]),
+        )
+    };
+    assert_mentions(
+        &under_srun("3").with_status(2).stderr,
+        &["each of which would do all the work", "--shard $SLURM_PROCID/3"],
+    );
+    assert!(!under_srun("1").with_status(0).stderr.contains("warning"));
 }
 
 #[cfg(feature = "mpi")]
 mod ranks {
     use crate::common::{Ran, Sandbox, assert_mentions};
-    use crate::resume::{ENDLESS, ENSEMBLE, GAS, Running, SWEEP, results, wait_for};
+    use crate::resume::{ENDLESS, ENSEMBLE, GAS, Running, SWEEP, results, wait_for, wait_until};
     use std::process::Command;
 
     /// Each of `groups` is a number of ranks and their arguments.
@@ -61,7 +74,7 @@ mod ranks {
         let mut job = Running(
             mpirun(&sandbox, &[(3, "run burgers.toml --out out --checkpoint-every 0")], &settings).spawn().unwrap(),
         );
-        wait_for(&sandbox, "out/checkpoint/flights-2.gjfr");
+        wait_for(&sandbox, "out/checkpoint/active-2.gjfr");
         Command::new("sh").args(["-c", &format!("kill -TERM {}", job.0.id())]).status().unwrap();
         job.0.wait().unwrap();
         Ran::of(&mut mpirun(&sandbox, &[(2, "run burgers.toml --out out --resume")], &settings)).with_status(0);
@@ -70,16 +83,42 @@ mod ranks {
 
     #[test]
     fn a_failing_rank_ends_the_job_with_the_others_work_saved() {
-        // A folder in the place of its checkpoint makes the last rank fail once it has some work to save.
+        // A folder in the place of its checkpoint makes the last rank fail the next time that it saves.
         let sandbox = Sandbox::new();
-        std::fs::create_dir_all(sandbox.path("out/checkpoint/.flights-2.gjfr.partial")).unwrap();
         let groups = [
-            (2, "run burgers.toml --out out --force --checkpoint-every 1e6"),
-            (1, "run burgers.toml --out out --force --checkpoint-every 1"),
+            (2, "run burgers.toml --out out --checkpoint-every 1e6"),
+            (1, "run burgers.toml --out out --checkpoint-every 1"),
         ];
-        let ran = Ran::of(&mut mpirun(&sandbox, &groups, ENDLESS)).with_status(1);
-        assert_mentions(&ran.stderr, &["cannot write", "flights-2.gjfr"]);
-        assert!([0, 1].iter().all(|rank| sandbox.path(&format!("out/checkpoint/flights-{rank}.gjfr")).exists()));
+        let ran = std::thread::scope(|scope| {
+            let job = scope.spawn(|| Ran::of(&mut mpirun(&sandbox, &groups, ENDLESS)));
+            let blocked = sandbox.path("out/checkpoint/active-2.gjfr");
+            wait_until(
+                || std::fs::remove_file(&blocked).and_then(|()| std::fs::create_dir(&blocked)).is_ok(),
+                "the checkpoint",
+            );
+            job.join().unwrap().with_status(1)
+        });
+        assert_mentions(&ran.stderr, &["cannot write", "active-2.gjfr"]);
+        assert!([0, 1].iter().all(|rank| sandbox.path(&format!("out/checkpoint/active-{rank}.gjfr")).exists()));
+    }
+
+    #[test]
+    fn a_run_is_extended_on_ranks() {
+        let sandbox = Sandbox::new();
+        sandbox.succeed("run burgers.toml --out plain", ENSEMBLE);
+        for (ranks, end) in [(3, 0.004), (2, 0.01)] {
+            let settings = format!("{ENSEMBLE}; time.end={end}");
+            Ran::of(&mut mpirun(&sandbox, &[(ranks, "run burgers.toml --out out --resume")], &settings)).with_status(0);
+        }
+        assert_eq!(results(&sandbox, "out"), results(&sandbox, "plain"));
+    }
+
+    #[test]
+    fn tasks_that_mpi_does_not_connect_are_refused() {
+        let sandbox = Sandbox::new();
+        let mut task = sandbox.command("run burgers.toml", "");
+        task.envs([("SLURM_STEP_NUM_TASKS", "3"), ("OMPI_MCA_btl", "self"), ("OMPI_MCA_ess_singleton_isolated", "1")]);
+        assert_mentions(&Ran::of(&mut task).with_status(2).stderr, &["one of 3", "MPI connects only 1"]);
     }
 
     #[test]

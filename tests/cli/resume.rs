@@ -30,12 +30,24 @@ pub fn results(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     found
 }
 
-pub fn wait_for(sandbox: &Sandbox, name: &str) {
+pub fn wait_until(has_happened: impl Fn() -> bool, what: &str) {
     let appeared = (0..60_000).any(|_| {
         std::thread::sleep(Duration::from_millis(2));
-        sandbox.path(name).exists()
+        has_happened()
     });
-    assert!(appeared, "{name} never appeared");
+    assert!(appeared, "{what} never appeared");
+}
+
+pub fn wait_for(sandbox: &Sandbox, name: &str) {
+    wait_until(|| sandbox.path(name).exists(), name);
+}
+
+/// Sends a signal, on which the process must save and exit.
+#[cfg(unix)]
+pub fn interrupt(mut running: Running, signal: &str) {
+    let sent = std::process::Command::new("sh").args(["-c", &format!("kill {signal} {}", running.0.id())]).status();
+    assert!(sent.unwrap().success());
+    assert_eq!(running.0.wait().unwrap().code(), Some(1));
 }
 
 /// Kills the process if a test fails before it has ended.
@@ -48,7 +60,7 @@ impl Drop for Running {
     }
 }
 
-fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
+pub fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
     Running(sandbox.command(arguments, settings).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
 }
 
@@ -82,7 +94,7 @@ fn a_study_killed_at_random_moments_comes_out_the_same() {
 fn a_signal_saves_and_the_folder_has_one_writer() {
     for signal in ["-INT", "-TERM"] {
         let sandbox = Sandbox::new();
-        let mut running = start(&sandbox, "run burgers.toml --out out --checkpoint-every 1e6", ENDLESS);
+        let running = start(&sandbox, "run burgers.toml --out out --checkpoint-every 1e6", ENDLESS);
         wait_for(&sandbox, "out/case.toml");
         for flag in ["--force", "--resume"] {
             assert_mentions(
@@ -91,15 +103,8 @@ fn a_signal_saves_and_the_folder_has_one_writer() {
             );
         }
         std::thread::sleep(Duration::from_millis(500));
-        assert!(
-            std::process::Command::new("sh")
-                .args(["-c", &format!("kill {signal} {}", running.0.id())])
-                .status()
-                .unwrap()
-                .success()
-        );
-        assert_eq!(running.0.wait().unwrap().code(), Some(1));
-        assert!(sandbox.path("out/checkpoint/flights-0.gjfr").exists());
+        interrupt(running, signal);
+        assert!(sandbox.path("out/checkpoint/active-0.gjfr").exists());
         assert_mentions(&sandbox.run("run burgers.toml --out out", ENDLESS).with_status(2).stderr, &["--resume"]);
     }
 }
@@ -179,6 +184,11 @@ fn a_foreign_or_damaged_checkpoint_is_refused_and_left_alone() {
     assert_mentions(&refusal("compute.precision=f64"), &["compute.precision"]);
     assert_mentions(&refusal("ensemble.runs=2"), &["can only be raised"]);
     let mut bytes = std::fs::read(sandbox.path("out/checkpoint/tally-0-0.gjfr")).unwrap();
+    // A file that cannot be read is not called damaged.
+    std::fs::create_dir(sandbox.path("out/checkpoint/tally-0-7.gjfr")).unwrap();
+    let unreadable = sandbox.run("run burgers.toml --out out --resume", small).with_status(1).stderr;
+    assert!(unreadable.contains("try again") && !unreadable.contains("damaged") && !unreadable.contains("--force"));
+    std::fs::remove_dir(sandbox.path("out/checkpoint/tally-0-7.gjfr")).unwrap();
     bytes[1000] ^= 1;
     sandbox.write("out/checkpoint/tally-0-0.gjfr", bytes);
     assert_mentions(&refusal(""), &["tally-0-0.gjfr is damaged", "checksum"]);

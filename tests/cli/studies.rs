@@ -12,17 +12,6 @@ pub fn bundled(name: &str, settings: &str) -> Sandbox {
 }
 
 #[test]
-fn every_case_in_configs_is_bundled_and_has_a_test() {
-    let (listing, tests) =
-        (Sandbox::new().succeed("init", "").stdout, concat!(include_str!("studies.rs"), include_str!("gas.rs")));
-    for entry in std::fs::read_dir("configs").unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_string();
-        assert_mentions(&listing, &[&format!("{name} ")]);
-        assert!(name == "burgers" || tests.contains(&format!("bundled(\"{name}\", \"\")")), "{name}");
-    }
-}
-
-#[test]
 fn heterogeneous_has_its_exact_solution_at_all_times() {
     let error = bundled("heterogeneous", "").json("out/summary.json")["l2_error"].as_f64().unwrap();
     assert_below((error / 8.275244e-05 - 1.0).abs(), 1e-5, "the error");

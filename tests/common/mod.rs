@@ -5,7 +5,9 @@
 pub mod data;
 
 use gjfr::Case;
-use std::path::PathBuf;
+use itertools::Itertools;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const BURGERS: &str = include_str!("../../configs/burgers.toml");
@@ -41,6 +43,34 @@ pub fn assert_mentions(text: &str, parts: &[&str]) {
     }
 }
 
+/// Rows of one choice from each list, such that any two choices from different lists meet in some row.
+pub fn every_pair<'a, const N: usize>(options: [&[&'a str]; N]) -> Vec<[&'a str; N]> {
+    let all = options.iter().map(|choices| 0..choices.len()).multi_cartesian_product().collect_vec();
+    let pairs = |row: &[usize]| row.iter().copied().enumerate().array_combinations::<2>().collect_vec();
+    let mut missing: BTreeSet<_> = all.iter().flat_map(|row| pairs(row)).collect();
+    let mut rows = Vec::new();
+    while !missing.is_empty() {
+        let best =
+            all.iter().max_by_key(|row| pairs(row).iter().filter(|&pair| missing.contains(pair)).count()).unwrap();
+        missing = &missing - &pairs(best).into_iter().collect();
+        rows.push(std::array::from_fn(|list| options[list][best[list]]));
+    }
+    rows
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
+}
+
+pub fn copy_folder(from: &Path, to: &Path) {
+    for file in files_below(from) {
+        let copy = to.join(file.strip_prefix(from).unwrap());
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        std::fs::write(copy, std::fs::read(file).unwrap()).unwrap();
+    }
+}
+
 /// A scratch folder to run the real program in. It starts with the shipped case as `burgers.toml`.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -60,18 +90,29 @@ impl Sandbox {
 
     /// With a copy of a folder of `tests/stored` as `out`.
     pub fn with_stored(name: &str) -> Self {
-        let (sandbox, stored) = (Self::new(), PathBuf::from("tests/stored").join(name));
-        for folder in ["", "checkpoint"] {
-            std::fs::create_dir_all(sandbox.path("out").join(folder)).unwrap();
-            for file in std::fs::read_dir(stored.join(folder))
-                .unwrap()
-                .map(Result::unwrap)
-                .filter(|entry| entry.path().is_file())
-            {
-                std::fs::copy(file.path(), sandbox.path("out").join(folder).join(file.file_name())).unwrap();
-            }
-        }
+        let sandbox = Self::new();
+        copy_folder(&Path::new("tests/stored").join(name), &sandbox.path("out"));
         sandbox
+    }
+
+    /// With the inputs of `tests/faults`.
+    pub fn with_faults() -> Self {
+        let sandbox = Self::new();
+        copy_folder(Path::new("tests/faults"), &sandbox.path(""));
+        sandbox
+    }
+
+    /// Every file below a folder with its contents, by its path from there.
+    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let root = self.path(folder);
+        let entry = |path: PathBuf| {
+            (path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/"), std::fs::read(&path).unwrap())
+        };
+        files_below(&root).into_iter().map(entry).collect()
+    }
+
+    pub fn number(&self, file: &str, key: &str) -> f64 {
+        self.json(file)[key].as_f64().unwrap_or_else(|| panic!("{file} has no number {key}"))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
