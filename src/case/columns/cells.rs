@@ -37,10 +37,13 @@ pub(super) fn number(cell: &str) -> Option<f64> {
 
 /// Whether it is a number but for marks between its groups of digits, as in `1.200,5` or `1'200.5`.
 pub(super) fn has_thousands_separator(cell: &str) -> bool {
+    if number(cell).is_some() {
+        return false;
+    }
     let digits = cell.replace(['.', ',', '\'', '’', '_', ' ', '\u{a0}', '\u{202f}'], "");
     let groups: Vec<&str> = cell.trim_start_matches(['-', '+']).split(|c: char| !c.is_ascii_digit()).collect();
     let is_grouped = groups.get(1).is_some_and(|group| group.len() == 3) && !groups.contains(&"");
-    number(cell).is_none() && digits.parse::<i64>().is_ok() && is_grouped
+    digits.parse::<i64>().is_ok() && is_grouped
 }
 
 /// Whether it stands for a number that is missing, such as `n/a`, `#DIV/0!` or Fortran's `****`.
