@@ -83,6 +83,13 @@ pub(crate) struct March {
 }
 
 impl March {
+    /// The blow-up that the kernel reported, or else one that `state` shows after these steps: a shader is allowed not
+    /// to notice one that reaches NaN within one step.
+    pub fn blow_up(&self, problem: &Problem, state: &[f64]) -> Option<Escape> {
+        let in_state = || problem.first_broken(state).map(|(run, element)| Escape { step: self.done, run, element });
+        self.escape.or_else(in_state)
+    }
+
     pub fn remaining(&self) -> u64 {
         if self.escape.is_some() { 0 } else { self.steps - self.done }
     }

@@ -1,7 +1,7 @@
 //! Explains why a run blew up.
 
 use super::Experiment;
-use super::failure::Cure;
+use super::failure::SmallerStep;
 use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
 use crate::error::Result;
 use crate::problem::{Gas, Problem, Scalar};
@@ -43,19 +43,19 @@ pub(super) fn found_cause(
     experiment: &Experiment,
     element: usize,
     is_at_jump: bool,
-    cure: Option<&Cure>,
+    smaller: Option<&SmallerStep>,
 ) -> Result<String> {
     let problem = &experiment.problem;
     let front = |scalar: &Scalar| match is_at_jump {
         true => format!("the jump in the initial data at x = {}", brief(scalar.mesh.position(element, -1.0))),
         false => format!("the steep front near x = {}", brief(scalar.mesh.position(element, 0.0))),
     };
-    let cause = match (problem, cure) {
-        (Problem::Scalar(scalar), Some(cure)) => {
-            format!("the step is too large for {}; {}", front(scalar), smaller_step(experiment, cure))
+    let cause = match (problem, smaller) {
+        (Problem::Scalar(scalar), Some(smaller)) => {
+            format!("the step is too large for {}; {}", front(scalar), step_advice(experiment, smaller))
         }
-        (Problem::Gas(gas), Some(cure)) => {
-            format!("{}; {}", fallen_limit(experiment, gas, cure)?, smaller_step(experiment, cure))
+        (Problem::Gas(gas), Some(smaller)) => {
+            format!("{}; {}", fallen_limit(experiment, gas, smaller)?, step_advice(experiment, smaller))
         }
         (Problem::Scalar(scalar), None) => format!(
             "aliasing at {}, which the mesh does not resolve, since a quarter of the step fails as well; try \
@@ -72,8 +72,8 @@ pub(super) fn found_cause(
     Ok(format!("{}{cause}", symptom(problem)))
 }
 
-fn fallen_limit(experiment: &Experiment, gas: &Gas, cure: &Cure) -> Result<String> {
-    let (before, now) = (gas.extremes, gas.extremes_of(&cure.state));
+fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Result<String> {
+    let (before, now) = (gas.extremes, gas.extremes_of(&smaller.state));
     let (first_limit, limit) = (experiment.stability.dt_limit, gas.stability(now)?.dt_limit);
     if limit > first_limit / NOTABLE {
         return Ok("the step is too large for this flow, although it is within the linear stability limit".into());
@@ -89,8 +89,8 @@ fn fallen_limit(experiment: &Experiment, gas: &Gas, cure: &Cure) -> Result<Strin
     Ok(format!("{}, as {reason}", change("the stability limit on the time step fell", [first_limit, limit])))
 }
 
-fn smaller_step(experiment: &Experiment, cure: &Cure) -> String {
-    let (dt, cfl) = (significant(cure.dt, 2), cure.dt / experiment.stability.crossing_time);
+fn step_advice(experiment: &Experiment, smaller: &SmallerStep) -> String {
+    let (dt, cfl) = (significant(smaller.dt, 2), smaller.dt / experiment.stability.crossing_time);
     let or_cfl = if cfl.is_normal() { format!(" (time.cfl = {})", significant(cfl, 2)) } else { String::new() };
     format!("a smaller step was tried and gets past this point, so set time.dt = {dt}{or_cfl} or less")
 }

@@ -230,10 +230,7 @@ impl Engine<'_, '_> {
         state: Vec<f64>,
     ) -> Result<Option<Escape>> {
         let experiment = &self.experiments[active.point];
-        // A shader is allowed not to notice a blow-up that reaches NaN within one step.
-        let overlooked =
-            || experiment.problem.first_broken(&state).map(|(run, element)| Escape { step: march.done, run, element });
-        if let Some(escape) = march.escape.or_else(overlooked) {
+        if let Some(escape) = march.blow_up(&experiment.problem, &state) {
             active.is_finished = true;
             return Ok(Some(Escape { step: active.step - march.done + escape.step, ..escape }));
         }

@@ -19,8 +19,8 @@ const CHEAP_TRIAL: u64 = 1_000_000_000;
 /// A step, and one run's state after it.
 type Sample = (u64, Vec<f64>);
 
-/// What a smaller step showed.
-pub(super) struct Cure {
+/// A smaller step that got past the blow-up.
+pub(super) struct SmallerStep {
     pub dt: f64,
     /// What the state should have been when the run blew up.
     pub state: Vec<f64>,
@@ -52,8 +52,8 @@ pub(super) fn investigate(
     let cause = match diagnosis::known_cause(experiment, clock.time) {
         Some(cause) => cause,
         None => {
-            let cure = replay.cure(earlier, escape.step)?;
-            diagnosis::found_cause(experiment, element, jump.is_some(), cure.as_ref())?
+            let smaller = replay.try_smaller_steps(earlier, escape.step)?;
+            diagnosis::found_cause(experiment, element, jump.is_some(), smaller.as_ref())?
         }
     };
     Ok((Failure { clock, run: escape.run, element, cause, last_sound: Some(sound.0) }, sound))
@@ -71,9 +71,7 @@ impl Replay<'_> {
             return Err(Error::Interrupted);
         }
         let state = batch.read(0)?;
-        let overlooked =
-            || problem.first_broken(&state).map(|(run, element)| Escape { step: marches[0].done, run, element });
-        Ok(marches[0].escape.or_else(overlooked).map_or(Ok(state), Err))
+        Ok(marches[0].blow_up(problem, &state).map_or(Ok(state), Err))
     }
 
     /// A sound state some way before the last one, and the last one. Both are `start` if none after it is sound.
@@ -99,7 +97,7 @@ impl Replay<'_> {
     }
 
     /// The larger of a half and a quarter of the step that gets furthest from `start`, if that is well past the blow-up.
-    fn cure(&self, (from, start): Sample, failure: u64) -> Result<Option<Cure>> {
+    fn try_smaller_steps(&self, (from, start): Sample, failure: u64) -> Result<Option<SmallerStep>> {
         let (Experiment { problem, schedule, .. }, clock) = (self.experiment, self.experiment.schedule.clock(failure));
         let margin = MARGIN_STEPS.min(10 + failure);
         let affordable = (CHEAP_TRIAL / (4 * problem.step_cost())).saturating_sub(failure - from);
@@ -107,7 +105,7 @@ impl Replay<'_> {
         let replay = Replay { backend: if affordable > margin { &*cpu } else { self.backend }, ..*self };
         let beyond = affordable.min(schedule.steps() - failure).max(margin);
 
-        let mut best: Option<(u64, Cure)> = None;
+        let mut best: Option<(u64, SmallerStep)> = None;
         for division in [2, 4] {
             let dt = clock.dt / division as f64;
             let march = |start: f64, steps: u64| March { start, dt, steps: division * steps, done: 0, escape: None };
@@ -120,9 +118,9 @@ impl Replay<'_> {
             }
             let rest = march(clock.time + margin as f64 * clock.dt, beyond - margin);
             match replay.advance(later, rest)? {
-                Ok(_) => return Ok(Some(Cure { dt, state })),
+                Ok(_) => return Ok(Some(SmallerStep { dt, state })),
                 Err(escape) if best.as_ref().is_none_or(|best| escape.step / division > best.0) => {
-                    best = Some((escape.step / division, Cure { dt, state }));
+                    best = Some((escape.step / division, SmallerStep { dt, state }));
                 }
                 Err(_) => {}
             }
