@@ -3,7 +3,7 @@
 use crate::case::{Case, Point};
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::SpectrumMetrics;
-use crate::problem::{Problem, Stop};
+use crate::problem::{OutputTime, Problem};
 use crate::study::{Ending, Experiment, Gathered, Outcome, Store};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -51,7 +51,7 @@ impl SweepResults {
             let settings = case
                 .sweep
                 .iter()
-                .flat_map(|lattice| lattice.columns(&[]).into_iter().zip(lattice.cells(index)))
+                .flat_map(|sweep_points| sweep_points.columns(&[]).into_iter().zip(sweep_points.cells(index)))
                 .collect();
             let (results, partial) = match gathered.point(&point.experiment, index)? {
                 Ending::Finished(outcome) => {
@@ -125,7 +125,7 @@ impl Results {
 
     /// The wall time of the stepping, divided by runs × solution points × stages.
     pub fn ns_per_point_stage(&self) -> f64 {
-        self.stepping_seconds() * 1e9 / self.outcome.efforts.iter().map(|effort| effort.work).sum::<f64>()
+        self.stepping_seconds() * 1e9 / self.outcome.timings.iter().map(|timing| timing.work).sum::<f64>()
     }
 
     /// The case's warnings, and those that the results give rise to.
@@ -148,31 +148,35 @@ impl Results {
 
     /// Summed over all the processes that took part.
     pub(crate) fn stepping_seconds(&self) -> f64 {
-        self.outcome.efforts.iter().map(|effort| effort.seconds).sum()
+        self.outcome.timings.iter().map(|timing| timing.seconds).sum()
     }
 
     /// The back end that did most of the work, and all the devices.
     pub(crate) fn backend(&self) -> (&str, String) {
-        let named = || self.outcome.efforts.iter().filter(|effort| !effort.device.is_empty());
+        let named = || self.outcome.timings.iter().filter(|timing| !timing.device.is_empty());
         let work_on =
-            |backend: &str| named().filter(|effort| effort.backend == backend).map(|effort| effort.work).sum::<f64>();
+            |backend: &str| named().filter(|timing| timing.backend == backend).map(|timing| timing.work).sum::<f64>();
         let main = if work_on("gpu") > work_on("cpu") { "gpu" } else { "cpu" };
-        (main, named().map(|effort| &effort.device).unique().join("; "))
+        (main, named().map(|timing| &timing.device).unique().join("; "))
     }
 
     /// The stops whose states can be shown. The last is the end.
-    pub(crate) fn snapshots(&self) -> Vec<Stop> {
-        let (last, earlier) = (self.experiment().schedule.last(), self.experiment().schedule.stops.iter().copied());
+    pub(crate) fn snapshots(&self) -> Vec<OutputTime> {
+        let (last, earlier) =
+            (self.experiment().schedule.last(), self.experiment().schedule.output_times.iter().copied());
         // Where another run blew up, run 0 need not have come as far.
-        let is_there = |stop: &Stop| self.outcome.run == 0 || self.outcome.has_snapshot(stop);
-        earlier.filter(|stop| stop.wanted.snapshot && stop.step < last.step && is_there(stop)).chain([last]).collect()
+        let is_there = |output: &OutputTime| self.outcome.run == 0 || self.outcome.has_snapshot(output);
+        earlier
+            .filter(|output| output.keeps.snapshot && output.step < last.step && is_there(output))
+            .chain([last])
+            .collect()
     }
 
-    pub(crate) fn state_at(&self, stop: &Stop) -> Result<Cow<'_, [f64]>> {
-        if stop.step == self.experiment().schedule.steps() {
+    pub(crate) fn state_at(&self, output: &OutputTime) -> Result<Cow<'_, [f64]>> {
+        if output.step == self.experiment().schedule.steps() {
             return Ok(Cow::Borrowed(&self.outcome.last_state));
         }
-        self.outcome.snapshot(self.experiment(), stop).map(Cow::Owned)
+        self.outcome.snapshot(self.experiment(), output).map(Cow::Owned)
     }
 
     pub(crate) fn experiment(&self) -> &Experiment {

@@ -5,7 +5,7 @@ use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::folder::{Existing, Folder};
 use crate::report::{write_case, write_results, write_sweep};
-use crate::study::{self, Control, Experiment, Share, Store};
+use crate::study::{self, Control, Experiment, Shard, Store};
 use crate::text::significant;
 use crate::{Results, SweepResults};
 use std::path::Path;
@@ -47,7 +47,7 @@ pub enum Event<'a> {
 
 /// One process's part in a study.
 pub(crate) struct Part {
-    pub share: Share,
+    pub shard: Shard,
     pub local_rank: usize,
     pub is_shard: bool,
     pub interrupt: Arc<AtomicBool>,
@@ -56,7 +56,7 @@ pub(crate) struct Part {
 
 impl Default for Part {
     fn default() -> Self {
-        Self { share: Share::ALL, local_rank: 0, is_shard: false, interrupt: Arc::default(), checkpoint_interval: None }
+        Self { shard: Shard::ALL, local_rank: 0, is_shard: false, interrupt: Arc::default(), checkpoint_interval: None }
     }
 }
 
@@ -104,7 +104,7 @@ impl Case {
     ) -> Result<()> {
         let experiments = self.experiments();
         let total = |per_run: fn(&Experiment) -> f64| {
-            experiments.iter().map(|e| per_run(e) * e.runs as f64).sum::<f64>() / part.share.count as f64
+            experiments.iter().map(|e| per_run(e) * e.runs as f64).sum::<f64>() / part.shard.count as f64
         };
         let needs_f64 = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
         let selection = select(&Request {
@@ -132,9 +132,13 @@ fn advance_on(
     let mut advance = |backend: &dyn Backend, reason: &str, warning: Option<&str>| {
         observer(Event::Started { backend: backend.name(), device: &backend.device(), reason });
         warning.into_iter().for_each(|warning| observer(Event::Warning(warning)));
-        let progress = &mut |share| observer(Event::Progress(share));
-        let control =
-            Control { share: part.share, interrupt: &part.interrupt, interval: part.checkpoint_interval, progress };
+        let progress = &mut |fraction| observer(Event::Progress(fraction));
+        let control = Control {
+            shard: part.shard,
+            interrupt: &part.interrupt,
+            save_interval: part.checkpoint_interval,
+            progress,
+        };
         study::advance(experiments, backend, store, control)
     };
     let Selection { backend, reason, is_optional, may_be_slow, warning } = selection;
@@ -197,7 +201,7 @@ pub(crate) fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::backend::{Batch, Job, March};
+    use crate::backend::{Batch, Interval, Job};
     use std::ops::ControlFlow;
 
     /// Stands in for a GPU: it has no room or, with `is_slow`, does one unit of work in each tenth of a second.
@@ -224,7 +228,7 @@ mod tests {
     }
 
     impl Batch for PoorGpu {
-        fn advance(&mut self, _: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        fn advance(&mut self, _: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
             while watch(1).is_continue() {
                 std::thread::sleep(Duration::from_millis(100));
             }

@@ -10,7 +10,7 @@ const POINTS = FACE_POINTS * SIZE;
 
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
-override ANCHORED: bool;
+override KEEPS_U_N: bool;
 
 struct Parameters {
     // The derivative matrix less the correction by the line's own end values, row by row.

@@ -103,14 +103,14 @@ fn update({{ builtins }}) {
     if !is_first {
         sum += parameters.stage.x * load_register(SUM, point, element);
     }
-    let base = load_register(select(SOLUTION, ANCHOR, ANCHORED && !is_first), point, element);
-    if ANCHORED && is_first {
+    let base = load_register(select(SOLUTION, ANCHOR, KEEPS_U_N && !is_first), point, element);
+    if KEEPS_U_N && is_first {
         store_register(ANCHOR, point, element, base);
     }
     let solution = base + (parameters.stage.z * sum + parameters.stage.w * divergence);
     store_register(SUM, point, element, sum);
     store_register(SOLUTION, point, element, solution);
     if !is_physical(solution) {
-        atomicMax(&report.escape, ~((atomicLoad(&report.steps) << CELL_BITS) | element));
+        atomicMax(&report.blow_up, ~((atomicLoad(&report.steps) << CELL_BITS) | element));
     }
 }

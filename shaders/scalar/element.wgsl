@@ -4,7 +4,7 @@ const SIZE = {{ size }}u;
 alias Modes = array<Lanes, SIZE>;
 
 // Something at both ends of an element.
-struct Ends { left: Lanes, right: Lanes }
+struct FaceValues { left: Lanes, right: Lanes }
 
 // a x + y
 fn scale_add(a: Lanes, x: Modes, y: Modes) -> Modes {
@@ -24,14 +24,14 @@ fn magnitude(modes: Modes) -> Lanes {
     return abs(modes[0]){% for n in range(1, size) %} + abs(modes[{{ n }}]){% endfor %};
 }
 
-fn ends(modes: Modes) -> Ends {
+fn face_values(modes: Modes) -> FaceValues {
     let even = modes[0]{% for n in range(2, size, 2) %} + modes[{{ n }}]{% endfor %};
     let odd = modes[1]{% for n in range(3, size, 2) %} + modes[{{ n }}]{% endfor %};
-    return Ends(even - odd, even + odd);
+    return FaceValues(even - odd, even + odd);
 }
 
 // d/dζ of the polynomial once corrected from its own end values to the common ones.
-fn derivative(modes: Modes, own: Ends, shared_ends: Ends) -> Modes {
+fn derivative(modes: Modes, own: FaceValues, shared_ends: FaceValues) -> Modes {
     let left_jump = shared_ends.left - own.left;
     let right_jump = shared_ends.right - own.right;
     let jump_even = right_jump - left_jump;

@@ -5,7 +5,7 @@ override WORKGROUP_SIZE: u32;
 override RAGGED: bool;
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
-override ANCHORED: bool;
+override KEEPS_U_N: bool;
 // Whether the mesh has ends.
 override BOUNDED: bool;
 // Whether there is a reaction or a source.

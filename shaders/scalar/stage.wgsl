@@ -10,14 +10,14 @@ struct Registers {
     // The integrator's running sum of reference-space divergences.
     sum: Modes,
     // The solution at the start of the step.
-    anchor: Modes,
+    u_n: Modes,
 }
 
 // What stays the same from stage to stage. An equation leaves the coefficients that it does not have at zero.
 struct Coefficients {
     // dζ/dx
     metric: Lanes,
-    face_speed: Ends,
+    face_speed: FaceValues,
     speed: Values,
     // These two are multiplied by −dx/dζ.
     reaction: Values,
@@ -28,16 +28,16 @@ struct Coefficients {
 }
 
 // Left and right. Two channels are used in turn, so that one barrier per exchange keeps readers and writers apart.
-var<workgroup> outer_ends: array<vec2<Real>, 2u * WORKGROUP_SIZE>;
+var<workgroup> outer_values: array<vec2<Real>, 2u * WORKGROUP_SIZE>;
 
 // The values just outside each element's ends.
-fn exchange(own: Ends, ring: Neighbours, channel: u32) -> Ends {
+fn exchange(own: FaceValues, ring: Neighbours, channel: u32) -> FaceValues {
     let base = channel * WORKGROUP_SIZE;
-    outer_ends[base + ring.own] = vec2(lane(own.left, 0u), last_lane(own.right, ring.spare));
+    outer_values[base + ring.own] = vec2(lane(own.left, 0u), last_lane(own.right, ring.spare));
     workgroupBarrier();
-    let after = outer_ends[base + ring.right].x;
+    let after = outer_values[base + ring.right].x;
     let lefts = select(own.left, Lanes(after), ring.spare);
-    return Ends(from_left(outer_ends[base + ring.left].y, own.right), from_right(lefts, after));
+    return FaceValues(from_left(outer_values[base + ring.left].y, own.right), from_right(lefts, after));
 }
 
 fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
@@ -47,60 +47,60 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
 // d(flux)/dζ, less the source. `held` has u at a Dirichlet end and the viscous flux at any other, and `turn` counts the
 // stages so far.
 fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours, turn: u32) -> Modes {
-    let inner = ends(solution);
+    let inner = face_values(solution);
     var outer = exchange(inner, ring, select(turn % 2u, 0u, VISCOUS));
     if BOUNDED {
         outer.left = select(outer.left, select(inner.left, Lanes(held.x), parameters.left_held == 1u), fixed.at_left);
         outer.right = select(outer.right, select(inner.right, Lanes(held.y), parameters.right_held == 1u), fixed.at_right);
     }
-    let jump = Ends(outer.left - inner.left, inner.right - outer.right);
-    var common_flux = Ends(
+    let jump = FaceValues(outer.left - inner.left, inner.right - outer.right);
+    var common_flux = FaceValues(
         face_flux(outer.left, inner.left, fixed.face_speed.left),
         face_flux(inner.right, outer.right, fixed.face_speed.right),
     );
     if BOUNDED {
         let left = boundary_flux(outer.left, inner.left, fixed.face_speed.left);
         let right = boundary_flux(inner.right, outer.right, fixed.face_speed.right);
-        common_flux = at_boundaries(common_flux, Ends(left, right), fixed);
+        common_flux = at_boundaries(common_flux, FaceValues(left, right), fixed);
     }
-    common_flux = Ends(common_flux.left + parameters.penalty * jump.left, common_flux.right + parameters.penalty * jump.right);
+    common_flux = FaceValues(common_flux.left + parameters.penalty * jump.left, common_flux.right + parameters.penalty * jump.right);
 
     var viscous = Modes();
     if VISCOUS {
-        var common_solution = Ends(biased_mean(outer.left, inner.left), biased_mean(inner.right, outer.right));
+        var common_solution = FaceValues(biased_mean(outer.left, inner.left), biased_mean(inner.right, outer.right));
         if BOUNDED {
             common_solution = at_boundaries(common_solution, outer, fixed);
         }
         viscous = scale(-parameters.viscosity * fixed.metric, derivative(solution, inner, common_solution));
-        let own = ends(viscous);
+        let own = face_values(viscous);
         let other = exchange(own, ring, 1u);
-        var common_viscous = Ends(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
+        var common_viscous = FaceValues(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
         if BOUNDED {
             let penalty = parameters.boundary_penalty * fixed.metric;
             let left = select(Lanes(held.x), own.left + penalty * jump.left, parameters.left_held == 1u);
             let right = select(Lanes(held.y), own.right + penalty * jump.right, parameters.right_held == 1u);
-            common_viscous = at_boundaries(common_viscous, Ends(left, right), fixed);
+            common_viscous = at_boundaries(common_viscous, FaceValues(left, right), fixed);
         }
-        common_flux = Ends(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);
+        common_flux = FaceValues(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);
     }
 
     let u = to_values(solution);
     let flux = add_modes(Values({% for i in range(point_count) %}point_flux(u[{{ i }}], fixed.speed[{{ i }}]), {% endfor %}), viscous);
-    let slope = derivative(flux, ends(flux), common_flux);
+    let slope = derivative(flux, face_values(flux), common_flux);
     if SOURCE {
         return add_modes(Values({% for i in range(point_count) %}fixed.reaction[{{ i }}] * u[{{ i }}] + fixed.source[{{ i }}], {% endfor %}), slope);
     }
     return slope;
 }
 
-fn at_boundaries(inside: Ends, boundary: Ends, fixed: Coefficients) -> Ends {
-    return Ends(select(inside.left, boundary.left, fixed.at_left), select(inside.right, boundary.right, fixed.at_right));
+fn at_boundaries(inside: FaceValues, boundary: FaceValues, fixed: Coefficients) -> FaceValues {
+    return FaceValues(select(inside.left, boundary.left, fixed.at_left), select(inside.right, boundary.right, fixed.at_right));
 }
 
 fn update(state: ptr<function, Registers>, slope: Modes, metric: Lanes, weights: vec4<Real>) {
-    if ANCHORED {
+    if KEEPS_U_N {
         state.sum = scale_add(Lanes(weights.x), state.sum, scale(Lanes(weights.y), slope));
-        state.solution = scale_add(weights.z * metric, state.sum, scale_add(weights.w * metric, slope, state.anchor));
+        state.solution = scale_add(weights.z * metric, state.sum, scale_add(weights.w * metric, slope, state.u_n));
     } else {
         state.sum = scale_add(Lanes(weights.x), state.sum, slope);
         state.solution = scale_add(weights.z * metric, state.sum, state.solution);

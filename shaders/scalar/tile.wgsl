@@ -44,7 +44,7 @@ fn load_coefficients(cell: u32, spare: Mask) -> Coefficients {
     var fixed = Coefficients();
     fixed.metric = select(load_row(0u, cell), Lanes(), spare);
 {% if not flux %}
-    fixed.face_speed = Ends(load_row({{ face_speed_row }}u, cell), load_row({{ face_speed_row + 1 }}u, cell));
+    fixed.face_speed = FaceValues(load_row({{ face_speed_row }}u, cell), load_row({{ face_speed_row + 1 }}u, cell));
     fixed.speed = load_rows({{ point_row }}u, cell);
 {% endif %}
     if SOURCE {
@@ -88,9 +88,9 @@ fn advance(
     var fixed = load_coefficients(start + cell, spare);
 
     var step = atomicLoad(&reports[index].steps);
-    var escape = 0u;
+    var blow_up = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
-        state.anchor = state.solution;
+        state.u_n = state.solution;
         for (var i = 0u; i < parameters.stage_count; i++) {
             let turn = step * parameters.stage_count + i;
             var held = vec2<Real>();
@@ -107,7 +107,7 @@ fn advance(
         let peak = magnitude(state.solution);
     {% for i in range(lanes) %}
         let beyond_{{ i }} = inside + {{ i }}u < interior && !(lane(peak, {{ i }}u) <= parameters.bound);
-        escape = max(escape, select(0u, ~((step << CELL_BITS) | (inside + {{ i }}u)), beyond_{{ i }}));
+        blow_up = max(blow_up, select(0u, ~((step << CELL_BITS) | (inside + {{ i }}u)), beyond_{{ i }}));
     {% endfor %}
     }
 
@@ -116,8 +116,8 @@ fn advance(
         store_element(run, start + inside + {{ i }}u, state.solution, {{ i }}u);
     }
 {% endfor %}
-    if escape != 0u {
-        atomicMax(&reports[index].escape, escape);
+    if blow_up != 0u {
+        atomicMax(&reports[index].blow_up, blow_up);
     }
     storageBarrier();
     if place == 0u && wanted == index {

@@ -41,7 +41,7 @@ pub(crate) trait Batch {
     /// Steps each job until its march is over, or until `watch` breaks.
     ///
     /// `watch` is told several times a second how many points × stages were done since it was last called.
-    fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()>;
+    fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()>;
 
     /// A job's current state.
     fn read(&mut self, job: usize) -> Result<Vec<f64>>;
@@ -73,31 +73,37 @@ struct StepSize {
 
 /// A stretch of equal steps, and how far a job has come along it.
 #[derive(Clone, Debug)]
-pub(crate) struct March {
+pub(crate) struct Interval {
     /// The time before its first step.
     pub start: f64,
     pub dt: f64,
     pub steps: u64,
     pub done: u64,
-    pub escape: Option<Escape>,
+    pub blow_up: Option<BlowUpSite>,
 }
 
-impl March {
+impl Interval {
     /// The blow-up that the kernel reported, or else one that `state` shows after these steps: a shader is allowed not
     /// to notice one that reaches NaN within one step.
-    pub fn blow_up(&self, problem: &Problem, state: &[f64]) -> Option<Escape> {
-        let in_state = || problem.first_broken(state).map(|(run, element)| Escape { step: self.done, run, element });
-        self.escape.or_else(in_state)
+    pub fn find_blow_up(&self, problem: &Problem, state: &[f64]) -> Option<BlowUpSite> {
+        let in_state =
+            || problem.first_non_finite(state).map(|(run, element)| BlowUpSite { step: self.done, run, element });
+        self.blow_up.or_else(in_state)
+    }
+
+    /// As many of `wanted` steps as are left. The batches call this, so their jobs need not.
+    fn at_most(&self, wanted: u64) -> u64 {
+        wanted.min(self.remaining())
     }
 
     pub fn remaining(&self) -> u64 {
-        if self.escape.is_some() { 0 } else { self.steps - self.done }
+        if self.blow_up.is_some() { 0 } else { self.steps - self.done }
     }
 }
 
 /// The first place where a job passed its blow-up bound. The order of the fields makes "first" unambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Escape {
+pub(crate) struct BlowUpSite {
     /// Steps of the march that were done by then.
     pub step: u64,
     /// Counted within the job.

@@ -1,6 +1,5 @@
 //! Jacobi polynomials, in the normalisation of Szegő, and finite series of them.
 
-use super::Quadrature;
 use nalgebra::DMatrix;
 
 /// The Pochhammer symbol x (x + 1) … (x + n − 1).
@@ -63,18 +62,6 @@ pub(crate) struct Series {
 impl Series {
     pub fn legendre(coefficients: Vec<f64>) -> Self {
         Self { basis: Jacobi::LEGENDRE, coefficients }
-    }
-
-    /// The Legendre series of a polynomial of at most this degree.
-    pub fn legendre_of(degree: usize, polynomial: impl Fn(f64) -> f64) -> Self {
-        let mut coefficients = vec![0.0; degree + 1];
-        for (zeta, weight) in Quadrature::gauss_legendre(degree + 1).iter() {
-            let weighted = weight * polynomial(zeta);
-            for (n, (coefficient, mode)) in coefficients.iter_mut().zip(Jacobi::LEGENDRE.values(zeta)).enumerate() {
-                *coefficient += (n as f64 + 0.5) * weighted * mode;
-            }
-        }
-        Self::legendre(coefficients)
     }
 
     /// The integral from −1 to ζ of a Legendre series.

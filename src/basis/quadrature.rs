@@ -1,6 +1,6 @@
 //! Gauss–Legendre and Gauss–Lobatto rules.
 
-use super::Jacobi;
+use super::{Jacobi, Series};
 
 /// Points on [−1, 1], increasing and exactly symmetric, with their weights.
 #[derive(Clone, Debug)]
@@ -33,6 +33,20 @@ impl Quadrature {
 
     pub fn iter(&self) -> impl Iterator<Item = (f64, f64)> {
         self.points.iter().copied().zip(self.weights.iter().copied())
+    }
+}
+
+impl Series {
+    /// The Legendre series of a polynomial of at most this degree.
+    pub fn legendre_of(degree: usize, polynomial: impl Fn(f64) -> f64) -> Self {
+        let mut coefficients = vec![0.0; degree + 1];
+        for (zeta, weight) in Quadrature::gauss_legendre(degree + 1).iter() {
+            let weighted = weight * polynomial(zeta);
+            for (n, (coefficient, mode)) in coefficients.iter_mut().zip(Jacobi::LEGENDRE.values(zeta)).enumerate() {
+                *coefficient += (n as f64 + 0.5) * weighted * mode;
+            }
+        }
+        Self::legendre(coefficients)
     }
 }
 

@@ -1,13 +1,6 @@
 //! Data files that a case refers to. A copy is stored with the results, so that the stored case stands alone.
 
-use super::columns::Columns;
-use super::document::Origin;
-use super::field::Field;
-use super::text_file::read_text;
-use crate::error::Result;
 use std::sync::Arc;
-
-const MAX_DATA_MIB: u64 = 512;
 
 /// Starts the name of every copy.
 pub(crate) const ATTACHMENT_PREFIX: &str = "input-";
@@ -23,31 +16,4 @@ pub(crate) struct Attachment {
 pub(super) fn original_name(name: &str) -> &str {
     let parts = name.strip_prefix(ATTACHMENT_PREFIX).and_then(|rest| rest.split_once('-'));
     parts.filter(|parts| parts.0.len() == 8 && u32::from_str_radix(parts.0, 16).is_ok()).map_or(name, |parts| parts.1)
-}
-
-/// Reads the file that `field` names, relative to the case file, and passes it to `pick`, which may add warnings.
-pub(super) fn read_data<T>(
-    field: &Field<'_>,
-    pick: impl FnOnce(&Columns, &mut Vec<String>) -> Result<T, String>,
-) -> Result<T> {
-    let (path, mut warnings) = (field.path()?, Vec::new());
-    let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
-    let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
-    let checksum = crc32fast::hash(text.as_bytes());
-    // A swept file keeps its own name too, since that labels its point.
-    let name = match (&field.origin, path.file_name()) {
-        (Origin::Sweep(_), Some(own)) => {
-            format!("{ATTACHMENT_PREFIX}{checksum:08x}-{}", original_name(&own.to_string_lossy()))
-        }
-        _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.csv"),
-    };
-    field.table.attach(field.key, Attachment { name, text: text.into() });
-    warnings.into_iter().for_each(|warning| field.table.note(format!("in {}, {warning}", path.display())));
-    picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
-}
-
-/// A warning if the column that a curve runs along goes back on itself, as it does where two sets of data are joined.
-pub(super) fn disorder(columns: &Columns, column: usize, name: &str) -> Option<String> {
-    let line = columns.turn(column)?;
-    Some(format!("{name} turns back at line {line}; the rows were sorted, which mixes any sets of data that overlap"))
 }

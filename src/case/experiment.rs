@@ -1,10 +1,11 @@
 //! Reads the tables that define one point of a study.
 
+use super::common::Common;
 use super::gas::read_gas;
 use super::limits::MAX_RUNS;
 use super::memory;
 use super::output::read_windows;
-use super::reader::{Reader, Table};
+use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
 use super::scheme::read_scheme;
@@ -12,7 +13,6 @@ use super::time::read_schedule;
 use crate::error::Result;
 use crate::measure::Layout;
 use crate::problem::Problem;
-use crate::scheme::{Integrator, Scheme};
 use crate::study::Experiment;
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]
@@ -22,18 +22,6 @@ enum Kind {
     Advection,
     Euler,
     NavierStokes,
-}
-
-/// What every kind of problem has.
-pub(super) struct Common {
-    pub scheme: Scheme,
-    pub integrator: Integrator,
-    pub end: f64,
-}
-
-pub(super) fn check_points(mesh: Table<'_>, points: f64, bytes_per_point: f64) -> Result<()> {
-    memory::check(points * bytes_per_point)
-        .map_err(|reason| mesh.error(format!("the mesh {reason}; take fewer elements")))
 }
 
 pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {

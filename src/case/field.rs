@@ -2,7 +2,7 @@
 
 use super::document::Origin;
 use super::names::{choose, plain_name};
-use super::reader::Table;
+use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::problem::{Expression, Names};
 use crate::text::{exact, suggest};
@@ -14,7 +14,8 @@ use toml::Value;
 /// A key's value, or one item of it.
 #[derive(Clone)]
 pub(super) struct Field<'a> {
-    pub table: Table<'a>,
+    pub reader: &'a Reader<'a>,
+    pub table: &'a str,
     pub key: &'a str,
     pub value: Value,
     pub origin: Origin,
@@ -23,7 +24,7 @@ pub(super) struct Field<'a> {
 impl Field<'_> {
     /// `reason` continues a sentence that starts with the key.
     pub fn refuse(&self, reason: impl Display) -> Error {
-        self.table.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
+        self.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
     }
 
     fn expected(&self, what: impl Display) -> Error {
@@ -36,7 +37,7 @@ impl Field<'_> {
 
     /// From the case file's folder or, if it was typed on the command line, from the working directory.
     pub fn path(&self) -> Result<PathBuf> {
-        let (typed, beside_case) = (PathBuf::from(self.text()?), self.table.reader.document.folder.join(self.text()?));
+        let (typed, beside_case) = (PathBuf::from(self.text()?), self.reader.document.folder.join(self.text()?));
         Ok(match &self.origin {
             Origin::Argument(_) => typed,
             Origin::Sweep(origin) if matches!(**origin, Origin::Argument(_)) && !beside_case.exists() => typed,
@@ -62,10 +63,8 @@ impl Field<'_> {
         match &self.value {
             Value::Integer(number) => Ok(Expression::constant(*number as f64)),
             Value::Float(number) => Ok(Expression::constant(*number)),
-            Value::String(text) => {
-                Expression::parse(text, Names { variables, constants: &self.table.reader.constants })
-                    .map_err(|cause| self.refuse(format!("has a bad expression at {cause}")))
-            }
+            Value::String(text) => Expression::parse(text, Names { variables, constants: &self.reader.constants })
+                .map_err(|cause| self.refuse(format!("has a bad expression at {cause}"))),
             _ => Err(self.expected("a number, or an expression in quotes")),
         }
     }
@@ -116,7 +115,7 @@ impl Field<'_> {
             self.value.as_str().ok_or_else(|| self.expected(format!("one of {}, in quotes", names.join(", "))))?;
         let position =
             choose(given, names).map_err(|advice| self.refuse(format!("cannot be \"{given}\"; {advice}")))?;
-        self.table.record(self.key, names[position].into());
+        self.reader.record(self.table, self.key, names[position].into());
         Ok(position)
     }
 
@@ -140,7 +139,7 @@ impl Field<'_> {
     }
 
     fn part(&self, value: &Value) -> Self {
-        Self { table: self.table, key: self.key, value: value.clone(), origin: self.origin.clone() }
+        Self { value: value.clone(), origin: self.origin.clone(), ..*self }
     }
 
     pub fn pair(&self, what: &str) -> Result<[Self; 2]> {

@@ -1,11 +1,11 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
-use super::experiment::{Common, check_points};
+use super::common::{Common, check_points};
 use super::field::Field;
 use super::mesh::AxisKeys;
 use super::reader::Reader;
 use crate::error::Result;
-use crate::problem::{Boxed, Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
+use crate::problem::{CartesianMesh, Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -32,7 +32,7 @@ pub(super) fn read_gas(
     let counts: Vec<usize> = axes.iter().map(AxisKeys::elements).try_collect()?;
     let points = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
     check_points(mesh_table, points, Gas::bytes_per_point(axes.len(), scheme.size()))?;
-    let mesh = Boxed { axes: axes.iter().map(AxisKeys::mesh).try_collect()? };
+    let mesh = CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()? };
 
     // In two dimensions z is no name, but keeps its place.
     let (names, z) = (PRIMITIVES[axes.len() - 2], if axes.len() == 3 { "z" } else { "" });
@@ -57,12 +57,12 @@ pub(super) fn read_gas(
     let extremes = Extremes::NONE;
     let mut gas =
         Gas { mesh, gamma, viscosity, prandtl, scheme, flux, viscous_flux, integrator, initial, exact, extremes };
-    gas.extremes = gas.survey().map_err(|invalid| initial_table.invalid(invalid))?;
+    gas.extremes = gas.initial_extremes().map_err(|invalid| initial_table.invalid(invalid))?;
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
 }
 
-fn exact_field(field: &Field<'_>, mesh: &Boxed, z: &str, end: f64) -> Result<Expression> {
+fn exact_field(field: &Field<'_>, mesh: &CartesianMesh, z: &str, end: f64) -> Result<Expression> {
     let expression = field.expression(&["x", "y", z, "t"])?;
     let centres = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[0.1]));
     let mut places = centres.flat_map(|[x, y, z]| [[x, y, z, 0.0], [x, y, z, end]]);

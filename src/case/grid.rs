@@ -34,8 +34,8 @@ impl GridAxis {
             return Err("needs ends above 0 for a logarithmic range".into());
         }
         let value = |i: usize| {
-            let share = i as f64 / (count - 1) as f64;
-            let value = if is_log { from * (to / from).powf(share) } else { from + share * (to - from) };
+            let fraction = i as f64 / (count - 1) as f64;
+            let value = if is_log { from * (to / from).powf(fraction) } else { from + fraction * (to - from) };
             // Round-off would turn 0.1 into 0.10000000000000003, and 0 into 5e-17.
             let is_zero = !is_log && value.abs() < 1e-13 * (to - from).abs();
             Value::Float(if is_zero { 0.0 } else { rounded(value, 13) })

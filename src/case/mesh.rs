@@ -2,9 +2,9 @@
 
 use super::field::Field;
 use super::limits::MAX_ELEMENTS;
-use super::reader::Table;
+use super::table::Table;
 use crate::error::{Invalid, Result};
-use crate::problem::{Boundary, Gradient, Mesh};
+use crate::problem::{Boundary, Gradient, LineMesh};
 use crate::text::{brief, exact};
 
 /// An axis as it is written, which can be sized up before any of it is allocated.
@@ -53,7 +53,7 @@ impl<'a> AxisKeys<'a> {
         }
     }
 
-    pub fn mesh(&self) -> Result<Mesh> {
+    pub fn mesh(&self) -> Result<LineMesh> {
         let Self { extent: domain, mapping, .. } = self;
         if self.elements.is_none() {
             return through(domain, domain.reals()?);
@@ -64,7 +64,7 @@ impl<'a> AxisKeys<'a> {
             return Err(domain.refuse("must run from left to right, over a length from 1e-12 to 1e12"));
         }
         let Some(field) = mapping.as_ref().filter(|field| field.value.as_str() != Some("s")) else {
-            return Ok(Mesh::uniform(start, end, elements));
+            return Ok(LineMesh::uniform(start, end, elements));
         };
         let mapping = field.expression(&["s"])?;
         let [first, last] = [0.0, 1.0].map(|s| mapping.value(&[s]));
@@ -79,7 +79,7 @@ impl<'a> AxisKeys<'a> {
     }
 }
 
-fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<Mesh> {
+fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<LineMesh> {
     if nodes.len() < 2 {
         return Err(field.refuse("needs two faces or more"));
     }
@@ -90,7 +90,7 @@ fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<Mesh> {
             exact(nodes[i + 1]),
             exact(nodes[i])
         ))),
-        None => Ok(Mesh::through(nodes)),
+        None => Ok(LineMesh::through(nodes)),
     }
 }
 

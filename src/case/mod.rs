@@ -3,43 +3,47 @@
 mod attachment;
 pub(crate) mod bundled;
 mod columns;
+mod common;
+mod data_file;
 mod document;
 mod experiment;
 mod field;
 mod gas;
 mod grid;
-mod lattice;
 mod limits;
 mod memory;
 mod mesh;
 mod names;
 mod output;
+mod preamble;
 mod reader;
 mod reference;
 mod samples;
 mod scalar;
 mod schema;
 mod scheme;
-mod survey;
+mod scheme_grid;
 mod sweep;
+mod sweep_points;
+mod table;
 mod text_file;
 mod time;
 
 pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
 pub(crate) use document::{Document, Origin, typed_value};
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
-pub(crate) use lattice::Lattice;
 pub(crate) use names::{choose, plain_name};
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
-pub(crate) use survey::Survey;
+pub(crate) use scheme_grid::SchemeGrid;
+pub(crate) use sweep_points::SweepPoints;
 
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
-use crate::study::{Experiment, forecast};
+use crate::study::{Experiment, warnings_before_run};
 use document::Entry;
 use itertools::Itertools;
 use rayon::prelude::*;
-use reader::{Dropped, Read, Reader};
+use reader::{Dropped, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -56,7 +60,7 @@ pub struct Case {
     pub(crate) resolved: toml::Table,
     /// Never empty.
     pub(crate) points: Vec<Arc<Point>>,
-    pub(crate) sweep: Option<Lattice>,
+    pub(crate) sweep: Option<SweepPoints>,
     /// Warnings about the sweep as a whole.
     notes: Vec<String>,
 }
@@ -75,7 +79,7 @@ pub(crate) struct Point {
 
 impl Point {
     fn resolve(document: &Document) -> Result<Self> {
-        let reader = Reader::for_case(document, FORMAT_VERSION)?;
+        let reader = preamble::case_reader(document, FORMAT_VERSION)?;
         let kind = reader.table("equation").peek("kind").and_then(|kind| kind.value.as_str().map(plain_name));
         let title = reader
             .table("")
@@ -100,7 +104,7 @@ impl Point {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        [self.notes.clone(), forecast(&self.experiment)].concat()
+        [self.notes.clone(), warnings_before_run(&self.experiment)].concat()
     }
 }
 
@@ -151,10 +155,10 @@ impl Case {
         let all = warnings
             .enumerate()
             .flat_map(|(point, warnings)| warnings.into_iter().map(move |warning| (point, warning)));
-        let Some(lattice) = &self.sweep else { return all.map(|pair| pair.1).collect() };
+        let Some(sweep_points) = &self.sweep else { return all.map(|pair| pair.1).collect() };
         let mut all = all
             .unique_by(|pair| pair.1.clone())
-            .map(|(point, warning)| format!("at {}: {warning}", lattice.name(point)));
+            .map(|(point, warning)| format!("at {}: {warning}", sweep_points.name(point)));
         let mut shown = all.by_ref().take(WARNINGS_SHOWN).collect_vec();
         shown.extend(
             Some(all.count())
@@ -185,8 +189,8 @@ impl Case {
     }
 
     pub(crate) fn resolve(document: Document) -> Result<Self> {
-        let reader = Reader::for_case(&document, FORMAT_VERSION)?;
-        let Some(lattice) = sweep::read_sweep(&reader)? else {
+        let reader = preamble::case_reader(&document, FORMAT_VERSION)?;
+        let Some(sweep_points) = sweep::read_sweep(&reader)? else {
             let point = Point::resolve(&document)?;
             return Ok(Self {
                 resolved: point.resolved.clone(),
@@ -196,14 +200,18 @@ impl Case {
                 document,
             });
         };
-        let at_point = |point: usize| match Point::resolve(&sweep::document_at(&document, &lattice, point)?) {
+        let at_point = |point: usize| match Point::resolve(&sweep::document_at(&document, &sweep_points, point)?) {
             Err(Error::Input(message)) => {
-                Err(Error::Input(format!("{message}\nat the sweep's point {}", lattice.name(point))))
+                Err(Error::Input(format!("{message}\nat the sweep's point {}", sweep_points.name(point))))
             }
             other => other.map(Arc::new),
         };
-        let points: Vec<Arc<Point>> =
-            (0..lattice.places.len()).into_par_iter().map(at_point).collect::<Vec<_>>().into_iter().try_collect()?;
+        let points: Vec<Arc<Point>> = (0..sweep_points.places.len())
+            .into_par_iter()
+            .map(at_point)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_collect()?;
         let tables = points.iter().map(|point| &point.resolved).collect_vec();
         let mut notes = Vec::new();
         for Entry { table, key, origin, .. } in sweep::unused_everywhere(&document, &tables) {
@@ -218,8 +226,8 @@ impl Case {
             .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))?;
         let sweep =
             reader.finish().resolved.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
-        let resolved = sweep::resolved_sweep(&document, &lattice, &tables, sweep);
-        Ok(Self { resolved, points, sweep: Some(lattice), notes, document })
+        let resolved = sweep::resolved_sweep(&document, &sweep_points, &tables, sweep);
+        Ok(Self { resolved, points, sweep: Some(sweep_points), notes, document })
     }
 
     /// About the most bytes in use at once.

@@ -1,6 +1,6 @@
 //! Reads the spectrum's windows from `[output]`.
 
-use super::reader::Table;
+use super::table::Table;
 use crate::error::Result;
 use crate::measure::Windows;
 use crate::problem::Problem;

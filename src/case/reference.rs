@@ -1,9 +1,9 @@
 //! Reads `[reference]`: somebody else's curves for columns of the history.
 
-use super::attachment::{disorder, read_data};
 use super::columns::{Columns, TIME_NAMES};
+use super::data_file::{disorder, read_data};
 use super::field::Field;
-use super::reader::Table;
+use super::table::Table;
 use crate::error::Result;
 use crate::measure::{Layout, Reference};
 use itertools::Itertools;

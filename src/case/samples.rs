@@ -1,10 +1,10 @@
 //! Reads a scalar's initial data from a file.
 
-use super::attachment::{disorder, read_data};
 use super::columns::Columns;
+use super::data_file::{disorder, read_data};
 use super::field::Field;
 use crate::error::Result;
-use crate::problem::{Mesh, own_samples};
+use crate::problem::{LineMesh, own_samples};
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -12,7 +12,7 @@ use itertools::Itertools;
 const FEWEST_FOR_A_SPACING: usize = 8;
 
 /// (x, u) by increasing x, for a mesh with these solution points.
-pub(super) fn read_samples(field: &Field<'_>, mesh: &Mesh, points: &[f64]) -> Result<Vec<(f64, f64)>> {
+pub(super) fn read_samples(field: &Field<'_>, mesh: &LineMesh, points: &[f64]) -> Result<Vec<(f64, f64)>> {
     read_data(field, |columns, warnings| {
         let pair = x_and_u(columns)?;
         let samples = columns.curve(pair)?;
@@ -37,7 +37,7 @@ fn x_and_u(columns: &Columns) -> Result<[usize; 2], String> {
 }
 
 /// A warning for each end that the data stops well short of, and for its widest hole. Refuses data that misses the domain.
-fn gaps(samples: &[(f64, f64)], mesh: &Mesh) -> Result<Vec<String>, String> {
+fn gaps(samples: &[(f64, f64)], mesh: &LineMesh) -> Result<Vec<String>, String> {
     let steps = samples.windows(2).map(|pair| pair[1].0 - pair[0].0).collect_vec();
     let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
     let widest = steps.iter().copied().fold(0.0, f64::max);
@@ -46,9 +46,9 @@ fn gaps(samples: &[(f64, f64)], mesh: &Mesh) -> Result<Vec<String>, String> {
         return Err(format!("x runs from {first} to {last}, which does not cover the domain from {start} to {end}"));
     }
     let describe = |[from, to]: [f64; 2], filling: &str| {
-        let share = 100.0 * (to - from) / mesh.length();
+        let fraction = 100.0 * (to - from) / mesh.length();
         format!(
-            "there is no data from x = {} to {}, a gap of {share:.0}% of the domain; u is {filling} there",
+            "there is no data from x = {} to {}, a gap of {fraction:.0}% of the domain; u is {filling} there",
             brief(from),
             brief(to)
         )

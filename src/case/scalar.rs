@@ -1,14 +1,15 @@
 //! Reads a problem for Burgers' equation or for advection.
 
-use super::experiment::{Common, check_points};
+use super::common::{Common, check_points};
 use super::mesh::{AxisKeys, read_boundaries};
-use super::reader::{Reader, Table};
+use super::reader::Reader;
 use super::samples::read_samples;
 use super::scheme::read_viscous_flux;
+use super::table::Table;
 use crate::basis::Quadrature;
 use crate::error::{Error, Invalid, Result};
 use crate::measure::ColeHopf;
-use crate::problem::{Advection, Envelope, Equation, Exact, Initial, Mesh, Scalar, Schedule, Turbulence, USE_IF};
+use crate::problem::{Advection, Bounds, Equation, Exact, Initial, LineMesh, Scalar, Schedule, Turbulence, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -27,10 +28,10 @@ pub(super) fn read_scalar(
     let mesh = axis.mesh()?;
     let boundaries = read_boundaries(reader.table("boundary"), exact_table.peek("u").as_ref())?;
     let seed = reader.table("ensemble").or("seed", 1).count(0..=i64::MAX as u64)?;
-    let (initial, exact, envelope) = (
+    let (initial, exact, bounds) = (
         read_initial(reader.table("initial"), seed, &mesh, scheme.points())?,
         read_exact(exact_table)?,
-        Envelope::default(),
+        Bounds::default(),
     );
     let mut problem = Scalar {
         mesh,
@@ -43,9 +44,9 @@ pub(super) fn read_scalar(
         integrator,
         initial,
         exact,
-        envelope,
+        bounds,
     };
-    problem.envelope = problem.survey(end).map_err(|invalid| place_complaint(reader, invalid))?;
+    problem.bounds = problem.find_bounds(end).map_err(|invalid| place_complaint(reader, invalid))?;
     Ok(problem)
 }
 
@@ -74,7 +75,7 @@ fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
     })
 }
 
-fn read_initial(table: Table<'_>, seed: u64, mesh: &Mesh, points: &[f64]) -> Result<Initial> {
+fn read_initial(table: Table<'_>, seed: u64, mesh: &LineMesh, points: &[f64]) -> Result<Initial> {
     let implied = [("u", "expression"), ("file", "file")].into_iter().find(|(key, _)| table.has(key));
     let kind =
         implied.map_or_else(|| table.required("kind", "\"turbulence\""), |(_, kind)| Ok(table.or("kind", kind)))?;
@@ -110,7 +111,7 @@ pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedul
     if let Some(Exact::Expression(u)) = &problem.exact {
         // The errors are measured at the Gauss–Legendre points.
         let points = Quadrature::gauss_legendre(problem.scheme.size()).points;
-        for (time, elements) in itertools::iproduct!([0.0, schedule.end()], problem.mesh.stretches().collect_vec()) {
+        for (time, elements) in itertools::iproduct!([0.0, schedule.end()], problem.mesh.chunks().collect_vec()) {
             let values = problem.mesh.samples(elements.clone(), &points, |x| u.value(&[x, time]));
             if let Some(i) = values.iter().position(|value| !value.is_finite()) {
                 let x = problem.mesh.position(elements.start + i / points.len(), points[i % points.len()]);
@@ -128,7 +129,7 @@ pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedul
             return Err(refuse("is for Burgers' equation on a periodic mesh, with a viscosity above 0"));
         }
         let solution = ColeHopf::new(problem, 0).map_err(refuse)?;
-        if !schedule.stops.iter().all(|stop| solution.is_affordable(stop.time, problem.points() / 2)) {
+        if !schedule.output_times.iter().all(|output| solution.is_affordable(output.time, problem.points() / 2)) {
             return Err(refuse(
                 "would need too many samples; raise the viscosity or the first output time, or take fewer elements",
             ));

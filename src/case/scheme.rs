@@ -1,7 +1,7 @@
 //! Reads `[scheme]`.
 
 use super::names::choose;
-use super::reader::Table;
+use super::table::Table;
 use crate::error::{Invalid, Result};
 use crate::scheme::{Family, Iota, MAX_ORDER, Parameter, Scheme, ViscousFlux, gauss_jacobi_points};
 use itertools::Itertools;

@@ -3,16 +3,16 @@
 use super::document::{Document, Entry, Origin};
 use super::field::Field;
 use super::grid::{Grid, GridAxis};
-use super::lattice::Lattice;
 use super::limits::MAX_SWEEP_POINTS;
 use super::reader::Reader;
 use super::schema;
+use super::sweep_points::SweepPoints;
 use crate::error::Result;
 use crate::text::exact;
 use toml::{Table, Value};
 
 /// The points of the sweep, if there is one.
-pub(super) fn read_sweep(reader: &Reader<'_>) -> Result<Option<Lattice>> {
+pub(super) fn read_sweep(reader: &Reader<'_>) -> Result<Option<SweepPoints>> {
     let table = reader.table("sweep");
     let entries = reader.document.entries.iter().filter(|entry| entry.table == "sweep" && entry.key != "mode");
     let axes: Vec<GridAxis> =
@@ -40,7 +40,7 @@ pub(super) fn read_sweep(reader: &Reader<'_>) -> Result<Option<Lattice>> {
         true => (0..first.values.len()).map(|i| vec![Some(i); grid.axes.len()]).collect(),
         false => grid.indices().map(|indices| indices.into_iter().map(Some).collect()).collect(),
     };
-    Ok(Some(Lattice { grid, places, zipped }))
+    Ok(Some(SweepPoints { grid, places, zipped }))
 }
 
 fn read_axis(field: &Field<'_>) -> Result<GridAxis> {
@@ -81,25 +81,30 @@ fn read_axis(field: &Field<'_>) -> Result<GridAxis> {
 }
 
 /// The case at one point.
-pub(super) fn document_at(document: &Document, lattice: &Lattice, point: usize) -> Result<Document> {
+pub(super) fn document_at(document: &Document, sweep_points: &SweepPoints, point: usize) -> Result<Document> {
     let mut at_point = document.clone();
     at_point.entries.retain(|entry| entry.table != "sweep");
-    for (axis, GridAxis { key, .. }) in lattice.grid.axes.iter().enumerate() {
+    for (axis, GridAxis { key, .. }) in sweep_points.grid.axes.iter().enumerate() {
         let origin =
             Origin::Sweep(Box::new(document.find("sweep", key).map_or(Origin::Nowhere, |entry| entry.origin.clone())));
-        lattice.value(point, axis).map(|value| at_point.set(key, value.clone(), origin)).transpose()?;
+        sweep_points.value(point, axis).map(|value| at_point.set(key, value.clone(), origin)).transpose()?;
     }
     Ok(at_point)
 }
 
 /// The stored form of a sweep: what was given, and those defaults that are the same at every point.
-pub(super) fn resolved_sweep(document: &Document, lattice: &Lattice, points: &[&Table], mut sweep: Table) -> Table {
+pub(super) fn resolved_sweep(
+    document: &Document,
+    sweep_points: &SweepPoints,
+    points: &[&Table],
+    mut sweep: Table,
+) -> Table {
     // Swept files are named by their copies.
-    for (axis, GridAxis { key, .. }) in lattice.grid.axes.iter().enumerate() {
+    for (axis, GridAxis { key, .. }) in sweep_points.grid.axes.iter().enumerate() {
         let (Some((table, "file")), Some(Value::Array(files))) = (key.split_once('.'), sweep.get_mut(key)) else {
             continue;
         };
-        for (place, point) in lattice.places.iter().zip(points) {
+        for (place, point) in sweep_points.places.iter().zip(points) {
             if let Some((index, copy)) = place[axis].zip(point.get(table).and_then(|table| table.get("file"))) {
                 files[index] = copy.clone();
             }

@@ -2,10 +2,10 @@
 
 use super::field::Field;
 use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
-use super::reader::Table;
+use super::table::Table;
 use crate::error::Result;
 use crate::measure::Reference;
-use crate::problem::{Problem, Schedule, Stability, Wanted};
+use crate::problem::{Outputs, Problem, Schedule, Stability};
 use crate::scheme::Integrator;
 use crate::text::{brief, exact, rounded};
 
@@ -25,11 +25,11 @@ pub(super) fn read_schedule(
     references: &[Reference],
 ) -> Result<Schedule> {
     let dt = read_step(time, end, problem.integrator(), stability)?;
-    let nothing = Wanted::default();
+    let nothing = Outputs::default();
     let kinds = [
-        ("history", Wanted { history: true, ..nothing }),
-        ("spectra", Wanted { spectrum: true, ..nothing }),
-        ("snapshots", Wanted { snapshot: true, ..nothing }),
+        ("history", Outputs { history: true, ..nothing }),
+        ("spectra", Outputs { spectrum: true, ..nothing }),
+        ("snapshots", Outputs { snapshot: true, ..nothing }),
     ];
     let mut requests = Vec::new();
     for (key, wanted) in kinds {
@@ -87,7 +87,7 @@ fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
         let times: Vec<f64> =
             items.iter().map(|item| item.real_where(|time| time >= 0.0, "times from 0 on")).collect::<Result<_>>()?;
         if let Some(&late) = times.iter().find(|&&time| time > end * (1.0 + 1e-12)) {
-            field.table.note(format!(
+            field.reader.note(format!(
                 "`{}` asks for t = {}, after the end; such times are left out",
                 field.key,
                 exact(late)

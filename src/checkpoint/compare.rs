@@ -38,7 +38,7 @@ pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<Stri
     let mut found = keys
         .map(|key| format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))))
         .collect_vec();
-    let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|lattice| lattice.columns(&[])));
+    let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
     found
 }

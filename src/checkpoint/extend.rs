@@ -3,8 +3,8 @@
 use super::compare::{differences, is_same};
 use super::manifest::Saved;
 use crate::case::{Case, Point};
-use crate::problem::{Schedule, Stop};
-use crate::study::{Experiment, Share};
+use crate::problem::{OutputTime, Schedule};
+use crate::study::{Experiment, Shard};
 use crate::text::{brief, exact, significant};
 use itertools::Itertools;
 
@@ -16,11 +16,11 @@ const FREE_KEYS: [&str; 7] =
 const TIME_KEYS: [&str; 7] =
     ["time.end", "time.dt", "time.steps", "time.cfl", "output.history", "output.spectra", "output.snapshots"];
 
-/// In the order of [`Wanted::flags`](crate::problem::Wanted::flags).
+/// In the order of [`Outputs::flags`](crate::problem::Outputs::flags).
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
 
 /// What rules out carrying on, whatever point the runs have reached.
-pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Share) -> Vec<String> {
+pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Shard) -> Vec<String> {
     let mut found = differences(&saved.asked, given, &[&FREE_KEYS[..], &TIME_KEYS].concat());
     let [before, now] = [&saved.asked, given].map(|case| case.points[0].experiment.runs);
     found.extend(
@@ -98,13 +98,17 @@ fn check_past(asked: &Point, taken: &Schedule, now: &Point, step: u64) -> Result
     // The first time up to there that one point asks for by a key of its own, and that the other schedule lacks.
     let missing = |point: &Point, other: &Schedule| {
         let schedule = &point.experiment.schedule;
-        let past =
-            schedule.stops.iter().filter(|stop| stop.time <= reached * (1.0 + 1e-12) && stop.step < schedule.steps());
-        let is_lacking = |(stop, kind): &(&Stop, usize)| {
-            let is_asked = stop.wanted.flags()[*kind] && point.setting("output", OUTPUTS[*kind]).is_some();
-            is_asked && !other.stop_at(stop.time).is_some_and(|same| same.wanted.flags()[*kind])
+        let past = schedule
+            .output_times
+            .iter()
+            .filter(|output| output.time <= reached * (1.0 + 1e-12) && output.step < schedule.steps());
+        let is_lacking = |(output, kind): &(&OutputTime, usize)| {
+            let is_asked = output.keeps.flags()[*kind] && point.setting("output", OUTPUTS[*kind]).is_some();
+            is_asked && !other.output_at(output.time).is_some_and(|same| same.keeps.flags()[*kind])
         };
-        past.cartesian_product(0..OUTPUTS.len()).find(is_lacking).map(|(stop, kind)| (OUTPUTS[kind], exact(stop.time)))
+        past.cartesian_product(0..OUTPUTS.len())
+            .find(is_lacking)
+            .map(|(output, kind)| (OUTPUTS[kind], exact(output.time)))
     };
     let rule = format!("the run has reached t = {}, and only output times after that may change", brief(reached));
     match (missing(now, taken), missing(asked, &now.experiment.schedule)) {

@@ -2,8 +2,8 @@
 
 use crate::case::{Case, Document};
 use crate::error::Result;
-use crate::problem::{Schedule, Stop};
-use crate::study::{Share, Store, differences_in_format_1};
+use crate::problem::{OutputTime, Schedule};
+use crate::study::{Shard, Store, differences_in_format_1};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -14,7 +14,7 @@ pub(super) const MANIFEST: &str = "manifest";
 struct Manifest {
     /// The resolved case.
     case: String,
-    shard: Share,
+    shard: Shard,
     points: Vec<Plan>,
 }
 
@@ -23,7 +23,7 @@ struct Manifest {
 struct Plan {
     offset: f64,
     max_dt: f64,
-    stops: Vec<Stop>,
+    output_times: Vec<OutputTime>,
 }
 
 /// A checkpoint whose files were all found whole.
@@ -33,15 +33,19 @@ pub(super) struct Saved {
     pub asked: Case,
     /// With the steps that it has taken.
     pub case: Case,
-    pub shard: Share,
+    pub shard: Shard,
     /// In format 1: for each point, whether its steps may have been others than this release would take.
     pub format_1: Option<Vec<bool>>,
 }
 
-pub(super) fn write(store: &Store, case: &Case, shard: Share) -> Result<()> {
+pub(super) fn write(store: &Store, case: &Case, shard: Shard) -> Result<()> {
     let experiments = case.points.iter().map(|point| &point.experiment);
     let points = experiments
-        .map(|e| Plan { offset: e.problem.offset(), max_dt: e.schedule.max_dt, stops: e.schedule.stops.clone() })
+        .map(|e| Plan {
+            offset: e.problem.offset(),
+            max_dt: e.schedule.max_dt,
+            output_times: e.schedule.output_times.clone(),
+        })
         .collect();
     store.put(MANIFEST, &Manifest { case: case.to_toml(), shard, points })
 }
@@ -53,13 +57,13 @@ pub(crate) fn as_saved(case: &Case, location: &Path) -> Result<Case> {
 }
 
 fn planned(case: &Case, plans: Vec<Plan>, store: &Store) -> Result<Case> {
-    if plans.len() != case.points.len() || plans.iter().any(|plan| plan.stops.len() < 2) {
+    if plans.len() != case.points.len() || plans.iter().any(|plan| plan.output_times.len() < 2) {
         return Err(store.damaged(MANIFEST, "its points are not this case's"));
     }
     let saved = case.points.iter().zip(plans);
-    Ok(case.with_experiments(
-        saved.map(|(point, plan)| point.experiment.as_saved(Schedule::through(plan.stops, plan.max_dt), plan.offset)),
-    ))
+    Ok(case.with_experiments(saved.map(|(point, plan)| {
+        point.experiment.as_saved(Schedule::through(plan.output_times, plan.max_dt), plan.offset)
+    })))
 }
 
 impl Saved {
@@ -79,7 +83,7 @@ impl Saved {
             return Ok(Self { case: planned(&asked, points, &store)?, asked, shard, format_1: None, store });
         }
 
-        let (text, shard): (String, Share) = store.get(MANIFEST)?;
+        let (text, shard): (String, Shard) = store.get(MANIFEST)?;
         let asked = Case::resolve(parse(&text)?)?;
         // A history did not follow the reference then.
         let case = if asked.gives("output", "history") { asked.clone() } else { asked.with(["output.history=[]"])? };

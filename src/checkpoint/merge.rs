@@ -6,7 +6,7 @@ use super::{Start, locations};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::study::{Share, Store, blow_up_step, migrate, transfer};
+use crate::study::{Shard, Store, blow_up_step, migrate, transfer};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -44,7 +44,7 @@ impl Shards {
         }
         let missing = (0..count)
             .filter(|index| !seen.contains_key(index))
-            .map(|index| Share { index, count })
+            .map(|index| Shard { index, count })
             .take(20)
             .join(", ");
         if !missing.is_empty() {
@@ -68,7 +68,7 @@ impl Shards {
             let experiment = |index: usize| &saved[index].case.points[point].experiment;
             let chosen = experiment(blow_ups.iter().min().map_or(0, |first| first.1));
             let is_other = |&index: &usize| {
-                experiment(index).schedule.stops != chosen.schedule.stops
+                experiment(index).schedule.output_times != chosen.schedule.output_times
                     || experiment(index).problem.offset() != chosen.problem.offset()
             };
             if let Some(other) = (0..saved.len()).find(is_other).filter(|_| blow_ups.is_empty()) {
@@ -85,7 +85,7 @@ impl Shards {
 
     /// Gives `folder` the checkpoint of the whole study, and returns where it is.
     pub fn merge(&self, folder: &Folder) -> Result<PathBuf> {
-        let start = Start::new(folder, &self.case, Share::ALL)?;
+        let start = Start::new(folder, &self.case, Shard::ALL)?;
         start.finish(&self.case, |target| {
             self.saved.iter().try_for_each(|Saved { store, case, format_1, .. }| match format_1 {
                 Some(uncertain) => migrate(store, &case.experiments(), uncertain, target),
@@ -102,7 +102,7 @@ impl Saved {
         let migrated;
         let store: &Store = match self.format_1 {
             Some(_) => {
-                migrated = crate::study::tally_of_format_1(&self.store, point, experiment)?;
+                migrated = crate::study::totals_of_format_1(&self.store, point, experiment)?;
                 &migrated
             }
             None => &self.store,

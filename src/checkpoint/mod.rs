@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::folder::{CHECKPOINT, Folder, Replacement};
 use crate::report::{planned_files, write_attachments, write_case};
-use crate::study::{Share, Store, consolidate, is_checkpoint_file, migrate, steps_reached, transfer};
+use crate::study::{Shard, Store, consolidate, is_checkpoint_file, migrate, steps_reached, transfer};
 use itertools::Itertools;
 use manifest::{MANIFEST, Saved};
 use std::path::{Path, PathBuf};
@@ -65,11 +65,11 @@ fn has_results(folder: &Folder) -> bool {
 /// A folder that is found fit for a case's results, and holds the case's data.
 struct Start<'a> {
     folder: &'a Folder,
-    shard: Share,
+    shard: Shard,
 }
 
 impl<'a> Start<'a> {
-    fn new(folder: &'a Folder, case: &Case, shard: Share) -> Result<Self> {
+    fn new(folder: &'a Folder, case: &Case, shard: Shard) -> Result<Self> {
         // A user who edits the stored case to extend the run keeps that text, since it says what ours would.
         let says_the_same = |own: Case| compare::differences(&own, case, &["compute.backend"]).is_empty();
         if folder.is_resumed()
@@ -122,7 +122,7 @@ fn of_another_case(folder: &Folder, differences: &str) -> Error {
 }
 
 /// Readies the folder for a run, and returns where its checkpoint is. Refuses to resume work that is not this case's.
-pub(crate) fn begin(folder: &Folder, case: &Case, shard: Share) -> Result<PathBuf> {
+pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBuf> {
     if !folder.is_resumed() {
         return Start::new(folder, case, shard)?.finish(case, |_| Ok(()));
     }
@@ -138,7 +138,7 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Share) -> Result<PathBu
     let after = extend::continued(&saved, case, &reached).map_err(|reason| of_another_case(folder, &reason))?;
     let (case, is_same) = (
         case.with_experiments(after.clone()),
-        before.iter().zip(&after).all(|(a, b)| a.schedule.stops == b.schedule.stops),
+        before.iter().zip(&after).all(|(a, b)| a.schedule.output_times == b.schedule.output_times),
     );
 
     files::list(&location)?
@@ -154,7 +154,7 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Share) -> Result<PathBu
 }
 
 /// The newest checkpoint that the case can carry on from. The complaint is about the newest of all.
-fn find_saved(folder: &Folder, case: &Case, shard: Share) -> Result<(PathBuf, Saved)> {
+fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Saved)> {
     let mut complaint = None;
     for location in locations(&folder.path())? {
         let saved = Saved::read(&folder.path(), &location)?;

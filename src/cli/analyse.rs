@@ -4,7 +4,7 @@ use super::output::{OutputArguments, publish};
 use super::scheme_flags::{SchemeFlags, VALUES_HELP, integrator, positive};
 use super::terminal::Progress;
 use crate::analysis::LONGEST_TIME;
-use crate::case::{Grid, GridAxis, Survey, family_takes};
+use crate::case::{Grid, GridAxis, SchemeGrid, family_takes};
 use crate::error::{Error, Result};
 use crate::report::fourier::{self, DispersionOptions};
 use crate::report::{Page, Section};
@@ -91,18 +91,21 @@ impl Kind {
     }
 
     /// Each survey with the name of its files.
-    pub fn surveys(&self) -> Result<Vec<(String, Survey)>> {
+    pub fn scheme_grids(&self) -> Result<Vec<(String, SchemeGrid)>> {
         let (name, samples): (&str, usize) = (self.into(), self.common().samples);
         let grid = self.common().scheme.grid(samples)?;
         let grids = match self {
             Self::Stability { .. } => stability_planes(grid, samples)?,
             _ => vec![("", grid)],
         };
-        let survey = |grid: Grid| {
+        let scheme_grid = |grid: Grid| {
             let progress = Progress::new();
-            Ok::<_, Error>(Survey { progress: Box::new(move |share| progress.show(share)), ..Survey::new(grid)? })
+            Ok::<_, Error>(SchemeGrid {
+                progress: Box::new(move |fraction| progress.show(fraction)),
+                ..SchemeGrid::new(grid)?
+            })
         };
-        grids.into_iter().map(|(suffix, grid)| Ok((format!("{name}{suffix}"), survey(grid)?))).collect()
+        grids.into_iter().map(|(suffix, grid)| Ok((format!("{name}{suffix}"), scheme_grid(grid)?))).collect()
     }
 
     /// The files that an analysis with this stem may write, beside the report.
@@ -119,19 +122,21 @@ impl Kind {
         [vec![format!("{stem}.csv"), format!("{stem}.svg")], others].concat()
     }
 
-    fn section(&self, stem: &str, survey: &Survey) -> Result<Section> {
+    fn section(&self, stem: &str, scheme_grid: &SchemeGrid) -> Result<Section> {
         Ok(match *self {
-            Self::Stability { .. } => fourier::stability(survey, stem)?.0,
+            Self::Stability { .. } => fourier::stability(scheme_grid, stem)?.0,
             Self::Dispersion { all_modes, cfl, integrator, .. } => {
                 fourier::dispersion(
-                    survey,
+                    scheme_grid,
                     DispersionOptions { all_modes, stepping: cfl.map(|cfl| (integrator, cfl)) },
                 )?
                 .0
             }
-            Self::Cfl { ref integrator, .. } => fourier::cfl(survey, integrator)?.0,
-            Self::Convergence { wavenumber, periods, .. } => fourier::convergence(survey, wavenumber, periods, stem)?.0,
-            Self::Error { time, .. } => fourier::error(survey, time, stem)?.0,
+            Self::Cfl { ref integrator, .. } => fourier::cfl(scheme_grid, integrator)?.0,
+            Self::Convergence { wavenumber, periods, .. } => {
+                fourier::convergence(scheme_grid, wavenumber, periods, stem)?.0
+            }
+            Self::Error { time, .. } => fourier::error(scheme_grid, time, stem)?.0,
         })
     }
 }
@@ -164,10 +169,11 @@ fn stability_planes(grid: Grid, samples: usize) -> Result<Vec<(&'static str, Gri
 }
 
 pub(super) fn run(kind: &Kind) -> anyhow::Result<()> {
-    let surveys = kind.surveys()?;
+    let scheme_grids = kind.scheme_grids()?;
     let folder = kind.common().output.folder(kind.into())?;
-    folder.reserve(surveys.iter().flat_map(|(stem, _)| kind.files(stem)).chain(["report.html".into()]))?;
-    let sections = surveys.iter().map(|(stem, survey)| kind.section(stem, survey)).collect::<Result<_>>()?;
-    let warnings = surveys.into_iter().flat_map(|(_, survey)| survey.warnings).collect();
+    folder.reserve(scheme_grids.iter().flat_map(|(stem, _)| kind.files(stem)).chain(["report.html".into()]))?;
+    let sections =
+        scheme_grids.iter().map(|(stem, scheme_grid)| kind.section(stem, scheme_grid)).collect::<Result<_>>()?;
+    let warnings = scheme_grids.into_iter().flat_map(|(_, scheme_grid)| scheme_grid.warnings).collect();
     publish(&Page { warnings, ..Page::of("Fourier analysis", sections) }, Some(&folder))
 }

@@ -14,11 +14,11 @@ pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
         |point: usize| case.points[point].experiment.schedule.dt() / case.points[point].experiment.stability.dt_limit;
     let tightest = (0..case.points.len()).max_by(|&a, &b| closeness(a).total_cmp(&closeness(b))).unwrap_or(0);
     let mut table = plan_table(&case.points[tightest].experiment);
-    if let Some(lattice) = &case.sweep {
+    if let Some(sweep_points) = &case.sweep {
         let points = counted(case.points.len() as u64, "point");
         table.rows.insert(
             0,
-            vec!["sweep".into(), format!("{points}; nearest its stability limit is {}", lattice.name(tightest))],
+            vec!["sweep".into(), format!("{points}; nearest its stability limit is {}", sweep_points.name(tightest))],
         );
     }
     let work: f64 = experiments().map(|experiment| experiment.run_work() * experiment.runs as f64).sum();

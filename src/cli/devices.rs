@@ -18,12 +18,12 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     }
     print(format!("cpu: {}; f32 and f64\n", cpu_backend()?.device()))?;
     match adapters {
-        Ok(adapters) => adapters.iter().enumerate().try_for_each(|(index, adapter)| print(card(index, adapter))),
+        Ok(adapters) => adapters.iter().enumerate().try_for_each(|(index, adapter)| print(overview(index, adapter))),
         Err(advice) => print(format!("\n{advice}\n")),
     }
 }
 
-fn card(index: usize, adapter: &AdapterSummary) -> String {
+fn overview(index: usize, adapter: &AdapterSummary) -> String {
     let AdapterSummary { name, kind, api, driver, workgroup_invocations, workgroup_bytes, binding_bytes, .. } = adapter;
     let mut table = TextTable::default();
     table.row(["  kind", &format!("{kind}, through {api}")]);

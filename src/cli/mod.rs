@@ -9,11 +9,11 @@ mod init;
 mod merge;
 mod optimise;
 mod output;
+mod processes;
 mod reproduce;
 mod run;
 mod scheme;
 mod scheme_flags;
-mod team;
 mod terminal;
 
 use crate::error::Error;

@@ -4,7 +4,7 @@ use super::output::{OutputArguments, publish, save};
 use super::scheme_flags::{SchemeFlags, integrator, non_negative};
 use super::terminal::{Progress, print, warn};
 use crate::analysis::Search;
-use crate::case::{Grid, GridAxis, Survey, family_keys, plain_name};
+use crate::case::{Grid, GridAxis, SchemeGrid, family_keys, plain_name};
 use crate::error::{Error, Result};
 use crate::report::Page;
 use crate::report::fourier::{Goal, Recommendation};
@@ -49,7 +49,7 @@ fn search(arguments: &Arguments) -> Result<Search> {
     }
     // DG stands in for the family while the order and the model are read.
     let family = std::mem::replace(&mut fixed[1].values[0], "dg".into());
-    let (scheme, model) = &Survey::new(Grid { axes: fixed })?.subjects[0];
+    let (scheme, model) = &SchemeGrid::new(Grid { axes: fixed })?.subjects[0];
     let mut search =
         Search::new(scheme.order(), &plain_name(family.as_str().unwrap_or_default()), arguments.integrator)?
             .with_model(*model)
@@ -72,7 +72,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         .map(|folder| folder.reserve(["report.html", "front.csv", "front.svg"].map(String::from)))
         .transpose()?;
     let progress = Progress::new();
-    let found = Recommendation::new(search, arguments.objective, &|share| progress.show(share))?;
+    let found = Recommendation::new(search, arguments.objective, &|fraction| progress.show(fraction))?;
     drop(progress);
     let page = Page { warnings: found.warnings(), ..Page::of("Search for the best scheme", vec![found.section()]) };
     if arguments.json {

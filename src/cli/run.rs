@@ -2,13 +2,13 @@
 
 use super::case_flags::{CaseArguments, MachineArguments};
 use super::output::{OutputArguments, publish_study, replace_results};
+use super::processes::{Ending, Processes};
 use super::scheme_flags::non_negative;
-use super::team::{Ending, Team};
 use super::terminal::{message, observer, print, warn};
 use crate::folder::Folder;
 use crate::report::write_case;
 use crate::run::{Part, thread_pool};
-use crate::study::{Share, Store, blow_up_step, prune};
+use crate::study::{Shard, Store, blow_up_step, prune};
 use crate::{Case, Error, Event, checkpoint};
 use anyhow::Context;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -33,17 +33,17 @@ pub(super) struct Arguments {
     resume: bool,
     /// Do only part I of N, counted from 0, for `gjfr merge` to join.
     #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<Share>,
+    shard: Option<Shard>,
     /// The time between checkpoints [default: a tenth of the time so far, from 1 to 300].
     #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
     checkpoint_every: Option<f64>,
 }
 
-fn shard(text: &str) -> Result<Share, String> {
+fn shard(text: &str) -> Result<Shard, String> {
     let parsed = text.split_once('/').and_then(|(index, count)| {
-        Some(Share { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        Some(Shard { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
     });
-    let valid = parsed.filter(|share| share.index < share.count && share.count <= MAX_SHARDS);
+    let valid = parsed.filter(|shard| shard.index < shard.count && shard.count <= MAX_SHARDS);
     valid.ok_or_else(|| format!("expected I/N with I from 0 to N - 1, as in 0/4, and N at most {MAX_SHARDS}"))
 }
 
@@ -64,9 +64,9 @@ impl Arguments {
     /// Claims the folder and ties its checkpoint to the case. Also returns where that checkpoint is.
     fn prepare(&self, case: &Case) -> crate::Result<(Folder, PathBuf)> {
         let mut name = self.case.name();
-        name.extend(self.shard.map(|Share { index, count }| format!("-shard-{index}-of-{count}")));
+        name.extend(self.shard.map(|Shard { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
-        let location = checkpoint::begin(&folder, case, self.shard.unwrap_or(Share::ALL))?;
+        let location = checkpoint::begin(&folder, case, self.shard.unwrap_or(Shard::ALL))?;
         warn(&checkpoint::as_saved(case, &location)?.warnings());
         if self.resume {
             message(format!(
@@ -81,7 +81,7 @@ impl Arguments {
     /// This process's share of the stepping.
     fn work(&self, case: &Case, location: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
         if !checkpoint::has_manifest(location) {
-            let (rank, location) = (part.share.index, location.display());
+            let (rank, location) = (part.shard.index, location.display());
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
         let (case, store) = (checkpoint::as_saved(case, location)?, Store::for_stepping(location.into())?);
@@ -110,28 +110,34 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
-    let team = Team::join(arguments.shard.is_some())?;
-    let (is_leader, share) = (team.share().index == 0, arguments.shard.unwrap_or(team.share()));
+    let processes = Processes::join(arguments.shard.is_some())?;
+    let (is_leader, shard) = (processes.shard().index == 0, arguments.shard.unwrap_or(processes.shard()));
     let interrupt = interrupt_flag()?;
-    let prepared = thread_pool(arguments.machine.options().threads.or(team.threads())).and_then(|pool| {
+    let prepared = thread_pool(arguments.machine.options().threads.or(processes.threads())).and_then(|pool| {
         let case = pool.install(|| arguments.case.load())?;
         Ok((is_leader.then(|| arguments.prepare(&case)).transpose()?, case, pool))
     });
     // A mistake in the case is the same on every rank, so the leader alone reports it.
     let leaders_checkpoint = prepared.as_ref().ok().and_then(|prepared| Some(prepared.0.as_ref()?.1.clone()));
-    let Some(location) = team.leaders(leaders_checkpoint) else {
+    let Some(location) = processes.leaders(leaders_checkpoint) else {
         return if is_leader { Ok(prepared.map(drop)?) } else { Ok(()) };
     };
     let (folder, case, pool) = match prepared {
         Ok(prepared) => prepared,
-        Err(error) => return Ok(team.work_together(&interrupt, || Err(error)).map(drop)?),
+        Err(error) => return Ok(processes.work_together(&interrupt, || Err(error)).map(drop)?),
     };
 
     let checkpoint_interval = arguments.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
     let is_shard = arguments.shard.is_some_and(|shard| shard.count > 1);
-    let part =
-        Part { share, local_rank: team.local_rank(), is_shard, interrupt: Arc::clone(&interrupt), checkpoint_interval };
-    let ending = team.work_together(&interrupt, || pool.install(|| arguments.work(&case, &location, &part, is_leader)));
+    let part = Part {
+        shard,
+        local_rank: processes.local_rank(),
+        is_shard,
+        interrupt: Arc::clone(&interrupt),
+        checkpoint_interval,
+    };
+    let ending =
+        processes.work_together(&interrupt, || pool.install(|| arguments.work(&case, &location, &part, is_leader)));
     let Some((folder, _)) = folder else { return Ok(ending.map(drop)?) };
     match ending {
         Ok(Ending::Failed) => Ok(()),

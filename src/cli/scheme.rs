@@ -3,10 +3,10 @@
 use super::output::{OutputArguments, publish, save};
 use super::scheme_flags::SchemeFlags;
 use super::terminal::print;
-use crate::case::Survey;
+use crate::case::SchemeGrid;
 use crate::error::Error;
 use crate::report::Page;
-use crate::report::fourier::Card;
+use crate::report::fourier::Overview;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -27,10 +27,10 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
             Error::Input(format!("`{}` has several values, but a card shows one scheme; {advice}", axis.key)).into()
         );
     }
-    let card = Card::new(&Survey::new(grid)?.analysis(0)?)?;
+    let overview = Overview::new(&SchemeGrid::new(grid)?.analysis(0)?)?;
     let folder = arguments.output.folder_if_named()?;
-    let page = Page::of("Scheme", vec![if folder.is_some() { card.illustrated() } else { card.section() }]);
-    let json = format!("{:#}\n", card.json());
+    let page = Page::of("Scheme", vec![if folder.is_some() { overview.illustrated() } else { overview.section() }]);
+    let json = format!("{:#}\n", overview.json());
     folder.as_ref().map(|folder| folder.write_text("scheme.json", &json)).transpose()?;
     if arguments.json {
         save(&page, folder.as_ref())?;

@@ -38,7 +38,7 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
         Event::Started { backend, device, reason } => {
             message(format!("running on the {backend} back end ({reason}): {device}"))
         }
-        Event::Progress(share) => progress.show(share),
+        Event::Progress(fraction) => progress.show(fraction),
         Event::Warning(warning) => warn(&[warning.into()]),
     }
 }
@@ -57,24 +57,24 @@ impl Progress {
         Self { bar: ProgressBar::new(BAR_STEPS).with_style(style), log: Mutex::new(None) }
     }
 
-    pub fn show(&self, share: f64) {
+    pub fn show(&self, fraction: f64) {
         if !self.bar.is_hidden() {
-            return if share < 1.0 {
-                self.bar.set_position((share * BAR_STEPS as f64) as u64)
+            return if fraction < 1.0 {
+                self.bar.set_position((fraction * BAR_STEPS as f64) as u64)
             } else {
                 self.bar.finish_and_clear()
             };
         }
         let mut log = self.log.lock().unwrap_or_else(PoisonError::into_inner);
-        let (start, first, due) = log.get_or_insert_with(|| (Instant::now(), share, LOG_INTERVALS[0]));
+        let (start, first, due) = log.get_or_insert_with(|| (Instant::now(), fraction, LOG_INTERVALS[0]));
         let elapsed = start.elapsed();
-        if elapsed >= *due && share > *first {
+        if elapsed >= *due && fraction > *first {
             *due = elapsed + (elapsed / 2).clamp(LOG_INTERVALS[0], LOG_INTERVALS[1]);
-            let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - share) / (share - *first))
+            let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - fraction) / (fraction - *first))
                 .unwrap_or_default();
             message(format!(
                 "progress: {:.1}%, {} gone, about {} left",
-                100.0 * share,
+                100.0 * fraction,
                 HumanDuration(elapsed),
                 HumanDuration(left)
             ));

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::files::{self, cannot_write, if_present};
 use itertools::Itertools;
 use lock::{LOCK, Lock};
-use record::{Checksum, RECORD, Record, Summing, is_there};
+use record::{Checksum, ChecksumWriter, RECORD, Record, is_there};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -208,7 +208,7 @@ impl Folder {
         let write = || {
             std::fs::create_dir_all(self.root.path.join(STAGING))?;
             let mut writer =
-                BufWriter::with_capacity(1 << 16, Summing::new(File::create(self.root.path.join(&waiting))?));
+                BufWriter::with_capacity(1 << 16, ChecksumWriter::new(File::create(self.root.path.join(&waiting))?));
             contents(&mut writer)?;
             Ok(writer.into_inner()?.checksum())
         };

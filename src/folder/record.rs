@@ -57,13 +57,13 @@ pub(super) struct Record {
 }
 
 /// Passes bytes on, and sums them up.
-pub(super) struct Summing<W> {
+pub(super) struct ChecksumWriter<W> {
     inner: W,
     bytes: u64,
     hasher: crc32fast::Hasher,
 }
 
-impl<W> Summing<W> {
+impl<W> ChecksumWriter<W> {
     pub fn new(inner: W) -> Self {
         Self { inner, bytes: 0, hasher: crc32fast::Hasher::new() }
     }
@@ -73,7 +73,7 @@ impl<W> Summing<W> {
     }
 }
 
-impl<W: Write> Write for Summing<W> {
+impl<W: Write> Write for ChecksumWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.inner.write(bytes)?;
         self.hasher.update(&bytes[..written]);
@@ -92,7 +92,7 @@ impl Checksum {
         if !if_present(path.symlink_metadata()).map_err(cannot_read(path))?.is_some_and(|data| data.is_file()) {
             return Ok(None);
         }
-        let mut sum = Summing::new(io::sink());
+        let mut sum = ChecksumWriter::new(io::sink());
         File::open(path).and_then(|mut file| io::copy(&mut file, &mut sum)).map_err(cannot_read(path))?;
         Ok(Some(sum.checksum()))
     }

@@ -71,13 +71,13 @@ fn resample(groups: &[Group<'_>], seed: usize, band: usize) -> Vec<f64> {
 fn estimate(found: Found, resamples: impl Iterator<Item = Found>) -> Estimate {
     let mut values: Vec<f64> = resamples.flatten().collect();
     values.sort_by(f64::total_cmp);
-    let percentile = |share: f64| values[(share * (values.len() - 1) as f64).round() as usize];
+    let percentile = |fraction: f64| values[(fraction * (values.len() - 1) as f64).round() as usize];
     // Resampling adds noise, which raises every maximum. Moving the median onto the estimate takes that bias out.
     // What is positive by nature is moved by a factor, and stays so.
     let moved = |value: f64, end: f64| {
         if values[0] > 0.0 && value > 0.0 { value * (end / percentile(0.5)) } else { value + (end - percentile(0.5)) }
     };
-    let around = |value: f64| [TAIL, 1.0 - TAIL].map(|share| moved(value, percentile(share)));
+    let around = |value: f64| [TAIL, 1.0 - TAIL].map(|fraction| moved(value, percentile(fraction)));
     let interval = found.ok().filter(|_| 2 * values.len() >= RESAMPLES).map(around);
     Estimate { value: found.ok(), reason: found.err(), interval }
 }

@@ -132,8 +132,8 @@ pub(super) fn measure(db: &[f64], plateau: Option<[usize; 2]>) -> Metrics<Found>
 fn crossing(db: &[f64], path: impl Iterator<Item = usize>, level: f64) -> Option<f64> {
     use itertools::Itertools;
     let (above, below) = path.tuple_windows().find(|&(_, next)| db[next] < level)?;
-    let share = (db[above] - level) / (db[above] - db[below]);
-    Some(1.0 + above as f64 + share * (below as f64 - above as f64))
+    let fraction = (db[above] - level) / (db[above] - db[below]);
+    Some(1.0 + above as f64 + fraction * (below as f64 - above as f64))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ mod bootstrap;
 mod gas;
 mod metrics;
 mod norms;
-mod probe;
+mod record;
 mod reference;
 mod scalar;
 mod statistics;
@@ -14,7 +14,25 @@ pub(crate) use gas::Gradients;
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth};
 use norms::Norms;
-pub(crate) use probe::{ERRORS, Layout, Probe, probe};
+pub(crate) use record::{Diagnostics, ERRORS, Layout};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
 pub(crate) use statistics::Moments;
+
+use crate::problem::Problem;
+
+impl Layout {
+    pub fn of(problem: &Problem) -> Self {
+        match problem {
+            Problem::Scalar(problem) => scalar::layout(problem),
+            Problem::Gas(problem) => gas::layout(problem),
+        }
+    }
+}
+
+pub(crate) fn diagnostics(problem: &Problem) -> Box<dyn Diagnostics + '_> {
+    match problem {
+        Problem::Scalar(problem) => Box::new(scalar::ScalarDiagnostics::new(problem)),
+        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem)),
+    }
+}

@@ -22,12 +22,12 @@ impl Moments {
         if self.count == 0 {
             return self.clone_from(other);
         }
-        let share = other.count as f64 / (self.count + other.count) as f64;
+        let fraction = other.count as f64 / (self.count + other.count) as f64;
         self.spread.resize(self.mean.len(), 0.0);
         for (i, (mean, spread)) in self.mean.iter_mut().zip(&mut self.spread).enumerate() {
             let deviation = other.mean[i] - *mean;
-            *mean += share * deviation;
-            *spread += other.spread.get(i).unwrap_or(&0.0) + share * self.count as f64 * deviation * deviation;
+            *mean += fraction * deviation;
+            *spread += other.spread.get(i).unwrap_or(&0.0) + fraction * self.count as f64 * deviation * deviation;
         }
         self.count += other.count;
     }

@@ -1,7 +1,7 @@
 //! The compressible Euler and Navier–Stokes equations of an ideal gas, on a periodic box.
 
-use super::mesh::one_sided;
-use super::{Boxed, Expression, Span, Stability, USE_IF};
+use super::line_mesh::one_sided;
+use super::{CartesianMesh, Expression, Span, Stability, USE_IF};
 use crate::analysis::{Analysis, Model};
 use crate::error::{Invalid, Result};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
@@ -23,7 +23,7 @@ pub(crate) enum GasFlux {
 /// Its state is ρ, ρv and E at the solution points, ordered by element, variable and point.
 #[derive(Clone, Debug)]
 pub(crate) struct Gas {
-    pub mesh: Boxed,
+    pub mesh: CartesianMesh,
     pub gamma: f64,
     /// Dynamic; zero for Euler's equations.
     pub viscosity: f64,
@@ -148,7 +148,7 @@ impl Gas {
     }
 
     /// Of the initial data, which it also checks. A complaint names the key at fault.
-    pub fn survey(&self) -> Result<Extremes, Invalid> {
+    pub fn initial_extremes(&self) -> Result<Extremes, Invalid> {
         let last = self.variables() - 1;
         let of_point = |(position, primitive): ([f64; 3], [f64; 5])| {
             let is_positive = |i: usize| i == 0 || i == last;
@@ -191,7 +191,7 @@ impl Gas {
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
         let total = pressure.high + (self.gamma - 1.0) * dynamic(Span::size) / 2.0;
         let variation = pressure.width().max(dynamic(Span::width) / 4.0) / total;
-        let variation = [variation, density.width() / density.high].into_iter().find(|&share| share > 1e-15);
+        let variation = [variation, density.width() / density.high].into_iter().find(|&fraction| fraction > 1e-15);
         variation.unwrap_or(1.0).min(pressure.low / total)
     }
 

@@ -2,12 +2,12 @@
 //!
 //! Elements, and the points within one, are numbered with the first axis running fastest.
 
-use super::Mesh;
+use super::LineMesh;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Boxed {
+pub(crate) struct CartesianMesh {
     /// Two or three.
-    pub axes: Vec<Mesh>,
+    pub axes: Vec<LineMesh>,
 }
 
 /// The index along each axis of the `number`-th cell of a grid with these counts.
@@ -15,7 +15,7 @@ pub(super) fn digits(number: usize, counts: impl IntoIterator<Item = usize>) -> 
     counts.into_iter().scan(number, |rest, count| Some(std::mem::replace(rest, *rest / count) % count))
 }
 
-impl Boxed {
+impl CartesianMesh {
     pub fn elements(&self) -> usize {
         self.axes.iter().map(|axis| axis.elements).product()
     }
@@ -26,7 +26,7 @@ impl Boxed {
     }
 
     pub fn volume(&self) -> f64 {
-        self.axes.iter().map(Mesh::length).product()
+        self.axes.iter().map(LineMesh::length).product()
     }
 
     /// An element's index along each axis.
@@ -49,19 +49,19 @@ impl Boxed {
 
     /// (x, y, z) of each point of an element, for the tensor product of `nodes`. In two dimensions z is zero.
     pub fn positions(&self, element: usize, nodes: &[f64]) -> impl Iterator<Item = [f64; 3]> {
-        self.at_points(element, nodes, Mesh::position)
+        self.at_points(element, nodes, LineMesh::position)
     }
 
-    /// For the same points, the step [inward](Mesh::inward) along each axis.
+    /// For the same points, the step [inward](LineMesh::inward) along each axis.
     pub fn inward(&self, element: usize, nodes: &[f64]) -> impl Iterator<Item = [f64; 3]> {
-        self.at_points(element, nodes, Mesh::inward)
+        self.at_points(element, nodes, LineMesh::inward)
     }
 
     fn at_points(
         &self,
         element: usize,
         nodes: &[f64],
-        along: fn(&Mesh, usize, f64) -> f64,
+        along: fn(&LineMesh, usize, f64) -> f64,
     ) -> impl Iterator<Item = [f64; 3]> {
         (0..nodes.len().pow(self.axes.len() as u32)).map(move |point| {
             let mut vector = [0.0; 3];

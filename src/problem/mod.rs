@@ -3,20 +3,20 @@
 mod expression;
 mod gas;
 mod grid;
-mod mesh;
+mod line_mesh;
 mod scalar;
 mod schedule;
 mod span;
 
 pub(crate) use expression::{COORDINATES, Expression, Names, USE_IF, check_constant_name};
 pub(crate) use gas::{Extremes, Gas, GasFlux, PRIMITIVES};
-pub(crate) use grid::{Boxed, along_axes, along_axis};
-pub(crate) use mesh::Mesh;
+pub(crate) use grid::{CartesianMesh, along_axes, along_axis};
+pub(crate) use line_mesh::LineMesh;
 pub(crate) use scalar::{
-    Advection, Boundary, Envelope, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
+    Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
     own_samples, row, sum_waves,
 };
-pub(crate) use schedule::{Clock, Schedule, Stop, Wanted};
+pub(crate) use schedule::{Clock, OutputTime, Outputs, Schedule};
 pub(crate) use span::Span;
 
 use crate::scheme::{Integrator, Scheme};
@@ -57,7 +57,7 @@ impl Problem {
         *integrator
     }
 
-    pub fn axes(&self) -> &[Mesh] {
+    pub fn axes(&self) -> &[LineMesh] {
         match self {
             Self::Scalar(scalar) => std::slice::from_ref(&scalar.mesh),
             Self::Gas(gas) => &gas.mesh.axes,
@@ -100,7 +100,7 @@ impl Problem {
 
     /// What is taken off the values of a state.
     pub fn offset(&self) -> f64 {
-        if let Self::Scalar(scalar) = self { scalar.envelope.offset } else { 0.0 }
+        if let Self::Scalar(scalar) = self { scalar.bounds.offset } else { 0.0 }
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
@@ -111,7 +111,7 @@ impl Problem {
     }
 
     /// The run and the element of the first value that is not a number.
-    pub fn first_broken(&self, state: &[f64]) -> Option<(usize, usize)> {
+    pub fn first_non_finite(&self, state: &[f64]) -> Option<(usize, usize)> {
         let (index, length) = (state.iter().position(|value| !value.is_finite())?, self.state_length());
         Some((index / length, index % length / (length / self.elements())))
     }

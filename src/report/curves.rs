@@ -2,7 +2,7 @@
 
 use super::TextTable;
 use super::figure::{Axis, Figure, GREY, Pen};
-use crate::case::Lattice;
+use crate::case::SweepPoints;
 use crate::scheme::{Family, Scheme};
 use itertools::Itertools;
 
@@ -14,7 +14,7 @@ const MOST_ROWS: usize = 60;
 
 /// The points of a sweep or a survey, and what a figure must know of each.
 pub(super) struct Points<'a> {
-    pub lattice: &'a Lattice,
+    pub sweep_points: &'a SweepPoints,
     pub schemes: Vec<&'a Scheme>,
 }
 
@@ -62,14 +62,14 @@ impl Points<'_> {
         let is_hidden = *self.schemes[point].family() != Family::Dg
             && self.is_dg(point)
             && !(0..self.schemes.len()).all(|other| self.is_dg(other));
-        self.lattice.name(point) + if is_hidden { " (DG)" } else { "" }
+        self.sweep_points.name(point) + if is_hidden { " (DG)" } else { "" }
     }
 
     /// A row for each point, or for DG and evenly spaced ones.
     pub fn table(&self, header: &[&str], cells: impl Fn(usize) -> Vec<String>) -> TextTable {
         let (count, mut table) = (self.schemes.len(), TextTable::with_header([""].iter().chain(header).copied()));
         for point in evenly(count, MOST_ROWS, |point| self.is_dg(point)) {
-            table.row([vec![self.lattice.name(point)], cells(point)].concat());
+            table.row([vec![self.sweep_points.name(point)], cells(point)].concat());
         }
         if count > MOST_ROWS {
             table.row([format!("({} of {count} rows; the CSV file has all)", table.rows.len())]);
@@ -79,9 +79,9 @@ impl Points<'_> {
 
     /// The axis with the most values: numbers before names, a range before a list, and an earlier one before a later.
     fn abscissa(&self) -> Option<usize> {
-        let axes = &self.lattice.grid.axes;
+        let axes = &self.sweep_points.grid.axes;
         let rank = |&axis: &usize| (axes[axis].numbers().is_some(), axes[axis].is_range, axes[axis].values.len());
-        self.lattice.varying().into_iter().rev().max_by_key(rank)
+        self.sweep_points.varying().into_iter().rev().max_by_key(rank)
     }
 
     /// There is no figure if nothing varies. `flagged` are a label, and the points to mark with it.
@@ -91,8 +91,8 @@ impl Points<'_> {
         quantities: &[Quantity],
         flagged: Option<(&str, &[bool])>,
     ) -> Option<Figure> {
-        let (lattice, axis) = (self.lattice, self.abscissa()?);
-        let (along, name) = (&lattice.grid.axes[axis], lattice.axis_name(axis));
+        let (sweep_points, axis) = (self.sweep_points, self.abscissa()?);
+        let (along, name) = (&sweep_points.grid.axes[axis], sweep_points.axis_name(axis));
         let numbers = along.numbers();
         let xs = numbers.clone().unwrap_or_else(|| (1..=along.values.len()).map(|place| place as f64).collect());
         let ends = <[f64; 2]>::from(xs.iter().copied().minmax().into_option()?);
@@ -105,14 +105,17 @@ impl Points<'_> {
             Some(_) => Axis::linear(name),
         };
 
-        let groups = lattice.groups(&[axis]);
+        let groups = sweep_points.groups(&[axis]);
         let all = itertools::iproduct!(&groups, quantities).collect_vec();
         let shown = evenly(all.len(), MOST_CURVES, |index| all[index].0.1.iter().any(|&point| self.is_dg(point)));
         let curves = shown.iter().map(|&index| {
             let ((group, members), quantity) = all[index];
             // A family without this parameter is a level to compare with.
             let places = |&point: &usize| {
-                lattice.places[point][axis].map_or(ends.to_vec(), |i| vec![xs[i]]).into_iter().map(move |x| (x, point))
+                sweep_points.places[point][axis]
+                    .map_or(ends.to_vec(), |i| vec![xs[i]])
+                    .into_iter()
+                    .map(move |x| (x, point))
             };
             let places = members.iter().flat_map(places).sorted_by(|a, b| a.0.total_cmp(&b.0)).collect_vec();
             ([group, &quantity.name].into_iter().filter(|part| !part.is_empty()).join(", "), quantity, places)
@@ -138,15 +141,19 @@ impl Points<'_> {
         if missing > 0 {
             figure.note(format!("{missing} of the points blew up or have no such value, and are left out."));
         }
-        figure.title(&lattice.common_label());
+        figure.title(&sweep_points.common_label());
         Some(figure)
     }
 
     /// The `index`-th value of an axis of names or, in a zipped sweep, all that goes with it.
     fn value_name(&self, axis: usize, index: usize) -> String {
-        let point = self.lattice.places.iter().position(|place| place[axis] == Some(index)).unwrap_or(0);
-        let label = if self.lattice.zipped { self.lattice.name(point) } else { self.lattice.label(point, [axis]) };
-        label.trim_start_matches(&format!("{} = ", self.lattice.axis_name(axis))).chars().take(48).collect()
+        let point = self.sweep_points.places.iter().position(|place| place[axis] == Some(index)).unwrap_or(0);
+        let label = if self.sweep_points.zipped {
+            self.sweep_points.name(point)
+        } else {
+            self.sweep_points.label(point, [axis])
+        };
+        label.trim_start_matches(&format!("{} = ", self.sweep_points.axis_name(axis))).chars().take(48).collect()
     }
 
     /// For each design order, a straight line of that slope below the end of a curve that should have it.

@@ -2,13 +2,13 @@
 
 use super::figure::{Axis, ColourScale, Figure, VERMILION};
 use super::page::Captioned;
-use super::{names::field_file, vtk};
+use super::vtk;
 use crate::Results;
 use crate::basis::interpolation_matrix;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::Gradients;
-use crate::problem::{Gas, Mesh, along_axis};
+use crate::problem::{Gas, LineMesh, along_axis};
 use crate::text::brief;
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
@@ -16,6 +16,10 @@ use std::collections::HashMap;
 
 /// Samples along each side of the picture.
 const PIXELS: usize = 120;
+
+pub(super) fn field_file(index: usize) -> String {
+    format!("fields/{index:04}.vtu")
+}
 
 pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
     let coordinates = gas.mesh.axes.iter().map(|axis| axis.positions(gas.scheme.points())).collect_vec();
@@ -31,12 +35,12 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
     )?;
 
     let series =
-        results.snapshots().into_iter().enumerate().map(|(index, stop)| (field_file(index), stop)).collect_vec();
-    for (name, stop) in &series {
-        let state = results.state_at(stop)?;
-        folder.write(name, |file| vtk::write_grid(file, gas, &state, stop.time))?;
+        results.snapshots().into_iter().enumerate().map(|(index, output)| (field_file(index), output)).collect_vec();
+    for (name, output) in &series {
+        let state = results.state_at(output)?;
+        folder.write(name, |file| vtk::write_grid(file, gas, &state, output.time))?;
     }
-    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, stop)| (name.as_str(), stop.time))))
+    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, output)| (name.as_str(), output.time))))
 }
 
 /// NumPy's format, version 1.0.
@@ -51,7 +55,7 @@ fn write_npy(folder: &Folder, name: &str, shape: &[usize], mut values: impl Iter
 }
 
 /// The element along an axis that holds `x`, and the row that interpolates to there.
-fn locate(gas: &Gas, axis: &Mesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
+fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
     let element = (1..axis.elements).take_while(|&element| axis.position(element, -1.0) <= x).count();
     (
         element,

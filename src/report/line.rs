@@ -21,9 +21,9 @@ pub(super) fn write(results: &Results, problem: &Scalar, folder: &Folder) -> Res
     if snapshots.len() == 1 {
         return Ok(());
     }
-    let rows = snapshots.into_iter().map(|stop| {
-        let values = problem.values(&results.state_at(&stop)?);
-        Ok(positions.iter().zip(values).map(move |(x, u)| (stop.time, x, u)))
+    let rows = snapshots.into_iter().map(|output| {
+        let values = problem.values(&results.state_at(&output)?);
+        Ok(positions.iter().zip(values).map(move |(x, u)| (output.time, x, u)))
     });
     itertools::process_results(rows, |rows| folder.write_csv("snapshots.csv", &["t", "x", "u"], rows.flatten()))
         .and_then(|written| written)
@@ -42,11 +42,11 @@ pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Caption
     figure.line("t = 0", Pen::dotted(SKY), along(problem.values(&problem.initial_state(&[run]))));
     // The snapshots are of run 0.
     let between =
-        results.snapshots().into_iter().filter(|stop| run == 0 && stop.step > 0 && stop.time < end).collect_vec();
+        results.snapshots().into_iter().filter(|output| run == 0 && output.step > 0 && output.time < end).collect_vec();
     let shown = evenly(between.len(), MOST_SNAPSHOTS, |_| false);
-    for (index, stop) in shown.iter().map(|&index| &between[index]).enumerate() {
-        let values = problem.values(&results.state_at(stop)?);
-        figure.line(&format!("t = {}", brief(stop.time)), Pen::thin(&Pen::ramp(index, shown.len())), along(values));
+    for (index, output) in shown.iter().map(|&index| &between[index]).enumerate() {
+        let values = problem.values(&results.state_at(output)?);
+        figure.line(&format!("t = {}", brief(output.time)), Pen::thin(&Pen::ramp(index, shown.len())), along(values));
     }
     figure.note_sample(shown.len(), between.len(), "earlier snapshots", "snapshots.csv has");
     let whose = if results.experiment().runs > 1 || run > 0 { format!(" of run {run}") } else { String::new() };

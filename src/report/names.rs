@@ -1,13 +1,10 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
+use super::fields::field_file;
 use super::sweep;
 use crate::Case;
 use crate::problem::Problem;
 use crate::study::Experiment;
-
-pub(super) fn field_file(index: usize) -> String {
-    format!("fields/{index:04}.vtu")
-}
 
 pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
     let points = case.points.iter().enumerate().flat_map(|(index, point)| {
@@ -19,8 +16,9 @@ pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
 
 fn of_run(experiment: &Experiment) -> Vec<String> {
     let Experiment { problem, schedule, layout, windows, .. } = experiment;
-    let snapshots = schedule.stops.iter().filter(|stop| stop.wanted.snapshot).count();
-    let spectra = if layout.modes > 0 { schedule.stops.iter().filter(|stop| stop.wanted.spectrum).count() } else { 0 };
+    let snapshots = schedule.output_times.iter().filter(|output| output.keeps.snapshot).count();
+    let spectra =
+        if layout.modes > 0 { schedule.output_times.iter().filter(|output| output.keeps.spectrum).count() } else { 0 };
     let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
     let has_history = schedule.history_rows() > 2;
     let groups: [(bool, &[&str]); 11] = [

@@ -4,7 +4,7 @@ use super::page::{Page, Section};
 use super::{TextTable, fields, history, line, metrics, spectra, summary::summary};
 use crate::error::Result;
 use crate::folder::Folder;
-use crate::problem::{Problem, Wanted};
+use crate::problem::{Outputs, Problem};
 use crate::study::Experiment;
 use crate::text::{brief, counted, exact, significant};
 use crate::{BlowUp, Case, Results};
@@ -116,10 +116,10 @@ fn facts(results: &Results) -> TextTable {
     let [seconds, rate] = [results.stepping_seconds(), results.ns_per_point_stage()].map(|value| significant(value, 3));
     let landings = experiment
         .schedule
-        .stops
+        .output_times
         .iter()
-        .filter(|stop| stop.wanted == Wanted::default())
-        .map(|stop| exact(stop.time))
+        .filter(|output| output.keeps == Outputs::default())
+        .map(|output| exact(output.time))
         .join(", ");
     if !landings.is_empty() {
         table.row(["extended".into(), format!("at t = {landings}, where the steps land as on an output time")]);

@@ -1,6 +1,8 @@
 //! The families of correction functions, and their parameters.
 
-use super::{correction::Correction, filtered, jacobi, prescribed};
+use super::correction::Correction;
+use super::jacobi::{self, Iota};
+use super::{filtered, prescribed};
 use crate::error::Invalid;
 use crate::text::significant;
 use itertools::Itertools;
@@ -76,16 +78,6 @@ pub enum Family {
         /// Those of h_R, unless it is the mirror image of h_L.
         h_right: Option<Vec<f64>>,
     },
-}
-
-/// The weight of the p-th derivative in the paper's norm.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Iota {
-    /// ι itself.
-    Value(f64),
-    /// ι/ι_crit, which is of order one at every p.
-    Ratio(f64),
 }
 
 /// The value of one of a family's parameters.

@@ -25,7 +25,7 @@ pub enum Integrator {
 /// u   ← base + from_sum · sum + from_rate · rate
 /// ```
 ///
-/// `base` is u at the start of the step for an [anchored](Integrator::is_anchored) method. For the others it is
+/// `base` is u at the start of the step for an [anchored](Integrator::keeps_u_n) method. For the others it is
 /// the current u, `weight` is 1 and `from_rate` is 0. No stage has both a `from_sum` and a `from_rate`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
@@ -39,7 +39,7 @@ const fn low_storage(keep: f64, from_sum: f64) -> Stage {
     Stage { keep, weight: 1.0, from_sum, from_rate: 0.0 }
 }
 
-const fn anchored(keep: f64, weight: f64, from_sum: f64, from_rate: f64) -> Stage {
+const fn from_u_n(keep: f64, weight: f64, from_sum: f64, from_rate: f64) -> Stage {
     assert!(from_sum == 0.0 || from_rate == 0.0, "the CPU's gas kernels apply only one of the two");
     Stage { keep, weight, from_sum, from_rate }
 }
@@ -49,13 +49,13 @@ pub(crate) const MAX_STAGES: usize = 5;
 const EULER: [Stage; 1] = [low_storage(0.0, 1.0)];
 
 const RK33: [Stage; 3] =
-    [anchored(0.0, 1.0 / 6.0, 0.0, 1.0), anchored(1.0, 1.0 / 6.0, 1.5, 0.0), anchored(1.0, 2.0 / 3.0, 1.0, 0.0)];
+    [from_u_n(0.0, 1.0 / 6.0, 0.0, 1.0), from_u_n(1.0, 1.0 / 6.0, 1.5, 0.0), from_u_n(1.0, 2.0 / 3.0, 1.0, 0.0)];
 
 const RK44: [Stage; 4] = [
-    anchored(0.0, 1.0 / 6.0, 0.0, 0.5),
-    anchored(1.0, 1.0 / 3.0, 0.0, 0.5),
-    anchored(1.0, 1.0 / 3.0, 0.0, 1.0),
-    anchored(1.0, 1.0 / 6.0, 1.0, 0.0),
+    from_u_n(0.0, 1.0 / 6.0, 0.0, 0.5),
+    from_u_n(1.0, 1.0 / 3.0, 0.0, 0.5),
+    from_u_n(1.0, 1.0 / 3.0, 0.0, 1.0),
+    from_u_n(1.0, 1.0 / 6.0, 1.0, 0.0),
 ];
 
 const LSRK45: [Stage; 5] = [
@@ -80,7 +80,7 @@ impl Integrator {
     pub(crate) fn stage_times(self) -> impl Iterator<Item = f64> {
         self.stages().iter().scan((0.0, 0.0), move |(time, sum), stage| {
             *sum = stage.keep * *sum + stage.weight;
-            let base = if self.is_anchored() { 0.0 } else { *time };
+            let base = if self.keeps_u_n() { 0.0 } else { *time };
             Some(std::mem::replace(time, base + stage.from_sum * *sum + stage.from_rate))
         })
     }
@@ -91,13 +91,13 @@ impl Integrator {
     }
 
     /// Whether the stages need a third register, for u at the start of the step.
-    pub(crate) fn is_anchored(self) -> bool {
+    pub(crate) fn keeps_u_n(self) -> bool {
         matches!(self, Self::Rk33 | Self::Rk44)
     }
 
     /// Copies of the state that the stages work on.
     pub(crate) fn registers(self) -> usize {
-        2 + usize::from(self.is_anchored())
+        2 + usize::from(self.keeps_u_n())
     }
 }
 
@@ -122,7 +122,7 @@ impl Integrator {
         for stage in self.stages() {
             let rate = DVector::from_fn(size, |power, _| if power == 0 { 0.0 } else { u[power - 1] });
             sum = stage.keep * sum + stage.weight * &rate;
-            u = if self.is_anchored() { &one } else { &u } + stage.from_sum * &sum + stage.from_rate * rate;
+            u = if self.keeps_u_n() { &one } else { &u } + stage.from_sum * &sum + stage.from_rate * rate;
         }
         StabilityRegion { coefficients: u.data.into() }
     }

@@ -2,11 +2,20 @@
 //!
 //! The paper's formulas are 0/0 at α + β = −1. These have the common factor cancelled.
 
-use super::Iota;
 use super::correction::{Correction, SobolevNorm};
 use crate::basis::{Jacobi, Series, rising_factorial};
 use crate::error::Invalid;
 use crate::text::{exact, significant};
+
+/// The weight of the p-th derivative in the paper's norm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Iota {
+    /// ι itself.
+    Value(f64),
+    /// ι/ι_crit, which is of order one at every p.
+    Ratio(f64),
+}
 
 /// The basis for these exponents, if they give a weight that can be integrated.
 pub(super) fn weight(alpha: f64, beta: f64) -> Result<Jacobi, Invalid> {

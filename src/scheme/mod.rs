@@ -13,14 +13,15 @@ mod prescribed;
 #[cfg(test)]
 mod tests;
 
-pub use family::{Family, Iota};
+pub use family::Family;
 pub(crate) use family::{Parameter, symbol_of};
 pub(crate) use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
 pub(crate) use integrator::MAX_STAGES;
 pub(crate) use interface::{BurgersFlux, ViscousFlux};
+pub use jacobi::Iota;
 pub(crate) use jacobi::iota_crit;
-pub(crate) use modal::{FluxPoints, ModalCorrection};
+pub(crate) use modal::{ModalCorrection, QuadraturePoints};
 pub(crate) use nodal::NodalOperators;
 pub(crate) use prescribed::gauss_jacobi_points;
 

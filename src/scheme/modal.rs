@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 
 /// The points where a flux is evaluated, and the way there and back from Legendre modes.
 #[derive(Clone, Debug)]
-pub(crate) struct FluxPoints {
+pub(crate) struct QuadraturePoints {
     pub points: Vec<f64>,
     /// A row per point, a column per mode.
     pub to_values: DMatrix<f64>,
@@ -17,7 +17,7 @@ pub(crate) struct FluxPoints {
     pub to_modes: DMatrix<f64>,
 }
 
-impl FluxPoints {
+impl QuadraturePoints {
     /// The solution points, where going back is interpolation; or, to over-integrate, half as many Gauss points again,
     /// from which a quadratic flux is projected exactly.
     pub fn new(size: usize, points: Points, over_integration: bool) -> Self {
@@ -55,8 +55,8 @@ impl ModalCorrection {
 }
 
 impl Scheme {
-    pub(crate) fn solution_points(&self) -> FluxPoints {
-        FluxPoints::projection(self.size(), self.rule())
+    pub(crate) fn solution_points(&self) -> QuadraturePoints {
+        QuadraturePoints::projection(self.size(), self.rule())
     }
 
     pub(crate) fn modal_correction(&self) -> ModalCorrection {

@@ -24,7 +24,7 @@ fn gradients_match_the_50_digit_reference() {
 fn modes_and_values_are_inverse_on_both_point_sets() {
     for size in 2..=MAX_ORDER + 1 {
         for &points in Points::VARIANTS {
-            let FluxPoints { to_values, to_modes, .. } = FluxPoints::new(size, points, false);
+            let QuadraturePoints { to_values, to_modes, .. } = QuadraturePoints::new(size, points, false);
             assert!((to_values * to_modes).is_identity(1e-13));
         }
     }

@@ -1,7 +1,7 @@
 //! Runs that are under way, and the batches that they are packed into.
 
 use super::store::States;
-use super::tally::{Share, Tally};
+use super::totals::{Shard, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
 use itertools::Itertools;
@@ -26,7 +26,7 @@ pub(super) struct ActiveRuns {
     pub is_finished: bool,
 }
 
-/// Divides the runs of a point that `share` has yet to finish. Any process may have saved them on their way.
+/// Divides the runs of a point that `shard` has yet to finish. Any process may have saved them on their way.
 ///
 /// The parts must be run one after another, since a run is averaged after the one before it in its group.
 fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &States, capacity: usize) -> Vec<ActiveRuns> {
@@ -49,16 +49,16 @@ fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &State
     parts
 }
 
-/// Packs the runs that `share` has yet to finish into batches of about `capacity` values.
+/// Packs the runs that `shard` has yet to finish into batches of about `capacity` values.
 pub(super) fn batches<'a>(
     experiments: &'a [Experiment],
     store: &'a Store,
     saved: &'a States,
-    share: Share,
+    shard: Shard,
     capacity: usize,
 ) -> impl Iterator<Item = Result<Vec<ActiveRuns>>> + 'a {
     let parts = experiments.iter().enumerate().map(move |(point, experiment)| {
-        let pending = Tally::load(store, point, experiment)?.pending(point, experiment, share);
+        let pending = Totals::load(store, point, experiment)?.pending(point, experiment, shard);
         Ok(parts(experiment, point, &pending, saved, capacity))
     });
     parts.flatten_ok().peekable().batching(move |parts| {

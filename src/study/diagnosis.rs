@@ -1,7 +1,6 @@
 //! Explains why a run blew up.
 
 use super::Experiment;
-use super::failure::SmallerStep;
 use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
 use crate::error::Result;
 use crate::problem::{Gas, Problem, Scalar};
@@ -13,6 +12,13 @@ const NOTABLE: f64 = 1.05;
 /// In steps.
 const SOON: u64 = 20;
 
+/// A smaller step that got past the blow-up.
+pub(super) struct SmallerStep {
+    pub dt: f64,
+    /// What the state should have been when the run blew up.
+    pub state: Vec<f64>,
+}
+
 fn symptom(problem: &Problem) -> &'static str {
     if matches!(problem, Problem::Gas(_)) { "the density or the pressure is no longer positive there; " } else { "" }
 }
@@ -21,7 +27,7 @@ fn symptom(problem: &Problem) -> &'static str {
 pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> {
     let problem = &experiment.problem;
     let reaction = || {
-        let has_grown = matches!(problem, Problem::Scalar(scalar) if scalar.envelope.reaction[1] * time > 30.0);
+        let has_grown = matches!(problem, Problem::Scalar(scalar) if scalar.bounds.reaction[1] * time > 30.0);
         has_grown.then(|| "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into())
     };
     let cause =
@@ -31,11 +37,11 @@ pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> 
 
 /// The element to the right of a jump in the initial data, if a run was last sound so soon, and so near it, that the
 /// trouble must have spread from there.
-pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_sound: u64, element: usize) -> Option<usize> {
-    let (Problem::Scalar(scalar), 0..SOON) = (&experiment.problem, last_sound) else { return None };
+pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_valid: u64, element: usize) -> Option<usize> {
+    let (Problem::Scalar(scalar), 0..SOON) = (&experiment.problem, last_valid) else { return None };
     let state = scalar.initial_state(&[run]);
     let nearest = scalar.jumps(&state).map(|jump| jump.0).min_by_key(|right| right.abs_diff(element))?;
-    (nearest.abs_diff(element) <= scalar.reach() * (last_sound as usize + 1)).then_some(nearest)
+    (nearest.abs_diff(element) <= scalar.reach() * (last_valid as usize + 1)).then_some(nearest)
 }
 
 /// From the element in which the trouble began, whether that lies at an initial jump, and the trial of a smaller step.

@@ -1,6 +1,6 @@
 //! The rate at which a gas loses kinetic energy, from the discrete equations themselves.
 
-use crate::backend::{Job, March, Precision, cpu_backend};
+use crate::backend::{Interval, Job, Precision, cpu_backend};
 use crate::error::Result;
 use crate::problem::{Gas, Problem};
 use crate::scheme::Integrator;
@@ -8,14 +8,14 @@ use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// Of the run's own step. A forward Euler step is linear in its size, so this need only keep the gas physical.
-const STEP_SHARE: f64 = 1e-4;
+const STEP_FRACTION: f64 = 1e-4;
 
 /// −d/dt of the volume mean of ρ|v|²/2, which is that of ½|v|² ∂ρ/∂t − v · ∂(ρv)/∂t.
 pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> {
     let (problem, backend) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), cpu_backend()?);
-    let dt = STEP_SHARE * run_dt;
+    let dt = STEP_FRACTION * run_dt;
     let mut batch = backend.load(vec![Job { problem: &problem, state: state.into() }], Precision::F64)?;
-    batch.advance(&mut [March { start: 0.0, dt, steps: 1, done: 0, escape: None }], &mut |_| {
+    batch.advance(&mut [Interval { start: 0.0, dt, steps: 1, done: 0, blow_up: None }], &mut |_| {
         ControlFlow::Continue(())
     })?;
     let (next, nodes) = (batch.read(0)?, gas.nodes());

@@ -4,12 +4,12 @@ use super::batches::{ActiveRuns, batches};
 use super::failure::investigate;
 use super::saved::under_way;
 use super::store::{StateLog, States};
-use super::tally::{Effort, Overshoot, Share, Tally};
+use super::totals::{Overshoot, Shard, Timing, Totals};
 use super::{Experiment, Store};
-use crate::backend::{Backend, Batch, Escape, Job, March};
+use crate::backend::{Backend, Batch, BlowUpSite, Interval, Job};
 use crate::error::{Error, Result};
 use crate::files::unique_number;
-use crate::measure::{Probe, probe};
+use crate::measure::{Diagnostics, diagnostics};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
@@ -21,32 +21,32 @@ use std::time::{Duration, Instant};
 const KEPT_ENDS: usize = 1 << 24;
 
 /// The default time between checkpoints is a tenth of the time so far, within these bounds.
-const INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
+const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
 
 /// Nor is it less than this many times what the last one took.
-const SAVING_SHARE: u32 = 30;
+const SAVE_TIME_RATIO: u32 = 30;
 
 pub(crate) struct Control<'a> {
-    pub share: Share,
+    pub shard: Shard,
     /// Once set, the study saves and returns [`Error::Interrupted`].
     pub interrupt: &'a AtomicBool,
     /// The time between checkpoints, unless it is left to the engine.
-    pub interval: Option<Duration>,
+    pub save_interval: Option<Duration>,
     /// Is told the part of the work that is done.
     pub progress: &'a mut dyn FnMut(f64),
 }
 
-/// Does whatever the store lacks of `control.share` of the study.
+/// Does whatever the store lacks of `control.shard` of the study.
 pub(crate) fn advance(
     experiments: &[Experiment],
     backend: &dyn Backend,
     store: &Store,
     control: Control<'_>,
 ) -> Result<()> {
-    let (share, now) = (control.share, Instant::now());
+    let (shard, now) = (control.shard, Instant::now());
     let mut work = 0.0;
     for (point, experiment) in experiments.iter().enumerate() {
-        let pending = Tally::load(store, point, experiment)?.pending(point, experiment, share);
+        let pending = Totals::load(store, point, experiment)?.pending(point, experiment, shard);
         work += experiment.run_work() * pending.len() as f64;
     }
     let saved = under_way(store)?;
@@ -55,18 +55,18 @@ pub(crate) fn advance(
         backend,
         store,
         saved: &saved,
-        log: store.state_log(format!("states-{}", share.index)),
-        next_save: now + control.interval.unwrap_or(INTERVALS[0]),
+        log: store.state_log(format!("states-{}", shard.index)),
+        next_save: now + control.save_interval.unwrap_or(SAVE_INTERVALS[0]),
         control,
         failed: BTreeSet::new(),
         overshot: BTreeSet::new(),
-        efforts: BTreeMap::new(),
+        timings: BTreeMap::new(),
         started: now,
         work,
         done: 0.0,
     };
-    batches(experiments, store, &saved, share, backend.capacity()).try_for_each(|batch| engine.run_batch(batch?))?;
-    ["active", "effort"].iter().try_for_each(|kind| store.remove(&format!("{kind}-{}", share.index)))
+    batches(experiments, store, &saved, shard, backend.capacity()).try_for_each(|batch| engine.run_batch(batch?))?;
+    ["active", "effort"].iter().try_for_each(|kind| store.remove(&format!("{kind}-{}", shard.index)))
 }
 
 struct Engine<'a, 'c> {
@@ -83,7 +83,7 @@ struct Engine<'a, 'c> {
     /// Each point with a run of it whose overshoot is on record.
     overshot: BTreeSet<(usize, usize)>,
     /// By point.
-    efforts: BTreeMap<usize, Effort>,
+    timings: BTreeMap<usize, Timing>,
     started: Instant,
     next_save: Instant,
     /// Points × stages: in all, and so far.
@@ -103,19 +103,20 @@ impl Engine<'_, '_> {
         jobs.retain(|active| !self.failed.contains(&active.point));
         let experiments = jobs.iter().map(|active| &self.experiments[active.point]).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let probes = experiments.iter().map(|experiment| probe(&experiment.problem)).collect_vec();
+        let diagnostics = experiments.iter().map(|experiment| diagnostics(&experiment.problem)).collect_vec();
         let mut loaded = Vec::new();
-        for (active, experiment, probe) in itertools::izip!(&mut jobs, &experiments, &probes) {
-            loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**probe)? });
+        for (active, experiment, diagnostics) in itertools::izip!(&mut jobs, &experiments, &diagnostics) {
+            loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
         }
 
         let mut batch = self.backend.load(loaded, precision)?;
         loop {
             let mut blow_ups = Vec::new();
-            for (job, march) in self.march(&mut *batch, &mut jobs)?.into_iter().enumerate() {
-                if march.remaining() == 0 && !jobs[job].is_finished {
-                    let escape = self.arrive(&mut jobs[job], &*probes[job], &march, batch.read(job)?)?;
-                    blow_ups.extend(escape.map(|escape| (job, escape)));
+            for (job, interval) in self.step_to_outputs(&mut *batch, &mut jobs)?.into_iter().enumerate() {
+                if interval.remaining() == 0 && !jobs[job].is_finished {
+                    let blow_up =
+                        self.finish_interval(&mut jobs[job], &*diagnostics[job], &interval, batch.read(job)?)?;
+                    blow_ups.extend(blow_up.map(|blow_up| (job, blow_up)));
                 }
             }
             if jobs.iter().all(|active| active.is_finished) {
@@ -123,9 +124,11 @@ impl Engine<'_, '_> {
                 drop(batch);
                 return blow_ups
                     .into_iter()
-                    .try_for_each(|(job, escape)| self.fail(&mut jobs[job], &*probes[job], escape));
+                    .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up));
             }
-            blow_ups.into_iter().try_for_each(|(job, escape)| self.fail(&mut jobs[job], &*probes[job], escape))?;
+            blow_ups
+                .into_iter()
+                .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up))?;
             // A signal that comes after this look is seen in the next round, so none exits without saving.
             let interrupted = self.is_interrupted();
             if self.store.is_durable() && (interrupted || Instant::now() >= self.next_save) {
@@ -138,12 +141,12 @@ impl Engine<'_, '_> {
     }
 
     /// The state to go on from: the initial data, which is measured, or what was saved.
-    fn start(&mut self, active: &mut ActiveRuns, probe: &dyn Probe) -> Result<Vec<f64>> {
+    fn start(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics) -> Result<Vec<f64>> {
         let experiment = &self.experiments[active.point];
         if active.step == 0 {
             let state = experiment.problem.initial_state(&active.runs);
             active.records = vec![Vec::new(); active.runs.len()];
-            self.measure(active, probe, &state)?;
+            self.measure(active, diagnostics, &state)?;
             return Ok(state);
         }
         let mut state = Vec::with_capacity(active.runs.len() * experiment.problem.state_length());
@@ -158,15 +161,16 @@ impl Engine<'_, '_> {
     }
 
     /// Steps towards each job's next stop, until all are there or it is time to save.
-    fn march(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<Vec<March>> {
-        let to_next_stop = |active: &ActiveRuns| {
+    fn step_to_outputs(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<Vec<Interval>> {
+        let to_next_output = |active: &ActiveRuns| {
             let experiment = &self.experiments[active.point];
-            let next = experiment.schedule.stops.get(experiment.schedule.stops_passed(active.step));
-            experiment.march(active.step, next.filter(|_| !active.is_finished).map_or(active.step, |stop| stop.step))
+            let next = experiment.schedule.output_times.get(experiment.schedule.outputs_passed(active.step));
+            experiment
+                .interval(active.step, next.filter(|_| !active.is_finished).map_or(active.step, |output| output.step))
         };
-        let before = jobs.iter().map(to_next_stop).collect_vec();
-        let (mut marches, start) = (before.clone(), Instant::now());
-        batch.advance(&mut marches, &mut |work| {
+        let before = jobs.iter().map(to_next_output).collect_vec();
+        let (mut intervals, start) = (before.clone(), Instant::now());
+        batch.advance(&mut intervals, &mut |work| {
             self.done += work as f64;
             (self.control.progress)((self.done / self.work).min(1.0));
             let is_due = self.store.is_durable() && Instant::now() >= self.next_save;
@@ -175,35 +179,35 @@ impl Engine<'_, '_> {
         let seconds = start.elapsed().as_secs_f64();
 
         let mut works = Vec::new();
-        for (active, before, after) in itertools::izip!(&mut *jobs, &before, &marches) {
+        for (active, before, after) in itertools::izip!(&mut *jobs, &before, &intervals) {
             let steps = after.done - before.done;
             active.step += steps;
             works.push((steps * self.experiments[active.point].problem.step_work()) as f64 * active.runs.len() as f64);
         }
         let total = works.iter().sum::<f64>().max(1.0);
         for (active, work) in jobs.iter().zip(works) {
-            let effort = self.efforts.entry(active.point).or_insert_with(|| Effort {
+            let timing = self.timings.entry(active.point).or_insert_with(|| Timing {
                 id: unique_number(),
                 backend: self.backend.name().into(),
                 device: self.backend.device(),
                 seconds: 0.0,
                 work: 0.0,
             });
-            effort.seconds += seconds * work / total;
-            effort.work += work;
+            timing.seconds += seconds * work / total;
+            timing.work += work;
         }
-        Ok(marches)
+        Ok(intervals)
     }
 
     /// At a stop.
-    fn measure(&mut self, active: &mut ActiveRuns, probe: &dyn Probe, state: &[f64]) -> Result<()> {
+    fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
         let (experiment, point, step) = (&self.experiments[active.point], active.point, active.step);
-        let stop = &experiment.schedule.stops[experiment.schedule.stops_passed(step) - 1];
-        probe.measure(stop, &active.runs, state, &mut active.records);
+        let output = &experiment.schedule.output_times[experiment.schedule.outputs_passed(step) - 1];
+        diagnostics.measure(output, &active.runs, state, &mut active.records);
         let is_end = step == experiment.schedule.steps();
         let kept_runs = match is_end && self.store.is_durable() {
             true => (KEPT_ENDS / self.experiments.len() / experiment.load()).max(1),
-            false => usize::from(experiment.keeps_state(stop)),
+            false => usize::from(experiment.keeps_state(output)),
         };
         let runs = itertools::izip!(&active.runs, &active.records, state.chunks(experiment.problem.state_length()));
         for (&run, record, state) in runs.take_while(|entry| *entry.0 < kept_runs) {
@@ -214,7 +218,7 @@ impl Engine<'_, '_> {
             Some(found) if self.overshot.insert((point, active.runs[0])) => {
                 let (clock, run) = (experiment.schedule.clock(step), active.runs[found.run]);
                 let overshoot = Some(Overshoot { clock, run, element: found.element, value: found.value });
-                self.update_tally(point, |tally| tally.join(Tally { overshoot, ..Tally::default() }))
+                self.update_totals(point, |totals| totals.join(Totals { overshoot, ..Totals::default() }))
             }
             _ => Ok(()),
         }
@@ -222,24 +226,24 @@ impl Engine<'_, '_> {
 
     /// Measures runs that have reached a stop and, if it is the end, adds them to the tally. Returns their blow-up, with
     /// its step counted from the start, if they have had one instead.
-    fn arrive(
+    fn finish_interval(
         &mut self,
         active: &mut ActiveRuns,
-        probe: &dyn Probe,
-        march: &March,
+        diagnostics: &dyn Diagnostics,
+        interval: &Interval,
         state: Vec<f64>,
-    ) -> Result<Option<Escape>> {
+    ) -> Result<Option<BlowUpSite>> {
         let experiment = &self.experiments[active.point];
-        if let Some(escape) = march.blow_up(&experiment.problem, &state) {
+        if let Some(blow_up) = interval.find_blow_up(&experiment.problem, &state) {
             active.is_finished = true;
-            return Ok(Some(Escape { step: active.step - march.done + escape.step, ..escape }));
+            return Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }));
         }
         active.last_read = (active.step, Vec::new());
-        self.measure(active, probe, &state)?;
+        self.measure(active, diagnostics, &state)?;
         active.is_finished = active.step == experiment.schedule.steps();
         if active.is_finished {
             let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));
-            self.update_tally(active.point, |tally| tally.add(experiment, records))?;
+            self.update_totals(active.point, |totals| totals.add(experiment, records))?;
         } else {
             active.last_read.1 = state;
         }
@@ -247,45 +251,50 @@ impl Engine<'_, '_> {
     }
 
     /// Finds the last sound state of the run that blew up, keeps it with its record, and puts the cause in the tally.
-    fn fail(&mut self, active: &mut ActiveRuns, probe: &dyn Probe, escape: Escape) -> Result<()> {
-        let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[escape.run]);
+    fn fail(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, blow_up: BlowUpSite) -> Result<()> {
+        let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[blow_up.run]);
         let ((step, states), length) = (std::mem::take(&mut active.last_read), experiment.problem.state_length());
         let state = if step == 0 {
             experiment.problem.initial_state(&[run])
         } else {
-            states[escape.run * length..][..length].into()
+            states[blow_up.run * length..][..length].into()
         };
         drop(states);
-        let (failure, (step, sound)) =
-            investigate(experiment, self.backend, self.control.interrupt, (step, state), Escape { run, ..escape })?;
+        let (failure, (step, valid)) = investigate(
+            experiment,
+            self.backend,
+            self.control.interrupt,
+            (step, state),
+            BlowUpSite { run, ..blow_up },
+        )?;
 
-        let mut records = [std::mem::take(&mut active.records[escape.run])];
+        let mut records = [std::mem::take(&mut active.records[blow_up.run])];
         records[0].truncate(step.checked_sub(1).map_or(0, |before| experiment.record_length_at(before)));
-        probe.measure(&experiment.schedule.until(step).last(), &[run], &sound, &mut records);
-        self.log.add(experiment.label(point, run, step, &records[0]), &records[0], &sound)?;
+        diagnostics.measure(&experiment.schedule.until(step).last(), &[run], &valid, &mut records);
+        self.log.add(experiment.label(point, run, step, &records[0]), &records[0], &valid)?;
         self.failed.insert(point);
-        self.update_tally(point, |tally| tally.join(Tally { failure: Some(failure), ..Tally::default() }))
+        self.update_totals(point, |totals| totals.join(Totals { failure: Some(failure), ..Totals::default() }))
     }
 
-    fn update_tally(&mut self, point: usize, change: impl FnOnce(&mut Tally)) -> Result<()> {
-        let mut tally = Tally::load(self.store, point, &self.experiments[point])?;
-        tally.join(Tally { efforts: self.efforts.get(&point).cloned().into_iter().collect(), ..Tally::default() });
-        change(&mut tally);
+    fn update_totals(&mut self, point: usize, change: impl FnOnce(&mut Totals)) -> Result<()> {
+        let mut totals = Totals::load(self.store, point, &self.experiments[point])?;
+        totals.join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });
+        change(&mut totals);
         // The states that the tally stands for must be safe first.
         self.log.commit()?;
-        tally.save(self.store, point, Some(self.control.share))
+        totals.save(self.store, point, Some(self.control.shard))
     }
 
     fn save(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<()> {
-        let (start, index) = (Instant::now(), self.control.share.index);
+        let (start, index) = (Instant::now(), self.control.shard.index);
         for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished) {
             let state = batch.read(job)?;
             // A blow-up that a shader has overlooked must not replace the last state that was whole.
-            if active.step > 0 && self.experiments[active.point].problem.first_broken(&state).is_none() {
+            if active.step > 0 && self.experiments[active.point].problem.first_non_finite(&state).is_none() {
                 active.last_read = (active.step, state);
             }
         }
-        let (mut pieces, mut efforts) = (Vec::new(), Vec::new());
+        let (mut pieces, mut timings) = (Vec::new(), Vec::new());
         for ActiveRuns { point, runs, records, last_read: (step, state), .. } in
             jobs.iter().filter(|active| !active.is_finished)
         {
@@ -295,13 +304,15 @@ impl Engine<'_, '_> {
             {
                 pieces.push((experiment.label(*point, run, *step, record), &record[..], state));
             }
-            efforts.extend(self.efforts.get_key_value(point));
+            timings.extend(self.timings.get_key_value(point));
         }
         self.log.commit()?;
-        self.store.put(&format!("effort-{index}"), &efforts)?;
+        self.store.put(&format!("effort-{index}"), &timings)?;
         self.store.put_states(&format!("active-{index}"), &pieces)?;
-        let usual = (self.started.elapsed() / 10).clamp(INTERVALS[0], INTERVALS[1]).max(SAVING_SHARE * start.elapsed());
-        self.next_save = Instant::now() + self.control.interval.unwrap_or(usual);
+        let usual = (self.started.elapsed() / 10)
+            .clamp(SAVE_INTERVALS[0], SAVE_INTERVALS[1])
+            .max(SAVE_TIME_RATIO * start.elapsed());
+        self.next_save = Instant::now() + self.control.save_interval.unwrap_or(usual);
         Ok(())
     }
 }

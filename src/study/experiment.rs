@@ -1,8 +1,8 @@
 //! One point of a study.
 
-use crate::backend::{CPU_CAPACITY, March, Precision, gpu_memory};
+use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
 use crate::measure::{Layout, Reference, Windows};
-use crate::problem::{Problem, Schedule, Stability, Stop};
+use crate::problem::{OutputTime, Problem, Schedule, Stability};
 
 /// Values that a point's groups may hold in all, and the bounds on their number.
 const GROUP_BUDGET: usize = 1 << 21;
@@ -32,7 +32,7 @@ impl Experiment {
     }
 
     pub fn record_length(&self) -> usize {
-        self.layout.record_length(&self.schedule.stops)
+        self.layout.record_length(&self.schedule.output_times)
     }
 
     /// About the most bytes in use at once.
@@ -54,7 +54,7 @@ impl Experiment {
     pub fn as_saved(&self, schedule: Schedule, offset: f64) -> Self {
         let mut saved = Self { schedule, layout: Layout { offset, ..self.layout.clone() }, ..self.clone() };
         if let Problem::Scalar(scalar) = &mut saved.problem {
-            scalar.envelope.offset = offset;
+            scalar.bounds.offset = offset;
         }
         saved
     }
@@ -65,21 +65,21 @@ impl Experiment {
     }
 
     /// Whether the state of run 0 is stored at a stop.
-    pub(super) fn keeps_state(&self, stop: &Stop) -> bool {
-        stop.wanted.snapshot || (stop.wanted.history && stop.step > 0 && self.has_sparse_history())
+    pub(super) fn keeps_state(&self, output: &OutputTime) -> bool {
+        output.keeps.snapshot || (output.keeps.history && output.step > 0 && self.has_sparse_history())
     }
 
     /// The length of a run's record after so many steps.
     pub(super) fn record_length_at(&self, step: u64) -> usize {
-        self.layout.record_length(&self.schedule.stops[..self.schedule.stops_passed(step)])
+        self.layout.record_length(&self.schedule.output_times[..self.schedule.outputs_passed(step)])
     }
 
     /// The steps from `from` to `to`, with no stop between them.
-    pub(super) fn march(&self, from: u64, to: u64) -> March {
-        let next = self.schedule.stops_passed(from).min(self.schedule.stops.len() - 1);
-        let before = self.schedule.stops[next - 1];
+    pub(super) fn interval(&self, from: u64, to: u64) -> Interval {
+        let next = self.schedule.outputs_passed(from).min(self.schedule.output_times.len() - 1);
+        let before = self.schedule.output_times[next - 1];
         let dt = self.schedule.dt_before(next);
-        March { start: before.time, dt, steps: to - before.step, done: from - before.step, escape: None }
+        Interval { start: before.time, dt, steps: to - before.step, done: from - before.step, blow_up: None }
     }
 
     /// Run r belongs to group r mod this. It does not depend on the number of runs, which may be raised later.

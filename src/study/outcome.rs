@@ -2,12 +2,12 @@
 
 use super::dissipation::dissipation;
 use super::store::States;
-use super::tally::{Effort, Failure, Share, Tally};
+use super::totals::{Failure, Shard, Timing, Totals};
 use super::{Experiment, Store, warnings};
 use crate::backend::Precision;
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::{Moments, SpectrumMetrics, agreement_limit};
-use crate::problem::{Problem, Stop};
+use crate::problem::{OutputTime, Problem};
 use std::sync::Arc;
 
 /// The ensemble's mean spectrum at one time.
@@ -32,7 +32,7 @@ pub(crate) struct Outcome {
     pub k_1db: Option<f64>,
     /// The largest change of the conserved quantity in any run.
     pub drift: f64,
-    pub efforts: Vec<Effort>,
+    pub timings: Vec<Timing>,
     pub warnings: Vec<String>,
     /// The run whose state is shown: run 0, or the one that blew up.
     pub run: usize,
@@ -57,12 +57,12 @@ pub(crate) struct Gathered<'a> {
 
 impl Outcome {
     /// Whether the state of run 0 at a stop is there. After a blow-up in another run, it may not be.
-    pub fn has_snapshot(&self, stop: &Stop) -> bool {
-        self.states.has((self.point, 0, stop.step))
+    pub fn has_snapshot(&self, output: &OutputTime) -> bool {
+        self.states.has((self.point, 0, output.step))
     }
 
-    pub fn snapshot(&self, experiment: &Experiment, stop: &Stop) -> Result<Vec<f64>> {
-        Ok(experiment.read_state(&self.states, self.point, 0, stop.step)?.state)
+    pub fn snapshot(&self, experiment: &Experiment, output: &OutputTime) -> Result<Vec<f64>> {
+        Ok(experiment.read_state(&self.states, self.point, 0, output.step)?.state)
     }
 
     /// Takes the dissipation from the states where the history is too short for differences, and at the two ends of a
@@ -74,15 +74,15 @@ impl Outcome {
             return Ok(());
         }
         let schedule = &experiment.schedule;
-        for (row, stop) in schedule.stops.iter().filter(|stop| stop.wanted.history).enumerate() {
+        for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
             let rate = |state: &[f64]| dissipation(gas, state, schedule.dt().min(experiment.stability.crossing_time));
-            let rate = match stop.step {
+            let rate = match output.step {
                 step if step == schedule.steps() => rate(&self.last_state)?,
                 0 => rate(&gas.initial_state())?,
                 _ if !is_sparse => continue,
-                _ if self.has_snapshot(stop) => rate(&self.snapshot(experiment, stop)?)?,
+                _ if self.has_snapshot(output) => rate(&self.snapshot(experiment, output)?)?,
                 _ => {
-                    let time = crate::text::brief(stop.time);
+                    let time = crate::text::brief(output.time);
                     self.warnings
                         .push(format!("`dissipation` at t = {time} is only the slope of a few rows of the history"));
                     continue;
@@ -101,52 +101,57 @@ impl<'a> Gathered<'a> {
 
     /// Fails if the store lacks any of the point's runs.
     pub fn point(&self, experiment: &Experiment, point: usize) -> Result<Ending> {
-        let mut tally = Tally::load(self.store, point, experiment)?;
-        if let Some(Failure { clock, run, element, cause, last_sound }) = tally.failure.take() {
+        let mut totals = Totals::load(self.store, point, experiment)?;
+        if let Some(Failure { clock, run, element, cause, last_valid }) = totals.failure.take() {
             let centre = experiment.problem.centre(element);
             let blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
-            let Some(step) = last_sound else { return Ok(Ending::BlewUp(blow_up, None)) };
+            let Some(step) = last_valid else { return Ok(Ending::BlewUp(blow_up, None)) };
             let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
             let saved = cut.read_run(&self.states, point, run, step)?;
-            tally.add(&cut, [(0, saved.record)].into_iter());
-            let outcome = outcome(&cut, tally, (point, run), saved.state, &self.states)?;
+            totals.add(&cut, [(0, saved.record)].into_iter());
+            let outcome = outcome(&cut, totals, (point, run), saved.state, &self.states)?;
             return Ok(Ending::BlewUp(blow_up, Some(Box::new((cut, outcome)))));
         }
-        if let Some(run) = tally.pending(point, experiment, Share::ALL).first() {
+        if let Some(run) = totals.pending(point, experiment, Shard::ALL).first() {
             return Err(Error::Input(format!("run {run} of point {point} is not finished; finish it with --resume")));
         }
         let (last, overshoot) =
-            (experiment.read_state(&self.states, point, 0, experiment.schedule.steps())?, tally.overshoot);
-        let mut outcome = outcome(experiment, tally, (point, 0), last.state, &self.states)?;
-        outcome.warnings.extend(warnings::review(experiment, &outcome.history, overshoot, &outcome.last_state));
+            (experiment.read_state(&self.states, point, 0, experiment.schedule.steps())?, totals.overshoot);
+        let mut outcome = outcome(experiment, totals, (point, 0), last.state, &self.states)?;
+        outcome.warnings.extend(warnings::warnings_after_run(
+            experiment,
+            &outcome.history,
+            overshoot,
+            &outcome.last_state,
+        ));
         Ok(Ending::Finished(Box::new(outcome)))
     }
 }
 
 fn outcome(
     experiment: &Experiment,
-    tally: Tally,
+    totals: Totals,
     (point, run): (usize, usize),
     last_state: Vec<f64>,
     states: &Arc<States>,
 ) -> Result<Outcome> {
     let mut all = Moments::default();
-    tally.groups.values().for_each(|group| all.absorb(&group.moments));
+    totals.groups.values().for_each(|group| all.absorb(&group.moments));
     let (layout, errors) = (&experiment.layout, all.standard_errors());
 
     let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), 0, 0..0);
-    for stop in &experiment.schedule.stops {
-        let [columns, modes, exact] = layout.parts(stop).map(|length| {
+    for output in &experiment.schedule.output_times {
+        let [columns, modes, exact] = layout.parts(output).map(|length| {
             at += length;
             at - length..at
         });
         if !columns.is_empty() {
-            history.push((stop.time, all.mean()[columns].to_vec()));
+            history.push((output.time, all.mean()[columns].to_vec()));
         }
         if !modes.is_empty() {
             let [energy, exact] = [&modes, &exact].map(|part| all.mean()[part.clone()].to_vec());
             spectra.push(Spectrum {
-                time: stop.time,
+                time: output.time,
                 energy,
                 error: errors.get(modes.clone()).unwrap_or_default().into(),
                 exact,
@@ -155,7 +160,7 @@ fn outcome(
         }
     }
     layout.complete(&mut history);
-    let groups: Vec<_> = tally
+    let groups: Vec<_> = totals
         .groups
         .values()
         .map(|group| (group.moments.count(), &group.moments.mean()[last_spectrum.clone()]))
@@ -164,15 +169,15 @@ fn outcome(
     let floor = if experiment.precision == Precision::F32 { 1e-10 } else { 1e-16 };
     let with_exact = spectra.last().filter(|spectrum| !spectrum.exact.is_empty());
     let k_1db = with_exact.map(|last| agreement_limit(&last.energy, &last.exact, experiment.windows.smoothing, floor));
-    let drift = tally.groups.values().map(|group| group.drift).fold(0.0, f64::max);
-    let (efforts, states) = (tally.efforts, Arc::clone(states));
+    let drift = totals.groups.values().map(|group| group.drift).fold(0.0, f64::max);
+    let (timings, states) = (totals.timings, Arc::clone(states));
     let mut outcome = Outcome {
         history,
         spectra,
         metrics,
         k_1db,
         drift,
-        efforts,
+        timings,
         warnings: Vec::new(),
         run,
         last_state,

@@ -3,7 +3,7 @@
 //! One process does this, while none is stepping. Being cut off at any moment does no harm.
 
 use super::saved::under_way;
-use super::tally::{Effort, Share, Tally};
+use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
 use std::collections::BTreeSet;
@@ -11,17 +11,17 @@ use std::collections::BTreeSet;
 /// Moves what single processes saved into the files that all start from, and removes what is out of date.
 pub(crate) fn consolidate(store: &Store, experiments: &[Experiment]) -> Result<()> {
     for name in store.names("effort-") {
-        for (point, effort) in store.get::<Vec<(usize, Effort)>>(&name)? {
+        for (point, timing) in store.get::<Vec<(usize, Timing)>>(&name)? {
             let experiment =
                 experiments.get(point).ok_or_else(|| store.damaged(&name, "its points are not this case's"))?;
-            Tally { efforts: vec![effort], ..Tally::default() }.add_to(store, point, experiment)?;
+            Totals { timings: vec![timing], ..Totals::default() }.add_to(store, point, experiment)?;
         }
         store.remove(&name)?;
     }
     for (point, experiment) in experiments.iter().enumerate() {
-        let names = Tally::own_names(store, point);
+        let names = Totals::own_names(store, point);
         if !names.is_empty() {
-            Tally::default().add_to(store, point, experiment)?;
+            Totals::default().add_to(store, point, experiment)?;
             names.iter().try_for_each(|name| store.remove(name))?;
         }
     }
@@ -37,7 +37,7 @@ pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
         if furthest.is_empty() {
             continue;
         }
-        for run in Tally::load(store, point, experiment)?.pending(point, experiment, Share::ALL) {
+        for run in Totals::load(store, point, experiment)?.pending(point, experiment, Shard::ALL) {
             needed.extend(furthest.get(&run).into_iter().flat_map(|&step| saved.files((point, run, step))));
         }
     }
@@ -48,14 +48,14 @@ pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
 /// The furthest step that a run of each point has reached, or that at which the point blew up.
 ///
 /// A shard with no run of a point counts as having finished it, so that all shards lay out their later steps alike.
-pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], share: Share) -> Result<Vec<u64>> {
+pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], shard: Shard) -> Result<Vec<u64>> {
     let saved = under_way(store)?;
     let of_point = |(point, experiment): (usize, &Experiment)| {
-        let tally = Tally::load(store, point, experiment)?;
-        let is_at_end = !tally.groups.is_empty() || tally.pending(point, experiment, share).is_empty();
+        let totals = Totals::load(store, point, experiment)?;
+        let is_at_end = !totals.groups.is_empty() || totals.pending(point, experiment, shard).is_empty();
         let furthest = experiment.furthest(&saved, point).into_values().max().unwrap_or(0);
         let unless_failed = if is_at_end { experiment.schedule.steps() } else { furthest };
-        Ok(tally.failure.map_or(unless_failed, |failure| failure.clock.step))
+        Ok(totals.failure.map_or(unless_failed, |failure| failure.clock.step))
     };
     experiments.iter().enumerate().map(of_point).collect()
 }
@@ -66,16 +66,20 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
     let (kept, saved) = (source.kept_states()?, under_way(source)?);
     let (mut log, mut resumed) = (target.state_log("states-0".into()), target.state_log(target.next_earlier()));
     for (point, (old, new)) in from.iter().zip(to).enumerate() {
-        let mut tally = Tally::load(source, point, old)?;
-        let is_same = old.schedule.stops == new.schedule.stops || tally.failure.is_some();
+        let mut totals = Totals::load(source, point, old)?;
+        let is_same = old.schedule.output_times == new.schedule.output_times || totals.failure.is_some();
         let mut resume = |states, run: usize, step: u64| {
             let saved = old.read_run(states, point, run, step)?;
             let record = continued_record(old, new, &saved.record, step);
             resumed.add(new.label(point, run, step, &record), &record, &saved.state)
         };
         for (run, step) in kept.whole(point, old.problem.elements()) {
-            let stop = new.schedule.stops.get(new.schedule.stops_passed(step) - 1).filter(|stop| stop.step == step);
-            if is_same || (run == 0 && stop.is_some_and(|stop| new.keeps_state(stop))) {
+            let output = new
+                .schedule
+                .output_times
+                .get(new.schedule.outputs_passed(step) - 1)
+                .filter(|output| output.step == step);
+            if is_same || (run == 0 && output.is_some_and(|output| new.keeps_state(output))) {
                 let saved = old.read_state(&kept, point, run, step)?;
                 let record = if is_same { &saved.record[..] } else { &[] };
                 log.add(old.label(point, run, step, record), record, &saved.state)?;
@@ -88,13 +92,13 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
                 resume(&kept, run, step)?;
             }
         }
-        if tally.failure.is_none() {
+        if totals.failure.is_none() {
             old.furthest(&saved, point).into_iter().try_for_each(|(run, step)| resume(&saved, run, step))?;
         }
         if !is_same {
-            tally.groups.clear();
+            totals.groups.clear();
         }
-        tally.add_to(target, point, new)?;
+        totals.add_to(target, point, new)?;
     }
     log.commit()?;
     resumed.commit()
@@ -103,12 +107,12 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
 /// The parts of a record up to a step that the new schedule keeps. It has no stop up to there that the old one lacks.
 fn continued_record(old: &Experiment, new: &Experiment, mut record: &[f64], step: u64) -> Vec<f64> {
     let mut kept = Vec::new();
-    for stop in &old.schedule.stops[..old.schedule.stops_passed(step)] {
-        let same =
-            Some(&new.schedule.stops[new.schedule.stops_passed(stop.step) - 1]).filter(|same| same.step == stop.step);
-        let wanted = same.map_or([0; 3], |same| new.layout.parts(same));
-        for (length, wanted) in old.layout.parts(stop).into_iter().zip(wanted) {
-            kept.extend(&record[..wanted.min(length)]);
+    for output in &old.schedule.output_times[..old.schedule.outputs_passed(step)] {
+        let same = Some(&new.schedule.output_times[new.schedule.outputs_passed(output.step) - 1])
+            .filter(|same| same.step == output.step);
+        let keeps = same.map_or([0; 3], |same| new.layout.parts(same));
+        for (length, keeps) in old.layout.parts(output).into_iter().zip(keeps) {
+            kept.extend(&record[..keeps.min(length)]);
             record = &record[length..];
         }
     }

@@ -1,7 +1,7 @@
 //! What speaks against trusting a run: before it starts, and once it has ended.
 
 use super::Experiment;
-use super::tally::Overshoot;
+use super::totals::Overshoot;
 use crate::backend::Precision;
 use crate::problem::{Boundary, Equation, Initial, Problem, Scalar};
 use crate::text::{brief, counted, significant};
@@ -11,7 +11,7 @@ use itertools::Itertools;
 const GROWTH_THAT_MATTERS: f64 = 0.1;
 
 /// Single precision has seven digits, so this share of a number keeps about three.
-const LEAST_SHARE_IN_F32: f64 = 1e-4;
+const LEAST_FRACTION_IN_F32: f64 = 1e-4;
 
 /// The error that differences of the history may leave in the dissipation, as a share of it.
 const SLOPE_TOLERANCE: f64 = 0.03;
@@ -22,7 +22,7 @@ const FEWEST_COMPARED_ROWS: usize = 10;
 type History = [(f64, Vec<f64>)];
 
 /// What the analysis and the data hold against the run.
-pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
+pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
     let problem = &experiment.problem;
     let found = [
         step_too_large(experiment),
@@ -37,7 +37,7 @@ pub(crate) fn forecast(experiment: &Experiment) -> Vec<String> {
 }
 
 /// What the results of a finished run hold against it. `last` is the final state of run 0.
-pub(super) fn review(
+pub(super) fn warnings_after_run(
     experiment: &Experiment,
     history: &History,
     overshoot: Option<Overshoot>,
@@ -79,7 +79,7 @@ pub(super) fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, t
 
 pub(super) fn inflow_left_open(problem: &Problem) -> Option<String> {
     let Problem::Scalar(problem) = problem else { return None };
-    let (mesh, [slowest, fastest]) = (&problem.mesh, problem.envelope.speeds);
+    let (mesh, [slowest, fastest]) = (&problem.mesh, problem.bounds.speeds);
     let is_entered = |&(side, boundary): &(usize, &Boundary)| {
         let (element, zeta) = [(0, -1.0), (mesh.elements - 1, 1.0)][side];
         let speed = match (&problem.equation, problem.initial.at_points(mesh, element..element + 1, &[zeta])) {
@@ -122,22 +122,22 @@ fn expansion_shock(scalar: &Scalar, run: &[f64]) -> Option<String> {
 
 fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &Experiment) -> Option<String> {
     let advice = "round-off in single precision (f32) can swamp that; use --precision f64";
-    let is_lost = |share: &f64| *share > 0.0 && *share < LEAST_SHARE_IN_F32;
+    let is_lost = |fraction: &f64| *fraction > 0.0 && *fraction < LEAST_FRACTION_IN_F32;
     let lost = match problem {
         _ if *precision == Precision::F64 => return None,
-        Problem::Gas(gas) => Some(gas.signal()).filter(is_lost).map(|share| {
+        Problem::Gas(gas) => Some(gas.signal()).filter(is_lost).map(|fraction| {
             format!(
                 "only {} of the gas's energy carries the flow, as at a very low or very high Mach number",
-                significant(share, 2)
+                significant(fraction, 2)
             )
         }),
-        Problem::Scalar(Scalar { envelope, .. }) if (f64::MIN_POSITIVE..1e-30).contains(&envelope.data.size()) => {
-            Some(format!("u is only {} in size", significant(envelope.data.size(), 2)))
+        Problem::Scalar(Scalar { bounds, .. }) if (f64::MIN_POSITIVE..1e-30).contains(&bounds.data.size()) => {
+            Some(format!("u is only {} in size", significant(bounds.data.size(), 2)))
         }
         // Burgers' equation stores u less its mean.
-        Problem::Scalar(scalar @ Scalar { envelope, equation: Equation::Advection(_), .. }) if !scalar.has_source() => {
-            let share = Some(envelope.data.width() / envelope.data.size()).filter(is_lost);
-            share.map(|share| format!("u varies by only {} of its size", significant(share, 2)))
+        Problem::Scalar(scalar @ Scalar { bounds, equation: Equation::Advection(_), .. }) if !scalar.has_source() => {
+            let fraction = Some(bounds.data.width() / bounds.data.size()).filter(is_lost);
+            fraction.map(|fraction| format!("u varies by only {} of its size", significant(fraction, 2)))
         }
         Problem::Scalar(_) => None,
     };
@@ -145,7 +145,7 @@ fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &E
         return Some(format!("{lost}, and {advice}"));
     }
     let step_share = schedule.dt() / stability.dt_limit;
-    (is_lost(&step_share) && schedule.steps() as f64 * LEAST_SHARE_IN_F32 > 1.0).then(|| {
+    (is_lost(&step_share) && schedule.steps() as f64 * LEAST_FRACTION_IN_F32 > 1.0).then(|| {
         format!(
             "each step is only {} of the stability limit, and {advice}, or a larger step",
             significant(step_share, 2)
@@ -156,7 +156,8 @@ fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &E
 fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Option<String> {
     let curve = &references.first()?.curve;
     let covered = curve[0].0.max(0.0)..=curve[curve.len() - 1].0.min(schedule.end()) * (1.0 + 1e-12);
-    let ours = schedule.stops.iter().filter(|stop| stop.wanted.history && covered.contains(&stop.time)).count();
+    let ours =
+        schedule.output_times.iter().filter(|output| output.keeps.history && covered.contains(&output.time)).count();
     let theirs = curve.iter().filter(|point| covered.contains(&point.0)).count();
     (ours < theirs.clamp(2, FEWEST_COMPARED_ROWS)).then(|| {
         let rows = counted(ours as u64, "row");
@@ -169,7 +170,7 @@ fn out_of_bounds(
     scalar: &Scalar,
     Overshoot { clock, run, element, value }: Overshoot,
 ) -> String {
-    let allowed = scalar.envelope.allowed;
+    let allowed = scalar.bounds.allowed;
     let [value, x, time, low, high] =
         [value, scalar.mesh.position(element, 0.0), clock.time, allowed.low, allowed.high].map(brief);
     let run = if experiment.runs > 1 { format!(" in run {run}") } else { String::new() };
@@ -183,7 +184,7 @@ fn out_of_bounds(
 fn energy_growth(problem: &Scalar, history: &History) -> Option<String> {
     let is_passive = match problem.equation {
         Equation::Burgers(_) => true,
-        Equation::Advection(_) => problem.envelope.speeds[0] == problem.envelope.speeds[1] && !problem.has_source(),
+        Equation::Advection(_) => problem.bounds.speeds[0] == problem.bounds.speeds[1] && !problem.has_source(),
     };
     let (start, after) = (&history.first()?.1, history.last()?.1[1]);
     (is_passive && problem.boundaries.is_none() && after > 1.1 * start[1] + (1e-6 * start[0]).powi(2)).then(|| {
@@ -203,13 +204,13 @@ fn coarse_slopes(experiment: &Experiment, history: &History) -> Option<String> {
     });
     let (error, size) =
         errors.fold((0.0, 0.0), |sums, (error, slope)| (sums.0 + error * error, sums.1 + slope * slope));
-    let (share, (low, high)) = ((error / size).sqrt(), energies().map(|pair| pair.1).minmax().into_option()?);
+    let (fraction, (low, high)) = ((error / size).sqrt(), energies().map(|pair| pair.1).minmax().into_option()?);
     // Where the energy hardly changes, its slope is noise and nobody's result.
-    (share > SLOPE_TOLERANCE && high - low > 1e-3 * high).then(|| {
+    (fraction > SLOPE_TOLERANCE && high - low > 1e-3 * high).then(|| {
         format!(
             "the history's rows are too far apart for their differences to give `dissipation` to better than about {:.0}%; \
              ask for more in output.history",
-            100.0 * share
+            100.0 * fraction
         )
     })
 }

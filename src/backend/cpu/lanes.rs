@@ -21,11 +21,11 @@ macro_rules! with_simd {
         let result = match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
             (Some($simd), ..) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
             (_, Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (.., Some($simd)) => $crate::backend::cpu::lanes::apart(#[inline(always)] || $body),
+            (.., Some($simd)) => $crate::backend::cpu::lanes::not_inlined(#[inline(always)] || $body),
             _ => unreachable!("every x86-64 processor has SSE2"),
         };
         #[cfg(not(target_arch = "x86_64"))]
-        let result = $crate::backend::cpu::lanes::apart(|| fearless_simd::dispatch!($level, $simd => $body));
+        let result = $crate::backend::cpu::lanes::not_inlined(|| fearless_simd::dispatch!($level, $simd => $body));
         result
     }};
 }
@@ -33,7 +33,7 @@ macro_rules! with_simd {
 /// Gives a kernel a function of its own. Those of the baseline instruction set would otherwise be inlined into one, of a
 /// size that takes minutes to compile.
 #[inline(never)]
-pub(super) fn apart<R>(kernel: impl FnOnce() -> R) -> R {
+pub(super) fn not_inlined<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 

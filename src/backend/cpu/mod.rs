@@ -10,14 +10,14 @@ mod memory;
 mod scalar;
 
 use super::real::Real;
-use super::{Backend, Batch, Job, March, Precision, StepSize};
+use super::{Backend, Batch, Interval, Job, Precision, StepSize};
 use crate::error::Result;
 use crate::problem::Problem;
 use fearless_simd::Level;
-use gas::GasMember;
+use gas::GasJob;
 use memory::Pages;
 use rayon::prelude::*;
-use scalar::ScalarMember;
+use scalar::ScalarJob;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -25,7 +25,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) const CAPACITY: usize = 1 << 20;
 
 /// The cost per thread between two looks at the progress; about a tenth of a second.
-const ROUND_COST: u64 = 200_000_000;
+const COST_PER_REPORT: u64 = 200_000_000;
 
 pub(super) struct Cpu {
     level: Level,
@@ -60,12 +60,17 @@ impl Backend for Cpu {
 }
 
 /// One job of a batch.
-trait Member<T>: Send {
+trait CpuJob<T>: Send {
     /// The scratch values that a thread needs for it.
-    fn room(&self) -> usize;
+    fn scratch_length(&self) -> usize;
 
-    /// Takes about `steps` steps of a march that has some left.
-    fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>);
+    /// The steps that repay a call of [`advance`](Self::advance).
+    fn fewest_steps(&self) -> u64 {
+        1
+    }
+
+    /// Takes at least one step, and at most `steps`.
+    fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>);
 
     fn read(&self) -> Vec<f64>;
 }
@@ -81,7 +86,7 @@ impl<T> Workspaces<T> {
 }
 
 struct CpuBatch<'a, T> {
-    members: Vec<(Box<dyn Member<T> + 'a>, StepSize)>,
+    jobs: Vec<(Box<dyn CpuJob<T> + 'a>, StepSize)>,
     workspaces: Workspaces<T>,
 }
 
@@ -89,36 +94,34 @@ impl<'a, T: Real> CpuBatch<'a, T> {
     fn new(level: Level, jobs: Vec<Job<'a>>) -> Self {
         let threads = rayon::current_num_threads();
         let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
-        let load = |job: Job<'a>| -> (Box<dyn Member<T> + 'a>, StepSize) {
+        let load = |job: Job<'a>| -> (Box<dyn CpuJob<T> + 'a>, StepSize) {
             let size = job.step_size();
             match job.problem {
-                Problem::Scalar(scalar) => {
-                    (Box::new(ScalarMember::new(level, scalar, job.state, threads_per_run)), size)
-                }
-                Problem::Gas(gas) => (Box::new(GasMember::new(level, gas, &job.state)), size),
+                Problem::Scalar(scalar) => (Box::new(ScalarJob::new(level, scalar, job.state, threads_per_run)), size),
+                Problem::Gas(gas) => (Box::new(GasJob::new(level, gas, &job.state)), size),
             }
         };
-        let members: Vec<_> = jobs.into_iter().map(load).collect();
-        let room = members.iter().map(|(member, _)| member.room()).max().unwrap_or(0);
-        Self { members, workspaces: Workspaces((0..threads).map(|_| Mutex::new(Pages::new(room))).collect()) }
+        let jobs: Vec<_> = jobs.into_iter().map(load).collect();
+        let scratch_length = jobs.iter().map(|(job, _)| job.scratch_length()).max().unwrap_or(0);
+        Self { jobs, workspaces: Workspaces((0..threads).map(|_| Mutex::new(Pages::new(scratch_length))).collect()) }
     }
 }
 
 impl<T: Real> Batch for CpuBatch<'_, T> {
-    fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
-        let Self { members, workspaces } = self;
+    fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        let Self { jobs, workspaces } = self;
         loop {
-            let active = members.iter().zip(&*marches).filter(|(_, march)| march.remaining() > 0);
+            let active = jobs.iter().zip(&*intervals).filter(|(_, interval)| interval.remaining() > 0);
             let cost: u64 = active.map(|((_, size), _)| size.cost).sum();
             if cost == 0 {
                 return Ok(());
             }
-            let steps = (ROUND_COST * workspaces.0.len() as u64 / cost).max(1);
-            let active = members.par_iter_mut().zip(&mut *marches).filter(|(_, march)| march.remaining() > 0);
-            let works = active.map(|((member, size), march)| {
-                let before = march.done;
-                member.round(march, steps, workspaces);
-                (march.done - before) * size.work
+            let steps = (COST_PER_REPORT * workspaces.0.len() as u64 / cost).max(1);
+            let active = jobs.par_iter_mut().zip(&mut *intervals).filter(|(_, interval)| interval.remaining() > 0);
+            let works = active.map(|((job, size), interval)| {
+                let before = interval.done;
+                job.advance(interval, interval.at_most(steps.max(job.fewest_steps())), workspaces);
+                (interval.done - before) * size.work
             });
             if watch(works.sum()).is_break() {
                 return Ok(());
@@ -127,6 +130,6 @@ impl<T: Real> Batch for CpuBatch<'_, T> {
     }
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
-        Ok(self.members[job].0.read())
+        Ok(self.jobs[job].0.read())
     }
 }

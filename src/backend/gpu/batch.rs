@@ -2,11 +2,11 @@
 
 use super::Gpu;
 use super::device::Download;
-use super::gas::GasResident;
-use super::resident::Resident;
-use super::scalar::ScalarResident;
+use super::gas::GasJob;
+use super::job::GpuJob;
+use super::scalar::ScalarJob;
 use crate::backend::real::Real;
-use crate::backend::{Batch, Job, March, StepSize};
+use crate::backend::{Batch, Interval, Job, StepSize};
 use crate::error::Result;
 use crate::problem::Problem;
 use std::collections::VecDeque;
@@ -26,7 +26,7 @@ const IN_FLIGHT: usize = 2;
 
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
-    residents: Vec<(Box<dyn Resident + 'a>, StepSize)>,
+    jobs: Vec<(Box<dyn GpuJob + 'a>, StepSize)>,
     /// Of a submission.
     cost: f64,
 }
@@ -41,80 +41,79 @@ struct Submission {
 
 impl<'a> GpuBatch<'a> {
     pub fn load<T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
-        let load = |job: Job<'a>| -> Result<(Box<dyn Resident + 'a>, StepSize)> {
+        let load = |job: Job<'a>| -> Result<(Box<dyn GpuJob + 'a>, StepSize)> {
             Ok(match job.problem {
-                Problem::Scalar(scalar) => {
-                    (Box::new(ScalarResident::<T>::load(gpu, scalar, &job.state)?), job.step_size())
-                }
-                Problem::Gas(gas) => (Box::new(GasResident::<T>::load(gpu, gas, &job.state)?), job.step_size()),
+                Problem::Scalar(scalar) => (Box::new(ScalarJob::<T>::load(gpu, scalar, &job.state)?), job.step_size()),
+                Problem::Gas(gas) => (Box::new(GasJob::<T>::load(gpu, gas, &job.state)?), job.step_size()),
             })
         };
-        let mut batch = Self { gpu, residents: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
+        let mut batch = Self { gpu, jobs: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
         // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the stepping.
-        let mut idle = vec![March { start: 0.0, dt: 0.0, steps: 1, done: 0, escape: None }; batch.residents.len()];
+        let mut idle = vec![Interval { start: 0.0, dt: 0.0, steps: 1, done: 0, blow_up: None }; batch.jobs.len()];
         batch.advance(&mut idle, &mut |_| ControlFlow::Continue(()))?;
         Ok(Self { cost: FIRST_COST, ..batch })
     }
 
     /// Submits the next steps of every job that has some left, and counts them as done.
-    fn submit(&mut self, marches: &mut [March]) -> Result<Option<Submission>> {
+    fn submit(&mut self, intervals: &mut [Interval]) -> Result<Option<Submission>> {
         let device = &self.gpu.device;
-        let active: Vec<usize> = (0..marches.len()).filter(|&job| marches[job].remaining() > 0).collect();
+        let active: Vec<usize> = (0..intervals.len()).filter(|&job| intervals[job].remaining() > 0).collect();
         if active.is_empty() {
             return Ok(None);
         }
-        let step_cost: u64 = active.iter().map(|&job| self.residents[job].1.cost).sum();
+        let step_cost: u64 = active.iter().map(|&job| self.jobs[job].1.cost).sum();
         let wanted = (self.cost as u64 / step_cost).clamp(1, MAX_STEPS);
 
         let mut encoder = device.device.create_command_encoder(&Default::default());
         let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
         for &job in &active {
-            let ((resident, size), march) = (&self.residents[job], &mut marches[job]);
-            let (count, steps) = resident.prepare(device, &mut encoder, march, wanted.min(march.remaining()));
+            let ((loaded, size), interval) = (&self.jobs[job], &mut intervals[job]);
+            let (count, steps) =
+                loaded.prepare(device, &mut encoder, interval, interval.at_most(wanted.max(loaded.fewest_steps())));
             let count = count.min(MAX_DISPATCHES);
-            let covered = march.done..march.done + count * steps;
-            march.done = covered.end;
+            let covered = interval.done..interval.done + count * steps;
+            interval.done = covered.end;
             (work, cost) = (work + count * steps * size.work, cost + count * steps * size.cost);
             dispatches.push(count);
-            contents.extend((0..resident.report_buffers().len()).map(|slab| (job, slab, covered.clone())));
+            contents.extend((0..loaded.report_buffers().len()).map(|slab| (job, slab, covered.clone())));
         }
         // Jobs take turns, so that dispatches that do not depend on each other lie side by side and can overlap.
         let mut pass = encoder.begin_compute_pass(&Default::default());
         for turn in 0..dispatches.iter().copied().max().unwrap_or(0) {
             let due = active.iter().zip(&dispatches).filter(|&(_, &count)| turn < count);
-            due.for_each(|(&job, _)| self.residents[job].0.dispatch(&mut pass));
+            due.for_each(|(&job, _)| self.jobs[job].0.dispatch(&mut pass));
         }
         drop(pass);
         let download = device.submit(
             encoder,
-            active.iter().flat_map(|&job| self.residents[job].0.report_buffers()).map(|buffer| (buffer, buffer.size())),
+            active.iter().flat_map(|&job| self.jobs[job].0.report_buffers()).map(|buffer| (buffer, buffer.size())),
         )?;
         Ok(Some(Submission { download, contents, work, cost }))
     }
 
-    fn inspect(&self, submission: Submission, marches: &mut [March]) -> Result<()> {
+    fn inspect(&self, submission: Submission, intervals: &mut [Interval]) -> Result<()> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
             let (job, slab, steps) = &submission.contents[index];
-            let escape = self.residents[*job].0.inspect(device, *slab, bytemuck::cast_slice(bytes), steps)?;
-            marches[*job].escape = marches[*job].escape.into_iter().chain(escape).min();
+            let blow_up = self.jobs[*job].0.inspect(device, *slab, bytemuck::cast_slice(bytes), steps)?;
+            intervals[*job].blow_up = intervals[*job].blow_up.into_iter().chain(blow_up).min();
             Ok(())
         })
     }
 }
 
 impl Batch for GpuBatch<'_> {
-    fn advance(&mut self, marches: &mut [March], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+    fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let mut in_flight = VecDeque::new();
         let (mut wanted, mut clock) = (true, Instant::now());
         loop {
             while wanted && in_flight.len() < IN_FLIGHT {
-                let Some(submission) = self.submit(marches)? else { break };
+                let Some(submission) = self.submit(intervals)? else { break };
                 in_flight.push_back(submission);
             }
             let Some(oldest) = in_flight.pop_front() else { return Ok(()) };
             let Submission { work, cost, .. } = oldest;
-            self.inspect(oldest, marches)?;
+            self.inspect(oldest, intervals)?;
             let elapsed = std::mem::replace(&mut clock, Instant::now()).elapsed();
             // Growth is capped, since a submission that was over before the wait began seems to take no time.
             let growth = self.gpu.tuning.submission.div_duration_f64(elapsed).min(4.0);
@@ -124,6 +123,6 @@ impl Batch for GpuBatch<'_> {
     }
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
-        self.residents[job].0.read(&self.gpu.device)
+        self.jobs[job].0.read(&self.gpu.device)
     }
 }

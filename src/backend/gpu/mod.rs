@@ -4,7 +4,7 @@ mod adapter;
 mod batch;
 mod device;
 mod gas;
-mod resident;
+mod job;
 mod scalar;
 mod shader;
 #[cfg(test)]

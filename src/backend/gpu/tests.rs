@@ -1,7 +1,7 @@
 //! Checks of the shaders that need no GPU.
 
 use super::gas;
-use super::resident::Report;
+use super::job::Report;
 use super::scalar::parameters::Parameters;
 use super::scalar::variant::{Overrides, Variant};
 use super::tuning::Tuning;
@@ -72,14 +72,14 @@ fn switches<const N: usize>(index: usize) -> [bool; N] {
 #[test]
 fn every_variant_validates_and_translates() {
     variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [ragged, viscous, anchored, bounded, source, unsteady] = switches(index);
+        let [ragged, viscous, keeps_u_n, bounded, source, unsteady] = switches(index);
         let workgroup_size = [256, 1, 61][index % 3];
-        let overrides = Overrides { workgroup_size, ragged, viscous, anchored, bounded, source, unsteady };
+        let overrides = Overrides { workgroup_size, ragged, viscous, keeps_u_n, bounded, source, unsteady };
         validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants());
     });
     gas_variants().into_par_iter().for_each(|variant| {
-        for (viscous, anchored) in itertools::iproduct!([false, true], [false, true]) {
-            validate_and_translate(&variant.source().unwrap(), variant.precision, &gas::overrides(viscous, anchored));
+        for (viscous, keeps_u_n) in itertools::iproduct!([false, true], [false, true]) {
+            validate_and_translate(&variant.source().unwrap(), variant.precision, &gas::overrides(viscous, keeps_u_n));
         }
     });
 }
@@ -111,13 +111,13 @@ fn assert_layouts_agree<T: Real>() {
     let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound steps stage_count runs ring
         tiles interior halo elements elements_before elements_after cells left_cell right_cell left_held right_held);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
-    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps escape), size_of::<Report>()));
+    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 
     let module = parse(&gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }.source().unwrap());
     let host = offsets!(gas::Parameters<T>: interior ends stage gamma viscosity conductivity bias penalty is_first_stage
         elements elements_before elements_after first_layer count_x count_y);
     assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
-    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps escape), size_of::<Report>()));
+    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 }
 
 #[test]

@@ -139,11 +139,11 @@ impl Columns {
     }
 
     pub fn width(&self) -> usize {
-        self.width.max(if self.are_names_sound() { self.header.names.len() } else { 0 })
+        self.width.max(if self.are_names_usable() { self.header.names.len() } else { 0 })
     }
 
     /// Whether there is a name for each column. Cells that are empty at the end of most rows do not count against it.
-    fn are_names_sound(&self) -> bool {
+    fn are_names_usable(&self) -> bool {
         let names = self.header.names.len();
         names == self.width || self.rows.iter().any(|row| row.1.len() == names && names > self.width)
     }
@@ -151,7 +151,7 @@ impl Columns {
     /// Why no column can be taken by its name, if none can.
     pub fn why_unnamed(&self) -> Option<String> {
         let Header { line, names } = &self.header;
-        match (self.are_names_sound(), names.len()) {
+        match (self.are_names_usable(), names.len()) {
             (true, _) => None,
             (false, 0) => Some("there is no header".into()),
             (false, count) => {
@@ -174,11 +174,11 @@ impl Columns {
 
     /// The column that has the first of these names.
     pub fn position(&self, names: &[&str]) -> Option<usize> {
-        self.mentioned(names).filter(|_| self.are_names_sound())
+        self.mentioned(names).filter(|_| self.are_names_usable())
     }
 
     pub fn name(&self, column: usize) -> Option<&str> {
-        self.header.names.get(column).map(String::as_str).filter(|_| self.are_names_sound())
+        self.header.names.get(column).map(String::as_str).filter(|_| self.are_names_usable())
     }
 
     /// The one column that a user means by `given`: its whole name, or the first words of it.

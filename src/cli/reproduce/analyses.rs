@@ -1,8 +1,8 @@
 //! The figures of the paper's section 4. Each is computed from the very command that the report shows.
 
-use super::{Exhibit, Studio, at, curves, highest, judged, rises, values};
+use super::{Context, PaperFigure, at, curves, highest, judged, rises, values};
 use crate::analysis::STABLE_GROWTH;
-use crate::case::Survey;
+use crate::case::SchemeGrid;
 use crate::cli::analyse::Kind;
 use crate::error::{Error, Result};
 use crate::report::{Section, fourier};
@@ -18,13 +18,13 @@ struct Analyse {
     kind: Kind,
 }
 
-impl Exhibit {
+impl PaperFigure {
     /// The schemes of `gjfr analyse` with these arguments.
-    fn survey(&mut self, arguments: &str) -> Result<Survey> {
+    fn scheme_grid(&mut self, arguments: &str) -> Result<SchemeGrid> {
         self.commands.push(format!("gjfr analyse {arguments}"));
         let words = ["analyse"].into_iter().chain(arguments.split(' ').map(|word| word.trim_matches('\'')));
         let parsed = Analyse::try_parse_from(words).map_err(|error| Error::Input(error.to_string()))?;
-        Ok(parsed.kind.surveys()?.swap_remove(0).1)
+        Ok(parsed.kind.scheme_grids()?.swap_remove(0).1)
     }
 
     fn show<T>(&mut self, (section, numbers): (Section, T)) -> T {
@@ -34,19 +34,20 @@ impl Exhibit {
     }
 }
 
-pub(super) fn stable_regions(studio: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
-    let (columns, rows) = studio.pick((19, 11), (73, 41));
-    let survey = exhibit
-        .survey(&format!("stability --order 2:5 --alpha -0.9:0.9:{columns} --iota-ratio 0:2:{rows} --kappa 1,0.5"))?;
-    let growth = exhibit.show(fourier::stability(&survey, "stability")?);
+pub(super) fn stable_regions(context: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
+    let (columns, rows) = context.pick((19, 11), (73, 41));
+    let schemes = reproduced.scheme_grid(&format!(
+        "stability --order 2:5 --alpha -0.9:0.9:{columns} --iota-ratio 0:2:{rows} --kappa 1,0.5"
+    ))?;
+    let growth = reproduced.show(fourier::stability(&schemes, "stability")?);
     // The number of schemes, of stable ones, and the fastest growth.
     let count = |orders: [usize; 2], kappa: f64, top_alpha: f64| {
         let is_in = |point: &usize| {
-            let (scheme, model) = &survey.subjects[*point];
+            let (scheme, model) = &schemes.subjects[*point];
             orders.contains(&scheme.order())
                 && model.kappa == kappa
-                && survey.lattice.number(*point, 2) <= Some(top_alpha)
+                && schemes.sweep_points.number(*point, 2) <= Some(top_alpha)
         };
         let rates = (0..growth.len()).filter(is_in).map(|point| growth[point]).collect_vec();
         let (stable, fastest) =
@@ -56,48 +57,52 @@ pub(super) fn stable_regions(studio: &Studio<'_>) -> Result<Exhibit> {
             format!("{stable} of {} are stable; the fastest growth is {}", rates.len(), significant(fastest, 2)),
         )
     };
-    let (share, ours) = count([2, 3], 1.0, 0.0);
-    exhibit.claim(
+    let (fraction, ours) = count([2, 3], 1.0, 0.0);
+    reproduced.claim(
         "At p = 2 and 3, every scheme with α = β ≤ 0 is stable with upwind fluxes",
         ours,
-        judged([share], share == 1.0),
+        judged([fraction], fraction == 1.0),
     );
-    let (share, ours) = count([2, 3], 0.5, 1.0);
-    exhibit.claim("At p = 2 and 3, every scheme is stable with central fluxes", ours, judged([share], share == 1.0));
+    let (fraction, ours) = count([2, 3], 0.5, 1.0);
+    reproduced.claim(
+        "At p = 2 and 3, every scheme is stable with central fluxes",
+        ours,
+        judged([fraction], fraction == 1.0),
+    );
     let ((low, _), (high, ours)) = (count([2, 3], 1.0, 1.0), count([4, 5], 1.0, 1.0));
-    exhibit.claim(
+    reproduced.claim(
         "At p = 4 and 5 the stable region is smaller",
         format!("{ours}; at p = 2 and 3, {:.0}% are stable", 100.0 * low),
         judged([high, low], high < low),
     );
-    let (share, ours) = count([4, 5], 0.5, 1.0);
-    exhibit.claim(
+    let (fraction, ours) = count([4, 5], 0.5, 1.0);
+    reproduced.claim(
         "At p = 4 and 5, central fluxes leave many schemes stable, but not all",
         ours,
-        judged([share], share > 0.5 && share < 1.0),
+        judged([fraction], fraction > 0.5 && fraction < 1.0),
     );
-    Ok(exhibit)
+    Ok(reproduced)
 }
 
 /// The curves of r_h against α = β for upwind and central fluxes.
 fn convergence(
-    exhibit: &mut Exhibit,
-    studio: &Studio<'_>,
+    reproduced: &mut PaperFigure,
+    context: &Context<'_>,
     family: &str,
     k: (&str, f64),
 ) -> Result<Vec<Vec<(f64, f64)>>> {
-    let count = studio.pick(201, 1001);
-    let survey = exhibit.survey(&format!(
+    let count = context.pick(201, 1001);
+    let schemes = reproduced.scheme_grid(&format!(
         "convergence --order 4 --family {family} --alpha -0.8:0.2:{count} --kappa 1,0.5 --wavenumber '{}'",
         k.0
     ))?;
-    let rates = exhibit.show(fourier::convergence(&survey, k.1, 1000.0, "convergence")?);
-    let curves = curves(&survey.lattice, "alpha", &rates).into_iter().map(|curve| curve.1).collect_vec();
+    let rates = reproduced.show(fourier::convergence(&schemes, k.1, 1000.0, "convergence")?);
+    let curves = curves(&schemes.sweep_points, "alpha", &rates).into_iter().map(|curve| curve.1).collect_vec();
     for (curve, flux) in curves.iter().zip(["upwind", "central"]) {
         let [left, centre, right] = [-0.1, 0.0, 0.1].map(|alpha| at(curve, alpha));
         let ours =
             format!("r_h is {centre:.2} at 0, {left:.2} at −0.1 and {right:.2} at 0.1; a fall of 1 counts as sharp");
-        exhibit.claim(
+        reproduced.claim(
             format!("With {flux} fluxes the rate falls sharply as α = β leaves 0"),
             ours,
             judged([left, centre, right], centre - left.max(right) > 1.0),
@@ -106,42 +111,42 @@ fn convergence(
     Ok(curves)
 }
 
-pub(super) fn qdg_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
-    let curves = convergence(&mut exhibit, studio, "qdg", ("3*pi/4", 0.75 * PI))?;
+pub(super) fn qdg_convergence(context: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
+    let curves = convergence(&mut reproduced, context, "qdg", ("3*pi/4", 0.75 * PI))?;
     let (alpha, rate) = highest(curves[1].iter().copied());
-    exhibit.claim(
+    reproduced.claim(
         "There is an unusually high rate near α = β = −0.7",
         format!("With central fluxes the highest is {rate:.2}, at {}", brief(alpha)),
         judged(values([&curves[1]]), (alpha + 0.7).abs() < 0.05),
     );
-    Ok(exhibit)
+    Ok(reproduced)
 }
 
-pub(super) fn sd_convergence(studio: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
-    let curves = convergence(&mut exhibit, studio, "jacobi-sd", ("pi/2", 0.5 * PI))?;
+pub(super) fn sd_convergence(context: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
+    let curves = convergence(&mut reproduced, context, "jacobi-sd", ("pi/2", 0.5 * PI))?;
     let ((alpha, rate), plain) =
         (highest(curves[1].iter().copied().filter(|point| point.0 > 0.0)), at(&curves[1], 0.0));
     let ours = format!("It reaches {rate:.2} at α = β = {}, against {plain:.2} at 0", brief(alpha));
-    exhibit.claim(
+    reproduced.claim(
         "With central fluxes the rate rises markedly just before it falls",
         ours.clone(),
         judged(values([&curves[1]]).chain([rate, plain]), rate > plain + 1.0),
     );
-    exhibit.claim(
+    reproduced.claim(
         "That best rate lies at α = β = 0.05, by the caption of figure 6",
         ours,
         judged(values([&curves[1]]).chain([alpha]), (alpha - 0.05).abs() < 0.01),
     );
-    Ok(exhibit)
+    Ok(reproduced)
 }
 
-pub(super) fn error_maps(_: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
+pub(super) fn error_maps(_: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
     for (flux, flags) in [("upwind", "--alpha 0.005"), ("central", "--alpha 0.05 --kappa 0.5")] {
-        let survey = exhibit.survey(&format!("error --order 4 --family jacobi-sd {flags} --time 4000"))?;
-        let errors = exhibit.show(fourier::error(&survey, 4000.0, flux)?).swap_remove(0);
+        let schemes = reproduced.scheme_grid(&format!("error --order 4 --family jacobi-sd {flags} --time 4000"))?;
+        let errors = reproduced.show(fourier::error(&schemes, 4000.0, flux)?).swap_remove(0);
         let history = &errors[errors.len() / 10 - 1];
         let (last, falls) = (history[history.len() - 1], history.windows(2).filter(|pair| pair[1] < pair[0]).count());
         let ours = format!(
@@ -149,19 +154,19 @@ pub(super) fn error_maps(_: &Studio<'_>) -> Result<Exhibit> {
             significant(last, 2),
             history.len() - 1
         );
-        exhibit.claim(
+        reproduced.claim(
             format!("With {flux} fluxes the error at k/(p + 1) = π/10 is low and grows monotonically"),
             ours,
             judged(history.iter().copied(), last < 0.1 && falls == 0),
         );
     }
-    Ok(exhibit)
+    Ok(reproduced)
 }
 
-pub(super) fn dispersion(_: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
-    let survey = exhibit.survey("dispersion --order 4 --family jacobi-sd --alpha -0.5,-0.25,0,0.25,0.5")?;
-    let modes = exhibit.show(fourier::dispersion(&survey, Default::default())?);
+pub(super) fn dispersion(_: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
+    let schemes = reproduced.scheme_grid("dispersion --order 4 --family jacobi-sd --alpha -0.5,-0.25,0,0.25,0.5")?;
+    let modes = reproduced.show(fourier::dispersion(&schemes, Default::default())?);
     let overshoots = modes.iter().map(|modes| {
         modes
             .iter()
@@ -176,7 +181,7 @@ pub(super) fn dispersion(_: &Studio<'_>) -> Result<Exhibit> {
             "From α = β = −0.5 to 0.5, the largest is {}; a rise of under 1% of the first counts as none",
             values.iter().map(|&value| significant(value, 3)).join(", ")
         );
-        exhibit.claim(
+        reproduced.claim(
             format!("Raising α = β reduces the {name}"),
             ours,
             judged(
@@ -185,35 +190,38 @@ pub(super) fn dispersion(_: &Studio<'_>) -> Result<Exhibit> {
             ),
         );
     }
-    Ok(exhibit)
+    Ok(reproduced)
 }
 
-pub(super) fn cfl_limits(studio: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
-    let survey = exhibit.survey(&format!(
+pub(super) fn cfl_limits(context: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
+    let schemes = reproduced.scheme_grid(&format!(
         "cfl --order 4 --family qdg,jacobi-sd --alpha -0.95:0.5:{} --integrator rk33,rk44",
-        studio.pick(30, 146)
+        context.pick(30, 146)
     ))?;
-    let limits = exhibit.show(fourier::cfl(&survey, &[Integrator::Rk33, Integrator::Rk44])?);
-    let all =
-        limits.iter().flat_map(|limits| curves(&survey.lattice, "alpha", limits)).map(|curve| curve.1).collect_vec();
+    let limits = reproduced.show(fourier::cfl(&schemes, &[Integrator::Rk33, Integrator::Rk44])?);
+    let all = limits
+        .iter()
+        .flat_map(|limits| curves(&schemes.sweep_points, "alpha", limits))
+        .map(|curve| curve.1)
+        .collect_vec();
     let [qdg, sd] =
         [&all[2], &all[3]].map(|curve| format!("{:.4} at 0 to {:.4} at 0.5", at(curve, 0.0), at(curve, 0.5)));
     let ours = format!("With rk44 the limit goes from {qdg} for qDG, and from {sd} for SD");
-    exhibit.claim(
+    reproduced.claim(
         "Many of the new schemes have higher CFL limits",
         ours,
         judged(values(&all), all.iter().all(|curve| rises(values([curve])))),
     );
     let top = highest(all.iter().flatten().copied()).1;
-    exhibit.claim(
+    reproduced.claim(
         "All the limits up to α = β = 0.5 lie below 0.2",
         format!("The highest is {top:.4}"),
         judged(values(&all), top < 0.2),
     );
-    exhibit
+    reproduced
         .section
         .paragraphs
         .push("Most of these schemes grow slowly at any step. The limits are those with that growth set aside.".into());
-    Ok(exhibit)
+    Ok(reproduced)
 }

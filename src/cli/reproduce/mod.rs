@@ -29,12 +29,12 @@ pub(super) struct Arguments {
 }
 
 /// What a figure is made with.
-struct Studio<'a> {
+struct Context<'a> {
     arguments: &'a Arguments,
     folder: Folder,
 }
 
-impl Studio<'_> {
+impl Context<'_> {
     fn pick<T>(&self, quick: T, full: T) -> T {
         if self.arguments.quick { quick } else { full }
     }
@@ -42,7 +42,7 @@ impl Studio<'_> {
 
 /// One of the paper's figures, as we compute it.
 #[derive(Default)]
-struct Exhibit {
+struct PaperFigure {
     section: Section,
     /// The commands that give the same.
     commands: Vec<String>,
@@ -57,7 +57,7 @@ struct Claim {
     agrees: Option<bool>,
 }
 
-impl Exhibit {
+impl PaperFigure {
     fn claim(&mut self, paper: impl Into<String>, ours: impl Into<String>, agrees: Option<bool>) {
         let ours = ours.into().replace("NaN", "(none)");
         self.claims.push(Claim { paper: paper.into(), ours, agrees });
@@ -78,10 +78,10 @@ fn values<'a>(curves: impl IntoIterator<Item = &'a Vec<(f64, f64)>>) -> impl Ite
 /// A label, and (x, y) pairs.
 type Curve = (String, Vec<(f64, f64)>);
 
-type Make = fn(&Studio<'_>) -> Result<Exhibit>;
+type MakeFigure = fn(&Context<'_>) -> Result<PaperFigure>;
 
 /// The paper's numbers and titles. Figures 1 and 13 are diagrams.
-const FIGURES: [(usize, &str, Make); 11] = [
+const FIGURES: [(usize, &str, MakeFigure); 11] = [
     (2, "Gauss–Jacobi points", polynomials::points),
     (3, "Stable regions", analyses::stable_regions),
     (4, "Convergence of qDG", analyses::qdg_convergence),
@@ -104,8 +104,8 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     for (number, title, make) in FIGURES {
         message(format!("figure {number}: {title}"));
         let name = format!("figure-{number:02}");
-        let Exhibit { mut section, commands, claims } =
-            pool.install(|| make(&Studio { arguments, folder: folder.subfolder(&name) }))?;
+        let PaperFigure { mut section, commands, claims } =
+            pool.install(|| make(&Context { arguments, folder: folder.subfolder(&name) }))?;
         let mut table = TextTable::with_header(["the paper's claim", "what we compute", "verdict"]);
         for Claim { paper, ours, agrees } in claims {
             let verdict = agrees.map_or("not decided", |agrees| if agrees { "agrees" } else { "DIFFERS" }).to_string();
@@ -171,12 +171,12 @@ fn at(curve: &[(f64, f64)], x: f64) -> f64 {
 }
 
 /// Each group of a lattice along the axis `key`, as (x, value) pairs.
-fn curves(lattice: &crate::case::Lattice, key: &str, values: &[f64]) -> Vec<Curve> {
-    let axis = lattice.grid.axes.iter().position(|axis| axis.key == key).unwrap_or(0);
+fn curves(sweep_points: &crate::case::SweepPoints, key: &str, values: &[f64]) -> Vec<Curve> {
+    let axis = sweep_points.grid.axes.iter().position(|axis| axis.key == key).unwrap_or(0);
     let curve = |members: Vec<usize>| {
-        members.into_iter().filter_map(|point| Some((lattice.number(point, axis)?, values[point]))).collect()
+        members.into_iter().filter_map(|point| Some((sweep_points.number(point, axis)?, values[point]))).collect()
     };
-    lattice.groups(&[axis]).into_iter().map(|(label, members)| (label, curve(members))).collect()
+    sweep_points.groups(&[axis]).into_iter().map(|(label, members)| (label, curve(members))).collect()
 }
 
 #[cfg(test)]

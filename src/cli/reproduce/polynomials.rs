@@ -1,6 +1,6 @@
 //! Figures 2 and 8, which show the correction functions themselves.
 
-use super::{Exhibit, Studio, judged, rises};
+use super::{Context, PaperFigure, judged, rises};
 use crate::error::Result;
 use crate::report::DataFile;
 use crate::report::figure::{Axis, Figure, Pen};
@@ -21,8 +21,8 @@ fn sd(alpha: f64, beta: f64) -> Result<Scheme> {
     Scheme::new(4, Family::JacobiSd { alpha, beta })
 }
 
-pub(super) fn points(_: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
+pub(super) fn points(_: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
     let mut figure = Figure::new(
         Axis::linear("position in the element, ζ").spanning(-1.05, 1.05),
         Axis::linear("set of points").spanning(0.5, 5.5),
@@ -36,23 +36,23 @@ pub(super) fn points(_: &Studio<'_>) -> Result<Exhibit> {
         ours.iter().zip(drawn).for_each(|(&zeta, drawn)| data.row(&[], [alpha, beta, zeta, drawn]));
         let listed = |points: &[f64]| points.iter().map(|zeta| format!("{zeta:.4}")).join(", ");
         let agrees = ours.iter().zip(drawn).all(|(ours, drawn)| (ours - drawn).abs() < 1e-3);
-        exhibit.claim(
+        reproduced.claim(
             format!("At {name} the points are {}", listed(&drawn)),
             format!("{}; judged to 0.001", listed(&ours)),
             judged(ours.iter().copied(), agrees && ours.len() == drawn.len()),
         );
-        exhibit.commands.push(format!("gjfr scheme --order 4 --family jacobi-sd --alpha {alpha} --beta {beta}"));
+        reproduced.commands.push(format!("gjfr scheme --order 4 --family jacobi-sd --alpha {alpha} --beta {beta}"));
     }
-    exhibit.section.paragraphs.push("The paper's −1 is a limit, which we take as −0.99.".into());
-    exhibit.section.figures.push(
+    reproduced.section.paragraphs.push("The paper's −1 is a limit, which we take as −0.99.".into());
+    reproduced.section.figures.push(
         figure.captioned("points", "The four Gauss–Jacobi points, which are the zeros of the SD correction functions."),
     );
-    exhibit.section.data.push(data);
-    Ok(exhibit)
+    reproduced.section.data.push(data);
+    Ok(reproduced)
 }
 
-pub(super) fn correction_functions(_: &Studio<'_>) -> Result<Exhibit> {
-    let mut exhibit = Exhibit::default();
+pub(super) fn correction_functions(_: &Context<'_>) -> Result<PaperFigure> {
+    let mut reproduced = PaperFigure::default();
     let zetas = || (0..=400).map(|i| f64::from(i) / 200.0 - 1.0);
     let mut data = DataFile::new("correction", ["alpha", "zeta", "h_left"]);
     let mut sizes = Vec::new();
@@ -74,15 +74,15 @@ pub(super) fn correction_functions(_: &Studio<'_>) -> Result<Exhibit> {
             sizes.push([interior.map(|point| point.1.abs()).fold(0.0, f64::max), steepest]);
             figure.line(&format!("α = β = {alpha}"), Pen::series(index, alphas.len()), curve);
         }
-        exhibit.section.figures.push(figure.captioned(name, "The left correction function of Jacobi SD at p = 4."));
+        reproduced.section.figures.push(figure.captioned(name, "The left correction function of Jacobi SD at p = 4."));
     }
     let ([size, slope], [last_size, last_slope]) = (sizes[0].map(brief), sizes[sizes.len() - 1].map(brief));
-    exhibit.claim(
+    reproduced.claim(
         "Raising α = β shrinks the correction function and its gradient inside the element",
         format!("From α = −0.9 to 1, the largest |h| beyond the first zero goes from {size} to {last_size}, and the largest slope from {slope} to {last_slope}"),
         judged(sizes.concat(), [0, 1].iter().all(|&part| rises(sizes.iter().map(|sizes| -sizes[part])))),
     );
-    exhibit.section.data.push(data);
-    exhibit.commands.push("gjfr scheme --order 4 --family jacobi-sd --alpha 0.4 --out correction".into());
-    Ok(exhibit)
+    reproduced.section.data.push(data);
+    reproduced.commands.push("gjfr scheme --order 4 --family jacobi-sd --alpha 0.4 --out correction".into());
+    Ok(reproduced)
 }

@@ -5,9 +5,9 @@ mod shells;
 
 pub(crate) use gradient::Gradients;
 
-use super::{ERRORS, Layout, Norms, Probe};
+use super::{Diagnostics, ERRORS, Layout, Norms};
 use crate::basis::{Quadrature, interpolation_matrix};
-use crate::problem::{Gas, Stop, along_axes};
+use crate::problem::{Gas, OutputTime, along_axes};
 use rayon::prelude::*;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
@@ -28,12 +28,12 @@ pub(super) fn layout(gas: &Gas) -> Layout {
     Layout { columns, conserved: gas.variables(), offset: 0.0, modes: shells::count(gas), exact_modes: 0 }
 }
 
-pub(super) struct GasProbe<'a> {
+pub(super) struct GasDiagnostics<'a> {
     gas: &'a Gas,
     gradients: Gradients<'a>,
 }
 
-impl<'a> GasProbe<'a> {
+impl<'a> GasDiagnostics<'a> {
     pub fn new(gas: &'a Gas) -> Self {
         Self { gas, gradients: Gradients::new(gas) }
     }
@@ -84,20 +84,20 @@ impl<'a> GasProbe<'a> {
     }
 }
 
-impl Probe for GasProbe<'_> {
-    fn measure(&self, stop: &Stop, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+impl Diagnostics for GasDiagnostics<'_> {
+    fn measure(&self, output: &OutputTime, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
         let (gas, record) = (self.gas, &mut records[0]);
-        if stop.wanted.history {
+        if output.keeps.history {
             // Added in order, so that the threads make no difference.
             let parts: Vec<Vec<f64>> =
                 (0..gas.mesh.elements()).into_par_iter().map(|element| self.integrals(state, element)).collect();
             record.extend((0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum::<f64>()));
             for field in &gas.exact {
-                let errors = self.errors(state, field, stop.time);
+                let errors = self.errors(state, field, output.time);
                 record.extend(if field.0 == 0 { &errors[..] } else { &errors[1..2] });
             }
         }
-        if stop.wanted.spectrum {
+        if output.keeps.spectrum {
             record.extend(shells::spectrum(gas, state));
         }
     }

@@ -2,7 +2,7 @@
 //! piecewise polynomial. Wavenumbers count waves along the box's longest side.
 
 use crate::basis::spherical_bessel;
-use crate::problem::{Gas, Mesh};
+use crate::problem::{Gas, LineMesh};
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -13,22 +13,22 @@ use std::f64::consts::{PI, TAU};
 const MOST_SHELLS: usize = 256;
 
 fn longest_side(gas: &Gas) -> f64 {
-    gas.mesh.axes.iter().map(Mesh::length).fold(0.0, f64::max)
+    gas.mesh.axes.iter().map(LineMesh::length).fold(0.0, f64::max)
 }
 
 /// As far as the best-resolved axis carries waves.
 pub(super) fn count(gas: &Gas) -> usize {
-    let carried = |axis: &Mesh| (axis.elements * gas.scheme.size() / 2) as f64 * longest_side(gas) / axis.length();
+    let carried = |axis: &LineMesh| (axis.elements * gas.scheme.size() / 2) as f64 * longest_side(gas) / axis.length();
     (gas.mesh.axes.iter().map(carried).fold(1.0, f64::max).round() as usize).min(MOST_SHELLS)
 }
 
 /// The Fourier coefficient of each of an axis's nodal basis functions, for `waves` in its length.
-fn weights(axis: &Mesh, to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex64> {
+fn weights(axis: &LineMesh, to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex64> {
     let of_element = |element: usize| {
-        let (share, mut bessel) = (axis.width(element) / axis.length(), vec![0.0; to_modes.nrows()]);
-        spherical_bessel((PI * waves.abs() as f64 * share).max(1e-100), &mut bessel);
+        let (fraction, mut bessel) = (axis.width(element) / axis.length(), vec![0.0; to_modes.nrows()]);
+        spherical_bessel((PI * waves.abs() as f64 * fraction).max(1e-100), &mut bessel);
         let phase = Complex64::from_polar(
-            share,
+            fraction,
             -TAU * waves as f64 * (axis.position(element, 0.0) - axis.start) / axis.length(),
         );
         let turn = if waves < 0 { Complex64::I } else { -Complex64::I };
@@ -52,9 +52,9 @@ where
 /// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
 pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
     let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, &gas.mesh.axes);
-    let unit = |axis: &Mesh| longest_side(gas) / axis.length();
+    let unit = |axis: &LineMesh| longest_side(gas) / axis.length();
     // The velocity is real, so half the waves along the first axis stand for all.
-    let waves = |(index, axis): (usize, &Mesh)| {
+    let waves = |(index, axis): (usize, &LineMesh)| {
         let most = ((axis.elements * gas.scheme.size() / 2) as f64).min(shells as f64 / unit(axis) + 0.5) as i64;
         if index == 0 { 0..=most } else { -most..=most }
     };

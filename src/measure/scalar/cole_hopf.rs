@@ -125,7 +125,7 @@ fn coefficients(samples: &[f64], level: f64) -> Vec<Complex64> {
 
 /// The mean and the waves of the initial data, if their series converges to round-off.
 fn fourier_series(problem: &Scalar) -> Option<(f64, Vec<Complex64>)> {
-    let (mesh, level) = (&problem.mesh, problem.envelope.offset);
+    let (mesh, level) = (&problem.mesh, problem.bounds.offset);
     // Starting above the mesh's own resolution keeps a wave that it carries from passing for its alias.
     let sizes =
         std::iter::successors(Some((4 * problem.points()).next_power_of_two().clamp(1 << 12, 1 << 18)), |size| {

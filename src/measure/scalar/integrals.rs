@@ -15,11 +15,11 @@ impl Integrals {
         let mesh = &problem.mesh;
         let elements =
             || run.chunks(problem.scheme.size()).enumerate().map(|(e, modes)| (mesh.width(e) / mesh.length(), modes));
-        let mean: f64 = elements().map(|(share, modes)| share * modes[0]).sum();
+        let mean: f64 = elements().map(|(fraction, modes)| fraction * modes[0]).sum();
         let square = |modes: &[f64]| {
             let above: f64 = modes.iter().enumerate().skip(1).map(|(n, mode)| mode * mode / (2 * n + 1) as f64).sum();
             (modes[0] - mean).powi(2) + above
         };
-        Self { mean, energy: elements().map(|(share, modes)| share * square(modes)).sum() }
+        Self { mean, energy: elements().map(|(fraction, modes)| fraction * square(modes)).sum() }
     }
 }

@@ -8,8 +8,8 @@ mod spectrum;
 pub(crate) use cole_hopf::ColeHopf;
 pub(crate) use exact::exact_values;
 
-use super::{ERRORS, Layout, Probe};
-use crate::problem::{Exact, Scalar, Stop};
+use super::{Diagnostics, ERRORS, Layout};
+use crate::problem::{Exact, OutputTime, Scalar};
 use integrals::Integrals;
 use rayon::prelude::*;
 use spectrum::SpectrumPlan;
@@ -20,19 +20,19 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
     Layout {
         columns: ["mean", "energy"].into_iter().chain(problem.exact.iter().flat_map(|_| ERRORS)).collect(),
         conserved: 1,
-        offset: problem.envelope.offset,
+        offset: problem.bounds.offset,
         modes,
         exact_modes: if matches!(problem.exact, Some(Exact::ColeHopf)) { modes } else { 0 },
     }
 }
 
-pub(super) struct ScalarProbe<'a> {
+pub(super) struct ScalarDiagnostics<'a> {
     problem: &'a Scalar,
     layout: Layout,
     plan: Option<SpectrumPlan<'a>>,
 }
 
-impl<'a> ScalarProbe<'a> {
+impl<'a> ScalarDiagnostics<'a> {
     pub fn new(problem: &'a Scalar) -> Self {
         let layout = layout(problem);
         Self {
@@ -43,21 +43,21 @@ impl<'a> ScalarProbe<'a> {
     }
 }
 
-impl Probe for ScalarProbe<'_> {
-    fn measure(&self, stop: &Stop, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
-        let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(stop));
+impl Diagnostics for ScalarDiagnostics<'_> {
+    fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+        let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(output));
         let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
         records.par_iter_mut().zip(state.par_chunks(problem.points())).enumerate().for_each(
             |(index, (record, state))| {
                 if columns > 0 {
                     let Integrals { mean, energy } = Integrals::of(problem, state);
                     record.extend([mean, energy]);
-                    record.extend(exact::errors(problem, runs[index], state, stop.time).into_iter().flatten());
+                    record.extend(exact::errors(problem, runs[index], state, output.time).into_iter().flatten());
                 }
                 record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
                 if exact_modes > 0 {
                     let exact = ColeHopf::new(problem, runs[index]);
-                    record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, stop.time)));
+                    record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time)));
                 }
             },
         );

@@ -5,7 +5,7 @@
 //! On unequal elements the sum is taken directly.
 
 use crate::basis::spherical_bessel;
-use crate::problem::Mesh;
+use crate::problem::LineMesh;
 use crate::scheme::MAX_SIZE;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
@@ -20,7 +20,7 @@ const RUNS_AT_ONCE: usize = 32;
 const DIRECT_TERMS: usize = 10_000_000;
 
 pub(super) struct SpectrumPlan<'a> {
-    mesh: &'a Mesh,
+    mesh: &'a LineMesh,
     size: usize,
     /// For equal elements.
     fft: Option<Arc<dyn Fft<f64>>>,
@@ -33,12 +33,12 @@ pub(super) fn twice_squared(coefficient: Complex64) -> f64 {
 
 impl<'a> SpectrumPlan<'a> {
     /// `size` is the number of modes in an element.
-    pub fn new(mesh: &'a Mesh, size: usize) -> Self {
+    pub fn new(mesh: &'a LineMesh, size: usize) -> Self {
         Self { mesh, size, fft: mesh.nodes.is_none().then(|| FftPlanner::new().plan_fft_forward(mesh.elements)) }
     }
 
     /// Half the number of points, or fewer on a large mesh of unequal elements.
-    pub fn modes(mesh: &Mesh, size: usize) -> usize {
+    pub fn modes(mesh: &LineMesh, size: usize) -> usize {
         let all = mesh.elements * size / 2;
         if mesh.nodes.is_some() { all.min(DIRECT_TERMS / mesh.elements).max(1) } else { all }
     }
@@ -62,10 +62,10 @@ impl<'a> SpectrumPlan<'a> {
             let mut sums = vec![Complex64::ZERO; state.len() / (mesh.elements * size)];
             let bessel = &mut [0.0; MAX_SIZE][..size];
             for element in 0..mesh.elements {
-                let share = mesh.width(element) / mesh.length();
-                spherical_bessel(PI * k as f64 * share, bessel);
+                let fraction = mesh.width(element) / mesh.length();
+                spherical_bessel(PI * k as f64 * fraction, bessel);
                 let phase = Complex64::from_polar(
-                    share,
+                    fraction,
                     -TAU * k as f64 * (mesh.position(element, 0.0) - mesh.start) / mesh.length(),
                 );
                 for (sum, run) in sums.iter_mut().zip(state.chunks(mesh.elements * size)) {
@@ -111,7 +111,8 @@ mod tests {
     #[test]
     fn a_sawtooth_has_its_textbook_spectrum() {
         // u = x on [0, 1] has |û_k| = 1/(2πk), and is linear in every element.
-        for mesh in [Mesh::uniform(0.0, 1.0, 7), Mesh::through(vec![0.0, 0.01, 0.1, 0.4, 0.45, 0.7, 0.9, 1.0])] {
+        for mesh in [LineMesh::uniform(0.0, 1.0, 7), LineMesh::through(vec![0.0, 0.01, 0.1, 0.4, 0.45, 0.7, 0.9, 1.0])]
+        {
             let state: Vec<f64> =
                 (0..7).flat_map(|e| [mesh.position(e, 0.0), mesh.width(e) / 2.0, 0.0, 0.0, 0.0]).collect();
             let spectra = SpectrumPlan::new(&mesh, 5).spectra(&state.repeat(40));

@@ -57,7 +57,7 @@ impl Scalar {
         let dirichlet = self.dirichlet().unwrap_or_default();
         self.stage_times(start, dt, steps).map(move |time| {
             [0, 1].map(|side| match dirichlet[side] {
-                true => self.prescribed(side, time) - self.envelope.offset,
+                true => self.prescribed(side, time) - self.bounds.offset,
                 false => -self.viscosity * self.prescribed(side, time),
             })
         })

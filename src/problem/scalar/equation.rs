@@ -1,7 +1,7 @@
 //! The scalar equations, and their coefficients as the kernels take them.
 
 use super::{Expression, Scalar};
-use crate::scheme::{BurgersFlux, FluxPoints};
+use crate::scheme::{BurgersFlux, QuadraturePoints};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -32,8 +32,8 @@ pub(crate) mod row {
 }
 
 impl Scalar {
-    pub fn flux_points(&self) -> FluxPoints {
-        FluxPoints::new(self.scheme.size(), self.scheme.point_set(), self.over_integration)
+    pub fn quadrature_points(&self) -> QuadraturePoints {
+        QuadraturePoints::new(self.scheme.size(), self.scheme.point_set(), self.over_integration)
     }
 
     pub fn has_source(&self) -> bool {
@@ -53,14 +53,14 @@ impl Scalar {
         match self.equation {
             Equation::Burgers(_) => 1,
             Equation::Advection(_) => {
-                row::POINTS + self.flux_points().points.len() * if self.has_source() { 3 } else { 1 }
+                row::POINTS + self.quadrature_points().points.len() * if self.has_source() { 3 } else { 1 }
             }
         }
     }
 
     /// By element and [row], at t = 0.
     pub fn coefficients(&self) -> Vec<f64> {
-        let (mesh, points, rows) = (&self.mesh, self.flux_points().points, self.coefficient_rows());
+        let (mesh, points, rows) = (&self.mesh, self.quadrature_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];
         values.par_chunks_mut(rows).enumerate().with_min_len(1024).for_each(|(element, values)| {
             values[row::METRIC] = 2.0 / mesh.width(element);
@@ -94,7 +94,9 @@ impl Scalar {
 
     /// The time of each stage of `steps` of size `dt` from `start`.
     pub fn stage_times(&self, start: f64, dt: f64, steps: Range<u64>) -> impl Iterator<Item = f64> {
-        steps.flat_map(move |step| self.integrator.stage_times().map(move |share| start + (step as f64 + share) * dt))
+        steps.flat_map(move |step| {
+            self.integrator.stage_times().map(move |fraction| start + (step as f64 + fraction) * dt)
+        })
     }
 
     /// The coefficient of an unsteady source, −s dx/dζ, at a point of an element.

@@ -22,7 +22,7 @@ pub(crate) struct Excursion {
 impl Scalar {
     /// The furthest, at the solution points of any run.
     pub fn excursion(&self, state: &[f64]) -> Option<Excursion> {
-        let (allowed, offset, size) = (self.envelope.allowed, self.envelope.offset, self.scheme.size());
+        let (allowed, offset, size) = (self.bounds.allowed, self.bounds.offset, self.scheme.size());
         // The floor keeps round-off in constant data from counting.
         let tolerated = allowed.widened(TOLERATED_OVERSHOOT * allowed.width().max(1e-3 * allowed.size()));
         let to_values = self.scheme.solution_points().to_values;
@@ -48,11 +48,11 @@ impl Scalar {
     pub fn jumps(&self, run: &[f64]) -> impl Iterator<Item = (usize, [f64; 2])> {
         let (size, elements) = (self.scheme.size(), self.mesh.elements);
         let end = move |element: usize, zeta: f64| {
-            self.envelope.offset + run[element * size..][..size].iter().rev().fold(0.0, |sum, mode| sum * zeta + mode)
+            self.bounds.offset + run[element * size..][..size].iter().rev().fold(0.0, |sum, mode| sum * zeta + mode)
         };
         let faces = (usize::from(self.boundaries.is_some())..elements)
             .map(move |element| (element, [end((element + elements - 1) % elements, 1.0), end(element, -1.0)]));
-        faces.filter(|(_, [minus, plus])| (plus - minus).abs() > JUMP * self.envelope.data.width())
+        faces.filter(|(_, [minus, plus])| (plus - minus).abs() > JUMP * self.bounds.data.width())
     }
 
     /// The flux, if it cannot tell an expansion shock from a true one.

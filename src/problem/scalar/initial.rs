@@ -1,7 +1,7 @@
 //! Initial data, collocated at the solution points.
 
 use super::turbulence::{Turbulence, sum_waves};
-use super::{Expression, Mesh};
+use super::{Expression, LineMesh};
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -22,7 +22,7 @@ pub(crate) enum Initial {
 
 impl Initial {
     /// u − `offset` at `positions`, run after run.
-    pub fn sample(&self, mesh: &Mesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
+    pub fn sample(&self, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
         let run: Vec<f64> = match self {
             Self::Turbulence(field) => return random_runs(field, mesh, positions, offset, runs),
             Self::Expression(expression) => positions.par_iter().map(|&x| expression.value(&[x]) - offset).collect(),
@@ -32,7 +32,7 @@ impl Initial {
     }
 
     /// u at `points` of each of `elements`, unless it differs from run to run.
-    pub fn at_points(&self, mesh: &Mesh, elements: Range<usize>, points: &[f64]) -> Option<Vec<f64>> {
+    pub fn at_points(&self, mesh: &LineMesh, elements: Range<usize>, points: &[f64]) -> Option<Vec<f64>> {
         Some(match self {
             Self::Turbulence(_) => return None,
             Self::Expression(expression) => mesh.samples(elements, points, |x| expression.value(&[x])),
@@ -48,7 +48,7 @@ impl Initial {
 /// point for point.
 pub(crate) fn own_samples<'a>(
     samples: &'a [(f64, f64)],
-    mesh: &Mesh,
+    mesh: &LineMesh,
     elements: Range<usize>,
     points: &[f64],
 ) -> Option<&'a [(f64, f64)]> {
@@ -64,7 +64,7 @@ pub(crate) fn interpolate(samples: &[(f64, f64)], x: f64) -> f64 {
     if x0 == x1 { y0 } else { y0 + (y1 - y0) * (x - x0) / (x1 - x0) }
 }
 
-fn random_runs(field: &Turbulence, mesh: &Mesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
+fn random_runs(field: &Turbulence, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
     let turn = |x: &f64| Complex64::cis(TAU * (x - mesh.start) / mesh.length());
     let turns: Vec<Complex64> = positions.par_iter().map(turn).collect();
     let mut values = vec![0.0; runs.len() * positions.len()];

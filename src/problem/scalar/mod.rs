@@ -1,7 +1,7 @@
 //! Burgers' equation and advection, in one dimension.
 
 mod boundary;
-mod envelope;
+mod bounds;
 mod equation;
 mod excursion;
 mod initial;
@@ -9,23 +9,23 @@ mod stability;
 mod turbulence;
 
 pub(crate) use boundary::{Boundary, Gradient};
-pub(crate) use envelope::Envelope;
+pub(crate) use bounds::Bounds;
 pub(crate) use equation::{Advection, Equation, row};
 pub(crate) use excursion::Excursion;
 pub(crate) use initial::{Initial, interpolate, own_samples};
 pub(crate) use turbulence::{Turbulence, sum_waves};
 
-use super::{Expression, Mesh, Span, Stability, USE_IF};
+use super::{Expression, LineMesh, Span, Stability, USE_IF};
 use crate::scheme::{Integrator, MAX_SIZE, Scheme, ViscousFlux};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 /// A scalar conservation law in one dimension.
 ///
-/// Its state is the Legendre modes of u less the [offset](Envelope::offset), ordered by run, element and mode.
+/// Its state is the Legendre modes of u less the [offset](Bounds::offset), ordered by run, element and mode.
 #[derive(Clone, Debug)]
 pub(crate) struct Scalar {
-    pub mesh: Mesh,
+    pub mesh: LineMesh,
     /// Left and right; none on a periodic mesh.
     pub boundaries: Option<[Boundary; 2]>,
     pub equation: Equation,
@@ -36,7 +36,7 @@ pub(crate) struct Scalar {
     pub integrator: Integrator,
     pub initial: Initial,
     pub exact: Option<Exact>,
-    pub envelope: Envelope,
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +69,7 @@ impl Scalar {
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {
-        let offset = self.envelope.offset;
+        let offset = self.bounds.offset;
         let mut state = match self.initial.at_points(&self.mesh, 0..self.mesh.elements, self.scheme.points()) {
             Some(mut run) => {
                 run.iter_mut().for_each(|value| *value -= offset);
@@ -90,7 +90,7 @@ impl Scalar {
     pub fn values_at(&self, vandermonde: &DMatrix<f64>, state: &[f64]) -> Vec<f64> {
         let mut values = state.to_vec();
         transform_elements(vandermonde, &mut values);
-        values.iter_mut().for_each(|value| *value += self.envelope.offset);
+        values.iter_mut().for_each(|value| *value += self.bounds.offset);
         values
     }
 }

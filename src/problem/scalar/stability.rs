@@ -10,7 +10,7 @@ impl Scalar {
     pub fn stability(&self) -> Result<Stability> {
         let width = self.mesh.smallest_width();
         let (mut dt_limit, mut growth_rate) = (f64::INFINITY, 0f64);
-        for speed in self.envelope.speeds.into_iter().dedup() {
+        for speed in self.bounds.speeds.into_iter().dedup() {
             let model =
                 Model { speed, kappa: self.kappa(), viscosity: self.viscosity, viscous_flux: self.viscous_flux }
                     .on_width(width);
@@ -24,8 +24,8 @@ impl Scalar {
             }
         }
         // Every integrator is stable to −2 along the real axis.
-        let decay = (-self.envelope.reaction[0]).max(0.0);
+        let decay = (-self.bounds.reaction[0]).max(0.0);
         dt_limit = if decay > 0.0 { (dt_limit.recip() + decay / 2.0).recip() } else { dt_limit };
-        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.envelope.cfl_speed })
+        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.bounds.cfl_speed })
     }
 }

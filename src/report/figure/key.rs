@@ -47,8 +47,8 @@ impl ColourScale {
 }
 
 /// It grows lighter throughout, and stays darker than white in greyscale.
-pub(super) fn colour_at(share: f64) -> String {
-    ColorMap::Viridis.map(0.92 * share.clamp(0.0, 1.0))
+pub(super) fn colour_at(fraction: f64) -> String {
+    ColorMap::Viridis.map(0.92 * fraction.clamp(0.0, 1.0))
 }
 
 fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
@@ -117,8 +117,8 @@ pub(super) fn legend(entries: &[(String, Sample)], width: f64, top: f64) -> (Str
 pub(super) fn colour_bar(label: &str, [low, high]: [f64; 2], left: f64, top: f64, height: f64) -> String {
     const SLICES: u32 = 64;
     let slice = |index: u32| {
-        let (share, step) = (f64::from(index) / f64::from(SLICES), height / f64::from(SLICES));
-        let (y, fill) = (top + share * height, colour_at(1.0 - f64::from(index) / f64::from(SLICES - 1)));
+        let (fraction, step) = (f64::from(index) / f64::from(SLICES), height / f64::from(SLICES));
+        let (y, fill) = (top + fraction * height, colour_at(1.0 - f64::from(index) / f64::from(SLICES - 1)));
         format!("<rect x=\"{left:.1}\" y=\"{y:.1}\" width=\"18\" height=\"{:.1}\" fill=\"{fill}\"/>", step + 0.5)
     };
     let tick = |value: f64| {

@@ -201,17 +201,23 @@ impl Figure {
         self.colour_bar = Some((scale.label, [low, high]));
 
         // kuva spreads its colours over the range of its data, so the cells get their shares, and −1 below the floor.
-        let share = |value: f64| if value < floor { -1.0 } else { ((value - low) / (high - low)).clamp(0.0, 1.0) };
-        let shares = rows.iter().map(|row| row.iter().copied().map(share).collect_vec()).collect_vec();
-        let (least, most) =
-            shares.iter().flatten().copied().filter(|share| !share.is_nan()).minmax().into_option().unwrap_or_default();
+        let fraction = |value: f64| if value < floor { -1.0 } else { ((value - low) / (high - low)).clamp(0.0, 1.0) };
+        let fractions = rows.iter().map(|row| row.iter().copied().map(fraction).collect_vec()).collect_vec();
+        let (least, most) = fractions
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|fraction| !fraction.is_nan())
+            .minmax()
+            .into_option()
+            .unwrap_or_default();
         let colour = move |within: f64| match least + within * (most - least) {
-            share if share.is_nan() => NO_VALUE.into(),
-            share if share < -0.5 => BELOW_FLOOR.into(),
-            share => colour_at(share),
+            fraction if fraction.is_nan() => NO_VALUE.into(),
+            fraction if fraction < -0.5 => BELOW_FLOOR.into(),
+            fraction => colour_at(fraction),
         };
         let map =
-            Heatmap::new().with_data(shares).with_x_range(x[0], x[1]).with_y_range(y[0], y[1]).with_cell_size(1.0);
+            Heatmap::new().with_data(fractions).with_x_range(x[0], x[1]).with_y_range(y[0], y[1]).with_cell_size(1.0);
         self.plots.push(map.with_color_map(ColorMap::Custom(Arc::new(colour))).into());
     }
 

@@ -1,8 +1,8 @@
 //! The CFL limit against a parameter, and the spectrum over the integrator's stability region.
 
-use super::{measure_all, points, verdict};
+use super::common::{measure_all, points, verdict};
 use crate::analysis::{STABLE_GROWTH, stability_boundary};
-use crate::case::Survey;
+use crate::case::SchemeGrid;
 use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::{Quantity, evenly};
@@ -15,8 +15,8 @@ use itertools::Itertools;
 const MOST_SPECTRA: usize = 4;
 
 /// Also returns each integrator's limit for each subject.
-pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Section, Vec<Vec<f64>>)> {
-    let measured = measure_all(survey, |analysis| {
+pub(crate) fn cfl(schemes: &SchemeGrid, integrators: &[Integrator]) -> Result<(Section, Vec<Vec<f64>>)> {
+    let measured = measure_all(schemes, |analysis| {
         Ok((
             analysis.max_growth()?,
             integrators.iter().map(|&integrator| analysis.cfl_limit(integrator)).collect::<Result<Vec<f64>>>()?,
@@ -26,20 +26,20 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
     let names = integrators.iter().map(ToString::to_string).collect_vec();
     let mut data = DataFile::new(
         "cfl",
-        survey.lattice.columns(&["max_growth"]).into_iter().chain(names.iter().map(|name| format!("cfl_{name}"))),
+        schemes.sweep_points.columns(&["max_growth"]).into_iter().chain(names.iter().map(|name| format!("cfl_{name}"))),
     );
     for (point, (growth, limits)) in measured.iter().enumerate() {
-        data.row(&survey.lattice.cells(point), [*growth].iter().chain(limits).copied());
+        data.row(&schemes.sweep_points.cells(point), [*growth].iter().chain(limits).copied());
     }
 
     let mut section =
-        Section { data: vec![data], ..Section::new(format!("CFL limits: {}", survey.lattice.common_label())) };
+        Section { data: vec![data], ..Section::new(format!("CFL limits: {}", schemes.sweep_points.common_label())) };
     let header = names.iter().map(String::as_str).chain(["verdict"]).collect_vec();
-    section.tables.push(points(survey).table(&header, |i| {
+    section.tables.push(points(schemes).table(&header, |i| {
         measured[i].1.iter().map(|limit| format!("{limit:.5}")).chain([verdict(measured[i].0)]).collect()
     }));
     let unstable = measured.iter().map(|row| row.0 > STABLE_GROWTH).collect_vec();
-    let curves = points(survey).against_parameter(
+    let curves = points(schemes).against_parameter(
         Axis::linear("CFL limit"),
         &names.iter().zip(&limits).map(|(name, limits)| Quantity::new(name, limits.clone())).collect_vec(),
         Some(("unstable: grows at any step", &unstable)),
@@ -47,7 +47,7 @@ pub(crate) fn cfl(survey: &Survey, integrators: &[Integrator]) -> Result<(Sectio
     let caption = "The largest stable speed × Δt / element width, once any semi-discrete growth is set aside.";
     section.figures.extend(curves.map(|figure| figure.captioned("cfl", caption)));
     for (&integrator, limits) in integrators.iter().zip(&limits) {
-        add_spectra(&mut section, survey, integrator, limits)?;
+        add_spectra(&mut section, schemes, integrator, limits)?;
     }
     Ok((section, limits))
 }
@@ -64,18 +64,18 @@ fn spaced(points: &[(f64, f64)], first: usize) -> Vec<(f64, f64)> {
     taken
 }
 
-fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, limits: &[f64]) -> Result<()> {
+fn add_spectra(section: &mut Section, schemes: &SchemeGrid, integrator: Integrator, limits: &[f64]) -> Result<()> {
     let name = format!("spectrum-{integrator}");
-    let mut data = DataFile::new(&name, survey.lattice.columns(&["k", "real", "imaginary", "cfl"]));
+    let mut data = DataFile::new(&name, schemes.sweep_points.columns(&["k", "real", "imaginary", "cfl"]));
     let mut figure = Figure::new(Axis::linear("Re λΔt"), Axis::linear("Im λΔt"));
     figure.line(&format!("stability region of {integrator}"), Pen::solid(BLACK), stability_boundary(integrator)?);
-    let all = points(survey);
-    let shown = evenly(survey.subjects.len(), MOST_SPECTRA, |point| all.is_dg(point));
+    let all = points(schemes);
+    let shown = evenly(schemes.subjects.len(), MOST_SPECTRA, |point| all.is_dg(point));
     for (index, &point) in shown.iter().enumerate() {
-        let (analysis, limit) = (survey.analysis(point)?, limits[point]);
+        let (analysis, limit) = (schemes.analysis(point)?, limits[point]);
         analysis
             .eigenvalues()
-            .for_each(|(k, value)| data.row(&survey.lattice.cells(point), [k, value.re, value.im, limit]));
+            .for_each(|(k, value)| data.row(&schemes.sweep_points.cells(point), [k, value.re, value.im, limit]));
         let points = analysis
             .eigenvalues()
             .flat_map(|(_, value)| [value, value.conj()])
@@ -87,7 +87,7 @@ fn add_spectra(section: &mut Section, survey: &Survey, integrator: Integrator, l
         figure.markers(&format!("{}, CFL {limit:.3}", all.name(point)), pen.colour(), pen.shape(), marked);
     }
     figure.equal_scales();
-    figure.note_sample(shown.len(), survey.subjects.len(), "schemes", "cfl.csv has the limits of");
+    figure.note_sample(shown.len(), schemes.subjects.len(), "schemes", "cfl.csv has the limits of");
     section
         .figures
         .push(figure.captioned(name, "The eigenvalues of all wavenumbers, each scheme's scaled by its own CFL limit."));

@@ -1,8 +1,8 @@
 //! Dispersion and dissipation against the wavenumber.
 
-use super::{check_count, measure_all, points, verdict};
+use super::common::{check_count, measure_all, points, verdict};
 use crate::analysis::{Analysis, Mode};
-use crate::case::Survey;
+use crate::case::SchemeGrid;
 use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::evenly;
@@ -28,9 +28,9 @@ fn wavenumbers() -> impl Iterator<Item = f64> {
 }
 
 /// Also returns each subject's physical mode at equal steps of k/(p + 1) from 0 to π, divided by p + 1.
-pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<(Section, Vec<Vec<Mode>>)> {
-    check_count(survey.subjects.len())?;
-    let measured = measure_all(survey, |analysis| {
+pub(crate) fn dispersion(schemes: &SchemeGrid, options: DispersionOptions) -> Result<(Section, Vec<Vec<Mode>>)> {
+    check_count(schemes.subjects.len())?;
+    let measured = measure_all(schemes, |analysis| {
         let size = analysis.scheme().size() as f64;
         let scaled = |mode: Mode| {
             let mode = options.stepping.map_or(mode, |(integrator, cfl)| mode.fully_discrete(integrator, cfl));
@@ -45,10 +45,10 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
 
     let mut data = DataFile::new(
         "dispersion",
-        survey.lattice.columns(&["k", "k_hat", "mode", "dispersion", "dissipation", "share"]),
+        schemes.sweep_points.columns(&["k", "k_hat", "mode", "dispersion", "dissipation", "share"]),
     );
     for (point, (modes, ..)) in measured.iter().enumerate() {
-        let (cells, size) = (survey.lattice.cells(point), survey.scheme(point).size() as f64);
+        let (cells, size) = (schemes.sweep_points.cells(point), schemes.scheme(point).size() as f64);
         for (k, modes) in wavenumbers().zip(modes) {
             for (rank, mode) in modes.iter().enumerate() {
                 data.row(&cells, [k * size, k, rank as f64, mode.dispersion, mode.dissipation, mode.share]);
@@ -59,16 +59,16 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
         options.stepping.map_or("semi-discrete".into(), |(integrator, cfl)| format!("{integrator} at CFL {cfl}"));
     let mut section = Section {
         data: vec![data],
-        ..Section::new(format!("Dispersion and dissipation: {}", survey.lattice.common_label()))
+        ..Section::new(format!("Dispersion and dissipation: {}", schemes.sweep_points.common_label()))
     };
-    section.tables.push(points(survey).table(&["semi-discrete resolution", "points per wave", "verdict"], |i| {
+    section.tables.push(points(schemes).table(&["semi-discrete resolution", "points per wave", "verdict"], |i| {
         let (_, resolution, growth, _) = measured[i];
         vec![format!("{resolution:.4}"), format!("{:.2}", 2.0 * PI / resolution), verdict(growth)]
     }));
 
-    let model = survey.subjects[0].1;
-    let size = survey.scheme(0).size() as f64;
-    let all = points(survey);
+    let model = schemes.subjects[0].1;
+    let size = schemes.scheme(0).size() as f64;
+    let all = points(schemes);
     let drawn = evenly(measured.len(), MOST_CURVES, |point| all.is_dg(point));
     for (name, axis, is_real) in
         [("dispersion", "dispersion, Re ω / (p + 1)", true), ("dissipation", "dissipation, Im ω / (p + 1)", false)]
@@ -94,7 +94,9 @@ pub(crate) fn dispersion(survey: &Survey, options: DispersionOptions) -> Result<
         }
         figure.line("exact", Pen::thin(GREY), wavenumbers().map(|k| (k, exact(k))));
         figure.note_sample(drawn.len(), measured.len(), "schemes", "dispersion.csv has");
-        figure.title(&[survey.lattice.common_label(), kind.clone()].iter().filter(|part| !part.is_empty()).join("; "));
+        figure.title(
+            &[schemes.sweep_points.common_label(), kind.clone()].iter().filter(|part| !part.is_empty()).join("; "),
+        );
         let dots = if options.all_modes { " Dots are the other modes." } else { "" };
         section.figures.push(
             figure

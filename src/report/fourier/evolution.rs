@@ -1,7 +1,7 @@
 //! The error of a plane wave over time, and its rate of convergence.
 
-use super::{check_count, measure_all, numbered, points};
-use crate::case::Survey;
+use super::common::{check_count, measure_all, numbered, points};
+use crate::case::SchemeGrid;
 use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::Quantity;
@@ -19,19 +19,22 @@ pub(crate) const ERROR_INTERVALS: usize = 60;
 const ERRORS_SHOWN: [f64; 2] = [1e-14, 1e3];
 
 /// Also returns each subject's rate.
-pub(crate) fn convergence(survey: &Survey, k: f64, periods: f64, stem: &str) -> Result<(Section, Vec<f64>)> {
-    let rates = measure_all(survey, |analysis| analysis.convergence_rate(k, periods))?;
-    let mut data = DataFile::new(stem, survey.lattice.columns(&["k", "periods", "rate"]));
-    rates.iter().enumerate().for_each(|(point, &rate)| data.row(&survey.lattice.cells(point), [k, periods, rate]));
+pub(crate) fn convergence(schemes: &SchemeGrid, k: f64, periods: f64, stem: &str) -> Result<(Section, Vec<f64>)> {
+    let rates = measure_all(schemes, |analysis| analysis.convergence_rate(k, periods))?;
+    let mut data = DataFile::new(stem, schemes.sweep_points.columns(&["k", "periods", "rate"]));
+    rates
+        .iter()
+        .enumerate()
+        .for_each(|(point, &rate)| data.row(&schemes.sweep_points.cells(point), [k, periods, rate]));
     // The rates of unstable schemes are in the hundreds, and would flatten the rest.
-    let top = 4.0 * survey.subjects.iter().map(|(scheme, _)| scheme.size()).max().unwrap_or(0) as f64;
+    let top = 4.0 * schemes.subjects.iter().map(|(scheme, _)| scheme.size()).max().unwrap_or(0) as f64;
     let mut axis = Axis::linear("rate of convergence r_h");
     if rates.iter().any(|rate| !(0.0..top).contains(rate)) {
         axis = axis.spanning(0.0, top);
     }
-    let mut figure = points(survey).against_parameter(axis, &[Quantity::new("", rates.clone())], None);
+    let mut figure = points(schemes).against_parameter(axis, &[Quantity::new("", rates.clone())], None);
     if let (Some(figure), Ok(order)) =
-        (&mut figure, survey.subjects.iter().map(|subject| subject.0.order()).all_equal_value())
+        (&mut figure, schemes.subjects.iter().map(|subject| subject.0.order()).all_equal_value())
     {
         figure.level(&format!("p + 1 = {}", order + 1), (order + 1) as f64);
         figure.level(&format!("2p + 1 = {}", 2 * order + 1), (2 * order + 1) as f64);
@@ -42,28 +45,28 @@ pub(crate) fn convergence(survey: &Survey, k: f64, periods: f64, stem: &str) -> 
         brief(periods)
     );
     let section = Section {
-        tables: vec![points(survey).table(&["rate"], |i| vec![format!("{:.3}", rates[i])])],
+        tables: vec![points(schemes).table(&["rate"], |i| vec![format!("{:.3}", rates[i])])],
         figures: figure.map(|figure| figure.captioned(stem, caption)).into_iter().collect(),
         data: vec![data],
-        ..Section::new(format!("Convergence: {}", survey.lattice.common_label()))
+        ..Section::new(format!("Convergence: {}", schemes.sweep_points.common_label()))
     };
     Ok((section, rates))
 }
 
 /// Maps up to `time`. Also returns each subject's errors, by wavenumber and time.
-pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, Vec<Vec<Vec<f64>>>)> {
-    check_count(survey.subjects.len())?;
+pub(crate) fn error(schemes: &SchemeGrid, time: f64, stem: &str) -> Result<(Section, Vec<Vec<Vec<f64>>>)> {
+    check_count(schemes.subjects.len())?;
     let [columns, rows] = CELLS;
     let (wavenumber, interval) = (|column: usize| PI * (column + 1) as f64 / columns as f64, time / rows as f64);
-    let errors = measure_all(survey, |analysis| {
+    let errors = measure_all(schemes, |analysis| {
         let size = analysis.scheme().size() as f64;
         (0..columns)
             .map(|column| Ok(analysis.errors(size * wavenumber(column), interval)?.take(rows).collect_vec()))
             .collect::<Result<Vec<_>>>()
     })?;
 
-    let mut section = Section::new(format!("The error of a wave: {}", survey.lattice.common_label()));
-    let mut data = DataFile::new(stem, survey.lattice.columns(&["k_hat", "t", "error"]));
+    let mut section = Section::new(format!("The error of a wave: {}", schemes.sweep_points.common_label()));
+    let mut data = DataFile::new(stem, schemes.sweep_points.columns(&["k_hat", "t", "error"]));
     // `min` turns the NaN of an overflow into the largest number. All the maps share one scale.
     let level = |error: f64| error.min(f64::MAX).abs().max(f64::MIN_POSITIVE).log10();
     let span = errors.iter().flatten().flatten().map(|&error| level(error)).minmax().into_option();
@@ -71,7 +74,7 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
         .map(|(low, high)| [low.max(ERRORS_SHOWN[0].log10()), high.min(ERRORS_SHOWN[1].log10())])
         .filter(|range| range[0] < range[1]);
     for (point, errors) in errors.iter().enumerate() {
-        let cells = survey.lattice.cells(point);
+        let cells = schemes.sweep_points.cells(point);
         for (column, row) in itertools::iproduct!(0..columns, 0..rows) {
             data.row(&cells, [wavenumber(column), interval * (row + 1) as f64, errors[column][row]]);
         }
@@ -84,17 +87,17 @@ pub(crate) fn error(survey: &Survey, time: f64, stem: &str) -> Result<(Section, 
             [interval, time],
             ColourScale { range, ..ColourScale::new("log₁₀ error") },
         );
-        figure.title(&survey.lattice.name(point));
+        figure.title(&schemes.sweep_points.name(point));
         let caption = format!(
             "The ℓ₂ error of a plane wave at the solution points, for {}.",
-            survey.lattice.label(point, 0..survey.lattice.grid.axes.len())
+            schemes.sweep_points.label(point, 0..schemes.sweep_points.grid.axes.len())
         );
-        section.figures.push(figure.captioned(numbered(stem, point, survey.subjects.len()), caption));
+        section.figures.push(figure.captioned(numbered(stem, point, schemes.subjects.len()), caption));
     }
     let sampled = [10, 25, 50].map(|percent| columns * percent / 100 - 1);
     let header = ["final error at k/(p + 1) = π/10", "π/4", "π/2"];
     section.tables.push(
-        points(survey).table(&header, |i| sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()),
+        points(schemes).table(&header, |i| sampled.map(|column| significant(errors[i][column][rows - 1], 3)).into()),
     );
     section.data.push(data);
     Ok((section, errors))

@@ -1,6 +1,6 @@
 //! What a search found: the scheme to pick, and the trade-off around it.
 
-use super::card::describe;
+use super::overview::{describe, parameters_json};
 use crate::analysis::{Candidate, Front, Search};
 use crate::case::scheme_table;
 use crate::error::Result;
@@ -11,7 +11,7 @@ use crate::scheme::{Family, Parameter, Scheme};
 use crate::text::{brief, exact, significant};
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 /// Members of the front that the table shows.
 const ROWS: usize = 7;
@@ -32,14 +32,6 @@ pub(crate) struct Recommendation {
     front: Front,
     /// DG, SD and g2.
     landmarks: Vec<Candidate>,
-}
-
-pub(super) fn parameters_json(scheme: &Scheme) -> Map<String, Value> {
-    let entry = |(key, value): (&str, Parameter<'_>)| match value {
-        Parameter::Number(number) => (key.into(), json!(number)),
-        Parameter::List(numbers) => (key.into(), json!(numbers)),
-    };
-    scheme.family().parameters().into_iter().map(entry).collect()
 }
 
 /// Every parameter as a number, with names such as `q[1]` for the entries of a list.

@@ -1,9 +1,9 @@
 //! The growth rate, as maps over two parameters or as curves over one.
 
-use super::{check_count, measure_all, numbered, points, verdict};
+use super::common::{check_count, measure_all, numbered, points, verdict};
 use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::basis::Jacobi;
-use crate::case::Survey;
+use crate::case::SchemeGrid;
 use crate::error::Result;
 use crate::report::curves::Quantity;
 use crate::report::figure::{Axis, ColourScale, Figure};
@@ -14,27 +14,28 @@ use crate::text::significant;
 use itertools::Itertools;
 
 /// Also returns each subject's growth rate. The files' names start with `stem`.
-pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64>)> {
-    let axes = &survey.lattice.grid.axes;
-    let numeric = survey.lattice.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
+pub(crate) fn stability(schemes: &SchemeGrid, stem: &str) -> Result<(Section, Vec<f64>)> {
+    let axes = &schemes.sweep_points.grid.axes;
+    let numeric =
+        schemes.sweep_points.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
     let plane =
         numeric.sorted_by_key(|&axis| std::cmp::Reverse(axes[axis].values.len())).take(2).sorted().collect_array::<2>();
-    let maps = plane.map(|plane| survey.lattice.groups(&plane)).unwrap_or_default();
+    let maps = plane.map(|plane| schemes.sweep_points.groups(&plane)).unwrap_or_default();
     check_count(maps.len())?;
 
-    let growth = measure_all(survey, Analysis::max_growth)?;
-    let mut data = DataFile::new(stem, survey.lattice.columns(&["max_growth", "stable"]));
+    let growth = measure_all(schemes, Analysis::max_growth)?;
+    let mut data = DataFile::new(stem, schemes.sweep_points.columns(&["max_growth", "stable"]));
     for (point, &rate) in growth.iter().enumerate() {
-        data.row(&survey.lattice.cells(point), [rate, f64::from(rate <= STABLE_GROWTH)]);
+        data.row(&schemes.sweep_points.cells(point), [rate, f64::from(rate <= STABLE_GROWTH)]);
     }
     let mut section =
-        Section { data: vec![data], ..Section::new(format!("Stability: {}", survey.lattice.common_label())) };
+        Section { data: vec![data], ..Section::new(format!("Stability: {}", schemes.sweep_points.common_label())) };
     let Some(plane) = plane else {
         section.tables.push(
-            points(survey).table(&["growth rate", "verdict"], |i| vec![significant(growth[i], 3), verdict(growth[i])]),
+            points(schemes).table(&["growth rate", "verdict"], |i| vec![significant(growth[i], 3), verdict(growth[i])]),
         );
         let floored = growth.iter().map(|rate| rate.max(STABLE_GROWTH / 10.0)).collect();
-        let figure = points(survey).against_parameter(
+        let figure = points(schemes).against_parameter(
             Axis::log("growth rate, per element crossing"),
             &[Quantity::new("", floored)],
             None,
@@ -45,15 +46,17 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
         return Ok((section, growth));
     };
 
-    let over = plane.map(|axis| survey.lattice.axis_name(axis)).join(" and ");
+    let over = plane.map(|axis| schemes.sweep_points.axis_name(axis)).join(" and ");
     let mut summary = TextTable::with_header(["map", "schemes", "stable", "fastest growth"]);
     for (index, (label, members)) in maps.iter().enumerate() {
         let rates = || members.iter().map(|&i| growth[i]);
         let stable = rates().filter(|&rate| rate <= STABLE_GROWTH).count();
         let name = [&over, label].into_iter().filter(|part| !part.is_empty()).join("; ");
         summary.row([name, members.len().to_string(), stable.to_string(), significant(rates().fold(0.0, f64::max), 3)]);
-        let mut figure = map(survey, plane, members, &growth);
-        figure.title(&[&survey.lattice.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", "));
+        let mut figure = map(schemes, plane, members, &growth);
+        figure.title(
+            &[&schemes.sweep_points.common_label(), label].into_iter().filter(|part| !part.is_empty()).join(", "),
+        );
         section.figures.push(
             figure
                 .captioned(numbered(stem, index, maps.len()), "The fastest growth of any wave, per element crossing."),
@@ -63,8 +66,8 @@ pub(crate) fn stability(survey: &Survey, stem: &str) -> Result<(Section, Vec<f64
     Ok((section, growth))
 }
 
-fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) -> Figure {
-    let [x, y] = plane.map(|axis| &survey.lattice.grid.axes[axis]);
+fn map(schemes: &SchemeGrid, plane: [usize; 2], members: &[usize], growth: &[f64]) -> Figure {
+    let [x, y] = plane.map(|axis| &schemes.sweep_points.grid.axes[axis]);
     let drawn = |axis: &crate::case::GridAxis, value: f64| if axis.is_log { value.log10() } else { value };
     let [xs, ys] = [x, y].map(|axis| {
         axis.numbers().into_iter().flatten().map(|value| drawn(axis, value)).sorted_by(f64::total_cmp).collect_vec()
@@ -72,9 +75,9 @@ fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) ->
     let mut rows = vec![vec![f64::NAN; xs.len()]; ys.len()];
     let mut sd_line = Vec::new();
     for &i in members {
-        let scheme = survey.scheme(i);
+        let scheme = schemes.scheme(i);
         let [Some(at_x), Some(at_y)] =
-            plane.map(|axis| Some(drawn(&survey.lattice.grid.axes[axis], survey.lattice.number(i, axis)?)))
+            plane.map(|axis| Some(drawn(&schemes.sweep_points.grid.axes[axis], schemes.sweep_points.number(i, axis)?)))
         else {
             continue;
         };
@@ -89,8 +92,8 @@ fn map(survey: &Survey, plane: [usize; 2], members: &[usize], growth: &[f64]) ->
     let [x_axis, y_axis] = plane.map(|axis| {
         Axis::linear(format!(
             "{}{}",
-            if survey.lattice.grid.axes[axis].is_log { "log₁₀ " } else { "" },
-            survey.lattice.axis_name(axis)
+            if schemes.sweep_points.grid.axes[axis].is_log { "log₁₀ " } else { "" },
+            schemes.sweep_points.axis_name(axis)
         ))
     });
     let mut figure = Figure::new(x_axis, y_axis);

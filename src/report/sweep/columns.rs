@@ -1,6 +1,6 @@
 //! The numbers that a sweep gives for each of its points.
 
-use crate::case::Lattice;
+use crate::case::SweepPoints;
 use crate::measure::{ERRORS, Estimate, Metrics};
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
@@ -45,7 +45,7 @@ fn column(
     Column { name: name.into(), label: label.into(), caption, values, intervals: None, is_drawn }
 }
 
-pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
+pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<Column> {
     let experiments = || sweep.case.points.iter().map(|point| &point.experiment);
     let planned = |name: &str, values: Vec<f64>| Column {
         name: name.into(),
@@ -62,7 +62,7 @@ pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
     ];
     for name in experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique() {
         let errors = column(sweep, name, &in_words(name), true, |results| results.last(name));
-        let orders = observed_orders(sweep, lattice, &errors).filter(|_| ERRORS.contains(&name));
+        let orders = observed_orders(sweep, sweep_points, &errors).filter(|_| ERRORS.contains(&name));
         columns.extend([Some(errors), orders].into_iter().flatten());
     }
     for name in experiments().flat_map(|experiment| &experiment.references).map(|reference| reference.column).unique() {
@@ -105,12 +105,12 @@ pub(super) fn columns(sweep: &SweepResults, lattice: &Lattice) -> Vec<Column> {
 }
 
 /// The order of each error against that on the mesh before, in a sweep over the number of elements.
-fn observed_orders(sweep: &SweepResults, lattice: &Lattice, errors: &Column) -> Option<Column> {
-    let axis = lattice.grid.axes.iter().position(|axis| axis.key == "mesh.elements")?;
+fn observed_orders(sweep: &SweepResults, sweep_points: &SweepPoints, errors: &Column) -> Option<Column> {
+    let axis = sweep_points.grid.axes.iter().position(|axis| axis.key == "mesh.elements")?;
     let fineness = |point: usize| sweep.case.points[point].experiment.problem.axes()[0].elements as f64;
     let mut values = vec![f64::NAN; errors.values.len()];
     for (coarse, fine) in
-        lattice.groups(&[axis]).into_iter().flat_map(|(_, members)| members.into_iter().tuple_windows())
+        sweep_points.groups(&[axis]).into_iter().flat_map(|(_, members)| members.into_iter().tuple_windows())
     {
         values[fine] = (errors.values[coarse] / errors.values[fine]).ln() / (fineness(fine) / fineness(coarse)).ln();
     }

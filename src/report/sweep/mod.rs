@@ -8,7 +8,7 @@ use super::run::{write_data, write_results};
 use super::spectra::by_wavenumber;
 use super::summary::{BLEW_UP, FINISHED, FORMAT_VERSION, blow_up_fields};
 use super::{DataFile, Page, Section};
-use crate::case::Lattice;
+use crate::case::SweepPoints;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
@@ -42,17 +42,19 @@ pub(super) fn planned_files(case: &Case) -> Vec<String> {
 
 /// Returns the section of results, which the terminal shows too.
 pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Section> {
-    let single = Lattice { grid: Default::default(), places: vec![Vec::new()], zipped: false };
-    let lattice = sweep.case.sweep.as_ref().unwrap_or(&single);
-    let points =
-        Points { lattice, schemes: sweep.case.points.iter().map(|point| point.experiment.problem.scheme()).collect() };
+    let single = SweepPoints { grid: Default::default(), places: vec![Vec::new()], zipped: false };
+    let sweep_points = sweep.case.sweep.as_ref().unwrap_or(&single);
+    let points = Points {
+        sweep_points,
+        schemes: sweep.case.points.iter().map(|point| point.experiment.problem.scheme()).collect(),
+    };
     sweep.points.par_iter().enumerate().try_for_each(|(index, point)| {
         let folder = folder.subfolder(&point_folder(&sweep.case, index));
         point.results.iter().try_for_each(|results| write_data(results, &folder))?;
         point.partial.iter().try_for_each(|results| write_results(results, &folder))
     })?;
 
-    let columns = columns(sweep, lattice);
+    let columns = columns(sweep, sweep_points);
     let status = |point: usize| if sweep.points[point].results.is_ok() { FINISHED } else { BLEW_UP }.to_string();
     let names = columns.iter().flat_map(|column| {
         ["", "_low", "_high"]
@@ -60,13 +62,13 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
             .into_iter()
             .take(if column.intervals.is_some() { 3 } else { 1 })
     });
-    let mut data = DataFile::new("sweep", lattice.columns(&["point", "status"]).into_iter().chain(names));
+    let mut data = DataFile::new("sweep", sweep_points.columns(&["point", "status"]).into_iter().chain(names));
     let mut spectra = DataFile::new("spectrum", ["k", "energy", "std_error", "point"]);
     for point in 0..sweep.points.len() {
         let numbers = columns.iter().flat_map(|column| {
             [column.values[point]].into_iter().chain(column.intervals.iter().flat_map(move |all| all[point]))
         });
-        data.row(&[lattice.cells(point), vec![point.to_string(), status(point)]].concat(), numbers);
+        data.row(&[sweep_points.cells(point), vec![point.to_string(), status(point)]].concat(), numbers);
         for spectrum in sweep.points[point].results.iter().filter_map(|results| results.outcome.spectra.last()) {
             let errors = spectrum.error.iter().copied().chain(std::iter::repeat(f64::NAN));
             by_wavenumber(&spectrum.energy)
@@ -88,7 +90,7 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     let blow_ups = sweep.points.iter().enumerate().filter_map(|(index, point)| {
         let report = point.partial.as_ref().map(|_| format!("; see {}/report.html", point_folder(&sweep.case, index)));
         let blow_up = point.results.as_ref().err()?.to_string().replace('\n', "; ");
-        Some(format!("At {}, {blow_up}{}.", lattice.name(index), report.unwrap_or_default()))
+        Some(format!("At {}, {blow_up}{}.", sweep_points.name(index), report.unwrap_or_default()))
     });
     let mut sections = vec![Section { tables: vec![overview], figures, data, ..Section::new("Results") }];
     sections.extend(
@@ -98,8 +100,11 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     sections.push(Section { listing: Some(sweep.case.to_toml()), ..Section::new("Case") });
     let warnings = sweep.points.iter().map(|point| point.results.as_ref().map(Results::warnings).unwrap_or_default());
     let warnings = sweep.case.with_notes(sweep.case.summarise(warnings));
-    let lead =
-        format!("A sweep of {} over {}", counted(sweep.points.len() as u64, "point"), lattice.columns(&[]).join(", "));
+    let lead = format!(
+        "A sweep of {} over {}",
+        counted(sweep.points.len() as u64, "point"),
+        sweep_points.columns(&[]).join(", ")
+    );
     folder.write_text("summary.json", &format!("{:#}\n", summary(sweep, &warnings)))?;
     let mut page = Page { title: sweep.case.title().into(), lead, warnings, sections };
     page.write(folder)?;
@@ -110,7 +115,7 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
 fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
     let finished = || sweep.points.iter().filter_map(|point| point.results.as_ref().ok());
     let seconds: f64 = finished().map(Results::stepping_seconds).sum();
-    let work: f64 = finished().flat_map(|results| &results.outcome.efforts).map(|effort| effort.work).sum();
+    let work: f64 = finished().flat_map(|results| &results.outcome.timings).map(|timing| timing.work).sum();
     let (first, (backend, device)) =
         (&sweep.case.points[0].experiment, finished().next().map(Results::backend).unzip());
     let entry = |(index, point): (usize, &crate::SweepPoint)| {

@@ -22,7 +22,7 @@ pub(super) struct Scratch<'a, T> {
 }
 
 impl<'a, T> Scratch<'a, T> {
-    pub fn room(layout: &Layout) -> usize {
+    pub fn scratch_length(layout: &Layout) -> usize {
         layout.dimensions * (layout.register() + 2 * layout.face())
     }
 
@@ -39,7 +39,7 @@ pub(super) struct Registers<'a, T> {
     /// The integrator's running sum of divergences. Without an anchor, only what the coming stage keeps of it.
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator is anchored.
-    pub anchor: &'a mut [T],
+    pub u_n: &'a mut [T],
 }
 
 impl<'a, T> Registers<'a, T> {
@@ -47,22 +47,22 @@ impl<'a, T> Registers<'a, T> {
     #[inline(always)]
     pub fn new(length: usize, values: &'a mut [T]) -> Self {
         let (solution, rest) = values.split_at_mut(length);
-        let (sum, anchor) = rest.split_at_mut(length);
-        Self { solution, sum, anchor }
+        let (sum, u_n) = rest.split_at_mut(length);
+        Self { solution, sum, u_n }
     }
 
     /// Values from here to the next block's.
     #[inline(always)]
     pub fn ahead(&self) -> usize {
-        2 * self.solution.len() + self.anchor.len()
+        2 * self.solution.len() + self.u_n.len()
     }
 
-    pub fn is_anchored(&self) -> bool {
-        !self.anchor.is_empty()
+    pub fn keeps_u_n(&self) -> bool {
+        !self.u_n.is_empty()
     }
 
     /// Where the divergence is put together: in the solution's place if there is an anchor, or else on top of the sum.
     pub fn divergence(&mut self) -> &mut [T] {
-        if self.is_anchored() { self.solution } else { self.sum }
+        if self.keeps_u_n() { self.solution } else { self.sum }
     }
 }

@@ -56,7 +56,7 @@ pub(super) fn update<S: Simd, T: Real, const D: usize, const P: usize>(
     let own = read.view(layout.face_start(index, 0, 0), 2 * D * face);
     let faces = |axis: usize| [&own[2 * axis * face..][..face], &upper[axis][..face]];
 
-    let ([lower, upper], adds) = (faces(0), !registers.is_anchored());
+    let ([lower, upper], adds) = (faces(0), !registers.keeps_u_n());
     for foot in (0..face / width).map(|line| line * width) {
         let mut fluxes = [[zero::<S, T>(simd); P]; MAX_VARIABLES];
         for i in 0..P {

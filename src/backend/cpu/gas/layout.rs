@@ -103,14 +103,14 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{Mesh, Problem};
+    use crate::problem::{LineMesh, Problem};
 
     #[test]
     fn every_element_has_a_place_and_is_found_from_anywhere() {
         let case = crate::Case::from_toml(include_str!("../../../../configs/vortex.toml")).unwrap();
         let Problem::Gas(mut gas) = case.points[0].experiment.problem.clone() else { unreachable!() };
         for (row, lanes) in itertools::iproduct!([1, 3, 8, 15, 20, 23, 47], [2, 8, 16]) {
-            gas.mesh.axes = [row, 3].map(|elements| Mesh::uniform(0.0, 1.0, elements)).into();
+            gas.mesh.axes = [row, 3].map(|elements| LineMesh::uniform(0.0, 1.0, elements)).into();
             let layout = Layout::new(&gas, lanes);
             for (element, block, lane) in itertools::iproduct!(0..3 * row, 0..layout.blocks(), 0..lanes) {
                 let (block, lane) = layout.place_from(block, lane, element);

@@ -18,9 +18,9 @@ mod wavefront;
 
 use super::lanes::MAX_LANES;
 use super::memory::Pages;
-use super::{Member, Workspaces};
+use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
-use crate::backend::{Escape, March};
+use crate::backend::{BlowUpSite, Interval};
 use crate::problem::Gas;
 use block::{Block, Registers, Scratch};
 use faces::Faces;
@@ -34,14 +34,14 @@ use wavefront::{Shape, Wavefront};
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
 
-pub(super) struct GasMember<T> {
+pub(super) struct GasJob<T> {
     kernel: Kernel<T>,
     /// The registers, the traces and the shares, each block after block.
     arrays: Pages<T>,
     wavefront: Wavefront,
 }
 
-impl<T: Real> GasMember<T> {
+impl<T: Real> GasJob<T> {
     pub fn new(level: Level, gas: &Gas, state: &[f64]) -> Self {
         let kernel = Kernel::<T>::new(level, gas);
         let layout = &kernel.layout;
@@ -49,12 +49,12 @@ impl<T: Real> GasMember<T> {
         let mut arrays = Pages::new(layout.blocks() * block_length);
         let [registers, traces, _] = split(layout, &mut arrays);
         blocks(layout, registers, traces).for_each(|(block, (registers, traces))| {
-            let Registers { solution, anchor, .. } = Registers::new(layout.register(), registers);
+            let Registers { solution, u_n, .. } = Registers::new(layout.register(), registers);
             for lane in 0..layout.lanes {
                 let values = gas.element(state, layout.element(block, lane));
                 layout.slots(lane).zip(values).for_each(|(slot, &value)| solution[slot] = T::of(value));
             }
-            anchor.copy_from_slice(&solution[..anchor.len()]);
+            u_n.copy_from_slice(&solution[..u_n.len()]);
             with_simd!(level, simd => update::write_traces(simd, &kernel, 0..layout.dimensions, solution, traces));
         });
         let (layer, row) = (gas.mesh.layer(), if layout.dimensions == 3 { gas.mesh.axes[0].elements } else { 1 });
@@ -80,29 +80,28 @@ impl<T: Real> GasMember<T> {
 
         let [trace_parts, share_parts] =
             [&mut *traces, &mut *shares].map(|array| array.par_chunks_mut(*stretch * layout.faces));
-        let stretches = (&*visits, registers.par_chunks_mut(*stretch * layout.registers), trace_parts, share_parts);
-        let within =
-            stretches.into_par_iter().enumerate().filter_map(|(number, (visits, registers, traces, shares))| {
-                let (start, scratch) = (number * *stretch, &mut **workspaces.own());
-                let escapes = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(behind, index)| {
-                    let (values, written) = read_and_written(behind, traces, shares);
-                    let registers = &mut registers[(index - start) * layout.registers..][..layout.registers];
-                    let written = layout.unpadded(&mut written[(index - start) * layout.faces..]);
-                    let read = Faces { first: start * layout.faces, values };
-                    take(passes.start + behind, Block { index, registers, read, written, scratch })
-                });
-                escapes.min()
+        let chunks = (&*visits, registers.par_chunks_mut(*stretch * layout.registers), trace_parts, share_parts);
+        let within = chunks.into_par_iter().enumerate().filter_map(|(number, (visits, registers, traces, shares))| {
+            let (start, scratch) = (number * *stretch, &mut **workspaces.own());
+            let blow_ups = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(behind, index)| {
+                let (values, written) = read_and_written(behind, traces, shares);
+                let registers = &mut registers[(index - start) * layout.registers..][..layout.registers];
+                let written = layout.unpadded(&mut written[(index - start) * layout.faces..]);
+                let read = Faces { first: start * layout.faces, values };
+                take(passes.start + behind, Block { index, registers, read, written, scratch })
             });
+            blow_ups.min()
+        });
         let within = within.min();
 
         let catch_up = |(behind, pass): (usize, usize)| {
             let (values, written) = read_and_written(pass, traces, shares);
             let left_out = blocks(layout, registers, written).filter(|(index, _)| taken[*index] <= behind);
-            let escapes = left_out.filter_map(|(index, (registers, written))| {
+            let blow_ups = left_out.filter_map(|(index, (registers, written))| {
                 let read = Faces { first: 0, values };
                 take(pass, Block { index, registers, read, written, scratch: &mut workspaces.own() })
             });
-            escapes.min()
+            blow_ups.min()
         };
         passes.enumerate().filter_map(catch_up).chain(within).min()
     }
@@ -130,18 +129,18 @@ fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], shares: &'a mut [T]
     if pass.is_multiple_of(2) { (traces, shares) } else { (shares, traces) }
 }
 
-impl<T: Real> Member<T> for GasMember<T> {
-    fn room(&self) -> usize {
-        Scratch::<T>::room(&self.kernel.layout)
+impl<T: Real> CpuJob<T> for GasJob<T> {
+    fn scratch_length(&self) -> usize {
+        Scratch::<T>::scratch_length(&self.kernel.layout)
     }
 
-    fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>) {
+    fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
         let (passes, depth) = (2 * self.kernel.integrator.stages().len(), self.wavefront.depth);
-        for _ in 0..steps.min(march.remaining()) {
-            march.done += 1;
+        for _ in 0..steps {
+            interval.done += 1;
             for first in (0..passes).step_by(depth) {
-                if let Some((_, element)) = self.sweep(first..passes.min(first + depth), march.dt, workspaces) {
-                    march.escape = Some(Escape { step: march.done, run: 0, element });
+                if let Some((_, element)) = self.sweep(first..passes.min(first + depth), interval.dt, workspaces) {
+                    interval.blow_up = Some(BlowUpSite { step: interval.done, run: 0, element });
                     return;
                 }
             }

@@ -52,17 +52,17 @@ impl<T: Real> Step<T> {
         let (lanes, ahead) = (Lanes::<S, T>::LEN, registers.ahead());
         let span = first..first + (values.len() - 1) * stride + lanes;
         let (solution, sum) = (&mut registers.solution[span.clone()], &mut registers.sum[span.clone()]);
-        if let Some(anchor) = registers.anchor.get_mut(span) {
+        if let Some(u_n) = registers.u_n.get_mut(span) {
             for (i, value) in values.iter_mut().enumerate() {
-                let (solution, sum, anchor) =
-                    (&mut solution[i * stride..], &mut sum[i * stride..], &mut anchor[i * stride..]);
+                let (solution, sum, u_n) =
+                    (&mut solution[i * stride..], &mut sum[i * stride..], &mut u_n[i * stride..]);
                 let divergence = value.mul_add(scale, load(simd, solution));
                 let total = divergence.mul_add(self.weight, load(simd, sum) * self.keep);
-                *value = (if self.uses_sum { total } else { divergence }).mul_add(self.advance, load(simd, anchor));
+                *value = (if self.uses_sum { total } else { divergence }).mul_add(self.advance, load(simd, u_n));
                 prefetch(&sum[..lanes], ahead);
-                prefetch(&anchor[..lanes], ahead);
+                prefetch(&u_n[..lanes], ahead);
                 store::<S, T>(solution, *value);
-                if self.is_last { store::<S, T>(anchor, *value) } else { store::<S, T>(sum, total) }
+                if self.is_last { store::<S, T>(u_n, *value) } else { store::<S, T>(sum, total) }
             }
         } else {
             for (i, value) in values.iter_mut().enumerate() {

@@ -66,7 +66,7 @@ pub(super) fn shares<S: Simd, T: Real, const D: usize>(simd: S, kernel: &Kernel<
         });
     }
     for (axis, flux, shares) in izip!(0..D, vectors.chunks_exact(register), written.chunks_exact(2 * face)) {
-        let adds = axis > 0 || !registers.is_anchored();
+        let adds = axis > 0 || !registers.keeps_u_n();
         kernel.divergence.apply(simd, axes[axis], flux, shares.split_at(face).into(), adds, registers.divergence());
     }
 }

@@ -2,13 +2,13 @@
 
 use crate::backend::cpu::lanes::{Lanes, splat};
 use crate::backend::real::Real;
-use crate::scheme::{FluxPoints, MAX_SIZE, ModalCorrection};
+use crate::scheme::{MAX_SIZE, ModalCorrection, QuadraturePoints};
 use fearless_simd::{Simd, SimdFloat};
 
 pub(super) type Modes<S, T, const P: usize> = [Lanes<S, T>; P];
 
 /// Something at the left and at the right end of an element.
-pub(super) type Ends<S, T> = [Lanes<S, T>; 2];
+pub(super) type FaceValues<S, T> = [Lanes<S, T>; 2];
 
 type Row<T> = [T; MAX_SIZE];
 
@@ -51,7 +51,7 @@ struct Point<T> {
 }
 
 impl<T: Real> PointPairs<T> {
-    pub fn new(points: &FluxPoints) -> Self {
+    pub fn new(points: &QuadraturePoints) -> Self {
         let count = points.points.len();
         let point = |i: usize| {
             let factors = if 2 * i + 1 == count { [0.5; 2] } else { [1.0, 2.0] };
@@ -74,7 +74,7 @@ impl<T: Real> PointPairs<T> {
 /// Each mode added to those above it of the same parity. The first two are the even and odd parts at ζ = 1, and the
 /// derivative's modes are multiples of them all.
 #[inline(always)]
-pub(super) fn tails<S: Simd, T: Real, const P: usize>(mut modes: Modes<S, T, P>) -> Modes<S, T, P> {
+pub(super) fn parity_sums<S: Simd, T: Real, const P: usize>(mut modes: Modes<S, T, P>) -> Modes<S, T, P> {
     for n in (2..P).rev() {
         modes[n - 2] += modes[n];
     }
@@ -82,23 +82,23 @@ pub(super) fn tails<S: Simd, T: Real, const P: usize>(mut modes: Modes<S, T, P>)
 }
 
 #[inline(always)]
-pub(super) fn ends<S: Simd, T: Real, const P: usize>(modes: Modes<S, T, P>) -> Ends<S, T> {
-    let tails = tails::<S, T, P>(modes);
-    [tails[0] - tails[1], tails[0] + tails[1]]
+pub(super) fn face_values<S: Simd, T: Real, const P: usize>(modes: Modes<S, T, P>) -> FaceValues<S, T> {
+    let parity_sums = parity_sums::<S, T, P>(modes);
+    [parity_sums[0] - parity_sums[1], parity_sums[0] + parity_sums[1]]
 }
 
-/// `scale` × d/dζ of the polynomial with these [`tails`], once corrected. `jumps` are the right one less the left, and
+/// `scale` × d/dζ of the polynomial with these [`parity_sums`], once corrected. `jumps` are the right one less the left, and
 /// their sum.
 #[inline(always)]
 pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
     correction: &Correction<T>,
-    tails: Modes<S, T, P>,
+    parity_sums: Modes<S, T, P>,
     jumps: [Lanes<S, T>; 2],
     scale: T,
 ) -> Modes<S, T, P> {
     let mut slope = [jumps[(P - 1) % 2] * (correction.direct[P - 1] * scale); P];
     for n in 0..P - 1 {
-        let uncorrected = tails[n + 1] * (T::of((2 * n + 1) as f64) * scale);
+        let uncorrected = parity_sums[n + 1] * (T::of((2 * n + 1) as f64) * scale);
         slope[n] = jumps[n % 2].mul_add(correction.direct[n] * scale, uncorrected);
     }
     if !correction.symmetric {
@@ -114,11 +114,11 @@ pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
 pub(super) fn divergence<S: Simd, T: Real, const P: usize>(
     correction: &Correction<T>,
     flux: Modes<S, T, P>,
-    [left, right]: Ends<S, T>,
+    [left, right]: FaceValues<S, T>,
 ) -> Modes<S, T, P> {
-    let tails = tails::<S, T, P>(flux);
-    let jumps = [tails[1].mul_add(T::of(-2.0), right - left), tails[0].mul_add(T::of(-2.0), right + left)];
-    let mut slope = derivative::<S, T, P>(correction, tails, jumps, T::of(1.0));
+    let parity_sums = parity_sums::<S, T, P>(flux);
+    let jumps = [parity_sums[1].mul_add(T::of(-2.0), right - left), parity_sums[0].mul_add(T::of(-2.0), right + left)];
+    let mut slope = derivative::<S, T, P>(correction, parity_sums, jumps, T::of(1.0));
     // The mean sees the common values alone, which makes the scheme conservative to the last bit.
     slope[0] = (right - left) * T::of(0.5);
     slope

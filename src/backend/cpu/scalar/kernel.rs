@@ -1,8 +1,7 @@
-//! A problem's constants in the kernel's precision, and the choice of the code compiled for them.
+//! A problem's constants in the kernel's precision.
 
 use super::element::{Correction, PointPairs};
 use super::flux::Law;
-use super::tile::{self, Tile};
 use crate::backend::real::Real;
 use crate::problem::{Equation, Scalar};
 use crate::scheme::Integrator;
@@ -10,12 +9,12 @@ use fearless_simd::Level;
 use itertools::Itertools;
 
 pub(super) struct Kernel<T> {
-    level: Level,
+    pub level: Level,
     /// Modes in an element.
     pub size: usize,
     pub elements: usize,
     pub constants: Constants<T>,
-    pub flux_points: PointPairs<T>,
+    pub quadrature_points: PointPairs<T>,
     pub integrator: Integrator,
     /// Whether each end holds a value, on a mesh that has ends.
     pub dirichlet: Option<[bool; 2]>,
@@ -44,15 +43,15 @@ pub(super) struct Constants<T> {
 
 impl<T: Real> Kernel<T> {
     pub fn new(level: Level, problem: &Scalar) -> Self {
-        let (flux_points, rows) = (problem.flux_points(), problem.coefficient_rows());
+        let (quadrature_points, rows) = (problem.quadrature_points(), problem.coefficient_rows());
         let coefficients: Vec<T> = problem.coefficients().into_iter().map(T::of).collect();
         let constants = Constants {
             law: match problem.equation {
-                Equation::Burgers(flux) => Law::Burgers { flux, mean: T::of(problem.envelope.offset) },
+                Equation::Burgers(flux) => Law::Burgers { flux, mean: T::of(problem.bounds.offset) },
                 Equation::Advection(_) => Law::Advection { upwinding: T::of(problem.kappa() - 0.5) },
             },
             correction: Correction::new(&problem.scheme.modal_correction()),
-            point_count: flux_points.points.len(),
+            point_count: quadrature_points.points.len(),
             rows,
             common_metric: coefficients.iter().step_by(rows).copied().all_equal_value().ok(),
             has_source: problem.has_source(),
@@ -66,16 +65,11 @@ impl<T: Real> Kernel<T> {
             size: problem.scheme.size(),
             elements: problem.mesh.elements,
             constants,
-            flux_points: PointPairs::new(&flux_points),
+            quadrature_points: PointPairs::new(&quadrature_points),
             integrator: problem.integrator,
             dirichlet: problem.dirichlet(),
-            bound: T::of(problem.envelope.bound),
+            bound: T::of(problem.bounds.bound),
             coefficients,
         }
-    }
-
-    /// Steps a tile. If it blows up, returns the steps taken until then and the element.
-    pub fn advance(&self, tile: Tile<'_, T>, scratch: &mut [T]) -> Option<(u64, usize)> {
-        with_size!(self.size, P => with_simd!(self.level, simd => tile::advance::<_, T, P>(simd, self, tile, scratch)))
     }
 }

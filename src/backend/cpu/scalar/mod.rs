@@ -7,10 +7,10 @@ mod stage;
 mod tile;
 mod update;
 
-use super::{Member, Workspaces};
+use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::tiling::Tiling;
-use crate::backend::{BOUNDARY_STEPS, Escape, March, source_steps};
+use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use crate::problem::Scalar;
 use fearless_simd::Level;
 use kernel::Kernel;
@@ -24,26 +24,26 @@ const TILE_WIDTHS: [usize; 2] = [2048, 512];
 const FEWEST_STEPS: u64 = 32;
 
 /// Tiles read `state` and write `next`, so that none sees a neighbour's new values.
-pub(super) struct ScalarMember<'a, T> {
+pub(super) struct ScalarJob<'a, T> {
     problem: &'a Scalar,
     kernel: Kernel<T>,
     tiling: Tiling,
     state: Vec<T>,
     next: Vec<T>,
     boundary_values: Vec<[T; 2]>,
-    flux_points: Vec<f64>,
+    quadrature_points: Vec<f64>,
     /// See [`Tile::sources`].
     sources: Vec<T>,
 }
 
-impl<'a, T: Real> ScalarMember<'a, T> {
+impl<'a, T: Real> ScalarJob<'a, T> {
     pub fn new(level: Level, problem: &'a Scalar, state: Vec<f64>, threads_per_run: usize) -> Self {
         let state: Vec<T> = state.into_iter().map(T::of).collect();
         let bounded_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 0 };
         Self {
             problem,
             boundary_values: Vec::with_capacity(bounded_steps * problem.integrator.stages().len()),
-            flux_points: problem.flux_points().points,
+            quadrature_points: problem.quadrature_points().points,
             sources: Vec::new(),
             kernel: Kernel::new(level, problem),
             tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
@@ -53,28 +53,33 @@ impl<'a, T: Real> ScalarMember<'a, T> {
     }
 }
 
-impl<T: Real> Member<T> for ScalarMember<'_, T> {
-    fn room(&self) -> usize {
-        tile::room(&self.kernel, self.tiling.width())
+impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
+    fn scratch_length(&self) -> usize {
+        tile::scratch_length(&self.kernel, self.tiling.width())
+    }
+
+    fn fewest_steps(&self) -> u64 {
+        FEWEST_STEPS
     }
 
     fn read(&self) -> Vec<f64> {
         self.state.iter().map(|&value| value.into()).collect()
     }
 
-    fn round(&mut self, march: &mut March, steps: u64, workspaces: &Workspaces<T>) {
-        let mut steps = steps.max(FEWEST_STEPS).min(self.tiling.steps).min(march.remaining());
+    fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
+        let mut steps = steps.min(self.tiling.steps);
         if self.problem.boundaries.is_some() {
             steps = steps.min(BOUNDARY_STEPS);
-            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + steps);
+            let values =
+                self.problem.boundary_values(interval.start, interval.dt, interval.done..interval.done + steps);
             self.boundary_values.clear();
             self.boundary_values.extend(values.map(|pair| pair.map(T::of)));
         }
         if let Some(source) = self.problem.unsteady_source() {
             steps = steps.min(source_steps(self.problem));
-            let (problem, points) = (self.problem, &self.flux_points);
+            let (problem, points) = (self.problem, &self.quadrature_points);
             self.sources.clear();
-            for time in problem.stage_times(march.start, march.dt, march.done..march.done + steps) {
+            for time in problem.stage_times(interval.start, interval.dt, interval.done..interval.done + steps) {
                 let at =
                     |i: usize| problem.source_coefficient(source, i / points.len(), points[i % points.len()], time);
                 let indices = (0..problem.mesh.elements * points.len()).into_par_iter().with_min_len(1024);
@@ -86,18 +91,26 @@ impl<T: Real> Member<T> for ScalarMember<'_, T> {
         let run_length = kernel.elements * kernel.size;
         let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
         // Single tiles as tasks keep the threads busy to the end of the round.
-        let escapes = runs.with_max_len(1 + 4096 / run_length).flat_map(|(run, (source, target))| {
-            let march = &*march;
+        let blow_ups = runs.with_max_len(1 + 4096 / run_length).flat_map(|(run, (source, target))| {
+            let interval = &*interval;
             target.par_chunks_mut(tiling.interior * kernel.size).enumerate().filter_map(move |(index, target)| {
                 let interior = tiling.interior_of(index, kernel.elements);
-                let tile =
-                    Tile { source, target, interior, halo: tiling.halo, dt: march.dt, steps, boundary_values, sources };
-                let (step, element) = kernel.advance(tile, &mut workspaces.own())?;
-                Some(Escape { step: march.done + step, run, element })
+                let tile = Tile {
+                    source,
+                    target,
+                    interior,
+                    halo: tiling.halo,
+                    dt: interval.dt,
+                    steps,
+                    boundary_values,
+                    sources,
+                };
+                let (step, element) = tile::advance(kernel, tile, &mut workspaces.own())?;
+                Some(BlowUpSite { step: interval.done + step, run, element })
             })
         });
-        march.escape = escapes.min();
-        march.done += steps;
+        interval.blow_up = blow_ups.min();
+        interval.done += steps;
         std::mem::swap(&mut self.state, &mut self.next);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::flux::Law;
 use super::kernel::{Constants, Kernel};
-use super::stage::{Beyond, stage};
+use super::stage::{EndCondition, stage};
 use super::update::Registers;
 use crate::backend::cpu::lanes::{Lanes, MAX_LANES, load_block, zero};
 use crate::backend::real::Real;
@@ -26,27 +26,32 @@ pub(super) struct Tile<'a, T> {
 }
 
 /// The scratch values that a tile of this width needs.
-pub(super) fn room<T>(kernel: &Kernel<T>, width: usize) -> usize {
+pub(super) fn scratch_length<T>(kernel: &Kernel<T>, width: usize) -> usize {
     (width + 2 * MAX_LANES) * (3 * kernel.size + kernel.constants.rows)
 }
 
 /// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
 fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratch: &'a mut [T]) -> Registers<'a, T> {
     let (padded, mut rest) = (count.next_multiple_of(lanes), scratch);
-    let (modes, anchors) = (padded * kernel.size, usize::from(kernel.integrator.is_anchored()));
+    let (modes, u_n_copies) = (padded * kernel.size, usize::from(kernel.integrator.keeps_u_n()));
     // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
-    let [solution, sum, anchor, coefficients] =
-        [modes + lanes * kernel.size, modes, anchors * modes, padded * kernel.constants.rows].map(|length| {
+    let [solution, sum, u_n, coefficients] =
+        [modes + lanes * kernel.size, modes, u_n_copies * modes, padded * kernel.constants.rows].map(|length| {
             let piece;
             (piece, rest) = std::mem::take(&mut rest).split_at_mut(length);
             piece.fill(T::default());
             piece
         });
-    Registers { count, solution, sum, anchor, coefficients }
+    Registers { count, solution, sum, u_n, coefficients }
+}
+
+/// Steps a tile. If it blows up, returns the steps taken until then and the element.
+pub(super) fn advance<T: Real>(kernel: &Kernel<T>, tile: Tile<'_, T>, scratch: &mut [T]) -> Option<(u64, usize)> {
+    with_size!(kernel.size, P => with_simd!(kernel.level, simd => advance_sized::<_, T, P>(simd, kernel, tile, scratch)))
 }
 
 #[inline(always)]
-pub(super) fn advance<S: Simd, T: Real, const P: usize>(
+fn advance_sized<S: Simd, T: Real, const P: usize>(
     simd: S,
     kernel: &Kernel<T>,
     tile: Tile<'_, T>,
@@ -76,8 +81,9 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
 ) -> Option<(u64, usize)> {
     let lanes = Lanes::<S, T>::LEN;
     // A halo stops where the mesh does.
-    let room = [tile.interior.start, kernel.elements - tile.interior.end];
-    let halos = room.map(|room| if kernel.dirichlet.is_some() { tile.halo.min(room) } else { tile.halo });
+    let available = [tile.interior.start, kernel.elements - tile.interior.end];
+    let halos =
+        available.map(|available| if kernel.dirichlet.is_some() { tile.halo.min(available) } else { tile.halo });
     let interior = halos[0]..halos[0] + tile.interior.len();
     let mut registers = registers(kernel, interior.end + halos[1], lanes, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
@@ -89,17 +95,19 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
     let mut boundary_values = tile.boundary_values.iter();
     let mut sources = tile.sources.chunks(kernel.elements * constants.point_count);
     for step in 1..=tile.steps {
-        if !registers.anchor.is_empty() {
-            registers.anchor.copy_from_slice(&registers.solution[..registers.anchor.len()]);
+        if !registers.u_n.is_empty() {
+            registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
         }
         for &weights in &weights[..stages.len()] {
-            let beyond = match kernel.dirichlet.zip(boundary_values.next()) {
-                None => [Beyond::Wrap; 2],
-                Some((dirichlet, values)) => [0, 1].map(|side| match (halos[side] == room[side], dirichlet[side]) {
-                    (true, true) => Beyond::Dirichlet(values[side]),
-                    (true, false) => Beyond::Neumann(values[side]),
-                    (false, _) => Beyond::Neumann(T::default()),
-                }),
+            let conditions = match kernel.dirichlet.zip(boundary_values.next()) {
+                None => [EndCondition::Wrap; 2],
+                Some((dirichlet, values)) => {
+                    [0, 1].map(|side| match (halos[side] == available[side], dirichlet[side]) {
+                        (true, true) => EndCondition::Dirichlet(values[side]),
+                        (true, false) => EndCondition::Neumann(values[side]),
+                        (false, _) => EndCondition::Neumann(T::default()),
+                    })
+                }
             };
             if constants.has_source
                 && let Some(source) = sources.next()
@@ -108,9 +116,9 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
                 let last_rows = &mut registers.coefficients[(constants.rows - constants.point_count) * lanes..];
                 load(source, rows, first, registers.count, last_rows, lanes);
             }
-            stage::<S, T, P>(simd, &constants, &kernel.flux_points, &mut registers, beyond, weights);
+            stage::<S, T, P>(simd, &constants, &kernel.quadrature_points, &mut registers, conditions, weights);
         }
-        if let Some(cell) = first_beyond::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
+        if let Some(cell) = first_blown_up::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
             return Some((step, tile.interior.start + cell - halos[0]));
         }
     }
@@ -147,7 +155,7 @@ fn store<T: Real>(solution: &[T], cells: Range<usize>, target: &mut [T], size: u
 
 /// The first of `cells` whose absolute modes add up to more than `bound`, or to no number at all.
 #[inline(always)]
-fn first_beyond<S: Simd, T: Real, const P: usize>(
+fn first_blown_up<S: Simd, T: Real, const P: usize>(
     simd: S,
     bound: T,
     solution: &[T],
@@ -162,9 +170,10 @@ fn first_beyond<S: Simd, T: Real, const P: usize>(
         let within = size.simd_le(bound);
         if !within.all_true() {
             let within = within.to_bitmask();
-            let beyond = (first..first + lanes).find(|cell| within >> (cell - first) & 1 == 0 && cells.contains(cell));
-            if beyond.is_some() {
-                return beyond;
+            let blown_up =
+                (first..first + lanes).find(|cell| within >> (cell - first) & 1 == 0 && cells.contains(cell));
+            if blown_up.is_some() {
+                return blown_up;
             }
         }
     }

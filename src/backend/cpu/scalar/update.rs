@@ -1,6 +1,6 @@
 //! The Runge–Kutta update of one block of elements.
 
-use super::element::{Ends, Modes, Pairs, add_burgers_flux, divergence, pointwise};
+use super::element::{FaceValues, Modes, Pairs, add_burgers_flux, divergence, pointwise};
 use super::flux::Law;
 use super::kernel::Constants;
 use crate::backend::cpu::lanes::{Lanes, load, load_block, store_block};
@@ -16,7 +16,7 @@ pub(super) struct Registers<'a, T> {
     /// The integrator's running sum of reference-space divergences.
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator is anchored.
-    pub anchor: &'a mut [T],
+    pub u_n: &'a mut [T],
     pub coefficients: &'a mut [T],
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Registers<'a, T> {
 pub(super) struct Fluxes<S: Simd, T: Real, const P: usize> {
     pub block: usize,
     pub viscous: Modes<S, T, P>,
-    pub common: Ends<S, T>,
+    pub common: FaceValues<S, T>,
 }
 
 /// The weights are those of `Stage::for_step`.
@@ -67,13 +67,13 @@ pub(super) fn update<S: Simd, T: Real, const P: usize>(
         );
     }
     let (metric, mut sum) = (load(simd, coefficients), load_block::<S, T, P>(simd, sum_block));
-    if registers.anchor.is_empty() {
+    if registers.u_n.is_empty() {
         for n in 0..P {
             sum[n] = sum[n].mul_add(keep, divergence[n]);
             solution[n] = sum[n].mul_add(metric * from_sum, solution[n]);
         }
     } else {
-        solution = load_block::<S, T, P>(simd, &registers.anchor[block]);
+        solution = load_block::<S, T, P>(simd, &registers.u_n[block]);
         for n in 0..P {
             sum[n] = sum[n].mul_add(keep, divergence[n] * weight);
             solution[n] = sum[n].mul_add(from_sum, divergence[n] * from_rate).mul_add(metric, solution[n]);

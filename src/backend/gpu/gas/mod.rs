@@ -6,10 +6,10 @@ pub(super) use parameters::{Parameters, Variant, overrides};
 
 use super::Gpu;
 use super::device::Device;
-use super::resident::{Report, Resident};
+use super::job::{GpuJob, Report};
 use super::tuning::{self, MAX_BINDING_BYTES};
 use crate::backend::real::Real;
-use crate::backend::{Escape, March};
+use crate::backend::{BlowUpSite, Interval};
 use crate::error::{Error, Result};
 use crate::problem::Gas;
 use parameters::{CELL_BITS, WORKGROUP_SIZE};
@@ -32,7 +32,7 @@ enum Pass {
     Update,
 }
 
-pub(super) struct GasResident<'a, T> {
+pub(super) struct GasJob<'a, T> {
     gas: &'a Gas,
     passes: Vec<(Pass, wgpu::ComputePipeline)>,
     slabs: Vec<Slab<T>>,
@@ -65,11 +65,11 @@ fn slabs(device: &Device, gas: &Gas, element_bytes: usize) -> Result<Vec<Range<u
     Ok((0..count).map(|i| i * layers / count * layer..(i + 1) * layers / count * layer).collect())
 }
 
-impl<'a, T: Real> GasResident<'a, T> {
+impl<'a, T: Real> GasJob<'a, T> {
     pub fn load(gpu: &Gpu, gas: &'a Gas, state: &[f64]) -> Result<Self> {
         let (device, dimensions, size, viscous) = (&gpu.device, gas.dimensions(), gas.scheme.size(), gas.is_viscous());
         let variant = Variant { dimensions, size, precision: T::PRECISION, flux: gas.flux };
-        let constants = overrides(viscous, gas.integrator.is_anchored());
+        let constants = overrides(viscous, gas.integrator.keeps_u_n());
         let passes = [Pass::Traces, Pass::Gradients, Pass::Fluxes, Pass::Update]
             .into_iter()
             .filter(|&pass| viscous || pass != Pass::Gradients);
@@ -135,12 +135,18 @@ impl<'a, T: Real> GasResident<'a, T> {
     }
 }
 
-impl<T: Real> Resident for GasResident<'_, T> {
-    fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64) {
+impl<T: Real> GpuJob for GasJob<'_, T> {
+    fn prepare(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        interval: &Interval,
+        wanted: u64,
+    ) -> (u64, u64) {
         for slab in &self.slabs {
             for (index, (stage, buffer)) in self.gas.integrator.stages().iter().zip(&slab.parameters).enumerate() {
                 let parameters = Parameters {
-                    stage: stage.for_step(march.dt).map(T::of),
+                    stage: stage.for_step(interval.dt).map(T::of),
                     is_first_stage: (index == 0).into(),
                     ..slab.constants
                 };
@@ -170,14 +176,20 @@ impl<T: Real> Resident for GasResident<'_, T> {
     }
 
     /// These reports count stages.
-    fn inspect(&self, device: &Device, slab: usize, reports: &[Report], steps: &Range<u64>) -> Result<Option<Escape>> {
+    fn inspect(
+        &self,
+        device: &Device,
+        slab: usize,
+        reports: &[Report],
+        steps: &Range<u64>,
+    ) -> Result<Option<BlowUpSite>> {
         let (report, stages) = (reports[0], self.gas.integrator.stages().len() as u64);
         let expected = stages * (steps.end - steps.start);
         if u64::from(report.steps) != expected {
             return Err(device.failure(format!("it took {} of {expected} stages", report.steps)));
         }
         let first = self.slabs[slab].elements.start;
-        Ok(report.escape(CELL_BITS).map(|(stage, cell)| Escape {
+        Ok(report.blow_up(CELL_BITS).map(|(stage, cell)| BlowUpSite {
             step: steps.start + stage.div_ceil(stages),
             run: 0,
             element: first + cell,

@@ -40,8 +40,8 @@ impl Variant {
     }
 }
 
-pub(in crate::backend::gpu) fn overrides(viscous: bool, anchored: bool) -> [(&'static str, f64); 2] {
-    [("VISCOUS", viscous.into()), ("ANCHORED", anchored.into())]
+pub(in crate::backend::gpu) fn overrides(viscous: bool, keeps_u_n: bool) -> [(&'static str, f64); 2] {
+    [("VISCOUS", viscous.into()), ("KEEPS_U_N", keeps_u_n.into())]
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

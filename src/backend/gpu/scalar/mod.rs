@@ -6,9 +6,9 @@ pub(super) mod variant;
 
 use super::Gpu;
 use super::device::Device;
-use super::resident::{Report, Resident};
+use super::job::{GpuJob, Report};
 use crate::backend::real::Real;
-use crate::backend::{BOUNDARY_STEPS, Escape, March, source_steps};
+use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use crate::error::Result;
 use crate::problem::{Equation, Expression, Scalar};
 use crate::scheme::MAX_STAGES;
@@ -22,7 +22,7 @@ use wgpu::BufferUsages;
 /// Which of the storage bindings of `tile.wgsl` are written.
 const WRITABLE: [bool; 7] = [false, false, false, true, false, true, false];
 
-pub(super) struct ScalarResident<'a, T> {
+pub(super) struct ScalarJob<'a, T> {
     problem: &'a Scalar,
     runs: usize,
     plan: Plan,
@@ -45,7 +45,7 @@ struct Slab<T> {
     bind_groups: [wgpu::BindGroup; 2],
 }
 
-impl<'a, T: Real> ScalarResident<'a, T> {
+impl<'a, T: Real> ScalarJob<'a, T> {
     pub fn load(gpu: &Gpu, problem: &'a Scalar, state: &[f64]) -> Result<Self> {
         let (device, runs) = (&gpu.device, state.len() / problem.points());
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
@@ -64,7 +64,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
             workgroup_size: plan.workgroup_size(),
             ragged: plan.ring * plan.lanes > plan.tiling.width(),
             viscous: problem.viscosity > 0.0,
-            anchored: problem.integrator.is_anchored(),
+            keeps_u_n: problem.integrator.keeps_u_n(),
             bounded: problem.boundaries.is_some(),
             source: problem.has_source(),
             unsteady: problem.unsteady_source().is_some(),
@@ -151,7 +151,7 @@ impl<'a, T: Real> ScalarResident<'a, T> {
 
     /// Fills the rows after each slab's steady coefficients with the source at these times.
     fn write_sources(&self, device: &Device, source: &Expression, times: &[f64]) {
-        let points = self.problem.flux_points().points;
+        let points = self.problem.quadrature_points().points;
         for slab in &self.slabs {
             let cells = slab.constants.cells as usize;
             let value = |index: usize| {
@@ -166,24 +166,34 @@ impl<'a, T: Real> ScalarResident<'a, T> {
     }
 }
 
-impl<T: Real> Resident for ScalarResident<'_, T> {
-    fn prepare(&self, device: &Device, encoder: &mut wgpu::CommandEncoder, march: &March, wanted: u64) -> (u64, u64) {
-        let mut wanted = wanted.max(self.plan.fewest_steps).min(march.remaining());
+impl<T: Real> GpuJob for ScalarJob<'_, T> {
+    fn fewest_steps(&self) -> u64 {
+        self.plan.fewest_steps
+    }
+
+    fn prepare(
+        &self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        interval: &Interval,
+        mut wanted: u64,
+    ) -> (u64, u64) {
         if let Some(source) = self.problem.unsteady_source() {
             wanted = wanted.min(source_steps(self.problem));
             let times: Vec<f64> =
-                self.problem.stage_times(march.start, march.dt, march.done..march.done + wanted).collect();
+                self.problem.stage_times(interval.start, interval.dt, interval.done..interval.done + wanted).collect();
             self.write_sources(device, source, &times);
         }
         if self.problem.boundaries.is_some() {
             wanted = wanted.min(BOUNDARY_STEPS);
-            let values = self.problem.boundary_values(march.start, march.dt, march.done..march.done + wanted);
+            let values =
+                self.problem.boundary_values(interval.start, interval.dt, interval.done..interval.done + wanted);
             let values: Vec<T> = values.flatten().map(T::of).collect();
             device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
         }
         let steps = wanted.min(self.plan.tiling.steps);
         for slab in &self.slabs {
-            let parameters = slab.constants.stepping(self.problem, march.dt, steps);
+            let parameters = slab.constants.stepping(self.problem, interval.dt, steps);
             device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
             encoder.clear_buffer(&slab.reports, 0, None);
         }
@@ -204,17 +214,23 @@ impl<T: Real> Resident for ScalarResident<'_, T> {
         self.slabs.iter().map(|slab| &slab.reports).collect()
     }
 
-    fn inspect(&self, device: &Device, slab: usize, reports: &[Report], steps: &Range<u64>) -> Result<Option<Escape>> {
+    fn inspect(
+        &self,
+        device: &Device,
+        slab: usize,
+        reports: &[Report],
+        steps: &Range<u64>,
+    ) -> Result<Option<BlowUpSite>> {
         let (slab, expected) = (&self.slabs[slab], steps.end - steps.start);
         if let Some(short) = reports.iter().find(|report| u64::from(report.steps) != expected) {
             return Err(device.failure(format!("a workgroup took {} of its {expected} steps", short.steps)));
         }
-        let escapes = reports.iter().enumerate().filter_map(|(index, report)| {
-            let (step, cell) = report.escape(CELL_BITS)?;
+        let blow_ups = reports.iter().enumerate().filter_map(|(index, report)| {
+            let (step, cell) = report.blow_up(CELL_BITS)?;
             let element = slab.elements.start + index % slab.tiles * self.plan.tiling.interior + cell;
-            Some(Escape { step: steps.start + step, run: index / slab.tiles, element })
+            Some(BlowUpSite { step: steps.start + step, run: index / slab.tiles, element })
         });
-        Ok(escapes.min())
+        Ok(blow_ups.min())
     }
 
     fn read(&self, device: &Device) -> Result<Vec<f64>> {
@@ -235,7 +251,8 @@ impl<T: Real> Resident for ScalarResident<'_, T> {
 /// The rows of coefficients. An unsteady source adds one for each flux point and stage of a submission.
 pub(super) fn rows(problem: &Scalar) -> usize {
     let stages = source_steps(problem) as usize * problem.integrator.stages().len();
-    problem.coefficient_rows() + problem.unsteady_source().map_or(0, |_| stages * problem.flux_points().points.len())
+    problem.coefficient_rows()
+        + problem.unsteady_source().map_or(0, |_| stages * problem.quadrature_points().points.len())
 }
 
 /// Where each value of a slab lies in the host's state. The device has elements innermost, so that loads coalesce.

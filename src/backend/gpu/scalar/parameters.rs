@@ -51,13 +51,13 @@ impl<T: Real> Parameters<T> {
         let [left_held, right_held] = problem.dirichlet().unwrap_or_default().map(u32::from);
         Self {
             correction,
-            offset: T::of(problem.envelope.offset),
+            offset: T::of(problem.bounds.offset),
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),
             penalty: T::of(problem.viscous_flux.penalty),
             upwinding: T::of(problem.kappa() - 0.5),
             boundary_penalty: T::of(problem.boundary_penalty()),
-            bound: T::of(problem.envelope.bound),
+            bound: T::of(problem.bounds.bound),
             left_held,
             right_held,
             stage_count: problem.integrator.stages().len() as u32,

@@ -4,7 +4,7 @@ use super::parameters::CELL_BITS;
 use crate::backend::Precision;
 use crate::backend::gpu::shader;
 use crate::problem::row;
-use crate::scheme::{BurgersFlux, FluxPoints, MAX_SIZE, MAX_STAGES, Points};
+use crate::scheme::{BurgersFlux, MAX_SIZE, MAX_STAGES, Points, QuadraturePoints};
 use minijinja::{Value, context};
 
 /// Everything that the source text depends on. The correction functions are not among it.
@@ -25,7 +25,7 @@ pub(in crate::backend::gpu) struct Overrides {
     pub workgroup_size: usize,
     pub ragged: bool,
     pub viscous: bool,
-    pub anchored: bool,
+    pub keeps_u_n: bool,
     pub bounded: bool,
     pub source: bool,
     pub unsteady: bool,
@@ -37,7 +37,7 @@ impl Overrides {
             ("WORKGROUP_SIZE", self.workgroup_size as f64),
             ("RAGGED", self.ragged.into()),
             ("VISCOUS", self.viscous.into()),
-            ("ANCHORED", self.anchored.into()),
+            ("KEEPS_U_N", self.keeps_u_n.into()),
             ("BOUNDED", self.bounded.into()),
             ("SOURCE", self.source.into()),
             ("UNSTEADY", self.unsteady.into()),
@@ -47,7 +47,7 @@ impl Overrides {
 
 impl Variant {
     pub fn source(self) -> Result<String, minijinja::Error> {
-        let points = FluxPoints::new(self.size, self.points, self.over_integration);
+        let points = QuadraturePoints::new(self.size, self.points, self.over_integration);
         shader::render(
             "scalar/main.wgsl",
             context! {
@@ -68,7 +68,7 @@ impl Variant {
 }
 
 /// The points with ζ ≥ 0, their matrix entries as WGSL literals.
-fn right_half(points: &FluxPoints) -> Vec<Value> {
+fn right_half(points: &QuadraturePoints) -> Vec<Value> {
     let count = points.points.len();
     let literal = |entry: &f64| format!("{entry:?}");
     let point = |i: usize| {

@@ -3,7 +3,7 @@
 use super::grid::{Grid, GridAxis, MAX_GRID_POINTS};
 use super::reader::Reader;
 use super::scheme::{family_keys, family_takes, read_scheme, read_viscous_flux};
-use super::{Document, Lattice, Origin};
+use super::{Document, Origin, SweepPoints};
 use crate::analysis::{Analysis, Model};
 use crate::error::{Error, Result};
 use crate::scheme::Scheme;
@@ -13,8 +13,8 @@ use rayon::prelude::*;
 use toml::Value;
 
 /// The valid points of a grid. An entry of a list has an axis of its own, with a key such as `q[1]`.
-pub(crate) struct Survey {
-    pub lattice: Lattice,
+pub(crate) struct SchemeGrid {
+    pub sweep_points: SweepPoints,
     /// One for each point; never empty.
     pub subjects: Vec<(Scheme, Model)>,
     pub warnings: Vec<String>,
@@ -22,7 +22,7 @@ pub(crate) struct Survey {
     pub progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 
-impl Survey {
+impl SchemeGrid {
     /// A range may run past the edge of a family, with a warning. Any other value outside it is an error.
     pub fn new(grid: Grid) -> Result<Self> {
         if grid.size() > MAX_GRID_POINTS as f64 {
@@ -41,7 +41,12 @@ impl Survey {
             first => first.map(|first| format!("left out {count}, the first because {first}")).into_iter().collect(),
         };
         let (subjects, places) = valid.into_iter().unzip();
-        Ok(Self { lattice: Lattice { grid, places, zipped: false }, subjects, warnings, progress: Box::new(|_| ()) })
+        Ok(Self {
+            sweep_points: SweepPoints { grid, places, zipped: false },
+            subjects,
+            warnings,
+            progress: Box::new(|_| ()),
+        })
     }
 
     pub fn scheme(&self, point: usize) -> &Scheme {

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
-const STRETCH: usize = 1 << 16;
+const CHUNK: usize = 1 << 16;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Mesh {
+pub(crate) struct LineMesh {
     pub start: f64,
     pub end: f64,
     pub elements: usize,
@@ -15,7 +15,7 @@ pub(crate) struct Mesh {
     pub nodes: Option<Arc<[f64]>>,
 }
 
-impl Mesh {
+impl LineMesh {
     pub fn uniform(start: f64, end: f64, elements: usize) -> Self {
         Self { start, end, elements, nodes: None }
     }
@@ -40,10 +40,10 @@ impl Mesh {
 
     /// Where the reference coordinate `zeta` of an element lies.
     pub fn position(&self, element: usize, zeta: f64) -> f64 {
-        let share = (zeta + 1.0) / 2.0;
+        let fraction = (zeta + 1.0) / 2.0;
         match &self.nodes {
-            Some(nodes) => (1.0 - share) * nodes[element] + share * nodes[element + 1],
-            None => self.start + self.width(element) * (element as f64 + share),
+            Some(nodes) => (1.0 - fraction) * nodes[element] + fraction * nodes[element + 1],
+            None => self.start + self.width(element) * (element as f64 + fraction),
         }
     }
 
@@ -60,8 +60,8 @@ impl Mesh {
     }
 
     /// The elements in stretches, so that a huge mesh can be looked over without holding a value for each point.
-    pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
-        (0..self.elements).step_by(STRETCH).map(|first| first..self.elements.min(first + STRETCH))
+    pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.elements).step_by(CHUNK).map(|first| first..self.elements.min(first + CHUNK))
     }
 
     /// [`sample`](Self::sample) at `points` of each of `elements`.
@@ -79,7 +79,7 @@ impl Mesh {
     }
 }
 
-/// The limit of a function on a face, given its value some steps [inward](Mesh::inward). A continuous function keeps
+/// The limit of a function on a face, given its value some steps [inward](LineMesh::inward). A continuous function keeps
 /// the value that it has on the face itself.
 pub(super) fn one_sided(inward: impl Fn(f64) -> f64) -> f64 {
     let [on_face, near, further] = [0.0, 1.0, 2.0].map(inward);
@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn a_face_takes_its_own_side_of_a_jump_whatever_the_round_off() {
         // No double is 0.3 or 0.7, and these faces are not even the nearest ones.
-        let mesh = Mesh::uniform(0.0, 1.0, 10);
+        let mesh = LineMesh::uniform(0.0, 1.0, 10);
         let pulse = mesh.samples(0..10, &[-1.0, 1.0], |x| f64::from((0.3..=0.7).contains(&x)));
         assert_eq!(pulse, [&[0.0; 6][..], &[1.0; 8], &[0.0; 6]].concat());
         for function in [f64::sin, f64::sqrt, f64::exp] {

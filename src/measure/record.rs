@@ -1,7 +1,6 @@
 //! Everything that is measured of a run, as one flat record that can be averaged and stored without knowing what it is.
 
-use super::{gas, scalar};
-use crate::problem::{Problem, Stop};
+use crate::problem::OutputTime;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
@@ -19,21 +18,14 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn of(problem: &Problem) -> Self {
-        match problem {
-            Problem::Scalar(problem) => scalar::layout(problem),
-            Problem::Gas(problem) => gas::layout(problem),
-        }
-    }
-
     /// The lengths of the three parts.
-    pub fn parts(&self, stop: &Stop) -> [usize; 3] {
-        let (history, spectrum) = (usize::from(stop.wanted.history), usize::from(stop.wanted.spectrum));
+    pub fn parts(&self, output: &OutputTime) -> [usize; 3] {
+        let (history, spectrum) = (usize::from(output.keeps.history), usize::from(output.keeps.spectrum));
         [history * self.columns.len(), spectrum * self.modes, spectrum * self.exact_modes]
     }
 
-    pub fn record_length(&self, stops: &[Stop]) -> usize {
-        stops.iter().flat_map(|stop| self.parts(stop)).sum()
+    pub fn record_length(&self, output_times: &[OutputTime]) -> usize {
+        output_times.iter().flat_map(|output| self.parts(output)).sum()
     }
 
     pub fn kinetic_energy(&self) -> Option<usize> {
@@ -63,14 +55,7 @@ impl Layout {
     }
 }
 
-pub(crate) trait Probe {
+pub(crate) trait Diagnostics {
     /// Adds a stop's measurements to the records of `runs`.
-    fn measure(&self, stop: &Stop, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
-}
-
-pub(crate) fn probe(problem: &Problem) -> Box<dyn Probe + '_> {
-    match problem {
-        Problem::Scalar(problem) => Box::new(scalar::ScalarProbe::new(problem)),
-        Problem::Gas(problem) => Box::new(gas::GasProbe::new(problem)),
-    }
+    fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
 }

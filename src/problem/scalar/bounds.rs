@@ -21,7 +21,7 @@ const BOUNDARY_SAMPLES: usize = 4099;
 const SOURCE_SAMPLES: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Envelope {
+pub(crate) struct Bounds {
     /// What is taken off u before it is stored. Without the mean flow in them, f32's digits go to the turbulence.
     pub offset: f64,
     /// The sum of an element's absolute modes beyond which the solution has blown up.
@@ -50,7 +50,7 @@ fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -
 
 impl Scalar {
     /// For a run up to `end`. A complaint names the key whose expression is not finite.
-    pub fn survey(&self, end: f64) -> Result<Envelope, Invalid> {
+    pub fn find_bounds(&self, end: f64) -> Result<Bounds, Invalid> {
         let (mean, initial) = self.initial_span()?;
         let (values, gradient) = self.boundary_spans(end)?;
         let data = initial.join(values);
@@ -61,7 +61,7 @@ impl Scalar {
             // Where the flow enters with that gradient, it carries ever larger values in.
             let allowed = heated.widened(heated.size() * (gradient * end).min(30.0).exp_m1());
             let amplitude = |span: Span| (span.high - mean).max(mean - span.low);
-            return Ok(Envelope {
+            return Ok(Bounds {
                 offset: mean,
                 // The floor keeps round-off in constant data from counting.
                 bound: BLOW_UP_FACTOR * amplitude(allowed).max(1e-9 * mean.abs()),
@@ -84,7 +84,7 @@ impl Scalar {
         let largest = ((carried.size() + end * source.size()) * growth).min(LARGEST_BOUND);
         // The samples of an unsteady source may have missed a pulse.
         let least_bound = if self.unsteady_source().is_some() { LARGEST_VALUE } else { 0.0 };
-        Ok(Envelope {
+        Ok(Bounds {
             offset: 0.0,
             bound: (BLOW_UP_FACTOR * largest).clamp(least_bound, LARGEST_BOUND),
             data,
@@ -114,20 +114,20 @@ impl Scalar {
             Initial::Samples(samples) => !samples.iter().map(|sample| &sample.0).eq(&positions),
         };
         if !is_pointwise || matches!(self.equation, Equation::Advection(_)) {
-            return self.envelope.offset;
+            return self.bounds.offset;
         }
         let size = self.scheme.size();
         let values = |elements: Range<usize>| {
             self.initial.sample(&self.mesh, &positions[elements.start * size..elements.end * size], 0.0, &[0])
         };
-        self.mean_and_span(values).map_or(self.envelope.offset, |found| found.0)
+        self.mean_and_span(values).map_or(self.bounds.offset, |found| found.0)
     }
 
     /// Of u, given its values at the solution points of some elements.
     fn mean_and_span(&self, values_in: impl Fn(Range<usize>) -> Vec<f64>) -> Result<(f64, Span), Invalid> {
         let (mesh, points, weights) = (&self.mesh, self.scheme.points(), &self.scheme.rule().weights);
         let (mut integral, mut span) = (0.0, Span::EMPTY);
-        for elements in mesh.stretches() {
+        for elements in mesh.chunks() {
             let values = values_in(elements.clone());
             span = span.join(span_of("u", &values, |i| self.place(&elements, points, i))?);
             for (element, u) in elements.zip(values.chunks(points.len())) {
@@ -146,7 +146,7 @@ impl Scalar {
     /// Of an expression in x and t, at `points` of every element and at one time.
     fn field_span(&self, key: &'static str, field: &Expression, points: &[f64], time: f64) -> Result<Span, Invalid> {
         let when = if field.uses(1) { format!(", t = {}", brief(time)) } else { String::new() };
-        self.mesh.stretches().try_fold(Span::EMPTY, |span, elements| {
+        self.mesh.chunks().try_fold(Span::EMPTY, |span, elements| {
             let values = self.mesh.samples(elements.clone(), points, |x| field.value(&[x, time]));
             Ok(span.join(span_of(key, &values, |i| self.place(&elements, points, i) + &when)?))
         })
@@ -172,7 +172,7 @@ impl Scalar {
 
     /// Of the speed, the reaction rate and the source.
     fn coefficient_spans(&self, advection: &Advection, end: f64) -> Result<(Span, Span, Span), Invalid> {
-        let points = self.flux_points().points;
+        let points = self.quadrature_points().points;
         let speed = self.field_span("speed", &advection.speed, &[&[-1.0, 1.0], &points[..]].concat(), 0.0)?;
         let Some([reaction, source]) = &advection.source else { return Ok((speed, Span::at(0.0), Span::at(0.0))) };
         let intervals = if source.uses(1) { (SOURCE_SAMPLES / self.points()).clamp(3, BOUNDARY_SAMPLES) } else { 0 };

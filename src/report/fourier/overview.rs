@@ -1,25 +1,33 @@
 //! All that a user wants to know of one scheme, on one screen.
 
-use super::verdict;
+use super::common::verdict;
 use crate::analysis::{Analysis, Model, STABLE_GROWTH};
 use crate::error::Result;
 use crate::report::figure::{Axis, BLACK, BLUE, Figure, GREY, Pen, VERMILION};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
-use crate::scheme::{Integrator, Scheme, ViscousFlux};
+use crate::scheme::{Integrator, Parameter, Scheme, ViscousFlux};
 use crate::text::{brief, significant};
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use std::f64::consts::TAU;
 use strum::VariantArray;
 
-pub(crate) struct Card {
+pub(crate) struct Overview {
     scheme: Scheme,
     model: Model,
     growth: f64,
     limits: Vec<(Integrator, f64)>,
     resolution: f64,
+}
+
+pub(super) fn parameters_json(scheme: &Scheme) -> Map<String, Value> {
+    let entry = |(key, value): (&str, Parameter<'_>)| match value {
+        Parameter::Number(number) => (key.into(), json!(number)),
+        Parameter::List(numbers) => (key.into(), json!(numbers)),
+    };
+    scheme.family().parameters().into_iter().map(entry).collect()
 }
 
 /// The model equation in words.
@@ -32,7 +40,7 @@ pub(super) fn describe(Model { speed, kappa, viscosity, viscous_flux }: Model) -
     if viscosity == 0.0 { advection } else { format!("{advection}, viscosity {} by {flux}", brief(viscosity)) }
 }
 
-impl Card {
+impl Overview {
     pub fn new(analysis: &Analysis) -> Result<Self> {
         let limits = Integrator::VARIANTS.iter().map(|&integrator| Ok((integrator, analysis.cfl_limit(integrator)?)));
         Ok(Self {
@@ -47,11 +55,11 @@ impl Card {
     pub fn json(&self) -> Value {
         let Self { scheme, model, growth, .. } = self;
         let [zeros_left, zeros_right] = scheme.zeros();
-        let mut card = json!({
+        let mut overview = json!({
             "format_version": crate::report::summary::FORMAT_VERSION,
             "order": scheme.order(),
             "family": scheme.family().name(),
-            "parameters": super::front::parameters_json(scheme),
+            "parameters": parameters_json(scheme),
             "equals": scheme.equivalents().iter().map(ToString::to_string).collect_vec(),
             "iota": scheme.iota(),
             "iota_crit": scheme.iota_crit(),
@@ -69,8 +77,8 @@ impl Card {
             "cfl": {},
             "resolution": self.resolution,
         });
-        self.limits.iter().for_each(|(integrator, limit)| card["cfl"][integrator.to_string()] = json!(limit));
-        card
+        self.limits.iter().for_each(|(integrator, limit)| overview["cfl"][integrator.to_string()] = json!(limit));
+        overview
     }
 
     pub fn section(&self) -> Section {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use toml::Value;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Lattice {
+pub(crate) struct SweepPoints {
     pub grid: Grid,
     /// For each point, its index into each axis; none where the key does not apply to it.
     pub places: Vec<Vec<Option<usize>>>,
@@ -17,7 +17,7 @@ pub(crate) struct Lattice {
     pub zipped: bool,
 }
 
-impl Lattice {
+impl SweepPoints {
     /// The axes that take more than one value.
     pub fn varying(&self) -> Vec<usize> {
         (0..self.grid.axes.len()).filter(|&axis| self.grid.axes[axis].values.len() > 1).collect()

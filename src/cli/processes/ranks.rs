@@ -3,7 +3,7 @@
 use super::Ending;
 use super::cores::{Cores, allowed_cores};
 use crate::error::{Error, Result};
-use crate::study::Share;
+use crate::study::Shard;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
@@ -18,14 +18,14 @@ const POLL: Duration = Duration::from_millis(20);
 pub(in crate::cli) struct Ranks {
     /// Finalises MPI when dropped.
     universe: Universe,
-    pub share: Share,
+    pub shard: Shard,
     /// On this machine.
-    pub local: Share,
+    pub local: Shard,
     pub cores: Cores,
 }
 
-fn place_in(communicator: &SimpleCommunicator) -> Share {
-    Share { index: communicator.rank() as usize, count: communicator.size() as usize }
+fn place_in(communicator: &SimpleCommunicator) -> Shard {
+    Shard { index: communicator.rank() as usize, count: communicator.size() as usize }
 }
 
 /// The launcher may or may not have bound each rank to some of the cores that it was given itself.
@@ -53,7 +53,7 @@ impl Ranks {
             .ok_or_else(|| Error::Device("MPI cannot be started twice".into()))?;
         let world = universe.world();
         let machine = world.split_shared(world.rank());
-        Ok(Self { share: place_in(&world), local: place_in(&machine), cores: cores(&machine), universe })
+        Ok(Self { shard: place_in(&world), local: place_in(&machine), cores: cores(&machine), universe })
     }
 
     pub fn broadcast(&self, folder: Option<PathBuf>) -> Option<PathBuf> {
@@ -91,7 +91,7 @@ impl Ranks {
             }
             worker
                 .join()
-                .unwrap_or_else(|_| Err(Error::Device(format!("rank {} stopped unexpectedly", self.share.index))))
+                .unwrap_or_else(|_| Err(Error::Device(format!("rank {} stopped unexpectedly", self.shard.index))))
         });
         let ending = *own.as_ref().unwrap_or(&Ending::Failed) as u8;
         mpi::request::scope(|scope| {

@@ -9,23 +9,23 @@ use std::collections::BTreeMap;
 
 /// One of several processes that share a study: a shard, or an MPI rank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Share {
+pub(crate) struct Shard {
     pub index: usize,
     pub count: usize,
 }
 
-impl std::fmt::Display for Share {
+impl std::fmt::Display for Shard {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}/{}", self.index, self.count)
     }
 }
 
-impl Share {
+impl Shard {
     pub const ALL: Self = Self { index: 0, count: 1 };
 
     /// Whether the store has all of this share of a point, or the point has blown up.
     pub fn is_finished(self, store: &Store, point: usize, experiment: &Experiment) -> Result<bool> {
-        Ok(Tally::load(store, point, experiment)?.pending(point, experiment, self).is_empty())
+        Ok(Totals::load(store, point, experiment)?.pending(point, experiment, self).is_empty())
     }
 
     /// Groups are dealt round, each point starting one further on, so that sweeps of single runs are shared too.
@@ -50,7 +50,7 @@ pub(super) struct Failure {
     pub element: usize,
     pub cause: String,
     /// The step of the last sound state, which is kept with its record. Format 1 kept none.
-    pub last_sound: Option<u64>,
+    pub last_valid: Option<u64>,
 }
 
 /// Where a run was first seen far outside the range that its equation allows.
@@ -64,7 +64,7 @@ pub(super) struct Overshoot {
 
 /// The stepping that one process did on one device, between its start and its end.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Effort {
+pub(crate) struct Timing {
     /// Tells it from all others, so that it counts once however many files hold it.
     pub id: u64,
     pub backend: String,
@@ -75,25 +75,25 @@ pub(crate) struct Effort {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Tally {
+pub(super) struct Totals {
     pub groups: BTreeMap<usize, Group>,
     pub failure: Option<Failure>,
     pub overshoot: Option<Overshoot>,
-    pub efforts: Vec<Effort>,
+    pub timings: Vec<Timing>,
 }
 
-impl Tally {
+impl Totals {
     /// Joins what all processes have stored.
     pub fn load(store: &Store, point: usize, experiment: &Experiment) -> Result<Self> {
         let mut joined = Self::default();
         let common = Some(Self::name(point, None)).filter(|name| store.has(name));
         for name in common.into_iter().chain(Self::own_names(store, point)) {
-            let tally: Self = store.get(&name)?;
+            let totals: Self = store.get(&name)?;
             let length = experiment.record_length();
-            if tally.groups.values().any(|group| group.moments.mean().len() != length) {
+            if totals.groups.values().any(|group| group.moments.mean().len() != length) {
                 return Err(store.damaged(&name, "its records are not this case's"));
             }
-            joined.join(tally);
+            joined.join(totals);
         }
         Ok(joined)
     }
@@ -110,11 +110,11 @@ impl Tally {
         self.failure = failures.min_by_key(|failure| (failure.clock.step, failure.run));
         let overshoots = self.overshoot.into_iter().chain(other.overshoot);
         self.overshoot = overshoots.min_by_key(|overshoot| (overshoot.clock.step, overshoot.run));
-        for effort in other.efforts {
-            match self.efforts.iter_mut().find(|known| known.id == effort.id) {
-                Some(known) if known.work < effort.work => *known = effort,
+        for timing in other.timings {
+            match self.timings.iter_mut().find(|known| known.id == timing.id) {
+                Some(known) if known.work < timing.work => *known = timing,
                 Some(_) => {}
-                None => self.efforts.push(effort),
+                None => self.timings.push(timing),
             }
         }
         if self.failure.is_some() {
@@ -123,22 +123,22 @@ impl Tally {
     }
 
     /// As the file of one process or, with no share, as the one that all processes start from.
-    pub fn save(&self, store: &Store, point: usize, share: Option<Share>) -> Result<()> {
-        store.put(&Self::name(point, share), self)
+    pub fn save(&self, store: &Store, point: usize, shard: Option<Shard>) -> Result<()> {
+        store.put(&Self::name(point, shard), self)
     }
 
     /// Joins it to the file that all processes start from.
     pub fn add_to(self, store: &Store, point: usize, experiment: &Experiment) -> Result<()> {
         let mut joined = Self::load(store, point, experiment)?;
         joined.join(self);
-        if joined.groups.is_empty() && joined.failure.is_none() && joined.efforts.is_empty() {
+        if joined.groups.is_empty() && joined.failure.is_none() && joined.timings.is_empty() {
             return Ok(());
         }
         joined.save(store, point, None)
     }
 
-    fn name(point: usize, share: Option<Share>) -> String {
-        share.map_or(format!("tally-{point}"), |share| format!("tally-{point}-{}", share.index))
+    fn name(point: usize, shard: Option<Shard>) -> String {
+        shard.map_or(format!("tally-{point}"), |shard| format!("tally-{point}-{}", shard.index))
     }
 
     /// The files of single processes.
@@ -150,10 +150,10 @@ impl Tally {
         self.groups.get(&group).map_or(0, |group| group.moments.count())
     }
 
-    /// The runs that `share` has yet to do, increasing.
-    pub fn pending(&self, point: usize, experiment: &Experiment, share: Share) -> Vec<usize> {
+    /// The runs that `shard` has yet to do, increasing.
+    pub fn pending(&self, point: usize, experiment: &Experiment, shard: Shard) -> Vec<usize> {
         let groups = experiment.groups();
-        let next = |group: usize| share.owns(point, group).then(|| group + groups * self.finished(group));
+        let next = |group: usize| shard.owns(point, group).then(|| group + groups * self.finished(group));
         let next: Vec<Option<usize>> = (0..groups).map(next).collect();
         (0..experiment.runs)
             .filter(|run| self.failure.is_none() && next[run % groups].is_some_and(|next| *run >= next))
@@ -162,8 +162,9 @@ impl Tally {
 
     /// Each run must be the next of its group.
     pub fn add(&mut self, experiment: &Experiment, records: impl Iterator<Item = (usize, Vec<f64>)>) {
-        let stops = &experiment.schedule.stops;
-        let (at_end, groups) = (experiment.layout.record_length(&stops[..stops.len() - 1]), experiment.groups());
+        let output_times = &experiment.schedule.output_times;
+        let (at_end, groups) =
+            (experiment.layout.record_length(&output_times[..output_times.len() - 1]), experiment.groups());
         for (run, record) in records {
             let group = self.groups.entry(run % groups).or_default();
             group.drift = group.drift.max((record[at_end] - record[0]).abs());
@@ -174,5 +175,5 @@ impl Tally {
 
 /// The step at which a point blew up, if it did.
 pub(crate) fn blow_up_step(store: &Store, point: usize, experiment: &Experiment) -> Result<Option<u64>> {
-    Ok(Tally::load(store, point, experiment)?.failure.map(|failure| failure.clock.step))
+    Ok(Totals::load(store, point, experiment)?.failure.map(|failure| failure.clock.step))
 }

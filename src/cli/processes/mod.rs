@@ -8,7 +8,7 @@ mod cores;
 mod ranks;
 
 use crate::error::{Error, Result};
-use crate::study::Share;
+use crate::study::Shard;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
@@ -24,7 +24,7 @@ pub(super) enum Ending {
     Failed,
 }
 
-pub(super) enum Team {
+pub(super) enum Processes {
     Alone,
     #[cfg(feature = "mpi")]
     Ranks(ranks::Ranks),
@@ -47,7 +47,7 @@ fn cut_off(size: usize, variable: &str, why: &str) -> Error {
     ))
 }
 
-impl Team {
+impl Processes {
     /// A process that has a shard of its own works alone, whoever started it.
     pub fn join(has_shard: bool) -> Result<Self> {
         launched()
@@ -58,14 +58,14 @@ impl Team {
     #[cfg(feature = "mpi")]
     fn join_launched(size: usize, variable: &str) -> Result<Self> {
         let ranks = ranks::Ranks::join()?;
-        if ranks.share.count < size {
+        if ranks.shard.count < size {
             let why = format!(
                 "MPI connects only {} of them; launch with the mpirun of the MPI that gjfr was built with, or with srun --mpi=pmix",
-                ranks.share.count
+                ranks.shard.count
             );
             return Err(cut_off(size, variable, &why));
         }
-        if let Some(warning) = ranks.cores.warning().filter(|_| ranks.share.index == 0) {
+        if let Some(warning) = ranks.cores.warning().filter(|_| ranks.shard.index == 0) {
             super::terminal::warn(&[warning]);
         }
         Ok(Self::Ranks(ranks))
@@ -81,11 +81,11 @@ impl Team {
         Ok(Self::Alone)
     }
 
-    pub fn share(&self) -> Share {
+    pub fn shard(&self) -> Shard {
         match self {
-            Self::Alone => Share::ALL,
+            Self::Alone => Shard::ALL,
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => ranks.share,
+            Self::Ranks(ranks) => ranks.shard,
         }
     }
 

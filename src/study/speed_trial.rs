@@ -1,7 +1,7 @@
 //! Times a few steps on a back end, for a choice that the adapter's description cannot settle.
 
 use super::Experiment;
-use crate::backend::{Backend, Job, March};
+use crate::backend::{Backend, Interval, Job};
 use crate::error::Result;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -15,9 +15,9 @@ pub(crate) fn speed(backend: &dyn Backend, experiment: &Experiment) -> Result<f6
     let runs = (backend.capacity() / problem.state_length()).clamp(1, *runs);
     let mut batch = backend.load(vec![Job { problem, state: problem.initial_state(&[0]).repeat(runs) }], *precision)?;
     // Steps of no length cost the same, and cannot blow up.
-    let mut marches = [March { start: 0.0, dt: 0.0, steps: experiment.schedule.steps(), done: 0, escape: None }];
+    let mut intervals = [Interval { start: 0.0, dt: 0.0, steps: experiment.schedule.steps(), done: 0, blow_up: None }];
     let (start, mut done) = (Instant::now(), 0);
-    batch.advance(&mut marches, &mut |work| {
+    batch.advance(&mut intervals, &mut |work| {
         done += work;
         if start.elapsed() < TRIAL { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;

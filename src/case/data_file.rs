@@ -1,0 +1,37 @@
+//! Reads a file of columns that a case names.
+
+use super::attachment::{ATTACHMENT_PREFIX, Attachment, original_name};
+use super::columns::Columns;
+use super::document::Origin;
+use super::field::Field;
+use super::text_file::read_text;
+use crate::error::Result;
+
+const MAX_DATA_MIB: u64 = 512;
+
+/// Reads the file that `field` names, relative to the case file, and passes it to `pick`, which may add warnings.
+pub(super) fn read_data<T>(
+    field: &Field<'_>,
+    pick: impl FnOnce(&Columns, &mut Vec<String>) -> Result<T, String>,
+) -> Result<T> {
+    let (path, mut warnings) = (field.path()?, Vec::new());
+    let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
+    let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
+    let checksum = crc32fast::hash(text.as_bytes());
+    // A swept file keeps its own name too, since that labels its point.
+    let name = match (&field.origin, path.file_name()) {
+        (Origin::Sweep(_), Some(own)) => {
+            format!("{ATTACHMENT_PREFIX}{checksum:08x}-{}", original_name(&own.to_string_lossy()))
+        }
+        _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.csv"),
+    };
+    field.reader.attach(field.table, field.key, Attachment { name, text: text.into() });
+    warnings.into_iter().for_each(|warning| field.reader.note(format!("in {}, {warning}", path.display())));
+    picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
+}
+
+/// A warning if the column that a curve runs along goes back on itself, as it does where two sets of data are joined.
+pub(super) fn disorder(columns: &Columns, column: usize, name: &str) -> Option<String> {
+    let line = columns.turn(column)?;
+    Some(format!("{name} turns back at line {line}; the rows were sorted, which mixes any sets of data that overlap"))
+}

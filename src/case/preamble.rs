@@ -1,0 +1,24 @@
+//! Reads what all other tables of a case depend on: its format version and its constants.
+
+use super::document::{Document, Entry};
+use super::reader::Reader;
+use crate::error::Result;
+use crate::problem::{COORDINATES, Expression};
+
+/// A reader for a whole case. Checks the format's version, and reads the constants, each of which may use those
+/// before it.
+pub(super) fn case_reader(document: &Document, newest: u64) -> Result<Reader<'_>> {
+    let mut reader = Reader::new(document);
+    let version = reader.table("").or("format_version", newest as i64);
+    if version.count(1..=u64::MAX)? > newest {
+        return Err(version.refuse(format!("is newer than {newest}, which this release reads; update gjfr")));
+    }
+    for Entry { key, .. } in document.entries.iter().filter(|entry| entry.table == "constants") {
+        let field = reader.table("constants").required(key, "1")?;
+        let expression = field.expression(&COORDINATES)?;
+        let is_field = (0..COORDINATES.len()).any(|coordinate| expression.uses(coordinate));
+        let value = if is_field { expression } else { Expression::constant(field.real()?) };
+        reader.constants.push((key.clone(), value));
+    }
+    Ok(reader)
+}
