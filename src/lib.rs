@@ -39,6 +39,9 @@ pub mod scheme;
 
 pub mod analysis;
 
+mod mesh;
+mod physics;
+
 mod problem;
 
 mod backend;

@@ -1,6 +1,7 @@
-//! Reads the reference tables in `tests/data`, for the unit tests and the integration tests alike.
+//! What the unit tests and the integration tests share: the tables in `tests/data`, and ways to choose cases.
 
-use std::collections::BTreeMap;
+use itertools::Itertools;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 #[derive(Debug)]
@@ -26,4 +27,19 @@ pub fn rows(file: impl AsRef<Path>) -> Vec<Row> {
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
+/// Rows of one choice from each list, such that any two choices from different lists meet in some row.
+pub fn every_pair<'a, const N: usize>(options: [&[&'a str]; N]) -> Vec<[&'a str; N]> {
+    let all = options.iter().map(|choices| 0..choices.len()).multi_cartesian_product().collect_vec();
+    let pairs = |row: &[usize]| row.iter().copied().enumerate().array_combinations::<2>().collect_vec();
+    let mut missing: BTreeSet<_> = all.iter().flat_map(|row| pairs(row)).collect();
+    let mut rows = Vec::new();
+    while !missing.is_empty() {
+        let best =
+            all.iter().max_by_key(|row| pairs(row).iter().filter(|&pair| missing.contains(pair)).count()).unwrap();
+        missing = &missing - &pairs(best).into_iter().collect();
+        rows.push(std::array::from_fn(|list| options[list][best[list]]));
+    }
+    rows
 }

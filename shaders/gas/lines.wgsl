@@ -1,49 +1,64 @@
-// The one-dimensional operators on a line of an element. The twin of src/backend/cpu/gas/lines.rs.
+// The one-dimensional operators on a line of an element. The twin of src/backend/cpu/gas/lines.rs and derivative.rs.
 
 alias Values = array<State, SIZE>;
 
-struct Line {
-    element: u32,
-    axis: u32,
-    // The point of a face where it ends.
-    foot: u32,
-    // Its first point, and the distance to the next.
-    first: u32,
-    stride: u32,
+// Its first point, and the distance to the next.
+struct Line { first: u32, stride: u32 }
+
+// The line along an axis that ends at the invocation's flux point.
+fn line_along(axis: u32) -> Line {
+    let stride = select(1u, SIZE, axis > 0u) * select(1u, SIZE, axis > 1u);
+    let before = select(flux_point, select(flux_point / SIZE, 0u, axis > 1u), axis > 0u);
+    return Line(flux_point + before * stride * (SIZE - 1u), stride);
 }
 
-fn point_stride(axis: u32) -> u32 {
-    return select(1u, SIZE, axis > 0u) * select(1u, SIZE, axis > 1u);
+fn point_of(line: Line, index: u32) -> u32 {
+    return line.first + index * line.stride;
 }
 
-// An index beyond the last line gives an axis beyond the last.
-fn line_of(index: u32) -> Line {
-    let foot = index / parameters.elements % FACE_POINTS;
-    let axis = index / (parameters.elements * FACE_POINTS);
-    let stride = point_stride(axis);
-    return Line(index % parameters.elements, axis, foot, foot / stride * stride * SIZE + foot % stride, stride);
+fn load_line(field: u32, line: Line) -> Values {
+    return Values({% for i in range(size) %}load_field(field, point_of(line, {{ i }}u)), {% endfor %});
 }
 
-fn load_solution(line: Line) -> Values {
-    return Values({% for i in range(size) %}load_register(SOLUTION, line.first + {{ i }}u * line.stride, line.element), {% endfor %});
-}
-
-{% for name, weight in [("lower_end", "z"), ("upper_end", "w")] %}
-fn {{ name }}(values: Values) -> State {
-    return {% for j in range(size) %}{{ " + " if j }}parameters.ends[{{ j }}].{{ weight }} * values[{{ j }}]{% endfor %};
-}
-
+fn store_line(field: u32, line: Line, values: Values) {
+{% for i in range(size) %}
+    store_field(field, point_of(line, {{ i }}u), values[{{ i }}]);
 {% endfor %}
-// What the common values add to the derivative at a line's point.
-fn lift(point: u32, lower: State, upper: State) -> State {
-    return parameters.ends[point].x * lower + parameters.ends[point].y * upper;
 }
 
-// The rest of the derivative.
-fn interior(values: Values) -> Values {
+fn load_own_line(which: u32) -> Values {
+    return Values({% for i in range(size) %}load_register(which, {{ i }}u), {% endfor %});
+}
+
+// `a` + `weight` × `b`.
+fn add_lines(a: Values, b: Values, weight: Real) -> Values {
+    return Values({% for i in range(size) %}a[{{ i }}] + weight * b[{{ i }}], {% endfor %});
+}
+
+// A point's weight in the value at the lower end of its line (0) or at the upper one (1).
+fn face_weight(index: u32, end: u32) -> Real {
+    return parameters.lift_and_faces[index][2u + end];
+}
+
+fn interpolate(values: Values, end: u32) -> State {
+    return {% for j in range(size) %}{{ " + " if j }}face_weight({{ j }}u, end) * values[{{ j }}]{% endfor %};
+}
+
+// What the common values at the two ends add to the derivative.
+fn lift(lower: State, upper: State, scale: Real) -> Values {
     return Values(
-    {% for i in range(size) %}
-        {%+ for j in range(size) %}{{ " + " if j }}parameters.interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
-    {% endfor %}
+{% for i in range(size) %}
+        scale * (parameters.lift_and_faces[{{ i }}].x * lower + parameters.lift_and_faces[{{ i }}].y * upper),
+{% endfor %}
     );
+}
+
+// `scale` × d/dξ, corrected to the common values at the two ends.
+fn derivative(values: Values, lower: State, upper: State, scale: Real) -> Values {
+    let interior = Values(
+{% for i in range(size) %}
+        {%+ for j in range(size) %}{{ " + " if j }}parameters.interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
+{% endfor %}
+    );
+    return add_lines(lift(lower, upper, scale), interior, scale);
 }

@@ -6,9 +6,6 @@ enable wgpu_f64;
 {% endif %}
 
 {% include "report.wgsl" %}
-{% include "gas/parameters.wgsl" %}
-{% include "gas/physics.wgsl" %}
-{% include "gas/flux/" ~ flux ~ ".wgsl" %}
-{% include "gas/fields.wgsl" %}
-{% include "gas/lines.wgsl" %}
-{% include "gas/stage.wgsl" %}
+{% for name in ["parameters", "state", "physics", "riemann", "boundary", "element", "mesh", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% include "gas/" ~ name ~ ".wgsl" %}
+{% endfor %}

@@ -10,11 +10,7 @@ enable wgpu_f64;
 {% include "scalar/lanes.wgsl" %}
 {% include "scalar/parameters.wgsl" %}
 {% include "scalar/element.wgsl" %}
-{% if flux %}
-{% include "scalar/flux/burgers.wgsl" %}
-{% include "scalar/flux/" ~ flux ~ ".wgsl" %}
-{% else %}
-{% include "scalar/flux/advection.wgsl" %}
-{% endif %}
+{% include "scalar/flux.wgsl" %}
+{% include "scalar/law.wgsl" %}
 {% include "scalar/stage.wgsl" %}
 {% include "scalar/tile.wgsl" %}

@@ -17,7 +17,8 @@ pub(crate) fn bounded_step_limit(
     penalty: f64,
     integrator: Integrator,
 ) -> Result<f64> {
-    let (size, NodalOperators { interior, lift: correction, ends }) = (scheme.size(), scheme.nodal_operators());
+    let (size, NodalOperators { interior, lift: correction, to_faces: ends }) =
+        (scheme.size(), scheme.nodal_operators());
     let total = ELEMENTS * size;
     // Each row of these gives something at a face from all the nodal values.
     let trace = |element: usize, side: usize| {

@@ -4,6 +4,8 @@ mod cpu;
 mod gpu;
 mod real;
 mod select;
+#[cfg(test)]
+mod tests;
 mod tiling;
 
 pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
@@ -89,6 +91,11 @@ impl Interval {
         let in_state =
             || problem.first_non_finite(state).map(|(run, element)| BlowUpSite { step: self.done, run, element });
         self.blow_up.or_else(in_state)
+    }
+
+    /// After so many of its steps.
+    fn time_at(&self, step: u64) -> f64 {
+        self.start + step as f64 * self.dt
     }
 
     /// As many of `wanted` steps as are left. The batches call this, so their jobs need not.

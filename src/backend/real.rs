@@ -14,6 +14,12 @@ pub(crate) enum Precision {
     F64,
 }
 
+impl Precision {
+    pub fn bytes(self) -> usize {
+        if self == Self::F32 { 4 } else { 8 }
+    }
+}
+
 pub(super) trait Real: SimdFloatElement + Pod + Into<f64> + Send + Sync {
     const PRECISION: Precision;
 

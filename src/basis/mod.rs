@@ -4,8 +4,10 @@ mod bessel;
 mod jacobi;
 mod lagrange;
 mod quadrature;
+mod tensor;
 
 pub(crate) use bessel::spherical_bessel;
 pub(crate) use jacobi::{Jacobi, Series, rising_factorial};
 pub(crate) use lagrange::{differentiation_matrix, interpolation_matrix};
 pub(crate) use quadrature::Quadrature;
+pub(crate) use tensor::{along_axes, along_axis, grid_indices};

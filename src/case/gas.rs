@@ -5,7 +5,9 @@ use super::field::Field;
 use super::mesh::AxisKeys;
 use super::reader::Reader;
 use crate::error::Result;
-use crate::problem::{CartesianMesh, Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
+use crate::mesh::{CartesianMesh, Mesh};
+use crate::physics::Fluid;
+use crate::problem::{Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -32,7 +34,7 @@ pub(super) fn read_gas(
     let counts: Vec<usize> = axes.iter().map(AxisKeys::elements).try_collect()?;
     let points = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
     check_points(mesh_table, points, Gas::bytes_per_point(axes.len(), scheme.size()))?;
-    let mesh = CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()? };
+    let mesh = Mesh::Cartesian(CartesianMesh::periodic(axes.iter().map(AxisKeys::mesh).try_collect()?));
 
     // In two dimensions z is no name, but keeps its place.
     let (names, z) = (PRIMITIVES[axes.len() - 2], if axes.len() == 3 { "z" } else { "" });
@@ -54,15 +56,25 @@ pub(super) fn read_gas(
     reader.table("ensemble").peek("runs").map(|_| reader.table("ensemble").or("runs", 1).count(1..=1)).transpose()?;
     reader.table("boundary").refuse_unused(super::schema::keys_of("boundary"), kind)?;
 
-    let extremes = Extremes::NONE;
-    let mut gas =
-        Gas { mesh, gamma, viscosity, prandtl, scheme, flux, viscous_flux, integrator, initial, exact, extremes };
+    let mut gas = Gas {
+        mesh,
+        boundaries: Vec::new(),
+        fluid: Fluid { gamma, viscosity, conductivity: viscosity * gamma / prandtl },
+        body_force: None,
+        scheme,
+        flux,
+        viscous_flux,
+        integrator,
+        initial,
+        exact,
+        extremes: Extremes::NONE,
+    };
     gas.extremes = gas.initial_extremes().map_err(|invalid| initial_table.invalid(invalid))?;
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
 }
 
-fn exact_field(field: &Field<'_>, mesh: &CartesianMesh, z: &str, end: f64) -> Result<Expression> {
+fn exact_field(field: &Field<'_>, mesh: &Mesh, z: &str, end: f64) -> Result<Expression> {
     let expression = field.expression(&["x", "y", z, "t"])?;
     let centres = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[0.1]));
     let mut places = centres.flat_map(|[x, y, z]| [[x, y, z, 0.0], [x, y, z, end]]);

@@ -4,7 +4,8 @@ use super::field::Field;
 use super::limits::MAX_ELEMENTS;
 use super::table::Table;
 use crate::error::{Invalid, Result};
-use crate::problem::{Boundary, Gradient, LineMesh};
+use crate::mesh::LineMesh;
+use crate::problem::{Boundary, Gradient};
 use crate::text::{brief, exact};
 
 /// An axis as it is written, which can be sized up before any of it is allocated.

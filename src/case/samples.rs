@@ -4,7 +4,8 @@ use super::columns::Columns;
 use super::data_file::{disorder, read_data};
 use super::field::Field;
 use crate::error::Result;
-use crate::problem::{LineMesh, own_samples};
+use crate::mesh::LineMesh;
+use crate::problem::own_samples;
 use crate::text::brief;
 use itertools::Itertools;
 

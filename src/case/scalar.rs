@@ -9,7 +9,8 @@ use super::table::Table;
 use crate::basis::Quadrature;
 use crate::error::{Error, Invalid, Result};
 use crate::measure::ColeHopf;
-use crate::problem::{Advection, Bounds, Equation, Exact, Initial, LineMesh, Scalar, Schedule, Turbulence, USE_IF};
+use crate::mesh::LineMesh;
+use crate::problem::{Advection, Bounds, Equation, Exact, Initial, Scalar, Schedule, Turbulence, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 

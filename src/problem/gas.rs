@@ -1,9 +1,10 @@
-//! The compressible Euler and Navier–Stokes equations of an ideal gas, on a periodic box.
+//! The compressible Euler and Navier–Stokes equations of an ideal gas.
 
-use super::line_mesh::one_sided;
-use super::{CartesianMesh, Expression, Span, Stability, USE_IF};
+use super::{Expression, Span, Stability, USE_IF};
 use crate::analysis::{Analysis, Model};
 use crate::error::{Invalid, Result};
+use crate::mesh::{Mesh, one_sided};
+use crate::physics::{BodyForce, BoundaryKind, Fluid, GasFlux};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
@@ -12,22 +13,14 @@ use rayon::prelude::*;
 /// The keys of the primitive variables. In two dimensions there is no w.
 pub(crate) const PRIMITIVES: [&[&str]; 2] = [&["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::VariantArray)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum GasFlux {
-    #[default]
-    Rusanov,
-    Hllc,
-}
-
 /// Its state is ρ, ρv and E at the solution points, ordered by element, variable and point.
 #[derive(Clone, Debug)]
 pub(crate) struct Gas {
-    pub mesh: CartesianMesh,
-    pub gamma: f64,
-    /// Dynamic; zero for Euler's equations.
-    pub viscosity: f64,
-    pub prandtl: f64,
+    pub mesh: Mesh,
+    /// The condition on each boundary of the mesh.
+    pub boundaries: Vec<BoundaryKind>,
+    pub fluid: Fluid,
+    pub body_force: Option<BodyForce>,
     pub scheme: Scheme,
     pub flux: GasFlux,
     pub viscous_flux: ViscousFlux,
@@ -56,7 +49,7 @@ impl Gas {
     }
 
     pub fn dimensions(&self) -> usize {
-        self.mesh.axes.len()
+        self.mesh.dimensions()
     }
 
     pub fn variables(&self) -> usize {
@@ -64,7 +57,7 @@ impl Gas {
     }
 
     /// Solution points in an element.
-    pub fn nodes(&self) -> usize {
+    pub fn element_points(&self) -> usize {
         self.scheme.size().pow(self.dimensions() as u32)
     }
 
@@ -74,12 +67,7 @@ impl Gas {
 
     /// Whether the common flux has more to it than the Riemann solver's.
     pub fn is_viscous(&self) -> bool {
-        self.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
-    }
-
-    /// μ γ / Pr, which multiplies the gradient of the internal energy.
-    pub fn conductivity(&self) -> f64 {
-        self.viscosity * self.gamma / self.prandtl
+        self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
     }
 
     /// Of each point of an element, with unused places at the end in two dimensions.
@@ -92,20 +80,20 @@ impl Gas {
             std::array::from_fn(|i| self.initial.get(i).map_or(0.0, value))
         };
         let points = self.scheme.points();
-        let places = self.mesh.positions(element, points).zip(self.mesh.inward(element, points));
+        let places = self.mesh.positions(element, points).into_iter().zip(self.mesh.inward(element, points));
         places.map(move |(position, inward)| (position, at(position, inward)))
     }
 
     pub fn initial_state(&self) -> Vec<f64> {
-        let (nodes, last) = (self.nodes(), self.variables() - 1);
-        let mut state = vec![0.0; self.mesh.elements() * nodes * self.variables()];
-        state.par_chunks_mut(nodes * self.variables()).enumerate().for_each(|(element, values)| {
-            for (node, (_, primitive)) in self.initial_primitives(element).enumerate() {
+        let (points, last) = (self.element_points(), self.variables() - 1);
+        let mut state = vec![0.0; self.mesh.elements() * points * self.variables()];
+        state.par_chunks_mut(points * self.variables()).enumerate().for_each(|(element, values)| {
+            for (point, (_, primitive)) in self.initial_primitives(element).enumerate() {
                 let (density, velocity) = (primitive[0], &primitive[1..last]);
-                values[node] = density;
-                (1..last).for_each(|i| values[i * nodes + node] = density * primitive[i]);
-                values[last * nodes + node] =
-                    primitive[last] / (self.gamma - 1.0) + density * velocity.iter().map(|v| v * v).sum::<f64>() / 2.0;
+                values[point] = density;
+                (1..last).for_each(|i| values[i * points + point] = density * primitive[i]);
+                values[last * points + point] = primitive[last] / (self.fluid.gamma - 1.0)
+                    + density * velocity.iter().map(|v| v * v).sum::<f64>() / 2.0;
             }
         });
         state
@@ -113,34 +101,32 @@ impl Gas {
 
     /// Turns one element's ρ, ρv and E, variable by variable at any number of points, into ρ, v and p.
     pub fn primitives(&self, conserved: &[f64]) -> Vec<f64> {
-        let (nodes, last, mut values) = (conserved.len() / self.variables(), self.variables() - 1, conserved.to_vec());
-        for node in 0..nodes {
-            (1..last).for_each(|i| values[i * nodes + node] /= conserved[node]);
-            let kinetic: f64 = (1..last).map(|i| values[i * nodes + node] * conserved[i * nodes + node] / 2.0).sum();
-            values[last * nodes + node] = (self.gamma - 1.0) * (conserved[last * nodes + node] - kinetic);
+        let (points, last, mut values) = (conserved.len() / self.variables(), self.variables() - 1, conserved.to_vec());
+        for point in 0..points {
+            (1..last).for_each(|i| values[i * points + point] /= conserved[point]);
+            let kinetic: f64 =
+                (1..last).map(|i| values[i * points + point] * conserved[i * points + point] / 2.0).sum();
+            values[last * points + point] = (self.fluid.gamma - 1.0) * (conserved[last * points + point] - kinetic);
         }
         values
     }
 
     pub fn element<'a>(&self, state: &'a [f64], element: usize) -> &'a [f64] {
-        &state[element * self.variables() * self.nodes()..][..self.variables() * self.nodes()]
+        &state[element * self.variables() * self.element_points()..][..self.variables() * self.element_points()]
     }
 
-    /// One primitive variable on the whole grid of solution points, with x running fastest.
+    /// One primitive variable at all solution points: on a box with x running fastest, and otherwise element by element.
     pub fn on_grid(&self, state: &[f64], variable: usize) -> Vec<f64> {
-        let (size, nodes) = (self.scheme.size(), self.nodes());
-        let [width, height] = [0, 1].map(|axis| self.mesh.axes[axis].elements * size);
-        let mut grid = vec![0.0; self.mesh.elements() * nodes];
-        for element in 0..self.mesh.elements() {
-            let corner: usize = self
-                .mesh
-                .indices(element)
-                .zip([1, width, width * height])
-                .map(|(index, stride)| index * size * stride)
-                .sum();
-            for (row, values) in
-                self.primitives(self.element(state, element))[variable * nodes..][..nodes].chunks(size).enumerate()
-            {
+        let (size, points) = (self.scheme.size(), self.element_points());
+        let of_element =
+            |element| self.primitives(self.element(state, element))[variable * points..][..points].to_vec();
+        let Some(mesh) = self.mesh.as_box() else { return (0..self.mesh.elements()).flat_map(of_element).collect() };
+        let [width, height] = [0, 1].map(|axis| mesh.axes[axis].elements * size);
+        let mut grid = vec![0.0; mesh.elements() * points];
+        for element in 0..mesh.elements() {
+            let strides = [size, size * width, size * width * height];
+            let corner: usize = mesh.indices(element).zip(strides).map(|(index, stride)| index * stride).sum();
+            for (row, values) in of_element(element).chunks(size).enumerate() {
                 grid[corner + (row % size + row / size * height) * width..][..size].copy_from_slice(values);
             }
         }
@@ -169,17 +155,17 @@ impl Gas {
 
     /// Of a state whose density and pressure are positive.
     pub fn extremes_of(&self, state: &[f64]) -> Extremes {
-        let nodes = self.nodes();
+        let points = self.element_points();
         let of_element = |element: usize| {
             let values = self.primitives(self.element(state, element));
-            let at = |node: usize| std::array::from_fn(|i| values.get(i * nodes + node).copied().unwrap_or(0.0));
-            (0..nodes).map(|node| self.extremes_at(at(node))).fold(Extremes::NONE, Extremes::join)
+            let at = |point: usize| std::array::from_fn(|i| values.get(i * points + point).copied().unwrap_or(0.0));
+            (0..points).map(|point| self.extremes_at(at(point))).fold(Extremes::NONE, Extremes::join)
         };
         (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Extremes::NONE, Extremes::join)
     }
 
     fn extremes_at(&self, primitive: [f64; 5]) -> Extremes {
-        let sound = (self.gamma * primitive[self.variables() - 1] / primitive[0]).sqrt();
+        let sound = (self.fluid.gamma * primitive[self.variables() - 1] / primitive[0]).sqrt();
         Extremes { speeds: [1, 2, 3].map(|i| primitive[i].abs() + sound), primitives: primitive.map(Span::at) }
     }
 
@@ -189,7 +175,7 @@ impl Gas {
         let (spans, last) = (self.extremes.primitives, self.variables() - 1);
         let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
-        let total = pressure.high + (self.gamma - 1.0) * dynamic(Span::size) / 2.0;
+        let total = pressure.high + (self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0;
         let variation = pressure.width().max(dynamic(Span::width) / 4.0) / total;
         let variation = [variation, density.width() / density.high].into_iter().find(|&fraction| fraction > 1e-15);
         variation.unwrap_or(1.0).min(pressure.low / total)
@@ -197,16 +183,18 @@ impl Gas {
 
     /// The eigenvalues of a tensor product are sums of one from each axis, so the axes' rates add up.
     pub fn stability(&self, extremes: Extremes) -> Result<Stability> {
-        let viscosity = (4.0 / 3.0 * self.viscosity).max(self.conductivity()) * extremes.least_density().recip();
+        let viscosity =
+            (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity) * extremes.least_density().recip();
         let (mut stiffness, mut growth_rate, mut crossings) = (0.0, 0.0, 0.0);
-        for (axis, speed) in self.mesh.axes.iter().zip(extremes.speeds) {
+        // Outside a box a reference axis may point anywhere.
+        let any_direction =
+            extremes.speeds[..self.dimensions()].iter().fold(0.0, |norm: f64, &speed| norm.hypot(speed));
+        let speeds = if self.mesh.as_box().is_some() { extremes.speeds } else { [any_direction; 3] };
+        for (width, speed) in self.mesh.smallest_widths(self.scheme.points()).into_iter().zip(speeds) {
             // Rusanov's flux damps every wave as it does the fastest, so that one and a standing one are the extremes.
             let viscous_flux = ViscousFlux { penalty: self.viscous_flux.penalty + speed / 2.0, ..self.viscous_flux };
             let analyse = |speed: f64| {
-                Analysis::new(
-                    &self.scheme,
-                    Model { speed, kappa: 0.5, viscosity, viscous_flux }.on_width(axis.smallest_width()),
-                )
+                Analysis::new(&self.scheme, Model { speed, kappa: 0.5, viscosity, viscous_flux }.on_width(width))
             };
             let analyses = [speed, 0.0, -speed].into_iter().map(analyse).collect::<Result<Vec<_>>>()?;
             stiffness += analyses
@@ -215,7 +203,7 @@ impl Gas {
                 .fold_ok(f64::INFINITY, f64::min)?
                 .recip();
             growth_rate += analyses.iter().map(Analysis::max_growth).fold_ok(0.0, f64::max)?;
-            crossings += speed / axis.smallest_width();
+            crossings += speed / width;
         }
         Ok(Stability { dt_limit: f64::recip(stiffness), growth_rate, crossing_time: f64::recip(crossings) })
     }

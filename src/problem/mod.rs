@@ -2,16 +2,12 @@
 
 mod expression;
 mod gas;
-mod grid;
-mod line_mesh;
 mod scalar;
 mod schedule;
 mod span;
 
 pub(crate) use expression::{COORDINATES, Expression, Names, USE_IF, check_constant_name};
-pub(crate) use gas::{Extremes, Gas, GasFlux, PRIMITIVES};
-pub(crate) use grid::{CartesianMesh, along_axes, along_axis};
-pub(crate) use line_mesh::LineMesh;
+pub(crate) use gas::{Extremes, Gas, PRIMITIVES};
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
     own_samples, row, sum_waves,
@@ -19,6 +15,7 @@ pub(crate) use scalar::{
 pub(crate) use schedule::{Clock, OutputTime, Outputs, Schedule};
 pub(crate) use span::Span;
 
+use crate::mesh::LineMesh;
 use crate::scheme::{Integrator, Scheme};
 
 /// What the rest of the program needs to know of any problem. A state is one run's values after another's.
@@ -57,20 +54,28 @@ impl Problem {
         *integrator
     }
 
+    /// Those of an interval or a box. Any other mesh has none.
     pub fn axes(&self) -> &[LineMesh] {
         match self {
             Self::Scalar(scalar) => std::slice::from_ref(&scalar.mesh),
-            Self::Gas(gas) => &gas.mesh.axes,
+            Self::Gas(gas) => gas.mesh.axes(),
         }
     }
 
+    pub fn dimensions(&self) -> usize {
+        if let Self::Gas(gas) = self { gas.dimensions() } else { 1 }
+    }
+
     pub fn elements(&self) -> usize {
-        self.axes().iter().map(|axis| axis.elements).product()
+        match self {
+            Self::Scalar(scalar) => scalar.mesh.elements,
+            Self::Gas(gas) => gas.mesh.elements(),
+        }
     }
 
     /// Solution points in one run.
     pub fn points(&self) -> usize {
-        self.elements() * self.scheme().size().pow(self.axes().len() as u32)
+        self.elements() * self.scheme().size().pow(self.dimensions() as u32)
     }
 
     /// Values in one run's state, which holds them element by element.
@@ -94,7 +99,7 @@ impl Problem {
     pub fn bytes_per_point(&self) -> f64 {
         match self {
             Self::Scalar(scalar) => Scalar::bytes_per_point(scalar.coefficient_rows() > 1),
-            Self::Gas(gas) => Gas::bytes_per_point(gas.mesh.axes.len(), gas.scheme.size()),
+            Self::Gas(gas) => Gas::bytes_per_point(gas.dimensions(), gas.scheme.size()),
         }
     }
 
@@ -122,15 +127,17 @@ impl Problem {
     }
 
     pub fn centre(&self, element: usize) -> Vec<f64> {
-        let indices = grid::digits(element, self.axes().iter().map(|axis| axis.elements));
-        self.axes().iter().zip(indices).map(|(axis, index)| axis.position(index, 0.0)).collect()
+        match self {
+            Self::Scalar(scalar) => vec![scalar.mesh.position(element, 0.0)],
+            Self::Gas(gas) => gas.mesh.positions(element, &[0.0])[0][..gas.dimensions()].to_vec(),
+        }
     }
 
     /// The power of k that turbulence's energy falls with, by name and number.
     pub fn inertial_range(&self) -> Option<(&'static str, f64)> {
         match self {
             Self::Scalar(scalar) => matches!(scalar.equation, Equation::Burgers(_)).then_some(("k⁻²", 2.0)),
-            Self::Gas(gas) => (gas.mesh.axes.len() == 3).then_some(("slope −5/3", 5.0 / 3.0)),
+            Self::Gas(gas) => (gas.dimensions() == 3).then_some(("slope −5/3", 5.0 / 3.0)),
         }
     }
 }

@@ -4,11 +4,13 @@ use super::figure::{Axis, ColourScale, Figure, VERMILION};
 use super::page::Captioned;
 use super::vtk;
 use crate::Results;
+use crate::basis::along_axis;
 use crate::basis::interpolation_matrix;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::Gradients;
-use crate::problem::{Gas, LineMesh, along_axis};
+use crate::mesh::LineMesh;
+use crate::problem::Gas;
 use crate::text::brief;
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
@@ -22,7 +24,21 @@ pub(super) fn field_file(index: usize) -> String {
 }
 
 pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
-    let coordinates = gas.mesh.axes.iter().map(|axis| axis.positions(gas.scheme.points())).collect_vec();
+    if let Some(mesh) = gas.mesh.as_box() {
+        write_arrays(results, gas, &mesh.axes, folder)?;
+    }
+    let series =
+        results.snapshots().into_iter().enumerate().map(|(index, output)| (field_file(index), output)).collect_vec();
+    for (name, output) in &series {
+        let state = results.state_at(output)?;
+        folder.write(name, |file| vtk::write_grid(file, gas, &state, output.time))?;
+    }
+    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, output)| (name.as_str(), output.time))))
+}
+
+/// The last state on the grid of a box, with its coordinates.
+fn write_arrays(results: &Results, gas: &Gas, axes: &[LineMesh], folder: &Folder) -> Result<()> {
+    let coordinates = axes.iter().map(|axis| axis.positions(gas.scheme.points())).collect_vec();
     for (name, positions) in ["x.npy", "y.npy", "z.npy"].into_iter().zip(&coordinates) {
         write_npy(folder, name, &[positions.len()], positions.iter().copied())?;
     }
@@ -32,15 +48,7 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
         "solution.npy",
         &shape,
         (0..gas.variables()).flat_map(|variable| gas.on_grid(&results.outcome.last_state, variable)),
-    )?;
-
-    let series =
-        results.snapshots().into_iter().enumerate().map(|(index, output)| (field_file(index), output)).collect_vec();
-    for (name, output) in &series {
-        let state = results.state_at(output)?;
-        folder.write(name, |file| vtk::write_grid(file, gas, &state, output.time))?;
-    }
-    folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, output)| (name.as_str(), output.time))))
+    )
 }
 
 /// NumPy's format, version 1.0.
@@ -64,8 +72,8 @@ fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, nalgebra::DMatrix<f64>)
 }
 
 /// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
-pub(super) fn slice(results: &Results, gas: &Gas) -> Captioned {
-    let (axes, state, gradients) = (&gas.mesh.axes, &results.outcome.last_state, Gradients::new(gas));
+pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captioned {
+    let (state, gradients) = (&results.outcome.last_state, Gradients::new(gas));
     let [xs, ys] = [0, 1].map(|a| {
         (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
     });
@@ -73,7 +81,7 @@ pub(super) fn slice(results: &Results, gas: &Gas) -> Captioned {
     let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
     let layer = depth.map(|z| locate(gas, &axes[2], z));
     let in_plane = |element: usize| match &layer {
-        None => gas.element(state, element)[..gas.nodes()].to_vec(),
+        None => gas.element(state, element)[..gas.element_points()].to_vec(),
         Some((_, row)) => {
             let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
             along_axis(

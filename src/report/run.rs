@@ -39,7 +39,9 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
     let experiment = results.experiment();
     let solution = match results.problem() {
         Problem::Scalar(scalar) => line::figures(results, scalar)?,
-        Problem::Gas(gas) => vec![fields::slice(results, gas)],
+        Problem::Gas(gas) => {
+            gas.mesh.as_box().map(|mesh| fields::slice(results, gas, &mesh.axes)).into_iter().collect()
+        }
     };
     let figures = [solution, spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
     let sections = [

@@ -1,8 +1,9 @@
 //! VTK's XML files, with each element as one Lagrange cell of the scheme's own degree.
 
+use crate::basis::along_axes;
 use crate::basis::interpolation_matrix;
 use crate::measure::Gradients;
-use crate::problem::{Gas, along_axes};
+use crate::problem::Gas;
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::io::{self, Write};
@@ -32,7 +33,8 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
 }
 
 pub(super) fn write_grid(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
-    let (dimensions, size, nodes, cells) = (gas.dimensions(), gas.scheme.size(), gas.nodes(), gas.mesh.elements());
+    let (dimensions, size, nodes, cells) =
+        (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
     let even = (0..size).map(|i| 2.0 * i as f64 / (size - 1) as f64 - 1.0).collect_vec();
     let (to_even, gradients) = (interpolation_matrix(gas.scheme.points(), &even), Gradients::new(gas));
     // Each gives an element's values, component after component; those that are missing are zero.
@@ -48,7 +50,7 @@ pub(super) fn write_grid(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f
     };
     type Values<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
     let fields: [(&str, usize, Values<'_>); 5] = [
-        ("points", 3, &|element| by_component(gas.mesh.positions(element, &even).collect())),
+        ("points", 3, &|element| by_component(gas.mesh.positions(element, &even))),
         ("density", 1, &|element| primitives(element, 0..1)),
         ("velocity", 3, &|element| primitives(element, 1..dimensions + 1)),
         ("pressure", 1, &|element| primitives(element, dimensions + 1..dimensions + 2)),

@@ -1,15 +1,4 @@
-//! The choices for the common values at a face.
-
-/// The common inviscid flux for Burgers' equation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::VariantArray)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum BurgersFlux {
-    #[default]
-    Rusanov,
-    Roe,
-    Godunov,
-    Central,
-}
+//! The common solution and the common viscous flux at a face.
 
 /// The local discontinuous Galerkin fluxes, of which BR1 is the unbiased, unpenalised case.
 ///
@@ -24,4 +13,9 @@ pub(crate) struct ViscousFlux {
 
 impl ViscousFlux {
     pub const BR1: Self = Self { bias: 0.0, penalty: 0.0 };
+
+    /// The weight of one side of a face in the common solution. Its weight in the common flux is the other side's.
+    pub fn solution_weight(self, is_minus: bool) -> f64 {
+        if is_minus { 0.5 - self.bias } else { 0.5 + self.bias }
+    }
 }

@@ -18,7 +18,7 @@ pub(crate) use family::{Parameter, symbol_of};
 pub(crate) use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
 pub(crate) use integrator::MAX_STAGES;
-pub(crate) use interface::{BurgersFlux, ViscousFlux};
+pub(crate) use interface::ViscousFlux;
 pub use jacobi::Iota;
 pub(crate) use jacobi::iota_crit;
 pub(crate) use modal::{ModalCorrection, QuadraturePoints};

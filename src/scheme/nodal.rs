@@ -9,15 +9,15 @@ pub(crate) struct NodalOperators {
     /// h_L′ and h_R′ as columns.
     pub lift: DMatrix<f64>,
     /// Its rows give the values at −1 and 1.
-    pub ends: DMatrix<f64>,
+    pub to_faces: DMatrix<f64>,
 }
 
 impl Scheme {
     pub(crate) fn nodal_operators(&self) -> NodalOperators {
-        let (lift, ends) = (
+        let (lift, to_faces) = (
             DMatrix::from_columns(&self.correction.gradients(self.points()).map(DVector::from_vec)),
             self.interpolation_to_ends(),
         );
-        NodalOperators { interior: self.differentiation() - &lift * &ends, lift, ends }
+        NodalOperators { interior: self.differentiation() - &lift * &to_faces, lift, to_faces }
     }
 }

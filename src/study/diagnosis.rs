@@ -88,7 +88,7 @@ fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Re
     let speeds = [before, now].map(|extremes| extremes.fastest_wave(gas.dimensions()));
     let change =
         |what: &str, [from, to]: [f64; 2]| format!("{what} from {} to {}", significant(from, 3), significant(to, 3));
-    let reason = match gas.viscosity > 0.0 && densities[0] / densities[1] > speeds[1] / speeds[0] {
+    let reason = match gas.fluid.viscosity > 0.0 && densities[0] / densities[1] > speeds[1] / speeds[0] {
         true => change("the least density fell", densities) + ", which makes the viscous term stiffer",
         false => change("the fastest wave sped up", speeds),
     };

@@ -18,18 +18,18 @@ pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> 
     batch.advance(&mut [Interval { start: 0.0, dt, steps: 1, done: 0, blow_up: None }], &mut |_| {
         ControlFlow::Continue(())
     })?;
-    let (next, nodes) = (batch.read(0)?, gas.nodes());
+    let (next, points) = (batch.read(0)?, gas.element_points());
     let of_element = |element: usize| {
         let (before, after) = (gas.element(state, element), gas.element(&next, element));
-        let at_node = |(node, weight): (usize, f64)| {
-            let change = |variable: usize| after[variable * nodes + node] - before[variable * nodes + node];
+        let at_point = |(point, weight): (usize, f64)| {
+            let change = |variable: usize| after[variable * points + point] - before[variable * points + point];
             let of_axis = |variable: usize| {
-                let velocity = before[variable * nodes + node] / before[node];
+                let velocity = before[variable * points + point] / before[point];
                 velocity * (velocity / 2.0 * change(0) - change(variable))
             };
             weight * (1..=gas.dimensions()).map(of_axis).sum::<f64>()
         };
-        gas.mesh.weights(element, &gas.scheme.rule().weights).enumerate().map(at_node).sum::<f64>()
+        gas.mesh.weights(element, gas.scheme.rule()).into_iter().enumerate().map(at_point).sum::<f64>()
     };
     // Added in order, so that the threads make no difference.
     let parts: Vec<f64> = (0..gas.mesh.elements()).into_par_iter().map(of_element).collect();

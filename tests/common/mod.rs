@@ -4,9 +4,10 @@
 #[path = "../../src/test_data.rs"]
 pub mod data;
 
+#[allow(unused_imports, reason = "each test program uses its own part")]
+pub use data::every_pair;
 use gjfr::Case;
-use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -41,21 +42,6 @@ pub fn assert_mentions(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "expected `{part}` in:\n{text}");
     }
-}
-
-/// Rows of one choice from each list, such that any two choices from different lists meet in some row.
-pub fn every_pair<'a, const N: usize>(options: [&[&'a str]; N]) -> Vec<[&'a str; N]> {
-    let all = options.iter().map(|choices| 0..choices.len()).multi_cartesian_product().collect_vec();
-    let pairs = |row: &[usize]| row.iter().copied().enumerate().array_combinations::<2>().collect_vec();
-    let mut missing: BTreeSet<_> = all.iter().flat_map(|row| pairs(row)).collect();
-    let mut rows = Vec::new();
-    while !missing.is_empty() {
-        let best =
-            all.iter().max_by_key(|row| pairs(row).iter().filter(|&pair| missing.contains(pair)).count()).unwrap();
-        missing = &missing - &pairs(best).into_iter().collect();
-        rows.push(std::array::from_fn(|list| options[list][best[list]]));
-    }
-    rows
 }
 
 fn files_below(folder: &Path) -> Vec<PathBuf> {

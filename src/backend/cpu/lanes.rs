@@ -1,142 +1,226 @@
-//! Vectors whose lanes are neighbouring elements.
-//!
-//! Kernel code is `#[inline(always)]` throughout: only what is inlined into the dispatched function is compiled for
-//! the instruction set chosen at run time.
+//! SIMD vectors whose lanes are neighbouring elements.
 
 use crate::backend::real::Real;
-use crate::error::{Error, Result};
-use fearless_simd::{Level, Select, Simd, SimdBase, SimdFloatElement, SimdMask};
-
-pub(super) type Lanes<S, T> = <T as SimdFloatElement>::Native<S>;
+use crate::physics::Arithmetic;
+use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdMask};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The most lanes that any instruction set has.
 pub(super) const MAX_LANES: usize = 16;
 
-/// Runs `$body` with `$simd` as the token of `$level`'s instruction set.
-///
-/// fearless_simd's own dispatch would also build every kernel for SSE4.2, which adds nothing that they use.
-macro_rules! with_simd {
-    ($level:expr, $simd:ident => $body:expr) => {{
-        #[cfg(target_arch = "x86_64")]
-        let result = match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
-            (Some($simd), ..) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (_, Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (.., Some($simd)) => $crate::backend::cpu::lanes::not_inlined(#[inline(always)] || $body),
-            _ => unreachable!("every x86-64 processor has SSE2"),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let result = $crate::backend::cpu::lanes::not_inlined(|| fearless_simd::dispatch!($level, $simd => $body));
-        result
-    }};
-}
+/// What kernels need of a vector, beyond arithmetic. One type stands for both the instruction set and the precision.
+pub(super) trait Lanes: Arithmetic {
+    /// Proof that the processor has the instruction set.
+    type Simd: Simd;
+    type Scalar: Real;
+    const LEN: usize;
+    /// Whether kernels are unrolled for the usual orders. An x86-64 processor without AVX2 is too rare to repay the build.
+    const IS_UNROLLED: bool = !cfg!(target_arch = "x86_64") || Self::LEN * size_of::<Self::Scalar>() > 16;
 
-/// Gives a kernel a function of its own. Those of the baseline instruction set would otherwise be inlined into one, of a
-/// size that takes minutes to compile.
-#[inline(never)]
-pub(super) fn not_inlined<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
+    fn simd(self) -> Self::Simd;
 
-/// Runs `$body` with `$size`, the number of points along an element, as the constant `$name`.
-macro_rules! with_size {
-    ($size:expr, $name:ident => $body:expr) => {
-        with_size!($size, $name => $body, 2 3 4 5 6 7 8 9 10 11 12 13)
-    };
-    ($size:expr, $name:ident => $body:expr, $($value:literal)*) => {
-        match $size {
-            $($value => {
-                const $name: usize = $value;
-                $body
-            })*
-            _ => unreachable!("a scheme's order is checked when it is built"),
+    fn splat(simd: Self::Simd, value: Self::Scalar) -> Self;
+
+    /// The first vector of `values`.
+    fn load(simd: Self::Simd, values: &[Self::Scalar]) -> Self;
+
+    fn store(self, values: &mut [Self::Scalar]);
+
+    fn lane(self, index: usize) -> Self::Scalar;
+
+    /// False if either is NaN.
+    fn is_at_most(self, other: Self) -> Self::Condition;
+
+    /// True in the lanes whose bits are set.
+    fn condition(simd: Self::Simd, bits: u64) -> Self::Condition;
+
+    fn bits(condition: Self::Condition) -> u64;
+
+    /// Each element's left neighbour's value, given the vector before this one.
+    fn left_neighbours(self, before: Self) -> Self;
+
+    /// Each element's right neighbour's value, given the vector after this one.
+    fn right_neighbours(self, after: Self) -> Self;
+
+    #[inline(always)]
+    fn of(simd: Self::Simd, value: f64) -> Self {
+        Self::splat(simd, Self::Scalar::of(value))
+    }
+
+    #[inline(always)]
+    fn scale(self, factor: Self::Scalar) -> Self {
+        self * Self::splat(self.simd(), factor)
+    }
+
+    /// `self` × `factor` + `term`.
+    #[inline(always)]
+    fn scale_add(self, factor: Self::Scalar, term: Self) -> Self {
+        self.mul_add(Self::splat(self.simd(), factor), term)
+    }
+
+    /// `self`, but for one lane of `other`.
+    #[inline(always)]
+    fn with_lane(self, lane: usize, other: Self) -> Self {
+        Self::choose(Self::condition(self.simd(), 1 << lane), other, self)
+    }
+
+    /// The first `N` vectors of `values`.
+    #[inline(always)]
+    fn load_array<const N: usize>(simd: Self::Simd, values: &[Self::Scalar]) -> [Self; N] {
+        let (values, mut vectors) = (&values[..N * Self::LEN], [Self::of(simd, 0.0); N]);
+        for (n, vector) in vectors.iter_mut().enumerate() {
+            *vector = Self::load(simd, &values[n * Self::LEN..]);
         }
-    };
-}
-
-pub(super) fn lane_count<T: Real>(level: Level) -> usize {
-    fn of<S: Simd, T: Real>(_: S) -> usize {
-        Lanes::<S, T>::LEN
+        vectors
     }
-    with_simd!(level, simd => of::<_, T>(simd))
-}
 
-/// The best that the processor has. `GJFR_SIMD` lowers it, so that narrower kernels can be tested and timed.
-pub(super) fn widest_level() -> Result<Level> {
-    match std::env::var("GJFR_SIMD").ok().as_deref() {
-        None => Ok(Level::new()),
-        #[cfg(target_arch = "x86_64")]
-        Some("avx2") => Ok(Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2)),
-        #[cfg(not(target_arch = "x86_64"))]
-        Some("avx2") => Ok(Level::new()),
-        Some("baseline") => Ok(Level::baseline()),
-        Some(other) => Err(Error::Input(format!("GJFR_SIMD must be avx2 or baseline, not `{other}`"))),
+    #[inline(always)]
+    fn store_array(vectors: &[Self], values: &mut [Self::Scalar]) {
+        let values = &mut values[..vectors.len() * Self::LEN];
+        for (n, vector) in vectors.iter().enumerate() {
+            vector.store(&mut values[n * Self::LEN..]);
+        }
     }
 }
 
-pub(super) fn instruction_set(level: Level) -> String {
-    format!("{level:?}").split('(').next().unwrap_or_default().to_uppercase()
+/// The widest vector of `T` that the instruction set `S` has.
+#[derive(Clone, Copy)]
+pub(super) struct Native<S: Simd, T: Real>(T::Native<S>);
+
+macro_rules! operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<S: Simd, T: Real> $operator for Native<S, T> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+    )*};
 }
 
-#[inline(always)]
-pub(super) fn splat<S: Simd, T: Real>(simd: S, value: T) -> Lanes<S, T> {
-    Lanes::<S, T>::splat(simd, value)
-}
+operators!(Add add, Sub sub, Mul mul, Div div);
 
-/// The zero whose addition the compiler may drop.
-#[inline(always)]
-pub(super) fn zero<S: Simd, T: Real>(simd: S) -> Lanes<S, T> {
-    splat(simd, T::of(-0.0))
-}
+impl<S: Simd, T: Real> Mul<f64> for Native<S, T> {
+    type Output = Self;
 
-/// The first vector of `values`.
-#[inline(always)]
-pub(super) fn load<S: Simd, T: Real>(simd: S, values: &[T]) -> Lanes<S, T> {
-    Lanes::<S, T>::from_slice(simd, &values[..Lanes::<S, T>::LEN])
-}
-
-#[inline(always)]
-pub(super) fn store<S: Simd, T: Real>(values: &mut [T], vector: Lanes<S, T>) {
-    vector.store_slice(&mut values[..Lanes::<S, T>::LEN]);
-}
-
-/// The first `N` vectors of `values`.
-#[inline(always)]
-pub(super) fn load_block<S: Simd, T: Real, const N: usize>(simd: S, values: &[T]) -> [Lanes<S, T>; N] {
-    let block = &values[..N * Lanes::<S, T>::LEN];
-    let mut vectors = [zero::<S, T>(simd); N];
-    for (n, vector) in vectors.iter_mut().enumerate() {
-        *vector = load(simd, &block[n * Lanes::<S, T>::LEN..]);
-    }
-    vectors
-}
-
-#[inline(always)]
-pub(super) fn store_block<S: Simd, T: Real, const N: usize>(values: &mut [T], vectors: &[Lanes<S, T>; N]) {
-    let block = &mut values[..N * Lanes::<S, T>::LEN];
-    for (n, &vector) in vectors.iter().enumerate() {
-        store::<S, T>(&mut block[n * Lanes::<S, T>::LEN..], vector);
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0 * T::of(factor))
     }
 }
 
-/// Each element's left neighbour's value, given the block before.
-#[inline(always)]
-pub(super) fn from_left<S: Simd, V: SimdBase<S>>(before: V, values: V) -> V {
-    match V::LEN {
-        2 => before.slide::<1>(values),
-        4 => before.slide::<3>(values),
-        8 => before.slide::<7>(values),
-        _ => before.slide::<{ MAX_LANES - 1 }>(values),
+impl<S: Simd, T: Real> Neg for Native<S, T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
     }
 }
 
-/// Each element's right neighbour's value, given the block after.
-#[inline(always)]
-pub(super) fn from_right<S: Simd, V: SimdBase<S>>(values: V, after: V) -> V {
-    values.slide::<1>(after)
+impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
+    type Condition = <T::Native<S> as SimdBase<S>>::Mask;
+
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        Self::of(self.simd(), value)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.mul_add(factor.0, term.0))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> Self::Condition {
+        self.0.simd_gt(other.0)
+    }
+
+    #[inline(always)]
+    fn choose(condition: Self::Condition, then: Self, otherwise: Self) -> Self {
+        Self(condition.select(then.0, otherwise.0))
+    }
 }
 
-/// `values`, but for one lane of `other`.
-#[inline(always)]
-pub(super) fn with_lane<S: Simd, V: SimdBase<S>>(values: V, lane: usize, other: V) -> V {
-    V::Mask::from_bitmask(values.token(), 1 << lane).select(other, values)
+impl<S: Simd, T: Real> Lanes for Native<S, T> {
+    type Simd = S;
+    type Scalar = T;
+    const LEN: usize = <T::Native<S>>::LEN;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0.token()
+    }
+
+    #[inline(always)]
+    fn splat(simd: S, value: T) -> Self {
+        Self(SimdBase::splat(simd, value))
+    }
+
+    #[inline(always)]
+    fn load(simd: S, values: &[T]) -> Self {
+        Self(SimdBase::from_slice(simd, &values[..Self::LEN]))
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [T]) {
+        self.0.store_slice(&mut values[..Self::LEN]);
+    }
+
+    #[inline(always)]
+    fn lane(self, index: usize) -> T {
+        self.0[index]
+    }
+
+    #[inline(always)]
+    fn is_at_most(self, other: Self) -> Self::Condition {
+        self.0.simd_le(other.0)
+    }
+
+    #[inline(always)]
+    fn condition(simd: S, bits: u64) -> Self::Condition {
+        SimdMask::from_bitmask(simd, bits)
+    }
+
+    #[inline(always)]
+    fn bits(condition: Self::Condition) -> u64 {
+        condition.to_bitmask()
+    }
+
+    #[inline(always)]
+    fn left_neighbours(self, before: Self) -> Self {
+        Self(match const { Self::LEN } {
+            2 => before.0.slide::<1>(self.0),
+            4 => before.0.slide::<3>(self.0),
+            8 => before.0.slide::<7>(self.0),
+            _ => before.0.slide::<{ MAX_LANES - 1 }>(self.0),
+        })
+    }
+
+    #[inline(always)]
+    fn right_neighbours(self, after: Self) -> Self {
+        Self(self.0.slide::<1>(after.0))
+    }
 }

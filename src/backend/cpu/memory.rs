@@ -23,7 +23,7 @@ impl<T: Real> Pages<T> {
         let size = length * size_of::<T>();
         // Only whole, aligned huge pages are granted. The slack that this takes is never touched.
         let (page, slack) = if size >= WORTH_A_HUGE_PAGE { (HUGE_PAGE, HUGE_PAGE) } else { (CACHE_LINE, 0) };
-        let bytes = MmapMut::map_anon(size.next_multiple_of(page) + slack)
+        let bytes = MmapMut::map_anon(size.max(1).next_multiple_of(page) + slack)
             .unwrap_or_else(|_| handle_alloc_error(Layout::array::<T>(length).unwrap_or(Layout::new::<T>())));
         // It is only advice, which a kernel without huge pages refuses.
         #[cfg(target_os = "linux")]

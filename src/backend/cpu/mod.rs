@@ -4,14 +4,15 @@
 //! number of threads.
 
 #[macro_use]
-mod lanes;
+mod dispatch;
 mod gas;
+mod lanes;
 mod memory;
 mod scalar;
 
 use super::real::Real;
 use super::{Backend, Batch, Interval, Job, Precision, StepSize};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::Problem;
 use fearless_simd::Level;
 use gas::GasJob;
@@ -27,13 +28,22 @@ pub(crate) const CAPACITY: usize = 1 << 20;
 /// The cost per thread between two looks at the progress; about a tenth of a second.
 const COST_PER_REPORT: u64 = 200_000_000;
 
+#[derive(Clone, Copy)]
 pub(super) struct Cpu {
     level: Level,
+    /// Whether a gas takes the fused kernels where they apply.
+    pub fuses: bool,
 }
 
 impl Cpu {
+    /// `GJFR_KERNELS=plain` turns the fused kernels off, so that what they gain can be timed.
     pub fn new() -> Result<Self> {
-        Ok(Self { level: lanes::widest_level()? })
+        let fuses = match std::env::var("GJFR_KERNELS").ok().as_deref() {
+            None | Some("fused") => true,
+            Some("plain") => false,
+            Some(other) => return Err(Error::Input(format!("GJFR_KERNELS must be fused or plain, not `{other}`"))),
+        };
+        Ok(Self { level: dispatch::widest_level()?, fuses })
     }
 }
 
@@ -44,7 +54,7 @@ impl Backend for Cpu {
 
     fn device(&self) -> String {
         let threads = crate::text::counted(rayon::current_num_threads() as u64, "thread");
-        format!("{} CPU, {}, {threads}", std::env::consts::ARCH, lanes::instruction_set(self.level))
+        format!("{} CPU, {}, {threads}", std::env::consts::ARCH, dispatch::instruction_set(self.level))
     }
 
     fn capacity(&self) -> usize {
@@ -53,8 +63,8 @@ impl Backend for Cpu {
 
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
         Ok(match precision {
-            Precision::F32 => Box::new(CpuBatch::<f32>::new(self.level, jobs)),
-            Precision::F64 => Box::new(CpuBatch::<f64>::new(self.level, jobs)),
+            Precision::F32 => Box::new(CpuBatch::<f32>::new(*self, jobs)),
+            Precision::F64 => Box::new(CpuBatch::<f64>::new(*self, jobs)),
         })
     }
 }
@@ -91,14 +101,14 @@ struct CpuBatch<'a, T> {
 }
 
 impl<'a, T: Real> CpuBatch<'a, T> {
-    fn new(level: Level, jobs: Vec<Job<'a>>) -> Self {
+    fn new(Cpu { level, fuses }: Cpu, jobs: Vec<Job<'a>>) -> Self {
         let threads = rayon::current_num_threads();
         let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
         let load = |job: Job<'a>| -> (Box<dyn CpuJob<T> + 'a>, StepSize) {
             let size = job.step_size();
             match job.problem {
                 Problem::Scalar(scalar) => (Box::new(ScalarJob::new(level, scalar, job.state, threads_per_run)), size),
-                Problem::Gas(gas) => (Box::new(GasJob::new(level, gas, &job.state)), size),
+                Problem::Gas(gas) => (Box::new(GasJob::new(level, fuses, gas, &job.state)), size),
             }
         };
         let jobs: Vec<_> = jobs.into_iter().map(load).collect();

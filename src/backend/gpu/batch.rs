@@ -49,6 +49,7 @@ impl<'a> GpuBatch<'a> {
         };
         let mut batch = Self { gpu, jobs: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
         // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the stepping.
+        // It also rewrites a gas's face values by the code of a stage, so that a resumed run has the same bits.
         let mut idle = vec![Interval { start: 0.0, dt: 0.0, steps: 1, done: 0, blow_up: None }; batch.jobs.len()];
         batch.advance(&mut idle, &mut |_| ControlFlow::Continue(()))?;
         Ok(Self { cost: FIRST_COST, ..batch })
@@ -67,7 +68,7 @@ impl<'a> GpuBatch<'a> {
         let mut encoder = device.device.create_command_encoder(&Default::default());
         let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
         for &job in &active {
-            let ((loaded, size), interval) = (&self.jobs[job], &mut intervals[job]);
+            let ((loaded, size), interval) = (&mut self.jobs[job], &mut intervals[job]);
             let (count, steps) =
                 loaded.prepare(device, &mut encoder, interval, interval.at_most(wanted.max(loaded.fewest_steps())));
             let count = count.min(MAX_DISPATCHES);

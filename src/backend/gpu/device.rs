@@ -13,6 +13,16 @@ pub(super) struct Device {
     fault: Arc<OnceLock<String>>,
 }
 
+/// What a shader may do with one of its buffers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Binding {
+    Uniform,
+    /// Each dispatch gives an offset into it.
+    DynamicUniform,
+    ReadOnly,
+    Writable,
+}
+
 impl Device {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let name = adapter.get_info().name;
@@ -49,7 +59,7 @@ impl Device {
     }
 
     /// A storage buffer that holds `values`.
-    pub fn filled<T: Real>(&self, label: &str, values: &[T]) -> wgpu::Buffer {
+    pub fn filled<T: bytemuck::Pod>(&self, label: &str, values: &[T]) -> wgpu::Buffer {
         let buffer = self.buffer(label, size_of_val(values), wgpu::BufferUsages::STORAGE);
         self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
         buffer
@@ -73,19 +83,18 @@ impl Device {
         })
     }
 
-    /// A layout of one uniform buffer and then storage buffers, each writable or not.
-    ///
-    /// One inferred from the shader would lose the bindings that an override switches off.
-    pub fn layout(&self, writable: &[bool]) -> wgpu::PipelineLayout {
-        let kinds = writable.iter().map(|&writable| wgpu::BufferBindingType::Storage { read_only: !writable });
-        let entry = |(binding, ty): (u32, wgpu::BufferBindingType)| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-            count: None,
+    /// The layout of bindings 0, 1, … One inferred from the shader would lose those that an override switches off.
+    pub fn layout(&self, bindings: &[Binding]) -> wgpu::PipelineLayout {
+        let entry = |(binding, &kind): (u32, &Binding)| {
+            let ty = match kind {
+                Binding::Uniform | Binding::DynamicUniform => wgpu::BufferBindingType::Uniform,
+                _ => wgpu::BufferBindingType::Storage { read_only: kind == Binding::ReadOnly },
+            };
+            let has_dynamic_offset = kind == Binding::DynamicUniform;
+            let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
+            wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
         };
-        let entries: Vec<_> =
-            (0..).zip([wgpu::BufferBindingType::Uniform].into_iter().chain(kinds)).map(entry).collect();
+        let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
         let group =
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -94,10 +103,10 @@ impl Device {
         })
     }
 
-    /// Binds buffers to the pipeline's bindings 0, 1, …
-    pub fn bind(&self, pipeline: &wgpu::ComputePipeline, buffers: &[&wgpu::Buffer]) -> wgpu::BindGroup {
-        let resources = (0..).zip(buffers.iter().map(|buffer| buffer.as_entire_binding()));
-        let entries: Vec<_> = resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+    /// Binds resources to the pipeline's bindings 0, 1, …
+    pub fn bind(&self, pipeline: &wgpu::ComputePipeline, resources: Vec<wgpu::BindingResource<'_>>) -> wgpu::BindGroup {
+        let entries: Vec<_> =
+            (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         let layout = &pipeline.get_bind_group_layout(0);
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }

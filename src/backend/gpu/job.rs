@@ -15,7 +15,7 @@ pub(super) trait GpuJob {
     /// Clears the reports and sets the step for a submission of at most `wanted` steps.
     /// Returns how often to [`dispatch`](Self::dispatch), and the steps that each call takes.
     fn prepare(
-        &self,
+        &mut self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
         interval: &Interval,

@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::text::bytes_in_words;
 use batch::GpuBatch;
-use device::Device;
+use device::{Binding, Device};
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 use tuning::Tuning;
@@ -29,7 +29,7 @@ const CAPACITY: usize = 1 << 22;
 
 pub(super) struct Gpu {
     device: Device,
-    tuning: Tuning,
+    pub tuning: Tuning,
     pipelines: Mutex<HashMap<String, wgpu::ComputePipeline>>,
 }
 
@@ -39,13 +39,13 @@ impl Gpu {
         Ok(Self { device: Device::open(adapter)?, tuning, pipelines: Mutex::default() })
     }
 
-    /// Compiles each kernel once. Its bindings are a uniform buffer, and storage buffers that are `writable` or not.
+    /// Compiles each kernel once.
     fn pipeline(
         &self,
         source: Result<String, minijinja::Error>,
         entry: &str,
         constants: &[(&str, f64)],
-        writable: &[bool],
+        bindings: &[Binding],
     ) -> Result<wgpu::ComputePipeline> {
         let source = source.map_err(|cause| self.device.failure(cause))?;
         let key = format!("{entry} {constants:?} {source}");
@@ -56,7 +56,7 @@ impl Gpu {
         let (device, source) = (&self.device.device, wgpu::ShaderSource::Wgsl(source.into()));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(entry),
-            layout: Some(&self.device.layout(writable)),
+            layout: Some(&self.device.layout(bindings)),
             module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(entry), source }),
             entry_point: Some(entry),
             // Every slot of workgroup memory is written before it is read.
@@ -111,11 +111,7 @@ pub(crate) fn gpu_memory(problem: &Problem, runs: usize, precision: Precision) -
     let state = (problem.state_length() * runs).min(CAPACITY).max(problem.state_length()) as f64;
     let values = match problem {
         Problem::Scalar(scalar) => 3.0 * state + (scalar.mesh.elements * scalar::rows(scalar)) as f64,
-        Problem::Gas(gas) => {
-            // The divergences and any gradients along each axis, and two arrays of faces.
-            let per_axis = 1.0 + f64::from(gas.is_viscous()) + 4.0 / gas.scheme.size() as f64;
-            state * ((gas.integrator.registers() + 1) as f64 + gas.dimensions() as f64 * per_axis)
-        }
+        Problem::Gas(gas) => gas::memory(gas, precision),
     };
-    values * if precision == Precision::F32 { 4.0 } else { 8.0 }
+    values * precision.bytes() as f64
 }

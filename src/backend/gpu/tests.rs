@@ -7,8 +7,9 @@ use super::scalar::variant::{Overrides, Variant};
 use super::tuning::Tuning;
 use crate::backend::Precision;
 use crate::backend::real::Real;
-use crate::problem::GasFlux;
-use crate::scheme::{BurgersFlux, MAX_SIZE, Points};
+use crate::physics::BurgersFlux;
+use crate::physics::GasFlux;
+use crate::scheme::{MAX_SIZE, Points};
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use rayon::prelude::*;
@@ -38,20 +39,24 @@ fn variants() -> Vec<Variant> {
 
 fn gas_variants() -> Vec<gas::Variant> {
     let product = itertools::iproduct!(2..=3, 2..=MAX_SIZE, Precision::VARIANTS, GasFlux::VARIANTS);
-    product.map(|(dimensions, size, &precision, &flux)| gas::Variant { dimensions, size, precision, flux }).collect()
+    let variant = |(index, (dimensions, size, &precision, &flux))| {
+        let spills = switches::<7>(index)[6];
+        gas::Variant { dimensions, size, precision, flux, group_elements: if size < 5 { 4 } else { 1 }, spills }
+    };
+    product.enumerate().map(variant).collect()
 }
 
 fn parse(source: &str) -> naga::Module {
     naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
 }
 
-fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str, f64)]) {
+/// Returns the number of words of its SPIR-V.
+fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str, f64)]) -> usize {
     let module = parse(source);
     let capabilities = if precision == Precision::F64 { Capabilities::FLOAT64 } else { Capabilities::empty() };
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
     let constants = constants.iter().map(|&(name, value)| (name.to_string(), value)).collect();
     let (module, info) = process_overrides(&module, &info, None, &constants).unwrap();
-    assert!(spv::write_vec(&module, &info, &Default::default(), None).unwrap().len() > 1000);
     if precision == Precision::F32 {
         let options = msl::Options { lang_version: (2, 0), ..Default::default() };
         let (metal, translated) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
@@ -60,6 +65,7 @@ fn validate_and_translate(source: &str, precision: Precision, constants: &[(&str
         let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
         assert!(reflection.entry_point_names.iter().all(Result::is_ok) && text.contains("numthreads"));
     }
+    spv::write_vec(&module, &info, &Default::default(), None).unwrap().len()
 }
 
 /// Row `index` of a table of `N` switches in which any two meet in all four ways, within any eight rows: each switch is
@@ -75,13 +81,17 @@ fn every_variant_validates_and_translates() {
         let [ragged, viscous, keeps_u_n, bounded, source, unsteady] = switches(index);
         let workgroup_size = [256, 1, 61][index % 3];
         let overrides = Overrides { workgroup_size, ragged, viscous, keeps_u_n, bounded, source, unsteady };
-        validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants());
+        assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants()) > 1000);
     });
-    gas_variants().into_par_iter().for_each(|variant| {
-        for (viscous, keeps_u_n) in itertools::iproduct!([false, true], [false, true]) {
-            validate_and_translate(&variant.source().unwrap(), variant.precision, &gas::overrides(viscous, keeps_u_n));
+    gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
+        let [keeps_u_n, curved, bounded, source] = switches(index);
+        for viscous in [false, true] {
+            let overrides = gas::Overrides { viscous, keeps_u_n, curved, bounded, source };
+            let constants = overrides.constants(gas::Pass::of_stage(viscous)[0], variant.dimensions);
+            assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &constants) > 1000);
         }
     });
+    assert!(validate_and_translate(&gas::ghosts_source().unwrap(), Precision::F32, &[("SLOT_WORDS", 16.0)]) > 100);
 }
 
 /// In HLSL, naga gives `num_workgroups` its true value only as an argument of the entry point itself.
@@ -114,8 +124,9 @@ fn assert_layouts_agree<T: Real>() {
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 
     let module = parse(&gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }.source().unwrap());
-    let host = offsets!(gas::Parameters<T>: interior ends stage gamma viscosity conductivity bias penalty is_first_stage
-        elements elements_before elements_after first_layer count_x count_y);
+    let host = offsets!(gas::Stage<T>: coefficients time is_first is_last number);
+    assert_eq!(layout(&module, "Stage"), (host, gas::Stage::<T>::BYTES));
+    let host = offsets!(gas::Parameters<T>: interior lift_and_faces force force_rate gamma viscosity conductivity bias penalty elements);
     assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 }

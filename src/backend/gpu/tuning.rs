@@ -9,21 +9,29 @@ pub(super) const MAX_BINDING_BYTES: usize = 128 << 20;
 
 /// The choices that differ between kinds of adapter.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tuning {
+pub(in crate::backend) struct Tuning {
     /// Elements per invocation, in order of preference. Tiles use the first.
     pub lanes: &'static [usize],
     /// How long a submission should take.
     pub submission: Duration,
     /// The steps that a scalar tile takes once it is loaded, however long that makes a submission.
     pub fewest_steps: u64,
+    /// The most that a partition of a gas holds in one buffer.
+    pub binding_bytes: usize,
 }
 
 impl Tuning {
     /// Many invocations with few registers each, in submissions far shorter than any watchdog allows.
-    pub const HARDWARE: Self = Self { lanes: &[1, 2], submission: Duration::from_millis(50), fewest_steps: 1 };
+    pub const HARDWARE: Self = Self {
+        lanes: &[1, 2],
+        submission: Duration::from_millis(50),
+        fewest_steps: 1,
+        binding_bytes: MAX_BINDING_BYTES,
+    };
 
     /// A software rasteriser pays for barriers and memory by the invocation, and has no watchdog.
-    pub const SOFTWARE: Self = Self { lanes: &[4, 2, 1], submission: Duration::from_millis(200), fewest_steps: 12 };
+    pub const SOFTWARE: Self =
+        Self { lanes: &[4, 2, 1], submission: Duration::from_millis(200), fewest_steps: 12, ..Self::HARDWARE };
 
     /// `GJFR_TUNING` overrides the choice, so that either can be tested and timed on any adapter.
     pub fn choose(hardware: bool) -> Result<Self> {

@@ -6,8 +6,9 @@ mod shells;
 pub(crate) use gradient::Gradients;
 
 use super::{Diagnostics, ERRORS, Layout, Norms};
+use crate::basis::along_axes;
 use crate::basis::{Quadrature, interpolation_matrix};
-use crate::problem::{Gas, OutputTime, along_axes};
+use crate::problem::{Gas, OutputTime};
 use rayon::prelude::*;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
@@ -31,32 +32,37 @@ pub(super) fn layout(gas: &Gas) -> Layout {
 pub(super) struct GasDiagnostics<'a> {
     gas: &'a Gas,
     gradients: Gradients<'a>,
+    volume: f64,
 }
 
 impl<'a> GasDiagnostics<'a> {
     pub fn new(gas: &'a Gas) -> Self {
-        Self { gas, gradients: Gradients::new(gas) }
+        Self { gas, gradients: Gradients::new(gas), volume: gas.mesh.volume() }
     }
 
     /// One element's part of the integrals of the conserved variables, and of the volume means of ρ|v|²/2, ρ|ω|²/2 and
     /// the work of the viscous stress. They are taken on the solution points, as PyFR takes them.
     fn integrals(&self, state: &[f64], element: usize) -> Vec<f64> {
-        let Self { gas, gradients } = self;
-        let (nodes, variables, own) = (gas.nodes(), gas.variables(), gas.element(state, element));
+        let Self { gas, gradients, volume } = self;
+        let (points, variables, own) = (gas.element_points(), gas.variables(), gas.element(state, element));
         let mut sums = vec![0.0; variables + 3];
-        for (node, (weight, shear)) in
-            gas.mesh.weights(element, &gas.scheme.rule().weights).zip(gradients.of_velocity(state, element)).enumerate()
+        for (point, (weight, shear)) in gas
+            .mesh
+            .weights(element, gas.scheme.rule())
+            .into_iter()
+            .zip(gradients.of_velocity(state, element))
+            .enumerate()
         {
-            (0..variables).for_each(|variable| sums[variable] += weight * own[variable * nodes + node]);
+            (0..variables).for_each(|variable| sums[variable] += weight * own[variable * points + point]);
             let (density, momentum): (f64, f64) =
-                (own[node], (1..variables - 1).map(|i| own[i * nodes + node].powi(2)).sum());
+                (own[point], (1..variables - 1).map(|i| own[i * points + point].powi(2)).sum());
             let stress_work = (shear + shear.transpose()).norm_squared() / 2.0 - 2.0 / 3.0 * shear.trace().powi(2);
             let terms = [
                 momentum / (2.0 * density),
                 density * Gradients::curl(&shear).norm_squared() / 2.0,
-                gas.viscosity * stress_work,
+                gas.fluid.viscosity * stress_work,
             ];
-            sums[variables..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term / gas.mesh.volume());
+            sums[variables..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term / volume);
         }
         sums
     }
@@ -67,12 +73,12 @@ impl<'a> GasDiagnostics<'a> {
         let to_gauss = interpolation_matrix(gas.scheme.points(), &rule.points);
         let of_element = |element: usize| {
             let ours = gas.primitives(&along_axes(&to_gauss, gas.dimensions(), gas.element(state, element)));
-            let points = itertools::izip!(
-                &ours[variable * gas.nodes()..],
+            let samples = itertools::izip!(
+                &ours[variable * gas.element_points()..],
                 gas.mesh.positions(element, &rule.points),
-                gas.mesh.weights(element, &rule.weights)
+                gas.mesh.weights(element, &rule)
             );
-            points.map(|(ours, [x, y, z], weight)| Norms::of(ours - exact.value(&[x, y, z, time]), weight)).sum()
+            samples.map(|(ours, [x, y, z], weight)| Norms::of(ours - exact.value(&[x, y, z, time]), weight)).sum()
         };
         (0..gas.mesh.elements())
             .into_par_iter()

@@ -2,7 +2,8 @@
 //! piecewise polynomial. Wavenumbers count waves along the box's longest side.
 
 use crate::basis::spherical_bessel;
-use crate::problem::{Gas, LineMesh};
+use crate::mesh::LineMesh;
+use crate::problem::Gas;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -13,13 +14,16 @@ use std::f64::consts::{PI, TAU};
 const MOST_SHELLS: usize = 256;
 
 fn longest_side(gas: &Gas) -> f64 {
-    gas.mesh.axes.iter().map(LineMesh::length).fold(0.0, f64::max)
+    gas.mesh.axes().iter().map(LineMesh::length).fold(0.0, f64::max)
 }
 
-/// As far as the best-resolved axis carries waves.
+/// As far as the best-resolved axis carries waves. Only a box has a spectrum.
 pub(super) fn count(gas: &Gas) -> usize {
+    if gas.mesh.as_box().is_none() {
+        return 0;
+    }
     let carried = |axis: &LineMesh| (axis.elements * gas.scheme.size() / 2) as f64 * longest_side(gas) / axis.length();
-    (gas.mesh.axes.iter().map(carried).fold(1.0, f64::max).round() as usize).min(MOST_SHELLS)
+    (gas.mesh.axes().iter().map(carried).fold(1.0, f64::max).round() as usize).min(MOST_SHELLS)
 }
 
 /// The Fourier coefficient of each of an axis's nodal basis functions, for `waves` in its length.
@@ -51,7 +55,7 @@ where
 
 /// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
 pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
-    let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, &gas.mesh.axes);
+    let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, gas.mesh.axes());
     let unit = |axis: &LineMesh| longest_side(gas) / axis.length();
     // The velocity is real, so half the waves along the first axis stand for all.
     let waves = |(index, axis): (usize, &LineMesh)| {

@@ -5,7 +5,7 @@
 //! On unequal elements the sum is taken directly.
 
 use crate::basis::spherical_bessel;
-use crate::problem::LineMesh;
+use crate::mesh::LineMesh;
 use crate::scheme::MAX_SIZE;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;

@@ -1,7 +1,8 @@
 //! The scalar equations, and their coefficients as the kernels take them.
 
 use super::{Expression, Scalar};
-use crate::scheme::{BurgersFlux, QuadraturePoints};
+use crate::physics::BurgersFlux;
+use crate::scheme::QuadraturePoints;
 use rayon::prelude::*;
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! Signs in a scalar's state that it is not the true solution.
 
 use super::{Equation, Scalar};
-use crate::scheme::BurgersFlux;
+use crate::physics::BurgersFlux;
 use rayon::prelude::*;
 
 /// How far u may leave the range that the equation allows, as a share of that range. Gibbs's overshoot stays below it.

@@ -1,7 +1,8 @@
 //! Initial data, collocated at the solution points.
 
+use super::Expression;
 use super::turbulence::{Turbulence, sum_waves};
-use super::{Expression, LineMesh};
+use crate::mesh::LineMesh;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;

@@ -15,7 +15,8 @@ pub(crate) use excursion::Excursion;
 pub(crate) use initial::{Initial, interpolate, own_samples};
 pub(crate) use turbulence::{Turbulence, sum_waves};
 
-use super::{Expression, LineMesh, Span, Stability, USE_IF};
+use super::{Expression, Span, Stability, USE_IF};
+use crate::mesh::LineMesh;
 use crate::scheme::{Integrator, MAX_SIZE, Scheme, ViscousFlux};
 use nalgebra::DMatrix;
 use rayon::prelude::*;

@@ -1,44 +1,136 @@
-//! The parts of the arrays that one pass over one block works on.
+//! One block in one pass: what it reads, and the arrays that it may write.
 
-use super::faces::Faces;
+use super::derivative::Lines;
+use super::geometry::Curved;
+use super::kernel::Kernel;
 use super::layout::Layout;
+use super::neighbours::{FaceArray, Side};
+use super::points::load_state;
+use crate::backend::cpu::lanes::Lanes;
+use crate::physics::{Gradient, State, Vector};
 
-pub(super) struct Block<'a, T> {
+/// The values on each side of a block. Two dimensions leave the last two empty.
+pub(super) type Sides<'a, T> = [&'a [T]; 6];
+
+/// The steps of a stage are its methods. Each takes the arrays that it writes as arguments.
+pub(super) struct Block<'a, V: Lanes, const D: usize> {
+    pub simd: V::Simd,
+    pub kernel: &'a Kernel<V::Scalar>,
     pub index: usize,
-    pub registers: &'a mut [T],
-    /// One of the traces and the shares, of all blocks nearby.
-    pub read: Faces<'a, T>,
-    /// The block's own part of the other, by axis and side.
+    pub sides: &'a [Side],
+    pub curved: Option<Curved<'a, V, D>>,
+    /// The traces in a first pass, and the fluxes in a second.
+    pub read: FaceArray<'a, V::Scalar>,
+}
+
+impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
+    /// Values at one point.
+    pub const WIDTH: usize = (D + 2) * V::LEN;
+
+    #[inline(always)]
+    pub fn new(simd: V::Simd, kernel: &'a Kernel<V::Scalar>, index: usize, read: FaceArray<'a, V::Scalar>) -> Self {
+        let (sides, curved) =
+            (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index, kernel.layout.size));
+        Self { simd, kernel, index, sides, curved, read }
+    }
+
+    #[inline(always)]
+    pub fn constant(&self, value: f64) -> V {
+        V::of(self.simd, value)
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self, bits: u16) -> V::Condition {
+        V::condition(self.simd, bits.into())
+    }
+
+    /// From the first point of `values`.
+    #[inline(always)]
+    pub fn state(&self, values: &[V::Scalar]) -> State<V, D> {
+        load_state(self.simd, values)
+    }
+
+    /// From the first point of each of `D` registers that follow each other.
+    #[inline(always)]
+    pub fn gradient_at(&self, values: &[V::Scalar], register: usize) -> Gradient<V, D> {
+        let mut gradient = [State::all(self.constant(0.0)); D];
+        for (axis, derivative) in gradient.iter_mut().enumerate() {
+            *derivative = self.state(&values[axis * register..]);
+        }
+        gradient
+    }
+
+    /// The block's own part of the face array that is read.
+    #[inline(always)]
+    pub fn own(&self, side: usize) -> &'a [V::Scalar] {
+        let layout = &self.kernel.layout;
+        self.read.view(layout.face_start(self.index, side), layout.face())
+    }
+
+    /// dξ/dx along each axis. In a curved block they are one, which leaves derivatives in reference coordinates.
+    #[inline(always)]
+    pub fn scales(&self) -> [V; D] {
+        V::load_array(self.simd, self.kernel.geometries.scales(self.index, D * V::LEN))
+    }
+
+    #[inline(always)]
+    pub fn lines(&self, axis: usize) -> Lines<'a, V> {
+        let scale = &self.kernel.geometries.scales(self.index, D * V::LEN)[axis * V::LEN..];
+        Lines { simd: self.simd, stride: self.kernel.layout.stride(axis), scale }
+    }
+
+    /// At a flux point. It is of unit length, and points towards larger ξ, as do all fluxes in the face array.
+    #[inline(always)]
+    pub fn normal(&self, side: usize, point: usize) -> Vector<V, D> {
+        if let Some(curved) = self.curved {
+            return curved.normal(side, point);
+        }
+        let mut normal = Vector([self.constant(0.0); D]);
+        for (axis, component) in normal.0.iter_mut().enumerate() {
+            *component = self.constant(f64::from(axis == side / 2));
+        }
+        normal
+    }
+}
+
+/// What one pass over one block may write.
+pub(super) struct Arrays<'a, T> {
+    pub registers: Registers<'a, T>,
+    /// The block's part of the face array that is not read, side after side.
     pub written: &'a mut [T],
-    pub scratch: &'a mut [T],
+    pub scratch: Scratch<'a, T>,
 }
 
 pub(super) struct Scratch<'a, T> {
     /// A register for each axis, which holds a gradient or a flux.
     pub vectors: &'a mut [T],
-    /// For the neighbours' values on each side, where they cannot be read in place.
-    pub below: &'a mut [T],
-    pub above: &'a mut [T],
+    /// A copy of the solution for the source, where the divergence takes the solution's place.
+    pub solution: &'a mut [T],
+    /// A face for each side, for the neighbours' values where they cannot be read in place.
+    pub ghosts: &'a mut [T],
+    /// A face for each side, for the common solution or the common flux.
+    pub common: &'a mut [T],
 }
 
 impl<'a, T> Scratch<'a, T> {
-    pub fn scratch_length(layout: &Layout) -> usize {
-        layout.dimensions * (layout.register() + 2 * layout.face())
+    pub fn length(layout: &Layout) -> usize {
+        (layout.dimensions + 1) * layout.register() + 4 * layout.dimensions * layout.face()
     }
 
     #[inline(always)]
     pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
-        let (vectors, outside) = values.split_at_mut(layout.dimensions * layout.register());
-        let (below, above) = outside.split_at_mut(layout.dimensions * layout.face());
-        Self { vectors, below, above }
+        let (vectors, rest) = values.split_at_mut(layout.dimensions * layout.register());
+        let (ghosts, rest) = rest.split_at_mut(2 * layout.dimensions * layout.face());
+        let (common, rest) = rest.split_at_mut(ghosts.len());
+        Self { vectors, solution: &mut rest[..layout.register()], ghosts, common }
     }
 }
 
 pub(super) struct Registers<'a, T> {
     pub solution: &'a mut [T],
-    /// The integrator's running sum of divergences. Without an anchor, only what the coming stage keeps of it.
+    /// The integrator's running sum of divergences. Without `u_n`, it is already multiplied by the coming stage's `keep`.
     pub sum: &'a mut [T],
-    /// The solution at the start of the step; empty unless the integrator is anchored.
+    /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
 }
 
@@ -57,11 +149,13 @@ impl<'a, T> Registers<'a, T> {
         2 * self.solution.len() + self.u_n.len()
     }
 
+    #[inline(always)]
     pub fn keeps_u_n(&self) -> bool {
         !self.u_n.is_empty()
     }
 
-    /// Where the divergence is put together: in the solution's place if there is an anchor, or else on top of the sum.
+    /// The divergence has no register of its own. It replaces the solution if there is a `u_n`, and else adds to the sum.
+    #[inline(always)]
     pub fn divergence(&mut self) -> &mut [T] {
         if self.keeps_u_n() { self.solution } else { self.sum }
     }

@@ -1,13 +1,12 @@
-//! The corrected derivative along a line: `interior` × the values on it + `lift` × one more at each end.
+//! The corrected derivative along a line: `interior` × the values on it + `lift` × the common value at each end.
 //!
-//! It works on the sums and differences of mirrored values. The slope of the even part is odd and that of the odd part
-//! even, which halves the multiplications, unless the scheme leans to one side.
+//! It uses the even–odd decomposition (Solomonoff 1992). The derivative of a line's even part is odd and that of its odd
+//! part is even, which halves the multiplications if the correction functions are mirror images.
 
-use super::lines::{Along, load_line, store_line, table};
-use crate::backend::cpu::lanes::{Lanes, load};
+use super::lines::{Line, for_size, known, table};
+use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::scheme::MAX_SIZE;
-use fearless_simd::{Simd, SimdBase, SimdFloat};
 use itertools::izip;
 use nalgebra::DMatrix;
 
@@ -16,14 +15,14 @@ const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
 const EVEN: usize = 0;
 const ODD: usize = 1;
 
-/// By the slope's pair of points and the values' pair. Pairs count from the outside; the values' begin with the ends.
+/// A row for each mirror pair of points, from the outside in. The columns have the pair of common values before those.
 type Folded<T> = [[T; MAX_PAIRS + 1]; MAX_PAIRS];
 
 pub(super) struct Derivative<T> {
     size: usize,
-    /// By side and point.
+    /// By end and point.
     pub lift: [[T; MAX_SIZE]; 2],
-    /// For the slope's even and odd parts, from the values' part of the other parity.
+    /// For the derivative's even and odd parts, from the values' part of the other parity.
     direct: [Folded<T>; 2],
     /// From their part of the same parity, unless that gives nothing.
     crossed: Option<[Folded<T>; 2]>,
@@ -31,44 +30,49 @@ pub(super) struct Derivative<T> {
 
 /// A copy of the part of a [`Derivative`] that is always needed, which the compiler can keep in registers.
 pub(super) struct OnLine<'a, T, const P: usize> {
+    size: usize,
     direct: [Folded<T>; 2],
     crossed: Option<&'a [Folded<T>; 2]>,
 }
 
+/// The lines of a block along one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Lines<'a, V: Lanes> {
+    pub simd: V::Simd,
+    pub stride: usize,
+    /// Starts with the vector that the derivative along them is multiplied by.
+    pub scale: &'a [V::Scalar],
+}
+
 impl<T: Real, const P: usize> OnLine<'_, T, P> {
-    /// d/dζ.
+    /// d/dξ.
     #[inline(always)]
-    pub fn of<S: Simd, V: SimdFloat<S, Element = T>>(&self, values: [V; P], ends: [V; 2]) -> [V; P] {
-        let [mut even, mut odd] = [[V::splat(ends[0].token(), T::of(-0.0)); P]; 2];
-        let (evens, odds) = (&mut even[..P.div_ceil(2)], &mut odd[..P / 2]);
-        add_part::<S, V, P, ODD>(&self.direct[EVEN], values, ends, evens);
-        add_part::<S, V, P, EVEN>(&self.direct[ODD], values, ends, odds);
+    pub fn of<V: Lanes<Scalar = T>>(&self, values: &[V; P], common: [V; 2]) -> [V; P] {
+        let (size, [mut even, mut odd]) = (self.size, [[common[0].zero(); MAX_PAIRS]; 2]);
+        let (values, evens, odds) = (&values[..size], &mut even[..size.div_ceil(2)], &mut odd[..size / 2]);
+        add_part::<V, ODD>(&self.direct[EVEN], values, common, evens);
+        add_part::<V, EVEN>(&self.direct[ODD], values, common, odds);
         if let Some(crossed) = self.crossed {
-            add_part::<S, V, P, EVEN>(&crossed[EVEN], values, ends, evens);
-            add_part::<S, V, P, ODD>(&crossed[ODD], values, ends, odds);
+            add_part::<V, EVEN>(&crossed[EVEN], values, common, evens);
+            add_part::<V, ODD>(&crossed[ODD], values, common, odds);
         }
-        let mut slope = even;
-        for i in 0..P / 2 {
-            (slope[i], slope[P - 1 - i]) = (even[i] + odd[i], even[i] - odd[i]);
+        let mut slope = [even[size / 2]; P];
+        for i in 0..size / 2 {
+            (slope[i], slope[size - 1 - i]) = (even[i] + odd[i], even[i] - odd[i]);
         }
         slope
     }
 }
 
-/// Adds what one part of the values gives to one part of the slope.
+/// Adds what the even or the odd part of the values gives to one part of the derivative.
 #[inline(always)]
-fn add_part<S: Simd, V: SimdFloat<S>, const P: usize, const PARITY: usize>(
-    weights: &Folded<V::Element>,
-    values: [V; P],
-    ends: [V; 2],
-    slope: &mut [V],
-) {
+fn add_part<V: Lanes, const PARITY: usize>(weights: &Folded<V::Scalar>, values: &[V], common: [V; 2], slope: &mut [V]) {
     // The centre of an odd number of points has no odd part.
-    for j in 0..1 + (P + 1 - PARITY) / 2 {
-        let [left, right] = if j == 0 { ends } else { [values[j - 1], values[P - j]] };
+    for j in 0..1 + (values.len() + 1 - PARITY) / 2 {
+        let [left, right] = if j == 0 { common } else { [values[j - 1], values[values.len() - j]] };
         let value = if PARITY == EVEN { left + right } else { left - right };
-        for (slope, weights) in slope.iter_mut().zip(weights) {
-            *slope = value.mul_add(weights[j], *slope);
+        for i in 0..slope.len() {
+            slope[i] = value.scale_add(weights[i][j], slope[i]);
         }
     }
 }
@@ -87,59 +91,54 @@ impl<T: Real> Derivative<T> {
         let unfold = |sign: f64| fold(size + 2, sign).transpose().map(|weight| weight.min(0.5));
         let [direct, crossed] =
             [-1.0, 1.0].map(|change| [1.0, -1.0].map(|sign| fold(size, sign) * &whole * unfold(change * sign)));
-        let leans = crossed.iter().any(|part| part.amax() > 64.0 * f64::EPSILON * whole.amax());
+        let is_asymmetric = crossed.iter().any(|part| part.amax() > 64.0 * f64::EPSILON * whole.amax());
         Self {
             size,
             lift: table(&lift.transpose()),
             direct: direct.each_ref().map(table),
-            crossed: leans.then(|| crossed.each_ref().map(table)),
+            crossed: is_asymmetric.then(|| crossed.each_ref().map(table)),
         }
     }
 
     #[inline(always)]
     pub fn on_line<const P: usize>(&self) -> OnLine<'_, T, P> {
-        OnLine { direct: self.direct, crossed: self.crossed.as_ref() }
+        OnLine { size: known::<P>(self.size), direct: self.direct, crossed: self.crossed.as_ref() }
     }
 
-    /// On every line of a block. Overwrites `target`, unless it `adds` to it.
-    ///
-    /// Not inlined, so that the physics around it is compiled once and not for every order.
+    /// On every line of a block, given the `common` values on its lower and upper face. Overwrites `target`, unless it
+    /// `adds` to it.
     #[inline(never)]
-    pub fn apply<S: Simd>(
+    pub fn apply<V: Lanes<Scalar = T>>(
         &self,
-        simd: S,
-        along: Along<Lanes<S, T>>,
+        lines: Lines<'_, V>,
         values: &[T],
-        faces: [&[T]; 2],
+        common: [&[T]; 2],
         adds: bool,
         target: &mut [T],
     ) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || {
-            self.apply_sized::<S, P>(simd, along, values, faces, adds, target)
-        }));
+        for_size!(V, lines.simd, self.size, P => self.apply_sized::<V, P>(lines, values, common, adds, target));
     }
 
     #[inline(always)]
-    fn apply_sized<S: Simd, const P: usize>(
+    fn apply_sized<V: Lanes<Scalar = T>, const P: usize>(
         &self,
-        simd: S,
-        Along { stride, metric }: Along<Lanes<S, T>>,
+        Lines { simd, stride, scale }: Lines<'_, V>,
         values: &[T],
         [lower, upper]: [&[T]; 2],
         adds: bool,
         target: &mut [T],
     ) {
-        let (lanes, derivative) = (Lanes::<S, T>::LEN, self.on_line::<P>());
+        let (scale, size, derivative) = (V::load(simd, scale), known::<P>(self.size), self.on_line::<P>());
         for (target, values, lower, upper) in izip!(
-            target.chunks_exact_mut(P * stride),
-            values.chunks_exact(P * stride),
+            target.chunks_exact_mut(size * stride),
+            values.chunks_exact(size * stride),
             lower.chunks_exact(stride),
             upper.chunks_exact(stride)
         ) {
-            for line in (0..stride / lanes).map(|line| line * lanes) {
-                let ends = [load(simd, &lower[line..]), load(simd, &upper[line..])];
-                let slope = derivative.of(load_line::<S, T, P>(simd, values, [line, stride]), ends);
-                store_line::<S, T, P>(target, [line, stride], slope, metric, adds);
+            for index in 0..stride / V::LEN {
+                let line = Line { first: index * V::LEN, stride, size };
+                let common = [V::load(simd, &lower[line.first..]), V::load(simd, &upper[line.first..])];
+                line.store(target, &derivative.of(&line.load::<V, P>(simd, values), common), scale, adds);
             }
         }
     }

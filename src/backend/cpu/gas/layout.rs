@@ -1,4 +1,4 @@
-//! Where things lie in the arrays. A block is a vector of elements. It holds its points in turn, with all variables.
+//! Where things lie in the arrays. A *block* has one element in each lane. It holds point after point, with all variables.
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
@@ -16,8 +16,8 @@ pub(super) struct Layout {
     pub registers: usize,
     /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
     pub faces: usize,
-    /// Consecutive elements that share `spread` blocks, each lane taking a stretch of them. Where little is wasted they
-    /// are a row of the mesh, so that the neighbours of most blocks are blocks too, and are read in place.
+    /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. In a box they are a row if
+    /// that wastes few lanes. Most neighbours of a block then form a block too, and are read in place.
     group: usize,
     spread: usize,
     strides: [usize; 4],
@@ -25,7 +25,8 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(gas: &Gas, lanes: usize) -> Self {
-        let (dimensions, size, row) = (gas.dimensions(), gas.scheme.size(), gas.mesh.axes[0].elements);
+        let (dimensions, size) = (gas.dimensions(), gas.scheme.size());
+        let row = gas.mesh.as_box().map_or(lanes, |mesh| mesh.stride(1));
         let strides = [0, 1, 2, 3].map(|axis| lanes * gas.variables() * size.pow(axis));
         let group = if 10 * row.next_multiple_of(lanes) <= 11 * row { row } else { lanes };
         Self {
@@ -50,10 +51,21 @@ impl Layout {
         self.blocks_of(self.elements)
     }
 
-    /// Places that are left over hold copies of their group's last element.
+    /// Padding lanes repeat the last element of their group.
     pub fn element(&self, block: usize, lane: usize) -> usize {
         let within = (lane * self.spread + block % self.spread).min(self.group - 1);
         (block / self.spread * self.group + within).min(self.elements - 1)
+    }
+
+    /// The element in each lane.
+    pub fn members(&self, block: usize) -> impl Iterator<Item = usize> + Clone {
+        (0..self.lanes).map(move |lane| self.element(block, lane))
+    }
+
+    /// A bit for each lane.
+    #[inline(always)]
+    pub fn all_lanes(&self) -> u16 {
+        u16::MAX >> (16 - self.lanes)
     }
 
     /// An element's block and lane.
@@ -62,30 +74,34 @@ impl Layout {
         (element / self.group * self.spread + within % self.spread, within / self.spread)
     }
 
-    /// Where a lane best finds `other`: in that same lane if it is there, be it as a copy.
+    /// The block and lane where a lane should read the element `other`: the same lane, if that has it or a copy of it.
     pub fn place_from(&self, block: usize, lane: usize, other: usize) -> (usize, usize) {
         let level = other / self.group * self.spread + block % self.spread;
         if self.element(level, lane) == other { (level, lane) } else { self.place(other) }
     }
 
     /// Values between two points of a line along `axis`.
+    #[inline(always)]
     pub fn stride(&self, axis: usize) -> usize {
         self.strides[axis]
     }
 
     /// Values of one of a block's registers.
+    #[inline(always)]
     pub fn register(&self) -> usize {
         self.stride(self.dimensions)
     }
 
     /// Values on one face of a block.
+    #[inline(always)]
     pub fn face(&self) -> usize {
         self.stride(self.dimensions - 1)
     }
 
     /// Where a face starts in a face array.
-    pub fn face_start(&self, block: usize, axis: usize, side: usize) -> usize {
-        block * self.faces + self.lanes + (2 * axis + side) * self.face()
+    #[inline(always)]
+    pub fn face_start(&self, block: usize, side: usize) -> usize {
+        block * self.faces + self.lanes + side * self.face()
     }
 
     /// A block's part of a face array, from its first face on.
@@ -103,14 +119,16 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{LineMesh, Problem};
+    use crate::mesh::{CartesianMesh, LineMesh, Mesh};
+    use crate::problem::Problem;
 
     #[test]
     fn every_element_has_a_place_and_is_found_from_anywhere() {
         let case = crate::Case::from_toml(include_str!("../../../../configs/vortex.toml")).unwrap();
         let Problem::Gas(mut gas) = case.points[0].experiment.problem.clone() else { unreachable!() };
         for (row, lanes) in itertools::iproduct!([1, 3, 8, 15, 20, 23, 47], [2, 8, 16]) {
-            gas.mesh.axes = [row, 3].map(|elements| LineMesh::uniform(0.0, 1.0, elements)).into();
+            let axes = [row, 3].map(|elements| LineMesh::uniform(0.0, 1.0, elements));
+            gas.mesh = Mesh::Cartesian(CartesianMesh::periodic(axes.into()));
             let layout = Layout::new(&gas, lanes);
             for (element, block, lane) in itertools::iproduct!(0..3 * row, 0..layout.blocks(), 0..lanes) {
                 let (block, lane) = layout.place_from(block, lane, element);

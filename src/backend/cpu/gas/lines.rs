@@ -1,106 +1,120 @@
-//! The lines of a block, and the interpolation to their ends. With `derivative`, the twin of `shaders/gas/lines.wgsl`.
+//! The one-dimensional operators, on the lines of a block. The twin of `shaders/gas/lines.wgsl`.
 //!
-//! A stride is the distance between two points of a line, in values. A face has the values at the lines' feet.
+//! A stride is the distance between two points of a line, in values. A face has a flux point for each line.
+//!
+//! Lines are arrays of `P` vectors. For the usual orders `P` is the number of points, and loops are unrolled. The kernels
+//! with `P` = [`MAX_SIZE`] serve all others, and find that number at run time.
 
-use crate::backend::cpu::lanes::{Lanes, load, store, zero};
+use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use crate::scheme::MAX_SIZE;
-use fearless_simd::{ExtractToken, Simd, SimdBase, SimdFloat};
 use itertools::izip;
 use nalgebra::DMatrix;
+
+/// Compiles `$body` for each unrolled size and once for the rest.
+macro_rules! for_size {
+    ($lanes:ty, $simd:expr, $size:expr, $name:ident => $body:expr) => {
+        with_size!($lanes, $size, $name in [2 3 4 5 6 7 8] => vectorised!($simd => $body), else {
+            const $name: usize = MAX_SIZE;
+            vectorised!($simd => $body)
+        })
+    };
+}
+pub(super) use for_size;
+
+/// The points of a line, as a constant unless `P` is that of the general kernel.
+#[inline(always)]
+pub(super) fn known<const P: usize>(size: usize) -> usize {
+    if P == MAX_SIZE { size } else { P }
+}
 
 pub(super) fn table<T: Real, const ROWS: usize, const COLUMNS: usize>(matrix: &DMatrix<f64>) -> [[T; COLUMNS]; ROWS] {
     std::array::from_fn(|i| std::array::from_fn(|j| T::of(matrix.get((i, j)).copied().unwrap_or(0.0))))
 }
 
-/// The lines of a block along one axis.
+/// Where a line lies among a block's values.
 #[derive(Clone, Copy)]
-pub(super) struct Along<V> {
+pub(super) struct Line {
+    pub first: usize,
     pub stride: usize,
-    /// dζ/dx
-    pub metric: V,
+    pub size: usize,
 }
 
-/// The line that starts at `foot`. It is cut from rows of one length, so that a single check of the bounds serves all.
-#[inline(always)]
-pub(super) fn load_line<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    values: &[T],
-    [foot, stride]: [usize; 2],
-) -> [Lanes<S, T>; P] {
-    let mut line = [zero::<S, T>(simd); P];
-    for (i, value) in line.iter_mut().enumerate() {
-        *value = load(simd, &values[i * stride..][..stride][foot..]);
+impl Line {
+    /// It is cut from rows of one length, so that a single check of the bounds serves all.
+    #[inline(always)]
+    pub fn load<V: Lanes, const P: usize>(self, simd: V::Simd, values: &[V::Scalar]) -> [V; P] {
+        let mut line = [V::of(simd, 0.0); P];
+        for (i, value) in line[..self.size].iter_mut().enumerate() {
+            *value = V::load(simd, &values[i * self.stride..][..self.stride][self.first..]);
+        }
+        line
     }
-    line
-}
 
-/// Stores `metric` × `slope`, or `adds` it.
-#[inline(always)]
-pub(super) fn store_line<S: Simd, T: Real, const P: usize>(
-    target: &mut [T],
-    [foot, stride]: [usize; 2],
-    slope: [Lanes<S, T>; P],
-    metric: Lanes<S, T>,
-    adds: bool,
-) {
-    for (i, &slope) in slope.iter().enumerate() {
-        let target = &mut target[i * stride..][..stride][foot..];
-        store::<S, T>(target, if adds { slope.mul_add(metric, load(metric.token(), target)) } else { slope * metric });
+    /// Stores `scale` × `line`, or `adds` it.
+    #[inline(always)]
+    pub fn store<V: Lanes>(self, target: &mut [V::Scalar], line: &[V], scale: V, adds: bool) {
+        for (i, &value) in line[..self.size].iter().enumerate() {
+            let target = &mut target[i * self.stride..][..self.stride][self.first..];
+            if adds { value.mul_add(scale, V::load(scale.simd(), target)) } else { value * scale }.store(target);
+        }
     }
 }
 
-/// Interpolation to the two ends of a line.
-pub(super) struct Ends<T> {
+/// Interpolation to the flux points at the two ends of a line.
+pub(super) struct FaceInterpolation<T> {
     size: usize,
-    /// By side and point.
+    /// By end and point.
     pub weights: [[T; MAX_SIZE]; 2],
 }
 
-impl<T: Real> Ends<T> {
-    pub fn new(ends: &DMatrix<f64>) -> Self {
-        Self { size: ends.ncols(), weights: table(ends) }
+impl<T: Real> FaceInterpolation<T> {
+    pub fn new(to_faces: &DMatrix<f64>) -> Self {
+        Self { size: to_faces.ncols(), weights: table(to_faces) }
     }
 
     #[inline(always)]
-    pub fn of<S: Simd, const P: usize>(&self, values: [Lanes<S, T>; P]) -> [Lanes<S, T>; 2] {
-        let mut ends = [zero::<S, T>(values[0].token()); 2];
-        for (end, weights) in ends.iter_mut().zip(&self.weights) {
-            for (value, &weight) in values.iter().zip(weights) {
-                *end = value.mul_add(weight, *end);
-            }
+    pub fn of<V: Lanes<Scalar = T>>(&self, line: &[V]) -> [V; 2] {
+        let mut ends = [line[0].zero(); 2];
+        for (i, value) in line.iter().enumerate() {
+            ends = [value.scale_add(self.weights[0][i], ends[0]), value.scale_add(self.weights[1][i], ends[1])];
         }
         ends
     }
 
     /// `faces` takes the values at the lower face, and then those at the upper one. What lies `ahead` is prefetched.
     #[inline(never)]
-    pub fn apply<S: Simd>(&self, simd: S, stride: usize, values: &[T], faces: &mut [T], ahead: usize) {
-        with_size!(self.size, P => simd.vectorize(#[inline(always)] || {
-            self.apply_sized::<S, P>(simd, stride, values, faces, ahead)
-        }));
-    }
-
-    #[inline(always)]
-    fn apply_sized<S: Simd, const P: usize>(
+    pub fn apply<V: Lanes<Scalar = T>>(
         &self,
-        simd: S,
+        simd: V::Simd,
         stride: usize,
         values: &[T],
         faces: &mut [T],
         ahead: usize,
     ) {
-        let (lanes, (lower, upper)) = (Lanes::<S, T>::LEN, faces.split_at_mut(faces.len() / 2));
+        for_size!(V, simd, self.size, P => self.apply_sized::<V, P>(simd, stride, values, faces, ahead));
+    }
+
+    #[inline(always)]
+    fn apply_sized<V: Lanes<Scalar = T>, const P: usize>(
+        &self,
+        simd: V::Simd,
+        stride: usize,
+        values: &[T],
+        faces: &mut [T],
+        ahead: usize,
+    ) {
+        let (size, (lower, upper)) = (known::<P>(self.size), faces.split_at_mut(faces.len() / 2));
         for (values, lower, upper) in
-            izip!(values.chunks_exact(P * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
+            izip!(values.chunks_exact(size * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
         {
-            for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(lanes), upper.chunks_exact_mut(lanes)) {
-                let ends = self.of::<S, P>(load_line::<S, T, P>(simd, values, [line * lanes, stride]));
-                for (face, end) in [lower, upper].into_iter().zip(ends) {
-                    prefetch(face, ahead);
-                    store::<S, T>(face, end);
-                }
+            for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(V::LEN), upper.chunks_exact_mut(V::LEN)) {
+                let ends = self.of(&Line { first: line * V::LEN, stride, size }.load::<V, P>(simd, values)[..size]);
+                prefetch(lower, ahead);
+                prefetch(upper, ahead);
+                ends[0].store(lower);
+                ends[1].store(upper);
             }
         }
     }

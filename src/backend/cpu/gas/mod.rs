@@ -1,34 +1,35 @@
 //! A gas on the CPU: blocks of elements across vector lanes, each block's work done while it is in the cache.
 
 mod block;
+mod common_flux;
 mod derivative;
-mod faces;
-mod fields;
-mod flux;
-mod inviscid;
+mod fused;
+mod geometry;
+mod gradient;
 mod kernel;
 mod layout;
 mod lines;
-mod physics;
+mod neighbours;
+mod points;
 mod stage;
-mod state;
 mod update;
-mod viscous;
+mod volume;
 mod wavefront;
 
-use super::lanes::MAX_LANES;
+use super::lanes::{Lanes, Native};
 use super::memory::Pages;
 use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval};
 use crate::problem::Gas;
-use block::{Block, Registers, Scratch};
-use faces::Faces;
+use block::{Arrays, Block, Registers, Scratch};
 use fearless_simd::Level;
 use kernel::Kernel;
 use layout::Layout;
+use neighbours::FaceArray;
 use rayon::prelude::*;
 use std::ops::Range;
+use update::Stage;
 use wavefront::{Shape, Wavefront};
 
 /// Values that a parallel task should cover at least.
@@ -36,110 +37,163 @@ const TASK_VALUES: usize = 1 << 14;
 
 pub(super) struct GasJob<T> {
     kernel: Kernel<T>,
-    /// The registers, the traces and the shares, each block after block.
+    /// The registers, the traces and the fluxes, each block after block.
     arrays: Pages<T>,
     wavefront: Wavefront,
+    /// Of the step under way.
+    stages: Vec<Stage<T>>,
 }
 
 impl<T: Real> GasJob<T> {
-    pub fn new(level: Level, gas: &Gas, state: &[f64]) -> Self {
-        let kernel = Kernel::<T>::new(level, gas);
+    pub fn new(level: Level, fuses: bool, gas: &Gas, state: &[f64]) -> Self {
+        let kernel = Kernel::<T>::new(level, fuses, gas);
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
         let mut arrays = Pages::new(layout.blocks() * block_length);
         let [registers, traces, _] = split(layout, &mut arrays);
-        blocks(layout, registers, traces).for_each(|(block, (registers, traces))| {
+        each_block(layout, registers, traces, &|block, registers, traces| {
             let Registers { solution, u_n, .. } = Registers::new(layout.register(), registers);
-            for lane in 0..layout.lanes {
-                let values = gas.element(state, layout.element(block, lane));
-                layout.slots(lane).zip(values).for_each(|(slot, &value)| solution[slot] = T::of(value));
+            for (lane, element) in layout.members(block).enumerate() {
+                layout
+                    .slots(lane)
+                    .zip(gas.element(state, element))
+                    .for_each(|(slot, &value)| solution[slot] = T::of(value));
             }
             u_n.copy_from_slice(&solution[..u_n.len()]);
-            with_simd!(level, simd => update::write_traces(simd, &kernel, 0..layout.dimensions, solution, traces));
+            for (axis, faces) in traces.chunks_exact_mut(2 * layout.face()).take(layout.dimensions).enumerate() {
+                let stride = layout.stride(axis);
+                with_simd!(level, simd => kernel.to_faces.apply::<Native<_, T>>(simd, stride, solution, faces, 0));
+            }
+            None
         });
-        let (layer, row) = (gas.mesh.layer(), if layout.dimensions == 3 { gas.mesh.axes[0].elements } else { 1 });
+        let blocks_along = |axis: usize| gas.mesh.as_box().map_or(1, |mesh| layout.blocks_of(mesh.stride(axis)));
         let shape = Shape {
             block_bytes: block_length * size_of::<T>(),
-            layer: layout.blocks_of(layer),
-            row: layout.blocks_of(row),
+            layer: blocks_along(layout.dimensions - 1),
+            row: blocks_along(layout.dimensions - 2),
         };
         let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
-        let wavefront = Wavefront::new(&kernel.needs(), shape, gas.integrator.stages().len(), threads);
-        Self { kernel, arrays, wavefront }
+        let stages = gas.integrator.stages().len();
+        let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
+        Self { kernel, arrays, wavefront, stages: Vec::with_capacity(stages) }
     }
 
-    /// Stages that travel together, as passes. Returns the first pass and element that are no longer physical, if any.
-    fn sweep(&mut self, passes: Range<usize>, dt: f64, workspaces: &Workspaces<T>) -> Option<(usize, usize)> {
-        let Self { kernel, arrays, wavefront: Wavefront { stretch, visits, taken, .. } } = self;
-        let (layout, [registers, traces, shares]) = (&kernel.layout, split(&kernel.layout, arrays));
-        let take = |pass: usize, block: Block<'_, T>| {
-            let (take, index) =
-                (if layout.dimensions == 2 { stage::pass::<T, 2> } else { stage::pass::<T, 3> }, block.index);
-            take(kernel, pass, dt, block).map(|lane| (pass, layout.element(index, lane)))
+    /// Takes every block through some passes of the step, two for each stage.
+    fn sweep(&mut self, passes: Range<usize>, workspaces: &Workspaces<T>) -> Option<Unphysical> {
+        let Self { kernel, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. } } = self;
+        let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
+        let take = |pass: usize,
+                    block: usize,
+                    read: FaceArray<'_, T>,
+                    registers: &mut [T],
+                    written: &mut [T],
+                    scratch: &mut [T]| {
+            let registers = Registers::new(layout.register(), registers);
+            let arrays = Arrays { registers, written, scratch: Scratch::new(layout, scratch) };
+            let physical = with_simd!(kernel.level, simd => match layout.dimensions {
+                2 => take_pass(&Block::<Native<_, T>, 2>::new(simd, kernel, block, read), pass, stages, arrays),
+                _ => take_pass(&Block::<Native<_, T>, 3>::new(simd, kernel, block, read), pass, stages, arrays),
+            });
+            let lane = physical.trailing_ones() as usize;
+            (lane < layout.lanes).then(|| Unphysical { pass, element: layout.element(block, lane) })
         };
 
-        let [trace_parts, share_parts] =
-            [&mut *traces, &mut *shares].map(|array| array.par_chunks_mut(*stretch * layout.faces));
-        let chunks = (&*visits, registers.par_chunks_mut(*stretch * layout.registers), trace_parts, share_parts);
-        let within = chunks.into_par_iter().enumerate().filter_map(|(number, (visits, registers, traces, shares))| {
-            let (start, scratch) = (number * *stretch, &mut **workspaces.own());
-            let blow_ups = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(behind, index)| {
-                let (values, written) = read_and_written(behind, traces, shares);
-                let registers = &mut registers[(index - start) * layout.registers..][..layout.registers];
-                let written = layout.unpadded(&mut written[(index - start) * layout.faces..]);
-                let read = Faces { first: start * layout.faces, values };
-                take(passes.start + behind, Block { index, registers, read, written, scratch })
+        let [own_traces, own_fluxes] =
+            [&mut *traces, &mut *fluxes].map(|array| array.par_chunks_mut(*per_thread * layout.faces));
+        let by_thread = (&*visits, registers.par_chunks_mut(*per_thread * layout.registers), own_traces, own_fluxes);
+        let in_wavefront =
+            by_thread.into_par_iter().enumerate().filter_map(|(thread, (visits, registers, traces, fluxes))| {
+                let (start, scratch) = (thread * *per_thread, &mut **workspaces.own());
+                let failures = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(pass, block)| {
+                    let (values, written) = read_and_written(pass, traces, fluxes);
+                    let registers = &mut registers[(block - start) * layout.registers..][..layout.registers];
+                    let written = layout.unpadded(&mut written[(block - start) * layout.faces..]);
+                    take(
+                        passes.start + pass,
+                        block,
+                        FaceArray { first: start * layout.faces, values },
+                        registers,
+                        written,
+                        scratch,
+                    )
+                });
+                failures.min()
             });
-            blow_ups.min()
-        });
-        let within = within.min();
+        let in_wavefront = in_wavefront.min();
 
-        let catch_up = |(behind, pass): (usize, usize)| {
-            let (values, written) = read_and_written(pass, traces, shares);
-            let left_out = blocks(layout, registers, written).filter(|(index, _)| taken[*index] <= behind);
-            let blow_ups = left_out.filter_map(|(index, (registers, written))| {
-                let read = Faces { first: 0, values };
-                take(pass, Block { index, registers, read, written, scratch: &mut workspaces.own() })
-            });
-            blow_ups.min()
+        let catch_up = |pass: usize| {
+            let (values, written) = read_and_written(pass, traces, fluxes);
+            each_block(layout, registers, written, &|block, registers, written| {
+                let is_behind = passes.start + taken[block] <= pass;
+                let read = FaceArray { first: 0, values };
+                is_behind.then(|| take(pass, block, read, registers, written, &mut workspaces.own()))?
+            })
         };
-        passes.enumerate().filter_map(catch_up).chain(within).min()
+        passes.clone().filter_map(catch_up).chain(in_wavefront).min()
     }
 }
 
-/// The registers, the traces and the shares.
+/// Where density or pressure is no longer positive. The order of the fields makes "first" unambiguous.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Unphysical {
+    pass: usize,
+    element: usize,
+}
+
+/// Returns a bit for each lane that is still physical.
+fn take_pass<V: Lanes, const D: usize>(
+    block: &Block<'_, V, D>,
+    pass: usize,
+    stages: &[Stage<V::Scalar>],
+    arrays: Arrays<'_, V::Scalar>,
+) -> u64 {
+    if pass.is_multiple_of(2) {
+        block.first_pass(stages[pass / 2], arrays);
+        return u64::MAX;
+    }
+    block.second_pass(stages[pass / 2], arrays)
+}
+
+/// The registers, the traces and the fluxes.
 fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
     let (registers, faces) = arrays.split_at_mut(layout.blocks() * layout.registers);
-    let (traces, shares) = faces.split_at_mut(faces.len() / 2);
-    [registers, traces, shares]
+    let (traces, fluxes) = faces.split_at_mut(faces.len() / 2);
+    [registers, traces, fluxes]
 }
 
-/// Every block's index, registers and part of a face array.
-fn blocks<'a, T: Send>(
+/// Is given a block's index, its registers and its part of a face array.
+type BlockTask<'a, T> = &'a (dyn Fn(usize, &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
+
+/// On all threads. Returns the first failure.
+fn each_block<T: Send>(
     layout: &Layout,
-    registers: &'a mut [T],
-    faces: &'a mut [T],
-) -> impl ParallelIterator<Item = (usize, (&'a mut [T], &'a mut [T]))> {
-    let faces = faces.par_chunks_exact_mut(layout.faces).map(|faces| layout.unpadded(faces));
-    let blocks = registers.par_chunks_exact_mut(layout.registers).zip(faces).enumerate();
-    blocks.with_min_len(TASK_VALUES.div_ceil(layout.register()))
+    registers: &mut [T],
+    faces: &mut [T],
+    task: BlockTask<'_, T>,
+) -> Option<Unphysical> {
+    let blocks = registers.par_chunks_mut(layout.registers).zip(faces.par_chunks_mut(layout.faces)).enumerate();
+    let blocks = blocks.with_min_len(TASK_VALUES.div_ceil(layout.register()));
+    blocks.filter_map(|(block, (registers, faces))| task(block, registers, layout.unpadded(faces))).min()
 }
 
-fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], shares: &'a mut [T]) -> (&'a [T], &'a mut [T]) {
-    if pass.is_multiple_of(2) { (traces, shares) } else { (shares, traces) }
+fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], fluxes: &'a mut [T]) -> (&'a [T], &'a mut [T]) {
+    if pass.is_multiple_of(2) { (traces, fluxes) } else { (fluxes, traces) }
 }
 
 impl<T: Real> CpuJob<T> for GasJob<T> {
     fn scratch_length(&self) -> usize {
-        Scratch::<T>::scratch_length(&self.kernel.layout)
+        Scratch::<T>::length(&self.kernel.layout)
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
-        let (passes, depth) = (2 * self.kernel.integrator.stages().len(), self.wavefront.depth);
+        let (integrator, depth) = (self.kernel.integrator, self.wavefront.depth);
+        let passes = 2 * integrator.stages().len();
         for _ in 0..steps {
+            self.stages.clear();
+            self.stages.extend(Stage::of_step(integrator, interval.time_at(interval.done), interval.dt));
             interval.done += 1;
             for first in (0..passes).step_by(depth) {
-                if let Some((_, element)) = self.sweep(first..passes.min(first + depth), interval.dt, workspaces) {
+                if let Some(Unphysical { element, .. }) = self.sweep(first..passes.min(first + depth), workspaces) {
                     interval.blow_up = Some(BlowUpSite { step: interval.done, run: 0, element });
                     return;
                 }
@@ -148,12 +202,12 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
     }
 
     fn read(&self) -> Vec<f64> {
-        let layout = &self.kernel.layout;
+        let (layout, registers) = (&self.kernel.layout, &*self.arrays);
         let length = layout.register() / layout.lanes;
         let mut state = vec![0.0; layout.elements * length];
-        state.par_chunks_mut(length).enumerate().with_min_len(MAX_LANES).for_each(|(element, values)| {
+        state.par_chunks_mut(length).enumerate().with_min_len(layout.lanes).for_each(|(element, values)| {
             let (block, lane) = layout.place(element);
-            let solution = &self.arrays[block * layout.registers..];
+            let solution = &registers[block * layout.registers..];
             layout.slots(lane).zip(values).for_each(|(slot, value)| *value = solution[slot].into());
         });
         state

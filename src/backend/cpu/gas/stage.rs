@@ -1,37 +1,77 @@
-//! One block's stage, in two passes. With `inviscid` and `viscous`, the twin of `shaders/gas/stage.wgsl`.
+//! One Runge–Kutta stage of one block, step by step. The twin of `shaders/gas/stage.wgsl`.
 //!
-//! Blocks meet only through two arrays of face values. `traces` holds each side's solution. `shares` holds each side's
-//! share of the common flux: its weighted viscous flux and, at a lower face, all of the inviscid one. The first pass
-//! reads traces and writes shares, and the second does the opposite.
+//! Blocks meet only through two arrays of face values: the *traces* of the solution, and each side's part of the common
+//! flux. So a stage has two passes. The first reads traces and writes fluxes, and the second does the opposite.
 //!
 //! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
 
-use super::block::Block;
-use super::kernel::Kernel;
-use super::update::Step;
-use super::{inviscid, viscous};
-use crate::backend::real::Real;
+use super::block::{Arrays, Block, Registers, Scratch, Sides};
+use super::update::Stage;
+use crate::backend::cpu::lanes::Lanes;
 
-/// Even passes are the first of a stage. Returns the first lane that is no longer physical, if any.
-pub(super) fn pass<T: Real, const D: usize>(
-    kernel: &Kernel<T>,
-    pass: usize,
-    dt: f64,
-    block: Block<'_, T>,
-) -> Option<usize> {
-    if pass.is_multiple_of(2) {
-        match kernel.is_viscous {
-            true => with_simd!(kernel.level, simd => viscous::shares::<_, T, D>(simd, kernel, block)),
-            false => with_simd!(kernel.level, simd => inviscid::shares::<_, T, D>(simd, kernel, block)),
+impl<V: Lanes, const D: usize> Block<'_, V, D> {
+    /// The common flux. The gradient is at hand only here, so with viscosity the volume term and the source follow at
+    /// once, with the block's own parts of the common flux.
+    pub fn first_pass(&self, stage: Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) {
+        let Arrays { mut registers, written: parts, scratch } = arrays;
+        let Scratch { vectors, solution, ghosts, common } = scratch;
+        let (simd, kernel) = (self.simd, self.kernel);
+        let outer = self.across(true, ghosts);
+        vectorised!(simd => self.riemann_flux(&outer, parts));
+        if !kernel.is_viscous {
+            return;
         }
-        return None;
+        if kernel.is_fused[self.index] {
+            self.fused_gradient(registers.solution, &outer, vectors);
+        } else {
+            vectorised!(simd => self.gradient(registers.solution, &outer, common, vectors));
+        }
+        self.add_viscous_flux(vectors, parts);
+
+        let mut faces = parts.chunks_exact(kernel.layout.face());
+        let own = self.sum_of_parts(&std::array::from_fn(|_| faces.next().unwrap_or_default()), &[&[]; 6], common);
+        self.volume_term_and_source(stage, &own, vectors, solution, &mut registers);
     }
-    let step = Step::new(kernel.integrator, pass / 2, dt);
-    let physical = match kernel.is_viscous {
-        true => with_simd!(kernel.level, simd => viscous::update::<_, T, D>(simd, kernel, step, block)),
-        false => with_size!(kernel.layout.size, P => {
-            with_simd!(kernel.level, simd => inviscid::update::<_, T, D, P>(simd, kernel, step, block))
-        }),
-    };
-    Some(physical.trailing_ones() as usize).filter(|&lane| lane < kernel.layout.lanes)
+
+    /// The rest of the stage. Returns a bit for each lane that is still physical.
+    pub fn second_pass(&self, stage: Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
+        let Arrays { mut registers, written: traces, scratch } = arrays;
+        let Scratch { vectors, solution, ghosts, common } = scratch;
+        let (simd, kernel, is_fused) = (self.simd, self.kernel, self.kernel.is_fused[self.index]);
+        let is_pending = |side: usize| side < 2 * D && !kernel.is_viscous && self.sides[side].owned != 0;
+        let own = std::array::from_fn(|side| if is_pending(side) { self.own(side) } else { &[] });
+        let fluxes = self.sum_of_parts(&own, &self.across(false, ghosts), common);
+
+        if kernel.is_viscous {
+            if is_fused {
+                return vectorised!(simd => self.fused_viscous_update(stage, &fluxes, &mut registers, traces));
+            }
+            vectorised!(simd => self.correction(&fluxes, registers.divergence()));
+        } else {
+            with_size!(V, if is_fused { kernel.layout.size } else { 0 }, P in [3 4 5] => {
+                return vectorised!(simd => self.fused_inviscid_update::<P>(stage, &fluxes, vectors, &mut registers, traces));
+            }, else self.volume_term_and_source(stage, &fluxes, vectors, solution, &mut registers));
+        }
+        vectorised!(simd => self.runge_kutta(stage, &mut registers));
+        let physical = vectorised!(simd => self.limiter(registers.solution));
+        self.face_values(0..D, registers.solution, traces);
+        physical
+    }
+
+    fn volume_term_and_source(
+        &self,
+        stage: Stage<V::Scalar>,
+        common: &Sides<'_, V::Scalar>,
+        vectors: &mut [V::Scalar],
+        solution: &mut [V::Scalar],
+        registers: &mut Registers<'_, V::Scalar>,
+    ) {
+        if self.kernel.body_force.is_some() {
+            solution.copy_from_slice(registers.solution);
+        }
+        self.volume_term(vectors, common, registers);
+        if let Some(force) = self.kernel.body_force {
+            vectorised!(self.simd => self.source(force, stage.time, solution, registers.divergence()));
+        }
+    }
 }

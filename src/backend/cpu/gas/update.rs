@@ -1,122 +1,117 @@
-//! The end of a stage: the Runge–Kutta update of a block, the check of its new state, and its new traces.
+//! The steps that end a stage. The twin of `shaders/gas/update.wgsl`.
 
-use super::block::Registers;
-use super::fields::{load_state, store_state, width};
-use super::kernel::Kernel;
-use super::physics::is_physical;
-use super::state::State;
-use crate::backend::cpu::lanes::{Lanes, load, store, zero};
+use super::block::{Block, Registers};
+use super::lines::Line;
+use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
+use crate::physics::{MAX_VARIABLES, is_physical};
 use crate::scheme::Integrator;
-use fearless_simd::{Simd, SimdBase, SimdFloat, SimdMask};
+use std::ops::Range;
 
-/// One of the integrator's stages, for a given step.
+/// One of the integrator's stages within one step; see [`crate::scheme::Integrator::stages`].
 #[derive(Clone, Copy)]
-pub(super) struct Step<T> {
+pub(super) struct Stage<T> {
+    /// At which the divergence is evaluated.
+    pub time: f64,
     keep: T,
     weight: T,
-    /// Whichever of `from_sum` and `from_rate` the stage has.
+    /// −Δt times whichever of `from_sum` and `from_rate` the stage has.
     advance: T,
     uses_sum: bool,
     next_keep: T,
     is_last: bool,
 }
 
-impl<T: Real> Step<T> {
-    #[inline(always)]
-    pub fn new(integrator: Integrator, stage: usize, dt: f64) -> Self {
-        let (stage, next) = (integrator.stages()[stage], integrator.stages().get(stage + 1));
-        let [keep, weight, from_sum, from_rate] = stage.for_step(dt);
-        Self {
-            keep: T::of(keep),
-            weight: T::of(weight),
-            advance: T::of(from_sum + from_rate),
-            uses_sum: stage.from_rate == 0.0,
-            next_keep: T::of(next.map_or(0.0, |next| next.keep)),
-            is_last: next.is_none(),
-        }
+impl<T: Real> Stage<T> {
+    /// The stages of the step from `start`.
+    pub fn of_step(integrator: Integrator, start: f64, dt: f64) -> impl Iterator<Item = Self> {
+        integrator.stages().iter().zip(integrator.stage_times()).enumerate().map(move |(index, (stage, fraction))| {
+            let ([keep, weight, from_sum, from_rate], next) = (stage.for_step(dt), integrator.stages().get(index + 1));
+            Self {
+                time: start + fraction * dt,
+                keep: T::of(keep),
+                weight: T::of(weight),
+                advance: T::of(from_sum + from_rate),
+                uses_sum: stage.from_rate == 0.0,
+                next_keep: T::of(next.map_or(0.0, |next| next.keep)),
+                is_last: next.is_none(),
+            }
+        })
     }
 
-    /// Updates the vectors of the registers that lie `stride` apart from `first` on. `values` brings the part of their
-    /// divergence that the registers lack, which is still to be multiplied by `scale`, and takes the new solution.
+    /// Updates the vectors of the registers that lie on `line`. `values` × `scale` is any part of their divergence that
+    /// the registers lack, and `values` takes the new solution.
     #[inline(always)]
-    pub fn take<S: Simd>(
+    pub fn update<V: Lanes<Scalar = T>>(
         self,
-        simd: S,
         registers: &mut Registers<'_, T>,
-        [first, stride]: [usize; 2],
-        scale: Lanes<S, T>,
-        values: &mut [Lanes<S, T>],
+        Line { first, stride, size }: Line,
+        values: &mut [V],
+        scale: V,
+        inv_jacobian: V,
     ) {
-        let (lanes, ahead) = (Lanes::<S, T>::LEN, registers.ahead());
-        let span = first..first + (values.len() - 1) * stride + lanes;
+        let (simd, ahead, advance) = (scale.simd(), registers.ahead(), inv_jacobian.scale(self.advance));
+        let span = first..first + (size - 1) * stride + V::LEN;
         let (solution, sum) = (&mut registers.solution[span.clone()], &mut registers.sum[span.clone()]);
         if let Some(u_n) = registers.u_n.get_mut(span) {
-            for (i, value) in values.iter_mut().enumerate() {
+            for (i, value) in values[..size].iter_mut().enumerate() {
                 let (solution, sum, u_n) =
                     (&mut solution[i * stride..], &mut sum[i * stride..], &mut u_n[i * stride..]);
-                let divergence = value.mul_add(scale, load(simd, solution));
-                let total = divergence.mul_add(self.weight, load(simd, sum) * self.keep);
-                *value = (if self.uses_sum { total } else { divergence }).mul_add(self.advance, load(simd, u_n));
-                prefetch(&sum[..lanes], ahead);
-                prefetch(&u_n[..lanes], ahead);
-                store::<S, T>(solution, *value);
-                if self.is_last { store::<S, T>(u_n, *value) } else { store::<S, T>(sum, total) }
+                let divergence = value.mul_add(scale, V::load(simd, solution));
+                let total = divergence.scale_add(self.weight, V::load(simd, sum).scale(self.keep));
+                *value = (if self.uses_sum { total } else { divergence }).mul_add(advance, V::load(simd, u_n));
+                prefetch(&sum[..V::LEN], ahead);
+                prefetch(&u_n[..V::LEN], ahead);
+                value.store(solution);
+                if self.is_last { value.store(u_n) } else { total.store(sum) }
             }
         } else {
-            for (i, value) in values.iter_mut().enumerate() {
+            for (i, value) in values[..size].iter_mut().enumerate() {
                 let (solution, sum) = (&mut solution[i * stride..], &mut sum[i * stride..]);
-                let total = value.mul_add(scale, load(simd, sum));
-                *value = total.mul_add(self.advance, load(simd, solution));
-                prefetch(&sum[..lanes], ahead);
-                store::<S, T>(solution, *value);
-                store::<S, T>(sum, total * self.next_keep);
+                let total = value.mul_add(scale, V::load(simd, sum));
+                *value = total.mul_add(advance, V::load(simd, solution));
+                prefetch(&sum[..V::LEN], ahead);
+                value.store(solution);
+                total.scale(self.next_keep).store(sum);
             }
         }
     }
 }
 
-/// Checks the `line`-th line of `size` points along the first axis, and writes its traces. Returns a bit for each lane,
-/// set if it is still physical.
-#[inline(always)]
-pub(super) fn close_line<S: Simd, T: Real, const D: usize>(
-    simd: S,
-    kernel: &Kernel<T>,
-    [line, size]: [usize; 2],
-    solution: &[T],
-    traces: &mut [T],
-) -> u64 {
-    let (width, face) = (width::<S, T, D>(), width::<S, T, D>() * size.pow(D as u32 - 1));
-    let (mut ends, mut physical) =
-        ([State::all(zero::<S, T>(simd)); 2], <Lanes<S, T> as SimdBase<S>>::Mask::splat(simd, true));
-    for (i, point) in solution[line * size * width..][..size * width].chunks_exact(width).enumerate() {
-        let state = load_state::<S, T, D>(simd, point);
-        physical &= is_physical(state);
-        for (end, weights) in ends.iter_mut().zip(&kernel.ends.weights) {
-            *end = end.plus(state, weights[i]);
+impl<V: Lanes, const D: usize> Block<'_, V, D> {
+    /// The variables at one point.
+    #[inline(always)]
+    pub fn variables_at(point: usize) -> Line {
+        Line { first: point * Self::WIDTH, stride: V::LEN, size: D + 2 }
+    }
+
+    #[inline(always)]
+    pub fn runge_kutta(&self, stage: Stage<V::Scalar>, registers: &mut Registers<'_, V::Scalar>) {
+        let one = self.constant(1.0);
+        for point in 0..registers.solution.len() / Self::WIDTH {
+            let inv_jacobian = if let Some(curved) = self.curved { curved.inv_jacobian(point) } else { one };
+            stage.update(registers, Self::variables_at(point), &mut [one.zero(); MAX_VARIABLES], one, inv_jacobian);
         }
     }
-    for (side, end) in ends.into_iter().enumerate() {
-        let trace = &mut traces[side * face + line * width..][..width];
-        prefetch(trace, kernel.layout.faces);
-        store_state::<S, T, D>(trace, end);
-    }
-    physical.to_bitmask()
-}
 
-/// Along each of `axes`.
-#[inline(always)]
-pub(super) fn write_traces<S: Simd, T: Real>(
-    simd: S,
-    kernel: &Kernel<T>,
-    axes: std::ops::Range<usize>,
-    solution: &[T],
-    traces: &mut [T],
-) {
-    let layout = &kernel.layout;
-    for axis in axes {
-        let faces = &mut traces[2 * axis * layout.face()..][..2 * layout.face()];
-        kernel.ends.apply(simd, layout.stride(axis), solution, faces, layout.faces);
+    /// Returns a bit for each lane whose density and pressure are positive. No scheme changes the solution here yet.
+    #[inline(always)]
+    pub fn limiter(&self, solution: &mut [V::Scalar]) -> u64 {
+        let mut physical = self.lanes(u16::MAX);
+        for state in solution.chunks_exact(Self::WIDTH) {
+            physical = physical & is_physical(self.state(state));
+        }
+        V::bits(physical)
+    }
+
+    /// Interpolates the solution to the two faces across each of `axes`.
+    #[inline(always)]
+    pub fn face_values(&self, axes: Range<usize>, solution: &[V::Scalar], traces: &mut [V::Scalar]) {
+        let layout = &self.kernel.layout;
+        for axis in axes {
+            let faces = &mut traces[2 * axis * layout.face()..][..2 * layout.face()];
+            self.kernel.to_faces.apply::<V>(self.simd, layout.stride(axis), solution, faces, layout.faces);
+        }
     }
 }

@@ -1,19 +1,19 @@
 //! The order in which blocks take the passes of a step, so that a large mesh crosses the memory bus less often.
 //!
-//! A block can take a pass once its neighbours have taken the one before. Each thread starts the blocks of its own stretch
-//! one by one, and after each takes all the passes that this allows, while their data is still in the cache. What
+//! A block can take a pass once its neighbours have taken the one before. Each thread starts its own range of blocks
+//! one by one, and after each takes all the passes that have become possible, while their data is still in the cache. What
 //! depends on another thread's blocks is caught up afterwards, pass by pass.
 
 use itertools::Itertools;
 use std::ops::Range;
 
-/// What the passes that travel together may span, in bytes: half of a usual last cache.
+/// The bytes that the passes of one sweep may be working on at once: half of a usual last-level cache.
 const WINDOW: usize = 16 << 20;
 
 /// For each block, in even passes and in odd ones, the others that must have taken the pass before.
-pub(super) struct Needs(Vec<[Vec<usize>; 2]>);
+pub(super) struct Dependencies(Vec<[Vec<usize>; 2]>);
 
-impl Needs {
+impl Dependencies {
     pub fn new(blocks: usize) -> Self {
         Self(vec![Default::default(); blocks])
     }
@@ -27,7 +27,7 @@ impl Needs {
     }
 }
 
-/// Of the mesh, in blocks. It bears only on the speed.
+/// The extents of a box, in blocks. They bear only on the speed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shape {
     pub block_bytes: usize,
@@ -47,41 +47,41 @@ impl Shape {
 
 pub(super) struct Wavefront {
     /// Blocks that one thread has to itself.
-    pub stretch: usize,
-    /// Passes that travel together: whole stages.
+    pub per_thread: usize,
+    /// The passes of one sweep. They are whole stages.
     pub depth: usize,
-    /// For each stretch, the passes and blocks in their order.
+    /// For each thread, the passes and blocks in their order.
     pub visits: Vec<Vec<(usize, usize)>>,
-    /// The passes that this takes each block through.
+    /// How many passes each block has taken by then. The rest are caught up.
     pub taken: Vec<usize>,
 }
 
 impl Wavefront {
-    pub fn new(needs: &Needs, shape: Shape, stages: usize, threads: usize) -> Self {
-        let (blocks, layer) = (needs.0.len(), shape.layer);
-        let stretch = blocks.div_ceil(threads);
-        // Each pass leaves one more layer at both ends of a stretch until later.
+    pub fn new(dependencies: &Dependencies, shape: Shape, stages: usize, threads: usize) -> Self {
+        let (blocks, layer) = (dependencies.0.len(), shape.layer);
+        let per_thread = blocks.div_ceil(threads);
+        // Each pass leaves one more layer at both ends of a thread's range until later.
         let fits =
-            |depth: usize| depth * shape.strip(depth) * shape.block_bytes <= WINDOW && 2 * depth * layer <= stretch;
+            |depth: usize| depth * shape.strip(depth) * shape.block_bytes <= WINDOW && 2 * depth * layer <= per_thread;
         let most = (1..=stages).rfind(|count| fits(2 * count)).unwrap_or(1);
         // Sweeps of about equal depth.
         let depth = 2 * stages.div_ceil(stages.div_ceil(most));
         let strip = shape.strip(depth);
-        let mut wavefront = Self { stretch, depth, visits: Vec::new(), taken: vec![0; blocks] };
-        for first in (0..blocks).step_by(stretch) {
-            let own = first..blocks.min(first + stretch);
-            wavefront.follow(needs, own.clone(), own.sorted_by_key(|block| block % layer / strip));
+        let mut wavefront = Self { per_thread, depth, visits: Vec::new(), taken: vec![0; blocks] };
+        for first in (0..blocks).step_by(per_thread) {
+            let own = first..blocks.min(first + per_thread);
+            wavefront.follow(dependencies, own.clone(), own.sorted_by_key(|block| block % layer / strip));
         }
         wavefront
     }
 
-    /// Adds the visits of one stretch.
-    fn follow(&mut self, needs: &Needs, own: Range<usize>, starts: impl Iterator<Item = usize>) {
+    /// Adds the visits of one thread.
+    fn follow(&mut self, dependencies: &Dependencies, own: Range<usize>, starts: impl Iterator<Item = usize>) {
         let (taken, mut visits, mut pending) = (&mut self.taken, Vec::new(), Vec::new());
         for start in starts {
             pending.push((0, start));
             while let Some((pass, block)) = pending.pop() {
-                let others = &needs.0[block][pass % 2];
+                let others = &dependencies.0[block][pass % 2];
                 let is_ready = |other: &usize| own.contains(other) && taken[*other] >= pass;
                 if pass < self.depth && taken[block] == pass && others.iter().all(is_ready) {
                     taken[block] += 1;
@@ -109,15 +109,15 @@ mod tests {
             strays in prop::collection::vec((0usize..2, 0usize..3000, 0usize..3000), 0..9),
         ) {
             let regular = iproduct!(0..2, 0..blocks, [1, layer]).map(|(parity, block, step)| (parity, block, block + step));
-            let (mut needs, mut reads) = (Needs::new(blocks), vec![[Vec::new(), Vec::new()]; blocks]);
+            let (mut dependencies, mut reads) = (Dependencies::new(blocks), vec![[Vec::new(), Vec::new()]; blocks]);
             for (parity, reader, writer) in regular.chain(strays) {
-                needs.add(parity, reader % blocks, writer % blocks);
+                dependencies.add(parity, reader % blocks, writer % blocks);
                 reads[reader % blocks][parity].push(writer % blocks);
             }
-            let Wavefront { stretch, depth, visits, taken } =
-                Wavefront::new(&needs, Shape { block_bytes: 1, layer, row: 1 }, stages, threads);
+            let Wavefront { per_thread, depth, visits, taken } =
+                Wavefront::new(&dependencies, Shape { block_bytes: 1, layer, row: 1 }, stages, threads);
             for (index, &(pass, block)) in visits.iter().enumerate().flat_map(|(i, visits)| iproduct!([i], visits)) {
-                prop_assert!(reads[block][pass % 2].iter().chain([&block]).all(|other| other / stretch == index));
+                prop_assert!(reads[block][pass % 2].iter().chain([&block]).all(|other| other / per_thread == index));
             }
             let caught_up = iproduct!(0..depth, 0..blocks).filter(|&(pass, block)| taken[block] <= pass);
             let mut next = vec![0; blocks];

@@ -1,14 +1,8 @@
 //! Operators on one element's Legendre modes. The twin of `shaders/scalar/element.wgsl`.
 
-use crate::backend::cpu::lanes::{Lanes, splat};
+use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::scheme::{MAX_SIZE, ModalCorrection, QuadraturePoints};
-use fearless_simd::{Simd, SimdFloat};
-
-pub(super) type Modes<S, T, const P: usize> = [Lanes<S, T>; P];
-
-/// Something at the left and at the right end of an element.
-pub(super) type FaceValues<S, T> = [Lanes<S, T>; 2];
 
 type Row<T> = [T; MAX_SIZE];
 
@@ -74,36 +68,36 @@ impl<T: Real> PointPairs<T> {
 /// Each mode added to those above it of the same parity. The first two are the even and odd parts at ζ = 1, and the
 /// derivative's modes are multiples of them all.
 #[inline(always)]
-pub(super) fn parity_sums<S: Simd, T: Real, const P: usize>(mut modes: Modes<S, T, P>) -> Modes<S, T, P> {
+pub(super) fn parity_sums<V: Lanes, const P: usize>(mut modes: [V; P]) -> [V; P] {
     for n in (2..P).rev() {
-        modes[n - 2] += modes[n];
+        modes[n - 2] = modes[n - 2] + modes[n];
     }
     modes
 }
 
 #[inline(always)]
-pub(super) fn face_values<S: Simd, T: Real, const P: usize>(modes: Modes<S, T, P>) -> FaceValues<S, T> {
-    let parity_sums = parity_sums::<S, T, P>(modes);
+pub(super) fn face_values<V: Lanes, const P: usize>(modes: [V; P]) -> [V; 2] {
+    let parity_sums = parity_sums::<V, P>(modes);
     [parity_sums[0] - parity_sums[1], parity_sums[0] + parity_sums[1]]
 }
 
 /// `scale` × d/dζ of the polynomial with these [`parity_sums`], once corrected. `jumps` are the right one less the left, and
 /// their sum.
 #[inline(always)]
-pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
-    correction: &Correction<T>,
-    parity_sums: Modes<S, T, P>,
-    jumps: [Lanes<S, T>; 2],
-    scale: T,
-) -> Modes<S, T, P> {
-    let mut slope = [jumps[(P - 1) % 2] * (correction.direct[P - 1] * scale); P];
+pub(super) fn derivative<V: Lanes, const P: usize>(
+    correction: &Correction<V::Scalar>,
+    parity_sums: [V; P],
+    jumps: [V; 2],
+    scale: V::Scalar,
+) -> [V; P] {
+    let mut slope = [jumps[(P - 1) % 2].scale(correction.direct[P - 1] * scale); P];
     for n in 0..P - 1 {
-        let uncorrected = parity_sums[n + 1] * (T::of((2 * n + 1) as f64) * scale);
-        slope[n] = jumps[n % 2].mul_add(correction.direct[n] * scale, uncorrected);
+        let uncorrected = parity_sums[n + 1].scale(V::Scalar::of((2 * n + 1) as f64) * scale);
+        slope[n] = jumps[n % 2].scale_add(correction.direct[n] * scale, uncorrected);
     }
     if !correction.symmetric {
         for n in 1..P {
-            slope[n] = jumps[1 - n % 2].mul_add(correction.crossed[n] * scale, slope[n]);
+            slope[n] = jumps[1 - n % 2].scale_add(correction.crossed[n] * scale, slope[n]);
         }
     }
     slope
@@ -111,70 +105,72 @@ pub(super) fn derivative<S: Simd, T: Real, const P: usize>(
 
 /// d/dζ of a flux, once corrected to the `common` values at its ends.
 #[inline(always)]
-pub(super) fn divergence<S: Simd, T: Real, const P: usize>(
-    correction: &Correction<T>,
-    flux: Modes<S, T, P>,
-    [left, right]: FaceValues<S, T>,
-) -> Modes<S, T, P> {
-    let parity_sums = parity_sums::<S, T, P>(flux);
-    let jumps = [parity_sums[1].mul_add(T::of(-2.0), right - left), parity_sums[0].mul_add(T::of(-2.0), right + left)];
-    let mut slope = derivative::<S, T, P>(correction, parity_sums, jumps, T::of(1.0));
+pub(super) fn divergence<V: Lanes, const P: usize>(
+    correction: &Correction<V::Scalar>,
+    flux: [V; P],
+    [left, right]: [V; 2],
+) -> [V; P] {
+    let parity_sums = parity_sums::<V, P>(flux);
+    let jumps = [
+        parity_sums[1].scale_add(V::Scalar::of(-2.0), right - left),
+        parity_sums[0].scale_add(V::Scalar::of(-2.0), right + left),
+    ];
+    let mut slope = derivative::<V, P>(correction, parity_sums, jumps, V::Scalar::of(1.0));
     // The mean sees the common values alone, which makes the scheme conservative to the last bit.
-    slope[0] = (right - left) * T::of(0.5);
+    slope[0] = (right - left) * 0.5;
     slope
 }
 
 /// Adds the modes of v (`mean` + v/2) to `result`. Only the square goes by way of the flux points, where its even and
 /// odd parts follow from those of v.
 #[inline(always)]
-pub(super) fn add_burgers_flux<S: Simd, T: Real, const P: usize>(
-    points: &Pairs<'_, T>,
-    modes: &Modes<S, T, P>,
-    mean: T,
-    mut result: Modes<S, T, P>,
-) -> Modes<S, T, P> {
+pub(super) fn add_burgers_flux<V: Lanes, const P: usize>(
+    points: &Pairs<'_, V::Scalar>,
+    modes: &[V; P],
+    mean: V::Scalar,
+    mut result: [V; P],
+) -> [V; P] {
     if let Some(centre) = points.centre {
-        let value = parts::<S, T, P>(centre, modes)[0];
+        let value = parts::<V, P>(centre, modes)[0];
         for n in (0..P).step_by(2) {
-            result[n] = (value * value).mul_add(centre.from_square[n], result[n]);
+            result[n] = (value * value).scale_add(centre.from_square[n], result[n]);
         }
     }
     for pair in points.pairs {
-        let [even, odd] = parts::<S, T, P>(pair, modes);
+        let [even, odd] = parts::<V, P>(pair, modes);
         let by_parity = [even.mul_add(even, odd * odd), even * odd];
         for n in 0..P {
-            result[n] = by_parity[n % 2].mul_add(pair.from_square[n], result[n]);
+            result[n] = by_parity[n % 2].scale_add(pair.from_square[n], result[n]);
         }
     }
     // The largest term goes last, so that it is rounded once.
     for n in 0..P {
-        result[n] = modes[n].mul_add(mean, result[n]);
+        result[n] = modes[n].scale_add(mean, result[n]);
     }
     result
 }
 
 /// Adds the modes of `function` of the polynomial to `result`, by way of the flux points, whose index it is told.
 #[inline(always)]
-pub(super) fn pointwise<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    points: &Pairs<'_, T>,
-    modes: &Modes<S, T, P>,
-    mut result: Modes<S, T, P>,
-    function: impl Fn(Lanes<S, T>, usize) -> Lanes<S, T>,
-) -> Modes<S, T, P> {
+pub(super) fn pointwise<V: Lanes, const P: usize>(
+    points: &Pairs<'_, V::Scalar>,
+    modes: &[V; P],
+    mut result: [V; P],
+    function: impl Fn(V, usize) -> V,
+) -> [V; P] {
     let (half, right_half) = (points.pairs.len(), points.pairs.len() + usize::from(points.centre.is_some()));
     if let Some(centre) = points.centre {
-        let value = function(parts::<S, T, P>(centre, modes)[0], half);
+        let value = function(parts::<V, P>(centre, modes)[0], half);
         for n in (0..P).step_by(2) {
-            result[n] = value.mul_add(centre.to_modes[n], result[n]);
+            result[n] = value.scale_add(centre.to_modes[n], result[n]);
         }
     }
     for (i, pair) in points.pairs.iter().enumerate() {
-        let [even, odd] = parts::<S, T, P>(pair, modes);
+        let [even, odd] = parts::<V, P>(pair, modes);
         let (left, right) = (function(even - odd, half - 1 - i), function(even + odd, right_half + i));
         let by_parity = [right + left, right - left];
         for n in 0..P {
-            result[n] = by_parity[n % 2].mul_add(splat(simd, pair.to_modes[n]), result[n]);
+            result[n] = by_parity[n % 2].scale_add(pair.to_modes[n], result[n]);
         }
     }
     result
@@ -182,10 +178,10 @@ pub(super) fn pointwise<S: Simd, T: Real, const P: usize>(
 
 /// The polynomial's even and odd parts at a point.
 #[inline(always)]
-fn parts<S: Simd, T: Real, const P: usize>(point: &Point<T>, modes: &Modes<S, T, P>) -> [Lanes<S, T>; 2] {
-    let mut by_parity = [modes[0], modes[1] * point.to_value[1]];
+fn parts<V: Lanes, const P: usize>(point: &Point<V::Scalar>, modes: &[V; P]) -> [V; 2] {
+    let mut by_parity = [modes[0], modes[1].scale(point.to_value[1])];
     for n in 2..P {
-        by_parity[n % 2] = modes[n].mul_add(point.to_value[n], by_parity[n % 2]);
+        by_parity[n % 2] = modes[n].scale_add(point.to_value[n], by_parity[n % 2]);
     }
     by_parity
 }

@@ -1,7 +1,7 @@
 //! A problem's constants in the kernel's precision.
 
 use super::element::{Correction, PointPairs};
-use super::flux::Law;
+use super::law::Law;
 use crate::backend::real::Real;
 use crate::problem::{Equation, Scalar};
 use crate::scheme::Integrator;

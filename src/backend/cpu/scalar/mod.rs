@@ -1,8 +1,8 @@
 //! A scalar problem on the CPU: tiles and runs across threads, each taking many steps while it is in the cache.
 
 mod element;
-mod flux;
 mod kernel;
+mod law;
 mod stage;
 mod tile;
 mod update;

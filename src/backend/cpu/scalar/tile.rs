@@ -1,13 +1,12 @@
 //! Loads a tile into a thread's registers, steps it and stores it. The twin of `shaders/scalar/tile.wgsl`.
 
-use super::flux::Law;
 use super::kernel::{Constants, Kernel};
+use super::law::Law;
 use super::stage::{EndCondition, stage};
 use super::update::Registers;
-use crate::backend::cpu::lanes::{Lanes, MAX_LANES, load_block, zero};
+use crate::backend::cpu::lanes::{Lanes, MAX_LANES, Native};
 use crate::backend::real::Real;
-use crate::scheme::MAX_STAGES;
-use fearless_simd::{Simd, SimdBase, SimdMask};
+use crate::scheme::{MAX_SIZE, MAX_STAGES};
 use std::ops::Range;
 
 pub(super) struct Tile<'a, T> {
@@ -27,16 +26,23 @@ pub(super) struct Tile<'a, T> {
 
 /// The scratch values that a tile of this width needs.
 pub(super) fn scratch_length<T>(kernel: &Kernel<T>, width: usize) -> usize {
-    (width + 2 * MAX_LANES) * (3 * kernel.size + kernel.constants.rows)
+    (width + 2 * MAX_LANES) * (3 * MAX_SIZE + kernel.constants.rows)
 }
 
-/// Zeroed registers for `count` elements. The lanes left over have no metric, and so never change.
-fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratch: &'a mut [T]) -> Registers<'a, T> {
+/// Zeroed registers for `count` elements of `size` modes. Padding lanes have no metric, and so never change.
+#[inline(never)]
+fn registers<'a, T: Real>(
+    kernel: &Kernel<T>,
+    count: usize,
+    size: usize,
+    lanes: usize,
+    scratch: &'a mut [T],
+) -> Registers<'a, T> {
     let (padded, mut rest) = (count.next_multiple_of(lanes), scratch);
-    let (modes, u_n_copies) = (padded * kernel.size, usize::from(kernel.integrator.keeps_u_n()));
+    let (modes, u_n_copies) = (padded * size, usize::from(kernel.integrator.keeps_u_n()));
     // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
     let [solution, sum, u_n, coefficients] =
-        [modes + lanes * kernel.size, modes, u_n_copies * modes, padded * kernel.constants.rows].map(|length| {
+        [modes + lanes * size, modes, u_n_copies * modes, padded * kernel.constants.rows].map(|length| {
             let piece;
             (piece, rest) = std::mem::take(&mut rest).split_at_mut(length);
             piece.fill(T::default());
@@ -47,51 +53,54 @@ fn registers<'a, T: Real>(kernel: &Kernel<T>, count: usize, lanes: usize, scratc
 
 /// Steps a tile. If it blows up, returns the steps taken until then and the element.
 pub(super) fn advance<T: Real>(kernel: &Kernel<T>, tile: Tile<'_, T>, scratch: &mut [T]) -> Option<(u64, usize)> {
-    with_size!(kernel.size, P => with_simd!(kernel.level, simd => advance_sized::<_, T, P>(simd, kernel, tile, scratch)))
+    with_simd!(kernel.level, simd => choose_and_advance::<Native<_, T>>(simd, kernel, tile, scratch))
 }
 
-#[inline(always)]
-fn advance_sized<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    kernel: &Kernel<T>,
-    tile: Tile<'_, T>,
-    scratch: &mut [T],
+/// Collocated Burgers on a uniform mesh has a copy for each usual order, with its law and its sizes known. The general
+/// kernel has a few sizes, and pads an element with modes that stay zero.
+fn choose_and_advance<V: Lanes>(
+    simd: V::Simd,
+    kernel: &Kernel<V::Scalar>,
+    tile: Tile<'_, V::Scalar>,
+    scratch: &mut [V::Scalar],
 ) -> Option<(u64, usize)> {
-    // The same code twice, so that collocated Burgers on a uniform mesh is compiled with its law and its sizes known.
-    // At high orders and on narrow vectors that gains too little for the build time.
-    match kernel.constants {
-        constants @ Constants { law: Law::Burgers { flux, mean }, point_count, common_metric: Some(_), .. }
-            if const { P <= 8 && size_of::<Lanes<S, T>>() > 16 } && point_count == P =>
-        {
-            let law = Law::Burgers { flux, mean };
-            let constants = Constants { law, point_count: P, rows: 1, has_source: false, ..constants };
-            advance_with::<S, T, P>(simd, kernel, constants, tile, scratch)
-        }
-        constants => advance_with::<S, T, P>(simd, kernel, constants, tile, scratch),
+    let constants = kernel.constants;
+    if let Constants { law: Law::Burgers { flux, mean }, common_metric: Some(metric), point_count, .. } = constants
+        && point_count == kernel.size
+    {
+        with_size!(V, kernel.size, P in [2 3 4 5 6 7 8] => return vectorised!(simd => {
+            let (law, common_metric) = (Law::Burgers { flux, mean }, Some(metric));
+            let constants = Constants { law, common_metric, point_count: P, rows: 1, has_source: false, ..constants };
+            advance_with::<V, P>(simd, kernel, constants, tile, scratch)
+        }), else ());
     }
+    let padded = [4, 5, 7, 10].into_iter().find(|&size| size >= kernel.size).unwrap_or(MAX_SIZE);
+    with_size!(V, padded, P in [4 5 7 10] => vectorised!(simd => advance_with::<V, P>(simd, kernel, constants, tile, scratch)),
+        else vectorised!(simd => advance_with::<V, MAX_SIZE>(simd, kernel, constants, tile, scratch)))
 }
 
 #[inline(always)]
-fn advance_with<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    kernel: &Kernel<T>,
-    constants: Constants<T>,
-    tile: Tile<'_, T>,
-    scratch: &mut [T],
+fn advance_with<V: Lanes, const P: usize>(
+    simd: V::Simd,
+    kernel: &Kernel<V::Scalar>,
+    constants: Constants<V::Scalar>,
+    tile: Tile<'_, V::Scalar>,
+    scratch: &mut [V::Scalar],
 ) -> Option<(u64, usize)> {
-    let lanes = Lanes::<S, T>::LEN;
+    let lanes = V::LEN;
     // A halo stops where the mesh does.
     let available = [tile.interior.start, kernel.elements - tile.interior.end];
     let halos =
         available.map(|available| if kernel.dirichlet.is_some() { tile.halo.min(available) } else { tile.halo });
     let interior = halos[0]..halos[0] + tile.interior.len();
-    let mut registers = registers(kernel, interior.end + halos[1], lanes, scratch);
+    let mut registers = registers(kernel, interior.end + halos[1], P, lanes, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
-    load(tile.source, [P; 2], first, registers.count, registers.solution, lanes);
+    load(tile.source, [kernel.size, P], first, registers.count, registers.solution, lanes);
     load(&kernel.coefficients, [kernel.constants.rows; 2], first, registers.count, registers.coefficients, lanes);
 
     let stages = kernel.integrator.stages();
-    let weights: [_; MAX_STAGES] = std::array::from_fn(|i| stages[i % stages.len()].for_step(tile.dt).map(T::of));
+    let weights: [_; MAX_STAGES] =
+        std::array::from_fn(|i| stages[i % stages.len()].for_step(tile.dt).map(V::Scalar::of));
     let mut boundary_values = tile.boundary_values.iter();
     let mut sources = tile.sources.chunks(kernel.elements * constants.point_count);
     for step in 1..=tile.steps {
@@ -105,7 +114,7 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
                     [0, 1].map(|side| match (halos[side] == available[side], dirichlet[side]) {
                         (true, true) => EndCondition::Dirichlet(values[side]),
                         (true, false) => EndCondition::Neumann(values[side]),
-                        (false, _) => EndCondition::Neumann(T::default()),
+                        (false, _) => EndCondition::Neumann(V::Scalar::of(0.0)),
                     })
                 }
             };
@@ -116,13 +125,13 @@ fn advance_with<S: Simd, T: Real, const P: usize>(
                 let last_rows = &mut registers.coefficients[(constants.rows - constants.point_count) * lanes..];
                 load(source, rows, first, registers.count, last_rows, lanes);
             }
-            stage::<S, T, P>(simd, &constants, &kernel.quadrature_points, &mut registers, conditions, weights);
+            stage::<V, P>(simd, &constants, &kernel.quadrature_points, &mut registers, conditions, weights);
         }
-        if let Some(cell) = first_blown_up::<S, T, P>(simd, kernel.bound, registers.solution, &interior) {
+        if let Some(cell) = first_blown_up::<V, P>(simd, kernel.bound, registers.solution, &interior) {
             return Some((step, tile.interior.start + cell - halos[0]));
         }
     }
-    store(registers.solution, interior, tile.target, P, lanes);
+    store(registers.solution, interior, tile.target, [kernel.size, P], lanes);
     None
 }
 
@@ -134,6 +143,7 @@ fn slot(cell: usize, size: usize, lanes: usize) -> usize {
 
 /// Turns `count` elements of `size` values each into blocks of `rows` vectors, from element `first` on and round the
 /// wrap.
+#[inline(never)]
 fn load<T: Real>(source: &[T], [size, rows]: [usize; 2], first: usize, count: usize, blocks: &mut [T], lanes: usize) {
     let elements = source[first * size..].chunks_exact(size).chain(source.chunks_exact(size).cycle());
     for (cell, element) in elements.take(count).enumerate() {
@@ -144,9 +154,10 @@ fn load<T: Real>(source: &[T], [size, rows]: [usize; 2], first: usize, count: us
     }
 }
 
-fn store<T: Real>(solution: &[T], cells: Range<usize>, target: &mut [T], size: usize, lanes: usize) {
+#[inline(never)]
+fn store<T: Real>(solution: &[T], cells: Range<usize>, target: &mut [T], [size, rows]: [usize; 2], lanes: usize) {
     for (cell, element) in cells.zip(target.chunks_exact_mut(size)) {
-        let modes = &solution[slot(cell, size, lanes)..];
+        let modes = &solution[slot(cell, rows, lanes)..];
         for (n, mode) in element.iter_mut().enumerate() {
             *mode = modes[n * lanes];
         }
@@ -155,21 +166,20 @@ fn store<T: Real>(solution: &[T], cells: Range<usize>, target: &mut [T], size: u
 
 /// The first of `cells` whose absolute modes add up to more than `bound`, or to no number at all.
 #[inline(always)]
-fn first_blown_up<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    bound: T,
-    solution: &[T],
+fn first_blown_up<V: Lanes, const P: usize>(
+    simd: V::Simd,
+    bound: V::Scalar,
+    solution: &[V::Scalar],
     cells: &Range<usize>,
 ) -> Option<usize> {
-    let lanes = Lanes::<S, T>::LEN;
+    let lanes = V::LEN;
     for first in (cells.start / lanes * lanes..cells.end).step_by(lanes) {
-        let mut size = zero::<S, T>(simd);
-        for mode in load_block::<S, T, P>(simd, &solution[first * P..]) {
-            size += mode.abs();
+        let mut size = V::of(simd, -0.0);
+        for mode in V::load_array::<P>(simd, &solution[first * P..]) {
+            size = size + mode.abs();
         }
-        let within = size.simd_le(bound);
-        if !within.all_true() {
-            let within = within.to_bitmask();
+        let within = V::bits(size.is_at_most(V::splat(simd, bound)));
+        if within.trailing_ones() < lanes as u32 {
             let blown_up =
                 (first..first + lanes).find(|cell| within >> (cell - first) & 1 == 0 && cells.contains(cell));
             if blown_up.is_some() {

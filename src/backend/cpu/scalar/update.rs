@@ -1,12 +1,10 @@
 //! The Runge–Kutta update of one block of elements.
 
-use super::element::{FaceValues, Modes, Pairs, add_burgers_flux, divergence, pointwise};
-use super::flux::Law;
+use super::element::{Pairs, add_burgers_flux, divergence, pointwise};
 use super::kernel::Constants;
-use crate::backend::cpu::lanes::{Lanes, load, load_block, store_block};
-use crate::backend::real::Real;
+use super::law::Law;
+use crate::backend::cpu::lanes::Lanes;
 use crate::problem::row;
-use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 /// A ring's working arrays. They hold block after block: for each mode or row, one vector of elements.
 pub(super) struct Registers<'a, T> {
@@ -22,63 +20,61 @@ pub(super) struct Registers<'a, T> {
 
 /// Those of a block that depend on its neighbours.
 #[derive(Clone, Copy)]
-pub(super) struct Fluxes<S: Simd, T: Real, const P: usize> {
+pub(super) struct Fluxes<V: Lanes, const P: usize> {
     pub block: usize,
-    pub viscous: Modes<S, T, P>,
-    pub common: FaceValues<S, T>,
+    pub viscous: [V; P],
+    pub common: [V; 2],
 }
 
 /// The weights are those of `Stage::for_step`.
 #[inline(always)]
-pub(super) fn update<S: Simd, T: Real, const P: usize>(
-    simd: S,
-    kernel: &Constants<T>,
-    points: &Pairs<'_, T>,
-    [keep, weight, from_sum, from_rate]: [T; 4],
-    fluxes: &Fluxes<S, T, P>,
-    registers: &mut Registers<'_, T>,
+pub(super) fn update<V: Lanes, const P: usize>(
+    simd: V::Simd,
+    kernel: &Constants<V::Scalar>,
+    points: &Pairs<'_, V::Scalar>,
+    [keep, weight, from_sum, from_rate]: [V::Scalar; 4],
+    fluxes: &Fluxes<V, P>,
+    registers: &mut Registers<'_, V::Scalar>,
 ) {
-    let (lanes, rows) = (Lanes::<S, T>::LEN, kernel.rows);
+    let (lanes, rows) = (V::LEN, kernel.rows);
     let (block, coefficients) = (fluxes.block * P * lanes.., &registers.coefficients[fluxes.block * rows * lanes..]);
     let (solution_block, sum_block) = (&mut registers.solution[block.clone()], &mut registers.sum[block.clone()]);
-    let mut solution = load_block::<S, T, P>(simd, solution_block);
+    let mut solution = V::load_array::<P>(simd, solution_block);
     let flux = match kernel.law {
-        Law::Burgers { mean, .. } => add_burgers_flux::<S, T, P>(points, &solution, mean, fluxes.viscous),
-        Law::Advection { .. } => pointwise::<S, T, P>(
-            simd,
+        Law::Burgers { mean, .. } => add_burgers_flux::<V, P>(points, &solution, mean, fluxes.viscous),
+        Law::Advection { .. } => pointwise::<V, P>(
             points,
             &solution,
             fluxes.viscous,
             #[inline(always)]
-            |u, i| u * load(simd, &coefficients[(row::POINTS + i) * lanes..]),
+            |u, i| u * V::load(simd, &coefficients[(row::POINTS + i) * lanes..]),
         ),
     };
-    let mut divergence = divergence::<S, T, P>(&kernel.correction, flux, fluxes.common);
+    let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common);
     if kernel.has_source {
         let count = kernel.point_count;
         let (reactions, sources) = coefficients[(row::POINTS + count) * lanes..].split_at(count * lanes);
-        divergence = pointwise::<S, T, P>(
-            simd,
+        divergence = pointwise::<V, P>(
             points,
             &solution,
             divergence,
             #[inline(always)]
-            |u, i| u.mul_add(load(simd, &reactions[i * lanes..]), load(simd, &sources[i * lanes..])),
+            |u, i| u.mul_add(V::load(simd, &reactions[i * lanes..]), V::load(simd, &sources[i * lanes..])),
         );
     }
-    let (metric, mut sum) = (load(simd, coefficients), load_block::<S, T, P>(simd, sum_block));
+    let (metric, mut sum) = (V::load(simd, coefficients), V::load_array::<P>(simd, sum_block));
     if registers.u_n.is_empty() {
         for n in 0..P {
-            sum[n] = sum[n].mul_add(keep, divergence[n]);
-            solution[n] = sum[n].mul_add(metric * from_sum, solution[n]);
+            sum[n] = sum[n].scale_add(keep, divergence[n]);
+            solution[n] = sum[n].mul_add(metric.scale(from_sum), solution[n]);
         }
     } else {
-        solution = load_block::<S, T, P>(simd, &registers.u_n[block]);
+        solution = V::load_array::<P>(simd, &registers.u_n[block]);
         for n in 0..P {
-            sum[n] = sum[n].mul_add(keep, divergence[n] * weight);
-            solution[n] = sum[n].mul_add(from_sum, divergence[n] * from_rate).mul_add(metric, solution[n]);
+            sum[n] = sum[n].scale_add(keep, divergence[n].scale(weight));
+            solution[n] = sum[n].scale_add(from_sum, divergence[n].scale(from_rate)).mul_add(metric, solution[n]);
         }
     }
-    store_block::<S, T, P>(sum_block, &sum);
-    store_block::<S, T, P>(solution_block, &solution);
+    V::store_array(&sum, sum_block);
+    V::store_array(&solution, solution_block);
 }

@@ -1,92 +1,77 @@
-//! What the gas kernels are specialised to, and the structure that the host shares with them.
+//! The structures that the host shares with the gas kernels; see `shaders/gas/parameters.wgsl`.
 
-use crate::backend::Precision;
-use crate::backend::gpu::shader;
+use crate::backend::Interval;
 use crate::backend::real::Real;
-use crate::problem::{Gas, GasFlux};
-use crate::scheme::{MAX_SIZE, NodalOperators};
+use crate::problem::Gas;
+use crate::scheme::{Integrator, MAX_SIZE, NodalOperators};
 use bytemuck::{Pod, Zeroable};
-use minijinja::context;
 
-const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
-
-/// Enough bits for an element's place in a slab.
-pub(super) const CELL_BITS: u32 = 20;
-
-pub(super) const WORKGROUP_SIZE: usize = 64;
-
-/// Everything that the source text depends on. The correction functions are not among it.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::backend::gpu) struct Variant {
-    pub dimensions: usize,
-    pub size: usize,
-    pub precision: Precision,
-    pub flux: GasFlux,
-}
-
-impl Variant {
-    pub fn source(self) -> Result<String, minijinja::Error> {
-        let context = context! {
-            real => self.precision.to_string(),
-            dimensions => self.dimensions,
-            size => self.size,
-            flux => self.flux.to_string(),
-            max_size => MAX_SIZE,
-            interior_vectors => INTERIOR_VECTORS,
-            cell_bits => CELL_BITS,
-            workgroup_size => WORKGROUP_SIZE,
-        };
-        shader::render("gas/main.wgsl", context)
-    }
-}
-
-pub(in crate::backend::gpu) fn overrides(viscous: bool, keeps_u_n: bool) -> [(&'static str, f64); 2] {
-    [("VISCOUS", viscous.into()), ("KEEPS_U_N", keeps_u_n.into())]
-}
+pub(super) const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 pub(in crate::backend::gpu) struct Parameters<T> {
     pub interior: [[T; 4]; INTERIOR_VECTORS],
-    pub ends: [[T; 4]; MAX_SIZE],
-    pub stage: [T; 4],
+    pub lift_and_faces: [[T; 4]; MAX_SIZE],
+    pub force: [T; 4],
+    pub force_rate: [T; 4],
     pub gamma: T,
     pub viscosity: T,
     pub conductivity: T,
     pub bias: T,
     pub penalty: T,
-    pub is_first_stage: u32,
     pub elements: u32,
-    pub elements_before: u32,
-    pub elements_after: u32,
-    pub first_layer: u32,
-    pub count_x: u32,
-    pub count_y: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub(in crate::backend::gpu) struct Stage<T> {
+    pub coefficients: [T; 4],
+    pub time: T,
+    pub is_first: u32,
+    pub is_last: u32,
+    pub number: u32,
 }
 
 impl<T: Real> Parameters<T> {
     /// WGSL rounds a structure's size up to its alignment.
     pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
 
-    /// The constants of the problem. The slab and the stage are left for the caller.
-    pub fn of(gas: &Gas) -> Self {
-        let NodalOperators { interior, lift, ends } = gas.scheme.nodal_operators();
-        let by_rows = interior.transpose();
-        let at_point = |i: usize| [lift.get((i, 0)), lift.get((i, 1)), ends.get((0, i)), ends.get((1, i))];
+    /// For a partition of so many elements.
+    pub fn new(gas: &Gas, elements: usize) -> Self {
+        let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
+        let (by_rows, force) = (interior.transpose(), gas.body_force.unwrap_or_default());
+        let at_point = |i: usize| [lift.get((i, 0)), lift.get((i, 1)), to_faces.get((0, i)), to_faces.get((1, i))];
         let entry = |entry: Option<&f64>| T::of(entry.copied().unwrap_or(0.0));
+        let four = |values: &[f64], first: usize| std::array::from_fn(|i| entry(values.get(first + i)));
         Self {
-            interior: std::array::from_fn(|vector| {
-                std::array::from_fn(|i| entry(by_rows.as_slice().get(4 * vector + i)))
-            }),
-            ends: std::array::from_fn(|i| at_point(i).map(entry)),
-            gamma: T::of(gas.gamma),
-            viscosity: T::of(gas.viscosity),
-            conductivity: T::of(gas.conductivity()),
+            interior: std::array::from_fn(|vector| four(by_rows.as_slice(), 4 * vector)),
+            lift_and_faces: std::array::from_fn(|i| at_point(i).map(entry)),
+            force: four(&force.initial, 0),
+            force_rate: four(&force.rate, 0),
+            gamma: T::of(gas.fluid.gamma),
+            viscosity: T::of(gas.fluid.viscosity),
+            conductivity: T::of(gas.fluid.conductivity),
             bias: T::of(gas.viscous_flux.bias),
             penalty: T::of(gas.viscous_flux.penalty),
-            count_x: gas.mesh.axes[0].elements as u32,
-            count_y: gas.mesh.axes[1].elements as u32,
-            ..Self::zeroed()
+            elements: elements as u32,
         }
+    }
+}
+
+impl<T: Real> Stage<T> {
+    pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
+
+    /// Every stage of an interval's next `steps`.
+    pub fn of_steps(integrator: Integrator, interval: &Interval, steps: u64) -> impl Iterator<Item = Self> {
+        let stages: Vec<_> = integrator.stages().iter().zip(integrator.stage_times()).enumerate().collect();
+        let all = itertools::iproduct!(interval.done..interval.done + steps, stages);
+        all.zip(1..).map(move |((step, (index, (stage, fraction))), number)| Self {
+            coefficients: stage.for_step(interval.dt).map(T::of),
+            time: T::of(interval.time_at(step) + fraction * interval.dt),
+            is_first: (index == 0).into(),
+            is_last: (index + 1 == integrator.stages().len()).into(),
+            number,
+        })
     }
 }

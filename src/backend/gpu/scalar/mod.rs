@@ -5,7 +5,7 @@ mod plan;
 pub(super) mod variant;
 
 use super::Gpu;
-use super::device::Device;
+use super::device::{Binding, Device};
 use super::job::{GpuJob, Report};
 use crate::backend::real::Real;
 use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
@@ -19,8 +19,11 @@ use std::ops::Range;
 use variant::{Overrides, Variant};
 use wgpu::BufferUsages;
 
-/// Which of the storage bindings of `tile.wgsl` are written.
-const WRITABLE: [bool; 7] = [false, false, false, true, false, true, false];
+/// Those of `parameters.wgsl` and `tile.wgsl`.
+const BINDINGS: [Binding; 8] = {
+    use Binding::{ReadOnly, Uniform, Writable};
+    [Uniform, ReadOnly, ReadOnly, ReadOnly, Writable, ReadOnly, Writable, ReadOnly]
+};
 
 pub(super) struct ScalarJob<'a, T> {
     problem: &'a Scalar,
@@ -69,7 +72,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             source: problem.has_source(),
             unsteady: problem.unsteady_source().is_some(),
         };
-        let pipeline = gpu.pipeline(variant.source(), "advance", &overrides.constants(), &WRITABLE)?;
+        let pipeline = gpu.pipeline(variant.source(), "advance", &overrides.constants(), &BINDINGS)?;
 
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let upload = |slab: &Range<usize>| {
@@ -128,7 +131,9 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             let next = &states[index][1 - from];
             device.bind(
                 &self.pipeline,
-                &[&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values],
+                [&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values]
+                    .map(wgpu::Buffer::as_entire_binding)
+                    .into(),
             )
         });
         Slab {
@@ -172,7 +177,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
     }
 
     fn prepare(
-        &self,
+        &mut self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
         interval: &Interval,

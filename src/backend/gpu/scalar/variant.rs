@@ -3,8 +3,9 @@
 use super::parameters::CELL_BITS;
 use crate::backend::Precision;
 use crate::backend::gpu::shader;
+use crate::physics::BurgersFlux;
 use crate::problem::row;
-use crate::scheme::{BurgersFlux, MAX_SIZE, MAX_STAGES, Points, QuadraturePoints};
+use crate::scheme::{MAX_SIZE, MAX_STAGES, Points, QuadraturePoints};
 use minijinja::{Value, context};
 
 /// Everything that the source text depends on. The correction functions are not among it.
@@ -54,7 +55,7 @@ impl Variant {
                 real => self.precision.to_string(),
                 size => self.size,
                 lanes => self.lanes,
-                flux => self.flux.map(|flux| flux.to_string()),
+                flux => self.flux.map(BurgersFlux::function_name),
                 points => right_half(&points),
                 point_count => points.points.len(),
                 face_speed_row => row::FACE_SPEEDS,

@@ -81,7 +81,7 @@ impl LineMesh {
 
 /// The limit of a function on a face, given its value some steps [inward](LineMesh::inward). A continuous function keeps
 /// the value that it has on the face itself.
-pub(super) fn one_sided(inward: impl Fn(f64) -> f64) -> f64 {
+pub(crate) fn one_sided(inward: impl Fn(f64) -> f64) -> f64 {
     let [on_face, near, further] = [0.0, 1.0, 2.0].map(inward);
     let is_jump = (near - on_face).abs() > 16.0 * (further - near).abs() + 1e-13 * on_face.abs();
     if is_jump { near } else { on_face }

@@ -1,0 +1,19 @@
+// Vectors and the state of a gas. The twin of src/physics/state.rs.
+
+alias Vector = vec{{ dimensions }}<Real>;
+alias Tensor = mat{{ dimensions }}x{{ dimensions }}<Real>;
+
+// The conserved variables ρ, ρv and E; or their flux, or their derivative along an axis. It is a matrix because WGSL can
+// add and scale those, but not structures.
+alias State = mat2x{{ dimensions }}<Real>;
+
+// The derivatives of a state along x, y and z.
+alias Gradient = array<State, DIMENSIONS>;
+
+fn state_of(density: Real, momentum: Vector, energy: Real) -> State {
+    return State(momentum, Vector(density, energy{{ ", 0.0" if dimensions == 3 }}));
+}
+
+fn density_of(state: State) -> Real { return state[1].x; }
+fn momentum_of(state: State) -> Vector { return state[0]; }
+fn energy_of(state: State) -> Real { return state[1].y; }

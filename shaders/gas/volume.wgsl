@@ -1,0 +1,63 @@
+// The steps that build the divergence inside an element. The twin of src/backend/cpu/gas/volume.rs.
+
+// The flux along a line's axis at one of its points. Also adds the point's part of the gradient at the line's two ends.
+fn flux_at(axis: u32, index: u32, at_faces: ptr<function, array<Gradient, 2>>) -> State {
+    let point = point_of(line_along(axis), index);
+    let gas = primitives(case_fluid(), load_field(SOLUTION, point));
+    let direction = metric_term(point, axis);
+    if !VISCOUS { return inviscid_flux(gas, direction); }
+    let gradient = load_gradient(point);
+{% for j in range(dimensions) %}
+    at_faces[0][{{ j }}] += face_weight(index, 0u) * gradient[{{ j }}];
+    at_faces[1][{{ j }}] += face_weight(index, 1u) * gradient[{{ j }}];
+{% endfor %}
+    return inviscid_flux(gas, direction) + viscous_flux(case_fluid(), gas, gradient, direction);
+}
+
+// Adds one axis's `part` to the divergence. After the last axis, the result is the whole of it on the own line.
+fn accumulate(axis: u32, part: Values) -> Values {
+    let line = line_along(axis);
+    var sum = part;
+    if axis > 0u {
+        sum = add_lines(part, load_line(DIVERGENCE, line), 1.0);
+    }
+    if axis < LAST_AXIS {
+        store_line(DIVERGENCE, line, sum);
+        synchronise();
+    }
+    return sum;
+}
+
+// The divergence of the flux on the own line, corrected to the common flux. A line has all that its two ends need.
+fn common_flux_and_volume_term() -> Values {
+    var divergence = Values();
+    for (var axis = 0u; axis < DIMENSIONS; axis++) {
+        var at_faces = array<Gradient, 2>();
+        let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, &at_faces), {% endfor %});
+        let lower = common_flux(2u * axis, at_faces[0]);
+        let upper = common_flux(2u * axis + 1u, at_faces[1]);
+        divergence = accumulate(axis, derivative(fluxes, lower, upper, scale(axis)));
+    }
+    return divergence;
+}
+
+// Takes the source at the stage's time off the divergence.
+fn with_source(divergence: Values, solution: Values) -> Values {
+    if !SOURCE { return divergence; }
+    let line = line_along(LAST_AXIS);
+    let sources = Values(
+{% for i in range(size) %}
+        body_force(parameters.force, parameters.force_rate, solution[{{ i }}], stage.time) * (1.0 / inv_jacobian(point_of(line, {{ i }}u))),
+{% endfor %}
+    );
+    return add_lines(divergence, sources, -1.0);
+}
+
+// What the neighbours' parts of the common flux add to the divergence on the own line.
+fn correction() -> Values {
+    var divergence = Values();
+    for (var axis = 0u; axis < DIMENSIONS; axis++) {
+        divergence = accumulate(axis, lift(part_across(2u * axis), part_across(2u * axis + 1u), scale(axis)));
+    }
+    return divergence;
+}

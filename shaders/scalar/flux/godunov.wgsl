@@ -1,3 +1,0 @@
-fn face_flux(minus: Lanes, plus: Lanes, field: Lanes) -> Lanes {
-    return godunov(minus, plus);
-}

@@ -1,0 +1,87 @@
+//! Chooses among the compiled copies of a kernel: by instruction set, and by order.
+//!
+//! Kernel code is `#[inline(always)]` throughout: only what is inlined into [`vectorised`] is compiled for the
+//! instruction set chosen at run time. Each use of that macro is a copy to build, for every type that reaches it.
+
+use super::lanes::{Lanes, Native};
+use crate::backend::real::Real;
+use crate::error::{Error, Result};
+use fearless_simd::Level;
+
+/// Evaluates `$body` with `$simd` as the token of `$level`'s instruction set.
+///
+/// fearless_simd's own dispatch would also build every kernel for SSE4.2, which adds nothing that they use.
+macro_rules! with_simd {
+    ($level:expr, $simd:ident => $body:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        let result = match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
+            (Some($simd), ..) => $body,
+            (_, Some($simd), _) => $body,
+            (.., Some($simd)) => $body,
+            _ => unreachable!("every x86-64 processor has SSE2"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!($level, $simd => $body);
+        result
+    }};
+}
+
+/// Compiles `$body` as a function of its own, for the instruction set of `$simd`.
+macro_rules! vectorised {
+    ($simd:expr => $body:expr) => {
+        $crate::backend::cpu::dispatch::not_inlined(
+            #[inline(always)]
+            || {
+                fearless_simd::Simd::vectorize(
+                    $simd,
+                    #[inline(always)]
+                    || $body,
+                )
+            },
+        )
+    };
+}
+
+/// Kernels for the baseline instruction set would otherwise be inlined into one function that takes minutes to compile.
+#[inline(never)]
+pub(super) fn not_inlined<R>(kernel: impl FnOnce() -> R) -> R {
+    kernel()
+}
+
+/// Evaluates `$body` with the constant `$name` equal to `$size` if that is listed, and `$lanes` has unrolled kernels.
+/// Otherwise evaluates `$general`.
+macro_rules! with_size {
+    ($lanes:ty, $size:expr, $name:ident in [$($value:literal)*] => $body:expr, else $general:expr) => {
+        match $size {
+            $($value if const { <$lanes>::IS_UNROLLED } => {
+                const $name: usize = $value;
+                $body
+            })*
+            _ => $general,
+        }
+    };
+}
+
+pub(super) fn lane_count<T: Real>(level: Level) -> usize {
+    fn of<V: Lanes>(_: V::Simd) -> usize {
+        V::LEN
+    }
+    with_simd!(level, simd => of::<Native<_, T>>(simd))
+}
+
+/// The best that the processor has. `GJFR_SIMD` lowers it, so that narrower kernels can be tested and timed.
+pub(super) fn widest_level() -> Result<Level> {
+    match std::env::var("GJFR_SIMD").ok().as_deref() {
+        None => Ok(Level::new()),
+        #[cfg(target_arch = "x86_64")]
+        Some("avx2") => Ok(Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2)),
+        #[cfg(not(target_arch = "x86_64"))]
+        Some("avx2") => Ok(Level::new()),
+        Some("baseline") => Ok(Level::baseline()),
+        Some(other) => Err(Error::Input(format!("GJFR_SIMD must be avx2 or baseline, not `{other}`"))),
+    }
+}
+
+pub(super) fn instruction_set(level: Level) -> String {
+    format!("{level:?}").split('(').next().unwrap_or_default().to_uppercase()
+}

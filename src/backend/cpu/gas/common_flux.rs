@@ -1,0 +1,210 @@
+//! The steps at the faces of a block. The twin of `shaders/gas/common_flux.wgsl`.
+//!
+//! Each side of a face writes its part of the common flux: its weighted viscous flux and, if it owns the face, the
+//! Riemann solver's flux and the penalty. Both then add up the same two parts, so the scheme is conservative.
+
+use super::block::{Block, Sides};
+use super::points::{store_state, unrolled};
+use crate::backend::cpu::lanes::Lanes;
+use crate::backend::cpu::memory::prefetch;
+use crate::mesh::line_start;
+use crate::physics::{Axis, BoundaryPoint, BoundaryValues, Gradient, Normal, State, primitives, select, viscous_flux};
+use itertools::izip;
+
+/// Which of its [`BoundaryValues`] a boundary is asked for.
+#[derive(Clone, Copy)]
+pub(super) enum FromBoundary<'a, T> {
+    Outer,
+    Common,
+    /// Added to the face, given the gradient in the block.
+    ViscousFlux(&'a [T]),
+}
+
+impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
+    /// What the neighbours have on each side that this pass looks across. In a first pass, a boundary gives its outer state.
+    #[inline(never)]
+    pub fn across<'g>(&self, is_first_pass: bool, ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
+    where
+        'a: 'g,
+    {
+        let (kernel, mut across): (_, Sides<'g, _>) = (self.kernel, [&[]; 6]);
+        for (index, &side, ghost) in izip!(0..2 * D, self.sides, ghosts.chunks_exact_mut(kernel.layout.face())) {
+            if !kernel.reads_across(side, is_first_pass) {
+                continue;
+            }
+            across[index] = kernel.neighbours.in_place(side, self.read, ghost.len()).unwrap_or_else(|| {
+                kernel.neighbours.gather::<V>(self.simd, side, self.read, ghost);
+                if is_first_pass {
+                    self.apply_boundaries(index, FromBoundary::Outer, ghost);
+                }
+                ghost
+            });
+        }
+        across
+    }
+
+    /// Starts the block's parts of the common flux with the Riemann solver's flux and the penalty, where it owns faces.
+    #[inline(always)]
+    pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
+        let (kernel, nothing) = (self.kernel, State::all(self.constant(0.0)));
+        let (layout, fluid, flux) = (kernel.layout, kernel.fluid, kernel.flux);
+        for (index, side, parts) in izip!(0..2 * D, self.sides, parts.chunks_exact_mut(layout.face())) {
+            if side.owned == 0 {
+                continue;
+            }
+            let (is_owned, own) = (self.lanes(side.owned), self.own(index));
+            let penalty =
+                select(self.constant(kernel.viscous_flux.penalty), nothing.density, self.lanes(side.on_boundary));
+            let [left, right] = if index % 2 == 0 { [outer[index], own] } else { [own, outer[index]] };
+            for (point, left, right, part) in izip!(
+                0..,
+                left.chunks_exact(Self::WIDTH),
+                right.chunks_exact(Self::WIDTH),
+                parts.chunks_exact_mut(Self::WIDTH)
+            ) {
+                prefetch(right, layout.faces);
+                prefetch(right, layout.faces + layout.face());
+                prefetch(part, layout.faces);
+                let (left, right) = (primitives(fluid, self.state(left)), primitives(fluid, self.state(right)));
+                let common = flux.common_flux(fluid, left, right, self.normal(index, point));
+                store_state(
+                    part,
+                    State::select(nothing, (left.state - right.state).mul_add(penalty, common), is_owned),
+                );
+            }
+        }
+    }
+
+    /// Completes the block's parts of the common flux with its own viscous flux.
+    pub fn add_viscous_flux(&self, gradient: &[V::Scalar], parts: &mut [V::Scalar]) {
+        match self.curved {
+            None => vectorised!(self.simd => {
+                unrolled!(axis < D => self.add_viscous_flux_along(axis, gradient, parts, #[inline(always)] |_, _| Axis(axis)));
+            }),
+            Some(curved) => vectorised!(self.simd => for axis in 0..D {
+                self.add_viscous_flux_along(axis, gradient, parts, #[inline(always)] |side, point| curved.normal(side, point));
+            }),
+        }
+        for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
+            self.apply_boundaries(side, FromBoundary::ViscousFlux(gradient), parts);
+        }
+    }
+
+    #[inline(always)]
+    fn add_viscous_flux_along<N: Normal<V, D>>(
+        &self,
+        axis: usize,
+        gradient: &[V::Scalar],
+        parts: &mut [V::Scalar],
+        normal: impl Fn(usize, usize) -> N,
+    ) {
+        let (layout, fluid, viscous) = (self.kernel.layout, self.kernel.fluid, self.kernel.viscous_flux);
+        let stride = layout.stride(axis);
+        for index in 2 * axis..2 * axis + 2 {
+            // A side's weight in the flux is the other's in the solution. A boundary brings its own flux.
+            let side = self.sides[index];
+            let [plus, minus] = [viscous.solution_weight(false), viscous.solution_weight(true)];
+            let weight = select(self.constant(plus), self.constant(minus), self.lanes(side.owned));
+            let weight = select(weight, self.constant(0.0), self.lanes(side.on_boundary));
+            let parts = parts[index * layout.face()..][..layout.face()].chunks_exact_mut(Self::WIDTH);
+            let (mut plane, mut line) = (0, 0);
+            for (point, own, part) in izip!(0.., self.own(index).chunks_exact(Self::WIDTH), parts) {
+                prefetch(own, layout.faces);
+                prefetch(part, layout.faces);
+                let gradient = self.gradient_at_face(&gradient[plane + line..], stride, index % 2);
+                let flux = viscous_flux(fluid, primitives(fluid, self.state(own)), gradient, normal(index, point));
+                store_state(part, if side.owned == 0 { flux * weight } else { flux.mul_add(weight, self.state(part)) });
+                line += Self::WIDTH;
+                if line == stride {
+                    (plane, line) = (plane + layout.size * stride, 0);
+                }
+            }
+        }
+    }
+
+    /// At one end of the line that starts `gradient`. The compiler drops the components that the flux does not need.
+    #[inline(always)]
+    fn gradient_at_face(&self, gradient: &[V::Scalar], stride: usize, end: usize) -> Gradient<V, D> {
+        let (size, register) = (self.kernel.layout.size, self.kernel.layout.register());
+        let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::WIDTH);
+        for (point, &weight) in self.kernel.to_faces.weights[end][..size].iter().enumerate() {
+            for (axis, at_face) in at_face.iter_mut().enumerate() {
+                let value = self.state(&gradient[axis * register..][..span][point * stride..]);
+                *at_face = value.mul_add(V::splat(self.simd, weight), *at_face);
+            }
+        }
+        at_face
+    }
+
+    /// Puts what the boundaries give into their lanes of one side's `face`.
+    #[inline(always)]
+    pub fn apply_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
+        if self.sides[side].on_boundary != 0 {
+            vectorised!(self.simd => self.evaluate_boundaries(side, wanted, face));
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
+        let (layout, fluid) = (self.kernel.layout, self.kernel.fluid);
+        let outward = if side.is_multiple_of(2) { -1.0 } else { 1.0 };
+        for view in self.kernel.neighbours.views(self.sides[side]) {
+            let Some(kind) = view.boundary else { continue };
+            for (point, own, target) in
+                izip!(0.., self.own(side).chunks_exact(Self::WIDTH), face.chunks_exact_mut(Self::WIDTH))
+            {
+                let mut gradient = [State::all(self.constant(0.0)); D];
+                if let FromBoundary::ViscousFlux(in_block) = wanted {
+                    let line = &in_block[line_start(side / 2, point, layout.size) * Self::WIDTH..];
+                    gradient = self.gradient_at_face(line, layout.stride(side / 2), side % 2);
+                }
+                let (inner, normal) = (primitives(fluid, self.state(own)), self.normal(side, point) * outward);
+                let BoundaryValues { outer, common, viscous_flux } =
+                    kind.values(fluid, BoundaryPoint { inner, gradient, normal });
+                let value = match wanted {
+                    FromBoundary::Outer => outer,
+                    FromBoundary::Common => common,
+                    FromBoundary::ViscousFlux(_) => self.state(target) + viscous_flux * outward,
+                };
+                store_state(target, State::select(self.state(target), value, self.lanes(view.lanes)));
+            }
+        }
+    }
+
+    /// Adds up the block's `own` parts of the common flux and those `across` its faces, either of which may be empty.
+    /// In a curved block the sum is multiplied by the area element, as the reference divergence needs.
+    #[inline(never)]
+    pub fn sum_of_parts<'s>(
+        &self,
+        own: &Sides<'s, V::Scalar>,
+        across: &Sides<'s, V::Scalar>,
+        common: &'s mut [V::Scalar],
+    ) -> Sides<'s, V::Scalar> {
+        let mut sums = *own;
+        for (index, side, sum) in izip!(0..2 * D, self.sides, common.chunks_exact_mut(self.kernel.layout.face())) {
+            sums[index] = match (own[index], across[index], self.curved) {
+                (own, [], None) => own,
+                ([], across, None) if side.opposed | side.on_boundary == 0 => across,
+                (own, across, _) => {
+                    vectorised!(self.simd => self.add_parts(index, own, across, sum));
+                    sum
+                }
+            };
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn add_parts(&self, index: usize, own: &[V::Scalar], across: &[V::Scalar], sum: &mut [V::Scalar]) {
+        let (side, nothing) = (self.sides[index], State::all(self.constant(0.0)));
+        let sign = select(self.constant(1.0), self.constant(-1.0), self.lanes(side.opposed));
+        let sign = select(sign, nothing.density, self.lanes(side.on_boundary));
+        for (point, sum) in sum.chunks_exact_mut(Self::WIDTH).enumerate() {
+            let mut flux = if own.is_empty() { nothing } else { self.state(&own[point * Self::WIDTH..]) };
+            if !across.is_empty() {
+                flux = self.state(&across[point * Self::WIDTH..]).mul_add(sign, flux);
+            }
+            store_state(sum, if let Some(curved) = self.curved { flux * curved.area(index, point) } else { flux });
+        }
+    }
+}

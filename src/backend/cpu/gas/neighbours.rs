@@ -1,0 +1,165 @@
+//! The mesh's face table, arranged for blocks: where each lane finds the face values of its neighbour.
+
+use super::layout::Layout;
+use crate::backend::cpu::lanes::Lanes;
+use crate::backend::cpu::memory::prefetch;
+use crate::mesh::{Face, Orientation};
+use crate::physics::{BoundaryKind, select};
+use crate::problem::Gas;
+use itertools::iproduct;
+
+/// Entries of the tables that are fetched ahead: a block's worth, or more.
+const AHEAD: usize = 8;
+
+/// All or part of a face array, indexed as the whole is.
+#[derive(Clone, Copy)]
+pub(super) struct FaceArray<'a, T> {
+    pub first: usize,
+    pub values: &'a [T],
+}
+
+impl<'a, T> FaceArray<'a, T> {
+    #[inline(always)]
+    pub fn view(self, start: usize, length: usize) -> &'a [T] {
+        &self.values[start - self.first..][..length]
+    }
+}
+
+/// One side of a block. Its sets of lanes have a bit for each.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    /// Its part of the list of views.
+    views: [u32; 2],
+    /// The lanes that solve the face's Riemann problem: those on the plus side, and those on a boundary.
+    pub owned: u16,
+    /// Those whose neighbour's fluxes have the opposite sign.
+    pub opposed: u16,
+    pub on_boundary: u16,
+}
+
+/// A face of the face array, shifted so that some lanes find their neighbours in it. A boundary's lanes find themselves.
+#[derive(Clone, Copy)]
+pub(super) struct View {
+    pub start: usize,
+    pub lanes: u16,
+    orientation: Orientation,
+    pub boundary: Option<BoundaryKind>,
+}
+
+pub(super) struct Neighbours {
+    /// By block and side.
+    sides: Vec<Side>,
+    views: Vec<View>,
+    /// The offset of each flux point in a neighbour's face, by orientation.
+    offsets: Vec<Vec<usize>>,
+}
+
+impl Neighbours {
+    pub fn new(gas: &Gas, layout: &Layout) -> Self {
+        let (mut sides, mut views) = (Vec::new(), Vec::<View>::new());
+        for (block, side) in iproduct!(0..layout.blocks(), 0..gas.mesh.sides()) {
+            let (first, mut owned, mut opposed, mut on_boundary) = (views.len(), 0, 0, 0);
+            for (lane, element) in layout.members(block).enumerate() {
+                let lanes = 1 << lane;
+                let view = match gas.mesh.face(element, side) {
+                    Face::Interior(neighbour) => {
+                        owned |= if neighbour.is_minus { lanes } else { 0 };
+                        opposed |= if neighbour.is_opposed_to(side) { lanes } else { 0 };
+                        let (other_block, other_lane) = layout.place_from(block, lane, neighbour.element);
+                        let start = layout.face_start(other_block, neighbour.side) + other_lane - lane;
+                        View { start, lanes, orientation: neighbour.orientation, boundary: None }
+                    }
+                    Face::Boundary(index) => {
+                        owned |= lanes;
+                        on_boundary |= lanes;
+                        let boundary = Some(gas.boundaries[index]);
+                        View {
+                            start: layout.face_start(block, side),
+                            lanes,
+                            orientation: Orientation::ALIGNED,
+                            boundary,
+                        }
+                    }
+                    Face::Partition(..) => unreachable!("the CPU steps whole meshes"),
+                };
+                let key = |view: &View| (view.start, view.orientation, view.boundary);
+                match views[first..].iter_mut().find(|other| key(other) == key(&view)) {
+                    Some(same) => same.lanes |= lanes,
+                    None => views.push(view),
+                }
+            }
+            sides.push(Side { views: [first as u32, views.len() as u32], owned, opposed, on_boundary });
+        }
+        let (width, flux_points) = (layout.stride(0), layout.face() / layout.stride(0));
+        let offsets = |orientation: Orientation| {
+            (0..flux_points).map(|point| width * orientation.apply(point, layout.size)).collect()
+        };
+        Self { sides, views, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, block: usize, count: usize) -> &[Side] {
+        let sides = &self.sides[block * count..][..count];
+        prefetch(sides, AHEAD);
+        sides
+    }
+
+    #[inline(always)]
+    pub fn views(&self, side: Side) -> &[View] {
+        let views = &self.views[side.views[0] as usize..side.views[1] as usize];
+        prefetch(&views[..1], AHEAD);
+        views
+    }
+
+    /// The neighbours' values on a side, where they form a block of their own and number their flux points as we do.
+    #[inline(always)]
+    pub fn in_place<'a, T>(&self, side: Side, faces: FaceArray<'a, T>, length: usize) -> Option<&'a [T]> {
+        match self.views(side) {
+            [View { start, orientation: Orientation::ALIGNED, boundary: None, .. }] => Some(faces.view(*start, length)),
+            _ => None,
+        }
+    }
+
+    /// Copies the neighbours' values on a side to a ghost face, in the order of our own flux points.
+    #[inline(never)]
+    pub fn gather<V: Lanes>(
+        &self,
+        simd: V::Simd,
+        side: Side,
+        faces: FaceArray<'_, V::Scalar>,
+        ghost: &mut [V::Scalar],
+    ) {
+        vectorised!(simd => self.gather_views::<V>(simd, self.views(side), faces, ghost));
+    }
+
+    #[inline(always)]
+    fn gather_views<V: Lanes>(
+        &self,
+        simd: V::Simd,
+        views: &[View],
+        faces: FaceArray<'_, V::Scalar>,
+        ghost: &mut [V::Scalar],
+    ) {
+        let length = ghost.len();
+        // The end of a row of a box has two aligned views, which one sweep can blend.
+        if let [first, second] = views
+            && [first.orientation, second.orientation] == [Orientation::ALIGNED; 2]
+        {
+            let is_second = V::condition(simd, second.lanes.into());
+            let [first, second] = [first, second].map(|view| faces.view(view.start, length).chunks_exact(V::LEN));
+            for (ghost, first, second) in itertools::izip!(ghost.chunks_exact_mut(V::LEN), first, second) {
+                select(V::load(simd, first), V::load(simd, second), is_second).store(ghost);
+            }
+            return;
+        }
+        let width = length / self.offsets[0].len();
+        for view in views {
+            let (is_its, values) = (V::condition(simd, view.lanes.into()), faces.view(view.start, length));
+            for (ghost, &offset) in ghost.chunks_exact_mut(width).zip(&self.offsets[usize::from(view.orientation.0)]) {
+                for (ghost, values) in ghost.chunks_exact_mut(V::LEN).zip(values[offset..].chunks_exact(V::LEN)) {
+                    select(V::load(simd, ghost), V::load(simd, values), is_its).store(ghost);
+                }
+            }
+        }
+    }
+}

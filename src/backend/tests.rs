@@ -1,0 +1,270 @@
+//! The gas kernels on what no case file can describe yet: unstructured and curved meshes, walls and a source.
+//!
+//! Those on a GPU need an adapter, and so are ignored by plain `cargo test`. `scripts/test` runs them.
+
+use super::cpu::Cpu;
+use super::gpu::{Gpu, adapters};
+use super::*;
+use crate::measure::Gradients;
+use crate::mesh::tests::{Shuffle, warp};
+use crate::mesh::{CartesianMesh, Mesh};
+use crate::physics::{BodyForce, BoundaryKind};
+use crate::problem::Gas;
+use crate::test_data::every_pair;
+use itertools::{Itertools, iproduct};
+
+const WAVY: &str =
+    "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); initial.p=1 + 0.1*cos(x - y)";
+const FLUXES: &[&str] = &["scheme.flux=rusanov", "scheme.flux=hllc"];
+const EQUATIONS: &[&str] =
+    &["equation.kind=euler", "scheme.viscous=br1", "scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.5"];
+const INTEGRATORS: &[&str] = &["time.integrator=lsrk45", "time.integrator=rk33"];
+const BOXES: &[&str] = &["2: mesh.elements=[9, 5]", "3: mesh.elements=[5, 3, 4]; initial.w=sin(z + x)"];
+
+/// A viscous gas at rest in a box of 2π. `settings` starts with the number of dimensions and a colon.
+fn gas(settings: &str) -> Gas {
+    let (dimensions, settings) = settings.split_once(':').unwrap();
+    let text = format!(
+        "equation = {{ kind = 'navier-stokes', viscosity = 0.02 }}\nmesh = {{ domain = [{}], elements = 3 }}\n\
+         scheme = {{ order = 3, family = 'dg' }}\ntime = {{ end = 1e-3 }}\ninitial = {{ rho = 1, p = 1 }}",
+        "[0, '2*pi'], ".repeat(dimensions.parse().unwrap())
+    );
+    let case = crate::Case::from_toml(&text).unwrap().with(settings.split(';').map(str::trim)).unwrap();
+    let Problem::Gas(gas) = case.points[0].experiment.problem.clone() else { unreachable!() };
+    gas
+}
+
+fn with_walls(gas: &Gas, is_periodic: [bool; 3], kinds: [BoundaryKind; 2]) -> Gas {
+    let mesh = Mesh::Cartesian(CartesianMesh { axes: gas.mesh.axes().into(), is_periodic });
+    Gas { mesh, boundaries: kinds.repeat(3), ..gas.clone() }
+}
+
+/// With the elements from `first` on renumbered and turned.
+fn shuffled(gas: &Gas, first: usize, seed: u64, is_warped: bool) -> (Gas, Shuffle) {
+    let (shuffle, warp) = (Shuffle::new(&gas.mesh, first, seed), warp(gas.dimensions()));
+    (Gas { mesh: shuffle.mesh(&gas.mesh, |x| if is_warped { warp(x) } else { x }), ..gas.clone() }, shuffle)
+}
+
+fn steps(count: u64, dt: f64) -> Interval {
+    Interval { start: 0.0, dt, steps: count, done: 0, blow_up: None }
+}
+
+fn run_in(backend: &dyn Backend, precision: Precision, gas: &Gas, interval: Interval) -> Vec<f64> {
+    let (problem, mut intervals) = (Problem::Gas(gas.clone()), [interval]);
+    let mut batch = backend.load(vec![Job { problem: &problem, state: gas.initial_state() }], precision).unwrap();
+    batch.advance(&mut intervals, &mut |_| ControlFlow::Continue(())).unwrap();
+    assert_eq!((intervals[0].blow_up, intervals[0].done), (None, intervals[0].steps));
+    batch.read(0).unwrap()
+}
+
+fn run(backend: &dyn Backend, gas: &Gas, interval: Interval) -> Vec<f64> {
+    run_in(backend, Precision::F64, gas, interval)
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip_eq(b).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap()
+}
+
+#[track_caller]
+fn assert_near(a: &[f64], b: &[f64], tolerance: f64, context: &str) {
+    assert!(distance(a, b) < tolerance, "they differ by {:e}: {context}", distance(a, b));
+}
+
+/// The integral of each conserved variable, over the volume.
+fn means(gas: &Gas, state: &[f64]) -> Vec<f64> {
+    let (mut sums, volume) = (vec![0.0; gas.variables()], gas.mesh.volume());
+    for element in 0..gas.mesh.elements() {
+        let weights = gas.mesh.weights(element, gas.scheme.rule());
+        for (sum, values) in sums.iter_mut().zip(gas.element(state, element).chunks(weights.len())) {
+            *sum += values.iter().zip(&weights).map(|(value, weight)| value * weight).sum::<f64>() / volume;
+        }
+    }
+    sums
+}
+
+fn cpu() -> Cpu {
+    Cpu::new().unwrap()
+}
+
+fn gpu() -> Gpu {
+    let has_f64 = |adapter: &wgpu::Adapter| AdapterSummary::of(adapter).offers(Precision::F64);
+    Gpu::open(&adapters().into_iter().find(has_f64).expect("an adapter with f64")).unwrap()
+}
+
+macro_rules! on_both_back_ends {
+    ($($check:ident),* $(,)?) => {
+        mod on_the_cpu {
+            $(#[test] fn $check() { super::$check(&super::cpu()) })*
+        }
+        mod on_a_gpu {
+            $(#[test] #[ignore = "needs a GPU adapter"] fn $check() { super::$check(&super::gpu()) })*
+        }
+    };
+}
+
+on_both_back_ends![
+    a_shuffled_box_agrees_with_the_plain_one,
+    a_curved_mesh_keeps_uniform_flow_and_its_totals,
+    a_curved_mesh_converges_at_the_design_order,
+    a_slip_wall_is_a_mirror,
+    shear_decays_between_walls,
+    a_source_knows_the_time_of_its_stage,
+];
+
+/// If only the second half is shuffled, Cartesian blocks meet curved ones.
+fn a_shuffled_box_agrees_with_the_plain_one(backend: &dyn Backend) {
+    let schemes =
+        &["scheme.order=3", "scheme.order=2; scheme.family=g2; scheme.points=gauss-lobatto", "scheme.order=1"];
+    let rows = every_pair([BOXES, EQUATIONS, FLUXES, INTEGRATORS, schemes, &["all", "half"], &["periodic", "walls"]]);
+    for (seed, [options @ .., part, sides]) in (0..).zip(rows) {
+        let settings = format!("{}; {WAVY}; mesh.mapping=s^1.1", options.join("; "));
+        let mut plain = gas(&settings);
+        if sides == "walls" {
+            plain = with_walls(&plain, [true, false, false], [BoundaryKind::Wall, BoundaryKind::SlipWall]);
+        }
+        let (general, shuffle) =
+            shuffled(&plain, if part == "all" { 0 } else { plain.mesh.elements() / 2 }, seed, false);
+        let [expected, found] = [&plain, &general].map(|gas| run(backend, gas, steps(10, 4e-3)));
+        assert!(distance(&expected, &plain.initial_state()) > 1e-2);
+        assert_near(
+            &shuffle.undo(&found, plain.scheme.size()),
+            &expected,
+            1e-12,
+            &format!("{settings}, {part}, {sides}"),
+        );
+    }
+}
+
+fn a_curved_mesh_keeps_uniform_flow_and_its_totals(backend: &dyn Backend) {
+    for options in
+        every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=2", "scheme.order=4; scheme.family=sd"]])
+    {
+        let settings = options.join("; ").replace("initial.w=sin(z + x)", "initial.w=0.2");
+        let uniform = shuffled(&gas(&format!("{settings}; initial.u=0.3; initial.v=-0.4")), 0, 1, true).0;
+        assert_near(&run(backend, &uniform, steps(10, 4e-3)), &uniform.initial_state(), 1e-13, &settings);
+
+        let [first, second] = [1, 2].map(|seed| {
+            let (gas, shuffle) = shuffled(&gas(&format!("{settings}; {WAVY}")), 0, seed, true);
+            let state = run(backend, &gas, steps(10, 4e-3));
+            assert_near(&means(&gas, &state), &means(&gas, &gas.initial_state()), 1e-14, &settings);
+            shuffle.undo(&state, gas.scheme.size())
+        });
+        assert_near(&first, &second, 1e-12, &format!("the numbering matters with {settings}"));
+    }
+}
+
+/// A wave of density is carried along unchanged, and a small shear wave decays at the rate ν k².
+fn a_curved_mesh_converges_at_the_design_order(backend: &dyn Backend) {
+    let density = "equation.kind=euler; initial.u=0.7; initial.v=0.3; initial.rho=1 + 0.2*sin(x + y - constant)";
+    let shear = "scheme.viscous=ldg; initial.u=1e-7*sin(x + y)*exp(-0.04*constant); initial.v=-1e-7*sin(x + y)*exp(-0.04*constant)";
+    for wave in [density, shear] {
+        let error = |elements: usize| {
+            let at = |time: &str| {
+                shuffled(&gas(&format!("2: mesh.elements={elements}; {}", wave.replace("constant", time))), 0, 3, true)
+                    .0
+            };
+            distance(&run(backend, &at("0"), steps(100, 5e-3)), &at("0.5").initial_state())
+        };
+        let order = (error(8) / error(16)).log2();
+        assert!(order > 3.5, "the order is {order} for {wave}");
+    }
+}
+
+/// The flow is symmetric about y = 0 and y = π.
+fn a_slip_wall_is_a_mirror(backend: &dyn Backend) {
+    let flow = "equation.kind=euler; initial.rho=1 + 0.2*cos(y)*sin(x); initial.u=cos(y); initial.v=0.4*sin(y)*cos(x)";
+    let whole = run(backend, &gas(&format!("2: mesh.elements=[5, 6]; {flow}")), steps(20, 1e-2));
+    let half = gas(&format!("2: mesh.elements=[5, 3]; mesh.domain=[[0, '2*pi'], [0, 'pi']]; {flow}"));
+    let half = run(backend, &with_walls(&half, [true, false, true], [BoundaryKind::SlipWall; 2]), steps(20, 1e-2));
+    assert_near(&half, &whole[..half.len()], 1e-13, flow);
+}
+
+/// Between walls at y = 0 and 2π, u = sin(y/2) decays at the rate ν/4. With slip walls it would not.
+fn shear_decays_between_walls(backend: &dyn Backend) {
+    let at = |amplitude: f64| {
+        let flow = gas(&format!("2: scheme.order=5; equation.viscosity=0.2; initial.u={amplitude}*sin(y/2)"));
+        with_walls(&flow, [true, false, true], [BoundaryKind::Wall; 2])
+    };
+    let (start, state) = (at(1e-4), run(backend, &at(1e-4), steps(200, 5e-3)));
+    assert_near(&state, &at(1e-4 * (-0.05f64).exp()).initial_state(), 1e-9, "the profile");
+    let [before, after] = [start.initial_state(), state].map(|state| means(&start, &state));
+    assert_near(&[before[0], before[3]], &[after[0], after[3]], 1e-13, "mass and energy");
+}
+
+/// From rest at t = 2, the acceleration 1 + t gives u = 0.305 at t = 2.1 if each stage sees its own time.
+fn a_source_knows_the_time_of_its_stage(backend: &dyn Backend) {
+    for [equation, integrator, mesh] in
+        every_pair([&EQUATIONS[..2], &[INTEGRATORS[0], "time.integrator=rk44"], &["box", "curved"]])
+    {
+        let at = |u: f64| {
+            let gas =
+                gas(&format!("2: scheme.order=2; {equation}; {integrator}; initial.u={u}; initial.v={}", -u / 2.0));
+            if mesh == "box" { gas } else { shuffled(&gas, 0, 4, true).0 }
+        };
+        let body_force = Some(BodyForce { initial: [1.0, -0.5, 0.0], rate: [1.0, -0.5, 0.0] });
+        // The interval began at t = 1.5, and 50 of its steps are done.
+        let state = run(backend, &Gas { body_force, ..at(0.0) }, Interval { start: 1.5, done: 50, ..steps(60, 0.01) });
+        assert_near(&state, &at(0.305).initial_state(), 1e-10, &format!("{equation}; {integrator}; {mesh}"));
+    }
+}
+
+#[test]
+fn the_fused_kernels_agree_with_the_plain_steps() {
+    let mut plain = cpu();
+    plain.fuses = false;
+    let families = &["scheme.family=dg", "scheme.family=qdg; scheme.alpha=0.3; scheme.beta=0"];
+    let orders = &["scheme.order=2", "scheme.order=3", "scheme.order=4", "scheme.order=8"];
+    for (options, (precision, tolerance)) in iproduct!(
+        every_pair([BOXES, EQUATIONS, INTEGRATORS, families, orders]),
+        [(Precision::F64, 1e-13), (Precision::F32, 2e-5)]
+    ) {
+        let settings = format!("{}; {WAVY}; mesh.mapping=s^1.1", options.join("; "));
+        let [fused, plain] = [cpu(), plain].map(|cpu| run_in(&cpu, precision, &gas(&settings), steps(5, 1e-3)));
+        assert_near(&fused, &plain, tolerance, &settings);
+    }
+}
+
+/// So large that the CPU takes several passes in one sweep, in an order that it must derive from the face table.
+#[test]
+fn threads_do_not_change_a_bit_on_an_unstructured_mesh() {
+    for equation in &EQUATIONS[..2] {
+        let gas = shuffled(&gas(&format!("2: mesh.elements=[40, 50]; {equation}; {WAVY}")), 1800, 5, false).0;
+        let [one, five] = [1, 5].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| run(&cpu(), &gas, steps(3, 1e-4)))
+        });
+        assert!(one == five, "{equation}");
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU adapter"]
+fn partitions_on_a_gpu_agree_with_the_cpu() {
+    let mut gpu = gpu();
+    gpu.tuning.binding_bytes = 40_000;
+    for options in every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=3"]]) {
+        let settings = format!("{}; {WAVY}", options.join("; "));
+        let walled = with_walls(&gas(&settings), [false, true, true], [BoundaryKind::SlipWall, BoundaryKind::Wall]);
+        let gas = shuffled(&walled, 0, 6, true).0;
+        let expected = run(&cpu(), &gas, steps(5, 4e-3));
+        assert_near(&run(&gpu, &gas, steps(5, 4e-3)), &expected, 1e-12, &settings);
+        assert_near(&run_in(&gpu, Precision::F32, &gas, steps(5, 4e-3)), &expected, 2e-5, &settings);
+    }
+}
+
+#[test]
+fn gradients_and_the_step_do_not_depend_on_the_numbering() {
+    for mesh in BOXES {
+        let plain = gas(&format!("{mesh}; {}; {WAVY}", EQUATIONS[2]));
+        let (general, shuffle) = shuffled(&plain, 0, 7, false);
+        let [expected, found] = [&plain, &general].map(|gas| {
+            let (gradients, state) = (Gradients::new(gas), gas.initial_state());
+            let by_entry =
+                |element| iproduct!(0..9, gradients.of_velocity(&state, element)).map(|(i, gradient)| gradient[i]);
+            (0..gas.mesh.elements()).flat_map(by_entry).collect_vec()
+        });
+        assert_near(&shuffle.undo(&found, 4), &expected, 1e-12, mesh);
+        let [on_box, on_any] = [&plain, &general].map(|gas| gas.stability(gas.extremes).unwrap().dt_limit);
+        assert!(on_any < on_box && on_any > on_box / 3.0, "{on_any} and {on_box}");
+    }
+}

@@ -1,0 +1,121 @@
+//! An ideal gas with constant viscosity and Prandtl number. The twin of `shaders/gas/physics.wgsl`.
+
+use super::arithmetic::Arithmetic;
+use super::state::{Gradient, Normal, State, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fluid {
+    pub gamma: f64,
+    /// Dynamic; zero for Euler's equations.
+    pub viscosity: f64,
+    /// μ γ / Pr, which multiplies the gradient of the internal energy.
+    pub conductivity: f64,
+}
+
+/// A state, with the primitive variables that follow from it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Primitives<V, const D: usize> {
+    pub state: State<V, D>,
+    pub density: V,
+    pub inv_density: V,
+    pub velocity: Vector<V, D>,
+    pub pressure: V,
+}
+
+/// A force per unit mass that is the same everywhere: `initial` + t × `rate`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct BodyForce {
+    pub initial: [f64; 3],
+    pub rate: [f64; 3],
+}
+
+#[inline(always)]
+pub(crate) fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> Primitives<V, D> {
+    let inv_density = state.density.constant(1.0) / state.density;
+    let velocity = state.momentum * inv_density;
+    let pressure = (state.energy - velocity.dot(state.momentum) * 0.5) * (fluid.gamma - 1.0);
+    Primitives { state, density: state.density, inv_density, velocity, pressure }
+}
+
+/// The inverse of [`primitives`].
+#[inline(always)]
+pub(crate) fn conserved<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    density: V,
+    velocity: Vector<V, D>,
+    pressure: V,
+) -> State<V, D> {
+    let energy = pressure * (1.0 / (fluid.gamma - 1.0)) + density * velocity.dot(velocity) * 0.5;
+    State { density, momentum: velocity * density, energy }
+}
+
+#[inline(always)]
+pub(crate) fn sound_speed<V: Arithmetic, const D: usize>(fluid: Fluid, gas: Primitives<V, D>) -> V {
+    (gas.pressure * gas.inv_density * fluid.gamma).sqrt()
+}
+
+/// Whether density and pressure are positive. NaN is not.
+#[inline(always)]
+pub(crate) fn is_physical<V: Arithmetic, const D: usize>(state: State<V, D>) -> V::Condition {
+    let State { density, momentum, energy } = state;
+    density.exceeds(density.zero()) & (density * energy * 2.0).exceeds(momentum.dot(momentum))
+}
+
+/// It is linear in `normal`, which may have any length.
+#[inline(always)]
+pub(crate) fn inviscid_flux<V: Arithmetic, const D: usize>(
+    gas: Primitives<V, D>,
+    normal: impl Normal<V, D>,
+) -> State<V, D> {
+    let speed = normal.dot(gas.velocity);
+    State {
+        density: normal.dot(gas.state.momentum),
+        momentum: normal.add_to(gas.state.momentum * speed, gas.pressure),
+        energy: (gas.state.energy + gas.pressure) * speed,
+    }
+}
+
+/// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in `normal`.
+#[inline(always)]
+pub(crate) fn viscous_flux<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    gas: Primitives<V, D>,
+    gradient: Gradient<V, D>,
+    normal: impl Normal<V, D>,
+) -> State<V, D> {
+    let Primitives { state, inv_density, velocity, .. } = gas;
+    // ρ ∂v/∂xⱼ, ρ ∇·v, and ρ ∇e with e the internal energy per unit mass.
+    let (mut shear, mut expansion, mut heating) = ([velocity; D], inv_density.zero(), velocity);
+    for j in 0..D {
+        shear[j] = velocity.add_to(gradient[j].momentum, -gradient[j].density);
+        expansion = expansion + shear[j].0[j];
+        heating.0[j] = gradient[j].energy - state.energy * inv_density * gradient[j].density - velocity.dot(shear[j]);
+    }
+    // ρ (∇v + ∇vᵀ) · n
+    let mut strain = velocity;
+    for i in 0..D {
+        let mut row = shear[i];
+        for (entry, shear) in row.0.iter_mut().zip(&shear) {
+            *entry = *entry + shear.0[i];
+        }
+        strain.0[i] = normal.dot(row);
+    }
+    let momentum = normal.add_to(strain, expansion * (-2.0 / 3.0)) * (inv_density * -fluid.viscosity);
+    let heat = normal.dot(heating) * (inv_density * -fluid.conductivity);
+    State { density: heat.zero(), momentum, energy: velocity.dot(momentum) + heat }
+}
+
+/// The source that a body force adds to the rate of change of a state.
+#[inline(always)]
+pub(crate) fn body_force<V: Arithmetic, const D: usize>(
+    force: BodyForce,
+    state: State<V, D>,
+    time: f64,
+) -> State<V, D> {
+    let mut acceleration = state.momentum;
+    for i in 0..D {
+        acceleration.0[i] = state.density.constant(force.initial[i] + time * force.rate[i]);
+    }
+    let power = state.momentum.dot(acceleration);
+    State { density: power.zero(), momentum: acceleration * state.density, energy: power }
+}

@@ -1,0 +1,23 @@
+//! The physics at one point, as formulas over any [`Arithmetic`]: one number, or one for each of several elements.
+//!
+//! Each file has a WGSL twin in `shaders/`, whose functions have the same names and the same algebra. All is
+//! `#[inline(always)]`, because only inlined code is compiled for the instruction set that is chosen at run time.
+
+#[macro_use]
+mod choice;
+
+mod arithmetic;
+mod boundary;
+mod burgers;
+mod gas;
+mod riemann;
+mod state;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use arithmetic::{Arithmetic, select};
+pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues};
+pub(crate) use burgers::{BurgersFlux, advection};
+pub(crate) use gas::{BodyForce, Fluid, body_force, inviscid_flux, is_physical, primitives, viscous_flux};
+pub(crate) use riemann::GasFlux;
+pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};

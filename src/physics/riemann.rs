@@ -1,0 +1,58 @@
+//! The Riemann solvers of a gas. The twin of `shaders/gas/riemann.wgsl`.
+//!
+//! Each gives the common inviscid flux along the unit vector `normal`, which points from `left` to `right`.
+
+use super::arithmetic::{Arithmetic, select};
+use super::gas::{Fluid, Primitives, inviscid_flux, primitives, sound_speed};
+use super::state::{Normal, State, Vector};
+
+choice_of_function! {
+    /// The values of `scheme.flux` for a gas.
+    enum GasFlux {
+        Rusanov => rusanov,
+        Hllc => hllc,
+    }
+    fn common_flux<const D: usize>(
+        fluid: Fluid, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
+    ) -> State<V, D>;
+}
+
+/// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
+#[inline(always)]
+fn rusanov<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let sound = ((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma).sqrt();
+    let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;
+    (inviscid_flux(left, normal) + inviscid_flux(right, normal) + (left.state - right.state) * speed) * 0.5
+}
+
+/// The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).
+#[inline(always)]
+fn hllc<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
+    let (c_left, c_right) = (sound_speed(fluid, left), sound_speed(fluid, right));
+    let (slowest, fastest) = ((u_left - c_left).min(u_right - c_right), (u_left + c_left).max(u_right + c_right));
+    // The mass fluxes through the two outer waves.
+    let (m_left, m_right) = (left.density * (slowest - u_left), right.density * (fastest - u_right));
+    let contact = (right.pressure - left.pressure + m_left * u_left - m_right * u_right) / (m_left - m_right);
+
+    // Only the side upwind of the contact matters, and its outer wave only if that has crossed the face.
+    let zero = contact.zero();
+    let from_right = zero.exceeds(contact);
+    let upwind = primitives(fluid, State::select(left.state, right.state, from_right));
+    let (wave, mass_flux) = (select(slowest, fastest, from_right), select(m_left, m_right, from_right));
+    let slip = contact - normal.dot(upwind.velocity);
+    let energy = upwind.state.energy * upwind.inv_density + slip * (contact + upwind.pressure / mass_flux);
+    let density = mass_flux / (wave - contact);
+    let star = State { density, momentum: normal.add_to(upwind.velocity, slip) * density, energy: energy * density };
+    inviscid_flux(upwind, normal) + (star - upwind.state) * select(wave.min(zero), wave.max(zero), from_right)
+}

@@ -1,0 +1,67 @@
+//! What every formula must satisfy, whichever is registered.
+
+use super::gas::{Primitives, conserved, sound_speed};
+use super::*;
+use proptest::prelude::*;
+use strum::VariantArray;
+
+const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7 };
+
+fn gas(density: f64, velocity: [f64; 3], pressure: f64) -> Primitives<f64, 3> {
+    primitives(AIR, conserved(AIR, density, Vector(velocity), pressure))
+}
+
+fn any_gas() -> impl Strategy<Value = Primitives<f64, 3>> {
+    (0.5..2.0, prop::array::uniform3(-1.0..1.0), 0.5..2.0).prop_map(|(rho, velocity, p)| gas(rho, velocity, p))
+}
+
+fn any_normal() -> impl Strategy<Value = Vector<f64, 3>> {
+    (0.0..3.1, 0.0..6.3).prop_map(|(a, b): (f64, f64)| Vector([a.sin() * b.cos(), a.sin() * b.sin(), a.cos()]))
+}
+
+fn distance(a: State<f64, 3>, b: State<f64, 3>) -> f64 {
+    (a - b).variables().iter().map(|value| value.abs()).sum()
+}
+
+proptest! {
+    #![proptest_config(crate::test_data::seeded(200))]
+    #[test]
+    fn every_flux_is_consistent_and_the_same_from_both_sides(left in any_gas(), right in any_gas(), normal in any_normal()) {
+        for flux in GasFlux::VARIANTS {
+            prop_assert!(distance(flux.common_flux(AIR, left, left, normal), inviscid_flux(left, normal)) < 1e-13);
+            let backwards = flux.common_flux(AIR, right, left, normal * -1.0);
+            prop_assert!(distance(flux.common_flux(AIR, left, right, normal), backwards * -1.0) < 1e-13, "{flux}");
+        }
+    }
+
+    #[test]
+    fn supersonic_flow_takes_the_upwind_flux(left in any_gas(), right in any_gas(), normal in any_normal()) {
+        let [left, right] = [left, right].map(|side| {
+            gas(side.density, normal.add_to(side.velocity, 5.0 + sound_speed(AIR, side)).0, side.pressure)
+        });
+        for flux in GasFlux::VARIANTS.iter().filter(|&&flux| flux != GasFlux::Rusanov) {
+            prop_assert!(distance(flux.common_flux(AIR, left, right, normal), inviscid_flux(left, normal)) < 1e-11, "{flux}");
+        }
+    }
+
+    #[test]
+    fn no_mass_or_energy_passes_a_wall(inner in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
+        for (kind, flux) in itertools::iproduct!([BoundaryKind::SlipWall, BoundaryKind::Wall], GasFlux::VARIANTS) {
+            let values = kind.values(AIR, BoundaryPoint { inner, gradient: slopes.map(|slope| slope.state), normal });
+            let through = flux.common_flux(AIR, inner, primitives(AIR, values.outer), normal) + values.viscous_flux;
+            prop_assert!(through.density.abs() + through.energy.abs() < 1e-13, "{kind}, {flux}");
+        }
+    }
+}
+
+/// u = 2 + 3y, and e = 2.5 + 5x.
+#[test]
+fn the_viscous_flux_is_that_of_newton_and_fourier() {
+    let at = gas(1.0, [2.0, 0.0, 0.0], 1.0);
+    let slope = |momentum: f64, energy: f64| State { density: 0.0, momentum: Vector([momentum, 0.0, 0.0]), energy };
+    let gradient = [slope(0.0, 5.0), slope(3.0, 6.0), slope(0.0, 0.0)];
+    let along_x = State { density: 0.0, momentum: Vector([0.0, -0.9, 0.0]), energy: -3.5 };
+    assert!(distance(viscous_flux(AIR, at, gradient, Axis(0)), along_x) < 1e-15);
+    let oblique = along_x * 2.0 + slope(-0.9, -1.8);
+    assert!(distance(viscous_flux(AIR, at, gradient, Vector([2.0, 1.0, 0.0])), oblique) < 1e-14);
+}
