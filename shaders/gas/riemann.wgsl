@@ -6,7 +6,7 @@
 fn rusanov(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
     let sound = sqrt((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma);
     let speed = sound + abs(dot(normal, left.velocity) + dot(normal, right.velocity)) * 0.5;
-    return (inviscid_flux(left, normal) + inviscid_flux(right, normal) + (left.state - right.state) * speed) * Real(0.5);
+    return ((left.state - right.state) * speed + inviscid_flux(left, normal) + inviscid_flux(right, normal)) * Real(0.5);
 }
 
 // The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).

@@ -33,7 +33,7 @@ pub(crate) struct BodyForce {
 pub(crate) fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> Primitives<V, D> {
     let inv_density = state.density.constant(1.0) / state.density;
     let velocity = state.momentum * inv_density;
-    let pressure = (state.energy - velocity.dot(state.momentum) * 0.5) * (fluid.gamma - 1.0);
+    let pressure = velocity.dot(state.momentum).mul_add(inv_density.constant(-0.5), state.energy) * (fluid.gamma - 1.0);
     Primitives { state, density: state.density, inv_density, velocity, pressure }
 }
 
@@ -89,7 +89,8 @@ pub(crate) fn viscous_flux<V: Arithmetic, const D: usize>(
     for j in 0..D {
         shear[j] = velocity.add_to(gradient[j].momentum, -gradient[j].density);
         expansion = expansion + shear[j].0[j];
-        heating.0[j] = gradient[j].energy - state.energy * inv_density * gradient[j].density - velocity.dot(shear[j]);
+        heating.0[j] =
+            (-state.energy * inv_density).mul_add(gradient[j].density, gradient[j].energy) - velocity.dot(shear[j]);
     }
     // ρ (∇v + ∇vᵀ) · n
     let mut strain = velocity;

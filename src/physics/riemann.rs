@@ -27,7 +27,7 @@ fn rusanov<V: Arithmetic, const D: usize>(
 ) -> State<V, D> {
     let sound = ((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma).sqrt();
     let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;
-    (inviscid_flux(left, normal) + inviscid_flux(right, normal) + (left.state - right.state) * speed) * 0.5
+    (left.state - right.state).mul_add(speed, inviscid_flux(left, normal) + inviscid_flux(right, normal)) * 0.5
 }
 
 /// The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).

@@ -36,12 +36,14 @@ impl<T: Real> Pages<T> {
 impl<T: Real> Deref for Pages<T> {
     type Target = [T];
 
+    #[inline]
     fn deref(&self) -> &[T] {
         bytemuck::cast_slice(&self.bytes[self.used.clone()])
     }
 }
 
 impl<T: Real> DerefMut for Pages<T> {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.bytes[self.used.clone()])
     }

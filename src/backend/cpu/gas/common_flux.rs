@@ -21,15 +21,19 @@ pub(super) enum FromBoundary<'a, T> {
 }
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
-    /// What the neighbours have on each side that this pass looks across. In a first pass, a boundary gives its outer state.
-    #[inline(never)]
-    pub fn across<'g>(&self, is_first_pass: bool, ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
+    /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. In a
+    /// first pass, a boundary gives its outer state.
+    #[inline(always)]
+    pub fn across<'g>(&self, is_first_pass: bool, mut ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
     where
         'a: 'g,
     {
         let (kernel, mut across): (_, Sides<'g, _>) = (self.kernel, [&[]; 6]);
-        for (index, &side, ghost) in izip!(0..2 * D, self.sides, ghosts.chunks_exact_mut(kernel.layout.face())) {
+        for (index, &side) in self.sides[..2 * D].iter().enumerate() {
+            let ghost;
+            (ghost, ghosts) = ghosts.split_at_mut(kernel.layout.face());
             if !kernel.reads_across(side, is_first_pass) {
+                across[index] = self.own(index);
                 continue;
             }
             across[index] = kernel.neighbours.in_place(side, self.read, ghost.len()).unwrap_or_else(|| {
@@ -48,11 +52,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
         let (kernel, nothing) = (self.kernel, State::all(self.constant(0.0)));
         let (layout, fluid, flux) = (kernel.layout, kernel.fluid, kernel.flux);
-        for (index, side, parts) in izip!(0..2 * D, self.sides, parts.chunks_exact_mut(layout.face())) {
+        for (index, side) in self.sides[..2 * D].iter().enumerate() {
             if side.owned == 0 {
                 continue;
             }
             let (is_owned, own) = (self.lanes(side.owned), self.own(index));
+            let parts = &mut parts[index * layout.face()..][..layout.face()];
             let penalty =
                 select(self.constant(kernel.viscous_flux.penalty), nothing.density, self.lanes(side.on_boundary));
             let [left, right] = if index % 2 == 0 { [outer[index], own] } else { [own, outer[index]] };
@@ -66,11 +71,14 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 prefetch(right, layout.faces + layout.face());
                 prefetch(part, layout.faces);
                 let (left, right) = (primitives(fluid, self.state(left)), primitives(fluid, self.state(right)));
-                let common = flux.common_flux(fluid, left, right, self.normal(index, point));
-                store_state(
-                    part,
-                    State::select(nothing, (left.state - right.state).mul_add(penalty, common), is_owned),
-                );
+                let mut common = flux.common_flux(fluid, left, right, self.normal(index, point));
+                if kernel.is_viscous {
+                    common = (left.state - right.state).mul_add(penalty, common);
+                }
+                if side.owned != layout.all_lanes() {
+                    common = State::select(nothing, common, is_owned);
+                }
+                store_state(part, common);
             }
         }
     }
@@ -169,6 +177,24 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 store_state(target, State::select(self.state(target), value, self.lanes(view.lanes)));
             }
         }
+    }
+
+    /// What the divergence still lacks of the common flux in a second pass, given what is `across` each side. With
+    /// viscosity that is the neighbours' parts alone.
+    pub fn remaining_flux<'s>(&self, across: &Sides<'s, V::Scalar>, common: &'s mut [V::Scalar]) -> Sides<'s, V::Scalar>
+    where
+        'a: 's,
+    {
+        let (mut own, mut others): (Sides<'s, _>, Sides<'s, _>) = ([&[]; 6], [&[]; 6]);
+        for (index, &side) in self.sides.iter().enumerate() {
+            if !self.kernel.is_viscous && side.owned != 0 {
+                own[index] = self.own(index);
+            }
+            if self.kernel.reads_across(side, false) {
+                others[index] = across[index];
+            }
+        }
+        self.sum_of_parts(&own, &others, common)
     }
 
     /// Adds up the block's `own` parts of the common flux and those `across` its faces, either of which may be empty.

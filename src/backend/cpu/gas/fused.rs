@@ -8,7 +8,6 @@ use super::update::Stage;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::physics::{Axis, MAX_VARIABLES, State, inviscid_flux, is_physical, primitives};
-use itertools::iproduct;
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The common solution and the gradient.
@@ -31,8 +30,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) -> u64 {
         let (size, scales, one) = (self.kernel.layout.size, self.scales(), self.constant(1.0));
         let mut physical = u64::MAX;
-        for (k, j) in iproduct!(0..if D == 3 { size } else { 1 }, 0..size) {
-            let line = j + size * k;
+        for line in 0..size.pow(D as u32 - 1) {
+            let (j, k) = (line % size, line / size);
             for i in 0..size {
                 let variables = Self::variables_at(i + size * line);
                 prefetch(&registers.solution[variables.first..][..Self::WIDTH], registers.ahead());

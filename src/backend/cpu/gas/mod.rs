@@ -88,11 +88,10 @@ impl<T: Real> GasJob<T> {
                     registers: &mut [T],
                     written: &mut [T],
                     scratch: &mut [T]| {
-            let registers = Registers::new(layout.register(), registers);
-            let arrays = Arrays { registers, written, scratch: Scratch::new(layout, scratch) };
+            let arrays = [registers, written, scratch];
             let physical = with_simd!(kernel.level, simd => match layout.dimensions {
-                2 => take_pass(&Block::<Native<_, T>, 2>::new(simd, kernel, block, read), pass, stages, arrays),
-                _ => take_pass(&Block::<Native<_, T>, 3>::new(simd, kernel, block, read), pass, stages, arrays),
+                2 => take_pass::<Native<_, T>, 2>(simd, kernel, stages, [pass, block], read, arrays),
+                _ => take_pass::<Native<_, T>, 3>(simd, kernel, stages, [pass, block], read, arrays),
             });
             let lane = physical.trailing_ones() as usize;
             (lane < layout.lanes).then(|| Unphysical { pass, element: layout.element(block, lane) })
@@ -141,17 +140,26 @@ struct Unphysical {
 }
 
 /// Returns a bit for each lane that is still physical.
+#[inline(always)]
 fn take_pass<V: Lanes, const D: usize>(
-    block: &Block<'_, V, D>,
-    pass: usize,
+    simd: V::Simd,
+    kernel: &Kernel<V::Scalar>,
     stages: &[Stage<V::Scalar>],
-    arrays: Arrays<'_, V::Scalar>,
+    [pass, block]: [usize; 2],
+    read: FaceArray<'_, V::Scalar>,
+    [registers, written, scratch]: [&mut [V::Scalar]; 3],
 ) -> u64 {
+    let (layout, block) = (&kernel.layout, Block::<V, D>::new(simd, kernel, block, read));
+    let arrays = Arrays {
+        registers: Registers::new(layout.register(), registers),
+        written,
+        scratch: Scratch::new(layout, scratch),
+    };
     if pass.is_multiple_of(2) {
-        block.first_pass(stages[pass / 2], arrays);
+        block.first_pass(&stages[pass / 2], arrays);
         return u64::MAX;
     }
-    block.second_pass(stages[pass / 2], arrays)
+    block.second_pass(&stages[pass / 2], arrays)
 }
 
 /// The registers, the traces and the fluxes.

@@ -12,7 +12,8 @@ use crate::backend::cpu::lanes::Lanes;
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The common flux. The gradient is at hand only here, so with viscosity the volume term and the source follow at
     /// once, with the block's own parts of the common flux.
-    pub fn first_pass(&self, stage: Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) {
+    #[inline(always)]
+    pub fn first_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) {
         let Arrays { mut registers, written: parts, scratch } = arrays;
         let Scratch { vectors, solution, ghosts, common } = scratch;
         let (simd, kernel) = (self.simd, self.kernel);
@@ -34,25 +35,27 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     }
 
     /// The rest of the stage. Returns a bit for each lane that is still physical.
-    pub fn second_pass(&self, stage: Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
+    #[inline(always)]
+    pub fn second_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
         let Arrays { mut registers, written: traces, scratch } = arrays;
         let Scratch { vectors, solution, ghosts, common } = scratch;
         let (simd, kernel, is_fused) = (self.simd, self.kernel, self.kernel.is_fused[self.index]);
-        let is_pending = |side: usize| side < 2 * D && !kernel.is_viscous && self.sides[side].owned != 0;
-        let own = std::array::from_fn(|side| if is_pending(side) { self.own(side) } else { &[] });
-        let fluxes = self.sum_of_parts(&own, &self.across(false, ghosts), common);
+        let across = self.across(false, ghosts);
+        if is_fused && kernel.is_viscous {
+            return vectorised!(simd => self.fused_viscous_update(*stage, &across, &mut registers, traces));
+        } else if is_fused {
+            with_size!(V, kernel.layout.size, P in [3 4 5] => {
+                return vectorised!(simd => self.fused_inviscid_update::<P>(*stage, &across, vectors, &mut registers, traces));
+            }, else ());
+        }
 
+        let fluxes = self.remaining_flux(&across, common);
         if kernel.is_viscous {
-            if is_fused {
-                return vectorised!(simd => self.fused_viscous_update(stage, &fluxes, &mut registers, traces));
-            }
             vectorised!(simd => self.correction(&fluxes, registers.divergence()));
         } else {
-            with_size!(V, if is_fused { kernel.layout.size } else { 0 }, P in [3 4 5] => {
-                return vectorised!(simd => self.fused_inviscid_update::<P>(stage, &fluxes, vectors, &mut registers, traces));
-            }, else self.volume_term_and_source(stage, &fluxes, vectors, solution, &mut registers));
+            self.volume_term_and_source(stage, &fluxes, vectors, solution, &mut registers);
         }
-        vectorised!(simd => self.runge_kutta(stage, &mut registers));
+        vectorised!(simd => self.runge_kutta(*stage, &mut registers));
         let physical = vectorised!(simd => self.limiter(registers.solution));
         self.face_values(0..D, registers.solution, traces);
         physical
@@ -60,7 +63,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     fn volume_term_and_source(
         &self,
-        stage: Stage<V::Scalar>,
+        stage: &Stage<V::Scalar>,
         common: &Sides<'_, V::Scalar>,
         vectors: &mut [V::Scalar],
         solution: &mut [V::Scalar],

@@ -5,7 +5,6 @@ use super::points::{store_state, unrolled};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::physics::{Axis, BodyForce, Normal, State, body_force, inviscid_flux, primitives, viscous_flux};
-use itertools::iproduct;
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The divergence of the flux at the solution points, corrected to the `common` flux on the faces. With viscosity,
@@ -76,9 +75,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn correction(&self, fluxes: &Sides<'_, V::Scalar>, divergence: &mut [V::Scalar]) {
         let (size, scales) = (self.kernel.layout.size, self.scales());
-        let points = iproduct!(0..if D == 3 { size } else { 1 }, 0..size, 0..size);
-        for ((k, j, i), divergence) in points.zip(divergence.chunks_exact_mut(Self::WIDTH)) {
-            store_state(divergence, self.state(divergence) + self.correction_at([i, j, k], fluxes, scales));
+        for (line, divergence) in divergence.chunks_exact_mut(size * Self::WIDTH).enumerate() {
+            for (i, divergence) in divergence.chunks_exact_mut(Self::WIDTH).enumerate() {
+                let correction = self.correction_at([i, line % size, line / size], fluxes, scales);
+                store_state(divergence, self.state(divergence) + correction);
+            }
         }
     }
 

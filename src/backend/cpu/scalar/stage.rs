@@ -119,10 +119,11 @@ pub(super) fn stage<V: Lanes, const P: usize>(
         ) + V::splat(simd, diffusive);
     }
     latest.common[1] = latest.common[0].right_neighbours(nothing).with_lane(last_lane, end_fluxes[1]);
-    let leftmost = first.as_mut().unwrap_or(&mut latest);
-    leftmost.common[0] = leftmost.common[0].with_lane(0, end_fluxes[0]);
-    // A loop of unknown length, so that the update is compiled once for both blocks.
-    for fluxes in &[latest, first.unwrap_or(latest)][..std::hint::black_box(1 + usize::from(first.is_some()))] {
-        update(simd, kernel, &points, weights, fluxes, registers);
+    if let Some(mut first) = first {
+        first.common[0] = first.common[0].with_lane(0, end_fluxes[0]);
+        update(simd, kernel, &points, weights, &first, registers);
+    } else {
+        latest.common[0] = latest.common[0].with_lane(0, end_fluxes[0]);
     }
+    update(simd, kernel, &points, weights, &latest, registers);
 }
