@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub struct Results {
     pub(crate) point: Arc<Point>,
     pub(crate) outcome: Outcome,
-    /// If these are the results of a run that blew up, as far as its last sound state.
+    /// If these are the results of a run that blew up, as far as its last valid state.
     pub(crate) blow_up: Option<BlowUp>,
 }
 
@@ -118,7 +118,8 @@ impl Results {
         self.last("l2_error")
     }
 
-    /// The largest change in any run's mean of u, or in a gas's mass. On a periodic mesh with no source it is round-off.
+    /// The largest change in any run's mean of u, or in a gas's mass. On a periodic mesh with no source it is
+    /// round-off.
     pub fn mean_drift(&self) -> f64 {
         self.outcome.drift
     }
@@ -160,7 +161,7 @@ impl Results {
         (main, named().map(|timing| &timing.device).unique().join("; "))
     }
 
-    /// The stops whose states can be shown. The last is the end.
+    /// The output times whose states can be shown. The last is the end.
     pub(crate) fn snapshots(&self) -> Vec<OutputTime> {
         let (last, earlier) =
             (self.experiment().schedule.last(), self.experiment().schedule.output_times.iter().copied());

@@ -1,4 +1,4 @@
-//! The library's front door: runs a case, and writes what comes of it.
+//! Runs a case, and writes its results.
 
 use crate::backend::{Backend, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
@@ -25,7 +25,7 @@ pub struct Options {
     pub threads: Option<usize>,
 }
 
-/// News from a running case.
+/// An event in a running case.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -39,7 +39,7 @@ pub enum Event<'a> {
         /// Why it was chosen.
         reason: &'a str,
     },
-    /// This share of the steps is done.
+    /// This fraction of the steps is done.
     Progress(f64),
     /// Something about the machine that the user should know.
     Warning(&'a str),

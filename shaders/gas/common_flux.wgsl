@@ -1,8 +1,8 @@
 // The steps at the faces of an element. The twin of src/backend/cpu/gas/common_flux.rs.
 //
 // For Euler's equations both sides of a face solve its Riemann problem, which saves a dispatch. With viscosity each
-// side stores its part of the common flux: its weighted viscous flux and, if it owns the face, the Riemann solver's flux
-// and the penalty.
+// side stores its part of the common flux: its weighted viscous flux and, if it owns the face, the Riemann solver's
+// flux and the penalty.
 
 fn case_fluid() -> Fluid {
     return Fluid(parameters.gamma, parameters.viscosity, parameters.conductivity);

@@ -17,7 +17,8 @@ const DIVERGENCE = 1u;
 const GRADIENT = 2u;
 override FIELDS: u32;
 
-// By register, variable, point of the own line and invocation, so that neighbouring invocations touch neighbouring values.
+// By register, variable, point of the own line and invocation, so that neighbouring invocations touch neighbouring
+// values.
 @group(0) @binding(2) var<storage, read_write> registers: array<Real>;
 // By face slot, variable and flux point. A pass reads one array and writes the other, and then they change places.
 @group(0) @binding(3) var<storage, read> faces: array<Real>;

@@ -38,7 +38,8 @@ fn inviscid_flux(gas: Primitives, normal: Vector) -> State {
     );
 }
 
-// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in `normal`.
+// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
+// `normal`.
 fn viscous_flux(fluid: Fluid, gas: Primitives, gradient: Gradient, normal: Vector) -> State {
     // ρ ∂v/∂xⱼ, ρ ∇·v, and ρ ∇e with e the internal energy per unit mass.
     var shear = Tensor();

@@ -1,7 +1,8 @@
 // One Runge–Kutta stage, step by step. The twin of src/backend/cpu/gas/stage.rs.
 //
 // Elements meet only through arrays of face values. Euler's equations take one dispatch, which reads the traces of the
-// solution and writes new ones. The Navier–Stokes equations take two, which pass on each side's part of the common flux.
+// solution and writes new ones. The Navier–Stokes equations take two, which pass on each side's part of the common
+// flux.
 
 {# Each entry point takes the built-ins itself: in HLSL, `num_workgroups` has its true value only there. #}
 {% macro entry_point(name) %}

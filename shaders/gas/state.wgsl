@@ -3,8 +3,8 @@
 alias Vector = vec{{ dimensions }}<Real>;
 alias Tensor = mat{{ dimensions }}x{{ dimensions }}<Real>;
 
-// The conserved variables ρ, ρv and E; or their flux, or their derivative along an axis. It is a matrix because WGSL can
-// add and scale those, but not structures.
+// The conserved variables ρ, ρv and E; or their flux, or their derivative along an axis. It is a matrix because WGSL
+// can add and scale those, but not structures.
 alias State = mat2x{{ dimensions }}<Real>;
 
 // The derivatives of a state along x, y and z.

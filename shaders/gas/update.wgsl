@@ -16,7 +16,8 @@ fn save_divergence(index: u32, divergence: State) {
     }
 }
 
-// Returns the new solution at a point. With viscosity, `rest` is what the saved divergence lacks, and otherwise all of it.
+// Returns the new solution at a point. With viscosity, `rest` is what the saved divergence lacks, and otherwise all of
+// it.
 fn runge_kutta(index: u32, solution: State, rest: State) -> State {
     var divergence = rest;
     var sum = State();

@@ -51,7 +51,7 @@ fn derivative(modes: Modes, own: FaceValues, shared_ends: FaceValues) -> Modes {
     );
 }
 
-// Something at each flux point.
+// Something at each quadrature point.
 alias Values = array<Lanes, {{ point_count }}>;
 
 // Mirror points share their even and odd sums, here and on the way back.

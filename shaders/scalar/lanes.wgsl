@@ -8,8 +8,8 @@ alias Mask = bool;
 
 fn lane(values: Lanes, index: u32) -> Real { return values; }
 
-// The last that is not spare.
-fn last_lane(values: Lanes, spare: Mask) -> Real { return values; }
+// The last that is not padding.
+fn last_lane(values: Lanes, padding: Mask) -> Real { return values; }
 
 // Each element's left neighbour's value, given that of the element before the first.
 fn from_left(before: Real, values: Lanes) -> Lanes { return before; }
@@ -22,10 +22,10 @@ alias Mask = vec{{ lanes }}<bool>;
 
 fn lane(values: Lanes, index: u32) -> Real { return values[index]; }
 
-fn last_lane(values: Lanes, spare: Mask) -> Real {
+fn last_lane(values: Lanes, padding: Mask) -> Real {
     var last = values[0];
     {% for i in range(1, lanes) %}
-    last = select(values[{{ i }}], last, spare[{{ i }}]);
+    last = select(values[{{ i }}], last, padding[{{ i }}]);
     {% endfor %}
     return last;
 }

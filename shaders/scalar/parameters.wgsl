@@ -1,7 +1,7 @@
 // What is fixed when the pipeline is made, and what may change between dispatches.
 
 override WORKGROUP_SIZE: u32;
-// Whether a ring's last invocation has lanes to spare.
+// Whether a ring's last invocation has padding lanes.
 override RAGGED: bool;
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
@@ -43,8 +43,8 @@ struct Parameters {
     left_cell: u32,
     right_cell: u32,
     // 1 at a Dirichlet end, and 0 at any other.
-    left_held: u32,
-    right_held: u32,
+    left_dirichlet: u32,
+    right_dirichlet: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;

@@ -2,8 +2,8 @@
 //
 // The modes stay in registers. Only the values at an invocation's two outer faces pass through workgroup memory.
 
-// Positions in the workgroup, and which of the invocation's lanes are spare.
-struct Neighbours { own: u32, left: u32, right: u32, spare: Mask }
+// Positions in the workgroup, and which of the invocation's lanes are padding.
+struct Neighbours { own: u32, left: u32, right: u32, padding: Mask }
 
 struct Registers {
     solution: Modes,
@@ -33,10 +33,10 @@ var<workgroup> outer_values: array<vec2<Real>, 2u * WORKGROUP_SIZE>;
 // The values just outside each element's ends.
 fn exchange(own: FaceValues, ring: Neighbours, channel: u32) -> FaceValues {
     let base = channel * WORKGROUP_SIZE;
-    outer_values[base + ring.own] = vec2(lane(own.left, 0u), last_lane(own.right, ring.spare));
+    outer_values[base + ring.own] = vec2(lane(own.left, 0u), last_lane(own.right, ring.padding));
     workgroupBarrier();
     let after = outer_values[base + ring.right].x;
-    let lefts = select(own.left, Lanes(after), ring.spare);
+    let lefts = select(own.left, Lanes(after), ring.padding);
     return FaceValues(from_left(outer_values[base + ring.left].y, own.right), from_right(lefts, after));
 }
 
@@ -44,14 +44,14 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
     return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
 }
 
-// d(flux)/dζ, less the source. `held` has u at a Dirichlet end and the viscous flux at any other, and `turn` counts the
-// stages so far.
-fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neighbours, turn: u32) -> Modes {
+// d(flux)/dζ, less the source. `given` has u at a Dirichlet end and the viscous flux at any other, and `stage_number`
+// counts the stages so far.
+fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Neighbours, stage_number: u32) -> Modes {
     let inner = face_values(solution);
-    var outer = exchange(inner, ring, select(turn % 2u, 0u, VISCOUS));
+    var outer = exchange(inner, ring, select(stage_number % 2u, 0u, VISCOUS));
     if BOUNDED {
-        outer.left = select(outer.left, select(inner.left, Lanes(held.x), parameters.left_held == 1u), fixed.at_left);
-        outer.right = select(outer.right, select(inner.right, Lanes(held.y), parameters.right_held == 1u), fixed.at_right);
+        outer.left = select(outer.left, select(inner.left, Lanes(given.x), parameters.left_dirichlet == 1u), fixed.at_left);
+        outer.right = select(outer.right, select(inner.right, Lanes(given.y), parameters.right_dirichlet == 1u), fixed.at_right);
     }
     let jump = FaceValues(outer.left - inner.left, inner.right - outer.right);
     var common_flux = FaceValues(
@@ -77,8 +77,8 @@ fn divergence(solution: Modes, fixed: Coefficients, held: vec2<Real>, ring: Neig
         var common_viscous = FaceValues(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
         if BOUNDED {
             let penalty = parameters.boundary_penalty * fixed.metric;
-            let left = select(Lanes(held.x), own.left + penalty * jump.left, parameters.left_held == 1u);
-            let right = select(Lanes(held.y), own.right + penalty * jump.right, parameters.right_held == 1u);
+            let left = select(Lanes(given.x), own.left + penalty * jump.left, parameters.left_dirichlet == 1u);
+            let right = select(Lanes(given.y), own.right + penalty * jump.right, parameters.right_dirichlet == 1u);
             common_viscous = at_boundaries(common_viscous, FaceValues(left, right), fixed);
         }
         common_flux = FaceValues(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);

@@ -1,6 +1,6 @@
 // Loads a tile into a ring of invocations, steps it and stores it. The twin of src/backend/cpu/scalar/tile.rs.
 //
-// A slab is the stretch of every run's mesh that one binding holds, ordered by run, mode and element. A tile's halo may
+// A slab is the part of every run's mesh that one binding holds, ordered by run, mode and element. A tile's halo may
 // reach into the slab before or after; where one slab holds the whole mesh, it is its own neighbour.
 
 @group(0) @binding(1) var<storage, read> slab_before: array<Real>;
@@ -39,10 +39,10 @@ fn load_rows(first: u32, cell: u32) -> Values {
     return Values({% for i in range(point_count) %}load_row(first + {{ i }}u, cell), {% endfor %});
 }
 
-// Spare lanes have no metric, and so never change.
-fn load_coefficients(cell: u32, spare: Mask) -> Coefficients {
+// Padding lanes have no metric, and so never change.
+fn load_coefficients(cell: u32, padding: Mask) -> Coefficients {
     var fixed = Coefficients();
-    fixed.metric = select(load_row(0u, cell), Lanes(), spare);
+    fixed.metric = select(load_row(0u, cell), Lanes(), padding);
 {% if not flux %}
     fixed.face_speed = FaceValues(load_row({{ face_speed_row }}u, cell), load_row({{ face_speed_row + 1 }}u, cell));
     fixed.speed = load_rows({{ point_row }}u, cell);
@@ -71,10 +71,10 @@ fn advance(
     let size = parameters.ring;
     let place = own % size;
     let cell = place * LANES;
-    let spare = Mask({% for i in range(lanes) %}RAGGED && cell + {{ i }}u >= parameters.elements, {% endfor %});
-    let ring = Neighbours(own, own - place + (place + size - 1u) % size, own - place + (place + 1u) % size, spare);
+    let padding = Mask({% for i in range(lanes) %}RAGGED && cell + {{ i }}u >= parameters.elements, {% endfor %});
+    let ring = Neighbours(own, own - place + (place + size - 1u) % size, own - place + (place + 1u) % size, padding);
 
-    // Spare rings repeat the last tile and store nothing, because every invocation must reach the barriers.
+    // Padding rings repeat the last tile and store nothing, because every invocation must reach the barriers.
     let wanted = (group.y * groups.x + group.x) * (WORKGROUP_SIZE / size) + own / size;
     let index = min(wanted, parameters.runs * parameters.tiles - 1u);
     let run = index / parameters.tiles;
@@ -85,22 +85,22 @@ fn advance(
 
     var state = Registers();
     state.solution = Modes({% for n in range(size) %}load_lanes(run, {{ n }}u, start + cell), {% endfor %});
-    var fixed = load_coefficients(start + cell, spare);
+    var fixed = load_coefficients(start + cell, padding);
 
     var step = atomicLoad(&reports[index].steps);
     var blow_up = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
         state.u_n = state.solution;
         for (var i = 0u; i < parameters.stage_count; i++) {
-            let turn = step * parameters.stage_count + i;
-            var held = vec2<Real>();
+            let stage_number = step * parameters.stage_count + i;
+            var given = vec2<Real>();
             if BOUNDED {
-                held = boundary_values[turn];
+                given = boundary_values[stage_number];
             }
             if UNSTEADY {
-                fixed.source = load_rows({{ point_row + 3 * point_count }}u + turn * {{ point_count }}u, start + cell);
+                fixed.source = load_rows({{ point_row + 3 * point_count }}u + stage_number * {{ point_count }}u, start + cell);
             }
-            update(&state, divergence(state.solution, fixed, held, ring, turn), fixed.metric, parameters.stages[i]);
+            update(&state, divergence(state.solution, fixed, given, ring, stage_number), fixed.metric, parameters.stages[i]);
         }
         step++;
         // Shaders may assume that NaN never occurs, so the test is of size, well before overflow.

@@ -12,7 +12,7 @@ pub(super) type Vector = DVector<Complex64>;
 
 const SWEEPS_PER_EIGENVALUE: usize = 100;
 
-/// Parts below this share of the matrix's size cannot be told from zero, and are returned as zero.
+/// Parts below this fraction of the matrix's size cannot be told from zero, and are returned as zero.
 const NOISE: f64 = 32.0 * f64::EPSILON;
 
 /// `entry_size` is that of the terms that the entries were summed from, which sets the round-off where they cancel.

@@ -106,7 +106,7 @@ fn neighbours(sample: usize) -> [usize; 2] {
     [sample.saturating_sub(1), (sample + 1).min(INTERVALS)]
 }
 
-/// The samples that no neighbour exceeds, flat stretches apart.
+/// The local maxima of the samples, except within flat parts.
 fn peaks(values: &[f64]) -> impl Iterator<Item = usize> {
     (0..values.len()).filter(|&i| {
         let [left, right] = neighbours(i).map(|j| values[j]);

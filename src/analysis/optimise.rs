@@ -1,4 +1,4 @@
-//! Searches a family for the schemes that no other beats in both step and resolution.
+//! Searches a family for the Pareto front of time step against resolution.
 //!
 //! Both objectives have kinks and the stable set may be as thin as a line, so the search uses no gradients. It samples
 //! the box and the axes through the family's known member, then perturbs the front by ever smaller steps.
@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 const ROUNDS: usize = 24;
 
-/// The first and the last size of a step, as a share of the box.
+/// The first and the last size of a step, as a fraction of the box.
 const STEPS: [f64; 2] = [0.2, 2e-4];
 
 /// A scheme, and how it does.
@@ -121,7 +121,7 @@ impl Search {
         self.run_with(&|_| ())
     }
 
-    /// The same, telling `progress` the share that is done.
+    /// The same, telling `progress` the fraction that is done.
     pub(crate) fn run_with(&self, progress: &dyn Fn(f64)) -> Result<Front> {
         let mut generator = ChaCha8Rng::seed_from_u64(1);
         let count = self.space.dimensions.len();
@@ -190,7 +190,7 @@ impl Search {
         [candidate.cfl >= self.floors[0], candidate.resolution >= self.floors[1]]
     }
 
-    /// `share` each of the two schemes that will be recommended, and three times that from all along the front.
+    /// Parents for the next generation: `share` copies of each end of the front, and three times as many from along it.
     fn parents<'a>(&self, front: &'a [Found], share: usize, generator: &mut ChaCha8Rng) -> Vec<&'a [f64]> {
         let last = front.len() - 1;
         let finest = front.iter().position(|found| self.meets_floors(&found.1)[0]).unwrap_or(last);

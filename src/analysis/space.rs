@@ -1,4 +1,4 @@
-//! The parameters of a family, as a box to search.
+//! The search space: a range for each parameter of a family.
 
 use crate::basis::{Jacobi, Quadrature};
 use crate::error::{Error, Result};
@@ -27,7 +27,8 @@ impl Dimension {
         Self { name: name.into(), bounds: bounds.map(|bound| bound * scale), origin: 0.0, scale }
     }
 
-    /// The value at `position`, from 0 to 1. It is rounded so that the scheme that is printed is the one that was judged.
+    /// The value at `position`, from 0 to 1. It is rounded so that the scheme that is printed is the one that was
+    /// judged.
     pub fn value(&self, position: f64) -> f64 {
         let [low, high] = self.bounds.map(|bound| (bound / self.scale).asinh());
         let value = self.scale * (low + position * (high - low)).sinh();

@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::problem::{Problem, Scalar};
 use std::ops::ControlFlow;
 
-/// Steps for which a back end holds the boundary values at once.
+/// How many steps' boundary values a back end holds at once.
 const BOUNDARY_STEPS: u64 = 2048;
 
 /// Steps for which a back end holds an unsteady source at once: about 2¹⁸ values, which the host evaluates.
@@ -38,9 +38,9 @@ pub(crate) trait Backend: Sync {
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
 }
 
-/// Jobs that are resident on a back end, and advance together.
+/// Jobs that are loaded on a back end, and advance together.
 pub(crate) trait Batch {
-    /// Steps each job until its march is over, or until `watch` breaks.
+    /// Steps each job to the end of its interval, or until `watch` breaks.
     ///
     /// `watch` is told several times a second how many points × stages were done since it was last called.
     fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()>;
@@ -73,7 +73,7 @@ struct StepSize {
     cost: u64,
 }
 
-/// A stretch of equal steps, and how far a job has come along it.
+/// A number of equal time steps, and how many of them a job has taken.
 #[derive(Clone, Debug)]
 pub(crate) struct Interval {
     /// The time before its first step.
@@ -111,7 +111,7 @@ impl Interval {
 /// The first place where a job passed its blow-up bound. The order of the fields makes "first" unambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BlowUpSite {
-    /// Steps of the march that were done by then.
+    /// Steps of the interval that were done by then.
     pub step: u64,
     /// Counted within the job.
     pub run: usize,

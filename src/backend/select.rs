@@ -122,7 +122,7 @@ fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> 
     }
 }
 
-/// This rank's pick among the adapters that would do as well as the `first`. One GPU may be listed under several APIs.
+/// This rank's adapter among those that are as good as the `first`. One GPU may be listed under several APIs.
 fn in_turn(adapters: &[AdapterSummary], first: usize, request: &Request<'_>) -> usize {
     let is_peer = |&index: &usize| {
         let adapter = &adapters[index];

@@ -1,13 +1,13 @@
-//! Cuts a mesh into tiles that can take several steps without hearing from each other.
+//! Cuts a mesh into tiles that can take several steps without exchanging values.
 //!
-//! A tile is loaded with a halo on both sides and stepped as if it were a periodic mesh of its own. The false wrap
-//! spoils `reach` more elements of each halo per step, so the interior stays exact until the halo is used up.
+//! A tile is loaded with a halo on both sides, and stepped as if it were a periodic mesh of its own. That makes `reach`
+//! more elements of each halo wrong with each step, so the interior stays exact until the halo is used up.
 
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Tiling {
-    /// Elements that a tile answers for. The last tile may have fewer.
+    /// The elements whose new state a tile stores. The last tile may have fewer.
     pub interior: usize,
     pub halo: usize,
     /// Steps that a tile can take between loads.
@@ -15,7 +15,7 @@ pub(super) struct Tiling {
 }
 
 impl Tiling {
-    /// One tile for the whole mesh. Its wrap is the true one, so it needs no halo and can step for ever.
+    /// One tile for the whole mesh. It needs no halo, and can take any number of steps.
     pub fn whole(elements: usize) -> Self {
         Self { interior: elements, halo: 0, steps: u64::MAX }
     }

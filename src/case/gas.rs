@@ -36,7 +36,7 @@ pub(super) fn read_gas(
     check_points(mesh_table, points, Gas::bytes_per_point(axes.len(), scheme.size()))?;
     let mesh = Mesh::Cartesian(CartesianMesh::periodic(axes.iter().map(AxisKeys::mesh).try_collect()?));
 
-    // In two dimensions z is no name, but keeps its place.
+    // In two dimensions z cannot be named, but keeps its index among the variables.
     let (names, z) = (PRIMITIVES[axes.len() - 2], if axes.len() == 3 { "z" } else { "" });
     initial_table.or("kind", "expression").position_in(&["expression"])?;
     let initial_field = |&name: &&'static str| match name {

@@ -6,7 +6,7 @@ use crate::text::rounded;
 use itertools::Itertools;
 use toml::Value;
 
-/// More points than this are more likely a slip than a study.
+/// More points than this are more likely a typing error than a study.
 pub(crate) const MAX_GRID_POINTS: usize = 1_000_000;
 
 /// The values that one key takes.
@@ -25,7 +25,8 @@ impl GridAxis {
         Self { key: key.into(), values, is_range: false, is_log: false }
     }
 
-    /// `count` values from one end to the other, both included. The error continues a sentence that starts with the key.
+    /// `count` values from one end to the other, both included. The error continues a sentence that starts with the
+    /// key.
     pub fn range(key: impl Into<String>, [from, to]: [f64; 2], count: usize, is_log: bool) -> Result<Self, String> {
         if !(2..=MAX_GRID_POINTS).contains(&count) || from == to || !(to - from).is_finite() {
             return Err(format!("needs two different, finite ends and from 2 to {MAX_GRID_POINTS} values"));

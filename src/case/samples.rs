@@ -37,7 +37,8 @@ fn x_and_u(columns: &Columns) -> Result<[usize; 2], String> {
     }
 }
 
-/// A warning for each end that the data stops well short of, and for its widest hole. Refuses data that misses the domain.
+/// A warning for each end that the data stops well short of, and for its widest hole. Refuses data that misses the
+/// domain.
 fn gaps(samples: &[(f64, f64)], mesh: &LineMesh) -> Result<Vec<String>, String> {
     let steps = samples.windows(2).map(|pair| pair[1].0 - pair[0].0).collect_vec();
     let (first, last) = (samples[0].0, samples[samples.len() - 1].0);

@@ -47,12 +47,12 @@ pub(super) fn read_scalar(
         exact,
         bounds,
     };
-    problem.bounds = problem.find_bounds(end).map_err(|invalid| place_complaint(reader, invalid))?;
+    problem.bounds = problem.find_bounds(end).map_err(|invalid| locate_error(reader, invalid))?;
     Ok(problem)
 }
 
-/// Puts a complaint about the data at the key that the user wrote.
-fn place_complaint(reader: &Reader<'_>, Invalid { key, reason }: Invalid) -> Error {
+/// Puts an error in the data at the key that the user wrote.
+fn locate_error(reader: &Reader<'_>, Invalid { key, reason }: Invalid) -> Error {
     let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(key));
     match (home, key.split_once('_'), reader.table("exact").peek("u")) {
         (None, Some((side, _)), Some(exact)) => {

@@ -18,7 +18,7 @@ pub(crate) struct SchemeGrid {
     /// One for each point; never empty.
     pub subjects: Vec<(Scheme, Model)>,
     pub warnings: Vec<String>,
-    /// Is told the share of the subjects that an analysis has done.
+    /// Is told the fraction of the subjects that an analysis has done.
     pub progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 

@@ -1,4 +1,4 @@
-//! The points of a sweep or a survey, and what to call them.
+//! The points of a sweep or a grid of schemes, and what to call them.
 
 use super::attachment::original_name;
 use super::grid::{Grid, number};

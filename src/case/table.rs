@@ -69,7 +69,7 @@ impl<'a> Table<'a> {
         self.reader.document.error(&self.reader.document.header(self.name), message)
     }
 
-    /// Places a complaint about one of this table's keys.
+    /// Places an error about one of this table's keys.
     pub fn invalid(self, Invalid { key, reason }: Invalid) -> Error {
         match self.reader.document.find(self.name, key) {
             Some(entry) => self.reader.document.error(&entry.origin, format!("`{key}` {reason}")),

@@ -5,7 +5,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
-/// The text, with Unix line ends. Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
+/// The text, with Unix line ends. Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the
+/// memory.
 pub(super) fn read_text(path: &Path, limit: u64) -> Result<String> {
     let (name, mut bytes) = (path.display(), Vec::new());
     let read = std::fs::File::open(path).and_then(|file| file.take((limit << 20) + 1).read_to_end(&mut bytes));

@@ -1,4 +1,4 @@
-//! Reads the step from `[time]`, and the times to stop at from `[output]`.
+//! Reads the step from `[time]`, and the output times from `[output]`.
 
 use super::field::Field;
 use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
@@ -9,7 +9,7 @@ use crate::problem::{Outputs, Problem, Schedule, Stability};
 use crate::scheme::Integrator;
 use crate::text::{brief, exact, rounded};
 
-/// The share of the stability limit that a case with no step takes.
+/// The fraction of the stability limit that a case with no step takes.
 const SAFE_SHARE: f64 = 0.8;
 
 /// A history that follows a reference has at most so many rows, at least so many steps apart.

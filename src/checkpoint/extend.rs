@@ -19,7 +19,7 @@ const TIME_KEYS: [&str; 7] =
 /// In the order of [`Outputs::flags`](crate::problem::Outputs::flags).
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
 
-/// What rules out carrying on, whatever point the runs have reached.
+/// The differences that rule out resuming, however far the runs have come.
 pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Shard) -> Vec<String> {
     let mut found = differences(&saved.asked, given, &[&FREE_KEYS[..], &TIME_KEYS].concat());
     let [before, now] = [&saved.asked, given].map(|case| case.points[0].experiment.runs);

@@ -18,7 +18,8 @@ struct Manifest {
     points: Vec<Plan>,
 }
 
-/// What the saved states of one point rest on. A case that was extended cannot tell it alone.
+/// The offset and the schedule that one point's saved states depend on. Once a case is extended, it no longer
+/// determines them.
 #[derive(Serialize, Deserialize)]
 struct Plan {
     offset: f64,

@@ -41,7 +41,7 @@ pub(crate) fn has_manifest(location: &Path) -> bool {
     location.join(format!("{MANIFEST}.gjfr")).exists()
 }
 
-/// A folder's checkpoints, the newest first. The manifest is written last, so one without it never came to be.
+/// A folder's checkpoints, the newest first. The manifest is written last, so a checkpoint without one is incomplete.
 fn locations(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(subfolders(folder)?.iter().map(|name| folder.join(name)).filter(|location| has_manifest(location)).collect())
 }
@@ -62,7 +62,7 @@ fn has_results(folder: &Folder) -> bool {
     folder.recorded().iter().any(|name| name != "case.toml" && !name.starts_with(ATTACHMENT_PREFIX))
 }
 
-/// A folder that is found fit for a case's results, and holds the case's data.
+/// A folder that has been checked for a case's results, and holds the case's data.
 struct Start<'a> {
     folder: &'a Folder,
     shard: Shard,
@@ -153,7 +153,7 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBu
     start.finish(&case, |target| transfer(&saved.store, &before, target, &after))
 }
 
-/// The newest checkpoint that the case can carry on from. The complaint is about the newest of all.
+/// The newest checkpoint that the case can resume from. If there is none, the error is about the newest of all.
 fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Saved)> {
     let mut complaint = None;
     for location in locations(&folder.path())? {

@@ -90,7 +90,7 @@ impl Kind {
         common
     }
 
-    /// Each survey with the name of its files.
+    /// Each grid of schemes, with the name of its files.
     pub fn scheme_grids(&self) -> Result<Vec<(String, SchemeGrid)>> {
         let (name, samples): (&str, usize) = (self.into(), self.common().samples);
         let grid = self.common().scheme.grid(samples)?;

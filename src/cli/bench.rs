@@ -29,7 +29,7 @@ pub(super) struct Arguments {
     threads: Option<usize>,
 }
 
-/// The largest difference, as a share of the solution's range.
+/// The largest difference, as a fraction of the solution's range.
 fn difference(ours: &Results, theirs: &[f64]) -> f64 {
     let (low, high) = theirs.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
     ours.solution().iter().zip(theirs).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap_or(0.0) / (high - low)

@@ -1,4 +1,4 @@
-//! Where results go: the flags that say so, and the way there.
+//! The flags that say where results go, and the writing of them.
 
 use super::terminal::{message, print, warn};
 use crate::folder::{Existing, Folder};
@@ -100,7 +100,7 @@ pub(super) fn publish_study(case: &Case, folder: &Folder, checkpoint: &Path) -> 
                 point.partial.as_ref().map(|partial| write_results(partial, folder)).transpose()?;
                 replace_results(folder, Some(checkpoint), holds_finished_run(folder))?;
                 point.partial.inspect(|_| {
-                    message(format!("the results up to the last sound state are in {}", report.display()))
+                    message(format!("the results up to the last valid state are in {}", report.display()))
                 });
                 return Err(Error::BlowUp(Box::new(blow_up)).into());
             }

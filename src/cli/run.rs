@@ -78,7 +78,7 @@ impl Arguments {
         Ok((folder, location))
     }
 
-    /// This process's share of the stepping.
+    /// Steps this process's shard.
     fn work(&self, case: &Case, location: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
         if !checkpoint::has_manifest(location) {
             let (rank, location) = (part.shard.index, location.display());
@@ -96,7 +96,7 @@ impl Arguments {
         Ok(if blew_up { Ending::BlewUp } else { Ending::Finished })
     }
 
-    /// Writes what came of the stepping, once every process has ended its share.
+    /// Writes the results, once every process has finished its shard.
     fn conclude(&self, case: &Case, folder: &Folder, location: &Path, ending: Ending) -> anyhow::Result<()> {
         let case = checkpoint::as_saved(case, location)?;
         prune(&Store::in_folder(location.into())?, &case.experiments())?;

@@ -10,7 +10,7 @@ use crate::report::fourier::Overview;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Print the card as JSON.
+    /// Print the same as JSON.
     #[arg(long)]
     json: bool,
     #[command(flatten)]

@@ -46,7 +46,7 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
 /// A bar on a terminal, which is gone once the work is done; in a log, a line now and then.
 pub(super) struct Progress {
     bar: ProgressBar,
-    /// When the first share was shown and what it was, and the time from then at which the next line is due.
+    /// When the first fraction was shown and what it was, and the time from then at which the next line is due.
     log: Mutex<Option<(Instant, f64, Duration)>>,
 }
 

@@ -1,4 +1,4 @@
-//! Puts the files that wait in their places.
+//! Moves the staged files into place.
 //!
 //! The steps are written in the record before the first is taken, so a process that is killed among them leaves the
 //! rest to the next.
@@ -9,7 +9,7 @@ use crate::error::Result;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-/// Takes the old files that must not be destroyed.
+/// The subfolder for old files that must not be destroyed.
 const ASIDE: &str = "earlier";
 
 /// What else happens when new results replace the old. Paths are within the folder.
@@ -65,7 +65,7 @@ impl Folder {
         record.finish(root, |_, _| Ok(false))
     }
 
-    /// The steps for the results themselves, and the files that gjfr answers for afterwards.
+    /// The steps for the results themselves, and the files that the record lists afterwards.
     fn plan(
         &self,
         contents: &Contents,

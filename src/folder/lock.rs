@@ -77,7 +77,7 @@ impl Lock {
         let (path, own) = (holder.clone(), identity.clone());
         let beat = move || {
             for count in (1u64..).take_while(|_| receiver.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout)) {
-                // A beat that fails is made up for by the next.
+                // If one write fails, the next makes up for it.
                 if is_held_by(&path, &own) {
                     let _ = File::options().write(true).open(&path).and_then(|mut file| write!(file, "{own}{count}"));
                 }

@@ -238,7 +238,7 @@ impl Folder {
 }
 
 impl Drop for Root {
-    /// A command that came to nothing leaves nothing behind. Removing the folder fails, as it should, if it holds anything.
+    /// A command that wrote no results leaves no folder behind. Removing it fails, as it should, if it holds anything.
     fn drop(&mut self) {
         let record = &self.contents.get_mut().unwrap_or_else(PoisonError::into_inner).record;
         let is_held = self.lock.check(&self.path).is_ok();

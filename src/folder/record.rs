@@ -49,14 +49,14 @@ pub(super) enum Step {
 pub(super) struct Record {
     format_version: u32,
     pub files: BTreeMap<String, Entry>,
-    /// The steps that are left to make `files` true, and the files as they were before those.
+    /// The steps that are left before the folder matches `files`, and the files as they were before those steps.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pending: Vec<Step>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub previous: BTreeMap<String, Entry>,
 }
 
-/// Passes bytes on, and sums them up.
+/// A writer that also computes the checksum of what it writes.
 pub(super) struct ChecksumWriter<W> {
     inner: W,
     bytes: u64,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 const RESAMPLES: usize = 400;
 
-/// The share of resamples left out at each end of an interval.
+/// The fraction of resamples left out at each end of an interval.
 const TAIL: f64 = 0.025;
 
 /// A metric of an ensemble's mean spectrum.

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 /// The paper's half power.
 const DROP_DB: f64 = 3.0;
 
-/// Something for each measure of a compensated spectrum, 10 log₁₀(E k²).
+/// A value for each metric of a compensated spectrum, 10 log₁₀(E k²).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Metrics<T> {
@@ -57,7 +57,7 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    /// From where the initial hump has died away, to well before either the mesh or the viscosity is felt.
+    /// From where the initial hump has decayed, to well below the wavenumbers that the mesh or the viscosity affect.
     pub fn plateau_for(problem: &Scalar, modes: usize) -> Option<[usize; 2]> {
         let (Initial::Turbulence(field), Equation::Burgers(_)) = (&problem.initial, &problem.equation) else {
             return None;

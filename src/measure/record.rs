@@ -4,13 +4,13 @@ use crate::problem::OutputTime;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
-/// What a record holds at a stop: the history's columns, then the spectrum, then the true spectrum.
+/// What a record holds at an output time: the history's columns, then the spectrum, then the true spectrum.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub columns: Vec<&'static str>,
-    /// So many of the first columns are conserved on a periodic mesh.
+    /// The number of leading columns that are conserved on a periodic mesh.
     pub conserved: usize,
-    /// What the first column is stored less of.
+    /// The constant that is subtracted from the first column before it is stored.
     pub offset: f64,
     /// Zero where there is no spectrum.
     pub modes: usize,
@@ -56,6 +56,6 @@ impl Layout {
 }
 
 pub(crate) trait Diagnostics {
-    /// Adds a stop's measurements to the records of `runs`.
+    /// Adds an output time's measurements to the records of `runs`.
     fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
 }

@@ -1,4 +1,4 @@
-//! Somebody else's curve for a column of the history, and how far ours is from it.
+//! A reference curve for a column of the history, and the distance of ours from it.
 
 use crate::problem::interpolate;
 use itertools::Itertools;

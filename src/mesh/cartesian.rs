@@ -1,4 +1,5 @@
-//! A box of quadrilaterals or hexahedra, numbered with the first axis fastest. It generates its nodes and faces on demand.
+//! A box of quadrilaterals or hexahedra, numbered with the first axis fastest. It generates its nodes and faces on
+//! demand.
 
 use super::face::{Face, Neighbour, Orientation};
 use super::line::LineMesh;

@@ -1,7 +1,7 @@
 //! What lies across each face of an element.
 //!
-//! An element's faces are its *sides*: side 2a is at ξₐ = −1, and side 2a + 1 at ξₐ = 1. The *flux points* of a side are
-//! numbered along the remaining axes, the lower one fastest.
+//! An element's faces are its *sides*: side 2a is at ξₐ = −1, and side 2a + 1 at ξₐ = 1. The *flux points* of a side
+//! are numbered along the remaining axes, the lower one fastest.
 
 /// An entry of the face table.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -59,7 +59,7 @@ impl LineMesh {
         if inward == 0.0 { function(x) } else { one_sided(|steps| function(x + steps * inward)) }
     }
 
-    /// The elements in stretches, so that a huge mesh can be looked over without holding a value for each point.
+    /// The elements in chunks, so that a huge mesh can be scanned without holding a value for each point.
     pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> {
         (0..self.elements).step_by(CHUNK).map(|first| first..self.elements.min(first + CHUNK))
     }

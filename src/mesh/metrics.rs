@@ -1,7 +1,8 @@
 //! The metric terms of a curved element.
 //!
-//! In three dimensions they are in the invariant curl form of Kopriva, "Metric identities and the discontinuous spectral
-//! element method on curvilinear meshes" (2006). Their discrete divergence vanishes, so uniform flow stays uniform.
+//! In three dimensions they are in the invariant curl form of Kopriva, "Metric identities and the discontinuous
+//! spectral element method on curvilinear meshes" (2006). Their discrete divergence vanishes, so uniform flow stays
+//! uniform.
 
 use super::face::line_start;
 use crate::basis::{Quadrature, along_axes, along_axis, differentiation_matrix, interpolation_matrix};

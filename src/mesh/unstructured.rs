@@ -20,8 +20,8 @@ pub(crate) struct UnstructuredMesh {
 }
 
 impl UnstructuredMesh {
-    /// Every element must be right-handed. The minus sides of `faces` are chosen anew by the geometry, so that no result
-    /// depends on the numbering.
+    /// Every element must be right-handed. The minus sides of `faces` are chosen anew by the geometry, so that no
+    /// result depends on the numbering.
     #[cfg_attr(not(test), expect(dead_code, reason = "no case can name a mesh file yet"))]
     pub fn new(dimensions: usize, node_points: Vec<f64>, nodes: Vec<[f64; 3]>, faces: Vec<Face>) -> Self {
         let mut mesh = Self { dimensions, node_points, nodes, faces };

@@ -75,7 +75,8 @@ pub(crate) fn inviscid_flux<V: Arithmetic, const D: usize>(
     }
 }
 
-/// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in `normal`.
+/// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
+/// `normal`.
 #[inline(always)]
 pub(crate) fn viscous_flux<V: Arithmetic, const D: usize>(
     fluid: Fluid,

@@ -27,13 +27,13 @@ pub(crate) struct Gas {
     pub integrator: Integrator,
     /// The primitive variables, in x, y and z.
     pub initial: Vec<Expression>,
-    /// Some of them by index, in x, y, z and t.
+    /// Exact solutions in x, y, z and t, each with the index of its primitive variable.
     pub exact: Vec<(usize, Expression)>,
     /// Of the initial data.
     pub extremes: Extremes,
 }
 
-/// The extremes of a flow that set the step, and the digits that it needs.
+/// The extremes of a flow, which set the time step and the precision that it needs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Extremes {
     /// The largest |v| + c along each axis.
@@ -70,7 +70,8 @@ impl Gas {
         self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
     }
 
-    /// Of each point of an element, with unused places at the end in two dimensions.
+    /// The position and the initial primitive variables at each point of an element. Two dimensions leave the last
+    /// entry unused.
     fn initial_primitives(&self, element: usize) -> impl Iterator<Item = ([f64; 3], [f64; 5])> {
         let at = |position: [f64; 3], inward: [f64; 3]| {
             let value = |field: &Expression| match inward == [0.0; 3] {
@@ -115,7 +116,8 @@ impl Gas {
         &state[element * self.variables() * self.element_points()..][..self.variables() * self.element_points()]
     }
 
-    /// One primitive variable at all solution points: on a box with x running fastest, and otherwise element by element.
+    /// One primitive variable at all solution points: on a box with x running fastest, and otherwise element by
+    /// element.
     pub fn on_grid(&self, state: &[f64], variable: usize) -> Vec<f64> {
         let (size, points) = (self.scheme.size(), self.element_points());
         let of_element =
@@ -133,7 +135,7 @@ impl Gas {
         grid
     }
 
-    /// Of the initial data, which it also checks. A complaint names the key at fault.
+    /// The extremes of the initial data, which this also checks. An error names the key at fault.
     pub fn initial_extremes(&self) -> Result<Extremes, Invalid> {
         let last = self.variables() - 1;
         let of_point = |(position, primitive): ([f64; 3], [f64; 5])| {
@@ -149,7 +151,7 @@ impl Gas {
         };
         let of_element =
             |element| self.initial_primitives(element).map(of_point).fold_ok(Extremes::NONE, Extremes::join);
-        // Of two complaints the earlier is kept, whichever thread finds it.
+        // Of two errors the earlier is kept, whichever thread finds it.
         (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Ok(Extremes::NONE), |a, b| Ok(a?.join(b?)))
     }
 
@@ -169,9 +171,9 @@ impl Gas {
         Extremes { speeds: [1, 2, 3].map(|i| primitive[i].abs() + sound), primitives: primitive.map(Span::at) }
     }
 
-    /// The least share of the total energy that carries the initial flow: that of the differences in pressure and
-    /// velocity, or that of the pressure itself in a very fast flow. One if the flow is uniform.
-    pub fn signal(&self) -> f64 {
+    /// How small the initial flow is against the total energy, which tells how many digits it needs. That is the
+    /// variation in pressure and velocity or, in a very fast flow, the pressure itself. One if the flow is uniform.
+    pub fn relative_variation(&self) -> f64 {
         let (spans, last) = (self.extremes.primitives, self.variables() - 1);
         let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();

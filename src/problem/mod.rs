@@ -88,7 +88,7 @@ impl Problem {
         (self.points() * self.integrator().stages().len()) as u64
     }
 
-    /// About how long that takes, in the time of a scalar's point and stage.
+    /// About how long a step takes, in units of one scalar point and stage.
     pub fn step_cost(&self) -> u64 {
         // A gas's variable costs as much along each axis, or twice that with viscosity.
         let Self::Gas(gas) = self else { return self.step_work() };
@@ -103,7 +103,7 @@ impl Problem {
         }
     }
 
-    /// What is taken off the values of a state.
+    /// The constant that is subtracted from the solution before it is stored.
     pub fn offset(&self) -> f64 {
         if let Self::Scalar(scalar) = self { scalar.bounds.offset } else { 0.0 }
     }

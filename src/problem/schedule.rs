@@ -1,8 +1,9 @@
-//! The times at which a run stops to be looked at, and the equal steps between them.
+//! The output times of a run, and the equal steps between them.
 
 use serde::{Deserialize, Serialize};
 
-/// Times closer than this share of the run are one time, and a stretch this much too long takes no extra step.
+/// Times closer than this fraction of the run count as equal, and an interval that is this much too long takes no extra
+/// step.
 const ROUND_OFF: f64 = 1e-12;
 
 /// Where a run stands. This and the next two types are part of the checkpoint format.
@@ -14,7 +15,7 @@ pub(crate) struct Clock {
     pub dt: f64,
 }
 
-/// What is kept at a stop.
+/// What is measured or stored at an output time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outputs {
     pub history: bool,
@@ -35,7 +36,7 @@ pub(crate) struct OutputTime {
 pub(crate) struct Schedule {
     /// From t = 0 to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
     pub output_times: Vec<OutputTime>,
-    /// The step that the case asks for, which is shortened to land on the stops.
+    /// The step that the case asks for, which is shortened to land on the output times.
     pub max_dt: f64,
     /// The largest that is taken.
     dt: f64,
@@ -53,7 +54,7 @@ impl Outputs {
 }
 
 impl Schedule {
-    /// Between stops, the fewest equal steps that do not exceed `max_dt`. Times beyond the end are left out.
+    /// Between output times, the fewest equal steps that do not exceed `max_dt`. Times beyond the end are left out.
     pub fn new(end: f64, max_dt: f64, requests: impl IntoIterator<Item = (f64, Outputs)>) -> Self {
         Self::after(
             vec![OutputTime { time: 0.0, step: 0, keeps: Outputs { snapshot: false, ..Outputs::ALL } }],
@@ -63,7 +64,7 @@ impl Schedule {
         )
     }
 
-    /// The same, for the time after some stops that are settled.
+    /// The same, after some output times that are already fixed.
     fn after(
         mut output_times: Vec<OutputTime>,
         end: f64,
@@ -101,8 +102,8 @@ impl Schedule {
         }
     }
 
-    /// This schedule for a run that has followed `taken` up to a step. Where that step is none of those that a run
-    /// straight through would take, it becomes a stop that keeps nothing, and the steps after it are laid out anew.
+    /// This schedule, for a run that has followed `taken` up to a step. If an uninterrupted run would not pass through
+    /// that time, it becomes an output time that keeps nothing, and the later steps are laid out anew.
     pub fn continuing(&self, taken: &Self, step: u64) -> Self {
         let (reached, end) = (taken.time_at(step), self.end());
         let mut past: Vec<OutputTime> =
@@ -134,14 +135,14 @@ impl Schedule {
         Self { dt: self.dt, ..Self::through(output_times, self.max_dt) }
     }
 
-    /// The stop at a time, to within round-off.
+    /// The output time at a time, to within round-off.
     pub fn output_at(&self, time: f64) -> Option<OutputTime> {
         let slack = ROUND_OFF * self.end();
         let next = self.output_times.get(self.output_times.partition_point(|output| output.time < time - slack));
         next.copied().filter(|output| output.time <= time + slack)
     }
 
-    /// The number of stops up to and including a step, which is the index of the next one.
+    /// The number of output times up to and including a step, which is the index of the next one.
     pub fn outputs_passed(&self, step: u64) -> usize {
         self.output_times.partition_point(|output| output.step <= step)
     }
@@ -162,7 +163,7 @@ impl Schedule {
         self.history_rows
     }
 
-    /// The step on the way to a stop, which must not be the first.
+    /// The step size that leads to an output time, which must not be the first.
     pub fn dt_before(&self, output: usize) -> f64 {
         let (from, to) = (self.output_times[output - 1], self.output_times[output]);
         (to.time - from.time) / (to.step - from.step) as f64

@@ -1,4 +1,4 @@
-//! One number for each point of a sweep or a survey, drawn against the parameter that varies most.
+//! One number for each point of a sweep or a grid of schemes, drawn against the parameter that varies most.
 
 use super::TextTable;
 use super::figure::{Axis, Figure, GREY, Pen};
@@ -12,7 +12,7 @@ const MOST_CURVES: usize = 24;
 /// A table with more rows than this shows only some, and leaves the rest to the CSV file.
 const MOST_ROWS: usize = 60;
 
-/// The points of a sweep or a survey, and what a figure must know of each.
+/// The points of a sweep or a grid of schemes, and what a figure must know of each.
 pub(super) struct Points<'a> {
     pub sweep_points: &'a SweepPoints,
     pub schemes: Vec<&'a Scheme>,
@@ -35,7 +35,8 @@ impl Quantity {
     }
 }
 
-/// At most `most` of the indices below `count`: those that `matter`, as far as half the places, and evenly spaced others.
+/// At most `most` of the indices below `count`. Those that `matter` take up to half of the places, and evenly spaced
+/// ones the rest.
 pub(super) fn evenly(count: usize, most: usize, matters: impl Fn(usize) -> bool) -> Vec<usize> {
     if count <= most {
         return (0..count).collect();

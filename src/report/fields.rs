@@ -124,7 +124,7 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captione
             place,
         );
     }
-    let when = if blow_up.is_some() { "in its last sound state" } else { "at the end" };
+    let when = if blow_up.is_some() { "in its last valid state" } else { "at the end" };
     figure.captioned(
         "slice",
         format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),

@@ -59,7 +59,7 @@ pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Caption
             MarkerShape::Diamond,
             [place],
         );
-        figure.note("The solid curve is the last sound state.");
+        figure.note("The solid curve is the last valid state.");
     }
     let mut figures = vec![figure.captioned("solution", format!("The solution{whose}, at the solution points."))];
 

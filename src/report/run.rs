@@ -73,10 +73,10 @@ fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
     let mut table = TextTable::default();
     table.row(["when".into(), format!("t = {}, at step {} of run {run}", brief(blow_up.time), blow_up.step)]);
     table.row(["where".into(), format!("{place}, in element {}", blow_up.element)]);
-    table.row(["last sound state".into(), format!("t = {}, at step {}", brief(last.time), last.step)]);
+    table.row(["last valid state".into(), format!("t = {}, at step {}", brief(last.time), last.step)]);
     let others = if run > 0 { " The earlier snapshots are those of run 0." } else { "" };
     let note =
-        format!("The run did not reach its end. What follows is run {run} alone, up to its last sound state.{others}");
+        format!("The run did not reach its end. What follows is run {run} alone, up to its last valid state.{others}");
     Section { paragraphs: vec![note], tables: vec![table], ..Section::new("Blow-up") }
 }
 

@@ -25,8 +25,8 @@ pub enum Integrator {
 /// u   ← base + from_sum · sum + from_rate · rate
 /// ```
 ///
-/// `base` is u at the start of the step for an [anchored](Integrator::keeps_u_n) method. For the others it is
-/// the current u, `weight` is 1 and `from_rate` is 0. No stage has both a `from_sum` and a `from_rate`.
+/// `base` is u at the start of the step for a method that [keeps that](Integrator::keeps_u_n). For the others it is the
+/// current u, `weight` is 1 and `from_rate` is 0. No stage has both a `from_sum` and a `from_rate`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stage {
     pub keep: f64,
@@ -76,7 +76,7 @@ impl Integrator {
         }
     }
 
-    /// The time of each stage as a share of the step, found by running the stages on du/dt = 1.
+    /// The time of each stage as a fraction of the step, found by running the stages on du/dt = 1.
     pub(crate) fn stage_times(self) -> impl Iterator<Item = f64> {
         self.stages().iter().scan((0.0, 0.0), move |(time, sum), stage| {
             *sum = stage.keep * *sum + stage.weight;
@@ -85,7 +85,7 @@ impl Integrator {
         })
     }
 
-    /// The power of the step that its error falls with.
+    /// The order of accuracy.
     pub(crate) fn order(self) -> usize {
         self.stages().len().min(4)
     }
@@ -102,7 +102,8 @@ impl Integrator {
 }
 
 impl Stage {
-    /// As kernels take it, whose sums are of the divergence: `keep`, `weight`, −Δt `from_sum` and −Δt `from_rate`.
+    /// The coefficients for kernels, whose sums are of the divergence: `keep`, `weight`, −Δt `from_sum` and −Δt
+    /// `from_rate`.
     pub fn for_step(&self, dt: f64) -> [f64; 4] {
         [self.keep, self.weight, -dt * self.from_sum, -dt * self.from_rate]
     }

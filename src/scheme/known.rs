@@ -3,7 +3,7 @@
 use super::{Family, Scheme};
 use crate::basis::Jacobi;
 
-/// Gradients that agree to this share of their size belong to the same scheme.
+/// Gradients that agree to this fraction of their size belong to the same scheme.
 const TOLERANCE: f64 = 1e-9;
 
 impl Scheme {

@@ -1,13 +1,13 @@
 //! The element operators in the Legendre basis, as the kernels use them.
 //!
-//! This is the nodal scheme in other coordinates. In them a derivative and the end values are running sums, only the
-//! first mode carries the mean, and a scheme is told from the next by 2 (p + 1) numbers.
+//! This is the nodal scheme in another basis. There, a derivative and the face values are running sums, only the first
+//! mode carries the mean, and schemes differ in just 2 (p + 1) numbers.
 
 use super::{Points, Scheme};
 use crate::basis::{Jacobi, Quadrature};
 use nalgebra::{DMatrix, DVector};
 
-/// The points where a flux is evaluated, and the way there and back from Legendre modes.
+/// The points where the flux is evaluated, with the transforms from and to Legendre modes.
 #[derive(Clone, Debug)]
 pub(crate) struct QuadraturePoints {
     pub points: Vec<f64>,

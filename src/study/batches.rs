@@ -1,4 +1,4 @@
-//! Runs that are under way, and the batches that they are packed into.
+//! Runs in progress, and the batches that they are packed into.
 
 use super::store::States;
 use super::totals::{Shard, Totals};
@@ -7,16 +7,16 @@ use crate::error::Result;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
-/// More jobs in a batch would fill no device further, and each has buffers of its own.
+/// More jobs in a batch would not fill a device any better, and each needs its own buffers.
 const MOST_JOBS: usize = 256;
 
-/// Some runs of one point, all at the same step.
+/// Some runs of one sweep point, all at the same step.
 #[derive(Debug, Default)]
 pub(super) struct ActiveRuns {
     pub point: usize,
-    /// Increasing.
+    /// Their indices, in increasing order.
     pub runs: Vec<usize>,
-    /// Every stop up to this step has been measured, once the runs are loaded.
+    /// Once the runs are loaded, every output time up to this step has been measured.
     pub step: u64,
     /// What has been measured of each run so far.
     pub records: Vec<Vec<f64>>,
@@ -26,7 +26,7 @@ pub(super) struct ActiveRuns {
     pub is_finished: bool,
 }
 
-/// Divides the runs of a point that `shard` has yet to finish. Any process may have saved them on their way.
+/// Splits the runs of a point that `shard` has not finished. Any process may have saved them partway.
 ///
 /// The parts must be run one after another, since a run is averaged after the one before it in its group.
 fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &States, capacity: usize) -> Vec<ActiveRuns> {

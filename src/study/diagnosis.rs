@@ -9,7 +9,7 @@ use crate::text::{brief, significant};
 /// A change in density or speed by this factor is worth naming.
 const NOTABLE: f64 = 1.05;
 
-/// In steps.
+/// A blow-up within this many steps may come from a jump in the initial data.
 const SOON: u64 = 20;
 
 /// A smaller step that got past the blow-up.
@@ -23,7 +23,7 @@ fn symptom(problem: &Problem) -> &'static str {
     if matches!(problem, Problem::Gas(_)) { "the density or the pressure is no longer positive there; " } else { "" }
 }
 
-/// What could be seen before the run, if it explains a blow-up at this time.
+/// A cause that was known before the run, if one explains a blow-up at this time.
 pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> {
     let problem = &experiment.problem;
     let reaction = || {
@@ -35,8 +35,8 @@ pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> 
     Some(format!("{}{}", symptom(problem), cause.or_else(reaction)?))
 }
 
-/// The element to the right of a jump in the initial data, if a run was last sound so soon, and so near it, that the
-/// trouble must have spread from there.
+/// If the run blew up so soon after the start, and so near a jump in the initial data, that the jump must be the cause:
+/// the element to its right.
 pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_valid: u64, element: usize) -> Option<usize> {
     let (Problem::Scalar(scalar), 0..SOON) = (&experiment.problem, last_valid) else { return None };
     let state = scalar.initial_state(&[run]);
@@ -44,7 +44,8 @@ pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_valid: u64,
     (nearest.abs_diff(element) <= scalar.reach() * (last_valid as usize + 1)).then_some(nearest)
 }
 
-/// From the element in which the trouble began, whether that lies at an initial jump, and the trial of a smaller step.
+/// Explains a blow-up from the element where it began, whether that is at an initial jump, and a trial with a smaller
+/// step.
 pub(super) fn found_cause(
     experiment: &Experiment,
     element: usize,

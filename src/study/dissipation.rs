@@ -7,7 +7,8 @@ use crate::scheme::Integrator;
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 
-/// Of the run's own step. A forward Euler step is linear in its size, so this need only keep the gas physical.
+/// The trial step, as a fraction of the run's own. A forward Euler step is linear in its size, so it need only be small
+/// enough to keep the gas physical.
 const STEP_FRACTION: f64 = 1e-4;
 
 /// −d/dt of the volume mean of ρ|v|²/2, which is that of ½|v|² ∂ρ/∂t − v · ∂(ρv)/∂t.

@@ -1,8 +1,8 @@
-//! Takes batches from stop to stop, measuring and saving on the way.
+//! Steps batches from one output time to the next, measuring and saving on the way.
 
 use super::batches::{ActiveRuns, batches};
 use super::failure::investigate;
-use super::saved::under_way;
+use super::saved::in_progress;
 use super::store::{StateLog, States};
 use super::totals::{Overshoot, Shard, Timing, Totals};
 use super::{Experiment, Store};
@@ -16,14 +16,14 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// The values of final states that a study keeps, so that it can go on to a later end. Run 0 is always kept; the runs
-/// beyond this many values are repeated from their start instead.
+/// How many values of final states a study keeps, so that it can be extended in time. Run 0 is always kept. Runs that
+/// do not fit are repeated from the start instead.
 const KEPT_ENDS: usize = 1 << 24;
 
 /// The default time between checkpoints is a tenth of the time so far, within these bounds.
 const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
 
-/// Nor is it less than this many times what the last one took.
+/// The time between checkpoints is also at least this many times what the last one took to write.
 const SAVE_TIME_RATIO: u32 = 30;
 
 pub(crate) struct Control<'a> {
@@ -32,11 +32,11 @@ pub(crate) struct Control<'a> {
     pub interrupt: &'a AtomicBool,
     /// The time between checkpoints, unless it is left to the engine.
     pub save_interval: Option<Duration>,
-    /// Is told the part of the work that is done.
+    /// Is called with the fraction of the work that is done.
     pub progress: &'a mut dyn FnMut(f64),
 }
 
-/// Does whatever the store lacks of `control.shard` of the study.
+/// Runs whatever part of `control.shard` is not in the store yet.
 pub(crate) fn advance(
     experiments: &[Experiment],
     backend: &dyn Backend,
@@ -49,7 +49,7 @@ pub(crate) fn advance(
         let pending = Totals::load(store, point, experiment)?.pending(point, experiment, shard);
         work += experiment.run_work() * pending.len() as f64;
     }
-    let saved = under_way(store)?;
+    let saved = in_progress(store)?;
     let mut engine = Engine {
         experiments,
         backend,
@@ -73,20 +73,20 @@ struct Engine<'a, 'c> {
     experiments: &'a [Experiment],
     backend: &'a dyn Backend,
     store: &'a Store,
-    /// The runs that earlier launches left under way.
+    /// The runs that earlier launches left unfinished.
     saved: &'a States,
-    /// Takes the snapshots, the ends and the last sound states.
+    /// Receives the snapshots, the final states, and the last valid states before blow-ups.
     log: StateLog<'a>,
     control: Control<'c>,
     /// Points that have blown up, whose other runs are not worth starting.
     failed: BTreeSet<usize>,
-    /// Each point with a run of it whose overshoot is on record.
+    /// The point and first run of each job whose overshoot has been recorded.
     overshot: BTreeSet<(usize, usize)>,
     /// By point.
     timings: BTreeMap<usize, Timing>,
     started: Instant,
     next_save: Instant,
-    /// Points × stages: in all, and so far.
+    /// In solution points × stages: the total, and what is done so far.
     work: f64,
     done: f64,
 }
@@ -129,7 +129,7 @@ impl Engine<'_, '_> {
             blow_ups
                 .into_iter()
                 .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up))?;
-            // A signal that comes after this look is seen in the next round, so none exits without saving.
+            // A signal that comes after this check is seen in the next iteration, so no process exits without saving.
             let interrupted = self.is_interrupted();
             if self.store.is_durable() && (interrupted || Instant::now() >= self.next_save) {
                 self.save(&mut *batch, &mut jobs)?;
@@ -140,7 +140,7 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// The state to go on from: the initial data, which is measured, or what was saved.
+    /// The state to start from: the initial data, which this also measures, or a saved state.
     fn start(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics) -> Result<Vec<f64>> {
         let experiment = &self.experiments[active.point];
         if active.step == 0 {
@@ -160,7 +160,7 @@ impl Engine<'_, '_> {
         Ok(state)
     }
 
-    /// Steps towards each job's next stop, until all are there or it is time to save.
+    /// Steps towards each job's next output time, until all are there or it is time to save.
     fn step_to_outputs(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<Vec<Interval>> {
         let to_next_output = |active: &ActiveRuns| {
             let experiment = &self.experiments[active.point];
@@ -199,7 +199,7 @@ impl Engine<'_, '_> {
         Ok(intervals)
     }
 
-    /// At a stop.
+    /// Measures runs that are at an output time, and stores the states that are to be kept.
     fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
         let (experiment, point, step) = (&self.experiments[active.point], active.point, active.step);
         let output = &experiment.schedule.output_times[experiment.schedule.outputs_passed(step) - 1];
@@ -224,8 +224,8 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// Measures runs that have reached a stop and, if it is the end, adds them to the tally. Returns their blow-up, with
-    /// its step counted from the start, if they have had one instead.
+    /// Measures runs that have reached an output time, and adds them to the totals if it is the end. If they have blown
+    /// up instead, returns where, with the step counted from the start of the run.
     fn finish_interval(
         &mut self,
         active: &mut ActiveRuns,
@@ -250,7 +250,7 @@ impl Engine<'_, '_> {
         Ok(None)
     }
 
-    /// Finds the last sound state of the run that blew up, keeps it with its record, and puts the cause in the tally.
+    /// Finds the last valid state of the run that blew up, keeps it with its record, and puts the cause in the totals.
     fn fail(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, blow_up: BlowUpSite) -> Result<()> {
         let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[blow_up.run]);
         let ((step, states), length) = (std::mem::take(&mut active.last_read), experiment.problem.state_length());
@@ -280,7 +280,7 @@ impl Engine<'_, '_> {
         let mut totals = Totals::load(self.store, point, &self.experiments[point])?;
         totals.join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });
         change(&mut totals);
-        // The states that the tally stands for must be safe first.
+        // The states that the totals stand for must be safe first.
         self.log.commit()?;
         totals.save(self.store, point, Some(self.control.shard))
     }
@@ -289,7 +289,7 @@ impl Engine<'_, '_> {
         let (start, index) = (Instant::now(), self.control.shard.index);
         for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished) {
             let state = batch.read(job)?;
-            // A blow-up that a shader has overlooked must not replace the last state that was whole.
+            // A blow-up that a shader has overlooked must not replace the last finite state.
             if active.step > 0 && self.experiments[active.point].problem.first_non_finite(&state).is_none() {
                 active.last_read = (active.step, state);
             }

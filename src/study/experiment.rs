@@ -4,7 +4,7 @@ use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
 use crate::measure::{Layout, Reference, Windows};
 use crate::problem::{OutputTime, Problem, Schedule, Stability};
 
-/// Values that a point's groups may hold in all, and the bounds on their number.
+/// The most values that a point's groups of runs may hold together, and the bounds on the number of groups.
 const GROUP_BUDGET: usize = 1 << 21;
 const GROUPS: [usize; 2] = [16, 256];
 
@@ -21,7 +21,7 @@ pub(crate) struct Experiment {
     pub layout: Layout,
     pub windows: Windows,
     pub references: Vec<Reference>,
-    /// The case names the times of its history.
+    /// Whether the case itself lists the times of its history.
     pub has_own_history: bool,
 }
 
@@ -50,7 +50,8 @@ impl Experiment {
         gpu_memory(&self.problem, self.runs, self.precision)
     }
 
-    /// The same experiment as a checkpoint has it, whose states are stored less `offset`.
+    /// The same experiment with a checkpoint's schedule, and with the `offset` that was subtracted from its stored
+    /// states.
     pub fn as_saved(&self, schedule: Schedule, offset: f64) -> Self {
         let mut saved = Self { schedule, layout: Layout { offset, ..self.layout.clone() }, ..self.clone() };
         if let Problem::Scalar(scalar) = &mut saved.problem {
@@ -64,7 +65,7 @@ impl Experiment {
         matches!(self.problem, Problem::Gas(_)) && self.schedule.history_rows() < FEWEST_ROWS_FOR_SLOPES
     }
 
-    /// Whether the state of run 0 is stored at a stop.
+    /// Whether the state of run 0 is stored at an output time.
     pub(super) fn keeps_state(&self, output: &OutputTime) -> bool {
         output.keeps.snapshot || (output.keeps.history && output.step > 0 && self.has_sparse_history())
     }
@@ -74,7 +75,7 @@ impl Experiment {
         self.layout.record_length(&self.schedule.output_times[..self.schedule.outputs_passed(step)])
     }
 
-    /// The steps from `from` to `to`, with no stop between them.
+    /// The steps from `from` to `to`, with no output time between them.
     pub(super) fn interval(&self, from: u64, to: u64) -> Interval {
         let next = self.schedule.outputs_passed(from).min(self.schedule.output_times.len() - 1);
         let before = self.schedule.output_times[next - 1];
@@ -82,7 +83,8 @@ impl Experiment {
         Interval { start: before.time, dt, steps: to - before.step, done: from - before.step, blow_up: None }
     }
 
-    /// Run r belongs to group r mod this. It does not depend on the number of runs, which may be raised later.
+    /// The number of groups. Run r belongs to group r modulo that. It does not depend on the number of runs, which may
+    /// be raised later.
     pub(super) fn groups(&self) -> usize {
         (GROUP_BUDGET / self.record_length()).clamp(GROUPS[0], GROUPS[1])
     }

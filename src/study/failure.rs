@@ -1,4 +1,4 @@
-//! Replays a run that blew up, to find its last sound state and to try whether a smaller step gets past that point.
+//! Replays a run that blew up, to find its last valid state and to try whether a smaller step gets past that point.
 
 use super::Experiment;
 use super::diagnosis::{self, SmallerStep};
@@ -8,13 +8,13 @@ use crate::error::{Error, Result};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// The state is looked at so often on the way to the blow-up, and again within the stretch where it went wrong.
+/// How many times the state is checked on the way to the blow-up, and again within the span where it went wrong.
 const CHECKS: u64 = 16;
 
-/// A smaller step must get up to so many of the case's own steps beyond the blow-up.
+/// A smaller step must survive this many of the case's own steps beyond the blow-up; fewer if that came early.
 const MARGIN_STEPS: u64 = 100;
 
-/// A trial that costs less, which is about a second on the CPU, goes on towards the end of the run.
+/// A trial carries on towards the end of the run up to this cost, which is about a second on the CPU.
 const CHEAP_TRIAL: u64 = 1_000_000_000;
 
 /// A step, and one run's state after it.
@@ -26,7 +26,7 @@ struct Replay<'a> {
     interrupt: &'a AtomicBool,
 }
 
-/// `start` is the run's state at the last stop before the blow-up, or later. Also returns its last sound state.
+/// `start` is the run's state at the last output time before the blow-up, or later. Also returns its last valid state.
 pub(super) fn investigate(
     experiment: &Experiment,
     backend: &dyn Backend,
@@ -68,7 +68,8 @@ impl Replay<'_> {
         Ok(intervals[0].find_blow_up(problem, &state).map_or(Ok(state), Err))
     }
 
-    /// A sound state some way before the last one, and the last one. Both are `start` if none after it is sound.
+    /// A valid state some steps before the last valid one, and then the last. Both are `start` if no later state is
+    /// valid.
     fn last_valid(&self, start: Sample, failure: u64) -> Result<[Sample; 2]> {
         let (mut earlier, mut valid, mut latest) = (start.clone(), start, failure - 1);
         while valid.0 < latest {
@@ -90,7 +91,8 @@ impl Replay<'_> {
         Ok([earlier, valid])
     }
 
-    /// The larger of a half and a quarter of the step that gets furthest from `start`, if that is well past the blow-up.
+    /// Tries half and a quarter of the step from `start`. Returns whichever gets further, if that is well past the
+    /// blow-up.
     fn try_smaller_steps(&self, (from, start): Sample, failure: u64) -> Result<Option<SmallerStep>> {
         let (Experiment { problem, schedule, .. }, clock) = (self.experiment, self.experiment.schedule.clock(failure));
         let margin = MARGIN_STEPS.min(10 + failure);

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
-/// `totals-POINT-SHARE`
+/// The file `totals-POINT-SHARD`.
 #[derive(Deserialize)]
 struct Totals {
     groups: BTreeMap<usize, Group>,
@@ -18,14 +18,14 @@ struct Totals {
     timings: Vec<(String, String, f64, f64)>,
 }
 
-/// `flights-SHARE` holds a list of these: some runs of one point, all at the same step.
+/// The file `flights-SHARD` holds a list of these: some runs of one point, all at the same step.
 #[derive(Deserialize)]
 struct SavedRuns {
     point: usize,
     runs: Vec<usize>,
-    /// The stop that is to be measured next.
+    /// The index of the output time that is to be measured next.
     output: usize,
-    /// Steps taken since the stop before.
+    /// Steps taken since the output time before.
     done: u64,
     records: Vec<Vec<f64>>,
     state: Vec<f64>,
@@ -37,12 +37,12 @@ fn timing((backend, device, seconds, work): (String, String, f64, f64)) -> total
     totals::Timing { id: unique_number(), backend, device, seconds, work }
 }
 
-/// Adds the work in `source` to `target`. Runs under way are left out for the points whose steps are `uncertain`.
+/// Adds the work in `source` to `target`. Runs in progress are left out for the points whose steps are `uncertain`.
 pub(crate) fn migrate(source: &Store, experiments: &[Experiment], uncertain: &[bool], target: &Store) -> Result<()> {
     let mut log = target.state_log("states-0".into());
     for (point, experiment) in experiments.iter().enumerate() {
         let (mut totals, schedule) = (read_totals(source, point, experiment)?, &experiment.schedule);
-        // `snapshot-POINT-STOP` is the state of run 0.
+        // `snapshot-POINT-OUTPUT` is the state of run 0.
         for (index, output) in schedule.output_times.iter().enumerate() {
             let name = format!("snapshot-{point}-{index}");
             if !source.has(&name) {
@@ -99,7 +99,7 @@ pub(crate) fn migrate(source: &Store, experiments: &[Experiment], uncertain: &[b
     resumed.commit()
 }
 
-/// A store in memory that holds one point's tally, and nothing else.
+/// A store in memory that holds one point's totals, and nothing else.
 pub(crate) fn totals_of_format_1(source: &Store, point: usize, experiment: &Experiment) -> Result<Store> {
     let store = Store::default();
     read_totals(source, point, experiment)?.save(&store, point, None)?;

@@ -1,8 +1,8 @@
 //! Runs the points of a study on a back end, keeps what is finished in a store, and gathers the outcomes from it.
 //!
-//! A point's runs are dealt in turn into a fixed number of groups. Each group is averaged in the order of its runs,
-//! and the groups in theirs. So the result is the same to the last bit however the groups were shared out, batched or
-//! interrupted; memory does not grow with the number of runs; and more runs can always be added.
+//! A point's runs are assigned in turn to a fixed number of groups. Each group is averaged in the order of its runs,
+//! and then the groups in their order. So the result is the same to the last bit however the work was divided, batched
+//! or interrupted; memory does not grow with the number of runs; and more runs can always be added.
 
 mod batches;
 mod diagnosis;

@@ -1,4 +1,4 @@
-//! What a point's ensemble came to.
+//! The results of one point's ensemble, gathered from the store.
 
 use super::dissipation::dissipation;
 use super::store::States;
@@ -45,7 +45,7 @@ pub(crate) struct Outcome {
 /// How a point ended.
 pub(crate) enum Ending {
     Finished(Box<Outcome>),
-    /// With the run that blew up as an experiment that ends at its last sound state, if that was kept.
+    /// With the results of the run that blew up, up to its last valid state, if that was kept.
     BlewUp(BlowUp, Option<Box<(Experiment, Outcome)>>),
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct Gathered<'a> {
 }
 
 impl Outcome {
-    /// Whether the state of run 0 at a stop is there. After a blow-up in another run, it may not be.
+    /// Whether the state of run 0 at an output time is there. After a blow-up in another run, it may not be.
     pub fn has_snapshot(&self, output: &OutputTime) -> bool {
         self.states.has((self.point, 0, output.step))
     }
@@ -65,8 +65,8 @@ impl Outcome {
         Ok(experiment.read_state(&self.states, self.point, 0, output.step)?.state)
     }
 
-    /// Takes the dissipation from the states where the history is too short for differences, and at the two ends of a
-    /// history that the case has not asked for.
+    /// Computes the dissipation from stored states where the history is too short to differentiate, and at the two ends
+    /// of a history that the case did not ask for.
     fn refine_dissipation(&mut self, experiment: &Experiment) -> Result<()> {
         let Problem::Gas(gas) = &experiment.problem else { return Ok(()) };
         let is_sparse = experiment.has_sparse_history();

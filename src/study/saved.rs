@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use std::collections::BTreeMap;
 
 impl Experiment {
-    /// For the whole of a run's state in one piece.
+    /// The label of a piece that holds a run's whole state.
     pub(super) fn label(&self, point: usize, run: usize, step: u64, record: &[f64]) -> Label {
         let elements = self.problem.elements();
         Label {
@@ -36,13 +36,13 @@ impl Experiment {
         Ok(saved)
     }
 
-    /// The furthest step at which each run of a point is saved short of its end.
+    /// The furthest step before the end at which each run of a point is saved.
     pub(super) fn furthest(&self, states: &States, point: usize) -> BTreeMap<usize, u64> {
         states.whole(point, self.problem.elements()).filter(|&(_, step)| step < self.schedule.steps()).collect()
     }
 }
 
-/// The runs that were under way when they were last saved, by any process.
-pub(super) fn under_way(store: &Store) -> Result<States> {
+/// The runs that were in progress when they were last saved, by any process.
+pub(super) fn in_progress(store: &Store) -> Result<States> {
     store.states_in(&["earlier-", "active-"])
 }

@@ -1,4 +1,4 @@
-//! Times a few steps on a back end, for a choice that the adapter's description cannot settle.
+//! Times a few steps on a back end, to find out whether a GPU is faster than the CPU.
 
 use super::Experiment;
 use crate::backend::{Backend, Interval, Job};

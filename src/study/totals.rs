@@ -1,4 +1,4 @@
-//! What is finished of one point. These types are the checkpoint format: a change to them needs a new version.
+//! The finished work of one point. These types are the checkpoint format: a change to them needs a new version.
 
 use super::{Experiment, Store};
 use crate::error::Result;
@@ -23,12 +23,13 @@ impl std::fmt::Display for Shard {
 impl Shard {
     pub const ALL: Self = Self { index: 0, count: 1 };
 
-    /// Whether the store has all of this share of a point, or the point has blown up.
+    /// Whether the store has all of this shard's runs of a point, or the point has blown up.
     pub fn is_finished(self, store: &Store, point: usize, experiment: &Experiment) -> Result<bool> {
         Ok(Totals::load(store, point, experiment)?.pending(point, experiment, self).is_empty())
     }
 
-    /// Groups are dealt round, each point starting one further on, so that sweeps of single runs are shared too.
+    /// Groups are assigned to shards in turn. Each point starts one shard further on, so that sweeps of single runs are
+    /// divided too.
     pub(super) fn owns(self, point: usize, group: usize) -> bool {
         (point + group) % self.count == self.index
     }
@@ -36,7 +37,7 @@ impl Shard {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Group {
-    /// Of its runs' records.
+    /// The mean and variance of its runs' records.
     pub moments: Moments,
     /// The largest change of the conserved quantity in any of them.
     pub drift: f64,
@@ -49,7 +50,7 @@ pub(super) struct Failure {
     pub run: usize,
     pub element: usize,
     pub cause: String,
-    /// The step of the last sound state, which is kept with its record. Format 1 kept none.
+    /// The step of the last valid state, which is kept with its record. Format 1 kept none.
     pub last_valid: Option<u64>,
 }
 
@@ -65,7 +66,7 @@ pub(super) struct Overshoot {
 /// The stepping that one process did on one device, between its start and its end.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Timing {
-    /// Tells it from all others, so that it counts once however many files hold it.
+    /// Unique, so that a timing counts once however many files hold it.
     pub id: u64,
     pub backend: String,
     pub device: String,
@@ -98,7 +99,7 @@ impl Totals {
         Ok(joined)
     }
 
-    /// To join the same tally twice changes nothing.
+    /// Joining the same totals twice changes nothing.
     pub fn join(&mut self, other: Self) {
         // After a change in the number of ranks, a group's older copy may lie in another rank's file.
         for (index, group) in other.groups {
@@ -122,7 +123,7 @@ impl Totals {
         }
     }
 
-    /// As the file of one process or, with no share, as the one that all processes start from.
+    /// Saves it as the file of one process or, with no shard, as the file that all processes start from.
     pub fn save(&self, store: &Store, point: usize, shard: Option<Shard>) -> Result<()> {
         store.put(&Self::name(point, shard), self)
     }

@@ -1,8 +1,8 @@
-//! Readies a store for another launch, and carries its work over to another store or to a longer schedule.
+//! Prepares a store for another launch, and carries its work over to another store or to a longer schedule.
 //!
 //! One process does this, while none is stepping. Being cut off at any moment does no harm.
 
-use super::saved::under_way;
+use super::saved::in_progress;
 use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
@@ -29,9 +29,9 @@ pub(crate) fn consolidate(store: &Store, experiments: &[Experiment]) -> Result<(
     prune(store, experiments)
 }
 
-/// Removes the files of runs under way, as far as those have since finished or been saved further on.
+/// Removes the files of runs in progress, as far as those have since finished or been saved further on.
 pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
-    let (saved, mut needed) = (under_way(store)?, BTreeSet::new());
+    let (saved, mut needed) = (in_progress(store)?, BTreeSet::new());
     for (point, experiment) in experiments.iter().enumerate() {
         let furthest = experiment.furthest(&saved, point);
         if furthest.is_empty() {
@@ -49,7 +49,7 @@ pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
 ///
 /// A shard with no run of a point counts as having finished it, so that all shards lay out their later steps alike.
 pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], shard: Shard) -> Result<Vec<u64>> {
-    let saved = under_way(store)?;
+    let saved = in_progress(store)?;
     let of_point = |(point, experiment): (usize, &Experiment)| {
         let totals = Totals::load(store, point, experiment)?;
         let is_at_end = !totals.groups.is_empty() || totals.pending(point, experiment, shard).is_empty();
@@ -61,9 +61,9 @@ pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], shard: Sh
 }
 
 /// Adds the work in `source` to `target`. Where a point's schedule there [continues](crate::problem::Schedule::continuing)
-/// the one here, its finished runs are under way again; those whose ends were not kept will start anew.
+/// the one here, its finished runs are in progress again; those whose ends were not kept will start anew.
 pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: &[Experiment]) -> Result<()> {
-    let (kept, saved) = (source.kept_states()?, under_way(source)?);
+    let (kept, saved) = (source.kept_states()?, in_progress(source)?);
     let (mut log, mut resumed) = (target.state_log("states-0".into()), target.state_log(target.next_earlier()));
     for (point, (old, new)) in from.iter().zip(to).enumerate() {
         let mut totals = Totals::load(source, point, old)?;
@@ -104,7 +104,8 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
     resumed.commit()
 }
 
-/// The parts of a record up to a step that the new schedule keeps. It has no stop up to there that the old one lacks.
+/// The parts of a record, up to a step, that the new schedule keeps. Up to there, the old schedule has all of its
+/// output times.
 fn continued_record(old: &Experiment, new: &Experiment, mut record: &[f64], step: u64) -> Vec<f64> {
     let mut kept = Vec::new();
     for output in &old.schedule.output_times[..old.schedule.outputs_passed(step)] {

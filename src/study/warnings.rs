@@ -1,4 +1,4 @@
-//! What speaks against trusting a run: before it starts, and once it has ended.
+//! Warnings about a run: before it starts, and once it has ended.
 
 use super::Experiment;
 use super::totals::Overshoot;
@@ -10,10 +10,10 @@ use itertools::Itertools;
 /// The growth over a run that is worth a warning: a tenth, in amplitude.
 const GROWTH_THAT_MATTERS: f64 = 0.1;
 
-/// Single precision has seven digits, so this share of a number keeps about three.
+/// Single precision has seven digits, so this fraction of a number keeps about three.
 const LEAST_FRACTION_IN_F32: f64 = 1e-4;
 
-/// The error that differences of the history may leave in the dissipation, as a share of it.
+/// The error that differences of the history may leave in the dissipation, as a fraction of it.
 const SLOPE_TOLERANCE: f64 = 0.03;
 
 /// The rows of a history from which the distance to a reference can be judged.
@@ -21,7 +21,7 @@ const FEWEST_COMPARED_ROWS: usize = 10;
 
 type History = [(f64, Vec<f64>)];
 
-/// What the analysis and the data hold against the run.
+/// Warnings from the linear analysis and the initial data.
 pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
     let problem = &experiment.problem;
     let found = [
@@ -36,7 +36,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
     found.into_iter().flatten().collect()
 }
 
-/// What the results of a finished run hold against it. `last` is the final state of run 0.
+/// Warnings from the results of a finished run. `last` is the final state of run 0.
 pub(super) fn warnings_after_run(
     experiment: &Experiment,
     history: &History,
@@ -87,7 +87,7 @@ pub(super) fn inflow_left_open(problem: &Problem) -> Option<String> {
             (Equation::Burgers(_), Some(u)) => u[0],
             (Equation::Burgers(_), None) => [slowest, fastest][side],
         };
-        // With viscosity, a gradient is data enough.
+        // With viscosity, a given gradient is enough of a boundary condition.
         let is_open = matches!(boundary, Boundary::Outflow)
             || (matches!(boundary, Boundary::Neumann(_)) && problem.viscosity == 0.0);
         is_open && -zeta * speed > 1e-3 * slowest.abs().max(fastest.abs())
@@ -125,7 +125,7 @@ fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &E
     let is_lost = |fraction: &f64| *fraction > 0.0 && *fraction < LEAST_FRACTION_IN_F32;
     let lost = match problem {
         _ if *precision == Precision::F64 => return None,
-        Problem::Gas(gas) => Some(gas.signal()).filter(is_lost).map(|fraction| {
+        Problem::Gas(gas) => Some(gas.relative_variation()).filter(is_lost).map(|fraction| {
             format!(
                 "only {} of the gas's energy carries the flow, as at a very low or very high Mach number",
                 significant(fraction, 2)
@@ -205,7 +205,7 @@ fn coarse_slopes(experiment: &Experiment, history: &History) -> Option<String> {
     let (error, size) =
         errors.fold((0.0, 0.0), |sums, (error, slope)| (sums.0 + error * error, sums.1 + slope * slope));
     let (fraction, (low, high)) = ((error / size).sqrt(), energies().map(|pair| pair.1).minmax().into_option()?);
-    // Where the energy hardly changes, its slope is noise and nobody's result.
+    // Where the energy hardly changes, its slope is only noise.
     (fraction > SLOPE_TOLERANCE && high - low > 1e-3 * high).then(|| {
         format!(
             "the history's rows are too far apart for their differences to give `dissipation` to better than about {:.0}%; \

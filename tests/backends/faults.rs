@@ -91,7 +91,7 @@ pub fn a_fan_is_not_wrong_in_silence(target: Target) {
     }
     let ran = run("").with_status(3);
     assert_mentions(&ran.stderr, &["the step is too large for the jump in the initial data at x = 0;", "time.cfl"]);
-    assert_below(distance(&sandbox.column("out/solution.csv", "u"), &[0.0; 128]), 2.0, "the last sound state");
+    assert_below(distance(&sandbox.column("out/solution.csv", "u"), &[0.0; 128]), 2.0, "the last valid state");
     for step in [&advised_step(&ran), "time.cfl=0.1"] {
         assert_quiet(run(step));
         assert_below(sandbox.number(SUMMARY, "l1_error"), 0.02, step);
@@ -130,7 +130,7 @@ pub fn a_blow_up_leaves_its_results(target: Target) {
     assert!(summary["status"] == "blew up" && last < failure && failure < last + 1.01 * sandbox.number(SUMMARY, "dt"));
     assert_eq!(times.len(), 2 + (last / 0.1) as usize);
     assert_eq!(sandbox.read("out/fields.pvd").matches("<DataSet").count(), 2 + (last / 0.5) as usize);
-    assert_mentions(&sandbox.read("out/report.html"), &["Blow-up", "last sound state", "blows up here"]);
+    assert_mentions(&sandbox.read("out/report.html"), &["Blow-up", "last valid state", "blows up here"]);
 
     // What is kept is the state that a run to that time ends with.
     let kept = std::fs::read(sandbox.path("out/solution.npy")).unwrap();

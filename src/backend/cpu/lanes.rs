@@ -14,7 +14,8 @@ pub(super) trait Lanes: Arithmetic {
     type Simd: Simd;
     type Scalar: Real;
     const LEN: usize;
-    /// Whether kernels are unrolled for the usual orders. An x86-64 processor without AVX2 is too rare to repay the build.
+    /// Whether kernels are unrolled for the usual orders. An x86-64 processor without AVX2 is too rare to repay the
+    /// build.
     const IS_UNROLLED: bool = !cfg!(target_arch = "x86_64") || Self::LEN * size_of::<Self::Scalar>() > 16;
 
     fn simd(self) -> Self::Simd;

@@ -1,7 +1,7 @@
 //! The CPU back end: neighbouring elements across vector lanes, and groups of them across threads.
 //!
-//! Every element sees the same instructions wherever it falls, so results depend on neither that grouping nor the
-//! number of threads.
+//! The lanes of a vector do not interact, and the threads take the same blocks in another order. So results do not
+//! depend on the number of threads.
 
 #[macro_use]
 mod dispatch;
@@ -25,7 +25,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// Values in a batch: 8 MiB a copy in f64.
 pub(crate) const CAPACITY: usize = 1 << 20;
 
-/// The cost per thread between two looks at the progress; about a tenth of a second.
+/// The cost per thread between two reports of progress; about a tenth of a second.
 const COST_PER_REPORT: u64 = 200_000_000;
 
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ trait CpuJob<T>: Send {
 struct Workspaces<T>(Vec<Mutex<Pages<T>>>);
 
 impl<T> Workspaces<T> {
-    /// It must be let go before any more work is handed to rayon.
+    /// Drop the guard before handing more work to rayon.
     fn own(&self) -> MutexGuard<'_, Pages<T>> {
         self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
     }

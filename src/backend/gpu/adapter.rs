@@ -66,7 +66,8 @@ pub(in crate::backend) fn adapters() -> Vec<wgpu::Adapter> {
     // No debug layers unless the environment asks: they differ between builds and slow the shaders down.
     let descriptor = wgpu::InstanceDescriptor {
         flags: wgpu::InstanceFlags::empty(),
-        // Beyond its budget a driver would page to the host's memory, and crawl, rather than say that it is full.
+        // Beyond its budget a driver would page to the host's memory and run very slowly, rather than report that it is
+        // full.
         memory_budget_thresholds: wgpu::MemoryBudgetThresholds {
             for_resource_creation: Some(95),
             for_device_loss: None,

@@ -1,4 +1,4 @@
-//! Feeds the device with submissions that are sized by the time they take, and always one ahead of it.
+//! Submits work to the device. Submissions are sized by the time they take, and the next is always queued already.
 
 use super::Gpu;
 use super::device::Download;
@@ -27,13 +27,13 @@ const IN_FLIGHT: usize = 2;
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
     jobs: Vec<(Box<dyn GpuJob + 'a>, StepSize)>,
-    /// Of a submission.
+    /// The cost that the next submission should have.
     cost: f64,
 }
 
 struct Submission {
     download: Download,
-    /// For each report buffer: its job, its slab and the steps of the march that it covers.
+    /// For each report buffer: its job, its part of the mesh, and the steps of the interval that it covers.
     contents: Vec<(usize, usize, Range<u64>)>,
     work: u64,
     cost: u64,
@@ -48,7 +48,8 @@ impl<'a> GpuBatch<'a> {
             })
         };
         let mut batch = Self { gpu, jobs: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
-        // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the stepping.
+        // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the
+        // stepping.
         // It also rewrites a gas's face values by the code of a stage, so that a resumed run has the same bits.
         let mut idle = vec![Interval { start: 0.0, dt: 0.0, steps: 1, done: 0, blow_up: None }; batch.jobs.len()];
         batch.advance(&mut idle, &mut |_| ControlFlow::Continue(()))?;
@@ -76,7 +77,7 @@ impl<'a> GpuBatch<'a> {
             interval.done = covered.end;
             (work, cost) = (work + count * steps * size.work, cost + count * steps * size.cost);
             dispatches.push(count);
-            contents.extend((0..loaded.report_buffers().len()).map(|slab| (job, slab, covered.clone())));
+            contents.extend((0..loaded.report_buffers().len()).map(|part| (job, part, covered.clone())));
         }
         // Jobs take turns, so that dispatches that do not depend on each other lie side by side and can overlap.
         let mut pass = encoder.begin_compute_pass(&Default::default());
@@ -95,8 +96,8 @@ impl<'a> GpuBatch<'a> {
     fn inspect(&self, submission: Submission, intervals: &mut [Interval]) -> Result<()> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
-            let (job, slab, steps) = &submission.contents[index];
-            let blow_up = self.jobs[*job].0.inspect(device, *slab, bytemuck::cast_slice(bytes), steps)?;
+            let (job, part, steps) = &submission.contents[index];
+            let blow_up = self.jobs[*job].0.inspect(device, *part, bytemuck::cast_slice(bytes), steps)?;
             intervals[*job].blow_up = intervals[*job].blow_up.into_iter().chain(blow_up).min();
             Ok(())
         })

@@ -24,14 +24,14 @@ pub(super) trait GpuJob {
 
     fn dispatch(&mut self, pass: &mut wgpu::ComputePass<'_>);
 
-    /// One for each slab, which is the part of the mesh that one binding holds.
+    /// One for each part of the mesh that one binding holds.
     fn report_buffers(&self) -> Vec<&wgpu::Buffer>;
 
-    /// Checks that a slab took all of `steps`, and finds its first blow-up.
+    /// Checks that such a part took all of `steps`, and finds its first blow-up.
     fn inspect(
         &self,
         device: &Device,
-        slab: usize,
+        part: usize,
         reports: &[Report],
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>>;

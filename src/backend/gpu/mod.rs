@@ -1,4 +1,4 @@
-//! The wgpu back end. The state stays on the device from one stop to the next.
+//! The wgpu back end. The state stays on the device from one output time to the next.
 
 mod adapter;
 mod batch;

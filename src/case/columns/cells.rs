@@ -27,7 +27,8 @@ pub(super) fn cells(line: &str, delimiter: Option<u8>) -> Vec<String> {
     cells
 }
 
-/// With a decimal point or a decimal comma, and with Fortran's `D` for an exponent too. A comma at its end is a delimiter.
+/// With a decimal point or a decimal comma, and with Fortran's `D` for an exponent too. A comma at its end is a
+/// delimiter.
 pub(super) fn number(cell: &str) -> Option<f64> {
     if cell.ends_with(',') {
         return None;

@@ -19,8 +19,8 @@ pub(super) fn allowed_cores(status: &str) -> Option<Vec<usize>> {
 }
 
 impl Cores {
-    /// `own` are the cores that this rank may use, and `users` has for each core of the machine the number of ranks that
-    /// may. `quota` is what a control group lets all `ranks` use together, and `allocation` what the launcher had.
+    /// `own` are the cores that this rank may use, and `users` has for each core of the machine the number of ranks
+    /// that may. `quota` is what a control group lets all `ranks` use together, and `allocation` what the launcher had.
     pub(super) fn share(own: &[usize], users: &[u32], ranks: usize, quota: usize, allocation: usize) -> Self {
         let fair: f64 =
             own.iter().map(|&core| f64::from(users.get(core).map_or(1, |&users| users.max(1))).recip()).sum();

@@ -12,7 +12,7 @@ use crate::study::Shard;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
-/// How a process's share ended. The team's ending is the greatest of them.
+/// How a process's shard ended. The greatest of them stands for all processes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::FromRepr)]
 #[repr(u8)]
 pub(super) enum Ending {
@@ -39,8 +39,8 @@ fn launched() -> Option<(usize, &'static str)> {
     number("OMPI_COMM_WORLD_SIZE").or_else(|| number("PMI_SIZE")).or_else(by_slurm).or_else(by_pmix)
 }
 
-/// The refusal of a process that cannot reach the others that were started with it.
-fn cut_off(size: usize, variable: &str, why: &str) -> Error {
+/// The error for a process that cannot reach the others that were started with it.
+fn unreachable_ranks(size: usize, variable: &str, why: &str) -> Error {
     Error::Input(format!(
         "started as one of {size} MPI ranks or tasks, each of which would do all the work, but {why}, or give each \
          process its own --shard, as in --shard $SLURM_PROCID/{size}; if they run different cases, unset {variable}"
@@ -63,7 +63,7 @@ impl Processes {
                 "MPI connects only {} of them; launch with the mpirun of the MPI that gjfr was built with, or with srun --mpi=pmix",
                 ranks.shard.count
             );
-            return Err(cut_off(size, variable, &why));
+            return Err(unreachable_ranks(size, variable, &why));
         }
         if let Some(warning) = ranks.cores.warning().filter(|_| ranks.shard.index == 0) {
             super::terminal::warn(&[warning]);
@@ -75,7 +75,7 @@ impl Processes {
     fn join_launched(size: usize, variable: &str) -> Result<Self> {
         let lack = "this gjfr was built without MPI; install it with `--features mpi`";
         if size > 1 {
-            return Err(cut_off(size, variable, lack));
+            return Err(unreachable_ranks(size, variable, lack));
         }
         super::terminal::warn(&[format!("started by an MPI launcher, but {lack}")]);
         Ok(Self::Alone)
@@ -116,7 +116,8 @@ impl Processes {
         }
     }
 
-    /// Does `work` and waits for the others. When one ends badly, `interrupt` is set on all, so that they save and stop.
+    /// Does `work` and waits for the others. When one ends badly, `interrupt` is set on all, so that they save and
+    /// stop.
     /// Only the process that failed gets its error.
     #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
     pub fn work_together(self, interrupt: &AtomicBool, work: impl FnOnce() -> Result<Ending> + Send) -> Result<Ending> {

@@ -1,4 +1,4 @@
-//! The MPI side of a team.
+//! The processes as ranks of an MPI job.
 
 use super::Ending;
 use super::cores::{Cores, allowed_cores};

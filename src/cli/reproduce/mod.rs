@@ -170,7 +170,7 @@ fn at(curve: &[(f64, f64)], x: f64) -> f64 {
     curve.iter().find(|point| (point.0 - x).abs() < 1e-9).map_or(f64::NAN, |point| point.1)
 }
 
-/// Each group of a lattice along the axis `key`, as (x, value) pairs.
+/// The curves of a sweep along the axis `key`, as (x, value) pairs.
 fn curves(sweep_points: &crate::case::SweepPoints, key: &str, values: &[f64]) -> Vec<Curve> {
     let axis = sweep_points.grid.axes.iter().position(|axis| axis.key == key).unwrap_or(0);
     let curve = |members: Vec<usize>| {

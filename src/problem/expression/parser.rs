@@ -19,7 +19,8 @@ pub(crate) struct Names<'a> {
 
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("π", PI), ("e", E)];
 
-/// Operations in a program. A constant that is a field is written out wherever it is used, so a few could make billions.
+/// Operations in a program. A constant that is a field is written out wherever it is used, so a few could make
+/// billions.
 const MAX_LENGTH: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

@@ -6,7 +6,7 @@ use std::ops::Range;
 /// The weights of the one-sided difference of sixth order for a first derivative (Fornberg 1988, table 3).
 const ONE_SIDED_DERIVATIVE: [f64; 7] = [-49.0 / 20.0, 6.0, -7.5, 20.0 / 3.0, -3.75, 1.2, -1.0 / 6.0];
 
-/// The spacing of that difference, as a share of the last element: far finer than the scheme, far above round-off.
+/// The spacing of that difference, as a fraction of the last element: far finer than the scheme, far above round-off.
 const DIFFERENCE_SPACING: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub(crate) enum Gradient {
 }
 
 impl Scalar {
-    /// Whether each end holds a value, on a mesh that has ends.
+    /// Whether each end has a Dirichlet condition, on a mesh that is not periodic.
     pub fn dirichlet(&self) -> Option<[bool; 2]> {
         self.boundaries.as_ref().map(|ends| ends.each_ref().map(|end| matches!(end, Boundary::Dirichlet(_))))
     }

@@ -22,13 +22,14 @@ const SOURCE_SAMPLES: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Bounds {
-    /// What is taken off u before it is stored. Without the mean flow in them, f32's digits go to the turbulence.
+    /// The constant that is subtracted from u before it is stored. Without the mean flow, f32 has all its digits for
+    /// the turbulence.
     pub offset: f64,
     /// The sum of an element's absolute modes beyond which the solution has blown up.
     pub bound: f64,
     /// Of the initial and the boundary values.
     pub data: Span,
-    /// What the true solution stays within: `data`, wherever the maximum principle holds.
+    /// The range of the true solution: `data`, wherever the maximum principle holds.
     pub allowed: Span,
     /// The lowest and the highest wave speed.
     pub speeds: [f64; 2],
@@ -49,7 +50,7 @@ fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -
 }
 
 impl Scalar {
-    /// For a run up to `end`. A complaint names the key whose expression is not finite.
+    /// For a run up to `end`. An error names the key whose expression is not finite.
     pub fn find_bounds(&self, end: f64) -> Result<Bounds, Invalid> {
         let (mean, initial) = self.initial_span()?;
         let (values, gradient) = self.boundary_spans(end)?;

@@ -28,7 +28,7 @@ pub(crate) mod row {
     pub const METRIC: usize = 0;
     /// a at the left face, and then at the right one.
     pub const FACE_SPEEDS: usize = 1;
-    /// a at each flux point; then −r dx/dζ at each, and then −s dx/dζ.
+    /// a at each quadrature point; then −r dx/dζ at each, and then −s dx/dζ.
     pub const POINTS: usize = 3;
 }
 
@@ -66,7 +66,7 @@ impl Scalar {
         values.par_chunks_mut(rows).enumerate().with_min_len(1024).for_each(|(element, values)| {
             values[row::METRIC] = 2.0 / mesh.width(element);
             let Equation::Advection(Advection { speed, source, .. }) = &self.equation else { return };
-            // Both sides of a face must see the very same speed, also across the wrap.
+            // Both sides of a face must see exactly the same speed, at the periodic face too.
             let right = match (element + 1 < mesh.elements, &self.boundaries) {
                 (true, _) => mesh.position(element + 1, -1.0),
                 (false, None) => mesh.position(0, -1.0),

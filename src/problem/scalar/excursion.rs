@@ -4,10 +4,11 @@ use super::{Equation, Scalar};
 use crate::physics::BurgersFlux;
 use rayon::prelude::*;
 
-/// How far u may leave the range that the equation allows, as a share of that range. Gibbs's overshoot stays below it.
+/// How far u may leave the range that the equation allows, as a fraction of that range. Gibbs's overshoot stays below
+/// it.
 const TOLERATED_OVERSHOOT: f64 = 0.5;
 
-/// A jump at a face counts from this share of the data's range on.
+/// A jump at a face counts from this fraction of the data's range on.
 const JUMP: f64 = 0.1;
 
 /// A value far outside the range that the equation allows.

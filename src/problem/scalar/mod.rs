@@ -23,7 +23,7 @@ use rayon::prelude::*;
 
 /// A scalar conservation law in one dimension.
 ///
-/// Its state is the Legendre modes of u less the [offset](Bounds::offset), ordered by run, element and mode.
+/// Its state is the Legendre modes of u minus the [offset](Bounds::offset), ordered by run, element and mode.
 #[derive(Clone, Debug)]
 pub(crate) struct Scalar {
     pub mesh: LineMesh,
@@ -54,8 +54,8 @@ impl Scalar {
         self.mesh.elements * self.scheme.size()
     }
 
-    /// The state on the host and twice on the back end, its transforms, spectra, coefficients and sources, and a copy on its way
-    /// to a file.
+    /// The state on the host and twice on the back end, its transforms, spectra, coefficients and sources, and a copy
+    /// on its way to a file.
     pub fn bytes_per_point(has_coefficients: bool) -> f64 {
         if has_coefficients { 220.0 } else { 100.0 }
     }

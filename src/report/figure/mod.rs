@@ -1,4 +1,4 @@
-//! One house style for all figures, drawn as SVG by kuva.
+//! One style for all figures, drawn as SVG by kuva.
 
 mod axis;
 mod key;
@@ -200,7 +200,8 @@ impl Figure {
         }
         self.colour_bar = Some((scale.label, [low, high]));
 
-        // kuva spreads its colours over the range of its data, so the cells get their shares, and −1 below the floor.
+        // kuva spreads its colours over the range of its data, so the cells get their fractions of it, and −1 below the
+        // floor.
         let fraction = |value: f64| if value < floor { -1.0 } else { ((value - low) / (high - low)).clamp(0.0, 1.0) };
         let fractions = rows.iter().map(|row| row.iter().copied().map(fraction).collect_vec()).collect_vec();
         let (least, most) = fractions

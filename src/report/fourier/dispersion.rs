@@ -106,7 +106,8 @@ pub(crate) fn dispersion(schemes: &SchemeGrid, options: DispersionOptions) -> Re
     Ok((section, measured.iter().map(|(modes, ..)| modes.iter().map(|modes| modes[0]).collect()).collect()))
 }
 
-/// The modes at each wavenumber with the physical one first, and the samples at which that one passes to another branch.
+/// The modes at each wavenumber with the physical one first, and the samples at which that one passes to another
+/// branch.
 ///
 /// Near k/(p + 1) = π the wave is shared almost evenly among several modes, and the one that carries most of it is a
 /// matter of chance. So the branch is kept for as long as it carries a fair part.

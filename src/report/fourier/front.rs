@@ -1,4 +1,4 @@
-//! What a search found: the scheme to pick, and the trade-off around it.
+//! The result of a search: the recommended scheme, and the Pareto front around it.
 
 use super::overview::{describe, parameters_json};
 use crate::analysis::{Candidate, Front, Search};
@@ -31,7 +31,7 @@ pub(crate) struct Recommendation {
     goal: Goal,
     front: Front,
     /// DG, SD and g2.
-    landmarks: Vec<Candidate>,
+    standard_schemes: Vec<Candidate>,
 }
 
 /// Every parameter as a number, with names such as `q[1]` for the entries of a list.
@@ -49,8 +49,9 @@ impl Recommendation {
     pub fn new(search: Search, goal: Goal, progress: &dyn Fn(f64)) -> Result<Self> {
         let front = search.run_with(progress)?;
         let order = front.largest_cfl().scheme.order();
-        let landmarks = [Family::Dg, Family::Sd, Family::G2].map(|family| search.judge(Scheme::new(order, family)?));
-        Ok(Self { landmarks: landmarks.into_iter().collect::<Result<_>>()?, search, goal, front })
+        let standard_schemes =
+            [Family::Dg, Family::Sd, Family::G2].map(|family| search.judge(Scheme::new(order, family)?));
+        Ok(Self { standard_schemes: standard_schemes.into_iter().collect::<Result<_>>()?, search, goal, front })
     }
 
     fn best(&self) -> &Candidate {
@@ -60,7 +61,7 @@ impl Recommendation {
         }
     }
 
-    /// One for each parameter of the best scheme that was stopped by the box rather than by the objective.
+    /// A warning for each parameter of the best scheme that lies at a bound of the search.
     pub fn warnings(&self) -> Vec<String> {
         let parameters = flat_parameters(&self.best().scheme);
         let at_bound = |(name, [low, high]): (&str, [f64; 2])| {
@@ -96,7 +97,7 @@ impl Recommendation {
             "integrator": self.search.integrator().to_string(),
             "best": entry(self.best()),
             "front": self.front.members().iter().map(entry).collect_vec(),
-            "landmarks": self.landmarks.iter().map(entry).collect_vec(),
+            "landmarks": self.standard_schemes.iter().map(entry).collect_vec(),
             "scheme_table": scheme_table(&self.best().scheme),
         })
     }
@@ -121,7 +122,7 @@ impl Recommendation {
                 .min(members.len() - 1)
         };
         (0..ROWS).map(at).dedup().for_each(|i| add("front", &members[i]));
-        self.landmarks.iter().for_each(|landmark| add("known", landmark));
+        self.standard_schemes.iter().for_each(|landmark| add("known", landmark));
 
         let names = flat_parameters(&best.scheme).into_iter().map(|parameter| parameter.0);
         let mut data = DataFile::new("front", names.chain(["cfl", "resolution", "max_growth"].map(String::from)));
@@ -168,10 +169,10 @@ impl Recommendation {
             Pen::solid(BLUE),
             self.front.members().iter().map(point),
         );
-        figure.markers("known schemes", BLACK, MarkerShape::Square, self.landmarks.iter().map(point));
+        figure.markers("known schemes", BLACK, MarkerShape::Square, self.standard_schemes.iter().map(point));
         ["DG", "SD", "g₂"]
             .into_iter()
-            .zip(&self.landmarks)
+            .zip(&self.standard_schemes)
             .for_each(|(name, landmark)| figure.label(name, point(landmark)));
         figure.markers("best", VERMILION, MarkerShape::Circle, [point(self.best())]);
         figure

@@ -97,7 +97,7 @@ fn map(schemes: &SchemeGrid, plane: [usize; 2], members: &[usize], growth: &[f64
         ))
     });
     let mut figure = Figure::new(x_axis, y_axis);
-    // All the maps of a survey share one scale.
+    // All the maps of a grid of schemes share one scale.
     let (floor, fastest) = (STABLE_GROWTH.log10(), growth.iter().copied().fold(10.0 * STABLE_GROWTH, f64::max));
     let scale = ColourScale {
         label: "log₁₀ growth rate".into(),

@@ -182,7 +182,7 @@ impl Store {
         States::open(prefixes.iter().flat_map(|prefix| self.names(prefix)).map(|name| self.path(&name)))
     }
 
-    /// The snapshots, the ends and the last sound states.
+    /// The snapshots, the ends and the last valid states.
     pub(super) fn kept_states(&self) -> Result<States> {
         if self.is_durable() { self.states_in(&["states-"]) } else { Ok(lock(&self.states).clone()) }
     }

@@ -128,7 +128,8 @@ impl<'a, T> Scratch<'a, T> {
 
 pub(super) struct Registers<'a, T> {
     pub solution: &'a mut [T],
-    /// The integrator's running sum of divergences. Without `u_n`, it is already multiplied by the coming stage's `keep`.
+    /// The integrator's running sum of divergences. Without `u_n`, it is already multiplied by the coming stage's
+    /// `keep`.
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
@@ -154,7 +155,8 @@ impl<'a, T> Registers<'a, T> {
         !self.u_n.is_empty()
     }
 
-    /// The divergence has no register of its own. It replaces the solution if there is a `u_n`, and else adds to the sum.
+    /// The divergence has no register of its own. It replaces the solution if there is a `u_n`, and else adds to the
+    /// sum.
     #[inline(always)]
     pub fn divergence(&mut self) -> &mut [T] {
         if self.keeps_u_n() { self.solution } else { self.sum }

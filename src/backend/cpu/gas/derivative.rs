@@ -1,7 +1,7 @@
 //! The corrected derivative along a line: `interior` × the values on it + `lift` × the common value at each end.
 //!
-//! It uses the even–odd decomposition (Solomonoff 1992). The derivative of a line's even part is odd and that of its odd
-//! part is even, which halves the multiplications if the correction functions are mirror images.
+//! It uses the even–odd decomposition (Solomonoff 1992). The derivative of a line's even part is odd and that of its
+//! odd part is even, which halves the multiplications if the correction functions are mirror images.
 
 use super::lines::{Line, for_size, known, table};
 use crate::backend::cpu::lanes::Lanes;

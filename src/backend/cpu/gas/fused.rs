@@ -46,8 +46,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// The volume term and all that follows it, for Euler's equations with `P` points along each axis.
     ///
-    /// There is so little arithmetic that stores set the pace. So the derivative along the first axis is taken as its flux
-    /// is made, and that along the last during the update.
+    /// There is so little arithmetic that stores set the pace. So the derivative along the first axis is taken as its
+    /// flux is made, and that along the last during the update.
     #[inline(always)]
     pub fn fused_inviscid_update<const P: usize>(
         &self,

@@ -20,7 +20,8 @@ pub(super) struct Geometries<T> {
     metrics_length: usize,
 }
 
-/// The metric terms of a curved block. Its divergence is that in reference coordinates, which is J times the physical one.
+/// The metric terms of a curved block. Its divergence is that in reference coordinates, which is J times the physical
+/// one.
 #[derive(Clone, Copy)]
 pub(super) struct Curved<'a, V: Lanes, const D: usize> {
     simd: V::Simd,

@@ -1,4 +1,5 @@
-//! Where things lie in the arrays. A *block* has one element in each lane. It holds point after point, with all variables.
+//! Where things lie in the arrays. A *block* has one element in each lane. It holds point after point, with all
+//! variables.
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
@@ -16,8 +17,8 @@ pub(super) struct Layout {
     pub registers: usize,
     /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
     pub faces: usize,
-    /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. In a box they are a row if
-    /// that wastes few lanes. Most neighbours of a block then form a block too, and are read in place.
+    /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. In a box they are a row
+    /// if that wastes few lanes. Most neighbours of a block then form a block too, and are read in place.
     group: usize,
     spread: usize,
     strides: [usize; 4],

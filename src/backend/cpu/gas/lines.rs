@@ -2,8 +2,8 @@
 //!
 //! A stride is the distance between two points of a line, in values. A face has a flux point for each line.
 //!
-//! Lines are arrays of `P` vectors. For the usual orders `P` is the number of points, and loops are unrolled. The kernels
-//! with `P` = [`MAX_SIZE`] serve all others, and find that number at run time.
+//! Lines are arrays of `P` vectors. For the usual orders `P` is the number of points, and loops are unrolled. The
+//! kernels with `P` = [`MAX_SIZE`] serve all others, and find that number at run time.
 
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;

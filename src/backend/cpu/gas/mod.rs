@@ -40,7 +40,7 @@ pub(super) struct GasJob<T> {
     /// The registers, the traces and the fluxes, each block after block.
     arrays: Pages<T>,
     wavefront: Wavefront,
-    /// Of the step under way.
+    /// Of the step in progress.
     stages: Vec<Stage<T>>,
 }
 

@@ -37,7 +37,8 @@ pub(super) struct Side {
     pub on_boundary: u16,
 }
 
-/// A face of the face array, shifted so that some lanes find their neighbours in it. A boundary's lanes find themselves.
+/// A face of the face array, shifted so that some lanes find their neighbours in it. A boundary's lanes find
+/// themselves.
 #[derive(Clone, Copy)]
 pub(super) struct View {
     pub start: usize,

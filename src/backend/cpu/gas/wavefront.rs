@@ -1,8 +1,8 @@
 //! The order in which blocks take the passes of a step, so that a large mesh crosses the memory bus less often.
 //!
 //! A block can take a pass once its neighbours have taken the one before. Each thread starts its own range of blocks
-//! one by one, and after each takes all the passes that have become possible, while their data is still in the cache. What
-//! depends on another thread's blocks is caught up afterwards, pass by pass.
+//! one by one, and after each takes all the passes that have become possible, while their data is still in the cache.
+//! What depends on another thread's blocks is caught up afterwards, pass by pass.
 
 use itertools::Itertools;
 use std::ops::Range;
@@ -38,8 +38,8 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    /// Blocks are started strip by strip, each strip through all layers. Every pass lags a row behind the one before, and
-    /// those rows are fetched again with the next strip, so a strip is a few times as wide.
+    /// Blocks are started strip by strip, each strip through all layers. Every pass lags a row behind the one before,
+    /// and those rows are fetched again with the next strip, so a strip is a few times as wide.
     fn strip(self, depth: usize) -> usize {
         self.layer.div_ceil((self.layer / (4 * (depth - 1) * self.row)).max(1))
     }

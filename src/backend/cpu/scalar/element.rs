@@ -26,7 +26,7 @@ impl<T: Real> Correction<T> {
     }
 }
 
-/// The flux points as mirror pairs ±ζ. A pair shares its even and odd sums, which halves the multiplications.
+/// The quadrature points as mirror pairs ±ζ. A pair shares its even and odd sums, which halves the multiplications.
 pub(super) struct PointPairs<T> {
     pairs: Vec<Point<T>>,
     centre: Point<T>,
@@ -81,8 +81,8 @@ pub(super) fn face_values<V: Lanes, const P: usize>(modes: [V; P]) -> [V; 2] {
     [parity_sums[0] - parity_sums[1], parity_sums[0] + parity_sums[1]]
 }
 
-/// `scale` × d/dζ of the polynomial with these [`parity_sums`], once corrected. `jumps` are the right one less the left, and
-/// their sum.
+/// `scale` × d/dζ of the polynomial with these [`parity_sums`], once corrected. `jumps` are the right one less the
+/// left, and their sum.
 #[inline(always)]
 pub(super) fn derivative<V: Lanes, const P: usize>(
     correction: &Correction<V::Scalar>,
@@ -121,8 +121,8 @@ pub(super) fn divergence<V: Lanes, const P: usize>(
     slope
 }
 
-/// Adds the modes of v (`mean` + v/2) to `result`. Only the square goes by way of the flux points, where its even and
-/// odd parts follow from those of v.
+/// Adds the modes of v (`mean` + v/2) to `result`. Only the square goes by way of the quadrature points, where its even
+/// and odd parts follow from those of v.
 #[inline(always)]
 pub(super) fn add_burgers_flux<V: Lanes, const P: usize>(
     points: &Pairs<'_, V::Scalar>,
@@ -150,7 +150,7 @@ pub(super) fn add_burgers_flux<V: Lanes, const P: usize>(
     result
 }
 
-/// Adds the modes of `function` of the polynomial to `result`, by way of the flux points, whose index it is told.
+/// Adds the modes of `function` of the polynomial to `result`, by way of the quadrature points, whose index it is told.
 #[inline(always)]
 pub(super) fn pointwise<V: Lanes, const P: usize>(
     points: &Pairs<'_, V::Scalar>,

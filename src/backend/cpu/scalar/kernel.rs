@@ -16,7 +16,7 @@ pub(super) struct Kernel<T> {
     pub constants: Constants<T>,
     pub quadrature_points: PointPairs<T>,
     pub integrator: Integrator,
-    /// Whether each end holds a value, on a mesh that has ends.
+    /// Whether each end has a Dirichlet condition, on a mesh that is not periodic.
     pub dirichlet: Option<[bool; 2]>,
     pub bound: T,
     /// By element and row.
@@ -28,7 +28,7 @@ pub(super) struct Kernel<T> {
 pub(super) struct Constants<T> {
     pub law: Law<T>,
     pub correction: Correction<T>,
-    /// Flux points in an element.
+    /// Quadrature points in an element.
     pub point_count: usize,
     /// Coefficients of an element.
     pub rows: usize,

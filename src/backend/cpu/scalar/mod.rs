@@ -90,7 +90,7 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
         let (kernel, tiling) = (&self.kernel, self.tiling);
         let run_length = kernel.elements * kernel.size;
         let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
-        // Single tiles as tasks keep the threads busy to the end of the round.
+        // Small tasks keep all threads busy to the end.
         let blow_ups = runs.with_max_len(1 + 4096 / run_length).flat_map(|(run, (source, target))| {
             let interval = &*interval;
             target.par_chunks_mut(tiling.interior * kernel.size).enumerate().filter_map(move |(index, target)| {
@@ -115,7 +115,8 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
     }
 }
 
-/// Whole runs where they fit the cache and there are enough of them; otherwise equal tiles, a round number a thread.
+/// One tile for each run, if it fits the cache and there are runs enough. Otherwise equal tiles, equally many for each
+/// thread.
 fn tiling(elements: usize, reach: usize, threads_per_run: usize) -> Tiling {
     let [widest, narrowest] = TILE_WIDTHS;
     let for_threads = threads_per_run.min(elements / narrowest).max(1);

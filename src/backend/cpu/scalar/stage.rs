@@ -1,4 +1,4 @@
-//! One Runge–Kutta stage of a ring of elements. With `update`, the twin of `shaders/scalar/stage.wgsl`.
+//! One Runge–Kutta stage of a tile. With `update`, the twin of `shaders/scalar/stage.wgsl`.
 
 use super::element::{PointPairs, derivative, face_values, parity_sums};
 use super::kernel::Constants;
@@ -7,18 +7,18 @@ use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::problem::row;
 
-/// What lies beyond one end of a ring.
+/// The condition at one end of a tile.
 #[derive(Clone, Copy)]
 pub(super) enum EndCondition<T> {
-    /// The other end.
-    Wrap,
+    /// Periodic.
+    Periodic,
     Dirichlet(T),
     /// With its viscous flux, which is zero at an outflow.
     Neumann(T),
 }
 
 /// Each block is updated as soon as the next has given it its last common flux, so fluxes never leave the vector
-/// registers. The first and the last block wait for the faces at the ring's ends.
+/// registers. The first and the last block wait for the faces at the tile's ends.
 #[inline(always)]
 pub(super) fn stage<V: Lanes, const P: usize>(
     simd: V::Simd,
@@ -40,7 +40,7 @@ pub(super) fn stage<V: Lanes, const P: usize>(
     let inner = [own[0].lane(0), last_face_values[1].lane(last_lane)];
     // The value outside an end, and its weight in the common solution there.
     let outside = |side: usize, weight: V::Scalar| match conditions[side] {
-        EndCondition::Wrap => [inner[1 - side], weight],
+        EndCondition::Periodic => [inner[1 - side], weight],
         EndCondition::Dirichlet(value) => [value, V::Scalar::of(1.0)],
         EndCondition::Neumann(_) => [inner[side], V::Scalar::of(1.0)],
     };
@@ -97,7 +97,7 @@ pub(super) fn stage<V: Lanes, const P: usize>(
         (latest, before, own) = (Fluxes { block, viscous, common: [common; 2] }, own[1], next);
     }
 
-    // Only now is the last element's share of the face across the wrap known.
+    // Only now is the last element's part of the flux through the periodic face known.
     let viscous = [viscous_first.lane(0), viscous_before.lane(last_lane)];
     let mut end_fluxes =
         [V::splat(simd, viscous[1]).mul_add(from_plus, V::splat(simd, first.unwrap_or(latest).common[0].lane(0))); 2];
@@ -105,7 +105,7 @@ pub(super) fn stage<V: Lanes, const P: usize>(
         let coefficient = |row: usize| registers.coefficients[(block * rows + row) * lanes + lane];
         let [minus, plus] = if side == 0 { [outer[0][0], inner[0]] } else { [inner[1], outer[1][0]] };
         let diffusive = match conditions[side] {
-            EndCondition::Wrap => continue,
+            EndCondition::Periodic => continue,
             EndCondition::Dirichlet(_) => {
                 viscous[side] + (penalty + kernel.boundary_penalty * coefficient(row::METRIC)) * (minus - plus)
             }

@@ -20,7 +20,7 @@ pub(super) struct Tile<'a, T> {
     pub steps: u64,
     /// For each stage of those steps, on a mesh that has ends.
     pub boundary_values: &'a [[T; 2]],
-    /// The coefficients of an unsteady source, by stage of those steps, element and flux point.
+    /// The coefficients of an unsteady source, by stage of those steps, element and quadrature point.
     pub sources: &'a [T],
 }
 
@@ -109,7 +109,7 @@ fn advance_with<V: Lanes, const P: usize>(
         }
         for &weights in &weights[..stages.len()] {
             let conditions = match kernel.dirichlet.zip(boundary_values.next()) {
-                None => [EndCondition::Wrap; 2],
+                None => [EndCondition::Periodic; 2],
                 Some((dirichlet, values)) => {
                     [0, 1].map(|side| match (halos[side] == available[side], dirichlet[side]) {
                         (true, true) => EndCondition::Dirichlet(values[side]),

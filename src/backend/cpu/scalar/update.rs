@@ -6,19 +6,19 @@ use super::law::Law;
 use crate::backend::cpu::lanes::Lanes;
 use crate::problem::row;
 
-/// A ring's working arrays. They hold block after block: for each mode or row, one vector of elements.
+/// A tile's working arrays. They hold block after block: for each mode or row, one vector of elements.
 pub(super) struct Registers<'a, T> {
-    /// Elements in the ring.
+    /// Elements in the tile, with its halos.
     pub count: usize,
     pub solution: &'a mut [T],
     /// The integrator's running sum of reference-space divergences.
     pub sum: &'a mut [T],
-    /// The solution at the start of the step; empty unless the integrator is anchored.
+    /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
     pub coefficients: &'a mut [T],
 }
 
-/// Those of a block that depend on its neighbours.
+/// The fluxes of a block that depend on its neighbours.
 #[derive(Clone, Copy)]
 pub(super) struct Fluxes<V: Lanes, const P: usize> {
     pub block: usize,

@@ -1,4 +1,5 @@
-//! A scalar problem on the device. A tile stays in a ring of invocations' registers for all the steps of a dispatch.
+//! A scalar problem on the device. A tile stays in the registers of some invocations for all the steps of a dispatch.
+//! Those invocations are a *ring*: the last one's right neighbour is the first.
 
 pub(super) mod parameters;
 mod plan;
@@ -253,7 +254,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
     }
 }
 
-/// The rows of coefficients. An unsteady source adds one for each flux point and stage of a submission.
+/// The rows of coefficients. An unsteady source adds one for each quadrature point and stage of a submission.
 pub(super) fn rows(problem: &Scalar) -> usize {
     let stages = source_steps(problem) as usize * problem.integrator.stages().len();
     problem.coefficient_rows()

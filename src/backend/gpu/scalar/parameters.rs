@@ -33,8 +33,8 @@ pub(in crate::backend::gpu) struct Parameters<T> {
     pub cells: u32,
     pub left_cell: u32,
     pub right_cell: u32,
-    pub left_held: u32,
-    pub right_held: u32,
+    pub left_dirichlet: u32,
+    pub right_dirichlet: u32,
 }
 
 impl<T: Real> Parameters<T> {
@@ -48,7 +48,7 @@ impl<T: Real> Parameters<T> {
         for (slot, (&direct, &crossed)) in correction.iter_mut().zip(modal.direct.iter().zip(&modal.crossed)) {
             *slot = [direct, crossed, 0.0, 0.0].map(T::of);
         }
-        let [left_held, right_held] = problem.dirichlet().unwrap_or_default().map(u32::from);
+        let [left_dirichlet, right_dirichlet] = problem.dirichlet().unwrap_or_default().map(u32::from);
         Self {
             correction,
             offset: T::of(problem.bounds.offset),
@@ -58,8 +58,8 @@ impl<T: Real> Parameters<T> {
             upwinding: T::of(problem.kappa() - 0.5),
             boundary_penalty: T::of(problem.boundary_penalty()),
             bound: T::of(problem.bounds.bound),
-            left_held,
-            right_held,
+            left_dirichlet,
+            right_dirichlet,
             stage_count: problem.integrator.stages().len() as u32,
             ..Self::zeroed()
         }

@@ -18,7 +18,7 @@ pub(super) struct Plan {
     pub ring: usize,
     pub rings_per_group: usize,
     pub tiling: Tiling,
-    /// Of a dispatch, unless a march has fewer left.
+    /// The fewest steps of a dispatch, unless the interval has fewer left.
     pub fewest_steps: u64,
     /// The elements in each binding.
     pub slabs: Vec<Range<usize>>,
@@ -73,8 +73,8 @@ mod tests {
             let tuning = if hardware { Tuning::HARDWARE } else { Tuning::SOFTWARE };
             let plan = Plan::new(tuning, elements, runs, reach, 8 * size * runs);
             prop_assert!(plan.workgroup_size() <= MAX_INVOCATIONS);
-            let spare = plan.ring * plan.lanes - plan.tiling.width();
-            prop_assert!(spare == 0 || (spare < plan.lanes && plan.tiling.halo == 0));
+            let padding = plan.ring * plan.lanes - plan.tiling.width();
+            prop_assert!(padding == 0 || (padding < plan.lanes && plan.tiling.halo == 0));
             prop_assert_eq!(plan.slabs.iter().map(Range::len).sum::<usize>(), elements);
             for slab in &plan.slabs {
                 prop_assert!(slab.len() * 8 * size * runs <= MAX_BINDING_BYTES && slab.len() >= plan.tiling.halo);
