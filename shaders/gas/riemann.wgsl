@@ -34,3 +34,38 @@ fn hllc(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> St
     let star = state_of(density, (upwind.velocity + normal * slip) * density, energy * density);
     return inviscid_flux(upwind, normal) + (star - upwind.state) * select(min(wave, 0.0), max(wave, 0.0), from_right);
 }
+
+// The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
+fn roe(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
+    // Roe's averages.
+    let density = sqrt(left.density * right.density);
+    let weight = density / (left.density + density);
+    let velocity = left.velocity + (right.velocity - left.velocity) * weight;
+    let h_left = (energy_of(left.state) + left.pressure) * left.inv_density;
+    let enthalpy = h_left + ((energy_of(right.state) + right.pressure) * right.inv_density - h_left) * weight;
+    let kinetic = dot(velocity, velocity) * 0.5;
+    let u = dot(normal, velocity);
+    let c = sqrt((enthalpy - kinetic) * (fluid.gamma - 1.0));
+
+    // A sound wave counts as at least as fast as its rarefaction fan spreads.
+    let u_left = dot(normal, left.velocity);
+    let u_right = dot(normal, right.velocity);
+    let c_left = sound_speed(fluid, left);
+    let c_right = sound_speed(fluid, right);
+    let slow_speed = max(max(abs(u - c), (u - c) - (u_left - c_left)), (u_right - c_right) - (u - c));
+    let fast_speed = max(max(abs(u + c), (u + c) - (u_left + c_left)), (u_right + c_right) - (u + c));
+
+    // The strength of each wave, times its speed.
+    let by_pressure = (right.pressure - left.pressure) / (c * c);
+    let by_velocity = density * (u_right - u_left) / c;
+    let slow = slow_speed * (by_pressure - by_velocity) * 0.5;
+    let fast = fast_speed * (by_pressure + by_velocity) * 0.5;
+    let entropy = abs(u) * (right.density - left.density - by_pressure);
+    let shear = (right.velocity - left.velocity + normal * (u_left - u_right)) * (abs(u) * density);
+    let dissipation = state_of(
+        slow + entropy + fast,
+        velocity * (slow + entropy + fast) + shear + normal * (c * (fast - slow)),
+        enthalpy * (slow + fast) + u * c * (fast - slow) + kinetic * entropy + dot(velocity, shear),
+    );
+    return (inviscid_flux(left, normal) + inviscid_flux(right, normal) - dissipation) * Real(0.5);
+}

@@ -15,7 +15,7 @@ use itertools::{Itertools, iproduct};
 
 const WAVY: &str =
     "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); initial.p=1 + 0.1*cos(x - y)";
-const FLUXES: &[&str] = &["scheme.flux=rusanov", "scheme.flux=hllc"];
+const FLUXES: &[&str] = &["scheme.flux=rusanov", "scheme.flux=hllc", "scheme.flux=roe"];
 const EQUATIONS: &[&str] =
     &["equation.kind=euler", "scheme.viscous=br1", "scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.5"];
 const INTEGRATORS: &[&str] = &["time.integrator=lsrk45", "time.integrator=rk33"];

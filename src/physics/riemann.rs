@@ -11,6 +11,7 @@ choice_of_function! {
     enum GasFlux {
         Rusanov => rusanov,
         Hllc => hllc,
+        Roe => roe,
     }
     fn common_flux<const D: usize>(
         fluid: Fluid, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
@@ -55,4 +56,41 @@ fn hllc<V: Arithmetic, const D: usize>(
     let density = mass_flux / (wave - contact);
     let star = State { density, momentum: normal.add_to(upwind.velocity, slip) * density, energy: energy * density };
     inviscid_flux(upwind, normal) + (star - upwind.state) * select(wave.min(zero), wave.max(zero), from_right)
+}
+
+/// The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
+#[inline(always)]
+fn roe<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    // Roe's averages.
+    let density = (left.density * right.density).sqrt();
+    let weight = density / (left.density + density);
+    let velocity = left.velocity + (right.velocity - left.velocity) * weight;
+    let h_left = (left.state.energy + left.pressure) * left.inv_density;
+    let enthalpy = h_left + ((right.state.energy + right.pressure) * right.inv_density - h_left) * weight;
+    let kinetic = velocity.dot(velocity) * 0.5;
+    let (u, c) = (normal.dot(velocity), ((enthalpy - kinetic) * (fluid.gamma - 1.0)).sqrt());
+
+    // A sound wave counts as at least as fast as its rarefaction fan spreads.
+    let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
+    let (c_left, c_right) = (sound_speed(fluid, left), sound_speed(fluid, right));
+    let slow_speed = (u - c).abs().max((u - c) - (u_left - c_left)).max((u_right - c_right) - (u - c));
+    let fast_speed = (u + c).abs().max((u + c) - (u_left + c_left)).max((u_right + c_right) - (u + c));
+
+    // The strength of each wave, times its speed.
+    let (by_pressure, by_velocity) = ((right.pressure - left.pressure) / (c * c), density * (u_right - u_left) / c);
+    let slow = slow_speed * (by_pressure - by_velocity) * 0.5;
+    let fast = fast_speed * (by_pressure + by_velocity) * 0.5;
+    let entropy = u.abs() * (right.density - left.density - by_pressure);
+    let shear = normal.add_to(right.velocity - left.velocity, u_left - u_right) * (u.abs() * density);
+    let dissipation = State {
+        density: slow + entropy + fast,
+        momentum: normal.add_to(velocity * (slow + entropy + fast) + shear, c * (fast - slow)),
+        energy: enthalpy * (slow + fast) + u * c * (fast - slow) + kinetic * entropy + velocity.dot(shear),
+    };
+    (inviscid_flux(left, normal) + inviscid_flux(right, normal) - dissipation) * 0.5
 }

@@ -65,3 +65,21 @@ fn the_viscous_flux_is_that_of_newton_and_fourier() {
     let oblique = along_x * 2.0 + slope(-0.9, -1.8);
     assert!(distance(viscous_flux(AIR, at, gradient, Vector([2.0, 1.0, 0.0])), oblique) < 1e-14);
 }
+
+/// The two states of a standing shock at Mach 2 have the same flux, in either order. Only one order is physical.
+#[test]
+fn roes_flux_holds_a_shock_and_opens_an_expansion_shock() {
+    let speed = 2.0 * 1.4f64.sqrt();
+    let (before, after) = (gas(1.0, [speed, 0.3, 0.0], 1.0), gas(8.0 / 3.0, [speed * 3.0 / 8.0, 0.3, 0.0], 4.5));
+    let (normal, standing) = (Vector([1.0, 0.0, 0.0]), inviscid_flux(before, Axis(0)));
+    assert!(distance(GasFlux::Roe.common_flux(AIR, before, after, normal), standing) < 1e-13);
+    // The fan that replaces it is sonic at the face, where the mass flux is largest.
+    assert!(GasFlux::Roe.common_flux(AIR, after, before, normal).density > standing.density + 0.1);
+}
+
+#[test]
+fn roes_flux_upwinds_a_contact_exactly() {
+    let (left, right) = (gas(1.0, [0.2, 0.5, -0.1], 1.0), gas(1.7, [0.2, -0.4, 0.3], 1.0));
+    let flux = GasFlux::Roe.common_flux(AIR, left, right, Vector([1.0, 0.0, 0.0]));
+    assert!(distance(flux, inviscid_flux(left, Axis(0))) < 1e-14);
+}
