@@ -7,15 +7,12 @@
 mod common;
 
 use anyhow::{Context, Result};
-use common::{median, ns_per_point_stage, output};
+use common::{TAYLOR_GREEN, VORTEX, median, ns_per_point_stage, output};
 use itertools::Itertools;
 use std::path::Path;
 use std::process::Command;
 
 const ROUNDS: usize = 11;
-
-const VORTEX: &str = "mesh.elements=64 time.dt=1e-3 time.end=0.25 output.history=[] output.snapshots=[]";
-const TAYLOR_GREEN: &str = "mesh.elements=16 time.dt=1e-3 time.end=0.025 output.history=[]";
 
 /// The case, its settings, the back end, the precision and the threads.
 const CONTESTS: &[(&str, &str, &str, &str, usize)] = &[

@@ -29,6 +29,7 @@
 // Data flows one way: each module uses only those in the groups above it.
 mod error;
 mod files;
+mod parallel;
 mod text;
 
 mod folder;

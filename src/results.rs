@@ -3,10 +3,10 @@
 use crate::case::{Case, Point};
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::SpectrumMetrics;
+use crate::parallel;
 use crate::problem::{OutputTime, Problem};
 use crate::study::{Ending, Experiment, Gathered, Outcome, Store};
 use itertools::Itertools;
-use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -70,7 +70,9 @@ impl SweepResults {
         };
         Ok(Self {
             case: case.clone(),
-            points: case.points.par_iter().enumerate().map(at_point).collect::<Result<_>>()?,
+            points: parallel::map(case.points.len(), &|index| at_point((index, &case.points[index])))
+                .into_iter()
+                .collect::<Result<_>>()?,
         })
     }
 

@@ -155,10 +155,7 @@ fn advance_on(
         advance(&*backend, &reason, warning.as_deref()).map(|()| None)
     };
     let why_not = match attempt() {
-        // A mesh that a GPU cannot bind is refused as input.
-        Err(error @ (Error::Device(_) | Error::Input(_))) if is_optional => {
-            Some(format!("the GPU could not take the job: {error}"))
-        }
+        Err(error @ Error::Device(_)) if is_optional => Some(format!("the GPU could not take the job: {error}")),
         other => other?,
     };
     drop(backend);

@@ -6,11 +6,11 @@
 use super::space::Space;
 use super::{Analysis, Model, STABLE_GROWTH};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::scheme::{Family, Integrator, Scheme};
 use crate::text::brief;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 const ROUNDS: usize = 24;
 
@@ -136,7 +136,7 @@ impl Search {
         for round in 0..=ROUNDS {
             progress(round as f64 / (ROUNDS + 1) as f64);
             let found: Result<Vec<Option<Found>>> =
-                positions.into_par_iter().map(|position| self.admit(position)).collect();
+                parallel::map(positions.len(), &|index| self.admit(positions[index].clone())).into_iter().collect();
             front = undominated(front.into_iter().chain(found?.into_iter().flatten()).collect());
             let step = STEPS[0] * (STEPS[1] / STEPS[0]).powf(round as f64 / (ROUNDS - 1) as f64);
             let parents =

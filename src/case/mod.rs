@@ -39,10 +39,10 @@ pub(crate) use sweep_points::SweepPoints;
 
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::study::{Experiment, warnings_before_run};
 use document::Entry;
 use itertools::Itertools;
-use rayon::prelude::*;
 use reader::{Dropped, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -206,12 +206,7 @@ impl Case {
             }
             other => other.map(Arc::new),
         };
-        let points: Vec<Arc<Point>> = (0..sweep_points.places.len())
-            .into_par_iter()
-            .map(at_point)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .try_collect()?;
+        let points: Vec<Arc<Point>> = parallel::map(sweep_points.places.len(), &at_point).into_iter().try_collect()?;
         let tables = points.iter().map(|point| &point.resolved).collect_vec();
         let mut notes = Vec::new();
         for Entry { table, key, origin, .. } in sweep::unused_everywhere(&document, &tables) {

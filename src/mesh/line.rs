@@ -1,6 +1,6 @@
 //! An interval, cut into elements.
 
-use rayon::prelude::*;
+use crate::parallel;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -66,8 +66,8 @@ impl LineMesh {
 
     /// [`sample`](Self::sample) at `points` of each of `elements`.
     pub fn samples(&self, elements: Range<usize>, points: &[f64], function: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
-        let indices = (elements.start * points.len()..elements.end * points.len()).into_par_iter().with_min_len(1024);
-        indices.map(|i| self.sample(i / points.len(), points[i % points.len()], &function)).collect()
+        let at = |i: usize| self.sample(elements.start + i / points.len(), points[i % points.len()], &function);
+        parallel::values(elements.len() * points.len(), at)
     }
 
     /// The positions of `points` in every element, increasing.

@@ -4,11 +4,12 @@ use super::{Expression, Span, Stability, USE_IF};
 use crate::analysis::{Analysis, Model};
 use crate::error::{Invalid, Result};
 use crate::mesh::{Mesh, one_sided};
+use crate::parallel;
 use crate::physics::{BodyForce, BoundaryKind, Fluid, GasFlux};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
-use rayon::prelude::*;
+use std::ops::Range;
 
 /// The keys of the primitive variables. In two dimensions there is no w.
 pub(crate) const PRIMITIVES: [&[&str]; 2] = [&["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
@@ -88,7 +89,7 @@ impl Gas {
     pub fn initial_state(&self) -> Vec<f64> {
         let (points, last) = (self.element_points(), self.variables() - 1);
         let mut state = vec![0.0; self.mesh.elements() * points * self.variables()];
-        state.par_chunks_mut(points * self.variables()).enumerate().for_each(|(element, values)| {
+        parallel::for_chunks(&mut state, points * self.variables(), 1, |element, values| {
             for (point, (_, primitive)) in self.initial_primitives(element).enumerate() {
                 let (density, velocity) = (primitive[0], &primitive[1..last]);
                 values[point] = density;
@@ -149,10 +150,14 @@ impl Gas {
             let reason = format!("is {} at ({place}); it must be {range}{advice}", brief(primitive[i]));
             Err(Invalid::new(self.names()[i], reason))
         };
-        let of_element =
-            |element| self.initial_primitives(element).map(of_point).fold_ok(Extremes::NONE, Extremes::join);
+        let of_range = |elements: Range<usize>| {
+            elements
+                .flat_map(|element| self.initial_primitives(element))
+                .map(of_point)
+                .fold_ok(Extremes::NONE, Extremes::join)
+        };
         // Of two errors the earlier is kept, whichever thread finds it.
-        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Ok(Extremes::NONE), |a, b| Ok(a?.join(b?)))
+        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold_ok(Extremes::NONE, Extremes::join)
     }
 
     /// Of a state whose density and pressure are positive.
@@ -163,7 +168,8 @@ impl Gas {
             let at = |point: usize| std::array::from_fn(|i| values.get(i * points + point).copied().unwrap_or(0.0));
             (0..points).map(|point| self.extremes_at(at(point))).fold(Extremes::NONE, Extremes::join)
         };
-        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Extremes::NONE, Extremes::join)
+        let of_range = |elements: Range<usize>| elements.map(of_element).fold(Extremes::NONE, Extremes::join);
+        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold(Extremes::NONE, Extremes::join)
     }
 
     fn extremes_at(&self, primitive: [f64; 5]) -> Extremes {

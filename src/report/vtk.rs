@@ -3,9 +3,9 @@
 use crate::basis::along_axes;
 use crate::basis::interpolation_matrix;
 use crate::measure::Gradients;
+use crate::parallel;
 use crate::problem::Gas;
 use itertools::Itertools;
-use rayon::prelude::*;
 use std::io::{self, Write};
 
 const LAGRANGE_QUADRILATERAL: u8 = 70;
@@ -101,7 +101,7 @@ pub(super) fn write_grid(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f
             }
         };
         for first in (0..cells).step_by(CHUNK) {
-            let chunk: Vec<Vec<u8>> = (first..cells.min(first + CHUNK)).into_par_iter().map(of_cell).collect();
+            let chunk = parallel::map(CHUNK.min(cells - first), &|index| of_cell(first + index));
             chunk.iter().try_for_each(|bytes| file.write_all(bytes))?;
         }
     }

@@ -2,9 +2,9 @@
 
 use crate::backend::{Interval, Job, Precision, cpu_backend};
 use crate::error::Result;
+use crate::parallel;
 use crate::problem::{Gas, Problem};
 use crate::scheme::Integrator;
-use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// The trial step, as a fraction of the run's own. A forward Euler step is linear in its size, so it need only be small
@@ -33,6 +33,6 @@ pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> 
         gas.mesh.weights(element, gas.scheme.rule()).into_iter().enumerate().map(at_point).sum::<f64>()
     };
     // Added in order, so that the threads make no difference.
-    let parts: Vec<f64> = (0..gas.mesh.elements()).into_par_iter().map(of_element).collect();
+    let parts: Vec<f64> = parallel::map(gas.mesh.elements(), &of_element);
     Ok(parts.into_iter().sum::<f64>() / (dt * gas.mesh.volume()))
 }

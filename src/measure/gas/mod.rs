@@ -8,8 +8,8 @@ pub(crate) use gradient::Gradients;
 use super::{Diagnostics, ERRORS, Layout, Norms};
 use crate::basis::along_axes;
 use crate::basis::{Quadrature, interpolation_matrix};
+use crate::parallel;
 use crate::problem::{Gas, OutputTime};
-use rayon::prelude::*;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
 fn error_column(name: &str) -> &'static str {
@@ -80,13 +80,7 @@ impl<'a> GasDiagnostics<'a> {
             );
             samples.map(|(ours, [x, y, z], weight)| Norms::of(ours - exact.value(&[x, y, z, time]), weight)).sum()
         };
-        (0..gas.mesh.elements())
-            .into_par_iter()
-            .map(of_element)
-            .collect::<Vec<Norms>>()
-            .into_iter()
-            .sum::<Norms>()
-            .values()
+        parallel::map::<Norms>(gas.mesh.elements(), &of_element).into_iter().sum::<Norms>().values()
     }
 }
 
@@ -95,8 +89,7 @@ impl Diagnostics for GasDiagnostics<'_> {
         let (gas, record) = (self.gas, &mut records[0]);
         if output.keeps.history {
             // Added in order, so that the threads make no difference.
-            let parts: Vec<Vec<f64>> =
-                (0..gas.mesh.elements()).into_par_iter().map(|element| self.integrals(state, element)).collect();
+            let parts: Vec<Vec<f64>> = parallel::map(gas.mesh.elements(), &|element| self.integrals(state, element));
             record.extend((0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum::<f64>()));
             for field in &gas.exact {
                 let errors = self.errors(state, field, output.time);

@@ -3,10 +3,10 @@
 
 use crate::basis::spherical_bessel;
 use crate::mesh::LineMesh;
+use crate::parallel;
 use crate::problem::Gas;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -47,10 +47,13 @@ fn transform<T: Copy + Sync>(rows: &[Vec<Complex64>], values: &[T]) -> Vec<Compl
 where
     Complex64: std::ops::Mul<T, Output = Complex64>,
 {
-    let along = |row: &Vec<Complex64>| {
-        values.chunks_exact(row.len()).map(|line| row.iter().zip(line).map(|(&w, &v)| w * v).sum()).collect_vec()
-    };
-    rows.par_iter().flat_map_iter(along).collect()
+    let mut sums = vec![Complex64::ZERO; rows.len() * (values.len() / rows[0].len())];
+    parallel::for_chunks(&mut sums, values.len() / rows[0].len(), 1, |index, sums| {
+        for (sum, line) in sums.iter_mut().zip(values.chunks_exact(rows[index].len())) {
+            *sum = rows[index].iter().zip(line).map(|(&w, &v)| w * v).sum();
+        }
+    });
+    sums
 }
 
 /// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
@@ -66,7 +69,9 @@ pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
     let rows = axes
         .iter()
         .zip(&waves)
-        .map(|(axis, waves)| waves.clone().into_par_iter().map(|k| weights(axis, &to_modes, k)).collect::<Vec<_>>())
+        .map(|(axis, waves)| {
+            parallel::map(waves.clone().count(), &|i| weights(axis, &to_modes, waves.start() + i as i64))
+        })
         .collect_vec();
 
     let mut energies = vec![0.0; shells + 1];

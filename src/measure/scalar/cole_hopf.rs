@@ -5,8 +5,8 @@
 //! The trapezoidal rule converges faster than any power on such an integrand, once it resolves its narrowest peak.
 
 use super::spectrum::twice_squared;
+use crate::parallel;
 use crate::problem::{Initial, Scalar};
-use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
@@ -92,7 +92,12 @@ impl ColeHopf {
             let (moment, total) = weights.fold((0.0, 0.0), |(moment, total), (s, w)| (moment + s * w, total + w));
             self.mean + moment / (total * time)
         };
-        positions.par_iter().with_min_len(256).map_init(Vec::new, value).collect()
+        let mut values = positions.to_vec();
+        parallel::for_chunks(&mut values, 256, 1, |_, chunk| {
+            let mut scratch = Vec::new();
+            chunk.iter_mut().for_each(|x| *x = value(&mut scratch, &*x));
+        });
+        values
     }
 
     /// E(k) for k from 1 to `modes`.

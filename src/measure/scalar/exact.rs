@@ -3,13 +3,13 @@
 use super::ColeHopf;
 use crate::basis::{Jacobi, Quadrature};
 use crate::measure::Norms;
+use crate::parallel;
 use crate::problem::{Exact, Scalar};
-use rayon::prelude::*;
 
 /// None if the problem has no exact solution.
 pub(crate) fn exact_values(problem: &Scalar, run: usize, positions: &[f64], time: f64) -> Option<Vec<f64>> {
     match problem.exact.as_ref()? {
-        Exact::Expression(u) => Some(positions.par_iter().with_min_len(1024).map(|&x| u.value(&[x, time])).collect()),
+        Exact::Expression(u) => Some(parallel::values(positions.len(), |i| u.value(&[positions[i], time]))),
         Exact::ColeHopf => Some(
             ColeHopf::new(problem, run).map_or(vec![f64::NAN; positions.len()], |exact| exact.values(positions, time)),
         ),

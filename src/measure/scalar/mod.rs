@@ -9,9 +9,9 @@ pub(crate) use cole_hopf::ColeHopf;
 pub(crate) use exact::exact_values;
 
 use super::{Diagnostics, ERRORS, Layout};
+use crate::parallel;
 use crate::problem::{Exact, OutputTime, Scalar};
 use integrals::Integrals;
-use rayon::prelude::*;
 use spectrum::SpectrumPlan;
 
 pub(super) fn layout(problem: &Scalar) -> Layout {
@@ -47,19 +47,18 @@ impl Diagnostics for ScalarDiagnostics<'_> {
     fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
         let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(output));
         let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
-        records.par_iter_mut().zip(state.par_chunks(problem.points())).enumerate().for_each(
-            |(index, (record, state))| {
-                if columns > 0 {
-                    let Integrals { mean, energy } = Integrals::of(problem, state);
-                    record.extend([mean, energy]);
-                    record.extend(exact::errors(problem, runs[index], state, output.time).into_iter().flatten());
-                }
-                record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
-                if exact_modes > 0 {
-                    let exact = ColeHopf::new(problem, runs[index]);
-                    record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time)));
-                }
-            },
-        );
+        parallel::for_chunks(records, 1, 1, |index, record| {
+            let (record, state) = (&mut record[0], &state[index * problem.points()..][..problem.points()]);
+            if columns > 0 {
+                let Integrals { mean, energy } = Integrals::of(problem, state);
+                record.extend([mean, energy]);
+                record.extend(exact::errors(problem, runs[index], state, output.time).into_iter().flatten());
+            }
+            record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
+            if exact_modes > 0 {
+                let exact = ColeHopf::new(problem, runs[index]);
+                record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time)));
+            }
+        });
     }
 }

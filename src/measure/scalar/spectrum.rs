@@ -6,8 +6,8 @@
 
 use crate::basis::spherical_bessel;
 use crate::mesh::LineMesh;
+use crate::parallel;
 use crate::scheme::MAX_SIZE;
-use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::{PI, TAU};
@@ -52,7 +52,8 @@ impl<'a> SpectrumPlan<'a> {
             let runs = state.len() / points;
             (0..runs).map(|run| by_wavenumber[run..].iter().step_by(runs).copied().collect()).collect::<Vec<Vec<f64>>>()
         };
-        state.par_chunks(RUNS_AT_ONCE * points).flat_map(together).collect()
+        let groups: Vec<&[f64]> = state.chunks(RUNS_AT_ONCE * points).collect();
+        parallel::map(groups.len(), &|index| together(groups[index])).into_iter().flatten().collect()
     }
 
     /// By wavenumber and run.
@@ -76,7 +77,7 @@ impl<'a> SpectrumPlan<'a> {
             }
             sums.into_iter().map(twice_squared)
         };
-        (1..=Self::modes(mesh, size)).into_par_iter().flat_map_iter(at_wavenumber).collect()
+        parallel::map(Self::modes(mesh, size), &|index| Vec::from_iter(at_wavenumber(index + 1))).concat()
     }
 
     /// By wavenumber and run.
@@ -91,7 +92,7 @@ impl<'a> SpectrumPlan<'a> {
         fft.process(&mut transforms);
 
         let mut by_wavenumber = vec![0.0; points / 2 * runs];
-        by_wavenumber.par_chunks_mut(runs).enumerate().with_min_len(1024).for_each(|(index, energies)| {
+        parallel::for_chunks(&mut by_wavenumber, runs, parallel::CHEAP_ITEMS, |index, energies| {
             let k = index + 1;
             let bessel = &mut [0.0; MAX_SIZE][..size];
             spherical_bessel(PI * k as f64 / elements as f64, bessel);

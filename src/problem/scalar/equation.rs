@@ -1,9 +1,9 @@
 //! The scalar equations, and their coefficients as the kernels take them.
 
 use super::{Expression, Scalar};
+use crate::parallel;
 use crate::physics::BurgersFlux;
 use crate::scheme::QuadraturePoints;
-use rayon::prelude::*;
 use std::ops::Range;
 
 #[derive(Clone, Debug)]
@@ -63,7 +63,7 @@ impl Scalar {
     pub fn coefficients(&self) -> Vec<f64> {
         let (mesh, points, rows) = (&self.mesh, self.quadrature_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];
-        values.par_chunks_mut(rows).enumerate().with_min_len(1024).for_each(|(element, values)| {
+        parallel::for_chunks(&mut values, rows, parallel::CHEAP_ITEMS, |element, values| {
             values[row::METRIC] = 2.0 / mesh.width(element);
             let Equation::Advection(Advection { speed, source, .. }) = &self.equation else { return };
             // Both sides of a face must see exactly the same speed, at the periodic face too.

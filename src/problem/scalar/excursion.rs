@@ -1,8 +1,8 @@
 //! Signs in a scalar's state that it is not the true solution.
 
 use super::{Equation, Scalar};
+use crate::parallel;
 use crate::physics::BurgersFlux;
-use rayon::prelude::*;
 
 /// How far u may leave the range that the equation allows, as a fraction of that range. Gibbs's overshoot stays below
 /// it.
@@ -10,6 +10,9 @@ const TOLERATED_OVERSHOOT: f64 = 0.5;
 
 /// A jump at a face counts from this fraction of the data's range on.
 const JUMP: f64 = 0.1;
+
+/// Elements per parallel task.
+const CHUNK: usize = 1 << 14;
 
 /// A value far outside the range that the equation allows.
 #[derive(Clone, Copy, Debug)]
@@ -38,11 +41,13 @@ impl Scalar {
         let may_leave = |(_, modes): &(usize, &[f64])| {
             tolerated.distance(offset + modes[0]) + modes[1..].iter().map(|mode| mode.abs()).sum::<f64>() > 0.0
         };
-        let elements = state.par_chunks(size).with_min_len(1 << 14).enumerate();
-        elements
-            .filter(may_leave)
-            .filter_map(of_element)
-            .min_by(|a, b| tolerated.distance(b.value).total_cmp(&tolerated.distance(a.value)))
+        let further =
+            |a: &Excursion, b: &Excursion| tolerated.distance(b.value).total_cmp(&tolerated.distance(a.value));
+        let of_chunk = |chunk: usize| {
+            let elements = state.chunks(size).enumerate().skip(chunk * CHUNK).take(CHUNK);
+            elements.filter(may_leave).filter_map(of_element).min_by(further)
+        };
+        parallel::map(state.len().div_ceil(size * CHUNK), &of_chunk).into_iter().flatten().min_by(further)
     }
 
     /// The faces of one run at which u jumps: the element to the right of each, and u to the left and to the right.

@@ -3,7 +3,7 @@
 use super::Expression;
 use super::turbulence::{Turbulence, sum_waves};
 use crate::mesh::LineMesh;
-use rayon::prelude::*;
+use crate::parallel;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -26,8 +26,12 @@ impl Initial {
     pub fn sample(&self, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
         let run: Vec<f64> = match self {
             Self::Turbulence(field) => return random_runs(field, mesh, positions, offset, runs),
-            Self::Expression(expression) => positions.par_iter().map(|&x| expression.value(&[x]) - offset).collect(),
-            Self::Samples(samples) => positions.par_iter().map(|&x| interpolate(samples, x) - offset).collect(),
+            Self::Expression(expression) => {
+                parallel::values(positions.len(), |i| expression.value(&[positions[i]]) - offset)
+            }
+            Self::Samples(samples) => {
+                parallel::values(positions.len(), |i| interpolate(samples, positions[i]) - offset)
+            }
         };
         run.repeat(runs.len())
     }
@@ -67,12 +71,12 @@ pub(crate) fn interpolate(samples: &[(f64, f64)], x: f64) -> f64 {
 
 fn random_runs(field: &Turbulence, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
     let turn = |x: &f64| Complex64::cis(TAU * (x - mesh.start) / mesh.length());
-    let turns: Vec<Complex64> = positions.par_iter().map(turn).collect();
+    let turns: Vec<Complex64> = parallel::values(positions.len(), |i| turn(&positions[i]));
     let mut values = vec![0.0; runs.len() * positions.len()];
-    values.par_chunks_mut(positions.len()).zip(runs).for_each(|(values, &run)| {
-        let waves = field.waves(run);
-        values.par_chunks_mut(CHUNK).zip(turns.par_chunks(CHUNK)).for_each(|(values, turns)| {
-            sum_waves(&waves, turns, values);
+    parallel::for_chunks(&mut values, positions.len(), 1, |index, values| {
+        let waves = field.waves(runs[index]);
+        parallel::for_chunks(values, CHUNK, 1, |chunk, values| {
+            sum_waves(&waves, &turns[chunk * CHUNK..][..values.len()], values);
             values.iter_mut().for_each(|value| *value += field.mean - offset);
         });
     });

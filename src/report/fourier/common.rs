@@ -3,9 +3,9 @@
 use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::case::SchemeGrid;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::report::curves::Points;
 use crate::text::significant;
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// More figures than this cannot be found on one page, nor more curves of dispersion in one figure.
@@ -21,9 +21,9 @@ pub(super) fn measure_all<T: Send>(
     measure: impl Fn(&Analysis) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let (count, done) = (schemes.subjects.len(), AtomicUsize::new(0));
-    let count_done =
-        |_: &Result<T>| (schemes.progress)((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
-    (0..count).into_par_iter().map(|point| measure(&schemes.analysis(point)?)).inspect(count_done).collect()
+    let count_done = |_: &T| (schemes.progress)((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
+    let results = parallel::map(count, &|point| measure(&schemes.analysis(point)?).inspect(count_done));
+    results.into_iter().collect()
 }
 
 pub(super) fn check_count(count: usize) -> Result<()> {

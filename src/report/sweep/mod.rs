@@ -12,12 +12,12 @@ use crate::case::SweepPoints;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
+use crate::parallel;
 use crate::text::{counted, significant};
 use crate::{Case, Results, SweepResults};
 use columns::{HEADLINES, columns};
 use figures::figures;
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde_json::json;
 
 pub(super) fn point_folder(case: &Case, index: usize) -> String {
@@ -48,11 +48,13 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
         sweep_points,
         schemes: sweep.case.points.iter().map(|point| point.experiment.problem.scheme()).collect(),
     };
-    sweep.points.par_iter().enumerate().try_for_each(|(index, point)| {
+    let written = parallel::map(sweep.points.len(), &|index| {
+        let point = &sweep.points[index];
         let folder = folder.subfolder(&point_folder(&sweep.case, index));
         point.results.iter().try_for_each(|results| write_data(results, &folder))?;
         point.partial.iter().try_for_each(|results| write_results(results, &folder))
-    })?;
+    });
+    written.into_iter().collect::<Result<()>>()?;
 
     let columns = columns(sweep, sweep_points);
     let status = |point: usize| if sweep.points[point].results.is_ok() { FINISHED } else { BLEW_UP }.to_string();

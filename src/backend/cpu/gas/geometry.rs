@@ -5,10 +5,10 @@ use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::{Pages, prefetch};
 use crate::backend::real::Real;
 use crate::mesh::Metrics;
+use crate::parallel;
 use crate::physics::Vector;
 use crate::problem::Gas;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 pub(super) struct Geometries<T> {
     /// By block, axis and lane: dξ/dx, or one in a curved block.
@@ -45,7 +45,7 @@ impl<T: Real> Geometries<T> {
         }
         let metrics_length = layout.lanes * Metrics::packed_length(layout.dimensions, layout.size);
         let mut metrics = Pages::new(curved.len() * metrics_length);
-        metrics.par_chunks_mut(metrics_length).enumerate().for_each(|(index, vectors)| {
+        parallel::for_chunks(&mut metrics, metrics_length, 1, |index, vectors| {
             for (lane, element) in layout.members(curved[index]).enumerate() {
                 let values = gas.mesh.metrics(element, gas.scheme.points()).packed();
                 vectors[lane..]

@@ -21,6 +21,7 @@ use super::memory::Pages;
 use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval};
+use crate::parallel;
 use crate::problem::Gas;
 use block::{Arrays, Block, Registers, Scratch};
 use fearless_simd::Level;
@@ -213,7 +214,7 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
         let (layout, registers) = (&self.kernel.layout, &*self.arrays);
         let length = layout.register() / layout.lanes;
         let mut state = vec![0.0; layout.elements * length];
-        state.par_chunks_mut(length).enumerate().with_min_len(layout.lanes).for_each(|(element, values)| {
+        parallel::for_chunks(&mut state, length, TASK_VALUES.div_ceil(length), |element, values| {
             let (block, lane) = layout.place(element);
             let solution = &registers[block * layout.registers..];
             layout.slots(lane).zip(values).for_each(|(slot, value)| *value = solution[slot].into());

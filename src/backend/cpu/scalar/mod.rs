@@ -11,6 +11,7 @@ use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::tiling::Tiling;
 use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
+use crate::parallel;
 use crate::problem::Scalar;
 use fearless_simd::Level;
 use kernel::Kernel;
@@ -82,8 +83,11 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
             for time in problem.stage_times(interval.start, interval.dt, interval.done..interval.done + steps) {
                 let at =
                     |i: usize| problem.source_coefficient(source, i / points.len(), points[i % points.len()], time);
-                let indices = (0..problem.mesh.elements * points.len()).into_par_iter().with_min_len(1024);
-                self.sources.par_extend(indices.map(at).map(T::of));
+                let first = self.sources.len();
+                self.sources.resize(first + problem.mesh.elements * points.len(), T::default());
+                parallel::for_chunks(&mut self.sources[first..], 1, parallel::CHEAP_ITEMS, |i, slot| {
+                    slot[0] = T::of(at(i))
+                });
             }
         }
         let (boundary_values, sources) = (&self.boundary_values[..], &self.sources[..]);

@@ -2,8 +2,8 @@
 
 use crate::backend::real::Real;
 use crate::mesh::{Face, Geometry, Neighbour, Partition};
+use crate::parallel;
 use crate::problem::Gas;
-use rayon::prelude::*;
 use std::ops::Range;
 
 // An entry of the face table has the orientation in its three lowest bits, then these, and then a slot.
@@ -54,7 +54,7 @@ pub(super) fn pack<T: Real>(gas: &Gas, partition: &Partition) -> (Vec<u32>, Vec<
         Geometry::Curved(metrics) => metrics.packed(),
     };
     let mut geometry = Vec::new();
-    for values in elements.clone().into_par_iter().map(of_element).collect::<Vec<_>>() {
+    for values in parallel::map(elements.len(), &|index| of_element(elements.start + index)) {
         table.push(geometry.len() as u32 | if values.len() > gas.dimensions() { IS_CURVED } else { 0 });
         geometry.extend(values.into_iter().map(T::of));
     }

@@ -11,11 +11,11 @@ use super::job::{GpuJob, Report};
 use crate::backend::real::Real;
 use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use crate::error::Result;
+use crate::parallel;
 use crate::problem::{Equation, Expression, Scalar};
 use crate::scheme::MAX_STAGES;
 use parameters::{CELL_BITS, Parameters};
 use plan::Plan;
-use rayon::prelude::*;
 use std::ops::Range;
 use variant::{Overrides, Variant};
 use wgpu::BufferUsages;
@@ -164,8 +164,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
                 let (row, element) = (index / cells, self.element_at(&slab.elements, index % cells));
                 self.problem.source_coefficient(source, element, points[row % points.len()], times[row / points.len()])
             };
-            let indices = (0..times.len() * points.len() * cells).into_par_iter().with_min_len(1024);
-            let values: Vec<T> = indices.map(value).map(T::of).collect();
+            let values = parallel::values(times.len() * points.len() * cells, |index| T::of(value(index)));
             let start = self.problem.coefficient_rows() * cells * size_of::<T>();
             device.queue.write_buffer(&slab.coefficients, start as u64, bytemuck::cast_slice(&values));
         }

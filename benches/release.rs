@@ -1,0 +1,57 @@
+//! Times gjfr against another build of it, which `GJFR_RELEASE` names; `scripts/compare-release` builds the last release.
+//! Then times the plain gas kernels against the fused ones.
+//!
+//! The two sides take turns, so that a busy machine slows both alike.
+
+mod common;
+
+use anyhow::Result;
+use common::{TAYLOR_GREEN, VORTEX, gjfr, median, time_with};
+use std::process::Command;
+
+const ROUNDS: usize = 15;
+
+const GPU: &str = "compute.backend=gpu compute.precision=f32";
+
+/// Prints the median times of two commands, and the median and the quartiles of their ratio.
+fn contest(name: &str, sides: [&dyn Fn() -> Command; 2], case: &str, settings: &str, threads: usize) -> Result<()> {
+    let (settings, mut times) = (format!("compute.backend=cpu {settings}"), [Vec::new(), Vec::new()]);
+    for round in 0..ROUNDS {
+        for side in [round % 2, 1 - round % 2] {
+            times[side].push(time_with(sides[side](), case, &settings, threads)?);
+        }
+    }
+    let mut ratios: Vec<f64> = times[0].iter().zip(&times[1]).map(|(first, second)| first / second).collect();
+    ratios.sort_by(f64::total_cmp);
+    let [low, middle, high] = [1, 2, 3].map(|quartile| ratios[quartile * ROUNDS / 4]);
+    let [first, second] = times.map(median);
+    println!("{name:<36} {first:>8.3} {second:>8.3} {middle:>6.2}   {low:.2} to {high:.2}");
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    println!("ns per point and stage, and their ratio with its quartiles; medians of {ROUNDS} interleaved rounds");
+    if let Some(release) = std::env::var_os("GJFR_RELEASE") {
+        println!("\nThis build, and the release");
+        for (name, case, settings, threads) in [
+            ("vortex, f64, one thread", "vortex", VORTEX, 1),
+            ("Taylor-Green, f64, one thread", "taylor-green", TAYLOR_GREEN, 1),
+            ("Burgers, f64, one thread", "burgers", "ensemble.runs=16", 1),
+            ("Burgers, f32, one thread", "burgers", "ensemble.runs=16 compute.precision=f32", 1),
+            ("vortex, GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
+            ("Taylor-Green, GPU, f32", "taylor-green", &format!("{TAYLOR_GREEN} {GPU} time.end=0.002"), 2),
+        ] {
+            contest(name, [&gjfr, &|| Command::new(&release)], case, settings, threads)?;
+        }
+    }
+    println!("\nThe plain kernels, and the fused ones");
+    let plain = || {
+        let mut command = gjfr();
+        command.env("GJFR_KERNELS", "plain");
+        command
+    };
+    for (case, settings) in [("vortex", VORTEX), ("taylor-green", TAYLOR_GREEN)] {
+        contest(case, [&plain, &gjfr], case, settings, 1)?;
+    }
+    Ok(())
+}
