@@ -9,7 +9,7 @@ use anyhow::Result;
 use common::{TAYLOR_GREEN, VORTEX, gjfr, median, time_with};
 use std::process::Command;
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 11;
 
 const GPU: &str = "compute.backend=gpu compute.precision=f32";
 

@@ -32,7 +32,7 @@ fn finish_stage(solution: Values, divergence: Values) {
     finish_stage(solution, with_source(divergence, solution));
 }
 
-{{ entry_point("viscous_first_pass") }}
+{{ entry_point("viscous_divergence") }}
     share_solution(solution);
     gradient_fields();
     let divergence = with_source(common_flux_and_volume_term(), solution);
@@ -41,7 +41,7 @@ fn finish_stage(solution: Values, divergence: Values) {
 {% endfor %}
 }
 
-{{ entry_point("viscous_second_pass") }}
+{{ entry_point("viscous_update") }}
     finish_stage(solution, correction());
 }
 

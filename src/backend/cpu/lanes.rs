@@ -192,7 +192,10 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
 
     #[inline(always)]
     fn lane(self, index: usize) -> T {
-        self.0[index]
+        // Indexing the vector itself makes the compiler hold that lane apart from the others throughout a kernel.
+        let mut values = [T::default(); MAX_LANES];
+        self.store(&mut values);
+        values[index]
     }
 
     #[inline(always)]

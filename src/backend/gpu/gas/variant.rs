@@ -45,18 +45,18 @@ pub(in crate::backend::gpu) struct Overrides {
 pub(in crate::backend::gpu) enum Pass {
     InitialFaceValues,
     InviscidStage,
-    ViscousFirstPass,
-    ViscousSecondPass,
+    ViscousDivergence,
+    ViscousUpdate,
 }
 
 impl Pass {
     pub fn of_stage(is_viscous: bool) -> &'static [Self] {
-        if is_viscous { &[Self::ViscousFirstPass, Self::ViscousSecondPass] } else { &[Self::InviscidStage] }
+        if is_viscous { &[Self::ViscousDivergence, Self::ViscousUpdate] } else { &[Self::InviscidStage] }
     }
 
     /// The copies of an element's state that it holds: the solution, the divergence and any gradient.
     fn fields(self, dimensions: usize) -> usize {
-        if self == Self::ViscousFirstPass { 2 + dimensions } else { 2 }
+        if self == Self::ViscousDivergence { 2 + dimensions } else { 2 }
     }
 }
 
