@@ -26,6 +26,12 @@ fn store_line(field: u32, line: Line, values: Values) {
 {% endfor %}
 }
 
+// Puts the own line in workgroup memory, where the element's other invocations can read it.
+fn store_solution_field(solution: Values) {
+    store_line(SOLUTION, line_along(LAST_AXIS), solution);
+    synchronise();
+}
+
 fn load_own_line(which: u32) -> Values {
     return Values({% for i in range(size) %}load_register(which, {{ i }}u), {% endfor %});
 }

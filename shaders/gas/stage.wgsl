@@ -13,11 +13,6 @@ fn {{ name }}(@builtin(workgroup_id) id: vec3<u32>, @builtin(num_workgroups) gro
     start_invocation(group, invocation);
     let solution = load_own_line(SOLUTION);
 {%- endmacro %}
-fn share_solution(solution: Values) {
-    store_line(SOLUTION, line_along(LAST_AXIS), solution);
-    synchronise();
-}
-
 fn finish_stage(solution: Values, divergence: Values) {
     let updated = Values({% for i in range(size) %}runge_kutta({{ i }}u, solution[{{ i }}], divergence[{{ i }}]), {% endfor %});
     let limited = limiter(updated);
@@ -27,13 +22,13 @@ fn finish_stage(solution: Values, divergence: Values) {
 }
 
 {{ entry_point("inviscid_stage") }}
-    share_solution(solution);
+    store_solution_field(solution);
     let divergence = common_flux_and_volume_term();
     finish_stage(solution, with_source(divergence, solution));
 }
 
 {{ entry_point("viscous_divergence") }}
-    share_solution(solution);
+    store_solution_field(solution);
     gradient_fields();
     let divergence = with_source(common_flux_and_volume_term(), solution);
 {% for i in range(size) %}

@@ -54,8 +54,7 @@ fn store_solution(solution: Values) {
 
 // Interpolates the solution to all faces, for the next stage.
 fn face_values(solution: Values) {
-    store_line(SOLUTION, line_along(LAST_AXIS), solution);
-    synchronise();
+    store_solution_field(solution);
     for (var axis = 0u; axis < DIMENSIONS; axis++) {
         var values = solution;
         if axis < LAST_AXIS { values = load_line(SOLUTION, line_along(axis)); }

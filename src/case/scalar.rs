@@ -51,7 +51,7 @@ pub(super) fn read_scalar(
     Ok(problem)
 }
 
-/// Puts an error in the data at the key that the user wrote.
+/// Reports invalid data at the line of the key that gave it.
 fn locate_error(reader: &Reader<'_>, Invalid { key, reason }: Invalid) -> Error {
     let home = ["initial", "boundary", "equation"].into_iter().find(|table| reader.table(table).has(key));
     match (home, key.split_once('_'), reader.table("exact").peek("u")) {

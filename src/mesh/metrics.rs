@@ -8,7 +8,7 @@ use super::face::line_start;
 use crate::basis::{Quadrature, along_axes, along_axis, differentiation_matrix, interpolation_matrix};
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-pub(crate) struct Metrics {
+pub(crate) struct MetricTerms {
     /// J, the determinant of ∂x/∂ξ, at each solution point.
     pub jacobians: Vec<f64>,
     /// At each solution point. Column a is J∇ξₐ.
@@ -20,7 +20,7 @@ pub(crate) struct Metrics {
 /// Values at the tensor product of some points.
 type Field = Vec<f64>;
 
-impl Metrics {
+impl MetricTerms {
     /// At the tensor product of `points`, for the map whose values at any such product `positions` gives.
     ///
     /// The map is first interpolated to the degree of the points. Lobatto nodes do that alike on both sides of a face.

@@ -12,7 +12,7 @@ mod unstructured;
 pub(crate) use cartesian::CartesianMesh;
 pub(crate) use face::{Face, Neighbour, Orientation, line_start};
 pub(crate) use line::{LineMesh, one_sided};
-pub(crate) use metrics::Metrics;
+pub(crate) use metrics::MetricTerms;
 pub(crate) use partition::Partition;
 
 use crate::basis::{Quadrature, grid_indices};
@@ -32,7 +32,7 @@ pub(crate) enum Mesh {
 pub(crate) enum Geometry {
     /// Each reference axis runs along the same physical one, with this dξ/dx. An unused axis has 1.
     Cartesian([f64; 3]),
-    Curved(Metrics),
+    Curved(MetricTerms),
 }
 
 impl Mesh {
@@ -97,9 +97,13 @@ impl Mesh {
         }
     }
 
+    pub fn has_curved_elements(&self) -> bool {
+        self.as_box().is_none() && (0..self.elements()).any(|element| self.cartesian_scales(element).is_none())
+    }
+
     /// For these solution points. Any element has them, a Cartesian one too.
-    pub fn metrics(&self, element: usize, points: &[f64]) -> Metrics {
-        Metrics::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
+    pub fn metrics(&self, element: usize, points: &[f64]) -> MetricTerms {
+        MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
     }
 
     pub fn geometry(&self, element: usize, points: &[f64]) -> Geometry {

@@ -146,7 +146,7 @@ fn the_metrics_of_a_linear_map_are_its_cofactors() {
     let cofactors = map.determinant() * map.try_inverse().unwrap().transpose();
     assert!(metrics.jacobians.iter().all(|jacobian| (jacobian - map.determinant()).abs() < 1e-13));
     assert!(metrics.terms.iter().all(|terms| (terms - cofactors).amax() < 1e-13));
-    assert_eq!(metrics.packed().len(), Metrics::packed_length(3, 3));
+    assert_eq!(metrics.packed().len(), MetricTerms::packed_length(3, 3));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Elements whose nodes and faces are stored, in any order and of any shape.
 
 use super::face::Face;
-use super::metrics::Metrics;
+use super::metrics::MetricTerms;
 use crate::basis::{Quadrature, along_axes, grid_indices, interpolation_matrix};
 use nalgebra::Vector3;
 
@@ -27,7 +27,7 @@ impl UnstructuredMesh {
         let mut mesh = Self { dimensions, node_points, nodes, faces };
         let sides = 2 * dimensions;
         for element in 0..mesh.elements() {
-            let normals = Metrics::new(dimensions, &[-1.0, 1.0], |points| mesh.positions(element, points)).normals;
+            let normals = MetricTerms::new(dimensions, &[-1.0, 1.0], |points| mesh.positions(element, points)).normals;
             for (side, normals) in normals.iter().enumerate() {
                 let points_along = normals.iter().sum::<Vector3<f64>>().dot(&MINUS_TO_PLUS) > 0.0;
                 let is_minus = points_along == (side % 2 == 1);

@@ -135,7 +135,7 @@ impl Schedule {
         Self { dt: self.dt, ..Self::through(output_times, self.max_dt) }
     }
 
-    /// The output time at a time, to within round-off.
+    /// The output that is due at `time`, to within round-off.
     pub fn output_at(&self, time: f64) -> Option<OutputTime> {
         let slack = ROUND_OFF * self.end();
         let next = self.output_times.get(self.output_times.partition_point(|output| output.time < time - slack));

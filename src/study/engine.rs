@@ -280,7 +280,7 @@ impl Engine<'_, '_> {
         let mut totals = Totals::load(self.store, point, &self.experiments[point])?;
         totals.join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });
         change(&mut totals);
-        // The states that the totals stand for must be safe first.
+        // The states must reach the disk before the totals that count their runs.
         self.log.commit()?;
         totals.save(self.store, point, Some(self.control.shard))
     }

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
-/// The file `totals-POINT-SHARD`.
+/// The file `tally-POINT-SHARD`.
 #[derive(Deserialize)]
 struct Totals {
     groups: BTreeMap<usize, Group>,

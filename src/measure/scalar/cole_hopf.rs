@@ -1,7 +1,7 @@
 //! The exact solution of periodic viscous Burgers' equation (Hopf 1950, Cole 1951).
 //!
-//! With V an antiderivative of u(x, 0) − ū, u = ū + ∫ (s/t) w ds / ∫ w ds, where w = exp(−(V(x − ūt − s) + s²/2t) /
-//! 2μ).
+//! With V an antiderivative of u(x, 0) − ū, u = ū + ∫ (s/t) w ds / ∫ w ds, where
+//! w = exp(−(V(x − ūt − s) + s²/2t) / 2μ).
 //! The trapezoidal rule converges faster than any power on such an integrand, once it resolves its narrowest peak.
 
 use super::spectrum::twice_squared;

@@ -12,7 +12,7 @@ const MAX_DEPTH: usize = 64;
 /// The variables that an entry of `[constants]` may use, in the order that it is parsed with.
 pub(crate) const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
 
-/// Ends an error about a value that is not finite. Multiplying by a comparison does not help, since 0 × NaN is NaN.
+/// Advice for a value that is not finite. Multiplying by a comparison does not help, since 0 × NaN is NaN.
 pub(crate) const USE_IF: &str = "to keep a term to where it is defined, write if(condition, a, b)";
 
 /// A parsed expression, as a postfix program.

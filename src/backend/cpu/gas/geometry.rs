@@ -4,7 +4,7 @@ use super::layout::Layout;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::{Pages, prefetch};
 use crate::backend::real::Real;
-use crate::mesh::Metrics;
+use crate::mesh::MetricTerms;
 use crate::parallel;
 use crate::physics::Vector;
 use crate::problem::Gas;
@@ -15,7 +15,7 @@ pub(super) struct Geometries<T> {
     scales: Vec<T>,
     /// Each block's place among the curved ones.
     curved_indices: Vec<Option<u32>>,
-    /// For each curved block, a vector for each entry of [`Metrics::packed`].
+    /// For each curved block, a vector for each entry of [`MetricTerms::packed`].
     metrics: Pages<T>,
     metrics_length: usize,
 }
@@ -43,7 +43,7 @@ impl<T: Real> Geometries<T> {
             curved_indices.push(cartesian.is_none().then_some(curved.len() as u32));
             curved.extend(cartesian.is_none().then_some(block));
         }
-        let metrics_length = layout.lanes * Metrics::packed_length(layout.dimensions, layout.size);
+        let metrics_length = layout.lanes * MetricTerms::packed_length(layout.dimensions, layout.size);
         let mut metrics = Pages::new(curved.len() * metrics_length);
         parallel::for_chunks(&mut metrics, metrics_length, 1, |index, vectors| {
             for (lane, element) in layout.members(curved[index]).enumerate() {

@@ -16,7 +16,7 @@ use super::{Gpu, tuning};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval, Precision};
 use crate::error::Result;
-use crate::mesh::{Metrics, Partition};
+use crate::mesh::{MetricTerms, Partition};
 use crate::problem::Gas;
 use ghosts::GhostCopy;
 use std::marker::PhantomData;
@@ -49,7 +49,7 @@ pub(super) struct GasJob<'a, T> {
     ghost_copies: Vec<GhostCopy>,
     /// The face array that the next pass reads.
     current: usize,
-    /// Of this submission.
+    /// The stages of this submission that have been dispatched so far.
     stages_dispatched: usize,
     precision: PhantomData<T>,
 }
@@ -75,12 +75,11 @@ struct Lengths {
 impl Lengths {
     fn new(gas: &Gas, variant: Variant) -> Self {
         let state = gas.variables() * gas.element_points();
-        let is_curved = (0..gas.mesh.elements()).any(|element| gas.mesh.cartesian_scales(element).is_none());
         Self {
             registers: gas.integrator.registers() * state,
             faces: gas.mesh.sides() * state / variant.size,
-            geometry: if is_curved {
-                Metrics::packed_length(variant.dimensions, variant.size)
+            geometry: if gas.mesh.has_curved_elements() {
+                MetricTerms::packed_length(variant.dimensions, variant.size)
             } else {
                 variant.dimensions
             },
