@@ -16,6 +16,7 @@ pub(crate) use select::{Request, Selection, select};
 
 use crate::error::Result;
 use crate::problem::{Problem, Scalar};
+use crate::scheme::Integrator;
 use std::ops::ControlFlow;
 
 /// How many steps' boundary values a back end holds at once.
@@ -93,9 +94,11 @@ impl Interval {
         self.blow_up.or_else(in_state)
     }
 
-    /// After so many of its steps.
-    fn time_at(&self, step: u64) -> f64 {
-        self.start + step as f64 * self.dt
+    /// The time of each stage of its next `steps`.
+    fn stage_times(&self, integrator: Integrator, steps: u64) -> impl Iterator<Item = f64> {
+        (self.done..self.done + steps).flat_map(move |step| {
+            integrator.stage_times().map(move |fraction| self.start + (step as f64 + fraction) * self.dt)
+        })
     }
 
     /// As many of `wanted` steps as are left. The batches call this, so their jobs need not.

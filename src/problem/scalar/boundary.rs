@@ -1,7 +1,6 @@
 //! The ends of a scalar problem's mesh.
 
 use super::{Expression, Scalar};
-use std::ops::Range;
 
 /// The weights of the one-sided difference of sixth order for a first derivative (Fornberg 1988, table 3).
 const ONE_SIDED_DERIVATIVE: [f64; 7] = [-49.0 / 20.0, 6.0, -7.5, 20.0 / 3.0, -3.75, 1.2, -1.0 / 6.0];
@@ -52,14 +51,12 @@ impl Scalar {
         }
     }
 
-    /// For each stage of `steps` from `start`: the stored u at a Dirichlet end, and the viscous flux at any other.
-    pub fn boundary_values(&self, start: f64, dt: f64, steps: Range<u64>) -> impl Iterator<Item = [f64; 2]> {
+    /// The stored u at a Dirichlet end, and the viscous flux at any other.
+    pub fn boundary_values(&self, time: f64) -> [f64; 2] {
         let dirichlet = self.dirichlet().unwrap_or_default();
-        self.stage_times(start, dt, steps).map(move |time| {
-            [0, 1].map(|side| match dirichlet[side] {
-                true => self.prescribed(side, time) - self.bounds.offset,
-                false => -self.viscosity * self.prescribed(side, time),
-            })
+        [0, 1].map(|side| match dirichlet[side] {
+            true => self.prescribed(side, time) - self.bounds.offset,
+            false => -self.viscosity * self.prescribed(side, time),
         })
     }
 }

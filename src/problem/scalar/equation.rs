@@ -4,7 +4,6 @@ use super::{Expression, Scalar};
 use crate::parallel;
 use crate::physics::BurgersFlux;
 use crate::scheme::QuadraturePoints;
-use std::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Equation {
@@ -91,13 +90,6 @@ impl Scalar {
     pub fn unsteady_source(&self) -> Option<&Expression> {
         let Equation::Advection(Advection { source: Some([_, source]), .. }) = &self.equation else { return None };
         source.uses(1).then_some(source)
-    }
-
-    /// The time of each stage of `steps` of size `dt` from `start`.
-    pub fn stage_times(&self, start: f64, dt: f64, steps: Range<u64>) -> impl Iterator<Item = f64> {
-        steps.flat_map(move |step| {
-            self.integrator.stage_times().map(move |fraction| start + (step as f64 + fraction) * dt)
-        })
     }
 
     /// The coefficient of an unsteady source, −s dx/dζ, at a point of an element.

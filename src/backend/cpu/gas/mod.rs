@@ -199,7 +199,7 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
         let passes = 2 * integrator.stages().len();
         for _ in 0..steps {
             self.stages.clear();
-            self.stages.extend(Stage::of_step(integrator, interval.time_at(interval.done), interval.dt));
+            self.stages.extend(Stage::of_step(integrator, interval));
             interval.done += 1;
             for first in (0..passes).step_by(depth) {
                 if let Some(Unphysical { element, .. }) = self.sweep(first..passes.min(first + depth), workspaces) {

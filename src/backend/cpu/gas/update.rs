@@ -2,11 +2,13 @@
 
 use super::block::{Block, Registers};
 use super::lines::Line;
+use crate::backend::Interval;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use crate::physics::{MAX_VARIABLES, is_physical};
 use crate::scheme::Integrator;
+use itertools::izip;
 use std::ops::Range;
 
 /// One of the integrator's stages within one step; see [`crate::scheme::Integrator::stages`].
@@ -24,12 +26,13 @@ pub(super) struct Stage<T> {
 }
 
 impl<T: Real> Stage<T> {
-    /// The stages of the step from `start`.
-    pub fn of_step(integrator: Integrator, start: f64, dt: f64) -> impl Iterator<Item = Self> {
-        integrator.stages().iter().zip(integrator.stage_times()).enumerate().map(move |(index, (stage, fraction))| {
-            let ([keep, weight, from_sum, from_rate], next) = (stage.for_step(dt), integrator.stages().get(index + 1));
+    /// The stages of an interval's next step.
+    pub fn of_step(integrator: Integrator, interval: &Interval) -> impl Iterator<Item = Self> {
+        izip!(0.., integrator.stages(), interval.stage_times(integrator, 1)).map(move |(index, stage, time)| {
+            let [keep, weight, from_sum, from_rate] = stage.for_step(interval.dt);
+            let next = integrator.stages().get(index + 1);
             Self {
-                time: start + fraction * dt,
+                time,
                 keep: T::of(keep),
                 weight: T::of(weight),
                 advance: T::of(from_sum + from_rate),

@@ -71,16 +71,15 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
         let mut steps = steps.min(self.tiling.steps);
         if self.problem.boundaries.is_some() {
             steps = steps.min(BOUNDARY_STEPS);
-            let values =
-                self.problem.boundary_values(interval.start, interval.dt, interval.done..interval.done + steps);
+            let times = interval.stage_times(self.problem.integrator, steps);
             self.boundary_values.clear();
-            self.boundary_values.extend(values.map(|pair| pair.map(T::of)));
+            self.boundary_values.extend(times.map(|time| self.problem.boundary_values(time).map(T::of)));
         }
         if let Some(source) = self.problem.unsteady_source() {
             steps = steps.min(source_steps(self.problem));
             let (problem, points) = (self.problem, &self.quadrature_points);
             self.sources.clear();
-            for time in problem.stage_times(interval.start, interval.dt, interval.done..interval.done + steps) {
+            for time in interval.stage_times(problem.integrator, steps) {
                 let at =
                     |i: usize| problem.source_coefficient(source, i / points.len(), points[i % points.len()], time);
                 let first = self.sources.len();

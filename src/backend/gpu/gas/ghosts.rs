@@ -1,5 +1,6 @@
 //! Fills the ghost slots of partitions that share a device.
 
+use super::buffers::Buffers;
 use super::tables::{ghost_slot, slot};
 use crate::backend::gpu::device::Binding;
 use crate::backend::gpu::{Gpu, shader, tuning};
@@ -22,11 +23,11 @@ pub(super) struct GhostCopy {
 }
 
 impl GhostCopy {
-    /// `faces` has the two face arrays of each partition, whose slots are `slot_bytes` long.
+    /// Each partition has its `buffers`, where the slots of the face arrays are `slot_bytes` long.
     pub fn all(
         gpu: &Gpu,
         partitions: &[Partition],
-        faces: &[[wgpu::Buffer; 2]],
+        buffers: &[Buffers],
         slot_bytes: usize,
     ) -> Result<Vec<Self>> {
         let mut slots: BTreeMap<[usize; 2], Vec<[u32; 2]>> = BTreeMap::new();
@@ -43,8 +44,8 @@ impl GhostCopy {
             let pipeline = gpu.pipeline(ghosts_source(), "fill_ghosts", &[("SLOT_WORDS", words as f64)], &bindings)?;
             let list = gpu.device.filled("ghost slots", &slots);
             let bind = |array: usize| {
-                let buffers = [&list, &faces[source][array], &faces[target][array]];
-                gpu.device.bind(&pipeline, buffers.map(wgpu::Buffer::as_entire_binding).into())
+                let bound = [&list, &buffers[source].faces[array], &buffers[target].faces[array]];
+                gpu.device.bind(&pipeline, bound.map(wgpu::Buffer::as_entire_binding).into())
             };
             Ok(Self {
                 bind_groups: [0, 1].map(bind),

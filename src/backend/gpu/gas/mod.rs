@@ -1,5 +1,6 @@
 //! A gas on the device. A mesh that is too large for one binding is cut into partitions, which exchange ghost faces.
 
+mod buffers;
 mod ghosts;
 mod parameters;
 mod tables;
@@ -7,21 +8,24 @@ mod variant;
 
 #[cfg(test)]
 pub(super) use ghosts::ghosts_source;
-pub(super) use parameters::{Parameters, Stage};
+#[cfg(test)]
+pub(super) use parameters::Parameters;
+pub(super) use parameters::Stage;
 pub(super) use variant::{Overrides, Pass, Variant};
 
-use super::device::{Binding, Device};
+use super::device::Device;
 use super::job::{GpuJob, Report};
 use super::{Gpu, tuning};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval, Precision};
 use crate::error::Result;
-use crate::mesh::{MetricTerms, Partition};
+use crate::mesh::{Mesh, Partition};
 use crate::problem::Gas;
+use buffers::{BINDINGS, Buffers, Lengths};
 use ghosts::GhostCopy;
 use std::marker::PhantomData;
 use std::ops::Range;
-use variant::{CELL_BITS, field_values};
+use variant::CELL_BITS;
 use wgpu::BufferUsages;
 
 /// Keeps the count of a submission's stages within a report's bits.
@@ -33,11 +37,6 @@ const STAGE_STRIDE: usize = 256;
 /// The workgroup memory that [`memory`] assumes. Apple's GPUs and lavapipe have this much, and most others more.
 const USUAL_WORKGROUP_BYTES: usize = 32 << 10;
 
-const BINDINGS: [Binding; 9] = {
-    use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
-    [Uniform, DynamicUniform, Writable, ReadOnly, Writable, Writable, ReadOnly, ReadOnly, Writable]
-};
-
 pub(super) struct GasJob<'a, T> {
     gas: &'a Gas,
     group_elements: usize,
@@ -45,7 +44,7 @@ pub(super) struct GasJob<'a, T> {
     pipelines: Vec<wgpu::ComputePipeline>,
     /// Every stage of a submission.
     stages: wgpu::Buffer,
-    partitions: Vec<OnDevice>,
+    partitions: Vec<Buffers>,
     ghost_copies: Vec<GhostCopy>,
     /// The face array that the next pass reads.
     current: usize,
@@ -54,119 +53,43 @@ pub(super) struct GasJob<'a, T> {
     precision: PhantomData<T>,
 }
 
-/// A partition's buffers.
-struct OnDevice {
-    elements: Range<usize>,
-    registers: wgpu::Buffer,
-    report: wgpu::Buffer,
-    /// For each face array that may be read.
-    bind_groups: [wgpu::BindGroup; 2],
-}
-
-/// The values that an element has in each of the larger buffers.
-struct Lengths {
-    registers: usize,
-    /// Of each of the two arrays.
-    faces: usize,
-    geometry: usize,
-    spilled: usize,
-}
-
-impl Lengths {
-    fn new(gas: &Gas, variant: Variant) -> Self {
-        let state = gas.variables() * gas.element_points();
-        Self {
-            registers: gas.integrator.registers() * state,
-            faces: gas.mesh.sides() * state / variant.size,
-            geometry: if gas.mesh.has_curved_elements() {
-                MetricTerms::packed_length(variant.dimensions, variant.size)
-            } else {
-                variant.dimensions
-            },
-            spilled: if variant.spills { field_values(gas) } else { 0 },
-        }
-    }
-}
-
 /// About the values that a run holds on the device, with one more copy of the state on its way.
 pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
-    let Lengths { registers, faces, geometry, spilled } =
-        Lengths::new(gas, Variant::new(gas, precision, USUAL_WORKGROUP_BYTES));
-    gas.mesh.elements() as f64
-        * (registers + 2 * faces + geometry + spilled + gas.variables() * gas.element_points()) as f64
+    let lengths = Lengths::new(gas, Variant::new(gas, precision, USUAL_WORKGROUP_BYTES));
+    gas.mesh.elements() as f64 * lengths.total() as f64
+}
+
+/// As few as have at most `most` elements each.
+fn equal_partitions(mesh: &Mesh, most: usize) -> Vec<Partition> {
+    let (elements, count) = (mesh.elements(), mesh.elements().div_ceil(most));
+    (0..count).map(|i| Partition::new(mesh, i * elements / count..(i + 1) * elements / count)).collect()
 }
 
 impl<'a, T: Real> GasJob<'a, T> {
     pub fn load(gpu: &Gpu, gas: &'a Gas, state: &[f64]) -> Result<Self> {
         let device = &gpu.device;
-        let variant =
-            Variant::new(gas, T::PRECISION, device.device.limits().max_compute_workgroup_storage_size as usize);
-        let lengths = Lengths::new(gas, variant);
-        let overrides = Overrides {
-            viscous: gas.is_viscous(),
-            keeps_u_n: gas.integrator.keeps_u_n(),
-            curved: lengths.geometry > gas.dimensions(),
-            bounded: !gas.boundaries.is_empty(),
-            source: gas.body_force.is_some(),
-        };
+        let workgroup_bytes = device.device.limits().max_compute_workgroup_storage_size as usize;
+        let variant = Variant::new(gas, T::PRECISION, workgroup_bytes);
+        let overrides = Overrides::new(gas);
         let pipeline = |&pass: &Pass| {
             gpu.pipeline(variant.source(), pass.into(), &overrides.constants(pass, gas.dimensions()), &BINDINGS)
         };
         let pipelines: Vec<_> = Pass::of_stage(gas.is_viscous()).iter().map(pipeline).collect::<Result<_>>()?;
 
-        // At worst, every face of a partition has a ghost.
-        let largest = lengths.registers.max(2 * lengths.faces).max(lengths.geometry).max(lengths.spilled);
-        let (elements, most) = (gas.mesh.elements(), gpu.tuning.binding_bytes / (largest * size_of::<T>()));
-        let count = elements.div_ceil(most.clamp(1, 1 << CELL_BITS));
-        let partitions: Vec<_> =
-            (0..count).map(|i| Partition::new(&gas.mesh, i * elements / count..(i + 1) * elements / count)).collect();
-
-        let storage = |label: &str, bytes: usize| {
-            device.buffer(label, bytes.max(size_of::<T>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
-        };
-        let slot_bytes = lengths.faces / gas.mesh.sides() * size_of::<T>();
-        let face_array =
-            |partition: &Partition| storage("faces", (partition.faces.len() + partition.ghosts.len()) * slot_bytes);
-        let faces: Vec<_> = partitions.iter().map(|partition| [face_array(partition), face_array(partition)]).collect();
+        let lengths = Lengths::new(gas, variant);
+        let in_a_binding = gpu.tuning.binding_bytes / (lengths.largest() * size_of::<T>());
+        let partitions = equal_partitions(&gas.mesh, in_a_binding.clamp(1, 1 << CELL_BITS));
         let stage_bytes = MAX_STEPS as usize * gas.integrator.stages().len() * STAGE_STRIDE;
         let stages = device.buffer("stages", stage_bytes, BufferUsages::UNIFORM);
-        let upload = |(partition, faces): (&Partition, &[wgpu::Buffer; 2])| {
-            let elements = partition.elements.clone();
-            let registers = storage("registers", elements.len() * lengths.registers * size_of::<T>());
-            let solution: Vec<T> = host_indices(gas, &elements).map(|i| T::of(state[i])).collect();
-            // The solution is the first register, and any u_n the third.
-            for register in (0..gas.integrator.registers()).step_by(2) {
-                device.queue.write_buffer(
-                    &registers,
-                    (register * size_of_val(&solution[..])) as u64,
-                    bytemuck::cast_slice(&solution),
-                );
-            }
-            let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
-            device.queue.write_buffer(&parameters, 0, bytemuck::bytes_of(&Parameters::<T>::new(gas, elements.len())));
-            let (table, geometry) = tables::pack::<T>(gas, partition);
-            let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
-            let spilled = storage("fields", elements.len() * lengths.spilled * size_of::<T>());
-            let report = storage("report", size_of::<Report>());
-            let bind = |read: usize| {
-                let buffers =
-                    [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];
-                let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
-                let one_stage = wgpu::BufferBinding {
-                    buffer: &stages,
-                    offset: 0,
-                    size: wgpu::BufferSize::new(Stage::<T>::BYTES as u64),
-                };
-                resources.insert(1, wgpu::BindingResource::Buffer(one_stage));
-                device.bind(&pipelines[0], resources)
-            };
-            OnDevice { bind_groups: [0, 1].map(bind), elements, registers, report }
-        };
+        let allocate = |partition| Buffers::new::<T>(device, gas, &lengths, partition, &stages, &pipelines[0]);
+        let buffers: Vec<_> = partitions.iter().map(allocate).collect();
+        buffers.iter().for_each(|buffers| buffers.write::<T>(device, gas, state));
+
         let mut job = Self {
             gas,
             group_elements: variant.group_elements,
-            ghost_copies: GhostCopy::all(gpu, &partitions, &faces, slot_bytes)?,
-            partitions: partitions.iter().zip(&faces).map(upload).collect(),
+            ghost_copies: GhostCopy::all(gpu, &partitions, &buffers, lengths.slot * size_of::<T>())?,
+            partitions: buffers,
             pipelines,
             stages,
             current: 0,
@@ -245,19 +168,10 @@ impl<T: Real> GpuJob for GasJob<'_, T> {
     }
 
     fn read(&self, device: &Device) -> Result<Vec<f64>> {
-        let length = self.gas.variables() * self.gas.element_points();
-        let mut state = vec![0.0; self.gas.mesh.elements() * length];
-        for OnDevice { elements, registers, .. } in &self.partitions {
-            device.scatter::<T>(registers, elements.len() * length, host_indices(self.gas, elements), &mut state)?;
+        let mut state = vec![0.0; self.gas.mesh.elements() * self.gas.variables() * self.gas.element_points()];
+        for buffers in &self.partitions {
+            buffers.read::<T>(device, self.gas, &mut state)?;
         }
         Ok(state)
     }
-}
-
-/// Where each value of a partition's solution lies in the host's state. The device has the elements' planes of points
-/// side by side, so that loads coalesce.
-fn host_indices(gas: &Gas, elements: &Range<usize>) -> impl Iterator<Item = usize> {
-    let (length, plane) = (gas.variables() * gas.element_points(), gas.element_points() / gas.scheme.size());
-    let planes = itertools::iproduct!((0..length).step_by(plane), elements.clone());
-    planes.flat_map(move |(first, element)| element * length + first..element * length + first + plane)
 }

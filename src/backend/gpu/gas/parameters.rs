@@ -5,6 +5,7 @@ use crate::backend::real::Real;
 use crate::problem::Gas;
 use crate::scheme::{Integrator, MAX_SIZE, NodalOperators};
 use bytemuck::{Pod, Zeroable};
+use itertools::izip;
 
 pub(super) const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
 
@@ -64,11 +65,10 @@ impl<T: Real> Stage<T> {
 
     /// Every stage of an interval's next `steps`.
     pub fn of_steps(integrator: Integrator, interval: &Interval, steps: u64) -> impl Iterator<Item = Self> {
-        let stages: Vec<_> = integrator.stages().iter().zip(integrator.stage_times()).enumerate().collect();
-        let all = itertools::iproduct!(interval.done..interval.done + steps, stages);
-        all.zip(1..).map(move |((step, (index, (stage, fraction))), number)| Self {
+        let stages = integrator.stages().iter().enumerate().cycle();
+        izip!(1.., stages, interval.stage_times(integrator, steps)).map(move |(number, (index, stage), time)| Self {
             coefficients: stage.for_step(interval.dt).map(T::of),
-            time: T::of(interval.time_at(step) + fraction * interval.dt),
+            time: T::of(time),
             is_first: (index == 0).into(),
             is_last: (index + 1 == integrator.stages().len()).into(),
             number,

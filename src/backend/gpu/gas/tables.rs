@@ -49,13 +49,13 @@ pub(super) fn pack<T: Real>(gas: &Gas, partition: &Partition) -> (Vec<u32>, Vec<
     };
     let mut table: Vec<u32> = itertools::iproduct!(0..sides, 0..elements.len()).map(entry).collect();
 
-    let of_element = |element: usize| match gas.mesh.geometry(element, gas.scheme.points()) {
-        Geometry::Cartesian(scales) => scales[..gas.dimensions()].to_vec(),
-        Geometry::Curved(metrics) => metrics.packed(),
+    let of_element = |index: usize| match gas.mesh.geometry(elements.start + index, gas.scheme.points()) {
+        Geometry::Cartesian(scales) => (0, scales[..gas.dimensions()].to_vec()),
+        Geometry::Curved(metrics) => (IS_CURVED, metrics.packed()),
     };
     let mut geometry = Vec::new();
-    for values in parallel::map(elements.len(), &|index| of_element(elements.start + index)) {
-        table.push(geometry.len() as u32 | if values.len() > gas.dimensions() { IS_CURVED } else { 0 });
+    for (flag, values) in parallel::map(elements.len(), &of_element) {
+        table.push(geometry.len() as u32 | flag);
         geometry.extend(values.into_iter().map(T::of));
     }
     (table, geometry)

@@ -93,6 +93,16 @@ impl Variant {
 }
 
 impl Overrides {
+    pub fn new(gas: &Gas) -> Self {
+        Self {
+            viscous: gas.is_viscous(),
+            keeps_u_n: gas.integrator.keeps_u_n(),
+            curved: gas.mesh.has_curved_elements(),
+            bounded: !gas.boundaries.is_empty(),
+            source: gas.body_force.is_some(),
+        }
+    }
+
     pub fn constants(self, pass: Pass, dimensions: usize) -> [(&'static str, f64); 6] {
         [
             ("VISCOUS", self.viscous.into()),

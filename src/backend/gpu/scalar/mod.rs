@@ -186,14 +186,13 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         if let Some(source) = self.problem.unsteady_source() {
             wanted = wanted.min(source_steps(self.problem));
             let times: Vec<f64> =
-                self.problem.stage_times(interval.start, interval.dt, interval.done..interval.done + wanted).collect();
+                interval.stage_times(self.problem.integrator, wanted).collect();
             self.write_sources(device, source, &times);
         }
         if self.problem.boundaries.is_some() {
             wanted = wanted.min(BOUNDARY_STEPS);
-            let values =
-                self.problem.boundary_values(interval.start, interval.dt, interval.done..interval.done + wanted);
-            let values: Vec<T> = values.flatten().map(T::of).collect();
+            let times = interval.stage_times(self.problem.integrator, wanted);
+            let values: Vec<T> = times.flat_map(|time| self.problem.boundary_values(time)).map(T::of).collect();
             device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
         }
         let steps = wanted.min(self.plan.tiling.steps);

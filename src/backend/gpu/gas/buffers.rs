@@ -1,0 +1,128 @@
+//! What a partition holds in device memory, in the order of the bindings in `shaders/gas/`.
+
+use super::parameters::{Parameters, Stage};
+use super::tables;
+use super::variant::{Variant, field_values};
+use crate::backend::gpu::device::{Binding, Device};
+use crate::backend::gpu::job::Report;
+use crate::backend::real::Real;
+use crate::error::Result;
+use crate::mesh::{MetricTerms, Partition};
+use crate::problem::Gas;
+use std::ops::Range;
+use wgpu::BufferUsages;
+
+pub(super) const BINDINGS: [Binding; 9] = {
+    use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
+    [Uniform, DynamicUniform, Writable, ReadOnly, Writable, Writable, ReadOnly, ReadOnly, Writable]
+};
+
+/// The values that an element has in each of the larger buffers.
+pub(super) struct Lengths {
+    /// Of one register.
+    state: usize,
+    registers: usize,
+    /// Of one side, in a face array.
+    pub slot: usize,
+    /// Of each of the two face arrays.
+    faces: usize,
+    geometry: usize,
+    spilled: usize,
+}
+
+impl Lengths {
+    pub fn new(gas: &Gas, variant: Variant) -> Self {
+        let state = gas.variables() * gas.element_points();
+        Self {
+            state,
+            registers: gas.integrator.registers() * state,
+            slot: state / variant.size,
+            faces: gas.mesh.sides() * state / variant.size,
+            geometry: if gas.mesh.has_curved_elements() {
+                MetricTerms::packed_length(variant.dimensions, variant.size)
+            } else {
+                variant.dimensions
+            },
+            spilled: if variant.spills { field_values(gas) } else { 0 },
+        }
+    }
+
+    /// In all buffers, with one more copy of the state on its way.
+    pub fn total(&self) -> usize {
+        self.registers + 2 * self.faces + self.geometry + self.spilled + self.state
+    }
+
+    /// In any one buffer. At worst, every face of a partition has a ghost.
+    pub fn largest(&self) -> usize {
+        self.registers.max(2 * self.faces).max(self.geometry).max(self.spilled)
+    }
+}
+
+pub(super) struct Buffers {
+    pub elements: Range<usize>,
+    registers: wgpu::Buffer,
+    /// A pass reads one and writes the other.
+    pub faces: [wgpu::Buffer; 2],
+    pub report: wgpu::Buffer,
+    /// For each face array that may be read.
+    pub bind_groups: [wgpu::BindGroup; 2],
+}
+
+impl Buffers {
+    /// They are bound for `pipeline`, along with the `stages` that all partitions share.
+    pub fn new<T: Real>(
+        device: &Device,
+        gas: &Gas,
+        lengths: &Lengths,
+        partition: &Partition,
+        stages: &wgpu::Buffer,
+        pipeline: &wgpu::ComputePipeline,
+    ) -> Self {
+        let storage = |label: &str, bytes: usize| {
+            device.buffer(label, bytes.max(size_of::<T>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+        };
+        let elements = partition.elements.clone();
+        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
+        device.queue.write_buffer(&parameters, 0, bytemuck::bytes_of(&Parameters::<T>::new(gas, elements.len())));
+        let registers = storage("registers", elements.len() * lengths.registers * size_of::<T>());
+        let slots = partition.faces.len() + partition.ghosts.len();
+        let faces = [(); 2].map(|()| storage("faces", slots * lengths.slot * size_of::<T>()));
+        let report = storage("report", size_of::<Report>());
+        let (table, geometry) = tables::pack::<T>(gas, partition);
+        let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
+        let spilled = storage("fields", elements.len() * lengths.spilled * size_of::<T>());
+
+        let size = wgpu::BufferSize::new(Stage::<T>::BYTES as u64);
+        let bind = |read: usize| {
+            let buffers = [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];
+            let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
+            resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
+            device.bind(pipeline, resources)
+        };
+        Self { bind_groups: [0, 1].map(bind), elements, registers, faces, report }
+    }
+
+    /// Takes the partition's solution from the `state` of the whole mesh.
+    pub fn write<T: Real>(&self, device: &Device, gas: &Gas, state: &[f64]) {
+        let solution: Vec<T> = self.host_indices(gas).map(|i| T::of(state[i])).collect();
+        let bytes = bytemuck::cast_slice(&solution);
+        // The solution is the first register, and any u_n the third.
+        for register in (0..gas.integrator.registers()).step_by(2) {
+            device.queue.write_buffer(&self.registers, (register * bytes.len()) as u64, bytes);
+        }
+    }
+
+    /// Puts the partition's solution into the `state` of the whole mesh.
+    pub fn read<T: Real>(&self, device: &Device, gas: &Gas, state: &mut [f64]) -> Result<()> {
+        let length = self.elements.len() * gas.variables() * gas.element_points();
+        device.scatter::<T>(&self.registers, length, self.host_indices(gas), state)
+    }
+
+    /// Where each value of the solution lies in the host's state. The device has the elements' planes of points side by
+    /// side, so that loads coalesce.
+    fn host_indices(&self, gas: &Gas) -> impl Iterator<Item = usize> {
+        let (length, plane) = (gas.variables() * gas.element_points(), gas.element_points() / gas.scheme.size());
+        let planes = itertools::iproduct!((0..length).step_by(plane), self.elements.clone());
+        planes.flat_map(move |(first, element)| element * length + first..element * length + first + plane)
+    }
+}
