@@ -43,6 +43,18 @@ fn main() -> Result<()> {
         ] {
             contest(name, [&gjfr, &|| Command::new(&release)], case, settings, threads)?;
         }
+        println!("\nThe same at other orders, on one thread");
+        for (case, orders, settings) in [
+            ("vortex", &[1, 2, 4, 6, 9][..], format!("{VORTEX} mesh.elements=32 time.end=0.05")),
+            ("taylor-green", &[2, 4, 6, 9], format!("{TAYLOR_GREEN} mesh.elements=8 time.end=0.003")),
+            ("burgers", &[2, 6, 8, 10], "ensemble.runs=16 time.end=0.002 time.dt=2e-6".into()),
+            ("heterogeneous", &[1, 4, 6, 8], "time.end=0.4".into()),
+        ] {
+            for order in orders {
+                let (name, settings) = (format!("{case}, p = {order}"), format!("{settings} scheme.order={order}"));
+                contest(&name, [&gjfr, &|| Command::new(&release)], case, &settings, 1)?;
+            }
+        }
     }
     println!("\nThe plain kernels, and the fused ones");
     let plain = || {
@@ -50,8 +62,12 @@ fn main() -> Result<()> {
         command.env("GJFR_KERNELS", "plain");
         command
     };
-    for (case, settings) in [("vortex", VORTEX), ("taylor-green", TAYLOR_GREEN)] {
-        contest(case, [&plain, &gjfr], case, settings, 1)?;
+    for (name, case, settings) in [
+        ("vortex", "vortex", VORTEX),
+        ("vortex, p = 6", "vortex", &format!("{VORTEX} mesh.elements=32 time.end=0.05 scheme.order=6")),
+        ("Taylor-Green", "taylor-green", TAYLOR_GREEN),
+    ] {
+        contest(name, [&plain, &gjfr], case, settings, 1)?;
     }
     Ok(())
 }

@@ -30,6 +30,7 @@
 mod error;
 mod files;
 mod parallel;
+mod sort;
 mod text;
 
 mod folder;

@@ -213,7 +213,7 @@ fn the_fused_kernels_agree_with_the_plain_steps() {
     let mut plain = cpu();
     plain.fuses = false;
     let families = &["scheme.family=dg", "scheme.family=qdg; scheme.alpha=0.3; scheme.beta=0"];
-    let orders = &["scheme.order=2", "scheme.order=3", "scheme.order=4", "scheme.order=8"];
+    let orders = &["scheme.order=1", "scheme.order=2", "scheme.order=3", "scheme.order=4", "scheme.order=8"];
     for (options, (precision, tolerance)) in iproduct!(
         every_pair([BOXES, EQUATIONS, INTEGRATORS, families, orders]),
         [(Precision::F64, 1e-13), (Precision::F32, 2e-5)]

@@ -27,25 +27,21 @@ macro_rules! with_simd {
 }
 
 /// Compiles `$body` as a function of its own, for the instruction set of `$simd`.
+///
+/// Without `not_inlined`, the kernels for the baseline instruction set would merge into one function that takes minutes
+/// to compile. It is declared at each use, so that each module's kernels can be compiled by another thread.
 macro_rules! vectorised {
-    ($simd:expr => $body:expr) => {
-        $crate::backend::cpu::dispatch::not_inlined(
+    ($simd:expr => $body:expr) => {{
+        #[inline(never)]
+        fn not_inlined<S: fearless_simd::Simd, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
+            simd.vectorize(kernel)
+        }
+        not_inlined(
+            $simd,
             #[inline(always)]
-            || {
-                fearless_simd::Simd::vectorize(
-                    $simd,
-                    #[inline(always)]
-                    || $body,
-                )
-            },
+            || $body,
         )
-    };
-}
-
-/// Kernels for the baseline instruction set would otherwise be inlined into one function that takes minutes to compile.
-#[inline(never)]
-pub(super) fn not_inlined<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+    }};
 }
 
 /// Evaluates `$body` with the constant `$name` equal to `$size` if that is listed, and `$lanes` has unrolled kernels.
@@ -60,6 +56,22 @@ macro_rules! with_size {
             _ => $general,
         }
     };
+}
+
+/// A loop over axes or variables, or a `long` one over modes or points. It is sure to be unrolled, so that what it
+/// indexes can stay in vector registers; the compiler gives up on a loop whose body is long.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!($index < $count => $body, 0 1 2 3 4)
+    };
+    (long $index:ident < $count:expr => $body:expr) => {
+        unrolled!($index < $count => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12)
+    };
+    ($index:ident < $count:expr => $body:expr, $($value:literal)*) => {{
+        const { assert!($count <= [$($value),*].len()) };
+        // `identity` keeps the lint for indices out of range away from the copies that are not used.
+        $(if const { $value < $count } { let $index: usize = std::convert::identity($value); $body })*
+    }};
 }
 
 pub(super) fn lane_count<T: Real>(level: Level) -> usize {

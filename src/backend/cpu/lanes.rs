@@ -1,4 +1,7 @@
 //! SIMD vectors whose lanes are neighbouring elements.
+//!
+//! A method that is one instruction is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
+//! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
 use crate::backend::real::Real;
 use crate::physics::Arithmetic;
@@ -93,7 +96,7 @@ macro_rules! operators {
         impl<S: Simd, T: Real> $operator for Native<S, T> {
             type Output = Self;
 
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 Self(self.0.$method(other.0))
             }
@@ -108,14 +111,14 @@ impl<S: Simd, T: Real> Mul<f64> for Native<S, T> {
 
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self(self.0 * T::of(factor))
+        self.scale(T::of(factor))
     }
 }
 
 impl<S: Simd, T: Real> Neg for Native<S, T> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -129,37 +132,37 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
         Self::of(self.simd(), value)
     }
 
-    #[inline(always)]
+    #[inline]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0.mul_add(factor.0, term.0))
     }
 
-    #[inline(always)]
+    #[inline]
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
     }
 
-    #[inline(always)]
+    #[inline]
     fn abs(self) -> Self {
         Self(self.0.abs())
     }
 
-    #[inline(always)]
+    #[inline]
     fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
 
-    #[inline(always)]
+    #[inline]
     fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
 
-    #[inline(always)]
+    #[inline]
     fn exceeds(self, other: Self) -> Self::Condition {
         self.0.simd_gt(other.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn choose(condition: Self::Condition, then: Self, otherwise: Self) -> Self {
         Self(condition.select(then.0, otherwise.0))
     }
@@ -170,22 +173,22 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
     type Scalar = T;
     const LEN: usize = <T::Native<S>>::LEN;
 
-    #[inline(always)]
+    #[inline]
     fn simd(self) -> S {
         self.0.token()
     }
 
-    #[inline(always)]
+    #[inline]
     fn splat(simd: S, value: T) -> Self {
         Self(SimdBase::splat(simd, value))
     }
 
-    #[inline(always)]
+    #[inline]
     fn load(simd: S, values: &[T]) -> Self {
         Self(SimdBase::from_slice(simd, &values[..Self::LEN]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn store(self, values: &mut [T]) {
         self.0.store_slice(&mut values[..Self::LEN]);
     }
@@ -198,22 +201,22 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
         values[index]
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_at_most(self, other: Self) -> Self::Condition {
         self.0.simd_le(other.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn condition(simd: S, bits: u64) -> Self::Condition {
         SimdMask::from_bitmask(simd, bits)
     }
 
-    #[inline(always)]
+    #[inline]
     fn bits(condition: Self::Condition) -> u64 {
         condition.to_bitmask()
     }
 
-    #[inline(always)]
+    #[inline]
     fn left_neighbours(self, before: Self) -> Self {
         Self(match const { Self::LEN } {
             2 => before.0.slide::<1>(self.0),
@@ -223,7 +226,7 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn right_neighbours(self, after: Self) -> Self {
         Self(self.0.slide::<1>(after.0))
     }

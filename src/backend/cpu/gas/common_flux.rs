@@ -4,7 +4,7 @@
 //! Riemann solver's flux and the penalty. Both then add up the same two parts, so the scheme is conservative.
 
 use super::block::{Block, Sides};
-use super::points::{store_state, unrolled};
+use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::mesh::line_start;
@@ -23,7 +23,7 @@ pub(super) enum FromBoundary<'a, T> {
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. In a
     /// first pass, a boundary gives its outer state.
-    #[inline(always)]
+    #[inline(never)]
     pub fn across<'g>(&self, is_first_pass: bool, mut ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
     where
         'a: 'g,

@@ -15,8 +15,9 @@ const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
 const EVEN: usize = 0;
 const ODD: usize = 1;
 
-/// A row for each mirror pair of points, from the outside in. The columns have the pair of common values before those.
-type Folded<T> = [[T; MAX_PAIRS + 1]; MAX_PAIRS];
+/// The weights of the pair of common values, and then of each mirror pair of points from the outside in. Each has one for
+/// the derivative at every pair of points.
+type Folded<T> = [[T; MAX_PAIRS]; MAX_PAIRS + 1];
 
 pub(super) struct Derivative<T> {
     size: usize,
@@ -45,34 +46,54 @@ pub(super) struct Lines<'a, V: Lanes> {
 }
 
 impl<T: Real, const P: usize> OnLine<'_, T, P> {
-    /// d/dξ.
+    /// Tells `slope` d/dξ at each point of a line, given the `value` at each.
     #[inline(always)]
-    pub fn of<V: Lanes<Scalar = T>>(&self, values: &[V; P], common: [V; 2]) -> [V; P] {
-        let (size, [mut even, mut odd]) = (self.size, [[common[0].zero(); MAX_PAIRS]; 2]);
-        let (values, evens, odds) = (&values[..size], &mut even[..size.div_ceil(2)], &mut odd[..size / 2]);
-        add_part::<V, ODD>(&self.direct[EVEN], values, common, evens);
-        add_part::<V, EVEN>(&self.direct[ODD], values, common, odds);
+    pub fn of<V: Lanes<Scalar = T>>(
+        &self,
+        value: impl Fn(usize) -> V,
+        common: [V; 2],
+        mut slope: impl FnMut(usize, V),
+    ) {
+        let mut parts = [[common[0].zero(); MAX_PAIRS]; 2];
+        self.add::<V, false>(&self.direct, &value, common, &mut parts);
         if let Some(crossed) = self.crossed {
-            add_part::<V, EVEN>(&crossed[EVEN], values, common, evens);
-            add_part::<V, ODD>(&crossed[ODD], values, common, odds);
+            self.add::<V, true>(crossed, &value, common, &mut parts);
         }
-        let mut slope = [even[size / 2]; P];
-        for i in 0..size / 2 {
-            (slope[i], slope[size - 1 - i]) = (even[i] + odd[i], even[i] - odd[i]);
-        }
-        slope
+        unrolled!(long i < P.div_ceil(2) => {
+            let (even, odd, mirror) = (parts[EVEN][i], parts[ODD][i], self.size.saturating_sub(i + 1));
+            if i < mirror {
+                slope(i, even + odd);
+                slope(mirror, even - odd);
+            } else if i == mirror {
+                slope(i, even);
+            }
+        });
     }
-}
 
-/// Adds what the even or the odd part of the values gives to one part of the derivative.
-#[inline(always)]
-fn add_part<V: Lanes, const PARITY: usize>(weights: &Folded<V::Scalar>, values: &[V], common: [V; 2], slope: &mut [V]) {
-    // The centre of an odd number of points has no odd part.
-    for j in 0..1 + (values.len() + 1 - PARITY) / 2 {
-        let [left, right] = if j == 0 { common } else { [values[j - 1], values[values.len() - j]] };
-        let value = if PARITY == EVEN { left + right } else { left - right };
-        for i in 0..slope.len() {
-            slope[i] = value.scale_add(weights[i][j], slope[i]);
+    /// Adds what the values give to the even and the odd part of the derivative. The sums are taken for `P` points,
+    /// so that they stay in vector registers; any beyond the line have no weights.
+    #[inline(always)]
+    fn add<V: Lanes<Scalar = T>, const IS_CROSSED: bool>(
+        &self,
+        weights: &[Folded<T>; 2],
+        value: &impl Fn(usize) -> V,
+        common: [V; 2],
+        parts: &mut [[V; MAX_PAIRS]; 2],
+    ) {
+        let [from_even, from_odd] = if IS_CROSSED { [EVEN, ODD] } else { [ODD, EVEN] };
+        let sums = [P.div_ceil(2), P / 2];
+        for j in 0..1 + self.size.div_ceil(2) {
+            let (even_weights, odd_weights) = (&weights[from_even][j], &weights[from_odd][j]);
+            let [left, right] = if j == 0 { common } else { [value(j - 1), value(self.size - j)] };
+            for i in 0..sums[from_even] {
+                parts[from_even][i] = (left + right).scale_add(even_weights[i], parts[from_even][i]);
+            }
+            // The centre of an odd number of points has no odd part.
+            if j <= self.size / 2 {
+                for i in 0..sums[from_odd] {
+                    parts[from_odd][i] = (left - right).scale_add(odd_weights[i], parts[from_odd][i]);
+                }
+            }
         }
     }
 }
@@ -89,8 +110,8 @@ impl<T: Real> Derivative<T> {
         };
         // A centre is its own mirror image, so its sum counts it twice.
         let unfold = |sign: f64| fold(size + 2, sign).transpose().map(|weight| weight.min(0.5));
-        let [direct, crossed] =
-            [-1.0, 1.0].map(|change| [1.0, -1.0].map(|sign| fold(size, sign) * &whole * unfold(change * sign)));
+        let [direct, crossed] = [-1.0, 1.0]
+            .map(|change| [1.0, -1.0].map(|sign| (fold(size, sign) * &whole * unfold(change * sign)).transpose()));
         let is_asymmetric = crossed.iter().any(|part| part.amax() > 64.0 * f64::EPSILON * whole.amax());
         Self {
             size,
@@ -138,8 +159,56 @@ impl<T: Real> Derivative<T> {
             for index in 0..stride / V::LEN {
                 let line = Line { first: index * V::LEN, stride, size };
                 let common = [V::load(simd, &lower[line.first..]), V::load(simd, &upper[line.first..])];
-                line.store(target, &derivative.of(&line.load::<V, P>(simd, values), common), scale, adds);
+                derivative.of(
+                    #[inline(always)]
+                    |point| line.load(simd, values, point),
+                    common,
+                    #[inline(always)]
+                    |point, slope| line.store(target, point, slope, scale, adds),
+                );
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::lines::FaceInterpolation;
+    use super::*;
+    use crate::backend::cpu::lanes::Native;
+    use fearless_simd::Level;
+    use rand::{RngExt, SeedableRng};
+
+    /// Each lane has a line of its own. The baseline instruction set takes the general kernels at every size.
+    #[test]
+    fn the_operators_on_a_line_are_their_matrices_at_every_size() {
+        fn check<V: Lanes<Scalar = f64>>(simd: V::Simd, size: usize, is_symmetric: bool) {
+            let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(size as u64);
+            let mut random = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| generator.random_range(-1.0..1.0));
+            let [interior, lift] = [size, 2].map(|columns| {
+                let matrix: DMatrix<f64> = random(size, columns);
+                let mirrored = DMatrix::from_iterator(size, columns, matrix.iter().rev().copied());
+                if is_symmetric { matrix - mirrored } else { matrix }
+            });
+            let (values, common, to_faces) = (random(V::LEN, size), random(V::LEN, 2), random(2, size));
+
+            let derivative = Derivative::<f64>::new(&interior, &lift);
+            assert_eq!(derivative.crossed.is_none(), is_symmetric);
+            let lines = Lines::<V> { simd, stride: V::LEN, scale: &vec![0.5; V::LEN] };
+            let mut found = values.clone();
+            let ends = common.as_slice().split_at(V::LEN).into();
+            derivative.apply(lines, values.as_slice(), ends, true, found.as_mut_slice());
+            let expected = &values + (&values * interior.transpose() + &common * lift.transpose()) * 0.5;
+            assert!((found - expected).amax() < 1e-14, "the derivative of {size} points");
+
+            let mut found = DMatrix::zeros(V::LEN, 2);
+            FaceInterpolation::new(&to_faces).apply::<V>(simd, V::LEN, values.as_slice(), found.as_mut_slice(), 0);
+            assert!((found - &values * to_faces.transpose()).amax() < 1e-14, "the ends of {size} points");
+        }
+        for (level, size, is_symmetric) in
+            itertools::iproduct!([Level::new(), Level::baseline()], 2..=MAX_SIZE, [true, false])
+        {
+            with_simd!(level, simd => check::<Native<_, f64>>(simd, size, is_symmetric));
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::block::{Block, Registers, Sides};
 use super::lines::Line;
-use super::points::{store_state, unrolled};
+use super::points::store_state;
 use super::update::Stage;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
@@ -19,12 +19,31 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// The correction, the Runge–Kutta update, the limiter and the face values of the Navier–Stokes equations.
+    /// Given the parts of the common flux `across` each side.
     #[inline(always)]
-    pub fn fused_viscous_update(
+    pub fn fused_second_pass(
+        &self,
+        stage: &Stage<V::Scalar>,
+        across: &Sides<'_, V::Scalar>,
+        vectors: &mut [V::Scalar],
+        registers: &mut Registers<'_, V::Scalar>,
+        traces: &mut [V::Scalar],
+    ) -> u64 {
+        let (simd, is_viscous) = (self.simd, self.kernel.is_viscous);
+        if !is_viscous {
+            with_size!(V, self.kernel.layout.size, P in [2 3 4 5] => {
+                return vectorised!(simd => self.fused_inviscid_update::<P>(*stage, across, vectors, registers, traces));
+            }, else self.volume_term(vectors, across, registers));
+        }
+        vectorised!(simd => self.fused_update(*stage, is_viscous.then_some(across), registers, traces))
+    }
+
+    /// The correction by any `fluxes` that the divergence lacks, the Runge–Kutta update, the limiter and the face values.
+    #[inline(always)]
+    fn fused_update(
         &self,
         stage: Stage<V::Scalar>,
-        fluxes: &Sides<'_, V::Scalar>,
+        fluxes: Option<&Sides<'_, V::Scalar>>,
         registers: &mut Registers<'_, V::Scalar>,
         traces: &mut [V::Scalar],
     ) -> u64 {
@@ -35,7 +54,10 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             for i in 0..size {
                 let variables = Self::variables_at(i + size * line);
                 prefetch(&registers.solution[variables.first..][..Self::WIDTH], registers.ahead());
-                let correction = self.correction_at([i, j, k], fluxes, scales);
+                let correction = match fluxes {
+                    Some(fluxes) => self.correction_at([i, j, k], fluxes, scales),
+                    None => State::all(one.zero()),
+                };
                 stage.update(registers, variables, &mut correction.variables(), one, one);
             }
             physical &= self.finish_line(line, size, registers.solution, traces);
@@ -49,7 +71,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// There is so little arithmetic that stores set the pace. So the derivative along the first axis is taken as its
     /// flux is made, and that along the last during the update.
     #[inline(always)]
-    pub fn fused_inviscid_update<const P: usize>(
+    fn fused_inviscid_update<const P: usize>(
         &self,
         stage: Stage<V::Scalar>,
         common: &Sides<'_, V::Scalar>,
@@ -82,8 +104,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let target = &mut registers.divergence()[P * flux_point * width..][..P * width];
             unrolled!(variable < D + 2 => {
                 let at = flux_point * width + variable * V::LEN;
-                let slope = derivative.of(&fluxes[variable], [V::load(simd, &lower[at..]), V::load(simd, &upper[at..])]);
-                Line { first: variable * V::LEN, stride: width, size: P }.store(target, &slope, scales[0], adds);
+                let common = [V::load(simd, &lower[at..]), V::load(simd, &upper[at..])];
+                let line = Line { first: variable * V::LEN, stride: width, size: P };
+                derivative.of(
+                    #[inline(always)] |point| fluxes[variable][point],
+                    common,
+                    #[inline(always)] |point, slope| line.store(target, point, slope, scales[0], adds),
+                );
             });
         }
         for (axis, flux) in (1..last).zip(vectors.chunks_exact(P * face)) {
@@ -101,9 +128,26 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         for index in 0..face / V::LEN {
             let line = Line { first: index * V::LEN, stride: face, size: P };
             let common = [V::load(simd, &lower[line.first..]), V::load(simd, &upper[line.first..])];
-            let mut values = derivative.of(&line.load::<V, P>(simd, flux), common);
+            let mut values = [common[0]; P];
+            derivative.of(
+                #[inline(always)]
+                |point| line.load(simd, flux, point),
+                common,
+                #[inline(always)]
+                |point, slope| values[point] = slope,
+            );
             stage.update(&mut registers, line, &mut values, scales[last], self.constant(1.0));
-            for (end, value) in kernel.to_faces.of(&values).into_iter().enumerate() {
+            for (end, value) in kernel
+                .to_faces
+                .of(
+                    simd,
+                    P,
+                    #[inline(always)]
+                    |point| values[point],
+                )
+                .into_iter()
+                .enumerate()
+            {
                 let trace = &mut traces[(2 * last + end) * face + line.first..][..V::LEN];
                 prefetch(trace, kernel.layout.faces);
                 value.store(trace);

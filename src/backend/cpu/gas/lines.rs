@@ -2,8 +2,8 @@
 //!
 //! A stride is the distance between two points of a line, in values. A face has a flux point for each line.
 //!
-//! Lines are arrays of `P` vectors. For the usual orders `P` is the number of points, and loops are unrolled. The
-//! kernels with `P` = [`MAX_SIZE`] serve all others, and find that number at run time.
+//! For the usual orders a kernel's `P` is the number of points of a line, and its loops are unrolled. The kernels with
+//! `P` = [`MAX_SIZE`] serve all others, and find that number at run time.
 
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
@@ -42,23 +42,17 @@ pub(super) struct Line {
 }
 
 impl Line {
-    /// It is cut from rows of one length, so that a single check of the bounds serves all.
+    /// The line is cut from rows of one length, so that a single check of the bounds serves all its points.
     #[inline(always)]
-    pub fn load<V: Lanes, const P: usize>(self, simd: V::Simd, values: &[V::Scalar]) -> [V; P] {
-        let mut line = [V::of(simd, 0.0); P];
-        for (i, value) in line[..self.size].iter_mut().enumerate() {
-            *value = V::load(simd, &values[i * self.stride..][..self.stride][self.first..]);
-        }
-        line
+    pub fn load<V: Lanes>(self, simd: V::Simd, values: &[V::Scalar], point: usize) -> V {
+        V::load(simd, &values[point * self.stride..][..self.stride][self.first..])
     }
 
-    /// Stores `scale` × `line`, or `adds` it.
+    /// Stores `scale` × `value` at a point, or `adds` it.
     #[inline(always)]
-    pub fn store<V: Lanes>(self, target: &mut [V::Scalar], line: &[V], scale: V, adds: bool) {
-        for (i, &value) in line[..self.size].iter().enumerate() {
-            let target = &mut target[i * self.stride..][..self.stride][self.first..];
-            if adds { value.mul_add(scale, V::load(scale.simd(), target)) } else { value * scale }.store(target);
-        }
+    pub fn store<V: Lanes>(self, target: &mut [V::Scalar], point: usize, value: V, scale: V, adds: bool) {
+        let target = &mut target[point * self.stride..][..self.stride][self.first..];
+        if adds { value.mul_add(scale, V::load(scale.simd(), target)) } else { value * scale }.store(target);
     }
 }
 
@@ -74,10 +68,12 @@ impl<T: Real> FaceInterpolation<T> {
         Self { size: to_faces.ncols(), weights: table(to_faces) }
     }
 
+    /// Given the `value` at each of `size` points.
     #[inline(always)]
-    pub fn of<V: Lanes<Scalar = T>>(&self, line: &[V]) -> [V; 2] {
-        let mut ends = [line[0].zero(); 2];
-        for (i, value) in line.iter().enumerate() {
+    pub fn of<V: Lanes<Scalar = T>>(&self, simd: V::Simd, size: usize, value: impl Fn(usize) -> V) -> [V; 2] {
+        let mut ends = [V::of(simd, 0.0); 2];
+        for i in 0..size {
+            let value = value(i);
             ends = [value.scale_add(self.weights[0][i], ends[0]), value.scale_add(self.weights[1][i], ends[1])];
         }
         ends
@@ -110,7 +106,13 @@ impl<T: Real> FaceInterpolation<T> {
             izip!(values.chunks_exact(size * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
         {
             for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(V::LEN), upper.chunks_exact_mut(V::LEN)) {
-                let ends = self.of(&Line { first: line * V::LEN, stride, size }.load::<V, P>(simd, values)[..size]);
+                let line = Line { first: line * V::LEN, stride, size };
+                let ends = self.of(
+                    simd,
+                    size,
+                    #[inline(always)]
+                    |point| line.load::<V>(simd, values, point),
+                );
                 prefetch(lower, ahead);
                 prefetch(upper, ahead);
                 ends[0].store(lower);

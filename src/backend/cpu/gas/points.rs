@@ -3,18 +3,6 @@
 use crate::backend::cpu::lanes::Lanes;
 use crate::physics::{State, Vector};
 
-/// A loop over axes or variables that is sure to be unrolled, so that what it indexes can stay in vector registers.
-macro_rules! unrolled {
-    ($index:ident < $count:expr => $body:expr) => {
-        unrolled!($index < $count => $body, 0 1 2 3 4)
-    };
-    ($index:ident < $count:expr => $body:expr, $($value:literal)*) => {
-        // `identity` keeps the lint for indices out of range away from the copies that are not used.
-        $(if const { $value < $count } { let $index: usize = std::convert::identity($value); $body })*
-    };
-}
-pub(super) use unrolled;
-
 /// From the first point of `values`.
 #[inline(always)]
 pub(super) fn load_state<V: Lanes, const D: usize>(simd: V::Simd, values: &[V::Scalar]) -> State<V, D> {

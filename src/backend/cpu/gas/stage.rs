@@ -39,14 +39,10 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     pub fn second_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
         let Arrays { mut registers, written: traces, scratch } = arrays;
         let Scratch { vectors, solution, ghosts, common } = scratch;
-        let (simd, kernel, is_fused) = (self.simd, self.kernel, self.kernel.is_fused[self.index]);
+        let (simd, kernel) = (self.simd, self.kernel);
         let across = self.across(false, ghosts);
-        if is_fused && kernel.is_viscous {
-            return vectorised!(simd => self.fused_viscous_update(*stage, &across, &mut registers, traces));
-        } else if is_fused {
-            with_size!(V, kernel.layout.size, P in [3 4 5] => {
-                return vectorised!(simd => self.fused_inviscid_update::<P>(*stage, &across, vectors, &mut registers, traces));
-            }, else ());
+        if kernel.is_fused[self.index] {
+            return self.fused_second_pass(stage, &across, vectors, &mut registers, traces);
         }
 
         let fluxes = self.remaining_flux(&across, common);

@@ -1,7 +1,7 @@
 //! The steps that build the divergence inside a block. The twin of `shaders/gas/volume.wgsl`.
 
 use super::block::{Block, Registers, Sides};
-use super::points::{store_state, unrolled};
+use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::physics::{Axis, BodyForce, Normal, State, body_force, inviscid_flux, primitives, viscous_flux};

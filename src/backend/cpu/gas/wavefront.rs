@@ -4,7 +4,7 @@
 //! one by one, and after each takes all the passes that have become possible, while their data is still in the cache.
 //! What depends on another thread's blocks is caught up afterwards, pass by pass.
 
-use itertools::Itertools;
+use crate::sort::sorted_by;
 use std::ops::Range;
 
 /// The bytes that the passes of one sweep may be working on at once: half of a usual last-level cache.
@@ -70,7 +70,11 @@ impl Wavefront {
         let mut wavefront = Self { per_thread, depth, visits: Vec::new(), taken: vec![0; blocks] };
         for first in (0..blocks).step_by(per_thread) {
             let own = first..blocks.min(first + per_thread);
-            wavefront.follow(dependencies, own.clone(), own.sorted_by_key(|block| block % layer / strip));
+            wavefront.follow(
+                dependencies,
+                own.clone(),
+                sorted_by(own, |block| (block % layer / strip) as f64).into_iter(),
+            );
         }
         wavefront
     }

@@ -91,14 +91,12 @@ pub(super) fn derivative<V: Lanes, const P: usize>(
     scale: V::Scalar,
 ) -> [V; P] {
     let mut slope = [jumps[(P - 1) % 2].scale(correction.direct[P - 1] * scale); P];
-    for n in 0..P - 1 {
+    unrolled!(long n < P - 1 => {
         let uncorrected = parity_sums[n + 1].scale(V::Scalar::of((2 * n + 1) as f64) * scale);
         slope[n] = jumps[n % 2].scale_add(correction.direct[n] * scale, uncorrected);
-    }
+    });
     if !correction.symmetric {
-        for n in 1..P {
-            slope[n] = jumps[1 - n % 2].scale_add(correction.crossed[n] * scale, slope[n]);
-        }
+        unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].scale_add(correction.crossed[n + 1] * scale, slope[n + 1]));
     }
     slope
 }

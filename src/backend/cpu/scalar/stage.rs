@@ -119,11 +119,13 @@ pub(super) fn stage<V: Lanes, const P: usize>(
         ) + V::splat(simd, diffusive);
     }
     latest.common[1] = latest.common[0].right_neighbours(nothing).with_lane(last_lane, end_fluxes[1]);
-    if let Some(mut first) = first {
-        first.common[0] = first.common[0].with_lane(0, end_fluxes[0]);
-        update(simd, kernel, &points, weights, &first, registers);
-    } else {
-        latest.common[0] = latest.common[0].with_lane(0, end_fluxes[0]);
+    let mut waiting = first.unwrap_or(latest);
+    waiting.common[0] = waiting.common[0].with_lane(0, end_fluxes[0]);
+    loop {
+        update(simd, kernel, &points, weights, &waiting, registers);
+        if waiting.block == last_block {
+            break;
+        }
+        waiting = latest;
     }
-    update(simd, kernel, &points, weights, &latest, registers);
 }

@@ -74,8 +74,8 @@ fn choose_and_advance<V: Lanes>(
             advance_with::<V, P>(simd, kernel, constants, tile, scratch)
         }), else ());
     }
-    let padded = [4, 5, 8].into_iter().find(|&size| size >= kernel.size).unwrap_or(MAX_SIZE);
-    with_size!(V, padded, P in [4 5 8] => vectorised!(simd => advance_with::<V, P>(simd, kernel, constants, tile, scratch)),
+    let padded = [4, 5, 6, 8, 10].into_iter().find(|&size| size >= kernel.size).unwrap_or(MAX_SIZE);
+    with_size!(V, padded, P in [4 5 6 8 10] => vectorised!(simd => advance_with::<V, P>(simd, kernel, constants, tile, scratch)),
         else vectorised!(simd => advance_with::<V, MAX_SIZE>(simd, kernel, constants, tile, scratch)))
 }
 

@@ -64,16 +64,16 @@ pub(super) fn update<V: Lanes, const P: usize>(
     }
     let (metric, mut sum) = (V::load(simd, coefficients), V::load_array::<P>(simd, sum_block));
     if registers.u_n.is_empty() {
-        for n in 0..P {
+        unrolled!(long n < P => {
             sum[n] = sum[n].scale_add(keep, divergence[n]);
             solution[n] = sum[n].mul_add(metric.scale(from_sum), solution[n]);
-        }
+        });
     } else {
         solution = V::load_array::<P>(simd, &registers.u_n[block]);
-        for n in 0..P {
+        unrolled!(long n < P => {
             sum[n] = sum[n].scale_add(keep, divergence[n].scale(weight));
             solution[n] = sum[n].scale_add(from_sum, divergence[n].scale(from_rate)).mul_add(metric, solution[n]);
-        }
+        });
     }
     V::store_array(&sum, sum_block);
     V::store_array(&solution, solution_block);
