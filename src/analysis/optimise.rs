@@ -8,6 +8,7 @@ use super::{Analysis, Model, STABLE_GROWTH};
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::scheme::{Family, Integrator, Scheme};
+use crate::sort::sort_by;
 use crate::text::brief;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -221,7 +222,8 @@ fn perturb(position: &[f64], step: f64, generator: &mut ChaCha8Rng) -> Vec<f64> 
 
 /// By rising CFL limit.
 fn undominated(mut found: Vec<Found>) -> Vec<Found> {
-    found.sort_by(|(_, a), (_, b)| b.cfl.total_cmp(&a.cfl).then(b.resolution.total_cmp(&a.resolution)));
+    sort_by(&mut found, |(_, candidate)| -candidate.resolution);
+    sort_by(&mut found, |(_, candidate)| -candidate.cfl);
     let mut best = f64::NEG_INFINITY;
     found.retain(|(_, candidate)| {
         let improves = candidate.resolution > best;

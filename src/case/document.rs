@@ -4,6 +4,7 @@ use super::limits::{MAX_CASE_MIB, MAX_KEYS};
 use super::schema;
 use super::text_file::{normalise, read_text};
 use crate::error::{Error, Result};
+use crate::sort::sort_by;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use toml::Value;
@@ -91,7 +92,7 @@ impl Document {
                 }
             }
         }
-        document.entries.sort_by_key(|entry| if let Origin::Line(line) = entry.origin { line } else { 0 });
+        sort_by(&mut document.entries, |entry| if let Origin::Line(line) = entry.origin { line as f64 } else { 0.0 });
         Ok(document)
     }
 

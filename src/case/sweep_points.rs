@@ -4,6 +4,7 @@ use super::attachment::original_name;
 use super::grid::{Grid, number};
 use super::plain_name;
 use crate::scheme::symbol_of;
+use crate::sort::sorted_by;
 use crate::text::{exact, significant};
 use itertools::Itertools;
 use toml::Value;
@@ -71,8 +72,11 @@ impl SweepPoints {
     pub fn groups(&self, axes: &[usize]) -> Vec<(String, Vec<usize>)> {
         let others = self.varying().into_iter().filter(|axis| !self.zipped && !axes.contains(axis)).collect_vec();
         let key = |&point: &usize| others.iter().map(|&axis| self.places[point][axis]).collect_vec();
-        let groups = (0..self.places.len()).into_group_map_by(key).into_values().sorted();
-        groups.map(|members| (self.label(members[0], others.iter().copied()), members)).collect()
+        let groups = (0..self.places.len()).into_group_map_by(key).into_values();
+        sorted_by(groups, |members| members[0] as f64)
+            .into_iter()
+            .map(|members| (self.label(members[0], others.iter().copied()), members))
+            .collect()
     }
 
     /// The keys, as the first columns of a CSV file.

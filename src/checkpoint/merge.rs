@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::study::{Shard, Store, blow_up_step, migrate, transfer};
 use itertools::Itertools;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// A complete set of finished shards. It is checked before any folder is made for it.
@@ -26,7 +26,7 @@ impl Shards {
     pub fn read(folders: &[PathBuf]) -> Result<Self> {
         let saved: Vec<Saved> = folders.iter().map(|folder| read(folder)).try_collect()?;
         let (first, count) = (folders[0].display(), saved[0].shard.count);
-        let mut seen = BTreeMap::new();
+        let mut seen = HashMap::new();
         for (folder, Saved { asked, shard, .. }) in folders.iter().map(|folder| folder.display()).zip(&saved) {
             let mut differences = differences(asked, &saved[0].asked, &["title", "compute.backend"]);
             differences.extend((shard.count != count).then(|| format!("it is shard {shard}, not one of {count}")));

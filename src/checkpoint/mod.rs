@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::folder::{CHECKPOINT, Folder, Replacement};
 use crate::report::{planned_files, write_attachments, write_case};
+use crate::sort::sorted_by;
 use crate::study::{Shard, Store, consolidate, is_checkpoint_file, migrate, steps_reached, transfer};
 use itertools::Itertools;
 use manifest::{MANIFEST, Saved};
@@ -34,7 +35,7 @@ fn subfolders(folder: &Path) -> Result<Vec<String>> {
 /// The names of our files in a checkpoint's folder, with the manifest first.
 fn files_in(location: &Path) -> Result<Vec<String>> {
     let ours = files::list(location)?.into_iter().filter(|name| is_checkpoint_file(name));
-    Ok(ours.sorted_by_key(|name| !name.starts_with(MANIFEST)).collect())
+    Ok(sorted_by(ours, |name| f64::from(!name.starts_with(MANIFEST))))
 }
 
 pub(crate) fn has_manifest(location: &Path) -> bool {

@@ -6,7 +6,7 @@
 use super::record::{Checksum, Entry, Step, is_there};
 use super::{CHECKPOINT, Contents, Folder};
 use crate::error::Result;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 /// The subfolder for old files that must not be destroyed.
@@ -43,7 +43,7 @@ impl Folder {
         let (mut steps, files) = self.plan(contents, &replacement, &aside)?;
 
         let Replacement { keep_old, old_checkpoints, new_checkpoint, .. } = replacement;
-        let overwritten: BTreeSet<&String> = new_checkpoint.iter().map(|moved| &moved.1).collect();
+        let overwritten: HashSet<&String> = new_checkpoint.iter().map(|moved| &moved.1).collect();
         for name in old_checkpoints {
             if keep_old && name.rsplit_once('/').is_some_and(|parts| parts.0 == CHECKPOINT) {
                 steps.push(Step::SetAside { to: format!("{aside}/{name}"), from: name });
@@ -98,7 +98,7 @@ impl Folder {
             if is_saved { "; the work is saved, and the same command with --resume writes its results" } else { "" },
         )?;
 
-        let still_needed: BTreeSet<&String> = replacement.still_needed.iter().collect();
+        let still_needed: HashSet<&String> = replacement.still_needed.iter().collect();
         for (name, old) in record.files.iter().filter(|entry| !staged.contains_key(entry.0)) {
             if still_needed.contains(name) {
                 files.insert(name.clone(), *old);

@@ -1,5 +1,6 @@
 //! The output times of a run, and the equal steps between them.
 
+use crate::sort::sort_by;
 use serde::{Deserialize, Serialize};
 
 /// Times closer than this fraction of the run count as equal, and an interval that is this much too long takes no extra
@@ -76,7 +77,7 @@ impl Schedule {
         let mut times: Vec<(f64, Outputs)> =
             requests.into_iter().map(snapped).filter(|request| request.0 <= end).collect();
         times.push((end, Outputs::ALL));
-        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut times, |time| time.0);
 
         let mut last = output_times.remove(output_times.len() - 1);
         for (time, keeps) in times {

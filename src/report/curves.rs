@@ -4,6 +4,7 @@ use super::TextTable;
 use super::figure::{Axis, Figure, GREY, Pen};
 use crate::case::SweepPoints;
 use crate::scheme::{Family, Scheme};
+use crate::sort::sorted_by;
 use itertools::Itertools;
 
 /// More lines than this cannot be told apart in one figure.
@@ -118,7 +119,7 @@ impl Points<'_> {
                     .into_iter()
                     .map(move |x| (x, point))
             };
-            let places = members.iter().flat_map(places).sorted_by(|a, b| a.0.total_cmp(&b.0)).collect_vec();
+            let places = sorted_by(members.iter().flat_map(places), |place| place.0);
             ([group, &quantity.name].into_iter().filter(|part| !part.is_empty()).join(", "), quantity, places)
         });
         let (curves, mut figure): (Vec<Curve<'_>>, _) = (curves.collect(), Figure::new(x, y));
@@ -171,11 +172,8 @@ impl Points<'_> {
                 if slope < 0 { drawn.iter().rev().next_tuple()? } else { drawn.iter().next_tuple()? };
             Some((slope, [coarse.0, fine.0], quantity.values[fine.1]))
         });
-        let lowest = guides
-            .sorted_by(|a, b| a.2.total_cmp(&b.2))
-            .unique_by(|guide| guide.0)
-            .sorted_by_key(|guide| guide.0.abs());
-        for (slope, xs, value) in lowest {
+        let lowest = sorted_by(guides, |guide| guide.2).into_iter().unique_by(|guide| guide.0);
+        for (slope, xs, value) in sorted_by(lowest, |guide| guide.0.abs().into()) {
             let label = format!("slope {slope}").replace('-', "−");
             figure.line(&label, Pen::thin(GREY), xs.map(|x| (x, value / 3.0 * (x / xs[1]).powi(slope))));
             figure.note("The thin grey lines have the slopes of the design orders.");

@@ -5,7 +5,7 @@ use super::totals::{Shard, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
 use itertools::Itertools;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// More jobs in a batch would not fill a device any better, and each needs its own buffers.
 const MOST_JOBS: usize = 256;
@@ -34,7 +34,7 @@ fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &State
     let count = pending.len().div_ceil((capacity / experiment.load()).max(1));
     let (size, furthest) = (pending.len().div_ceil(count.max(1)), experiment.furthest(saved, point));
     let mut parts: Vec<ActiveRuns> = Vec::new();
-    let (mut latest_at_step, mut latest_of_group) = (BTreeMap::new(), vec![0; experiment.groups()]);
+    let (mut latest_at_step, mut latest_of_group) = (HashMap::new(), vec![0; experiment.groups()]);
     for &run in pending {
         let (step, group) = (furthest.get(&run).copied().unwrap_or(0), run % latest_of_group.len());
         let has_room = |&index: &usize| index >= latest_of_group[group] && parts[index].runs.len() < size;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::unique_number;
 use crate::measure::{Diagnostics, diagnostics};
 use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -58,9 +58,9 @@ pub(crate) fn advance(
         log: store.state_log(format!("states-{}", shard.index)),
         next_save: now + control.save_interval.unwrap_or(SAVE_INTERVALS[0]),
         control,
-        failed: BTreeSet::new(),
-        overshot: BTreeSet::new(),
-        timings: BTreeMap::new(),
+        failed: HashSet::new(),
+        overshot: HashSet::new(),
+        timings: HashMap::new(),
         started: now,
         work,
         done: 0.0,
@@ -79,11 +79,11 @@ struct Engine<'a, 'c> {
     log: StateLog<'a>,
     control: Control<'c>,
     /// Points that have blown up, whose other runs are not worth starting.
-    failed: BTreeSet<usize>,
+    failed: HashSet<usize>,
     /// The point and first run of each job whose overshoot has been recorded.
-    overshot: BTreeSet<(usize, usize)>,
+    overshot: HashSet<(usize, usize)>,
     /// By point.
-    timings: BTreeMap<usize, Timing>,
+    timings: HashMap<usize, Timing>,
     started: Instant,
     next_save: Instant,
     /// In solution points × stages: the total, and what is done so far.

@@ -6,7 +6,7 @@ use super::saved::in_progress;
 use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 /// Moves what single processes saved into the files that all start from, and removes what is out of date.
 pub(crate) fn consolidate(store: &Store, experiments: &[Experiment]) -> Result<()> {
@@ -31,7 +31,7 @@ pub(crate) fn consolidate(store: &Store, experiments: &[Experiment]) -> Result<(
 
 /// Removes the files of runs in progress, as far as those have since finished or been saved further on.
 pub(crate) fn prune(store: &Store, experiments: &[Experiment]) -> Result<()> {
-    let (saved, mut needed) = (in_progress(store)?, BTreeSet::new());
+    let (saved, mut needed) = (in_progress(store)?, HashSet::new());
     for (point, experiment) in experiments.iter().enumerate() {
         let furthest = experiment.furthest(&saved, point);
         if furthest.is_empty() {

@@ -1,6 +1,7 @@
 //! Finds the wgpu adapters, and describes them.
 
 use crate::backend::Precision;
+use crate::sort::sort_by;
 use wgpu::DeviceType;
 
 pub(in crate::backend) const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan driver or the \
@@ -76,7 +77,7 @@ pub(in crate::backend) fn adapters() -> Vec<wgpu::Adapter> {
     };
     let instance = wgpu::Instance::new(descriptor.with_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.sort_by_key(|adapter| kind(adapter.get_info().device_type).0);
+    sort_by(&mut adapters, |adapter| kind(adapter.get_info().device_type).0 as f64);
     adapters
 }
 

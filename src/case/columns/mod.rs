@@ -5,6 +5,7 @@ mod header;
 
 pub(super) use header::TIME_NAMES;
 
+use crate::sort::sort_by;
 use crate::text::{counted, suggest};
 use cells::{cells, comment, has_thousands_separator, is_missing, number};
 use header::{Header, is_setting, plain};
@@ -231,7 +232,7 @@ impl Columns {
         if curve.first().zip(curve.last()).is_some_and(|(first, last)| first.0 > last.0) {
             curve.reverse();
         }
-        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut curve, |point| point.0);
         Ok(curve)
     }
 }

@@ -4,10 +4,11 @@
 //! w = exp(−(V(x − ūt − s) + s²/2t) / 2μ).
 //! The trapezoidal rule converges faster than any power on such an integrand, once it resolves its narrowest peak.
 
+use super::fft;
 use super::spectrum::twice_squared;
 use crate::parallel;
 use crate::problem::{Initial, Scalar};
-use rustfft::FftPlanner;
+use rustfft::FftDirection;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -116,7 +117,7 @@ impl ColeHopf {
         for (k, wave) in (1..).zip(&self.waves) {
             values[k] = wave / Complex64::new(0.0, TAU * k as f64 / self.length);
         }
-        FftPlanner::new().plan_fft_inverse(count).process(&mut values);
+        fft::plan(count, FftDirection::Inverse).process(&mut values);
         values.into_iter().map(|value| value.re).collect()
     }
 }
@@ -125,7 +126,7 @@ impl ColeHopf {
 fn coefficients(samples: &[f64], level: f64) -> Vec<Complex64> {
     let mut values: Vec<Complex64> =
         samples.iter().map(|value| ((value - level) / samples.len() as f64).into()).collect();
-    FftPlanner::new().plan_fft_forward(values.len()).process(&mut values);
+    fft::plan(values.len(), FftDirection::Forward).process(&mut values);
     values
 }
 

@@ -2,6 +2,7 @@
 
 mod cole_hopf;
 mod exact;
+mod fft;
 mod integrals;
 mod spectrum;
 

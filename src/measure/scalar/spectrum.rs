@@ -4,12 +4,13 @@
 //! |û_k| = |Σₙ (−i)ⁿ jₙ(πk/N) Cₙ(k mod N)| / N, with Cₙ the discrete transform of that mode across the elements.
 //! On unequal elements the sum is taken directly.
 
+use super::fft;
 use crate::basis::spherical_bessel;
 use crate::mesh::LineMesh;
 use crate::parallel;
 use crate::scheme::MAX_SIZE;
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -34,7 +35,7 @@ pub(super) fn twice_squared(coefficient: Complex64) -> f64 {
 impl<'a> SpectrumPlan<'a> {
     /// `size` is the number of modes in an element.
     pub fn new(mesh: &'a LineMesh, size: usize) -> Self {
-        Self { mesh, size, fft: mesh.nodes.is_none().then(|| FftPlanner::new().plan_fft_forward(mesh.elements)) }
+        Self { mesh, size, fft: mesh.nodes.is_none().then(|| fft::plan(mesh.elements, FftDirection::Forward)) }
     }
 
     /// Half the number of points, or fewer on a large mesh of unequal elements.

@@ -61,8 +61,11 @@ impl Figure {
 
     /// An empty label keeps a line out of the legend. The line breaks where the axes cannot show a point. Where a line
     /// of the legend has its dashes and markers already, it gets other dashes.
-    pub fn line(&mut self, label: &str, mut pen: Pen, points: impl IntoIterator<Item = (f64, f64)>) {
-        let points = points.into_iter().collect_vec();
+    pub fn line(&mut self, label: &str, pen: Pen, points: impl IntoIterator<Item = (f64, f64)>) {
+        self.line_through(label, pen, points.into_iter().collect());
+    }
+
+    fn line_through(&mut self, label: &str, mut pen: Pen, points: Vec<(f64, f64)>) {
         self.note_unshowable(&points);
         let pieces =
             points.split(|&point| !self.shows(point)).filter(|piece| !piece.is_empty()).map(thin_out).collect_vec();

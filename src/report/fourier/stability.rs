@@ -10,6 +10,7 @@ use crate::report::figure::{Axis, ColourScale, Figure};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
 use crate::scheme::{Family, iota_crit};
+use crate::sort::sorted_by;
 use crate::text::significant;
 use itertools::Itertools;
 
@@ -19,7 +20,7 @@ pub(crate) fn stability(schemes: &SchemeGrid, stem: &str) -> Result<(Section, Ve
     let numeric =
         schemes.sweep_points.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
     let plane =
-        numeric.sorted_by_key(|&axis| std::cmp::Reverse(axes[axis].values.len())).take(2).sorted().collect_array::<2>();
+        sorted_by(numeric, |&axis| -(axes[axis].values.len() as f64)).into_iter().take(2).sorted().collect_array::<2>();
     let maps = plane.map(|plane| schemes.sweep_points.groups(&plane)).unwrap_or_default();
     check_count(maps.len())?;
 

@@ -8,6 +8,7 @@ use crate::report::figure::{Axis, Figure, Pen};
 use crate::report::history::{self, in_words};
 use crate::report::page::Captioned;
 use crate::report::spectra::by_wavenumber;
+use crate::sort::sorted_by;
 use itertools::Itertools;
 
 /// Curves of different points that share a figure, at most.
@@ -42,9 +43,8 @@ pub(super) fn figures(sweep: &SweepResults, points: &Points<'_>, columns: &[Colu
     };
     let drawn = columns
         .iter()
-        .filter(|column| column.is_drawn && column.values.iter().any(|&value| value.is_finite() && value != 0.0))
-        .sorted_by_key(rank);
-    drawn.filter_map(draw).chain(overlays(sweep, points)).collect()
+        .filter(|column| column.is_drawn && column.values.iter().any(|&value| value.is_finite() && value != 0.0));
+    sorted_by(drawn, |column| rank(column) as f64).into_iter().filter_map(draw).chain(overlays(sweep, points)).collect()
 }
 
 /// The spectra and the histories of the points side by side.

@@ -5,6 +5,7 @@ use super::{FORMAT_VERSION, MAGIC, Store, checked, damaged, lock, version_of, wi
 use crate::error::{Error, Result};
 use crate::files::{cannot_read, cannot_write, write_atomically};
 use crate::problem::Clock;
+use crate::sort::sorted_by;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -159,9 +160,7 @@ impl States {
     /// The runs and steps of a point's states that have all of their `elements`, increasing.
     pub fn whole(&self, point: usize, elements: usize) -> impl Iterator<Item = (usize, u64)> {
         let is_whole = move |pieces: &[Piece]| {
-            let mut ranges: Vec<&Range<usize>> = pieces.iter().flat_map(|piece| &piece.label.elements).collect();
-            ranges.sort_by_key(|range| range.start);
-            ranges
+            sorted_by(pieces.iter().flat_map(|piece| &piece.label.elements), |range| range.start as f64)
                 .iter()
                 .fold(0, |covered, range| if range.start <= covered { range.end.max(covered) } else { covered })
                 == elements

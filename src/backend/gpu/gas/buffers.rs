@@ -94,7 +94,8 @@ impl Buffers {
 
         let size = wgpu::BufferSize::new(Stage::<T>::BYTES as u64);
         let bind = |read: usize| {
-            let buffers = [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];
+            let buffers =
+                [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];
             let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
             resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
             device.bind(pipeline, resources)

@@ -24,12 +24,7 @@ pub(super) struct GhostCopy {
 
 impl GhostCopy {
     /// Each partition has its `buffers`, where the slots of the face arrays are `slot_bytes` long.
-    pub fn all(
-        gpu: &Gpu,
-        partitions: &[Partition],
-        buffers: &[Buffers],
-        slot_bytes: usize,
-    ) -> Result<Vec<Self>> {
+    pub fn all(gpu: &Gpu, partitions: &[Partition], buffers: &[Buffers], slot_bytes: usize) -> Result<Vec<Self>> {
         let mut slots: BTreeMap<[usize; 2], Vec<[u32; 2]>> = BTreeMap::new();
         for (target, partition) in partitions.iter().enumerate() {
             for (ghost, &face) in partition.ghosts.iter().enumerate() {

@@ -185,8 +185,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
     ) -> (u64, u64) {
         if let Some(source) = self.problem.unsteady_source() {
             wanted = wanted.min(source_steps(self.problem));
-            let times: Vec<f64> =
-                interval.stage_times(self.problem.integrator, wanted).collect();
+            let times: Vec<f64> = interval.stage_times(self.problem.integrator, wanted).collect();
             self.write_sources(device, source, &times);
         }
         if self.problem.boundaries.is_some() {
