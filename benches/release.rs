@@ -36,7 +36,7 @@ fn main() -> Result<()> {
         for (name, case, settings, threads) in [
             ("vortex, f64, one thread", "vortex", VORTEX, 1),
             ("Taylor-Green, f64, one thread", "taylor-green", TAYLOR_GREEN, 1),
-            ("Burgers, f64, one thread", "burgers", "ensemble.runs=16", 1),
+            ("Burgers, f64, one thread", "burgers", "ensemble.runs=16 compute.precision=f64", 1),
             ("Burgers, f32, one thread", "burgers", "ensemble.runs=16 compute.precision=f32", 1),
             ("vortex, GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
             ("Taylor-Green, GPU, f32", "taylor-green", &format!("{TAYLOR_GREEN} {GPU} time.end=0.002"), 2),

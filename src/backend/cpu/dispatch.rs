@@ -39,9 +39,20 @@ macro_rules! vectorised {
         not_inlined(
             $simd,
             #[inline(always)]
-            || $body,
+            || {
+                $crate::backend::cpu::dispatch::align_stack();
+                $body
+            },
         )
     }};
+}
+
+/// The compiler aligns a function's stack only for its variables. Vectors that it spills would straddle cache lines.
+#[inline(always)]
+pub(super) fn align_stack() {
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code, reason = "only its place matters")] u8);
+    std::hint::black_box(&mut CacheLine(0));
 }
 
 /// Evaluates `$body` with the constant `$name` equal to `$size` if that is listed, and `$lanes` has unrolled kernels.
@@ -58,7 +69,7 @@ macro_rules! with_size {
     };
 }
 
-/// A loop over axes or variables, or a `long` one over modes or points. It is sure to be unrolled, so that what it
+/// A loop over axes or variables, or a `long` one over sides, modes or points. It is sure to be unrolled, so that what it
 /// indexes can stay in vector registers; the compiler gives up on a loop whose body is long.
 macro_rules! unrolled {
     ($index:ident < $count:expr => $body:expr) => {

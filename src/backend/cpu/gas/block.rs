@@ -118,9 +118,9 @@ impl<'a, T> Scratch<'a, T> {
     }
 
     #[inline(always)]
-    pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
-        let (vectors, rest) = values.split_at_mut(layout.dimensions * layout.register());
-        let (ghosts, rest) = rest.split_at_mut(2 * layout.dimensions * layout.face());
+    pub fn new<const D: usize>(layout: &Layout, values: &'a mut [T]) -> Self {
+        let (vectors, rest) = values.split_at_mut(D * layout.register());
+        let (ghosts, rest) = rest.split_at_mut(2 * D * layout.face());
         let (common, rest) = rest.split_at_mut(ghosts.len());
         Self { vectors, solution: &mut rest[..layout.register()], ghosts, common }
     }

@@ -23,28 +23,36 @@ pub(super) enum FromBoundary<'a, T> {
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. In a
     /// first pass, a boundary gives its outer state.
-    #[inline(never)]
+    #[inline(always)]
     pub fn across<'g>(&self, is_first_pass: bool, mut ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
     where
         'a: 'g,
     {
-        let (kernel, mut across): (_, Sides<'g, _>) = (self.kernel, [&[]; 6]);
-        for (index, &side) in self.sides[..2 * D].iter().enumerate() {
-            let ghost;
-            (ghost, ghosts) = ghosts.split_at_mut(kernel.layout.face());
-            if !kernel.reads_across(side, is_first_pass) {
-                across[index] = self.own(index);
-                continue;
-            }
-            across[index] = kernel.neighbours.in_place(side, self.read, ghost.len()).unwrap_or_else(|| {
-                kernel.neighbours.gather::<V>(self.simd, side, self.read, ghost);
-                if is_first_pass {
-                    self.apply_boundaries(index, FromBoundary::Outer, ghost);
-                }
-                ghost
-            });
-        }
+        let (face, mut across): (_, Sides<'g, _>) = (self.kernel.layout.face(), [&[]; 6]);
+        let own = self.read.view(self.kernel.layout.face_start(self.index, 0), 2 * D * face);
+        unrolled!(long index < 2 * D => {
+            let side = self.sides[index];
+            across[index] = if !self.kernel.reads_across(side, is_first_pass) {
+                &own[index * face..][..face]
+            } else if let Some(start) = side.in_place {
+                self.read.view(start.get(), face)
+            } else {
+                self.fill_ghost(index, is_first_pass, &mut ghosts)
+            };
+        });
         across
+    }
+
+    /// Takes the first face of `ghosts`.
+    #[inline(never)]
+    fn fill_ghost<'g>(&self, side: usize, is_first_pass: bool, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
+        let ghost;
+        (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
+        self.kernel.neighbours.gather::<V>(self.simd, self.sides[side], self.read, ghost);
+        if is_first_pass {
+            self.apply_boundaries(side, FromBoundary::Outer, ghost);
+        }
+        ghost
     }
 
     /// Starts the block's parts of the common flux with the Riemann solver's flux and the penalty, where it owns faces.
@@ -108,24 +116,34 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     ) {
         let (layout, fluid, viscous) = (self.kernel.layout, self.kernel.fluid, self.kernel.viscous_flux);
         let stride = layout.stride(axis);
-        for index in 2 * axis..2 * axis + 2 {
-            // A side's weight in the flux is the other's in the solution. A boundary brings its own flux.
-            let side = self.sides[index];
-            let [plus, minus] = [viscous.solution_weight(false), viscous.solution_weight(true)];
-            let weight = select(self.constant(plus), self.constant(minus), self.lanes(side.owned));
-            let weight = select(weight, self.constant(0.0), self.lanes(side.on_boundary));
-            let parts = parts[index * layout.face()..][..layout.face()].chunks_exact_mut(Self::WIDTH);
-            let (mut plane, mut line) = (0, 0);
-            for (point, own, part) in izip!(0.., self.own(index).chunks_exact(Self::WIDTH), parts) {
+        let (face, sides) = (layout.face(), [self.sides[2 * axis], self.sides[2 * axis + 1]]);
+        // A side's weight in the flux is the other's in the solution. A boundary brings its own flux.
+        let mut weights = [self.constant(viscous.solution_weight(false)); 2];
+        unrolled!(end < 2 => {
+            let weight = select(weights[end], self.constant(viscous.solution_weight(true)), self.lanes(sides[end].owned));
+            weights[end] = select(weight, self.constant(0.0), self.lanes(sides[end].on_boundary));
+        });
+        let (traces, parts) = (
+            self.read.view(layout.face_start(self.index, 2 * axis), 2 * face),
+            &mut parts[2 * axis * face..][..2 * face],
+        );
+        let (mut plane, mut line) = (0, 0);
+        for point in 0..face / Self::WIDTH {
+            // Both ends at once, while their line is in the first-level cache.
+            for end in 0..2 {
+                let at = end * face + point * Self::WIDTH;
+                let (own, part) = (&traces[at..][..Self::WIDTH], &mut parts[at..][..Self::WIDTH]);
                 prefetch(own, layout.faces);
                 prefetch(part, layout.faces);
-                let gradient = self.gradient_at_face(&gradient[plane + line..], stride, index % 2);
-                let flux = viscous_flux(fluid, primitives(fluid, self.state(own)), gradient, normal(index, point));
-                store_state(part, if side.owned == 0 { flux * weight } else { flux.mul_add(weight, self.state(part)) });
-                line += Self::WIDTH;
-                if line == stride {
-                    (plane, line) = (plane + layout.size * stride, 0);
-                }
+                let gradient = self.gradient_at_face(&gradient[plane + line..], stride, end);
+                let flux =
+                    viscous_flux(fluid, primitives(fluid, self.state(own)), gradient, normal(2 * axis + end, point));
+                let flux = flux * weights[end];
+                store_state(part, if sides[end].owned == 0 { flux } else { flux + self.state(part) });
+            }
+            line += Self::WIDTH;
+            if line == stride {
+                (plane, line) = (plane + layout.size * stride, 0);
             }
         }
     }

@@ -82,16 +82,16 @@ impl<T: Real, const P: usize> OnLine<'_, T, P> {
     ) {
         let [from_even, from_odd] = if IS_CROSSED { [EVEN, ODD] } else { [ODD, EVEN] };
         let sums = [P.div_ceil(2), P / 2];
+        let (even_weights, odd_weights) = (&weights[from_even], &weights[from_odd]);
         for j in 0..1 + self.size.div_ceil(2) {
-            let (even_weights, odd_weights) = (&weights[from_even][j], &weights[from_odd][j]);
             let [left, right] = if j == 0 { common } else { [value(j - 1), value(self.size - j)] };
             for i in 0..sums[from_even] {
-                parts[from_even][i] = (left + right).scale_add(even_weights[i], parts[from_even][i]);
+                parts[from_even][i] = (left + right).scale_add(even_weights[j][i], parts[from_even][i]);
             }
             // The centre of an odd number of points has no odd part.
             if j <= self.size / 2 {
                 for i in 0..sums[from_odd] {
-                    parts[from_odd][i] = (left - right).scale_add(odd_weights[i], parts[from_odd][i]);
+                    parts[from_odd][i] = (left - right).scale_add(odd_weights[j][i], parts[from_odd][i]);
                 }
             }
         }

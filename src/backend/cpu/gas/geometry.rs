@@ -77,6 +77,9 @@ impl<T: Real> Geometries<T> {
         block: usize,
         size: usize,
     ) -> Option<Curved<'_, V, D>> {
+        if self.metrics.is_empty() {
+            return None;
+        }
         let metrics =
             &self.metrics[self.curved_indices[block]? as usize * self.metrics_length..][..self.metrics_length];
         let (at_points, at_flux_points) = metrics.split_at(size.pow(D as u32) * (1 + D * D) * V::LEN);

@@ -22,6 +22,8 @@ pub(super) struct Layout {
     group: usize,
     spread: usize,
     strides: [usize; 4],
+    register: usize,
+    face: usize,
 }
 
 impl Layout {
@@ -40,6 +42,8 @@ impl Layout {
             group,
             spread: group.div_ceil(lanes),
             strides,
+            register: strides[dimensions],
+            face: strides[dimensions - 1],
         }
     }
 
@@ -90,13 +94,13 @@ impl Layout {
     /// Values of one of a block's registers.
     #[inline(always)]
     pub fn register(&self) -> usize {
-        self.stride(self.dimensions)
+        self.register
     }
 
     /// Values on one face of a block.
     #[inline(always)]
     pub fn face(&self) -> usize {
-        self.stride(self.dimensions - 1)
+        self.face
     }
 
     /// Where a face starts in a face array.

@@ -154,7 +154,7 @@ fn take_pass<V: Lanes, const D: usize>(
     let arrays = Arrays {
         registers: Registers::new(layout.register(), registers),
         written,
-        scratch: Scratch::new(layout, scratch),
+        scratch: Scratch::new::<D>(layout, scratch),
     };
     if pass.is_multiple_of(2) {
         block.first_pass(&stages[pass / 2], arrays);

@@ -7,8 +7,9 @@ use crate::mesh::{Face, Orientation};
 use crate::physics::{BoundaryKind, select};
 use crate::problem::Gas;
 use itertools::iproduct;
+use std::num::NonZeroUsize;
 
-/// Entries of the tables that are fetched ahead: a block's worth, or more.
+/// Sides that are fetched ahead: a block's worth, or more.
 const AHEAD: usize = 8;
 
 /// All or part of a face array, indexed as the whole is.
@@ -30,6 +31,9 @@ impl<'a, T> FaceArray<'a, T> {
 pub(super) struct Side {
     /// Its part of the list of views.
     views: [u32; 2],
+    /// Where the neighbours' values start in a face array, if they form a block of their own and number their flux points
+    /// as we do. The array starts with padding, so this is never zero.
+    pub in_place: Option<NonZeroUsize>,
     /// The lanes that solve the face's Riemann problem: those on the plus side, and those on a boundary.
     pub owned: u16,
     /// Those whose neighbour's fluxes have the opposite sign.
@@ -89,7 +93,11 @@ impl Neighbours {
                     None => views.push(view),
                 }
             }
-            sides.push(Side { views: [first as u32, views.len() as u32], owned, opposed, on_boundary });
+            let in_place = match views[first..] {
+                [View { start, orientation: Orientation::ALIGNED, boundary: None, .. }] => NonZeroUsize::new(start),
+                _ => None,
+            };
+            sides.push(Side { views: [first as u32, views.len() as u32], in_place, owned, opposed, on_boundary });
         }
         let (width, flux_points) = (layout.stride(0), layout.face() / layout.stride(0));
         let offsets = |orientation: Orientation| {
@@ -107,22 +115,11 @@ impl Neighbours {
 
     #[inline(always)]
     pub fn views(&self, side: Side) -> &[View] {
-        let views = &self.views[side.views[0] as usize..side.views[1] as usize];
-        prefetch(&views[..1], AHEAD);
-        views
-    }
-
-    /// The neighbours' values on a side, where they form a block of their own and number their flux points as we do.
-    #[inline(always)]
-    pub fn in_place<'a, T>(&self, side: Side, faces: FaceArray<'a, T>, length: usize) -> Option<&'a [T]> {
-        match self.views(side) {
-            [View { start, orientation: Orientation::ALIGNED, boundary: None, .. }] => Some(faces.view(*start, length)),
-            _ => None,
-        }
+        &self.views[side.views[0] as usize..side.views[1] as usize]
     }
 
     /// Copies the neighbours' values on a side to a ghost face, in the order of our own flux points.
-    #[inline(never)]
+    #[inline(always)]
     pub fn gather<V: Lanes>(
         &self,
         simd: V::Simd,

@@ -70,17 +70,14 @@ impl Wavefront {
         let mut wavefront = Self { per_thread, depth, visits: Vec::new(), taken: vec![0; blocks] };
         for first in (0..blocks).step_by(per_thread) {
             let own = first..blocks.min(first + per_thread);
-            wavefront.follow(
-                dependencies,
-                own.clone(),
-                sorted_by(own, |block| (block % layer / strip) as f64).into_iter(),
-            );
+            let by_strip = sorted_by(own.clone(), |block| (block % layer / strip) as f64);
+            wavefront.follow(dependencies, own, by_strip);
         }
         wavefront
     }
 
     /// Adds the visits of one thread.
-    fn follow(&mut self, dependencies: &Dependencies, own: Range<usize>, starts: impl Iterator<Item = usize>) {
+    fn follow(&mut self, dependencies: &Dependencies, own: Range<usize>, starts: Vec<usize>) {
         let (taken, mut visits, mut pending) = (&mut self.taken, Vec::new(), Vec::new());
         for start in starts {
             pending.push((0, start));
