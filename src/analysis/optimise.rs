@@ -222,6 +222,7 @@ fn perturb(position: &[f64], step: f64, generator: &mut ChaCha8Rng) -> Vec<f64> 
 
 /// By rising CFL limit.
 fn undominated(mut found: Vec<Found>) -> Vec<Found> {
+    // The second sort is stable, so resolution decides between equal CFL limits.
     sort_by(&mut found, |(_, candidate)| -candidate.resolution);
     sort_by(&mut found, |(_, candidate)| -candidate.cfl);
     let mut best = f64::NEG_INFINITY;

@@ -7,7 +7,7 @@ use rustfft::algorithm::{BluesteinsAlgorithm, Dft, MixedRadix, Radix4};
 use rustfft::{Fft, FftDirection};
 use std::sync::Arc;
 
-/// The longest transform that is quicker as a direct sum than by Bluestein's algorithm.
+/// Odd lengths up to this take a direct sum, and longer ones Bluestein's algorithm.
 const LONGEST_DIRECT: usize = 15;
 
 pub(super) fn plan(length: usize, direction: FftDirection) -> Arc<dyn Fft<f64>> {

@@ -65,6 +65,7 @@ impl Figure {
         self.line_through(label, pen, points.into_iter().collect());
     }
 
+    /// It is not generic, so that it is compiled only once.
     fn line_through(&mut self, label: &str, mut pen: Pen, points: Vec<(f64, f64)>) {
         self.note_unshowable(&points);
         let pieces =

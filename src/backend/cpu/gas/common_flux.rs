@@ -43,7 +43,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         across
     }
 
-    /// Takes the first face of `ghosts`.
+    /// Copies the neighbours' values on a side to the first face of `ghosts`, which then keeps only the rest.
     #[inline(never)]
     fn fill_ghost<'g>(&self, side: usize, is_first_pass: bool, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;

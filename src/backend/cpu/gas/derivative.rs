@@ -15,8 +15,8 @@ const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
 const EVEN: usize = 0;
 const ODD: usize = 1;
 
-/// The weights of the pair of common values, and then of each mirror pair of points from the outside in. Each has one for
-/// the derivative at every pair of points.
+/// A matrix on mirror pairs of points, counted from the outside in. The first index is the pair of values, with the two
+/// common values first. The second is the pair where the derivative is taken.
 type Folded<T> = [[T; MAX_PAIRS]; MAX_PAIRS + 1];
 
 pub(super) struct Derivative<T> {
@@ -46,7 +46,7 @@ pub(super) struct Lines<'a, V: Lanes> {
 }
 
 impl<T: Real, const P: usize> OnLine<'_, T, P> {
-    /// Tells `slope` d/dξ at each point of a line, given the `value` at each.
+    /// Calls `slope` with each point of a line and d/dξ there, given the `value` at each point.
     #[inline(always)]
     pub fn of<V: Lanes<Scalar = T>>(
         &self,

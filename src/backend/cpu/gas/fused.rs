@@ -19,7 +19,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// Given the parts of the common flux `across` each side.
+    /// The second pass of a stage, given the parts of the common flux `across` each side.
     #[inline(always)]
     pub fn fused_second_pass(
         &self,
@@ -137,17 +137,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 |point, slope| values[point] = slope,
             );
             stage.update(&mut registers, line, &mut values, scales[last], self.constant(1.0));
-            for (end, value) in kernel
-                .to_faces
-                .of(
-                    simd,
-                    P,
-                    #[inline(always)]
-                    |point| values[point],
-                )
-                .into_iter()
-                .enumerate()
-            {
+            let ends = kernel.to_faces.of(
+                simd,
+                P,
+                #[inline(always)]
+                |point| values[point],
+            );
+            for (end, value) in ends.into_iter().enumerate() {
                 let trace = &mut traces[(2 * last + end) * face + line.first..][..V::LEN];
                 prefetch(trace, kernel.layout.faces);
                 value.store(trace);

@@ -77,6 +77,7 @@ impl<T: Real> Geometries<T> {
         block: usize,
         size: usize,
     ) -> Option<Curved<'_, V, D>> {
+        // This spares a box the look-up, which would miss the cache.
         if self.metrics.is_empty() {
             return None;
         }

@@ -59,7 +59,7 @@ pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
     gas.mesh.elements() as f64 * lengths.total() as f64
 }
 
-/// As few as have at most `most` elements each.
+/// The fewest partitions that have no more than `most` elements each.
 fn equal_partitions(mesh: &Mesh, most: usize) -> Vec<Partition> {
     let (elements, count) = (mesh.elements(), mesh.elements().div_ceil(most));
     (0..count).map(|i| Partition::new(mesh, i * elements / count..(i + 1) * elements / count)).collect()
