@@ -83,13 +83,18 @@ impl SweepResults {
 }
 
 impl Results {
-    /// The solution points along the first axis, increasing.
+    /// The solution points along the first axis, increasing. On a mesh from a file, the values of `x.npy`: x at each
+    /// point of each element.
     pub fn positions(&self) -> Vec<f64> {
-        self.problem().axes()[0].positions(self.problem().scheme().points())
+        match self.problem() {
+            Problem::Gas(gas) if gas.mesh.as_box().is_none() => gas.coordinates(0).collect(),
+            problem => problem.axes()[0].positions(problem.scheme().points()),
+        }
     }
 
     /// Run 0 at the end. In one dimension, u at the [`positions`](Self::positions). For a gas, the values of
-    /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest.
+    /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest or, on a
+    /// mesh from a file, element by element.
     pub fn solution(&self) -> Vec<f64> {
         match self.problem() {
             Problem::Scalar(scalar) => scalar.values(&self.outcome.last_state),
@@ -147,6 +152,11 @@ impl Results {
 
     pub(crate) fn last(&self, column: &str) -> Option<f64> {
         Some(self.history(column)?.last()?.1)
+    }
+
+    /// A mean, a fluctuation or a frequency, by its name in the summary.
+    pub(crate) fn statistic(&self, name: &str) -> Option<f64> {
+        self.outcome.statistics.iter().find(|statistic| statistic.0 == name)?.1
     }
 
     /// Summed over all the processes that took part.

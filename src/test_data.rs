@@ -43,3 +43,13 @@ pub fn every_pair<'a, const N: usize>(options: [&[&'a str]; N]) -> Vec<[&'a str;
     }
     rows
 }
+
+/// Terms that use every function and operator of expressions. They are smooth for `A` from 0.2 to 1.8, or else piecewise so.
+#[rustfmt::skip]
+pub const EVERY_FUNCTION: [&str; 27] = [
+    "sin(40*A)", "cos(9*A - 20)", "tan(A - 1)", "asin(A - 1)", "acos(A/2)", "atan(9*A - 8)", "sinh(2*A - 2)", "cosh(A)",
+    "tanh(30*A - 30)", "exp(1 - 4*A)", "log(A)", "log10(900*A)", "sqrt(A)", "abs(A - 1)", "floor(3*A) + ceil(-2*A)",
+    "sign(A - 1)", "min(A, 1) + max(A, 1.2)", "A^1.3 + (-A)^3 + A^-2 + 2^A", "(A - 1)^(2 + 0*A) + (-A)^(3 + 0*A)",
+    "mod(-3*A, 1.1)", "atan2(A - 0.7, 1.2 - A)", "erf(5*A - 5)", "erfc(5*A - 4)", "if(A > 1, sqrt(A - 1), log(2 - A))",
+    "(A < 1) + (A <= 0.5) + (A >= 1.3)", "(A == A) + (A != 1)", "-A / (1 + A)",
+];

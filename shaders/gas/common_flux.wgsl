@@ -5,7 +5,7 @@
 // flux and the penalty.
 
 fn case_fluid() -> Fluid {
-    return Fluid(parameters.gamma, parameters.viscosity, parameters.conductivity);
+    return Fluid(parameters.gamma, parameters.viscosity, parameters.conductivity, parameters.sutherland_reference, parameters.sutherland_constant);
 }
 
 // The weight of the neighbour in the common solution, which is also our own weight in the common viscous flux.
@@ -19,8 +19,7 @@ fn outward(side: u32) -> Real {
 }
 
 fn from_boundary(side: u32, face: Face, own: State, gradient: Gradient) -> BoundaryValues {
-    let point = BoundaryPoint(primitives(case_fluid(), own), gradient, face.normal * outward(side));
-    return boundary_values(face.slot, case_fluid(), point);
+    return boundary_values(face.slot, case_fluid(), primitives(case_fluid(), own), gradient, face.normal * outward(side));
 }
 
 fn riemann_flux(side: u32, face: Face, own: State, outer: State) -> State {

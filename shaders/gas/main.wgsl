@@ -6,6 +6,7 @@ enable wgpu_f64;
 {% endif %}
 
 {% include "report.wgsl" %}
-{% for name in ["parameters", "state", "physics", "riemann", "boundary", "element", "mesh", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% include "functions.wgsl" %}
+{% for name in ["parameters", "state", "physics", "riemann", "boundary", "element", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}

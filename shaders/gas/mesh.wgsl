@@ -1,8 +1,10 @@
 // The face table and the geometry, as src/backend/gpu/gas/tables.rs packs them.
 
-// An entry for each of the partition's own face slots, and then where each element's geometry starts.
+// An entry for each of the partition's own face slots, then where each element's geometry starts, and then a record
+// for each face on a boundary.
 @group(0) @binding(6) var<storage, read> face_table: array<u32>;
-// dξ/dx along each axis for a Cartesian element, and the metric terms for a curved one.
+// dξ/dx along each axis for a Cartesian element, and the metric terms for a curved one. The fields of the case's
+// formulas follow.
 @group(0) @binding(7) var<storage, read> geometry: array<Real>;
 
 {% for definition in table_bits %}
@@ -11,7 +13,7 @@ const {{ definition }};
 
 // One side of the element, at the invocation's flux point.
 struct Face {
-    // The neighbour's slot and flux point. On a boundary the slot is the kind of boundary instead.
+    // The neighbour's slot and flux point. On a boundary the slot is the place of the face's record instead.
     slot: u32,
     point: u32,
     is_boundary: bool,

@@ -1,7 +1,7 @@
-// An ideal gas with constant viscosity and Prandtl number. The twin of src/physics/gas.rs.
+// An ideal gas with a constant Prandtl number. The twin of src/physics/gas.rs.
 
-// The conductivity is μ γ / Pr, which multiplies the gradient of the internal energy.
-struct Fluid { gamma: Real, viscosity: Real, conductivity: Real }
+// The conductivity is μ γ / Pr, which multiplies the gradient of the internal energy. A temperature is RT = p/ρ.
+struct Fluid { gamma: Real, viscosity: Real, conductivity: Real, sutherland_reference: Real, sutherland_constant: Real }
 
 // A state, with the primitive variables that follow from it.
 struct Primitives { state: State, density: Real, inv_density: Real, velocity: Vector, pressure: Real }
@@ -38,6 +38,12 @@ fn inviscid_flux(gas: Primitives, normal: Vector) -> State {
     );
 }
 
+// The viscosity at a temperature, over that at the reference temperature.
+fn viscosity_ratio(fluid: Fluid, temperature: Real) -> Real {
+    let ratio = temperature / fluid.sutherland_reference;
+    return ratio * sqrt(ratio) * (fluid.sutherland_reference + fluid.sutherland_constant) / (temperature + fluid.sutherland_constant);
+}
+
 // What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
 // `normal`.
 fn viscous_flux(fluid: Fluid, gas: Primitives, gradient: Gradient, normal: Vector) -> State {
@@ -52,13 +58,9 @@ fn viscous_flux(fluid: Fluid, gas: Primitives, gradient: Gradient, normal: Vecto
 {% endfor %}
     // ρ (∇v + ∇vᵀ) · n
     let strain = shear * normal + normal * shear;
-    let momentum = (strain - normal * (expansion * (2.0 / 3.0))) * (gas.inv_density * -fluid.viscosity);
-    let heat = dot(normal, heating) * (gas.inv_density * -fluid.conductivity);
+    var scale = gas.inv_density;
+    if SUTHERLAND { scale *= viscosity_ratio(fluid, gas.pressure * gas.inv_density); }
+    let momentum = (strain - normal * (expansion * (2.0 / 3.0))) * (scale * -fluid.viscosity);
+    let heat = dot(normal, heating) * (scale * -fluid.conductivity);
     return state_of(0.0, momentum, dot(gas.velocity, momentum) + heat);
-}
-
-// The source that a body force adds to the rate of change of a state.
-fn body_force(initial: vec4<Real>, rate: vec4<Real>, state: State, time: Real) -> State {
-    let acceleration = (initial + time * rate).{{ "xyz"[:dimensions] }};
-    return state_of(0.0, acceleration * density_of(state), dot(momentum_of(state), acceleration));
 }

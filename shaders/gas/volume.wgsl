@@ -47,7 +47,7 @@ fn with_source(divergence: Values, solution: Values) -> Values {
     let line = line_along(LAST_AXIS);
     let sources = Values(
 {% for i in range(size) %}
-        body_force(parameters.force, parameters.force_rate, solution[{{ i }}], stage.time) * (1.0 / inv_jacobian(point_of(line, {{ i }}u))),
+        source(primitives(case_fluid(), solution[{{ i }}]), point_of(line, {{ i }}u)) * (1.0 / inv_jacobian(point_of(line, {{ i }}u))),
 {% endfor %}
     );
     return add_lines(divergence, sources, -1.0);

@@ -1,4 +1,4 @@
-//! The gas kernels on what no case file can describe yet: unstructured and curved meshes, walls and a source.
+//! The gas kernels on meshes whose numbering the tests choose, and on intervals that no case would give.
 //!
 //! Those on a GPU need an adapter, and so are ignored by plain `cargo test`. `scripts/test` runs them.
 
@@ -6,9 +6,7 @@ use super::cpu::Cpu;
 use super::gpu::{Gpu, adapters};
 use super::*;
 use crate::measure::Gradients;
-use crate::mesh::tests::{Shuffle, warp};
-use crate::mesh::{CartesianMesh, Mesh};
-use crate::physics::{BodyForce, BoundaryKind};
+use crate::mesh::tests::{Shuffle, mesh_of_kind, warp};
 use crate::problem::Gas;
 use crate::test_data::every_pair;
 use itertools::{Itertools, iproduct};
@@ -34,9 +32,9 @@ fn gas(settings: &str) -> Gas {
     gas
 }
 
-fn with_walls(gas: &Gas, is_periodic: [bool; 3], kinds: [BoundaryKind; 2]) -> Gas {
-    let mesh = Mesh::Cartesian(CartesianMesh { axes: gas.mesh.axes().into(), is_periodic });
-    Gas { mesh, boundaries: kinds.repeat(3), ..gas.clone() }
+/// Settings that put a kind of boundary on each of the named sides of a box.
+fn walls(sides: &[(&str, &str)]) -> String {
+    sides.iter().map(|(side, kind)| format!("boundary.{side}.kind={kind}")).join("; ")
 }
 
 /// With the elements from `first` on renumbered and turned.
@@ -72,7 +70,7 @@ fn assert_near(a: &[f64], b: &[f64], tolerance: f64, context: &str) {
 
 /// The integral of each conserved variable, over the volume.
 fn means(gas: &Gas, state: &[f64]) -> Vec<f64> {
-    let (mut sums, volume) = (vec![0.0; gas.variables()], gas.mesh.volume());
+    let (mut sums, volume) = (vec![0.0; gas.variables()], gas.mesh.volume(gas.scheme.rule()));
     for element in 0..gas.mesh.elements() {
         let weights = gas.mesh.weights(element, gas.scheme.rule());
         for (sum, values) in sums.iter_mut().zip(gas.element(state, element).chunks(weights.len())) {
@@ -106,6 +104,7 @@ on_both_back_ends![
     a_shuffled_box_agrees_with_the_plain_one,
     a_curved_mesh_keeps_uniform_flow_and_its_totals,
     a_curved_mesh_converges_at_the_design_order,
+    a_file_may_number_its_elements_and_nodes_in_any_way,
     a_slip_wall_is_a_mirror,
     shear_decays_between_walls,
     a_source_knows_the_time_of_its_stage,
@@ -118,10 +117,9 @@ fn a_shuffled_box_agrees_with_the_plain_one(backend: &dyn Backend) {
     let rows = every_pair([BOXES, EQUATIONS, FLUXES, INTEGRATORS, schemes, &["all", "half"], &["periodic", "walls"]]);
     for (seed, [options @ .., part, sides]) in (0..).zip(rows) {
         let settings = format!("{}; {WAVY}; mesh.mapping=s^1.1", options.join("; "));
-        let mut plain = gas(&settings);
-        if sides == "walls" {
-            plain = with_walls(&plain, [true, false, false], [BoundaryKind::Wall, BoundaryKind::SlipWall]);
-        }
+        let all = [("bottom", "wall"), ("top", "slip-wall"), ("back", "wall"), ("front", "slip-wall")];
+        let named = &all[..if settings.starts_with('2') { 2 } else { 4 }];
+        let plain = gas(&if sides == "walls" { format!("{settings}; {}", walls(named)) } else { settings.clone() });
         let (general, shuffle) =
             shuffled(&plain, if part == "all" { 0 } else { plain.mesh.elements() / 2 }, seed, false);
         let [expected, found] = [&plain, &general].map(|gas| run(backend, gas, steps(10, 4e-3)));
@@ -170,20 +168,48 @@ fn a_curved_mesh_converges_at_the_design_order(backend: &dyn Backend) {
     }
 }
 
+/// Each element is also turned or mirrored. With a bias, LDG's minus sides must come out the same.
+fn a_file_may_number_its_elements_and_nodes_in_any_way(backend: &dyn Backend) {
+    for (dimensions, name) in [(2, "plane-3"), (2, "plane-2s"), (3, "hexahedra-prisms-3"), (3, "prisms-tetrahedra-2")] {
+        let on_box = gas(&format!(
+            "{dimensions}: scheme.order=2; {}; {WAVY}; {}",
+            EQUATIONS[2],
+            walls(&[("left", "wall"), ("right", "wall")])
+        ));
+        let [first, others @ ..] = [None, Some(1), Some(2)].map(|seed| {
+            let gas = Gas { mesh: mesh_of_kind(name, seed), ..on_box.clone() };
+            let state = run(backend, &gas, steps(5, 5e-5));
+            let of_element = |element: usize| {
+                let (positions, values) =
+                    (gas.mesh.positions(element, gas.scheme.points()), gas.element(&state, element));
+                (0..positions.len())
+                    .map(|point| (positions[point], gas.state_at(values, point).variables()))
+                    .collect_vec()
+            };
+            let height = |[x, y, z]: [f64; 3]| x + y * std::f64::consts::E + z * std::f64::consts::PI;
+            let points = crate::sort::sorted_by((0..gas.mesh.elements()).flat_map(of_element), |point| height(point.0));
+            let limit = gas.stability(gas.extremes).unwrap().dt_limit;
+            points.into_iter().flat_map(|point| point.1).chain([limit.ln() * 1e-5]).collect_vec()
+        });
+        others.iter().for_each(|other| assert_near(other, &first, 1e-11, name));
+    }
+}
+
 /// The flow is symmetric about y = 0 and y = π.
 fn a_slip_wall_is_a_mirror(backend: &dyn Backend) {
     let flow = "equation.kind=euler; initial.rho=1 + 0.2*cos(y)*sin(x); initial.u=cos(y); initial.v=0.4*sin(y)*cos(x)";
     let whole = run(backend, &gas(&format!("2: mesh.elements=[5, 6]; {flow}")), steps(20, 1e-2));
-    let half = gas(&format!("2: mesh.elements=[5, 3]; mesh.domain=[[0, '2*pi'], [0, 'pi']]; {flow}"));
-    let half = run(backend, &with_walls(&half, [true, false, true], [BoundaryKind::SlipWall; 2]), steps(20, 1e-2));
+    let sides = walls(&[("bottom", "slip-wall"), ("top", "slip-wall")]);
+    let half = gas(&format!("2: mesh.elements=[5, 3]; mesh.domain=[[0, '2*pi'], [0, 'pi']]; {flow}; {sides}"));
+    let half = run(backend, &half, steps(20, 1e-2));
     assert_near(&half, &whole[..half.len()], 1e-13, flow);
 }
 
 /// Between walls at y = 0 and 2π, u = sin(y/2) decays at the rate ν/4. With slip walls it would not.
 fn shear_decays_between_walls(backend: &dyn Backend) {
     let at = |amplitude: f64| {
-        let flow = gas(&format!("2: scheme.order=5; equation.viscosity=0.2; initial.u={amplitude}*sin(y/2)"));
-        with_walls(&flow, [true, false, true], [BoundaryKind::Wall; 2])
+        let sides = walls(&[("bottom", "wall"), ("top", "wall")]);
+        gas(&format!("2: scheme.order=5; equation.viscosity=0.2; initial.u={amplitude}*sin(y/2); {sides}"))
     };
     let (start, state) = (at(1e-4), run(backend, &at(1e-4), steps(200, 5e-3)));
     assert_near(&state, &at(1e-4 * (-0.05f64).exp()).initial_state(), 1e-9, "the profile");
@@ -197,13 +223,16 @@ fn a_source_knows_the_time_of_its_stage(backend: &dyn Backend) {
         every_pair([&EQUATIONS[..2], &[INTEGRATORS[0], "time.integrator=rk44"], &["box", "curved"]])
     {
         let at = |u: f64| {
-            let gas =
-                gas(&format!("2: scheme.order=2; {equation}; {integrator}; initial.u={u}; initial.v={}", -u / 2.0));
+            let source =
+                "source.momentum_x=rho*(1 + t); source.momentum_y=-(1 + t)/2; source.energy=rho*(1 + t)*(u - v/2)";
+            let gas = gas(&format!(
+                "2: scheme.order=2; {equation}; {integrator}; {source}; initial.u={u}; initial.v={}",
+                -u / 2.0
+            ));
             if mesh == "box" { gas } else { shuffled(&gas, 0, 4, true).0 }
         };
-        let body_force = Some(BodyForce { initial: [1.0, -0.5, 0.0], rate: [1.0, -0.5, 0.0] });
         // The interval began at t = 1.5, and 50 of its steps are done.
-        let state = run(backend, &Gas { body_force, ..at(0.0) }, Interval { start: 1.5, done: 50, ..steps(60, 0.01) });
+        let state = run(backend, &at(0.0), Interval { start: 1.5, done: 50, ..steps(60, 0.01) });
         assert_near(&state, &at(0.305).initial_state(), 1e-10, &format!("{equation}; {integrator}; {mesh}"));
     }
 }
@@ -244,7 +273,8 @@ fn partitions_on_a_gpu_agree_with_the_cpu() {
     gpu.tuning.binding_bytes = 40_000;
     for options in every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=3"]]) {
         let settings = format!("{}; {WAVY}", options.join("; "));
-        let walled = with_walls(&gas(&settings), [false, true, true], [BoundaryKind::SlipWall, BoundaryKind::Wall]);
+        let inflow = "boundary.left.rho=1; boundary.left.p=1 + 0.1*sin(y + 40*t); source.energy=0.1*p*cos(x)*cos(30*t)";
+        let walled = gas(&format!("{settings}; {}; {inflow}", walls(&[("left", "far-field"), ("right", "wall")])));
         let gas = shuffled(&walled, 0, 6, true).0;
         let expected = run(&cpu(), &gas, steps(5, 4e-3));
         assert_near(&run(&gpu, &gas, steps(5, 4e-3)), &expected, 1e-12, &settings);
@@ -258,7 +288,7 @@ fn gradients_and_the_step_do_not_depend_on_the_numbering() {
         let plain = gas(&format!("{mesh}; {}; {WAVY}", EQUATIONS[2]));
         let (general, shuffle) = shuffled(&plain, 0, 7, false);
         let [expected, found] = [&plain, &general].map(|gas| {
-            let (gradients, state) = (Gradients::new(gas), gas.initial_state());
+            let (gradients, state) = (Gradients::new(gas, 0.0), gas.initial_state());
             let by_entry =
                 |element| iproduct!(0..9, gradients.of_velocity(&state, element)).map(|(i, gradient)| gradient[i]);
             (0..gas.mesh.elements()).flat_map(by_entry).collect_vec()

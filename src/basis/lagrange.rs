@@ -2,6 +2,11 @@
 
 use nalgebra::DMatrix;
 
+/// `count` evenly spaced points from −1 to 1.
+pub(crate) fn even_points(count: usize) -> Vec<f64> {
+    (0..count).map(|i| 2.0 * i as f64 / (count - 1) as f64 - 1.0).collect()
+}
+
 /// Takes values at `nodes` to values at `targets`.
 pub(crate) fn interpolation_matrix(nodes: &[f64], targets: &[f64]) -> DMatrix<f64> {
     DMatrix::from_fn(targets.len(), nodes.len(), |i, j| {

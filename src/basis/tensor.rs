@@ -1,6 +1,12 @@
 //! Tensor products of one-dimensional operators. The points of an element are numbered with the first axis fastest.
 
 use nalgebra::DMatrix;
+use std::ops::{AddAssign, Mul};
+
+/// A number, or a vector of them.
+pub(crate) trait Value: Copy + Default + AddAssign + Mul<f64, Output = Self> {}
+
+impl<T: Copy + Default + AddAssign + Mul<f64, Output = T>> Value for T {}
 
 /// The index along each axis of the `number`-th cell of a grid with these counts.
 pub(crate) fn grid_indices(number: usize, counts: impl IntoIterator<Item = usize>) -> impl Iterator<Item = usize> {
@@ -8,13 +14,13 @@ pub(crate) fn grid_indices(number: usize, counts: impl IntoIterator<Item = usize
 }
 
 /// Applies `matrix` to every line of `values` whose entries lie `stride` apart.
-pub(crate) fn along_axis(matrix: &DMatrix<f64>, stride: usize, values: &[f64]) -> Vec<f64> {
+pub(crate) fn along_axis<T: Value>(matrix: &DMatrix<f64>, stride: usize, values: &[T]) -> Vec<T> {
     let (rows, columns) = matrix.shape();
-    let mut result = vec![0.0; values.len() / columns * rows];
+    let mut result = vec![T::default(); values.len() / columns * rows];
     for (result, values) in result.chunks_exact_mut(rows * stride).zip(values.chunks_exact(columns * stride)) {
         for (column, values) in matrix.as_slice().chunks_exact(rows).zip(values.chunks_exact(stride)) {
             for (entry, result) in column.iter().zip(result.chunks_exact_mut(stride)) {
-                result.iter_mut().zip(values).for_each(|(sum, value)| *sum += entry * value);
+                result.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value * *entry);
             }
         }
     }
@@ -22,7 +28,16 @@ pub(crate) fn along_axis(matrix: &DMatrix<f64>, stride: usize, values: &[f64]) -
 }
 
 /// Applies `matrix` along every axis of an element's fields.
-pub(crate) fn along_axes(matrix: &DMatrix<f64>, dimensions: usize, values: &[f64]) -> Vec<f64> {
-    (1..dimensions as u32)
-        .fold(along_axis(matrix, 1, values), |values, axis| along_axis(matrix, matrix.nrows().pow(axis), &values))
+pub(crate) fn along_axes<T: Value>(matrix: &DMatrix<f64>, dimensions: usize, values: &[T]) -> Vec<T> {
+    along_each_axis(&[matrix; 3][..dimensions], values)
+}
+
+/// The same, with a matrix for each axis.
+pub(crate) fn along_each_axis<T: Value>(matrices: &[&DMatrix<f64>], values: &[T]) -> Vec<T> {
+    let (mut values, mut stride) = (along_axis(matrices[0], 1, values), matrices[0].nrows());
+    for matrix in &matrices[1..] {
+        values = along_axis(matrix, stride, &values);
+        stride *= matrix.nrows();
+    }
+    values
 }

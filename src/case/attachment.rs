@@ -1,5 +1,8 @@
 //! Data files that a case refers to. A copy is stored with the results, so that the stored case stands alone.
 
+use super::document::Origin;
+use super::field::Field;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Starts the name of every copy.
@@ -7,9 +10,26 @@ pub(crate) const ATTACHMENT_PREFIX: &str = "input-";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Attachment {
-    /// Holds a checksum of the text, so that a case with other data is another case.
+    /// Holds a checksum of the bytes, so that a case with other data is another case.
     pub name: String,
-    pub text: Arc<str>,
+    pub bytes: Arc<Vec<u8>>,
+    /// Where it was read from.
+    pub source: PathBuf,
+}
+
+impl Attachment {
+    /// Of the file at `source`, which `field` names.
+    pub(super) fn new(field: &Field<'_>, source: &Path, extension: &str, bytes: Vec<u8>) -> Self {
+        let checksum = crc32fast::hash(&bytes);
+        // A swept file keeps its own name too, since that labels its point.
+        let name = match (&field.origin, source.file_name()) {
+            (Origin::Sweep(_), Some(own)) => {
+                format!("{ATTACHMENT_PREFIX}{checksum:08x}-{}", original_name(&own.to_string_lossy()))
+            }
+            _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.{extension}"),
+        };
+        Self { name, bytes: Arc::new(bytes), source: source.into() }
+    }
 }
 
 /// The name that a swept file had before it was copied. Any other text comes back as it is.

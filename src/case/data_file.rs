@@ -1,8 +1,7 @@
 //! Reads a file of columns that a case names.
 
-use super::attachment::{ATTACHMENT_PREFIX, Attachment, original_name};
+use super::attachment::Attachment;
 use super::columns::Columns;
-use super::document::Origin;
 use super::field::Field;
 use super::text_file::read_text;
 use crate::error::Result;
@@ -17,15 +16,7 @@ pub(super) fn read_data<T>(
     let (path, mut warnings) = (field.path()?, Vec::new());
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
     let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
-    let checksum = crc32fast::hash(text.as_bytes());
-    // A swept file keeps its own name too, since that labels its point.
-    let name = match (&field.origin, path.file_name()) {
-        (Origin::Sweep(_), Some(own)) => {
-            format!("{ATTACHMENT_PREFIX}{checksum:08x}-{}", original_name(&own.to_string_lossy()))
-        }
-        _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.csv"),
-    };
-    field.reader.attach(field.table, field.key, Attachment { name, text: text.into() });
+    field.reader.attach(field.table, field.key, Attachment::new(field, &path, "csv", text.into_bytes()));
     warnings.into_iter().for_each(|warning| field.reader.note(format!("in {}, {warning}", path.display())));
     picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
 }

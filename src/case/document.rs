@@ -1,10 +1,12 @@
 //! A case's settings before they are interpreted, each with the place it came from.
 
 use super::limits::{MAX_CASE_MIB, MAX_KEYS};
-use super::schema;
+use super::mesh_file::MeshCache;
+use super::schema::{self, BOUNDARY};
 use super::text_file::{normalise, read_text};
 use crate::error::{Error, Result};
 use crate::sort::sort_by;
+use itertools::Itertools;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use toml::Value;
@@ -41,6 +43,8 @@ pub(crate) struct Document {
     pub folder: PathBuf,
     headers: Vec<(String, Origin)>,
     pub entries: Vec<Entry>,
+    /// Shared with its clones, so that the points of a sweep share their mesh.
+    pub meshes: Arc<MeshCache>,
 }
 
 impl Document {
@@ -60,40 +64,64 @@ impl Document {
             document.error(&origin, format!("{}{}", error.message(), syntax_advice(error.message())))
         };
         let (values, spans) = (text.parse::<toml::Table>().map_err(syntax)?, DeTable::parse(text).map_err(syntax)?);
-        for (name, contents) in spans.get_ref() {
-            let (origin, name) = (line(name.span().start), name.get_ref().as_ref());
-            let DeValue::Table(table) = contents.get_ref() else {
-                document.insert(Entry {
-                    table: String::new(),
-                    key: name.into(),
-                    value: values[name].clone(),
-                    origin,
-                })?;
-                continue;
-            };
-            schema::check_table(name).map_err(|message| document.error(&origin, message))?;
-            document.headers.push((name.into(), origin));
-            for (key, value) in table {
-                let (origin, key) = (line(key.span().start), key.get_ref().as_ref());
-                let entry = Entry { table: name.into(), key: key.into(), value: values[name][key].clone(), origin };
-                // In a sweep, TOML reads scheme.alpha as the key alpha of a table called scheme.
-                let (DeValue::Table(inner), true) = (value.get_ref(), name == "sweep" && !key.contains('.')) else {
-                    document.insert(entry)?;
-                    continue;
-                };
-                for inner in inner.keys() {
-                    let (origin, inner) = (line(inner.span().start), inner.get_ref().as_ref());
-                    document.insert(Entry {
-                        table: name.into(),
-                        key: format!("{key}.{inner}"),
-                        value: entry.value[inner].clone(),
-                        origin,
-                    })?;
+        document.add_table("", spans.get_ref(), &values, &line)?;
+        sort_by(&mut document.entries, |entry| if let Origin::Line(line) = entry.origin { line as f64 } else { 0.0 });
+        Ok(document)
+    }
+
+    /// `spans` and `values` are two views of the table `name`, which is "" at the top. `line` places an offset.
+    fn add_table(
+        &mut self,
+        name: &str,
+        spans: &DeTable<'_>,
+        values: &toml::Table,
+        line: &dyn Fn(usize) -> Origin,
+    ) -> Result<()> {
+        for (key, contents) in spans {
+            let (origin, key) = (line(key.span().start), key.get_ref().as_ref());
+            match (name, contents.get_ref(), &values[key]) {
+                ("" | "boundary", DeValue::Table(spans), Value::Table(values)) => {
+                    let inner = if name.is_empty() { key.into() } else { format!("{BOUNDARY}{key}") };
+                    schema::check_table(&inner).map_err(|message| self.error(&origin, message))?;
+                    self.add_header(&inner, origin)?;
+                    self.add_table(&inner, spans, values, line)?;
+                }
+                ("sweep", contents, value) => self.add_swept(key.into(), origin, contents, value, line)?,
+                (_, _, value) => {
+                    self.insert(Entry { table: name.into(), key: key.into(), value: value.clone(), origin })?
                 }
             }
         }
-        sort_by(&mut document.entries, |entry| if let Origin::Line(line) = entry.origin { line as f64 } else { 0.0 });
-        Ok(document)
+        Ok(())
+    }
+
+    /// In a sweep, TOML reads scheme.alpha as the key alpha of a table called scheme. This joins the parts again.
+    fn add_swept(
+        &mut self,
+        path: String,
+        origin: Origin,
+        contents: &DeValue<'_>,
+        value: &Value,
+        line: &dyn Fn(usize) -> Origin,
+    ) -> Result<()> {
+        let (table, key) = schema::split_path(&path);
+        let is_range = value.get("from").is_some() || value.get("to").is_some();
+        let goes_on = table.is_empty() || (table == "boundary" && !is_range) || schema::is_inline_table(table, key);
+        let (DeValue::Table(inner), true) = (contents, goes_on) else {
+            return self.insert(Entry { table: "sweep".into(), key: path, value: value.clone(), origin });
+        };
+        inner.iter().try_for_each(|(key, contents)| {
+            let (origin, key) = (line(key.span().start), key.get_ref().as_ref());
+            self.add_swept(format!("{path}.{key}"), origin, contents.get_ref(), &value[key], line)
+        })
+    }
+
+    fn add_header(&mut self, table: &str, origin: Origin) -> Result<()> {
+        if self.headers.len() >= MAX_KEYS {
+            return Err(self.error(&origin, format!("a case may have at most {MAX_KEYS} tables")));
+        }
+        self.headers.push((table.into(), origin));
+        Ok(())
     }
 
     fn insert(&mut self, entry: Entry) -> Result<()> {
@@ -120,7 +148,23 @@ impl Document {
     /// Replaces `table.key`, along with any sweep of it and whichever of its alternatives the file gave.
     pub fn set(&mut self, path: &str, value: Value, origin: Origin) -> Result<()> {
         let path = path.trim().replace('"', "");
-        let (table, key) = path.split_once('.').unwrap_or(("", &path));
+        let (table, key) = schema::split_path(&path);
+        if let ("boundary", Value::Table(keys)) = (table, &value) {
+            self.entries.retain(|old| old.table != path);
+            self.add_header(&path, origin.clone())?;
+            return keys
+                .iter()
+                .try_for_each(|(key, value)| self.set(&format!("{path}.{key}"), value.clone(), origin.clone()));
+        }
+        let (key, value) = match schema::split_member(table, key) {
+            None => (key, value),
+            Some((key, member)) => {
+                let mut members =
+                    self.find(table, key).and_then(|old| old.value.as_table().cloned()).unwrap_or_default();
+                members.insert(member.into(), value);
+                (key, members.into())
+            }
+        };
         let entry = Entry { table: table.into(), key: key.into(), value, origin };
         self.entries.retain(|old| {
             let is_rival =
@@ -142,6 +186,12 @@ impl Document {
 
     pub fn find(&self, table: &str, key: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.table == table && entry.key == key)
+    }
+
+    /// The tables `[boundary.NAME]`, by their whole names.
+    pub fn boundary_tables(&self) -> Vec<&str> {
+        let tables = self.headers.iter().map(|header| &*header.0).chain(self.entries.iter().map(|entry| &*entry.table));
+        tables.filter(|table| table.starts_with(BOUNDARY)).unique().collect()
     }
 
     pub fn header(&self, table: &str) -> Origin {

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::measure::Layout;
 use crate::problem::Problem;
 use crate::study::Experiment;
+use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -33,6 +34,10 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     let common = Common { scheme, integrator, end };
     let (problem, stability, runs) = if matches!(equation, Kind::Burgers | Kind::Advection) {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
+        reader.table("mesh").refuse_unused(&["file", "scale"], &kind)?;
+        for name in reader.document.boundary_tables().into_iter().chain(["source"]) {
+            reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
+        }
         let scalar = read_scalar(reader, equation == Kind::Advection, common)?;
         let stability = scalar.stability()?;
         (Problem::Scalar(scalar), stability, runs)
@@ -42,6 +47,11 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     };
 
     let layout = Layout::of(&problem);
+    if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
+        return Err(
+            output.error(format!("two columns of the history would be called `{name}`; rename a boundary or a probe"))
+        );
+    }
     let references = read_references(reader.table("reference"), &layout)?;
     let schedule = read_schedule(time, output, end, &problem, stability, &references)?;
     if let Problem::Scalar(scalar) = &problem {

@@ -125,6 +125,12 @@ impl Field<'_> {
         Ok(items.iter().map(|value| self.part(value)).collect())
     }
 
+    /// The items of a vector in space.
+    pub fn components(&self, dimensions: usize) -> Result<Vec<Self>> {
+        let what = format!("a list of {dimensions} values, one for each axis");
+        Some(self.items(&what)?).filter(|items| items.len() == dimensions).ok_or_else(|| self.expected(what))
+    }
+
     pub fn reals(&self) -> Result<Vec<f64>> {
         self.items("a list of numbers, in square brackets")?.iter().map(Self::real).collect()
     }
@@ -138,7 +144,7 @@ impl Field<'_> {
         Ok(names.map(|name| table.get(name).map(|value| self.part(value))))
     }
 
-    fn part(&self, value: &Value) -> Self {
+    pub fn part(&self, value: &Value) -> Self {
         Self { value: value.clone(), origin: self.origin.clone(), ..*self }
     }
 

@@ -1,15 +1,24 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
+use super::boundary::{BoundaryTables, formulas, refuse_third_axis};
+use super::boundary_values::{check_boundary_values, sample_times};
 use super::common::{Common, check_points};
+use super::earlier::read_earlier_state;
 use super::field::Field;
 use super::mesh::AxisKeys;
+use super::mesh_file::read_mesh;
+use super::monitors::read_monitors;
 use super::reader::Reader;
-use crate::error::Result;
-use crate::mesh::{CartesianMesh, Mesh};
-use crate::physics::Fluid;
-use crate::problem::{Expression, Extremes, Gas, PRIMITIVES, Stability, USE_IF};
+use super::schema::keys_of;
+use super::table::Table;
+use crate::error::{Error, Invalid, Result};
+use crate::mesh::{CartesianMesh, Mesh, place_in_words};
+use crate::physics::{Fluid, Sutherland};
+use crate::problem::{Expression, Extremes, Formulas, Gas, GasInitial, PRIMITIVES, Stability, USE_IF};
+use crate::scheme::{Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
+use std::sync::Arc;
 
 pub(super) fn read_gas(
     reader: &Reader<'_>,
@@ -18,60 +27,171 @@ pub(super) fn read_gas(
     common: Common,
 ) -> Result<(Gas, Stability)> {
     let Common { scheme, integrator, end } = common;
-    let [equation, mesh_table, scheme_table, initial_table, exact_table] =
-        ["equation", "mesh", "scheme", "initial", "exact"].map(|name| reader.table(name));
-    let gamma =
-        equation.or("gamma", 1.4).real_where(|gamma| gamma > 1.0 && gamma <= 100.0, "above 1, and at most 100")?;
-    let (mut viscosity, mut prandtl, mut viscous_flux) = (0.0, 1.0, crate::scheme::ViscousFlux::BR1);
-    if is_viscous {
-        viscosity = equation.required("viscosity", "6.25e-4")?.real_in(0.0..=1e12)?;
-        prandtl = equation.or("prandtl", 0.71).real_in(1e-6..=1e6)?;
-        viscous_flux = super::scheme::read_viscous_flux(scheme_table)?;
-    }
+    let [equation, scheme_table, initial_table, source_table] =
+        ["equation", "scheme", "initial", "source"].map(|name| reader.table(name));
+    let (fluid, gas_constant) = read_fluid(equation, is_viscous)?;
+    let viscous_flux = if is_viscous { super::scheme::read_viscous_flux(scheme_table)? } else { ViscousFlux::BR1 };
     let flux = scheme_table.choice("flux")?;
-
-    let axes = AxisKeys::of_box(mesh_table)?;
-    let counts: Vec<usize> = axes.iter().map(AxisKeys::elements).try_collect()?;
-    let points = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
-    check_points(mesh_table, points, Gas::bytes_per_point(axes.len(), scheme.size()))?;
-    let mesh = Mesh::Cartesian(CartesianMesh::periodic(axes.iter().map(AxisKeys::mesh).try_collect()?));
-
-    // In two dimensions z cannot be named, but keeps its index among the variables.
-    let (names, z) = (PRIMITIVES[axes.len() - 2], if axes.len() == 3 { "z" } else { "" });
-    initial_table.or("kind", "expression").position_in(&["expression"])?;
-    let initial_field = |&name: &&'static str| match name {
-        "rho" | "p" => initial_table.required(name, "1")?.expression(&["x", "y", z]),
-        _ => initial_table.or(name, 0).expression(&["x", "y", z]),
-    };
-    let initial = names.iter().map(initial_field).try_collect()?;
-    exact_table.optional("kind").map(|kind| kind.position_in(&["expression"])).transpose()?;
-    let given = names.iter().enumerate().filter_map(|(variable, name)| Some((variable, exact_table.optional(name)?)));
-    let exact =
-        given.map(|(variable, field)| Ok((variable, exact_field(&field, &mesh, z, end)?))).collect::<Result<_>>()?;
-    if let Some(field) =
-        [initial_table, exact_table].iter().find_map(|table| table.peek("w").filter(|_| axes.len() == 2))
-    {
-        return Err(field.refuse("is not used in two dimensions; remove it, or give the mesh a third axis"));
-    }
     reader.table("ensemble").peek("runs").map(|_| reader.table("ensemble").or("runs", 1).count(1..=1)).transpose()?;
-    reader.table("boundary").refuse_unused(super::schema::keys_of("boundary"), kind)?;
+    refuse_ends_of_a_line(reader.table("boundary"), kind)?;
 
+    let mut boundary_tables = BoundaryTables::new(reader)?;
+    let mesh = read_any_mesh(reader, &mut boundary_tables, &scheme)?;
+    let (boundaries, tables): (Vec<_>, Vec<_>) =
+        boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
     let mut gas = Gas {
+        initial: read_initial(initial_table, &mesh, fluid.gamma)?,
+        exact: read_exact(reader.table("exact"), &mesh, end)?,
+        source: read_source(source_table, mesh.dimensions())?,
+        monitors: read_monitors(reader.table("output"), &mesh, &boundaries)?,
         mesh,
-        boundaries: Vec::new(),
-        fluid: Fluid { gamma, viscosity, conductivity: viscosity * gamma / prandtl },
-        body_force: None,
+        boundaries,
+        fluid,
         scheme,
         flux,
         viscous_flux,
         integrator,
-        initial,
-        exact,
         extremes: Extremes::NONE,
     };
-    gas.extremes = gas.initial_extremes().map_err(|invalid| initial_table.invalid(invalid))?;
+    gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
+    let times = sample_times(end);
+    check_boundary_values(&gas, &tables, &times)?;
+    check_source(source_table, &gas, end)?;
+    gas.extremes = gas.extremes.join(gas.boundary_extremes(&times));
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
+}
+
+/// Also returns the gas constant.
+fn read_fluid(table: Table<'_>, is_viscous: bool) -> Result<(Fluid, f64)> {
+    let gamma = table.or("gamma", 1.4).real_where(|gamma| gamma > 1.0 && gamma <= 100.0, "above 1, and at most 100")?;
+    let gas_constant = table.or("gas_constant", 1).real_in(1e-12..=1e12)?;
+    let mut fluid = Fluid { gamma, viscosity: 0.0, conductivity: 0.0, sutherland: None };
+    if !is_viscous {
+        return Ok((fluid, gas_constant));
+    }
+    fluid.viscosity = table.required("viscosity", "6.25e-4")?.real_in(0.0..=1e12)?;
+    fluid.conductivity = fluid.viscosity * gamma / table.or("prandtl", 0.71).real_in(1e-6..=1e6)?;
+    if let Some(field) = table.optional("sutherland") {
+        let [Some(temperature), Some(constant)] = field.members(["temperature", "constant"])? else {
+            return Err(field.refuse("needs two temperatures, as in { temperature = 273.15, constant = 110.4 }"));
+        };
+        let (reference, constant) = (temperature.real_in(1e-12..=1e12)?, constant.real_in(0.0..=1e12)?);
+        fluid.sutherland = Some(Sutherland { reference: gas_constant * reference, constant: gas_constant * constant });
+    }
+    Ok((fluid, gas_constant))
+}
+
+fn refuse_ends_of_a_line(table: Table<'_>, kind: &Field<'_>) -> Result<()> {
+    match ["left", "right"].into_iter().find_map(|key| table.peek(key)).filter(|field| !field.is_overruled_by(kind)) {
+        Some(field) => Err(field.refuse(format!(
+            "is not used with a gas, whose sides have tables of their own; write [boundary.{}] with a `kind`",
+            field.key
+        ))),
+        None => table.refuse_unused(keys_of("boundary"), kind),
+    }
+}
+
+/// From a file, or a box.
+fn read_any_mesh(reader: &Reader<'_>, boundaries: &mut BoundaryTables<'_>, scheme: &Scheme) -> Result<Mesh> {
+    let table = reader.table("mesh");
+    if let Some(file) = table.optional("file") {
+        if !scheme.is_symmetric() {
+            return Err(reader.table("scheme").error(
+                "this correction's h_R is not the mirror image of its h_L, and a mesh from a file has no left or right; \
+                 take a symmetric one, such as with beta equal to alpha",
+            ));
+        }
+        return read_mesh(table, &file, boundaries, scheme.size());
+    }
+    if let Some(scale) = table.peek("scale") {
+        return Err(scale.refuse("is for a mesh from a `file`; give a box its size by `domain`"));
+    }
+    if !["domain", "elements", "nodes"].iter().any(|key| table.has(key)) {
+        return Err(table.error("[mesh] needs `file`, as in file = \"wing.msh\", or `domain` and `elements` for a box"));
+    }
+    let axes = AxisKeys::of_box(table)?;
+    let counts: Vec<usize> = axes.iter().map(AxisKeys::elements).try_collect()?;
+    let points = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
+    check_points(table, points, Gas::least_bytes_per_point(axes.len(), scheme.size()))?;
+    let is_periodic = boundaries.on_box(axes.len())?;
+    Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
+}
+
+/// In two dimensions a name of the third axis cannot be used, but keeps its index among the variables.
+fn if_third_axis(name: &str, dimensions: usize) -> &str {
+    if dimensions == 3 { name } else { "" }
+}
+
+fn read_initial(table: Table<'_>, mesh: &Mesh, gamma: f64) -> Result<GasInitial> {
+    let dimensions = mesh.dimensions();
+    if let Some(from) = table.optional("from") {
+        table.refuse_unused(&["kind", "rho", "u", "v", "w", "p"], &from)?;
+        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, gamma)?)));
+    }
+    table.or("kind", "expression").position_in(&["expression"])?;
+    refuse_third_axis(table, "w", dimensions)?;
+    let variables = ["x", "y", if_third_axis("z", dimensions)];
+    let field = |&name: &&'static str| match name {
+        "rho" | "p" => table.required(name, "1")?.expression(&variables),
+        _ => table.or(name, 0).expression(&variables),
+    };
+    PRIMITIVES[dimensions - 2].iter().map(field).try_collect().map(GasInitial::Expressions)
+}
+
+fn locate_initial_error(table: Table<'_>, Invalid { key, reason }: Invalid) -> Error {
+    match table.peek("from") {
+        Some(from) => from.refuse(format!("gives a state whose {key} {reason}")),
+        None => table.invalid(Invalid { key, reason }),
+    }
+}
+
+fn source_keys(dimensions: usize) -> Vec<&'static str> {
+    [&["mass"], &["momentum_x", "momentum_y", "momentum_z"][..dimensions], &["energy"]].concat()
+}
+
+fn read_source(table: Table<'_>, dimensions: usize) -> Result<Option<Formulas>> {
+    refuse_third_axis(table, "momentum_z", dimensions)?;
+    if !source_keys(dimensions).iter().any(|key| table.has(key)) {
+        return Ok(None);
+    }
+    let variables =
+        ["x", "y", if_third_axis("z", dimensions), "t", "rho", "u", "v", if_third_axis("w", dimensions), "p"];
+    let terms: Vec<Expression> =
+        source_keys(dimensions).into_iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?;
+    let is_hidden = |&(index, name): &(usize, &&str)| {
+        terms.iter().any(|term| term.uses(index)) && table.reader.constants.iter().any(|constant| constant.0 == **name)
+    };
+    if let Some((_, name)) = variables.iter().enumerate().find(is_hidden) {
+        return Err(
+            table.error(format!("`{name}` in [source] may mean the flow's or the constant; rename the constant"))
+        );
+    }
+    if terms.iter().all(Expression::is_zero) { Ok(None) } else { formulas(table, &terms).map(Some) }
+}
+
+fn check_source(table: Table<'_>, gas: &Gas, end: f64) -> Result<()> {
+    let Some((time, (variable, position))) =
+        [0.0, end].into_iter().find_map(|time| Some((time, gas.undefined_source(time)?)))
+    else {
+        return Ok(());
+    };
+    let reason =
+        format!("is not finite at {}, t = {}; {USE_IF}", place_in_words(&position[..gas.dimensions()]), brief(time));
+    Err(table.invalid(Invalid::new(source_keys(gas.dimensions())[variable], reason)))
+}
+
+fn read_exact(table: Table<'_>, mesh: &Mesh, end: f64) -> Result<Vec<(usize, Expression)>> {
+    let dimensions = mesh.dimensions();
+    table.optional("kind").map(|kind| kind.position_in(&["expression"])).transpose()?;
+    refuse_third_axis(table, "w", dimensions)?;
+    let given = PRIMITIVES[dimensions - 2]
+        .iter()
+        .enumerate()
+        .filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
+    given
+        .map(|(variable, field)| Ok((variable, exact_field(&field, mesh, if_third_axis("z", dimensions), end)?)))
+        .collect()
 }
 
 fn exact_field(field: &Field<'_>, mesh: &Mesh, z: &str, end: f64) -> Result<Expression> {

@@ -7,3 +7,14 @@ pub(super) const MAX_RUNS: u64 = 10_000_000;
 pub(super) const MAX_STEPS: u64 = 1_000_000_000_000;
 pub(super) const MAX_OUTPUT_TIMES: usize = 1_000_000;
 pub(super) const MAX_SWEEP_POINTS: usize = 10_000;
+pub(super) const MAX_PROBES: usize = 1000;
+
+/// Of a mesh file: unpacked, packed, and the ratio of the two. Real meshes pack 3 to 60 times.
+pub(super) const MAX_MESH_MIB: u64 = 2048;
+pub(super) const MAX_PACKED_MESH_MIB: u64 = 1024;
+pub(super) const MAX_PACKING: u64 = 200;
+
+pub(super) const MAX_EARLIER_STATE_MIB: u64 = 32 << 10;
+
+/// The operations that the kernels do at each point, for one boundary's values or for the source.
+pub(super) const MAX_FORMULA_STEPS: usize = 2000;

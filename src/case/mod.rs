@@ -1,11 +1,14 @@
 //! Case files: TOML in, validated experiments out.
 
 mod attachment;
+mod boundary;
+mod boundary_values;
 pub(crate) mod bundled;
 mod columns;
 mod common;
 mod data_file;
 mod document;
+mod earlier;
 mod experiment;
 mod field;
 mod gas;
@@ -13,6 +16,8 @@ mod grid;
 mod limits;
 mod memory;
 mod mesh;
+mod mesh_file;
+mod monitors;
 mod names;
 mod output;
 mod preamble;
@@ -30,12 +35,15 @@ mod text_file;
 mod time;
 
 pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
+pub(crate) use boundary::kind_name;
 pub(crate) use document::{Document, Origin, typed_value};
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
+pub(crate) use mesh_file::read_mesh_file;
 pub(crate) use names::{choose, plain_name};
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
 pub(crate) use scheme_grid::SchemeGrid;
 pub(crate) use sweep_points::SweepPoints;
+pub(crate) use text_file::read_text;
 
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
@@ -98,6 +106,10 @@ impl Point {
         Self { experiment, ..self.clone() }
     }
 
+    pub fn to_toml(&self) -> String {
+        reader::to_toml(&self.resolved)
+    }
+
     /// A key of the resolved case.
     pub fn setting(&self, table: &str, key: &str) -> Option<&toml::Value> {
         self.resolved.get(table)?.get(key)
@@ -137,7 +149,19 @@ impl Case {
 
     /// The case with every default filled in. In a sweep, defaults that differ from point to point stay open.
     pub fn to_toml(&self) -> String {
-        self.resolved.to_string()
+        reader::to_toml(&self.resolved)
+    }
+
+    /// The same, but it names the files that were read, from the case's own folder, and not their stored copies.
+    pub(crate) fn to_toml_with_sources(&self) -> String {
+        let files = self.points.iter().flat_map(|point| &point.attachments).unique_by(|file| &file.name);
+        files.fold(self.to_toml(), |text, Attachment { name, source, .. }| {
+            let beside_case = source.strip_prefix(&self.document.folder).map(Path::to_path_buf);
+            let path = beside_case.or_else(|_| std::path::absolute(source)).unwrap_or_else(|_| source.clone());
+            let [copy, original] =
+                [name.as_str(), &path.to_string_lossy()].map(|text| toml::Value::from(text).to_string());
+            text.replace(&copy, &original)
+        })
     }
 
     /// What speaks against running the case as it is, such as a step beyond the stability limit.
@@ -188,7 +212,9 @@ impl Case {
         &self.points[0].title
     }
 
-    pub(crate) fn resolve(document: Document) -> Result<Self> {
+    pub(crate) fn resolve(mut document: Document) -> Result<Self> {
+        // A file may have changed since another case was made of this document.
+        document.meshes = Arc::default();
         let reader = preamble::case_reader(&document, FORMAT_VERSION)?;
         let Some(sweep_points) = sweep::read_sweep(&reader)? else {
             let point = Point::resolve(&document)?;
@@ -206,7 +232,10 @@ impl Case {
             }
             other => other.map(Arc::new),
         };
-        let points: Vec<Arc<Point>> = parallel::map(sweep_points.places.len(), &at_point).into_iter().try_collect()?;
+        // The first point alone reads the mesh that the others are likely to share.
+        let first = at_point(0)?;
+        let others = parallel::map(sweep_points.places.len() - 1, &|point| at_point(point + 1));
+        let points: Vec<Arc<Point>> = [Ok(first)].into_iter().chain(others).try_collect()?;
         let tables = points.iter().map(|point| &point.resolved).collect_vec();
         let mut notes = Vec::new();
         for Entry { table, key, origin, .. } in sweep::unused_everywhere(&document, &tables) {

@@ -7,13 +7,15 @@ use crate::problem::Problem;
 
 pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {
     let none = Windows { plateau: None, smoothing: 1 };
-    let Problem::Scalar(problem) = problem else { return Ok(none) };
     if modes == 0 {
         return match ["spectra", "plateau", "smoothing"].into_iter().find_map(|key| table.peek(key)) {
-            Some(field) => Err(field.refuse("is for spectra, which need a periodic mesh; remove it")),
+            Some(field) => {
+                Err(field.refuse("is for spectra, which need a periodic mesh, and for a gas a box; remove it"))
+            }
             None => Ok(none),
         };
     }
+    let Problem::Scalar(problem) = problem else { return Ok(none) };
     let default = Windows::plateau_for(problem, modes).map(|pair| table.or("plateau", pair.map(|k| k as i64).to_vec()));
     let mut plateau = None;
     if let Some(field) = default.or_else(|| table.optional("plateau")) {

@@ -2,7 +2,7 @@
 
 use super::attachment::Attachment;
 use super::document::Document;
-use super::schema;
+use super::schema::{self, BOUNDARY};
 use crate::problem::Expression;
 use std::cell::RefCell;
 use toml::Value;
@@ -63,7 +63,10 @@ impl<'a> Reader<'a> {
 
     pub fn finish(self) -> Read {
         let mut resolved = self.resolved.into_inner();
-        let in_order = schema::table_names().filter_map(|name| resolved.remove_entry(name)).collect::<Vec<_>>();
+        let boundaries = self.document.boundary_tables();
+        let names = schema::table_names()
+            .flat_map(|name| [name].into_iter().chain(boundaries.iter().copied().filter(move |_| name == "boundary")));
+        let in_order = names.filter_map(|name| resolved.remove_entry(name)).collect::<Vec<_>>();
         resolved.extend(in_order);
         Read {
             resolved,
@@ -72,6 +75,21 @@ impl<'a> Reader<'a> {
             dropped: self.dropped.into_inner(),
         }
     }
+}
+
+/// A resolved case as TOML. It holds each `[boundary.NAME]` at the top, like any other table, until it is printed.
+pub(super) fn to_toml(resolved: &toml::Table) -> String {
+    let mut nested = toml::Table::new();
+    for (name, contents) in resolved {
+        let Some(boundary) = name.strip_prefix(BOUNDARY) else {
+            nested.insert(name.clone(), contents.clone());
+            continue;
+        };
+        if let Value::Table(all) = nested.entry("boundary").or_insert_with(|| toml::Table::new().into()) {
+            all.insert(boundary.into(), contents.clone());
+        }
+    }
+    nested.to_string()
 }
 
 /// What came of reading a document.

@@ -4,9 +4,13 @@ use crate::text::{nearest, suggest};
 
 const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
-    ("equation", &["kind", "viscosity", "speed", "reaction", "source", "gamma", "prandtl"]),
-    ("mesh", &["domain", "elements", "mapping", "nodes"]),
+    (
+        "equation",
+        &["kind", "viscosity", "speed", "reaction", "source", "gamma", "prandtl", "gas_constant", "sutherland"],
+    ),
+    ("mesh", &["domain", "elements", "mapping", "nodes", "file", "scale"]),
     ("boundary", &["left", "right", "left_u", "right_u", "left_gradient", "right_gradient"]),
+    ("source", &["mass", "momentum_x", "momentum_y", "momentum_z", "energy"]),
     (
         "scheme",
         &[
@@ -34,10 +38,13 @@ const TABLES: &[(&str, &[&str])] = &[
         ],
     ),
     ("time", &["integrator", "end", "dt", "steps", "cfl"]),
-    ("initial", &["kind", "u", "file", "mean", "k0", "k_max", "rho", "v", "w", "p"]),
+    ("initial", &["kind", "u", "file", "mean", "k0", "k_max", "rho", "v", "w", "p", "from"]),
     ("exact", &["kind", "u", "rho", "v", "w", "p"]),
     ("ensemble", &["runs", "seed"]),
-    ("output", &["history", "spectra", "snapshots", "plateau", "smoothing"]),
+    (
+        "output",
+        &["history", "spectra", "snapshots", "plateau", "smoothing", "forces", "moment_centre", "probes", "average"],
+    ),
     (
         "reference",
         &["file", "t", "mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"],
@@ -46,6 +53,22 @@ const TABLES: &[(&str, &[&str])] = &[
     // These two take keys of the user's choosing.
     ("constants", &[]),
     ("sweep", &["mode"]),
+];
+
+/// Starts the name of the table of one of a gas's boundaries. The rest is the boundary's name, dots and all.
+pub(super) const BOUNDARY: &str = "boundary.";
+
+const BOUNDARY_KEYS: &[&str] =
+    &["kind", "rho", "u", "v", "w", "p", "temperature", "total_pressure", "total_temperature", "direction", "partner"];
+
+/// Keys whose values are tables, with members that can be set or swept one by one.
+const INLINE_TABLES: [(&str, &str); 6] = [
+    ("equation", "sutherland"),
+    ("output", "average"),
+    ("output", "probes"),
+    ("output", "history"),
+    ("output", "spectra"),
+    ("output", "snapshots"),
 ];
 
 /// Sets of keys that say the same thing in different ways.
@@ -58,6 +81,11 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("p", "order"),
     ("degree", "order"),
     ("type", "kind"),
+    ("density", "rho"),
+    ("pressure", "p"),
+    ("T", "temperature"),
+    ("R", "gas_constant"),
+    ("moment_center", "moment_centre"),
     ("t_end", "end"),
     ("tend", "end"),
     ("polydeg", "order"),
@@ -87,7 +115,25 @@ pub(super) fn are_alternatives(one: &str, other: &str) -> bool {
     ALTERNATIVES.iter().any(|set| set.contains(&one) && set.contains(&other))
 }
 
+/// The table and the key of `table.key`, or of `boundary.NAME.key`.
+pub(super) fn split_path(path: &str) -> (&str, &str) {
+    let is_nested = path.strip_prefix(BOUNDARY).is_some_and(|rest| rest.contains('.'));
+    if is_nested { path.rsplit_once('.') } else { path.split_once('.') }.unwrap_or(("", path))
+}
+
+pub(super) fn is_inline_table(table: &str, key: &str) -> bool {
+    INLINE_TABLES.contains(&(table, key))
+}
+
+/// Splits a key such as `average.from` into the inline table and its member.
+pub(super) fn split_member<'k>(table: &str, key: &'k str) -> Option<(&'k str, &'k str)> {
+    key.split_once('.').filter(|parts| is_inline_table(table, parts.0))
+}
+
 pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String> {
+    if table.starts_with(BOUNDARY) {
+        return Ok(BOUNDARY_KEYS);
+    }
     TABLES.iter().find(|known| known.0 == table).map(|known| known.1).ok_or_else(|| {
         let names: Vec<&str> = table_names().collect();
         format!("unknown table [{table}]; {}", suggest(table, &names))
@@ -96,16 +142,20 @@ pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String
 
 pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
     let keys = check_table(table)?;
-    match (table, key.split_once('.')) {
-        _ if keys.contains(&key) => return Ok(()),
+    match (table, split_path(key)) {
+        _ if keys.contains(&key) || split_member(table, key).is_some() => return Ok(()),
         ("constants", _) => return crate::problem::check_constant_name(key),
-        ("sweep", Some((table, key))) if !["", "sweep"].contains(&table) => return check_key(table, key),
+        ("sweep", (table, key)) if !["", "sweep"].contains(&table) => return check_key(table, key),
         _ => {}
     }
     let place = if table.is_empty() { "outside any table".into() } else { format!("in [{table}]") };
     let meant = SYNONYMS.iter().find(|synonym| synonym.0 == key).map_or(key, |synonym| synonym.1);
     let home = TABLES.iter().find(|known| known.1.contains(&meant) && !keys.contains(&meant));
+    let home = home.filter(|_| !table.starts_with(BOUNDARY));
     let advice = match home {
+        _ if table == "boundary" && nearest(key, keys).is_none() => {
+            "each boundary of a gas has a table of its own, as in [boundary.NAME] with kind = \"wall\"".into()
+        }
         Some(("", _)) => format!("`{meant}` belongs before the first table"),
         Some((home, _)) if table == "sweep" => format!("write it with its table, as {home}.{meant}"),
         Some((home, _)) => format!("`{meant}` belongs in [{home}], as {home}.{meant}"),

@@ -101,21 +101,20 @@ pub(super) fn resolved_sweep(
 ) -> Table {
     // Swept files are named by their copies.
     for (axis, GridAxis { key, .. }) in sweep_points.grid.axes.iter().enumerate() {
-        let (Some((table, "file")), Some(Value::Array(files))) = (key.split_once('.'), sweep.get_mut(key)) else {
+        let ((table, name @ ("file" | "from")), Some(Value::Array(files))) =
+            (schema::split_path(key), sweep.get_mut(key))
+        else {
             continue;
         };
         for (place, point) in sweep_points.places.iter().zip(points) {
-            if let Some((index, copy)) = place[axis].zip(point.get(table).and_then(|table| table.get("file"))) {
+            if let Some((index, copy)) = place[axis].zip(point.get(table).and_then(|table| table.get(name))) {
                 files[index] = copy.clone();
             }
         }
     }
     let is_swept = |table: &str, key: &str| {
-        let mut swept = document
-            .entries
-            .iter()
-            .filter(|entry| entry.table == "sweep")
-            .filter_map(|entry| entry.key.split_once('.'));
+        let mut swept =
+            document.entries.iter().filter(|entry| entry.table == "sweep").map(|entry| schema::split_path(&entry.key));
         swept.any(|swept| swept.0 == table && (swept.1 == key || schema::are_alternatives(swept.1, key)))
     };
     let mut resolved = Table::new();
@@ -148,11 +147,9 @@ pub(super) fn resolved_sweep(
 /// The keys that no point has any use for.
 pub(super) fn unused_everywhere<'a>(document: &'a Document, points: &[&Table]) -> impl Iterator<Item = &'a Entry> {
     document.entries.iter().filter(|entry| {
-        let (table, key) = if entry.table == "sweep" {
-            entry.key.split_once('.').unwrap_or_default()
-        } else {
-            (&*entry.table, &*entry.key)
-        };
+        let (table, key) =
+            if entry.table == "sweep" { schema::split_path(&entry.key) } else { (&*entry.table, &*entry.key) };
+        let key = schema::split_member(table, key).map_or(key, |parts| parts.0);
         let stands_for = |used: &String| used == key || schema::are_alternatives(used, key);
         !table.is_empty()
             && !points.iter().any(|point| {

@@ -5,7 +5,7 @@ use super::grid::{Grid, number};
 use super::plain_name;
 use crate::scheme::symbol_of;
 use crate::sort::sorted_by;
-use crate::text::{exact, significant};
+use crate::text::{csv_text, exact, significant};
 use itertools::Itertools;
 use toml::Value;
 
@@ -87,9 +87,7 @@ impl SweepPoints {
     pub fn cells(&self, point: usize) -> Vec<String> {
         let cell = |axis: usize| match (self.value(point, axis), self.number(point, axis)) {
             (_, Some(number)) => exact(number),
-            // A spreadsheet would take text that starts like this for a formula.
-            (Some(Value::String(text)), _) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-            (Some(Value::String(text)), _) => original_name(text).into(),
+            (Some(Value::String(text)), _) => csv_text(original_name(text)),
             (other, _) => other.map(Value::to_string).unwrap_or_default(),
         };
         (0..self.grid.axes.len()).map(cell).collect()

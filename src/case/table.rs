@@ -16,7 +16,7 @@ impl Reader<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
     pub reader: &'a Reader<'a>,
-    name: &'a str,
+    pub name: &'a str,
 }
 
 impl<'a> Table<'a> {
@@ -93,6 +93,7 @@ impl<'a> Table<'a> {
             let choice = selector
                 .value
                 .as_str()
+                .filter(|_| !["file", "from"].contains(&selector.key))
                 .map_or(format!("`{}`", selector.key), |name| format!("{} = \"{name}\"", selector.key));
             let message = format!("`{key}` is not used with {choice}");
             match (origin, &selector.origin) {

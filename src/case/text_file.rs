@@ -5,22 +5,30 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
-/// The text, with Unix line ends. Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the
-/// memory.
-pub(super) fn read_text(path: &Path, limit: u64) -> Result<String> {
+/// Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
+pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let (name, mut bytes) = (path.display(), Vec::new());
-    let read = std::fs::File::open(path).and_then(|file| file.take((limit << 20) + 1).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))?;
-    if bytes.len() as u64 > limit << 20 {
+    let read = |file: std::fs::File| match file.metadata()?.len() {
+        length if length > limit << 20 => Ok(length),
+        _ => file.take((limit << 20) + 1).read_to_end(&mut bytes).map(|length| length as u64),
+    };
+    let length = std::fs::File::open(path).and_then(read);
+    if length.map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))? > limit << 20 {
         return Err(Error::Input(format!(
             "{name} is larger than {limit} MiB, the most for a file of its kind; is it the right file?"
         )));
     }
+    Ok(bytes)
+}
+
+/// The text, with Unix line ends.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
+    let (name, bytes) = (path.display(), read_bytes(path, limit)?);
     decode(&bytes)
         .ok_or_else(|| Error::Input(format!("{name} is not a text file; save it as plain text or CSV, best in UTF-8")))
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, _, ..] => (UTF_16BE, 0),
         [_, 0, ..] => (UTF_16LE, 0),

@@ -16,6 +16,9 @@ const SAFE_SHARE: f64 = 0.8;
 const MOST_REFERENCE_TIMES: f64 = 500.0;
 const REFERENCE_STEPS: f64 = 4.0;
 
+/// The steps between the rows of a history that forces, probes or averages need, and the case does not list.
+const MONITOR_STEPS: f64 = 50.0;
+
 pub(super) fn read_schedule(
     time: Table<'_>,
     output: Table<'_>,
@@ -38,6 +41,13 @@ pub(super) fn read_schedule(
     }
     if let Some(reference) = references.first().filter(|_| !output.has("history")) {
         requests.extend(reference_times(reference, dt).map(|time| (time, kinds[0].1)));
+    }
+    if let Problem::Gas(gas) = problem {
+        if !gas.monitors.is_empty() && !output.has("history") {
+            let every = dt * MONITOR_STEPS.max((end / dt / MAX_OUTPUT_TIMES as f64).ceil());
+            requests.extend((1..=(end / every) as u32).map(|row| (rounded(f64::from(row) * every, 15), kinds[0].1)));
+        }
+        requests.extend(gas.monitors.average_from.map(|from| (from, kinds[0].1)));
     }
     Ok(Schedule::new(end, dt, requests))
 }

@@ -20,6 +20,9 @@ pub(super) fn is_same(one: &Value, other: &Value) -> bool {
         (Value::Array(one), Value::Array(other)) => {
             one.len() == other.len() && one.iter().zip(other).all(|(a, b)| is_same(a, b))
         }
+        (Value::Table(one), Value::Table(other)) => {
+            one.len() == other.len() && one.iter().all(|(key, a)| other.get(key).is_some_and(|b| is_same(a, b)))
+        }
         _ => one == other || crate::case::number(one).is_some_and(|number| Some(number) == crate::case::number(other)),
     }
 }
@@ -36,9 +39,15 @@ pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<Stri
     };
     let keys = there.keys().chain(here.keys()).unique().filter(differs);
     let mut found = keys
-        .map(|key| format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))))
+        .map(|key| match (key.as_str(), there.get(key).and(here.get(key))) {
+            ("mesh.file", Some(_)) => "the mesh in mesh.file has changed since".into(),
+            ("initial.from", Some(_)) => "the state in initial.from has changed since".into(),
+            _ => format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))),
+        })
         .collect_vec();
     let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
+    let [one, other] = [saved, given].map(|case| &case.points[0].experiment.layout.monitors);
+    found.extend((found.is_empty() && one != other).then(|| "the probes are in another order".into()));
     found
 }

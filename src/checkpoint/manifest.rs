@@ -81,6 +81,11 @@ impl Saved {
         if store.version(MANIFEST)? > 1 {
             let Manifest { case, shard, points } = store.get(MANIFEST)?;
             let asked = Case::resolve(parse(&case)?)?;
+            // A copy is named by its checksum, so one that was edited is known by another name now.
+            let mut meshes = asked.points.iter().filter_map(|point| point.setting("mesh", "file"));
+            if meshes.any(|name| !case.contains(&name.to_string())) {
+                return Err(store.damaged(MANIFEST, "the copy of its mesh has changed"));
+            }
             return Ok(Self { case: planned(&asked, points, &store)?, asked, shard, format_1: None, store });
         }
 

@@ -2,7 +2,9 @@
 
 use super::case_flags::CaseArguments;
 use super::terminal::{print, warn};
-use crate::report::plan_table;
+use crate::problem::Problem;
+use crate::report::{mesh_table, plan_table};
+use crate::study::Experiment;
 use crate::text::{bytes_in_words, counted, significant};
 
 /// Everything but the case itself is printed as comments, so that the output is a case file.
@@ -14,6 +16,9 @@ pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
         |point: usize| case.points[point].experiment.schedule.dt() / case.points[point].experiment.stability.dt_limit;
     let tightest = (0..case.points.len()).max_by(|&a, &b| closeness(a).total_cmp(&closeness(b))).unwrap_or(0);
     let mut table = plan_table(&case.points[tightest].experiment);
+    if let Experiment { problem: Problem::Gas(gas), stability, .. } = &case.points[tightest].experiment {
+        table.rows.splice(..0, mesh_table(gas, *stability).rows);
+    }
     if let Some(sweep_points) = &case.sweep {
         let points = counted(case.points.len() as u64, "point");
         table.rows.insert(
@@ -28,7 +33,7 @@ pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
     table.row(["memory".into(), format!("about {host} on the CPU; a GPU needs {device} of its own")]);
     print(format!(
         "{}\n{}",
-        case.to_toml(),
+        case.to_toml_with_sources(),
         table.to_string().lines().map(|line| format!("# {line}\n")).collect::<String>()
     ))
 }

@@ -230,7 +230,7 @@ impl Folder {
     ) -> Result<()> {
         self.write(name, |file| {
             let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(file);
-            writer.write_record(header.iter().map(AsRef::as_ref))?;
+            writer.write_record(header.iter().map(|name| crate::text::csv_text(name.as_ref())))?;
             rows.into_iter().try_for_each(|row| writer.serialize(row))?;
             writer.flush()
         })

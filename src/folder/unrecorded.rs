@@ -14,8 +14,18 @@ use std::path::Path;
 
 /// The files of a run, or of a sweep's point, whose cells are all numbers.
 const NUMERIC_TABLES: [&str; 5] = ["history.csv", "solution.csv", "snapshots.csv", "spectrum.csv", "spectra.csv"];
-const OTHER_RESULTS: [&str; 9] =
-    ["case.toml", "summary.json", "report.html", "sweep.csv", "fields.pvd", "solution.npy", "x.npy", "y.npy", "z.npy"];
+const OTHER_RESULTS: [&str; 10] = [
+    "case.toml",
+    "summary.json",
+    "report.html",
+    "sweep.csv",
+    "fields.pvd",
+    "average.vtu",
+    "solution.npy",
+    "x.npy",
+    "y.npy",
+    "z.npy",
+];
 
 pub(super) fn adopt(folder: &Path) -> Result<Record> {
     let listed = std::fs::read_to_string(folder.join(LOCK)).unwrap_or_default();
@@ -42,6 +52,7 @@ fn results_in(folder: &Path, inner: &str) -> Result<Vec<String>> {
         NUMERIC_TABLES.contains(&&**name)
             || OTHER_RESULTS.contains(&&**name)
             || name.starts_with("input-")
+            || (name.starts_with("wall-") && name.ends_with(".csv"))
             || name.ends_with(".svg")
     };
     let is_field = |name: &String| name.strip_suffix(".vtu").is_some_and(|index| index.parse::<usize>().is_ok());
@@ -62,7 +73,9 @@ fn has_our_form(folder: &Path, name: &str, manifest: Option<&[u8]>) -> bool {
         read.is_ok() && found == tail.as_bytes()
     };
     match (own.strip_prefix("input-"), own.rsplit('.').next().unwrap_or_default()) {
-        (Some(checksum), _) => checksum.starts_with(&format!("{:08x}", crc32fast::hash(text().as_bytes()))),
+        (Some(checksum), _) => {
+            std::fs::read(&path).is_ok_and(|bytes| checksum.starts_with(&format!("{:08x}", crc32fast::hash(&bytes))))
+        }
         (_, "toml") => {
             // The checkpoint holds the case word for word.
             let (text, manifest) = (text(), manifest.filter(|_| name == own));

@@ -1,22 +1,25 @@
-//! Spectra, errors and integrals, and their statistics over an ensemble.
+//! Spectra, errors, integrals and forces, and their statistics over time or over an ensemble.
 
 mod bootstrap;
+mod fft;
 mod gas;
 mod metrics;
 mod norms;
 mod record;
 mod reference;
 mod scalar;
+mod signal;
 mod statistics;
 
 pub use bootstrap::{Estimate, SpectrumMetrics};
-pub(crate) use gas::Gradients;
+pub(crate) use gas::{Averages, Gradients, SurfacePoint, force_columns, probe_columns, surface_points};
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth};
 use norms::Norms;
 pub(crate) use record::{Diagnostics, ERRORS, Layout};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
+pub(crate) use signal::Signal;
 pub(crate) use statistics::Moments;
 
 use crate::problem::Problem;

@@ -4,10 +4,15 @@ use crate::problem::OutputTime;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
-/// What a record holds at an output time: the history's columns, then the spectrum, then the true spectrum.
+/// A record starts with its running averages. For each output time it then holds the history's columns and monitors, the
+/// spectrum, and the true spectrum.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub columns: Vec<&'static str>,
+    /// The further columns that a case names: forces and probes.
+    pub monitors: Vec<String>,
+    /// The length of the running averages, which each output time updates in place.
+    pub running: usize,
     /// The number of leading columns that are conserved on a periodic mesh.
     pub conserved: usize,
     /// The constant that is subtracted from the first column before it is stored.
@@ -21,20 +26,25 @@ impl Layout {
     /// The lengths of the three parts.
     pub fn parts(&self, output: &OutputTime) -> [usize; 3] {
         let (history, spectrum) = (usize::from(output.keeps.history), usize::from(output.keeps.spectrum));
-        [history * self.columns.len(), spectrum * self.modes, spectrum * self.exact_modes]
+        [history * (self.columns.len() + self.monitors.len()), spectrum * self.modes, spectrum * self.exact_modes]
     }
 
     pub fn record_length(&self, output_times: &[OutputTime]) -> usize {
-        output_times.iter().flat_map(|output| self.parts(output)).sum()
+        self.running + output_times.iter().flat_map(|output| self.parts(output)).sum::<usize>()
     }
 
     pub fn kinetic_energy(&self) -> Option<usize> {
         self.columns.iter().position(|&name| name == "kinetic_energy")
     }
 
-    /// The columns of a [completed](Self::complete) history.
-    pub fn history_columns(&self) -> Vec<&'static str> {
+    /// The columns of a [completed](Self::complete) history, up to its monitors.
+    pub fn integrals(&self) -> Vec<&'static str> {
         self.columns.iter().copied().chain(self.kinetic_energy().map(|_| "dissipation")).collect()
+    }
+
+    /// All of them.
+    pub fn history_columns(&self) -> Vec<&str> {
+        self.integrals().into_iter().chain(self.monitors.iter().map(String::as_str)).collect()
     }
 
     /// Puts the offset back, and adds the rate at which any kinetic energy is lost, the scheme's own part included.
@@ -45,12 +55,12 @@ impl Layout {
         for i in 0..history.len() {
             let near = &history[i.saturating_sub(1).min(history.len().saturating_sub(3))..][..history.len().min(3)];
             if near.len() == 1 {
-                return history[0].1.push(f64::NAN);
+                return history[0].1.insert(self.columns.len(), f64::NAN);
             }
             let slope = |j: usize| (near[j + 1].1[column] - near[j].1[column]) / (near[j + 1].0 - near[j].0);
             let bend = if near.len() == 3 { (slope(1) - slope(0)) / (near[2].0 - near[0].0) } else { 0.0 };
             let rate = slope(0) + bend * (2.0 * history[i].0 - near[0].0 - near[1].0);
-            history[i].1.push(-rate);
+            history[i].1.insert(self.columns.len(), -rate);
         }
     }
 }

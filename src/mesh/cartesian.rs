@@ -9,11 +9,12 @@ use crate::basis::grid_indices;
 pub(crate) struct CartesianMesh {
     /// Two or three.
     pub axes: Vec<LineMesh>,
-    /// The ends of an axis that is not periodic are boundaries, numbered as an element's sides are.
+    /// The ends of an axis that is not periodic are boundaries, numbered in the order of an element's sides.
     pub is_periodic: [bool; 3],
 }
 
 impl CartesianMesh {
+    #[cfg(test)]
     pub fn periodic(axes: Vec<LineMesh>) -> Self {
         Self { axes, is_periodic: [true; 3] }
     }
@@ -43,7 +44,7 @@ impl CartesianMesh {
         let (stride, count) = (self.stride(axis), self.axes[axis].elements);
         let index = element / stride % count;
         if !self.is_periodic[axis] && index == if is_lower { 0 } else { count - 1 } {
-            return Face::Boundary(side);
+            return Face::Boundary(side - 2 * self.is_periodic[..axis].iter().filter(|&&is| is).count());
         }
         let next = (index + if is_lower { count - 1 } else { 1 }) % count;
         let element = element - index * stride + next * stride;

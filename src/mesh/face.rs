@@ -56,3 +56,18 @@ pub(crate) fn line_start(axis: usize, flux_point: usize, size: usize) -> usize {
     let stride = size.pow(axis as u32);
     flux_point / stride * stride * size + flux_point % stride
 }
+
+/// The point that lies at a flux point, in an element whose points include both ends of each axis.
+pub(super) fn node_on_side(side: usize, flux_point: usize, size: usize) -> usize {
+    line_start(side / 2, flux_point, size) + side % 2 * (size - 1) * size.pow(side as u32 / 2)
+}
+
+/// The values on one side of such an element.
+pub(super) fn on_side<T: Copy>(values: &[T], side: usize, size: usize) -> Vec<T> {
+    (0..values.len() / size).map(|point| values[node_on_side(side, point, size)]).collect()
+}
+
+/// 1 if a side's normal towards larger ξ points out of the element, and otherwise −1.
+pub(crate) fn outward(side: usize) -> f64 {
+    if side.is_multiple_of(2) { -1.0 } else { 1.0 }
+}

@@ -2,20 +2,28 @@
 
 mod cartesian;
 mod face;
+mod file;
 mod line;
+mod locate;
 mod metrics;
 mod partition;
+mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 mod unstructured;
 
 pub(crate) use cartesian::CartesianMesh;
-pub(crate) use face::{Face, Neighbour, Orientation, line_start};
+pub(crate) use face::{Face, Neighbour, Orientation, line_start, outward};
+pub(crate) use file::{Assignment, MeshFile};
 pub(crate) use line::{LineMesh, one_sided};
+pub(crate) use locate::{Bounds, Polynomial};
 pub(crate) use metrics::MetricTerms;
 pub(crate) use partition::Partition;
+pub(crate) use survey::{Survey, place_in_words};
 
 use crate::basis::{Quadrature, grid_indices};
+use crate::parallel;
+use nalgebra::{Matrix3, Vector3};
 use std::sync::Arc;
 use unstructured::UnstructuredMesh;
 
@@ -24,7 +32,6 @@ use unstructured::UnstructuredMesh;
 pub(crate) enum Mesh {
     /// Generates its nodes and faces, and so takes no memory.
     Cartesian(CartesianMesh),
-    #[cfg_attr(not(test), expect(dead_code, reason = "no case can name a mesh file yet"))]
     Unstructured(Arc<UnstructuredMesh>),
 }
 
@@ -39,6 +46,16 @@ impl Mesh {
     /// The rows and columns of a box, which spectra, arrays of results and the order of a sweep make use of.
     pub fn as_box(&self) -> Option<&CartesianMesh> {
         if let Self::Cartesian(mesh) = self { Some(mesh) } else { None }
+    }
+
+    /// Whether it is a box with no boundary.
+    pub fn is_periodic_box(&self) -> bool {
+        self.as_box().is_some_and(|mesh| mesh.is_periodic == [true; 3])
+    }
+
+    /// What was found in its file. A box has none.
+    pub fn survey(&self) -> Option<&Survey> {
+        if let Self::Unstructured(mesh) = self { Some(&mesh.survey) } else { None }
     }
 
     /// Those of a box. Any other mesh has none.
@@ -65,6 +82,12 @@ impl Mesh {
         }
     }
 
+    /// That the mesh itself holds.
+    pub fn bytes_per_element(&self) -> usize {
+        let Self::Unstructured(mesh) = self else { return 0 };
+        size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>()
+    }
+
     /// Only a [`Partition`] has faces on other partitions.
     pub fn face(&self, element: usize, side: usize) -> Face {
         match self {
@@ -81,7 +104,35 @@ impl Mesh {
         }
     }
 
-    /// For the same points, a step from the faces into the element; see [`LineMesh::inward`].
+    /// The same at the flux points of a side.
+    pub fn positions_on(&self, element: usize, side: usize, points: &[f64]) -> Vec<[f64; 3]> {
+        let with_ends = [&[-1.0], points, &[1.0]].concat();
+        let (size, all) = (with_ends.len(), self.positions(element, &with_ends));
+        let on_face = face::on_side(&all, side, size).into_iter().enumerate();
+        let is_inside = |point: usize| {
+            grid_indices(point, [size; 2]).take(self.dimensions() - 1).all(|i| (1..size - 1).contains(&i))
+        };
+        on_face.filter(|&(point, _)| is_inside(point)).map(|(_, position)| position).collect()
+    }
+
+    /// The element, the side and the index of the boundary, for every face that lies on one.
+    pub fn boundary_faces(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        let elements = if self.is_periodic_box() { 0 } else { self.elements() };
+        itertools::iproduct!(0..elements, 0..self.sides()).filter_map(|(element, side)| {
+            match self.face(element, side) {
+                Face::Boundary(boundary) => Some((element, side, boundary)),
+                _ => None,
+            }
+        })
+    }
+
+    /// An element as its user knows it: by its number in the file, and by its place.
+    pub fn describe(&self, element: usize) -> String {
+        let number = self.survey().and_then(|survey| survey.tags.get(element)).map_or(element as u64, |&tag| tag);
+        format!("element {number} at {}", place_in_words(&self.positions(element, &[0.0])[0][..self.dimensions()]))
+    }
+
+    /// For the points of [`positions`](Self::positions), a step from the faces into the element; see [`LineMesh::inward`].
     pub fn inward(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
         match self {
             Self::Cartesian(mesh) => mesh.at_points(element, points, LineMesh::inward),
@@ -106,6 +157,17 @@ impl Mesh {
         MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
     }
 
+    /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It costs less than they do.
+    pub fn tangents(&self, element: usize, points: &[f64]) -> Vec<Matrix3<f64>> {
+        match self {
+            Self::Cartesian(mesh) => {
+                let half_widths = Vector3::from(mesh.scales(element).map(f64::recip));
+                vec![Matrix3::from_diagonal(&half_widths); points.len().pow(self.dimensions() as u32)]
+            }
+            Self::Unstructured(mesh) => mesh.tangents(element, points),
+        }
+    }
+
     pub fn geometry(&self, element: usize, points: &[f64]) -> Geometry {
         self.cartesian_scales(element)
             .map_or_else(|| Geometry::Curved(self.metrics(element, points)), Geometry::Cartesian)
@@ -114,9 +176,9 @@ impl Mesh {
     /// The volume that each point of an element stands for, under the tensor product of `rule`.
     pub fn weights(&self, element: usize, rule: &Quadrature) -> Vec<f64> {
         let (size, dimensions) = (rule.points.len(), self.dimensions());
-        let mut weights = match self.geometry(element, &rule.points) {
-            Geometry::Cartesian(scales) => vec![scales.map(f64::recip).iter().product(); size.pow(dimensions as u32)],
-            Geometry::Curved(metrics) => metrics.jacobians,
+        let mut weights = match self.cartesian_scales(element) {
+            Some(scales) => vec![scales.map(f64::recip).iter().product(); size.pow(dimensions as u32)],
+            None => self.tangents(element, &rule.points).iter().map(Matrix3::determinant).collect(),
         };
         for (point, weight) in weights.iter_mut().enumerate() {
             *weight *= grid_indices(point, [size; 3]).take(dimensions).map(|i| rule.weights[i]).product::<f64>();
@@ -124,29 +186,12 @@ impl Mesh {
         weights
     }
 
-    pub fn volume(&self) -> f64 {
-        match self {
-            Self::Cartesian(mesh) => mesh.axes.iter().map(LineMesh::length).product(),
-            Self::Unstructured(mesh) => {
-                let rule = mesh.exact_rule();
-                (0..self.elements()).flat_map(|element| self.weights(element, &rule)).sum()
-            }
+    /// The sum of all those weights.
+    pub fn volume(&self, rule: &Quadrature) -> f64 {
+        if let Self::Cartesian(mesh) = self {
+            return mesh.axes.iter().map(LineMesh::length).product();
         }
-    }
-
-    /// The least width of any element along each reference axis, at these solution points.
-    pub fn smallest_widths(&self, points: &[f64]) -> Vec<f64> {
-        if let Some(mesh) = self.as_box() {
-            return mesh.axes.iter().map(LineMesh::smallest_width).collect();
-        }
-        let mut widths = vec![f64::INFINITY; self.dimensions()];
-        for metrics in (0..self.elements()).map(|element| self.metrics(element, points)) {
-            for (jacobian, terms) in metrics.jacobians.iter().zip(&metrics.terms) {
-                for (width, term) in widths.iter_mut().zip(terms.column_iter()) {
-                    *width = width.min(2.0 * jacobian / term.norm());
-                }
-            }
-        }
-        widths
+        let of_element = |element: usize| self.weights(element, rule).iter().sum::<f64>();
+        parallel::map_ranges(self.elements(), &|elements| elements.map(of_element).sum::<f64>()).iter().sum()
     }
 }

@@ -1,5 +1,6 @@
 //! Turns a box into an unstructured mesh, which the kernels' tests use too, and checks the geometry of that.
 
+pub(crate) use super::file::tests::mesh_of_kind;
 use super::unstructured::UnstructuredMesh;
 use super::*;
 use itertools::{Itertools, iproduct};
@@ -69,7 +70,7 @@ impl Shuffle {
             let nodes = mesh.positions(*old, &node_points);
             (0..nodes.len()).map(move |node| nodes[rotation.old_point(node, 4)])
         });
-        let nodes = nodes.map(warp).collect();
+        let nodes = nodes.map(warp).map(Vector3::from).collect();
         let new_numbers = (0..self.0.len()).sorted_by_key(|&element| self.0[element].0).collect_vec();
         let face = |((old, rotation), side): (&(usize, Rotation), usize)| {
             let face = mesh.face(*old, rotation.old_side(side));
@@ -82,7 +83,7 @@ impl Shuffle {
             Face::Interior(Neighbour { element, side: their_side, orientation, is_minus: false })
         };
         let faces = iproduct!(&self.0, 0..mesh.sides()).map(face).collect();
-        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), node_points, nodes, faces)))
+        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, faces)))
     }
 
     /// Values by element, variable and point of the shuffled mesh, in the order of the box.
@@ -152,7 +153,10 @@ fn the_metrics_of_a_linear_map_are_its_cofactors() {
 #[test]
 fn a_periodic_warp_keeps_the_volume() {
     for dimensions in 2..=3 {
-        assert!((warped(dimensions).volume() / TAU.powi(dimensions as i32) - 1.0).abs() < 1e-13);
+        assert!(
+            (warped(dimensions).volume(&Quadrature::gauss_legendre(5)) / TAU.powi(dimensions as i32) - 1.0).abs()
+                < 1e-13
+        );
     }
 }
 

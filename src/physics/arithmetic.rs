@@ -23,6 +23,9 @@ pub(crate) trait Arithmetic:
 
     fn sqrt(self) -> Self;
 
+    /// Of a number that is not negative. It is slow.
+    fn powf(self, exponent: f64) -> Self;
+
     fn abs(self) -> Self;
 
     fn min(self, other: Self) -> Self;
@@ -61,6 +64,10 @@ impl Arithmetic for f64 {
 
     fn sqrt(self) -> Self {
         self.sqrt()
+    }
+
+    fn powf(self, exponent: f64) -> Self {
+        self.powf(exponent)
     }
 
     fn abs(self) -> Self {

@@ -1,15 +1,40 @@
 //! The boundary conditions of a gas. The twin of `shaders/gas/boundary.wgsl`.
+//!
+//! They are imposed weakly, as in Witherden, Farrington and Vincent, "PyFR: An open source framework for solving
+//! advection–diffusion type problems on streaming architectures" (2014).
 
-use super::arithmetic::Arithmetic;
-use super::gas::{Fluid, Primitives, conserved, primitives, viscous_flux};
+use super::arithmetic::{Arithmetic, select};
+use super::gas::{Fluid, Primitives, conserved, primitives, sound_speed, viscous_flux};
 use super::state::{Gradient, Normal, State, Vector};
 
 choice_of_function! {
     enum BoundaryKind {
         SlipWall => slip_wall,
         Wall => wall,
+        IsothermalWall => isothermal_wall,
+        FarField => far_field,
+        Inflow => inflow,
+        TotalInflow => total_inflow,
+        Outflow => outflow,
+        SupersonicInflow => supersonic_inflow,
+        SupersonicOutflow => supersonic_outflow,
     }
     fn values<const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D>;
+}
+
+impl BoundaryKind {
+    pub fn is_wall(self) -> bool {
+        matches!(self, Self::SlipWall | Self::Wall | Self::IsothermalWall)
+    }
+}
+
+/// What a case prescribes at a flux point. Each kind of boundary uses a part of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Given<V, const D: usize> {
+    pub density: V,
+    pub velocity: Vector<V, D>,
+    pub pressure: V,
+    pub temperature: V,
 }
 
 /// What the fluid has at a flux point on a boundary.
@@ -20,6 +45,9 @@ pub(crate) struct BoundaryPoint<V, const D: usize> {
     pub gradient: Gradient<V, D>,
     /// Of unit length, and out of the fluid.
     pub normal: Vector<V, D>,
+    pub given: Given<V, D>,
+    /// The τ of the viscous flux.
+    pub penalty: f64,
 }
 
 /// What a boundary gives in place of a neighbour.
@@ -40,12 +68,93 @@ fn slip_wall<V: Arithmetic, const D: usize>(_: Fluid, point: BoundaryPoint<V, D>
     BoundaryValues { outer, common: outer, viscous_flux: State::all(state.density.zero()) }
 }
 
-/// The gas sticks to a wall at rest, through which no heat passes.
+/// The gas sticks to a wall that has the given velocity, and takes on `pressure` there.
+#[inline(always)]
+fn no_slip<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    point: BoundaryPoint<V, D>,
+    pressure: V,
+) -> BoundaryValues<V, D> {
+    let BoundaryPoint { inner, gradient, normal, given, .. } = point;
+    let outer = conserved(fluid, inner.density, given.velocity * 2.0 - inner.velocity, pressure);
+    let common = conserved(fluid, inner.density, given.velocity, pressure);
+    BoundaryValues { outer, common, viscous_flux: viscous_flux(fluid, primitives(fluid, common), gradient, normal) }
+}
+
+/// No heat passes through it.
 #[inline(always)]
 fn wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, gradient, normal } = point;
-    let outer = conserved(fluid, inner.density, inner.velocity * -1.0, inner.pressure);
-    let common = conserved(fluid, inner.density, inner.velocity * 0.0, inner.pressure);
-    let adiabatic = Fluid { conductivity: 0.0, ..fluid };
-    BoundaryValues { outer, common, viscous_flux: viscous_flux(adiabatic, primitives(fluid, common), gradient, normal) }
+    no_slip(Fluid { conductivity: 0.0, ..fluid }, point, point.inner.pressure)
+}
+
+#[inline(always)]
+fn isothermal_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    no_slip(fluid, point, point.inner.density * point.given.temperature)
+}
+
+/// A boundary that the gas may cross. Its viscous flux is the penalty alone.
+#[inline(always)]
+fn open<V: Arithmetic, const D: usize>(point: BoundaryPoint<V, D>, outer: State<V, D>) -> BoundaryValues<V, D> {
+    BoundaryValues { outer, common: outer, viscous_flux: (point.inner.state - outer) * point.penalty }
+}
+
+/// Each Riemann invariant comes from where its wave does, after Jameson and Baker, "Solution of the Euler equations for
+/// complex configurations" (1983). The entropy and the tangential velocity come from upstream.
+#[inline(always)]
+fn far_field<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    let BoundaryPoint { inner, normal, given, .. } = point;
+    let far = conserved(fluid, given.density, given.velocity, given.pressure);
+    let (u_inner, c_inner) = (normal.dot(inner.velocity), sound_speed(fluid, inner));
+    let (u_far, c_far) = (normal.dot(given.velocity), (given.pressure / given.density * fluid.gamma).sqrt());
+    let enters = u_inner.zero().exceeds(u_inner);
+    let upstream = primitives(fluid, State::select(inner.state, far, enters));
+    let (u_upstream, c_upstream) = (select(u_inner, u_far, enters), select(c_inner, c_far, enters));
+
+    let (factor, is_subsonic) = (2.0 / (fluid.gamma - 1.0), c_far.exceeds(u_far.abs()));
+    let outgoing = select(u_upstream + c_upstream * factor, u_inner + c_inner * factor, is_subsonic);
+    let incoming = select(u_upstream - c_upstream * factor, u_far - c_far * factor, is_subsonic);
+    let (u, c) = ((outgoing + incoming) * 0.5, (outgoing - incoming).abs() * (0.5 / factor));
+    let density = upstream.density * (c / c_upstream).powf(factor);
+    let velocity = normal.add_to(upstream.velocity, u - u_upstream);
+    open(point, conserved(fluid, density, velocity, density * c * c * (1.0 / fluid.gamma)))
+}
+
+/// Subsonic: the pressure comes from inside.
+#[inline(always)]
+fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.pressure))
+}
+
+/// The gas expands isentropically from a reservoir to the pressure inside. The given pressure and temperature are the
+/// reservoir's, and the given velocity is only a direction.
+#[inline(always)]
+fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    let BoundaryPoint { inner, gradient, normal, given, .. } = point;
+    let exponent = (fluid.gamma - 1.0) / fluid.gamma;
+    let temperature = given.temperature.min(given.temperature * (inner.pressure / given.pressure).powf(exponent));
+    let speed = ((given.temperature - temperature) * (2.0 / exponent) / given.velocity.dot(given.velocity)).sqrt();
+    let values = open(point, conserved(fluid, inner.pressure / temperature, given.velocity * speed, inner.pressure));
+    let stresses = viscous_flux(fluid, primitives(fluid, values.outer), gradient, normal);
+    BoundaryValues { viscous_flux: values.viscous_flux + stresses, ..values }
+}
+
+/// Subsonic: only the pressure is given.
+#[inline(always)]
+fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    open(point, conserved(fluid, point.inner.density, point.inner.velocity, point.given.pressure))
+}
+
+#[inline(always)]
+fn supersonic_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    open(point, conserved(fluid, point.given.density, point.given.velocity, point.given.pressure))
+}
+
+#[inline(always)]
+fn supersonic_outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    let BoundaryPoint { inner, gradient, normal, .. } = point;
+    BoundaryValues {
+        outer: inner.state,
+        common: inner.state,
+        viscous_flux: viscous_flux(fluid, inner, gradient, normal),
+    }
 }

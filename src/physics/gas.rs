@@ -1,4 +1,4 @@
-//! An ideal gas with constant viscosity and Prandtl number. The twin of `shaders/gas/physics.wgsl`.
+//! An ideal gas with a constant Prandtl number. The twin of `shaders/gas/physics.wgsl`.
 
 use super::arithmetic::Arithmetic;
 use super::state::{Gradient, Normal, State, Vector};
@@ -10,6 +10,15 @@ pub(crate) struct Fluid {
     pub viscosity: f64,
     /// μ γ / Pr, which multiplies the gradient of the internal energy.
     pub conductivity: f64,
+    /// With it, those two are the values at its reference temperature.
+    pub sutherland: Option<Sutherland>,
+}
+
+/// The two temperatures of Sutherland's law (1893). Here, as in all kernels, a temperature is RT = p/ρ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sutherland {
+    pub reference: f64,
+    pub constant: f64,
 }
 
 /// A state, with the primitive variables that follow from it.
@@ -20,13 +29,6 @@ pub(crate) struct Primitives<V, const D: usize> {
     pub inv_density: V,
     pub velocity: Vector<V, D>,
     pub pressure: V,
-}
-
-/// A force per unit mass that is the same everywhere: `initial` + t × `rate`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct BodyForce {
-    pub initial: [f64; 3],
-    pub rate: [f64; 3],
 }
 
 #[inline(always)]
@@ -75,6 +77,14 @@ pub(crate) fn inviscid_flux<V: Arithmetic, const D: usize>(
     }
 }
 
+/// The viscosity at a temperature, over that at the reference temperature.
+#[inline(always)]
+pub(crate) fn viscosity_ratio<V: Arithmetic>(fluid: Fluid, temperature: V) -> V {
+    let Some(Sutherland { reference, constant }) = fluid.sutherland else { return temperature.constant(1.0) };
+    let ratio = temperature * (1.0 / reference);
+    ratio * ratio.sqrt() * (reference + constant) / (temperature + temperature.constant(constant))
+}
+
 /// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
 /// `normal`.
 #[inline(always)]
@@ -102,22 +112,11 @@ pub(crate) fn viscous_flux<V: Arithmetic, const D: usize>(
         }
         strain.0[i] = normal.dot(row);
     }
-    let momentum = normal.add_to(strain, expansion * (-2.0 / 3.0)) * (inv_density * -fluid.viscosity);
-    let heat = normal.dot(heating) * (inv_density * -fluid.conductivity);
-    State { density: heat.zero(), momentum, energy: velocity.dot(momentum) + heat }
-}
-
-/// The source that a body force adds to the rate of change of a state.
-#[inline(always)]
-pub(crate) fn body_force<V: Arithmetic, const D: usize>(
-    force: BodyForce,
-    state: State<V, D>,
-    time: f64,
-) -> State<V, D> {
-    let mut acceleration = state.momentum;
-    for i in 0..D {
-        acceleration.0[i] = state.density.constant(force.initial[i] + time * force.rate[i]);
+    let mut scale = inv_density;
+    if fluid.sutherland.is_some() {
+        scale = scale * viscosity_ratio(fluid, gas.pressure * inv_density);
     }
-    let power = state.momentum.dot(acceleration);
-    State { density: power.zero(), momentum: acceleration * state.density, energy: power }
+    let momentum = normal.add_to(strain, expansion * (-2.0 / 3.0)) * (scale * -fluid.viscosity);
+    let heat = normal.dot(heating) * (scale * -fluid.conductivity);
+    State { density: heat.zero(), momentum, energy: velocity.dot(momentum) + heat }
 }

@@ -16,8 +16,8 @@ mod state;
 mod tests;
 
 pub(crate) use arithmetic::{Arithmetic, select};
-pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues};
+pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues, Given};
 pub(crate) use burgers::{BurgersFlux, advection};
-pub(crate) use gas::{BodyForce, Fluid, body_force, inviscid_flux, is_physical, primitives, viscous_flux};
+pub(crate) use gas::{Fluid, Sutherland, inviscid_flux, is_physical, primitives, viscosity_ratio, viscous_flux};
 pub(crate) use riemann::GasFlux;
 pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};

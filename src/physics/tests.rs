@@ -1,11 +1,12 @@
 //! What every formula must satisfy, whichever is registered.
 
-use super::gas::{Primitives, conserved, sound_speed};
+use super::gas::conserved;
+use super::gas::{Primitives, sound_speed};
 use super::*;
 use proptest::prelude::*;
 use strum::VariantArray;
 
-const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7 };
+const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None };
 
 fn gas(density: f64, velocity: [f64; 3], pressure: f64) -> Primitives<f64, 3> {
     primitives(AIR, conserved(AIR, density, Vector(velocity), pressure))
@@ -21,6 +22,13 @@ fn any_normal() -> impl Strategy<Value = Vector<f64, 3>> {
 
 fn distance(a: State<f64, 3>, b: State<f64, 3>) -> f64 {
     (a - b).variables().iter().map(|value| value.abs()).sum()
+}
+
+/// With no gradient, at a boundary that is given the state `outer`.
+fn beside(inner: Primitives<f64, 3>, outer: Primitives<f64, 3>, normal: Vector<f64, 3>) -> BoundaryPoint<f64, 3> {
+    let Primitives { density, velocity, pressure, .. } = outer;
+    let given = Given { density, velocity, pressure, temperature: pressure / density };
+    BoundaryPoint { inner, gradient: [State::all(0.0); 3], normal, given, penalty: 0.3 }
 }
 
 proptest! {
@@ -45,9 +53,39 @@ proptest! {
     }
 
     #[test]
+    fn a_gas_that_meets_its_boundary_values_is_left_alone(inner in any_gas(), normal in any_normal()) {
+        for kind in BoundaryKind::VARIANTS.iter().filter(|&&kind| kind != BoundaryKind::SlipWall) {
+            let mut point = beside(inner, inner, normal);
+            if *kind == BoundaryKind::TotalInflow {
+                let heating = 1.0 + 0.2 * inner.velocity.dot(inner.velocity) / sound_speed(AIR, inner).powi(2);
+                point.given.temperature *= heating;
+                point.given.pressure *= heating.powf(3.5);
+                point.given.velocity = point.given.velocity * 7.0;
+            }
+            let BoundaryValues { outer, common, viscous_flux } = kind.values(AIR, point);
+            let errors = distance(outer, inner.state) + distance(common, inner.state) + distance(viscous_flux, State::all(0.0));
+            prop_assert!(errors < 1e-12, "{kind}");
+        }
+    }
+
+    #[test]
+    fn the_far_field_takes_each_invariant_from_its_own_side(inner in any_gas(), far in any_gas(), normal in any_normal(), wind in -3.0..3.0) {
+        let [inner, far] = [inner, far].map(|side| gas(side.density, normal.add_to(side.velocity * 0.1, wind).0, side.pressure));
+        let outer = primitives(AIR, BoundaryKind::FarField.values(AIR, beside(inner, far, normal)).outer);
+        let upstream = if normal.dot(inner.velocity) < 0.0 { far } else { inner };
+        let sources = if normal.dot(far.velocity).abs() < sound_speed(AIR, far) { [inner, far] } else { [upstream; 2] };
+        for (source, sign) in sources.into_iter().zip([5.0, -5.0]) {
+            let [ours, theirs] = [outer, source].map(|gas| normal.dot(gas.velocity) + sign * sound_speed(AIR, gas));
+            prop_assert!((ours - theirs).abs() < 1e-13);
+        }
+        let [ours, theirs] = [outer, upstream].map(|gas| gas.pressure / gas.density.powf(1.4));
+        prop_assert!((ours - theirs).abs() < 1e-13);
+    }
+
+    #[test]
     fn no_mass_or_energy_passes_a_wall(inner in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
         for (kind, flux) in itertools::iproduct!([BoundaryKind::SlipWall, BoundaryKind::Wall], GasFlux::VARIANTS) {
-            let values = kind.values(AIR, BoundaryPoint { inner, gradient: slopes.map(|slope| slope.state), normal });
+            let values = kind.values(AIR, BoundaryPoint { gradient: slopes.map(|slope| slope.state), ..beside(inner, gas(1.0, [0.0; 3], 1.0), normal) });
             let through = flux.common_flux(AIR, inner, primitives(AIR, values.outer), normal) + values.viscous_flux;
             prop_assert!(through.density.abs() + through.energy.abs() < 1e-13, "{kind}, {flux}");
         }
@@ -82,4 +120,11 @@ fn roes_flux_upwinds_a_contact_exactly() {
     let (left, right) = (gas(1.0, [0.2, 0.5, -0.1], 1.0), gas(1.7, [0.2, -0.4, 0.3], 1.0));
     let flux = GasFlux::Roe.common_flux(AIR, left, right, Vector([1.0, 0.0, 0.0]));
     assert!(distance(flux, inviscid_flux(left, Axis(0))) < 1e-14);
+}
+
+/// Air has 1.716e-5 Pa s at 273.15 K, and 2.670e-5 at 500 K.
+#[test]
+fn sutherlands_law_gives_the_viscosity_of_air() {
+    let air = Fluid { sutherland: Some(Sutherland { reference: 287.0 * 273.15, constant: 287.0 * 110.4 }), ..AIR };
+    assert!((1.716 * viscosity_ratio(air, 287.0 * 500.0) - 2.670).abs() < 1e-3);
 }

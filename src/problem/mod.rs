@@ -6,8 +6,10 @@ mod scalar;
 mod schedule;
 mod span;
 
-pub(crate) use expression::{COORDINATES, Expression, Names, USE_IF, check_constant_name};
-pub(crate) use gas::{Extremes, Gas, PRIMITIVES};
+pub(crate) use expression::{
+    COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
+};
+pub(crate) use gas::{Condition, Extremes, Gas, GasInitial, Monitors, NodalState, PRIMITIVES, Probe};
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
     own_samples, row, sum_waves,
@@ -34,6 +36,8 @@ pub(crate) struct Stability {
     pub growth_rate: f64,
     /// The step at a CFL number of one.
     pub crossing_time: f64,
+    /// On a gas's mesh with boundaries, or from a file: the element that sets the limit.
+    pub element: Option<usize>,
 }
 
 impl Stability {
@@ -99,7 +103,7 @@ impl Problem {
     pub fn bytes_per_point(&self) -> f64 {
         match self {
             Self::Scalar(scalar) => Scalar::bytes_per_point(scalar.coefficient_rows() > 1),
-            Self::Gas(gas) => Gas::bytes_per_point(gas.dimensions(), gas.scheme.size()),
+            Self::Gas(gas) => gas.bytes_per_point(),
         }
     }
 

@@ -1,48 +1,45 @@
-//! The state of a gas, as files and as a picture.
+//! The state of a gas, as files for NumPy and ParaView.
 
-use super::figure::{Axis, ColourScale, Figure, VERMILION};
-use super::page::Captioned;
 use super::vtk;
 use crate::Results;
-use crate::basis::along_axis;
-use crate::basis::interpolation_matrix;
 use crate::error::Result;
 use crate::folder::Folder;
-use crate::measure::Gradients;
-use crate::mesh::LineMesh;
+use crate::measure::Averages;
 use crate::problem::Gas;
-use crate::text::brief;
 use itertools::Itertools;
-use kuva::plot::scatter::MarkerShape;
-use std::collections::HashMap;
-
-/// Samples along each side of the picture.
-const PIXELS: usize = 120;
 
 pub(super) fn field_file(index: usize) -> String {
     format!("fields/{index:04}.vtu")
 }
 
 pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
-    if let Some(mesh) = gas.mesh.as_box() {
-        write_arrays(results, gas, &mesh.axes, folder)?;
+    write_arrays(results, gas, folder)?;
+    if let Some(averages) = Averages::new(gas, &results.outcome.running) {
+        folder.write("average.vtu", |file| vtk::write_averages(file, gas, &averages))?;
     }
     let series =
         results.snapshots().into_iter().enumerate().map(|(index, output)| (field_file(index), output)).collect_vec();
     for (name, output) in &series {
         let state = results.state_at(output)?;
-        folder.write(name, |file| vtk::write_grid(file, gas, &state, output.time))?;
+        folder.write(name, |file| vtk::write_state(file, gas, &state, output.time))?;
     }
     folder.write_text("fields.pvd", &vtk::collection(series.iter().map(|(name, output)| (name.as_str(), output.time))))
 }
 
-/// The last state on the grid of a box, with its coordinates.
-fn write_arrays(results: &Results, gas: &Gas, axes: &[LineMesh], folder: &Folder) -> Result<()> {
-    let coordinates = axes.iter().map(|axis| axis.positions(gas.scheme.points())).collect_vec();
-    for (name, positions) in ["x.npy", "y.npy", "z.npy"].into_iter().zip(&coordinates) {
-        write_npy(folder, name, &[positions.len()], positions.iter().copied())?;
+/// The last state and its coordinates: on the grid of a box, and otherwise element by element.
+fn write_arrays(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
+    let (axes, size) = (gas.mesh.axes(), gas.scheme.size());
+    let grid = match axes {
+        [] => [vec![gas.mesh.elements()], vec![size; gas.dimensions()]].concat(),
+        _ => axes.iter().rev().map(|axis| axis.elements * size).collect(),
+    };
+    for (index, name) in ["x.npy", "y.npy", "z.npy"][..gas.dimensions()].iter().enumerate() {
+        match axes.get(index).map(|axis| axis.positions(gas.scheme.points())) {
+            Some(positions) => write_npy(folder, name, &[positions.len()], positions.into_iter())?,
+            None => write_npy(folder, name, &grid, gas.coordinates(index))?,
+        }
     }
-    let shape = [gas.variables()].into_iter().chain(coordinates.iter().rev().map(Vec::len)).collect_vec();
+    let shape = [vec![gas.variables()], grid].concat();
     write_npy(
         folder,
         "solution.npy",
@@ -60,73 +57,4 @@ fn write_npy(folder: &Folder, name: &str, shape: &[usize], mut values: impl Iter
         writeln!(file, "{header:117}")?;
         values.try_for_each(|value| file.write_all(&value.to_le_bytes()))
     })
-}
-
-/// The element along an axis that holds `x`, and the row that interpolates to there.
-fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
-    let element = (1..axis.elements).take_while(|&element| axis.position(element, -1.0) <= x).count();
-    (
-        element,
-        interpolation_matrix(gas.scheme.points(), &[2.0 * (x - axis.position(element, 0.0)) / axis.width(element)]),
-    )
-}
-
-/// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
-pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captioned {
-    let (state, gradients) = (&results.outcome.last_state, Gradients::new(gas));
-    let [xs, ys] = [0, 1].map(|a| {
-        (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
-    });
-    let blow_up = results.blow_up.as_ref();
-    let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
-    let layer = depth.map(|z| locate(gas, &axes[2], z));
-    let in_plane = |element: usize| match &layer {
-        None => gas.element(state, element)[..gas.element_points()].to_vec(),
-        Some((_, row)) => {
-            let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
-            along_axis(
-                row,
-                gas.scheme.size().pow(2),
-                &(0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec(),
-            )
-        }
-    };
-    let (columns, mut planes) = (xs.iter().map(|&x| locate(gas, &axes[0], x)).collect_vec(), HashMap::new());
-    let rows = ys.iter().map(|&y| locate(gas, &axes[1], y)).map(|(j, along_y)| {
-        let pixel = |(i, along_x): &(usize, nalgebra::DMatrix<f64>)| {
-            let element = i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
-            let components = along_axis(
-                &along_y,
-                1,
-                &along_axis(along_x, 1, planes.entry(element).or_insert_with(|| in_plane(element))),
-            );
-            if depth.is_none() {
-                components[0]
-            } else {
-                components.iter().map(|value| value * value).sum::<f64>().sqrt()
-            }
-        };
-        columns.iter().map(pixel).collect_vec()
-    });
-    let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
-    let scale = ColourScale::new(if depth.is_some() { "magnitude of the vorticity" } else { "density" });
-    figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], scale);
-    figure.equal_scales();
-    let plane = depth.map_or(String::new(), |z| format!(", on z = {}", brief(z)));
-    figure.title(&format!("t = {}{plane}", brief(results.experiment().schedule.end())));
-    if let Some(blow_up) = blow_up {
-        let place = [(blow_up.centre[0], blow_up.centre[1])];
-        figure.highlight("", place);
-        figure.markers(
-            &format!("blows up here at t = {}", brief(blow_up.time)),
-            VERMILION,
-            MarkerShape::Diamond,
-            place,
-        );
-    }
-    let when = if blow_up.is_some() { "in its last valid state" } else { "at the end" };
-    figure.captioned(
-        "slice",
-        format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),
-    )
 }

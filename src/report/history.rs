@@ -19,7 +19,7 @@ pub(super) fn in_words(column: &str) -> String {
 pub(super) fn evolving(results: &Results) -> Vec<&'static str> {
     let layout = &results.experiment().layout;
     let is_nonzero = |index: usize| results.outcome.history.iter().any(|(_, row)| row[index] != 0.0);
-    let columns = layout.history_columns().into_iter().enumerate().skip(layout.conserved);
+    let columns = layout.integrals().into_iter().enumerate().skip(layout.conserved);
     columns.filter(|&(index, column)| !column.ends_with("_error") && is_nonzero(index)).map(|pair| pair.1).collect()
 }
 

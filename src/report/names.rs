@@ -1,10 +1,11 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
 use super::fields::field_file;
-use super::sweep;
+use super::{monitors, pictures, sweep, walls};
 use crate::Case;
 use crate::problem::Problem;
 use crate::study::Experiment;
+use std::collections::HashSet;
 
 pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
     let points = case.points.iter().enumerate().flat_map(|(index, point)| {
@@ -21,13 +22,14 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         if layout.modes > 0 { schedule.output_times.iter().filter(|output| output.keeps.spectrum).count() } else { 0 };
     let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
     let has_history = schedule.history_rows() > 2;
-    let groups: [(bool, &[&str]); 11] = [
+    let groups: [(bool, &[&str]); 12] = [
         (true, &["case.toml", "summary.json", "history.csv", "report.html"]),
         (is_scalar, &["solution.csv", "solution.svg"]),
         (is_scalar && snapshots > 1, &["snapshots.csv"]),
         (is_scalar && has_error, &["pointwise-error.svg"]),
         (!is_scalar, &["solution.npy", "x.npy", "y.npy", "fields.pvd", "slice.svg"]),
-        (problem.axes().len() == 3, &["z.npy"]),
+        (problem.dimensions() == 3, &["z.npy"]),
+        (layout.running > 0, &["average.vtu"]),
         (spectra > 0, &["spectrum.csv", "spectrum.svg"]),
         (spectra > 2, &["spectra.csv"]),
         (windows.plateau.is_some() || layout.exact_modes > 0, &["compensated.svg"]),
@@ -36,10 +38,29 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
     ];
     let named = groups.into_iter().filter(|group| group.0).flat_map(|group| group.1).map(|name| name.to_string());
     let columns = layout
-        .history_columns()
+        .integrals()
         .split_off(layout.conserved)
         .into_iter()
         .filter(|name| has_history && !name.ends_with("_error"));
     let fields = (0..if is_scalar { 0 } else { snapshots }).map(field_file);
-    named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect()
+    let mut names: Vec<String> = named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect();
+    if let Problem::Gas(gas) = problem {
+        names.extend(pictures::NAMES.iter().filter(|_| !gas.mesh.is_periodic_box()).map(|name| format!("{name}.svg")));
+        names.extend([walls::planned_files(gas), monitors::planned_files(gas)].concat());
+    }
+    names
+}
+
+/// A part of a file's name for each of some names from a mesh or a case. They are safe on any system, and differ even
+/// where letter case does not count.
+pub(super) fn file_names<'a>(prefix: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let file_name = |name: &str| {
+        let plain: String =
+            name.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
+        let mut candidates = (1..)
+            .map(|number| if number == 1 { format!("{prefix}-{plain}") } else { format!("{prefix}-{plain}-{number}") });
+        candidates.find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
+    };
+    names.into_iter().map(file_name).collect()
 }

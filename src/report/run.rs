@@ -1,10 +1,12 @@
 //! The output folder and the terminal summary of a run.
 
-use super::page::{Page, Section};
-use super::{TextTable, fields, history, line, metrics, spectra, summary::summary};
+use super::page::{Captioned, Page, Section};
+use super::pictures::Scene;
+use super::{TextTable, fields, history, line, mesh_table, metrics, monitors, slice, spectra, summary::summary, walls};
+use crate::case::Attachment;
 use crate::error::Result;
 use crate::folder::Folder;
-use crate::problem::{Outputs, Problem};
+use crate::problem::{Gas, Outputs, Problem};
 use crate::study::Experiment;
 use crate::text::{brief, counted, exact, significant};
 use crate::{BlowUp, Case, Results};
@@ -18,16 +20,23 @@ pub(crate) fn write_case(case: &Case, folder: &Folder) -> Result<()> {
 
 pub(crate) fn write_attachments(case: &Case, folder: &Folder) -> Result<()> {
     let mut files = case.points.iter().flat_map(|point| &point.attachments).unique_by(|file| &file.name);
-    files.try_for_each(|file| folder.write_text(&file.name, &file.text))
+    files.try_for_each(|file| write_attachment(file, folder))
+}
+
+fn write_attachment(attachment: &Attachment, folder: &Folder) -> Result<()> {
+    folder.write(&attachment.name, |file| file.write_all(&attachment.bytes))
 }
 
 /// Everything but the figures and the report.
 pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
-    results.point.attachments.iter().try_for_each(|file| folder.write_text(&file.name, &file.text))?;
-    folder.write_text("case.toml", &results.point.resolved.to_string())?;
+    results.point.attachments.iter().try_for_each(|file| write_attachment(file, folder))?;
+    folder.write_text("case.toml", &results.point.to_toml())?;
     match results.problem() {
         Problem::Scalar(scalar) => line::write(results, scalar, folder)?,
-        Problem::Gas(gas) => fields::write(results, gas, folder)?,
+        Problem::Gas(gas) => {
+            fields::write(results, gas, folder)?;
+            walls::walls(results, gas).iter().try_for_each(|wall| wall.write(folder))?;
+        }
     }
     spectra::write(results, folder)?;
     history::write(results, folder)?;
@@ -37,20 +46,20 @@ pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
 pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
     write_data(results, folder)?;
     let experiment = results.experiment();
-    let solution = match results.problem() {
-        Problem::Scalar(scalar) => line::figures(results, scalar)?,
-        Problem::Gas(gas) => {
-            gas.mesh.as_box().map(|mesh| fields::slice(results, gas, &mesh.axes)).into_iter().collect()
+    let evolution = [spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
+    let findings = match results.problem() {
+        Problem::Scalar(scalar) => {
+            let figures = line::figures(results, scalar)?.into_iter().chain::<Vec<_>>(evolution).collect();
+            vec![Section { figures, ..Section::new("Results") }]
         }
+        Problem::Gas(gas) => gas_sections(results, gas, evolution),
     };
-    let figures = [solution, spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
     let sections = [
-        results.blow_up.as_ref().map(|blow_up| blow_up_section(results, blow_up)),
-        Some(Section { figures, ..Section::new("Results") }),
         metrics::section(results),
         Some(Section { tables: vec![facts(results)], ..Section::new("Run") }),
-        Some(Section { listing: Some(results.point.resolved.to_string()), ..Section::new("Case") }),
+        Some(Section { listing: Some(results.point.to_toml()), ..Section::new("Case") }),
     ];
+    let blow_up = results.blow_up.as_ref().map(|blow_up| blow_up_section(results, blow_up));
     let lead = format!("{}; {}", scheme_in_words(experiment), counted(experiment.runs as u64, "run"));
     Page {
         title: results.point.title.clone(),
@@ -61,9 +70,34 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
             .map(|blow_up| blow_up.to_string().replace('\n', "; "))
             .chain(results.warnings())
             .collect(),
-        sections: sections.into_iter().flatten().collect(),
+        sections: itertools::chain!(blow_up, findings, sections.into_iter().flatten()).collect(),
     }
     .write(folder)
+}
+
+/// `evolution` are the figures of the spectrum and the integrals.
+fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Vec<Section> {
+    let section = |heading: &str, table: Option<TextTable>, figures| Section {
+        tables: Vec::from_iter(table),
+        figures,
+        ..Section::new(heading)
+    };
+    let monitors = section("Forces and probes", monitors::table(results, gas), monitors::figures(results, gas));
+    let mut sections = if gas.mesh.is_periodic_box() {
+        let figures = [slice::slice(results, gas, gas.mesh.axes())].into_iter().chain(evolution).collect();
+        vec![section("Results", None, figures), monitors]
+    } else {
+        let scene = Scene::new(results, gas);
+        vec![
+            section("Results", None, scene.flow_pictures()),
+            monitors,
+            section("Walls", None, walls::figures(results, gas)),
+            section("Mesh", Some(mesh_table(gas, results.experiment().stability)), scene.mesh_pictures()),
+            section("Integrals", None, evolution),
+        ]
+    };
+    sections.retain(|section| !section.tables.is_empty() || !section.figures.is_empty());
+    sections
 }
 
 fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
@@ -82,6 +116,9 @@ fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
 
 pub(crate) fn terminal_summary(results: &Results) -> String {
     let mut text = format!("{}\n\n{}", results.point.title, facts(results));
+    if let Problem::Gas(gas) = results.problem() {
+        text.extend(monitors::table(results, gas).map(|table| format!("\n{table}")));
+    }
     if results.experiment().windows.plateau.is_some() {
         text += &format!("\n{}", metrics::metrics_table(results));
         text.extend(metrics::missing_metrics(results).iter().map(|reason| format!("{reason}\n")));
@@ -97,7 +134,7 @@ fn scheme_in_words(Experiment { problem, .. }: &Experiment) -> String {
 pub(crate) fn plan_table(experiment: &Experiment) -> TextTable {
     let Experiment { problem, stability, schedule, runs, .. } = experiment;
     let elements = match problem.axes() {
-        [axis] => counted(axis.elements as u64, "element"),
+        [] | [_] => counted(problem.elements() as u64, "element"),
         axes => format!("{} elements", axes.iter().map(|axis| axis.elements).join("×")),
     };
     let size = [counted(*runs as u64, "run"), elements, counted(schedule.steps(), "step")];
@@ -128,13 +165,18 @@ fn facts(results: &Results) -> TextTable {
     }
     table.row(["back end".into(), format!("{backend} in {}: {device}", experiment.precision)]);
     table.row(["stepping".into(), format!("{seconds} s, {rate} ns per point and stage")]);
-    let (columns, history) = (experiment.layout.history_columns(), &results.outcome.history);
-    table.row(match results.problem() {
-        Problem::Scalar(scalar) if scalar.boundaries.is_some() || scalar.has_source() => {
-            let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[0], 6));
-            ["mean".into(), format!("{first} → {last}")]
+    let (columns, history) = (experiment.layout.integrals(), &results.outcome.history);
+    let is_conserved = match results.problem() {
+        Problem::Scalar(scalar) => scalar.boundaries.is_none() && !scalar.has_source(),
+        Problem::Gas(gas) => {
+            gas.boundaries.iter().all(|condition| condition.kind.is_wall())
+                && gas.source.iter().all(|source| source.results[0].is_zero())
         }
-        _ => [format!("{} drift", columns[0]), significant(results.mean_drift(), 2)],
+    };
+    let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[0], 6));
+    table.row(match is_conserved {
+        true => [format!("{} drift", columns[0]), significant(results.mean_drift(), 2)],
+        false => [columns[0].into(), format!("{first} → {last}")],
     });
     for (index, column) in columns.iter().enumerate().skip(experiment.layout.conserved) {
         let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[index], 6));

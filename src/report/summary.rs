@@ -42,6 +42,7 @@ pub(super) fn summary(results: &Results) -> Value {
         "device": device,
         "precision": experiment.precision.to_string(),
         "runs": experiment.runs,
+        "elements": experiment.problem.elements(),
         "points": experiment.problem.points(),
         "steps": schedule.steps(),
         "dt": schedule.dt(),
@@ -55,7 +56,14 @@ pub(super) fn summary(results: &Results) -> Value {
         summary["blow_up"] = blow_up_fields(blow_up).into();
     }
     summary[format!("{}_drift", experiment.layout.columns[0])] = json!(outcome.drift);
-    experiment.layout.history_columns().into_iter().for_each(|column| summary[column] = json!(results.last(column)));
+    let last_row = outcome.history.last().into_iter().flat_map(|row| &row.1);
+    experiment
+        .layout
+        .history_columns()
+        .into_iter()
+        .zip(last_row)
+        .for_each(|(column, value)| summary[column] = json!(value));
+    outcome.statistics.iter().for_each(|(name, value)| summary[name] = json!(value));
     for column in experiment.references.iter().map(|reference| reference.column) {
         summary[format!("{column}_distance")] = json!(results.distance(column));
     }

@@ -1,12 +1,12 @@
 //! VTK's XML files, with each element as one Lagrange cell of the scheme's own degree.
 
-use crate::basis::along_axes;
-use crate::basis::interpolation_matrix;
-use crate::measure::Gradients;
+use crate::basis::{along_axes, even_points, interpolation_matrix};
+use crate::measure::{Averages, Gradients};
 use crate::parallel;
 use crate::problem::Gas;
 use itertools::Itertools;
 use std::io::{self, Write};
+use std::ops::Range;
 
 const LAGRANGE_QUADRILATERAL: u8 = 70;
 const LAGRANGE_HEXAHEDRON: u8 = 72;
@@ -32,30 +32,73 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
     nodes.map(|indices| indices.into_iter().fold(0, |node, index| node * size + index)).collect()
 }
 
-pub(super) fn write_grid(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
-    let (dimensions, size, nodes, cells) =
-        (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
-    let even = (0..size).map(|i| 2.0 * i as f64 / (size - 1) as f64 - 1.0).collect_vec();
-    let (to_even, gradients) = (interpolation_matrix(gas.scheme.points(), &even), Gradients::new(gas));
-    // Each gives an element's values, component after component; those that are missing are zero.
-    let primitives = |element: usize, variables: std::ops::Range<usize>| {
-        gas.primitives(&along_axes(&to_even, dimensions, gas.element(state, element)))
-            [variables.start * nodes..variables.end * nodes]
-            .to_vec()
-    };
-    let by_component =
-        |vectors: Vec<[f64; 3]>| (0..3).flat_map(|i| vectors.iter().map(move |vector| vector[i])).collect_vec();
+/// A name, the number of components, and an element's values at its nodes, component after component. Components that
+/// are missing at the end are zero.
+type Field<'a> = (&'a str, usize, &'a (dyn Fn(usize) -> Vec<f64> + Sync));
+
+fn by_component(vectors: Vec<[f64; 3]>) -> Vec<f64> {
+    (0..3).flat_map(|i| vectors.iter().map(move |vector| vector[i])).collect()
+}
+
+/// Interpolates an element's fields from the solution points to the cell's nodes.
+fn to_nodes(gas: &Gas) -> impl Fn(&[f64]) -> Vec<f64> {
+    let matrix = interpolation_matrix(gas.scheme.points(), &even_points(gas.scheme.size()));
+    move |fields| along_axes(&matrix, gas.dimensions(), fields)
+}
+
+/// Some of an element's fields.
+fn part(gas: &Gas, fields: Vec<f64>, range: Range<usize>) -> Vec<f64> {
+    fields[range.start * gas.element_points()..range.end * gas.element_points()].into()
+}
+
+/// `initial.from` reads the density, velocity and pressure back, so their form is part of the output's format.
+pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
+    let (to_nodes, gradients, last) = (to_nodes(gas), Gradients::new(gas, time), gas.variables() - 1);
+    let primitives = |element: usize, range| part(gas, gas.primitives(&to_nodes(gas.element(state, element))), range);
     let vorticity = |element: usize| {
         by_component(gradients.of_velocity(state, element).iter().map(|g| Gradients::curl(g).into()).collect())
     };
-    type Values<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
-    let fields: [(&str, usize, Values<'_>); 5] = [
-        ("points", 3, &|element| by_component(gas.mesh.positions(element, &even))),
+    let fields: [Field<'_>; 4] = [
         ("density", 1, &|element| primitives(element, 0..1)),
-        ("velocity", 3, &|element| primitives(element, 1..dimensions + 1)),
-        ("pressure", 1, &|element| primitives(element, dimensions + 1..dimensions + 2)),
-        ("vorticity", 3, &|element| along_axes(&to_even, dimensions, &vorticity(element))),
+        ("velocity", 3, &|element| primitives(element, 1..last)),
+        ("pressure", 1, &|element| primitives(element, last..last + 1)),
+        ("vorticity", 3, &|element| to_nodes(&vorticity(element))),
     ];
+    write_grid(file, gas, &fields, time)
+}
+
+pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Averages<'_>) -> io::Result<()> {
+    let (to_nodes, last) = (to_nodes(gas), gas.variables() - 1);
+    let mean = |element: usize, range| part(gas, to_nodes(averages.mean(element)), range);
+    let covariances = |element: usize, range| part(gas, to_nodes(&averages.covariances(element)), range);
+    // Between the solution points, a variance near zero may be interpolated to below it.
+    let rms = |element: usize, range| {
+        covariances(element, range).into_iter().map(|variance| variance.max(0.0).sqrt()).collect()
+    };
+    // In ParaView's order: xx, yy, zz, xy, yz, xz.
+    let reynolds_stress = |element: usize| {
+        let mut normal = covariances(element, 1..last);
+        normal.resize(3 * gas.element_points(), 0.0);
+        [normal, covariances(element, last + 1..last + if gas.dimensions() == 2 { 2 } else { 4 })].concat()
+    };
+    let fields: [Field<'_>; 7] = [
+        ("density", 1, &|element| mean(element, 0..1)),
+        ("velocity", 3, &|element| mean(element, 1..last)),
+        ("pressure", 1, &|element| mean(element, last..last + 1)),
+        ("density_rms", 1, &|element| rms(element, 0..1)),
+        ("velocity_rms", 3, &|element| rms(element, 1..last)),
+        ("pressure_rms", 1, &|element| rms(element, last..last + 1)),
+        ("reynolds_stress", 6, &reynolds_stress),
+    ];
+    write_grid(file, gas, &fields, averages.span[1])
+}
+
+fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) -> io::Result<()> {
+    let (dimensions, size, nodes, cells) =
+        (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
+    let even = even_points(size);
+    let positions: Field<'_> = ("points", 3, &|element| by_component(gas.mesh.positions(element, &even)));
+    let fields = [&[positions], fields].concat();
 
     let mut arrays = fields
         .iter()
@@ -82,18 +125,18 @@ pub(super) fn write_grid(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f
          <Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
         cells * nodes,
         tags[0],
-        tags[1..5].concat(),
-        tags[5..].concat(),
+        tags[1..fields.len()].concat(),
+        tags[fields.len()..].concat(),
     )?;
 
     let order = node_order(dimensions, size);
     for (index, &(_, _, components, bytes)) in arrays.iter().enumerate() {
         file.write_all(&(bytes as u64).to_le_bytes())?;
-        let of_cell = |cell: usize| match index {
-            5 => order.iter().flat_map(|node| ((cell * nodes + node) as i64).to_le_bytes()).collect_vec(),
-            6 => (((cell + 1) * nodes) as i64).to_le_bytes().into(),
-            7 => vec![if dimensions == 2 { LAGRANGE_QUADRILATERAL } else { LAGRANGE_HEXAHEDRON }],
-            _ => {
+        let of_cell = |cell: usize| match index.checked_sub(fields.len()) {
+            Some(0) => order.iter().flat_map(|node| ((cell * nodes + node) as i64).to_le_bytes()).collect_vec(),
+            Some(1) => (((cell + 1) * nodes) as i64).to_le_bytes().into(),
+            Some(_) => vec![if dimensions == 2 { LAGRANGE_QUADRILATERAL } else { LAGRANGE_HEXAHEDRON }],
+            None => {
                 let values = fields[index].2(cell);
                 itertools::iproduct!(0..nodes, 0..components)
                     .flat_map(|(node, i)| values.get(i * nodes + node).unwrap_or(&0.0).to_le_bytes())

@@ -135,6 +135,13 @@ impl Scheme {
         self.correction.gradients(self.points())[1].clone()
     }
 
+    /// Whether h_R is the mirror image of h_L.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        let (left, right) = (self.g_left(), self.g_right());
+        let size = left.iter().fold(0.0, |most: f64, slope| slope.abs().max(most));
+        left.iter().zip(right.iter().rev()).all(|(left, right)| (left + right).abs() <= 1e-9 * size)
+    }
+
     /// The zeros of h_L and of h_R inside (−1, 1), where they change sign.
     pub fn zeros(&self) -> [Vec<f64>; 2] {
         // Round-off may move the zero at one end just inside.

@@ -12,11 +12,11 @@ use std::ops::ControlFlow;
 const STEP_FRACTION: f64 = 1e-4;
 
 /// −d/dt of the volume mean of ρ|v|²/2, which is that of ½|v|² ∂ρ/∂t − v · ∂(ρv)/∂t.
-pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> {
+pub(super) fn dissipation(gas: &Gas, state: &[f64], time: f64, run_dt: f64) -> Result<f64> {
     let (problem, backend) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), cpu_backend()?);
     let dt = STEP_FRACTION * run_dt;
     let mut batch = backend.load(vec![Job { problem: &problem, state: state.into() }], Precision::F64)?;
-    batch.advance(&mut [Interval { start: 0.0, dt, steps: 1, done: 0, blow_up: None }], &mut |_| {
+    batch.advance(&mut [Interval { start: time, dt, steps: 1, done: 0, blow_up: None }], &mut |_| {
         ControlFlow::Continue(())
     })?;
     let (next, points) = (batch.read(0)?, gas.element_points());
@@ -34,5 +34,5 @@ pub(super) fn dissipation(gas: &Gas, state: &[f64], run_dt: f64) -> Result<f64> 
     };
     // Added in order, so that the threads make no difference.
     let parts: Vec<f64> = parallel::map(gas.mesh.elements(), &of_element);
-    Ok(parts.into_iter().sum::<f64>() / (dt * gas.mesh.volume()))
+    Ok(parts.into_iter().sum::<f64>() / (dt * gas.mesh.volume(gas.scheme.rule())))
 }

@@ -42,6 +42,8 @@ impl Experiment {
         let batch = (points * self.runs).min(CPU_CAPACITY).max(points);
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
+        // Running averages are copied into the totals, their file and the results.
+        let records = records + 2 * self.layout.running;
         PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 

@@ -1,6 +1,7 @@
 //! The results of one point's ensemble, gathered from the store.
 
 use super::dissipation::dissipation;
+use super::statistics::statistics;
 use super::store::States;
 use super::totals::{Failure, Shard, Timing, Totals};
 use super::{Experiment, Store, warnings};
@@ -32,6 +33,10 @@ pub(crate) struct Outcome {
     pub k_1db: Option<f64>,
     /// The largest change of the conserved quantity in any run.
     pub drift: f64,
+    /// Of forces and probes over the time of the averages, by their names in the summary.
+    pub statistics: Vec<(String, Option<f64>)>,
+    /// The record's running averages.
+    pub running: Vec<f64>,
     pub timings: Vec<Timing>,
     pub warnings: Vec<String>,
     /// The run whose state is shown: run 0, or the one that blew up.
@@ -75,7 +80,9 @@ impl Outcome {
         }
         let schedule = &experiment.schedule;
         for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
-            let rate = |state: &[f64]| dissipation(gas, state, schedule.dt().min(experiment.stability.crossing_time));
+            let rate = |state: &[f64]| {
+                dissipation(gas, state, output.time, schedule.dt().min(experiment.stability.crossing_time))
+            };
             let rate = match output.step {
                 step if step == schedule.steps() => rate(&self.last_state)?,
                 0 => rate(&gas.initial_state())?,
@@ -139,7 +146,7 @@ fn outcome(
     totals.groups.values().for_each(|group| all.absorb(&group.moments));
     let (layout, errors) = (&experiment.layout, all.standard_errors());
 
-    let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), 0, 0..0);
+    let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), layout.running, 0..0);
     for output in &experiment.schedule.output_times {
         let [columns, modes, exact] = layout.parts(output).map(|length| {
             at += length;
@@ -177,6 +184,8 @@ fn outcome(
         metrics,
         k_1db,
         drift,
+        statistics: Vec::new(),
+        running: all.mean()[..layout.running].into(),
         timings,
         warnings: Vec::new(),
         run,
@@ -185,5 +194,6 @@ fn outcome(
         states,
     };
     outcome.refine_dissipation(experiment)?;
+    outcome.statistics = statistics(experiment, &outcome.history, &mut outcome.warnings);
     Ok(outcome)
 }

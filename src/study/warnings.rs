@@ -19,6 +19,8 @@ const SLOPE_TOLERANCE: f64 = 0.03;
 /// The rows of a history from which the distance to a reference can be judged.
 const FEWEST_COMPARED_ROWS: usize = 10;
 
+const FEWEST_AVERAGED_ROWS: usize = 10;
+
 type History = [(f64, Vec<f64>)];
 
 /// Warnings from the linear analysis and the initial data.
@@ -32,6 +34,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
         initial_expansion_shock(problem),
         too_few_digits(experiment),
         sparse_comparison(experiment),
+        sparse_average(experiment),
     ];
     found.into_iter().flatten().collect()
 }
@@ -44,7 +47,9 @@ pub(super) fn warnings_after_run(
     last: &[f64],
 ) -> Vec<String> {
     let Problem::Scalar(scalar) = &experiment.problem else {
-        return coarse_slopes(experiment, history).into_iter().collect();
+        // With boundaries, the rate at which the kinetic energy changes is no longer what is studied.
+        let is_periodic = matches!(&experiment.problem, Problem::Gas(gas) if gas.boundaries.is_empty());
+        return coarse_slopes(experiment, history).into_iter().filter(|_| is_periodic).collect();
     };
     let stands = || expansion_shock(scalar, last).filter(|_| initial_expansion_shock(&experiment.problem).is_none());
     let found = [
@@ -163,6 +168,25 @@ fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Op
         let rows = counted(ours as u64, "row");
         format!("the reference covers only {rows} of the history, too few to judge the distance by; ask for more in output.history")
     })
+}
+
+fn sparse_average(Experiment { problem, schedule, .. }: &Experiment) -> Option<String> {
+    let Problem::Gas(gas) = problem else { return None };
+    let from = brief(gas.monitors.average_from?);
+    match schedule
+        .output_times
+        .iter()
+        .filter(|output| output.keeps.history && gas.monitors.averages(output.time))
+        .count()
+    {
+        0..2 => Some(format!(
+            "the run does not go beyond t = {from}, where the averages start, so there are none; raise time.end"
+        )),
+        rows @ ..FEWEST_AVERAGED_ROWS => Some(format!(
+            "the averages are taken at the rows of the history, and it has only {rows} from t = {from}; ask for more in output.history"
+        )),
+        _ => None,
+    }
 }
 
 fn out_of_bounds(

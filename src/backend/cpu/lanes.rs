@@ -142,6 +142,16 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
         Self(self.0.sqrt())
     }
 
+    #[inline(always)]
+    fn powf(self, exponent: f64) -> Self {
+        let mut values = [T::default(); MAX_LANES];
+        self.store(&mut values);
+        for value in &mut values[..Self::LEN] {
+            *value = T::of(f64::powf((*value).into(), exponent));
+        }
+        Self::load(self.simd(), &values)
+    }
+
     #[inline]
     fn abs(self) -> Self {
         Self(self.0.abs())

@@ -1,4 +1,4 @@
-//! Specialises the WGSL in `shaders/`. Only enums and sizes go in, so no text of a user's can reach a shader.
+//! Specialises the WGSL in `shaders/`. Only enums and numbers go in, so no text of a user's can reach a shader.
 
 use minijinja::{Environment, Error, UndefinedBehavior, Value, syntax::SyntaxConfig};
 
@@ -8,6 +8,7 @@ macro_rules! embedded {
 
 const SOURCES: &[(&str, &str)] = &embedded![
     "report.wgsl",
+    "functions.wgsl",
     "scalar/main.wgsl",
     "scalar/lanes.wgsl",
     "scalar/parameters.wgsl",
@@ -24,6 +25,7 @@ const SOURCES: &[(&str, &str)] = &embedded![
     "gas/boundary.wgsl",
     "gas/element.wgsl",
     "gas/mesh.wgsl",
+    "gas/formulas.wgsl",
     "gas/lines.wgsl",
     "gas/common_flux.wgsl",
     "gas/gradient.wgsl",

@@ -9,7 +9,9 @@ use crate::backend::Precision;
 use crate::backend::real::Real;
 use crate::physics::BurgersFlux;
 use crate::physics::GasFlux;
+use crate::problem::Problem;
 use crate::scheme::{MAX_SIZE, Points};
+use crate::test_data::EVERY_FUNCTION;
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use rayon::prelude::*;
@@ -44,6 +46,41 @@ fn gas_variants() -> Vec<gas::Variant> {
         gas::Variant { dimensions, size, precision, flux, group_elements: if size < 5 { 4 } else { 1 }, spills }
     };
     product.enumerate().map(variant).collect()
+}
+
+/// Of a case with every kind of boundary, or with every function in its source.
+fn case_code(variant: gas::Variant, has_source: bool) -> gas::CaseCode {
+    let state = "rho = 1, u = 'sin(y*t)', p = 1";
+    let kinds = [
+        "kind = 'wall'",
+        "kind = 'wall', temperature = '1 + t*x'",
+        &format!("kind = 'far-field', {state}"),
+        &format!("kind = 'supersonic-inflow', {state}"),
+        "kind = 'outflow', p = 1",
+        "kind = 'inflow', rho = 1",
+    ];
+    let sides = ["left", "right", "bottom", "top", "back", "front"][..2 * variant.dimensions]
+        .iter()
+        .zip(kinds.iter().cycle().skip(variant.size));
+    let boundaries: String = sides.map(|(side, kind)| format!("boundary.{side} = {{ {kind} }}\n")).collect();
+    let text = format!(
+        "equation.kind = 'euler'\nmesh = {{ domain = [{}], elements = 1 }}\nscheme = {{ order = 1, family = 'dg' }}\n\
+         time.end = 1\ninitial = {{ rho = 1, p = 1 }}\n{}",
+        "[0, 1], ".repeat(variant.dimensions),
+        if has_source {
+            format!("source.energy = '{}'", EVERY_FUNCTION.join(" + ").replace('A', "rho"))
+        } else {
+            boundaries
+        }
+    );
+    let Problem::Gas(gas) = &crate::Case::from_toml(&text).unwrap().points[0].experiment.problem.clone() else {
+        unreachable!()
+    };
+    gas::CaseCode::new(gas, variant.precision)
+}
+
+fn gas_source(variant: gas::Variant) -> Result<String, minijinja::Error> {
+    variant.source(&case_code(variant, false))
 }
 
 fn parse(source: &str) -> naga::Module {
@@ -84,11 +121,12 @@ fn every_variant_validates_and_translates() {
         assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants()) > 1000);
     });
     gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [keeps_u_n, curved, bounded, source] = switches(index);
+        let [keeps_u_n, curved, sutherland, has_source] = switches(index);
         for viscous in [false, true] {
-            let overrides = gas::Overrides { viscous, keeps_u_n, curved, bounded, source };
+            let overrides = gas::Overrides { viscous, keeps_u_n, curved, sutherland };
             let constants = overrides.constants(gas::Pass::of_stage(viscous)[0], variant.dimensions);
-            assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &constants) > 1000);
+            let source = variant.source(&case_code(variant, has_source)).unwrap();
+            assert!(validate_and_translate(&source, variant.precision, &constants) > 1000);
         }
     });
     assert!(validate_and_translate(&gas::ghosts_source().unwrap(), Precision::F32, &[("SLOT_WORDS", 16.0)]) > 100);
@@ -97,7 +135,7 @@ fn every_variant_validates_and_translates() {
 /// In HLSL, naga gives `num_workgroups` its true value only as an argument of the entry point itself.
 #[test]
 fn no_structure_holds_a_built_in() {
-    for source in [variants()[0].source(), gas_variants()[0].source()] {
+    for source in [variants()[0].source(), gas_source(gas_variants()[0])] {
         for (_, ty) in parse(&source.unwrap()).types.iter() {
             if let naga::TypeInner::Struct { members, .. } = &ty.inner {
                 assert!(members.iter().all(|member| member.binding.is_none()), "{:?}", ty.name);
@@ -123,10 +161,11 @@ fn assert_layouts_agree<T: Real>() {
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 
-    let module = parse(&gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }.source().unwrap());
-    let host = offsets!(gas::Stage<T>: coefficients time is_first is_last number);
-    assert_eq!(layout(&module, "Stage"), (host, gas::Stage::<T>::BYTES));
-    let host = offsets!(gas::Parameters<T>: interior lift_and_faces force force_rate gamma viscosity conductivity bias penalty elements);
+    let module = parse(&gas_source(gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }).unwrap());
+    let host = offsets!(gas::Stage<T>: coefficients is_first is_last number);
+    assert_eq!(layout(&module, "Stage").0, [host, vec![("signals".into(), gas::Stage::<T>::BYTES)]].concat());
+    let host = offsets!(gas::Parameters<T>: interior lift_and_faces gamma viscosity conductivity sutherland_reference sutherland_constant
+        bias penalty elements source_fields source_stride);
     assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 }

@@ -1,13 +1,16 @@
-//! The velocity gradient as the scheme sees it: from the corrected gradients of the conserved variables.
+//! Gradients as the scheme sees them: corrected towards the common state on each face.
 
-use crate::basis::along_axis;
+use crate::basis::{Value, along_axis};
 use crate::mesh::{Face, Geometry, line_start};
+use crate::physics::State;
 use crate::problem::Gas;
 use crate::scheme::NodalOperators;
-use nalgebra::{DMatrix, Matrix3, Vector3};
+use nalgebra::{DMatrix, Matrix3, Matrix4x3, Vector3};
 
 pub(crate) struct Gradients<'a> {
-    gas: &'a Gas,
+    pub(super) gas: &'a Gas,
+    /// That of the boundary values.
+    time: f64,
     derivative: DMatrix<f64>,
     /// h_L′ and h_R′ as columns.
     lift: DMatrix<f64>,
@@ -16,10 +19,10 @@ pub(crate) struct Gradients<'a> {
 }
 
 impl<'a> Gradients<'a> {
-    pub fn new(gas: &'a Gas) -> Self {
+    pub fn new(gas: &'a Gas, time: f64) -> Self {
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
         let derivative = interior + &lift * &to_faces;
-        Self { gas, derivative, lift, to_faces: [0, 1].map(|end| to_faces.rows(end, 1).into()) }
+        Self { gas, time, derivative, lift, to_faces: [0, 1].map(|end| to_faces.rows(end, 1).into()) }
     }
 
     /// ρ and ρv of an element, variable by variable.
@@ -27,23 +30,48 @@ impl<'a> Gradients<'a> {
         &self.gas.element(state, element)[..(self.gas.dimensions() + 1) * self.gas.element_points()]
     }
 
-    /// The corrected derivatives of ρ and ρv along a reference axis. Faces on a boundary add no correction.
-    fn along(&self, state: &[f64], element: usize, axis: usize) -> Vec<f64> {
+    /// Interpolates an element's fields to the flux points of a side.
+    pub(super) fn on_side<T: Value>(&self, side: usize, fields: &[T]) -> Vec<T> {
+        along_axis(&self.to_faces[side % 2], self.gas.scheme.size().pow(side as u32 / 2), fields)
+    }
+
+    /// The common state on a side less the element's own, variable by variable.
+    fn jumps(&self, state: &[f64], element: usize, side: usize) -> Vec<f64> {
         let (gas, size) = (self.gas, self.gas.scheme.size());
-        let (stride, flux_points) = (size.pow(axis as u32), gas.element_points() / size);
-        let on_side = |element: usize, side: usize| {
-            along_axis(&self.to_faces[side % 2], size.pow(side as u32 / 2), self.flow(state, element))
-        };
+        let (mut own, flux_points) = (self.on_side(side, gas.element(state, element)), gas.element_points() / size);
+        match gas.mesh.face(element, side) {
+            Face::Interior(neighbour) | Face::Partition(neighbour, _) => {
+                let weight = gas.viscous_flux.solution_weight(neighbour.is_minus);
+                let outer = self.on_side(neighbour.side, gas.element(state, neighbour.element));
+                for point in 0..flux_points {
+                    let theirs = outer[neighbour.orientation.apply(point, size)..].iter().step_by(flux_points);
+                    own[point..]
+                        .iter_mut()
+                        .step_by(flux_points)
+                        .zip(theirs)
+                        .for_each(|(own, outer)| *own = weight * (outer - *own));
+                }
+            }
+            Face::Boundary(boundary) => {
+                let condition = &gas.boundaries[boundary];
+                let given = condition.given_at(&gas.mesh.positions_on(element, side, gas.scheme.points()), self.time);
+                let common = gas.common_state(condition.kind, &gas.outward_normals(element, side), &own, &given);
+                own.iter_mut().zip(common).for_each(|(own, common)| *own = common - *own);
+            }
+        }
+        own
+    }
+
+    /// The corrected derivatives of ρ and ρv along a reference axis.
+    fn along(&self, state: &[f64], element: usize, axis: usize) -> Vec<f64> {
+        let (points, size) = (self.gas.element_points(), self.gas.scheme.size());
+        let (stride, flux_points) = (size.pow(axis as u32), points / size);
         let mut slopes = along_axis(&self.derivative, stride, self.flow(state, element));
         for (side, lift) in (2 * axis..).zip(self.lift.column_iter()) {
-            let Face::Interior(neighbour) = gas.mesh.face(element, side) else { continue };
-            let weight = gas.viscous_flux.solution_weight(neighbour.is_minus);
-            let (inner, outer) = (on_side(element, side), on_side(neighbour.element, neighbour.side));
+            let jumps = self.jumps(state, element, side);
             for point in 0..flux_points {
-                let (start, across) = (line_start(axis, point, size), neighbour.orientation.apply(point, size));
-                for (variable, slopes) in slopes.chunks_mut(gas.element_points()).enumerate() {
-                    let jump =
-                        weight * (outer[variable * flux_points + across] - inner[variable * flux_points + point]);
+                let start = line_start(axis, point, size);
+                for (slopes, jump) in slopes.chunks_mut(points).zip(jumps[point..].iter().step_by(flux_points)) {
                     lift.iter().enumerate().for_each(|(i, lift)| slopes[start + i * stride] += lift * jump);
                 }
             }
@@ -51,18 +79,13 @@ impl<'a> Gradients<'a> {
         slopes
     }
 
-    /// ∂vᵢ/∂xⱼ at each point of an element.
-    pub fn of_velocity(&self, state: &[f64], element: usize) -> Vec<Matrix3<f64>> {
-        let (gas, points, flow) = (self.gas, self.gas.element_points(), self.flow(state, element));
-        let mut gradients = vec![Matrix3::zeros(); points];
+    /// At each point of an element, the gradients of ρ, ρu, ρv and ρw as rows.
+    pub(super) fn of_flow(&self, state: &[f64], element: usize) -> Vec<Matrix4x3<f64>> {
+        let (gas, points) = (self.gas, self.gas.element_points());
+        let mut gradients = vec![Matrix4x3::zeros(); points];
         for axis in 0..gas.dimensions() {
-            let slopes = self.along(state, element, axis);
-            for (point, gradient) in gradients.iter_mut().enumerate() {
-                for i in 0..gas.dimensions() {
-                    let (density, momentum) = (point, (i + 1) * points + point);
-                    let velocity = flow[momentum] / flow[density];
-                    gradient[(i, axis)] = (slopes[momentum] - velocity * slopes[density]) / flow[density];
-                }
+            for (variable, slopes) in self.along(state, element, axis).chunks(points).enumerate() {
+                gradients.iter_mut().zip(slopes).for_each(|(gradient, &slope)| gradient[(variable, axis)] = slope);
             }
         }
         let geometry = gas.mesh.geometry(element, gas.scheme.points());
@@ -73,6 +96,15 @@ impl<'a> Gradients<'a> {
             };
         }
         gradients
+    }
+
+    /// ∂vᵢ/∂xⱼ at each point of an element.
+    pub fn of_velocity(&self, state: &[f64], element: usize) -> Vec<Matrix3<f64>> {
+        let at_point = |(point, gradient): (usize, Matrix4x3<f64>)| {
+            let State { density, momentum, .. } = self.gas.state_at(self.gas.element(state, element), point);
+            (gradient.fixed_rows::<3>(1) - Vector3::from(momentum.0) / density * gradient.row(0)) / density
+        };
+        self.of_flow(state, element).into_iter().enumerate().map(at_point).collect()
     }
 
     pub fn curl(gradient: &Matrix3<f64>) -> Vector3<f64> {

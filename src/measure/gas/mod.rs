@@ -1,15 +1,20 @@
 //! What is measured of a gas.
 
+mod average;
 mod gradient;
 mod shells;
+mod surface;
 
+pub(crate) use average::Averages;
 pub(crate) use gradient::Gradients;
+pub(crate) use surface::{SurfacePoint, force_columns, surface_points};
 
 use super::{Diagnostics, ERRORS, Layout, Norms};
-use crate::basis::along_axes;
-use crate::basis::{Quadrature, interpolation_matrix};
+use crate::basis::{Quadrature, along_axes, along_each_axis, interpolation_matrix};
 use crate::parallel;
-use crate::problem::{Gas, OutputTime};
+use crate::physics::{primitives, viscosity_ratio};
+use crate::problem::{Gas, OutputTime, Probe};
+use itertools::Itertools;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
 fn error_column(name: &str) -> &'static str {
@@ -26,24 +31,83 @@ pub(super) fn layout(gas: &Gas) -> Layout {
     for &(variable, _) in &gas.exact {
         if variable == 0 { columns.extend(ERRORS) } else { columns.push(error_column(gas.names()[variable])) }
     }
-    Layout { columns, conserved: gas.variables(), offset: 0.0, modes: shells::count(gas), exact_modes: 0 }
+    let forces = gas
+        .monitors
+        .forces
+        .iter()
+        .flat_map(|&boundary| force_columns(&gas.boundaries[boundary].name, gas.dimensions()));
+    let monitors = forces.chain(gas.monitors.probes.iter().flat_map(|probe| probe_columns(gas, probe))).collect();
+    let running = gas.monitors.average_from.map_or(0, |_| average::length(gas, surface_faces(gas).concat().len()));
+    Layout {
+        columns,
+        monitors,
+        running,
+        conserved: gas.variables(),
+        offset: 0.0,
+        modes: shells::count(gas),
+        exact_modes: 0,
+    }
+}
+
+/// The history's columns for a probe, in the order of the primitive variables.
+pub(crate) fn probe_columns(gas: &Gas, probe: &Probe) -> Vec<String> {
+    gas.names().iter().map(|variable| format!("{}_{variable}", probe.name)).collect()
+}
+
+/// Those of each of the gas's [surfaces](Gas::surfaces).
+fn surface_faces(gas: &Gas) -> Vec<Vec<(usize, usize)>> {
+    let mut faces = gas.faces_by_boundary();
+    gas.surfaces().into_iter().map(|boundary| std::mem::take(&mut faces[boundary])).collect()
 }
 
 pub(super) struct GasDiagnostics<'a> {
     gas: &'a Gas,
-    gradients: Gradients<'a>,
     volume: f64,
+    surface_faces: Vec<Vec<(usize, usize)>>,
+    /// The length of the running averages.
+    running: usize,
 }
 
 impl<'a> GasDiagnostics<'a> {
     pub fn new(gas: &'a Gas) -> Self {
-        Self { gas, gradients: Gradients::new(gas), volume: gas.mesh.volume() }
+        Self {
+            gas,
+            volume: gas.mesh.volume(gas.scheme.rule()),
+            surface_faces: surface_faces(gas),
+            running: layout(gas).running,
+        }
+    }
+
+    /// The primitive variables at a probe.
+    fn probe(&self, state: &[f64], probe: &Probe) -> Vec<f64> {
+        let (gas, mut mean) = (self.gas, vec![0.0; self.gas.variables()]);
+        for &(element, xi) in &probe.holders {
+            let rows = [xi.x, xi.y, xi.z].map(|xi| interpolation_matrix(gas.scheme.points(), &[xi]));
+            let conserved = along_each_axis(&rows.each_ref()[..gas.dimensions()], gas.element(state, element));
+            mean.iter_mut().zip(conserved).for_each(|(mean, value)| *mean += value / probe.holders.len() as f64);
+        }
+        gas.primitives(&mean)
+    }
+
+    /// Adds the forces and the probes to a record, and the state to its averages.
+    fn monitor(&self, gradients: &Gradients<'_>, state: &[f64], time: f64, record: &mut Vec<f64>) {
+        let (gas, monitors) = (self.gas, &self.gas.monitors);
+        let needed = if monitors.averages(time) { self.surface_faces.len() } else { monitors.forces.len() };
+        let surfaces =
+            self.surface_faces[..needed].iter().map(|faces| surface_points(gradients, state, faces)).collect_vec();
+        for points in &surfaces[..monitors.forces.len()] {
+            record.extend(surface::forces(points, monitors.moment_centre, gas.dimensions()));
+        }
+        record.extend(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)));
+        if monitors.averages(time) {
+            average::add_sample(gas, &mut record[..self.running], time, state, &surfaces.concat());
+        }
     }
 
     /// One element's part of the integrals of the conserved variables, and of the volume means of ρ|v|²/2, ρ|ω|²/2 and
     /// the work of the viscous stress. They are taken on the solution points, as PyFR takes them.
-    fn integrals(&self, state: &[f64], element: usize) -> Vec<f64> {
-        let Self { gas, gradients, volume } = self;
+    fn integrals(&self, gradients: &Gradients<'_>, state: &[f64], element: usize) -> Vec<f64> {
+        let Self { gas, volume, .. } = self;
         let (points, variables, own) = (gas.element_points(), gas.variables(), gas.element(state, element));
         let mut sums = vec![0.0; variables + 3];
         for (point, (weight, shear)) in gas
@@ -54,13 +118,13 @@ impl<'a> GasDiagnostics<'a> {
             .enumerate()
         {
             (0..variables).for_each(|variable| sums[variable] += weight * own[variable * points + point]);
-            let (density, momentum): (f64, f64) =
-                (own[point], (1..variables - 1).map(|i| own[i * points + point].powi(2)).sum());
+            let flow = primitives(gas.fluid, gas.state_at(own, point));
+            let (density, momentum) = (flow.density, flow.state.momentum.0.iter().map(|m| m * m).sum::<f64>());
             let stress_work = (shear + shear.transpose()).norm_squared() / 2.0 - 2.0 / 3.0 * shear.trace().powi(2);
             let terms = [
                 momentum / (2.0 * density),
                 density * Gradients::curl(&shear).norm_squared() / 2.0,
-                gas.fluid.viscosity * stress_work,
+                gas.fluid.viscosity * viscosity_ratio(gas.fluid, flow.pressure / density) * stress_work,
             ];
             sums[variables..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term / volume);
         }
@@ -87,16 +151,20 @@ impl<'a> GasDiagnostics<'a> {
 impl Diagnostics for GasDiagnostics<'_> {
     fn measure(&self, output: &OutputTime, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
         let (gas, record) = (self.gas, &mut records[0]);
+        record.resize(record.len().max(self.running), 0.0);
         if output.keeps.history {
+            let gradients = Gradients::new(gas, output.time);
             // Added in order, so that the threads make no difference.
-            let parts: Vec<Vec<f64>> = parallel::map(gas.mesh.elements(), &|element| self.integrals(state, element));
+            let parts: Vec<Vec<f64>> =
+                parallel::map(gas.mesh.elements(), &|element| self.integrals(&gradients, state, element));
             record.extend((0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum::<f64>()));
             for field in &gas.exact {
                 let errors = self.errors(state, field, output.time);
                 record.extend(if field.0 == 0 { &errors[..] } else { &errors[1..2] });
             }
+            self.monitor(&gradients, state, output.time, record);
         }
-        if output.keeps.spectrum {
+        if output.keeps.spectrum && gas.mesh.is_periodic_box() {
             record.extend(shells::spectrum(gas, state));
         }
     }

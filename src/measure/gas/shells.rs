@@ -17,9 +17,9 @@ fn longest_side(gas: &Gas) -> f64 {
     gas.mesh.axes().iter().map(LineMesh::length).fold(0.0, f64::max)
 }
 
-/// As far as the best-resolved axis carries waves. Only a box has a spectrum.
+/// As far as the best-resolved axis carries waves. Only a periodic box has a spectrum.
 pub(super) fn count(gas: &Gas) -> usize {
-    if gas.mesh.as_box().is_none() {
+    if !gas.mesh.is_periodic_box() {
         return 0;
     }
     let carried = |axis: &LineMesh| (axis.elements * gas.scheme.size() / 2) as f64 * longest_side(gas) / axis.length();

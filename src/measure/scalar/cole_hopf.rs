@@ -4,8 +4,8 @@
 //! w = exp(−(V(x − ūt − s) + s²/2t) / 2μ).
 //! The trapezoidal rule converges faster than any power on such an integrand, once it resolves its narrowest peak.
 
-use super::fft;
 use super::spectrum::twice_squared;
+use crate::measure::fft;
 use crate::parallel;
 use crate::problem::{Initial, Scalar};
 use rustfft::FftDirection;

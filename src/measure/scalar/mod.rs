@@ -2,7 +2,6 @@
 
 mod cole_hopf;
 mod exact;
-mod fft;
 mod integrals;
 mod spectrum;
 
@@ -20,6 +19,8 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
         if problem.boundaries.is_none() { SpectrumPlan::modes(&problem.mesh, problem.scheme.size()) } else { 0 };
     Layout {
         columns: ["mean", "energy"].into_iter().chain(problem.exact.iter().flat_map(|_| ERRORS)).collect(),
+        monitors: Vec::new(),
+        running: 0,
         conserved: 1,
         offset: problem.bounds.offset,
         modes,

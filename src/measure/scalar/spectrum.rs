@@ -4,8 +4,8 @@
 //! |û_k| = |Σₙ (−i)ⁿ jₙ(πk/N) Cₙ(k mod N)| / N, with Cₙ the discrete transform of that mode across the elements.
 //! On unequal elements the sum is taken directly.
 
-use super::fft;
 use crate::basis::spherical_bessel;
+use crate::measure::fft;
 use crate::mesh::LineMesh;
 use crate::parallel;
 use crate::scheme::MAX_SIZE;

@@ -1,9 +1,12 @@
 //! Arithmetic expressions from case files, evaluated on the host in f64.
 
+mod formula;
 mod functions;
 mod parser;
 
+pub(crate) use formula::{Formula, Formulas, Input, Step};
 pub(crate) use functions::check_constant_name;
+use functions::{Binary, Unary};
 pub(crate) use parser::Names;
 
 /// How deep brackets, signs and powers may nest, and so how many operands may wait for their operator at once.
@@ -25,8 +28,8 @@ pub(crate) struct Expression {
 enum Operation {
     Number(f64),
     Variable(usize),
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
+    Unary(Unary),
+    Binary(Binary),
     /// Takes a condition. The lengths are those of the two branches that follow; the first ends in a `Skip`.
     If([usize; 2]),
     /// Passes over so many operations.
@@ -41,6 +44,11 @@ impl Expression {
 
     pub fn constant(value: f64) -> Self {
         Self { program: vec![Operation::Number(value)] }
+    }
+
+    pub fn times(mut self, factor: f64) -> Self {
+        self.program.extend([Operation::Number(factor), Operation::Binary(Binary::Multiply)]);
+        self
     }
 
     pub fn is_zero(&self) -> bool {
@@ -71,10 +79,10 @@ impl Expression {
                     push(&mut pending, &mut height, top);
                     variables[index]
                 }
-                Operation::Unary(function) => function(top),
+                Operation::Unary(function) => function.apply(top),
                 Operation::Binary(function) => {
                     height -= 1;
-                    function(pending[height], top)
+                    function.apply(pending[height], top)
                 }
                 // A condition that is no number takes neither branch, and is the result.
                 Operation::If([first, second]) if top.is_nan() => {

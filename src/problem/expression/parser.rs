@@ -3,7 +3,7 @@
 //! It is our own because users write `exp(-x^2)` and `1/2` and mean what mathematics does, whereas the common
 //! expression crates bind the sign first or divide integers.
 
-use super::functions::{FUNCTIONS, Function, function};
+use super::functions::{Binary, FUNCTIONS, Function, Unary, function};
 use super::{COORDINATES, Expression, MAX_DEPTH, Operation};
 use crate::text::suggest;
 use itertools::Itertools;
@@ -32,19 +32,19 @@ enum Precedence {
 }
 
 /// Longer spellings come first, so that `**` is not read as `*`.
-const OPERATORS: [(&str, Precedence, Operation); 12] = [
-    ("**", Precedence::Power, Operation::Binary(f64::powf)),
-    ("^", Precedence::Power, Operation::Binary(f64::powf)),
-    ("*", Precedence::Product, Operation::Binary(|a, b| a * b)),
-    ("/", Precedence::Product, Operation::Binary(|a, b| a / b)),
-    ("+", Precedence::Sum, Operation::Binary(|a, b| a + b)),
-    ("-", Precedence::Sum, Operation::Binary(|a, b| a - b)),
-    ("==", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a == b))),
-    ("!=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a != b))),
-    ("<=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a <= b))),
-    (">=", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a >= b))),
-    ("<", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a < b))),
-    (">", Precedence::Comparison, Operation::Binary(|a, b| f64::from(a > b))),
+const OPERATORS: [(&str, Precedence, Binary); 12] = [
+    ("**", Precedence::Power, Binary::Pow),
+    ("^", Precedence::Power, Binary::Pow),
+    ("*", Precedence::Product, Binary::Multiply),
+    ("/", Precedence::Product, Binary::Divide),
+    ("+", Precedence::Sum, Binary::Add),
+    ("-", Precedence::Sum, Binary::Subtract),
+    ("==", Precedence::Comparison, Binary::Equal),
+    ("!=", Precedence::Comparison, Binary::Unequal),
+    ("<=", Precedence::Comparison, Binary::AtMost),
+    (">=", Precedence::Comparison, Binary::AtLeast),
+    ("<", Precedence::Comparison, Binary::Below),
+    (">", Precedence::Comparison, Binary::Above),
 ];
 
 pub(super) fn parse(text: &str, names: Names<'_>) -> Result<Vec<Operation>, String> {
@@ -129,14 +129,14 @@ impl Parser<'_> {
                 Precedence::Product | Precedence::Power => Precedence::Power,
             };
             self.expression(tighter, depth + 1)?;
-            self.program.push(operation);
+            self.program.push(Operation::Binary(operation));
         }
     }
 
     fn operand(&mut self, depth: usize) -> Result<(), String> {
         if self.eat("-") {
             self.expression(Precedence::Power, depth)?;
-            self.program.push(Operation::Unary(|x| -x));
+            self.program.push(Operation::Unary(Unary::Negate));
             Ok(())
         } else if self.eat("+") {
             self.expression(Precedence::Power, depth)

@@ -26,6 +26,6 @@ impl Scalar {
         // Every integrator is stable to −2 along the real axis.
         let decay = (-self.bounds.reaction[0]).max(0.0);
         dt_limit = if decay > 0.0 { (dt_limit.recip() + decay / 2.0).recip() } else { dt_limit };
-        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.bounds.cfl_speed })
+        Ok(Stability { dt_limit, growth_rate, crossing_time: width / self.bounds.cfl_speed, element: None })
     }
 }

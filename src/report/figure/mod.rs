@@ -1,11 +1,13 @@
 //! One style for all figures, drawn as SVG by kuva.
 
 mod axis;
+mod image;
 mod key;
 mod pen;
 mod render;
 
 pub(crate) use axis::Axis;
+pub(crate) use image::Image;
 pub(crate) use key::ColourScale;
 pub(crate) use pen::{BLACK, BLUE, GREEN, GREY, Pen, SKY, VERMILION};
 
@@ -39,6 +41,8 @@ pub(crate) struct Figure {
     colour_bar: Option<(String, [f64; 2])>,
     title: Option<String>,
     equal_scales: bool,
+    /// It fills the axes, beneath all else.
+    image: Option<Image>,
     /// Sentences for the caption, on what is left out.
     notes: Vec<String>,
 }
@@ -55,6 +59,7 @@ impl Figure {
             colour_bar: None,
             title: None,
             equal_scales: false,
+            image: None,
             notes: Vec::new(),
         }
     }

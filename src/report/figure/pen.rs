@@ -54,6 +54,11 @@ impl Pen {
         ColorMap::Viridis.map(0.8 * (index as f64 + 0.5) / count as f64)
     }
 
+    /// It shows over a picture.
+    pub fn wide(self) -> Self {
+        Self { width: 3.0, ..self }
+    }
+
     pub fn colour(&self) -> &str {
         &self.colour
     }

@@ -14,9 +14,20 @@ impl Figure {
     pub fn finish(mut self) -> (String, Vec<String>) {
         let x = self.x.limits(self.points.iter().map(|point| point.0));
         let y = self.y.limits(self.points.iter().filter(|point| (x[0]..=x[1]).contains(&point.0)).map(|point| point.1));
-        self.note_clipping(x, y);
-        let layout = self.layout(x, y);
+        let mut layout = self.layout(x, y);
+        match &self.image {
+            None => self.note_clipping(x, y),
+            Some(image) => {
+                let (usual, [columns, rows]) =
+                    (ComputedLayout::from_layout(&layout), image.size.map(|count| count as f64));
+                layout.height = Some(usual.height - usual.plot_height() + usual.plot_width() * rows / columns);
+                (layout.show_grid, layout.theme.background) = (false, "none".into());
+            }
+        }
         let place = ComputedLayout::from_layout(&layout);
+        let image = self
+            .image
+            .map(|image| image.svg([place.margin_left, place.margin_top], [place.plot_width(), place.plot_height()]));
         let bar = self
             .colour_bar
             .map(|(label, range)| colour_bar(&label, range, place.width, place.margin_top, place.plot_height()));
@@ -30,8 +41,9 @@ impl Figure {
         // The view box lets a page scale the figure, and the style keeps seams from showing between a map's cells.
         let svg = format!(
             "<svg viewBox=\"0 0 {width:.0} {height:.0}\" xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
-             font-family=\"Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif\" fill=\"black\">{hatching}{body}{}{legend}\
+             font-family=\"Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif\" fill=\"black\">{hatching}{}{body}{}{legend}\
              <style>rect {{ shape-rendering: crispEdges }}</style></svg>",
+            image.unwrap_or_default(),
             bar.unwrap_or_default()
         );
         (lower_subscripts(&svg), self.notes.into_iter().unique().collect())

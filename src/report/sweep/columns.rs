@@ -2,9 +2,12 @@
 
 use crate::case::SweepPoints;
 use crate::measure::{ERRORS, Estimate, Metrics};
+use crate::problem::Problem;
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
-use crate::{Results, SweepResults};
+use crate::report::names::file_names;
+use crate::study::{MonitorGroup, monitor_groups};
+use crate::{Case, Results, SweepResults};
 use itertools::Itertools;
 
 /// The columns that the terminal and the report show, as far as the sweep has them.
@@ -29,7 +32,8 @@ pub(super) struct Column {
     pub caption: String,
     pub values: Vec<f64>,
     pub intervals: Option<Vec<[f64; 2]>>,
-    pub is_drawn: bool,
+    /// That of its figure, without an extension, if it has one.
+    pub file: Option<String>,
 }
 
 fn column(
@@ -42,7 +46,33 @@ fn column(
     let values =
         sweep.points.iter().map(|point| point.results.as_ref().ok().and_then(&value).unwrap_or(f64::NAN)).collect();
     let caption = format!("The {label} at the end of each point's run.");
-    Column { name: name.into(), label: label.into(), caption, values, intervals: None, is_drawn }
+    Column {
+        name: name.into(),
+        label: label.into(),
+        caption,
+        values,
+        intervals: None,
+        file: is_drawn.then(|| name.into()),
+    }
+}
+
+/// The columns of the first forces or probes that get a figure and a place in the overview, each with that figure's file.
+pub(super) fn drawn_monitors(case: &Case) -> Vec<(String, String)> {
+    const MOST: usize = 5;
+    let Problem::Gas(gas) = &case.points[0].experiment.problem else { return Vec::new() };
+    let of_group = |group: &MonitorGroup<'_>| {
+        let vector = group.columns[group.vector.clone()].iter();
+        match gas.monitors.average_from {
+            None => vector.cloned().collect_vec(),
+            Some(_) => {
+                let statistics = vector.flat_map(|column| ["mean", "rms"].map(|kind| format!("{column}_{kind}")));
+                statistics.chain([format!("{}_frequency", group.name)]).collect()
+            }
+        }
+    };
+    let names = monitor_groups(gas).iter().flat_map(of_group).take(MOST + 2 * (gas.dimensions() - 2)).collect_vec();
+    let files = file_names("sweep", names.iter().map(String::as_str));
+    names.into_iter().zip(files).collect()
 }
 
 pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<Column> {
@@ -53,17 +83,25 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
         caption: "The largest CFL number that linear analysis allows, once any slow growth is set aside.".into(),
         values,
         intervals: None,
-        is_drawn: name == "cfl_limit",
+        file: (name == "cfl_limit").then(|| name.into()),
     };
     let mut columns = vec![
         planned("steps", experiments().map(|e| e.schedule.steps() as f64).collect()),
         planned("dt", experiments().map(|e| e.schedule.dt()).collect()),
         planned("cfl_limit", experiments().map(|e| e.stability.dt_limit / e.stability.crossing_time).collect()),
     ];
-    for name in experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique() {
+    for name in experiments().flat_map(|e| e.layout.integrals().split_off(e.layout.conserved)).unique() {
         let errors = column(sweep, name, &in_words(name), true, |results| results.last(name));
         let orders = observed_orders(sweep, sweep_points, &errors).filter(|_| ERRORS.contains(&name));
         columns.extend([Some(errors), orders].into_iter().flatten());
+    }
+    let drawn = drawn_monitors(&sweep.case);
+    let finished = sweep.points.iter().filter_map(|point| point.results.as_ref().ok());
+    let statistics = finished.flat_map(|results| &results.outcome.statistics).map(|statistic| &statistic.0);
+    for name in experiments().flat_map(|e| &e.layout.monitors).chain(statistics).unique() {
+        let file = drawn.iter().find(|drawn| drawn.0 == *name).map(|drawn| drawn.1.clone());
+        let values = column(sweep, name, name, false, |results| results.statistic(name).or_else(|| results.last(name)));
+        columns.push(Column { file, caption: format!("Each point's {name}."), ..values });
     }
     for name in experiments().flat_map(|experiment| &experiment.references).map(|reference| reference.column).unique() {
         let label = format!("distance to the reference {}", in_words(name));
@@ -117,5 +155,5 @@ fn observed_orders(sweep: &SweepResults, sweep_points: &SweepPoints, errors: &Co
     let (name, label) = (errors.name.replace("error", "order"), errors.label.replace("error", "order"));
     let caption =
         format!("The observed order: how fast the {} falls from the mesh before, which the first lacks.", errors.label);
-    Some(Column { is_drawn: name == "l2_order", name, label, caption, values, intervals: None })
+    Some(Column { file: (name == "l2_order").then(|| name.clone()), name, label, caption, values, intervals: None })
 }

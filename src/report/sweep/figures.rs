@@ -35,7 +35,7 @@ pub(super) fn figures(sweep: &SweepResults, points: &Points<'_>, columns: &[Colu
         Some(
             points
                 .against_parameter(y, &[quantity], flagged)?
-                .captioned(&column.name, format!("{}{bands}", column.caption)),
+                .captioned(column.file.as_ref()?, format!("{}{bands}", column.caption)),
         )
     };
     let rank = |column: &&Column| {
@@ -43,7 +43,7 @@ pub(super) fn figures(sweep: &SweepResults, points: &Points<'_>, columns: &[Colu
     };
     let drawn = columns
         .iter()
-        .filter(|column| column.is_drawn && column.values.iter().any(|&value| value.is_finite() && value != 0.0));
+        .filter(|column| column.file.is_some() && column.values.iter().any(|&value| value.is_finite() && value != 0.0));
     sorted_by(drawn, |column| rank(column) as f64).into_iter().filter_map(draw).chain(overlays(sweep, points)).collect()
 }
 

@@ -15,7 +15,7 @@ use crate::measure::{Estimate, Metrics};
 use crate::parallel;
 use crate::text::{counted, significant};
 use crate::{Case, Results, SweepResults};
-use columns::{HEADLINES, columns};
+use columns::{HEADLINES, columns, drawn_monitors};
 use figures::figures;
 use itertools::Itertools;
 use serde_json::json;
@@ -27,13 +27,15 @@ pub(super) fn point_folder(case: &Case, index: usize) -> String {
 /// Those at the top of the folder.
 pub(super) fn planned_files(case: &Case) -> Vec<String> {
     let experiments = || case.points.iter().map(|point| &point.experiment);
-    let columns = experiments().flat_map(|e| e.layout.history_columns().split_off(e.layout.conserved)).unique();
+    let columns = experiments().flat_map(|e| e.layout.integrals().split_off(e.layout.conserved)).unique();
     let of_columns = columns.flat_map(|name| [name.into(), format!("{name}-history"), name.replace("error", "order")]);
     let distances = experiments().flat_map(|e| &e.references).map(|reference| format!("{}_distance", reference.column));
     let has_metrics = experiments().any(|e| e.windows.plateau.is_some() || e.layout.exact_modes > 0);
     let metrics =
         Metrics::<Estimate>::NAMES.into_iter().chain(["raw_q", "k_1db", "compensated"]).filter(|_| has_metrics);
-    let figures = itertools::chain!(of_columns, distances, metrics.chain(["cfl_limit"]).map(String::from)).unique();
+    let monitors = drawn_monitors(case).into_iter().map(|drawn| drawn.1);
+    let figures =
+        itertools::chain!(of_columns, distances, monitors, metrics.chain(["cfl_limit"]).map(String::from)).unique();
     let spectrum = experiments().any(|e| e.layout.modes > 0).then_some("spectrum.csv");
     let others =
         ["case.toml", "summary.json", "sweep.csv", "report.html"].into_iter().chain(spectrum).map(String::from);
@@ -80,7 +82,8 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     }
     let has_spectra = sweep.case.points.iter().any(|point| point.experiment.layout.modes > 0);
 
-    let shown = HEADLINES.iter().filter_map(|name| columns.iter().find(|column| column.name == *name)).collect_vec();
+    let headlines = drawn_monitors(&sweep.case).into_iter().map(|drawn| drawn.0).chain(HEADLINES.map(String::from));
+    let shown = headlines.filter_map(|name| columns.iter().find(|column| column.name == name)).collect_vec();
     let cell = |value: f64| if value.is_nan() { String::new() } else { significant(value, 4) };
     let header = ["status"].into_iter().chain(shown.iter().map(|column| column.name.as_str())).collect_vec();
     let overview = points.table(&header, |point| {

@@ -17,6 +17,8 @@ pub(super) struct Block<'a, V: Lanes, const D: usize> {
     pub simd: V::Simd,
     pub kernel: &'a Kernel<V::Scalar>,
     pub index: usize,
+    /// Its number within the step.
+    pub stage: usize,
     pub sides: &'a [Side],
     pub curved: Option<Curved<'a, V, D>>,
     /// The traces in a first pass, and the fluxes in a second.
@@ -28,10 +30,16 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub const WIDTH: usize = (D + 2) * V::LEN;
 
     #[inline(always)]
-    pub fn new(simd: V::Simd, kernel: &'a Kernel<V::Scalar>, index: usize, read: FaceArray<'a, V::Scalar>) -> Self {
+    pub fn new(
+        simd: V::Simd,
+        kernel: &'a Kernel<V::Scalar>,
+        index: usize,
+        stage: usize,
+        read: FaceArray<'a, V::Scalar>,
+    ) -> Self {
         let (sides, curved) =
             (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index, kernel.layout.size));
-        Self { simd, kernel, index, sides, curved, read }
+        Self { simd, kernel, index, stage, sides, curved, read }
     }
 
     #[inline(always)]
@@ -104,7 +112,7 @@ pub(super) struct Arrays<'a, T> {
 pub(super) struct Scratch<'a, T> {
     /// A register for each axis, which holds a gradient or a flux.
     pub vectors: &'a mut [T],
-    /// A copy of the solution for the source, where the divergence takes the solution's place.
+    /// The primitive variables for the source, since the divergence may take the solution's place.
     pub solution: &'a mut [T],
     /// A face for each side, for the neighbours' values where they cannot be read in place.
     pub ghosts: &'a mut [T],

@@ -7,8 +7,10 @@ use super::block::{Block, Sides};
 use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
-use crate::mesh::line_start;
-use crate::physics::{Axis, BoundaryPoint, BoundaryValues, Gradient, Normal, State, primitives, select, viscous_flux};
+use crate::mesh::{line_start, outward};
+use crate::physics::{
+    Axis, BoundaryPoint, BoundaryValues, Given, Gradient, Normal, State, primitives, select, viscous_flux,
+};
 use itertools::izip;
 
 /// Which of its [`BoundaryValues`] a boundary is asked for.
@@ -173,9 +175,10 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     fn evaluate_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
         let (layout, fluid) = (self.kernel.layout, self.kernel.fluid);
-        let outward = if side.is_multiple_of(2) { -1.0 } else { 1.0 };
+        let (outward, penalty) = (outward(side), self.kernel.viscous_flux.penalty);
         for view in self.kernel.neighbours.views(self.sides[side]) {
-            let Some(kind) = view.boundary else { continue };
+            let Some(patch) = view.patch else { continue };
+            let (kind, given) = self.kernel.given.of(self.stage, patch as usize);
             for (point, own, target) in
                 izip!(0.., self.own(side).chunks_exact(Self::WIDTH), face.chunks_exact_mut(Self::WIDTH))
             {
@@ -185,8 +188,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                     gradient = self.gradient_at_face(line, layout.stride(side / 2), side % 2);
                 }
                 let (inner, normal) = (primitives(fluid, self.state(own)), self.normal(side, point) * outward);
+                let given = &given[point * (Self::WIDTH + V::LEN)..];
+                let State { density, momentum: velocity, energy: pressure } = self.state(given);
+                let given =
+                    Given { density, velocity, pressure, temperature: V::load(self.simd, &given[Self::WIDTH..]) };
                 let BoundaryValues { outer, common, viscous_flux } =
-                    kind.values(fluid, BoundaryPoint { inner, gradient, normal });
+                    kind.values(fluid, BoundaryPoint { inner, gradient, normal, given, penalty });
                 let value = match wanted {
                     FromBoundary::Outer => outer,
                     FromBoundary::Common => common,

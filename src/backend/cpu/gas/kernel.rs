@@ -1,14 +1,16 @@
-//! What stays the same from step to step: the physics, the operators, the geometry and the neighbours.
+//! What all blocks share: the physics, the operators, the geometry and the neighbours.
 
 use super::derivative::Derivative;
 use super::geometry::Geometries;
+use super::given::GivenValues;
 use super::layout::Layout;
 use super::lines::FaceInterpolation;
 use super::neighbours::{Neighbours, Side};
+use super::source::Source;
 use super::wavefront::Dependencies;
 use crate::backend::cpu::dispatch::lane_count;
 use crate::backend::real::Real;
-use crate::physics::{BodyForce, Fluid, GasFlux};
+use crate::physics::{Fluid, GasFlux};
 use crate::problem::Gas;
 use crate::scheme::{Integrator, NodalOperators, ViscousFlux};
 use fearless_simd::Level;
@@ -22,7 +24,8 @@ pub(super) struct Kernel<T> {
     pub flux: GasFlux,
     pub is_viscous: bool,
     pub viscous_flux: ViscousFlux,
-    pub body_force: Option<BodyForce>,
+    pub given: GivenValues<T>,
+    pub source: Option<Source>,
     pub integrator: Integrator,
     pub derivative: Derivative<T>,
     /// For the fused gradient. It takes the neighbours' traces, and has an element's own part of the common solution in
@@ -45,7 +48,7 @@ impl<T: Real> Kernel<T> {
         };
         let is_fused = |block: usize| {
             let is_regular = neighbours.sides(block, gas.mesh.sides()).iter().enumerate().all(is_as_in_a_box);
-            fuses && gas.body_force.is_none() && is_regular && !geometries.is_curved(block)
+            fuses && gas.source.is_none() && is_regular && !geometries.is_curved(block)
         };
 
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
@@ -59,7 +62,8 @@ impl<T: Real> Kernel<T> {
             flux: gas.flux,
             is_viscous: gas.is_viscous(),
             viscous_flux: gas.viscous_flux,
-            body_force: gas.body_force,
+            given: GivenValues::new(gas, &layout, &neighbours.patches),
+            source: gas.source.as_ref().map(|formulas| Source::new(formulas, gas, &layout)),
             integrator: gas.integrator,
             derivative: Derivative::new(&interior, &lift),
             derivative_from_traces: Derivative::new(&with_own_traces, &lift_of_neighbours),
@@ -68,6 +72,12 @@ impl<T: Real> Kernel<T> {
             geometries,
             neighbours,
         }
+    }
+
+    /// Gives the boundary values and the source the time of one of the coming step's stages.
+    pub fn set_time(&mut self, stage: usize, time: f64) {
+        self.given.set_time(stage, time);
+        self.source.iter_mut().for_each(|source| source.set_time(stage, time));
     }
 
     /// Whether the first or the second pass of a stage looks across a side. For Euler's equations a face's owner reads

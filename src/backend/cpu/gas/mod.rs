@@ -5,12 +5,14 @@ mod common_flux;
 mod derivative;
 mod fused;
 mod geometry;
+mod given;
 mod gradient;
 mod kernel;
 mod layout;
 mod lines;
 mod neighbours;
 mod points;
+mod source;
 mod stage;
 mod update;
 mod volume;
@@ -150,14 +152,14 @@ fn take_pass<V: Lanes, const D: usize>(
     read: FaceArray<'_, V::Scalar>,
     [registers, written, scratch]: [&mut [V::Scalar]; 3],
 ) -> u64 {
-    let (layout, block) = (&kernel.layout, Block::<V, D>::new(simd, kernel, block, read));
+    let (layout, block) = (&kernel.layout, Block::<V, D>::new(simd, kernel, block, pass / 2, read));
     let arrays = Arrays {
         registers: Registers::new(layout.register(), registers),
         written,
         scratch: Scratch::new::<D>(layout, scratch),
     };
     if pass.is_multiple_of(2) {
-        block.first_pass(&stages[pass / 2], arrays);
+        block.first_pass(arrays);
         return u64::MAX;
     }
     block.second_pass(&stages[pass / 2], arrays)
@@ -200,6 +202,9 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
         for _ in 0..steps {
             self.stages.clear();
             self.stages.extend(Stage::of_step(integrator, interval));
+            for (stage, time) in interval.stage_times(integrator, 1).enumerate() {
+                self.kernel.set_time(stage, time);
+            }
             interval.done += 1;
             for first in (0..passes).step_by(depth) {
                 if let Some(Unphysical { element, .. }) = self.sweep(first..passes.min(first + depth), workspaces) {

@@ -4,7 +4,7 @@ use super::layout::Layout;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::mesh::{Face, Orientation};
-use crate::physics::{BoundaryKind, select};
+use crate::physics::select;
 use crate::problem::Gas;
 use itertools::iproduct;
 use std::num::NonZeroUsize;
@@ -48,22 +48,33 @@ pub(super) struct View {
     pub start: usize,
     pub lanes: u16,
     orientation: Orientation,
-    pub boundary: Option<BoundaryKind>,
+    /// Its place among the patches, if it lies on a boundary.
+    pub patch: Option<u32>,
+}
+
+/// Those faces of one side of a block that lie on one boundary.
+pub(super) struct Patch {
+    pub block: usize,
+    pub side: usize,
+    pub boundary: usize,
+    pub lanes: u16,
 }
 
 pub(super) struct Neighbours {
     /// By block and side.
     sides: Vec<Side>,
     views: Vec<View>,
+    pub patches: Vec<Patch>,
     /// The offset of each flux point in a neighbour's face, by orientation.
     offsets: Vec<Vec<usize>>,
 }
 
 impl Neighbours {
     pub fn new(gas: &Gas, layout: &Layout) -> Self {
-        let (mut sides, mut views) = (Vec::new(), Vec::<View>::new());
+        let (mut sides, mut views, mut patches) = (Vec::new(), Vec::<View>::new(), Vec::<Patch>::new());
         for (block, side) in iproduct!(0..layout.blocks(), 0..gas.mesh.sides()) {
             let (first, mut owned, mut opposed, mut on_boundary) = (views.len(), 0, 0, 0);
+            let first_patch = patches.len();
             for (lane, element) in layout.members(block).enumerate() {
                 let lanes = 1 << lane;
                 let view = match gas.mesh.face(element, side) {
@@ -72,29 +83,30 @@ impl Neighbours {
                         opposed |= if neighbour.is_opposed_to(side) { lanes } else { 0 };
                         let (other_block, other_lane) = layout.place_from(block, lane, neighbour.element);
                         let start = layout.face_start(other_block, neighbour.side) + other_lane - lane;
-                        View { start, lanes, orientation: neighbour.orientation, boundary: None }
+                        View { start, lanes, orientation: neighbour.orientation, patch: None }
                     }
-                    Face::Boundary(index) => {
+                    Face::Boundary(boundary) => {
                         owned |= lanes;
                         on_boundary |= lanes;
-                        let boundary = Some(gas.boundaries[index]);
-                        View {
-                            start: layout.face_start(block, side),
-                            lanes,
-                            orientation: Orientation::ALIGNED,
-                            boundary,
-                        }
+                        let patch = (first_patch..patches.len()).find(|&patch| patches[patch].boundary == boundary);
+                        let patch = patch.unwrap_or_else(|| {
+                            patches.push(Patch { block, side, boundary, lanes });
+                            patches.len() - 1
+                        });
+                        patches[patch].lanes |= lanes;
+                        let start = layout.face_start(block, side);
+                        View { start, lanes, orientation: Orientation::ALIGNED, patch: Some(patch as u32) }
                     }
                     Face::Partition(..) => unreachable!("the CPU steps whole meshes"),
                 };
-                let key = |view: &View| (view.start, view.orientation, view.boundary);
+                let key = |view: &View| (view.start, view.orientation, view.patch);
                 match views[first..].iter_mut().find(|other| key(other) == key(&view)) {
                     Some(same) => same.lanes |= lanes,
                     None => views.push(view),
                 }
             }
             let in_place = match views[first..] {
-                [View { start, orientation: Orientation::ALIGNED, boundary: None, .. }] => NonZeroUsize::new(start),
+                [View { start, orientation: Orientation::ALIGNED, patch: None, .. }] => NonZeroUsize::new(start),
                 _ => None,
             };
             sides.push(Side { views: [first as u32, views.len() as u32], in_place, owned, opposed, on_boundary });
@@ -103,7 +115,7 @@ impl Neighbours {
         let offsets = |orientation: Orientation| {
             (0..flux_points).map(|point| width * orientation.apply(point, layout.size)).collect()
         };
-        Self { sides, views, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
+        Self { sides, views, patches, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The common flux. The gradient is at hand only here, so with viscosity the volume term and the source follow at
     /// once, with the block's own parts of the common flux.
     #[inline(always)]
-    pub fn first_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) {
+    pub fn first_pass(&self, arrays: Arrays<'_, V::Scalar>) {
         let Arrays { mut registers, written: parts, scratch } = arrays;
         let Scratch { vectors, solution, ghosts, common } = scratch;
         let (simd, kernel) = (self.simd, self.kernel);
@@ -31,7 +31,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
         let own = self.sum_of_parts(&std::array::from_fn(|_| faces.next().unwrap_or_default()), &[&[]; 6], common);
-        self.volume_term_and_source(stage, &own, vectors, solution, &mut registers);
+        self.volume_term_and_source(&own, vectors, solution, &mut registers);
     }
 
     /// The rest of the stage. Returns a bit for each lane that is still physical.
@@ -49,7 +49,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         if kernel.is_viscous {
             vectorised!(simd => self.correction(&fluxes, registers.divergence()));
         } else {
-            self.volume_term_and_source(stage, &fluxes, vectors, solution, &mut registers);
+            self.volume_term_and_source(&fluxes, vectors, solution, &mut registers);
         }
         vectorised!(simd => self.runge_kutta(*stage, &mut registers));
         let physical = vectorised!(simd => self.limiter(registers.solution));
@@ -59,18 +59,16 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     fn volume_term_and_source(
         &self,
-        stage: &Stage<V::Scalar>,
         common: &Sides<'_, V::Scalar>,
         vectors: &mut [V::Scalar],
         solution: &mut [V::Scalar],
         registers: &mut Registers<'_, V::Scalar>,
     ) {
-        if self.kernel.body_force.is_some() {
-            solution.copy_from_slice(registers.solution);
-        }
+        let Some(source) = &self.kernel.source else { return self.volume_term(vectors, common, registers) };
+        vectorised!(self.simd => self.store_primitives(registers.solution, solution));
         self.volume_term(vectors, common, registers);
-        if let Some(force) = self.kernel.body_force {
-            vectorised!(self.simd => self.source(force, stage.time, solution, registers.divergence()));
-        }
+        let rates = &mut vectors[..solution.len()];
+        source.evaluate(&self.kernel.layout, self.index, self.stage, solution, rates);
+        vectorised!(self.simd => self.subtract_source(rates, registers.divergence()));
     }
 }

@@ -8,14 +8,11 @@ use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use crate::physics::{MAX_VARIABLES, is_physical};
 use crate::scheme::Integrator;
-use itertools::izip;
 use std::ops::Range;
 
 /// One of the integrator's stages within one step; see [`crate::scheme::Integrator::stages`].
 #[derive(Clone, Copy)]
 pub(super) struct Stage<T> {
-    /// At which the divergence is evaluated.
-    pub time: f64,
     keep: T,
     weight: T,
     /// −Δt times whichever of `from_sum` and `from_rate` the stage has.
@@ -28,11 +25,10 @@ pub(super) struct Stage<T> {
 impl<T: Real> Stage<T> {
     /// The stages of an interval's next step.
     pub fn of_step(integrator: Integrator, interval: &Interval) -> impl Iterator<Item = Self> {
-        izip!(0.., integrator.stages(), interval.stage_times(integrator, 1)).map(move |(index, stage, time)| {
+        integrator.stages().iter().enumerate().map(move |(index, stage)| {
             let [keep, weight, from_sum, from_rate] = stage.for_step(interval.dt);
             let next = integrator.stages().get(index + 1);
             Self {
-                time,
                 keep: T::of(keep),
                 weight: T::of(weight),
                 advance: T::of(from_sum + from_rate),

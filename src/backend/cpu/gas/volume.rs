@@ -4,7 +4,7 @@ use super::block::{Block, Registers, Sides};
 use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
-use crate::physics::{Axis, BodyForce, Normal, State, body_force, inviscid_flux, primitives, viscous_flux};
+use crate::physics::{Axis, Normal, State, inviscid_flux, primitives, viscous_flux};
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The divergence of the flux at the solution points, corrected to the `common` flux on the faces. With viscosity,
@@ -57,13 +57,21 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// Takes the source at the stage's `time` off the divergence.
+    /// ρ, v and p, each in the place of its conserved variable.
     #[inline(always)]
-    pub fn source(&self, force: BodyForce, time: f64, solution: &[V::Scalar], divergence: &mut [V::Scalar]) {
-        for (point, (state, divergence)) in
-            solution.chunks_exact(Self::WIDTH).zip(divergence.chunks_exact_mut(Self::WIDTH)).enumerate()
+    pub fn store_primitives(&self, solution: &[V::Scalar], target: &mut [V::Scalar]) {
+        for (state, target) in solution.chunks_exact(Self::WIDTH).zip(target.chunks_exact_mut(Self::WIDTH)) {
+            let gas = primitives(self.kernel.fluid, self.state(state));
+            store_state(target, State { density: gas.density, momentum: gas.velocity, energy: gas.pressure });
+        }
+    }
+
+    #[inline(always)]
+    pub fn subtract_source(&self, rates: &[V::Scalar], divergence: &mut [V::Scalar]) {
+        for (point, (rates, divergence)) in
+            rates.chunks_exact(Self::WIDTH).zip(divergence.chunks_exact_mut(Self::WIDTH)).enumerate()
         {
-            let mut source = body_force(force, self.state(state), time);
+            let mut source = self.state(rates);
             if let Some(curved) = self.curved {
                 source = source * (self.constant(1.0) / curved.inv_jacobian(point));
             }

@@ -1,7 +1,8 @@
 //! What a partition holds in device memory, in the order of the bindings in `shaders/gas/`.
 
+use super::formulas::CaseCode;
 use super::parameters::{Parameters, Stage};
-use super::tables;
+use super::tables::Tables;
 use super::variant::{Variant, field_values};
 use crate::backend::gpu::device::{Binding, Device};
 use crate::backend::gpu::job::Report;
@@ -27,22 +28,27 @@ pub(super) struct Lengths {
     /// Of each of the two face arrays.
     faces: usize,
     geometry: usize,
+    /// At most, which is if all its sides lie on a boundary. They share the geometry's buffer.
+    boundary_fields: usize,
     spilled: usize,
 }
 
 impl Lengths {
     pub fn new(gas: &Gas, variant: Variant) -> Self {
         let state = gas.variables() * gas.element_points();
+        let metrics = match gas.mesh.has_curved_elements() {
+            true => MetricTerms::packed_length(variant.dimensions, variant.size),
+            false => variant.dimensions,
+        };
+        let on_boundaries = gas.boundaries.iter().map(|condition| condition.given.fields.len()).max().unwrap_or(0);
+        let in_source = gas.source.as_ref().map_or(0, |source| source.fields.len());
         Self {
             state,
             registers: gas.integrator.registers() * state,
             slot: state / variant.size,
             faces: gas.mesh.sides() * state / variant.size,
-            geometry: if gas.mesh.has_curved_elements() {
-                MetricTerms::packed_length(variant.dimensions, variant.size)
-            } else {
-                variant.dimensions
-            },
+            geometry: metrics + in_source * gas.element_points(),
+            boundary_fields: on_boundaries * gas.mesh.sides() * gas.element_points() / variant.size,
             spilled: if variant.spills { field_values(gas) } else { 0 },
         }
     }
@@ -54,7 +60,7 @@ impl Lengths {
 
     /// In any one buffer. At worst, every face of a partition has a ghost.
     pub fn largest(&self) -> usize {
-        self.registers.max(2 * self.faces).max(self.geometry).max(self.spilled)
+        self.registers.max(2 * self.faces).max(self.geometry + self.boundary_fields).max(self.spilled)
     }
 }
 
@@ -74,6 +80,7 @@ impl Buffers {
         device: &Device,
         gas: &Gas,
         lengths: &Lengths,
+        code: &CaseCode,
         partition: &Partition,
         stages: &wgpu::Buffer,
         pipeline: &wgpu::ComputePipeline,
@@ -82,17 +89,18 @@ impl Buffers {
             device.buffer(label, bytes.max(size_of::<T>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
         };
         let elements = partition.elements.clone();
+        let Tables { faces: table, geometry, source_fields } = Tables::<T>::new(gas, code, partition);
         let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
-        device.queue.write_buffer(&parameters, 0, bytemuck::bytes_of(&Parameters::<T>::new(gas, elements.len())));
+        let values = Parameters::<T>::new(gas, elements.len(), source_fields);
+        device.queue.write_buffer(&parameters, 0, bytemuck::bytes_of(&values));
         let registers = storage("registers", elements.len() * lengths.registers * size_of::<T>());
         let slots = partition.faces.len() + partition.ghosts.len();
         let faces = [(); 2].map(|()| storage("faces", slots * lengths.slot * size_of::<T>()));
         let report = storage("report", size_of::<Report>());
-        let (table, geometry) = tables::pack::<T>(gas, partition);
         let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
         let spilled = storage("fields", elements.len() * lengths.spilled * size_of::<T>());
 
-        let size = wgpu::BufferSize::new(Stage::<T>::BYTES as u64);
+        let size = wgpu::BufferSize::new(Stage::<T>::bytes_with_signals(gas) as u64);
         let bind = |read: usize| {
             let buffers =
                 [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];

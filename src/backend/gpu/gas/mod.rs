@@ -1,11 +1,13 @@
 //! A gas on the device. A mesh that is too large for one binding is cut into partitions, which exchange ghost faces.
 
 mod buffers;
+mod formulas;
 mod ghosts;
 mod parameters;
 mod tables;
 mod variant;
 
+pub(super) use formulas::CaseCode;
 #[cfg(test)]
 pub(super) use ghosts::ghosts_source;
 #[cfg(test)]
@@ -31,8 +33,8 @@ use wgpu::BufferUsages;
 /// Keeps the count of a submission's stages within a report's bits.
 const MAX_STEPS: u64 = 256;
 
-/// From one [`Stage`] to the next in their buffer. No adapter asks for a coarser alignment.
-const STAGE_STRIDE: usize = 256;
+/// A [`Stage`] starts at a multiple of this in its buffer. No adapter asks for a coarser alignment.
+const STAGE_ALIGNMENT: usize = 256;
 
 /// The workgroup memory that [`memory`] assumes. Apple's GPUs and lavapipe have this much, and most others more.
 const USUAL_WORKGROUP_BYTES: usize = 32 << 10;
@@ -44,6 +46,7 @@ pub(super) struct GasJob<'a, T> {
     pipelines: Vec<wgpu::ComputePipeline>,
     /// Every stage of a submission.
     stages: wgpu::Buffer,
+    stage_stride: usize,
     partitions: Vec<Buffers>,
     ghost_copies: Vec<GhostCopy>,
     /// The face array that the next pass reads.
@@ -70,18 +73,19 @@ impl<'a, T: Real> GasJob<'a, T> {
         let device = &gpu.device;
         let workgroup_bytes = device.device.limits().max_compute_workgroup_storage_size as usize;
         let variant = Variant::new(gas, T::PRECISION, workgroup_bytes);
-        let overrides = Overrides::new(gas);
+        let (overrides, code) = (Overrides::new(gas), CaseCode::new(gas, T::PRECISION));
         let pipeline = |&pass: &Pass| {
-            gpu.pipeline(variant.source(), pass.into(), &overrides.constants(pass, gas.dimensions()), &BINDINGS)
+            gpu.pipeline(variant.source(&code), pass.into(), &overrides.constants(pass, gas.dimensions()), &BINDINGS)
         };
         let pipelines: Vec<_> = Pass::of_stage(gas.is_viscous()).iter().map(pipeline).collect::<Result<_>>()?;
 
         let lengths = Lengths::new(gas, variant);
         let in_a_binding = gpu.tuning.binding_bytes / (lengths.largest() * size_of::<T>());
         let partitions = equal_partitions(&gas.mesh, in_a_binding.clamp(1, 1 << CELL_BITS));
-        let stage_bytes = MAX_STEPS as usize * gas.integrator.stages().len() * STAGE_STRIDE;
+        let stage_stride = Stage::<T>::bytes_with_signals(gas).next_multiple_of(STAGE_ALIGNMENT);
+        let stage_bytes = MAX_STEPS as usize * gas.integrator.stages().len() * stage_stride;
         let stages = device.buffer("stages", stage_bytes, BufferUsages::UNIFORM);
-        let allocate = |partition| Buffers::new::<T>(device, gas, &lengths, partition, &stages, &pipelines[0]);
+        let allocate = |partition| Buffers::new::<T>(device, gas, &lengths, &code, partition, &stages, &pipelines[0]);
         let buffers: Vec<_> = partitions.iter().map(allocate).collect();
         buffers.iter().for_each(|buffers| buffers.write::<T>(device, gas, state));
 
@@ -92,6 +96,7 @@ impl<'a, T: Real> GasJob<'a, T> {
             partitions: buffers,
             pipelines,
             stages,
+            stage_stride,
             current: 0,
             stages_dispatched: 0,
             precision: PhantomData,
@@ -107,7 +112,7 @@ impl<'a, T: Real> GasJob<'a, T> {
         commands.set_pipeline(pipeline);
         for partition in &self.partitions {
             let [x, y] = tuning::grid(partition.elements.len().div_ceil(self.group_elements));
-            let stage = (self.stages_dispatched * STAGE_STRIDE) as u32;
+            let stage = (self.stages_dispatched * self.stage_stride) as u32;
             commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
             commands.dispatch_workgroups(x, y, 1);
         }
@@ -124,11 +129,8 @@ impl<T: Real> GpuJob for GasJob<'_, T> {
         interval: &Interval,
         wanted: u64,
     ) -> (u64, u64) {
-        let (steps, mut bytes) = (wanted.min(MAX_STEPS), Vec::new());
-        for stage in Stage::<T>::of_steps(self.gas.integrator, interval, steps) {
-            bytes.extend(bytemuck::bytes_of(&stage));
-            bytes.resize(bytes.len().next_multiple_of(STAGE_STRIDE), 0);
-        }
+        let steps = wanted.min(MAX_STEPS);
+        let bytes = Stage::<T>::of_steps(self.gas, interval, steps, self.stage_stride);
         device.queue.write_buffer(&self.stages, 0, &bytes);
         self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.report, 0, None));
         self.stages_dispatched = 0;

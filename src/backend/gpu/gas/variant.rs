@@ -1,14 +1,14 @@
 //! What the gas kernels are specialised to.
 
+use super::formulas::CaseCode;
 use super::parameters::INTERIOR_VECTORS;
 use super::tables::TABLE_BITS;
 use crate::backend::Precision;
 use crate::backend::gpu::shader;
-use crate::physics::{BoundaryKind, GasFlux};
+use crate::physics::GasFlux;
 use crate::problem::Gas;
 use crate::scheme::MAX_SIZE;
-use minijinja::context;
-use strum::VariantArray;
+use minijinja::{context, value::Serde};
 
 /// Enough bits for an element's place in a partition.
 pub(super) const CELL_BITS: u32 = 20;
@@ -17,7 +17,7 @@ pub(super) const CELL_BITS: u32 = 20;
 const GROUP_INVOCATIONS: usize = 64;
 const GROUP_BYTES: usize = 16 << 10;
 
-/// Everything that the source text depends on. The correction functions are not among it.
+/// What the source text depends on, besides the case's formulas. The correction functions are not among it.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::backend::gpu) struct Variant {
     pub dimensions: usize,
@@ -35,8 +35,7 @@ pub(in crate::backend::gpu) struct Overrides {
     pub viscous: bool,
     pub keeps_u_n: bool,
     pub curved: bool,
-    pub bounded: bool,
-    pub source: bool,
+    pub sutherland: bool,
 }
 
 /// The entry points of `shaders/gas/stage.wgsl`.
@@ -74,13 +73,13 @@ impl Variant {
         Self { dimensions: gas.dimensions(), size, precision, flux: gas.flux, group_elements, spills }
     }
 
-    pub fn source(self) -> Result<String, minijinja::Error> {
+    pub fn source(self, code: &CaseCode) -> Result<String, minijinja::Error> {
         let context = context! {
             real => self.precision.to_string(),
             dimensions => self.dimensions,
             size => self.size,
             flux => self.flux.function_name(),
-            boundaries => BoundaryKind::VARIANTS.iter().map(|kind| kind.function_name()).collect::<Vec<_>>(),
+            case => Serde(code),
             group_elements => self.group_elements,
             spills => self.spills,
             max_size => MAX_SIZE,
@@ -98,18 +97,16 @@ impl Overrides {
             viscous: gas.is_viscous(),
             keeps_u_n: gas.integrator.keeps_u_n(),
             curved: gas.mesh.has_curved_elements(),
-            bounded: !gas.boundaries.is_empty(),
-            source: gas.body_force.is_some(),
+            sutherland: gas.fluid.sutherland.is_some(),
         }
     }
 
-    pub fn constants(self, pass: Pass, dimensions: usize) -> [(&'static str, f64); 6] {
+    pub fn constants(self, pass: Pass, dimensions: usize) -> [(&'static str, f64); 5] {
         [
             ("VISCOUS", self.viscous.into()),
             ("KEEPS_U_N", self.keeps_u_n.into()),
             ("CURVED", self.curved.into()),
-            ("BOUNDED", self.bounded.into()),
-            ("SOURCE", self.source.into()),
+            ("SUTHERLAND", self.sutherland.into()),
             ("FIELDS", pass.fields(dimensions) as f64),
         ]
     }

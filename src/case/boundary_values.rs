@@ -1,0 +1,98 @@
+//! Checks the values that a case gives on its boundaries, at the flux points and at a sample of times.
+
+use super::table::Table;
+use crate::error::{Invalid, Result};
+use crate::mesh::place_in_words;
+use crate::parallel;
+use crate::physics::BoundaryKind;
+use crate::problem::{Condition, Gas, USE_IF};
+use crate::text::brief;
+use itertools::Itertools;
+use nalgebra::Vector3;
+
+/// A wall may move across itself by this share of its speed, since a curved one is only approximated.
+const MOST_CROSSING: f64 = 0.25;
+
+/// Both ends of the run, and times between them that no usual period divides.
+pub(super) fn sample_times(end: f64) -> Vec<f64> {
+    let golden = (5f64.sqrt() - 1.0) / 2.0;
+    [0.0, end].into_iter().chain((1..32).map(|i| end * (f64::from(i) * golden).fract())).collect()
+}
+
+/// The key that gives each member of a [`Given`](crate::physics::Given).
+fn keys(kind: BoundaryKind, dimensions: usize) -> Vec<&'static str> {
+    let (velocity, rest) = match kind {
+        BoundaryKind::TotalInflow => (["direction"; 3], ["total_pressure", "total_temperature"]),
+        _ => (["u", "v", "w"], ["p", "temperature"]),
+    };
+    [&["rho"], &velocity[..dimensions], &rest].concat()
+}
+
+/// Returns the face's largest speed, and the least and the largest part of the velocity that points out of the fluid.
+fn check_face(
+    gas: &Gas,
+    condition: &Condition,
+    (element, side): (usize, usize),
+    times: &[f64],
+) -> Result<[f64; 3], Invalid> {
+    let (dimensions, positions) = (gas.dimensions(), gas.mesh.positions_on(element, side, gas.scheme.points()));
+    let (normals, keys) = (gas.outward_normals(element, side), keys(condition.kind, dimensions));
+    let mut speeds = [0.0, f64::INFINITY, f64::NEG_INFINITY];
+    for &time in times {
+        let values = condition.given_at(&positions, time);
+        for (point, (position, normal)) in positions.iter().zip(&normals).enumerate() {
+            let place = || format!("{}, t = {}", place_in_words(&position[..dimensions]), brief(time));
+            let member = |index: usize| values[index * positions.len() + point];
+            for (index, &key) in keys.iter().enumerate() {
+                let (value, is_velocity) = (member(index), (1..=dimensions).contains(&index));
+                if !if is_velocity { -1e12..=1e12 } else { 1e-12..=1e12 }.contains(&value) {
+                    let range = if is_velocity { "finite, and within ±1e12" } else { "positive, from 1e-12 to 1e12" };
+                    let advice = if value.is_finite() { String::new() } else { format!("; {USE_IF}") };
+                    return Err(Invalid::new(
+                        key,
+                        format!("gives {} at {}; it must be {range}{advice}", brief(value), place()),
+                    ));
+                }
+            }
+            let velocity = Vector3::from_fn(|axis, _| if axis < dimensions { member(1 + axis) } else { 0.0 });
+            let outward = velocity.dot(&normal.normalize());
+            if condition.kind == BoundaryKind::TotalInflow && outward >= 0.0 {
+                return Err(Invalid::new(
+                    "direction",
+                    format!("must point into the fluid, and at {} it does not", place()),
+                ));
+            }
+            speeds = [speeds[0].max(velocity.norm()), speeds[1].min(outward), speeds[2].max(outward)];
+        }
+    }
+    Ok(speeds)
+}
+
+/// `tables` are those of the gas's boundaries. What is only doubtful gets a warning.
+pub(super) fn check_boundary_values(gas: &Gas, tables: &[Table<'_>], times: &[f64]) -> Result<()> {
+    let join = |a: [f64; 3], b: [f64; 3]| [a[0].max(b[0]), a[1].min(b[1]), a[2].max(b[2])];
+    for (condition, table, faces) in itertools::izip!(&gas.boundaries, tables, gas.faces_by_boundary()) {
+        let times = if condition.given.is_steady() { &times[..1] } else { times };
+        let found = parallel::map(faces.len(), &|face| check_face(gas, condition, faces[face], times));
+        let [speed, least, most] = found
+            .into_iter()
+            .fold_ok([0.0, f64::INFINITY, f64::NEG_INFINITY], join)
+            .map_err(|invalid| table.invalid(invalid))?;
+        let (name, is_no_slip) =
+            (&condition.name, matches!(condition.kind, BoundaryKind::Wall | BoundaryKind::IsothermalWall));
+        if is_no_slip && most.max(-least) > MOST_CROSSING * speed {
+            table.reader.note(format!(
+                "the velocity of the wall `{name}` is not along it, so gas passes through it; a wall can only slide"
+            ));
+        }
+        if is_no_slip && gas.fluid.viscosity == 0.0 {
+            table.reader.note(format!(
+                "without viscosity, the friction on the wall `{name}` is only numerical; make it a \"slip-wall\""
+            ));
+        }
+        if condition.kind == BoundaryKind::Inflow && least >= 0.0 && most > 1e-3 * speed {
+            table.reader.note(format!("the velocity of the inflow `{name}` points out of the fluid; check its sign"));
+        }
+    }
+    Ok(())
+}

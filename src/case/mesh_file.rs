@@ -1,0 +1,134 @@
+//! Reads the mesh file that a case names, plain or packed.
+
+use super::attachment::Attachment;
+use super::boundary::BoundaryTables;
+use super::field::Field;
+use super::limits::{MAX_ELEMENTS, MAX_MESH_MIB, MAX_PACKED_MESH_MIB, MAX_PACKING};
+use super::memory;
+use super::table::Table;
+use super::text_file::{decode, read_bytes};
+use crate::error::{Error, Result};
+use crate::mesh::{Assignment, Mesh, MeshFile};
+use crate::problem::Gas;
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The most memory that an xz file may ask for. `xz -9` asks for a quarter of it.
+const XZ_WINDOW_KIB: u32 = 256 << 10;
+
+/// The file, its scale, and what becomes of its groups.
+type Key = (PathBuf, f64, Assignment);
+
+/// The meshes that a case has read so far.
+#[derive(Debug, Default)]
+pub(crate) struct MeshCache(Mutex<Vec<(Key, Mesh, Attachment)>>);
+
+impl MeshCache {
+    fn lock(&self) -> MutexGuard<'_, Vec<(Key, Mesh, Attachment)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// By the first bytes, whatever the file is called.
+fn extension(bytes: &[u8]) -> &'static str {
+    match bytes {
+        [0x1f, 0x8b, ..] => "msh.gz",
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => "msh.xz",
+        _ => "msh",
+    }
+}
+
+fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    let reader: Box<dyn Read + '_> = match extension(bytes) {
+        "msh.gz" => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
+        "msh.xz" => Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, true, XZ_WINDOW_KIB)),
+        _ if bytes.starts_with(b"\x89HDF") => {
+            return Err("it is an HDF5 file, such as a .pyfrm or a CGNS mesh; give the mesh in Gmsh's format".into());
+        }
+        _ => return Ok(bytes.into()),
+    };
+    if bytes.len() as u64 > MAX_PACKED_MESH_MIB << 20 {
+        return Err(format!("it is larger than {MAX_PACKED_MESH_MIB} MiB, the most for a packed mesh"));
+    }
+    let (limit, mut unpacked) = ((MAX_PACKING * bytes.len() as u64).clamp(16 << 20, MAX_MESH_MIB << 20), Vec::new());
+    reader.take(limit + 1).read_to_end(&mut unpacked).map_err(|cause| {
+        format!(
+            "byte {} of its contents cannot be unpacked ({cause}); it was cut short or damaged, so copy it again",
+            unpacked.len()
+        )
+    })?;
+    if unpacked.len() as u64 > limit {
+        return Err(format!(
+            "it unpacks to more than {} MiB; the most is {MAX_PACKING} times its packed size, and {MAX_MESH_MIB} MiB in all",
+            limit >> 20
+        ));
+    }
+    Ok(unpacked.into())
+}
+
+/// The file's contents, and its bytes as they are stored.
+pub(crate) fn read_mesh_file(path: &Path) -> Result<(MeshFile, Vec<u8>)> {
+    let bytes = read_bytes(path, MAX_MESH_MIB)?;
+    let parse = |unpacked: Cow<'_, [u8]>| match *unpacked {
+        // Windows PowerShell turns what is piped to a file into UTF-16.
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'$', 0, ..] | [0, b'$', ..] => {
+            MeshFile::from_gmsh(decode(&unpacked).as_ref().map_or(&unpacked, |text| text.as_bytes()))
+        }
+        _ => MeshFile::from_gmsh(&unpacked),
+    };
+    let file = unpack(&bytes).and_then(parse).map_err(|cause| in_file(path, &cause))?;
+    Ok((file, bytes))
+}
+
+fn in_file(path: &Path, cause: &str) -> Error {
+    Error::Input(format!("in {}, {cause}", path.display()))
+}
+
+/// The mesh that `field` names, for a scheme with `size` points along each axis.
+pub(super) fn read_mesh(
+    table: Table<'_>,
+    field: &Field<'_>,
+    boundaries: &BoundaryTables<'_>,
+    size: usize,
+) -> Result<Mesh> {
+    table.refuse_unused(&["domain", "elements", "mapping", "nodes"], field)?;
+    let key = (field.path()?, table.or("scale", 1).real_in(1e-12..=1e12)?, boundaries.assignment()?);
+    let cache = &table.reader.document.meshes;
+    // The lock is not held while the mesh is made, since that work may run another point of the sweep on this thread.
+    let known = cache.lock().iter().find(|known| known.0 == key).cloned();
+    let (_, mesh, attachment) = match known {
+        Some(known) => known,
+        None => {
+            let (mesh, attachment) = assemble(field, &key, boundaries, size)?;
+            cache.lock().push((key.clone(), mesh.clone(), attachment.clone()));
+            (key, mesh, attachment)
+        }
+    };
+    mesh.survey().iter().flat_map(|survey| &survey.warnings).for_each(|warning| table.reader.note(warning.clone()));
+    table.reader.attach(field.table, field.key, attachment);
+    Ok(mesh)
+}
+
+fn assemble(
+    field: &Field<'_>,
+    (path, scale, assignment): &Key,
+    boundaries: &BoundaryTables<'_>,
+    size: usize,
+) -> Result<(Mesh, Attachment)> {
+    let refuse = |cause: Error| field.refuse(format!("is no good: {cause}"));
+    let (file, bytes) = read_mesh_file(path).map_err(refuse)?;
+    boundaries.check_names(&file.boundary_names(), &path.display().to_string())?;
+    let dimensions = file.dimensions();
+    let fits = |elements: usize, nodes: usize| {
+        if elements as u64 > MAX_ELEMENTS {
+            return Err(format!("the mesh has {elements} elements once it is cut, and the most is {MAX_ELEMENTS}"));
+        }
+        let points = (elements * size.pow(dimensions as u32)) as f64;
+        memory::check(points * Gas::least_bytes_per_point(dimensions, size) + (nodes * size_of::<[f64; 3]>()) as f64)
+            .map_err(|reason| format!("the mesh {reason}; take a coarser one, or a lower order"))
+    };
+    let mesh = file.assemble(*scale, assignment, &fits).map_err(|cause| refuse(in_file(path, &cause)))?;
+    Ok((mesh, Attachment::new(field, path, extension(&bytes), bytes)))
+}

@@ -1,0 +1,116 @@
+//! Time averages of the flow and of the stresses on its walls.
+//!
+//! They follow the trapezoidal rule over the rows of the history. The weighted update of West, "Updating mean and
+//! variance estimates: an improved method" (1979), loses no digits to a large mean.
+
+use super::SurfacePoint;
+use crate::parallel;
+use crate::problem::Gas;
+use itertools::{Itertools, izip};
+use nalgebra::Vector3;
+
+/// The running averages start with the number of samples, the time of the first and that of the last. Then comes a block
+/// for each element and one for each surface point. A block has the last sample, the mean, and the integrals of the
+/// products of fluctuations.
+const HEADER: usize = 3;
+
+/// A surface point has its pressure and the three components of its stress, and the variance of the first.
+const SURFACE_VALUES: usize = 4;
+const SURFACE_PAIRS: [(usize, usize); 1] = [(0, 0)];
+const SURFACE_BLOCK: usize = 2 * SURFACE_VALUES + SURFACE_PAIRS.len();
+
+/// Of primitive variables: each with itself, and then u with v, v with w and u with w.
+fn pairs(gas: &Gas) -> Vec<(usize, usize)> {
+    let shear = [(1, 2), (2, 3), (1, 3)].into_iter().take(if gas.dimensions() == 2 { 1 } else { 3 });
+    (0..gas.variables()).map(|variable| (variable, variable)).chain(shear).collect()
+}
+
+fn element_block(gas: &Gas) -> usize {
+    (2 * gas.variables() + pairs(gas).len()) * gas.element_points()
+}
+
+/// Of the running averages, for so many faces on [surfaces](Gas::surfaces).
+pub(super) fn length(gas: &Gas, surface_faces: usize) -> usize {
+    HEADER
+        + gas.mesh.elements() * element_block(gas)
+        + surface_faces * gas.element_points() / gas.scheme.size() * SURFACE_BLOCK
+}
+
+/// Adds the `interval` from the last sample to this one, after the time `elapsed`. A sample has `points` values of each
+/// variable.
+fn update(block: &mut [f64], sample: &[f64], points: usize, pairs: &[(usize, usize)], [elapsed, interval]: [f64; 2]) {
+    let (last, rest) = block.split_at_mut(sample.len());
+    let (mean, products) = rest.split_at_mut(sample.len());
+    let weight = interval / 2.0;
+    for (values, before) in [(&*last, elapsed), (sample, elapsed + weight)].into_iter().filter(|_| interval > 0.0) {
+        let share = weight / (before + weight);
+        for (&(one, other), products) in pairs.iter().zip(products.chunks_mut(points)) {
+            let deviation =
+                |variable: usize, point: usize| values[variable * points + point] - mean[variable * points + point];
+            (0..points)
+                .for_each(|point| products[point] += before * share * deviation(one, point) * deviation(other, point));
+        }
+        mean.iter_mut().zip(values).for_each(|(mean, value)| *mean += share * (value - *mean));
+    }
+    last.copy_from_slice(sample);
+}
+
+pub(super) fn add_sample(gas: &Gas, running: &mut [f64], time: f64, state: &[f64], surfaces: &[SurfacePoint]) {
+    let (header, blocks) = running.split_at_mut(HEADER);
+    let (first, last) = if header[0] == 0.0 { (time, time) } else { (header[1], header[2]) };
+    header.copy_from_slice(&[header[0] + 1.0, first, time]);
+    let (times, pairs) = ([last - first, time - last], pairs(gas));
+    let (of_elements, of_surfaces) = blocks.split_at_mut(gas.mesh.elements() * element_block(gas));
+    parallel::for_chunks(of_elements, element_block(gas), 1, |element, block| {
+        update(block, &gas.primitives(gas.element(state, element)), gas.element_points(), &pairs, times);
+    });
+    for (block, SurfacePoint { pressure, stress, .. }) in of_surfaces.chunks_mut(SURFACE_BLOCK).zip_eq(surfaces) {
+        update(block, &[*pressure, stress.x, stress.y, stress.z], 1, &SURFACE_PAIRS, times);
+    }
+}
+
+/// The averages that a record holds.
+pub(crate) struct Averages<'a> {
+    gas: &'a Gas,
+    /// The first time and the last.
+    pub span: [f64; 2],
+    blocks: &'a [f64],
+}
+
+impl<'a> Averages<'a> {
+    /// None unless they cover some time.
+    pub fn new(gas: &'a Gas, running: &'a [f64]) -> Option<Self> {
+        let (&[_, first, last], blocks) = running.split_first_chunk()?;
+        (last > first).then_some(Self { gas, span: [first, last], blocks })
+    }
+
+    fn block(&self, element: usize) -> &'a [f64] {
+        &self.blocks[element * element_block(self.gas)..][..element_block(self.gas)]
+    }
+
+    /// Of the primitive variables of an element, variable by variable.
+    pub fn mean(&self, element: usize) -> &'a [f64] {
+        let length = self.gas.variables() * self.gas.element_points();
+        &self.block(element)[length..2 * length]
+    }
+
+    /// Their variances, and then the covariances of u and v and, in three dimensions, of v and w and of u and w.
+    pub fn covariances(&self, element: usize) -> Vec<f64> {
+        let products = &self.block(element)[2 * self.gas.variables() * self.gas.element_points()..];
+        products.iter().map(|product| product / (self.span[1] - self.span[0])).collect()
+    }
+
+    /// The `points` of all surfaces with their mean stresses, each with the root mean square fluctuation of its pressure.
+    pub fn on_surfaces(&self, points: &[SurfacePoint]) -> Vec<(SurfacePoint, f64)> {
+        let blocks = self.blocks[self.gas.mesh.elements() * element_block(self.gas)..].chunks(SURFACE_BLOCK);
+        let averaged = |(point, block): (&SurfacePoint, &[f64])| {
+            let (mean, variance) =
+                (&block[SURFACE_VALUES..], block[2 * SURFACE_VALUES] / (self.span[1] - self.span[0]));
+            (
+                SurfacePoint { pressure: mean[0], stress: Vector3::new(mean[1], mean[2], mean[3]), ..*point },
+                variance.sqrt(),
+            )
+        };
+        izip!(points, blocks).map(averaged).collect()
+    }
+}

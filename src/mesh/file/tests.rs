@@ -1,0 +1,182 @@
+//! Reads the meshes of `tests/meshes`, which Gmsh wrote, whole and damaged.
+
+use super::shape::{ElementKind, Node};
+use super::*;
+use crate::basis::Quadrature;
+use crate::test_data::seeded;
+use itertools::Itertools;
+use nalgebra::Vector3;
+use proptest::prelude::*;
+use rand::SeedableRng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
+use std::f64::consts::PI;
+use std::path::{Path, PathBuf};
+
+fn folder(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/meshes").join(name)
+}
+
+fn read(path: &Path) -> MeshFile {
+    crate::case::read_mesh_file(path).unwrap().0
+}
+
+/// With a condition on each group, unless the file pairs its sides.
+fn assemble(file: MeshFile) -> Result<Mesh, String> {
+    let boundaries = if file.periodic.is_empty() { file.boundary_names() } else { Vec::new() };
+    file.assemble(1.0, &Assignment { boundaries, partners: Vec::new() }, &|_, _| Ok(()))
+}
+
+/// The orders of its nodes in which an element is the same element, turned or mirrored.
+fn symmetries(kind: ElementKind) -> Vec<Vec<usize>> {
+    let (nodes, straight, order) =
+        (kind.nodes(), ElementKind { order: 1, is_serendipity: false, ..kind }, f64::from(kind.order));
+    let (corners, sides) = (straight.nodes(), kind.shape.sides());
+    let as_set =
+        |side: &[usize], map: &dyn Fn(usize) -> usize| side.iter().map(|&vertex| 1 << map(vertex)).sum::<u32>();
+    let keeps_sides = |moved: &Vec<usize>| {
+        sides.iter().all(|side| {
+            sides.iter().any(|other| as_set(other, &|vertex| vertex) == as_set(side, &|vertex| moved[vertex]))
+        })
+    };
+    let of_nodes = |moved: Vec<usize>| {
+        let image = |node: &Node| -> Vector3<f64> {
+            straight
+                .weights(&corners, node.cast() / order)
+                .iter()
+                .zip(&moved)
+                .map(|(weight, &to)| corners[to].cast() * *weight * order)
+                .sum()
+        };
+        nodes
+            .iter()
+            .map(|node| nodes.iter().position(|other| (other.cast() - image(node)).amax() < 1e-9).unwrap())
+            .collect()
+    };
+    (0..corners.len()).permutations(corners.len()).filter(keeps_sides).map(of_nodes).collect()
+}
+
+/// One of `tests/meshes/kinds`. With a seed, its cells are shuffled and each is turned or mirrored.
+pub(crate) fn mesh_of_kind(name: &str, seed: Option<u64>) -> Mesh {
+    let mut file = read(&folder(&format!("kinds/{name}.msh.xz")));
+    if let Some(mut generator) = seed.map(ChaCha8Rng::seed_from_u64) {
+        file.cells.shuffle(&mut generator);
+        let all: BTreeMap<_, _> =
+            file.cells.iter().map(|cell| cell.kind).unique().map(|kind| (kind, symmetries(kind))).collect();
+        for cell in &file.cells {
+            let nodes = all[&cell.kind]
+                .choose(&mut generator)
+                .unwrap()
+                .iter()
+                .map(|node| file.connectivity[cell.first + node])
+                .collect_vec();
+            file.connectivity[cell.first..][..nodes.len()].copy_from_slice(&nodes);
+        }
+    }
+    assemble(file).unwrap()
+}
+
+fn volume(mesh: &Mesh) -> f64 {
+    mesh.volume(&Quadrature::gauss_legendre(8))
+}
+
+#[test]
+fn nodes_are_in_gmshs_order() {
+    for row in crate::test_data::rows(folder("reference-nodes.csv")) {
+        let kind = gmsh::element_kind(row.number("type") as i64).unwrap();
+        // Gmsh's lines run from −1 to 1, and its simplices from 0 to 1.
+        let coordinates = |node: &Node| {
+            let factors = kind.shape.factors().iter().flat_map(|axes| axes.clone().map(|axis| (axis, axes.len() == 1)));
+            let share = |axis: usize| f64::from(node[axis]) / f64::from(kind.order);
+            factors.map(|(axis, is_line)| if is_line { 2.0 * share(axis) - 1.0 } else { share(axis) }).collect_vec()
+        };
+        let theirs = row.text("coordinates").split(' ').map(|word| word.parse::<f64>().unwrap());
+        assert!(
+            kind.nodes().iter().flat_map(coordinates).zip_eq(theirs).all(|(a, b)| (a - b).abs() < 1e-3),
+            "{kind:?}"
+        );
+    }
+}
+
+#[test]
+fn every_format_gives_the_same_mesh() {
+    let describe = |path: &Path| {
+        let mesh = assemble(read(path)).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()));
+        let place = |x: [f64; 3]| x.map(|x| (x * 1e9).round() as i64);
+        let points = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[-0.6, 0.6])).map(place);
+        let faces = mesh
+            .boundary_faces()
+            .map(|(element, side, boundary)| (boundary, place(mesh.positions_on(element, side, &[0.0])[0])));
+        (read(path).boundary_names(), points.sorted().collect_vec(), faces.sorted().collect_vec())
+    };
+    let expected = describe(&folder("formats/text-2.msh"));
+    assert_eq!(expected.0, ["inlet", "inner", "outer wall", "outlet"]);
+    let paths = std::fs::read_dir(folder("formats")).unwrap().map(|entry| entry.unwrap().path()).collect_vec();
+    assert_eq!(paths.len(), 13);
+    paths.iter().for_each(|path| assert!(describe(path) == expected, "{}", path.display()));
+}
+
+/// A quarter of the ring between radii 1 and 2 has the area 3π/4.
+#[test]
+fn every_kind_of_element_follows_the_curved_walls() {
+    for path in std::fs::read_dir(folder("kinds")).unwrap().map(|entry| entry.unwrap().path()) {
+        let (file, name) = (read(&path), path.display().to_string());
+        let height = if file.dimensions == 2 || name.contains("prisms-tetrahedra") { 1.0 } else { 0.5 };
+        let (order, mesh) =
+            (file.cells[0].kind.order, assemble(file).unwrap_or_else(|cause| panic!("{name}: {cause}")));
+        let error = (volume(&mesh) / (0.75 * PI * height) - 1.0).abs();
+        assert!(error < [0.04, 2e-4, 3e-5, 1e-6][usize::from(order) - 1], "{name}: {error}");
+    }
+}
+
+#[test]
+fn gmshs_periodic_section_pairs_all_sides() {
+    for (dimensions, version) in itertools::iproduct!([2, 3], [2, 4]) {
+        let mesh = assemble(read(&folder(&format!("periodic-{dimensions}d-{version}.msh")))).unwrap();
+        assert_eq!((mesh.boundary_faces().count(), mesh.survey().unwrap().periodic.len()), (0, dimensions));
+        assert!((volume(&mesh) - 2f64.powi(dimensions as i32)).abs() < 1e-12);
+    }
+}
+
+fn samples() -> Vec<Vec<u8>> {
+    let names = ["text-2", "text-4", "binary-2", "binary-4", "partitioned"].map(|name| format!("formats/{name}"));
+    let names = names.into_iter().chain(["periodic-2d-2", "periodic-2d-4", "periodic-3d-4"].map(String::from));
+    names.map(|name| std::fs::read(folder(&format!("{name}.msh"))).unwrap()).collect()
+}
+
+#[test]
+fn a_file_that_is_cut_short_anywhere_is_refused() {
+    for whole in &samples()[..4] {
+        (0..whole.trim_ascii_end().len())
+            .for_each(|length| assert!(MeshFile::from_gmsh(&whole[..length]).is_err(), "{length}"));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4000))]
+    #[test]
+    fn a_damaged_file_is_refused_or_gives_a_sound_mesh(
+        sample in 0..8usize,
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, prop::sample::select(vec![
+            &b""[..], b"0", b"1", b"2", b"3", b"7", b"-", b" ", b"\n", b"$", b"e9", b"nan", b"99999999999999", b"\0", b"\x01", b"\x7f", b"\xff",
+        ])), 1..4),
+    ) {
+        static SAMPLES: std::sync::LazyLock<Vec<Vec<u8>>> = std::sync::LazyLock::new(samples);
+        let mut bytes = SAMPLES[sample].clone();
+        for (place, extra, new) in edits {
+            let start = place.index(bytes.len() - 20);
+            bytes.splice(start..start + (new.len() + extra).saturating_sub(1), new.iter().copied());
+        }
+        match MeshFile::from_gmsh(&bytes).and_then(assemble) {
+            Err(message) => prop_assert!(message.len() > 20 && !message.contains(char::is_control), "{}", message),
+            Ok(mesh) => {
+                prop_assert!(volume(&mesh) > 0.0);
+                for (element, side) in itertools::iproduct!(0..mesh.elements(), 0..mesh.sides()) {
+                    let crate::mesh::Face::Interior(other) = mesh.face(element, side) else { continue };
+                    let back = mesh.face(other.element, other.side);
+                    prop_assert!(matches!(back, crate::mesh::Face::Interior(own) if (own.element, own.side) == (element, side)));
+                }
+            }
+        }
+    }
+}

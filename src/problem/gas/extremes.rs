@@ -1,0 +1,132 @@
+//! The extremes of a flow, which set the time step and the precision that it needs.
+
+use super::Gas;
+use crate::basis::along_axis;
+use crate::error::Invalid;
+use crate::mesh::place_in_words;
+use crate::parallel;
+use crate::problem::{Span, USE_IF};
+use crate::text::brief;
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extremes {
+    /// The largest |v| + c along each axis, and along any direction.
+    pub(super) speeds: [f64; 3],
+    pub(super) any_speed: f64,
+    /// The largest p/ρ.
+    pub(super) temperature: f64,
+    /// Of each primitive variable.
+    primitives: [Span; 5],
+}
+
+impl Gas {
+    /// The extremes of the initial data, which this also checks. An error names the key at fault.
+    pub fn initial_extremes(&self) -> Result<Extremes, Invalid> {
+        let (points, last) = (self.element_points(), self.variables() - 1);
+        let of_element = |element: usize| {
+            let values = self.initial_primitives(element);
+            let is_positive = |variable: usize| variable == 0 || variable == last;
+            let invalid = values.chunks(points).enumerate().find_map(|(variable, values)| {
+                let range = if is_positive(variable) { 1e-12..=1e12 } else { -1e12..=1e12 };
+                Some((variable, values.iter().position(|value| !range.contains(value))?))
+            });
+            let Some((variable, point)) = invalid else { return Ok(self.extremes_among(&values)) };
+            let value = values[variable * points + point];
+            let place = place_in_words(&self.mesh.positions(element, self.scheme.points())[point][..last - 1]);
+            let range =
+                if is_positive(variable) { "positive, from 1e-12 to 1e12" } else { "finite, and within ±1e12" };
+            let advice = if value.is_finite() { String::new() } else { format!("; {USE_IF}") };
+            Err(Invalid::new(
+                self.names()[variable],
+                format!("is {} at {place}; it must be {range}{advice}", brief(value)),
+            ))
+        };
+        let of_range = |elements: Range<usize>| elements.map(of_element).fold_ok(Extremes::NONE, Extremes::join);
+        // Of two errors the earlier is kept, whichever thread finds it.
+        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold_ok(Extremes::NONE, Extremes::join)
+    }
+
+    /// Of the states that the boundaries hold against the initial data, at these times.
+    pub fn boundary_extremes(&self, times: &[f64]) -> Extremes {
+        let (faces, size) = (self.mesh.boundary_faces().collect_vec(), self.scheme.size());
+        let of_face = |&(element, side, boundary): &(usize, usize, usize)| {
+            // The nearest solution points stand for the fluid, since they are known to be physical.
+            let nearest = DMatrix::from_fn(1, size, |_, point| f64::from(point == side % 2 * (size - 1)));
+            let mut inner = along_axis(&nearest, size.pow(side as u32 / 2), &self.initial_primitives(element));
+            let (condition, normals) = (&self.boundaries[boundary], self.outward_normals(element, side));
+            Self::to_conserved(self.fluid.gamma, normals.len(), &mut inner);
+            let positions = self.mesh.positions_on(element, side, self.scheme.points());
+            let at = |&time: &f64| {
+                let common = self.common_state(condition.kind, &normals, &inner, &condition.given_at(&positions, time));
+                self.extremes_among(&self.primitives(&common))
+            };
+            times
+                .iter()
+                .take(if condition.given.is_steady() { 1 } else { times.len() })
+                .map(at)
+                .fold(Extremes::NONE, Extremes::join)
+        };
+        let of_range = |range: Range<usize>| faces[range].iter().map(of_face).fold(Extremes::NONE, Extremes::join);
+        parallel::map_ranges(faces.len(), &of_range).into_iter().fold(Extremes::NONE, Extremes::join)
+    }
+
+    /// Of a state whose density and pressure are positive.
+    pub fn extremes_of(&self, state: &[f64]) -> Extremes {
+        let of_element = |element: usize| self.extremes_among(&self.primitives(self.element(state, element)));
+        let of_range = |elements: Range<usize>| elements.map(of_element).fold(Extremes::NONE, Extremes::join);
+        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold(Extremes::NONE, Extremes::join)
+    }
+
+    /// Of primitive variables that are stored one after another.
+    fn extremes_among(&self, values: &[f64]) -> Extremes {
+        let (points, last) = (values.len() / self.variables(), self.variables() - 1);
+        let at = |point: usize| {
+            let primitive: [f64; 5] = std::array::from_fn(|i| values.get(i * points + point).copied().unwrap_or(0.0));
+            let sound = (self.fluid.gamma * primitive[last] / primitive[0]).sqrt();
+            Extremes {
+                speeds: [1, 2, 3].map(|i| primitive[i].abs() + sound),
+                any_speed: primitive[1..last].iter().map(|v| v * v).sum::<f64>().sqrt() + sound,
+                temperature: primitive[last] / primitive[0],
+                primitives: primitive.map(Span::at),
+            }
+        };
+        (0..points).map(at).fold(Extremes::NONE, Extremes::join)
+    }
+
+    /// How small the initial flow is against the total energy, which tells how many digits it needs. That is the
+    /// variation in pressure and velocity or, in a very fast flow, the pressure itself. One if the flow is uniform.
+    pub fn relative_variation(&self) -> f64 {
+        let (spans, last) = (self.extremes.primitives, self.variables() - 1);
+        let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
+        let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
+        let total = pressure.high + (self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0;
+        let variation = pressure.width().max(dynamic(Span::width) / 4.0) / total;
+        let variation = [variation, density.width() / density.high].into_iter().find(|&fraction| fraction > 1e-15);
+        variation.unwrap_or(1.0).min(pressure.low / total)
+    }
+}
+
+impl Extremes {
+    pub const NONE: Self = Self { speeds: [0.0; 3], any_speed: 0.0, temperature: 0.0, primitives: [Span::EMPTY; 5] };
+
+    pub fn join(self, other: Self) -> Self {
+        Self {
+            speeds: [0, 1, 2].map(|axis| self.speeds[axis].max(other.speeds[axis])),
+            any_speed: self.any_speed.max(other.any_speed),
+            temperature: self.temperature.max(other.temperature),
+            primitives: std::array::from_fn(|i| self.primitives[i].join(other.primitives[i])),
+        }
+    }
+
+    pub fn least_density(&self) -> f64 {
+        self.primitives[0].low
+    }
+
+    /// The largest |v| + c along any of the first axes.
+    pub fn fastest_wave(&self, dimensions: usize) -> f64 {
+        self.speeds[..dimensions].iter().copied().fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,89 @@
+//! The state that a gas starts from.
+
+use super::Gas;
+use crate::basis::{along_axes, interpolation_matrix};
+use crate::mesh::one_sided;
+use crate::parallel;
+use crate::problem::Expression;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub(crate) enum GasInitial {
+    /// The primitive variables, in x, y and z.
+    Expressions(Vec<Expression>),
+    /// That of an earlier run on the same mesh.
+    Earlier(Arc<NodalState>),
+}
+
+/// A state on other points than the scheme's.
+#[derive(Debug)]
+pub(crate) struct NodalState {
+    /// Their reference coordinates along each axis.
+    pub points: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+impl Gas {
+    /// The initial primitive variables of an element, variable by variable.
+    pub(super) fn initial_primitives(&self, element: usize) -> Vec<f64> {
+        let points = self.scheme.points();
+        let fields = match &self.initial {
+            GasInitial::Expressions(fields) => fields,
+            GasInitial::Earlier(earlier) => {
+                let length = earlier.values.len() / self.mesh.elements();
+                let (to_ours, theirs) =
+                    (interpolation_matrix(&earlier.points, points), &earlier.values[element * length..]);
+                return self.primitives(&along_axes(&to_ours, self.dimensions(), &theirs[..length]));
+            }
+        };
+        let (positions, inward) = (self.mesh.positions(element, points), self.mesh.inward(element, points));
+        let mut values = Vec::with_capacity(fields.len() * positions.len());
+        for field in fields {
+            values.extend(positions.iter().zip(&inward).map(|(position, inward)| match *inward == [0.0; 3] {
+                true => field.value(position),
+                false => one_sided(|steps| field.value(&[0, 1, 2].map(|axis| position[axis] + steps * inward[axis]))),
+            }));
+        }
+        values
+    }
+
+    /// The inverse of [`primitives`](Self::primitives), in place.
+    pub fn to_conserved(gamma: f64, points: usize, values: &mut [f64]) {
+        let last = values.len() / points - 1;
+        for point in 0..points {
+            let (density, speed_squared) =
+                (values[point], (1..last).map(|i| values[i * points + point].powi(2)).sum::<f64>());
+            (1..last).for_each(|i| values[i * points + point] *= density);
+            values[last * points + point] =
+                values[last * points + point] / (gamma - 1.0) + density * speed_squared / 2.0;
+        }
+    }
+
+    pub fn initial_state(&self) -> Vec<f64> {
+        let length = self.element_points() * self.variables();
+        let mut state = vec![0.0; self.mesh.elements() * length];
+        parallel::for_chunks(&mut state, length, 1, |element, values| {
+            values.copy_from_slice(&self.initial_primitives(element));
+            Self::to_conserved(self.fluid.gamma, self.element_points(), values);
+        });
+        state
+    }
+
+    /// The first place where the source is not finite for the initial state at this time, with the index of its variable.
+    pub fn undefined_source(&self, time: f64) -> Option<(usize, [f64; 3])> {
+        let (source, points) = (self.source.as_ref()?, self.element_points());
+        let of_element = |element: usize| {
+            let (positions, primitives) =
+                (self.mesh.positions(element, self.scheme.points()), self.initial_primitives(element));
+            let primitive = |index: usize, values: &mut [f64]| {
+                values.copy_from_slice(&primitives[index.min(self.variables() - 1) * points..][..points]);
+            };
+            let rates = source.results_at(points, &source.fields_at(&positions), time, &primitive);
+            rates.iter().position(|rate| !rate.is_finite()).map(|at| (at / points, positions[at % points]))
+        };
+        parallel::map_ranges(self.mesh.elements(), &|mut elements| elements.find_map(of_element))
+            .into_iter()
+            .flatten()
+            .next()
+    }
+}

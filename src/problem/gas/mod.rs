@@ -1,0 +1,122 @@
+//! The compressible Euler and Navier–Stokes equations of an ideal gas.
+
+mod boundary;
+mod extremes;
+mod initial;
+mod monitors;
+mod stability;
+
+pub(crate) use boundary::Condition;
+pub(crate) use extremes::Extremes;
+pub(crate) use initial::{GasInitial, NodalState};
+pub(crate) use monitors::{Monitors, Probe};
+
+use super::{Expression, Formulas};
+use crate::mesh::{Mesh, MetricTerms};
+use crate::physics::{Fluid, GasFlux};
+use crate::scheme::{Integrator, Scheme, ViscousFlux};
+
+/// The keys of the primitive variables. In two dimensions there is no w.
+pub(crate) const PRIMITIVES: [&[&str]; 2] = [&["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
+
+/// Its state is ρ, ρv and E at the solution points, ordered by element, variable and point.
+#[derive(Clone, Debug)]
+pub(crate) struct Gas {
+    pub mesh: Mesh,
+    /// The condition on each boundary of the mesh.
+    pub boundaries: Vec<Condition>,
+    pub fluid: Fluid,
+    /// What is added to the rate of change of each conserved variable.
+    pub source: Option<Formulas>,
+    pub scheme: Scheme,
+    pub flux: GasFlux,
+    pub viscous_flux: ViscousFlux,
+    pub integrator: Integrator,
+    pub initial: GasInitial,
+    /// Exact solutions in x, y, z and t, each with the index of its primitive variable.
+    pub exact: Vec<(usize, Expression)>,
+    pub monitors: Monitors,
+    /// Of the initial data and the boundary values.
+    pub extremes: Extremes,
+}
+
+impl Gas {
+    /// Three registers and two arrays of faces on the back end, and four copies on their way to measurements and files.
+    pub fn least_bytes_per_point(dimensions: usize, size: usize) -> f64 {
+        8.0 * (dimensions + 2) as f64 * (7.0 + (4 * dimensions) as f64 / size as f64)
+    }
+
+    /// The same, with the fields of a source and, for a mesh from a file, its metric terms, nodes and faces.
+    pub fn bytes_per_point(&self) -> f64 {
+        let (dimensions, size) = (self.dimensions(), self.scheme.size());
+        let metrics =
+            if self.mesh.has_curved_elements() { 8 * MetricTerms::packed_length(dimensions, size) } else { 0 };
+        let fields = self.source.as_ref().map_or(0, |source| 8 * source.fields.len());
+        let geometry = (metrics + self.mesh.bytes_per_element()) as f64 / self.element_points() as f64;
+        Self::least_bytes_per_point(dimensions, size) + geometry + fields as f64
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.mesh.dimensions()
+    }
+
+    pub fn variables(&self) -> usize {
+        self.dimensions() + 2
+    }
+
+    /// Solution points in an element.
+    pub fn element_points(&self) -> usize {
+        self.scheme.size().pow(self.dimensions() as u32)
+    }
+
+    pub fn names(&self) -> &'static [&'static str] {
+        PRIMITIVES[self.dimensions() - 2]
+    }
+
+    /// Whether the common flux has more to it than the Riemann solver's.
+    pub fn is_viscous(&self) -> bool {
+        self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
+    }
+
+    /// Turns one element's ρ, ρv and E, variable by variable at any number of points, into ρ, v and p.
+    pub fn primitives(&self, conserved: &[f64]) -> Vec<f64> {
+        let (points, last, mut values) = (conserved.len() / self.variables(), self.variables() - 1, conserved.to_vec());
+        for point in 0..points {
+            (1..last).for_each(|i| values[i * points + point] /= conserved[point]);
+            let kinetic: f64 =
+                (1..last).map(|i| values[i * points + point] * conserved[i * points + point] / 2.0).sum();
+            values[last * points + point] = (self.fluid.gamma - 1.0) * (conserved[last * points + point] - kinetic);
+        }
+        values
+    }
+
+    pub fn element<'a>(&self, state: &'a [f64], element: usize) -> &'a [f64] {
+        &state[element * self.variables() * self.element_points()..][..self.variables() * self.element_points()]
+    }
+
+    /// One coordinate of all solution points, element by element.
+    pub fn coordinates(&self, axis: usize) -> impl Iterator<Item = f64> {
+        (0..self.mesh.elements())
+            .flat_map(|element| self.mesh.positions(element, self.scheme.points()))
+            .map(move |x| x[axis])
+    }
+
+    /// One primitive variable at all solution points: on a box with x running fastest, and otherwise element by
+    /// element.
+    pub fn on_grid(&self, state: &[f64], variable: usize) -> Vec<f64> {
+        let (size, points) = (self.scheme.size(), self.element_points());
+        let of_element =
+            |element| self.primitives(self.element(state, element))[variable * points..][..points].to_vec();
+        let Some(mesh) = self.mesh.as_box() else { return (0..self.mesh.elements()).flat_map(of_element).collect() };
+        let [width, height] = [0, 1].map(|axis| mesh.axes[axis].elements * size);
+        let mut grid = vec![0.0; mesh.elements() * points];
+        for element in 0..mesh.elements() {
+            let strides = [size, size * width, size * width * height];
+            let corner: usize = mesh.indices(element).zip(strides).map(|(index, stride)| index * stride).sum();
+            for (row, values) in of_element(element).chunks(size).enumerate() {
+                grid[corner + (row % size + row / size * height) * width..][..size].copy_from_slice(values);
+            }
+        }
+        grid
+    }
+}

@@ -1,0 +1,248 @@
+//! Pictures of a mesh with its boundaries, and of the flow near its body.
+
+mod view;
+
+use super::figure::{BLACK, Figure, Image, Pen, VERMILION};
+use super::outline::{Segment, chains, cut, edge};
+use super::page::Captioned;
+use crate::measure::{Averages, Gradients};
+use crate::mesh::{Bounds, Polynomial};
+use crate::parallel;
+use crate::problem::Gas;
+use crate::text::brief;
+use crate::{BlowUp, Results};
+use itertools::Itertools;
+use kuva::plot::scatter::MarkerShape;
+use nalgebra::Vector3;
+use view::{AXIS_NAMES, Plane, View};
+
+/// Pixels across a picture of the mesh, whose lines must be thin, and across one of the flow.
+const MESH_COLUMNS: usize = 1000;
+const FLOW_COLUMNS: usize = 600;
+
+/// More boundaries or probes than this cannot be told apart in a picture.
+const MOST_NAMED: usize = 16;
+
+/// All the files that these pictures may have, without `.svg`.
+pub(super) const NAMES: [&str; 6] = ["mesh", "mesh-near", "slice", "pressure", "vorticity", "mean-speed"];
+
+pub(super) struct Scene<'a> {
+    results: &'a Results,
+    gas: &'a Gas,
+    plane: Plane,
+    domain: Bounds,
+    /// Of the boundaries with forces, or else of the walls, if they are small against the domain.
+    body: Option<Bounds>,
+    /// For each boundary, its lines in the plane, parted by NaN.
+    outlines: Vec<Vec<(f64, f64)>>,
+}
+
+pub(super) fn mark_blow_up(figure: &mut Figure, blow_up: &BlowUp, axes: [usize; 2]) {
+    let place = [(blow_up.centre[axes[0]], blow_up.centre[axes[1]])];
+    figure.highlight("", place);
+    figure.markers(&format!("blows up here at t = {}", brief(blow_up.time)), VERMILION, MarkerShape::Diamond, place);
+}
+
+/// The axis that a body extends along most evenly: its normals have the least part along it.
+fn spanwise_axis(gas: &Gas, faces: &[(usize, usize)]) -> usize {
+    let sample = faces.iter().step_by(1 + faces.len() / 2000).filter(|_| gas.dimensions() == 3);
+    let facing: Vector3<f64> =
+        sample.flat_map(|&(element, side)| gas.outward_normals(element, side)).map(|normal| normal.abs()).sum();
+    [2, 1, 0].into_iter().find(|&axis| facing[axis] <= facing.min() + 0.05 * facing.max()).unwrap_or(2)
+}
+
+/// From the 0.2nd percentile to the 99.8th, so that a singular corner does not take all the colours.
+fn colour_range(values: &[f64], is_signed: bool) -> [f64; 2] {
+    let mut sample = values.iter().step_by(7).copied().filter(|value| value.is_finite()).collect_vec();
+    sample.sort_by(f64::total_cmp);
+    let tail = sample.len() / if is_signed { 100 } else { 500 };
+    let [low, high] =
+        [tail, sample.len().saturating_sub(tail + 1)].map(|index| sample.get(index).copied().unwrap_or(0.0));
+    let [low, high] = if is_signed { [low.min(-high), high.max(-low)] } else { [low, high] };
+    let margin = if high - low > 1e-9 * low.abs() { 0.0 } else { (0.05 * low.abs()).max(f64::from(low == 0.0)) };
+    [low - margin, high + margin]
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(results: &'a Results, gas: &'a Gas) -> Self {
+        let (faces, domain) = (gas.faces_by_boundary(), gas.mesh.bounds());
+        let of_body = if gas.monitors.forces.is_empty() { gas.surfaces() } else { gas.monitors.forces.clone() };
+        let of_body = of_body.into_iter().flat_map(|boundary| &faces[boundary]).copied().collect_vec();
+        let body = Bounds::of(
+            of_body.iter().flat_map(|&(element, side)| gas.mesh.positions_on(element, side, &[-1.0, 0.0, 1.0])),
+        );
+
+        let normal = spanwise_axis(gas, &of_body);
+        let axes = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][normal];
+        let across = |bounds: Bounds| bounds.size()[axes[0]].max(bounds.size()[axes[1]]);
+        let body = Some(body).filter(|&body| !of_body.is_empty() && across(body) < 0.3 * across(domain));
+        // A little off the middle, where faces of the mesh are likely to lie.
+        let middle = body.unwrap_or(domain).centre()[normal] + 1e-5 * body.unwrap_or(domain).size()[normal];
+        let level = results.blow_up.as_ref().and_then(|blow_up| blow_up.centre.get(normal).copied()).unwrap_or(middle);
+        let plane = Plane { axes, level };
+
+        let outline = |faces: &Vec<(usize, usize)>| {
+            let pieces = (400 / faces.len().max(1)).clamp(1, 8);
+            let in_plane = |&face| {
+                if gas.dimensions() == 2 { edge(&gas.mesh, face, pieces) } else { cut(&gas.mesh, face, normal, level) }
+            };
+            let segments: Vec<Segment> = faces.iter().flat_map(in_plane).collect();
+            let line = |chain: Vec<usize>| {
+                let points =
+                    [segments[chain[0]][0]].into_iter().chain(chain.into_iter().map(|index| segments[index][1]));
+                points.map(|point| plane.project(point)).chain([(f64::NAN, f64::NAN)])
+            };
+            chains(&segments).into_iter().flat_map(line).collect()
+        };
+        Self { results, gas, plane, domain, body, outlines: faces.iter().map(outline).collect() }
+    }
+
+    /// The body with `around` times its size on all sides, and `behind` times more downstream.
+    fn near_body(&self, around: f64, behind: f64) -> Option<Bounds> {
+        let (body, [right, up, _]) = (self.body?, self.plane.axes);
+        let length = body.size()[right].max(body.size()[up]);
+        let wake = self.gas.free_stream().map_or(Vector3::x(), |stream| stream.velocity.normalize()) * behind * length;
+        let near = body.join(Bounds { low: body.low + wake, high: body.high + wake });
+        let margin = Vector3::repeat(around * length);
+        Some(Bounds {
+            low: (near.low - margin).sup(&self.domain.low),
+            high: (near.high + margin).inf(&self.domain.high),
+        })
+    }
+
+    fn plane_in_words(&self) -> String {
+        let Plane { axes, level } = self.plane;
+        let level = if level.abs() < 2e-5 * self.domain.size()[axes[2]] { 0.0 } else { level };
+        if self.gas.dimensions() == 3 {
+            format!("on {} = {}", AXIS_NAMES[axes[2]], crate::text::significant(level, 3))
+        } else {
+            String::new()
+        }
+    }
+
+    /// Of the whole mesh, and of its part near the body.
+    pub fn mesh_pictures(&self) -> Vec<Captioned> {
+        let whole =
+            self.mesh_picture(self.domain).captioned(NAMES[0], "The mesh as it is solved on, with its boundaries.");
+        let near =
+            self.near_body(0.7, 0.5).map(|near| self.mesh_picture(near).captioned(NAMES[1], "The mesh near the body."));
+        [whole].into_iter().chain(near).collect()
+    }
+
+    fn mesh_picture(&self, wanted: Bounds) -> Figure {
+        let view = View::new(&self.gas.mesh, self.plane, wanted, MESH_COLUMNS);
+        let mut owners = vec![None; view.size[0] * view.size[1]];
+        view.elements
+            .iter()
+            .for_each(|(element, pixels)| pixels.iter().for_each(|pixel| owners[pixel.0] = Some(*element)));
+        let colour = |pixel: usize| match owners[pixel] {
+            None => 0,
+            own => {
+                1 + u8::from(
+                    [1, view.size[0]].iter().any(|step| owners.get(pixel + step).is_some_and(|&other| other != own)),
+                )
+            }
+        };
+        let pixels = (0..owners.len()).map(colour).collect();
+        let mut figure = view.figure(Image::of_colours(view.size, &["#ffffff", "#f1f1f1", "#555555"], pixels));
+
+        let is_in_view = |&(x, y): &(f64, f64)| {
+            let (low, high) = (self.plane.project(view.bounds.low), self.plane.project(view.bounds.high));
+            (low.0..=high.0).contains(&x) && (low.1..=high.1).contains(&y)
+        };
+        let count = self.outlines.len().min(MOST_NAMED);
+        for (index, (condition, outline)) in self.gas.boundaries.iter().zip(&self.outlines).take(count).enumerate() {
+            let label = format!("{} ({})", condition.name, crate::case::kind_name(condition.kind));
+            if outline.iter().any(is_in_view) {
+                figure.line(&label, Pen::series(index, count).wide(), outline.iter().copied());
+            }
+        }
+        figure.note_sample(count, self.outlines.len(), "boundaries", "the table has");
+        if self.outlines.iter().any(Vec::is_empty) {
+            figure.note("Boundaries that do not meet this plane are only in the table.");
+        }
+        for probe in self.gas.monitors.probes.iter().take(MOST_NAMED) {
+            for place in Some(self.plane.project(probe.position)).into_iter().filter(is_in_view) {
+                figure.markers("", BLACK, MarkerShape::Circle, [place]);
+                figure.label(&probe.name, place);
+            }
+        }
+        figure.title(&self.plane_in_words());
+        figure
+    }
+
+    /// At each pixel, three quantities that `values` gives at an element's solution points. Outside the mesh they are NaN.
+    fn sample(&self, view: &View, values: &(dyn Fn(usize) -> Vec<Vector3<f64>> + Sync)) -> Vec<Vector3<f64>> {
+        let in_element = |index: usize| {
+            let (element, pixels) = &view.elements[index];
+            let polynomial = Polynomial::new(self.gas.dimensions(), self.gas.scheme.points(), &values(*element));
+            pixels.iter().map(|&(pixel, xi)| (pixel, polynomial.at(xi).0)).collect_vec()
+        };
+        let mut sampled = vec![Vector3::repeat(f64::NAN); view.size[0] * view.size[1]];
+        parallel::map(view.elements.len(), &in_element)
+            .into_iter()
+            .flatten()
+            .for_each(|(pixel, value)| sampled[pixel] = value);
+        sampled
+    }
+
+    /// The Mach number, the pressure and the vorticity at the end, and any mean speed.
+    pub fn flow_pictures(&self) -> Vec<Captioned> {
+        let (gas, state, end) = (self.gas, &self.results.outcome.last_state, self.results.experiment().schedule.end());
+        let blow_up = self.results.blow_up.as_ref();
+        let place = blow_up.map(|blow_up| Vector3::from_fn(|axis, _| blow_up.centre.get(axis).copied().unwrap_or(0.0)));
+        let wanted = self.near_body(2.0, 6.0).unwrap_or(self.domain).join(Bounds::of(place));
+        let (view, gradients) = (View::new(&gas.mesh, self.plane, wanted, FLOW_COLUMNS), Gradients::new(gas, end));
+        let picture = |values: Vec<f64>, label: &str, is_signed: bool, when: &str| {
+            let mut figure = view.figure(Image::of_values(view.size, &values, label, colour_range(&values, is_signed)));
+            gas.surfaces()
+                .into_iter()
+                .for_each(|boundary| figure.line("", Pen::thin(BLACK), self.outlines[boundary].iter().copied()));
+            blow_up
+                .into_iter()
+                .for_each(|blow_up| mark_blow_up(&mut figure, blow_up, [self.plane.axes[0], self.plane.axes[1]]));
+            figure.title(&[when, &self.plane_in_words()].into_iter().filter(|part| !part.is_empty()).join(", "));
+            figure
+        };
+
+        let sampled = self.sample(&view, &|element| {
+            let primitives = gas.primitives(gas.element(state, element));
+            let at_point = |(point, gradient)| {
+                let flow = gas.state_at(&primitives, point);
+                let mach =
+                    Vector3::from(flow.momentum.0).norm() / (gas.fluid.gamma * flow.energy / flow.density).sqrt();
+                Vector3::new(mach, flow.energy, Gradients::curl(&gradient)[self.plane.axes[2]])
+            };
+            gradients.of_velocity(state, element).into_iter().enumerate().map(at_point).collect()
+        });
+        let vorticity = format!("vorticity about {}", AXIS_NAMES[self.plane.axes[2]]);
+        let when = if blow_up.is_some() { "in the last valid state" } else { "at the end" };
+        let mut pictures = Vec::new();
+        for (index, label) in ["Mach number", "pressure", &vorticity].into_iter().enumerate() {
+            let values = sampled.iter().map(|value| if index == 0 { value.x.abs() } else { value[index] }).collect();
+            let more = if index == 0 {
+                " The colours leave out rare extremes. fields.pvd opens the whole flow in ParaView."
+            } else {
+                ""
+            };
+            let figure = picture(values, label, index == 2, &format!("t = {}", brief(end)));
+            pictures.push(figure.captioned(NAMES[2 + index], format!("The {label} {when}.{more}")));
+        }
+        if let Some(averages) = Averages::new(gas, &self.results.outcome.running) {
+            let velocity = |element| {
+                (0..gas.element_points())
+                    .map(|point| gas.state_at(averages.mean(element), point).momentum.0.into())
+                    .collect()
+            };
+            let speeds = self.sample(&view, &velocity).iter().map(Vector3::norm).collect();
+            let figure = picture(
+                speeds,
+                "speed of the mean flow",
+                false,
+                &format!("t = {} to {}", brief(averages.span[0]), brief(averages.span[1])),
+            );
+            pictures.push(figure.captioned(NAMES[5], "The mean flow. average.vtu has all means and fluctuations."));
+        }
+        pictures
+    }
+}

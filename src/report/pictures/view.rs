@@ -1,0 +1,88 @@
+//! A rectangle in a plane through the mesh, and the elements that its pixels lie in.
+
+use crate::mesh::{Bounds, Mesh};
+use crate::parallel;
+use crate::report::figure::{Axis, Figure, Image};
+use nalgebra::Vector3;
+
+/// A picture's height lies between these shares of its width.
+const SHAPES: [f64; 2] = [0.25, 0.9];
+
+pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+#[derive(Clone, Copy)]
+pub(super) struct Plane {
+    /// The axes that run to the right and upwards, and the normal one.
+    pub axes: [usize; 3],
+    /// Along the normal.
+    pub level: f64,
+}
+
+impl Plane {
+    pub fn project(self, position: Vector3<f64>) -> (f64, f64) {
+        (position[self.axes[0]], position[self.axes[1]])
+    }
+}
+
+/// An element, with the index and the reference coordinates of each pixel in it.
+type Covered = (usize, Vec<(usize, Vector3<f64>)>);
+
+pub(super) struct View {
+    pub plane: Plane,
+    /// It has no thickness.
+    pub bounds: Bounds,
+    /// Columns and rows. Pixels are numbered row by row, from the bottom.
+    pub size: [usize; 2],
+    pub elements: Vec<Covered>,
+}
+
+impl View {
+    /// It shows all of `wanted`, and a margin.
+    pub fn new(mesh: &Mesh, plane: Plane, wanted: Bounds, columns: usize) -> Self {
+        let ([right, up, normal], mut half) = (plane.axes, wanted.size() * 0.52);
+        half[right] = half[right].max(half[up] / SHAPES[1]);
+        let rows = (columns as f64 * (half[up] / half[right]).max(SHAPES[0])).ceil();
+        half[up] = half[right] * rows / columns as f64;
+        let mut bounds = Bounds { low: wanted.centre() - half, high: wanted.centre() + half };
+        (bounds.low[normal], bounds.high[normal]) = (plane.level, plane.level);
+
+        let empty = Self { plane, bounds, size: [columns, rows as usize], elements: Vec::new() };
+        let parts = parallel::map_ranges(mesh.elements(), &|range| {
+            range.filter_map(|element| empty.cover(mesh, element)).collect::<Vec<_>>()
+        });
+        Self { elements: parts.into_iter().flatten().collect(), ..empty }
+    }
+
+    fn cover(&self, mesh: &Mesh, element: usize) -> Option<Covered> {
+        let around = Some(mesh.bounds_around(element)).filter(|around| around.meets(self.bounds))?;
+        let pitch = self.bounds.size()[self.plane.axes[0]] / self.size[0] as f64;
+        let [columns, rows] = [0, 1].map(|i| {
+            let index = |x: Vector3<f64>| {
+                ((x - self.bounds.low)[self.plane.axes[i]] / pitch).round().min(self.size[i] as f64) as usize
+            };
+            index(around.low)..index(around.high)
+        });
+        let map = (!columns.is_empty() && !rows.is_empty()).then(|| mesh.map(element))?;
+        let (mut pixels, mut position) = (Vec::new(), self.bounds.low);
+        for row in rows {
+            // The pixel before is the best guess, as long as it lies in the element.
+            let mut guess = None;
+            for column in columns.clone() {
+                for (axis, index) in self.plane.axes.into_iter().zip([column, row]) {
+                    position[axis] = self.bounds.low[axis] + (index as f64 + 0.5) * pitch;
+                }
+                guess = map.invert(position, guess.unwrap_or_default(), 1e-3);
+                pixels.extend(guess.filter(|xi| xi.amax() <= 1.0 + 1e-4).map(|xi| (row * self.size[0] + column, xi)));
+            }
+        }
+        (!pixels.is_empty()).then_some((element, pixels))
+    }
+
+    pub fn figure(&self, image: Image) -> Figure {
+        let [right, up] = [0, 1].map(|i| {
+            let axis = self.plane.axes[i];
+            Axis::linear(AXIS_NAMES[axis]).spanning(self.bounds.low[axis], self.bounds.high[axis])
+        });
+        Figure::of_image(right, up, image)
+    }
+}

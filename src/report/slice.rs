@@ -1,0 +1,76 @@
+//! A picture of the gas in a periodic box.
+
+use super::figure::{Axis, ColourScale, Figure};
+use super::page::Captioned;
+use super::pictures::mark_blow_up;
+use crate::Results;
+use crate::basis::{along_axis, interpolation_matrix};
+use crate::measure::Gradients;
+use crate::mesh::LineMesh;
+use crate::problem::Gas;
+use crate::text::brief;
+use itertools::Itertools;
+use std::collections::HashMap;
+
+/// Samples along each side of the picture.
+const PIXELS: usize = 120;
+
+/// The element along an axis that holds `x`, and the row that interpolates to there.
+fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
+    let element = (1..axis.elements).take_while(|&element| axis.position(element, -1.0) <= x).count();
+    (
+        element,
+        interpolation_matrix(gas.scheme.points(), &[2.0 * (x - axis.position(element, 0.0)) / axis.width(element)]),
+    )
+}
+
+/// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
+pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captioned {
+    let (state, gradients) = (&results.outcome.last_state, Gradients::new(gas, results.experiment().schedule.end()));
+    let [xs, ys] = [0, 1].map(|a| {
+        (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
+    });
+    let blow_up = results.blow_up.as_ref();
+    let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
+    let layer = depth.map(|z| locate(gas, &axes[2], z));
+    let in_plane = |element: usize| match &layer {
+        None => gas.element(state, element)[..gas.element_points()].to_vec(),
+        Some((_, row)) => {
+            let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
+            along_axis(
+                row,
+                gas.scheme.size().pow(2),
+                &(0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec(),
+            )
+        }
+    };
+    let (columns, mut planes) = (xs.iter().map(|&x| locate(gas, &axes[0], x)).collect_vec(), HashMap::new());
+    let rows = ys.iter().map(|&y| locate(gas, &axes[1], y)).map(|(j, along_y)| {
+        let pixel = |(i, along_x): &(usize, nalgebra::DMatrix<f64>)| {
+            let element = i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
+            let components = along_axis(
+                &along_y,
+                1,
+                &along_axis(along_x, 1, planes.entry(element).or_insert_with(|| in_plane(element))),
+            );
+            if depth.is_none() {
+                components[0]
+            } else {
+                components.iter().map(|value| value * value).sum::<f64>().sqrt()
+            }
+        };
+        columns.iter().map(pixel).collect_vec()
+    });
+    let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
+    let scale = ColourScale::new(if depth.is_some() { "magnitude of the vorticity" } else { "density" });
+    figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], scale);
+    figure.equal_scales();
+    let plane = depth.map_or(String::new(), |z| format!(", on z = {}", brief(z)));
+    figure.title(&format!("t = {}{plane}", brief(results.experiment().schedule.end())));
+    blow_up.into_iter().for_each(|blow_up| mark_blow_up(&mut figure, blow_up, [0, 1]));
+    let when = if blow_up.is_some() { "in its last valid state" } else { "at the end" };
+    figure.captioned(
+        "slice",
+        format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),
+    )
+}
