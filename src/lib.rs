@@ -54,6 +54,7 @@ mod study;
 mod case;
 mod results;
 
+mod import;
 mod report;
 
 mod checkpoint;

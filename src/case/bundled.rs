@@ -3,11 +3,17 @@
 pub(crate) struct Bundled {
     pub name: &'static str,
     pub text: &'static str,
+    /// The names and texts of the files that go with it.
+    pub files: &'static [(&'static str, &'static str)],
 }
 
 macro_rules! bundled {
-    ($($name:literal),* $(,)?) => {
-        &[$(Bundled { name: $name, text: include_str!(concat!("../../configs/", $name, ".toml")) }),*]
+    ($($name:literal $(with $($file:literal)+)?),* $(,)?) => {
+        &[$(Bundled {
+            name: $name,
+            text: include_str!(concat!("../../configs/", $name, ".toml")),
+            files: &[$($(($file, include_str!(concat!("../../configs/", $file)))),+)?],
+        }),*]
     };
 }
 
@@ -21,7 +27,9 @@ pub(crate) const CASES: &[Bundled] = bundled![
     "boundary-layer",
     "vortex",
     "taylor-green",
-    "taylor-green-sweep"
+    "taylor-green-sweep",
+    "cylinder" with "cylinder.msh" "cylinder.geo",
+    "taylor-couette" with "taylor-couette.msh" "taylor-couette.geo",
 ];
 
 pub(crate) fn find(name: &str) -> crate::Result<&'static Bundled> {

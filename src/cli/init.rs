@@ -1,9 +1,8 @@
 //! `gjfr init`
 
-use super::terminal::{message, print};
-use crate::Error;
+use super::case_files::write_case_files;
+use super::terminal::print;
 use crate::case::bundled;
-use crate::files::{cannot_write, write_atomically};
 use crate::report::TextTable;
 use std::path::PathBuf;
 
@@ -11,7 +10,7 @@ use std::path::PathBuf;
 pub(super) struct Arguments {
     /// The case to write. With none, they are listed.
     name: Option<String>,
-    /// The file to write [default: NAME.toml].
+    /// The file to write [default: NAME.toml]. Any mesh is written beside it.
     #[arg(long, value_name = "FILE", requires = "name")]
     out: Option<PathBuf>,
     /// Replace the file if it differs. The old one is kept as FILE.bak.
@@ -27,22 +26,9 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     };
     let case = bundled::find(name)?;
     let path = arguments.out.clone().unwrap_or_else(|| format!("{}.toml", case.name).into());
-    let is_another = path.exists() && std::fs::read(&path).ok().as_deref() != Some(case.text.as_bytes());
-    if is_another && !arguments.force {
-        return Err(Error::Input(format!(
-            "{} exists already; choose another --out, or overwrite it with --force",
-            path.display()
-        ))
-        .into());
-    }
-    if is_another && path.is_file() {
-        let names = (1..).map(|number| {
-            format!("{}.bak{}", path.display(), if number > 1 { number.to_string() } else { String::new() })
-        });
-        let backup = names.map(PathBuf::from).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
-        std::fs::copy(&path, &backup).map_err(cannot_write(&backup))?;
-        message(format!("the old file is kept as {}", backup.display()));
-    }
-    write_atomically(&path, false, |file| file.write_all(case.text.as_bytes()))?;
-    print(format!("wrote {0}; run it with `gjfr run {0}`\n", path.display()))
+    let companions = case.files.iter().map(|(name, text)| (path.with_file_name(name), text.as_bytes()));
+    let files: Vec<_> = [(path.clone(), case.text.as_bytes())].into_iter().chain(companions).collect();
+    write_case_files(&files, arguments.force)?;
+    let names: Vec<String> = files.iter().map(|file| file.0.display().to_string()).collect();
+    print(format!("wrote {}; run it with `gjfr run {}`\n", names.join(", "), path.display()))
 }

@@ -2,9 +2,11 @@
 
 mod analyse;
 mod bench;
+mod case_files;
 mod case_flags;
 mod check;
 mod devices;
+mod import;
 mod init;
 mod merge;
 mod optimise;
@@ -32,10 +34,12 @@ struct Arguments {
 enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
-    /// Validate a case, and print it in full with its time-step limit and memory. Runs nothing.
+    /// Validate a case, and print it in full with its mesh, time-step limit and memory. Runs nothing.
     Check(case_flags::CaseArguments),
     /// List the bundled cases, or write one out.
     Init(init::Arguments),
+    /// Turn a PyFR case into a gjfr case, and list what was changed or left out.
+    Import(import::Arguments),
     /// Show a scheme's correction functions, stability, CFL limits and resolution.
     Scheme(scheme::Arguments),
     /// Fourier analysis of one or many schemes, as CSV and figures.
@@ -69,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
+        Command::Import(arguments) => import::run(&arguments),
         Command::Reproduce(arguments) => reproduce::run(&arguments),
         Command::Merge(arguments) => merge::run(&arguments),
         Command::Completions { shell } => completions(shell),
