@@ -27,7 +27,11 @@ pub(crate) fn exact(value: f64) -> String {
 }
 
 pub(crate) fn bytes_in_words(bytes: f64) -> String {
-    if bytes < 1e9 { format!("{:.0} MB", bytes / 1e6) } else { format!("{} GB", significant(bytes / 1e9, 3)) }
+    if bytes < 1e9 {
+        format!("{:.0} MB", (bytes / 1e6).max(1.0))
+    } else {
+        format!("{} GB", significant(bytes / 1e9, 3))
+    }
 }
 
 /// A count with its noun, as in "1 run" and "100 runs".

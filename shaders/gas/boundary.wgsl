@@ -2,7 +2,9 @@
 
 struct Given { density: Real, velocity: Vector, pressure: Real, temperature: Real }
 
-struct BoundaryPoint { inner: Primitives, gradient: Gradient, normal: Vector, given: Given, penalty: Real }
+struct BoundaryPoint {
+    inner: Primitives, gradient: Gradient, normal: Vector, given: Given, penalty: Real, pressure_moves_mass: bool,
+}
 
 struct BoundaryValues { outer: State, common_state: State, viscous_flux: State }
 
@@ -14,10 +16,11 @@ fn slip_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     return BoundaryValues(outer, outer, State());
 }
 
-// The gas sticks to a wall that has the given velocity, and takes on `pressure` there.
+// The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.
 fn no_slip(fluid: Fluid, point: BoundaryPoint, pressure: Real) -> BoundaryValues {
     let inner = point.inner;
-    let outer = conserved(fluid, inner.density, point.given.velocity * 2.0 - inner.velocity, pressure);
+    let outer_pressure = select(pressure, inner.pressure, point.pressure_moves_mass);
+    let outer = conserved(fluid, inner.density, point.given.velocity * 2.0 - inner.velocity, outer_pressure);
     let common_state = conserved(fluid, inner.density, point.given.velocity, pressure);
     return BoundaryValues(outer, common_state, viscous_flux(fluid, primitives(fluid, common_state), point.gradient, point.normal));
 }

@@ -10,7 +10,7 @@ fn boundary_values(record: u32, fluid: Fluid, inner: Primitives, gradient: Gradi
 {% if case.conditions %}
     let first_field = face_table[record + 1u] + flux_point;
     let field_stride = FLUX_POINTS;
-    var point = BoundaryPoint(inner, gradient, normal, Given(), parameters.penalty);
+    var point = BoundaryPoint(inner, gradient, normal, Given(), parameters.penalty, {{ pressure_moves_mass }});
     var kind = 0u;
     switch face_table[record] {
 {% for kind, code in case.conditions %}

@@ -58,8 +58,23 @@ pub(super) fn read_gas(
     check_boundary_values(&gas, &tables, &times)?;
     check_source(source_table, &gas, end)?;
     gas.extremes = gas.extremes.join(gas.boundary_extremes(&times));
+    default_to_enough_penalty(scheme_table, &mut gas);
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
+}
+
+/// Where an open boundary needs a penalty, it is the default, unless the case has asked for BR1 or for another one.
+fn default_to_enough_penalty(table: Table<'_>, gas: &mut Gas) {
+    let is_ldg = table.reader.was_read("scheme", "ldg_tau");
+    if let Some((_, penalty)) = gas.missing_penalty().filter(|_| !table.has(if is_ldg { "ldg_tau" } else { "viscous" }))
+    {
+        if !is_ldg {
+            table.record("viscous", "ldg".into());
+            table.record("ldg_beta", 0.into());
+        }
+        table.record("ldg_tau", penalty.into());
+        gas.viscous_flux.penalty = penalty;
+    }
 }
 
 /// Also returns the gas constant.

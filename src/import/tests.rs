@@ -19,7 +19,7 @@ fn the_dialect_is_that_of_configparser() {
 
 #[test]
 fn what_cannot_be_solved_or_read_is_named_with_its_line() {
-    let laughs: String = (0..9).map(|i| format!("a{i} = {}\n", format!("%(a{})s", i + 1).repeat(30))).collect();
+    let laughs: String = (0..6).map(|i| format!("a{i} = {}\n", format!("%(a{})s", i + 1).repeat(30))).collect();
     for (old, new, expected) in [
         ("= navier-stokes", "= ac-navier-stokes", "case.ini:13: `system` is ac-navier-stokes, for incompressible"),
         (
@@ -36,9 +36,9 @@ fn what_cannot_be_solved_or_read_is_named_with_its_line() {
         ("[soln-plugin-nancheck]", "[solver-plugin-turbulence]", "[solver-plugin-turbulence] changes the equations"),
         ("bcs-outlet", "bcs-outlt", "did you mean `outlet`?"),
         ("riemann-solver", "rieman-solver", "needs `riemann-solver`; is `rieman-solver` meant"),
-        ("%(profile)s", "%(profil)s", "case.ini:51: `u` uses %(profil)s"),
+        ("%(profile)s", "%(profil)s", "case.ini:52: `u` uses %(profil)s"),
         ("y*(1 - y)", "%(u)s", "refer to themselves"),
-        ("y*(1 - y)", &format!("%(a0)s\n{laughs}a9 ="), "longer than 65536 bytes"),
+        ("y*(1 - y)", &format!("%(a0)s\n{laughs}a6 ="), "longer than 65536 bytes"),
         ("cp*1.05", "cq*1.05", "`cpTw` has a bad expression"),
         ("tend = 1", "tend = 1\ntend = 2", "case.ini:21: `tend` is given twice"),
         ("[backend]", "", "case.ini:3: expected a section"),

@@ -48,6 +48,8 @@ pub(crate) struct BoundaryPoint<V, const D: usize> {
     pub given: Given<V, D>,
     /// The τ of the viscous flux.
     pub penalty: f64,
+    /// Whether the Riemann solver turns a jump in pressure into a flux of mass. Rusanov's does not.
+    pub pressure_moves_mass: bool,
 }
 
 /// What a boundary gives in place of a neighbour.
@@ -68,7 +70,7 @@ fn slip_wall<V: Arithmetic, const D: usize>(_: Fluid, point: BoundaryPoint<V, D>
     BoundaryValues { outer, common: outer, viscous_flux: State::all(state.density.zero()) }
 }
 
-/// The gas sticks to a wall that has the given velocity, and takes on `pressure` there.
+/// The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.
 #[inline(always)]
 fn no_slip<V: Arithmetic, const D: usize>(
     fluid: Fluid,
@@ -76,7 +78,8 @@ fn no_slip<V: Arithmetic, const D: usize>(
     pressure: V,
 ) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, gradient, normal, given, .. } = point;
-    let outer = conserved(fluid, inner.density, given.velocity * 2.0 - inner.velocity, pressure);
+    let outer_pressure = if point.pressure_moves_mass { inner.pressure } else { pressure };
+    let outer = conserved(fluid, inner.density, given.velocity * 2.0 - inner.velocity, outer_pressure);
     let common = conserved(fluid, inner.density, given.velocity, pressure);
     BoundaryValues { outer, common, viscous_flux: viscous_flux(fluid, primitives(fluid, common), gradient, normal) }
 }

@@ -18,6 +18,13 @@ choice_of_function! {
     ) -> State<V, D>;
 }
 
+impl GasFlux {
+    /// Whether mass flows between two states that differ only in their pressure.
+    pub fn pressure_moves_mass(self) -> bool {
+        self != Self::Rusanov
+    }
+}
+
 /// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
 #[inline(always)]
 fn rusanov<V: Arithmetic, const D: usize>(

@@ -28,7 +28,7 @@ fn distance(a: State<f64, 3>, b: State<f64, 3>) -> f64 {
 fn beside(inner: Primitives<f64, 3>, outer: Primitives<f64, 3>, normal: Vector<f64, 3>) -> BoundaryPoint<f64, 3> {
     let Primitives { density, velocity, pressure, .. } = outer;
     let given = Given { density, velocity, pressure, temperature: pressure / density };
-    BoundaryPoint { inner, gradient: [State::all(0.0); 3], normal, given, penalty: 0.3 }
+    BoundaryPoint { inner, gradient: [State::all(0.0); 3], normal, given, penalty: 0.3, pressure_moves_mass: false }
 }
 
 proptest! {

@@ -5,6 +5,7 @@ use super::diagnosis::{self, SmallerStep};
 use super::totals::Failure;
 use crate::backend::{Backend, BlowUpSite, Interval, Job, cpu_backend};
 use crate::error::{Error, Result};
+use crate::problem::Problem;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -49,6 +50,12 @@ pub(super) fn investigate(
             let smaller = replay.try_smaller_steps(earlier, blow_up.step)?;
             diagnosis::found_cause(experiment, element, jump.is_some(), smaller.as_ref())?
         }
+    };
+    let cause = match &experiment.problem {
+        Problem::Gas(gas) if gas.mesh.survey().is_some() => {
+            format!("{cause}. In the mesh file, that is {}", gas.mesh.describe(element))
+        }
+        _ => cause,
     };
     Ok((Failure { clock, run: blow_up.run, element, cause, last_valid: Some(valid.0) }, valid))
 }

@@ -30,6 +30,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
         step_too_large(experiment),
         scheme_grows(experiment, experiment.schedule.end()),
         inflow_left_open(problem),
+        penalty_too_weak(problem),
         gradient_without_viscosity(problem),
         initial_expansion_shock(problem),
         too_few_digits(experiment),
@@ -99,6 +100,18 @@ pub(super) fn inflow_left_open(problem: &Problem) -> Option<String> {
     };
     let end = ["left", "right"][problem.boundaries.as_ref()?.iter().enumerate().find(is_entered)?.0];
     Some(format!("the flow enters at the {end} end, which gives it no value; make boundary.{end} \"dirichlet\""))
+}
+
+pub(super) fn penalty_too_weak(problem: &Problem) -> Option<String> {
+    let Problem::Gas(gas) = problem else { return None };
+    gas.missing_penalty().map(|(condition, penalty)| {
+        format!(
+            "viscosity dominates the elements on the open boundary `{}`, which may then be unstable at any step; set \
+             scheme.viscous = \"ldg\" and scheme.ldg_tau = {}",
+            condition.name,
+            brief(penalty)
+        )
+    })
 }
 
 fn gradient_without_viscosity(problem: &Problem) -> Option<String> {

@@ -122,8 +122,10 @@ fn every_kind_of_element_follows_the_curved_walls() {
     for path in std::fs::read_dir(folder("kinds")).unwrap().map(|entry| entry.unwrap().path()) {
         let (file, name) = (read(&path), path.display().to_string());
         let height = if file.dimensions == 2 || name.contains("prisms-tetrahedra") { 1.0 } else { 0.5 };
-        let (order, mesh) =
-            (file.cells[0].kind.order, assemble(file).unwrap_or_else(|cause| panic!("{name}: {cause}")));
+        // Edges alone cannot give a triangular face its cubic bubble, so higher orders gain no more there.
+        let ElementKind { order, is_serendipity, .. } = file.cells[0].kind;
+        let order = if is_serendipity { order.min(3) } else { order };
+        let mesh = assemble(file).unwrap_or_else(|cause| panic!("{name}: {cause}"));
         let error = (volume(&mesh) / (0.75 * PI * height) - 1.0).abs();
         assert!(error < [0.04, 2e-4, 3e-5, 1e-6][usize::from(order) - 1], "{name}: {error}");
     }

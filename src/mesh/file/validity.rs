@@ -45,18 +45,21 @@ impl Fault {
 /// The least scaled Jacobian, J over the product of the tangents' lengths, on points that include the corners.
 fn quality(mesh: &UnstructuredMesh, element: usize) -> Result<f64, Fault> {
     let tangents = mesh.tangents(element, &lobatto(2 * mesh.node_points.len() - 1).0);
+    let largest = tangents.iter().map(|tangents| tangents.determinant().abs()).fold(0.0, f64::max);
     let lengths: Vec<Vector3<f64>> =
         tangents.iter().map(|t| Vector3::from_fn(|axis, _| t.column(axis).norm())).collect();
     let longest = lengths.iter().fold(Vector3::zeros(), |most, lengths| lengths.sup(&most));
+    if largest <= ROUND_OFF * longest.product() {
+        return Err(Fault::Collapsed);
+    }
+    if tangents.iter().any(|tangents| tangents.determinant() < -ROUND_OFF * largest) {
+        return Err(Fault::Inverted);
+    }
     if !lengths.iter().all(|&lengths| lengths > longest * ROUND_OFF) {
         return Err(Fault::Collapsed);
     }
     let scaled = tangents.iter().zip(&lengths).map(|(tangents, lengths)| tangents.determinant() / lengths.product());
-    match scaled.fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), value| (least.min(value), most.max(value))) {
-        (least, _) if least < -ROUND_OFF => Err(Fault::Inverted),
-        (least, most) if most > ROUND_OFF => Ok(least.max(0.0)),
-        _ => Err(Fault::Collapsed),
-    }
+    Ok(scaled.fold(1.0, f64::min).max(0.0))
 }
 
 fn fit(mesh: &UnstructuredMesh, element: usize, side: usize, other: Neighbour) -> Result<(), Fault> {

@@ -88,6 +88,7 @@ impl Gas {
                 normal: Vector(normal.normalize().into()),
                 given: Given { density, velocity, pressure, temperature: given[inner.len() + point] },
                 penalty: 0.0,
+                pressure_moves_mass: self.flux.pressure_moves_mass(),
             };
             let state = kind.values(self.fluid, at_point).common;
             (0..last).for_each(|variable| common[variable * points + point] = state.variables()[variable]);

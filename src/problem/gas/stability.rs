@@ -3,14 +3,15 @@
 //! The eigenvalues of a tensor product are sums of one from each axis, so the axes' rates add up. A periodic box is
 //! analysed at its smallest widths, and any other mesh at those of its solution points that are stiffest.
 
-use super::{Extremes, Gas};
+use super::{Condition, Extremes, Gas};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::{Error, Result};
 use crate::mesh::Face;
 use crate::parallel;
-use crate::physics::viscosity_ratio;
+use crate::physics::{BoundaryKind, viscosity_ratio};
 use crate::problem::Stability;
 use crate::scheme::{Integrator, ViscousFlux};
+use crate::text::rounded;
 use itertools::Itertools;
 use nalgebra::Matrix3;
 
@@ -32,10 +33,41 @@ struct Candidate {
 }
 
 impl Gas {
+    /// The largest, of momentum or of heat.
+    fn diffusivity(&self, extremes: Extremes) -> f64 {
+        (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity)
+            * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.least_density())
+    }
+
+    /// An open boundary whose penalty is too weak, if there is one, and a penalty that is enough for all.
+    ///
+    /// Such a boundary corrects the gradient and gives no viscous flux in return. That feeds a mode at a rate that grows
+    /// with ν(p + 1)²/Δx, and only the Riemann solver and the penalty damp it. The factors come from trials at p = 1 to 6.
+    pub fn missing_penalty(&self) -> Option<(&Condition, f64)> {
+        let scale = self.diffusivity(self.extremes) * (self.scheme.size() as f64).powi(2);
+        let damping = self.extremes.any_speed + 4.0 * self.viscous_flux.penalty;
+        let on_face = |(element, side, boundary): (usize, usize, usize)| {
+            let most = match self.boundaries[boundary].kind {
+                BoundaryKind::FarField => 20.0,
+                BoundaryKind::Inflow | BoundaryKind::Outflow | BoundaryKind::SupersonicInflow => 5.0,
+                _ => return None,
+            };
+            let inverse_width = |tangents: &Matrix3<f64>| Some(tangents.try_inverse()?.row(side / 2).norm() / 2.0);
+            let drive = scale
+                * self
+                    .mesh
+                    .tangents(element, self.scheme.points())
+                    .iter()
+                    .filter_map(inverse_width)
+                    .fold(0.0, f64::max);
+            (drive > most * damping).then_some((&self.boundaries[boundary], rounded(drive / 10.0, 1)))
+        };
+        self.mesh.boundary_faces().filter(|_| scale > 0.0).filter_map(on_face).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
     /// Fails where the scheme's points find an element inverted.
     pub fn stability(&self, extremes: Extremes) -> Result<Stability> {
-        let viscosity = (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity)
-            * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.least_density());
+        let viscosity = self.diffusivity(extremes);
         if self.mesh.is_periodic_box() {
             let axes = self.mesh.axes().iter().zip(extremes.speeds);
             let lines = axes.map(|(axis, speed)| Line {

@@ -176,6 +176,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     fn evaluate_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
         let (layout, fluid) = (self.kernel.layout, self.kernel.fluid);
         let (outward, penalty) = (outward(side), self.kernel.viscous_flux.penalty);
+        let pressure_moves_mass = self.kernel.flux.pressure_moves_mass();
         for view in self.kernel.neighbours.views(self.sides[side]) {
             let Some(patch) = view.patch else { continue };
             let (kind, given) = self.kernel.given.of(self.stage, patch as usize);
@@ -193,7 +194,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 let given =
                     Given { density, velocity, pressure, temperature: V::load(self.simd, &given[Self::WIDTH..]) };
                 let BoundaryValues { outer, common, viscous_flux } =
-                    kind.values(fluid, BoundaryPoint { inner, gradient, normal, given, penalty });
+                    kind.values(fluid, BoundaryPoint { inner, gradient, normal, given, penalty, pressure_moves_mass });
                 let value = match wanted {
                     FromBoundary::Outer => outer,
                     FromBoundary::Common => common,

@@ -67,6 +67,8 @@ pub(super) struct Neighbours {
     pub patches: Vec<Patch>,
     /// The offset of each flux point in a neighbour's face, by orientation.
     offsets: Vec<Vec<usize>>,
+    /// The values at a flux point.
+    width: usize,
 }
 
 impl Neighbours {
@@ -115,7 +117,7 @@ impl Neighbours {
         let offsets = |orientation: Orientation| {
             (0..flux_points).map(|point| width * orientation.apply(point, layout.size)).collect()
         };
-        Self { sides, views, patches, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
+        Self { sides, views, patches, width, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
     }
 
     #[inline(always)]
@@ -153,21 +155,30 @@ impl Neighbours {
         let length = ghost.len();
         // The end of a row of a box has two aligned views, which one sweep can blend.
         if let [first, second] = views
-            && [first.orientation, second.orientation] == [Orientation::ALIGNED; 2]
+            && first.orientation == Orientation::ALIGNED
+            && second.orientation == Orientation::ALIGNED
         {
             let is_second = V::condition(simd, second.lanes.into());
-            let [first, second] = [first, second].map(|view| faces.view(view.start, length).chunks_exact(V::LEN));
+            let first = faces.view(first.start, length).chunks_exact(V::LEN);
+            let second = faces.view(second.start, length).chunks_exact(V::LEN);
             for (ghost, first, second) in itertools::izip!(ghost.chunks_exact_mut(V::LEN), first, second) {
                 select(V::load(simd, first), V::load(simd, second), is_second).store(ghost);
             }
             return;
         }
-        let width = length / self.offsets[0].len();
-        for view in views {
-            let (is_its, values) = (V::condition(simd, view.lanes.into()), faces.view(view.start, length));
-            for (ghost, &offset) in ghost.chunks_exact_mut(width).zip(&self.offsets[usize::from(view.orientation.0)]) {
-                for (ghost, values) in ghost.chunks_exact_mut(V::LEN).zip(values[offset..].chunks_exact(V::LEN)) {
-                    select(V::load(simd, ghost), V::load(simd, values), is_its).store(ghost);
+        // The first view fills all lanes, and the others then replace their own one by one. A masked store would be slower.
+        let width = self.width;
+        for (index, view) in views.iter().enumerate() {
+            let (values, offsets) = (faces.view(view.start, length), &self.offsets[usize::from(view.orientation.0)]);
+            let mut lanes = if index == 0 { 1 } else { view.lanes };
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % V::LEN;
+                lanes &= lanes - 1;
+                for (point, &offset) in offsets.iter().enumerate() {
+                    let (ghost, values) = (&mut ghost[point * width..][..width], &values[offset..][..width]);
+                    for (ghost, values) in ghost.chunks_exact_mut(V::LEN).zip(values.chunks_exact(V::LEN)) {
+                        if index == 0 { V::load(simd, values).store(ghost) } else { ghost[lane] = values[lane] }
+                    }
                 }
             }
         }

@@ -79,6 +79,7 @@ impl Variant {
             dimensions => self.dimensions,
             size => self.size,
             flux => self.flux.function_name(),
+            pressure_moves_mass => self.flux.pressure_moves_mass().to_string(),
             case => Serde(code),
             group_elements => self.group_elements,
             spills => self.spills,
