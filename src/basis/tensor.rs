@@ -15,12 +15,28 @@ pub(crate) fn grid_indices(number: usize, counts: impl IntoIterator<Item = usize
 
 /// Applies `matrix` to every line of `values` whose entries lie `stride` apart.
 pub(crate) fn along_axis<T: Value>(matrix: &DMatrix<f64>, stride: usize, values: &[T]) -> Vec<T> {
-    let (rows, columns) = matrix.shape();
-    let mut result = vec![T::default(); values.len() / columns * rows];
-    for (result, values) in result.chunks_exact_mut(rows * stride).zip(values.chunks_exact(columns * stride)) {
-        for (column, values) in matrix.as_slice().chunks_exact(rows).zip(values.chunks_exact(stride)) {
-            for (entry, result) in column.iter().zip(result.chunks_exact_mut(stride)) {
-                result.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value * *entry);
+    // Setting up and measuring a large mesh spend most of their time here, so the usual lengths of a line are unrolled.
+    match matrix.ncols() {
+        2 => along_lines(matrix, 2, stride, values),
+        3 => along_lines(matrix, 3, stride, values),
+        4 => along_lines(matrix, 4, stride, values),
+        5 => along_lines(matrix, 5, stride, values),
+        columns => along_lines(matrix, columns, stride, values),
+    }
+}
+
+#[inline(always)]
+fn along_lines<T: Value>(matrix: &DMatrix<f64>, columns: usize, stride: usize, values: &[T]) -> Vec<T> {
+    let (rows, entries) = (matrix.nrows(), matrix.as_slice());
+    let mut result = Vec::with_capacity(values.len() / columns * rows);
+    for values in values.chunks_exact(columns * stride) {
+        for row in 0..rows {
+            for line in 0..stride {
+                let mut sum = T::default();
+                for column in 0..columns {
+                    sum += values[column * stride + line] * entries[column * rows + row];
+                }
+                result.push(sum);
             }
         }
     }

@@ -148,6 +148,11 @@ impl Mesh {
         }
     }
 
+    /// Whether every element's edges are straight lines by its degree.
+    pub fn is_linear(&self) -> bool {
+        if let Self::Unstructured(mesh) = self { mesh.node_points.len() == 2 } else { true }
+    }
+
     pub fn has_curved_elements(&self) -> bool {
         self.as_box().is_none() && (0..self.elements()).any(|element| self.cartesian_scales(element).is_none())
     }

@@ -2,9 +2,11 @@
 //!
 //! A triangle or a tetrahedron is cut through its centre and the midpoints of its edges, into one piece for each vertex.
 //! A cell's other directions are halved only where a neighbour needs that, so a boundary layer keeps its thickness.
+//! Checkpoints depend on the order of the pieces and of their axes.
 
 use super::contents::MeshFile;
 use super::links::{Link, Links};
+use super::ordering::cell_order;
 use super::shape::{ElementKind, Shape};
 use crate::basis::grid_indices;
 use crate::mesh::face::{Face, Neighbour, Orientation, node_on_side};
@@ -40,6 +42,8 @@ pub(super) struct Cutting {
     patterns: Vec<Pattern>,
     /// For each cell, its pattern and the number of its first piece.
     cells: Vec<(usize, usize)>,
+    /// The cells, in the order of their pieces.
+    order: Vec<usize>,
     pub pieces: usize,
     /// Of the pieces' maps.
     pub degree: usize,
@@ -175,7 +179,8 @@ impl Pattern {
 impl Cutting {
     pub fn new(file: &MeshFile, links: &Links) -> Self {
         let degree = file.cells.iter().map(|cell| cell.kind.order.into()).max().unwrap_or(1);
-        let mut cutting = Self { patterns: Vec::new(), cells: Vec::new(), pieces: 0, degree };
+        let mut cutting =
+            Self { patterns: Vec::new(), cells: Vec::new(), order: cell_order(file, links), pieces: 0, degree };
         let (mut slopes, mut known) = (HashMap::default(), HashMap::default());
         for (cell, factors) in file.cells.iter().zip(factors_to_cut(file, links)) {
             let slopes = slopes.entry(cell.kind).or_insert_with(|| slopes_at_centre(cell.kind)).iter().enumerate();
@@ -186,16 +191,21 @@ impl Cutting {
                 cutting.patterns.push(Pattern::new(cut, degree));
                 cutting.patterns.len() - 1
             });
-            cutting.cells.push((pattern, cutting.pieces));
-            cutting.pieces += cutting.patterns[pattern].pieces();
+            cutting.cells.push((pattern, 0));
+        }
+        for &cell in &cutting.order {
+            cutting.cells[cell].1 = cutting.pieces;
+            cutting.pieces += cutting.patterns[cutting.cells[cell].0].pieces();
         }
         cutting
     }
 
     /// The cell of each piece.
     pub fn owners(&self) -> Vec<usize> {
-        let cells = self.cells.iter().enumerate();
-        cells.flat_map(|(cell, &(pattern, _))| std::iter::repeat_n(cell, self.patterns[pattern].pieces())).collect()
+        self.order
+            .iter()
+            .flat_map(|&cell| std::iter::repeat_n(cell, self.patterns[self.cells[cell].0].pieces()))
+            .collect()
     }
 
     /// By piece, at evenly spaced reference points.

@@ -4,6 +4,7 @@ mod contents;
 mod cutting;
 mod gmsh;
 mod links;
+mod ordering;
 mod periodic;
 mod shape;
 #[cfg(test)]

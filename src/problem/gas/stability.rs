@@ -123,10 +123,13 @@ impl Gas {
         let speeds = if self.mesh.as_box().is_some() { extremes.speeds } else { [extremes.any_speed; 3] };
         let (dimensions, stiffer) =
             (self.dimensions(), |a: Candidate, b: Candidate| if b.stiffness > a.stiffness { b } else { a });
+        // A straight element is most distorted towards its corners.
+        let outermost = [self.scheme.points()[0], self.scheme.points()[self.scheme.order()]];
+        let points = if self.mesh.is_linear() { &outermost } else { self.scheme.points() };
         let in_element = |mut best: [Candidate; 3], element: usize| {
             let is_boundary = |side: usize| matches!(self.mesh.face(element, side), Face::Boundary(_));
             let ends = [0, 1, 2].map(|axis| axis < dimensions && (is_boundary(2 * axis) || is_boundary(2 * axis + 1)));
-            let tangents = self.mesh.tangents(element, self.scheme.points());
+            let tangents = self.mesh.tangents(element, points);
             let least = 1e-9 * tangents.iter().map(Matrix3::determinant).fold(0.0, f64::max);
             for tangents in tangents.into_iter().dedup() {
                 let gradients = tangents.try_inverse().filter(|_| tangents.determinant() > least).ok_or(element)?;

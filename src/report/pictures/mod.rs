@@ -51,14 +51,16 @@ fn spanwise_axis(gas: &Gas, faces: &[(usize, usize)]) -> usize {
     [2, 1, 0].into_iter().find(|&axis| facing[axis] <= facing.min() + 0.05 * facing.max()).unwrap_or(2)
 }
 
-/// From the 0.2nd percentile to the 99.8th, so that a singular corner does not take all the colours.
+/// Without the rarest values, so that a singular corner does not take all the colours. A signed range is symmetric.
 fn colour_range(values: &[f64], is_signed: bool) -> [f64; 2] {
     let mut sample = values.iter().step_by(7).copied().filter(|value| value.is_finite()).collect_vec();
     sample.sort_by(f64::total_cmp);
     let tail = sample.len() / if is_signed { 100 } else { 500 };
     let [low, high] =
         [tail, sample.len().saturating_sub(tail + 1)].map(|index| sample.get(index).copied().unwrap_or(0.0));
-    let [low, high] = if is_signed { [low.min(-high), high.max(-low)] } else { [low, high] };
+    // Where only thin layers have vorticity, the percentiles would be those of the noise around them.
+    let size = sample.iter().map(|value| 0.05 * value.abs()).fold(high.max(-low), f64::max);
+    let [low, high] = if is_signed { [-size, size] } else { [low, high] };
     let margin = if high - low > 1e-9 * low.abs() { 0.0 } else { (0.05 * low.abs()).max(f64::from(low == 0.0)) };
     [low - margin, high + margin]
 }
