@@ -16,6 +16,16 @@ fn slip_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     return BoundaryValues(outer, outer, State());
 }
 
+// The same, but the wall also takes the normal viscous stress, and the common state has no normal velocity.
+fn viscous_slip_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
+    let inner = point.inner;
+    let velocity = inner.velocity - point.normal * dot(point.normal, inner.velocity);
+    let common_state = conserved(fluid, inner.density, velocity, inner.pressure);
+    let flux = viscous_flux(fluid, primitives(fluid, common_state), point.gradient, point.normal);
+    let stress = dot(point.normal, momentum_of(flux));
+    return BoundaryValues(slip_wall(fluid, point).outer, common_state, state_of(0.0, point.normal * stress, 0.0));
+}
+
 // The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.
 fn no_slip(fluid: Fluid, point: BoundaryPoint, pressure: Real) -> BoundaryValues {
     let inner = point.inner;

@@ -150,6 +150,7 @@ impl<'a> BoundaryTables<'a> {
 /// A boundary's `kind`, as a case spells it.
 pub(crate) fn kind_name(kind: BoundaryKind) -> &'static str {
     match kind {
+        BoundaryKind::ViscousSlipWall => "slip-wall",
         BoundaryKind::IsothermalWall => "wall",
         BoundaryKind::TotalInflow => "inflow",
         _ => KINDS.iter().find(|known| known.1 == Some(kind)).map_or("", |known| known.0),
@@ -181,10 +182,13 @@ fn read_given(
     dimensions: usize,
     gas_constant: f64,
 ) -> Result<(BoundaryKind, Vec<Expression>)> {
-    use BoundaryKind::{FarField, Inflow, IsothermalWall, Outflow, SupersonicInflow, TotalInflow, Wall};
+    use BoundaryKind::{FarField, Inflow, IsothermalWall, Outflow, SlipWall, SupersonicInflow, TotalInflow, Wall};
     let variables = ["x", "y", if dimensions == 3 { "z" } else { "" }, "t"];
     let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
     let kind = match kind {
+        SlipWall if table.optional("normal_stress").map_or(Ok(false), |field| field.flag())? => {
+            BoundaryKind::ViscousSlipWall
+        }
         Wall if table.has("temperature") => IsothermalWall,
         Inflow if table.has("total_pressure") || table.has("total_temperature") => TotalInflow,
         other => other,

@@ -13,7 +13,7 @@ use super::schema::keys_of;
 use super::table::Table;
 use crate::error::{Error, Invalid, Result};
 use crate::mesh::{CartesianMesh, Mesh, place_in_words};
-use crate::physics::{Fluid, Sutherland};
+use crate::physics::{BoundaryKind, Fluid, Sutherland};
 use crate::problem::{Expression, Extremes, Formulas, Gas, GasInitial, PRIMITIVES, Stability, USE_IF};
 use crate::scheme::{Scheme, ViscousFlux};
 use crate::text::brief;
@@ -59,6 +59,7 @@ pub(super) fn read_gas(
     check_source(source_table, &gas, end)?;
     gas.extremes = gas.extremes.join(gas.boundary_extremes(&times));
     default_to_enough_penalty(scheme_table, &mut gas);
+    default_to_normal_stress(&tables, &mut gas);
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
 }
@@ -74,6 +75,14 @@ fn default_to_enough_penalty(table: Table<'_>, gas: &mut Gas) {
         }
         table.record("ldg_tau", penalty.into());
         gas.viscous_flux.penalty = penalty;
+    }
+}
+
+/// Likewise where a slip wall needs the normal stress. `tables` are those of the boundaries.
+fn default_to_normal_stress(tables: &[Table<'_>], gas: &mut Gas) {
+    for boundary in gas.unstable_slip_walls().into_iter().filter(|&boundary| !tables[boundary].has("normal_stress")) {
+        tables[boundary].record("normal_stress", true.into());
+        gas.boundaries[boundary].kind = BoundaryKind::ViscousSlipWall;
     }
 }
 

@@ -58,8 +58,20 @@ const TABLES: &[(&str, &[&str])] = &[
 /// Starts the name of the table of one of a gas's boundaries. The rest is the boundary's name, dots and all.
 pub(super) const BOUNDARY: &str = "boundary.";
 
-const BOUNDARY_KEYS: &[&str] =
-    &["kind", "rho", "u", "v", "w", "p", "temperature", "total_pressure", "total_temperature", "direction", "partner"];
+const BOUNDARY_KEYS: &[&str] = &[
+    "kind",
+    "rho",
+    "u",
+    "v",
+    "w",
+    "p",
+    "temperature",
+    "total_pressure",
+    "total_temperature",
+    "direction",
+    "normal_stress",
+    "partner",
+];
 
 /// Keys whose values are tables, with members that can be set or swept one by one.
 const INLINE_TABLES: [(&str, &str); 6] = [

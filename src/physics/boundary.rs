@@ -10,6 +10,7 @@ use super::state::{Gradient, Normal, State, Vector};
 choice_of_function! {
     enum BoundaryKind {
         SlipWall => slip_wall,
+        ViscousSlipWall => viscous_slip_wall,
         Wall => wall,
         IsothermalWall => isothermal_wall,
         FarField => far_field,
@@ -24,7 +25,7 @@ choice_of_function! {
 
 impl BoundaryKind {
     pub fn is_wall(self) -> bool {
-        matches!(self, Self::SlipWall | Self::Wall | Self::IsothermalWall)
+        matches!(self, Self::SlipWall | Self::ViscousSlipWall | Self::Wall | Self::IsothermalWall)
     }
 }
 
@@ -68,6 +69,18 @@ fn slip_wall<V: Arithmetic, const D: usize>(_: Fluid, point: BoundaryPoint<V, D>
     let BoundaryPoint { inner: Primitives { state, .. }, normal, .. } = point;
     let outer = State { momentum: normal.add_to(state.momentum, normal.dot(state.momentum) * -2.0), ..state };
     BoundaryValues { outer, common: outer, viscous_flux: State::all(state.density.zero()) }
+}
+
+/// The same, but the wall also takes the normal viscous stress, and the common state has no normal velocity. The two then
+/// cancel in the balance of kinetic energy, so this is stable at any viscosity.
+#[inline(always)]
+fn viscous_slip_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
+    let BoundaryPoint { inner, gradient, normal, .. } = point;
+    let velocity = normal.add_to(inner.velocity, -normal.dot(inner.velocity));
+    let common = conserved(fluid, inner.density, velocity, inner.pressure);
+    let stress = normal.dot(viscous_flux(fluid, primitives(fluid, common), gradient, normal).momentum);
+    let viscous_flux = State { momentum: normal * stress, ..State::all(stress.zero()) };
+    BoundaryValues { outer: slip_wall(fluid, point).outer, common, viscous_flux }
 }
 
 /// The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.

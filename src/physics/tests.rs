@@ -8,6 +8,8 @@ use strum::VariantArray;
 
 const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None };
 
+const SLIP_WALLS: [BoundaryKind; 2] = [BoundaryKind::SlipWall, BoundaryKind::ViscousSlipWall];
+
 fn gas(density: f64, velocity: [f64; 3], pressure: f64) -> Primitives<f64, 3> {
     primitives(AIR, conserved(AIR, density, Vector(velocity), pressure))
 }
@@ -54,7 +56,7 @@ proptest! {
 
     #[test]
     fn a_gas_that_meets_its_boundary_values_is_left_alone(inner in any_gas(), normal in any_normal()) {
-        for kind in BoundaryKind::VARIANTS.iter().filter(|&&kind| kind != BoundaryKind::SlipWall) {
+        for kind in BoundaryKind::VARIANTS.iter().filter(|kind| !SLIP_WALLS.contains(kind)) {
             let mut point = beside(inner, inner, normal);
             if *kind == BoundaryKind::TotalInflow {
                 let heating = 1.0 + 0.2 * inner.velocity.dot(inner.velocity) / sound_speed(AIR, inner).powi(2);
@@ -84,7 +86,7 @@ proptest! {
 
     #[test]
     fn no_mass_or_energy_passes_a_wall(inner in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
-        for (kind, flux) in itertools::iproduct!([BoundaryKind::SlipWall, BoundaryKind::Wall], GasFlux::VARIANTS) {
+        for (kind, flux) in itertools::iproduct!(SLIP_WALLS.into_iter().chain([BoundaryKind::Wall]), GasFlux::VARIANTS) {
             let values = kind.values(AIR, BoundaryPoint { gradient: slopes.map(|slope| slope.state), ..beside(inner, gas(1.0, [0.0; 3], 1.0), normal) });
             let through = flux.common_flux(AIR, inner, primitives(AIR, values.outer), normal) + values.viscous_flux;
             prop_assert!(through.density.abs() + through.energy.abs() < 1e-13, "{kind}, {flux}");

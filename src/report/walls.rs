@@ -127,9 +127,11 @@ impl Wall<'_> {
         };
         let draw = |&(kind, name, label): &(&str, &str, &str)| {
             let mut figure = Figure::new(Axis::linear(AXES[axis]), Axis::linear(label));
+            // Dots have no dashes, so the mean's take another shape.
+            let of_mean = if self.gas.dimensions() == 2 { Pen::dashed(VERMILION) } else { Pen::marked(1, 2) };
             let curves = [
                 (name.into(), format!("t = {}", brief(end)), Pen::solid(BLUE)),
-                (format!("{name}_mean"), "mean".into(), Pen::dashed(VERMILION)),
+                (format!("{name}_mean"), "mean".into(), of_mean),
             ];
             for (values, label, pen) in
                 curves.into_iter().filter_map(|(name, label, pen): (String, _, _)| Some((column(&name)?, label, pen)))

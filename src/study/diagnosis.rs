@@ -1,7 +1,7 @@
 //! Explains why a run blew up.
 
 use super::Experiment;
-use super::warnings::{inflow_left_open, penalty_too_weak, scheme_grows, step_too_large};
+use super::warnings::{inflow_left_open, penalty_too_weak, scheme_grows, slip_wall_without_stress, step_too_large};
 use crate::error::Result;
 use crate::problem::{Gas, Problem, Scalar};
 use crate::text::{brief, significant};
@@ -32,7 +32,8 @@ pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> 
     };
     let cause =
         step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).or_else(|| inflow_left_open(problem));
-    Some(format!("{}{}", symptom(problem), cause.or_else(|| penalty_too_weak(problem)).or_else(reaction)?))
+    let cause = cause.or_else(|| penalty_too_weak(problem)).or_else(|| slip_wall_without_stress(problem));
+    Some(format!("{}{}", symptom(problem), cause.or_else(reaction)?))
 }
 
 /// If the run blew up so soon after the start, and so near a jump in the initial data, that the jump must be the cause:

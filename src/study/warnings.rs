@@ -31,6 +31,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
         scheme_grows(experiment, experiment.schedule.end()),
         inflow_left_open(problem),
         penalty_too_weak(problem),
+        slip_wall_without_stress(problem),
         gradient_without_viscosity(problem),
         initial_expansion_shock(problem),
         too_few_digits(experiment),
@@ -112,6 +113,15 @@ pub(super) fn penalty_too_weak(problem: &Problem) -> Option<String> {
             brief(penalty)
         )
     })
+}
+
+pub(super) fn slip_wall_without_stress(problem: &Problem) -> Option<String> {
+    let Problem::Gas(gas) = problem else { return None };
+    let name = &gas.boundaries[*gas.unstable_slip_walls().first()?].name;
+    Some(format!(
+        "viscosity dominates the elements on the slip wall `{name}`, which may then be unstable at any step; give it \
+         normal_stress = true"
+    ))
 }
 
 fn gradient_without_viscosity(problem: &Problem) -> Option<String> {

@@ -125,6 +125,10 @@ impl Extremes {
         self.primitives[0].low
     }
 
+    pub fn least_pressure(&self, dimensions: usize) -> f64 {
+        self.primitives[dimensions + 1].low
+    }
+
     /// The largest |v| + c along any of the first axes.
     pub fn fastest_wave(&self, dimensions: usize) -> f64 {
         self.speeds[..dimensions].iter().copied().fold(0.0, f64::max)

@@ -39,12 +39,19 @@ impl Gas {
             * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.least_density())
     }
 
+    /// (p + 1)²/Δx across a face, where that is largest. Times a diffusivity, it is the speed at which viscosity acts there.
+    fn resolution_across(&self, element: usize, side: usize) -> f64 {
+        let inverse_width = |tangents: &Matrix3<f64>| Some(tangents.try_inverse()?.row(side / 2).norm() / 2.0);
+        let tangents = self.mesh.tangents(element, self.scheme.points());
+        (self.scheme.size() as f64).powi(2) * tangents.iter().filter_map(inverse_width).fold(0.0, f64::max)
+    }
+
     /// An open boundary whose penalty is too weak, if there is one, and a penalty that is enough for all.
     ///
     /// Such a boundary corrects the gradient and gives no viscous flux in return. That feeds a mode at a rate that grows
     /// with ν(p + 1)²/Δx, and only the Riemann solver and the penalty damp it. The factors come from trials at p = 1 to 6.
     pub fn missing_penalty(&self) -> Option<(&Condition, f64)> {
-        let scale = self.diffusivity(self.extremes) * (self.scheme.size() as f64).powi(2);
+        let diffusivity = self.diffusivity(self.extremes);
         let damping = self.extremes.any_speed + 4.0 * self.viscous_flux.penalty;
         let on_face = |(element, side, boundary): (usize, usize, usize)| {
             let most = match self.boundaries[boundary].kind {
@@ -52,17 +59,25 @@ impl Gas {
                 BoundaryKind::Inflow | BoundaryKind::Outflow | BoundaryKind::SupersonicInflow => 5.0,
                 _ => return None,
             };
-            let inverse_width = |tangents: &Matrix3<f64>| Some(tangents.try_inverse()?.row(side / 2).norm() / 2.0);
-            let drive = scale
-                * self
-                    .mesh
-                    .tangents(element, self.scheme.points())
-                    .iter()
-                    .filter_map(inverse_width)
-                    .fold(0.0, f64::max);
+            let drive = diffusivity * self.resolution_across(element, side);
             (drive > most * damping).then_some((&self.boundaries[boundary], rounded(drive / 10.0, 1)))
         };
-        self.mesh.boundary_faces().filter(|_| scale > 0.0).filter_map(on_face).max_by(|a, b| a.1.total_cmp(&b.1))
+        self.mesh.boundary_faces().filter(|_| diffusivity > 0.0).filter_map(on_face).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The indices of the slip walls that need the normal stress and do not have it.
+    ///
+    /// They feed the same mode in the normal velocity, and take no penalty. In trials at p = 1 to 8, it grew once
+    /// (4μ/3)(p + 1)²/Δx passed 1.9 to 3 times ρc.
+    pub fn unstable_slip_walls(&self) -> Vec<usize> {
+        let viscosity = 4.0 / 3.0 * self.fluid.viscosity * viscosity_ratio(self.fluid, self.extremes.temperature);
+        let impedance =
+            (self.fluid.gamma * self.extremes.least_pressure(self.dimensions()) * self.extremes.least_density()).sqrt();
+        let is_unstable = |&(element, side, boundary): &(usize, usize, usize)| {
+            self.boundaries[boundary].kind == BoundaryKind::SlipWall
+                && viscosity * self.resolution_across(element, side) > 1.8 * impedance
+        };
+        self.mesh.boundary_faces().filter(|_| viscosity > 0.0).filter(is_unstable).map(|face| face.2).unique().collect()
     }
 
     /// Fails where the scheme's points find an element inverted.
