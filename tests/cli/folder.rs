@@ -182,7 +182,11 @@ fn a_hundred_kills_lose_no_file_of_the_users_and_no_finished_result() {
         life = life.mul_f64(if status.is_some() { 0.9 } else { 1.03 });
         drop(running);
         let files = sandbox.files("out");
-        let manifests = files.iter().filter(|file| file.0.ends_with("/manifest.gjfr"));
+        // A commit that was cut off will be finished first, and the checkpoint that it replaces is then gone.
+        let is_cut_off =
+            sandbox.json("out/.gjfr-files.json")["pending"].as_array().is_some_and(|steps| !steps.is_empty());
+        let is_lasting = |name: &str| !is_cut_off || name.starts_with("checkpoint/next-");
+        let manifests = files.iter().filter(|file| file.0.ends_with("/manifest.gjfr") && is_lasting(file.0));
         may_resume =
             manifests.map(|file| String::from_utf8_lossy(file.1)).any(|text| text.contains(&format!("seed = {seed}")));
         assert!(own.iter().all(|name| files[*name] == name.as_bytes()));
