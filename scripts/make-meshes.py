@@ -11,6 +11,8 @@ import math
 import random
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import gmsh
@@ -52,7 +54,7 @@ def sector(shapes: list[str], across: int, along: int) -> tuple[list[int], dict[
     angles = [math.pi / 2 * i / len(shapes) for i in range(len(shapes) + 1)]
     inner, outer = ([geo.addPoint(r * math.cos(a), r * math.sin(a), 0) for a in angles] for r in (1, 2))
     spokes = [geo.addLine(a, b) for a, b in zip(inner, outer)]
-    arcs = [[geo.addCircleArc(a, centre, b) for a, b in zip(ring, ring[1:])] for ring in (inner, outer)]
+    arcs = [[geo.addCircleArc(a, centre, b) for a, b in pairwise(ring)] for ring in (inner, outer)]
     surfaces = []
     for i, shape in enumerate(shapes):
         surfaces.append(geo.addPlaneSurface([geo.addCurveLoop([spokes[i], arcs[1][i], -spokes[i + 1], -arcs[0][i]])]))
@@ -87,7 +89,7 @@ def solid_sector(shapes: list[str], layers: list[bool]) -> None:
     top = [(2, tag) for tag in sector(shapes, 1, 4)[0]]
     for is_swept in layers:
         made = geo.extrude(top, 0, 0, 0.5, [1] if is_swept else [], recombine=is_swept)
-        top = [before for before, after in zip(made, made[1:]) if after[0] == 3]
+        top = [before for before, after in pairwise(made) if after[0] == 3]
     geo.synchronize()
     name_all(3)
     mesh.generate(3)
@@ -123,11 +125,9 @@ def reference_nodes() -> None:
     for family in ("Triangle", "Quadrangle", "Tetrahedron", "Hexahedron", "Prism"):
         types = {mesh.getElementType(family, order, serendip) for order in range(1, 6) for serendip in (False, True)}
         for number in sorted(types):
-            try:
-                coordinates = mesh.getElementProperties(number)[4]
-            except Exception:  # Gmsh raises nothing more specific. It lists no nodes for prisms above order 2.
-                continue
-            rows.append(f"{number}," + " ".join(f"{x:.3g}" for x in coordinates))
+            # Gmsh lists no nodes for prisms above order 2, and raises nothing more specific.
+            with suppress(Exception):
+                rows.append(f"{number}," + " ".join(f"{x:.3g}" for x in mesh.getElementProperties(number)[4]))
     (TESTS / "reference-nodes.csv").write_text("\n".join(rows) + "\n")
 
 

@@ -1,4 +1,4 @@
-//! Numbers and spelling hints as people read them.
+//! Numbers, names and spelling hints as people read them.
 
 /// A number to four significant digits.
 pub(crate) fn brief(value: f64) -> String {
@@ -70,6 +70,20 @@ pub(crate) fn suggest(word: &str, valid: &[&str]) -> String {
         Some(name) => format!("did you mean `{name}`? The choices are {choices}"),
         None => format!("the choices are {choices}"),
     }
+}
+
+/// A part of a file's name for each of some names from a mesh or a case. They are safe on any system, and differ even
+/// where letter case does not count.
+pub(crate) fn file_names<'a>(prefix: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    let mut taken = std::collections::HashSet::new();
+    let file_name = |name: &str| {
+        let plain: String =
+            name.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
+        let mut candidates = (1..)
+            .map(|number| if number == 1 { format!("{prefix}-{plain}") } else { format!("{prefix}-{plain}-{number}") });
+        candidates.find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
+    };
+    names.into_iter().map(file_name).collect()
 }
 
 #[cfg(test)]

@@ -2,13 +2,12 @@
 
 use super::TextTable;
 use super::figure::{Axis, Figure, Pen};
-use super::names::file_names;
 use super::page::Captioned;
 use crate::Results;
 use crate::measure::Averages;
 use crate::problem::Gas;
 use crate::study::monitor_groups;
-use crate::text::{brief, significant};
+use crate::text::{brief, file_names, significant};
 use itertools::Itertools;
 
 /// The forces and probes that get figures, and those that get rows of the table. The files have all.

@@ -5,7 +5,6 @@ use super::{monitors, pictures, sweep, walls};
 use crate::Case;
 use crate::problem::Problem;
 use crate::study::Experiment;
-use std::collections::HashSet;
 
 pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
     let points = case.points.iter().enumerate().flat_map(|(index, point)| {
@@ -49,18 +48,4 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         names.extend([walls::planned_files(gas), monitors::planned_files(gas)].concat());
     }
     names
-}
-
-/// A part of a file's name for each of some names from a mesh or a case. They are safe on any system, and differ even
-/// where letter case does not count.
-pub(super) fn file_names<'a>(prefix: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    let mut taken = HashSet::new();
-    let file_name = |name: &str| {
-        let plain: String =
-            name.chars().take(48).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
-        let mut candidates = (1..)
-            .map(|number| if number == 1 { format!("{prefix}-{plain}") } else { format!("{prefix}-{plain}-{number}") });
-        candidates.find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
-    };
-    names.into_iter().map(file_name).collect()
 }

@@ -1,7 +1,6 @@
 //! Pressure and friction along walls, as tables and figures.
 
 use super::figure::{Axis, BLUE, Figure, Pen, VERMILION};
-use super::names::file_names;
 use super::outline::{chains, edge, runs_backwards};
 use super::page::Captioned;
 use crate::Results;
@@ -10,7 +9,7 @@ use crate::folder::Folder;
 use crate::measure::{Averages, Gradients, SurfacePoint, surface_points};
 use crate::mesh::Bounds;
 use crate::problem::Gas;
-use crate::text::brief;
+use crate::text::{brief, file_names};
 use itertools::Itertools;
 use nalgebra::Vector3;
 

@@ -5,8 +5,8 @@ use crate::measure::{ERRORS, Estimate, Metrics};
 use crate::problem::Problem;
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
-use crate::report::names::file_names;
 use crate::study::{MonitorGroup, monitor_groups};
+use crate::text::file_names;
 use crate::{Case, Results, SweepResults};
 use itertools::Itertools;
 
