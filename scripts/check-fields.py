@@ -2,7 +2,7 @@
 """Reads gjfr's field files with VTK's and NumPy's own readers, and compares what they make of them.
 
 VTK interpolates inside each Lagrange cell of the .vtu file, and NumPy inside the same element of solution.npy. They
-agree only if the nodes are in VTK's order.
+agree only if the nodes are in VTK's order. On a curved mesh, the cells must follow the walls and hold the exact averages.
 
     check-fields.py PATH/TO/gjfr
 """
@@ -25,6 +25,20 @@ scheme = {{ order = {order}, family = "dg" }}
 time = {{ end = 1e-3 }}
 initial = {{ rho = "2 + sin(3*x + 5*y + 7*{z}) / 2", u = "x", v = "-2*y", p = 3 }}
 output = {{ snapshots = [0] }}
+"""
+
+
+# The source shakes a uniform gas, so that u = 0.1 sin(2 pi t) and v = -2u.
+SHAKEN = """
+equation = {{ kind = "euler" }}
+mesh = {{ file = '{mesh}' }}
+scheme = {{ order = 4, family = "dg" }}
+time = {{ end = 1, dt = 0.0025 }}
+constants = {{ a = "0.2*pi*cos(2*pi*t)", speed = "0.1*sin(2*pi*t)" }}
+initial = {{ rho = 1, p = 1 }}
+source = {{ momentum_x = "a", momentum_y = "-2*a", energy = "a*(u - 2*v)" }}
+boundary.outside = {{ kind = "far-field", rho = 1, u = "speed", v = "-2*speed", p = 1 }}
+output = {{ history = {{ every = 0.05 }}, average = {{ from = 0 }} }}
 """
 
 
@@ -60,6 +74,36 @@ def largest_difference(folder: Path, elements: list[int], order: int) -> float:
     return largest
 
 
+def check_curved(program: str, mesh: str) -> None:
+    """The mesh is a quarter of the ring between radii 1 and 2."""
+    with tempfile.TemporaryDirectory() as scratch:
+        case, out = Path(scratch, "case.toml"), Path(scratch, "out")
+        case.write_text(SHAKEN.format(mesh=Path(__file__).resolve().parent.parent / "tests/meshes/kinds" / mesh))
+        subprocess.run([program, "run", case, "--out", out], check=True, capture_output=True)
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(out / "average.vtu"))
+        reader.Update()
+        assert np.load(out / "solution.npy").shape[1:] == np.load(out / "x.npy").shape
+    grid, radii = reader.GetOutput(), []
+    for index in range(grid.GetNumberOfCells()):
+        cell = grid.GetCell(index)
+        for place in ([0, 0.4, 0.3], [1, 0.4, 0.3], [0.4, 0, 0.3], [0.4, 1, 0.3]):
+            position = [0.0] * 3
+            cell.EvaluateLocation(reference(0), place, position, [0.0] * cell.GetNumberOfPoints())
+            radii.append(np.hypot(position[0], position[1]))
+    assert abs(min(radii) - 1) < 1e-5 and abs(max(radii) - 2) < 1e-5
+    variance = 0.1**2 / 2
+    exact = {
+        "velocity": [0, 0, 0],
+        "pressure": [1],
+        "velocity_rms": [variance**0.5, 2 * variance**0.5, 0],
+        "reynolds_stress": [variance, 4 * variance, 0, -2 * variance, 0, 0],
+    }
+    difference = max(np.abs(vtk_to_numpy(grid.GetPointData().GetArray(name)) - exact[name]).max() for name in exact)
+    print(f"{mesh}: the averages are off by {difference:.1e}")
+    assert difference < 1e-6
+
+
 def main(program: str) -> None:
     for elements in ([3, 2], [2, 3, 2]):
         for order in (1, 2, 3, 4, 7):
@@ -71,6 +115,8 @@ def main(program: str) -> None:
                 difference = largest_difference(out, elements, order)
             print(f"{len(elements)}D, p = {order}: VTK and gjfr differ by {difference:.1e}")
             assert difference < 1e-11
+    for mesh in ("plane-4.msh.xz", "hexahedra-4.msh.xz"):
+        check_curved(program, mesh)
 
 
 if __name__ == "__main__":

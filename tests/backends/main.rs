@@ -10,6 +10,7 @@ mod faults;
 mod gas;
 mod general;
 mod linear;
+mod meshes;
 mod nodal;
 mod physics;
 mod reference;
@@ -105,6 +106,18 @@ const CHECKS: &[Check] = checks![
     gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
     gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
     gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
+    meshes::the_four_tables_match_pyfr: &["cpu-f64", "cpu-f32", "gpu-f64"],
+    meshes::uniform_flow_stays_on_every_kind_of_element: DOUBLE,
+    meshes::a_vortex_between_curved_walls_converges_at_the_design_order: &["cpu-f64"],
+    meshes::taylor_couette_flow_converges_at_the_design_order: &["cpu-f64"],
+    meshes::mass_is_conserved_between_walls: DOUBLE,
+    meshes::boundary_values_follow_the_time_of_each_stage: ALL,
+    meshes::an_inflow_expands_from_its_total_pressure: DOUBLE,
+    meshes::the_viscosity_follows_sutherlands_law: DOUBLE,
+    meshes::sources_have_every_function: ALL,
+    meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: &["cpu-f64"],
+    meshes::a_slip_wall_takes_the_normal_stress_where_viscosity_dominates: DOUBLE,
+    meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: &["cpu-f64"],
     faults::references_are_read_by_their_names: DOUBLE,
     faults::the_dissipation_is_right_without_a_history: DOUBLE,
     faults::an_inflow_may_reverse: ALL,

@@ -7,8 +7,9 @@ use crate::studies::bundled;
 #[test]
 fn every_case_is_bundled_and_gives_its_pinned_results() {
     let (listing, pinned) = (Sandbox::new().succeed("init", "").stdout, rows("configs.csv"));
-    for entry in std::fs::read_dir("configs").unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_string();
+    let paths = std::fs::read_dir("configs").unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().unwrap() == "toml") {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_string();
         assert_mentions(&listing, &[&format!("{name} ")]);
         let own: Vec<_> = pinned.iter().filter(|row| row.text("case") == name).collect();
         assert!(own.len() >= 2, "{name} has no pinned results");

@@ -75,7 +75,7 @@ fn mistakes_in_a_gas_case_are_named() {
     let sandbox = Sandbox::new();
     sandbox.succeed("init vortex", "");
     for (settings, advice) in [
-        ("initial.p=x", "`p` is -9.931 at (-9.931, -9.931); it must be positive"),
+        ("initial.p=x", "`p` is -9.931 at (-9.9306, -9.9306); it must be positive"),
         ("initial.w=1", "not used in two dimensions"),
         ("initial.u=z", "unknown name `z`"),
         ("equation.viscosity=1", "not used with kind = \"euler\""),

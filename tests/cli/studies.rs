@@ -7,7 +7,13 @@ pub fn bundled(name: &str, settings: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.succeed(&format!("init {name} --out case.toml"), "");
     sandbox.succeed("run case.toml --backend cpu --out out", settings);
-    assert!(!sandbox.read("out/report.html").contains("NaN"));
+    // A picture's pixels are in base 64, which may spell anything.
+    assert!(
+        !sandbox
+            .read("out/report.html")
+            .split('"')
+            .any(|text| text.contains("NaN") && !text.starts_with("data:image/png"))
+    );
     sandbox
 }
 

@@ -88,6 +88,14 @@ impl Sandbox {
         sandbox
     }
 
+    /// With the cases of `tests/cases`, and the folder `meshes`.
+    pub fn with_meshes() -> Self {
+        let sandbox = Self::new();
+        copy_folder(Path::new("tests/cases"), &sandbox.path(""));
+        copy_folder(Path::new("tests/meshes"), &sandbox.path("meshes"));
+        sandbox
+    }
+
     /// Every file below a folder with its contents, by its path from there.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let root = self.path(folder);
