@@ -1,7 +1,6 @@
 //! Data files that a case refers to. A copy is stored with the results, so that the stored case stands alone.
 
 use super::document::Origin;
-use super::field::Field;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,17 +17,18 @@ pub(crate) struct Attachment {
 }
 
 impl Attachment {
-    /// Of the file at `source`, which `field` names.
-    pub(super) fn new(field: &Field<'_>, source: &Path, extension: &str, bytes: Vec<u8>) -> Self {
+    /// Of the file at `source`, which a key from `origin` names.
+    pub(super) fn new(origin: &Origin, source: &Path, extension: &str, bytes: impl Into<Arc<Vec<u8>>>) -> Self {
+        let bytes = bytes.into();
         let checksum = crc32fast::hash(&bytes);
         // A swept file keeps its own name too, since that labels its point.
-        let name = match (&field.origin, source.file_name()) {
+        let name = match (origin, source.file_name()) {
             (Origin::Sweep(_), Some(own)) => {
                 format!("{ATTACHMENT_PREFIX}{checksum:08x}-{}", original_name(&own.to_string_lossy()))
             }
             _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.{extension}"),
         };
-        Self { name, bytes: Arc::new(bytes), source: source.into() }
+        Self { name, bytes, source: source.into() }
     }
 }
 

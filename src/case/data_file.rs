@@ -16,7 +16,7 @@ pub(super) fn read_data<T>(
     let (path, mut warnings) = (field.path()?, Vec::new());
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
     let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
-    field.reader.attach(field.table, field.key, Attachment::new(field, &path, "csv", text.into_bytes()));
+    field.reader.attach(field.table, field.key, Attachment::new(&field.origin, &path, "csv", text.into_bytes()));
     warnings.into_iter().for_each(|warning| field.reader.note(format!("in {}, {warning}", path.display())));
     picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
 }

@@ -1,7 +1,7 @@
 //! A case's settings before they are interpreted, each with the place it came from.
 
 use super::limits::{MAX_CASE_MIB, MAX_KEYS};
-use super::mesh_file::MeshCache;
+use super::mesh_cache::MeshCache;
 use super::schema::{self, BOUNDARY};
 use super::text_file::{normalise, read_text};
 use crate::error::{Error, Result};

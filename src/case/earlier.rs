@@ -49,7 +49,7 @@ pub(super) fn read_earlier_state(field: &Field<'_>, mesh: &Mesh, gamma: f64) -> 
     let bytes = read_bytes(&path, limit).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
     let state =
         Grid::parse(&bytes).ok_or(NOT_OURS.into()).and_then(|grid| grid.state_on(mesh, gamma)).map_err(refuse)?;
-    field.reader.attach(field.table, field.key, Attachment::new(field, &path, "vtu", bytes));
+    field.reader.attach(field.table, field.key, Attachment::new(&field.origin, &path, "vtu", bytes));
     Ok(state)
 }
 

@@ -5,31 +5,18 @@ use super::boundary::BoundaryTables;
 use super::field::Field;
 use super::limits::{MAX_ELEMENTS, MAX_MESH_MIB, MAX_PACKED_MESH_MIB, MAX_PACKING};
 use super::memory;
+use super::mesh_cache::{LoadedMesh, MeshKey};
 use super::table::Table;
 use super::text_file::{decode, read_bytes};
 use crate::error::{Error, Result};
-use crate::mesh::{Assignment, Mesh, MeshFile};
+use crate::mesh::{Mesh, MeshFile};
 use crate::problem::Gas;
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::Path;
 
 /// The most memory that an xz file may ask for. `xz -9` asks for a quarter of it.
 const XZ_WINDOW_KIB: u32 = 256 << 10;
-
-/// The file, its scale, and what becomes of its groups.
-type Key = (PathBuf, f64, Assignment);
-
-/// The meshes that a case has read so far.
-#[derive(Debug, Default)]
-pub(crate) struct MeshCache(Mutex<Vec<(Key, Mesh, Attachment)>>);
-
-impl MeshCache {
-    fn lock(&self) -> MutexGuard<'_, Vec<(Key, Mesh, Attachment)>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// By the first bytes, whatever the file is called.
 fn extension(bytes: &[u8]) -> &'static str {
@@ -95,28 +82,18 @@ pub(super) fn read_mesh(
 ) -> Result<Mesh> {
     table.refuse_unused(&["domain", "elements", "mapping", "nodes"], field)?;
     let key = (field.path()?, table.or("scale", 1).real_in(1e-12..=1e12)?, boundaries.assignment()?);
-    let cache = &table.reader.document.meshes;
-    // The lock is not held while the mesh is made, since that work may run another point of the sweep on this thread.
-    let known = cache.lock().iter().find(|known| known.0 == key).cloned();
-    let (_, mesh, attachment) = match known {
-        Some(known) => known,
-        None => {
-            let (mesh, attachment) = assemble(field, &key, boundaries, size)?;
-            cache.lock().push((key.clone(), mesh.clone(), attachment.clone()));
-            (key, mesh, attachment)
-        }
-    };
+    let (mesh, bytes) = table.reader.document.meshes.get_or_load(&key, || assemble(field, &key, boundaries, size))?;
     mesh.survey().iter().flat_map(|survey| &survey.warnings).for_each(|warning| table.reader.note(warning.clone()));
-    table.reader.attach(field.table, field.key, attachment);
+    table.reader.attach(field.table, field.key, Attachment::new(&field.origin, &key.0, extension(&bytes), bytes));
     Ok(mesh)
 }
 
 fn assemble(
     field: &Field<'_>,
-    (path, scale, assignment): &Key,
+    (path, scale, assignment): &MeshKey,
     boundaries: &BoundaryTables<'_>,
     size: usize,
-) -> Result<(Mesh, Attachment)> {
+) -> Result<LoadedMesh> {
     let refuse = |cause: Error| field.refuse(format!("is no good: {cause}"));
     let (file, bytes) = read_mesh_file(path).map_err(refuse)?;
     boundaries.check_names(&file.boundary_names(), &path.display().to_string())?;
@@ -130,5 +107,5 @@ fn assemble(
             .map_err(|reason| format!("the mesh {reason}; take a coarser one, or a lower order"))
     };
     let mesh = file.assemble(*scale, assignment, &fits).map_err(|cause| refuse(in_file(path, &cause)))?;
-    Ok((mesh, Attachment::new(field, path, extension(&bytes), bytes)))
+    Ok((mesh, bytes.into()))
 }

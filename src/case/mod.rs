@@ -16,6 +16,7 @@ mod grid;
 mod limits;
 mod memory;
 mod mesh;
+mod mesh_cache;
 mod mesh_file;
 mod monitors;
 mod names;

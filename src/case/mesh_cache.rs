@@ -1,0 +1,28 @@
+//! The meshes that a case has read so far, so that the points of a sweep share them.
+
+use crate::error::Result;
+use crate::mesh::{Assignment, Mesh};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The file, its scale, and what becomes of its groups.
+pub(super) type MeshKey = (PathBuf, f64, Assignment);
+
+/// A mesh, and its file's bytes.
+pub(super) type LoadedMesh = (Mesh, Arc<Vec<u8>>);
+
+#[derive(Debug, Default)]
+pub(crate) struct MeshCache(Mutex<Vec<(MeshKey, LoadedMesh)>>);
+
+impl MeshCache {
+    pub(super) fn get_or_load(&self, key: &MeshKey, load: impl FnOnce() -> Result<LoadedMesh>) -> Result<LoadedMesh> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = lock().iter().find(|known| known.0 == *key) {
+            return Ok(known.clone());
+        }
+        // The lock is not held while the mesh is made, since that work may run another point of the sweep on this thread.
+        let loaded = load()?;
+        lock().push((key.clone(), loaded.clone()));
+        Ok(loaded)
+    }
+}
