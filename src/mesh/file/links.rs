@@ -1,9 +1,8 @@
 //! Finds what lies across each side of a file's cells.
 
 use super::contents::{Element, MeshFile};
-use foldhash::HashMap;
+use rayon::slice::ParallelSliceMut;
 use std::collections::BTreeMap;
-use std::collections::hash_map::Entry;
 
 /// The most sides that a cell has.
 const SIDES: usize = 6;
@@ -31,8 +30,10 @@ pub(super) struct Links {
     pub groups: BTreeMap<String, Vec<Side>>,
 }
 
-/// The same for every element that has these vertices.
-fn key(file: &MeshFile, element: &Element, vertices: &[usize]) -> [u32; 4] {
+/// The nodes at a side's vertices, in ascending order: the same for every element that has that side.
+type Key = [u32; 4];
+
+fn key(file: &MeshFile, element: &Element, vertices: &[usize]) -> Key {
     let mut key = [u32::MAX; 4];
     key.iter_mut().zip(vertices).for_each(|(slot, &vertex)| *slot = file.node(element, vertex) as u32);
     key.sort_unstable();
@@ -43,8 +44,7 @@ impl Links {
     /// Joins the sides that have the same vertices.
     pub fn new(file: &MeshFile) -> Result<Self, String> {
         let mut links = Self { links: vec![Link::Free; SIDES * file.cells.len()], groups: BTreeMap::new() };
-        let mut seen: HashMap<[u32; 4], (u32, u8)> =
-            HashMap::with_capacity_and_hasher(file.dimensions * file.cells.len(), Default::default());
+        let mut sides = Vec::with_capacity(2 * file.dimensions * file.cells.len());
         for (index, cell) in file.cells.iter().enumerate() {
             let nodes = &file.connectivity[cell.first..][..cell.vertices()];
             if (1..nodes.len()).any(|vertex| nodes[..vertex].contains(&nodes[vertex])) {
@@ -53,27 +53,31 @@ impl Links {
                     "element {tag} near {place} is collapsed: it has the same node twice; mesh it again"
                 ));
             }
-            for (side, vertices) in cell.kind.shape.sides().iter().enumerate() {
-                let other = match seen.entry(key(file, cell, vertices)) {
-                    Entry::Occupied(entry) => (entry.get().0 as usize, usize::from(entry.get().1)),
-                    Entry::Vacant(entry) => {
-                        entry.insert((index as u32, side as u8));
-                        continue;
-                    }
-                };
-                if links.get(other) != Link::Free {
-                    let face = file.describe(index, side);
+            let keys = cell.kind.shape.sides().iter().map(|vertices| key(file, cell, vertices));
+            sides.extend(keys.zip(0u8..).map(|(key, side)| (key, index as u32, side)));
+        }
+        // Sorting brings equal keys together with far fewer cache misses than a hash table has on a large mesh.
+        sides.par_sort_unstable();
+        let side_of = |&(_, cell, side): &(Key, u32, u8)| (cell as usize, usize::from(side));
+        for same in sides.chunk_by(|a, b| a.0 == b.0) {
+            match same {
+                [one, other] => links.join(file, side_of(other), side_of(one), |ours, theirs| ours == theirs),
+                [_, _, third, ..] => {
+                    let (cell, side) = side_of(third);
+                    let face = file.describe(cell, side);
                     return Err(format!("{face} belongs to three elements; remove those that overlap or are repeated"));
                 }
-                links.join(file, (index, side), other, |ours, theirs| ours == theirs);
+                _ => {}
             }
         }
 
         let mut by_number: BTreeMap<u32, Vec<Side>> = BTreeMap::new();
         for facet in &file.facets {
-            let Some(&(cell, side)) = seen.get(&key(file, facet, &[0, 1, 2, 3][..facet.vertices()])) else { continue };
+            let wanted = key(file, facet, &[0, 1, 2, 3][..facet.vertices()]);
+            let first = sides.get(sides.partition_point(|side| side.0 < wanted));
+            let Some(side) = first.filter(|side| side.0 == wanted) else { continue };
             for &group in &file.group_sets[facet.groups as usize] {
-                by_number.entry(group).or_default().push((cell as usize, side.into()));
+                by_number.entry(group).or_default().push(side_of(side));
             }
         }
         for (number, sides) in by_number {
