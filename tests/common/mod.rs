@@ -88,11 +88,10 @@ impl Sandbox {
         sandbox
     }
 
-    /// With the cases of `tests/cases`, and the folder `meshes`.
+    /// With the cases of `tests/cases`, and their meshes.
     pub fn with_meshes() -> Self {
         let sandbox = Self::new();
         copy_folder(Path::new("tests/cases"), &sandbox.path(""));
-        copy_folder(Path::new("tests/meshes"), &sandbox.path("meshes"));
         sandbox
     }
 
