@@ -72,8 +72,8 @@ pub(crate) fn suggest(word: &str, valid: &[&str]) -> String {
     }
 }
 
-/// A part of a file's name for each of some names from a mesh or a case. They are safe on any system, and differ even
-/// where letter case does not count.
+/// Turns names from a mesh or a case into file names, `prefix-name`, without an extension. They are safe on any system, and
+/// stay distinct where letter case is ignored.
 pub(crate) fn file_names<'a>(prefix: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     let mut taken = std::collections::HashSet::new();
     let file_name = |name: &str| {

@@ -17,7 +17,7 @@ pub(crate) struct Attachment {
 }
 
 impl Attachment {
-    /// Of the file at `source`, which a key from `origin` names.
+    /// A copy of the file at `source`. `origin` is where the case names it.
     pub(super) fn new(origin: &Origin, source: &Path, extension: &str, bytes: impl Into<Arc<Vec<u8>>>) -> Self {
         let bytes = bytes.into();
         let checksum = crc32fast::hash(&bytes);

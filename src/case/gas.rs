@@ -78,7 +78,7 @@ fn default_to_enough_penalty(table: Table<'_>, gas: &mut Gas) {
     }
 }
 
-/// Likewise where a slip wall needs the normal stress. `tables` are those of the boundaries.
+/// Turns on `normal_stress` for each slip wall that is unstable without it, unless its table, in `tables`, has the key.
 fn default_to_normal_stress(tables: &[Table<'_>], gas: &mut Gas) {
     for boundary in gas.unstable_slip_walls().into_iter().filter(|&boundary| !tables[boundary].has("normal_stress")) {
         tables[boundary].record("normal_stress", true.into());

@@ -126,7 +126,7 @@ impl Wall<'_> {
         };
         let draw = |&(kind, name, label): &(&str, &str, &str)| {
             let mut figure = Figure::new(Axis::linear(AXES[axis]), Axis::linear(label));
-            // Dots have no dashes, so the mean's take another shape.
+            // In 3D the curves are dots, which cannot be dashed, so the mean gets another marker.
             let of_mean = if self.gas.dimensions() == 2 { Pen::dashed(VERMILION) } else { Pen::marked(1, 2) };
             let curves = [
                 (name.into(), format!("t = {}", brief(end)), Pen::solid(BLUE)),

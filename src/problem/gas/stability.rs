@@ -39,7 +39,7 @@ impl Gas {
             * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.least_density())
     }
 
-    /// (p + 1)²/Δx across a face, where that is largest. Times a diffusivity, it is the speed at which viscosity acts there.
+    /// (p + 1)²/Δx, where Δx is the element's least width normal to that side.
     fn resolution_across(&self, element: usize, side: usize) -> f64 {
         let inverse_width = |tangents: &Matrix3<f64>| Some(tangents.try_inverse()?.row(side / 2).norm() / 2.0);
         let tangents = self.mesh.tangents(element, self.scheme.points());
@@ -67,8 +67,8 @@ impl Gas {
 
     /// The indices of the slip walls that need the normal stress and do not have it.
     ///
-    /// They feed the same mode in the normal velocity, and take no penalty. In trials at p = 1 to 8, it grew once
-    /// (4μ/3)(p + 1)²/Δx passed 1.9 to 3 times ρc.
+    /// A plain slip wall corrects the gradient of the normal velocity, and has neither a viscous flux nor a penalty. In
+    /// trials at p = 1 to 8, that was unstable once (4μ/3)(p + 1)²/Δx passed 1.9 to 3 times ρc.
     pub fn unstable_slip_walls(&self) -> Vec<usize> {
         let viscosity = 4.0 / 3.0 * self.fluid.viscosity * viscosity_ratio(self.fluid, self.extremes.temperature);
         let impedance =
