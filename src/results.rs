@@ -92,7 +92,7 @@ impl Results {
         }
     }
 
-    /// Run 0 at the end. In one dimension, u at the [`positions`](Self::positions). For a gas, the values of
+    /// Run 0 at the end. For a scalar, u at the [`positions`](Self::positions). For a gas, the values of
     /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest or, on a
     /// mesh from a file, element by element.
     pub fn solution(&self) -> Vec<f64> {
@@ -157,6 +157,16 @@ impl Results {
     /// A mean, a fluctuation or a frequency, by its name in the summary.
     pub(crate) fn statistic(&self, name: &str) -> Option<f64> {
         self.outcome.statistics.iter().find(|statistic| statistic.0 == name)?.1
+    }
+
+    /// The largest step or, if the step followed the flow, the mean one.
+    pub(crate) fn dt(&self) -> f64 {
+        let (experiment, steps) = (self.experiment(), self.outcome.steps);
+        if experiment.safety.is_some() && steps > 0 {
+            experiment.schedule.end() / steps as f64
+        } else {
+            experiment.dt()
+        }
     }
 
     /// Summed over all the processes that took part.

@@ -114,7 +114,7 @@ impl Case {
             local_rank: part.local_rank,
             is_shard: part.is_shard,
             points: total(|experiment| experiment.problem.points() as f64),
-            cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.schedule.steps() as f64),
+            cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.steps() as f64),
             threads: rayon::current_num_threads(),
         })?;
         advance_on(selection, &experiments, store, part, observer)
@@ -233,6 +233,18 @@ mod tests {
         }
 
         fn read(&mut self, _: usize) -> Result<Vec<f64>> {
+            Err(Error::Interrupted)
+        }
+
+        fn waves(&mut self, _: usize) -> Result<crate::problem::Waves> {
+            Err(Error::Interrupted)
+        }
+
+        fn keep(&mut self, _: usize) -> Result<()> {
+            Err(Error::Interrupted)
+        }
+
+        fn restore(&mut self, _: usize) -> Result<()> {
             Err(Error::Interrupted)
         }
     }

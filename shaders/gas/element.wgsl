@@ -23,7 +23,9 @@ override FIELDS: u32;
 // By face slot, variable and flux point. A pass reads one array and writes the other, and then they change places.
 @group(0) @binding(3) var<storage, read> faces: array<Real>;
 @group(0) @binding(4) var<storage, read_write> new_faces: array<Real>;
-@group(0) @binding(5) var<storage, read_write> report: Report;
+// The waves are the bits of positive f32 numbers, which are ordered as the numbers are.
+struct Reports { run: Report, waves: array<atomic<u32>, {{ wave_words }}> }
+@group(0) @binding(5) var<storage, read_write> report: Reports;
 {% if spills %}
 // An element of this order is too large for workgroup memory.
 @group(0) @binding(8) var<storage, read_write> fields: array<Real>;
@@ -52,7 +54,7 @@ fn synchronise() {
 
 {# The variables of a state lie `step` apart from `at` on. #}
 {% macro load(array) %}
-    let momentum = Vector({% for i in range(dimensions) %}{{ array }}[at + {{ i + 1 }}u * step], {% endfor %});
+    let momentum = Vector({% for i in range(dimensions) %}{{ array }}[at + {{ i + 1 }}u * step], {% endfor %}{{ padding }});
     return state_of({{ array }}[at], momentum, {{ array }}[at + (VARIABLES - 1u) * step]);
 {% endmacro %}
 {% macro store(array) %}
@@ -83,6 +85,19 @@ fn store_register(which: u32, index: u32, state: State) {
     let step = parameters.elements * POINTS;
     let at = which * VARIABLES * step + (index * parameters.elements + element) * FLUX_POINTS + flux_point;
 {{ store("registers") }}}
+
+// With shock capturing, the weight α of the finite volumes on each of the invocation's lines follows the registers.
+fn blending_index(axis: u32) -> u32 {
+    return ((2u + u32(KEEPS_U_N)) * VARIABLES * SIZE + axis) * parameters.elements * FLUX_POINTS + element * FLUX_POINTS + flux_point;
+}
+
+fn load_blending(axis: u32) -> Real {
+    return registers[blending_index(axis)];
+}
+
+fn store_blending(axis: u32, weight: Real) {
+    if !is_padding { registers[blending_index(axis)] = weight; }
+}
 
 // The ghost slots of other partitions' faces come after all these.
 fn own_slot(side: u32) -> u32 {

@@ -16,7 +16,7 @@ fn boundary_values(record: u32, fluid: Fluid, inner: Primitives, gradient: Gradi
 {% for kind, code in case.conditions %}
         case {{ loop.index0 }}u{{ ", default" if loop.last }}: {
             {{ code.statements | indent(12) }}
-            point.given = Given({{ code.results[0] }}, Vector({{ code.results[1:-2] | join(", ") }}), {{ code.results[-2:] | join(", ") }});
+            point.given = Given({{ code.results[0] }}, Vector({{ code.results[1:-2] | join(", ") }}, {{ padding }}), {{ code.results[-2:] | join(", ") }});
             kind = {{ kind }}u;
         }
 {% endfor %}
@@ -37,7 +37,7 @@ fn source(gas: Primitives, point: u32) -> State {
     let first_field = parameters.source_fields + element * parameters.source_stride + point;
     let field_stride = POINTS;
     {{ case.source.statements | indent(4) }}
-    return state_of({{ case.source.results[0] }}, Vector({{ case.source.results[1:-1] | join(", ") }}), {{ case.source.results[-1] }});
+    return state_of({{ case.source.results[0] }}, Vector({{ case.source.results[1:-1] | join(", ") }}, {{ padding }}), {{ case.source.results[-1] }});
 {% else %}
     return State();
 {% endif %}

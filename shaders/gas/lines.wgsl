@@ -46,6 +46,10 @@ fn face_weight(index: u32, end: u32) -> Real {
     return parameters.lift_and_faces[index][2u + end];
 }
 
+fn differentiation(row: u32, column: u32) -> Real {
+    return parameters.differentiation[(row * SIZE + column) / 4u][(row * SIZE + column) % 4u];
+}
+
 fn interpolate(values: Values, end: u32) -> State {
     return {% for j in range(size) %}{{ " + " if j }}face_weight({{ j }}u, end) * values[{{ j }}]{% endfor %};
 }

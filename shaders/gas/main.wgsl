@@ -1,4 +1,4 @@
-// The kernels for an ideal gas in two or three dimensions, put together from their pieces.
+// The kernels for an ideal gas in one to three dimensions, put together from their pieces.
 //
 // The files are minijinja templates, which fill in the precision and the sizes and unroll the loops along a line.
 {% if real == "f64" %}
@@ -7,6 +7,12 @@ enable wgpu_f64;
 
 {% include "report.wgsl" %}
 {% include "functions.wgsl" %}
-{% for name in ["parameters", "state", "physics", "riemann", "boundary", "element", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% for name in ["parameters", "state", "physics", "two_point", "riemann", "boundary", "element", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% include "gas/" ~ name ~ ".wgsl" %}
+{% endfor %}
+{% if splits %}
+{% include "gas/split.wgsl" %}
+{% endif %}
+{% for name in ["capturing", "subcells", "limiter"] if captures %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}

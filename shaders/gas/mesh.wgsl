@@ -41,11 +41,11 @@ fn geometry_value(index: u32) -> Real {
 }
 
 fn geometry_vector(index: u32) -> Vector {
-    return Vector({% for i in range(dimensions) %}geometry_value(index + {{ i }}u), {% endfor %});
+    return Vector({% for i in range(dimensions) %}geometry_value(index + {{ i }}u), {% endfor %}{{ padding }});
 }
 
 fn unit_vector(axis: u32) -> Vector {
-    return Vector({% for i in range(dimensions) %}Real(u32(axis == {{ i }}u)), {% endfor %});
+    return Vector({% for i in range(dimensions) %}Real(u32(axis == {{ i }}u)), {% endfor %}{{ padding }});
 }
 
 // dξ/dx. In a curved element it is one, which leaves derivatives in reference coordinates.

@@ -17,12 +17,21 @@ override SUTHERLAND: bool;
 // Whether any face is on a boundary, and whether there is a source.
 const BOUNDED = {{ "true" if case.conditions else "false" }};
 const SOURCE = {{ "true" if case.source else "false" }};
+const SPLIT = {{ "true" if splits else "false" }};
 
 struct Parameters {
     // The derivative matrix less the correction by the line's own end values, row by row.
     interior: array<vec4<Real>, {{ interior_vectors }}>,
     // For each point of a line: h_L′, h_R′, and its weights in the values at −1 and at 1.
     lift_and_faces: array<vec4<Real>, {{ max_size }}>,
+    // The derivative matrix itself, and the one that gives the metric terms between subcells.
+    differentiation: array<vec4<Real>, {{ interior_vectors }}>,
+    subcell_normals: array<vec4<Real>, {{ interior_vectors }}>,
+    // For each point of a line: the width of its subcell, and its weights in the highest mode and in the next.
+    subcells: array<vec4<Real>, {{ max_size }}>,
+    // For both sides of each face between subcells: `beside`, `ratio` and `reach`; see src/scheme/subcells.rs.
+    reconstructions: array<vec4<Real>, {{ 2 * max_size }}>,
+    tolerances: vec2<Real>,
     gamma: Real,
     viscosity: Real,
     conductivity: Real,

@@ -44,6 +44,18 @@ fn viscosity_ratio(fluid: Fluid, temperature: Real) -> Real {
     return ratio * sqrt(ratio) * (fluid.sutherland_reference + fluid.sutherland_constant) / (temperature + fluid.sutherland_constant);
 }
 
+// |v| + c along x, y and z and along any direction, and the largest diffusivity.
+fn wave_speeds(fluid: Fluid, gas: Primitives) -> array<Real, 5> {
+    let sound = sound_speed(fluid, gas);
+    var diffusivity = max(fluid.viscosity * (4.0 / 3.0), fluid.conductivity) * gas.inv_density;
+    if SUTHERLAND { diffusivity *= viscosity_ratio(fluid, gas.pressure * gas.inv_density); }
+    return array<Real, 5>(
+        {%+ for i in range(3) %}{{ "abs(gas.velocity[" ~ i ~ "]) + " if i < dimensions }}sound, {% endfor +%}
+        length(gas.velocity) + sound,
+        diffusivity,
+    );
+}
+
 // What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
 // `normal`.
 fn viscous_flux(fluid: Fluid, gas: Primitives, gradient: Gradient, normal: Vector) -> State {

@@ -6,7 +6,24 @@
 fn rusanov(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
     let sound = sqrt((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma);
     let speed = sound + abs(dot(normal, left.velocity) + dot(normal, right.velocity)) * 0.5;
+    return damped_mean(left, right, normal, speed);
+}
+
+// Rusanov's flux, with the faster of the two sides' waves. Unlike the mean's, that speed keeps a gas positive.
+fn rusanov_max(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
+    let on_left = abs(dot(normal, left.velocity)) + sound_speed(fluid, left);
+    let on_right = abs(dot(normal, right.velocity)) + sound_speed(fluid, right);
+    return damped_mean(left, right, normal, max(on_left, on_right));
+}
+
+// The mean of the two sides' fluxes, with every wave damped as if it had this `speed`.
+fn damped_mean(left: Primitives, right: Primitives, normal: Vector, speed: Real) -> State {
     return ((left.state - right.state) * speed + inviscid_flux(left, normal) + inviscid_flux(right, normal)) * Real(0.5);
+}
+
+// The two-point flux of the split form. It damps nothing.
+fn ranocha(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
+    return two_point_flux(fluid, left, right, normal);
 }
 
 // The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).

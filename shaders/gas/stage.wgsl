@@ -15,10 +15,10 @@ fn {{ name }}(@builtin(workgroup_id) id: vec3<u32>, @builtin(num_workgroups) gro
 {%- endmacro %}
 fn finish_stage(solution: Values, divergence: Values) {
     let updated = Values({% for i in range(size) %}runge_kutta({{ i }}u, solution[{{ i }}], divergence[{{ i }}]), {% endfor %});
-    let limited = limiter(updated);
+    let limited = face_values(updated);
+    check_positivity(limited);
     store_solution(limited);
-    face_values(limited);
-    if element == 0u && flux_point == 0u && !is_padding { atomicAdd(&report.steps, 1u); }
+    if element == 0u && flux_point == 0u && !is_padding { atomicAdd(&report.run.steps, 1u); }
 }
 
 {{ entry_point("inviscid_stage") }}
@@ -43,4 +43,19 @@ fn finish_stage(solution: Values, divergence: Values) {
 // Before the first stage.
 {{ entry_point("initial_face_values") }}
     face_values(solution);
+}
+
+// Between steps: the largest of each of the `wave_speeds`.
+{{ entry_point("fastest_waves") }}
+    var fastest = array<u32, 5>();
+{% for i in range(size) %}
+    let speeds_{{ i }} = wave_speeds(case_fluid(), primitives(case_fluid(), solution[{{ i }}]));
+    {% for wave in range(5) %}
+    fastest[{{ wave }}] = max(fastest[{{ wave }}], bitcast<u32>(f32(speeds_{{ i }}[{{ wave }}])));
+    {% endfor %}
+{% endfor %}
+    for (var wave = 0u; wave < 5u; wave++) {
+        // Few invocations get past the test, so they do not queue for the atomic.
+        if fastest[wave] > atomicLoad(&report.waves[wave]) { atomicMax(&report.waves[wave], fastest[wave]); }
+    }
 }

@@ -1,11 +1,12 @@
 // Vectors and the state of a gas. The twin of src/physics/state.rs.
 
-alias Vector = vec{{ dimensions }}<Real>;
-alias Tensor = mat{{ dimensions }}x{{ dimensions }}<Real>;
+// WGSL has no vector of one component, so in one dimension a second is kept at zero.
+alias Vector = vec{{ components }}<Real>;
+alias Tensor = mat{{ components }}x{{ components }}<Real>;
 
 // The conserved variables ρ, ρv and E; or their flux, or their derivative along an axis. It is a matrix because WGSL
 // can add and scale those, but not structures.
-alias State = mat2x{{ dimensions }}<Real>;
+alias State = mat2x{{ components }}<Real>;
 
 // The derivatives of a state along x, y and z.
 alias Gradient = array<State, DIMENSIONS>;

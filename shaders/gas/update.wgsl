@@ -37,12 +37,15 @@ fn runge_kutta(index: u32, solution: State, rest: State) -> State {
     return base + change * inv_jacobian(point_of(line_along(LAST_AXIS), index));
 }
 
-// Reports an element whose density or pressure is not positive. No scheme changes the solution here yet.
-fn limiter(solution: Values) -> Values {
-    if !({% for i in range(size) %}{{ " && " if i }}is_physical(solution[{{ i }}]){% endfor %}) && !is_padding {
-        atomicMax(&report.blow_up, ~((stage.number << CELL_BITS) | element));
+fn is_physical_line(solution: Values) -> bool {
+    return {% for i in range(size) %}{{ " && " if i }}is_physical(solution[{{ i }}]){% endfor %};
+}
+
+// Reports an element whose density or pressure is not positive.
+fn check_positivity(solution: Values) {
+    if !is_physical_line(solution) && !is_padding {
+        atomicMax(&report.run.blow_up, ~((stage.number << CELL_BITS) | element));
     }
-    return solution;
 }
 
 fn store_solution(solution: Values) {
@@ -52,13 +55,27 @@ fn store_solution(solution: Values) {
 {% endfor %}
 }
 
-// Interpolates the solution to all faces, for the next stage.
-fn face_values(solution: Values) {
-    store_solution_field(solution);
+// Interpolates a new solution to all faces, for the next stage. Returns it, after any scaling by shock capturing.
+fn face_values(updated: Values) -> Values {
+{% if captures %}
+    let scaling = store_and_find_scaling(updated);
+    let solution = scaled_line(updated, scaling);
+{% else %}
+    store_solution_field(updated);
+    let solution = updated;
+{% endif %}
     for (var axis = 0u; axis < DIMENSIONS; axis++) {
         var values = solution;
-        if axis < LAST_AXIS { values = load_line(SOLUTION, line_along(axis)); }
-        store_face(2u * axis, interpolate(values, 0u));
-        store_face(2u * axis + 1u, interpolate(values, 1u));
+        if axis < LAST_AXIS {
+            values = load_line(SOLUTION, line_along(axis));
+{% if captures %}
+            values = scaled_line(values, scaling);
+{% endif %}
+        }
+        let ends = array<State, 2>(interpolate(values, 0u), interpolate(values, 1u));
+        let traces = {{ "blend_traces(axis, values, ends)" if captures else "ends" }};
+        store_face(2u * axis, traces[0]);
+        store_face(2u * axis + 1u, traces[1]);
     }
+    return solution;
 }

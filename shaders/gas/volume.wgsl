@@ -1,17 +1,19 @@
 // The steps that build the divergence inside an element. The twin of src/backend/cpu/gas/volume.rs.
 
-// The flux along a line's axis at one of its points. Also adds the point's part of the gradient at the line's two ends.
+// The flux along a line's axis at one of its points; in the split form only its viscous part. Also adds the point's part
+// of the gradient at the line's two ends.
 fn flux_at(axis: u32, index: u32, at_faces: ptr<function, array<Gradient, 2>>) -> State {
     let point = point_of(line_along(axis), index);
     let gas = primitives(case_fluid(), load_field(SOLUTION, point));
     let direction = metric_term(point, axis);
-    if !VISCOUS { return inviscid_flux(gas, direction); }
+    let inviscid = {{ "State()" if splits else "inviscid_flux(gas, direction)" }};
+    if !VISCOUS { return inviscid; }
     let gradient = load_gradient(point);
 {% for j in range(dimensions) %}
     at_faces[0][{{ j }}] += face_weight(index, 0u) * gradient[{{ j }}];
     at_faces[1][{{ j }}] += face_weight(index, 1u) * gradient[{{ j }}];
 {% endfor %}
-    return inviscid_flux(gas, direction) + viscous_flux(case_fluid(), gas, gradient, direction);
+    return inviscid + viscous_flux(case_fluid(), gas, gradient, direction);
 }
 
 // Adds one axis's `part` to the divergence. After the last axis, the result is the whole of it on the own line.
@@ -36,7 +38,15 @@ fn common_flux_and_volume_term() -> Values {
         let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, &at_faces), {% endfor %});
         let lower = common_flux(2u * axis, at_faces[0]);
         let upper = common_flux(2u * axis + 1u, at_faces[1]);
-        divergence = accumulate(axis, derivative(fluxes, lower, upper, scale(axis)));
+        var part = lift(lower, upper, scale(axis));
+        if VISCOUS || !SPLIT { part = derivative(fluxes, lower, upper, scale(axis)); }
+{% if splits %}
+        part = add_lines(part, split_term(axis), 1.0);
+{% endif %}
+{% if captures %}
+        part = blend_flux_derivative(axis, part, fluxes, lower, upper);
+{% endif %}
+        divergence = accumulate(axis, part);
     }
     return divergence;
 }
@@ -57,7 +67,10 @@ fn with_source(divergence: Values, solution: Values) -> Values {
 fn correction() -> Values {
     var divergence = Values();
     for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        divergence = accumulate(axis, lift(part_across(2u * axis), part_across(2u * axis + 1u), scale(axis)));
+        let lower = part_across(2u * axis);
+        let upper = part_across(2u * axis + 1u);
+        let part = lift(lower, upper, scale(axis));
+        divergence = accumulate(axis, {{ "blend_correction(axis, part, lower, upper)" if captures else "part" }});
     }
     return divergence;
 }

@@ -16,6 +16,11 @@ fn central(left: Lanes, right: Lanes, mean: Lanes) -> Lanes {
     return 0.5 * flux_sum(left, right, mean);
 }
 
+// (uₗ² + uₗuᵣ + uᵣ²)/6, which conserves u²/2.
+fn ranocha(left: Lanes, right: Lanes, mean: Lanes) -> Lanes {
+    return central(left, right, mean) - (left - right) * (left - right) * (1.0 / 12.0);
+}
+
 fn rusanov(left: Lanes, right: Lanes, mean: Lanes) -> Lanes {
     let speed = max(abs(left + mean), abs(right + mean));
     return 0.5 * (flux_sum(left, right, mean) + speed * (left - right));

@@ -13,4 +13,7 @@ enable wgpu_f64;
 {% include "scalar/flux.wgsl" %}
 {% include "scalar/law.wgsl" %}
 {% include "scalar/stage.wgsl" %}
+{% if stabilised %}
+{% include "scalar/stabilised.wgsl" %}
+{% endif %}
 {% include "scalar/tile.wgsl" %}

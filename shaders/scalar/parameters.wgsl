@@ -26,6 +26,8 @@ struct Parameters {
     upwinding: Real,
     boundary_penalty: Real,
     bound: Real,
+    // What shock capturing multiplies the modes by.
+    inv_amplitude: Real,
     steps: u32,
     stage_count: u32,
     runs: u32,

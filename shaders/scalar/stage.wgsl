@@ -28,7 +28,7 @@ struct Coefficients {
 }
 
 // Left and right. Two channels are used in turn, so that one barrier per exchange keeps readers and writers apart.
-var<workgroup> outer_values: array<vec2<Real>, 2u * WORKGROUP_SIZE>;
+var<workgroup> outer_values: array<vec2<Real>, {{ 3 if stabilised else 2 }}u * WORKGROUP_SIZE>;
 
 // The values just outside each element's ends.
 fn exchange(own: FaceValues, ring: Neighbours, channel: u32) -> FaceValues {
@@ -44,25 +44,34 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
     return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
 }
 
-// d(flux)/dζ, less the source. `given` has u at a Dirichlet end and the viscous flux at any other, and `stage_number`
-// counts the stages so far.
-fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Neighbours, stage_number: u32) -> Modes {
-    let inner = face_values(solution);
-    var outer = exchange(inner, ring, select(stage_number % 2u, 0u, VISCOUS));
+// The same, with the values that the ends of the mesh give.
+fn outer_values_of(inner: FaceValues, fixed: Coefficients, given: vec2<Real>, ring: Neighbours, channel: u32) -> FaceValues {
+    var outer = exchange(inner, ring, channel);
     if BOUNDED {
         outer.left = select(outer.left, select(inner.left, Lanes(given.x), parameters.left_dirichlet == 1u), fixed.at_left);
         outer.right = select(outer.right, select(inner.right, Lanes(given.y), parameters.right_dirichlet == 1u), fixed.at_right);
     }
-    let jump = FaceValues(outer.left - inner.left, inner.right - outer.right);
-    var common_flux = FaceValues(
+    return outer;
+}
+
+fn inviscid_face_fluxes(inner: FaceValues, outer: FaceValues, fixed: Coefficients) -> FaceValues {
+    let inside = FaceValues(
         face_flux(outer.left, inner.left, fixed.face_speed.left),
         face_flux(inner.right, outer.right, fixed.face_speed.right),
     );
-    if BOUNDED {
-        let left = boundary_flux(outer.left, inner.left, fixed.face_speed.left);
-        let right = boundary_flux(inner.right, outer.right, fixed.face_speed.right);
-        common_flux = at_boundaries(common_flux, FaceValues(left, right), fixed);
-    }
+    if !BOUNDED { return inside; }
+    let left = boundary_flux(outer.left, inner.left, fixed.face_speed.left);
+    let right = boundary_flux(inner.right, outer.right, fixed.face_speed.right);
+    return at_boundaries(inside, FaceValues(left, right), fixed);
+}
+
+// d(flux)/dζ, less the source. `given` has u at a Dirichlet end and the viscous flux at any other, and `stage_number`
+// counts the stages so far.
+fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Neighbours, stage_number: u32) -> Modes {
+    let inner = face_values(solution);
+    let outer = outer_values_of(inner, fixed, given, ring, select(stage_number % 2u, 0u, VISCOUS));
+    let jump = FaceValues(outer.left - inner.left, inner.right - outer.right);
+    var common_flux = {{ "FaceValues()" if stabilised else "inviscid_face_fluxes(inner, outer, fixed)" }};
     common_flux = FaceValues(common_flux.left + parameters.penalty * jump.left, common_flux.right + parameters.penalty * jump.right);
 
     var viscous = Modes();
@@ -84,6 +93,10 @@ fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Nei
         common_flux = FaceValues(common_flux.left + common_viscous.left, common_flux.right + common_viscous.right);
     }
 
+{% if stabilised %}
+    let inviscid = stabilised_divergence(solution, fixed, given, ring);
+    return scale_add(Lanes(1.0), inviscid, derivative(viscous, face_values(viscous), common_flux));
+{% else %}
     let u = to_values(solution);
     let flux = add_modes(Values({% for i in range(point_count) %}point_flux(u[{{ i }}], fixed.speed[{{ i }}]), {% endfor %}), viscous);
     let slope = derivative(flux, face_values(flux), common_flux);
@@ -91,6 +104,7 @@ fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Nei
         return add_modes(Values({% for i in range(point_count) %}fixed.reaction[{{ i }}] * u[{{ i }}] + fixed.source[{{ i }}], {% endfor %}), slope);
     }
     return slope;
+{% endif %}
 }
 
 fn at_boundaries(inside: FaceValues, boundary: FaceValues, fixed: Coefficients) -> FaceValues {

@@ -15,7 +15,7 @@ pub(crate) use select::BackendChoice;
 pub(crate) use select::{Request, Selection, select};
 
 use crate::error::Result;
-use crate::problem::{Problem, Scalar};
+use crate::problem::{Problem, Scalar, Waves};
 use crate::scheme::Integrator;
 use std::ops::ControlFlow;
 
@@ -48,6 +48,15 @@ pub(crate) trait Batch {
 
     /// A job's current state.
     fn read(&mut self, job: usize) -> Result<Vec<f64>>;
+
+    /// The fastest waves in that state. A gas's state does not leave the device for this or for the next two.
+    fn waves(&mut self, job: usize) -> Result<Waves>;
+
+    /// Remembers a job's current state.
+    fn keep(&mut self, job: usize) -> Result<()>;
+
+    /// Goes back to the state that was last kept.
+    fn restore(&mut self, job: usize) -> Result<()>;
 }
 
 /// Some runs of one problem.

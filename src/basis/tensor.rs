@@ -50,8 +50,10 @@ pub(crate) fn along_axes<T: Value>(matrix: &DMatrix<f64>, dimensions: usize, val
 
 /// The same, with a matrix for each axis.
 pub(crate) fn along_each_axis<T: Value>(matrices: &[&DMatrix<f64>], values: &[T]) -> Vec<T> {
-    let (mut values, mut stride) = (along_axis(matrices[0], 1, values), matrices[0].nrows());
-    for matrix in &matrices[1..] {
+    // The face of an interval has no axes.
+    let [first, others @ ..] = matrices else { return values.to_vec() };
+    let (mut values, mut stride) = (along_axis(first, 1, values), first.nrows());
+    for matrix in others {
         values = along_axis(matrix, stride, &values);
         stride *= matrix.nrows();
     }

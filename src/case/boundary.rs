@@ -13,6 +13,9 @@ use crate::problem::{Condition, Expression, Formulas};
 use crate::text::{suggest, toml_key};
 use itertools::Itertools;
 
+pub(super) const POSITION: [&str; 3] = ["x", "y", "z"];
+pub(super) const VELOCITY: [&str; 3] = ["u", "v", "w"];
+
 /// In the order of an element's sides.
 const BOX_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "back", "front"];
 
@@ -140,7 +143,7 @@ impl<'a> BoundaryTables<'a> {
                 let (kind, given) = read_given(*table, kind, dimensions, gas_constant)?;
                 conditions.push((Condition { name: name.to_string(), kind, given: formulas(*table, &given)? }, *table));
             }
-            refuse_third_axis(*table, "w", dimensions)?;
+            refuse_missing_axes(*table, VELOCITY, dimensions)?;
             table.refuse_unused(keys_of(table.name), selector)?;
         }
         Ok(conditions)
@@ -157,11 +160,21 @@ pub(crate) fn kind_name(kind: BoundaryKind) -> &'static str {
     }
 }
 
-pub(super) fn refuse_third_axis(table: Table<'_>, key: &str, dimensions: usize) -> Result<()> {
-    match table.peek(key).filter(|_| dimensions == 2) {
-        Some(field) => Err(field.refuse("is not used in two dimensions; remove it, or give the mesh a third axis")),
-        None => Ok(()),
+/// Refuses those of a vector's `keys`, one for each of x, y and z, that the mesh has no axis for.
+pub(super) fn refuse_missing_axes(table: Table<'_>, keys: [&str; 3], dimensions: usize) -> Result<()> {
+    match (keys[dimensions..].iter().find_map(|key| table.peek(key)), dimensions) {
+        (Some(field), 1) => Err(field.refuse("is not used in one dimension; remove it, or give the mesh more axes")),
+        (Some(field), _) => {
+            Err(field.refuse("is not used in two dimensions; remove it, or give the mesh a third axis"))
+        }
+        (None, _) => Ok(()),
     }
+}
+
+/// The names of a vector's components. Those that the mesh has no axis for cannot be used, but keep their indices.
+pub(super) fn on_axes(mut names: [&str; 3], dimensions: usize) -> [&str; 3] {
+    names[dimensions..].fill("");
+    names
 }
 
 pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<Formulas> {
@@ -183,7 +196,7 @@ fn read_given(
     gas_constant: f64,
 ) -> Result<(BoundaryKind, Vec<Expression>)> {
     use BoundaryKind::{FarField, Inflow, IsothermalWall, Outflow, SlipWall, SupersonicInflow, TotalInflow, Wall};
-    let variables = ["x", "y", if dimensions == 3 { "z" } else { "" }, "t"];
+    let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
     let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
     let kind = match kind {
         SlipWall if table.optional("normal_stress").map_or(Ok(false), |field| field.flag())? => {
@@ -197,7 +210,7 @@ fn read_given(
         if matches!(kind, FarField | Inflow | SupersonicInflow) { needed("rho")? } else { Expression::constant(1.0) };
     let velocity: Vec<Expression> = match kind {
         Wall | IsothermalWall | FarField | Inflow | SupersonicInflow => {
-            ["u", "v", "w"][..dimensions].iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?
+            VELOCITY[..dimensions].iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?
         }
         TotalInflow => {
             if let Some(field) = ["rho", "u", "v", "w"].into_iter().find_map(|key| table.peek(key)) {
@@ -205,7 +218,7 @@ fn read_given(
                     "follows from the total pressure and temperature; give either those, or rho and the velocity",
                 ));
             }
-            let direction = table.required("direction", ["[1, 0]", "[1, 0, 0]"][dimensions - 2])?;
+            let direction = table.required("direction", ["[1]", "[1, 0]", "[1, 0, 0]"][dimensions - 1])?;
             direction.components(dimensions)?.iter().map(|item| item.expression(&variables)).try_collect()?
         }
         _ => vec![Expression::constant(0.0); dimensions],

@@ -28,6 +28,10 @@ pub(crate) const CASES: &[Bundled] = bundled![
     "vortex",
     "taylor-green",
     "taylor-green-sweep",
+    "shear-layers",
+    "sod",
+    "shu-osher",
+    "forward-step" with "forward-step.msh" "forward-step.geo",
     "cylinder" with "cylinder.msh" "cylinder.geo",
     "taylor-couette" with "taylor-couette.msh" "taylor-couette.geo",
 ];

@@ -1,14 +1,14 @@
-//! Reads the last state of an earlier run from its ParaView file, which holds each element's whole polynomial.
+//! Reads the last state of an earlier run from its ParaView file, which holds each element's whole solution.
 
 use super::attachment::Attachment;
 use super::field::Field;
 use super::limits::{MAX_CASE_MIB, MAX_EARLIER_STATE_MIB};
 use super::memory;
 use super::text_file::{read_bytes, read_text};
-use crate::basis::even_points;
+use crate::basis::{along_axes, even_points, interpolation_matrix};
 use crate::error::Result;
 use crate::mesh::{Bounds, Mesh};
-use crate::problem::{Gas, NodalState};
+use crate::problem::{Gas, NodalState, linear_interpolation};
 use crate::scheme::MAX_SIZE;
 use nalgebra::Vector3;
 use std::path::{Path, PathBuf};
@@ -60,6 +60,8 @@ struct Grid<'a> {
     density: &'a [[u8; 8]],
     velocity: &'a [[u8; 8]],
     pressure: &'a [[u8; 8]],
+    /// With shock capturing: α, and the reference coordinates of the solution points.
+    blending: Option<(&'a [[u8; 8]], Vec<f64>)>,
 }
 
 impl<'a> Grid<'a> {
@@ -76,7 +78,20 @@ impl<'a> Grid<'a> {
             (u64::from_le_bytes(*length) == size_of_val(values) as u64).then_some(values)
         };
         let (positions, velocity) = (array("points", 3)?, array("velocity", 3)?);
-        Some(Self { cells, positions, density: array("density", 1)?, velocity, pressure: array("pressure", 1)? })
+        let solution_points = || {
+            let list = header.split_once("Name=\"SolutionPoints\"")?.1.split(['>', '<']).nth(1)?;
+            let points: Vec<f64> = list.split(' ').map(|point| point.parse().ok()).collect::<Option<_>>()?;
+            (points.is_sorted_by(|a, b| a < b) && points.iter().all(|point| point.abs() <= 1.0)).then_some(points)
+        };
+        let blending = array("blending", 1).zip(solution_points());
+        Some(Self {
+            cells,
+            positions,
+            density: array("density", 1)?,
+            velocity,
+            pressure: array("pressure", 1)?,
+            blending,
+        })
     }
 
     /// The error continues a sentence that starts with the file.
@@ -108,6 +123,32 @@ impl<'a> Grid<'a> {
             values.extend(component(self.pressure, 0, 1));
             Gas::to_conserved(gamma, nodes, &mut values[first..]);
         }
-        Ok(NodalState { points, values })
+        let state = NodalState { points, values, is_rough: vec![false; elements] };
+        match &self.blending {
+            Some((weights, points)) => on_solution_points(state, dimensions, weights, points).ok_or(NOT_OURS.into()),
+            None => Ok(state),
+        }
     }
+}
+
+/// Undoes the interpolation to a file's nodes, which is by straight lines in the elements that have any `blending`.
+fn on_solution_points(
+    state: NodalState,
+    dimensions: usize,
+    blending: &[[u8; 8]],
+    points: &[f64],
+) -> Option<NodalState> {
+    let nodes = Some(&state.points).filter(|nodes| nodes.len() == points.len())?;
+    let elements = state.is_rough.len();
+    let has_blending = |weights: &[[u8; 8]]| weights.iter().any(|&weight| f64::from_le_bytes(weight) > 0.0);
+    let is_rough: Vec<bool> = blending.chunks(blending.len() / elements).map(has_blending).collect();
+    let smooth = interpolation_matrix(nodes, points);
+    // At the highest orders the nodes miss some Lobatto points, and must stand in for them.
+    let Some(rough) = linear_interpolation(points, nodes).try_inverse() else {
+        return Some(NodalState { is_rough, ..state });
+    };
+    let of_element =
+        |(values, &is_rough): (&[f64], &bool)| along_axes(if is_rough { &rough } else { &smooth }, dimensions, values);
+    let values = state.values.chunks(state.values.len() / elements).zip(&is_rough).flat_map(of_element).collect();
+    Some(NodalState { points: points.into(), values, is_rough })
 }

@@ -9,7 +9,7 @@ use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
 use super::scheme::read_scheme;
-use super::time::read_schedule;
+use super::time::{read_schedule, read_step};
 use crate::error::Result;
 use crate::measure::Layout;
 use crate::problem::Problem;
@@ -46,14 +46,16 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         (Problem::Gas(gas), stability, 1)
     };
 
-    let layout = Layout::of(&problem);
+    let is_format_1 = reader.table("").peek("format_version").is_some_and(|version| version.count(1..=1).is_ok());
+    let step = read_step(time, end, integrator, stability, !is_format_1 && problem.has_changing_limit())?;
+    let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
     if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
         return Err(
             output.error(format!("two columns of the history would be called `{name}`; rename a boundary or a probe"))
         );
     }
     let references = read_references(reader.table("reference"), &layout)?;
-    let schedule = read_schedule(time, output, end, &problem, stability, &references)?;
+    let schedule = read_schedule(output, end, step, &problem, &references)?;
     if let Problem::Scalar(scalar) = &problem {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
@@ -64,8 +66,18 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
     }
     let has_own_history = output.has("history");
-    let experiment =
-        Experiment { problem, stability, schedule, runs, precision, layout, windows, references, has_own_history };
+    let experiment = Experiment {
+        problem,
+        stability,
+        schedule,
+        safety: step.safety,
+        runs,
+        precision,
+        layout,
+        windows,
+        references,
+        has_own_history,
+    };
     memory::check(experiment.memory())
         .map_err(|reason| output.error(format!("the case {reason}; ask for fewer spectra or elements")))?;
     Ok(experiment)

@@ -1,20 +1,22 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
-use super::boundary::{BoundaryTables, formulas, refuse_third_axis};
+use super::boundary::{BoundaryTables, POSITION, VELOCITY, formulas, on_axes, refuse_missing_axes};
 use super::boundary_values::{check_boundary_values, sample_times};
 use super::common::{Common, check_points};
 use super::earlier::read_earlier_state;
+use super::exact::read_gas_exact;
 use super::field::Field;
 use super::mesh::AxisKeys;
 use super::mesh_file::read_mesh;
 use super::monitors::read_monitors;
 use super::reader::Reader;
 use super::schema::keys_of;
+use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
 use crate::error::{Error, Invalid, Result};
 use crate::mesh::{CartesianMesh, Mesh, place_in_words};
-use crate::physics::{BoundaryKind, Fluid, Sutherland};
-use crate::problem::{Expression, Extremes, Formulas, Gas, GasInitial, PRIMITIVES, Stability, USE_IF};
+use crate::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
+use crate::problem::{Expression, Extremes, Formulas, Gas, GasExact, GasInitial, PRIMITIVES, Stability, USE_IF, Waves};
 use crate::scheme::{Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
@@ -31,7 +33,8 @@ pub(super) fn read_gas(
         ["equation", "scheme", "initial", "source"].map(|name| reader.table(name));
     let (fluid, gas_constant) = read_fluid(equation, is_viscous)?;
     let viscous_flux = if is_viscous { super::scheme::read_viscous_flux(scheme_table)? } else { ViscousFlux::BR1 };
-    let flux = scheme_table.choice("flux")?;
+    let stabilisation = read_stabilisation(scheme_table, &scheme)?;
+    let flux = read_flux(scheme_table, stabilisation, GasFlux::RusanovMax, &[GasFlux::Ranocha])?;
     reader.table("ensemble").peek("runs").map(|_| reader.table("ensemble").or("runs", 1).count(1..=1)).transpose()?;
     refuse_ends_of_a_line(reader.table("boundary"), kind)?;
 
@@ -41,23 +44,28 @@ pub(super) fn read_gas(
         boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
     let mut gas = Gas {
         initial: read_initial(initial_table, &mesh, fluid.gamma)?,
-        exact: read_exact(reader.table("exact"), &mesh, end)?,
+        exact: GasExact::Expressions(Vec::new()),
         source: read_source(source_table, mesh.dimensions())?,
         monitors: read_monitors(reader.table("output"), &mesh, &boundaries)?,
         mesh,
         boundaries,
         fluid,
         scheme,
+        stabilisation,
         flux,
         viscous_flux,
         integrator,
         extremes: Extremes::NONE,
+        boundary_waves: Waves::default(),
     };
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
     let times = sample_times(end);
     check_boundary_values(&gas, &tables, &times)?;
     check_source(source_table, &gas, end)?;
-    gas.extremes = gas.extremes.join(gas.boundary_extremes(&times));
+    gas.exact = read_gas_exact(reader.table("exact"), &gas, end)?;
+    let given = gas.boundary_extremes(&times, BoundaryKind::gives_values);
+    gas.extremes = gas.extremes.join(given).join(gas.boundary_extremes(&times, |kind| !kind.gives_values()));
+    gas.boundary_waves = gas.waves(given);
     default_to_enough_penalty(scheme_table, &mut gas);
     default_to_normal_stress(&tables, &mut gas);
     let stability = gas.stability(gas.extremes)?;
@@ -142,11 +150,6 @@ fn read_any_mesh(reader: &Reader<'_>, boundaries: &mut BoundaryTables<'_>, schem
     Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
 }
 
-/// In two dimensions a name of the third axis cannot be used, but keeps its index among the variables.
-fn if_third_axis(name: &str, dimensions: usize) -> &str {
-    if dimensions == 3 { name } else { "" }
-}
-
 fn read_initial(table: Table<'_>, mesh: &Mesh, gamma: f64) -> Result<GasInitial> {
     let dimensions = mesh.dimensions();
     if let Some(from) = table.optional("from") {
@@ -154,13 +157,13 @@ fn read_initial(table: Table<'_>, mesh: &Mesh, gamma: f64) -> Result<GasInitial>
         return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, gamma)?)));
     }
     table.or("kind", "expression").position_in(&["expression"])?;
-    refuse_third_axis(table, "w", dimensions)?;
-    let variables = ["x", "y", if_third_axis("z", dimensions)];
+    refuse_missing_axes(table, VELOCITY, dimensions)?;
+    let variables = on_axes(POSITION, dimensions);
     let field = |&name: &&'static str| match name {
         "rho" | "p" => table.required(name, "1")?.expression(&variables),
         _ => table.or(name, 0).expression(&variables),
     };
-    PRIMITIVES[dimensions - 2].iter().map(field).try_collect().map(GasInitial::Expressions)
+    PRIMITIVES[dimensions - 1].iter().map(field).try_collect().map(GasInitial::Expressions)
 }
 
 fn locate_initial_error(table: Table<'_>, Invalid { key, reason }: Invalid) -> Error {
@@ -170,17 +173,19 @@ fn locate_initial_error(table: Table<'_>, Invalid { key, reason }: Invalid) -> E
     }
 }
 
+const MOMENTUM: [&str; 3] = ["momentum_x", "momentum_y", "momentum_z"];
+
 fn source_keys(dimensions: usize) -> Vec<&'static str> {
-    [&["mass"], &["momentum_x", "momentum_y", "momentum_z"][..dimensions], &["energy"]].concat()
+    [&["mass"], &MOMENTUM[..dimensions], &["energy"]].concat()
 }
 
 fn read_source(table: Table<'_>, dimensions: usize) -> Result<Option<Formulas>> {
-    refuse_third_axis(table, "momentum_z", dimensions)?;
+    refuse_missing_axes(table, MOMENTUM, dimensions)?;
     if !source_keys(dimensions).iter().any(|key| table.has(key)) {
         return Ok(None);
     }
     let variables =
-        ["x", "y", if_third_axis("z", dimensions), "t", "rho", "u", "v", if_third_axis("w", dimensions), "p"];
+        [&on_axes(POSITION, dimensions)[..], &["t", "rho"], &on_axes(VELOCITY, dimensions), &["p"]].concat();
     let terms: Vec<Expression> =
         source_keys(dimensions).into_iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?;
     let is_hidden = |&(index, name): &(usize, &&str)| {
@@ -203,29 +208,4 @@ fn check_source(table: Table<'_>, gas: &Gas, end: f64) -> Result<()> {
     let reason =
         format!("is not finite at {}, t = {}; {USE_IF}", place_in_words(&position[..gas.dimensions()]), brief(time));
     Err(table.invalid(Invalid::new(source_keys(gas.dimensions())[variable], reason)))
-}
-
-fn read_exact(table: Table<'_>, mesh: &Mesh, end: f64) -> Result<Vec<(usize, Expression)>> {
-    let dimensions = mesh.dimensions();
-    table.optional("kind").map(|kind| kind.position_in(&["expression"])).transpose()?;
-    refuse_third_axis(table, "w", dimensions)?;
-    let given = PRIMITIVES[dimensions - 2]
-        .iter()
-        .enumerate()
-        .filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
-    given
-        .map(|(variable, field)| Ok((variable, exact_field(&field, mesh, if_third_axis("z", dimensions), end)?)))
-        .collect()
-}
-
-fn exact_field(field: &Field<'_>, mesh: &Mesh, z: &str, end: f64) -> Result<Expression> {
-    let expression = field.expression(&["x", "y", z, "t"])?;
-    let centres = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[0.1]));
-    let mut places = centres.flat_map(|[x, y, z]| [[x, y, z, 0.0], [x, y, z, end]]);
-    match places.find(|place| !expression.value(place).is_finite()) {
-        Some(place) => {
-            Err(field.refuse(format!("is not finite at (x, y, z, t) = ({}); {USE_IF}", place.map(brief).join(", "))))
-        }
-        None => Ok(expression),
-    }
 }

@@ -26,17 +26,23 @@ impl<'a> AxisKeys<'a> {
         Ok(Self { extent, elements: Some(elements), mapping: table.optional("mapping") })
     }
 
-    /// The same keys, each with an item for each of two or three axes.
+    /// The same keys, each with an item for each of one to three axes. One axis needs no list around it.
     pub fn of_box(table: Table<'a>) -> Result<Vec<Self>> {
         let Self { extent, elements, mapping } = Self::of(table)?;
         let extents = extent.items("a list with an item for each axis")?;
-        if !(2..=3).contains(&extents.len()) || !extents.iter().all(|item| item.value.is_array()) {
-            return Err(extent.refuse("needs a list for each of two or three axes, as in [[0, 1], [0, 2]]"));
+        let extents = if extents.iter().any(|item| item.value.is_array()) { extents } else { vec![extent.clone()] };
+        if extents.len() > 3 || !extents.iter().all(|item| item.value.is_array()) {
+            return Err(extent.refuse("needs a list for each of one to three axes, as in [[0, 1], [0, 2]]"));
         }
         // One value serves all axes.
         let each = |field: Option<Field<'a>>| match field {
             Some(list) if list.value.is_array() => match list.items("")? {
                 items if items.len() == extents.len() => Ok(items.into_iter().map(Some).collect()),
+                items if extents.len() == 1 => Err(list.refuse(format!(
+                    "has {} items for one axis; give `{}` a list for each, as in [[0, 1], [0, 2]]",
+                    items.len(),
+                    extent.key
+                ))),
                 items => Err(list.refuse(format!("has {} items for {} axes", items.len(), extents.len()))),
             },
             single => Ok(vec![single; extents.len()]),

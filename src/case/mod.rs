@@ -9,6 +9,7 @@ mod common;
 mod data_file;
 mod document;
 mod earlier;
+mod exact;
 mod experiment;
 mod field;
 mod gas;
@@ -29,6 +30,7 @@ mod scalar;
 mod schema;
 mod scheme;
 mod scheme_grid;
+mod stabilisation;
 mod sweep;
 mod sweep_points;
 mod table;
@@ -57,7 +59,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// The version of the case format that this release writes, and the newest that it reads.
-const FORMAT_VERSION: u64 = 1;
+///
+/// In format 1 the default step is fixed, and the history has neither `entropy` nor `dt`.
+const FORMAT_VERSION: u64 = 2;
 
 /// A sweep shows the warnings of this many points, and counts the rest.
 const WARNINGS_SHOWN: usize = 5;
@@ -207,6 +211,15 @@ impl Case {
     /// Whether the user gave a key, or sweeps it, rather than leaving it to its default.
     pub(crate) fn gives(&self, table: &str, key: &str) -> bool {
         self.document.find(table, key).or_else(|| self.document.find("sweep", &format!("{table}.{key}"))).is_some()
+    }
+
+    /// The case as it carries on a run that was begun with the `saved` one. An older format's defaults still hold there.
+    pub(crate) fn continuing(&self, saved: &toml::Table) -> Result<Self> {
+        let version = |case: &toml::Table| case.get("format_version").and_then(toml::Value::as_integer).unwrap_or(1);
+        match version(saved) {
+            older if older < version(&self.resolved) => self.with([format!("format_version={older}")]),
+            _ => Ok(self.clone()),
+        }
     }
 
     pub(crate) fn title(&self) -> &str {

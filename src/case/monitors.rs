@@ -13,6 +13,9 @@ use nalgebra::Vector3;
 pub(super) fn read_monitors(table: Table<'_>, mesh: &Mesh, boundaries: &[Condition]) -> Result<Monitors> {
     let mut monitors = Monitors::default();
     if let Some(field) = table.optional("forces") {
+        if mesh.dimensions() == 1 {
+            return Err(field.refuse("needs two or three dimensions; for the pressure on an end, put a probe there"));
+        }
         monitors.forces = read_forces(&field, boundaries)?;
         monitors.moment_centre = point(&table.or("moment_centre", vec![0; mesh.dimensions()]), mesh)?;
     } else if let Some(field) = table.peek("moment_centre") {

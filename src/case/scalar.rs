@@ -5,12 +5,15 @@ use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::Reader;
 use super::samples::read_samples;
 use super::scheme::read_viscous_flux;
+use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
 use crate::basis::Quadrature;
 use crate::error::{Error, Invalid, Result};
 use crate::measure::ColeHopf;
 use crate::mesh::LineMesh;
+use crate::physics::BurgersFlux;
 use crate::problem::{Advection, Bounds, Equation, Exact, Initial, Scalar, Schedule, Turbulence, USE_IF};
+use crate::scheme::Stabilisation;
 use crate::text::brief;
 use itertools::Itertools;
 
@@ -21,9 +24,16 @@ pub(super) fn read_scalar(
 ) -> Result<Scalar> {
     let [mesh_table, scheme_table, exact_table] = ["mesh", "scheme", "exact"].map(|name| reader.table(name));
     let viscosity = reader.table("equation").or("viscosity", 0.0).real_in(0.0..=1e12)?;
-    let equation = read_equation(reader, is_advection)?;
+    let stabilisation =
+        if is_advection { Stabilisation::default() } else { read_stabilisation(scheme_table, &scheme)? };
+    let equation = read_equation(reader, is_advection, stabilisation)?;
     let (viscous_flux, over_integration) =
         (read_viscous_flux(scheme_table)?, scheme_table.or("over_integration", false).flag()?);
+    if over_integration && stabilisation != Stabilisation::default() {
+        let reason =
+            "cannot be combined with the split form or shock capturing, which work at the solution points; remove it";
+        return Err(scheme_table.invalid(Invalid::new("over_integration", reason)));
+    }
     let axis = AxisKeys::of(mesh_table)?;
     check_points(mesh_table, (axis.elements()? * scheme.size()) as f64, Scalar::bytes_per_point(is_advection))?;
     let mesh = axis.mesh()?;
@@ -41,6 +51,7 @@ pub(super) fn read_scalar(
         viscosity,
         scheme,
         over_integration,
+        stabilisation,
         viscous_flux,
         integrator,
         initial,
@@ -64,7 +75,7 @@ fn locate_error(reader: &Reader<'_>, Invalid { key, reason }: Invalid) -> Error 
     }
 }
 
-fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
+fn read_equation(reader: &Reader<'_>, is_advection: bool, stabilisation: Stabilisation) -> Result<Equation> {
     let (table, scheme) = (reader.table("equation"), reader.table("scheme"));
     Ok(if is_advection {
         let speed = table.or("speed", 1).expression(&["x"])?;
@@ -72,7 +83,8 @@ fn read_equation(reader: &Reader<'_>, is_advection: bool) -> Result<Equation> {
         let source = terms.iter().any(|term| !term.is_zero()).then_some(terms);
         Equation::Advection(Advection { speed, source, kappa: scheme.or("kappa", 1.0).real_in(0.5..=1.0)? })
     } else {
-        Equation::Burgers(scheme.choice("flux")?)
+        let undamped = [BurgersFlux::Central, BurgersFlux::Ranocha];
+        Equation::Burgers(read_flux(scheme, stabilisation, BurgersFlux::Rusanov, &undamped)?)
     })
 }
 

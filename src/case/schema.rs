@@ -35,9 +35,11 @@ const TABLES: &[(&str, &[&str])] = &[
             "ldg_tau",
             "kappa",
             "over_integration",
+            "volume",
+            "shock_capturing",
         ],
     ),
-    ("time", &["integrator", "end", "dt", "steps", "cfl"]),
+    ("time", &["integrator", "end", "dt", "steps", "cfl", "safety"]),
     ("initial", &["kind", "u", "file", "mean", "k0", "k_max", "rho", "v", "w", "p", "from"]),
     ("exact", &["kind", "u", "rho", "v", "w", "p"]),
     ("ensemble", &["runs", "seed"]),
@@ -84,7 +86,7 @@ const INLINE_TABLES: [(&str, &str); 6] = [
 ];
 
 /// Sets of keys that say the same thing in different ways.
-const ALTERNATIVES: &[&[&str]] = &[&["dt", "steps", "cfl"], &["iota", "iota_ratio"], &["zeros", "factors"]];
+const ALTERNATIVES: &[&[&str]] = &[&["dt", "steps", "cfl", "safety"], &["iota", "iota_ratio"], &["zeros", "factors"]];
 
 /// What other codes and textbooks call our keys.
 const SYNONYMS: &[(&str, &str)] = &[
@@ -104,6 +106,9 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("soln-pts", "points"),
     ("riemann-solver", "flux"),
     ("surface_flux", "flux"),
+    ("volume_flux", "volume"),
+    ("volume_integral", "volume"),
+    ("limiter", "shock_capturing"),
     ("ldg-beta", "ldg_beta"),
     ("ldg-tau", "ldg_tau"),
     ("left_ux", "left_gradient"),

@@ -5,7 +5,7 @@ use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
 use super::table::Table;
 use crate::error::Result;
 use crate::measure::Reference;
-use crate::problem::{Outputs, Problem, Schedule, Stability};
+use crate::problem::{Outputs, Problem, Schedule, Stability, TICKS};
 use crate::scheme::Integrator;
 use crate::text::{brief, exact, rounded};
 
@@ -19,15 +19,21 @@ const REFERENCE_STEPS: f64 = 4.0;
 /// The steps between the rows of a history that forces, probes or averages need, and the case does not list.
 const MONITOR_STEPS: f64 = 50.0;
 
+/// The time step, or the first of those that follow the flow.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    dt: f64,
+    /// The share of the stability limit that such steps take.
+    pub safety: Option<f64>,
+}
+
 pub(super) fn read_schedule(
-    time: Table<'_>,
     output: Table<'_>,
     end: f64,
+    Step { dt, safety }: Step,
     problem: &Problem,
-    stability: Stability,
     references: &[Reference],
 ) -> Result<Schedule> {
-    let dt = read_step(time, end, problem.integrator(), stability)?;
     let nothing = Outputs::default();
     let kinds = [
         ("history", Outputs { history: true, ..nothing }),
@@ -49,7 +55,7 @@ pub(super) fn read_schedule(
         }
         requests.extend(gas.monitors.average_from.map(|from| (from, kinds[0].1)));
     }
-    Ok(Schedule::new(end, dt, requests))
+    Ok(Schedule::new(end, if safety.is_some() { dt / TICKS as f64 } else { dt }, requests))
 }
 
 /// Some of a reference's own times, for a case that asks for no history. They do not depend on where the run ends.
@@ -63,24 +69,37 @@ fn reference_times(Reference { curve, .. }: &Reference, dt: f64) -> impl Iterato
     })
 }
 
-fn read_step(table: Table<'_>, end: f64, integrator: Integrator, stability: Stability) -> Result<f64> {
-    let field = match table.one_of(&["dt", "steps", "cfl"])? {
-        Some(field) => field,
-        None if stability.dt_limit == 0.0 => {
-            return Err(
-                table.error(format!("{integrator} has no stable step here; choose another integrator, or give `dt`"))
-            );
-        }
-        // Rounded, so that the last bits of another machine's eigenvalues do not make it another case.
-        None => table.or("dt", rounded(SAFE_SHARE * stability.dt_limit, 3).min(end)),
-    };
+/// A case that gives no step takes a share of the stability limit: that of the moment if it `may_follow` the flow, and
+/// else that at the start.
+pub(super) fn read_step(
+    table: Table<'_>,
+    end: f64,
+    integrator: Integrator,
+    stability: Stability,
+    may_follow: bool,
+) -> Result<Step> {
+    // Rounded, so that the last bits of another machine's eigenvalues do not make it another case.
+    let of_limit = |share: f64| rounded(share * stability.dt_limit, 3).min(end);
+    let given = table.one_of(&["dt", "steps", "cfl", "safety"])?;
+    if stability.dt_limit == 0.0 && given.as_ref().is_none_or(|field| field.key == "safety") {
+        return Err(
+            table.error(format!("{integrator} has no stable step here; choose another integrator, or give `dt`"))
+        );
+    }
+    let field = given.unwrap_or_else(|| {
+        if may_follow { table.or("safety", SAFE_SHARE) } else { table.or("dt", of_limit(SAFE_SHARE)) }
+    });
+    let share = |share: f64| share > 0.0 && share <= 1.0;
+    let safety = (field.key == "safety")
+        .then(|| field.real_where(share, "a share of the stability limit, above 0 and at most 1"))
+        .transpose()?;
     let dt = match field.key {
         "steps" => end / field.count(1..=MAX_STEPS)? as f64,
         "cfl" if stability.crossing_time.is_infinite() => {
             return Err(field.refuse("needs a speed, and nothing moves; give `dt`"));
         }
         "cfl" => field.positive()? * stability.crossing_time,
-        _ => field.positive()?,
+        _ => safety.map_or_else(|| field.positive(), |share| Ok(of_limit(share)))?,
     };
     if end / dt > 1.01 * MAX_STEPS as f64 {
         return Err(field.refuse(format!(
@@ -88,7 +107,7 @@ fn read_step(table: Table<'_>, end: f64, integrator: Integrator, stability: Stab
             brief(end / dt)
         )));
     }
-    Ok(dt)
+    Ok(Step { dt, safety: safety.filter(|_| may_follow) })
 }
 
 fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {

@@ -9,8 +9,8 @@ use crate::text::{brief, exact, significant};
 use itertools::Itertools;
 
 /// Keys that do not change what a run computes, and so may differ on resuming.
-const FREE_KEYS: [&str; 7] =
-    ["format_version", "title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing", "reference."];
+const FREE_KEYS: [&str; 6] =
+    ["title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing", "reference."];
 
 /// Keys that are judged by the steps and the times that they give.
 const TIME_KEYS: [&str; 7] =

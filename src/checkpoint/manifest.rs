@@ -54,7 +54,9 @@ pub(super) fn write(store: &Store, case: &Case, shard: Shard) -> Result<()> {
 /// `case` with the steps that the checkpoint in `location` lays out for it.
 pub(crate) fn as_saved(case: &Case, location: &Path) -> Result<Case> {
     let store = Store::for_stepping(location.into())?;
-    planned(case, store.get::<Manifest>(MANIFEST)?.points, &store)
+    let manifest: Manifest = store.get(MANIFEST)?;
+    let saved = manifest.case.parse().map_err(|_| store.damaged(MANIFEST, "its case is not TOML"))?;
+    planned(&case.continuing(&saved)?, manifest.points, &store)
 }
 
 fn planned(case: &Case, plans: Vec<Plan>, store: &Store) -> Result<Case> {

@@ -28,7 +28,11 @@ impl Shards {
         let (first, count) = (folders[0].display(), saved[0].shard.count);
         let mut seen = HashMap::new();
         for (folder, Saved { asked, shard, .. }) in folders.iter().map(|folder| folder.display()).zip(&saved) {
-            let mut differences = differences(asked, &saved[0].asked, &["title", "compute.backend"]);
+            // Shards of two releases go together if they have measured the same things.
+            let mut pairs = asked.points.iter().zip(&saved[0].asked.points);
+            let is_alike = pairs.all(|(a, b)| a.experiment.layout.extras == b.experiment.layout.extras);
+            let free = &["title", "compute.backend", "format_version"][..2 + usize::from(is_alike)];
+            let mut differences = differences(asked, &saved[0].asked, free);
             differences.extend((shard.count != count).then(|| format!("it is shard {shard}, not one of {count}")));
             if !differences.is_empty() {
                 return Err(Error::Input(format!(

@@ -127,7 +127,7 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBu
     if !folder.is_resumed() {
         return Start::new(folder, case, shard)?.finish(case, |_| Ok(()));
     }
-    let (mut location, mut saved) = find_saved(folder, case, shard)?;
+    let (mut location, mut saved, ref case) = find_saved(folder, case, shard)?;
     let start = Start::new(folder, case, shard)?;
     if let Some(uncertain) = &saved.format_1 {
         location =
@@ -154,13 +154,15 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBu
     start.finish(&case, |target| transfer(&saved.store, &before, target, &after))
 }
 
-/// The newest checkpoint that the case can resume from. If there is none, the error is about the newest of all.
-fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Saved)> {
+/// The newest checkpoint that the case can resume from, and the case in that one's format. If there is none, the error
+/// is about the newest of all.
+fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Saved, Case)> {
     let mut complaint = None;
     for location in locations(&folder.path())? {
         let saved = Saved::read(&folder.path(), &location)?;
-        match extend::obstacles(&saved, case, shard) {
-            obstacles if obstacles.is_empty() => return Ok((location, saved)),
+        let case = case.continuing(&saved.asked.resolved)?;
+        match extend::obstacles(&saved, &case, shard) {
+            obstacles if obstacles.is_empty() => return Ok((location, saved, case)),
             obstacles => complaint.get_or_insert(obstacles.join("; ")),
         };
     }

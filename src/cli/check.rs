@@ -13,7 +13,7 @@ pub(super) fn run(arguments: &CaseArguments) -> anyhow::Result<()> {
     warn(&case.warnings());
     let experiments = || case.points.iter().map(|point| &point.experiment);
     let closeness =
-        |point: usize| case.points[point].experiment.schedule.dt() / case.points[point].experiment.stability.dt_limit;
+        |point: usize| case.points[point].experiment.dt() / case.points[point].experiment.stability.dt_limit;
     let tightest = (0..case.points.len()).max_by(|&a, &b| closeness(a).total_cmp(&closeness(b))).unwrap_or(0);
     let mut table = plan_table(&case.points[tightest].experiment);
     if let Experiment { problem: Problem::Gas(gas), stability, .. } = &case.points[tightest].experiment {

@@ -35,6 +35,7 @@ const FLUXES: [(&str, &str, bool); 6] = [
     ("exact", "hllc", false),
     ("roem", "roe", false),
 ];
+const SHOCK_CAPTURING: [&str; 2] = ["entropy-filter", "artificial-viscosity"];
 
 pub(crate) struct Imported {
     /// The case file.
@@ -65,10 +66,6 @@ fn refuse_other_problems(ini: &Ini) -> Result<()> {
             if system.text.starts_with("ac-") { ", for incompressible flow by artificial compressibility" } else { "" };
         return Err(system
             .refuse(format!("is {}{what}; gjfr solves only the compressible euler and navier-stokes", system.text)));
-    }
-    if let Some(method) = ini.section("solver").switch("shock-capturing")? {
-        return Err(method
-            .refuse(format!("is {}, and gjfr has no shock capturing; remove it if the flow is smooth", method.text)));
     }
     match ini.section("solver-time-integrator").optional("formulation")?.filter(|setting| setting.text != "std") {
         Some(other) => {
@@ -163,12 +160,23 @@ impl<'a> Translation<'a> {
             self.changes.extend(other.map(|other| format!("{key} = {} becomes {points}", other.text)));
         }
         if let Some(terms) = solver.switch("anti-alias")? {
-            self.changes
-                .push(format!("anti-alias = {} is left out, so a flow that is not resolved may blow up", terms.text));
+            self.changes.push(format!(
+                "anti-alias = {} is left out; if the flow is not resolved and blows up, set scheme.volume = \"split\" on \
+                 Lobatto points, or scheme.shock_capturing = true",
+                terms.text
+            ));
         }
         let flux = self.choose("solver-interfaces", "riemann-solver", &FLUXES)?;
         let mut scheme =
             table([("order", order.into()), ("family", "dg".into()), ("points", points.into()), ("flux", flux)]);
+        if self.captures_shocks()? {
+            scheme.insert("shock_capturing".into(), true.into());
+            if scheme["flux"].as_str() == Some("rusanov") {
+                scheme["flux"] = "rusanov-max".into();
+                self.changes
+                    .push("riemann-solver = rusanov becomes rusanov-max, which keeps a strong shock positive".into());
+            }
+        }
         if is_viscous {
             let (beta, tau) = (interfaces.required("ldg-beta")?.number()?, interfaces.required("ldg-tau")?.number()?);
             scheme.extend(table([("viscous", "ldg".into()), ("ldg_beta", beta.into()), ("ldg_tau", tau.into())]));
@@ -178,6 +186,19 @@ impl<'a> Translation<'a> {
             );
         }
         Ok(scheme)
+    }
+
+    fn captures_shocks(&mut self) -> Result<bool> {
+        let Some(method) = self.ini.section("solver").switch("shock-capturing")? else { return Ok(false) };
+        if !SHOCK_CAPTURING.contains(&&*method.text) {
+            let advice = crate::text::suggest(&method.text, &SHOCK_CAPTURING);
+            return Err(method.refuse(format!("is {}, which PyFR does not have; {advice}", method.text)));
+        }
+        self.changes.push(format!(
+            "shock-capturing = {} becomes shock_capturing = true, which blends in finite volumes and has nothing to tune",
+            method.text
+        ));
+        Ok(true)
     }
 
     fn time(&mut self, start: f64, dt: f64) -> Result<Table> {
@@ -193,7 +214,7 @@ impl<'a> Translation<'a> {
         match clock.switch("controller")? {
             Some(controller) => self
                 .changes
-                .push(format!("controller = {} becomes a fixed step, below the stability limit", controller.text)),
+                .push(format!("controller = {} becomes a step that follows the stability limit", controller.text)),
             None => drop(time.insert("dt".into(), dt.into())),
         }
         Ok(time)
@@ -201,7 +222,7 @@ impl<'a> Translation<'a> {
 
     fn initial(&self) -> Result<Table> {
         let field = |&key: &&str| Ok((key.into(), self.constants.field(&self.ini.section("soln-ics").required(key)?)?));
-        PRIMITIVES[self.dimensions - 2].iter().map(field).collect()
+        PRIMITIVES[self.dimensions - 1].iter().map(field).collect()
     }
 
     fn compute(&mut self) -> Result<Table> {
@@ -272,7 +293,10 @@ pub(crate) fn import(ini_path: &Path, mesh_path: &Path, folder: &Path) -> Result
         ));
     }
     let limit = experiment.stability.dt_limit;
-    if let Some(time) = tables["time"].as_table_mut().filter(|_| limit > 0.0 && experiment.schedule.max_dt > limit) {
+    if let Some(time) = tables["time"]
+        .as_table_mut()
+        .filter(|_| limit > 0.0 && experiment.safety.is_none() && experiment.schedule.max_dt > limit)
+    {
         time.remove("dt");
         changes.push(format!(
             "dt = {} is above the stability limit of {} here, so gjfr chooses the step",

@@ -24,8 +24,8 @@ fn what_cannot_be_solved_or_read_is_named_with_its_line() {
         ("= navier-stokes", "= ac-navier-stokes", "case.ini:13: `system` is ac-navier-stokes, for incompressible"),
         (
             "order = 3",
-            "order = 3\nshock-capturing = entropy-filter",
-            "case.ini:15: `shock-capturing` is entropy-filter",
+            "order = 3\nshock-capturing = entropy-filtre",
+            "case.ini:15: `shock-capturing` is entropy-filtre",
         ),
         ("scheme = rk4", "formulation = dual", "`formulation` is dual"),
         (
@@ -70,6 +70,16 @@ fn sources_angles_temperatures_and_times_are_converted() {
         "[boundary.Floor]",
     ] {
         assert!(text.contains(expected), "{expected} in {text}");
+    }
+}
+
+#[test]
+fn either_kind_of_shock_capturing_becomes_ours() {
+    for method in ["entropy-filter", "artificial-viscosity", "none"] {
+        let text = DUCT.replace("order = 3", &format!("order = 3\nshock-capturing = {method}"));
+        let (tables, changes) = translate(&text, 2).unwrap();
+        assert_eq!(tables["scheme"].get("shock_capturing").is_some(), method != "none");
+        assert_eq!(changes.iter().any(|change| change.contains("shock_capturing = true")), method != "none");
     }
 }
 

@@ -16,26 +16,38 @@ pub(crate) use gas::{Averages, Gradients, SurfacePoint, force_columns, probe_col
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth};
 use norms::Norms;
-pub(crate) use record::{Diagnostics, ERRORS, Layout};
+pub(crate) use record::{Diagnostics, ERRORS, Layout, PROGRESS};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
 pub(crate) use signal::Signal;
 pub(crate) use statistics::Moments;
 
-use crate::problem::Problem;
+use crate::physics::{BurgersFlux, GasFlux};
+use crate::problem::{Equation, Problem};
+use crate::scheme::Stabilisation;
 
 impl Layout {
-    pub fn of(problem: &Problem) -> Self {
-        match problem {
-            Problem::Scalar(problem) => scalar::layout(problem),
-            Problem::Gas(problem) => gas::layout(problem),
-        }
+    /// For a case of format 1 or a later one, whose step `follows` the flow or is fixed.
+    pub fn of(problem: &Problem, is_format_1: bool, follows: bool) -> Self {
+        // Records that format 1 could store keep their length, as do those of the scalar equations at a fixed step.
+        let (layout, has_extras) = match problem {
+            Problem::Scalar(scalar) => {
+                (scalar::layout(scalar), follows || matches!(scalar.equation, Equation::Burgers(BurgersFlux::Ranocha)))
+            }
+            Problem::Gas(gas) => (gas::layout(gas), !is_format_1 || gas.flux == GasFlux::Ranocha),
+        };
+        let extras = match problem.stabilisation() {
+            Stabilisation { captures_shocks: true, .. } => vec!["entropy", "dt", "blended_share"],
+            Stabilisation { is_split, .. } if is_split || has_extras => vec!["entropy", "dt"],
+            _ => Vec::new(),
+        };
+        Self { extras, progress: if follows { PROGRESS } else { 0 }, ..layout }
     }
 }
 
-pub(crate) fn diagnostics(problem: &Problem) -> Box<dyn Diagnostics + '_> {
+pub(crate) fn diagnostics<'a>(problem: &'a Problem, layout: &'a Layout) -> Box<dyn Diagnostics + 'a> {
     match problem {
-        Problem::Scalar(problem) => Box::new(scalar::ScalarDiagnostics::new(problem)),
-        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem)),
+        Problem::Scalar(problem) => Box::new(scalar::ScalarDiagnostics::new(problem, layout)),
+        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem, layout)),
     }
 }

@@ -4,15 +4,22 @@ use crate::problem::OutputTime;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
-/// A record starts with its running averages. For each output time it then holds the history's columns and monitors, the
-/// spectrum, and the true spectrum.
+/// The values of [`Layout::progress`].
+pub(crate) const PROGRESS: usize = 3;
+
+/// A record starts with its running values. For each output time it then holds the history's columns, extras and
+/// monitors, the spectrum, and the true spectrum.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub columns: Vec<&'static str>,
+    /// Those that follow `dissipation`: none, or `entropy`, `dt` and, with shock capturing, `blended_share`.
+    pub extras: Vec<&'static str>,
     /// The further columns that a case names: forces and probes.
     pub monitors: Vec<String>,
     /// The length of the running averages, which each output time updates in place.
-    pub running: usize,
+    pub averages: usize,
+    /// The length of what comes next in a run that follows the flow, and says how far it has come.
+    pub progress: usize,
     /// The number of leading columns that are conserved on a periodic mesh.
     pub conserved: usize,
     /// The constant that is subtracted from the first column before it is stored.
@@ -23,28 +30,41 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// The length of all that is updated in place.
+    pub fn running(&self) -> usize {
+        self.averages + self.progress
+    }
+
     /// The lengths of the three parts.
     pub fn parts(&self, output: &OutputTime) -> [usize; 3] {
         let (history, spectrum) = (usize::from(output.keeps.history), usize::from(output.keeps.spectrum));
-        [history * (self.columns.len() + self.monitors.len()), spectrum * self.modes, spectrum * self.exact_modes]
+        [
+            history * (self.columns.len() + self.extras.len() + self.monitors.len()),
+            spectrum * self.modes,
+            spectrum * self.exact_modes,
+        ]
     }
 
     pub fn record_length(&self, output_times: &[OutputTime]) -> usize {
-        self.running + output_times.iter().flat_map(|output| self.parts(output)).sum::<usize>()
+        self.running() + output_times.iter().flat_map(|output| self.parts(output)).sum::<usize>()
     }
 
     pub fn kinetic_energy(&self) -> Option<usize> {
         self.columns.iter().position(|&name| name == "kinetic_energy")
     }
 
-    /// The columns of a [completed](Self::complete) history, up to its monitors.
+    /// The columns of a [completed](Self::complete) history, up to its extras.
     pub fn integrals(&self) -> Vec<&'static str> {
         self.columns.iter().copied().chain(self.kinetic_energy().map(|_| "dissipation")).collect()
     }
 
     /// All of them.
     pub fn history_columns(&self) -> Vec<&str> {
-        self.integrals().into_iter().chain(self.monitors.iter().map(String::as_str)).collect()
+        self.integrals()
+            .into_iter()
+            .chain(self.extras.iter().copied())
+            .chain(self.monitors.iter().map(String::as_str))
+            .collect()
     }
 
     /// Puts the offset back, and adds the rate at which any kinetic energy is lost, the scheme's own part included.
@@ -66,6 +86,6 @@ impl Layout {
 }
 
 pub(crate) trait Diagnostics {
-    /// Adds an output time's measurements to the records of `runs`.
-    fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
+    /// Adds an output time's measurements to the records of `runs`, which a step of `dt` has brought there.
+    fn measure(&self, output: &OutputTime, dt: f64, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
 }

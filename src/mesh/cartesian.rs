@@ -1,5 +1,5 @@
-//! A box of quadrilaterals or hexahedra, numbered with the first axis fastest. It generates its nodes and faces on
-//! demand.
+//! A box of intervals, quadrilaterals or hexahedra, numbered with the first axis fastest. It generates its nodes and
+//! faces on demand.
 
 use super::face::{Face, Neighbour, Orientation};
 use super::line::LineMesh;
@@ -7,7 +7,7 @@ use crate::basis::grid_indices;
 
 #[derive(Clone, Debug)]
 pub(crate) struct CartesianMesh {
-    /// Two or three.
+    /// One to three.
     pub axes: Vec<LineMesh>,
     /// The ends of an axis that is not periodic are boundaries, numbered in the order of an element's sides.
     pub is_periodic: [bool; 3],

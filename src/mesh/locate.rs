@@ -55,7 +55,10 @@ impl Polynomial {
     pub fn new(dimensions: usize, points: &[f64], values: &[Vector3<f64>]) -> Self {
         let powers = DMatrix::from_fn(points.len(), points.len(), |i, j| points[i].powi(j as i32));
         let to_powers = powers.try_inverse().expect("the points are distinct");
-        Self { size: points.len(), coefficients: along_axes(&to_powers, dimensions, values) }
+        let mut coefficients = along_axes(&to_powers, dimensions, values);
+        // A line is held as a plane, along which nothing changes.
+        coefficients.resize(coefficients.len().max(points.len().pow(2)), Vector3::zeros());
+        Self { size: points.len(), coefficients }
     }
 
     /// The value, and the derivative along each axis as a column, by Horner's rule.
@@ -90,9 +93,7 @@ impl ElementMap {
         const LIMIT: f64 = 1.2;
         for _ in 0..NEWTON_STEPS {
             let (reached, mut tangents) = self.from_corner.at(xi);
-            if self.dimensions == 2 {
-                tangents[(2, 2)] = 1.0;
-            }
+            (self.dimensions..3).for_each(|axis| tangents[(axis, axis)] = 1.0);
             // The map need not be invertible far outside, so the search stays near.
             let next = (xi + tangents.try_inverse()? * (x - self.corner - reached)).map(|xi| xi.clamp(-LIMIT, LIMIT));
             let change = (next - std::mem::replace(&mut xi, next)).amax();

@@ -31,11 +31,11 @@ pub(super) fn lobatto(count: usize) -> &'static (Vec<f64>, DMatrix<f64>) {
     })
 }
 
-/// A matrix at each point, from a field for each of its columns. In two dimensions the third is the unit vector along z.
+/// A matrix at each point, from a field for each of its columns. Columns that have none are those of the identity.
 pub(super) fn by_columns(fields: &[Field]) -> Vec<Matrix3<f64>> {
     let at = |point: usize| {
-        let third = fields.get(2).map_or(Vector3::z(), |field| field[point]);
-        Matrix3::from_columns(&[fields[0][point], fields[1][point], third])
+        let column = |axis: usize| fields.get(axis).map_or(Vector3::ith(axis, 1.0), |field| field[point]);
+        Matrix3::from_columns(&[0, 1, 2].map(column))
     };
     (0..fields[0].len()).map(at).collect()
 }
@@ -51,7 +51,11 @@ impl MetricTerms {
         let x: Field = nodes.iter().map(|&node| Vector3::from(node) - Vector3::from(nodes[0])).collect();
         let along = |axis: usize, field: &Field| along_axis(derivative, size.pow(axis as u32), field);
         let tangents: Vec<Field> = (0..dimensions).map(|axis| along(axis, &x)).collect();
-        let terms = if dimensions == 2 { plane_terms(&tangents) } else { curl_terms(&x, &tangents, along) };
+        let terms = match dimensions {
+            1 => vec![vec![Vector3::x(); size]],
+            2 => plane_terms(&tangents),
+            _ => curl_terms(&x, &tangents, along),
+        };
 
         let to_points = interpolation_matrix(lobatto, points);
         let at_points = |fields: &[Field]| {

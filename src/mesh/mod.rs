@@ -1,4 +1,4 @@
-//! Meshes: an interval for the scalar equations, and quadrilaterals or hexahedra for a gas.
+//! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
 
 mod cartesian;
 mod face;

@@ -38,6 +38,9 @@ pub(crate) trait Arithmetic:
     /// See [`select`].
     fn choose(condition: Self::Condition, then: Self, otherwise: Self) -> Self;
 
+    /// Whether it holds for the number, or in any lane of the vector.
+    fn any(condition: Self::Condition) -> bool;
+
     /// Negative zero, whose addition the compiler may drop.
     #[inline(always)]
     fn zero(self) -> Self {
@@ -88,5 +91,9 @@ impl Arithmetic for f64 {
 
     fn choose(condition: bool, then: Self, otherwise: Self) -> Self {
         if condition { then } else { otherwise }
+    }
+
+    fn any(condition: bool) -> bool {
+        condition
     }
 }

@@ -27,6 +27,11 @@ impl BoundaryKind {
     pub fn is_wall(self) -> bool {
         matches!(self, Self::SlipWall | Self::ViscousSlipWall | Self::Wall | Self::IsothermalWall)
     }
+
+    /// Whether the case prescribes any value there.
+    pub fn gives_values(self) -> bool {
+        !matches!(self, Self::SlipWall | Self::ViscousSlipWall | Self::SupersonicOutflow)
+    }
 }
 
 /// What a case prescribes at a flux point. Each kind of boundary uses a part of it.

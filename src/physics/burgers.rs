@@ -11,13 +11,14 @@ choice_of_function! {
         Roe => roe,
         Godunov => godunov,
         Central => central,
+        Ranocha => ranocha,
     }
     fn common_flux(left: V, right: V, mean: V) -> V;
 }
 
 /// u²/2 − ū²/2.
 #[inline(always)]
-fn burgers<V: Arithmetic>(v: V, mean: V) -> V {
+pub(crate) fn burgers<V: Arithmetic>(v: V, mean: V) -> V {
     v * v.mul_add(v.constant(0.5), mean)
 }
 
@@ -30,6 +31,12 @@ fn flux_sum<V: Arithmetic>(left: V, right: V, mean: V) -> V {
 #[inline(always)]
 fn central<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     flux_sum(left, right, mean) * 0.5
+}
+
+/// (uₗ² + uₗuᵣ + uᵣ²)/6, which conserves u²/2. It has the name of its counterpart for a gas.
+#[inline(always)]
+fn ranocha<V: Arithmetic>(left: V, right: V, mean: V) -> V {
+    central(left, right, mean) - (left - right) * (left - right) * (1.0 / 12.0)
 }
 
 #[inline(always)]

@@ -85,6 +85,19 @@ pub(crate) fn viscosity_ratio<V: Arithmetic>(fluid: Fluid, temperature: V) -> V 
     ratio * ratio.sqrt() * (reference + constant) / (temperature + temperature.constant(constant))
 }
 
+/// |v| + c along x, y and z and along any direction, and the largest diffusivity, of momentum or of heat.
+#[inline(always)]
+pub(crate) fn wave_speeds<V: Arithmetic, const D: usize>(fluid: Fluid, gas: Primitives<V, D>) -> [V; 5] {
+    let mut speeds = [sound_speed(fluid, gas); 5];
+    for (speed, component) in speeds.iter_mut().zip(gas.velocity.0) {
+        *speed = *speed + component.abs();
+    }
+    speeds[3] = speeds[3] + gas.velocity.dot(gas.velocity).sqrt();
+    let ratio = viscosity_ratio(fluid, gas.pressure * gas.inv_density);
+    speeds[4] = gas.inv_density * ratio * (4.0 / 3.0 * fluid.viscosity).max(fluid.conductivity);
+    speeds
+}
+
 /// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
 /// `normal`.
 #[inline(always)]

@@ -9,15 +9,20 @@ mod choice;
 mod arithmetic;
 mod boundary;
 mod burgers;
+pub(crate) mod capturing;
 mod gas;
 mod riemann;
 mod state;
 #[cfg(test)]
 mod tests;
+mod two_point;
 
 pub(crate) use arithmetic::{Arithmetic, select};
 pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues, Given};
-pub(crate) use burgers::{BurgersFlux, advection};
-pub(crate) use gas::{Fluid, Sutherland, inviscid_flux, is_physical, primitives, viscosity_ratio, viscous_flux};
+pub(crate) use burgers::{BurgersFlux, advection, burgers};
+pub(crate) use gas::{
+    Fluid, Sutherland, inviscid_flux, is_physical, primitives, viscosity_ratio, viscous_flux, wave_speeds,
+};
 pub(crate) use riemann::GasFlux;
 pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};
+pub(crate) use two_point::{CLOSE, PointValues, close_log_means, log_means, point_values, two_point_flux};

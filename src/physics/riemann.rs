@@ -5,6 +5,7 @@
 use super::arithmetic::{Arithmetic, select};
 use super::gas::{Fluid, Primitives, inviscid_flux, primitives, sound_speed};
 use super::state::{Normal, State, Vector};
+use super::two_point::{log_means, point_values, two_point_flux};
 
 choice_of_function! {
     /// The values of `scheme.flux` for a gas.
@@ -12,6 +13,8 @@ choice_of_function! {
         Rusanov => rusanov,
         Hllc => hllc,
         Roe => roe,
+        RusanovMax => rusanov_max,
+        Ranocha => ranocha,
     }
     fn common_flux<const D: usize>(
         fluid: Fluid, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
@@ -21,7 +24,7 @@ choice_of_function! {
 impl GasFlux {
     /// Whether mass flows between two states that differ only in their pressure.
     pub fn pressure_moves_mass(self) -> bool {
-        self != Self::Rusanov
+        matches!(self, Self::Hllc | Self::Roe)
     }
 }
 
@@ -35,7 +38,44 @@ fn rusanov<V: Arithmetic, const D: usize>(
 ) -> State<V, D> {
     let sound = ((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma).sqrt();
     let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;
+    damped_mean(left, right, normal, speed)
+}
+
+/// Rusanov's flux, with the faster of the two sides' waves. Unlike the mean's, that speed keeps a gas positive.
+#[inline(always)]
+fn rusanov_max<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let on_left = normal.dot(left.velocity).abs() + sound_speed(fluid, left);
+    let on_right = normal.dot(right.velocity).abs() + sound_speed(fluid, right);
+    damped_mean(left, right, normal, on_left.max(on_right))
+}
+
+/// The mean of the two sides' fluxes, with every wave damped as if it had this `speed`.
+#[inline(always)]
+fn damped_mean<V: Arithmetic, const D: usize>(
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+    speed: V,
+) -> State<V, D> {
     (left.state - right.state).mul_add(speed, inviscid_flux(left, normal) + inviscid_flux(right, normal)) * 0.5
+}
+
+/// The two-point flux of the split form. It damps nothing.
+#[inline(always)]
+fn ranocha<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let left = point_values(left.density, left.velocity, left.pressure);
+    let right = point_values(right.density, right.velocity, right.pressure);
+    two_point_flux(log_means(fluid, left, right), left, right, normal)
 }
 
 /// The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).

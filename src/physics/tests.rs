@@ -44,12 +44,34 @@ proptest! {
         }
     }
 
+    /// Tadmor's condition: the jump in the entropy variables, times the flux, is the jump in ρ v·n.
+    #[test]
+    fn ranochas_flux_conserves_entropy(left in any_gas(), right in any_gas(), normal in any_normal(), thinning in 0.0..12.0f64) {
+        let right = gas(right.density * (-thinning).exp(), right.velocity.0, right.pressure * (-thinning / 2.0).exp());
+        let flux = GasFlux::Ranocha.common_flux(AIR, left, right, normal);
+        let [before, after] = [left, right].map(|Primitives { density, velocity, pressure, .. }| {
+            let (entropy, coldness) = (pressure.ln() - 1.4 * density.ln(), density / pressure);
+            let of_mass = (1.4 - entropy) / 0.4 - coldness * velocity.dot(velocity) / 2.0;
+            of_mass * flux.density + coldness * (velocity.dot(flux.momentum) - flux.energy) - density * normal.dot(velocity)
+        });
+        prop_assert!((after - before).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_short_series_serve_close_states(one in any_gas(), other in any_gas(), ratios in prop::array::uniform2(1.0..CLOSE)) {
+        let left = point_values(one.density, one.velocity, one.pressure);
+        let right = point_values(one.density * ratios[0], other.velocity, one.pressure * ratios[0] * ratios[1]);
+        for (short, full) in close_log_means(AIR, left, right).into_iter().zip(log_means(AIR, left, right)) {
+            prop_assert!((short / full - 1.0).abs() < 1e-15);
+        }
+    }
+
     #[test]
     fn supersonic_flow_takes_the_upwind_flux(left in any_gas(), right in any_gas(), normal in any_normal()) {
         let [left, right] = [left, right].map(|side| {
             gas(side.density, normal.add_to(side.velocity, 5.0 + sound_speed(AIR, side)).0, side.pressure)
         });
-        for flux in GasFlux::VARIANTS.iter().filter(|&&flux| flux != GasFlux::Rusanov) {
+        for flux in [GasFlux::Hllc, GasFlux::Roe] {
             prop_assert!(distance(flux.common_flux(AIR, left, right, normal), inviscid_flux(left, normal)) < 1e-11, "{flux}");
         }
     }

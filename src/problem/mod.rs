@@ -5,23 +5,30 @@ mod gas;
 mod scalar;
 mod schedule;
 mod span;
+mod step_limit;
+mod waves;
 
 pub(crate) use expression::{
     COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
 };
-pub(crate) use gas::{Condition, Extremes, Gas, GasInitial, Monitors, NodalState, PRIMITIVES, Probe};
+pub(crate) use gas::{
+    Condition, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe, linear_interpolation,
+};
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
     own_samples, row, sum_waves,
 };
-pub(crate) use schedule::{Clock, OutputTime, Outputs, Schedule};
+pub(crate) use schedule::{Clock, OutputTime, Outputs, Schedule, TICKS};
 pub(crate) use span::Span;
+pub(crate) use step_limit::StepLimit;
+pub(crate) use waves::Waves;
 
 use crate::mesh::LineMesh;
-use crate::scheme::{Integrator, Scheme};
+use crate::scheme::{Integrator, Scheme, Stabilisation};
 
 /// What the rest of the program needs to know of any problem. A state is one run's values after another's.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a study holds one for each point, and moves none while it steps")]
 pub(crate) enum Problem {
     Scalar(Scalar),
     Gas(Gas),
@@ -56,6 +63,17 @@ impl Problem {
     pub fn integrator(&self) -> Integrator {
         let (Self::Scalar(Scalar { integrator, .. }) | Self::Gas(Gas { integrator, .. })) = self;
         *integrator
+    }
+
+    pub fn stabilisation(&self) -> Stabilisation {
+        let (Self::Scalar(Scalar { stabilisation, .. }) | Self::Gas(Gas { stabilisation, .. })) = self;
+        *stabilisation
+    }
+
+    /// Whether a step can follow the flow. Advection's limit never changes, and an ensemble's runs must share their steps.
+    pub fn has_changing_limit(&self) -> bool {
+        let Self::Scalar(Scalar { equation, initial, .. }) = self else { return true };
+        matches!(equation, Equation::Burgers(_)) && !matches!(initial, Initial::Turbulence(_))
     }
 
     /// Those of an interval or a box. Any other mesh has none.

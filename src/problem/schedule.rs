@@ -1,4 +1,7 @@
 //! The output times of a run, and the equal steps between them.
+//!
+//! Where the step follows the flow, the schedule's steps are only *ticks*: marks on the time axis, far finer than any
+//! step. The run moves from tick to tick, so its place is a whole number that states can be stored under.
 
 use crate::sort::sort_by;
 use serde::{Deserialize, Serialize};
@@ -6,6 +9,9 @@ use serde::{Deserialize, Serialize};
 /// Times closer than this fraction of the run count as equal, and an interval that is this much too long takes no extra
 /// step.
 const ROUND_OFF: f64 = 1e-12;
+
+/// The ticks in the first step of a run that follows the flow.
+pub(crate) const TICKS: u64 = 1 << 20;
 
 /// Where a run stands. This and the next two types are part of the checkpoint format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

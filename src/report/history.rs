@@ -6,11 +6,14 @@ use crate::Results;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::ERRORS;
+use crate::study::Experiment;
 
 pub(super) fn in_words(column: &str) -> String {
     match column {
         "dissipation" => "dissipation rate".into(),
         "energy" => "energy (the variance of u)".into(),
+        "dt" => "time step".into(),
+        "blended_share" => "share of elements with shock capturing".into(),
         other => other.replace("l1_", "L1 ").replace("l2_", "L2 ").replace("linf_", "L∞ ").replace('_', " "),
     }
 }
@@ -21,6 +24,11 @@ pub(super) fn evolving(results: &Results) -> Vec<&'static str> {
     let is_nonzero = |index: usize| results.outcome.history.iter().any(|(_, row)| row[index] != 0.0);
     let columns = layout.integrals().into_iter().enumerate().skip(layout.conserved);
     columns.filter(|&(index, column)| !column.ends_with("_error") && is_nonzero(index)).map(|pair| pair.1).collect()
+}
+
+/// A fixed step is not worth a figure.
+pub(super) fn drawn_extras(experiment: &Experiment) -> impl Iterator<Item = &'static str> {
+    experiment.layout.extras.iter().copied().filter(|&column| column != "dt" || experiment.safety.is_some())
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
@@ -46,7 +54,7 @@ pub(super) fn figures(results: &Results) -> Vec<Captioned> {
         return Vec::new();
     }
     let mut figures = Vec::new();
-    for column in evolving(results) {
+    for column in evolving(results).into_iter().chain(drawn_extras(results.experiment())) {
         let mut figure = axes(results, column, results.experiment().schedule.end());
         figure.line(
             if results.distance(column).is_some() { "gjfr" } else { "" },

@@ -1,14 +1,15 @@
-//! The solution of a one-dimensional problem, as files and figures.
+//! The solution of a scalar equation, as files and figures.
 
 use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
-use crate::Results;
 use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::exact_values;
+use crate::mesh::LineMesh;
 use crate::problem::Scalar;
 use crate::text::brief;
+use crate::{BlowUp, Results};
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
 
@@ -53,13 +54,7 @@ pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Caption
     if let Some(blow_up) = &results.blow_up {
         let element = solution[blow_up.element * problem.scheme.size()..][..problem.scheme.size()].iter();
         let place = (blow_up.centre[0], element.sum::<f64>() / problem.scheme.size() as f64);
-        figure.markers(
-            &format!("blows up here by t = {}", brief(blow_up.time)),
-            VERMILION,
-            MarkerShape::Diamond,
-            [place],
-        );
-        figure.note("The solid curve is the last valid state.");
+        mark_blow_up(&mut figure, blow_up, place);
     }
     let mut figures = vec![figure.captioned("solution", format!("The solution{whose}, at the solution points."))];
 
@@ -68,5 +63,24 @@ pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Caption
         figure.line("", Pen::thin(BLUE), along(solution.iter().zip(exact).map(|(ours, exact)| ours - exact).collect()));
         figures.push(figure.captioned("pointwise-error", format!("The error{whose} at t = {}.", brief(end))));
     }
+    if problem.stabilisation.captures_shocks {
+        let weights = problem.blending(&results.outcome.last_state).into_iter();
+        let at_points = weights.flat_map(|weight| std::iter::repeat_n(weight, problem.scheme.size()));
+        figures.push(blending_figure(results, &problem.mesh, at_points));
+    }
     Ok(figures)
+}
+
+pub(super) fn mark_blow_up(figure: &mut Figure, blow_up: &BlowUp, place: (f64, f64)) {
+    figure.markers(&format!("blows up here by t = {}", brief(blow_up.time)), VERMILION, MarkerShape::Diamond, [place]);
+    figure.note("The solid curve is the last valid state.");
+}
+
+/// From α at each solution point.
+pub(super) fn blending_figure(results: &Results, mesh: &LineMesh, weights: impl Iterator<Item = f64>) -> Captioned {
+    let x_axis = Axis::linear("x").spanning(mesh.start, mesh.end);
+    let mut figure = Figure::new(x_axis, Axis::linear("blending weight").spanning(-0.05, 1.05));
+    figure.line("", Pen::solid(BLUE), results.positions().into_iter().zip(weights));
+    let end = brief(results.experiment().schedule.end());
+    figure.captioned("blending", format!("Where shock capturing acts at t = {end}. At 0 the scheme is left as it is."))
 }

@@ -13,6 +13,7 @@ mod names;
 mod outline;
 mod page;
 mod pictures;
+mod profiles;
 mod run;
 mod slice;
 pub(crate) mod spectra;

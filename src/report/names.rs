@@ -1,7 +1,7 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
 use super::fields::field_file;
-use super::{monitors, pictures, sweep, walls};
+use super::{history, monitors, pictures, profiles, sweep, walls};
 use crate::Case;
 use crate::problem::Problem;
 use crate::study::Experiment;
@@ -21,14 +21,19 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         if layout.modes > 0 { schedule.output_times.iter().filter(|output| output.keeps.spectrum).count() } else { 0 };
     let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
     let has_history = schedule.history_rows() > 2;
-    let groups: [(bool, &[&str]); 12] = [
+    let (is_line, captures_shocks) = (problem.dimensions() == 1, problem.stabilisation().captures_shocks);
+    let groups: [(bool, &[&str]); 16] = [
         (true, &["case.toml", "summary.json", "history.csv", "report.html"]),
-        (is_scalar, &["solution.csv", "solution.svg"]),
-        (is_scalar && snapshots > 1, &["snapshots.csv"]),
+        (is_line, &["solution.csv"]),
+        (is_scalar, &["solution.svg"]),
+        (captures_shocks, &["blending.svg"]),
+        (captures_shocks && !is_line, &["schlieren.svg"]),
+        (is_line && snapshots > 1, &["snapshots.csv"]),
         (is_scalar && has_error, &["pointwise-error.svg"]),
-        (!is_scalar, &["solution.npy", "x.npy", "y.npy", "fields.pvd", "slice.svg"]),
+        (!is_scalar, &["solution.npy", "x.npy", "fields.pvd"]),
+        (!is_line, &["y.npy", "slice.svg"]),
         (problem.dimensions() == 3, &["z.npy"]),
-        (layout.running > 0, &["average.vtu"]),
+        (layout.averages > 0, &["average.vtu"]),
         (spectra > 0, &["spectrum.csv", "spectrum.svg"]),
         (spectra > 2, &["spectra.csv"]),
         (windows.plateau.is_some() || layout.exact_modes > 0, &["compensated.svg"]),
@@ -40,11 +45,15 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         .integrals()
         .split_off(layout.conserved)
         .into_iter()
+        .chain(history::drawn_extras(experiment))
         .filter(|name| has_history && !name.ends_with("_error"));
     let fields = (0..if is_scalar { 0 } else { snapshots }).map(field_file);
     let mut names: Vec<String> = named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect();
     if let Problem::Gas(gas) = problem {
-        names.extend(pictures::NAMES.iter().filter(|_| !gas.mesh.is_periodic_box()).map(|name| format!("{name}.svg")));
+        let figures = if is_line { &profiles::NAMES[..] } else { &pictures::NAMES[..] };
+        names.extend(
+            figures.iter().filter(|_| is_line || !gas.mesh.is_periodic_box()).map(|name| format!("{name}.svg")),
+        );
         names.extend([walls::planned_files(gas), monitors::planned_files(gas)].concat());
     }
     names

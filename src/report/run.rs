@@ -2,7 +2,9 @@
 
 use super::page::{Captioned, Page, Section};
 use super::pictures::Scene;
-use super::{TextTable, fields, history, line, mesh_table, metrics, monitors, slice, spectra, summary::summary, walls};
+use super::{
+    TextTable, fields, history, line, mesh_table, metrics, monitors, profiles, slice, spectra, summary::summary, walls,
+};
 use crate::case::Attachment;
 use crate::error::Result;
 use crate::folder::Folder;
@@ -35,6 +37,9 @@ pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
         Problem::Scalar(scalar) => line::write(results, scalar, folder)?,
         Problem::Gas(gas) => {
             fields::write(results, gas, folder)?;
+            if gas.dimensions() == 1 {
+                profiles::write(results, gas, folder)?;
+            }
             walls::walls(results, gas).iter().try_for_each(|wall| wall.write(folder))?;
         }
     }
@@ -83,13 +88,17 @@ fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Vec<
         ..Section::new(heading)
     };
     let monitors = section("Forces and probes", monitors::table(results, gas), monitors::figures(results, gas));
-    let mut sections = if gas.mesh.is_periodic_box() {
-        let figures = [slice::slice(results, gas, gas.mesh.axes())].into_iter().chain(evolution).collect();
+    let mut sections = if gas.dimensions() == 1 {
+        vec![section("Results", None, profiles::figures(results, gas)), monitors, section("Integrals", None, evolution)]
+    } else if gas.mesh.is_periodic_box() {
+        let shocks = gas.stabilisation.captures_shocks.then(|| Scene::new(results, gas).shock_pictures());
+        let slice = slice::slice(results, gas, gas.mesh.axes());
+        let figures = itertools::chain!([slice], shocks.into_iter().flatten(), evolution).collect();
         vec![section("Results", None, figures), monitors]
     } else {
         let scene = Scene::new(results, gas);
         vec![
-            section("Results", None, scene.flow_pictures()),
+            section("Results", None, scene.shock_pictures().into_iter().chain(scene.flow_pictures()).collect()),
             monitors,
             section("Walls", None, walls::figures(results, gas)),
             section("Mesh", Some(mesh_table(gas, results.experiment().stability)), scene.mesh_pictures()),
@@ -107,7 +116,7 @@ fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
     let mut table = TextTable::default();
     table.row(["when".into(), format!("t = {}, at step {} of run {run}", brief(blow_up.time), blow_up.step)]);
     table.row(["where".into(), format!("{place}, in element {}", blow_up.element)]);
-    table.row(["last valid state".into(), format!("t = {}, at step {}", brief(last.time), last.step)]);
+    table.row(["last valid state".into(), format!("t = {}, at step {}", brief(last.time), results.outcome.steps)]);
     let others = if run > 0 { " The earlier snapshots are those of run 0." } else { "" };
     let note =
         format!("The run did not reach its end. What follows is run {run} alone, up to its last valid state.{others}");
@@ -127,31 +136,48 @@ pub(crate) fn terminal_summary(results: &Results) -> String {
 }
 
 fn scheme_in_words(Experiment { problem, .. }: &Experiment) -> String {
-    format!("p = {}, {}; {}", problem.scheme().order(), problem.scheme().family(), problem.integrator())
+    let (scheme, stabilisation) = (problem.scheme(), problem.stabilisation());
+    let split = if stabilisation.is_split { ", split form" } else { "" };
+    let capturing = if stabilisation.captures_shocks { ", shock capturing" } else { "" };
+    format!("p = {}, {}{split}{capturing}; {}", scheme.order(), scheme.family(), problem.integrator())
 }
 
 /// What is known of a run before it starts.
 pub(crate) fn plan_table(experiment: &Experiment) -> TextTable {
-    let Experiment { problem, stability, schedule, runs, .. } = experiment;
+    size_and_step(experiment, None)
+}
+
+/// A step that follows the flow is known only from the `results`.
+fn size_and_step(experiment: &Experiment, results: Option<&Results>) -> TextTable {
+    let Experiment { problem, stability, safety, runs, .. } = experiment;
     let elements = match problem.axes() {
         [] | [_] => counted(problem.elements() as u64, "element"),
         axes => format!("{} elements", axes.iter().map(|axis| axis.elements).join("×")),
     };
-    let size = [counted(*runs as u64, "run"), elements, counted(schedule.steps(), "step")];
-    let [dt, limit] = [schedule.dt(), stability.dt_limit].map(|dt| match dt / stability.crossing_time {
+    let steps = counted(results.map_or(experiment.steps(), |results| results.outcome.steps), "step");
+    let about = if safety.is_some() && results.is_none() { "about " } else { "" };
+    let size = [counted(*runs as u64, "run"), elements, format!("{about}{steps}")];
+    let [dt, limit] = [experiment.dt(), stability.dt_limit].map(|dt| match dt / stability.crossing_time {
         cfl if cfl.is_normal() => format!("{} (CFL {})", brief(dt), significant(cfl, 3)),
         _ => brief(dt),
     });
     let mut table = TextTable::default();
     table.row(["scheme".into(), scheme_in_words(experiment)]);
     table.row(["size".into(), size.join(" × ")]);
-    table.row(["time step".into(), format!("{dt}; the stability limit is {limit}")]);
+    let step = match safety {
+        None => format!("{dt}; the stability limit is {limit}"),
+        Some(safety) => {
+            let mean = results.map_or(String::new(), |results| format!("; {} on average", brief(results.dt())));
+            format!("follows the flow, at {safety} of the stability limit, which starts at {limit}{mean}")
+        }
+    };
+    table.row(["time step".into(), step]);
     table
 }
 
 fn facts(results: &Results) -> TextTable {
     let (experiment, (backend, device)) = (results.experiment(), results.backend());
-    let mut table = plan_table(experiment);
+    let mut table = size_and_step(experiment, Some(results));
     let [seconds, rate] = [results.stepping_seconds(), results.ns_per_point_stage()].map(|value| significant(value, 3));
     let landings = experiment
         .schedule
@@ -178,11 +204,23 @@ fn facts(results: &Results) -> TextTable {
         true => [format!("{} drift", columns[0]), significant(results.mean_drift(), 2)],
         false => [columns[0].into(), format!("{first} → {last}")],
     });
-    for (index, column) in columns.iter().enumerate().skip(experiment.layout.conserved) {
+    let is_shown = |column: &str| column != "enstrophy" || experiment.problem.dimensions() > 1;
+    for (index, column) in columns.iter().enumerate().skip(experiment.layout.conserved).filter(|pair| is_shown(pair.1))
+    {
         let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[index], 6));
         table.row([
             history::in_words(column),
             if column.ends_with("_error") { last } else { format!("{first} → {last}") },
+        ]);
+    }
+    if let Some(entropy) = results.history("entropy") {
+        let [first, last] = [0, entropy.len() - 1].map(|row| significant(entropy[row].1, 6));
+        table.row(["entropy".into(), format!("{first} → {last}")]);
+    }
+    if let Some(share) = results.last("blended_share") {
+        table.row([
+            "shock capturing".into(),
+            format!("acts in {}% of the elements at the end", significant(100.0 * share, 3)),
         ]);
     }
     for column in experiment.references.iter().map(|reference| reference.column) {

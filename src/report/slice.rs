@@ -7,21 +7,21 @@ use crate::Results;
 use crate::basis::{along_axis, interpolation_matrix};
 use crate::measure::Gradients;
 use crate::mesh::LineMesh;
-use crate::problem::Gas;
+use crate::problem::{Gas, linear_interpolation};
 use crate::text::brief;
 use itertools::Itertools;
+use nalgebra::DMatrix;
 use std::collections::HashMap;
 
 /// Samples along each side of the picture.
 const PIXELS: usize = 120;
 
-/// The element along an axis that holds `x`, and the row that interpolates to there.
-fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, nalgebra::DMatrix<f64>) {
+/// The element along an axis that holds `x`, and the rows that interpolate to there: by the polynomial, and by straight
+/// lines for an element with a shock.
+fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, [DMatrix<f64>; 2]) {
     let element = (1..axis.elements).take_while(|&element| axis.position(element, -1.0) <= x).count();
-    (
-        element,
-        interpolation_matrix(gas.scheme.points(), &[2.0 * (x - axis.position(element, 0.0)) / axis.width(element)]),
-    )
+    let xi = 2.0 * (x - axis.position(element, 0.0)) / axis.width(element);
+    (element, [interpolation_matrix, linear_interpolation].map(|row| row(gas.scheme.points(), &[xi])))
 }
 
 /// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
@@ -33,12 +33,15 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captione
     let blow_up = results.blow_up.as_ref();
     let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
     let layer = depth.map(|z| locate(gas, &axes[2], z));
+    let indicator = gas.indicator();
+    let row_for =
+        |element| usize::from(indicator.as_ref().is_some_and(|found| found.acts_in(gas.element(state, element))));
     let in_plane = |element: usize| match &layer {
         None => gas.element(state, element)[..gas.element_points()].to_vec(),
-        Some((_, row)) => {
+        Some((_, rows)) => {
             let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
             along_axis(
-                row,
+                &rows[row_for(element)],
                 gas.scheme.size().pow(2),
                 &(0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec(),
             )
@@ -46,13 +49,10 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captione
     };
     let (columns, mut planes) = (xs.iter().map(|&x| locate(gas, &axes[0], x)).collect_vec(), HashMap::new());
     let rows = ys.iter().map(|&y| locate(gas, &axes[1], y)).map(|(j, along_y)| {
-        let pixel = |(i, along_x): &(usize, nalgebra::DMatrix<f64>)| {
+        let pixel = |(i, along_x): &(usize, [DMatrix<f64>; 2])| {
             let element = i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
-            let components = along_axis(
-                &along_y,
-                1,
-                &along_axis(along_x, 1, planes.entry(element).or_insert_with(|| in_plane(element))),
-            );
+            let (row, plane) = planes.entry(element).or_insert_with(|| (row_for(element), in_plane(element)));
+            let components = along_axis(&along_y[*row], 1, &along_axis(&along_x[*row], 1, plane));
             if depth.is_none() {
                 components[0]
             } else {

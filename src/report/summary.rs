@@ -44,10 +44,10 @@ pub(super) fn summary(results: &Results) -> Value {
         "runs": experiment.runs,
         "elements": experiment.problem.elements(),
         "points": experiment.problem.points(),
-        "steps": schedule.steps(),
-        "dt": schedule.dt(),
+        "steps": outcome.steps,
+        "dt": results.dt(),
         "dt_limit": stability.dt_limit,
-        "cfl": schedule.dt() / stability.crossing_time,
+        "cfl": results.dt() / stability.crossing_time,
         "end": schedule.end(),
         "stepping_seconds": results.stepping_seconds(),
         "ns_per_point_stage": results.ns_per_point_stage(),
@@ -62,6 +62,7 @@ pub(super) fn summary(results: &Results) -> Value {
         .history_columns()
         .into_iter()
         .zip(last_row)
+        .filter(|&(column, _)| column != "dt")
         .for_each(|(column, value)| summary[column] = json!(value));
     outcome.statistics.iter().for_each(|(name, value)| summary[name] = json!(value));
     for column in experiment.references.iter().map(|reference| reference.column) {

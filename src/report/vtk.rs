@@ -3,19 +3,20 @@
 use crate::basis::{along_axes, even_points, interpolation_matrix};
 use crate::measure::{Averages, Gradients};
 use crate::parallel;
-use crate::problem::Gas;
+use crate::problem::{Gas, linear_interpolation};
 use itertools::Itertools;
 use std::io::{self, Write};
 use std::ops::Range;
 
-const LAGRANGE_QUADRILATERAL: u8 = 70;
-const LAGRANGE_HEXAHEDRON: u8 = 72;
+/// VTK's numbers for the Lagrange curve, quadrilateral and hexahedron.
+const CELL_TYPES: [u8; 3] = [68, 70, 72];
 
 /// Elements whose values are held at once.
 const CHUNK: usize = 512;
 
 /// Where a cell's corners, edges, faces and interior lie along each axis, in VTK's order: at the low end (0), at the
 /// high end (1) or between them (-). Within each, the first axis runs fastest.
+const CURVE: &str = "0 1 -";
 const QUADRILATERAL: &str = "00 10 11 01 -0 1- -1 0- --";
 const HEXAHEDRON: &str =
     "000 100 110 010 001 101 111 011 -00 1-0 -10 0-0 -01 1-1 -11 0-1 00- 10- 11- 01- 0-- 1-- -0- -1- --0 --1 ---";
@@ -27,7 +28,7 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
         '1' => size - 1..size,
         _ => 1..size - 1,
     };
-    let parts = if dimensions == 2 { QUADRILATERAL } else { HEXAHEDRON }.split(' ');
+    let parts = [CURVE, QUADRILATERAL, HEXAHEDRON][dimensions - 1].split(' ');
     let nodes = parts.flat_map(|part| part.chars().rev().map(along).multi_cartesian_product());
     nodes.map(|indices| indices.into_iter().fold(0, |node, index| node * size + index)).collect()
 }
@@ -51,20 +52,29 @@ fn part(gas: &Gas, fields: Vec<f64>, range: Range<usize>) -> Vec<f64> {
     fields[range.start * gas.element_points()..range.end * gas.element_points()].into()
 }
 
-/// `initial.from` reads the density, velocity and pressure back, so their form is part of the output's format.
+/// `initial.from` reads all but the vorticity back, so their form is part of the output's format.
 pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
     let (to_nodes, gradients, last) = (to_nodes(gas), Gradients::new(gas, time), gas.variables() - 1);
-    let primitives = |element: usize, range| part(gas, gas.primitives(&to_nodes(gas.element(state, element))), range);
+    let nodes = even_points(gas.scheme.size());
+    let (interpolation, indicator) = (gas.interpolation(&nodes), gas.indicator());
+    let primitives =
+        |element: usize, range| part(gas, gas.primitives(&interpolation.of(gas.element(state, element))), range);
+    let linear = linear_interpolation(gas.scheme.points(), &nodes);
+    let blending = |element: usize| {
+        let weights = indicator.iter().flat_map(|indicator| indicator.blending(gas.element(state, element)));
+        along_axes(&linear, gas.dimensions(), &weights.collect_vec())
+    };
     let vorticity = |element: usize| {
         by_component(gradients.of_velocity(state, element).iter().map(|g| Gradients::curl(g).into()).collect())
     };
-    let fields: [Field<'_>; 4] = [
+    let fields: [Field<'_>; 5] = [
         ("density", 1, &|element| primitives(element, 0..1)),
         ("velocity", 3, &|element| primitives(element, 1..last)),
         ("pressure", 1, &|element| primitives(element, last..last + 1)),
         ("vorticity", 3, &|element| to_nodes(&vorticity(element))),
+        ("blending", 1, &blending),
     ];
-    write_grid(file, gas, &fields, time)
+    write_grid(file, gas, &fields[..4 + usize::from(indicator.is_some())], time)
 }
 
 pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Averages<'_>) -> io::Result<()> {
@@ -79,7 +89,7 @@ pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Average
     let reynolds_stress = |element: usize| {
         let mut normal = covariances(element, 1..last);
         normal.resize(3 * gas.element_points(), 0.0);
-        [normal, covariances(element, last + 1..last + if gas.dimensions() == 2 { 2 } else { 4 })].concat()
+        [normal, covariances(element, last + 1..last + [1, 2, 4][gas.dimensions() - 1])].concat()
     };
     let fields: [Field<'_>; 7] = [
         ("density", 1, &|element| mean(element, 0..1)),
@@ -116,11 +126,17 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
         ))
     };
     let tags = arrays.iter().scan(0, tag).collect_vec();
+    let solution_points = gas.indicator().map_or(String::new(), |_| {
+        format!(
+            "<DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{size}\" format=\"ascii\">{}</DataArray>",
+            gas.scheme.points().iter().join(" ")
+        )
+    });
     // Before version 2.2, two of a hexahedron's edges were the other way round.
     write!(
         file,
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"2.2\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
-         <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray></FieldData>\n\
+         <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray>{solution_points}</FieldData>\n\
          <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>\n{}</Points>\n<PointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PointData>\n\
          <Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
         cells * nodes,
@@ -135,7 +151,7 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
         let of_cell = |cell: usize| match index.checked_sub(fields.len()) {
             Some(0) => order.iter().flat_map(|node| ((cell * nodes + node) as i64).to_le_bytes()).collect_vec(),
             Some(1) => (((cell + 1) * nodes) as i64).to_le_bytes().into(),
-            Some(_) => vec![if dimensions == 2 { LAGRANGE_QUADRILATERAL } else { LAGRANGE_HEXAHEDRON }],
+            Some(_) => vec![CELL_TYPES[dimensions - 1]],
             None => {
                 let values = fields[index].2(cell);
                 itertools::iproduct!(0..nodes, 0..components)

@@ -10,6 +10,7 @@ mod known;
 mod modal;
 mod nodal;
 mod prescribed;
+mod subcells;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ pub(crate) use jacobi::iota_crit;
 pub(crate) use modal::{ModalCorrection, QuadraturePoints};
 pub(crate) use nodal::NodalOperators;
 pub(crate) use prescribed::gauss_jacobi_points;
+pub(crate) use subcells::{Reconstruction, Subcells};
 
 use crate::basis::{Quadrature, differentiation_matrix, interpolation_matrix};
 use crate::error::{Invalid, Result};
@@ -55,6 +57,15 @@ impl Points {
             Self::GaussLobatto => Quadrature::gauss_lobatto(count),
         }
     }
+}
+
+/// What a scheme does about a nonlinear flux that it does not resolve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Stabilisation {
+    /// Whether the volume term is 2 Σⱼ Dᵢⱼ f#(uᵢ, uⱼ), with an entropy-conserving flux f#. It needs Lobatto points.
+    pub is_split: bool,
+    /// Whether rough lines are blended with [`Subcells`].
+    pub captures_shocks: bool,
 }
 
 /// A polynomial degree, a pair of correction functions and a set of solution points.

@@ -67,9 +67,12 @@ pub(super) fn batches<'a>(
             Ok(first) => vec![first],
             Err(error) => return Some(Err(error)),
         };
-        let (mut total, precision) = (load(&batch[0]), experiments[batch[0].point].precision);
+        // Runs that follow the flow can be saved only between their segments, which a fixed step does not stop for.
+        let kind =
+            |active: &ActiveRuns| (experiments[active.point].precision, experiments[active.point].safety.is_some());
+        let mut total = load(&batch[0]);
         let fits = |next: &ActiveRuns, batch: &[ActiveRuns], total: usize| {
-            let is_like = next.point != batch[batch.len() - 1].point && experiments[next.point].precision == precision;
+            let is_like = next.point != batch[batch.len() - 1].point && kind(next) == kind(&batch[0]);
             is_like && batch.len() < MOST_JOBS && total + load(next) <= capacity
         };
         while let Some(Ok(next)) = parts.next_if(|next| next.as_ref().is_ok_and(|next| fits(next, &batch, total))) {

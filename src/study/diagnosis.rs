@@ -1,9 +1,15 @@
 //! Explains why a run blew up.
 
 use super::Experiment;
-use super::warnings::{inflow_left_open, penalty_too_weak, scheme_grows, slip_wall_without_stress, step_too_large};
+use super::following::MOST_STIFFENING;
+use super::warnings::{
+    inflow_left_open, not_supersonic, penalty_too_weak, scheme_grows, slip_wall_without_stress, step_too_large,
+};
+use crate::backend::Precision;
 use crate::error::Result;
+use crate::physics::GasFlux;
 use crate::problem::{Gas, Problem, Scalar};
+use crate::scheme::Stabilisation;
 use crate::text::{brief, significant};
 
 /// A change in density or speed by this factor is worth naming.
@@ -67,17 +73,72 @@ pub(super) fn found_cause(
         }
         (Problem::Scalar(scalar), None) => format!(
             "aliasing at {}, which the mesh does not resolve, since a quarter of the step fails as well; try \
-             {}scheme.over_integration, more elements or more viscosity",
+             {}{}{}more elements or more viscosity",
             front(scalar),
             if scalar.kappa() == 0.5 { "an upwind flux, " } else { "" },
+            if scalar.can_capture_shocks() { "scheme.shock_capturing = true, " } else { "" },
+            if scalar.stabilised_flux().is_none() { "scheme.over_integration, " } else { "" },
         ),
-        (Problem::Gas(_), None) => {
-            "a quarter of the step fails as well, so the mesh does not resolve a shock or the turbulence, \
-            and gjfr has no shock capturing; try more elements, a lower order or a more dissipative scheme"
-                .into()
-        }
+        (Problem::Gas(gas), None) => format!("a quarter of the step fails as well, so {}", remedy(experiment, gas)),
     };
     Ok(format!("{}{cause}", symptom(problem)))
+}
+
+/// What a gas needs whose blow-up no step avoids, and the setting that gives it.
+fn remedy(experiment: &Experiment, gas: &Gas) -> String {
+    let advice = match gas.stabilisation {
+        Stabilisation { captures_shocks: false, is_split } => {
+            let split = " (or, without shocks, scheme.volume = \"split\" with scheme.points = \"gauss-lobatto\")";
+            return format!(
+                "the mesh does not resolve a shock or the turbulence; set scheme.shock_capturing = true{}",
+                if is_split { "" } else { split }
+            );
+        }
+        _ if gas.flux != GasFlux::RusanovMax => "set scheme.flux = \"rusanov-max\", which keeps the gas positive",
+        _ if experiment.precision == Precision::F32 => "use --precision f64, as the pressure may be lost to round-off",
+        _ if experiment.safety.is_none() => {
+            "leave out time.dt, time.steps and time.cfl, so that the step follows the flow"
+        }
+        _ if gas.fluid.viscosity > 0.0 && gas.source.is_none() => {
+            "the viscous term can overshoot at an extreme jump, so spread any in the data over an element or two"
+        }
+        _ => "check whether a source or a boundary takes out more mass or energy than there is",
+    };
+    let or_boundary = open_boundary(gas).map_or(String::new(), |fix| format!(". Also, {fix}"));
+    format!("shock capturing cannot keep it positive; {advice}{or_boundary}")
+}
+
+/// With shock capturing on, a boundary that was ill-posed from the start is a likely cause.
+fn open_boundary(gas: &Gas) -> Option<String> {
+    let found = gas.stabilisation.captures_shocks.then(|| gas.subsonic_outflows(&gas.initial_state()))?;
+    found.first().map(|found| not_supersonic(found.0))
+}
+
+/// Explains why the limit on a step that follows the flow has all but vanished, and finds the element that sets it.
+pub(super) fn collapsed_limit(experiment: &Experiment, state: &[f64]) -> (usize, String) {
+    let fall = format!("the stability limit on the time step has become {} times smaller", brief(MOST_STIFFENING));
+    match &experiment.problem {
+        Problem::Scalar(scalar) => {
+            let advice =
+                if scalar.can_capture_shocks() { "set scheme.shock_capturing = true" } else { "try more elements" };
+            (
+                scalar.excursion(state).map_or(0, |found| found.element),
+                format!("{fall}, as u grows without bound; {advice}"),
+            )
+        }
+        Problem::Gas(gas) => {
+            let density = |element: usize| {
+                gas.element(state, element)[..gas.element_points()].iter().copied().fold(f64::INFINITY, f64::min)
+            };
+            let thinnest = (0..gas.mesh.elements()).min_by(|&a, &b| density(a).total_cmp(&density(b))).unwrap_or(0);
+            let advice = match gas.stabilisation.captures_shocks {
+                true => "if the flow is meant to do that, give a time.dt that is small enough",
+                false => "set scheme.shock_capturing = true",
+            };
+            let advice = open_boundary(gas).unwrap_or(advice.into());
+            (thinnest, format!("{fall}, and the density there is {}; {advice}", significant(density(thinnest), 3)))
+        }
+    }
 }
 
 fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Result<String> {
@@ -100,5 +161,7 @@ fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Re
 fn step_advice(experiment: &Experiment, smaller: &SmallerStep) -> String {
     let (dt, cfl) = (significant(smaller.dt, 2), smaller.dt / experiment.stability.crossing_time);
     let or_cfl = if cfl.is_normal() { format!(" (time.cfl = {})", significant(cfl, 2)) } else { String::new() };
-    format!("a smaller step was tried and gets past this point, so set time.dt = {dt}{or_cfl} or less")
+    let or_none =
+        if experiment.problem.has_changing_limit() { ", or give no step, so that it follows the flow" } else { "" };
+    format!("a smaller step was tried and gets past this point, so set time.dt = {dt}{or_cfl} or less{or_none}")
 }

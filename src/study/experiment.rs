@@ -2,7 +2,7 @@
 
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
 use crate::measure::{Layout, Reference, Windows};
-use crate::problem::{OutputTime, Problem, Schedule, Stability};
+use crate::problem::{OutputTime, Problem, Schedule, Stability, TICKS};
 
 /// The most values that a point's groups of runs may hold together, and the bounds on the number of groups.
 const GROUP_BUDGET: usize = 1 << 21;
@@ -16,6 +16,8 @@ pub(crate) struct Experiment {
     pub problem: Problem,
     pub stability: Stability,
     pub schedule: Schedule,
+    /// The share of the stability limit that the step takes, if it follows the flow. The schedule then counts ticks.
+    pub safety: Option<f64>,
     pub runs: usize,
     pub precision: Precision,
     pub layout: Layout,
@@ -26,9 +28,24 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
+    /// The largest step or, if the step follows the flow, the largest that the flow at the start allows.
+    pub fn dt(&self) -> f64 {
+        if self.safety.is_some() { self.schedule.max_dt * TICKS as f64 } else { self.schedule.dt() }
+    }
+
+    /// The steps up to a place in the schedule. If they follow the flow, it is a guess from the first.
+    pub fn steps_until(&self, place: u64) -> u64 {
+        if self.safety.is_some() { place.div_ceil(TICKS) } else { place }
+    }
+
+    /// The same, up to the end.
+    pub fn steps(&self) -> u64 {
+        self.steps_until(self.schedule.steps())
+    }
+
     /// Points × stages of all steps of one run.
     pub fn run_work(&self) -> f64 {
-        self.problem.step_work() as f64 * self.schedule.steps() as f64
+        self.problem.step_work() as f64 * self.steps() as f64
     }
 
     pub fn record_length(&self) -> usize {
@@ -43,7 +60,7 @@ impl Experiment {
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
         // Running averages are copied into the totals, their file and the results.
-        let records = records + 2 * self.layout.running;
+        let records = records + 2 * self.layout.averages;
         PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 

@@ -2,10 +2,11 @@
 
 use super::Experiment;
 use super::diagnosis::{self, SmallerStep};
+use super::following::Progress;
 use super::totals::Failure;
 use crate::backend::{Backend, BlowUpSite, Interval, Job, cpu_backend};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{Clock, Problem};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -19,7 +20,7 @@ const MARGIN_STEPS: u64 = 100;
 const CHEAP_TRIAL: u64 = 1_000_000_000;
 
 /// A step, and one run's state after it.
-type Sample = (u64, Vec<f64>);
+pub(super) type Sample = (u64, Vec<f64>);
 
 struct Replay<'a> {
     experiment: &'a Experiment,
@@ -51,13 +52,40 @@ pub(super) fn investigate(
             diagnosis::found_cause(experiment, element, jump.is_some(), smaller.as_ref())?
         }
     };
+    Ok((failure(experiment, clock, blow_up.run, element, cause, valid.0), valid))
+}
+
+/// The same for a run that follows the flow, which has tried smaller steps already. It stopped at a tick, with this
+/// `progress` and state, and blew up in an element unless its limit collapsed.
+pub(super) fn explain(
+    experiment: &Experiment,
+    progress: Progress,
+    run: usize,
+    element: Option<usize>,
+    &(tick, ref state): &Sample,
+) -> Result<Failure> {
+    let clock = Clock { time: experiment.schedule.time_at(tick) + progress.dt, step: tick, dt: progress.dt };
+    let (element, cause) = match element {
+        None => diagnosis::collapsed_limit(experiment, state),
+        Some(element) => {
+            let jump = diagnosis::initial_jump(experiment, run, progress.steps, element);
+            (
+                jump.unwrap_or(element),
+                diagnosis::found_cause(experiment, jump.unwrap_or(element), jump.is_some(), None)?,
+            )
+        }
+    };
+    Ok(failure(experiment, clock, run, element, diagnosis::known_cause(experiment, clock.time).unwrap_or(cause), tick))
+}
+
+fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, cause: String, valid: u64) -> Failure {
     let cause = match &experiment.problem {
         Problem::Gas(gas) if gas.mesh.survey().is_some() => {
             format!("{cause}. In the mesh file, that is {}", gas.mesh.describe(element))
         }
         _ => cause,
     };
-    Ok((Failure { clock, run: blow_up.run, element, cause, last_valid: Some(valid.0) }, valid))
+    Failure { clock, run, element, cause, last_valid: Some(valid) }
 }
 
 impl Replay<'_> {

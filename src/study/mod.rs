@@ -10,6 +10,7 @@ mod dissipation;
 mod engine;
 mod experiment;
 mod failure;
+mod following;
 mod format1;
 mod outcome;
 mod saved;

@@ -37,6 +37,8 @@ pub(crate) struct Outcome {
     pub statistics: Vec<(String, Option<f64>)>,
     /// The record's running averages.
     pub running: Vec<f64>,
+    /// That one run took.
+    pub steps: u64,
     pub timings: Vec<Timing>,
     pub warnings: Vec<String>,
     /// The run whose state is shown: run 0, or the one that blew up.
@@ -81,7 +83,7 @@ impl Outcome {
         let schedule = &experiment.schedule;
         for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
             let rate = |state: &[f64]| {
-                dissipation(gas, state, output.time, schedule.dt().min(experiment.stability.crossing_time))
+                dissipation(gas, state, output.time, experiment.dt().min(experiment.stability.crossing_time))
             };
             let rate = match output.step {
                 step if step == schedule.steps() => rate(&self.last_state)?,
@@ -111,10 +113,11 @@ impl<'a> Gathered<'a> {
         let mut totals = Totals::load(self.store, point, experiment)?;
         if let Some(Failure { clock, run, element, cause, last_valid }) = totals.failure.take() {
             let centre = experiment.problem.centre(element);
-            let blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
+            let mut blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
             let Some(step) = last_valid else { return Ok(Ending::BlewUp(blow_up, None)) };
             let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
             let saved = cut.read_run(&self.states, point, run, step)?;
+            blow_up.step = experiment.progress(&saved.record).map_or(clock.step, |progress| progress.steps + 1);
             totals.add(&cut, [(0, saved.record)].into_iter());
             let outcome = outcome(&cut, totals, (point, run), saved.state, &self.states)?;
             return Ok(Ending::BlewUp(blow_up, Some(Box::new((cut, outcome)))));
@@ -146,7 +149,7 @@ fn outcome(
     totals.groups.values().for_each(|group| all.absorb(&group.moments));
     let (layout, errors) = (&experiment.layout, all.standard_errors());
 
-    let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), layout.running, 0..0);
+    let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), layout.running(), 0..0);
     for output in &experiment.schedule.output_times {
         let [columns, modes, exact] = layout.parts(output).map(|length| {
             at += length;
@@ -185,7 +188,8 @@ fn outcome(
         k_1db,
         drift,
         statistics: Vec::new(),
-        running: all.mean()[..layout.running].into(),
+        running: all.mean()[..layout.averages].into(),
+        steps: experiment.progress(all.mean()).map_or(experiment.steps(), |progress| progress.steps),
         timings,
         warnings: Vec::new(),
         run,

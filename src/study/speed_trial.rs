@@ -15,7 +15,7 @@ pub(crate) fn speed(backend: &dyn Backend, experiment: &Experiment) -> Result<f6
     let runs = (backend.capacity() / problem.state_length()).clamp(1, *runs);
     let mut batch = backend.load(vec![Job { problem, state: problem.initial_state(&[0]).repeat(runs) }], *precision)?;
     // Steps of no length cost the same, and cannot blow up.
-    let mut intervals = [Interval { start: 0.0, dt: 0.0, steps: experiment.schedule.steps(), done: 0, blow_up: None }];
+    let mut intervals = [Interval { start: 0.0, dt: 0.0, steps: experiment.steps(), done: 0, blow_up: None }];
     let (start, mut done) = (Instant::now(), 0);
     batch.advance(&mut intervals, &mut |work| {
         done += work;

@@ -46,7 +46,8 @@ pub(super) fn statistics(
     let Problem::Gas(gas) = &experiment.problem else { return Vec::new() };
     let rows: Vec<_> = history.iter().filter(|row| gas.monitors.averages(row.0)).collect();
     let noise = if experiment.precision == Precision::F32 { 1e-5 } else { 1e-10 };
-    let (mut found, mut column) = (Vec::new(), experiment.layout.integrals().len());
+    let (mut found, mut column) =
+        (Vec::new(), experiment.layout.history_columns().len() - experiment.layout.monitors.len());
     for MonitorGroup { name, columns, vector, .. } in
         monitor_groups(gas).into_iter().filter(|_| gas.monitors.average_from.is_some())
     {

@@ -168,7 +168,7 @@ impl Totals {
             (experiment.layout.record_length(&output_times[..output_times.len() - 1]), experiment.groups());
         for (run, record) in records {
             let group = self.groups.entry(run % groups).or_default();
-            group.drift = group.drift.max((record[at_end] - record[experiment.layout.running]).abs());
+            group.drift = group.drift.max((record[at_end] - record[experiment.layout.running()]).abs());
             group.moments.add(record);
         }
     }

@@ -107,8 +107,8 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
 /// The parts of a record, up to a step, that the new schedule keeps. Up to there, the old schedule has all of its
 /// output times.
 fn continued_record(old: &Experiment, new: &Experiment, mut record: &[f64], step: u64) -> Vec<f64> {
-    let mut kept = record[..old.layout.running].to_vec();
-    record = &record[old.layout.running..];
+    let mut kept = record[..old.layout.running()].to_vec();
+    record = &record[old.layout.running()..];
     for output in &old.schedule.output_times[..old.schedule.outputs_passed(step)] {
         let same = Some(&new.schedule.output_times[new.schedule.outputs_passed(output.step) - 1])
             .filter(|same| same.step == output.step);

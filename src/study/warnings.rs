@@ -3,7 +3,7 @@
 use super::Experiment;
 use super::totals::Overshoot;
 use crate::backend::Precision;
-use crate::problem::{Boundary, Equation, Initial, Problem, Scalar};
+use crate::problem::{Boundary, Condition, Equation, Gas, Initial, Problem, Scalar};
 use crate::text::{brief, counted, significant};
 use itertools::Itertools;
 
@@ -50,8 +50,10 @@ pub(super) fn warnings_after_run(
 ) -> Vec<String> {
     let Problem::Scalar(scalar) = &experiment.problem else {
         // With boundaries, the rate at which the kinetic energy changes is no longer what is studied.
-        let is_periodic = matches!(&experiment.problem, Problem::Gas(gas) if gas.boundaries.is_empty());
-        return coarse_slopes(experiment, history).into_iter().filter(|_| is_periodic).collect();
+        return Vec::from_iter(match &experiment.problem {
+            Problem::Gas(gas) if !gas.boundaries.is_empty() => drifting_outflow(gas, last),
+            _ => coarse_slopes(experiment, history),
+        });
     };
     let stands = || expansion_shock(scalar, last).filter(|_| initial_expansion_shock(&experiment.problem).is_none());
     let found = [
@@ -62,12 +64,12 @@ pub(super) fn warnings_after_run(
     found.into_iter().flatten().collect()
 }
 
-pub(super) fn step_too_large(Experiment { problem, stability, schedule, .. }: &Experiment) -> Option<String> {
-    let (dt, dt_limit, integrator) = (schedule.dt(), stability.dt_limit, problem.integrator());
+pub(super) fn step_too_large(experiment: &Experiment) -> Option<String> {
+    let (dt, dt_limit, integrator) = (experiment.dt(), experiment.stability.dt_limit, experiment.problem.integrator());
     if dt_limit == 0.0 {
         return Some(format!("{integrator} amplifies undamped waves at any time step; choose rk33, rk44 or lsrk45"));
     }
-    (dt > dt_limit).then(|| {
+    (dt > dt_limit && experiment.safety.is_none()).then(|| {
         let (ratio, dt, limit) = (significant(dt / dt_limit, 3), brief(dt), brief(dt_limit));
         format!("the time step {dt} is {ratio} times the stability limit {limit}; lower time.dt, or leave it out")
     })
@@ -101,6 +103,25 @@ pub(super) fn inflow_left_open(problem: &Problem) -> Option<String> {
     };
     let end = ["left", "right"][problem.boundaries.as_ref()?.iter().enumerate().find(is_entered)?.0];
     Some(format!("the flow enters at the {end} end, which gives it no value; make boundary.{end} \"dirichlet\""))
+}
+
+/// The fix for a boundary that lacks the values which subsonic flow needs.
+pub(super) fn not_supersonic(Condition { name, .. }: &Condition) -> String {
+    format!(
+        "the gas does not leave faster than sound at `{name}`, and a supersonic-outflow gives it no values; make it a \"far-field\""
+    )
+}
+
+/// Such a boundary does no harm as long as the flow beside it stays as it was.
+fn drifting_outflow(gas: &Gas, last: &[f64]) -> Option<String> {
+    let found = Some(gas.subsonic_outflows(last)).filter(|found| !found.is_empty())?;
+    let first = gas.initial_state();
+    let has_changed = |&element: &usize| {
+        let [before, now] = [&first[..], last].map(|state| &gas.element(state, element)[..gas.element_points()]);
+        before.iter().zip(now).any(|(before, now)| (now / before - 1.0).abs() > 1e-3)
+    };
+    let (condition, _) = found.into_iter().find(|(_, elements)| elements.iter().any(has_changed))?;
+    Some(format!("errors may have come in from a boundary: {}", not_supersonic(condition)))
 }
 
 pub(super) fn penalty_too_weak(problem: &Problem) -> Option<String> {
@@ -148,7 +169,7 @@ fn expansion_shock(scalar: &Scalar, run: &[f64]) -> Option<String> {
     ))
 }
 
-fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &Experiment) -> Option<String> {
+fn too_few_digits(experiment @ Experiment { problem, precision, stability, .. }: &Experiment) -> Option<String> {
     let advice = "round-off in single precision (f32) can swamp that; use --precision f64";
     let is_lost = |fraction: &f64| *fraction > 0.0 && *fraction < LEAST_FRACTION_IN_F32;
     let lost = match problem {
@@ -172,8 +193,8 @@ fn too_few_digits(Experiment { problem, precision, schedule, stability, .. }: &E
     if let Some(lost) = lost {
         return Some(format!("{lost}, and {advice}"));
     }
-    let step_share = schedule.dt() / stability.dt_limit;
-    (is_lost(&step_share) && schedule.steps() as f64 * LEAST_FRACTION_IN_F32 > 1.0).then(|| {
+    let step_share = experiment.dt() / stability.dt_limit;
+    (is_lost(&step_share) && experiment.steps() as f64 * LEAST_FRACTION_IN_F32 > 1.0).then(|| {
         format!(
             "each step is only {} of the stability limit, and {advice}, or a larger step",
             significant(step_share, 2)
@@ -223,7 +244,8 @@ fn out_of_bounds(
     let run = if experiment.runs > 1 { format!(" in run {run}") } else { String::new() };
     format!(
         "u reaches {value} near x = {x} at t = {time}{run}, far outside the bounds of its data, {low} to {high}: the run \
-         is unstable or not resolved; try a smaller step, more elements or more viscosity"
+         is unstable or not resolved; try {}a smaller step, more elements or more viscosity",
+        if scalar.can_capture_shocks() { "scheme.shock_capturing = true, " } else { "" }
     )
 }
 

@@ -176,6 +176,11 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
     fn choose(condition: Self::Condition, then: Self, otherwise: Self) -> Self {
         Self(condition.select(then.0, otherwise.0))
     }
+
+    #[inline]
+    fn any(condition: Self::Condition) -> bool {
+        condition.any_true()
+    }
 }
 
 impl<S: Simd, T: Real> Lanes for Native<S, T> {

@@ -13,7 +13,7 @@ mod scalar;
 use super::real::Real;
 use super::{Backend, Batch, Interval, Job, Precision, StepSize};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{Problem, Waves};
 use fearless_simd::Level;
 use gas::GasJob;
 use memory::Pages;
@@ -83,6 +83,13 @@ trait CpuJob<T>: Send {
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>);
 
     fn read(&self) -> Vec<f64>;
+
+    /// This and the next two are as in [`Batch`].
+    fn waves(&self) -> Waves;
+
+    fn keep(&mut self);
+
+    fn restore(&mut self);
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
@@ -141,5 +148,19 @@ impl<T: Real> Batch for CpuBatch<'_, T> {
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
         Ok(self.jobs[job].0.read())
+    }
+
+    fn waves(&mut self, job: usize) -> Result<Waves> {
+        Ok(self.jobs[job].0.waves())
+    }
+
+    fn keep(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.keep();
+        Ok(())
+    }
+
+    fn restore(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.restore();
+        Ok(())
     }
 }

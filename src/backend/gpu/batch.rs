@@ -8,7 +8,7 @@ use super::scalar::ScalarJob;
 use crate::backend::real::Real;
 use crate::backend::{Batch, Interval, Job, StepSize};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Waves};
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 use std::time::Instant;
@@ -48,12 +48,17 @@ impl<'a> GpuBatch<'a> {
             })
         };
         let mut batch = Self { gpu, jobs: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
-        // Drivers finish compiling at the first dispatch. A step of no length keeps that out of the time of the
-        // stepping.
-        // It also rewrites a gas's face values by the code of a stage, so that a resumed run has the same bits.
-        let mut idle = vec![Interval { start: 0.0, dt: 0.0, steps: 1, done: 0, blow_up: None }; batch.jobs.len()];
-        batch.advance(&mut idle, &mut |_| ControlFlow::Continue(()))?;
+        // Drivers finish compiling at the first dispatch, which this keeps out of the time of the stepping.
+        batch.idle(0..batch.jobs.len())?;
         Ok(Self { cost: FIRST_COST, ..batch })
+    }
+
+    /// Takes a step of no length. It rewrites a gas's face values by the code of a stage, so that a state has the same
+    /// bits there whether it was loaded or stepped to.
+    fn idle(&mut self, jobs: Range<usize>) -> Result<()> {
+        let interval =
+            |job: usize| Interval { start: 0.0, dt: 0.0, steps: jobs.contains(&job).into(), done: 0, blow_up: None };
+        self.advance(&mut (0..self.jobs.len()).map(interval).collect::<Vec<_>>(), &mut |_| ControlFlow::Continue(()))
     }
 
     /// Submits the next steps of every job that has some left, and counts them as done.
@@ -66,7 +71,7 @@ impl<'a> GpuBatch<'a> {
         let step_cost: u64 = active.iter().map(|&job| self.jobs[job].1.cost).sum();
         let wanted = (self.cost as u64 / step_cost).clamp(1, MAX_STEPS);
 
-        let mut encoder = device.device.create_command_encoder(&Default::default());
+        let mut encoder = device.encoder();
         let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
         for &job in &active {
             let ((loaded, size), interval) = (&mut self.jobs[job], &mut intervals[job]);
@@ -119,12 +124,26 @@ impl Batch for GpuBatch<'_> {
             let elapsed = std::mem::replace(&mut clock, Instant::now()).elapsed();
             // Growth is capped, since a submission that was over before the wait began seems to take no time.
             let growth = self.gpu.tuning.submission.div_duration_f64(elapsed).min(4.0);
-            self.cost = cost as f64 * growth;
+            // One that was cut short by the end of its interval does not show that longer ones would be too long.
+            self.cost = (cost as f64 * growth).max(if growth >= 1.0 { self.cost } else { 0.0 });
             wanted &= watch(work).is_continue();
         }
     }
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
         self.jobs[job].0.read(&self.gpu.device)
+    }
+
+    fn waves(&mut self, job: usize) -> Result<Waves> {
+        self.jobs[job].0.waves(self.gpu)
+    }
+
+    fn keep(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.keep(&self.gpu.device)
+    }
+
+    fn restore(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.restore(&self.gpu.device)?;
+        self.idle(job..job + 1)
     }
 }

@@ -58,6 +58,10 @@ impl Device {
         self.device.create_buffer(&descriptor)
     }
 
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
     /// A storage buffer that holds `values`.
     pub fn filled<T: bytemuck::Pod>(&self, label: &str, values: &[T]) -> wgpu::Buffer {
         let buffer = self.buffer(label, size_of_val(values), wgpu::BufferUsages::STORAGE);
@@ -73,8 +77,7 @@ impl Device {
         mut indices: impl Iterator<Item = usize>,
         state: &mut [f64],
     ) -> Result<()> {
-        let encoder = self.device.create_command_encoder(&Default::default());
-        self.receive(self.submit(encoder, [(source, (count * size_of::<T>()) as u64)])?, |_, bytes| {
+        self.receive(self.submit(self.encoder(), [(source, (count * size_of::<T>()) as u64)])?, |_, bytes| {
             bytemuck::cast_slice::<u8, T>(bytes)
                 .iter()
                 .zip(&mut indices)

@@ -1,8 +1,10 @@
 //! What a batch needs of a job whose buffers are on the device.
 
+use super::Gpu;
 use super::device::Device;
 use crate::backend::{BlowUpSite, Interval};
 use crate::error::Result;
+use crate::problem::Waves;
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
@@ -37,6 +39,13 @@ pub(super) trait GpuJob {
     ) -> Result<Option<BlowUpSite>>;
 
     fn read(&self, device: &Device) -> Result<Vec<f64>>;
+
+    /// This and the next two are as in [`Batch`](crate::backend::Batch).
+    fn waves(&mut self, gpu: &Gpu) -> Result<Waves>;
+
+    fn keep(&mut self, device: &Device) -> Result<()>;
+
+    fn restore(&mut self, device: &Device) -> Result<()>;
 }
 
 /// See `shaders/report.wgsl`.

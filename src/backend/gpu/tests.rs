@@ -10,13 +10,19 @@ use crate::backend::real::Real;
 use crate::physics::BurgersFlux;
 use crate::physics::GasFlux;
 use crate::problem::Problem;
-use crate::scheme::{MAX_SIZE, Points};
+use crate::scheme::{MAX_SIZE, Points, Stabilisation};
 use crate::test_data::EVERY_FUNCTION;
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use rayon::prelude::*;
 use std::mem::offset_of;
 use strum::VariantArray;
+
+/// Goes through all four in turn, so that each meets every other option.
+fn stabilisation(index: usize) -> Stabilisation {
+    let turn = index + index / 4 + index / 20;
+    Stabilisation { is_split: turn & 1 == 1, captures_shocks: turn & 2 == 2 }
+}
 
 fn variants() -> Vec<Variant> {
     let product = itertools::iproduct!(
@@ -28,29 +34,36 @@ fn variants() -> Vec<Variant> {
         BurgersFlux::VARIANTS.iter().copied().map(Some).chain([None])
     );
     product
-        .map(|(size, &points, &precision, &lanes, over_integration, flux)| Variant {
+        .enumerate()
+        .map(|(index, (size, &points, &precision, &lanes, over_integration, flux))| Variant {
             size,
             points,
             precision,
             lanes,
             over_integration,
             flux,
+            stabilisation: if over_integration || flux.is_none() {
+                Stabilisation::default()
+            } else {
+                stabilisation(index)
+            },
         })
         .collect()
 }
 
 fn gas_variants() -> Vec<gas::Variant> {
-    let product = itertools::iproduct!(2..=3, 2..=MAX_SIZE, Precision::VARIANTS, GasFlux::VARIANTS);
-    let variant = |(index, (dimensions, size, &precision, &flux))| {
-        let spills = switches::<7>(index)[6];
-        gas::Variant { dimensions, size, precision, flux, group_elements: if size < 5 { 4 } else { 1 }, spills }
+    let product = itertools::iproduct!(1..=3, 2..=MAX_SIZE, Precision::VARIANTS, 0..2);
+    let variant = |(index, (dimensions, size, &precision, _))| {
+        let (spills, flux) = (switches::<7>(index)[6], GasFlux::VARIANTS[index % GasFlux::VARIANTS.len()]);
+        let (group_elements, stabilisation) = (if size < 5 { 4 } else { 1 }, stabilisation(index));
+        gas::Variant { dimensions, size, precision, flux, stabilisation, group_elements, spills }
     };
     product.enumerate().map(variant).collect()
 }
 
 /// Of a case with every kind of boundary, or with every function in its source.
 fn case_code(variant: gas::Variant, has_source: bool) -> gas::CaseCode {
-    let state = "rho = 1, u = 'sin(y*t)', p = 1";
+    let state = "rho = 1, u = 'sin(x*t)', p = 1";
     let kinds = [
         "kind = 'wall'",
         "kind = 'wall', temperature = '1 + t*x'",
@@ -156,7 +169,7 @@ macro_rules! offsets {
 
 fn assert_layouts_agree<T: Real>() {
     let module = parse(&Variant { precision: T::PRECISION, ..variants()[0] }.source().unwrap());
-    let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound steps stage_count runs ring
+    let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound inv_amplitude steps stage_count runs ring
         tiles interior halo elements elements_before elements_after cells left_cell right_cell left_dirichlet right_dirichlet);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
@@ -164,7 +177,8 @@ fn assert_layouts_agree<T: Real>() {
     let module = parse(&gas_source(gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }).unwrap());
     let host = offsets!(gas::Stage<T>: coefficients is_first is_last number);
     assert_eq!(layout(&module, "Stage").0, [host, vec![("signals".into(), gas::Stage::<T>::BYTES)]].concat());
-    let host = offsets!(gas::Parameters<T>: interior lift_and_faces gamma viscosity conductivity sutherland_reference sutherland_constant
+    let host = offsets!(gas::Parameters<T>: interior lift_and_faces differentiation subcell_normals subcells reconstructions
+        tolerances gamma viscosity conductivity sutherland_reference sutherland_constant
         bias penalty elements source_fields source_stride);
     assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));

@@ -21,7 +21,7 @@ const SURFACE_BLOCK: usize = 2 * SURFACE_VALUES + SURFACE_PAIRS.len();
 
 /// Of primitive variables: each with itself, and then u with v, v with w and u with w.
 fn pairs(gas: &Gas) -> Vec<(usize, usize)> {
-    let shear = [(1, 2), (2, 3), (1, 3)].into_iter().take(if gas.dimensions() == 2 { 1 } else { 3 });
+    let shear = [(1, 2), (2, 3), (1, 3)].into_iter().take([0, 1, 3][gas.dimensions() - 1]);
     (0..gas.variables()).map(|variable| (variable, variable)).chain(shear).collect()
 }
 

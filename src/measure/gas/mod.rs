@@ -10,10 +10,10 @@ pub(crate) use gradient::Gradients;
 pub(crate) use surface::{SurfacePoint, force_columns, surface_points};
 
 use super::{Diagnostics, ERRORS, Layout, Norms};
-use crate::basis::{Quadrature, along_axes, along_each_axis, interpolation_matrix};
+use crate::basis::{Quadrature, along_each_axis, interpolation_matrix};
 use crate::parallel;
 use crate::physics::{primitives, viscosity_ratio};
-use crate::problem::{Gas, OutputTime, Probe};
+use crate::problem::{Gas, OutputTime, Probe, linear_interpolation};
 use itertools::Itertools;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
@@ -28,7 +28,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
     let momenta = &["momentum_x", "momentum_y", "momentum_z"][..gas.dimensions()];
     let mut columns =
         [&["mass"], momenta, &["total_energy", "kinetic_energy", "enstrophy", "viscous_dissipation"]].concat();
-    for &(variable, _) in &gas.exact {
+    for variable in gas.exact_variables() {
         if variable == 0 { columns.extend(ERRORS) } else { columns.push(error_column(gas.names()[variable])) }
     }
     let forces = gas
@@ -37,14 +37,16 @@ pub(super) fn layout(gas: &Gas) -> Layout {
         .iter()
         .flat_map(|&boundary| force_columns(&gas.boundaries[boundary].name, gas.dimensions()));
     let monitors = forces.chain(gas.monitors.probes.iter().flat_map(|probe| probe_columns(gas, probe))).collect();
-    let running = gas.monitors.average_from.map_or(0, |_| average::length(gas, surface_faces(gas).concat().len()));
+    let averages = gas.monitors.average_from.map_or(0, |_| average::length(gas, surface_faces(gas).concat().len()));
     Layout {
         columns,
+        extras: Vec::new(),
         monitors,
-        running,
+        averages,
+        progress: 0,
         conserved: gas.variables(),
         offset: 0.0,
-        modes: shells::count(gas),
+        modes: if gas.dimensions() > 1 { shells::count(gas) } else { 0 },
         exact_modes: 0,
     }
 }
@@ -64,25 +66,21 @@ pub(super) struct GasDiagnostics<'a> {
     gas: &'a Gas,
     volume: f64,
     surface_faces: Vec<Vec<(usize, usize)>>,
-    /// The length of the running averages.
-    running: usize,
+    layout: &'a Layout,
 }
 
 impl<'a> GasDiagnostics<'a> {
-    pub fn new(gas: &'a Gas) -> Self {
-        Self {
-            gas,
-            volume: gas.mesh.volume(gas.scheme.rule()),
-            surface_faces: surface_faces(gas),
-            running: layout(gas).running,
-        }
+    pub fn new(gas: &'a Gas, layout: &'a Layout) -> Self {
+        Self { gas, volume: gas.mesh.volume(gas.scheme.rule()), surface_faces: surface_faces(gas), layout }
     }
 
     /// The primitive variables at a probe.
     fn probe(&self, state: &[f64], probe: &Probe) -> Vec<f64> {
         let (gas, mut mean) = (self.gas, vec![0.0; self.gas.variables()]);
         for &(element, xi) in &probe.holders {
-            let rows = [xi.x, xi.y, xi.z].map(|xi| interpolation_matrix(gas.scheme.points(), &[xi]));
+            let is_rough = gas.indicator().is_some_and(|indicator| indicator.acts_in(gas.element(state, element)));
+            let interpolation = if is_rough { linear_interpolation } else { interpolation_matrix };
+            let rows = [xi.x, xi.y, xi.z].map(|xi| interpolation(gas.scheme.points(), &[xi]));
             let conserved = along_each_axis(&rows.each_ref()[..gas.dimensions()], gas.element(state, element));
             mean.iter_mut().zip(conserved).for_each(|(mean, value)| *mean += value / probe.holders.len() as f64);
         }
@@ -100,7 +98,7 @@ impl<'a> GasDiagnostics<'a> {
         }
         record.extend(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)));
         if monitors.averages(time) {
-            average::add_sample(gas, &mut record[..self.running], time, state, &surfaces.concat());
+            average::add_sample(gas, &mut record[..self.layout.averages], time, state, &surfaces.concat());
         }
     }
 
@@ -131,40 +129,62 @@ impl<'a> GasDiagnostics<'a> {
         sums
     }
 
-    /// Of one primitive variable, on the Gauss–Legendre points.
-    fn errors(&self, state: &[f64], (variable, exact): &(usize, crate::problem::Expression), time: f64) -> [f64; 3] {
-        let (gas, rule) = (self.gas, Quadrature::gauss_legendre(self.gas.scheme.size()));
-        let to_gauss = interpolation_matrix(gas.scheme.points(), &rule.points);
+    /// The integral of −ρs/(γ − 1), where s = ln p − γ ln ρ. This is the mathematical entropy, which may only fall.
+    fn entropy(&self, state: &[f64]) -> f64 {
+        let (gas, gamma) = (self.gas, self.gas.fluid.gamma);
         let of_element = |element: usize| {
-            let ours = gas.primitives(&along_axes(&to_gauss, gas.dimensions(), gas.element(state, element)));
+            let at_point = |(point, weight): (usize, f64)| {
+                let flow = primitives(gas.fluid, gas.state_at(gas.element(state, element), point));
+                weight * flow.density * (gamma * flow.density.ln() - flow.pressure.ln())
+            };
+            gas.mesh.weights(element, gas.scheme.rule()).into_iter().enumerate().map(at_point).sum()
+        };
+        parallel::map::<f64>(gas.mesh.elements(), &of_element).into_iter().sum::<f64>() / (gamma - 1.0)
+    }
+
+    /// Of one primitive variable, on the Gauss–Legendre points.
+    fn errors(&self, state: &[f64], variable: usize, time: f64) -> [f64; 3] {
+        let (gas, rule) = (self.gas, Quadrature::gauss_legendre(self.gas.scheme.size()));
+        let to_gauss = gas.interpolation(&rule.points);
+        let of_element = |element: usize| {
+            let ours = gas.primitives(&to_gauss.of(gas.element(state, element)));
             let samples = itertools::izip!(
                 &ours[variable * gas.element_points()..],
                 gas.mesh.positions(element, &rule.points),
                 gas.mesh.weights(element, &rule)
             );
-            samples.map(|(ours, [x, y, z], weight)| Norms::of(ours - exact.value(&[x, y, z, time]), weight)).sum()
+            samples
+                .map(|(ours, position, weight)| Norms::of(ours - gas.exact_value(variable, position, time), weight))
+                .sum()
         };
         parallel::map::<Norms>(gas.mesh.elements(), &of_element).into_iter().sum::<Norms>().values()
     }
 }
 
 impl Diagnostics for GasDiagnostics<'_> {
-    fn measure(&self, output: &OutputTime, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+    fn measure(&self, output: &OutputTime, dt: f64, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
         let (gas, record) = (self.gas, &mut records[0]);
-        record.resize(record.len().max(self.running), 0.0);
         if output.keeps.history {
             let gradients = Gradients::new(gas, output.time);
             // Added in order, so that the threads make no difference.
             let parts: Vec<Vec<f64>> =
                 parallel::map(gas.mesh.elements(), &|element| self.integrals(&gradients, state, element));
             record.extend((0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum::<f64>()));
-            for field in &gas.exact {
-                let errors = self.errors(state, field, output.time);
-                record.extend(if field.0 == 0 { &errors[..] } else { &errors[1..2] });
+            for variable in gas.exact_variables() {
+                let errors = self.errors(state, variable, output.time);
+                record.extend(if variable == 0 { &errors[..] } else { &errors[1..2] });
+            }
+            if !self.layout.extras.is_empty() {
+                record.extend([self.entropy(state), dt]);
+            }
+            if let Some(indicator) = gas.indicator() {
+                let acts =
+                    parallel::map(gas.mesh.elements(), &|element| indicator.acts_in(gas.element(state, element)));
+                record.push(acts.iter().filter(|&&acts| acts).count() as f64 / acts.len() as f64);
             }
             self.monitor(&gradients, state, output.time, record);
         }
-        if output.keeps.spectrum && gas.mesh.is_periodic_box() {
+        if output.keeps.spectrum && self.layout.modes > 0 {
             record.extend(shells::spectrum(gas, state));
         }
     }

@@ -11,6 +11,15 @@ pub(super) struct Integrals {
 }
 
 impl Integrals {
+    /// The mean of u² by the quadrature of the solution points, which is the one that the split form conserves.
+    pub fn mean_square(problem: &Scalar, run: &[f64]) -> f64 {
+        let (mesh, weights, values) = (&problem.mesh, &problem.scheme.rule().weights, problem.values(run));
+        let of_element = |(element, values): (usize, &[f64])| {
+            mesh.width(element) / 2.0 * values.iter().zip(weights).map(|(u, weight)| weight * u * u).sum::<f64>()
+        };
+        values.chunks(weights.len()).enumerate().map(of_element).sum::<f64>() / mesh.length()
+    }
+
     pub fn of(problem: &Scalar, run: &[f64]) -> Self {
         let mesh = &problem.mesh;
         let elements =

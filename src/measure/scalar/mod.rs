@@ -19,8 +19,10 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
         if problem.boundaries.is_none() { SpectrumPlan::modes(&problem.mesh, problem.scheme.size()) } else { 0 };
     Layout {
         columns: ["mean", "energy"].into_iter().chain(problem.exact.iter().flat_map(|_| ERRORS)).collect(),
+        extras: Vec::new(),
         monitors: Vec::new(),
-        running: 0,
+        averages: 0,
+        progress: 0,
         conserved: 1,
         offset: problem.bounds.offset,
         modes,
@@ -30,13 +32,12 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
 
 pub(super) struct ScalarDiagnostics<'a> {
     problem: &'a Scalar,
-    layout: Layout,
+    layout: &'a Layout,
     plan: Option<SpectrumPlan<'a>>,
 }
 
 impl<'a> ScalarDiagnostics<'a> {
-    pub fn new(problem: &'a Scalar) -> Self {
-        let layout = layout(problem);
+    pub fn new(problem: &'a Scalar, layout: &'a Layout) -> Self {
         Self {
             problem,
             plan: (layout.modes > 0).then(|| SpectrumPlan::new(&problem.mesh, problem.scheme.size())),
@@ -46,7 +47,7 @@ impl<'a> ScalarDiagnostics<'a> {
 }
 
 impl Diagnostics for ScalarDiagnostics<'_> {
-    fn measure(&self, output: &OutputTime, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+    fn measure(&self, output: &OutputTime, dt: f64, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
         let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(output));
         let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
         parallel::for_chunks(records, 1, 1, |index, record| {
@@ -55,6 +56,13 @@ impl Diagnostics for ScalarDiagnostics<'_> {
                 let Integrals { mean, energy } = Integrals::of(problem, state);
                 record.extend([mean, energy]);
                 record.extend(exact::errors(problem, runs[index], state, output.time).into_iter().flatten());
+                if !self.layout.extras.is_empty() {
+                    record.extend([problem.mesh.length() * Integrals::mean_square(problem, state) / 2.0, dt]);
+                }
+                if problem.stabilisation.captures_shocks {
+                    let blended = problem.blending(state).into_iter().filter(|&weight| weight > 0.0).count();
+                    record.push(blended as f64 / problem.mesh.elements as f64);
+                }
             }
             record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
             if exact_modes > 0 {

@@ -46,8 +46,24 @@ impl Gas {
 
     /// The boundaries along which pressure and friction are given: those with forces, and then all other walls.
     pub fn surfaces(&self) -> Vec<usize> {
-        let walls = self.boundaries.iter().positions(|condition| condition.kind.is_wall());
+        let walls = self.boundaries.iter().positions(|condition| condition.kind.is_wall() && self.dimensions() > 1);
         self.monitors.forces.iter().copied().chain(walls).unique().collect()
+    }
+
+    /// The supersonic outflows that the gas does not leave faster than sound, for the most part. Each comes with the
+    /// elements along it.
+    pub fn subsonic_outflows(&self, state: &[f64]) -> Vec<(&Condition, Vec<usize>)> {
+        let is_subsonic = |&&(element, side): &&(usize, usize)| {
+            let flow = primitives(self.fluid, self.state_at(self.element(state, element), 0));
+            let speed = self.outward_normals(element, side)[0].normalize().dot(&Vector3::from(flow.velocity.0));
+            speed < (self.fluid.gamma * flow.pressure / flow.density).sqrt()
+        };
+        let is_misused = |(condition, faces): &(&Condition, Vec<_>)| {
+            condition.kind == BoundaryKind::SupersonicOutflow
+                && 2 * faces.iter().filter(is_subsonic).count() > faces.len()
+        };
+        let found = self.boundaries.iter().zip(self.faces_by_boundary()).filter(is_misused);
+        found.map(|(condition, faces)| (condition, faces.into_iter().map(|face| face.0).collect())).collect()
     }
 
     /// The state of the far fields and supersonic inflows, if all have the same constant one, and it moves.

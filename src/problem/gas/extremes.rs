@@ -5,6 +5,7 @@ use crate::basis::along_axis;
 use crate::error::Invalid;
 use crate::mesh::place_in_words;
 use crate::parallel;
+use crate::physics::BoundaryKind;
 use crate::problem::{Span, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
@@ -49,9 +50,10 @@ impl Gas {
         parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold_ok(Extremes::NONE, Extremes::join)
     }
 
-    /// Of the states that the boundaries hold against the initial data, at these times.
-    pub fn boundary_extremes(&self, times: &[f64]) -> Extremes {
-        let (faces, size) = (self.mesh.boundary_faces().collect_vec(), self.scheme.size());
+    /// Of the states that the boundaries of the `chosen` kinds hold against the initial data, at these times.
+    pub fn boundary_extremes(&self, times: &[f64], chosen: impl Fn(BoundaryKind) -> bool) -> Extremes {
+        let faces = self.mesh.boundary_faces().filter(|face| chosen(self.boundaries[face.2].kind)).collect_vec();
+        let size = self.scheme.size();
         let of_face = |&(element, side, boundary): &(usize, usize, usize)| {
             // The nearest solution points stand for the fluid, since they are known to be physical.
             let nearest = DMatrix::from_fn(1, size, |_, point| f64::from(point == side % 2 * (size - 1)));
@@ -102,10 +104,10 @@ impl Gas {
         let (spans, last) = (self.extremes.primitives, self.variables() - 1);
         let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
-        let total = pressure.high + (self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0;
-        let variation = pressure.width().max(dynamic(Span::width) / 4.0) / total;
+        let kinetic = (self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0;
+        let variation = pressure.width().max(dynamic(Span::width) / 4.0) / (pressure.high + kinetic);
         let variation = [variation, density.width() / density.high].into_iter().find(|&fraction| fraction > 1e-15);
-        variation.unwrap_or(1.0).min(pressure.low / total)
+        variation.unwrap_or(1.0).min(pressure.low / (pressure.low + kinetic))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The state that a gas starts from.
 
-use super::Gas;
+use super::{Gas, linear_interpolation};
 use crate::basis::{along_axes, interpolation_matrix};
 use crate::mesh::one_sided;
 use crate::parallel;
@@ -21,6 +21,8 @@ pub(crate) struct NodalState {
     /// Their reference coordinates along each axis.
     pub points: Vec<f64>,
     pub values: Vec<f64>,
+    /// For each element, whether shock capturing acted in it. A polynomial would overshoot there.
+    pub is_rough: Vec<bool>,
 }
 
 impl Gas {
@@ -31,8 +33,8 @@ impl Gas {
             GasInitial::Expressions(fields) => fields,
             GasInitial::Earlier(earlier) => {
                 let length = earlier.values.len() / self.mesh.elements();
-                let (to_ours, theirs) =
-                    (interpolation_matrix(&earlier.points, points), &earlier.values[element * length..]);
+                let interpolation = if earlier.is_rough[element] { linear_interpolation } else { interpolation_matrix };
+                let (to_ours, theirs) = (interpolation(&earlier.points, points), &earlier.values[element * length..]);
                 return self.primitives(&along_axes(&to_ours, self.dimensions(), &theirs[..length]));
             }
         };

@@ -1,23 +1,29 @@
 //! The compressible Euler and Navier–Stokes equations of an ideal gas.
 
 mod boundary;
+mod capturing;
+mod exact;
 mod extremes;
 mod initial;
 mod monitors;
+mod riemann;
 mod stability;
 
 pub(crate) use boundary::Condition;
+pub(crate) use capturing::linear_interpolation;
+pub(crate) use exact::GasExact;
 pub(crate) use extremes::Extremes;
 pub(crate) use initial::{GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
+use riemann::RiemannProblem;
 
-use super::{Expression, Formulas};
+use super::{Formulas, Waves};
 use crate::mesh::{Mesh, MetricTerms};
 use crate::physics::{Fluid, GasFlux};
-use crate::scheme::{Integrator, Scheme, ViscousFlux};
+use crate::scheme::{Integrator, Scheme, Stabilisation, ViscousFlux};
 
-/// The keys of the primitive variables. In two dimensions there is no w.
-pub(crate) const PRIMITIVES: [&[&str]; 2] = [&["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
+/// The keys of the primitive variables, in one, two and three dimensions.
+pub(crate) const PRIMITIVES: [&[&str]; 3] = [&["rho", "u", "p"], &["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
 
 /// Its state is ρ, ρv and E at the solution points, ordered by element, variable and point.
 #[derive(Clone, Debug)]
@@ -29,15 +35,18 @@ pub(crate) struct Gas {
     /// What is added to the rate of change of each conserved variable.
     pub source: Option<Formulas>,
     pub scheme: Scheme,
+    pub stabilisation: Stabilisation,
     pub flux: GasFlux,
     pub viscous_flux: ViscousFlux,
     pub integrator: Integrator,
     pub initial: GasInitial,
-    /// Exact solutions in x, y, z and t, each with the index of its primitive variable.
-    pub exact: Vec<(usize, Expression)>,
+    /// The exact solution, as far as it is known.
+    pub exact: GasExact,
     pub monitors: Monitors,
     /// Of the initial data and the boundary values.
     pub extremes: Extremes,
+    /// Of the boundaries that give values of their own.
+    pub boundary_waves: Waves,
 }
 
 impl Gas {
@@ -70,7 +79,7 @@ impl Gas {
     }
 
     pub fn names(&self) -> &'static [&'static str] {
-        PRIMITIVES[self.dimensions() - 2]
+        PRIMITIVES[self.dimensions() - 1]
     }
 
     /// Whether the common flux has more to it than the Riemann solver's.
@@ -108,7 +117,7 @@ impl Gas {
         let of_element =
             |element| self.primitives(self.element(state, element))[variable * points..][..points].to_vec();
         let Some(mesh) = self.mesh.as_box() else { return (0..self.mesh.elements()).flat_map(of_element).collect() };
-        let [width, height] = [0, 1].map(|axis| mesh.axes[axis].elements * size);
+        let [width, height] = [0, 1].map(|axis| mesh.axes.get(axis).map_or(1, |axis| axis.elements * size));
         let mut grid = vec![0.0; mesh.elements() * points];
         for element in 0..mesh.elements() {
             let strides = [size, size * width, size * width * height];

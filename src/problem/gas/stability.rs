@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::mesh::Face;
 use crate::parallel;
 use crate::physics::{BoundaryKind, viscosity_ratio};
-use crate::problem::Stability;
+use crate::problem::{Stability, Waves};
 use crate::scheme::{Integrator, ViscousFlux};
 use crate::text::rounded;
 use itertools::Itertools;
@@ -80,11 +80,20 @@ impl Gas {
         self.mesh.boundary_faces().filter(|_| viscosity > 0.0).filter(is_unstable).map(|face| face.2).unique().collect()
     }
 
+    pub fn waves(&self, extremes: Extremes) -> Waves {
+        let diffusivity = if self.fluid.viscosity > 0.0 { self.diffusivity(extremes) } else { 0.0 };
+        Waves { speeds: extremes.speeds, any_speed: extremes.any_speed, diffusivity }
+    }
+
     /// Fails where the scheme's points find an element inverted.
     pub fn stability(&self, extremes: Extremes) -> Result<Stability> {
-        let viscosity = self.diffusivity(extremes);
+        self.stability_at(self.waves(extremes))
+    }
+
+    pub fn stability_at(&self, waves: Waves) -> Result<Stability> {
+        let viscosity = waves.diffusivity;
         if self.mesh.is_periodic_box() {
-            let axes = self.mesh.axes().iter().zip(extremes.speeds);
+            let axes = self.mesh.axes().iter().zip(waves.speeds);
             let lines = axes.map(|(axis, speed)| Line {
                 width: axis.smallest_width(),
                 speed,
@@ -94,8 +103,7 @@ impl Gas {
             return self.analyse(&lines.collect_vec());
         }
         let mut worst: Option<Stability> = None;
-        for Candidate { element, lines, .. } in
-            self.candidates(extremes, viscosity)?.into_iter().dedup_by(|a, b| a.lines == b.lines)
+        for Candidate { element, lines, .. } in self.candidates(waves)?.into_iter().dedup_by(|a, b| a.lines == b.lines)
         {
             let found = Stability { element: Some(element), ..self.analyse(&lines[..self.dimensions()])? };
             worst = worst.filter(|worst| worst.dt_limit <= found.dt_limit).or(Some(found));
@@ -118,6 +126,9 @@ impl Gas {
                     dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, [true; 2], 0.0, self.integrator)?);
                 }
             }
+            if self.stabilisation.captures_shocks {
+                dt_limit = dt_limit.min(self.scheme.subcell_cfl_limit(self.integrator) * width / speed);
+            }
             (stiffness, growth_rate, crossings) =
                 (stiffness + dt_limit.recip(), growth_rate + growth, crossings + speed / width);
         }
@@ -125,7 +136,7 @@ impl Gas {
     }
 
     /// The points where advection is stiffest, where the sum of both is, and where diffusion is.
-    fn candidates(&self, extremes: Extremes, viscosity: f64) -> Result<[Candidate; 3]> {
+    fn candidates(&self, Waves { speeds, any_speed, diffusivity: viscosity }: Waves) -> Result<[Candidate; 3]> {
         // The stiffness at unit width: of advection, and of diffusion away from a boundary and beside one.
         let (upwind, diffusion) = (Model::UPWIND, Model { speed: 0.0, viscosity: 1.0, ..Model::UPWIND });
         let diffusion = Model { viscous_flux: ViscousFlux { penalty: 0.0, ..self.viscous_flux }, ..diffusion };
@@ -135,7 +146,7 @@ impl Gas {
             bounded_step_limit(&self.scheme, diffusion, [true; 2], 0.0, Integrator::Lsrk45)?.recip().max(of_diffusion);
 
         // Outside a box a reference axis may point anywhere.
-        let speeds = if self.mesh.as_box().is_some() { extremes.speeds } else { [extremes.any_speed; 3] };
+        let speeds = if self.mesh.as_box().is_some() { speeds } else { [any_speed; 3] };
         let (dimensions, stiffer) =
             (self.dimensions(), |a: Candidate, b: Candidate| if b.stiffness > a.stiffness { b } else { a });
         // A straight element is most distorted towards its corners.

@@ -43,7 +43,7 @@ impl Scalar {
     /// The upwinding ratio of the common flux.
     pub fn kappa(&self) -> f64 {
         match self.equation {
-            Equation::Burgers(BurgersFlux::Central) => 0.5,
+            Equation::Burgers(BurgersFlux::Central | BurgersFlux::Ranocha) => 0.5,
             Equation::Burgers(_) => 1.0,
             Equation::Advection(Advection { kappa, .. }) => kappa,
         }

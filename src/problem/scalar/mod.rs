@@ -2,6 +2,7 @@
 
 mod boundary;
 mod bounds;
+mod capturing;
 mod equation;
 mod excursion;
 mod initial;
@@ -18,7 +19,7 @@ pub(crate) use turbulence::{Turbulence, sum_waves};
 use super::{Expression, Span, Stability, USE_IF};
 use crate::mesh::LineMesh;
 use crate::parallel;
-use crate::scheme::{Integrator, MAX_SIZE, Scheme, ViscousFlux};
+use crate::scheme::{Integrator, MAX_SIZE, Scheme, Stabilisation, ViscousFlux};
 use nalgebra::DMatrix;
 
 /// A scalar conservation law in one dimension.
@@ -33,6 +34,7 @@ pub(crate) struct Scalar {
     pub viscosity: f64,
     pub scheme: Scheme,
     pub over_integration: bool,
+    pub stabilisation: Stabilisation,
     pub viscous_flux: ViscousFlux,
     pub integrator: Integrator,
     pub initial: Initial,

@@ -3,9 +3,22 @@
 use super::{Scalar, Stability};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::Result;
+use crate::problem::Waves;
 use itertools::Itertools;
 
 impl Scalar {
+    /// Those that [`stability`](Self::stability) allows for.
+    pub fn first_waves(&self) -> Waves {
+        let any_speed = self.bounds.speeds[0].abs().max(self.bounds.speeds[1].abs());
+        Waves { any_speed, diffusivity: self.viscosity, ..Waves::default() }
+    }
+
+    /// Of Burgers' equation, whose waves move at u.
+    pub fn waves_of(&self, state: &[f64]) -> Waves {
+        let speeds = self.values(state).into_iter().map(|u| Waves { any_speed: u.abs(), ..Waves::default() });
+        speeds.fold(Waves { diffusivity: self.viscosity, ..Waves::default() }, Waves::join)
+    }
+
     /// The worse of the lowest and the highest speed, on the smallest element.
     pub fn stability(&self) -> Result<Stability> {
         let width = self.mesh.smallest_width();
@@ -16,6 +29,9 @@ impl Scalar {
                     .on_width(width);
             let analysis = Analysis::new(&self.scheme, model)?;
             dt_limit = dt_limit.min(analysis.cfl_limit(self.integrator)?);
+            if self.stabilisation.captures_shocks {
+                dt_limit = dt_limit.min(self.scheme.subcell_cfl_limit(self.integrator) * width / speed.abs());
+            }
             growth_rate = growth_rate.max(analysis.max_growth()?);
             // Modes at a boundary can be stiffer than any wave, through viscosity or through the upwind flux there.
             if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0 || self.kappa() < 1.0) {

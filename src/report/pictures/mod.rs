@@ -1,14 +1,16 @@
 //! Pictures of a mesh with its boundaries, and of the flow near its body.
 
+mod shocks;
 mod view;
 
 use super::figure::{BLACK, Figure, Image, Pen, VERMILION};
 use super::outline::{Segment, chains, cut, edge};
 use super::page::Captioned;
+use crate::basis::along_each_axis;
 use crate::measure::{Averages, Gradients};
 use crate::mesh::{Bounds, Polynomial};
 use crate::parallel;
-use crate::problem::Gas;
+use crate::problem::{Gas, linear_interpolation};
 use crate::text::brief;
 use crate::{BlowUp, Results};
 use itertools::Itertools;
@@ -23,7 +25,7 @@ const FLOW_COLUMNS: usize = 600;
 /// More boundaries or probes than this cannot be told apart in a picture.
 const MOST_NAMED: usize = 16;
 
-/// All the files that these pictures may have, without `.svg`.
+/// All the files that these pictures may have, without `.svg`, but for those of shock capturing.
 pub(super) const NAMES: [&str; 6] = ["mesh", "mesh-near", "slice", "pressure", "vorticity", "mean-speed"];
 
 pub(super) struct Scene<'a> {
@@ -175,10 +177,20 @@ impl<'a> Scene<'a> {
 
     /// At each pixel, three quantities that `values` gives at an element's solution points. Outside the mesh they are NaN.
     fn sample(&self, view: &View, values: &(dyn Fn(usize) -> Vec<Vector3<f64>> + Sync)) -> Vec<Vector3<f64>> {
+        let (gas, points, indicator) = (self.gas, self.gas.scheme.points(), self.gas.indicator());
         let in_element = |index: usize| {
             let (element, pixels) = &view.elements[index];
-            let polynomial = Polynomial::new(self.gas.dimensions(), self.gas.scheme.points(), &values(*element));
-            pixels.iter().map(|&(pixel, xi)| (pixel, polynomial.at(xi).0)).collect_vec()
+            let (values, state) = (values(*element), gas.element(&self.results.outcome.last_state, *element));
+            let polynomial = Polynomial::new(gas.dimensions(), points, &values);
+            let is_rough = indicator.as_ref().is_some_and(|indicator| indicator.acts_in(state));
+            let linear = |xi: Vector3<f64>| {
+                let rows = [xi.x, xi.y, xi.z].map(|xi| linear_interpolation(points, &[xi]));
+                along_each_axis(&rows.each_ref()[..gas.dimensions()], &values)[0]
+            };
+            pixels
+                .iter()
+                .map(|&(pixel, xi)| (pixel, if is_rough { linear(xi) } else { polynomial.at(xi).0 }))
+                .collect_vec()
         };
         let mut sampled = vec![Vector3::repeat(f64::NAN); view.size[0] * view.size[1]];
         parallel::map(view.elements.len(), &in_element)
@@ -188,23 +200,34 @@ impl<'a> Scene<'a> {
         sampled
     }
 
+    /// Of the flow near the body, and of any blow-up.
+    fn flow_view(&self, columns: usize) -> View {
+        let blow_up = self.results.blow_up.as_ref();
+        let place = blow_up.map(|blow_up| Vector3::from_fn(|axis, _| blow_up.centre.get(axis).copied().unwrap_or(0.0)));
+        let wanted = self.near_body(2.0, 6.0).unwrap_or(self.domain).join(Bounds::of(place));
+        View::new(&self.gas.mesh, self.plane, wanted, columns)
+    }
+
+    /// With the walls drawn over it.
+    fn flow_figure(&self, view: &View, image: Image, when: &str) -> Figure {
+        let mut figure = view.figure(image);
+        for boundary in self.gas.surfaces() {
+            figure.line("", Pen::thin(BLACK), self.outlines[boundary].iter().copied());
+        }
+        if let Some(blow_up) = &self.results.blow_up {
+            mark_blow_up(&mut figure, blow_up, [self.plane.axes[0], self.plane.axes[1]]);
+        }
+        figure.title(&[when, &self.plane_in_words()].into_iter().filter(|part| !part.is_empty()).join(", "));
+        figure
+    }
+
     /// The Mach number, the pressure and the vorticity at the end, and any mean speed.
     pub fn flow_pictures(&self) -> Vec<Captioned> {
         let (gas, state, end) = (self.gas, &self.results.outcome.last_state, self.results.experiment().schedule.end());
         let blow_up = self.results.blow_up.as_ref();
-        let place = blow_up.map(|blow_up| Vector3::from_fn(|axis, _| blow_up.centre.get(axis).copied().unwrap_or(0.0)));
-        let wanted = self.near_body(2.0, 6.0).unwrap_or(self.domain).join(Bounds::of(place));
-        let (view, gradients) = (View::new(&gas.mesh, self.plane, wanted, FLOW_COLUMNS), Gradients::new(gas, end));
+        let (view, gradients) = (self.flow_view(FLOW_COLUMNS), Gradients::new(gas, end));
         let picture = |values: Vec<f64>, label: &str, is_signed: bool, when: &str| {
-            let mut figure = view.figure(Image::of_values(view.size, &values, label, colour_range(&values, is_signed)));
-            gas.surfaces()
-                .into_iter()
-                .for_each(|boundary| figure.line("", Pen::thin(BLACK), self.outlines[boundary].iter().copied()));
-            blow_up
-                .into_iter()
-                .for_each(|blow_up| mark_blow_up(&mut figure, blow_up, [self.plane.axes[0], self.plane.axes[1]]));
-            figure.title(&[when, &self.plane_in_words()].into_iter().filter(|part| !part.is_empty()).join(", "));
-            figure
+            self.flow_figure(&view, Image::of_values(view.size, &values, label, colour_range(&values, is_signed)), when)
         };
 
         let sampled = self.sample(&view, &|element| {

@@ -70,7 +70,8 @@ pub(super) fn drawn_monitors(case: &Case) -> Vec<(String, String)> {
             }
         }
     };
-    let names = monitor_groups(gas).iter().flat_map(of_group).take(MOST + 2 * (gas.dimensions() - 2)).collect_vec();
+    let names =
+        monitor_groups(gas).iter().flat_map(of_group).take(MOST + 2 * gas.dimensions().saturating_sub(2)).collect_vec();
     let files = file_names("sweep", names.iter().map(String::as_str));
     names.into_iter().zip(files).collect()
 }
@@ -85,9 +86,13 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
         intervals: None,
         file: (name == "cfl_limit").then(|| name.into()),
     };
+    let taken = || experiments().zip(sweep.points.iter().map(|point| point.results.as_ref().ok()));
     let mut columns = vec![
-        planned("steps", experiments().map(|e| e.schedule.steps() as f64).collect()),
-        planned("dt", experiments().map(|e| e.schedule.dt()).collect()),
+        planned(
+            "steps",
+            taken().map(|(e, results)| results.map_or(e.steps(), |results| results.outcome.steps) as f64).collect(),
+        ),
+        planned("dt", taken().map(|(e, results)| results.map_or(e.dt(), Results::dt)).collect()),
         planned("cfl_limit", experiments().map(|e| e.stability.dt_limit / e.stability.crossing_time).collect()),
     ];
     for name in experiments().flat_map(|e| e.layout.integrals().split_off(e.layout.conserved)).unique() {

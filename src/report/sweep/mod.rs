@@ -123,6 +123,7 @@ fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
     let work: f64 = finished().flat_map(|results| &results.outcome.timings).map(|timing| timing.work).sum();
     let (first, (backend, device)) =
         (&sweep.case.points[0].experiment, finished().next().map(Results::backend).unzip());
+    let first_results = sweep.points[0].results.as_ref().ok();
     let entry = |(index, point): (usize, &crate::SweepPoint)| {
         let settings: serde_json::Map<_, _> =
             point.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
@@ -142,8 +143,8 @@ fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
         "device": device,
         "precision": first.precision.to_string(),
         "runs": first.runs,
-        "steps": first.schedule.steps(),
-        "dt": first.schedule.dt(),
+        "steps": first_results.map_or(first.steps(), |results| results.outcome.steps),
+        "dt": first_results.map_or(first.dt(), Results::dt),
         "stepping_seconds": seconds,
         "ns_per_point_stage": 1e9 * seconds / work,
         "sweep": sweep.points.iter().enumerate().map(entry).collect_vec(),

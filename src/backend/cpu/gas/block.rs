@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::neighbours::{FaceArray, Side};
 use super::points::load_state;
 use crate::backend::cpu::lanes::Lanes;
+use crate::backend::real::Real;
 use crate::physics::{Gradient, State, Vector};
 
 /// The values on each side of a block. Two dimensions leave the last two empty.
@@ -93,11 +94,16 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         if let Some(curved) = self.curved {
             return curved.normal(side, point);
         }
-        let mut normal = Vector([self.constant(0.0); D]);
-        for (axis, component) in normal.0.iter_mut().enumerate() {
-            *component = self.constant(f64::from(axis == side / 2));
+        self.unit_vector(side / 2)
+    }
+
+    #[inline(always)]
+    pub fn unit_vector(&self, axis: usize) -> Vector<V, D> {
+        let mut vector = Vector([self.constant(0.0); D]);
+        for (index, component) in vector.0.iter_mut().enumerate() {
+            *component = self.constant(f64::from(index == axis));
         }
-        normal
+        vector
     }
 }
 
@@ -109,11 +115,18 @@ pub(super) struct Arrays<'a, T> {
     pub scratch: Scratch<'a, T>,
 }
 
-pub(super) struct Scratch<'a, T> {
+/// The scratch values of the volume term.
+pub(super) struct VolumeScratch<'a, T> {
     /// A register for each axis, which holds a gradient or a flux.
     pub vectors: &'a mut [T],
-    /// The primitive variables for the source, since the divergence may take the solution's place.
-    pub solution: &'a mut [T],
+    /// A register for the primitive variables, since the divergence may take the solution's place.
+    pub primitives: &'a mut [T],
+    /// A register for the derivative along one axis, while it is blended.
+    pub derivative: &'a mut [T],
+}
+
+pub(super) struct Scratch<'a, T> {
+    pub volume: VolumeScratch<'a, T>,
     /// A face for each side, for the neighbours' values where they cannot be read in place.
     pub ghosts: &'a mut [T],
     /// A face for each side, for the common solution or the common flux.
@@ -122,7 +135,7 @@ pub(super) struct Scratch<'a, T> {
 
 impl<'a, T> Scratch<'a, T> {
     pub fn length(layout: &Layout) -> usize {
-        (layout.dimensions + 1) * layout.register() + 4 * layout.dimensions * layout.face()
+        (layout.dimensions + 2) * layout.register() + 4 * layout.dimensions * layout.face()
     }
 
     #[inline(always)]
@@ -130,7 +143,32 @@ impl<'a, T> Scratch<'a, T> {
         let (vectors, rest) = values.split_at_mut(D * layout.register());
         let (ghosts, rest) = rest.split_at_mut(2 * D * layout.face());
         let (common, rest) = rest.split_at_mut(ghosts.len());
-        Self { vectors, solution: &mut rest[..layout.register()], ghosts, common }
+        let (primitives, rest) = rest.split_at_mut(layout.register());
+        Self {
+            volume: VolumeScratch { vectors, primitives, derivative: &mut rest[..layout.register()] },
+            ghosts,
+            common,
+        }
+    }
+}
+
+/// The weight α of the finite volumes on each line of a block.
+///
+/// The first vector only tells whether any is above zero. The weights follow by axis and flux point, and mean something
+/// only then, so that smooth flow need not touch them.
+pub(super) struct Blending<'a, T>(pub &'a mut [T]);
+
+impl<T: Real> Blending<'_, T> {
+    #[inline(always)]
+    pub fn is_active(&self) -> bool {
+        self.0.first().is_some_and(|&flag| flag.into() > 0.0)
+    }
+
+    /// Of the lines along one of `D` axes, a vector for each. There are none unless it is active.
+    #[inline(always)]
+    pub fn along<V: Lanes, const D: usize>(&self, axis: usize) -> &[T] {
+        let Some(weights) = self.0.get(V::LEN..).filter(|_| self.is_active()) else { return &[] };
+        &weights[axis * weights.len() / D..][..weights.len() / D]
     }
 }
 
@@ -141,21 +179,22 @@ pub(super) struct Registers<'a, T> {
     pub sum: &'a mut [T],
     /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
+    pub blending: Blending<'a, T>,
 }
 
 impl<'a, T> Registers<'a, T> {
-    /// Each is `length` values long.
     #[inline(always)]
-    pub fn new(length: usize, values: &'a mut [T]) -> Self {
-        let (solution, rest) = values.split_at_mut(length);
-        let (sum, u_n) = rest.split_at_mut(length);
-        Self { solution, sum, u_n }
+    pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
+        let (solution, rest) = values.split_at_mut(layout.register());
+        let (sum, rest) = rest.split_at_mut(layout.register());
+        let (u_n, blending) = rest.split_at_mut(rest.len() - layout.blending);
+        Self { solution, sum, u_n, blending: Blending(blending) }
     }
 
     /// Values from here to the next block's.
     #[inline(always)]
     pub fn ahead(&self) -> usize {
-        2 * self.solution.len() + self.u_n.len()
+        2 * self.solution.len() + self.u_n.len() + self.blending.0.len()
     }
 
     #[inline(always)]
@@ -167,6 +206,11 @@ impl<'a, T> Registers<'a, T> {
     /// sum.
     #[inline(always)]
     pub fn divergence(&mut self) -> &mut [T] {
-        if self.keeps_u_n() { self.solution } else { self.sum }
+        self.divergence_and_blending().0
+    }
+
+    #[inline(always)]
+    pub fn divergence_and_blending(&mut self) -> (&mut [T], &Blending<'a, T>) {
+        (if self.keeps_u_n() { self.solution } else { self.sum }, &self.blending)
     }
 }

@@ -1,7 +1,7 @@
 //! Several steps in one loop, for the blocks of a box. Each saves trips through the cache, and is tested against the
 //! plain steps. What they gain is in `docs/performance.md`.
 
-use super::block::{Block, Registers, Sides};
+use super::block::{Blending, Block, Registers, Sides, VolumeScratch};
 use super::lines::Line;
 use super::points::store_state;
 use super::update::Stage;
@@ -25,20 +25,22 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         &self,
         stage: &Stage<V::Scalar>,
         across: &Sides<'_, V::Scalar>,
-        vectors: &mut [V::Scalar],
+        scratch: &mut VolumeScratch<'_, V::Scalar>,
         registers: &mut Registers<'_, V::Scalar>,
         traces: &mut [V::Scalar],
     ) -> u64 {
         let (simd, is_viscous) = (self.simd, self.kernel.is_viscous);
         if !is_viscous {
-            with_size!(V, self.kernel.layout.size, P in [2 3 4 5] => {
-                return vectorised!(simd => self.fused_inviscid_update::<P>(*stage, across, vectors, registers, traces));
-            }, else self.volume_term(vectors, across, registers));
+            let size = self.kernel.split.is_none().then_some(self.kernel.layout.size);
+            with_size!(V, size.unwrap_or(0), P in [2 3 4 5] => {
+                return vectorised!(simd => self.fused_inviscid_update::<P>(*stage, across, scratch.vectors, registers, traces));
+            }, else self.volume_term_and_source(across, scratch, registers));
         }
         vectorised!(simd => self.fused_update(*stage, is_viscous.then_some(across), registers, traces))
     }
 
-    /// The correction by any `fluxes` that the divergence lacks, the Runge–Kutta update, the limiter and the face values.
+    /// The correction by any `fluxes` that the divergence lacks, the Runge–Kutta update, the check for
+    /// positivity and the face values.
     #[inline(always)]
     fn fused_update(
         &self,
@@ -84,7 +86,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let derivative = kernel.derivative.on_line::<P>();
         // With these lengths known, the compiler drops the checks of the bounds.
         let (solution, sum) = (&mut registers.solution[..P * face], &mut registers.sum[..P * face]);
-        let mut registers = Registers { solution, sum, u_n: registers.u_n };
+        let mut registers = Registers { solution, sum, u_n: registers.u_n, blending: Blending(registers.blending.0) };
         let (vectors, traces) = (&mut vectors[..last * P * face], &mut traces[..2 * D * face]);
 
         let (lower, upper, adds) = (&common[0][..face], &common[1][..face], !registers.keeps_u_n());
@@ -157,7 +159,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         physical
     }
 
-    /// The limiter and the face values, for one line of `size` points along the first axis.
+    /// The check for positivity and the face values, for one line of `size` points along the first axis.
     #[inline(always)]
     fn finish_line(&self, line: usize, size: usize, solution: &[V::Scalar], traces: &mut [V::Scalar]) -> u64 {
         let (width, weights) = (Self::WIDTH, &self.kernel.to_faces.weights);

@@ -1,8 +1,9 @@
 //! The corrected gradient of the conserved variables. The twin of `shaders/gas/gradient.wgsl`.
 
-use super::block::{Block, Sides};
+use super::block::{Block, Registers, Sides};
 use super::common_flux::FromBoundary;
 use super::points::store_state;
+use super::subcells::Blend;
 use crate::backend::cpu::lanes::Lanes;
 use crate::physics::{State, select};
 use itertools::izip;
@@ -12,7 +13,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn gradient(
         &self,
-        solution: &[V::Scalar],
+        Registers { solution, blending, .. }: &Registers<'_, V::Scalar>,
         outer: &Sides<'_, V::Scalar>,
         common: &mut [V::Scalar],
         gradient: &mut [V::Scalar],
@@ -22,13 +23,12 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             for (side, common) in (2 * axis..2 * axis + 2).zip(common.chunks_exact_mut(face)) {
                 self.common_solution(side, outer[side], common);
             }
-            self.kernel.derivative.apply(
-                self.lines(axis),
-                solution,
-                [&common[..face], &common[face..]],
-                false,
-                derivative,
-            );
+            let common = [&common[..face], &common[face..]];
+            self.kernel.derivative.apply(self.lines(axis), solution, common, false, derivative);
+            if let Some(tables) = &self.kernel.subcells {
+                let blend = Blend { tables, axis, weights: blending.along::<V, D>(axis), common };
+                self.blend_gradient(blend, solution, derivative);
+            }
         }
         let Some(curved) = self.curved else { return };
         // The chain rule: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.

@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::lines::FaceInterpolation;
 use super::neighbours::{Neighbours, Side};
 use super::source::Source;
+use super::tables::{SplitForm, SubcellTables};
 use super::wavefront::Dependencies;
 use crate::backend::cpu::dispatch::lane_count;
 use crate::backend::real::Real;
@@ -32,6 +33,9 @@ pub(super) struct Kernel<T> {
     /// its matrix.
     pub derivative_from_traces: Derivative<T>,
     pub to_faces: FaceInterpolation<T>,
+    pub split: Option<SplitForm<T>>,
+    /// With shock capturing.
+    pub subcells: Option<SubcellTables<T>>,
     pub geometries: Geometries<T>,
     pub neighbours: Neighbours,
     /// Whether each block takes the fused kernels: it is Cartesian, its neighbours face it as in a box, and there is
@@ -68,10 +72,18 @@ impl<T: Real> Kernel<T> {
             derivative: Derivative::new(&interior, &lift),
             derivative_from_traces: Derivative::new(&with_own_traces, &lift_of_neighbours),
             to_faces: FaceInterpolation::new(&to_faces),
+            split: gas.stabilisation.is_split.then(|| SplitForm::new(&gas.scheme)),
+            subcells: gas.stabilisation.captures_shocks.then(|| SubcellTables::new(&gas.scheme)),
             is_fused: (0..layout.blocks()).map(is_fused).collect(),
             geometries,
             neighbours,
         }
+    }
+
+    /// Whether any part of the flux is differentiated from its values at the solution points.
+    #[inline(always)]
+    pub fn collocates(&self) -> bool {
+        self.is_viscous || self.split.is_none()
     }
 
     /// Gives the boundary values and the source the time of one of the coming step's stages.

@@ -3,6 +3,7 @@
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
+use super::lines::Line;
 use crate::problem::Gas;
 
 #[derive(Clone, Copy)]
@@ -13,8 +14,10 @@ pub(super) struct Layout {
     /// Elements in a block.
     pub lanes: usize,
     pub elements: usize,
-    /// Values of all of a block's registers.
+    /// Values of all of a block's registers, with its `blending`.
     pub registers: usize,
+    /// Values of a block's [`Blending`](super::block::Blending). Without shock capturing there are none.
+    pub blending: usize,
     /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
     pub faces: usize,
     /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. In a box they are a row
@@ -32,12 +35,15 @@ impl Layout {
         let row = gas.mesh.as_box().map_or(lanes, |mesh| mesh.stride(1));
         let strides = [0, 1, 2, 3].map(|axis| lanes * gas.variables() * size.pow(axis));
         let group = if 10 * row.next_multiple_of(lanes) <= 11 * row { row } else { lanes };
+        let lines = dimensions * size.pow(dimensions as u32 - 1);
+        let blending = if gas.stabilisation.captures_shocks { (1 + lines) * lanes } else { 0 };
         Self {
             dimensions,
             size,
             lanes,
             elements: gas.mesh.elements(),
-            registers: gas.integrator.registers() * strides[dimensions],
+            registers: gas.integrator.registers() * strides[dimensions] + blending,
+            blending,
             faces: 2 * (dimensions * strides[dimensions - 1] + lanes),
             group,
             spread: group.div_ceil(lanes),
@@ -89,6 +95,21 @@ impl Layout {
     #[inline(always)]
     pub fn stride(&self, axis: usize) -> usize {
         self.strides[axis]
+    }
+
+    /// The lines along `axis`, in the order of their flux points.
+    #[inline(always)]
+    pub fn lines(&self, axis: usize) -> impl Iterator<Item = Line> {
+        let (point, stride, size, register) = (self.strides[0], self.strides[axis], self.size, self.register);
+        let next = move |&(plane, within): &(usize, usize)| match within + point == stride {
+            true => Some((plane + size * stride, 0)).filter(|next| next.0 < register),
+            false => Some((plane, within + point)),
+        };
+        std::iter::successors(Some((0, 0)), next).map(move |(plane, within)| Line {
+            first: plane + within,
+            stride,
+            size,
+        })
     }
 
     /// Values of one of a block's registers.

@@ -42,6 +42,12 @@ pub(super) struct Line {
 }
 
 impl Line {
+    /// Where a point's values start.
+    #[inline(always)]
+    pub fn at(self, point: usize) -> usize {
+        self.first + point * self.stride
+    }
+
     /// The line is cut from rows of one length, so that a single check of the bounds serves all its points.
     #[inline(always)]
     pub fn load<V: Lanes>(self, simd: V::Simd, values: &[V::Scalar], point: usize) -> V {

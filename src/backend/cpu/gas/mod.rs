@@ -9,14 +9,19 @@ mod given;
 mod gradient;
 mod kernel;
 mod layout;
+mod limiter;
 mod lines;
 mod neighbours;
 mod points;
 mod source;
+mod split;
 mod stage;
+mod subcells;
+mod tables;
 mod update;
 mod volume;
 mod wavefront;
+mod waves;
 
 use super::lanes::{Lanes, Native};
 use super::memory::Pages;
@@ -24,7 +29,7 @@ use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval};
 use crate::parallel;
-use crate::problem::Gas;
+use crate::problem::{Gas, Waves};
 use block::{Arrays, Block, Registers, Scratch};
 use fearless_simd::Level;
 use kernel::Kernel;
@@ -34,9 +39,26 @@ use rayon::prelude::*;
 use std::ops::Range;
 use update::Stage;
 use wavefront::{Shape, Wavefront};
+use waves::fastest_waves;
 
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
+
+/// Evaluates `$body` with `$simd` as the token of a kernel's instruction set, and `$name` as its dimensions.
+macro_rules! for_kernel {
+    ($kernel:expr, $simd:ident, $name:ident => $body:expr) => {
+        with_simd!($kernel.level, $simd => for_kernel!(@among 1 2 3, $kernel.layout.dimensions, $name => $body))
+    };
+    (@among $($value:literal)*, $dimensions:expr, $name:ident => $body:expr) => {
+        match $dimensions {
+            $($value => {
+                const $name: usize = $value;
+                $body
+            })*
+            _ => unreachable!("a gas has one to three dimensions"),
+        }
+    };
+}
 
 pub(super) struct GasJob<T> {
     kernel: Kernel<T>,
@@ -45,6 +67,8 @@ pub(super) struct GasJob<T> {
     wavefront: Wavefront,
     /// Of the step in progress.
     stages: Vec<Stage<T>>,
+    /// The solution of each block when it was last kept.
+    kept: Vec<T>,
 }
 
 impl<T: Real> GasJob<T> {
@@ -52,38 +76,45 @@ impl<T: Real> GasJob<T> {
         let kernel = Kernel::<T>::new(level, fuses, gas);
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
-        let mut arrays = Pages::new(layout.blocks() * block_length);
-        let [registers, traces, _] = split(layout, &mut arrays);
-        each_block(layout, registers, traces, &|block, registers, traces| {
-            let Registers { solution, u_n, .. } = Registers::new(layout.register(), registers);
-            for (lane, element) in layout.members(block).enumerate() {
-                layout
-                    .slots(lane)
-                    .zip(gas.element(state, element))
-                    .for_each(|(slot, &value)| solution[slot] = T::of(value));
-            }
-            u_n.copy_from_slice(&solution[..u_n.len()]);
-            for (axis, faces) in traces.chunks_exact_mut(2 * layout.face()).take(layout.dimensions).enumerate() {
-                let stride = layout.stride(axis);
-                with_simd!(level, simd => kernel.to_faces.apply::<Native<_, T>>(simd, stride, solution, faces, 0));
-            }
-            None
-        });
+        let arrays = Pages::new(layout.blocks() * block_length);
         let blocks_along = |axis: usize| gas.mesh.as_box().map_or(1, |mesh| layout.blocks_of(mesh.stride(axis)));
         let shape = Shape {
             block_bytes: block_length * size_of::<T>(),
             layer: blocks_along(layout.dimensions - 1),
-            row: blocks_along(layout.dimensions - 2),
+            row: blocks_along(layout.dimensions.saturating_sub(2)),
         };
         let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
         let stages = gas.integrator.stages().len();
         let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
-        Self { kernel, arrays, wavefront, stages: Vec::with_capacity(stages) }
+        let mut job = Self { kernel, arrays, wavefront, stages: Vec::with_capacity(stages), kept: Vec::new() };
+        job.start_from(&|layout, block, solution| {
+            for (lane, element) in layout.members(block).enumerate() {
+                let values = layout.slots(lane).zip(gas.element(state, element));
+                values.for_each(|(slot, &value)| solution[slot] = T::of(value));
+            }
+        });
+        job
+    }
+
+    /// Has each block's solution filled in, and prepares it for the first stage of a step.
+    fn start_from(&mut self, fill: &(dyn Fn(&Layout, usize, &mut [T]) + Sync)) {
+        let (kernel, layout) = (&self.kernel, &self.kernel.layout);
+        let [registers, traces, _] = split(layout, &mut self.arrays);
+        each_block(layout, registers, traces, &|block, registers, traces| {
+            let (mut registers, nothing) = (Registers::new(layout, registers), FaceArray { first: 0, values: &[] });
+            fill(layout, block, registers.solution);
+            registers.sum.fill(T::default());
+            registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
+            for_kernel!(kernel, simd, D => {
+                Block::<Native<_, T>, D>::new(simd, kernel, block, 0, nothing).initial_face_values(&mut registers, traces)
+            });
+            None
+        });
     }
 
     /// Takes every block through some passes of the step, two for each stage.
     fn sweep(&mut self, passes: Range<usize>, workspaces: &Workspaces<T>) -> Option<Unphysical> {
-        let Self { kernel, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. } } = self;
+        let Self { kernel, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. }, .. } = self;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let take = |pass: usize,
                     block: usize,
@@ -92,9 +123,8 @@ impl<T: Real> GasJob<T> {
                     written: &mut [T],
                     scratch: &mut [T]| {
             let arrays = [registers, written, scratch];
-            let physical = with_simd!(kernel.level, simd => match layout.dimensions {
-                2 => take_pass::<Native<_, T>, 2>(simd, kernel, stages, [pass, block], read, arrays),
-                _ => take_pass::<Native<_, T>, 3>(simd, kernel, stages, [pass, block], read, arrays),
+            let physical = for_kernel!(kernel, simd, D => {
+                take_pass::<Native<_, T>, D>(simd, kernel, stages, [pass, block], read, arrays)
             });
             let lane = physical.trailing_ones() as usize;
             (lane < layout.lanes).then(|| Unphysical { pass, element: layout.element(block, lane) })
@@ -153,11 +183,8 @@ fn take_pass<V: Lanes, const D: usize>(
     [registers, written, scratch]: [&mut [V::Scalar]; 3],
 ) -> u64 {
     let (layout, block) = (&kernel.layout, Block::<V, D>::new(simd, kernel, block, pass / 2, read));
-    let arrays = Arrays {
-        registers: Registers::new(layout.register(), registers),
-        written,
-        scratch: Scratch::new::<D>(layout, scratch),
-    };
+    let arrays =
+        Arrays { registers: Registers::new(layout, registers), written, scratch: Scratch::new::<D>(layout, scratch) };
     if pass.is_multiple_of(2) {
         block.first_pass(arrays);
         return u64::MAX;
@@ -225,5 +252,37 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
             layout.slots(lane).zip(values).for_each(|(slot, value)| *value = solution[slot].into());
         });
         state
+    }
+
+    fn waves(&self) -> Waves {
+        let (kernel, layout) = (&self.kernel, &self.kernel.layout);
+        let blocks = self.arrays.par_chunks(layout.registers).take(layout.blocks());
+        let of_block = |registers: &[T]| {
+            for_kernel!(kernel, simd, D => vectorised!(simd => {
+                fastest_waves::<Native<_, T>, D>(simd, kernel.fluid, &registers[..layout.register()])
+            }))
+        };
+        blocks.with_min_len(TASK_VALUES.div_ceil(layout.register())).map(of_block).reduce(Waves::default, Waves::join)
+    }
+
+    fn keep(&mut self) {
+        let (layout, registers) = (&self.kernel.layout, &*self.arrays);
+        self.kept.resize(layout.blocks() * layout.register(), T::default());
+        parallel::for_chunks(
+            &mut self.kept,
+            layout.register(),
+            TASK_VALUES.div_ceil(layout.register()),
+            |block, kept| {
+                kept.copy_from_slice(&registers[block * layout.registers..][..kept.len()]);
+            },
+        );
+    }
+
+    fn restore(&mut self) {
+        let kept = std::mem::take(&mut self.kept);
+        self.start_from(&|_, block, solution| {
+            solution.copy_from_slice(&kept[block * solution.len()..][..solution.len()])
+        });
+        self.kept = kept;
     }
 }

@@ -5,7 +5,7 @@
 //!
 //! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
 
-use super::block::{Arrays, Block, Registers, Scratch, Sides};
+use super::block::{Arrays, Block, Registers, Scratch};
 use super::update::Stage;
 use crate::backend::cpu::lanes::Lanes;
 
@@ -15,60 +15,61 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn first_pass(&self, arrays: Arrays<'_, V::Scalar>) {
         let Arrays { mut registers, written: parts, scratch } = arrays;
-        let Scratch { vectors, solution, ghosts, common } = scratch;
+        let Scratch { mut volume, ghosts, common } = scratch;
         let (simd, kernel) = (self.simd, self.kernel);
         let outer = self.across(true, ghosts);
         vectorised!(simd => self.riemann_flux(&outer, parts));
         if !kernel.is_viscous {
             return;
         }
-        if kernel.is_fused[self.index] {
-            self.fused_gradient(registers.solution, &outer, vectors);
+        if self.takes_fused_kernels(&registers) {
+            self.fused_gradient(registers.solution, &outer, volume.vectors);
         } else {
-            vectorised!(simd => self.gradient(registers.solution, &outer, common, vectors));
+            vectorised!(simd => self.gradient(&registers, &outer, common, volume.vectors));
         }
-        self.add_viscous_flux(vectors, parts);
+        self.add_viscous_flux(volume.vectors, parts);
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
         let own = self.sum_of_parts(&std::array::from_fn(|_| faces.next().unwrap_or_default()), &[&[]; 6], common);
-        self.volume_term_and_source(&own, vectors, solution, &mut registers);
+        self.volume_term_and_source(&own, &mut volume, &mut registers);
     }
 
     /// The rest of the stage. Returns a bit for each lane that is still physical.
     #[inline(always)]
     pub fn second_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
         let Arrays { mut registers, written: traces, scratch } = arrays;
-        let Scratch { vectors, solution, ghosts, common } = scratch;
+        let Scratch { mut volume, ghosts, common } = scratch;
         let (simd, kernel) = (self.simd, self.kernel);
         let across = self.across(false, ghosts);
-        if kernel.is_fused[self.index] {
-            return self.fused_second_pass(stage, &across, vectors, &mut registers, traces);
-        }
-
-        let fluxes = self.remaining_flux(&across, common);
-        if kernel.is_viscous {
-            vectorised!(simd => self.correction(&fluxes, registers.divergence()));
+        let physical = if self.takes_fused_kernels(&registers) {
+            self.fused_second_pass(stage, &across, &mut volume, &mut registers, traces)
         } else {
-            self.volume_term_and_source(&fluxes, vectors, solution, &mut registers);
-        }
-        vectorised!(simd => self.runge_kutta(*stage, &mut registers));
-        let physical = vectorised!(simd => self.limiter(registers.solution));
-        self.face_values(0..D, registers.solution, traces);
-        physical
+            let fluxes = self.remaining_flux(&across, common);
+            if kernel.is_viscous {
+                vectorised!(simd => self.correction(&fluxes, &mut registers));
+            } else {
+                self.volume_term_and_source(&fluxes, &mut volume, &mut registers);
+            }
+            vectorised!(simd => self.runge_kutta(*stage, &mut registers));
+            self.face_values(0..D, registers.solution, traces);
+            vectorised!(simd => self.physical_lanes(registers.solution))
+        };
+        kernel
+            .subcells
+            .as_ref()
+            .map_or(physical, |tables| self.limiter(tables, physical, stage.is_last, &mut registers, traces))
     }
 
-    fn volume_term_and_source(
-        &self,
-        common: &Sides<'_, V::Scalar>,
-        vectors: &mut [V::Scalar],
-        solution: &mut [V::Scalar],
-        registers: &mut Registers<'_, V::Scalar>,
-    ) {
-        let Some(source) = &self.kernel.source else { return self.volume_term(vectors, common, registers) };
-        vectorised!(self.simd => self.store_primitives(registers.solution, solution));
-        self.volume_term(vectors, common, registers);
-        let rates = &mut vectors[..solution.len()];
-        source.evaluate(&self.kernel.layout, self.index, self.stage, solution, rates);
-        vectorised!(self.simd => self.subtract_source(rates, registers.divergence()));
+    /// Before the first stage, on a physical solution.
+    pub fn initial_face_values(&self, registers: &mut Registers<'_, V::Scalar>, traces: &mut [V::Scalar]) {
+        self.face_values(0..D, registers.solution, traces);
+        if let Some(tables) = &self.kernel.subcells {
+            self.limiter(tables, u64::MAX, true, registers, traces);
+        }
+    }
+
+    #[inline(always)]
+    fn takes_fused_kernels(&self, registers: &Registers<'_, V::Scalar>) -> bool {
+        (const { D > 1 }) && self.kernel.is_fused[self.index] && !registers.blending.is_active()
     }
 }

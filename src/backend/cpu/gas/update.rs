@@ -19,7 +19,7 @@ pub(super) struct Stage<T> {
     advance: T,
     uses_sum: bool,
     next_keep: T,
-    is_last: bool,
+    pub is_last: bool,
 }
 
 impl<T: Real> Stage<T> {
@@ -94,9 +94,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// Returns a bit for each lane whose density and pressure are positive. No scheme changes the solution here yet.
+    /// Returns a bit for each lane whose density and pressure are positive.
     #[inline(always)]
-    pub fn limiter(&self, solution: &mut [V::Scalar]) -> u64 {
+    pub fn physical_lanes(&self, solution: &[V::Scalar]) -> u64 {
         let mut physical = self.lanes(u16::MAX);
         for state in solution.chunks_exact(Self::WIDTH) {
             physical = physical & is_physical(self.state(state));

@@ -1,35 +1,87 @@
 //! The steps that build the divergence inside a block. The twin of `shaders/gas/volume.wgsl`.
 
-use super::block::{Block, Registers, Sides};
+use super::block::{Block, Registers, Sides, VolumeScratch};
 use super::points::store_state;
+use super::split::SplitTerm;
+use super::subcells::Blend;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::physics::{Axis, Normal, State, inviscid_flux, primitives, viscous_flux};
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// The divergence of the flux at the solution points, corrected to the `common` flux on the faces. With viscosity,
-    /// `vectors` brings the gradient.
-    pub fn volume_term(
+    /// The divergence of the flux at the solution points, corrected to the `common` flux on the faces, less the source.
+    /// With viscosity, the scratch `vectors` bring the gradient.
+    #[inline(never)]
+    pub fn volume_term_and_source(
         &self,
-        vectors: &mut [V::Scalar],
         common: &Sides<'_, V::Scalar>,
+        VolumeScratch { vectors, primitives, derivative }: &mut VolumeScratch<'_, V::Scalar>,
         registers: &mut Registers<'_, V::Scalar>,
     ) {
+        let (simd, kernel, keeps_u_n) = (self.simd, self.kernel, registers.keeps_u_n());
+        let subcells = kernel.subcells.as_ref().filter(|_| registers.blending.is_active());
+        if kernel.source.is_some() || kernel.split.is_some() || subcells.is_some() {
+            vectorised!(simd => self.store_primitives(registers.solution, registers.ahead(), primitives));
+        }
+        self.collocated_fluxes(registers, vectors);
+        let (divergence, blending) = registers.divergence_and_blending();
+        for (axis, flux) in vectors.chunks_exact(kernel.layout.register()).enumerate() {
+            let (adds, common) = (axis > 0 || !keeps_u_n, [common[2 * axis], common[2 * axis + 1]]);
+            let Some(tables) = subcells else {
+                self.flux_derivative(axis, [flux, primitives], common, adds, divergence);
+                continue;
+            };
+            self.flux_derivative(axis, [flux, primitives], common, false, derivative);
+            let blend = Blend { tables, axis, weights: blending.along::<V, D>(axis), common };
+            vectorised!(simd => {
+                self.blend_flux_derivative(blend, primitives, flux, derivative);
+                for (part, total) in derivative.chunks_exact(V::LEN).zip(divergence.chunks_exact_mut(V::LEN)) {
+                    (V::load(simd, part) + if adds { V::load(simd, total) } else { self.constant(0.0) }).store(total);
+                }
+            });
+        }
+        if let Some(source) = &kernel.source {
+            source.evaluate(&kernel.layout, self.index, self.stage, primitives, derivative);
+            vectorised!(simd => self.subtract_source(derivative, divergence));
+        }
+    }
+
+    /// Of the collocated `flux` along an axis and, in the split form, of the two-point flux between the `primitives`.
+    #[inline(always)]
+    fn flux_derivative(
+        &self,
+        axis: usize,
+        [flux, primitives]: [&[V::Scalar]; 2],
+        common: [&[V::Scalar]; 2],
+        adds: bool,
+        target: &mut [V::Scalar],
+    ) {
+        let collocates = self.kernel.collocates();
+        if collocates {
+            self.kernel.derivative.apply(self.lines(axis), flux, common, adds, target);
+        }
+        if let Some(form) = &self.kernel.split {
+            let common = (!collocates).then_some(common);
+            self.split_term(SplitTerm { form, axis, primitives, common, adds: adds || collocates }, target);
+        }
+    }
+
+    /// The whole flux at the solution points or, in the split form, only its viscous part.
+    #[inline(always)]
+    fn collocated_fluxes(&self, registers: &Registers<'_, V::Scalar>, vectors: &mut [V::Scalar]) {
         let (simd, solution, ahead) = (self.simd, &*registers.solution, registers.ahead());
+        let has_inviscid = self.kernel.split.is_none();
         match (self.curved, self.kernel.is_viscous) {
+            _ if !self.kernel.collocates() => {}
             (None, false) => {
-                vectorised!(simd => self.fluxes(false, solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
+                vectorised!(simd => self.fluxes([true, false], solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
             }
             (None, true) => {
-                vectorised!(simd => self.fluxes(true, solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
+                vectorised!(simd => self.fluxes([has_inviscid, true], solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
             }
             (Some(curved), is_viscous) => vectorised!(simd => {
-                self.fluxes(is_viscous, solution, ahead, vectors, #[inline(always)] |point, axis| curved.term(point, axis))
+                self.fluxes([has_inviscid, is_viscous], solution, ahead, vectors, #[inline(always)] |point, axis| curved.term(point, axis))
             }),
-        }
-        for (axis, flux) in vectors.chunks_exact(self.kernel.layout.register()).enumerate() {
-            let (adds, common) = (axis > 0 || !registers.keeps_u_n(), [common[2 * axis], common[2 * axis + 1]]);
-            self.kernel.derivative.apply(self.lines(axis), flux, common, adds, registers.divergence());
         }
     }
 
@@ -37,7 +89,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     fn fluxes<N: Normal<V, D>>(
         &self,
-        is_viscous: bool,
+        [has_inviscid, is_viscous]: [bool; 2],
         solution: &[V::Scalar],
         ahead: usize,
         vectors: &mut [V::Scalar],
@@ -47,8 +99,10 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         for (point, state) in solution.chunks_exact(Self::WIDTH).enumerate() {
             prefetch(state, ahead);
             let (gas, vectors) = (primitives(fluid, self.state(state)), &mut vectors[point * Self::WIDTH..]);
-            let mut fluxes = [gas.state; D];
-            unrolled!(axis < D => fluxes[axis] = inviscid_flux(gas, direction(point, axis)));
+            let mut fluxes = [State::all(gas.density.zero()); D];
+            if has_inviscid {
+                unrolled!(axis < D => fluxes[axis] = inviscid_flux(gas, direction(point, axis)));
+            }
             if is_viscous {
                 let gradient = self.gradient_at(vectors, register);
                 unrolled!(axis < D => fluxes[axis] = fluxes[axis] + viscous_flux(fluid, gas, gradient, direction(point, axis)));
@@ -59,15 +113,16 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// ρ, v and p, each in the place of its conserved variable.
     #[inline(always)]
-    pub fn store_primitives(&self, solution: &[V::Scalar], target: &mut [V::Scalar]) {
+    fn store_primitives(&self, solution: &[V::Scalar], ahead: usize, target: &mut [V::Scalar]) {
         for (state, target) in solution.chunks_exact(Self::WIDTH).zip(target.chunks_exact_mut(Self::WIDTH)) {
+            prefetch(state, ahead);
             let gas = primitives(self.kernel.fluid, self.state(state));
             store_state(target, State { density: gas.density, momentum: gas.velocity, energy: gas.pressure });
         }
     }
 
     #[inline(always)]
-    pub fn subtract_source(&self, rates: &[V::Scalar], divergence: &mut [V::Scalar]) {
+    fn subtract_source(&self, rates: &[V::Scalar], divergence: &mut [V::Scalar]) {
         for (point, (rates, divergence)) in
             rates.chunks_exact(Self::WIDTH).zip(divergence.chunks_exact_mut(Self::WIDTH)).enumerate()
         {
@@ -81,13 +136,19 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// Adds the correction by `fluxes` on the faces to the divergence.
     #[inline(always)]
-    pub fn correction(&self, fluxes: &Sides<'_, V::Scalar>, divergence: &mut [V::Scalar]) {
+    pub fn correction(&self, fluxes: &Sides<'_, V::Scalar>, registers: &mut Registers<'_, V::Scalar>) {
         let (size, scales) = (self.kernel.layout.size, self.scales());
+        let (divergence, blending) = registers.divergence_and_blending();
         for (line, divergence) in divergence.chunks_exact_mut(size * Self::WIDTH).enumerate() {
             for (i, divergence) in divergence.chunks_exact_mut(Self::WIDTH).enumerate() {
                 let correction = self.correction_at([i, line % size, line / size], fluxes, scales);
                 store_state(divergence, self.state(divergence) + correction);
             }
+        }
+        let Some(tables) = &self.kernel.subcells else { return };
+        for axis in 0..D {
+            let (weights, common) = (blending.along::<V, D>(axis), [fluxes[2 * axis], fluxes[2 * axis + 1]]);
+            self.blend_correction(Blend { tables, axis, weights, common }, divergence);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::element::{Correction, PointPairs};
 use super::law::Law;
+use super::stabilised::StabilisedBurgers;
 use crate::backend::real::Real;
 use crate::problem::{Equation, Scalar};
 use crate::scheme::Integrator;
@@ -19,7 +20,8 @@ pub(super) struct Kernel<T> {
     /// Whether each end has a Dirichlet condition, on a mesh that is not periodic.
     pub dirichlet: Option<[bool; 2]>,
     pub bound: T,
-    /// By element and row.
+    pub stabilised: Option<StabilisedBurgers>,
+    /// By element and row. Any further rows start at zero.
     pub coefficients: Vec<T>,
 }
 
@@ -45,16 +47,19 @@ impl<T: Real> Kernel<T> {
     pub fn new(level: Level, problem: &Scalar) -> Self {
         let (quadrature_points, rows) = (problem.quadrature_points(), problem.coefficient_rows());
         let coefficients: Vec<T> = problem.coefficients().into_iter().map(T::of).collect();
+        let stabilised = problem.stabilised_flux().map(|flux| StabilisedBurgers::new(problem, flux));
         let constants = Constants {
             law: match problem.equation {
-                Equation::Burgers(flux) => Law::Burgers { flux, mean: T::of(problem.bounds.offset) },
-                Equation::Advection(_) => Law::Advection { upwinding: T::of(problem.kappa() - 0.5) },
+                Equation::Burgers(flux) if stabilised.is_none() => {
+                    Law::Burgers { flux, mean: T::of(problem.bounds.offset) }
+                }
+                _ => Law::Advection { upwinding: T::of(problem.kappa() - 0.5) },
             },
             correction: Correction::new(&problem.scheme.modal_correction()),
             point_count: quadrature_points.points.len(),
-            rows,
+            rows: stabilised.as_ref().map_or(rows, StabilisedBurgers::rows),
             common_metric: coefficients.iter().step_by(rows).copied().all_equal_value().ok(),
-            has_source: problem.has_source(),
+            has_source: problem.has_source() || stabilised.is_some(),
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),
             penalty: T::of(problem.viscous_flux.penalty),
@@ -69,6 +74,7 @@ impl<T: Real> Kernel<T> {
             integrator: problem.integrator,
             dirichlet: problem.dirichlet(),
             bound: T::of(problem.bounds.bound),
+            stabilised,
             coefficients,
         }
     }

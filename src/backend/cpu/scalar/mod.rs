@@ -3,6 +3,8 @@
 mod element;
 mod kernel;
 mod law;
+mod stabilised;
+mod stabilised_tile;
 mod stage;
 mod tile;
 mod update;
@@ -12,7 +14,7 @@ use crate::backend::real::Real;
 use crate::backend::tiling::Tiling;
 use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use crate::parallel;
-use crate::problem::Scalar;
+use crate::problem::{Scalar, Waves};
 use fearless_simd::Level;
 use kernel::Kernel;
 use rayon::prelude::*;
@@ -31,6 +33,7 @@ pub(super) struct ScalarJob<'a, T> {
     tiling: Tiling,
     state: Vec<T>,
     next: Vec<T>,
+    kept: Vec<T>,
     boundary_values: Vec<[T; 2]>,
     quadrature_points: Vec<f64>,
     /// See [`Tile::sources`].
@@ -49,6 +52,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             kernel: Kernel::new(level, problem),
             tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
             next: vec![T::default(); state.len()],
+            kept: Vec::new(),
             state,
         }
     }
@@ -65,6 +69,18 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
 
     fn read(&self) -> Vec<f64> {
         self.state.iter().map(|&value| value.into()).collect()
+    }
+
+    fn waves(&self) -> Waves {
+        self.problem.waves_of(&self.read())
+    }
+
+    fn keep(&mut self) {
+        self.kept.clone_from(&self.state);
+    }
+
+    fn restore(&mut self) {
+        self.state.clone_from(&self.kept);
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {

@@ -96,7 +96,8 @@ fn advance_with<V: Lanes, const P: usize>(
     let mut registers = registers(kernel, interior.end + halos[1], P, lanes, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
     load(tile.source, [kernel.size, P], first, registers.count, registers.solution, lanes);
-    load(&kernel.coefficients, [kernel.constants.rows; 2], first, registers.count, registers.coefficients, lanes);
+    let rows = [kernel.coefficients.len() / kernel.elements, kernel.constants.rows];
+    load(&kernel.coefficients, rows, first, registers.count, registers.coefficients, lanes);
 
     let stages = kernel.integrator.stages();
     let weights: [_; MAX_STAGES] =
@@ -124,6 +125,9 @@ fn advance_with<V: Lanes, const P: usize>(
                 let rows = [constants.point_count, constants.rows];
                 let last_rows = &mut registers.coefficients[(constants.rows - constants.point_count) * lanes..];
                 load(source, rows, first, registers.count, last_rows, lanes);
+            }
+            if let Some(stabilised) = kernel.stabilised.as_ref().filter(|_| constants.has_source) {
+                stabilised.evaluate::<V>(simd, P, &mut registers, conditions);
             }
             stage::<V, P>(simd, &constants, &kernel.quadrature_points, &mut registers, conditions, weights);
         }

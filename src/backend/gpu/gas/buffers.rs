@@ -3,7 +3,7 @@
 use super::formulas::CaseCode;
 use super::parameters::{Parameters, Stage};
 use super::tables::Tables;
-use super::variant::{Variant, field_values};
+use super::variant::{Variant, WAVE_WORDS, field_values};
 use crate::backend::gpu::device::{Binding, Device};
 use crate::backend::gpu::job::Report;
 use crate::backend::real::Real;
@@ -22,6 +22,7 @@ pub(super) const BINDINGS: [Binding; 9] = {
 pub(super) struct Lengths {
     /// Of one register.
     state: usize,
+    /// With the weights of shock capturing, one for each line.
     registers: usize,
     /// Of one side, in a face array.
     pub slot: usize,
@@ -42,9 +43,10 @@ impl Lengths {
         };
         let on_boundaries = gas.boundaries.iter().map(|condition| condition.given.fields.len()).max().unwrap_or(0);
         let in_source = gas.source.as_ref().map_or(0, |source| source.fields.len());
+        let lines = variant.dimensions * gas.element_points() / variant.size;
         Self {
             state,
-            registers: gas.integrator.registers() * state,
+            registers: gas.integrator.registers() * state + if gas.stabilisation.captures_shocks { lines } else { 0 },
             slot: state / variant.size,
             faces: gas.mesh.sides() * state / variant.size,
             geometry: metrics + in_source * gas.element_points(),
@@ -67,6 +69,8 @@ impl Lengths {
 pub(super) struct Buffers {
     pub elements: Range<usize>,
     registers: wgpu::Buffer,
+    /// The solution when it was last kept.
+    kept: Option<wgpu::Buffer>,
     /// A pass reads one and writes the other.
     pub faces: [wgpu::Buffer; 2],
     pub report: wgpu::Buffer,
@@ -96,7 +100,7 @@ impl Buffers {
         let registers = storage("registers", elements.len() * lengths.registers * size_of::<T>());
         let slots = partition.faces.len() + partition.ghosts.len();
         let faces = [(); 2].map(|()| storage("faces", slots * lengths.slot * size_of::<T>()));
-        let report = storage("report", size_of::<Report>());
+        let report = storage("report", size_of::<Report>() + WAVE_WORDS * size_of::<u32>());
         let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
         let spilled = storage("fields", elements.len() * lengths.spilled * size_of::<T>());
 
@@ -108,7 +112,7 @@ impl Buffers {
             resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
             device.bind(pipeline, resources)
         };
-        Self { bind_groups: [0, 1].map(bind), elements, registers, faces, report }
+        Self { bind_groups: [0, 1].map(bind), elements, registers, kept: None, faces, report }
     }
 
     /// Takes the partition's solution from the `state` of the whole mesh.
@@ -125,6 +129,20 @@ impl Buffers {
     pub fn read<T: Real>(&self, device: &Device, gas: &Gas, state: &mut [f64]) -> Result<()> {
         let length = self.elements.len() * gas.variables() * gas.element_points();
         device.scatter::<T>(&self.registers, length, self.host_indices(gas), state)
+    }
+
+    /// Copies the solution to a buffer of its own.
+    pub fn keep<T: Real>(&mut self, device: &Device, gas: &Gas, encoder: &mut wgpu::CommandEncoder) {
+        let bytes = self.elements.len() * gas.variables() * gas.element_points() * size_of::<T>();
+        let kept = self.kept.get_or_insert_with(|| device.buffer("kept solution", bytes, BufferUsages::COPY_SRC));
+        encoder.copy_buffer_to_buffer(&self.registers, 0, kept, 0, kept.size());
+    }
+
+    /// Copies it back.
+    pub fn restore(&self, gas: &Gas, encoder: &mut wgpu::CommandEncoder) {
+        for (kept, register) in itertools::iproduct!(&self.kept, (0..gas.integrator.registers() as u64).step_by(2)) {
+            encoder.copy_buffer_to_buffer(kept, 0, &self.registers, register * kept.size(), kept.size());
+        }
     }
 
     /// Where each value of the solution lies in the host's state. The device has the elements' planes of points side by

@@ -22,7 +22,7 @@ use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval, Precision};
 use crate::error::Result;
 use crate::mesh::{Mesh, Partition};
-use crate::problem::Gas;
+use crate::problem::{Gas, Waves};
 use buffers::{BINDINGS, Buffers, Lengths};
 use ghosts::GhostCopy;
 use std::marker::PhantomData;
@@ -41,9 +41,12 @@ const USUAL_WORKGROUP_BYTES: usize = 32 << 10;
 
 pub(super) struct GasJob<'a, T> {
     gas: &'a Gas,
-    group_elements: usize,
+    variant: Variant,
     /// The passes of a stage.
     pipelines: Vec<wgpu::ComputePipeline>,
+    initial_face_values: wgpu::ComputePipeline,
+    /// It is compiled only if a step follows the flow.
+    fastest_waves: Option<wgpu::ComputePipeline>,
     /// Every stage of a submission.
     stages: wgpu::Buffer,
     stage_stride: usize,
@@ -68,15 +71,18 @@ fn equal_partitions(mesh: &Mesh, most: usize) -> Vec<Partition> {
     (0..count).map(|i| Partition::new(mesh, i * elements / count..(i + 1) * elements / count)).collect()
 }
 
+fn compile(gpu: &Gpu, gas: &Gas, variant: Variant, pass: Pass) -> Result<wgpu::ComputePipeline> {
+    let source = variant.source(&CaseCode::new(gas, variant.precision));
+    gpu.pipeline(source, pass.into(), &Overrides::new(gas).constants(pass, gas.dimensions()), &BINDINGS)
+}
+
 impl<'a, T: Real> GasJob<'a, T> {
     pub fn load(gpu: &Gpu, gas: &'a Gas, state: &[f64]) -> Result<Self> {
         let device = &gpu.device;
         let workgroup_bytes = device.device.limits().max_compute_workgroup_storage_size as usize;
         let variant = Variant::new(gas, T::PRECISION, workgroup_bytes);
-        let (overrides, code) = (Overrides::new(gas), CaseCode::new(gas, T::PRECISION));
-        let pipeline = |&pass: &Pass| {
-            gpu.pipeline(variant.source(&code), pass.into(), &overrides.constants(pass, gas.dimensions()), &BINDINGS)
-        };
+        let code = CaseCode::new(gas, T::PRECISION);
+        let pipeline = |&pass: &Pass| compile(gpu, gas, variant, pass);
         let pipelines: Vec<_> = Pass::of_stage(gas.is_viscous()).iter().map(pipeline).collect::<Result<_>>()?;
 
         let lengths = Lengths::new(gas, variant);
@@ -91,33 +97,43 @@ impl<'a, T: Real> GasJob<'a, T> {
 
         let mut job = Self {
             gas,
-            group_elements: variant.group_elements,
+            variant,
             ghost_copies: GhostCopy::all(gpu, &partitions, &buffers, lengths.slot * size_of::<T>())?,
             partitions: buffers,
             pipelines,
+            initial_face_values: pipeline(&Pass::InitialFaceValues)?,
+            fastest_waves: None,
             stages,
             stage_stride,
             current: 0,
             stages_dispatched: 0,
             precision: PhantomData,
         };
-        let mut encoder = device.device.create_command_encoder(&Default::default());
-        job.dispatch_pass(&mut encoder.begin_compute_pass(&Default::default()), &pipeline(&Pass::InitialFaceValues)?);
-        device.submit(encoder, [])?;
+        job.start(device, device.encoder())?;
         Ok(job)
+    }
+
+    /// Submits the commands that put the solution in place, and then finds its face values.
+    fn start(&mut self, device: &Device, mut encoder: wgpu::CommandEncoder) -> Result<()> {
+        self.dispatch_pass(&mut encoder.begin_compute_pass(&Default::default()), &self.initial_face_values.clone());
+        device.submit(encoder, []).map(drop)
     }
 
     /// Runs one pass on every partition, and then passes on the faces that it wrote.
     fn dispatch_pass(&mut self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
+        self.dispatch_partitions(commands, pipeline);
+        self.current = 1 - self.current;
+        self.ghost_copies.iter().for_each(|copy| copy.dispatch(commands, self.current));
+    }
+
+    fn dispatch_partitions(&self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
         commands.set_pipeline(pipeline);
         for partition in &self.partitions {
-            let [x, y] = tuning::grid(partition.elements.len().div_ceil(self.group_elements));
+            let [x, y] = tuning::grid(partition.elements.len().div_ceil(self.variant.group_elements));
             let stage = (self.stages_dispatched * self.stage_stride) as u32;
             commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
             commands.dispatch_workgroups(x, y, 1);
         }
-        self.current = 1 - self.current;
-        self.ghost_copies.iter().for_each(|copy| copy.dispatch(commands, self.current));
     }
 }
 
@@ -175,5 +191,38 @@ impl<T: Real> GpuJob for GasJob<'_, T> {
             buffers.read::<T>(device, self.gas, &mut state)?;
         }
         Ok(state)
+    }
+
+    fn waves(&mut self, gpu: &Gpu) -> Result<Waves> {
+        if self.fastest_waves.is_none() {
+            self.fastest_waves = Some(compile(gpu, self.gas, self.variant, Pass::FastestWaves)?);
+        }
+        let (device, mut encoder, mut waves) = (&gpu.device, gpu.device.encoder(), Waves::default());
+        self.stages_dispatched = 0;
+        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.report, 0, None));
+        if let Some(pipeline) = &self.fastest_waves {
+            self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), pipeline);
+        }
+        let download =
+            device.submit(encoder, self.report_buffers().into_iter().map(|buffer| (buffer, buffer.size())))?;
+        device.receive(download, |_, bytes| {
+            let speeds: &[f32] = bytemuck::cast_slice(&bytes[size_of::<Report>()..]);
+            waves = waves.join(Waves::from_speeds(std::array::from_fn(|i| speeds[i].into())));
+            Ok(())
+        })?;
+        Ok(waves)
+    }
+
+    fn keep(&mut self, device: &Device) -> Result<()> {
+        let mut encoder = device.encoder();
+        self.partitions.iter_mut().for_each(|buffers| buffers.keep::<T>(device, self.gas, &mut encoder));
+        device.submit(encoder, []).map(drop)
+    }
+
+    fn restore(&mut self, device: &Device) -> Result<()> {
+        let mut encoder = device.encoder();
+        self.partitions.iter().for_each(|buffers| buffers.restore(self.gas, &mut encoder));
+        self.stages_dispatched = 0;
+        self.start(device, encoder)
     }
 }

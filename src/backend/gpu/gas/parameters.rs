@@ -4,7 +4,7 @@ use super::formulas::{CaseCode, all_formulas};
 use crate::backend::Interval;
 use crate::backend::real::Real;
 use crate::problem::Gas;
-use crate::scheme::{MAX_SIZE, NodalOperators};
+use crate::scheme::{MAX_SIZE, NodalOperators, Reconstruction, Subcells};
 use bytemuck::{Pod, Zeroable};
 use itertools::izip;
 
@@ -15,6 +15,11 @@ pub(super) const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
 pub(in crate::backend::gpu) struct Parameters<T> {
     pub interior: [[T; 4]; INTERIOR_VECTORS],
     pub lift_and_faces: [[T; 4]; MAX_SIZE],
+    pub differentiation: [[T; 4]; INTERIOR_VECTORS],
+    pub subcell_normals: [[T; 4]; INTERIOR_VECTORS],
+    pub subcells: [[T; 4]; MAX_SIZE],
+    pub reconstructions: [[T; 4]; 2 * MAX_SIZE],
+    pub tolerances: [T; 2],
     pub gamma: T,
     pub viscosity: T,
     pub conductivity: T,
@@ -37,6 +42,11 @@ pub(in crate::backend::gpu) struct Stage<T> {
     pub number: u32,
 }
 
+/// The values, four to a vector, and then zeros.
+fn vectors<T: Real, const N: usize>(mut values: impl Iterator<Item = f64>) -> [[T; 4]; N] {
+    std::array::from_fn(|_| std::array::from_fn(|_| T::of(values.next().unwrap_or(0.0))))
+}
+
 impl<T: Real> Parameters<T> {
     /// WGSL rounds a structure's size up to its alignment.
     pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
@@ -44,13 +54,19 @@ impl<T: Real> Parameters<T> {
     /// For a partition of so many elements, and with the fields of its source from that index on.
     pub fn new(gas: &Gas, elements: usize, source_fields: usize) -> Self {
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
-        let (by_rows, sutherland) = (interior.transpose(), gas.fluid.sutherland);
-        let at_point = |i: usize| [lift.get((i, 0)), lift.get((i, 1)), to_faces.get((0, i)), to_faces.get((1, i))];
-        let entry = |entry: Option<&f64>| T::of(entry.copied().unwrap_or(0.0));
-        let four = |values: &[f64], first: usize| std::array::from_fn(|i| entry(values.get(first + i)));
+        let (Subcells { widths, modes, tolerances, faces }, sutherland) = (gas.scheme.subcells(), gas.fluid.sutherland);
+        let at_point = |i: usize| [lift[(i, 0)], lift[(i, 1)], to_faces[(0, i)], to_faces[(1, i)]];
+        let side = |side: &Reconstruction| [side.beside as f64, side.ratio, side.reach, 0.0];
         Self {
-            interior: std::array::from_fn(|vector| four(by_rows.as_slice(), 4 * vector)),
-            lift_and_faces: std::array::from_fn(|i| at_point(i).map(entry)),
+            interior: vectors(interior.transpose().iter().copied()),
+            lift_and_faces: vectors((0..gas.scheme.size()).flat_map(at_point)),
+            differentiation: vectors(gas.scheme.differentiation().transpose().iter().copied()),
+            subcell_normals: vectors(gas.scheme.subcell_normals().transpose().iter().copied()),
+            subcells: vectors(
+                widths.iter().zip(modes).flat_map(|(&width, [highest, next])| [width, highest, next, 0.0]),
+            ),
+            reconstructions: vectors(faces.iter().flatten().flat_map(side)),
+            tolerances: tolerances.map(T::of),
             gamma: T::of(gas.fluid.gamma),
             viscosity: T::of(gas.fluid.viscosity),
             conductivity: T::of(gas.fluid.conductivity),

@@ -7,11 +7,14 @@ use crate::backend::Precision;
 use crate::backend::gpu::shader;
 use crate::physics::GasFlux;
 use crate::problem::Gas;
-use crate::scheme::MAX_SIZE;
+use crate::scheme::{MAX_SIZE, Stabilisation};
 use minijinja::{context, value::Serde};
 
 /// Enough bits for an element's place in a partition.
 pub(super) const CELL_BITS: u32 = 20;
+
+/// The words that follow a partition's report: the five wave speeds, and one that fills up a multiple of its size.
+pub(super) const WAVE_WORDS: usize = 6;
 
 /// A workgroup takes as many elements as fit both of these, and at least one. Every adapter has this much memory.
 const GROUP_INVOCATIONS: usize = 64;
@@ -24,6 +27,7 @@ pub(in crate::backend::gpu) struct Variant {
     pub size: usize,
     pub precision: Precision,
     pub flux: GasFlux,
+    pub stabilisation: Stabilisation,
     pub group_elements: usize,
     /// Whether an element's fields are too large for workgroup memory, and so go to device memory.
     pub spills: bool,
@@ -46,6 +50,7 @@ pub(in crate::backend::gpu) enum Pass {
     InviscidStage,
     ViscousDivergence,
     ViscousUpdate,
+    FastestWaves,
 }
 
 impl Pass {
@@ -70,14 +75,27 @@ impl Variant {
         let (size, element_bytes) = (gas.scheme.size(), field_values(gas) * precision.bytes());
         let group_elements = (GROUP_INVOCATIONS * size / gas.element_points()).min(GROUP_BYTES / element_bytes).max(1);
         let spills = element_bytes > workgroup_bytes;
-        Self { dimensions: gas.dimensions(), size, precision, flux: gas.flux, group_elements, spills }
+        Self {
+            dimensions: gas.dimensions(),
+            size,
+            precision,
+            flux: gas.flux,
+            stabilisation: gas.stabilisation,
+            group_elements,
+            spills,
+        }
     }
 
     pub fn source(self, code: &CaseCode) -> Result<String, minijinja::Error> {
         let context = context! {
             real => self.precision.to_string(),
             dimensions => self.dimensions,
+            components => self.dimensions.max(2),
+            padding => if self.dimensions == 1 { "0.0" } else { "" },
             size => self.size,
+            splits => self.stabilisation.is_split,
+            captures => self.stabilisation.captures_shocks,
+            wave_words => WAVE_WORDS,
             flux => self.flux.function_name(),
             pressure_moves_mass => self.flux.pressure_moves_mass().to_string(),
             case => Serde(code),

@@ -12,7 +12,7 @@ use crate::backend::real::Real;
 use crate::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use crate::error::Result;
 use crate::parallel;
-use crate::problem::{Equation, Expression, Scalar};
+use crate::problem::{Equation, Expression, Scalar, Waves};
 use crate::scheme::MAX_STAGES;
 use parameters::{CELL_BITS, Parameters};
 use plan::Plan;
@@ -35,6 +35,7 @@ pub(super) struct ScalarJob<'a, T> {
     boundary_values: wgpu::Buffer,
     /// Which of each slab's two buffers holds the state.
     current: usize,
+    kept: Vec<f64>,
 }
 
 struct Slab<T> {
@@ -62,6 +63,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             precision: T::PRECISION,
             lanes: plan.lanes,
             over_integration: problem.over_integration,
+            stabilisation: problem.stabilisation,
             flux: if let Equation::Burgers(flux) = problem.equation { Some(flux) } else { None },
         };
         let overrides = Overrides {
@@ -76,21 +78,27 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         let pipeline = gpu.pipeline(variant.source(), "advance", &overrides.constants(), &BINDINGS)?;
 
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let upload = |slab: &Range<usize>| {
-            let buffers = [(); 2].map(|()| device.buffer("state", slab.len() * element_bytes, storage));
-            let values: Vec<T> = host_indices(problem, runs, slab).map(|index| T::of(state[index])).collect();
-            device.queue.write_buffer(&buffers[0], 0, bytemuck::cast_slice(&values));
-            buffers
-        };
-        let states: Vec<[wgpu::Buffer; 2]> = plan.slabs.iter().map(upload).collect();
+        let allocate =
+            |slab: &Range<usize>| [(); 2].map(|()| device.buffer("state", slab.len() * element_bytes, storage));
+        let states: Vec<[wgpu::Buffer; 2]> = plan.slabs.iter().map(allocate).collect();
         let boundary_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 1 };
         let boundary_values =
             device.buffer("boundary values", boundary_steps * MAX_STAGES * size_of::<[T; 2]>(), BufferUsages::STORAGE);
-        let mut resident = Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0 };
+        let mut resident =
+            Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0, kept: Vec::new() };
         let coefficients = problem.coefficients();
         resident.slabs = (0..states.len()).map(|index| resident.slab(device, &states, &coefficients, index)).collect();
-        device.check()?;
+        resident.write(device, state)?;
         Ok(resident)
+    }
+
+    fn write(&self, device: &Device, state: &[f64]) -> Result<()> {
+        for Slab { elements, states, .. } in &self.slabs {
+            let values: Vec<T> =
+                host_indices(self.problem, self.runs, elements).map(|index| T::of(state[index])).collect();
+            device.queue.write_buffer(&states[self.current], 0, bytemuck::cast_slice(&values));
+        }
+        device.check()
     }
 
     fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
@@ -248,6 +256,19 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
             )?;
         }
         Ok(state)
+    }
+
+    fn waves(&mut self, gpu: &Gpu) -> Result<Waves> {
+        Ok(self.problem.waves_of(&self.read(&gpu.device)?))
+    }
+
+    fn keep(&mut self, device: &Device) -> Result<()> {
+        self.kept = self.read(device)?;
+        Ok(())
+    }
+
+    fn restore(&mut self, device: &Device) -> Result<()> {
+        self.write(device, &self.kept)
     }
 }
 

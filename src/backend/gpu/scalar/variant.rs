@@ -3,10 +3,12 @@
 use super::parameters::CELL_BITS;
 use crate::backend::Precision;
 use crate::backend::gpu::shader;
+use crate::basis::differentiation_matrix;
 use crate::physics::BurgersFlux;
 use crate::problem::row;
-use crate::scheme::{MAX_SIZE, MAX_STAGES, Points, QuadraturePoints};
-use minijinja::{Value, context};
+use crate::scheme::{MAX_SIZE, MAX_STAGES, Points, QuadraturePoints, Stabilisation, Subcells};
+use itertools::Itertools;
+use minijinja::{Value, context, value::Serde};
 
 /// Everything that the source text depends on. The correction functions are not among it.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +18,7 @@ pub(in crate::backend::gpu) struct Variant {
     pub precision: Precision,
     pub lanes: usize,
     pub over_integration: bool,
+    pub stabilisation: Stabilisation,
     /// None for advection.
     pub flux: Option<BurgersFlux>,
 }
@@ -49,6 +52,10 @@ impl Overrides {
 impl Variant {
     pub fn source(self) -> Result<String, minijinja::Error> {
         let points = QuadraturePoints::new(self.size, self.points, self.over_integration);
+        let (Stabilisation { is_split, captures_shocks }, rule) = (self.stabilisation, self.points.rule(self.size));
+        let rows = |matrix: nalgebra::DMatrix<f64>| {
+            matrix.row_iter().map(|row| row.iter().copied().collect_vec()).collect_vec()
+        };
         shader::render(
             "scalar/main.wgsl",
             context! {
@@ -56,6 +63,9 @@ impl Variant {
                 size => self.size,
                 lanes => self.lanes,
                 flux => self.flux.map(BurgersFlux::function_name),
+                stabilised => is_split || captures_shocks,
+                differentiation => is_split.then(|| rows(differentiation_matrix(&rule.points))),
+                subcells => Serde(captures_shocks.then(|| Subcells::new(&rule))),
                 points => right_half(&points),
                 point_count => points.points.len(),
                 face_speed_row => row::FACE_SPEEDS,

@@ -1,7 +1,10 @@
 //! Steps batches from one output time to the next, measuring and saving on the way.
 
+mod blow_ups;
+
 use super::batches::{ActiveRuns, batches};
-use super::failure::investigate;
+use super::failure::explain;
+use super::following::{Follower, Verdict};
 use super::saved::in_progress;
 use super::store::{StateLog, States};
 use super::totals::{Overshoot, Shard, Timing, Totals};
@@ -10,6 +13,7 @@ use crate::backend::{Backend, Batch, BlowUpSite, Interval, Job};
 use crate::error::{Error, Result};
 use crate::files::unique_number;
 use crate::measure::{Diagnostics, diagnostics};
+use crate::problem::Problem;
 use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
@@ -103,20 +107,29 @@ impl Engine<'_, '_> {
         jobs.retain(|active| !self.failed.contains(&active.point));
         let experiments = jobs.iter().map(|active| &self.experiments[active.point]).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let diagnostics = experiments.iter().map(|experiment| diagnostics(&experiment.problem)).collect_vec();
+        let diagnostics =
+            experiments.iter().map(|experiment| diagnostics(&experiment.problem, &experiment.layout)).collect_vec();
         let mut loaded = Vec::new();
         for (active, experiment, diagnostics) in itertools::izip!(&mut jobs, &experiments, &diagnostics) {
             loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
         }
 
         let mut batch = self.backend.load(loaded, precision)?;
+        let follower = |job: usize| Follower::new(experiments[job], &jobs[job].records[0], &mut *batch, job);
+        let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
-            for (job, interval) in self.step_to_outputs(&mut *batch, &mut jobs)?.into_iter().enumerate() {
-                if interval.remaining() == 0 && !jobs[job].is_finished {
-                    let blow_up =
-                        self.finish_interval(&mut jobs[job], &*diagnostics[job], &interval, batch.read(job)?)?;
-                    blow_ups.extend(blow_up.map(|blow_up| (job, blow_up)));
+            for (job, interval) in self.step(&mut *batch, &jobs, &followers)?.into_iter().enumerate() {
+                let (active, diagnostics) = (&mut jobs[job], &*diagnostics[job]);
+                match &mut followers[job] {
+                    _ if active.is_finished => {}
+                    Some(follower) => {
+                        self.finish_segment(active, diagnostics, follower, (&mut *batch, job), &interval)?
+                    }
+                    None => {
+                        let blow_up = self.finish_interval(active, diagnostics, (&mut *batch, job), &interval)?;
+                        blow_ups.extend(blow_up.map(|blow_up| (job, blow_up)));
+                    }
                 }
             }
             if jobs.iter().all(|active| active.is_finished) {
@@ -145,7 +158,7 @@ impl Engine<'_, '_> {
         let experiment = &self.experiments[active.point];
         if active.step == 0 {
             let state = experiment.problem.initial_state(&active.runs);
-            active.records = vec![Vec::new(); active.runs.len()];
+            active.records = vec![experiment.blank_record(); active.runs.len()];
             self.measure(active, diagnostics, &state)?;
             return Ok(state);
         }
@@ -155,35 +168,44 @@ impl Engine<'_, '_> {
             active.records.push(saved.record);
             state.extend(saved.state);
         }
-        self.done += active.runs.len() as f64 * active.step as f64 * experiment.problem.step_work() as f64;
+        self.done += self.work_of(active, experiment.steps_until(active.step));
         active.last_read = (active.step, state.clone());
         Ok(state)
     }
 
-    /// Steps towards each job's next output time, until all are there or it is time to save.
-    fn step_to_outputs(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<Vec<Interval>> {
-        let to_next_output = |active: &ActiveRuns| {
+    fn work_of(&self, active: &ActiveRuns, steps: u64) -> f64 {
+        self.experiments[active.point].problem.step_work() as f64 * steps as f64 * active.runs.len() as f64
+    }
+
+    /// Steps towards each job's next output time, until all are there or it is time to save. Jobs that follow the flow
+    /// take one segment instead, which only an interrupt cuts short.
+    fn step(
+        &mut self,
+        batch: &mut dyn Batch,
+        jobs: &[ActiveRuns],
+        followers: &[Option<Follower<'_>>],
+    ) -> Result<Vec<Interval>> {
+        let next_steps = |(active, follower): (&ActiveRuns, &Option<Follower<'_>>)| {
             let experiment = &self.experiments[active.point];
             let next = experiment.schedule.output_times.get(experiment.schedule.outputs_passed(active.step));
-            experiment
-                .interval(active.step, next.filter(|_| !active.is_finished).map_or(active.step, |output| output.step))
+            match (next.filter(|_| !active.is_finished), follower) {
+                (Some(_), Some(follower)) => follower.segment(active.step).0,
+                (next, _) => experiment.interval(active.step, next.map_or(active.step, |output| output.step)),
+            }
         };
-        let before = jobs.iter().map(to_next_output).collect_vec();
-        let (mut intervals, start) = (before.clone(), Instant::now());
+        let before = jobs.iter().zip(followers).map(next_steps).collect_vec();
+        let (mut intervals, start, can_pause) = (before.clone(), Instant::now(), followers[0].is_none());
         batch.advance(&mut intervals, &mut |work| {
-            self.done += work as f64;
+            // A segment may have to be taken again, so it counts once it stands.
+            self.done += if can_pause { work as f64 } else { 0.0 };
             (self.control.progress)((self.done / self.work).min(1.0));
-            let is_due = self.store.is_durable() && Instant::now() >= self.next_save;
+            let is_due = can_pause && self.store.is_durable() && Instant::now() >= self.next_save;
             if is_due || self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
         let seconds = start.elapsed().as_secs_f64();
 
-        let mut works = Vec::new();
-        for (active, before, after) in itertools::izip!(&mut *jobs, &before, &intervals) {
-            let steps = after.done - before.done;
-            active.step += steps;
-            works.push((steps * self.experiments[active.point].problem.step_work()) as f64 * active.runs.len() as f64);
-        }
+        let steps = itertools::izip!(jobs, &before, &intervals);
+        let works = steps.map(|(active, before, after)| self.work_of(active, after.done - before.done)).collect_vec();
         let total = works.iter().sum::<f64>().max(1.0);
         for (active, work) in jobs.iter().zip(works) {
             let timing = self.timings.entry(active.point).or_insert_with(|| Timing {
@@ -203,7 +225,13 @@ impl Engine<'_, '_> {
     fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
         let (experiment, point, step) = (&self.experiments[active.point], active.point, active.step);
         let output = &experiment.schedule.output_times[experiment.schedule.outputs_passed(step) - 1];
-        diagnostics.measure(output, &active.runs, state, &mut active.records);
+        diagnostics.measure(
+            output,
+            experiment.last_dt(step, &active.records[0]),
+            &active.runs,
+            state,
+            &mut active.records,
+        );
         let is_end = step == experiment.schedule.steps();
         let kept_runs = match is_end && self.store.is_durable() {
             true => (KEPT_ENDS / self.experiments.len() / experiment.load()).max(1),
@@ -224,20 +252,73 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// Measures runs that have reached an output time, and adds them to the totals if it is the end. If they have blown
-    /// up instead, returns where, with the step counted from the start of the run.
+    /// Moves runs with a fixed step on by the steps of an interval that were taken. If they have blown up, returns where,
+    /// with the step counted from the start of the run.
     fn finish_interval(
         &mut self,
         active: &mut ActiveRuns,
         diagnostics: &dyn Diagnostics,
+        (batch, job): (&mut dyn Batch, usize),
         interval: &Interval,
-        state: Vec<f64>,
     ) -> Result<Option<BlowUpSite>> {
         let experiment = &self.experiments[active.point];
+        active.step += interval.done - experiment.interval(active.step, active.step).done;
+        if interval.remaining() > 0 {
+            return Ok(None);
+        }
+        let state = batch.read(job)?;
         if let Some(blow_up) = interval.find_blow_up(&experiment.problem, &state) {
             active.is_finished = true;
             return Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }));
         }
+        self.reach_output(active, diagnostics, state).map(|()| None)
+    }
+
+    /// Moves runs that follow the flow on by a segment, if it stands.
+    fn finish_segment(
+        &mut self,
+        active: &mut ActiveRuns,
+        diagnostics: &dyn Diagnostics,
+        follower: &mut Follower<'_>,
+        (batch, job): (&mut dyn Batch, usize),
+        segment: &Interval,
+    ) -> Result<()> {
+        let experiment = &self.experiments[active.point];
+        let (problem, schedule) = (&experiment.problem, &experiment.schedule);
+        match follower.judge(batch, active.step, segment)? {
+            Verdict::Repeated => {}
+            Verdict::Stands(tick, progress) => {
+                let from = std::mem::replace(&mut active.step, tick);
+                self.done += self.work_of(active, experiment.steps_until(tick) - experiment.steps_until(from));
+                (self.control.progress)((self.done / self.work).min(1.0));
+                active.records.iter_mut().for_each(|record| experiment.set_progress(record, progress));
+                if schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
+                    return self.reach_output(active, diagnostics, batch.read(job)?);
+                }
+                // A scalar strays far from its bounds before it blows up, and is then no longer worth keeping.
+                if let Problem::Scalar(scalar) = problem {
+                    let state = batch.read(job)?;
+                    if scalar.excursion(&state).is_none() {
+                        active.last_read = (tick, state);
+                    }
+                }
+            }
+            Verdict::Failed(element, progress) => {
+                active.is_finished = true;
+                let last = (active.step, batch.read(job)?);
+                let is_valid = problem.excursion(&last.1).is_none();
+                let mut failure = explain(experiment, progress, active.runs[0], element, &last)?;
+                let valid = if is_valid { last } else { self.last_seen(active, 0) };
+                failure.last_valid = Some(valid.0);
+                self.record_failure(active, diagnostics, 0, failure, valid)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Measures runs that have reached an output time, and adds them to the totals if it is the end.
+    fn reach_output(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: Vec<f64>) -> Result<()> {
+        let experiment = &self.experiments[active.point];
         active.last_read = (active.step, Vec::new());
         self.measure(active, diagnostics, &state)?;
         active.is_finished = active.step == experiment.schedule.steps();
@@ -247,33 +328,7 @@ impl Engine<'_, '_> {
         } else {
             active.last_read.1 = state;
         }
-        Ok(None)
-    }
-
-    /// Finds the last valid state of the run that blew up, keeps it with its record, and puts the cause in the totals.
-    fn fail(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, blow_up: BlowUpSite) -> Result<()> {
-        let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[blow_up.run]);
-        let ((step, states), length) = (std::mem::take(&mut active.last_read), experiment.problem.state_length());
-        let state = if step == 0 {
-            experiment.problem.initial_state(&[run])
-        } else {
-            states[blow_up.run * length..][..length].into()
-        };
-        drop(states);
-        let (failure, (step, valid)) = investigate(
-            experiment,
-            self.backend,
-            self.control.interrupt,
-            (step, state),
-            BlowUpSite { run, ..blow_up },
-        )?;
-
-        let mut records = [std::mem::take(&mut active.records[blow_up.run])];
-        records[0].truncate(step.checked_sub(1).map_or(0, |before| experiment.record_length_at(before)));
-        diagnostics.measure(&experiment.schedule.until(step).last(), &[run], &valid, &mut records);
-        self.log.add(experiment.label(point, run, step, &records[0]), &records[0], &valid)?;
-        self.failed.insert(point);
-        self.update_totals(point, |totals| totals.join(Totals { failure: Some(failure), ..Totals::default() }))
+        Ok(())
     }
 
     fn update_totals(&mut self, point: usize, change: impl FnOnce(&mut Totals)) -> Result<()> {

@@ -1,0 +1,34 @@
+//! The coefficients of shock capturing and of the split form, in the kernels' precision.
+
+use super::lines::table;
+use crate::backend::real::Real;
+use crate::scheme::{MAX_SIZE, Scheme, Subcells};
+use nalgebra::DMatrix;
+
+/// [`Subcells`], with what the loops over every point need.
+pub(super) struct SubcellTables<T> {
+    pub exact: Subcells,
+    /// The highest mode and the next, by point.
+    pub modes: [[T; MAX_SIZE]; 2],
+    /// See [`Scheme::subcell_normals`].
+    pub normals: [[T; MAX_SIZE]; MAX_SIZE],
+}
+
+impl<T: Real> SubcellTables<T> {
+    pub fn new(scheme: &Scheme) -> Self {
+        let exact = scheme.subcells();
+        let modes = table(&DMatrix::from_fn(2, scheme.size(), |mode, point| exact.modes[point][mode]));
+        Self { exact, modes, normals: table(&scheme.subcell_normals()) }
+    }
+}
+
+pub(super) struct SplitForm<T> {
+    /// 2Dᵢⱼ.
+    pub pairs: [[T; MAX_SIZE]; MAX_SIZE],
+}
+
+impl<T: Real> SplitForm<T> {
+    pub fn new(scheme: &Scheme) -> Self {
+        Self { pairs: table(&(scheme.differentiation() * 2.0)) }
+    }
+}

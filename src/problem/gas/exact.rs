@@ -1,0 +1,32 @@
+//! The exact solution that a gas is compared with.
+
+use super::{Gas, RiemannProblem};
+use crate::problem::Expression;
+
+#[derive(Clone, Debug)]
+pub(crate) enum GasExact {
+    /// In x, y, z and t, each with the index of its primitive variable. There may be none.
+    Expressions(Vec<(usize, Expression)>),
+    Riemann(RiemannProblem),
+}
+
+impl Gas {
+    /// The primitive variables whose exact solution is known.
+    pub fn exact_variables(&self) -> Vec<usize> {
+        match &self.exact {
+            GasExact::Expressions(fields) => fields.iter().map(|field| field.0).collect(),
+            GasExact::Riemann(_) => (0..self.variables()).collect(),
+        }
+    }
+
+    /// Of one of those.
+    pub fn exact_value(&self, variable: usize, [x, y, z]: [f64; 3], time: f64) -> f64 {
+        match &self.exact {
+            GasExact::Expressions(fields) => fields
+                .iter()
+                .find(|field| field.0 == variable)
+                .map_or(f64::NAN, |field| field.1.value(&[x, y, z, time])),
+            GasExact::Riemann(problem) => problem.value(variable, [x, y, z], time),
+        }
+    }
+}

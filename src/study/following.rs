@@ -1,0 +1,144 @@
+//! A time step that follows the flow.
+//!
+//! The run goes in *segments* of equal steps, so that a GPU works for long without the host. After each, the fastest
+//! waves give the limit for the next. A segment that blew up, or whose step the limit has fallen below, is taken again
+//! with half the step. Checkpoints are made only between segments, and hold all that decides the next one.
+
+use super::Experiment;
+use crate::backend::{Batch, Interval};
+use crate::error::Result;
+use crate::measure::PROGRESS;
+use crate::problem::{StepLimit, TICKS};
+use crate::text::rounded;
+
+/// A segment has a quarter as many steps as went before it, since a flow changes fastest at its start, and at most these.
+const LONGEST_SEGMENT: u64 = 64;
+
+/// After each segment that stands, a step that was cut grows by this factor.
+const RECOVERY: f64 = 1.25;
+
+/// How far the step is cut to get past a blow-up: without shock capturing, and with it.
+const LEAST_SHARES: [f64; 2] = [1.0 / 4.0, 1.0 / 1024.0];
+
+/// A run gives up once the limit is this many times smaller than at its start.
+pub(super) const MOST_STIFFENING: f64 = 1e4;
+
+/// How far a run has come. It is part of the run's record, and so of the checkpoint format.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    pub steps: u64,
+    /// The last step, or the first before there is one.
+    pub dt: f64,
+    /// The share of the usual step that the next segment tries. It is below one after a segment had to be repeated.
+    share: f64,
+}
+
+impl Experiment {
+    /// Where the step follows the flow.
+    pub fn progress(&self, record: &[f64]) -> Option<Progress> {
+        let &[steps, dt, share] = record.get(self.layout.averages..self.layout.running())? else { return None };
+        Some(Progress { steps: steps as u64, dt, share })
+    }
+
+    /// The step that brought a run with this record to a place in the schedule, or its first one.
+    pub(super) fn last_dt(&self, place: u64, record: &[f64]) -> f64 {
+        self.progress(record).map_or_else(|| self.schedule.clock(place).dt, |progress| progress.dt)
+    }
+
+    /// The record of a run that has not yet been measured.
+    pub(super) fn blank_record(&self) -> Vec<f64> {
+        let mut record = vec![0.0; self.layout.running()];
+        self.set_progress(&mut record, Progress { steps: 0, dt: self.dt(), share: 1.0 });
+        record
+    }
+
+    pub(super) fn set_progress(&self, record: &mut [f64], Progress { steps, dt, share }: Progress) {
+        let values: [f64; PROGRESS] = [steps as f64, dt, share];
+        record[self.layout.averages..self.layout.running()].copy_from_slice(&values[..self.layout.progress]);
+    }
+}
+
+/// What became of a segment.
+pub(super) enum Verdict {
+    /// The run is now at this tick.
+    Stands(u64, Progress),
+    /// The run is back at the segment's start, and will try again.
+    Repeated,
+    /// It is back there, and cannot go on: it blew up in this element or, with none, its limit has collapsed. With the
+    /// step that it tried.
+    Failed(Option<usize>, Progress),
+}
+
+/// Chooses the steps of one job of a batch.
+pub(super) struct Follower<'a> {
+    experiment: &'a Experiment,
+    job: usize,
+    safety: f64,
+    limit: StepLimit<'a>,
+    /// At the start of the segment.
+    dt_limit: f64,
+    progress: Progress,
+    /// The most steps that the segment may have.
+    length: u64,
+}
+
+impl<'a> Follower<'a> {
+    /// For a job that has just been loaded, if its step follows the flow.
+    pub fn new(experiment: &'a Experiment, record: &[f64], batch: &mut dyn Batch, job: usize) -> Result<Option<Self>> {
+        let Some((safety, progress)) = experiment.safety.zip(experiment.progress(record)) else { return Ok(None) };
+        let limit = StepLimit::new(&experiment.problem, experiment.stability.dt_limit)?;
+        let dt_limit = limit.at(batch.waves(job)?);
+        batch.keep(job)?;
+        Ok(Some(Self { experiment, job, safety, limit, dt_limit, progress, length: LONGEST_SEGMENT }))
+    }
+
+    /// The segment that starts at a tick, and the tick where it ends. Its steps divide the way to the next output time.
+    pub fn segment(&self, from: u64) -> (Interval, u64) {
+        let schedule = &self.experiment.schedule;
+        let (start, output) = (schedule.time_at(from), schedule.output_times[schedule.outputs_passed(from)]);
+        // Rounded, so that the back ends take the same steps although their last bits differ.
+        let wanted = rounded((self.progress.share * self.safety * self.dt_limit).min(2.0 * schedule.end()), 3);
+        let ticks = output.step - from;
+        let needed = (((output.time - start) / wanted * (1.0 - 1e-12)).ceil() as u64).clamp(1, ticks);
+        let steps = needed.min(self.length).min(1 + self.progress.steps / 4);
+        let to = from + (u128::from(ticks) * u128::from(steps) / u128::from(needed)) as u64;
+        (Interval { start, dt: (schedule.time_at(to) - start) / steps as f64, steps, done: 0, blow_up: None }, to)
+    }
+
+    /// Judges the segment from a tick, once the `batch` has taken it or has been interrupted.
+    pub fn judge(&mut self, batch: &mut dyn Batch, from: u64, taken: &Interval) -> Result<Verdict> {
+        let Progress { steps, share, .. } = self.progress;
+        let is_whole = taken.blow_up.is_none() && taken.remaining() == 0;
+        let dt_limit = if is_whole { self.limit.at(batch.waves(self.job)?) } else { 0.0 };
+        // The slack is for the rounding of a step that takes the whole limit.
+        if is_whole && dt_limit >= 0.99 * taken.dt && dt_limit * MOST_STIFFENING >= self.first_limit() {
+            let to = self.segment(from).1;
+            self.progress = Progress { steps: steps + taken.steps, dt: taken.dt, share: (RECOVERY * share).min(1.0) };
+            (self.dt_limit, self.length) = (dt_limit, LONGEST_SEGMENT);
+            batch.keep(self.job)?;
+            return Ok(Verdict::Stands(to, self.progress));
+        }
+        batch.restore(self.job)?;
+        if taken.remaining() > 0 {
+            return Ok(Verdict::Repeated);
+        }
+        let captures_shocks = self.experiment.problem.stabilisation().captures_shocks;
+        let least = LEAST_SHARES[usize::from(captures_shocks || taken.blow_up.is_none())];
+        // At the smallest step, the run goes as far as it can, so that it ends on its last valid state.
+        if share > least {
+            self.progress.share = (share / 2.0).max(least);
+        } else {
+            self.length = taken.blow_up.map_or(taken.steps / 2, |blow_up| blow_up.step - 1);
+        }
+        Ok(if self.length > 0 {
+            Verdict::Repeated
+        } else {
+            Verdict::Failed(taken.blow_up.map(|blow_up| blow_up.element), Progress { dt: taken.dt, ..self.progress })
+        })
+    }
+
+    /// At the start of the run, but no longer than the run.
+    fn first_limit(&self) -> f64 {
+        self.experiment.schedule.max_dt * TICKS as f64 / self.safety
+    }
+}
