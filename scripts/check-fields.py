@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 CASE = """
@@ -42,6 +43,13 @@ output = {{ history = {{ every = 0.05 }}, average = {{ from = 0 }} }}
 """
 
 
+def read_grid(path: Path) -> vtkUnstructuredGrid:
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
+
+
 def lagrange(nodes: np.ndarray, x: float) -> np.ndarray:
     """The weights that interpolate from `nodes` to `x`."""
     return np.array([np.prod([(x - other) / (node - other) for other in nodes if other != node]) for node in nodes])
@@ -50,10 +58,7 @@ def lagrange(nodes: np.ndarray, x: float) -> np.ndarray:
 def largest_difference(folder: Path, elements: list[int], order: int) -> float:
     series = ElementTree.parse(folder / "fields.pvd").findall(".//DataSet")
     assert [float(entry.attrib["timestep"]) for entry in series] == [0, 1e-3]
-    reader = vtkXMLUnstructuredGridReader()
-    reader.SetFileName(str(folder / series[-1].attrib["file"]))
-    reader.Update()
-    grid = reader.GetOutput()
+    grid = read_grid(folder / series[-1].attrib["file"])
     assert grid.GetNumberOfCells() == np.prod(elements)
     density, velocity = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("density", "velocity"))
     assert np.abs(velocity[:, 2]).max() < 0.1 < np.abs(velocity[:, 1]).max()
@@ -80,11 +85,9 @@ def check_curved(program: str, mesh: str) -> None:
         case, out = Path(scratch, "case.toml"), Path(scratch, "out")
         case.write_text(SHAKEN.format(mesh=Path(__file__).resolve().parent.parent / "tests/meshes/kinds" / mesh))
         subprocess.run([program, "run", case, "--out", out], check=True, capture_output=True)
-        reader = vtkXMLUnstructuredGridReader()
-        reader.SetFileName(str(out / "average.vtu"))
-        reader.Update()
+        grid = read_grid(out / "average.vtu")
         assert np.load(out / "solution.npy").shape[1:] == np.load(out / "x.npy").shape
-    grid, radii = reader.GetOutput(), []
+    radii = []
     for index in range(grid.GetNumberOfCells()):
         cell = grid.GetCell(index)
         for place in ([0, 0.4, 0.3], [1, 0.4, 0.3], [0.4, 0, 0.3], [0.4, 1, 0.3]):
@@ -104,6 +107,21 @@ def check_curved(program: str, mesh: str) -> None:
     assert difference < 1e-6
 
 
+def check_tube(program: str) -> None:
+    """Sod's tube, whose nodes must stay near the range of its data, and be blended only near its waves."""
+    with tempfile.TemporaryDirectory() as scratch:
+        case = Path(__file__).resolve().parent.parent / "configs/sod.toml"
+        subprocess.run([program, "run", case, "--out", scratch], check=True, capture_output=True)
+        grid = read_grid(Path(scratch, "fields/0000.vtu"))
+    density, blending = (vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("density", "blending"))
+    x = vtk_to_numpy(grid.GetPoints().GetData())[:, 0]
+    assert 0.12 < density.min() and density.max() < 1.001
+    assert blending[np.abs(x - 0.85) < 0.01].max() > 0.4 and blending[(x < 0.2) | (x > 0.9)].max() == 0
+    position = [0.0] * 3
+    grid.GetCell(7).EvaluateLocation(reference(0), [0.2, 0, 0], position, [0.0] * 4)
+    assert abs(position[0] - 0.072) < 1e-14
+
+
 def main(program: str) -> None:
     for elements in ([3, 2], [2, 3, 2]):
         for order in (1, 2, 3, 4, 7):
@@ -117,6 +135,7 @@ def main(program: str) -> None:
             assert difference < 1e-11
     for mesh in ("plane-4.msh.xz", "hexahedra-4.msh.xz"):
         check_curved(program, mesh)
+    check_tube(program)
 
 
 if __name__ == "__main__":

@@ -81,15 +81,17 @@ pub fn a_jump_on_a_face_keeps_its_mean(target: Target) {
 pub fn a_fan_is_not_wrong_in_silence(target: Target) {
     let sandbox = Sandbox::with_faults();
     let run = |settings: &str| target.run_in(&sandbox, "fan.toml", settings);
+    assert_quiet(run(""));
+    assert_below(sandbox.number(SUMMARY, "l1_error"), 0.02, "a step that follows the flow");
     assert_mentions(
-        &run("time.end=0.0218").with_status(0).stderr,
+        &run("format_version=1; time.end=0.0218").with_status(0).stderr,
         &["warning: u reaches", "bounds of its data, -1 to 1"],
     );
     for flux in ["roe", "central", "roe; equation.viscosity=1e-9"] {
         let ran = run(&format!("scheme.flux={flux}")).with_status(0);
         assert_mentions(&ran.stderr, &["at x = 0 ", "no entropy fix", "expansion shock"]);
     }
-    let ran = run("").with_status(3);
+    let ran = run("format_version=1").with_status(3);
     assert_mentions(&ran.stderr, &["the step is too large for the jump in the initial data at x = 0;", "time.cfl"]);
     assert_below(distance(&sandbox.column("out/solution.csv", "u"), &[0.0; 128]), 2.0, "the last valid state");
     for step in [&advised_step(&ran), "time.cfl=0.1"] {
@@ -98,9 +100,14 @@ pub fn a_fan_is_not_wrong_in_silence(target: Target) {
     }
 }
 
-pub fn a_thinning_gas_is_blamed_on_its_step(target: Target) {
+pub fn the_step_follows_a_thinning_gas_or_is_blamed(target: Target) {
     let sandbox = Sandbox::with_faults();
-    let ran = target.run_in(&sandbox, "thinning-gas.toml", "").with_status(3);
+    assert_quiet(target.run_in(&sandbox, "thinning-gas.toml", ""));
+    assert_near(sandbox.number(SUMMARY, "kinetic_energy"), 0.0058968, 1e-5);
+    let steps = sandbox.column("out/history.csv", "dt");
+    assert_below(steps[1], 0.75 * steps[0], "the last step");
+
+    let ran = target.run_in(&sandbox, "thinning-gas.toml", "format_version=1").with_status(3);
     assert_mentions(&ran.stderr, &["the stability limit on the time step fell", "the least density fell from 1 to"]);
     assert!(!ran.stderr.contains("shock") && !ran.stderr.contains("more elements"));
     assert_quiet(target.run_in(&sandbox, "thinning-gas.toml", &advised_step(&ran)));
@@ -122,15 +129,24 @@ pub fn single_precision_warns_at_a_low_mach_number(target: Target) {
 
 pub fn a_blow_up_leaves_its_results(target: Target) {
     let sandbox = Sandbox::with_faults();
-    let outputs = "mesh.elements=16; output.history={every=0.1}; output.snapshots={every=0.5}";
-    let ran = target.run_in(&sandbox, "shear-layers.toml", outputs).with_status(3);
-    assert_mentions(&ran.stderr, &["a quarter of the step fails as well", "out/report.html"]);
-    let (summary, times) = (sandbox.json(SUMMARY), sandbox.column("out/history.csv", "t"));
-    let (failure, last) = (summary["blow_up"]["t"].as_f64().unwrap(), times[times.len() - 1]);
-    assert!(summary["status"] == "blew up" && last < failure && failure < last + 1.01 * sandbox.number(SUMMARY, "dt"));
-    assert_eq!(times.len(), 2 + (last / 0.1) as usize);
-    assert_eq!(sandbox.read("out/fields.pvd").matches("<DataSet").count(), 2 + (last / 0.5) as usize);
-    assert_mentions(&sandbox.read("out/report.html"), &["Blow-up", "last valid state", "blows up here"]);
+    let following = "mesh.elements=16; output.history={every=0.1}; output.snapshots={every=0.5}";
+    let outputs = &format!("{following}; format_version=1");
+    let last_valid_time = |settings: &str| {
+        let ran = target.run_in(&sandbox, "shear-layers.toml", settings).with_status(3);
+        assert_mentions(&ran.stderr, &["set scheme.shock_capturing = true", "out/report.html"]);
+        let (summary, times) = (sandbox.json(SUMMARY), sandbox.column("out/history.csv", "t"));
+        let (failure, last) = (summary["blow_up"]["t"].as_f64().unwrap(), times[times.len() - 1]);
+        assert!(
+            summary["status"] == "blew up" && last < failure && failure < last + 1.01 * sandbox.number(SUMMARY, "dt")
+        );
+        assert_eq!(times.len(), 2 + (last / 0.1) as usize);
+        assert_eq!(sandbox.read("out/fields.pvd").matches("<DataSet").count(), 2 + (last / 0.5) as usize);
+        assert_mentions(&sandbox.read("out/report.html"), &["Blow-up", "last valid state", "blows up here"]);
+        last
+    };
+    let (with_following_step, last) = (last_valid_time(following), last_valid_time(outputs));
+    assert_near(with_following_step, last, 0.02);
+    let summary = sandbox.json(SUMMARY);
 
     // What is kept is the state that a run to that time ends with.
     let kept = std::fs::read(sandbox.path("out/solution.npy")).unwrap();
@@ -153,6 +169,7 @@ pub fn a_longer_run_is_one_straight_through(target: Target) {
     let sandbox = Sandbox::with_faults();
     for (case, settings) in [
         ("reversing-inflow.toml", "time.dt=1e-3; output.history={every=0.05}; output.snapshots=[0.1, 0.35]"),
+        ("fan.toml", "scheme.shock_capturing=true; output.history={every=0.05}; output.snapshots=[0.1, 0.35]"),
         ("header-shift.toml", "time.dt=0.01; output.history={every=0.05}; output.snapshots=[0.1, 0.35]"),
     ] {
         target.run_in(&sandbox, case, &format!("{settings}; time.end=0.4")).with_status(0);

@@ -7,7 +7,7 @@ use gjfr::{Case, Error, Options, Results};
 const VORTEX: &str = include_str!("../../configs/vortex.toml");
 const TAYLOR_GREEN: &str = include_str!("../../configs/taylor-green.toml");
 
-const FLUXES: &[&str] = &["rusanov", "hllc", "roe"];
+const FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe", "ranocha"];
 
 /// A viscous gas at rest in a box of 2π, with no step given.
 fn still(dimensions: usize, settings: &str) -> Case {
@@ -171,7 +171,9 @@ pub fn the_automatic_step_is_safe_and_not_timid(target: Target) {
         let settings = format!(
             "{options}; mesh.elements=4; initial.u=0.5; initial.rho=1 + 1e-3*sin(99*x*y); initial.p=1 + 1e-3*sin(99*x*x*y)"
         );
-        let resolved: toml::Table = still(dimensions, &settings).to_toml().parse().unwrap();
+        // Format 1 writes the first step into the case.
+        let resolved: toml::Table =
+            still(dimensions, &format!("{settings}; format_version=1")).to_toml().parse().unwrap();
         let dt = resolved["time"]["dt"].as_float().unwrap();
         let run = |share: f64| {
             target
@@ -190,7 +192,7 @@ pub fn lost_positivity_is_placed(target: Target) {
     );
     let Err(Error::BlowUp(blow_up)) = target.case(&case).run() else { panic!("expected a blow-up") };
     assert!(blow_up.time < 1.0 && (blow_up.centre[0] - std::f64::consts::PI).abs() < 1.5, "{blow_up}");
-    assert_mentions(&blow_up.to_string(), &["y = ", "no longer positive", "no shock capturing"]);
+    assert_mentions(&blow_up.to_string(), &["y = ", "no longer positive", "scheme.shock_capturing = true"]);
 }
 
 const WAVY: &str =

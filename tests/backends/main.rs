@@ -14,6 +14,8 @@ mod meshes;
 mod nodal;
 mod physics;
 mod reference;
+mod shocks;
+mod split;
 
 use gjfr::{Case, Results};
 use libtest_mimic::{Arguments, Completion, Trial};
@@ -118,12 +120,24 @@ const CHECKS: &[Check] = checks![
     meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: &["cpu-f64"],
     meshes::a_slip_wall_takes_the_normal_stress_where_viscosity_dominates: DOUBLE,
     meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: &["cpu-f64"],
+    shocks::sods_tube_has_half_of_pyfrs_error: ALL,
+    shocks::hard_tubes_converge_in_every_family: &["cpu-f64"],
+    shocks::blast_waves_converge_in_every_family: &["cpu-f64"],
+    shocks::no_expansion_shock_stands_at_a_sonic_point: &["cpu-f64"],
+    shocks::a_resolved_flow_is_left_alone: &["cpu-f64"],
+    shocks::a_contact_keeps_its_pressure_on_a_curved_mesh: DOUBLE,
+    shocks::a_shock_is_conserved_and_the_same_on_every_back_end: ALL,
+    shocks::a_burgers_shock_keeps_its_bounds_and_its_speed: ALL,
+    split::the_shear_layers_match_an_independent_code: ALL,
+    split::the_weak_blast_matches_trixi: DOUBLE,
+    split::g2_conserves_entropy_unless_its_flux_dissipates: DOUBLE,
+    split::the_split_form_keeps_the_design_order: &["cpu-f64"],
     faults::references_are_read_by_their_names: DOUBLE,
     faults::the_dissipation_is_right_without_a_history: DOUBLE,
     faults::an_inflow_may_reverse: ALL,
     faults::a_jump_on_a_face_keeps_its_mean: DOUBLE,
     faults::a_fan_is_not_wrong_in_silence: ALL,
-    faults::a_thinning_gas_is_blamed_on_its_step: DOUBLE,
+    faults::the_step_follows_a_thinning_gas_or_is_blamed: DOUBLE,
     faults::single_precision_warns_at_a_low_mach_number: ALL,
     faults::a_blow_up_leaves_its_results: DOUBLE,
     faults::a_longer_run_is_one_straight_through: DOUBLE,
@@ -137,12 +151,13 @@ const CHECKS: &[Check] = checks![
     agreement::with_the_tuning_for_hardware: GPU_DOUBLE,
 ];
 
-/// These take long on a software GPU, and run only with `--ignored`, as they do in CI.
+/// These take long, most of them on a software GPU, and run only with `--ignored`, as they do in CI.
 const SLOW_CHECKS: &[Check] = checks![
     reference::shipped_ensemble: &["gpu-f32"],
     agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
     gas::the_vortex_matches_pyfr: GPU,
     gas::taylor_green_matches_pyfr: GPU_DOUBLE,
+    shocks::the_shear_layers_reach_their_end: &["cpu-f64"],
 ];
 
 fn main() {

@@ -17,7 +17,7 @@ fn on_square(boundaries: &str, settings: &str) -> Case {
     changed(&format!("{STILL}mesh = {{ domain = [[0, 1], [0, 1]], elements = 2 }}\n[boundary]\n{boundaries}"), settings)
 }
 
-fn last(results: &Results, column: &str) -> f64 {
+pub fn last(results: &Results, column: &str) -> f64 {
     results.history(column).unwrap().last().unwrap().1
 }
 
@@ -264,7 +264,8 @@ pub fn the_default_step_is_stable_on_curved_and_stretched_meshes(target: Target)
             ),
             _ => on_mesh(&format!("kinds/{mesh}.msh.xz"), &format!("outside = {{ {wall} }}"), &settings),
         };
-        let dt = case.to_toml().parse::<toml::Table>().unwrap()["time"]["dt"].as_float().unwrap();
+        let fixed = case.with(["format_version=1"]).unwrap();
+        let dt = fixed.to_toml().parse::<toml::Table>().unwrap()["time"]["dt"].as_float().unwrap();
         let results = target.run(&case.with([format!("time.end={}", 400.0 * dt)]).unwrap());
         assert_below(last(&results, "kinetic_energy"), 1e-6, format!("{mesh}, {wall}, {settings}"));
     }

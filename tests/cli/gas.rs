@@ -79,10 +79,10 @@ fn mistakes_in_a_gas_case_are_named() {
         ("initial.w=1", "not used in two dimensions"),
         ("initial.u=z", "unknown name `z`"),
         ("equation.viscosity=1", "not used with kind = \"euler\""),
-        ("scheme.flux=godunov", "the choices are rusanov, hllc, roe"),
+        ("scheme.flux=godunov", "rusanov-max"),
         ("scheme.over_integration=true", "not used"),
         ("mesh.elements=[4, 4, 4]", "3 items for 2 axes"),
-        ("mesh.domain=[0, 1]", "two or three axes"),
+        ("mesh.domain=[[0, 1], [0, 1], [0, 1], [0, 1]]", "axes"),
         ("mesh.elements=1e8", "of memory"),
         ("boundary.left=outflow", "not used"),
     ] {

@@ -17,5 +17,6 @@ mod mistakes;
 mod mpi;
 mod resume;
 mod run;
+mod shocks;
 mod stored;
 mod studies;

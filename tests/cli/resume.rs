@@ -1,6 +1,6 @@
 //! Work survives signals, and comes out the same to the byte however it was cut up.
 
-use crate::common::{Sandbox, assert_below, assert_mentions, distance};
+use crate::common::{BURGERS, Sandbox, assert_below, assert_mentions, distance};
 use rand::{RngExt, SeedableRng};
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -17,6 +17,11 @@ pub const GAS: &str = "compute.backend=cpu; equation.kind=navier-stokes; mesh.do
     time.dt=1e-4; ensemble.runs=1; initial.kind=expression; initial.rho=1; initial.p=1; initial.u=sin(2*pi*y); initial.v=0.1*sin(2*pi*x);
     output.history={every=0.01}; sweep.scheme.alpha=[0, 0.1]";
 
+/// Blast waves, whose step follows the flow and has to be cut now and then.
+const SHOCKS: &str = "compute.backend=cpu; equation.kind=euler; mesh.domain=[0, 1]; mesh.elements=200; scheme.shock_capturing=true;
+    ensemble.runs=1; initial.kind=expression; initial.rho=if(x < 0.5, 1, 1e-3); initial.p=if(x < 0.1, 1000, 1e-6); time.end=0.02;
+    output.history={every=0.004}";
+
 /// Long enough never to finish by itself.
 pub const ENDLESS: &str = "compute.backend=cpu; ensemble.runs=4; time.end=1e4";
 
@@ -28,6 +33,10 @@ pub fn results(sandbox: &Sandbox, folder: &str) -> Vec<String> {
         names.iter().filter(|name| sandbox.path(name).exists()).map(|name| sandbox.read(name)).collect();
     assert!(found.len() >= 2, "{folder} has no results");
     found
+}
+
+pub fn without_step(case: &str) -> String {
+    case.replace("\ndt =", "\n# dt =").replace("\nsteps =", "\n# steps =").replace("\ncfl =", "\n# cfl =")
 }
 
 pub fn wait_until(has_happened: impl Fn() -> bool, what: &str) {
@@ -67,8 +76,9 @@ pub fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
 #[test]
 fn a_study_killed_at_random_moments_comes_out_the_same() {
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    for settings in [ENSEMBLE, SWEEP, GAS] {
+    for settings in [ENSEMBLE, SWEEP, GAS, SHOCKS] {
         let sandbox = Sandbox::new();
+        sandbox.write("burgers.toml", if settings == SHOCKS { without_step(BURGERS) } else { BURGERS.into() });
         sandbox.succeed("run burgers.toml --out plain", settings);
         let mut kills = 0;
         // Ever longer lives, so that it ends on a machine of any speed.

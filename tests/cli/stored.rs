@@ -13,6 +13,7 @@ fn stored_checkpoints_give_their_stored_results_without_a_step() {
         ("2/sweep", "sweep.csv", "l2_error"),
         ("2/gas", "history.csv", "enstrophy"),
         ("2/mesh", "history.csv", "outside_force_x"),
+        ("2/following", "history.csv", "dt"),
     ] {
         let sandbox = Sandbox::with_stored(name);
         let (file, seconds) = (format!("out/{file}"), sandbox.json("out/summary.json")["stepping_seconds"].clone());
@@ -41,6 +42,7 @@ fn stored_checkpoints_are_extended() {
         ("2/sweep", "time.end=0.1; time.steps=400; ensemble.runs=5", "sweep.csv", "l2_error"),
         ("2/gas", "time.end=0.4; output.snapshots=[0.3]", "history.csv", "dissipation"),
         ("2/mesh", "time.end=0.4", "wall-outside.csv", "friction_mean"),
+        ("2/following", "time.end=0.2", "solution.csv", "rho"),
         ("2/interrupted", "time.end=1.5; time.steps=990000", "solution.csv", "u"),
     ] {
         let sandbox = Sandbox::with_stored(name);
