@@ -1,24 +1,29 @@
 //! Times gjfr against another build of it, which `GJFR_RELEASE` names; `scripts/compare-release` builds the last release.
-//! Then times the plain gas kernels against the fused ones.
+//! Then times the plain gas kernels against the fused ones, and shock capturing and the split form against neither.
 //!
 //! The two sides take turns, so that a busy machine slows both alike.
 
 mod common;
 
 use anyhow::Result;
-use common::{TAYLOR_GREEN, VORTEX, gjfr, median, time_with};
+use common::{TAYLOR_GREEN, VORTEX, gjfr, median, ns_per_point_stage, time_with};
 use std::process::Command;
 
 const ROUNDS: usize = 11;
 
 const GPU: &str = "compute.backend=gpu compute.precision=f32";
 
-/// Prints the median times of two commands, and the median and the quartiles of their ratio.
+/// Two commands on one case.
 fn contest(name: &str, sides: [&dyn Fn() -> Command; 2], case: &str, settings: &str, threads: usize) -> Result<()> {
-    let (settings, mut times) = (format!("compute.backend=cpu {settings}"), [Vec::new(), Vec::new()]);
+    in_turn(name, &|side| time_with(sides[side](), case, &format!("compute.backend=cpu {settings}"), threads))
+}
+
+/// Prints the median times of sides 0 and 1, and the median and the quartiles of their ratio.
+fn in_turn(name: &str, time: &dyn Fn(usize) -> Result<f64>) -> Result<()> {
+    let mut times = [Vec::new(), Vec::new()];
     for round in 0..ROUNDS {
         for side in [round % 2, 1 - round % 2] {
-            times[side].push(time_with(sides[side](), case, &settings, threads)?);
+            times[side].push(time(side)?);
         }
     }
     let mut ratios: Vec<f64> = times[0].iter().zip(&times[1]).map(|(first, second)| first / second).collect();
@@ -68,6 +73,19 @@ fn main() -> Result<()> {
         ("Taylor-Green", "taylor-green", TAYLOR_GREEN),
     ] {
         contest(name, [&plain, &gjfr], case, settings, 1)?;
+    }
+    println!("\nThe vortex with an option, and without");
+    let (lobatto, split) = ("scheme.points=gauss-lobatto scheme.family=g2", "scheme.volume=split");
+    for (name, option, both) in [("shock capturing", "scheme.shock_capturing=true", ""), ("split form", split, lobatto)]
+    {
+        for (target, settings, threads) in
+            [("f64, one thread", "", 1), ("GPU, f32", &format!("{GPU} time.end=0.02"), 2)]
+        {
+            let time = |own: &str| {
+                ns_per_point_stage("vortex", &format!("compute.backend=cpu {VORTEX} {both} {settings} {own}"), threads)
+            };
+            in_turn(&format!("{name}, {target}"), &|side| time([option, ""][side]))?;
+        }
     }
     Ok(())
 }
