@@ -11,12 +11,12 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
-from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 CASE = """
@@ -43,7 +43,8 @@ output = {{ history = {{ every = 0.05 }}, average = {{ from = 0 }} }}
 """
 
 
-def read_grid(path: Path) -> vtkUnstructuredGrid:
+def read_grid(path: Path) -> Any:
+    """VTK's own annotations refuse the `reference` that its cells need, so the grid has no type."""
     reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))
     reader.Update()
