@@ -100,7 +100,8 @@ fn remedy(experiment: &Experiment, gas: &Gas) -> String {
             "leave out time.dt, time.steps and time.cfl, so that the step follows the flow"
         }
         _ if gas.fluid.viscosity > 0.0 && gas.source.is_none() => {
-            "the viscous term can overshoot at an extreme jump, so spread any in the data over an element or two"
+            "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two, or \
+             use scheme.viscous = \"ldg\", which stands larger ones than br1"
         }
         _ => "check whether a source or a boundary takes out more mass or energy than there is",
     };
