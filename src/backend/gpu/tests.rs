@@ -52,9 +52,9 @@ fn variants() -> Vec<Variant> {
 }
 
 fn gas_variants() -> Vec<gas::Variant> {
-    let product = itertools::iproduct!(1..=3, 2..=MAX_SIZE, Precision::VARIANTS, 0..2);
-    let variant = |(index, (dimensions, size, &precision, _))| {
-        let (spills, flux) = (switches::<7>(index)[6], GasFlux::VARIANTS[index % GasFlux::VARIANTS.len()]);
+    let product = itertools::iproduct!(1..=3, 2..=MAX_SIZE, Precision::VARIANTS, GasFlux::VARIANTS);
+    let variant = |(index, (dimensions, size, &precision, &flux))| {
+        let spills = switches::<7>(index)[6];
         let (group_elements, stabilisation) = (if size < 5 { 4 } else { 1 }, stabilisation(index));
         gas::Variant { dimensions, size, precision, flux, stabilisation, group_elements, spills }
     };
