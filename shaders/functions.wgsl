@@ -70,6 +70,14 @@ fn real_pow(base: Real, exponent: Real) -> Real {
     return size * (1.0 - 2.0 * real_mod(exponent, 2.0)) + sqrt(floor(exponent) - exponent);
 }
 
+// (1 + x)ᵃ − 1, with all its digits where x is small. There ln(1 + x) is 2 artanh(x / (2 + x)).
+fn power_less_one(x: Real, a: Real) -> Real {
+    let ratio = x / (2.0 + x);
+    let square = ratio * ratio;
+    let small_log = 2.0 * ratio * (1.0 + square * (1.0 / 3.0 + square * (1.0 / 5.0 + square * (1.0 / 7.0 + square * (1.0 / 9.0)))));
+    return exp_minus_one(a * select(real_log(max(1.0 + x, 1e-30)), small_log, abs(x) < 0.05));
+}
+
 fn real_sinh(x: Real) -> Real { return (exp_minus_one(x) - exp_minus_one(-x)) * 0.5; }
 fn real_cosh(x: Real) -> Real { return (real_exp(x) + real_exp(-x)) * 0.5; }
 

@@ -20,18 +20,18 @@ fn slip_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
 fn viscous_slip_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     let inner = point.inner;
     let velocity = inner.velocity - point.normal * dot(point.normal, inner.velocity);
-    let common_state = conserved(fluid, inner.density, velocity, inner.pressure);
+    let common_state = conserved(fluid, density_of(inner.state), velocity, inner.gauge_pressure);
     let flux = viscous_flux(fluid, primitives(fluid, common_state), point.gradient, point.normal);
     let stress = dot(point.normal, momentum_of(flux));
     return BoundaryValues(slip_wall(fluid, point).outer, common_state, state_of(0.0, point.normal * stress, 0.0));
 }
 
-// The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.
+// The gas sticks to a wall that has the given velocity, and takes on the gauge `pressure` there. No mass may cross it.
 fn no_slip(fluid: Fluid, point: BoundaryPoint, pressure: Real) -> BoundaryValues {
     let inner = point.inner;
-    let outer_pressure = select(pressure, inner.pressure, point.pressure_moves_mass);
-    let outer = conserved(fluid, inner.density, point.given.velocity * 2.0 - inner.velocity, outer_pressure);
-    let common_state = conserved(fluid, inner.density, point.given.velocity, pressure);
+    let outer_pressure = select(pressure, inner.gauge_pressure, point.pressure_moves_mass);
+    let outer = conserved(fluid, density_of(inner.state), point.given.velocity * 2.0 - inner.velocity, outer_pressure);
+    let common_state = conserved(fluid, density_of(inner.state), point.given.velocity, pressure);
     return BoundaryValues(outer, common_state, viscous_flux(fluid, primitives(fluid, common_state), point.gradient, point.normal));
 }
 
@@ -39,11 +39,11 @@ fn no_slip(fluid: Fluid, point: BoundaryPoint, pressure: Real) -> BoundaryValues
 fn wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     var adiabatic = fluid;
     adiabatic.conductivity = 0.0;
-    return no_slip(adiabatic, point, point.inner.pressure);
+    return no_slip(adiabatic, point, point.inner.gauge_pressure);
 }
 
 fn isothermal_wall(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
-    return no_slip(fluid, point, point.inner.density * point.given.temperature);
+    return no_slip(fluid, point, point.inner.density * point.given.temperature + density_of(point.inner.state) * fluid.reference_temperature);
 }
 
 // A boundary that the gas may cross. Its viscous flux is the penalty alone.
@@ -53,49 +53,57 @@ fn open(point: BoundaryPoint, outer: State) -> BoundaryValues {
 
 // Each Riemann invariant comes from where its wave does. The entropy and the tangential velocity come from upstream.
 fn far_field(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
+    let inner = point.inner;
     let given = point.given;
-    let u_inner = dot(point.normal, point.inner.velocity);
-    let c_inner = sound_speed(fluid, point.inner);
-    let u_far = dot(point.normal, given.velocity);
-    let c_far = sqrt(given.pressure / given.density * fluid.gamma);
+    let far = with_primitives(fluid, conserved(fluid, given.density, given.velocity, given.pressure), given.velocity, given.pressure);
+    let u_inner = dot(point.normal, inner.velocity);
+    let u_far = dot(point.normal, far.velocity);
+    let c_inner = sound_speed(fluid, inner);
+    let c_far = sound_speed(fluid, far);
+    // All is found from differences, which keep their digits in slow flow.
+    let by_density = (density_of(inner.state) - given.density) * far.pressure * far.inv_density;
+    let c_jump = (inner.gauge_pressure - given.pressure - by_density) * inner.inv_density * fluid.gamma / (c_inner + c_far);
     let enters = u_inner < 0.0;
-    let density_upstream = select(point.inner.density, given.density, enters);
-    let velocity_upstream = select(point.inner.velocity, given.velocity, enters);
-    let u_upstream = select(u_inner, u_far, enters);
-    let c_upstream = select(c_inner, c_far, enters);
+    var upstream = inner;
+    if enters { upstream = far; }
 
+    // What the velocity and the speed of sound gain on their values upstream, the latter as a fraction.
     let factor = 2.0 / (fluid.gamma - 1.0);
-    let is_subsonic = c_far > abs(u_far);
-    let outgoing = select(u_upstream + c_upstream * factor, u_inner + c_inner * factor, is_subsonic);
-    let incoming = select(u_upstream - c_upstream * factor, u_far - c_far * factor, is_subsonic);
-    let u = (outgoing + incoming) * 0.5;
-    let c = abs(outgoing - incoming) * (0.5 / factor);
-    let density = density_upstream * real_pow(c / c_upstream, factor);
-    let velocity = velocity_upstream + point.normal * (u - u_upstream);
-    return open(point, conserved(fluid, density, velocity, density * c * c / fluid.gamma));
+    let invariant_jump = select(c_jump * factor - (u_inner - u_far), c_jump * factor + (u_inner - u_far), enters);
+    let u_gain = select(Real(0.0), invariant_jump * 0.5, c_far > abs(u_far));
+    let signed_gain = select(-u_gain / c_inner, u_gain / c_far, enters) / factor;
+    let c_gain = max(signed_gain, -2.0 - signed_gain);
+    let density_gain = power_less_one(c_gain, factor);
+    let pressure_gain = density_gain + (1.0 + density_gain) * c_gain * (2.0 + c_gain);
+    let density = density_of(upstream.state) + upstream.density * density_gain;
+    let pressure = upstream.gauge_pressure + upstream.pressure * pressure_gain;
+    return open(point, conserved(fluid, density, upstream.velocity + point.normal * u_gain, pressure));
 }
 
 // Subsonic: the pressure comes from inside.
 fn inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
-    return open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.pressure));
+    return open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.gauge_pressure));
 }
 
 // The gas expands isentropically from a reservoir to the pressure inside. The given pressure and temperature are the
 // reservoir's, and the given velocity is only a direction.
 fn total_inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     let given = point.given;
-    let pressure = point.inner.pressure;
+    let pressure = point.inner.gauge_pressure;
     let exponent = (fluid.gamma - 1.0) / fluid.gamma;
-    let temperature = min(given.temperature, given.temperature * real_pow(pressure / given.pressure, exponent));
-    let speed = sqrt((given.temperature - temperature) * (2.0 / exponent) / dot(given.velocity, given.velocity));
-    var values = open(point, conserved(fluid, pressure / temperature, given.velocity * speed, pressure));
+    let expansion = min((pressure - given.pressure) / (given.pressure + fluid.reference_pressure), 0.0);
+    let cooling = abs(power_less_one(expansion, exponent)) * (given.temperature + fluid.reference_temperature);
+    let speed = sqrt(cooling * (2.0 / exponent) / dot(given.velocity, given.velocity));
+    let temperature = given.temperature - cooling;
+    let density = (pressure - temperature * fluid.reference_density) / (temperature + fluid.reference_temperature);
+    var values = open(point, conserved(fluid, density, given.velocity * speed, pressure));
     values.viscous_flux += viscous_flux(fluid, primitives(fluid, values.outer), point.gradient, point.normal);
     return values;
 }
 
 // Subsonic: only the pressure is given.
 fn outflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
-    return open(point, conserved(fluid, point.inner.density, point.inner.velocity, point.given.pressure));
+    return open(point, conserved(fluid, density_of(point.inner.state), point.inner.velocity, point.given.pressure));
 }
 
 fn supersonic_inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {

@@ -1,4 +1,5 @@
-// The formulas of shock capturing for a gas. The twin of src/physics/capturing.rs.
+// The formulas of shock capturing for a gas. The twin of src/physics/capturing.rs. Those that take no `Fluid` are
+// for `absolute` states.
 
 alias Lanes = Real;
 {% include "capturing.wgsl" %}
@@ -13,10 +14,10 @@ fn is_safe_trace(trace: State, density: Real, least: Real) -> bool {
     return density_of(trace) > density * 0.5 && indicator_variable(trace) > least * 0.25;
 }
 
-// From ρ, v and p, each in the place of its conserved variable.
+// From ρ, v and p, each in the place of its conserved variable and less the reference's.
 fn from_primitive_state(fluid: Fluid, values: State) -> Primitives {
     let state = conserved(fluid, density_of(values), momentum_of(values), energy_of(values));
-    return Primitives(state, density_of(values), 1.0 / density_of(values), momentum_of(values), energy_of(values));
+    return with_primitives(fluid, state, momentum_of(values), energy_of(values));
 }
 
 // The `increment` of each variable.

@@ -1,16 +1,18 @@
 // The steps at the faces of an element. The twin of src/backend/cpu/gas/common_flux.rs.
 //
-// For Euler's equations both sides of a face solve its Riemann problem, which saves a dispatch. With viscosity each
-// side stores its part of the common flux: its weighted viscous flux and, if it owns the face, the Riemann solver's
-// flux and the penalty.
+// Both sides of a face solve its Riemann problem, and each interpolates its own trace again. That arithmetic costs less
+// than the trips through device memory would. Only the two weighted viscous fluxes need another pass to meet.
+
+// At the lower and the upper end of a line. Always use this name: naga takes the array spelt out for another type.
+alias Ends = array<State, 2>;
 
 fn case_fluid() -> Fluid {
-    return Fluid(parameters.gamma, parameters.viscosity, parameters.conductivity, parameters.sutherland_reference, parameters.sutherland_constant);
+    return parameters[run].fluid;
 }
 
 // The weight of the neighbour in the common solution, which is also our own weight in the common viscous flux.
 fn outer_weight(face: Face) -> Real {
-    return 0.5 + select(parameters.bias, -parameters.bias, face.is_owned);
+    return 0.5 + select(parameters[run].bias, -parameters[run].bias, face.is_plus);
 }
 
 // 1 if the face's normal points out of the element, and otherwise −1.
@@ -22,42 +24,63 @@ fn from_boundary(side: u32, face: Face, own: State, gradient: Gradient) -> Bound
     return boundary_values(face.slot, case_fluid(), primitives(case_fluid(), own), gradient, face.normal * outward(side));
 }
 
-fn riemann_flux(side: u32, face: Face, own: State, outer: State) -> State {
+// What the neighbours have been given of a line's `solution`.
+fn own_traces(axis: u32, solution: Values) -> Ends {
+    let ends = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
+    return {{ "blend_traces(solution, ends, load_blending(axis))" if captures else "ends" }};
+}
+
+// What follows from the two traces at a flux point: the weighted mean of the two, and the Riemann solver's flux with any
+// penalty, times the area element.
+struct Common { solution: State, flux: State }
+
+fn common_values(side: u32, own: State) -> Common {
+    let face = face_of(side);
+{% if case.conditions %}
+    var outer = State();
+    var solution = State();
+    var penalty = parameters[run].penalty;
+    if face.is_boundary {
+        let values = from_boundary(side, face, own, Gradient());
+        outer = values.outer;
+        solution = values.common_state;
+        penalty = 0.0;
+    } else {
+        outer = load_face(face.slot, face.point, true);
+        solution = own + (outer - own) * outer_weight(face);
+    }
+{% else %}
+    let outer = load_face(face.slot, face.point, true);
+    let solution = own + (outer - own) * outer_weight(face);
+    let penalty = parameters[run].penalty;
+{% endif %}
     var left = own;
     var right = outer;
     if side % 2u == 0u {
         left = outer;
         right = own;
     }
-    let flux = {{ flux }}(case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
-    if !VISCOUS || face.is_boundary { return flux; }
-    return flux + parameters.penalty * (left - right);
+    var flux = {{ flux }}(case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
+    if VISCOUS { flux += penalty * (left - right); }
+    return Common(solution, flux * face.area);
 }
 
-// The common flux at the invocation's flux point, times the area element. With viscosity it is this side's part alone.
-fn common_flux(side: u32, gradient: Gradient) -> State {
+// This side's part of the common viscous flux, times the area element. The neighbour is given it too.
+fn own_viscous_flux(side: u32, own: State, gradient: Gradient) -> State {
     let face = face_of(side);
-    let own = load_face(own_slot(side), flux_point);
-    var flux = State();
-    var outer = own;
-    if face.is_boundary {
-        let values = from_boundary(side, face, own, gradient);
-        outer = values.outer;
-        if VISCOUS { flux = values.viscous_flux * outward(side); }
-    } else if VISCOUS {
-        flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), gradient, face.normal) * outer_weight(face);
-    }
-    if !VISCOUS || face.is_owned {
-        if !face.is_boundary { outer = load_face(face.slot, face.point); }
-        flux += riemann_flux(side, face, own, outer);
-    }
-    if VISCOUS { store_face(side, flux); }
+    var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), gradient, face.normal) * outer_weight(face);
+    store_face(side, flux, false);
+{% if case.conditions %}
+    if face.is_boundary { flux = from_boundary(side, face, own, gradient).viscous_flux * outward(side); }
+{% endif %}
     return flux * face.area;
 }
 
-// The neighbour's part of the common flux, times the area element.
-fn part_across(side: u32) -> State {
+// The neighbour's part, times the area element.
+fn viscous_flux_across(side: u32) -> State {
     let face = face_of(side);
+{% if case.conditions %}
     if face.is_boundary { return State(); }
-    return load_face(face.slot, face.point) * (face.sign * face.area);
+{% endif %}
+    return load_face(face.slot, face.point, false) * (face.sign * face.area);
 }

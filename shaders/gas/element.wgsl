@@ -1,116 +1,99 @@
-// Where an element is while a pass works on it.
+// Who works on an element, and where it is while they do.
 //
-// An element has one invocation for each flux point of a side. Along each axis in turn, that invocation takes the line
-// through its flux point. The line along the last axis is its own: it loads, updates and stores those points. All that
-// passes between lines goes through the *fields* in workgroup memory.
+// A pass goes line by line. Along each axis, an element has one line for each flux point of a side. The lines along the
+// last axis also load, update and store their points. All that passes between lines goes through the *fields*.
+//
+// There are two layouts. In one, an invocation takes the lines of one flux point, and the fields are in workgroup
+// memory. In the other it takes a whole element, and the fields are its own.
 
-const GROUP_ELEMENTS = {{ group_elements }}u;
 const LAST_AXIS = DIMENSIONS - 1u;
+// The flux points that an invocation takes.
+const OWN_LINES = {{ own_lines }}u;
+const GROUP_ELEMENTS = {{ group_elements }}u;
+const INVOCATIONS = GROUP_ELEMENTS * FLUX_POINTS / OWN_LINES;
 
-// The registers: the solution, the integrator's running sum of divergences, and the solution at the start of the step.
+// The fields: the solution, the divergence so far, and then the gradient's derivative along each axis.
 const SOLUTION = 0u;
-const SUM = 1u;
-const U_N = 2u;
-
-// The fields: SOLUTION, the divergence so far, and then the gradient's derivative along each axis.
 const DIVERGENCE = 1u;
 const GRADIENT = 2u;
-override FIELDS: u32;
+const FIELDS = {{ fields }}u;
 
-// By register, variable, point of the own line and invocation, so that neighbouring invocations touch neighbouring
-// values.
-@group(0) @binding(2) var<storage, read_write> registers: array<Real>;
-// By face slot, variable and flux point. A pass reads one array and writes the other, and then they change places.
-@group(0) @binding(3) var<storage, read> faces: array<Real>;
-@group(0) @binding(4) var<storage, read_write> new_faces: array<Real>;
-// The waves are the bits of positive f32 numbers, which are ordered as the numbers are.
-struct Reports { run: Report, waves: array<atomic<u32>, {{ wave_words }}> }
-@group(0) @binding(5) var<storage, read_write> report: Reports;
-{% if spills %}
-// An element of this order is too large for workgroup memory.
-@group(0) @binding(8) var<storage, read_write> fields: array<Real>;
-{% else %}
-var<workgroup> fields: array<Real, FIELDS * VARIABLES * POINTS * GROUP_ELEMENTS>;
-{% endif %}
-
+var<private> group: u32;
+var<private> invocation: u32;
+// The last workgroup is filled up with copies of the last element. They have their own `place` in device memory.
 var<private> element: u32;
+var<private> place: u32;
+// The lines that are being worked on: their number within the invocation, and within the element.
+var<private> own_line: u32;
 var<private> flux_point: u32;
-var<private> first_field_value: u32;
-// Padding invocations repeat the last element, and store nothing on the device.
-var<private> is_padding: bool;
 
-fn start_invocation(group: u32, invocation: u32) {
-    let number = group * GROUP_ELEMENTS + invocation / FLUX_POINTS;
-    element = min(number, parameters.elements - 1u);
-    is_padding = number != element;
-    flux_point = invocation % FLUX_POINTS;
-    first_field_value = {{ "number" if spills else "invocation / FLUX_POINTS" }} * FIELDS * VARIABLES * POINTS;
+fn start_invocation(workgroup: vec3<u32>, index: u32) {
+    group = workgroup.x;
+    row = workgroup.y;
+    run = stages[row].run;
+    invocation = index;
+    place = group * GROUP_ELEMENTS + index / (FLUX_POINTS / OWN_LINES);
+    element = min(place, parameters[run].elements - 1u);
+    load_element_record();
 }
+
+fn take_line(line: u32) {
+    own_line = line;
+    flux_point = invocation % (FLUX_POINTS / OWN_LINES) + line;
+}
+
+{% if fields_in == "private" %}
+{% for field in range(fields) %}
+var<private> field_{{ field }}: array<State, POINTS>;
+{% endfor %}
+
+fn synchronise() {}
+
+fn load_field(field: u32, point: u32) -> State {
+{% for field in range(1, fields) %}
+    if field == {{ field }}u { return field_{{ field }}[point]; }
+{% endfor %}
+    return field_0[point];
+}
+
+fn store_field(field: u32, point: u32, state: State) {
+{% for field in range(fields) %}
+    if field == {{ field }}u { field_{{ field }}[point] = state; }
+{% endfor %}
+}
+{% else %}
+struct Field {
+    four: array<vec4<Real>, GROUP_ELEMENTS * POINTS>,
+    {{ "density: array<Real, GROUP_ELEMENTS * POINTS>," if dimensions == 3 }}
+}
+
+{% if fields_in == "workgroup" %}
+var<workgroup> fields: array<Field, FIELDS>;
+{% else %}
+// An element of this order is too large for workgroup memory.
+@group(0) @binding(9) var<storage, read_write> fields: array<Field>;
+{% endif %}
 
 // Waits until all of an element's invocations have written their lines.
 fn synchronise() {
-    {{ "storageBarrier" if spills else "workgroupBarrier" }}();
+    trace_barrier();
+    {{ fields_in }}Barrier();
 }
 
-{# The variables of a state lie `step` apart from `at` on. #}
-{% macro load(array) %}
-    let momentum = Vector({% for i in range(dimensions) %}{{ array }}[at + {{ i + 1 }}u * step], {% endfor %}{{ padding }});
-    return state_of({{ array }}[at], momentum, {{ array }}[at + (VARIABLES - 1u) * step]);
-{% endmacro %}
-{% macro store(array) %}
-    {{ array }}[at] = density_of(state);
-    {% for i in range(dimensions) %}
-    {{ array }}[at + {{ i + 1 }}u * step] = momentum_of(state)[{{ i }}];
-    {% endfor %}
-    {{ array }}[at + (VARIABLES - 1u) * step] = energy_of(state);
-{% endmacro %}
+fn field_index(field: u32) -> u32 {
+    return field{{ " + (run * parameters[run].groups + group) * FIELDS" if fields_in == "storage" }};
+}
+
 fn load_field(field: u32, point: u32) -> State {
-    let step = POINTS;
-    let at = first_field_value + field * VARIABLES * step + point;
-{{ load("fields") }}}
+    let values = &fields[field_index(field)];
+    let at = invocation / FLUX_POINTS * POINTS + point;
+    return unpacked(values.four[at]{{ ", values.density[at]" if dimensions == 3 }});
+}
 
 fn store_field(field: u32, point: u32, state: State) {
-    let step = POINTS;
-    let at = first_field_value + field * VARIABLES * step + point;
-{{ store("fields") }}}
-
-// At the `index`-th point of the own line.
-fn load_register(which: u32, index: u32) -> State {
-    let step = parameters.elements * POINTS;
-    let at = which * VARIABLES * step + (index * parameters.elements + element) * FLUX_POINTS + flux_point;
-{{ load("registers") }}}
-
-fn store_register(which: u32, index: u32, state: State) {
-    if is_padding { return; }
-    let step = parameters.elements * POINTS;
-    let at = which * VARIABLES * step + (index * parameters.elements + element) * FLUX_POINTS + flux_point;
-{{ store("registers") }}}
-
-// With shock capturing, the weight α of the finite volumes on each of the invocation's lines follows the registers.
-fn blending_index(axis: u32) -> u32 {
-    return ((2u + u32(KEEPS_U_N)) * VARIABLES * SIZE + axis) * parameters.elements * FLUX_POINTS + element * FLUX_POINTS + flux_point;
+    let values = &fields[field_index(field)];
+    let at = invocation / FLUX_POINTS * POINTS + point;
+    values.four[at] = packed(state);
+    {{ "values.density[at] = density_of(state);" if dimensions == 3 }}
 }
-
-fn load_blending(axis: u32) -> Real {
-    return registers[blending_index(axis)];
-}
-
-fn store_blending(axis: u32, weight: Real) {
-    if !is_padding { registers[blending_index(axis)] = weight; }
-}
-
-// The ghost slots of other partitions' faces come after all these.
-fn own_slot(side: u32) -> u32 {
-    return side * parameters.elements + element;
-}
-
-fn load_face(slot: u32, point: u32) -> State {
-    let step = FLUX_POINTS;
-    let at = slot * VARIABLES * step + point;
-{{ load("faces") }}}
-
-fn store_face(side: u32, state: State) {
-    if is_padding { return; }
-    let step = FLUX_POINTS;
-    let at = own_slot(side) * VARIABLES * step + flux_point;
-{{ store("new_faces") }}}
+{% endif %}

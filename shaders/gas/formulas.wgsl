@@ -2,17 +2,21 @@
 // a point's fields in the geometry's buffer, `field_stride` apart from `first_field` on.
 
 fn signal(index: u32) -> Real {
-    return stage.signals[index / 4u][index % 4u];
+    return stages[row].signals[index / 4u][index % 4u];
 }
 
-// `record` is the face's place in the face table, which has its condition and where its fields start.
-fn boundary_values(record: u32, fluid: Fluid, inner: Primitives, gradient: Gradient, normal: Vector) -> BoundaryValues {
+fn number(index: u32) -> Real {
+    return parameters[run].numbers[index / 4u][index % 4u];
+}
+
+// `entry` is the place of the face's record in the face table, which has its condition and where its fields start.
+fn boundary_values(entry: u32, fluid: Fluid, inner: Primitives, gradient: Gradient, normal: Vector) -> BoundaryValues {
 {% if case.conditions %}
-    let first_field = face_table[record + 1u] + flux_point;
+    let first_field = parameters[run].first_field + table_entry(entry + 1u) + flux_point;
     let field_stride = FLUX_POINTS;
-    var point = BoundaryPoint(inner, gradient, normal, Given(), parameters.penalty, {{ pressure_moves_mass }});
+    var point = BoundaryPoint(inner, gradient, normal, Given(), parameters[run].penalty, {{ pressure_moves_mass }});
     var kind = 0u;
-    switch face_table[record] {
+    switch table_entry(entry) {
 {% for kind, code in case.conditions %}
         case {{ loop.index0 }}u{{ ", default" if loop.last }}: {
             {{ code.statements | indent(12) }}
@@ -34,7 +38,7 @@ fn boundary_values(record: u32, fluid: Fluid, inner: Primitives, gradient: Gradi
 // What is added to the rate of change of the state at one of the element's points.
 fn source(gas: Primitives, point: u32) -> State {
 {% if case.source %}
-    let first_field = parameters.source_fields + element * parameters.source_stride + point;
+    let first_field = parameters[run].first_field + element * {{ case.source_fields }}u * POINTS + point;
     let field_stride = POINTS;
     {{ case.source.statements | indent(4) }}
     return state_of({{ case.source.results[0] }}, Vector({{ case.source.results[1:-1] | join(", ") }}, {{ padding }}), {{ case.source.results[-1] }});

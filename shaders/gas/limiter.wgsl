@@ -1,34 +1,20 @@
 // What shock capturing does to a new solution: it restores positivity, and finds the rough lines. The twin of
 // src/backend/cpu/gas/limiter.rs.
 
-// The share of its departure from the mean that each point of an element keeps. The mean does not change.
-struct Scaling { mean: State, share: Real }
+// The share of its departure from the mean that each point of an element keeps. The mean does not change. Every
+// invocation scales the lines that it reads, which saves storing them again and two barriers.
+var<private> mean_state: State;
+var<private> kept_share: Real = 1.0;
 
-// Stores the new solution in its field, and finds the scaling that makes all its points physical. Every invocation
-// then scales the lines that it reads, which saves storing them again and two barriers.
-fn store_and_find_scaling(solution: Values) -> Scaling {
-    // The divergence is done with, so its field can tell the other invocations which lines are not physical.
-    let verdicts = first_field_value + DIVERGENCE * VARIABLES * POINTS;
-    fields[verdicts + flux_point] = Real(u32(!is_physical_line(solution)));
-    store_solution_field(solution);
-    var failures = Real();
-    for (var line = 0u; line < FLUX_POINTS; line++) { failures += fields[verdicts + line]; }
-    var scaling = Scaling(State(), 1.0);
-    if failures > 0.0 {
-        scaling.mean = element_mean();
-        for (var point = 0u; point < POINTS; point++) {
-            scaling.share = min(scaling.share, positive_share(scaling.mean, load_field(SOLUTION, point)));
-        }
-    }
-    return scaling;
+// The divergence is done with, so its field can tell the other invocations which lines are not physical.
+fn store_verdict(is_fit: bool) {
+    store_field(DIVERGENCE, flux_point, state_of(0.0, Vector(), Real(u32(!is_fit))));
 }
 
-// With no mean and a share of one, it changes no bit.
-fn scaled_line(values: Values, scaling: Scaling) -> Values {
-    return Values({% for i in range(size) %}scaling.mean + (values[{{ i }}] - scaling.mean) * scaling.share, {% endfor %});
-}
-
-fn element_mean() -> State {
+// Finds the scaling that makes all the element's points physical.
+fn find_scaling() {
+    let failures = {% for line in range(size ** (dimensions - 1)) %}{{ " + " if line }}energy_of(load_field(DIVERGENCE, {{ line }}u)){% endfor %};
+    if failures == 0.0 { return; }
     var total = State();
     var volume = Real();
     for (var point = 0u; point < POINTS; point++) {
@@ -36,26 +22,37 @@ fn element_mean() -> State {
         total += load_field(SOLUTION, point) * weight;
         volume += weight;
     }
-    return total * (1.0 / volume);
+    mean_state = total * (1.0 / volume);
+    for (var point = 0u; point < POINTS; point++) {
+        kept_share = min(kept_share, positive_share(absolute(case_fluid(), mean_state), absolute(case_fluid(), load_field(SOLUTION, point))));
+    }
 }
 
-// Sets α on a line, and moves its `traces` by as much towards the values at the nearest solution points.
-fn blend_traces(axis: u32, values: Values, traces: array<State, 2>) -> array<State, 2> {
+// With no mean and a share of one, it changes no bit.
+fn scaled_line(values: Values) -> Values {
+    return Values({% for i in range(size) %}mean_state + (values[{{ i }}] - mean_state) * kept_share, {% endfor %});
+}
+
+// The weight α of the finite volumes on a line, whose polynomial has these `traces`.
+fn line_weight(solution: Values, traces: Ends) -> Real {
+    let fluid = case_fluid();
+    let values = Values({% for i in range(size) %}absolute(fluid, solution[{{ i }}]), {% endfor %});
     var least = indicator_variable(values[0]);
     var most = least;
     var density = density_of(values[0]);
-    var modes = parameters.subcells[0].yz * least;
+    var modes = parameters[run].subcells[0].yz * least;
 {% for i in range(1, size) %}
     least = min(least, indicator_variable(values[{{ i }}]));
     most = max(most, indicator_variable(values[{{ i }}]));
     density = min(density, density_of(values[{{ i }}]));
-    modes += parameters.subcells[{{ i }}].yz * indicator_variable(values[{{ i }}]);
+    modes += parameters[run].subcells[{{ i }}].yz * indicator_variable(values[{{ i }}]);
 {% endfor %}
-    var weight = Real(1.0);
-    if is_safe_trace(traces[0], density, least) && is_safe_trace(traces[1], density, least) {
-        let range = (most - least) / least;
-        weight = min(blending_weight(modes.x / least, modes.y / least, range, parameters.tolerances), range * 0.01 + 0.5);
-    }
-    store_blending(axis, weight);
-    return array<State, 2>(values[0] * weight + traces[0] * (1.0 - weight), values[SIZE - 1u] * weight + traces[1] * (1.0 - weight));
+    if !is_safe_trace(absolute(fluid, traces[0]), density, least) || !is_safe_trace(absolute(fluid, traces[1]), density, least) { return 1.0; }
+    let range = (most - least) / least;
+    return min(blending_weight(modes.x / least, modes.y / least, range, parameters[run].tolerances), range * 0.01 + 0.5);
+}
+
+// Moves the traces by α towards the values at the nearest solution points.
+fn blend_traces(values: Values, traces: Ends, weight: Real) -> Ends {
+    return Ends(values[0] * weight + traces[0] * (1.0 - weight), values[SIZE - 1u] * weight + traces[1] * (1.0 - weight));
 }

@@ -5,7 +5,7 @@ alias Values = array<State, SIZE>;
 // Its first point, and the distance to the next.
 struct Line { first: u32, stride: u32 }
 
-// The line along an axis that ends at the invocation's flux point.
+// The line along an axis that ends at the current flux point.
 fn line_along(axis: u32) -> Line {
     let stride = select(1u, SIZE, axis > 0u) * select(1u, SIZE, axis > 1u);
     let before = select(flux_point, select(flux_point / SIZE, 0u, axis > 1u), axis > 0u);
@@ -26,16 +26,6 @@ fn store_line(field: u32, line: Line, values: Values) {
 {% endfor %}
 }
 
-// Puts the own line in workgroup memory, where the element's other invocations can read it.
-fn store_solution_field(solution: Values) {
-    store_line(SOLUTION, line_along(LAST_AXIS), solution);
-    synchronise();
-}
-
-fn load_own_line(which: u32) -> Values {
-    return Values({% for i in range(size) %}load_register(which, {{ i }}u), {% endfor %});
-}
-
 // `a` + `weight` × `b`.
 fn add_lines(a: Values, b: Values, weight: Real) -> Values {
     return Values({% for i in range(size) %}a[{{ i }}] + weight * b[{{ i }}], {% endfor %});
@@ -43,11 +33,7 @@ fn add_lines(a: Values, b: Values, weight: Real) -> Values {
 
 // A point's weight in the value at the lower end of its line (0) or at the upper one (1).
 fn face_weight(index: u32, end: u32) -> Real {
-    return parameters.lift_and_faces[index][2u + end];
-}
-
-fn differentiation(row: u32, column: u32) -> Real {
-    return parameters.differentiation[(row * SIZE + column) / 4u][(row * SIZE + column) % 4u];
+    return parameters[run].lift_and_faces[index][2u + end];
 }
 
 fn interpolate(values: Values, end: u32) -> State {
@@ -58,7 +44,7 @@ fn interpolate(values: Values, end: u32) -> State {
 fn lift(lower: State, upper: State, scale: Real) -> Values {
     return Values(
 {% for i in range(size) %}
-        scale * (parameters.lift_and_faces[{{ i }}].x * lower + parameters.lift_and_faces[{{ i }}].y * upper),
+        scale * (parameters[run].lift_and_faces[{{ i }}].x * lower + parameters[run].lift_and_faces[{{ i }}].y * upper),
 {% endfor %}
     );
 }
@@ -67,7 +53,7 @@ fn lift(lower: State, upper: State, scale: Real) -> Values {
 fn derivative(values: Values, lower: State, upper: State, scale: Real) -> Values {
     let interior = Values(
 {% for i in range(size) %}
-        {%+ for j in range(size) %}{{ " + " if j }}parameters.interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
+        {%+ for j in range(size) %}{{ " + " if j }}parameters[run].interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
 {% endfor %}
     );
     return add_lines(lift(lower, upper, scale), interior, scale);

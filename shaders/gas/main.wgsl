@@ -1,13 +1,14 @@
-// The kernels for an ideal gas in one to three dimensions, put together from their pieces.
+// One pass of the kernels for an ideal gas in one to three dimensions, put together from its pieces.
 //
-// The files are minijinja templates, which fill in the precision and the sizes and unroll the loops along a line.
+// The files are minijinja templates, which fill in the precision and the sizes and unroll the loops over axes and along
+// a line.
 {% if real == "f64" %}
 enable wgpu_f64;
 {% endif %}
 
 {% include "report.wgsl" %}
 {% include "functions.wgsl" %}
-{% for name in ["parameters", "state", "physics", "two_point", "riemann", "boundary", "element", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% for name in ["parameters", "state", "physics", "two_point", "riemann", "boundary", "element", "storage", "trace", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}
 {% if splits %}

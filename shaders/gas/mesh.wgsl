@@ -1,68 +1,106 @@
-// The face table and the geometry, as src/backend/gpu/gas/tables.rs packs them.
+// An element's neighbours and geometry. src/backend/gpu/gas/tables.rs packs them.
 
-// An entry for each of the partition's own face slots, then where each element's geometry starts, and then a record
-// for each face on a boundary.
+// A record for each element, with an entry for each side and then one for its geometry. The records of the faces on
+// boundaries follow.
 @group(0) @binding(6) var<storage, read> face_table: array<u32>;
-// dξ/dx along each axis for a Cartesian element, and the metric terms for a curved one. The fields of the case's
-// formulas follow.
-@group(0) @binding(7) var<storage, read> geometry: array<Real>;
+// If all elements are Cartesian, dξ/dx along each axis. Otherwise their metric terms, which an affine element has for one
+// point only. The fields of the case's formulas follow.
+@group(0) @binding(7) var<storage, read> geometry: array<vec4<Real>>;
 
 {% for definition in table_bits %}
 const {{ definition }};
 {% endfor %}
 
-// One side of the element, at the invocation's flux point.
-struct Face {
-    // The neighbour's slot and flux point. On a boundary the slot is the place of the face's record instead.
-    slot: u32,
-    point: u32,
-    is_boundary: bool,
-    // It is the plus side, or on a boundary.
-    is_owned: bool,
-    // −1 if the neighbour's fluxes have the opposite sign.
-    sign: Real,
-    // Of unit length, and towards larger ξ, as are all fluxes in the face arrays.
-    normal: Vector,
-    // One in a Cartesian element.
-    area: Real,
+var<private> record: array<u32, SIDES + 1u>;
+
+fn table_entry(index: u32) -> u32 {
+    trace_values(TABLE_LOADS, index, 1u);
+    return face_table[index];
 }
 
-fn geometry_entry() -> u32 {
-    if !CURVED { return element * DIMENSIONS; }
-    return face_table[own_slot(2u * DIMENSIONS)];
-}
-
-fn is_curved() -> bool {
-    return CURVED && (geometry_entry() & IS_CURVED) != 0u;
+fn geometry_vector(index: u32) -> vec4<Real> {
+    trace_values(GEOMETRY_LOADS, 4u * index, 4u);
+    return geometry[index];
 }
 
 fn geometry_value(index: u32) -> Real {
-    return geometry[(geometry_entry() & ~IS_CURVED) + index];
+    trace_values(GEOMETRY_LOADS, index, 1u);
+    return geometry[index / 4u][index % 4u];
 }
 
-fn geometry_vector(index: u32) -> Vector {
-    return Vector({% for i in range(dimensions) %}geometry_value(index + {{ i }}u), {% endfor %}{{ padding }});
+fn load_element_record() {
+{% for entry in range(2 * dimensions + 1 if curved else 2 * dimensions) %}
+    record[{{ entry }}] = table_entry(element * (SIDES + 1u) + {{ entry }}u);
+{% endfor %}
+    {{ "scales = geometry_vector(element);" if not curved }}
 }
 
 fn unit_vector(axis: u32) -> Vector {
     return Vector({% for i in range(dimensions) %}Real(u32(axis == {{ i }}u)), {% endfor %}{{ padding }});
 }
 
-// dξ/dx. In a curved element it is one, which leaves derivatives in reference coordinates.
-fn scale(axis: u32) -> Real {
-    if is_curved() { return 1.0; }
-    return geometry_value(axis);
+{% if curved %}
+// In two dimensions one vector has both metric terms of a point, and 1/J lies after all of those. In three, each term has
+// a vector, with 1/J as its last value.
+const POINT_VECTORS = {{ "POINTS + (POINTS + 3u) / 4u" if dimensions == 2 else "DIMENSIONS * POINTS" }};
+const AFFINE_POINT_VECTORS = DIMENSIONS;
+
+// The first, or the second in an affine element.
+fn unless_affine(curved: u32, affine: u32) -> u32 {
+    return select(curved, affine, (record[SIDES] & IS_AFFINE) != 0u);
 }
+
+fn first_vector() -> u32 {
+    return record[SIDES] & ~IS_AFFINE;
+}
+
+// dξ/dx. Here it is one, which leaves derivatives in reference coordinates.
+fn scale(axis: u32) -> Real { return 1.0; }
 
 fn inv_jacobian(point: u32) -> Real {
-    if !is_curved() { return 1.0; }
-    return geometry_value(point * (1u + DIMENSIONS * DIMENSIONS));
+{% if dimensions == 2 %}
+    return geometry_value(4u * first_vector() + unless_affine(4u * POINTS + point, 4u));
+{% else %}
+    return geometry_vector(first_vector() + unless_affine(LAST_AXIS * POINTS + point, LAST_AXIS)).w;
+{% endif %}
 }
 
-// J∇ξ of a reference axis in a curved element, and the axis itself in a Cartesian one.
+// J∇ξ of a reference axis.
 fn metric_term(point: u32, axis: u32) -> Vector {
-    if !is_curved() { return unit_vector(axis); }
-    return geometry_vector(point * (1u + DIMENSIONS * DIMENSIONS) + 1u + axis * DIMENSIONS);
+{% if dimensions == 2 %}
+    let terms = geometry_vector(first_vector() + unless_affine(point, 0u));
+    return select(terms.xy, terms.zw, axis == 1u);
+{% else %}
+    return geometry_vector(first_vector() + unless_affine(axis * POINTS + point, axis)).{{ "xyz"[:components] }};
+{% endif %}
+}
+
+// The unit normal at the line's flux point on a side, with the area element as the last value.
+fn normal_and_area(side: u32) -> vec4<Real> {
+    return geometry_vector(first_vector() + unless_affine(POINT_VECTORS + side * FLUX_POINTS + flux_point, AFFINE_POINT_VECTORS + side));
+}
+{% else %}
+var<private> scales: vec4<Real>;
+
+fn scale(axis: u32) -> Real { return scales[axis]; }
+fn inv_jacobian(point: u32) -> Real { return 1.0; }
+fn metric_term(point: u32, axis: u32) -> Vector { return unit_vector(axis); }
+fn normal_and_area(side: u32) -> vec4<Real> { return vec4(unit_vector(side / 2u), {{ "0.0, " if dimensions < 3 }}1.0); }
+{% endif %}
+
+// One side of the element, at the line's flux point.
+struct Face {
+    // The neighbour's slot and flux point. On a boundary the slot is the place of the face's record instead.
+    slot: u32,
+    point: u32,
+    is_boundary: bool,
+    // For the viscous flux.
+    is_plus: bool,
+    // −1 if the neighbour's fluxes have the opposite sign.
+    sign: Real,
+    // Of unit length, and towards larger ξ, as are all fluxes in the face arrays.
+    normal: Vector,
+    area: Real,
 }
 
 // The neighbour's number for our flux point. The twin of `Orientation::apply`.
@@ -73,14 +111,8 @@ fn oriented(orientation: u32) -> u32 {
 }
 
 fn face_of(side: u32) -> Face {
-    let entry = face_table[own_slot(side)];
+    let entry = record[side];
     let sign = select(Real(1.0), Real(-1.0), (entry & IS_OPPOSED) != 0u);
-    let is_boundary = BOUNDED && (entry & IS_BOUNDARY) != 0u;
-    var face = Face(entry >> SLOT_SHIFT, oriented(entry), is_boundary, (entry & IS_OWNED) != 0u, sign, unit_vector(side / 2u), 1.0);
-    if is_curved() {
-        let first = POINTS * (1u + DIMENSIONS * DIMENSIONS) + (side * FLUX_POINTS + flux_point) * (1u + DIMENSIONS);
-        face.area = geometry_value(first);
-        face.normal = geometry_vector(first + 1u);
-    }
-    return face;
+    let shape = normal_and_area(side);
+    return Face(entry >> SLOT_SHIFT, oriented(entry), (entry & IS_BOUNDARY) != 0u, (entry & IS_PLUS) != 0u, sign, shape.{{ "xyz"[:components] }}, shape.w);
 }

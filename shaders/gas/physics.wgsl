@@ -1,40 +1,61 @@
 // An ideal gas with a constant Prandtl number. The twin of src/physics/gas.rs.
 
 // The conductivity is μ γ / Pr, which multiplies the gradient of the internal energy. A temperature is RT = p/ρ.
-struct Fluid { gamma: Real, viscosity: Real, conductivity: Real, sutherland_reference: Real, sutherland_constant: Real }
-
-// A state, with the primitive variables that follow from it.
-struct Primitives { state: State, density: Real, inv_density: Real, velocity: Vector, pressure: Real }
-
-fn primitives(fluid: Fluid, state: State) -> Primitives {
-    let inv_density = 1.0 / density_of(state);
-    let velocity = momentum_of(state) * inv_density;
-    let pressure = (energy_of(state) - dot(velocity, momentum_of(state)) * 0.5) * (fluid.gamma - 1.0);
-    return Primitives(state, density_of(state), inv_density, velocity, pressure);
+//
+// A state holds its density and energy less those of the reference, which is a gas at rest; see `Reference` in
+// src/physics/gas.rs.
+struct Fluid {
+    gamma: Real, viscosity: Real, conductivity: Real, sutherland_reference: Real, sutherland_constant: Real,
+    reference_density: Real, reference_energy: Real, reference_pressure: Real, reference_enthalpy: Real, reference_temperature: Real,
 }
 
-// The inverse of `primitives`.
-fn conserved(fluid: Fluid, density: Real, velocity: Vector, pressure: Real) -> State {
-    let energy = pressure / (fluid.gamma - 1.0) + density * dot(velocity, velocity) * 0.5;
-    return state_of(density, velocity * density, energy);
+// A state, with the primitive variables that follow from it. The gauge pressure is the pressure less the reference's. The
+// energy and the enthalpy E + p are those of a unit volume.
+struct Primitives {
+    state: State, density: Real, inv_density: Real, velocity: Vector, pressure: Real, gauge_pressure: Real, energy: Real, enthalpy: Real,
+}
+
+// With the reference added.
+fn absolute(fluid: Fluid, state: State) -> State {
+    return state_of(density_of(state) + fluid.reference_density, momentum_of(state), energy_of(state) + fluid.reference_energy);
+}
+
+fn primitives(fluid: Fluid, state: State) -> Primitives {
+    let velocity = momentum_of(state) * (1.0 / (density_of(state) + fluid.reference_density));
+    return with_primitives(fluid, state, velocity, (energy_of(state) - dot(velocity, momentum_of(state)) * 0.5) * (fluid.gamma - 1.0));
+}
+
+// For a state whose velocity and gauge pressure are known.
+fn with_primitives(fluid: Fluid, state: State, velocity: Vector, gauge_pressure: Real) -> Primitives {
+    let density = density_of(state) + fluid.reference_density;
+    let energy = energy_of(state) + fluid.reference_energy;
+    let enthalpy = energy_of(state) + gauge_pressure + fluid.reference_enthalpy;
+    return Primitives(state, density, 1.0 / density, velocity, gauge_pressure + fluid.reference_pressure, gauge_pressure, energy, enthalpy);
+}
+
+// The inverse of `primitives`. The density and the pressure are given less the reference's.
+fn conserved(fluid: Fluid, density: Real, velocity: Vector, gauge_pressure: Real) -> State {
+    let whole_density = density + fluid.reference_density;
+    let energy = gauge_pressure / (fluid.gamma - 1.0) + whole_density * dot(velocity, velocity) * 0.5;
+    return state_of(density, velocity * whole_density, energy);
 }
 
 fn sound_speed(fluid: Fluid, gas: Primitives) -> Real {
     return sqrt(gas.pressure * gas.inv_density * fluid.gamma);
 }
 
-// Whether density and pressure are positive.
+// Whether the density and pressure of an `absolute` state are positive.
 fn is_physical(state: State) -> bool {
-    return density_of(state) > 0.0 && density_of(state) * energy_of(state) * 2.0 > dot(momentum_of(state), momentum_of(state));
+    return (density_of(state) > 0.0) & (density_of(state) * energy_of(state) * 2.0 > dot(momentum_of(state), momentum_of(state)));
 }
 
-// It is linear in `normal`, which may have any length.
+// It is linear in `normal`, which may have any length. The reference's pressure has no divergence, and is left out.
 fn inviscid_flux(gas: Primitives, normal: Vector) -> State {
     let speed = dot(normal, gas.velocity);
     return state_of(
         dot(normal, momentum_of(gas.state)),
-        momentum_of(gas.state) * speed + normal * gas.pressure,
-        (energy_of(gas.state) + gas.pressure) * speed,
+        momentum_of(gas.state) * speed + normal * gas.gauge_pressure,
+        gas.enthalpy * speed,
     );
 }
 
@@ -66,7 +87,7 @@ fn viscous_flux(fluid: Fluid, gas: Primitives, gradient: Gradient, normal: Vecto
 {% for j in range(dimensions) %}
     shear[{{ j }}] = momentum_of(gradient[{{ j }}]) - gas.velocity * density_of(gradient[{{ j }}]);
     expansion += shear[{{ j }}][{{ j }}];
-    heating[{{ j }}] = energy_of(gradient[{{ j }}]) - energy_of(gas.state) * gas.inv_density * density_of(gradient[{{ j }}]) - dot(gas.velocity, shear[{{ j }}]);
+    heating[{{ j }}] = energy_of(gradient[{{ j }}]) - gas.energy * gas.inv_density * density_of(gradient[{{ j }}]) - dot(gas.velocity, shear[{{ j }}]);
 {% endfor %}
     // ρ (∇v + ∇vᵀ) · n
     let strain = shear * normal + normal * shear;

@@ -37,19 +37,23 @@ fn hllc(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> St
     // The mass fluxes through the two outer waves.
     let m_left = left.density * (slowest - u_left);
     let m_right = right.density * (fastest - u_right);
-    let contact = (right.pressure - left.pressure + m_left * u_left - m_right * u_right) / (m_left - m_right);
+    let contact = (right.gauge_pressure - left.gauge_pressure + m_left * u_left - m_right * u_right) / (m_left - m_right);
 
     // Only the side upwind of the contact matters, and its outer wave only if that has crossed the face.
     let from_right = contact < 0.0;
     var upwind = left;
     if from_right { upwind = right; }
     let wave = select(slowest, fastest, from_right);
-    let mass_flux = select(m_left, m_right, from_right);
     let slip = contact - dot(normal, upwind.velocity);
-    let energy = energy_of(upwind.state) * upwind.inv_density + slip * (contact + upwind.pressure / mass_flux);
-    let density = mass_flux / (wave - contact);
-    let star = state_of(density, (upwind.velocity + normal * slip) * density, energy * density);
-    return inviscid_flux(upwind, normal) + (star - upwind.state) * select(min(wave, 0.0), max(wave, 0.0), from_right);
+    // The jump across that wave is found as such: in slow flow, the difference of its two states would have no digits.
+    let compression = slip / (wave - contact);
+    let momentum = (upwind.density + upwind.density * compression) * slip;
+    let jump = state_of(
+        upwind.density * compression,
+        momentum_of(upwind.state) * compression + normal * momentum,
+        upwind.enthalpy * compression + contact * momentum,
+    );
+    return inviscid_flux(upwind, normal) + jump * select(min(wave, 0.0), max(wave, 0.0), from_right);
 }
 
 // The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
@@ -58,8 +62,8 @@ fn roe(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> Sta
     let density = sqrt(left.density * right.density);
     let weight = density / (left.density + density);
     let velocity = left.velocity + (right.velocity - left.velocity) * weight;
-    let h_left = (energy_of(left.state) + left.pressure) * left.inv_density;
-    let enthalpy = h_left + ((energy_of(right.state) + right.pressure) * right.inv_density - h_left) * weight;
+    let h_left = left.enthalpy * left.inv_density;
+    let enthalpy = h_left + (right.enthalpy * right.inv_density - h_left) * weight;
     let kinetic = dot(velocity, velocity) * 0.5;
     let u = dot(normal, velocity);
     let c = sqrt((enthalpy - kinetic) * (fluid.gamma - 1.0));
@@ -73,11 +77,11 @@ fn roe(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> Sta
     let fast_speed = max(max(abs(u + c), (u + c) - (u_left + c_left)), (u_right + c_right) - (u + c));
 
     // The strength of each wave, times its speed.
-    let by_pressure = (right.pressure - left.pressure) / (c * c);
+    let by_pressure = (right.gauge_pressure - left.gauge_pressure) / (c * c);
     let by_velocity = density * (u_right - u_left) / c;
     let slow = slow_speed * (by_pressure - by_velocity) * 0.5;
     let fast = fast_speed * (by_pressure + by_velocity) * 0.5;
-    let entropy = abs(u) * (right.density - left.density - by_pressure);
+    let entropy = abs(u) * (density_of(right.state) - density_of(left.state) - by_pressure);
     let shear = (right.velocity - left.velocity + normal * (u_left - u_right)) * (abs(u) * density);
     let dissipation = state_of(
         slow + entropy + fast,

@@ -1,61 +1,76 @@
 // One Runge–Kutta stage, step by step. The twin of src/backend/cpu/gas/stage.rs.
 //
-// Elements meet only through arrays of face values. Euler's equations take one dispatch, which reads the traces of the
-// solution and writes new ones. The Navier–Stokes equations take two, which pass on each side's part of the common
-// flux.
+// Elements meet only through arrays of face values. Euler's equations take one pass, which reads the traces of the
+// solution and writes new ones. The Navier–Stokes equations take two, which pass on each side's viscous flux.
 
-{# Each entry point takes the built-ins itself: in HLSL, `num_workgroups` has its true value only there. #}
-{% macro entry_point(name) %}
-@compute @workgroup_size(GROUP_ELEMENTS * FLUX_POINTS)
-fn {{ name }}(@builtin(workgroup_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>, @builtin(local_invocation_index) invocation: u32) {
-    let group = id.y * groups.x + id.x;
-    if group * GROUP_ELEMENTS >= parameters.elements { return; }
-    start_invocation(group, invocation);
-    let solution = load_own_line(SOLUTION);
-{%- endmacro %}
-fn finish_stage(solution: Values, divergence: Values) {
-    let updated = Values({% for i in range(size) %}runge_kutta({{ i }}u, solution[{{ i }}], divergence[{{ i }}]), {% endfor %});
-    let limited = face_values(updated);
-    check_positivity(limited);
-    store_solution(limited);
-    if element == 0u && flux_point == 0u && !is_padding { atomicAdd(&report.run.steps, 1u); }
-}
-
-{{ entry_point("inviscid_stage") }}
-    store_solution_field(solution);
-    let divergence = common_flux_and_volume_term();
-    finish_stage(solution, with_source(divergence, solution));
-}
-
-{{ entry_point("viscous_divergence") }}
-    store_solution_field(solution);
-    gradient_fields();
-    let divergence = with_source(common_flux_and_volume_term(), solution);
-{% for i in range(size) %}
-    save_divergence({{ i }}u, divergence[{{ i }}]);
+{# The statement, for each flux point that the invocation takes. #}
+{% macro on_lines(statement) %}
+{% for line in range(own_lines) %}
+    take_line({{ line }}u);
+    {{ statement }};
 {% endfor %}
-}
+{% endmacro %}
+{# Adds up a function's values along all axes, and gives the sum to `finish`, which is a statement with a `_` for it. #}
+{% macro sum_over_axes(function, finish) %}
+{% for axis in range(dimensions) %}
+    {% set sum = "with_earlier_axes(" ~ axis ~ "u, " ~ function ~ "(" ~ axis ~ "u))" %}
+    {% if loop.last %}
+{{ on_lines(finish | replace("(_)", "(" ~ sum ~ ")")) }}
+    {% else %}
+{{ on_lines("store_line(DIVERGENCE, line_along(" ~ axis ~ "u), " ~ sum ~ ")") }}
+    synchronise();
+    {% endif %}
+{% endfor %}
+{% endmacro %}
+{% macro face_values() %}
+{% for axis in range(dimensions) %}
+{{ on_lines("store_traces(" ~ axis ~ "u)") }}
+{% endfor %}
+{% endmacro %}
+{% macro finish_stage() %}
+    synchronise();
+    {{ "find_scaling();" if captures }}
+{{ face_values() }}
+{{ on_lines("store_solution()") }}
+    report_stage();
+{% endmacro %}
+@compute @workgroup_size(INVOCATIONS)
+fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) index: u32) {
+    start_invocation(workgroup, index);
+{% if pass == "inviscid_stage" %}
+{{ on_lines("load_solution()") }}
+    synchronise();
+{{ sum_over_axes("volume_term", "update(with_source(_))") }}
+{{ finish_stage() }}
 
-{{ entry_point("viscous_update") }}
-    finish_stage(solution, correction());
-}
-
-// Before the first stage.
-{{ entry_point("initial_face_values") }}
-    face_values(solution);
-}
-
-// Between steps: the largest of each of the `wave_speeds`.
-{{ entry_point("fastest_waves") }}
-    var fastest = array<u32, 5>();
-{% for i in range(size) %}
-    let speeds_{{ i }} = wave_speeds(case_fluid(), primitives(case_fluid(), solution[{{ i }}]));
-    {% for wave in range(5) %}
-    fastest[{{ wave }}] = max(fastest[{{ wave }}], bitcast<u32>(f32(speeds_{{ i }}[{{ wave }}])));
+{% elif pass == "viscous_divergence" %}
+{{ on_lines("load_solution()") }}
+    synchronise();
+    {% for axis in range(dimensions) %}
+{{ on_lines("store_derivative(" ~ axis ~ "u)") }}
     {% endfor %}
-{% endfor %}
-    for (var wave = 0u; wave < 5u; wave++) {
-        // Few invocations get past the test, so they do not queue for the atomic.
-        if fastest[wave] > atomicLoad(&report.waves[wave]) { atomicMax(&report.waves[wave], fastest[wave]); }
-    }
+    synchronise();
+    {% if curved %}
+        {% for i in range(size) %}
+{{ on_lines("to_physical_gradient(" ~ i ~ "u)") }}
+        {% endfor %}
+    synchronise();
+    {% endif %}
+{{ sum_over_axes("volume_term", "save_divergence(with_source(_))") }}
+
+{% elif pass == "viscous_update" %}
+{{ sum_over_axes("correction", "update(_)") }}
+{{ finish_stage() }}
+
+{% elif pass == "initial_face_values" %}
+    // Before the first stage, on a physical solution.
+{{ on_lines("load_solution()") }}
+    synchronise();
+{{ face_values() }}
+
+{% elif pass == "fastest_waves" %}
+    // Between steps.
+{{ on_lines("find_fastest_waves()") }}
+    report_waves();
+{% endif %}
 }

@@ -18,3 +18,13 @@ fn state_of(density: Real, momentum: Vector, energy: Real) -> State {
 fn density_of(state: State) -> Real { return state[1].x; }
 fn momentum_of(state: State) -> Vector { return state[0]; }
 fn energy_of(state: State) -> Real { return state[1].y; }
+
+// A state as it lies in memory, where four values move at once. A viscous flux has no density, so in three dimensions
+// that is the one which lies apart.
+fn packed(state: State) -> vec4<Real> {
+    return vec4(momentum_of(state), energy_of(state){{ ", density_of(state)" if dimensions < 3 }});
+}
+
+fn unpacked(four: vec4<Real>{{ ", density: Real" if dimensions == 3 }}) -> State {
+    return state_of({{ "density, four.xyz, four.w" if dimensions == 3 else "four.w, Vector(four.x, 0.0), four.z" if dimensions == 1 else "four.w, four.xy, four.z" }});
+}

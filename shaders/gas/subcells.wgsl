@@ -4,7 +4,7 @@
 alias AtFaces = array<State, SIZE + 1u>;
 
 fn subcell_width(index: u32) -> Real {
-    return parameters.subcells[index].x;
+    return parameters[run].subcells[index].x;
 }
 
 // Moves a derivative by α towards the differences of the values at the faces of the subcells.
@@ -18,14 +18,14 @@ fn blend_line(axis: u32, high: Values, at_faces: AtFaces) -> Values {
 }
 
 // Blends the derivative of the flux. With viscosity, `fluxes` has what that was taken of by collocation.
-fn blend_flux_derivative(axis: u32, high: Values, fluxes: Values, lower: State, upper: State) -> Values {
+fn blend_flux_derivative(axis: u32, high: Values, solution: Values, fluxes: Values, lower: State, upper: State) -> Values {
     if load_blending(axis) == 0.0 { return high; }
     var values = Values();
     var viscous = fluxes;
     for (var i = 0u; i < SIZE; i++) {
         let point = point_of(line_along(axis), i);
-        let gas = primitives(case_fluid(), load_field(SOLUTION, point));
-        values[i] = state_of(gas.density, gas.velocity, gas.pressure);
+        let gas = primitives(case_fluid(), solution[i]);
+        values[i] = state_of(density_of(gas.state), gas.velocity, gas.gauge_pressure);
         if VISCOUS && !SPLIT { viscous[i] -= inviscid_flux(gas, metric_term(point, axis)); }
     }
     var at_faces = AtFaces();
@@ -52,21 +52,22 @@ fn blend_correction(axis: u32, high: Values, lower: State, upper: State) -> Valu
 // The Riemann solver's flux between two subcells, from limited slopes of the primitive variables in `values`.
 fn subcell_flux(axis: u32, values: ptr<function, Values>, face: u32) -> State {
     let across = values[face + 1u] - values[face];
-    let lower = parameters.reconstructions[2u * face];
-    let upper = parameters.reconstructions[2u * face + 1u];
+    let lower = parameters[run].reconstructions[2u * face];
+    let upper = parameters[run].reconstructions[2u * face + 1u];
     let left = values[face] + increments(across, (values[u32(lower.x) + 1u] - values[u32(lower.x)]) * lower.y, lower.z);
     let right = values[face + 1u] - increments(across, (values[u32(upper.x) + 1u] - values[u32(upper.x)]) * upper.y, upper.z);
-    var normal = unit_vector(axis);
-    var area = Real(1.0);
-    if is_curved() {
-        normal = Vector();
-        for (var i = 0u; i < SIZE; i++) {
-            let entry = face * SIZE + i;
-            normal += metric_term(point_of(line_along(axis), i), axis) * parameters.subcell_normals[entry / 4u][entry % 4u];
-        }
-        area = length(normal);
-        normal /= area;
+{% if curved %}
+    var normal = Vector();
+    for (var i = 0u; i < SIZE; i++) {
+        let entry = face * SIZE + i;
+        normal += metric_term(point_of(line_along(axis), i), axis) * parameters[run].subcell_normals[entry / 4u][entry % 4u];
     }
+    let area = length(normal);
+    normal /= area;
+{% else %}
+    let normal = unit_vector(axis);
+    let area = Real(1.0);
+{% endif %}
     let fluid = case_fluid();
     return {{ flux }}(fluid, from_primitive_state(fluid, left), from_primitive_state(fluid, right), normal) * area;
 }

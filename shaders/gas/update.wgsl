@@ -1,81 +1,109 @@
-// The steps that end a stage, on the own line. The twin of src/backend/cpu/gas/update.rs.
+// The steps that begin and end a stage, on the line along the last axis. The twin of src/backend/cpu/gas/update.rs.
 
-// What the stage keeps of the integrator's sum.
-fn kept_sum(index: u32) -> State {
-    if stage.is_first == 1u { return State(); }
-    return stage.coefficients.x * load_register(SUM, index);
+// Whether density and pressure are positive at all the invocation's points so far.
+var<private> stays_physical: bool = true;
+
+fn load_solution() {
+    let which = select(STAGE_SOLUTION, U_N, stages[row].is_first == 1u);
+    store_line(SOLUTION, line_along(LAST_AXIS), load_register(which));
 }
 
-// Keeps the divergence from one pass of a stage to the next. It has no register of its own: it replaces the solution if
-// there is a u_n, and else adds to the sum.
-fn save_divergence(index: u32, divergence: State) {
-    if KEEPS_U_N {
-        store_register(SOLUTION, index, divergence);
-    } else {
-        store_register(SUM, index, kept_sum(index) + divergence);
-    }
+// What the stage keeps of the integrator's sum, and `weight` times a `divergence`.
+fn new_sum(divergence: Values, weight: Real) -> Values {
+    var kept = Values();
+    if stages[row].is_first == 0u { kept = load_register(SUM); }
+    return Values({% for i in range(size) %}stages[row].coefficients.x * kept[{{ i }}] + weight * divergence[{{ i }}], {% endfor %});
 }
 
-// Returns the new solution at a point. With viscosity, `rest` is what the saved divergence lacks, and otherwise all of
-// it.
-fn runge_kutta(index: u32, solution: State, rest: State) -> State {
-    var divergence = rest;
-    var sum = State();
-    var base = solution;
-    if KEEPS_U_N {
-        if VISCOUS { divergence += solution; }
-        sum = kept_sum(index) + stage.coefficients.y * divergence;
-        base = load_register(U_N, index);
-    } else if VISCOUS {
-        sum = load_register(SUM, index) + divergence;
-    } else {
-        sum = kept_sum(index) + divergence;
-    }
-    let change = stage.coefficients.z * sum + stage.coefficients.w * divergence;
+// Keeps the divergence from one pass of a stage to the next. It has no register of its own: it replaces the stage's
+// solution if there is a u_n, and else adds to the sum.
+fn save_divergence(divergence: Values) {
+    store_register({{ "STAGE_SOLUTION, divergence" if keeps_u_n else "SUM, new_sum(divergence, 1.0)" }});
+}
+
+// Returns the new solution. With viscosity, `rest` is what the saved divergence lacks, and otherwise all of it.
+fn runge_kutta(rest: Values) -> Values {
+    let line = line_along(LAST_AXIS);
+    let coefficients = stages[row].coefficients;
+{% if keeps_u_n %}
+    let divergence = {{ "add_lines(rest, load_register(STAGE_SOLUTION), 1.0)" if viscous else "rest" }};
+    let sum = new_sum(divergence, coefficients.y);
+{% else %}
+    let sum = {{ "add_lines(rest, load_register(SUM), 1.0)" if viscous else "new_sum(rest, 1.0)" }};
+{% endif %}
     // The next step starts a new sum.
-    if stage.is_last == 0u { store_register(SUM, index, sum); }
-    return base + change * inv_jacobian(point_of(line_along(LAST_AXIS), index));
+    if stages[row].is_last == 0u { store_register(SUM, sum); }
+{% if viscous %}
+    let base = load_register(U_N);
+{% else %}
+    var base = load_line(SOLUTION, line);
+    if KEEPS_U_N && stages[row].is_first == 0u { base = load_register(U_N); }
+{% endif %}
+    return Values(
+{% for i in range(size) %}
+        base[{{ i }}] + (coefficients.z * sum[{{ i }}]{{ " + coefficients.w * divergence[" ~ i ~ "]" if keeps_u_n }}) * inv_jacobian(point_of(line, {{ i }}u)),
+{% endfor %}
+    );
 }
 
 fn is_physical_line(solution: Values) -> bool {
-    return {% for i in range(size) %}{{ " && " if i }}is_physical(solution[{{ i }}]){% endfor %};
+    return {% for i in range(size) %}{{ " & " if i }}is_physical(absolute(case_fluid(), solution[{{ i }}])){% endfor %};
 }
 
-// Reports an element whose density or pressure is not positive.
-fn check_positivity(solution: Values) {
-    if !is_physical_line(solution) && !is_padding {
-        atomicMax(&report.run.blow_up, ~((stage.number << CELL_BITS) | element));
-    }
+// Puts the new solution in its field.
+fn update(rest: Values) {
+    let solution = runge_kutta(rest);
+    store_line(SOLUTION, line_along(LAST_AXIS), solution);
+    {{ "store_verdict(is_physical_line(solution));" if captures }}
 }
 
-fn store_solution(solution: Values) {
+// The new solution on a line, after any scaling by shock capturing.
+fn new_solution(axis: u32) -> Values {
+    let solution = load_line(SOLUTION, line_along(axis));
+    return {{ "scaled_line(solution)" if captures else "solution" }};
+}
+
+fn store_solution() {
+    let solution = new_solution(LAST_AXIS);
+    stays_physical &= is_physical_line(solution);
+    store_register(select(STAGE_SOLUTION, U_N, stages[row].is_last == 1u), solution);
+}
+
+// Interpolates the new solution to the two ends of a line, for the next stage.
+fn store_traces(axis: u32) {
+    let solution = new_solution(axis);
+    var traces = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
+{% if captures %}
+    let weight = line_weight(solution, traces);
+    store_blending(axis, weight);
+    traces = blend_traces(solution, traces, weight);
+{% endif %}
+    store_face(2u * axis, traces[0], true);
+    store_face(2u * axis + 1u, traces[1], true);
+}
+
+// Counts the stage, and reports an element whose density or pressure is not positive.
+fn report_stage() {
+    if !stays_physical { atomicMax(&reports[run].run.blow_up, ~((stages[row].number << CELL_BITS) | element)); }
+    if group == 0u && invocation == 0u { atomicAdd(&reports[run].run.steps, 1u); }
+}
+
+// The largest of each of the `wave_speeds` at the invocation's points so far.
+var<private> fastest: array<u32, 5>;
+
+fn find_fastest_waves() {
+    let solution = load_register(U_N);
 {% for i in range(size) %}
-    store_register(SOLUTION, {{ i }}u, solution[{{ i }}]);
-    if KEEPS_U_N && stage.is_last == 1u { store_register(U_N, {{ i }}u, solution[{{ i }}]); }
+    let speeds_{{ i }} = wave_speeds(case_fluid(), primitives(case_fluid(), solution[{{ i }}]));
+    {% for wave in range(5) %}
+    fastest[{{ wave }}] = max(fastest[{{ wave }}], bitcast<u32>(f32(speeds_{{ i }}[{{ wave }}])));
+    {% endfor %}
 {% endfor %}
 }
 
-// Interpolates a new solution to all faces, for the next stage. Returns it, after any scaling by shock capturing.
-fn face_values(updated: Values) -> Values {
-{% if captures %}
-    let scaling = store_and_find_scaling(updated);
-    let solution = scaled_line(updated, scaling);
-{% else %}
-    store_solution_field(updated);
-    let solution = updated;
-{% endif %}
-    for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        var values = solution;
-        if axis < LAST_AXIS {
-            values = load_line(SOLUTION, line_along(axis));
-{% if captures %}
-            values = scaled_line(values, scaling);
-{% endif %}
-        }
-        let ends = array<State, 2>(interpolate(values, 0u), interpolate(values, 1u));
-        let traces = {{ "blend_traces(axis, values, ends)" if captures else "ends" }};
-        store_face(2u * axis, traces[0]);
-        store_face(2u * axis + 1u, traces[1]);
-    }
-    return solution;
+fn report_waves() {
+    // Few invocations get past the test, so they do not queue for the atomic.
+{% for wave in range(5) %}
+    if fastest[{{ wave }}] > atomicLoad(&reports[run].waves[{{ wave }}]) { atomicMax(&reports[run].waves[{{ wave }}], fastest[{{ wave }}]); }
+{% endfor %}
 }

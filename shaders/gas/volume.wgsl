@@ -2,75 +2,72 @@
 
 // The flux along a line's axis at one of its points; in the split form only its viscous part. Also adds the point's part
 // of the gradient at the line's two ends.
-fn flux_at(axis: u32, index: u32, at_faces: ptr<function, array<Gradient, 2>>) -> State {
+fn flux_at(axis: u32, index: u32, state: State, at_faces: ptr<function, array<Gradient, 2>>) -> State {
     let point = point_of(line_along(axis), index);
-    let gas = primitives(case_fluid(), load_field(SOLUTION, point));
+    let gas = primitives(case_fluid(), state);
     let direction = metric_term(point, axis);
-    let inviscid = {{ "State()" if splits else "inviscid_flux(gas, direction)" }};
-    if !VISCOUS { return inviscid; }
+    var flux = {{ "State()" if splits else "inviscid_flux(gas, direction)" }};
+{% if viscous %}
     let gradient = load_gradient(point);
-{% for j in range(dimensions) %}
+    {% for j in range(dimensions) %}
     at_faces[0][{{ j }}] += face_weight(index, 0u) * gradient[{{ j }}];
     at_faces[1][{{ j }}] += face_weight(index, 1u) * gradient[{{ j }}];
+    {% endfor %}
+    flux += viscous_flux(case_fluid(), gas, gradient, direction);
+{% endif %}
+    return flux;
+}
+
+// The derivative of the flux along a line, corrected to the common flux. With viscosity that lacks the neighbours' parts.
+fn volume_term(axis: u32) -> Values {
+    let solution = load_line(SOLUTION, line_along(axis));
+    let traces = own_traces(axis, solution);
+    var at_faces = array<Gradient, 2>();
+    let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, solution[{{ i }}], &at_faces), {% endfor %});
+{% for end in ["lower", "upper"] %}
+    {% set side = "2u * axis + " ~ loop.index0 ~ "u" %}
+    {% if viscous %}
+    let {{ end }} = riemann_fluxes[own_line * DIMENSIONS + axis][{{ loop.index0 }}] + own_viscous_flux({{ side }}, traces[{{ loop.index0 }}], at_faces[{{ loop.index0 }}]);
+    {% else %}
+    let {{ end }} = common_values({{ side }}, traces[{{ loop.index0 }}]).flux;
+    {% endif %}
 {% endfor %}
-    return inviscid + viscous_flux(case_fluid(), gas, gradient, direction);
-}
-
-// Adds one axis's `part` to the divergence. After the last axis, the result is the whole of it on the own line.
-fn accumulate(axis: u32, part: Values) -> Values {
-    let line = line_along(axis);
-    var sum = part;
-    if axis > 0u {
-        sum = add_lines(part, load_line(DIVERGENCE, line), 1.0);
-    }
-    if axis < LAST_AXIS {
-        store_line(DIVERGENCE, line, sum);
-        synchronise();
-    }
-    return sum;
-}
-
-// The divergence of the flux on the own line, corrected to the common flux. A line has all that its two ends need.
-fn common_flux_and_volume_term() -> Values {
-    var divergence = Values();
-    for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        var at_faces = array<Gradient, 2>();
-        let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, &at_faces), {% endfor %});
-        let lower = common_flux(2u * axis, at_faces[0]);
-        let upper = common_flux(2u * axis + 1u, at_faces[1]);
-        var part = lift(lower, upper, scale(axis));
-        if VISCOUS || !SPLIT { part = derivative(fluxes, lower, upper, scale(axis)); }
+    var part = {{ "derivative(fluxes, " if viscous or not splits else "lift(" }}lower, upper, scale(axis));
 {% if splits %}
-        part = add_lines(part, split_term(axis), 1.0);
+    part = add_lines(part, split_term(axis, solution), 1.0);
 {% endif %}
 {% if captures %}
-        part = blend_flux_derivative(axis, part, fluxes, lower, upper);
+    part = blend_flux_derivative(axis, part, solution, fluxes, lower, upper);
 {% endif %}
-        divergence = accumulate(axis, part);
-    }
-    return divergence;
+    return part;
 }
 
-// Takes the source at the stage's time off the divergence.
-fn with_source(divergence: Values, solution: Values) -> Values {
-    if !SOURCE { return divergence; }
+// What the neighbours' parts of the common viscous flux add to that derivative.
+fn correction(axis: u32) -> Values {
+    let lower = viscous_flux_across(2u * axis);
+    let upper = viscous_flux_across(2u * axis + 1u);
+    let part = lift(lower, upper, scale(axis));
+    return {{ "blend_correction(axis, part, lower, upper)" if captures else "part" }};
+}
+
+// One axis's `part` of the divergence, and those of the axes before it.
+fn with_earlier_axes(axis: u32, part: Values) -> Values {
+    if axis == 0u { return part; }
+    return add_lines(part, load_line(DIVERGENCE, line_along(axis)), 1.0);
+}
+
+// Takes the source at the stage's time off the divergence, on the line along the last axis.
+fn with_source(divergence: Values) -> Values {
+{% if case.source %}
     let line = line_along(LAST_AXIS);
+    let solution = load_line(SOLUTION, line);
     let sources = Values(
-{% for i in range(size) %}
+    {% for i in range(size) %}
         source(primitives(case_fluid(), solution[{{ i }}]), point_of(line, {{ i }}u)) * (1.0 / inv_jacobian(point_of(line, {{ i }}u))),
-{% endfor %}
+    {% endfor %}
     );
     return add_lines(divergence, sources, -1.0);
-}
-
-// What the neighbours' parts of the common flux add to the divergence on the own line.
-fn correction() -> Values {
-    var divergence = Values();
-    for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        let lower = part_across(2u * axis);
-        let upper = part_across(2u * axis + 1u);
-        let part = lift(lower, upper, scale(axis));
-        divergence = accumulate(axis, {{ "blend_correction(axis, part, lower, upper)" if captures else "part" }});
-    }
+{% else %}
     return divergence;
+{% endif %}
 }

@@ -9,7 +9,7 @@ mod tests;
 mod tiling;
 
 pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
-pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory};
+pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};
 pub(crate) use real::Precision;
 pub(crate) use select::BackendChoice;
 pub(crate) use select::{Request, Selection, select};
@@ -17,7 +17,7 @@ pub(crate) use select::{Request, Selection, select};
 use crate::error::Result;
 use crate::problem::{Problem, Scalar, Waves};
 use crate::scheme::Integrator;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 /// How many steps' boundary values a back end holds at once.
 const BOUNDARY_STEPS: u64 = 2048;
@@ -95,6 +95,13 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
+    /// For each of so many jobs: one step of no length if it is among the `chosen`, and otherwise none.
+    fn idle(jobs: usize, chosen: &Range<usize>) -> Vec<Self> {
+        (0..jobs)
+            .map(|job| Self { start: 0.0, dt: 0.0, steps: chosen.contains(&job).into(), done: 0, blow_up: None })
+            .collect()
+    }
+
     /// The blow-up that the kernel reported, or else one that `state` shows after these steps: a shader is allowed not
     /// to notice one that reaches NaN within one step.
     pub fn find_blow_up(&self, problem: &Problem, state: &[f64]) -> Option<BlowUpSite> {
@@ -132,4 +139,12 @@ pub(crate) struct BlowUpSite {
 
 pub(crate) fn cpu_backend() -> Result<Box<dyn Backend>> {
     Ok(Box::new(cpu::Cpu::new()?))
+}
+
+/// The first adapter with f64, and a function that destroys its device.
+#[cfg(test)]
+pub(crate) fn gpu_to_destroy() -> (Box<dyn Backend>, impl Fn()) {
+    let gpu = tests::gpu();
+    let device = gpu.raw_device();
+    (Box::new(gpu), move || device.destroy())
 }

@@ -1,5 +1,6 @@
 //! The two floating-point types that kernels are built for.
 
+use crate::problem::Gas;
 use bytemuck::Pod;
 use fearless_simd::SimdFloatElement;
 
@@ -22,9 +23,16 @@ impl Precision {
 
 pub(super) trait Real: SimdFloatElement + Pod + Into<f64> + Send + Sync {
     const PRECISION: Precision;
+    /// Whether a gas may be stored less a [`Reference`](crate::physics::Reference).
+    const STORES_ABOUT_A_REFERENCE: bool = size_of::<Self>() < 8;
 
     /// The nearest value of this type.
     fn of(value: f64) -> Self;
+
+    /// The gas as the kernels of this type step it.
+    fn stored(gas: &Gas) -> Gas {
+        if Self::STORES_ABOUT_A_REFERENCE { gas.about_its_reference() } else { gas.clone() }
+    }
 }
 
 impl Real for f32 {

@@ -7,6 +7,9 @@ use crate::error::{Error, Result};
 /// With fewer seconds of work, the CPU is done in about the time it takes to start a GPU and compile a shader.
 const WORTH_A_GPU: f64 = 1.0;
 
+/// A trial of both back ends takes about a second, so a job must be this long to repay one.
+const WORTH_A_TRIAL: f64 = 10.0;
+
 /// About what a thread takes for a scalar's point and stage in f64. In f32 it takes half.
 const SECONDS_PER_COST: f64 = 1e-9;
 
@@ -21,7 +24,7 @@ const GPU_ASSIGNMENTS: [&str; 5] =
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::VariantArray, clap::ValueEnum)]
 #[strum(serialize_all = "lowercase")]
 pub(crate) enum BackendChoice {
-    /// A hardware GPU that has the precision, if the job is large enough to gain; otherwise the CPU.
+    /// A hardware GPU that has the precision, if it is the faster for this job; otherwise the CPU.
     #[default]
     Auto,
     /// Vector instructions on all cores.
@@ -56,8 +59,8 @@ pub(crate) struct Selection {
     pub reason: String,
     /// It is a GPU that the user did not ask for, so the CPU may take its place.
     pub is_optional: bool,
-    /// It is a GPU in f64, in which many are slower than the CPU.
-    pub may_be_slow: bool,
+    /// The CPU also takes its place if that proves faster.
+    pub needs_trial: bool,
     pub warning: Option<String>,
 }
 
@@ -69,7 +72,7 @@ pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
         summaries.clone()
     })?;
     let on_cpu = |reason: String| {
-        Ok(Selection { backend: cpu_backend()?, reason, is_optional: false, may_be_slow: false, warning: None })
+        Ok(Selection { backend: cpu_backend()?, reason, is_optional: false, needs_trial: false, warning: None })
     };
     let Some(index) = index.map(|index| in_turn(&summaries, index, request)) else { return on_cpu(reason) };
     let is_optional = request.choice == BackendChoice::Auto && request.device.is_none();
@@ -80,7 +83,7 @@ pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
             backend: Box::new(opened?),
             reason,
             is_optional,
-            may_be_slow: is_optional && request.precision == Precision::F64,
+            needs_trial: is_optional && request.seconds_on_cpu() >= WORTH_A_TRIAL,
             warning: unassigned(request, assigned, index),
         }),
     }
@@ -111,7 +114,16 @@ fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> 
         (BackendChoice::Auto, None) => {
             let adapters = list();
             Ok(match adapters.iter().position(|adapter| adapter.hardware && adapter.offers(precision)) {
-                Some(index) => (Some(index), format!("a hardware GPU with {precision}")),
+                Some(index) if request.seconds_on_cpu() >= WORTH_A_TRIAL => {
+                    (Some(index), format!("a hardware GPU with {precision}"))
+                }
+                Some(index) if adapters[index].is_discrete() && precision == Precision::F32 => {
+                    (Some(index), "a discrete GPU, in f32".into())
+                }
+                Some(index) => {
+                    let doubt = if precision == Precision::F64 { "may be slow in f64" } else { "may be no faster" };
+                    (None, format!("{} {doubt}, and the job is too short to repay a trial", adapters[index].name))
+                }
                 None if adapters.iter().any(|adapter| adapter.hardware) => {
                     (None, format!("no hardware GPU here has {precision}; --precision f32 would use one"))
                 }
@@ -163,7 +175,7 @@ mod tests {
         local_rank: 0,
         is_shard: false,
         points: 1e6,
-        cost: 1e11,
+        cost: 1e12,
         threads: 8,
     };
 
@@ -177,11 +189,25 @@ mod tests {
     fn auto_takes_hardware_only_with_the_precision_and_enough_work() {
         let single = Request { precision: Precision::F32, ..LARGE };
         assert_eq!(decide(&single, machine).unwrap().0, Some(0));
-        for brief in [Request { cost: 1e9, ..single }, Request { threads: 128, ..single }] {
+        for brief in [Request { cost: 1e9, ..single }, Request { threads: 1024, ..single }] {
             assert_eq!(decide(&brief, || unreachable!()).unwrap().0, None);
         }
         let (adapter, reason) = decide(&LARGE, machine).unwrap();
         assert!(adapter.is_none() && reason.contains("--precision f32"));
+    }
+
+    #[test]
+    fn a_job_too_short_for_a_trial_takes_only_a_discrete_gpu_in_f32() {
+        let choose = |kind, precision, cost| {
+            let adapter = AdapterSummary { kind, hardware: true, f64: true, ..Default::default() };
+            decide(&Request { precision, cost, ..LARGE }, || vec![adapter]).unwrap()
+        };
+        assert_eq!(choose("discrete GPU", Precision::F32, 4e10).0, Some(0));
+        for (kind, precision) in [("discrete GPU", Precision::F64), ("integrated GPU", Precision::F32)] {
+            let (adapter, reason) = choose(kind, precision, 4e10);
+            assert!(adapter.is_none() && reason.contains("too short to repay a trial"));
+            assert_eq!(choose(kind, precision, 1e12).0, Some(0));
+        }
     }
 
     #[test]

@@ -98,7 +98,7 @@ fn default_to_normal_stress(tables: &[Table<'_>], gas: &mut Gas) {
 fn read_fluid(table: Table<'_>, is_viscous: bool) -> Result<(Fluid, f64)> {
     let gamma = table.or("gamma", 1.4).real_where(|gamma| gamma > 1.0 && gamma <= 100.0, "above 1, and at most 100")?;
     let gas_constant = table.or("gas_constant", 1).real_in(1e-12..=1e12)?;
-    let mut fluid = Fluid { gamma, viscosity: 0.0, conductivity: 0.0, sutherland: None };
+    let mut fluid = Fluid { gamma, viscosity: 0.0, conductivity: 0.0, sutherland: None, reference: Default::default() };
     if !is_viscous {
         return Ok((fluid, gas_constant));
     }

@@ -22,7 +22,12 @@ impl MeshCache {
         }
         // The lock is not held while the mesh is made, since that work may run another point of the sweep on this thread.
         let loaded = load()?;
-        lock().push((key.clone(), loaded.clone()));
-        Ok(loaded)
+        // If another point has been quicker, this one takes its mesh, so that the two can share a GPU's dispatches.
+        let mut known = lock();
+        let place = known.iter().position(|known| known.0 == *key).unwrap_or_else(|| {
+            known.push((key.clone(), loaded));
+            known.len() - 1
+        });
+        Ok(known[place].1.clone())
     }
 }

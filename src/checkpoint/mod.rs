@@ -197,9 +197,14 @@ pub(crate) fn publish(folder: &Folder, location: Option<&Path>, keep_old: bool) 
 
 /// Undoes [`begin`] if nothing was saved since, so that the folder does not stand in the way of a corrected command.
 pub(crate) fn abandon_if_blank(folder: &Folder, location: &Path) -> Result<()> {
-    if files_in(location)?.len() > 1 {
+    if holds_work(location)? {
         return Ok(());
     }
     remove_checkpoint(location)?;
     if has_results(folder) || exists(&folder.path())? { Ok(()) } else { folder.replace(Replacement::default()) }
+}
+
+/// Whether the checkpoint has more than its manifest.
+pub(crate) fn holds_work(location: &Path) -> Result<bool> {
+    Ok(files_in(location)?.len() > 1)
 }

@@ -143,6 +143,10 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         Ok(Ending::Failed) => Ok(()),
         Ok(Ending::Interrupted) => Err(Error::Interrupted.into()),
         Ok(ending) => pool.install(|| arguments.conclude(&case, &folder, &location, ending)),
+        Err(Error::Device(cause)) if checkpoint::holds_work(&location).unwrap_or(false) => {
+            Err(Error::Device(format!("{cause}\nthe work so far is saved, and --resume carries on, on any back end"))
+                .into())
+        }
         Err(error) => {
             if !folder.is_resumed() {
                 // The first failure is the one to report.

@@ -5,7 +5,7 @@ use super::face::{Face, Neighbour, Orientation};
 use super::line::LineMesh;
 use crate::basis::grid_indices;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CartesianMesh {
     /// One to three.
     pub axes: Vec<LineMesh>,

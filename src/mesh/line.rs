@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 const CHUNK: usize = 1 << 16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LineMesh {
     pub start: f64,
     pub end: f64,

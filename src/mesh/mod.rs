@@ -7,6 +7,8 @@ mod line;
 mod locate;
 mod metrics;
 mod partition;
+mod rotation;
+mod rows;
 mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -19,6 +21,7 @@ pub(crate) use line::{LineMesh, one_sided};
 pub(crate) use locate::{Bounds, Polynomial};
 pub(crate) use metrics::MetricTerms;
 pub(crate) use partition::Partition;
+pub(crate) use rotation::Renumbering;
 pub(crate) use survey::{Survey, place_in_words};
 
 use crate::basis::{Quadrature, grid_indices};
@@ -42,10 +45,36 @@ pub(crate) enum Geometry {
     Curved(MetricTerms),
 }
 
+/// Two meshes from files are equal only if they are one and the same, as those of a sweep's points are.
+impl PartialEq for Mesh {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Cartesian(ours), Self::Cartesian(theirs)) => ours == theirs,
+            (Self::Unstructured(ours), Self::Unstructured(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+}
+
 impl Mesh {
     /// The rows and columns of a box, which spectra, arrays of results and the order of a sweep make use of.
     pub fn as_box(&self) -> Option<&CartesianMesh> {
         if let Self::Cartesian(mesh) = self { Some(mesh) } else { None }
+    }
+
+    /// How far apart the numbers of two neighbours along an axis are, if the elements stand in rows of equal length.
+    pub fn stride(&self, axis: usize) -> Option<usize> {
+        match self {
+            Self::Cartesian(mesh) => Some(mesh.stride(axis)),
+            Self::Unstructured(mesh) => axis.checked_sub(1).map_or(Some(1), |before| mesh.strides[before]),
+        }
+    }
+
+    /// The same mesh with its elements [in rows](rows::in_rows), unless it is a box.
+    pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Renumbering)> {
+        let Self::Unstructured(mesh) = self else { return None };
+        let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
+        Some((Self::Unstructured(Arc::new(mesh)), renumbering))
     }
 
     /// Whether it is a box with no boundary.
@@ -160,6 +189,20 @@ impl Mesh {
     /// For these solution points. Any element has them, a Cartesian one too.
     pub fn metrics(&self, element: usize, points: &[f64]) -> MetricTerms {
         MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
+    }
+
+    /// Whether an element's metric terms are the same at all its points.
+    pub fn is_affine(&self, element: usize) -> bool {
+        if let Self::Unstructured(mesh) = self { mesh.is_affine(element) } else { true }
+    }
+
+    /// Those of such an element, as if it had a single solution point.
+    pub fn affine_metrics(&self, element: usize) -> MetricTerms {
+        let mut metrics = self.metrics(element, &[0.0; 2]);
+        metrics.jacobians.truncate(1);
+        metrics.terms.truncate(1);
+        metrics.normals.iter_mut().for_each(|normals| normals.truncate(1));
+        metrics
     }
 
     /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It costs less than they do.

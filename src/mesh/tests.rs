@@ -1,6 +1,7 @@
 //! Turns a box into an unstructured mesh, which the kernels' tests use too, and checks the geometry of that.
 
 pub(crate) use super::file::tests::mesh_of_kind;
+use super::rotation::{Rotation, Turned};
 use super::unstructured::UnstructuredMesh;
 use super::*;
 use itertools::{Itertools, iproduct};
@@ -9,90 +10,43 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::f64::consts::TAU;
 
-/// One of the 4 or 24 ways to turn an element: each new axis runs along an old one, forwards or backwards.
-#[derive(Clone)]
-struct Rotation(Vec<(usize, bool)>);
-
-impl Rotation {
-    /// The first turns nothing.
-    fn all(dimensions: usize) -> Vec<Self> {
-        let directions = || (0..dimensions).map(|_| [false, true]).multi_cartesian_product();
-        let is_right_handed = |Self(axes): &Self| {
-            let swaps =
-                iproduct!(0..dimensions, 0..dimensions).filter(|&(i, j)| i < j && axes[i].0 > axes[j].0).count();
-            (swaps + axes.iter().filter(|axis| axis.1).count()) % 2 == 0
-        };
-        iproduct!((0..dimensions).permutations(dimensions), directions())
-            .map(|(axes, backwards)| Self(axes.into_iter().zip(backwards).collect()))
-            .filter(is_right_handed)
-            .collect()
-    }
-
-    fn old_point(&self, point: usize, size: usize) -> usize {
-        let along = |(&(axis, backwards), index): (&(usize, bool), usize)| {
-            size.pow(axis as u32) * if backwards { size - 1 - index } else { index }
-        };
-        self.0.iter().zip(grid_indices(point, [size; 3])).map(along).sum()
-    }
-
-    fn old_side(&self, side: usize) -> usize {
-        let (axis, backwards) = self.0[side / 2];
-        (2 * axis + side % 2) ^ usize::from(backwards)
-    }
-
-    /// The old numbers of a side's corners, less the part that says which of two opposite sides it is.
-    fn old_corners(&self, side: usize) -> Vec<usize> {
-        let corner = |corner| self.old_point(line_start(side / 2, corner, 2), 2) & !(1 << self.0[side / 2].0);
-        (0..1 << (self.0.len() - 1)).map(corner).collect()
-    }
-}
-
-/// Which element of a box each new element is, and how it is turned.
-pub(crate) struct Shuffle(Vec<(usize, Rotation)>);
+/// Turns a box into a mesh whose elements are in any order.
+pub(crate) struct Shuffle(Renumbering);
 
 impl Shuffle {
     /// Renumbers and turns the elements from `first` on at random, and leaves those before as they are.
     pub fn new(mesh: &Mesh, first: usize, seed: u64) -> Self {
-        let (mut generator, rotations) = (ChaCha8Rng::seed_from_u64(seed), Rotation::all(mesh.dimensions()));
-        let mut elements = (0..mesh.elements()).map(|element| (element, rotations[0].clone())).collect_vec();
+        let (mut generator, rotations) = (ChaCha8Rng::seed_from_u64(seed), Rotation::all(mesh.dimensions()).len());
+        let mut elements = (0..mesh.elements()).map(|element| Turned { element, rotation: 0 }).collect_vec();
         for element in first..elements.len() {
             let other = element + generator.next_u32() as usize % (elements.len() - element);
             elements.swap(element, other);
-            elements[element].1 = rotations[generator.next_u32() as usize % rotations.len()].clone();
+            elements[element].rotation = generator.next_u32() as usize % rotations;
         }
-        Self(elements)
+        Self(Renumbering::new(mesh.dimensions(), elements))
     }
 
     /// The same domain as an unstructured mesh of degree 3, with every node moved by `warp`.
     pub fn mesh(&self, mesh: &Mesh, warp: impl Fn([f64; 3]) -> [f64; 3]) -> Mesh {
-        let node_points = vec![-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
-        let nodes = self.0.iter().flat_map(|(old, rotation)| {
-            let nodes = mesh.positions(*old, &node_points);
-            (0..nodes.len()).map(move |node| nodes[rotation.old_point(node, 4)])
-        });
-        let nodes = nodes.map(warp).map(Vector3::from).collect();
-        let new_numbers = (0..self.0.len()).sorted_by_key(|&element| self.0[element].0).collect_vec();
-        let face = |((old, rotation), side): (&(usize, Rotation), usize)| {
-            let face = mesh.face(*old, rotation.old_side(side));
-            let Face::Interior(old) = face else { return face };
-            let element = new_numbers[old.element];
-            let their_side = (0..mesh.sides()).find(|&side| self.0[element].1.old_side(side) == old.side).unwrap();
-            let (ours, theirs) = (rotation.old_corners(side), self.0[element].1.old_corners(their_side));
-            let fits = |orientation: &Orientation| (0..ours.len()).all(|i| ours[i] == theirs[orientation.apply(i, 2)]);
-            let orientation = Orientation::all(mesh.dimensions()).find(fits).unwrap();
-            Face::Interior(Neighbour { element, side: their_side, orientation, is_minus: false })
-        };
-        let faces = iproduct!(&self.0, 0..mesh.sides()).map(face).collect();
-        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, faces)))
+        let nodes =
+            (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0]));
+        let faces = iproduct!(0..mesh.elements(), 0..mesh.sides()).map(|(element, side)| mesh.face(element, side));
+        let in_order =
+            UnstructuredMesh::new(mesh.dimensions(), 3, nodes.map(warp).map(Vector3::from).collect(), faces.collect());
+        let shuffled = self.0.apply(&in_order);
+        // The minus sides are chosen again, as they would be for a file in this order.
+        let nodes = (0..mesh.elements()).flat_map(|element| shuffled.nodes_of(element)).copied().collect();
+        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, shuffled.faces)))
     }
 
-    /// Values by element, variable and point of the shuffled mesh, in the order of the box.
-    pub fn undo(&self, values: &[f64], size: usize) -> Vec<f64> {
-        let (length, points) = (values.len() / self.0.len(), size.pow(self.0[0].1.0.len() as u32));
+    /// Values by element, variable and point of the shuffled mesh of so many elements, in the order of the box.
+    pub fn undo(&self, values: &[f64], elements: usize, size: usize) -> Vec<f64> {
+        let (length, old_points) = (values.len() / elements, self.0.old_points(size));
         let mut in_order = vec![f64::NAN; values.len()];
-        for ((old, rotation), values) in self.0.iter().zip(values.chunks(length)) {
+        for (element, values) in values.chunks(length).enumerate() {
+            let (first, old) = (self.0.old_element(element) * length, &old_points[self.0.rotation_of(element)]);
             for (at, &value) in values.iter().enumerate() {
-                in_order[old * length + at / points * points + rotation.old_point(at % points, size)] = value;
+                in_order[first + at / old.len() * old.len() + old[at % old.len()]] = value;
             }
         }
         in_order
@@ -171,6 +125,35 @@ fn only_unturned_boxes_are_cartesian() {
     assert!((60..120).filter(|&element| mesh.cartesian_scales(element).is_some()).count() < 10);
     let curved = warped(3);
     assert!((0..120).all(|element| curved.cartesian_scales(element).is_none()));
+}
+
+#[test]
+fn a_shuffled_box_gets_its_rows_back() {
+    for (dimensions, keeps_minus_sides) in iproduct!(2..=3, [true, false]) {
+        let plain = cube(dimensions);
+        let [straight, curved] = [Shuffle::new(&plain, 0, 3).mesh(&plain, |x| x), warped(dimensions)]
+            .map(|mesh| mesh.in_rows(keeps_minus_sides).unwrap().0);
+        assert!(!straight.has_curved_elements());
+        for (mesh, element, side) in iproduct!([&straight, &curved], 0..plain.elements(), 0..plain.sides()) {
+            assert_eq!(
+                (mesh.face(element, side), mesh.stride(side / 2)),
+                (plain.face(element, side), plain.stride(side / 2))
+            );
+        }
+    }
+}
+
+#[test]
+fn only_parallelepipeds_are_affine() {
+    let (plain, points) = (cube(3), Quadrature::gauss_legendre(3).points);
+    let sheared = Shuffle::new(&plain, 0, 4).mesh(&plain, |[x, y, z]| [x + 0.3 * y, y - 0.2 * z, z + 0.1 * x]);
+    let (tapered, curved) =
+        (Shuffle::new(&plain, 0, 4).mesh(&plain, |[x, y, z]| [x * (1.0 + 1e-9 * y), y, z]), warped(3));
+    for element in 0..plain.elements() {
+        assert!(sheared.is_affine(element) && !tapered.is_affine(element) && !curved.is_affine(element));
+        let (once, at_all) = (sheared.affine_metrics(element), sheared.metrics(element, &points));
+        assert!(at_all.terms.iter().all(|terms| (terms - once.terms[0]).amax() < 1e-13));
+    }
 }
 
 #[test]

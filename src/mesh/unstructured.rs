@@ -22,6 +22,8 @@ pub(crate) struct UnstructuredMesh {
     nodes: Vec<Vector3<f64>>,
     /// By element and side.
     pub(super) faces: Vec<Face>,
+    /// The elements in each row and in each layer, if they have been put [in rows](super::rows) of equal length.
+    pub(super) strides: [Option<usize>; 2],
     pub survey: Survey,
 }
 
@@ -31,7 +33,8 @@ impl UnstructuredMesh {
     pub(super) fn new(dimensions: usize, degree: usize, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
         let node_points = even_points(degree + 1);
         let derivative = differentiation_matrix(&node_points);
-        let mut mesh = Self { dimensions, node_points, derivative, nodes, faces, survey: Survey::default() };
+        let mut mesh =
+            Self { dimensions, node_points, derivative, nodes, faces, strides: [None; 2], survey: Survey::default() };
         let sides = 2 * dimensions;
         for (element, side) in itertools::iproduct!(0..mesh.elements(), 0..sides) {
             let Face::Interior(mut neighbour) = mesh.faces[element * sides + side] else { continue };
@@ -48,6 +51,12 @@ impl UnstructuredMesh {
             }
         }
         mesh
+    }
+
+    /// Other elements of the same degree, whose faces have their minus sides already.
+    pub(super) fn with_elements(&self, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
+        let (node_points, derivative) = (self.node_points.clone(), self.derivative.clone());
+        Self { node_points, derivative, nodes, faces, strides: [None; 2], survey: Survey::default(), ..*self }
     }
 
     /// The outward normal of the flat face through a side's corners, times its area.
@@ -114,6 +123,17 @@ impl UnstructuredMesh {
             if is_on_face { (length * towards_centre).into() } else { [0.0; 3] }
         };
         self.positions(element, points).into_iter().enumerate().map(step).collect()
+    }
+
+    /// Whether the element is a parallelogram or a parallelepiped, with evenly spaced nodes.
+    pub(super) fn is_affine(&self, element: usize) -> bool {
+        let (nodes, size, round_off) = (self.nodes_of(element), self.node_points.len(), self.round_off(element));
+        let edge = |axis: usize| nodes[(size - 1) * size.pow(axis as u32)] - nodes[0];
+        nodes.iter().enumerate().all(|(node, position)| {
+            let indices = grid_indices(node, [size; 3]).take(self.dimensions).enumerate();
+            let offset: Vector3<f64> = indices.map(|(axis, i)| edge(axis) * (self.node_points[i] + 1.0) / 2.0).sum();
+            (position - nodes[0] - offset).amax() <= round_off
+        })
     }
 
     /// dξ/dx along each axis, if the element is a box whose reference axes point along x, y and z.

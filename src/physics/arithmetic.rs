@@ -23,8 +23,11 @@ pub(crate) trait Arithmetic:
 
     fn sqrt(self) -> Self;
 
-    /// Of a number that is not negative. It is slow.
-    fn powf(self, exponent: f64) -> Self;
+    /// (1 + `self`)ᵃ − 1, with all its digits where `self` is small. It is slow.
+    fn power_less_one(self, exponent: f64) -> Self;
+
+    /// The sum with a member of the [`Reference`](super::Reference). Vectors in double precision need none, and skip it.
+    fn plus_reference(self, value: f64) -> Self;
 
     fn abs(self) -> Self;
 
@@ -69,8 +72,12 @@ impl Arithmetic for f64 {
         self.sqrt()
     }
 
-    fn powf(self, exponent: f64) -> Self {
-        self.powf(exponent)
+    fn power_less_one(self, exponent: f64) -> Self {
+        (self.ln_1p() * exponent).exp_m1()
+    }
+
+    fn plus_reference(self, value: f64) -> Self {
+        self + value
     }
 
     fn abs(self) -> Self {

@@ -4,7 +4,7 @@
 //! advection–diffusion type problems on streaming architectures" (2014).
 
 use super::arithmetic::{Arithmetic, select};
-use super::gas::{Fluid, Primitives, conserved, primitives, sound_speed, viscous_flux};
+use super::gas::{Fluid, Primitives, conserved, primitives, sound_speed, viscous_flux, with_primitives};
 use super::state::{Gradient, Normal, State, Vector};
 
 choice_of_function! {
@@ -34,7 +34,8 @@ impl BoundaryKind {
     }
 }
 
-/// What a case prescribes at a flux point. Each kind of boundary uses a part of it.
+/// What a case prescribes at a flux point. Each kind of boundary uses a part of it. The density, the pressure and
+/// the temperature are less the reference's.
 #[derive(Clone, Copy)]
 pub(crate) struct Given<V, const D: usize> {
     pub density: V,
@@ -82,13 +83,13 @@ fn slip_wall<V: Arithmetic, const D: usize>(_: Fluid, point: BoundaryPoint<V, D>
 fn viscous_slip_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, gradient, normal, .. } = point;
     let velocity = normal.add_to(inner.velocity, -normal.dot(inner.velocity));
-    let common = conserved(fluid, inner.density, velocity, inner.pressure);
+    let common = conserved(fluid, inner.state.density, velocity, inner.gauge_pressure);
     let stress = normal.dot(viscous_flux(fluid, primitives(fluid, common), gradient, normal).momentum);
     let viscous_flux = State { momentum: normal * stress, ..State::all(stress.zero()) };
     BoundaryValues { outer: slip_wall(fluid, point).outer, common, viscous_flux }
 }
 
-/// The gas sticks to a wall that has the given velocity, and takes on `pressure` there. No mass may cross it.
+/// The gas sticks to a wall that has the given velocity, and takes on the gauge `pressure` there. No mass may cross it.
 #[inline(always)]
 fn no_slip<V: Arithmetic, const D: usize>(
     fluid: Fluid,
@@ -96,21 +97,22 @@ fn no_slip<V: Arithmetic, const D: usize>(
     pressure: V,
 ) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, gradient, normal, given, .. } = point;
-    let outer_pressure = if point.pressure_moves_mass { inner.pressure } else { pressure };
-    let outer = conserved(fluid, inner.density, given.velocity * 2.0 - inner.velocity, outer_pressure);
-    let common = conserved(fluid, inner.density, given.velocity, pressure);
+    let outer_pressure = if point.pressure_moves_mass { inner.gauge_pressure } else { pressure };
+    let outer = conserved(fluid, inner.state.density, given.velocity * 2.0 - inner.velocity, outer_pressure);
+    let common = conserved(fluid, inner.state.density, given.velocity, pressure);
     BoundaryValues { outer, common, viscous_flux: viscous_flux(fluid, primitives(fluid, common), gradient, normal) }
 }
 
 /// No heat passes through it.
 #[inline(always)]
 fn wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    no_slip(Fluid { conductivity: 0.0, ..fluid }, point, point.inner.pressure)
+    no_slip(Fluid { conductivity: 0.0, ..fluid }, point, point.inner.gauge_pressure)
 }
 
 #[inline(always)]
 fn isothermal_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    no_slip(fluid, point, point.inner.density * point.given.temperature)
+    let BoundaryPoint { inner, given, .. } = point;
+    no_slip(fluid, point, inner.density * given.temperature + inner.state.density * fluid.reference.temperature)
 }
 
 /// A boundary that the gas may cross. Its viscous flux is the penalty alone.
@@ -124,26 +126,34 @@ fn open<V: Arithmetic, const D: usize>(point: BoundaryPoint<V, D>, outer: State<
 #[inline(always)]
 fn far_field<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, normal, given, .. } = point;
-    let far = conserved(fluid, given.density, given.velocity, given.pressure);
+    let state = conserved(fluid, given.density, given.velocity, given.pressure);
+    let far = with_primitives(fluid, state, given.velocity, given.pressure);
     let (u_inner, c_inner) = (normal.dot(inner.velocity), sound_speed(fluid, inner));
-    let (u_far, c_far) = (normal.dot(given.velocity), (given.pressure / given.density * fluid.gamma).sqrt());
+    let (u_far, c_far) = (normal.dot(far.velocity), sound_speed(fluid, far));
+    // All is found from differences, which keep their digits in slow flow.
+    let by_density = (inner.state.density - given.density) * far.pressure * far.inv_density;
+    let c_jump =
+        (inner.gauge_pressure - given.pressure - by_density) * inner.inv_density * fluid.gamma / (c_inner + c_far);
     let enters = u_inner.zero().exceeds(u_inner);
-    let upstream = primitives(fluid, State::select(inner.state, far, enters));
-    let (u_upstream, c_upstream) = (select(u_inner, u_far, enters), select(c_inner, c_far, enters));
+    let upstream = primitives(fluid, State::select(inner.state, far.state, enters));
 
-    let (factor, is_subsonic) = (2.0 / (fluid.gamma - 1.0), c_far.exceeds(u_far.abs()));
-    let outgoing = select(u_upstream + c_upstream * factor, u_inner + c_inner * factor, is_subsonic);
-    let incoming = select(u_upstream - c_upstream * factor, u_far - c_far * factor, is_subsonic);
-    let (u, c) = ((outgoing + incoming) * 0.5, (outgoing - incoming).abs() * (0.5 / factor));
-    let density = upstream.density * (c / c_upstream).powf(factor);
-    let velocity = normal.add_to(upstream.velocity, u - u_upstream);
-    open(point, conserved(fluid, density, velocity, density * c * c * (1.0 / fluid.gamma)))
+    // What the velocity and the speed of sound gain on their values upstream, the latter as a fraction.
+    let (factor, two) = (2.0 / (fluid.gamma - 1.0), c_far.constant(2.0));
+    let invariant_jump = c_jump * factor + select(u_far - u_inner, u_inner - u_far, enters);
+    let u_gain = select(two.zero(), invariant_jump * 0.5, c_far.exceeds(u_far.abs()));
+    let signed_gain = select(-u_gain / c_inner, u_gain / c_far, enters) * (1.0 / factor);
+    let c_gain = signed_gain.max(-two - signed_gain);
+    let density_gain = c_gain.power_less_one(factor);
+    let pressure_gain = density_gain + (two.constant(1.0) + density_gain) * c_gain * (two + c_gain);
+    let density = upstream.state.density + upstream.density * density_gain;
+    let pressure = upstream.gauge_pressure + upstream.pressure * pressure_gain;
+    open(point, conserved(fluid, density, normal.add_to(upstream.velocity, u_gain), pressure))
 }
 
 /// Subsonic: the pressure comes from inside.
 #[inline(always)]
 fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.pressure))
+    open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.gauge_pressure))
 }
 
 /// The gas expands isentropically from a reservoir to the pressure inside. The given pressure and temperature are the
@@ -151,10 +161,15 @@ fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D
 #[inline(always)]
 fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, gradient, normal, given, .. } = point;
+    let (reference, pressure) = (fluid.reference, inner.gauge_pressure);
     let exponent = (fluid.gamma - 1.0) / fluid.gamma;
-    let temperature = given.temperature.min(given.temperature * (inner.pressure / given.pressure).powf(exponent));
-    let speed = ((given.temperature - temperature) * (2.0 / exponent) / given.velocity.dot(given.velocity)).sqrt();
-    let values = open(point, conserved(fluid, inner.pressure / temperature, given.velocity * speed, inner.pressure));
+    let expansion =
+        ((pressure - given.pressure) / given.pressure.plus_reference(reference.pressure)).min(pressure.zero());
+    let cooling = expansion.power_less_one(exponent).abs() * given.temperature.plus_reference(reference.temperature);
+    let speed = (cooling * (2.0 / exponent) / given.velocity.dot(given.velocity)).sqrt();
+    let temperature = given.temperature - cooling;
+    let density = (pressure - temperature * reference.density) / temperature.plus_reference(reference.temperature);
+    let values = open(point, conserved(fluid, density, given.velocity * speed, pressure));
     let stresses = viscous_flux(fluid, primitives(fluid, values.outer), gradient, normal);
     BoundaryValues { viscous_flux: values.viscous_flux + stresses, ..values }
 }
@@ -162,7 +177,7 @@ fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoin
 /// Subsonic: only the pressure is given.
 #[inline(always)]
 fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    open(point, conserved(fluid, point.inner.density, point.inner.velocity, point.given.pressure))
+    open(point, conserved(fluid, point.inner.state.density, point.inner.velocity, point.given.pressure))
 }
 
 #[inline(always)]

@@ -1,8 +1,8 @@
 //! The formulas of shock capturing; see [`crate::scheme::Subcells`]. The twin of `shaders/capturing.wgsl` and
-//! `shaders/gas/capturing.wgsl`.
+//! `shaders/gas/capturing.wgsl`. Those that take no [`Fluid`] are for [absolute](super::absolute) states.
 
 use super::arithmetic::{Arithmetic, select};
-use super::gas::{Fluid, Primitives, conserved};
+use super::gas::{Fluid, Primitives, conserved, with_primitives};
 use super::state::{Normal, State};
 
 /// The share of the mean density and internal energy that scaling towards the mean leaves at every point.
@@ -88,15 +88,14 @@ pub(crate) fn is_safe_trace<V: Arithmetic, const D: usize>(trace: State<V, D>, d
     trace.density.exceeds(density * 0.5) & indicator_variable(trace).exceeds(least * 0.25)
 }
 
-/// From ρ, v and p, each in the place of its conserved variable.
+/// From ρ, v and p, each in the place of its conserved variable and less the reference's.
 #[inline(always)]
 pub(crate) fn from_primitive_state<V: Arithmetic, const D: usize>(
     fluid: Fluid,
     values: State<V, D>,
 ) -> Primitives<V, D> {
     let State { density, momentum: velocity, energy: pressure } = values;
-    let (state, inv_density) = (conserved(fluid, density, velocity, pressure), density.constant(1.0) / density);
-    Primitives { state, density, inv_density, velocity, pressure }
+    with_primitives(fluid, conserved(fluid, density, velocity, pressure), velocity, pressure)
 }
 
 /// The [`increment`] of each variable.

@@ -12,6 +12,29 @@ pub(crate) struct Fluid {
     pub conductivity: f64,
     /// With it, those two are the values at its reference temperature.
     pub sutherland: Option<Sutherland>,
+    /// States hold their density and energy less this one's. It is zero but in the kernels for single precision.
+    pub reference: Reference,
+}
+
+/// A uniform gas at rest.
+///
+/// In slow flow, density and pressure vary by about the square of the Mach number, which f32 cannot resolve beside their
+/// size. So the formulas take every difference between the stored departures, and add the reference only to a factor.
+/// None adds it and takes it off again, so a compiler that reorders sums can do no harm.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Reference {
+    pub density: f64,
+    pub energy: f64,
+    pub pressure: f64,
+    pub temperature: f64,
+}
+
+impl Reference {
+    /// E + p.
+    #[inline(always)]
+    pub fn enthalpy(self) -> f64 {
+        self.energy + self.pressure
+    }
 }
 
 /// The two temperatures of Sutherland's law (1893). Here, as in all kernels, a temperature is RT = p/ρ.
@@ -29,26 +52,53 @@ pub(crate) struct Primitives<V, const D: usize> {
     pub inv_density: V,
     pub velocity: Vector<V, D>,
     pub pressure: V,
+    /// The pressure less the reference's.
+    pub gauge_pressure: V,
+    /// E, and E + p, of a unit volume.
+    pub energy: V,
+    pub enthalpy: V,
+}
+
+/// With the reference added.
+#[inline(always)]
+pub(crate) fn absolute<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> State<V, D> {
+    let density = state.density.plus_reference(fluid.reference.density);
+    State { density, energy: state.energy.plus_reference(fluid.reference.energy), ..state }
 }
 
 #[inline(always)]
 pub(crate) fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> Primitives<V, D> {
-    let inv_density = state.density.constant(1.0) / state.density;
-    let velocity = state.momentum * inv_density;
-    let pressure = velocity.dot(state.momentum).mul_add(inv_density.constant(-0.5), state.energy) * (fluid.gamma - 1.0);
-    Primitives { state, density: state.density, inv_density, velocity, pressure }
+    let velocity = state.momentum * (state.density.constant(1.0) / absolute(fluid, state).density);
+    let internal = velocity.dot(state.momentum).mul_add(state.density.constant(-0.5), state.energy);
+    with_primitives(fluid, state, velocity, internal * (fluid.gamma - 1.0))
 }
 
-/// The inverse of [`primitives`].
+/// For a state whose velocity and gauge pressure are known.
+#[inline(always)]
+pub(super) fn with_primitives<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    state: State<V, D>,
+    velocity: Vector<V, D>,
+    gauge_pressure: V,
+) -> Primitives<V, D> {
+    let State { density, energy, .. } = absolute(fluid, state);
+    let inv_density = density.constant(1.0) / density;
+    let pressure = gauge_pressure.plus_reference(fluid.reference.pressure);
+    let enthalpy = (state.energy + gauge_pressure).plus_reference(fluid.reference.enthalpy());
+    Primitives { state, density, inv_density, velocity, pressure, gauge_pressure, energy, enthalpy }
+}
+
+/// The inverse of [`primitives`]. The density and the pressure are given less the reference's.
 #[inline(always)]
 pub(crate) fn conserved<V: Arithmetic, const D: usize>(
     fluid: Fluid,
     density: V,
     velocity: Vector<V, D>,
-    pressure: V,
+    gauge_pressure: V,
 ) -> State<V, D> {
-    let energy = pressure * (1.0 / (fluid.gamma - 1.0)) + density * velocity.dot(velocity) * 0.5;
-    State { density, momentum: velocity * density, energy }
+    let whole_density = density.plus_reference(fluid.reference.density);
+    let energy = gauge_pressure * (1.0 / (fluid.gamma - 1.0)) + whole_density * velocity.dot(velocity) * 0.5;
+    State { density, momentum: velocity * whole_density, energy }
 }
 
 #[inline(always)]
@@ -56,14 +106,14 @@ pub(crate) fn sound_speed<V: Arithmetic, const D: usize>(fluid: Fluid, gas: Prim
     (gas.pressure * gas.inv_density * fluid.gamma).sqrt()
 }
 
-/// Whether density and pressure are positive. NaN is not.
+/// Whether the density and pressure of an [`absolute`] state are positive. NaN is not.
 #[inline(always)]
 pub(crate) fn is_physical<V: Arithmetic, const D: usize>(state: State<V, D>) -> V::Condition {
     let State { density, momentum, energy } = state;
     density.exceeds(density.zero()) & (density * energy * 2.0).exceeds(momentum.dot(momentum))
 }
 
-/// It is linear in `normal`, which may have any length.
+/// It is linear in `normal`, which may have any length. The reference's pressure has no divergence, and is left out.
 #[inline(always)]
 pub(crate) fn inviscid_flux<V: Arithmetic, const D: usize>(
     gas: Primitives<V, D>,
@@ -72,8 +122,8 @@ pub(crate) fn inviscid_flux<V: Arithmetic, const D: usize>(
     let speed = normal.dot(gas.velocity);
     State {
         density: normal.dot(gas.state.momentum),
-        momentum: normal.add_to(gas.state.momentum * speed, gas.pressure),
-        energy: (gas.state.energy + gas.pressure) * speed,
+        momentum: normal.add_to(gas.state.momentum * speed, gas.gauge_pressure),
+        energy: gas.enthalpy * speed,
     }
 }
 
@@ -107,14 +157,14 @@ pub(crate) fn viscous_flux<V: Arithmetic, const D: usize>(
     gradient: Gradient<V, D>,
     normal: impl Normal<V, D>,
 ) -> State<V, D> {
-    let Primitives { state, inv_density, velocity, .. } = gas;
+    let Primitives { energy, inv_density, velocity, .. } = gas;
     // ρ ∂v/∂xⱼ, ρ ∇·v, and ρ ∇e with e the internal energy per unit mass.
     let (mut shear, mut expansion, mut heating) = ([velocity; D], inv_density.zero(), velocity);
     for j in 0..D {
         shear[j] = velocity.add_to(gradient[j].momentum, -gradient[j].density);
         expansion = expansion + shear[j].0[j];
         heating.0[j] =
-            (-state.energy * inv_density).mul_add(gradient[j].density, gradient[j].energy) - velocity.dot(shear[j]);
+            (-energy * inv_density).mul_add(gradient[j].density, gradient[j].energy) - velocity.dot(shear[j]);
     }
     // ρ (∇v + ∇vᵀ) · n
     let mut strain = velocity;

@@ -21,8 +21,9 @@ pub(crate) use arithmetic::{Arithmetic, select};
 pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues, Given};
 pub(crate) use burgers::{BurgersFlux, advection, burgers};
 pub(crate) use gas::{
-    Fluid, Sutherland, inviscid_flux, is_physical, primitives, viscosity_ratio, viscous_flux, wave_speeds,
+    Fluid, Primitives, Reference, Sutherland, absolute, inviscid_flux, is_physical, primitives, viscosity_ratio,
+    viscous_flux, wave_speeds,
 };
-pub(crate) use riemann::GasFlux;
+pub(crate) use riemann::{GasFlux, rusanov};
 pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};
 pub(crate) use two_point::{CLOSE, PointValues, close_log_means, log_means, point_values, two_point_flux};

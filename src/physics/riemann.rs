@@ -30,11 +30,11 @@ impl GasFlux {
 
 /// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
 #[inline(always)]
-fn rusanov<V: Arithmetic, const D: usize>(
+pub(crate) fn rusanov<V: Arithmetic, const D: usize>(
     fluid: Fluid,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
-    normal: Vector<V, D>,
+    normal: impl Normal<V, D>,
 ) -> State<V, D> {
     let sound = ((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma).sqrt();
     let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;
@@ -59,7 +59,7 @@ fn rusanov_max<V: Arithmetic, const D: usize>(
 fn damped_mean<V: Arithmetic, const D: usize>(
     left: Primitives<V, D>,
     right: Primitives<V, D>,
-    normal: Vector<V, D>,
+    normal: impl Normal<V, D>,
     speed: V,
 ) -> State<V, D> {
     (left.state - right.state).mul_add(speed, inviscid_flux(left, normal) + inviscid_flux(right, normal)) * 0.5
@@ -73,8 +73,7 @@ fn ranocha<V: Arithmetic, const D: usize>(
     right: Primitives<V, D>,
     normal: Vector<V, D>,
 ) -> State<V, D> {
-    let left = point_values(left.density, left.velocity, left.pressure);
-    let right = point_values(right.density, right.velocity, right.pressure);
+    let (left, right) = (point_values(left), point_values(right));
     two_point_flux(log_means(fluid, left, right), left, right, normal)
 }
 
@@ -91,18 +90,24 @@ fn hllc<V: Arithmetic, const D: usize>(
     let (slowest, fastest) = ((u_left - c_left).min(u_right - c_right), (u_left + c_left).max(u_right + c_right));
     // The mass fluxes through the two outer waves.
     let (m_left, m_right) = (left.density * (slowest - u_left), right.density * (fastest - u_right));
-    let contact = (right.pressure - left.pressure + m_left * u_left - m_right * u_right) / (m_left - m_right);
+    let contact =
+        (right.gauge_pressure - left.gauge_pressure + m_left * u_left - m_right * u_right) / (m_left - m_right);
 
     // Only the side upwind of the contact matters, and its outer wave only if that has crossed the face.
     let zero = contact.zero();
     let from_right = zero.exceeds(contact);
     let upwind = primitives(fluid, State::select(left.state, right.state, from_right));
-    let (wave, mass_flux) = (select(slowest, fastest, from_right), select(m_left, m_right, from_right));
+    let wave = select(slowest, fastest, from_right);
     let slip = contact - normal.dot(upwind.velocity);
-    let energy = upwind.state.energy * upwind.inv_density + slip * (contact + upwind.pressure / mass_flux);
-    let density = mass_flux / (wave - contact);
-    let star = State { density, momentum: normal.add_to(upwind.velocity, slip) * density, energy: energy * density };
-    inviscid_flux(upwind, normal) + (star - upwind.state) * select(wave.min(zero), wave.max(zero), from_right)
+    // The jump across that wave is found as such: in slow flow, the difference of its two states would have no digits.
+    let compression = slip / (wave - contact);
+    let momentum = upwind.density.mul_add(compression, upwind.density) * slip;
+    let jump = State {
+        density: upwind.density * compression,
+        momentum: normal.add_to(upwind.state.momentum * compression, momentum),
+        energy: upwind.enthalpy.mul_add(compression, contact * momentum),
+    };
+    inviscid_flux(upwind, normal) + jump * select(wave.min(zero), wave.max(zero), from_right)
 }
 
 /// The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
@@ -117,8 +122,8 @@ fn roe<V: Arithmetic, const D: usize>(
     let density = (left.density * right.density).sqrt();
     let weight = density / (left.density + density);
     let velocity = left.velocity + (right.velocity - left.velocity) * weight;
-    let h_left = (left.state.energy + left.pressure) * left.inv_density;
-    let enthalpy = h_left + ((right.state.energy + right.pressure) * right.inv_density - h_left) * weight;
+    let h_left = left.enthalpy * left.inv_density;
+    let enthalpy = h_left + (right.enthalpy * right.inv_density - h_left) * weight;
     let kinetic = velocity.dot(velocity) * 0.5;
     let (u, c) = (normal.dot(velocity), ((enthalpy - kinetic) * (fluid.gamma - 1.0)).sqrt());
 
@@ -129,10 +134,11 @@ fn roe<V: Arithmetic, const D: usize>(
     let fast_speed = (u + c).abs().max((u + c) - (u_left + c_left)).max((u_right + c_right) - (u + c));
 
     // The strength of each wave, times its speed.
-    let (by_pressure, by_velocity) = ((right.pressure - left.pressure) / (c * c), density * (u_right - u_left) / c);
+    let (by_pressure, by_velocity) =
+        ((right.gauge_pressure - left.gauge_pressure) / (c * c), density * (u_right - u_left) / c);
     let slow = slow_speed * (by_pressure - by_velocity) * 0.5;
     let fast = fast_speed * (by_pressure + by_velocity) * 0.5;
-    let entropy = u.abs() * (right.density - left.density - by_pressure);
+    let entropy = u.abs() * (right.state.density - left.state.density - by_pressure);
     let shear = normal.add_to(right.velocity - left.velocity, u_left - u_right) * (u.abs() * density);
     let dissipation = State {
         density: slow + entropy + fast,

@@ -6,7 +6,8 @@ use super::*;
 use proptest::prelude::*;
 use strum::VariantArray;
 
-const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None };
+const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None, reference: VACUUM };
+const VACUUM: Reference = Reference { density: 0.0, energy: 0.0, pressure: 0.0, temperature: 0.0 };
 
 const SLIP_WALLS: [BoundaryKind; 2] = [BoundaryKind::SlipWall, BoundaryKind::ViscousSlipWall];
 
@@ -59,8 +60,8 @@ proptest! {
 
     #[test]
     fn the_short_series_serve_close_states(one in any_gas(), other in any_gas(), ratios in prop::array::uniform2(1.0..CLOSE)) {
-        let left = point_values(one.density, one.velocity, one.pressure);
-        let right = point_values(one.density * ratios[0], other.velocity, one.pressure * ratios[0] * ratios[1]);
+        let left = point_values(one);
+        let right = point_values(gas(one.density * ratios[0], other.velocity.0, one.pressure * ratios[0] * ratios[1]));
         for (short, full) in close_log_means(AIR, left, right).into_iter().zip(log_means(AIR, left, right)) {
             prop_assert!((short / full - 1.0).abs() < 1e-15);
         }
@@ -104,6 +105,25 @@ proptest! {
         }
         let [ours, theirs] = [outer, upstream].map(|gas| gas.pressure / gas.density.powf(1.4));
         prop_assert!((ours - theirs).abs() < 1e-13);
+    }
+
+    #[test]
+    fn a_reference_state_changes_only_what_is_stored(inner in any_gas(), outer in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
+        let reference = Reference { density: 0.8, energy: 3.0, pressure: 1.2, temperature: 1.5 };
+        let (fluid, stored) = (Fluid { reference, ..AIR }, State { density: 0.8, energy: 3.0, ..State::all(0.0) });
+        let [left, right] = [inner, outer].map(|gas| primitives(fluid, gas.state - stored));
+        for flux in GasFlux::VARIANTS {
+            let found = flux.common_flux(fluid, left, right, normal) + State { momentum: normal * 1.2, ..State::all(0.0) };
+            prop_assert!(distance(found, flux.common_flux(AIR, inner, outer, normal)) < 1e-13, "{flux}");
+        }
+        let point = BoundaryPoint { gradient: slopes.map(|slope| slope.state), ..beside(inner, outer, normal) };
+        let Given { density, velocity, pressure, temperature } = point.given;
+        let given = Given { density: density - 0.8, velocity, pressure: pressure - 1.2, temperature: temperature - 1.5 };
+        for kind in BoundaryKind::VARIANTS {
+            let (found, expected) = (kind.values(fluid, BoundaryPoint { inner: left, given, ..point }), kind.values(AIR, point));
+            let states = distance(found.outer + stored, expected.outer) + distance(found.common + stored, expected.common);
+            prop_assert!(states + distance(found.viscous_flux, expected.viscous_flux) < 1e-11, "{kind}");
+        }
     }
 
     #[test]

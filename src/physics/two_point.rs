@@ -1,7 +1,7 @@
 //! The entropy-conserving flux between two states of a gas. The twin of `shaders/gas/two_point.wgsl`.
 
 use super::arithmetic::{Arithmetic, select};
-use super::gas::Fluid;
+use super::gas::{Fluid, Primitives};
 use super::state::{Normal, State, Vector};
 
 /// The coefficients of f / artanh f in powers of f², from the highest. They reach round-off while f² < 0.01.
@@ -25,17 +25,15 @@ pub(crate) struct PointValues<V, const D: usize> {
     pub density: V,
     pub velocity: Vector<V, D>,
     pub pressure: V,
+    pub gauge_pressure: V,
     /// ρ/p.
     pub inv_temperature: V,
 }
 
 #[inline(always)]
-pub(crate) fn point_values<V: Arithmetic, const D: usize>(
-    density: V,
-    velocity: Vector<V, D>,
-    pressure: V,
-) -> PointValues<V, D> {
-    PointValues { density, velocity, pressure, inv_temperature: density / pressure }
+pub(crate) fn point_values<V: Arithmetic, const D: usize>(gas: Primitives<V, D>) -> PointValues<V, D> {
+    let Primitives { density, velocity, pressure, gauge_pressure, .. } = gas;
+    PointValues { density, velocity, pressure, gauge_pressure, inv_temperature: density / pressure }
 }
 
 /// (a − b) / (ln a − ln b), by a series in f = (a − b) / (a + b).
@@ -112,8 +110,10 @@ pub(crate) fn two_point_flux<V: Arithmetic, const D: usize>(
     let work = left.pressure.mul_add(u_right, right.pressure * u_left) * 0.5;
     State {
         density: mass,
-        momentum: normal
-            .add_to((left.velocity + right.velocity) * (mass * 0.5), (left.pressure + right.pressure) * 0.5),
+        momentum: normal.add_to(
+            (left.velocity + right.velocity) * (mass * 0.5),
+            (left.gauge_pressure + right.gauge_pressure) * 0.5,
+        ),
         energy: mass.mul_add(left.velocity.dot(right.velocity).mul_add(mass.constant(0.5), internal), work),
     }
 }

@@ -1,5 +1,6 @@
 //! Runs in progress, and the batches that they are packed into.
 
+use super::following::Progress;
 use super::store::States;
 use super::totals::{Shard, Totals};
 use super::{Experiment, Store};
@@ -8,7 +9,7 @@ use itertools::Itertools;
 use std::collections::HashMap;
 
 /// More jobs in a batch would not fill a device any better, and each needs its own buffers.
-const MOST_JOBS: usize = 256;
+pub(super) const MOST_JOBS: usize = 256;
 
 /// Some runs of one sweep point, all at the same step.
 #[derive(Debug, Default)]
@@ -22,8 +23,18 @@ pub(super) struct ActiveRuns {
     pub records: Vec<Vec<f64>>,
     /// The last state that the host has seen, and its step. It is empty at step 0, which the initial data gives.
     pub last_read: (u64, Vec<f64>),
+    /// How far a step that follows the flow had come by then.
+    pub progress_when_read: Option<Progress>,
     /// They have reached the end or blown up.
     pub is_finished: bool,
+}
+
+impl ActiveRuns {
+    /// Keeps the state that the runs have now.
+    pub fn have_read(&mut self, experiment: &Experiment, state: Vec<f64>) {
+        self.last_read = (self.step, state);
+        self.progress_when_read = experiment.progress(&self.records[0]);
+    }
 }
 
 /// Splits the runs of a point that `shard` has not finished. Any process may have saved them partway.

@@ -13,6 +13,7 @@ mod failure;
 mod following;
 mod format1;
 mod outcome;
+mod round_off;
 mod saved;
 mod speed_trial;
 mod statistics;

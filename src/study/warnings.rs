@@ -1,17 +1,14 @@
 //! Warnings about a run: before it starts, and once it has ended.
 
 use super::Experiment;
+use super::round_off::too_few_digits;
 use super::totals::Overshoot;
-use crate::backend::Precision;
 use crate::problem::{Boundary, Condition, Equation, Gas, Initial, Problem, Scalar};
 use crate::text::{brief, counted, significant};
 use itertools::Itertools;
 
 /// The growth over a run that is worth a warning: a tenth, in amplitude.
 const GROWTH_THAT_MATTERS: f64 = 0.1;
-
-/// Single precision has seven digits, so this fraction of a number keeps about three.
-const LEAST_FRACTION_IN_F32: f64 = 1e-4;
 
 /// The error that differences of the history may leave in the dissipation, as a fraction of it.
 const SLOPE_TOLERANCE: f64 = 0.03;
@@ -167,39 +164,6 @@ fn expansion_shock(scalar: &Scalar, run: &[f64]) -> Option<String> {
         "u jumps upwards through 0 at x = {x} and should open into a fan, but the {flux} flux has no entropy fix and \
          lets that expansion shock stand; set scheme.flux to \"godunov\" or \"rusanov\""
     ))
-}
-
-fn too_few_digits(experiment @ Experiment { problem, precision, stability, .. }: &Experiment) -> Option<String> {
-    let advice = "round-off in single precision (f32) can swamp that; use --precision f64";
-    let is_lost = |fraction: &f64| *fraction > 0.0 && *fraction < LEAST_FRACTION_IN_F32;
-    let lost = match problem {
-        _ if *precision == Precision::F64 => return None,
-        Problem::Gas(gas) => Some(gas.relative_variation()).filter(is_lost).map(|fraction| {
-            format!(
-                "only {} of the gas's energy carries the flow, as at a very low or very high Mach number",
-                significant(fraction, 2)
-            )
-        }),
-        Problem::Scalar(Scalar { bounds, .. }) if (f64::MIN_POSITIVE..1e-30).contains(&bounds.data.size()) => {
-            Some(format!("u is only {} in size", significant(bounds.data.size(), 2)))
-        }
-        // Burgers' equation stores u less its mean.
-        Problem::Scalar(scalar @ Scalar { bounds, equation: Equation::Advection(_), .. }) if !scalar.has_source() => {
-            let fraction = Some(bounds.data.width() / bounds.data.size()).filter(is_lost);
-            fraction.map(|fraction| format!("u varies by only {} of its size", significant(fraction, 2)))
-        }
-        Problem::Scalar(_) => None,
-    };
-    if let Some(lost) = lost {
-        return Some(format!("{lost}, and {advice}"));
-    }
-    let step_share = experiment.dt() / stability.dt_limit;
-    (is_lost(&step_share) && experiment.steps() as f64 * LEAST_FRACTION_IN_F32 > 1.0).then(|| {
-        format!(
-            "each step is only {} of the stability limit, and {advice}, or a larger step",
-            significant(step_share, 2)
-        )
-    })
 }
 
 fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Option<String> {

@@ -114,19 +114,6 @@ pub fn the_step_follows_a_thinning_gas_or_is_blamed(target: Target) {
     assert_near(sandbox.number(SUMMARY, "kinetic_energy"), 0.0058968, 1e-5);
 }
 
-pub fn single_precision_warns_at_a_low_mach_number(target: Target) {
-    let sandbox = Sandbox::with_faults();
-    // The whole run has 18,000 steps, which only the CPU takes quickly.
-    let end = if target.backend == "cpu" { "" } else { "time.end=1e-5" };
-    let ran = target.run_in(&sandbox, "f32-low-mach.toml", end).with_status(0);
-    assert_eq!(ran.stderr.contains("Mach number, and round-off in single precision"), target.precision == "f32");
-    if (target.backend, target.precision) == ("cpu", "f64") {
-        assert_near(sandbox.number(SUMMARY, "kinetic_energy"), 0.0029406, 1e-3);
-    }
-    let ripple = target.run_in(&sandbox, "hints.toml", "initial.u=1e6 + sin(2*pi*x)").with_status(0);
-    assert_eq!(ripple.stderr.contains("--precision f64"), target.precision == "f32");
-}
-
 pub fn a_blow_up_leaves_its_results(target: Target) {
     let sandbox = Sandbox::with_faults();
     let following = "mesh.elements=16; output.history={every=0.1}; output.snapshots={every=0.5}";

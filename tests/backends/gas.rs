@@ -298,3 +298,10 @@ pub fn fields_may_be_larger_than_a_binding(target: Target) {
     );
     assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 1e-12, "the solution");
 }
+
+/// On lavapipe, it is large enough for an invocation to take a whole element.
+pub fn the_gpu_agrees_on_a_large_cube(target: Target) {
+    let settings = "mesh.elements=[11, 10, 10]; time.dt=1e-3; time.end=2e-3; output.history=[]";
+    let case = changed(TAYLOR_GREEN, settings);
+    assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 2e-5, "the solution");
+}

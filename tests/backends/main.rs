@@ -15,6 +15,7 @@ mod nodal;
 mod physics;
 mod reference;
 mod shocks;
+mod slow_flow;
 mod split;
 
 use gjfr::{Case, Results};
@@ -59,6 +60,7 @@ impl Target {
 
 const ALL: &[&str] = &["cpu-f64", "cpu-f32", "gpu-f64", "gpu-f32"];
 const DOUBLE: &[&str] = &["cpu-f64", "gpu-f64"];
+const SINGLE: &[&str] = &["cpu-f32", "gpu-f32"];
 const CPU: &[&str] = &["cpu-f64", "cpu-f32"];
 const GPU: &[&str] = &["gpu-f64", "gpu-f32"];
 const GPU_DOUBLE: &[&str] = &["gpu-f64"];
@@ -132,13 +134,16 @@ const CHECKS: &[Check] = checks![
     split::the_weak_blast_matches_trixi: DOUBLE,
     split::g2_conserves_entropy_unless_its_flux_dissipates: DOUBLE,
     split::the_split_form_keeps_the_design_order: &["cpu-f64"],
+    slow_flow::vortices_in_room_air_lose_their_energy_with_every_flux: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    slow_flow::every_option_agrees_with_double_precision: SINGLE,
+    slow_flow::a_longer_run_has_the_bits_of_one_straight_through: SINGLE,
+    slow_flow::what_single_precision_cannot_hold_draws_a_warning: CPU,
     faults::references_are_read_by_their_names: DOUBLE,
     faults::the_dissipation_is_right_without_a_history: DOUBLE,
     faults::an_inflow_may_reverse: ALL,
     faults::a_jump_on_a_face_keeps_its_mean: DOUBLE,
     faults::a_fan_is_not_wrong_in_silence: ALL,
     faults::the_step_follows_a_thinning_gas_or_is_blamed: DOUBLE,
-    faults::single_precision_warns_at_a_low_mach_number: ALL,
     faults::a_blow_up_leaves_its_results: DOUBLE,
     faults::a_longer_run_is_one_straight_through: DOUBLE,
     faults::a_gpu_that_is_shared_or_too_small_is_named: GPU_DOUBLE,
@@ -157,6 +162,8 @@ const SLOW_CHECKS: &[Check] = checks![
     agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
     gas::the_vortex_matches_pyfr: GPU,
     gas::taylor_green_matches_pyfr: GPU_DOUBLE,
+    gas::the_gpu_agrees_on_a_large_cube: &["gpu-f32"],
+    slow_flow::vortices_in_room_air_reach_their_end: &["gpu-f32"],
     shocks::the_shear_layers_reach_their_end: &["cpu-f64"],
 ];
 

@@ -143,13 +143,18 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
     }
 
     #[inline(always)]
-    fn powf(self, exponent: f64) -> Self {
+    fn power_less_one(self, exponent: f64) -> Self {
         let mut values = [T::default(); MAX_LANES];
         self.store(&mut values);
         for value in &mut values[..Self::LEN] {
-            *value = T::of(f64::powf((*value).into(), exponent));
+            *value = T::of(f64::power_less_one((*value).into(), exponent));
         }
         Self::load(self.simd(), &values)
+    }
+
+    #[inline(always)]
+    fn plus_reference(self, value: f64) -> Self {
+        if const { T::STORES_ABOUT_A_REFERENCE } { self + self.constant(value) } else { self }
     }
 
     #[inline]

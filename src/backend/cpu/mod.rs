@@ -31,12 +31,12 @@ const COST_PER_REPORT: u64 = 200_000_000;
 #[derive(Clone, Copy)]
 pub(super) struct Cpu {
     level: Level,
-    /// Whether a gas takes the fused kernels where they apply.
+    /// Whether a gas takes the fused kernels where they apply, and has a mesh from a file put in rows.
     pub fuses: bool,
 }
 
 impl Cpu {
-    /// `GJFR_KERNELS=plain` turns the fused kernels off, so that what they gain can be timed.
+    /// `GJFR_KERNELS=plain` turns both off, so that what they gain can be timed.
     pub fn new() -> Result<Self> {
         let fuses = match std::env::var("GJFR_KERNELS").ok().as_deref() {
             None | Some("fused") => true,

@@ -41,6 +41,11 @@ impl AdapterSummary {
         self.f64 || precision == Precision::F32
     }
 
+    /// It has memory of its own.
+    pub fn is_discrete(&self) -> bool {
+        self.kind == kind(DeviceType::DiscreteGpu).1
+    }
+
     /// Whether a user's `--device` means this adapter: its index in the list, or part of its name.
     pub(in crate::backend) fn answers_to(&self, index: usize, wanted: &str) -> bool {
         match wanted.parse::<u8>() {

@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use super::device::Download;
-use super::gas::GasJob;
+use super::gas::{GasJob, Plan};
 use super::job::GpuJob;
 use super::scalar::ScalarJob;
 use crate::backend::real::Real;
@@ -26,84 +26,135 @@ const IN_FLIGHT: usize = 2;
 
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
-    jobs: Vec<(Box<dyn GpuJob + 'a>, StepSize)>,
+    groups: Vec<Group<'a>>,
+    /// Of each job: its group, its place among the members, and its size.
+    jobs: Vec<(usize, usize, StepSize)>,
     /// The cost that the next submission should have.
     cost: f64,
 }
 
+/// Jobs that share their dispatches.
+struct Group<'a> {
+    loaded: Box<dyn GpuJob + 'a>,
+    members: Vec<usize>,
+}
+
 struct Submission {
     download: Download,
-    /// For each report buffer: its job, its part of the mesh, and the steps of the interval that it covers.
-    contents: Vec<(usize, usize, Range<u64>)>,
+    /// For each report buffer: its group, and its part of the mesh.
+    contents: Vec<[usize; 2]>,
+    /// The steps of each job's interval that it covers.
+    covered: Vec<Range<u64>>,
     work: u64,
     cost: u64,
 }
 
+/// Loads the jobs, in as few groups as they allow.
+fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<Group<'a>>> {
+    let (mut groups, mut gases) = (Vec::new(), Vec::<(Plan, Vec<Vec<f64>>, Vec<usize>)>::new());
+    for (job, Job { problem, state }) in jobs.into_iter().enumerate() {
+        match problem {
+            Problem::Scalar(scalar) => {
+                groups.push(Group { loaded: Box::new(ScalarJob::<T>::load(gpu, scalar, &state)?), members: vec![job] });
+            }
+            Problem::Gas(gas) => {
+                let own = Plan::new::<T>(gpu, gas);
+                match gases.iter_mut().find(|(plan, ..)| plan.can_take(&own)) {
+                    Some((plan, states, members)) => {
+                        plan.take(own);
+                        states.push(state);
+                        members.push(job);
+                    }
+                    None => gases.push((own, vec![state], vec![job])),
+                }
+            }
+        }
+    }
+    for (plan, states, members) in gases {
+        groups.push(Group { loaded: Box::new(GasJob::<T>::load(gpu, plan, states)?), members });
+    }
+    Ok(groups)
+}
+
 impl<'a> GpuBatch<'a> {
     pub fn load<T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
-        let load = |job: Job<'a>| -> Result<(Box<dyn GpuJob + 'a>, StepSize)> {
-            Ok(match job.problem {
-                Problem::Scalar(scalar) => (Box::new(ScalarJob::<T>::load(gpu, scalar, &job.state)?), job.step_size()),
-                Problem::Gas(gas) => (Box::new(GasJob::<T>::load(gpu, gas, &job.state)?), job.step_size()),
-            })
-        };
-        let mut batch = Self { gpu, jobs: jobs.into_iter().map(load).collect::<Result<_>>()?, cost: FIRST_COST };
+        let mut places: Vec<_> = jobs.iter().map(|job| (0, 0, job.step_size())).collect();
+        let groups = load_groups::<T>(gpu, jobs)?;
+        for (group, Group { members, .. }) in groups.iter().enumerate() {
+            members.iter().enumerate().for_each(|(member, &job)| places[job] = (group, member, places[job].2));
+        }
+        let mut batch = Self { gpu, groups, jobs: places, cost: FIRST_COST };
         // Drivers finish compiling at the first dispatch, which this keeps out of the time of the stepping.
         batch.idle(0..batch.jobs.len())?;
         Ok(Self { cost: FIRST_COST, ..batch })
     }
 
+    /// The jobs that share each set of dispatches.
+    #[cfg(test)]
+    pub fn members(&self) -> Vec<Vec<usize>> {
+        self.groups.iter().map(|group| group.members.clone()).collect()
+    }
+
     /// Takes a step of no length. It rewrites a gas's face values by the code of a stage, so that a state has the same
     /// bits there whether it was loaded or stepped to.
     fn idle(&mut self, jobs: Range<usize>) -> Result<()> {
-        let interval =
-            |job: usize| Interval { start: 0.0, dt: 0.0, steps: jobs.contains(&job).into(), done: 0, blow_up: None };
-        self.advance(&mut (0..self.jobs.len()).map(interval).collect::<Vec<_>>(), &mut |_| ControlFlow::Continue(()))
+        self.advance(&mut Interval::idle(self.jobs.len(), &jobs), &mut |_| ControlFlow::Continue(()))
     }
 
     /// Submits the next steps of every job that has some left, and counts them as done.
     fn submit(&mut self, intervals: &mut [Interval]) -> Result<Option<Submission>> {
         let device = &self.gpu.device;
-        let active: Vec<usize> = (0..intervals.len()).filter(|&job| intervals[job].remaining() > 0).collect();
-        if active.is_empty() {
+        let active = self.jobs.iter().zip(&*intervals).filter(|(_, interval)| interval.remaining() > 0);
+        let step_cost: u64 = active.map(|(job, _)| job.2.cost).sum();
+        if step_cost == 0 {
             return Ok(None);
         }
-        let step_cost: u64 = active.iter().map(|&job| self.jobs[job].1.cost).sum();
         let wanted = (self.cost as u64 / step_cost).clamp(1, MAX_STEPS);
 
-        let mut encoder = device.encoder();
-        let (mut dispatches, mut contents, mut work, mut cost) = (Vec::new(), Vec::new(), 0, 0);
-        for &job in &active {
-            let ((loaded, size), interval) = (&mut self.jobs[job], &mut intervals[job]);
-            let (count, steps) =
-                loaded.prepare(device, &mut encoder, interval, interval.at_most(wanted.max(loaded.fewest_steps())));
+        let (mut encoder, mut covered) = (device.encoder(), vec![0..0; intervals.len()]);
+        let (mut dispatches, mut work, mut cost) = (Vec::new(), 0, 0);
+        for (group, Group { loaded, members }) in self.groups.iter_mut().enumerate() {
+            let own: Vec<Interval> = members.iter().map(|&job| intervals[job].clone()).collect();
+            let most = own.iter().map(|interval| interval.at_most(wanted.max(loaded.fewest_steps()))).max();
+            let Some(most @ 1..) = most else { continue };
+            let (count, steps) = loaded.prepare(device, &mut encoder, &own, most);
             let count = count.min(MAX_DISPATCHES);
-            let covered = interval.done..interval.done + count * steps;
-            interval.done = covered.end;
-            (work, cost) = (work + count * steps * size.work, cost + count * steps * size.cost);
-            dispatches.push(count);
-            contents.extend((0..loaded.report_buffers().len()).map(|part| (job, part, covered.clone())));
+            for &job in &*members {
+                let (interval, size) = (&mut intervals[job], self.jobs[job].2);
+                let taken = interval.at_most(count * steps);
+                covered[job] = interval.done..interval.done + taken;
+                interval.done += taken;
+                (work, cost) = (work + taken * size.work, cost + taken * size.cost);
+            }
+            dispatches.push((group, count));
         }
-        // Jobs take turns, so that dispatches that do not depend on each other lie side by side and can overlap.
+        // Groups take turns, so that dispatches that do not depend on each other lie side by side and can overlap.
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        for turn in 0..dispatches.iter().copied().max().unwrap_or(0) {
-            let due = active.iter().zip(&dispatches).filter(|&(_, &count)| turn < count);
-            due.for_each(|(&job, _)| self.jobs[job].0.dispatch(&mut pass));
+        for turn in 0..dispatches.iter().map(|dispatch| dispatch.1).max().unwrap_or(0) {
+            let due = dispatches.iter().filter(|dispatch| turn < dispatch.1);
+            due.for_each(|&(group, _)| self.groups[group].loaded.dispatch(&mut pass));
         }
         drop(pass);
-        let download = device.submit(
-            encoder,
-            active.iter().flat_map(|&job| self.jobs[job].0.report_buffers()).map(|buffer| (buffer, buffer.size())),
-        )?;
-        Ok(Some(Submission { download, contents, work, cost }))
+        let (mut contents, mut reports) = (Vec::new(), Vec::new());
+        for (group, _) in dispatches {
+            for (part, buffer) in self.groups[group].loaded.report_buffers().into_iter().enumerate() {
+                contents.push([group, part]);
+                reports.push((buffer, 0..buffer.size()));
+            }
+        }
+        Ok(Some(Submission { download: device.submit(encoder, reports)?, contents, covered, work, cost }))
     }
 
     fn inspect(&self, submission: Submission, intervals: &mut [Interval]) -> Result<()> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
-            let (job, part, steps) = &submission.contents[index];
-            let blow_up = self.jobs[*job].0.inspect(device, *part, bytemuck::cast_slice(bytes), steps)?;
-            intervals[*job].blow_up = intervals[*job].blow_up.into_iter().chain(blow_up).min();
+            let [group, part] = submission.contents[index];
+            let Group { loaded, members } = &self.groups[group];
+            for (member, &job) in members.iter().enumerate() {
+                let blow_up =
+                    loaded.inspect(device, [part, member], bytemuck::cast_slice(bytes), &submission.covered[job])?;
+                intervals[job].blow_up = intervals[job].blow_up.into_iter().chain(blow_up).min();
+            }
             Ok(())
         })
     }
@@ -131,19 +182,23 @@ impl Batch for GpuBatch<'_> {
     }
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
-        self.jobs[job].0.read(&self.gpu.device)
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.read(&self.gpu.device, member)
     }
 
     fn waves(&mut self, job: usize) -> Result<Waves> {
-        self.jobs[job].0.waves(self.gpu)
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.waves(self.gpu, member)
     }
 
     fn keep(&mut self, job: usize) -> Result<()> {
-        self.jobs[job].0.keep(&self.gpu.device)
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.keep(&self.gpu.device, member)
     }
 
     fn restore(&mut self, job: usize) -> Result<()> {
-        self.jobs[job].0.restore(&self.gpu.device)?;
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.restore(&self.gpu.device, member)?;
         self.idle(job..job + 1)
     }
 }

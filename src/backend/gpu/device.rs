@@ -2,6 +2,7 @@
 
 use crate::backend::real::Real;
 use crate::error::{Error, Result};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
@@ -77,7 +78,7 @@ impl Device {
         mut indices: impl Iterator<Item = usize>,
         state: &mut [f64],
     ) -> Result<()> {
-        self.receive(self.submit(self.encoder(), [(source, (count * size_of::<T>()) as u64)])?, |_, bytes| {
+        self.receive(self.submit(self.encoder(), [(source, 0..(count * size_of::<T>()) as u64)])?, |_, bytes| {
             bytemuck::cast_slice::<u8, T>(bytes)
                 .iter()
                 .zip(&mut indices)
@@ -114,15 +115,16 @@ impl Device {
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
-    /// Submits the commands, followed by copies of so many bytes of `sources` for the host. Does not wait.
+    /// Submits the commands, followed by copies of some bytes of `sources` for the host. Does not wait.
     pub fn submit<'a>(
         &self,
         mut encoder: wgpu::CommandEncoder,
-        sources: impl IntoIterator<Item = (&'a wgpu::Buffer, u64)>,
+        sources: impl IntoIterator<Item = (&'a wgpu::Buffer, Range<u64>)>,
     ) -> Result<Download> {
-        let copy = |(source, bytes): (&wgpu::Buffer, u64)| {
+        let copy = |(source, range): (&wgpu::Buffer, Range<u64>)| {
+            let bytes = range.end - range.start;
             let staging = self.buffer("download", bytes as usize, wgpu::BufferUsages::MAP_READ);
-            encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes);
+            encoder.copy_buffer_to_buffer(source, range.start, &staging, 0, bytes);
             // A failure to map shows when the range is read.
             encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., drop);
             staging

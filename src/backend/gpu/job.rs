@@ -1,4 +1,4 @@
-//! What a batch needs of a job whose buffers are on the device.
+//! What a batch needs of its jobs on the device. One [`GpuJob`] holds all that share their dispatches: its *members*.
 
 use super::Gpu;
 use super::device::Device;
@@ -14,13 +14,13 @@ pub(super) trait GpuJob {
         1
     }
 
-    /// Clears the reports and sets the step for a submission of at most `wanted` steps.
-    /// Returns how often to [`dispatch`](Self::dispatch), and the steps that each call takes.
+    /// Clears the reports and sets the steps for a submission of at most `wanted`, given each member's interval. Returns
+    /// how often to [`dispatch`](Self::dispatch), and the steps that each call takes. A member stops at its interval's end.
     fn prepare(
         &mut self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
-        interval: &Interval,
+        intervals: &[Interval],
         wanted: u64,
     ) -> (u64, u64);
 
@@ -29,23 +29,23 @@ pub(super) trait GpuJob {
     /// One for each part of the mesh that one binding holds.
     fn report_buffers(&self) -> Vec<&wgpu::Buffer>;
 
-    /// Checks that such a part took all of `steps`, and finds its first blow-up.
+    /// Checks that such a part of a member took all of `steps`, and finds its first blow-up.
     fn inspect(
         &self,
         device: &Device,
-        part: usize,
+        part_and_member: [usize; 2],
         reports: &[Report],
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>>;
 
-    fn read(&self, device: &Device) -> Result<Vec<f64>>;
+    /// This and the next three are as in [`Batch`](crate::backend::Batch).
+    fn read(&self, device: &Device, member: usize) -> Result<Vec<f64>>;
 
-    /// This and the next two are as in [`Batch`](crate::backend::Batch).
-    fn waves(&mut self, gpu: &Gpu) -> Result<Waves>;
+    fn waves(&mut self, gpu: &Gpu, member: usize) -> Result<Waves>;
 
-    fn keep(&mut self, device: &Device) -> Result<()>;
+    fn keep(&mut self, device: &Device, member: usize) -> Result<()>;
 
-    fn restore(&mut self, device: &Device) -> Result<()>;
+    fn restore(&mut self, device: &Device, member: usize) -> Result<()>;
 }
 
 /// See `shaders/report.wgsl`.

@@ -16,7 +16,7 @@ pub(super) use adapter::{NO_ADAPTER, adapters};
 
 use super::{Backend, Batch, Job, Precision};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{Gas, Problem};
 use crate::text::bytes_in_words;
 use batch::GpuBatch;
 use device::{Binding, Device};
@@ -35,7 +35,7 @@ pub(super) struct Gpu {
 
 impl Gpu {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
-        let tuning = Tuning::choose(AdapterSummary::of(adapter).hardware)?;
+        let tuning = Tuning::choose(&AdapterSummary::of(adapter))?;
         Ok(Self { device: Device::open(adapter)?, tuning, pipelines: Mutex::default() })
     }
 
@@ -69,6 +69,22 @@ impl Gpu {
         self.device.check()?;
         pipelines.insert(key, pipeline.clone());
         Ok(pipeline)
+    }
+}
+
+/// What the tests look into.
+#[cfg(test)]
+impl Gpu {
+    pub fn raw_device(&self) -> wgpu::Device {
+        self.device.device.clone()
+    }
+
+    pub fn takes_whole_elements(&self, gas: &Gas) -> bool {
+        gas::Plan::new::<f32>(self, gas).variant.layout == gas::Layout::Private
+    }
+
+    pub fn jobs_that_share_dispatches<'a>(&'a self, jobs: Vec<Job<'a>>) -> Vec<Vec<usize>> {
+        GpuBatch::load::<f32>(self, jobs).unwrap().members()
     }
 }
 
@@ -114,4 +130,11 @@ pub(crate) fn gpu_memory(problem: &Problem, runs: usize, precision: Precision) -
         Problem::Gas(gas) => gas::memory(gas, precision),
     };
     values * precision.bytes() as f64
+}
+
+/// What a step of a gas would ask of a hardware GPU in single precision. Any adapter can run those kernels to find out.
+pub(crate) fn traffic_on_hardware(gas: &Gas) -> Result<gas::Traffic> {
+    let adapters = adapters();
+    let gpu = Gpu::open(adapters.first().ok_or_else(|| Error::Device(NO_ADAPTER.into()))?)?;
+    gas::count_traffic::<f32>(&Gpu { tuning: Tuning::HARDWARE, ..gpu }, gas)
 }

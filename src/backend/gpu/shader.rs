@@ -28,6 +28,8 @@ const SOURCES: &[(&str, &str)] = &embedded![
     "gas/capturing.wgsl",
     "gas/boundary.wgsl",
     "gas/element.wgsl",
+    "gas/storage.wgsl",
+    "gas/trace.wgsl",
     "gas/mesh.wgsl",
     "gas/formulas.wgsl",
     "gas/lines.wgsl",

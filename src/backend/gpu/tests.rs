@@ -5,12 +5,12 @@ use super::job::Report;
 use super::scalar::parameters::Parameters;
 use super::scalar::variant::{Overrides, Variant};
 use super::tuning::Tuning;
-use crate::backend::Precision;
 use crate::backend::real::Real;
+use crate::backend::{Interval, Precision};
 use crate::physics::BurgersFlux;
 use crate::physics::GasFlux;
-use crate::problem::Problem;
-use crate::scheme::{MAX_SIZE, Points, Stabilisation};
+use crate::problem::{Gas, Problem};
+use crate::scheme::{Family, MAX_SIZE, Points, Scheme, Stabilisation};
 use crate::test_data::EVERY_FUNCTION;
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -51,18 +51,41 @@ fn variants() -> Vec<Variant> {
         .collect()
 }
 
+/// Every flux at every order, with and without viscosity. The other options take turns.
 fn gas_variants() -> Vec<gas::Variant> {
     let product = itertools::iproduct!(1..=3, 2..=MAX_SIZE, Precision::VARIANTS, GasFlux::VARIANTS);
-    let variant = |(index, (dimensions, size, &precision, &flux))| {
-        let spills = switches::<7>(index)[6];
-        let (group_elements, stabilisation) = (if size < 5 { 4 } else { 1 }, stabilisation(index));
-        gas::Variant { dimensions, size, precision, flux, stabilisation, group_elements, spills }
+    let variant = |(index, (dimensions, size, &precision, &flux)): (usize, (usize, usize, _, _))| {
+        let [keeps_u_n, is_curved, has_sutherland, _, _, traces, spills] = switches(index);
+        let fits_an_invocation = size.pow(dimensions as u32) <= Tuning::SOFTWARE.element_points;
+        let layout = match spills {
+            _ if fits_an_invocation && index % 3 == 0 => gas::Layout::Private,
+            true => gas::Layout::Storage,
+            false => gas::Layout::Workgroup,
+        };
+        [false, true].map(|is_viscous| gas::Variant {
+            dimensions,
+            size,
+            precision,
+            flux,
+            stabilisation: stabilisation(index),
+            is_viscous,
+            keeps_u_n,
+            is_curved,
+            has_sutherland,
+            group_elements: if size < 5 { 4 } else { 1 },
+            layout,
+            traces,
+        })
     };
-    product.enumerate().map(variant).collect()
+    product.enumerate().flat_map(variant).collect()
 }
 
 /// Of a case with every kind of boundary, or with every function in its source.
 fn case_code(variant: gas::Variant, has_source: bool) -> gas::CaseCode {
+    gas::CaseCode::new(&gas_for(variant, has_source), variant.precision).0
+}
+
+fn gas_for(variant: gas::Variant, has_source: bool) -> Gas {
     let state = "rho = 1, u = 'sin(x*t)', p = 1";
     let kinds = [
         "kind = 'wall'",
@@ -86,14 +109,14 @@ fn case_code(variant: gas::Variant, has_source: bool) -> gas::CaseCode {
             boundaries
         }
     );
-    let Problem::Gas(gas) = &crate::Case::from_toml(&text).unwrap().points[0].experiment.problem.clone() else {
+    let Problem::Gas(gas) = crate::Case::from_toml(&text).unwrap().points[0].experiment.problem.clone() else {
         unreachable!()
     };
-    gas::CaseCode::new(gas, variant.precision)
+    gas
 }
 
 fn gas_source(variant: gas::Variant) -> Result<String, minijinja::Error> {
-    variant.source(&case_code(variant, false))
+    variant.source(variant.passes()[0], &case_code(variant, false))
 }
 
 fn parse(source: &str) -> naga::Module {
@@ -134,12 +157,11 @@ fn every_variant_validates_and_translates() {
         assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants()) > 1000);
     });
     gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [keeps_u_n, curved, sutherland, has_source] = switches(index);
-        for viscous in [false, true] {
-            let overrides = gas::Overrides { viscous, keeps_u_n, curved, sutherland };
-            let constants = overrides.constants(gas::Pass::of_stage(viscous)[0], variant.dimensions);
-            let source = variant.source(&case_code(variant, has_source)).unwrap();
-            assert!(validate_and_translate(&source, variant.precision, &constants) > 1000);
+        let (code, mut passes) = (case_code(variant, switches::<4>(index / 2)[3]), variant.passes().to_vec());
+        // These do not depend on the flux, so they take turns too.
+        passes.extend([gas::Pass::InitialFaceValues, gas::Pass::FastestWaves].get(index % 7));
+        for pass in passes {
+            assert!(validate_and_translate(&variant.source(pass, &code).unwrap(), variant.precision, &[]) > 1000);
         }
     });
     assert!(validate_and_translate(&gas::ghosts_source().unwrap(), Precision::F32, &[("SLOT_WORDS", 16.0)]) > 100);
@@ -174,14 +196,22 @@ fn assert_layouts_agree<T: Real>() {
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
 
-    let module = parse(&gas_source(gas::Variant { precision: T::PRECISION, ..gas_variants()[0] }).unwrap());
-    let host = offsets!(gas::Stage<T>: coefficients is_first is_last number);
-    assert_eq!(layout(&module, "Stage").0, [host, vec![("signals".into(), gas::Stage::<T>::BYTES)]].concat());
-    let host = offsets!(gas::Parameters<T>: interior lift_and_faces differentiation subcell_normals subcells reconstructions
-        tolerances gamma viscosity conductivity sutherland_reference sutherland_constant
-        bias penalty elements source_fields source_stride);
-    assert_eq!(layout(&module, "Parameters"), (host, gas::Parameters::<T>::BYTES));
-    assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
+    // The host writes a gas's structures vector by vector, so a field that is out of place changes their size.
+    let vector_bytes = size_of::<[T; 4]>();
+    for variant in gas_variants().into_iter().filter(|variant| variant.precision == T::PRECISION).step_by(7) {
+        let scheme = Scheme::new(variant.size - 1, Family::Dg).unwrap();
+        let gas = Gas { scheme, stabilisation: variant.stabilisation, ..gas_for(variant, false) };
+        let (module, (code, numbers)) = (parse(&gas_source(variant).unwrap()), gas::CaseCode::new(&gas, T::PRECISION));
+        let step = gas::Stage::of_steps::<T>(&gas, 0, &Interval::idle(1, &(0..1))[0], 1);
+        let counts = gas::Parameters { elements: 1, groups: 1, slots: 2, first_field: 0 };
+        for (name, vectors, written) in [
+            ("Stage", gas::Stage::vectors(T::PRECISION, &code), step.len() / gas.integrator.stages().len()),
+            ("Parameters", gas::Parameters::vectors(variant, &code), counts.bytes::<T>(&gas, &numbers).len()),
+        ] {
+            assert_eq!([vectors * vector_bytes, written], [layout(&module, name).1; 2], "{name} of {variant:?}");
+        }
+        assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
+    }
 }
 
 #[test]

@@ -186,6 +186,25 @@ impl Formulas {
         vec![Step::Input(input(index))]
     }
 
+    /// Takes `amount` off a result. Unless that mixes position and time, this happens before a kernel rounds it.
+    pub fn subtract(&mut self, result: usize, amount: f64) {
+        let less = |formula: &Formula| {
+            Formula([&formula.0[..], &[Step::Number(amount), Step::Binary(Binary::Subtract)]].concat())
+        };
+        let own_part = |parts: &mut Vec<Formula>, index: usize, input: fn(usize) -> Input| {
+            parts.push(less(&parts[index]));
+            Formula(vec![Step::Input(input(parts.len() - 1))])
+        };
+        self.results[result] = match self.results[result].0[..] {
+            [Step::Number(value)] => Formula(vec![Step::Number(value - amount)]),
+            [Step::Input(Input::Field(index))] => own_part(&mut self.fields, index, Input::Field),
+            [Step::Input(Input::Signal(index))] if self.signals.len() < MOST_PARTS => {
+                own_part(&mut self.signals, index, Input::Signal)
+            }
+            _ => less(&self.results[result]),
+        };
+    }
+
     /// The steps that a kernel takes for all the results.
     pub fn steps(&self) -> usize {
         self.results.iter().map(|formula| formula.0.len()).sum()

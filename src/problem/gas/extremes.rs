@@ -98,17 +98,38 @@ impl Gas {
         (0..points).map(at).fold(Extremes::NONE, Extremes::join)
     }
 
-    /// How small the initial flow is against the total energy, which tells how many digits it needs. That is the
-    /// variation in pressure and velocity or, in a very fast flow, the pressure itself. One if the flow is uniform.
-    pub fn relative_variation(&self) -> f64 {
+    /// How small the initial flow is against the energy, which tells how many digits it needs. That is the variation in
+    /// pressure and velocity or, in a very fast flow, the pressure itself. One if the flow is uniform.
+    ///
+    /// The energy is counted from a `reference` pressure.
+    pub fn relative_variation(&self, reference: f64) -> f64 {
         let (spans, last) = (self.extremes.primitives, self.variables() - 1);
         let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
-        let kinetic = (self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0;
-        let variation = pressure.width().max(dynamic(Span::width) / 4.0) / (pressure.high + kinetic);
-        let variation = [variation, density.width() / density.high].into_iter().find(|&fraction| fraction > 1e-15);
+        let (kinetic, by_velocity) = ((self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0, dynamic(Span::width) / 4.0);
+        // The pressure may only balance a source, as it does gravity.
+        let flow =
+            if self.source.is_some() && by_velocity > 0.0 { by_velocity } else { pressure.width().max(by_velocity) };
+        let fractions = [flow / (pressure.high - reference + kinetic), density.width() / density.high];
+        let variation = fractions.into_iter().find(|&fraction| fraction > 1e-15);
         variation.unwrap_or(1.0).min(pressure.low / (pressure.low + kinetic))
     }
+
+    /// Of the initial data and the boundary values.
+    pub fn speeds(&self) -> Speeds {
+        let (spans, last) = (self.extremes.primitives, self.variables() - 1);
+        let length = |size: fn(Span) -> f64| spans[1..last].iter().map(|&span| size(span).powi(2)).sum::<f64>().sqrt();
+        let sound = (self.fluid.gamma * spans[last].low / spans[0].high).sqrt();
+        Speeds { flow: length(Span::size), variation: length(Span::width), sound }
+    }
+}
+
+pub(crate) struct Speeds {
+    /// Bounds on |v|, and on the difference between any two velocities.
+    pub flow: f64,
+    pub variation: f64,
+    /// The least.
+    pub sound: f64,
 }
 
 impl Extremes {
@@ -121,6 +142,14 @@ impl Extremes {
             temperature: self.temperature.max(other.temperature),
             primitives: std::array::from_fn(|i| self.primitives[i].join(other.primitives[i])),
         }
+    }
+
+    pub(super) fn density(&self) -> Span {
+        self.primitives[0]
+    }
+
+    pub(super) fn pressure(&self, dimensions: usize) -> Span {
+        self.primitives[dimensions + 1]
     }
 
     pub fn least_density(&self) -> f64 {

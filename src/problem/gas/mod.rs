@@ -6,6 +6,7 @@ mod exact;
 mod extremes;
 mod initial;
 mod monitors;
+mod reference;
 mod riemann;
 mod stability;
 

@@ -1,6 +1,7 @@
 //! Steps batches from one output time to the next, measuring and saving on the way.
 
 mod blow_ups;
+mod saving;
 
 use super::batches::{ActiveRuns, batches};
 use super::failure::explain;
@@ -15,6 +16,7 @@ use crate::files::unique_number;
 use crate::measure::{Diagnostics, diagnostics};
 use crate::problem::Problem;
 use itertools::Itertools;
+use saving::SAVE_INTERVALS;
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,12 +25,6 @@ use std::time::{Duration, Instant};
 /// How many values of final states a study keeps, so that it can be extended in time. Run 0 is always kept. Runs that
 /// do not fit are repeated from the start instead.
 const KEPT_ENDS: usize = 1 << 24;
-
-/// The default time between checkpoints is a tenth of the time so far, within these bounds.
-const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
-
-/// The time between checkpoints is also at least this many times what the last one took to write.
-const SAVE_TIME_RATIO: u32 = 30;
 
 pub(crate) struct Control<'a> {
     pub shard: Shard,
@@ -69,7 +65,14 @@ pub(crate) fn advance(
         work,
         done: 0.0,
     };
-    batches(experiments, store, &saved, shard, backend.capacity()).try_for_each(|batch| engine.run_batch(batch?))?;
+    batches(experiments, store, &saved, shard, backend.capacity()).try_for_each(|batch| {
+        let mut jobs = batch?;
+        let outcome = engine.run_batch(&mut jobs);
+        if let Err(Error::Device(_)) = outcome {
+            engine.save_without_device(&mut jobs)?;
+        }
+        outcome
+    })?;
     ["active", "effort"].iter().try_for_each(|kind| store.remove(&format!("{kind}-{}", shard.index)))
 }
 
@@ -100,7 +103,7 @@ impl Engine<'_, '_> {
         self.control.interrupt.load(Ordering::Relaxed)
     }
 
-    fn run_batch(&mut self, mut jobs: Vec<ActiveRuns>) -> Result<()> {
+    fn run_batch(&mut self, jobs: &mut Vec<ActiveRuns>) -> Result<()> {
         if self.is_interrupted() {
             return Err(Error::Interrupted);
         }
@@ -110,7 +113,7 @@ impl Engine<'_, '_> {
         let diagnostics =
             experiments.iter().map(|experiment| diagnostics(&experiment.problem, &experiment.layout)).collect_vec();
         let mut loaded = Vec::new();
-        for (active, experiment, diagnostics) in itertools::izip!(&mut jobs, &experiments, &diagnostics) {
+        for (active, experiment, diagnostics) in itertools::izip!(&mut *jobs, &experiments, &diagnostics) {
             loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
         }
 
@@ -119,7 +122,7 @@ impl Engine<'_, '_> {
         let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
-            for (job, interval) in self.step(&mut *batch, &jobs, &followers)?.into_iter().enumerate() {
+            for (job, interval) in self.step(&mut *batch, jobs, &followers)?.into_iter().enumerate() {
                 let (active, diagnostics) = (&mut jobs[job], &*diagnostics[job]);
                 match &mut followers[job] {
                     _ if active.is_finished => {}
@@ -145,7 +148,7 @@ impl Engine<'_, '_> {
             // A signal that comes after this check is seen in the next iteration, so no process exits without saving.
             let interrupted = self.is_interrupted();
             if self.store.is_durable() && (interrupted || Instant::now() >= self.next_save) {
-                self.save(&mut *batch, &mut jobs)?;
+                self.save(&mut *batch, jobs)?;
             }
             if interrupted {
                 return Err(Error::Interrupted);
@@ -169,7 +172,7 @@ impl Engine<'_, '_> {
             state.extend(saved.state);
         }
         self.done += self.work_of(active, experiment.steps_until(active.step));
-        active.last_read = (active.step, state.clone());
+        active.have_read(experiment, state.clone());
         Ok(state)
     }
 
@@ -299,7 +302,7 @@ impl Engine<'_, '_> {
                 if let Problem::Scalar(scalar) = problem {
                     let state = batch.read(job)?;
                     if scalar.excursion(&state).is_none() {
-                        active.last_read = (tick, state);
+                        active.have_read(experiment, state);
                     }
                 }
             }
@@ -326,7 +329,7 @@ impl Engine<'_, '_> {
             let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));
             self.update_totals(active.point, |totals| totals.add(experiment, records))?;
         } else {
-            active.last_read.1 = state;
+            active.have_read(experiment, state);
         }
         Ok(())
     }
@@ -338,36 +341,5 @@ impl Engine<'_, '_> {
         // The states must reach the disk before the totals that count their runs.
         self.log.commit()?;
         totals.save(self.store, point, Some(self.control.shard))
-    }
-
-    fn save(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<()> {
-        let (start, index) = (Instant::now(), self.control.shard.index);
-        for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished) {
-            let state = batch.read(job)?;
-            // A blow-up that a shader has overlooked must not replace the last finite state.
-            if active.step > 0 && self.experiments[active.point].problem.first_non_finite(&state).is_none() {
-                active.last_read = (active.step, state);
-            }
-        }
-        let (mut pieces, mut timings) = (Vec::new(), Vec::new());
-        for ActiveRuns { point, runs, records, last_read: (step, state), .. } in
-            jobs.iter().filter(|active| !active.is_finished)
-        {
-            let experiment = &self.experiments[*point];
-            for (&run, record, state) in
-                itertools::izip!(runs, records, state.chunks(experiment.problem.state_length()))
-            {
-                pieces.push((experiment.label(*point, run, *step, record), &record[..], state));
-            }
-            timings.extend(self.timings.get_key_value(point));
-        }
-        self.log.commit()?;
-        self.store.put(&format!("effort-{index}"), &timings)?;
-        self.store.put_states(&format!("active-{index}"), &pieces)?;
-        let usual = (self.started.elapsed() / 10)
-            .clamp(SAVE_INTERVALS[0], SAVE_INTERVALS[1])
-            .max(SAVE_TIME_RATIO * start.elapsed());
-        self.next_save = Instant::now() + self.control.save_interval.unwrap_or(usual);
-        Ok(())
     }
 }

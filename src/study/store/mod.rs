@@ -194,7 +194,11 @@ impl Store {
 
     /// The first name of the form `earlier-N` that is free.
     pub(super) fn next_earlier(&self) -> String {
-        (0..).map(|number| format!("earlier-{number}")).find(|name| !self.has(name)).unwrap_or_default()
+        self.free_name("earlier")
+    }
+
+    fn free_name(&self, prefix: &str) -> String {
+        (0..).map(|number| format!("{prefix}-{number}")).find(|name| !self.has(name)).unwrap_or_default()
     }
 }
 

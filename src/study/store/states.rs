@@ -292,6 +292,14 @@ impl Store {
             pieces.iter().try_for_each(|(label, record, values)| write_piece(file, label, record, values).map(drop))
         })
     }
+
+    /// Puts them in a new file of runs in progress, under a name that no other process takes.
+    pub(in crate::study) fn add_earlier(&self, process: usize, pieces: &[(Label, &[f64], &[f64])]) -> Result<()> {
+        let name = self.free_name(&format!("earlier-{process}"));
+        self.put_states(&name, pieces)?;
+        lock(&self.index).insert(name, Arc::default());
+        Ok(())
+    }
 }
 
 #[cfg(test)]

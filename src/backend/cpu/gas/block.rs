@@ -7,8 +7,9 @@ use super::layout::Layout;
 use super::neighbours::{FaceArray, Side};
 use super::points::load_state;
 use crate::backend::cpu::lanes::Lanes;
+use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
-use crate::physics::{Gradient, State, Vector};
+use crate::physics::{Gradient, State, Vector, absolute};
 
 /// The values on each side of a block. Two dimensions leave the last two empty.
 pub(super) type Sides<'a, T> = [&'a [T]; 6];
@@ -38,8 +39,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         stage: usize,
         read: FaceArray<'a, V::Scalar>,
     ) -> Self {
-        let (sides, curved) =
-            (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index, kernel.layout.size));
+        let (sides, curved) = (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index));
         Self { simd, kernel, index, stage, sides, curved, read }
     }
 
@@ -57,6 +57,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     pub fn state(&self, values: &[V::Scalar]) -> State<V, D> {
         load_state(self.simd, values)
+    }
+
+    /// The same, with the reference added.
+    #[inline(always)]
+    pub fn absolute_state(&self, values: &[V::Scalar]) -> State<V, D> {
+        absolute(self.kernel.fluid, self.state(values))
     }
 
     /// From the first point of each of `D` registers that follow each other.
@@ -80,6 +86,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     pub fn scales(&self) -> [V; D] {
         V::load_array(self.simd, self.kernel.geometries.scales(self.index, D * V::LEN))
+    }
+
+    /// It is one in a Cartesian block, whose scales take its place.
+    #[inline(always)]
+    pub fn inv_jacobian(&self, point: usize) -> V {
+        if let Some(curved) = self.curved { curved.inv_jacobian(point) } else { self.constant(1.0) }
     }
 
     #[inline(always)]
@@ -109,10 +121,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
 /// What one pass over one block may write.
 pub(super) struct Arrays<'a, T> {
-    pub registers: Registers<'a, T>,
+    /// See [`Registers`].
+    pub registers: &'a mut [T],
     /// The block's part of the face array that is not read, side after side.
     pub written: &'a mut [T],
-    pub scratch: Scratch<'a, T>,
+    /// A ghost face for each side, for the neighbours' values where they cannot be read in place; and then a [`Scratch`].
+    pub scratch: &'a mut [T],
 }
 
 /// The scratch values of the volume term.
@@ -127,13 +141,12 @@ pub(super) struct VolumeScratch<'a, T> {
 
 pub(super) struct Scratch<'a, T> {
     pub volume: VolumeScratch<'a, T>,
-    /// A face for each side, for the neighbours' values where they cannot be read in place.
-    pub ghosts: &'a mut [T],
     /// A face for each side, for the common solution or the common flux.
     pub common: &'a mut [T],
 }
 
 impl<'a, T> Scratch<'a, T> {
+    /// With the ghost faces before it.
     pub fn length(layout: &Layout) -> usize {
         (layout.dimensions + 2) * layout.register() + 4 * layout.dimensions * layout.face()
     }
@@ -141,14 +154,9 @@ impl<'a, T> Scratch<'a, T> {
     #[inline(always)]
     pub fn new<const D: usize>(layout: &Layout, values: &'a mut [T]) -> Self {
         let (vectors, rest) = values.split_at_mut(D * layout.register());
-        let (ghosts, rest) = rest.split_at_mut(2 * D * layout.face());
-        let (common, rest) = rest.split_at_mut(ghosts.len());
+        let (common, rest) = rest.split_at_mut(2 * D * layout.face());
         let (primitives, rest) = rest.split_at_mut(layout.register());
-        Self {
-            volume: VolumeScratch { vectors, primitives, derivative: &mut rest[..layout.register()] },
-            ghosts,
-            common,
-        }
+        Self { volume: VolumeScratch { vectors, primitives, derivative: &mut rest[..layout.register()] }, common }
     }
 }
 
@@ -195,6 +203,16 @@ impl<'a, T> Registers<'a, T> {
     #[inline(always)]
     pub fn ahead(&self) -> usize {
         2 * self.solution.len() + self.u_n.len() + self.blending.0.len()
+    }
+
+    /// Asks for `length` values from `first` on, in the next block's sum and its `u_n`.
+    #[inline(always)]
+    pub fn prefetch_for_update(&self, first: usize, length: usize) {
+        let values = &self.sum[first..][..length];
+        prefetch(values, self.ahead());
+        if self.keeps_u_n() {
+            prefetch(values, self.ahead() + self.sum.len());
+        }
     }
 
     #[inline(always)]

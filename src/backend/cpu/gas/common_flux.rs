@@ -9,7 +9,8 @@ use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::mesh::{line_start, outward};
 use crate::physics::{
-    Axis, BoundaryPoint, BoundaryValues, Given, Gradient, Normal, State, primitives, select, viscous_flux,
+    Axis, BoundaryPoint, BoundaryValues, GasFlux, Given, Gradient, Normal, Primitives, State, primitives, rusanov,
+    select, viscous_flux,
 };
 use itertools::izip;
 
@@ -31,15 +32,11 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         'a: 'g,
     {
         let (face, mut across): (_, Sides<'g, _>) = (self.kernel.layout.face(), [&[]; 6]);
-        let own = self.read.view(self.kernel.layout.face_start(self.index, 0), 2 * D * face);
+        let sides = &self.sides[..2 * D];
         unrolled!(long index < 2 * D => {
-            let side = self.sides[index];
-            across[index] = if !self.kernel.reads_across(side, is_first_pass) {
-                &own[index * face..][..face]
-            } else if let Some(start) = side.in_place {
-                self.read.view(start.get(), face)
-            } else {
-                self.fill_ghost(index, is_first_pass, &mut ghosts)
+            across[index] = match sides[index].in_place[usize::from(!is_first_pass)] {
+                Some(start) => self.read.view(start.get(), face),
+                None => self.fill_ghost(index, is_first_pass, &mut ghosts),
             };
         });
         across
@@ -50,7 +47,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     fn fill_ghost<'g>(&self, side: usize, is_first_pass: bool, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;
         (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
-        self.kernel.neighbours.gather::<V>(self.simd, self.sides[side], self.read, ghost);
+        self.kernel.neighbours.gather::<V, D>(self.simd, self.sides[side], self.read, ghost);
         if is_first_pass {
             self.apply_boundaries(side, FromBoundary::Outer, ghost);
         }
@@ -60,33 +57,67 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// Starts the block's parts of the common flux with the Riemann solver's flux and the penalty, where it owns faces.
     #[inline(always)]
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
+        let (simd, fluid, flux) = (self.simd, self.kernel.fluid, self.kernel.flux);
+        // Rusanov's flux is so cheap that a general normal, or the choice of a solver, would be much of its cost.
+        match (flux, self.curved) {
+            (GasFlux::Rusanov, None) if const { V::IS_UNROLLED } => vectorised!(simd => {
+                unrolled!(axis < D => self.solve_along(axis, outer, parts, #[inline(always)] |_, _, left, right| {
+                    rusanov(fluid, left, right, Axis(axis))
+                }));
+            }),
+            (GasFlux::Rusanov, Some(curved)) if const { V::IS_UNROLLED } => vectorised!(simd => for axis in 0..D {
+                self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
+                    rusanov(fluid, left, right, curved.normal(side, point))
+                });
+            }),
+            _ => vectorised!(simd => for axis in 0..D {
+                self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
+                    flux.common_flux(fluid, left, right, self.normal(side, point))
+                });
+            }),
+        }
+    }
+
+    /// On the two sides across an axis. `solve` is given the side, the flux point, and the gas on its left and right.
+    #[inline(always)]
+    fn solve_along(
+        &self,
+        axis: usize,
+        outer: &Sides<'_, V::Scalar>,
+        parts: &mut [V::Scalar],
+        solve: impl Fn(usize, usize, Primitives<V, D>, Primitives<V, D>) -> State<V, D>,
+    ) {
         let (kernel, nothing) = (self.kernel, State::all(self.constant(0.0)));
-        let (layout, fluid, flux) = (kernel.layout, kernel.fluid, kernel.flux);
-        for (index, side) in self.sides[..2 * D].iter().enumerate() {
+        let (layout, fluid, is_viscous) = (&kernel.layout, kernel.fluid, kernel.is_viscous);
+        let (face, ahead) = (layout.face(), layout.faces);
+        for index in 2 * axis..2 * axis + 2 {
+            let (side, parts) = (self.sides[index], &mut parts[index * face..][..face]);
             if side.owned == 0 {
                 continue;
             }
-            let (is_owned, own) = (self.lanes(side.owned), self.own(index));
-            let parts = &mut parts[index * layout.face()..][..layout.face()];
-            let penalty =
-                select(self.constant(kernel.viscous_flux.penalty), nothing.density, self.lanes(side.on_boundary));
-            let [left, right] = if index % 2 == 0 { [outer[index], own] } else { [own, outer[index]] };
+            let [left, right] =
+                if index % 2 == 0 { [outer[index], self.own(index)] } else { [self.own(index), outer[index]] };
+            let (left, right, is_shared) = (&left[..face], &right[..face], side.owned != layout.all_lanes());
+            let mut penalty = self.constant(kernel.viscous_flux.penalty);
+            if side.on_boundary != 0 {
+                penalty = select(penalty, nothing.density, self.lanes(side.on_boundary));
+            }
             for (point, left, right, part) in izip!(
                 0..,
                 left.chunks_exact(Self::WIDTH),
                 right.chunks_exact(Self::WIDTH),
                 parts.chunks_exact_mut(Self::WIDTH)
             ) {
-                prefetch(right, layout.faces);
-                prefetch(right, layout.faces + layout.face());
-                prefetch(part, layout.faces);
+                prefetch(right, ahead);
+                prefetch(right, ahead + face);
+                prefetch(part, ahead);
                 let (left, right) = (primitives(fluid, self.state(left)), primitives(fluid, self.state(right)));
-                let mut common = flux.common_flux(fluid, left, right, self.normal(index, point));
-                if kernel.is_viscous {
+                let mut common = solve(index, point, left, right);
+                if is_viscous {
                     common = (left.state - right.state).mul_add(penalty, common);
                 }
-                if side.owned != layout.all_lanes() {
-                    common = State::select(nothing, common, is_owned);
+                if is_shared {
+                    common = State::select(nothing, common, self.lanes(side.owned));
                 }
                 store_state(part, common);
             }
@@ -155,10 +186,11 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     fn gradient_at_face(&self, gradient: &[V::Scalar], stride: usize, end: usize) -> Gradient<V, D> {
         let (size, register) = (self.kernel.layout.size, self.kernel.layout.register());
         let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::WIDTH);
+        let mut lines = [&gradient[..span]; D];
+        unrolled!(axis < D => lines[axis] = &gradient[axis * register..][..span]);
         for (point, &weight) in self.kernel.to_faces.weights[end][..size].iter().enumerate() {
-            for (axis, at_face) in at_face.iter_mut().enumerate() {
-                let value = self.state(&gradient[axis * register..][..span][point * stride..]);
-                *at_face = value.mul_add(V::splat(self.simd, weight), *at_face);
+            for (at_face, line) in at_face.iter_mut().zip(lines) {
+                *at_face = self.state(&line[point * stride..]).mul_add(V::splat(self.simd, weight), *at_face);
             }
         }
         at_face
@@ -207,7 +239,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     /// What the divergence still lacks of the common flux in a second pass, given what is `across` each side. With
     /// viscosity that is the neighbours' parts alone.
-    pub fn remaining_flux<'s>(&self, across: &Sides<'s, V::Scalar>, common: &'s mut [V::Scalar]) -> Sides<'s, V::Scalar>
+    pub fn remaining_flux<'s>(
+        &self,
+        across: &Sides<'s, V::Scalar>,
+        with_areas: bool,
+        common: &'s mut [V::Scalar],
+    ) -> Sides<'s, V::Scalar>
     where
         'a: 's,
     {
@@ -216,29 +253,30 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             if !self.kernel.is_viscous && side.owned != 0 {
                 own[index] = self.own(index);
             }
-            if self.kernel.reads_across(side, false) {
+            if side.reads_across[1] {
                 others[index] = across[index];
             }
         }
-        self.sum_of_parts(&own, &others, common)
+        self.sum_of_parts(&own, &others, with_areas, common)
     }
 
     /// Adds up the block's `own` parts of the common flux and those `across` its faces, either of which may be empty.
-    /// In a curved block the sum is multiplied by the area element, as the reference divergence needs.
+    /// `with_areas`, the sum is multiplied by a curved block's area elements, as its reference divergence needs.
     #[inline(never)]
     pub fn sum_of_parts<'s>(
         &self,
         own: &Sides<'s, V::Scalar>,
         across: &Sides<'s, V::Scalar>,
+        with_areas: bool,
         common: &'s mut [V::Scalar],
     ) -> Sides<'s, V::Scalar> {
         let mut sums = *own;
         for (index, side, sum) in izip!(0..2 * D, self.sides, common.chunks_exact_mut(self.kernel.layout.face())) {
-            sums[index] = match (own[index], across[index], self.curved) {
-                (own, [], None) => own,
-                ([], across, None) if side.opposed | side.on_boundary == 0 => across,
+            sums[index] = match (own[index], across[index], with_areas) {
+                (own, [], false) => own,
+                ([], across, false) if side.opposed | side.on_boundary == 0 => across,
                 (own, across, _) => {
-                    vectorised!(self.simd => self.add_parts(index, own, across, sum));
+                    vectorised!(self.simd => self.add_parts(index, [own, across], with_areas, sum));
                     sum
                 }
             };
@@ -247,7 +285,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     }
 
     #[inline(always)]
-    fn add_parts(&self, index: usize, own: &[V::Scalar], across: &[V::Scalar], sum: &mut [V::Scalar]) {
+    fn add_parts(&self, index: usize, [own, across]: [&[V::Scalar]; 2], with_areas: bool, sum: &mut [V::Scalar]) {
         let (side, nothing) = (self.sides[index], State::all(self.constant(0.0)));
         let sign = select(self.constant(1.0), self.constant(-1.0), self.lanes(side.opposed));
         let sign = select(sign, nothing.density, self.lanes(side.on_boundary));
@@ -256,7 +294,10 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             if !across.is_empty() {
                 flux = self.state(&across[point * Self::WIDTH..]).mul_add(sign, flux);
             }
-            store_state(sum, if let Some(curved) = self.curved { flux * curved.area(index, point) } else { flux });
+            if with_areas && let Some(curved) = self.curved {
+                flux = flux * curved.area(index, point);
+            }
+            store_state(sum, flux);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! It uses the even–odd decomposition (Solomonoff 1992). The derivative of a line's even part is odd and that of its
 //! odd part is even, which halves the multiplications if the correction functions are mirror images.
 
-use super::lines::{Line, for_size, known, table};
+use super::lines::{for_size, known, rows, rows_mut, table};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::scheme::MAX_SIZE;
@@ -156,15 +156,18 @@ impl<T: Real> Derivative<T> {
             lower.chunks_exact(stride),
             upper.chunks_exact(stride)
         ) {
+            let (values, targets) = (rows::<T, P>(values, stride, size), &mut rows_mut::<T, P>(target, stride, size));
             for index in 0..stride / V::LEN {
-                let line = Line { first: index * V::LEN, stride, size };
-                let common = [V::load(simd, &lower[line.first..]), V::load(simd, &upper[line.first..])];
+                let at = index * V::LEN;
                 derivative.of(
                     #[inline(always)]
-                    |point| line.load(simd, values, point),
-                    common,
+                    |point| V::load(simd, &values[point][at..]),
+                    [V::load(simd, &lower[..stride][at..]), V::load(simd, &upper[..stride][at..])],
                     #[inline(always)]
-                    |point, slope| line.store(target, point, slope, scale, adds),
+                    |point, slope| {
+                        let target = &mut targets[point][at..];
+                        if adds { slope.mul_add(scale, V::load(simd, target)) } else { slope * scale }.store(target);
+                    },
                 );
             }
         }

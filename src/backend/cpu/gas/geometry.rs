@@ -1,4 +1,4 @@
-//! The geometry of each block: Cartesian if that of all its elements is, and otherwise curved.
+//! The geometry of each block: Cartesian or affine if that of all its elements is, and otherwise curved.
 
 use super::layout::Layout;
 use crate::backend::cpu::lanes::Lanes;
@@ -6,21 +6,28 @@ use crate::backend::cpu::memory::{Pages, prefetch};
 use crate::backend::real::Real;
 use crate::mesh::MetricTerms;
 use crate::parallel;
-use crate::physics::Vector;
+use crate::physics::{Axis, Normal, Vector};
 use crate::problem::Gas;
 use itertools::Itertools;
 
 pub(super) struct Geometries<T> {
     /// By block, axis and lane: dξ/dx, or one in a curved block.
     scales: Vec<T>,
-    /// Each block's place among the curved ones.
-    curved_indices: Vec<Option<u32>>,
-    /// For each curved block, a vector for each entry of [`MetricTerms::packed`].
-    metrics: Pages<T>,
-    metrics_length: usize,
+    /// For each block that is not Cartesian: whether it is affine, and its place among those of its kind.
+    places: Vec<Option<(bool, u32)>>,
+    /// Of the curved blocks, and of the affine ones.
+    metrics: [Metrics<T>; 2],
 }
 
-/// The metric terms of a curved block. Its divergence is that in reference coordinates, which is J times the physical
+/// For each of some blocks, a vector for each entry of [`MetricTerms::packed`].
+struct Metrics<T> {
+    values: Pages<T>,
+    /// The points along each axis that have their own. An affine block needs only one.
+    size: usize,
+    block_length: usize,
+}
+
+/// The metric terms of a curved or affine block. Its divergence is that in reference coordinates, which is J times the physical
 /// one.
 #[derive(Clone, Copy)]
 pub(super) struct Curved<'a, V: Lanes, const D: usize> {
@@ -29,33 +36,53 @@ pub(super) struct Curved<'a, V: Lanes, const D: usize> {
     at_flux_points: &'a [V::Scalar],
     /// Of a side.
     flux_points: usize,
+    /// Takes the number of a point to that of its metric terms. It is zero in an affine block.
+    mask: usize,
+}
+
+impl<T: Real> Metrics<T> {
+    fn new(layout: &Layout, size: usize, blocks: &[usize], of_element: &(dyn Fn(usize) -> MetricTerms + Sync)) -> Self {
+        let block_length = layout.lanes * MetricTerms::packed_length(layout.dimensions, size);
+        let mut values = Pages::new(blocks.len() * block_length);
+        parallel::for_chunks(&mut values, block_length, 1, |index, vectors| {
+            for (lane, element) in layout.members(blocks[index]).enumerate() {
+                let slots = vectors[lane..].iter_mut().step_by(layout.lanes);
+                slots.zip(of_element(element).packed()).for_each(|(slot, value)| *slot = T::of(value));
+            }
+        });
+        Self { values, size, block_length }
+    }
 }
 
 impl<T: Real> Geometries<T> {
     pub fn new(gas: &Gas, layout: &Layout) -> Self {
-        let (mut scales, mut curved_indices, mut curved) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut scales, mut places, mut by_kind) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         for block in 0..layout.blocks() {
             let cartesian: Option<Vec<_>> =
                 layout.members(block).map(|element| gas.mesh.cartesian_scales(element)).collect();
             for (axis, lane) in (0..layout.dimensions).cartesian_product(0..layout.lanes) {
                 scales.push(T::of(cartesian.as_ref().map_or(1.0, |scales| scales[lane][axis])));
             }
-            curved_indices.push(cartesian.is_none().then_some(curved.len() as u32));
-            curved.extend(cartesian.is_none().then_some(block));
+            places.push(cartesian.is_none().then(|| {
+                let is_affine = layout.members(block).all(|element| gas.mesh.is_affine(element));
+                let blocks = &mut by_kind[usize::from(is_affine)];
+                blocks.push(block);
+                (is_affine, blocks.len() as u32 - 1)
+            }));
         }
-        let metrics_length = layout.lanes * MetricTerms::packed_length(layout.dimensions, layout.size);
-        let mut metrics = Pages::new(curved.len() * metrics_length);
-        parallel::for_chunks(&mut metrics, metrics_length, 1, |index, vectors| {
-            for (lane, element) in layout.members(curved[index]).enumerate() {
-                let values = gas.mesh.metrics(element, gas.scheme.points()).packed();
-                vectors[lane..]
-                    .iter_mut()
-                    .step_by(layout.lanes)
-                    .zip(values)
-                    .for_each(|(slot, value)| *slot = T::of(value));
-            }
-        });
-        Self { scales, curved_indices, metrics, metrics_length }
+        let metrics = [
+            Metrics::new(layout, layout.size, &by_kind[0], &|element| gas.mesh.metrics(element, gas.scheme.points())),
+            Metrics::new(layout, 1, &by_kind[1], &|element| gas.mesh.affine_metrics(element)),
+        ];
+        // This spares a box the look-up, which would miss the cache.
+        while places.pop_if(|place| place.is_none()).is_some() {}
+        Self { scales, places, metrics }
+    }
+
+    /// The values of all metric terms.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.metrics[0].values.len() + self.metrics[1].values.len()
     }
 
     /// A vector for each axis.
@@ -66,49 +93,111 @@ impl<T: Real> Geometries<T> {
         scales
     }
 
-    pub fn is_curved(&self, block: usize) -> bool {
-        self.curved_indices[block].is_some()
-    }
-
     #[inline(always)]
     pub fn curved<V: Lanes<Scalar = T>, const D: usize>(
         &self,
         simd: V::Simd,
         block: usize,
-        size: usize,
     ) -> Option<Curved<'_, V, D>> {
-        // This spares a box the look-up, which would miss the cache.
-        if self.metrics.is_empty() {
-            return None;
-        }
-        let metrics =
-            &self.metrics[self.curved_indices[block]? as usize * self.metrics_length..][..self.metrics_length];
+        let (is_affine, place) = (*self.places.get(block)?)?;
+        let Metrics { values, size, block_length } = &self.metrics[usize::from(is_affine)];
+        let metrics = &values[place as usize * block_length..][..*block_length];
         let (at_points, at_flux_points) = metrics.split_at(size.pow(D as u32) * (1 + D * D) * V::LEN);
-        Some(Curved { simd, at_points, at_flux_points, flux_points: size.pow(D as u32 - 1) })
+        let mask = if is_affine { 0 } else { usize::MAX };
+        Some(Curved { simd, at_points, at_flux_points, flux_points: size.pow(D as u32 - 1), mask })
     }
 }
 
-impl<V: Lanes, const D: usize> Curved<'_, V, D> {
+impl<'a, V: Lanes, const D: usize> Curved<'a, V, D> {
+    #[inline(always)]
+    fn at_point(self, point: usize) -> &'a [V::Scalar] {
+        &self.at_points[(point & self.mask) * (1 + D * D) * V::LEN..][..(1 + D * D) * V::LEN]
+    }
+
+    #[inline(always)]
+    fn at_flux_point(self, side: usize, point: usize) -> &'a [V::Scalar] {
+        &self.at_flux_points[(side * self.flux_points + (point & self.mask)) * (1 + D) * V::LEN..][..(1 + D) * V::LEN]
+    }
+
+    /// Values from here to the next block's.
+    #[inline(always)]
+    fn ahead(self) -> usize {
+        self.at_points.len() + self.at_flux_points.len()
+    }
+
     #[inline(always)]
     pub fn inv_jacobian(self, point: usize) -> V {
-        V::load(self.simd, &self.at_points[point * (1 + D * D) * V::LEN..])
+        V::load(self.simd, self.at_point(point))
     }
 
     /// J∇ξ of a reference axis.
     #[inline(always)]
     pub fn term(self, point: usize, axis: usize) -> Vector<V, D> {
-        Vector(V::load_array(self.simd, &self.at_points[(point * (1 + D * D) + 1 + axis * D) * V::LEN..]))
+        if axis == 0 {
+            prefetch(self.at_point(point), self.ahead());
+        }
+        Vector(V::load_array(self.simd, &self.at_point(point)[(1 + axis * D) * V::LEN..]))
     }
 
     #[inline(always)]
     pub fn area(self, side: usize, point: usize) -> V {
-        V::load(self.simd, &self.at_flux_points[(side * self.flux_points + point) * (1 + D) * V::LEN..])
+        prefetch(self.at_flux_point(side, point), self.ahead());
+        V::load(self.simd, self.at_flux_point(side, point))
     }
 
     /// Of unit length, and towards larger ξ.
     #[inline(always)]
     pub fn normal(self, side: usize, point: usize) -> Vector<V, D> {
-        let start = ((side * self.flux_points + point) * (1 + D) + 1) * V::LEN;
-        Vector(V::load_array(self.simd, &self.at_flux_points[start..]))
+        prefetch(self.at_flux_point(side, point), self.ahead());
+        Vector(V::load_array(self.simd, &self.at_flux_point(side, point)[V::LEN..]))
+    }
+}
+
+/// A block's geometry as a type, for a kernel that is compiled for each kind.
+pub(super) trait BlockGeometry<V: Lanes, const D: usize>: Copy {
+    /// Of the flux along a reference axis.
+    fn direction(self, point: usize, axis: usize) -> impl Normal<V, D>;
+
+    fn inv_jacobian_at(self, simd: V::Simd, point: usize) -> V;
+
+    /// At the two ends of a line along `axis`.
+    fn areas(self, simd: V::Simd, axis: usize, flux_point: usize) -> [V; 2];
+}
+
+/// That of a Cartesian block.
+#[derive(Clone, Copy)]
+pub(super) struct Cartesian;
+
+impl<V: Lanes, const D: usize> BlockGeometry<V, D> for Cartesian {
+    #[inline(always)]
+    fn direction(self, _: usize, axis: usize) -> impl Normal<V, D> {
+        Axis(axis)
+    }
+
+    #[inline(always)]
+    fn inv_jacobian_at(self, simd: V::Simd, _: usize) -> V {
+        V::of(simd, 1.0)
+    }
+
+    #[inline(always)]
+    fn areas(self, simd: V::Simd, _: usize, _: usize) -> [V; 2] {
+        [V::of(simd, 1.0); 2]
+    }
+}
+
+impl<V: Lanes, const D: usize> BlockGeometry<V, D> for Curved<'_, V, D> {
+    #[inline(always)]
+    fn direction(self, point: usize, axis: usize) -> impl Normal<V, D> {
+        self.term(point, axis)
+    }
+
+    #[inline(always)]
+    fn inv_jacobian_at(self, _: V::Simd, point: usize) -> V {
+        self.inv_jacobian(point)
+    }
+
+    #[inline(always)]
+    fn areas(self, _: V::Simd, axis: usize, flux_point: usize) -> [V; 2] {
+        [self.area(2 * axis, flux_point), self.area(2 * axis + 1, flux_point)]
     }
 }

@@ -2,14 +2,14 @@
 
 use super::block::{Block, Registers, Sides};
 use super::common_flux::FromBoundary;
-use super::points::store_state;
+use super::geometry::Curved;
 use super::subcells::Blend;
 use crate::backend::cpu::lanes::Lanes;
-use crate::physics::{State, select};
+use crate::physics::{Normal, Vector, select};
 use itertools::izip;
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// Fills a register of `gradient` for each of x, y and z. `common` has room for all faces.
+    /// Fills a register of `gradient` for each reference axis. `common` has room for all faces.
     #[inline(always)]
     pub fn gradient(
         &self,
@@ -30,20 +30,25 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 self.blend_gradient(blend, solution, derivative);
             }
         }
-        let Some(curved) = self.curved else { return };
-        // The chain rule: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.
+    }
+
+    /// The chain rule: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.
+    #[inline(always)]
+    pub fn to_physical_gradient(&self, curved: Curved<'_, V, D>, gradient: &mut [V::Scalar]) {
+        let register = self.kernel.layout.register();
         for point in 0..register / Self::WIDTH {
-            let values = &mut gradient[point * Self::WIDTH..];
-            let mut physical = [State::all(self.constant(-0.0)); D];
-            for (axis, derivative) in self.gradient_at(values, register).into_iter().enumerate() {
-                let direction = curved.term(point, axis) * curved.inv_jacobian(point);
-                for (physical, component) in physical.iter_mut().zip(direction.0) {
-                    *physical = derivative.mul_add(component, *physical);
-                }
-            }
-            for (axis, derivative) in physical.into_iter().enumerate() {
-                store_state(&mut values[axis * register..], derivative);
-            }
+            let (values, inv_jacobian) = (&mut gradient[point * Self::WIDTH..], curved.inv_jacobian(point));
+            let mut directions = [self.unit_vector(0); D];
+            unrolled!(axis < D => directions[axis] = curved.term(point, axis) * inv_jacobian);
+            // One variable at a time, so that all stays in vector registers.
+            let values = &mut values[..(D - 1) * register + Self::WIDTH];
+            unrolled!(variable < D + 2 => {
+                let mut physical = Vector([inv_jacobian.zero(); D]);
+                unrolled!(axis < D => {
+                    physical = directions[axis].add_to(physical, V::load(self.simd, &values[axis * register + variable * V::LEN..]));
+                });
+                unrolled!(axis < D => physical.0[axis].store(&mut values[axis * register + variable * V::LEN..]));
+            });
         }
     }
 

@@ -38,9 +38,10 @@ pub(super) struct Kernel<T> {
     pub subcells: Option<SubcellTables<T>>,
     pub geometries: Geometries<T>,
     pub neighbours: Neighbours,
-    /// Whether each block takes the fused kernels: it is Cartesian, its neighbours face it as in a box, and there is
-    /// no source.
-    pub is_fused: Vec<bool>,
+    /// Whether blocks take the fused kernels where those apply.
+    pub fuses: bool,
+    /// For each block, whether its neighbours face it as in a periodic box.
+    pub is_regular: Vec<bool>,
 }
 
 impl<T: Real> Kernel<T> {
@@ -50,10 +51,7 @@ impl<T: Real> Kernel<T> {
         let is_as_in_a_box = |(index, side): (usize, &Side)| {
             side.opposed | side.on_boundary == 0 && side.owned == if index % 2 == 0 { layout.all_lanes() } else { 0 }
         };
-        let is_fused = |block: usize| {
-            let is_regular = neighbours.sides(block, gas.mesh.sides()).iter().enumerate().all(is_as_in_a_box);
-            fuses && gas.source.is_none() && is_regular && !geometries.is_curved(block)
-        };
+        let is_regular = |block| neighbours.sides(block, gas.mesh.sides()).iter().enumerate().all(is_as_in_a_box);
 
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
         let neighbour_weights = [true, false].map(|is_minus| gas.viscous_flux.solution_weight(is_minus));
@@ -74,7 +72,8 @@ impl<T: Real> Kernel<T> {
             to_faces: FaceInterpolation::new(&to_faces),
             split: gas.stabilisation.is_split.then(|| SplitForm::new(&gas.scheme)),
             subcells: gas.stabilisation.captures_shocks.then(|| SubcellTables::new(&gas.scheme)),
-            is_fused: (0..layout.blocks()).map(is_fused).collect(),
+            fuses,
+            is_regular: (0..layout.blocks()).map(is_regular).collect(),
             geometries,
             neighbours,
         }
@@ -92,18 +91,11 @@ impl<T: Real> Kernel<T> {
         self.source.iter_mut().for_each(|source| source.set_time(stage, time));
     }
 
-    /// Whether the first or the second pass of a stage looks across a side. For Euler's equations a face's owner reads
-    /// the other's trace, and then the other reads the owner's flux. With viscosity, both read both.
-    #[inline(always)]
-    pub fn reads_across(&self, side: Side, is_first_pass: bool) -> bool {
-        self.is_viscous || side.owned != if is_first_pass { 0 } else { self.layout.all_lanes() }
-    }
-
     pub fn dependencies(&self) -> Dependencies {
         let (layout, mut dependencies) = (&self.layout, Dependencies::new(self.layout.blocks()));
         for (block, parity) in iproduct!(0..layout.blocks(), 0..2) {
             let sides = self.neighbours.sides(block, 2 * layout.dimensions).iter();
-            for &side in sides.filter(|&&side| self.reads_across(side, parity == 0)) {
+            for &side in sides.filter(|side| side.reads_across[parity]) {
                 for view in self.neighbours.views(side) {
                     dependencies.add(parity, block, view.start / layout.faces);
                 }

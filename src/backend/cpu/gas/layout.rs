@@ -20,7 +20,7 @@ pub(super) struct Layout {
     pub blending: usize,
     /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
     pub faces: usize,
-    /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. In a box they are a row
+    /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. They are a row of the mesh
     /// if that wastes few lanes. Most neighbours of a block then form a block too, and are read in place.
     group: usize,
     spread: usize,
@@ -32,7 +32,7 @@ pub(super) struct Layout {
 impl Layout {
     pub fn new(gas: &Gas, lanes: usize) -> Self {
         let (dimensions, size) = (gas.dimensions(), gas.scheme.size());
-        let row = gas.mesh.as_box().map_or(lanes, |mesh| mesh.stride(1));
+        let row = gas.mesh.stride(1).unwrap_or(lanes);
         let strides = [0, 1, 2, 3].map(|axis| lanes * gas.variables() * size.pow(axis));
         let group = if 10 * row.next_multiple_of(lanes) <= 11 * row { row } else { lanes };
         let lines = dimensions * size.pow(dimensions as u32 - 1);

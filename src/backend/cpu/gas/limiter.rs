@@ -8,7 +8,7 @@ use super::tables::SubcellTables;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::physics::capturing::{Roughness, indicator_variable, is_safe_trace, positive_share};
-use crate::physics::{State, select};
+use crate::physics::{State, absolute, select};
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 
@@ -56,7 +56,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
         let (mean, mut share) = (total * (self.constant(1.0) / volume), self.constant(1.0));
         for state in solution.chunks_exact(Self::WIDTH) {
-            share = share.min(positive_share(mean, self.state(state)));
+            share = share.min(positive_share(absolute(self.kernel.fluid, mean), self.absolute_state(state)));
         }
         for values in solution.chunks_exact_mut(Self::WIDTH) {
             let state = self.state(values);
@@ -72,18 +72,18 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         (values, line): (&[V::Scalar], Line),
         traces: [State<V, D>; 2],
     ) -> (Roughness<V>, V::Condition) {
-        let (simd, modes, first) = (self.simd, &tables.modes, self.state(&values[line.at(0)..]));
+        let (simd, modes, first) = (self.simd, &tables.modes, self.absolute_state(&values[line.at(0)..]));
         let weights = [V::splat(simd, modes[0][0]), V::splat(simd, modes[1][0])];
         let (mut roughness, mut density) = (Roughness::new(indicator_variable(first), weights), first.density);
         for i in 1..line.size {
-            let (state, weights) =
-                (self.state(&values[line.at(i)..]), [V::splat(simd, modes[0][i]), V::splat(simd, modes[1][i])]);
+            let (state, weights) = (
+                self.absolute_state(&values[line.at(i)..]),
+                [V::splat(simd, modes[0][i]), V::splat(simd, modes[1][i])],
+            );
             (roughness, density) = (roughness.with(indicator_variable(state), weights), density.min(state.density));
         }
-        (
-            roughness,
-            is_safe_trace(traces[0], density, roughness.least) & is_safe_trace(traces[1], density, roughness.least),
-        )
+        let (lower, upper) = (absolute(self.kernel.fluid, traces[0]), absolute(self.kernel.fluid, traces[1]));
+        (roughness, is_safe_trace(lower, density, roughness.least) & is_safe_trace(upper, density, roughness.least))
     }
 
     /// Most blocks are, so this quick look saves them [`find_rough_lines`](Self::find_rough_lines).

@@ -29,6 +29,27 @@ pub(super) fn known<const P: usize>(size: usize) -> usize {
     if P == MAX_SIZE { size } else { P }
 }
 
+/// The values at each point of all lines in a plane, which has `size` such rows. A loop along them then needs only one
+/// check of the bounds.
+#[inline(always)]
+pub(super) fn rows<T, const P: usize>(plane: &[T], stride: usize, size: usize) -> [&[T]; P] {
+    let mut rows = [&plane[..stride]; P];
+    for (point, row) in rows[..size].iter_mut().enumerate() {
+        *row = &plane[point * stride..][..stride];
+    }
+    rows
+}
+
+/// The same. Those beyond `size` are empty.
+#[inline(always)]
+pub(super) fn rows_mut<T, const P: usize>(mut plane: &mut [T], stride: usize, size: usize) -> [&mut [T]; P] {
+    let mut rows: [&mut [T]; P] = std::array::from_fn(|_| Default::default());
+    for row in &mut rows[..size] {
+        (*row, plane) = plane.split_at_mut(stride);
+    }
+    rows
+}
+
 pub(super) fn table<T: Real, const ROWS: usize, const COLUMNS: usize>(matrix: &DMatrix<f64>) -> [[T; COLUMNS]; ROWS] {
     std::array::from_fn(|i| std::array::from_fn(|j| T::of(matrix.get((i, j)).copied().unwrap_or(0.0))))
 }
@@ -63,6 +84,7 @@ impl Line {
 }
 
 /// Interpolation to the flux points at the two ends of a line.
+#[derive(Clone, Copy)]
 pub(super) struct FaceInterpolation<T> {
     size: usize,
     /// By end and point.
@@ -77,7 +99,7 @@ impl<T: Real> FaceInterpolation<T> {
     /// Given the `value` at each of `size` points.
     #[inline(always)]
     pub fn of<V: Lanes<Scalar = T>>(&self, simd: V::Simd, size: usize, value: impl Fn(usize) -> V) -> [V; 2] {
-        let mut ends = [V::of(simd, 0.0); 2];
+        let mut ends = [V::of(simd, -0.0); 2];
         for i in 0..size {
             let value = value(i);
             ends = [value.scale_add(self.weights[0][i], ends[0]), value.scale_add(self.weights[1][i], ends[1])];
@@ -111,13 +133,13 @@ impl<T: Real> FaceInterpolation<T> {
         for (values, lower, upper) in
             izip!(values.chunks_exact(size * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
         {
+            let rows = rows::<T, P>(values, stride, size);
             for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(V::LEN), upper.chunks_exact_mut(V::LEN)) {
-                let line = Line { first: line * V::LEN, stride, size };
                 let ends = self.of(
                     simd,
                     size,
                     #[inline(always)]
-                    |point| line.load::<V>(simd, values, point),
+                    |point| V::load(simd, &rows[point][line * V::LEN..]),
                 );
                 prefetch(lower, ahead);
                 prefetch(upper, ahead);

@@ -18,6 +18,7 @@ mod split;
 mod stage;
 mod subcells;
 mod tables;
+mod transfer;
 mod update;
 mod volume;
 mod wavefront;
@@ -37,6 +38,7 @@ use layout::Layout;
 use neighbours::FaceArray;
 use rayon::prelude::*;
 use std::ops::Range;
+use transfer::Transfer;
 use update::Stage;
 use wavefront::{Shape, Wavefront};
 use waves::fastest_waves;
@@ -62,6 +64,7 @@ macro_rules! for_kernel {
 
 pub(super) struct GasJob<T> {
     kernel: Kernel<T>,
+    transfer: Transfer,
     /// The registers, the traces and the fluxes, each block after block.
     arrays: Pages<T>,
     wavefront: Wavefront,
@@ -73,36 +76,33 @@ pub(super) struct GasJob<T> {
 
 impl<T: Real> GasJob<T> {
     pub fn new(level: Level, fuses: bool, gas: &Gas, state: &[f64]) -> Self {
-        let kernel = Kernel::<T>::new(level, fuses, gas);
+        let (transfer, gas) = Transfer::new::<T>(gas, fuses);
+        let kernel = Kernel::<T>::new(level, fuses, &gas);
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
         let arrays = Pages::new(layout.blocks() * block_length);
-        let blocks_along = |axis: usize| gas.mesh.as_box().map_or(1, |mesh| layout.blocks_of(mesh.stride(axis)));
+        let blocks_along = |axis: usize| gas.mesh.stride(axis).map_or(1, |stride| layout.blocks_of(stride));
         let shape = Shape {
-            block_bytes: block_length * size_of::<T>(),
+            block_bytes: (block_length + kernel.geometries.length() / layout.blocks()) * size_of::<T>(),
             layer: blocks_along(layout.dimensions - 1),
             row: blocks_along(layout.dimensions.saturating_sub(2)),
         };
         let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
         let stages = gas.integrator.stages().len();
         let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
-        let mut job = Self { kernel, arrays, wavefront, stages: Vec::with_capacity(stages), kept: Vec::new() };
-        job.start_from(&|layout, block, solution| {
-            for (lane, element) in layout.members(block).enumerate() {
-                let values = layout.slots(lane).zip(gas.element(state, element));
-                values.for_each(|(slot, &value)| solution[slot] = T::of(value));
-            }
-        });
+        let mut job =
+            Self { kernel, transfer, arrays, wavefront, stages: Vec::with_capacity(stages), kept: Vec::new() };
+        job.start_from(&|transfer, layout, block, solution| transfer.load(layout, block, state, solution));
         job
     }
 
     /// Has each block's solution filled in, and prepares it for the first stage of a step.
-    fn start_from(&mut self, fill: &(dyn Fn(&Layout, usize, &mut [T]) + Sync)) {
-        let (kernel, layout) = (&self.kernel, &self.kernel.layout);
+    fn start_from(&mut self, fill: Fill<'_, T>) {
+        let (kernel, layout, transfer) = (&self.kernel, &self.kernel.layout, &self.transfer);
         let [registers, traces, _] = split(layout, &mut self.arrays);
         each_block(layout, registers, traces, &|block, registers, traces| {
             let (mut registers, nothing) = (Registers::new(layout, registers), FaceArray { first: 0, values: &[] });
-            fill(layout, block, registers.solution);
+            fill(transfer, layout, block, registers.solution);
             registers.sum.fill(T::default());
             registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
             for_kernel!(kernel, simd, D => {
@@ -114,7 +114,8 @@ impl<T: Real> GasJob<T> {
 
     /// Takes every block through some passes of the step, two for each stage.
     fn sweep(&mut self, passes: Range<usize>, workspaces: &Workspaces<T>) -> Option<Unphysical> {
-        let Self { kernel, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. }, .. } = self;
+        let Self { kernel, transfer, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. }, .. } =
+            self;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let take = |pass: usize,
                     block: usize,
@@ -122,12 +123,15 @@ impl<T: Real> GasJob<T> {
                     registers: &mut [T],
                     written: &mut [T],
                     scratch: &mut [T]| {
-            let arrays = [registers, written, scratch];
+            let arrays = Arrays { registers, written, scratch };
             let physical = for_kernel!(kernel, simd, D => {
                 take_pass::<Native<_, T>, D>(simd, kernel, stages, [pass, block], read, arrays)
             });
-            let lane = physical.trailing_ones() as usize;
-            (lane < layout.lanes).then(|| Unphysical { pass, element: layout.element(block, lane) })
+            if physical.trailing_ones() as usize >= layout.lanes {
+                return None;
+            }
+            let failed = (0..layout.lanes).filter(|lane| physical >> lane & 1 == 0);
+            failed.map(|lane| Unphysical { pass, element: transfer.on_host(layout.element(block, lane)) }).min()
         };
 
         let [own_traces, own_fluxes] =
@@ -180,11 +184,9 @@ fn take_pass<V: Lanes, const D: usize>(
     stages: &[Stage<V::Scalar>],
     [pass, block]: [usize; 2],
     read: FaceArray<'_, V::Scalar>,
-    [registers, written, scratch]: [&mut [V::Scalar]; 3],
+    arrays: Arrays<'_, V::Scalar>,
 ) -> u64 {
-    let (layout, block) = (&kernel.layout, Block::<V, D>::new(simd, kernel, block, pass / 2, read));
-    let arrays =
-        Arrays { registers: Registers::new(layout, registers), written, scratch: Scratch::new::<D>(layout, scratch) };
+    let block = Block::<V, D>::new(simd, kernel, block, pass / 2, read);
     if pass.is_multiple_of(2) {
         block.first_pass(arrays);
         return u64::MAX;
@@ -198,6 +200,9 @@ fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
     let (traces, fluxes) = faces.split_at_mut(faces.len() / 2);
     [registers, traces, fluxes]
 }
+
+/// Fills in the solution of the block with this index.
+type Fill<'a, T> = &'a (dyn Fn(&Transfer, &Layout, usize, &mut [T]) + Sync);
 
 /// Is given a block's index, its registers and its part of a face array.
 type BlockTask<'a, T> = &'a (dyn Fn(usize, &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
@@ -243,13 +248,11 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
     }
 
     fn read(&self) -> Vec<f64> {
-        let (layout, registers) = (&self.kernel.layout, &*self.arrays);
+        let (layout, transfer, registers) = (&self.kernel.layout, &self.transfer, &*self.arrays);
         let length = layout.register() / layout.lanes;
         let mut state = vec![0.0; layout.elements * length];
         parallel::for_chunks(&mut state, length, TASK_VALUES.div_ceil(length), |element, values| {
-            let (block, lane) = layout.place(element);
-            let solution = &registers[block * layout.registers..];
-            layout.slots(lane).zip(values).for_each(|(slot, value)| *value = solution[slot].into());
+            transfer.read(layout, registers, element, values);
         });
         state
     }
@@ -280,7 +283,7 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
 
     fn restore(&mut self) {
         let kept = std::mem::take(&mut self.kept);
-        self.start_from(&|_, block, solution| {
+        self.start_from(&|_, _, block, solution| {
             solution.copy_from_slice(&kept[block * solution.len()..][..solution.len()])
         });
         self.kept = kept;

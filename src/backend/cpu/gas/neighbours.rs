@@ -31,9 +31,12 @@ impl<'a, T> FaceArray<'a, T> {
 pub(super) struct Side {
     /// Its part of the list of views.
     views: [u32; 2],
-    /// Where the neighbours' values start in a face array, if they form a block of their own and number their flux points
-    /// as we do. The array starts with padding, so this is never zero.
-    pub in_place: Option<NonZeroUsize>,
+    /// Whether the first and the second pass of a stage look across it. For Euler's equations a face's owner reads the
+    /// other's trace, and then the other reads the owner's flux. With viscosity, both read both.
+    pub reads_across: [bool; 2],
+    /// Where each pass finds the neighbours' values in a face array, if they form a block of their own and number their
+    /// flux points as we do. A pass that needs none is given our own face. The array starts with padding, so no place is zero.
+    pub in_place: [Option<NonZeroUsize>; 2],
     /// The lanes that solve the face's Riemann problem: those on the plus side, and those on a boundary.
     pub owned: u16,
     /// Those whose neighbour's fluxes have the opposite sign.
@@ -67,8 +70,6 @@ pub(super) struct Neighbours {
     pub patches: Vec<Patch>,
     /// The offset of each flux point in a neighbour's face, by orientation.
     offsets: Vec<Vec<usize>>,
-    /// The values at a flux point.
-    width: usize,
 }
 
 impl Neighbours {
@@ -111,13 +112,17 @@ impl Neighbours {
                 [View { start, orientation: Orientation::ALIGNED, patch: None, .. }] => NonZeroUsize::new(start),
                 _ => None,
             };
-            sides.push(Side { views: [first as u32, views.len() as u32], in_place, owned, opposed, on_boundary });
+            let reads_across = [0, layout.all_lanes()].map(|unless| gas.is_viscous() || owned != unless);
+            let own = NonZeroUsize::new(layout.face_start(block, side));
+            let in_place = reads_across.map(|reads| if reads { in_place } else { own });
+            let views = [first as u32, views.len() as u32];
+            sides.push(Side { views, reads_across, in_place, owned, opposed, on_boundary });
         }
         let (width, flux_points) = (layout.stride(0), layout.face() / layout.stride(0));
         let offsets = |orientation: Orientation| {
             (0..flux_points).map(|point| width * orientation.apply(point, layout.size)).collect()
         };
-        Self { sides, views, patches, width, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
+        Self { sides, views, patches, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
     }
 
     #[inline(always)]
@@ -134,18 +139,18 @@ impl Neighbours {
 
     /// Copies the neighbours' values on a side to a ghost face, in the order of our own flux points.
     #[inline(always)]
-    pub fn gather<V: Lanes>(
+    pub fn gather<V: Lanes, const D: usize>(
         &self,
         simd: V::Simd,
         side: Side,
         faces: FaceArray<'_, V::Scalar>,
         ghost: &mut [V::Scalar],
     ) {
-        vectorised!(simd => self.gather_views::<V>(simd, self.views(side), faces, ghost));
+        vectorised!(simd => self.gather_views::<V, D>(simd, self.views(side), faces, ghost));
     }
 
     #[inline(always)]
-    fn gather_views<V: Lanes>(
+    fn gather_views<V: Lanes, const D: usize>(
         &self,
         simd: V::Simd,
         views: &[View],
@@ -167,7 +172,7 @@ impl Neighbours {
             return;
         }
         // The first view fills all lanes, and the others then replace their own one by one. A masked store would be slower.
-        let width = self.width;
+        let width = (D + 2) * V::LEN;
         for (index, view) in views.iter().enumerate() {
             let (values, offsets) = (faces.view(view.start, length), &self.offsets[usize::from(view.orientation.0)]);
             let mut lanes = if index == 0 { 1 } else { view.lanes };

@@ -16,6 +16,8 @@ pub(super) struct Source {
     fields: Vec<f64>,
     /// By stage.
     signals: Vec<Vec<f64>>,
+    /// What the kernels leave out of ρ, u, v, w and p.
+    offsets: [f64; 5],
 }
 
 impl Source {
@@ -29,7 +31,8 @@ impl Source {
             }
         });
         let signals = vec![vec![0.0; formulas.signals.len()]; gas.integrator.stages().len()];
-        Self { formulas: formulas.clone(), fields, signals }
+        let offsets = [gas.fluid.reference.density, 0.0, 0.0, 0.0, gas.fluid.reference.pressure];
+        Self { formulas: formulas.clone(), fields, signals, offsets }
     }
 
     pub fn set_time(&mut self, stage: usize, time: f64) {
@@ -44,7 +47,10 @@ impl Source {
         let count = layout.register() / (last + 1);
         let primitive = |index: usize, values: &mut [f64]| {
             for (values, point) in values.chunks_exact_mut(lanes).zip(primitives.chunks_exact(width)) {
-                values.iter_mut().zip(&point[index.min(last) * lanes..]).for_each(|(value, &own)| *value = own.into());
+                values
+                    .iter_mut()
+                    .zip(&point[index.min(last) * lanes..])
+                    .for_each(|(value, &own)| *value = own.into() + self.offsets[index]);
             }
         };
         let input = Formulas::inputs(

@@ -68,7 +68,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) {
         let (fluid, one) = (self.kernel.fluid, self.constant(1.0));
         let nothing = State::all(one.zero());
-        let (mut values, mut sums) = ([point_values(one, nothing.momentum, one); P], [nothing; P]);
+        let (mut values, mut sums) = ([point_values(from_primitive_state(fluid, State::all(one))); P], [nothing; P]);
         for (flux_point, line) in self.kernel.layout.lines(axis).enumerate() {
             let line = Line { size: known::<P>(line.size).min(P), ..line };
             let is_close = self.load_point_values(primitives, line, &mut values[..line.size]);
@@ -94,10 +94,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     fn load_point_values(&self, primitives: &[V::Scalar], line: Line, values: &mut [PointValues<V, D>]) -> bool {
         let (mut least, mut most) = ([self.constant(f64::INFINITY); 2], [self.constant(0.0); 2]);
         for (i, own) in values.iter_mut().enumerate() {
-            let State { density, momentum, energy } = self.state(&primitives[line.at(i)..]);
-            *own = point_values(density, momentum, energy);
-            least = [least[0].min(density), least[1].min(own.inv_temperature)];
-            most = [most[0].max(density), most[1].max(own.inv_temperature)];
+            *own = point_values(from_primitive_state(self.kernel.fluid, self.state(&primitives[line.at(i)..])));
+            least = [least[0].min(own.density), least[1].min(own.inv_temperature)];
+            most = [most[0].max(own.density), most[1].max(own.inv_temperature)];
         }
         !V::any((most[0] - least[0] * CLOSE).max(most[1] - least[1] * CLOSE).exceeds(self.constant(0.0)))
     }

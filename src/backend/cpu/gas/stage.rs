@@ -14,41 +14,56 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// once, with the block's own parts of the common flux.
     #[inline(always)]
     pub fn first_pass(&self, arrays: Arrays<'_, V::Scalar>) {
-        let Arrays { mut registers, written: parts, scratch } = arrays;
-        let Scratch { mut volume, ghosts, common } = scratch;
-        let (simd, kernel) = (self.simd, self.kernel);
+        let (simd, kernel, Arrays { registers, written: parts, scratch }) = (self.simd, self.kernel, arrays);
+        let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
         let outer = self.across(true, ghosts);
-        vectorised!(simd => self.riemann_flux(&outer, parts));
+        self.riemann_flux(&outer, parts);
         if !kernel.is_viscous {
             return;
         }
-        if self.takes_fused_kernels(&registers) {
+        let mut registers = Registers::new(&kernel.layout, registers);
+        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
+        if self.takes_fused_kernels(&registers) && kernel.is_regular[self.index] {
             self.fused_gradient(registers.solution, &outer, volume.vectors);
         } else {
             vectorised!(simd => self.gradient(&registers, &outer, common, volume.vectors));
         }
+        if let Some(curved) = self.curved {
+            vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
+        }
         self.add_viscous_flux(volume.vectors, parts);
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
-        let own = self.sum_of_parts(&std::array::from_fn(|_| faces.next().unwrap_or_default()), &[&[]; 6], common);
+        let own = self.sum_of_parts(
+            &std::array::from_fn(|_| faces.next().unwrap_or_default()),
+            &[&[]; 6],
+            self.curved.is_some(),
+            common,
+        );
         self.volume_term_and_source(&own, &mut volume, &mut registers);
     }
 
     /// The rest of the stage. Returns a bit for each lane that is still physical.
     #[inline(always)]
     pub fn second_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
-        let Arrays { mut registers, written: traces, scratch } = arrays;
-        let Scratch { mut volume, ghosts, common } = scratch;
-        let (simd, kernel) = (self.simd, self.kernel);
+        let (simd, kernel, Arrays { registers, written: traces, scratch }) = (self.simd, self.kernel, arrays);
+        let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
+        let mut registers = Registers::new(&kernel.layout, registers);
+        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
         let across = self.across(false, ghosts);
-        let physical = if self.takes_fused_kernels(&registers) {
-            self.fused_second_pass(stage, &across, &mut volume, &mut registers, traces)
+        let is_fused = self.takes_fused_kernels(&registers);
+        let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
+        let fluxes = match kernel.is_regular[self.index] && !with_areas {
+            true => &across,
+            false => &self.remaining_flux(&across, with_areas, common),
+        };
+        let physical = if is_fused {
+            self.fused_second_pass(stage, fluxes, &mut volume, &mut registers, traces)
         } else {
-            let fluxes = self.remaining_flux(&across, common);
             if kernel.is_viscous {
-                vectorised!(simd => self.correction(&fluxes, &mut registers));
+                vectorised!(simd => self.correction(fluxes, &mut registers));
             } else {
-                self.volume_term_and_source(&fluxes, &mut volume, &mut registers);
+                self.volume_term_and_source(fluxes, &mut volume, &mut registers);
             }
             vectorised!(simd => self.runge_kutta(*stage, &mut registers));
             self.face_values(0..D, registers.solution, traces);
@@ -70,6 +85,6 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     #[inline(always)]
     fn takes_fused_kernels(&self, registers: &Registers<'_, V::Scalar>) -> bool {
-        (const { D > 1 }) && self.kernel.is_fused[self.index] && !registers.blending.is_active()
+        (const { D > 1 }) && self.kernel.fuses && !registers.blending.is_active()
     }
 }

@@ -4,7 +4,6 @@ use super::block::{Block, Registers};
 use super::lines::Line;
 use crate::backend::Interval;
 use crate::backend::cpu::lanes::Lanes;
-use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
 use crate::physics::{MAX_VARIABLES, is_physical};
 use crate::scheme::Integrator;
@@ -40,7 +39,8 @@ impl<T: Real> Stage<T> {
     }
 
     /// Updates the vectors of the registers that lie on `line`. `values` × `scale` is any part of their divergence that
-    /// the registers lack, and `values` takes the new solution.
+    /// the registers lack, and `values` takes the new solution. `inv_jacobian` is given the place on the line, which
+    /// has at most five.
     #[inline(always)]
     pub fn update<V: Lanes<Scalar = T>>(
         self,
@@ -48,29 +48,37 @@ impl<T: Real> Stage<T> {
         Line { first, stride, size }: Line,
         values: &mut [V],
         scale: V,
-        inv_jacobian: V,
+        inv_jacobian: impl Fn(usize) -> V,
     ) {
-        let (simd, ahead, advance) = (scale.simd(), registers.ahead(), inv_jacobian.scale(self.advance));
+        let simd = scale.simd();
         let span = first..first + (size - 1) * stride + V::LEN;
         let (solution, sum) = (&mut registers.solution[span.clone()], &mut registers.sum[span.clone()]);
         if let Some(u_n) = registers.u_n.get_mut(span) {
+            // Each choice is made once for the line, between the loops.
+            let mut totals = [scale; MAX_VARIABLES];
             for (i, value) in values[..size].iter_mut().enumerate() {
-                let (solution, sum, u_n) =
-                    (&mut solution[i * stride..], &mut sum[i * stride..], &mut u_n[i * stride..]);
-                let divergence = value.mul_add(scale, V::load(simd, solution));
-                let total = divergence.scale_add(self.weight, V::load(simd, sum).scale(self.keep));
-                *value = (if self.uses_sum { total } else { divergence }).mul_add(advance, V::load(simd, u_n));
-                prefetch(&sum[..V::LEN], ahead);
-                prefetch(&u_n[..V::LEN], ahead);
-                value.store(solution);
-                if self.is_last { value.store(u_n) } else { total.store(sum) }
+                *value = value.mul_add(scale, V::load(simd, &solution[i * stride..]));
+                totals[i] = value.scale_add(self.weight, V::load(simd, &sum[i * stride..]).scale(self.keep));
+            }
+            if self.uses_sum {
+                values[..size].copy_from_slice(&totals[..size]);
+            }
+            for (i, value) in values[..size].iter_mut().enumerate() {
+                *value = value.mul_add(inv_jacobian(i).scale(self.advance), V::load(simd, &u_n[i * stride..]));
+                value.store(&mut solution[i * stride..]);
+            }
+            if self.is_last {
+                totals[..size].copy_from_slice(&values[..size]);
+            }
+            let target = if self.is_last { u_n } else { sum };
+            for (i, total) in totals[..size].iter().enumerate() {
+                total.store(&mut target[i * stride..]);
             }
         } else {
             for (i, value) in values[..size].iter_mut().enumerate() {
                 let (solution, sum) = (&mut solution[i * stride..], &mut sum[i * stride..]);
                 let total = value.mul_add(scale, V::load(simd, sum));
-                *value = total.mul_add(advance, V::load(simd, solution));
-                prefetch(&sum[..V::LEN], ahead);
+                *value = total.mul_add(inv_jacobian(i).scale(self.advance), V::load(simd, solution));
                 value.store(solution);
                 total.scale(self.next_keep).store(sum);
             }
@@ -89,8 +97,16 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     pub fn runge_kutta(&self, stage: Stage<V::Scalar>, registers: &mut Registers<'_, V::Scalar>) {
         let one = self.constant(1.0);
         for point in 0..registers.solution.len() / Self::WIDTH {
-            let inv_jacobian = if let Some(curved) = self.curved { curved.inv_jacobian(point) } else { one };
-            stage.update(registers, Self::variables_at(point), &mut [one.zero(); MAX_VARIABLES], one, inv_jacobian);
+            let inv_jacobian = self.inv_jacobian(point);
+            registers.prefetch_for_update(point * Self::WIDTH, Self::WIDTH);
+            stage.update(
+                registers,
+                Self::variables_at(point),
+                &mut [one.zero(); MAX_VARIABLES],
+                one,
+                #[inline(always)]
+                |_| inv_jacobian,
+            );
         }
     }
 
@@ -99,7 +115,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     pub fn physical_lanes(&self, solution: &[V::Scalar]) -> u64 {
         let mut physical = self.lanes(u16::MAX);
         for state in solution.chunks_exact(Self::WIDTH) {
-            physical = physical & is_physical(self.state(state));
+            physical = physical & is_physical(self.absolute_state(state));
         }
         V::bits(physical)
     }

@@ -1,12 +1,13 @@
 //! The steps that build the divergence inside a block. The twin of `shaders/gas/volume.wgsl`.
 
 use super::block::{Block, Registers, Sides, VolumeScratch};
+use super::geometry::{BlockGeometry, Cartesian};
 use super::points::store_state;
 use super::split::SplitTerm;
 use super::subcells::Blend;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
-use crate::physics::{Axis, Normal, State, inviscid_flux, primitives, viscous_flux};
+use crate::physics::{State, inviscid_flux, primitives, viscous_flux};
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The divergence of the flux at the solution points, corrected to the `common` flux on the faces, less the source.
@@ -74,26 +75,26 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         match (self.curved, self.kernel.is_viscous) {
             _ if !self.kernel.collocates() => {}
             (None, false) => {
-                vectorised!(simd => self.fluxes([true, false], solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
+                vectorised!(simd => self.fluxes([true, false], solution, ahead, vectors, Cartesian))
             }
             (None, true) => {
-                vectorised!(simd => self.fluxes([has_inviscid, true], solution, ahead, vectors, #[inline(always)] |_, axis| Axis(axis)))
+                vectorised!(simd => self.fluxes([has_inviscid, true], solution, ahead, vectors, Cartesian))
             }
             (Some(curved), is_viscous) => vectorised!(simd => {
-                self.fluxes([has_inviscid, is_viscous], solution, ahead, vectors, #[inline(always)] |point, axis| curved.term(point, axis))
+                self.fluxes([has_inviscid, is_viscous], solution, ahead, vectors, curved)
             }),
         }
     }
 
     /// The flux along each reference axis takes the place of the gradient in `vectors`.
     #[inline(always)]
-    fn fluxes<N: Normal<V, D>>(
+    fn fluxes(
         &self,
         [has_inviscid, is_viscous]: [bool; 2],
         solution: &[V::Scalar],
         ahead: usize,
         vectors: &mut [V::Scalar],
-        direction: impl Fn(usize, usize) -> N,
+        geometry: impl BlockGeometry<V, D>,
     ) {
         let (fluid, register) = (self.kernel.fluid, solution.len());
         for (point, state) in solution.chunks_exact(Self::WIDTH).enumerate() {
@@ -101,23 +102,26 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let (gas, vectors) = (primitives(fluid, self.state(state)), &mut vectors[point * Self::WIDTH..]);
             let mut fluxes = [State::all(gas.density.zero()); D];
             if has_inviscid {
-                unrolled!(axis < D => fluxes[axis] = inviscid_flux(gas, direction(point, axis)));
+                unrolled!(axis < D => fluxes[axis] = inviscid_flux(gas, geometry.direction(point, axis)));
             }
             if is_viscous {
                 let gradient = self.gradient_at(vectors, register);
-                unrolled!(axis < D => fluxes[axis] = fluxes[axis] + viscous_flux(fluid, gas, gradient, direction(point, axis)));
+                unrolled!(axis < D => fluxes[axis] = fluxes[axis] + viscous_flux(fluid, gas, gradient, geometry.direction(point, axis)));
             }
             unrolled!(axis < D => store_state(&mut vectors[axis * register..], fluxes[axis]));
         }
     }
 
-    /// ρ, v and p, each in the place of its conserved variable.
+    /// ρ, v and p, each in the place of its conserved variable and less the reference's.
     #[inline(always)]
     fn store_primitives(&self, solution: &[V::Scalar], ahead: usize, target: &mut [V::Scalar]) {
         for (state, target) in solution.chunks_exact(Self::WIDTH).zip(target.chunks_exact_mut(Self::WIDTH)) {
             prefetch(state, ahead);
             let gas = primitives(self.kernel.fluid, self.state(state));
-            store_state(target, State { density: gas.density, momentum: gas.velocity, energy: gas.pressure });
+            store_state(
+                target,
+                State { density: gas.state.density, momentum: gas.velocity, energy: gas.gauge_pressure },
+            );
         }
     }
 
@@ -140,9 +144,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (size, scales) = (self.kernel.layout.size, self.scales());
         let (divergence, blending) = registers.divergence_and_blending();
         for (line, divergence) in divergence.chunks_exact_mut(size * Self::WIDTH).enumerate() {
+            let correction_at = self.correction_on(line, fluxes, scales);
             for (i, divergence) in divergence.chunks_exact_mut(Self::WIDTH).enumerate() {
-                let correction = self.correction_at([i, line % size, line / size], fluxes, scales);
-                store_state(divergence, self.state(divergence) + correction);
+                store_state(divergence, self.state(divergence) + correction_at(i));
             }
         }
         let Some(tables) = &self.kernel.subcells else { return };
@@ -152,18 +156,33 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// At the point with these indices along the axes.
+    /// At each point of a line along the first axis. What those points share is found once.
     #[inline(always)]
-    pub fn correction_at(&self, indices: [usize; 3], fluxes: &Sides<'_, V::Scalar>, scales: [V; D]) -> State<V, D> {
-        let (layout, [i, j, k]) = (&self.kernel.layout, indices);
-        let flux_points = [j + layout.size * k, i + layout.size * k, i + layout.size * j];
-        let mut correction = State::all(self.constant(-0.0));
-        for axis in 0..D {
-            for (end, lift) in self.kernel.derivative.lift.iter().enumerate() {
-                let flux = self.state(&fluxes[2 * axis + end][..layout.face()][flux_points[axis] * Self::WIDTH..]);
-                correction = flux.mul_add(scales[axis].scale(lift[indices[axis]]), correction);
-            }
+    pub fn correction_on(
+        &self,
+        line: usize,
+        fluxes: &Sides<'_, V::Scalar>,
+        scales: [V; D],
+    ) -> impl Fn(usize) -> State<V, D> {
+        let (size, lift) = (self.kernel.layout.size, &self.kernel.derivative.lift);
+        let (j, k, row) = (line % size, line / size, size * Self::WIDTH);
+        // The line ends in one flux point of the first two sides, and runs beside a row of them on each other side.
+        let (mut faces, mut weights) = (*fluxes, [scales[0]; 6]);
+        unrolled!(long side < 2 * D => if side < 2 {
+            faces[side] = &fluxes[side][line * Self::WIDTH..][..Self::WIDTH];
+        } else {
+            let (own, other) = if side < 4 { (j, k) } else { (k, j) };
+            faces[side] = &fluxes[side][other * row..][..row];
+            weights[side] = scales[side / 2].scale(lift[side % 2][own]);
+        });
+        #[inline(always)]
+        move |i| {
+            let mut correction = State::all(self.constant(-0.0));
+            unrolled!(long side < 2 * D => correction = match side {
+                0 | 1 => self.state(faces[side]).mul_add(weights[side].scale(lift[side % 2][i]), correction),
+                _ => self.state(&faces[side][i * Self::WIDTH..]).mul_add(weights[side], correction),
+            });
+            correction
         }
-        correction
     }
 }

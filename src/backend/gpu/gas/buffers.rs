@@ -2,154 +2,243 @@
 
 use super::formulas::CaseCode;
 use super::parameters::{Parameters, Stage};
-use super::tables::Tables;
-use super::variant::{Variant, WAVE_WORDS, field_values};
+use super::tables::{Slots, Tables, geometry_length};
+use super::trace::TRACE_LENGTH;
+use super::variant::{Layout, Variant, WAVE_WORDS};
 use crate::backend::gpu::device::{Binding, Device};
 use crate::backend::gpu::job::Report;
+use crate::backend::gpu::tuning::{MAX_GROUPS_PER_AXIS, MAX_UNIFORM_BYTES};
 use crate::backend::real::Real;
 use crate::error::Result;
-use crate::mesh::{MetricTerms, Partition};
+use crate::mesh::Partition;
 use crate::problem::Gas;
 use std::ops::Range;
 use wgpu::BufferUsages;
 
-pub(super) const BINDINGS: [Binding; 9] = {
-    use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
-    [Uniform, DynamicUniform, Writable, ReadOnly, Writable, Writable, ReadOnly, ReadOnly, Writable]
-};
+/// Of a run's report, with its waves.
+pub(super) const REPORT_BYTES: usize = size_of::<Report>() + WAVE_WORDS * size_of::<u32>();
 
-/// The values that an element has in each of the larger buffers.
+/// A kernel that traces has one more than any other.
+pub(super) fn bindings(variant: Variant) -> &'static [Binding] {
+    use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
+    let all = &[
+        Uniform,
+        DynamicUniform,
+        Writable,
+        ReadOnly,
+        Writable,
+        Writable,
+        ReadOnly,
+        ReadOnly,
+        Writable,
+        Writable,
+        Writable,
+    ];
+    &all[..all.len() - usize::from(!variant.traces)]
+}
+
+/// The values that an element of one run has in each of the larger buffers.
+#[derive(Clone, Copy)]
 pub(super) struct Lengths {
-    /// Of one register.
-    state: usize,
-    /// With the weights of shock capturing, one for each line.
+    register: usize,
     registers: usize,
     /// Of one side, in a face array.
-    pub slot: usize,
+    slot: usize,
     /// Of each of the two face arrays.
     faces: usize,
+    /// With the fields of the source.
     geometry: usize,
     /// At most, which is if all its sides lie on a boundary. They share the geometry's buffer.
     boundary_fields: usize,
+    blending: usize,
     spilled: usize,
 }
 
 impl Lengths {
     pub fn new(gas: &Gas, variant: Variant) -> Self {
-        let state = gas.variables() * gas.element_points();
-        let metrics = match gas.mesh.has_curved_elements() {
-            true => MetricTerms::packed_length(variant.dimensions, variant.size),
-            false => variant.dimensions,
-        };
+        let (lines, sides) = (variant.flux_points(), gas.mesh.sides());
+        let register = lines * variant.packed_length(variant.size);
         let on_boundaries = gas.boundaries.iter().map(|condition| condition.given.fields.len()).max().unwrap_or(0);
         let in_source = gas.source.as_ref().map_or(0, |source| source.fields.len());
-        let lines = variant.dimensions * gas.element_points() / variant.size;
+        let fields = variant.field_bytes(variant.passes()[0]) / variant.precision.bytes();
         Self {
-            state,
-            registers: gas.integrator.registers() * state + if gas.stabilisation.captures_shocks { lines } else { 0 },
-            slot: state / variant.size,
-            faces: gas.mesh.sides() * state / variant.size,
-            geometry: metrics + in_source * gas.element_points(),
-            boundary_fields: on_boundaries * gas.mesh.sides() * gas.element_points() / variant.size,
-            spilled: if variant.spills { field_values(gas) } else { 0 },
+            register,
+            registers: gas.integrator.registers() * register,
+            slot: variant.packed_length(lines),
+            faces: sides * variant.packed_length(lines),
+            geometry: geometry_length(variant) + in_source * gas.element_points(),
+            boundary_fields: on_boundaries * sides * lines,
+            blending: if gas.stabilisation.captures_shocks { variant.dimensions * lines } else { 0 },
+            spilled: if variant.layout == Layout::Storage { fields } else { 0 },
         }
     }
 
     /// In all buffers, with one more copy of the state on its way.
-    pub fn total(&self) -> usize {
-        self.registers + 2 * self.faces + self.geometry + self.spilled + self.state
+    pub fn total(self) -> usize {
+        self.registers + 2 * self.faces + self.geometry + self.blending + self.spilled + self.register
     }
 
-    /// In any one buffer. At worst, every face of a partition has a ghost.
-    pub fn largest(&self) -> usize {
-        self.registers.max(2 * self.faces).max(self.geometry + self.boundary_fields).max(self.spilled)
+    /// The elements of all runs that a partition may have, in whole workgroups. At worst, each of its faces has a ghost.
+    pub fn most_elements(self, variant: Variant, binding_bytes: usize) -> usize {
+        let largest = self.registers.max(2 * self.faces).max(self.geometry + self.boundary_fields).max(self.spilled);
+        let groups = binding_bytes / (largest * variant.group_elements * variant.precision.bytes());
+        groups.clamp(1, MAX_GROUPS_PER_AXIS) * variant.group_elements
     }
+}
+
+/// What all partitions of some runs have in common.
+pub(super) struct Shared<'a> {
+    pub runs: &'a [Gas],
+    /// Of each run's formulas.
+    pub numbers: &'a [Vec<f64>],
+    pub variant: Variant,
+    pub code: &'a CaseCode,
+    pub stages: &'a wgpu::Buffer,
+    /// Any of the runs' pipelines, for its layout.
+    pub pipeline: &'a wgpu::ComputePipeline,
 }
 
 pub(super) struct Buffers {
     pub elements: Range<usize>,
+    /// The workgroups of one run.
+    pub groups: usize,
+    variant: Variant,
+    /// The bytes of one of a run's registers, of all of them, and of its part of a face array.
+    register_bytes: u64,
+    run_bytes: u64,
+    face_bytes: u64,
     registers: wgpu::Buffer,
-    /// The solution when it was last kept.
+    /// Each run's solution when it was last kept.
     kept: Option<wgpu::Buffer>,
     /// A pass reads one and writes the other.
     pub faces: [wgpu::Buffer; 2],
-    pub report: wgpu::Buffer,
+    pub reports: wgpu::Buffer,
+    /// What a kernel that traces has logged.
+    pub events: wgpu::Buffer,
     /// For each face array that may be read.
     pub bind_groups: [wgpu::BindGroup; 2],
 }
 
 impl Buffers {
-    /// They are bound for `pipeline`, along with the `stages` that all partitions share.
-    pub fn new<T: Real>(
-        device: &Device,
-        gas: &Gas,
-        lengths: &Lengths,
-        code: &CaseCode,
-        partition: &Partition,
-        stages: &wgpu::Buffer,
-        pipeline: &wgpu::ComputePipeline,
-    ) -> Self {
+    pub fn new<T: Real>(device: &Device, shared: &Shared<'_>, partition: &Partition) -> Self {
+        let &Shared { runs, numbers, variant, code, stages, pipeline } = shared;
+        // A buffer that is not used must still hold one of the shader's structures.
         let storage = |label: &str, bytes: usize| {
-            device.buffer(label, bytes.max(size_of::<T>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+            device.buffer(label, bytes.max(size_of::<[T; 4]>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
         };
-        let elements = partition.elements.clone();
-        let Tables { faces: table, geometry, source_fields } = Tables::<T>::new(gas, code, partition);
-        let parameters = device.buffer("parameters", Parameters::<T>::BYTES, BufferUsages::UNIFORM);
-        let values = Parameters::<T>::new(gas, elements.len(), source_fields);
-        device.queue.write_buffer(&parameters, 0, bytemuck::bytes_of(&values));
-        let registers = storage("registers", elements.len() * lengths.registers * size_of::<T>());
-        let slots = partition.faces.len() + partition.ghosts.len();
-        let faces = [(); 2].map(|()| storage("faces", slots * lengths.slot * size_of::<T>()));
-        let report = storage("report", size_of::<Report>() + WAVE_WORDS * size_of::<u32>());
-        let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
-        let spilled = storage("fields", elements.len() * lengths.spilled * size_of::<T>());
+        let (elements, lengths) = (partition.elements.clone(), Lengths::new(&runs[0], variant));
+        let groups = elements.len().div_ceil(variant.group_elements);
+        let slots = Slots::new(variant, partition).of_ghost(partition.ghosts.len());
+        let of_run = |length: usize| groups * variant.group_elements * length * size_of::<T>();
+        let face_bytes = slots * lengths.slot * size_of::<T>();
 
-        let size = wgpu::BufferSize::new(Stage::<T>::bytes_with_signals(gas) as u64);
+        let Tables { faces: table, geometry, first_fields } = Tables::<T>::new(runs, variant, code, partition);
+        let of_each = itertools::izip!(runs, numbers, first_fields).map(|(gas, numbers, first_field)| {
+            Parameters { elements: elements.len(), groups, slots, first_field }.bytes::<T>(gas, numbers)
+        });
+        let parameters = device.buffer("parameters", MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
+        device.queue.write_buffer(&parameters, 0, &itertools::concat(of_each));
+        let registers = storage("registers", runs.len() * of_run(lengths.registers));
+        let faces = [(); 2].map(|()| storage("faces", runs.len() * face_bytes));
+        let reports = storage("reports", runs.len() * REPORT_BYTES);
+        let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
+        let blending = storage("blending", runs.len() * of_run(lengths.blending));
+        let spilled = storage("fields", runs.len() * of_run(lengths.spilled));
+        let logged = if variant.traces { TRACE_LENGTH * variant.invocations(variant.passes()[0]) } else { 0 };
+        let events = storage("events", logged * size_of::<[u32; 4]>());
+
+        let stage_bytes = variant.most_runs(code) * Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
+        let size = wgpu::BufferSize::new(stage_bytes as u64);
         let bind = |read: usize| {
+            let (read, written) = (&faces[read], &faces[1 - read]);
             let buffers =
-                [&parameters, &registers, &faces[read], &faces[1 - read], &report, &table, &geometry, &spilled];
+                [&parameters, &registers, read, written, &reports, &table, &geometry, &blending, &spilled, &events];
             let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
             resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
+            resources.truncate(bindings(variant).len());
             device.bind(pipeline, resources)
         };
-        Self { bind_groups: [0, 1].map(bind), elements, registers, kept: None, faces, report }
-    }
-
-    /// Takes the partition's solution from the `state` of the whole mesh.
-    pub fn write<T: Real>(&self, device: &Device, gas: &Gas, state: &[f64]) {
-        let solution: Vec<T> = self.host_indices(gas).map(|i| T::of(state[i])).collect();
-        let bytes = bytemuck::cast_slice(&solution);
-        // The solution is the first register, and any u_n the third.
-        for register in (0..gas.integrator.registers()).step_by(2) {
-            device.queue.write_buffer(&self.registers, (register * bytes.len()) as u64, bytes);
+        let [register_bytes, run_bytes, face_bytes] =
+            [of_run(lengths.register), of_run(lengths.registers), face_bytes].map(|bytes| bytes as u64);
+        let bind_groups = [0, 1].map(bind);
+        Self {
+            bind_groups,
+            elements,
+            groups,
+            variant,
+            register_bytes,
+            run_bytes,
+            face_bytes,
+            registers,
+            kept: None,
+            faces,
+            reports,
+            events,
         }
     }
 
-    /// Puts the partition's solution into the `state` of the whole mesh.
-    pub fn read<T: Real>(&self, device: &Device, gas: &Gas, state: &mut [f64]) -> Result<()> {
-        let length = self.elements.len() * gas.variables() * gas.element_points();
-        device.scatter::<T>(&self.registers, length, self.host_indices(gas), state)
+    /// Takes a run's solution in this partition from its `state` on the whole mesh.
+    pub fn write<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &[f64]) {
+        let mut solution = vec![T::default(); self.register_bytes as usize / size_of::<T>()];
+        self.for_each_value(gas, self.groups * self.variant.group_elements, |on_device, on_host, offset| {
+            solution[on_device] = T::of(state[on_host] - offset);
+        });
+        device.queue.write_buffer(&self.registers, run as u64 * self.run_bytes, bytemuck::cast_slice(&solution));
     }
 
-    /// Copies the solution to a buffer of its own.
-    pub fn keep<T: Real>(&mut self, device: &Device, gas: &Gas, encoder: &mut wgpu::CommandEncoder) {
-        let bytes = self.elements.len() * gas.variables() * gas.element_points() * size_of::<T>();
-        let kept = self.kept.get_or_insert_with(|| device.buffer("kept solution", bytes, BufferUsages::COPY_SRC));
-        encoder.copy_buffer_to_buffer(&self.registers, 0, kept, 0, kept.size());
+    /// Puts it into that `state`.
+    pub fn read<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &mut [f64]) -> Result<()> {
+        let first = run as u64 * self.run_bytes;
+        let download = device.submit(device.encoder(), [(&self.registers, first..first + self.register_bytes)])?;
+        device.receive(download, |_, bytes| {
+            let solution: &[T] = bytemuck::cast_slice(bytes);
+            self.for_each_value(gas, self.elements.len(), |on_device, on_host, offset| {
+                state[on_host] = solution[on_device].into() + offset;
+            });
+            Ok(())
+        })
+    }
+
+    /// Copies a run's solution to a buffer of its own.
+    pub fn keep(&mut self, device: &Device, run: usize, encoder: &mut wgpu::CommandEncoder) {
+        let (run, bytes) = (run as u64, self.register_bytes);
+        let all = (self.registers.size() / self.run_bytes * bytes) as usize;
+        let kept = self.kept.get_or_insert_with(|| device.buffer("kept solution", all, BufferUsages::COPY_SRC));
+        encoder.copy_buffer_to_buffer(&self.registers, run * self.run_bytes, kept, run * bytes, bytes);
     }
 
     /// Copies it back.
-    pub fn restore(&self, gas: &Gas, encoder: &mut wgpu::CommandEncoder) {
-        for (kept, register) in itertools::iproduct!(&self.kept, (0..gas.integrator.registers() as u64).step_by(2)) {
-            encoder.copy_buffer_to_buffer(kept, 0, &self.registers, register * kept.size(), kept.size());
+    pub fn restore(&self, run: usize, encoder: &mut wgpu::CommandEncoder) {
+        let (run, bytes) = (run as u64, self.register_bytes);
+        if let Some(kept) = &self.kept {
+            encoder.copy_buffer_to_buffer(kept, run * bytes, &self.registers, run * self.run_bytes, bytes);
         }
     }
 
-    /// Where each value of the solution lies in the host's state. The device has the elements' planes of points side by
-    /// side, so that loads coalesce.
-    fn host_indices(&self, gas: &Gas) -> impl Iterator<Item = usize> {
-        let (length, plane) = (gas.variables() * gas.element_points(), gas.element_points() / gas.scheme.size());
-        let planes = itertools::iproduct!((0..length).step_by(plane), self.elements.clone());
-        planes.flat_map(move |(first, element)| element * length + first..element * length + first + plane)
+    /// Copies a run's face values to one array from the other.
+    pub fn move_faces(&self, run: usize, target: usize, encoder: &mut wgpu::CommandEncoder) {
+        let first = run as u64 * self.face_bytes;
+        encoder.copy_buffer_to_buffer(&self.faces[1 - target], first, &self.faces[target], first, self.face_bytes);
+    }
+
+    /// For each value in the first `places` of a register: where it lies there and in the host's state, and what the
+    /// kernels leave out of it. Places beyond the last element repeat it.
+    fn for_each_value(&self, gas: &Gas, places: usize, mut visit: impl FnMut(usize, usize, f64)) {
+        let Variant { dimensions, size, group_elements, .. } = self.variant;
+        let (lines, offsets) = (self.variant.flux_points(), gas.stored_offsets());
+        let (group_lines, line_vectors) = (group_elements * lines, self.variant.packed_length(size) / 4);
+        for (place, variable, i) in itertools::iproduct!(0..places, 0..gas.variables(), 0..size) {
+            // See `packed` in shaders/gas/state.wgsl.
+            let (vector, component) = match variable {
+                0 if dimensions == 3 => (size + i / 4, i % 4),
+                0 => (i, 3),
+                _ if variable <= dimensions => (i, variable - 1),
+                _ => (i, dimensions.max(2)),
+            };
+            let element = (self.elements.start + place).min(self.elements.end - 1);
+            let on_host = ((element * gas.variables() + variable) * size + i) * lines;
+            let first = (place / group_elements * line_vectors + vector) * group_lines + place % group_elements * lines;
+            (0..lines).for_each(|line| visit(4 * (first + line) + component, on_host + line, offsets[variable]));
+        }
     }
 }

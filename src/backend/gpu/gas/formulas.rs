@@ -1,9 +1,14 @@
 //! Turns a case's boundary values and source into WGSL. Only numbers and the names of our own functions go in.
+//!
+//! The numbers are parameters where they fit, so that runs which differ in them alone can share a dispatch.
 
 use crate::backend::Precision;
-use crate::problem::{Formula, Formulas, Gas, Input, Step};
+use crate::problem::{Condition, Formula, Formulas, Gas, Input, Step};
 use itertools::Itertools;
 use serde::Serialize;
+
+/// Any further numbers are written into the text.
+const MOST_NUMBERS: usize = 1024;
 
 /// Statements, after which each of `results` names a value.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -13,14 +18,18 @@ pub(in crate::backend::gpu) struct Code {
 }
 
 /// The part of the shader that depends on the case; see `shaders/gas/formulas.wgsl`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(in crate::backend::gpu) struct CaseCode {
     /// The functions of the kinds of boundary that occur.
     kinds: Vec<&'static str>,
     /// For each different condition, its place among those, and its given values.
     conditions: Vec<(usize, Code)>,
     source: Option<Code>,
-    signal_vectors: usize,
+    /// At each point.
+    source_fields: usize,
+    /// The vectors of four that hold a stage's signals, and a run's numbers. An array cannot be empty.
+    pub signal_vectors: usize,
+    pub number_vectors: usize,
     /// The place of each boundary among the conditions.
     #[serde(skip)]
     pub condition_of: Vec<usize>,
@@ -32,28 +41,30 @@ pub(super) fn all_formulas(gas: &Gas) -> impl Iterator<Item = &Formulas> {
 }
 
 impl CaseCode {
-    /// The vectors of four that hold a stage's signals. An array cannot be empty.
-    pub fn signal_vectors(gas: &Gas) -> usize {
-        all_formulas(gas).map(|formulas| formulas.signals.len()).sum::<usize>().div_ceil(4).max(1)
-    }
-
-    pub fn new(gas: &Gas, precision: Precision) -> Self {
-        let mut first_signal = 0;
-        let mut codes = all_formulas(gas).map(|formulas| {
-            let mut writer = Writer { precision, first_signal, names: 0 };
-            first_signal += formulas.signals.len();
-            let (statements, results): (String, _) =
-                formulas.results.iter().map(|formula| writer.write(formula)).unzip();
-            Code { statements, results }
-        });
+    /// Also returns the numbers that the code takes from a run's parameters.
+    pub fn new(gas: &Gas, precision: Precision) -> (Self, Vec<f64>) {
+        let mut writer = Writer { precision, first_signal: 0, names: 0, numbers: Vec::new() };
         let kinds = gas.boundaries.iter().map(|condition| condition.kind.function_name()).unique().collect_vec();
         let (mut conditions, mut condition_of) = (Vec::new(), Vec::new());
-        for (condition, code) in gas.boundaries.iter().zip(&mut codes) {
-            let own = (kinds.iter().take_while(|&&kind| kind != condition.kind.function_name()).count(), code);
-            condition_of.push(conditions.iter().take_while(|&other| *other != own).count());
-            conditions.extend((!conditions.contains(&own)).then_some(own));
+        for (index, Condition { kind, given, .. }) in gas.boundaries.iter().enumerate() {
+            let is_same = |other: &Condition| (other.kind, &other.given.results) == (*kind, &given.results);
+            match gas.boundaries[..index].iter().position(is_same).filter(|_| given.is_steady()) {
+                Some(earlier) => condition_of.push(condition_of[earlier]),
+                None => {
+                    condition_of.push(conditions.len());
+                    let place = kinds.iter().take_while(|&&name| name != kind.function_name()).count();
+                    conditions.push((place, writer.write_all(given)));
+                }
+            }
         }
-        Self { kinds, conditions, source: codes.next(), signal_vectors: Self::signal_vectors(gas), condition_of }
+        let source = gas.source.as_ref().map(|formulas| writer.write_all(formulas));
+        let source_fields = gas.source.as_ref().map_or(0, |formulas| formulas.fields.len());
+        let [signal_vectors, number_vectors] =
+            [writer.first_signal, writer.numbers.len()].map(|count| count.div_ceil(4).max(1));
+        (
+            Self { kinds, conditions, source, source_fields, signal_vectors, number_vectors, condition_of },
+            writer.numbers,
+        )
     }
 }
 
@@ -62,9 +73,16 @@ struct Writer {
     first_signal: usize,
     /// Those used so far.
     names: usize,
+    numbers: Vec<f64>,
 }
 
 impl Writer {
+    fn write_all(&mut self, formulas: &Formulas) -> Code {
+        let (statements, results): (String, _) = formulas.results.iter().map(|formula| self.write(formula)).unzip();
+        self.first_signal += formulas.signals.len();
+        Code { statements, results }
+    }
+
     /// Statements, and the name of their result.
     fn write(&mut self, formula: &Formula) -> (String, String) {
         let mut stack: Vec<(String, String)> = Vec::new();
@@ -80,8 +98,8 @@ impl Writer {
             let (before, operands): (Vec<String>, Vec<String>) =
                 stack.split_off(stack.len() - count).into_iter().unzip();
             let value = match step {
-                Step::Number(value) => format!("Real({})", self.literal(value)),
-                Step::Input(Input::Field(index)) => format!("geometry[first_field + {index}u * field_stride]"),
+                Step::Number(value) => self.number(value),
+                Step::Input(Input::Field(index)) => format!("geometry_value(first_field + {index}u * field_stride)"),
                 Step::Input(Input::Signal(index)) => format!("signal({}u)", self.first_signal + index),
                 Step::Input(Input::Primitive(0)) => "gas.density".into(),
                 Step::Input(Input::Primitive(4)) => "gas.pressure".into(),
@@ -106,12 +124,17 @@ impl Writer {
         stack.remove(0)
     }
 
-    /// WGSL has no literal for NaN or infinity. Either can be left only in a branch that is not taken, or as a bound.
-    fn literal(&self, value: f64) -> String {
-        let value = if value.is_nan() { 0.0 } else { value };
+    /// A shader may meet no NaN or infinity. Either can be left only in a branch that is not taken, or as a bound.
+    fn number(&mut self, value: f64) -> String {
+        let largest = if self.precision == Precision::F32 { 1e38 } else { f64::MAX };
+        let value = if value.is_nan() { 0.0 } else { value.clamp(-largest, largest) };
         match self.precision {
-            Precision::F32 => format!("{:e}f", (value as f32).clamp(-1e38, 1e38)),
-            Precision::F64 => format!("{:e}", value.clamp(f64::MIN, f64::MAX)),
+            _ if self.numbers.len() < MOST_NUMBERS => {
+                self.numbers.push(value);
+                format!("number({}u)", self.numbers.len() - 1)
+            }
+            Precision::F32 => format!("Real({:e}f)", value as f32),
+            Precision::F64 => format!("Real({value:e})"),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Fills the ghost slots of partitions that share a device.
 
 use super::buffers::Buffers;
-use super::tables::{ghost_slot, slot};
+use super::tables::Slots;
+use super::variant::Variant;
 use crate::backend::gpu::device::Binding;
 use crate::backend::gpu::{Gpu, shader, tuning};
 use crate::error::Result;
@@ -23,13 +24,15 @@ pub(super) struct GhostCopy {
 }
 
 impl GhostCopy {
-    /// Each partition has its `buffers`, where the slots of the face arrays are `slot_bytes` long.
-    pub fn all(gpu: &Gpu, partitions: &[Partition], buffers: &[Buffers], slot_bytes: usize) -> Result<Vec<Self>> {
+    /// Each partition has its `buffers`, for a single run.
+    pub fn all(gpu: &Gpu, variant: Variant, partitions: &[Partition], buffers: &[Buffers]) -> Result<Vec<Self>> {
+        let slot_bytes = variant.packed_length(variant.flux_points()) * variant.precision.bytes();
         let mut slots: BTreeMap<[usize; 2], Vec<[u32; 2]>> = BTreeMap::new();
         for (target, partition) in partitions.iter().enumerate() {
             for (ghost, &face) in partition.ghosts.iter().enumerate() {
                 let source = partitions.partition_point(|other| other.elements.end <= face.element);
-                let pair = [slot(&partitions[source].elements, face), ghost_slot(partition, ghost)];
+                let pair =
+                    [Slots::new(variant, &partitions[source]).of(face), Slots::new(variant, partition).of_ghost(ghost)];
                 slots.entry([source, target]).or_default().push(pair.map(|slot| slot as u32));
             }
         }

@@ -1,121 +1,164 @@
-//! A gas on the device. A mesh that is too large for one binding is cut into partitions, which exchange ghost faces.
+//! A gas on the device.
+//!
+//! Runs on one small mesh share their buffers and dispatches. A mesh that is too large for one binding is instead cut into
+//! partitions, which exchange ghost faces.
 
 mod buffers;
 mod formulas;
 mod ghosts;
 mod parameters;
+mod plan;
+mod source;
 mod tables;
+mod trace;
+mod traffic;
 mod variant;
 
-pub(super) use formulas::CaseCode;
+pub(super) use plan::Plan;
+pub(crate) use traffic::Traffic;
+pub(super) use traffic::count_traffic;
 #[cfg(test)]
-pub(super) use ghosts::ghosts_source;
-#[cfg(test)]
-pub(super) use parameters::Parameters;
-pub(super) use parameters::Stage;
-pub(super) use variant::{Overrides, Pass, Variant};
+pub(super) use {
+    formulas::CaseCode,
+    ghosts::ghosts_source,
+    parameters::{Parameters, Stage},
+    variant::{Layout, Pass, Variant},
+};
 
+use super::Gpu;
 use super::device::Device;
 use super::job::{GpuJob, Report};
-use super::{Gpu, tuning};
+use super::tuning::{MAX_UNIFORM_BYTES, Tuning};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval, Precision};
 use crate::error::Result;
-use crate::mesh::{Mesh, Partition};
 use crate::problem::{Gas, Waves};
-use buffers::{BINDINGS, Buffers, Lengths};
+use buffers::{Buffers, Lengths, REPORT_BYTES, Shared, bindings};
 use ghosts::GhostCopy;
 use std::marker::PhantomData;
 use std::ops::Range;
-use variant::CELL_BITS;
+use variant::{CELL_BITS, GROUP_BYTES};
 use wgpu::BufferUsages;
 
 /// Keeps the count of a submission's stages within a report's bits.
-const MAX_STEPS: u64 = 256;
+const MAX_STEPS: usize = 256;
 
-/// A [`Stage`] starts at a multiple of this in its buffer. No adapter asks for a coarser alignment.
+/// What the stages of all runs may take up in one submission, unless that is less than a step.
+const STAGE_BYTES: usize = 4 << 20;
+
+/// Each stage starts at a multiple of this in its buffer. No adapter asks for a coarser alignment.
 const STAGE_ALIGNMENT: usize = 256;
 
-/// The workgroup memory that [`memory`] assumes. Apple's GPUs and lavapipe have this much, and most others more.
-const USUAL_WORKGROUP_BYTES: usize = 32 << 10;
-
-pub(super) struct GasJob<'a, T> {
-    gas: &'a Gas,
-    variant: Variant,
+pub(super) struct GasJob<T> {
+    plan: Plan,
     /// The passes of a stage.
     pipelines: Vec<wgpu::ComputePipeline>,
     initial_face_values: wgpu::ComputePipeline,
     /// It is compiled only if a step follows the flow.
     fastest_waves: Option<wgpu::ComputePipeline>,
-    /// Every stage of a submission.
+    /// Every stage of a submission, each with an entry for every run that takes it.
     stages: wgpu::Buffer,
     stage_stride: usize,
+    /// The steps that it has room for.
+    most_steps: u64,
+    /// How many entries each of those stages has, and how many of them have been dispatched.
+    rows: Vec<u32>,
+    stages_dispatched: usize,
     partitions: Vec<Buffers>,
     ghost_copies: Vec<GhostCopy>,
     /// The face array that the next pass reads.
     current: usize,
-    /// The stages of this submission that have been dispatched so far.
-    stages_dispatched: usize,
+    /// The array that has each run's face values. A run that sits out an odd number of passes is left in the other one.
+    faces_in: Vec<usize>,
+    /// Of each run, if none has changed since they were found.
+    waves: Option<Vec<Waves>>,
     precision: PhantomData<T>,
 }
 
 /// About the values that a run holds on the device, with one more copy of the state on its way.
 pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
-    let lengths = Lengths::new(gas, Variant::new(gas, precision, USUAL_WORKGROUP_BYTES));
-    gas.mesh.elements() as f64 * lengths.total() as f64
+    let variant = variant::Variant::new(gas, precision, &Tuning::HARDWARE, GROUP_BYTES);
+    gas.mesh.elements() as f64 * Lengths::new(gas, variant).total() as f64
 }
 
-/// The fewest partitions that have no more than `most` elements each.
-fn equal_partitions(mesh: &Mesh, most: usize) -> Vec<Partition> {
-    let (elements, count) = (mesh.elements(), mesh.elements().div_ceil(most));
-    (0..count).map(|i| Partition::new(mesh, i * elements / count..(i + 1) * elements / count)).collect()
+fn compile(gpu: &Gpu, plan: &Plan, pass: variant::Pass) -> Result<wgpu::ComputePipeline> {
+    gpu.pipeline(plan.variant.source(pass, &plan.code), pass.into(), &[], bindings(plan.variant))
 }
 
-fn compile(gpu: &Gpu, gas: &Gas, variant: Variant, pass: Pass) -> Result<wgpu::ComputePipeline> {
-    let source = variant.source(&CaseCode::new(gas, variant.precision));
-    gpu.pipeline(source, pass.into(), &Overrides::new(gas).constants(pass, gas.dimensions()), &BINDINGS)
-}
+impl<T: Real> GasJob<T> {
+    /// With the state of each of the plan's runs.
+    pub fn load(gpu: &Gpu, plan: Plan, states: Vec<Vec<f64>>) -> Result<Self> {
+        let (device, Plan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
+        let pipelines = variant.passes().iter().map(|&pass| compile(gpu, &plan, pass)).collect::<Result<Vec<_>>>()?;
+        let entry_bytes = parameters::Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
+        let stage_stride = (runs.len() * entry_bytes).next_multiple_of(STAGE_ALIGNMENT);
+        let step_bytes = runs[0].integrator.stages().len() * stage_stride;
+        let most_steps = (STAGE_BYTES / step_bytes).clamp(1, MAX_STEPS);
+        // The binding of the last stage is as long as any other.
+        let stages = device.buffer("stages", most_steps * step_bytes + MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
 
-impl<'a, T: Real> GasJob<'a, T> {
-    pub fn load(gpu: &Gpu, gas: &'a Gas, state: &[f64]) -> Result<Self> {
-        let device = &gpu.device;
-        let workgroup_bytes = device.device.limits().max_compute_workgroup_storage_size as usize;
-        let variant = Variant::new(gas, T::PRECISION, workgroup_bytes);
-        let code = CaseCode::new(gas, T::PRECISION);
-        let pipeline = |&pass: &Pass| compile(gpu, gas, variant, pass);
-        let pipelines: Vec<_> = Pass::of_stage(gas.is_viscous()).iter().map(pipeline).collect::<Result<_>>()?;
-
-        let lengths = Lengths::new(gas, variant);
-        let in_a_binding = gpu.tuning.binding_bytes / (lengths.largest() * size_of::<T>());
-        let partitions = equal_partitions(&gas.mesh, in_a_binding.clamp(1, 1 << CELL_BITS));
-        let stage_stride = Stage::<T>::bytes_with_signals(gas).next_multiple_of(STAGE_ALIGNMENT);
-        let stage_bytes = MAX_STEPS as usize * gas.integrator.stages().len() * stage_stride;
-        let stages = device.buffer("stages", stage_bytes, BufferUsages::UNIFORM);
-        let allocate = |partition| Buffers::new::<T>(device, gas, &lengths, &code, partition, &stages, &pipelines[0]);
-        let buffers: Vec<_> = partitions.iter().map(allocate).collect();
-        buffers.iter().for_each(|buffers| buffers.write::<T>(device, gas, state));
-
+        let shared = Shared { runs, numbers, variant: *variant, code, stages: &stages, pipeline: &pipelines[0] };
+        let partitions = plan.partitions();
+        let buffers: Vec<_> =
+            partitions.iter().map(|partition| Buffers::new::<T>(device, &shared, partition)).collect();
+        for (run, state) in states.into_iter().enumerate() {
+            buffers.iter().for_each(|buffers| buffers.write::<T>(device, run, &runs[run], &state));
+        }
         let mut job = Self {
-            gas,
-            variant,
-            ghost_copies: GhostCopy::all(gpu, &partitions, &buffers, lengths.slot * size_of::<T>())?,
+            ghost_copies: GhostCopy::all(gpu, *variant, &partitions, &buffers)?,
             partitions: buffers,
             pipelines,
-            initial_face_values: pipeline(&Pass::InitialFaceValues)?,
+            initial_face_values: compile(gpu, &plan, variant::Pass::InitialFaceValues)?,
             fastest_waves: None,
             stages,
             stage_stride,
-            current: 0,
+            most_steps: most_steps as u64,
+            rows: Vec::new(),
             stages_dispatched: 0,
+            current: 0,
+            faces_in: vec![0; runs.len()],
+            waves: None,
             precision: PhantomData,
+            plan,
         };
-        job.start(device, device.encoder())?;
+        job.start(device, device.encoder(), 0..job.plan.runs.len())?;
         Ok(job)
     }
 
-    /// Submits the commands that put the solution in place, and then finds its face values.
-    fn start(&mut self, device: &Device, mut encoder: wgpu::CommandEncoder) -> Result<()> {
+    /// Lists the stages of the coming dispatches: for each run, those of its interval's next steps, up to `steps`.
+    fn write_stages(&mut self, device: &Device, intervals: &[Interval], steps: u64) {
+        let (count, mut entries) = (steps as usize * self.stages_of_a_step(), Vec::new());
+        entries.resize(count * self.stage_stride, 0);
+        (self.rows, self.stages_dispatched) = (vec![0; count], 0);
+        let entry_bytes = parameters::Stage::vectors(T::PRECISION, &self.plan.code) * size_of::<[T; 4]>();
+        for (run, (gas, interval)) in self.plan.runs.iter().zip(intervals).enumerate() {
+            let own = parameters::Stage::of_steps::<T>(gas, run, interval, interval.at_most(steps));
+            for (entry, stage, row) in
+                itertools::izip!(own.chunks(entry_bytes), entries.chunks_mut(self.stage_stride), &mut self.rows)
+            {
+                stage[*row as usize * entry_bytes..][..entry_bytes].copy_from_slice(entry);
+                *row += 1;
+            }
+        }
+        device.queue.write_buffer(&self.stages, 0, &entries);
+    }
+
+    /// Makes the coming dispatch one for these runs, at the start of a step.
+    fn choose_runs(&mut self, device: &Device, runs: &Range<usize>) {
+        let intervals = Interval::idle(self.plan.runs.len(), runs);
+        self.write_stages(device, &intervals, 1);
+    }
+
+    fn stages_of_a_step(&self) -> usize {
+        self.plan.runs[0].integrator.stages().len()
+    }
+
+    /// Submits the commands that put some runs' solutions in place, and then finds their face values.
+    fn start(&mut self, device: &Device, mut encoder: wgpu::CommandEncoder, runs: Range<usize>) -> Result<()> {
+        self.choose_runs(device, &runs);
         self.dispatch_pass(&mut encoder.begin_compute_pass(&Default::default()), &self.initial_face_values.clone());
+        self.faces_in[runs].fill(self.current);
+        self.waves = None;
         device.submit(encoder, []).map(drop)
     }
 
@@ -129,50 +172,77 @@ impl<'a, T: Real> GasJob<'a, T> {
     fn dispatch_partitions(&self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
         commands.set_pipeline(pipeline);
         for partition in &self.partitions {
-            let [x, y] = tuning::grid(partition.elements.len().div_ceil(self.variant.group_elements));
             let stage = (self.stages_dispatched * self.stage_stride) as u32;
             commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
-            commands.dispatch_workgroups(x, y, 1);
+            commands.dispatch_workgroups(partition.groups as u32, self.rows[self.stages_dispatched], 1);
         }
+    }
+
+    /// Of all runs, in one dispatch.
+    fn find_waves(&mut self, gpu: &Gpu) -> Result<Vec<Waves>> {
+        let pipeline = match &self.fastest_waves {
+            Some(pipeline) => pipeline.clone(),
+            None => self.fastest_waves.insert(compile(gpu, &self.plan, variant::Pass::FastestWaves)?).clone(),
+        };
+        let (device, mut encoder) = (&gpu.device, gpu.device.encoder());
+        let mut waves = vec![Waves::default(); self.plan.runs.len()];
+        self.choose_runs(device, &(0..waves.len()));
+        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
+        self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), &pipeline);
+        let download =
+            device.submit(encoder, self.report_buffers().into_iter().map(|buffer| (buffer, 0..buffer.size())))?;
+        device.receive(download, |_, bytes| {
+            for (waves, report) in waves.iter_mut().zip(bytes.chunks(REPORT_BYTES)) {
+                let speeds: &[f32] = bytemuck::cast_slice(&report[size_of::<Report>()..]);
+                *waves = waves.join(Waves::from_speeds(std::array::from_fn(|i| speeds[i].into())));
+            }
+            Ok(())
+        })?;
+        Ok(waves)
     }
 }
 
-impl<T: Real> GpuJob for GasJob<'_, T> {
+impl<T: Real> GpuJob for GasJob<T> {
     fn prepare(
         &mut self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
-        interval: &Interval,
+        intervals: &[Interval],
         wanted: u64,
     ) -> (u64, u64) {
-        let steps = wanted.min(MAX_STEPS);
-        let bytes = Stage::<T>::of_steps(self.gas, interval, steps, self.stage_stride);
-        device.queue.write_buffer(&self.stages, 0, &bytes);
-        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.report, 0, None));
-        self.stages_dispatched = 0;
+        let (steps, passes) = (wanted.min(self.most_steps), self.stages_of_a_step() * self.pipelines.len());
+        self.write_stages(device, intervals, steps);
+        for (run, interval) in intervals.iter().enumerate().filter(|(_, interval)| interval.remaining() > 0) {
+            if self.faces_in[run] != self.current {
+                self.partitions.iter().for_each(|partition| partition.move_faces(run, self.current, encoder));
+            }
+            self.faces_in[run] = (self.current + interval.at_most(steps) as usize * passes) % 2;
+        }
+        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
+        self.waves = None;
         (steps, 1)
     }
 
     fn dispatch(&mut self, commands: &mut wgpu::ComputePass<'_>) {
-        for _ in self.gas.integrator.stages() {
+        for _ in 0..self.stages_of_a_step() {
             self.pipelines.clone().iter().for_each(|pipeline| self.dispatch_pass(commands, pipeline));
             self.stages_dispatched += 1;
         }
     }
 
     fn report_buffers(&self) -> Vec<&wgpu::Buffer> {
-        self.partitions.iter().map(|partition| &partition.report).collect()
+        self.partitions.iter().map(|partition| &partition.reports).collect()
     }
 
     /// These reports count stages.
     fn inspect(
         &self,
         device: &Device,
-        partition: usize,
+        [partition, run]: [usize; 2],
         reports: &[Report],
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>> {
-        let (report, stages) = (reports[0], self.gas.integrator.stages().len() as u64);
+        let (report, stages) = (reports[run * REPORT_BYTES / size_of::<Report>()], self.stages_of_a_step() as u64);
         let expected = stages * (steps.end - steps.start);
         if u64::from(report.steps) != expected {
             return Err(device.failure(format!("it took {} of {expected} stages", report.steps)));
@@ -185,44 +255,29 @@ impl<T: Real> GpuJob for GasJob<'_, T> {
         }))
     }
 
-    fn read(&self, device: &Device) -> Result<Vec<f64>> {
-        let mut state = vec![0.0; self.gas.mesh.elements() * self.gas.variables() * self.gas.element_points()];
+    fn read(&self, device: &Device, run: usize) -> Result<Vec<f64>> {
+        let gas = &self.plan.runs[run];
+        let mut state = vec![0.0; gas.mesh.elements() * gas.variables() * gas.element_points()];
         for buffers in &self.partitions {
-            buffers.read::<T>(device, self.gas, &mut state)?;
+            buffers.read::<T>(device, run, gas, &mut state)?;
         }
         Ok(state)
     }
 
-    fn waves(&mut self, gpu: &Gpu) -> Result<Waves> {
-        if self.fastest_waves.is_none() {
-            self.fastest_waves = Some(compile(gpu, self.gas, self.variant, Pass::FastestWaves)?);
-        }
-        let (device, mut encoder, mut waves) = (&gpu.device, gpu.device.encoder(), Waves::default());
-        self.stages_dispatched = 0;
-        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.report, 0, None));
-        if let Some(pipeline) = &self.fastest_waves {
-            self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), pipeline);
-        }
-        let download =
-            device.submit(encoder, self.report_buffers().into_iter().map(|buffer| (buffer, buffer.size())))?;
-        device.receive(download, |_, bytes| {
-            let speeds: &[f32] = bytemuck::cast_slice(&bytes[size_of::<Report>()..]);
-            waves = waves.join(Waves::from_speeds(std::array::from_fn(|i| speeds[i].into())));
-            Ok(())
-        })?;
-        Ok(waves)
+    fn waves(&mut self, gpu: &Gpu, run: usize) -> Result<Waves> {
+        let waves = self.waves.take().map_or_else(|| self.find_waves(gpu), Ok)?;
+        Ok(self.waves.insert(waves)[run])
     }
 
-    fn keep(&mut self, device: &Device) -> Result<()> {
+    fn keep(&mut self, device: &Device, run: usize) -> Result<()> {
         let mut encoder = device.encoder();
-        self.partitions.iter_mut().for_each(|buffers| buffers.keep::<T>(device, self.gas, &mut encoder));
+        self.partitions.iter_mut().for_each(|buffers| buffers.keep(device, run, &mut encoder));
         device.submit(encoder, []).map(drop)
     }
 
-    fn restore(&mut self, device: &Device) -> Result<()> {
+    fn restore(&mut self, device: &Device, run: usize) -> Result<()> {
         let mut encoder = device.encoder();
-        self.partitions.iter().for_each(|buffers| buffers.restore(self.gas, &mut encoder));
-        self.stages_dispatched = 0;
-        self.start(device, encoder)
+        self.partitions.iter().for_each(|buffers| buffers.restore(run, &mut encoder));
+        self.start(device, encoder, run..run + 1)
     }
 }

@@ -1,109 +1,102 @@
 //! The structures that the host shares with the gas kernels; see `shaders/gas/parameters.wgsl`.
 
 use super::formulas::{CaseCode, all_formulas};
-use crate::backend::Interval;
+use super::variant::Variant;
 use crate::backend::real::Real;
+use crate::backend::{Interval, Precision};
+use crate::physics::Fluid;
 use crate::problem::Gas;
-use crate::scheme::{MAX_SIZE, NodalOperators, Reconstruction, Subcells};
-use bytemuck::{Pod, Zeroable};
+use crate::scheme::{NodalOperators, Reconstruction, Subcells};
 use itertools::izip;
+use nalgebra::DMatrix;
 
-pub(super) const INTERIOR_VECTORS: usize = (MAX_SIZE * MAX_SIZE).div_ceil(4);
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed)]
-pub(in crate::backend::gpu) struct Parameters<T> {
-    pub interior: [[T; 4]; INTERIOR_VECTORS],
-    pub lift_and_faces: [[T; 4]; MAX_SIZE],
-    pub differentiation: [[T; 4]; INTERIOR_VECTORS],
-    pub subcell_normals: [[T; 4]; INTERIOR_VECTORS],
-    pub subcells: [[T; 4]; MAX_SIZE],
-    pub reconstructions: [[T; 4]; 2 * MAX_SIZE],
-    pub tolerances: [T; 2],
-    pub gamma: T,
-    pub viscosity: T,
-    pub conductivity: T,
-    pub sutherland_reference: T,
-    pub sutherland_constant: T,
-    pub bias: T,
-    pub penalty: T,
-    pub elements: u32,
-    pub source_fields: u32,
-    pub source_stride: u32,
+/// Appends the values, and zeros up to a whole vector of four.
+fn append_vectors<T: Real>(bytes: &mut Vec<u8>, values: impl IntoIterator<Item = f64>) {
+    values.into_iter().for_each(|value| bytes.extend(bytemuck::bytes_of(&T::of(value))));
+    bytes.resize(bytes.len().next_multiple_of(size_of::<[T; 4]>()), 0);
 }
 
-/// In its buffer, the signals of the case's formulas follow it.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed)]
-pub(in crate::backend::gpu) struct Stage<T> {
-    pub coefficients: [T; 4],
-    pub is_first: u32,
-    pub is_last: u32,
-    pub number: u32,
+/// The counts in a run's parameters. The rest of them come from its gas.
+#[derive(Clone, Copy)]
+pub(in crate::backend::gpu) struct Parameters {
+    pub elements: usize,
+    pub groups: usize,
+    pub slots: usize,
+    pub first_field: usize,
 }
 
-/// The values, four to a vector, and then zeros.
-fn vectors<T: Real, const N: usize>(mut values: impl Iterator<Item = f64>) -> [[T; 4]; N] {
-    std::array::from_fn(|_| std::array::from_fn(|_| T::of(values.next().unwrap_or(0.0))))
-}
+impl Parameters {
+    /// The size of the shader's structure, in vectors of four.
+    pub fn vectors(Variant { size, precision, stabilisation, .. }: Variant, code: &CaseCode) -> usize {
+        let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4), (size * size).div_ceil(4));
+        let for_split_form = if stabilisation.is_split { matrix } else { 0 };
+        let for_capturing = if stabilisation.captures_shocks { matrix + size + 2 * (size - 1) } else { 0 };
+        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing
+    }
 
-impl<T: Real> Parameters<T> {
-    /// WGSL rounds a structure's size up to its alignment.
-    pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
-
-    /// For a partition of so many elements, and with the fields of its source from that index on.
-    pub fn new(gas: &Gas, elements: usize, source_fields: usize) -> Self {
+    /// With the `numbers` of the gas's formulas.
+    pub fn bytes<T: Real>(self, gas: &Gas, numbers: &[f64]) -> Vec<u8> {
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
-        let (Subcells { widths, modes, tolerances, faces }, sutherland) = (gas.scheme.subcells(), gas.fluid.sutherland);
-        let at_point = |i: usize| [lift[(i, 0)], lift[(i, 1)], to_faces[(0, i)], to_faces[(1, i)]];
-        let side = |side: &Reconstruction| [side.beside as f64, side.ratio, side.reach, 0.0];
-        Self {
-            interior: vectors(interior.transpose().iter().copied()),
-            lift_and_faces: vectors((0..gas.scheme.size()).flat_map(at_point)),
-            differentiation: vectors(gas.scheme.differentiation().transpose().iter().copied()),
-            subcell_normals: vectors(gas.scheme.subcell_normals().transpose().iter().copied()),
-            subcells: vectors(
-                widths.iter().zip(modes).flat_map(|(&width, [highest, next])| [width, highest, next, 0.0]),
-            ),
-            reconstructions: vectors(faces.iter().flatten().flat_map(side)),
-            tolerances: tolerances.map(T::of),
-            gamma: T::of(gas.fluid.gamma),
-            viscosity: T::of(gas.fluid.viscosity),
-            conductivity: T::of(gas.fluid.conductivity),
-            sutherland_reference: T::of(sutherland.map_or(1.0, |law| law.reference)),
-            sutherland_constant: T::of(sutherland.map_or(0.0, |law| law.constant)),
-            bias: T::of(gas.viscous_flux.bias),
-            penalty: T::of(gas.viscous_flux.penalty),
-            elements: elements as u32,
-            source_fields: source_fields as u32,
-            source_stride: gas.source.as_ref().map_or(0, |source| source.fields.len() * gas.element_points()) as u32,
+        let Subcells { widths, modes, tolerances, faces } = gas.scheme.subcells();
+        let Fluid { gamma, viscosity, conductivity, sutherland, reference } = gas.fluid;
+        let sutherland = sutherland.map_or([1.0, 0.0], |law| [law.reference, law.constant]);
+        let reference =
+            [reference.density, reference.energy, reference.pressure, reference.enthalpy(), reference.temperature];
+        let by_rows = |matrix: DMatrix<f64>| matrix.transpose().as_slice().to_vec();
+
+        let mut bytes = Vec::new();
+        append_vectors::<T>(&mut bytes, [[gas.viscous_flux.bias, gas.viscous_flux.penalty], tolerances].concat());
+        let counts = [self.elements, self.groups, self.slots, self.first_field];
+        bytes.extend(bytemuck::bytes_of(&counts.map(|count| count as u32)));
+        append_vectors::<T>(&mut bytes, [&[gamma, viscosity, conductivity][..], &sutherland, &reference].concat());
+        append_vectors::<T>(&mut bytes, by_rows(interior));
+        for i in 0..gas.scheme.size() {
+            append_vectors::<T>(&mut bytes, [lift[(i, 0)], lift[(i, 1)], to_faces[(0, i)], to_faces[(1, i)]]);
         }
+        append_vectors::<T>(&mut bytes, if numbers.is_empty() { &[0.0] } else { numbers }.iter().copied());
+        if gas.stabilisation.is_split {
+            append_vectors::<T>(&mut bytes, by_rows(gas.scheme.differentiation()));
+        }
+        if gas.stabilisation.captures_shocks {
+            append_vectors::<T>(
+                &mut bytes,
+                by_rows(gas.scheme.subcell_normals().resize_vertically(gas.scheme.size(), 0.0)),
+            );
+            for (width, [highest, next]) in widths.into_iter().zip(modes) {
+                append_vectors::<T>(&mut bytes, [width, highest, next]);
+            }
+            for Reconstruction { beside, ratio, reach } in faces.into_iter().flatten() {
+                append_vectors::<T>(&mut bytes, [beside as f64, ratio, reach]);
+            }
+        }
+        bytes
     }
 }
 
-impl<T: Real> Stage<T> {
-    pub const BYTES: usize = size_of::<Self>().next_multiple_of(size_of::<[T; 4]>());
+pub(in crate::backend::gpu) struct Stage;
 
-    pub fn bytes_with_signals(gas: &Gas) -> usize {
-        Self::BYTES + CaseCode::signal_vectors(gas) * size_of::<[T; 4]>()
+impl Stage {
+    /// The size of the shader's structure, in vectors of four.
+    pub fn vectors(precision: Precision, code: &CaseCode) -> usize {
+        (4 + 16 / precision.bytes()).div_ceil(4) + code.signal_vectors
     }
 
-    /// Every stage of an interval's next `steps`, each `stride` bytes long.
-    pub fn of_steps(gas: &Gas, interval: &Interval, steps: u64, stride: usize) -> Vec<u8> {
+    /// Every stage of a run's next `steps`, one after another.
+    pub fn of_steps<T: Real>(gas: &Gas, run: usize, interval: &Interval, steps: u64) -> Vec<u8> {
         let (stages, mut bytes, stack) = (gas.integrator.stages(), Vec::new(), &mut Vec::new());
+        let mut signals = Vec::new();
         for (number, (index, stage), time) in
             izip!(1.., stages.iter().enumerate().cycle(), interval.stage_times(gas.integrator, steps))
         {
-            let (start, coefficients) = (bytes.len(), stage.for_step(interval.dt).map(T::of));
-            let (is_first, is_last) = ((index == 0).into(), (index + 1 == stages.len()).into());
-            bytes.extend(bytemuck::bytes_of(&Self { coefficients, is_first, is_last, number }));
-            bytes.resize(start + Self::BYTES, 0);
+            append_vectors::<T>(&mut bytes, stage.for_step(interval.dt));
+            let words: [u32; 4] = [run as u32, (index == 0).into(), (index + 1 == stages.len()).into(), number];
+            bytes.extend(bytemuck::bytes_of(&words));
+            append_vectors::<T>(&mut bytes, []);
             for formulas in all_formulas(gas) {
-                bytes.extend(bytemuck::cast_slice(
-                    &formulas.signals_at(time, stack).map(T::of)[..formulas.signals.len()],
-                ));
+                signals.extend(&formulas.signals_at(time, stack)[..formulas.signals.len()]);
             }
-            bytes.resize(start + stride, 0);
+            signals.resize(signals.len().max(1), 0.0);
+            append_vectors::<T>(&mut bytes, signals.drain(..));
         }
         bytes
     }

@@ -1,49 +1,57 @@
-//! What the gas kernels are specialised to.
+//! What the gas kernels are specialised to, and how they lay an element out on an adapter.
 
-use super::formulas::CaseCode;
-use super::parameters::INTERIOR_VECTORS;
-use super::tables::TABLE_BITS;
 use crate::backend::Precision;
-use crate::backend::gpu::shader;
+use crate::backend::gpu::tuning::Tuning;
 use crate::physics::GasFlux;
 use crate::problem::Gas;
-use crate::scheme::{MAX_SIZE, Stabilisation};
-use minijinja::{context, value::Serde};
+use crate::scheme::Stabilisation;
 
 /// Enough bits for an element's place in a partition.
 pub(super) const CELL_BITS: u32 = 20;
 
-/// The words that follow a partition's report: the five wave speeds, and one that fills up a multiple of its size.
+/// The words that follow a run's report: the five wave speeds, and one that fills up a multiple of its size.
 pub(super) const WAVE_WORDS: usize = 6;
 
-/// A workgroup takes as many elements as fit both of these, and at least one. Every adapter has this much memory.
+/// With an invocation for each line, a workgroup takes as many elements as fit both of these, and at least one. The first
+/// fills the widest wavefront, and the second leaves room for several workgroups on a compute unit.
 const GROUP_INVOCATIONS: usize = 64;
-const GROUP_BYTES: usize = 16 << 10;
+pub(super) const GROUP_BYTES: usize = 32 << 10;
+
+/// With an invocation for each element, a workgroup fills one of lavapipe's vectors.
+const GROUP_OF_WHOLE_ELEMENTS: usize = 8;
 
 /// What the source text depends on, besides the case's formulas. The correction functions are not among it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::backend::gpu) struct Variant {
     pub dimensions: usize,
     pub size: usize,
     pub precision: Precision,
     pub flux: GasFlux,
     pub stabilisation: Stabilisation,
+    pub is_viscous: bool,
+    pub keeps_u_n: bool,
+    pub is_curved: bool,
+    pub has_sutherland: bool,
     pub group_elements: usize,
-    /// Whether an element's fields are too large for workgroup memory, and so go to device memory.
-    pub spills: bool,
+    pub layout: Layout,
+    /// Whether the kernels log what they do; see `shaders/gas/trace.wgsl`.
+    pub traces: bool,
 }
 
-/// The switches that a pipeline sets in that text; see `shaders/gas/parameters.wgsl`.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::backend::gpu) struct Overrides {
-    pub viscous: bool,
-    pub keeps_u_n: bool,
-    pub curved: bool,
-    pub sutherland: bool,
+/// Where an element's fields are; see `shaders/gas/element.wgsl`.
+#[derive(Clone, Copy, Debug, PartialEq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub(in crate::backend::gpu) enum Layout {
+    /// An invocation takes one line along each axis, and the lines meet in workgroup memory.
+    Workgroup,
+    /// The same, but they meet in device memory, as the element is too large.
+    Storage,
+    /// An invocation takes a whole element.
+    Private,
 }
 
 /// The entry points of `shaders/gas/stage.wgsl`.
-#[derive(Clone, Copy, PartialEq, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
 pub(in crate::backend::gpu) enum Pass {
     InitialFaceValues,
@@ -53,80 +61,88 @@ pub(in crate::backend::gpu) enum Pass {
     FastestWaves,
 }
 
-impl Pass {
-    pub fn of_stage(is_viscous: bool) -> &'static [Self] {
-        if is_viscous { &[Self::ViscousDivergence, Self::ViscousUpdate] } else { &[Self::InviscidStage] }
-    }
-
-    /// The copies of an element's state that it holds: the solution, the divergence and any gradient.
-    fn fields(self, dimensions: usize) -> usize {
-        if self == Self::ViscousDivergence { 2 + dimensions } else { 2 }
-    }
-}
-
-/// The values in one element's fields, in the pass that has most.
-pub(super) fn field_values(gas: &Gas) -> usize {
-    Pass::of_stage(gas.is_viscous())[0].fields(gas.dimensions()) * gas.variables() * gas.element_points()
+/// Whether an invocation should take a whole element. The time to compile that grows faster than the code, which has every
+/// option at every point, and fastest with its loops.
+fn takes_whole_elements(gas: &Gas, precision: Precision, tuning: &Tuning) -> bool {
+    let Stabilisation { is_split, captures_shocks } = gas.stabilisation;
+    let options = [is_split, captures_shocks, !gas.boundaries.is_empty(), gas.source.is_some()];
+    let code = gas.element_points() * (1 + options.into_iter().filter(|&is_on| is_on).count());
+    let has_loops = precision == Precision::F64 && (is_split || gas.flux == GasFlux::Ranocha);
+    let is_large = gas.mesh.elements() >= tuning.elements_per_point * gas.element_points();
+    gas.dimensions() > 1 && code <= tuning.element_points && !has_loops && is_large
 }
 
 impl Variant {
     /// For an adapter with so many bytes of workgroup memory.
-    pub fn new(gas: &Gas, precision: Precision, workgroup_bytes: usize) -> Self {
-        let (size, element_bytes) = (gas.scheme.size(), field_values(gas) * precision.bytes());
-        let group_elements = (GROUP_INVOCATIONS * size / gas.element_points()).min(GROUP_BYTES / element_bytes).max(1);
-        let spills = element_bytes > workgroup_bytes;
-        Self {
+    pub fn new(gas: &Gas, precision: Precision, tuning: &Tuning, workgroup_bytes: usize) -> Self {
+        let mut variant = Self {
             dimensions: gas.dimensions(),
-            size,
+            size: gas.scheme.size(),
             precision,
             flux: gas.flux,
             stabilisation: gas.stabilisation,
-            group_elements,
-            spills,
-        }
-    }
-
-    pub fn source(self, code: &CaseCode) -> Result<String, minijinja::Error> {
-        let context = context! {
-            real => self.precision.to_string(),
-            dimensions => self.dimensions,
-            components => self.dimensions.max(2),
-            padding => if self.dimensions == 1 { "0.0" } else { "" },
-            size => self.size,
-            splits => self.stabilisation.is_split,
-            captures => self.stabilisation.captures_shocks,
-            wave_words => WAVE_WORDS,
-            flux => self.flux.function_name(),
-            pressure_moves_mass => self.flux.pressure_moves_mass().to_string(),
-            case => Serde(code),
-            group_elements => self.group_elements,
-            spills => self.spills,
-            max_size => MAX_SIZE,
-            interior_vectors => INTERIOR_VECTORS,
-            cell_bits => CELL_BITS,
-            table_bits => TABLE_BITS.map(|(name, value)| format!("{name} = {value}u")).to_vec(),
-        };
-        shader::render("gas/main.wgsl", context)
-    }
-}
-
-impl Overrides {
-    pub fn new(gas: &Gas) -> Self {
-        Self {
-            viscous: gas.is_viscous(),
+            is_viscous: gas.is_viscous(),
             keeps_u_n: gas.integrator.keeps_u_n(),
-            curved: gas.mesh.has_curved_elements(),
-            sutherland: gas.fluid.sutherland.is_some(),
+            is_curved: gas.mesh.has_curved_elements(),
+            has_sutherland: gas.fluid.sutherland.is_some(),
+            group_elements: 1,
+            layout: Layout::Workgroup,
+            traces: false,
+        };
+        let element_bytes = variant.field_bytes(variant.passes()[0]);
+        if takes_whole_elements(gas, precision, tuning) {
+            (variant.layout, variant.group_elements) = (Layout::Private, GROUP_OF_WHOLE_ELEMENTS);
+        } else if element_bytes > workgroup_bytes {
+            variant.layout = Layout::Storage;
+        } else {
+            let in_memory = GROUP_BYTES.min(workgroup_bytes) / element_bytes;
+            variant.group_elements = (GROUP_INVOCATIONS / variant.flux_points()).min(in_memory).max(1);
+        }
+        variant
+    }
+
+    /// Of a stage.
+    pub fn passes(self) -> &'static [Pass] {
+        if self.is_viscous { &[Pass::ViscousDivergence, Pass::ViscousUpdate] } else { &[Pass::InviscidStage] }
+    }
+
+    /// Of a side.
+    pub fn flux_points(self) -> usize {
+        self.size.pow(self.dimensions as u32 - 1)
+    }
+
+    /// The values that so many states take up side by side, in whole vectors of four.
+    pub fn packed_length(self, states: usize) -> usize {
+        4 * states + if self.dimensions == 3 { states.next_multiple_of(4) } else { 0 }
+    }
+
+    /// The copies of an element's state that a pass holds: the solution, the divergence and any gradient.
+    pub(super) fn fields(self, pass: Pass) -> usize {
+        match pass {
+            Pass::InitialFaceValues | Pass::FastestWaves => 1,
+            Pass::InviscidStage | Pass::ViscousUpdate => 2,
+            Pass::ViscousDivergence => 2 + self.dimensions,
         }
     }
 
-    pub fn constants(self, pass: Pass, dimensions: usize) -> [(&'static str, f64); 5] {
-        [
-            ("VISCOUS", self.viscous.into()),
-            ("KEEPS_U_N", self.keeps_u_n.into()),
-            ("CURVED", self.curved.into()),
-            ("SUTHERLAND", self.sutherland.into()),
-            ("FIELDS", pass.fields(dimensions) as f64),
-        ]
+    /// Of a workgroup's fields.
+    pub fn field_bytes(self, pass: Pass) -> usize {
+        let points = self.group_elements * self.flux_points() * self.size;
+        self.fields(pass) * self.packed_length(points) * self.precision.bytes()
+    }
+
+    /// The passes that seldom run go by lines on any adapter, since that is quick to compile.
+    pub(super) fn layout_of(self, pass: Pass) -> Layout {
+        if self.layout == Layout::Private && !self.passes().contains(&pass) { Layout::Workgroup } else { self.layout }
+    }
+
+    /// The flux points that an invocation takes.
+    pub(super) fn own_lines(self, pass: Pass) -> usize {
+        if self.layout_of(pass) == Layout::Private { self.flux_points() } else { 1 }
+    }
+
+    /// Of a workgroup.
+    pub fn invocations(self, pass: Pass) -> usize {
+        self.group_elements * self.flux_points() / self.own_lines(pass)
     }
 }

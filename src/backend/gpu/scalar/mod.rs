@@ -188,9 +188,10 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         &mut self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
-        interval: &Interval,
+        intervals: &[Interval],
         mut wanted: u64,
     ) -> (u64, u64) {
+        let interval = &intervals[0];
         if let Some(source) = self.problem.unsteady_source() {
             wanted = wanted.min(source_steps(self.problem));
             let times: Vec<f64> = interval.stage_times(self.problem.integrator, wanted).collect();
@@ -228,7 +229,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
     fn inspect(
         &self,
         device: &Device,
-        slab: usize,
+        [slab, _]: [usize; 2],
         reports: &[Report],
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>> {
@@ -244,7 +245,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         Ok(blow_ups.min())
     }
 
-    fn read(&self, device: &Device) -> Result<Vec<f64>> {
+    fn read(&self, device: &Device, _: usize) -> Result<Vec<f64>> {
         let mut state = vec![0.0; self.runs * self.problem.points()];
         for slab in &self.slabs {
             let count = self.runs * self.problem.scheme.size() * slab.elements.len();
@@ -258,16 +259,16 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         Ok(state)
     }
 
-    fn waves(&mut self, gpu: &Gpu) -> Result<Waves> {
-        Ok(self.problem.waves_of(&self.read(&gpu.device)?))
+    fn waves(&mut self, gpu: &Gpu, _: usize) -> Result<Waves> {
+        Ok(self.problem.waves_of(&self.read(&gpu.device, 0)?))
     }
 
-    fn keep(&mut self, device: &Device) -> Result<()> {
-        self.kept = self.read(device)?;
+    fn keep(&mut self, device: &Device, _: usize) -> Result<()> {
+        self.kept = self.read(device, 0)?;
         Ok(())
     }
 
-    fn restore(&mut self, device: &Device) -> Result<()> {
+    fn restore(&mut self, device: &Device, _: usize) -> Result<()> {
         self.write(device, &self.kept)
     }
 }

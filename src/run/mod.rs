@@ -141,21 +141,23 @@ fn advance_on(
         };
         study::advance(experiments, backend, store, control)
     };
-    let Selection { backend, reason, is_optional, may_be_slow, warning } = selection;
+    let Selection { backend, mut reason, is_optional, needs_trial, warning } = selection;
     let mut attempt = || {
-        if may_be_slow && let Some(heaviest) = experiments.iter().max_by(|a, b| a.run_work().total_cmp(&b.run_work())) {
-            let slowdown = study::speed(&*cpu_backend()?, heaviest)? / study::speed(&*backend, heaviest)?;
-            if slowdown > 1.0 {
-                return Ok(Some(format!(
-                    "in a trial the GPU took {} times as long in f64; --precision f32 may suit it",
-                    significant(slowdown, 2)
-                )));
+        if needs_trial {
+            // The GPU goes first, so that one with too little memory costs no more time.
+            let gain = study::speed(&*backend, experiments)? / study::speed(&*cpu_backend()?, experiments)?;
+            if gain < 1.0 {
+                let is_double = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
+                let advice = if is_double { " in f64; --precision f32 may suit it" } else { "" };
+                let (device, slowdown) = (backend.device(), significant(1.0 / gain, 2));
+                return Ok(Some(format!("in a trial {device} took {slowdown} times as long{advice}")));
             }
+            reason = format!("in a trial it was {} times as fast as the CPU", significant(gain, 2));
         }
         advance(&*backend, &reason, warning.as_deref()).map(|()| None)
     };
     let why_not = match attempt() {
-        Err(error @ Error::Device(_)) if is_optional => Some(format!("the GPU could not take the job: {error}")),
+        Err(error @ Error::Device(_)) if is_optional => Some(format!("it takes over from the GPU: {error}")),
         other => other?,
     };
     drop(backend);
@@ -196,78 +198,4 @@ pub(crate) fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::backend::{Batch, Interval, Job};
-    use std::ops::ControlFlow;
-
-    /// Stands in for a GPU: it has no room or, with `is_slow`, does one unit of work in each tenth of a second.
-    struct PoorGpu {
-        is_slow: bool,
-    }
-
-    impl Backend for PoorGpu {
-        fn name(&self) -> &'static str {
-            "gpu"
-        }
-
-        fn device(&self) -> String {
-            "a poor GPU".into()
-        }
-
-        fn capacity(&self) -> usize {
-            1 << 20
-        }
-
-        fn load<'a>(&'a self, _: Vec<Job<'a>>, _: Precision) -> Result<Box<dyn Batch + 'a>> {
-            if self.is_slow { Ok(Box::new(Self { is_slow: true })) } else { Err(Error::Device("out of memory".into())) }
-        }
-    }
-
-    impl Batch for PoorGpu {
-        fn advance(&mut self, _: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
-            while watch(1).is_continue() {
-                std::thread::sleep(Duration::from_millis(100));
-            }
-            Ok(())
-        }
-
-        fn read(&mut self, _: usize) -> Result<Vec<f64>> {
-            Err(Error::Interrupted)
-        }
-
-        fn waves(&mut self, _: usize) -> Result<crate::problem::Waves> {
-            Err(Error::Interrupted)
-        }
-
-        fn keep(&mut self, _: usize) -> Result<()> {
-            Err(Error::Interrupted)
-        }
-
-        fn restore(&mut self, _: usize) -> Result<()> {
-            Err(Error::Interrupted)
-        }
-    }
-
-    #[test]
-    fn a_gpu_that_is_full_or_slow_gives_way_to_the_cpu_unless_it_was_asked_for() {
-        let case =
-            Case::from_toml(include_str!("../configs/boundary-layer.toml")).unwrap().with(["time.end=0.1"]).unwrap();
-        let run = |is_slow: bool, is_optional: bool| {
-            let backend = Box::new(PoorGpu { is_slow });
-            let selection =
-                Selection { backend, reason: String::new(), is_optional, may_be_slow: is_slow, warning: None };
-            let (store, mut last_reason) = (Store::default(), String::new());
-            advance_on(selection, &case.experiments(), &store, &Part::default(), &mut |event| {
-                if let Event::Started { reason, .. } = event {
-                    last_reason = reason.into();
-                }
-            })?;
-            assert_eq!(SweepResults::gather(&case, &store)?.into_single()?.solution(), case.run()?.solution());
-            Ok::<_, Error>(last_reason)
-        };
-        assert!(run(false, true).unwrap().contains("out of memory"));
-        assert!(run(true, true).unwrap().contains("times as long in f64"));
-        assert!(matches!(run(false, false), Err(Error::Device(_))));
-    }
-}
+mod tests;

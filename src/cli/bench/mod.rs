@@ -1,19 +1,16 @@
 //! `gjfr bench`
 
+mod cases;
+mod counts;
+mod warped_box;
+
 use super::terminal::{message, print};
-use crate::backend::{Precision, adapter_summaries};
-use crate::case::bundled;
+use crate::backend::{AdapterSummary, Precision, adapter_summaries};
 use crate::report::TextTable;
 use crate::text::significant;
-use crate::{Case, Options, Results};
+use crate::{Options, Results};
+use cases::{MeshOnDisk, Timed, cases};
 use strum::VariantArray;
-
-/// A bundled case, settings for it, and its step.
-const CASES: [(&str, &str, &[&str], f64); 3] = [
-    ("Burgers, 100 runs", "burgers", &[], 2e-5),
-    ("vortex 64²", "vortex", &["mesh.elements=64", "output.history=[]", "output.snapshots=[]"], 1e-3),
-    ("Taylor–Green 16³", "taylor-green", &["mesh.elements=16", "output.history=[]"], 1e-3),
-];
 
 /// Of the short run that is compared with the CPU's, and that sizes the timed one.
 const CHECKED_STEPS: u64 = 4;
@@ -27,6 +24,9 @@ pub(super) struct Arguments {
     /// CPU threads [default: one for each core].
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
+    /// Time nothing, and only count what the cases would ask of a hardware GPU. Any adapter will do.
+    #[arg(long)]
+    counts: bool,
 }
 
 /// The largest difference, as a fraction of the solution's range.
@@ -35,8 +35,30 @@ fn difference(ours: &Results, theirs: &[f64]) -> f64 {
     ours.solution().iter().zip(theirs).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap_or(0.0) / (high - low)
 }
 
-pub(super) fn run(&Arguments { seconds, threads }: &Arguments) -> anyhow::Result<()> {
-    let adapters = adapter_summaries().inspect_err(|advice| message(advice)).unwrap_or_default();
+pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    let curved = MeshOnDisk::write()?;
+    let cases = cases(&curved)?;
+    if !arguments.counts {
+        let adapters = adapter_summaries().inspect_err(|advice| message(advice)).unwrap_or_default();
+        let failures = time(&cases, &adapters, arguments)?;
+        anyhow::ensure!(
+            failures == 0,
+            "{failures} of the results cannot be trusted; try another driver, or --backend cpu"
+        );
+        if adapters.is_empty() {
+            return Ok(());
+        }
+        print("\n")?;
+    }
+    print(format!("{}\n\n{}", counts::LEGEND, counts::counts(&cases)?))
+}
+
+/// Prints the table of times, and returns how many of its results are wrong or missing.
+fn time(
+    cases: &[Timed],
+    adapters: &[AdapterSummary],
+    &Arguments { seconds, threads, .. }: &Arguments,
+) -> anyhow::Result<usize> {
     let devices = [None].into_iter().chain((0..adapters.len()).map(Some));
     let offered = |&(device, &precision): &(Option<usize>, &Precision)| {
         device.is_none_or(|index| adapters[index].offers(precision))
@@ -44,10 +66,8 @@ pub(super) fn run(&Arguments { seconds, threads }: &Arguments) -> anyhow::Result
     let targets: Vec<_> = itertools::iproduct!(devices, Precision::VARIANTS).filter(offered).collect();
     let mut table = TextTable::with_header(["case", "device", "precision", "ns/point/stage", "against the CPU in f64"]);
     let mut failures = 0;
-    for (title, name, settings, dt) in CASES {
+    for &Timed { title, case: ref base, dt } in cases {
         message(format!("timing {title}"));
-        let base = Case::from_toml(bundled::find(name)?.text)?
-            .with(settings.iter().chain(&["time.steps=1", "time.end=1e-9"]))?;
         let run = |device: Option<usize>, precision: Precision, steps: u64| {
             let backend = format!("compute.backend={}", if device.is_some() { "gpu" } else { "cpu" });
             let case = base.with([
@@ -86,7 +106,5 @@ pub(super) fn run(&Arguments { seconds, threads }: &Arguments) -> anyhow::Result
             table.row([title.into(), device, precision.to_string(), time, verdict]);
         }
     }
-    print(table)?;
-    anyhow::ensure!(failures == 0, "{failures} of the results cannot be trusted; try another driver, or --backend cpu");
-    Ok(())
+    print(table).map(|()| failures)
 }

@@ -2,6 +2,9 @@
 //!
 //! Those on a GPU need an adapter, and so are ignored by plain `cargo test`. `scripts/test` runs them.
 
+mod dispatches;
+mod partitions;
+
 use super::cpu::Cpu;
 use super::gpu::{Gpu, adapters};
 use super::*;
@@ -84,7 +87,7 @@ fn cpu() -> Cpu {
     Cpu::new().unwrap()
 }
 
-fn gpu() -> Gpu {
+pub(super) fn gpu() -> Gpu {
     let has_f64 = |adapter: &wgpu::Adapter| AdapterSummary::of(adapter).offers(Precision::F64);
     Gpu::open(&adapters().into_iter().find(has_f64).expect("an adapter with f64")).unwrap()
 }
@@ -125,7 +128,7 @@ fn a_shuffled_box_agrees_with_the_plain_one(backend: &dyn Backend) {
         let [expected, found] = [&plain, &general].map(|gas| run(backend, gas, steps(10, 4e-3)));
         assert!(distance(&expected, &plain.initial_state()) > 1e-2);
         assert_near(
-            &shuffle.undo(&found, plain.scheme.size()),
+            &shuffle.undo(&found, plain.mesh.elements(), plain.scheme.size()),
             &expected,
             1e-12,
             &format!("{settings}, {part}, {sides}"),
@@ -145,7 +148,7 @@ fn a_curved_mesh_keeps_uniform_flow_and_its_totals(backend: &dyn Backend) {
             let (gas, shuffle) = shuffled(&gas(&format!("{settings}; {WAVY}")), 0, seed, true);
             let state = run(backend, &gas, steps(10, 4e-3));
             assert_near(&means(&gas, &state), &means(&gas, &gas.initial_state()), 1e-14, &settings);
-            shuffle.undo(&state, gas.scheme.size())
+            shuffle.undo(&state, gas.mesh.elements(), gas.scheme.size())
         });
         assert_near(&first, &second, 1e-12, &format!("the numbering matters with {settings}"));
     }
@@ -253,6 +256,29 @@ fn the_fused_kernels_agree_with_the_plain_steps() {
     }
 }
 
+/// The plain kernels also keep the mesh's own numbering.
+#[test]
+fn rows_and_cheap_geometry_change_only_the_round_off() {
+    let mut plain = cpu();
+    plain.fuses = false;
+    let shapes: [&dyn Fn([f64; 3]) -> [f64; 3]; 3] = [
+        &|[x, y, z]| [x + 0.3 * y, y + 0.1 * z, z],
+        // Only half of it is curved.
+        &|[x, y, z]| [x, y + 0.2 * x.sin().max(0.0).powi(2), z],
+        &warp(2),
+    ];
+    let schemes = &["scheme.order=3", "scheme.order=2; scheme.family=qdg; scheme.alpha=0.3; scheme.beta=0"];
+    let sides = &["boundary.bottom.kind=wall; boundary.top.kind=slip-wall", "source.energy=0.1*p*cos(x + t)"];
+    for [options @ .., shape] in every_pair([BOXES, EQUATIONS, INTEGRATORS, schemes, sides, &["0", "1", "2"]]) {
+        let settings = format!("{}; {WAVY}", options.join("; "));
+        let on_box = gas(&settings);
+        let mesh = Shuffle::new(&on_box.mesh, 0, 8).mesh(&on_box.mesh, shapes[shape.parse::<usize>().unwrap()]);
+        let [fused, plain] =
+            [cpu(), plain].map(|cpu| run(&cpu, &Gas { mesh: mesh.clone(), ..on_box.clone() }, steps(5, 1e-3)));
+        assert_near(&fused, &plain, 1e-12, &format!("{settings}, shape {shape}"));
+    }
+}
+
 /// So large that the CPU takes several passes in one sweep, in an order that it must derive from the face table.
 #[test]
 fn threads_do_not_change_a_bit_on_an_unstructured_mesh() {
@@ -267,52 +293,6 @@ fn threads_do_not_change_a_bit_on_an_unstructured_mesh() {
 }
 
 #[test]
-#[ignore = "needs a GPU adapter"]
-fn partitions_on_a_gpu_agree_with_the_cpu() {
-    let mut gpu = gpu();
-    gpu.tuning.binding_bytes = 40_000;
-    for options in every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=3"]]) {
-        let settings = format!("{}; {WAVY}", options.join("; "));
-        let inflow = "boundary.left.rho=1; boundary.left.p=1 + 0.1*sin(y + 40*t); source.energy=0.1*p*cos(x)*cos(30*t)";
-        let walled = gas(&format!("{settings}; {}; {inflow}", walls(&[("left", "far-field"), ("right", "wall")])));
-        let gas = shuffled(&walled, 0, 6, true).0;
-        let expected = run(&cpu(), &gas, steps(5, 4e-3));
-        assert_near(&run(&gpu, &gas, steps(5, 4e-3)), &expected, 1e-12, &settings);
-        assert_near(&run_in(&gpu, Precision::F32, &gas, steps(5, 4e-3)), &expected, 2e-5, &settings);
-    }
-}
-
-#[test]
-#[ignore = "needs a GPU adapter"]
-fn partitions_capture_shocks_and_go_back_to_a_kept_state() {
-    let mut gpu = gpu();
-    gpu.tuning.binding_bytes = 40_000;
-    for equation in [EQUATIONS[0], EQUATIONS[2]] {
-        let settings =
-            format!("{}; {equation}; {WAVY}; scheme.shock_capturing=true; initial.p=if(x + y < 7, 9, 1)", BOXES[0]);
-        let gas = shuffled(&gas(&settings), 0, 6, true).0;
-        let problem = Problem::Gas(gas.clone());
-        let [expected, found] = [&cpu() as &dyn Backend, &gpu].map(|backend| {
-            let mut batch =
-                backend.load(vec![Job { problem: &problem, state: gas.initial_state() }], Precision::F64).unwrap();
-            let advance = |batch: &mut dyn Batch, dt| {
-                batch.advance(&mut [steps(3, dt)], &mut |_| ControlFlow::Continue(())).unwrap()
-            };
-            advance(&mut *batch, 2e-3);
-            batch.keep(0).unwrap();
-            // This blows up, and must leave no trace.
-            advance(&mut *batch, 10.0);
-            batch.restore(0).unwrap();
-            advance(&mut *batch, 2e-3);
-            (batch.read(0).unwrap(), batch.waves(0).unwrap().any_speed)
-        });
-        assert!(expected.0 == run(&cpu(), &gas, steps(6, 2e-3)), "{settings}");
-        assert_near(&found.0, &expected.0, 1e-11, &settings);
-        assert_near(&[found.1, expected.1], &[gas.waves(gas.extremes_of(&expected.0)).any_speed; 2], 1e-5, &settings);
-    }
-}
-
-#[test]
 fn gradients_and_the_step_do_not_depend_on_the_numbering() {
     for mesh in BOXES {
         let plain = gas(&format!("{mesh}; {}; {WAVY}", EQUATIONS[2]));
@@ -323,7 +303,7 @@ fn gradients_and_the_step_do_not_depend_on_the_numbering() {
                 |element| iproduct!(0..9, gradients.of_velocity(&state, element)).map(|(i, gradient)| gradient[i]);
             (0..gas.mesh.elements()).flat_map(by_entry).collect_vec()
         });
-        assert_near(&shuffle.undo(&found, 4), &expected, 1e-12, mesh);
+        assert_near(&shuffle.undo(&found, plain.mesh.elements(), 4), &expected, 1e-12, mesh);
         let [on_box, on_any] = [&plain, &general].map(|gas| gas.stability(gas.extremes).unwrap().dt_limit);
         assert!(on_any < on_box && on_any > on_box / 3.0, "{on_any} and {on_box}");
     }

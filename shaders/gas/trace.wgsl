@@ -1,0 +1,33 @@
+// For `gjfr bench`: a log of each access to device memory and each barrier, by every invocation of one workgroup. In any
+// other run these functions are empty. src/backend/gpu/gas/traffic.rs reads the log.
+
+{% for name in trace_kinds %}
+const {{ name }} = {{ loop.index0 }}u;
+{% endfor %}
+
+{% if trace_length %}
+// By event and invocation: the kind, the first value, and how many.
+@group(0) @binding(10) var<storage, read_write> events: array<vec4<u32>>;
+var<private> event_count: u32;
+
+fn trace_values(kind: u32, first: u32, count: u32) {
+    // One event too many takes the last place, which tells the host.
+    let event = min(event_count, {{ trace_length - 1 }}u);
+    if group == parameters[run].groups / 2u { events[event * INVOCATIONS + invocation] = vec4(kind, first, count, 1u); }
+    event_count++;
+}
+
+fn trace_barrier() {
+    trace_values(BARRIERS, 0u, 0u);
+}
+
+fn trace_face(kind: u32, slot: u32, point: u32, has_density: bool) {
+    let first = 4u * slot * (FLUX_POINTS + select(0u, (FLUX_POINTS + 3u) / 4u, DIMENSIONS == 3u));
+    trace_values(kind, first + 4u * point, 4u);
+    if DIMENSIONS == 3u && has_density { trace_values(kind, first + 4u * FLUX_POINTS + point, 1u); }
+}
+{% else %}
+fn trace_values(kind: u32, first: u32, count: u32) {}
+fn trace_barrier() {}
+fn trace_face(kind: u32, slot: u32, point: u32, has_density: bool) {}
+{% endif %}
