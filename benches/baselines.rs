@@ -7,7 +7,7 @@
 mod common;
 
 use anyhow::{Context, Result};
-use common::{TAYLOR_GREEN, VORTEX, median, ns_per_point_stage, output};
+use common::{TAYLOR_GREEN, VORTEX, is_wanted, median, ns_per_point_stage, output};
 use itertools::Itertools;
 use std::path::Path;
 use std::process::Command;
@@ -34,6 +34,9 @@ fn first_number(command: &mut Command) -> Result<f64> {
 }
 
 fn contest(name: &str, precision: &str, threads: usize, compiled: &Path, time: impl Fn() -> Result<f64>) {
+    if !is_wanted(name) {
+        return;
+    }
     let runs = (12 * threads).to_string();
     let baseline = || {
         first_number(

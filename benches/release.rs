@@ -6,7 +6,7 @@
 mod common;
 
 use anyhow::Result;
-use common::{TAYLOR_GREEN, VORTEX, gjfr, median, ns_per_point_stage, time_with};
+use common::{TAYLOR_GREEN, VORTEX, gjfr, in_turn, ns_per_point_stage, time_with};
 use std::process::Command;
 
 const ROUNDS: usize = 11;
@@ -15,23 +15,7 @@ const GPU: &str = "compute.backend=gpu compute.precision=f32";
 
 /// Two commands on one case.
 fn contest(name: &str, sides: [&dyn Fn() -> Command; 2], case: &str, settings: &str, threads: usize) -> Result<()> {
-    in_turn(name, &|side| time_with(sides[side](), case, &format!("compute.backend=cpu {settings}"), threads))
-}
-
-/// Prints the median times of sides 0 and 1, and the median and the quartiles of their ratio.
-fn in_turn(name: &str, time: &dyn Fn(usize) -> Result<f64>) -> Result<()> {
-    let mut times = [Vec::new(), Vec::new()];
-    for round in 0..ROUNDS {
-        for side in [round % 2, 1 - round % 2] {
-            times[side].push(time(side)?);
-        }
-    }
-    let mut ratios: Vec<f64> = times[0].iter().zip(&times[1]).map(|(first, second)| first / second).collect();
-    ratios.sort_by(f64::total_cmp);
-    let [low, middle, high] = [1, 2, 3].map(|quartile| ratios[quartile * ROUNDS / 4]);
-    let [first, second] = times.map(median);
-    println!("{name:<36} {first:>8.3} {second:>8.3} {middle:>6.2}   {low:.2} to {high:.2}");
-    Ok(())
+    in_turn(name, ROUNDS, &|side| time_with(sides[side](), case, &format!("compute.backend=cpu {settings}"), threads))
 }
 
 fn main() -> Result<()> {
@@ -41,8 +25,11 @@ fn main() -> Result<()> {
         for (name, case, settings, threads) in [
             ("vortex, f64, one thread", "vortex", VORTEX, 1),
             ("Taylor-Green, f64, one thread", "taylor-green", TAYLOR_GREEN, 1),
+            ("vortex, f32, one thread", "vortex", &format!("{VORTEX} compute.precision=f32"), 1),
+            ("Taylor-Green, f32, one thread", "taylor-green", &format!("{TAYLOR_GREEN} compute.precision=f32"), 1),
             ("Burgers, f64, one thread", "burgers", "ensemble.runs=16 compute.precision=f64", 1),
             ("Burgers, f32, one thread", "burgers", "ensemble.runs=16 compute.precision=f32", 1),
+            ("Burgers, GPU, f32", "burgers", &format!("ensemble.runs=8 {GPU}"), 2),
             ("vortex, GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
             ("Taylor-Green, GPU, f32", "taylor-green", &format!("{TAYLOR_GREEN} {GPU} time.end=0.002"), 2),
         ] {
@@ -84,7 +71,7 @@ fn main() -> Result<()> {
             let time = |own: &str| {
                 ns_per_point_stage("vortex", &format!("compute.backend=cpu {VORTEX} {both} {settings} {own}"), threads)
             };
-            in_turn(&format!("{name}, {target}"), &|side| time([option, ""][side]))?;
+            in_turn(&format!("{name}, {target}"), ROUNDS, &|side| time([option, ""][side]))?;
         }
     }
     Ok(())

@@ -1,11 +1,61 @@
 //! What the benchmarks share.
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
+#[path = "../../src/cli/bench/warped_box.rs"]
+mod warped_box;
+
 use anyhow::{Context, Result, ensure};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use warped_box::WarpedBox;
 
 pub const VORTEX: &str = "mesh.elements=64 time.dt=1e-3 time.end=0.25 output.history=[] output.snapshots=[]";
 pub const TAYLOR_GREEN: &str = "mesh.elements=16 time.dt=1e-3 time.end=0.025 output.history=[]";
+
+/// How far the nodes of a curved mesh are moved, as a share of the box's half width.
+pub const WARP: f64 = 0.05;
+
+/// Writes the box of the vortex or, in three dimensions, of Taylor–Green, as a file with its elements shuffled and turned.
+pub fn write_mesh(folder: &Path, dimensions: usize, elements: usize, warp: f64) -> Result<PathBuf> {
+    let path = folder.join(format!("{dimensions}-{elements}-{warp}.msh"));
+    let half_width = if dimensions == 2 { 10.0 } else { std::f64::consts::PI };
+    let mut file = BufWriter::new(std::fs::File::create(&path)?);
+    WarpedBox { dimensions, elements, half_width, warp }.write(&mut file)?;
+    file.flush()?;
+    Ok(path)
+}
+
+/// The settings, with that file in place of their box.
+pub fn on_mesh(settings: &str, file: &Path) -> String {
+    let others = settings.split_whitespace().filter(|setting| !setting.starts_with("mesh."));
+    format!("{} mesh.file={}", others.collect::<Vec<_>>().join(" "), file.display())
+}
+
+/// With `cargo bench --bench NAME -- TEXT…`, only the rows whose names have one of the texts are measured.
+pub fn is_wanted(name: &str) -> bool {
+    let texts: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    texts.is_empty() || texts.iter().any(|text| name.contains(text))
+}
+
+/// Prints the median times of sides 0 and 1, and the median and the quartiles of their ratio.
+pub fn in_turn(name: &str, rounds: usize, time: &dyn Fn(usize) -> Result<f64>) -> Result<()> {
+    if !is_wanted(name) {
+        return Ok(());
+    }
+    let mut times = [Vec::new(), Vec::new()];
+    for round in 0..rounds {
+        for side in [round % 2, 1 - round % 2] {
+            times[side].push(time(side)?);
+        }
+    }
+    let mut ratios: Vec<f64> = times[0].iter().zip(&times[1]).map(|(first, second)| first / second).collect();
+    ratios.sort_by(f64::total_cmp);
+    let [low, middle, high] = [1, 2, 3].map(|quartile| ratios[quartile * rounds / 4]);
+    let [first, second] = times.map(median);
+    println!("{name:<44} {first:>8.3} {second:>8.3} {middle:>6.2}   {low:.2} to {high:.2}");
+    Ok(())
+}
 
 pub fn gjfr() -> Command {
     Command::new(env!("CARGO_BIN_EXE_gjfr"))
