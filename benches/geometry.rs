@@ -3,7 +3,7 @@
 mod common;
 
 use anyhow::Result;
-use common::{TAYLOR_GREEN, VORTEX, WARP, in_turn, ns_per_point_stage, on_mesh, write_mesh};
+use common::{TAYLOR_GREEN, VORTEX, WARP, in_turn, is_wanted, ns_per_point_stage, on_mesh, write_mesh};
 
 const ROUNDS: usize = 11;
 
@@ -12,8 +12,8 @@ fn main() -> Result<()> {
         "ns per point and stage in f64, and their ratio with its quartiles; medians of {ROUNDS} interleaved rounds"
     );
     let scratch = tempfile::tempdir()?;
-    for (case, settings, dimensions, elements, [large, end]) in
-        [("vortex", VORTEX, 2, 64, ["256", "0.03"]), ("taylor-green", TAYLOR_GREEN, 3, 16, ["24", "0.008"])]
+    for (case, settings, dimensions, elements, large, end) in
+        [("vortex", VORTEX, 2, 64, 256, 0.03), ("taylor-green", TAYLOR_GREEN, 3, 16, 24, 0.008)]
     {
         let on_box = format!("{settings} compute.backend=cpu");
         for (kind, warp) in [("curved", WARP), ("straight", 0.0)] {
@@ -21,10 +21,12 @@ fn main() -> Result<()> {
             let time = |side: usize| ns_per_point_stage(case, [&on_file, &on_box][side], 1);
             in_turn(&format!("{case}: {kind} file, and box"), ROUNDS, &time)?;
         }
-        let file = write_mesh(scratch.path(), dimensions, large.parse()?, WARP)?;
-        let on_file = format!("{} time.end={end}", on_mesh(&on_box, &file));
-        let time = |side: usize| ns_per_point_stage(case, &on_file, 1 + side);
-        in_turn(&format!("{case}: curved {large}^{dimensions}, 1 and 2 threads"), ROUNDS, &time)?;
+        let name = format!("{case}: curved {large}^{dimensions}, 1 and 2 threads");
+        if is_wanted(&name) {
+            let file = write_mesh(scratch.path(), dimensions, large, WARP)?;
+            let on_file = format!("{} time.end={end}", on_mesh(&on_box, &file));
+            in_turn(&name, ROUNDS, &|side| ns_per_point_stage(case, &on_file, 1 + side))?;
+        }
     }
     Ok(())
 }

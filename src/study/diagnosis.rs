@@ -148,7 +148,7 @@ fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Re
     if limit > first_limit / NOTABLE {
         return Ok("the step is too large for this flow, although it is within the linear stability limit".into());
     }
-    let densities = [before, now].map(|extremes| extremes.least_density());
+    let densities = [before, now].map(|extremes| extremes.density().low);
     let speeds = [before, now].map(|extremes| extremes.fastest_wave(gas.dimensions()));
     let change =
         |what: &str, [from, to]: [f64; 2]| format!("{what} from {} to {}", significant(from, 3), significant(to, 3));

@@ -82,7 +82,7 @@ fn slow_change(experiment: &Experiment, gas: &Gas) -> Option<String> {
     // The longest wave that fits the domain is damped by viscosity, or carried away.
     let sizes = gas.mesh.bounds().size();
     let (sizes, phase) = (&sizes.as_slice()[..gas.dimensions()], if gas.boundaries.is_empty() { 2.0 * PI } else { PI });
-    let viscosity = gas.fluid.viscosity / gas.extremes.least_density();
+    let viscosity = gas.fluid.viscosity / gas.extremes.density().low;
     let damping = viscosity * sizes.iter().map(|size| (phase / size).powi(2)).sum::<f64>();
     let is_carried = !gas.is_viscous() || gas.boundaries.iter().any(|condition| !condition.kind.is_wall());
     let rate = damping + if is_carried { speeds.flow / sizes.iter().copied().fold(0.0, f64::max) } else { 0.0 };

@@ -6,8 +6,6 @@ use crate::files::{cannot_write, unique_number};
 use crate::{Case, Result};
 use std::path::PathBuf;
 
-const NO_OUTPUT: [&str; 2] = ["output.history=[]", "output.snapshots=[]"];
-
 /// Sod's two states, inside and outside a circle.
 const EXPLOSION: &str = r#"
 equation.kind = "euler"
@@ -47,13 +45,13 @@ pub(super) fn cases(curved: &MeshOnDisk) -> Result<Vec<Timed>> {
         let settings = settings.iter().chain(&["time.steps=1", "time.end=1e-9"]);
         Ok(Timed { title, case: Case::from_toml(text)?.with(settings)?, dt })
     };
-    let [history, snapshots] = NO_OUTPUT;
+    let [history, snapshots] = ["output.history=[]", "output.snapshots=[]"];
     let (vortex, file) = (bundled::find("vortex")?.text, toml::Value::from(curved.0.to_string_lossy().as_ref()));
     [
         timed("Burgers, 100 runs", bundled::find("burgers")?.text, &[], 2e-5),
         timed("vortex 64²", vortex, &["mesh.elements=64", history, snapshots], 1e-3),
         timed("vortex 64², curved", vortex, &[&format!("mesh.file={file}"), history, snapshots], 1e-3),
-        timed("explosion 64², shocks", EXPLOSION, &NO_OUTPUT, 2e-4),
+        timed("explosion 64², shocks", EXPLOSION, &[history, snapshots], 2e-4),
         timed("Taylor–Green 16³", bundled::find("taylor-green")?.text, &["mesh.elements=16", history], 1e-3),
     ]
     .into_iter()

@@ -144,20 +144,12 @@ impl Extremes {
         }
     }
 
-    pub(super) fn density(&self) -> Span {
+    pub fn density(&self) -> Span {
         self.primitives[0]
     }
 
     pub(super) fn pressure(&self, dimensions: usize) -> Span {
         self.primitives[dimensions + 1]
-    }
-
-    pub fn least_density(&self) -> f64 {
-        self.primitives[0].low
-    }
-
-    pub fn least_pressure(&self, dimensions: usize) -> f64 {
-        self.primitives[dimensions + 1].low
     }
 
     /// The largest |v| + c along any of the first axes.

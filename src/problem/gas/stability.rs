@@ -36,7 +36,7 @@ impl Gas {
     /// The largest, of momentum or of heat.
     fn diffusivity(&self, extremes: Extremes) -> f64 {
         (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity)
-            * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.least_density())
+            * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.density().low)
     }
 
     /// (p + 1)²/Δx, where Δx is the element's least width normal to that side.
@@ -72,7 +72,7 @@ impl Gas {
     pub fn unstable_slip_walls(&self) -> Vec<usize> {
         let viscosity = 4.0 / 3.0 * self.fluid.viscosity * viscosity_ratio(self.fluid, self.extremes.temperature);
         let impedance =
-            (self.fluid.gamma * self.extremes.least_pressure(self.dimensions()) * self.extremes.least_density()).sqrt();
+            (self.fluid.gamma * self.extremes.pressure(self.dimensions()).low * self.extremes.density().low).sqrt();
         let is_unstable = |&(element, side, boundary): &(usize, usize, usize)| {
             self.boundaries[boundary].kind == BoundaryKind::SlipWall
                 && viscosity * self.resolution_across(element, side) > 1.8 * impedance
