@@ -7,6 +7,7 @@ mod select;
 #[cfg(test)]
 mod tests;
 mod tiling;
+mod weights;
 
 pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
 pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};

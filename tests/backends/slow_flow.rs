@@ -43,8 +43,8 @@ pub fn every_option_agrees_with_double_precision(target: Target) {
     for options in [
         "scheme.volume=split; scheme.points=gauss-lobatto; scheme.family=g2",
         "scheme.shock_capturing=true; time.integrator=rk44; initial.rho=1.2 + 0.1*sin(x/L)",
-        // In a faster stream or a longer run, the CPU's mean pressure drifts further; see docs/precision.md.
-        "scheme.viscous=ldg; scheme.flux=rusanov; initial.u=U + U*sin(x/L)*cos(y/L); time.end=5e-4",
+        // Long enough for a bias in the rounding of the stream's flux of energy to show in the mean pressure.
+        "scheme.viscous=ldg; scheme.flux=rusanov; initial.u=1 + U*sin(x/L)*cos(y/L); time.end=2e-3",
         walls,
         "boundary.left={kind='far-field', rho=1.2, u='U', p='101325 + 0.01*sin(1e5*t)'}; boundary.right={kind='outflow', p=101325}",
         "boundary.left={kind='inflow', rho=1.2, u='U'}; boundary.right={kind='outflow', p='101325 + 0.01*cos(y/L)'}",
@@ -55,7 +55,7 @@ pub fn every_option_agrees_with_double_precision(target: Target) {
         let case = changed(ROOM_AIR, &format!("time.end=1e-4; {options}"));
         let [expected, found] = [Target::CPU, target].map(|target| target.run(&case));
         // Most of the energy in a stream is the stream's.
-        let column = if options.contains("initial.u=U +") { "enstrophy" } else { "kinetic_energy" };
+        let column = if options.contains("initial.u=1 +") { "enstrophy" } else { "kinetic_energy" };
         assert_below((gain(&found, column) / gain(&expected, column) - 1.0).abs(), 0.03, options);
         // The pressure varies by 0.01 Pa at least, and its last digit is 0.008 Pa.
         assert_below(distance(&found.solution(), &expected.solution()), 1e-3, options);

@@ -6,6 +6,7 @@
 use super::lines::{for_size, known, rows, rows_mut, table};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
+use crate::backend::weights::rounded_derivative;
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 use nalgebra::DMatrix;
@@ -100,7 +101,7 @@ impl<T: Real, const P: usize> OnLine<'_, T, P> {
 
 impl<T: Real> Derivative<T> {
     pub fn new(interior: &DMatrix<f64>, lift: &DMatrix<f64>) -> Self {
-        let size = interior.nrows();
+        let (size, [interior, lift]) = (interior.nrows(), rounded_derivative::<T>(interior, lift));
         let columns = [lift.column(0)].into_iter().chain(interior.column_iter()).chain([lift.column(1)]);
         let whole = DMatrix::from_columns(&columns.collect::<Vec<_>>());
         // Takes values to half their sums, or half their differences.
@@ -179,8 +180,29 @@ mod tests {
     use super::super::lines::FaceInterpolation;
     use super::*;
     use crate::backend::cpu::lanes::Native;
+    use crate::scheme::{Family, Scheme};
     use fearless_simd::Level;
     use rand::{RngExt, SeedableRng};
+
+    /// With viscosity, the flux at one end takes the folded weights and that at the other the lift. In a stream the two
+    /// nearly cancel, so any difference between the weights would be a steady source of energy.
+    #[test]
+    fn the_lift_has_the_bits_of_the_folded_weights() {
+        fn check<V: Lanes<Scalar = f32>>(simd: V::Simd, derivative: &Derivative<f32>, end: usize) {
+            let common = [0, 1].map(|side| V::of(simd, f64::from(side == end)));
+            derivative.on_line::<MAX_SIZE>().of(
+                |_| V::of(simd, 0.0),
+                common,
+                |point, slope| assert_eq!(slope.lane(0), derivative.lift[end][point]),
+            );
+        }
+        for (order, beta, end) in itertools::iproduct!(1..MAX_SIZE, [0.3, -0.1], 0..2) {
+            let scheme = Scheme::new(order, Family::JacobiSd { alpha: 0.3, beta }).unwrap();
+            let operators = scheme.nodal_operators();
+            let derivative = Derivative::new(&operators.interior, &operators.lift);
+            with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, &derivative, end));
+        }
+    }
 
     /// Each lane has a line of its own. The baseline instruction set takes the general kernels at every size.
     #[test]

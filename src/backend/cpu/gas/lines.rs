@@ -8,6 +8,7 @@
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
+use crate::backend::weights::rounded;
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 use nalgebra::DMatrix;
@@ -93,7 +94,7 @@ pub(super) struct FaceInterpolation<T> {
 
 impl<T: Real> FaceInterpolation<T> {
     pub fn new(to_faces: &DMatrix<f64>) -> Self {
-        Self { size: to_faces.ncols(), weights: table(to_faces) }
+        Self { size: to_faces.ncols(), weights: table(&rounded::<T>(to_faces)) }
     }
 
     /// Given the `value` at each of `size` points.

@@ -167,20 +167,26 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (size, lift) = (self.kernel.layout.size, &self.kernel.derivative.lift);
         let (j, k, row) = (line % size, line / size, size * Self::WIDTH);
         // The line ends in one flux point of the first two sides, and runs beside a row of them on each other side.
-        let (mut faces, mut weights) = (*fluxes, [scales[0]; 6]);
+        let (mut faces, mut weights) = (*fluxes, [lift[0][0]; 6]);
         unrolled!(long side < 2 * D => if side < 2 {
             faces[side] = &fluxes[side][line * Self::WIDTH..][..Self::WIDTH];
         } else {
             let (own, other) = if side < 4 { (j, k) } else { (k, j) };
             faces[side] = &fluxes[side][other * row..][..row];
-            weights[side] = scales[side / 2].scale(lift[side % 2][own]);
+            weights[side] = lift[side % 2][own];
         });
         #[inline(always)]
         move |i| {
             let mut correction = State::all(self.constant(-0.0));
-            unrolled!(long side < 2 * D => correction = match side {
-                0 | 1 => self.state(faces[side]).mul_add(weights[side].scale(lift[side % 2][i]), correction),
-                _ => self.state(&faces[side][i * Self::WIDTH..]).mul_add(weights[side], correction),
+            // The scale goes last, as in the derivative. Its product with a weight would be rounded the same way each time.
+            unrolled!(axis < D => {
+                let (at, weights) = match axis {
+                    0 => (0, [lift[0][i], lift[1][i]]),
+                    _ => (i * Self::WIDTH, [weights[2 * axis], weights[2 * axis + 1]]),
+                };
+                let lower = self.state(&faces[2 * axis][at..]) * V::splat(self.simd, weights[0]);
+                let slope = self.state(&faces[2 * axis + 1][at..]).mul_add(V::splat(self.simd, weights[1]), lower);
+                correction = slope.mul_add(scales[axis], correction);
             });
             correction
         }

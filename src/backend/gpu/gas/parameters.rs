@@ -3,6 +3,7 @@
 use super::formulas::{CaseCode, all_formulas};
 use super::variant::Variant;
 use crate::backend::real::Real;
+use crate::backend::weights::{rounded, rounded_derivative};
 use crate::backend::{Interval, Precision};
 use crate::physics::Fluid;
 use crate::problem::Gas;
@@ -37,6 +38,7 @@ impl Parameters {
     /// With the `numbers` of the gas's formulas.
     pub fn bytes<T: Real>(self, gas: &Gas, numbers: &[f64]) -> Vec<u8> {
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
+        let ([interior, lift], to_faces) = (rounded_derivative::<T>(&interior, &lift), rounded::<T>(&to_faces));
         let Subcells { widths, modes, tolerances, faces } = gas.scheme.subcells();
         let Fluid { gamma, viscosity, conductivity, sutherland, reference } = gas.fluid;
         let sutherland = sutherland.map_or([1.0, 0.0], |law| [law.reference, law.constant]);
