@@ -14,7 +14,12 @@ fn is_safe_trace(trace: State, density: Real, least: Real) -> bool {
     return density_of(trace) > density * 0.5 && indicator_variable(trace) > least * 0.25;
 }
 
-// From ρ, v and p, each in the place of its conserved variable and less the reference's.
+// ρ, v and p, each in the place of its conserved variable and less the reference's.
+fn primitive_state(gas: Primitives) -> State {
+    return state_of(density_of(gas.state), gas.velocity, gas.gauge_pressure);
+}
+
+// The inverse.
 fn from_primitive_state(fluid: Fluid, values: State) -> Primitives {
     let state = conserved(fluid, density_of(values), momentum_of(values), energy_of(values));
     return with_primitives(fluid, state, momentum_of(values), energy_of(values));

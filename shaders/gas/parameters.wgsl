@@ -12,7 +12,6 @@ const VISCOUS = {{ viscous | lower }};
 // Whether stages start from the solution at the start of the step, or from the current one.
 const KEEPS_U_N = {{ keeps_u_n | lower }};
 const SUTHERLAND = {{ sutherland | lower }};
-const SPLIT = {{ splits | lower }};
 
 // A matrix on the points of a line, row by row.
 alias LineMatrix = array<vec4<Real>, (SIZE * SIZE + 3u) / 4u>;
@@ -44,8 +43,8 @@ struct Parameters {
     subcell_normals: LineMatrix,
     // For each point of a line: the width of its subcell, and its weights in the highest mode and in the next.
     subcells: array<vec4<Real>, SIZE>,
-    // For both sides of each face between subcells: `beside`, `ratio` and `reach`; see src/scheme/subcells.rs.
-    reconstructions: array<vec4<Real>, 2u * (SIZE - 1u)>,
+    // For each face between subcells, the `ratio` and `reach` of its two sides; see src/scheme/subcells.rs.
+    reconstructions: array<vec4<Real>, SIZE - 1u>,
 {% endif %}
 }
 

@@ -7,9 +7,8 @@ fn subcell_width(index: u32) -> Real {
     return parameters[run].subcells[index].x;
 }
 
-// Moves a derivative by α towards the differences of the values at the faces of the subcells.
-fn blend_line(axis: u32, high: Values, at_faces: AtFaces) -> Values {
-    let weight = load_blending(axis);
+// Moves a derivative by the `weight` α towards the differences of the values at the faces of the subcells.
+fn blend_line(axis: u32, weight: Real, high: Values, at_faces: AtFaces) -> Values {
     return Values(
 {% for i in range(size) %}
         (at_faces[{{ i + 1 }}] - at_faces[{{ i }}]) * (weight * scale(axis) / subcell_width({{ i }}u)) + high[{{ i }}] * (1.0 - weight),
@@ -19,43 +18,63 @@ fn blend_line(axis: u32, high: Values, at_faces: AtFaces) -> Values {
 
 // Blends the derivative of the flux. With viscosity, `fluxes` has what that was taken of by collocation.
 fn blend_flux_derivative(axis: u32, high: Values, solution: Values, fluxes: Values, lower: State, upper: State) -> Values {
-    if load_blending(axis) == 0.0 { return high; }
-    var values = Values();
-    var viscous = fluxes;
-    for (var i = 0u; i < SIZE; i++) {
-        let point = point_of(line_along(axis), i);
-        let gas = primitives(case_fluid(), solution[i]);
-        values[i] = state_of(density_of(gas.state), gas.velocity, gas.gauge_pressure);
-        if VISCOUS && !SPLIT { viscous[i] -= inviscid_flux(gas, metric_term(point, axis)); }
-    }
-    var at_faces = AtFaces();
-    at_faces[0] = lower;
-    at_faces[SIZE] = upper;
-    for (var face = 0u; face + 1u < SIZE; face++) {
-        at_faces[face + 1u] = subcell_flux(axis, &values, face);
-        if VISCOUS { at_faces[face + 1u] += (viscous[face] + viscous[face + 1u]) * Real(0.5); }
-    }
-    return blend_line(axis, high, at_faces);
+    let weight = load_blending(axis);
+    if weight == 0.0 { return high; }
+{% for i in range(size) %}
+    let gas_{{ i }} = primitives(case_fluid(), solution[{{ i }}]);
+    {% if viscous %}
+    let viscous_{{ i }} = fluxes[{{ i }}]{{ " - inviscid_flux(gas_" ~ i ~ ", metric_term(point_of(line_along(axis), " ~ i ~ "u), axis))" if not splits }};
+    {% endif %}
+{% endfor %}
+    let inviscid = subcell_fluxes(axis, weight, Values({% for i in range(size) %}primitive_state(gas_{{ i }}), {% endfor %}));
+    let at_faces = AtFaces(
+        lower,
+{% for i in range(1, size) %}
+        inviscid[{{ i }}]{{ " + (viscous_" ~ (i - 1) ~ " + viscous_" ~ i ~ ") * Real(0.5)" if viscous }},
+{% endfor %}
+        upper,
+    );
+    return blend_line(axis, weight, high, at_faces);
 }
 
 // Blends the derivative of the solution with central differences.
 fn blend_gradient(axis: u32, high: Values, solution: Values, lower: State, upper: State) -> Values {
-    if load_blending(axis) == 0.0 { return high; }
-    return blend_line(axis, high, AtFaces(lower, {% for i in range(size - 1) %}(solution[{{ i }}] + solution[{{ i + 1 }}]) * Real(0.5), {% endfor %}upper));
+    let weight = load_blending(axis);
+    if weight == 0.0 { return high; }
+    return blend_line(axis, weight, high, AtFaces(lower, {% for i in range(size - 1) %}(solution[{{ i }}] + solution[{{ i + 1 }}]) * Real(0.5), {% endfor %}upper));
 }
 
 // Blends the correction by the values at the two ends.
 fn blend_correction(axis: u32, high: Values, lower: State, upper: State) -> Values {
-    return blend_line(axis, high, AtFaces(lower, {% for i in range(size - 1) %}State(), {% endfor %}upper));
+    return blend_line(axis, load_blending(axis), high, AtFaces(lower, {% for i in range(size - 1) %}State(), {% endfor %}upper));
 }
 
-// The Riemann solver's flux between two subcells, from limited slopes of the primitive variables in `values`.
-fn subcell_flux(axis: u32, values: ptr<function, Values>, face: u32) -> State {
-    let across = values[face + 1u] - values[face];
-    let lower = parameters[run].reconstructions[2u * face];
-    let upper = parameters[run].reconstructions[2u * face + 1u];
-    let left = values[face] + increments(across, (values[u32(lower.x) + 1u] - values[u32(lower.x)]) * lower.y, lower.z);
-    let right = values[face + 1u] - increments(across, (values[u32(upper.x) + 1u] - values[u32(upper.x)]) * upper.y, upper.z);
+// Drops the first of the `values`, and appends one.
+fn shifted(values: Values, last: State) -> Values {
+    return Values({% for i in range(1, size) %}values[{{ i }}], {% endfor %}last);
+}
+
+// The inviscid flux at the lower face of each subcell but the first, given the primitive variables on a line.
+//
+// The arrays are shifted past the loop, since an index that varies would put them in memory. Its length depends on the
+// `weight` so that it is not unrolled: lavapipe runs the code of a branch that is not taken, but a loop's only once.
+fn subcell_fluxes(axis: u32, weight: Real, line: Values) -> Values {
+    var before = line[0];
+    var values = line;
+    var fluxes = Values();
+    for (var face = 0u; face < select(0u, SIZE - 1u, weight > 0.0); face++) {
+        fluxes = shifted(fluxes, subcell_flux(axis, face, before, values[0], values[1], values[{{ [2, size - 1] | min }}]));
+        before = values[0];
+        values = shifted(values, line[SIZE - 1u]);
+    }
+    return fluxes;
+}
+
+// The Riemann solver's flux between the subcells `lower` and `upper`, whose slopes are limited by the two beside them.
+fn subcell_flux(axis: u32, face: u32, before: State, lower: State, upper: State, after: State) -> State {
+    let sides = parameters[run].reconstructions[face];
+    let left = lower + increments(upper - lower, (lower - before) * sides.x, sides.y);
+    let right = upper - increments(upper - lower, (after - upper) * sides.z, sides.w);
 {% if curved %}
     var normal = Vector();
     for (var i = 0u; i < SIZE; i++) {

@@ -7,7 +7,7 @@ use crate::backend::weights::{rounded, rounded_derivative};
 use crate::backend::{Interval, Precision};
 use crate::physics::Fluid;
 use crate::problem::Gas;
-use crate::scheme::{NodalOperators, Reconstruction, Subcells};
+use crate::scheme::{NodalOperators, Subcells};
 use itertools::izip;
 use nalgebra::DMatrix;
 
@@ -31,7 +31,7 @@ impl Parameters {
     pub fn vectors(Variant { size, precision, stabilisation, .. }: Variant, code: &CaseCode) -> usize {
         let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4), (size * size).div_ceil(4));
         let for_split_form = if stabilisation.is_split { matrix } else { 0 };
-        let for_capturing = if stabilisation.captures_shocks { matrix + size + 2 * (size - 1) } else { 0 };
+        let for_capturing = if stabilisation.captures_shocks { matrix + size + (size - 1) } else { 0 };
         scalars + matrix + size + code.number_vectors + for_split_form + for_capturing
     }
 
@@ -67,8 +67,8 @@ impl Parameters {
             for (width, [highest, next]) in widths.into_iter().zip(modes) {
                 append_vectors::<T>(&mut bytes, [width, highest, next]);
             }
-            for Reconstruction { beside, ratio, reach } in faces.into_iter().flatten() {
-                append_vectors::<T>(&mut bytes, [beside as f64, ratio, reach]);
+            for [lower, upper] in faces {
+                append_vectors::<T>(&mut bytes, [lower.ratio, lower.reach, upper.ratio, upper.reach]);
             }
         }
         bytes
