@@ -4,7 +4,8 @@
 
 // Rusanov's flux, with the wave speed of the mean state, as in PyFR.
 fn rusanov(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
-    let sound = sqrt((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma);
+    let per_pressure = fluid.gamma / (left.density + right.density);
+    let sound = sqrt((left.pressure + right.pressure) * per_pressure);
     let speed = sound + abs(dot(normal, left.velocity) + dot(normal, right.velocity)) * 0.5;
     return damped_mean(left, right, normal, speed);
 }

@@ -36,7 +36,9 @@ pub(crate) fn rusanov<V: Arithmetic, const D: usize>(
     right: Primitives<V, D>,
     normal: impl Normal<V, D>,
 ) -> State<V, D> {
-    let sound = ((left.pressure + right.pressure) / (left.density + right.density) * fluid.gamma).sqrt();
+    // This division need not wait for the pressures.
+    let per_pressure = left.density.constant(fluid.gamma) / (left.density + right.density);
+    let sound = ((left.pressure + right.pressure) * per_pressure).sqrt();
     let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;
     damped_mean(left, right, normal, speed)
 }

@@ -119,13 +119,13 @@ impl<T: Real> GasJob<T> {
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let take = |pass: usize,
                     block: usize,
-                    read: FaceArray<'_, T>,
+                    &FaceArray { first, values }: &FaceArray<'_, T>,
                     registers: &mut [T],
                     written: &mut [T],
                     scratch: &mut [T]| {
             let arrays = Arrays { registers, written, scratch };
             let physical = for_kernel!(kernel, simd, D => {
-                take_pass::<Native<_, T>, D>(simd, kernel, stages, [pass, block], read, arrays)
+                take_pass::<Native<_, T>, D>(simd, kernel, stages, [pass, block], FaceArray { first, values }, arrays)
             });
             if physical.trailing_ones() as usize >= layout.lanes {
                 return None;
@@ -140,20 +140,17 @@ impl<T: Real> GasJob<T> {
         let in_wavefront =
             by_thread.into_par_iter().enumerate().filter_map(|(thread, (visits, registers, traces, fluxes))| {
                 let (start, scratch) = (thread * *per_thread, &mut **workspaces.own());
-                let failures = visits.iter().filter(|visit| visit.0 < passes.len()).filter_map(|&(pass, block)| {
+                let mut failures = Vec::new();
+                for &(pass, block) in visits.iter().filter(|visit| visit.0 < passes.len()) {
                     let (values, written) = read_and_written(pass, traces, fluxes);
+                    let read = FaceArray { first: start * layout.faces, values };
                     let registers = &mut registers[(block - start) * layout.registers..][..layout.registers];
                     let written = layout.unpadded(&mut written[(block - start) * layout.faces..]);
-                    take(
-                        passes.start + pass,
-                        block,
-                        FaceArray { first: start * layout.faces, values },
-                        registers,
-                        written,
-                        scratch,
-                    )
-                });
-                failures.min()
+                    if let Some(failure) = take(passes.start + pass, block, &read, registers, written, scratch) {
+                        failures.push(failure);
+                    }
+                }
+                failures.into_iter().min()
             });
         let in_wavefront = in_wavefront.min();
 
@@ -162,10 +159,11 @@ impl<T: Real> GasJob<T> {
             each_block(layout, registers, written, &|block, registers, written| {
                 let is_behind = passes.start + taken[block] <= pass;
                 let read = FaceArray { first: 0, values };
-                is_behind.then(|| take(pass, block, read, registers, written, &mut workspaces.own()))?
+                is_behind.then(|| take(pass, block, &read, registers, written, &mut workspaces.own()))?
             })
         };
-        passes.clone().filter_map(catch_up).chain(in_wavefront).min()
+        let least_taken = taken.iter().copied().min().unwrap_or(0);
+        passes.clone().skip(least_taken).filter_map(catch_up).chain(in_wavefront).min()
     }
 }
 
