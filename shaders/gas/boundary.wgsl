@@ -85,18 +85,30 @@ fn inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     return open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.gauge_pressure));
 }
 
-// The gas expands isentropically from a reservoir to the pressure inside. The given pressure and temperature are the
-// reservoir's, and the given velocity is only a direction.
+// The gas expands isentropically from a reservoir, at most to the speed of sound. The given pressure and temperature are
+// the reservoir's, and the given velocity is only a direction. The outer state shares the outgoing sound wave,
+// p + ρc v·n, with the inner one.
 fn total_inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     let given = point.given;
-    let pressure = point.inner.gauge_pressure;
     let exponent = (fluid.gamma - 1.0) / fluid.gamma;
-    let expansion = min((pressure - given.pressure) / (given.pressure + fluid.reference_pressure), 0.0);
-    let cooling = abs(power_less_one(expansion, exponent)) * (given.temperature + fluid.reference_temperature);
-    let speed = sqrt(cooling * (2.0 / exponent) / dot(given.velocity, given.velocity));
+    let total_pressure = given.pressure + fluid.reference_pressure;
+    let total_temperature = given.temperature + fluid.reference_temperature;
+    let direction = given.velocity * (1.0 / sqrt(dot(given.velocity, given.velocity)));
+
+    // With q the square of the speed at the inner pressure, the speed s solves s² = q − 2c (v − s direction)·n.
+    let expansion = (point.inner.gauge_pressure - given.pressure) / total_pressure;
+    let square = power_less_one(expansion, exponent) * total_temperature * (-2.0 / exponent);
+    let sound = sound_speed(fluid, point.inner);
+    let drive = max(square - sound * dot(point.normal, point.inner.velocity) * 2.0, 0.0);
+    let drag = sound * abs(dot(point.normal, direction));
+    let sonic = sqrt(total_temperature * (2.0 * fluid.gamma / (fluid.gamma + 1.0)));
+    let speed = min(drive / (drag + sqrt(drag * drag + drive)), sonic);
+
+    let cooling = speed * speed * (exponent / 2.0);
+    let pressure = given.pressure + total_pressure * power_less_one(-cooling / total_temperature, 1.0 / exponent);
     let temperature = given.temperature - cooling;
-    let density = (pressure - temperature * fluid.reference_density) / (temperature + fluid.reference_temperature);
-    var values = open(point, conserved(fluid, density, given.velocity * speed, pressure));
+    let density = (pressure - temperature * fluid.reference_density) / (total_temperature - cooling);
+    var values = open(point, conserved(fluid, density, direction * speed, pressure));
     values.viscous_flux += viscous_flux(fluid, primitives(fluid, values.outer), point.gradient, point.normal);
     return values;
 }

@@ -156,20 +156,33 @@ fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D
     open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.gauge_pressure))
 }
 
-/// The gas expands isentropically from a reservoir to the pressure inside. The given pressure and temperature are the
-/// reservoir's, and the given velocity is only a direction.
+/// The gas expands isentropically from a reservoir, at most to the speed of sound. The given pressure and temperature are
+/// the reservoir's, and the given velocity is only a direction.
+///
+/// The outer state shares the outgoing sound wave, p + ρc v·n, with the inner one. Were it to share p alone, its speed would
+/// answer a change in pressure 1/M times as strongly as sound does, and no usual step would be stable below Mach 0.2.
 #[inline(always)]
 fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
     let BoundaryPoint { inner, gradient, normal, given, .. } = point;
-    let (reference, pressure) = (fluid.reference, inner.gauge_pressure);
-    let exponent = (fluid.gamma - 1.0) / fluid.gamma;
-    let expansion =
-        ((pressure - given.pressure) / given.pressure.plus_reference(reference.pressure)).min(pressure.zero());
-    let cooling = expansion.power_less_one(exponent).abs() * given.temperature.plus_reference(reference.temperature);
-    let speed = (cooling * (2.0 / exponent) / given.velocity.dot(given.velocity)).sqrt();
+    let (reference, exponent) = (fluid.reference, (fluid.gamma - 1.0) / fluid.gamma);
+    let total_pressure = given.pressure.plus_reference(reference.pressure);
+    let total_temperature = given.temperature.plus_reference(reference.temperature);
+    let direction = given.velocity * (total_pressure.constant(1.0) / given.velocity.dot(given.velocity).sqrt());
+
+    // With q the square of the speed at the inner pressure, the speed s solves s² = q − 2c (v − s direction)·n.
+    let expansion = (inner.gauge_pressure - given.pressure) / total_pressure;
+    let square = expansion.power_less_one(exponent) * total_temperature * (-2.0 / exponent);
+    let sound = sound_speed(fluid, inner);
+    let drive = (square - sound * normal.dot(inner.velocity) * 2.0).max(sound.zero());
+    let drag = sound * normal.dot(direction).abs();
+    let sonic = (total_temperature * (2.0 * fluid.gamma / (fluid.gamma + 1.0))).sqrt();
+    let speed = (drive / (drag + (drag * drag + drive).sqrt())).min(sonic);
+
+    let cooling = speed * speed * (exponent / 2.0);
+    let pressure = given.pressure + total_pressure * (-cooling / total_temperature).power_less_one(1.0 / exponent);
     let temperature = given.temperature - cooling;
-    let density = (pressure - temperature * reference.density) / temperature.plus_reference(reference.temperature);
-    let values = open(point, conserved(fluid, density, given.velocity * speed, pressure));
+    let density = (pressure - temperature * reference.density) / (total_temperature - cooling);
+    let values = open(point, conserved(fluid, density, direction * speed, pressure));
     let stresses = viscous_flux(fluid, primitives(fluid, values.outer), gradient, normal);
     BoundaryValues { viscous_flux: values.viscous_flux + stresses, ..values }
 }

@@ -80,9 +80,14 @@ proptest! {
     #[test]
     fn a_gas_that_meets_its_boundary_values_is_left_alone(inner in any_gas(), normal in any_normal()) {
         for kind in BoundaryKind::VARIANTS.iter().filter(|kind| !SLIP_WALLS.contains(kind)) {
-            let mut point = beside(inner, inner, normal);
+            let (mut inner, mut point) = (inner, beside(inner, inner, normal));
             if *kind == BoundaryKind::TotalInflow {
-                let heating = 1.0 + 0.2 * inner.velocity.dot(inner.velocity) / sound_speed(AIR, inner).powi(2);
+                // A reservoir gives only a subsonic flow into the domain.
+                let mach = inner.velocity.dot(inner.velocity).sqrt() / sound_speed(AIR, inner);
+                let velocity = inner.velocity * (-normal.dot(inner.velocity).signum() / (1.0 + mach));
+                inner = gas(inner.density, velocity.0, inner.pressure);
+                point = beside(inner, inner, normal);
+                let heating = 1.0 + 0.2 * (mach / (1.0 + mach)).powi(2);
                 point.given.temperature *= heating;
                 point.given.pressure *= heating.powf(3.5);
                 point.given.velocity = point.given.velocity * 7.0;

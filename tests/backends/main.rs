@@ -117,6 +117,7 @@ const CHECKS: &[Check] = checks![
     meshes::mass_is_conserved_between_walls: DOUBLE,
     meshes::boundary_values_follow_the_time_of_each_stage: ALL,
     meshes::an_inflow_expands_from_its_total_pressure: DOUBLE,
+    meshes::a_reservoir_feeds_a_slow_stream: ALL,
     meshes::the_viscosity_follows_sutherlands_law: DOUBLE,
     meshes::sources_have_every_function: ALL,
     meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: &["cpu-f64"],

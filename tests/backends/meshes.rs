@@ -165,6 +165,22 @@ pub fn an_inflow_expands_from_its_total_pressure(target: Target) {
     assert_below(distance(&found, &[1.0 / cooling, 0.8 * speed, 0.6 * speed]), 1e-6, "the state");
 }
 
+/// The stream is an exact solution at any speed, and its ripple must not grow.
+pub fn a_reservoir_feeds_a_slow_stream(target: Target) {
+    for (mach, flux) in [(0.1, "rusanov"), (1e-3, "hllc")] {
+        let heating = format!("(1 + 0.2*{mach}^2)");
+        let sides = format!(
+            "left = {{ kind = 'inflow', total_pressure = '{heating}^3.5', total_temperature = '{heating}/1.4', direction = [1, 0] }}\n\
+             right = {{ kind = 'outflow', p = 1 }}"
+        );
+        let settings = format!(
+            "equation.kind=euler; scheme.flux={flux}; time.end=5; initial.rho=1.4; initial.u={mach}*(1 + 1e-3*sin(3*x)); \
+             output.probes.inlet=[0.01, 0.3]"
+        );
+        assert_below((last(&target.run(&on_square(&sides, &settings)), "inlet_u") / mach - 1.0).abs(), 2e-3, flux);
+    }
+}
+
 /// Slow Couette flow between walls at 3 and 6 times the reference temperature. With a constant of 0, μ grows as √T, so
 /// T^(3/2) is linear in y, u is linear in T, and the stress follows.
 pub fn the_viscosity_follows_sutherlands_law(target: Target) {
