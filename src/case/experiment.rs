@@ -47,7 +47,8 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     };
 
     let is_format_1 = reader.table("").peek("format_version").is_some_and(|version| version.count(1..=1).is_ok());
-    let step = read_step(time, end, integrator, stability, !is_format_1 && problem.has_changing_limit())?;
+    let may_follow = !is_format_1 && problem.has_changing_limit();
+    let step = read_step(time, end, integrator, stability, may_follow)?;
     let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
     if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
         return Err(
@@ -71,6 +72,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         stability,
         schedule,
         safety: step.safety,
+        may_follow,
         runs,
         precision,
         layout,

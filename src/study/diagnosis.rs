@@ -9,7 +9,7 @@ use crate::backend::Precision;
 use crate::error::Result;
 use crate::physics::GasFlux;
 use crate::problem::{Gas, Problem, Scalar};
-use crate::scheme::Stabilisation;
+use crate::scheme::{Stabilisation, ViscousFlux};
 use crate::text::{brief, significant};
 
 /// A change in density or speed by this factor is worth naming.
@@ -96,13 +96,16 @@ fn remedy(experiment: &Experiment, gas: &Gas) -> String {
         }
         _ if gas.flux != GasFlux::RusanovMax => "set scheme.flux = \"rusanov-max\", which keeps the gas positive",
         _ if experiment.precision == Precision::F32 => "use --precision f64, as the pressure may be lost to round-off",
-        _ if experiment.safety.is_none() => {
+        _ if experiment.may_follow && experiment.safety.is_none() => {
             "leave out time.dt, time.steps and time.cfl, so that the step follows the flow"
         }
-        _ if gas.fluid.viscosity > 0.0 && gas.source.is_none() => {
-            "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two, or \
-             use scheme.viscous = \"ldg\", which stands larger ones than br1"
-        }
+        _ if gas.fluid.viscosity > 0.0 && gas.source.is_none() => match gas.viscous_flux == ViscousFlux::BR1 {
+            true => {
+                "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two, or \
+                 use scheme.viscous = \"ldg\", which stands larger ones than br1"
+            }
+            false => "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two",
+        },
         _ => "check whether a source or a boundary takes out more mass or energy than there is",
     };
     let or_boundary = open_boundary(gas).map_or(String::new(), |fix| format!(". Also, {fix}"));
@@ -162,7 +165,6 @@ fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Re
 fn step_advice(experiment: &Experiment, smaller: &SmallerStep) -> String {
     let (dt, cfl) = (significant(smaller.dt, 2), smaller.dt / experiment.stability.crossing_time);
     let or_cfl = if cfl.is_normal() { format!(" (time.cfl = {})", significant(cfl, 2)) } else { String::new() };
-    let or_none =
-        if experiment.problem.has_changing_limit() { ", or give no step, so that it follows the flow" } else { "" };
+    let or_none = if experiment.may_follow { ", or give no step, so that it follows the flow" } else { "" };
     format!("a smaller step was tried and gets past this point, so set time.dt = {dt}{or_cfl} or less{or_none}")
 }

@@ -18,6 +18,8 @@ pub(crate) struct Experiment {
     pub schedule: Schedule,
     /// The share of the stability limit that the step takes, if it follows the flow. The schedule then counts ticks.
     pub safety: Option<f64>,
+    /// Whether the step would follow the flow if the case gave none. In format 1 it never does.
+    pub may_follow: bool,
     pub runs: usize,
     pub precision: Precision,
     pub layout: Layout,

@@ -109,7 +109,8 @@ pub fn the_step_follows_a_thinning_gas_or_is_blamed(target: Target) {
 
     let ran = target.run_in(&sandbox, "thinning-gas.toml", "format_version=1").with_status(3);
     assert_mentions(&ran.stderr, &["the stability limit on the time step fell", "the least density fell from 1 to"]);
-    assert!(!ran.stderr.contains("shock") && !ran.stderr.contains("more elements"));
+    // In format 1 the step never follows the flow.
+    assert!(["shock", "more elements", "give no step"].iter().all(|advice| !ran.stderr.contains(advice)));
     assert_quiet(target.run_in(&sandbox, "thinning-gas.toml", &advised_step(&ran)));
     assert_near(sandbox.number(SUMMARY, "kinetic_energy"), 0.0058968, 1e-5);
 }
