@@ -17,8 +17,9 @@ pub const GAS: &str = "compute.backend=cpu; equation.kind=navier-stokes; mesh.do
     time.dt=1e-4; ensemble.runs=1; initial.kind=expression; initial.rho=1; initial.p=1; initial.u=sin(2*pi*y); initial.v=0.1*sin(2*pi*x);
     output.history={every=0.01}; sweep.scheme.alpha=[0, 0.1]";
 
-/// Blast waves, whose step follows the flow and has to be cut now and then.
-const SHOCKS: &str = "compute.backend=cpu; equation.kind=euler; mesh.domain=[0, 1]; mesh.elements=200; scheme.shock_capturing=true;
+/// Blast waves, whose step follows the flow and has to be cut now and then. Its elements leave lanes over on any
+/// processor.
+const SHOCKS: &str = "compute.backend=cpu; equation.kind=euler; mesh.domain=[0, 1]; mesh.elements=201; scheme.shock_capturing=true;
     ensemble.runs=1; initial.kind=expression; initial.rho=if(x < 0.5, 1, 1e-3); initial.p=if(x < 0.1, 1000, 1e-6); time.end=0.02;
     output.history={every=0.004}";
 
@@ -95,7 +96,8 @@ fn a_study_killed_at_random_moments_comes_out_the_same() {
             }
             kills += 1;
         }
-        assert!(kills >= 5 && results(&sandbox, "cut") == results(&sandbox, "plain"));
+        assert!(kills >= 5, "only {kills} kills: {settings}");
+        assert!(results(&sandbox, "cut") == results(&sandbox, "plain"), "{settings}");
     }
 }
 

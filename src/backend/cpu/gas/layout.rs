@@ -55,17 +55,19 @@ impl Layout {
 
     /// The blocks that the first `elements` take up.
     pub fn blocks_of(&self, elements: usize) -> usize {
-        elements.div_ceil(self.group) * self.spread
+        elements / self.group * self.spread + (elements % self.group).min(self.spread)
     }
 
     pub fn blocks(&self) -> usize {
         self.blocks_of(self.elements)
     }
 
-    /// Padding lanes repeat the last element of their group.
+    /// Padding lanes repeat the last element of their own block. A block chooses its kernels by all its lanes, so a copy in
+    /// another would be rounded differently, drift away, and in turn change that choice.
     pub fn element(&self, block: usize, lane: usize) -> usize {
-        let within = (lane * self.spread + block % self.spread).min(self.group - 1);
-        (block / self.spread * self.group + within).min(self.elements - 1)
+        let (start, offset) = (block / self.spread * self.group, block % self.spread);
+        let last_lane = (self.group.min(self.elements - start) - 1 - offset) / self.spread;
+        start + lane.min(last_lane) * self.spread + offset
     }
 
     /// The element in each lane.
@@ -86,9 +88,9 @@ impl Layout {
     }
 
     /// The block and lane where a lane should read the element `other`: the same lane, if that has it or a copy of it.
-    pub fn place_from(&self, block: usize, lane: usize, other: usize) -> (usize, usize) {
-        let level = other / self.group * self.spread + block % self.spread;
-        if self.element(level, lane) == other { (level, lane) } else { self.place(other) }
+    pub fn place_from(&self, lane: usize, other: usize) -> (usize, usize) {
+        let (block, own_lane) = self.place(other);
+        (block, if self.element(block, lane) == other { lane } else { own_lane })
     }
 
     /// Values between two points of a line along `axis`.
@@ -149,16 +151,24 @@ mod tests {
     use crate::problem::Problem;
 
     #[test]
-    fn every_element_has_a_place_and_is_found_from_anywhere() {
+    fn every_element_is_in_one_block_and_is_found_from_any_lane() {
         let case = crate::Case::from_toml(include_str!("../../../../configs/vortex.toml")).unwrap();
         let Problem::Gas(mut gas) = case.points[0].experiment.problem.clone() else { unreachable!() };
         for (row, lanes) in itertools::iproduct!([1, 3, 8, 15, 20, 23, 47], [2, 8, 16]) {
             let axes = [row, 3].map(|elements| LineMesh::uniform(0.0, 1.0, elements));
             gas.mesh = Mesh::Cartesian(CartesianMesh::periodic(axes.into()));
-            let layout = Layout::new(&gas, lanes);
-            for (element, block, lane) in itertools::iproduct!(0..3 * row, 0..layout.blocks(), 0..lanes) {
-                let (block, lane) = layout.place_from(block, lane, element);
-                assert!(block < layout.blocks() && lane < lanes && layout.element(block, lane) == element);
+            // The last row may be short.
+            for elements in [3 * row, 2 * row + 1] {
+                let layout = Layout { elements, ..Layout::new(&gas, lanes) };
+                for (element, lane) in itertools::iproduct!(0..elements, 0..lanes) {
+                    let (block, lane) = layout.place_from(lane, element);
+                    assert!(block < layout.blocks() && lane < lanes && layout.element(block, lane) == element);
+                }
+                for block in 0..layout.blocks() {
+                    assert!(
+                        layout.members(block).all(|element| element < elements && layout.place(element).0 == block)
+                    );
+                }
             }
         }
     }

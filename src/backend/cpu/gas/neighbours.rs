@@ -84,7 +84,7 @@ impl Neighbours {
                     Face::Interior(neighbour) => {
                         owned |= if neighbour.is_minus { lanes } else { 0 };
                         opposed |= if neighbour.is_opposed_to(side) { lanes } else { 0 };
-                        let (other_block, other_lane) = layout.place_from(block, lane, neighbour.element);
+                        let (other_block, other_lane) = layout.place_from(lane, neighbour.element);
                         let start = layout.face_start(other_block, neighbour.side) + other_lane - lane;
                         View { start, lanes, orientation: neighbour.orientation, patch: None }
                     }
