@@ -31,6 +31,7 @@ fn main() -> Result<()> {
             ("Burgers, f32, one thread", "burgers", "ensemble.runs=16 compute.precision=f32", 1),
             ("Burgers, GPU, f32", "burgers", &format!("ensemble.runs=8 {GPU}"), 2),
             ("vortex, GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
+            ("vortex, GPU, f32, one thread", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 1),
             ("Taylor-Green, GPU, f32", "taylor-green", &format!("{TAYLOR_GREEN} {GPU} time.end=0.002"), 2),
         ] {
             contest(name, [&gjfr, &|| Command::new(&release)], case, settings, threads)?;
