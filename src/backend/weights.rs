@@ -29,11 +29,16 @@ pub(super) fn rounded<T: Real>(weights: &DMatrix<f64>) -> DMatrix<f64> {
     rounded
 }
 
-/// The same for the two matrices of a corrected derivative, whose rows add up to zero together.
+/// A corrected derivative as one matrix, on the lower common value, the values along the line and the upper common value.
+pub(super) fn whole_derivative(interior: &DMatrix<f64>, lift: &DMatrix<f64>) -> DMatrix<f64> {
+    let columns: Vec<_> = [lift.column(0)].into_iter().chain(interior.column_iter()).chain([lift.column(1)]).collect();
+    DMatrix::from_columns(&columns)
+}
+
+/// [`rounded`] for the two matrices of a corrected derivative, whose rows add up to zero together.
 pub(super) fn rounded_derivative<T: Real>(interior: &DMatrix<f64>, lift: &DMatrix<f64>) -> [DMatrix<f64>; 2] {
     let size = interior.nrows();
-    let columns: Vec<_> = [lift.column(0)].into_iter().chain(interior.column_iter()).chain([lift.column(1)]).collect();
-    let whole = rounded::<T>(&DMatrix::from_columns(&columns));
+    let whole = rounded::<T>(&whole_derivative(interior, lift));
     [whole.columns(1, size).into_owned(), whole.select_columns(&[0, size + 1])]
 }
 

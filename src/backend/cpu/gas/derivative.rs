@@ -6,7 +6,7 @@
 use super::lines::{for_size, known, rows, rows_mut, table};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
-use crate::backend::weights::rounded_derivative;
+use crate::backend::weights::{rounded_derivative, whole_derivative};
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 use nalgebra::DMatrix;
@@ -102,8 +102,7 @@ impl<T: Real, const P: usize> OnLine<'_, T, P> {
 impl<T: Real> Derivative<T> {
     pub fn new(interior: &DMatrix<f64>, lift: &DMatrix<f64>) -> Self {
         let (size, [interior, lift]) = (interior.nrows(), rounded_derivative::<T>(interior, lift));
-        let columns = [lift.column(0)].into_iter().chain(interior.column_iter()).chain([lift.column(1)]);
-        let whole = DMatrix::from_columns(&columns.collect::<Vec<_>>());
+        let whole = whole_derivative(&interior, &lift);
         // Takes values to half their sums, or half their differences.
         let fold = |count: usize, sign: f64| {
             let entry = |i: usize, j: usize| (f64::from(j == i) + sign * f64::from(j == count - 1 - i)) / 2.0;
