@@ -95,14 +95,15 @@ fn total_inflow(fluid: Fluid, point: BoundaryPoint) -> BoundaryValues {
     let total_temperature = given.temperature + fluid.reference_temperature;
     let direction = given.velocity * (1.0 / sqrt(dot(given.velocity, given.velocity)));
 
-    // With q the square of the speed at the inner pressure, the speed s solves s² = q − 2c (v − s direction)·n.
+    // `square` is that of the speed which the gas would have at the inner pressure. Sharing the sound wave then gives
+    // the quadratic s² + 2bs = q for its speed s.
     let expansion = (point.inner.gauge_pressure - given.pressure) / total_pressure;
     let square = power_less_one(expansion, exponent) * total_temperature * (-2.0 / exponent);
     let sound = sound_speed(fluid, point.inner);
-    let drive = max(square - sound * dot(point.normal, point.inner.velocity) * 2.0, 0.0);
-    let drag = sound * abs(dot(point.normal, direction));
+    let q = max(square - sound * dot(point.normal, point.inner.velocity) * 2.0, 0.0);
+    let b = sound * abs(dot(point.normal, direction));
     let sonic = sqrt(total_temperature * (2.0 * fluid.gamma / (fluid.gamma + 1.0)));
-    let speed = min(drive / (drag + sqrt(drag * drag + drive)), sonic);
+    let speed = min(q / (b + sqrt(b * b + q)), sonic);
 
     let cooling = speed * speed * (exponent / 2.0);
     let pressure = given.pressure + total_pressure * power_less_one(-cooling / total_temperature, 1.0 / exponent);

@@ -56,8 +56,9 @@ fn shifted(values: Values, last: State) -> Values {
 
 // The inviscid flux at the lower face of each subcell but the first, given the primitive variables on a line.
 //
-// The arrays are shifted past the loop, since an index that varies would put them in memory. Its length depends on the
-// `weight` so that it is not unrolled: lavapipe runs the code of a branch that is not taken, but a loop's only once.
+// Each turn of the loop shifts the arrays by one place, since an index that varies would move them from registers to memory.
+// The count of turns depends on the `weight` so that the compiler does not unroll them. Lavapipe runs this code even where
+// nothing is blended, and then pays for one turn instead of all.
 fn subcell_fluxes(axis: u32, weight: Real, line: Values) -> Values {
     var before = line[0];
     var values = line;

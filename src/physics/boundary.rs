@@ -169,14 +169,15 @@ fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoin
     let total_temperature = given.temperature.plus_reference(reference.temperature);
     let direction = given.velocity * (total_pressure.constant(1.0) / given.velocity.dot(given.velocity).sqrt());
 
-    // With q the square of the speed at the inner pressure, the speed s solves s² = q − 2c (v − s direction)·n.
+    // `square` is that of the speed which the gas would have at the inner pressure. Sharing the sound wave then gives
+    // the quadratic s² + 2bs = q for its speed s.
     let expansion = (inner.gauge_pressure - given.pressure) / total_pressure;
     let square = expansion.power_less_one(exponent) * total_temperature * (-2.0 / exponent);
     let sound = sound_speed(fluid, inner);
-    let drive = (square - sound * normal.dot(inner.velocity) * 2.0).max(sound.zero());
-    let drag = sound * normal.dot(direction).abs();
+    let q = (square - sound * normal.dot(inner.velocity) * 2.0).max(sound.zero());
+    let b = sound * normal.dot(direction).abs();
     let sonic = (total_temperature * (2.0 * fluid.gamma / (fluid.gamma + 1.0))).sqrt();
-    let speed = (drive / (drag + (drag * drag + drive).sqrt())).min(sonic);
+    let speed = (q / (b + (b * b + q).sqrt())).min(sonic);
 
     let cooling = speed * speed * (exponent / 2.0);
     let pressure = given.pressure + total_pressure * (-cooling / total_temperature).power_less_one(1.0 / exponent);

@@ -36,7 +36,7 @@ pub(crate) fn rusanov<V: Arithmetic, const D: usize>(
     right: Primitives<V, D>,
     normal: impl Normal<V, D>,
 ) -> State<V, D> {
-    // This division need not wait for the pressures.
+    // In this order the processor can divide while it is still finding the pressures.
     let per_pressure = left.density.constant(fluid.gamma) / (left.density + right.density);
     let sound = ((left.pressure + right.pressure) * per_pressure).sqrt();
     let speed = sound + (normal.dot(left.velocity) + normal.dot(right.velocity)).abs() * 0.5;

@@ -178,7 +178,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         #[inline(always)]
         move |i| {
             let mut correction = State::all(self.constant(-0.0));
-            // The scale goes last, as in the derivative. Its product with a weight would be rounded the same way each time.
+            // The scale goes last, as in the derivative. A weight times the scale would have a fixed rounding error, which
+            // in a stream acts as a source.
             unrolled!(axis < D => {
                 let (at, weights) = match axis {
                     0 => (0, [lift[0][i], lift[1][i]]),
