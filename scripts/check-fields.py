@@ -4,7 +4,9 @@
 VTK interpolates inside each Lagrange cell of the .vtu file, and NumPy inside the same element of solution.npy. They
 agree only if the nodes are in VTK's order. On a curved mesh, the cells must follow the walls and hold the exact averages.
 
-    check-fields.py PATH/TO/gjfr
+    check-fields.py PATH/TO/gjfr [RANKS]
+
+With a number of ranks, it checks instead that their pieces open as the grid of one process. That needs the `mpi` feature.
 """
 
 import subprocess
@@ -17,7 +19,7 @@ from xml.etree import ElementTree
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
 CASE = """
 equation = {{ kind = "euler" }}
@@ -45,7 +47,7 @@ output = {{ history = {{ every = 0.05 }}, average = {{ from = 0 }} }}
 
 def read_grid(path: Path) -> Any:
     """VTK's own annotations refuse the `reference` that its cells need, so the grid has no type."""
-    reader = vtkXMLUnstructuredGridReader()
+    reader = vtkXMLPUnstructuredGridReader() if path.suffix == ".pvtu" else vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()
@@ -123,6 +125,34 @@ def check_tube(program: str) -> None:
     assert abs(position[0] - 0.072) < 1e-14
 
 
+def in_mesh_order(grid: Any) -> dict[str, np.ndarray]:
+    """Each array at the nodes of each cell, in VTK's order. Pieces carry their elements' numbers."""
+    data, numbers = grid.GetPointData(), grid.GetCellData().GetArray("element")
+    nodes = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(grid.GetNumberOfCells(), -1)
+    nodes = nodes[np.argsort(vtk_to_numpy(numbers))] if numbers else nodes
+    arrays = [grid.GetPoints().GetData(), *(data.GetArray(index) for index in range(data.GetNumberOfArrays()))]
+    return {array.GetName(): vtk_to_numpy(array)[nodes] for array in arrays}
+
+
+def check_pieces(program: str, ranks: str) -> None:
+    """A channel of turned hexahedra with periodic sides. Its vorticity needs the elements across each cut."""
+    mpirun = "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n".split()
+    case = Path(__file__).resolve().parent.parent / "tests/cases/channel.toml"
+    settings = ["--set", "time.end=0.25", "--set", "output.snapshots=[0.125]", "--set", "output.average={from=0}"]
+    with tempfile.TemporaryDirectory() as scratch:
+        grids = []
+        for launcher, out, average in ([], Path(scratch, "one"), "vtu"), ([*mpirun, ranks], Path(scratch, "all"), "pvtu"):
+            subprocess.run([*launcher, program, "run", case, *settings, "--out", out], check=True, capture_output=True)
+            names = [entry.attrib["file"] for entry in ElementTree.parse(out / "fields.pvd").findall(".//DataSet")]
+            grids.append([in_mesh_order(read_grid(out / name)) for name in [*names, f"average.{average}"]])
+    assert len(grids[0]) == 3
+    for whole, joined in zip(*grids, strict=True):
+        assert whole.keys() == joined.keys() and len(whole) > 4
+        difference = max(np.abs(whole[name] - joined[name]).max() for name in whole)
+        print(f"{ranks} pieces and one file differ by {difference:.1e}")
+        assert difference < 1e-12
+
+
 def main(program: str) -> None:
     for elements in ([3, 2], [2, 3, 2]):
         for order in (1, 2, 3, 4, 7):
@@ -140,4 +170,7 @@ def main(program: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    if len(sys.argv) > 2:
+        check_pieces(*sys.argv[1:])
+    else:
+        main(sys.argv[1])

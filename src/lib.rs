@@ -34,6 +34,7 @@ mod sort;
 mod text;
 
 mod folder;
+mod ranks;
 
 mod basis;
 

@@ -5,9 +5,10 @@ use crate::error::{BlowUp, Error, Result};
 use crate::measure::SpectrumMetrics;
 use crate::parallel;
 use crate::problem::{OutputTime, Problem};
-use crate::study::{Ending, Experiment, Gathered, Outcome, Store};
+use crate::study::{Division, Ending, Experiment, Gathered, Outcome, Store};
 use itertools::Itertools;
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The results of a case, or of one point of a sweep.
@@ -44,8 +45,8 @@ impl SweepResults {
         &self.points
     }
 
-    /// A case without a sweep has one point.
-    pub(crate) fn gather(case: &Case, store: &Store) -> Result<Self> {
+    /// A case without a sweep has one point. `divisions` are those of the points whose mesh was shared by ranks.
+    pub(crate) fn gather(case: &Case, store: &Store, divisions: &BTreeMap<usize, Division>) -> Result<Self> {
         let gathered = Gathered::new(store)?;
         let at_point = |(index, point): (usize, &Arc<Point>)| {
             let settings = case
@@ -53,19 +54,8 @@ impl SweepResults {
                 .iter()
                 .flat_map(|sweep_points| sweep_points.columns(&[]).into_iter().zip(sweep_points.cells(index)))
                 .collect();
-            let (results, partial) = match gathered.point(&point.experiment, index)? {
-                Ending::Finished(outcome) => {
-                    (Ok(Results { point: Arc::clone(point), outcome: *outcome, blow_up: None }), None)
-                }
-                Ending::BlewUp(blow_up, remains) => {
-                    let partial = remains.map(|remains| *remains).map(|(experiment, outcome)| Results {
-                        point: Arc::new(point.with_experiment(experiment)),
-                        outcome,
-                        blow_up: Some(blow_up.clone()),
-                    });
-                    (Err(blow_up), partial)
-                }
-            };
+            let (results, partial) =
+                Results::of(point, gathered.point(&point.experiment, index, divisions.get(&index))?);
             Ok(SweepPoint { settings, results, partial })
         };
         Ok(Self {
@@ -83,6 +73,23 @@ impl SweepResults {
 }
 
 impl Results {
+    /// Those of a point that ended so; and if it blew up, what there is of it.
+    pub(crate) fn of(point: &Arc<Point>, ending: Ending) -> (Result<Self, BlowUp>, Option<Self>) {
+        match ending {
+            Ending::Finished(outcome) => {
+                (Ok(Self { point: Arc::clone(point), outcome: *outcome, blow_up: None }), None)
+            }
+            Ending::BlewUp(blow_up, remains) => {
+                let partial = remains.map(|remains| *remains).map(|(experiment, outcome)| Self {
+                    point: Arc::new(point.with_experiment(experiment)),
+                    outcome,
+                    blow_up: Some(blow_up.clone()),
+                });
+                (Err(blow_up), partial)
+            }
+        }
+    }
+
     /// The solution points along the first axis, increasing. On a mesh from a file, the values of `x.npy`: x at each
     /// point of each element.
     pub fn positions(&self) -> Vec<f64> {
@@ -169,7 +176,7 @@ impl Results {
         }
     }
 
-    /// Summed over all the processes that took part.
+    /// Summed over all the processes that took part. Ranks that share a mesh count as one.
     pub(crate) fn stepping_seconds(&self) -> f64 {
         self.outcome.timings.iter().map(|timing| timing.seconds).sum()
     }

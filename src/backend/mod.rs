@@ -1,7 +1,9 @@
 //! The CPU and GPU back ends, behind one small interface: load a batch, advance it, read it back.
 
+mod assignment;
 mod cpu;
 mod gpu;
+mod lockstep;
 mod real;
 mod select;
 #[cfg(test)]
@@ -9,7 +11,7 @@ mod tests;
 mod tiling;
 mod weights;
 
-pub(crate) use cpu::CAPACITY as CPU_CAPACITY;
+pub(crate) use cpu::{CAPACITY as CPU_CAPACITY, lanes as cpu_lanes};
 pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};
 pub(crate) use real::Precision;
 pub(crate) use select::BackendChoice;
@@ -18,6 +20,7 @@ pub(crate) use select::{Request, Selection, select};
 use crate::error::Result;
 use crate::problem::{Problem, Scalar, Waves};
 use crate::scheme::Integrator;
+use serde::{Deserialize, Serialize};
 use std::ops::{ControlFlow, Range};
 
 /// How many steps' boundary values a back end holds at once.
@@ -37,6 +40,7 @@ pub(crate) trait Backend: Sync {
     /// Values that a batch should keep within. A single larger run is a batch of its own.
     fn capacity(&self) -> usize;
 
+    /// A subdomain is a batch of its own. All its ranks must load it on the same kind of back end, and use it alike.
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
 }
 
@@ -105,10 +109,9 @@ impl Interval {
 
     /// The blow-up that the kernel reported, or else one that `state` shows after these steps: a shader is allowed not
     /// to notice one that reaches NaN within one step.
-    pub fn find_blow_up(&self, problem: &Problem, state: &[f64]) -> Option<BlowUpSite> {
-        let in_state =
-            || problem.first_non_finite(state).map(|(run, element)| BlowUpSite { step: self.done, run, element });
-        self.blow_up.or_else(in_state)
+    pub fn find_blow_up(&self, problem: &Problem, state: &[f64]) -> Result<Option<BlowUpSite>> {
+        let site = |(run, element)| BlowUpSite { step: self.done, pass: 0, run, element };
+        problem.ranks().join(self.blow_up.or_else(|| problem.first_non_finite(state).map(site)), BlowUpSite::first)
     }
 
     /// The time of each stage of its next `steps`.
@@ -129,13 +132,22 @@ impl Interval {
 }
 
 /// The first place where a job passed its blow-up bound. The order of the fields makes "first" unambiguous.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct BlowUpSite {
     /// Steps of the interval that were done by then.
     pub step: u64,
+    /// Of a gas, within that step.
+    pub pass: usize,
     /// Counted within the job.
     pub run: usize,
+    /// Of the whole mesh.
     pub element: usize,
+}
+
+impl BlowUpSite {
+    fn first(one: Option<Self>, other: Option<Self>) -> Option<Self> {
+        one.into_iter().chain(other).min()
+    }
 }
 
 pub(crate) fn cpu_backend() -> Result<Box<dyn Backend>> {

@@ -1,8 +1,10 @@
 //! Chooses a back end, and says why.
 
+use super::assignment::{Assignment, own_adapter};
 use super::gpu::{self, AdapterSummary, Gpu};
 use super::{Backend, Precision, cpu_backend};
 use crate::error::{Error, Result};
+use crate::ranks::Ranks;
 
 /// With fewer seconds of work, the CPU is done in about the time it takes to start a GPU and compile a shader.
 const WORTH_A_GPU: f64 = 1.0;
@@ -15,10 +17,6 @@ const SECONDS_PER_COST: f64 = 1e-9;
 
 /// With fewer points to work on at once, most of a GPU would stand idle however long the job is.
 const FILLS_A_GPU: f64 = 5e4;
-
-/// The variables by which Slurm and its like give a job its GPUs.
-const GPU_ASSIGNMENTS: [&str; 5] =
-    ["CUDA_VISIBLE_DEVICES", "ROCR_VISIBLE_DEVICES", "HIP_VISIBLE_DEVICES", "ZE_AFFINITY_MASK", "GPU_DEVICE_ORDINAL"];
 
 /// Which back end to run on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::VariantArray, clap::ValueEnum)]
@@ -38,9 +36,8 @@ pub(crate) struct Request<'a> {
     /// Part of an adapter's name, or its index.
     pub device: Option<&'a str>,
     pub precision: Precision,
-    /// Ranks on one machine take its GPUs in turn.
+    /// The processes on one machine take the GPUs that they were given in turn.
     pub local_rank: usize,
-    pub is_shard: bool,
     /// Solution points of all runs.
     pub points: f64,
     /// Of all their steps; see [`Problem::step_cost`](crate::problem::Problem::step_cost).
@@ -64,40 +61,49 @@ pub(crate) struct Selection {
     pub warning: Option<String>,
 }
 
+impl Selection {
+    fn cpu(reason: String) -> Result<Self> {
+        Ok(Self { backend: cpu_backend()?, reason, is_optional: false, needs_trial: false, warning: None })
+    }
+
+    /// Ranks that share a mesh must all take GPUs, or all the CPU, since the two lay their faces out differently.
+    pub fn agreed_by(self, ranks: &Ranks) -> Result<Self> {
+        let on_cpu = (self.backend.name() == "cpu").then(|| format!("on rank {}, {}", ranks.rank(), self.reason));
+        let own = (on_cpu, self.is_optional, self.needs_trial, self.warning.clone());
+        let (on_cpu, is_optional, needs_trial, warning) =
+            ranks.join(own, |a, b| (a.0.or(b.0), a.1 && b.1, a.2 || b.2, a.3.or(b.3)))?;
+        match on_cpu {
+            None => Ok(Self { is_optional, needs_trial: needs_trial && is_optional, warning, ..self }),
+            Some(reason) => Self::cpu(if self.backend.name() == "cpu" { self.reason } else { reason }),
+        }
+    }
+}
+
 pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
     let (mut adapters, mut summaries) = (Vec::new(), Vec::new());
-    let (index, reason) = decide(request, || {
+    let (first, reason) = decide(request, || {
         adapters = gpu::adapters();
         summaries = adapters.iter().map(AdapterSummary::of).collect();
         summaries.clone()
     })?;
-    let on_cpu = |reason: String| {
-        Ok(Selection { backend: cpu_backend()?, reason, is_optional: false, needs_trial: false, warning: None })
-    };
-    let Some(index) = index.map(|index| in_turn(&summaries, index, request)) else { return on_cpu(reason) };
+    let Some(first) = first else { return Selection::cpu(reason) };
     let is_optional = request.choice == BackendChoice::Auto && request.device.is_none();
-    let assigned = GPU_ASSIGNMENTS.into_iter().find(|name| std::env::var_os(name).is_some());
+    let assignment = Assignment::from_environment().filter(|_| request.device.is_none());
+    if let Some(assignment) = assignment.as_ref().filter(|assignment| assignment.is_empty() && is_optional) {
+        return Selection::cpu(format!("{} gives this process no GPU", assignment.variable));
+    }
+    let (index, warning) =
+        own_adapter(&summaries, &peers(&summaries, first, request), assignment.as_ref(), request.local_rank);
     match Gpu::open(&adapters[index]) {
-        Err(error) if is_optional => on_cpu(format!("the GPU cannot be used: {error}")),
+        Err(error) if is_optional => Selection::cpu(format!("the GPU cannot be used: {error}")),
         opened => Ok(Selection {
             backend: Box::new(opened?),
             reason,
             is_optional,
             needs_trial: is_optional && request.seconds_on_cpu() >= WORTH_A_TRIAL,
-            warning: unassigned(request, assigned, index),
+            warning,
         }),
     }
-}
-
-/// A warning where the process may have been meant to take another GPU than the one with this index.
-fn unassigned(request: &Request<'_>, assigned: Option<&str>, index: usize) -> Option<String> {
-    let cause = match assigned {
-        _ if request.device.is_some() => return None,
-        Some(variable) => format!("{variable} is set, but Vulkan ignores it"),
-        None if request.is_shard => "shards do not find their own GPU, and all those on a machine take the same".into(),
-        None => return None,
-    };
-    Some(format!("{cause}: this process takes gpu {index} of `gjfr devices`; give each its own with --device"))
 }
 
 /// The adapter's index, or none for the CPU. Looking for adapters loads drivers, so it happens only when it matters.
@@ -134,8 +140,8 @@ fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> 
     }
 }
 
-/// This rank's adapter among those that are as good as the `first`. One GPU may be listed under several APIs.
-fn in_turn(adapters: &[AdapterSummary], first: usize, request: &Request<'_>) -> usize {
+/// The adapters that are as good as the `first`. One GPU may be listed under several APIs.
+fn peers(adapters: &[AdapterSummary], first: usize, request: &Request<'_>) -> Vec<usize> {
     let is_peer = |&index: &usize| {
         let adapter = &adapters[index];
         let is_named = request.device.is_none_or(|name| adapter.answers_to(index, name));
@@ -143,8 +149,7 @@ fn in_turn(adapters: &[AdapterSummary], first: usize, request: &Request<'_>) -> 
             && adapter.offers(request.precision)
             && (adapter.kind, &adapter.api) == (adapters[first].kind, &adapters[first].api)
     };
-    let peers: Vec<usize> = (first..adapters.len()).filter(is_peer).collect();
-    peers[request.local_rank % peers.len()]
+    (first..adapters.len()).filter(is_peer).collect()
 }
 
 fn named_adapter(adapters: &[AdapterSummary], device: Option<&str>, precision: Precision) -> Result<usize> {
@@ -173,7 +178,6 @@ mod tests {
         device: None,
         precision: Precision::F64,
         local_rank: 0,
-        is_shard: false,
         points: 1e6,
         cost: 1e12,
         threads: 8,
@@ -211,7 +215,7 @@ mod tests {
     }
 
     #[test]
-    fn ranks_take_like_gpus_in_turn() {
+    fn only_gpus_of_one_kind_and_api_are_shared_out() {
         let adapter = |kind, api: &str| AdapterSummary { kind, api: api.into(), f64: true, ..Default::default() };
         let node = [
             adapter("discrete GPU", "vulkan"),
@@ -219,7 +223,7 @@ mod tests {
             adapter("discrete GPU", "vulkan"),
             adapter("software", "vulkan"),
         ];
-        assert_eq!([0, 1, 2].map(|local_rank| in_turn(&node, 0, &Request { local_rank, ..LARGE })), [0, 2, 0]);
+        assert_eq!(peers(&node, 0, &LARGE), [0, 2]);
     }
 
     #[test]

@@ -1,8 +1,7 @@
 //! What the readers of every kind of problem share.
 
-use super::memory;
 use super::table::Table;
-use crate::error::Result;
+use crate::error::Error;
 use crate::scheme::{Integrator, Scheme};
 
 /// The settings that every kind of problem has.
@@ -12,7 +11,7 @@ pub(super) struct Common {
     pub end: f64,
 }
 
-pub(super) fn check_points(mesh: Table<'_>, points: f64, bytes_per_point: f64) -> Result<()> {
-    memory::check(points * bytes_per_point)
-        .map_err(|reason| mesh.error(format!("the mesh {reason}; take fewer elements")))
+/// From the reason that a check of the memory gives.
+pub(super) fn too_many_points(mesh: Table<'_>, reason: &str) -> Error {
+    mesh.error(format!("the mesh {reason}; take fewer elements"))
 }

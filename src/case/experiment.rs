@@ -1,6 +1,7 @@
 //! Reads the tables that define one point of a study.
 
 use super::common::Common;
+use super::field::Field;
 use super::gas::read_gas;
 use super::limits::MAX_RUNS;
 use super::memory;
@@ -18,20 +19,31 @@ use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-enum Kind {
+pub(super) enum Kind {
     Burgers,
     Advection,
     Euler,
     NavierStokes,
 }
 
-pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
-    let [time, output] = ["time", "output"].map(|name| reader.table(name));
-    let kind = reader.table("equation").required("kind", "\"burgers\"")?;
+/// The equation, with the field that names it, and the settings that all equations have.
+pub(super) fn read_common<'a>(reader: &'a Reader<'a>) -> Result<(Kind, Field<'a>, Common)> {
+    let (kind, time) = (reader.table("equation").required("kind", "\"burgers\"")?, reader.table("time"));
     let equation: Kind = kind.choice()?;
     let scheme = read_scheme(reader.table("scheme"))?;
     let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.real_in(1e-100..=1e100)?);
-    let common = Common { scheme, integrator, end };
+    Ok((equation, kind, Common { scheme, integrator, end }))
+}
+
+/// The error continues a sentence that starts with what is too large.
+pub(super) fn check_memory(problem: &Problem, bytes: f64) -> Result<(), String> {
+    if matches!(problem, Problem::Gas(_)) { memory::check_share(bytes) } else { memory::check(bytes) }
+}
+
+pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
+    let [time, output] = ["time", "output"].map(|name| reader.table(name));
+    let (equation, kind, common) = read_common(reader)?;
+    let (integrator, end) = (common.integrator, common.end);
     let (problem, stability, runs) = if matches!(equation, Kind::Burgers | Kind::Advection) {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
         reader.table("mesh").refuse_unused(&["file", "scale"], &kind)?;
@@ -46,7 +58,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         (Problem::Gas(gas), stability, 1)
     };
 
-    let is_format_1 = reader.table("").peek("format_version").is_some_and(|version| version.count(1..=1).is_ok());
+    let is_format_1 = super::preamble::is_format_1(reader);
     let may_follow = !is_format_1 && problem.has_changing_limit();
     let step = read_step(time, end, integrator, stability, may_follow)?;
     let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
@@ -79,8 +91,9 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         windows,
         references,
         has_own_history,
+        whole: None,
     };
-    memory::check(experiment.memory())
+    check_memory(&experiment.problem, experiment.memory())
         .map_err(|reason| output.error(format!("the case {reason}; ask for fewer spectra or elements")))?;
     Ok(experiment)
 }

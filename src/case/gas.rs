@@ -2,10 +2,11 @@
 
 use super::boundary::{BoundaryTables, POSITION, VELOCITY, formulas, on_axes, refuse_missing_axes};
 use super::boundary_values::{check_boundary_values, sample_times};
-use super::common::{Common, check_points};
+use super::common::{Common, too_many_points};
 use super::earlier::read_earlier_state;
 use super::exact::read_gas_exact;
 use super::field::Field;
+use super::memory;
 use super::mesh::AxisKeys;
 use super::mesh_file::read_mesh;
 use super::monitors::read_monitors;
@@ -16,21 +17,31 @@ use super::table::Table;
 use crate::error::{Error, Invalid, Result};
 use crate::mesh::{CartesianMesh, Mesh, place_in_words};
 use crate::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
-use crate::problem::{Expression, Extremes, Formulas, Gas, GasExact, GasInitial, PRIMITIVES, Stability, USE_IF, Waves};
+use crate::problem::{
+    Expression, Extremes, Formulas, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Stability, USE_IF,
+    Waves,
+};
 use crate::scheme::{Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
 use std::sync::Arc;
 
-pub(super) fn read_gas(
-    reader: &Reader<'_>,
+/// What a rank is handed, so that it need not read any file or look at the whole mesh.
+pub(super) struct Handed {
+    pub mesh: Mesh,
+    pub earlier: Option<NodalState>,
+    pub monitors: Monitors,
+}
+
+/// The gas without its exact solution and its extremes, and the table of each of its boundaries.
+pub(super) fn define_gas<'a>(
+    reader: &'a Reader<'a>,
     kind: &Field<'_>,
     is_viscous: bool,
-    common: Common,
-) -> Result<(Gas, Stability)> {
-    let Common { scheme, integrator, end } = common;
-    let [equation, scheme_table, initial_table, source_table] =
-        ["equation", "scheme", "initial", "source"].map(|name| reader.table(name));
+    Common { scheme, integrator, .. }: Common,
+    handed: Option<Handed>,
+) -> Result<(Gas, Vec<Table<'a>>)> {
+    let [equation, scheme_table] = ["equation", "scheme"].map(|name| reader.table(name));
     let (fluid, gas_constant) = read_fluid(equation, is_viscous)?;
     let viscous_flux = if is_viscous { super::scheme::read_viscous_flux(scheme_table)? } else { ViscousFlux::BR1 };
     let stabilisation = read_stabilisation(scheme_table, &scheme)?;
@@ -39,14 +50,20 @@ pub(super) fn read_gas(
     refuse_ends_of_a_line(reader.table("boundary"), kind)?;
 
     let mut boundary_tables = BoundaryTables::new(reader)?;
-    let mesh = read_any_mesh(reader, &mut boundary_tables, &scheme)?;
+    let (mesh, earlier, monitors) = match handed {
+        None => (read_any_mesh(reader, &mut boundary_tables, &scheme)?, None, None),
+        Some(Handed { mesh, earlier, monitors }) => {
+            mesh.as_box().map(|_| boundary_tables.on_box(mesh.dimensions())).transpose()?;
+            (mesh, earlier.map(|earlier| GasInitial::Earlier(earlier.into())), Some(monitors))
+        }
+    };
     let (boundaries, tables): (Vec<_>, Vec<_>) =
         boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
-    let mut gas = Gas {
-        initial: read_initial(initial_table, &mesh, fluid.gamma)?,
+    let gas = Gas {
+        initial: earlier.map_or_else(|| read_initial(reader.table("initial"), &mesh, fluid.gamma), Ok)?,
         exact: GasExact::Expressions(Vec::new()),
-        source: read_source(source_table, mesh.dimensions())?,
-        monitors: read_monitors(reader.table("output"), &mesh, &boundaries)?,
+        source: read_source(reader.table("source"), mesh.dimensions())?,
+        monitors: monitors.map_or_else(|| read_monitors(reader.table("output"), &mesh, &boundaries), Ok)?,
         mesh,
         boundaries,
         fluid,
@@ -58,6 +75,18 @@ pub(super) fn read_gas(
         extremes: Extremes::NONE,
         boundary_waves: Waves::default(),
     };
+    Ok((gas, tables))
+}
+
+pub(super) fn read_gas<'a>(
+    reader: &'a Reader<'a>,
+    kind: &Field<'_>,
+    is_viscous: bool,
+    common: Common,
+) -> Result<(Gas, Stability)> {
+    let [scheme_table, initial_table, source_table] = ["scheme", "initial", "source"].map(|name| reader.table(name));
+    let end = common.end;
+    let (mut gas, tables) = define_gas(reader, kind, is_viscous, common, None)?;
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
     let times = sample_times(end);
     check_boundary_values(&gas, &tables, &times)?;
@@ -144,8 +173,9 @@ fn read_any_mesh(reader: &Reader<'_>, boundaries: &mut BoundaryTables<'_>, schem
     }
     let axes = AxisKeys::of_box(table)?;
     let counts: Vec<usize> = axes.iter().map(AxisKeys::elements).try_collect()?;
-    let points = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
-    check_points(table, points, Gas::least_bytes_per_point(axes.len(), scheme.size()))?;
+    let points: f64 = counts.iter().map(|&count| (count * scheme.size()) as f64).product();
+    memory::check_share(points * Gas::least_bytes_per_point(axes.len(), scheme.size()))
+        .map_err(|reason| too_many_points(table, &reason))?;
     let is_periodic = boundaries.on_box(axes.len())?;
     Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
 }

@@ -2,7 +2,7 @@
 
 use crate::text::bytes_in_words;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 /// The address space that each thread reserves for its stack and its heap, whether or not it uses it.
 const RESERVED_PER_THREAD: f64 = 70e6;
@@ -10,10 +10,10 @@ const RESERVED_PER_THREAD: f64 = 70e6;
 /// Bytes, and the words that say what sets them.
 type Limit = (f64, &'static str);
 
-/// `GJFR_MEMORY_GB` overrides all others.
-static LIMIT: LazyLock<Limit> = LazyLock::new(|| {
+/// Those of this process, and those that it shares with the others on its machine. `GJFR_MEMORY_GB` overrides all others.
+static LIMITS: LazyLock<[Vec<Limit>; 2]> = LazyLock::new(|| {
     if let Some(gigabytes) = std::env::var("GJFR_MEMORY_GB").ok().and_then(|text| text.parse::<f64>().ok()) {
-        return (gigabytes * 1e9, "GJFR_MEMORY_GB allows");
+        return [vec![(gigabytes * 1e9, "GJFR_MEMORY_GB allows")], Vec::new()];
     }
     let mut system = sysinfo::System::new();
     system.refresh_memory();
@@ -22,17 +22,39 @@ static LIMIT: LazyLock<Limit> = LazyLock::new(|| {
     let [groups, mounts, limits, status] = ["cgroup", "mountinfo", "limits", "status"]
         .map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
     let group = control_group_limit(&groups, &mounts).map(|bytes| (bytes, "this job's control group allows"));
-    let all = itertools::chain!(machine, group, process_limits(&limits, &status, rayon::current_num_threads()));
-    all.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, ""))
+    [
+        process_limits(&limits, &status, rayon::current_num_threads()).collect(),
+        machine.into_iter().chain(group).collect(),
+    ]
 });
+
+/// The ranks that a gas's mesh is divided among, and how many of them are on this machine.
+static SHARING: Mutex<[usize; 2]> = Mutex::new([1, 1]);
+
+/// Makes the checks of a gas count only this process's share of it, and this machine's.
+pub(crate) fn share_among(partitions: usize, ranks_on_machine: usize) {
+    *SHARING.lock().unwrap_or_else(PoisonError::into_inner) = [partitions, ranks_on_machine.min(partitions)];
+}
 
 /// The error continues a sentence that starts with what is too large.
 pub(super) fn check(bytes: f64) -> Result<(), String> {
-    let (limit, source) = *LIMIT;
-    if bytes <= limit {
-        return Ok(());
-    }
-    Err(format!("would need about {} of memory, and {source} {}", bytes_in_words(bytes), bytes_in_words(limit)))
+    check_needs([bytes; 2])
+}
+
+/// The same for what is divided among any ranks that share a mesh.
+pub(super) fn check_share(bytes: f64) -> Result<(), String> {
+    let [partitions, on_machine] = *SHARING.lock().unwrap_or_else(PoisonError::into_inner);
+    check_needs([1, on_machine].map(|ranks| bytes * ranks as f64 / partitions as f64))
+}
+
+/// Of the process, and of the machine.
+fn check_needs(needs: [f64; 2]) -> Result<(), String> {
+    let all =
+        needs.into_iter().zip(&*LIMITS).flat_map(|(bytes, limits)| limits.iter().map(move |limit| (bytes, limit)));
+    let passed = all.filter(|(bytes, limit)| *bytes > limit.0).min_by(|a, b| a.1.0.total_cmp(&b.1.0));
+    passed.map_or(Ok(()), |(bytes, &(limit, source))| {
+        Err(format!("would need about {} of memory, and {source} {}", bytes_in_words(bytes), bytes_in_words(limit)))
+    })
 }
 
 /// The least limit of the process's control group and those above it, in version 1 or 2 of that interface. Slurm and

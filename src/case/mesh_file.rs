@@ -103,7 +103,9 @@ fn assemble(
             return Err(format!("the mesh has {elements} elements once it is cut, and the most is {MAX_ELEMENTS}"));
         }
         let points = (elements * size.pow(dimensions as u32)) as f64;
-        memory::check(points * Gas::least_bytes_per_point(dimensions, size) + (nodes * size_of::<[f64; 3]>()) as f64)
+        let of_nodes = (nodes * size_of::<[f64; 3]>()) as f64;
+        memory::check_share(points * Gas::least_bytes_per_point(dimensions, size) + of_nodes)
+            .and(memory::check(of_nodes))
             .map_err(|reason| format!("the mesh {reason}; take a coarser one, or a lower order"))
     };
     let mesh = file.assemble(*scale, assignment, &fits).map_err(|cause| refuse(in_file(path, &cause)))?;

@@ -31,6 +31,7 @@ mod schema;
 mod scheme;
 mod scheme_grid;
 mod stabilisation;
+mod subdomain;
 mod sweep;
 mod sweep_points;
 mod table;
@@ -41,6 +42,7 @@ pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
 pub(crate) use boundary::kind_name;
 pub(crate) use document::{Document, Origin, typed_value};
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
+pub(crate) use memory::share_among;
 pub(crate) use mesh_file::read_mesh_file;
 pub(crate) use names::{choose, plain_name};
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
@@ -260,12 +262,19 @@ impl Case {
                 _ => return Err(document.error(origin, format!("{message}; remove it"))),
             }
         }
-        memory::check(memory_of(&points))
+        experiment::check_memory(&points[0].experiment.problem, memory_of(&points))
             .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))?;
         let sweep =
             reader.finish().resolved.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
         let resolved = sweep::resolved_sweep(&document, &sweep_points, &tables, sweep);
         Ok(Self { resolved, points, sweep: Some(sweep_points), notes, document })
+    }
+
+    /// Checks again that it fits in the memory, once it is known how many ranks [share](share_among) a mesh.
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        experiment::check_memory(&self.points[0].experiment.problem, self.memory()).map_err(|reason| {
+            Error::Input(format!("the case {reason}; divide its mesh among more ranks with --partitions"))
+        })
     }
 
     /// About the most bytes in use at once.

@@ -17,7 +17,7 @@ pub(super) fn read_monitors(table: Table<'_>, mesh: &Mesh, boundaries: &[Conditi
             return Err(field.refuse("needs two or three dimensions; for the pressure on an end, put a probe there"));
         }
         monitors.forces = read_forces(&field, boundaries)?;
-        monitors.moment_centre = point(&table.or("moment_centre", vec![0; mesh.dimensions()]), mesh)?;
+        monitors.moment_centre = point(&table.or("moment_centre", vec![0; mesh.dimensions()]), mesh)?.into();
     } else if let Some(field) = table.peek("moment_centre") {
         return Err(field.refuse("needs `forces`, as in forces = [\"body\"]"));
     }
@@ -76,7 +76,9 @@ fn read_probes(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<Probe>> {
                 "puts `{name}` at {place}, outside the mesh, which reaches from {low} to {high}; move it into the fluid"
             )));
         }
-        Ok(Probe { name: name.clone(), position: *position, holders })
+        let holders =
+            holders.into_iter().map(|(element, xi): (usize, Vector3<f64>)| (element, xi.into())).collect_vec();
+        Ok(Probe { name: name.clone(), position: (*position).into(), whole_holders: holders.len(), holders })
     };
     itertools::izip!(named.keys(), &positions, mesh.locate(&positions)).map(probe).collect()
 }

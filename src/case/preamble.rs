@@ -22,3 +22,7 @@ pub(super) fn case_reader(document: &Document, newest: u64) -> Result<Reader<'_>
     }
     Ok(reader)
 }
+
+pub(super) fn is_format_1(reader: &Reader<'_>) -> bool {
+    reader.table("").peek("format_version").is_some_and(|version| version.count(1..=1).is_ok())
+}

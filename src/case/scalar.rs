@@ -1,6 +1,7 @@
 //! Reads a problem for Burgers' equation or for advection.
 
-use super::common::{Common, check_points};
+use super::common::{Common, too_many_points};
+use super::memory;
 use super::mesh::{AxisKeys, read_boundaries};
 use super::reader::Reader;
 use super::samples::read_samples;
@@ -35,7 +36,8 @@ pub(super) fn read_scalar(
         return Err(scheme_table.invalid(Invalid::new("over_integration", reason)));
     }
     let axis = AxisKeys::of(mesh_table)?;
-    check_points(mesh_table, (axis.elements()? * scheme.size()) as f64, Scalar::bytes_per_point(is_advection))?;
+    memory::check((axis.elements()? * scheme.size()) as f64 * Scalar::bytes_per_point(is_advection))
+        .map_err(|reason| too_many_points(mesh_table, &reason))?;
     let mesh = axis.mesh()?;
     let boundaries = read_boundaries(reader.table("boundary"), exact_table.peek("u").as_ref())?;
     let seed = reader.table("ensemble").or("seed", 1).count(0..=i64::MAX as u64)?;

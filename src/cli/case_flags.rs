@@ -28,6 +28,11 @@ impl CaseArguments {
         self.case.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    /// Is the same for the same flags.
+    pub fn in_words(&self) -> String {
+        format!("{:?}", (&self.case, &self.set, self.backend, self.precision))
+    }
+
     pub fn load(&self) -> crate::Result<Case> {
         let mut document = Document::read(&self.case)?;
         self.set.iter().try_for_each(|setting| document.apply(setting))?;

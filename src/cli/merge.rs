@@ -23,5 +23,5 @@ pub(super) fn run(Arguments { shards, output }: &Arguments) -> anyhow::Result<()
         .into());
     }
     let (shards, folder) = (Shards::read(shards)?, output.folder("merged")?);
-    publish_study(&shards.case, &folder, &shards.merge(&folder)?)
+    publish_study(&shards.case, &folder, &shards.merge(&folder)?, Vec::new())
 }

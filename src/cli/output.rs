@@ -2,9 +2,11 @@
 
 use super::terminal::{message, print, warn};
 use crate::folder::{Existing, Folder};
-use crate::report::{Page, holds_finished_run, terminal_summary, write_case, write_results, write_sweep};
+use crate::report::{Page, holds_finished_run, point_folder, terminal_summary, write_case, write_results, write_sweep};
+use crate::run::Pieces;
 use crate::study::Store;
 use crate::{Case, Error, SweepResults, checkpoint};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Where results go.
@@ -76,9 +78,20 @@ pub(super) fn publish(page: &Page, folder: Option<&Folder>) -> anyhow::Result<()
     folder.map_or(Ok(()), |folder| print(format!("\nreport: {}\n", folder.path().join("report.html").display())))
 }
 
-/// Turns a finished checkpoint into the folder's results.
-pub(super) fn publish_study(case: &Case, folder: &Folder, checkpoint: &Path) -> anyhow::Result<()> {
-    let mut results = SweepResults::gather(case, &Store::in_folder(checkpoint.into())?)?;
+/// Turns a finished checkpoint into the folder's results. Ranks that shared meshes have written the `pieces` already.
+pub(super) fn publish_study(
+    case: &Case,
+    folder: &Folder,
+    checkpoint: &Path,
+    pieces: Vec<Pieces>,
+) -> anyhow::Result<()> {
+    let mut divisions = BTreeMap::new();
+    for Pieces { point, division, files } in pieces {
+        let folder = if case.sweep.is_some() { folder.subfolder(&point_folder(case, point)) } else { folder.clone() };
+        files.into_iter().for_each(|file| folder.adopt(file));
+        divisions.insert(point, division);
+    }
+    let mut results = SweepResults::gather(case, &Store::in_folder(checkpoint.into())?, &divisions)?;
     let report = folder.path().join("report.html");
     write_case(case, folder)?;
     let summary = if case.sweep.is_some() {

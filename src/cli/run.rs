@@ -2,16 +2,21 @@
 
 use super::case_flags::{CaseArguments, MachineArguments};
 use super::output::{OutputArguments, publish_study, replace_results};
-use super::processes::{Ending, Processes};
+use super::processes::{Ending, Group, Processes};
 use super::scheme_flags::non_negative;
 use super::terminal::{message, observer, print, warn};
-use crate::folder::Folder;
-use crate::report::write_case;
-use crate::run::{Part, thread_pool};
+use crate::case::share_among;
+use crate::folder::{Folder, Staging};
+use crate::report::{planned_pieces, write_case};
+use crate::run::{Part, Partitioned, Pieces, partitions, thread_pool};
 use crate::study::{Shard, Store, blow_up_step, prune};
+use crate::text::counted;
 use crate::{Case, Error, Event, checkpoint};
 use anyhow::Context;
+use rayon::ThreadPool;
+use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -34,6 +39,9 @@ pub(super) struct Arguments {
     /// Do only part I of N, counted from 0, for `gjfr merge` to join.
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
+    /// The MPI ranks that share one mesh of a gas [default: all, unless a sweep has a point for every rank].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    partitions: Option<u32>,
     /// The time between checkpoints [default: a tenth of the time so far, from 1 to 300].
     #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
     checkpoint_every: Option<f64>,
@@ -60,14 +68,48 @@ fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
     Ok(flag)
 }
 
+/// What the leader has made ready.
+struct Prepared {
+    /// With the steps that its checkpoint lays out.
+    case: Case,
+    folder: Folder,
+    location: PathBuf,
+    partitions: usize,
+}
+
+/// What the other ranks need to know of that. They need not share the leader's working directory.
+#[derive(Serialize, Deserialize)]
+struct Plan {
+    folder: OsString,
+    location: OsString,
+    partitions: usize,
+    /// The flags that name the case.
+    flags: String,
+}
+
 impl Arguments {
-    /// Claims the folder and ties its checkpoint to the case. Also returns where that checkpoint is.
-    fn prepare(&self, case: &Case) -> crate::Result<(Folder, PathBuf)> {
+    /// Reads the case, claims the folder and ties its checkpoint to the case.
+    fn prepare(&self, ranks: usize, on_machine: usize) -> crate::Result<Prepared> {
+        let asked = self.partitions.map(|count| count as usize);
+        share_among(asked.unwrap_or(ranks).min(ranks), on_machine);
+        let case = self.case.load()?;
+        let partitions = partitions(&case, ranks, asked)?;
+        share_among(partitions, on_machine);
+        case.check_memory()?;
+
         let mut name = self.case.name();
         name.extend(self.shard.map(|Shard { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
-        let location = checkpoint::begin(&folder, case, self.shard.unwrap_or(Shard::ALL))?;
-        warn(&checkpoint::as_saved(case, &location)?.warnings());
+        folder.reserve(planned_pieces(&case, partitions))?;
+        let location = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
+        let case = checkpoint::as_saved(&case, &location)?;
+        warn(&case.warnings());
+        let (used, elements) =
+            (partitions * case.points.len(), case.points.iter().map(|point| point.experiment.problem.elements()));
+        if let Some(elements) = elements.min().filter(|&elements| elements == partitions && used < ranks) {
+            let elements = counted(elements as u64, "element");
+            warn(&[format!("a mesh has only {elements}, so {used} of the {ranks} ranks take part; start fewer")]);
+        }
         if self.resume {
             message(format!(
                 "{} {}",
@@ -75,82 +117,127 @@ impl Arguments {
                 folder.path().display()
             ));
         }
-        Ok((folder, location))
+        Ok(Prepared { case, folder, location, partitions })
     }
 
-    /// Steps this process's shard.
-    fn work(&self, case: &Case, location: &Path, part: &Part, is_leader: bool) -> crate::Result<Ending> {
+    /// Checks that a rank can follow the plan. The leader of any other group than the first reads the case for itself.
+    fn follow(&self, plan: &Plan, rank: usize, reads_case: bool) -> crate::Result<Option<Case>> {
+        let location = Path::new(&plan.location);
         if !checkpoint::has_manifest(location) {
-            let (rank, location) = (part.shard.index, location.display());
+            let location = location.display();
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
-        let (case, store) = (checkpoint::as_saved(case, location)?, Store::for_stepping(location.into())?);
-        let mut shown = observer();
-        let mut observer = |event: Event<'_>| {
-            if is_leader {
-                shown(event)
+        if plan.partitions > 1 && self.case.in_words() != plan.flags {
+            return Err(Error::Input(format!(
+                "rank {rank} has another case, --set, --backend or --precision than rank 0; give all ranks the same"
+            )));
+        }
+        reads_case.then(|| checkpoint::as_saved(&self.case.load()?, location)).transpose()
+    }
+
+    /// Steps the shards of all processes, and has ranks that share a mesh write their pieces. The leader gets the lists.
+    fn work(
+        &self,
+        processes: &mut Processes,
+        prepared: Option<&Prepared>,
+        pool: &ThreadPool,
+        interrupt: &Arc<AtomicBool>,
+    ) -> crate::Result<(Ending, Vec<Pieces>)> {
+        let world = processes.world();
+        let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into()).into_os_string();
+        let own_plan = prepared.map(|Prepared { folder, location, partitions, .. }| Plan {
+            folder: absolute(&folder.path()),
+            location: absolute(location),
+            partitions: *partitions,
+            flags: self.case.in_words(),
+        });
+        let plan = &world.leaders(|| Ok(own_plan))?.expect("the leader has prepared");
+        let (group, location) =
+            (processes.group(plan.partitions), prepared.map_or(Path::new(&plan.location), |own| &own.location));
+        share_among(plan.partitions, processes.local().count);
+        let reads_case = prepared.is_none() && group.as_ref().is_some_and(|group| group.ranks.is_leader());
+        let own_case = world.agree(pool.install(|| self.follow(plan, world.rank(), reads_case)))?;
+        let case = prepared.map(|prepared| &prepared.case).or(own_case.as_ref());
+        let mut partitioned =
+            group.as_ref().filter(|_| plan.partitions > 1).map(|group| Partitioned::new(group.ranks.clone(), case));
+
+        let (local_rank, options) = (processes.local().index, self.machine.options());
+        let mut step = |&Group { shard, .. }: &Group| {
+            let part = Part {
+                shard,
+                process: self.shard.map_or(world.rank(), |shard| shard.index),
+                local_rank,
+                interrupt: Arc::clone(interrupt),
+                checkpoint_interval: self.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9))),
+            };
+            let (store, mut shown) = (Store::for_stepping(location.into())?, world.is_leader().then(observer));
+            let observer = &mut |event: Event<'_>| shown.iter_mut().for_each(|show| show(event));
+            match &mut partitioned {
+                Some(partitioned) => partitioned.advance(&store, &options, &part, observer)?,
+                None => case.iter().try_for_each(|case| case.advance(&store, &options, &part, observer))?,
             }
+            let single = case.filter(|case| case.sweep.is_none());
+            let blow_up = single.map_or(Ok(None), |case| blow_up_step(&store, 0, &case.points[0].experiment))?;
+            Ok(if blow_up.is_some() { Ending::BlewUp } else { Ending::Finished })
         };
-        case.advance(&store, &self.machine.options(), part, &mut observer)?;
-        let blew_up = case.sweep.is_none() && blow_up_step(&store, 0, &case.points[0].experiment)?.is_some();
-        Ok(if blew_up { Ending::BlewUp } else { Ending::Finished })
+        let ending = processes.work_together(interrupt, group.as_ref(), |group| pool.install(|| step(group)))?;
+
+        let mut pieces = Ok(Vec::new());
+        if let Some((partitioned, group)) = partitioned.as_mut().zip(group).filter(|_| ending != Ending::Interrupted) {
+            let staging = Staging::new(plan.folder.clone().into(), Some(world.rank()));
+            let write = || partitioned.write_pieces(&Store::in_folder(location.into())?, group.shard, &staging);
+            pieces = group.ranks.agree(pool.install(write));
+        }
+        Ok((ending, world.gather(world.agree(pieces)?)?))
     }
 
     /// Writes the results, once every process has finished its shard.
-    fn conclude(&self, case: &Case, folder: &Folder, location: &Path, ending: Ending) -> anyhow::Result<()> {
-        let case = checkpoint::as_saved(case, location)?;
+    fn conclude(
+        &self,
+        Prepared { case, folder, location, .. }: &Prepared,
+        ending: Ending,
+        pieces: Vec<Pieces>,
+    ) -> anyhow::Result<()> {
         prune(&Store::in_folder(location.into())?, &case.experiments())?;
         let (Ending::Finished, Some(shard)) = (ending, self.shard) else {
-            return publish_study(&case, folder, location);
+            return publish_study(case, folder, location, pieces);
         };
-        write_case(&case, folder)?;
+        write_case(case, folder)?;
         replace_results(folder, Some(location), false)?;
         print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", folder.path().display()))
     }
 }
 
+/// Every rank learns of an error. The leader alone reports it, and its exit status stands for the job.
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
-    let processes = Processes::join(arguments.shard.is_some())?;
-    let (is_leader, shard) = (processes.shard().index == 0, arguments.shard.unwrap_or(processes.shard()));
-    let interrupt = interrupt_flag()?;
-    let prepared = thread_pool(arguments.machine.options().threads.or(processes.threads())).and_then(|pool| {
-        let case = pool.install(|| arguments.case.load())?;
-        Ok((is_leader.then(|| arguments.prepare(&case)).transpose()?, case, pool))
-    });
-    // A mistake in the case is the same on every rank, so the leader alone reports it.
-    let leaders_checkpoint = prepared.as_ref().ok().and_then(|prepared| Some(prepared.0.as_ref()?.1.clone()));
-    let Some(location) = processes.leaders(leaders_checkpoint) else {
-        return if is_leader { Ok(prepared.map(drop)?) } else { Ok(()) };
+    let mut processes = Processes::join(arguments.shard)?;
+    let (world, interrupt) = (processes.world(), interrupt_flag()?);
+    let (is_leader, ranks, on_machine) = (world.is_leader(), world.count(), processes.local().count);
+    let started =
+        world.agree(thread_pool(arguments.machine.options().threads.or(processes.threads()))).and_then(|pool| {
+            let prepared = is_leader.then(|| pool.install(|| arguments.prepare(ranks, on_machine)));
+            Ok((world.agree(prepared.transpose())?, pool))
+        });
+    let (prepared, pool) = match started {
+        Ok(started) => started,
+        Err(error) => return if is_leader { Err(error.into()) } else { Ok(()) },
     };
-    let (folder, case, pool) = match prepared {
-        Ok(prepared) => prepared,
-        Err(error) => return Ok(processes.work_together(&interrupt, || Err(error)).map(drop)?),
-    };
+    let worked = arguments.work(&mut processes, prepared.as_ref(), &pool, &interrupt);
+    // MPI ends here, so that the other ranks need not wait for the report.
+    drop((world, processes));
 
-    let checkpoint_interval = arguments.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
-    let is_shard = arguments.shard.is_some_and(|shard| shard.count > 1);
-    let part = Part {
-        shard,
-        local_rank: processes.local_rank(),
-        is_shard,
-        interrupt: Arc::clone(&interrupt),
-        checkpoint_interval,
-    };
-    let ending =
-        processes.work_together(&interrupt, || pool.install(|| arguments.work(&case, &location, &part, is_leader)));
-    let Some((folder, _)) = folder else { return Ok(ending.map(drop)?) };
-    match ending {
-        Ok(Ending::Failed) => Ok(()),
-        Ok(Ending::Interrupted) => Err(Error::Interrupted.into()),
-        Ok(ending) => pool.install(|| arguments.conclude(&case, &folder, &location, ending)),
-        Err(Error::Device(cause)) if checkpoint::holds_work(&location).unwrap_or(false) => {
+    let Some(prepared @ Prepared { folder, location, .. }) = &prepared else { return Ok(()) };
+    match worked {
+        Ok((Ending::Interrupted, _)) => Err(Error::Interrupted.into()),
+        Ok((ending, pieces)) => pool.install(|| arguments.conclude(prepared, ending, pieces)),
+        Err(Error::Device(cause)) if checkpoint::holds_work(location).unwrap_or(false) => {
             Err(Error::Device(format!("{cause}\nthe work so far is saved, and --resume carries on, on any back end"))
                 .into())
         }
         Err(error) => {
             if !folder.is_resumed() {
                 // The first failure is the one to report.
-                let _ = checkpoint::abandon_if_blank(&folder, &location);
+                let _ = checkpoint::abandon_if_blank(folder, location);
             }
             Err(error.into())
         }

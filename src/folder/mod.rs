@@ -5,26 +5,24 @@
 mod commit;
 mod lock;
 mod record;
+mod staging;
 mod unrecorded;
 
 pub(crate) use commit::Replacement;
+pub(crate) use staging::{StagedFile, Staging};
 
 use crate::error::{Error, Result};
 use crate::files::{self, cannot_write, if_present};
 use itertools::Itertools;
 use lock::{LOCK, Lock};
-use record::{Checksum, ChecksumWriter, RECORD, Record, is_there};
+use record::{Checksum, RECORD, Record, is_there};
+use staging::STAGING;
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) const CHECKPOINT: &str = "checkpoint";
-
-/// Holds new files until they are committed.
-const STAGING: &str = ".gjfr-new";
 
 /// What to do about results that are there already.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +46,7 @@ struct Root {
     /// This process made the folder.
     is_new: bool,
     lock: Lock,
-    staged_count: AtomicUsize,
+    staging: Staging,
     contents: Mutex<Contents>,
 }
 
@@ -77,8 +75,8 @@ impl Folder {
 
     fn open(path: &Path, existing: Existing, is_new: bool) -> Result<Self> {
         std::fs::create_dir_all(path).map_err(cannot_write(path))?;
-        let (lock, staged_count, contents) = (Lock::take(path)?, AtomicUsize::new(0), Mutex::default());
-        let root = Arc::new(Root { path: path.into(), existing, is_new, lock, staged_count, contents });
+        let (lock, staging, contents) = (Lock::take(path)?, Staging::new(path.into(), None), Mutex::default());
+        let root = Arc::new(Root { path: path.into(), existing, is_new, lock, staging, contents });
         let folder = Self { root, inner: String::new() };
         folder.recover()?;
         // Copies of input data are no results, and are written before anything that a run could resume from.
@@ -204,17 +202,15 @@ impl Folder {
 
     /// The file takes its place at the next [commit](Self::commit).
     pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let waiting = format!("{STAGING}/{}", self.root.staged_count.fetch_add(1, Ordering::Relaxed));
-        let write = || {
-            std::fs::create_dir_all(self.root.path.join(STAGING))?;
-            let mut writer =
-                BufWriter::with_capacity(1 << 16, ChecksumWriter::new(File::create(self.root.path.join(&waiting))?));
-            contents(&mut writer)?;
-            Ok(writer.into_inner()?.checksum())
-        };
-        let checksum = write().map_err(cannot_write(&self.path().join(name)))?;
-        self.contents().staged.insert(format!("{}{name}", self.inner), (waiting, checksum));
+        let StagedFile { name, waiting, checksum } =
+            self.root.staging.write(format!("{}{name}", self.inner), contents)?;
+        self.contents().staged.insert(name, (waiting, checksum));
         Ok(())
+    }
+
+    /// The same for a file that another rank has written.
+    pub fn adopt(&self, StagedFile { name, waiting, checksum }: StagedFile) {
+        self.contents().staged.insert(format!("{}{name}", self.inner), (waiting, checksum));
     }
 
     pub fn write_text(&self, name: &str, text: &str) -> Result<()> {

@@ -12,16 +12,19 @@ mod signal;
 mod statistics;
 
 pub use bootstrap::{Estimate, SpectrumMetrics};
-pub(crate) use gas::{Averages, Gradients, SurfacePoint, force_columns, probe_columns, surface_points};
+pub(crate) use gas::{
+    AVERAGES_HEADER, Averages, Gradients, SurfacePoint, force_columns, probe_columns, surface_points,
+};
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth};
 use norms::Norms;
-pub(crate) use record::{Diagnostics, ERRORS, Layout, PROGRESS};
+pub(crate) use record::{Diagnostics, ERRORS, Layout, Measured, PROGRESS};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
 pub(crate) use signal::Signal;
 pub(crate) use statistics::Moments;
 
+use crate::error::Result;
 use crate::physics::{BurgersFlux, GasFlux};
 use crate::problem::{Equation, Problem};
 use crate::scheme::Stabilisation;
@@ -45,9 +48,9 @@ impl Layout {
     }
 }
 
-pub(crate) fn diagnostics<'a>(problem: &'a Problem, layout: &'a Layout) -> Box<dyn Diagnostics + 'a> {
-    match problem {
+pub(crate) fn diagnostics<'a>(problem: &'a Problem, layout: &'a Layout) -> Result<Box<dyn Diagnostics + 'a>> {
+    Ok(match problem {
         Problem::Scalar(problem) => Box::new(scalar::ScalarDiagnostics::new(problem, layout)),
-        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem, layout)),
-    }
+        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem, layout)?),
+    })
 }

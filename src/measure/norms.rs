@@ -1,6 +1,8 @@
 //! The norms of an error, summed point by point.
 
-#[derive(Clone, Copy, Default)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Norms {
     absolute: f64,
     square: f64,

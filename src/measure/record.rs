@@ -1,5 +1,6 @@
 //! Everything that is measured of a run, as one flat record that can be averaged and stored without knowing what it is.
 
+use crate::error::Result;
 use crate::problem::OutputTime;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
@@ -16,8 +17,10 @@ pub(crate) struct Layout {
     pub extras: Vec<&'static str>,
     /// The further columns that a case names: forces and probes.
     pub monitors: Vec<String>,
-    /// The length of the running averages, which each output time updates in place.
+    /// The length of the running averages on the walls, which each output time updates in place.
     pub averages: usize,
+    /// That of each element's. They are kept beside the record, and are divided among ranks as a state is.
+    pub element_averages: usize,
     /// The length of what comes next in a run that follows the flow, and says how far it has come.
     pub progress: usize,
     /// The number of leading columns that are conserved on a periodic mesh.
@@ -85,7 +88,22 @@ impl Layout {
     }
 }
 
+/// What has been measured of some runs so far.
+pub(crate) struct Measured<'a> {
+    pub records: &'a mut [Vec<f64>],
+    /// Of each element. Only a gas has them, and it has one run.
+    pub averages: &'a mut [f64],
+}
+
 pub(crate) trait Diagnostics {
-    /// Adds an output time's measurements to the records of `runs`, which a step of `dt` has brought there.
-    fn measure(&self, output: &OutputTime, dt: f64, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]);
+    /// Adds an output time's measurements of `runs`, which a step of `dt` has brought there. All ranks that share the mesh
+    /// must call it, and get the measurements of the whole.
+    fn measure(
+        &self,
+        output: &OutputTime,
+        dt: f64,
+        runs: &[usize],
+        state: &[f64],
+        measured: Measured<'_>,
+    ) -> Result<()>;
 }

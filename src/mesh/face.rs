@@ -3,8 +3,10 @@
 //! An element's faces are its *sides*: side 2a is at ξₐ = −1, and side 2a + 1 at ξₐ = 1. The *flux points* of a side
 //! are numbered along the remaining axes, the lower one fastest.
 
+use serde::{Deserialize, Serialize};
+
 /// An entry of the face table.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Face {
     Interior(Neighbour),
     /// With the index of the boundary that it belongs to.
@@ -14,7 +16,7 @@ pub(crate) enum Face {
 }
 
 /// The other side of a face.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Neighbour {
     pub element: usize,
     pub side: usize,
@@ -32,7 +34,7 @@ impl Neighbour {
 
 /// How a neighbour numbers the flux points of a shared face. Bits 0 and 1 reverse the face's first and second axis, and
 /// bit 2 then swaps the two.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Orientation(pub u8);
 
 impl Orientation {

@@ -1,6 +1,6 @@
 //! Finds the element, and the reference coordinates in it, of a point in space.
 
-use super::Mesh;
+use super::{Mesh, Shape};
 use crate::basis::{along_axes, even_points};
 use crate::parallel;
 use nalgebra::{DMatrix, Matrix3, Vector3};
@@ -108,11 +108,11 @@ impl ElementMap {
 impl Mesh {
     /// The nodes of an element, and their reference coordinates along each axis.
     fn nodes(&self, element: usize) -> (Vec<Vector3<f64>>, Vec<f64>) {
-        match self {
-            Self::Cartesian(_) => {
+        match self.shape(element) {
+            Shape::Cartesian(..) => {
                 (self.positions(element, &[-1.0, 1.0]).into_iter().map(Into::into).collect(), even_points(2))
             }
-            Self::Unstructured(mesh) => (mesh.nodes_of(element).into(), mesh.node_points.clone()),
+            Shape::Unstructured(mesh, element) => (mesh.nodes_of(element).into(), mesh.node_points.clone()),
         }
     }
 

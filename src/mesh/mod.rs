@@ -1,6 +1,7 @@
 //! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
 
 mod cartesian;
+mod decomposition;
 mod face;
 mod file;
 mod line;
@@ -9,12 +10,14 @@ mod metrics;
 mod partition;
 mod rotation;
 mod rows;
+mod subdomain;
 mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 mod unstructured;
 
 pub(crate) use cartesian::CartesianMesh;
+pub(crate) use decomposition::Decomposition;
 pub(crate) use face::{Face, Neighbour, Orientation, line_start, outward};
 pub(crate) use file::{Assignment, MeshFile};
 pub(crate) use line::{LineMesh, one_sided};
@@ -22,9 +25,11 @@ pub(crate) use locate::{Bounds, Polynomial};
 pub(crate) use metrics::MetricTerms;
 pub(crate) use partition::Partition;
 pub(crate) use rotation::Renumbering;
+pub(crate) use subdomain::{PackedSubdomain, Subdomain};
 pub(crate) use survey::{Survey, place_in_words};
 
 use crate::basis::{Quadrature, grid_indices};
+use crate::error::Result;
 use crate::parallel;
 use nalgebra::{Matrix3, Vector3};
 use std::sync::Arc;
@@ -36,6 +41,13 @@ pub(crate) enum Mesh {
     /// Generates its nodes and faces, and so takes no memory.
     Cartesian(CartesianMesh),
     Unstructured(Arc<UnstructuredMesh>),
+    Subdomain(Arc<Subdomain>),
+}
+
+/// Where an element's nodes are: in which mesh, and under which number.
+enum Shape<'a> {
+    Cartesian(&'a CartesianMesh, usize),
+    Unstructured(&'a UnstructuredMesh, usize),
 }
 
 /// The map from an element's reference coordinates ξ to x.
@@ -57,24 +69,48 @@ impl PartialEq for Mesh {
 }
 
 impl Mesh {
-    /// The rows and columns of a box, which spectra, arrays of results and the order of a sweep make use of.
+    fn shape(&self, element: usize) -> Shape<'_> {
+        match self {
+            Self::Cartesian(mesh) => Shape::Cartesian(mesh, element),
+            Self::Unstructured(mesh) => Shape::Unstructured(mesh, element),
+            Self::Subdomain(mesh) => mesh.shapes.shape(mesh.places[element]),
+        }
+    }
+
+    /// The box that it is, or is a part of. Spectra, arrays of results and the order of a sweep make use of its rows.
     pub fn as_box(&self) -> Option<&CartesianMesh> {
-        if let Self::Cartesian(mesh) = self { Some(mesh) } else { None }
+        match self {
+            Self::Cartesian(mesh) => Some(mesh),
+            Self::Unstructured(_) => None,
+            Self::Subdomain(mesh) => mesh.shapes.as_box(),
+        }
     }
 
     /// How far apart the numbers of two neighbours along an axis are, if the elements stand in rows of equal length.
     pub fn stride(&self, axis: usize) -> Option<usize> {
-        match self {
-            Self::Cartesian(mesh) => Some(mesh.stride(axis)),
-            Self::Unstructured(mesh) => axis.checked_sub(1).map_or(Some(1), |before| mesh.strides[before]),
-        }
+        let strides = match self {
+            Self::Cartesian(mesh) => return Some(mesh.stride(axis)),
+            Self::Unstructured(mesh) => mesh.strides,
+            Self::Subdomain(mesh) => mesh.topology.strides,
+        };
+        axis.checked_sub(1).map_or(Some(1), |before| strides[before])
+    }
+
+    /// The consecutive elements that are spread over vectors of so many lanes together: a row, if that wastes few lanes.
+    pub fn lane_group(&self, lanes: usize) -> usize {
+        self.stride(1).filter(|row| 10 * row.next_multiple_of(lanes) <= 11 * row).unwrap_or(lanes)
     }
 
     /// The same mesh with its elements [in rows](rows::in_rows), unless it is a box.
     pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Renumbering)> {
-        let Self::Unstructured(mesh) = self else { return None };
-        let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
-        Some((Self::Unstructured(Arc::new(mesh)), renumbering))
+        match self {
+            Self::Cartesian(_) => None,
+            Self::Unstructured(mesh) => {
+                let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
+                Some((Self::Unstructured(Arc::new(mesh)), renumbering))
+            }
+            Self::Subdomain(mesh) => mesh.in_rows(),
+        }
     }
 
     /// Whether it is a box with no boundary.
@@ -82,7 +118,7 @@ impl Mesh {
         self.as_box().is_some_and(|mesh| mesh.is_periodic == [true; 3])
     }
 
-    /// What was found in its file. A box has none.
+    /// What was found in its file. A box has none, nor has a subdomain.
     pub fn survey(&self) -> Option<&Survey> {
         if let Self::Unstructured(mesh) = self { Some(&mesh.survey) } else { None }
     }
@@ -96,6 +132,7 @@ impl Mesh {
         match self {
             Self::Cartesian(mesh) => mesh.axes.len(),
             Self::Unstructured(mesh) => mesh.dimensions,
+            Self::Subdomain(mesh) => mesh.shapes.dimensions(),
         }
     }
 
@@ -108,6 +145,7 @@ impl Mesh {
         match self {
             Self::Cartesian(mesh) => mesh.elements(),
             Self::Unstructured(mesh) => mesh.elements(),
+            Self::Subdomain(mesh) => mesh.places.len(),
         }
     }
 
@@ -117,19 +155,20 @@ impl Mesh {
         size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>()
     }
 
-    /// Only a [`Partition`] has faces on other partitions.
+    /// Only a [`Subdomain`] has faces on other partitions.
     pub fn face(&self, element: usize, side: usize) -> Face {
         match self {
             Self::Cartesian(mesh) => mesh.face(element, side),
             Self::Unstructured(mesh) => mesh.faces[element * self.sides() + side],
+            Self::Subdomain(mesh) => mesh.topology.faces[element * self.sides() + side],
         }
     }
 
     /// (x, y, z) at the tensor product of `points` in an element. In two dimensions z is zero.
     pub fn positions(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
-        match self {
-            Self::Cartesian(mesh) => mesh.at_points(element, points, LineMesh::position),
-            Self::Unstructured(mesh) => mesh.positions(element, points),
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::position),
+            Shape::Unstructured(mesh, element) => mesh.positions(element, points),
         }
     }
 
@@ -163,26 +202,30 @@ impl Mesh {
 
     /// For the points of [`positions`](Self::positions), a step from the faces into the element; see [`LineMesh::inward`].
     pub fn inward(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
-        match self {
-            Self::Cartesian(mesh) => mesh.at_points(element, points, LineMesh::inward),
-            Self::Unstructured(mesh) => mesh.inward(element, points),
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::inward),
+            Shape::Unstructured(mesh, element) => mesh.inward(element, points),
         }
     }
 
     /// dξ/dx along each axis, if the element's geometry is [Cartesian](Geometry::Cartesian).
     pub fn cartesian_scales(&self, element: usize) -> Option<[f64; 3]> {
-        match self {
-            Self::Cartesian(mesh) => Some(mesh.scales(element)),
-            Self::Unstructured(mesh) => mesh.scales(element),
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => Some(mesh.scales(element)),
+            Shape::Unstructured(mesh, element) => mesh.scales(element),
         }
     }
 
     /// Whether every element's edges are straight lines by its degree.
     pub fn is_linear(&self) -> bool {
-        if let Self::Unstructured(mesh) = self { mesh.node_points.len() == 2 } else { true }
+        if let Shape::Unstructured(mesh, _) = self.shape(0) { mesh.node_points.len() == 2 } else { true }
     }
 
+    /// Of the whole mesh.
     pub fn has_curved_elements(&self) -> bool {
+        if let Self::Subdomain(mesh) = self {
+            return mesh.topology.has_curved_elements;
+        }
         self.as_box().is_none() && (0..self.elements()).any(|element| self.cartesian_scales(element).is_none())
     }
 
@@ -193,7 +236,7 @@ impl Mesh {
 
     /// Whether an element's metric terms are the same at all its points.
     pub fn is_affine(&self, element: usize) -> bool {
-        if let Self::Unstructured(mesh) = self { mesh.is_affine(element) } else { true }
+        if let Shape::Unstructured(mesh, element) = self.shape(element) { mesh.is_affine(element) } else { true }
     }
 
     /// Those of such an element, as if it had a single solution point.
@@ -207,12 +250,12 @@ impl Mesh {
 
     /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It costs less than they do.
     pub fn tangents(&self, element: usize, points: &[f64]) -> Vec<Matrix3<f64>> {
-        match self {
-            Self::Cartesian(mesh) => {
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => {
                 let half_widths = Vector3::from(mesh.scales(element).map(f64::recip));
                 vec![Matrix3::from_diagonal(&half_widths); points.len().pow(self.dimensions() as u32)]
             }
-            Self::Unstructured(mesh) => mesh.tangents(element, points),
+            Shape::Unstructured(mesh, element) => mesh.tangents(element, points),
         }
     }
 
@@ -234,12 +277,13 @@ impl Mesh {
         weights
     }
 
-    /// The sum of all those weights.
-    pub fn volume(&self, rule: &Quadrature) -> f64 {
-        if let Self::Cartesian(mesh) = self {
-            return mesh.axes.iter().map(LineMesh::length).product();
+    /// The sum of those weights over the whole mesh.
+    pub fn volume(&self, rule: &Quadrature) -> Result<f64> {
+        if let Some(mesh) = self.as_box() {
+            return Ok(mesh.axes.iter().map(LineMesh::length).product());
         }
         let of_element = |element: usize| self.weights(element, rule).iter().sum::<f64>();
-        parallel::map_ranges(self.elements(), &|elements| elements.map(of_element).sum::<f64>()).iter().sum()
+        let parts = parallel::map_ranges(self.elements(), &|elements| elements.map(of_element).sum::<f64>());
+        self.ranks().join(parts.iter().sum(), |a, b| a + b)
     }
 }

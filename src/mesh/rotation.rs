@@ -86,6 +86,12 @@ impl Renumbering {
         Self { rotations: Rotation::all(dimensions), origins, places }
     }
 
+    /// Every element keeps its number, and has one of these `rotations`.
+    pub(super) fn in_place(dimensions: usize, rotations: &[u8]) -> Self {
+        let turned = |(element, &rotation): (usize, &u8)| Turned { element, rotation: rotation.into() };
+        Self::new(dimensions, rotations.iter().enumerate().map(turned).collect())
+    }
+
     pub fn old_element(&self, element: usize) -> usize {
         self.origins[element].element
     }

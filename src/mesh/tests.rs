@@ -108,7 +108,8 @@ fn the_metrics_of_a_linear_map_are_its_cofactors() {
 fn a_periodic_warp_keeps_the_volume() {
     for dimensions in 2..=3 {
         assert!(
-            (warped(dimensions).volume(&Quadrature::gauss_legendre(5)) / TAU.powi(dimensions as i32) - 1.0).abs()
+            (warped(dimensions).volume(&Quadrature::gauss_legendre(5)).unwrap() / TAU.powi(dimensions as i32) - 1.0)
+                .abs()
                 < 1e-13
         );
     }

@@ -12,7 +12,8 @@ pub(crate) use expression::{
     COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
 };
 pub(crate) use gas::{
-    Condition, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe, linear_interpolation,
+    Condition, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe, RiemannProblem,
+    linear_interpolation,
 };
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
@@ -24,7 +25,9 @@ pub(crate) use step_limit::StepLimit;
 pub(crate) use waves::Waves;
 
 use crate::mesh::LineMesh;
+use crate::ranks::Ranks;
 use crate::scheme::{Integrator, Scheme, Stabilisation};
+use serde::{Deserialize, Serialize};
 
 /// What the rest of the program needs to know of any problem. A state is one run's values after another's.
 #[derive(Clone, Debug)]
@@ -35,7 +38,7 @@ pub(crate) enum Problem {
 }
 
 /// What linear analysis, with the coefficients frozen, says about a problem's time step.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Stability {
     /// The largest stable step. Zero if there is none, and infinite if nothing moves.
     pub dt_limit: f64,
@@ -95,6 +98,20 @@ impl Problem {
         }
     }
 
+    /// Those that share the mesh. The elements, the points and a state are then this rank's own.
+    pub fn ranks(&self) -> Ranks {
+        if let Self::Gas(gas) = self { gas.mesh.ranks() } else { Ranks::default() }
+    }
+
+    /// That of an element in the whole mesh.
+    pub fn number(&self, element: usize) -> usize {
+        if let Self::Gas(gas) = self { gas.mesh.number(element) } else { element }
+    }
+
+    pub fn whole_elements(&self) -> usize {
+        if let Self::Gas(gas) = self { gas.mesh.whole_elements() } else { self.elements() }
+    }
+
     /// Solution points in one run.
     pub fn points(&self) -> usize {
         self.elements() * self.scheme().size().pow(self.dimensions() as u32)
@@ -105,9 +122,9 @@ impl Problem {
         self.points() * if let Self::Gas(gas) = self { gas.variables() } else { 1 }
     }
 
-    /// Solution points × stages: the work of one step of one run.
+    /// Solution points × stages: the work of one step of one run, on the whole mesh.
     pub fn step_work(&self) -> u64 {
-        (self.points() * self.integrator().stages().len()) as u64
+        (self.points() / self.elements() * self.whole_elements() * self.integrator().stages().len()) as u64
     }
 
     /// About how long a step takes, in units of one scalar point and stage.
@@ -137,10 +154,10 @@ impl Problem {
         }
     }
 
-    /// The run and the element of the first value that is not a number.
+    /// The run, and the element of the whole mesh, with the first value that is not a number.
     pub fn first_non_finite(&self, state: &[f64]) -> Option<(usize, usize)> {
         let (index, length) = (state.iter().position(|value| !value.is_finite())?, self.state_length());
-        Some((index / length, index % length / (length / self.elements())))
+        Some((index / length, self.number(index % length / (length / self.elements()))))
     }
 
     /// Where a state lies furthest outside what the equation allows, if it is far outside. A gas has no such bounds.

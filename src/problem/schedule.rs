@@ -39,7 +39,7 @@ pub(crate) struct OutputTime {
     pub keeps: Outputs,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Schedule {
     /// From t = 0 to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
     pub output_times: Vec<OutputTime>,

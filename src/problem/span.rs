@@ -1,6 +1,8 @@
 //! The lowest and the highest of some values.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Span {
     pub low: f64,
     pub high: f64,

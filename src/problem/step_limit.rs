@@ -17,13 +17,23 @@ pub(crate) struct StepLimit<'a> {
 }
 
 impl<'a> StepLimit<'a> {
+    /// With the [`rates`](Self::rates) of the whole mesh.
+    pub fn new(problem: &'a Problem, rates: [f64; 3]) -> Self {
+        let [first, least] = Self::first_and_least(problem);
+        Self { problem, first, least, rates }
+    }
+
+    fn first_and_least(problem: &Problem) -> [Waves; 2] {
+        match problem {
+            Problem::Gas(gas) => [gas.waves(gas.extremes), gas.boundary_waves],
+            Problem::Scalar(scalar) if scalar.boundaries.is_some() => [scalar.first_waves(); 2],
+            Problem::Scalar(scalar) => [scalar.first_waves(), Waves::default()],
+        }
+    }
+
     /// Given the limit at the start.
-    pub fn new(problem: &'a Problem, dt_limit: f64) -> Result<Self> {
-        let (first, least) = match problem {
-            Problem::Gas(gas) => (gas.waves(gas.extremes), gas.boundary_waves),
-            Problem::Scalar(scalar) if scalar.boundaries.is_some() => (scalar.first_waves(), scalar.first_waves()),
-            Problem::Scalar(scalar) => (scalar.first_waves(), Waves::default()),
-        };
+    pub fn rates(problem: &Problem, dt_limit: f64) -> Result<[f64; 3]> {
+        let [first, _] = Self::first_and_least(problem);
         let [advection, diffusion] = match problem {
             _ if first.diffusivity == 0.0 => [dt_limit, f64::INFINITY],
             Problem::Gas(gas) => [
@@ -37,7 +47,7 @@ impl<'a> StepLimit<'a> {
         };
         // Forward Euler may need viscosity to have a stable step at all.
         let advection = if advection > 0.0 { advection } else { dt_limit };
-        Ok(Self { problem, first, least, rates: [dt_limit, advection, diffusion].map(f64::recip) })
+        Ok([dt_limit, advection, diffusion].map(f64::recip))
     }
 
     pub fn at(&self, waves: Waves) -> f64 {

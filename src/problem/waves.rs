@@ -1,7 +1,9 @@
 //! What the limit on the time step depends on.
 
+use serde::{Deserialize, Serialize};
+
 /// The largest values in a flow.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Waves {
     /// |v| + c along each axis, and along any direction.
     pub speeds: [f64; 3],

@@ -1,6 +1,7 @@
 //! Results out: files, tables and figures.
 
 mod curves;
+mod excerpt;
 mod fields;
 pub(crate) mod figure;
 pub(crate) mod fourier;
@@ -22,10 +23,12 @@ mod sweep;
 mod vtk;
 mod walls;
 
+pub(crate) use fields::write_pieces;
 pub(crate) use figure::Figure;
 pub(crate) use mesh::mesh_table;
-pub(crate) use names::planned_files;
+pub(crate) use names::{planned_files, planned_pieces};
 pub(crate) use page::{DataFile, Page, Section, TextTable};
 pub(crate) use run::{plan_table, terminal_summary, write_attachments, write_case, write_results};
 pub(crate) use summary::holds_finished_run;
+pub(crate) use sweep::point_folder;
 pub(crate) use sweep::write_sweep;

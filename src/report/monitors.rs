@@ -75,7 +75,7 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
 
 /// The total forces and moments, and the probes: at the end, and over the time of any averages.
 pub(super) fn table(results: &Results, gas: &Gas) -> Option<TextTable> {
-    let (groups, averages) = (monitor_groups(gas), Averages::new(gas, &results.outcome.running));
+    let (groups, averages) = (monitor_groups(gas), Averages::new(gas, &results.outcome.running, &[]));
     let mut table =
         TextTable::with_header([String::new(), format!("at t = {}", brief(results.experiment().schedule.end()))]);
     table.header.extend(

@@ -1,17 +1,38 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
-use super::fields::field_file;
+use super::fields::{AVERAGE, piece_file, snapshot_name};
 use super::{history, monitors, pictures, profiles, sweep, walls};
 use crate::Case;
 use crate::problem::Problem;
 use crate::study::Experiment;
 
-pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
-    let points = case.points.iter().enumerate().flat_map(|(index, point)| {
+/// The names that `of_run` gives for each point, in the point's folder.
+fn of_points(case: &Case, of_run: impl Fn(&Experiment) -> Vec<String>) -> impl Iterator<Item = String> {
+    case.points.iter().enumerate().flat_map(move |(index, point)| {
         let folder = if case.sweep.is_some() { sweep::point_folder(case, index) + "/" } else { String::new() };
         of_run(&point.experiment).into_iter().map(move |name| format!("{folder}{name}"))
-    });
-    points.chain(case.sweep.iter().flat_map(|_| sweep::planned_files(case)))
+    })
+}
+
+pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
+    of_points(case, of_run).chain(case.sweep.iter().flat_map(|_| sweep::planned_files(case)))
+}
+
+/// The further ones that it has if ranks share each mesh.
+pub(crate) fn planned_pieces(case: &Case, partitions: usize) -> impl Iterator<Item = String> {
+    of_points(case, move |experiment| {
+        let files = |name: String| {
+            (0..partitions).map(|rank| piece_file(&name, rank)).chain([format!("{name}.pvtu")]).collect::<Vec<_>>()
+        };
+        paraview_names(experiment).into_iter().filter(|_| partitions > 1).flat_map(files).collect()
+    })
+}
+
+/// Without their extension.
+fn paraview_names(Experiment { problem, schedule, layout, .. }: &Experiment) -> Vec<String> {
+    let snapshots =
+        schedule.output_times.iter().filter(|output| output.keeps.snapshot && matches!(problem, Problem::Gas(_)));
+    (0..snapshots.count()).map(snapshot_name).chain((layout.averages > 0).then(|| AVERAGE.into())).collect()
 }
 
 fn of_run(experiment: &Experiment) -> Vec<String> {
@@ -22,7 +43,7 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
     let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
     let has_history = schedule.history_rows() > 2;
     let (is_line, captures_shocks) = (problem.dimensions() == 1, problem.stabilisation().captures_shocks);
-    let groups: [(bool, &[&str]); 16] = [
+    let groups: [(bool, &[&str]); 15] = [
         (true, &["case.toml", "summary.json", "history.csv", "report.html"]),
         (is_line, &["solution.csv"]),
         (is_scalar, &["solution.svg"]),
@@ -33,7 +54,6 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         (!is_scalar, &["solution.npy", "x.npy", "fields.pvd"]),
         (!is_line, &["y.npy", "slice.svg"]),
         (problem.dimensions() == 3, &["z.npy"]),
-        (layout.averages > 0, &["average.vtu"]),
         (spectra > 0, &["spectrum.csv", "spectrum.svg"]),
         (spectra > 2, &["spectra.csv"]),
         (windows.plateau.is_some() || layout.exact_modes > 0, &["compensated.svg"]),
@@ -47,7 +67,7 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         .into_iter()
         .chain(history::drawn_extras(experiment))
         .filter(|name| has_history && !name.ends_with("_error"));
-    let fields = (0..if is_scalar { 0 } else { snapshots }).map(field_file);
+    let fields = paraview_names(experiment).into_iter().map(|name| name + ".vtu");
     let mut names: Vec<String> = named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect();
     if let Problem::Gas(gas) = problem {
         let figures = if is_line { &profiles::NAMES[..] } else { &pictures::NAMES[..] };

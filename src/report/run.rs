@@ -40,7 +40,7 @@ pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
             if gas.dimensions() == 1 {
                 profiles::write(results, gas, folder)?;
             }
-            walls::walls(results, gas).iter().try_for_each(|wall| wall.write(folder))?;
+            walls::walls(results, gas)?.iter().try_for_each(|wall| wall.write(folder))?;
         }
     }
     spectra::write(results, folder)?;
@@ -57,7 +57,7 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
             let figures = line::figures(results, scalar)?.into_iter().chain::<Vec<_>>(evolution).collect();
             vec![Section { figures, ..Section::new("Results") }]
         }
-        Problem::Gas(gas) => gas_sections(results, gas, evolution),
+        Problem::Gas(gas) => gas_sections(results, gas, evolution)?,
     };
     let sections = [
         metrics::section(results),
@@ -81,7 +81,7 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
 }
 
 /// `evolution` are the figures of the spectrum and the integrals.
-fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Vec<Section> {
+fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Result<Vec<Section>> {
     let section = |heading: &str, table: Option<TextTable>, figures| Section {
         tables: Vec::from_iter(table),
         figures,
@@ -91,22 +91,23 @@ fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Vec<
     let mut sections = if gas.dimensions() == 1 {
         vec![section("Results", None, profiles::figures(results, gas)), monitors, section("Integrals", None, evolution)]
     } else if gas.mesh.is_periodic_box() {
-        let shocks = gas.stabilisation.captures_shocks.then(|| Scene::new(results, gas).shock_pictures());
-        let slice = slice::slice(results, gas, gas.mesh.axes());
+        let shocks =
+            gas.stabilisation.captures_shocks.then(|| Scene::new(results, gas).shock_pictures()).transpose()?;
+        let slice = slice::slice(results, gas, gas.mesh.axes())?;
         let figures = itertools::chain!([slice], shocks.into_iter().flatten(), evolution).collect();
         vec![section("Results", None, figures), monitors]
     } else {
         let scene = Scene::new(results, gas);
         vec![
-            section("Results", None, scene.shock_pictures().into_iter().chain(scene.flow_pictures()).collect()),
+            section("Results", None, scene.shock_pictures()?.into_iter().chain(scene.flow_pictures()?).collect()),
             monitors,
-            section("Walls", None, walls::figures(results, gas)),
+            section("Walls", None, walls::figures(results, gas)?),
             section("Mesh", Some(mesh_table(gas, results.experiment().stability)), scene.mesh_pictures()),
             section("Integrals", None, evolution),
         ]
     };
     sections.retain(|section| !section.tables.is_empty() || !section.figures.is_empty());
-    sections
+    Ok(sections)
 }
 
 fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
@@ -190,6 +191,13 @@ fn facts(results: &Results) -> TextTable {
         table.row(["extended".into(), format!("at t = {landings}, where the steps land as on an output time")]);
     }
     table.row(["back end".into(), format!("{backend} in {}: {device}", experiment.precision)]);
+    if let partitions @ 2.. = results.outcome.partitions.len() {
+        let balance = significant(100.0 * results.outcome.load_balance(), 3);
+        table.row([
+            "partitions".into(),
+            format!("{partitions}, each with such a device; the load balance is {balance}%"),
+        ]);
+    }
     table.row(["stepping".into(), format!("{seconds} s, {rate} ns per point and stage")]);
     let (columns, history) = (experiment.layout.integrals(), &results.outcome.history);
     let is_conserved = match results.problem() {

@@ -1,10 +1,12 @@
 //! A picture of the gas in a periodic box.
 
+use super::excerpt::{Element, map_elements};
 use super::figure::{Axis, ColourScale, Figure};
 use super::page::Captioned;
 use super::pictures::mark_blow_up;
 use crate::Results;
 use crate::basis::{along_axis, interpolation_matrix};
+use crate::error::Result;
 use crate::measure::Gradients;
 use crate::mesh::LineMesh;
 use crate::problem::{Gas, linear_interpolation};
@@ -25,33 +27,41 @@ fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, [DMatrix<f64>; 2]) {
 }
 
 /// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
-pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captioned {
-    let (state, gradients) = (&results.outcome.last_state, Gradients::new(gas, results.experiment().schedule.end()));
+pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<Captioned> {
     let [xs, ys] = [0, 1].map(|a| {
         (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
     });
     let blow_up = results.blow_up.as_ref();
     let depth = axes.get(2).map(|axis| blow_up.map_or(axis.start + axis.length() / 2.0, |blow_up| blow_up.centre[2]));
     let layer = depth.map(|z| locate(gas, &axes[2], z));
+    let [columns, rows] =
+        [(0, &xs), (1, &ys)].map(|(a, places)| places.iter().map(|&x| locate(gas, &axes[a], x)).collect_vec());
+    let element_at =
+        |i: usize, j: usize| i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
+    let elements =
+        itertools::iproduct!(&rows, &columns).map(|(row, column)| element_at(column.0, row.0)).unique().collect_vec();
     let indicator = gas.indicator();
-    let row_for =
-        |element| usize::from(indicator.as_ref().is_some_and(|found| found.acts_in(gas.element(state, element))));
-    let in_plane = |element: usize| match &layer {
-        None => gas.element(state, element)[..gas.element_points()].to_vec(),
-        Some((_, rows)) => {
-            let curls = gradients.of_velocity(state, element).iter().map(Gradients::curl).collect_vec();
-            along_axis(
-                &rows[row_for(element)],
-                gas.scheme.size().pow(2),
-                &(0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec(),
-            )
-        }
+    let in_plane = |index: usize, element: &Element<'_>| {
+        let row = usize::from(indicator.as_ref().is_some_and(|found| found.acts_in(element.values())));
+        let plane = match &layer {
+            None => element.values()[..gas.element_points()].to_vec(),
+            Some((_, rows)) => {
+                let curls = element
+                    .gradients
+                    .of_velocity(element.state, element.number)
+                    .iter()
+                    .map(Gradients::curl)
+                    .collect_vec();
+                let components = (0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec();
+                along_axis(&rows[row], gas.scheme.size().pow(2), &components)
+            }
+        };
+        (elements[index], (row, plane))
     };
-    let (columns, mut planes) = (xs.iter().map(|&x| locate(gas, &axes[0], x)).collect_vec(), HashMap::new());
-    let rows = ys.iter().map(|&y| locate(gas, &axes[1], y)).map(|(j, along_y)| {
+    let planes: HashMap<_, _> = map_elements(results, gas, &elements, false, &in_plane)?.into_iter().collect();
+    let rows = rows.iter().map(|(j, along_y)| {
         let pixel = |(i, along_x): &(usize, [DMatrix<f64>; 2])| {
-            let element = i + axes[0].elements * (j + axes[1].elements * layer.as_ref().map_or(0, |layer| layer.0));
-            let (row, plane) = planes.entry(element).or_insert_with(|| (row_for(element), in_plane(element)));
+            let (row, plane) = &planes[&element_at(*i, *j)];
             let components = along_axis(&along_y[*row], 1, &along_axis(&along_x[*row], 1, plane));
             if depth.is_none() {
                 components[0]
@@ -69,8 +79,8 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Captione
     figure.title(&format!("t = {}{plane}", brief(results.experiment().schedule.end())));
     blow_up.into_iter().for_each(|blow_up| mark_blow_up(&mut figure, blow_up, [0, 1]));
     let when = if blow_up.is_some() { "in its last valid state" } else { "at the end" };
-    figure.captioned(
+    Ok(figure.captioned(
         "slice",
         format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),
-    )
+    ))
 }

@@ -44,6 +44,8 @@ pub(super) fn summary(results: &Results) -> Value {
         "runs": experiment.runs,
         "elements": experiment.problem.elements(),
         "points": experiment.problem.points(),
+        "partitions": outcome.partitions.len(),
+        "load_balance": outcome.load_balance(),
         "steps": outcome.steps,
         "dt": results.dt(),
         "dt_limit": stability.dt_limit,

@@ -33,9 +33,26 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
     nodes.map(|indices| indices.into_iter().fold(0, |node, index| node * size + index)).collect()
 }
 
-/// A name, the number of components, and an element's values at its nodes, component after component. Components that
-/// are missing at the end are zero.
-type Field<'a> = (&'a str, usize, &'a (dyn Fn(usize) -> Vec<f64> + Sync));
+/// A name, and the number of components.
+pub(super) type FieldName = (&'static str, usize);
+
+/// An element's values at its nodes, component after component. Components that are missing at the end are zero.
+type Values<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
+
+pub(super) const AVERAGE_FIELDS: [FieldName; 7] = [
+    ("density", 1),
+    ("velocity", 3),
+    ("pressure", 1),
+    ("density_rms", 1),
+    ("velocity_rms", 3),
+    ("pressure_rms", 1),
+    ("reynolds_stress", 6),
+];
+
+pub(super) fn state_fields(gas: &Gas) -> &'static [FieldName] {
+    let all = &[("density", 1), ("velocity", 3), ("pressure", 1), ("vorticity", 3), ("blending", 1)];
+    &all[..4 + usize::from(gas.stabilisation.captures_shocks)]
+}
 
 fn by_component(vectors: Vec<[f64; 3]>) -> Vec<f64> {
     (0..3).flat_map(|i| vectors.iter().map(move |vector| vector[i])).collect()
@@ -52,7 +69,8 @@ fn part(gas: &Gas, fields: Vec<f64>, range: Range<usize>) -> Vec<f64> {
     fields[range.start * gas.element_points()..range.end * gas.element_points()].into()
 }
 
-/// `initial.from` reads all but the vorticity back, so their form is part of the output's format.
+/// `initial.from` reads all but the vorticity back, so their form is part of the output's format. The state of a
+/// subdomain must have its ghosts.
 pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
     let (to_nodes, gradients, last) = (to_nodes(gas), Gradients::new(gas, time), gas.variables() - 1);
     let nodes = even_points(gas.scheme.size());
@@ -67,14 +85,14 @@ pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: 
     let vorticity = |element: usize| {
         by_component(gradients.of_velocity(state, element).iter().map(|g| Gradients::curl(g).into()).collect())
     };
-    let fields: [Field<'_>; 5] = [
-        ("density", 1, &|element| primitives(element, 0..1)),
-        ("velocity", 3, &|element| primitives(element, 1..last)),
-        ("pressure", 1, &|element| primitives(element, last..last + 1)),
-        ("vorticity", 3, &|element| to_nodes(&vorticity(element))),
-        ("blending", 1, &blending),
+    let values: [Values<'_>; 5] = [
+        &|element| primitives(element, 0..1),
+        &|element| primitives(element, 1..last),
+        &|element| primitives(element, last..last + 1),
+        &|element| to_nodes(&vorticity(element)),
+        &blending,
     ];
-    write_grid(file, gas, &fields[..4 + usize::from(indicator.is_some())], time)
+    write_grid(file, gas, state_fields(gas), &values, time)
 }
 
 pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Averages<'_>) -> io::Result<()> {
@@ -91,34 +109,42 @@ pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Average
         normal.resize(3 * gas.element_points(), 0.0);
         [normal, covariances(element, last + 1..last + [1, 2, 4][gas.dimensions() - 1])].concat()
     };
-    let fields: [Field<'_>; 7] = [
-        ("density", 1, &|element| mean(element, 0..1)),
-        ("velocity", 3, &|element| mean(element, 1..last)),
-        ("pressure", 1, &|element| mean(element, last..last + 1)),
-        ("density_rms", 1, &|element| rms(element, 0..1)),
-        ("velocity_rms", 3, &|element| rms(element, 1..last)),
-        ("pressure_rms", 1, &|element| rms(element, last..last + 1)),
-        ("reynolds_stress", 6, &reynolds_stress),
+    let values: [Values<'_>; 7] = [
+        &|element| mean(element, 0..1),
+        &|element| mean(element, 1..last),
+        &|element| mean(element, last..last + 1),
+        &|element| rms(element, 0..1),
+        &|element| rms(element, 1..last),
+        &|element| rms(element, last..last + 1),
+        &reynolds_stress,
     ];
-    write_grid(file, gas, &fields, averages.span[1])
+    write_grid(file, gas, &AVERAGE_FIELDS, &values, averages.span[1])
 }
 
-fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) -> io::Result<()> {
+/// A subdomain is a piece, which also has the number of each `element` in the whole mesh.
+fn write_grid(
+    file: &mut dyn Write,
+    gas: &Gas,
+    fields: &[FieldName],
+    values: &[Values<'_>],
+    time: f64,
+) -> io::Result<()> {
     let (dimensions, size, nodes, cells) =
         (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
     let even = even_points(size);
-    let positions: Field<'_> = ("points", 3, &|element| by_component(gas.mesh.positions(element, &even)));
-    let fields = [&[positions], fields].concat();
+    let positions: Values<'_> = &|element| by_component(gas.mesh.positions(element, &even));
+    let (fields, values) = ([&[("points", 3)], fields].concat(), [&[positions], values].concat());
 
     let mut arrays = fields
         .iter()
-        .map(|&(name, components, _)| (name, "Float64", components, 8 * components * cells * nodes))
+        .map(|&(name, components)| (name, "Float64", components, 8 * components * cells * nodes))
         .collect_vec();
     arrays.extend([
         ("connectivity", "Int64", 1, 8 * cells * nodes),
         ("offsets", "Int64", 1, 8 * cells),
         ("types", "UInt8", 1, cells),
     ]);
+    arrays.extend(gas.mesh.as_subdomain().map(|_| ("element", "Int64", 1, 8 * cells)));
     let tag = |offset: &mut usize, &(name, kind, components, bytes): &(&str, &str, usize, usize)| {
         let offset = std::mem::replace(offset, *offset + 8 + bytes);
         Some(format!(
@@ -126,6 +152,7 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
         ))
     };
     let tags = arrays.iter().scan(0, tag).collect_vec();
+    let cell_data = tags.get(fields.len() + 3).map_or(String::new(), |tag| format!("<CellData>\n{tag}</CellData>\n"));
     let solution_points = gas.indicator().map_or(String::new(), |_| {
         format!(
             "<DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{size}\" format=\"ascii\">{}</DataArray>",
@@ -138,11 +165,11 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"2.2\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray>{solution_points}</FieldData>\n\
          <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>\n{}</Points>\n<PointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PointData>\n\
-         <Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
+         {cell_data}<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
         cells * nodes,
         tags[0],
         tags[1..fields.len()].concat(),
-        tags[fields.len()..].concat(),
+        tags[fields.len()..][..3].concat(),
     )?;
 
     let order = node_order(dimensions, size);
@@ -151,9 +178,10 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
         let of_cell = |cell: usize| match index.checked_sub(fields.len()) {
             Some(0) => order.iter().flat_map(|node| ((cell * nodes + node) as i64).to_le_bytes()).collect_vec(),
             Some(1) => (((cell + 1) * nodes) as i64).to_le_bytes().into(),
-            Some(_) => vec![CELL_TYPES[dimensions - 1]],
+            Some(2) => vec![CELL_TYPES[dimensions - 1]],
+            Some(_) => (gas.mesh.number(cell) as i64).to_le_bytes().into(),
             None => {
-                let values = fields[index].2(cell);
+                let values = values[index](cell);
                 itertools::iproduct!(0..nodes, 0..components)
                     .flat_map(|(node, i)| values.get(i * nodes + node).unwrap_or(&0.0).to_le_bytes())
                     .collect()
@@ -167,8 +195,23 @@ fn write_grid(file: &mut dyn Write, gas: &Gas, fields: &[Field<'_>], time: f64) 
     file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
 }
 
+/// The `.pvtu` file that makes one grid of these pieces.
+pub(super) fn list_of_pieces(fields: &[FieldName], pieces: impl Iterator<Item = String>) -> String {
+    let tag = |&(name, components): &FieldName| {
+        format!("<PDataArray Name=\"{name}\" type=\"Float64\" NumberOfComponents=\"{components}\"/>\n")
+    };
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"2.2\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+         <PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n{}</PPoints>\n<PPointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PPointData>\n\
+         <PCellData>\n<PDataArray Name=\"element\" type=\"Int64\"/>\n</PCellData>\n{}</PUnstructuredGrid>\n</VTKFile>\n",
+        tag(&("points", 3)),
+        fields.iter().map(tag).join(""),
+        pieces.map(|name| format!("<Piece Source=\"{name}\"/>\n")).join(""),
+    )
+}
+
 /// A series of files with their times.
-pub(super) fn collection<'a>(files: impl Iterator<Item = (&'a str, f64)>) -> String {
+pub(super) fn collection(files: impl Iterator<Item = (String, f64)>) -> String {
     let entries: String =
         files.map(|(name, time)| format!("<DataSet timestep=\"{time}\" file=\"{name}\"/>\n")).collect();
     format!(

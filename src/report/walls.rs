@@ -1,12 +1,13 @@
 //! Pressure and friction along walls, as tables and figures.
 
+use super::excerpt::{Element, map_elements};
 use super::figure::{Axis, BLUE, Figure, Pen, VERMILION};
 use super::outline::{chains, edge, runs_backwards};
 use super::page::Captioned;
 use crate::Results;
 use crate::error::Result;
 use crate::folder::Folder;
-use crate::measure::{Averages, Gradients, SurfacePoint, surface_points};
+use crate::measure::{Averages, SurfacePoint, surface_points};
 use crate::mesh::Bounds;
 use crate::problem::Gas;
 use crate::text::{brief, file_names};
@@ -44,14 +45,17 @@ pub(super) fn planned_files(gas: &Gas) -> Vec<String> {
 }
 
 /// One for each of the gas's [surfaces](Gas::surfaces).
-pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Vec<Wall<'a>> {
-    let (gradients, faces) = (Gradients::new(gas, results.experiment().schedule.end()), gas.faces_by_boundary());
-    let points = gas
-        .surfaces()
-        .into_iter()
-        .map(|boundary| surface_points(&gradients, &results.outcome.last_state, &faces[boundary]));
-    let points = points.collect_vec();
-    let averages = Averages::new(gas, &results.outcome.running);
+pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Result<Vec<Wall<'a>>> {
+    let faces = gas.faces_by_boundary();
+    let on_surface = |boundary: usize| {
+        let (elements, sides): (Vec<usize>, Vec<usize>) = faces[boundary].iter().copied().unzip();
+        let on_face = |face: usize, element: &Element<'_>| {
+            surface_points(element.gradients, element.state, &[(element.number, sides[face])])
+        };
+        Ok(map_elements(results, gas, &elements, false, &on_face)?.concat())
+    };
+    let points = gas.surfaces().into_iter().map(on_surface).collect::<Result<Vec<_>>>()?;
+    let averages = Averages::new(gas, &results.outcome.running, &[]);
     let mut means = averages.map_or(Vec::new(), |averages| averages.on_surfaces(&points.concat())).into_iter();
     let wall = |(boundary, file, points): (usize, String, Vec<SurfacePoint>)| Wall {
         gas,
@@ -61,7 +65,7 @@ pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Vec<Wall<'a>> {
         lines: if gas.dimensions() == 2 { lines(gas, &faces[boundary]) } else { vec![(0..points.len()).collect()] },
         points,
     };
-    itertools::izip!(gas.surfaces(), files(gas), points).map(wall).collect()
+    Ok(itertools::izip!(gas.surfaces(), files(gas), points).map(wall).collect())
 }
 
 /// In two dimensions: the indices of the faces' flux points, along each stretch of the wall with the fluid on the left.
@@ -161,10 +165,7 @@ impl Wall<'_> {
     }
 }
 
-pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
-    walls(results, gas)
-        .iter()
-        .take(MOST_DRAWN)
-        .flat_map(|wall| wall.figures(results.experiment().schedule.end()))
-        .collect()
+pub(super) fn figures(results: &Results, gas: &Gas) -> Result<Vec<Captioned>> {
+    let end = results.experiment().schedule.end();
+    Ok(walls(results, gas)?.iter().take(MOST_DRAWN).flat_map(|wall| wall.figures(end)).collect())
 }

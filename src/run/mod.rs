@@ -1,13 +1,18 @@
 //! Runs a case, and writes its results.
 
-use crate::backend::{Backend, Precision, Request, Selection, cpu_backend, select};
+mod partitioned;
+
+pub(crate) use partitioned::{Partitioned, Pieces, partitions};
+
+use crate::backend::{Backend, BackendChoice, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::folder::{Existing, Folder};
 use crate::report::{write_case, write_results, write_sweep};
-use crate::study::{self, Control, Experiment, Shard, Store};
+use crate::study::{self, Control, Experiment, Points, Shard, Store};
 use crate::text::significant;
 use crate::{Results, SweepResults};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -48,15 +53,16 @@ pub enum Event<'a> {
 /// One process's part in a study.
 pub(crate) struct Part {
     pub shard: Shard,
+    /// Its number among all processes, and among those on its machine.
+    pub process: usize,
     pub local_rank: usize,
-    pub is_shard: bool,
     pub interrupt: Arc<AtomicBool>,
     pub checkpoint_interval: Option<Duration>,
 }
 
 impl Default for Part {
     fn default() -> Self {
-        Self { shard: Shard::ALL, local_rank: 0, is_shard: false, interrupt: Arc::default(), checkpoint_interval: None }
+        Self { shard: Shard::ALL, process: 0, local_rank: 0, interrupt: Arc::default(), checkpoint_interval: None }
     }
 }
 
@@ -90,7 +96,7 @@ impl Case {
         let store = Store::default();
         thread_pool(options.threads)?.install(|| {
             self.advance(&store, options, &Part::default(), &mut observer)?;
-            SweepResults::gather(self, &store)
+            SweepResults::gather(self, &store, &BTreeMap::new())
         })
     }
 
@@ -102,50 +108,66 @@ impl Case {
         part: &Part,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> Result<()> {
-        let experiments = self.experiments();
-        let total = |per_run: fn(&Experiment) -> f64| {
-            experiments.iter().map(|e| per_run(e) * e.runs as f64).sum::<f64>() / part.shard.count as f64
-        };
-        let needs_f64 = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
-        let selection = select(&Request {
-            choice: self.points[0].backend,
-            device: options.device.as_deref(),
-            precision: if needs_f64 { Precision::F64 } else { Precision::F32 },
-            local_rank: part.local_rank,
-            is_shard: part.is_shard,
-            points: total(|experiment| experiment.problem.points() as f64),
-            cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.steps() as f64),
-            threads: rayon::current_num_threads(),
-        })?;
-        advance_on(selection, &experiments, store, part, observer)
+        select_and_advance(Points::all(&self.experiments()), self.points[0].backend, store, options, part, observer)
     }
+}
+
+fn select_and_advance(
+    points: Points<'_>,
+    choice: BackendChoice,
+    store: &Store,
+    options: &Options,
+    part: &Part,
+    observer: &mut dyn FnMut(Event<'_>),
+) -> Result<()> {
+    let (experiments, ranks) = (points.experiments, points.experiments[0].problem.ranks());
+    // A subdomain comes alone, and its cost is that of the whole mesh.
+    let shards = if ranks.is_alone() { part.shard.count } else { 1 };
+    let total = |per_run: fn(&Experiment) -> f64| {
+        experiments.iter().map(|e| per_run(e) * e.runs as f64).sum::<f64>() / shards as f64
+    };
+    let needs_f64 = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
+    let selection = select(&Request {
+        choice,
+        device: options.device.as_deref(),
+        precision: if needs_f64 { Precision::F64 } else { Precision::F32 },
+        local_rank: part.local_rank,
+        points: total(|experiment| experiment.problem.points() as f64),
+        cost: total(|experiment| experiment.problem.step_cost() as f64 * experiment.steps() as f64)
+            / ranks.count() as f64,
+        threads: rayon::current_num_threads(),
+    })?;
+    advance_on(selection.agreed_by(&ranks)?, points, store, part, observer)
 }
 
 /// A GPU that was not asked for gives way to the CPU if it is slower, or once it fails.
 fn advance_on(
     selection: Selection,
-    experiments: &[Experiment],
+    points: Points<'_>,
     store: &Store,
     part: &Part,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
+    let (experiments, ranks) = (points.experiments, points.experiments[0].problem.ranks());
     let mut advance = |backend: &dyn Backend, reason: &str, warning: Option<&str>| {
         observer(Event::Started { backend: backend.name(), device: &backend.device(), reason });
         warning.into_iter().for_each(|warning| observer(Event::Warning(warning)));
         let progress = &mut |fraction| observer(Event::Progress(fraction));
         let control = Control {
             shard: part.shard,
+            process: part.process,
             interrupt: &part.interrupt,
             save_interval: part.checkpoint_interval,
             progress,
         };
-        study::advance(experiments, backend, store, control)
+        study::advance(points, backend, store, control)
     };
     let Selection { backend, mut reason, is_optional, needs_trial, warning } = selection;
-    let mut attempt = || {
+    let attempt = || {
         if needs_trial {
             // The GPU goes first, so that one with too little memory costs no more time.
             let gain = study::speed(&*backend, experiments)? / study::speed(&*cpu_backend()?, experiments)?;
+            let gain = ranks.leaders(|| Ok(gain))?;
             if gain < 1.0 {
                 let is_double = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
                 let advice = if is_double { " in f64; --precision f32 may suit it" } else { "" };
@@ -156,7 +178,7 @@ fn advance_on(
         }
         advance(&*backend, &reason, warning.as_deref()).map(|()| None)
     };
-    let why_not = match attempt() {
+    let why_not = match ranks.attempt(attempt)? {
         Err(error @ Error::Device(_)) if is_optional => Some(format!("it takes over from the GPU: {error}")),
         other => other?,
     };

@@ -60,12 +60,15 @@ fn a_gpu_that_is_full_or_slow_gives_way_to_the_cpu_unless_it_was_asked_for() {
         let backend = Box::new(PoorGpu { is_slow });
         let selection = Selection { backend, reason: String::new(), is_optional, needs_trial: is_slow, warning: None };
         let (store, mut last_reason) = (Store::default(), String::new());
-        advance_on(selection, &case.experiments(), &store, &Part::default(), &mut |event| {
+        advance_on(selection, Points::all(&case.experiments()), &store, &Part::default(), &mut |event| {
             if let Event::Started { reason, .. } = event {
                 last_reason = reason.into();
             }
         })?;
-        assert_eq!(SweepResults::gather(&case, &store)?.into_single()?.solution(), case.run()?.solution());
+        assert_eq!(
+            SweepResults::gather(&case, &store, &BTreeMap::new())?.into_single()?.solution(),
+            case.run()?.solution()
+        );
         Ok::<_, Error>(last_reason)
     };
     assert!(run(false, true).unwrap().contains("out of memory"));
@@ -81,7 +84,7 @@ fn lose_the_device(case: &Case, store: &Store, is_optional: bool) -> (Result<()>
     // No checkpoint is due, so all that is saved is saved because of the loss.
     let part = Part { checkpoint_interval: Some(Duration::from_secs(3600)), ..Part::default() };
     let (mut first_fractions, mut launches) = (Vec::new(), 0);
-    let outcome = advance_on(selection, &case.experiments(), store, &part, &mut |event| match event {
+    let outcome = advance_on(selection, Points::all(&case.experiments()), store, &part, &mut |event| match event {
         Event::Started { .. } => launches += 1,
         Event::Progress(fraction) if first_fractions.len() < launches => first_fractions.push(fraction),
         Event::Progress(0.5..) if launches == 1 => destroy(),
@@ -121,7 +124,7 @@ fn a_lost_device_leaves_a_checkpoint_that_resumes() {
                 case.advance(&open(), &Options::default(), &Part::default(), &mut watch).unwrap();
             }
             assert!(first_fractions[1] > 0.35, "it started again: {first_fractions:?}");
-            let found = SweepResults::gather(&case, &open()).unwrap().into_single().unwrap();
+            let found = SweepResults::gather(&case, &open(), &BTreeMap::new()).unwrap().into_single().unwrap();
             let difference = found.solution().into_iter().zip(expected.solution()).map(|(a, b)| (a - b).abs());
             assert!(difference.max_by(f64::total_cmp).unwrap() < 1e-9);
         }

@@ -3,7 +3,7 @@
 use super::following::Progress;
 use super::store::States;
 use super::totals::{Shard, Totals};
-use super::{Experiment, Store};
+use super::{Experiment, Points, Store};
 use crate::error::Result;
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -21,6 +21,8 @@ pub(super) struct ActiveRuns {
     pub step: u64,
     /// What has been measured of each run so far.
     pub records: Vec<Vec<f64>>,
+    /// Those of a gas's elements.
+    pub averages: Vec<f64>,
     /// The last state that the host has seen, and its step. It is empty at step 0, which the initial data gives.
     pub last_read: (u64, Vec<f64>),
     /// How far a step that follows the flow had come by then.
@@ -62,25 +64,24 @@ fn parts(experiment: &Experiment, point: usize, pending: &[usize], saved: &State
 
 /// Packs the runs that `shard` has yet to finish into batches of about `capacity` values.
 pub(super) fn batches<'a>(
-    experiments: &'a [Experiment],
+    points: Points<'a>,
     store: &'a Store,
     saved: &'a States,
     shard: Shard,
     capacity: usize,
 ) -> impl Iterator<Item = Result<Vec<ActiveRuns>>> + 'a {
-    let parts = experiments.iter().enumerate().map(move |(point, experiment)| {
+    let parts = points.iter().map(move |(point, experiment)| {
         let pending = Totals::load(store, point, experiment)?.pending(point, experiment, shard);
         Ok(parts(experiment, point, &pending, saved, capacity))
     });
     parts.flatten_ok().peekable().batching(move |parts| {
-        let load = |active: &ActiveRuns| active.runs.len() * experiments[active.point].load();
+        let load = |active: &ActiveRuns| active.runs.len() * points.at(active.point).load();
         let mut batch = match parts.next()? {
             Ok(first) => vec![first],
             Err(error) => return Some(Err(error)),
         };
         // Runs that follow the flow can be saved only between their segments, which a fixed step does not stop for.
-        let kind =
-            |active: &ActiveRuns| (experiments[active.point].precision, experiments[active.point].safety.is_some());
+        let kind = |active: &ActiveRuns| (points.at(active.point).precision, points.at(active.point).safety.is_some());
         let mut total = load(&batch[0]);
         let fits = |next: &ActiveRuns, batch: &[ActiveRuns], total: usize| {
             let is_like = next.point != batch[batch.len() - 1].point && kind(next) == kind(&batch[0]);

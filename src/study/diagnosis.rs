@@ -8,7 +8,7 @@ use super::warnings::{
 use crate::backend::Precision;
 use crate::error::Result;
 use crate::physics::GasFlux;
-use crate::problem::{Gas, Problem, Scalar};
+use crate::problem::{Extremes, Gas, Problem, Scalar};
 use crate::scheme::{Stabilisation, ViscousFlux};
 use crate::text::{brief, significant};
 
@@ -20,9 +20,16 @@ const SOON: u64 = 20;
 
 /// A smaller step that got past the blow-up.
 pub(super) struct SmallerStep {
-    pub dt: f64,
-    /// What the state should have been when the run blew up.
-    pub state: Vec<f64>,
+    dt: f64,
+    /// Of a gas, as it should have been when the run blew up.
+    extremes: Extremes,
+}
+
+impl SmallerStep {
+    pub fn new(problem: &Problem, dt: f64, state: &[f64]) -> Result<Self> {
+        let own = if let Problem::Gas(gas) = problem { gas.extremes_of(state) } else { Extremes::NONE };
+        Ok(Self { dt, extremes: problem.ranks().join(own, Extremes::join)? })
+    }
 }
 
 fn symptom(problem: &Problem) -> &'static str {
@@ -114,39 +121,45 @@ fn remedy(experiment: &Experiment, gas: &Gas) -> String {
 
 /// With shock capturing on, a boundary that was ill-posed from the start is a likely cause.
 fn open_boundary(gas: &Gas) -> Option<String> {
-    let found = gas.stabilisation.captures_shocks.then(|| gas.subsonic_outflows(&gas.initial_state()))?;
-    found.first().map(|found| not_supersonic(found.0))
+    let outflows = gas.stabilisation.captures_shocks.then(|| gas.excerpt(&gas.outflow_elements()))?;
+    outflows.subsonic_outflows(&outflows.initial_state()).first().map(|found| not_supersonic(found.0))
 }
 
-/// Explains why the limit on a step that follows the flow has all but vanished, and finds the element that sets it.
-pub(super) fn collapsed_limit(experiment: &Experiment, state: &[f64]) -> (usize, String) {
+/// The element of the whole mesh that sets a collapsed limit, after a gas's least density, which is in it.
+pub(super) fn worst_element(problem: &Problem, state: &[f64]) -> Result<(f64, usize)> {
+    let Problem::Gas(gas) = problem else {
+        return Ok((f64::NAN, problem.excursion(state).map_or(0, |found| found.element)));
+    };
+    let of_element = |element: usize| {
+        let densities = gas.element(state, element)[..gas.element_points()].iter().copied();
+        (densities.fold(f64::INFINITY, f64::min), gas.mesh.number(element))
+    };
+    let thinner = |a: (f64, usize), b: (f64, usize)| if b < a { b } else { a };
+    problem.ranks().join((0..gas.mesh.elements()).map(of_element).fold((f64::INFINITY, 0), thinner), thinner)
+}
+
+/// Explains why the limit on a step that follows the flow has all but vanished.
+pub(super) fn collapsed_limit(experiment: &Experiment, least_density: f64) -> String {
     let fall = format!("the stability limit on the time step has become {} times smaller", brief(MOST_STIFFENING));
     match &experiment.problem {
         Problem::Scalar(scalar) => {
             let advice =
                 if scalar.can_capture_shocks() { "set scheme.shock_capturing = true" } else { "try more elements" };
-            (
-                scalar.excursion(state).map_or(0, |found| found.element),
-                format!("{fall}, as u grows without bound; {advice}"),
-            )
+            format!("{fall}, as u grows without bound; {advice}")
         }
         Problem::Gas(gas) => {
-            let density = |element: usize| {
-                gas.element(state, element)[..gas.element_points()].iter().copied().fold(f64::INFINITY, f64::min)
-            };
-            let thinnest = (0..gas.mesh.elements()).min_by(|&a, &b| density(a).total_cmp(&density(b))).unwrap_or(0);
             let advice = match gas.stabilisation.captures_shocks {
                 true => "if the flow is meant to do that, give a time.dt that is small enough",
                 false => "set scheme.shock_capturing = true",
             };
             let advice = open_boundary(gas).unwrap_or(advice.into());
-            (thinnest, format!("{fall}, and the density there is {}; {advice}", significant(density(thinnest), 3)))
+            format!("{fall}, and the density there is {}; {advice}", significant(least_density, 3))
         }
     }
 }
 
 fn fallen_limit(experiment: &Experiment, gas: &Gas, smaller: &SmallerStep) -> Result<String> {
-    let (before, now) = (gas.extremes, gas.extremes_of(&smaller.state));
+    let (before, now) = (gas.extremes, smaller.extremes);
     let (first_limit, limit) = (experiment.stability.dt_limit, gas.stability(now)?.dt_limit);
     if limit > first_limit / NOTABLE {
         return Ok("the step is too large for this flow, although it is within the linear stability limit".into());

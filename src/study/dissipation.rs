@@ -34,5 +34,5 @@ pub(super) fn dissipation(gas: &Gas, state: &[f64], time: f64, run_dt: f64) -> R
     };
     // Added in order, so that the threads make no difference.
     let parts: Vec<f64> = parallel::map(gas.mesh.elements(), &of_element);
-    Ok(parts.into_iter().sum::<f64>() / (dt * gas.mesh.volume(gas.scheme.rule())))
+    Ok(gas.mesh.ranks().sum(vec![parts.into_iter().sum()])?[0] / (dt * gas.mesh.volume(gas.scheme.rule())?))
 }

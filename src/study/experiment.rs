@@ -1,8 +1,12 @@
 //! One point of a study.
 
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
+use crate::error::Result;
 use crate::measure::{Layout, Reference, Windows};
 use crate::problem::{OutputTime, Problem, Schedule, Stability, TICKS};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::sync::Arc;
 
 /// The most values that a point's groups of runs may hold together, and the bounds on the number of groups.
 const GROUP_BUDGET: usize = 1 << 21;
@@ -27,9 +31,45 @@ pub(crate) struct Experiment {
     pub references: Vec<Reference>,
     /// Whether the case itself lists the times of its history.
     pub has_own_history: bool,
+    /// If the problem is the subdomain of the leader of some ranks: the experiment on the whole mesh.
+    pub whole: Option<Arc<Experiment>>,
+}
+
+/// Consecutive points of a study.
+#[derive(Clone, Copy)]
+pub(crate) struct Points<'a> {
+    pub first: usize,
+    pub experiments: &'a [Experiment],
+}
+
+impl<'a> Points<'a> {
+    pub fn all(experiments: &'a [Experiment]) -> Self {
+        Self { first: 0, experiments }
+    }
+
+    pub(super) fn at(self, point: usize) -> &'a Experiment {
+        &self.experiments[point - self.first]
+    }
+
+    pub(super) fn iter(self) -> impl Iterator<Item = (usize, &'a Experiment)> {
+        (self.first..).zip(self.experiments)
+    }
 }
 
 impl Experiment {
+    /// What the leader finds from the experiment on the whole mesh, on every rank.
+    pub(super) fn on_whole_mesh<T: Serialize + DeserializeOwned>(
+        &self,
+        find: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        self.problem.ranks().leaders(|| find(self.whole.as_deref().unwrap_or(self)))
+    }
+
+    /// The length of the averages of this rank's elements.
+    pub(super) fn averages_length(&self) -> usize {
+        self.problem.elements() * self.layout.element_averages
+    }
+
     /// The largest step or, if the step follows the flow, the largest that the flow at the start allows.
     pub fn dt(&self) -> f64 {
         if self.safety.is_some() { self.schedule.max_dt * TICKS as f64 } else { self.schedule.dt() }
@@ -61,8 +101,7 @@ impl Experiment {
         let batch = (points * self.runs).min(CPU_CAPACITY).max(points);
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
-        // Running averages are copied into the totals, their file and the results.
-        let records = records + 2 * self.layout.averages;
+        let records = records + 2 * self.layout.averages + self.averages_length();
         PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 

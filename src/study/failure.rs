@@ -45,14 +45,14 @@ pub(super) fn investigate(
     };
     let jump = diagnosis::initial_jump(experiment, blow_up.run, valid.0, element);
     let element = jump.unwrap_or(element);
-    let cause = match diagnosis::known_cause(experiment, clock.time) {
-        Some(cause) => cause,
-        None => {
-            let smaller = replay.try_smaller_steps(earlier, blow_up.step)?;
-            diagnosis::found_cause(experiment, element, jump.is_some(), smaller.as_ref())?
-        }
-    };
-    Ok((failure(experiment, clock, blow_up.run, element, cause, valid.0), valid))
+    let known = experiment.on_whole_mesh(|whole| Ok(diagnosis::known_cause(whole, clock.time)))?;
+    let smaller = if known.is_some() { None } else { replay.try_smaller_steps(earlier, blow_up.step)? };
+    let failure = experiment.on_whole_mesh(|whole| {
+        let cause =
+            known.map_or_else(|| diagnosis::found_cause(whole, element, jump.is_some(), smaller.as_ref()), Ok)?;
+        Ok(failure(whole, clock, blow_up.run, element, cause, valid.0))
+    })?;
+    Ok((failure, valid))
 }
 
 /// The same for a run that follows the flow, which has tried smaller steps already. It stopped at a tick, with this
@@ -65,17 +65,18 @@ pub(super) fn explain(
     &(tick, ref state): &Sample,
 ) -> Result<Failure> {
     let clock = Clock { time: experiment.schedule.time_at(tick) + progress.dt, step: tick, dt: progress.dt };
-    let (element, cause) = match element {
-        None => diagnosis::collapsed_limit(experiment, state),
-        Some(element) => {
-            let jump = diagnosis::initial_jump(experiment, run, progress.steps, element);
-            (
-                jump.unwrap_or(element),
-                diagnosis::found_cause(experiment, jump.unwrap_or(element), jump.is_some(), None)?,
-            )
-        }
-    };
-    Ok(failure(experiment, clock, run, element, diagnosis::known_cause(experiment, clock.time).unwrap_or(cause), tick))
+    let worst = diagnosis::worst_element(&experiment.problem, state)?;
+    experiment.on_whole_mesh(|whole| {
+        let (element, cause) = match element {
+            None => (worst.1, diagnosis::collapsed_limit(whole, worst.0)),
+            Some(element) => {
+                let jump = diagnosis::initial_jump(whole, run, progress.steps, element);
+                let element = jump.unwrap_or(element);
+                (element, diagnosis::found_cause(whole, element, jump.is_some(), None)?)
+            }
+        };
+        Ok(failure(whole, clock, run, element, diagnosis::known_cause(whole, clock.time).unwrap_or(cause), tick))
+    })
 }
 
 fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, cause: String, valid: u64) -> Failure {
@@ -100,7 +101,7 @@ impl Replay<'_> {
             return Err(Error::Interrupted);
         }
         let state = batch.read(0)?;
-        Ok(intervals[0].find_blow_up(problem, &state).map_or(Ok(state), Err))
+        Ok(intervals[0].find_blow_up(problem, &state)?.map_or(Ok(state), Err))
     }
 
     /// A valid state some steps before the last valid one, and then the last. Both are `start` if no later state is
@@ -150,9 +151,9 @@ impl Replay<'_> {
             }
             let rest = interval(clock.time + margin as f64 * clock.dt, beyond - margin);
             match replay.advance(later, rest)? {
-                Ok(_) => return Ok(Some(SmallerStep { dt, state })),
+                Ok(_) => return Ok(Some(SmallerStep::new(problem, dt, &state)?)),
                 Err(blow_up) if best.as_ref().is_none_or(|best| blow_up.step / division > best.0) => {
-                    best = Some((blow_up.step / division, SmallerStep { dt, state }));
+                    best = Some((blow_up.step / division, SmallerStep::new(problem, dt, &state)?));
                 }
                 Err(_) => {}
             }

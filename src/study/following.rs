@@ -86,7 +86,8 @@ impl<'a> Follower<'a> {
     /// For a job that has just been loaded, if its step follows the flow.
     pub fn new(experiment: &'a Experiment, record: &[f64], batch: &mut dyn Batch, job: usize) -> Result<Option<Self>> {
         let Some((safety, progress)) = experiment.safety.zip(experiment.progress(record)) else { return Ok(None) };
-        let limit = StepLimit::new(&experiment.problem, experiment.stability.dt_limit)?;
+        let rates = experiment.on_whole_mesh(|whole| StepLimit::rates(&whole.problem, whole.stability.dt_limit))?;
+        let limit = StepLimit::new(&experiment.problem, rates);
         let dt_limit = limit.at(batch.waves(job)?);
         batch.keep(job)?;
         Ok(Some(Self { experiment, job, safety, limit, dt_limit, progress, length: LONGEST_SEGMENT }))

@@ -56,7 +56,7 @@ pub(crate) fn migrate(source: &Store, experiments: &[Experiment], uncertain: &[b
             let alone =
                 totals.groups.get(&0).filter(|group| group.moments.count() == 1 && output.step == schedule.steps());
             let record = alone.map_or(&[][..], |group| group.moments.mean());
-            log.add(experiment.label(point, 0, output.step, record), record, &state)?;
+            log.add_all(experiment.pieces((point, 0, output.step), record, &state, &[]))?;
             let overshoot = experiment.problem.excursion(&state).map(|found| Overshoot {
                 clock: schedule.clock(output.step),
                 run: 0,
@@ -89,7 +89,7 @@ pub(crate) fn migrate(source: &Store, experiments: &[Experiment], uncertain: &[b
             for (run, record, state) in
                 itertools::izip!(runs, &records, state.chunks(experiment.problem.state_length()))
             {
-                resumed.add(experiment.label(point, run, step, record), record, state)?;
+                resumed.add_all(experiment.pieces((point, run, step), record, state, &[]))?;
             }
             // Format 1 does not say what they ran on.
             let timings = vec![timing((String::new(), String::new(), seconds, work))];

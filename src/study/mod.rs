@@ -23,9 +23,9 @@ mod transfer;
 mod warnings;
 
 pub(crate) use engine::{Control, advance};
-pub(crate) use experiment::Experiment;
+pub(crate) use experiment::{Experiment, Points};
 pub(crate) use format1::{differences_in_format_1, migrate, totals_of_format_1};
-pub(crate) use outcome::{Ending, Gathered, Outcome, Spectrum};
+pub(crate) use outcome::{Division, Ending, Gathered, Outcome, Spectrum};
 pub(crate) use speed_trial::speed;
 pub(crate) use statistics::{MonitorGroup, monitor_groups};
 pub(crate) use store::{Store, is_checkpoint_file};

@@ -1,6 +1,7 @@
 //! The results of one point's ensemble, gathered from the store.
 
 use super::dissipation::dissipation;
+use super::saved::SavedRun;
 use super::statistics::statistics;
 use super::store::States;
 use super::totals::{Failure, Shard, Timing, Totals};
@@ -9,6 +10,7 @@ use crate::backend::Precision;
 use crate::error::{BlowUp, Error, Result};
 use crate::measure::{Moments, SpectrumMetrics, agreement_limit};
 use crate::problem::{OutputTime, Problem};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The ensemble's mean spectrum at one time.
@@ -43,10 +45,24 @@ pub(crate) struct Outcome {
     pub warnings: Vec<String>,
     /// The run whose state is shown: run 0, or the one that blew up.
     pub run: usize,
-    /// Its state at the end.
+    /// Its state at the end, and the averages of its elements. Both are empty if they are `stored`.
     pub last_state: Vec<f64>,
+    pub averages: Vec<f64>,
+    /// Where ranks shared the mesh, the whole is too large for one of them, and is read a part at a time.
+    stored: Option<Arc<SavedRun>>,
+    /// The elements of each of those ranks; with a single one, all.
+    pub partitions: Vec<usize>,
     point: usize,
     states: Arc<States>,
+}
+
+/// What the ranks that shared a point's mesh have found for its outcome.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Division {
+    /// See [`Outcome::partitions`].
+    pub partitions: Vec<usize>,
+    /// In each row of the history.
+    pub dissipation: Vec<f64>,
 }
 
 /// How a point ended.
@@ -69,12 +85,32 @@ impl Outcome {
     }
 
     pub fn snapshot(&self, experiment: &Experiment, output: &OutputTime) -> Result<Vec<f64>> {
-        Ok(experiment.read_state(&self.states, self.point, 0, output.step)?.state)
+        experiment.saved_state(&self.states, (self.point, 0, output.step))?.read(&experiment.numbers())
+    }
+
+    /// The last state in some elements.
+    pub fn state_in(&self, elements: &[usize]) -> Result<Vec<f64>> {
+        self.stored.as_ref().map_or_else(|| Ok(self.pick(&self.last_state, elements)), |run| run.state.read(elements))
+    }
+
+    pub fn averages_in(&self, elements: &[usize]) -> Result<Vec<f64>> {
+        self.stored.as_ref().map_or_else(|| Ok(self.pick(&self.averages, elements)), |run| run.read_averages(elements))
+    }
+
+    fn pick(&self, values: &[f64], elements: &[usize]) -> Vec<f64> {
+        let length = values.len() / self.partitions.iter().sum::<usize>();
+        elements.iter().flat_map(|element| &values[element * length..][..length]).copied().collect()
+    }
+
+    /// The mean number of elements of a rank, over the largest.
+    pub fn load_balance(&self) -> f64 {
+        let (all, most) = (self.partitions.iter().sum::<usize>(), self.partitions.iter().fold(1, |a, &b| b.max(a)));
+        all as f64 / (most * self.partitions.len()) as f64
     }
 
     /// Computes the dissipation from stored states where the history is too short to differentiate, and at the two ends
-    /// of a history that the case did not ask for.
-    fn refine_dissipation(&mut self, experiment: &Experiment) -> Result<()> {
+    /// of a history that the case did not ask for. The ranks of a `division` have done that already.
+    fn refine_dissipation(&mut self, experiment: &Experiment, division: Option<&Division>) -> Result<()> {
         let Problem::Gas(gas) = &experiment.problem else { return Ok(()) };
         let is_sparse = experiment.has_sparse_history();
         if experiment.has_own_history && !is_sparse {
@@ -82,22 +118,22 @@ impl Outcome {
         }
         let schedule = &experiment.schedule;
         for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
+            let is_end = output.step == schedule.steps();
+            if !(is_end || output.step == 0 || is_sparse && self.has_snapshot(output)) {
+                let time = crate::text::brief(output.time);
+                let warning = format!("`dissipation` at t = {time} is only the slope of a few rows of the history");
+                self.warnings.extend(is_sparse.then_some(warning));
+                continue;
+            }
             let rate = |state: &[f64]| {
                 dissipation(gas, state, output.time, experiment.dt().min(experiment.stability.crossing_time))
             };
-            let rate = match output.step {
-                step if step == schedule.steps() => rate(&self.last_state)?,
-                0 => rate(&gas.initial_state())?,
-                _ if !is_sparse => continue,
-                _ if self.has_snapshot(output) => rate(&self.snapshot(experiment, output)?)?,
-                _ => {
-                    let time = crate::text::brief(output.time);
-                    self.warnings
-                        .push(format!("`dissipation` at t = {time} is only the slope of a few rows of the history"));
-                    continue;
-                }
+            self.history[row].1[experiment.layout.columns.len()] = match division {
+                Some(division) => division.dissipation[row],
+                None if is_end => rate(&self.last_state)?,
+                None if output.step == 0 => rate(&gas.initial_state())?,
+                None => rate(&self.snapshot(experiment, output)?)?,
             };
-            self.history[row].1[experiment.layout.columns.len()] = rate;
         }
         Ok(())
     }
@@ -108,32 +144,35 @@ impl<'a> Gathered<'a> {
         Ok(Self { store, states: Arc::new(store.kept_states()?) })
     }
 
-    /// Fails if the store lacks any of the point's runs.
-    pub fn point(&self, experiment: &Experiment, point: usize) -> Result<Ending> {
+    /// Fails if the store lacks any of the point's runs. With a `division`, the whole state is not read.
+    ///
+    /// For a subdomain, all ranks must call it together. Each gets its own part of the states.
+    pub fn point(&self, experiment: &Experiment, point: usize, division: Option<&Division>) -> Result<Ending> {
         let mut totals = Totals::load(self.store, point, experiment)?;
+        let is_whole = experiment.problem.ranks().is_alone();
         if let Some(Failure { clock, run, element, cause, last_valid }) = totals.failure.take() {
-            let centre = experiment.problem.centre(element);
+            let centre = if is_whole { experiment.problem.centre(element) } else { Vec::new() };
             let mut blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
             let Some(step) = last_valid else { return Ok(Ending::BlewUp(blow_up, None)) };
             let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
-            let saved = cut.read_run(&self.states, point, run, step)?;
+            let saved = cut.saved_run(&self.states, (point, run, step))?;
             blow_up.step = experiment.progress(&saved.record).map_or(clock.step, |progress| progress.steps + 1);
-            totals.add(&cut, [(0, saved.record)].into_iter());
-            let outcome = outcome(&cut, totals, (point, run), saved.state, &self.states)?;
+            totals.add(&cut, [(0, saved.record.clone())].into_iter());
+            let outcome = outcome(&cut, totals, (point, run), saved, &self.states, division)?;
             return Ok(Ending::BlewUp(blow_up, Some(Box::new((cut, outcome)))));
         }
         if let Some(run) = totals.pending(point, experiment, Shard::ALL).first() {
             return Err(Error::Input(format!("run {run} of point {point} is not finished; finish it with --resume")));
         }
         let (last, overshoot) =
-            (experiment.read_state(&self.states, point, 0, experiment.schedule.steps())?, totals.overshoot);
-        let mut outcome = outcome(experiment, totals, (point, 0), last.state, &self.states)?;
-        outcome.warnings.extend(warnings::warnings_after_run(
-            experiment,
-            &outcome.history,
-            overshoot,
-            &outcome.last_state,
-        ));
+            (experiment.saved(&self.states, (point, 0, experiment.schedule.steps()))?, totals.overshoot);
+        let mut outcome = outcome(experiment, totals, (point, 0), last, &self.states, division)?;
+        if let (Problem::Gas(gas), true) = (&experiment.problem, is_whole) {
+            let elements = gas.outflow_elements();
+            outcome.warnings.extend(warnings::drifting_outflow(&gas.excerpt(&elements), &outcome.state_in(&elements)?));
+        }
+        let warnings = warnings::warnings_after_run(experiment, &outcome.history, overshoot, &outcome.last_state);
+        outcome.warnings.extend(warnings);
         Ok(Ending::Finished(Box::new(outcome)))
     }
 }
@@ -142,9 +181,13 @@ fn outcome(
     experiment: &Experiment,
     totals: Totals,
     (point, run): (usize, usize),
-    last_state: Vec<f64>,
+    last: SavedRun,
     states: &Arc<States>,
+    division: Option<&Division>,
 ) -> Result<Outcome> {
+    // In one dimension every point is listed and drawn.
+    let stays_stored = division.is_some() && experiment.problem.dimensions() > 1;
+    let elements = if stays_stored { Vec::new() } else { experiment.numbers() };
     let mut all = Moments::default();
     totals.groups.values().for_each(|group| all.absorb(&group.moments));
     let (layout, errors) = (&experiment.layout, all.standard_errors());
@@ -193,11 +236,14 @@ fn outcome(
         timings,
         warnings: Vec::new(),
         run,
-        last_state,
+        last_state: last.state.read(&elements)?,
+        averages: last.read_averages(&elements)?,
+        stored: stays_stored.then(|| Arc::new(last)),
+        partitions: division.map_or(vec![experiment.problem.elements()], |division| division.partitions.clone()),
         point,
         states,
     };
-    outcome.refine_dissipation(experiment)?;
+    outcome.refine_dissipation(experiment, division)?;
     outcome.statistics = statistics(experiment, &outcome.history, &mut outcome.warnings);
     Ok(outcome)
 }

@@ -7,7 +7,7 @@ use crate::problem::Clock;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// One of several processes that share a study: a shard, or an MPI rank.
+/// One of several processes that share a study: a shard, an MPI rank, or the ranks that share a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shard {
     pub index: usize,
@@ -30,7 +30,7 @@ impl Shard {
 
     /// Groups are assigned to shards in turn. Each point starts one shard further on, so that sweeps of single runs are
     /// divided too.
-    pub(super) fn owns(self, point: usize, group: usize) -> bool {
+    pub fn owns(self, point: usize, group: usize) -> bool {
         (point + group) % self.count == self.index
     }
 }
@@ -89,8 +89,16 @@ impl Totals {
         let mut joined = Self::default();
         let common = Some(Self::name(point, None)).filter(|name| store.has(name));
         for name in common.into_iter().chain(Self::own_names(store, point)) {
-            let totals: Self = store.get(&name)?;
-            let length = experiment.record_length();
+            let mut totals: Self = store.get(&name)?;
+            let (length, averages) = (experiment.record_length(), experiment.averages_in_record());
+            let has_averages =
+                |group: &&mut Group| !averages.is_empty() && group.moments.mean().len() == length + averages.len();
+            for Group { moments, .. } in totals.groups.values_mut().filter(has_averages) {
+                // Only a gas has averages, and it has one run.
+                let record = [&moments.mean()[..averages.start], &moments.mean()[averages.end..]].concat();
+                *moments = Moments::default();
+                moments.add(record);
+            }
             if totals.groups.values().any(|group| group.moments.mean().len() != length) {
                 return Err(store.damaged(&name, "its records are not this case's"));
             }

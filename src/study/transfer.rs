@@ -2,7 +2,7 @@
 //!
 //! One process does this, while none is stepping. Being cut off at any moment does no harm.
 
-use super::saved::in_progress;
+use super::saved::{SavedRun, in_progress};
 use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
 use crate::error::Result;
@@ -69,20 +69,20 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
         let mut totals = Totals::load(source, point, old)?;
         let is_same = old.schedule.output_times == new.schedule.output_times || totals.failure.is_some();
         let mut resume = |states, run: usize, step: u64| {
-            let saved = old.read_run(states, point, run, step)?;
+            let saved = old.saved_run(states, (point, run, step))?;
             let record = continued_record(old, new, &saved.record, step);
-            resumed.add(new.label(point, run, step, &record), &record, &saved.state)
+            new.copy((point, run, step), &SavedRun { record, ..saved }, &mut resumed)
         };
-        for (run, step) in kept.whole(point, old.problem.elements()) {
+        for (run, step) in old.whole_states(&kept, point) {
             let output = new
                 .schedule
                 .output_times
                 .get(new.schedule.outputs_passed(step) - 1)
                 .filter(|output| output.step == step);
             if is_same || (run == 0 && output.is_some_and(|output| new.keeps_state(output))) {
-                let saved = old.read_state(&kept, point, run, step)?;
-                let record = if is_same { &saved.record[..] } else { &[] };
-                log.add(old.label(point, run, step, record), record, &saved.state)?;
+                let saved = old.saved(&kept, (point, run, step))?;
+                let saved = if is_same { saved } else { SavedRun { record: Vec::new(), averages: None, ..saved } };
+                old.copy((point, run, step), &saved, &mut log)?;
             }
             if !is_same
                 && step == old.schedule.steps()

@@ -48,7 +48,7 @@ pub(super) fn warnings_after_run(
     let Problem::Scalar(scalar) = &experiment.problem else {
         // With boundaries, the rate at which the kinetic energy changes is no longer what is studied.
         return Vec::from_iter(match &experiment.problem {
-            Problem::Gas(gas) if !gas.boundaries.is_empty() => drifting_outflow(gas, last),
+            Problem::Gas(gas) if !gas.boundaries.is_empty() => None,
             _ => coarse_slopes(experiment, history),
         });
     };
@@ -110,7 +110,7 @@ pub(super) fn not_supersonic(Condition { name, .. }: &Condition) -> String {
 }
 
 /// Such a boundary does no harm as long as the flow beside it stays as it was.
-fn drifting_outflow(gas: &Gas, last: &[f64]) -> Option<String> {
+pub(super) fn drifting_outflow(gas: &Gas, last: &[f64]) -> Option<String> {
     let found = Some(gas.subsonic_outflows(last)).filter(|found| !found.is_empty())?;
     let first = gas.initial_state();
     let has_changed = |&element: &usize| {

@@ -180,10 +180,7 @@ pub fn a_gpu_that_is_shared_or_too_small_is_named(_: Target) {
     let run = |flags: &str, variable: &str, value: &str| {
         Ran::of(sandbox.command(&format!("run small.toml --backend gpu {flags}"), "").env(variable, value))
     };
-    assert_mentions(
-        &run("--shard 1/2", "OTHER", "").with_status(0).stderr,
-        &["warning: shards do not find their own GPU", "--device"],
-    );
+    assert_quiet(run("--shard 1/2", "OTHER", ""));
     assert_mentions(
         &run("", "CUDA_VISIBLE_DEVICES", "1").with_status(0).stderr,
         &["warning: CUDA_VISIBLE_DEVICES is set"],

@@ -10,6 +10,7 @@ mod lanes;
 mod memory;
 mod scalar;
 
+use super::lockstep::in_lockstep;
 use super::real::Real;
 use super::{Backend, Batch, Interval, Job, Precision, StepSize};
 use crate::error::{Error, Result};
@@ -62,11 +63,24 @@ impl Backend for Cpu {
     }
 
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
-        Ok(match precision {
+        let ranks = jobs[0].problem.ranks();
+        ranks.wait()?;
+        let batch: Box<dyn Batch> = match precision {
             Precision::F32 => Box::new(CpuBatch::<f32>::new(*self, jobs)),
             Precision::F64 => Box::new(CpuBatch::<f64>::new(*self, jobs)),
-        })
+        };
+        Ok(in_lockstep(batch, ranks))
     }
+}
+
+/// The elements that this processor steps side by side.
+pub(crate) fn lanes(precision: Precision) -> Result<usize> {
+    let level = dispatch::widest_level()?;
+    Ok(if precision == Precision::F32 {
+        dispatch::lane_count::<f32>(level)
+    } else {
+        dispatch::lane_count::<f64>(level)
+    })
 }
 
 /// One job of a batch.
@@ -74,7 +88,7 @@ trait CpuJob<T>: Send {
     /// The scratch values that a thread needs for it.
     fn scratch_length(&self) -> usize;
 
-    /// The steps that repay a call of [`advance`](Self::advance).
+    /// The fewest steps for a call of [`advance`](Self::advance).
     fn fewest_steps(&self) -> u64 {
         1
     }

@@ -15,6 +15,8 @@ pub(crate) struct AdapterSummary {
     pub hardware: bool,
     pub api: String,
     pub driver: String,
+    /// As in `0000:3b:00.0`. Empty if the driver does not say.
+    pub pci_address: String,
     pub f64: bool,
     pub workgroup_invocations: u32,
     pub workgroup_bytes: u32,
@@ -30,6 +32,7 @@ impl AdapterSummary {
             hardware: info.device_type != DeviceType::Cpu,
             api: info.backend.to_string(),
             driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            pci_address: info.device_pci_bus_id,
             f64: adapter.features().contains(wgpu::Features::SHADER_F64),
             workgroup_invocations: limits.max_compute_invocations_per_workgroup,
             workgroup_bytes: limits.max_compute_workgroup_storage_size,

@@ -6,7 +6,7 @@ use super::gas::{GasJob, Plan};
 use super::job::GpuJob;
 use super::scalar::ScalarJob;
 use crate::backend::real::Real;
-use crate::backend::{Batch, Interval, Job, StepSize};
+use crate::backend::{Batch, BlowUpSite, Interval, Job, StepSize};
 use crate::error::Result;
 use crate::problem::{Problem, Waves};
 use std::collections::VecDeque;
@@ -153,7 +153,7 @@ impl<'a> GpuBatch<'a> {
             for (member, &job) in members.iter().enumerate() {
                 let blow_up =
                     loaded.inspect(device, [part, member], bytemuck::cast_slice(bytes), &submission.covered[job])?;
-                intervals[job].blow_up = intervals[job].blow_up.into_iter().chain(blow_up).min();
+                intervals[job].blow_up = BlowUpSite::first(intervals[job].blow_up, blow_up);
             }
             Ok(())
         })

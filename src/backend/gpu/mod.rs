@@ -14,6 +14,8 @@ mod tuning;
 pub(crate) use adapter::{AdapterSummary, adapter_summaries};
 pub(super) use adapter::{NO_ADAPTER, adapters};
 
+use super::lockstep::in_lockstep;
+use super::real::Real;
 use super::{Backend, Batch, Job, Precision};
 use crate::error::{Error, Result};
 use crate::problem::{Gas, Problem};
@@ -37,6 +39,20 @@ impl Gpu {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let tuning = Tuning::choose(&AdapterSummary::of(adapter))?;
         Ok(Self { device: Device::open(adapter)?, tuning, pipelines: Mutex::default() })
+    }
+
+    fn load_in<'a, T: Real>(&'a self, mut jobs: Vec<Job<'a>>) -> Result<Box<dyn Batch + 'a>> {
+        let problem = jobs[0].problem;
+        if let Problem::Gas(gas) = problem
+            && let Some(subdomain) = gas.mesh.as_subdomain()
+        {
+            let mut batch =
+                gas::SubdomainBatch::<T>::load(self, gas, subdomain, jobs.remove(0).state, problem.step_work())?;
+            problem.ranks().wait()?;
+            batch.start()?;
+            return Ok(in_lockstep(Box::new(batch), problem.ranks()));
+        }
+        Ok(Box::new(GpuBatch::load::<T>(self, jobs)?))
     }
 
     /// Compiles each kernel once.
@@ -111,11 +127,11 @@ impl Backend for Gpu {
                 .failure(format!("{needs}, and GJFR_GPU_MEMORY_GB allows {}", bytes_in_words(limit))));
         }
         let loaded = match precision {
-            Precision::F32 => GpuBatch::load::<f32>(self, jobs),
-            Precision::F64 => GpuBatch::load::<f64>(self, jobs),
+            Precision::F32 => self.load_in::<f32>(jobs),
+            Precision::F64 => self.load_in::<f64>(jobs),
         };
         match loaded {
-            Ok(batch) => Ok(Box::new(batch)),
+            Ok(batch) => Ok(batch),
             Err(Error::Device(message)) => Err(Error::Device(format!("{message} ({needs})"))),
             Err(other) => Err(other),
         }

@@ -4,6 +4,7 @@
 
 mod dispatches;
 mod partitions;
+mod subdomains;
 
 use super::cpu::Cpu;
 use super::gpu::{Gpu, adapters};
@@ -73,7 +74,7 @@ fn assert_near(a: &[f64], b: &[f64], tolerance: f64, context: &str) {
 
 /// The integral of each conserved variable, over the volume.
 fn means(gas: &Gas, state: &[f64]) -> Vec<f64> {
-    let (mut sums, volume) = (vec![0.0; gas.variables()], gas.mesh.volume(gas.scheme.rule()));
+    let (mut sums, volume) = (vec![0.0; gas.variables()], gas.mesh.volume(gas.scheme.rule()).unwrap());
     for element in 0..gas.mesh.elements() {
         let weights = gas.mesh.weights(element, gas.scheme.rule());
         for (sum, values) in sums.iter_mut().zip(gas.element(state, element).chunks(weights.len())) {

@@ -1,38 +1,47 @@
 //! The processes that run a study together: this one alone, or the ranks of an MPI job.
 //!
-//! Ranks are shards that share one folder, so all that passes between them is its name and how each of them ended.
+//! Ranks form *groups* that each share a mesh; a group may be a single rank. The groups are shards that share one folder.
 
+#[cfg(feature = "mpi")]
+mod communicator;
 #[cfg(any(feature = "mpi", test))]
 mod cores;
 #[cfg(feature = "mpi")]
-mod ranks;
+mod job;
 
 use crate::error::{Error, Result};
+use crate::ranks::Ranks;
 use crate::study::Shard;
-use std::path::PathBuf;
+use serde::{Deserialize, Serialize};
 use std::sync::atomic::AtomicBool;
 
-/// How a process's shard ended. The greatest of them stands for all processes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::FromRepr)]
-#[repr(u8)]
+/// How a group's shard ended. The greatest of them stands for all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Ending {
     Finished,
     Interrupted,
     BlewUp,
-    /// The process in question reports why.
-    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
-    Failed,
 }
 
 pub(super) enum Processes {
-    Alone,
+    /// With its shard.
+    Alone(Shard),
     #[cfg(feature = "mpi")]
-    Ranks(ranks::Ranks),
+    Ranks(job::Job),
+}
+
+pub(super) struct Group {
+    pub ranks: Ranks,
+    pub shard: Shard,
+}
+
+fn number_in(variable: &str) -> Option<usize> {
+    std::env::var(variable).ok()?.parse().ok()
 }
 
 /// The number of processes that a launcher started with this one, and the variable that says so.
 fn launched() -> Option<(usize, &'static str)> {
-    let number = |name: &'static str| Some((std::env::var(name).ok()?.parse().ok()?, name));
+    let number = |name: &'static str| Some((number_in(name)?, name));
     // Plain srun sets only its own variable. One task of it is no MPI job.
     let by_slurm = || number("SLURM_STEP_NUM_TASKS").filter(|&(tasks, _)| tasks > 1);
     let by_pmix = || number("PMIX_RANK").map(|(rank, name): (usize, _)| (rank + 1, name));
@@ -49,26 +58,27 @@ fn unreachable_ranks(size: usize, variable: &str, why: &str) -> Error {
 
 impl Processes {
     /// A process that has a shard of its own works alone, whoever started it.
-    pub fn join(has_shard: bool) -> Result<Self> {
-        launched()
-            .filter(|_| !has_shard)
-            .map_or(Ok(Self::Alone), |(size, variable)| Self::join_launched(size, variable))
+    pub fn join(shard: Option<Shard>) -> Result<Self> {
+        match (shard, launched()) {
+            (None, Some((size, variable))) => Self::join_launched(size, variable),
+            _ => Ok(Self::Alone(shard.unwrap_or(Shard::ALL))),
+        }
     }
 
     #[cfg(feature = "mpi")]
     fn join_launched(size: usize, variable: &str) -> Result<Self> {
-        let ranks = ranks::Ranks::join()?;
-        if ranks.shard.count < size {
+        let job = job::Job::join()?;
+        if job.world.count() < size {
             let why = format!(
                 "MPI connects only {} of them; launch with the mpirun of the MPI that gjfr was built with, or with srun --mpi=pmix",
-                ranks.shard.count
+                job.world.count()
             );
             return Err(unreachable_ranks(size, variable, &why));
         }
-        if let Some(warning) = ranks.cores.warning().filter(|_| ranks.shard.index == 0) {
+        if let Some(warning) = job.cores.warning().filter(|_| job.world.is_leader()) {
             super::terminal::warn(&[warning]);
         }
-        Ok(Self::Ranks(ranks))
+        Ok(Self::Ranks(job))
     }
 
     #[cfg(not(feature = "mpi"))]
@@ -78,57 +88,74 @@ impl Processes {
             return Err(unreachable_ranks(size, variable, lack));
         }
         super::terminal::warn(&[format!("started by an MPI launcher, but {lack}")]);
-        Ok(Self::Alone)
+        Ok(Self::Alone(Shard::ALL))
     }
 
-    pub fn shard(&self) -> Shard {
+    pub fn world(&self) -> Ranks {
         match self {
-            Self::Alone => Shard::ALL,
+            Self::Alone(_) => Ranks::default(),
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => ranks.shard,
+            Self::Ranks(job) => job.world.clone(),
         }
     }
 
-    /// Among the ranks on this machine.
-    pub fn local_rank(&self) -> usize {
+    /// This process's place among those on its machine. A shard's launcher may tell it; otherwise its own number stands in.
+    pub fn local(&self) -> Shard {
         match self {
-            Self::Alone => 0,
+            Self::Alone(shard) => {
+                let told = ["OMPI_COMM_WORLD_LOCAL_RANK", "MPI_LOCALRANKID"].into_iter().find_map(number_in);
+                let by_slurm = || launched().and(number_in("SLURM_LOCALID"));
+                Shard { index: told.or_else(by_slurm).unwrap_or(shard.index), count: 1 }
+            }
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => ranks.local.index,
+            Self::Ranks(job) => job.local,
         }
     }
 
-    /// This process's fair number of threads, if that is not all that it may use.
+    /// This process's fair number of threads. Slurm need not have bound a task to the cores that it gave it.
     pub fn threads(&self) -> Option<usize> {
+        let by_slurm = number_in("SLURM_CPUS_PER_TASK").filter(|&cores| cores > 0);
         match self {
-            Self::Alone => None,
+            Self::Alone(_) => Some(by_slurm?.min(std::thread::available_parallelism().map_or(1, usize::from))),
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => Some(ranks.cores.threads),
+            Self::Ranks(job) => Some(job.cores.threads.min(by_slurm.unwrap_or(usize::MAX))),
         }
     }
 
-    /// The path that the leader passes in, on every process.
-    pub fn leaders(&self, folder: Option<PathBuf>) -> Option<PathBuf> {
-        match self {
-            Self::Alone => folder,
-            #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => ranks.broadcast(folder),
-        }
-    }
-
-    /// Does `work` and waits for the others. When one ends badly, `interrupt` is set on all, so that they save and
-    /// stop.
-    /// Only the process that failed gets its error.
+    /// This process's group, if there are groups of so many consecutive ranks. Those that are left over have none.
     #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-    pub fn work_together(self, interrupt: &AtomicBool, work: impl FnOnce() -> Result<Ending> + Send) -> Result<Ending> {
-        let work = || match work() {
+    pub fn group(&mut self, partitions: usize) -> Option<Group> {
+        match self {
+            Self::Alone(shard) => Some(Group { ranks: Ranks::default(), shard: *shard }),
+            #[cfg(feature = "mpi")]
+            Self::Ranks(job) => {
+                let shard = Shard { index: job.world.rank() / partitions, count: job.world.count() / partitions };
+                let ranks = match partitions {
+                    1 => Ranks::default(),
+                    _ => job.split((shard.index < shard.count).then_some(shard.index))?,
+                };
+                Some(Group { ranks, shard })
+            }
+        }
+    }
+
+    /// Does the `work` of this process's group, and waits for the other groups. When one ends badly, `interrupt` is set in
+    /// all, so that they save and stop. All processes get the same result.
+    #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
+    pub fn work_together(
+        &self,
+        interrupt: &AtomicBool,
+        group: Option<&Group>,
+        work: impl FnOnce(&Group) -> Result<Ending> + Send,
+    ) -> Result<Ending> {
+        let work = || match group.map_or(Ok(Ending::Finished), |group| group.ranks.agree(work(group))) {
             Err(Error::Interrupted) => Ok(Ending::Interrupted),
             other => other,
         };
         match self {
-            Self::Alone => work(),
+            Self::Alone(_) => work(),
             #[cfg(feature = "mpi")]
-            Self::Ranks(ranks) => ranks.work_together(interrupt, work),
+            Self::Ranks(job) => job.work_together(interrupt, group.is_some_and(|group| group.ranks.is_leader()), work),
         }
     }
 }

@@ -6,13 +6,13 @@
 use super::SurfacePoint;
 use crate::parallel;
 use crate::problem::Gas;
-use itertools::{Itertools, izip};
+use itertools::izip;
 use nalgebra::Vector3;
 
-/// The running averages start with the number of samples, the time of the first and that of the last. Then comes a block
-/// for each element and one for each surface point. A block has the last sample, the mean, and the integrals of the
-/// products of fluctuations.
-const HEADER: usize = 3;
+/// A record's running averages start with the number of samples, the time of the first and that of the last. Then comes a
+/// block for each surface point. Each element has a block too. A block has the last sample, the mean, and the integrals of
+/// the products of fluctuations.
+pub(crate) const AVERAGES_HEADER: usize = 3;
 
 /// A surface point has its pressure and the three components of its stress, and the variance of the first.
 const SURFACE_VALUES: usize = 4;
@@ -25,15 +25,13 @@ fn pairs(gas: &Gas) -> Vec<(usize, usize)> {
     (0..gas.variables()).map(|variable| (variable, variable)).chain(shear).collect()
 }
 
-fn element_block(gas: &Gas) -> usize {
+pub(super) fn element_block(gas: &Gas) -> usize {
     (2 * gas.variables() + pairs(gas).len()) * gas.element_points()
 }
 
-/// Of the running averages, for so many faces on [surfaces](Gas::surfaces).
+/// Of a record's running averages, for so many faces on [surfaces](Gas::surfaces).
 pub(super) fn length(gas: &Gas, surface_faces: usize) -> usize {
-    HEADER
-        + gas.mesh.elements() * element_block(gas)
-        + surface_faces * gas.element_points() / gas.scheme.size() * SURFACE_BLOCK
+    AVERAGES_HEADER + surface_faces * gas.element_points() / gas.scheme.size() * SURFACE_BLOCK
 }
 
 /// Adds the `interval` from the last sample to this one, after the time `elapsed`. A sample has `points` values of each
@@ -55,37 +53,44 @@ fn update(block: &mut [f64], sample: &[f64], points: usize, pairs: &[(usize, usi
     last.copy_from_slice(sample);
 }
 
-pub(super) fn add_sample(gas: &Gas, running: &mut [f64], time: f64, state: &[f64], surfaces: &[SurfacePoint]) {
-    let (header, blocks) = running.split_at_mut(HEADER);
+/// To the `running` averages of a record and to those of the elements. Of ranks, only the leader has `stresses`.
+pub(super) fn add_sample(
+    gas: &Gas,
+    [running, of_elements]: [&mut [f64]; 2],
+    time: f64,
+    state: &[f64],
+    stresses: &[[f64; SURFACE_VALUES]],
+) {
+    let (header, of_surfaces) = running.split_at_mut(AVERAGES_HEADER);
     let (first, last) = if header[0] == 0.0 { (time, time) } else { (header[1], header[2]) };
     header.copy_from_slice(&[header[0] + 1.0, first, time]);
     let (times, pairs) = ([last - first, time - last], pairs(gas));
-    let (of_elements, of_surfaces) = blocks.split_at_mut(gas.mesh.elements() * element_block(gas));
     parallel::for_chunks(of_elements, element_block(gas), 1, |element, block| {
         update(block, &gas.primitives(gas.element(state, element)), gas.element_points(), &pairs, times);
     });
-    for (block, SurfacePoint { pressure, stress, .. }) in of_surfaces.chunks_mut(SURFACE_BLOCK).zip_eq(surfaces) {
-        update(block, &[*pressure, stress.x, stress.y, stress.z], 1, &SURFACE_PAIRS, times);
+    for (block, sample) in of_surfaces.chunks_mut(SURFACE_BLOCK).zip(stresses) {
+        update(block, sample, 1, &SURFACE_PAIRS, times);
     }
 }
 
-/// The averages that a record holds.
+/// The averages of a run.
 pub(crate) struct Averages<'a> {
     gas: &'a Gas,
     /// The first time and the last.
     pub span: [f64; 2],
-    blocks: &'a [f64],
+    of_surfaces: &'a [f64],
+    of_elements: &'a [f64],
 }
 
 impl<'a> Averages<'a> {
-    /// None unless they cover some time.
-    pub fn new(gas: &'a Gas, running: &'a [f64]) -> Option<Self> {
-        let (&[_, first, last], blocks) = running.split_first_chunk()?;
-        (last > first).then_some(Self { gas, span: [first, last], blocks })
+    /// None unless they cover some time. Those `of_elements` may be left out if they are not needed.
+    pub fn new(gas: &'a Gas, running: &'a [f64], of_elements: &'a [f64]) -> Option<Self> {
+        let (&[_, first, last], of_surfaces) = running.split_first_chunk()?;
+        (last > first).then_some(Self { gas, span: [first, last], of_surfaces, of_elements })
     }
 
     fn block(&self, element: usize) -> &'a [f64] {
-        &self.blocks[element * element_block(self.gas)..][..element_block(self.gas)]
+        &self.of_elements[element * element_block(self.gas)..][..element_block(self.gas)]
     }
 
     /// Of the primitive variables of an element, variable by variable.
@@ -102,7 +107,7 @@ impl<'a> Averages<'a> {
 
     /// The `points` of all surfaces with their mean stresses, each with the root mean square fluctuation of its pressure.
     pub fn on_surfaces(&self, points: &[SurfacePoint]) -> Vec<(SurfacePoint, f64)> {
-        let blocks = self.blocks[self.gas.mesh.elements() * element_block(self.gas)..].chunks(SURFACE_BLOCK);
+        let blocks = self.of_surfaces.chunks(SURFACE_BLOCK);
         let averaged = |(point, block): (&SurfacePoint, &[f64])| {
             let (mean, variance) =
                 (&block[SURFACE_VALUES..], block[2 * SURFACE_VALUES] / (self.span[1] - self.span[0]));

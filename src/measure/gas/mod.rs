@@ -5,15 +5,17 @@ mod gradient;
 mod shells;
 mod surface;
 
-pub(crate) use average::Averages;
+pub(crate) use average::{AVERAGES_HEADER, Averages};
 pub(crate) use gradient::Gradients;
 pub(crate) use surface::{SurfacePoint, force_columns, surface_points};
 
-use super::{Diagnostics, ERRORS, Layout, Norms};
+use super::{Diagnostics, ERRORS, Layout, Measured, Norms};
 use crate::basis::{Quadrature, along_each_axis, interpolation_matrix};
+use crate::error::Result;
 use crate::parallel;
 use crate::physics::{primitives, viscosity_ratio};
 use crate::problem::{Gas, OutputTime, Probe, linear_interpolation};
+use crate::ranks::Ranks;
 use itertools::Itertools;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
@@ -43,6 +45,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
         extras: Vec::new(),
         monitors,
         averages,
+        element_averages: gas.monitors.average_from.map_or(0, |_| average::element_block(gas)),
         progress: 0,
         conserved: gas.variables(),
         offset: 0.0,
@@ -64,42 +67,59 @@ fn surface_faces(gas: &Gas) -> Vec<Vec<(usize, usize)>> {
 
 pub(super) struct GasDiagnostics<'a> {
     gas: &'a Gas,
+    ranks: Ranks,
     volume: f64,
     surface_faces: Vec<Vec<(usize, usize)>>,
     layout: &'a Layout,
 }
 
 impl<'a> GasDiagnostics<'a> {
-    pub fn new(gas: &'a Gas, layout: &'a Layout) -> Self {
-        Self { gas, volume: gas.mesh.volume(gas.scheme.rule()), surface_faces: surface_faces(gas), layout }
+    pub fn new(gas: &'a Gas, layout: &'a Layout) -> Result<Self> {
+        let (ranks, volume) = (gas.mesh.ranks(), gas.mesh.volume(gas.scheme.rule())?);
+        Ok(Self { gas, ranks, volume, surface_faces: surface_faces(gas), layout })
     }
 
-    /// The primitive variables at a probe.
+    /// This mesh's part of the conserved variables at a probe.
     fn probe(&self, state: &[f64], probe: &Probe) -> Vec<f64> {
         let (gas, mut mean) = (self.gas, vec![0.0; self.gas.variables()]);
         for &(element, xi) in &probe.holders {
             let is_rough = gas.indicator().is_some_and(|indicator| indicator.acts_in(gas.element(state, element)));
             let interpolation = if is_rough { linear_interpolation } else { interpolation_matrix };
-            let rows = [xi.x, xi.y, xi.z].map(|xi| interpolation(gas.scheme.points(), &[xi]));
+            let rows = xi.map(|xi| interpolation(gas.scheme.points(), &[xi]));
             let conserved = along_each_axis(&rows.each_ref()[..gas.dimensions()], gas.element(state, element));
-            mean.iter_mut().zip(conserved).for_each(|(mean, value)| *mean += value / probe.holders.len() as f64);
+            mean.iter_mut().zip(conserved).for_each(|(mean, value)| *mean += value / probe.whole_holders as f64);
         }
-        gas.primitives(&mean)
+        mean
     }
 
-    /// Adds the forces and the probes to a record, and the state to its averages.
-    fn monitor(&self, gradients: &Gradients<'_>, state: &[f64], time: f64, record: &mut Vec<f64>) {
-        let (gas, monitors) = (self.gas, &self.gas.monitors);
+    /// Adds the forces and the probes to the record, and the state to the averages.
+    fn monitor(&self, gradients: &Gradients<'_>, state: &[f64], time: f64, measured: &mut Measured<'_>) -> Result<()> {
+        let (gas, monitors, record) = (self.gas, &self.gas.monitors, &mut measured.records[0]);
         let needed = if monitors.averages(time) { self.surface_faces.len() } else { monitors.forces.len() };
         let surfaces =
             self.surface_faces[..needed].iter().map(|faces| surface_points(gradients, state, faces)).collect_vec();
-        for points in &surfaces[..monitors.forces.len()] {
-            record.extend(surface::forces(points, monitors.moment_centre, gas.dimensions()));
-        }
-        record.extend(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)));
+        let forces = |points: &Vec<_>| surface::forces(points, monitors.moment_centre.into(), gas.dimensions());
+        record.extend(self.ranks.sum(surfaces[..monitors.forces.len()].iter().flat_map(forces).collect())?);
+        let probes = self.ranks.sum(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)).collect())?;
+        record.extend(probes.chunks(gas.variables()).flat_map(|conserved| gas.primitives(conserved)));
         if monitors.averages(time) {
-            average::add_sample(gas, &mut record[..self.layout.averages], time, state, &surfaces.concat());
+            let stresses = self.stresses_for_leader(&surfaces)?;
+            average::add_sample(gas, [&mut record[..self.layout.averages], measured.averages], time, state, &stresses);
         }
+        Ok(())
+    }
+
+    /// The pressure and the stress at all points of the whole mesh's surfaces, in their order. Other ranks get none.
+    fn stresses_for_leader(&self, surfaces: &[Vec<SurfacePoint>]) -> Result<Vec<[f64; 4]>> {
+        let (mut own, flux_points) = (Vec::new(), self.gas.element_points() / self.gas.scheme.size());
+        for (surface, (faces, points)) in self.surface_faces.iter().zip(surfaces).enumerate() {
+            for (&(element, side), points) in faces.iter().zip(points.chunks(flux_points)) {
+                let values =
+                    points.iter().map(|point| [point.pressure, point.stress.x, point.stress.y, point.stress.z]);
+                own.push(([surface, self.gas.mesh.number(element), side], values.collect_vec()));
+            }
+        }
+        Ok(self.ranks.gather(own)?.into_iter().sorted_unstable_by_key(|face| face.0).flat_map(|face| face.1).collect())
     }
 
     /// One element's part of the integrals of the conserved variables, and of the volume means of ρ|v|²/2, ρ|ω|²/2 and
@@ -130,7 +150,7 @@ impl<'a> GasDiagnostics<'a> {
     }
 
     /// The integral of −ρs/(γ − 1), where s = ln p − γ ln ρ. This is the mathematical entropy, which may only fall.
-    fn entropy(&self, state: &[f64]) -> f64 {
+    fn entropy(&self, state: &[f64]) -> Result<f64> {
         let (gas, gamma) = (self.gas, self.gas.fluid.gamma);
         let of_element = |element: usize| {
             let at_point = |(point, weight): (usize, f64)| {
@@ -139,11 +159,12 @@ impl<'a> GasDiagnostics<'a> {
             };
             gas.mesh.weights(element, gas.scheme.rule()).into_iter().enumerate().map(at_point).sum()
         };
-        parallel::map::<f64>(gas.mesh.elements(), &of_element).into_iter().sum::<f64>() / (gamma - 1.0)
+        let own: f64 = parallel::map::<f64>(gas.mesh.elements(), &of_element).into_iter().sum();
+        Ok(self.ranks.sum(vec![own])?[0] / (gamma - 1.0))
     }
 
     /// Of one primitive variable, on the Gauss–Legendre points.
-    fn errors(&self, state: &[f64], variable: usize, time: f64) -> [f64; 3] {
+    fn errors(&self, state: &[f64], variable: usize, time: f64) -> Result<[f64; 3]> {
         let (gas, rule) = (self.gas, Quadrature::gauss_legendre(self.gas.scheme.size()));
         let to_gauss = gas.interpolation(&rule.points);
         let of_element = |element: usize| {
@@ -157,35 +178,47 @@ impl<'a> GasDiagnostics<'a> {
                 .map(|(ours, position, weight)| Norms::of(ours - gas.exact_value(variable, position, time), weight))
                 .sum()
         };
-        parallel::map::<Norms>(gas.mesh.elements(), &of_element).into_iter().sum::<Norms>().values()
+        let own: Norms = parallel::map::<Norms>(gas.mesh.elements(), &of_element).into_iter().sum();
+        Ok(self.ranks.join(own, |a, b| [a, b].into_iter().sum())?.values())
     }
 }
 
 impl Diagnostics for GasDiagnostics<'_> {
-    fn measure(&self, output: &OutputTime, dt: f64, _: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
-        let (gas, record) = (self.gas, &mut records[0]);
+    fn measure(
+        &self,
+        output: &OutputTime,
+        dt: f64,
+        _: &[usize],
+        state: &[f64],
+        mut measured: Measured<'_>,
+    ) -> Result<()> {
+        let gas = self.gas;
         if output.keeps.history {
-            let gradients = Gradients::new(gas, output.time);
+            let (gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
+            let record = &mut measured.records[0];
             // Added in order, so that the threads make no difference.
             let parts: Vec<Vec<f64>> =
                 parallel::map(gas.mesh.elements(), &|element| self.integrals(&gradients, state, element));
-            record.extend((0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum::<f64>()));
+            let sums = (0..parts[0].len()).map(|column| parts.iter().map(|part| part[column]).sum());
+            record.extend(self.ranks.sum(sums.collect())?);
             for variable in gas.exact_variables() {
-                let errors = self.errors(state, variable, output.time);
+                let errors = self.errors(state, variable, output.time)?;
                 record.extend(if variable == 0 { &errors[..] } else { &errors[1..2] });
             }
             if !self.layout.extras.is_empty() {
-                record.extend([self.entropy(state), dt]);
+                record.extend([self.entropy(state)?, dt]);
             }
             if let Some(indicator) = gas.indicator() {
                 let acts =
                     parallel::map(gas.mesh.elements(), &|element| indicator.acts_in(gas.element(state, element)));
-                record.push(acts.iter().filter(|&&acts| acts).count() as f64 / acts.len() as f64);
+                let count = self.ranks.sum(vec![acts.iter().filter(|&&acts| acts).count() as f64])?[0];
+                record.push(count / gas.mesh.whole_elements() as f64);
             }
-            self.monitor(&gradients, state, output.time, record);
+            self.monitor(&gradients, state, output.time, &mut measured)?;
         }
         if output.keeps.spectrum && self.layout.modes > 0 {
-            record.extend(shells::spectrum(gas, state));
+            measured.records[0].extend(shells::spectrum(gas, state)?);
         }
+        Ok(())
     }
 }

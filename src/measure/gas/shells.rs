@@ -2,6 +2,7 @@
 //! piecewise polynomial. Wavenumbers count waves along the box's longest side.
 
 use crate::basis::spherical_bessel;
+use crate::error::Result;
 use crate::mesh::LineMesh;
 use crate::parallel;
 use crate::problem::Gas;
@@ -12,6 +13,10 @@ use std::f64::consts::{PI, TAU};
 
 /// The transform is a direct sum along each axis, so that it may be stretched; this bounds its cost on a huge mesh.
 const MOST_SHELLS: usize = 256;
+
+/// The transform is linear, so ranks add up the coefficients of their parts. They do so for this many waves along the first
+/// axis at a time, since all coefficients together are as many as the values of a variable on the whole mesh.
+const WAVES_AT_ONCE: usize = 4;
 
 fn longest_side(gas: &Gas) -> f64 {
     gas.mesh.axes().iter().map(LineMesh::length).fold(0.0, f64::max)
@@ -26,8 +31,8 @@ pub(super) fn count(gas: &Gas) -> usize {
     (gas.mesh.axes().iter().map(carried).fold(1.0, f64::max).round() as usize).min(MOST_SHELLS)
 }
 
-/// The Fourier coefficient of each of an axis's nodal basis functions, for `waves` in its length.
-fn weights(axis: &LineMesh, to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex64> {
+/// The Fourier coefficient of each nodal basis function in these `elements` of an axis, for `waves` in its length.
+fn weights(axis: &LineMesh, elements: &[usize], to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex64> {
     let of_element = |element: usize| {
         let (fraction, mut bessel) = (axis.width(element) / axis.length(), vec![0.0; to_modes.nrows()]);
         spherical_bessel((PI * waves.abs() as f64 * fraction).max(1e-100), &mut bessel);
@@ -39,7 +44,7 @@ fn weights(axis: &LineMesh, to_modes: &DMatrix<f64>, waves: i64) -> Vec<Complex6
         let modes = DVector::from_fn(bessel.len(), |n, _| phase * turn.powu(n as u32) * bessel[n]);
         Vec::from(to_modes.map(Complex64::from).tr_mul(&modes).data)
     };
-    (0..axis.elements).flat_map(of_element).collect()
+    elements.iter().copied().flat_map(of_element).collect()
 }
 
 /// Sums over the fastest index of `values`, and makes the wavenumber the slowest one.
@@ -57,7 +62,7 @@ where
 }
 
 /// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
-pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
+pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Result<Vec<f64>> {
     let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, gas.mesh.axes());
     let unit = |axis: &LineMesh| longest_side(gas) / axis.length();
     // The velocity is real, so half the waves along the first axis stand for all.
@@ -66,29 +71,31 @@ pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Vec<f64> {
         if index == 0 { 0..=most } else { -most..=most }
     };
     let waves = axes.iter().enumerate().map(waves).collect_vec();
-    let rows = axes
-        .iter()
-        .zip(&waves)
-        .map(|(axis, waves)| {
-            parallel::map(waves.clone().count(), &|i| weights(axis, &to_modes, waves.start() + i as i64))
+    let rows = itertools::izip!(axes, gas.grid_indices(), &waves)
+        .map(|(axis, elements, waves)| {
+            parallel::map(waves.clone().count(), &|i| weights(axis, &elements, &to_modes, waves.start() + i as i64))
         })
         .collect_vec();
 
-    let mut energies = vec![0.0; shells + 1];
+    let (ranks, mut energies) = (gas.mesh.ranks(), vec![0.0; shells + 1]);
+    let at_once = if ranks.is_alone() { rows[0].len() } else { WAVES_AT_ONCE };
     for component in 1..=gas.dimensions() {
-        let first = transform(&rows[0], &gas.on_grid(state, component));
-        let mut coefficients = rows[1..].iter().fold(first, |values, rows| transform(rows, &values)).into_iter();
-        for outer in waves[1..].iter().rev().cloned().multi_cartesian_product() {
-            let across: f64 =
-                outer.iter().zip(axes[1..].iter().rev()).map(|(&k, axis)| (k as f64 * unit(axis)).powi(2)).sum();
-            for (k, coefficient) in waves[0].clone().zip(&mut coefficients) {
-                if let Some(energy) =
-                    energies.get_mut((across + (k as f64 * unit(&axes[0])).powi(2)).sqrt().round() as usize)
-                {
-                    *energy += coefficient.norm_sqr() * if k == 0 { 0.5 } else { 1.0 };
+        let velocity = gas.on_grid(state, component);
+        for (start, first_rows) in (0..).step_by(at_once).zip(rows[0].chunks(at_once)) {
+            let own = rows[1..].iter().fold(transform(first_rows, &velocity), |values, rows| transform(rows, &values));
+            let sums = ranks.sum(own.into_iter().flat_map(|coefficient| [coefficient.re, coefficient.im]).collect())?;
+            let mut squares = sums.chunks(2).map(|parts| parts[0] * parts[0] + parts[1] * parts[1]);
+            for outer in waves[1..].iter().rev().cloned().multi_cartesian_product() {
+                let across: f64 =
+                    outer.iter().zip(axes[1..].iter().rev()).map(|(&k, axis)| (k as f64 * unit(axis)).powi(2)).sum();
+                for (k, square) in (start..start + first_rows.len()).zip(&mut squares) {
+                    let shell = (across + (k as f64 * unit(&axes[0])).powi(2)).sqrt().round() as usize;
+                    if let Some(energy) = energies.get_mut(shell) {
+                        *energy += square * if k == 0 { 0.5 } else { 1.0 };
+                    }
                 }
             }
         }
     }
-    energies.split_off(1)
+    Ok(energies.split_off(1))
 }

@@ -8,7 +8,8 @@ mod spectrum;
 pub(crate) use cole_hopf::ColeHopf;
 pub(crate) use exact::exact_values;
 
-use super::{Diagnostics, ERRORS, Layout};
+use super::{Diagnostics, ERRORS, Layout, Measured};
+use crate::error::Result;
 use crate::parallel;
 use crate::problem::{Exact, OutputTime, Scalar};
 use integrals::Integrals;
@@ -22,6 +23,7 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
         extras: Vec::new(),
         monitors: Vec::new(),
         averages: 0,
+        element_averages: 0,
         progress: 0,
         conserved: 1,
         offset: problem.bounds.offset,
@@ -47,10 +49,17 @@ impl<'a> ScalarDiagnostics<'a> {
 }
 
 impl Diagnostics for ScalarDiagnostics<'_> {
-    fn measure(&self, output: &OutputTime, dt: f64, runs: &[usize], state: &[f64], records: &mut [Vec<f64>]) {
+    fn measure(
+        &self,
+        output: &OutputTime,
+        dt: f64,
+        runs: &[usize],
+        state: &[f64],
+        measured: Measured<'_>,
+    ) -> Result<()> {
         let (problem, [columns, modes, exact_modes]) = (self.problem, self.layout.parts(output));
         let spectra = self.plan.as_ref().filter(|_| modes > 0).map(|plan| plan.spectra(state));
-        parallel::for_chunks(records, 1, 1, |index, record| {
+        parallel::for_chunks(measured.records, 1, 1, |index, record| {
             let (record, state) = (&mut record[0], &state[index * problem.points()..][..problem.points()]);
             if columns > 0 {
                 let Integrals { mean, energy } = Integrals::of(problem, state);
@@ -70,5 +79,6 @@ impl Diagnostics for ScalarDiagnostics<'_> {
                 record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time)));
             }
         });
+        Ok(())
     }
 }

@@ -77,7 +77,7 @@ pub(crate) fn mesh_of_kind(name: &str, seed: Option<u64>) -> Mesh {
 }
 
 fn volume(mesh: &Mesh) -> f64 {
-    mesh.volume(&Quadrature::gauss_legendre(8))
+    mesh.volume(&Quadrature::gauss_legendre(8)).unwrap()
 }
 
 #[test]

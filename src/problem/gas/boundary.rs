@@ -50,6 +50,12 @@ impl Gas {
         self.monitors.forces.iter().copied().chain(walls).unique().collect()
     }
 
+    /// The elements along any supersonic outflow.
+    pub fn outflow_elements(&self) -> Vec<usize> {
+        let is_outflow = |face: &(usize, usize, usize)| self.boundaries[face.2].kind == BoundaryKind::SupersonicOutflow;
+        self.mesh.boundary_faces().filter(is_outflow).map(|face| face.0).dedup().collect()
+    }
+
     /// The supersonic outflows that the gas does not leave faster than sound, for the most part. Each comes with the
     /// elements along it.
     pub fn subsonic_outflows(&self, state: &[f64]) -> Vec<(&Condition, Vec<usize>)> {

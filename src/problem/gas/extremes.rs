@@ -10,9 +10,10 @@ use crate::problem::{Span, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Extremes {
     /// The largest |v| + c along each axis, and along any direction.
     pub(super) speeds: [f64; 3],

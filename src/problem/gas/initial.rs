@@ -5,6 +5,7 @@ use crate::basis::{along_axes, interpolation_matrix};
 use crate::mesh::one_sided;
 use crate::parallel;
 use crate::problem::Expression;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -16,13 +17,24 @@ pub(crate) enum GasInitial {
 }
 
 /// A state on other points than the scheme's.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct NodalState {
     /// Their reference coordinates along each axis.
     pub points: Vec<f64>,
     pub values: Vec<f64>,
     /// For each element, whether shock capturing acted in it. A polynomial would overshoot there.
     pub is_rough: Vec<bool>,
+}
+
+impl NodalState {
+    pub fn of_elements(&self, elements: &[usize]) -> Self {
+        let length = self.values.len() / self.is_rough.len();
+        Self {
+            points: self.points.clone(),
+            values: elements.iter().flat_map(|element| &self.values[element * length..][..length]).copied().collect(),
+            is_rough: elements.iter().map(|&element| self.is_rough[element]).collect(),
+        }
+    }
 }
 
 impl Gas {

@@ -16,12 +16,13 @@ pub(crate) use exact::GasExact;
 pub(crate) use extremes::Extremes;
 pub(crate) use initial::{GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
-use riemann::RiemannProblem;
+pub(crate) use riemann::RiemannProblem;
 
 use super::{Formulas, Waves};
 use crate::mesh::{Mesh, MetricTerms};
 use crate::physics::{Fluid, GasFlux};
 use crate::scheme::{Integrator, Scheme, Stabilisation, ViscousFlux};
+use itertools::Itertools;
 
 /// The keys of the primitive variables, in one, two and three dimensions.
 pub(crate) const PRIMITIVES: [&[&str]; 3] = [&["rho", "u", "p"], &["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
@@ -88,6 +89,21 @@ impl Gas {
         self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
     }
 
+    /// Whether the viscous flux leans to one side of each face, so that the sides cannot be chosen anew.
+    pub fn keeps_minus_sides(&self) -> bool {
+        self.is_viscous() && self.viscous_flux.bias != 0.0
+    }
+
+    /// The gas in these elements of its whole mesh, for this process alone to measure or draw. It has no probes.
+    pub fn excerpt(&self, elements: &[usize]) -> Self {
+        let initial = match &self.initial {
+            GasInitial::Earlier(earlier) => GasInitial::Earlier(earlier.of_elements(elements).into()),
+            expressions => expressions.clone(),
+        };
+        let monitors = Monitors { probes: Vec::new(), ..self.monitors.clone() };
+        Self { mesh: self.mesh.excerpt(elements), initial, monitors, ..self.clone() }
+    }
+
     /// Turns one element's ρ, ρv and E, variable by variable at any number of points, into ρ, v and p.
     pub fn primitives(&self, conserved: &[f64]) -> Vec<f64> {
         let (points, last, mut values) = (conserved.len() / self.variables(), self.variables() - 1, conserved.to_vec());
@@ -111,18 +127,30 @@ impl Gas {
             .map(move |x| x[axis])
     }
 
-    /// One primitive variable at all solution points: on a box with x running fastest, and otherwise element by
-    /// element.
+    /// On a box: along each axis, the indices at which the mesh has elements.
+    pub fn grid_indices(&self) -> Vec<Vec<usize>> {
+        let Some(mesh) = self.mesh.as_box() else { return Vec::new() };
+        let mut is_there: Vec<Vec<bool>> = mesh.axes.iter().map(|axis| vec![false; axis.elements]).collect();
+        for element in 0..self.mesh.elements() {
+            is_there.iter_mut().zip(mesh.indices(self.mesh.number(element))).for_each(|(axis, i)| axis[i] = true);
+        }
+        is_there.iter().map(|axis| axis.iter().positions(|&is| is).collect()).collect()
+    }
+
+    /// One primitive variable at all solution points, element by element. On a box they lie on the grid of
+    /// [those indices](Self::grid_indices) instead, with x running fastest, and with zeros where a subdomain has a gap.
     pub fn on_grid(&self, state: &[f64], variable: usize) -> Vec<f64> {
         let (size, points) = (self.scheme.size(), self.element_points());
         let of_element =
             |element| self.primitives(self.element(state, element))[variable * points..][..points].to_vec();
         let Some(mesh) = self.mesh.as_box() else { return (0..self.mesh.elements()).flat_map(of_element).collect() };
-        let [width, height] = [0, 1].map(|axis| mesh.axes.get(axis).map_or(1, |axis| axis.elements * size));
-        let mut grid = vec![0.0; mesh.elements() * points];
-        for element in 0..mesh.elements() {
+        let indices = self.grid_indices();
+        let [width, height] = [0, 1].map(|axis| indices.get(axis).map_or(1, |axis| axis.len() * size));
+        let mut grid = vec![0.0; indices.iter().map(Vec::len).product::<usize>() * points];
+        for element in 0..self.mesh.elements() {
             let strides = [size, size * width, size * width * height];
-            let corner: usize = mesh.indices(element).zip(strides).map(|(index, stride)| index * stride).sum();
+            let axes = itertools::izip!(mesh.indices(self.mesh.number(element)), &indices, strides);
+            let corner: usize = axes.map(|(index, all, stride)| all.partition_point(|&i| i < index) * stride).sum();
             for (row, values) in of_element(element).chunks(size).enumerate() {
                 grid[corner + (row % size + row / size * height) * width..][..size].copy_from_slice(values);
             }

@@ -1,28 +1,41 @@
 //! What a case asks to have measured of a gas, beyond its integrals.
 
-use nalgebra::Vector3;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Monitors {
     /// The boundaries whose forces are measured, by index.
     pub forces: Vec<usize>,
-    pub moment_centre: Vector3<f64>,
+    pub moment_centre: [f64; 3],
     pub probes: Vec<Probe>,
     /// The time from which the flow is averaged.
     pub average_from: Option<f64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Probe {
     pub name: String,
-    pub position: Vector3<f64>,
-    /// The elements that hold it, with its reference coordinates there. On a face it takes their mean.
-    pub holders: Vec<(usize, Vector3<f64>)>,
+    pub position: [f64; 3],
+    /// The elements that hold it, with its reference coordinates there.
+    pub holders: Vec<(usize, [f64; 3])>,
+    /// How many those are in the whole mesh. On a face it takes their mean.
+    pub whole_holders: usize,
 }
 
 impl Monitors {
     pub fn is_empty(&self) -> bool {
         self.forces.is_empty() && self.probes.is_empty() && self.average_from.is_none()
+    }
+
+    /// For a subdomain with these elements.
+    pub fn of_elements(&self, elements: &[usize]) -> Self {
+        let mut monitors = self.clone();
+        for Probe { holders, .. } in &mut monitors.probes {
+            let within =
+                |&(holder, xi): &(usize, [f64; 3])| Some((elements.iter().position(|&own| own == holder)?, xi));
+            *holders = holders.iter().filter_map(within).collect();
+        }
+        monitors
     }
 
     /// Whether a row of the history counts towards the averages.

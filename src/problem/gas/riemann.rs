@@ -3,9 +3,10 @@
 
 use super::{Gas, GasInitial};
 use crate::problem::Span;
+use serde::{Deserialize, Serialize};
 
 /// ρ, the velocity along the axis, and p.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Side {
     density: f64,
     speed: f64,
@@ -13,7 +14,7 @@ struct Side {
 }
 
 /// Two uniform states that meet at a plane across one axis.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RiemannProblem {
     pub axis: usize,
     position: f64,

@@ -3,13 +3,15 @@
 mod shocks;
 mod view;
 
+use super::excerpt::{Element, map_elements};
+use super::fields::{AVERAGE, paraview_file};
 use super::figure::{BLACK, Figure, Image, Pen, VERMILION};
 use super::outline::{Segment, chains, cut, edge};
 use super::page::Captioned;
 use crate::basis::along_each_axis;
+use crate::error::Result;
 use crate::measure::{Averages, Gradients};
 use crate::mesh::{Bounds, Polynomial};
-use crate::parallel;
 use crate::problem::{Gas, linear_interpolation};
 use crate::text::brief;
 use crate::{BlowUp, Results};
@@ -166,7 +168,7 @@ impl<'a> Scene<'a> {
             figure.note("Boundaries that do not meet this plane are only in the table.");
         }
         for probe in self.gas.monitors.probes.iter().take(MOST_NAMED) {
-            for place in Some(self.plane.project(probe.position)).into_iter().filter(is_in_view) {
+            for place in Some(self.plane.project(probe.position.into())).into_iter().filter(is_in_view) {
                 figure.markers("", BLACK, MarkerShape::Circle, [place]);
                 figure.label(&probe.name, place);
             }
@@ -176,13 +178,17 @@ impl<'a> Scene<'a> {
     }
 
     /// At each pixel, three quantities that `values` gives at an element's solution points. Outside the mesh they are NaN.
-    fn sample(&self, view: &View, values: &(dyn Fn(usize) -> Vec<Vector3<f64>> + Sync)) -> Vec<Vector3<f64>> {
+    fn sample(
+        &self,
+        view: &View,
+        with_averages: bool,
+        values: &(dyn Fn(&Element<'_>) -> Vec<Vector3<f64>> + Sync),
+    ) -> Result<Vec<Vector3<f64>>> {
         let (gas, points, indicator) = (self.gas, self.gas.scheme.points(), self.gas.indicator());
-        let in_element = |index: usize| {
-            let (element, pixels) = &view.elements[index];
-            let (values, state) = (values(*element), gas.element(&self.results.outcome.last_state, *element));
+        let in_element = |index: usize, element: &Element<'_>| {
+            let (values, pixels) = (values(element), &view.elements[index].1);
             let polynomial = Polynomial::new(gas.dimensions(), points, &values);
-            let is_rough = indicator.as_ref().is_some_and(|indicator| indicator.acts_in(state));
+            let is_rough = indicator.as_ref().is_some_and(|indicator| indicator.acts_in(element.values()));
             let linear = |xi: Vector3<f64>| {
                 let rows = [xi.x, xi.y, xi.z].map(|xi| linear_interpolation(points, &[xi]));
                 along_each_axis(&rows.each_ref()[..gas.dimensions()], &values)[0]
@@ -193,11 +199,12 @@ impl<'a> Scene<'a> {
                 .collect_vec()
         };
         let mut sampled = vec![Vector3::repeat(f64::NAN); view.size[0] * view.size[1]];
-        parallel::map(view.elements.len(), &in_element)
+        let elements = view.elements.iter().map(|element| element.0).collect_vec();
+        map_elements(self.results, gas, &elements, with_averages, &in_element)?
             .into_iter()
             .flatten()
             .for_each(|(pixel, value)| sampled[pixel] = value);
-        sampled
+        Ok(sampled)
     }
 
     /// Of the flow near the body, and of any blow-up.
@@ -222,24 +229,24 @@ impl<'a> Scene<'a> {
     }
 
     /// The Mach number, the pressure and the vorticity at the end, and any mean speed.
-    pub fn flow_pictures(&self) -> Vec<Captioned> {
-        let (gas, state, end) = (self.gas, &self.results.outcome.last_state, self.results.experiment().schedule.end());
+    pub fn flow_pictures(&self) -> Result<Vec<Captioned>> {
+        let (gas, end) = (self.gas, self.results.experiment().schedule.end());
         let blow_up = self.results.blow_up.as_ref();
-        let (view, gradients) = (self.flow_view(FLOW_COLUMNS), Gradients::new(gas, end));
+        let view = self.flow_view(FLOW_COLUMNS);
         let picture = |values: Vec<f64>, label: &str, is_signed: bool, when: &str| {
             self.flow_figure(&view, Image::of_values(view.size, &values, label, colour_range(&values, is_signed)), when)
         };
 
-        let sampled = self.sample(&view, &|element| {
-            let primitives = gas.primitives(gas.element(state, element));
+        let sampled = self.sample(&view, false, &|element| {
+            let primitives = gas.primitives(element.values());
             let at_point = |(point, gradient)| {
                 let flow = gas.state_at(&primitives, point);
                 let mach =
                     Vector3::from(flow.momentum.0).norm() / (gas.fluid.gamma * flow.energy / flow.density).sqrt();
                 Vector3::new(mach, flow.energy, Gradients::curl(&gradient)[self.plane.axes[2]])
             };
-            gradients.of_velocity(state, element).into_iter().enumerate().map(at_point).collect()
-        });
+            element.gradients.of_velocity(element.state, element.number).into_iter().enumerate().map(at_point).collect()
+        })?;
         let vorticity = format!("vorticity about {}", AXIS_NAMES[self.plane.axes[2]]);
         let when = if blow_up.is_some() { "in the last valid state" } else { "at the end" };
         let mut pictures = Vec::new();
@@ -253,21 +260,21 @@ impl<'a> Scene<'a> {
             let figure = picture(values, label, index == 2, &format!("t = {}", brief(end)));
             pictures.push(figure.captioned(NAMES[2 + index], format!("The {label} {when}.{more}")));
         }
-        if let Some(averages) = Averages::new(gas, &self.results.outcome.running) {
-            let velocity = |element| {
-                (0..gas.element_points())
-                    .map(|point| gas.state_at(averages.mean(element), point).momentum.0.into())
-                    .collect()
+        if let Some(averages) = Averages::new(gas, &self.results.outcome.running, &[]) {
+            let velocity = |element: &Element<'_>| {
+                let mean = element.averages.map_or(&[][..], |averages| averages.mean(element.number));
+                (0..gas.element_points()).map(|point| gas.state_at(mean, point).momentum.0.into()).collect()
             };
-            let speeds = self.sample(&view, &velocity).iter().map(Vector3::norm).collect();
+            let speeds = self.sample(&view, true, &velocity)?.iter().map(Vector3::norm).collect();
             let figure = picture(
                 speeds,
                 "speed of the mean flow",
                 false,
                 &format!("t = {} to {}", brief(averages.span[0]), brief(averages.span[1])),
             );
-            pictures.push(figure.captioned(NAMES[5], "The mean flow. average.vtu has all means and fluctuations."));
+            let file = paraview_file(self.results, AVERAGE);
+            pictures.push(figure.captioned(NAMES[5], format!("The mean flow. {file} has all means and fluctuations.")));
         }
-        pictures
+        Ok(pictures)
     }
 }

@@ -1,6 +1,7 @@
 //! Pictures of shocks: a numerical schlieren image, and where shock capturing acts.
 
 use super::{Image, Scene, colour_range};
+use crate::error::Result;
 use crate::report::page::Captioned;
 use crate::text::brief;
 use itertools::Itertools;
@@ -32,19 +33,19 @@ fn gradient_sizes(densities: &[f64], [columns, rows]: [usize; 2], reach: usize) 
 
 impl Scene<'_> {
     /// None without shock capturing.
-    pub fn shock_pictures(&self) -> Vec<Captioned> {
-        let (gas, state) = (self.gas, &self.results.outcome.last_state);
-        let Some(indicator) = gas.indicator() else { return Vec::new() };
+    pub fn shock_pictures(&self) -> Result<Vec<Captioned>> {
+        let gas = self.gas;
+        let Some(indicator) = gas.indicator() else { return Ok(Vec::new()) };
         let (view, when) =
             (self.flow_view(COLUMNS), format!("t = {}", brief(self.results.experiment().schedule.end())));
-        let sampled = self.sample(&view, &|element| {
-            let values = gas.element(state, element);
+        let sampled = self.sample(&view, false, &|element| {
+            let values = element.values();
             values
                 .iter()
                 .zip(indicator.blending(values))
                 .map(|(&density, weight)| Vector3::new(density, weight, 0.0))
                 .collect()
-        });
+        })?;
         let [densities, weights] = [0, 1].map(|i| sampled.iter().map(|values| values[i]).collect_vec());
 
         let covered: usize = view.elements.iter().map(|element| element.1.len()).sum();
@@ -60,11 +61,11 @@ impl Scene<'_> {
         let colours = (0..GREYS).map(grey).chain(["#dde6f0".into()]).collect_vec();
         let schlieren = Image::of_colours(view.size, &colours, sizes.iter().map(shade).collect());
         let blending = Image::of_values(view.size, &weights, "blending weight", [0.0, 1.0]);
-        vec![
+        Ok(vec![
             self.flow_figure(&view, schlieren, &when)
                 .captioned("schlieren", "A schlieren picture: the steeper the density, the darker."),
             self.flow_figure(&view, blending, &when)
                 .captioned("blending", "Where shock capturing acts. At 0 the scheme is left as it is."),
-        ]
+        ])
     }
 }

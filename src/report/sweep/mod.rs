@@ -20,7 +20,7 @@ use figures::figures;
 use itertools::Itertools;
 use serde_json::json;
 
-pub(super) fn point_folder(case: &Case, index: usize) -> String {
+pub(crate) fn point_folder(case: &Case, index: usize) -> String {
     format!("points/{index:0digits$}", digits = (case.points.len() - 1).to_string().len())
 }
 
@@ -145,6 +145,8 @@ fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
         "runs": first.runs,
         "steps": first_results.map_or(first.steps(), |results| results.outcome.steps),
         "dt": first_results.map_or(first.dt(), Results::dt),
+        "partitions": finished().next().map_or(1, |results| results.outcome.partitions.len()),
+        "load_balance": finished().map(|results| results.outcome.load_balance()).fold(1.0, f64::min),
         "stepping_seconds": seconds,
         "ns_per_point_stage": 1e9 * seconds / work,
         "sweep": sweep.points.iter().enumerate().map(entry).collect_vec(),

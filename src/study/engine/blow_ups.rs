@@ -3,7 +3,7 @@
 use super::Engine;
 use crate::backend::BlowUpSite;
 use crate::error::Result;
-use crate::measure::Diagnostics;
+use crate::measure::{Diagnostics, Measured};
 use crate::study::batches::ActiveRuns;
 use crate::study::failure::{Sample, investigate};
 use crate::study::totals::{Failure, Totals};
@@ -11,8 +11,7 @@ use crate::study::totals::{Failure, Totals};
 impl Engine<'_, '_> {
     /// Takes the last state that the host has seen of one of the runs.
     pub(super) fn last_seen(&self, active: &mut ActiveRuns, index: usize) -> Sample {
-        let (problem, (step, states)) =
-            (&self.experiments[active.point].problem, std::mem::take(&mut active.last_read));
+        let (problem, (step, states)) = (&self.points.at(active.point).problem, std::mem::take(&mut active.last_read));
         let length = problem.state_length();
         (
             step,
@@ -32,7 +31,7 @@ impl Engine<'_, '_> {
         blow_up: BlowUpSite,
     ) -> Result<()> {
         let (experiment, site) =
-            (&self.experiments[active.point], BlowUpSite { run: active.runs[blow_up.run], ..blow_up });
+            (self.points.at(active.point), BlowUpSite { run: active.runs[blow_up.run], ..blow_up });
         let start = self.last_seen(active, blow_up.run);
         let (failure, valid) = investigate(experiment, self.backend, self.control.interrupt, start, site)?;
         self.record_failure(active, diagnostics, blow_up.run, failure, valid)
@@ -47,7 +46,7 @@ impl Engine<'_, '_> {
         failure: Failure,
         (step, mut valid): Sample,
     ) -> Result<()> {
-        let (experiment, point, run) = (&self.experiments[active.point], active.point, active.runs[index]);
+        let (experiment, point, run) = (self.points.at(active.point), active.point, active.runs[index]);
         valid.truncate(experiment.problem.state_length());
         let mut records = [std::mem::take(&mut active.records[index])];
         match step.checked_sub(1) {
@@ -55,8 +54,9 @@ impl Engine<'_, '_> {
             None => records[0] = experiment.blank_record(),
         }
         let dt = experiment.last_dt(step, &records[0]);
-        diagnostics.measure(&experiment.schedule.until(step).last(), dt, &[run], &valid, &mut records);
-        self.log.add(experiment.label(point, run, step, &records[0]), &records[0], &valid)?;
+        let measured = Measured { records: &mut records, averages: &mut active.averages };
+        diagnostics.measure(&experiment.schedule.until(step).last(), dt, &[run], &valid, measured)?;
+        self.log.add_all(experiment.pieces((point, run, step), &records[0], &valid, &active.averages))?;
         self.failed.insert(point);
         self.update_totals(point, |totals| totals.join(Totals { failure: Some(failure), ..Totals::default() }))
     }

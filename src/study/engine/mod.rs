@@ -1,4 +1,6 @@
 //! Steps batches from one output time to the next, measuring and saving on the way.
+//!
+//! Ranks that share a mesh each run an engine on their subdomain. They agree on whatever depends on a clock or a signal.
 
 mod blow_ups;
 mod saving;
@@ -9,12 +11,13 @@ use super::following::{Follower, Verdict};
 use super::saved::in_progress;
 use super::store::{StateLog, States};
 use super::totals::{Overshoot, Shard, Timing, Totals};
-use super::{Experiment, Store};
+use super::{Points, Store};
 use crate::backend::{Backend, Batch, BlowUpSite, Interval, Job};
 use crate::error::{Error, Result};
 use crate::files::unique_number;
-use crate::measure::{Diagnostics, diagnostics};
+use crate::measure::{Diagnostics, Measured, diagnostics};
 use crate::problem::Problem;
+use crate::ranks::Ranks;
 use itertools::Itertools;
 use saving::SAVE_INTERVALS;
 use std::collections::{HashMap, HashSet};
@@ -28,6 +31,8 @@ const KEPT_ENDS: usize = 1 << 24;
 
 pub(crate) struct Control<'a> {
     pub shard: Shard,
+    /// Names this process's files of states.
+    pub process: usize,
     /// Once set, the study saves and returns [`Error::Interrupted`].
     pub interrupt: &'a AtomicBool,
     /// The time between checkpoints, unless it is left to the engine.
@@ -36,26 +41,23 @@ pub(crate) struct Control<'a> {
     pub progress: &'a mut dyn FnMut(f64),
 }
 
-/// Runs whatever part of `control.shard` is not in the store yet.
-pub(crate) fn advance(
-    experiments: &[Experiment],
-    backend: &dyn Backend,
-    store: &Store,
-    control: Control<'_>,
-) -> Result<()> {
+/// Runs whatever part of `control.shard` is not in the store yet. A subdomain must be the only one of the `points`.
+pub(crate) fn advance(points: Points<'_>, backend: &dyn Backend, store: &Store, control: Control<'_>) -> Result<()> {
     let (shard, now) = (control.shard, Instant::now());
     let mut work = 0.0;
-    for (point, experiment) in experiments.iter().enumerate() {
+    for (point, experiment) in points.iter() {
         let pending = Totals::load(store, point, experiment)?.pending(point, experiment, shard);
         work += experiment.run_work() * pending.len() as f64;
     }
-    let saved = in_progress(store)?;
+    let (saved, ranks) = (in_progress(store)?, points.experiments[0].problem.ranks());
     let mut engine = Engine {
-        experiments,
+        points,
+        ranks: ranks.clone(),
+        saves: 0,
         backend,
         store,
         saved: &saved,
-        log: store.state_log(format!("states-{}", shard.index)),
+        log: store.state_log(format!("states-{}", control.process)),
         next_save: now + control.save_interval.unwrap_or(SAVE_INTERVALS[0]),
         control,
         failed: HashSet::new(),
@@ -65,19 +67,20 @@ pub(crate) fn advance(
         work,
         done: 0.0,
     };
-    batches(experiments, store, &saved, shard, backend.capacity()).try_for_each(|batch| {
+    batches(points, store, &saved, shard, backend.capacity()).try_for_each(|batch| {
         let mut jobs = batch?;
-        let outcome = engine.run_batch(&mut jobs);
+        let outcome = ranks.attempt(|| engine.run_batch(&mut jobs))?;
         if let Err(Error::Device(_)) = outcome {
             engine.save_without_device(&mut jobs)?;
         }
         outcome
     })?;
-    ["active", "effort"].iter().try_for_each(|kind| store.remove(&format!("{kind}-{}", shard.index)))
+    engine.remove_saves()
 }
 
 struct Engine<'a, 'c> {
-    experiments: &'a [Experiment],
+    points: Points<'a>,
+    ranks: Ranks,
     backend: &'a dyn Backend,
     store: &'a Store,
     /// The runs that earlier launches left unfinished.
@@ -93,6 +96,8 @@ struct Engine<'a, 'c> {
     timings: HashMap<usize, Timing>,
     started: Instant,
     next_save: Instant,
+    /// The checkpoints made so far.
+    saves: usize,
     /// In solution points × stages: the total, and what is done so far.
     work: f64,
     done: f64,
@@ -104,14 +109,14 @@ impl Engine<'_, '_> {
     }
 
     fn run_batch(&mut self, jobs: &mut Vec<ActiveRuns>) -> Result<()> {
-        if self.is_interrupted() {
+        if self.ranks.any(self.is_interrupted())? {
             return Err(Error::Interrupted);
         }
         jobs.retain(|active| !self.failed.contains(&active.point));
-        let experiments = jobs.iter().map(|active| &self.experiments[active.point]).collect_vec();
+        let experiments = jobs.iter().map(|active| self.points.at(active.point)).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let diagnostics =
-            experiments.iter().map(|experiment| diagnostics(&experiment.problem, &experiment.layout)).collect_vec();
+        let diagnostics: Vec<_> =
+            experiments.iter().map(|experiment| diagnostics(&experiment.problem, &experiment.layout)).try_collect()?;
         let mut loaded = Vec::new();
         for (active, experiment, diagnostics) in itertools::izip!(&mut *jobs, &experiments, &diagnostics) {
             loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
@@ -146,8 +151,9 @@ impl Engine<'_, '_> {
                 .into_iter()
                 .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up))?;
             // A signal that comes after this check is seen in the next iteration, so no process exits without saving.
-            let interrupted = self.is_interrupted();
-            if self.store.is_durable() && (interrupted || Instant::now() >= self.next_save) {
+            let own = [self.is_interrupted(), Instant::now() >= self.next_save];
+            let [interrupted, is_due] = self.ranks.join(own, |a, b| [a[0] || b[0], a[1] || b[1]])?;
+            if self.store.is_durable() && (interrupted || is_due) {
                 self.save(&mut *batch, jobs)?;
             }
             if interrupted {
@@ -158,18 +164,22 @@ impl Engine<'_, '_> {
 
     /// The state to start from: the initial data, which this also measures, or a saved state.
     fn start(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics) -> Result<Vec<f64>> {
-        let experiment = &self.experiments[active.point];
+        let experiment = self.points.at(active.point);
+        // A shared file system may show the ranks different files.
+        active.step = self.ranks.leaders(|| Ok(active.step))?;
         if active.step == 0 {
             let state = experiment.problem.initial_state(&active.runs);
             active.records = vec![experiment.blank_record(); active.runs.len()];
+            active.averages = vec![0.0; experiment.averages_length()];
             self.measure(active, diagnostics, &state)?;
             return Ok(state);
         }
-        let mut state = Vec::with_capacity(active.runs.len() * experiment.problem.state_length());
+        let (mut state, elements) = (Vec::new(), experiment.numbers());
         for &run in &active.runs {
-            let saved = experiment.read_run(self.saved, active.point, run, active.step)?;
+            let saved = experiment.saved_run(self.saved, (active.point, run, active.step))?;
+            state.extend(saved.state.read(&elements)?);
+            active.averages = saved.read_averages(&elements)?;
             active.records.push(saved.record);
-            state.extend(saved.state);
         }
         self.done += self.work_of(active, experiment.steps_until(active.step));
         active.have_read(experiment, state.clone());
@@ -177,7 +187,7 @@ impl Engine<'_, '_> {
     }
 
     fn work_of(&self, active: &ActiveRuns, steps: u64) -> f64 {
-        self.experiments[active.point].problem.step_work() as f64 * steps as f64 * active.runs.len() as f64
+        self.points.at(active.point).problem.step_work() as f64 * steps as f64 * active.runs.len() as f64
     }
 
     /// Steps towards each job's next output time, until all are there or it is time to save. Jobs that follow the flow
@@ -189,7 +199,7 @@ impl Engine<'_, '_> {
         followers: &[Option<Follower<'_>>],
     ) -> Result<Vec<Interval>> {
         let next_steps = |(active, follower): (&ActiveRuns, &Option<Follower<'_>>)| {
-            let experiment = &self.experiments[active.point];
+            let experiment = self.points.at(active.point);
             let next = experiment.schedule.output_times.get(experiment.schedule.outputs_passed(active.step));
             match (next.filter(|_| !active.is_finished), follower) {
                 (Some(_), Some(follower)) => follower.segment(active.step).0,
@@ -226,24 +236,20 @@ impl Engine<'_, '_> {
 
     /// Measures runs that are at an output time, and stores the states that are to be kept.
     fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
-        let (experiment, point, step) = (&self.experiments[active.point], active.point, active.step);
+        let (experiment, point, step) = (self.points.at(active.point), active.point, active.step);
         let output = &experiment.schedule.output_times[experiment.schedule.outputs_passed(step) - 1];
-        diagnostics.measure(
-            output,
-            experiment.last_dt(step, &active.records[0]),
-            &active.runs,
-            state,
-            &mut active.records,
-        );
+        let dt = experiment.last_dt(step, &active.records[0]);
+        let measured = Measured { records: &mut active.records, averages: &mut active.averages };
+        diagnostics.measure(output, dt, &active.runs, state, measured)?;
         let is_end = step == experiment.schedule.steps();
         let kept_runs = match is_end && self.store.is_durable() {
-            true => (KEPT_ENDS / self.experiments.len() / experiment.load()).max(1),
+            true => (KEPT_ENDS / self.points.experiments.len() / experiment.load()).max(1),
             false => usize::from(experiment.keeps_state(output)),
         };
         let runs = itertools::izip!(&active.runs, &active.records, state.chunks(experiment.problem.state_length()));
         for (&run, record, state) in runs.take_while(|entry| *entry.0 < kept_runs) {
             let record = if is_end { &record[..] } else { &[] };
-            self.log.add(experiment.label(point, run, step, record), record, state)?;
+            self.log.add_all(experiment.pieces((point, run, step), record, state, &active.averages))?;
         }
         match experiment.problem.excursion(state) {
             Some(found) if self.overshot.insert((point, active.runs[0])) => {
@@ -264,13 +270,13 @@ impl Engine<'_, '_> {
         (batch, job): (&mut dyn Batch, usize),
         interval: &Interval,
     ) -> Result<Option<BlowUpSite>> {
-        let experiment = &self.experiments[active.point];
+        let experiment = self.points.at(active.point);
         active.step += interval.done - experiment.interval(active.step, active.step).done;
         if interval.remaining() > 0 {
             return Ok(None);
         }
         let state = batch.read(job)?;
-        if let Some(blow_up) = interval.find_blow_up(&experiment.problem, &state) {
+        if let Some(blow_up) = interval.find_blow_up(&experiment.problem, &state)? {
             active.is_finished = true;
             return Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }));
         }
@@ -286,7 +292,7 @@ impl Engine<'_, '_> {
         (batch, job): (&mut dyn Batch, usize),
         segment: &Interval,
     ) -> Result<()> {
-        let experiment = &self.experiments[active.point];
+        let experiment = self.points.at(active.point);
         let (problem, schedule) = (&experiment.problem, &experiment.schedule);
         match follower.judge(batch, active.step, segment)? {
             Verdict::Repeated => {}
@@ -321,7 +327,7 @@ impl Engine<'_, '_> {
 
     /// Measures runs that have reached an output time, and adds them to the totals if it is the end.
     fn reach_output(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: Vec<f64>) -> Result<()> {
-        let experiment = &self.experiments[active.point];
+        let experiment = self.points.at(active.point);
         active.last_read = (active.step, Vec::new());
         self.measure(active, diagnostics, &state)?;
         active.is_finished = active.step == experiment.schedule.steps();
@@ -334,12 +340,16 @@ impl Engine<'_, '_> {
         Ok(())
     }
 
+    /// The leader keeps them for all ranks.
     fn update_totals(&mut self, point: usize, change: impl FnOnce(&mut Totals)) -> Result<()> {
-        let mut totals = Totals::load(self.store, point, &self.experiments[point])?;
-        totals.join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });
-        change(&mut totals);
         // The states must reach the disk before the totals that count their runs.
-        self.log.commit()?;
-        totals.save(self.store, point, Some(self.control.shard))
+        self.ranks.agree(self.log.commit())?;
+        self.ranks.leaders(|| {
+            let mut totals = Totals::load(self.store, point, self.points.at(point))?;
+            totals
+                .join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });
+            change(&mut totals);
+            totals.save(self.store, point, Some(self.control.shard))
+        })
     }
 }

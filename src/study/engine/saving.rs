@@ -4,7 +4,7 @@ use super::Engine;
 use crate::backend::Batch;
 use crate::error::Result;
 use crate::study::batches::ActiveRuns;
-use crate::study::store::Label;
+use crate::study::store::NewPiece;
 use std::time::{Duration, Instant};
 
 /// The default time between checkpoints is a tenth of the time so far, within these bounds.
@@ -14,20 +14,47 @@ pub(super) const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Durati
 const SAVE_TIME_RATIO: u32 = 30;
 
 impl Engine<'_, '_> {
+    /// Ranks write to two files in turn, so that each keeps its last piece until all have written the next.
+    fn active_file(&self, save: usize) -> String {
+        let second = if save % 2 == 1 && !self.ranks.is_alone() { "-1" } else { "" };
+        format!("active-{}{second}", self.control.process)
+    }
+
+    fn effort_file(&self) -> String {
+        format!("effort-{}", self.control.shard.index)
+    }
+
+    /// Once all runs are in the totals.
+    pub(super) fn remove_saves(&self) -> Result<()> {
+        let effort = self.ranks.is_leader().then(|| self.effort_file());
+        [0, 1]
+            .map(|save| self.active_file(save))
+            .into_iter()
+            .chain(effort)
+            .try_for_each(|name| self.store.remove(&name))
+    }
+
     pub(super) fn save(&mut self, batch: &mut dyn Batch, jobs: &mut [ActiveRuns]) -> Result<()> {
-        let (start, index) = (Instant::now(), self.control.shard.index);
+        let start = Instant::now();
         for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished) {
-            let (experiment, state) = (&self.experiments[active.point], batch.read(job)?);
+            let (experiment, state) = (self.points.at(active.point), batch.read(job)?);
             // A blow-up that a shader has overlooked must not replace the last finite state.
-            if active.step > 0 && experiment.problem.first_non_finite(&state).is_none() {
+            if active.step > 0 && !self.ranks.any(experiment.problem.first_non_finite(&state).is_some())? {
                 active.have_read(experiment, state);
             }
         }
         let unfinished = jobs.iter().filter(|active| !active.is_finished);
         let timings: Vec<_> = unfinished.filter_map(|active| self.timings.get_key_value(&active.point)).collect();
-        self.log.commit()?;
-        self.store.put(&format!("effort-{index}"), &timings)?;
-        self.store.put_states(&format!("active-{index}"), &self.pieces(jobs))?;
+        // A rank's snapshots must be on the disk before any state after them counts.
+        self.ranks.agree(self.log.commit())?;
+        if self.ranks.is_leader() {
+            self.store.put(&self.effort_file(), &timings)?;
+        }
+        self.ranks.agree(self.store.put_states(&self.active_file(self.saves), &self.pieces(jobs)))?;
+        self.saves += 1;
+        if !self.ranks.is_alone() {
+            self.store.remove(&self.active_file(self.saves))?;
+        }
         let usual = (self.started.elapsed() / 10)
             .clamp(SAVE_INTERVALS[0], SAVE_INTERVALS[1])
             .max(SAVE_TIME_RATIO * start.elapsed());
@@ -46,24 +73,24 @@ impl Engine<'_, '_> {
                 active
                     .records
                     .iter_mut()
-                    .for_each(|record| self.experiments[active.point].set_progress(record, progress));
+                    .for_each(|record| self.points.at(active.point).set_progress(record, progress));
             }
             self.update_totals(active.point, |_| ())?;
         }
-        self.store.add_earlier(self.control.shard.index, &self.pieces(jobs))
+        self.store.add_earlier(&self.ranks, self.control.process, &self.pieces(jobs))
     }
 
     /// Each unfinished run that is past its start, with its record and the state that was last read.
-    fn pieces<'a>(&self, jobs: &'a [ActiveRuns]) -> Vec<(Label, &'a [f64], &'a [f64])> {
+    fn pieces<'a>(&self, jobs: &'a [ActiveRuns]) -> Vec<NewPiece<'a>> {
         let mut pieces = Vec::new();
-        for ActiveRuns { point, runs, records, last_read: (step, states), .. } in
+        for ActiveRuns { point, runs, records, averages, last_read: (step, states), .. } in
             jobs.iter().filter(|active| !active.is_finished)
         {
-            let experiment = &self.experiments[*point];
+            let experiment = self.points.at(*point);
             for (&run, record, state) in
                 itertools::izip!(runs, records, states.chunks(experiment.problem.state_length()))
             {
-                pieces.push((experiment.label(*point, run, *step, record), &record[..], state));
+                pieces.extend(experiment.pieces((*point, run, *step), record, state, averages));
             }
         }
         pieces

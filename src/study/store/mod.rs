@@ -3,9 +3,13 @@
 //! Each process writes only files that end in its own index, and reads only those and the ones that no process writes
 //! while a study runs. So processes that share a folder never meet in a file.
 
+mod log;
+mod piece;
 mod states;
 
-pub(super) use states::{Label, SavedRun, StateLog, States};
+pub(super) use log::{NewPiece, StateLog};
+pub(super) use piece::Label;
+pub(super) use states::{Key, States, StoredValues};
 
 use crate::error::{Error, Result};
 use crate::files::{self, cannot_read, write_atomically};

@@ -96,11 +96,13 @@ impl<T: Real> Kernel<T> {
         for (block, parity) in iproduct!(0..layout.blocks(), 0..2) {
             let sides = self.neighbours.sides(block, 2 * layout.dimensions).iter();
             for &side in sides.filter(|side| side.reads_across[parity]) {
-                for view in self.neighbours.views(side) {
-                    dependencies.add(parity, block, view.start / layout.faces);
-                }
+                let writers = self.neighbours.views(side).iter().map(|view| view.start / layout.faces);
+                writers
+                    .filter(|&writer| writer < layout.blocks())
+                    .for_each(|writer| dependencies.add(parity, block, writer));
             }
         }
+        self.neighbours.ghosts.iter().for_each(|ghost| dependencies.hold_back(ghost.block));
         dependencies
     }
 }

@@ -32,9 +32,8 @@ pub(super) struct Layout {
 impl Layout {
     pub fn new(gas: &Gas, lanes: usize) -> Self {
         let (dimensions, size) = (gas.dimensions(), gas.scheme.size());
-        let row = gas.mesh.stride(1).unwrap_or(lanes);
         let strides = [0, 1, 2, 3].map(|axis| lanes * gas.variables() * size.pow(axis));
-        let group = if 10 * row.next_multiple_of(lanes) <= 11 * row { row } else { lanes };
+        let group = gas.mesh.lane_group(lanes);
         let lines = dimensions * size.pow(dimensions as u32 - 1);
         let blending = if gas.stabilisation.captures_shocks { (1 + lines) * lanes } else { 0 };
         Self {

@@ -7,6 +7,7 @@ mod fused;
 mod geometry;
 mod given;
 mod gradient;
+mod halo;
 mod kernel;
 mod layout;
 mod limiter;
@@ -29,10 +30,12 @@ use super::memory::Pages;
 use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval};
+use crate::mesh::Mesh;
 use crate::parallel;
 use crate::problem::{Gas, Waves};
 use block::{Arrays, Block, Registers, Scratch};
 use fearless_simd::Level;
+use halo::Halo;
 use kernel::Kernel;
 use layout::Layout;
 use neighbours::FaceArray;
@@ -68,6 +71,10 @@ pub(super) struct GasJob<T> {
     /// The registers, the traces and the fluxes, each block after block.
     arrays: Pages<T>,
     wavefront: Wavefront,
+    /// If other ranks share the mesh.
+    halo: Option<Halo<T>>,
+    /// As the host numbers it.
+    mesh: Mesh,
     /// Of the step in progress.
     stages: Vec<Stage<T>>,
     /// The solution of each block when it was last kept.
@@ -76,11 +83,12 @@ pub(super) struct GasJob<T> {
 
 impl<T: Real> GasJob<T> {
     pub fn new(level: Level, fuses: bool, gas: &Gas, state: &[f64]) -> Self {
+        let mesh = gas.mesh.clone();
         let (transfer, gas) = Transfer::new::<T>(gas, fuses);
         let kernel = Kernel::<T>::new(level, fuses, &gas);
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
-        let arrays = Pages::new(layout.blocks() * block_length);
+        let arrays = Pages::new(layout.blocks() * layout.registers + 2 * kernel.neighbours.array_length);
         let blocks_along = |axis: usize| gas.mesh.stride(axis).map_or(1, |stride| layout.blocks_of(stride));
         let shape = Shape {
             block_bytes: (block_length + kernel.geometries.length() / layout.blocks()) * size_of::<T>(),
@@ -90,8 +98,17 @@ impl<T: Real> GasJob<T> {
         let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
         let stages = gas.integrator.stages().len();
         let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
-        let mut job =
-            Self { kernel, transfer, arrays, wavefront, stages: Vec::with_capacity(stages), kept: Vec::new() };
+        let halo = gas.mesh.as_subdomain().map(|subdomain| Halo::new(subdomain, mesh.ranks(), &kernel));
+        let mut job = Self {
+            kernel,
+            transfer,
+            arrays,
+            wavefront,
+            halo,
+            mesh,
+            stages: Vec::with_capacity(stages),
+            kept: Vec::new(),
+        };
         job.start_from(&|transfer, layout, block, solution| transfer.load(layout, block, state, solution));
         job
     }
@@ -114,8 +131,8 @@ impl<T: Real> GasJob<T> {
 
     /// Takes every block through some passes of the step, two for each stage.
     fn sweep(&mut self, passes: Range<usize>, workspaces: &Workspaces<T>) -> Option<Unphysical> {
-        let Self { kernel, transfer, arrays, stages, wavefront: Wavefront { per_thread, visits, taken, .. }, .. } =
-            self;
+        let Self { kernel, transfer, arrays, stages, wavefront, halo, mesh, .. } = self;
+        let Wavefront { per_thread, visits, taken, .. } = wavefront;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let take = |pass: usize,
                     block: usize,
@@ -131,39 +148,60 @@ impl<T: Real> GasJob<T> {
                 return None;
             }
             let failed = (0..layout.lanes).filter(|lane| physical >> lane & 1 == 0);
-            failed.map(|lane| Unphysical { pass, element: transfer.on_host(layout.element(block, lane)) }).min()
+            failed
+                .map(|lane| Unphysical { pass, element: mesh.number(transfer.on_host(layout.element(block, lane))) })
+                .min()
         };
 
-        let [own_traces, own_fluxes] =
-            [&mut *traces, &mut *fluxes].map(|array| array.par_chunks_mut(*per_thread * layout.faces));
-        let by_thread = (&*visits, registers.par_chunks_mut(*per_thread * layout.registers), own_traces, own_fluxes);
-        let in_wavefront =
-            by_thread.into_par_iter().enumerate().filter_map(|(thread, (visits, registers, traces, fluxes))| {
-                let (start, scratch) = (thread * *per_thread, &mut **workspaces.own());
-                let mut failures = Vec::new();
-                for &(pass, block) in visits.iter().filter(|visit| visit.0 < passes.len()) {
-                    let (values, written) = read_and_written(pass, traces, fluxes);
-                    let read = FaceArray { first: start * layout.faces, values };
-                    let registers = &mut registers[(block - start) * layout.registers..][..layout.registers];
-                    let written = layout.unpadded(&mut written[(block - start) * layout.faces..]);
-                    if let Some(failure) = take(passes.start + pass, block, &read, registers, written, scratch) {
-                        failures.push(failure);
+        let in_wavefront = |[registers, traces, fluxes]: [&mut [T]; 3]| {
+            let [traces, fluxes] = [traces, fluxes].map(|array| array.par_chunks_mut(*per_thread * layout.faces));
+            let by_thread = (&*visits, registers.par_chunks_mut(*per_thread * layout.registers), traces, fluxes);
+            let failures =
+                by_thread.into_par_iter().enumerate().filter_map(|(thread, (visits, registers, traces, fluxes))| {
+                    let (start, scratch) = (thread * *per_thread, &mut **workspaces.own());
+                    let mut failures = Vec::new();
+                    for &(pass, block) in visits.iter().filter(|visit| visit.0 < passes.len()) {
+                        let (values, written) = read_and_written(pass, traces, fluxes);
+                        let read = FaceArray { first: start * layout.faces, values };
+                        let registers = &mut registers[(block - start) * layout.registers..][..layout.registers];
+                        let written = layout.unpadded(&mut written[(block - start) * layout.faces..]);
+                        if let Some(failure) = take(passes.start + pass, block, &read, registers, written, scratch) {
+                            failures.push(failure);
+                        }
                     }
-                }
-                failures.into_iter().min()
-            });
-        let in_wavefront = in_wavefront.min();
-
-        let catch_up = |pass: usize| {
-            let (values, written) = read_and_written(pass, traces, fluxes);
-            each_block(layout, registers, written, &|block, registers, written| {
-                let is_behind = passes.start + taken[block] <= pass;
-                let read = FaceArray { first: 0, values };
-                is_behind.then(|| take(pass, block, &read, registers, written, &mut workspaces.own()))?
-            })
+                    failures.into_iter().min()
+                });
+            failures.min()
         };
-        let least_taken = taken.iter().copied().min().unwrap_or(0);
-        passes.clone().skip(least_taken).filter_map(catch_up).chain(in_wavefront).min()
+        // Takes the chosen blocks through a pass, if the wavefront has not.
+        let catch_up =
+            |pass: usize, [registers, traces, fluxes]: [&mut [T]; 3], is_chosen: &(dyn Fn(usize) -> bool + Sync)| {
+                let (values, written) = read_and_written(pass, traces, fluxes);
+                let read = FaceArray { first: 0, values };
+                each_block(layout, registers, written, &|block, registers, written| {
+                    let is_due = passes.start + taken[block] <= pass && is_chosen(block);
+                    is_due.then(|| take(pass, block, &read, registers, written, &mut workspaces.own()))?
+                })
+            };
+
+        let Some(halo) = halo else {
+            let first = in_wavefront([registers, traces, fluxes]);
+            let behind = passes.clone().skip(taken.iter().copied().min().unwrap_or(0));
+            return behind.filter_map(|pass| catch_up(pass, [registers, traces, fluxes], &|_| true)).chain(first).min();
+        };
+        let mut failures = Vec::new();
+        for pass in passes.clone() {
+            halo.pack(pass, read_and_written(pass, traces, fluxes).0);
+            halo.exchange(pass, &mut |is_on_rim| {
+                if pass == passes.start {
+                    failures.extend(in_wavefront([registers, traces, fluxes]));
+                }
+                failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| !is_on_rim[block]));
+            });
+            halo.unpack(pass, read_and_written(pass, traces, fluxes).0);
+            failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| halo.is_on_rim[block]));
+        }
+        failures.into_iter().min()
     }
 }
 
@@ -217,13 +255,18 @@ fn each_block<T: Send>(
     blocks.filter_map(|(block, (registers, faces))| task(block, registers, layout.unpadded(faces))).min()
 }
 
-fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], fluxes: &'a mut [T]) -> (&'a [T], &'a mut [T]) {
+fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], fluxes: &'a mut [T]) -> (&'a mut [T], &'a mut [T]) {
     if pass.is_multiple_of(2) { (traces, fluxes) } else { (fluxes, traces) }
 }
 
 impl<T: Real> CpuJob<T> for GasJob<T> {
     fn scratch_length(&self) -> usize {
         Scratch::<T>::length(&self.kernel.layout)
+    }
+
+    /// Ranks must take the same steps, so each takes all that it is given.
+    fn fewest_steps(&self) -> u64 {
+        if self.halo.is_some() { u64::MAX } else { 1 }
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
@@ -237,9 +280,12 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
             }
             interval.done += 1;
             for first in (0..passes).step_by(depth) {
-                if let Some(Unphysical { element, .. }) = self.sweep(first..passes.min(first + depth), workspaces) {
-                    interval.blow_up = Some(BlowUpSite { step: interval.done, run: 0, element });
-                    return;
+                if let Some(Unphysical { pass, element }) = self.sweep(first..passes.min(first + depth), workspaces) {
+                    interval.blow_up.get_or_insert(BlowUpSite { step: interval.done, pass, run: 0, element });
+                    // Other ranks would wait for the faces of the remaining steps.
+                    if self.halo.is_none() {
+                        return;
+                    }
                 }
             }
         }

@@ -63,11 +63,24 @@ pub(super) struct Patch {
     pub lanes: u16,
 }
 
+/// Where a lane finds the values of one of the subdomain's ghosts.
+pub(super) struct Ghost {
+    pub index: usize,
+    /// Of its first value in a face array.
+    pub place: usize,
+    pub block: usize,
+    pub side: usize,
+}
+
 pub(super) struct Neighbours {
     /// By block and side.
     sides: Vec<Side>,
     views: Vec<View>,
     pub patches: Vec<Patch>,
+    /// In a subdomain: the lanes whose neighbours are on other ranks.
+    pub ghosts: Vec<Ghost>,
+    /// Of a face array. After the blocks comes a face for each side of a block that has such lanes.
+    pub array_length: usize,
     /// The offset of each flux point in a neighbour's face, by orientation.
     offsets: Vec<Vec<usize>>,
 }
@@ -75,15 +88,19 @@ pub(super) struct Neighbours {
 impl Neighbours {
     pub fn new(gas: &Gas, layout: &Layout) -> Self {
         let (mut sides, mut views, mut patches) = (Vec::new(), Vec::<View>::new(), Vec::<Patch>::new());
+        let (mut ghosts, mut array_length) = (Vec::new(), layout.blocks() * layout.faces);
         for (block, side) in iproduct!(0..layout.blocks(), 0..gas.mesh.sides()) {
             let (first, mut owned, mut opposed, mut on_boundary) = (views.len(), 0, 0, 0);
-            let first_patch = patches.len();
+            let (first_patch, ghost_face) = (patches.len(), array_length);
             for (lane, element) in layout.members(block).enumerate() {
                 let lanes = 1 << lane;
-                let view = match gas.mesh.face(element, side) {
+                let face = gas.mesh.face(element, side);
+                if let Face::Interior(neighbour) | Face::Partition(neighbour, _) = face {
+                    owned |= if neighbour.is_minus { lanes } else { 0 };
+                    opposed |= if neighbour.is_opposed_to(side) { lanes } else { 0 };
+                }
+                let view = match face {
                     Face::Interior(neighbour) => {
-                        owned |= if neighbour.is_minus { lanes } else { 0 };
-                        opposed |= if neighbour.is_opposed_to(side) { lanes } else { 0 };
                         let (other_block, other_lane) = layout.place_from(lane, neighbour.element);
                         let start = layout.face_start(other_block, neighbour.side) + other_lane - lane;
                         View { start, lanes, orientation: neighbour.orientation, patch: None }
@@ -100,7 +117,11 @@ impl Neighbours {
                         let start = layout.face_start(block, side);
                         View { start, lanes, orientation: Orientation::ALIGNED, patch: Some(patch as u32) }
                     }
-                    Face::Partition(..) => unreachable!("the CPU steps whole meshes"),
+                    Face::Partition(neighbour, index) => {
+                        ghosts.push(Ghost { index, place: ghost_face + lane, block, side });
+                        array_length = ghost_face + layout.face();
+                        View { start: ghost_face, lanes, orientation: neighbour.orientation, patch: None }
+                    }
                 };
                 let key = |view: &View| (view.start, view.orientation, view.patch);
                 match views[first..].iter_mut().find(|other| key(other) == key(&view)) {
@@ -122,7 +143,8 @@ impl Neighbours {
         let offsets = |orientation: Orientation| {
             (0..flux_points).map(|point| width * orientation.apply(point, layout.size)).collect()
         };
-        Self { sides, views, patches, offsets: Orientation::all(layout.dimensions).map(offsets).collect() }
+        let offsets = Orientation::all(layout.dimensions).map(offsets).collect();
+        Self { sides, views, patches, ghosts, array_length, offsets }
     }
 
     #[inline(always)]

@@ -15,14 +15,14 @@ pub(super) struct Transfer {
 }
 
 impl Transfer {
-    /// Also returns the gas as the kernels step it. A mesh from a file is put in rows if `rearranges` is set.
+    /// Also returns the gas as the kernels step it. A mesh from a file is put in rows if `rearranges` is set. A
+    /// subdomain always is, so that all ranks turn their faces alike.
     pub fn new<T: Real>(gas: &Gas, rearranges: bool) -> (Self, Gas) {
         let (mut gas, mut renumbering) = (T::stored(gas), None);
-        let keeps_minus_sides = gas.is_viscous() && gas.viscous_flux.bias != 0.0;
         // Only a symmetric scheme is the same in an element that has been turned.
-        if rearranges
+        if (rearranges || gas.mesh.as_subdomain().is_some())
             && gas.scheme.is_symmetric()
-            && let Some((mesh, found)) = gas.mesh.in_rows(keeps_minus_sides)
+            && let Some((mesh, found)) = gas.mesh.in_rows(gas.keeps_minus_sides())
         {
             (gas.mesh, renumbering) = (mesh, Some(found));
         }

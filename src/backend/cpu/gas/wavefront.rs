@@ -2,7 +2,7 @@
 //!
 //! A block can take a pass once its neighbours have taken the one before. Each thread starts its own range of blocks
 //! one by one, and after each takes all the passes that have become possible, while their data is still in the cache.
-//! What depends on another thread's blocks is caught up afterwards, pass by pass.
+//! What depends on another thread's or another rank's blocks is caught up afterwards, pass by pass.
 
 use crate::sort::sorted_by;
 use std::ops::Range;
@@ -16,6 +16,12 @@ pub(super) struct Dependencies(Vec<[Vec<usize>; 2]>);
 impl Dependencies {
     pub fn new(blocks: usize) -> Self {
         Self(vec![Default::default(); blocks])
+    }
+
+    /// The block waits for another rank in every pass, as if for a block that no thread has.
+    pub fn hold_back(&mut self, block: usize) {
+        let elsewhere = self.0.len();
+        self.0[block][0].insert(0, elsewhere);
     }
 
     /// In passes of this parity `reader` reads what `writer` wrote, which `writer`'s next pass overwrites.

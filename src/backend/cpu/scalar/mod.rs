@@ -125,7 +125,7 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
                     sources,
                 };
                 let (step, element) = tile::advance(kernel, tile, &mut workspaces.own())?;
-                Some(BlowUpSite { step: interval.done + step, run, element })
+                Some(BlowUpSite { step: interval.done + step, pass: 0, run, element })
             })
         });
         interval.blow_up = blow_ups.min();

@@ -9,12 +9,14 @@ mod ghosts;
 mod parameters;
 mod plan;
 mod source;
+mod subdomain;
 mod tables;
 mod trace;
 mod traffic;
 mod variant;
 
 pub(super) use plan::Plan;
+pub(super) use subdomain::SubdomainBatch;
 pub(crate) use traffic::Traffic;
 pub(super) use traffic::count_traffic;
 #[cfg(test)]
@@ -164,14 +166,23 @@ impl<T: Real> GasJob<T> {
 
     /// Runs one pass on every partition, and then passes on the faces that it wrote.
     fn dispatch_pass(&mut self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
-        self.dispatch_partitions(commands, pipeline);
+        self.dispatch_partitions(commands, pipeline, &self.partitions);
+        self.finish_pass(commands);
+    }
+
+    fn finish_pass(&mut self, commands: &mut wgpu::ComputePass<'_>) {
         self.current = 1 - self.current;
         self.ghost_copies.iter().for_each(|copy| copy.dispatch(commands, self.current));
     }
 
-    fn dispatch_partitions(&self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
+    fn dispatch_partitions(
+        &self,
+        commands: &mut wgpu::ComputePass<'_>,
+        pipeline: &wgpu::ComputePipeline,
+        partitions: &[Buffers],
+    ) {
         commands.set_pipeline(pipeline);
-        for partition in &self.partitions {
+        for partition in partitions {
             let stage = (self.stages_dispatched * self.stage_stride) as u32;
             commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
             commands.dispatch_workgroups(partition.groups as u32, self.rows[self.stages_dispatched], 1);
@@ -188,7 +199,7 @@ impl<T: Real> GasJob<T> {
         let mut waves = vec![Waves::default(); self.plan.runs.len()];
         self.choose_runs(device, &(0..waves.len()));
         self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
-        self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), &pipeline);
+        self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), &pipeline, &self.partitions);
         let download =
             device.submit(encoder, self.report_buffers().into_iter().map(|buffer| (buffer, 0..buffer.size())))?;
         device.receive(download, |_, bytes| {
@@ -250,8 +261,9 @@ impl<T: Real> GpuJob for GasJob<T> {
         let first = self.partitions[partition].elements.start;
         Ok(report.blow_up(CELL_BITS).map(|(stage, cell)| BlowUpSite {
             step: steps.start + stage.div_ceil(stages),
+            pass: ((stage + stages - 1) % stages) as usize,
             run: 0,
-            element: first + cell,
+            element: self.plan.runs[run].mesh.number(first + cell),
         }))
     }
 

@@ -7,6 +7,7 @@ use crate::backend::gpu::Gpu;
 use crate::backend::real::Real;
 use crate::mesh::Partition;
 use crate::problem::Gas;
+use std::ops::Range;
 
 /// Runs on one mesh with the same kernels. They may differ in every number: the correction, the fluid, the boundary
 /// values, the source and the step.
@@ -19,6 +20,8 @@ pub(in crate::backend::gpu) struct Plan {
     pub(super) numbers: Vec<Vec<f64>>,
     /// Of all runs together, in one partition.
     most_elements: usize,
+    /// The first elements, which have neighbours on other ranks, and so have partitions of their own.
+    pub(super) rim: usize,
 }
 
 impl Plan {
@@ -28,7 +31,7 @@ impl Plan {
         let variant = Variant::new(&gas, T::PRECISION, &gpu.tuning, workgroup_bytes as usize);
         let (code, numbers) = CaseCode::new(&gas, T::PRECISION);
         let most_elements = Lengths::new(&gas, variant).most_elements(variant, gpu.tuning.binding_bytes);
-        Self { variant, code, runs: vec![gas], numbers: vec![numbers], most_elements }
+        Self { variant, code, runs: vec![gas], numbers: vec![numbers], most_elements, rim: 0 }
     }
 
     /// Whether the runs of another plan fit in with these.
@@ -53,7 +56,11 @@ impl Plan {
     /// The fewest that fit, of equal size. If there are several, there is one run.
     pub(super) fn partitions(&self) -> Vec<Partition> {
         let mesh = &self.runs[0].mesh;
-        let (elements, count) = (mesh.elements(), mesh.elements().div_ceil(self.most_elements.min(1 << CELL_BITS)));
-        (0..count).map(|i| Partition::new(mesh, i * elements / count..(i + 1) * elements / count)).collect()
+        let cut = |elements: Range<usize>| {
+            let count = elements.len().div_ceil(self.most_elements.min(1 << CELL_BITS));
+            let start = move |i: usize| elements.start + i * elements.len() / count;
+            (0..count).map(move |i| Partition::new(mesh, start(i)..start(i + 1)))
+        };
+        cut(0..self.rim).chain(cut(self.rim..mesh.elements())).collect()
     }
 }

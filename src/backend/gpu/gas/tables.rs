@@ -38,8 +38,8 @@ impl Slots {
         Self { first_element: partition.elements.start, places, sides: 2 * variant.dimensions }
     }
 
-    pub fn of(self, face: Neighbour) -> usize {
-        face.side * self.places + face.element - self.first_element
+    pub fn of(self, element: usize, side: usize) -> usize {
+        side * self.places + element - self.first_element
     }
 
     pub fn of_ghost(self, ghost: usize) -> usize {
@@ -79,7 +79,7 @@ impl<T: Real> Tables<T> {
                     (slot as u32) << SLOT_SHIFT | flags | u32::from(neighbour.orientation.0)
                 };
                 faces.push(match partition.faces[index * sides + side] {
-                    Face::Interior(neighbour) => shared(neighbour, slots.of(neighbour)),
+                    Face::Interior(neighbour) => shared(neighbour, slots.of(neighbour.element, neighbour.side)),
                     Face::Partition(neighbour, ghost) => shared(neighbour, slots.of_ghost(ghost)),
                     Face::Boundary(boundary) => {
                         let record = (sides + 1) * elements.len() + 2 * on_boundaries.len();

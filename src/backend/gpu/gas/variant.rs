@@ -116,6 +116,11 @@ impl Variant {
         4 * states + if self.dimensions == 3 { states.next_multiple_of(4) } else { 0 }
     }
 
+    /// Of one side in a face array.
+    pub(super) fn slot_bytes(self) -> usize {
+        self.packed_length(self.flux_points()) * self.precision.bytes()
+    }
+
     /// The copies of an element's state that a pass holds: the solution, the divergence and any gradient.
     pub(super) fn fields(self, pass: Pass) -> usize {
         match pass {

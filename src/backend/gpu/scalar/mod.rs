@@ -240,7 +240,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         let blow_ups = reports.iter().enumerate().filter_map(|(index, report)| {
             let (step, cell) = report.blow_up(CELL_BITS)?;
             let element = slab.elements.start + index % slab.tiles * self.plan.tiling.interior + cell;
-            Some(BlowUpSite { step: steps.start + step, run: index / slab.tiles, element })
+            Some(BlowUpSite { step: steps.start + step, pass: 0, run: index / slab.tiles, element })
         });
         Ok(blow_ups.min())
     }

@@ -1,0 +1,121 @@
+//! Hands each of some ranks its part of a point. Only the leader has read the files and checked the whole mesh.
+
+use super::document::Document;
+use super::exact::read_gas_exact;
+use super::experiment::{Kind, read_common};
+use super::gas::{Handed, define_gas};
+use super::output::read_windows;
+use super::{FORMAT_VERSION, Point, preamble};
+use crate::backend::cpu_lanes;
+use crate::error::Result;
+use crate::measure::Layout;
+use crate::mesh::{Decomposition, PackedSubdomain};
+use crate::problem::{
+    Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability, Waves,
+};
+use crate::ranks::Ranks;
+use crate::study::Experiment;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// One rank's part of the mesh and its data, and what the leader has found from the whole.
+#[derive(Serialize, Deserialize)]
+struct Share {
+    /// The resolved case, from which the rank reads all else.
+    case: String,
+    mesh: PackedSubdomain,
+    earlier: Option<NodalState>,
+    monitors: Monitors,
+    riemann: Option<RiemannProblem>,
+    extremes: Extremes,
+    boundary_waves: Waves,
+    stability: Stability,
+    schedule: Schedule,
+    safety: Option<f64>,
+    may_follow: bool,
+    has_own_history: bool,
+    /// See [`Layout::averages`].
+    averages: usize,
+}
+
+impl Share {
+    fn new(point: &Point, gas: &Gas, mesh: PackedSubdomain) -> Self {
+        let &Experiment { stability, ref schedule, safety, may_follow, has_own_history, ref layout, .. } =
+            &point.experiment;
+        Self {
+            case: point.to_toml(),
+            earlier: if let GasInitial::Earlier(state) = &gas.initial {
+                Some(state.of_elements(mesh.numbers()))
+            } else {
+                None
+            },
+            monitors: gas.monitors.of_elements(mesh.numbers()),
+            mesh,
+            riemann: if let GasExact::Riemann(problem) = &gas.exact { Some(problem.clone()) } else { None },
+            extremes: gas.extremes,
+            boundary_waves: gas.boundary_waves,
+            stability,
+            schedule: schedule.clone(),
+            safety,
+            may_follow,
+            has_own_history,
+            averages: layout.averages,
+        }
+    }
+
+    fn into_point(self, ranks: &Ranks, whole: Option<Arc<Experiment>>) -> Result<Point> {
+        let Self { extremes, boundary_waves, stability, schedule, safety, may_follow, has_own_history, .. } = self;
+        let document = Document::parse("the leader's case", &self.case)?;
+        let reader = preamble::case_reader(&document, FORMAT_VERSION)?;
+        let (equation, kind, common) = read_common(&reader)?;
+        let handed = Handed { mesh: self.mesh.unpack(ranks), earlier: self.earlier, monitors: self.monitors };
+        let (gas, _) = define_gas(&reader, &kind, equation == Kind::NavierStokes, common, Some(handed))?;
+        let exact = match self.riemann {
+            Some(problem) => GasExact::Riemann(problem),
+            None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,
+        };
+        let problem = Problem::Gas(Gas { exact, extremes, boundary_waves, ..gas });
+        let layout = Layout {
+            averages: self.averages,
+            ..Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some())
+        };
+        let experiment = Experiment {
+            windows: read_windows(reader.table("output"), &problem, layout.modes)?,
+            precision: reader.table("compute").choice("precision")?,
+            problem,
+            stability,
+            schedule,
+            safety,
+            may_follow,
+            runs: 1,
+            layout,
+            references: Vec::new(),
+            has_own_history,
+            whole,
+        };
+        Ok(Point {
+            title: String::new(),
+            experiment,
+            backend: reader.table("compute").choice("backend")?,
+            resolved: toml::Table::new(),
+            attachments: Vec::new(),
+            notes: Vec::new(),
+            dropped: Vec::new(),
+        })
+    }
+}
+
+impl Point {
+    /// This rank's subdomain of a gas that the leader has `whole`. It is for stepping and for writing fields only.
+    pub fn divide(whole: Option<&Self>, ranks: &Ranks) -> Result<Self> {
+        let share = match whole {
+            Some(point @ Self { experiment: Experiment { problem: Problem::Gas(gas), precision, .. }, .. }) => {
+                let decomposition =
+                    Decomposition::new(&gas.mesh, ranks.count(), cpu_lanes(*precision)?, gas.keeps_minus_sides());
+                ranks.scatter(Some(&|rank| Share::new(point, gas, decomposition.subdomain(rank))))?
+            }
+            _ => ranks.scatter(None)?,
+        };
+        share.into_point(ranks, whole.map(|point| Arc::new(point.experiment.clone())))
+    }
+}

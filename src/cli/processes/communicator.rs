@@ -1,0 +1,139 @@
+//! Messages between ranks, by MPI.
+
+use crate::ranks::{Communicator, Message};
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator as _, Destination, MatchedReceiveVec, Source};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Face values have a tag of their own, so that a rank that is ahead cannot have them taken for another message.
+const PLAIN: i32 = 0;
+const FACES: i32 = 1;
+
+/// A wait that lasts longer than the first goes on in naps of the second, and so leaves the core to other ranks.
+const EAGER_WAIT: Duration = Duration::from_millis(20);
+const NAP: Duration = Duration::from_micros(500);
+
+/// MPI counts in 32 bits, so a message that may be longer goes in parts.
+const PART_BYTES: usize = 1 << 30;
+
+/// The MPI library, which is finalised when this is dropped. One thread at a time may call it.
+pub(super) struct Library(Mutex<Universe>);
+
+impl Library {
+    pub fn new(universe: Universe) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(universe)))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Universe> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(super) struct MpiCommunicator {
+    /// Only dropping takes it.
+    handle: Option<SimpleCommunicator>,
+    library: Arc<Library>,
+    rank: usize,
+    size: usize,
+}
+
+// SAFETY: the handle is used and freed only under the library's lock. MPI was started with `Threading::Serialized`, which
+// lets any thread call it as long as no two do so at once.
+#[expect(unsafe_code)]
+unsafe impl Send for MpiCommunicator {}
+// SAFETY: as above.
+#[expect(unsafe_code)]
+unsafe impl Sync for MpiCommunicator {}
+
+impl MpiCommunicator {
+    pub fn new(
+        library: &Arc<Library>,
+        make: impl FnOnce(SimpleCommunicator) -> Option<SimpleCommunicator>,
+    ) -> Option<Self> {
+        let universe = library.lock();
+        let handle = make(universe.world())?;
+        let (rank, size) = (handle.rank() as usize, handle.size() as usize);
+        Some(Self { handle: Some(handle), library: Arc::clone(library), rank, size })
+    }
+
+    fn call<R>(&self, call: impl FnOnce(&SimpleCommunicator) -> R) -> R {
+        let _turn = self.library.lock();
+        call(self.handle.as_ref().expect("it is there until it is dropped"))
+    }
+
+    fn receive_part(&self, rank: usize) -> Vec<u8> {
+        let start = Instant::now();
+        loop {
+            let received = self.call(|handle| {
+                Some(
+                    handle
+                        .process_at_rank(rank as i32)
+                        .immediate_matched_probe_with_tag(PLAIN)?
+                        .matched_receive_vec()
+                        .0,
+                )
+            });
+            match received {
+                Some(bytes) => return bytes,
+                None if start.elapsed() < EAGER_WAIT => std::thread::yield_now(),
+                None => std::thread::sleep(NAP),
+            }
+        }
+    }
+}
+
+impl Drop for MpiCommunicator {
+    fn drop(&mut self) {
+        let _turn = self.library.lock();
+        self.handle = None;
+    }
+}
+
+impl Communicator for MpiCommunicator {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The last part is the first that is not full.
+    fn send(&self, rank: usize, bytes: &[u8]) {
+        for first in (0..=bytes.len()).step_by(PART_BYTES) {
+            let part = &bytes[first..bytes.len().min(first + PART_BYTES)];
+            self.call(|handle| handle.process_at_rank(rank as i32).send_with_tag(part, PLAIN));
+        }
+    }
+
+    fn receive(&self, rank: usize) -> Vec<u8> {
+        let (mut bytes, mut parts) = (self.receive_part(rank), 1);
+        while bytes.len() == parts * PART_BYTES {
+            bytes.extend(self.receive_part(rank));
+            parts += 1;
+        }
+        bytes
+    }
+
+    fn exchange(&self, messages: &mut [Message<'_>], meanwhile: &mut dyn FnMut()) {
+        mpi::request::scope(|scope| {
+            let requests = self.call(|handle| {
+                let mut requests = Vec::with_capacity(2 * messages.len());
+                for Message { rank, outgoing, incoming } in messages {
+                    let neighbour = handle.process_at_rank(*rank as i32);
+                    if !incoming.is_empty() {
+                        requests.push(neighbour.immediate_receive_into_with_tag(scope, &mut **incoming, FACES));
+                    }
+                    if !outgoing.is_empty() {
+                        requests.push(neighbour.immediate_send_with_tag(scope, *outgoing, FACES));
+                    }
+                }
+                requests
+            });
+            meanwhile();
+            self.call(|_| requests.into_iter().for_each(|request| request.wait_without_status()));
+        });
+    }
+}

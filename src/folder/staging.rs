@@ -1,0 +1,48 @@
+//! Writes the files that wait for a commit. Ranks do so too, for the one of them that holds the folder.
+
+use super::record::{Checksum, ChecksumWriter};
+use crate::error::Result;
+use crate::files::cannot_write;
+use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Holds new files until they are committed.
+pub(super) const STAGING: &str = ".gjfr-new";
+
+pub(crate) struct Staging {
+    root: PathBuf,
+    /// Keeps this process's files apart from those of the others.
+    process: String,
+    count: AtomicUsize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StagedFile {
+    /// That it is to have, and that it has until then.
+    pub(super) name: String,
+    pub(super) waiting: String,
+    pub(super) checksum: Checksum,
+}
+
+impl Staging {
+    /// For the holder of the folder at `root`, or for a `rank` that writes on its behalf.
+    pub fn new(root: PathBuf, rank: Option<usize>) -> Self {
+        Self { root, process: rank.map_or(String::new(), |rank| format!("{rank}-")), count: AtomicUsize::new(0) }
+    }
+
+    pub fn write(&self, name: String, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<StagedFile> {
+        let waiting = format!("{STAGING}/{}{}", self.process, self.count.fetch_add(1, Ordering::Relaxed));
+        let write = || {
+            std::fs::create_dir_all(self.root.join(STAGING))?;
+            let mut writer =
+                BufWriter::with_capacity(1 << 16, ChecksumWriter::new(File::create(self.root.join(&waiting))?));
+            contents(&mut writer)?;
+            Ok(writer.into_inner()?.checksum())
+        };
+        let checksum = write().map_err(cannot_write(&self.root.components().collect::<PathBuf>().join(&name)))?;
+        Ok(StagedFile { name, waiting, checksum })
+    }
+}

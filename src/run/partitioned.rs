@@ -1,0 +1,132 @@
+//! Runs a case on groups of ranks that each share a mesh. A group takes the points of its shard one after another.
+
+use super::{Event, Options, Part, select_and_advance};
+use crate::case::{Case, Point};
+use crate::error::{Error, Result};
+use crate::folder::{StagedFile, Staging};
+use crate::problem::Problem;
+use crate::ranks::Ranks;
+use crate::report::write_pieces;
+use crate::results::Results;
+use crate::study::{Division, Gathered, Points, Shard, Store};
+use crate::text::counted;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// How many of the `ranks` share each mesh, if the user has `asked` for that or not.
+pub(crate) fn partitions(case: &Case, ranks: usize, asked: Option<usize>) -> Result<usize> {
+    let problems = || case.points.iter().map(|point| &point.experiment.problem);
+    let is_gas = problems().all(|problem| matches!(problem, Problem::Gas(_)));
+    let (points, elements) = (case.points.len(), problems().map(Problem::elements).min().unwrap_or(1));
+    let Some(asked) = asked else {
+        // As many groups as divide both the ranks and the points, so that none stands idle.
+        let groups =
+            (1..=points.min(ranks)).rfind(|groups| ranks.is_multiple_of(*groups) && points.is_multiple_of(*groups));
+        return Ok(if is_gas && points < ranks { (ranks / groups.unwrap_or(1)).min(elements) } else { 1 });
+    };
+    let complaint = match asked {
+        1 => return Ok(1),
+        _ if !is_gas => "is for a gas; ranks share a scalar equation's runs and points, so leave it out".into(),
+        _ if asked > elements => {
+            format!("is more than the mesh's {}; ask for fewer", counted(elements as u64, "element"))
+        }
+        _ if !ranks.is_multiple_of(asked) => format!(
+            "needs {asked} MPI ranks or a multiple of that, and this job has {ranks}; start it with mpirun -n {asked}, and without --shard"
+        ),
+        _ => return Ok(asked),
+    };
+    Err(Error::Input(format!("--partitions {asked} {complaint}")))
+}
+
+/// One rank of a group.
+pub(crate) struct Partitioned<'a> {
+    ranks: Ranks,
+    /// Only the group's leader has it.
+    case: Option<&'a Case>,
+    /// The point that was divided last, and this rank's part of it.
+    divided: Option<(usize, Arc<Point>)>,
+}
+
+/// What a group has written of one point's results, and found for the rest of them.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Pieces {
+    pub point: usize,
+    pub division: Division,
+    pub files: Vec<StagedFile>,
+}
+
+impl<'a> Partitioned<'a> {
+    pub fn new(ranks: Ranks, case: Option<&'a Case>) -> Self {
+        Self { ranks, case, divided: None }
+    }
+
+    fn divide(&mut self, index: usize) -> Result<Arc<Point>> {
+        let point = match self.divided.take().filter(|divided| divided.0 == index) {
+            Some((_, point)) => point,
+            None => Arc::new(Point::divide(self.case.map(|case| &*case.points[index]), &self.ranks)?),
+        };
+        Ok(Arc::clone(&self.divided.insert((index, point)).1))
+    }
+
+    /// On the leader: the points of a shard.
+    fn points_of(&self, shard: Shard) -> impl Iterator<Item = (usize, &'a Arc<Point>)> {
+        self.case
+            .into_iter()
+            .flat_map(|case| case.points.iter().enumerate())
+            .filter(move |point| shard.owns(point.0, 0))
+    }
+
+    /// Does what the store lacks of the group's part.
+    pub fn advance(
+        &mut self,
+        store: &Store,
+        options: &Options,
+        part: &Part,
+        observer: &mut dyn FnMut(Event<'_>),
+    ) -> Result<()> {
+        let pending: Vec<(usize, f64)> = self.ranks.leaders(|| {
+            let mut pending = Vec::new();
+            for (index, point) in self.points_of(part.shard) {
+                let is_finished = part.shard.is_finished(store, index, &point.experiment)?;
+                pending.extend((!is_finished).then(|| (index, point.experiment.run_work())));
+            }
+            Ok(pending)
+        })?;
+        let (total, mut done, mut told) = (pending.iter().map(|point| point.1).sum::<f64>(), 0.0, Vec::new());
+        for (index, work) in pending {
+            // Each point chooses its back end, but only what is new is worth telling.
+            let mut of_point = |event: Event<'_>| {
+                let news = match event {
+                    Event::Progress(fraction) => return observer(Event::Progress((done + fraction * work) / total)),
+                    Event::Started { device: news, .. } | Event::Warning(news) => news.to_string(),
+                };
+                if !told.contains(&news) {
+                    told.push(news);
+                    observer(event);
+                }
+            };
+            let point = self.divide(index)?;
+            let points = Points { first: index, experiments: std::slice::from_ref(&point.experiment) };
+            select_and_advance(points, point.backend, store, options, part, &mut of_point)?;
+            done += work;
+        }
+        Ok(())
+    }
+
+    /// Once the store has all points: writes this rank's pieces of those of a shard. The group's leader gets the lists.
+    pub fn write_pieces(&mut self, store: &Store, shard: Shard, staging: &Staging) -> Result<Vec<Pieces>> {
+        let (gathered, mut all) = (Gathered::new(store)?, Vec::new());
+        for index in self.ranks.leaders(|| Ok(self.points_of(shard).map(|point| point.0).collect::<Vec<_>>()))? {
+            let point = self.divide(index)?;
+            let (finished, partial) = Results::of(&point, gathered.point(&point.experiment, index, None)?);
+            let Some(results) = finished.ok().or(partial) else { continue };
+            let files = self.ranks.gather(write_pieces(&results, staging)?)?;
+            let division = Division {
+                partitions: self.ranks.gather(vec![results.problem().elements()])?,
+                dissipation: results.history("dissipation").into_iter().flatten().map(|row| row.1).collect(),
+            };
+            all.extend(self.ranks.is_leader().then_some(Pieces { point: index, division, files }));
+        }
+        Ok(all)
+    }
+}
