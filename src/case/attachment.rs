@@ -1,8 +1,8 @@
 //! Data files that a case refers to. A copy is stored with the results, so that the stored case stands alone.
 
+use super::contents::Contents;
 use super::document::Origin;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// Starts the name of every copy.
 pub(crate) const ATTACHMENT_PREFIX: &str = "input-";
@@ -11,16 +11,15 @@ pub(crate) const ATTACHMENT_PREFIX: &str = "input-";
 pub(crate) struct Attachment {
     /// Holds a checksum of the bytes, so that a case with other data is another case.
     pub name: String,
-    pub bytes: Arc<Vec<u8>>,
+    pub contents: Contents,
     /// Where it was read from.
     pub source: PathBuf,
 }
 
 impl Attachment {
     /// A copy of the file at `source`. `origin` is where the case names it.
-    pub(super) fn new(origin: &Origin, source: &Path, extension: &str, bytes: impl Into<Arc<Vec<u8>>>) -> Self {
-        let bytes = bytes.into();
-        let checksum = crc32fast::hash(&bytes);
+    pub(super) fn new(origin: &Origin, source: &Path, extension: &str, contents: Contents) -> Self {
+        let checksum = contents.checksum();
         // A swept file keeps its own name too, since that labels its point.
         let name = match (origin, source.file_name()) {
             (Origin::Sweep(_), Some(own)) => {
@@ -28,7 +27,7 @@ impl Attachment {
             }
             _ => format!("{ATTACHMENT_PREFIX}{checksum:08x}.{extension}"),
         };
-        Self { name, bytes, source: source.into() }
+        Self { name, contents, source: source.into() }
     }
 }
 

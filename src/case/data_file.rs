@@ -2,6 +2,7 @@
 
 use super::attachment::Attachment;
 use super::columns::Columns;
+use super::contents::Contents;
 use super::field::Field;
 use super::text_file::read_text;
 use crate::error::Result;
@@ -16,7 +17,8 @@ pub(super) fn read_data<T>(
     let (path, mut warnings) = (field.path()?, Vec::new());
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
     let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
-    field.reader.attach(field.table, field.key, Attachment::new(&field.origin, &path, "csv", text.into_bytes()));
+    let copy = Attachment::new(&field.origin, &path, "csv", Contents::InMemory(text.into_bytes().into()));
+    field.reader.attach(field.table, field.key, copy);
     warnings.into_iter().for_each(|warning| field.reader.note(format!("in {}, {warning}", path.display())));
     picked.map_err(|cause| field.refuse(format!("is no good: in {}, {cause}", path.display())))
 }

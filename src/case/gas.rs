@@ -54,7 +54,7 @@ pub(super) fn define_gas<'a>(
         None => (read_any_mesh(reader, &mut boundary_tables, &scheme)?, None, None),
         Some(Handed { mesh, earlier, monitors }) => {
             mesh.as_box().map(|_| boundary_tables.on_box(mesh.dimensions())).transpose()?;
-            (mesh, earlier.map(|earlier| GasInitial::Earlier(earlier.into())), Some(monitors))
+            (mesh, earlier.map(|earlier| GasInitial::Earlier(Arc::new(earlier))), Some(monitors))
         }
     };
     let (boundaries, tables): (Vec<_>, Vec<_>) =

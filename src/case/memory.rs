@@ -36,6 +36,11 @@ pub(crate) fn share_among(partitions: usize, ranks_on_machine: usize) {
     *SHARING.lock().unwrap_or_else(PoisonError::into_inner) = [partitions, ranks_on_machine.min(partitions)];
 }
 
+#[cfg(feature = "mpi")]
+pub(super) fn is_shared() -> bool {
+    SHARING.lock().unwrap_or_else(PoisonError::into_inner)[0] > 1
+}
+
 /// The error continues a sentence that starts with what is too large.
 pub(super) fn check(bytes: f64) -> Result<(), String> {
     check_needs([bytes; 2])

@@ -2,6 +2,7 @@
 
 use super::attachment::Attachment;
 use super::boundary::BoundaryTables;
+use super::contents::Contents;
 use super::field::Field;
 use super::limits::{MAX_ELEMENTS, MAX_MESH_MIB, MAX_PACKED_MESH_MIB, MAX_PACKING};
 use super::memory;
@@ -84,7 +85,8 @@ pub(super) fn read_mesh(
     let key = (field.path()?, table.or("scale", 1).real_in(1e-12..=1e12)?, boundaries.assignment()?);
     let (mesh, bytes) = table.reader.document.meshes.get_or_load(&key, || assemble(field, &key, boundaries, size))?;
     mesh.survey().iter().flat_map(|survey| &survey.warnings).for_each(|warning| table.reader.note(warning.clone()));
-    table.reader.attach(field.table, field.key, Attachment::new(&field.origin, &key.0, extension(&bytes), bytes));
+    let copy = Attachment::new(&field.origin, &key.0, extension(&bytes), Contents::InMemory(bytes));
+    table.reader.attach(field.table, field.key, copy);
     Ok(mesh)
 }
 

@@ -2,22 +2,31 @@
 
 use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read, Take};
 use std::path::Path;
 
-/// Reads no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory.
-pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let (name, mut bytes) = (path.display(), Vec::new());
-    let read = |file: std::fs::File| match file.metadata()?.len() {
+/// Lets `read` have no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory. Both return the
+/// number of bytes.
+pub(super) fn read_with(path: &Path, limit: u64, read: impl FnOnce(&mut Take<File>) -> io::Result<u64>) -> Result<u64> {
+    let read = |file: File| match file.metadata()?.len() {
         length if length > limit << 20 => Ok(length),
-        _ => file.take((limit << 20) + 1).read_to_end(&mut bytes).map(|length| length as u64),
+        _ => read(&mut file.take((limit << 20) + 1)),
     };
-    let length = std::fs::File::open(path).and_then(read);
-    if length.map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))? > limit << 20 {
+    let name = path.display();
+    let length =
+        File::open(path).and_then(read).map_err(|cause| Error::Input(format!("cannot read {name}: {cause}")))?;
+    if length > limit << 20 {
         return Err(Error::Input(format!(
             "{name} is larger than {limit} MiB, the most for a file of its kind; is it the right file?"
         )));
     }
+    Ok(length)
+}
+
+pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    read_with(path, limit, |file| Ok(file.read_to_end(&mut bytes)? as u64))?;
     Ok(bytes)
 }
 

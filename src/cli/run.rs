@@ -8,9 +8,8 @@ use super::terminal::{message, observer, print, warn};
 use crate::case::share_among;
 use crate::folder::{Folder, Staging};
 use crate::report::{planned_pieces, write_case};
-use crate::run::{Part, Partitioned, Pieces, partitions, thread_pool};
+use crate::run::{Part, Partitioned, Pieces, idle_ranks, partitions, thread_pool};
 use crate::study::{Shard, Store, blow_up_step, prune};
-use crate::text::counted;
 use crate::{Case, Error, Event, checkpoint};
 use anyhow::Context;
 use rayon::ThreadPool;
@@ -104,12 +103,7 @@ impl Arguments {
         let location = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
         let case = checkpoint::as_saved(&case, &location)?;
         warn(&case.warnings());
-        let (used, elements) =
-            (partitions * case.points.len(), case.points.iter().map(|point| point.experiment.problem.elements()));
-        if let Some(elements) = elements.min().filter(|&elements| elements == partitions && used < ranks) {
-            let elements = counted(elements as u64, "element");
-            warn(&[format!("a mesh has only {elements}, so {used} of the {ranks} ranks take part; start fewer")]);
-        }
+        warn(idle_ranks(&case, ranks, partitions).as_slice());
         if self.resume {
             message(format!(
                 "{} {}",

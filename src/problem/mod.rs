@@ -12,8 +12,8 @@ pub(crate) use expression::{
     COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
 };
 pub(crate) use gas::{
-    Condition, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe, RiemannProblem,
-    linear_interpolation,
+    Condition, EarlierState, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe,
+    RiemannProblem, linear_interpolation,
 };
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,

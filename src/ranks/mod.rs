@@ -25,6 +25,9 @@ pub(crate) trait Communicator: Send + Sync {
 
     /// Starts all messages without blocking, calls `meanwhile`, and then waits for them.
     fn exchange(&self, messages: &mut [Message<'_>], meanwhile: &mut dyn FnMut());
+
+    /// Helps the messages of an exchange along. Any thread may call it `meanwhile`.
+    fn progress(&self) {}
 }
 
 /// What passes between this rank and a neighbour in one exchange. An empty buffer takes no message.
@@ -202,6 +205,11 @@ impl Ranks {
             Some(group) => group.communicator.exchange(messages, meanwhile),
             None => meanwhile(),
         }
+    }
+
+    /// See [`Communicator::progress`].
+    pub fn progress(&self) {
+        self.0.iter().for_each(|group| group.communicator.progress());
     }
 }
 

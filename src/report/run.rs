@@ -26,7 +26,7 @@ pub(crate) fn write_attachments(case: &Case, folder: &Folder) -> Result<()> {
 }
 
 fn write_attachment(attachment: &Attachment, folder: &Folder) -> Result<()> {
-    folder.write(&attachment.name, |file| file.write_all(&attachment.bytes))
+    folder.write(&attachment.name, |file| attachment.contents.write_to(file))
 }
 
 /// Everything but the figures and the report.

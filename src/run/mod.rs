@@ -2,7 +2,7 @@
 
 mod partitioned;
 
-pub(crate) use partitioned::{Partitioned, Pieces, partitions};
+pub(crate) use partitioned::{Partitioned, Pieces, idle_ranks, partitions};
 
 use crate::backend::{Backend, BackendChoice, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;

@@ -13,11 +13,17 @@ use crate::text::counted;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
+fn is_gas(case: &Case) -> bool {
+    case.points.iter().all(|point| matches!(point.experiment.problem, Problem::Gas(_)))
+}
+
+fn fewest_elements(case: &Case) -> usize {
+    case.points.iter().map(|point| point.experiment.problem.elements()).min().unwrap_or(1)
+}
+
 /// How many of the `ranks` share each mesh, if the user has `asked` for that or not.
 pub(crate) fn partitions(case: &Case, ranks: usize, asked: Option<usize>) -> Result<usize> {
-    let problems = || case.points.iter().map(|point| &point.experiment.problem);
-    let is_gas = problems().all(|problem| matches!(problem, Problem::Gas(_)));
-    let (points, elements) = (case.points.len(), problems().map(Problem::elements).min().unwrap_or(1));
+    let (is_gas, points, elements) = (is_gas(case), case.points.len(), fewest_elements(case));
     let Some(asked) = asked else {
         // As many groups as divide both the ranks and the points, so that none stands idle.
         let groups =
@@ -36,6 +42,16 @@ pub(crate) fn partitions(case: &Case, ranks: usize, asked: Option<usize>) -> Res
         _ => return Ok(asked),
     };
     Err(Error::Input(format!("--partitions {asked} {complaint}")))
+}
+
+/// A warning, if groups of so many `partitions` leave some of the `ranks` without a part of a gas.
+pub(crate) fn idle_ranks(case: &Case, ranks: usize, partitions: usize) -> Option<String> {
+    let (used, elements) = (partitions * case.points.len().min(ranks / partitions), fewest_elements(case));
+    let take_part = format!("{used} of the {ranks} ranks take part; start fewer");
+    (is_gas(case) && used < ranks).then(|| match partitions == elements {
+        true => format!("a mesh has only {}, so {take_part}", counted(elements as u64, "element")),
+        false => format!("with --partitions {partitions}, only {take_part}, or leave that flag out"),
+    })
 }
 
 /// One rank of a group.

@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 /// Face values have a tag of their own, so that a rank that is ahead cannot have them taken for another message.
 const PLAIN: i32 = 0;
 const FACES: i32 = 1;
+/// No message has this one.
+const UNUSED: i32 = 2;
 
 /// A wait that lasts longer than the first goes on in naps of the second, and so leaves the core to other ranks.
 const EAGER_WAIT: Duration = Duration::from_millis(20);
@@ -135,5 +137,12 @@ impl Communicator for MpiCommunicator {
             meanwhile();
             self.call(|_| requests.into_iter().for_each(|request| request.wait_without_status()));
         });
+    }
+
+    /// Most MPI libraries move a large message only during calls to them, such as a probe that finds nothing.
+    fn progress(&self) {
+        if let (Ok(_turn), Some(handle)) = (self.library.0.try_lock(), &self.handle) {
+            handle.any_process().immediate_probe_with_tag(UNUSED);
+        }
     }
 }

@@ -13,7 +13,12 @@ pub(crate) enum GasInitial {
     /// The primitive variables, in x, y and z.
     Expressions(Vec<Expression>),
     /// That of an earlier run on the same mesh.
-    Earlier(Arc<NodalState>),
+    Earlier(Arc<dyn EarlierState>),
+}
+
+/// A state of a mesh that need not be in memory.
+pub(crate) trait EarlierState: std::fmt::Debug + Send + Sync {
+    fn of_elements(&self, elements: &[usize]) -> NodalState;
 }
 
 /// A state on other points than the scheme's.
@@ -26,8 +31,8 @@ pub(crate) struct NodalState {
     pub is_rough: Vec<bool>,
 }
 
-impl NodalState {
-    pub fn of_elements(&self, elements: &[usize]) -> Self {
+impl EarlierState for NodalState {
+    fn of_elements(&self, elements: &[usize]) -> Self {
         let length = self.values.len() / self.is_rough.len();
         Self {
             points: self.points.clone(),
@@ -44,10 +49,9 @@ impl Gas {
         let fields = match &self.initial {
             GasInitial::Expressions(fields) => fields,
             GasInitial::Earlier(earlier) => {
-                let length = earlier.values.len() / self.mesh.elements();
-                let interpolation = if earlier.is_rough[element] { linear_interpolation } else { interpolation_matrix };
-                let (to_ours, theirs) = (interpolation(&earlier.points, points), &earlier.values[element * length..]);
-                return self.primitives(&along_axes(&to_ours, self.dimensions(), &theirs[..length]));
+                let NodalState { points: theirs, values, is_rough } = earlier.of_elements(&[element]);
+                let interpolation = if is_rough[0] { linear_interpolation } else { interpolation_matrix };
+                return self.primitives(&along_axes(&interpolation(&theirs, points), self.dimensions(), &values));
             }
         };
         let (positions, inward) = (self.mesh.positions(element, points), self.mesh.inward(element, points));

@@ -14,7 +14,7 @@ pub(crate) use boundary::Condition;
 pub(crate) use capturing::linear_interpolation;
 pub(crate) use exact::GasExact;
 pub(crate) use extremes::Extremes;
-pub(crate) use initial::{GasInitial, NodalState};
+pub(crate) use initial::{EarlierState, GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
 pub(crate) use riemann::RiemannProblem;
 
@@ -23,6 +23,7 @@ use crate::mesh::{Mesh, MetricTerms};
 use crate::physics::{Fluid, GasFlux};
 use crate::scheme::{Integrator, Scheme, Stabilisation, ViscousFlux};
 use itertools::Itertools;
+use std::sync::Arc;
 
 /// The keys of the primitive variables, in one, two and three dimensions.
 pub(crate) const PRIMITIVES: [&[&str]; 3] = [&["rho", "u", "p"], &["rho", "u", "v", "p"], &["rho", "u", "v", "w", "p"]];
@@ -97,7 +98,7 @@ impl Gas {
     /// The gas in these elements of its whole mesh, for this process alone to measure or draw. It has no probes.
     pub fn excerpt(&self, elements: &[usize]) -> Self {
         let initial = match &self.initial {
-            GasInitial::Earlier(earlier) => GasInitial::Earlier(earlier.of_elements(elements).into()),
+            GasInitial::Earlier(earlier) => GasInitial::Earlier(Arc::new(earlier.of_elements(elements))),
             expressions => expressions.clone(),
         };
         let monitors = Monitors { probes: Vec::new(), ..self.monitors.clone() };

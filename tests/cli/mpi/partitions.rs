@@ -112,8 +112,6 @@ fn every_result_is_that_of_one_process_and_the_solution_has_its_bits() {
     let small = "mesh.elements=[8, 6, 5]; time.end=0.0625; output.history={every=0.03125}";
     for (case, settings, ranks) in [
         ("cylinder", MONITORED, 3),
-        ("blast", "", 4),
-        ("sod", "", 3),
         ("taylor-green", small, 5),
         ("taylor-green", &format!("{small}; compute.precision=f32; scheme.ldg_beta=0.5"), 2),
         ("vortex", "mesh.elements=[16, 12]; time.end=0.1; output.history=[]; output.snapshots=[]", 3),
@@ -126,6 +124,19 @@ fn every_result_is_that_of_one_process_and_the_solution_has_its_bits() {
             sandbox.files(folder).into_iter().filter(|file| ["slice.svg", "mean-speed.svg"].contains(&&*file.0))
         };
         assert!(figures("out").eq(figures("plain")), "{case}");
+    }
+}
+
+/// A block of elements rounds in another way if any of them is blended, and partitions may make up other blocks.
+#[test]
+fn shocks_agree_with_one_process_to_round_off() {
+    for (case, ranks) in [("blast", 4), ("blast", 7), ("sod", 3)] {
+        let (sandbox, command) = (with_configs(), format!("run {case}.toml --backend cpu --out"));
+        sandbox.succeed(&format!("{command} plain"), "");
+        on_ranks(&sandbox, ranks, &format!("{command} out"), "").with_status(0);
+        assert_agree(&sandbox, ["out", "plain"], 1e-11);
+        let steps = sandbox.column("out/history.csv", "dt");
+        assert!(steps.first() != steps.last(), "the step must follow the flow");
     }
 }
 
@@ -208,4 +219,10 @@ fn more_ranks_than_elements_run_on_fewer() {
     let ran = on_ranks(&sandbox, 5, "run vortex.toml --out out", settings).with_status(0);
     assert_mentions(&ran.stderr, &["only 3 elements", "3 of the 5 ranks"]);
     assert_agree(&sandbox, ["out", "plain"], 1e-13);
+}
+
+#[test]
+fn ranks_that_have_no_point_are_counted_in_a_warning() {
+    let ran = on_ranks(&Sandbox::with_meshes(), 4, "run duct.toml --partitions 2", "time.end=0.01").with_status(0);
+    assert_mentions(&ran.stderr, &["2 of the 4 ranks", "--partitions"]);
 }

@@ -49,6 +49,9 @@ use waves::fastest_waves;
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
 
+/// While faces are on their way to other ranks, one in so many blocks helps them along.
+const BLOCKS_PER_PROGRESS: usize = 8;
+
 /// Evaluates `$body` with `$simd` as the token of a kernel's instruction set, and `$name` as its dimensions.
 macro_rules! for_kernel {
     ($kernel:expr, $simd:ident, $name:ident => $body:expr) => {
@@ -134,12 +137,16 @@ impl<T: Real> GasJob<T> {
         let Self { kernel, transfer, arrays, stages, wavefront, halo, mesh, .. } = self;
         let Wavefront { per_thread, visits, taken, .. } = wavefront;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
+        let ranks = mesh.ranks();
         let take = |pass: usize,
                     block: usize,
                     &FaceArray { first, values }: &FaceArray<'_, T>,
                     registers: &mut [T],
                     written: &mut [T],
                     scratch: &mut [T]| {
+            if block.is_multiple_of(BLOCKS_PER_PROGRESS) {
+                ranks.progress();
+            }
             let arrays = Arrays { registers, written, scratch };
             let physical = for_kernel!(kernel, simd, D => {
                 take_pass::<Native<_, T>, D>(simd, kernel, stages, [pass, block], FaceArray { first, values }, arrays)

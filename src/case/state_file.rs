@@ -1,0 +1,103 @@
+//! Finds the arrays in the ParaView files that gjfr writes, and reads them a cell at a time.
+
+use super::contents::Contents;
+
+const START: &[u8] = b"<AppendedData encoding=\"raw\">\n_";
+const END: &[u8] = b"\n</AppendedData>\n</VTKFile>\n";
+const MAX_HEADER: usize = 1 << 14;
+
+/// The value of the first such attribute.
+pub(super) fn attribute<'t>(text: &'t str, name: &str) -> Option<&'t str> {
+    Some(text.split_once(&format!(" {name}=\""))?.1.split_once('"')?.0)
+}
+
+/// So many values of eight bytes, if they are all there.
+fn words(contents: &Contents, start: usize, count: usize) -> Option<Vec<u64>> {
+    let bytes = contents.read(start, count.checked_mul(8)?).ok().filter(|bytes| bytes.len() == 8 * count)?;
+    Some(bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect())
+}
+
+/// An array of f64, by node and component.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Array {
+    start: usize,
+    components: usize,
+}
+
+impl Array {
+    /// The values of a cell with so many `nodes`, component by component.
+    pub fn of_cell(self, contents: &Contents, cell: usize, nodes: usize) -> Option<Vec<f64>> {
+        let values = words(contents, self.start + 8 * cell * nodes * self.components, nodes * self.components)?;
+        let places = itertools::iproduct!(0..self.components, 0..nodes);
+        Some(places.map(|(component, node)| f64::from_bits(values[node * self.components + component])).collect())
+    }
+}
+
+/// One file: a whole state, or a piece of one.
+#[derive(Debug)]
+pub(super) struct StateFile {
+    pub cells: usize,
+    pub nodes: usize,
+    pub positions: Array,
+    pub density: Array,
+    pub velocity: Array,
+    pub pressure: Array,
+    /// With shock capturing: α, and the reference coordinates of the solution points.
+    pub blending: Option<(Array, Vec<f64>)>,
+    /// In a piece: the number of each cell in the whole mesh.
+    pub numbers: Option<Vec<u64>>,
+    /// Where the next file would start.
+    end: usize,
+}
+
+impl StateFile {
+    /// A whole file, or pieces one after another.
+    pub fn parse_all(contents: &Contents) -> Option<Vec<Self>> {
+        let mut files = vec![Self::parse(contents, 0)?];
+        while let Some(end) = files.last().map(|file| file.end).filter(|&end| end < contents.length()) {
+            files.push(Self::parse(contents, end)?);
+        }
+        Some(files)
+    }
+
+    fn parse(contents: &Contents, first: usize) -> Option<Self> {
+        let bytes = contents.read(first, MAX_HEADER).ok()?;
+        let header = &bytes[..bytes.windows(START.len()).position(|window| window == START)?];
+        let (header, data) = (std::str::from_utf8(header).ok()?, first + header.len() + START.len());
+        let count = |text: &str, name: &str| attribute(text, name)?.parse::<usize>().ok();
+        let (nodes, cells) = (count(header, "NumberOfPoints")?, count(header, "NumberOfCells")?);
+        // Each array follows its length in bytes.
+        let range_of = |tag: &str, values: usize| {
+            let start = count(header.split_once(tag)?.1, "offset")?.checked_add(data + 8)?;
+            let end = start.checked_add(values.checked_mul(8)?).filter(|&end| end <= contents.length())?;
+            (words(contents, start - 8, 1)? == [8 * values as u64]).then_some(start..end)
+        };
+        let array = |name: &str, components: usize| {
+            let range = range_of(&format!("Name=\"{name}\" type=\"Float64\""), nodes.checked_mul(components)?)?;
+            Some(Array { start: range.start, components })
+        };
+        let solution_points = || {
+            let list = header.split_once("Name=\"SolutionPoints\"")?.1.split(['>', '<']).nth(1)?;
+            let points: Vec<f64> = list.split(' ').map(|point| point.parse().ok()).collect::<Option<_>>()?;
+            (points.is_sorted_by(|a, b| a < b) && points.iter().all(|point| point.abs() <= 1.0)).then_some(points)
+        };
+        // The numbers are a piece's last array.
+        let (mut numbers, mut end) = (None, contents.length());
+        if header.contains("Name=\"element\"") {
+            let range = range_of("Name=\"element\"", cells)?;
+            contents.read(range.end, END.len()).ok().filter(|found| **found == *END)?;
+            (numbers, end) = (Some(words(contents, range.start, cells)?), range.end + END.len());
+        }
+        Some(Self {
+            cells,
+            nodes,
+            positions: array("points", 3)?,
+            density: array("density", 1)?,
+            velocity: array("velocity", 3)?,
+            pressure: array("pressure", 1)?,
+            blending: array("blending", 1).zip(solution_points()),
+            numbers,
+            end,
+        })
+    }
+}
