@@ -35,7 +35,7 @@ enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
     /// Validate a case, and print it in full with its mesh, time-step limit and memory. Runs nothing.
-    Check(case_flags::CaseArguments),
+    Check(check::Arguments),
     /// List the bundled cases, or write one out.
     Init(init::Arguments),
     /// Turn a PyFR case into a gjfr case, and list what was changed or left out.

@@ -9,6 +9,7 @@ use super::face::Face;
 use super::rotation::Renumbering;
 use super::subdomain::{PackedSubdomain, Topology};
 use itertools::Itertools;
+use std::collections::HashSet;
 
 /// Whole rows are handed out unless that leaves a rank with this many times the mean load.
 const MOST_IMBALANCE_OF_ROWS: f64 = 1.2;
@@ -24,6 +25,16 @@ pub(crate) struct Decomposition<'a> {
     /// The consecutive elements in rows that stay together, and the rank of each such *unit*.
     unit: usize,
     owners: Vec<usize>,
+    pub loads: Vec<Load>,
+}
+
+/// What one rank has to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Load {
+    pub elements: usize,
+    /// The other ranks that it shares faces with, and those faces.
+    pub neighbours: usize,
+    pub faces: usize,
 }
 
 /// The units that each unit shares faces with, in compressed rows, and how many faces it shares with each.
@@ -32,6 +43,8 @@ struct Graph {
     starts: Vec<i32>,
     neighbours: Vec<i32>,
     faces: Vec<i32>,
+    /// The elements of each unit.
+    sizes: Vec<usize>,
 }
 
 impl Graph {
@@ -42,7 +55,9 @@ impl Graph {
                 Face::Interior(neighbour) => Some(neighbour.element / unit).filter(|&other| other != first / unit),
                 _ => None,
             };
-            let faces = itertools::iproduct!(first..mesh.elements().min(first + unit), 0..mesh.sides());
+            let elements = first..mesh.elements().min(first + unit);
+            graph.sizes.push(elements.len());
+            let faces = itertools::iproduct!(elements, 0..mesh.sides());
             for (count, other) in faces.filter_map(across).sorted_unstable().dedup_with_count() {
                 graph.neighbours.push(other as i32);
                 graph.faces.push(count as i32);
@@ -56,15 +71,29 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    /// The work of the busiest rank, in elements. It is infinite if a rank has nothing.
-    fn cost(&self, owners: &[usize], ranks: usize, unit: usize) -> f64 {
-        let mut costs = vec![0.0; ranks];
-        for (&owner, (&start, &end)) in owners.iter().zip(self.starts.iter().tuple_windows()) {
-            let is_cut = |&edge: &usize| owners[self.neighbours[edge] as usize] != owner;
-            let cut: i32 = (start as usize..end as usize).filter(is_cut).map(|edge| self.faces[edge]).sum();
-            costs[owner] += unit as f64 + FACE_COST * f64::from(cut);
+    fn loads(&self, owners: &[usize], ranks: usize) -> Vec<Load> {
+        let (mut loads, mut pairs) = (vec![Load::default(); ranks], HashSet::new());
+        for (&owner, &size, (&start, &end)) in itertools::izip!(owners, &self.sizes, self.starts.iter().tuple_windows())
+        {
+            loads[owner].elements += size;
+            for edge in start as usize..end as usize {
+                let other = owners[self.neighbours[edge] as usize];
+                if other != owner {
+                    loads[owner].faces += self.faces[edge] as usize;
+                    loads[owner].neighbours += usize::from(pairs.insert([owner, other]));
+                }
+            }
         }
-        if costs.contains(&0.0) { f64::INFINITY } else { costs.into_iter().fold(0.0, f64::max) }
+        loads
+    }
+
+    /// The work of the busiest rank, in elements. It is infinite if a rank has nothing.
+    fn cost(&self, owners: &[usize], ranks: usize) -> f64 {
+        let cost = |Load { elements, faces, .. }| match elements {
+            0 => f64::INFINITY,
+            _ => elements as f64 + FACE_COST * faces as f64,
+        };
+        self.loads(owners, ranks).into_iter().map(cost).fold(0.0, f64::max)
     }
 
     /// By recursive bisection, which balances more closely than the k-way method.
@@ -99,10 +128,11 @@ impl<'a> Decomposition<'a> {
         // needs several units for each rank.
         let graph = Graph::new(ordered, unit);
         let slabs = (0..graph.units()).map(|index| index * ranks / graph.units()).collect_vec();
-        let cost = |owners: &[usize]| graph.cost(owners, ranks, unit);
+        let cost = |owners: &[usize]| graph.cost(owners, ranks);
         let found = (graph.units() >= 2 * ranks).then(|| graph.by_metis(ranks)).flatten();
         let owners = found.filter(|owners| cost(owners) < cost(&slabs)).unwrap_or(slabs);
-        Self { mesh, has_curved_elements: mesh.has_curved_elements(), in_rows, unit, owners }
+        let loads = graph.loads(&owners, ranks);
+        Self { mesh, has_curved_elements: mesh.has_curved_elements(), in_rows, unit, owners, loads }
     }
 
     pub fn subdomain(&self, rank: usize) -> PackedSubdomain {

@@ -17,7 +17,7 @@ pub(crate) mod tests;
 mod unstructured;
 
 pub(crate) use cartesian::CartesianMesh;
-pub(crate) use decomposition::Decomposition;
+pub(crate) use decomposition::{Decomposition, Load};
 pub(crate) use face::{Face, Neighbour, Orientation, line_start, outward};
 pub(crate) use file::{Assignment, MeshFile};
 pub(crate) use line::{LineMesh, one_sided};

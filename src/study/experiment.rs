@@ -14,6 +14,9 @@ const GROUPS: [usize; 2] = [16, 256];
 
 const FEWEST_ROWS_FOR_SLOPES: usize = 5;
 
+/// The memory that a process takes for any case.
+pub(crate) const PROGRAM_BYTES: f64 = 15e6;
+
 /// A problem, with how it is to be run and measured.
 #[derive(Clone, Debug)]
 pub(crate) struct Experiment {
@@ -96,13 +99,12 @@ impl Experiment {
 
     /// About the most bytes in use at once.
     pub fn memory(&self) -> f64 {
-        const PROGRAM: f64 = 15e6;
         let points = self.problem.points();
         let batch = (points * self.runs).min(CPU_CAPACITY).max(points);
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
         let records = records + 2 * self.layout.averages + self.averages_length();
-        PROGRAM + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
+        PROGRAM_BYTES + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 
     /// About the most bytes that a GPU holds at once.

@@ -23,7 +23,7 @@ mod transfer;
 mod warnings;
 
 pub(crate) use engine::{Control, advance};
-pub(crate) use experiment::{Experiment, Points};
+pub(crate) use experiment::{Experiment, PROGRAM_BYTES, Points};
 pub(crate) use format1::{differences_in_format_1, migrate, totals_of_format_1};
 pub(crate) use outcome::{Division, Ending, Gathered, Outcome, Spectrum};
 pub(crate) use speed_trial::speed;

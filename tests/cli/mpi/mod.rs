@@ -53,6 +53,7 @@ fn under_a_launcher_a_build_without_mpi_says_so() {
     let run = |arguments| Ran::of(sandbox.command(arguments, "ensemble.runs=2").env("OMPI_COMM_WORLD_SIZE", "4"));
     assert_mentions(&run("run burgers.toml").with_status(2).stderr, &["4 MPI ranks", "--features mpi"]);
     run("run burgers.toml --shard 1/4").with_status(0);
+    assert_mentions(&sandbox.run("check burgers.toml --partitions 2", "").with_status(2).stderr, &["--features mpi"]);
 
     let under_srun = |tasks| {
         Ran::of(

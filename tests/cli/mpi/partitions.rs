@@ -226,3 +226,17 @@ fn ranks_that_have_no_point_are_counted_in_a_warning() {
     let ran = on_ranks(&Sandbox::with_meshes(), 4, "run duct.toml --partitions 2", "time.end=0.01").with_status(0);
     assert_mentions(&ran.stderr, &["2 of the 4 ranks", "--partitions"]);
 }
+
+#[test]
+fn check_shows_the_partitions_of_a_case_that_only_many_ranks_can_hold() {
+    let (sandbox, settings) = (with_configs(), "mesh.elements=[16, 8]; output.history=[]; output.snapshots=[]");
+    let ran = sandbox.succeed("check vortex.toml --partitions 2", settings);
+    assert_mentions(&ran.stdout, &["at most 64 elements, 1 neighbour and 32 shared faces; the load balance is 100%"]);
+    let with_little_memory =
+        |arguments| Ran::of(sandbox.command(arguments, "mesh.elements=24").env("GJFR_MEMORY_GB", "0.1"));
+    with_little_memory("check taylor-green.toml").with_status(2);
+    assert_mentions(
+        &with_little_memory("check taylor-green.toml --partitions 8").with_status(0).stdout,
+        &["for each rank"],
+    );
+}
