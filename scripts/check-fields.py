@@ -19,7 +19,10 @@ from xml.etree import ElementTree
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import (
+    vtkXMLPUnstructuredGridReader,
+    vtkXMLUnstructuredGridReader,
+)
 
 CASE = """
 equation = {{ kind = "euler" }}
@@ -136,7 +139,8 @@ def in_mesh_order(grid: Any) -> dict[str, np.ndarray]:
 
 def check_pieces(program: str, ranks: str) -> None:
     """A channel of turned hexahedra with periodic sides. Its vorticity needs the elements across each cut."""
-    mpirun = "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n".split()
+    on_this_machine = ["--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+    mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", *on_this_machine, "-n"]
     case = Path(__file__).resolve().parent.parent / "tests/cases/channel.toml"
     settings = ["--set", "time.end=0.25", "--set", "output.snapshots=[0.125]", "--set", "output.average={from=0}"]
     with tempfile.TemporaryDirectory() as scratch:

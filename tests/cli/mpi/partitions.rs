@@ -53,7 +53,8 @@ pub fn assert_agree(sandbox: &Sandbox, [ours, plain]: [&str; 2], tolerance: f64)
     assert_eq!(names(ours), names(plain));
     for name in names(plain).iter().filter(|name| name.ends_with(".csv")) {
         let header = sandbox.read(&format!("{plain}/{name}")).lines().next().unwrap().to_string();
-        for column in header.split(',').filter(|&column| column != "std_error") {
+        // Decibels are logarithms of the `energy`, and so magnify its round-off wherever that is nearly nothing.
+        for column in header.split(',').filter(|&column| column != "std_error" && !column.ends_with("_db")) {
             let [found, expected] = [ours, plain].map(|folder| sandbox.column(&format!("{folder}/{name}"), column));
             let size = expected.iter().fold(1.0, |most: f64, value| most.max(value.abs()));
             assert_below(
