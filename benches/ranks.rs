@@ -43,7 +43,9 @@ fn main() -> Result<()> {
         "ns per point and stage of two ranks and of two threads, and their ratio; medians of {ROUNDS} interleaved rounds"
     );
     let curved = on_mesh(&on_box, &write_mesh(scratch.path(), 3, 16, WARP)?);
-    for (name, settings) in [("time: 16³ box", &on_box), ("time: 16³ curved", &curved)] {
+    // Each rank has as many shared faces as elements here, which shows what a face costs.
+    let thin = format!("{on_box} mesh.elements=[64,4,4]");
+    for (name, settings) in [("time: 16³ box", &on_box), ("time: 16³ curved", &curved), ("time: thin box", &thin)] {
         let settings = format!("{settings} time.end=0.1");
         in_turn(name, ROUNDS, &|side| match side {
             0 => time_with(mpirun(2, &[]), "taylor-green", &settings, 1),

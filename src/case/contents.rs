@@ -26,10 +26,10 @@ impl Contents {
         #[cfg(feature = "mpi")]
         if super::memory::is_shared() {
             let folder = std::env::temp_dir();
-            let explain = |cause| {
-                io::Error::other(format!("{cause}, in copying it to {}; TMPDIR names that folder", folder.display()))
-            };
-            let mut copy = tempfile::tempfile_in(&folder).map_err(crate::files::cannot_write(&folder))?;
+            let advice = format!("in making a copy in {}; set TMPDIR to a folder with room", folder.display());
+            let explain = |cause| io::Error::other(format!("{cause}, {advice}"));
+            let mut copy =
+                tempfile::tempfile_in(&folder).map_err(|cause| crate::Error::Input(explain(cause).to_string()))?;
             let mut length = 0;
             for path in files {
                 length += read_with(path, limit_of(path), |file| io::copy(file, &mut copy).map_err(explain))?;

@@ -1,17 +1,21 @@
 //! Divides a mesh among ranks.
 //!
-//! The CPU steps runs of consecutive elements together, and rounds by what is in such a run. So whole runs are handed out
-//! where there are enough of them, and the solution then has the same bits on any number of ranks.
+//! The CPU steps runs of consecutive elements together, and rounds by what is in such a run. So whole rows are handed out
+//! where that costs little, and the solution then has the same bits on any number of ranks.
 
-use super::Mesh;
 use super::face::Face;
 use super::graph::{Graph, Load};
 use super::rotation::Renumbering;
 use super::subdomain::{PackedSubdomain, Topology};
+use super::{Mesh, fills_lanes};
 use itertools::Itertools;
 
 /// Whole rows are handed out unless that leaves a rank with this many times the mean load.
 const MOST_IMBALANCE_OF_ROWS: f64 = 1.2;
+
+/// Rows are cut once they are this many times as long as the side of a cube with one rank's elements. Whole ones would give
+/// each rank a thin rod, with twice the faces of that cube or more.
+const LONGEST_ROWS: usize = 4;
 
 pub(crate) struct Decomposition<'a> {
     mesh: &'a Mesh,
@@ -24,19 +28,28 @@ pub(crate) struct Decomposition<'a> {
     pub loads: Vec<Load>,
 }
 
+/// How many consecutive elements stay together: an equal part of a row, a row, a vector's worth, or one.
+fn unit_length(mesh: &Mesh, ranks: usize, lanes: usize) -> usize {
+    let (elements, row) = (mesh.elements(), mesh.lane_group(lanes));
+    let is_enough = |unit: &usize| elements.div_ceil(*unit) >= ranks;
+    let is_balanced = |unit: &usize| {
+        let most = elements.div_ceil(*unit).div_ceil(ranks) * unit;
+        is_enough(unit) && (most * ranks) as f64 <= MOST_IMBALANCE_OF_ROWS * elements as f64
+    };
+    let side = (elements as f64 / ranks as f64).powf(1.0 / mesh.dimensions() as f64).round() as usize;
+    let longest_part = if mesh.dimensions() > 1 && row >= LONGEST_ROWS * side { 2 * side } else { 0 };
+    let parts = (2..=longest_part).filter(|&part| row.is_multiple_of(part) && fills_lanes(part, lanes));
+    let part = parts.filter(is_balanced).min_by_key(|part| part.abs_diff(side));
+    part.or(Some(row).filter(is_balanced)).or(Some(lanes).filter(is_enough)).unwrap_or(1)
+}
+
 impl<'a> Decomposition<'a> {
     /// There must be no more `ranks` than elements. The CPU has so many `lanes`; for `keeps_minus_sides`, see
     /// [`Mesh::in_rows`].
     pub fn new(mesh: &'a Mesh, ranks: usize, lanes: usize, keeps_minus_sides: bool) -> Self {
         let in_rows = mesh.in_rows(keeps_minus_sides);
-        let (ordered, elements) = (in_rows.as_ref().map_or(mesh, |in_rows| &in_rows.0), mesh.elements());
-        let is_enough = |unit: usize| elements.div_ceil(unit) >= ranks;
-        let imbalance = |unit: usize| (elements.div_ceil(unit).div_ceil(ranks) * unit * ranks) as f64 / elements as f64;
-        let unit = match ordered.lane_group(lanes) {
-            row if is_enough(row) && imbalance(row) <= MOST_IMBALANCE_OF_ROWS => row,
-            _ if is_enough(lanes) => lanes,
-            _ => 1,
-        };
+        let ordered = in_rows.as_ref().map_or(mesh, |in_rows| &in_rows.0);
+        let unit = unit_length(ordered, ranks, lanes);
         let graph = Graph::new(ordered, unit);
         let owners = graph.divide(ranks);
         let loads = graph.loads(&owners, ranks);
@@ -53,7 +66,8 @@ impl<'a> Decomposition<'a> {
             ..Topology::new(mesh, elements, owner)
         };
         let mut topology = cut(ordered, &elements, &|element| self.owners[element / self.unit]);
-        topology.strides = [ordered.stride(1).filter(|&row| row == self.unit), usual_layer(&topology, ordered.sides())];
+        let row = Some(self.unit).filter(|&unit| ordered.stride(1).is_some_and(|row| row.is_multiple_of(unit)));
+        topology.strides = [row, usual_layer(&topology, ordered.sides())];
         let Some((_, renumbering)) = &self.in_rows else { return PackedSubdomain::new(ordered, topology, None) };
 
         let rotations = elements.iter().map(|&element| renumbering.rotation_of(element) as u8).collect();

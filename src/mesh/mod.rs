@@ -70,6 +70,11 @@ impl PartialEq for Mesh {
     }
 }
 
+/// Whether so many elements waste few of the lanes of the vectors that they take up.
+fn fills_lanes(elements: usize, lanes: usize) -> bool {
+    10 * elements.next_multiple_of(lanes) <= 11 * elements
+}
+
 impl Mesh {
     fn shape(&self, element: usize) -> Shape<'_> {
         match self {
@@ -100,7 +105,7 @@ impl Mesh {
 
     /// The consecutive elements that are spread over vectors of so many lanes together: a row, if that wastes few lanes.
     pub fn lane_group(&self, lanes: usize) -> usize {
-        self.stride(1).filter(|row| 10 * row.next_multiple_of(lanes) <= 11 * row).unwrap_or(lanes)
+        self.stride(1).filter(|&row| fills_lanes(row, lanes)).unwrap_or(lanes)
     }
 
     /// The same mesh with its elements [in rows](rows::in_rows), unless it is a box.
