@@ -43,8 +43,8 @@ fn main() -> Result<()> {
         "ns per point and stage of two ranks and of two threads, and their ratio; medians of {ROUNDS} interleaved rounds"
     );
     let curved = on_mesh(&on_box, &write_mesh(scratch.path(), 3, 16, WARP)?);
-    // Each rank has as many shared faces as elements here, which shows what a face costs.
-    let thin = format!("{on_box} mesh.elements=[64,4,4]");
+    // Rows of prime length stay whole, so each rank has as many shared faces as elements. That shows what a face costs.
+    let thin = format!("{on_box} mesh.elements=[61,4,4]");
     for (name, settings) in [("time: 16³ box", &on_box), ("time: 16³ curved", &curved), ("time: thin box", &thin)] {
         let settings = format!("{settings} time.end=0.1");
         in_turn(name, ROUNDS, &|side| match side {
