@@ -241,3 +241,14 @@ fn check_shows_the_partitions_of_a_case_that_only_many_ranks_can_hold() {
         &["for each rank"],
     );
 }
+
+/// The best that can be done is to cut across the long axis.
+#[test]
+fn long_rows_are_cut_so_that_ranks_share_few_faces() {
+    let sandbox = with_configs();
+    for (case, size, faces) in [("vortex", "[48, 8]", 16), ("taylor-green", "[48, 4, 4]", 32)] {
+        let settings = format!("mesh.elements={size}; time.dt=1e-4");
+        let ran = sandbox.succeed(&format!("check {case}.toml --partitions 6"), &settings);
+        assert_mentions(&ran.stdout, &[&format!("2 neighbours and {faces} shared faces; the load balance is 100%")]);
+    }
+}
