@@ -6,8 +6,8 @@ use super::face::Face;
 use itertools::Itertools;
 use std::collections::{HashMap, HashSet, VecDeque};
 
-/// The work of sending and receiving a face, against that of stepping an element.
-const FACE_COST: f64 = 0.1;
+/// The work of sending and receiving a face, against that of stepping an element, as `benches/ranks.rs` finds it.
+const FACE_COST: f64 = 0.3;
 
 /// What one rank has to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
