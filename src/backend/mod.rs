@@ -11,7 +11,7 @@ mod tests;
 mod tiling;
 mod weights;
 
-pub(crate) use cpu::{CAPACITY as CPU_CAPACITY, lanes as cpu_lanes};
+pub(crate) use cpu::{CAPACITY as CPU_CAPACITY, decompose};
 pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};
 pub(crate) use real::Precision;
 pub(crate) use select::BackendChoice;

@@ -53,7 +53,9 @@ pub(super) fn define_gas<'a>(
     let (mesh, earlier, monitors) = match handed {
         None => (read_any_mesh(reader, &mut boundary_tables, &scheme)?, None, None),
         Some(Handed { mesh, earlier, monitors }) => {
-            mesh.as_box().map(|_| boundary_tables.on_box(mesh.dimensions())).transpose()?;
+            if mesh.as_box().is_some() {
+                boundary_tables.on_box(mesh.dimensions())?;
+            }
             (mesh, earlier.map(|earlier| GasInitial::Earlier(Arc::new(earlier))), Some(monitors))
         }
     };

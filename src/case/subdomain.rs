@@ -6,10 +6,10 @@ use super::experiment::{Kind, read_common};
 use super::gas::{Handed, define_gas};
 use super::output::read_windows;
 use super::{FORMAT_VERSION, Point, preamble};
-use crate::backend::cpu_lanes;
+use crate::backend::decompose;
 use crate::error::Result;
 use crate::measure::Layout;
-use crate::mesh::{Decomposition, PackedSubdomain};
+use crate::mesh::PackedSubdomain;
 use crate::problem::{
     Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability, Waves,
 };
@@ -110,8 +110,7 @@ impl Point {
     pub fn divide(whole: Option<&Self>, ranks: &Ranks) -> Result<Self> {
         let share = match whole {
             Some(point @ Self { experiment: Experiment { problem: Problem::Gas(gas), precision, .. }, .. }) => {
-                let decomposition =
-                    Decomposition::new(&gas.mesh, ranks.count(), cpu_lanes(*precision)?, gas.keeps_minus_sides());
+                let decomposition = decompose(gas, *precision, ranks.count())?;
                 ranks.scatter(Some(&|rank| Share::new(point, gas, decomposition.subdomain(rank))))?
             }
             _ => ranks.scatter(None)?,

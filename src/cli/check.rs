@@ -3,9 +3,9 @@
 use super::case_flags::CaseArguments;
 use super::terminal::{print, warn};
 use crate::Error;
-use crate::backend::{Precision, cpu_lanes};
+use crate::backend::{Precision, decompose};
 use crate::case::share_among;
-use crate::mesh::{Decomposition, Load};
+use crate::mesh::Load;
 use crate::problem::{Gas, Problem};
 use crate::report::{mesh_table, plan_table};
 use crate::run::partitions;
@@ -23,7 +23,7 @@ pub(super) struct Arguments {
 
 /// The most of each kind that any of so many `ranks` has.
 fn heaviest_load(gas: &Gas, precision: Precision, ranks: usize) -> crate::Result<Load> {
-    let loads = Decomposition::new(&gas.mesh, ranks, cpu_lanes(precision)?, gas.keeps_minus_sides()).loads;
+    let loads = decompose(gas, precision, ranks)?.loads;
     let most = |of: fn(&Load) -> usize| loads.iter().map(of).max().unwrap_or(0);
     Ok(Load {
         elements: most(|load| load.elements),

@@ -56,8 +56,7 @@ impl Experiment {
         state: &'a [f64],
         averages: &'a [f64],
     ) -> Vec<NewPiece<'a>> {
-        let ranges =
-            (0..self.problem.elements()).map(|element| self.problem.number(element)).map(|number| number..number + 1);
+        let ranges = self.numbers().into_iter().map(|number| number..number + 1);
         let elements =
             ranges.coalesce(|a, b| if a.end == b.start { Ok(a.start..b.end) } else { Err((a, b)) }).collect_vec();
         let of_averages =

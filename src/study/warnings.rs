@@ -47,10 +47,10 @@ pub(super) fn warnings_after_run(
 ) -> Vec<String> {
     let Problem::Scalar(scalar) = &experiment.problem else {
         // With boundaries, the rate at which the kinetic energy changes is no longer what is studied.
-        return Vec::from_iter(match &experiment.problem {
-            Problem::Gas(gas) if !gas.boundaries.is_empty() => None,
-            _ => coarse_slopes(experiment, history),
-        });
+        return match &experiment.problem {
+            Problem::Gas(gas) if !gas.boundaries.is_empty() => Vec::new(),
+            _ => Vec::from_iter(coarse_slopes(experiment, history)),
+        };
     };
     let stands = || expansion_shock(scalar, last).filter(|_| initial_expansion_shock(&experiment.problem).is_none());
     let found = [

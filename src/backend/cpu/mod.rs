@@ -14,7 +14,8 @@ use super::lockstep::in_lockstep;
 use super::real::Real;
 use super::{Backend, Batch, Interval, Job, Precision, StepSize};
 use crate::error::{Error, Result};
-use crate::problem::{Problem, Waves};
+use crate::mesh::Decomposition;
+use crate::problem::{Gas, Problem, Waves};
 use fearless_simd::Level;
 use gas::GasJob;
 use memory::Pages;
@@ -73,14 +74,14 @@ impl Backend for Cpu {
     }
 }
 
-/// The elements that this processor steps side by side.
-pub(crate) fn lanes(precision: Precision) -> Result<usize> {
+/// Divides a gas's mesh among so many `ranks`, in parts that suit the width of this processor's vectors.
+pub(crate) fn decompose(gas: &Gas, precision: Precision, ranks: usize) -> Result<Decomposition<'_>> {
     let level = dispatch::widest_level()?;
-    Ok(if precision == Precision::F32 {
-        dispatch::lane_count::<f32>(level)
-    } else {
-        dispatch::lane_count::<f64>(level)
-    })
+    let lanes = match precision {
+        Precision::F32 => dispatch::lane_count::<f32>(level),
+        Precision::F64 => dispatch::lane_count::<f64>(level),
+    };
+    Ok(Decomposition::new(&gas.mesh, ranks, lanes, gas.keeps_minus_sides()))
 }
 
 /// One job of a batch.

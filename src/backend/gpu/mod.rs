@@ -131,9 +131,8 @@ impl Backend for Gpu {
             Precision::F64 => self.load_in::<f64>(jobs),
         };
         match loaded {
-            Ok(batch) => Ok(batch),
             Err(Error::Device(message)) => Err(Error::Device(format!("{message} ({needs})"))),
-            Err(other) => Err(other),
+            other => other,
         }
     }
 }

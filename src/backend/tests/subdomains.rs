@@ -1,13 +1,11 @@
 //! A mesh that ranks share. Threads stand in for them here.
 
 use super::*;
-use crate::mesh::Decomposition;
 use crate::ranks::threads::on_ranks;
 
 /// The whole state after some steps, and the first blow-up.
 fn run_on_ranks(backend: &dyn Backend, gas: &Gas, count: usize, interval: &Interval) -> (Vec<f64>, Option<BlowUpSite>) {
-    let decomposition =
-        Decomposition::new(&gas.mesh, count, cpu_lanes(Precision::F64).unwrap(), gas.keeps_minus_sides());
+    let decomposition = decompose(gas, Precision::F64, count).unwrap();
     let parts = on_ranks(count, |ranks| {
         let own = Gas { mesh: decomposition.subdomain(ranks.rank()).unpack(&ranks), ..gas.clone() };
         let (state, problem, mut intervals) = (own.initial_state(), Problem::Gas(own), [interval.clone()]);

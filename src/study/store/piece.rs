@@ -92,8 +92,8 @@ pub(super) fn write_piece(file: &mut dyn Write, label: &Label, record: &[f64], v
     Ok((head.len() + 8 * label.values() + 4) as u64)
 }
 
-fn append(values: &mut Vec<f64>, bytes: &[u8]) {
-    values.extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)));
+fn decode(bytes: &[u8]) -> impl Iterator<Item = f64> {
+    bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes))
 }
 
 impl Piece {
@@ -111,7 +111,7 @@ impl Piece {
             let bytes = take(path, &mut file, 8 * (last - first))?;
             checksum.update(&bytes);
             let [from, to] = [wanted.start, wanted.end].map(|index| 8 * (index.clamp(first, last) - first));
-            append(&mut values, &bytes[from..to]);
+            values.extend(decode(&bytes[from..to]));
         }
         match take(path, &mut file, 4)? == checksum.finalize().to_le_bytes() {
             true => Ok(values),
@@ -129,13 +129,12 @@ impl Piece {
             }
             Source::File(path, start) => (path, *start),
         };
-        let (mut file, mut values) = (File::open(path).map_err(cannot_read(path))?, Vec::new());
+        let mut file = File::open(path).map_err(cannot_read(path))?;
         for (run, place) in runs {
             file.seek(SeekFrom::Start(start + 8 * run.start as u64)).map_err(cannot_read(path))?;
             for chunk in target[*place..][..run.len()].chunks_mut(CHUNK) {
-                values.clear();
-                append(&mut values, &take(path, &mut file, 8 * chunk.len())?);
-                chunk.copy_from_slice(&values);
+                let bytes = take(path, &mut file, 8 * chunk.len())?;
+                chunk.iter_mut().zip(decode(&bytes)).for_each(|(target, value)| *target = value);
             }
         }
         Ok(())
