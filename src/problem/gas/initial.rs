@@ -42,6 +42,19 @@ impl EarlierState for NodalState {
     }
 }
 
+/// Some elements of an earlier state, numbered from zero. They are read only when they are asked for.
+#[derive(Debug)]
+pub(super) struct EarlierExcerpt {
+    pub whole: Arc<dyn EarlierState>,
+    pub elements: Vec<usize>,
+}
+
+impl EarlierState for EarlierExcerpt {
+    fn of_elements(&self, elements: &[usize]) -> NodalState {
+        self.whole.of_elements(&elements.iter().map(|&element| self.elements[element]).collect::<Vec<_>>())
+    }
+}
+
 impl Gas {
     /// The initial primitive variables of an element, variable by variable.
     pub(super) fn initial_primitives(&self, element: usize) -> Vec<f64> {

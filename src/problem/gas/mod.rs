@@ -14,6 +14,7 @@ pub(crate) use boundary::Condition;
 pub(crate) use capturing::linear_interpolation;
 pub(crate) use exact::GasExact;
 pub(crate) use extremes::Extremes;
+use initial::EarlierExcerpt;
 pub(crate) use initial::{EarlierState, GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
 pub(crate) use riemann::RiemannProblem;
@@ -98,7 +99,9 @@ impl Gas {
     /// The gas in these elements of its whole mesh, for this process alone to measure or draw. It has no probes.
     pub fn excerpt(&self, elements: &[usize]) -> Self {
         let initial = match &self.initial {
-            GasInitial::Earlier(earlier) => GasInitial::Earlier(Arc::new(earlier.of_elements(elements))),
+            GasInitial::Earlier(whole) => {
+                GasInitial::Earlier(Arc::new(EarlierExcerpt { whole: Arc::clone(whole), elements: elements.into() }))
+            }
             expressions => expressions.clone(),
         };
         let monitors = Monitors { probes: Vec::new(), ..self.monitors.clone() };
