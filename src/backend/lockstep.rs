@@ -1,4 +1,4 @@
-//! Keeps the ranks that share a mesh in step, and gives them all the same news of it.
+//! Makes the ranks that share a mesh take the same steps, and stop at the same one.
 
 use super::{Batch, BlowUpSite, Interval};
 use crate::error::Result;
@@ -7,14 +7,14 @@ use crate::ranks::Ranks;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-/// The time between two meetings of all ranks, at which they learn of a blow-up, a failure or a wish to stop.
-const SECONDS_PER_MEETING: f64 = 0.1;
+/// The time between two synchronisations of all ranks, at which they learn of a blow-up, a failure or a request to stop.
+const SECONDS_PER_SYNCHRONISATION: f64 = 0.1;
 
 struct Lockstep<'a> {
     /// It has one job, and takes all the steps that it is given, even past a blow-up or a failure of its device.
     batch: Box<dyn Batch + 'a>,
     ranks: Ranks,
-    /// Until the next meeting.
+    /// Until the next synchronisation.
     steps: u64,
 }
 
@@ -33,11 +33,11 @@ impl Batch for Lockstep<'_> {
                 stops |= watch(work).is_break();
                 ControlFlow::Continue(())
             })?;
-            let news = (own[0].blow_up, stops, start.elapsed().as_secs_f64());
+            let status = (own[0].blow_up, stops, start.elapsed().as_secs_f64());
             let (blow_up, stops, seconds) =
-                self.ranks.join(news, |a, b| (BlowUpSite::first(a.0, b.0), a.1 || b.1, a.2.max(b.2)))?;
+                self.ranks.join(status, |a, b| (BlowUpSite::first(a.0, b.0), a.1 || b.1, a.2.max(b.2)))?;
             (interval.done, interval.blow_up) = (blow_up.map_or(own[0].steps, |blow_up| blow_up.step), blow_up);
-            self.steps = ((steps as f64 * SECONDS_PER_MEETING / seconds) as u64).max(1);
+            self.steps = ((steps as f64 * SECONDS_PER_SYNCHRONISATION / seconds) as u64).max(1);
             if stops {
                 break;
             }

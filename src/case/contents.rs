@@ -13,7 +13,7 @@ use std::{fs::File, io::Seek, sync::Mutex, sync::PoisonError};
 #[derive(Clone, Debug)]
 pub(crate) enum Contents {
     InMemory(Arc<Vec<u8>>),
-    /// In a temporary file that has no name, with their number.
+    /// A temporary file that has no name, and its length.
     #[cfg(feature = "mpi")]
     OnDisk(Arc<Mutex<File>>, usize),
 }

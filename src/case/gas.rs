@@ -26,8 +26,8 @@ use crate::text::brief;
 use itertools::Itertools;
 use std::sync::Arc;
 
-/// What a rank is handed, so that it need not read any file or look at the whole mesh.
-pub(super) struct Handed {
+/// What a rank gets from its leader, so that it need not read any file or look at the whole mesh.
+pub(super) struct FromLeader {
     pub mesh: Mesh,
     pub earlier: Option<NodalState>,
     pub monitors: Monitors,
@@ -39,7 +39,7 @@ pub(super) fn define_gas<'a>(
     kind: &Field<'_>,
     is_viscous: bool,
     Common { scheme, integrator, .. }: Common,
-    handed: Option<Handed>,
+    from_leader: Option<FromLeader>,
 ) -> Result<(Gas, Vec<Table<'a>>)> {
     let [equation, scheme_table] = ["equation", "scheme"].map(|name| reader.table(name));
     let (fluid, gas_constant) = read_fluid(equation, is_viscous)?;
@@ -50,9 +50,9 @@ pub(super) fn define_gas<'a>(
     refuse_ends_of_a_line(reader.table("boundary"), kind)?;
 
     let mut boundary_tables = BoundaryTables::new(reader)?;
-    let (mesh, earlier, monitors) = match handed {
+    let (mesh, earlier, monitors) = match from_leader {
         None => (read_any_mesh(reader, &mut boundary_tables, &scheme)?, None, None),
-        Some(Handed { mesh, earlier, monitors }) => {
+        Some(FromLeader { mesh, earlier, monitors }) => {
             if mesh.as_box().is_some() {
                 boundary_tables.on_box(mesh.dimensions())?;
             }

@@ -10,7 +10,7 @@ const RESERVED_PER_THREAD: f64 = 70e6;
 /// Bytes, and the words that say what sets them.
 type Limit = (f64, &'static str);
 
-/// Those of this process, and those that it shares with the others on its machine. `GJFR_MEMORY_GB` overrides all others.
+/// The limits of this process, and those that it shares with the others on its machine. `GJFR_MEMORY_GB` overrides all others.
 static LIMITS: LazyLock<[Vec<Limit>; 2]> = LazyLock::new(|| {
     if let Some(gigabytes) = std::env::var("GJFR_MEMORY_GB").ok().and_then(|text| text.parse::<f64>().ok()) {
         return [vec![(gigabytes * 1e9, "GJFR_MEMORY_GB allows")], Vec::new()];

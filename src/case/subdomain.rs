@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::exact::read_gas_exact;
 use super::experiment::{Kind, read_common};
-use super::gas::{Handed, define_gas};
+use super::gas::{FromLeader, define_gas};
 use super::output::read_windows;
 use super::{FORMAT_VERSION, Point, preamble};
 use crate::backend::decompose;
@@ -68,8 +68,8 @@ impl Share {
         let document = Document::parse("the leader's case", &self.case)?;
         let reader = preamble::case_reader(&document, FORMAT_VERSION)?;
         let (equation, kind, common) = read_common(&reader)?;
-        let handed = Handed { mesh: self.mesh.unpack(ranks), earlier: self.earlier, monitors: self.monitors };
-        let (gas, _) = define_gas(&reader, &kind, equation == Kind::NavierStokes, common, Some(handed))?;
+        let from_leader = FromLeader { mesh: self.mesh.unpack(ranks), earlier: self.earlier, monitors: self.monitors };
+        let (gas, _) = define_gas(&reader, &kind, equation == Kind::NavierStokes, common, Some(from_leader))?;
         let exact = match self.riemann {
             Some(problem) => GasExact::Riemann(problem),
             None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,

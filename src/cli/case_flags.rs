@@ -28,8 +28,8 @@ impl CaseArguments {
         self.case.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// Is the same for the same flags.
-    pub fn in_words(&self) -> String {
+    /// A text by which ranks can tell whether they were given the same case and flags.
+    pub fn fingerprint(&self) -> String {
         format!("{:?}", (&self.case, &self.set, self.backend, self.precision))
     }
 

@@ -121,7 +121,7 @@ impl Arguments {
             let location = location.display();
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
-        if plan.partitions > 1 && self.case.in_words() != plan.flags {
+        if plan.partitions > 1 && self.case.fingerprint() != plan.flags {
             return Err(Error::Input(format!(
                 "rank {rank} has another case, --set, --backend or --precision than rank 0; give all ranks the same"
             )));
@@ -143,9 +143,9 @@ impl Arguments {
             folder: absolute(&folder.path()),
             location: absolute(location),
             partitions: *partitions,
-            flags: self.case.in_words(),
+            flags: self.case.fingerprint(),
         });
-        let plan = &world.leaders(|| Ok(own_plan))?.expect("the leader has prepared");
+        let plan = &world.broadcast(|| Ok(own_plan))?.expect("the leader has prepared");
         let (group, location) =
             (processes.group(plan.partitions), prepared.map_or(Path::new(&plan.location), |own| &own.location));
         share_among(plan.partitions, processes.local().count);

@@ -21,7 +21,7 @@ pub(crate) struct Staging {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StagedFile {
-    /// That it is to have, and that it has until then.
+    /// Its final name, and the name under which it waits for the commit.
     pub(super) name: String,
     pub(super) waiting: String,
     pub(super) checksum: Checksum,

@@ -19,7 +19,7 @@ pub(crate) struct Layout {
     pub monitors: Vec<String>,
     /// The length of the running averages on the walls, which each output time updates in place.
     pub averages: usize,
-    /// That of each element's. They are kept beside the record, and are divided among ranks as a state is.
+    /// The length of each element's running averages. They are kept beside the record, and are divided among ranks as a state is.
     pub element_averages: usize,
     /// The length of what comes next in a run that follows the flow, and says how far it has come.
     pub progress: usize,

@@ -1,6 +1,6 @@
 //! Divides a mesh among ranks.
 //!
-//! The CPU steps runs of consecutive elements together, and rounds by what is in such a run. So whole rows are handed out
+//! The CPU steps consecutive elements together, and its round-off depends on which those are. So whole rows are handed out
 //! where that costs little, and the solution then has the same bits on any number of ranks.
 
 use super::face::Face;
@@ -13,8 +13,8 @@ use itertools::Itertools;
 /// Whole rows are handed out unless that leaves a rank with this many times the mean load.
 const MOST_IMBALANCE_OF_ROWS: f64 = 1.2;
 
-/// Rows are cut once they are this many times as long as the side of a cube with one rank's elements. Whole ones would give
-/// each rank a thin rod, with twice the faces of that cube or more.
+/// Rows are cut once they are this many times as long as the side of a cube with one rank's elements. Whole ones would make
+/// each part long and thin, with twice the faces of that cube or more.
 const LONGEST_ROWS: usize = 4;
 
 pub(crate) struct Decomposition<'a> {

@@ -63,8 +63,8 @@ impl Topology {
                 match places.get(&neighbour.element) {
                     Some(&place) => neighbour.element = place,
                     None => {
-                        let name = (element * sides + side).min(neighbour.element * sides + neighbour.side);
-                        cut.push(((owner(neighbour.element), name), faces.len(), *neighbour));
+                        let face_number = (element * sides + side).min(neighbour.element * sides + neighbour.side);
+                        cut.push(((owner(neighbour.element), face_number), faces.len(), *neighbour));
                     }
                 }
             }
@@ -182,12 +182,12 @@ impl Subdomain {
     }
 
     /// The same elements with those that have ghosts first. Also returns the old number of each, and how many those are.
-    pub fn with_rim_first(&self) -> (Mesh, Vec<usize>, usize) {
+    pub fn with_border_first(&self) -> (Mesh, Vec<usize>, usize) {
         let (old, sides) = (&self.topology, self.shapes.sides());
         let faces_of = |element: usize| &old.faces[element * sides..][..sides];
-        let (rim, interior): (Vec<usize>, Vec<usize>) = (0..old.numbers.len())
+        let (border, interior): (Vec<usize>, Vec<usize>) = (0..old.numbers.len())
             .partition(|&element| faces_of(element).iter().any(|face| matches!(face, Face::Partition(..))));
-        let (order, mut new) = ([&rim[..], &interior].concat(), vec![0; old.numbers.len()]);
+        let (order, mut new) = ([&border[..], &interior].concat(), vec![0; old.numbers.len()]);
         order.iter().enumerate().for_each(|(place, &element)| new[element] = place);
         let renumbered = |&face: &Face| match face {
             Face::Interior(neighbour) => Face::Interior(Neighbour { element: new[neighbour.element], ..neighbour }),
@@ -203,7 +203,7 @@ impl Subdomain {
         };
         let (shapes, places) = (self.shapes.clone(), order.iter().map(|&element| self.places[element]).collect());
         let mesh = Self { topology, shapes, places, turned: None, ranks: self.ranks.clone() };
-        (Mesh::Subdomain(Arc::new(mesh)), order, rim.len())
+        (Mesh::Subdomain(Arc::new(mesh)), order, border.len())
     }
 }
 
@@ -219,12 +219,12 @@ impl Mesh {
         Self::Subdomain(Arc::new(Subdomain { topology, shapes, places, turned: None, ranks: Ranks::default() }))
     }
 
-    /// Those that share the whole mesh.
+    /// The ranks that share the whole mesh.
     pub fn ranks(&self) -> Ranks {
         self.as_subdomain().map_or(Ranks::default(), |subdomain| subdomain.ranks.clone())
     }
 
-    /// That of an element in the whole mesh.
+    /// An element's number in the whole mesh.
     pub fn number(&self, element: usize) -> usize {
         self.as_subdomain().map_or(element, |subdomain| subdomain.topology.numbers[element])
     }

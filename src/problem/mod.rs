@@ -98,12 +98,12 @@ impl Problem {
         }
     }
 
-    /// Those that share the mesh. The elements, the points and a state are then this rank's own.
+    /// The ranks that share the mesh. The elements, the points and a state are then this rank's own.
     pub fn ranks(&self) -> Ranks {
         if let Self::Gas(gas) = self { gas.mesh.ranks() } else { Ranks::default() }
     }
 
-    /// That of an element in the whole mesh.
+    /// An element's number in the whole mesh.
     pub fn number(&self, element: usize) -> usize {
         if let Self::Gas(gas) = self { gas.mesh.number(element) } else { element }
     }

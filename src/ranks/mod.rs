@@ -26,7 +26,7 @@ pub(crate) trait Communicator: Send + Sync {
     /// Starts all messages without blocking, calls `meanwhile`, and then waits for them.
     fn exchange(&self, messages: &mut [Message<'_>], meanwhile: &mut dyn FnMut());
 
-    /// Helps the messages of an exchange along. Any thread may call it `meanwhile`.
+    /// Lets the library transfer more of an exchange's messages. Any thread may call it during `meanwhile`.
     fn progress(&self) {}
 }
 
@@ -180,7 +180,7 @@ impl Ranks {
     }
 
     /// What the leader makes, on every rank.
-    pub fn leaders<T: Serialize + DeserializeOwned>(&self, make: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn broadcast<T: Serialize + DeserializeOwned>(&self, make: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(group) = &self.0 else { return make() };
         let own = if self.is_leader() { make().map(|value| encode(&value)) } else { Ok(Vec::new()) };
         Ok(decode(&group.reduce(own.map_err(|error: Error| Failure::new(&error, 0)), &|a, _| a.into(), true)?))
@@ -225,7 +225,7 @@ mod tests {
                 let (rank, all) = (ranks.rank(), Vec::from_iter(0..count));
                 assert_eq!(ranks.join(vec![rank], |a, b| [a, b].concat()).unwrap(), all);
                 assert_eq!(ranks.gather(vec![rank]).unwrap(), if rank == 0 { all } else { Vec::new() });
-                assert_eq!(ranks.leaders(|| Ok(rank + 7)).unwrap(), 7);
+                assert_eq!(ranks.broadcast(|| Ok(rank + 7)).unwrap(), 7);
                 let square: &dyn Fn(usize) -> usize = &|rank| rank * rank;
                 assert_eq!(ranks.scatter((rank == 0).then_some(square)).unwrap(), rank * rank);
             });

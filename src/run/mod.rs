@@ -167,7 +167,7 @@ fn advance_on(
         if needs_trial {
             // The GPU goes first, so that one with too little memory costs no more time.
             let gain = study::speed(&*backend, experiments)? / study::speed(&*cpu_backend()?, experiments)?;
-            let gain = ranks.leaders(|| Ok(gain))?;
+            let gain = ranks.broadcast(|| Ok(gain))?;
             if gain < 1.0 {
                 let is_double = experiments.iter().any(|experiment| experiment.precision == Precision::F64);
                 let advice = if is_double { " in f64; --precision f32 may suit it" } else { "" };

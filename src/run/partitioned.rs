@@ -100,7 +100,7 @@ impl<'a> Partitioned<'a> {
         part: &Part,
         observer: &mut dyn FnMut(Event<'_>),
     ) -> Result<()> {
-        let pending: Vec<(usize, f64)> = self.ranks.leaders(|| {
+        let pending: Vec<(usize, f64)> = self.ranks.broadcast(|| {
             let mut pending = Vec::new();
             for (index, point) in self.points_of(part.shard) {
                 let is_finished = part.shard.is_finished(store, index, &point.experiment)?;
@@ -108,16 +108,16 @@ impl<'a> Partitioned<'a> {
             }
             Ok(pending)
         })?;
-        let (total, mut done, mut told) = (pending.iter().map(|point| point.1).sum::<f64>(), 0.0, Vec::new());
+        let (total, mut done, mut reported) = (pending.iter().map(|point| point.1).sum::<f64>(), 0.0, Vec::new());
         for (index, work) in pending {
-            // Each point chooses its back end, but only what is new is worth telling.
+            // Each point chooses its back end, but each device and warning is reported only once.
             let mut of_point = |event: Event<'_>| {
-                let news = match event {
+                let text = match event {
                     Event::Progress(fraction) => return observer(Event::Progress((done + fraction * work) / total)),
-                    Event::Started { device: news, .. } | Event::Warning(news) => news.to_string(),
+                    Event::Started { device: text, .. } | Event::Warning(text) => text.to_string(),
                 };
-                if !told.contains(&news) {
-                    told.push(news);
+                if !reported.contains(&text) {
+                    reported.push(text);
                     observer(event);
                 }
             };
@@ -132,7 +132,7 @@ impl<'a> Partitioned<'a> {
     /// Once the store has all points: writes this rank's pieces of those of a shard. The group's leader gets the lists.
     pub fn write_pieces(&mut self, store: &Store, shard: Shard, staging: &Staging) -> Result<Vec<Pieces>> {
         let (gathered, mut all) = (Gathered::new(store)?, Vec::new());
-        for index in self.ranks.leaders(|| Ok(self.points_of(shard).map(|point| point.0).collect::<Vec<_>>()))? {
+        for index in self.ranks.broadcast(|| Ok(self.points_of(shard).map(|point| point.0).collect::<Vec<_>>()))? {
             let point = self.divide(index)?;
             let (finished, partial) = Results::of(&point, gathered.point(&point.experiment, index, None)?);
             let Some(results) = finished.ok().or(partial) else { continue };

@@ -21,7 +21,7 @@ pub(super) struct ActiveRuns {
     pub step: u64,
     /// What has been measured of each run so far.
     pub records: Vec<Vec<f64>>,
-    /// Those of a gas's elements.
+    /// The running averages of a gas's elements.
     pub averages: Vec<f64>,
     /// The last state that the host has seen, and its step. It is empty at step 0, which the initial data gives.
     pub last_read: (u64, Vec<f64>),

@@ -125,7 +125,8 @@ fn open_boundary(gas: &Gas) -> Option<String> {
     outflows.subsonic_outflows(&outflows.initial_state()).first().map(|found| not_supersonic(found.0))
 }
 
-/// The element of the whole mesh that sets a collapsed limit, after a gas's least density, which is in it.
+/// Where the limit on the step has collapsed: a gas's least density, and the element of the whole mesh that has it. A
+/// scalar has NaN, and the element that is furthest out of bounds.
 pub(super) fn worst_element(problem: &Problem, state: &[f64]) -> Result<(f64, usize)> {
     let Problem::Gas(gas) = problem else {
         return Ok((f64::NAN, problem.excursion(state).map_or(0, |found| found.element)));

@@ -65,7 +65,7 @@ impl Experiment {
         &self,
         find: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
-        self.problem.ranks().leaders(|| find(self.whole.as_deref().unwrap_or(self)))
+        self.problem.ranks().broadcast(|| find(self.whole.as_deref().unwrap_or(self)))
     }
 
     /// The length of the averages of this rank's elements.

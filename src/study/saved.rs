@@ -97,7 +97,7 @@ impl Experiment {
             averages =
                 Some(states.values_in_record(key, AVERAGES_HEADER, elements, length).ok_or_else(|| lacking(key))?);
         }
-        let record = self.problem.ranks().leaders(|| {
+        let record = self.problem.ranks().broadcast(|| {
             let mut record = states.record(key)?;
             record.drain(if are_in_record { self.averages_in_record() } else { 0..0 });
             Ok(record)

@@ -79,7 +79,7 @@ fn all_ranks_learn_where_a_blow_up_began() {
     assert!(found.is_some() && found == intervals[0].blow_up);
 }
 
-/// The bindings are so small that the rim and the interior each take several.
+/// The bindings are so small that the border and the interior each take several.
 #[test]
 #[ignore = "needs a GPU adapter"]
 fn ranks_on_a_gpu_agree_with_the_cpu() {

@@ -13,9 +13,9 @@ const FACES: i32 = 1;
 /// No message has this one.
 const UNUSED: i32 = 2;
 
-/// A wait that lasts longer than the first goes on in naps of the second, and so leaves the core to other ranks.
-const EAGER_WAIT: Duration = Duration::from_millis(20);
-const NAP: Duration = Duration::from_micros(500);
+/// A rank polls for a message for `BUSY_WAIT`. After that it sleeps between polls, which leaves the core to other ranks.
+const BUSY_WAIT: Duration = Duration::from_millis(20);
+const SLEEP: Duration = Duration::from_micros(500);
 
 /// MPI counts in 32 bits, so a message that may be longer goes in parts.
 const PART_BYTES: usize = 1 << 30;
@@ -79,8 +79,8 @@ impl MpiCommunicator {
             });
             match received {
                 Some(bytes) => return bytes,
-                None if start.elapsed() < EAGER_WAIT => std::thread::yield_now(),
-                None => std::thread::sleep(NAP),
+                None if start.elapsed() < BUSY_WAIT => std::thread::yield_now(),
+                None => std::thread::sleep(SLEEP),
             }
         }
     }

@@ -166,7 +166,7 @@ impl Engine<'_, '_> {
     fn start(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics) -> Result<Vec<f64>> {
         let experiment = self.points.at(active.point);
         // A shared file system may show the ranks different files.
-        active.step = self.ranks.leaders(|| Ok(active.step))?;
+        active.step = self.ranks.broadcast(|| Ok(active.step))?;
         if active.step == 0 {
             let state = experiment.problem.initial_state(&active.runs);
             active.records = vec![experiment.blank_record(); active.runs.len()];
@@ -344,7 +344,7 @@ impl Engine<'_, '_> {
     fn update_totals(&mut self, point: usize, change: impl FnOnce(&mut Totals)) -> Result<()> {
         // The states must reach the disk before the totals that count their runs.
         self.ranks.agree(self.log.commit())?;
-        self.ranks.leaders(|| {
+        self.ranks.broadcast(|| {
             let mut totals = Totals::load(self.store, point, self.points.at(point))?;
             totals
                 .join(Totals { timings: self.timings.get(&point).cloned().into_iter().collect(), ..Totals::default() });

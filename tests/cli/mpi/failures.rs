@@ -71,7 +71,7 @@ fn a_full_disk_on_one_rank_leaves_the_last_checkpoint_whole() {
     let (sandbox, arguments) = (Sandbox::with_meshes(), "run cylinder.toml --out out --resume --checkpoint-every 0");
     sandbox.succeed("run cylinder.toml --out plain", MONITORED);
     on_ranks(&sandbox, 2, arguments, &format!("{MONITORED}; time.end=0.25")).with_status(0);
-    // Shared memory between ranks is a file too, so these meet by TCP.
+    // Shared memory between ranks is a file too, so these ranks use TCP.
     let mut command = Command::new("mpirun");
     let (two, last) = (mpirun(&sandbox, &[(2, arguments)], MONITORED), sandbox.command(arguments, MONITORED));
     command.current_dir(sandbox.path("")).args(["--mca", "btl_tcp_if_include", "lo"]);

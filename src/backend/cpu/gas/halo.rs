@@ -24,24 +24,24 @@ struct Run {
 
 /// What goes one way between two ranks in one kind of pass.
 #[derive(Default)]
-struct Parcel<T> {
+struct Buffer<T> {
     runs: Vec<Run>,
     values: Vec<T>,
 }
 
-struct Route<T> {
+struct LinkBuffers<T> {
     rank: usize,
-    outgoing: Parcel<T>,
-    incoming: Parcel<T>,
+    outgoing: Buffer<T>,
+    incoming: Buffer<T>,
 }
 
 pub(super) struct Halo<T> {
     ranks: Ranks,
     layout: Layout,
     /// In even passes and in odd ones, one for each link.
-    routes: [Vec<Route<T>>; 2],
+    buffers: [Vec<LinkBuffers<T>>; 2],
     /// For each block, whether it has neighbours on other ranks.
-    pub is_on_rim: Vec<bool>,
+    pub is_on_border: Vec<bool>,
 }
 
 /// Copies `rows` of `lanes` values, which are so far apart in the source and in the target.
@@ -63,7 +63,7 @@ impl<T: Real> Halo<T> {
             let (block, lane) = layout.place(shared[ghost].0);
             layout.face_start(block, shared[ghost].1) + lane
         };
-        let routes_of = |parity: usize| {
+        let buffers_of = |parity: usize| {
             let is_read =
                 |ghost: &&Ghost| neighbours.sides(ghost.block, 2 * layout.dimensions)[ghost.side].reads_across[parity];
             let (mut we_read, mut they_read) = (vec![0u8; shared.len()], vec![0; shared.len()]);
@@ -72,11 +72,11 @@ impl<T: Real> Halo<T> {
 
             // The offset and the stride of each face, in our messages and in theirs.
             let (mut ours, mut theirs) = (vec![[0; 2]; shared.len()], vec![[0; 2]; shared.len()]);
-            let mut routes = Vec::new();
+            let mut buffers = Vec::new();
             for link in subdomain.links() {
                 let wanted = link.ghosts.clone().filter(|&ghost| they_read[ghost] == 1);
                 let faces = wanted.map(|ghost| (place_of(ghost), ghost)).sorted_unstable().collect_vec();
-                let (mut outgoing, mut offset) = (Parcel::default(), 0);
+                let (mut outgoing, mut offset) = (Buffer::default(), 0);
                 for run in faces.chunk_by(|a, b| b.0 == a.0 + 1) {
                     run.iter().enumerate().for_each(|(lane, face)| ours[face.1] = [offset + lane, run.len()]);
                     outgoing.runs.push(Run { place: run[0].0, offset, lanes: run.len(), stride: run.len() });
@@ -85,50 +85,50 @@ impl<T: Real> Halo<T> {
                 outgoing.values = vec![T::default(); offset];
                 let values =
                     vec![T::default(); rows * link.ghosts.clone().filter(|&ghost| we_read[ghost] == 1).count()];
-                routes.push(Route { rank: link.rank, outgoing, incoming: Parcel { runs: Vec::new(), values } });
+                buffers.push(LinkBuffers { rank: link.rank, outgoing, incoming: Buffer { runs: Vec::new(), values } });
             }
             subdomain.exchange(1, &ours, &mut theirs);
 
             for &Ghost { index, place, .. } in neighbours.ghosts.iter().filter(is_read) {
                 let link = subdomain.links().partition_point(|link| link.ghosts.end <= index);
-                let (runs, [offset, stride]) = (&mut routes[link].incoming.runs, theirs[index]);
+                let (runs, [offset, stride]) = (&mut buffers[link].incoming.runs, theirs[index]);
                 let goes_on = |run: &&mut Run| (run.place + run.lanes, run.offset + run.lanes) == (place, offset);
                 match runs.last_mut().filter(goes_on) {
                     Some(run) => run.lanes += 1,
                     None => runs.push(Run { place, offset, lanes: 1, stride }),
                 }
             }
-            routes
+            buffers
         };
-        let mut is_on_rim = vec![false; layout.blocks()];
-        neighbours.ghosts.iter().for_each(|ghost| is_on_rim[ghost.block] = true);
-        Self { ranks, layout, routes: [0, 1].map(routes_of), is_on_rim }
+        let mut is_on_border = vec![false; layout.blocks()];
+        neighbours.ghosts.iter().for_each(|ghost| is_on_border[ghost.block] = true);
+        Self { ranks, layout, buffers: [0, 1].map(buffers_of), is_on_border }
     }
 
     /// Takes from the face array that a pass reads what the other ranks need of it.
     pub fn pack(&mut self, pass: usize, faces: &[T]) {
         let (lanes, rows) = (self.layout.lanes, self.layout.face() / self.layout.lanes);
-        for Route { outgoing: Parcel { runs, values }, .. } in &mut self.routes[pass % 2] {
+        for LinkBuffers { outgoing: Buffer { runs, values }, .. } in &mut self.buffers[pass % 2] {
             for run in &*runs {
                 copy_rows(&faces[run.place..], &mut values[run.offset..], [lanes, run.stride], run.lanes, rows);
             }
         }
     }
 
-    /// Sends that and receives theirs, while `meanwhile` works. It is told which blocks are on the rim.
+    /// Sends that and receives theirs, while `meanwhile` works. It is told which blocks are on the border.
     pub fn exchange(&mut self, pass: usize, meanwhile: &mut dyn FnMut(&[bool])) {
-        let messages = self.routes[pass % 2].iter_mut().map(|Route { rank, outgoing, incoming }| Message {
+        let messages = self.buffers[pass % 2].iter_mut().map(|LinkBuffers { rank, outgoing, incoming }| Message {
             rank: *rank,
             outgoing: bytemuck::cast_slice(&outgoing.values),
             incoming: bytemuck::cast_slice_mut(&mut incoming.values),
         });
-        self.ranks.exchange(&mut messages.collect_vec(), &mut || meanwhile(&self.is_on_rim));
+        self.ranks.exchange(&mut messages.collect_vec(), &mut || meanwhile(&self.is_on_border));
     }
 
     /// Puts what was received into the ghost faces of that array.
     pub fn unpack(&self, pass: usize, faces: &mut [T]) {
         let (lanes, rows) = (self.layout.lanes, self.layout.face() / self.layout.lanes);
-        for Route { incoming: Parcel { runs, values }, .. } in &self.routes[pass % 2] {
+        for LinkBuffers { incoming: Buffer { runs, values }, .. } in &self.buffers[pass % 2] {
             for run in runs {
                 copy_rows(&values[run.offset..], &mut faces[run.place..], [run.stride, lanes], run.lanes, rows);
             }

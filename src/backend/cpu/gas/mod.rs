@@ -49,7 +49,7 @@ use waves::fastest_waves;
 /// Values that a parallel task should cover at least.
 const TASK_VALUES: usize = 1 << 14;
 
-/// While faces are on their way to other ranks, one in so many blocks helps them along.
+/// MPI is called once in so many blocks, so that it keeps transferring faces while the interior is computed.
 const BLOCKS_PER_PROGRESS: usize = 8;
 
 /// Evaluates `$body` with `$simd` as the token of a kernel's instruction set, and `$name` as its dimensions.
@@ -199,14 +199,14 @@ impl<T: Real> GasJob<T> {
         let mut failures = Vec::new();
         for pass in passes.clone() {
             halo.pack(pass, read_and_written(pass, traces, fluxes).0);
-            halo.exchange(pass, &mut |is_on_rim| {
+            halo.exchange(pass, &mut |is_on_border| {
                 if pass == passes.start {
                     failures.extend(in_wavefront([registers, traces, fluxes]));
                 }
-                failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| !is_on_rim[block]));
+                failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| !is_on_border[block]));
             });
             halo.unpack(pass, read_and_written(pass, traces, fluxes).0);
-            failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| halo.is_on_rim[block]));
+            failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| halo.is_on_border[block]));
         }
         failures.into_iter().min()
     }

@@ -21,7 +21,7 @@ pub(in crate::backend::gpu) struct Plan {
     /// Of all runs together, in one partition.
     most_elements: usize,
     /// The first elements, which have neighbours on other ranks, and so have partitions of their own.
-    pub(super) rim: usize,
+    pub(super) border: usize,
 }
 
 impl Plan {
@@ -31,7 +31,7 @@ impl Plan {
         let variant = Variant::new(&gas, T::PRECISION, &gpu.tuning, workgroup_bytes as usize);
         let (code, numbers) = CaseCode::new(&gas, T::PRECISION);
         let most_elements = Lengths::new(&gas, variant).most_elements(variant, gpu.tuning.binding_bytes);
-        Self { variant, code, runs: vec![gas], numbers: vec![numbers], most_elements, rim: 0 }
+        Self { variant, code, runs: vec![gas], numbers: vec![numbers], most_elements, border: 0 }
     }
 
     /// Whether the runs of another plan fit in with these.
@@ -61,6 +61,6 @@ impl Plan {
             let start = move |i: usize| elements.start + i * elements.len() / count;
             (0..count).map(move |i| Partition::new(mesh, start(i)..start(i + 1)))
         };
-        cut(0..self.rim).chain(cut(self.rim..mesh.elements())).collect()
+        cut(0..self.border).chain(cut(self.border..mesh.elements())).collect()
     }
 }

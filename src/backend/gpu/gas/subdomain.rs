@@ -1,6 +1,6 @@
 //! One rank's part of a gas on the device. Only the faces that it shares with other ranks leave the device as it steps.
 //!
-//! The elements that have such faces, the *rim*, take each pass first. Their faces then go through the host to the other
+//! The elements that have such faces, the *border*, take each pass first. Their faces then go through the host to the other
 //! ranks, while the device takes the interior through the same pass.
 
 use super::ghosts::GhostCopy;
@@ -19,41 +19,42 @@ use wgpu::BufferUsages;
 pub(in crate::backend::gpu) struct SubdomainBatch<'a, T> {
     gpu: &'a Gpu,
     job: GasJob<T>,
-    /// With the rim first, and the host's number for each of its elements.
+    /// With the border first, and the host's number for each of its elements.
     mesh: Mesh,
     order: Vec<usize>,
     /// Points × stages of a step.
     step_work: u64,
-    /// For each partition of the rim: the copy to the `outbox`, and that from the `inbox`.
+    /// For each partition of the border: the copy to the `send_buffer`, and that from the `receive_buffer`.
     copies: Vec<[GhostCopy; 2]>,
     /// A slot for each ghost, on the device and on the host.
-    outbox: wgpu::Buffer,
-    inbox: wgpu::Buffer,
+    send_buffer: wgpu::Buffer,
+    receive_buffer: wgpu::Buffer,
     outgoing: Vec<u8>,
     incoming: Vec<u8>,
-    /// The device's first. The exchanges go on without it, since the other ranks wait for them.
+    /// The device's first error. The exchanges go on after it, since the other ranks wait for them.
     failure: Option<Error>,
 }
 
 impl<'a, T: Real> SubdomainBatch<'a, T> {
     /// It is ready to step once all ranks have [started](Self::start) it.
     pub fn load(gpu: &'a Gpu, gas: &Gas, subdomain: &Subdomain, state: Vec<f64>, step_work: u64) -> Result<Self> {
-        let (mesh, order, rim) = subdomain.with_rim_first();
+        let (mesh, order, border) = subdomain.with_border_first();
         let reordered = order.iter().flat_map(|&element| gas.element(&state, element)).copied().collect();
         drop(state);
         let mut plan = Plan::new::<T>(gpu, &Gas { mesh: mesh.clone(), ..gas.clone() });
-        plan.rim = rim;
+        plan.border = border;
         let (variant, partitions) = (plan.variant, plan.partitions());
         let job = GasJob::<T>::load(gpu, plan, vec![reordered])?;
 
         let shared = mesh.as_subdomain().map_or(Vec::new(), Subdomain::shared_faces);
         let bytes = shared.len().max(1) * variant.slot_bytes();
-        let [outbox, inbox] = ["outbox", "inbox"]
+        let [send_buffer, receive_buffer] = ["faces to send", "received faces"]
             .map(|label| gpu.device.buffer(label, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC));
-        let [outboxes, inboxes] = [&outbox, &inbox].map(|buffer| [buffer.clone(), buffer.clone()]);
+        let [send_buffers, receive_buffers] =
+            [&send_buffer, &receive_buffer].map(|buffer| [buffer.clone(), buffer.clone()]);
         let mut copies = Vec::new();
         for (partition, buffers) in
-            partitions.iter().zip(&job.partitions).take_while(|pair| pair.0.elements.start < rim)
+            partitions.iter().zip(&job.partitions).take_while(|pair| pair.0.elements.start < border)
         {
             let (slots, mut sent, mut received) = (Slots::new(variant, partition), Vec::new(), Vec::new());
             for (slot, across) in partition.ghosts.iter().enumerate() {
@@ -62,12 +63,24 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
                 received.push([ghost, slots.of_ghost(slot)]);
             }
             copies.push([
-                GhostCopy::new(gpu, variant, &sent, [&buffers.faces, &outboxes])?,
-                GhostCopy::new(gpu, variant, &received, [&inboxes, &buffers.faces])?,
+                GhostCopy::new(gpu, variant, &sent, [&buffers.faces, &send_buffers])?,
+                GhostCopy::new(gpu, variant, &received, [&receive_buffers, &buffers.faces])?,
             ]);
         }
         let (outgoing, incoming) = (vec![0; bytes], vec![0; bytes]);
-        Ok(Self { gpu, job, mesh, order, step_work, copies, outbox, inbox, outgoing, incoming, failure: None })
+        Ok(Self {
+            gpu,
+            job,
+            mesh,
+            order,
+            step_work,
+            copies,
+            send_buffer,
+            receive_buffer,
+            outgoing,
+            incoming,
+            failure: None,
+        })
     }
 
     /// Gives the other ranks the face values of a state that was loaded or restored. A step of no length then rewrites
@@ -92,21 +105,21 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
         }
     }
 
-    /// Returns once the rim's faces are on the host. The interior is then still to come.
+    /// Returns once the border's faces are on the host. The interior is then still to come.
     fn submit_pass(&mut self, pipeline: &wgpu::ComputePipeline) -> Result<()> {
-        let (device, job, rim) = (&self.gpu.device, &mut self.job, self.copies.len());
-        device.queue.write_buffer(&self.inbox, 0, &self.incoming);
+        let (device, job, border) = (&self.gpu.device, &mut self.job, self.copies.len());
+        device.queue.write_buffer(&self.receive_buffer, 0, &self.incoming);
         let mut encoder = device.encoder();
         let mut commands = encoder.begin_compute_pass(&Default::default());
-        self.copies.iter().for_each(|[_, from_inbox]| from_inbox.dispatch(&mut commands, job.current));
-        job.dispatch_partitions(&mut commands, pipeline, &job.partitions[..rim]);
-        self.copies.iter().for_each(|[to_outbox, _]| to_outbox.dispatch(&mut commands, 1 - job.current));
+        self.copies.iter().for_each(|[_, unpack]| unpack.dispatch(&mut commands, job.current));
+        job.dispatch_partitions(&mut commands, pipeline, &job.partitions[..border]);
+        self.copies.iter().for_each(|[pack, _]| pack.dispatch(&mut commands, 1 - job.current));
         drop(commands);
-        let download = device.submit(encoder, [(&self.outbox, 0..self.outbox.size())])?;
+        let download = device.submit(encoder, [(&self.send_buffer, 0..self.send_buffer.size())])?;
 
         let mut encoder = device.encoder();
         let mut commands = encoder.begin_compute_pass(&Default::default());
-        job.dispatch_partitions(&mut commands, pipeline, &job.partitions[rim..]);
+        job.dispatch_partitions(&mut commands, pipeline, &job.partitions[border..]);
         job.finish_pass(&mut commands);
         drop(commands);
         device.submit(encoder, [])?;
