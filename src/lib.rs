@@ -61,6 +61,10 @@ mod report;
 mod checkpoint;
 mod run;
 
+mod tune;
+
+mod job;
+
 // The binary's own code; no part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
@@ -70,6 +74,8 @@ mod test_data;
 
 pub use case::Case;
 pub use error::{BlowUp, Error, Result};
+pub use job::Job;
 pub use measure::{Estimate, Metrics, SpectrumMetrics};
 pub use results::{Results, SweepPoint, SweepResults};
 pub use run::{Event, Options};
+pub use tune::{TuneResults, Tuning};

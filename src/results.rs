@@ -2,7 +2,7 @@
 
 use crate::case::{Case, Point};
 use crate::error::{BlowUp, Error, Result};
-use crate::measure::SpectrumMetrics;
+use crate::measure::{SpectrumMetrics, spectrum_distance};
 use crate::parallel;
 use crate::problem::{OutputTime, Problem};
 use crate::study::{Division, Ending, Experiment, Gathered, Outcome, Store};
@@ -155,6 +155,12 @@ impl Results {
             .iter()
             .find(|reference| reference.column == column)?
             .distance(&self.history(column)?)
+    }
+
+    /// From the last spectrum to the true one.
+    pub(crate) fn spectrum_distance(&self) -> Option<f64> {
+        let last = self.outcome.spectra.last().filter(|spectrum| !spectrum.exact.is_empty())?;
+        Some(spectrum_distance(&last.energy, &last.exact)).filter(|distance| distance.is_finite())
     }
 
     pub(crate) fn last(&self, column: &str) -> Option<f64> {

@@ -39,6 +39,7 @@ mod sweep_points;
 mod table;
 mod text_file;
 mod time;
+mod variant;
 
 pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
 pub(crate) use boundary::kind_name;
@@ -47,10 +48,12 @@ pub(crate) use grid::{Grid, GridAxis, number, parse_values};
 pub(crate) use memory::share_among;
 pub(crate) use mesh_file::read_mesh_file;
 pub(crate) use names::{choose, plain_name};
+pub(crate) use schema::split_path;
 pub(crate) use scheme::{family_keys, family_takes, scheme_table};
 pub(crate) use scheme_grid::SchemeGrid;
 pub(crate) use sweep_points::SweepPoints;
 pub(crate) use text_file::read_text;
+pub(crate) use variant::Settings;
 
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};

@@ -133,7 +133,7 @@ pub(super) fn are_alternatives(one: &str, other: &str) -> bool {
 }
 
 /// The table and the key of `table.key`, or of `boundary.NAME.key`.
-pub(super) fn split_path(path: &str) -> (&str, &str) {
+pub(crate) fn split_path(path: &str) -> (&str, &str) {
     let is_nested = path.strip_prefix(BOUNDARY).is_some_and(|rest| rest.contains('.'));
     if is_nested { path.rsplit_once('.') } else { path.split_once('.') }.unwrap_or(("", path))
 }

@@ -28,8 +28,8 @@ pub(super) fn is_same(one: &Value, other: &Value) -> bool {
 }
 
 /// Keys that start with one of `free` may differ.
-pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<String> {
-    let (there, here) = (flatten(&saved.resolved), flatten(&given.resolved));
+pub(super) fn differing_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec<String> {
+    let (there, here) = (flatten(saved), flatten(given));
     let shown = |value: Option<&&Value>| {
         value.map_or("not set".into(), |value| value.to_string().chars().take(80).collect::<String>())
     };
@@ -38,13 +38,17 @@ pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<Stri
             && !there.get(*key).zip(here.get(*key)).is_some_and(|(a, b)| is_same(a, b))
     };
     let keys = there.keys().chain(here.keys()).unique().filter(differs);
-    let mut found = keys
-        .map(|key| match (key.as_str(), there.get(key).and(here.get(key))) {
-            ("mesh.file", Some(_)) => "the mesh in mesh.file has changed since".into(),
-            ("initial.from", Some(_)) => "the state in initial.from has changed since".into(),
-            _ => format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))),
-        })
-        .collect_vec();
+    keys.map(|key| match (key.as_str(), there.get(key).and(here.get(key))) {
+        ("mesh.file", Some(_)) => "the mesh in mesh.file has changed since".into(),
+        ("initial.from", Some(_)) => "the state in initial.from has changed since".into(),
+        _ => format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))),
+    })
+    .collect_vec()
+}
+
+/// The same, and the differences of order that would change the results.
+pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<String> {
+    let mut found = differing_keys(&saved.resolved, &given.resolved, free);
     let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
     let [one, other] = [saved, given].map(|case| &case.points[0].experiment.layout.monitors);

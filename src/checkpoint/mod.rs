@@ -7,9 +7,11 @@ mod compare;
 mod extend;
 mod manifest;
 mod merge;
+mod tuning;
 
 pub(crate) use manifest::as_saved;
 pub(crate) use merge::Shards;
+pub(crate) use tuning::{Measured, TuningLog};
 
 use crate::case::{ATTACHMENT_PREFIX, Case};
 use crate::error::{Error, Result};
@@ -172,7 +174,12 @@ fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Sa
 /// Replaces the folder's results by the files that were written. The checkpoint at `location` becomes theirs; with
 /// none, the old one goes with the old results.
 pub(crate) fn publish(folder: &Folder, location: Option<&Path>, keep_old: bool) -> Result<()> {
-    let (path, mut replacement) = (folder.path(), Replacement { keep_old, ..Replacement::default() });
+    let old_checkpoints = tuning::files(&folder.path())?;
+    replace(folder, location, Replacement { keep_old, old_checkpoints, ..Replacement::default() })
+}
+
+fn replace(folder: &Folder, location: Option<&Path>, mut replacement: Replacement) -> Result<()> {
+    let path = folder.path();
     let subfolders = subfolders(&path)?;
     if location == Some(&path.join(CHECKPOINT)) {
         // A newer checkpoint that is unfinished stays, with its data.

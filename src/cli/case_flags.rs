@@ -1,9 +1,11 @@
 //! The flags that name a case, and the machine to run it on.
 
-use crate::Options;
+use super::scheme_flags::non_negative;
 use crate::backend::{BackendChoice, Precision};
 use crate::case::{Case, Document, Origin};
+use crate::{Error, Options};
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// A case file, and changes to it.
 #[derive(clap::Args)]
@@ -33,6 +35,15 @@ impl CaseArguments {
         format!("{:?}", (&self.case, &self.set, self.backend, self.precision))
     }
 
+    pub fn check_same(&self, leaders_fingerprint: &str, rank: usize) -> crate::Result<()> {
+        if self.fingerprint() == leaders_fingerprint {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "rank {rank} has another case, --set, --backend or --precision than rank 0; give all ranks the same"
+        )))
+    }
+
     pub fn load(&self) -> crate::Result<Case> {
         let mut document = Document::read(&self.case)?;
         self.set.iter().try_for_each(|setting| document.apply(setting))?;
@@ -58,5 +69,25 @@ pub(super) struct MachineArguments {
 impl MachineArguments {
     pub fn options(&self) -> Options {
         Options { device: self.device.clone(), threads: self.threads }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct SteppingArguments {
+    /// The MPI ranks that share one mesh of a gas [default: all, unless a sweep has a point for every rank].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    partitions: Option<u32>,
+    /// The time between checkpoints [default: a tenth of the time so far, from 1 to 300].
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
+    checkpoint_every: Option<f64>,
+}
+
+impl SteppingArguments {
+    pub fn partitions(&self) -> Option<usize> {
+        self.partitions.map(|count| count as usize)
+    }
+
+    pub fn checkpoint_interval(&self) -> Option<Duration> {
+        self.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)))
     }
 }

@@ -17,6 +17,7 @@ mod run;
 mod scheme;
 mod scheme_flags;
 mod terminal;
+mod tune;
 
 use crate::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -34,6 +35,8 @@ struct Arguments {
 enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
+    /// Find the values of a case's keys that are best by one of its metrics, such as the scheme with the least error.
+    Tune(tune::Arguments),
     /// Validate a case, and print it in full with its mesh, time-step limit and memory. Runs nothing.
     Check(check::Arguments),
     /// List the bundled cases, or write one out.
@@ -67,6 +70,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Tune(arguments) => tune::run(&arguments),
         Command::Scheme(arguments) => scheme::run(&arguments),
         Command::Analyse(kind) => analyse::run(&kind),
         Command::Optimise(arguments) => optimise::run(&arguments),

@@ -1,9 +1,8 @@
 //! `gjfr run`
 
-use super::case_flags::{CaseArguments, MachineArguments};
+use super::case_flags::{CaseArguments, MachineArguments, SteppingArguments};
 use super::output::{OutputArguments, publish_study, replace_results};
-use super::processes::{Ending, Group, Processes};
-use super::scheme_flags::non_negative;
+use super::processes::{Ending, Group, Processes, interrupt_flag};
 use super::terminal::{message, observer, print, warn};
 use crate::case::share_among;
 use crate::folder::{Folder, Staging};
@@ -11,15 +10,12 @@ use crate::report::{planned_pieces, write_case};
 use crate::run::{Part, Partitioned, Pieces, idle_ranks, partitions, thread_pool};
 use crate::study::{Shard, Store, blow_up_step, prune};
 use crate::{Case, Error, Event, checkpoint};
-use anyhow::Context;
 use rayon::ThreadPool;
 use serde::{Deserialize, Serialize};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
 const MAX_SHARDS: usize = 1_000_000;
 
@@ -38,12 +34,8 @@ pub(super) struct Arguments {
     /// Do only part I of N, counted from 0, for `gjfr merge` to join.
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// The MPI ranks that share one mesh of a gas [default: all, unless a sweep has a point for every rank].
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    partitions: Option<u32>,
-    /// The time between checkpoints [default: a tenth of the time so far, from 1 to 300].
-    #[arg(long, value_name = "SECONDS", value_parser = non_negative)]
-    checkpoint_every: Option<f64>,
+    #[command(flatten)]
+    stepping: SteppingArguments,
 }
 
 fn shard(text: &str) -> Result<Shard, String> {
@@ -52,19 +44,6 @@ fn shard(text: &str) -> Result<Shard, String> {
     });
     let valid = parsed.filter(|shard| shard.index < shard.count && shard.count <= MAX_SHARDS);
     valid.ok_or_else(|| format!("expected I/N with I from 0 to N - 1, as in 0/4, and N at most {MAX_SHARDS}"))
-}
-
-/// Set by Ctrl-C and by a scheduler's SIGTERM. A second Ctrl-C ends the program at once.
-fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
-    let [flag, was_pressed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
-    let register = || {
-        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&was_pressed))?;
-        [(SIGINT, &was_pressed), (SIGINT, &flag), (SIGTERM, &flag)]
-            .into_iter()
-            .try_for_each(|(signal, flag)| signal_hook::flag::register(signal, Arc::clone(flag)).map(drop))
-    };
-    register().context("cannot listen for signals")?;
-    Ok(flag)
 }
 
 /// What the leader has made ready.
@@ -89,7 +68,7 @@ struct Plan {
 impl Arguments {
     /// Reads the case, claims the folder and ties its checkpoint to the case.
     fn prepare(&self, ranks: usize, on_machine: usize) -> crate::Result<Prepared> {
-        let asked = self.partitions.map(|count| count as usize);
+        let asked = self.stepping.partitions();
         share_among(asked.unwrap_or(ranks).min(ranks), on_machine);
         let case = self.case.load()?;
         let partitions = partitions(&case, ranks, asked)?;
@@ -98,7 +77,7 @@ impl Arguments {
 
         let mut name = self.case.name();
         name.extend(self.shard.map(|Shard { index, count }| format!("-shard-{index}-of-{count}")));
-        let folder = if self.resume { self.output.folder_to_resume(&name) } else { self.output.folder(&name) }?;
+        let folder = self.output.folder_to_resume(&name, |path| Ok(self.resume && checkpoint::exists(path)?))?;
         folder.reserve(planned_pieces(&case, partitions))?;
         let location = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
         let case = checkpoint::as_saved(&case, &location)?;
@@ -121,10 +100,8 @@ impl Arguments {
             let location = location.display();
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
-        if plan.partitions > 1 && self.case.fingerprint() != plan.flags {
-            return Err(Error::Input(format!(
-                "rank {rank} has another case, --set, --backend or --precision than rank 0; give all ranks the same"
-            )));
+        if plan.partitions > 1 {
+            self.case.check_same(&plan.flags, rank)?;
         }
         reads_case.then(|| checkpoint::as_saved(&self.case.load()?, location)).transpose()
     }
@@ -162,7 +139,7 @@ impl Arguments {
                 process: self.shard.map_or(world.rank(), |shard| shard.index),
                 local_rank,
                 interrupt: Arc::clone(interrupt),
-                checkpoint_interval: self.checkpoint_every.map(|seconds| Duration::from_secs_f64(seconds.min(1e9))),
+                checkpoint_interval: self.stepping.checkpoint_interval(),
             };
             let (store, mut shown) = (Store::for_stepping(location.into())?, world.is_leader().then(observer));
             let observer = &mut |event: Event<'_>| shown.iter_mut().for_each(|show| show(event));
@@ -197,7 +174,7 @@ impl Arguments {
             return publish_study(case, folder, location, pieces);
         };
         write_case(case, folder)?;
-        replace_results(folder, Some(location), false)?;
+        replace_results(folder, Some(location))?;
         print(format!("shard {shard} is done; join it to the others with `gjfr merge {} …`\n", folder.path().display()))
     }
 }

@@ -39,7 +39,8 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
             message(format!("running on the {backend} back end ({reason}): {device}"))
         }
         Event::Progress(fraction) => progress.show(fraction),
-        Event::Warning(warning) => warn(&[warning.into()]),
+        Event::Warning(warning) => progress.bar.suspend(|| warn(&[warning.into()])),
+        Event::Note(note) => progress.bar.suspend(|| message(note)),
     }
 }
 

@@ -24,6 +24,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) const CHECKPOINT: &str = "checkpoint";
 
+/// What a tuning keeps there in place of a manifest.
+pub(crate) const TUNING_LOG: &str = "checkpoint/tuning.json";
+
 /// What to do about results that are there already.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Existing {
@@ -81,10 +84,14 @@ impl Folder {
         folder.recover()?;
         // Copies of input data are no results, and are written before anything that a run could resume from.
         let result = folder.recorded().into_iter().find(|name| !name.starts_with("input-"));
-        let checkpoint =
-            Some(format!("{CHECKPOINT}/")).filter(|_| is_there(&path.join(CHECKPOINT).join("manifest.gjfr")));
-        if let (Existing::Refuse, Some(name)) = (existing, result.or(checkpoint.clone())) {
-            let (shown, resume) = (path.display(), if checkpoint.is_some() { "carry on with --resume, " } else { "" });
+        let resume = match [&format!("{CHECKPOINT}/manifest.gjfr"), TUNING_LOG].map(|name| is_there(&path.join(name))) {
+            [true, _] => "carry on with --resume, ",
+            [_, true] => "carry on with `gjfr tune --resume`, ",
+            _ => "",
+        };
+        let checkpoint = (!resume.is_empty()).then(|| format!("{CHECKPOINT}/"));
+        if let (Existing::Refuse, Some(name)) = (existing, result.or(checkpoint)) {
+            let shown = path.display();
             return Err(Error::Input(format!(
                 "{shown} already holds {name}; {resume}choose another --out, or overwrite it with --force"
             )));

@@ -104,6 +104,17 @@ pub(crate) fn agreement_limit(ours: &[f64], exact: &[f64], window: usize, floor:
     smooth(&gaps, window).iter().take_while(|gap| gap.abs() <= 1.0).count() as f64
 }
 
+/// The L2 norm of the error of the compensated spectrum E k², divided by that of the true one.
+pub(crate) fn spectrum_distance(ours: &[f64], exact: &[f64]) -> f64 {
+    let (mut error, mut size) = (0.0, 0.0);
+    for ((ours, exact), k) in ours.iter().zip(exact).zip(1u32..) {
+        let weight = f64::from(k).powi(2);
+        error += (weight * (ours - exact)).powi(2);
+        size += (weight * exact).powi(2);
+    }
+    (error / size).sqrt()
+}
+
 pub(super) fn measure(db: &[f64], plateau: Option<[usize; 2]>) -> Metrics<Found> {
     let Some([start, end]) = plateau.filter(|&[_, end]| end < db.len()) else {
         return Metrics::from_array([Err("the case has no inertial range to average; output.plateau names one"); 8]);
@@ -147,6 +158,13 @@ mod tests {
         assert!(smooth(&parabola, 21).iter().zip(&parabola).all(|(a, b)| (a - b).abs() < 1e-10));
         let response = smooth(&[0.0, 0.0, 0.0, 0.0, 35.0, 0.0, 0.0, 0.0, 0.0], 5);
         assert!(response[2..].iter().zip([-3.0, 12.0, 17.0, 12.0, -3.0]).all(|(a, b)| (a - b).abs() < 1e-13));
+    }
+
+    #[test]
+    fn a_spectrum_that_lacks_a_quarter_of_its_plateau_is_half_away() {
+        let exact: Vec<f64> = (1..=100).map(|k| f64::from(k).powi(-2)).collect();
+        let cut: Vec<f64> = exact.iter().enumerate().map(|(i, &e)| if i < 75 { e } else { 0.0 }).collect();
+        assert!((spectrum_distance(&cut, &exact) - 0.5).abs() < 1e-14);
     }
 
     #[test]

@@ -10,19 +10,21 @@ mod reference;
 mod scalar;
 mod signal;
 mod statistics;
+mod student;
 
 pub use bootstrap::{Estimate, SpectrumMetrics};
 pub(crate) use gas::{
     AVERAGES_HEADER, Averages, Gradients, SurfacePoint, force_columns, probe_columns, surface_points,
 };
 pub use metrics::Metrics;
-pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth};
+pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth, spectrum_distance};
 use norms::Norms;
 pub(crate) use record::{Diagnostics, ERRORS, Layout, Measured, PROGRESS};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
 pub(crate) use signal::Signal;
 pub(crate) use statistics::Moments;
+pub(crate) use student::mean_with_interval;
 
 use crate::error::Result;
 use crate::physics::{BurgersFlux, GasFlux};

@@ -239,7 +239,9 @@ fn facts(results: &Results) -> TextTable {
         table.row([format!("reference {}", history::in_words(column)), distance]);
     }
     if let Some(k) = results.outcome.k_1db {
-        table.row(["true spectrum".into(), format!("matched within 1 dB up to k = {k}")]);
+        let distance = results.spectrum_distance().map(|distance| format!("; distance {}", brief(distance)));
+        let agreement = format!("matched within 1 dB up to k = {k}{}", distance.unwrap_or_default());
+        table.row(["true spectrum".into(), agreement]);
     }
     table
 }

@@ -2,11 +2,14 @@
 
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
+use crate::study::{Experiment, statistic_names};
 use crate::{BlowUp, Results};
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
 
 /// The version of the output folder's formats.
-pub(super) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// The values of `status`.
 pub(super) const FINISHED: &str = "ok";
@@ -70,6 +73,9 @@ pub(super) fn summary(results: &Results) -> Value {
     for column in experiment.references.iter().map(|reference| reference.column) {
         summary[format!("{column}_distance")] = json!(results.distance(column));
     }
+    if experiment.layout.exact_modes > 0 {
+        summary["spectrum_distance"] = json!(results.spectrum_distance());
+    }
     summary["spectrum"] = json!((!outcome.spectra.is_empty()).then(|| {
         let mut spectrum = metrics(&outcome.metrics.smoothed);
         spectrum.insert("raw".into(), metrics(&outcome.metrics.raw).into());
@@ -80,6 +86,48 @@ pub(super) fn summary(results: &Results) -> Value {
     }));
     summary["warnings"] = json!(results.warnings());
     summary
+}
+
+/// The numbers of the summary that a run of the experiment will measure, by their paths, as in `spectrum.k_cutoff`.
+pub(crate) fn metric_names(experiment: &Experiment) -> Vec<String> {
+    const OF_ANY_RUN: [&str; 8] =
+        ["elements", "points", "steps", "dt", "dt_limit", "cfl", "stepping_seconds", "ns_per_point_stage"];
+    let layout = &experiment.layout;
+    let mut names: Vec<String> = layout.history_columns().into_iter().map(String::from).collect();
+    names.push(format!("{}_drift", layout.columns[0]));
+    names.extend(statistic_names(experiment));
+    names.extend(experiment.references.iter().map(|reference| format!("{}_distance", reference.column)));
+    if layout.exact_modes > 0 {
+        names.extend(["spectrum_distance", "spectrum.k_1db"].map(String::from));
+    }
+    for table in ["spectrum", "spectrum.raw"].into_iter().filter(|_| experiment.windows.plateau.is_some()) {
+        names.extend(Metrics::<Estimate>::NAMES.map(|name| format!("{table}.{name}")));
+    }
+    names.into_iter().chain(OF_ANY_RUN.map(String::from)).unique().collect()
+}
+
+/// Those of them that are known before the run. A step that follows the flow is not.
+pub(crate) fn metrics_before_run(experiment: &Experiment) -> BTreeMap<String, f64> {
+    let (problem, stability, dt) = (&experiment.problem, experiment.stability, experiment.dt());
+    let mut known = vec![
+        ("elements", problem.elements() as f64),
+        ("points", problem.points() as f64),
+        ("dt_limit", stability.dt_limit),
+    ];
+    if experiment.safety.is_none() {
+        known.extend([("steps", experiment.steps() as f64), ("dt", dt), ("cfl", dt / stability.crossing_time)]);
+    }
+    known.into_iter().filter(|pair| pair.1.is_finite()).map(|(name, value)| (name.into(), value)).collect()
+}
+
+/// Those that have a value after it.
+pub(crate) fn metric_values(results: &Results) -> BTreeMap<String, f64> {
+    let summary = summary(results);
+    // A boundary's name may have a dot in it.
+    let find =
+        |name: &str| summary.get(name).or_else(|| name.split('.').try_fold(&summary, |table, key| table.get(key)));
+    let with_value = |name: String| find(&name)?.as_f64().map(|value| (name, value));
+    metric_names(results.experiment()).into_iter().filter_map(with_value).collect()
 }
 
 fn metrics(metrics: &Metrics<Estimate>) -> Map<String, Value> {

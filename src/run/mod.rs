@@ -1,8 +1,10 @@
 //! Runs a case, and writes its results.
 
 mod partitioned;
+mod publish;
 
 pub(crate) use partitioned::{Partitioned, Pieces, idle_ranks, partitions};
+pub(crate) use publish::{publish_study, replace_results};
 
 use crate::backend::{Backend, BackendChoice, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
@@ -48,6 +50,8 @@ pub enum Event<'a> {
     Progress(f64),
     /// Something about the machine that the user should know.
     Warning(&'a str),
+    /// A line on how a tuning stands, or on what was resumed.
+    Note(&'a str),
 }
 
 /// One process's part in a study.

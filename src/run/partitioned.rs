@@ -114,7 +114,7 @@ impl<'a> Partitioned<'a> {
             let mut of_point = |event: Event<'_>| {
                 let text = match event {
                     Event::Progress(fraction) => return observer(Event::Progress((done + fraction * work) / total)),
-                    Event::Started { device: text, .. } | Event::Warning(text) => text.to_string(),
+                    Event::Started { device: text, .. } | Event::Warning(text) | Event::Note(text) => text.to_string(),
                 };
                 if !reported.contains(&text) {
                     reported.push(text);

@@ -37,6 +37,11 @@ pub(crate) fn monitor_groups(gas: &Gas) -> Vec<MonitorGroup<'_>> {
     forces.chain(probes).collect()
 }
 
+/// What [`statistics`] will call its numbers.
+pub(crate) fn statistic_names(experiment: &Experiment) -> Vec<String> {
+    statistics(experiment, &[], &mut Vec::new()).into_iter().map(|statistic| statistic.0).collect()
+}
+
 /// Each by its name in the summary. None has a value if the averages cover no time.
 pub(super) fn statistics(
     experiment: &Experiment,

@@ -38,6 +38,11 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
     found.into_iter().flatten().collect()
 }
 
+/// Why linear analysis expects the run to be unstable, if it does.
+pub(crate) fn linear_instability(experiment: &Experiment) -> Option<String> {
+    step_too_large(experiment).or_else(|| scheme_grows(experiment, experiment.schedule.end()))
+}
+
 /// Warnings from the results of a finished run. `last` is the final state of run 0.
 pub(super) fn warnings_after_run(
     experiment: &Experiment,

@@ -12,7 +12,10 @@ mod job;
 use crate::error::{Error, Result};
 use crate::ranks::Ranks;
 use crate::study::Shard;
+use anyhow::Context;
 use serde::{Deserialize, Serialize};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 /// How a group's shard ended. The greatest of them stands for all.
@@ -33,6 +36,19 @@ pub(super) enum Processes {
 pub(super) struct Group {
     pub ranks: Ranks,
     pub shard: Shard,
+}
+
+/// Set by Ctrl-C and by a scheduler's SIGTERM. A second Ctrl-C ends the program at once.
+pub(super) fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
+    let [flag, was_pressed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+    let register = || {
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&was_pressed))?;
+        [(SIGINT, &was_pressed), (SIGINT, &flag), (SIGTERM, &flag)]
+            .into_iter()
+            .try_for_each(|(signal, flag)| signal_hook::flag::register(signal, Arc::clone(flag)).map(drop))
+    };
+    register().context("cannot listen for signals")?;
+    Ok(flag)
 }
 
 fn number_in(variable: &str) -> Option<usize> {

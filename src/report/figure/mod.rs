@@ -9,11 +9,11 @@ mod render;
 pub(crate) use axis::Axis;
 pub(crate) use image::Image;
 pub(crate) use key::ColourScale;
+pub(crate) use kuva::plot::scatter::MarkerShape;
 pub(crate) use pen::{BLACK, BLUE, GREEN, GREY, Pen, SKY, VERMILION};
 
 use itertools::Itertools;
 use key::{BELOW_FLOOR, NO_VALUE, Sample, colour_at};
-use kuva::plot::scatter::MarkerShape;
 use kuva::plot::{BandPlot, ColorMap, Heatmap, LinePlot, LineStyle, ScatterPlot};
 use kuva::render::annotations::TextAnnotation;
 use kuva::render::plots::Plot;

@@ -11,13 +11,14 @@ use crate::{Case, Results, SweepResults};
 use itertools::Itertools;
 
 /// The columns that the terminal and the report show, as far as the sweep has them.
-pub(super) const HEADLINES: [&str; 10] = [
+pub(super) const HEADLINES: [&str; 11] = [
     "l2_error",
     "l2_order",
     "k_cutoff",
     "peak_db",
     "q_right",
     "k_1db",
+    "spectrum_distance",
     "kinetic_energy_distance",
     "dissipation_distance",
     "enstrophy_distance",
@@ -120,6 +121,10 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
         let limits = column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db);
         let caption = "The wavenumber up to which the spectrum is within 1 dB of the exact one.".into();
         columns.push(Column { caption, ..limits });
+        let distances =
+            column(sweep, "spectrum_distance", "distance to the true spectrum", true, Results::spectrum_distance);
+        let caption = "The relative L2 norm of the error of the compensated spectrum.".into();
+        columns.push(Column { caption, ..distances });
     }
     let has_metrics = experiments().any(|experiment| experiment.windows.plateau.is_some());
     for (is_raw, (index, name)) in

@@ -31,8 +31,10 @@ pub(super) fn planned_files(case: &Case) -> Vec<String> {
     let of_columns = columns.flat_map(|name| [name.into(), format!("{name}-history"), name.replace("error", "order")]);
     let distances = experiments().flat_map(|e| &e.references).map(|reference| format!("{}_distance", reference.column));
     let has_metrics = experiments().any(|e| e.windows.plateau.is_some() || e.layout.exact_modes > 0);
-    let metrics =
-        Metrics::<Estimate>::NAMES.into_iter().chain(["raw_q", "k_1db", "compensated"]).filter(|_| has_metrics);
+    let metrics = Metrics::<Estimate>::NAMES
+        .into_iter()
+        .chain(["raw_q", "k_1db", "spectrum_distance", "compensated"])
+        .filter(|_| has_metrics);
     let monitors = drawn_monitors(case).into_iter().map(|drawn| drawn.1);
     let figures =
         itertools::chain!(of_columns, distances, monitors, metrics.chain(["cfl_limit"]).map(String::from)).unique();
