@@ -40,13 +40,18 @@ fn interpolate(values: Values, end: u32) -> State {
     return {% for j in range(size) %}{{ " + " if j }}face_weight({{ j }}u, end) * values[{{ j }}]{% endfor %};
 }
 
-// What the common values at the two ends add to the derivative.
-fn lift(lower: State, upper: State, scale: Real) -> Values {
+// What the common values at the two ends add to the derivative: in the first scheme, and in the element's own.
+fn first_lift(lower: State, upper: State, scale: Real) -> Values {
     return Values(
 {% for i in range(size) %}
         scale * (parameters[run].lift_and_faces[{{ i }}].x * lower + parameters[run].lift_and_faces[{{ i }}].y * upper),
 {% endfor %}
     );
+}
+
+fn lift(lower: State, upper: State, scale: Real) -> Values {
+    let first = first_lift(lower, upper, scale);
+    return {{ "add_lines(first, change_of_lift(lower, upper, scale), 1.0)" if adapts else "first" }};
 }
 
 // `scale` × d/dξ, corrected to the common values at the two ends.
@@ -56,5 +61,10 @@ fn derivative(values: Values, lower: State, upper: State, scale: Real) -> Values
         {%+ for j in range(size) %}{{ " + " if j }}parameters[run].interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
 {% endfor %}
     );
-    return add_lines(lift(lower, upper, scale), interior, scale);
+    let first = add_lines(first_lift(lower, upper, scale), interior, scale);
+{% if adapts %}
+    return add_lines(first, change_of_lift(lower - interpolate(values, 0u), upper - interpolate(values, 1u), scale), 1.0);
+{% else %}
+    return first;
+{% endif %}
 }

@@ -14,6 +14,9 @@ enable wgpu_f64;
 {% if splits %}
 {% include "gas/split.wgsl" %}
 {% endif %}
+{% if adapts %}
+{% include "gas/adaptation.wgsl" %}
+{% endif %}
 {% for name in ["capturing", "subcells", "limiter"] if captures %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}

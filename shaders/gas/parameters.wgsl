@@ -46,6 +46,13 @@ struct Parameters {
     // For each face between subcells, the `ratio` and `reach` of its two sides; see src/scheme/subcells.rs.
     reconstructions: array<vec4<Real>, SIZE - 1u>,
 {% endif %}
+{% if adapts %}
+    // See `sensor_weight`.
+    sensor: vec4<Real>,
+    // For each point of a line: what the second scheme has more in h_L′ and h_R′, and its weights in the mean and in the
+    // highest mode.
+    adaptation: array<vec4<Real>, SIZE>,
+{% endif %}
 }
 
 // Of one run.

@@ -27,6 +27,16 @@
 {{ on_lines("store_traces(" ~ axis ~ "u)") }}
 {% endfor %}
 {% endmacro %}
+{% macro begin_stage() %}
+{{ on_lines("load_solution()") }}
+    synchronise();
+{% if adapts %}
+{{ on_lines("sense_lines()") }}
+    synchronise();
+    take_adaptive_weight(stages[row].is_first == 1u);
+    synchronise();
+{% endif %}
+{% endmacro %}
 {% macro finish_stage() %}
     synchronise();
     {{ "find_scaling();" if captures }}
@@ -38,14 +48,12 @@
 fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) index: u32) {
     start_invocation(workgroup, index);
 {% if pass == "inviscid_stage" %}
-{{ on_lines("load_solution()") }}
-    synchronise();
+{{ begin_stage() }}
 {{ sum_over_axes("volume_term", "update(with_source(_))") }}
 {{ finish_stage() }}
 
 {% elif pass == "viscous_divergence" %}
-{{ on_lines("load_solution()") }}
-    synchronise();
+{{ begin_stage() }}
     {% for axis in range(dimensions) %}
 {{ on_lines("store_derivative(" ~ axis ~ "u)") }}
     {% endfor %}
@@ -59,6 +67,7 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 {{ sum_over_axes("volume_term", "save_divergence(with_source(_))") }}
 
 {% elif pass == "viscous_update" %}
+    {{ "take_adaptive_weight(false);" if adapts }}
 {{ sum_over_axes("correction", "update(_)") }}
 {{ finish_stage() }}
 

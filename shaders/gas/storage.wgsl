@@ -28,7 +28,9 @@ struct Reports { run: Report, waves: array<atomic<u32>, {{ wave_words }}> }
 @group(0) @binding(3) var<storage, read> faces: array<Slot>;
 @group(0) @binding(4) var<storage, read_write> new_faces: array<Slot>;
 @group(0) @binding(5) var<storage, read_write> reports: array<Reports>;
-// With shock capturing, the weight α of the finite volumes on each line.
+// With shock capturing, a row for each axis with the weight α of the finite volumes on each line. An adaptive correction
+// adds one for θ.
+const BLENDING_ROWS = {{ blending_rows }}u;
 @group(0) @binding(8) var<storage, read_write> blending: array<Real>;
 
 fn line_in_group() -> u32 {
@@ -87,7 +89,7 @@ fn store_face(side: u32, state: State, has_density: bool) {
 }
 
 fn blending_index(axis: u32) -> u32 {
-    return ((run * parameters[run].groups + group) * DIMENSIONS + axis) * GROUP_LINES + line_in_group();
+    return ((run * parameters[run].groups + group) * BLENDING_ROWS + axis) * GROUP_LINES + line_in_group();
 }
 
 fn load_blending(axis: u32) -> Real {

@@ -30,6 +30,11 @@ fn face_values(modes: Modes) -> FaceValues {
     return FaceValues(even - odd, even + odd);
 }
 
+// What a mode takes of the jumps of its own parity (0), or of the other (1).
+fn correction(mode: u32, parity: u32) -> Lanes {
+    return Lanes(parameters.correction[mode][parity]){{ " + adaptive_weight * parameters.correction[mode][2u + parity]" if adapts }};
+}
+
 // d/dζ of the polynomial once corrected from its own end values to the common ones.
 fn derivative(modes: Modes, own: FaceValues, shared_ends: FaceValues) -> Modes {
     let left_jump = shared_ends.left - own.left;
@@ -44,8 +49,8 @@ fn derivative(modes: Modes, own: FaceValues, shared_ends: FaceValues) -> Modes {
         // The mean sees the common values alone, which makes the scheme conservative.
         0.5 * (shared_ends.right - shared_ends.left),
     {% for n in range(1, size) %}
-        parameters.correction[{{ n }}].x * {{ "jump_odd" if n is odd else "jump_even" }}
-            + parameters.correction[{{ n }}].y * {{ "jump_even" if n is odd else "jump_odd" }}
+        correction({{ n }}u, 0u) * {{ "jump_odd" if n is odd else "jump_even" }}
+            + correction({{ n }}u, 1u) * {{ "jump_even" if n is odd else "jump_odd" }}
             {%- if n + 1 < size %} + {{ 2 * n + 1 }}.0 * above_{{ n }}{% endif %},
     {% endfor %}
     );

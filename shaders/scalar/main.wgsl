@@ -16,4 +16,7 @@ enable wgpu_f64;
 {% if stabilised %}
 {% include "scalar/stabilised.wgsl" %}
 {% endif %}
+{% if adapts %}
+{% include "scalar/adaptation.wgsl" %}
+{% endif %}
 {% include "scalar/tile.wgsl" %}

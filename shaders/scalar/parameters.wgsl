@@ -16,8 +16,11 @@ override UNSTEADY: bool;
 struct Parameters {
     // keep, weight, −Δt from_sum, −Δt from_rate
     stages: array<vec4<Real>, {{ max_stages }}>,
-    // For each mode: what it takes of the jumps of its own parity in x, and of the other parity in y.
+    // For each mode: what it takes of the jumps of its own parity in x, and of the other parity in y. z and w are
+    // what the second scheme of an adaptive correction has more.
     correction: array<vec4<Real>, {{ max_size }}>,
+    // See `sensor_weight`.
+    sensor: vec4<Real>,
     offset: Real,
     viscosity: Real,
     bias: Real,

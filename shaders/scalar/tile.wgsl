@@ -91,6 +91,7 @@ fn advance(
     var blow_up = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
         state.u_n = state.solution;
+        {{ "adaptive_weight = find_weight(run, state.solution);" if adapts }}
         for (var i = 0u; i < parameters.stage_count; i++) {
             let stage_number = step * parameters.stage_count + i;
             var given = vec2<Real>();

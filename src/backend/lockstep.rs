@@ -61,4 +61,8 @@ impl Batch for Lockstep<'_> {
         self.ranks.wait()?;
         self.batch.restore(job)
     }
+
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+        self.batch.set_weights(job, weights)
+    }
 }

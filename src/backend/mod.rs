@@ -1,5 +1,6 @@
 //! The CPU and GPU back ends, behind one small interface: load a batch, advance it, read it back.
 
+mod adapting;
 mod assignment;
 mod cpu;
 mod gpu;
@@ -11,6 +12,7 @@ mod tests;
 mod tiling;
 mod weights;
 
+pub(crate) use adapting::load;
 pub(crate) use cpu::{CAPACITY as CPU_CAPACITY, decompose};
 pub(crate) use gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};
 pub(crate) use real::Precision;
@@ -40,6 +42,8 @@ pub(crate) trait Backend: Sync {
     /// Values that a batch should keep within. A single larger run is a batch of its own.
     fn capacity(&self) -> usize;
 
+    /// Callers take [`load`], which adds what all back ends share.
+    ///
     /// A subdomain is a batch of its own. All its ranks must load it on the same kind of back end, and use it alike.
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
 }
@@ -62,6 +66,9 @@ pub(crate) trait Batch {
 
     /// Goes back to the state that was last kept.
     fn restore(&mut self, job: usize) -> Result<()>;
+
+    /// Sets θ for each run of a job whose correction adapts globally.
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()>;
 }
 
 /// Some runs of one problem.

@@ -2,11 +2,12 @@
 
 use super::table::Table;
 use crate::error::Error;
-use crate::scheme::{Integrator, Scheme};
+use crate::scheme::{Adaptation, Integrator, Scheme};
 
 /// The settings that every kind of problem has.
 pub(super) struct Common {
     pub scheme: Scheme,
+    pub adaptation: Option<Adaptation>,
     pub integrator: Integrator,
     pub end: f64,
 }

@@ -1,5 +1,6 @@
 //! Reads the tables that define one point of a study.
 
+use super::adaptation::read_adaptation;
 use super::common::Common;
 use super::field::Field;
 use super::gas::read_gas;
@@ -31,8 +32,9 @@ pub(super) fn read_common<'a>(reader: &'a Reader<'a>) -> Result<(Kind, Field<'a>
     let (kind, time) = (reader.table("equation").required("kind", "\"burgers\"")?, reader.table("time"));
     let equation: Kind = kind.choice()?;
     let scheme = read_scheme(reader.table("scheme"))?;
+    let adaptation = read_adaptation(reader.table("adaptation"), &scheme)?;
     let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.real_in(1e-100..=1e100)?);
-    Ok((equation, kind, Common { scheme, integrator, end }))
+    Ok((equation, kind, Common { scheme, adaptation, integrator, end }))
 }
 
 /// The error continues a sentence that starts with what is too large.

@@ -21,7 +21,7 @@ use crate::problem::{
     Expression, Extremes, Formulas, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Stability, USE_IF,
     Waves,
 };
-use crate::scheme::{Scheme, ViscousFlux};
+use crate::scheme::{Adaptation, Scheme, ViscousFlux};
 use crate::text::brief;
 use itertools::Itertools;
 use std::sync::Arc;
@@ -38,7 +38,7 @@ pub(super) fn define_gas<'a>(
     reader: &'a Reader<'a>,
     kind: &Field<'_>,
     is_viscous: bool,
-    Common { scheme, integrator, .. }: Common,
+    Common { scheme, adaptation, integrator, .. }: Common,
     from_leader: Option<FromLeader>,
 ) -> Result<(Gas, Vec<Table<'a>>)> {
     let [equation, scheme_table] = ["equation", "scheme"].map(|name| reader.table(name));
@@ -51,7 +51,7 @@ pub(super) fn define_gas<'a>(
 
     let mut boundary_tables = BoundaryTables::new(reader)?;
     let (mesh, earlier, monitors) = match from_leader {
-        None => (read_any_mesh(reader, &mut boundary_tables, &scheme)?, None, None),
+        None => (read_any_mesh(reader, &mut boundary_tables, &scheme, adaptation.as_ref())?, None, None),
         Some(FromLeader { mesh, earlier, monitors }) => {
             if mesh.as_box().is_some() {
                 boundary_tables.on_box(mesh.dimensions())?;
@@ -70,6 +70,7 @@ pub(super) fn define_gas<'a>(
         boundaries,
         fluid,
         scheme,
+        adaptation,
         stabilisation,
         flux,
         viscous_flux,
@@ -156,11 +157,17 @@ fn refuse_ends_of_a_line(table: Table<'_>, kind: &Field<'_>) -> Result<()> {
 }
 
 /// From a file, or a box.
-fn read_any_mesh(reader: &Reader<'_>, boundaries: &mut BoundaryTables<'_>, scheme: &Scheme) -> Result<Mesh> {
+fn read_any_mesh(
+    reader: &Reader<'_>,
+    boundaries: &mut BoundaryTables<'_>,
+    scheme: &Scheme,
+    adaptation: Option<&Adaptation>,
+) -> Result<Mesh> {
     let table = reader.table("mesh");
     if let Some(file) = table.optional("file") {
-        if !scheme.is_symmetric() {
-            return Err(reader.table("scheme").error(
+        let mut schemes = [("scheme", scheme)].into_iter().chain(adaptation.map(|own| ("adaptation", &own.second)));
+        if let Some((name, _)) = schemes.find(|(_, scheme)| !scheme.is_symmetric()) {
+            return Err(reader.table(name).error(
                 "this correction's h_R is not the mirror image of its h_L, and a mesh from a file has no left or right; \
                  take a symmetric one, such as with beta equal to alpha",
             ));

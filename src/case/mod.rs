@@ -1,5 +1,6 @@
 //! Case files: TOML in, validated experiments out.
 
+mod adaptation;
 mod attachment;
 mod boundary;
 mod boundary_values;

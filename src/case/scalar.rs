@@ -21,7 +21,7 @@ use itertools::Itertools;
 pub(super) fn read_scalar(
     reader: &Reader<'_>,
     is_advection: bool,
-    Common { scheme, integrator, end }: Common,
+    Common { scheme, adaptation, integrator, end }: Common,
 ) -> Result<Scalar> {
     let [mesh_table, scheme_table, exact_table] = ["mesh", "scheme", "exact"].map(|name| reader.table(name));
     let viscosity = reader.table("equation").or("viscosity", 0.0).real_in(0.0..=1e12)?;
@@ -52,6 +52,7 @@ pub(super) fn read_scalar(
         equation,
         viscosity,
         scheme,
+        adaptation,
         over_integration,
         stabilisation,
         viscous_flux,

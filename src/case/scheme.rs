@@ -51,13 +51,17 @@ fn read_order(table: Table<'_>) -> Result<usize> {
 }
 
 pub(super) fn read_scheme(table: Table<'_>) -> Result<Scheme> {
-    let order = read_order(table)?;
-    let name = table.required("family", "\"jacobi-sd\"")?;
-    let (_, _, read_family) = FAMILIES[name.position_in(&family_names())?];
-    let family = read_family(table)?;
-    table.refuse_unused(&family_keys(), &name)?;
-    let scheme = Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))?;
+    let scheme = read_family(table, read_order(table)?)?;
     Ok(scheme.with_points(table.choice("points")?))
+}
+
+/// The correction functions that `[scheme]` or `[adaptation]` names.
+pub(super) fn read_family(table: Table<'_>, order: usize) -> Result<Scheme> {
+    let name = table.required("family", "\"jacobi-sd\"")?;
+    let (_, _, read_keys) = FAMILIES[name.position_in(&family_names())?];
+    let family = read_keys(table)?;
+    table.refuse_unused(&family_keys(), &name)?;
+    Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))
 }
 
 /// The `[scheme]` table that reads back as this scheme.
@@ -93,7 +97,7 @@ fn zeros(table: Table<'_>) -> Result<Vec<f64>> {
         );
         total += degree;
     }
-    if total != read_order(table)? {
+    if total != read_order(table.reader.table("scheme"))? {
         return Err(field.refuse(format!("must have degrees that add up to the order, not to {total}")));
     }
     zeros.sort_by(f64::total_cmp);

@@ -24,6 +24,12 @@ impl<'a> Table<'a> {
         self.reader.document.find(self.name, key).is_some()
     }
 
+    /// Whether the case has the table, with keys or without.
+    pub fn is_given(self) -> bool {
+        let document = self.reader.document;
+        document.header(self.name) != Origin::Nowhere || document.entries.iter().any(|entry| entry.table == self.name)
+    }
+
     /// Looks at a key without counting it as read.
     pub fn peek(self, key: &'a str) -> Option<Field<'a>> {
         let entry = self.reader.document.find(self.name, key)?;

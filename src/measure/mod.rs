@@ -41,11 +41,14 @@ impl Layout {
             }
             Problem::Gas(gas) => (gas::layout(gas), !is_format_1 || gas.flux == GasFlux::Ranocha),
         };
-        let extras = match problem.stabilisation() {
+        let mut extras = match problem.stabilisation() {
             Stabilisation { captures_shocks: true, .. } => vec!["entropy", "dt", "blended_share"],
-            Stabilisation { is_split, .. } if is_split || has_extras => vec!["entropy", "dt"],
+            Stabilisation { is_split, .. } if is_split || has_extras || problem.adaptation().is_some() => {
+                vec!["entropy", "dt"]
+            }
             _ => Vec::new(),
         };
+        extras.extend(problem.adaptation().map(|_| "adaptive_weight"));
         Self { extras, progress: if follows { PROGRESS } else { 0 }, ..layout }
     }
 }

@@ -13,7 +13,7 @@ pub(crate) const PROGRESS: usize = 3;
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub columns: Vec<&'static str>,
-    /// Those that follow `dissipation`: none, or `entropy`, `dt` and, with shock capturing, `blended_share`.
+    /// Those that follow `dissipation`: none, or `entropy`, `dt` and, where they apply, `blended_share` and `adaptive_weight`.
     pub extras: Vec<&'static str>,
     /// The further columns that a case names: forces and probes.
     pub monitors: Vec<String>,

@@ -6,6 +6,7 @@
 #[macro_use]
 mod choice;
 
+pub(crate) mod adaptation;
 mod arithmetic;
 mod boundary;
 mod burgers;

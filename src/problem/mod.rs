@@ -1,5 +1,6 @@
 //! A problem as plain, validated data: mesh, equation, scheme and initial state.
 
+mod adaptation;
 mod expression;
 mod gas;
 mod scalar;

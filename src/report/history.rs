@@ -14,6 +14,7 @@ pub(super) fn in_words(column: &str) -> String {
         "energy" => "energy (the variance of u)".into(),
         "dt" => "time step".into(),
         "blended_share" => "share of elements with shock capturing".into(),
+        "adaptive_weight" => "mean weight of the second scheme".into(),
         other => other.replace("l1_", "L1 ").replace("l2_", "L2 ").replace("linf_", "L∞ ").replace('_', " "),
     }
 }

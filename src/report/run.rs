@@ -140,7 +140,11 @@ fn scheme_in_words(Experiment { problem, .. }: &Experiment) -> String {
     let (scheme, stabilisation) = (problem.scheme(), problem.stabilisation());
     let split = if stabilisation.is_split { ", split form" } else { "" };
     let capturing = if stabilisation.captures_shocks { ", shock capturing" } else { "" };
-    format!("p = {}, {}{split}{capturing}; {}", scheme.order(), scheme.family(), problem.integrator())
+    let adapting = problem.adaptation().map_or(String::new(), |adaptation| {
+        let scope = if adaptation.is_by_element() { "by element" } else { "globally" };
+        format!(", adapting {scope} towards {}", adaptation.second.family())
+    });
+    format!("p = {}, {}{adapting}{split}{capturing}; {}", scheme.order(), scheme.family(), problem.integrator())
 }
 
 /// What is known of a run before it starts.
@@ -229,6 +233,12 @@ fn facts(results: &Results) -> TextTable {
         table.row([
             "shock capturing".into(),
             format!("acts in {}% of the elements at the end", significant(100.0 * share, 3)),
+        ]);
+    }
+    if let Some(weight) = results.last("adaptive_weight") {
+        table.row([
+            "adaptation".into(),
+            format!("the second scheme has a mean weight of {} at the end", significant(weight, 3)),
         ]);
     }
     for column in experiment.references.iter().map(|reference| reference.column) {

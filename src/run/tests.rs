@@ -47,6 +47,10 @@ impl Batch for PoorGpu {
         Err(Error::Interrupted)
     }
 
+    fn set_weights(&mut self, _: usize, _: &[f64]) -> Result<()> {
+        unreachable!("the case does not adapt")
+    }
+
     fn restore(&mut self, _: usize) -> Result<()> {
         Err(Error::Interrupted)
     }

@@ -1,5 +1,6 @@
 //! Flux reconstruction schemes: correction functions, element operators and time integrators.
 
+mod adaptation;
 mod correction;
 mod family;
 mod filtered;
@@ -14,6 +15,7 @@ mod subcells;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use adaptation::{Adaptation, Scope, mean_squares};
 pub use family::Family;
 pub(crate) use family::{Parameter, symbol_of};
 pub(crate) use filtered::{derivative_powers, mass};

@@ -48,6 +48,12 @@ pub(crate) struct ModalCorrection {
 }
 
 impl ModalCorrection {
+    /// What another's entries have more than these.
+    pub fn change_to(&self, other: &Self) -> Self {
+        let change = |own: &[f64], other: &[f64]| own.iter().zip(other).map(|(own, other)| other - own).collect();
+        Self { direct: change(&self.direct, &other.direct), crossed: change(&self.crossed, &other.crossed) }
+    }
+
     /// Whether h_R is the mirror image of h_L, so that `crossed` is zero.
     pub fn is_symmetric(&self) -> bool {
         self.crossed.iter().all(|&value| value == 0.0)

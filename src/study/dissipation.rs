@@ -1,6 +1,6 @@
 //! The rate at which a gas loses kinetic energy, from the discrete equations themselves.
 
-use crate::backend::{Interval, Job, Precision, cpu_backend};
+use crate::backend::{self, Interval, Job, Precision, cpu_backend};
 use crate::error::Result;
 use crate::parallel;
 use crate::problem::{Gas, Problem};
@@ -15,7 +15,7 @@ const STEP_FRACTION: f64 = 1e-4;
 pub(super) fn dissipation(gas: &Gas, state: &[f64], time: f64, run_dt: f64) -> Result<f64> {
     let (problem, backend) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), cpu_backend()?);
     let dt = STEP_FRACTION * run_dt;
-    let mut batch = backend.load(vec![Job { problem: &problem, state: state.into() }], Precision::F64)?;
+    let mut batch = backend::load(&*backend, vec![Job { problem: &problem, state: state.into() }], Precision::F64)?;
     batch.advance(&mut [Interval { start: time, dt, steps: 1, done: 0, blow_up: None }], &mut |_| {
         ControlFlow::Continue(())
     })?;

@@ -4,7 +4,7 @@ use super::Experiment;
 use super::diagnosis::{self, SmallerStep};
 use super::following::Progress;
 use super::totals::Failure;
-use crate::backend::{Backend, BlowUpSite, Interval, Job, cpu_backend};
+use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
 use crate::error::{Error, Result};
 use crate::problem::{Clock, Problem};
 use std::ops::ControlFlow;
@@ -92,7 +92,7 @@ fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, ca
 impl Replay<'_> {
     fn advance(&self, state: Vec<f64>, interval: Interval) -> Result<Result<Vec<f64>, BlowUpSite>> {
         let (problem, mut intervals) = (&self.experiment.problem, [interval]);
-        let mut batch = self.backend.load(vec![Job { problem, state }], self.experiment.precision)?;
+        let mut batch = backend::load(self.backend, vec![Job { problem, state }], self.experiment.precision)?;
         let is_interrupted = || self.interrupt.load(Ordering::Relaxed);
         batch.advance(&mut intervals, &mut |_| {
             if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use super::batches::MOST_JOBS;
-use crate::backend::{Backend, Interval, Job};
+use crate::backend::{self, Backend, Interval, Job};
 use crate::error::Result;
 use itertools::Itertools;
 use std::ops::ControlFlow;
@@ -28,7 +28,7 @@ pub(crate) fn speed(backend: &dyn Backend, experiments: &[Experiment]) -> Result
         // Steps of no length cost the same, and cannot blow up.
         intervals.push(Interval { start: 0.0, dt: 0.0, steps: experiment.steps(), done: 0, blow_up: None });
     }
-    let mut batch = backend.load(jobs, precision)?;
+    let mut batch = backend::load(backend, jobs, precision)?;
     let (start, mut done) = (Instant::now(), 0);
     batch.advance(&mut intervals, &mut |work| {
         done += work;

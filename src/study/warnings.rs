@@ -80,7 +80,10 @@ pub(super) fn step_too_large(experiment: &Experiment) -> Option<String> {
 pub(super) fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -> Option<String> {
     let exponent = stability.growth_rate * time;
     (exponent > GROWTH_THAT_MATTERS).then(|| {
-        let (family, time, exponent) = (problem.scheme().family(), brief(time), significant(exponent, 3));
+        let second =
+            problem.adaptation().map(|adaptation| format!(", adapting towards {}", adaptation.second.family()));
+        let family = format!("{}{}", problem.scheme().family(), second.unwrap_or_default());
+        let (time, exponent) = (brief(time), significant(exponent, 3));
         format!(
             "the scheme ({family}) is linearly unstable at any time step: its worst wave grows by exp({exponent}) \
              up to t = {time}; `gjfr optimise` finds stable ones"

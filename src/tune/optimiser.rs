@@ -66,7 +66,8 @@ impl Optimiser {
         let mut problem = Problem::new(Script { corners, costs, asked: &asked });
         // The centre alone would be a batch of one, so it joins the first round.
         if !std::mem::replace(&mut self.has_begun, true) {
-            self.solver.init(&mut problem, &mut self.state).expect("the unit cube is a valid box");
+            // Only a box without width could end the search here.
+            let _ = self.solver.init(&mut problem, &mut self.state).expect("the unit cube is a valid box");
         }
         let step = self.solver.next_iter(&mut problem, &mut self.state).expect("the unit cube is a valid box");
         self.has_ended = step.termination.is_some();

@@ -99,12 +99,14 @@ trait CpuJob<T>: Send {
 
     fn read(&self) -> Vec<f64>;
 
-    /// This and the next two are as in [`Batch`].
+    /// This and the next three are as in [`Batch`].
     fn waves(&self) -> Waves;
 
     fn keep(&mut self);
 
     fn restore(&mut self);
+
+    fn set_weights(&mut self, weights: &[f64]);
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
@@ -176,6 +178,11 @@ impl<T: Real> Batch for CpuBatch<'_, T> {
 
     fn restore(&mut self, job: usize) -> Result<()> {
         self.jobs[job].0.restore();
+        Ok(())
+    }
+
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+        self.jobs[job].0.set_weights(weights);
         Ok(())
     }
 }

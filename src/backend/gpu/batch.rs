@@ -201,4 +201,10 @@ impl Batch for GpuBatch<'_> {
         self.groups[group].loaded.restore(&self.gpu.device, member)?;
         self.idle(job..job + 1)
     }
+
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.set_weights(&self.gpu.device, member, weights);
+        Ok(())
+    }
 }

@@ -38,7 +38,7 @@ pub(super) trait GpuJob {
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>>;
 
-    /// This and the next three are as in [`Batch`](crate::backend::Batch).
+    /// This and the next four are as in [`Batch`](crate::backend::Batch).
     fn read(&self, device: &Device, member: usize) -> Result<Vec<f64>>;
 
     fn waves(&mut self, gpu: &Gpu, member: usize) -> Result<Waves>;
@@ -46,6 +46,8 @@ pub(super) trait GpuJob {
     fn keep(&mut self, device: &Device, member: usize) -> Result<()>;
 
     fn restore(&mut self, device: &Device, member: usize) -> Result<()>;
+
+    fn set_weights(&mut self, device: &Device, member: usize, weights: &[f64]);
 }
 
 /// See `shaders/report.wgsl`.

@@ -10,7 +10,7 @@ use crate::backend::{Interval, Precision};
 use crate::physics::BurgersFlux;
 use crate::physics::GasFlux;
 use crate::problem::{Gas, Problem};
-use crate::scheme::{Family, MAX_SIZE, Points, Scheme, Stabilisation};
+use crate::scheme::{Adaptation, Family, MAX_SIZE, Points, Scheme, Scope, Stabilisation};
 use crate::test_data::EVERY_FUNCTION;
 use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -42,6 +42,7 @@ fn variants() -> Vec<Variant> {
             lanes,
             over_integration,
             flux,
+            adaptation: [None, Some(Scope::Element), None, Some(Scope::Global { steps: 1 })][index % 7 % 4],
             stabilisation: if over_integration || flux.is_none() {
                 Stabilisation::default()
             } else {
@@ -68,6 +69,7 @@ fn gas_variants() -> Vec<gas::Variant> {
             precision,
             flux,
             stabilisation: stabilisation(index),
+            adapts: index % 5 < 2,
             is_viscous,
             keeps_u_n,
             is_curved,
@@ -191,7 +193,7 @@ macro_rules! offsets {
 
 fn assert_layouts_agree<T: Real>() {
     let module = parse(&Variant { precision: T::PRECISION, ..variants()[0] }.source().unwrap());
-    let host = offsets!(Parameters<T>: stages correction offset viscosity bias penalty upwinding boundary_penalty bound inv_amplitude steps stage_count runs ring
+    let host = offsets!(Parameters<T>: stages correction sensor offset viscosity bias penalty upwinding boundary_penalty bound inv_amplitude steps stage_count runs ring
         tiles interior halo elements elements_before elements_after cells left_cell right_cell left_dirichlet right_dirichlet);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));
@@ -200,13 +202,22 @@ fn assert_layouts_agree<T: Real>() {
     let vector_bytes = size_of::<[T; 4]>();
     for variant in gas_variants().into_iter().filter(|variant| variant.precision == T::PRECISION).step_by(7) {
         let scheme = Scheme::new(variant.size - 1, Family::Dg).unwrap();
-        let gas = Gas { scheme, stabilisation: variant.stabilisation, ..gas_for(variant, false) };
+        let adaptation = variant.adapts.then(|| Adaptation {
+            second: scheme.clone(),
+            scope: Scope::Element,
+            thresholds: [0.0, 1.0],
+        });
+        let gas = Gas { scheme, adaptation, stabilisation: variant.stabilisation, ..gas_for(variant, false) };
         let (module, (code, numbers)) = (parse(&gas_source(variant).unwrap()), gas::CaseCode::new(&gas, T::PRECISION));
         let step = gas::Stage::of_steps::<T>(&gas, 0, &Interval::idle(1, &(0..1))[0], 1);
         let counts = gas::Parameters { elements: 1, groups: 1, slots: 2, first_field: 0 };
         for (name, vectors, written) in [
             ("Stage", gas::Stage::vectors(T::PRECISION, &code), step.len() / gas.integrator.stages().len()),
-            ("Parameters", gas::Parameters::vectors(variant, &code), counts.bytes::<T>(&gas, &numbers).len()),
+            (
+                "Parameters",
+                gas::Parameters::vectors(variant, &code),
+                counts.bytes::<T>(&gas, &gas.scheme, &numbers).len(),
+            ),
         ] {
             assert_eq!([vectors * vector_bytes, written], [layout(&module, name).1; 2], "{name} of {variant:?}");
         }

@@ -214,6 +214,7 @@ impl Diagnostics for GasDiagnostics<'_> {
                 let count = self.ranks.sum(vec![acts.iter().filter(|&&acts| acts).count() as f64])?[0];
                 record.push(count / gas.mesh.whole_elements() as f64);
             }
+            record.extend(gas.mean_weight(state)?);
             self.monitor(&gradients, state, output.time, &mut measured)?;
         }
         if output.keeps.spectrum && self.layout.modes > 0 {

@@ -72,6 +72,7 @@ impl Diagnostics for ScalarDiagnostics<'_> {
                     let blended = problem.blending(state).into_iter().filter(|&weight| weight > 0.0).count();
                     record.push(blended as f64 / problem.mesh.elements as f64);
                 }
+                record.extend(problem.mean_weight(state));
             }
             record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
             if exact_modes > 0 {

@@ -24,6 +24,13 @@ pub(crate) struct Extremes {
     primitives: [Span; 5],
 }
 
+impl Extremes {
+    /// The largest density, and the speed of the fastest wave.
+    pub fn density_and_speed(&self) -> (f64, f64) {
+        (self.primitives[0].high, self.any_speed)
+    }
+}
+
 impl Gas {
     /// The extremes of the initial data, which this also checks. An error names the key at fault.
     pub fn initial_extremes(&self) -> Result<Extremes, Invalid> {

@@ -22,7 +22,7 @@ pub(crate) use riemann::RiemannProblem;
 use super::{Formulas, Waves};
 use crate::mesh::{Mesh, MetricTerms};
 use crate::physics::{Fluid, GasFlux};
-use crate::scheme::{Integrator, Scheme, Stabilisation, ViscousFlux};
+use crate::scheme::{Adaptation, Integrator, Scheme, Stabilisation, ViscousFlux};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -39,6 +39,7 @@ pub(crate) struct Gas {
     /// What is added to the rate of change of each conserved variable.
     pub source: Option<Formulas>,
     pub scheme: Scheme,
+    pub adaptation: Option<Adaptation>,
     pub stabilisation: Stabilisation,
     pub flux: GasFlux,
     pub viscous_flux: ViscousFlux,

@@ -9,8 +9,9 @@ use crate::error::{Error, Result};
 use crate::mesh::Face;
 use crate::parallel;
 use crate::physics::{BoundaryKind, viscosity_ratio};
+use crate::problem::adaptation::least_stable;
 use crate::problem::{Stability, Waves};
-use crate::scheme::{Integrator, ViscousFlux};
+use crate::scheme::{Integrator, Scheme, ViscousFlux};
 use crate::text::rounded;
 use itertools::Itertools;
 use nalgebra::Matrix3;
@@ -91,6 +92,10 @@ impl Gas {
     }
 
     pub fn stability_at(&self, waves: Waves) -> Result<Stability> {
+        least_stable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme, waves))
+    }
+
+    fn stability_of(&self, scheme: &Scheme, waves: Waves) -> Result<Stability> {
         let viscosity = waves.diffusivity;
         if self.mesh.is_periodic_box() {
             let axes = self.mesh.axes().iter().zip(waves.speeds);
@@ -100,18 +105,19 @@ impl Gas {
                 viscosity,
                 ends_on_boundary: false,
             });
-            return self.analyse(&lines.collect_vec());
+            return self.analyse(scheme, &lines.collect_vec());
         }
         let mut worst: Option<Stability> = None;
-        for Candidate { element, lines, .. } in self.candidates(waves)?.into_iter().dedup_by(|a, b| a.lines == b.lines)
+        for Candidate { element, lines, .. } in
+            self.candidates(scheme, waves)?.into_iter().dedup_by(|a, b| a.lines == b.lines)
         {
-            let found = Stability { element: Some(element), ..self.analyse(&lines[..self.dimensions()])? };
+            let found = Stability { element: Some(element), ..self.analyse(scheme, &lines[..self.dimensions()])? };
             worst = worst.filter(|worst| worst.dt_limit <= found.dt_limit).or(Some(found));
         }
         Ok(worst.expect("there are three candidates"))
     }
 
-    fn analyse(&self, lines: &[Line]) -> Result<Stability> {
+    fn analyse(&self, scheme: &Scheme, lines: &[Line]) -> Result<Stability> {
         let (mut stiffness, mut growth_rate, mut crossings) = (0.0, 0.0, 0.0);
         for &Line { width, speed, viscosity, ends_on_boundary } in lines {
             // Rusanov's flux damps every wave as it does the fastest, so that one and a standing one are the extremes.
@@ -119,15 +125,15 @@ impl Gas {
             let (mut dt_limit, mut growth) = (f64::INFINITY, 0f64);
             for speed in [speed, 0.0, -speed] {
                 let model = Model { speed, kappa: 0.5, viscosity, viscous_flux }.on_width(width);
-                let analysis = Analysis::new(&self.scheme, model)?;
+                let analysis = Analysis::new(scheme, model)?;
                 (dt_limit, growth) =
                     (dt_limit.min(analysis.cfl_limit(self.integrator)?), growth.max(analysis.max_growth()?));
                 if ends_on_boundary && viscosity > 0.0 {
-                    dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, [true; 2], 0.0, self.integrator)?);
+                    dt_limit = dt_limit.min(bounded_step_limit(scheme, model, [true; 2], 0.0, self.integrator)?);
                 }
             }
             if self.stabilisation.captures_shocks {
-                dt_limit = dt_limit.min(self.scheme.subcell_cfl_limit(self.integrator) * width / speed);
+                dt_limit = dt_limit.min(scheme.subcell_cfl_limit(self.integrator) * width / speed);
             }
             (stiffness, growth_rate, crossings) =
                 (stiffness + dt_limit.recip(), growth_rate + growth, crossings + speed / width);
@@ -136,14 +142,18 @@ impl Gas {
     }
 
     /// The points where advection is stiffest, where the sum of both is, and where diffusion is.
-    fn candidates(&self, Waves { speeds, any_speed, diffusivity: viscosity }: Waves) -> Result<[Candidate; 3]> {
+    fn candidates(
+        &self,
+        scheme: &Scheme,
+        Waves { speeds, any_speed, diffusivity: viscosity }: Waves,
+    ) -> Result<[Candidate; 3]> {
         // The stiffness at unit width: of advection, and of diffusion away from a boundary and beside one.
         let (upwind, diffusion) = (Model::UPWIND, Model { speed: 0.0, viscosity: 1.0, ..Model::UPWIND });
         let diffusion = Model { viscous_flux: ViscousFlux { penalty: 0.0, ..self.viscous_flux }, ..diffusion };
-        let limit = |model: Model| Analysis::new(&self.scheme, model)?.cfl_limit(Integrator::Lsrk45);
+        let limit = |model: Model| Analysis::new(scheme, model)?.cfl_limit(Integrator::Lsrk45);
         let (of_advection, of_diffusion) = (limit(upwind)?.recip(), limit(diffusion)?.recip());
         let at_boundary =
-            bounded_step_limit(&self.scheme, diffusion, [true; 2], 0.0, Integrator::Lsrk45)?.recip().max(of_diffusion);
+            bounded_step_limit(scheme, diffusion, [true; 2], 0.0, Integrator::Lsrk45)?.recip().max(of_diffusion);
 
         // Outside a box a reference axis may point anywhere.
         let speeds = if self.mesh.as_box().is_some() { speeds } else { [any_speed; 3] };

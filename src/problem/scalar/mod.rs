@@ -19,7 +19,7 @@ pub(crate) use turbulence::{Turbulence, sum_waves};
 use super::{Expression, Span, Stability, USE_IF};
 use crate::mesh::LineMesh;
 use crate::parallel;
-use crate::scheme::{Integrator, MAX_SIZE, Scheme, Stabilisation, ViscousFlux};
+use crate::scheme::{Adaptation, Integrator, MAX_SIZE, Scheme, Stabilisation, ViscousFlux};
 use nalgebra::DMatrix;
 
 /// A scalar conservation law in one dimension.
@@ -33,6 +33,7 @@ pub(crate) struct Scalar {
     pub equation: Equation,
     pub viscosity: f64,
     pub scheme: Scheme,
+    pub adaptation: Option<Adaptation>,
     pub over_integration: bool,
     pub stabilisation: Stabilisation,
     pub viscous_flux: ViscousFlux,

@@ -4,6 +4,8 @@ use super::{Scalar, Stability};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::Result;
 use crate::problem::Waves;
+use crate::problem::adaptation::least_stable;
+use crate::scheme::Scheme;
 use itertools::Itertools;
 
 impl Scalar {
@@ -19,24 +21,28 @@ impl Scalar {
         speeds.fold(Waves { diffusivity: self.viscosity, ..Waves::default() }, Waves::join)
     }
 
-    /// The worse of the lowest and the highest speed, on the smallest element.
     pub fn stability(&self) -> Result<Stability> {
+        least_stable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme))
+    }
+
+    /// The worse of the lowest and the highest speed, on the smallest element.
+    fn stability_of(&self, scheme: &Scheme) -> Result<Stability> {
         let width = self.mesh.smallest_width();
         let (mut dt_limit, mut growth_rate) = (f64::INFINITY, 0f64);
         for speed in self.bounds.speeds.into_iter().dedup() {
             let model =
                 Model { speed, kappa: self.kappa(), viscosity: self.viscosity, viscous_flux: self.viscous_flux }
                     .on_width(width);
-            let analysis = Analysis::new(&self.scheme, model)?;
+            let analysis = Analysis::new(scheme, model)?;
             dt_limit = dt_limit.min(analysis.cfl_limit(self.integrator)?);
             if self.stabilisation.captures_shocks {
-                dt_limit = dt_limit.min(self.scheme.subcell_cfl_limit(self.integrator) * width / speed.abs());
+                dt_limit = dt_limit.min(scheme.subcell_cfl_limit(self.integrator) * width / speed.abs());
             }
             growth_rate = growth_rate.max(analysis.max_growth()?);
             // Modes at a boundary can be stiffer than any wave, through viscosity or through the upwind flux there.
             if let Some(dirichlet) = self.dirichlet().filter(|_| self.viscosity > 0.0 || self.kappa() < 1.0) {
                 let penalty = 2.0 * self.boundary_penalty() / (width * width);
-                dt_limit = dt_limit.min(bounded_step_limit(&self.scheme, model, dirichlet, penalty, self.integrator)?);
+                dt_limit = dt_limit.min(bounded_step_limit(scheme, model, dirichlet, penalty, self.integrator)?);
             }
         }
         // Every integrator is stable to −2 along the real axis.

@@ -12,7 +12,7 @@ use super::saved::in_progress;
 use super::store::{StateLog, States};
 use super::totals::{Overshoot, Shard, Timing, Totals};
 use super::{Points, Store};
-use crate::backend::{Backend, Batch, BlowUpSite, Interval, Job};
+use crate::backend::{self, Backend, Batch, BlowUpSite, Interval, Job};
 use crate::error::{Error, Result};
 use crate::files::unique_number;
 use crate::measure::{Diagnostics, Measured, diagnostics};
@@ -122,7 +122,7 @@ impl Engine<'_, '_> {
             loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
         }
 
-        let mut batch = self.backend.load(loaded, precision)?;
+        let mut batch = backend::load(self.backend, loaded, precision)?;
         let follower = |job: usize| Follower::new(experiments[job], &jobs[job].records[0], &mut *batch, job);
         let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
         loop {

@@ -67,7 +67,7 @@ fn write_trials(Findings { plan, search, .. }: &Findings<'_>, folder: &Folder) -
         )
         .collect_vec()
     });
-    folder.write_csv("trials.csv", &header.map(String::from).collect_vec(), &rows.collect_vec())
+    folder.write_csv("trials.csv", &header.map(String::from).collect_vec(), rows)
 }
 
 fn with_interval(Mean { value, interval }: Mean, shown: impl Fn(f64) -> String) -> String {

@@ -25,6 +25,8 @@ pub(super) struct Block<'a, V: Lanes, const D: usize> {
     pub curved: Option<Curved<'a, V, D>>,
     /// The traces in a first pass, and the fluxes in a second.
     pub read: FaceArray<'a, V::Scalar>,
+    /// θ, unless it is zero in all lanes.
+    pub adaptive_weight: Option<V>,
 }
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
@@ -40,7 +42,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         read: FaceArray<'a, V::Scalar>,
     ) -> Self {
         let (sides, curved) = (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index));
-        Self { simd, kernel, index, stage, sides, curved, read }
+        Self { simd, kernel, index, stage, sides, curved, read, adaptive_weight: None }
     }
 
     #[inline(always)]
@@ -97,7 +99,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     pub fn lines(&self, axis: usize) -> Lines<'a, V> {
         let scale = &self.kernel.geometries.scales(self.index, D * V::LEN)[axis * V::LEN..];
-        Lines { simd: self.simd, stride: self.kernel.layout.stride(axis), scale }
+        Lines { simd: self.simd, stride: self.kernel.layout.stride(axis), scale, adaptive_weight: self.adaptive_weight }
     }
 
     /// At a flux point. It is of unit length, and points towards larger ξ, as do all fluxes in the face array.
@@ -188,6 +190,8 @@ pub(super) struct Registers<'a, T> {
     /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
     pub blending: Blending<'a, T>,
+    /// θ of the step in progress; empty unless each element adapts its correction.
+    pub adaptive_weight: &'a mut [T],
 }
 
 impl<'a, T> Registers<'a, T> {
@@ -195,14 +199,15 @@ impl<'a, T> Registers<'a, T> {
     pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
         let (solution, rest) = values.split_at_mut(layout.register());
         let (sum, rest) = rest.split_at_mut(layout.register());
+        let (rest, adaptive_weight) = rest.split_at_mut(rest.len() - layout.adaptive_weight);
         let (u_n, blending) = rest.split_at_mut(rest.len() - layout.blending);
-        Self { solution, sum, u_n, blending: Blending(blending) }
+        Self { solution, sum, u_n, blending: Blending(blending), adaptive_weight }
     }
 
     /// Values from here to the next block's.
     #[inline(always)]
     pub fn ahead(&self) -> usize {
-        2 * self.solution.len() + self.u_n.len() + self.blending.0.len()
+        2 * self.solution.len() + self.u_n.len() + self.blending.0.len() + self.adaptive_weight.len()
     }
 
     /// Asks for `length` values from `first` on, in the next block's sum and its `u_n`.

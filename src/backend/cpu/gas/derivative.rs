@@ -6,7 +6,7 @@
 use super::lines::{for_size, known, rows, rows_mut, table};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
-use crate::backend::weights::{rounded_derivative, whole_derivative};
+use crate::backend::weights::{rounded, rounded_derivative, whole_derivative};
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 use nalgebra::DMatrix;
@@ -28,13 +28,28 @@ pub(super) struct Derivative<T> {
     direct: [Folded<T>; 2],
     /// From their part of the same parity, unless that gives nothing.
     crossed: Option<[Folded<T>; 2]>,
+    pub change: Change<T>,
+}
+
+/// What the second scheme of an adaptive correction adds: its change of the lift, times the jumps at the ends.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Change<T> {
+    /// By end and point.
+    pub lift: [[T; MAX_SIZE]; 2],
+    /// The same as the first rows of a [`Folded`] pair.
+    direct: [[T; MAX_PAIRS]; 2],
+    crossed: Option<[[T; MAX_PAIRS]; 2]>,
+    /// Takes the values' even and odd parts to those at the ends, with the opposite sign.
+    to_ends: [[T; MAX_PAIRS]; 2],
 }
 
 /// A copy of the part of a [`Derivative`] that is always needed, which the compiler can keep in registers.
-pub(super) struct OnLine<'a, T, const P: usize> {
+pub(super) struct OnLine<'a, V: Lanes, const P: usize> {
     size: usize,
-    direct: [Folded<T>; 2],
-    crossed: Option<&'a [Folded<T>; 2]>,
+    direct: [Folded<V::Scalar>; 2],
+    crossed: Option<&'a [Folded<V::Scalar>; 2]>,
+    /// With θ.
+    change: Option<(&'a Change<V::Scalar>, V)>,
 }
 
 /// The lines of a block along one axis.
@@ -44,21 +59,20 @@ pub(super) struct Lines<'a, V: Lanes> {
     pub stride: usize,
     /// Starts with the vector that the derivative along them is multiplied by.
     pub scale: &'a [V::Scalar],
+    pub adaptive_weight: Option<V>,
 }
 
-impl<T: Real, const P: usize> OnLine<'_, T, P> {
+impl<V: Lanes, const P: usize> OnLine<'_, V, P> {
     /// Calls `slope` with each point of a line and d/dξ there, given the `value` at each point.
     #[inline(always)]
-    pub fn of<V: Lanes<Scalar = T>>(
-        &self,
-        value: impl Fn(usize) -> V,
-        common: [V; 2],
-        mut slope: impl FnMut(usize, V),
-    ) {
+    pub fn of(&self, value: impl Fn(usize) -> V, common: [V; 2], mut slope: impl FnMut(usize, V)) {
         let mut parts = [[common[0].zero(); MAX_PAIRS]; 2];
-        self.add::<V, false>(&self.direct, &value, common, &mut parts);
+        self.add::<false>(&self.direct, &value, common, &mut parts);
         if let Some(crossed) = self.crossed {
-            self.add::<V, true>(crossed, &value, common, &mut parts);
+            self.add::<true>(crossed, &value, common, &mut parts);
+        }
+        if let Some((change, weight)) = self.change {
+            self.add_change(change, weight, &value, common, &mut parts);
         }
         unrolled!(long i < P.div_ceil(2) => {
             let (even, odd, mirror) = (parts[EVEN][i], parts[ODD][i], self.size.saturating_sub(i + 1));
@@ -74,9 +88,9 @@ impl<T: Real, const P: usize> OnLine<'_, T, P> {
     /// Adds what the values give to the even and the odd part of the derivative. The sums are taken for `P` points,
     /// so that they stay in vector registers; any beyond the line have no weights.
     #[inline(always)]
-    fn add<V: Lanes<Scalar = T>, const IS_CROSSED: bool>(
+    fn add<const IS_CROSSED: bool>(
         &self,
-        weights: &[Folded<T>; 2],
+        weights: &[Folded<V::Scalar>; 2],
         value: &impl Fn(usize) -> V,
         common: [V; 2],
         parts: &mut [[V; MAX_PAIRS]; 2],
@@ -95,6 +109,35 @@ impl<T: Real, const P: usize> OnLine<'_, T, P> {
                     parts[from_odd][i] = (left - right).scale_add(odd_weights[j][i], parts[from_odd][i]);
                 }
             }
+        }
+    }
+
+    /// Adds `weight` times the change by the second scheme.
+    #[inline(always)]
+    fn add_change(
+        &self,
+        change: &Change<V::Scalar>,
+        weight: V,
+        value: &impl Fn(usize) -> V,
+        [lower, upper]: [V; 2],
+        parts: &mut [[V; MAX_PAIRS]; 2],
+    ) {
+        let mut jumps = [lower + upper, lower - upper];
+        for j in 0..self.size.div_ceil(2) {
+            let [left, right] = [value(j), value(self.size - 1 - j)];
+            jumps[EVEN] = (left + right).scale_add(change.to_ends[EVEN][j], jumps[EVEN]);
+            if j < self.size / 2 {
+                jumps[ODD] = (left - right).scale_add(change.to_ends[ODD][j], jumps[ODD]);
+            }
+        }
+        let (jumps, sums) = ([jumps[EVEN] * weight, jumps[ODD] * weight], [P.div_ceil(2), P / 2]);
+        unrolled!(part < 2 => for (sum, &entry) in parts[part][..sums[part]].iter_mut().zip(&change.direct[part]) {
+            *sum = jumps[1 - part].scale_add(entry, *sum);
+        });
+        if let Some(crossed) = &change.crossed {
+            unrolled!(part < 2 => for (sum, &entry) in parts[part][..sums[part]].iter_mut().zip(&crossed[part]) {
+                *sum = jumps[part].scale_add(entry, *sum);
+            });
         }
     }
 }
@@ -118,12 +161,37 @@ impl<T: Real> Derivative<T> {
             lift: table(&lift.transpose()),
             direct: direct.each_ref().map(table),
             crossed: is_asymmetric.then(|| crossed.each_ref().map(table)),
+            change: Change::default(),
         }
     }
 
+    /// Makes it able to move towards the derivative with these matrices. It is the difference of two that are rounded, so
+    /// that θ = 1 leaves a uniform stream alone as θ = 0 does.
+    pub fn adapting(self, interior: &DMatrix<f64>, lift: &DMatrix<f64>, to_faces: &DMatrix<f64>) -> Self {
+        fn difference<T: Real, const N: usize>(first: [[T; N]; 2], second: [[T; N]; 2]) -> [[T; N]; 2] {
+            [0, 1].map(|row| std::array::from_fn(|i| second[row][i] - first[row][i]))
+        }
+        let (second, size, to_faces) = (Self::new(interior, lift), self.size, rounded::<T>(to_faces));
+        let of_ends = |folded: Option<[Folded<T>; 2]>| folded.unwrap_or_default().map(|part| part[0]);
+        let crossed = difference(of_ends(self.crossed), of_ends(second.crossed));
+        let to_ends = DMatrix::from_fn(2, size.div_ceil(2), |part, j| match part {
+            // A centre is its own mirror image, so its sum counts it twice.
+            EVEN => -(to_faces[(0, j)] + to_faces[(1, j)]) * if 2 * j + 1 == size { 0.5 } else { 1.0 },
+            _ => to_faces[(1, j)] - to_faces[(0, j)],
+        });
+        let change = Change {
+            lift: difference(self.lift, second.lift),
+            direct: difference(of_ends(Some(self.direct)), of_ends(Some(second.direct))),
+            crossed: self.crossed.or(second.crossed).map(|_| crossed),
+            to_ends: table(&to_ends),
+        };
+        Self { change, ..self }
+    }
+
     #[inline(always)]
-    pub fn on_line<const P: usize>(&self) -> OnLine<'_, T, P> {
-        OnLine { size: known::<P>(self.size), direct: self.direct, crossed: self.crossed.as_ref() }
+    pub fn on_line<V: Lanes<Scalar = T>, const P: usize>(&self, adaptive_weight: Option<V>) -> OnLine<'_, V, P> {
+        let change = Some(&self.change).zip(adaptive_weight);
+        OnLine { size: known::<P>(self.size), direct: self.direct, crossed: self.crossed.as_ref(), change }
     }
 
     /// On every line of a block, given the `common` values on its lower and upper face. Overwrites `target`, unless it
@@ -143,13 +211,14 @@ impl<T: Real> Derivative<T> {
     #[inline(always)]
     fn apply_sized<V: Lanes<Scalar = T>, const P: usize>(
         &self,
-        Lines { simd, stride, scale }: Lines<'_, V>,
+        Lines { simd, stride, scale, adaptive_weight }: Lines<'_, V>,
         values: &[T],
         [lower, upper]: [&[T]; 2],
         adds: bool,
         target: &mut [T],
     ) {
-        let (scale, size, derivative) = (V::load(simd, scale), known::<P>(self.size), self.on_line::<P>());
+        let (scale, size, derivative) =
+            (V::load(simd, scale), known::<P>(self.size), self.on_line::<V, P>(adaptive_weight));
         for (target, values, lower, upper) in izip!(
             target.chunks_exact_mut(size * stride),
             values.chunks_exact(size * stride),
@@ -189,7 +258,7 @@ mod tests {
     fn the_lift_has_the_bits_of_the_folded_weights() {
         fn check<V: Lanes<Scalar = f32>>(simd: V::Simd, derivative: &Derivative<f32>, end: usize) {
             let common = [0, 1].map(|side| V::of(simd, f64::from(side == end)));
-            derivative.on_line::<MAX_SIZE>().of(
+            derivative.on_line::<V, MAX_SIZE>(None).of(
                 |_| V::of(simd, 0.0),
                 common,
                 |point, slope| assert_eq!(slope.lane(0), derivative.lift[end][point]),
@@ -218,7 +287,7 @@ mod tests {
 
             let derivative = Derivative::<f64>::new(&interior, &lift);
             assert_eq!(derivative.crossed.is_none(), is_symmetric);
-            let lines = Lines::<V> { simd, stride: V::LEN, scale: &vec![0.5; V::LEN] };
+            let lines = Lines::<V> { simd, stride: V::LEN, scale: &vec![0.5; V::LEN], adaptive_weight: None };
             let mut found = values.clone();
             let ends = common.as_slice().split_at(V::LEN).into();
             derivative.apply(lines, values.as_slice(), ends, true, found.as_mut_slice());

@@ -107,10 +107,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) -> u64 {
         let (simd, kernel, width, last) = (self.simd, self.kernel, Self::WIDTH, D - 1);
         let (face, fluid, scales) = (width * P.pow(D as u32 - 1), kernel.fluid, self.scales());
-        let derivative = kernel.derivative.on_line::<P>();
+        let derivative = kernel.derivative.on_line::<V, P>(self.adaptive_weight);
         // With these lengths known, the compiler drops the checks of the bounds.
         let (solution, sum) = (&mut registers.solution[..P * face], &mut registers.sum[..P * face]);
-        let mut registers = Registers { solution, sum, u_n: registers.u_n, blending: Blending(registers.blending.0) };
+        let (blending, adaptive_weight) = (Blending(registers.blending.0), &mut *registers.adaptive_weight);
+        let mut registers = Registers { solution, sum, u_n: registers.u_n, blending, adaptive_weight };
         let (vectors, traces) = (&mut vectors[..last * P * face], &mut traces[..2 * D * face]);
 
         let (lower, upper, adds) = (&common[0][..face], &common[1][..face], !registers.keeps_u_n());

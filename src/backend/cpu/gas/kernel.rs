@@ -7,13 +7,13 @@ use super::layout::Layout;
 use super::lines::FaceInterpolation;
 use super::neighbours::{Neighbours, Side};
 use super::source::Source;
-use super::tables::{SplitForm, SubcellTables};
+use super::tables::{SensorTables, SplitForm, SubcellTables};
 use super::wavefront::Dependencies;
 use crate::backend::cpu::dispatch::lane_count;
 use crate::backend::real::Real;
 use crate::physics::{Fluid, GasFlux};
 use crate::problem::Gas;
-use crate::scheme::{Integrator, NodalOperators, ViscousFlux};
+use crate::scheme::{Integrator, NodalOperators, Scheme, ViscousFlux};
 use fearless_simd::Level;
 use itertools::iproduct;
 use nalgebra::DMatrix;
@@ -33,6 +33,8 @@ pub(super) struct Kernel<T> {
     /// its matrix.
     pub derivative_from_traces: Derivative<T>,
     pub to_faces: FaceInterpolation<T>,
+    /// If each element adapts its correction.
+    pub sensor: Option<SensorTables>,
     pub split: Option<SplitForm<T>>,
     /// With shock capturing.
     pub subcells: Option<SubcellTables<T>>,
@@ -44,6 +46,21 @@ pub(super) struct Kernel<T> {
     pub is_regular: Vec<bool>,
 }
 
+/// A kernel's `derivative` and `derivative_from_traces` with this scheme.
+pub(super) fn derivatives<T: Real>(gas: &Gas, scheme: &Scheme) -> [Derivative<T>; 2] {
+    let neighbour_weights = [true, false].map(|is_minus| gas.viscous_flux.solution_weight(is_minus));
+    [[1.0; 2], neighbour_weights].map(|weights| {
+        let matrices = |scheme: &Scheme| {
+            let NodalOperators { interior, lift, to_faces } = scheme.nodal_operators();
+            let lift_of_given = &lift * DMatrix::from_partial_diagonal(2, 2, &weights);
+            [interior + (lift - &lift_of_given) * to_faces, lift_of_given]
+        };
+        let first = matrices(scheme);
+        let second = gas.second_scheme().map_or_else(|| first.clone(), matrices);
+        Derivative::new(&first[0], &first[1]).adapting(&second[0], &second[1], &scheme.interpolation_to_ends())
+    })
+}
+
 impl<T: Real> Kernel<T> {
     pub fn new(level: Level, fuses: bool, gas: &Gas) -> Self {
         let layout = Layout::new(gas, lane_count::<T>(level));
@@ -53,10 +70,7 @@ impl<T: Real> Kernel<T> {
         };
         let is_regular = |block| neighbours.sides(block, gas.mesh.sides()).iter().enumerate().all(is_as_in_a_box);
 
-        let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
-        let neighbour_weights = [true, false].map(|is_minus| gas.viscous_flux.solution_weight(is_minus));
-        let lift_of_neighbours = &lift * DMatrix::from_partial_diagonal(2, 2, &neighbour_weights);
-        let with_own_traces = &interior + (&lift - &lift_of_neighbours) * &to_faces;
+        let [derivative, derivative_from_traces] = derivatives(gas, &gas.scheme);
         Self {
             level,
             layout,
@@ -67,9 +81,10 @@ impl<T: Real> Kernel<T> {
             given: GivenValues::new(gas, &layout, &neighbours.patches),
             source: gas.source.as_ref().map(|formulas| Source::new(formulas, gas, &layout)),
             integrator: gas.integrator,
-            derivative: Derivative::new(&interior, &lift),
-            derivative_from_traces: Derivative::new(&with_own_traces, &lift_of_neighbours),
-            to_faces: FaceInterpolation::new(&to_faces),
+            derivative,
+            derivative_from_traces,
+            to_faces: FaceInterpolation::new(&gas.scheme.interpolation_to_ends()),
+            sensor: SensorTables::new(gas),
             split: gas.stabilisation.is_split.then(|| SplitForm::new(&gas.scheme)),
             subcells: gas.stabilisation.captures_shocks.then(|| SubcellTables::new(&gas.scheme)),
             fuses,

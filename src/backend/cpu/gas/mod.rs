@@ -1,5 +1,6 @@
 //! A gas on the CPU: blocks of elements across vector lanes, each block's work done while it is in the cache.
 
+mod adaptation;
 mod block;
 mod common_flux;
 mod derivative;
@@ -30,7 +31,6 @@ use super::memory::Pages;
 use super::{CpuJob, Workspaces};
 use crate::backend::real::Real;
 use crate::backend::{BlowUpSite, Interval};
-use crate::mesh::Mesh;
 use crate::parallel;
 use crate::problem::{Gas, Waves};
 use block::{Arrays, Block, Registers, Scratch};
@@ -68,7 +68,7 @@ macro_rules! for_kernel {
     };
 }
 
-pub(super) struct GasJob<T> {
+pub(super) struct GasJob<'a, T> {
     kernel: Kernel<T>,
     transfer: Transfer,
     /// The registers, the traces and the fluxes, each block after block.
@@ -76,18 +76,17 @@ pub(super) struct GasJob<T> {
     wavefront: Wavefront,
     /// If other ranks share the mesh.
     halo: Option<Halo<T>>,
-    /// As the host numbers it.
-    mesh: Mesh,
+    /// As the host has it.
+    gas: &'a Gas,
     /// Of the step in progress.
     stages: Vec<Stage<T>>,
     /// The solution of each block when it was last kept.
     kept: Vec<T>,
 }
 
-impl<T: Real> GasJob<T> {
-    pub fn new(level: Level, fuses: bool, gas: &Gas, state: &[f64]) -> Self {
-        let mesh = gas.mesh.clone();
-        let (transfer, gas) = Transfer::new::<T>(gas, fuses);
+impl<'a, T: Real> GasJob<'a, T> {
+    pub fn new(level: Level, fuses: bool, on_host: &'a Gas, state: &[f64]) -> Self {
+        let (transfer, gas) = Transfer::new::<T>(on_host, fuses);
         let kernel = Kernel::<T>::new(level, fuses, &gas);
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
@@ -101,14 +100,14 @@ impl<T: Real> GasJob<T> {
         let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
         let stages = gas.integrator.stages().len();
         let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
-        let halo = gas.mesh.as_subdomain().map(|subdomain| Halo::new(subdomain, mesh.ranks(), &kernel));
+        let halo = gas.mesh.as_subdomain().map(|subdomain| Halo::new(subdomain, on_host.mesh.ranks(), &kernel));
         let mut job = Self {
             kernel,
             transfer,
             arrays,
             wavefront,
             halo,
-            mesh,
+            gas: on_host,
             stages: Vec::with_capacity(stages),
             kept: Vec::new(),
         };
@@ -134,7 +133,7 @@ impl<T: Real> GasJob<T> {
 
     /// Takes every block through some passes of the step, two for each stage.
     fn sweep(&mut self, passes: Range<usize>, workspaces: &Workspaces<T>) -> Option<Unphysical> {
-        let Self { kernel, transfer, arrays, stages, wavefront, halo, mesh, .. } = self;
+        let Self { kernel, transfer, arrays, stages, wavefront, halo, gas: Gas { mesh, .. }, .. } = self;
         let Wavefront { per_thread, visits, taken, .. } = wavefront;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let ranks = mesh.ranks();
@@ -229,7 +228,11 @@ fn take_pass<V: Lanes, const D: usize>(
     read: FaceArray<'_, V::Scalar>,
     arrays: Arrays<'_, V::Scalar>,
 ) -> u64 {
-    let block = Block::<V, D>::new(simd, kernel, block, pass / 2, read);
+    let mut block = Block::<V, D>::new(simd, kernel, block, pass / 2, read);
+    // Without viscosity, a first pass does not look inside the elements.
+    if let Some(tables) = kernel.sensor.as_ref().filter(|_| kernel.is_viscous || pass % 2 == 1) {
+        block.adapt(tables, pass == usize::from(!kernel.is_viscous), Registers::new(&kernel.layout, arrays.registers));
+    }
     if pass.is_multiple_of(2) {
         block.first_pass(arrays);
         return u64::MAX;
@@ -266,7 +269,7 @@ fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], fluxes: &'a mut [T]
     if pass.is_multiple_of(2) { (traces, fluxes) } else { (fluxes, traces) }
 }
 
-impl<T: Real> CpuJob<T> for GasJob<T> {
+impl<T: Real> CpuJob<T> for GasJob<'_, T> {
     fn scratch_length(&self) -> usize {
         Scratch::<T>::length(&self.kernel.layout)
     }
@@ -338,5 +341,10 @@ impl<T: Real> CpuJob<T> for GasJob<T> {
             solution.copy_from_slice(&kept[block * solution.len()..][..solution.len()])
         });
         self.kept = kept;
+    }
+
+    fn set_weights(&mut self, weights: &[f64]) {
+        [self.kernel.derivative, self.kernel.derivative_from_traces] =
+            kernel::derivatives(self.gas, &self.gas.blended_scheme(weights[0]));
     }
 }

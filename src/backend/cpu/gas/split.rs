@@ -111,9 +111,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         sums: &mut [State<V, D>],
         target: &mut [V::Scalar],
     ) {
-        let (simd, fluid, lift, last) = (self.simd, self.kernel.fluid, &self.kernel.derivative.lift, line.size - 1);
+        let (simd, fluid, last) = (self.simd, self.kernel.fluid, line.size - 1);
         for (i, &own) in values.iter().enumerate() {
-            let mut sum = jumps[0].mul_add(V::splat(simd, lift[0][i]), jumps[1] * V::splat(simd, lift[1][i]));
+            let mut sum = jumps[0].mul_add(self.lift(0, i), jumps[1] * self.lift(1, i));
             // On Lobatto points, the rest of the diagonal is zero.
             if i == 0 || i == last {
                 sum = (if i == 0 { at_ends[0] } else { at_ends[1] }).mul_add(V::splat(simd, form.pairs[i][i]), sum);
@@ -148,7 +148,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 unrolled!($i < if P < MAX_SIZE { P } else { 0 } => unrolled!($j < if P < MAX_SIZE { P } else { 0 } => if $j < $i { $body }))
             };
         }
-        let (fluid, lift, scale) = (self.kernel.fluid, &self.kernel.derivative.lift, self.scales()[axis]);
+        let (fluid, scale) = (self.kernel.fluid, self.scales()[axis]);
+        let mut lift = [[scale; 2]; P];
+        for (i, lift) in lift.iter_mut().enumerate() {
+            *lift = [self.lift(0, i), self.lift(1, i)];
+        }
         let mut means = [[[scale; 2]; P]; P];
         if is_close {
             for_pairs!(i, j => means[i][j] = close_log_means(fluid, values[i], values[j]));
@@ -158,7 +162,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         unrolled!(variable < D + 2 => {
             let (mut sums, jumps) = ([scale; P], [jumps[0].variables()[variable], jumps[1].variables()[variable]]);
             for (i, sum) in sums.iter_mut().enumerate() {
-                *sum = jumps[0].scale_add(lift[0][i], jumps[1].scale(lift[1][i]));
+                *sum = jumps[0].mul_add(lift[i][0], jumps[1] * lift[i][1]);
             }
             sums[0] = at_ends[0].variables()[variable].scale_add(form.pairs[0][0], sums[0]);
             sums[P - 1] = at_ends[1].variables()[variable].scale_add(form.pairs[P - 1][P - 1], sums[P - 1]);

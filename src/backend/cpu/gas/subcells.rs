@@ -60,7 +60,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// Blends the correction by the common values, which the `divergence` has had in full.
     #[inline(always)]
     pub fn blend_correction(&self, blend: Blend<'_, V::Scalar>, divergence: &mut [V::Scalar]) {
-        let (Blend { tables, axis, weights, common }, lift) = (blend, &self.kernel.derivative.lift);
+        let Blend { tables, axis, weights, common } = blend;
         for (flux_point, (line, weight)) in self.kernel.layout.lines(axis).zip(weights.chunks_exact(V::LEN)).enumerate()
         {
             let weight = V::load(self.simd, weight) * self.scales()[axis];
@@ -69,7 +69,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 for i in 0..line.size {
                     let in_subcell = if i == nearest { outward / tables.exact.widths[i] } else { 0.0 };
                     let target = &mut divergence[line.at(i)..];
-                    store_state(target, self.state(target) + flux * (in_subcell - lift[end][i].into()));
+                    store_state(target, self.state(target) + flux * (self.constant(in_subcell) - self.lift(end, i)));
                 }
             }
         }

@@ -1,7 +1,9 @@
-//! The coefficients of shock capturing and of the split form, in the kernels' precision.
+//! The coefficients of shock capturing, the split form and the adaptive correction, in the kernels' precision.
 
 use super::lines::table;
 use crate::backend::real::Real;
+use crate::physics::adaptation::Sensor;
+use crate::problem::Gas;
 use crate::scheme::{MAX_SIZE, Scheme, Subcells};
 use nalgebra::DMatrix;
 
@@ -30,5 +32,19 @@ pub(super) struct SplitForm<T> {
 impl<T: Real> SplitForm<T> {
     pub fn new(scheme: &Scheme) -> Self {
         Self { pairs: table(&(scheme.differentiation() * 2.0)) }
+    }
+}
+
+pub(super) struct SensorTables {
+    pub sensor: Sensor,
+    /// See [`Scheme::sensor_weights`].
+    pub weights: [[f64; 2]; MAX_SIZE],
+}
+
+impl SensorTables {
+    /// If each element adapts by itself.
+    pub fn new(gas: &Gas) -> Option<Self> {
+        let (sensor, weights) = (gas.second_scheme().and(gas.sensor())?, gas.scheme.sensor_weights());
+        Some(Self { sensor, weights: std::array::from_fn(|point| weights.get(point).copied().unwrap_or_default()) })
     }
 }

@@ -21,7 +21,7 @@ impl Transfer {
         let (mut gas, mut renumbering) = (T::stored(gas), None);
         // Only a symmetric scheme is the same in an element that has been turned.
         if (rearranges || gas.mesh.as_subdomain().is_some())
-            && gas.scheme.is_symmetric()
+            && gas.has_symmetric_correction()
             && let Some((mesh, found)) = gas.mesh.in_rows(gas.keeps_minus_sides())
         {
             (gas.mesh, renumbering) = (mesh, Some(found));

@@ -164,16 +164,16 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         fluxes: &Sides<'_, V::Scalar>,
         scales: [V; D],
     ) -> impl Fn(usize) -> State<V, D> {
-        let (size, lift) = (self.kernel.layout.size, &self.kernel.derivative.lift);
+        let size = self.kernel.layout.size;
         let (j, k, row) = (line % size, line / size, size * Self::WIDTH);
         // The line ends in one flux point of the first two sides, and runs beside a row of them on each other side.
-        let (mut faces, mut weights) = (*fluxes, [lift[0][0]; 6]);
+        let (mut faces, mut weights) = (*fluxes, [scales[0]; 6]);
         unrolled!(long side < 2 * D => if side < 2 {
             faces[side] = &fluxes[side][line * Self::WIDTH..][..Self::WIDTH];
         } else {
             let (own, other) = if side < 4 { (j, k) } else { (k, j) };
             faces[side] = &fluxes[side][other * row..][..row];
-            weights[side] = lift[side % 2][own];
+            weights[side] = self.lift(side % 2, own);
         });
         #[inline(always)]
         move |i| {
@@ -182,11 +182,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             // in a stream acts as a source.
             unrolled!(axis < D => {
                 let (at, weights) = match axis {
-                    0 => (0, [lift[0][i], lift[1][i]]),
+                    0 => (0, [self.lift(0, i), self.lift(1, i)]),
                     _ => (i * Self::WIDTH, [weights[2 * axis], weights[2 * axis + 1]]),
                 };
-                let lower = self.state(&faces[2 * axis][at..]) * V::splat(self.simd, weights[0]);
-                let slope = self.state(&faces[2 * axis + 1][at..]).mul_add(V::splat(self.simd, weights[1]), lower);
+                let lower = self.state(&faces[2 * axis][at..]) * weights[0];
+                let slope = self.state(&faces[2 * axis + 1][at..]).mul_add(weights[1], lower);
                 correction = slope.mul_add(scales[axis], correction);
             });
             correction

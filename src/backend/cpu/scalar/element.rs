@@ -16,13 +16,24 @@ fn row<T: Real>(values: impl IntoIterator<Item = f64>) -> Row<T> {
 pub(super) struct Correction<T> {
     direct: Row<T>,
     crossed: Row<T>,
+    /// What the second scheme of an adaptive correction has more in each.
+    direct_change: Row<T>,
+    crossed_change: Row<T>,
     symmetric: bool,
 }
 
 impl<T: Real> Correction<T> {
-    pub fn new(correction: &ModalCorrection) -> Self {
-        let [direct, crossed] = [&correction.direct, &correction.crossed].map(|values| row(values.iter().copied()));
-        Self { direct, crossed, symmetric: correction.is_symmetric() }
+    pub fn new(correction: &ModalCorrection, change: &ModalCorrection) -> Self {
+        let [direct, crossed, direct_change, crossed_change] =
+            [&correction.direct, &correction.crossed, &change.direct, &change.crossed]
+                .map(|values| row(values.iter().copied()));
+        Self {
+            direct,
+            crossed,
+            direct_change,
+            crossed_change,
+            symmetric: correction.is_symmetric() && change.is_symmetric(),
+        }
     }
 }
 
@@ -82,13 +93,14 @@ pub(super) fn face_values<V: Lanes, const P: usize>(modes: [V; P]) -> [V; 2] {
 }
 
 /// `scale` × d/dζ of the polynomial with these [`parity_sums`], once corrected. `jumps` are the right one less the
-/// left, and their sum.
+/// left, and their sum. `weight` is θ, if the correction adapts.
 #[inline(always)]
 pub(super) fn derivative<V: Lanes, const P: usize>(
     correction: &Correction<V::Scalar>,
     parity_sums: [V; P],
     jumps: [V; 2],
     scale: V::Scalar,
+    weight: Option<V>,
 ) -> [V; P] {
     let mut slope = [jumps[(P - 1) % 2].scale(correction.direct[P - 1] * scale); P];
     unrolled!(long n < P - 1 => {
@@ -97,6 +109,15 @@ pub(super) fn derivative<V: Lanes, const P: usize>(
     });
     if !correction.symmetric {
         unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].scale_add(correction.crossed[n + 1] * scale, slope[n + 1]));
+    }
+    if let Some(weight) = weight {
+        // The mean is the same in all schemes.
+        let (jumps, Correction { direct_change, crossed_change, .. }) =
+            ([jumps[0] * weight, jumps[1] * weight], correction);
+        unrolled!(long n < P - 1 => slope[n + 1] = jumps[(n + 1) % 2].scale_add(direct_change[n + 1] * scale, slope[n + 1]));
+        if !correction.symmetric {
+            unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].scale_add(crossed_change[n + 1] * scale, slope[n + 1]));
+        }
     }
     slope
 }
@@ -107,13 +128,14 @@ pub(super) fn divergence<V: Lanes, const P: usize>(
     correction: &Correction<V::Scalar>,
     flux: [V; P],
     [left, right]: [V; 2],
+    weight: Option<V>,
 ) -> [V; P] {
     let parity_sums = parity_sums::<V, P>(flux);
     let jumps = [
         parity_sums[1].scale_add(V::Scalar::of(-2.0), right - left),
         parity_sums[0].scale_add(V::Scalar::of(-2.0), right + left),
     ];
-    let mut slope = derivative::<V, P>(correction, parity_sums, jumps, V::Scalar::of(1.0));
+    let mut slope = derivative::<V, P>(correction, parity_sums, jumps, V::Scalar::of(1.0), weight);
     // The mean sees the common values alone, which makes the scheme conservative to the last bit.
     slope[0] = (right - left) * 0.5;
     slope

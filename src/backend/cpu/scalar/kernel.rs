@@ -1,5 +1,6 @@
 //! A problem's constants in the kernel's precision.
 
+use super::adaptation::ModalSensor;
 use super::element::{Correction, PointPairs};
 use super::law::Law;
 use super::stabilised::StabilisedBurgers;
@@ -21,6 +22,9 @@ pub(super) struct Kernel<T> {
     pub dirichlet: Option<[bool; 2]>,
     pub bound: T,
     pub stabilised: Option<StabilisedBurgers>,
+    /// Whether the correction adapts, and how each element finds its θ if that is not global.
+    pub adapts: bool,
+    pub sensor: Option<ModalSensor<T>>,
     /// By element and row. Any further rows start at zero.
     pub coefficients: Vec<T>,
 }
@@ -55,7 +59,7 @@ impl<T: Real> Kernel<T> {
                 }
                 _ => Law::Advection { upwinding: T::of(problem.kappa() - 0.5) },
             },
-            correction: Correction::new(&problem.scheme.modal_correction()),
+            correction: Correction::new(&problem.scheme.modal_correction(), &problem.correction_change()),
             point_count: quadrature_points.points.len(),
             rows: stabilised.as_ref().map_or(rows, StabilisedBurgers::rows),
             common_metric: coefficients.iter().step_by(rows).copied().all_equal_value().ok(),
@@ -75,6 +79,8 @@ impl<T: Real> Kernel<T> {
             dirichlet: problem.dirichlet(),
             bound: T::of(problem.bounds.bound),
             stabilised,
+            adapts: problem.adaptation.is_some(),
+            sensor: ModalSensor::new(problem),
             coefficients,
         }
     }

@@ -1,5 +1,6 @@
 //! A scalar problem on the CPU: tiles and runs across threads, each taking many steps while it is in the cache.
 
+mod adaptation;
 mod element;
 mod kernel;
 mod law;
@@ -38,6 +39,8 @@ pub(super) struct ScalarJob<'a, T> {
     quadrature_points: Vec<f64>,
     /// See [`Tile::sources`].
     sources: Vec<T>,
+    /// θ of each run, where that is global.
+    weights: Vec<T>,
 }
 
 impl<'a, T: Real> ScalarJob<'a, T> {
@@ -49,6 +52,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             boundary_values: Vec::with_capacity(bounded_steps * problem.integrator.stages().len()),
             quadrature_points: problem.quadrature_points().points,
             sources: Vec::new(),
+            weights: Vec::new(),
             kernel: Kernel::new(level, problem),
             tiling: tiling(problem.mesh.elements, problem.reach(), threads_per_run),
             next: vec![T::default(); state.len()],
@@ -83,6 +87,10 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
         self.state.clone_from(&self.kept);
     }
 
+    fn set_weights(&mut self, weights: &[f64]) {
+        self.weights = weights.iter().copied().map(T::of).collect();
+    }
+
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
         let mut steps = steps.min(self.tiling.steps);
         if self.problem.boundaries.is_some() {
@@ -106,7 +114,7 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
             }
         }
         let (boundary_values, sources) = (&self.boundary_values[..], &self.sources[..]);
-        let (kernel, tiling) = (&self.kernel, self.tiling);
+        let (kernel, tiling, weights) = (&self.kernel, self.tiling, &self.weights);
         let run_length = kernel.elements * kernel.size;
         let runs = self.state.par_chunks(run_length).zip(self.next.par_chunks_mut(run_length)).enumerate();
         // Small tasks keep all threads busy to the end.
@@ -123,6 +131,7 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
                     steps,
                     boundary_values,
                     sources,
+                    weight: weights.get(run).copied().unwrap_or_default(),
                 };
                 let (step, element) = tile::advance(kernel, tile, &mut workspaces.own())?;
                 Some(BlowUpSite { step: interval.done + step, pass: 0, run, element })

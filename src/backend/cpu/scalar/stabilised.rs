@@ -14,6 +14,8 @@ pub(super) struct StabilisedBurgers {
     pub mean: f64,
     pub to_values: DMatrix<f64>,
     operators: NodalOperators,
+    /// What the second scheme of an adaptive correction has more in its lift.
+    lift_change: DMatrix<f64>,
     /// D, in the split form.
     differentiation: Option<DMatrix<f64>>,
     /// With shock capturing.
@@ -33,11 +35,13 @@ pub(super) struct Nodal<V> {
 impl StabilisedBurgers {
     pub fn new(problem: &Scalar, flux: BurgersFlux) -> Self {
         let (scheme, stabilisation) = (&problem.scheme, problem.stabilisation);
+        let second = problem.adaptation.as_ref().map_or(scheme, |adaptation| &adaptation.second);
         Self {
             flux,
             mean: problem.bounds.offset,
             to_values: scheme.solution_points().to_values,
             operators: scheme.nodal_operators(),
+            lift_change: second.nodal_operators().lift - scheme.nodal_operators().lift,
             differentiation: stabilisation.is_split.then(|| scheme.differentiation()),
             subcells: stabilisation.captures_shocks.then(|| scheme.subcells()),
             inv_amplitude: problem.inv_amplitude(),
@@ -77,10 +81,15 @@ impl StabilisedBurgers {
         Nodal { values, weight, traces }
     }
 
-    /// d/dζ of the flux at the solution points, given the `common` flux at both ends.
+    /// d/dζ of the flux at the solution points, given the `common` flux at both ends and any `adaptive_weight`.
     #[inline(always)]
-    pub fn divergence<V: Lanes>(&self, Nodal { values, weight, .. }: &Nodal<V>, common: [V; 2]) -> [V; MAX_SIZE] {
-        let (NodalOperators { interior, lift, .. }, mean) = (&self.operators, weight.constant(self.mean));
+    pub fn divergence<V: Lanes>(
+        &self,
+        Nodal { values, weight, .. }: &Nodal<V>,
+        common: [V; 2],
+        adaptive_weight: Option<V>,
+    ) -> [V; MAX_SIZE] {
+        let (NodalOperators { interior, lift, to_faces }, mean) = (&self.operators, weight.constant(self.mean));
         let (size, mut divergence) = (interior.nrows(), *values);
         for i in 0..size {
             divergence[i] = common[0] * lift[(i, 0)] + common[1] * lift[(i, 1)];
@@ -91,6 +100,17 @@ impl StabilisedBurgers {
                     let difference = values[i] - values[j];
                     divergence[i] = divergence[i] - difference * difference * (differentiation[(i, j)] / 6.0);
                 }
+            }
+        }
+        if let Some(adaptive_weight) = adaptive_weight {
+            let mut jumps = common;
+            for j in 0..size {
+                let flux = burgers(values[j], mean);
+                jumps = [jumps[0] - flux * to_faces[(0, j)], jumps[1] - flux * to_faces[(1, j)]];
+            }
+            for (i, divergence) in divergence[..size].iter_mut().enumerate() {
+                let change = jumps[0] * self.lift_change[(i, 0)] + jumps[1] * self.lift_change[(i, 1)];
+                *divergence = change.mul_add(adaptive_weight, *divergence);
             }
         }
         let Some(subcells) = self.subcells.as_ref().filter(|_| V::any(weight.exceeds(weight.zero()))) else {

@@ -3,7 +3,7 @@
 
 use super::stabilised::StabilisedBurgers;
 use super::stage::EndCondition;
-use super::update::Registers;
+use super::update::{Registers, adaptive_weight};
 use crate::backend::cpu::lanes::Lanes;
 use crate::physics::BurgersFlux;
 
@@ -25,7 +25,7 @@ impl StabilisedBurgers {
         &self,
         simd: V::Simd,
         modes: usize,
-        Registers { count, solution, coefficients, .. }: &mut Registers<'_, V::Scalar>,
+        Registers { count, solution, coefficients, adaptive_weights, .. }: &mut Registers<'_, V::Scalar>,
         conditions: [EndCondition<V::Scalar>; 2],
     ) {
         let (size, mean) = (self.to_values.nrows(), V::of(simd, self.mean));
@@ -51,7 +51,8 @@ impl StabilisedBurgers {
             if block == last_block {
                 upper = upper.with_lane(last_lane, at_ends[1]);
             }
-            let divergence = self.divergence(&own, [upper.left_neighbours(before), upper]);
+            let weight = adaptive_weight(simd, adaptive_weights, block);
+            let divergence = self.divergence(&own, [upper.left_neighbours(before), upper], weight);
             V::store_array(&divergence[..size], &mut coefficients[((block + 1) * self.rows() - size) * V::LEN..]);
             (own, before) = (next, upper);
         }

@@ -2,7 +2,7 @@
 
 use super::element::{PointPairs, derivative, face_values, parity_sums};
 use super::kernel::Constants;
-use super::update::{Fluxes, Registers, update};
+use super::update::{Fluxes, Registers, adaptive_weight, update};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::problem::row;
@@ -75,7 +75,8 @@ pub(super) fn stage<V: Lanes, const P: usize>(
             let (left, right) = ((minus - own[0]) * left_weight, plus - own[1]);
             let jumps = [right.mul_add(right_weight, -left), right.mul_add(right_weight, left)];
             let scale = kernel.common_metric.unwrap_or(V::Scalar::of(1.0)) * (V::Scalar::of(0.0) - viscosity);
-            viscous = derivative::<V, P>(&correction, parity_sums::<V, P>(modes), jumps, scale);
+            let weight = adaptive_weight(simd, registers.adaptive_weights, block);
+            viscous = derivative::<V, P>(&correction, parity_sums::<V, P>(modes), jumps, scale, weight);
             if kernel.common_metric.is_none() {
                 for mode in &mut viscous {
                     *mode = *mode * V::load(simd, coefficients);

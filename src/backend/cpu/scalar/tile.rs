@@ -22,11 +22,13 @@ pub(super) struct Tile<'a, T> {
     pub boundary_values: &'a [[T; 2]],
     /// The coefficients of an unsteady source, by stage of those steps, element and quadrature point.
     pub sources: &'a [T],
+    /// θ, where that is global.
+    pub weight: T,
 }
 
 /// The scratch values that a tile of this width needs.
 pub(super) fn scratch_length<T>(kernel: &Kernel<T>, width: usize) -> usize {
-    (width + 2 * MAX_LANES) * (3 * MAX_SIZE + kernel.constants.rows)
+    (width + 2 * MAX_LANES) * (3 * MAX_SIZE + kernel.constants.rows + 1)
 }
 
 /// Zeroed registers for `count` elements of `size` modes. Padding lanes have no metric, and so never change.
@@ -41,14 +43,15 @@ fn registers<'a, T: Real>(
     let (padded, mut rest) = (count.next_multiple_of(lanes), scratch);
     let (modes, u_n_copies) = (padded * size, usize::from(kernel.integrator.keeps_u_n()));
     // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
-    let [solution, sum, u_n, coefficients] =
-        [modes + lanes * size, modes, u_n_copies * modes, padded * kernel.constants.rows].map(|length| {
+    let weights = if kernel.adapts { padded } else { 0 };
+    let [solution, sum, u_n, coefficients, adaptive_weights] =
+        [modes + lanes * size, modes, u_n_copies * modes, padded * kernel.constants.rows, weights].map(|length| {
             let piece;
             (piece, rest) = std::mem::take(&mut rest).split_at_mut(length);
             piece.fill(T::default());
             piece
         });
-    Registers { count, solution, sum, u_n, coefficients }
+    Registers { count, solution, sum, u_n, coefficients, adaptive_weights }
 }
 
 /// Steps a tile. If it blows up, returns the steps taken until then and the element.
@@ -98,6 +101,7 @@ fn advance_with<V: Lanes, const P: usize>(
     load(tile.source, [kernel.size, P], first, registers.count, registers.solution, lanes);
     let rows = [kernel.coefficients.len() / kernel.elements, kernel.constants.rows];
     load(&kernel.coefficients, rows, first, registers.count, registers.coefficients, lanes);
+    registers.adaptive_weights.fill(tile.weight);
 
     let stages = kernel.integrator.stages();
     let weights: [_; MAX_STAGES] =
@@ -107,6 +111,9 @@ fn advance_with<V: Lanes, const P: usize>(
     for step in 1..=tile.steps {
         if !registers.u_n.is_empty() {
             registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
+        }
+        if let Some(sensor) = &kernel.sensor {
+            sensor.find_weights::<V, P>(simd, &mut registers);
         }
         for &weights in &weights[..stages.len()] {
             let conditions = match kernel.dirichlet.zip(boundary_values.next()) {

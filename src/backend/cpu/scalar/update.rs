@@ -16,6 +16,14 @@ pub(super) struct Registers<'a, T> {
     /// The solution at the start of the step; empty unless the integrator keeps that.
     pub u_n: &'a mut [T],
     pub coefficients: &'a mut [T],
+    /// θ; empty unless the correction adapts.
+    pub adaptive_weights: &'a mut [T],
+}
+
+/// Of one block, from [`Registers::adaptive_weights`].
+#[inline(always)]
+pub(super) fn adaptive_weight<V: Lanes>(simd: V::Simd, weights: &[V::Scalar], block: usize) -> Option<V> {
+    if weights.is_empty() { None } else { Some(V::load(simd, &weights[block * V::LEN..])) }
 }
 
 /// The fluxes of a block that depend on its neighbours.
@@ -50,7 +58,8 @@ pub(super) fn update<V: Lanes, const P: usize>(
             |u, i| u * V::load(simd, &coefficients[(row::POINTS + i) * lanes..]),
         ),
     };
-    let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common);
+    let adaptive_weight = adaptive_weight(simd, registers.adaptive_weights, fluxes.block);
+    let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common, adaptive_weight);
     if kernel.has_source {
         let count = kernel.point_count;
         let (reactions, sources) = coefficients[(row::POINTS + count) * lanes..].split_at(count * lanes);

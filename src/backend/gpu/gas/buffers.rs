@@ -12,6 +12,7 @@ use crate::backend::real::Real;
 use crate::error::Result;
 use crate::mesh::Partition;
 use crate::problem::Gas;
+use crate::scheme::Scheme;
 use std::ops::Range;
 use wgpu::BufferUsages;
 
@@ -68,7 +69,7 @@ impl Lengths {
             faces: sides * variant.packed_length(lines),
             geometry: geometry_length(variant) + in_source * gas.element_points(),
             boundary_fields: on_boundaries * sides * lines,
-            blending: if gas.stabilisation.captures_shocks { variant.dimensions * lines } else { 0 },
+            blending: variant.blending_rows() * lines,
             spilled: if variant.layout == Layout::Storage { fields } else { 0 },
         }
     }
@@ -107,6 +108,9 @@ pub(super) struct Buffers {
     register_bytes: u64,
     run_bytes: u64,
     face_bytes: u64,
+    /// Each run's, and the counts in them.
+    parameters: wgpu::Buffer,
+    counts: Vec<Parameters>,
     registers: wgpu::Buffer,
     /// Each run's solution when it was last kept.
     kept: Option<wgpu::Buffer>,
@@ -133,9 +137,10 @@ impl Buffers {
         let face_bytes = slots * lengths.slot * size_of::<T>();
 
         let Tables { faces: table, geometry, first_fields } = Tables::<T>::new(runs, variant, code, partition);
-        let of_each = itertools::izip!(runs, numbers, first_fields).map(|(gas, numbers, first_field)| {
-            Parameters { elements: elements.len(), groups, slots, first_field }.bytes::<T>(gas, numbers)
-        });
+        let counts_of = |first_field| Parameters { elements: elements.len(), groups, slots, first_field };
+        let counts: Vec<Parameters> = first_fields.into_iter().map(counts_of).collect();
+        let of_each = itertools::izip!(runs, numbers, &counts)
+            .map(|(gas, numbers, own)| own.bytes::<T>(gas, &gas.scheme, numbers));
         let parameters = device.buffer("parameters", MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
         device.queue.write_buffer(&parameters, 0, &itertools::concat(of_each));
         let registers = storage("registers", runs.len() * of_run(lengths.registers));
@@ -169,12 +174,20 @@ impl Buffers {
             register_bytes,
             run_bytes,
             face_bytes,
+            parameters,
+            counts,
             registers,
             kept: None,
             faces,
             reports,
             events,
         }
+    }
+
+    /// Gives a run other correction functions.
+    pub fn set_scheme<T: Real>(&self, device: &Device, run: usize, gas: &Gas, scheme: &Scheme, numbers: &[f64]) {
+        let bytes = self.counts[run].bytes::<T>(gas, scheme, numbers);
+        device.queue.write_buffer(&self.parameters, (run * bytes.len()) as u64, &bytes);
     }
 
     /// Takes a run's solution in this partition from its `state` on the whole mesh.

@@ -292,4 +292,10 @@ impl<T: Real> GpuJob for GasJob<T> {
         self.partitions.iter().for_each(|buffers| buffers.restore(run, &mut encoder));
         self.start(device, encoder, run..run + 1)
     }
+
+    fn set_weights(&mut self, device: &Device, run: usize, weights: &[f64]) {
+        let (gas, numbers) = (&self.plan.runs[run], &self.plan.numbers[run]);
+        let scheme = gas.blended_scheme(weights[0]);
+        self.partitions.iter().for_each(|buffers| buffers.set_scheme::<T>(device, run, gas, &scheme, numbers));
+    }
 }

@@ -7,7 +7,7 @@ use crate::backend::weights::{rounded, rounded_derivative};
 use crate::backend::{Interval, Precision};
 use crate::physics::Fluid;
 use crate::problem::Gas;
-use crate::scheme::{NodalOperators, Subcells};
+use crate::scheme::{NodalOperators, Scheme, Subcells};
 use itertools::izip;
 use nalgebra::DMatrix;
 
@@ -28,16 +28,17 @@ pub(in crate::backend::gpu) struct Parameters {
 
 impl Parameters {
     /// The size of the shader's structure, in vectors of four.
-    pub fn vectors(Variant { size, precision, stabilisation, .. }: Variant, code: &CaseCode) -> usize {
+    pub fn vectors(Variant { size, precision, stabilisation, adapts, .. }: Variant, code: &CaseCode) -> usize {
         let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4), (size * size).div_ceil(4));
         let for_split_form = if stabilisation.is_split { matrix } else { 0 };
         let for_capturing = if stabilisation.captures_shocks { matrix + size + (size - 1) } else { 0 };
-        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing
+        let for_adapting = if adapts { 1 + size } else { 0 };
+        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing + for_adapting
     }
 
-    /// With the `numbers` of the gas's formulas.
-    pub fn bytes<T: Real>(self, gas: &Gas, numbers: &[f64]) -> Vec<u8> {
-        let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
+    /// With the `numbers` of the gas's formulas. The `scheme` is the gas's own, unless that adapts globally.
+    pub fn bytes<T: Real>(self, gas: &Gas, scheme: &Scheme, numbers: &[f64]) -> Vec<u8> {
+        let NodalOperators { interior, lift, to_faces } = scheme.nodal_operators();
         let ([interior, lift], to_faces) = (rounded_derivative::<T>(&interior, &lift), rounded::<T>(&to_faces));
         let Subcells { widths, modes, tolerances, faces } = gas.scheme.subcells();
         let Fluid { gamma, viscosity, conductivity, sutherland, reference } = gas.fluid;
@@ -69,6 +70,13 @@ impl Parameters {
             }
             for [lower, upper] in faces {
                 append_vectors::<T>(&mut bytes, [lower.ratio, lower.reach, upper.ratio, upper.reach]);
+            }
+        }
+        if let Some((second, sensor)) = gas.second_scheme().map(Scheme::nodal_operators).zip(gas.sensor()) {
+            let change = &rounded_derivative::<T>(&second.interior, &second.lift)[1] - lift;
+            append_vectors::<T>(&mut bytes, sensor.as_array());
+            for (i, [in_mean, in_highest]) in scheme.sensor_weights().into_iter().enumerate() {
+                append_vectors::<T>(&mut bytes, [change[(i, 0)], change[(i, 1)], in_mean, in_highest]);
             }
         }
         bytes

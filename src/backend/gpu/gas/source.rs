@@ -31,6 +31,8 @@ impl Variant {
             sutherland => self.has_sutherland,
             splits => self.stabilisation.is_split,
             captures => self.stabilisation.captures_shocks,
+            adapts => self.adapts,
+            blending_rows => self.blending_rows(),
             flux => self.flux.function_name(),
             pressure_moves_mass => self.flux.pressure_moves_mass().to_string(),
             case => Serde(code),

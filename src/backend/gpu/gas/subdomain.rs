@@ -181,4 +181,9 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
         self.unless_failed(|batch| batch.job.restore(&batch.gpu.device, 0));
         self.start()
     }
+
+    fn set_weights(&mut self, _: usize, weights: &[f64]) -> Result<()> {
+        self.job.set_weights(&self.gpu.device, 0, weights);
+        Ok(())
+    }
 }

@@ -28,6 +28,8 @@ pub(in crate::backend::gpu) struct Variant {
     pub precision: Precision,
     pub flux: GasFlux,
     pub stabilisation: Stabilisation,
+    /// Whether each element adapts its correction.
+    pub adapts: bool,
     pub is_viscous: bool,
     pub keeps_u_n: bool,
     pub is_curved: bool,
@@ -65,7 +67,8 @@ pub(in crate::backend::gpu) enum Pass {
 /// option at every point, and fastest with its loops.
 fn takes_whole_elements(gas: &Gas, precision: Precision, tuning: &Tuning) -> bool {
     let Stabilisation { is_split, captures_shocks } = gas.stabilisation;
-    let options = [is_split, captures_shocks, !gas.boundaries.is_empty(), gas.source.is_some()];
+    let options =
+        [is_split, captures_shocks, gas.second_scheme().is_some(), !gas.boundaries.is_empty(), gas.source.is_some()];
     let code = gas.element_points() * (1 + options.into_iter().filter(|&is_on| is_on).count());
     let has_loops = precision == Precision::F64 && (is_split || gas.flux == GasFlux::Ranocha);
     let is_large = gas.mesh.elements() >= tuning.elements_per_point * gas.element_points();
@@ -81,6 +84,7 @@ impl Variant {
             precision,
             flux: gas.flux,
             stabilisation: gas.stabilisation,
+            adapts: gas.second_scheme().is_some(),
             is_viscous: gas.is_viscous(),
             keeps_u_n: gas.integrator.keeps_u_n(),
             is_curved: gas.mesh.has_curved_elements(),
@@ -109,6 +113,11 @@ impl Variant {
     /// Of a side.
     pub fn flux_points(self) -> usize {
         self.size.pow(self.dimensions as u32 - 1)
+    }
+
+    /// The weights that are kept for each flux point of a side: α along each axis, and θ.
+    pub(super) fn blending_rows(self) -> usize {
+        usize::from(self.stabilisation.captures_shocks) * self.dimensions + usize::from(self.adapts)
     }
 
     /// The values that so many states take up side by side, in whole vectors of four.

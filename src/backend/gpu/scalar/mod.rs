@@ -20,10 +20,10 @@ use std::ops::Range;
 use variant::{Overrides, Variant};
 use wgpu::BufferUsages;
 
-/// Those of `parameters.wgsl` and `tile.wgsl`.
-const BINDINGS: [Binding; 8] = {
+/// Those of `parameters.wgsl`, `tile.wgsl` and `adaptation.wgsl`.
+const BINDINGS: [Binding; 9] = {
     use Binding::{ReadOnly, Uniform, Writable};
-    [Uniform, ReadOnly, ReadOnly, ReadOnly, Writable, ReadOnly, Writable, ReadOnly]
+    [Uniform, ReadOnly, ReadOnly, ReadOnly, Writable, ReadOnly, Writable, ReadOnly, ReadOnly]
 };
 
 pub(super) struct ScalarJob<'a, T> {
@@ -33,6 +33,8 @@ pub(super) struct ScalarJob<'a, T> {
     pipeline: wgpu::ComputePipeline,
     slabs: Vec<Slab<T>>,
     boundary_values: wgpu::Buffer,
+    /// θ of each run, where that is global.
+    weights: wgpu::Buffer,
     /// Which of each slab's two buffers holds the state.
     current: usize,
     kept: Vec<f64>,
@@ -64,6 +66,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             lanes: plan.lanes,
             over_integration: problem.over_integration,
             stabilisation: problem.stabilisation,
+            adaptation: problem.adaptation.as_ref().map(|adaptation| adaptation.scope),
             flux: if let Equation::Burgers(flux) = problem.equation { Some(flux) } else { None },
         };
         let overrides = Overrides {
@@ -84,8 +87,18 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         let boundary_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 1 };
         let boundary_values =
             device.buffer("boundary values", boundary_steps * MAX_STAGES * size_of::<[T; 2]>(), BufferUsages::STORAGE);
-        let mut resident =
-            Self { problem, runs, plan, pipeline, slabs: Vec::new(), boundary_values, current: 0, kept: Vec::new() };
+        let weights = device.buffer("weights", runs * size_of::<T>(), BufferUsages::STORAGE);
+        let mut resident = Self {
+            problem,
+            runs,
+            plan,
+            pipeline,
+            slabs: Vec::new(),
+            boundary_values,
+            weights,
+            current: 0,
+            kept: Vec::new(),
+        };
         let coefficients = problem.coefficients();
         resident.slabs = (0..states.len()).map(|index| resident.slab(device, &states, &coefficients, index)).collect();
         resident.write(device, state)?;
@@ -140,7 +153,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             let next = &states[index][1 - from];
             device.bind(
                 &self.pipeline,
-                [&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values]
+                [&parameters, before, own, after, next, &coefficients, &reports, &self.boundary_values, &self.weights]
                     .map(wgpu::Buffer::as_entire_binding)
                     .into(),
             )
@@ -270,6 +283,11 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
 
     fn restore(&mut self, device: &Device, _: usize) -> Result<()> {
         self.write(device, &self.kept)
+    }
+
+    fn set_weights(&mut self, device: &Device, _: usize, weights: &[f64]) {
+        let weights: Vec<T> = weights.iter().copied().map(T::of).collect();
+        device.queue.write_buffer(&self.weights, 0, bytemuck::cast_slice(&weights));
     }
 }
 

@@ -1,6 +1,7 @@
 //! The structure that the host shares with the shader. A test holds it to naga's layout of the WGSL.
 
 use crate::backend::real::Real;
+use crate::physics::adaptation::Sensor;
 use crate::problem::Scalar;
 use crate::scheme::{MAX_SIZE, MAX_STAGES};
 use bytemuck::{Pod, Zeroable};
@@ -13,6 +14,7 @@ pub(super) const CELL_BITS: u32 = 10;
 pub(in crate::backend::gpu) struct Parameters<T> {
     pub stages: [[T; 4]; MAX_STAGES],
     pub correction: [[T; 4]; MAX_SIZE],
+    pub sensor: [T; 4],
     pub offset: T,
     pub viscosity: T,
     pub bias: T,
@@ -44,14 +46,15 @@ impl<T: Real> Parameters<T> {
 
     /// The constants of the problem. The layout and the step are left for the caller.
     pub fn of(problem: &Scalar) -> Self {
-        let modal = problem.scheme.modal_correction();
+        let (modal, change) = (problem.scheme.modal_correction(), problem.correction_change());
         let mut correction = [[T::default(); 4]; MAX_SIZE];
-        for (slot, (&direct, &crossed)) in correction.iter_mut().zip(modal.direct.iter().zip(&modal.crossed)) {
-            *slot = [direct, crossed, 0.0, 0.0].map(T::of);
+        for (n, slot) in correction[..problem.scheme.size()].iter_mut().enumerate() {
+            *slot = [modal.direct[n], modal.crossed[n], change.direct[n], change.crossed[n]].map(T::of);
         }
         let [left_dirichlet, right_dirichlet] = problem.dirichlet().unwrap_or_default().map(u32::from);
         Self {
             correction,
+            sensor: problem.sensor().map(Sensor::as_array).unwrap_or_default().map(T::of),
             offset: T::of(problem.bounds.offset),
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),

@@ -6,7 +6,7 @@ use crate::backend::gpu::shader;
 use crate::basis::differentiation_matrix;
 use crate::physics::BurgersFlux;
 use crate::problem::row;
-use crate::scheme::{MAX_SIZE, MAX_STAGES, Points, QuadraturePoints, Stabilisation, Subcells};
+use crate::scheme::{MAX_SIZE, MAX_STAGES, Points, QuadraturePoints, Scope, Stabilisation, Subcells, mean_squares};
 use itertools::Itertools;
 use minijinja::{Value, context, value::Serde};
 
@@ -19,6 +19,7 @@ pub(in crate::backend::gpu) struct Variant {
     pub lanes: usize,
     pub over_integration: bool,
     pub stabilisation: Stabilisation,
+    pub adaptation: Option<Scope>,
     /// None for advection.
     pub flux: Option<BurgersFlux>,
 }
@@ -66,6 +67,8 @@ impl Variant {
                 stabilised => is_split || captures_shocks,
                 differentiation => is_split.then(|| rows(differentiation_matrix(&rule.points))),
                 subcells => Serde(captures_shocks.then(|| Subcells::new(&rule))),
+                adapts => self.adaptation.map(|scope| if scope == Scope::Element { "element" } else { "global" }),
+                mean_squares => mean_squares(&rule),
                 points => right_half(&points),
                 point_count => points.points.len(),
                 face_speed_row => row::FACE_SPEEDS,

@@ -1,0 +1,24 @@
+// The weight θ of the second scheme in an invocation's elements. The twin of src/backend/cpu/scalar/adaptation.rs.
+
+var<private> adaptive_weight: Lanes;
+
+{% if adapts == "element" %}
+{% with number = "Lanes" %}
+{% include "adaptation.wgsl" %}
+{% endwith %}
+
+fn find_weight(run: u32, modes: Modes) -> Lanes {
+{% for n in range(1, size) %}
+    let mean_square_{{ n }} = modes[{{ n }}] * modes[{{ n }}] * {{ mean_squares[n] }};
+{% endfor %}
+    let variance = {% for n in range(1, size) %}{{ " + " if n > 1 }}mean_square_{{ n }}{% endfor %};
+    return sensor_weight(parameters.sensor, mean_square_{{ size - 1 }}, variance);
+}
+{% else %}
+// The host finds one for each run.
+@group(0) @binding(8) var<storage, read> run_weights: array<Real>;
+
+fn find_weight(run: u32, modes: Modes) -> Lanes {
+    return Lanes(run_weights[run]);
+}
+{% endif %}

@@ -1,0 +1,114 @@
+//! An adaptive correction as the host sees it. θ depends on the state alone, so it is found again, and never stored.
+
+use super::{Gas, Problem, Scalar, Stability};
+use crate::error::Result;
+use crate::mesh::line_start;
+use crate::parallel;
+use crate::physics::adaptation::Sensor;
+use crate::scheme::{Adaptation, ModalCorrection, Scheme};
+
+/// θ is added up in whole multiples of this, so that the sum does not depend on how the mesh is divided.
+const WEIGHT_UNIT: f64 = 1.0 / (1u64 << 24) as f64;
+
+fn units(weight: f64) -> u64 {
+    (weight / WEIGHT_UNIT).round() as u64
+}
+
+/// The smallest step and the fastest growth among the schemes that an element can reach, or those of the `first` alone.
+pub(super) fn least_stable(
+    first: &Scheme,
+    adaptation: Option<&Adaptation>,
+    analyse: impl Fn(&Scheme) -> Result<Stability>,
+) -> Result<Stability> {
+    let mut worst = analyse(first)?;
+    for scheme in adaptation.into_iter().flat_map(|adaptation| adaptation.reachable(first)).skip(1) {
+        let found = analyse(&scheme)?;
+        let growth_rate = worst.growth_rate.max(found.growth_rate);
+        worst = Stability { growth_rate, ..if found.dt_limit < worst.dt_limit { found } else { worst } };
+    }
+    Ok(worst)
+}
+
+impl Scalar {
+    /// If the correction adapts.
+    pub fn sensor(&self) -> Option<Sensor> {
+        Some(Sensor::new(self.adaptation.as_ref()?.thresholds, self.bounds.data.width(), 0.0))
+    }
+
+    /// What the second scheme changes in the modal correction. Without one, that is nothing.
+    pub fn correction_change(&self) -> ModalCorrection {
+        let second = self.adaptation.as_ref().map_or(&self.scheme, |adaptation| &adaptation.second);
+        self.scheme.modal_correction().change_to(&second.modal_correction())
+    }
+
+    /// The mean over one run's elements of the θ that each would take.
+    pub fn mean_weight(&self, run: &[f64]) -> Option<f64> {
+        let (sensor, norms) = (self.sensor()?, self.scheme.mean_squares());
+        let weight = |modes: &[f64]| {
+            let mean_square = |n: usize| norms[n] * modes[n] * modes[n];
+            sensor.weight([mean_square(modes.len() - 1), (1..modes.len()).map(mean_square).sum()])
+        };
+        let sum: u64 = run.chunks(norms.len()).map(weight).map(units).sum();
+        Some(sum as f64 * WEIGHT_UNIT / self.mesh.elements as f64)
+    }
+}
+
+impl Gas {
+    /// If the correction adapts.
+    pub fn sensor(&self) -> Option<Sensor> {
+        let (density, speed) = self.extremes.density_and_speed();
+        Some(Sensor::new(self.adaptation.as_ref()?.thresholds, density * speed, speed))
+    }
+
+    /// If each element adapts by itself. The kernels know nothing of a global θ, which changes their scheme instead.
+    pub fn second_scheme(&self) -> Option<&Scheme> {
+        self.adaptation.as_ref().filter(|adaptation| adaptation.is_by_element()).map(|adaptation| &adaptation.second)
+    }
+
+    /// The scheme of all elements at a global θ.
+    pub fn blended_scheme(&self, weight: f64) -> Scheme {
+        self.scheme.blend(self.adaptation.as_ref().map_or(&self.scheme, |adaptation| &adaptation.second), weight)
+    }
+
+    /// Whether its elements may be turned: whether h_R is the mirror image of h_L, whatever θ is.
+    pub fn has_symmetric_correction(&self) -> bool {
+        self.scheme.is_symmetric() && self.adaptation.iter().all(|adaptation| adaptation.second.is_symmetric())
+    }
+
+    /// The mean over the whole mesh of the θ that each element would take. All ranks must call it.
+    pub fn mean_weight(&self, state: &[f64]) -> Result<Option<f64>> {
+        let Some(sensor) = self.sensor() else { return Ok(None) };
+        let (size, weights) = (self.scheme.size(), self.scheme.sensor_weights());
+        let weight = |element: usize| {
+            let (values, mut sums) = (self.element(state, element), [0.0; 2]);
+            for (axis, flux_point) in itertools::iproduct!(0..self.dimensions(), 0..self.element_points() / size) {
+                let (first, stride) = (line_start(axis, flux_point, size), size.pow(axis as u32));
+                let [highest, variance] = sensor.on_line(&weights, |i| self.state_at(values, first + i * stride));
+                sums = [sums[0] + highest, sums[1] + variance];
+            }
+            sensor.weight(sums)
+        };
+        let own: u64 = parallel::map(self.mesh.elements(), &weight).into_iter().map(units).sum();
+        let sum = self.mesh.ranks().join(own, |a, b| a + b)?;
+        Ok(Some(sum as f64 * WEIGHT_UNIT / self.mesh.whole_elements() as f64))
+    }
+}
+
+impl Problem {
+    pub fn adaptation(&self) -> Option<&Adaptation> {
+        let (Self::Scalar(Scalar { adaptation, .. }) | Self::Gas(Gas { adaptation, .. })) = self;
+        adaptation.as_ref()
+    }
+
+    /// The mean θ of each run of a state.
+    pub fn mean_weights(&self, state: &[f64]) -> Result<Vec<f64>> {
+        let length = self.state_length();
+        match self {
+            Self::Scalar(scalar) => {
+                let of_run = |run: usize| scalar.mean_weight(&state[run * length..][..length]);
+                Ok(parallel::map(state.len() / length, &of_run).into_iter().flatten().collect())
+            }
+            Self::Gas(gas) => Ok(Vec::from_iter(gas.mean_weight(state)?)),
+        }
+    }
+}
