@@ -6,8 +6,8 @@ use super::table::Table;
 use crate::error::Result;
 use crate::scheme::{Adaptation, Scheme, Scope};
 
-/// At p = 4, waves of about eight points and of five have these shares in their highest mode.
-const THRESHOLDS: [f64; 2] = [0.002, 0.05];
+/// The highest mode is then from a hundredth to a tenth of the size of the element's variation.
+const THRESHOLDS: [f64; 2] = [1e-4, 1e-2];
 
 /// Enough steps to repay fetching the solution from a GPU.
 const GLOBAL_STEPS: i64 = 64;

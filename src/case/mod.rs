@@ -48,9 +48,9 @@ pub(crate) use document::{Document, Origin, typed_value};
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};
 pub(crate) use memory::share_among;
 pub(crate) use mesh_file::read_mesh_file;
-pub(crate) use names::{choose, plain_name};
+pub(crate) use names::plain_name;
 pub(crate) use schema::split_path;
-pub(crate) use scheme::{family_keys, family_takes, scheme_table};
+pub(crate) use scheme::{family_keys, family_takes};
 pub(crate) use scheme_grid::SchemeGrid;
 pub(crate) use sweep_points::SweepPoints;
 pub(crate) use text_file::read_text;
@@ -142,6 +142,14 @@ impl Case {
         Self::resolve(Document::read(path.as_ref())?)
     }
 
+    /// The same with some keys changed as by [`with`](Self::with), so that the file need not be valid by itself.
+    ///
+    /// # Errors
+    /// As for those two.
+    pub fn load_with(path: impl AsRef<Path>, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        Self::resolve_with(Document::read(path.as_ref())?, settings)
+    }
+
     /// Reads a case from its text. The files that it names are looked for from the working directory.
     ///
     /// # Errors
@@ -150,12 +158,23 @@ impl Case {
         Self::resolve(Document::parse("case", text)?)
     }
 
+    /// The same with some keys changed as by [`with`](Self::with), so that the text need not be valid by itself.
+    ///
+    /// # Errors
+    /// As for those two.
+    pub fn from_toml_with(text: &str, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        Self::resolve_with(Document::parse("case", text)?, settings)
+    }
+
     /// The same case with some keys changed, each written as for `--set`: `"scheme.alpha=0.1"`.
     ///
     /// # Errors
     /// A key is unknown, or the changed case is not valid.
     pub fn with(&self, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
-        let mut document = self.document.clone();
+        Self::resolve_with(self.document.clone(), settings)
+    }
+
+    fn resolve_with(mut document: Document, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         settings.into_iter().try_for_each(|setting| document.apply(setting.as_ref()))?;
         Self::resolve(document)
     }

@@ -1,10 +1,14 @@
 //! Reads `[scheme]`.
 
+use super::document::{Document, Entry};
 use super::names::choose;
+use super::reader::Reader;
 use super::table::Table;
-use crate::error::{Invalid, Result};
-use crate::scheme::{Family, Iota, MAX_ORDER, Parameter, Scheme, ViscousFlux, gauss_jacobi_points};
+use crate::error::{Error, Invalid, Result};
+use crate::scheme::{Family, Integrator, Iota, MAX_ORDER, Parameter, Points, Scheme, ViscousFlux, gauss_jacobi_points};
 use itertools::Itertools;
+use std::str::FromStr;
+use strum::VariantArray;
 
 type ReadFamily = fn(Table<'_>) -> Result<Family>;
 
@@ -64,19 +68,48 @@ pub(super) fn read_family(table: Table<'_>, order: usize) -> Result<Scheme> {
     Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))
 }
 
-/// The `[scheme]` table that reads back as this scheme.
-pub(crate) fn scheme_table(scheme: &Scheme) -> String {
-    let number = |value: &f64| format!("{value:?}");
-    let lines = scheme.family().parameters().into_iter().map(|(key, value)| match value {
-        Parameter::Number(value) => format!("{key} = {}\n", number(&value)),
-        Parameter::List(values) => format!("{key} = [{}]\n", values.iter().map(number).join(", ")),
-    });
-    format!(
-        "[scheme]\norder = {}\nfamily = \"{}\"\n{}",
-        scheme.order(),
-        scheme.family().name(),
-        lines.collect::<String>()
-    )
+impl Scheme {
+    /// Reads a `[scheme]` table that has an order, a family with its keys and, if need be, the points.
+    ///
+    /// # Errors
+    /// The text has other keys, or a value is wrong. The message gives the line.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        let document = Document::parse("scheme", text)?;
+        let reader = Reader::new(&document);
+        let scheme = read_scheme(reader.table("scheme"))?;
+        match document.entries.iter().find(|entry| !reader.was_read(&entry.table, &entry.key)) {
+            Some(Entry { key, origin, .. }) => Err(document.error(
+                origin,
+                format!("`{key}` belongs to a case or to an analysis, and not to the correction functions; remove it"),
+            )),
+            None => Ok(scheme),
+        }
+    }
+
+    /// The `[scheme]` table that reads back as this scheme.
+    pub fn to_toml(&self) -> String {
+        let number = |value: &f64| format!("{value:?}");
+        let lines = self.family().parameters().into_iter().map(|(key, value)| match value {
+            Parameter::Number(value) => format!("{key} = {}\n", number(&value)),
+            Parameter::List(values) => format!("{key} = [{}]\n", values.iter().map(number).join(", ")),
+        });
+        let points = Some(self.point_set()).filter(|&points| points != Points::default());
+        let lines: String = lines.chain(points.map(|points| format!("points = \"{points}\"\n"))).collect();
+        format!("[scheme]\norder = {}\nfamily = \"{}\"\n{lines}", self.order(), self.family().name())
+    }
+}
+
+/// By any of the names that a case may give it.
+impl FromStr for Integrator {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let names = Self::VARIANTS.iter().map(ToString::to_string).collect_vec();
+        let index = choose(name, &names.iter().map(String::as_str).collect_vec());
+        index
+            .map(|index| Self::VARIANTS[index])
+            .map_err(|reason| Error::Input(format!("unknown integrator `{name}`; {reason}")))
+    }
 }
 
 /// Given outright, or pooled from the zeros of several Jacobi polynomials.

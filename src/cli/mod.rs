@@ -21,6 +21,7 @@ mod tune;
 
 use crate::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// Flux reconstruction with Jacobi-weighted correction functions, on any GPU or none.
@@ -68,7 +69,12 @@ enum Command {
 
 /// The whole of the `gjfr` program.
 pub fn main() -> ExitCode {
-    let done = match Arguments::parse().command {
+    run(std::env::args_os().collect()).into()
+}
+
+/// The same with these arguments, of which the first is the program's name. Returns the exit status.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let done = match Arguments::parse_from(arguments).command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Tune(arguments) => tune::run(&arguments),
         Command::Scheme(arguments) => scheme::run(&arguments),
@@ -83,13 +89,13 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => completions(shell),
         Command::Devices(arguments) => devices::run(&arguments),
     };
-    let Err(error) = done else { return ExitCode::SUCCESS };
+    let Err(error) = done else { return 0 };
     terminal::message(format!("error: {error:#}"));
-    ExitCode::from(match error.downcast_ref() {
+    match error.downcast_ref() {
         Some(Error::Input(_)) => 2,
         Some(Error::BlowUp(_)) => 3,
         _ => 1,
-    })
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {

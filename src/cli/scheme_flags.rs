@@ -115,8 +115,5 @@ pub(super) fn non_negative(text: &str) -> Result<f64, String> {
 
 /// The parser of `--integrator`.
 pub(super) fn integrator(text: &str) -> Result<crate::scheme::Integrator, String> {
-    use strum::VariantArray;
-    let all = crate::scheme::Integrator::VARIANTS;
-    let names: Vec<String> = all.iter().map(ToString::to_string).collect();
-    crate::case::choose(text, &names.iter().map(String::as_str).collect::<Vec<_>>()).map(|index| all[index])
+    text.parse().map_err(|error: Error| error.to_string())
 }

@@ -52,6 +52,7 @@ pub(super) fn summary(results: &Results) -> Value {
         "steps": outcome.steps,
         "dt": results.dt(),
         "dt_limit": stability.dt_limit,
+        "growth_rate": stability.growth_rate,
         "cfl": results.dt() / stability.crossing_time,
         "end": schedule.end(),
         "stepping_seconds": results.stepping_seconds(),
@@ -90,8 +91,17 @@ pub(super) fn summary(results: &Results) -> Value {
 
 /// The numbers of the summary that a run of the experiment will measure, by their paths, as in `spectrum.k_cutoff`.
 pub(crate) fn metric_names(experiment: &Experiment) -> Vec<String> {
-    const OF_ANY_RUN: [&str; 8] =
-        ["elements", "points", "steps", "dt", "dt_limit", "cfl", "stepping_seconds", "ns_per_point_stage"];
+    const OF_ANY_RUN: [&str; 9] = [
+        "elements",
+        "points",
+        "steps",
+        "dt",
+        "dt_limit",
+        "growth_rate",
+        "cfl",
+        "stepping_seconds",
+        "ns_per_point_stage",
+    ];
     let layout = &experiment.layout;
     let mut names: Vec<String> = layout.history_columns().into_iter().map(String::from).collect();
     names.push(format!("{}_drift", layout.columns[0]));
@@ -113,6 +123,7 @@ pub(crate) fn metrics_before_run(experiment: &Experiment) -> BTreeMap<String, f6
         ("elements", problem.elements() as f64),
         ("points", problem.points() as f64),
         ("dt_limit", stability.dt_limit),
+        ("growth_rate", stability.growth_rate),
     ];
     if experiment.safety.is_none() {
         known.extend([("steps", experiment.steps() as f64), ("dt", dt), ("cfl", dt / stability.crossing_time)]);

@@ -38,9 +38,11 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
     found.into_iter().flatten().collect()
 }
 
-/// Why linear analysis expects the run to be unstable, if it does.
+/// Why linear analysis expects the run to be spoilt, if it does: its step is too large, or its worst wave doubles.
 pub(crate) fn linear_instability(experiment: &Experiment) -> Option<String> {
-    step_too_large(experiment).or_else(|| scheme_grows(experiment, experiment.schedule.end()))
+    let end = experiment.schedule.end();
+    let doubles = experiment.stability.growth_rate * end > std::f64::consts::LN_2;
+    step_too_large(experiment).or_else(|| scheme_grows(experiment, end).filter(|_| doubles))
 }
 
 /// Warnings from the results of a finished run. `last` is the final state of run 0.

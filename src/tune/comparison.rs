@@ -4,9 +4,10 @@
 use super::plan::{Plan, SEED};
 use super::trials::{Runner, Status, Trial};
 use crate::Event;
-use crate::case::{Settings, family_keys};
+use crate::case::{Point, Settings, family_keys};
 use crate::error::Result;
 use crate::measure::mean_with_interval;
+use crate::scheme::Scheme;
 use itertools::Itertools;
 
 const STANDARD_SCHEMES: [(&str, &str); 3] = [("DG", "dg"), ("SD", "sd"), ("g2", "g2")];
@@ -91,14 +92,35 @@ fn with_family(plan: &Plan, winner: &Settings, family: &str) -> Settings {
     settings
 }
 
+/// Whether these settings change nothing, although they may name the correction functions in another way.
+fn is_as_given(plan: &Plan, settings: &Settings) -> bool {
+    let other_keys = |point: &Point| {
+        let mut case = point.resolved.clone();
+        if let Some(scheme) = case.get_mut("scheme").and_then(toml::Value::as_table_mut) {
+            scheme.retain(|key, _| key != "family" && !family_keys().contains(&key));
+        }
+        // A default step follows from the scheme.
+        if let Some(time) = case.get_mut("time").and_then(toml::Value::as_table_mut) {
+            time.retain(|key, _| key != "dt" && key != "steps");
+        }
+        (case, point.experiment.steps())
+    };
+    let slopes = |point: &Point| {
+        [Scheme::g_left, Scheme::g_right].map(|slope| slope(point.experiment.problem.scheme())).concat()
+    };
+    let given = &plan.case.points[0];
+    plan.case.variant(settings).is_ok_and(|point| {
+        let is_close = slopes(&point).iter().zip(slopes(given)).all(|(a, b)| (a - b).abs() <= ROUND_OFF);
+        is_close && other_keys(&point) == other_keys(given)
+    })
+}
+
 /// The winner comes first.
 pub(super) fn contestants(runner: &mut Runner<'_, '_>, winner: &Trial) -> Result<Vec<Contestant>> {
     let plan = runner.plan;
     let mut rivals =
         STANDARD_SCHEMES.map(|(name, family)| (name, with_family(plan, &winner.settings, family))).to_vec();
-    let is_as_given =
-        |settings: &Settings| plan.case.variant(settings).is_ok_and(|point| point.resolved == plan.case.resolved);
-    if !rivals.iter().map(|rival| &rival.1).chain([&winner.settings]).any(is_as_given) {
+    if !rivals.iter().map(|rival| &rival.1).chain([&winner.settings]).any(|settings| is_as_given(plan, settings)) {
         rivals.push(("as given", Settings::new()));
     }
     let (names, settings): (Vec<_>, Vec<_>) = rivals.into_iter().unzip();

@@ -6,7 +6,7 @@ use super::trials::{Purpose, Runner, Screened, Status, Trial};
 use crate::Event;
 use crate::case::Settings;
 use crate::error::Result;
-use crate::sort::sort_by;
+use crate::sort::{sort_by, sorted_by};
 use crate::text::{brief, significant};
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -16,6 +16,9 @@ const SKIPPED_PER_RUN: usize = 10;
 
 /// The same for points that round to one that was tried, as those of whole numbers do.
 const REPEATS_PER_RUN: usize = 50;
+
+/// The share of a range within which a trial counts as beside the winner.
+const NEAR: f64 = 0.02;
 
 /// A trial of the search, and where it lies.
 pub(super) struct Sample {
@@ -125,7 +128,16 @@ impl Search {
         if valid().count() > 1 && valid().all(|sample| sample.trial.value == best.trial.value) {
             return vec![format!("{} is the same in every run, so these keys do not affect it", plan.goal.metric)];
         }
-        let mut warnings = Vec::new();
+        let others = self.samples.iter().filter(|sample| sample.values != best.values);
+        let neighbours = sorted_by(others, |sample| squared_distance(plan, &sample.values, &best.values));
+        let unstable = neighbours.iter().take(2).find(|sample| {
+            let is_near = squared_distance(plan, &sample.values, &best.values) < NEAR * NEAR;
+            let keeps_limits = plan.limits.iter().all(|limit| limit.breach(&sample.trial.metrics).is_none());
+            is_near && keeps_limits && [Status::BlewUp, Status::RuledOut].contains(&sample.trial.status)
+        });
+        let mut warnings = Vec::from_iter(unstable.map(|Sample { trial, .. }| {
+            format!("the winner is at the edge of stability: at {}, {}", in_words(&trial.settings), trial.reason)
+        }));
         for (index, key) in plan.variables.iter().enumerate().filter(|_| self.samples.len() > 1) {
             let own = best.values[index];
             let is_beyond = |sign: f64| self.samples.iter().any(|sample| sign * (sample.values[index] - own) > 0.0);

@@ -3,6 +3,7 @@
 //! Whether there is a GPU is known only at run time, hence the harness of its own. With `GJFR_REQUIRE_GPU` set, a
 //! missing adapter is a failure.
 
+mod adaptation;
 mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
@@ -135,6 +136,13 @@ const CHECKS: &[Check] = checks![
     split::the_weak_blast_matches_trixi: DOUBLE,
     split::g2_conserves_entropy_unless_its_flux_dissipates: DOUBLE,
     split::the_split_form_keeps_the_design_order: &["cpu-f64"],
+    nodal::an_adaptive_correction_matches_the_textbook_form: ALL,
+    adaptation::the_same_scheme_twice_is_the_plain_one: ALL,
+    adaptation::an_unresolved_gas_takes_the_second_scheme: &["cpu-f64", "cpu-f32", "gpu-f64"],
+    adaptation::in_a_single_element_both_scopes_agree: ALL,
+    adaptation::elements_with_different_weights_conserve_and_agree_with_the_cpu: DOUBLE,
+    adaptation::smooth_flow_keeps_the_design_order: &["cpu-f64"],
+    adaptation::the_smaller_step_of_the_two_is_stable: &["cpu-f64"],
     slow_flow::vortices_in_room_air_lose_their_energy_with_every_flux: &["cpu-f64", "cpu-f32", "gpu-f32"],
     slow_flow::every_option_agrees_with_double_precision: SINGLE,
     slow_flow::a_longer_run_has_the_bits_of_one_straight_through: SINGLE,

@@ -12,6 +12,8 @@ const VISCOSITY: f64 = 0.003;
 
 struct Textbook {
     scheme: Scheme,
+    /// The second scheme of an adaptive correction, and its weight in each element.
+    second: Option<(Scheme, Vec<f64>)>,
     width: f64,
     flux: &'static str,
     bias: f64,
@@ -35,12 +37,17 @@ impl Textbook {
     }
 
     fn derivative(&self, field: &Field, common: impl Fn(usize) -> f64) -> Field {
-        let (z, g_left, g_right) = (self.scheme.points(), self.scheme.g_left(), self.scheme.g_right());
+        let z = self.scheme.points();
+        let blend = |g: fn(&Scheme) -> Vec<f64>, i: usize, e: usize| match &self.second {
+            Some((second, weights)) => (1.0 - weights[e]) * g(&self.scheme)[i] + weights[e] * g(second)[i],
+            None => g(&self.scheme)[i],
+        };
         let slope = |i: usize, j: usize| {
             (0..z.len()).filter(|&m| m != j).map(|m| self.lagrange(j, z[i], m) / (z[j] - z[m])).sum::<f64>()
         };
         let correction = Field::from_fn(z.len(), field.ncols(), |i, e| {
-            (common(e) - self.at(field, e, -1.0)) * g_left[i] + (common(e + 1) - self.at(field, e, 1.0)) * g_right[i]
+            (common(e) - self.at(field, e, -1.0)) * blend(Scheme::g_left, i, e)
+                + (common(e + 1) - self.at(field, e, 1.0)) * blend(Scheme::g_right, i, e)
         });
         (Field::from_fn(z.len(), z.len(), slope) * field + correction) * 2.0 / self.width
     }
@@ -111,11 +118,61 @@ pub fn every_option_matches_the_textbook_form(target: Target) {
 
         let scheme =
             Scheme::new(order, Family::Jacobi { alpha, beta, iota: Iota::Ratio(0.4) }).unwrap().with_points(points);
-        let textbook = Textbook { scheme, width: 1.0, flux, bias, penalty };
+        let textbook = Textbook { scheme, second: None, width: 1.0, flux, bias, penalty };
         let start = results.positions().into_iter().enumerate();
         let start = start.map(|(i, x)| 0.2 + 0.3 * x.sin() + f64::from((2..4).contains(&(i / (order + 1)))) - 0.7);
         let end = (0..5).fold(Field::from_iterator(order + 1, 6, start), |u, _| textbook.step(integrator, &u, 0.002));
         assert_below(distance(&results.solution(), end.as_slice()), target.tolerance(1e-12, 1e-5), case.to_toml());
+    }
+}
+
+/// The highest Legendre mode's share of each element's variance.
+fn shares(scheme: &Scheme, u: &Field) -> Vec<f64> {
+    let z = scheme.points();
+    let legendre = |n: usize, x: f64| {
+        let next = |(before, now): (f64, f64), m: f64| (now, ((2.0 * m + 1.0) * x * now - m * before) / (m + 1.0));
+        (0..n).map(|m| m as f64).fold((0.0, 1.0), next).1
+    };
+    let modes = Field::from_fn(z.len(), z.len(), |i, n| legendre(n, z[i])).try_inverse().unwrap() * u;
+    let squares = Field::from_fn(z.len(), u.ncols(), |n, e| modes[(n, e)].powi(2) / (2 * n + 1) as f64);
+    squares.column_iter().map(|own| own[z.len() - 1] / own.rows_range(1..).sum()).collect()
+}
+
+pub fn an_adaptive_correction_matches_the_textbook_form(target: Target) {
+    let data = |x: f64| 0.2 + 0.5 * (0.7 * x * x).sin() + 0.2 * (x * x * x / 6.0).sin();
+    for [order, scope, integrator, second] in every_pair([
+        &["2", "4", "6", "9"],
+        &["element", "global"],
+        &["rk33", "rk44"],
+        &["g2", "qdg; adaptation.alpha=0.4; adaptation.beta=-0.2"],
+    ]) {
+        let case = burgers(&format!(
+            "scheme.order={order}; scheme.family=dg; adaptation.family={second}; adaptation.scope={scope}; adaptation.lower=1e-4;
+             adaptation.upper=0.05; equation.viscosity={VISCOSITY}; mesh.domain=[0, 6]; mesh.elements=6; ensemble.runs=1;
+             time.integrator={integrator}; time.end=0.01; time.steps=5; initial.kind=expression;
+             initial.u=0.2 + 0.5*sin(0.7*x^2) + 0.2*sin(x^3/6); {}",
+            if scope == "global" { "adaptation.every=2" } else { "" }
+        ));
+        let results = target.run(&case);
+
+        let second = if second == "g2" { Family::G2 } else { Family::Qdg { alpha: 0.4, beta: -0.2 } };
+        let [scheme, second] = [Family::Dg, second].map(|family| Scheme::new(order.parse().unwrap(), family).unwrap());
+        let mut u = Field::from_iterator(scheme.order() + 1, 6, results.positions().into_iter().map(data));
+        let mut textbook = Textbook { scheme, second: None, width: 1.0, flux: "rusanov", bias: 0.0, penalty: 0.0 };
+        for step in 0..5 {
+            let ramp = |share: f64| ((share - 1e-4) / (0.05 - 1e-4)).clamp(0.0, 1.0);
+            let mut weights: Vec<f64> = shares(&textbook.scheme, &u).into_iter().map(ramp).collect();
+            assert!(weights.iter().any(|weight| (1e-3..0.999).contains(weight)), "{weights:?} at p = {order}");
+            if scope == "global" {
+                weights = vec![weights.iter().sum::<f64>() / 6.0; 6];
+            }
+            if scope == "element" || step % 2 == 0 {
+                textbook.second = Some((second.clone(), weights));
+            }
+            u = textbook.step(integrator, &u, 0.002);
+        }
+        // The variance has a floor, and the global weight is rounded.
+        assert_below(distance(&results.solution(), u.as_slice()), target.tolerance(1e-8, 1e-5), case.to_toml());
     }
 }
 
@@ -146,8 +203,14 @@ pub fn every_family_runs(target: Target) {
              ensemble.runs=1; time.integrator=rk44; time.end=0.2; time.steps=10; initial.kind=expression; initial.u=sin(2*x)",
             family.name()
         )));
-        let textbook =
-            Textbook { scheme: Scheme::new(3, family).unwrap(), width: 1.0, flux: "rusanov", bias: 0.0, penalty: 0.0 };
+        let textbook = Textbook {
+            scheme: Scheme::new(3, family).unwrap(),
+            second: None,
+            width: 1.0,
+            flux: "rusanov",
+            bias: 0.0,
+            penalty: 0.0,
+        };
         let start = Field::from_iterator(4, 5, results.positions().into_iter().map(|x| (2.0 * x).sin()));
         let end = (0..10).fold(start, |u, _| textbook.step("rk44", &u, 0.02));
         assert_below(

@@ -20,3 +20,4 @@ mod run;
 mod shocks;
 mod stored;
 mod studies;
+mod tune;

@@ -23,6 +23,11 @@ const SHOCKS: &str = "compute.backend=cpu; equation.kind=euler; mesh.domain=[0, 
     ensemble.runs=1; initial.kind=expression; initial.rho=if(x < 0.5, 1, 1e-3); initial.p=if(x < 0.1, 1000, 1e-6); time.end=0.02;
     output.history={every=0.004}";
 
+/// Its weight is kept for several steps, which a checkpoint must not cut short.
+const ADAPTING: &str =
+    "compute.backend=cpu; ensemble.runs=60; time.end=0.05; adaptation.family=g2; adaptation.scope=global;
+    adaptation.every=37; output.spectra=[0.004]";
+
 /// Long enough never to finish by itself.
 pub const ENDLESS: &str = "compute.backend=cpu; ensemble.runs=4; time.end=1e4";
 
@@ -77,7 +82,7 @@ pub fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
 #[test]
 fn a_study_killed_at_random_moments_comes_out_the_same() {
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-    for settings in [ENSEMBLE, SWEEP, GAS, SHOCKS] {
+    for settings in [ENSEMBLE, SWEEP, GAS, SHOCKS, ADAPTING] {
         let sandbox = Sandbox::new();
         sandbox.write("burgers.toml", if settings == SHOCKS { without_step(BURGERS) } else { BURGERS.into() });
         sandbox.succeed("run burgers.toml --out plain", settings);

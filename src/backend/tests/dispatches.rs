@@ -39,6 +39,20 @@ fn an_invocation_may_take_a_whole_element() {
     }
 }
 
+#[test]
+#[ignore = "needs a GPU adapter"]
+fn a_whole_element_finds_its_own_adaptive_weight() {
+    let (mut gpu, precision, tolerance) = any_gpu();
+    (gpu.tuning.element_points, gpu.tuning.elements_per_point) = (64, 0);
+    for equation in [EQUATIONS[0], EQUATIONS[2]] {
+        let adapting = "scheme.order=2; adaptation.family=g2; adaptation.upper=0.3";
+        let gas = shuffled(&gas(&format!("{}; {WAVY}; {equation}; {adapting}", BOXES[0])), 0, 6, true).0;
+        assert!(gpu.takes_whole_elements(&gas) && gas.mean_weight(&gas.initial_state()).unwrap() > Some(0.01));
+        let (expected, found) = (run(&cpu(), &gas, steps(5, 2e-3)), run_in(&gpu, precision, &gas, steps(5, 2e-3)));
+        assert_near(&found, &expected, 10.0 * tolerance, equation);
+    }
+}
+
 /// The runs stop after different numbers of steps. With rk33 and no viscosity, some then sit out an odd number of passes.
 #[test]
 #[ignore = "needs a GPU adapter"]

@@ -2,7 +2,6 @@
 
 use super::overview::{describe, parameters_json};
 use crate::analysis::{Candidate, Front, Search};
-use crate::case::scheme_table;
 use crate::error::Result;
 use crate::report::figure::{Axis, BLACK, BLUE, Figure, Pen, VERMILION};
 use crate::report::page::DataFile;
@@ -98,7 +97,7 @@ impl Recommendation {
             "best": entry(self.best()),
             "front": self.front.members().iter().map(entry).collect_vec(),
             "landmarks": self.standard_schemes.iter().map(entry).collect_vec(),
-            "scheme_table": scheme_table(&self.best().scheme),
+            "scheme_table": self.best().scheme.to_toml(),
         })
     }
 
@@ -153,7 +152,7 @@ impl Recommendation {
             tables: vec![table],
             figures: vec![figure],
             data: vec![data],
-            listing: Some(scheme_table(scheme)),
+            listing: Some(scheme.to_toml()),
             ..Section::new(heading)
         }
     }

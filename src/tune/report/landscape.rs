@@ -18,7 +18,7 @@ const WIDE_RATIO: f64 = 30.0;
 const MARKERS: [(Status, &str, MarkerShape); 6] = [
     (Status::Ok, BLUE, MarkerShape::Circle),
     (Status::BeyondLimit, GREY, MarkerShape::Square),
-    (Status::NoValue, GREY, MarkerShape::Diamond),
+    (Status::NoValue, GREY, MarkerShape::Circle),
     (Status::BlewUp, VERMILION, MarkerShape::Cross),
     (Status::RuledOut, BLACK, MarkerShape::Plus),
     (Status::Invalid, GREY, MarkerShape::Triangle),
@@ -74,7 +74,6 @@ fn draw_standard_schemes(figure: &mut Figure, findings: &Findings<'_>, [left, ri
 
 /// Marks each trial by how it ended, and the winner.
 fn draw_trials(figure: &mut Figure, findings: &Findings<'_>, place: impl Fn(&Sample) -> (f64, f64), is_on_map: bool) {
-    figure.highlight("winner", findings.search.best(findings.plan).map(&place));
     for (status, colour, shape) in MARKERS {
         let points = findings.search.samples.iter().filter(|sample| sample.trial.status == status).map(&place);
         match status {
@@ -83,6 +82,7 @@ fn draw_trials(figure: &mut Figure, findings: &Findings<'_>, place: impl Fn(&Sam
             _ => figure.markers(&status.to_string(), colour, shape, points),
         }
     }
+    figure.markers("winner", VERMILION, MarkerShape::Diamond, findings.search.best(findings.plan).map(&place));
 }
 
 /// The metric against one key.

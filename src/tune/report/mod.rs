@@ -33,7 +33,7 @@ pub(super) fn write(findings: &Findings<'_>, winner: Option<&Case>, folder: &Fol
         .map(|key| format!("{} from {} to {}", key.range.key, brief(key.range.low), brief(key.range.high)));
     let limits = plan.limits.iter().map(|limit| format!(", with {limit}")).join("");
     let lead = format!(
-        "To {} {}{limits}, varying {}. The search made {} ({}).",
+        "To {} {}{limits}, varying {}. The search made {}. Its trials: {}.",
         plan.goal.verb(),
         plan.goal.metric,
         ranges.format(" and "),

@@ -252,3 +252,16 @@ fn long_rows_are_cut_so_that_ranks_share_few_faces() {
         assert_mentions(&ran.stdout, &[&format!("2 neighbours and {faces} shared faces; the load balance is 100%")]);
     }
 }
+
+#[test]
+fn an_adaptive_correction_is_the_same_on_any_partitions() {
+    let sandbox = with_configs();
+    for (scope, backend) in [("element", "cpu"), ("global", "cpu"), ("global", "gpu")] {
+        let settings =
+            format!("compute.backend={backend}; adaptation.family=g2; adaptation.scope={scope}; time.end=0.02");
+        sandbox.succeed("run blast.toml --out plain --force", &settings);
+        on_ranks(&sandbox, 3, "run blast.toml --out out --force", &settings).with_status(0);
+        assert!(sandbox.number("out/summary.json", "adaptive_weight") > 0.01);
+        assert_agree(&sandbox, ["out", "plain"], 1e-10);
+    }
+}

@@ -3,6 +3,7 @@
 use super::mpirun;
 use crate::common::{Ran, Sandbox, assert_mentions};
 use crate::resume::{ENDLESS, ENSEMBLE, GAS, Running, SWEEP, results, wait_for, wait_until};
+use crate::tune;
 use std::process::Command;
 
 #[test]
@@ -84,4 +85,24 @@ fn mistakes_and_blow_ups_are_reported_once() {
         let ran = Ran::of(&mut mpirun(&Sandbox::new(), &[(3, "run burgers.toml")], settings)).with_status(status);
         assert_eq!(ran.stderr.matches("error: ").count(), 1, "{}", ran.stderr);
     }
+}
+
+#[test]
+fn ranks_share_the_batches_of_a_tuning() {
+    let gas = GAS.replace("; sweep.scheme.alpha=[0, 0.1]", "; time.end=0.01");
+    for (goal, settings) in [("k_cutoff --confirmations 2", tune::ENSEMBLE), ("enstrophy", &gas)] {
+        let (sandbox, command) =
+            (Sandbox::new(), format!("tune burgers.toml {} --budget 5 --maximise {goal}", tune::ALPHA));
+        sandbox.succeed(&format!("{command} --out plain"), settings);
+        let ran = Ran::of(&mut mpirun(&sandbox, &[(3, &format!("{command} --out out"))], settings)).with_status(0);
+        assert_eq!(ran.stdout.matches("report: ").count(), 1);
+        let [ours, plain] = ["out", "plain"].map(|folder| tune::answer(&sandbox, folder)["best"].take());
+        assert_eq!(ours["settings"], plain["settings"]);
+        // Small batches of a gas share their meshes, and sum in another order.
+        let values = [ours, plain].map(|best| best["value"].as_f64().unwrap());
+        assert!((values[0] / values[1] - 1.0).abs() < 1e-12, "{values:?}");
+    }
+    let sandbox = Sandbox::new();
+    let wrong = Ran::of(&mut mpirun(&sandbox, &[(2, "tune burgers.toml --vary scheme.alpha=0:1 --maximise luck")], ""));
+    assert_eq!(wrong.with_status(2).stderr.matches("no metric `luck`").count(), 1);
 }

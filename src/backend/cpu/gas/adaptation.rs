@@ -3,24 +3,36 @@
 use super::block::{Block, Registers};
 use super::lines::known;
 use super::tables::SensorTables;
+use super::weights::ENTRIES;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::scheme::MAX_SIZE;
 
-impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// Takes θ from the registers, after finding it if the step `begins`. Where it is zero in all lanes, the block stays plain.
+impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
+    /// Blends the block's derivatives by the θ in its registers, which is found first if the step `begins`. Their weights
+    /// go into `space`.
     #[inline(never)]
-    pub fn adapt(&mut self, tables: &SensorTables, begins: bool, registers: Registers<'_, V::Scalar>) {
-        let (simd, ahead) = (self.simd, registers.ahead());
+    pub fn adapt(
+        &mut self,
+        tables: &SensorTables,
+        begins: bool,
+        registers: Registers<'_, V::Scalar>,
+        space: &'a mut [V::Scalar],
+    ) {
+        let (simd, kernel, ahead) = (self.simd, self.kernel, registers.ahead());
         let Registers { solution, adaptive_weight: stored, .. } = registers;
         if begins {
-            with_size!(V, self.kernel.layout.size, P in [4 5] => {
+            with_size!(V, kernel.layout.size, P in [4 5] => {
                 vectorised!(simd => self.find_weight::<P>(tables, solution, ahead).store(stored))
             }, else vectorised!(simd => self.find_weight::<MAX_SIZE>(tables, solution, ahead).store(stored)));
         }
-        self.adaptive_weight = vectorised!(simd => {
-            let weight = V::load(simd, stored);
-            if V::any(weight.exceeds(weight.zero())) { Some(weight) } else { None }
+        let (for_derivative, for_gradient) = space.split_at_mut(ENTRIES * V::LEN);
+        vectorised!(simd => {
+            let (weight, for_derivative, for_gradient) = (V::load(simd, stored), for_derivative, for_gradient);
+            self.derivative = kernel.derivative.blended(weight, for_derivative);
+            if kernel.is_viscous {
+                self.derivative_from_traces = kernel.derivative_from_traces.blended(weight, for_gradient);
+            }
         });
     }
 
@@ -42,16 +54,5 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             }
         }
         sensor.weight(sums)
-    }
-
-    /// h_L′ or h_R′ at a point of a line.
-    #[inline(always)]
-    pub fn lift(&self, end: usize, point: usize) -> V {
-        let derivative = &self.kernel.derivative;
-        let first = V::splat(self.simd, derivative.lift[end][point]);
-        match self.adaptive_weight {
-            Some(weight) => weight.scale_add(derivative.change.lift[end][point], first),
-            None => first,
-        }
     }
 }

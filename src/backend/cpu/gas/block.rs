@@ -1,11 +1,12 @@
 //! One block in one pass: what it reads, and the arrays that it may write.
 
-use super::derivative::Lines;
+use super::derivative::{Derivative, Lines};
 use super::geometry::Curved;
 use super::kernel::Kernel;
 use super::layout::Layout;
 use super::neighbours::{FaceArray, Side};
 use super::points::load_state;
+use super::weights::ENTRIES;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;
@@ -25,8 +26,9 @@ pub(super) struct Block<'a, V: Lanes, const D: usize> {
     pub curved: Option<Curved<'a, V, D>>,
     /// The traces in a first pass, and the fluxes in a second.
     pub read: FaceArray<'a, V::Scalar>,
-    /// θ, unless it is zero in all lanes.
-    pub adaptive_weight: Option<V>,
+    /// The kernel's, unless the block's elements have [adapted](Self::adapt) them.
+    pub derivative: Derivative<'a, V::Scalar>,
+    pub derivative_from_traces: Derivative<'a, V::Scalar>,
 }
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
@@ -42,7 +44,8 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         read: FaceArray<'a, V::Scalar>,
     ) -> Self {
         let (sides, curved) = (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index));
-        Self { simd, kernel, index, stage, sides, curved, read, adaptive_weight: None }
+        let (derivative, derivative_from_traces) = (kernel.derivative.first(), kernel.derivative_from_traces.first());
+        Self { simd, kernel, index, stage, sides, curved, read, derivative, derivative_from_traces }
     }
 
     #[inline(always)]
@@ -99,7 +102,13 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     pub fn lines(&self, axis: usize) -> Lines<'a, V> {
         let scale = &self.kernel.geometries.scales(self.index, D * V::LEN)[axis * V::LEN..];
-        Lines { simd: self.simd, stride: self.kernel.layout.stride(axis), scale, adaptive_weight: self.adaptive_weight }
+        Lines { simd: self.simd, stride: self.kernel.layout.stride(axis), scale }
+    }
+
+    /// h_L′ or h_R′ at a point of a line.
+    #[inline(always)]
+    pub fn lift(&self, end: usize, point: usize) -> V {
+        self.derivative.lift(self.simd, end, point)
     }
 
     /// At a flux point. It is of unit length, and points towards larger ξ, as do all fluxes in the face array.
@@ -148,9 +157,11 @@ pub(super) struct Scratch<'a, T> {
 }
 
 impl<'a, T> Scratch<'a, T> {
-    /// With the ghost faces before it.
+    /// With the ghost faces before it, and any adapted weights before those.
     pub fn length(layout: &Layout) -> usize {
-        (layout.dimensions + 2) * layout.register() + 4 * layout.dimensions * layout.face()
+        2 * ENTRIES * layout.adaptive_weight
+            + (layout.dimensions + 2) * layout.register()
+            + 4 * layout.dimensions * layout.face()
     }
 
     #[inline(always)]

@@ -3,53 +3,32 @@
 //! It uses the even–odd decomposition (Solomonoff 1992). The derivative of a line's even part is odd and that of its
 //! odd part is even, which halves the multiplications if the correction functions are mirror images.
 
-use super::lines::{for_size, known, rows, rows_mut, table};
+use super::lines::{for_size, known, rows, rows_mut};
+use super::weights::{ENTRIES, folded_entry, lift_entry};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
-use crate::backend::weights::{rounded, rounded_derivative, whole_derivative};
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
-use nalgebra::DMatrix;
 
-const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
+pub(super) const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
 
 const EVEN: usize = 0;
 const ODD: usize = 1;
 
-/// A matrix on mirror pairs of points, counted from the outside in. The first index is the pair of values, with the two
-/// common values first. The second is the pair where the derivative is taken.
-type Folded<T> = [[T; MAX_PAIRS]; MAX_PAIRS + 1];
-
-pub(super) struct Derivative<T> {
-    size: usize,
-    /// By end and point.
-    pub lift: [[T; MAX_SIZE]; 2],
-    /// For the derivative's even and odd parts, from the values' part of the other parity.
-    direct: [Folded<T>; 2],
-    /// From their part of the same parity, unless that gives nothing.
-    crossed: Option<[Folded<T>; 2]>,
-    pub change: Change<T>,
+#[derive(Clone, Copy)]
+pub(super) struct Derivative<'a, T> {
+    pub size: usize,
+    /// Whether the crossed weights give anything.
+    pub is_asymmetric: bool,
+    /// A vector for each entry; see [`super::weights`].
+    pub weights: &'a [T],
 }
 
-/// What the second scheme of an adaptive correction adds: its change of the lift, times the jumps at the ends.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Change<T> {
-    /// By end and point.
-    pub lift: [[T; MAX_SIZE]; 2],
-    /// The same as the first rows of a [`Folded`] pair.
-    direct: [[T; MAX_PAIRS]; 2],
-    crossed: Option<[[T; MAX_PAIRS]; 2]>,
-    /// Takes the values' even and odd parts to those at the ends, with the opposite sign.
-    to_ends: [[T; MAX_PAIRS]; 2],
-}
-
-/// A copy of the part of a [`Derivative`] that is always needed, which the compiler can keep in registers.
 pub(super) struct OnLine<'a, V: Lanes, const P: usize> {
-    size: usize,
-    direct: [Folded<V::Scalar>; 2],
-    crossed: Option<&'a [Folded<V::Scalar>; 2]>,
-    /// With θ.
-    change: Option<(&'a Change<V::Scalar>, V)>,
+    derivative: Derivative<'a, V::Scalar>,
+    /// A copy of the weights that are always needed, which the compiler can keep in registers. The general kernel has
+    /// too many for that.
+    direct: [[[V; P]; P]; 2],
 }
 
 /// The lines of a block along one axis.
@@ -59,7 +38,6 @@ pub(super) struct Lines<'a, V: Lanes> {
     pub stride: usize,
     /// Starts with the vector that the derivative along them is multiplied by.
     pub scale: &'a [V::Scalar],
-    pub adaptive_weight: Option<V>,
 }
 
 impl<V: Lanes, const P: usize> OnLine<'_, V, P> {
@@ -67,15 +45,12 @@ impl<V: Lanes, const P: usize> OnLine<'_, V, P> {
     #[inline(always)]
     pub fn of(&self, value: impl Fn(usize) -> V, common: [V; 2], mut slope: impl FnMut(usize, V)) {
         let mut parts = [[common[0].zero(); MAX_PAIRS]; 2];
-        self.add::<false>(&self.direct, &value, common, &mut parts);
-        if let Some(crossed) = self.crossed {
-            self.add::<true>(crossed, &value, common, &mut parts);
-        }
-        if let Some((change, weight)) = self.change {
-            self.add_change(change, weight, &value, common, &mut parts);
+        self.add::<false>(&value, common, &mut parts);
+        if self.derivative.is_asymmetric {
+            self.add::<true>(&value, common, &mut parts);
         }
         unrolled!(long i < P.div_ceil(2) => {
-            let (even, odd, mirror) = (parts[EVEN][i], parts[ODD][i], self.size.saturating_sub(i + 1));
+            let (even, odd, mirror) = (parts[EVEN][i], parts[ODD][i], self.derivative.size.saturating_sub(i + 1));
             if i < mirror {
                 slope(i, even + odd);
                 slope(mirror, even - odd);
@@ -86,112 +61,55 @@ impl<V: Lanes, const P: usize> OnLine<'_, V, P> {
     }
 
     /// Adds what the values give to the even and the odd part of the derivative. The sums are taken for `P` points,
-    /// so that they stay in vector registers; any beyond the line have no weights.
+    /// so that they stay in vector registers; any beyond the line are not used.
     #[inline(always)]
     fn add<const IS_CROSSED: bool>(
         &self,
-        weights: &[Folded<V::Scalar>; 2],
         value: &impl Fn(usize) -> V,
         common: [V; 2],
         parts: &mut [[V; MAX_PAIRS]; 2],
     ) {
         let [from_even, from_odd] = if IS_CROSSED { [EVEN, ODD] } else { [ODD, EVEN] };
-        let sums = [P.div_ceil(2), P / 2];
-        let (even_weights, odd_weights) = (&weights[from_even], &weights[from_odd]);
-        for j in 0..1 + self.size.div_ceil(2) {
-            let [left, right] = if j == 0 { common } else { [value(j - 1), value(self.size - j)] };
-            for i in 0..sums[from_even] {
-                parts[from_even][i] = (left + right).scale_add(even_weights[j][i], parts[from_even][i]);
+        let (size, sums) = (self.derivative.size, [P.div_ceil(2), P / 2]);
+        for j in 0..1 + size.div_ceil(2).min(MAX_PAIRS) {
+            let [left, right] = if j == 0 { common } else { [value(j - 1), value(size - j)] };
+            for (i, sum) in parts[from_even][..sums[from_even]].iter_mut().enumerate() {
+                *sum = (left + right).mul_add(self.weight::<IS_CROSSED>(left.simd(), from_even, j, i), *sum);
             }
             // The centre of an odd number of points has no odd part.
-            if j <= self.size / 2 {
-                for i in 0..sums[from_odd] {
-                    parts[from_odd][i] = (left - right).scale_add(odd_weights[j][i], parts[from_odd][i]);
+            if j <= size / 2 {
+                for (i, sum) in parts[from_odd][..sums[from_odd]].iter_mut().enumerate() {
+                    *sum = (left - right).mul_add(self.weight::<IS_CROSSED>(left.simd(), from_odd, j, i), *sum);
                 }
             }
         }
     }
 
-    /// Adds `weight` times the change by the second scheme.
     #[inline(always)]
-    fn add_change(
-        &self,
-        change: &Change<V::Scalar>,
-        weight: V,
-        value: &impl Fn(usize) -> V,
-        [lower, upper]: [V; 2],
-        parts: &mut [[V; MAX_PAIRS]; 2],
-    ) {
-        let mut jumps = [lower + upper, lower - upper];
-        for j in 0..self.size.div_ceil(2) {
-            let [left, right] = [value(j), value(self.size - 1 - j)];
-            jumps[EVEN] = (left + right).scale_add(change.to_ends[EVEN][j], jumps[EVEN]);
-            if j < self.size / 2 {
-                jumps[ODD] = (left - right).scale_add(change.to_ends[ODD][j], jumps[ODD]);
-            }
+    fn weight<const IS_CROSSED: bool>(&self, simd: V::Simd, part: usize, j: usize, i: usize) -> V {
+        if const { !IS_CROSSED && P < MAX_SIZE } {
+            return self.direct[part][j][i];
         }
-        let (jumps, sums) = ([jumps[EVEN] * weight, jumps[ODD] * weight], [P.div_ceil(2), P / 2]);
-        unrolled!(part < 2 => for (sum, &entry) in parts[part][..sums[part]].iter_mut().zip(&change.direct[part]) {
-            *sum = jumps[1 - part].scale_add(entry, *sum);
-        });
-        if let Some(crossed) = &change.crossed {
-            unrolled!(part < 2 => for (sum, &entry) in parts[part][..sums[part]].iter_mut().zip(&crossed[part]) {
-                *sum = jumps[part].scale_add(entry, *sum);
-            });
-        }
+        V::load(simd, &self.derivative.weights[folded_entry(IS_CROSSED, part, j, i) * V::LEN..])
     }
 }
 
-impl<T: Real> Derivative<T> {
-    pub fn new(interior: &DMatrix<f64>, lift: &DMatrix<f64>) -> Self {
-        let (size, [interior, lift]) = (interior.nrows(), rounded_derivative::<T>(interior, lift));
-        let whole = whole_derivative(&interior, &lift);
-        // Takes values to half their sums, or half their differences.
-        let fold = |count: usize, sign: f64| {
-            let entry = |i: usize, j: usize| (f64::from(j == i) + sign * f64::from(j == count - 1 - i)) / 2.0;
-            DMatrix::from_fn(count.div_ceil(2), count, entry)
-        };
-        // A centre is its own mirror image, so its sum counts it twice.
-        let unfold = |sign: f64| fold(size + 2, sign).transpose().map(|weight| weight.min(0.5));
-        let [direct, crossed] = [-1.0, 1.0]
-            .map(|change| [1.0, -1.0].map(|sign| (fold(size, sign) * &whole * unfold(change * sign)).transpose()));
-        let is_asymmetric = crossed.iter().any(|part| part.amax() > 64.0 * f64::EPSILON * whole.amax());
-        Self {
-            size,
-            lift: table(&lift.transpose()),
-            direct: direct.each_ref().map(table),
-            crossed: is_asymmetric.then(|| crossed.each_ref().map(table)),
-            change: Change::default(),
-        }
-    }
-
-    /// Makes it able to move towards the derivative with these matrices. It is the difference of two that are rounded, so
-    /// that θ = 1 leaves a uniform stream alone as θ = 0 does.
-    pub fn adapting(self, interior: &DMatrix<f64>, lift: &DMatrix<f64>, to_faces: &DMatrix<f64>) -> Self {
-        fn difference<T: Real, const N: usize>(first: [[T; N]; 2], second: [[T; N]; 2]) -> [[T; N]; 2] {
-            [0, 1].map(|row| std::array::from_fn(|i| second[row][i] - first[row][i]))
-        }
-        let (second, size, to_faces) = (Self::new(interior, lift), self.size, rounded::<T>(to_faces));
-        let of_ends = |folded: Option<[Folded<T>; 2]>| folded.unwrap_or_default().map(|part| part[0]);
-        let crossed = difference(of_ends(self.crossed), of_ends(second.crossed));
-        let to_ends = DMatrix::from_fn(2, size.div_ceil(2), |part, j| match part {
-            // A centre is its own mirror image, so its sum counts it twice.
-            EVEN => -(to_faces[(0, j)] + to_faces[(1, j)]) * if 2 * j + 1 == size { 0.5 } else { 1.0 },
-            _ => to_faces[(1, j)] - to_faces[(0, j)],
-        });
-        let change = Change {
-            lift: difference(self.lift, second.lift),
-            direct: difference(of_ends(Some(self.direct)), of_ends(Some(second.direct))),
-            crossed: self.crossed.or(second.crossed).map(|_| crossed),
-            to_ends: table(&to_ends),
-        };
-        Self { change, ..self }
+impl<'a, T: Real> Derivative<'a, T> {
+    /// h_L′ or h_R′ at a point.
+    #[inline(always)]
+    pub fn lift<V: Lanes<Scalar = T>>(&self, simd: V::Simd, end: usize, point: usize) -> V {
+        V::load(simd, &self.weights[lift_entry(end, point) * V::LEN..][..V::LEN])
     }
 
     #[inline(always)]
-    pub fn on_line<V: Lanes<Scalar = T>, const P: usize>(&self, adaptive_weight: Option<V>) -> OnLine<'_, V, P> {
-        let change = Some(&self.change).zip(adaptive_weight);
-        OnLine { size: known::<P>(self.size), direct: self.direct, crossed: self.crossed.as_ref(), change }
+    pub fn on_line<V: Lanes<Scalar = T>, const P: usize>(&self, simd: V::Simd) -> OnLine<'a, V, P> {
+        let (weights, mut direct) = (&self.weights[..ENTRIES * V::LEN], [[[V::of(simd, 0.0); P]; P]; 2]);
+        unrolled!(part < 2 => unrolled!(j < if P < MAX_SIZE { 1 + P.div_ceil(2) } else { 0 } => {
+            for (i, weight) in direct[part][j][..P.div_ceil(2)].iter_mut().enumerate() {
+                *weight = V::load(simd, &weights[folded_entry(false, part, j, i) * V::LEN..]);
+            }
+        }));
+        OnLine { derivative: Self { size: known::<P>(self.size), weights, ..*self }, direct }
     }
 
     /// On every line of a block, given the `common` values on its lower and upper face. Overwrites `target`, unless it
@@ -211,14 +129,13 @@ impl<T: Real> Derivative<T> {
     #[inline(always)]
     fn apply_sized<V: Lanes<Scalar = T>, const P: usize>(
         &self,
-        Lines { simd, stride, scale, adaptive_weight }: Lines<'_, V>,
+        Lines { simd, stride, scale }: Lines<'_, V>,
         values: &[T],
         [lower, upper]: [&[T]; 2],
         adds: bool,
         target: &mut [T],
     ) {
-        let (scale, size, derivative) =
-            (V::load(simd, scale), known::<P>(self.size), self.on_line::<V, P>(adaptive_weight));
+        let (scale, size, derivative) = (V::load(simd, scale), known::<P>(self.size), self.on_line::<V, P>(simd));
         for (target, values, lower, upper) in izip!(
             target.chunks_exact_mut(size * stride),
             values.chunks_exact(size * stride),
@@ -246,29 +163,33 @@ impl<T: Real> Derivative<T> {
 #[cfg(test)]
 mod tests {
     use super::super::lines::FaceInterpolation;
+    use super::super::weights::Weights;
     use super::*;
     use crate::backend::cpu::lanes::Native;
     use crate::scheme::{Family, Scheme};
     use fearless_simd::Level;
+    use nalgebra::DMatrix;
     use rand::{RngExt, SeedableRng};
 
     /// With viscosity, the flux at one end takes the folded weights and that at the other the lift. In a stream the two
     /// nearly cancel, so any difference between the weights would be a steady source of energy.
     #[test]
     fn the_lift_has_the_bits_of_the_folded_weights() {
-        fn check<V: Lanes<Scalar = f32>>(simd: V::Simd, derivative: &Derivative<f32>, end: usize) {
+        fn check<V: Lanes<Scalar = f32>>(simd: V::Simd, matrices: &[DMatrix<f64>; 2], end: usize) {
+            let weights = Weights::new(V::LEN, matrices, matrices);
+            let derivative = weights.first();
             let common = [0, 1].map(|side| V::of(simd, f64::from(side == end)));
-            derivative.on_line::<V, MAX_SIZE>(None).of(
+            derivative.on_line::<V, MAX_SIZE>(simd).of(
                 |_| V::of(simd, 0.0),
                 common,
-                |point, slope| assert_eq!(slope.lane(0), derivative.lift[end][point]),
+                |point, slope| assert_eq!(slope.lane(0), derivative.lift::<V>(simd, end, point).lane(0)),
             );
         }
         for (order, beta, end) in itertools::iproduct!(1..MAX_SIZE, [0.3, -0.1], 0..2) {
             let scheme = Scheme::new(order, Family::JacobiSd { alpha: 0.3, beta }).unwrap();
             let operators = scheme.nodal_operators();
-            let derivative = Derivative::new(&operators.interior, &operators.lift);
-            with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, &derivative, end));
+            let matrices = [operators.interior, operators.lift];
+            with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, &matrices, end));
         }
     }
 
@@ -285,9 +206,12 @@ mod tests {
             });
             let (values, common, to_faces) = (random(V::LEN, size), random(V::LEN, 2), random(2, size));
 
-            let derivative = Derivative::<f64>::new(&interior, &lift);
-            assert_eq!(derivative.crossed.is_none(), is_symmetric);
-            let lines = Lines::<V> { simd, stride: V::LEN, scale: &vec![0.5; V::LEN], adaptive_weight: None };
+            // Half of the way from nothing to twice the matrices.
+            let [first, second] = [0.0, 2.0].map(|factor| [&interior * factor, &lift * factor]);
+            let mut space = vec![f64::NAN; ENTRIES * V::LEN];
+            let derivative = Weights::new(V::LEN, &first, &second).blended(V::of(simd, 0.5), &mut space);
+            assert_eq!(derivative.is_asymmetric, !is_symmetric);
+            let lines = Lines::<V> { simd, stride: V::LEN, scale: &vec![0.5; V::LEN] };
             let mut found = values.clone();
             let ends = common.as_slice().split_at(V::LEN).into();
             derivative.apply(lines, values.as_slice(), ends, true, found.as_mut_slice());

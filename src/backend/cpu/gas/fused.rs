@@ -16,7 +16,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     pub fn fused_gradient(&self, solution: &[V::Scalar], outer: &Sides<'_, V::Scalar>, gradient: &mut [V::Scalar]) {
         for (axis, derivative) in gradient.chunks_exact_mut(solution.len()).enumerate() {
             let traces = [outer[2 * axis], outer[2 * axis + 1]];
-            self.kernel.derivative_from_traces.apply(self.lines(axis), solution, traces, false, derivative);
+            self.derivative_from_traces.apply(self.lines(axis), solution, traces, false, derivative);
         }
     }
 
@@ -107,7 +107,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) -> u64 {
         let (simd, kernel, width, last) = (self.simd, self.kernel, Self::WIDTH, D - 1);
         let (face, fluid, scales) = (width * P.pow(D as u32 - 1), kernel.fluid, self.scales());
-        let derivative = kernel.derivative.on_line::<V, P>(self.adaptive_weight);
+        let derivative = self.derivative.on_line::<V, P>(simd);
         // With these lengths known, the compiler drops the checks of the bounds.
         let (solution, sum) = (&mut registers.solution[..P * face], &mut registers.sum[..P * face]);
         let (blending, adaptive_weight) = (Blending(registers.blending.0), &mut *registers.adaptive_weight);
@@ -160,7 +160,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 }
                 ends = [lower, upper];
             }
-            kernel.derivative.apply(self.lines(axis), flux, ends, true, registers.divergence());
+            self.derivative.apply(self.lines(axis), flux, ends, true, registers.divergence());
         }
 
         let (lower, upper, flux) =

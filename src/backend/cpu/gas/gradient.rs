@@ -24,7 +24,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 self.common_solution(side, outer[side], common);
             }
             let common = [&common[..face], &common[face..]];
-            self.kernel.derivative.apply(self.lines(axis), solution, common, false, derivative);
+            self.derivative.apply(self.lines(axis), solution, common, false, derivative);
             if let Some(tables) = &self.kernel.subcells {
                 let blend = Blend { tables, axis, weights: blending.along::<V, D>(axis), common };
                 self.blend_gradient(blend, solution, derivative);

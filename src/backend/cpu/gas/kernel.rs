@@ -1,6 +1,5 @@
 //! What all blocks share: the physics, the operators, the geometry and the neighbours.
 
-use super::derivative::Derivative;
 use super::geometry::Geometries;
 use super::given::GivenValues;
 use super::layout::Layout;
@@ -9,6 +8,7 @@ use super::neighbours::{Neighbours, Side};
 use super::source::Source;
 use super::tables::{SensorTables, SplitForm, SubcellTables};
 use super::wavefront::Dependencies;
+use super::weights::Weights;
 use crate::backend::cpu::dispatch::lane_count;
 use crate::backend::real::Real;
 use crate::physics::{Fluid, GasFlux};
@@ -28,10 +28,10 @@ pub(super) struct Kernel<T> {
     pub given: GivenValues<T>,
     pub source: Option<Source>,
     pub integrator: Integrator,
-    pub derivative: Derivative<T>,
+    pub derivative: Weights<T>,
     /// For the fused gradient. It takes the neighbours' traces, and has an element's own part of the common solution in
     /// its matrix.
-    pub derivative_from_traces: Derivative<T>,
+    pub derivative_from_traces: Weights<T>,
     pub to_faces: FaceInterpolation<T>,
     /// If each element adapts its correction.
     pub sensor: Option<SensorTables>,
@@ -47,7 +47,7 @@ pub(super) struct Kernel<T> {
 }
 
 /// A kernel's `derivative` and `derivative_from_traces` with this scheme.
-pub(super) fn derivatives<T: Real>(gas: &Gas, scheme: &Scheme) -> [Derivative<T>; 2] {
+pub(super) fn derivatives<T: Real>(lanes: usize, gas: &Gas, scheme: &Scheme) -> [Weights<T>; 2] {
     let neighbour_weights = [true, false].map(|is_minus| gas.viscous_flux.solution_weight(is_minus));
     [[1.0; 2], neighbour_weights].map(|weights| {
         let matrices = |scheme: &Scheme| {
@@ -57,7 +57,7 @@ pub(super) fn derivatives<T: Real>(gas: &Gas, scheme: &Scheme) -> [Derivative<T>
         };
         let first = matrices(scheme);
         let second = gas.second_scheme().map_or_else(|| first.clone(), matrices);
-        Derivative::new(&first[0], &first[1]).adapting(&second[0], &second[1], &scheme.interpolation_to_ends())
+        Weights::new(lanes, &first, &second)
     })
 }
 
@@ -70,7 +70,7 @@ impl<T: Real> Kernel<T> {
         };
         let is_regular = |block| neighbours.sides(block, gas.mesh.sides()).iter().enumerate().all(is_as_in_a_box);
 
-        let [derivative, derivative_from_traces] = derivatives(gas, &gas.scheme);
+        let [derivative, derivative_from_traces] = derivatives(layout.lanes, gas, &gas.scheme);
         Self {
             level,
             layout,

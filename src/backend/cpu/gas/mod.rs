@@ -25,6 +25,7 @@ mod update;
 mod volume;
 mod wavefront;
 mod waves;
+mod weights;
 
 use super::lanes::{Lanes, Native};
 use super::memory::Pages;
@@ -229,10 +230,13 @@ fn take_pass<V: Lanes, const D: usize>(
     arrays: Arrays<'_, V::Scalar>,
 ) -> u64 {
     let mut block = Block::<V, D>::new(simd, kernel, block, pass / 2, read);
+    let (for_weights, scratch) = arrays.scratch.split_at_mut(2 * weights::ENTRIES * kernel.layout.adaptive_weight);
     // Without viscosity, a first pass does not look inside the elements.
     if let Some(tables) = kernel.sensor.as_ref().filter(|_| kernel.is_viscous || pass % 2 == 1) {
-        block.adapt(tables, pass == usize::from(!kernel.is_viscous), Registers::new(&kernel.layout, arrays.registers));
+        let begins = pass == usize::from(!kernel.is_viscous);
+        block.adapt(tables, begins, Registers::new(&kernel.layout, arrays.registers), for_weights);
     }
+    let arrays = Arrays { registers: arrays.registers, written: arrays.written, scratch };
     if pass.is_multiple_of(2) {
         block.first_pass(arrays);
         return u64::MAX;
@@ -345,6 +349,6 @@ impl<T: Real> CpuJob<T> for GasJob<'_, T> {
 
     fn set_weights(&mut self, weights: &[f64]) {
         [self.kernel.derivative, self.kernel.derivative_from_traces] =
-            kernel::derivatives(self.gas, &self.gas.blended_scheme(weights[0]));
+            kernel::derivatives(self.kernel.layout.lanes, self.gas, &self.gas.blended_scheme(weights[0]));
     }
 }

@@ -59,7 +59,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) {
         let collocates = self.kernel.collocates();
         if collocates {
-            self.kernel.derivative.apply(self.lines(axis), flux, common, adds, target);
+            self.derivative.apply(self.lines(axis), flux, common, adds, target);
         }
         if let Some(form) = &self.kernel.split {
             let common = (!collocates).then_some(common);

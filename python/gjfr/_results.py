@@ -1,0 +1,226 @@
+"""Reads a folder of results. Nothing is computed here: every number is one that gjfr wrote."""
+
+from __future__ import annotations
+
+import csv
+import html
+import json
+import os
+import shutil
+import weakref
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import FileError, InputError
+
+Table = dict[str, NDArray[Any]]
+
+# The newest format of `summary.json` that this reader knows.
+_FORMAT_VERSION = 1
+
+
+class Folder:
+    """Where results lie. A temporary one is removed once nothing refers to it."""
+
+    def __init__(self, path: Path, is_temporary: bool = False) -> None:
+        self.path = path.absolute()
+        if is_temporary:
+            weakref.finalize(self, _remove, self.path, os.getpid())
+
+
+def _remove(path: Path, owner: int) -> None:
+    # A forked process has a copy of the object, but the folder is still its parent's.
+    if os.getpid() == owner:
+        shutil.rmtree(path, ignore_errors=True)
+
+
+def _column(cells: tuple[str, ...]) -> NDArray[Any]:
+    try:
+        return np.array([float(cell or "nan") for cell in cells])
+    except ValueError:
+        return np.array(cells)
+
+
+class Results:
+    """The results of a run, as they lie in its folder. A notebook shows their report.
+
+    Files are read when they are first needed.
+    """
+
+    folder: Path
+    """Where the files are."""
+    summary: dict[str, Any]
+    """The contents of `summary.json`, such as `dt`, `l2_error` and `spectrum`."""
+
+    def __init__(self, root: Folder, folder: Path, summary: dict[str, Any]) -> None:
+        self._root, self.folder, self.summary = root, folder, summary
+
+    def _file(self, name: str) -> Path:
+        if _read_summary(self.folder) != self.summary:
+            raise FileError(f"the results in {self.folder} have been replaced since; open them again")
+        if not (self.folder / name).is_file():
+            others = sorted(path.name for path in self.folder.glob(f"*{Path(name).suffix}"))
+            raise FileError(f"these results have no {name}; {self.folder} has {', '.join(others) or 'none like it'}")
+        return self.folder / name
+
+    def table(self, name: str) -> Table:
+        """The columns of any CSV file of the folder, such as `"wall-body"`. An empty cell is NaN.
+
+        `pandas.DataFrame` takes such a dict as it is.
+        """
+        with self._file(f"{name.removesuffix('.csv')}.csv").open(encoding="utf-8-sig", newline="") as file:
+            header, *rows = csv.reader(file)
+        columns = list(zip(*rows)) or [()] * len(header)
+        return {title: _column(cells) for title, cells in zip(header, columns)}
+
+    @cached_property
+    def history(self) -> Table:
+        """`t`, and each quantity at those times, such as `energy` or `body_force_x`."""
+        return self.table("history")
+
+    @cached_property
+    def spectrum(self) -> Table:
+        """`k`, `energy` and the other columns of the spectrum at the end. Only a periodic mesh has one."""
+        return self.table("spectrum")
+
+    def _field(self, name: str, column: str) -> NDArray[np.float64]:
+        if (self.folder / "solution.csv").exists() and not (self.folder / "solution.npy").exists() and column:
+            return self.table("solution")[column]
+        values: NDArray[np.float64] = np.load(self._file(f"{name}.npy"))
+        return values
+
+    @cached_property
+    def solution(self) -> NDArray[np.float64]:
+        """The first run at the end: u at the points `x`, or a gas's ρ, velocity and p.
+
+        A gas is indexed [variable, z, y, x] in a box, and [variable, element, k, j, i] on a mesh from a file.
+        """
+        return self._field("solution", "u")
+
+    @cached_property
+    def x(self) -> NDArray[np.float64]:
+        """The solution points along the first axis or, on a mesh from a file, x at each point of each element."""
+        return self._field("x", "x")
+
+    @cached_property
+    def y(self) -> NDArray[np.float64]:
+        """The same for the second axis."""
+        return self._field("y", "")
+
+    @cached_property
+    def z(self) -> NDArray[np.float64]:
+        """The same for the third axis."""
+        return self._field("z", "")
+
+    @property
+    def warnings(self) -> list[str]:
+        """Whatever speaks against these results."""
+        return list(self.summary.get("warnings", []))
+
+    @property
+    def case(self) -> Path:
+        """The case file, with every default filled in. After a tuning it is the winner's."""
+        return self._file("case.toml")
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Copy all files into a new folder, which `gjfr.open` and `resume` can take up."""
+        target = Path(folder)
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise InputError(f"{target} is in use already; choose a new folder")
+        shutil.copytree(self._file("summary.json").parent, target, dirs_exist_ok=True)
+
+    def __repr__(self) -> str:
+        return f"<gjfr.{type(self).__name__} of {self.summary.get('title')!r} in {self.folder}>"
+
+    def _repr_html_(self) -> str | None:
+        if not (self.folder / "report.html").exists():
+            return None
+        # A frame keeps the report's style out of the notebook's.
+        page = html.escape(self._file("report.html").read_text(encoding="utf-8"))
+        return f'<iframe srcdoc="{page}" title="gjfr report" style="width: 100%; height: 720px; border: 0"></iframe>'
+
+
+class SweepResults(Results):
+    """The results of a sweep. Indexing and iterating give the `Results` of its points."""
+
+    @cached_property
+    def points(self) -> Table:
+        """A row for each point: the swept keys, `status` and every metric."""
+        return self.table("sweep")
+
+    def __len__(self) -> int:
+        return len(self.summary["sweep"])
+
+    def __getitem__(self, index: int) -> Results:
+        """A point's own results. Those of one that blew up go as far as its last valid state."""
+        point = self.summary["sweep"][index]
+        if "folder" not in point:
+            raise FileError(f"point {index} blew up, and left no results: {point.get('cause')}")
+        return results_in(self._root, self._file("summary.json").parent / point["folder"])
+
+    def __iter__(self) -> Iterator[Results]:
+        return (self[index] for index in range(len(self)))
+
+
+class TuneResults(Results):
+    """What a tuning found. `summary["baselines"]` sets the winner beside DG, SD and g2."""
+
+    def _winner(self) -> dict[str, Any]:
+        if self.summary["best"] is None:
+            raise InputError("\n".join(self.warnings))
+        return dict(self.summary["best"])
+
+    @property
+    def best(self) -> dict[str, float]:
+        """Each key that was varied, with its best value. It can be passed on as `set`."""
+        return dict(self._winner()["settings"])
+
+    @property
+    def value(self) -> float:
+        """The metric there."""
+        return float(self._winner()["value"])
+
+    @cached_property
+    def trials(self) -> Table:
+        """A row for each trial of the search: its keys, `status` and every metric."""
+        return self.table("trials")
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except (FileNotFoundError, NotADirectoryError):
+        advice = "finish it with `resume`" if (folder / "checkpoint").exists() else "name the folder that a run wrote"
+        raise InputError(f"{folder} holds no results, as it has no summary.json; {advice}") from None
+    except (OSError, ValueError) as cause:
+        raise FileError(f"cannot read {path}: {cause}") from None
+    if not isinstance(summary, dict) or not isinstance(summary.get("format_version"), int):
+        raise InputError(f"{path} is not a summary that gjfr wrote; name the folder that a run wrote")
+    if summary["format_version"] > _FORMAT_VERSION:
+        raise InputError(f"{path} is in format {summary['format_version']}, from a newer gjfr; open it with that")
+    return summary
+
+
+def results_in(root: Folder, folder: Path | None = None) -> Results:
+    """Those at the top of a folder, or in a part of it."""
+    folder = folder or root.path
+    summary = _read_summary(folder)
+    kind = SweepResults if "sweep" in summary else TuneResults if "baselines" in summary else Results
+    return kind(root, folder, summary)
+
+
+def open(folder: str | os.PathLike[str]) -> Results:
+    """Open the folder that a run, a sweep or a tuning wrote, from Python or from the command line.
+
+    A sweep gives `SweepResults`, and a tuning `TuneResults`.
+
+    Raises:
+        InputError: The folder holds no results, or those of a newer release.
+    """
+    return results_in(Folder(Path(folder)))
