@@ -8,7 +8,7 @@ import pytest
 
 
 @pytest.mark.parametrize("page", ["docs/python.md", "README.md"])
-@pytest.mark.filterwarnings("default::gjfr.GjfrWarning")
+@pytest.mark.filterwarnings("ignore:the time step")
 def test_the_python_of_a_page_runs(root, page):
     shutil.copytree(root / "configs", "configs")
     blocks = re.findall(r"^```python\n(.*?)^```", (root / page).read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)

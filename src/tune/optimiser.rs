@@ -1,4 +1,4 @@
-//! The DIRECT optimiser, turned round so that it asks for a batch of points and is then told their costs.
+//! The DIRECT optimiser, turned round so that it names the next batch of points, given the costs that are known.
 //!
 //! Jones, Perttunen and Stuckman, "Lipschitzian optimization without the Lipschitz constant", J. Optim. Theory Appl. 79
 //! (1993). It divides the unit cube into boxes, and in each round splits those that are best for their size. So it is
@@ -9,26 +9,31 @@ use basin::{Direct, PointState, Problem, Solver};
 use std::cell::RefCell;
 use std::convert::Infallible;
 
-/// Stands in for the simulations: it notes the points that are asked for, and answers from a list.
-struct Script<'a> {
+/// The cost at a point, if it is known. Infinity stands for a point that has none.
+type Lookup<'a> = &'a dyn Fn(&[f64]) -> Option<f64>;
+
+/// Stands in for the simulations: it answers from what is known, and notes what is not.
+struct Known<'a> {
     corners: [Vec<f64>; 2],
-    costs: &'a [f64],
-    asked: &'a RefCell<Vec<Vec<f64>>>,
+    lookup: Lookup<'a>,
+    /// The number of points that were asked for, and those that are unknown.
+    asked: &'a RefCell<(usize, Vec<Vec<f64>>)>,
 }
 
-impl CostFunction for Script<'_> {
+impl CostFunction for Known<'_> {
     type Param = Vec<f64>;
     type Output = f64;
     type Error = Infallible;
 
     fn cost(&self, point: &Vec<f64>) -> Result<f64, Infallible> {
-        let mut asked = self.asked.borrow_mut();
-        asked.push(point.clone());
-        Ok(self.costs.get(asked.len() - 1).copied().unwrap_or(0.0))
+        let (cost, (count, unknown)) = ((self.lookup)(point), &mut *self.asked.borrow_mut());
+        *count += 1;
+        unknown.extend(cost.is_none().then(|| point.clone()));
+        Ok(cost.unwrap_or(0.0))
     }
 }
 
-impl Constraints for Script<'_> {
+impl Constraints for Known<'_> {
     type Set = ConstraintSet<BoxBounds<Vec<f64>>>;
 
     fn constraints(&self) -> <Self::Set as ConstraintDescription>::Borrowed<'_> {
@@ -36,42 +41,23 @@ impl Constraints for Script<'_> {
     }
 }
 
-#[derive(Clone)]
-pub(super) struct Optimiser {
-    solver: Direct,
-    state: PointState<Vec<f64>>,
-    dimensions: usize,
-    has_begun: bool,
-    has_ended: bool,
-}
-
-impl Optimiser {
-    pub fn new(dimensions: usize) -> Self {
-        let state = PointState::new(vec![0.5; dimensions]);
-        Self { solver: Direct::new(), state, dimensions, has_begun: false, has_ended: false }
-    }
-
-    /// The next round's points, which do not depend on each other's costs. None once the search has ended.
-    pub fn ask(&self) -> Vec<Vec<f64>> {
-        if self.has_ended { Vec::new() } else { self.clone().round(&[]) }
-    }
-
-    /// Their costs, in the same order. Infinity stands for a point without a value.
-    pub fn tell(&mut self, costs: &[f64]) {
-        self.round(costs);
-    }
-
-    fn round(&mut self, costs: &[f64]) -> Vec<Vec<f64>> {
-        let (asked, corners) = (RefCell::default(), [0.0, 1.0].map(|end| vec![end; self.dimensions]));
-        let mut problem = Problem::new(Script { corners, costs, asked: &asked });
-        // The centre alone would be a batch of one, so it joins the first round.
-        if !std::mem::replace(&mut self.has_begun, true) {
-            // Only a box without width could end the search here.
-            let _ = self.solver.init(&mut problem, &mut self.state).expect("the unit cube is a valid box");
+/// Searches from the start, up to the first round with points that are unknown, and returns those. They do not depend on
+/// each other's costs. There are none if the search ends first, or has looked at the `most` points.
+///
+/// Starting anew each time costs little beside a run. It leaves no state to store, and lets known costs be revised.
+pub(super) fn next_batch(dimensions: usize, most: usize, lookup: Lookup<'_>) -> Vec<Vec<f64>> {
+    const VALID: &str = "the unit cube is a valid box";
+    let (asked, corners) = (RefCell::default(), [0.0, 1.0].map(|end| vec![end; dimensions]));
+    let mut problem = Problem::new(Known { corners, lookup, asked: &asked });
+    let (mut solver, mut state) = (Direct::new(), PointState::new(vec![0.5; dimensions]));
+    // The centre alone would be a batch of one, so it joins the first round.
+    let _ = solver.init(&mut problem, &mut state).expect(VALID);
+    loop {
+        let has_ended = solver.next_iter(&mut problem, &mut state).expect(VALID).termination.is_some();
+        let (count, unknown) = &mut *asked.borrow_mut();
+        if has_ended || *count >= most || !unknown.is_empty() {
+            return std::mem::take(unknown);
         }
-        let step = self.solver.next_iter(&mut problem, &mut self.state).expect("the unit cube is a valid box");
-        self.has_ended = step.termination.is_some();
-        asked.take()
     }
 }
 
@@ -80,18 +66,16 @@ mod tests {
     use super::*;
 
     fn minimise(dimensions: usize, budget: usize, cost: impl Fn(&[f64]) -> f64) -> (f64, Vec<f64>) {
-        let (mut optimiser, mut tried) = (Optimiser::new(dimensions), Vec::new());
+        let mut tried: Vec<(f64, Vec<f64>)> = Vec::new();
         while tried.len() < budget {
-            let points = optimiser.ask();
-            let costs: Vec<f64> = points.iter().map(|point| cost(point)).collect();
+            let points = next_batch(dimensions, 1000, &|point| Some(tried.iter().find(|known| known.1 == point)?.0));
             assert!(points.len() >= 2);
-            optimiser.tell(&costs);
-            tried.extend(costs.into_iter().zip(points));
+            tried.extend(points.into_iter().map(|point| (cost(&point), point)));
         }
         tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
     }
 
-    /// Table 2 of the paper: within 0.01% of the minimum after 195 evaluations.
+    /// The paper's count: within 0.01% of the minimum after 195 evaluations.
     #[test]
     fn branins_function_takes_the_published_number_of_points() {
         use std::f64::consts::PI;

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use std::sync::Arc;
 
 const MAX_KEYS: usize = 8;
-const MAX_BUDGET: usize = 10_000;
+const MAX_BUDGET: usize = 5000;
 const MAX_CONFIRMATIONS: usize = 1000;
 
 /// Values are rounded to this many decades below their range, so that the winner's are short.
@@ -36,7 +36,7 @@ pub(super) struct Variable {
 }
 
 impl Variable {
-    /// Where the optimiser's interval from 0 to 1 begins and ends. Each whole number gets an equal part of it.
+    /// The values at the fractions 0 and 1. Each whole number gets an equal part of the way.
     pub fn ends(&self) -> [f64; 2] {
         let Range { low, high, .. } = self.range;
         if self.is_whole { [low.ceil() - 0.5, high.floor() + 0.5] } else { [low, high] }
@@ -55,7 +55,7 @@ impl Variable {
     }
 
     /// The inverse of [`Self::value_at`].
-    pub fn fraction_of(&self, value: f64) -> f64 {
+    fn fraction_of(&self, value: f64) -> f64 {
         let [start, end] = self.ends();
         if self.range.is_log { (value / start).ln() / (end / start).ln() } else { (value - start) / (end - start) }
     }
@@ -163,6 +163,15 @@ impl Plan {
             (1..=tuning.confirmations as i64).map(|count| seed.wrapping_add(count) & i64::MAX).collect()
         });
         Ok(Self { case: case.clone(), goal, variables, limits, budget, fresh_seeds })
+    }
+
+    /// A point's place has its fraction of each range.
+    pub(super) fn place_of(&self, values: &[f64]) -> Vec<f64> {
+        self.variables.iter().zip(values).map(|(variable, &value)| variable.fraction_of(value)).collect()
+    }
+
+    pub(super) fn values_at(&self, place: &[f64]) -> Vec<f64> {
+        self.variables.iter().zip(place).map(|(variable, &fraction)| variable.value_at(fraction)).collect()
     }
 
     pub(super) fn settings(&self, values: &[f64]) -> Settings {

@@ -1,6 +1,6 @@
 //! The search for the best variant, round by round, until the budget is spent.
 
-use super::optimiser::Optimiser;
+use super::optimiser::next_batch;
 use super::plan::Plan;
 use super::trials::{Purpose, Runner, Screened, Status, Trial};
 use crate::Event;
@@ -14,8 +14,11 @@ use std::collections::HashMap;
 /// Points that need no run are free, but a search ends once it has made so many for each run of its budget.
 const SKIPPED_PER_RUN: usize = 10;
 
-/// The same for points that round to one that was tried, as those of whole numbers do.
+/// The same for points that round to one that was tried: whole numbers, and those beyond the end of a range.
 const REPEATS_PER_RUN: usize = 50;
+
+/// The most that rounding a point to short values moves it, as a share of the ranges.
+const ROUNDING: f64 = 2e-4;
 
 /// The share of a range within which a trial counts as beside the winner.
 const NEAR: f64 = 0.02;
@@ -26,6 +29,8 @@ pub(super) struct Sample {
     pub round: usize,
     /// Of the keys that are varied.
     pub values: Vec<f64>,
+    /// See [`Plan::place_of`].
+    pub place: Vec<f64>,
     pub trial: Trial,
 }
 
@@ -42,41 +47,69 @@ fn cost(plan: &Plan, trial: &Trial) -> f64 {
     trial.value.filter(|_| trial.status == Status::Ok).map_or(f64::INFINITY, |value| plan.goal.cost(value))
 }
 
-/// The square of the distance between two points, with each range as the unit of its key.
-pub(super) fn squared_distance(plan: &Plan, one: &[f64], other: &[f64]) -> f64 {
-    let pairs = plan.variables.iter().zip(one.iter().zip(other));
-    pairs.map(|(key, (&a, &b))| (key.fraction_of(a) - key.fraction_of(b)).powi(2)).sum()
+/// Between two [places](Plan::place_of).
+pub(super) fn distance(one: &[f64], other: &[f64]) -> f64 {
+    one.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+}
+
+/// Where a point of the optimiser's cube lies in the ranges, each from 0 to 1. DIRECT samples only the centres of its boxes,
+/// and an optimum often lies at the very end of a range. So the cube is wider, by as much as puts the centres of its outer
+/// ninths on the ends.
+fn in_ranges(point: &[f64]) -> Vec<f64> {
+    point.iter().map(|x| (x - 1.0 / 18.0) * 9.0 / 8.0).collect()
+}
+
+/// Tells points apart.
+fn bits(values: &[f64]) -> Vec<u64> {
+    values.iter().map(|value| value.to_bits()).collect()
 }
 
 impl Search {
     pub fn run(runner: &mut Runner<'_, '_>) -> Result<Self> {
-        let plan = runner.plan;
-        let (mut search, mut optimiser) = (Self::default(), Optimiser::new(plan.variables.len()));
-        let (mut costs, mut asked) = (HashMap::<Settings, f64>::new(), 0);
+        let (plan, mut search) = (runner.plan, Self::default());
         for round in 1.. {
-            let at = |point: Vec<f64>| plan.variables.iter().zip(point).map(|(key, x)| key.value_at(x)).collect_vec();
-            let points = optimiser.ask().into_iter().map(at).collect_vec();
-            asked += points.len();
-            let is_new = |values: &&Vec<f64>| !costs.contains_key(&plan.settings(values));
-            let new = points.iter().filter(is_new).unique_by(|values| plan.settings(values)).cloned().collect_vec();
-
-            let (before, logged) = (search.samples.len(), runner.log.len());
-            search.try_points(runner, round, new)?;
-            costs.extend(
-                search.samples[before..].iter().map(|new| (new.trial.settings.clone(), cost(plan, &new.trial))),
-            );
+            let points = search.next_points(plan);
+            if points.is_empty() {
+                break;
+            }
+            let logged = runner.log.len();
+            search.try_points(runner, round, points)?;
             if runner.log.len() > logged {
                 (runner.observer)(Event::Note(&search.standing(plan)));
             }
-            let is_spent = search.runs() >= plan.budget
-                || search.samples.len() - search.runs() >= SKIPPED_PER_RUN * plan.budget.max(20)
-                || asked >= REPEATS_PER_RUN * plan.budget.max(20);
-            if points.is_empty() || is_spent {
+            let skipped = search.samples.len() - search.runs();
+            if search.runs() >= plan.budget || skipped >= SKIPPED_PER_RUN * plan.budget.max(20) {
                 break;
             }
-            optimiser.tell(&points.iter().map(|values| costs[&plan.settings(values)]).collect_vec());
         }
         Ok(search)
+    }
+
+    /// The optimiser is told the cost of the nearest trial that can win, and more the further away that is.
+    ///
+    /// Mostly that trial is the point's own. But one that cannot win gets a cost in this way too, since its box may reach
+    /// across a limit, and the optimum often lies just inside that.
+    fn next_points(&self, plan: &Plan) -> Vec<Vec<f64>> {
+        let tried: HashMap<_, _> = self.samples.iter().map(|sample| (bits(&sample.values), sample)).collect();
+        let cost = |sample: &Sample| cost(plan, &sample.trial);
+        let valid =
+            sorted_by(self.samples.iter().filter(|sample| sample.trial.status == Status::Ok), |sample| cost(sample));
+        // The median takes no notice of a few runs that all but blew up.
+        let slope =
+            valid.first().map_or(0.0, |best| (cost(valid[valid.len() / 2]) - cost(best)).max(1e-3 * cost(best).abs()));
+        let lookup = |point: &[f64]| {
+            let place = in_ranges(point);
+            let own = *tried.get(&bits(&plan.values_at(&place)))?;
+            let away = |sample: &&Sample| distance(&sample.place, &own.place);
+            let nearest = match own.trial.status {
+                Status::Ok => Some(own),
+                _ => valid.iter().copied().min_by(|a, b| away(a).total_cmp(&away(b))),
+            };
+            let beyond_rounding = |sample: &Sample| (distance(&sample.place, &place) - ROUNDING).max(0.0);
+            Some(nearest.map_or(f64::INFINITY, |nearest| cost(nearest) + slope * beyond_rounding(nearest)))
+        };
+        let points = next_batch(plan.variables.len(), REPEATS_PER_RUN * plan.budget.max(20), &lookup);
+        points.iter().map(|point| plan.values_at(&in_ranges(point))).unique_by(|values| bits(values)).collect()
     }
 
     /// Where the budget does not reach for all points, those nearest to the best so far are run.
@@ -85,7 +118,7 @@ impl Search {
         let settings = points.iter().map(|values| plan.settings(values)).collect_vec();
         let mut batch = points.into_iter().zip(runner.screen(&settings, Purpose::Candidate)?).collect_vec();
         if let Some(best) = self.best(plan) {
-            sort_by(&mut batch, |(values, _)| squared_distance(plan, values, &best.values));
+            sort_by(&mut batch, |(values, _)| distance(&plan.place_of(values), &best.place));
         }
         let mut runs = self.runs();
         batch.retain(|(_, variant)| {
@@ -94,7 +127,12 @@ impl Search {
         });
         let (points, variants): (Vec<_>, Vec<Screened>) = batch.into_iter().unzip();
         let trials = points.into_iter().zip(runner.run(variants)?);
-        self.samples.extend(trials.map(|(values, trial)| Sample { round, values, trial }));
+        self.samples.extend(trials.map(|(values, trial)| Sample {
+            round,
+            place: plan.place_of(&values),
+            values,
+            trial,
+        }));
         Ok(())
     }
 
@@ -129,9 +167,9 @@ impl Search {
             return vec![format!("{} is the same in every run, so these keys do not affect it", plan.goal.metric)];
         }
         let others = self.samples.iter().filter(|sample| sample.values != best.values);
-        let neighbours = sorted_by(others, |sample| squared_distance(plan, &sample.values, &best.values));
+        let neighbours = sorted_by(others, |sample| distance(&sample.place, &best.place));
         let unstable = neighbours.iter().take(2).find(|sample| {
-            let is_near = squared_distance(plan, &sample.values, &best.values) < NEAR * NEAR;
+            let is_near = distance(&sample.place, &best.place) < NEAR;
             let keeps_limits = plan.limits.iter().all(|limit| limit.breach(&sample.trial.metrics).is_none());
             is_near && keeps_limits && [Status::BlewUp, Status::RuledOut].contains(&sample.trial.status)
         });
@@ -141,7 +179,7 @@ impl Search {
         for (index, key) in plan.variables.iter().enumerate().filter(|_| self.samples.len() > 1) {
             let own = best.values[index];
             let is_beyond = |sign: f64| self.samples.iter().any(|sample| sign * (sample.values[index] - own) > 0.0);
-            let fraction = key.fraction_of(own);
+            let fraction = best.place[index];
             let ends = [(-1.0, key.range.low, fraction < 0.2), (1.0, key.range.high, fraction > 0.8)];
             if let Some((_, end, _)) = ends.into_iter().find(|&(sign, _, is_near)| is_near && !is_beyond(sign)) {
                 let (key, end) = (&key.range.key, brief(end));

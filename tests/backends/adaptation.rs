@@ -87,7 +87,7 @@ pub fn in_a_single_element_both_scopes_agree(target: Target) {
 pub fn elements_with_different_weights_conserve_and_agree_with_the_cpu(target: Target) {
     let cylinder = Case::load("tests/cases/cylinder.toml").unwrap().with(["time.end=0.01"]).unwrap();
     let walls = "boundary.bottom.kind=wall; boundary.top.kind=slip-wall; mesh.mapping=s^1.2";
-    let shock = "ensemble.runs=3; time.end=0.03; scheme.shock_capturing=true";
+    let shock = "ensemble.runs=3; time.end=0.06; mesh.elements=60; scheme.shock_capturing=true";
     let cases = [
         (changed(ROUGH, walls), true),
         (changed(ROUGH, "equation.kind=euler"), true),

@@ -146,9 +146,10 @@ pub fn an_adaptive_correction_matches_the_textbook_form(target: Target) {
         &["rk33", "rk44"],
         &["g2", "qdg; adaptation.alpha=0.4; adaptation.beta=-0.2"],
     ]) {
+        let upper = if order == "2" { 0.6 } else { 0.05 };
         let case = burgers(&format!(
             "scheme.order={order}; scheme.family=dg; adaptation.family={second}; adaptation.scope={scope}; adaptation.lower=1e-4;
-             adaptation.upper=0.05; equation.viscosity={VISCOSITY}; mesh.domain=[0, 6]; mesh.elements=6; ensemble.runs=1;
+             adaptation.upper={upper}; equation.viscosity={VISCOSITY}; mesh.domain=[0, 6]; mesh.elements=6; ensemble.runs=1;
              time.integrator={integrator}; time.end=0.01; time.steps=5; initial.kind=expression;
              initial.u=0.2 + 0.5*sin(0.7*x^2) + 0.2*sin(x^3/6); {}",
             if scope == "global" { "adaptation.every=2" } else { "" }
@@ -160,7 +161,7 @@ pub fn an_adaptive_correction_matches_the_textbook_form(target: Target) {
         let mut u = Field::from_iterator(scheme.order() + 1, 6, results.positions().into_iter().map(data));
         let mut textbook = Textbook { scheme, second: None, width: 1.0, flux: "rusanov", bias: 0.0, penalty: 0.0 };
         for step in 0..5 {
-            let ramp = |share: f64| ((share - 1e-4) / (0.05 - 1e-4)).clamp(0.0, 1.0);
+            let ramp = |share: f64| ((share - 1e-4) / (upper - 1e-4)).clamp(0.0, 1.0);
             let mut weights: Vec<f64> = shares(&textbook.scheme, &u).into_iter().map(ramp).collect();
             assert!(weights.iter().any(|weight| (1e-3..0.999).contains(weight)), "{weights:?} at p = {order}");
             if scope == "global" {

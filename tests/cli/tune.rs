@@ -209,10 +209,10 @@ fn an_ensembles_winner_is_confirmed_on_fresh_seeds() {
     let sandbox = Sandbox::new();
     let tune = |range: &str| {
         let command =
-            format!("tune burgers.toml --vary scheme.alpha={range} --maximise k_peak --budget 3 --out out --force");
+            format!("tune burgers.toml --vary scheme.alpha={range} --maximise plateau_db --budget 3 --out out --force");
         (sandbox.succeed(&command, ENSEMBLE), sandbox.json("out/summary.json"))
     };
-    // These are all but SD itself.
+    // The plateau hardly depends on the scheme, and these are all but SD itself.
     let (ran, summary) = tune("-0.002:0.002");
     let [low, high] = [0, 1].map(|end| summary["baselines"]["DG"]["gain_interval"][end].as_f64().unwrap());
     assert!(low < high && summary["fresh_seeds"] == serde_json::json!([2, 3, 4, 5, 6]));

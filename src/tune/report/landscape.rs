@@ -5,7 +5,7 @@ use crate::report::figure::{Axis, BLACK, BLUE, ColourScale, Figure, GREEN, GREY,
 use crate::sort::sorted_by;
 use crate::tune::Findings;
 use crate::tune::plan::{Plan, Variable};
-use crate::tune::search::{Sample, squared_distance};
+use crate::tune::search::{Sample, distance};
 use crate::tune::trials::Status;
 use itertools::Itertools;
 
@@ -90,7 +90,7 @@ fn profile(findings: &Findings<'_>, key: usize, name: String) -> Captioned {
     let Findings { plan, search, .. } = findings;
     let (range, [left, right]) = (&plan.variables[key].range, plan.variables[key].ends());
     let x = if range.is_log { Axis::log(&range.key) } else { Axis::linear(&range.key) };
-    let mut figure = Figure::new(x.spanning(left, right), metric_axis(findings));
+    let mut figure = Figure::new(x, metric_axis(findings));
     draw_standard_schemes(&mut figure, findings, [left, right]);
     if plan.variables.len() == 1 {
         let in_order = sorted_by(&search.samples, |sample| sample.values[0]);
@@ -130,10 +130,9 @@ fn map(findings: &Findings<'_>) -> Captioned {
     let is_log = is_wide(span(findings));
     let through = search.best(plan).unwrap_or(&search.samples[0]);
     let cell = |row: usize, column: usize| {
-        let mut place = through.values.clone();
-        [place[0], place[1]] = [keys[0].value_at(centre(column)), keys[1].value_at(centre(row))];
-        let distances =
-            search.samples.iter().map(|sample| (squared_distance(plan, &place, &sample.values), &sample.trial));
+        let mut place = through.place.clone();
+        [place[0], place[1]] = [centre(column), centre(row)];
+        let distances = search.samples.iter().map(|sample| (distance(&place, &sample.place), &sample.trial));
         let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|pair| pair.1);
         let value =
             nearest.filter(|trial| trial.status == Status::Ok).and_then(|trial| trial.value).unwrap_or(f64::NAN);

@@ -1,6 +1,5 @@
 //! The weight θ of the second scheme in each element of a tile. The twin of `shaders/scalar/adaptation.wgsl`.
 
-use super::update::Registers;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::physics::adaptation::Sensor;
@@ -21,10 +20,9 @@ impl<T: Real> ModalSensor<T> {
 
     /// For a tile whose elements are padded to `P` modes.
     #[inline(always)]
-    pub fn find_weights<V: Lanes<Scalar = T>, const P: usize>(&self, simd: V::Simd, registers: &mut Registers<'_, T>) {
+    pub fn find_weights<V: Lanes<Scalar = T>, const P: usize>(&self, simd: V::Simd, solution: &[T], weights: &mut [T]) {
         let (sensor, size) = (self.sensor, self.mean_squares.len().min(P));
-        let blocks = registers.solution.chunks_exact(P * V::LEN);
-        for (modes, weight) in blocks.zip(registers.adaptive_weights.chunks_exact_mut(V::LEN)) {
+        for (modes, weight) in solution.chunks_exact(P * V::LEN).zip(weights.chunks_exact_mut(V::LEN)) {
             let (mut highest, mut variance) = (V::of(simd, 0.0), V::of(simd, -0.0));
             for n in 1..size {
                 let mode = V::load(simd, &modes[n * V::LEN..]);

@@ -102,22 +102,48 @@ pub(super) fn derivative<V: Lanes, const P: usize>(
     scale: V::Scalar,
     weight: Option<V>,
 ) -> [V; P] {
-    let mut slope = [jumps[(P - 1) % 2].scale(correction.direct[P - 1] * scale); P];
+    let Correction { direct, crossed, symmetric, .. } = correction;
+    let Some(weight) = weight else {
+        let (simd, rows) = (jumps[0].simd(), [direct, crossed]);
+        return corrected(
+            parity_sums,
+            jumps,
+            scale,
+            *symmetric,
+            #[inline(always)]
+            |row, n| V::splat(simd, rows[row][n] * scale),
+        );
+    };
+    let rows = [[direct, &correction.direct_change], [crossed, &correction.crossed_change]];
+    corrected(
+        parity_sums,
+        jumps,
+        scale,
+        *symmetric,
+        #[inline(always)]
+        |row, n| {
+            let [first, change] = rows[row];
+            weight.scale_add(change[n] * scale, V::splat(weight.simd(), first[n] * scale))
+        },
+    )
+}
+
+/// The same, given each mode's direct (0) and crossed (1) `entry`, which has the scale in it.
+#[inline(always)]
+fn corrected<V: Lanes, const P: usize>(
+    parity_sums: [V; P],
+    jumps: [V; 2],
+    scale: V::Scalar,
+    is_symmetric: bool,
+    entry: impl Fn(usize, usize) -> V,
+) -> [V; P] {
+    let mut slope = [jumps[(P - 1) % 2] * entry(0, P - 1); P];
     unrolled!(long n < P - 1 => {
         let uncorrected = parity_sums[n + 1].scale(V::Scalar::of((2 * n + 1) as f64) * scale);
-        slope[n] = jumps[n % 2].scale_add(correction.direct[n] * scale, uncorrected);
+        slope[n] = jumps[n % 2].mul_add(entry(0, n), uncorrected);
     });
-    if !correction.symmetric {
-        unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].scale_add(correction.crossed[n + 1] * scale, slope[n + 1]));
-    }
-    if let Some(weight) = weight {
-        // The mean is the same in all schemes.
-        let (jumps, Correction { direct_change, crossed_change, .. }) =
-            ([jumps[0] * weight, jumps[1] * weight], correction);
-        unrolled!(long n < P - 1 => slope[n + 1] = jumps[(n + 1) % 2].scale_add(direct_change[n + 1] * scale, slope[n + 1]));
-        if !correction.symmetric {
-            unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].scale_add(crossed_change[n + 1] * scale, slope[n + 1]));
-        }
+    if !is_symmetric {
+        unrolled!(long n < P - 1 => slope[n + 1] = jumps[n % 2].mul_add(entry(1, n + 1), slope[n + 1]));
     }
     slope
 }

@@ -113,7 +113,7 @@ fn advance_with<V: Lanes, const P: usize>(
             registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
         }
         if let Some(sensor) = &kernel.sensor {
-            sensor.find_weights::<V, P>(simd, &mut registers);
+            sensor.find_weights::<V, P>(simd, registers.solution, registers.adaptive_weights);
         }
         for &weights in &weights[..stages.len()] {
             let conditions = match kernel.dirichlet.zip(boundary_values.next()) {
