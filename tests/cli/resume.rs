@@ -2,6 +2,7 @@
 
 use crate::common::{BURGERS, Sandbox, assert_below, assert_mentions, distance};
 use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
@@ -79,29 +80,27 @@ pub fn start(sandbox: &Sandbox, arguments: &str, settings: &str) -> Running {
     Running(sandbox.command(arguments, settings).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
 }
 
+/// Kills and resumes a command until it ends in the folder `cut`. Its lives grow, so that it ends on a machine of any speed.
+pub fn finish_between_kills(sandbox: &Sandbox, command: &str, settings: &str, generator: &mut ChaCha8Rng) {
+    for kills in 0.. {
+        let arguments = format!("{command} --out cut --resume --checkpoint-every 0 --threads {}", 1 + kills % 3);
+        let mut running = start(sandbox, &arguments, settings);
+        std::thread::sleep(Duration::from_secs_f64(4e-3 * 1.25f64.powi(kills) * generator.random_range(0.5..1.5)));
+        if let Some(status) = running.0.try_wait().unwrap() {
+            assert!(status.success() && kills >= 5, "{status} after {kills} kills: {command}, {settings}");
+            return;
+        }
+    }
+}
+
 #[test]
 fn a_study_killed_at_random_moments_comes_out_the_same() {
-    let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut generator = ChaCha8Rng::seed_from_u64(1);
     for settings in [ENSEMBLE, SWEEP, GAS, SHOCKS, ADAPTING] {
         let sandbox = Sandbox::new();
         sandbox.write("burgers.toml", if settings == SHOCKS { without_step(BURGERS) } else { BURGERS.into() });
         sandbox.succeed("run burgers.toml --out plain", settings);
-        let mut kills = 0;
-        // Ever longer lives, so that it ends on a machine of any speed.
-        for life in (0..).map(|attempt| 4.0 * 1.25f64.powi(attempt)) {
-            let mut running = start(
-                &sandbox,
-                &format!("run burgers.toml --out cut --resume --checkpoint-every 0 --threads {}", 1 + kills % 3),
-                settings,
-            );
-            std::thread::sleep(Duration::from_secs_f64(1e-3 * life * generator.random_range(0.5..1.5)));
-            if let Some(status) = running.0.try_wait().unwrap() {
-                assert!(status.success());
-                break;
-            }
-            kills += 1;
-        }
-        assert!(kills >= 5, "only {kills} kills: {settings}");
+        finish_between_kills(&sandbox, "run burgers.toml", settings, &mut generator);
         assert!(results(&sandbox, "cut") == results(&sandbox, "plain"), "{settings}");
     }
 }

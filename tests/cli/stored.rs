@@ -14,6 +14,7 @@ fn stored_checkpoints_give_their_stored_results_without_a_step() {
         ("2/gas", "history.csv", "enstrophy"),
         ("2/mesh", "history.csv", "outside_force_x"),
         ("2/following", "history.csv", "dt"),
+        ("2/partitions", "wall-outside.csv", "friction_mean"),
     ] {
         let sandbox = Sandbox::with_stored(name);
         let (file, seconds) = (format!("out/{file}"), sandbox.json("out/summary.json")["stepping_seconds"].clone());
@@ -43,6 +44,8 @@ fn stored_checkpoints_are_extended() {
         ("2/gas", "time.end=0.4; output.snapshots=[0.3]", "history.csv", "dissipation"),
         ("2/mesh", "time.end=0.4", "wall-outside.csv", "friction_mean"),
         ("2/following", "time.end=0.2", "solution.csv", "rho"),
+        ("2/partitions", "time.end=0.4", "wall-outside.csv", "friction_mean"),
+        ("2/partitions-interrupted", "", "history.csv", "outside_force_x"),
         ("2/interrupted", "time.end=1.5; time.steps=990000", "solution.csv", "u"),
     ] {
         let sandbox = Sandbox::with_stored(name);
@@ -86,6 +89,25 @@ fn a_stored_extension_and_a_stored_blow_up_open_as_they_were() {
         sandbox.run("run out/case.toml --out out --resume", "").with_status(status);
         assert!(distance(&read().0, &before.0) < 1e-13 && (read().1, read().2) == (before.1, before.2), "{name}");
     }
+}
+
+#[test]
+fn a_stored_tuning_gives_its_answer_without_a_run_and_carries_on() {
+    let sandbox = Sandbox::with_stored("2/tuning");
+    let command = "tune out/given.toml --vary scheme.alpha=-0.3:0.5 --minimise l2_error";
+    let (best, seconds) =
+        (sandbox.json("out/summary.json")["best"].take(), sandbox.column("out/trials.csv", "stepping_seconds"));
+    sandbox.succeed(&format!("{command} --budget 5 --out out --resume"), "");
+    assert!(
+        sandbox.json("out/summary.json")["best"] == best
+            && sandbox.column("out/trials.csv", "stepping_seconds") == seconds
+    );
+
+    sandbox.succeed(&format!("{command} --out out --resume"), "");
+    sandbox.succeed(&format!("{command} --out straight"), "");
+    let [ours, straight] =
+        ["out", "straight"].map(|folder| sandbox.column(&format!("{folder}/trials.csv"), "l2_error"));
+    assert_below(distance(&ours, &straight), 1e-10, "the trials");
 }
 
 #[test]

@@ -2,11 +2,10 @@
 
 use crate::common::data::rows;
 use crate::common::{Sandbox, assert_below, assert_mentions};
-use crate::resume::start;
+use crate::resume::finish_between_kills;
 use itertools::Itertools;
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use serde_json::Value;
-use std::time::Duration;
 
 const WAVE: &str = "
     equation = { kind = 'advection', speed = 1 }
@@ -89,17 +88,7 @@ fn killed_at_random_moments_it_gives_the_same_answer() {
     for (command, settings) in [(linear, "time.steps=20000"), (random, ENSEMBLE)] {
         let sandbox = with_wave();
         sandbox.succeed(&format!("{command} --out plain"), settings);
-        let mut kills = 0;
-        for life in (0..).map(|attempt| 4.0 * 1.25f64.powi(attempt)) {
-            let mut running = start(&sandbox, &format!("{command} --out cut --resume --checkpoint-every 0"), settings);
-            std::thread::sleep(Duration::from_secs_f64(1e-3 * life * generator.random_range(0.5..1.5)));
-            if let Some(status) = running.0.try_wait().unwrap() {
-                assert!(status.success());
-                break;
-            }
-            kills += 1;
-        }
-        assert!(kills >= 5, "only {kills} kills: {command}");
+        finish_between_kills(&sandbox, &command, settings, &mut generator);
         assert_eq!(answer(&sandbox, "cut"), answer(&sandbox, "plain"));
     }
 }
@@ -206,24 +195,27 @@ fn blow_ups_are_data_and_whole_numbers_stay_whole() {
 
 #[test]
 fn an_ensembles_winner_is_confirmed_on_fresh_seeds() {
-    let sandbox = Sandbox::new();
-    let tune = |range: &str| {
-        let command =
-            format!("tune burgers.toml --vary scheme.alpha={range} --maximise plateau_db --budget 3 --out out --force");
-        (sandbox.succeed(&command, ENSEMBLE), sandbox.json("out/summary.json"))
-    };
-    // The plateau hardly depends on the scheme, and these are all but SD itself.
-    let (ran, summary) = tune("-0.002:0.002");
-    let [low, high] = [0, 1].map(|end| summary["baselines"]["DG"]["gain_interval"][end].as_f64().unwrap());
-    assert!(low < high && summary["fresh_seeds"] == serde_json::json!([2, 3, 4, 5, 6]));
+    let (sandbox, settings) = (Sandbox::new(), format!("{ENSEMBLE}; exact.kind=cole-hopf"));
+    // The largest error depends on where in its element the strongest shock happens to lie.
+    let command = "tune burgers.toml --vary scheme.alpha=-0.1:0.1 --minimise linf_error --budget 3 --out out --force";
+    let ran = sandbox.succeed(command, &settings);
     assert_mentions(&ran.stdout, &["on 5 fresh seeds", "±"]);
-    assert!(["within the noise", "the same"].contains(&summary["baselines"]["SD"]["winner_is"].as_str().unwrap()));
-
-    let command = "tune burgers.toml --vary scheme.alpha=0.1:0.3 --maximise k_cutoff --budget 3 --out out --force";
-    sandbox.succeed(command, ENSEMBLE);
+    assert_mentions(&ran.stderr, &["within the noise against DG;"]);
     let summary = sandbox.json("out/summary.json");
-    assert_eq!(summary["baselines"]["g2"]["winner_is"], "better");
+    assert_eq!(summary["fresh_seeds"], serde_json::json!([2, 3, 4, 5, 6]));
+    for (name, verdict) in [("DG", "within the noise"), ("g2", "better")] {
+        let rival = &summary["baselines"][name];
+        assert_eq!(rival["winner_is"], verdict);
+        let value = |of: &Value, seed: usize| of["fresh_values"][seed].as_f64().unwrap();
+        let gains = [0, 1, 2, 3, 4].map(|seed| value(rival, seed) - value(&summary["best"], seed));
+        let mean = gains.iter().sum::<f64>() / 5.0;
+        let variance = gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / 4.0;
+        // From a table of Student's t, for four degrees of freedom.
+        let upper = mean + 2.776_445 * (variance / 5.0).sqrt();
+        assert_below((rival["gain_interval"][1].as_f64().unwrap() - upper).abs(), 1e-7, name);
+    }
+
     sandbox.succeed("run out/case.toml --out fresh", "ensemble.seed=4");
-    assert_eq!(sandbox.json("fresh/summary.json")["spectrum"]["k_cutoff"], summary["best"]["fresh_values"][2]);
-    assert_mentions(&sandbox.succeed(&format!("{command} --confirmations 0"), ENSEMBLE).stderr, &["may be luck"]);
+    assert_eq!(sandbox.json("fresh/summary.json")["linf_error"], summary["best"]["fresh_values"][2]);
+    assert_mentions(&sandbox.succeed(&format!("{command} --confirmations 0"), &settings).stderr, &["may be luck"]);
 }
