@@ -1,6 +1,6 @@
 //! An adaptive correction as the host sees it. θ depends on the state alone, so it is found again, and never stored.
 
-use super::{Gas, Problem, Scalar, Stability};
+use super::{Gas, Problem, Scalar};
 use crate::error::Result;
 use crate::mesh::line_start;
 use crate::parallel;
@@ -12,21 +12,6 @@ const WEIGHT_UNIT: f64 = 1.0 / (1u64 << 24) as f64;
 
 fn units(weight: f64) -> u64 {
     (weight / WEIGHT_UNIT).round() as u64
-}
-
-/// The smallest step and the fastest growth among the schemes that an element can reach, or those of the `first` alone.
-pub(super) fn least_stable(
-    first: &Scheme,
-    adaptation: Option<&Adaptation>,
-    analyse: impl Fn(&Scheme) -> Result<Stability>,
-) -> Result<Stability> {
-    let mut worst = analyse(first)?;
-    for scheme in adaptation.into_iter().flat_map(|adaptation| adaptation.reachable(first)).skip(1) {
-        let found = analyse(&scheme)?;
-        let growth_rate = worst.growth_rate.max(found.growth_rate);
-        worst = Stability { growth_rate, ..if found.dt_limit < worst.dt_limit { found } else { worst } };
-    }
-    Ok(worst)
 }
 
 impl Scalar {

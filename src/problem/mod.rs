@@ -25,9 +25,10 @@ pub(crate) use span::Span;
 pub(crate) use step_limit::StepLimit;
 pub(crate) use waves::Waves;
 
+use crate::error::Result;
 use crate::mesh::LineMesh;
 use crate::ranks::Ranks;
-use crate::scheme::{Integrator, Scheme, Stabilisation};
+use crate::scheme::{Adaptation, Integrator, Scheme, Stabilisation};
 use serde::{Deserialize, Serialize};
 
 /// What the rest of the program needs to know of any problem. A state is one run's values after another's.
@@ -52,6 +53,21 @@ pub(crate) struct Stability {
 }
 
 impl Stability {
+    /// The smallest step and the fastest growth among the schemes that an element can reach, or those of the `first` alone.
+    fn worst_reachable(
+        first: &Scheme,
+        adaptation: Option<&Adaptation>,
+        analyse: impl Fn(&Scheme) -> Result<Self>,
+    ) -> Result<Self> {
+        let mut worst = analyse(first)?;
+        for scheme in adaptation.into_iter().flat_map(|adaptation| adaptation.reachable(first)).skip(1) {
+            let found = analyse(&scheme)?;
+            let growth_rate = worst.growth_rate.max(found.growth_rate);
+            worst = Self { growth_rate, ..if found.dt_limit < worst.dt_limit { found } else { worst } };
+        }
+        Ok(worst)
+    }
+
     /// Whether some wave grows at any step. The rate is judged per element crossing, as the analysis judges it.
     pub fn is_unstable(&self) -> bool {
         self.crossing_time.is_finite() && self.growth_rate * self.crossing_time > crate::analysis::STABLE_GROWTH

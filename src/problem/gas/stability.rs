@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::mesh::Face;
 use crate::parallel;
 use crate::physics::{BoundaryKind, viscosity_ratio};
-use crate::problem::adaptation::least_stable;
 use crate::problem::{Stability, Waves};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
 use crate::text::rounded;
@@ -92,7 +91,7 @@ impl Gas {
     }
 
     pub fn stability_at(&self, waves: Waves) -> Result<Stability> {
-        least_stable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme, waves))
+        Stability::worst_reachable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme, waves))
     }
 
     fn stability_of(&self, scheme: &Scheme, waves: Waves) -> Result<Stability> {

@@ -4,7 +4,6 @@ use super::{Scalar, Stability};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::Result;
 use crate::problem::Waves;
-use crate::problem::adaptation::least_stable;
 use crate::scheme::Scheme;
 use itertools::Itertools;
 
@@ -22,7 +21,7 @@ impl Scalar {
     }
 
     pub fn stability(&self) -> Result<Stability> {
-        least_stable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme))
+        Stability::worst_reachable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme))
     }
 
     /// The worse of the lowest and the highest speed, on the smallest element.

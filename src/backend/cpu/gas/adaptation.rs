@@ -1,9 +1,9 @@
 //! The weight θ of the second scheme in each element of a block. The twin of `shaders/gas/adaptation.wgsl`.
 
 use super::block::{Block, Registers};
+use super::derivative::ENTRIES;
 use super::lines::known;
 use super::tables::SensorTables;
-use super::weights::ENTRIES;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::scheme::MAX_SIZE;

@@ -1,12 +1,11 @@
 //! One block in one pass: what it reads, and the arrays that it may write.
 
-use super::derivative::{Derivative, Lines};
+use super::derivative::{Derivative, ENTRIES, Lines};
 use super::geometry::Curved;
 use super::kernel::Kernel;
 use super::layout::Layout;
 use super::neighbours::{FaceArray, Side};
 use super::points::load_state;
-use super::weights::ENTRIES;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::backend::real::Real;

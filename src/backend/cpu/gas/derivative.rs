@@ -4,13 +4,31 @@
 //! odd part is even, which halves the multiplications if the correction functions are mirror images.
 
 use super::lines::{for_size, known, rows, rows_mut};
-use super::weights::{ENTRIES, folded_entry, lift_entry};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
 
 pub(super) const MAX_PAIRS: usize = MAX_SIZE.div_ceil(2);
+
+/// The entries of a matrix on mirror pairs of points, counted from the outside in.
+const FOLDED: usize = (MAX_PAIRS + 1) * MAX_PAIRS;
+
+/// Four such matrices, and then the lift.
+pub(super) const ENTRIES: usize = 4 * FOLDED + 2 * MAX_SIZE;
+
+/// Where a weight lies. The matrices give the derivative's even and its odd `part`: first from the values' part of the other
+/// parity and then, if `is_crossed`, from that of the same. `j` is the pair of values, with the two common values first,
+/// and `i` the pair where the derivative is taken.
+#[inline(always)]
+pub(super) const fn folded_entry(is_crossed: bool, part: usize, j: usize, i: usize) -> usize {
+    (2 * is_crossed as usize + part) * FOLDED + j * MAX_PAIRS + i
+}
+
+#[inline(always)]
+pub(super) const fn lift_entry(end: usize, point: usize) -> usize {
+    4 * FOLDED + end * MAX_SIZE + point
+}
 
 const EVEN: usize = 0;
 const ODD: usize = 1;

@@ -230,7 +230,7 @@ fn take_pass<V: Lanes, const D: usize>(
     arrays: Arrays<'_, V::Scalar>,
 ) -> u64 {
     let mut block = Block::<V, D>::new(simd, kernel, block, pass / 2, read);
-    let (for_weights, scratch) = arrays.scratch.split_at_mut(2 * weights::ENTRIES * kernel.layout.adaptive_weight);
+    let (for_weights, scratch) = arrays.scratch.split_at_mut(2 * derivative::ENTRIES * kernel.layout.adaptive_weight);
     // Without viscosity, a first pass does not look inside the elements.
     if let Some(tables) = kernel.sensor.as_ref().filter(|_| kernel.is_viscous || pass % 2 == 1) {
         let begins = pass == usize::from(!kernel.is_viscous);

@@ -1,35 +1,15 @@
 //! The weights of a corrected derivative, as a vector for each. Each lane can then have correction functions of its own, and
 //! an adaptive correction costs the [kernels](super::derivative) nothing.
 
-use super::derivative::{Derivative, MAX_PAIRS};
+use super::derivative::{Derivative, ENTRIES, folded_entry, lift_entry};
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
 use crate::backend::weights::{rounded_derivative, whole_derivative};
-use crate::scheme::MAX_SIZE;
 use itertools::iproduct;
 use nalgebra::DMatrix;
 
-/// The entries of a matrix on mirror pairs of points, counted from the outside in.
-const FOLDED: usize = (MAX_PAIRS + 1) * MAX_PAIRS;
-
-/// Four such matrices, and then the lift.
-pub(super) const ENTRIES: usize = 4 * FOLDED + 2 * MAX_SIZE;
-
 /// A cache line, and the widest vector.
 const ALIGNMENT: usize = 64;
-
-/// Where a weight lies. The matrices give the derivative's even and its odd `part`: first from the values' part of the other
-/// parity and then, if `is_crossed`, from that of the same. `j` is the pair of values, with the two common values first,
-/// and `i` the pair where the derivative is taken.
-#[inline(always)]
-pub(super) const fn folded_entry(is_crossed: bool, part: usize, j: usize, i: usize) -> usize {
-    (2 * is_crossed as usize + part) * FOLDED + j * MAX_PAIRS + i
-}
-
-#[inline(always)]
-pub(super) const fn lift_entry(end: usize, point: usize) -> usize {
-    4 * FOLDED + end * MAX_SIZE + point
-}
 
 /// Of `interior` and `lift`, rounded so that they leave a uniform stream alone; and whether any crossed one matters.
 fn entries<T: Real>([interior, lift]: &[DMatrix<f64>; 2]) -> (Vec<T>, bool) {
