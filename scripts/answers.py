@@ -28,8 +28,7 @@ CONFIGS = Path(__file__).parents[1] / "configs"
 # The weight α = β and the filter ι/ι_crit. DG, SD and g2 all lie within these ranges.
 RANGES = {"alpha": (-0.4, 0.5), "iota_ratio": (-0.3, 1.5)}
 
-# The time of a stage that adapts, over that of a plain one; see docs/performance.md.
-STAGE_COST = {"element": 1.15, "global": 1.05}
+SCOPES = ["element", "global"]
 
 # Those of the ensembles that judge the winners. No tuning has seen them.
 SEEDS = [101, 102, 103, 104, 105]
@@ -51,6 +50,8 @@ class Study:
     variants: dict[str, Settings]
     # Each is one repeat of a run: with other random phases, or with other round-off.
     repeats: Callable[[str], Settings]
+    # The time of a stage that adapts over that of a plain one, by scope; see docs/performance.md.
+    stage_costs: dict[str, float]
 
     def options(self, folder: str, settings: Settings) -> dict[str, Any]:
         out = Path("results/answers", self.name, re.sub(r"\W+", "-", folder).strip("-"))
@@ -67,8 +68,9 @@ def burgers() -> Study:
         "p = 7": {"mesh.elements": 150, "scheme.order": 7},
         "μ = 10⁻³": {"mesh.elements": 240, "equation.viscosity": 1e-3},
     }
-    case = CONFIGS / "burgers-exact.toml"
-    return Study("burgers", case, settings, "spectrum_distance", 4, (60, 60), variants, lambda _: {"ensemble.seed": SEEDS})
+    case, costs = CONFIGS / "burgers-exact.toml", {"element": 1.12, "global": 1.09}
+    repeats = {"ensemble.seed": SEEDS}
+    return Study("burgers", case, settings, "spectrum_distance", 4, (150, 100), variants, lambda _: repeats, costs)
 
 
 def taylor_green(dns: Path) -> Study:
@@ -80,14 +82,17 @@ def taylor_green(dns: Path) -> Study:
     variants: dict[str, Settings] = {
         "As tuned": {"mesh.elements": 8},
         "10³ elements": {"mesh.elements": 10},
+        "12³ elements": {"mesh.elements": 12},
+        "p = 2 on 12³": {"mesh.elements": 12, "scheme.order": 2},
+        "p = 4 on 8³": {"mesh.elements": 8, "scheme.order": 4},
         "p = 5 on 6³": {"mesh.elements": 6, "scheme.order": 5},
     }
 
     def repeats(variant: str) -> Settings:
         return {"time.safety": [0.77, 0.78, 0.79] if variant == "As tuned" else [0.8]}
 
-    case = CONFIGS / "taylor-green.toml"
-    return Study("taylor-green", case, settings, "dissipation_distance", 3, (30, 20), variants, repeats)
+    case, costs = CONFIGS / "taylor-green.toml", {"element": 1.02, "global": 1.04}
+    return Study("taylor-green", case, settings, "dissipation_distance", 3, (30, 30), variants, repeats, costs)
 
 
 def jacobi(table: str, alpha: float, iota_ratio: float) -> Settings:
@@ -128,9 +133,9 @@ def find_contestants(study: Study) -> dict[str, Settings]:
         "Linear optimum": jacobi("scheme", linear["alpha"], linear["iota_ratio"]),
         **{name: {"scheme.family": name.lower()} for name in ["DG", "SD", "g2"]},
     }
-    for scope in STAGE_COST:
+    for scope in SCOPES:
         settings = contestants["Tuned"] | {"adaptation": {"family": "jacobi", "scope": scope, "lower": 0}}
-        found = tune(scope, "adaptation", settings, {"adaptation.upper": (1e-4, 0.1, "log")}, study.budgets[1])
+        found = tune(scope, "adaptation", settings, {"adaptation.upper": (1e-3, 1, "log")}, study.budgets[1])
         contestants[scope] = settings | found.best
     return contestants
 
@@ -140,10 +145,14 @@ def run(study: Study, variant: str, name: str, settings: Settings) -> gjfr.Sweep
     return gjfr.sweep(study.case, study.repeats(variant), **options)
 
 
+def mean_in_words(values: Values) -> str:
+    return "blows up" if np.isnan(values).any() else f"{values.mean():.3f}"
+
+
 def change_in_words(values: Values, base: Values) -> str:
     """From the base, repeat by repeat."""
     if np.isnan(values).any() or np.isnan(base).any():
-        return "blows up" if np.isnan(values).any() else f"{values.mean():.3f}"
+        return mean_in_words(values)
     changes = 100 * (values - base) / base.mean()
     interval = f" ± {T_95 * changes.std(ddof=1) / np.sqrt(len(SEEDS)):.1f}" if len(changes) == len(SEEDS) else ""
     return f"{changes.mean():+.1f}{interval}%"
@@ -160,7 +169,7 @@ def at_equal_cost(study: Study, variant: str, contestants: dict[str, Settings], 
     """The tuned fixed scheme gets as many more elements as the adaptive one's extra time pays for, rounded down."""
     fixed, adaptive = (run(study, variant, name, contestants[name]) for name in ["Tuned", scope])
     values, base = adaptive.points[study.metric], fixed.points[study.metric]
-    cost = STAGE_COST[scope] * adaptive.points["steps"].mean() / fixed.points["steps"].mean()
+    cost = study.stage_costs[scope] * adaptive.points["steps"].mean() / fixed.points["steps"].mean()
     row = [change_in_words(values, base), f"{cost:.2f}"]
     if study.name == "burgers":
         elements = int(study.variants[variant]["mesh.elements"] * np.sqrt(cost))
@@ -176,12 +185,12 @@ def answer(study: Study) -> None:
     def fixed_row(variant: str) -> list[str]:
         base, *others = (run(study, variant, name, contestants[name]).points[study.metric] for name in ["Tuned", *rivals])
         spread = f" ({base.min():.3f}–{base.max():.3f})" if 1 < len(base) < len(SEEDS) else ""
-        return [variant, f"{base.mean():.3f}{spread}", *(change_in_words(values, base) for values in others)]
+        return [variant, mean_in_words(base) + spread, *(change_in_words(values, base) for values in others)]
 
     print_table(["Case", "Tuned", *rivals], [fixed_row(variant) for variant in study.variants])
     columns = ["Cost", "At equal cost"] if study.name == "burgers" else ["Cost"]
     rows = [
-        [variant, *(cell for scope in STAGE_COST for cell in at_equal_cost(study, variant, contestants, scope))]
+        [variant, *(cell for scope in SCOPES for cell in at_equal_cost(study, variant, contestants, scope))]
         for variant in study.variants
     ]
     print_table(["Case", "By element", *columns, "Global", *columns], rows)
