@@ -89,7 +89,15 @@ def test_bad_input_names_its_cause(wave, call, message):
         call(wave)
 
 
-def test_ctrl_c_stops_a_run_while_other_threads_go_on_and_it_resumes(root):
+@pytest.fixture
+def foreground():
+    """Has Python hear Ctrl-C, which a shell's background jobs ignore."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_stops_a_run_while_other_threads_go_on_and_it_resumes(root, foreground):
     case, settings = root / "configs/burgers.toml", {"ensemble.runs": 2, "compute.backend": "cpu", "time.end": 1e4}
     has_begun = threading.Event()
 
@@ -98,9 +106,13 @@ def test_ctrl_c_stops_a_run_while_other_threads_go_on_and_it_resumes(root):
         has_begun.wait()
         os.kill(os.getpid(), signal.SIGINT)
 
+    def watch(fraction):
+        has_begun.set()
+        assert fraction < 0.02, "the run went on after Ctrl-C"
+
     threading.Thread(target=press_ctrl_c, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
-        gjfr.run(case, set=settings, out="out", progress=lambda _: has_begun.set())
+        gjfr.run(case, set=settings, out="out", progress=watch)
 
     def stop(fraction):
         raise LookupError(fraction)
