@@ -170,7 +170,9 @@ fn a_hundred_kills_lose_no_file_of_the_users_and_no_finished_result() {
 
     let (mut generator, mut kills, mut completions) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0, 0);
     let (mut seed, mut may_resume) = (0, false);
-    while kills < 100 {
+    // A run may be far slower than the first ones: after a kill just as the folder was taken, it waits for a sign of life.
+    while kills < 100 || completions == 0 {
+        assert!(life.as_secs() < 60, "no run ends, after {kills} kills");
         let is_resumed = may_resume && generator.random_bool(0.5);
         seed = if is_resumed { seed } else { generator.random_range(0..2) };
         let flag = if is_resumed { "--resume" } else { "--force" };
@@ -198,7 +200,6 @@ fn a_hundred_kills_lose_no_file_of_the_users_and_no_finished_result() {
         assert!(status.is_none_or(|status| status.success()));
         *if status.is_some() { &mut completions } else { &mut kills } += 1;
     }
-    assert!(completions > 0);
     sandbox.succeed("run burgers.toml --out out --force", &settings(1));
     assert!(sandbox.files("out").keys().filter(|name| !own.contains(&name.as_str())).eq(finished[1].keys()));
 }
