@@ -44,6 +44,23 @@ pub fn every_pair<'a, const N: usize>(options: [&[&'a str]; N]) -> Vec<[&'a str;
     rows
 }
 
+/// The rows that a back end is tested on. A software GPU takes seconds to compile each row's shaders. So unless
+/// `GJFR_EVERY_PAIR` is set, a GPU takes only as many rows of [`every_pair`] as show each choice once.
+pub fn options_on<'a, const N: usize>(backend: &str, options: [&[&'a str]; N]) -> Vec<[&'a str; N]> {
+    let all = every_pair(options);
+    if backend == "cpu" || std::env::var_os("GJFR_EVERY_PAIR").is_some() {
+        return all;
+    }
+    let choices = |row: &[&'a str; N]| row.iter().copied().enumerate().collect::<BTreeSet<_>>();
+    let (mut missing, mut rows) = (all.iter().flat_map(choices).collect::<BTreeSet<_>>(), Vec::new());
+    while !missing.is_empty() {
+        let best = all.iter().max_by_key(|row| choices(row).intersection(&missing).count()).unwrap();
+        missing = &missing - &choices(best);
+        rows.push(*best);
+    }
+    rows
+}
+
 /// Terms that use every function and operator of expressions. They are smooth for `A` from 0.2 to 1.8, or else piecewise so.
 #[rustfmt::skip]
 pub const EVERY_FUNCTION: [&str; 27] = [

@@ -1,7 +1,7 @@
 //! A correction that adapts. Burgers' equation is also held to the textbook form, in `nodal.rs`.
 
 use crate::Target;
-use crate::common::{Sandbox, assert_below, burgers, changed, distance, every_pair};
+use crate::common::{Sandbox, assert_below, burgers, changed, distance};
 use crate::meshes::last;
 use gjfr::Case;
 
@@ -25,8 +25,8 @@ fn keys_of(table: &str, keys: &str) -> String {
 }
 
 /// Every way in which a gas's kernels use the correction functions.
-fn gas_options() -> impl Iterator<Item = (String, &'static str)> {
-    let rows = every_pair([
+fn gas_options(target: Target) -> impl Iterator<Item = (String, &'static str)> {
+    let rows = target.options([
         &["scheme.order=2", "scheme.order=3", "scheme.order=4"],
         &["equation.kind=euler", "scheme.viscous=br1", "scheme.viscous=ldg; scheme.ldg_beta=0.3"],
         &["", "scheme.volume=split; scheme.points=gauss-lobatto", "scheme.shock_capturing=true"],
@@ -51,7 +51,7 @@ pub fn the_same_scheme_twice_is_the_plain_one(target: Target) {
 }
 
 pub fn an_unresolved_gas_takes_the_second_scheme(target: Target) {
-    for (options, second) in gas_options() {
+    for (options, second) in gas_options(target) {
         let solution =
             |settings: String| Target::CPU.run(&changed(ROUGH, &format!("{options}; {settings}"))).solution();
         let expected = solution(keys_of("scheme", second));

@@ -86,7 +86,7 @@ pub fn uniform_flow_stays_and_totals_are_conserved(target: Target) {
         "custom; scheme.h_left=[0, 0, 0, -0.5, 0.5]; scheme.h_right=[0, 0, 0.1, 0.5, 0.4]",
     ];
     for [family, flux, integrator, viscous] in
-        every_pair([&families, FLUXES, &["rk33", "lsrk45"], &["br1", "ldg; scheme.ldg_tau=0.2"]])
+        target.options([&families, FLUXES, &["rk33", "lsrk45"], &["br1", "ldg; scheme.ldg_tau=0.2"]])
     {
         let options = format!("scheme.flux={flux}; time.integrator={integrator}; scheme.viscous={viscous}");
         let settings = format!(
@@ -199,7 +199,7 @@ const WAVY: &str =
     "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); time.steps=3; time.end=1e-4";
 
 pub fn the_gpu_agrees_at_every_order(target: Target) {
-    for [size, flux, integrator, viscous, points] in every_pair([
+    for [size, flux, integrator, viscous, points] in target.options([
         &["2D, 1", "2D, 4", "2D, 6", "2D, 12", "3D, 1", "3D, 5", "3D, 7"],
         FLUXES,
         &["euler", "rk33", "lsrk45"],

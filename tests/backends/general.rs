@@ -1,7 +1,7 @@
 //! Variable speeds, sources, stretched meshes, boundaries and exact solutions.
 
 use crate::Target;
-use crate::common::{assert_below, burgers, changed, data::rows, distance, every_pair};
+use crate::common::{assert_below, burgers, changed, data::rows, distance};
 use gjfr::Error;
 
 const CONVERGENCE: &str = include_str!("../../configs/convergence.toml");
@@ -40,7 +40,7 @@ pub fn smooth_problems_converge_at_the_design_order(target: Target) {
 pub fn unsteady_sources_and_neumann_ends_converge(target: Target) {
     let manufactured = "constants.phase=3*x + 5*t; initial.u=sin(3*x); exact.u=sin(phase); time.end=0.025;
         equation.source=8*cos(phase) + 9*mu*sin(phase)";
-    for [order, ends, integrator, flux_points] in every_pair([
+    for [order, ends, integrator, flux_points] in target.options([
         &["2", "3"],
         &[
             "boundary.right=neumann",

@@ -54,6 +54,10 @@ impl Target {
         )
     }
 
+    fn options<const N: usize>(self, lists: [&[&'static str]; N]) -> Vec<[&'static str; N]> {
+        common::data::options_on(self.backend, lists)
+    }
+
     fn tolerance(self, f64: f64, f32: f64) -> f64 {
         if self.precision == "f64" { f64 } else { f32 }
     }
@@ -64,6 +68,7 @@ const DOUBLE: &[&str] = &["cpu-f64", "gpu-f64"];
 const SINGLE: &[&str] = &["cpu-f32", "gpu-f32"];
 const CPU: &[&str] = &["cpu-f64", "cpu-f32"];
 const GPU: &[&str] = &["gpu-f64", "gpu-f32"];
+const CPU_DOUBLE: &[&str] = &["cpu-f64"];
 const GPU_DOUBLE: &[&str] = &["gpu-f64"];
 
 type Check = (&'static str, fn(Target), &'static [&'static str]);
@@ -77,7 +82,7 @@ const CHECKS: &[Check] = checks![
     reference::two_waves: ALL,
     reference::shipped_ensemble: CPU,
     nodal::every_option_matches_the_textbook_form: ALL,
-    physics::viscous_waves_converge_at_the_design_order: DOUBLE,
+    physics::viscous_waves_converge_at_the_design_order: CPU_DOUBLE,
     physics::the_mean_is_conserved: ALL,
     physics::mirrored_data_gives_the_mirrored_solution: DOUBLE,
     physics::uniform_flow_stays_uniform: ALL,
@@ -85,8 +90,8 @@ const CHECKS: &[Check] = checks![
     linear::a_wave_decays_and_shifts_as_predicted: DOUBLE,
     linear::the_predicted_limit_is_the_true_one: DOUBLE,
     nodal::every_family_runs: ALL,
-    general::heterogeneous_advection: DOUBLE,
-    general::smooth_problems_converge_at_the_design_order: DOUBLE,
+    general::heterogeneous_advection: CPU_DOUBLE,
+    general::smooth_problems_converge_at_the_design_order: CPU_DOUBLE,
     general::unsteady_sources_and_neumann_ends_converge: DOUBLE,
     general::a_neumann_end_lets_in_its_flux: ALL,
     general::a_dirichlet_end_holds_only_where_the_flow_enters: DOUBLE,
@@ -98,51 +103,51 @@ const CHECKS: &[Check] = checks![
     gas::the_vortex_matches_pyfr: CPU,
     gas::the_vortex_starts_like_pyfr: GPU,
     gas::taylor_green_starts_like_pyfr: DOUBLE,
-    gas::a_vanishing_viscosity_gives_eulers_equations: &["cpu-f64"],
+    gas::a_vanishing_viscosity_gives_eulers_equations: CPU_DOUBLE,
     gas::across_instruction_sets: CPU,
     gas::threads_do_not_change_a_bit: CPU,
     gas::uniform_flow_stays_and_totals_are_conserved: ALL,
-    gas::the_vortex_converges_at_the_design_order: &["cpu-f64"],
+    gas::the_vortex_converges_at_the_design_order: CPU_DOUBLE,
     gas::a_flow_is_the_same_along_any_axis: DOUBLE,
     gas::viscous_waves_decay_at_their_rates: DOUBLE,
     gas::hllc_holds_a_contact_that_rusanov_smears: DOUBLE,
-    gas::the_automatic_step_is_safe_and_not_timid: &["cpu-f64"],
+    gas::the_automatic_step_is_safe_and_not_timid: CPU_DOUBLE,
     gas::lost_positivity_is_placed: ALL,
     gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
     gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
     gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
     meshes::the_four_tables_match_pyfr: &["cpu-f64", "cpu-f32", "gpu-f64"],
-    meshes::uniform_flow_stays_on_every_kind_of_element: DOUBLE,
-    meshes::a_vortex_between_curved_walls_converges_at_the_design_order: &["cpu-f64"],
-    meshes::taylor_couette_flow_converges_at_the_design_order: &["cpu-f64"],
+    meshes::uniform_flow_stays_on_every_kind_of_element: CPU_DOUBLE,
+    meshes::a_vortex_between_curved_walls_converges_at_the_design_order: CPU_DOUBLE,
+    meshes::taylor_couette_flow_converges_at_the_design_order: CPU_DOUBLE,
     meshes::mass_is_conserved_between_walls: DOUBLE,
     meshes::boundary_values_follow_the_time_of_each_stage: ALL,
     meshes::an_inflow_expands_from_its_total_pressure: DOUBLE,
     meshes::a_reservoir_feeds_a_slow_stream: ALL,
     meshes::the_viscosity_follows_sutherlands_law: DOUBLE,
     meshes::sources_have_every_function: ALL,
-    meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: &["cpu-f64"],
+    meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: CPU_DOUBLE,
     meshes::a_slip_wall_takes_the_normal_stress_where_viscosity_dominates: DOUBLE,
-    meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: &["cpu-f64"],
+    meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: CPU_DOUBLE,
     shocks::sods_tube_has_half_of_pyfrs_error: ALL,
-    shocks::hard_tubes_converge_in_every_family: &["cpu-f64"],
-    shocks::blast_waves_converge_in_every_family: &["cpu-f64"],
-    shocks::no_expansion_shock_stands_at_a_sonic_point: &["cpu-f64"],
-    shocks::a_resolved_flow_is_left_alone: &["cpu-f64"],
+    shocks::hard_tubes_converge_in_every_family: CPU_DOUBLE,
+    shocks::blast_waves_converge_in_every_family: CPU_DOUBLE,
+    shocks::no_expansion_shock_stands_at_a_sonic_point: CPU_DOUBLE,
+    shocks::a_resolved_flow_is_left_alone: CPU_DOUBLE,
     shocks::a_contact_keeps_its_pressure_on_a_curved_mesh: DOUBLE,
     shocks::a_shock_is_conserved_and_the_same_on_every_back_end: ALL,
     shocks::a_burgers_shock_keeps_its_bounds_and_its_speed: ALL,
     split::the_shear_layers_match_an_independent_code: ALL,
     split::the_weak_blast_matches_trixi: DOUBLE,
-    split::g2_conserves_entropy_unless_its_flux_dissipates: DOUBLE,
-    split::the_split_form_keeps_the_design_order: &["cpu-f64"],
+    split::g2_conserves_entropy_unless_its_flux_dissipates: CPU_DOUBLE,
+    split::the_split_form_keeps_the_design_order: CPU_DOUBLE,
     nodal::an_adaptive_correction_matches_the_textbook_form: ALL,
     adaptation::the_same_scheme_twice_is_the_plain_one: ALL,
     adaptation::an_unresolved_gas_takes_the_second_scheme: &["cpu-f64", "cpu-f32", "gpu-f64"],
     adaptation::in_a_single_element_both_scopes_agree: ALL,
     adaptation::elements_with_different_weights_conserve_and_agree_with_the_cpu: DOUBLE,
-    adaptation::smooth_flow_keeps_the_design_order: &["cpu-f64"],
-    adaptation::the_smaller_step_of_the_two_is_stable: &["cpu-f64"],
+    adaptation::smooth_flow_keeps_the_design_order: CPU_DOUBLE,
+    adaptation::the_smaller_step_of_the_two_is_stable: CPU_DOUBLE,
     slow_flow::vortices_in_room_air_lose_their_energy_with_every_flux: &["cpu-f64", "cpu-f32", "gpu-f32"],
     slow_flow::every_option_agrees_with_double_precision: SINGLE,
     slow_flow::a_longer_run_has_the_bits_of_one_straight_through: SINGLE,
@@ -165,15 +170,20 @@ const CHECKS: &[Check] = checks![
     agreement::with_the_tuning_for_hardware: GPU_DOUBLE,
 ];
 
-/// These take long, most of them on a software GPU, and run only with `--ignored`, as they do in CI.
+/// These take long, most of them on a software GPU, and are left to `scripts/test --full`.
 const SLOW_CHECKS: &[Check] = checks![
     reference::shipped_ensemble: &["gpu-f32"],
+    physics::viscous_waves_converge_at_the_design_order: GPU_DOUBLE,
+    general::heterogeneous_advection: GPU_DOUBLE,
+    general::smooth_problems_converge_at_the_design_order: GPU_DOUBLE,
+    meshes::uniform_flow_stays_on_every_kind_of_element: GPU_DOUBLE,
+    split::g2_conserves_entropy_unless_its_flux_dissipates: GPU_DOUBLE,
     agreement::on_a_mesh_larger_than_a_binding: GPU_DOUBLE,
     gas::the_vortex_matches_pyfr: GPU,
     gas::taylor_green_matches_pyfr: GPU_DOUBLE,
     gas::the_gpu_agrees_on_a_large_cube: &["gpu-f32"],
     slow_flow::vortices_in_room_air_reach_their_end: &["gpu-f32"],
-    shocks::the_shear_layers_reach_their_end: &["cpu-f64"],
+    shocks::the_shear_layers_reach_their_end: CPU_DOUBLE,
 ];
 
 fn main() {

@@ -122,7 +122,7 @@ pub fn mass_is_conserved_between_walls(target: Target) {
         "kind = 'slip-wall', normal_stress = true",
         "kind = 'wall', temperature = 1.2",
     ];
-    for [mesh, wall, flux] in every_pair([meshes, walls, &["rusanov", "hllc", "roe"]]) {
+    for [mesh, wall, flux] in target.options([meshes, walls, &["rusanov", "hllc", "roe"]]) {
         let settings = format!(
             "scheme.order=2; scheme.flux={flux}; initial.u=0.3*sin(2*y); initial.v=0.2*x; time.end=2e-3; time.steps=10"
         );

@@ -1,7 +1,7 @@
 //! Flux reconstruction as the paper's section 2 writes it, point by point, sharing no operator with the kernels.
 
 use crate::Target;
-use crate::common::{assert_below, burgers, distance, every_pair};
+use crate::common::{assert_below, burgers, distance};
 use gjfr::scheme::{Family, Iota, Points, Scheme};
 use nalgebra::DMatrix;
 
@@ -92,7 +92,7 @@ impl Textbook {
 /// The data has a shock and a sonic expansion on faces, where the fluxes differ most.
 pub fn every_option_matches_the_textbook_form(target: Target) {
     let orders = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12"];
-    for [order, flux, integrator, viscous, points, weight] in every_pair([
+    for [order, flux, integrator, viscous, points, weight] in target.options([
         &orders,
         &["rusanov", "roe", "godunov", "central"],
         &["euler", "rk33", "rk44"],
@@ -140,7 +140,7 @@ fn shares(scheme: &Scheme, u: &Field) -> Vec<f64> {
 
 pub fn an_adaptive_correction_matches_the_textbook_form(target: Target) {
     let data = |x: f64| 0.2 + 0.5 * (0.7 * x * x).sin() + 0.2 * (x * x * x / 6.0).sin();
-    for [order, scope, integrator, second] in every_pair([
+    for [order, scope, integrator, second] in target.options([
         &["2", "4", "6", "9"],
         &["element", "global"],
         &["rk33", "rk44"],

@@ -26,7 +26,7 @@ fn an_invocation_may_take_a_whole_element() {
         "scheme.volume=split; scheme.points=gauss-lobatto; scheme.family=g2; source.energy=0.1*p*cos(x)*cos(30*t)",
     ];
     for [size, equation, integrator, extra, mesh] in
-        every_pair([sizes, &[EQUATIONS[0], EQUATIONS[2]], INTEGRATORS, extras, &["box", "curved"]])
+        options_on(gpu.name(), [sizes, &[EQUATIONS[0], EQUATIONS[2]], INTEGRATORS, extras, &["box", "curved"]])
     {
         let settings = format!("{size}; {WAVY}; {equation}; {integrator}; {extra}");
         let gas = if mesh == "box" { gas(&settings) } else { shuffled(&gas(&settings), 0, 6, true).0 };

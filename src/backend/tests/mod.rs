@@ -12,7 +12,7 @@ use super::*;
 use crate::measure::Gradients;
 use crate::mesh::tests::{Shuffle, mesh_of_kind, warp};
 use crate::problem::Gas;
-use crate::test_data::every_pair;
+use crate::test_data::{every_pair, options_on};
 use itertools::{Itertools, iproduct};
 
 const WAVY: &str =
@@ -118,7 +118,10 @@ on_both_back_ends![
 fn a_shuffled_box_agrees_with_the_plain_one(backend: &dyn Backend) {
     let schemes =
         &["scheme.order=3", "scheme.order=2; scheme.family=g2; scheme.points=gauss-lobatto", "scheme.order=1"];
-    let rows = every_pair([BOXES, EQUATIONS, FLUXES, INTEGRATORS, schemes, &["all", "half"], &["periodic", "walls"]]);
+    let rows = options_on(
+        backend.name(),
+        [BOXES, EQUATIONS, FLUXES, INTEGRATORS, schemes, &["all", "half"], &["periodic", "walls"]],
+    );
     for (seed, [options @ .., part, sides]) in (0..).zip(rows) {
         let settings = format!("{}; {WAVY}; mesh.mapping=s^1.1", options.join("; "));
         let all = [("bottom", "wall"), ("top", "slip-wall"), ("back", "wall"), ("front", "slip-wall")];
@@ -138,9 +141,10 @@ fn a_shuffled_box_agrees_with_the_plain_one(backend: &dyn Backend) {
 }
 
 fn a_curved_mesh_keeps_uniform_flow_and_its_totals(backend: &dyn Backend) {
-    for options in
-        every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=2", "scheme.order=4; scheme.family=sd"]])
-    {
+    for options in options_on(
+        backend.name(),
+        [BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=2", "scheme.order=4; scheme.family=sd"]],
+    ) {
         let settings = options.join("; ").replace("initial.w=sin(z + x)", "initial.w=0.2");
         let uniform = shuffled(&gas(&format!("{settings}; initial.u=0.3; initial.v=-0.4")), 0, 1, true).0;
         assert_near(&run(backend, &uniform, steps(10, 4e-3)), &uniform.initial_state(), 1e-13, &settings);
@@ -224,7 +228,7 @@ fn shear_decays_between_walls(backend: &dyn Backend) {
 /// From rest at t = 2, the acceleration 1 + t gives u = 0.305 at t = 2.1 if each stage sees its own time.
 fn a_source_knows_the_time_of_its_stage(backend: &dyn Backend) {
     for [equation, integrator, mesh] in
-        every_pair([&EQUATIONS[..2], &[INTEGRATORS[0], "time.integrator=rk44"], &["box", "curved"]])
+        options_on(backend.name(), [&EQUATIONS[..2], &[INTEGRATORS[0], "time.integrator=rk44"], &["box", "curved"]])
     {
         let at = |u: f64| {
             let source =

@@ -7,7 +7,7 @@ use super::*;
 fn partitions_on_a_gpu_agree_with_the_cpu() {
     let mut gpu = gpu();
     gpu.tuning.binding_bytes = 40_000;
-    for options in every_pair([BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=3"]]) {
+    for options in options_on(gpu.name(), [BOXES, &[EQUATIONS[0], EQUATIONS[2]], &["scheme.order=3"]]) {
         let settings = format!("{}; {WAVY}", options.join("; "));
         let inflow = "boundary.left.rho=1; boundary.left.p=1 + 0.1*sin(y + 40*t); source.energy=0.1*p*cos(x)*cos(30*t)";
         let walled = gas(&format!("{settings}; {}; {inflow}", walls(&[("left", "far-field"), ("right", "wall")])));

@@ -21,11 +21,13 @@ fn run_on_ranks(backend: &dyn Backend, gas: &Gas, count: usize, interval: &Inter
 }
 
 /// With the settings that it was made from, and a number of ranks.
-fn cases(stabilisations: &[&'static str]) -> impl Iterator<Item = (Gas, String, usize)> {
+fn cases(backend: &str, stabilisations: &[&'static str]) -> impl Iterator<Item = (Gas, String, usize)> {
     let boxes =
         &["2: mesh.elements=[16, 9]", "2: mesh.elements=[9, 7]", "3: mesh.elements=[8, 3, 5]; initial.w=sin(z + x)"];
-    let rows =
-        every_pair([boxes, EQUATIONS, INTEGRATORS, stabilisations, &["box", "turned", "curved"], &["2", "3", "5"]]);
+    let rows = options_on(
+        backend,
+        [boxes, EQUATIONS, INTEGRATORS, stabilisations, &["box", "turned", "curved"], &["2", "3", "5"]],
+    );
     (0..).zip(rows).map(|(seed, [mesh_size, options @ .., mesh, ranks])| {
         let settings = format!(
             "{mesh_size}; {WAVY}; {}; {}",
@@ -42,7 +44,7 @@ fn cases(stabilisations: &[&'static str]) -> impl Iterator<Item = (Gas, String, 
 fn the_cpu_gives_the_same_bits_on_any_number_of_ranks() {
     let split = "scheme.volume=split; scheme.points=gauss-lobatto; scheme.family=g2";
     for (gas, context, ranks) in
-        cases(&["scheme.order=2", split, "scheme.shock_capturing=true; initial.rho=if(x + y < 7, 4, 1)"])
+        cases("cpu", &["scheme.order=2", split, "scheme.shock_capturing=true; initial.rho=if(x + y < 7, 4, 1)"])
     {
         let (found, _) = run_on_ranks(&cpu(), &gas, ranks, &steps(6, 2e-3));
         assert!(found == run(&cpu(), &gas, steps(6, 2e-3)), "{context}");
@@ -85,7 +87,7 @@ fn all_ranks_learn_where_a_blow_up_began() {
 fn ranks_on_a_gpu_agree_with_the_cpu() {
     let mut gpu = gpu();
     gpu.tuning.binding_bytes = 40_000;
-    for (gas, context, ranks) in cases(&["scheme.order=2"]) {
+    for (gas, context, ranks) in cases("gpu", &["scheme.order=2"]) {
         let (found, _) = run_on_ranks(&gpu, &gas, ranks, &steps(3, 2e-3));
         assert_near(&found, &run(&cpu(), &gas, steps(3, 2e-3)), 1e-12, &context);
     }
