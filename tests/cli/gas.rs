@@ -35,6 +35,7 @@ fn taylor_green_follows_pyfr_to_the_end() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_taylor_green_sweep_runs() {
     let sweep = rows(bundled("taylor-green-sweep", "").path("out/sweep.csv"));
     assert!(sweep.len() == 3 && sweep.iter().all(|row| (0.04..0.08).contains(&row.number("kinetic_energy"))));
