@@ -45,6 +45,8 @@ pub(super) fn update<V: Lanes, const P: usize>(
     registers: &mut Registers<'_, V::Scalar>,
 ) {
     let (lanes, rows) = (V::LEN, kernel.rows);
+    // This branches. Between the flux and its divergence, it makes the compiler spill all the flux's constants.
+    let adaptive_weight = adaptive_weight(simd, registers.adaptive_weights, fluxes.block);
     let (block, coefficients) = (fluxes.block * P * lanes.., &registers.coefficients[fluxes.block * rows * lanes..]);
     let (solution_block, sum_block) = (&mut registers.solution[block.clone()], &mut registers.sum[block.clone()]);
     let mut solution = V::load_array::<P>(simd, solution_block);
@@ -58,7 +60,6 @@ pub(super) fn update<V: Lanes, const P: usize>(
             |u, i| u * V::load(simd, &coefficients[(row::POINTS + i) * lanes..]),
         ),
     };
-    let adaptive_weight = adaptive_weight(simd, registers.adaptive_weights, fluxes.block);
     let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common, adaptive_weight);
     if kernel.has_source {
         let count = kernel.point_count;
