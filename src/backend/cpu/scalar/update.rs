@@ -45,7 +45,8 @@ pub(super) fn update<V: Lanes, const P: usize>(
     registers: &mut Registers<'_, V::Scalar>,
 ) {
     let (lanes, rows) = (V::LEN, kernel.rows);
-    // This branches. Between the flux and its divergence, it makes the compiler spill all the flux's constants.
+    // Load θ before the flux. Loading it takes a branch, and a branch after the flux makes the compiler copy the flux's
+    // constants to the stack, which slows every stage.
     let adaptive_weight = adaptive_weight(simd, registers.adaptive_weights, fluxes.block);
     let (block, coefficients) = (fluxes.block * P * lanes.., &registers.coefficients[fluxes.block * rows * lanes..]);
     let (solution_block, sum_block) = (&mut registers.solution[block.clone()], &mut registers.sum[block.clone()]);
