@@ -45,7 +45,7 @@ pub(crate) trait Arithmetic:
     fn any(condition: Self::Condition) -> bool;
 
     /// Negative zero, whose addition the compiler may drop.
-    #[inline(always)]
+    #[inline]
     fn zero(self) -> Self {
         self.constant(-0.0)
     }

@@ -1,6 +1,6 @@
 //! SIMD vectors whose lanes are neighbouring elements.
 //!
-//! A method that is one instruction is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
+//! A method of one or two instructions is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
 //! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
 use crate::backend::real::Real;
@@ -46,18 +46,18 @@ pub(super) trait Lanes: Arithmetic {
     /// Each element's right neighbour's value, given the vector after this one.
     fn right_neighbours(self, after: Self) -> Self;
 
-    #[inline(always)]
+    #[inline]
     fn of(simd: Self::Simd, value: f64) -> Self {
         Self::splat(simd, Self::Scalar::of(value))
     }
 
-    #[inline(always)]
+    #[inline]
     fn scale(self, factor: Self::Scalar) -> Self {
         self * Self::splat(self.simd(), factor)
     }
 
     /// `self` × `factor` + `term`.
-    #[inline(always)]
+    #[inline]
     fn scale_add(self, factor: Self::Scalar, term: Self) -> Self {
         self.mul_add(Self::splat(self.simd(), factor), term)
     }
@@ -109,7 +109,7 @@ operators!(Add add, Sub sub, Mul mul, Div div);
 impl<S: Simd, T: Real> Mul<f64> for Native<S, T> {
     type Output = Self;
 
-    #[inline(always)]
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         self.scale(T::of(factor))
     }
@@ -127,7 +127,7 @@ impl<S: Simd, T: Real> Neg for Native<S, T> {
 impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
     type Condition = <T::Native<S> as SimdBase<S>>::Mask;
 
-    #[inline(always)]
+    #[inline]
     fn constant(self, value: f64) -> Self {
         Self::of(self.simd(), value)
     }
@@ -152,7 +152,7 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
         Self::load(self.simd(), &values)
     }
 
-    #[inline(always)]
+    #[inline]
     fn plus_reference(self, value: f64) -> Self {
         if const { T::STORES_ABOUT_A_REFERENCE } { self + self.constant(value) } else { self }
     }
