@@ -105,15 +105,44 @@ pub(crate) fn two_point_flux<V: Arithmetic, const D: usize>(
     right: PointValues<V, D>,
     normal: impl Normal<V, D>,
 ) -> State<V, D> {
-    let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
-    let mass = density * ((u_left + u_right) * 0.5);
-    let work = left.pressure.mul_add(u_right, right.pressure * u_left) * 0.5;
+    let mass = mass_flux(density, &left, &right, normal);
     State {
         density: mass,
-        momentum: normal.add_to(
-            (left.velocity + right.velocity) * (mass * 0.5),
-            (left.gauge_pressure + right.gauge_pressure) * 0.5,
-        ),
-        energy: mass.mul_add(left.velocity.dot(right.velocity).mul_add(mass.constant(0.5), internal), work),
+        momentum: momentum_flux(mass, &left, &right, normal),
+        energy: energy_flux(mass, internal, &left, &right, normal),
     }
+}
+
+/// This and the next two are the parts of [`two_point_flux`], for a kernel that takes one variable at a time.
+#[inline(always)]
+pub(crate) fn mass_flux<V: Arithmetic, const D: usize>(
+    mean_density: V,
+    left: &PointValues<V, D>,
+    right: &PointValues<V, D>,
+    normal: impl Normal<V, D>,
+) -> V {
+    mean_density * ((normal.dot(left.velocity) + normal.dot(right.velocity)) * 0.5)
+}
+
+#[inline(always)]
+pub(crate) fn momentum_flux<V: Arithmetic, const D: usize>(
+    mass_flux: V,
+    left: &PointValues<V, D>,
+    right: &PointValues<V, D>,
+    normal: impl Normal<V, D>,
+) -> Vector<V, D> {
+    let pressure = (left.gauge_pressure + right.gauge_pressure) * 0.5;
+    normal.add_to((left.velocity + right.velocity) * (mass_flux * 0.5), pressure)
+}
+
+#[inline(always)]
+pub(crate) fn energy_flux<V: Arithmetic, const D: usize>(
+    mass_flux: V,
+    mean_internal: V,
+    left: &PointValues<V, D>,
+    right: &PointValues<V, D>,
+    normal: impl Normal<V, D>,
+) -> V {
+    let work = left.pressure.mul_add(normal.dot(right.velocity), right.pressure * normal.dot(left.velocity)) * 0.5;
+    mass_flux.mul_add(left.velocity.dot(right.velocity).mul_add(mass_flux.constant(0.5), mean_internal), work)
 }

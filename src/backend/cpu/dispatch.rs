@@ -56,11 +56,14 @@ pub(super) fn align_stack() {
 }
 
 /// Evaluates `$body` with the constant `$name` equal to `$size` if that is listed, and `$lanes` has unrolled kernels.
-/// Otherwise evaluates `$general`.
+/// Otherwise evaluates `$general`. No copy of `$body` is built where the constant `$is_wanted` is false.
 macro_rules! with_size {
-    ($lanes:ty, $size:expr, $name:ident in [$($value:literal)*] => $body:expr, else $general:expr) => {
+    ($lanes:ty, $size:expr, $name:ident in $values:tt => $body:expr, else $general:expr) => {
+        with_size!($lanes, $size, $name in $values if true => $body, else $general)
+    };
+    ($lanes:ty, $size:expr, $name:ident in [$($value:literal)*] if $is_wanted:expr => $body:expr, else $general:expr) => {
         match $size {
-            $($value if const { <$lanes>::IS_UNROLLED } => {
+            $($value if const { <$lanes>::IS_UNROLLED && $is_wanted } => {
                 const $name: usize = $value;
                 $body
             })*

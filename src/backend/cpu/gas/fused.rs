@@ -40,7 +40,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) -> u64 {
         let (simd, is_viscous) = (self.simd, self.kernel.is_viscous);
         if !is_viscous {
-            with_size!(V, if self.has_inviscid_kernel() { self.kernel.layout.size } else { 0 }, P in [2 3 4 5] => {
+            with_size!(V, if self.has_inviscid_kernel() { self.kernel.layout.size } else { 0 }, P in [2 3 4 5] if D > 1 => {
                 return match self.curved {
                     None => vectorised!(simd => self.fused_inviscid_update::<P>(*stage, Cartesian, fluxes, scratch, registers, traces)),
                     Some(curved) => vectorised!(simd => self.fused_inviscid_update::<P>(*stage, curved, fluxes, scratch, registers, traces)),
