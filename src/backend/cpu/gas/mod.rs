@@ -138,12 +138,7 @@ impl<'a, T: Real> GasJob<'a, T> {
         let Wavefront { per_thread, visits, taken, .. } = wavefront;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let ranks = mesh.ranks();
-        let take = |pass: usize,
-                    block: usize,
-                    &FaceArray { first, values }: &FaceArray<'_, T>,
-                    registers: &mut [T],
-                    written: &mut [T],
-                    scratch: &mut [T]| {
+        let take: BlockPass<'_, T> = &|pass, block, &FaceArray { first, values }, registers, written, scratch| {
             if block.is_multiple_of(BLOCKS_PER_PROGRESS) {
                 ranks.progress();
             }
@@ -253,6 +248,11 @@ fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
 
 /// Fills in the solution of the block with this index.
 type Fill<'a, T> = &'a (dyn Fn(&Transfer, &Layout, usize, &mut [T]) + Sync);
+
+/// Is given the indices of a pass and a block, the face array that is read, and the three parts of the block's [`Arrays`].
+/// As a plain closure, this large function would be compiled anew for each caller.
+type BlockPass<'a, T> =
+    &'a (dyn Fn(usize, usize, &FaceArray<'_, T>, &mut [T], &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
 
 /// Is given a block's index, its registers and its part of a face array.
 type BlockTask<'a, T> = &'a (dyn Fn(usize, &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
