@@ -32,6 +32,8 @@ mod files;
 mod parallel;
 mod sort;
 mod text;
+#[macro_use]
+mod unrolled;
 
 mod folder;
 mod ranks;

@@ -1,6 +1,6 @@
 //! The physics at one point, as formulas over any [`Arithmetic`]: one number, or one for each of several elements.
 //!
-//! Each file has a WGSL twin in `shaders/`, whose functions have the same names and the same algebra. All is
+//! Each file has a WGSL twin in `shaders/`, whose functions have the same names and the same algebra. Formulas are
 //! `#[inline(always)]`, because only inlined code is compiled for the instruction set that is chosen at run time.
 
 #[macro_use]

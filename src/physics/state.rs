@@ -48,17 +48,13 @@ impl<V: Arithmetic, const D: usize> Normal<V, D> for Vector<V, D> {
     #[inline(always)]
     fn dot(self, vector: Self) -> V {
         let mut sum = self.0[0] * vector.0[0];
-        for i in 1..D {
-            sum = self.0[i].mul_add(vector.0[i], sum);
-        }
+        unrolled!(i < D - 1 => sum = self.0[i + 1].mul_add(vector.0[i + 1], sum));
         sum
     }
 
     #[inline(always)]
     fn add_to(self, mut vector: Self, factor: V) -> Self {
-        for i in 0..D {
-            vector.0[i] = self.0[i].mul_add(factor, vector.0[i]);
-        }
+        unrolled!(i < D => vector.0[i] = self.0[i].mul_add(factor, vector.0[i]));
         vector
     }
 }
@@ -75,7 +71,7 @@ impl<V: Arithmetic, const D: usize> State<V, D> {
     pub fn variables(self) -> [V; MAX_VARIABLES] {
         let mut variables = [self.energy; MAX_VARIABLES];
         variables[0] = self.density;
-        variables[1..=D].copy_from_slice(&self.momentum.0);
+        unrolled!(i < D => variables[1 + i] = self.momentum.0[i]);
         variables
     }
 
@@ -93,9 +89,7 @@ impl<V: Arithmetic, const D: usize> State<V, D> {
     #[inline(always)]
     pub fn select(otherwise: Self, mut then: Self, condition: V::Condition) -> Self {
         then.density = select(otherwise.density, then.density, condition);
-        for i in 0..D {
-            then.momentum.0[i] = select(otherwise.momentum.0[i], then.momentum.0[i], condition);
-        }
+        unrolled!(i < D => then.momentum.0[i] = select(otherwise.momentum.0[i], then.momentum.0[i], condition));
         then.energy = select(otherwise.energy, then.energy, condition);
         then
     }
@@ -109,9 +103,7 @@ macro_rules! by_component {
 
             #[inline(always)]
             fn $method(mut self, other: Self) -> Self {
-                for i in 0..D {
-                    self.0[i] = self.0[i].$method(other.0[i]);
-                }
+                unrolled!(i < D => self.0[i] = self.0[i].$method(other.0[i]));
                 self
             }
         }
@@ -139,9 +131,7 @@ impl<V: Copy + Mul<F, Output = V>, F: Copy, const D: usize> Mul<F> for Vector<V,
 
     #[inline(always)]
     fn mul(mut self, factor: F) -> Self {
-        for i in 0..D {
-            self.0[i] = self.0[i] * factor;
-        }
+        unrolled!(i < D => self.0[i] = self.0[i] * factor);
         self
     }
 }

@@ -72,22 +72,6 @@ macro_rules! with_size {
     };
 }
 
-/// A loop over axes or variables, or a `long` one over sides, modes or points. It is sure to be unrolled, so that what it
-/// indexes can stay in vector registers; the compiler gives up on a loop whose body is long.
-macro_rules! unrolled {
-    ($index:ident < $count:expr => $body:expr) => {
-        unrolled!($index < $count => $body, 0 1 2 3 4)
-    };
-    (long $index:ident < $count:expr => $body:expr) => {
-        unrolled!($index < $count => $body, 0 1 2 3 4 5 6 7 8 9 10 11 12)
-    };
-    ($index:ident < $count:expr => $body:expr, $($value:literal)*) => {{
-        const { assert!($count <= [$($value),*].len()) };
-        // `identity` keeps the lint for indices out of range away from the copies that are not used.
-        $(if const { $value < $count } { let $index: usize = std::convert::identity($value); $body })*
-    }};
-}
-
 pub(super) fn lane_count<T: Real>(level: Level) -> usize {
     fn of<V: Lanes>(_: V::Simd) -> usize {
         V::LEN

@@ -72,9 +72,7 @@ pub(super) trait Lanes: Arithmetic {
     #[inline(always)]
     fn load_array<const N: usize>(simd: Self::Simd, values: &[Self::Scalar]) -> [Self; N] {
         let (values, mut vectors) = (&values[..N * Self::LEN], [Self::of(simd, 0.0); N]);
-        for (n, vector) in vectors.iter_mut().enumerate() {
-            *vector = Self::load(simd, &values[n * Self::LEN..]);
-        }
+        unrolled!(long n < N => vectors[n] = Self::load(simd, &values[n * Self::LEN..]));
         vectors
     }
 

@@ -18,6 +18,6 @@ pub(super) fn load_state<V: Lanes, const D: usize>(simd: V::Simd, values: &[V::S
 pub(super) fn store_state<V: Lanes, const D: usize>(values: &mut [V::Scalar], state: State<V, D>) {
     let values = &mut values[..(D + 2) * V::LEN];
     state.density.store(values);
-    V::store_array(&state.momentum.0, &mut values[V::LEN..]);
+    unrolled!(axis < D => state.momentum.0[axis].store(&mut values[(1 + axis) * V::LEN..]));
     state.energy.store(&mut values[(D + 1) * V::LEN..]);
 }
