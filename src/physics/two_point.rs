@@ -113,7 +113,7 @@ pub(crate) fn two_point_flux<V: Arithmetic, const D: usize>(
     }
 }
 
-/// This and the next two are the parts of [`two_point_flux`], for a kernel that takes one variable at a time.
+/// The mass component of [`two_point_flux`]. Its components are separate functions so that a kernel can take just one.
 #[inline(always)]
 pub(crate) fn mass_flux<V: Arithmetic, const D: usize>(
     mean_density: V,
@@ -124,6 +124,7 @@ pub(crate) fn mass_flux<V: Arithmetic, const D: usize>(
     mean_density * ((normal.dot(left.velocity) + normal.dot(right.velocity)) * 0.5)
 }
 
+/// The momentum components of [`two_point_flux`].
 #[inline(always)]
 pub(crate) fn momentum_flux<V: Arithmetic, const D: usize>(
     mass_flux: V,
@@ -135,6 +136,7 @@ pub(crate) fn momentum_flux<V: Arithmetic, const D: usize>(
     normal.add_to((left.velocity + right.velocity) * (mass_flux * 0.5), pressure)
 }
 
+/// The energy component of [`two_point_flux`]. `mean_internal` is the mean internal energy of a unit mass.
 #[inline(always)]
 pub(crate) fn energy_flux<V: Arithmetic, const D: usize>(
     mass_flux: V,

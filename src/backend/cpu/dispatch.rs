@@ -56,7 +56,7 @@ pub(super) fn align_stack() {
 }
 
 /// Evaluates `$body` with the constant `$name` equal to `$size` if that is listed, and `$lanes` has unrolled kernels.
-/// Otherwise evaluates `$general`. No copy of `$body` is built where the constant `$is_wanted` is false.
+/// Otherwise evaluates `$general`. With `if $is_wanted`, `$body` is compiled only if that constant is true.
 macro_rules! with_size {
     ($lanes:ty, $size:expr, $name:ident in $values:tt => $body:expr, else $general:expr) => {
         with_size!($lanes, $size, $name in $values if true => $body, else $general)

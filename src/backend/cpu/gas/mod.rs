@@ -249,8 +249,8 @@ fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
 /// Fills in the solution of the block with this index.
 type Fill<'a, T> = &'a (dyn Fn(&Transfer, &Layout, usize, &mut [T]) + Sync);
 
-/// Is given the indices of a pass and a block, the face array that is read, and the three parts of the block's [`Arrays`].
-/// As a plain closure, this large function would be compiled anew for each caller.
+/// Runs one pass on one block, given their indices, the face array to read, and the three fields of [`Arrays`].
+/// It is `dyn` because a plain closure of this size would be compiled again for each caller.
 type BlockPass<'a, T> =
     &'a (dyn Fn(usize, usize, &FaceArray<'_, T>, &mut [T], &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
 

@@ -18,6 +18,7 @@ pub(super) fn load_state<V: Lanes, const D: usize>(simd: V::Simd, values: &[V::S
 pub(super) fn store_state<V: Lanes, const D: usize>(values: &mut [V::Scalar], state: State<V, D>) {
     let values = &mut values[..(D + 2) * V::LEN];
     state.density.store(values);
+    // `store_array` would do the same, but its loop is slow to compile in so many places.
     unrolled!(axis < D => state.momentum.0[axis].store(&mut values[(1 + axis) * V::LEN..]));
     state.energy.store(&mut values[(D + 1) * V::LEN..]);
 }

@@ -25,7 +25,7 @@ pub(super) struct SplitTerm<'a, T> {
     pub adds: bool,
 }
 
-/// The flux at the two ends of a line, and what the common flux has more there.
+/// The flux at the two ends of a line, and the jump there: the common flux minus that flux.
 #[derive(Clone, Copy)]
 struct Ends<V, const D: usize> {
     fluxes: [State<V, D>; 2],
@@ -40,8 +40,8 @@ macro_rules! for_pairs {
 }
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// The derivative of the inviscid flux along one axis. Straight lines have a copy of their sums for each axis, so that
-    /// no vector is indexed at run time.
+    /// The derivative of the inviscid flux along one axis. For straight lines the sums are compiled once for each axis, so
+    /// that no vector is indexed at run time.
     #[inline(never)]
     pub fn split_term(&self, term: SplitTerm<'_, V::Scalar>, target: &mut [V::Scalar]) {
         let simd = self.simd;
@@ -57,7 +57,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// `direction` gives the mean metric term of two points.
+    /// For lines of any size. `direction` gives the mean metric term of two points.
     #[inline(always)]
     fn split_lines<N: Normal<V, D>>(
         &self,
@@ -66,7 +66,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         direction: impl Fn(usize, usize) -> N,
     ) {
         let (simd, fluid, nothing) = (self.simd, self.kernel.fluid, State::all(self.constant(-0.0)));
-        let (mut values, mut sums) = ([self.any_point_values(); MAX_SIZE], [nothing; MAX_SIZE]);
+        let (mut values, mut sums) = ([self.placeholder_values(); MAX_SIZE], [nothing; MAX_SIZE]);
         for (flux_point, line) in self.kernel.layout.lines(axis).enumerate() {
             let line = Line { size: line.size.min(MAX_SIZE), ..line };
             let (values, sums) = (&mut values[..line.size], &mut sums[..line.size]);
@@ -100,7 +100,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The same for straight lines of `P` points.
     #[inline(always)]
     fn split_unrolled_lines<const P: usize>(&self, term: SplitTerm<'_, V::Scalar>, target: &mut [V::Scalar]) {
-        let (fluid, mut values) = (self.kernel.fluid, [self.any_point_values(); P]);
+        let (fluid, mut values) = (self.kernel.fluid, [self.placeholder_values(); P]);
         for (flux_point, line) in self.kernel.layout.lines(term.axis).enumerate() {
             let (line, mut means) = (Line { size: P, ..line }, [[[self.constant(0.0); 2]; P]; P]);
             if self.load_point_values(term.primitives, line, &mut values) {
@@ -115,9 +115,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// Fills an array before it is loaded.
+    /// Initialises an array that each line's values then overwrite.
     #[inline(always)]
-    fn any_point_values(&self) -> PointValues<V, D> {
+    fn placeholder_values(&self) -> PointValues<V, D> {
         point_values(from_primitive_state(self.kernel.fluid, State::all(self.constant(1.0))))
     }
 
@@ -133,6 +133,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         !V::any((most[0] - least[0] * CLOSE).max(most[1] - least[1] * CLOSE).exceeds(self.constant(0.0)))
     }
 
+    /// Keep `direction` a reference. If a `&closure` were passed as `impl Fn`, the call would not be inlined.
     #[inline(always)]
     fn ends<N: Normal<V, D>>(
         &self,
@@ -153,7 +154,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         Ends { fluxes, jumps }
     }
 
-    /// Sums the fluxes of a straight line, given the `means` of its pairs. One variable at a time fits in the registers.
+    /// Sums the fluxes of a straight line, given the `means` of its pairs. It takes one variable at a time,
+    /// so that the sums fit in the vector registers.
     #[inline(always)]
     fn sum_by_variable<const P: usize>(
         &self,
