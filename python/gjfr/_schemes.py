@@ -110,7 +110,8 @@ class Scheme:
 
         Args:
             kappa: The upwinding ratio, from 0.5 (central) to 1 (upwind).
-            ldg: The bias and the penalty of LDG fluxes. Without it they are BR1's.
+            ldg: The bias and the penalty of LDG fluxes. Without it they are BR1's with its interior penalty, and
+                plain BR1 is `(0, 0)`.
         """
         return Analysis(_core.Analysis(self._core, (speed, kappa, viscosity, ldg)), self.order)
 

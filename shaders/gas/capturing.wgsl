@@ -21,8 +21,7 @@ fn primitive_state(gas: Primitives) -> State {
 
 // The inverse.
 fn from_primitive_state(fluid: Fluid, values: State) -> Primitives {
-    let state = conserved(fluid, density_of(values), momentum_of(values), energy_of(values));
-    return with_primitives(fluid, state, momentum_of(values), energy_of(values));
+    return from_primitives(fluid, density_of(values), momentum_of(values), energy_of(values));
 }
 
 // The `increment` of each variable.

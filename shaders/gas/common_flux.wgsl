@@ -20,9 +20,11 @@ fn outward(side: u32) -> Real {
     return select(Real(-1.0), Real(1.0), side % 2u == 1u);
 }
 
-fn from_boundary(side: u32, face: Face, own: State, gradient: Gradient) -> BoundaryValues {
-    return boundary_values(face.slot, case_fluid(), primitives(case_fluid(), own), gradient, face.normal * outward(side));
+{% if case.conditions %}
+fn boundary_at(side: u32, face: Face, own: State) -> OnBoundary {
+    return on_boundary(face.slot, primitives(case_fluid(), own), face.normal * outward(side));
 }
+{% endif %}
 
 // What the neighbours have been given of a line's `solution`.
 fn own_traces(axis: u32, solution: Values) -> Ends {
@@ -30,29 +32,29 @@ fn own_traces(axis: u32, solution: Values) -> Ends {
     return {{ "blend_traces(solution, ends, load_blending(axis))" if captures else "ends" }};
 }
 
-// What follows from the two traces at a flux point: the weighted mean of the two, and the Riemann solver's flux with any
-// penalty, times the area element.
-struct Common { solution: State, flux: State }
-
-fn common_values(side: u32, own: State) -> Common {
+// The neighbour's trace at a flux point. A boundary has none, and gives the element's `own` back.
+fn outer_trace(side: u32, own: State) -> State {
     let face = face_of(side);
 {% if case.conditions %}
-    var outer = State();
-    var solution = State();
-    var penalty = parameters[run].penalty;
-    if face.is_boundary {
-        let values = from_boundary(side, face, own, Gradient());
-        outer = values.outer;
-        solution = values.common_state;
-        penalty = 0.0;
-    } else {
-        outer = load_face(face.slot, face.point, true);
-        solution = own + (outer - own) * outer_weight(face);
-    }
-{% else %}
-    let outer = load_face(face.slot, face.point, true);
-    let solution = own + (outer - own) * outer_weight(face);
-    let penalty = parameters[run].penalty;
+    if face.is_boundary { return own; }
+{% endif %}
+    return load_face(face.slot, face.point, true);
+}
+
+// The weighted mean of the two traces, or the state that a boundary holds for the gradient.
+fn common_solution(side: u32, own: State, outer: State) -> State {
+    let face = face_of(side);
+{% if case.conditions %}
+    if face.is_boundary { return viscous_values(case_fluid(), boundary_at(side, face, own), Slopes()).common_state.state; }
+{% endif %}
+    return own + (outer - own) * outer_weight(face);
+}
+
+// The Riemann solver's flux with LDG's penalty, or the inviscid flux through a boundary, times the area element.
+fn riemann_flux(side: u32, own: State, outer: State) -> State {
+    let face = face_of(side);
+{% if case.conditions %}
+    if face.is_boundary { return inviscid_flux(boundary_state(case_fluid(), boundary_at(side, face, own)), face.normal) * face.area; }
 {% endif %}
     var left = own;
     var right = outer;
@@ -61,17 +63,23 @@ fn common_values(side: u32, own: State) -> Common {
         right = own;
     }
     var flux = {{ flux }}(case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
-    if VISCOUS { flux += penalty * (left - right); }
-    return Common(solution, flux * face.area);
+    if VISCOUS { flux += parameters[run].penalty * (left - right); }
+    return flux * face.area;
 }
 
 // This side's part of the common viscous flux, times the area element. The neighbour is given it too.
-fn own_viscous_flux(side: u32, own: State, gradient: Gradient) -> State {
+fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> State {
     let face = face_of(side);
-    var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), gradient, face.normal) * outer_weight(face);
+    let nearest = point_of(line_along(side / 2u), side % 2u * (SIZE - 1u));
+    let inv_width = scale(side / 2u) * face.area * inv_jacobian(nearest) * 0.5;
+    let slope = (outer - own) * (outer_weight(face) * parameters[run].sigmas.x * inv_width * outward(side));
+    var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), add_slope(face.normal, gradient, slope), face.normal) * outer_weight(face);
     store_face(side, flux, false);
 {% if case.conditions %}
-    if face.is_boundary { flux = from_boundary(side, face, own, gradient).viscous_flux * outward(side); }
+    if face.is_boundary {
+        let slopes = Slopes(gradient, parameters[run].sigmas.y * inv_width);
+        flux = viscous_values(case_fluid(), boundary_at(side, face, own), slopes).flux * outward(side);
+    }
 {% endif %}
     return flux * face.area;
 }

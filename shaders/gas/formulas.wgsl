@@ -9,31 +9,43 @@ fn number(index: u32) -> Real {
     return parameters[run].numbers[index / 4u][index % 4u];
 }
 
-// `entry` is the place of the face's record in the face table, which has its condition and where its fields start.
-fn boundary_values(entry: u32, fluid: Fluid, inner: Primitives, gradient: Gradient, normal: Vector) -> BoundaryValues {
 {% if case.conditions %}
+// A flux point on a boundary, and the place of its kind among those of the case.
+struct OnBoundary { kind: u32, point: BoundaryPoint }
+
+// `entry` is the place of the face's record in the face table, which has its condition and where its fields start.
+fn on_boundary(entry: u32, inner: Primitives, normal: Vector) -> OnBoundary {
     let first_field = parameters[run].first_field + table_entry(entry + 1u) + flux_point;
     let field_stride = FLUX_POINTS;
-    var point = BoundaryPoint(inner, gradient, normal, Given(), parameters[run].penalty, {{ pressure_moves_mass }});
-    var kind = 0u;
+    var found = OnBoundary(0u, BoundaryPoint(inner, normal, Given()));
     switch table_entry(entry) {
 {% for kind, code in case.conditions %}
         case {{ loop.index0 }}u{{ ", default" if loop.last }}: {
             {{ code.statements | indent(12) }}
-            point.given = Given({{ code.results[0] }}, Vector({{ code.results[1:-2] | join(", ") }}, {{ padding }}), {{ code.results[-2:] | join(", ") }});
-            kind = {{ kind }}u;
+            found.point.given = Given({{ code.results[0] }}, Vector({{ code.results[1:-2] | join(", ") }}, {{ padding }}), {{ code.results[-2:] | join(", ") }});
+            found.kind = {{ kind }}u;
         }
 {% endfor %}
     }
-    switch kind {
-{% for name in case.kinds %}
-        case {{ loop.index0 }}u{{ ", default" if loop.last }}: { return {{ name }}(fluid, point); }
+    return found;
+}
+
+fn boundary_state(fluid: Fluid, boundary: OnBoundary) -> Primitives {
+    switch boundary.kind {
+{% for name, _ in case.kinds %}
+        case {{ loop.index0 }}u{{ ", default" if loop.last }}: { return {{ name }}(fluid, boundary.point); }
 {% endfor %}
     }
-{% else %}
-    return BoundaryValues();
-{% endif %}
 }
+
+fn viscous_values(fluid: Fluid, boundary: OnBoundary, slopes: Slopes) -> ViscousValues {
+    switch boundary.kind {
+{% for _, name in case.kinds %}
+        case {{ loop.index0 }}u{{ ", default" if loop.last }}: { return {{ name }}(fluid, boundary.point, slopes); }
+{% endfor %}
+    }
+}
+{% endif %}
 
 // What is added to the rate of change of the state at one of the element's points.
 fn source(gas: Primitives, point: u32) -> State {

@@ -1,7 +1,7 @@
 // The corrected gradient of the conserved variables. The twin of src/backend/cpu/gas/gradient.rs.
 
-// The flux of `common_values` at both ends of the invocation's lines, which is kept for the volume term.
-var<private> riemann_fluxes: array<Ends, OWN_LINES * DIMENSIONS>;
+// The neighbours' traces at both ends of the invocation's lines, which are kept for the volume term.
+var<private> outer_traces: array<Ends, OWN_LINES * DIMENSIONS>;
 
 fn load_gradient(point: u32) -> Gradient {
     return Gradient({% for j in range(dimensions) %}load_field(GRADIENT + {{ j }}u, point), {% endfor %});
@@ -11,11 +11,12 @@ fn load_gradient(point: u32) -> Gradient {
 fn store_derivative(axis: u32) {
     let solution = load_line(SOLUTION, line_along(axis));
     let traces = own_traces(axis, solution);
-    let lower = common_values(2u * axis, traces[0]);
-    let upper = common_values(2u * axis + 1u, traces[1]);
-    riemann_fluxes[own_line * DIMENSIONS + axis] = Ends(lower.flux, upper.flux);
-    let slopes = derivative(solution, lower.solution, upper.solution, scale(axis));
-    store_line(GRADIENT + axis, line_along(axis), {{ "blend_gradient(axis, slopes, solution, lower.solution, upper.solution)" if captures else "slopes" }});
+    let outer = Ends(outer_trace(2u * axis, traces[0]), outer_trace(2u * axis + 1u, traces[1]));
+    outer_traces[own_line * DIMENSIONS + axis] = outer;
+    let lower = common_solution(2u * axis, traces[0], outer[0]);
+    let upper = common_solution(2u * axis + 1u, traces[1], outer[1]);
+    let slopes = derivative(solution, lower, upper, scale(axis));
+    store_line(GRADIENT + axis, line_along(axis), {{ "blend_gradient(axis, slopes, solution, lower, upper)" if captures else "slopes" }});
 }
 
 // The chain rule, at one point of the line along the last axis: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.

@@ -8,7 +8,10 @@ enable wgpu_f64;
 
 {% include "report.wgsl" %}
 {% include "functions.wgsl" %}
-{% for name in ["parameters", "state", "physics", "two_point", "riemann", "boundary", "element", "storage", "trace", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% for name in ["parameters", "state", "physics", "two_point", "riemann", "element", "storage", "trace", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
+{% include "gas/" ~ name ~ ".wgsl" %}
+{% endfor %}
+{% for name in ["wave_curve", "boundary", "viscous_boundary"] if case.conditions %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}
 {% if splits %}

@@ -29,6 +29,8 @@ struct Parameters {
     // Where the fields of the run's formulas start among the geometry. Those of the source come first.
     first_field: u32,
     fluid: Fluid,
+    // The interior penalty σ on inner faces, and on boundaries.
+    sigmas: vec4<Real>,
     // The derivative matrix less the correction by the line's own end values.
     interior: LineMatrix,
     // For each point of a line: h_L′, h_R′, and its weights in the values at −1 and at 1.

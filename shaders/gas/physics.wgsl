@@ -40,6 +40,16 @@ fn conserved(fluid: Fluid, density: Real, velocity: Vector, gauge_pressure: Real
     return state_of(density, velocity * whole_density, energy);
 }
 
+// The gas that has this density and this pressure, each less the reference's.
+fn from_primitives(fluid: Fluid, density: Real, velocity: Vector, gauge_pressure: Real) -> Primitives {
+    return with_primitives(fluid, conserved(fluid, density, velocity, gauge_pressure), velocity, gauge_pressure);
+}
+
+// The gauge pressure at a density and a temperature, each less the reference's.
+fn pressure_at(fluid: Fluid, density: Real, temperature: Real) -> Real {
+    return (density + fluid.reference_density) * temperature + density * fluid.reference_temperature;
+}
+
 fn sound_speed(fluid: Fluid, gas: Primitives) -> Real {
     return sqrt(gas.pressure * gas.inv_density * fluid.gamma);
 }

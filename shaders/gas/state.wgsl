@@ -19,6 +19,11 @@ fn density_of(state: State) -> Real { return state[1].x; }
 fn momentum_of(state: State) -> Vector { return state[0]; }
 fn energy_of(state: State) -> Real { return state[1].y; }
 
+// The `gradient`, with `slope` added to its derivative along the unit vector `normal`.
+fn add_slope(normal: Vector, gradient: Gradient, slope: State) -> Gradient {
+    return Gradient({% for j in range(dimensions) %}gradient[{{ j }}] + slope * normal[{{ j }}], {% endfor %});
+}
+
 // A state as it lies in memory, where four values move at once. A viscous flux has no density, so in three dimensions
 // that is the one which lies apart.
 fn packed(state: State) -> vec4<Real> {

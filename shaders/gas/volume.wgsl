@@ -26,10 +26,12 @@ fn volume_term(axis: u32) -> Values {
     let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, solution[{{ i }}], &at_faces), {% endfor %});
 {% for end in ["lower", "upper"] %}
     {% set side = "2u * axis + " ~ loop.index0 ~ "u" %}
+    {% set own = "traces[" ~ loop.index0 ~ "]" %}
     {% if viscous %}
-    let {{ end }} = riemann_fluxes[own_line * DIMENSIONS + axis][{{ loop.index0 }}] + own_viscous_flux({{ side }}, traces[{{ loop.index0 }}], at_faces[{{ loop.index0 }}]);
+    let {{ end }}_outer = outer_traces[own_line * DIMENSIONS + axis][{{ loop.index0 }}];
+    let {{ end }} = riemann_flux({{ side }}, {{ own }}, {{ end }}_outer) + own_viscous_flux({{ side }}, {{ own }}, {{ end }}_outer, at_faces[{{ loop.index0 }}]);
     {% else %}
-    let {{ end }} = common_values({{ side }}, traces[{{ loop.index0 }}]).flux;
+    let {{ end }} = riemann_flux({{ side }}, {{ own }}, outer_trace({{ side }}, {{ own }}));
     {% endif %}
 {% endfor %}
     var part = {{ "derivative(fluxes, " if viscous or not splits else "lift(" }}lower, upper, scale(axis));

@@ -25,6 +25,8 @@ struct Parameters {
     viscosity: Real,
     bias: Real,
     penalty: Real,
+    // μσ/2. Times dζ/dx, it is the viscous flux of a unit jump to the common solution.
+    interior_penalty: Real,
     // κ − ½
     upwinding: Real,
     boundary_penalty: Real,

@@ -81,7 +81,12 @@ fn divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>, ring: Nei
             common_solution = at_boundaries(common_solution, outer, fixed);
         }
         viscous = scale(-parameters.viscosity * fixed.metric, derivative(solution, inner, common_solution));
-        let own = face_values(viscous);
+        let unpenalised = face_values(viscous);
+        let per_jump = parameters.interior_penalty * fixed.metric;
+        let own = FaceValues(
+            unpenalised.left + per_jump * (common_solution.left - inner.left),
+            unpenalised.right + per_jump * (inner.right - common_solution.right),
+        );
         let other = exchange(own, ring, 1u);
         var common_viscous = FaceValues(biased_mean(own.left, other.left), biased_mean(other.right, own.right));
         if BOUNDED {

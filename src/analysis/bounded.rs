@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, RowDVector};
 /// Enough for the modes of the two ends not to feel each other.
 const ELEMENTS: usize = 4;
 
-/// `dirichlet` tells whether each end is held at zero, with the viscous `penalty`, or is an outflow.
+/// `dirichlet` tells whether each end is held at zero, with a further viscous `penalty`, or is an outflow.
 pub(crate) fn bounded_step_limit(
     scheme: &Scheme,
     model: Model,
@@ -44,7 +44,10 @@ pub(crate) fn bounded_step_limit(
     let advection = &volume + &lift * faces(upwind, &|side| 1.0 - held(side) * f64::from(is_inflow[side]));
     let gradient = &volume + &lift * faces([0.5 - bias, 0.5 + bias], &|side| 1.0 - held(side));
     let divergence = &volume + &lift * faces([0.5 + bias, 0.5 - bias], &held);
-    let penalties = &lift * faces([jump, -jump], &|side| held(side) * (jump + penalty) * [-1.0, 1.0][side]);
+    // The common solution takes up half of a jump between elements, and all of one at an end.
+    let by_sigma = viscosity * viscous_flux.inner_sigma(size);
+    let (inside, at_ends) = (jump + by_sigma / 2.0, jump + by_sigma + penalty);
+    let penalties = &lift * faces([inside, -inside], &|side| held(side) * at_ends * [-1.0, 1.0][side]);
     let operator = viscosity * divergence * gradient - speed * advection - penalties;
 
     let region = integrator.stability_region();

@@ -26,7 +26,7 @@ fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
 
 impl Model {
     /// Advection at unit speed with upwind fluxes.
-    pub const UPWIND: Self = Self { speed: 1.0, kappa: 1.0, viscosity: 0.0, viscous_flux: ViscousFlux::BR1 };
+    pub const UPWIND: Self = Self { speed: 1.0, kappa: 1.0, viscosity: 0.0, viscous_flux: ViscousFlux::BR1_PENALTY };
 
     /// The same with the upwinding ratio κ, from ½ (central) to 1 (upwind).
     pub fn with_kappa(self, kappa: f64) -> Result<Self> {
@@ -38,16 +38,15 @@ impl Model {
         Ok(Self { speed: within("speed", speed, -1e12..=1e12)?, ..self })
     }
 
-    /// The same with diffusion, by BR1 unless [`with_ldg`](Self::with_ldg) says otherwise. At unit speed the viscosity is
-    /// the inverse of the element's Péclet number.
+    /// The same with diffusion, by BR1 with its interior penalty unless [`with_ldg`](Self::with_ldg) says otherwise. At unit
+    /// speed the viscosity is the inverse of the element's Péclet number.
     pub fn with_viscosity(self, viscosity: f64) -> Result<Self> {
         Ok(Self { viscosity: within("viscosity", viscosity, 0.0..=1e12)?, ..self })
     }
 
-    /// The same with LDG fluxes of bias `beta`, from −½ to ½, and penalty `tau`.
+    /// The same with LDG fluxes of bias `beta`, from −½ to ½, and penalty `tau`. Plain BR1 has zero for both.
     pub fn with_ldg(self, beta: f64, tau: f64) -> Result<Self> {
-        let viscous_flux =
-            ViscousFlux { bias: within("ldg_beta", beta, -0.5..=0.5)?, penalty: within("ldg_tau", tau, 0.0..=1e12)? };
+        let viscous_flux = ViscousFlux::ldg(within("ldg_beta", beta, -0.5..=0.5)?, within("ldg_tau", tau, 0.0..=1e12)?);
         Ok(Self { viscous_flux, ..self })
     }
 

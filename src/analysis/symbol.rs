@@ -3,7 +3,7 @@
 use super::Model;
 use super::eigen::{Complex64, Matrix, Vector, eigenvalues};
 use crate::error::Result;
-use crate::scheme::{Scheme, ViscousFlux};
+use crate::scheme::Scheme;
 use nalgebra::{DMatrix, DVector};
 
 /// −Q(k) as Σ exp(ikj) terms\[j + 2\] over the neighbours j = −2 … 2, in orthonormal Legendre modes.
@@ -20,7 +20,10 @@ pub(super) struct Symbol {
 
 impl Symbol {
     pub fn new(scheme: &Scheme, model: Model) -> Self {
-        let Model { speed, kappa, viscosity, viscous_flux: ViscousFlux { bias, penalty } } = model;
+        let Model { speed, kappa, viscosity, viscous_flux } = model;
+        // Between equal elements, the interior penalty acts as LDG's does.
+        let (bias, sigma) = (viscous_flux.bias, viscous_flux.inner_sigma(scheme.size()));
+        let penalty = viscous_flux.penalty + viscosity * sigma / 2.0;
         let advection = derivative(scheme, if speed < 0.0 { 1.0 - kappa } else { kappa });
         let (gradient, divergence) = (derivative(scheme, 0.5 - bias), derivative(scheme, 0.5 + bias));
         let (from_left, from_right) = (derivative(scheme, 1.0), derivative(scheme, 0.0));

@@ -10,4 +10,4 @@ pub(crate) use bessel::spherical_bessel;
 pub(crate) use jacobi::{Jacobi, Series, rising_factorial};
 pub(crate) use lagrange::{differentiation_matrix, even_points, interpolation_matrix};
 pub(crate) use quadrature::Quadrature;
-pub(crate) use tensor::{Value, along_axes, along_axis, along_each_axis, grid_indices};
+pub(crate) use tensor::{along_axes, along_axis, along_each_axis, grid_indices};

@@ -141,7 +141,7 @@ impl<'a> BoundaryTables<'a> {
         for Named { name, table, selector, kind, .. } in &self.0 {
             if let Some(kind) = *kind {
                 let (kind, given) = read_given(*table, kind, dimensions, gas_constant)?;
-                conditions.push((Condition { name: name.to_string(), kind, given: formulas(*table, &given)? }, *table));
+                conditions.push((Condition::new(name, kind, formulas(*table, &given)?), *table));
             }
             refuse_missing_axes(*table, VELOCITY, dimensions)?;
             table.refuse_unused(keys_of(table.name), selector)?;
@@ -153,7 +153,6 @@ impl<'a> BoundaryTables<'a> {
 /// A boundary's `kind`, as a case spells it.
 pub(crate) fn kind_name(kind: BoundaryKind) -> &'static str {
     match kind {
-        BoundaryKind::ViscousSlipWall => "slip-wall",
         BoundaryKind::IsothermalWall => "wall",
         BoundaryKind::TotalInflow => "inflow",
         _ => KINDS.iter().find(|known| known.1 == Some(kind)).map_or("", |known| known.0),
@@ -188,7 +187,7 @@ pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<F
     Ok(formulas)
 }
 
-/// The kind that the keys make of it, and the members of a [`Given`](crate::physics::Given). Those not used are 1 or 0.
+/// The kind that the keys make of it, and the members of a [`Given`](crate::physics::Given). Those not given are 1 or 0.
 fn read_given(
     table: Table<'_>,
     kind: BoundaryKind,
@@ -198,10 +197,13 @@ fn read_given(
     use BoundaryKind::{FarField, Inflow, IsothermalWall, Outflow, SlipWall, SupersonicInflow, TotalInflow, Wall};
     let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
     let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
+    // Every slip wall takes the normal stress. Stored cases still have the key that once chose that.
+    if kind == SlipWall && table.optional("normal_stress").map(|field| field.flag()).transpose()? == Some(false) {
+        table
+            .reader
+            .note("a slip wall always takes the normal stress, so `normal_stress` has no effect; remove it".into());
+    }
     let kind = match kind {
-        SlipWall if table.optional("normal_stress").map_or(Ok(false), |field| field.flag())? => {
-            BoundaryKind::ViscousSlipWall
-        }
         Wall if table.has("temperature") => IsothermalWall,
         Inflow if table.has("total_pressure") || table.has("total_temperature") => TotalInflow,
         other => other,

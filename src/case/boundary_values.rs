@@ -1,5 +1,6 @@
 //! Checks the values that a case gives on its boundaries, at the flux points and at a sample of times.
 
+use super::sliding_wall::check_sliding;
 use super::table::Table;
 use crate::error::{Invalid, Result};
 use crate::mesh::place_in_words;
@@ -9,9 +10,6 @@ use crate::problem::{Condition, Gas, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 use nalgebra::Vector3;
-
-/// A wall may move across itself by this share of its speed, since a curved one is only approximated.
-const MOST_CROSSING: f64 = 0.25;
 
 /// Both ends of the run, and times between them that no usual period divides.
 pub(super) fn sample_times(end: f64) -> Vec<f64> {
@@ -39,7 +37,7 @@ fn check_face(
     let (normals, keys) = (gas.outward_normals(element, side), keys(condition.kind, dimensions));
     let mut speeds = [0.0, f64::INFINITY, f64::NEG_INFINITY];
     for &time in times {
-        let values = condition.given_at(&positions, time);
+        let values = gas.given_on(condition, (element, side), time);
         for (point, (position, normal)) in positions.iter().zip(&normals).enumerate() {
             let place = || format!("{}, t = {}", place_in_words(&position[..dimensions]), brief(time));
             let member = |index: usize| values[index * positions.len() + point];
@@ -71,24 +69,16 @@ fn check_face(
 /// `tables` are those of the gas's boundaries. What is only doubtful gets a warning.
 pub(super) fn check_boundary_values(gas: &Gas, tables: &[Table<'_>], times: &[f64]) -> Result<()> {
     let join = |a: [f64; 3], b: [f64; 3]| [a[0].max(b[0]), a[1].min(b[1]), a[2].max(b[2])];
-    for (condition, table, faces) in itertools::izip!(&gas.boundaries, tables, gas.faces_by_boundary()) {
+    for (boundary, condition, table, faces) in itertools::izip!(0.., &gas.boundaries, tables, gas.faces_by_boundary()) {
         let times = if condition.given.is_steady() { &times[..1] } else { times };
         let found = parallel::map(faces.len(), &|face| check_face(gas, condition, faces[face], times));
         let [speed, least, most] = found
             .into_iter()
             .fold_ok([0.0, f64::INFINITY, f64::NEG_INFINITY], join)
             .map_err(|invalid| table.invalid(invalid))?;
-        let (name, is_no_slip) =
-            (&condition.name, matches!(condition.kind, BoundaryKind::Wall | BoundaryKind::IsothermalWall));
-        if is_no_slip && most.max(-least) > MOST_CROSSING * speed {
-            table.reader.note(format!(
-                "the velocity of the wall `{name}` is not along it, so gas passes through it; a wall can only slide"
-            ));
-        }
-        if is_no_slip && gas.fluid.viscosity == 0.0 {
-            table.reader.note(format!(
-                "without viscosity, the friction on the wall `{name}` is only numerical; make it a \"slip-wall\""
-            ));
+        let name = &condition.name;
+        if condition.kind.is_wall() && speed > 0.0 {
+            check_sliding(gas, *table, boundary, &faces, times)?;
         }
         if condition.kind == BoundaryKind::Inflow && least >= 0.0 && most > 1e-3 * speed {
             table.reader.note(format!("the velocity of the inflow `{name}` points out of the fluid; check its sign"));

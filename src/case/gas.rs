@@ -87,7 +87,7 @@ pub(super) fn read_gas<'a>(
     is_viscous: bool,
     common: Common,
 ) -> Result<(Gas, Stability)> {
-    let [scheme_table, initial_table, source_table] = ["scheme", "initial", "source"].map(|name| reader.table(name));
+    let [initial_table, source_table] = ["initial", "source"].map(|name| reader.table(name));
     let end = common.end;
     let (mut gas, tables) = define_gas(reader, kind, is_viscous, common, None)?;
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
@@ -98,32 +98,8 @@ pub(super) fn read_gas<'a>(
     let given = gas.boundary_extremes(&times, BoundaryKind::gives_values);
     gas.extremes = gas.extremes.join(given).join(gas.boundary_extremes(&times, |kind| !kind.gives_values()));
     gas.boundary_waves = gas.waves(given);
-    default_to_enough_penalty(scheme_table, &mut gas);
-    default_to_normal_stress(&tables, &mut gas);
     let stability = gas.stability(gas.extremes)?;
     Ok((gas, stability))
-}
-
-/// Where an open boundary needs a penalty, it is the default, unless the case has asked for BR1 or for another one.
-fn default_to_enough_penalty(table: Table<'_>, gas: &mut Gas) {
-    let is_ldg = table.reader.was_read("scheme", "ldg_tau");
-    if let Some((_, penalty)) = gas.missing_penalty().filter(|_| !table.has(if is_ldg { "ldg_tau" } else { "viscous" }))
-    {
-        if !is_ldg {
-            table.record("viscous", "ldg".into());
-            table.record("ldg_beta", 0.into());
-        }
-        table.record("ldg_tau", penalty.into());
-        gas.viscous_flux.penalty = penalty;
-    }
-}
-
-/// Turns on `normal_stress` for each slip wall that is unstable without it, unless its table, in `tables`, has the key.
-fn default_to_normal_stress(tables: &[Table<'_>], gas: &mut Gas) {
-    for boundary in gas.unstable_slip_walls().into_iter().filter(|&boundary| !tables[boundary].has("normal_stress")) {
-        tables[boundary].record("normal_stress", true.into());
-        gas.boundaries[boundary].kind = BoundaryKind::ViscousSlipWall;
-    }
 }
 
 /// Also returns the gas constant.

@@ -32,6 +32,7 @@ mod scalar;
 mod schema;
 mod scheme;
 mod scheme_grid;
+mod sliding_wall;
 mod stabilisation;
 mod state_file;
 mod subdomain;

@@ -148,13 +148,14 @@ fn iota(table: Table<'_>) -> Result<Iota> {
 }
 
 pub(super) fn read_viscous_flux(table: Table<'_>) -> Result<ViscousFlux> {
-    let name = table.or("viscous", "br1");
-    let flux = match name.position_in(&["br1", "ldg"])? {
-        0 => ViscousFlux::BR1,
-        _ => ViscousFlux {
-            bias: table.or("ldg_beta", 0.5).real_in(-0.5..=0.5)?,
-            penalty: table.or("ldg_tau", 0.0).real_in(0.0..=1e12)?,
-        },
+    let name = table.or("viscous", "br1-penalty");
+    let flux = match name.position_in(&["br1-penalty", "br1", "ldg"])? {
+        0 => ViscousFlux::BR1_PENALTY,
+        1 => ViscousFlux::BR1,
+        _ => ViscousFlux::ldg(
+            table.or("ldg_beta", 0.5).real_in(-0.5..=0.5)?,
+            table.or("ldg_tau", 0.0).real_in(0.0..=1e12)?,
+        ),
     };
     table.refuse_unused(&["ldg_beta", "ldg_tau"], &name)?;
     Ok(flux)

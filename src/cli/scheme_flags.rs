@@ -63,7 +63,7 @@ pub(super) struct SchemeFlags {
     /// The viscosity [default: 0].
     #[arg(long, allow_hyphen_values = true, help_heading = "Model, on elements of unit width")]
     viscosity: Option<String>,
-    /// br1 or ldg [default: br1].
+    /// br1-penalty, br1 or ldg [default: br1-penalty].
     #[arg(long, help_heading = "Model, on elements of unit width")]
     viscous: Option<String>,
     /// LDG's bias, from -0.5 to 0.5 [default: 0.5].

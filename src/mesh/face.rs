@@ -59,8 +59,8 @@ pub(crate) fn line_start(axis: usize, flux_point: usize, size: usize) -> usize {
     flux_point / stride * stride * size + flux_point % stride
 }
 
-/// The point that lies at a flux point, in an element whose points include both ends of each axis.
-pub(super) fn node_on_side(side: usize, flux_point: usize, size: usize) -> usize {
+/// The point that is nearest to a flux point. It lies there if the element's points include both ends of each axis.
+pub(crate) fn node_on_side(side: usize, flux_point: usize, size: usize) -> usize {
     line_start(side / 2, flux_point, size) + side % 2 * (size - 1) * size.pow(side as u32 / 2)
 }
 

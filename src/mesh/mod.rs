@@ -19,7 +19,7 @@ mod unstructured;
 
 pub(crate) use cartesian::CartesianMesh;
 pub(crate) use decomposition::Decomposition;
-pub(crate) use face::{Face, Neighbour, Orientation, line_start, outward};
+pub(crate) use face::{Face, Neighbour, Orientation, line_start, node_on_side, outward};
 pub(crate) use file::{Assignment, MeshFile};
 pub(crate) use graph::Load;
 pub(crate) use line::{LineMesh, one_sided};

@@ -1,16 +1,18 @@
-//! The boundary conditions of a gas. The twin of `shaders/gas/boundary.wgsl`.
+//! The kinds of boundary of a gas, and the state that each holds. The twin of `shaders/gas/boundary.wgsl`.
 //!
-//! They are imposed weakly, as in Witherden, Farrington and Vincent, "PyFR: An open source framework for solving
-//! advection–diffusion type problems on streaming architectures" (2014).
+//! The inviscid flux through a boundary is the physical flux of that state. The state is joined to the inner one by waves
+//! that run into the fluid and by no others, as in Dubois, "Partial Riemann problem, boundary conditions and gas dynamics"
+//! (2001). So a boundary never alters what is leaving, and the case's Riemann solver plays no part.
 
 use super::arithmetic::{Arithmetic, select};
-use super::gas::{Fluid, Primitives, conserved, primitives, sound_speed, viscous_flux, with_primitives};
-use super::state::{Gradient, Normal, State, Vector};
+use super::gas::{Fluid, Primitives, from_primitives, pressure_at, sound_speed};
+use super::state::{Normal, Vector};
+use super::viscous_boundary::ViscousCondition;
+use super::wave_curve::{MOST_NEWTON_STEPS, NEWTON_TOLERANCE, behind_wave, exact_riemann, on_face, piston_pressure};
 
 choice_of_function! {
     enum BoundaryKind {
         SlipWall => slip_wall,
-        ViscousSlipWall => viscous_slip_wall,
         Wall => wall,
         IsothermalWall => isothermal_wall,
         FarField => far_field,
@@ -20,22 +22,35 @@ choice_of_function! {
         SupersonicInflow => supersonic_inflow,
         SupersonicOutflow => supersonic_outflow,
     }
-    fn values<const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D>;
+    fn state<const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D>;
 }
 
 impl BoundaryKind {
     pub fn is_wall(self) -> bool {
-        matches!(self, Self::SlipWall | Self::ViscousSlipWall | Self::Wall | Self::IsothermalWall)
+        matches!(self, Self::SlipWall | Self::Wall | Self::IsothermalWall)
     }
 
     /// Whether the case prescribes any value there.
     pub fn gives_values(self) -> bool {
-        !matches!(self, Self::SlipWall | Self::ViscousSlipWall | Self::SupersonicOutflow)
+        !matches!(self, Self::SlipWall | Self::SupersonicOutflow)
+    }
+
+    #[inline(always)]
+    pub fn viscous_condition(self) -> ViscousCondition {
+        match self {
+            Self::SlipWall => ViscousCondition::FreeSlip,
+            Self::Wall => ViscousCondition::AdiabaticNoSlip,
+            Self::IsothermalWall => ViscousCondition::IsothermalNoSlip,
+            Self::Inflow => ViscousCondition::GivenVelocity,
+            Self::TotalInflow => ViscousCondition::GivenDirection,
+            Self::SupersonicInflow => ViscousCondition::GivenState,
+            Self::FarField | Self::Outflow | Self::SupersonicOutflow => ViscousCondition::DevelopedFlow,
+        }
     }
 }
 
 /// What a case prescribes at a flux point. Each kind of boundary uses a part of it. The density, the pressure and
-/// the temperature are less the reference's.
+/// the temperature are less the reference's. An outflow has the initial state for all that its case does not give.
 #[derive(Clone, Copy)]
 pub(crate) struct Given<V, const D: usize> {
     pub density: V,
@@ -44,167 +59,160 @@ pub(crate) struct Given<V, const D: usize> {
     pub temperature: V,
 }
 
-/// What the fluid has at a flux point on a boundary.
+/// A flux point on a boundary.
 #[derive(Clone, Copy)]
 pub(crate) struct BoundaryPoint<V, const D: usize> {
     pub inner: Primitives<V, D>,
-    /// Only the viscous flux may depend on it, since the gradient itself is made with the common state.
-    pub gradient: Gradient<V, D>,
     /// Of unit length, and out of the fluid.
     pub normal: Vector<V, D>,
     pub given: Given<V, D>,
-    /// The τ of the viscous flux.
-    pub penalty: f64,
-    /// Whether the Riemann solver turns a jump in pressure into a flux of mass. Rusanov's does not.
-    pub pressure_moves_mass: bool,
 }
 
-/// What a boundary gives in place of a neighbour.
-pub(crate) struct BoundaryValues<V, const D: usize> {
-    /// For the Riemann solver.
-    pub outer: State<V, D>,
-    /// For the gradient.
-    pub common: State<V, D>,
-    /// Out of the fluid, with any penalty.
-    pub viscous_flux: State<V, D>,
-}
-
-/// The gas slides along the wall, with no friction and no heat flux: the normal velocity is reflected.
+/// The wall stops the gas that moves towards it. Only the pressure of this state enters the flux, so nothing leaks.
 #[inline(always)]
-fn slip_wall<V: Arithmetic, const D: usize>(_: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner: Primitives { state, .. }, normal, .. } = point;
-    let outer = State { momentum: normal.add_to(state.momentum, normal.dot(state.momentum) * -2.0), ..state };
-    BoundaryValues { outer, common: outer, viscous_flux: State::all(state.density.zero()) }
+fn slip_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, .. } = point;
+    let pressure = piston_pressure(fluid, inner, normal.dot(inner.velocity));
+    from_primitives(fluid, inner.state.density, Vector([pressure.constant(0.0); D]), pressure)
 }
 
-/// The same, but the wall also takes the normal viscous stress, and the common state has no normal velocity. The two then
-/// cancel in the balance of kinetic energy, so this is stable at any viscosity.
+/// Only viscosity makes the gas stick.
 #[inline(always)]
-fn viscous_slip_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, gradient, normal, .. } = point;
-    let velocity = normal.add_to(inner.velocity, -normal.dot(inner.velocity));
-    let common = conserved(fluid, inner.state.density, velocity, inner.gauge_pressure);
-    let stress = normal.dot(viscous_flux(fluid, primitives(fluid, common), gradient, normal).momentum);
-    let viscous_flux = State { momentum: normal * stress, ..State::all(stress.zero()) };
-    BoundaryValues { outer: slip_wall(fluid, point).outer, common, viscous_flux }
-}
-
-/// The gas sticks to a wall that has the given velocity, and takes on the gauge `pressure` there. No mass may cross it.
-#[inline(always)]
-fn no_slip<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
-    point: BoundaryPoint<V, D>,
-    pressure: V,
-) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, gradient, normal, given, .. } = point;
-    let outer_pressure = if point.pressure_moves_mass { inner.gauge_pressure } else { pressure };
-    let outer = conserved(fluid, inner.state.density, given.velocity * 2.0 - inner.velocity, outer_pressure);
-    let common = conserved(fluid, inner.state.density, given.velocity, pressure);
-    BoundaryValues { outer, common, viscous_flux: viscous_flux(fluid, primitives(fluid, common), gradient, normal) }
-}
-
-/// No heat passes through it.
-#[inline(always)]
-fn wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    no_slip(Fluid { conductivity: 0.0, ..fluid }, point, point.inner.gauge_pressure)
+fn wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    slip_wall(fluid, point)
 }
 
 #[inline(always)]
-fn isothermal_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, given, .. } = point;
-    no_slip(fluid, point, inner.density * given.temperature + inner.state.density * fluid.reference.temperature)
+fn isothermal_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    slip_wall(fluid, point)
 }
 
-/// A boundary that the gas may cross. Its viscous flux is the penalty alone.
+/// The gas outside has the given state.
 #[inline(always)]
-fn open<V: Arithmetic, const D: usize>(point: BoundaryPoint<V, D>, outer: State<V, D>) -> BoundaryValues<V, D> {
-    BoundaryValues { outer, common: outer, viscous_flux: (point.inner.state - outer) * point.penalty }
+fn far_field<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, given } = point;
+    exact_riemann(fluid, inner, from_primitives(fluid, given.density, given.velocity, given.pressure), normal)
 }
 
-/// Each Riemann invariant comes from where its wave does, after Jameson and Baker, "Solution of the Euler equations for
-/// complex configurations" (1983). The entropy and the tangential velocity come from upstream.
+/// The state is the given one for as long as no wave can run upstream.
 #[inline(always)]
-fn far_field<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, normal, given, .. } = point;
-    let state = conserved(fluid, given.density, given.velocity, given.pressure);
-    let far = with_primitives(fluid, state, given.velocity, given.pressure);
-    let (u_inner, c_inner) = (normal.dot(inner.velocity), sound_speed(fluid, inner));
-    let (u_far, c_far) = (normal.dot(far.velocity), sound_speed(fluid, far));
-    // All is found from differences, which keep their digits in slow flow.
-    let by_density = (inner.state.density - given.density) * far.pressure * far.inv_density;
-    let c_jump =
-        (inner.gauge_pressure - given.pressure - by_density) * inner.inv_density * fluid.gamma / (c_inner + c_far);
-    let enters = u_inner.zero().exceeds(u_inner);
-    let upstream = primitives(fluid, State::select(inner.state, far.state, enters));
-
-    // What the velocity and the speed of sound gain on their values upstream, the latter as a fraction.
-    let (factor, two) = (2.0 / (fluid.gamma - 1.0), c_far.constant(2.0));
-    let invariant_jump = c_jump * factor + select(u_far - u_inner, u_inner - u_far, enters);
-    let u_gain = select(two.zero(), invariant_jump * 0.5, c_far.exceeds(u_far.abs()));
-    let signed_gain = select(-u_gain / c_inner, u_gain / c_far, enters) * (1.0 / factor);
-    let c_gain = signed_gain.max(-two - signed_gain);
-    let density_gain = c_gain.power_less_one(factor);
-    let pressure_gain = density_gain + (two.constant(1.0) + density_gain) * c_gain * (two + c_gain);
-    let density = upstream.state.density + upstream.density * density_gain;
-    let pressure = upstream.gauge_pressure + upstream.pressure * pressure_gain;
-    open(point, conserved(fluid, density, normal.add_to(upstream.velocity, u_gain), pressure))
+fn supersonic_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    far_field(fluid, point)
 }
 
-/// Subsonic: the pressure comes from inside.
+/// The pressure is that which brings the inner gas to the given velocity. Where that velocity points out of the fluid, the
+/// density and the tangential velocity come from inside.
 #[inline(always)]
-fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    open(point, conserved(fluid, point.given.density, point.given.velocity, point.inner.gauge_pressure))
+fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, given } = point;
+    let speed = normal.dot(given.velocity);
+    let pressure = piston_pressure(fluid, inner, normal.dot(inner.velocity) - speed);
+    let (entering, leaves) =
+        (from_primitives(fluid, given.density, given.velocity, pressure), speed.exceeds(speed.zero()));
+    if !V::any(leaves) {
+        return entering;
+    }
+    Primitives::select(fluid, entering, on_face(fluid, inner, normal, pressure), leaves)
 }
 
 /// The gas expands isentropically from a reservoir, at most to the speed of sound. The given pressure and temperature are
-/// the reservoir's, and the given velocity is only a direction.
-///
-/// The outer state shares the outgoing sound wave, p + ρc v·n, with the inner one. Were it to share p alone, its speed would
-/// answer a change in pressure 1/M times as strongly as sound does, and no usual step would be stable below Mach 0.2.
+/// the reservoir's, and the given velocity is only a direction. Gas at a higher pressure flows back into the reservoir.
 #[inline(always)]
-fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, gradient, normal, given, .. } = point;
-    let (reference, exponent) = (fluid.reference, (fluid.gamma - 1.0) / fluid.gamma);
-    let total_pressure = given.pressure.plus_reference(reference.pressure);
-    let total_temperature = given.temperature.plus_reference(reference.temperature);
-    let direction = given.velocity * (total_pressure.constant(1.0) / given.velocity.dot(given.velocity).sqrt());
-
-    // `square` is that of the speed which the gas would have at the inner pressure. Sharing the sound wave then gives
-    // the quadratic s² + 2bs = q for its speed s.
-    let expansion = (inner.gauge_pressure - given.pressure) / total_pressure;
-    let square = expansion.power_less_one(exponent) * total_temperature * (-2.0 / exponent);
-    let sound = sound_speed(fluid, inner);
-    let q = (square - sound * normal.dot(inner.velocity) * 2.0).max(sound.zero());
-    let b = sound * normal.dot(direction).abs();
+fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, given } = point;
+    let (zero, one) = (given.pressure.constant(0.0), given.pressure.constant(1.0));
+    let direction = given.velocity * (one / given.velocity.dot(given.velocity).sqrt());
+    let (cosine, total_temperature) =
+        (normal.dot(direction).abs(), given.temperature.plus_reference(fluid.reference.temperature));
     let sonic = (total_temperature * (2.0 * fluid.gamma / (fluid.gamma + 1.0))).sqrt();
-    let speed = (q / (b + (b * b + q).sqrt())).min(sonic);
 
-    let cooling = speed * speed * (exponent / 2.0);
-    let pressure = given.pressure + total_pressure * (-cooling / total_temperature).power_less_one(1.0 / exponent);
-    let temperature = given.temperature - cooling;
-    let density = (pressure - temperature * reference.density) / (total_temperature - cooling);
-    let values = open(point, conserved(fluid, density, direction * speed, pressure));
-    let stresses = viscous_flux(fluid, primitives(fluid, values.outer), gradient, normal);
-    BoundaryValues { viscous_flux: values.viscous_flux + stresses, ..values }
-}
-
-/// Subsonic: only the pressure is given.
-#[inline(always)]
-fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    open(point, conserved(fluid, point.inner.state.density, point.inner.velocity, point.given.pressure))
-}
-
-#[inline(always)]
-fn supersonic_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    open(point, conserved(fluid, point.given.density, point.given.velocity, point.given.pressure))
-}
-
-#[inline(always)]
-fn supersonic_outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> BoundaryValues<V, D> {
-    let BoundaryPoint { inner, gradient, normal, .. } = point;
-    BoundaryValues {
-        outer: inner.state,
-        common: inner.state,
-        viscous_flux: viscous_flux(fluid, inner, gradient, normal),
+    // Newton's method for the speed at which the gas behind the inner wave makes way for the entering gas.
+    let (mut speed, mut is_open) = ((-normal.dot(inner.velocity) / cosine).max(zero).min(sonic), one.exceeds(zero));
+    let mut entering = expanded(fluid, given, direction, speed);
+    for _ in 0..MOST_NEWTON_STEPS {
+        let behind = behind_wave(fluid, inner, normal, entering.gauge_pressure);
+        let excess = normal.dot(behind.gas.velocity) + speed * cosine;
+        let next = (speed - excess / (cosine + entering.density * speed * behind.admittance)).max(zero).min(sonic);
+        let was_large = (next - speed).abs().exceeds(sonic * NEWTON_TOLERANCE);
+        (speed, is_open) = (select(speed, next, is_open), is_open & was_large);
+        entering = expanded(fluid, given, direction, speed);
+        if !V::any(is_open) {
+            break;
+        }
     }
+    Primitives::select(fluid, on_face(fluid, inner, normal, given.pressure), entering, speed.exceeds(zero))
+}
+
+/// The gas of a `reservoir`, once it has reached this speed.
+#[inline(always)]
+fn expanded<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    reservoir: Given<V, D>,
+    direction: Vector<V, D>,
+    speed: V,
+) -> Primitives<V, D> {
+    let (reference, exponent) = (fluid.reference, (fluid.gamma - 1.0) / fluid.gamma);
+    let total_pressure = reservoir.pressure.plus_reference(reference.pressure);
+    let total_temperature = reservoir.temperature.plus_reference(reference.temperature);
+    let cooling = speed * speed * (exponent / 2.0);
+    let pressure = reservoir.pressure + total_pressure * (-cooling / total_temperature).power_less_one(1.0 / exponent);
+    let density = (pressure - (reservoir.temperature - cooling) * reference.density) / (total_temperature - cooling);
+    from_primitives(fluid, density, direction * speed, pressure)
+}
+
+/// The given pressure holds unless the exit is choked or supersonic. Where the flow reverses, the gas that enters has the
+/// entropy and the tangential velocity of the initial state, and at most the speed of sound.
+#[inline(always)]
+fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, given } = point;
+    let initial =
+        from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
+    let (zero, mut pressure) = (given.pressure.constant(0.0), given.pressure);
+    if V::any(zero.exceeds(normal.dot(inner.velocity))) {
+        pressure = backflow_pressure(fluid, point, initial);
+    }
+    let leaving = on_face(fluid, inner, normal, pressure);
+    let speed = normal.dot(leaving.velocity);
+    if !V::any(zero.exceeds(speed)) {
+        return leaving;
+    }
+    let compression = ((pressure - initial.gauge_pressure) / initial.pressure).power_less_one(1.0 / fluid.gamma);
+    let outside = from_primitives(fluid, given.density + initial.density * compression, given.velocity, pressure);
+    let velocity = normal.add_to(given.velocity, speed.max(-sound_speed(fluid, outside)) - normal.dot(given.velocity));
+    let entering = from_primitives(fluid, outside.state.density, velocity, pressure);
+    Primitives::select(fluid, leaving, entering, zero.exceeds(speed))
+}
+
+/// The pressure on an outflow that gas may be entering by.
+///
+/// A jet that entered at the given pressure would bring its kinetic energy for nothing, and would grow without bound; see
+/// Bruneau and Fabrie, "Effective downstream boundary conditions for incompressible Navier–Stokes equations" (1994). So the
+/// pressure falls by Bernoulli's law, once the gas enters faster than the given pressure would drive the `initial` gas in.
+#[inline(always)]
+fn backflow_pressure<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    BoundaryPoint { inner, normal, given }: BoundaryPoint<V, D>,
+    initial: Primitives<V, D>,
+) -> V {
+    let (zero, whole) = (given.pressure.constant(0.0), given.pressure.plus_reference(fluid.reference.pressure));
+    let driven = normal.dot(behind_wave(fluid, initial, normal, given.pressure).gas.velocity).min(zero);
+    let speed = normal.dot(inner.velocity).min(zero);
+    let dynamic = (inner.density * (speed * speed - driven * driven) * 0.5).max(zero);
+    // The fall is the dynamic pressure in slow flow, and never the whole pressure.
+    given.pressure - dynamic * (whole / (whole + dynamic))
+}
+
+/// Gas that leaves faster than sound needs no values. Slower gas does, and takes them from the initial state: its pressure
+/// if that state was supersonic, as beside a boundary layer, and otherwise all of it, as at a far field.
+#[inline(always)]
+fn supersonic_outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, given } = point;
+    let is_subsonic = sound_speed(fluid, inner).exceeds(normal.dot(inner.velocity));
+    if !V::any(is_subsonic) {
+        return inner;
+    }
+    let initial = from_primitives(fluid, given.density, given.velocity, given.pressure);
+    let was_supersonic = normal.dot(initial.velocity).exceeds(sound_speed(fluid, initial));
+    let subsonic = Primitives::select(fluid, far_field(fluid, point), outflow(fluid, point), was_supersonic);
+    Primitives::select(fluid, inner, subsonic, is_subsonic)
 }

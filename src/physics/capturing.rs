@@ -2,7 +2,7 @@
 //! `shaders/gas/capturing.wgsl`. Those that take no [`Fluid`] are for [absolute](super::absolute) states.
 
 use super::arithmetic::{Arithmetic, select};
-use super::gas::{Fluid, Primitives, conserved, with_primitives};
+use super::gas::{Fluid, Primitives, from_primitives};
 use super::state::{Normal, State};
 
 /// The share of the mean density and internal energy that scaling towards the mean leaves at every point.
@@ -95,7 +95,7 @@ pub(crate) fn from_primitive_state<V: Arithmetic, const D: usize>(
     values: State<V, D>,
 ) -> Primitives<V, D> {
     let State { density, momentum: velocity, energy: pressure } = values;
-    with_primitives(fluid, conserved(fluid, density, velocity, pressure), velocity, pressure)
+    from_primitives(fluid, density, velocity, pressure)
 }
 
 /// The [`increment`] of each variable.

@@ -1,6 +1,6 @@
 //! An ideal gas with a constant Prandtl number. The twin of `shaders/gas/physics.wgsl`.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, select};
 use super::state::{Gradient, Normal, State, Vector};
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +59,16 @@ pub(crate) struct Primitives<V, const D: usize> {
     pub enthalpy: V,
 }
 
+impl<V: Arithmetic, const D: usize> Primitives<V, D> {
+    /// See [`select`].
+    #[inline(always)]
+    pub(super) fn select(fluid: Fluid, otherwise: Self, mut then: Self, condition: V::Condition) -> Self {
+        unrolled!(i < D => then.velocity.0[i] = select(otherwise.velocity.0[i], then.velocity.0[i], condition));
+        let density = select(otherwise.state.density, then.state.density, condition);
+        from_primitives(fluid, density, then.velocity, select(otherwise.gauge_pressure, then.gauge_pressure, condition))
+    }
+}
+
 /// With the reference added.
 #[inline(always)]
 pub(crate) fn absolute<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> State<V, D> {
@@ -75,7 +85,7 @@ pub(crate) fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid, state: Sta
 
 /// For a state whose velocity and gauge pressure are known.
 #[inline(always)]
-pub(super) fn with_primitives<V: Arithmetic, const D: usize>(
+fn with_primitives<V: Arithmetic, const D: usize>(
     fluid: Fluid,
     state: State<V, D>,
     velocity: Vector<V, D>,
@@ -99,6 +109,23 @@ pub(crate) fn conserved<V: Arithmetic, const D: usize>(
     let whole_density = density.plus_reference(fluid.reference.density);
     let energy = gauge_pressure * (1.0 / (fluid.gamma - 1.0)) + whole_density * velocity.dot(velocity) * 0.5;
     State { density, momentum: velocity * whole_density, energy }
+}
+
+/// The gas that has this density and this pressure, each less the reference's.
+#[inline(always)]
+pub(super) fn from_primitives<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    density: V,
+    velocity: Vector<V, D>,
+    gauge_pressure: V,
+) -> Primitives<V, D> {
+    with_primitives(fluid, conserved(fluid, density, velocity, gauge_pressure), velocity, gauge_pressure)
+}
+
+/// The gauge pressure at a density and a temperature, each less the reference's.
+#[inline(always)]
+pub(super) fn pressure_at<V: Arithmetic>(fluid: Fluid, density: V, temperature: V) -> V {
+    density.plus_reference(fluid.reference.density) * temperature + density * fluid.reference.temperature
 }
 
 #[inline(always)]

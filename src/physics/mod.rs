@@ -9,6 +9,8 @@ mod choice;
 pub(crate) mod adaptation;
 mod arithmetic;
 mod boundary;
+#[cfg(test)]
+mod boundary_tests;
 mod burgers;
 pub(crate) mod capturing;
 mod gas;
@@ -17,16 +19,19 @@ mod state;
 #[cfg(test)]
 mod tests;
 mod two_point;
+mod viscous_boundary;
+mod wave_curve;
 
 pub(crate) use arithmetic::{Arithmetic, select};
-pub(crate) use boundary::{BoundaryKind, BoundaryPoint, BoundaryValues, Given};
+pub(crate) use boundary::{BoundaryKind, BoundaryPoint, Given};
 pub(crate) use burgers::{BurgersFlux, advection, burgers};
 pub(crate) use gas::{
-    Fluid, Primitives, Reference, Sutherland, absolute, inviscid_flux, is_physical, primitives, viscosity_ratio,
-    viscous_flux, wave_speeds,
+    Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives,
+    viscosity_ratio, viscous_flux, wave_speeds,
 };
 pub(crate) use riemann::{GasFlux, rusanov};
 pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};
 pub(crate) use two_point::{
     CLOSE, PointValues, close_log_means, energy_flux, log_means, mass_flux, momentum_flux, point_values, two_point_flux,
 };
+pub(crate) use viscous_boundary::{Slopes, ViscousCondition};

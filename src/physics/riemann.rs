@@ -21,13 +21,6 @@ choice_of_function! {
     ) -> State<V, D>;
 }
 
-impl GasFlux {
-    /// Whether mass flows between two states that differ only in their pressure.
-    pub fn pressure_moves_mass(self) -> bool {
-        matches!(self, Self::Hllc | Self::Roe)
-    }
-}
-
 /// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
 #[inline(always)]
 pub(crate) fn rusanov<V: Arithmetic, const D: usize>(

@@ -25,6 +25,9 @@ pub(crate) trait Normal<V, const D: usize>: Copy {
 
     /// `vector` + `factor` × the normal.
     fn add_to(self, vector: Vector<V, D>, factor: V) -> Vector<V, D>;
+
+    /// The `gradient`, with `slope` added to its derivative along the normal, which must be of unit length.
+    fn add_slope(self, gradient: Gradient<V, D>, slope: State<V, D>) -> Gradient<V, D>;
 }
 
 /// The unit vector along x, y or z.
@@ -42,6 +45,12 @@ impl<V: Arithmetic, const D: usize> Normal<V, D> for Axis {
         vector.0[self.0] = vector.0[self.0] + factor;
         vector
     }
+
+    #[inline(always)]
+    fn add_slope(self, mut gradient: Gradient<V, D>, slope: State<V, D>) -> Gradient<V, D> {
+        gradient[self.0] = gradient[self.0] + slope;
+        gradient
+    }
 }
 
 impl<V: Arithmetic, const D: usize> Normal<V, D> for Vector<V, D> {
@@ -56,6 +65,12 @@ impl<V: Arithmetic, const D: usize> Normal<V, D> for Vector<V, D> {
     fn add_to(self, mut vector: Self, factor: V) -> Self {
         unrolled!(i < D => vector.0[i] = self.0[i].mul_add(factor, vector.0[i]));
         vector
+    }
+
+    #[inline(always)]
+    fn add_slope(self, mut gradient: Gradient<V, D>, slope: State<V, D>) -> Gradient<V, D> {
+        unrolled!(i < D => gradient[i] = slope.mul_add(self.0[i], gradient[i]));
+        gradient
     }
 }
 

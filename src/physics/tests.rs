@@ -1,37 +1,28 @@
 //! What every formula must satisfy, whichever is registered.
 
-use super::gas::conserved;
 use super::gas::{Primitives, sound_speed};
 use super::*;
 use proptest::prelude::*;
 use strum::VariantArray;
 
-const AIR: Fluid = Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None, reference: VACUUM };
+pub(super) const AIR: Fluid =
+    Fluid { gamma: 1.4, viscosity: 0.3, conductivity: 0.7, sutherland: None, reference: VACUUM };
 const VACUUM: Reference = Reference { density: 0.0, energy: 0.0, pressure: 0.0, temperature: 0.0 };
 
-const SLIP_WALLS: [BoundaryKind; 2] = [BoundaryKind::SlipWall, BoundaryKind::ViscousSlipWall];
-
-fn gas(density: f64, velocity: [f64; 3], pressure: f64) -> Primitives<f64, 3> {
+pub(super) fn gas(density: f64, velocity: [f64; 3], pressure: f64) -> Primitives<f64, 3> {
     primitives(AIR, conserved(AIR, density, Vector(velocity), pressure))
 }
 
-fn any_gas() -> impl Strategy<Value = Primitives<f64, 3>> {
+pub(super) fn any_gas() -> impl Strategy<Value = Primitives<f64, 3>> {
     (0.5..2.0, prop::array::uniform3(-1.0..1.0), 0.5..2.0).prop_map(|(rho, velocity, p)| gas(rho, velocity, p))
 }
 
-fn any_normal() -> impl Strategy<Value = Vector<f64, 3>> {
+pub(super) fn any_normal() -> impl Strategy<Value = Vector<f64, 3>> {
     (0.0..3.1, 0.0..6.3).prop_map(|(a, b): (f64, f64)| Vector([a.sin() * b.cos(), a.sin() * b.sin(), a.cos()]))
 }
 
-fn distance(a: State<f64, 3>, b: State<f64, 3>) -> f64 {
+pub(super) fn distance(a: State<f64, 3>, b: State<f64, 3>) -> f64 {
     (a - b).variables().iter().map(|value| value.abs()).sum()
-}
-
-/// With no gradient, at a boundary that is given the state `outer`.
-fn beside(inner: Primitives<f64, 3>, outer: Primitives<f64, 3>, normal: Vector<f64, 3>) -> BoundaryPoint<f64, 3> {
-    let Primitives { density, velocity, pressure, .. } = outer;
-    let given = Given { density, velocity, pressure, temperature: pressure / density };
-    BoundaryPoint { inner, gradient: [State::all(0.0); 3], normal, given, penalty: 0.3, pressure_moves_mass: false }
 }
 
 proptest! {
@@ -78,65 +69,13 @@ proptest! {
     }
 
     #[test]
-    fn a_gas_that_meets_its_boundary_values_is_left_alone(inner in any_gas(), normal in any_normal()) {
-        for kind in BoundaryKind::VARIANTS.iter().filter(|kind| !SLIP_WALLS.contains(kind)) {
-            let (mut inner, mut point) = (inner, beside(inner, inner, normal));
-            if *kind == BoundaryKind::TotalInflow {
-                // A reservoir gives only a subsonic flow into the domain.
-                let mach = inner.velocity.dot(inner.velocity).sqrt() / sound_speed(AIR, inner);
-                let velocity = inner.velocity * (-normal.dot(inner.velocity).signum() / (1.0 + mach));
-                inner = gas(inner.density, velocity.0, inner.pressure);
-                point = beside(inner, inner, normal);
-                let heating = 1.0 + 0.2 * (mach / (1.0 + mach)).powi(2);
-                point.given.temperature *= heating;
-                point.given.pressure *= heating.powf(3.5);
-                point.given.velocity = point.given.velocity * 7.0;
-            }
-            let BoundaryValues { outer, common, viscous_flux } = kind.values(AIR, point);
-            let errors = distance(outer, inner.state) + distance(common, inner.state) + distance(viscous_flux, State::all(0.0));
-            prop_assert!(errors < 1e-12, "{kind}");
-        }
-    }
-
-    #[test]
-    fn the_far_field_takes_each_invariant_from_its_own_side(inner in any_gas(), far in any_gas(), normal in any_normal(), wind in -3.0..3.0) {
-        let [inner, far] = [inner, far].map(|side| gas(side.density, normal.add_to(side.velocity * 0.1, wind).0, side.pressure));
-        let outer = primitives(AIR, BoundaryKind::FarField.values(AIR, beside(inner, far, normal)).outer);
-        let upstream = if normal.dot(inner.velocity) < 0.0 { far } else { inner };
-        let sources = if normal.dot(far.velocity).abs() < sound_speed(AIR, far) { [inner, far] } else { [upstream; 2] };
-        for (source, sign) in sources.into_iter().zip([5.0, -5.0]) {
-            let [ours, theirs] = [outer, source].map(|gas| normal.dot(gas.velocity) + sign * sound_speed(AIR, gas));
-            prop_assert!((ours - theirs).abs() < 1e-13);
-        }
-        let [ours, theirs] = [outer, upstream].map(|gas| gas.pressure / gas.density.powf(1.4));
-        prop_assert!((ours - theirs).abs() < 1e-13);
-    }
-
-    #[test]
-    fn a_reference_state_changes_only_what_is_stored(inner in any_gas(), outer in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
+    fn a_reference_state_changes_only_what_is_stored(inner in any_gas(), outer in any_gas(), normal in any_normal()) {
         let reference = Reference { density: 0.8, energy: 3.0, pressure: 1.2, temperature: 1.5 };
         let (fluid, stored) = (Fluid { reference, ..AIR }, State { density: 0.8, energy: 3.0, ..State::all(0.0) });
         let [left, right] = [inner, outer].map(|gas| primitives(fluid, gas.state - stored));
         for flux in GasFlux::VARIANTS {
             let found = flux.common_flux(fluid, left, right, normal) + State { momentum: normal * 1.2, ..State::all(0.0) };
             prop_assert!(distance(found, flux.common_flux(AIR, inner, outer, normal)) < 1e-13, "{flux}");
-        }
-        let point = BoundaryPoint { gradient: slopes.map(|slope| slope.state), ..beside(inner, outer, normal) };
-        let Given { density, velocity, pressure, temperature } = point.given;
-        let given = Given { density: density - 0.8, velocity, pressure: pressure - 1.2, temperature: temperature - 1.5 };
-        for kind in BoundaryKind::VARIANTS {
-            let (found, expected) = (kind.values(fluid, BoundaryPoint { inner: left, given, ..point }), kind.values(AIR, point));
-            let states = distance(found.outer + stored, expected.outer) + distance(found.common + stored, expected.common);
-            prop_assert!(states + distance(found.viscous_flux, expected.viscous_flux) < 1e-11, "{kind}");
-        }
-    }
-
-    #[test]
-    fn no_mass_or_energy_passes_a_wall(inner in any_gas(), slopes in prop::array::uniform3(any_gas()), normal in any_normal()) {
-        for (kind, flux) in itertools::iproduct!(SLIP_WALLS.into_iter().chain([BoundaryKind::Wall]), GasFlux::VARIANTS) {
-            let values = kind.values(AIR, BoundaryPoint { gradient: slopes.map(|slope| slope.state), ..beside(inner, gas(1.0, [0.0; 3], 1.0), normal) });
-            let through = flux.common_flux(AIR, inner, primitives(AIR, values.outer), normal) + values.viscous_flux;
-            prop_assert!(through.density.abs() + through.energy.abs() < 1e-13, "{kind}, {flux}");
         }
     }
 }

@@ -60,19 +60,26 @@ impl Gas {
         self.scheme.is_symmetric() && self.adaptation.iter().all(|adaptation| adaptation.second.is_symmetric())
     }
 
+    /// The θ that an element would take by itself, if the correction adapts.
+    pub fn element_weight(&self, state: &[f64], element: usize) -> Option<f64> {
+        Some(self.sensed_weight(self.sensor()?, &self.scheme.sensor_weights(), self.element(state, element)))
+    }
+
+    fn sensed_weight(&self, sensor: Sensor, weights: &[[f64; 2]], values: &[f64]) -> f64 {
+        let (size, mut sums) = (self.scheme.size(), [0.0; 2]);
+        for (axis, flux_point) in itertools::iproduct!(0..self.dimensions(), 0..self.element_points() / size) {
+            let (first, stride) = (line_start(axis, flux_point, size), size.pow(axis as u32));
+            let [highest, variance] = sensor.on_line(weights, |i| self.state_at(values, first + i * stride));
+            sums = [sums[0] + highest, sums[1] + variance];
+        }
+        sensor.weight(sums)
+    }
+
     /// The mean over the whole mesh of the θ that each element would take. All ranks must call it.
     pub fn mean_weight(&self, state: &[f64]) -> Result<Option<f64>> {
         let Some(sensor) = self.sensor() else { return Ok(None) };
-        let (size, weights) = (self.scheme.size(), self.scheme.sensor_weights());
-        let weight = |element: usize| {
-            let (values, mut sums) = (self.element(state, element), [0.0; 2]);
-            for (axis, flux_point) in itertools::iproduct!(0..self.dimensions(), 0..self.element_points() / size) {
-                let (first, stride) = (line_start(axis, flux_point, size), size.pow(axis as u32));
-                let [highest, variance] = sensor.on_line(&weights, |i| self.state_at(values, first + i * stride));
-                sums = [sums[0] + highest, sums[1] + variance];
-            }
-            sensor.weight(sums)
-        };
+        let weights = self.scheme.sensor_weights();
+        let weight = |element: usize| self.sensed_weight(sensor, &weights, self.element(state, element));
         let own: u64 = parallel::map(self.mesh.elements(), &weight).into_iter().map(units).sum();
         let sum = self.mesh.ranks().join(own, |a, b| a + b)?;
         Ok(Some(sum as f64 * WEIGHT_UNIT / self.mesh.whole_elements() as f64))

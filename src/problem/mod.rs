@@ -13,7 +13,7 @@ pub(crate) use expression::{
     COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
 };
 pub(crate) use gas::{
-    Condition, EarlierState, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe,
+    Condition, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Monitors, NodalState, PRIMITIVES, Probe,
     RiemannProblem, linear_interpolation,
 };
 pub(crate) use scalar::{

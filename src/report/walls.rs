@@ -111,6 +111,7 @@ impl Wall<'_> {
             }
         }
         columns.extend((!means.is_empty()).then(|| ("pressure_rms".into(), fluctuations)));
+        columns.push(("heat_flux".into(), self.points.iter().map(|point| point.heat).collect()));
         columns
     }
 

@@ -2,9 +2,7 @@
 
 use super::Experiment;
 use super::following::MOST_STIFFENING;
-use super::warnings::{
-    inflow_left_open, not_supersonic, penalty_too_weak, scheme_grows, slip_wall_without_stress, step_too_large,
-};
+use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
 use crate::backend::Precision;
 use crate::error::Result;
 use crate::physics::GasFlux;
@@ -45,7 +43,6 @@ pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> 
     };
     let cause =
         step_too_large(experiment).or_else(|| scheme_grows(experiment, time)).or_else(|| inflow_left_open(problem));
-    let cause = cause.or_else(|| penalty_too_weak(problem)).or_else(|| slip_wall_without_stress(problem));
     Some(format!("{}{}", symptom(problem), cause.or_else(reaction)?))
 }
 
@@ -115,14 +112,7 @@ fn remedy(experiment: &Experiment, gas: &Gas) -> String {
         },
         _ => "check whether a source or a boundary takes out more mass or energy than there is",
     };
-    let or_boundary = open_boundary(gas).map_or(String::new(), |fix| format!(". Also, {fix}"));
-    format!("shock capturing cannot keep it positive; {advice}{or_boundary}")
-}
-
-/// With shock capturing on, a boundary that was ill-posed from the start is a likely cause.
-fn open_boundary(gas: &Gas) -> Option<String> {
-    let outflows = gas.stabilisation.captures_shocks.then(|| gas.excerpt(&gas.outflow_elements()))?;
-    outflows.subsonic_outflows(&outflows.initial_state()).first().map(|found| not_supersonic(found.0))
+    format!("shock capturing cannot keep it positive; {advice}")
 }
 
 /// Where the limit on the step has collapsed: a gas's least density, and the element of the whole mesh that has it. A
@@ -153,7 +143,6 @@ pub(super) fn collapsed_limit(experiment: &Experiment, least_density: f64) -> St
                 true => "if the flow is meant to do that, give a time.dt that is small enough",
                 false => "set scheme.shock_capturing = true",
             };
-            let advice = open_boundary(gas).unwrap_or(advice.into());
             format!("{fall}, and the density there is {}; {advice}", significant(least_density, 3))
         }
     }

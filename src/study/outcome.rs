@@ -167,10 +167,6 @@ impl<'a> Gathered<'a> {
         let (last, overshoot) =
             (experiment.saved(&self.states, (point, 0, experiment.schedule.steps()))?, totals.overshoot);
         let mut outcome = outcome(experiment, totals, (point, 0), last, &self.states, division)?;
-        if let (Problem::Gas(gas), true) = (&experiment.problem, is_whole) {
-            let elements = gas.outflow_elements();
-            outcome.warnings.extend(warnings::drifting_outflow(&gas.excerpt(&elements), &outcome.state_in(&elements)?));
-        }
         let warnings = warnings::warnings_after_run(experiment, &outcome.history, overshoot, &outcome.last_state);
         outcome.warnings.extend(warnings);
         Ok(Ending::Finished(Box::new(outcome)))

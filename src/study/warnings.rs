@@ -3,7 +3,7 @@
 use super::Experiment;
 use super::round_off::too_few_digits;
 use super::totals::Overshoot;
-use crate::problem::{Boundary, Condition, Equation, Gas, Initial, Problem, Scalar};
+use crate::problem::{Boundary, Equation, Initial, Problem, Scalar};
 use crate::text::{brief, counted, significant};
 use itertools::Itertools;
 
@@ -27,8 +27,6 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
         step_too_large(experiment),
         scheme_grows(experiment, experiment.schedule.end()),
         inflow_left_open(problem),
-        penalty_too_weak(problem),
-        slip_wall_without_stress(problem),
         gradient_without_viscosity(problem),
         initial_expansion_shock(problem),
         too_few_digits(experiment),
@@ -110,46 +108,6 @@ pub(super) fn inflow_left_open(problem: &Problem) -> Option<String> {
     };
     let end = ["left", "right"][problem.boundaries.as_ref()?.iter().enumerate().find(is_entered)?.0];
     Some(format!("the flow enters at the {end} end, which gives it no value; make boundary.{end} \"dirichlet\""))
-}
-
-/// The fix for a boundary that lacks the values which subsonic flow needs.
-pub(super) fn not_supersonic(Condition { name, .. }: &Condition) -> String {
-    format!(
-        "the gas does not leave faster than sound at `{name}`, and a supersonic-outflow gives it no values; make it a \"far-field\""
-    )
-}
-
-/// Such a boundary does no harm as long as the flow beside it stays as it was.
-pub(super) fn drifting_outflow(gas: &Gas, last: &[f64]) -> Option<String> {
-    let found = Some(gas.subsonic_outflows(last)).filter(|found| !found.is_empty())?;
-    let first = gas.initial_state();
-    let has_changed = |&element: &usize| {
-        let [before, now] = [&first[..], last].map(|state| &gas.element(state, element)[..gas.element_points()]);
-        before.iter().zip(now).any(|(before, now)| (now / before - 1.0).abs() > 1e-3)
-    };
-    let (condition, _) = found.into_iter().find(|(_, elements)| elements.iter().any(has_changed))?;
-    Some(format!("errors may have come in from a boundary: {}", not_supersonic(condition)))
-}
-
-pub(super) fn penalty_too_weak(problem: &Problem) -> Option<String> {
-    let Problem::Gas(gas) = problem else { return None };
-    gas.missing_penalty().map(|(condition, penalty)| {
-        format!(
-            "viscosity dominates the elements on the open boundary `{}`, which may then be unstable at any step; set \
-             scheme.viscous = \"ldg\" and scheme.ldg_tau = {}",
-            condition.name,
-            brief(penalty)
-        )
-    })
-}
-
-pub(super) fn slip_wall_without_stress(problem: &Problem) -> Option<String> {
-    let Problem::Gas(gas) = problem else { return None };
-    let name = &gas.boundaries[*gas.unstable_slip_walls().first()?].name;
-    Some(format!(
-        "viscosity dominates the elements on the slip wall `{name}`, which may then be unstable at any step; give it \
-         normal_stress = true"
-    ))
 }
 
 fn gradient_without_viscosity(problem: &Problem) -> Option<String> {

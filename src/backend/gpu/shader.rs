@@ -29,6 +29,8 @@ const SOURCES: &[(&str, &str)] = &embedded![
     "gas/riemann.wgsl",
     "gas/capturing.wgsl",
     "gas/boundary.wgsl",
+    "gas/viscous_boundary.wgsl",
+    "gas/wave_curve.wgsl",
     "gas/element.wgsl",
     "gas/storage.wgsl",
     "gas/trace.wgsl",

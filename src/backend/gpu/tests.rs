@@ -193,7 +193,7 @@ macro_rules! offsets {
 
 fn assert_layouts_agree<T: Real>() {
     let module = parse(&Variant { precision: T::PRECISION, ..variants()[0] }.source().unwrap());
-    let host = offsets!(Parameters<T>: stages correction sensor offset viscosity bias penalty upwinding boundary_penalty bound inv_amplitude steps stage_count runs ring
+    let host = offsets!(Parameters<T>: stages correction sensor offset viscosity bias penalty interior_penalty upwinding boundary_penalty bound inv_amplitude steps stage_count runs ring
         tiles interior halo elements elements_before elements_after cells left_cell right_cell left_dirichlet right_dirichlet);
     assert_eq!(layout(&module, "Parameters"), (host, Parameters::<T>::BYTES));
     assert_eq!(layout(&module, "Report"), (offsets!(Report: steps blow_up), size_of::<Report>()));

@@ -1,28 +1,43 @@
 //! Gradients as the scheme sees them: corrected towards the common state on each face.
 
-use crate::basis::{Value, along_axis};
+use crate::basis::along_axis;
 use crate::mesh::{Face, Geometry, line_start};
 use crate::physics::State;
-use crate::problem::Gas;
+use crate::problem::{Gas, Indicator};
 use crate::scheme::NodalOperators;
 use nalgebra::{DMatrix, Matrix3, Matrix4x3, Vector3};
 
 pub(crate) struct Gradients<'a> {
     pub(super) gas: &'a Gas,
     /// That of the boundary values.
-    time: f64,
-    derivative: DMatrix<f64>,
+    pub(super) time: f64,
+    pub(super) derivative: DMatrix<f64>,
     /// h_L′ and h_R′ as columns.
-    lift: DMatrix<f64>,
+    pub(super) lift: DMatrix<f64>,
     /// The rows that interpolate to ξ = −1 and to ξ = 1.
-    to_faces: [DMatrix<f64>; 2],
+    pub(super) to_faces: [DMatrix<f64>; 2],
+    /// Only the fluxes through boundaries follow shock capturing and an adaptive correction, by these three.
+    pub(super) indicator: Option<Indicator<'a>>,
+    /// What the second scheme has more in `lift`.
+    pub(super) change_of_lift: DMatrix<f64>,
+    /// θ, if all elements share one and it is known.
+    pub(super) global_weight: Option<f64>,
 }
 
 impl<'a> Gradients<'a> {
     pub fn new(gas: &'a Gas, time: f64) -> Self {
         let NodalOperators { interior, lift, to_faces } = gas.scheme.nodal_operators();
-        let derivative = interior + &lift * &to_faces;
-        Self { gas, time, derivative, lift, to_faces: [0, 1].map(|end| to_faces.rows(end, 1).into()) }
+        let second = gas.adaptation.as_ref().map(|adaptation| adaptation.second.nodal_operators().lift);
+        Self {
+            gas,
+            time,
+            derivative: interior + &lift * &to_faces,
+            change_of_lift: second.as_ref().unwrap_or(&lift) - &lift,
+            lift,
+            to_faces: [0, 1].map(|end| to_faces.rows(end, 1).into()),
+            indicator: gas.indicator(),
+            global_weight: None,
+        }
     }
 
     /// ρ and ρv of an element, variable by variable.
@@ -31,11 +46,11 @@ impl<'a> Gradients<'a> {
     }
 
     /// Interpolates an element's fields to the flux points of a side.
-    pub(super) fn on_side<T: Value>(&self, side: usize, fields: &[T]) -> Vec<T> {
+    fn on_side(&self, side: usize, fields: &[f64]) -> Vec<f64> {
         along_axis(&self.to_faces[side % 2], self.gas.scheme.size().pow(side as u32 / 2), fields)
     }
 
-    /// The common state on a side less the element's own, variable by variable.
+    /// The common state on a side less the element's own, in ρ and then in each component of ρv.
     fn jumps(&self, state: &[f64], element: usize, side: usize) -> Vec<f64> {
         let (gas, size) = (self.gas, self.gas.scheme.size());
         let (mut own, flux_points) = (self.on_side(side, gas.element(state, element)), gas.element_points() / size);
@@ -53,12 +68,14 @@ impl<'a> Gradients<'a> {
                 }
             }
             Face::Boundary(boundary) => {
-                let condition = &gas.boundaries[boundary];
-                let given = condition.given_at(&gas.mesh.positions_on(element, side, gas.scheme.points()), self.time);
-                let common = gas.common_state(condition.kind, &gas.outward_normals(element, side), &own, &given);
-                own.iter_mut().zip(common).for_each(|(own, common)| *own = common - *own);
+                let inner = (0..flux_points).map(|point| gas.state_at(&own, point)).collect();
+                let common = gas.common_states(&gas.boundaries[boundary], (element, side), inner, self.time);
+                for (variable, own) in own.chunks_mut(flux_points).take(gas.dimensions() + 1).enumerate() {
+                    own.iter_mut().zip(&common).for_each(|(own, common)| *own = common.variables()[variable] - *own);
+                }
             }
         }
+        own.truncate((gas.dimensions() + 1) * flux_points);
         own
     }
 
@@ -80,7 +97,7 @@ impl<'a> Gradients<'a> {
     }
 
     /// At each point of an element, the gradients of ρ, ρu, ρv and ρw as rows.
-    pub(super) fn of_flow(&self, state: &[f64], element: usize) -> Vec<Matrix4x3<f64>> {
+    fn of_flow(&self, state: &[f64], element: usize) -> Vec<Matrix4x3<f64>> {
         let (gas, points) = (self.gas, self.gas.element_points());
         let mut gradients = vec![Matrix4x3::zeros(); points];
         for axis in 0..gas.dimensions() {

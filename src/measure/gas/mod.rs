@@ -1,6 +1,7 @@
 //! What is measured of a gas.
 
 mod average;
+mod boundary_flux;
 mod gradient;
 mod shells;
 mod surface;
@@ -194,7 +195,7 @@ impl Diagnostics for GasDiagnostics<'_> {
     ) -> Result<()> {
         let gas = self.gas;
         if output.keeps.history {
-            let (gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
+            let (mut gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
             let record = &mut measured.records[0];
             // Added in order, so that the threads make no difference.
             let parts: Vec<Vec<f64>> =
@@ -214,7 +215,9 @@ impl Diagnostics for GasDiagnostics<'_> {
                 let count = self.ranks.sum(vec![acts.iter().filter(|&&acts| acts).count() as f64])?[0];
                 record.push(count / gas.mesh.whole_elements() as f64);
             }
-            record.extend(gas.mean_weight(state)?);
+            let mean_weight = gas.mean_weight(state)?;
+            record.extend(mean_weight);
+            gradients.global_weight = mean_weight.filter(|_| gas.second_scheme().is_none());
             self.monitor(&gradients, state, output.time, &mut measured)?;
         }
         if output.keeps.spectrum && self.layout.modes > 0 {

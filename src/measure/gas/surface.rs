@@ -1,9 +1,12 @@
 //! Pressure and friction on a boundary, and the forces and moments that they add up to.
 
 use super::Gradients;
+use super::boundary_flux::BoundaryFlux;
 use crate::basis::grid_indices;
+use crate::mesh::{Face, outward};
 use crate::parallel;
-use crate::physics::{State, Vector, primitives, viscous_flux};
+use crate::physics::{Normal, State};
+use itertools::izip;
 use nalgebra::Vector3;
 
 /// A flux point on a boundary.
@@ -17,6 +20,12 @@ pub(crate) struct SurfacePoint {
     pub pressure: f64,
     /// −τ·n, the viscous force on a unit area of the wall.
     pub stress: Vector3<f64>,
+    /// The heat that a unit area of the wall takes from the fluid in a unit of time.
+    pub heat: f64,
+    /// The work that the fluid does on it in that time, by the viscous stress.
+    pub work: f64,
+    /// The mass, momentum and total enthalpy that the gas carries out through it in that time.
+    pub carried: State<f64, 3>,
 }
 
 impl SurfacePoint {
@@ -26,29 +35,31 @@ impl SurfacePoint {
     }
 }
 
-/// From the inner state and its corrected gradient, face after face. A face is an element and one of its sides.
+/// What the scheme passes through these faces, one after another. A face is an element and one of its sides.
 pub(crate) fn surface_points(gradients: &Gradients<'_>, state: &[f64], faces: &[(usize, usize)]) -> Vec<SurfacePoint> {
     let (gas, rule) = (gradients.gas, gradients.gas.scheme.rule());
-    let on_face = |(element, side): (usize, usize)| {
-        let inner = gradients.on_side(side, gas.element(state, element));
-        let slopes = gradients.on_side(side, &gradients.of_flow(state, element));
-        let points =
-            gas.mesh.positions_on(element, side, &rule.points).into_iter().zip(gas.outward_normals(element, side));
-        let at_point = |(point, (position, normal)): (usize, ([f64; 3], Vector3<f64>))| {
+    let on_face = |face @ (element, side): (usize, usize)| {
+        let Face::Boundary(boundary) = gas.mesh.face(element, side) else { unreachable!("a surface is a boundary") };
+        let metrics = gas.mesh.metrics(element, &rule.points);
+        let fluxes = gradients.through(state, &gas.boundaries[boundary], face, &metrics);
+        let at_point = |(point, position, flux): (usize, [f64; 3], BoundaryFlux)| {
             let weights =
                 grid_indices(point, [rule.points.len(); 2]).take(gas.dimensions() - 1).map(|i| rule.weights[i]);
-            let (area, normal) = (normal.norm() * weights.product::<f64>(), normal.normalize());
-            // The gradient of the energy would only give the heat flux.
-            let gradient = slopes[point].data.0.map(|[density, u, v, w]| State {
-                density,
-                momentum: Vector([u, v, w]),
-                energy: 0.0,
-            });
-            let flow = primitives(gas.fluid, gas.state_at(&inner, point));
-            let stress = viscous_flux(gas.fluid, flow, gradient, Vector(normal.into())).momentum.0.into();
-            SurfacePoint { position: position.into(), normal, area, pressure: flow.pressure, stress }
+            let normal = metrics.normals[side][point] * outward(side);
+            let work = flux.common.velocity.dot(flux.viscous.momentum);
+            let speed = normal.normalize().dot(&Vector3::from(flux.state.velocity.0));
+            SurfacePoint {
+                position: position.into(),
+                normal: normal.normalize(),
+                area: normal.norm() * weights.product::<f64>(),
+                pressure: flux.state.pressure,
+                stress: flux.viscous.momentum.0.into(),
+                heat: flux.viscous.energy - work,
+                work,
+                carried: State { energy: flux.state.enthalpy, ..flux.state.state } * speed,
+            }
         };
-        points.enumerate().map(at_point).collect::<Vec<_>>()
+        izip!(0.., gas.mesh.positions_on(element, side, &rule.points), fluxes).map(at_point).collect::<Vec<_>>()
     };
     parallel::map(faces.len(), &|face| on_face(faces[face])).concat()
 }

@@ -25,7 +25,7 @@ pub(crate) enum Input {
     Time,
     Field(usize),
     Signal(usize),
-    /// ρ, u, v, w or p.
+    /// ρ, u, v, w or p. In a field, it is that of the initial state.
     Primitive(usize),
 }
 
@@ -205,6 +205,18 @@ impl Formulas {
         };
     }
 
+    /// Replaces a result by a field of the initial state: by its ρ, u, v, w or p, or by the `ratio` of that to another.
+    pub fn take_from_initial_state(&mut self, result: usize, primitive: usize, ratio: Option<usize>) {
+        let input = |index: usize| Step::Input(Input::Primitive(index));
+        let division = ratio.into_iter().flat_map(|divisor| [input(divisor), Step::Binary(Binary::Divide)]);
+        self.fields.push(Formula([input(primitive)].into_iter().chain(division).collect()));
+        self.results[result] = Formula(vec![Step::Input(Input::Field(self.fields.len() - 1))]);
+    }
+
+    pub fn needs_initial_state(&self) -> bool {
+        self.fields.iter().flat_map(|field| &field.0).any(|step| matches!(step, Step::Input(Input::Primitive(_))))
+    }
+
     /// The steps that a kernel takes for all the results.
     pub fn steps(&self) -> usize {
         self.results.iter().map(|formula| formula.0.len()).sum()
@@ -216,12 +228,18 @@ impl Formulas {
 
     /// Field after field, at these positions.
     pub fn fields_at(&self, positions: &[[f64; 3]]) -> Vec<f64> {
-        let coordinates = |input: Input, values: &mut [f64]| {
-            let Input::Coordinate(axis) = input else { unreachable!("a field depends on position alone") };
-            values.iter_mut().zip(positions).for_each(|(value, position)| *value = position[axis]);
+        self.fields_with(positions, &[])
+    }
+
+    /// The same, where a field may need the `initial` ρ, u, v, w and p at each position.
+    pub fn fields_with(&self, positions: &[[f64; 3]], initial: &[[f64; 5]]) -> Vec<f64> {
+        let inputs = |input: Input, values: &mut [f64]| match input {
+            Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
+            Input::Primitive(index) => values.iter_mut().enumerate().for_each(|(i, value)| *value = initial[i][index]),
+            _ => unreachable!("a field does not change in time"),
         };
         let (mut values, stack) = (Vec::new(), &mut Vec::new());
-        self.fields.iter().for_each(|field| values.extend(field.evaluate(positions.len(), stack, &coordinates)));
+        self.fields.iter().for_each(|field| values.extend(field.evaluate(positions.len(), stack, &inputs)));
         values
     }
 

@@ -1,8 +1,8 @@
 //! The boundary conditions of a gas, evaluated on the host.
 
 use super::Gas;
-use crate::mesh::outward;
-use crate::physics::{BoundaryKind, BoundaryPoint, Given, State, Vector, primitives};
+use crate::mesh::{node_on_side, outward};
+use crate::physics::{BoundaryKind, BoundaryPoint, Given, Slopes, State, Vector, ViscousCondition, primitives};
 use crate::problem::Formulas;
 use itertools::Itertools;
 use nalgebra::Vector3;
@@ -16,9 +16,17 @@ pub(crate) struct Condition {
 }
 
 impl Condition {
-    /// Member after member, at these positions.
-    pub fn given_at(&self, positions: &[[f64; 3]], time: f64) -> Vec<f64> {
-        self.given.results_at(positions.len(), &self.given.fields_at(positions), time, &|_, _| ())
+    /// An outflow takes the values that its case does not give from the initial state.
+    pub fn new(name: &str, kind: BoundaryKind, mut given: Formulas) -> Self {
+        if matches!(kind, BoundaryKind::Outflow | BoundaryKind::SupersonicOutflow) {
+            let (pressure, temperature) = (given.results.len() - 2, given.results.len() - 1);
+            (0..pressure).for_each(|member| given.take_from_initial_state(member, member, None));
+            given.take_from_initial_state(temperature, 4, Some(0));
+            if kind == BoundaryKind::SupersonicOutflow {
+                given.take_from_initial_state(pressure, 4, None);
+            }
+        }
+        Self { name: name.into(), kind, given }
     }
 }
 
@@ -50,26 +58,26 @@ impl Gas {
         self.monitors.forces.iter().copied().chain(walls).unique().collect()
     }
 
-    /// The elements along any supersonic outflow.
-    pub fn outflow_elements(&self) -> Vec<usize> {
-        let is_outflow = |face: &(usize, usize, usize)| self.boundaries[face.2].kind == BoundaryKind::SupersonicOutflow;
-        self.mesh.boundary_faces().filter(is_outflow).map(|face| face.0).dedup().collect()
+    /// The initial ρ, u, v, w and p beside each flux point of a face. They are those of the nearest solution point, which
+    /// are known to be physical.
+    pub(super) fn initial_beside(&self, (element, side): (usize, usize)) -> Vec<[f64; 5]> {
+        let (values, size) = (self.initial_primitives(element), self.scheme.size());
+        let at = |point: usize| self.state_at(&values, node_on_side(side, point, size)).variables();
+        (0..self.element_points() / size).map(at).collect()
     }
 
-    /// The supersonic outflows that the gas does not leave faster than sound, for the most part. Each comes with the
-    /// elements along it.
-    pub fn subsonic_outflows(&self, state: &[f64]) -> Vec<(&Condition, Vec<usize>)> {
-        let is_subsonic = |&&(element, side): &&(usize, usize)| {
-            let flow = primitives(self.fluid, self.state_at(self.element(state, element), 0));
-            let speed = self.outward_normals(element, side)[0].normalize().dot(&Vector3::from(flow.velocity.0));
-            speed < (self.fluid.gamma * flow.pressure / flow.density).sqrt()
-        };
-        let is_misused = |(condition, faces): &(&Condition, Vec<_>)| {
-            condition.kind == BoundaryKind::SupersonicOutflow
-                && 2 * faces.iter().filter(is_subsonic).count() > faces.len()
-        };
-        let found = self.boundaries.iter().zip(self.faces_by_boundary()).filter(is_misused);
-        found.map(|(condition, faces)| (condition, faces.into_iter().map(|face| face.0).collect())).collect()
+    /// The fields of a boundary's formulas, one after another, at the flux points of these faces.
+    pub fn boundary_fields(&self, Condition { given, .. }: &Condition, faces: &[(usize, usize)]) -> Vec<f64> {
+        let positions =
+            faces.iter().flat_map(|&(element, side)| self.mesh.positions_on(element, side, self.scheme.points()));
+        let initial = faces.iter().filter(|_| given.needs_initial_state()).flat_map(|&face| self.initial_beside(face));
+        given.fields_with(&positions.collect_vec(), &initial.collect_vec())
+    }
+
+    /// What a boundary prescribes at the flux points of a face, member after member.
+    pub fn given_on(&self, condition: &Condition, face: (usize, usize), time: f64) -> Vec<f64> {
+        let points = self.element_points() / self.scheme.size();
+        condition.given.results_at(points, &self.boundary_fields(condition, &[face]), time, &|_, _| ())
     }
 
     /// The state of the far fields and supersonic inflows, if all have the same constant one, and it moves.
@@ -77,8 +85,8 @@ impl Gas {
         let is_far =
             |condition: &&Condition| matches!(condition.kind, BoundaryKind::FarField | BoundaryKind::SupersonicInflow);
         let condition = self.boundaries.iter().filter(is_far).dedup_by(|a, b| a.given == b.given).exactly_one().ok()?;
-        let State { density, momentum, energy } =
-            self.state_at(&condition.given_at(&[[0.0; 3]], 0.0)[..self.variables()], 0);
+        let values = condition.given.results_at(1, &condition.given.fields_at(&[[0.0; 3]]), 0.0, &|_, _| ());
+        let State { density, momentum, energy } = self.state_at(&values[..self.variables()], 0);
         let is_constant = condition.given.is_steady() && condition.given.fields.is_empty();
         Some(FreeStream { density, velocity: momentum.0.into(), pressure: energy })
             .filter(|stream| is_constant && stream.dynamic_pressure() > 0.0)
@@ -97,25 +105,41 @@ impl Gas {
         normals.into_iter().map(|normal| normal * outward(side)).collect()
     }
 
-    /// The state that a boundary holds at the flux points of a side, where the fluid has `inner`. Both are stored
-    /// variable by variable, as are the `given` values.
-    pub fn common_state(&self, kind: BoundaryKind, normals: &[Vector3<f64>], inner: &[f64], given: &[f64]) -> Vec<f64> {
-        let (points, last) = (normals.len(), self.variables() - 1);
-        let mut common = vec![0.0; inner.len()];
-        for (point, normal) in normals.iter().enumerate() {
-            let State { density, momentum: velocity, energy: pressure } = self.state_at(&given[..inner.len()], point);
-            let at_point = BoundaryPoint {
-                inner: primitives(self.fluid, self.state_at(inner, point)),
-                gradient: [State::all(0.0); 3],
+    /// The flux points of a face on a boundary, where the fluid has these `inner` states.
+    pub fn boundary_points(
+        &self,
+        condition: &Condition,
+        face: (usize, usize),
+        inner: &[State<f64, 3>],
+        time: f64,
+    ) -> Vec<BoundaryPoint<f64, 3>> {
+        let given = self.given_on(condition, face, time);
+        let (given, temperatures) = given.split_at(self.variables() * inner.len());
+        let at_point = |(point, normal): (usize, Vector3<f64>)| {
+            let State { density, momentum: velocity, energy: pressure } = self.state_at(given, point);
+            BoundaryPoint {
+                inner: primitives(self.fluid, inner[point]),
                 normal: Vector(normal.normalize().into()),
-                given: Given { density, velocity, pressure, temperature: given[inner.len() + point] },
-                penalty: 0.0,
-                pressure_moves_mass: self.flux.pressure_moves_mass(),
-            };
-            let state = kind.values(self.fluid, at_point).common;
-            (0..last).for_each(|variable| common[variable * points + point] = state.variables()[variable]);
-            common[last * points + point] = state.energy;
+                given: Given { density, velocity, pressure, temperature: temperatures[point] },
+            }
+        };
+        self.outward_normals(face.0, face.1).into_iter().enumerate().map(at_point).collect()
+    }
+
+    /// The states that a boundary corrects the gradient to, given the `inner` ones at the flux points of a face.
+    pub fn common_states(
+        &self,
+        condition: &Condition,
+        face: (usize, usize),
+        inner: Vec<State<f64, 3>>,
+        time: f64,
+    ) -> Vec<State<f64, 3>> {
+        let viscous = condition.kind.viscous_condition();
+        // This spares an outflow its look at the initial state.
+        if viscous == ViscousCondition::DevelopedFlow {
+            return inner;
         }
-        common
+        let points = self.boundary_points(condition, face, &inner, time).into_iter();
+        points.map(|point| viscous.values(self.fluid, point, Slopes::NONE).common.state).collect()
     }
 }

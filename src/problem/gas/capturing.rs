@@ -33,7 +33,8 @@ impl Indicator<'_> {
         self.blending(values).iter().any(|&weight| weight > 0.0)
     }
 
-    fn on_line(&self, state_at: impl Fn(usize) -> State<f64, 3>) -> f64 {
+    /// α on a line, given the state at each of its points.
+    pub fn on_line(&self, state_at: impl Fn(usize) -> State<f64, 3>) -> f64 {
         let (modes, first) = (&self.subcells.modes, state_at(0));
         let (mut roughness, mut density) = (Roughness::new(indicator_variable(first), modes[0]), first.density);
         let mut traces = [0, 1].map(|end| first * self.to_faces[(end, 0)]);

@@ -1,15 +1,13 @@
 //! The extremes of a flow, which set the time step and the precision that it needs.
 
 use super::Gas;
-use crate::basis::along_axis;
 use crate::error::Invalid;
 use crate::mesh::place_in_words;
 use crate::parallel;
-use crate::physics::BoundaryKind;
+use crate::physics::{BoundaryKind, BoundaryPoint, Slopes, Vector, conserved};
 use crate::problem::{Span, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
-use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -61,17 +59,23 @@ impl Gas {
     /// Of the states that the boundaries of the `chosen` kinds hold against the initial data, at these times.
     pub fn boundary_extremes(&self, times: &[f64], chosen: impl Fn(BoundaryKind) -> bool) -> Extremes {
         let faces = self.mesh.boundary_faces().filter(|face| chosen(self.boundaries[face.2].kind)).collect_vec();
-        let size = self.scheme.size();
         let of_face = |&(element, side, boundary): &(usize, usize, usize)| {
-            // The nearest solution points stand for the fluid, since they are known to be physical.
-            let nearest = DMatrix::from_fn(1, size, |_, point| f64::from(point == side % 2 * (size - 1)));
-            let mut inner = along_axis(&nearest, size.pow(side as u32 / 2), &self.initial_primitives(element));
-            let (condition, normals) = (&self.boundaries[boundary], self.outward_normals(element, side));
-            Self::to_conserved(self.fluid.gamma, normals.len(), &mut inner);
-            let positions = self.mesh.positions_on(element, side, self.scheme.points());
+            let (condition, face) = (&self.boundaries[boundary], (element, side));
+            let to_state = |[density, u, v, w, p]: [f64; 5]| conserved(self.fluid, density, Vector([u, v, w]), p);
+            let inner = self.initial_beside(face).into_iter().map(to_state).collect_vec();
+            let at_point = |point: BoundaryPoint<f64, 3>| {
+                let common = condition.kind.viscous_condition().values(self.fluid, point, Slopes::NONE).common;
+                // The state at a wall only serves for its pressure.
+                let held = if condition.kind.is_wall() { common } else { condition.kind.state(self.fluid, point) };
+                [common, held].map(|gas| {
+                    self.extremes_among(
+                        &[&[gas.density], &gas.velocity.0[..self.dimensions()], &[gas.pressure]].concat(),
+                    )
+                })
+            };
             let at = |&time: &f64| {
-                let common = self.common_state(condition.kind, &normals, &inner, &condition.given_at(&positions, time));
-                self.extremes_among(&self.primitives(&common))
+                let points = self.boundary_points(condition, face, &inner, time);
+                points.into_iter().flat_map(at_point).fold(Extremes::NONE, Extremes::join)
             };
             times
                 .iter()

@@ -11,7 +11,7 @@ mod riemann;
 mod stability;
 
 pub(crate) use boundary::Condition;
-pub(crate) use capturing::linear_interpolation;
+pub(crate) use capturing::{Indicator, linear_interpolation};
 pub(crate) use exact::GasExact;
 pub(crate) use extremes::Extremes;
 use initial::EarlierExcerpt;
@@ -90,6 +90,11 @@ impl Gas {
     /// Whether the common flux has more to it than the Riemann solver's.
     pub fn is_viscous(&self) -> bool {
         self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
+    }
+
+    /// The interior penalty σ on inner faces, and on boundaries.
+    pub fn sigmas(&self) -> [f64; 2] {
+        [self.viscous_flux.inner_sigma(self.scheme.size()), ViscousFlux::boundary_sigma(self.scheme.size())]
     }
 
     /// Whether the viscous flux leans to one side of each face, so that the sides cannot be chosen anew.

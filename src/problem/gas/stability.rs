@@ -3,15 +3,14 @@
 //! The eigenvalues of a tensor product are sums of one from each axis, so the axes' rates add up. A periodic box is
 //! analysed at its smallest widths, and any other mesh at those of its solution points that are stiffest.
 
-use super::{Condition, Extremes, Gas};
+use super::{Extremes, Gas};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::{Error, Result};
 use crate::mesh::Face;
 use crate::parallel;
-use crate::physics::{BoundaryKind, viscosity_ratio};
+use crate::physics::viscosity_ratio;
 use crate::problem::{Stability, Waves};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
-use crate::text::rounded;
 use itertools::Itertools;
 use nalgebra::Matrix3;
 
@@ -37,47 +36,6 @@ impl Gas {
     fn diffusivity(&self, extremes: Extremes) -> f64 {
         (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity)
             * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.density().low)
-    }
-
-    /// (p + 1)²/Δx, where Δx is the element's least width normal to that side.
-    fn resolution_across(&self, element: usize, side: usize) -> f64 {
-        let inverse_width = |tangents: &Matrix3<f64>| Some(tangents.try_inverse()?.row(side / 2).norm() / 2.0);
-        let tangents = self.mesh.tangents(element, self.scheme.points());
-        (self.scheme.size() as f64).powi(2) * tangents.iter().filter_map(inverse_width).fold(0.0, f64::max)
-    }
-
-    /// An open boundary whose penalty is too weak, if there is one, and a penalty that is enough for all.
-    ///
-    /// Such a boundary corrects the gradient and gives no viscous flux in return. That feeds a mode at a rate that grows
-    /// with ν(p + 1)²/Δx, and only the Riemann solver and the penalty damp it. The factors come from trials at p = 1 to 6.
-    pub fn missing_penalty(&self) -> Option<(&Condition, f64)> {
-        let diffusivity = self.diffusivity(self.extremes);
-        let damping = self.extremes.any_speed + 4.0 * self.viscous_flux.penalty;
-        let on_face = |(element, side, boundary): (usize, usize, usize)| {
-            let most = match self.boundaries[boundary].kind {
-                BoundaryKind::FarField => 20.0,
-                BoundaryKind::Inflow | BoundaryKind::Outflow | BoundaryKind::SupersonicInflow => 5.0,
-                _ => return None,
-            };
-            let drive = diffusivity * self.resolution_across(element, side);
-            (drive > most * damping).then_some((&self.boundaries[boundary], rounded(drive / 10.0, 1)))
-        };
-        self.mesh.boundary_faces().filter(|_| diffusivity > 0.0).filter_map(on_face).max_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    /// The indices of the slip walls that need the normal stress and do not have it.
-    ///
-    /// A plain slip wall corrects the gradient of the normal velocity, and has neither a viscous flux nor a penalty. In
-    /// trials at p = 1 to 8, that was unstable once (4μ/3)(p + 1)²/Δx passed 1.9 to 3 times ρc.
-    pub fn unstable_slip_walls(&self) -> Vec<usize> {
-        let viscosity = 4.0 / 3.0 * self.fluid.viscosity * viscosity_ratio(self.fluid, self.extremes.temperature);
-        let impedance =
-            (self.fluid.gamma * self.extremes.pressure(self.dimensions()).low * self.extremes.density().low).sqrt();
-        let is_unstable = |&(element, side, boundary): &(usize, usize, usize)| {
-            self.boundaries[boundary].kind == BoundaryKind::SlipWall
-                && viscosity * self.resolution_across(element, side) > 1.8 * impedance
-        };
-        self.mesh.boundary_faces().filter(|_| viscosity > 0.0).filter(is_unstable).map(|face| face.2).unique().collect()
     }
 
     pub fn waves(&self, extremes: Extremes) -> Waves {
@@ -128,7 +86,7 @@ impl Gas {
                 (dt_limit, growth) =
                     (dt_limit.min(analysis.cfl_limit(self.integrator)?), growth.max(analysis.max_growth()?));
                 if ends_on_boundary && viscosity > 0.0 {
-                    dt_limit = dt_limit.min(bounded_step_limit(scheme, model, [true; 2], 0.0, self.integrator)?);
+                    dt_limit = dt_limit.min(self.limit_between_walls(scheme, model, self.integrator)?);
                 }
             }
             if self.stabilisation.captures_shocks {
@@ -138,6 +96,12 @@ impl Gas {
                 (stiffness + dt_limit.recip(), growth_rate + growth, crossings + speed / width);
         }
         Ok(Stability { dt_limit: stiffness.recip(), growth_rate, crossing_time: crossings.recip(), element: None })
+    }
+
+    /// The step limit of a line whose ends hold their values, with the penalty that boundaries have.
+    fn limit_between_walls(&self, scheme: &Scheme, model: Model, integrator: Integrator) -> Result<f64> {
+        let [inner, on_boundaries] = self.sigmas();
+        bounded_step_limit(scheme, model, [true; 2], model.viscosity * (on_boundaries - inner), integrator)
     }
 
     /// The points where advection is stiffest, where the sum of both is, and where diffusion is.
@@ -151,8 +115,7 @@ impl Gas {
         let diffusion = Model { viscous_flux: ViscousFlux { penalty: 0.0, ..self.viscous_flux }, ..diffusion };
         let limit = |model: Model| Analysis::new(scheme, model)?.cfl_limit(Integrator::Lsrk45);
         let (of_advection, of_diffusion) = (limit(upwind)?.recip(), limit(diffusion)?.recip());
-        let at_boundary =
-            bounded_step_limit(scheme, diffusion, [true; 2], 0.0, Integrator::Lsrk45)?.recip().max(of_diffusion);
+        let at_boundary = self.limit_between_walls(scheme, diffusion, Integrator::Lsrk45)?.recip().max(of_diffusion);
 
         // Outside a box a reference axis may point anywhere.
         let speeds = if self.mesh.as_box().is_some() { speeds } else { [any_speed; 3] };

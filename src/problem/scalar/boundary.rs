@@ -32,7 +32,12 @@ impl Scalar {
         self.boundaries.as_ref().map(|ends| ends.each_ref().map(|end| matches!(end, Boundary::Dirichlet(_))))
     }
 
-    /// The penalty at a Dirichlet end, per unit of dζ/dx. Without one, LDG loses an order there.
+    /// The viscous flux that the interior penalty gives for a unit jump to the common solution, per unit of dζ/dx.
+    pub fn interior_penalty(&self) -> f64 {
+        self.viscosity * self.viscous_flux.inner_sigma(self.scheme.size()) / 2.0
+    }
+
+    /// The further penalty at a Dirichlet end, per unit of dζ/dx. Without one, LDG loses an order there.
     pub fn boundary_penalty(&self) -> f64 {
         self.viscosity * self.scheme.size() as f64
     }

@@ -35,7 +35,8 @@ pub(super) fn describe(Model { speed, kappa, viscosity, viscous_flux }: Model) -
     let advection = format!("speed {}, κ = {}", brief(speed), brief(kappa));
     let flux = match viscous_flux {
         ViscousFlux::BR1 => "BR1".into(),
-        ViscousFlux { bias, penalty } => format!("LDG with b = {}, τ = {}", brief(bias), brief(penalty)),
+        ViscousFlux::BR1_PENALTY => "BR1 with a penalty".into(),
+        ViscousFlux { bias, penalty, .. } => format!("LDG with b = {}, τ = {}", brief(bias), brief(penalty)),
     };
     if viscosity == 0.0 { advection } else { format!("{advection}, viscosity {} by {flux}", brief(viscosity)) }
 }

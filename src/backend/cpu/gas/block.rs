@@ -98,6 +98,15 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         if let Some(curved) = self.curved { curved.inv_jacobian(point) } else { self.constant(1.0) }
     }
 
+    /// One over the element's width normal to a side, at a flux point and the solution point `nearest` to it.
+    #[inline(always)]
+    pub fn inv_width(&self, side: usize, point: usize, nearest: usize) -> V {
+        match self.curved {
+            Some(curved) => curved.area(side, point) * curved.inv_jacobian(nearest) * 0.5,
+            None => V::load(self.simd, self.lines(side / 2).scale) * 0.5,
+        }
+    }
+
     #[inline(always)]
     pub fn lines(&self, axis: usize) -> Lines<'a, V> {
         let scale = &self.kernel.geometries.scales(self.index, D * V::LEN)[axis * V::LEN..];

@@ -7,25 +7,13 @@ use super::block::{Block, Sides};
 use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
-use crate::mesh::{line_start, outward};
-use crate::physics::{
-    Axis, BoundaryPoint, BoundaryValues, GasFlux, Given, Gradient, Normal, Primitives, State, primitives, rusanov,
-    select, viscous_flux,
-};
+use crate::mesh::outward;
+use crate::physics::{Axis, GasFlux, Gradient, Normal, Primitives, State, primitives, rusanov, select, viscous_flux};
 use itertools::izip;
 
-/// Which of its [`BoundaryValues`] a boundary is asked for.
-#[derive(Clone, Copy)]
-pub(super) enum FromBoundary<'a, T> {
-    Outer,
-    Common,
-    /// Added to the face, given the gradient in the block.
-    ViscousFlux(&'a [T]),
-}
-
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
-    /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. In a
-    /// first pass, a boundary gives its outer state.
+    /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. A
+    /// boundary gives the block's own values back.
     #[inline(always)]
     pub fn across<'g>(&self, is_first_pass: bool, mut ghosts: &'g mut [V::Scalar]) -> Sides<'g, V::Scalar>
     where
@@ -36,7 +24,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         unrolled!(long index < 2 * D => {
             across[index] = match sides[index].in_place[usize::from(!is_first_pass)] {
                 Some(start) => self.read.view(start.get(), face),
-                None => self.fill_ghost(index, is_first_pass, &mut ghosts),
+                None => self.fill_ghost(index, &mut ghosts),
             };
         });
         across
@@ -44,17 +32,15 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     /// Copies the neighbours' values on a side to the first face of `ghosts`, which then keeps only the rest.
     #[inline(never)]
-    fn fill_ghost<'g>(&self, side: usize, is_first_pass: bool, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
+    fn fill_ghost<'g>(&self, side: usize, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;
         (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
         self.kernel.neighbours.gather::<V, D>(self.simd, self.sides[side], self.read, ghost);
-        if is_first_pass {
-            self.apply_boundaries(side, FromBoundary::Outer, ghost);
-        }
         ghost
     }
 
-    /// Starts the block's parts of the common flux with the Riemann solver's flux and the penalty, where it owns faces.
+    /// Starts the block's parts of the common flux with the Riemann solver's flux and LDG's penalty, where it owns faces,
+    /// and with the inviscid flux through its boundaries.
     #[inline(always)]
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
         let (simd, fluid, flux) = (self.simd, self.kernel.fluid, self.kernel.flux);
@@ -76,6 +62,9 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 });
             }),
         }
+        for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
+            self.set_inviscid_boundary_flux(side, parts);
+        }
     }
 
     /// On the two sides across an axis. `solve` is given the side, the flux point, and the gas on its left and right.
@@ -92,16 +81,13 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         let (face, ahead) = (layout.face(), layout.faces);
         for index in 2 * axis..2 * axis + 2 {
             let (side, parts) = (self.sides[index], &mut parts[index * face..][..face]);
-            if side.owned == 0 {
+            if side.owned == 0 || side.on_boundary == layout.all_lanes() {
                 continue;
             }
             let [left, right] =
                 if index % 2 == 0 { [outer[index], self.own(index)] } else { [self.own(index), outer[index]] };
             let (left, right, is_shared) = (&left[..face], &right[..face], side.owned != layout.all_lanes());
-            let mut penalty = self.constant(kernel.viscous_flux.penalty);
-            if side.on_boundary != 0 {
-                penalty = select(penalty, nothing.density, self.lanes(side.on_boundary));
-            }
+            let penalty = self.constant(kernel.viscous_flux.penalty);
             for (point, left, right, part) in izip!(
                 0..,
                 left.chunks_exact(Self::WIDTH),
@@ -125,17 +111,17 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     }
 
     /// Completes the block's parts of the common flux with its own viscous flux.
-    pub fn add_viscous_flux(&self, gradient: &[V::Scalar], parts: &mut [V::Scalar]) {
+    pub fn add_viscous_flux(&self, outer: &Sides<'_, V::Scalar>, gradient: &[V::Scalar], parts: &mut [V::Scalar]) {
         match self.curved {
             None => vectorised!(self.simd => {
-                unrolled!(axis < D => self.add_viscous_flux_along(axis, gradient, parts, #[inline(always)] |_, _| Axis(axis)));
+                unrolled!(axis < D => self.add_viscous_flux_along(axis, outer, gradient, parts, #[inline(always)] |_, _| Axis(axis)));
             }),
             Some(curved) => vectorised!(self.simd => for axis in 0..D {
-                self.add_viscous_flux_along(axis, gradient, parts, #[inline(always)] |side, point| curved.normal(side, point));
+                self.add_viscous_flux_along(axis, outer, gradient, parts, #[inline(always)] |side, point| curved.normal(side, point));
             }),
         }
         for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
-            self.apply_boundaries(side, FromBoundary::ViscousFlux(gradient), parts);
+            self.apply_viscous_conditions(side, Some(gradient), parts);
         }
     }
 
@@ -143,6 +129,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     fn add_viscous_flux_along<N: Normal<V, D>>(
         &self,
         axis: usize,
+        outer: &Sides<'_, V::Scalar>,
         gradient: &[V::Scalar],
         parts: &mut [V::Scalar],
         normal: impl Fn(usize, usize) -> N,
@@ -160,6 +147,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             self.read.view(layout.face_start(self.index, 2 * axis), 2 * face),
             &mut parts[2 * axis * face..][..2 * face],
         );
+        let (outer, sigma) = ([&outer[2 * axis][..face], &outer[2 * axis + 1][..face]], self.kernel.sigmas[0]);
         let (mut plane, mut line) = (0, 0);
         for point in 0..face / Self::WIDTH {
             // Both ends at once, while their line is in the first-level cache.
@@ -168,10 +156,16 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 let (own, part) = (&traces[at..][..Self::WIDTH], &mut parts[at..][..Self::WIDTH]);
                 prefetch(own, layout.faces);
                 prefetch(part, layout.faces);
-                let gradient = self.gradient_at_face(&gradient[plane + line..], stride, end);
-                let flux =
-                    viscous_flux(fluid, primitives(fluid, self.state(own)), gradient, normal(2 * axis + end, point));
-                let flux = flux * weights[end];
+                let (side, own) = (2 * axis + end, self.state(own));
+                let (mut gradient, normal) =
+                    (self.gradient_at_face(&gradient[plane + line..], stride, end), normal(side, point));
+                if sigma > 0.0 {
+                    let nearest = (plane + line + end * (layout.size - 1) * stride) / Self::WIDTH;
+                    let per_jump = self.inv_width(side, point, nearest) * weights[end] * (sigma * outward(side));
+                    gradient =
+                        normal.add_slope(gradient, (self.state(&outer[end][point * Self::WIDTH..]) - own) * per_jump);
+                }
+                let flux = viscous_flux(fluid, primitives(fluid, own), gradient, normal) * weights[end];
                 store_state(part, if sides[end].owned == 0 { flux } else { flux + self.state(part) });
             }
             line += Self::WIDTH;
@@ -183,7 +177,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     /// At one end of the line that starts `gradient`. The compiler drops the components that the flux does not need.
     #[inline(always)]
-    fn gradient_at_face(&self, gradient: &[V::Scalar], stride: usize, end: usize) -> Gradient<V, D> {
+    pub fn gradient_at_face(&self, gradient: &[V::Scalar], stride: usize, end: usize) -> Gradient<V, D> {
         let (size, register) = (self.kernel.layout.size, self.kernel.layout.register());
         let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::WIDTH);
         let mut lines = [&gradient[..span]; D];
@@ -194,47 +188,6 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             }
         }
         at_face
-    }
-
-    /// Puts what the boundaries give into their lanes of one side's `face`.
-    #[inline(always)]
-    pub fn apply_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
-        if self.sides[side].on_boundary != 0 {
-            vectorised!(self.simd => self.evaluate_boundaries(side, wanted, face));
-        }
-    }
-
-    #[inline(always)]
-    fn evaluate_boundaries(&self, side: usize, wanted: FromBoundary<'_, V::Scalar>, face: &mut [V::Scalar]) {
-        let (layout, fluid) = (self.kernel.layout, self.kernel.fluid);
-        let (outward, penalty) = (outward(side), self.kernel.viscous_flux.penalty);
-        let pressure_moves_mass = self.kernel.flux.pressure_moves_mass();
-        for view in self.kernel.neighbours.views(self.sides[side]) {
-            let Some(patch) = view.patch else { continue };
-            let (kind, given) = self.kernel.given.of(self.stage, patch as usize);
-            for (point, own, target) in
-                izip!(0.., self.own(side).chunks_exact(Self::WIDTH), face.chunks_exact_mut(Self::WIDTH))
-            {
-                let mut gradient = [State::all(self.constant(0.0)); D];
-                if let FromBoundary::ViscousFlux(in_block) = wanted {
-                    let line = &in_block[line_start(side / 2, point, layout.size) * Self::WIDTH..];
-                    gradient = self.gradient_at_face(line, layout.stride(side / 2), side % 2);
-                }
-                let (inner, normal) = (primitives(fluid, self.state(own)), self.normal(side, point) * outward);
-                let given = &given[point * (Self::WIDTH + V::LEN)..];
-                let State { density, momentum: velocity, energy: pressure } = self.state(given);
-                let given =
-                    Given { density, velocity, pressure, temperature: V::load(self.simd, &given[Self::WIDTH..]) };
-                let BoundaryValues { outer, common, viscous_flux } =
-                    kind.values(fluid, BoundaryPoint { inner, gradient, normal, given, penalty, pressure_moves_mass });
-                let value = match wanted {
-                    FromBoundary::Outer => outer,
-                    FromBoundary::Common => common,
-                    FromBoundary::ViscousFlux(_) => self.state(target) + viscous_flux * outward,
-                };
-                store_state(target, State::select(self.state(target), value, self.lanes(view.lanes)));
-            }
-        }
     }
 
     /// What the divergence still lacks of the common flux in a second pass, given what is `across` each side. With

@@ -45,22 +45,18 @@ impl<T: Real> GivenValues<T> {
         let patch_length = gas.element_points() / layout.size * width;
         let mut points = vec![(Vec::new(), Vec::new()); gas.boundaries.len()];
         for (index, patch) in patches.iter().enumerate() {
-            let (positions, slots) = &mut points[patch.boundary];
+            let (faces, slots) = &mut points[patch.boundary];
             for lane in (0..lanes).filter(|lane| patch.lanes >> lane & 1 == 1) {
-                positions.extend(gas.mesh.positions_on(
-                    layout.element(patch.block, lane),
-                    patch.side,
-                    gas.scheme.points(),
-                ));
+                faces.push((layout.element(patch.block, lane), patch.side));
                 slots.extend((index * patch_length + lane..(index + 1) * patch_length).step_by(width));
             }
         }
         // The lanes that are not a patch's own are computed too, so they get harmless values.
         let (mut values, mut stack, mut unsteady) =
             (vec![T::of(1.0); patches.len() * patch_length], Vec::new(), Vec::new());
-        for (condition, (positions, slots)) in gas.boundaries.iter().zip(points) {
+        for (condition, (faces, slots)) in gas.boundaries.iter().zip(points) {
             let boundary =
-                Boundary { formulas: condition.given.clone(), fields: condition.given.fields_at(&positions), slots };
+                Boundary { formulas: condition.given.clone(), fields: gas.boundary_fields(condition, &faces), slots };
             boundary.write(0.0, lanes, &mut stack, &mut values);
             unsteady.extend((!condition.given.is_steady()).then_some(boundary));
         }

@@ -1,7 +1,6 @@
 //! The corrected gradient of the conserved variables. The twin of `shaders/gas/gradient.wgsl`.
 
 use super::block::{Block, Registers, Sides};
-use super::common_flux::FromBoundary;
 use super::geometry::Curved;
 use super::subcells::Blend;
 use crate::backend::cpu::lanes::Lanes;
@@ -64,6 +63,6 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let own = V::load(self.simd, own);
             (V::load(self.simd, outer) - own).mul_add(outer_weight, own).store(common);
         }
-        self.apply_boundaries(side, FromBoundary::Common, common);
+        self.apply_viscous_conditions(side, None, common);
     }
 }

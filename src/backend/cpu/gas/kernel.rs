@@ -25,6 +25,8 @@ pub(super) struct Kernel<T> {
     pub flux: GasFlux,
     pub is_viscous: bool,
     pub viscous_flux: ViscousFlux,
+    /// See [`Gas::sigmas`].
+    pub sigmas: [f64; 2],
     pub given: GivenValues<T>,
     pub source: Option<Source>,
     pub integrator: Integrator,
@@ -78,6 +80,7 @@ impl<T: Real> Kernel<T> {
             flux: gas.flux,
             is_viscous: gas.is_viscous(),
             viscous_flux: gas.viscous_flux,
+            sigmas: gas.sigmas(),
             given: GivenValues::new(gas, &layout, &neighbours.patches),
             source: gas.source.as_ref().map(|formulas| Source::new(formulas, gas, &layout)),
             integrator: gas.integrator,

@@ -31,7 +31,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         if let Some(curved) = self.curved {
             vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
         }
-        self.add_viscous_flux(volume.vectors, parts);
+        self.add_viscous_flux(&outer, volume.vectors, parts);
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
         let own = self.sum_of_parts(

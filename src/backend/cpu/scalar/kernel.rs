@@ -44,6 +44,7 @@ pub(super) struct Constants<T> {
     pub viscosity: T,
     pub bias: T,
     pub penalty: T,
+    pub interior_penalty: T,
     pub boundary_penalty: T,
 }
 
@@ -67,6 +68,7 @@ impl<T: Real> Kernel<T> {
             viscosity: T::of(problem.viscosity),
             bias: T::of(problem.viscous_flux.bias),
             penalty: T::of(problem.viscous_flux.penalty),
+            interior_penalty: T::of(problem.interior_penalty()),
             boundary_penalty: T::of(problem.boundary_penalty()),
         };
         Self {

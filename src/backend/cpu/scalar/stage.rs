@@ -82,7 +82,12 @@ pub(super) fn stage<V: Lanes, const P: usize>(
                     *mode = *mode * V::load(simd, coefficients);
                 }
             }
-            let [left, right] = face_values::<V, P>(viscous);
+            let mut at_faces = face_values::<V, P>(viscous);
+            if kernel.interior_penalty > V::Scalar::of(0.0) {
+                let per_jump = V::load(simd, coefficients) * V::splat(simd, kernel.interior_penalty);
+                at_faces = [left.mul_add(per_jump, at_faces[0]), at_faces[1] - right * right_weight * per_jump];
+            }
+            let [left, right] = at_faces;
             common = right.left_neighbours(viscous_before).mul_add(from_plus, left.mul_add(from_minus, common));
             viscous_before = right;
             if block == 0 {

@@ -20,8 +20,8 @@ pub(in crate::backend::gpu) struct Code {
 /// The part of the shader that depends on the case; see `shaders/gas/formulas.wgsl`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(in crate::backend::gpu) struct CaseCode {
-    /// The functions of the kinds of boundary that occur.
-    kinds: Vec<&'static str>,
+    /// For each kind of boundary that occurs, the functions of its state and of its viscous condition.
+    kinds: Vec<[&'static str; 2]>,
     /// For each different condition, its place among those, and its given values.
     conditions: Vec<(usize, Code)>,
     source: Option<Code>,
@@ -44,7 +44,7 @@ impl CaseCode {
     /// Also returns the numbers that the code takes from a run's parameters.
     pub fn new(gas: &Gas, precision: Precision) -> (Self, Vec<f64>) {
         let mut writer = Writer { precision, first_signal: 0, names: 0, numbers: Vec::new() };
-        let kinds = gas.boundaries.iter().map(|condition| condition.kind.function_name()).unique().collect_vec();
+        let kinds = gas.boundaries.iter().map(|condition| condition.kind).unique().collect_vec();
         let (mut conditions, mut condition_of) = (Vec::new(), Vec::new());
         for (index, Condition { kind, given, .. }) in gas.boundaries.iter().enumerate() {
             let is_same = |other: &Condition| (other.kind, &other.given.results) == (*kind, &given.results);
@@ -52,7 +52,7 @@ impl CaseCode {
                 Some(earlier) => condition_of.push(condition_of[earlier]),
                 None => {
                     condition_of.push(conditions.len());
-                    let place = kinds.iter().take_while(|&&name| name != kind.function_name()).count();
+                    let place = kinds.iter().take_while(|&other| other != kind).count();
                     conditions.push((place, writer.write_all(given)));
                 }
             }
@@ -61,6 +61,7 @@ impl CaseCode {
         let source_fields = gas.source.as_ref().map_or(0, |formulas| formulas.fields.len());
         let [signal_vectors, number_vectors] =
             [writer.first_signal, writer.numbers.len()].map(|count| count.div_ceil(4).max(1));
+        let kinds = kinds.iter().map(|kind| [kind.function_name(), kind.viscous_condition().function_name()]).collect();
         (
             Self { kinds, conditions, source, source_fields, signal_vectors, number_vectors, condition_of },
             writer.numbers,

@@ -29,7 +29,7 @@ pub(in crate::backend::gpu) struct Parameters {
 impl Parameters {
     /// The size of the shader's structure, in vectors of four.
     pub fn vectors(Variant { size, precision, stabilisation, adapts, .. }: Variant, code: &CaseCode) -> usize {
-        let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4), (size * size).div_ceil(4));
+        let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4) + 1, (size * size).div_ceil(4));
         let for_split_form = if stabilisation.is_split { matrix } else { 0 };
         let for_capturing = if stabilisation.captures_shocks { matrix + size + (size - 1) } else { 0 };
         let for_adapting = if adapts { 1 + size } else { 0 };
@@ -52,6 +52,7 @@ impl Parameters {
         let counts = [self.elements, self.groups, self.slots, self.first_field];
         bytes.extend(bytemuck::bytes_of(&counts.map(|count| count as u32)));
         append_vectors::<T>(&mut bytes, [&[gamma, viscosity, conductivity][..], &sutherland, &reference].concat());
+        append_vectors::<T>(&mut bytes, gas.sigmas());
         append_vectors::<T>(&mut bytes, by_rows(interior));
         for i in 0..gas.scheme.size() {
             append_vectors::<T>(&mut bytes, [lift[(i, 0)], lift[(i, 1)], to_faces[(0, i)], to_faces[(1, i)]]);

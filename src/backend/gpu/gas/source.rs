@@ -34,7 +34,6 @@ impl Variant {
             adapts => self.adapts,
             blending_rows => self.blending_rows(),
             flux => self.flux.function_name(),
-            pressure_moves_mass => self.flux.pressure_moves_mass().to_string(),
             case => Serde(code),
             group_elements => self.group_elements,
             own_lines => self.own_lines(pass),

@@ -103,8 +103,7 @@ impl<T: Real> Tables<T> {
                 if run == 0 {
                     faces.extend([code.condition_of[boundary] as u32, (geometry.len() - first) as u32]);
                 }
-                let given = &gas.boundaries[boundary].given;
-                geometry.extend(rounded(given.fields_at(&mesh.positions_on(element, side, points))));
+                geometry.extend(rounded(gas.boundary_fields(&gas.boundaries[boundary], &[(element, side)])));
             }
             first_fields.push(first);
         }
