@@ -6,7 +6,7 @@
 use crate::error::{Error, Result};
 use nalgebra::{Complex, DMatrix, DVector};
 
-pub(super) type Complex64 = Complex<f64>;
+pub(crate) type Complex64 = Complex<f64>;
 pub(super) type Matrix = DMatrix<Complex64>;
 pub(super) type Vector = DVector<Complex64>;
 
@@ -16,7 +16,7 @@ const SWEEPS_PER_EIGENVALUE: usize = 100;
 const NOISE: f64 = 32.0 * f64::EPSILON;
 
 /// `entry_size` is that of the terms that the entries were summed from, which sets the round-off where they cancel.
-pub(super) fn eigenvalues(mut matrix: Matrix, entry_size: f64) -> Result<Vec<Complex64>> {
+pub(crate) fn eigenvalues(mut matrix: Matrix, entry_size: f64) -> Result<Vec<Complex64>> {
     balance(&mut matrix);
     let size = matrix.norm().max(entry_size);
     let denoise = |part: f64| if part.abs() < NOISE * size { 0.0 } else { part };

@@ -26,6 +26,9 @@ mod symbol;
 mod tests;
 
 pub(crate) use bounded::bounded_step_limit;
+pub(crate) use eigen::Complex64;
+#[cfg(test)]
+pub(crate) use eigen::eigenvalues;
 pub(crate) use evolution::LONGEST_TIME;
 pub use model::Model;
 pub use modes::Mode;
@@ -34,7 +37,6 @@ pub(crate) use region::stability_boundary;
 
 use crate::error::Result;
 use crate::scheme::Scheme;
-use eigen::Complex64;
 use symbol::Symbol;
 
 /// The growth rate up to which a scheme counts as stable.

@@ -2,7 +2,9 @@
 //!
 //! Those on a GPU need an adapter, and so are ignored by plain `cargo test`. `scripts/test` runs them.
 
+mod budgets;
 mod dispatches;
+mod growing_modes;
 mod partitions;
 mod subdomains;
 
@@ -13,13 +15,17 @@ use crate::measure::Gradients;
 use crate::mesh::tests::{Shuffle, mesh_of_kind, warp};
 use crate::problem::Gas;
 use crate::test_data::{every_pair, options_on};
+use budgets::the_budgets_close;
 use itertools::{Itertools, iproduct};
 
 const WAVY: &str =
     "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); initial.p=1 + 0.1*cos(x - y)";
 const FLUXES: &[&str] = &["scheme.flux=rusanov", "scheme.flux=hllc", "scheme.flux=roe"];
-const EQUATIONS: &[&str] =
-    &["equation.kind=euler", "scheme.viscous=br1", "scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.5"];
+const EQUATIONS: &[&str] = &[
+    "equation.kind=euler",
+    "scheme.viscous=br1-penalty",
+    "scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.5",
+];
 const INTEGRATORS: &[&str] = &["time.integrator=lsrk45", "time.integrator=rk33"];
 const BOXES: &[&str] = &["2: mesh.elements=[9, 5]", "3: mesh.elements=[5, 3, 4]; initial.w=sin(z + x)"];
 
@@ -112,6 +118,7 @@ on_both_back_ends![
     a_slip_wall_is_a_mirror,
     shear_decays_between_walls,
     a_source_knows_the_time_of_its_stage,
+    the_budgets_close,
 ];
 
 /// If only the second half is shuffled, Cartesian blocks meet curved ones.

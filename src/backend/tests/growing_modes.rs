@@ -1,0 +1,162 @@
+//! Linearises the whole discrete operator of a gas about a steady state, and looks for eigenvalues that grow.
+//!
+//! The gas has ρ = c = 1 in a box of unit size, so a rate is in units of the speed of sound over the length.
+
+use super::*;
+use crate::analysis::{Complex64, eigenvalues};
+use crate::error::Result;
+use nalgebra::DMatrix;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+
+/// The central differences leave the rates uncertain by about a tenth of this.
+const NO_GROWTH: f64 = 2e-4;
+const PERTURBATION: f64 = 1e-7;
+
+/// The cases of each group that are tried unless `GJFR_EVERY_PAIR` is set.
+const SAMPLE: usize = 40;
+
+const ALL_FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe"];
+const SCHEMES: &[&str] = &[
+    "scheme.order=1; mesh.elements=3",
+    "scheme.order=2",
+    "scheme.order=3",
+    "scheme.order=2; scheme.family=sd",
+    "scheme.order=3; scheme.family=osfr; scheme.c=2e-3",
+    "scheme.order=2; scheme.family=g2; scheme.points=gauss-lobatto; scheme.volume=split",
+];
+const VISCOSITIES: &[&str] = &["0", "1e-3", "0.03", "1"];
+const VISCOUS_FLUXES: &[&str] = &["br1-penalty", "br1", "ldg"];
+
+/// The settings of a boundary that the stream at Mach `M` along x satisfies. A wall slides with the stream.
+fn boundary(side: &str, kind: &str) -> String {
+    let direction = ["[1, 0]", "[-1, 0]", "[0, 1]", "[0, -1]"]
+        [["left", "right", "bottom", "top"].iter().position(|name| *name == side).unwrap()];
+    let keys = match kind {
+        "periodic" => return String::new(),
+        "wall" => "kind=wall|u=M".into(),
+        "hot-wall" => "kind=wall|u=M|temperature=1/1.4".into(),
+        "inflow" => "kind=inflow|rho=1|u=M".into(),
+        "reservoir" => format!(
+            "kind=inflow|total_pressure=(1 + M^2/5)^3.5/1.4|total_temperature=(1 + M^2/5)/1.4|direction={direction}"
+        ),
+        "outflow" => "kind=outflow|p=1/1.4".into(),
+        "far-field" | "supersonic-inflow" => format!("kind={kind}|rho=1|u=M|p=1/1.4"),
+        _ => format!("kind={kind}"),
+    };
+    keys.split('|').map(|key| format!("; boundary.{side}.{key}")).collect()
+}
+
+/// A uniform stream along x, with these `kinds` of boundary on the left, the right, the bottom and the top.
+fn stream(mach: &str, kinds: [&str; 4], settings: &str) -> Gas {
+    let sides: String =
+        ["left", "right", "bottom", "top"].iter().zip(kinds).map(|(side, kind)| boundary(side, kind)).collect();
+    gas(&format!(
+        "2: constants.M={mach}; mesh.domain=[[0, 1], [0, 1]]; mesh.elements=2; initial.u=M; initial.p=1/1.4; {settings}{sides}"
+    ))
+}
+
+/// One step of forward Euler gives the right-hand side, and differences of that give its Jacobian.
+fn spectrum(gas: &Gas) -> Result<Vec<Complex64>> {
+    let (problem, steady) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), gas.initial_state());
+    let (backend, dt) = (cpu(), 1e-2);
+    let rate = |changed: usize, change: f64| {
+        let mut state = steady.clone();
+        state[changed] += change;
+        let mut batch = backend.load(vec![Job { problem: &problem, state: state.clone() }], Precision::F64).unwrap();
+        batch.advance(&mut [steps(1, dt)], &mut |_| ControlFlow::Continue(())).unwrap();
+        batch.read(0).unwrap().iter().zip(state).map(|(after, before)| (after - before) / dt).collect_vec()
+    };
+    assert_near(&rate(0, 0.0), &vec![0.0; steady.len()], 1e-9, "the state is not steady");
+    let column = |index: usize| {
+        let [above, below] = [PERTURBATION, -PERTURBATION].map(|change| rate(index, change));
+        above.into_iter().zip(below).map(|(above, below)| Complex64::from((above - below) / (2.0 * PERTURBATION)))
+    };
+    eigenvalues(DMatrix::from_iterator(steady.len(), steady.len(), (0..steady.len()).flat_map(column)), 0.0)
+}
+
+fn growth_rate(spectrum: &[Complex64]) -> f64 {
+    spectrum.iter().map(|value| value.re).fold(f64::MIN, f64::max)
+}
+
+/// The largest stable step, over the limit that a case would be given.
+fn spare_step(gas: &Gas, spectrum: &[Complex64]) -> f64 {
+    let (region, damped) = (gas.integrator.stability_region(), spectrum.iter().filter(|value| value.re < 0.0));
+    let true_limit = damped.fold(0.0, |worst, &value| region.inverse_step(value, worst)).recip();
+    true_limit / gas.stability(gas.extremes).unwrap().dt_limit
+}
+
+/// Each set of boundaries meets each Mach number and each viscosity. The other options take turns, so that any two meet.
+fn assert_no_mode_grows(machs: &[&str], boundaries: Vec<[&str; 4]>) {
+    let options = every_pair([ALL_FLUXES, SCHEMES, VISCOUS_FLUXES]);
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut cases = iproduct!(boundaries, machs, VISCOSITIES).collect_vec();
+    cases.shuffle(&mut random);
+    if std::env::var_os("GJFR_EVERY_PAIR").is_none() {
+        cases.truncate(SAMPLE);
+    }
+    let faults = cases.into_iter().zip(options.iter().cycle()).filter_map(
+        |((kinds, mach, viscosity), [flux, scheme, viscous])| {
+            let settings =
+                format!("equation.viscosity={viscosity}; scheme.flux={flux}; scheme.viscous={viscous}; {scheme}");
+            let gas = stream(mach, kinds, &settings);
+            let spectrum = spectrum(&gas).unwrap();
+            let (rate, spare) = (growth_rate(&spectrum), spare_step(&gas, &spectrum));
+            // The default step is 0.8 of the limit.
+            (rate > NO_GROWTH || spare < 0.85)
+                .then(|| format!("rate {rate:.1e}, step {spare:.2}: Mach {mach}, {kinds:?}, {settings}"))
+        },
+    );
+    let faults = faults.collect_vec();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+const WALLS: [&str; 3] = ["slip-wall", "wall", "hot-wall"];
+const OPEN: [&str; 6] = ["far-field", "inflow", "reservoir", "outflow", "supersonic-inflow", "supersonic-outflow"];
+
+/// Any two kinds meet at corners, and face each other.
+#[test]
+fn no_mode_grows_in_a_gas_at_rest() {
+    let kinds = [&WALLS[..], &OPEN].concat();
+    let pairs = kinds.iter().array_combinations_with_replacement().map(|[&one, &other]| [one, other, one, other]);
+    assert_no_mode_grows(&["0"], pairs.collect());
+}
+
+#[test]
+fn no_mode_grows_in_a_subsonic_stream() {
+    let sides =
+        [&WALLS[..], &["periodic", "far-field", "inflow", "outflow", "supersonic-inflow", "supersonic-outflow"]]
+            .concat();
+    let ducts = iproduct!(["far-field", "inflow", "reservoir"], ["far-field", "outflow", "supersonic-outflow"], sides);
+    assert_no_mode_grows(
+        &["0.05", "0.3", "0.7"],
+        ducts.map(|(inlet, outlet, side)| [inlet, outlet, side, side]).collect(),
+    );
+}
+
+#[test]
+fn no_mode_grows_in_a_supersonic_stream() {
+    let sides = [&WALLS[..], &["periodic", "far-field", "supersonic-inflow", "supersonic-outflow"]].concat();
+    let ducts = iproduct!(["far-field", "supersonic-inflow"], ["far-field", "outflow", "supersonic-outflow"], sides);
+    assert_no_mode_grows(&["2"], ducts.map(|(inlet, outlet, side)| [inlet, outlet, side, side]).collect());
+}
+
+#[test]
+#[ignore]
+fn explore() {
+    for line in std::fs::read_to_string("/tmp/l/cases.txt").unwrap().lines() {
+        let (head, settings) = line.split_once(':').unwrap();
+        let words = head.split_whitespace().collect_vec();
+        let mut gas = stream(words[0], [words[1], words[2], words[3], words[4]], settings);
+        if let Some(amount) = words.get(5) {
+            let a: f64 = amount.parse().unwrap();
+            let b: f64 = words.get(6).map_or(0.0, |b| b.parse().unwrap());
+            let s = |x: f64| (std::f64::consts::PI * x).sin();
+            gas.mesh = Shuffle::new(&gas.mesh, 0, 1)
+                .mesh(&gas.mesh, |[x, y, z]| [x + a * s(x) * s(y) + b * s(y) + b * y, y + a * s(2.0 * x) * s(y), z]);
+        }
+        let values = spectrum(&gas).unwrap();
+        let worst = values.iter().max_by(|a, b| a.re.total_cmp(&b.re)).unwrap();
+        println!("{:9.2e} {:7.3} step {:.2} {line}", worst.re, worst.im.abs(), spare_step(&gas, &values));
+    }
+}
