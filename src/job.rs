@@ -78,9 +78,9 @@ impl Job {
     pub fn run(&self, case: &Case, mut observer: impl FnMut(Event<'_>) + Send) -> Result<()> {
         thread_pool(self.options.threads)?.install(|| {
             let folder = self.claim(checkpoint::exists(&self.folder)?)?;
-            let location = checkpoint::begin(&folder, case, Shard::ALL)?;
+            let (location, notice) = checkpoint::begin(&folder, case, Shard::ALL)?;
             let case = checkpoint::as_saved(case, &location)?;
-            case.warnings().iter().for_each(|warning| observer(Event::Warning(warning)));
+            notice.iter().chain(&case.warnings()).for_each(|warning| observer(Event::Warning(warning)));
             self.step(&case, &location, &mut observer).inspect_err(|error| {
                 if !folder.is_resumed() && !matches!(error, crate::Error::Interrupted) {
                     // The first failure is the one to report.

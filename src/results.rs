@@ -176,7 +176,7 @@ impl Results {
     pub(crate) fn dt(&self) -> f64 {
         let (experiment, steps) = (self.experiment(), self.outcome.steps);
         if experiment.safety.is_some() && steps > 0 {
-            experiment.schedule.end() / steps as f64
+            experiment.schedule.times().width() / steps as f64
         } else {
             experiment.dt()
         }

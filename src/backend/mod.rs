@@ -107,11 +107,11 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    /// For each of so many jobs: one step of no length if it is among the `chosen`, and otherwise none.
-    fn idle(jobs: usize, chosen: &Range<usize>) -> Vec<Self> {
-        (0..jobs)
-            .map(|job| Self { start: 0.0, dt: 0.0, steps: chosen.contains(&job).into(), done: 0, blow_up: None })
-            .collect()
+    /// For each job, at the time when it `starts`: one step of no length if it is among the `chosen`, and otherwise none.
+    fn idle(starts: &[f64], chosen: &Range<usize>) -> Vec<Self> {
+        let of_job =
+            |(job, &start)| Self { start, dt: 0.0, steps: chosen.contains(&job).into(), done: 0, blow_up: None };
+        starts.iter().enumerate().map(of_job).collect()
     }
 
     /// The blow-up that the kernel reported, or else one that `state` shows after these steps: a shader is allowed not

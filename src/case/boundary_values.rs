@@ -5,7 +5,7 @@ use crate::error::{Invalid, Result};
 use crate::mesh::place_in_words;
 use crate::parallel;
 use crate::physics::BoundaryKind;
-use crate::problem::{Condition, Gas, USE_IF};
+use crate::problem::{Condition, FINITE_VALUES, Gas, POSITIVE_VALUES, Span, USE_IF, UnsteadyTerm};
 use crate::text::brief;
 use itertools::Itertools;
 use nalgebra::Vector3;
@@ -13,10 +13,11 @@ use nalgebra::Vector3;
 /// A wall may move across itself by this share of its speed, since a curved one is only approximated.
 const MOST_CROSSING: f64 = 0.25;
 
-/// Both ends of the run, and times between them that no usual period divides.
-pub(super) fn sample_times(end: f64) -> Vec<f64> {
+/// Both ends of the run, times between them that no usual period divides, and those at which the `terms` are extreme.
+pub(super) fn sample_times(run: Span, terms: &[UnsteadyTerm]) -> Vec<f64> {
     let golden = (5f64.sqrt() - 1.0) / 2.0;
-    [0.0, end].into_iter().chain((1..32).map(|i| end * (f64::from(i) * golden).fract())).collect()
+    let between = (1..32).map(|i| run.low + run.width() * (f64::from(i) * golden).fract());
+    [run.low, run.high].into_iter().chain(between).chain(terms.iter().flat_map(|term| term.extreme_times)).collect()
 }
 
 /// The key that gives each member of a [`Given`](crate::physics::Given).
@@ -45,8 +46,8 @@ fn check_face(
             let member = |index: usize| values[index * positions.len() + point];
             for (index, &key) in keys.iter().enumerate() {
                 let (value, is_velocity) = (member(index), (1..=dimensions).contains(&index));
-                if !if is_velocity { -1e12..=1e12 } else { 1e-12..=1e12 }.contains(&value) {
-                    let range = if is_velocity { "finite, and within ±1e12" } else { "positive, from 1e-12 to 1e12" };
+                if !if is_velocity { FINITE_VALUES } else { POSITIVE_VALUES }.contains(&value) {
+                    let range = if is_velocity { "finite, and within ±1e50" } else { "positive, from 1e-50 to 1e50" };
                     let advice = if value.is_finite() { String::new() } else { format!("; {USE_IF}") };
                     return Err(Invalid::new(
                         key,

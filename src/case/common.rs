@@ -2,6 +2,7 @@
 
 use super::table::Table;
 use crate::error::Error;
+use crate::problem::Span;
 use crate::scheme::{Adaptation, Integrator, Scheme};
 
 /// The settings that every kind of problem has.
@@ -9,7 +10,8 @@ pub(super) struct Common {
     pub scheme: Scheme,
     pub adaptation: Option<Adaptation>,
     pub integrator: Integrator,
-    pub end: f64,
+    /// From the start of the run to its end.
+    pub times: Span,
 }
 
 /// From the reason that a check of the memory gives.

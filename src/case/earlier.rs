@@ -1,17 +1,19 @@
 //! Reads the last state of an earlier run from its ParaView files, which hold each element's whole solution.
 
-use super::attachment::Attachment;
+use super::attachment::{ATTACHMENT_PREFIX, Attachment};
 use super::contents::Contents;
 use super::field::Field;
 use super::limits::{MAX_CASE_MIB, MAX_EARLIER_STATE_MIB};
 use super::memory;
 use super::state_file::{Array, StateFile, attribute};
+use super::table::Table;
 use super::text_file::read_text;
-use crate::basis::{along_axes, even_points, interpolation_matrix};
+use crate::basis::{Quadrature, along_axes, even_points, interpolation_matrix};
 use crate::error::Result;
 use crate::mesh::{Bounds, Mesh};
-use crate::problem::{EarlierState, Gas, NodalState, linear_interpolation};
-use crate::scheme::MAX_SIZE;
+use crate::problem::{Correction, EarlierState, Gas, GasInitial, NodalState, Projection, linear_interpolation};
+use crate::scheme::{MAX_SIZE, Points, Scheme};
+use crate::text::exact;
 use itertools::Itertools;
 use nalgebra::{DMatrix, Vector3};
 use std::path::{Path, PathBuf};
@@ -40,7 +42,7 @@ fn last_state_in(field: &Field<'_>, folder: &Path) -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-pub(super) fn read_earlier_state(field: &Field<'_>, mesh: &Mesh, gamma: f64) -> Result<WrittenState> {
+pub(super) fn read_earlier_state(field: &Field<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64) -> Result<WrittenState> {
     let path = field.path()?;
     let path = if path.is_dir() { last_state_in(field, &path)? } else { path };
     let unreadable = |cause| field.refuse(format!("is no good: {cause}"));
@@ -53,9 +55,25 @@ pub(super) fn read_earlier_state(field: &Field<'_>, mesh: &Mesh, gamma: f64) -> 
     let size: u64 = files.iter().map(|file| file.metadata().map_or(0, |data| data.len())).sum();
     memory::check_share(2.0 * size as f64).map_err(refuse)?;
     let contents = Contents::of_files(&files, MAX_EARLIER_STATE_MIB).map_err(unreadable)?;
-    let state = WrittenState::new(contents.clone(), mesh, gamma).map_err(refuse)?;
+    let state = WrittenState::new(contents.clone(), mesh, scheme, gamma).map_err(refuse)?;
     field.reader.attach(field.table, field.key, Attachment::new(&field.origin, &path, extension, contents));
     Ok(state)
+}
+
+/// Refuses a run that starts from an earlier one and depends on the time, unless it says where its clock begins. `table`
+/// is `[initial]`.
+pub(super) fn check_clock(table: Table<'_>, gas: &Gas) -> Result<()> {
+    let (Some(from), GasInitial::Earlier(state)) = (table.peek("from"), &gas.initial) else { return Ok(()) };
+    // A case that names a stored copy has been run as it is, with its clock from 0.
+    let is_stored = from.text()?.starts_with(ATTACHMENT_PREFIX);
+    let is_open = !is_stored && !table.reader.table("time").has("start");
+    match state.time().filter(|_| is_open && (gas.is_driven_in_time() || gas.exact_uses_time())).map(exact) {
+        Some(time) => Err(from.refuse(format!(
+            "is a state at t = {time}, and the case depends on t, so it must say where the clock begins; give \
+             time.start = {time} to go on from there, with time.end on the same clock, or time.start = 0 to start it again"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// The files that a `.pvtu` file lists, each once.
@@ -78,10 +96,10 @@ pub(super) struct WrittenState {
     places: Vec<[usize; 2]>,
     dimensions: usize,
     gamma: f64,
-    /// The reference coordinates of the decoded values.
-    points: Vec<f64>,
-    /// With shock capturing: what undoes the interpolation to a file's nodes, in smooth elements and in rough ones.
-    to_points: Option<[DMatrix<f64>; 2]>,
+    /// What undoes the interpolation from the solution points to a file's nodes, in smooth elements and in rough ones.
+    to_points: [DMatrix<f64>; 2],
+    projection: Projection,
+    correction: Option<Correction>,
 }
 
 fn other_mesh(how: &str) -> String {
@@ -109,25 +127,30 @@ fn places_in(files: &[StateFile], elements: usize) -> Result<Vec<[usize; 2]>, St
     places.into_iter().collect::<Option<_>>().ok_or(NOT_OURS.into())
 }
 
+/// The rule of the run that wrote a file with so many points along an axis. If the file does not say, it is of our own kind.
+fn rule_of(file: &StateFile, size: usize, ours: Points) -> Option<Quadrature> {
+    let is_lobatto = file.points.as_ref().map_or(ours == Points::GaussLobatto, |points| points[0] == -1.0);
+    let rule = if is_lobatto { Quadrature::gauss_lobatto(size) } else { Quadrature::gauss_legendre(size) };
+    file.points.as_ref().is_none_or(|points| points.len() == size).then_some(rule)
+}
+
 impl WrittenState {
     /// The error continues a sentence that starts with the file.
-    fn new(contents: Contents, mesh: &Mesh, gamma: f64) -> Result<Self, String> {
+    fn new(contents: Contents, mesh: &Mesh, scheme: &Scheme, gamma: f64) -> Result<Self, String> {
         let (files, dimensions) = (StateFile::parse_all(&contents).ok_or(NOT_OURS)?, mesh.dimensions());
         let places = places_in(&files, mesh.elements())?;
         let fits = |size: &usize| files.iter().all(|file| size.pow(dimensions as u32) * file.cells == file.nodes);
         let nodes =
             even_points((2..=MAX_SIZE).find(fits).ok_or_else(|| other_mesh("its elements have another shape"))?);
-        let (mut points, mut to_points) = (nodes.clone(), None);
-        if let Some((_, theirs)) = &files[0].blending {
-            if theirs.len() != nodes.len() {
-                return Err(NOT_OURS.into());
-            }
-            // At the highest orders the nodes miss some Lobatto points, and must stand in for them.
-            if let Some(rough) = linear_interpolation(theirs, &nodes).try_inverse() {
-                (points, to_points) = (theirs.clone(), Some([interpolation_matrix(&nodes, theirs), rough]));
-            }
-        }
-        let state = Self { contents, files, places, dimensions, gamma, points, to_points };
+        let rule = rule_of(&files[0], nodes.len(), scheme.point_set()).ok_or(NOT_OURS)?;
+        // At orders 11 and 12 the nodes miss some Lobatto points, and must stand in for them.
+        let rough = linear_interpolation(&rule.points, &nodes).try_inverse();
+        let to_points = [
+            interpolation_matrix(&nodes, &rule.points),
+            rough.unwrap_or_else(|| linear_interpolation(&nodes, &rule.points)),
+        ];
+        let projection = Projection::new(mesh, rule, scheme.rule().clone());
+        let state = Self { contents, files, places, dimensions, gamma, to_points, projection, correction: None };
         for element in 0..mesh.elements() {
             let (ours, theirs) = (mesh.positions(element, &nodes), state.array(element, |file| Some(file.positions)));
             let tolerance =
@@ -137,11 +160,12 @@ impl WrittenState {
                 return Err(other_mesh(&format!("{} lies elsewhere there", mesh.describe(element))));
             }
         }
-        Ok(state)
+        let correction = state.projection.correction(&|element| state.element_or_lost(element));
+        Ok(Self { correction, ..state })
     }
 
     fn nodes(&self) -> usize {
-        self.points.len().pow(self.dimensions as u32)
+        self.to_points[0].nrows().pow(self.dimensions as u32)
     }
 
     fn array(&self, element: usize, array: fn(&StateFile) -> Option<Array>) -> Option<Vec<f64>> {
@@ -149,31 +173,35 @@ impl WrittenState {
         array(&self.files[file])?.of_cell(&self.contents, cell, self.nodes())
     }
 
-    /// Its conserved variables, and whether it is rough.
+    /// An element's conserved variables at the earlier run's solution points, and whether shock capturing acted in it.
     fn element(&self, element: usize) -> Option<(Vec<f64>, bool)> {
         let mut values = self.array(element, |file| Some(file.density))?;
         values.extend(&self.array(element, |file| Some(file.velocity))?[..self.dimensions * self.nodes()]);
         values.extend(self.array(element, |file| Some(file.pressure))?);
         Gas::to_conserved(self.gamma, self.nodes(), &mut values);
-        let blending = self.array(element, |file| Some(file.blending.as_ref()?.0));
+        let blending = self.array(element, |file| file.blending);
         let is_rough = blending.iter().flatten().any(|&weight| weight > 0.0);
-        if let Some(to_points) = &self.to_points {
-            values = along_axes(&to_points[usize::from(is_rough)], self.dimensions, &values);
-        }
-        Some((values, is_rough))
+        Some((along_axes(&self.to_points[usize::from(is_rough)], self.dimensions, &values), is_rough))
+    }
+
+    /// If a disk fails, the values are not numbers, which no run accepts.
+    fn element_or_lost(&self, element: usize) -> (Vec<f64>, bool) {
+        self.element(element).unwrap_or_else(|| (vec![f64::NAN; (self.dimensions + 2) * self.nodes()], false))
     }
 }
 
 impl EarlierState for WrittenState {
-    /// If a disk fails, the values are not numbers, which no run accepts.
     fn of_elements(&self, elements: &[usize]) -> NodalState {
-        let mut state = NodalState { points: self.points.clone(), values: Vec::new(), is_rough: Vec::new() };
-        for &element in elements {
-            let lost = || (vec![f64::NAN; (self.dimensions + 2) * self.nodes()], false);
-            let (values, is_rough) = self.element(element).unwrap_or_else(lost);
-            state.values.extend(values);
-            state.is_rough.push(is_rough);
-        }
-        state
+        let of_element = |&element: &usize| {
+            let (old, is_rough) = self.element_or_lost(element);
+            let mut new = self.projection.of_element(element, &old, is_rough);
+            self.correction.iter().for_each(|correction| correction.apply(&mut new));
+            new
+        };
+        NodalState(elements.iter().map(of_element).collect())
+    }
+
+    fn time(&self) -> Option<f64> {
+        Some(self.files[0].time)
     }
 }

@@ -17,14 +17,14 @@ pub(super) fn read_gas_exact(table: Table<'_>, gas: &Gas, end: f64) -> Result<Ga
     }
     refuse_missing_axes(table, VELOCITY, gas.dimensions())?;
     let given = gas.names().iter().enumerate().filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
-    let fields = given.map(|(variable, field)| Ok((variable, exact_field(&field, &gas.mesh, end)?)));
+    let fields = given.map(|(variable, field)| Ok((variable, exact_field(&field, &gas.mesh, [gas.start, end])?)));
     fields.collect::<Result<_>>().map(GasExact::Expressions)
 }
 
-fn exact_field(field: &Field<'_>, mesh: &Mesh, end: f64) -> Result<Expression> {
+fn exact_field(field: &Field<'_>, mesh: &Mesh, times: [f64; 2]) -> Result<Expression> {
     let expression = field.expression(&[&on_axes(POSITION, mesh.dimensions())[..], &["t"]].concat())?;
     let centres = (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[0.1]));
-    let mut places = centres.flat_map(|[x, y, z]| [[x, y, z, 0.0], [x, y, z, end]]);
+    let mut places = centres.flat_map(|[x, y, z]| times.map(|time| [x, y, z, time]));
     match places.find(|place| !expression.value(place).is_finite()) {
         Some(place) => {
             Err(field.refuse(format!("is not finite at (x, y, z, t) = ({}); {USE_IF}", place.map(brief).join(", "))))
@@ -52,7 +52,7 @@ fn read_riemann(kind: &Field<'_>, gas: &Gas, end: f64) -> Result<GasExact> {
     if ends.is_empty() {
         return Err(refuse("on a periodic mesh there is a second jump where the ends meet; give both ends a boundary"));
     }
-    let [lower, upper] = problem.fronts(end);
+    let [lower, upper] = problem.fronts(end - gas.start);
     let is_reached = |&&(place, boundary): &&(f64, usize)| {
         (lower..upper).contains(&place) && gas.boundaries[boundary].kind.is_wall()
     };

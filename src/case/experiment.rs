@@ -11,7 +11,8 @@ use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
 use super::scheme::read_scheme;
-use super::time::{read_schedule, read_step};
+use super::step::{check_step_count, read_step};
+use super::time::{read_run_times, read_schedule};
 use crate::error::Result;
 use crate::measure::Layout;
 use crate::problem::Problem;
@@ -33,8 +34,8 @@ pub(super) fn read_common<'a>(reader: &'a Reader<'a>) -> Result<(Kind, Field<'a>
     let equation: Kind = kind.choice()?;
     let scheme = read_scheme(reader.table("scheme"))?;
     let adaptation = read_adaptation(reader.table("adaptation"), &scheme)?;
-    let (integrator, end) = (time.choice("integrator")?, time.required("end", "0.1")?.real_in(1e-100..=1e100)?);
-    Ok((equation, kind, Common { scheme, adaptation, integrator, end }))
+    let (integrator, times) = (time.choice("integrator")?, read_run_times(time)?);
+    Ok((equation, kind, Common { scheme, adaptation, integrator, times }))
 }
 
 /// The error continues a sentence that starts with what is too large.
@@ -45,7 +46,7 @@ pub(super) fn check_memory(problem: &Problem, bytes: f64) -> Result<(), String> 
 pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     let [time, output] = ["time", "output"].map(|name| reader.table(name));
     let (equation, kind, common) = read_common(reader)?;
-    let (integrator, end) = (common.integrator, common.end);
+    let run = common.times;
     let (problem, stability, runs) = if matches!(equation, Kind::Burgers | Kind::Advection) {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
         reader.table("mesh").refuse_unused(&["file", "scale"], &kind)?;
@@ -61,8 +62,9 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     };
 
     let is_format_1 = super::preamble::is_format_1(reader);
-    let may_follow = !is_format_1 && problem.has_changing_limit();
-    let step = read_step(time, end, integrator, stability, may_follow)?;
+    // No fixed step resolves a source that grows stiffer as the run goes on.
+    let may_follow = (!is_format_1 || problem.with_feedback().is_some()) && problem.has_changing_limit();
+    let step = read_step(time, run, &problem, stability, may_follow)?;
     let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
     if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
         return Err(
@@ -70,7 +72,8 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         );
     }
     let references = read_references(reader.table("reference"), &layout)?;
-    let schedule = read_schedule(output, end, step, &problem, &references)?;
+    let schedule = read_schedule(output, run, &step, &problem, &references)?;
+    check_step_count(time, &schedule, &step)?;
     if let Problem::Scalar(scalar) = &problem {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
@@ -87,6 +90,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         schedule,
         safety: step.safety,
         may_follow,
+        forcing: step.forcing.into(),
         runs,
         precision,
         layout,

@@ -1,9 +1,9 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
-use super::boundary::{BoundaryTables, POSITION, VELOCITY, formulas, on_axes, refuse_missing_axes};
+use super::boundary::{BoundaryTables, POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::boundary_values::{check_boundary_values, sample_times};
 use super::common::{Common, too_many_points};
-use super::earlier::read_earlier_state;
+use super::earlier::{check_clock, read_earlier_state};
 use super::exact::read_gas_exact;
 use super::field::Field;
 use super::memory;
@@ -12,17 +12,17 @@ use super::mesh_file::read_mesh;
 use super::monitors::read_monitors;
 use super::reader::Reader;
 use super::schema::keys_of;
+use super::source::{check_source, read_source};
 use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
 use crate::error::{Error, Invalid, Result};
-use crate::mesh::{CartesianMesh, Mesh, place_in_words};
+use crate::mesh::{CartesianMesh, Mesh};
 use crate::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
 use crate::problem::{
-    Expression, Extremes, Formulas, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Stability, USE_IF,
-    Waves,
+    Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
+    Stability, Waves,
 };
 use crate::scheme::{Adaptation, Scheme, ViscousFlux};
-use crate::text::brief;
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -38,7 +38,7 @@ pub(super) fn define_gas<'a>(
     reader: &'a Reader<'a>,
     kind: &Field<'_>,
     is_viscous: bool,
-    Common { scheme, adaptation, integrator, .. }: Common,
+    Common { scheme, adaptation, integrator, times }: Common,
     from_leader: Option<FromLeader>,
 ) -> Result<(Gas, Vec<Table<'a>>)> {
     let [equation, scheme_table] = ["equation", "scheme"].map(|name| reader.table(name));
@@ -62,7 +62,8 @@ pub(super) fn define_gas<'a>(
     let (boundaries, tables): (Vec<_>, Vec<_>) =
         boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
     let gas = Gas {
-        initial: earlier.map_or_else(|| read_initial(reader.table("initial"), &mesh, fluid.gamma), Ok)?,
+        initial: earlier.map_or_else(|| read_initial(reader.table("initial"), &mesh, &scheme, fluid.gamma), Ok)?,
+        start: times.low,
         exact: GasExact::Expressions(Vec::new()),
         source: read_source(reader.table("source"), mesh.dimensions())?,
         monitors: monitors.map_or_else(|| read_monitors(reader.table("output"), &mesh, &boundaries), Ok)?,
@@ -88,13 +89,14 @@ pub(super) fn read_gas<'a>(
     common: Common,
 ) -> Result<(Gas, Stability)> {
     let [scheme_table, initial_table, source_table] = ["scheme", "initial", "source"].map(|name| reader.table(name));
-    let end = common.end;
+    let (run, end) = (common.times, common.times.high);
     let (mut gas, tables) = define_gas(reader, kind, is_viscous, common, None)?;
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
-    let times = sample_times(end);
+    let times = sample_times(run, &gas.unsteady_boundary_values(run));
     check_boundary_values(&gas, &tables, &times)?;
     check_source(source_table, &gas, end)?;
     gas.exact = read_gas_exact(reader.table("exact"), &gas, end)?;
+    check_clock(initial_table, &gas)?;
     let given = gas.boundary_extremes(&times, BoundaryKind::gives_values);
     gas.extremes = gas.extremes.join(given).join(gas.boundary_extremes(&times, |kind| !kind.gives_values()));
     gas.boundary_waves = gas.waves(given);
@@ -129,18 +131,18 @@ fn default_to_normal_stress(tables: &[Table<'_>], gas: &mut Gas) {
 /// Also returns the gas constant.
 fn read_fluid(table: Table<'_>, is_viscous: bool) -> Result<(Fluid, f64)> {
     let gamma = table.or("gamma", 1.4).real_where(|gamma| gamma > 1.0 && gamma <= 100.0, "above 1, and at most 100")?;
-    let gas_constant = table.or("gas_constant", 1).real_in(1e-12..=1e12)?;
+    let gas_constant = table.or("gas_constant", 1).real_in(POSITIVE_VALUES)?;
     let mut fluid = Fluid { gamma, viscosity: 0.0, conductivity: 0.0, sutherland: None, reference: Default::default() };
     if !is_viscous {
         return Ok((fluid, gas_constant));
     }
-    fluid.viscosity = table.required("viscosity", "6.25e-4")?.real_in(0.0..=1e12)?;
+    fluid.viscosity = table.required("viscosity", "6.25e-4")?.real_in(NON_NEGATIVE_VALUES)?;
     fluid.conductivity = fluid.viscosity * gamma / table.or("prandtl", 0.71).real_in(1e-6..=1e6)?;
     if let Some(field) = table.optional("sutherland") {
         let [Some(temperature), Some(constant)] = field.members(["temperature", "constant"])? else {
             return Err(field.refuse("needs two temperatures, as in { temperature = 273.15, constant = 110.4 }"));
         };
-        let (reference, constant) = (temperature.real_in(1e-12..=1e12)?, constant.real_in(0.0..=1e12)?);
+        let (reference, constant) = (temperature.real_in(POSITIVE_VALUES)?, constant.real_in(NON_NEGATIVE_VALUES)?);
         fluid.sutherland = Some(Sutherland { reference: gas_constant * reference, constant: gas_constant * constant });
     }
     Ok((fluid, gas_constant))
@@ -189,11 +191,11 @@ fn read_any_mesh(
     Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
 }
 
-fn read_initial(table: Table<'_>, mesh: &Mesh, gamma: f64) -> Result<GasInitial> {
+fn read_initial(table: Table<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64) -> Result<GasInitial> {
     let dimensions = mesh.dimensions();
     if let Some(from) = table.optional("from") {
         table.refuse_unused(&["kind", "rho", "u", "v", "w", "p"], &from)?;
-        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, gamma)?)));
+        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma)?)));
     }
     table.or("kind", "expression").position_in(&["expression"])?;
     refuse_missing_axes(table, VELOCITY, dimensions)?;
@@ -210,41 +212,4 @@ fn locate_initial_error(table: Table<'_>, Invalid { key, reason }: Invalid) -> E
         Some(from) => from.refuse(format!("gives a state whose {key} {reason}")),
         None => table.invalid(Invalid { key, reason }),
     }
-}
-
-const MOMENTUM: [&str; 3] = ["momentum_x", "momentum_y", "momentum_z"];
-
-fn source_keys(dimensions: usize) -> Vec<&'static str> {
-    [&["mass"], &MOMENTUM[..dimensions], &["energy"]].concat()
-}
-
-fn read_source(table: Table<'_>, dimensions: usize) -> Result<Option<Formulas>> {
-    refuse_missing_axes(table, MOMENTUM, dimensions)?;
-    if !source_keys(dimensions).iter().any(|key| table.has(key)) {
-        return Ok(None);
-    }
-    let variables =
-        [&on_axes(POSITION, dimensions)[..], &["t", "rho"], &on_axes(VELOCITY, dimensions), &["p"]].concat();
-    let terms: Vec<Expression> =
-        source_keys(dimensions).into_iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?;
-    let is_hidden = |&(index, name): &(usize, &&str)| {
-        terms.iter().any(|term| term.uses(index)) && table.reader.constants.iter().any(|constant| constant.0 == **name)
-    };
-    if let Some((_, name)) = variables.iter().enumerate().find(is_hidden) {
-        return Err(
-            table.error(format!("`{name}` in [source] may mean the flow's or the constant; rename the constant"))
-        );
-    }
-    if terms.iter().all(Expression::is_zero) { Ok(None) } else { formulas(table, &terms).map(Some) }
-}
-
-fn check_source(table: Table<'_>, gas: &Gas, end: f64) -> Result<()> {
-    let Some((time, (variable, position))) =
-        [0.0, end].into_iter().find_map(|time| Some((time, gas.undefined_source(time)?)))
-    else {
-        return Ok(());
-    };
-    let reason =
-        format!("is not finite at {}, t = {}; {USE_IF}", place_in_words(&position[..gas.dimensions()]), brief(time));
-    Err(table.invalid(Invalid::new(source_keys(gas.dimensions())[variable], reason)))
 }

@@ -67,8 +67,8 @@ impl<'a> AxisKeys<'a> {
         }
         let [start, end] = domain.pair("a pair such as [0, \"2*pi\"]")?;
         let (start, end, elements) = (start.real()?, end.real()?, self.elements()?);
-        if !(1e-12..=1e12).contains(&(end - start)) {
-            return Err(domain.refuse("must run from left to right, over a length from 1e-12 to 1e12"));
+        if !LENGTHS.contains(&(end - start)) {
+            return Err(domain.refuse("must run from left to right, over a length from 1e-30 to 1e30"));
         }
         let Some(field) = mapping.as_ref().filter(|field| field.value.as_str() != Some("s")) else {
             return Ok(LineMesh::uniform(start, end, elements));
@@ -86,11 +86,14 @@ impl<'a> AxisKeys<'a> {
     }
 }
 
+/// The sizes that a domain may have, in any units.
+pub(super) const LENGTHS: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
+
 fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<LineMesh> {
     if nodes.len() < 2 {
         return Err(field.refuse("needs two faces or more"));
     }
-    match nodes.windows(2).position(|pair| !(1e-15..=1e12).contains(&(pair[1] - pair[0]))) {
+    match nodes.windows(2).position(|pair| !(1e-3 * LENGTHS.start()..=*LENGTHS.end()).contains(&(pair[1] - pair[0]))) {
         Some(i) => Err(field.refuse(format!(
             "must give rising faces, but face {} at {} follows {}",
             i + 1,

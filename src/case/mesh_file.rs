@@ -82,7 +82,7 @@ pub(super) fn read_mesh(
     size: usize,
 ) -> Result<Mesh> {
     table.refuse_unused(&["domain", "elements", "mapping", "nodes"], field)?;
-    let key = (field.path()?, table.or("scale", 1).real_in(1e-12..=1e12)?, boundaries.assignment()?);
+    let key = (field.path()?, table.or("scale", 1).real_in(super::mesh::LENGTHS)?, boundaries.assignment()?);
     let (mesh, bytes) = table.reader.document.meshes.get_or_load(&key, || assemble(field, &key, boundaries, size))?;
     mesh.survey().iter().flat_map(|survey| &survey.warnings).for_each(|warning| table.reader.note(warning.clone()));
     let copy = Attachment::new(&field.origin, &key.0, extension(&bytes), Contents::InMemory(bytes));

@@ -32,8 +32,10 @@ mod scalar;
 mod schema;
 mod scheme;
 mod scheme_grid;
+mod source;
 mod stabilisation;
 mod state_file;
+mod step;
 mod subdomain;
 mod sweep;
 mod sweep_points;
@@ -68,7 +70,7 @@ use std::sync::Arc;
 
 /// The version of the case format that this release writes, and the newest that it reads.
 ///
-/// In format 1 the default step is fixed, and the history has neither `entropy` nor `dt`.
+/// In format 1 the default step is fixed unless the source has feedback, and the history has neither `entropy` nor `dt`.
 const FORMAT_VERSION: u64 = 2;
 
 /// A sweep shows the warnings of this many points, and counts the rest.
@@ -243,9 +245,16 @@ impl Case {
     /// The case as it carries on a run that was begun with the `saved` one. An older format's defaults still hold there.
     pub(crate) fn continuing(&self, saved: &toml::Table) -> Result<Self> {
         let version = |case: &toml::Table| case.get("format_version").and_then(toml::Value::as_integer).unwrap_or(1);
-        match version(saved) {
-            older if older < version(&self.resolved) => self.with([format!("format_version={older}")]),
-            _ => Ok(self.clone()),
+        let case = match version(saved) {
+            older if older < version(&self.resolved) => self.with([format!("format_version={older}")])?,
+            _ => self.clone(),
+        };
+        // Format 1 once gave every run a fixed step, and a run cannot change its kind of step on the way.
+        let follows =
+            version(saved) == 1 && case.points[0].experiment.safety.is_some() && !case.gives("time", "safety");
+        match saved.get("time").and_then(|time| time.get("dt")).filter(|_| follows) {
+            Some(dt) => case.with([format!("time.dt={dt}")]),
+            None => Ok(case),
         }
     }
 

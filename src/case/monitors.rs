@@ -31,7 +31,7 @@ pub(super) fn read_monitors(table: Table<'_>, mesh: &Mesh, boundaries: &[Conditi
     if let Some(field) = table.optional("average") {
         let [from] = field.members(["from"])?;
         let from = from.ok_or_else(|| field.refuse("needs `from`, as in { from = 100 }"))?;
-        monitors.average_from = Some(from.real_where(|time| time >= 0.0, "from a time of 0 or later")?);
+        monitors.average_from = Some(from.real()?);
     }
     Ok(monitors)
 }

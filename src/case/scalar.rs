@@ -13,7 +13,10 @@ use crate::error::{Error, Invalid, Result};
 use crate::measure::ColeHopf;
 use crate::mesh::LineMesh;
 use crate::physics::BurgersFlux;
-use crate::problem::{Advection, Bounds, Equation, Exact, Initial, Scalar, Schedule, Turbulence, USE_IF};
+use crate::problem::{
+    Advection, Bounds, Equation, Exact, FINITE_VALUES, Initial, NON_NEGATIVE_VALUES, Scalar, Schedule, Turbulence,
+    USE_IF,
+};
 use crate::scheme::Stabilisation;
 use crate::text::brief;
 use itertools::Itertools;
@@ -21,10 +24,10 @@ use itertools::Itertools;
 pub(super) fn read_scalar(
     reader: &Reader<'_>,
     is_advection: bool,
-    Common { scheme, adaptation, integrator, end }: Common,
+    Common { scheme, adaptation, integrator, times }: Common,
 ) -> Result<Scalar> {
     let [mesh_table, scheme_table, exact_table] = ["mesh", "scheme", "exact"].map(|name| reader.table(name));
-    let viscosity = reader.table("equation").or("viscosity", 0.0).real_in(0.0..=1e12)?;
+    let viscosity = reader.table("equation").or("viscosity", 0.0).real_in(NON_NEGATIVE_VALUES)?;
     let stabilisation =
         if is_advection { Stabilisation::default() } else { read_stabilisation(scheme_table, &scheme)? };
     let equation = read_equation(reader, is_advection, stabilisation)?;
@@ -58,10 +61,11 @@ pub(super) fn read_scalar(
         viscous_flux,
         integrator,
         initial,
+        start: times.low,
         exact,
         bounds,
     };
-    problem.bounds = problem.find_bounds(end).map_err(|invalid| locate_error(reader, invalid))?;
+    problem.bounds = problem.find_bounds(times.high).map_err(|invalid| locate_error(reader, invalid))?;
     Ok(problem)
 }
 
@@ -97,7 +101,7 @@ fn read_initial(table: Table<'_>, seed: u64, mesh: &LineMesh, points: &[f64]) ->
         implied.map_or_else(|| table.required("kind", "\"turbulence\""), |(_, kind)| Ok(table.or("kind", kind)))?;
     let initial = match kind.position_in(&["turbulence", "expression", "file"])? {
         0 => Initial::Turbulence(Turbulence {
-            mean: table.or("mean", 75.0).real_in(-1e12..=1e12)?,
+            mean: table.or("mean", 75.0).real_in(FINITE_VALUES)?,
             k0: table.or("k0", 10.0).real_in(0.1..=1e5)?,
             k_max: table.or("k_max", 2048).count(1..=1_000_000)? as usize,
             seed,
@@ -127,7 +131,9 @@ pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedul
     if let Some(Exact::Expression(u)) = &problem.exact {
         // The errors are measured at the Gauss–Legendre points.
         let points = Quadrature::gauss_legendre(problem.scheme.size()).points;
-        for (time, elements) in itertools::iproduct!([0.0, schedule.end()], problem.mesh.chunks().collect_vec()) {
+        for (time, elements) in
+            itertools::iproduct!([problem.start, schedule.end()], problem.mesh.chunks().collect_vec())
+        {
             let values = problem.mesh.samples(elements.clone(), &points, |x| u.value(&[x, time]));
             if let Some(i) = values.iter().position(|value| !value.is_finite()) {
                 let x = problem.mesh.position(elements.start + i / points.len(), points[i % points.len()]);
@@ -145,7 +151,8 @@ pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedul
             return Err(refuse("is for Burgers' equation on a periodic mesh, with a viscosity above 0"));
         }
         let solution = ColeHopf::new(problem, 0).map_err(refuse)?;
-        if !schedule.output_times.iter().all(|output| solution.is_affordable(output.time, problem.points() / 2)) {
+        let mut ages = schedule.output_times.iter().map(|output| output.time - problem.start);
+        if !ages.all(|age| solution.is_affordable(age, problem.points() / 2)) {
             return Err(refuse(
                 "would need too many samples; raise the viscosity or the first output time, or take fewer elements",
             ));

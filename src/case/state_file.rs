@@ -42,8 +42,11 @@ pub(super) struct StateFile {
     pub density: Array,
     pub velocity: Array,
     pub pressure: Array,
-    /// With shock capturing: α, and the reference coordinates of the solution points.
-    pub blending: Option<(Array, Vec<f64>)>,
+    /// With shock capturing: α.
+    pub blending: Option<Array>,
+    /// The reference coordinates of the solution points. Older files have them only with shock capturing.
+    pub points: Option<Vec<f64>>,
+    pub time: f64,
     /// In a piece: the number of each cell in the whole mesh.
     pub numbers: Option<Vec<u64>>,
     /// Where the next file would start.
@@ -76,8 +79,9 @@ impl StateFile {
             let range = range_of(&format!("Name=\"{name}\" type=\"Float64\""), nodes.checked_mul(components)?)?;
             Some(Array { start: range.start, components })
         };
+        let text_of = |name: &str| header.split_once(&format!("Name=\"{name}\""))?.1.split(['>', '<']).nth(1);
         let solution_points = || {
-            let list = header.split_once("Name=\"SolutionPoints\"")?.1.split(['>', '<']).nth(1)?;
+            let list = text_of("SolutionPoints")?;
             let points: Vec<f64> = list.split(' ').map(|point| point.parse().ok()).collect::<Option<_>>()?;
             (points.is_sorted_by(|a, b| a < b) && points.iter().all(|point| point.abs() <= 1.0)).then_some(points)
         };
@@ -95,7 +99,9 @@ impl StateFile {
             density: array("density", 1)?,
             velocity: array("velocity", 3)?,
             pressure: array("pressure", 1)?,
-            blending: array("blending", 1).zip(solution_points()),
+            blending: array("blending", 1),
+            points: solution_points(),
+            time: text_of("TimeValue")?.parse().ok()?,
             numbers,
             end,
         })

@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::measure::Layout;
 use crate::mesh::PackedSubdomain;
 use crate::problem::{
-    Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability, Waves,
+    Extremes, Forcing, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability,
+    Waves,
 };
 use crate::ranks::Ranks;
 use crate::study::Experiment;
@@ -33,6 +34,7 @@ struct Share {
     schedule: Schedule,
     safety: Option<f64>,
     may_follow: bool,
+    forcing: Forcing,
     has_own_history: bool,
     /// See [`Layout::averages`].
     averages: usize,
@@ -58,6 +60,7 @@ impl Share {
             schedule: schedule.clone(),
             safety,
             may_follow,
+            forcing: Forcing::clone(&point.experiment.forcing),
             has_own_history,
             averages: layout.averages,
         }
@@ -87,6 +90,7 @@ impl Share {
             schedule,
             safety,
             may_follow,
+            forcing: self.forcing.into(),
             runs: 1,
             layout,
             references: Vec::new(),

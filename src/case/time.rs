@@ -1,16 +1,16 @@
-//! Reads the step from `[time]`, and the output times from `[output]`.
+//! Reads the start and the end from `[time]`, and the output times from `[output]`.
 
 use super::field::Field;
-use super::limits::{MAX_OUTPUT_TIMES, MAX_STEPS};
+use super::limits::MAX_OUTPUT_TIMES;
+use super::step::Step;
 use super::table::Table;
 use crate::error::Result;
 use crate::measure::Reference;
-use crate::problem::{Outputs, Problem, Schedule, Stability, TICKS};
-use crate::scheme::Integrator;
+use crate::problem::{Outputs, Problem, Schedule, Span, TICKS};
 use crate::text::{brief, exact, rounded};
 
-/// The fraction of the stability limit that a case with no step takes.
-const SAFE_SHARE: f64 = 0.8;
+/// A run must last for this fraction of the clock's reading, so that the times of its steps keep their digits.
+const SHORTEST_RUN: f64 = 1e-9;
 
 /// A history that follows a reference has at most so many rows, at least so many steps apart.
 const MOST_REFERENCE_TIMES: f64 = 500.0;
@@ -19,18 +19,24 @@ const REFERENCE_STEPS: f64 = 4.0;
 /// The steps between the rows of a history that forces, probes or averages need, and the case does not list.
 const MONITOR_STEPS: f64 = 50.0;
 
-/// The time step, or the first of those that follow the flow.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    dt: f64,
-    /// The share of the stability limit that such steps take.
-    pub safety: Option<f64>,
+/// From the start to the end. The resolved case has `start` only if it was given, since `initial.from` may need it to be.
+pub(super) fn read_run_times(table: Table<'_>) -> Result<Span> {
+    let start = table.optional("start").map_or(Ok(0.0), |start| start.real_in(-1e100..=1e100))?;
+    let field = table.required("end", "0.1")?;
+    let end = field.real_in(1e-100..=1e100)?;
+    if end - start <= SHORTEST_RUN * end {
+        let [start, example] = [start, start + end].map(exact);
+        return Err(field.refuse(format!(
+            "is the clock at the end, and must come after start = {start}; to run for that long, give end = {example}"
+        )));
+    }
+    Ok(Span { low: start, high: end })
 }
 
 pub(super) fn read_schedule(
     output: Table<'_>,
-    end: f64,
-    Step { dt, safety }: Step,
+    run: Span,
+    &Step { dt, safety, ref forcing }: &Step,
     problem: &Problem,
     references: &[Reference],
 ) -> Result<Schedule> {
@@ -42,26 +48,29 @@ pub(super) fn read_schedule(
     ];
     let mut requests = Vec::new();
     for (key, wanted) in kinds {
-        let times = output.optional(key).map(|field| read_times(&field, end)).transpose()?;
+        let times = output.optional(key).map(|field| read_times(&field, run)).transpose()?;
         requests.extend(times.into_iter().flatten().map(|time| (time, wanted)));
     }
     if let Some(reference) = references.first().filter(|_| !output.has("history")) {
-        requests.extend(reference_times(reference, dt).map(|time| (time, kinds[0].1)));
+        requests.extend(reference_times(reference, run.low, dt).map(|time| (time, kinds[0].1)));
     }
     if let Problem::Gas(gas) = problem {
         if !gas.monitors.is_empty() && !output.has("history") {
-            let every = dt * MONITOR_STEPS.max((end / dt / MAX_OUTPUT_TIMES as f64).ceil());
-            requests.extend((1..=(end / every) as u32).map(|row| (rounded(f64::from(row) * every, 15), kinds[0].1)));
+            let every = dt * MONITOR_STEPS.max((run.width() / dt / MAX_OUTPUT_TIMES as f64).ceil());
+            let rows = 1..=(run.width() / every) as u32;
+            requests.extend(rows.map(|row| (rounded(run.low + f64::from(row) * every, 15), kinds[0].1)));
         }
         requests.extend(gas.monitors.average_from.map(|from| (from, kinds[0].1)));
     }
-    Ok(Schedule::new(end, if safety.is_some() { dt / TICKS as f64 } else { dt }, requests))
+    requests.extend(forcing.landings(dt).into_iter().map(|time| (time, nothing)));
+    let parts = if safety.is_some() { TICKS as f64 } else { 1.0 };
+    Ok(Schedule::new(run, dt / parts, &|from, to| forcing.longest_step(from, to) / parts, requests))
 }
 
 /// Some of a reference's own times, for a case that asks for no history. They do not depend on where the run ends.
-fn reference_times(Reference { curve, .. }: &Reference, dt: f64) -> impl Iterator<Item = f64> {
+fn reference_times(Reference { curve, .. }: &Reference, start: f64, dt: f64) -> impl Iterator<Item = f64> {
     let spacing = (REFERENCE_STEPS * dt).max((curve[curve.len() - 1].0 - curve[0].0) / MOST_REFERENCE_TIMES);
-    let mut next = 0.0;
+    let mut next = start;
     curve.iter().map(|point| point.0).filter(move |&time| {
         let is_due = time >= next;
         next = if is_due { time + spacing } else { next };
@@ -69,52 +78,13 @@ fn reference_times(Reference { curve, .. }: &Reference, dt: f64) -> impl Iterato
     })
 }
 
-/// A case that gives no step takes a share of the stability limit: that of the moment if it `may_follow` the flow, and
-/// else that at the start.
-pub(super) fn read_step(
-    table: Table<'_>,
-    end: f64,
-    integrator: Integrator,
-    stability: Stability,
-    may_follow: bool,
-) -> Result<Step> {
-    // Rounded, so that the last bits of another machine's eigenvalues do not make it another case.
-    let of_limit = |share: f64| rounded(share * stability.dt_limit, 3).min(end);
-    let given = table.one_of(&["dt", "steps", "cfl", "safety"])?;
-    if stability.dt_limit == 0.0 && given.as_ref().is_none_or(|field| field.key == "safety") {
-        return Err(
-            table.error(format!("{integrator} has no stable step here; choose another integrator, or give `dt`"))
-        );
-    }
-    let field = given.unwrap_or_else(|| {
-        if may_follow { table.or("safety", SAFE_SHARE) } else { table.or("dt", of_limit(SAFE_SHARE)) }
-    });
-    let share = |share: f64| share > 0.0 && share <= 1.0;
-    let safety = (field.key == "safety")
-        .then(|| field.real_where(share, "a share of the stability limit, above 0 and at most 1"))
-        .transpose()?;
-    let dt = match field.key {
-        "steps" => end / field.count(1..=MAX_STEPS)? as f64,
-        "cfl" if stability.crossing_time.is_infinite() => {
-            return Err(field.refuse("needs a speed, and nothing moves; give `dt`"));
-        }
-        "cfl" => field.positive()? * stability.crossing_time,
-        _ => safety.map_or_else(|| field.positive(), |share| Ok(of_limit(share)))?,
-    };
-    if end / dt > 1.01 * MAX_STEPS as f64 {
-        return Err(field.refuse(format!(
-            "makes {} steps, and the most is {MAX_STEPS}; raise it, or lower `end`",
-            brief(end / dt)
-        )));
-    }
-    Ok(Step { dt, safety: safety.filter(|_| may_follow) })
-}
-
-fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
+fn read_times(field: &Field<'_>, run: Span) -> Result<Vec<f64>> {
+    let (earliest, end) = (run.low.min(0.0), run.high);
     if !field.value.is_table() {
         let items = field.items("a list of times, or a table such as { every = 0.01 }")?;
+        let what = format!("times from {} on", brief(earliest));
         let times: Vec<f64> =
-            items.iter().map(|item| item.real_where(|time| time >= 0.0, "times from 0 on")).collect::<Result<_>>()?;
+            items.iter().map(|item| item.real_where(|time| time >= earliest, &what)).collect::<Result<_>>()?;
         if let Some(&late) = times.iter().find(|&&time| time > end * (1.0 + 1e-12)) {
             field.reader.note(format!(
                 "`{}` asks for t = {}, after the end; such times are left out",
@@ -126,12 +96,13 @@ fn read_times(field: &Field<'_>, end: f64) -> Result<Vec<f64>> {
     }
     let [every] = field.members(["every"])?;
     let every = every.ok_or_else(|| field.refuse("needs `every`, as in { every = 0.01 }"))?.positive()?;
-    let count = (end / every * (1.0 + 1e-12)).floor();
+    let first = (run.low / every).floor();
+    let count = (end / every * (1.0 + 1e-12)).floor() - first;
     if count > MAX_OUTPUT_TIMES as f64 {
         return Err(
             field.refuse(format!("makes {} times, and the most is {MAX_OUTPUT_TIMES}; raise `every`", brief(count)))
         );
     }
     // Rounded, so that 3 × 0.1 is written as 0.3.
-    Ok((0..=count as u32).map(|i| rounded(f64::from(i) * every, 15)).collect())
+    Ok((0..=count as u32).map(|i| rounded((first + f64::from(i)) * every, 15)).collect())
 }

@@ -1,6 +1,7 @@
 //! Decides whether a case may carry on from a saved one, and lays out its steps from there.
 
 use super::compare::{differences, is_same};
+use super::earlier_method::changed_defaults;
 use super::manifest::Saved;
 use crate::case::{Case, Point};
 use crate::problem::{OutputTime, Schedule};
@@ -13,15 +14,25 @@ const FREE_KEYS: [&str; 6] =
     ["title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing", "reference."];
 
 /// Keys that are judged by the steps and the times that they give.
-const TIME_KEYS: [&str; 7] =
-    ["time.end", "time.dt", "time.steps", "time.cfl", "output.history", "output.spectra", "output.snapshots"];
+const TIME_KEYS: [&str; 8] = [
+    "time.start",
+    "time.end",
+    "time.dt",
+    "time.steps",
+    "time.cfl",
+    "output.history",
+    "output.spectra",
+    "output.snapshots",
+];
 
 /// In the order of [`Outputs::flags`](crate::problem::Outputs::flags).
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
 
 /// The differences that rule out resuming, however far the runs have come.
 pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Shard) -> Vec<String> {
-    let mut found = differences(&saved.asked, given, &[&FREE_KEYS[..], &TIME_KEYS].concat());
+    let defaults = if saved.has_earlier_method { changed_defaults(&saved.asked.resolved, given) } else { Vec::new() };
+    let free = FREE_KEYS.into_iter().chain(TIME_KEYS).chain(defaults.iter().map(String::as_str)).collect_vec();
+    let mut found = differences(&saved.asked, given, &free);
     let [before, now] = [&saved.asked, given].map(|case| case.points[0].experiment.runs);
     found.extend(
         (now < before).then(|| format!("ensemble.runs is {before} there and {now} here, and can only be raised")),
@@ -35,14 +46,17 @@ pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Shard) -> Vec<String
                 .points
                 .iter()
                 .zip(&given.points)
-                .find_map(|(before, now)| other_steps(before, now, has_own_step)),
+                .find_map(|(before, now)| other_steps(before, now, has_own_step, saved.has_earlier_method)),
         );
     }
     found
 }
 
-fn other_steps(before: &Point, now: &Point, has_own_step: bool) -> Option<String> {
+fn other_steps(before: &Point, now: &Point, has_own_step: bool, has_earlier_method: bool) -> Option<String> {
     let [old, new] = [before, now].map(|point| &point.experiment.schedule);
+    if new.times().low != old.times().low {
+        return Some(format!("time.start is {} there and {} here", exact(old.times().low), exact(new.times().low)));
+    }
     if new.end() < old.end() * (1.0 - 1e-12) {
         return Some(format!(
             "time.end is {} there and {} here, and can only be raised",
@@ -51,13 +65,16 @@ fn other_steps(before: &Point, now: &Point, has_own_step: bool) -> Option<String
         ));
     }
     // A step that follows from the data changes with the end where the boundary values do. The saved one is kept.
-    let follows_data = !has_own_step && new.end() > old.end() && is_alike(before, now, "time", "cfl");
+    // It may also change with the method.
+    let follows_data =
+        !has_own_step && (new.end() > old.end() || has_earlier_method) && is_alike(before, now, "time", "cfl");
     if follows_data || (new.max_dt / old.max_dt - 1.0).abs() < 1e-9 {
         return None;
     }
     let [there, here] = [old, new].map(|schedule| significant(schedule.max_dt, 12));
-    let steps =
-        now.setting("time", "steps").map(|_| format!(", or time.steps = {}", significant(new.end() / old.max_dt, 12)));
+    let steps = now
+        .setting("time", "steps")
+        .map(|_| format!(", or time.steps = {}", significant(new.times().width() / old.max_dt, 12)));
     Some(format!(
         "time.dt is {there} there and {here} here; to keep the step, set time.dt = {there}{}",
         steps.unwrap_or_default()
@@ -78,12 +95,16 @@ pub(super) fn continued(saved: &Saved, given: &Case, reached: &[u64]) -> Result<
         let (old, new) = (&taken.experiment.schedule, &now.experiment.schedule);
         let is_unchanged =
             new.end() <= old.end() * (1.0 + 1e-12) && OUTPUTS.iter().all(|key| is_alike(asked, now, "output", key));
+        // The present method may need shorter steps than an earlier one took.
+        let (longest, has_changed) = (&|from, to| now.experiment.longest_step(from, to), saved.has_earlier_method);
+        let max_dt = if has_changed && new.max_dt < old.max_dt * (1.0 - 1e-9) { new.max_dt } else { old.max_dt };
+        let is_too_coarse = max_dt < old.max_dt || (has_changed && now.experiment.is_shortened_by_forcing());
         let schedule = match reached {
-            _ if is_unchanged => old.clone(),
+            _ if is_unchanged && (reached == old.steps() || !is_too_coarse) => old.clone(),
             0 => new.clone(),
             step => {
                 check_past(asked, old, now, step)?;
-                new.continuing(old, step)
+                new.continuing(old, step, max_dt, longest)
             }
         };
         Ok(now.experiment.as_saved(schedule, taken.experiment.problem.offset()))

@@ -89,7 +89,8 @@ impl Shards {
 
     /// Gives `folder` the checkpoint of the whole study, and returns where it is.
     pub fn merge(&self, folder: &Folder) -> Result<PathBuf> {
-        let start = Start::new(folder, &self.case, Shard::ALL)?;
+        let start =
+            Start::new(folder, &self.case, Shard::ALL, self.saved.iter().any(|saved| saved.has_earlier_method))?;
         start.finish(&self.case, |target| {
             self.saved.iter().try_for_each(|Saved { store, case, format_1, .. }| match format_1 {
                 Some(uncertain) => migrate(store, &case.experiments(), uncertain, target),

@@ -4,6 +4,7 @@
 //! end or a newer format, is built in `checkpoint/next-N/`, and moves up only together with its own results.
 
 mod compare;
+mod earlier_method;
 mod extend;
 mod manifest;
 mod merge;
@@ -69,10 +70,12 @@ fn has_results(folder: &Folder) -> bool {
 struct Start<'a> {
     folder: &'a Folder,
     shard: Shard,
+    /// Whether the checkpoint will hold only the steps of a release with [another method](earlier_method).
+    has_earlier_method: bool,
 }
 
 impl<'a> Start<'a> {
-    fn new(folder: &'a Folder, case: &Case, shard: Shard) -> Result<Self> {
+    fn new(folder: &'a Folder, case: &Case, shard: Shard, has_earlier_method: bool) -> Result<Self> {
         // A user who edits the stored case to extend the run keeps that text, since it says what ours would.
         let says_the_same = |own: Case| compare::differences(&own, case, &["compute.backend"]).is_empty();
         if folder.is_resumed()
@@ -86,7 +89,7 @@ impl<'a> Start<'a> {
             write_attachments(case, folder)?;
             folder.commit()?;
         }
-        Ok(Self { folder, shard })
+        Ok(Self { folder, shard, has_earlier_method })
     }
 
     /// Makes a new checkpoint, with whatever `fill` puts in it, and returns where it is.
@@ -107,7 +110,7 @@ impl<'a> Start<'a> {
 
     /// The manifest comes before case.toml, so that a folder cut off at any moment can be resumed.
     fn write_manifest(&self, store: &Store, case: &Case) -> Result<()> {
-        manifest::write(store, case, self.shard)?;
+        manifest::write(store, case, self.shard, self.has_earlier_method)?;
         // Old results keep their own case until they are replaced.
         if !has_results(self.folder) {
             write_case(case, self.folder)?;
@@ -124,19 +127,28 @@ fn of_another_case(folder: &Folder, differences: &str) -> Error {
     ))
 }
 
-/// Readies the folder for a run, and returns where its checkpoint is. Refuses to resume work that is not this case's.
-pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBuf> {
+/// Readies the folder for a run. Returns where its checkpoint is, and a notice if the run changes its method here. Refuses
+/// to resume work that is not this case's.
+pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Option<String>)> {
     if !folder.is_resumed() {
-        return Start::new(folder, case, shard)?.finish(case, |_| Ok(()));
+        return Ok((Start::new(folder, case, shard, false)?.finish(case, |_| Ok(()))?, None));
     }
     let (mut location, mut saved, ref case) = find_saved(folder, case, shard)?;
-    let start = Start::new(folder, case, shard)?;
+    let mut start = Start::new(folder, case, shard, saved.has_earlier_method)?;
     if let Some(uncertain) = &saved.format_1 {
         location =
             start.finish(&saved.case, |target| migrate(&saved.store, &saved.case.experiments(), uncertain, target))?;
         saved = Saved { store: Store::in_folder(location.clone())?, format_1: None, ..saved };
     }
-    let before = saved.case.experiments();
+    let (before, mut notice) = (saved.case.experiments(), None);
+    let case = &match saved.has_earlier_method {
+        true if saved.has_steps_left(case)? => {
+            (start.has_earlier_method, notice) = (false, Some(earlier_method::notice(&saved.asked.resolved, case)));
+            case.clone()
+        }
+        true => earlier_method::with_saved_defaults(&saved.asked.resolved, case)?,
+        false => case.clone(),
+    };
     let reached = steps_reached(&saved.store, &before, shard)?;
     let after = extend::continued(&saved, case, &reached).map_err(|reason| of_another_case(folder, &reason))?;
     let (case, is_same) = (
@@ -151,9 +163,9 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<PathBu
     consolidate(&saved.store, &before)?;
     if is_same {
         start.write_manifest(&saved.store, &case)?;
-        return Ok(location);
+        return Ok((location, notice));
     }
-    start.finish(&case, |target| transfer(&saved.store, &before, target, &after))
+    Ok((start.finish(&case, |target| transfer(&saved.store, &before, target, &after))?, notice))
 }
 
 /// The newest checkpoint that the case can resume from, and the case in that one's format. If there is none, the error

@@ -1,6 +1,7 @@
 //! The checkpoint of a tuning: a log of the runs that are finished, and a folder for the batch that is under way.
 
 use super::compare::differing_keys;
+use super::earlier_method::{changed_defaults, notice};
 use super::{files_in, of_another_case, remove_checkpoint, replace};
 use crate::case::{Case, Settings};
 use crate::error::{Error, Result};
@@ -10,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-const FORMAT_VERSION: u64 = 1;
+/// Format 1 is the same, but its runs were taken with [another method](super::earlier_method).
+const FORMAT_VERSION: u64 = 2;
 
 const BATCH: &str = "batch-";
 
@@ -36,6 +38,8 @@ struct Contents {
 pub(crate) struct TuningLog {
     folder: Folder,
     contents: Contents,
+    /// What to tell the user if the method changes here.
+    pub notice: Option<String>,
 }
 
 fn batch_folders(folder: &Path) -> Result<Vec<String>> {
@@ -52,7 +56,8 @@ pub(super) fn files(folder: &Path) -> Result<Vec<String>> {
     Ok(all)
 }
 
-fn read(folder: &Folder, case: &Case) -> Result<Contents> {
+/// The finished runs, and a notice if they were taken with an earlier method.
+fn read(folder: &Folder, case: &Case) -> Result<(Vec<Measured>, Option<String>)> {
     let path = folder.path().join(TUNING_LOG);
     let refuse = |why: String| Error::Input(format!("{} {why}", path.display()));
     let damaged = |cause: &dyn std::fmt::Display| refuse(format!("is damaged ({cause}); start again with --force"));
@@ -63,8 +68,12 @@ fn read(folder: &Folder, case: &Case) -> Result<Contents> {
     }
     let contents: Contents = serde_json::from_value(json).map_err(|cause| damaged(&cause))?;
     let saved: toml::Table = contents.case.parse().map_err(|cause| damaged(&cause))?;
-    match differing_keys(&saved, &case.resolved, &["compute.backend", "title"]) {
-        differences if differences.is_empty() => Ok(contents),
+    let has_earlier_method = contents.format_version < FORMAT_VERSION;
+    let mut free = if has_earlier_method { changed_defaults(&saved, case) } else { Vec::new() };
+    free.extend((has_earlier_method && !case.gives("time", "dt")).then(|| "time.dt".into()));
+    let free: Vec<&str> = free.iter().map(String::as_str).chain(["compute.backend", "title"]).collect();
+    match differing_keys(&saved, &case.resolved, &free) {
+        differences if differences.is_empty() => Ok((contents.runs, has_earlier_method.then(|| notice(&saved, case)))),
         differences => Err(of_another_case(folder, &differences.join("; "))),
     }
 }
@@ -76,12 +85,13 @@ impl TuningLog {
 
     /// The log of a folder that is resumed, which must be of this case; otherwise a new one.
     pub fn open(folder: &Folder, case: &Case) -> Result<Self> {
-        if folder.is_resumed() {
-            return Ok(Self { folder: folder.clone(), contents: read(folder, case)? });
+        let (runs, notice) = if folder.is_resumed() { read(folder, case)? } else { (Vec::new(), None) };
+        let contents = Contents { format_version: FORMAT_VERSION, case: case.resolved.to_string(), runs };
+        let log = Self { folder: folder.clone(), contents, notice };
+        if folder.is_resumed() && log.notice.is_none() {
+            return Ok(log);
         }
-        let contents = Contents { format_version: FORMAT_VERSION, case: case.resolved.to_string(), runs: Vec::new() };
-        let log = Self { folder: folder.clone(), contents };
-        // First, so that no batch of another case is ever beside this log.
+        // First, so that no batch of another case, or with the steps of another method, is ever beside this log.
         log.remove_batches()?;
         log.save()?;
         Ok(log)

@@ -79,8 +79,9 @@ impl Arguments {
         name.extend(self.shard.map(|Shard { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = self.output.folder_to_resume(&name, |path| Ok(self.resume && checkpoint::exists(path)?))?;
         folder.reserve(planned_pieces(&case, partitions))?;
-        let location = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
+        let (location, notice) = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
         let case = checkpoint::as_saved(&case, &location)?;
+        warn(notice.as_slice());
         warn(&case.warnings());
         warn(idle_ranks(&case, ranks, partitions).as_slice());
         if self.resume {

@@ -6,6 +6,7 @@ mod gas;
 mod metrics;
 mod norms;
 mod record;
+mod recording;
 mod reference;
 mod scalar;
 mod signal;
@@ -14,7 +15,7 @@ mod student;
 
 pub use bootstrap::{Estimate, SpectrumMetrics};
 pub(crate) use gas::{
-    AVERAGES_HEADER, Averages, Gradients, SurfacePoint, force_columns, probe_columns, surface_points,
+    AVERAGES_HEADER, Averages, Gradients, MonitorStatistics, SurfacePoint, force_columns, probe_columns, surface_points,
 };
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth, spectrum_distance};
@@ -22,7 +23,6 @@ use norms::Norms;
 pub(crate) use record::{Diagnostics, ERRORS, Layout, Measured, PROGRESS};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{ColeHopf, exact_values};
-pub(crate) use signal::Signal;
 pub(crate) use statistics::Moments;
 pub(crate) use student::mean_with_interval;
 
@@ -53,9 +53,14 @@ impl Layout {
     }
 }
 
-pub(crate) fn diagnostics<'a>(problem: &'a Problem, layout: &'a Layout) -> Result<Box<dyn Diagnostics + 'a>> {
+/// Fluctuations below the fraction `noise` of a quantity's size may be round-off.
+pub(crate) fn diagnostics<'a>(
+    problem: &'a Problem,
+    layout: &'a Layout,
+    noise: f64,
+) -> Result<Box<dyn Diagnostics + 'a>> {
     Ok(match problem {
         Problem::Scalar(problem) => Box::new(scalar::ScalarDiagnostics::new(problem, layout)),
-        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem, layout)?),
+        Problem::Gas(problem) => Box::new(gas::GasDiagnostics::new(problem, layout, noise)?),
     })
 }

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::problem::OutputTime;
+use std::ops::Range;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
 
@@ -17,12 +18,14 @@ pub(crate) struct Layout {
     pub extras: Vec<&'static str>,
     /// The further columns that a case names: forces and probes.
     pub monitors: Vec<String>,
-    /// The length of the running averages on the walls, which each output time updates in place.
+    /// The length of the running averages on the walls, which each sample updates in place.
     pub averages: usize,
     /// The length of each element's running averages. They are kept beside the record, and are divided among ranks as a state is.
     pub element_averages: usize,
     /// The length of what comes next in a run that follows the flow, and says how far it has come.
     pub progress: usize,
+    /// The length of what comes next in a run with averages: the [statistics](super::MonitorStatistics) of its monitors.
+    pub statistics: usize,
     /// The number of leading columns that are conserved on a periodic mesh.
     pub conserved: usize,
     /// The constant that is subtracted from the first column before it is stored.
@@ -35,7 +38,15 @@ pub(crate) struct Layout {
 impl Layout {
     /// The length of all that is updated in place.
     pub fn running(&self) -> usize {
-        self.averages + self.progress
+        self.averages + self.progress + self.statistics
+    }
+
+    pub fn progress_range(&self) -> Range<usize> {
+        self.averages..self.averages + self.progress
+    }
+
+    pub fn statistics_range(&self) -> Range<usize> {
+        self.averages + self.progress..self.running()
     }
 
     /// The lengths of the three parts.
@@ -97,7 +108,7 @@ pub(crate) struct Measured<'a> {
 
 pub(crate) trait Diagnostics {
     /// Adds an output time's measurements of `runs`, which a step of `dt` has brought there. All ranks that share the mesh
-    /// must call it, and get the measurements of the whole.
+    /// must call it, and get the measurements of the whole. Once averages have begun, every call adds a sample to them.
     fn measure(
         &self,
         output: &OutputTime,

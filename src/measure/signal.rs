@@ -1,7 +1,6 @@
-//! The mean, the fluctuation and the dominant frequency of a quantity that was sampled over time.
+//! The dominant frequency of a quantity that is known at evenly spaced times.
 
 use super::fft;
-use crate::problem::interpolate;
 use rustfft::FftDirection;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
@@ -9,99 +8,62 @@ use std::f64::consts::{PI, TAU};
 /// With fewer periods than this, a peak cannot be told from a trend.
 const FEWEST_PERIODS: f64 = 2.0;
 
-/// Times and values, by increasing time. There are at least two.
-pub(crate) struct Signal(Vec<(f64, f64)>);
+/// The transform that finds the peak roughly is at least this many times as long as the signal.
+const PADDING: usize = 4;
 
-impl Signal {
-    pub fn new(samples: Vec<(f64, f64)>) -> Option<Self> {
-        (samples.len() >= 2).then_some(Self(samples))
+pub(super) struct Signal<'a> {
+    values: &'a [f64],
+    spacing: f64,
+}
+
+impl<'a> Signal<'a> {
+    /// None with too few values to show an oscillation.
+    pub fn new(values: &'a [f64], spacing: f64) -> Option<Self> {
+        (values.len() >= 4).then_some(Self { values, spacing })
     }
 
-    fn duration(&self) -> f64 {
-        self.0[self.0.len() - 1].0 - self.0[0].0
+    pub fn variance(&self) -> f64 {
+        let count = self.values.len() as f64;
+        let mean = self.values.iter().sum::<f64>() / count;
+        self.values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count
     }
 
-    /// The samples, each with its share of the time by the trapezoidal rule.
-    fn weighted(&self) -> impl Iterator<Item = (f64, f64, f64)> {
-        let time = |index: usize| self.0[index.min(self.0.len() - 1)].0;
-        let share = move |index: usize| (time(index + 1) - time(index.saturating_sub(1))) / (2.0 * self.duration());
-        self.0.iter().enumerate().map(move |(index, &(time, value))| (time, value, share(index)))
+    /// The departure from the mean, under a Hann window.
+    fn windowed(&self) -> Vec<f64> {
+        let count = self.values.len();
+        let window = || (0..count).map(|index| (PI * (index as f64 + 0.5) / count as f64).sin().powi(2));
+        let level =
+            window().zip(self.values).map(|(weight, value)| weight * value).sum::<f64>() / window().sum::<f64>();
+        window().zip(self.values).map(|(weight, value)| weight * (value - level)).collect()
     }
 
-    pub fn mean(&self) -> f64 {
-        self.weighted().map(|(_, value, share)| value * share).sum()
+    fn padded_length(&self) -> usize {
+        (PADDING * self.values.len()).next_power_of_two()
     }
 
-    /// The root mean square of the departure from the mean.
-    pub fn rms(&self) -> f64 {
-        let mean = self.mean();
-        self.weighted().map(|(_, value, share)| (value - mean).powi(2) * share).sum::<f64>().sqrt()
-    }
-
-    /// The mean time between samples.
-    pub fn spacing(&self) -> f64 {
-        self.duration() / (self.0.len() - 1) as f64
+    /// The frequency of the highest bin of a padded transform. None if the signal is constant.
+    pub fn rough_frequency(&self) -> Option<f64> {
+        let mut bins: Vec<Complex64> = self.windowed().into_iter().map(Complex64::from).collect();
+        bins.resize(self.padded_length(), Complex64::ZERO);
+        fft::plan(bins.len(), FftDirection::Forward).process(&mut bins);
+        let peak = (1..bins.len() / 2).max_by(|&a, &b| bins[a].norm_sqr().total_cmp(&bins[b].norm_sqr()))?;
+        (bins[peak] != Complex64::ZERO).then(|| peak as f64 / (bins.len() as f64 * self.spacing))
     }
 
     /// Where the spectrum peaks under a Hann window, in cycles per unit time. None if it does not oscillate.
     pub fn frequency(&self) -> Option<f64> {
-        const PADDING: usize = 4;
-        let (start, duration, count) = (self.0[0].0, self.duration(), self.0.len());
-        let window = |time: f64| (PI * (time - start) / duration).sin().powi(2);
-        let windowed_sum = |of: fn(f64) -> f64| {
-            self.weighted().map(|(time, value, share)| of(value) * share * window(time)).sum::<f64>()
-        };
-        let level = windowed_sum(|value| value) / windowed_sum(|_| 1.0);
-
-        // A padded transform of evenly spaced samples finds the peak roughly.
-        let mut bins = vec![Complex64::ZERO; (PADDING * count).next_power_of_two()];
-        for (index, bin) in bins[..count].iter_mut().enumerate() {
-            let time = start + index as f64 * self.spacing();
-            bin.re = (interpolate(&self.0, time) - level) * window(time);
-        }
-        fft::plan(bins.len(), FftDirection::Forward).process(&mut bins);
-        let peak = (1..bins.len() / 2).max_by(|&a, &b| bins[a].norm_sqr().total_cmp(&bins[b].norm_sqr()))?;
-
-        // A ternary search on the samples themselves then refines it.
+        let (rough, windowed) = (self.rough_frequency()?, self.windowed());
         let amplitude = |frequency: f64| {
-            let term = |(time, value, share): (f64, f64, f64)| {
-                Complex64::from_polar((value - level) * share * window(time), TAU * frequency * (time - start))
-            };
-            self.weighted().map(term).sum::<Complex64>().norm()
+            let turn = Complex64::cis(TAU * frequency * self.spacing);
+            windowed.iter().fold(Complex64::ZERO, |sum, value| sum * turn + value).norm()
         };
-        let [mut low, mut high] = [peak - 1, peak + 1].map(|bin| bin as f64 / (bins.len() as f64 * self.spacing()));
+        // A ternary search between the neighbouring bins refines the peak.
+        let [mut low, mut high] = [-1.0, 1.0].map(|bins| rough + bins / (self.padded_length() as f64 * self.spacing));
         for _ in 0..30 {
             let [left, right] = [1.0, 2.0].map(|thirds| low + thirds * (high - low) / 3.0);
             (low, high) = if amplitude(left) < amplitude(right) { (left, high) } else { (low, right) };
         }
-        Some((low + high) / 2.0)
-            .filter(|&frequency| frequency * duration >= FEWEST_PERIODS && amplitude(frequency) > 0.0)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn sampled(value: impl Fn(f64) -> f64) -> Signal {
-        let uneven = (0..=400).map(|i| f64::from(i) / 400.0).map(|s| 100.0 + 50.0 * (s + 0.3 * s * (1.0 - s)));
-        Signal::new(uneven.map(|time| (time, value(time))).collect()).unwrap()
-    }
-
-    #[test]
-    fn a_wave_gives_its_mean_amplitude_and_frequency_from_uneven_samples() {
-        let whole_periods = sampled(|t| 3.0 + 0.5 * (TAU * 0.2 * t).sin());
-        assert!((whole_periods.mean() - 3.0).abs() < 1e-4 && (whole_periods.rms() - 0.5 / 2f64.sqrt()).abs() < 1e-4);
-        let untidy = sampled(|t| 3.0 + 0.003 * t + 0.5 * (TAU * 0.1671 * t).sin() + 0.2 * (TAU * 0.5013 * t).cos());
-        assert!((untidy.frequency().unwrap() / 0.1671 - 1.0).abs() < 1e-4);
-    }
-
-    #[test]
-    fn what_does_not_oscillate_has_no_frequency() {
-        for signal in
-            [sampled(|t| (10.0 - 0.1 * t).exp()), sampled(|t| t), sampled(|_| 0.0), sampled(|t| (0.15 * t).sin())]
-        {
-            assert_eq!(signal.frequency(), None);
-        }
+        Some(low.midpoint(high))
+            .filter(|frequency| frequency * self.values.len() as f64 * self.spacing >= FEWEST_PERIODS)
     }
 }

@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod expression;
+mod forcing;
 mod gas;
 mod scalar;
 mod schedule;
@@ -12,9 +13,10 @@ mod waves;
 pub(crate) use expression::{
     COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name,
 };
+pub(crate) use forcing::{Domain, Forcing, UnsteadyTerm, resolving_share};
 pub(crate) use gas::{
-    Condition, EarlierState, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe,
-    RiemannProblem, linear_interpolation,
+    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe,
+    Projection, RiemannProblem, linear_interpolation,
 };
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
@@ -30,6 +32,12 @@ use crate::mesh::LineMesh;
 use crate::ranks::Ranks;
 use crate::scheme::{Adaptation, Integrator, Scheme, Stabilisation};
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
+
+/// The sizes that a physical quantity may have, in any units. Products of up to six of them are still numbers in f64.
+pub(crate) const POSITIVE_VALUES: RangeInclusive<f64> = 1e-50..=1e50;
+pub(crate) const NON_NEGATIVE_VALUES: RangeInclusive<f64> = 0.0..=1e50;
+pub(crate) const FINITE_VALUES: RangeInclusive<f64> = -1e50..=1e50;
 
 /// What the rest of the program needs to know of any problem. A state is one run's values after another's.
 #[derive(Clone, Debug)]
@@ -94,6 +102,48 @@ impl Problem {
     pub fn has_changing_limit(&self) -> bool {
         let Self::Scalar(Scalar { equation, initial, .. }) = self else { return true };
         matches!(equation, Equation::Burgers(_)) && !matches!(initial, Initial::Turbulence(_))
+    }
+
+    /// The clock at the initial state.
+    pub fn start(&self) -> f64 {
+        let (Self::Scalar(Scalar { start, .. }) | Self::Gas(Gas { start, .. })) = self;
+        *start
+    }
+
+    /// The boundary values and the terms of the source that change between these times.
+    pub fn unsteady_terms(&self, times: Span) -> Vec<UnsteadyTerm> {
+        let parts = match self {
+            Self::Scalar(scalar) => {
+                let [left, right] = [0, 1].map(|side| scalar.unsteady_boundary_values(side, times));
+                vec![left, right, scalar.unsteady_sources(times)]
+            }
+            Self::Gas(gas) => vec![gas.unsteady_boundary_values(times), gas.unsteady_sources(times)],
+        };
+        parts.into_iter().flatten().collect()
+    }
+
+    /// Whether a boundary value or the source is written in terms of the time.
+    pub fn is_driven_in_time(&self) -> bool {
+        match self {
+            Self::Scalar(scalar) => scalar.is_driven_in_time(),
+            Self::Gas(gas) => gas.is_driven_in_time(),
+        }
+    }
+
+    /// The gas, if its source [acts back on itself](Gas::source_has_feedback).
+    pub fn with_feedback(&self) -> Option<&Gas> {
+        if let Self::Gas(gas) = self { gas.source_has_feedback().then_some(gas) } else { None }
+    }
+
+    /// The time scale of a reaction, or of a source's feedback on the initial state.
+    pub fn first_source_time_scale(&self) -> Result<f64> {
+        match (self, self.with_feedback()) {
+            (Self::Scalar(scalar), _) => {
+                Ok(scalar.bounds.reaction[0].abs().max(scalar.bounds.reaction[1].abs()).recip())
+            }
+            (_, Some(gas)) => gas.source_time_scale(&gas.initial_state(), gas.start),
+            (_, None) => Ok(f64::INFINITY),
+        }
     }
 
     /// Those of an interval or a box. Any other mesh has none.

@@ -3,6 +3,7 @@
 //! Where the step follows the flow, the schedule's steps are only *ticks*: marks on the time axis, far finer than any
 //! step. The run moves from tick to tick, so its place is a whole number that states can be stored under.
 
+use super::Span;
 use crate::sort::sort_by;
 use serde::{Deserialize, Serialize};
 
@@ -41,7 +42,7 @@ pub(crate) struct OutputTime {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Schedule {
-    /// From t = 0 to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
+    /// From the start to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
     pub output_times: Vec<OutputTime>,
     /// The step that the case asks for, which is shortened to land on the output times.
     pub max_dt: f64,
@@ -60,26 +61,33 @@ impl Outputs {
     }
 }
 
+/// The longest step that may be taken between two times, whatever the usual step is.
+pub(crate) type LongestStep<'a> = &'a dyn Fn(f64, f64) -> f64;
+
 impl Schedule {
-    /// Between output times, the fewest equal steps that do not exceed `max_dt`. Times beyond the end are left out.
-    pub fn new(end: f64, max_dt: f64, requests: impl IntoIterator<Item = (f64, Outputs)>) -> Self {
-        Self::after(
-            vec![OutputTime { time: 0.0, step: 0, keeps: Outputs { snapshot: false, ..Outputs::ALL } }],
-            end,
-            max_dt,
-            requests,
-        )
+    /// Between output times, the fewest equal steps that exceed neither `max_dt` nor the `longest` step there. Times
+    /// outside the `run` are left out.
+    pub fn new(
+        run: Span,
+        max_dt: f64,
+        longest: LongestStep<'_>,
+        requests: impl IntoIterator<Item = (f64, Outputs)>,
+    ) -> Self {
+        let first = OutputTime { time: run.low, step: 0, keeps: Outputs { snapshot: false, ..Outputs::ALL } };
+        let requests = requests.into_iter().filter(|request| request.0 >= run.low - ROUND_OFF * run.size());
+        Self::after(vec![first], run.high, max_dt, longest, requests)
     }
 
-    /// The same, after some output times that are already fixed.
+    /// As [`new`](Self::new), after some output times that are already fixed.
     fn after(
         mut output_times: Vec<OutputTime>,
         end: f64,
         max_dt: f64,
+        longest: LongestStep<'_>,
         requests: impl IntoIterator<Item = (f64, Outputs)>,
     ) -> Self {
-        let snapped =
-            |(time, keeps): (f64, Outputs)| (if (time - end).abs() <= ROUND_OFF * end { end } else { time }, keeps);
+        let slack = ROUND_OFF * end.max(-output_times[0].time);
+        let snapped = |(time, keeps): (f64, Outputs)| (if (time - end).abs() <= slack { end } else { time }, keeps);
         let mut times: Vec<(f64, Outputs)> =
             requests.into_iter().map(snapped).filter(|request| request.0 <= end).collect();
         times.push((end, Outputs::ALL));
@@ -87,9 +95,10 @@ impl Schedule {
 
         let mut last = output_times.remove(output_times.len() - 1);
         for (time, keeps) in times {
-            let length = time - last.time - ROUND_OFF * end;
+            let length = time - last.time - slack;
             if length > 0.0 {
-                let step = last.step + (length / max_dt).ceil().max(1.0) as u64;
+                let steps = (length / max_dt.min(longest(last.time, time))).ceil().max(1.0);
+                let step = last.step.saturating_add(steps as u64);
                 output_times.push(std::mem::replace(&mut last, OutputTime { time, step, keeps }));
             }
             last.keeps.history |= keeps.history;
@@ -110,8 +119,9 @@ impl Schedule {
     }
 
     /// This schedule, for a run that has followed `taken` up to a step. If an uninterrupted run would not pass through
-    /// that time, it becomes an output time that keeps nothing, and the later steps are laid out anew.
-    pub fn continuing(&self, taken: &Self, step: u64) -> Self {
+    /// that time, it becomes an output time that keeps nothing, and the later steps are laid out anew, as
+    /// [`new`](Self::new) lays them out.
+    pub fn continuing(&self, taken: &Self, step: u64, max_dt: f64, longest: LongestStep<'_>) -> Self {
         let (reached, end) = (taken.time_at(step), self.end());
         let mut past: Vec<OutputTime> =
             taken.output_times.iter().copied().take_while(|output| output.step <= step).collect();
@@ -123,15 +133,15 @@ impl Schedule {
         let future = || {
             self.output_times
                 .iter()
-                .filter(|output| output.time > reached + ROUND_OFF * end)
+                .filter(|output| output.time > reached + self.round_off())
                 .map(|output| (output.time, output.keeps))
         };
-        let straight = Self::after(past.clone(), end, taken.max_dt, future());
-        if step <= straight.steps() && (straight.time_at(step) - reached).abs() <= ROUND_OFF * end {
+        let straight = Self::after(past.clone(), end, max_dt, longest, future());
+        if step <= straight.steps() && (straight.time_at(step) - reached).abs() <= self.round_off() {
             return straight;
         }
         past.push(OutputTime { time: reached, step, keeps: Outputs::default() });
-        Self::after(past, end, taken.max_dt, future())
+        Self::after(past, end, max_dt, longest, future())
     }
 
     /// The part of it up to a step, which is then the end.
@@ -144,7 +154,7 @@ impl Schedule {
 
     /// The output that is due at `time`, to within round-off.
     pub fn output_at(&self, time: f64) -> Option<OutputTime> {
-        let slack = ROUND_OFF * self.end();
+        let slack = self.round_off();
         let next = self.output_times.get(self.output_times.partition_point(|output| output.time < time - slack));
         next.copied().filter(|output| output.time <= time + slack)
     }
@@ -156,6 +166,21 @@ impl Schedule {
 
     pub fn last(&self) -> OutputTime {
         self.output_times[self.output_times.len() - 1]
+    }
+
+    fn round_off(&self) -> f64 {
+        ROUND_OFF * self.times().size()
+    }
+
+    /// From the start to the end.
+    pub fn times(&self) -> Span {
+        Span { low: self.output_times[0].time, high: self.end() }
+    }
+
+    /// The output time at a step or, between two, one that keeps nothing.
+    pub fn output_at_step(&self, step: u64) -> OutputTime {
+        let last = self.output_times[self.outputs_passed(step) - 1];
+        if last.step == step { last } else { OutputTime { time: self.time_at(step), step, keeps: Outputs::default() } }
     }
 
     pub fn end(&self) -> f64 {
@@ -197,26 +222,35 @@ impl Schedule {
 mod tests {
     use super::*;
 
+    const ANY_STEP: LongestStep<'static> = &|_, _| f64::INFINITY;
+
+    fn from_zero(end: f64, dt: f64, requests: impl IntoIterator<Item = (f64, Outputs)>) -> Schedule {
+        Schedule::new(Span { low: 0.0, high: end }, dt, ANY_STEP, requests)
+    }
+
     #[test]
     fn round_off_adds_neither_steps_nor_stops() {
         let history = Outputs { history: true, ..Outputs::default() };
         let times = (0..=10).map(|i| 0.01 * f64::from(i)).chain([0.07, 0.3]);
-        let schedule = Schedule::new(0.1, 2e-5, times.map(|time| (time, history)));
+        let schedule = from_zero(0.1, 2e-5, times.map(|time| (time, history)));
         assert_eq!((schedule.output_times.len(), schedule.steps(), schedule.end()), (11, 5000, 0.1));
     }
 
     #[test]
     fn a_continued_run_lands_on_its_old_end_only_if_it_must() {
-        let plain = |end: f64, dt: f64| Schedule::new(end, dt, []);
-        assert_eq!(plain(2.0, 0.1).continuing(&plain(1.0, 0.1), 10).output_times, plain(2.0, 0.1).output_times);
-        let awkward = plain(2.0, 0.3).continuing(&plain(1.0, 0.3), 4);
+        let plain = |end: f64, dt: f64| from_zero(end, dt, []);
+        assert_eq!(
+            plain(2.0, 0.1).continuing(&plain(1.0, 0.1), 10, 0.1, ANY_STEP).output_times,
+            plain(2.0, 0.1).output_times
+        );
+        let awkward = plain(2.0, 0.3).continuing(&plain(1.0, 0.3), 4, 0.3, ANY_STEP);
         assert_eq!(awkward.output_times[1], OutputTime { time: 1.0, step: 4, keeps: Outputs::default() });
         assert_eq!((awkward.steps(), awkward.end()), (8, 2.0));
     }
 
     #[test]
     fn an_awkward_time_is_hit_with_shorter_steps() {
-        let schedule = Schedule::new(1.0, 0.1, [(0.25, Outputs { snapshot: true, ..Outputs::default() })]);
+        let schedule = from_zero(1.0, 0.1, [(0.25, Outputs { snapshot: true, ..Outputs::default() })]);
         assert_eq!((schedule.output_times[1].step, schedule.steps(), schedule.time_at(3)), (3, 11, 0.25));
         assert!(schedule.dt() <= 0.1 && !schedule.output_times[1].keeps.spectrum);
     }

@@ -27,6 +27,14 @@ impl Span {
         self.high - self.low
     }
 
+    pub fn middle(self) -> f64 {
+        self.low.midpoint(self.high)
+    }
+
+    pub fn halves(self) -> [Self; 2] {
+        [Self { high: self.middle(), ..self }, Self { low: self.middle(), ..self }]
+    }
+
     /// The largest absolute value.
     pub fn size(self) -> f64 {
         self.low.abs().max(self.high.abs())

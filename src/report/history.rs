@@ -42,7 +42,8 @@ pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
 
 /// Axes for a column over time, with the case's reference curve if it has one.
 pub(super) fn axes(results: &Results, column: &str, end: f64) -> Figure {
-    let mut figure = Figure::new(Axis::linear("t").spanning(0.0, end), Axis::linear(in_words(column)));
+    let mut figure =
+        Figure::new(Axis::linear("t").spanning(results.problem().start(), end), Axis::linear(in_words(column)));
     for reference in results.experiment().references.iter().filter(|reference| reference.column == column) {
         figure.line("reference", Pen::dotted(BLACK), reference.curve.iter().copied());
     }
@@ -65,8 +66,10 @@ pub(super) fn figures(results: &Results) -> Vec<Captioned> {
         figures.push(figure.captioned(column, format!("The {} over time.", in_words(column))));
     }
     if results.l2_error().is_some() {
-        let mut figure =
-            Figure::new(Axis::linear("t").spanning(0.0, results.experiment().schedule.end()), Axis::log("error"));
+        let mut figure = Figure::new(
+            Axis::linear("t").spanning(results.problem().start(), results.experiment().schedule.end()),
+            Axis::log("error"),
+        );
         for (index, column) in ERRORS.into_iter().enumerate() {
             // At the start the error is round-off, which would stretch the axis.
             figure.line(

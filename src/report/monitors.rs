@@ -51,7 +51,7 @@ pub(super) fn planned_files(gas: &Gas) -> Vec<String> {
 }
 
 pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
-    let end = results.experiment().schedule.end();
+    let times = results.experiment().schedule.times();
     let draw = |(file, quantity, columns): Plan| {
         let curves = columns.iter().map(|column| results.history(&column.0).unwrap_or_default()).collect_vec();
         // A sudden start gives forces that would dwarf all later ones.
@@ -59,12 +59,12 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
             curves.iter().flatten().filter(|point| point.0 >= from).map(|point| point.1).minmax().into_option()
         };
         let mut axis = Axis::linear(&quantity);
-        if let (Some(all), Some((low, high))) = (span(0.0), span(0.05 * end))
+        if let (Some(all), Some((low, high))) = (span(times.low), span(times.low + 0.05 * times.width()))
             && all.1 - all.0 > 3.0 * (high - low)
         {
             axis = axis.spanning(low - 0.3 * (high - low), high + 0.3 * (high - low));
         }
-        let mut figure = Figure::new(Axis::linear("t").spanning(0.0, end), axis);
+        let mut figure = Figure::new(Axis::linear("t").spanning(times.low, times.high), axis);
         for (index, ((_, label), curve)) in columns.iter().zip(curves).enumerate() {
             figure.line(label, Pen::series(index, columns.len()), curve);
         }

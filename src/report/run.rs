@@ -176,7 +176,9 @@ fn size_and_step(experiment: &Experiment, results: Option<&Results>) -> TextTabl
             format!("follows the flow, at {safety} of the stability limit, which starts at {limit}{mean}")
         }
     };
-    table.row(["time step".into(), step]);
+    let is_shortened = experiment.is_shortened_by_forcing();
+    let shortened = if is_shortened { "; shorter where a source or a boundary value changes fast" } else { "" };
+    table.row(["time step".into(), step + shortened]);
     table
 }
 
@@ -188,7 +190,7 @@ fn facts(results: &Results) -> TextTable {
         .schedule
         .output_times
         .iter()
-        .filter(|output| output.keeps == Outputs::default())
+        .filter(|output| output.keeps == Outputs::default() && !experiment.forcing.changes_at(output.time))
         .map(|output| exact(output.time))
         .join(", ");
     if !landings.is_empty() {

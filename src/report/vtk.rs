@@ -153,12 +153,10 @@ fn write_grid(
     };
     let tags = arrays.iter().scan(0, tag).collect_vec();
     let cell_data = tags.get(fields.len() + 3).map_or(String::new(), |tag| format!("<CellData>\n{tag}</CellData>\n"));
-    let solution_points = gas.indicator().map_or(String::new(), |_| {
-        format!(
-            "<DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{size}\" format=\"ascii\">{}</DataArray>",
-            gas.scheme.points().iter().join(" ")
-        )
-    });
+    let solution_points = format!(
+        "<DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{size}\" format=\"ascii\">{}</DataArray>",
+        gas.scheme.points().iter().join(" ")
+    );
     // Before version 2.2, two of a hexahedron's edges were the other way round.
     write!(
         file,

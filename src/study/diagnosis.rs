@@ -40,7 +40,8 @@ fn symptom(problem: &Problem) -> &'static str {
 pub(super) fn known_cause(experiment: &Experiment, time: f64) -> Option<String> {
     let problem = &experiment.problem;
     let reaction = || {
-        let has_grown = matches!(problem, Problem::Scalar(scalar) if scalar.bounds.reaction[1] * time > 30.0);
+        let has_grown =
+            matches!(problem, Problem::Scalar(scalar) if scalar.bounds.reaction[1] * (time - scalar.start) > 30.0);
         has_grown.then(|| "the reaction term's own exponential growth, which has left the range of the numbers; end the run earlier".into())
     };
     let cause =

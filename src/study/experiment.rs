@@ -3,7 +3,7 @@
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
 use crate::error::Result;
 use crate::measure::{Layout, Reference, Windows};
-use crate::problem::{OutputTime, Problem, Schedule, Stability, TICKS};
+use crate::problem::{Forcing, OutputTime, Problem, Schedule, Stability, TICKS};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::sync::Arc;
@@ -25,8 +25,9 @@ pub(crate) struct Experiment {
     pub schedule: Schedule,
     /// The share of the stability limit that the step takes, if it follows the flow. The schedule then counts ticks.
     pub safety: Option<f64>,
-    /// Whether the step would follow the flow if the case gave none. In format 1 it never does.
+    /// Whether the step would follow the flow if the case gave none.
     pub may_follow: bool,
+    pub forcing: Arc<Forcing>,
     pub runs: usize,
     pub precision: Precision,
     pub layout: Layout,
@@ -76,6 +77,38 @@ impl Experiment {
     /// The largest step or, if the step follows the flow, the largest that the flow at the start allows.
     pub fn dt(&self) -> f64 {
         if self.safety.is_some() { self.schedule.max_dt * TICKS as f64 } else { self.schedule.dt() }
+    }
+
+    /// The longest step, or tick, that resolves the sources and the boundary values between two output times.
+    pub fn longest_step(&self, from: f64, to: f64) -> f64 {
+        self.forcing.longest_step(from, to) / if self.safety.is_some() { TICKS as f64 } else { 1.0 }
+    }
+
+    /// Whether a source or a boundary value shortens any step.
+    pub fn is_shortened_by_forcing(&self) -> bool {
+        let (times, dt) = (self.schedule.times(), self.schedule.max_dt);
+        self.longest_step(times.low, times.high) < dt || !self.forcing.landings(self.dt()).is_empty()
+    }
+
+    /// The fraction of a quantity's size below which its fluctuations may be round-off.
+    pub(super) fn noise(&self) -> f64 {
+        if self.precision == Precision::F32 { 1e-5 } else { 1e-10 }
+    }
+
+    /// The time of the next sample of a run with this record, once its averages have begun.
+    pub(super) fn next_sample(&self, record: &[f64]) -> Option<f64> {
+        let [last, next] = self.layout.sample_times(record)?;
+        Some(next.min(self.forcing.steady_until(last)))
+    }
+
+    /// The fixed steps from `from` to the next output time, or to the next sample of a run with this record.
+    pub(super) fn interval_to_next_stop(&self, from: u64, record: &[f64]) -> Interval {
+        let mut interval = self.interval(from, self.schedule.output_times[self.schedule.outputs_passed(from)].step);
+        if let Some(time) = self.next_sample(record) {
+            let steps = ((time - interval.start) / interval.dt).round() as u64;
+            interval.steps = steps.clamp(interval.done + 1, interval.steps);
+        }
+        interval
     }
 
     /// The steps up to a place in the schedule. If they follow the flow, it is a guess from the first.

@@ -2,9 +2,10 @@
 //!
 //! The run goes in *segments* of equal steps, so that a GPU works for long without the host. After each, the fastest
 //! waves give the limit for the next. A segment that blew up, or whose step the limit has fallen below, is taken again
-//! with half the step. Checkpoints are made only between segments, and hold all that decides the next one.
+//! with half the step. So is one whose step no longer resolves the source. Checkpoints are made only between segments, and hold all that decides the next one.
 
 use super::Experiment;
+use super::batches::ActiveRuns;
 use crate::backend::{Batch, Interval};
 use crate::error::Result;
 use crate::measure::PROGRESS;
@@ -19,6 +20,12 @@ const RECOVERY: f64 = 1.25;
 
 /// How far the step is cut to get past a blow-up: without shock capturing, and with it.
 const LEAST_SHARES: [f64; 2] = [1.0 / 4.0, 1.0 / 1024.0];
+
+/// How far the step is cut for a source with feedback, which may be far stiffer at the end of a step than at its start.
+const LEAST_SHARE_WITH_FEEDBACK: f64 = 1.0 / TICKS as f64;
+
+/// A segment stands if its step is at most this many times the one that resolves the source at its end.
+const FEEDBACK_TOLERANCE: f64 = 2.0;
 
 /// A run gives up once the limit is this many times smaller than at its start.
 pub(super) const MOST_STIFFENING: f64 = 1e4;
@@ -36,7 +43,7 @@ pub(crate) struct Progress {
 impl Experiment {
     /// Where the step follows the flow.
     pub fn progress(&self, record: &[f64]) -> Option<Progress> {
-        let &[steps, dt, share] = record.get(self.layout.averages..self.layout.running())? else { return None };
+        let &[steps, dt, share] = record.get(self.layout.progress_range())? else { return None };
         Some(Progress { steps: steps as u64, dt, share })
     }
 
@@ -54,8 +61,16 @@ impl Experiment {
 
     pub(super) fn set_progress(&self, record: &mut [f64], Progress { steps, dt, share }: Progress) {
         let values: [f64; PROGRESS] = [steps as f64, dt, share];
-        record[self.layout.averages..self.layout.running()].copy_from_slice(&values[..self.layout.progress]);
+        record[self.layout.progress_range()].copy_from_slice(&values[..self.layout.progress]);
     }
+}
+
+/// The step that resolves the feedback of the source on a job's state, which is at this tick.
+fn feedback_step(experiment: &Experiment, batch: &mut dyn Batch, job: usize, tick: u64) -> Result<f64> {
+    let Some((gas, share)) = experiment.problem.with_feedback().zip(experiment.forcing.share) else {
+        return Ok(f64::INFINITY);
+    };
+    Ok(share * gas.source_time_scale(&batch.read(job)?, experiment.schedule.time_at(tick))?)
 }
 
 /// What became of a segment.
@@ -77,6 +92,8 @@ pub(super) struct Follower<'a> {
     limit: StepLimit<'a>,
     /// At the start of the segment.
     dt_limit: f64,
+    /// The step that resolves the source's feedback at the start of the segment.
+    feedback_step: f64,
     progress: Progress,
     /// The most steps that the segment may have.
     length: u64,
@@ -84,38 +101,54 @@ pub(super) struct Follower<'a> {
 
 impl<'a> Follower<'a> {
     /// For a job that has just been loaded, if its step follows the flow.
-    pub fn new(experiment: &'a Experiment, record: &[f64], batch: &mut dyn Batch, job: usize) -> Result<Option<Self>> {
-        let Some((safety, progress)) = experiment.safety.zip(experiment.progress(record)) else { return Ok(None) };
+    pub fn new(
+        experiment: &'a Experiment,
+        active: &ActiveRuns,
+        batch: &mut dyn Batch,
+        job: usize,
+    ) -> Result<Option<Self>> {
+        let Some((safety, progress)) = experiment.safety.zip(experiment.progress(&active.records[0])) else {
+            return Ok(None);
+        };
         let rates = experiment.on_whole_mesh(|whole| StepLimit::rates(&whole.problem, whole.stability.dt_limit))?;
         let limit = StepLimit::new(&experiment.problem, rates);
         let dt_limit = limit.at(batch.waves(job)?);
+        let feedback_step = feedback_step(experiment, batch, job, active.step)?;
         batch.keep(job)?;
-        Ok(Some(Self { experiment, job, safety, limit, dt_limit, progress, length: LONGEST_SEGMENT }))
+        Ok(Some(Self { experiment, job, safety, limit, dt_limit, feedback_step, progress, length: LONGEST_SEGMENT }))
     }
 
-    /// The segment that starts at a tick, and the tick where it ends. Its steps divide the way to the next output time.
-    pub fn segment(&self, from: u64) -> (Interval, u64) {
-        let schedule = &self.experiment.schedule;
+    /// The next segment of some runs, and the tick where it ends. Its steps divide the way to the next output time.
+    pub fn segment(&self, active: &ActiveRuns) -> (Interval, u64) {
+        let (from, Experiment { schedule, forcing, problem, .. }) = (active.step, self.experiment);
         let (start, output) = (schedule.time_at(from), schedule.output_times[schedule.outputs_passed(from)]);
+        let of_flow = (self.safety * self.dt_limit).min(self.feedback_step);
+        let of_forcing = forcing.longest_step(start, output.time.min(start + LONGEST_SEGMENT as f64 * of_flow));
         // Rounded, so that the back ends take the same steps although their last bits differ.
-        let wanted = rounded((self.progress.share * self.safety * self.dt_limit).min(2.0 * schedule.end()), 3);
+        let wanted = rounded((self.progress.share * of_flow.min(of_forcing)).min(2.0 * schedule.times().width()), 3);
         let ticks = output.step - from;
         let needed = (((output.time - start) / wanted * (1.0 - 1e-12)).ceil() as u64).clamp(1, ticks);
-        let steps = needed.min(self.length).min(1 + self.progress.steps / 4);
+        // The host must see the state for the next sample, and before a source with feedback has changed much.
+        let feedback_time = problem.with_feedback().map(|_| forcing.steady_until(start));
+        let stops = self.experiment.next_sample(&active.records[0]).into_iter().chain(feedback_time);
+        let steps_until = |time: f64| ((time - start) / (output.time - start) * needed as f64).round().max(1.0) as u64;
+        let steps = stops.map(steps_until).fold(needed.min(self.length).min(1 + self.progress.steps / 4), u64::min);
         let to = from + (u128::from(ticks) * u128::from(steps) / u128::from(needed)) as u64;
         (Interval { start, dt: (schedule.time_at(to) - start) / steps as f64, steps, done: 0, blow_up: None }, to)
     }
 
-    /// Judges the segment from a tick, once the `batch` has taken it or has been interrupted.
-    pub fn judge(&mut self, batch: &mut dyn Batch, from: u64, taken: &Interval) -> Result<Verdict> {
+    /// Judges the next segment of some runs, once the `batch` has taken it or has been interrupted.
+    pub fn judge(&mut self, batch: &mut dyn Batch, active: &ActiveRuns, taken: &Interval) -> Result<Verdict> {
         let Progress { steps, share, .. } = self.progress;
         let is_whole = taken.blow_up.is_none() && taken.remaining() == 0;
         let dt_limit = if is_whole { self.limit.at(batch.waves(self.job)?) } else { 0.0 };
         // The slack is for the rounding of a step that takes the whole limit.
-        if is_whole && dt_limit >= 0.99 * taken.dt && dt_limit * MOST_STIFFENING >= self.first_limit() {
-            let to = self.segment(from).1;
+        let is_stable = is_whole && dt_limit >= 0.99 * taken.dt && dt_limit * MOST_STIFFENING >= self.first_limit();
+        let to = self.segment(active).1;
+        let feedback_step = if is_stable { feedback_step(self.experiment, batch, self.job, to)? } else { 0.0 };
+        if is_stable && taken.dt <= FEEDBACK_TOLERANCE * feedback_step {
             self.progress = Progress { steps: steps + taken.steps, dt: taken.dt, share: (RECOVERY * share).min(1.0) };
-            (self.dt_limit, self.length) = (dt_limit, LONGEST_SEGMENT);
+            (self.dt_limit, self.feedback_step, self.length) = (dt_limit, feedback_step, LONGEST_SEGMENT);
             batch.keep(self.job)?;
             return Ok(Verdict::Stands(to, self.progress));
         }
@@ -124,7 +157,10 @@ impl<'a> Follower<'a> {
             return Ok(Verdict::Repeated);
         }
         let captures_shocks = self.experiment.problem.stabilisation().captures_shocks;
-        let least = LEAST_SHARES[usize::from(captures_shocks || taken.blow_up.is_none())];
+        let least = match self.experiment.problem.with_feedback() {
+            Some(_) => LEAST_SHARE_WITH_FEEDBACK,
+            None => LEAST_SHARES[usize::from(captures_shocks || taken.blow_up.is_none())],
+        };
         // At the smallest step, the run goes as far as it can, so that it ends on its last valid state.
         if share > least {
             self.progress.share = (share / 2.0).max(least);

@@ -12,6 +12,7 @@ mod experiment;
 mod failure;
 mod following;
 mod format1;
+mod format2;
 mod outcome;
 mod round_off;
 mod saved;

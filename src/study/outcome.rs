@@ -230,7 +230,7 @@ fn outcome(
         metrics,
         k_1db,
         drift,
-        statistics: Vec::new(),
+        statistics: statistics(experiment, all.mean()),
         running: all.mean()[..layout.averages].into(),
         steps: experiment.progress(all.mean()).map_or(experiment.steps(), |progress| progress.steps),
         timings,
@@ -244,6 +244,5 @@ fn outcome(
         states,
     };
     outcome.refine_dissipation(experiment, division)?;
-    outcome.statistics = statistics(experiment, &outcome.history, &mut outcome.warnings);
     Ok(outcome)
 }

@@ -88,7 +88,7 @@ fn slow_change(experiment: &Experiment, gas: &Gas) -> Option<String> {
     let rate = damping + if is_carried { speeds.flow / sizes.iter().copied().fold(0.0, f64::max) } else { 0.0 };
 
     // A flow that is driven to a steady state changes ever more slowly. It should come within 2% of that state.
-    let left_at_end = if is_driven { (-rate * experiment.schedule.end()).exp().max(0.02) } else { 1.0 };
+    let left_at_end = if is_driven { (-rate * experiment.schedule.times().width()).exp().max(0.02) } else { 1.0 };
     let additions = if gas.integrator.keeps_u_n() { 1 } else { gas.integrator.stages().len() };
     let change = rate * experiment.dt() * left_at_end;
     (change > 0.0 && change < LEAST_CHANGE * additions as f64).then(|| {

@@ -26,7 +26,13 @@ pub(crate) fn speed(backend: &dyn Backend, experiments: &[Experiment]) -> Result
         room = room.saturating_sub(runs * experiment.load());
         jobs.push(Job { problem: &experiment.problem, state: experiment.problem.initial_state(&[0]).repeat(runs) });
         // Steps of no length cost the same, and cannot blow up.
-        intervals.push(Interval { start: 0.0, dt: 0.0, steps: experiment.steps(), done: 0, blow_up: None });
+        intervals.push(Interval {
+            start: experiment.problem.start(),
+            dt: 0.0,
+            steps: experiment.steps(),
+            done: 0,
+            blow_up: None,
+        });
     }
     let mut batch = backend::load(backend, jobs, precision)?;
     let (start, mut done) = (Instant::now(), 0);

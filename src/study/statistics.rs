@@ -1,13 +1,8 @@
 //! The means, fluctuations and frequencies of a gas's forces and probes, over the time of its averages.
 
 use super::Experiment;
-use crate::backend::Precision;
-use crate::measure::{Signal, force_columns, probe_columns};
+use crate::measure::{Averages, MonitorStatistics, force_columns, probe_columns};
 use crate::problem::{Gas, Problem};
-use crate::text::significant;
-
-/// With fewer rows in a period than this, the true frequency may be a higher one.
-const FEWEST_ROWS_PER_PERIOD: f64 = 5.0;
 
 /// The history's columns for a force or a probe.
 pub(crate) struct MonitorGroup<'a> {
@@ -39,45 +34,28 @@ pub(crate) fn monitor_groups(gas: &Gas) -> Vec<MonitorGroup<'_>> {
 
 /// What [`statistics`] will call its numbers.
 pub(crate) fn statistic_names(experiment: &Experiment) -> Vec<String> {
-    statistics(experiment, &[], &mut Vec::new()).into_iter().map(|statistic| statistic.0).collect()
+    statistics(experiment, &experiment.blank_record()).into_iter().map(|statistic| statistic.0).collect()
 }
 
-/// Each by its name in the summary. None has a value if the averages cover no time.
-pub(super) fn statistics(
-    experiment: &Experiment,
-    history: &[(f64, Vec<f64>)],
-    warnings: &mut Vec<String>,
-) -> Vec<(String, Option<f64>)> {
+/// The statistics in a run's record, each by its name in the summary. None has a value if the averages cover no time.
+pub(super) fn statistics(experiment: &Experiment, record: &[f64]) -> Vec<(String, Option<f64>)> {
     let Problem::Gas(gas) = &experiment.problem else { return Vec::new() };
-    let rows: Vec<_> = history.iter().filter(|row| gas.monitors.averages(row.0)).collect();
-    let noise = if experiment.precision == Precision::F32 { 1e-5 } else { 1e-10 };
-    let (mut found, mut column) =
-        (Vec::new(), experiment.layout.history_columns().len() - experiment.layout.monitors.len());
-    for MonitorGroup { name, columns, vector, .. } in
-        monitor_groups(gas).into_iter().filter(|_| gas.monitors.average_from.is_some())
+    let (layout, monitors) = (&experiment.layout, MonitorStatistics::new(gas));
+    let span = Averages::new(gas, &record[..layout.averages], &[]).map(|averages| averages.span);
+    let (values, mut found, mut first) = (&record[layout.statistics_range()], Vec::new(), 0);
+    for (index, MonitorGroup { name, columns, vector, .. }) in
+        monitor_groups(gas).into_iter().filter(|_| gas.monitors.average_from.is_some()).enumerate()
     {
-        let signal = |index: usize| Signal::new(rows.iter().map(|(time, row)| (*time, row[column + index])).collect());
-        for (index, own) in columns.iter().enumerate() {
-            found.push((format!("{own}_mean"), signal(index).map(|signal| signal.mean())));
-            found.push((format!("{own}_rms"), signal(index).map(|signal| signal.rms())));
+        let moments = |column: usize| span.map(|[from, to]| monitors.mean_and_rms(values, first + column, to - from));
+        for (column, own) in columns.iter().enumerate() {
+            found.push((format!("{own}_mean"), moments(column).map(|[mean, _]| mean)));
+            found.push((format!("{own}_rms"), moments(column).map(|[_, rms]| rms)));
         }
-        // The component that varies most, which behind a body is the one across the flow.
-        let size = vector.clone().filter_map(signal).map(|signal| signal.mean().abs()).fold(0.0, f64::max);
-        let liveliest = vector.filter_map(signal).max_by(|a, b| a.rms().total_cmp(&b.rms()));
-        let peak = liveliest
-            .filter(|signal| signal.rms() > noise * size)
-            .and_then(|signal| Some((signal.frequency()?, signal.spacing())));
-        if let Some((frequency, spacing)) =
-            peak.filter(|(frequency, spacing)| frequency * spacing * FEWEST_ROWS_PER_PERIOD > 1.0)
-        {
-            let per_period = significant((frequency * spacing).recip(), 2);
-            warnings.push(format!(
-                "a period of `{name}` spans only {per_period} rows of the history, so its frequency may be a higher one; \
-                 ask for more in output.history"
-            ));
-        }
-        found.push((format!("{name}_frequency"), peak.map(|peak| peak.0)));
-        column += columns.len();
+        let [size, fluctuation] =
+            [0, 1].map(|part| vector.clone().filter_map(moments).map(|own| own[part].abs()).fold(0.0, f64::max));
+        let varying = span.filter(|_| fluctuation > experiment.noise() * size);
+        found.push((format!("{name}_frequency"), varying.and_then(|[_, to]| monitors.frequency(values, index, to))));
+        first += columns.len();
     }
     found
 }

@@ -16,8 +16,6 @@ const SLOPE_TOLERANCE: f64 = 0.03;
 /// The rows of a history from which the distance to a reference can be judged.
 const FEWEST_COMPARED_ROWS: usize = 10;
 
-const FEWEST_AVERAGED_ROWS: usize = 10;
-
 type History = [(f64, Vec<f64>)];
 
 /// Warnings from the linear analysis and the initial data.
@@ -33,7 +31,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
         initial_expansion_shock(problem),
         too_few_digits(experiment),
         sparse_comparison(experiment),
-        sparse_average(experiment),
+        empty_average(experiment),
     ];
     found.into_iter().flatten().collect()
 }
@@ -41,7 +39,7 @@ pub(crate) fn warnings_before_run(experiment: &Experiment) -> Vec<String> {
 /// Why linear analysis expects the run to be spoilt, if it does: its step is too large, or its worst wave doubles.
 pub(crate) fn linear_instability(experiment: &Experiment) -> Option<String> {
     let end = experiment.schedule.end();
-    let doubles = experiment.stability.growth_rate * end > std::f64::consts::LN_2;
+    let doubles = experiment.stability.growth_rate * experiment.schedule.times().width() > std::f64::consts::LN_2;
     step_too_large(experiment).or_else(|| scheme_grows(experiment, end).filter(|_| doubles))
 }
 
@@ -80,7 +78,7 @@ pub(super) fn step_too_large(experiment: &Experiment) -> Option<String> {
 }
 
 pub(super) fn scheme_grows(Experiment { problem, stability, .. }: &Experiment, time: f64) -> Option<String> {
-    let exponent = stability.growth_rate * time;
+    let exponent = stability.growth_rate * (time - problem.start());
     (exponent > GROWTH_THAT_MATTERS).then(|| {
         let second =
             problem.adaptation().map(|adaptation| format!(", adapting towards {}", adaptation.second.family()));
@@ -178,7 +176,7 @@ fn expansion_shock(scalar: &Scalar, run: &[f64]) -> Option<String> {
 
 fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Option<String> {
     let curve = &references.first()?.curve;
-    let covered = curve[0].0.max(0.0)..=curve[curve.len() - 1].0.min(schedule.end()) * (1.0 + 1e-12);
+    let covered = curve[0].0.max(schedule.times().low)..=curve[curve.len() - 1].0.min(schedule.end()) * (1.0 + 1e-12);
     let ours =
         schedule.output_times.iter().filter(|output| output.keeps.history && covered.contains(&output.time)).count();
     let theirs = curve.iter().filter(|point| covered.contains(&point.0)).count();
@@ -188,23 +186,12 @@ fn sparse_comparison(Experiment { references, schedule, .. }: &Experiment) -> Op
     })
 }
 
-fn sparse_average(Experiment { problem, schedule, .. }: &Experiment) -> Option<String> {
+fn empty_average(Experiment { problem, schedule, .. }: &Experiment) -> Option<String> {
     let Problem::Gas(gas) = problem else { return None };
     let from = brief(gas.monitors.average_from?);
-    match schedule
-        .output_times
-        .iter()
-        .filter(|output| output.keeps.history && gas.monitors.averages(output.time))
-        .count()
-    {
-        0..2 => Some(format!(
-            "the run does not go beyond t = {from}, where the averages start, so there are none; raise time.end"
-        )),
-        rows @ ..FEWEST_AVERAGED_ROWS => Some(format!(
-            "the averages are taken at the rows of the history, and it has only {rows} from t = {from}; ask for more in output.history"
-        )),
-        _ => None,
-    }
+    (schedule.output_times.iter().filter(|output| gas.monitors.averages(output.time)).count() < 2).then(|| {
+        format!("the run does not go beyond t = {from}, where the averages start, so there are none; raise time.end")
+    })
 }
 
 fn out_of_bounds(

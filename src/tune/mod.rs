@@ -66,6 +66,7 @@ impl Plan {
             let note = format!("resuming {} after {}", folder.path().display(), counted(log.len() as u64, "run"));
             observer(Event::Note(&note));
         }
+        log.notice.iter().for_each(|notice| observer(Event::Warning(notice)));
         let expected = self.budget + CONTESTANTS - 1 + CONTESTANTS * self.fresh_seeds.len();
         let mut runner =
             Runner { plan: self, log: &mut log, pool, stepper, observer, done: 0, expected, shown: Vec::new() };

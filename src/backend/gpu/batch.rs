@@ -29,6 +29,8 @@ pub(super) struct GpuBatch<'a> {
     groups: Vec<Group<'a>>,
     /// Of each job: its group, its place among the members, and its size.
     jobs: Vec<(usize, usize, StepSize)>,
+    /// The time at which each job starts. Its sources and boundary values need not be defined before it.
+    starts: Vec<f64>,
     /// The cost that the next submission should have.
     cost: f64,
 }
@@ -79,11 +81,12 @@ fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<Grou
 impl<'a> GpuBatch<'a> {
     pub fn load<T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Self> {
         let mut places: Vec<_> = jobs.iter().map(|job| (0, 0, job.step_size())).collect();
+        let starts = jobs.iter().map(|job| job.problem.start()).collect();
         let groups = load_groups::<T>(gpu, jobs)?;
         for (group, Group { members, .. }) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(member, &job)| places[job] = (group, member, places[job].2));
         }
-        let mut batch = Self { gpu, groups, jobs: places, cost: FIRST_COST };
+        let mut batch = Self { gpu, groups, jobs: places, starts, cost: FIRST_COST };
         // Drivers finish compiling at the first dispatch, which this keeps out of the time of the stepping.
         batch.idle(0..batch.jobs.len())?;
         Ok(Self { cost: FIRST_COST, ..batch })
@@ -98,7 +101,7 @@ impl<'a> GpuBatch<'a> {
     /// Takes a step of no length. It rewrites a gas's face values by the code of a stage, so that a state has the same
     /// bits there whether it was loaded or stepped to.
     fn idle(&mut self, jobs: Range<usize>) -> Result<()> {
-        self.advance(&mut Interval::idle(self.jobs.len(), &jobs), &mut |_| ControlFlow::Continue(()))
+        self.advance(&mut Interval::idle(&self.starts, &jobs), &mut |_| ControlFlow::Continue(()))
     }
 
     /// Submits the next steps of every job that has some left, and counts them as done.

@@ -1,18 +1,21 @@
 //! Time averages of the flow and of the stresses on its walls.
 //!
-//! They follow the trapezoidal rule over the rows of the history. The weighted update of West, "Updating mean and
+//! They follow the trapezoidal rule over the [samples](super::sampling). The weighted update of West, "Updating mean and
 //! variance estimates: an improved method" (1979), loses no digits to a large mean.
 
 use super::SurfacePoint;
-use crate::parallel;
+use super::sampling::{Variation, kinds_of_variable};
 use crate::problem::Gas;
 use itertools::izip;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 /// A record's running averages start with the number of samples, the time of the first and that of the last. Then comes a
 /// block for each surface point. Each element has a block too. A block has the last sample, the mean, and the integrals of
 /// the products of fluctuations.
 pub(crate) const AVERAGES_HEADER: usize = 3;
+
+const ELEMENTS_PER_TASK: usize = 16;
 
 /// A surface point has its pressure and the three components of its stress, and the variance of the first.
 const SURFACE_VALUES: usize = 4;
@@ -36,7 +39,13 @@ pub(super) fn length(gas: &Gas, surface_faces: usize) -> usize {
 
 /// Adds the `interval` from the last sample to this one, after the time `elapsed`. A sample has `points` values of each
 /// variable.
-fn update(block: &mut [f64], sample: &[f64], points: usize, pairs: &[(usize, usize)], [elapsed, interval]: [f64; 2]) {
+pub(super) fn update(
+    block: &mut [f64],
+    sample: &[f64],
+    points: usize,
+    pairs: &[(usize, usize)],
+    [elapsed, interval]: [f64; 2],
+) {
     let (last, rest) = block.split_at_mut(sample.len());
     let (mean, products) = rest.split_at_mut(sample.len());
     let weight = interval / 2.0;
@@ -53,24 +62,34 @@ fn update(block: &mut [f64], sample: &[f64], points: usize, pairs: &[(usize, usi
     last.copy_from_slice(sample);
 }
 
-/// To the `running` averages of a record and to those of the elements. Of ranks, only the leader has `stresses`.
-pub(super) fn add_sample(
-    gas: &Gas,
-    [running, of_elements]: [&mut [f64]; 2],
-    time: f64,
-    state: &[f64],
-    stresses: &[[f64; SURFACE_VALUES]],
-) {
-    let (header, of_surfaces) = running.split_at_mut(AVERAGES_HEADER);
-    let (first, last) = if header[0] == 0.0 { (time, time) } else { (header[1], header[2]) };
-    header.copy_from_slice(&[header[0] + 1.0, first, time]);
-    let (times, pairs) = ([last - first, time - last], pairs(gas));
-    parallel::for_chunks(of_elements, element_block(gas), 1, |element, block| {
-        update(block, &gas.primitives(gas.element(state, element)), gas.element_points(), &pairs, times);
-    });
-    for (block, sample) in of_surfaces.chunks_mut(SURFACE_BLOCK).zip(stresses) {
+/// Counts a sample in the header of a record's `running` averages. Returns the time from the first sample to the one before
+/// this, and the interval from there.
+pub(super) fn count_sample(running: &mut [f64], time: f64) -> [f64; 2] {
+    let (first, last) = if running[0] == 0.0 { (time, time) } else { (running[1], running[2]) };
+    let header = [running[0] + 1.0, first, time];
+    running[..AVERAGES_HEADER].copy_from_slice(&header);
+    [last - first, time - last]
+}
+
+/// Adds a sample to the averages of the surfaces, in a record's `running` averages. Of ranks, only the leader has `stresses`.
+pub(super) fn add_stresses(running: &mut [f64], times: [f64; 2], stresses: &[[f64; SURFACE_VALUES]]) {
+    for (block, sample) in running[AVERAGES_HEADER..].chunks_mut(SURFACE_BLOCK).zip(stresses) {
         update(block, sample, 1, &SURFACE_PAIRS, times);
     }
+}
+
+/// Adds a sample to the averages of the elements. Returns the largest variation of density, velocity and pressure in any.
+pub(super) fn add_state(gas: &Gas, of_elements: &mut [f64], times: [f64; 2], state: &[f64]) -> [Variation; 3] {
+    let (points, pairs) = (gas.element_points(), pairs(gas));
+    let of_element = |(element, block): (usize, &mut [f64])| {
+        let sample = gas.primitives(gas.element(state, element));
+        let kinds = kinds_of_variable(gas.dimensions()).map(|kind| kind.start * points..kind.end * points);
+        let variations = kinds.map(|range| Variation::in_block(block, &sample, range, times[0]));
+        update(block, &sample, points, &pairs, times);
+        variations
+    };
+    let blocks = of_elements.par_chunks_mut(element_block(gas)).enumerate().with_min_len(ELEMENTS_PER_TASK);
+    blocks.map(of_element).reduce(Default::default, Variation::largest)
 }
 
 /// The averages of a run.

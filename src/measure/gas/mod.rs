@@ -2,11 +2,14 @@
 
 mod average;
 mod gradient;
+mod sampling;
 mod shells;
+mod statistics;
 mod surface;
 
 pub(crate) use average::{AVERAGES_HEADER, Averages};
 pub(crate) use gradient::Gradients;
+pub(crate) use statistics::MonitorStatistics;
 pub(crate) use surface::{SurfacePoint, force_columns, surface_points};
 
 use super::{Diagnostics, ERRORS, Layout, Measured, Norms};
@@ -47,6 +50,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
         averages,
         element_averages: gas.monitors.average_from.map_or(0, |_| average::element_block(gas)),
         progress: 0,
+        statistics: gas.monitors.average_from.map_or(0, |_| MonitorStatistics::new(gas).length()),
         conserved: gas.variables(),
         offset: 0.0,
         modes: if gas.dimensions() > 1 { shells::count(gas) } else { 0 },
@@ -71,12 +75,22 @@ pub(super) struct GasDiagnostics<'a> {
     volume: f64,
     surface_faces: Vec<Vec<(usize, usize)>>,
     layout: &'a Layout,
+    statistics: MonitorStatistics,
+    noise: f64,
 }
 
 impl<'a> GasDiagnostics<'a> {
-    pub fn new(gas: &'a Gas, layout: &'a Layout) -> Result<Self> {
+    pub fn new(gas: &'a Gas, layout: &'a Layout, noise: f64) -> Result<Self> {
         let (ranks, volume) = (gas.mesh.ranks(), gas.mesh.volume(gas.scheme.rule())?);
-        Ok(Self { gas, ranks, volume, surface_faces: surface_faces(gas), layout })
+        Ok(Self {
+            gas,
+            ranks,
+            volume,
+            surface_faces: surface_faces(gas),
+            layout,
+            statistics: MonitorStatistics::new(gas),
+            noise,
+        })
     }
 
     /// This mesh's part of the conserved variables at a probe.
@@ -92,9 +106,15 @@ impl<'a> GasDiagnostics<'a> {
         mean
     }
 
-    /// Adds the forces and the probes to the record, and the state to the averages.
-    fn monitor(&self, gradients: &Gradients<'_>, state: &[f64], time: f64, measured: &mut Measured<'_>) -> Result<()> {
-        let (gas, monitors, record) = (self.gas, &self.gas.monitors, &mut measured.records[0]);
+    /// Returns the forces and the probes, and adds a sample to any averages. A step of `dt` has led to this time.
+    fn monitor(
+        &self,
+        gradients: &Gradients<'_>,
+        state: &[f64],
+        [time, dt]: [f64; 2],
+        measured: &mut Measured<'_>,
+    ) -> Result<Vec<f64>> {
+        let (gas, monitors, mut record) = (self.gas, &self.gas.monitors, Vec::new());
         let needed = if monitors.averages(time) { self.surface_faces.len() } else { monitors.forces.len() };
         let surfaces =
             self.surface_faces[..needed].iter().map(|faces| surface_points(gradients, state, faces)).collect_vec();
@@ -103,10 +123,9 @@ impl<'a> GasDiagnostics<'a> {
         let probes = self.ranks.sum(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)).collect())?;
         record.extend(probes.chunks(gas.variables()).flat_map(|conserved| gas.primitives(conserved)));
         if monitors.averages(time) {
-            let stresses = self.stresses_for_leader(&surfaces)?;
-            average::add_sample(gas, [&mut record[..self.layout.averages], measured.averages], time, state, &stresses);
+            self.add_sample([time, dt], state, &surfaces, &record, measured)?;
         }
-        Ok(())
+        Ok(record)
     }
 
     /// The pressure and the stress at all points of the whole mesh's surfaces, in their order. Other ranks get none.
@@ -215,7 +234,11 @@ impl Diagnostics for GasDiagnostics<'_> {
                 record.push(count / gas.mesh.whole_elements() as f64);
             }
             record.extend(gas.mean_weight(state)?);
-            self.monitor(&gradients, state, output.time, &mut measured)?;
+            let monitored = self.monitor(&gradients, state, [output.time, dt], &mut measured)?;
+            measured.records[0].extend(monitored);
+        } else if gas.monitors.averages(output.time) {
+            let (gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
+            self.monitor(&gradients, state, [output.time, dt], &mut measured)?;
         }
         if output.keeps.spectrum && self.layout.modes > 0 {
             measured.records[0].extend(shells::spectrum(gas, state)?);

@@ -11,7 +11,8 @@ pub(crate) fn exact_values(problem: &Scalar, run: usize, positions: &[f64], time
     match problem.exact.as_ref()? {
         Exact::Expression(u) => Some(parallel::values(positions.len(), |i| u.value(&[positions[i], time]))),
         Exact::ColeHopf => Some(
-            ColeHopf::new(problem, run).map_or(vec![f64::NAN; positions.len()], |exact| exact.values(positions, time)),
+            ColeHopf::new(problem, run)
+                .map_or(vec![f64::NAN; positions.len()], |exact| exact.values(positions, time - problem.start)),
         ),
     }
 }

@@ -25,6 +25,7 @@ pub(super) fn layout(problem: &Scalar) -> Layout {
         averages: 0,
         element_averages: 0,
         progress: 0,
+        statistics: 0,
         conserved: 1,
         offset: problem.bounds.offset,
         modes,
@@ -77,7 +78,9 @@ impl Diagnostics for ScalarDiagnostics<'_> {
             record.extend(spectra.iter().flat_map(|spectra| &spectra[index]));
             if exact_modes > 0 {
                 let exact = ColeHopf::new(problem, runs[index]);
-                record.extend(exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time)));
+                record.extend(
+                    exact.map_or(vec![f64::NAN; modes], |exact| exact.spectrum(modes, output.time - problem.start)),
+                );
             }
         });
         Ok(())

@@ -41,6 +41,17 @@ pub(crate) enum Step {
     Select,
 }
 
+impl Step {
+    pub(super) fn operands(self) -> usize {
+        match self {
+            Self::Number(_) | Self::Input(_) => 0,
+            Self::Unary(_) | Self::Power(_) => 1,
+            Self::Binary(_) => 2,
+            Self::Select => 3,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Formula(pub Vec<Step>);
 
@@ -102,6 +113,32 @@ impl Formula {
 
     pub fn is_zero(&self) -> bool {
         self.0 == [Step::Number(0.0)]
+    }
+
+    /// Whether it takes any of the `chosen` inputs.
+    pub fn uses(&self, chosen: impl Fn(Input) -> bool) -> bool {
+        self.0.iter().any(|&step| matches!(step, Step::Input(input) if chosen(input)))
+    }
+
+    /// Whether it is a sum of products of a function of position and a function of time, unlike a wave that travels.
+    pub fn is_separable(&self) -> bool {
+        let mut kinds: Vec<u8> = Vec::new();
+        self.0.iter().all(|&step| {
+            let operands = kinds.split_off(kinds.len() - step.operands());
+            let all = match step {
+                Step::Input(Input::Field(_)) => SPACE,
+                Step::Input(Input::Signal(_)) => TIME,
+                _ => operands.iter().fold(0, |all, kind| all | kind),
+            };
+            kinds.push(all);
+            let under_a_function = match step {
+                Step::Binary(Binary::Add | Binary::Subtract | Binary::Multiply) | Step::Unary(Unary::Negate) => 0,
+                Step::Binary(Binary::Divide) => operands[1],
+                Step::Select => operands[0],
+                _ => all,
+            };
+            under_a_function != SPACE | TIME
+        })
     }
 }
 

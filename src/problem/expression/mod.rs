@@ -1,9 +1,11 @@
 //! Arithmetic expressions from case files, evaluated on the host in f64.
 
+mod enclosure;
 mod formula;
 mod functions;
 mod parser;
 
+pub(crate) use enclosure::Enclosure;
 pub(crate) use formula::{Formula, Formulas, Input, Step};
 pub(crate) use functions::check_constant_name;
 use functions::{Binary, Unary};
@@ -49,6 +51,32 @@ impl Expression {
     pub fn times(mut self, factor: f64) -> Self {
         self.program.extend([Operation::Number(factor), Operation::Binary(Binary::Multiply)]);
         self
+    }
+
+    pub fn variable(index: usize) -> Self {
+        Self { program: vec![Operation::Variable(index)] }
+    }
+
+    pub fn plus(self, other: &Self) -> Self {
+        self.combined(Binary::Add, other)
+    }
+
+    pub fn product(self, other: &Self) -> Self {
+        self.combined(Binary::Multiply, other)
+    }
+
+    fn combined(mut self, function: Binary, other: &Self) -> Self {
+        self.program.extend(other.program.iter().copied().chain([Operation::Binary(function)]));
+        self
+    }
+
+    /// The same expression, with the variable `numbers[i]` in the place of each variable i.
+    pub fn renumbered(&self, numbers: &[usize]) -> Self {
+        let renumber = |&operation: &Operation| match operation {
+            Operation::Variable(index) => Operation::Variable(numbers[index]),
+            other => other,
+        };
+        Self { program: self.program.iter().map(renumber).collect() }
     }
 
     pub fn is_zero(&self) -> bool {

@@ -19,14 +19,19 @@ impl Gas {
         }
     }
 
-    /// Of one of those.
+    /// Whether the exact solution is written in terms of the time.
+    pub fn exact_uses_time(&self) -> bool {
+        matches!(&self.exact, GasExact::Expressions(fields) if fields.iter().any(|field| field.1.uses(3)))
+    }
+
+    /// The exact value of one of the [exact variables](Self::exact_variables).
     pub fn exact_value(&self, variable: usize, [x, y, z]: [f64; 3], time: f64) -> f64 {
         match &self.exact {
             GasExact::Expressions(fields) => fields
                 .iter()
                 .find(|field| field.0 == variable)
                 .map_or(f64::NAN, |field| field.1.value(&[x, y, z, time])),
-            GasExact::Riemann(problem) => problem.value(variable, [x, y, z], time),
+            GasExact::Riemann(problem) => problem.value(variable, [x, y, z], time - self.start),
         }
     }
 }

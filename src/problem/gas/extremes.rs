@@ -6,7 +6,7 @@ use crate::error::Invalid;
 use crate::mesh::place_in_words;
 use crate::parallel;
 use crate::physics::BoundaryKind;
-use crate::problem::{Span, USE_IF};
+use crate::problem::{FINITE_VALUES, POSITIVE_VALUES, Span, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
 use nalgebra::DMatrix;
@@ -39,14 +39,14 @@ impl Gas {
             let values = self.initial_primitives(element);
             let is_positive = |variable: usize| variable == 0 || variable == last;
             let invalid = values.chunks(points).enumerate().find_map(|(variable, values)| {
-                let range = if is_positive(variable) { 1e-12..=1e12 } else { -1e12..=1e12 };
+                let range = if is_positive(variable) { POSITIVE_VALUES } else { FINITE_VALUES };
                 Some((variable, values.iter().position(|value| !range.contains(value))?))
             });
             let Some((variable, point)) = invalid else { return Ok(self.extremes_among(&values)) };
             let value = values[variable * points + point];
             let place = place_in_words(&self.mesh.positions(element, self.scheme.points())[point][..last - 1]);
             let range =
-                if is_positive(variable) { "positive, from 1e-12 to 1e12" } else { "finite, and within ±1e12" };
+                if is_positive(variable) { "positive, from 1e-50 to 1e50" } else { "finite, and within ±1e50" };
             let advice = if value.is_finite() { String::new() } else { format!("; {USE_IF}") };
             Err(Invalid::new(
                 self.names()[variable],

@@ -1,7 +1,6 @@
 //! The state that a gas starts from.
 
-use super::{Gas, linear_interpolation};
-use crate::basis::{along_axes, interpolation_matrix};
+use super::Gas;
 use crate::mesh::one_sided;
 use crate::parallel;
 use crate::problem::Expression;
@@ -19,26 +18,20 @@ pub(crate) enum GasInitial {
 /// A state of a mesh that need not be in memory.
 pub(crate) trait EarlierState: std::fmt::Debug + Send + Sync {
     fn of_elements(&self, elements: &[usize]) -> NodalState;
+
+    /// The earlier run's clock, if the state says what it was.
+    fn time(&self) -> Option<f64> {
+        None
+    }
 }
 
-/// A state on other points than the scheme's.
+/// The conserved variables of some elements, at the scheme's own points.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct NodalState {
-    /// Their reference coordinates along each axis.
-    pub points: Vec<f64>,
-    pub values: Vec<f64>,
-    /// For each element, whether shock capturing acted in it. A polynomial would overshoot there.
-    pub is_rough: Vec<bool>,
-}
+pub(crate) struct NodalState(pub Vec<Vec<f64>>);
 
 impl EarlierState for NodalState {
     fn of_elements(&self, elements: &[usize]) -> Self {
-        let length = self.values.len() / self.is_rough.len();
-        Self {
-            points: self.points.clone(),
-            values: elements.iter().flat_map(|element| &self.values[element * length..][..length]).copied().collect(),
-            is_rough: elements.iter().map(|&element| self.is_rough[element]).collect(),
-        }
+        Self(elements.iter().map(|&element| self.0[element].clone()).collect())
     }
 }
 
@@ -61,11 +54,7 @@ impl Gas {
         let points = self.scheme.points();
         let fields = match &self.initial {
             GasInitial::Expressions(fields) => fields,
-            GasInitial::Earlier(earlier) => {
-                let NodalState { points: theirs, values, is_rough } = earlier.of_elements(&[element]);
-                let interpolation = if is_rough[0] { linear_interpolation } else { interpolation_matrix };
-                return self.primitives(&along_axes(&interpolation(&theirs, points), self.dimensions(), &values));
-            }
+            GasInitial::Earlier(earlier) => return self.primitives(&earlier.of_elements(&[element]).0[0]),
         };
         let (positions, inward) = (self.mesh.positions(element, points), self.mesh.inward(element, points));
         let mut values = Vec::with_capacity(fields.len() * positions.len());

@@ -4,8 +4,10 @@ mod boundary;
 mod capturing;
 mod exact;
 mod extremes;
+mod forcing;
 mod initial;
 mod monitors;
+mod projection;
 mod reference;
 mod riemann;
 mod stability;
@@ -17,6 +19,7 @@ pub(crate) use extremes::Extremes;
 use initial::EarlierExcerpt;
 pub(crate) use initial::{EarlierState, GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
+pub(crate) use projection::{Correction, Projection};
 pub(crate) use riemann::RiemannProblem;
 
 use super::{Formulas, Waves};
@@ -45,6 +48,8 @@ pub(crate) struct Gas {
     pub viscous_flux: ViscousFlux,
     pub integrator: Integrator,
     pub initial: GasInitial,
+    /// The clock at the initial state.
+    pub start: f64,
     /// The exact solution, as far as it is known.
     pub exact: GasExact,
     pub monitors: Monitors,

@@ -38,8 +38,8 @@ impl Monitors {
         monitors
     }
 
-    /// Whether a row of the history counts towards the averages.
+    /// Whether the state at this time counts towards the averages.
     pub fn averages(&self, time: f64) -> bool {
-        self.average_from.is_some_and(|from| time >= from * (1.0 - 1e-9))
+        self.average_from.is_some_and(|from| time >= from - 1e-9 * from.abs())
     }
 }

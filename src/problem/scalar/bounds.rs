@@ -3,6 +3,7 @@
 use super::equation::Advection;
 use super::{Boundary, Equation, Expression, Initial, Scalar, Span, USE_IF};
 use crate::error::Invalid;
+use crate::problem::{FINITE_VALUES, UnsteadyTerm};
 use crate::text::brief;
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -10,8 +11,11 @@ use std::ops::Range;
 /// A solution has blown up once it is this many times larger than the equation allows.
 const BLOW_UP_FACTOR: f64 = 1e3;
 
-/// Larger data would overflow f32 once squared, and a larger bound would not be met before overflow.
-const LARGEST_VALUE: f64 = 1e12;
+const LARGEST_VALUE: f64 = *FINITE_VALUES.end();
+
+/// Data up to this size fits f32 once squared, and a larger bound than the next would not be met there before overflow.
+/// The bound rises in proportion for larger data, which only f64 takes.
+const LARGEST_SINGLE: f64 = 1e12;
 const LARGEST_BOUND: f64 = 1e30;
 
 /// Times at which the boundary values are looked at. A prime, so that no period of the data falls between them.
@@ -49,18 +53,25 @@ fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -
     Err(Invalid::new(key, format!("is {value} at {place}; it must be finite, and within ±{LARGEST_VALUE:e}{advice}")))
 }
 
+/// The ends of so many equal `intervals` of a run, and the times at which the `terms` have their extremes.
+fn sample_times(run: Span, intervals: usize, terms: &[UnsteadyTerm]) -> Vec<f64> {
+    let even = (0..=intervals).map(|i| run.low + run.width() * i as f64 / intervals.max(1) as f64);
+    even.chain(terms.iter().flat_map(|term| term.extreme_times)).collect()
+}
+
 impl Scalar {
     /// For a run up to `end`. An error names the key whose expression is not finite.
     pub fn find_bounds(&self, end: f64) -> Result<Bounds, Invalid> {
+        let (times, duration) = (Span { low: self.start, high: end }, end - self.start);
         let (mean, initial) = self.initial_span()?;
-        let (values, gradient) = self.boundary_spans(end)?;
+        let (values, gradient) = self.boundary_spans(times)?;
         let data = initial.join(values);
         // What a gradient at the ends adds by diffusion: into a half-line at first, and evenly later.
-        let spread = self.viscosity * end;
+        let spread = self.viscosity * duration;
         let heated = data.widened(2.0 * gradient * (2.0 * (spread / PI).sqrt() + spread / self.mesh.length()));
         let Equation::Advection(advection) = &self.equation else {
             // Where the flow enters with that gradient, it carries ever larger values in.
-            let allowed = heated.widened(heated.size() * (gradient * end).min(30.0).exp_m1());
+            let allowed = heated.widened(heated.size() * (gradient * duration).min(30.0).exp_m1());
             let amplitude = |span: Span| (span.high - mean).max(mean - span.low);
             return Ok(Bounds {
                 offset: mean,
@@ -73,21 +84,23 @@ impl Scalar {
                 reaction: [0.0; 2],
             });
         };
-        let (speed, reaction, source) = self.coefficient_spans(advection, end)?;
-        let carried = heated.widened(gradient * speed.size() * end);
+        let (speed, reaction, source) = self.coefficient_spans(advection, times)?;
+        let carried = heated.widened(gradient * speed.size() * duration);
         // a u is carried along unchanged. Where the speed has a zero, u may pile up there without limit.
         let compression = match speed {
             Span { low, high } if low == high => 1.0,
             Span { low, high } if low * high > 0.0 => (low / high).max(high / low),
             _ => LARGEST_BOUND,
         };
-        let growth = compression * (end * reaction.high.max(0.0)).exp();
-        let largest = ((carried.size() + end * source.size()) * growth).min(LARGEST_BOUND);
-        // The samples of an unsteady source may have missed a pulse.
-        let least_bound = if self.unsteady_source().is_some() { LARGEST_VALUE } else { 0.0 };
+        let growth = compression * (duration * reaction.high.max(0.0)).exp();
+        let fed = carried.size() + duration * source.size();
+        let unit = (fed / LARGEST_SINGLE).max(1.0);
+        let largest = (fed * growth).min(unit * LARGEST_BOUND);
+        // An unsteady source is followed at only some points, and may be far larger at another.
+        let least_bound = if self.unsteady_source().is_some() { unit * LARGEST_SINGLE } else { 0.0 };
         Ok(Bounds {
             offset: 0.0,
-            bound: (BLOW_UP_FACTOR * largest).clamp(least_bound, LARGEST_BOUND),
+            bound: (BLOW_UP_FACTOR * largest).clamp(least_bound, unit * LARGEST_BOUND),
             data,
             allowed: if compression == 1.0 && !self.has_source() { carried } else { Span::at(0.0).widened(largest) },
             speeds: [speed.low, speed.high],
@@ -154,14 +167,15 @@ impl Scalar {
     }
 
     /// The span of the values at Dirichlet ends, and the steepest gradient at Neumann ends.
-    fn boundary_spans(&self, end: f64) -> Result<(Span, f64), Invalid> {
-        let time = |i: usize| end * i as f64 / BOUNDARY_SAMPLES as f64;
+    fn boundary_spans(&self, run: Span) -> Result<(Span, f64), Invalid> {
         let (mut values, mut gradient) = (Span::EMPTY, 0f64);
         for (side, boundary) in self.boundaries.iter().flatten().enumerate() {
-            let samples: Vec<f64> = (0..=BOUNDARY_SAMPLES).map(|i| self.prescribed(side, time(i))).collect();
+            let times = sample_times(run, BOUNDARY_SAMPLES, &self.unsteady_boundary_values(side, run));
+            let samples: Vec<f64> = times.iter().map(|&time| self.prescribed(side, time)).collect();
             let x = brief([self.mesh.start, self.mesh.end][side]);
-            let span =
-                |keys: [&'static str; 2]| span_of(keys[side], &samples, |i| format!("t = {}, x = {x}", brief(time(i))));
+            let span = |keys: [&'static str; 2]| {
+                span_of(keys[side], &samples, |i| format!("t = {}, x = {x}", brief(times[i])))
+            };
             match boundary {
                 Boundary::Dirichlet(_) => values = values.join(span(["left_u", "right_u"])?),
                 Boundary::Neumann(_) => gradient = gradient.max(span(["left_gradient", "right_gradient"])?.size()),
@@ -172,14 +186,14 @@ impl Scalar {
     }
 
     /// Of the speed, the reaction rate and the source.
-    fn coefficient_spans(&self, advection: &Advection, end: f64) -> Result<(Span, Span, Span), Invalid> {
+    fn coefficient_spans(&self, advection: &Advection, run: Span) -> Result<(Span, Span, Span), Invalid> {
         let points = self.quadrature_points().points;
         let speed = self.field_span("speed", &advection.speed, &[&[-1.0, 1.0], &points[..]].concat(), 0.0)?;
         let Some([reaction, source]) = &advection.source else { return Ok((speed, Span::at(0.0), Span::at(0.0))) };
         let intervals = if source.uses(1) { (SOURCE_SAMPLES / self.points()).clamp(3, BOUNDARY_SAMPLES) } else { 0 };
-        let source = (0..=intervals).try_fold(Span::EMPTY, |span, i| {
-            Ok(span.join(self.field_span("source", source, &points, end * i as f64 / intervals.max(1) as f64)?))
-        })?;
+        let source = sample_times(run, intervals, &self.unsteady_sources(run))
+            .into_iter()
+            .try_fold(Span::EMPTY, |span, time| Ok(span.join(self.field_span("source", source, &points, time)?)))?;
         Ok((speed, self.field_span("reaction", reaction, &points, 0.0)?, source))
     }
 }

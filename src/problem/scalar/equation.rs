@@ -58,7 +58,7 @@ impl Scalar {
         }
     }
 
-    /// By element and [row], at t = 0.
+    /// By element and [row], at the start.
     pub fn coefficients(&self) -> Vec<f64> {
         let (mesh, points, rows) = (&self.mesh, self.quadrature_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];
@@ -76,7 +76,7 @@ impl Scalar {
                 .into_iter()
                 .chain(source.iter().flatten().map(|term| (term, -mesh.width(element) / 2.0)));
             let inside = fields.flat_map(|(field, scale)| {
-                points.iter().map(move |&zeta| scale * mesh.sample(element, zeta, |x| field.value(&[x, 0.0])))
+                points.iter().map(move |&zeta| scale * mesh.sample(element, zeta, |x| field.value(&[x, self.start])))
             });
             values[row::FACE_SPEEDS..]
                 .iter_mut()

@@ -5,6 +5,7 @@ mod bounds;
 mod capturing;
 mod equation;
 mod excursion;
+mod forcing;
 mod initial;
 mod stability;
 mod turbulence;
@@ -39,6 +40,8 @@ pub(crate) struct Scalar {
     pub viscous_flux: ViscousFlux,
     pub integrator: Integrator,
     pub initial: Initial,
+    /// The clock at the initial state.
+    pub start: f64,
     pub exact: Option<Exact>,
     pub bounds: Bounds,
 }

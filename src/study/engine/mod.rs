@@ -115,15 +115,17 @@ impl Engine<'_, '_> {
         jobs.retain(|active| !self.failed.contains(&active.point));
         let experiments = jobs.iter().map(|active| self.points.at(active.point)).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let diagnostics: Vec<_> =
-            experiments.iter().map(|experiment| diagnostics(&experiment.problem, &experiment.layout)).try_collect()?;
+        let diagnostics: Vec<_> = experiments
+            .iter()
+            .map(|experiment| diagnostics(&experiment.problem, &experiment.layout, experiment.noise()))
+            .try_collect()?;
         let mut loaded = Vec::new();
         for (active, experiment, diagnostics) in itertools::izip!(&mut *jobs, &experiments, &diagnostics) {
             loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
         }
 
         let mut batch = backend::load(self.backend, loaded, precision)?;
-        let follower = |job: usize| Follower::new(experiments[job], &jobs[job].records[0], &mut *batch, job);
+        let follower = |job: usize| Follower::new(experiments[job], &jobs[job], &mut *batch, job);
         let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
@@ -190,7 +192,7 @@ impl Engine<'_, '_> {
         self.points.at(active.point).problem.step_work() as f64 * steps as f64 * active.runs.len() as f64
     }
 
-    /// Steps towards each job's next output time, until all are there or it is time to save. Jobs that follow the flow
+    /// Steps towards each job's next output time or sample, until all are there or it is time to save. Jobs that follow the flow
     /// take one segment instead, which only an interrupt cuts short.
     fn step(
         &mut self,
@@ -200,10 +202,12 @@ impl Engine<'_, '_> {
     ) -> Result<Vec<Interval>> {
         let next_steps = |(active, follower): (&ActiveRuns, &Option<Follower<'_>>)| {
             let experiment = self.points.at(active.point);
-            let next = experiment.schedule.output_times.get(experiment.schedule.outputs_passed(active.step));
-            match (next.filter(|_| !active.is_finished), follower) {
-                (Some(_), Some(follower)) => follower.segment(active.step).0,
-                (next, _) => experiment.interval(active.step, next.map_or(active.step, |output| output.step)),
+            match follower {
+                _ if active.is_finished || active.step == experiment.schedule.steps() => {
+                    experiment.interval(active.step, active.step)
+                }
+                Some(follower) => follower.segment(active).0,
+                None => experiment.interval_to_next_stop(active.step, &active.records[0]),
             }
         };
         let before = jobs.iter().zip(followers).map(next_steps).collect_vec();
@@ -234,10 +238,10 @@ impl Engine<'_, '_> {
         Ok(intervals)
     }
 
-    /// Measures runs that are at an output time, and stores the states that are to be kept.
+    /// Measures runs that are at an output time or a sample, and stores the states that are to be kept.
     fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
         let (experiment, point, step) = (self.points.at(active.point), active.point, active.step);
-        let output = &experiment.schedule.output_times[experiment.schedule.outputs_passed(step) - 1];
+        let output = &experiment.schedule.output_at_step(step);
         let dt = experiment.last_dt(step, &active.records[0]);
         let measured = Measured { records: &mut active.records, averages: &mut active.averages };
         diagnostics.measure(output, dt, &active.runs, state, measured)?;
@@ -294,14 +298,15 @@ impl Engine<'_, '_> {
     ) -> Result<()> {
         let experiment = self.points.at(active.point);
         let (problem, schedule) = (&experiment.problem, &experiment.schedule);
-        match follower.judge(batch, active.step, segment)? {
+        match follower.judge(batch, active, segment)? {
             Verdict::Repeated => {}
             Verdict::Stands(tick, progress) => {
                 let from = std::mem::replace(&mut active.step, tick);
                 self.done += self.work_of(active, experiment.steps_until(tick) - experiment.steps_until(from));
                 (self.control.progress)((self.done / self.work).min(1.0));
                 active.records.iter_mut().for_each(|record| experiment.set_progress(record, progress));
-                if schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
+                let is_averaging = experiment.next_sample(&active.records[0]).is_some();
+                if is_averaging || schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
                     return self.reach_output(active, diagnostics, batch.read(job)?);
                 }
                 // A scalar strays far from its bounds before it blows up, and is then no longer worth keeping.
@@ -325,7 +330,7 @@ impl Engine<'_, '_> {
         Ok(())
     }
 
-    /// Measures runs that have reached an output time, and adds them to the totals if it is the end.
+    /// Measures runs that have reached an output time or a sample, and adds them to the totals if it is the end.
     fn reach_output(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: Vec<f64>) -> Result<()> {
         let experiment = self.points.at(active.point);
         active.last_read = (active.step, Vec::new());

@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const MAGIC: &[u8; 4] = b"GJFR";
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const EXTENSION: &str = ".gjfr";
 
 /// The kinds of file that hold states, and those that hold one value. The last two are format 1's.

@@ -147,8 +147,13 @@ impl<T: Real> GasJob<T> {
 
     /// Makes the coming dispatch one for these runs, at the start of a step.
     fn choose_runs(&mut self, device: &Device, runs: &Range<usize>) {
-        let intervals = Interval::idle(self.plan.runs.len(), runs);
+        let intervals = Interval::idle(&self.starts(), runs);
         self.write_stages(device, &intervals, 1);
+    }
+
+    /// The time at which each run starts.
+    fn starts(&self) -> Vec<f64> {
+        self.plan.runs.iter().map(|gas| gas.start).collect()
     }
 
     fn stages_of_a_step(&self) -> usize {

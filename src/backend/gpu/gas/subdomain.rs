@@ -89,7 +89,7 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
         self.job.choose_runs(&self.gpu.device, &(0..1));
         self.take_pass(&self.job.initial_face_values.clone());
         self.job.faces_in[0] = self.job.current;
-        self.advance(&mut Interval::idle(1, &(0..1)), &mut |_| ControlFlow::Continue(()))
+        self.advance(&mut Interval::idle(&self.job.starts(), &(0..1)), &mut |_| ControlFlow::Continue(()))
     }
 
     fn unless_failed(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {

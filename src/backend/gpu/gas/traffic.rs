@@ -76,7 +76,7 @@ pub(in crate::backend::gpu) fn count_traffic<T: Real>(gpu: &Gpu, gas: &Gas) -> R
     plan.variant.traces = true;
     let (variant, mut job) = (plan.variant, GasJob::<T>::load(gpu, plan, vec![gas.initial_state()])?);
     let mut encoder = device.encoder();
-    job.prepare(device, &mut encoder, &Interval::idle(1, &(0..1)), 1);
+    job.prepare(device, &mut encoder, &Interval::idle(&[0.0], &(0..1)), 1);
     device.submit(encoder, [])?;
 
     let (stages, mut traffic, mut in_sectors) = (job.stages_of_a_step(), Traffic::default(), [0; 2]);
