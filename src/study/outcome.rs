@@ -226,7 +226,7 @@ fn outcome(
         metrics,
         k_1db,
         drift,
-        statistics: Vec::new(),
+        statistics: statistics(experiment, all.mean()),
         running: all.mean()[..layout.averages].into(),
         steps: experiment.progress(all.mean()).map_or(experiment.steps(), |progress| progress.steps),
         timings,
@@ -240,6 +240,5 @@ fn outcome(
         states,
     };
     outcome.refine_dissipation(experiment, division)?;
-    outcome.statistics = statistics(experiment, &outcome.history, &mut outcome.warnings);
     Ok(outcome)
 }
