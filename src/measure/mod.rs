@@ -15,7 +15,8 @@ mod student;
 
 pub use bootstrap::{Estimate, SpectrumMetrics};
 pub(crate) use gas::{
-    AVERAGES_HEADER, Averages, Gradients, MonitorStatistics, SurfacePoint, force_columns, probe_columns, surface_points,
+    AVERAGES_HEADER, Averages, Gradients, MonitorStatistics, SurfacePoint, probe_columns, surface_columns,
+    surface_points,
 };
 pub use metrics::Metrics;
 pub(crate) use metrics::{Windows, agreement_limit, compensated_db, smooth, spectrum_distance};

@@ -15,8 +15,8 @@ pub(crate) use expression::{
 };
 pub(crate) use forcing::{Domain, Forcing, UnsteadyTerm, resolving_share};
 pub(crate) use gas::{
-    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Monitors, NodalState, PRIMITIVES, Probe,
-    Projection, RiemannProblem, linear_interpolation,
+    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Monitors, NodalState,
+    PRIMITIVES, Probe, Projection, RiemannProblem, linear_interpolation,
 };
 pub(crate) use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,

@@ -28,7 +28,7 @@ fn plans(gas: &Gas) -> Vec<Plan> {
             for (index, axis) in group.vector.clone().zip(["x", "y", "z"]) {
                 let curves = columns[index..]
                     .iter()
-                    .step_by(columns.len() / 3)
+                    .step_by(group.parts.start)
                     .cloned()
                     .zip(parts.iter().map(|part| part.to_string()));
                 plans.push((format!("{file}.force_{axis}"), format!("force along {axis} on {name}"), curves.collect()));
@@ -73,7 +73,7 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
     plans(gas).into_iter().filter(|_| results.outcome.history.len() > 2).map(draw).collect()
 }
 
-/// The total forces and moments, and the probes: at the end, and over the time of any averages.
+/// The total forces, moments and flows, and the probes: at the end, and over the time of any averages.
 pub(super) fn table(results: &Results, gas: &Gas) -> Option<TextTable> {
     let (groups, averages) = (monitor_groups(gas), Averages::new(gas, &results.outcome.running, &[]));
     let mut table =
@@ -85,7 +85,7 @@ pub(super) fn table(results: &Results, gas: &Gas) -> Option<TextTable> {
     );
     let cell = |value: Option<f64>| value.map_or("none".into(), |value| significant(value, 6));
     for group in groups.iter().take(MOST_LISTED) {
-        for column in &group.columns[..group.columns.len() / if group.is_force { 3 } else { 1 }] {
+        for column in group.columns[..group.parts.start].iter().chain(&group.columns[group.parts.end..]) {
             let statistics = averages
                 .iter()
                 .flat_map(|_| ["mean", "rms"])

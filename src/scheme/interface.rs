@@ -1,7 +1,7 @@
 //! The common solution and the common viscous flux at a face.
 
-/// The interior penalty σ over (p + 1)². A quarter of it leaves three times the error at odd orders, and twice as much
-/// shortens the step by a further sixth for little gain; see `docs/method.md`.
+/// The interior penalty σ over (p + 1)². Half of it leaves up to 1.6 times the error, and twice as much shortens a viscous
+/// step by a further eighth; see `docs/method.md`.
 const PENALTY_FACTOR: f64 = 0.125;
 
 /// The local discontinuous Galerkin fluxes, of which BR1 is the unbiased, unpenalised case.

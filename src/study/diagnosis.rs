@@ -3,12 +3,11 @@
 use super::Experiment;
 use super::following::MOST_STIFFENING;
 use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
-use crate::backend::Precision;
 use crate::error::Result;
-use crate::physics::GasFlux;
+use crate::mesh::Face;
 use crate::problem::{Extremes, Gas, Problem, Scalar};
-use crate::scheme::{Stabilisation, ViscousFlux};
 use crate::text::{brief, significant};
+use itertools::Itertools;
 
 /// A change in density or speed by this factor is worth naming.
 const NOTABLE: f64 = 1.05;
@@ -58,7 +57,7 @@ pub(super) fn initial_jump(experiment: &Experiment, run: usize, last_valid: u64,
 
 /// Explains a blow-up from the element where it began, whether that is at an initial jump, and a trial with a smaller
 /// step.
-pub(super) fn found_cause(
+pub(super) fn blown_up(
     experiment: &Experiment,
     element: usize,
     is_at_jump: bool,
@@ -76,44 +75,29 @@ pub(super) fn found_cause(
         (Problem::Gas(gas), Some(smaller)) => {
             format!("{}; {}", fallen_limit(experiment, gas, smaller)?, step_advice(experiment, smaller))
         }
-        (Problem::Scalar(scalar), None) => format!(
-            "aliasing at {}, which the mesh does not resolve, since a quarter of the step fails as well; try \
-             {}{}{}more elements or more viscosity",
-            front(scalar),
-            if scalar.kappa() == 0.5 { "an upwind flux, " } else { "" },
-            if scalar.can_capture_shocks() { "scheme.shock_capturing = true, " } else { "" },
-            if scalar.stabilised_flux().is_none() { "scheme.over_integration, " } else { "" },
-        ),
-        (Problem::Gas(gas), None) => format!("a quarter of the step fails as well, so {}", remedy(experiment, gas)),
+        (Problem::Scalar(scalar), None) => format!("a quarter of the step fails as well at {}", front(scalar)),
+        (Problem::Gas(_), None) => "a quarter of the step fails as well".into(),
     };
     Ok(format!("{}{cause}", symptom(problem)))
 }
 
-/// What a gas needs whose blow-up no step avoids, and the setting that gives it.
-fn remedy(experiment: &Experiment, gas: &Gas) -> String {
-    let advice = match gas.stabilisation {
-        Stabilisation { captures_shocks: false, is_split } => {
-            let split = " (or, without shocks, scheme.volume = \"split\" with scheme.points = \"gauss-lobatto\")";
-            return format!(
-                "the mesh does not resolve a shock or the turbulence; set scheme.shock_capturing = true{}",
-                if is_split { "" } else { split }
-            );
+/// The boundaries of a gas that an element of the whole mesh lies on, and a clause that names them or a scalar's end.
+pub(super) fn boundaries_beside(problem: &Problem, element: usize) -> (Vec<usize>, String) {
+    let (indices, names): (Vec<usize>, Vec<String>) = match problem {
+        Problem::Gas(gas) => {
+            let on_side = |side: usize| match gas.mesh.face(element, side) {
+                Face::Boundary(index) => Some((index, format!("the boundary `{}`", gas.boundaries[index].name))),
+                _ => None,
+            };
+            (0..gas.mesh.sides()).filter_map(on_side).unique().unzip()
         }
-        _ if gas.flux != GasFlux::RusanovMax => "set scheme.flux = \"rusanov-max\", which keeps the gas positive",
-        _ if experiment.precision == Precision::F32 => "use --precision f64, as the pressure may be lost to round-off",
-        _ if experiment.may_follow && experiment.safety.is_none() => {
-            "leave out time.dt, time.steps and time.cfl, so that the step follows the flow"
+        Problem::Scalar(scalar) => {
+            let ends = [(0, "the left end"), (scalar.mesh.elements - 1, "the right end")];
+            let beside = ends.into_iter().filter(|end| end.0 == element && scalar.boundaries.is_some());
+            (Vec::new(), beside.map(|end| end.1.into()).collect())
         }
-        _ if gas.fluid.viscosity > 0.0 && gas.source.is_none() => match gas.viscous_flux == ViscousFlux::BR1 {
-            true => {
-                "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two, or \
-                 use scheme.viscous = \"ldg\", which stands larger ones than br1"
-            }
-            false => "the viscous term can overshoot at an extreme jump; spread any in the data over an element or two",
-        },
-        _ => "check whether a source or a boundary takes out more mass or energy than there is",
     };
-    format!("shock capturing cannot keep it positive; {advice}")
+    (indices, if names.is_empty() { String::new() } else { format!("that is on {}; ", names.join(" and ")) })
 }
 
 /// Where the limit on the step has collapsed: a gas's least density, and the element of the whole mesh that has it. A
@@ -134,18 +118,8 @@ pub(super) fn worst_element(problem: &Problem, state: &[f64]) -> Result<(f64, us
 pub(super) fn collapsed_limit(experiment: &Experiment, least_density: f64) -> String {
     let fall = format!("the stability limit on the time step has become {} times smaller", brief(MOST_STIFFENING));
     match &experiment.problem {
-        Problem::Scalar(scalar) => {
-            let advice =
-                if scalar.can_capture_shocks() { "set scheme.shock_capturing = true" } else { "try more elements" };
-            format!("{fall}, as u grows without bound; {advice}")
-        }
-        Problem::Gas(gas) => {
-            let advice = match gas.stabilisation.captures_shocks {
-                true => "if the flow is meant to do that, give a time.dt that is small enough",
-                false => "set scheme.shock_capturing = true",
-            };
-            format!("{fall}, and the density there is {}; {advice}", significant(least_density, 3))
-        }
+        Problem::Scalar(_) => format!("{fall}, as u grows without bound"),
+        Problem::Gas(_) => format!("{fall}, and the density there is {}", significant(least_density, 3)),
     }
 }
 

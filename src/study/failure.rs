@@ -3,6 +3,7 @@
 use super::Experiment;
 use super::diagnosis::{self, SmallerStep};
 use super::following::Progress;
+use super::remedies::Trials;
 use super::totals::Failure;
 use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
 use crate::error::{Error, Result};
@@ -14,13 +15,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const CHECKS: u64 = 16;
 
 /// A smaller step must survive this many of the case's own steps beyond the blow-up; fewer if that came early.
-const MARGIN_STEPS: u64 = 100;
+pub(super) const MARGIN_STEPS: u64 = 100;
 
 /// A trial carries on towards the end of the run up to this cost, which is about a second on the CPU.
-const CHEAP_TRIAL: u64 = 1_000_000_000;
+pub(super) const CHEAP_TRIAL: u64 = 1_000_000_000;
 
 const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, and a millionth of the first step no longer resolves \
     it; check whether it takes out more mass or energy than there is, or grows without bound";
+
+const NO_REMEDY: &str = "no other setting that was tried gets past this point, so look at the last valid state there, \
+    and at the mesh and the data that lead to it";
 
 /// A step, and one run's state after it.
 pub(super) type Sample = (u64, Vec<f64>);
@@ -48,13 +52,17 @@ pub(super) fn investigate(
     };
     let jump = diagnosis::initial_jump(experiment, blow_up.run, valid.0, element);
     let element = jump.unwrap_or(element);
-    let known = experiment.on_whole_mesh(|whole| Ok(diagnosis::known_cause(whole, clock.time)))?;
-    let smaller = if known.is_some() { None } else { replay.try_smaller_steps(earlier, blow_up.step)? };
-    let failure = experiment.on_whole_mesh(|whole| {
-        let cause =
-            known.map_or_else(|| diagnosis::found_cause(whole, element, jump.is_some(), smaller.as_ref()), Ok)?;
-        Ok(failure(whole, clock, blow_up.run, element, cause, valid.0))
-    })?;
+    let cause = match experiment.on_whole_mesh(|whole| Ok(diagnosis::known_cause(whole, clock.time)))? {
+        Some(known) => known,
+        None => {
+            let smaller = replay.try_smaller_steps(earlier.clone(), blow_up.step)?;
+            let trials = Trials { experiment, backend, interrupt, run: blow_up.run, failure: clock.time };
+            found_cause(&trials, smaller.is_none().then_some(&earlier), element, |whole| {
+                diagnosis::blown_up(whole, element, jump.is_some(), smaller.as_ref())
+            })?
+        }
+    };
+    let failure = experiment.on_whole_mesh(|whole| Ok(failure(whole, clock, blow_up.run, element, cause, valid.0)))?;
     Ok((failure, valid))
 }
 
@@ -62,28 +70,49 @@ pub(super) fn investigate(
 /// `progress` and state, and blew up in an element unless its limit collapsed.
 pub(super) fn explain(
     experiment: &Experiment,
+    (backend, interrupt): (&dyn Backend, &AtomicBool),
     progress: Progress,
     run: usize,
     element: Option<usize>,
-    &(tick, ref state): &Sample,
+    last @ &(tick, ref state): &Sample,
 ) -> Result<Failure> {
     let clock = Clock { time: experiment.schedule.time_at(tick) + progress.dt, step: tick, dt: progress.dt };
     let worst = diagnosis::worst_element(&experiment.problem, state)?;
     let feedback =
         experiment.problem.with_feedback().map(|gas| gas.source_time_scale(state, clock.time)).transpose()?;
     let outruns_the_step = feedback.is_some_and(|time_scale| time_scale < 100.0 * progress.dt);
-    experiment.on_whole_mesh(|whole| {
-        let (element, cause) = match element {
-            _ if outruns_the_step => (element.unwrap_or(worst.1), RUNAWAY_SOURCE.into()),
-            None => (worst.1, diagnosis::collapsed_limit(whole, worst.0)),
-            Some(element) => {
-                let jump = diagnosis::initial_jump(whole, run, progress.steps, element);
-                let element = jump.unwrap_or(element);
-                (element, diagnosis::found_cause(whole, element, jump.is_some(), None)?)
-            }
-        };
-        Ok(failure(whole, clock, run, element, diagnosis::known_cause(whole, clock.time).unwrap_or(cause), tick))
-    })
+    let (known, jump) = experiment.on_whole_mesh(|whole| {
+        let jump = element.and_then(|element| diagnosis::initial_jump(whole, run, progress.steps, element));
+        Ok((diagnosis::known_cause(whole, clock.time), jump))
+    })?;
+    let place = jump.or(element).unwrap_or(worst.1);
+    let cause = match known.or(outruns_the_step.then(|| RUNAWAY_SOURCE.into())) {
+        Some(known) => known,
+        None => {
+            let trials = Trials { experiment, backend, interrupt, run, failure: clock.time };
+            found_cause(&trials, Some(last), place, |whole| match element {
+                Some(_) => diagnosis::blown_up(whole, place, jump.is_some(), None),
+                None => Ok(diagnosis::collapsed_limit(whole, worst.0)),
+            })?
+        }
+    };
+    experiment.on_whole_mesh(|whole| Ok(failure(whole, clock, run, place, cause, tick)))
+}
+
+/// Names any boundary that the `element` lies on, and says what `happened`. Given a `valid` state, it adds the advice that
+/// trials of other settings lead to.
+fn found_cause(
+    trials: &Trials<'_>,
+    valid: Option<&Sample>,
+    element: usize,
+    happened: impl FnOnce(&Experiment) -> Result<String>,
+) -> Result<String> {
+    let (boundaries, cause) = trials.experiment.on_whole_mesh(|whole| {
+        let (boundaries, place) = diagnosis::boundaries_beside(&whole.problem, element);
+        Ok((boundaries, place + &happened(whole)?))
+    })?;
+    let Some(valid) = valid else { return Ok(cause) };
+    Ok(format!("{cause}; {}", trials.find_remedy(valid, &boundaries)?.as_deref().unwrap_or(NO_REMEDY)))
 }
 
 fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, cause: String, valid: u64) -> Failure {

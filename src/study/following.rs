@@ -16,10 +16,10 @@ use crate::text::rounded;
 const LONGEST_SEGMENT: u64 = 64;
 
 /// After each segment that stands, a step that was cut grows by this factor.
-const RECOVERY: f64 = 1.25;
+pub(super) const RECOVERY: f64 = 1.25;
 
 /// How far the step is cut to get past a blow-up: without shock capturing, and with it.
-const LEAST_SHARES: [f64; 2] = [1.0 / 4.0, 1.0 / 1024.0];
+pub(super) const LEAST_SHARES: [f64; 2] = [1.0 / 4.0, 1.0 / 1024.0];
 
 /// How far the step is cut for a source with feedback, which may be far stiffer at the end of a step than at its start.
 const LEAST_SHARE_WITH_FEEDBACK: f64 = 1.0 / TICKS as f64;

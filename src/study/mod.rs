@@ -14,6 +14,7 @@ mod following;
 mod format1;
 mod format2;
 mod outcome;
+mod remedies;
 mod round_off;
 mod saved;
 mod speed_trial;

@@ -100,7 +100,7 @@ impl Experiment {
         let record = self.problem.ranks().broadcast(|| {
             let mut record = states.record(key)?;
             record.drain(if are_in_record { self.averages_in_record() } else { 0..0 });
-            Ok(self.with_statistics(record, key.2))
+            Ok(self.upgraded(record, key.2))
         })?;
         Ok(SavedRun { record, state, averages })
     }

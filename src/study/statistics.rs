@@ -1,7 +1,7 @@
 //! The means, fluctuations and frequencies of a gas's forces and probes, over the time of its averages.
 
 use super::Experiment;
-use crate::measure::{Averages, MonitorStatistics, force_columns, probe_columns};
+use crate::measure::{Averages, MonitorStatistics, probe_columns, surface_columns};
 use crate::problem::{Gas, Problem};
 
 /// The history's columns for a force or a probe.
@@ -11,23 +11,29 @@ pub(crate) struct MonitorGroup<'a> {
     pub columns: Vec<String>,
     /// Those among them that hold the force or the velocity.
     pub vector: std::ops::Range<usize>,
+    /// Those that split a force and its moment into a pressure part and a viscous part. The flows follow them.
+    pub parts: std::ops::Range<usize>,
 }
 
 /// In the order of the history.
 pub(crate) fn monitor_groups(gas: &Gas) -> Vec<MonitorGroup<'_>> {
     let dimensions = gas.dimensions();
-    let forces = gas.monitors.forces.iter().map(|&boundary| gas.boundaries[boundary].name.as_str());
-    let forces = forces.map(|name| MonitorGroup {
-        name,
-        is_force: true,
-        columns: force_columns(name, dimensions),
-        vector: 0..dimensions,
+    let forces = gas.monitors.forces.iter().map(|&boundary| {
+        let columns = surface_columns(gas, boundary);
+        MonitorGroup {
+            name: &gas.boundaries[boundary].name,
+            is_force: true,
+            vector: 0..dimensions,
+            parts: columns[0].len()..3 * columns[0].len(),
+            columns: columns.concat(),
+        }
     });
     let probes = gas.monitors.probes.iter().map(|probe| MonitorGroup {
         name: &probe.name,
         is_force: false,
         columns: probe_columns(gas, probe),
         vector: 1..dimensions + 1,
+        parts: gas.variables()..gas.variables(),
     });
     forces.chain(probes).collect()
 }
@@ -48,8 +54,10 @@ pub(super) fn statistics(experiment: &Experiment, record: &[f64]) -> Vec<(String
     {
         let moments = |column: usize| span.map(|[from, to]| monitors.mean_and_rms(values, first + column, to - from));
         for (column, own) in columns.iter().enumerate() {
-            found.push((format!("{own}_mean"), moments(column).map(|[mean, _]| mean)));
-            found.push((format!("{own}_rms"), moments(column).map(|[_, rms]| rms)));
+            // A run that began in format 2 lacks the flows of its first samples.
+            let known = moments(column).filter(|[mean, _]| !mean.is_nan());
+            found.push((format!("{own}_mean"), known.map(|[mean, _]| mean)));
+            found.push((format!("{own}_rms"), known.map(|[_, rms]| rms)));
         }
         let [size, fluctuation] =
             [0, 1].map(|part| vector.clone().filter_map(moments).map(|own| own[part].abs()).fold(0.0, f64::max));

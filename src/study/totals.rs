@@ -91,15 +91,16 @@ impl Totals {
         for name in common.into_iter().chain(Self::own_names(store, point)) {
             let mut totals: Self = store.get(&name)?;
             let (length, averages) = (experiment.record_length(), experiment.averages_in_record());
-            let is_of_format_2 = |group: &&mut Group| !averages.is_empty() && group.moments.mean().len() != length;
+            let has_monitors = !(averages.is_empty() && experiment.layout.monitors.is_empty());
+            let is_of_format_2 = |group: &&mut Group| has_monitors && group.moments.mean().len() != length;
             for Group { moments, .. } in totals.groups.values_mut().filter(is_of_format_2) {
-                // Only a gas has averages, and it has one run.
+                // Only a gas has monitors, and it has one run.
                 let mut record = moments.mean().to_vec();
-                if record.len() + experiment.layout.statistics == length + averages.len() {
+                if record.len() == experiment.length_in_format_2(experiment.schedule.steps()) + averages.len() {
                     record.drain(averages.clone());
                 }
                 *moments = Moments::default();
-                moments.add(experiment.with_statistics(record, experiment.schedule.steps()));
+                moments.add(experiment.upgraded(record, experiment.schedule.steps()));
             }
             if totals.groups.values().any(|group| group.moments.mean().len() != length) {
                 return Err(store.damaged(&name, "its records are not this case's"));

@@ -11,7 +11,7 @@ mod surface;
 pub(crate) use average::{AVERAGES_HEADER, Averages};
 pub(crate) use gradient::Gradients;
 pub(crate) use statistics::MonitorStatistics;
-pub(crate) use surface::{SurfacePoint, force_columns, surface_points};
+pub(crate) use surface::{SurfacePoint, surface_columns, surface_points};
 
 use super::{Diagnostics, ERRORS, Layout, Measured, Norms};
 use crate::basis::{Quadrature, along_each_axis, interpolation_matrix};
@@ -37,11 +37,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
     for variable in gas.exact_variables() {
         if variable == 0 { columns.extend(ERRORS) } else { columns.push(error_column(gas.names()[variable])) }
     }
-    let forces = gas
-        .monitors
-        .forces
-        .iter()
-        .flat_map(|&boundary| force_columns(&gas.boundaries[boundary].name, gas.dimensions()));
+    let forces = gas.monitors.forces.iter().flat_map(|&boundary| surface_columns(gas, boundary).concat());
     let monitors = forces.chain(gas.monitors.probes.iter().flat_map(|probe| probe_columns(gas, probe))).collect();
     let averages = gas.monitors.average_from.map_or(0, |_| average::length(gas, surface_faces(gas).concat().len()));
     Layout {
@@ -94,6 +90,12 @@ impl<'a> GasDiagnostics<'a> {
         })
     }
 
+    /// With the θ of this state, if the correction adapts globally.
+    fn gradients(&self, state: &[f64], time: f64) -> Result<Gradients<'a>> {
+        let global_weight = if self.gas.second_scheme().is_none() { self.gas.mean_weight(state)? } else { None };
+        Ok(Gradients { global_weight, ..Gradients::new(self.gas, time) })
+    }
+
     /// This mesh's part of the conserved variables at a probe.
     fn probe(&self, state: &[f64], probe: &Probe) -> Vec<f64> {
         let (gas, mut mean) = (self.gas, vec![0.0; self.gas.variables()]);
@@ -119,8 +121,8 @@ impl<'a> GasDiagnostics<'a> {
         let needed = if monitors.averages(time) { self.surface_faces.len() } else { monitors.forces.len() };
         let surfaces =
             self.surface_faces[..needed].iter().map(|faces| surface_points(gradients, state, faces)).collect_vec();
-        let forces = |points: &Vec<_>| surface::forces(points, monitors.moment_centre.into(), gas.dimensions());
-        record.extend(self.ranks.sum(surfaces[..monitors.forces.len()].iter().flat_map(forces).collect())?);
+        let totals = |(&boundary, points): (&usize, &Vec<_>)| surface::totals(gas, boundary, points);
+        record.extend(self.ranks.sum(monitors.forces.iter().zip(&surfaces).flat_map(totals).collect())?);
         let probes = self.ranks.sum(monitors.probes.iter().flat_map(|probe| self.probe(state, probe)).collect())?;
         record.extend(probes.chunks(gas.variables()).flat_map(|conserved| gas.primitives(conserved)));
         if monitors.averages(time) {
@@ -214,7 +216,7 @@ impl Diagnostics for GasDiagnostics<'_> {
     ) -> Result<()> {
         let gas = self.gas;
         if output.keeps.history {
-            let (mut gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
+            let (gradients, state) = (self.gradients(state, output.time)?, &*gas.mesh.with_ghosts(state)?);
             let record = &mut measured.records[0];
             // Added in order, so that the threads make no difference.
             let parts: Vec<Vec<f64>> =
@@ -238,7 +240,7 @@ impl Diagnostics for GasDiagnostics<'_> {
             let monitored = self.monitor(&gradients, state, [output.time, dt], &mut measured)?;
             measured.records[0].extend(monitored);
         } else if gas.monitors.averages(output.time) {
-            let (gradients, state) = (Gradients::new(gas, output.time), &*gas.mesh.with_ghosts(state)?);
+            let (gradients, state) = (self.gradients(state, output.time)?, &*gas.mesh.with_ghosts(state)?);
             self.monitor(&gradients, state, [output.time, dt], &mut measured)?;
         }
         if output.keeps.spectrum && self.layout.modes > 0 {

@@ -1,7 +1,7 @@
 //! The running means, variances and recordings of a gas's forces and probes. They are part of the checkpoint format.
 
 use super::sampling::SAMPLING_HEADER;
-use super::{average, force_columns};
+use super::{average, surface_columns};
 use crate::measure::recording;
 use crate::problem::Gas;
 use std::ops::Range;
@@ -18,7 +18,7 @@ pub(crate) struct MonitorStatistics {
 impl MonitorStatistics {
     pub fn new(gas: &Gas) -> Self {
         let dimensions = gas.dimensions();
-        let forces = gas.monitors.forces.iter().map(|_| (0, force_columns("", dimensions).len()));
+        let forces = gas.monitors.forces.iter().map(|&boundary| (0, surface_columns(gas, boundary).concat().len()));
         let (mut columns, mut vectors) = (0, Vec::new());
         for (first, count) in forces.chain(gas.monitors.probes.iter().map(|_| (1, gas.variables()))) {
             vectors.push(columns + first..columns + first + dimensions);

@@ -1,4 +1,4 @@
-//! Pressure and friction on a boundary, and the forces and moments that they add up to.
+//! Pressure, friction and heat flux on a boundary, and the forces, moments and flows that they add up to.
 
 use super::Gradients;
 use super::boundary_flux::BoundaryFlux;
@@ -6,8 +6,10 @@ use crate::basis::grid_indices;
 use crate::mesh::{Face, outward};
 use crate::parallel;
 use crate::physics::{Normal, State};
+use crate::problem::{Condition, Gas};
 use itertools::izip;
 use nalgebra::Vector3;
+use std::ops::Range;
 
 /// A flux point on a boundary.
 #[derive(Clone, Copy)]
@@ -65,23 +67,37 @@ pub(crate) fn surface_points(gradients: &Gradients<'_>, state: &[f64], faces: &[
 }
 
 /// The axes that a force has, and those that a moment has.
-fn axes(dimensions: usize) -> [std::ops::Range<usize>; 2] {
+fn axes(dimensions: usize) -> [Range<usize>; 2] {
     [0..dimensions, if dimensions == 2 { 2..3 } else { 0..3 }]
 }
 
-/// The history's columns for a boundary. The total force comes first, and then the total moment.
-pub(crate) fn force_columns(boundary: &str, dimensions: usize) -> Vec<String> {
-    let quantities =
-        itertools::iproduct!(["", "pressure_", "viscous_"], ["force", "moment"].into_iter().zip(axes(dimensions)));
-    quantities
-        .flat_map(|(part, (quantity, axes))| {
-            axes.map(move |axis| format!("{boundary}_{part}{quantity}_{}", ["x", "y", "z"][axis]))
-        })
-        .collect()
+/// The history's columns for a boundary, in four parts: the force and the moment; their pressure part; their viscous part;
+/// and the flows of energy and, through an open boundary, of mass and momentum.
+pub(crate) fn surface_columns(gas: &Gas, boundary: usize) -> [Vec<String>; 4] {
+    let (Condition { name, kind, .. }, dimensions) = (&gas.boundaries[boundary], gas.dimensions());
+    let vector =
+        |quantity: String, axes: Range<usize>| axes.map(move |axis| format!("{quantity}_{}", ["x", "y", "z"][axis]));
+    let [total, pressure, viscous] = ["", "pressure_", "viscous_"].map(|part| {
+        let quantities = ["force", "moment"].into_iter().zip(axes(dimensions));
+        quantities.flat_map(|(quantity, axes)| vector(format!("{name}_{part}{quantity}"), axes)).collect()
+    });
+    let mut flows = vec![format!("{name}_heat"), format!("{name}_work")];
+    if !kind.is_wall() {
+        flows.extend([format!("{name}_mass_flow"), format!("{name}_enthalpy_flow")]);
+        flows.extend(vector(format!("{name}_momentum_flow"), 0..dimensions));
+    }
+    [total, pressure, viscous, flows]
 }
 
-/// The values of those columns, with the moments about `centre`.
-pub(super) fn forces(points: &[SurfacePoint], centre: Vector3<f64>, dimensions: usize) -> Vec<f64> {
+/// The values of those columns, from the boundary's `points`.
+pub(super) fn totals(gas: &Gas, boundary: usize, points: &[SurfacePoint]) -> Vec<f64> {
+    let (centre, dimensions) = (Vector3::from(gas.monitors.moment_centre), gas.dimensions());
+    let over_area = |value: fn(&SurfacePoint) -> f64| points.iter().map(|point| value(point) * point.area).sum();
+    let mut flows = vec![over_area(|point| point.heat), over_area(|point| point.work)];
+    if !gas.boundaries[boundary].kind.is_wall() {
+        let carried = points.iter().fold(State::all(0.0), |sum, point| point.carried.mul_add(point.area, sum));
+        flows.extend([carried.density, carried.energy].iter().chain(&carried.momentum.0[..dimensions]));
+    }
     let integrate = |traction: fn(&SurfacePoint) -> Vector3<f64>| {
         let force: Vector3<f64> = points.iter().map(|point| traction(point) * point.area).sum();
         let moment: Vector3<f64> =
@@ -90,5 +106,5 @@ pub(super) fn forces(points: &[SurfacePoint], centre: Vector3<f64>, dimensions: 
         [&force.as_slice()[of_force], &moment.as_slice()[of_moment]].concat()
     };
     let (pressure, viscous) = (integrate(|point| point.normal * point.pressure), integrate(|point| point.stress));
-    [pressure.iter().zip(&viscous).map(|(a, b)| a + b).collect(), pressure, viscous].concat()
+    [pressure.iter().zip(&viscous).map(|(a, b)| a + b).collect(), pressure, viscous, flows].concat()
 }

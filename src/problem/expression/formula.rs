@@ -263,7 +263,7 @@ impl Formulas {
         self.signals.is_empty()
     }
 
-    /// Field after field, at these positions.
+    /// Field after field, at these positions. Any field of the initial state is given the placeholder 1.
     pub fn fields_at(&self, positions: &[[f64; 3]]) -> Vec<f64> {
         self.fields_with(positions, &[])
     }
@@ -272,7 +272,12 @@ impl Formulas {
     pub fn fields_with(&self, positions: &[[f64; 3]], initial: &[[f64; 5]]) -> Vec<f64> {
         let inputs = |input: Input, values: &mut [f64]| match input {
             Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
-            Input::Primitive(index) => values.iter_mut().enumerate().for_each(|(i, value)| *value = initial[i][index]),
+            Input::Primitive(index) => {
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(i, value)| *value = initial.get(i).map_or(1.0, |at| at[index]));
+            }
             _ => unreachable!("a field does not change in time"),
         };
         let (mut values, stack) = (Vec::new(), &mut Vec::new());

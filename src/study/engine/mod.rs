@@ -321,7 +321,14 @@ impl Engine<'_, '_> {
                 active.is_finished = true;
                 let last = (active.step, batch.read(job)?);
                 let is_valid = problem.excursion(&last.1).is_none();
-                let mut failure = explain(experiment, progress, active.runs[0], element, &last)?;
+                let mut failure = explain(
+                    experiment,
+                    (self.backend, self.control.interrupt),
+                    progress,
+                    active.runs[0],
+                    element,
+                    &last,
+                )?;
                 let valid = if is_valid { last } else { self.last_seen(active, 0) };
                 failure.last_valid = Some(valid.0);
                 self.record_failure(active, diagnostics, 0, failure, valid)?;
