@@ -32,6 +32,12 @@ pub(crate) const CASES: &[Bundled] = bundled![
     "sod",
     "shu-osher",
     "forward-step" with "forward-step.msh" "forward-step.geo",
+    "couette",
+    "poiseuille",
+    "stokes-plate",
+    "blasius" with "blasius.msh" "blasius.geo",
+    "nozzle" with "nozzle.msh" "nozzle.geo",
+    "cavity",
     "cylinder" with "cylinder.msh" "cylinder.geo",
     "taylor-couette" with "taylor-couette.msh" "taylor-couette.geo",
 ];

@@ -5,6 +5,7 @@
 
 mod adaptation;
 mod agreement;
+mod boundaries;
 #[path = "../common/mod.rs"]
 mod common;
 mod faults;
@@ -18,6 +19,7 @@ mod reference;
 mod shocks;
 mod slow_flow;
 mod split;
+mod textbook;
 
 use gjfr::{Case, Results};
 use libtest_mimic::{Arguments, Completion, Trial};
@@ -116,7 +118,30 @@ const CHECKS: &[Check] = checks![
     gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
     gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
     gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
-    meshes::the_four_tables_match_pyfr: &["cpu-f64", "cpu-f32", "gpu-f64"],
+    boundaries::a_stream_in_a_duct_stays_uniform: CPU_DOUBLE,
+    boundaries::a_ripple_leaves_by_a_corner_between_open_boundaries: DOUBLE,
+    boundaries::gas_enters_by_an_outflow_at_a_higher_pressure: &["cpu-f64", "cpu-f32", "gpu-f64"],
+    boundaries::a_vortex_that_reverses_the_flow_leaves_by_an_outflow: CPU_DOUBLE,
+    boundaries::a_supersonic_stream_enters_gas_at_rest_by_a_far_field: DOUBLE,
+    boundaries::a_shock_leaves_without_an_echo: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    boundaries::a_supersonic_outflow_holds_a_subsonic_stream: CPU_DOUBLE,
+    boundaries::a_wall_without_viscosity_is_a_slip_wall: DOUBLE,
+    boundaries::a_sliding_wall_leaks_nothing: DOUBLE,
+    boundaries::a_wall_that_moves_off_its_line_is_refused: CPU_DOUBLE,
+    boundaries::couette_and_poiseuille_flow_have_their_exact_forces: CPU_DOUBLE,
+    boundaries::the_walls_take_the_body_force: CPU_DOUBLE,
+    boundaries::the_energy_of_a_cavity_rises_by_the_work_of_its_lid: DOUBLE,
+    boundaries::the_heat_equation_settles: DOUBLE,
+    boundaries::a_blow_up_on_a_boundary_names_it_and_advises_what_helps: DOUBLE,
+    textbook::couette_flow_has_its_force_and_its_heat: DOUBLE,
+    textbook::poiseuille_flow_develops_its_force: CPU_DOUBLE,
+    textbook::the_force_on_stokess_plate_leads_its_motion: CPU,
+    textbook::the_nozzle_chokes_and_holds_a_shock: CPU_DOUBLE,
+    textbook::the_cavity_has_ghias_extreme_velocities: CPU_DOUBLE,
+    textbook::the_boundary_layer_is_that_of_blasius: CPU_DOUBLE,
+    meshes::a_warped_mesh_without_boundaries_matches_pyfr: &["cpu-f64", "cpu-f32", "gpu-f64"],
+    meshes::cases_with_boundaries_agree_with_pyfr_to_their_own_error: CPU_DOUBLE,
+    meshes::cases_with_boundaries_agree_with_the_cpu: &["cpu-f32", "gpu-f64"],
     meshes::uniform_flow_stays_on_every_kind_of_element: CPU_DOUBLE,
     meshes::a_vortex_between_curved_walls_converges_at_the_design_order: CPU_DOUBLE,
     meshes::taylor_couette_flow_converges_at_the_design_order: CPU_DOUBLE,
@@ -126,8 +151,8 @@ const CHECKS: &[Check] = checks![
     meshes::a_reservoir_feeds_a_slow_stream: ALL,
     meshes::the_viscosity_follows_sutherlands_law: DOUBLE,
     meshes::sources_have_every_function: ALL,
-    meshes::a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need: CPU_DOUBLE,
-    meshes::a_slip_wall_takes_the_normal_stress_where_viscosity_dominates: DOUBLE,
+    meshes::a_creeping_flow_is_stable_with_every_viscous_flux: CPU_DOUBLE,
+    meshes::a_slip_wall_takes_the_normal_stress: DOUBLE,
     meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: CPU_DOUBLE,
     shocks::sods_tube_has_half_of_pyfrs_error: ALL,
     shocks::hard_tubes_converge_in_every_family: CPU_DOUBLE,
@@ -184,6 +209,8 @@ const SLOW_CHECKS: &[Check] = checks![
     gas::the_gpu_agrees_on_a_large_cube: &["gpu-f32"],
     slow_flow::vortices_in_room_air_reach_their_end: &["gpu-f32"],
     shocks::the_shear_layers_reach_their_end: CPU_DOUBLE,
+    textbook::a_plate_that_starts_at_the_far_field_does_not_separate: CPU_DOUBLE,
+    boundaries::a_vortex_that_reverses_the_flow_leaves_by_an_outflow: GPU_DOUBLE,
 ];
 
 fn main() {

@@ -2,8 +2,11 @@
 
 use crate::Target;
 use crate::common::data::{EVERY_FUNCTION, rows};
-use crate::common::{assert_below, changed, distance, every_pair};
+use crate::common::{assert_below, changed, distance, every_pair, split};
 use gjfr::{Case, Results};
+use itertools::{Itertools, iproduct};
+
+const WITH_BOUNDARIES: [&str; 4] = ["cylinder", "duct", "bump", "channel"];
 
 /// A gas at rest, with no mesh and no step given.
 const STILL: &str = "equation = { kind = 'navier-stokes', viscosity = 0.01 }\nscheme = { order = 3, family = 'dg' }\n\
@@ -21,20 +24,55 @@ pub fn last(results: &Results, column: &str) -> f64 {
     results.history(column).unwrap().last().unwrap().1
 }
 
-pub fn the_four_tables_match_pyfr(target: Target) {
-    for name in ["cylinder", "duct", "bump", "channel"] {
-        let results = target.run(&Case::load(format!("tests/cases/{name}.toml")).unwrap());
-        assert_eq!(results.warnings(), Vec::<String>::new());
-        let (table, text) =
-            (rows(format!("../cases/{name}.csv")), std::fs::read_to_string(format!("tests/cases/{name}.csv")).unwrap());
-        for column in text.lines().next().unwrap().split(',').skip(1) {
-            let ours = results.history(column).unwrap();
-            assert_eq!(ours.len(), table.len() + 1);
-            for ((time, value), row) in ours[1..].iter().zip(&table) {
-                let error = (value - row.number(column)).abs() / row.number(column).abs().max(1.0);
-                assert_below(error, target.tolerance(1e-8, 1e-3), format!("{column} of {name} at t = {time}"));
-            }
-        }
+/// The columns of a case's table from PyFR, each with its name.
+fn table_of(name: &str) -> Vec<(String, Vec<f64>)> {
+    let (table, text) =
+        (rows(format!("../cases/{name}.csv")), std::fs::read_to_string(format!("tests/cases/{name}.csv")).unwrap());
+    let columns = text.lines().next().unwrap().split(',').skip(1);
+    columns.map(|column| (column.into(), table.iter().map(|row| row.number(column)).collect())).collect()
+}
+
+/// The same columns as gjfr computes them, with the order raised and the step halved so many times.
+fn our_table(target: Target, name: &str, refinements: i64) -> Vec<(String, Vec<f64>)> {
+    let case = Case::load(format!("tests/cases/{name}.toml")).unwrap();
+    let resolved: toml::Table = case.to_toml().parse().unwrap();
+    let order = resolved["scheme"]["order"].as_integer().unwrap() + refinements;
+    let dt = resolved["time"]["dt"].as_float().unwrap() / f64::from(1 << refinements);
+    let results = target.run(&case.with([format!("scheme.order={order}"), format!("time.dt={dt}")]).unwrap());
+    assert_eq!(results.warnings(), Vec::<String>::new());
+    let values = |column: &str| results.history(column).unwrap()[1..].iter().map(|row| row.1).collect();
+    table_of(name).into_iter().map(|(column, _)| (column.clone(), values(&column))).collect()
+}
+
+/// The largest difference in the `chosen` columns, as a share of each value's size or of 1.
+fn difference(ours: &[(String, Vec<f64>)], theirs: &[(String, Vec<f64>)], chosen: fn(&str) -> bool) -> f64 {
+    let columns = ours.iter().zip_eq(theirs).filter(|(ours, _)| chosen(&ours.0));
+    let pairs = columns.flat_map(|(ours, theirs)| ours.1.iter().zip_eq(&theirs.1));
+    pairs.map(|(ours, theirs)| (ours - theirs).abs() / theirs.abs().max(1.0)).max_by(f64::total_cmp).unwrap()
+}
+
+pub fn a_warped_mesh_without_boundaries_matches_pyfr(target: Target) {
+    let error = difference(&our_table(target, "warped", 0), &table_of("warped"), |_| true);
+    assert_below(error, target.tolerance(1e-8, 1e-3), "the difference");
+}
+
+/// PyFR imposes its boundaries in another way, so the two agree only to the error of the discretisation. The change to the
+/// next order is the measure of that, and must fall.
+pub fn cases_with_boundaries_agree_with_pyfr_to_their_own_error(target: Target) {
+    for name in WITH_BOUNDARIES {
+        let ([ours, finer, finest], theirs) = ([0, 1, 2].map(|times| our_table(target, name, times)), table_of(name));
+        let error = difference(&ours, &finer, |_| true);
+        assert_below(difference(&finer, &finest, |_| true), 0.6 * error, format!("the error of {name}"));
+        assert_below(difference(&ours, &theirs, |_| true), 3.0 * error, name);
+        let is_total = |column: &str| column == "mass" || column.ends_with("energy");
+        assert_below(difference(&ours, &theirs, is_total), 3e-4, format!("the totals of {name}"));
+    }
+}
+
+pub fn cases_with_boundaries_agree_with_the_cpu(target: Target) {
+    for name in WITH_BOUNDARIES {
+        let error = difference(&our_table(target, name, 0), &our_table(Target::CPU, name, 0), |_| true);
+        assert_below(error, target.tolerance(1e-8, 1e-3), name);
     }
 }
 
@@ -89,39 +127,34 @@ pub fn a_vortex_between_curved_walls_converges_at_the_design_order(target: Targe
     }
 }
 
-/// The exact moment on the inner wall is −16πμ/3. A wall's viscous flux has no penalty, so the full order needs a viscosity
-/// small enough for the Riemann solver to act as one.
+/// The exact moment on the inner wall is −16πμ/3 times its speed. The wall is slow at the least viscosity, since the heat of
+/// friction would otherwise stir the gas for longer than any test can run.
 pub fn taylor_couette_flow_converges_at_the_design_order(target: Target) {
-    let case = Case::load("configs/taylor-couette.toml").unwrap();
-    let case = case
-        .with([
-            "scheme.order=3",
-            "scheme.viscous=ldg",
-            "equation.viscosity=0.02",
-            "time.end=60",
-            "initial.u=-y*spin",
-            "initial.v=x*spin",
-        ])
-        .unwrap();
-    let [coarse, fine] =
-        [case.clone(), case.with(["mesh.file=tests/meshes/ring-4.msh.xz"]).unwrap()].map(|case| target.run(&case));
-    let errors = [&coarse, &fine].map(|results| last(results, "u_l2_error"));
-    assert!((errors[0] / errors[1]).log2() > 3.7, "{errors:?}");
-    assert_below(
-        (last(&fine, "inner_moment_z") / (-0.32 * std::f64::consts::PI / 3.0) - 1.0).abs(),
-        1e-4,
-        "the moment",
-    );
+    for (order, (viscosity, speed, end)) in iproduct!([2, 3], [(1.0, 1e-4, 1.0), (0.02, 1.0, 60.0), (0.002, 0.1, 40.0)])
+    {
+        let settings = format!(
+            "scheme.order={order}; equation.viscosity={viscosity}; time.end={end}; output.history=[]; boundary.inner.u=-{speed}*y; \
+             boundary.inner.v={speed}*x; constants.spin={speed}*(4/(x^2 + y^2) - 1)/3; initial.u=-y*spin; initial.v=x*spin; \
+             initial.p=3*{BALANCED}^({speed}^2); initial.rho={BALANCED}^({speed}^2)"
+        );
+        let case = Case::load("configs/taylor-couette.toml").unwrap().with(split(&settings)).unwrap();
+        let [coarse, fine] =
+            [case.clone(), case.with(["mesh.file=tests/meshes/ring-4.msh.xz"]).unwrap()].map(|case| target.run(&case));
+        let errors = [&coarse, &fine].map(|results| last(results, "u_l2_error"));
+        let (found, what) = ((errors[0] / errors[1]).log2(), format!("p = {order}, μ = {viscosity}"));
+        println!("{what}: {found}");
+        assert_below(f64::from(order) + 0.7, found, format!("the order at {what}"));
+        let moment = -16.0 * std::f64::consts::PI / 3.0 * viscosity * speed;
+        assert_below((last(&fine, "inner_moment_z") / moment - 1.0).abs(), if order == 3 { 1e-4 } else { 1e-3 }, what);
+    }
 }
+
+/// The density that balances the centrifugal force of that flow at a uniform temperature, for a wall of unit speed.
+const BALANCED: &str = "exp((7.5 - 8/(x^2 + y^2) - 4*log(x^2 + y^2) + (x^2 + y^2)/2)/27)";
 
 pub fn mass_is_conserved_between_walls(target: Target) {
     let meshes = &["plane-4", "hexahedra-prisms-3", "tetrahedra-2"];
-    let walls = &[
-        "kind = 'wall'",
-        "kind = 'slip-wall'",
-        "kind = 'slip-wall', normal_stress = true",
-        "kind = 'wall', temperature = 1.2",
-    ];
+    let walls = &["kind = 'wall'", "kind = 'slip-wall'", "kind = 'wall', temperature = 1.2"];
     for [mesh, wall, flux] in target.options([meshes, walls, &["rusanov", "hllc", "roe"]]) {
         let settings = format!(
             "scheme.order=2; scheme.flux={flux}; initial.u=0.3*sin(2*y); initial.v=0.2*x; time.end=2e-3; time.steps=10"
@@ -217,25 +250,23 @@ pub fn sources_have_every_function(target: Target) {
     }
 }
 
-/// At a Reynolds number of 1, BR1 alone is unstable on the inflow and the outflow.
-pub fn a_creeping_flow_gets_the_penalty_that_its_open_boundaries_need(target: Target) {
+/// At a Reynolds number of 1, viscosity dominates the elements on the inflow and the outflow.
+pub fn a_creeping_flow_is_stable_with_every_viscous_flux(target: Target) {
     let sides = "left = { kind = 'inflow', rho = 1, u = 0.2 }\nright = { kind = 'outflow', p = 1 }";
     let case = on_square(
         sides,
         "mesh.elements=[4, 1]; equation.viscosity=0.2; time.end=2; initial.u=0.2; initial.p=1 + 1e-4*sin(9*x + 2*pi*y)",
     );
     assert!(case.warnings().is_empty());
-    assert_below(last(&target.run(&case), "viscous_dissipation"), 1e-9, "the disturbance");
-    let unstable = target.case(&case.with(["scheme.viscous=br1"]).unwrap());
-    assert!(
-        unstable.warnings()[0].contains("ldg_tau = 3")
-            && unstable.run().unwrap_err().to_string().contains("ldg_tau = 3")
-    );
+    for viscous in ["br1-penalty", "br1", "ldg"] {
+        let results = target.run(&case.with([format!("scheme.viscous={viscous}")]).unwrap());
+        assert_below(last(&results, "viscous_dissipation"), 1e-9, viscous);
+    }
 }
 
 /// Between slip walls, v = sin(πy) is a standing sound wave. At this viscosity it does not oscillate, and decays at the
 /// smaller root of s² − (4μ/3)π²s + c²π² = 0. With γ next to 1 the gas keeps its temperature, and c = 1.
-pub fn a_slip_wall_takes_the_normal_stress_where_viscosity_dominates(target: Target) {
+pub fn a_slip_wall_takes_the_normal_stress(target: Target) {
     let sides = "bottom.kind = 'slip-wall'\ntop.kind = 'symmetry'";
     let settings = "equation.viscosity=1.5; equation.gamma=1.000001; mesh.elements=[1, 2]; scheme.order=5; time.end=0.1; \
         output.probes.middle=[0.5, 0.5]";
@@ -246,9 +277,6 @@ pub fn a_slip_wall_takes_the_normal_stress_where_viscosity_dominates(target: Tar
         on_square(sides, &format!("{settings}; initial.v=1e-5*sin(pi*y); initial.rho={density}; initial.p={density}"));
     assert!(case.warnings().is_empty());
     assert_below((last(&target.run(&case), "middle_v") / 1e-5 / (-0.1 * rate).exp() - 1.0).abs(), 1e-4, "the decay");
-    let unstable = target.case(&case.with(["boundary.top.normal_stress=false"]).unwrap());
-    let advice = "`top`, which may then be unstable at any step; give it normal_stress = true";
-    assert!(unstable.warnings()[0].contains(advice) && unstable.run().unwrap_err().to_string().contains(advice));
 }
 
 /// An unstable mode would grow from round-off to a blow-up within these steps.

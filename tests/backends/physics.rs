@@ -7,7 +7,7 @@ use gjfr::Error;
 /// The Cole–Hopf transform of 2 + exp(−μt) cos(x − t). The meshes are fine enough for diffusion to
 /// dominate within an element; on the way there, the error's constant changes and hides the order.
 pub fn viscous_waves_converge_at_the_design_order(target: Target) {
-    for (order, viscous) in itertools::iproduct!(1..=4, ["ldg", "br1"]) {
+    for (order, viscous) in itertools::iproduct!(1..=4, ["ldg", "br1", "br1-penalty"]) {
         let [coarse, fine] = [128, 256].map(|elements| {
             let case = burgers(&format!(
                 "scheme.order={order}; scheme.viscous={viscous}; scheme.alpha=0.1; mesh.elements={elements}; equation.viscosity=0.1;

@@ -3,7 +3,7 @@
 use crate::common::{Sandbox, assert_below, assert_mentions, distance};
 
 #[test]
-fn an_imported_case_gives_pyfrs_results() {
+fn an_imported_case_gives_the_results_of_its_twin_in_toml() {
     let sandbox = Sandbox::with_meshes();
     let listing = sandbox.succeed("import duct.ini duct.msh --out new/case.toml", "").stdout;
     assert_mentions(
@@ -11,9 +11,10 @@ fn an_imported_case_gives_pyfrs_results() {
         &["left out: [soln-plugin-nancheck]", "fluidforce-lid] becomes output.forces", "`s` is called `s_`"],
     );
     assert_eq!(sandbox.succeed("run new/case.toml --backend cpu --out out", "").stderr.matches("warning").count(), 0);
+    sandbox.succeed("run duct.toml --backend cpu --out twin", "");
     for column in ["mass", "total_energy", "lid_force_x", "lid_force_y"] {
         assert_below(
-            distance(&sandbox.column("out/history.csv", column)[1..], &sandbox.column("duct.csv", column)),
+            distance(&sandbox.column("out/history.csv", column), &sandbox.column("twin/history.csv", column)),
             1e-8,
             column,
         );

@@ -93,8 +93,4 @@ fn what_goes_wrong_in_a_tube_is_named() {
     let drained = run("exact.kind=expression; source.energy=-5").with_status(3);
     assert_mentions(&drained.stderr, &["a source"]);
     assert!(sandbox.column("out/solution.csv", "p").iter().all(|&p| p > 0.0));
-
-    let open = "boundary.left.kind=supersonic-outflow; boundary.right.kind=supersonic-outflow";
-    assert!(!run(open).with_status(0).stderr.contains("warning"));
-    assert_mentions(&run(&format!("{open}; time.end=0.32")).with_status(0).stderr, &["`right`", "far-field"]);
 }

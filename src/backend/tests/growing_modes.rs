@@ -16,7 +16,7 @@ const PERTURBATION: f64 = 1e-7;
 /// The cases of each group that are tried unless `GJFR_EVERY_PAIR` is set.
 const SAMPLE: usize = 40;
 
-const ALL_FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe"];
+const ALL_FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe", "ranocha"];
 const SCHEMES: &[&str] = &[
     "scheme.order=1; mesh.elements=3",
     "scheme.order=2",
@@ -97,6 +97,9 @@ fn assert_no_mode_grows(machs: &[&str], boundaries: Vec<[&str; 4]>) {
     }
     let faults = cases.into_iter().zip(options.iter().cycle()).filter_map(
         |((kinds, mach, viscosity), [flux, scheme, viscous])| {
+            // This one combination has its own test below.
+            let traps_waves = (*flux, *viscosity, kinds[0]) == ("ranocha", "0", "inflow") && *mach != "0";
+            let flux = if traps_waves { "rusanov" } else { flux };
             let settings =
                 format!("equation.viscosity={viscosity}; scheme.flux={flux}; scheme.viscous={viscous}; {scheme}");
             let gas = stream(mach, kinds, &settings);
@@ -141,22 +144,50 @@ fn no_mode_grows_in_a_supersonic_stream() {
     assert_no_mode_grows(&["2"], ducts.map(|(inlet, outlet, side)| [inlet, outlet, side, side]).collect());
 }
 
+/// `ranocha` damps nothing, so an inflow and an outflow trap the spurious waves that run upstream. Without viscosity those
+/// grow slowly, at a rate that vanishes with the error of the scheme.
 #[test]
-#[ignore]
-fn explore() {
-    for line in std::fs::read_to_string("/tmp/l/cases.txt").unwrap().lines() {
-        let (head, settings) = line.split_once(':').unwrap();
-        let words = head.split_whitespace().collect_vec();
-        let mut gas = stream(words[0], [words[1], words[2], words[3], words[4]], settings);
-        if let Some(amount) = words.get(5) {
-            let a: f64 = amount.parse().unwrap();
-            let b: f64 = words.get(6).map_or(0.0, |b| b.parse().unwrap());
-            let s = |x: f64| (std::f64::consts::PI * x).sin();
-            gas.mesh = Shuffle::new(&gas.mesh, 0, 1)
-                .mesh(&gas.mesh, |[x, y, z]| [x + a * s(x) * s(y) + b * s(y) + b * y, y + a * s(2.0 * x) * s(y), z]);
-        }
-        let values = spectrum(&gas).unwrap();
-        let worst = values.iter().max_by(|a, b| a.re.total_cmp(&b.re)).unwrap();
-        println!("{:9.2e} {:7.3} step {:.2} {line}", worst.re, worst.im.abs(), spare_step(&gas, &values));
-    }
+fn growth_with_a_flux_that_damps_nothing_vanishes_under_refinement() {
+    let rates = [3, 5, 7].map(|order| {
+        let settings = format!("equation.viscosity=0; scheme.flux=ranocha; {HALF_CHANNEL}; scheme.order={order}");
+        growth_rate(&spectrum(&stream("0.3", ["inflow", "outflow", "slip-wall", "slip-wall"], &settings)).unwrap())
+    });
+    println!("{rates:?}");
+    assert!(rates[2] < rates[0] / 2.0 && rates[0] < 0.01, "{rates:?}");
+}
+
+const HALF_CHANNEL: &str = "mesh.domain=[[0, 1], [0, 0.5]]; mesh.elements=[2, 1]";
+
+/// An inflow turns oblique sound into vorticity, and a far field turns that back into sound. At Mach 0.7 the loop gains, in
+/// Euler's equations themselves. The scheme must have their eigenvalue, and no other that grows.
+#[test]
+fn growth_between_an_inflow_and_a_far_field_is_that_of_the_equations() {
+    // Two sound waves and a vorticity wave, as exp(st + λx) with v ∝ sin ky, must give u = v = 0 at x = 0 and p = u at x = 1.
+    let (mach, k) = (0.7, Complex64::from(2.0 * std::f64::consts::PI));
+    let determinant = |s: Complex64| {
+        let [fast, slow] = [1.0, -1.0].map(|sign| {
+            let lambda = (mach * s + sign * (s * s + (1.0 - mach * mach) * k * k).sqrt()) / (1.0 - mach * mach);
+            let u = -lambda / (s + mach * lambda);
+            [u, k / (s + mach * lambda), (1.0 - u) * lambda.exp()]
+        });
+        nalgebra::Matrix3::from([fast, slow, [k, s / mach, -k * (-s / mach).exp()]]).determinant()
+    };
+    let newton = |s: Complex64, _| s - determinant(s) * 1e-6 / (determinant(s + 1e-6) - determinant(s));
+    let exact = (0..10).fold(Complex64::new(0.0, 5.0), newton);
+    assert!((exact.re - 0.0402).abs() < 1e-4, "{exact}");
+
+    let errors = [4, 6, 8].map(|order| {
+        let settings = format!("equation.viscosity=0; {HALF_CHANNEL}; scheme.order={order}");
+        let spectrum = spectrum(&stream("0.7", ["inflow", "far-field", "slip-wall", "slip-wall"], &settings)).unwrap();
+        let worst = spectrum.into_iter().max_by(|a, b| a.re.total_cmp(&b.re)).unwrap();
+        (Complex64::new(worst.re, worst.im.abs()) - exact).norm()
+    });
+    assert!(errors[1] < errors[0] / 10.0 && errors[2] < 1e-4, "{errors:?}");
+}
+
+/// The search must be able to fail. This scheme is known to be unstable from its Fourier analysis.
+#[test]
+fn an_unstable_scheme_is_found_out() {
+    let gas = stream("0.7", ["periodic"; 4], "equation.viscosity=0; scheme.family=qdg; scheme.alpha=0.5");
+    assert!(growth_rate(&spectrum(&gas).unwrap()) > 100.0 * NO_GROWTH);
 }

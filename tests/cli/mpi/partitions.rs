@@ -68,28 +68,29 @@ pub fn assert_agree(sandbox: &Sandbox, [ours, plain]: [&str; 2], tolerance: f64)
     assert!(["steps", "warnings", "blow_up"].iter().all(|key| found[key] == expected[key]), "{found:#}\n{expected:#}");
 }
 
-fn assert_meets_its_table(sandbox: &Sandbox, folder: &str, name: &str) {
-    let table = rows(format!("../cases/{name}.csv"));
-    for column in sandbox.read(&format!("{name}.csv")).lines().next().unwrap().split(',').skip(1) {
-        let ours = sandbox.column(&format!("{folder}/history.csv"), column);
-        assert_eq!(ours.len(), table.len() + 1);
-        for (value, row) in ours[1..].iter().zip(&table) {
-            let error = (value - row.number(column)).abs() / row.number(column).abs().max(1.0);
-            assert_below(error, 1e-8, format!("{column} in {folder}"));
+/// Compares the history in a folder with that of one process on the CPU, in the columns of the case's table.
+fn assert_meets_one_process(sandbox: &Sandbox, folder: &str, name: &str) {
+    sandbox.succeed(&format!("run {name}.toml --backend cpu --out alone-{name} --resume"), "");
+    for column in sandbox.read(&format!("{name}.csv")).lines().next().unwrap().split(',') {
+        let [ours, alone] =
+            [folder, &format!("alone-{name}")].map(|folder| sandbox.column(&format!("{folder}/history.csv"), column));
+        assert_eq!(ours.len(), alone.len());
+        for (ours, alone) in ours.iter().zip(alone) {
+            assert_below((ours - alone).abs() / alone.abs().max(1.0), 1e-8, format!("{column} in {folder}"));
         }
     }
 }
 
 /// The channel has periodic pairs, and the elements of all four are shuffled and turned.
 #[test]
-fn the_four_tables_are_met_on_two_three_and_five_ranks() {
+fn four_meshes_give_the_same_results_on_two_three_and_five_ranks() {
     let sandbox = Sandbox::with_meshes();
     for (name, ranks) in itertools::iproduct!(["cylinder", "duct", "bump", "channel"], [2, 3, 5]) {
         let folder = format!("{name}-{ranks}");
         let ran =
             on_ranks(&sandbox, ranks, &format!("run {name}.toml --backend cpu --out {folder}"), "").with_status(0);
         assert_eq!(ran.stdout.matches("report: ").count(), 1);
-        assert_meets_its_table(&sandbox, &folder, name);
+        assert_meets_one_process(&sandbox, &folder, name);
         let [partitions, balance] =
             ["partitions", "load_balance"].map(|key| sandbox.number(&format!("{folder}/summary.json"), key));
         assert!(partitions == ranks as f64 && balance > 0.5 && balance <= 1.0);
@@ -98,11 +99,11 @@ fn the_four_tables_are_met_on_two_three_and_five_ranks() {
 }
 
 #[test]
-fn ranks_on_a_gpu_meet_a_table_and_follow_a_blast() {
+fn ranks_on_a_gpu_agree_with_the_cpu_and_follow_a_blast() {
     let sandbox = with_configs();
     on_ranks(&sandbox, 3, "run channel.toml --backend gpu --out channel", "").with_status(0);
     assert_eq!(sandbox.json("channel/summary.json")["backend"], "gpu");
-    assert_meets_its_table(&sandbox, "channel", "channel");
+    assert_meets_one_process(&sandbox, "channel", "channel");
     sandbox.succeed("run blast.toml --backend gpu --out plain", "time.end=0.01");
     on_ranks(&sandbox, 2, "run blast.toml --backend gpu --out out", "time.end=0.01").with_status(0);
     assert_agree(&sandbox, ["out", "plain"], 1e-10);
