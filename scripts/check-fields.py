@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Reads gjfr's field files with VTK's and NumPy's own readers, and compares what they make of them.
+"""Reads gjfr's field files with VTK's, meshio's and NumPy's own readers, and compares what they make of them.
 
 VTK interpolates inside each Lagrange cell of the .vtu file, and NumPy inside the same element of solution.npy. They
 agree only if the nodes are in VTK's order. On a curved mesh, the cells must follow the walls and hold the exact averages.
@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import meshio
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
@@ -53,7 +54,22 @@ def read_grid(path: Path) -> Any:
     reader = vtkXMLPUnstructuredGridReader() if path.suffix == ".pvtu" else vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))
     reader.Update()
+    if path.suffix == ".vtu":
+        check_meshio(path, reader.GetOutput())
     return reader.GetOutput()
+
+
+def check_meshio(path: Path, grid: Any) -> None:
+    """meshio must find the nodes, the cells and the arrays that VTK found in its `grid`."""
+    theirs, data = meshio.read(path), grid.GetPointData()
+    assert np.array_equal(theirs.points, vtk_to_numpy(grid.GetPoints().GetData()))
+    (block,) = theirs.cells
+    nodes = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(grid.GetNumberOfCells(), -1)
+    # VTK has put the edges of a hexahedron into its newer order.
+    assert np.array_equal(np.sort(block.data), np.sort(nodes)) and block.type.startswith("VTK_LAGRANGE")
+    assert len(theirs.point_data) == data.GetNumberOfArrays() > 3
+    for name, values in theirs.point_data.items():
+        assert np.array_equal(values.ravel(), vtk_to_numpy(data.GetArray(name)).ravel())
 
 
 def lagrange(nodes: np.ndarray, x: float) -> np.ndarray:
@@ -149,6 +165,8 @@ def check_pieces(program: str, ranks: str) -> None:
             subprocess.run([*launcher, program, "run", case, *settings, "--out", out], check=True, capture_output=True)
             names = [entry.attrib["file"] for entry in ElementTree.parse(out / "fields.pvd").findall(".//DataSet")]
             grids.append([in_mesh_order(read_grid(out / name)) for name in [*names, f"average.{average}"]])
+        pieces = list(Path(scratch, "all/fields/0000").glob("*.vtu"))
+        assert sum(read_grid(piece).GetNumberOfCells() for piece in pieces) == len(grids[0][0]["density"])
     assert len(grids[0]) == 3
     for whole, joined in zip(*grids, strict=True):
         assert whole.keys() == joined.keys() and len(whole) > 4

@@ -16,10 +16,13 @@ const CHUNK: usize = 512;
 
 /// Where a cell's corners, edges, faces and interior lie along each axis, in VTK's order: at the low end (0), at the
 /// high end (1) or between them (-). Within each, the first axis runs fastest.
+///
+/// The order is that of the files' version, 1.0, which is the newest that meshio reads. In version 2.2, the last two
+/// edges of a hexahedron change places, and VTK swaps them as it reads an older file.
 const CURVE: &str = "0 1 -";
 const QUADRILATERAL: &str = "00 10 11 01 -0 1- -1 0- --";
 const HEXAHEDRON: &str =
-    "000 100 110 010 001 101 111 011 -00 1-0 -10 0-0 -01 1-1 -11 0-1 00- 10- 11- 01- 0-- 1-- -0- -1- --0 --1 ---";
+    "000 100 110 010 001 101 111 011 -00 1-0 -10 0-0 -01 1-1 -11 0-1 00- 10- 01- 11- 0-- 1-- -0- -1- --0 --1 ---";
 
 /// Our index of each of a cell's nodes, in VTK's order.
 fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
@@ -159,10 +162,9 @@ fn write_grid(
             gas.scheme.points().iter().join(" ")
         )
     });
-    // Before version 2.2, two of a hexahedron's edges were the other way round.
     write!(
         file,
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"2.2\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray>{solution_points}</FieldData>\n\
          <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>\n{}</Points>\n<PointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PointData>\n\
          {cell_data}<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
@@ -201,7 +203,7 @@ pub(super) fn list_of_pieces(fields: &[FieldName], pieces: impl Iterator<Item = 
         format!("<PDataArray Name=\"{name}\" type=\"Float64\" NumberOfComponents=\"{components}\"/>\n")
     };
     format!(
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"2.2\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n{}</PPoints>\n<PPointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PPointData>\n\
          <PCellData>\n<PDataArray Name=\"element\" type=\"Int64\"/>\n</PCellData>\n{}</PUnstructuredGrid>\n</VTKFile>\n",
         tag(&("points", 3)),
