@@ -191,6 +191,99 @@ def refused() -> None:
     save("surface.msh.xz")
 
 
+def group(dimension: int, regions: list[tuple[int, int]], name: str) -> None:
+    """Names the boundary of some regions."""
+    gmsh.model.addPhysicalGroup(dimension - 1, [tag for _, tag in gmsh.model.getBoundary(regions, oriented=False)], name=name)
+
+
+def block(dimension: int, low: float, width: float) -> tuple[int, int]:
+    """A square or a cube, with its lowest corner at `low` along each axis."""
+    if dimension == 2:
+        return 2, gmsh.model.occ.addRectangle(low, low, 0, width, width)
+    return 3, gmsh.model.occ.addBox(low, low, low, width, width, width)
+
+
+def round_body(dimension: int) -> tuple[int, int]:
+    """A disk or a ball of radius 1 about the origin."""
+    return dimension, gmsh.model.occ.addDisk(0, 0, 0, 1, 1) if dimension == 2 else gmsh.model.occ.addSphere(0, 0, 0, 1)
+
+
+def pieces() -> None:
+    """Two regions that are meshed apart: a round body on top of a block or in a hole of it, and two equal blocks."""
+    occ = gmsh.model.occ
+    for dimension in (2, 3):
+        for name, order in (("uncut", 1), ("filled", 1), ("filled-curved", 2), ("doubled", 1)):
+            start(ElementOrder=order, HighOrderOptimize=order - 1, MeshSizeMax=0.6 if dimension == 2 else 1.2)
+            outer = [block(dimension, -2, 4)]
+            if name.startswith("filled"):
+                outer = occ.cut(outer, [round_body(dimension)])[0]
+            inner = [block(dimension, -2, 4) if name == "doubled" else round_body(dimension)]
+            if name != "doubled":
+                # The faces of the body then do not match those of its hole.
+                occ.rotate(inner, 0, 0, 0, dimension - 2, 0, 1, 0.4)
+            occ.synchronize()
+            group(dimension, outer, "outside")
+            group(dimension, inner, "body")
+            gmsh.model.addPhysicalGroup(dimension, [tag for _, tag in outer + inner], name="fluid")
+            mesh.generate(dimension)
+            save(f"pieces/{name}-{dimension}d.msh.xz")
+        start(MeshSizeMax=0.6)
+        round_body(dimension)
+        occ.synchronize()
+        name_all(dimension)
+        mesh.generate(dimension)
+        save(f"pieces/round-{dimension}d.msh.xz")
+
+
+def options() -> None:
+    """A square and a cube of 2 elements along each axis, saved with options that change how their groups are written."""
+    for dimension in (2, 3):
+        start(ElementOrder=2)
+        region = block(dimension, 0, 1)
+        gmsh.model.occ.synchronize()
+        for _, curve in gmsh.model.getEntities(1):
+            mesh.setTransfiniteCurve(curve, 3)
+        for _, surface in gmsh.model.getEntities(2):
+            mesh.setTransfiniteSurface(surface)
+            mesh.setRecombine(2, surface)
+        if dimension == 3:
+            mesh.setTransfiniteVolume(region[1])
+        name_all(dimension)
+        mesh.generate(dimension)
+        save(f"options/save-all-{dimension}d.msh.xz", MshFileVersion=2.2, SaveAll=1)
+        save(f"options/format-1-{dimension}d.msh.xz", MshFileVersion=1, SaveAll=0)
+        gmsh.model.addPhysicalGroup(dimension, [-region[1]], name="reversed")
+        save(f"options/reversed-{dimension}d.msh.xz", MshFileVersion=2.2)
+        set_options(PartitionOldStyleMsh2=0, PartitionCreateGhostCells=1)
+        mesh.partition(3)
+        save(f"options/partitioned-2-{dimension}d.msh.xz")
+        save(f"options/partitioned-4-{dimension}d.msh.xz", MshFileVersion=4.1)
+    set_options(PartitionSplitMeshFiles=1)
+    with tempfile.TemporaryDirectory() as folder:
+        gmsh.write(f"{folder}/mesh.msh")
+        (TESTS / "options/one-partition.msh.xz").write_bytes(lzma.compress(Path(folder, "mesh_1.msh").read_bytes()))
+
+
+def turned() -> None:
+    """The sector, flat and raised, with `outlet` as a periodic copy of `inlet`."""
+    quarter_turn = [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]
+    start()
+    plane_sector(["quadrilateral"], 2, 4)
+    inlet, outlet = (gmsh.model.getEntitiesForPhysicalName(name)[0][1] for name in ("inlet", "outlet"))
+    mesh.setPeriodic(1, [outlet], [inlet], quarter_turn)
+    mesh.generate(2)
+    save("options/turned-2d.msh.xz", MshFileVersion=2.2)
+    start(MeshSizeMin=1, MeshSizeMax=1)
+    gmsh.model.occ.addCylinder(0, 0, 0, 0, 0, 1, 1, angle=math.pi / 2)
+    gmsh.model.occ.synchronize()
+    for name, tags in (("inner", [1]), ("outer wall", [2, 3]), ("inlet", [4]), ("outlet", [5])):
+        gmsh.model.addPhysicalGroup(2, tags, name=name)
+    gmsh.model.addPhysicalGroup(3, [1], name="fluid")
+    mesh.setPeriodic(2, [5], [4], quarter_turn)
+    mesh.generate(3)
+    save("options/turned-3d.msh.xz")
+
+
 def examples() -> None:
     for drawing in (ROOT / "configs").glob("*.geo"):
         start()
@@ -200,7 +293,7 @@ def examples() -> None:
 
 
 if __name__ == "__main__":
-    for subfolder in ("kinds", "formats"):
+    for subfolder in ("kinds", "formats", "pieces", "options"):
         (TESTS / subfolder).mkdir(parents=True, exist_ok=True)
-    for make in (examples, formats, element_kinds, reference_nodes, refinements, periodic, refused):
+    for make in (examples, formats, element_kinds, reference_nodes, refinements, periodic, refused, pieces, options, turned):
         make()

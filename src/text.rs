@@ -51,11 +51,28 @@ pub(crate) fn csv_text(text: &str) -> String {
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.into() }
 }
 
+/// Text for an SVG or HTML file, with U+FFFD in place of each character that XML or HTML forbids even when escaped.
+pub(crate) fn markup_text(text: &str) -> String {
+    let is_noncharacter = |c: char| u32::from(c) & 0xfffe == 0xfffe || ('\u{fdd0}'..='\u{fdef}').contains(&c);
+    text.replace(|c: char| is_noncharacter(c) || (c.is_control() && !matches!(c, '\t' | '\n' | '\r')), "\u{fffd}")
+}
+
+/// Text of about `most` characters at most. A longer one keeps its start and its end.
+pub(crate) fn shortened(text: &str, most: usize) -> String {
+    match (text.char_indices().nth(most / 2), text.char_indices().nth_back(most / 2)) {
+        (Some((head, _)), Some((tail, _))) if head < tail => format!("{}…{}", &text[..head], &text[tail..]),
+        _ => text.into(),
+    }
+}
+
+/// The longest name, in bytes, that is taken for a misspelling. Comparing two takes memory for each pair of their letters.
+const LONGEST_MISSPELLING: usize = 1024;
+
 /// The valid name closest to a misspelt one, if any is close.
 pub(crate) fn nearest<'a>(word: &str, valid: &[&'a str]) -> Option<&'a str> {
-    let word = word.to_lowercase();
+    let word = (word.len() <= LONGEST_MISSPELLING).then(|| word.to_lowercase())?;
     let distance = |name: &str| {
-        let name = name.to_lowercase();
+        let name = (name.len() <= LONGEST_MISSPELLING).then(|| name.to_lowercase())?;
         let edits = strsim::damerau_levenshtein(&word, &name);
         let abridged = word.len().min(name.len()) >= 3 && (name.contains(&word) || word.contains(&name));
         (edits <= word.len().max(name.len()).div_ceil(3) || abridged).then_some(edits)

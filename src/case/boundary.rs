@@ -88,13 +88,13 @@ impl<'a> BoundaryTables<'a> {
         Ok(())
     }
 
-    /// For a mesh file. A periodic side with no partner is left for the file's own names or section to pair.
+    /// For a mesh file. A periodic side with no partner is left for the mesh to pair.
     pub fn assignment(&self) -> Result<Assignment> {
         let mut partners: Vec<[String; 2]> = Vec::new();
         for Named { name, partner, .. } in &self.0 {
             let Some(partner) = partner else { continue };
             let other = partner.text()?;
-            if other == *name || self.find(other).is_some_and(|other| other.kind.is_some()) {
+            if self.find(other).is_some_and(|other| other.kind.is_some()) {
                 return Err(
                     partner.refuse(format!("must be another side, with no condition of its own, and `{other}` is not"))
                 );
@@ -111,7 +111,8 @@ impl<'a> BoundaryTables<'a> {
             }
         }
         let boundaries = self.0.iter().filter(|named| named.kind.is_some()).map(|named| named.name.into()).collect();
-        Ok(Assignment { boundaries, partners })
+        let unpartnered = self.0.iter().filter(|named| named.kind.is_none() && named.partner.is_none());
+        Ok(Assignment { boundaries, partners, unpartnered: unpartnered.map(|named| named.name.into()).collect() })
     }
 
     /// Which axes of a box are periodic. This also puts the tables in the order of its sides.

@@ -4,6 +4,7 @@ use super::attachment::Attachment;
 use super::columns::Columns;
 use super::contents::Contents;
 use super::field::Field;
+use super::memory;
 use super::text_file::read_text;
 use crate::error::Result;
 
@@ -15,7 +16,15 @@ pub(super) fn read_data<T>(
     pick: impl FnOnce(&Columns, &mut Vec<String>) -> Result<T, String>,
 ) -> Result<T> {
     let (path, mut warnings) = (field.path()?, Vec::new());
+    let check_memory = |bytes: usize| {
+        let refuse = |reason| field.refuse(format!("is no good: {} {reason}; give fewer rows", path.display()));
+        memory::check(bytes as f64).map_err(refuse)
+    };
+    // A file that is past its limit is refused for that, and decoding holds up to four copies of any other.
+    let length = path.metadata().map(|data| data.len()).ok().filter(|&length| length <= MAX_DATA_MIB << 20);
+    check_memory(4 * length.unwrap_or(0) as usize)?;
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
+    check_memory(text.len() + Columns::bytes_for(&text))?;
     let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
     let copy = Attachment::new(&field.origin, &path, "csv", Contents::InMemory(text.into_bytes().into()));
     field.reader.attach(field.table, field.key, copy);

@@ -1,16 +1,22 @@
 //! A case's settings before they are interpreted, each with the place it came from.
 
+use super::extent::check_extent;
 use super::limits::{MAX_CASE_MIB, MAX_KEYS};
 use super::mesh_cache::MeshCache;
 use super::schema::{self, BOUNDARY};
 use super::text_file::{normalise, read_text};
 use crate::error::{Error, Result};
 use crate::sort::sort_by;
+use crate::text::shortened;
 use itertools::Itertools;
+use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use toml::Value;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeTable, DeValue, Deserializer};
+
+/// The characters of a message that are shown. It may quote a key or a value of any length.
+const LONGEST_MESSAGE: usize = 2000;
 
 /// Where a setting was made.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,13 +63,19 @@ impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let text = &normalise(text);
         let mut document = Self { name: name.into(), text: text.as_str().into(), ..Self::default() };
+        check_extent(text).map_err(|(offset, cause)| {
+            document.error(&Origin::Line(text[..offset].matches('\n').count() + 1), cause)
+        })?;
         let line_ends: Vec<usize> = text.match_indices('\n').map(|found| found.0).collect();
         let line = |offset: usize| Origin::Line(line_ends.partition_point(|&end| end < offset) + 1);
         let syntax = |error: toml::de::Error| {
             let origin = error.span().map_or(Origin::Nowhere, |span| line(span.start));
-            document.error(&origin, format!("{}{}", error.message(), syntax_advice(error.message())))
+            let own_line = if let Origin::Line(number) = origin { text.lines().nth(number - 1) } else { None };
+            let advice = syntax_advice(error.message(), own_line.unwrap_or_default());
+            document.error(&origin, format!("{}{advice}", error.message()))
         };
-        let (values, spans) = (text.parse::<toml::Table>().map_err(syntax)?, DeTable::parse(text).map_err(syntax)?);
+        let spans = DeTable::parse(text).map_err(syntax)?;
+        let values = toml::Table::deserialize(Deserializer::from(spans.clone())).map_err(syntax)?;
         document.add_table("", spans.get_ref(), &values, &line)?;
         sort_by(&mut document.entries, |entry| if let Origin::Line(line) = entry.origin { line as f64 } else { 0.0 });
         Ok(document)
@@ -142,6 +154,7 @@ impl Document {
         let Some((path, value)) = setting.split_once('=') else {
             return Err(self.error(&origin, "expected table.key=value, as in scheme.alpha=0.1"));
         };
+        check_extent(setting).map_err(|(_, cause)| self.error(&origin, cause))?;
         self.set(path, typed_value(value), origin)
     }
 
@@ -200,6 +213,7 @@ impl Document {
 
     /// The message with its place before it and, for a line of the file, that line below it.
     pub fn error(&self, origin: &Origin, message: impl std::fmt::Display) -> Error {
+        let message = shortened(&message.to_string(), LONGEST_MESSAGE);
         Error::Input(match origin {
             Origin::Line(number) => {
                 let line = self.text.lines().nth(number - 1).unwrap_or_default();
@@ -207,8 +221,8 @@ impl Document {
                 format!("{}:{number}: {message}\n{number:>5} | {line}", self.name)
             }
             Origin::Sweep(origin) => return self.error(origin, message),
-            Origin::Argument(argument) => format!("{argument}: {message}"),
-            Origin::Nowhere if self.name.is_empty() => message.to_string(),
+            Origin::Argument(argument) => format!("{}: {message}", shortened(argument, LONGEST_MESSAGE)),
+            Origin::Nowhere if self.name.is_empty() => message,
             Origin::Nowhere => format!("{}: {message}", self.name),
         })
     }
@@ -219,9 +233,17 @@ pub(crate) fn typed_value(text: &str) -> Value {
     text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()))
 }
 
-fn syntax_advice(message: &str) -> &'static str {
+/// Text that was pasted from a page or a word processor may have characters that only look like TOML's.
+fn syntax_advice(message: &str, line: &str) -> &'static str {
+    let code = line.split('#').next().unwrap_or_default();
     if message.contains("duplicate") {
         "; give it once"
+    } else if code.contains(|c: char| (c.is_whitespace() && !c.is_ascii()) || c == '\u{200b}') {
+        "; the line has a no-break space or another invisible character, so type its spaces again"
+    } else if code.contains(['“', '”', '„', '‘', '’']) {
+        "; the line has curly quotes, so type them again as straight ones"
+    } else if code.starts_with("```") {
+        "; remove this line, which belongs to the page that the case was copied from"
     } else {
         "; in TOML, names and expressions go in quotes, as in \"2*pi\", and numbers are written as 0.5 or 2e-4"
     }

@@ -7,6 +7,7 @@ use super::gas::read_gas;
 use super::limits::MAX_RUNS;
 use super::memory;
 use super::output::read_windows;
+use super::output_times::check_output_times;
 use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
@@ -74,6 +75,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     if let Problem::Scalar(scalar) = &problem {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
+    check_output_times(output, &schedule)?;
     let windows = read_windows(output, &problem, layout.modes)?;
     let precision = reader.table("compute").choice("precision")?;
     // Whatever is left over belongs to another equation.

@@ -2,6 +2,20 @@
 
 pub(super) const MAX_CASE_MIB: u64 = 16;
 pub(super) const MAX_KEYS: usize = 1000;
+
+/// The keys in a case's text, with each part of a dotted key and each member of an inline table.
+pub(super) const MAX_WRITTEN_KEYS: usize = 100_000;
+
+/// The items in one list other than a mesh's nodes or output times, and in all lists together.
+pub(super) const MAX_LIST_ITEMS: usize = 100_000;
+pub(super) const MAX_VALUES: usize = 2_500_000;
+
+/// The words, marks, gaps and line ends in a case's text.
+pub(super) const MAX_TOKENS: usize = 10_000_000;
+
+/// The operations in all of `[constants]`, once each is written out in those that use it.
+pub(super) const MAX_CONSTANT_STEPS: usize = 4_000_000;
+
 pub(super) const MAX_ELEMENTS: u64 = 100_000_000;
 pub(super) const MAX_RUNS: u64 = 10_000_000;
 pub(super) const MAX_STEPS: u64 = 1_000_000_000_000;

@@ -13,6 +13,7 @@ mod document;
 mod earlier;
 mod exact;
 mod experiment;
+mod extent;
 mod field;
 mod gas;
 mod grid;
@@ -24,6 +25,7 @@ mod mesh_file;
 mod monitors;
 mod names;
 mod output;
+mod output_times;
 mod preamble;
 mod reader;
 mod reference;
@@ -59,10 +61,11 @@ pub(crate) use variant::Settings;
 use crate::backend::BackendChoice;
 use crate::error::{Error, Result};
 use crate::parallel;
+use crate::sort::sorted_by;
 use crate::study::{Experiment, warnings_before_run};
 use document::Entry;
 use itertools::Itertools;
-use reader::{Dropped, Read};
+use reader::{Dropped, Read, Reader};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -113,6 +116,13 @@ impl Point {
         let backend = reader.table("compute").choice("backend")?;
         let Read { resolved, attachments, notes, dropped } = reader.finish();
         Ok(Self { title, experiment, backend, resolved, attachments, notes, dropped })
+    }
+
+    /// The memory that a sweep holds for this point to the end: its output times, its settings and its last state.
+    fn bytes(&self) -> usize {
+        let Experiment { schedule, problem, .. } = &self.experiment;
+        let settings: usize = self.resolved.values().map(bytes_of).sum();
+        size_of_val(&schedule.output_times[..]) + settings + 8 * problem.state_length()
     }
 
     pub fn with_experiment(&self, experiment: Experiment) -> Self {
@@ -267,16 +277,7 @@ impl Case {
                 document,
             });
         };
-        let at_point = |point: usize| match Point::resolve(&sweep::document_at(&document, &sweep_points, point)?) {
-            Err(Error::Input(message)) => {
-                Err(Error::Input(format!("{message}\nat the sweep's point {}", sweep_points.name(point))))
-            }
-            other => other.map(Arc::new),
-        };
-        // The first point alone reads the mesh that the others are likely to share.
-        let first = at_point(0)?;
-        let others = parallel::map(sweep_points.places.len() - 1, &|point| at_point(point + 1));
-        let points: Vec<Arc<Point>> = [Ok(first)].into_iter().chain(others).try_collect()?;
+        let points = resolve_points(&reader, &sweep_points)?;
         let tables = points.iter().map(|point| &point.resolved).collect_vec();
         let mut notes = Vec::new();
         for Entry { table, key, origin, .. } in sweep::unused_everywhere(&document, &tables) {
@@ -287,8 +288,7 @@ impl Case {
                 _ => return Err(document.error(origin, format!("{message}; remove it"))),
             }
         }
-        experiment::check_memory(&points[0].experiment.problem, memory_of(&points))
-            .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))?;
+        check_sweep_memory(&reader, &points[0], memory_of(&points))?;
         let sweep =
             reader.finish().resolved.remove("sweep").and_then(|sweep| sweep.try_into().ok()).unwrap_or_default();
         let resolved = sweep::resolved_sweep(&document, &sweep_points, &tables, sweep);
@@ -314,4 +314,48 @@ fn memory_of(points: &[Arc<Point>]) -> f64 {
     let held =
         experiments().skip(1).map(|experiment| experiment.problem.state_length() + 2 * experiment.record_length());
     experiments().map(Experiment::memory).fold(0.0, f64::max) + 8.0 * held.sum::<usize>() as f64
+}
+
+fn bytes_of(value: &toml::Value) -> usize {
+    let inner = match value {
+        toml::Value::String(text) => text.len(),
+        toml::Value::Array(items) => items.iter().map(bytes_of).sum(),
+        toml::Value::Table(table) => table.values().map(bytes_of).sum(),
+        _ => 0,
+    };
+    size_of::<toml::Value>() + inner
+}
+
+fn check_sweep_memory(reader: &Reader<'_>, first: &Point, bytes: f64) -> Result<()> {
+    experiment::check_memory(&first.experiment.problem, bytes)
+        .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))
+}
+
+/// Reading a point takes memory too. So a few points first stand for all, and the rest are counted batch by batch.
+fn resolve_points(reader: &Reader<'_>, sweep_points: &SweepPoints) -> Result<Vec<Arc<Point>>> {
+    const SAMPLES: usize = 5;
+    const BATCH: usize = 64;
+    let at_point = |point: usize| match Point::resolve(&sweep::document_at(reader.document, sweep_points, point)?) {
+        Err(Error::Input(message)) => {
+            Err(Error::Input(format!("{message}\nat the sweep's point {}", sweep_points.name(point))))
+        }
+        other => other.map(Arc::new),
+    };
+    // The first point alone reads the mesh that the others are likely to share.
+    let (count, mut points) = (sweep_points.places.len(), vec![at_point(0)?]);
+    if count > BATCH {
+        let samples = parallel::map(SAMPLES, &|sample| {
+            at_point((2 * sample + 1) * count / (2 * SAMPLES)).map_or(0.0, |point| point.bytes() as f64)
+        });
+        let median = sorted_by(samples, |&bytes| bytes)[SAMPLES / 2];
+        check_sweep_memory(reader, &points[0], count as f64 * median)?;
+    }
+    let mut bytes = 0;
+    for start in (1..count).step_by(BATCH) {
+        for point in parallel::map(BATCH.min(count - start), &|index| at_point(start + index)) {
+            points.push(point.inspect(|point| bytes += point.bytes())?);
+        }
+        check_sweep_memory(reader, &points[0], bytes as f64)?;
+    }
+    Ok(points)
 }

@@ -4,9 +4,9 @@ use super::field::Field;
 use super::limits::MAX_PROBES;
 use super::table::Table;
 use crate::error::Result;
-use crate::mesh::{Mesh, place_in_words};
+use crate::mesh::{Mesh, OuterFaces, place_in_words};
 use crate::problem::{Condition, Monitors, Probe};
-use crate::text::suggest;
+use crate::text::{counted, significant, suggest};
 use itertools::Itertools;
 use nalgebra::Vector3;
 
@@ -67,18 +67,45 @@ fn read_probes(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<Probe>> {
     }
     let positions: Vec<_> =
         named.iter().map(|(key, value)| point(&Field { key, ..field.part(value) }, mesh)).try_collect()?;
-    let probe = |(name, position, holders): (&String, &Vector3<f64>, Vec<_>)| {
+    let holders = mesh.locate(&positions);
+    let outer = holders.iter().any(Vec::is_empty).then(|| OuterFaces::of(mesh)).flatten();
+    let (mut probes, mut moves) = (Vec::new(), Vec::new());
+    for (name, mut position, mut holders) in itertools::izip!(named.keys(), positions, holders) {
+        // A point on a true curved wall may lie outside the faces that stand for that wall.
         if holders.is_empty() {
-            let bounds = mesh.bounds();
-            let [place, low, high] =
-                [*position, bounds.low, bounds.high].map(|x| place_in_words(&x.as_slice()[..mesh.dimensions()]));
-            return Err(field.refuse(format!(
-                "puts `{name}` at {place}, outside the mesh, which reaches from {low} to {high}; move it into the fluid"
-            )));
+            let foot = outer.as_ref().and_then(|outer| outer.stand_in(position));
+            let foot = foot.ok_or_else(|| field.refuse(outside_in_words(name, position, mesh, outer.as_ref())))?;
+            moves.push((name, foot));
+            (position, holders) = (foot.position, vec![(foot.element, foot.xi)]);
         }
-        let holders =
-            holders.into_iter().map(|(element, xi): (usize, Vector3<f64>)| (element, xi.into())).collect_vec();
-        Ok(Probe { name: name.clone(), position: (*position).into(), whole_holders: holders.len(), holders })
+        let holders = holders.into_iter().map(|(element, xi)| (element, xi.into())).collect_vec();
+        probes.push(Probe { name: name.clone(), position: position.into(), whole_holders: holders.len(), holders });
+    }
+    if let Some((name, foot)) = moves.iter().max_by(|a, b| a.1.distance.total_cmp(&b.1.distance)) {
+        let others = match moves.len() as u64 - 1 {
+            0 => String::new(),
+            count => format!(", and likewise {} nearer to it", counted(count, "other probe")),
+        };
+        field.reader.note(format!(
+            "the probe `{name}` lies {} outside the mesh's faces, and takes the nearest point of the boundary, {}{others}",
+            significant(foot.distance, 2),
+            place(foot.position, mesh)
+        ));
+    }
+    Ok(probes)
+}
+
+fn place(position: Vector3<f64>, mesh: &Mesh) -> String {
+    place_in_words(&position.as_slice()[..mesh.dimensions()])
+}
+
+/// Continues a sentence that starts with `probes`.
+fn outside_in_words(name: &str, position: Vector3<f64>, mesh: &Mesh, outer: Option<&OuterFaces<'_>>) -> String {
+    let how_far = match outer.and_then(|outer| outer.nearest(position)) {
+        Some(foot) => {
+            format!("whose nearest point is {} away, at {}", significant(foot.distance, 2), place(foot.position, mesh))
+        }
+        None => format!("which reaches from {} to {}", place(mesh.bounds().low, mesh), place(mesh.bounds().high, mesh)),
     };
-    itertools::izip!(named.keys(), &positions, mesh.locate(&positions)).map(probe).collect()
+    format!("puts `{name}` at {}, outside the mesh, {how_far}; move it into the fluid", place(position, mesh))
 }

@@ -56,7 +56,9 @@ pub(crate) fn choose(given: &str, names: &[&str]) -> Result<usize, String> {
     let is_meant = |name: &&str| without_separators(name) == bare || aliases(name).contains(&bare.as_str());
     names.iter().position(is_meant).ok_or_else(|| {
         // A slip in a long name of another code's may be nearer to the wrong one of ours.
-        let is_near = |alias: &&str| alias.len() > 8 && strsim::damerau_levenshtein(alias, &bare) <= 2;
+        let is_near = |alias: &&str| {
+            alias.len() > 8 && bare.len() <= 2 * alias.len() && strsim::damerau_levenshtein(alias, &bare) <= 2
+        };
         let by_alias = names.iter().find(|name| aliases(name).iter().any(is_near)).copied();
         let plain = plain_name(given);
         let is_slip = |name: &&str| strsim::damerau_levenshtein(name, &plain) <= 2;

@@ -1,6 +1,7 @@
 //! Reads what all other tables of a case depend on: its format version and its constants.
 
 use super::document::{Document, Entry};
+use super::limits::MAX_CONSTANT_STEPS;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::{COORDINATES, Expression};
@@ -13,9 +14,16 @@ pub(super) fn case_reader(document: &Document, newest: u64) -> Result<Reader<'_>
     if version.count(1..=u64::MAX)? > newest {
         return Err(version.refuse(format!("is newer than {newest}, which this release reads; update gjfr")));
     }
+    let mut steps = 0;
     for Entry { key, .. } in document.entries.iter().filter(|entry| entry.table == "constants") {
         let field = reader.table("constants").required(key, "1")?;
         let expression = field.expression(&COORDINATES)?;
+        steps += expression.steps();
+        if steps > MAX_CONSTANT_STEPS {
+            return Err(field.refuse(format!(
+                "takes [constants] past {MAX_CONSTANT_STEPS} operations, the most once they are written out; simplify them"
+            )));
+        }
         let is_field = (0..COORDINATES.len()).any(|coordinate| expression.uses(coordinate));
         let value = if is_field { expression } else { Expression::constant(field.real()?) };
         reader.constants.push((key.clone(), value));

@@ -24,7 +24,7 @@ pub(super) fn read_with(path: &Path, limit: u64, read: impl FnOnce(&mut Take<Fil
     Ok(length)
 }
 
-pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     read_with(path, limit, |file| Ok(file.read_to_end(&mut bytes)? as u64))?;
     Ok(bytes)

@@ -1,11 +1,12 @@
 //! Finds the element, and the reference coordinates in it, of a point in space.
 
-use super::{Mesh, Shape};
+use super::{Mesh, Shape, outward};
 use crate::basis::{along_axes, even_points};
 use crate::parallel;
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
 const NEWTON_STEPS: usize = 30;
+const DESCENT_STEPS: usize = 200;
 
 /// How far beyond ±1 a reference coordinate may lie. A point on a true curved wall may be just outside the mesh's.
 const REACH: f64 = 0.01;
@@ -25,6 +26,15 @@ impl Bounds {
 
     pub fn of(points: impl IntoIterator<Item = impl Into<Vector3<f64>>>) -> Self {
         points.into_iter().map(Into::into).map(|x| Self { low: x, high: x }).fold(Self::EMPTY, Self::join)
+    }
+
+    /// The box that reaches `margin` from a point along each axis.
+    pub fn around(point: Vector3<f64>, margin: f64) -> Self {
+        Self { low: point, high: point }.widened(margin)
+    }
+
+    pub fn widened(self, margin: f64) -> Self {
+        Self { low: self.low.add_scalar(-margin), high: self.high.add_scalar(margin) }
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -88,6 +98,33 @@ pub(crate) struct ElementMap {
 }
 
 impl ElementMap {
+    /// The position and the outward unit normal at a point of a side.
+    pub(super) fn on_side(&self, side: usize, xi: Vector3<f64>) -> [Vector3<f64>; 2] {
+        let (reached, mut tangents) = self.from_corner.at(xi);
+        (self.dimensions..3).for_each(|axis| tangents[(axis, axis)] = 1.0);
+        let normal = tangents.column((side / 2 + 1) % 3).cross(&tangents.column((side / 2 + 2) % 3));
+        [self.corner + reached, normal.normalize() * outward(side)]
+    }
+
+    /// The reference coordinates of the point of a side that is nearest to `x`. Each step goes along one of the side's
+    /// axes, so that the search can slide along an edge.
+    pub(super) fn nearest_on_side(&self, side: usize, x: Vector3<f64>) -> Vector3<f64> {
+        let mut xi = Vector3::ith(side / 2, outward(side));
+        for _ in 0..DESCENT_STEPS {
+            let before = xi;
+            for axis in (0..self.dimensions).filter(|&axis| axis != side / 2) {
+                let (reached, tangents) = self.from_corner.at(xi);
+                let tangent = tangents.column(axis);
+                xi[axis] =
+                    (xi[axis] + tangent.dot(&(x - self.corner - reached)) / tangent.norm_squared()).clamp(-1.0, 1.0);
+            }
+            if (xi - before).amax() < 1e-9 {
+                break;
+            }
+        }
+        xi
+    }
+
     /// The reference coordinates of `x`, by Newton's method from `xi`. None if it lies well outside the element.
     pub fn invert(&self, x: Vector3<f64>, mut xi: Vector3<f64>, tolerance: f64) -> Option<Vector3<f64>> {
         const LIMIT: f64 = 1.2;

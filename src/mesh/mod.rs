@@ -1,5 +1,6 @@
 //! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
 
+mod box_tree;
 mod cartesian;
 mod decomposition;
 mod face;
@@ -8,6 +9,7 @@ mod graph;
 mod line;
 mod locate;
 mod metrics;
+mod outer_faces;
 mod partition;
 mod rotation;
 mod rows;
@@ -25,6 +27,7 @@ pub(crate) use graph::Load;
 pub(crate) use line::{LineMesh, one_sided};
 pub(crate) use locate::{Bounds, Polynomial};
 pub(crate) use metrics::MetricTerms;
+pub(crate) use outer_faces::OuterFaces;
 pub(crate) use partition::Partition;
 pub(crate) use rotation::Renumbering;
 pub(crate) use subdomain::{PackedSubdomain, Subdomain};

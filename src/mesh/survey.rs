@@ -9,6 +9,8 @@ pub(crate) struct Survey {
     pub kinds: Vec<(String, usize)>,
     /// For each element, the file's number for the one that it was cut from.
     pub tags: Vec<u64>,
+    /// The number of elements in each of the pieces that no face connects.
+    pub pieces: Vec<usize>,
     /// The periodic sides, in words.
     pub periodic: Vec<String>,
     /// The element with the least scaled Jacobian, and that value: 1 for right angles, and 0 for a flat corner.

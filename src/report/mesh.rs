@@ -7,6 +7,8 @@ use crate::problem::{Gas, Stability};
 use crate::text::{counted, significant};
 use itertools::Itertools;
 
+const MOST_PIECES_LISTED: usize = 8;
+
 /// It has no rows for a periodic box, of which there is nothing to tell.
 pub(crate) fn mesh_table(gas: &Gas, stability: Stability) -> TextTable {
     let (mesh, mut table) = (&gas.mesh, TextTable::default());
@@ -25,6 +27,11 @@ pub(crate) fn mesh_table(gas: &Gas, stability: Stability) -> TextTable {
         let bounds = mesh.bounds();
         let [low, high] = [bounds.low, bounds.high].map(|x| place_in_words(&x.as_slice()[..mesh.dimensions()]));
         rows("mesh", vec![kinds, format!("from {low} to {high}")]);
+        if let count @ 2.. = survey.pieces.len() {
+            let sizes = survey.pieces.iter().sorted().rev().take(MOST_PIECES_LISTED).join(", ");
+            let more = if count > MOST_PIECES_LISTED { ", …" } else { "" };
+            rows("pieces", vec![format!("{count} unconnected pieces, of {sizes}{more} elements")]);
+        }
     }
     let boundaries = gas.boundaries.iter().zip(gas.faces_by_boundary());
     let boundary = |(condition, faces): (&crate::problem::Condition, Vec<_>)| {

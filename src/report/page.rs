@@ -141,6 +141,6 @@ impl Page {
         let html = templates.render_named_str("report.html", include_str!("report.html"), Serde(self));
         let failed =
             |cause| Error::Output { path: folder.path().join("report.html"), cause: std::io::Error::other(cause) };
-        folder.write_text("report.html", &html.map_err(failed)?)
+        folder.write_text("report.html", &crate::text::markup_text(&html.map_err(failed)?))
     }
 }

@@ -44,6 +44,15 @@ fn every_way_to_save_or_spell_a_case_gives_the_same_result() {
 }
 
 #[test]
+fn what_came_along_in_pasting_a_case_is_named() {
+    for (line, advice) in
+        [("title =\u{a0}'a'", "no-break space"), ("title = “a”", "curly quotes"), ("```toml", "remove this line")]
+    {
+        assert_mentions(&gjfr::Case::from_toml(line).unwrap_err().to_string(), &["case:1", advice]);
+    }
+}
+
+#[test]
 fn data_is_found_beside_the_case_and_read_in_any_dialect() {
     let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("study")).unwrap();

@@ -59,6 +59,14 @@ fn is_spoilt_row(cells: &[String], width: usize, is_under_header: bool) -> bool 
 }
 
 impl Columns {
+    /// About the memory that parsing a text takes: a vector for each row, with room to grow, and an entry for each cell.
+    pub fn bytes_for(text: &str) -> usize {
+        let is_gap = |byte: u8| b" \t\n,;|".contains(&byte);
+        let neighbours = text.bytes().zip(text.bytes().skip(1));
+        let cells = neighbours.filter(|&(before, byte)| is_gap(byte) && !(before == b' ' && byte == b' ')).count();
+        128 * text.bytes().filter(|&byte| byte == b'\n').count() + size_of::<Result<f64, String>>() * cells
+    }
+
     pub fn parse(text: &str) -> Result<Self, String> {
         let lines = || (1..).zip(text.lines()).filter(|(_, line)| line.contains(char::is_alphanumeric));
         let is_plain = |line: &&str| comment(line).is_none() && !is_setting(line);

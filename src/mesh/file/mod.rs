@@ -5,6 +5,7 @@ mod cutting;
 mod gmsh;
 mod links;
 mod ordering;
+mod overlap;
 mod periodic;
 mod shape;
 #[cfg(test)]
@@ -18,7 +19,10 @@ use super::survey::{Survey, place_in_words};
 use super::unstructured::UnstructuredMesh;
 use crate::text::{counted, toml_key};
 use cutting::Cutting;
+use foldhash::HashSet;
+use itertools::Itertools;
 use links::Links;
+use overlap::Pieces;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -27,7 +31,10 @@ use std::sync::Arc;
 pub(crate) struct Assignment {
     /// Those that have a boundary condition. Their places here are the indices of the mesh's boundaries.
     pub boundaries: Vec<String>,
+    /// Periodic groups. One that holds both of its sides is its own partner.
     pub partners: Vec<[String; 2]>,
+    /// The groups that are periodic, and name no partner.
+    pub unpartnered: Vec<String>,
 }
 
 impl MeshFile {
@@ -39,6 +46,9 @@ impl MeshFile {
         assignment: &Assignment,
         fits: &dyn Fn(usize, usize) -> Result<(), String>,
     ) -> Result<Mesh, String> {
+        // Linking takes memory too, so a mesh is first tried at the fewest elements that cutting may leave.
+        let fewest = self.cells.iter().map(|cell| cell.kind.shape.fewest_pieces()).sum();
+        fits(fewest, fewest << self.dimensions)?;
         self.nodes.iter_mut().for_each(|node| *node *= scale);
         let mut links = Links::new(&self)?;
         let warnings = links.assign(&self, &assignment.boundaries)?;
@@ -51,18 +61,21 @@ impl MeshFile {
         let (nodes, faces) = (cutting.nodes(&self, &owners), cutting.faces(&self, &links, &owners, open));
         let mut mesh = UnstructuredMesh::new(self.dimensions, cutting.degree, nodes, faces);
         let inspected = validity::inspect(&mesh);
+        let pieces = Pieces::new(&mesh.faces, 2 * self.dimensions);
 
         let mut kinds = BTreeMap::new();
         self.cells.iter().for_each(|cell| *kinds.entry(cell.kind).or_insert(0) += 1);
         mesh.survey = Survey {
             kinds: kinds.into_iter().map(|(kind, count)| (kind.in_words(), count)).collect(),
             tags: owners.iter().map(|&cell| self.cells[cell].tag).collect(),
+            pieces: pieces.sizes.clone(),
             periodic: periodic.clone().unwrap_or_default(),
             worst: inspected.as_ref().copied().unwrap_or_default(),
             warnings,
         };
         let mesh = Mesh::Unstructured(Arc::new(mesh));
         inspected.map_err(|(element, fault)| fault.in_words(&mesh, element))?;
+        pieces.refuse_overlap(&mesh, &assignment.boundaries)?;
         periodic?;
         let open_face = mesh.boundary_faces().find(|face| face.2 == open);
         match open_face {
@@ -72,7 +85,7 @@ impl MeshFile {
     }
 
     /// By the case's partners, then by PyFR's names, and then by the file's periodic section. A boundary condition
-    /// overrules the last two.
+    /// overrules the last two. Groups that are periodic and still free then pair with each other.
     fn join_periodic(&mut self, links: &mut Links, assignment: &Assignment) -> Result<Vec<String>, String> {
         let is_taken = |name: &String| {
             assignment.boundaries.iter().chain(assignment.partners.as_flattened()).any(|other| other == name)
@@ -80,9 +93,14 @@ impl MeshFile {
         let named = periodic::named_pairs(links.groups.keys().filter(|name| !is_taken(name)));
         let mut done = Vec::new();
         for pair in assignment.partners.iter().chain(&named) {
-            done.push(periodic::join_groups(self, links, pair)?);
+            done.push(periodic::join_groups(self, links, &pair.iter().map(String::as_str).dedup().collect_vec())?);
         }
         done.extend(periodic::join_linked(self, links));
+        let unpartnered = assignment.unpartnered.iter().map(String::as_str);
+        let free = unpartnered.filter(|name| !links.free_in(name).is_empty()).collect_vec();
+        if !free.is_empty() {
+            done.push(periodic::join_groups(self, links, &free)?);
+        }
         Ok(done)
     }
 
@@ -96,14 +114,21 @@ impl MeshFile {
                  twice; make the mesh conforming, in Gmsh with `Coherence` or `BooleanFragments`"
             );
         }
-        let remark = match self.periodic.is_empty() {
-            true => "",
-            false => {
-                ". The file's periodic section does not pair them: it counts only for sides that match, and are not turned"
-            }
-        };
-        if let Some((name, (cell, side))) =
-            links.groups.keys().find_map(|name| Some((name, *links.free_in(name).first()?)))
+        if let Some(cause) = self.lost_groups() {
+            return cause;
+        }
+        let free = links.free(self);
+        if let Some(cause) = periodic::turned_by_section(self, &free) {
+            let is_turned = |name: &&String| periodic::turned_by_section(self, &links.free_in(name)).is_some();
+            let names = links.groups.keys().filter(is_turned).map(|name| format!(" `{name}`")).join(" and");
+            return format!("the periodic sides{names} {cause}");
+        }
+        let grouped: HashSet<_> = links.groups.values().flatten().collect();
+        let ungrouped = free.iter().filter(|side| !grouped.contains(side)).collect_vec();
+        // One partition of a mesh may lack the partners of its periodic sides, so its open border is the cause to name.
+        if (ungrouped.is_empty() || !self.is_partitioned)
+            && let Some((name, (cell, side))) =
+                links.groups.keys().find_map(|name| Some((name, *links.free_in(name).first()?)))
         {
             let others: Vec<&str> = links
                 .groups
@@ -114,22 +139,24 @@ impl MeshFile {
             let others =
                 if others.is_empty() { String::new() } else { format!(", and the same for {}", others.join(", ")) };
             return format!(
-                "the group `{name}`, which has {}, has no boundary condition; add [boundary.{}] with a `kind`{others}{remark}",
+                "the group `{name}`, which has {}, has no boundary condition; add [boundary.{}] with a `kind`{others}",
                 self.describe(cell, side),
                 toml_key(name)
             );
         }
-        let free = links.free(self);
-        let Some(&(cell, side)) = free.first() else {
+        let Some(&&(cell, side)) = ungrouped.first() else {
             return format!(
                 "{} is twisted: its nodes run round a face in another order than its neighbour's",
                 mesh.describe(element)
             );
         };
+        let remark = match self.is_partitioned {
+            true => ". If this file is one partition of a mesh, save the whole with Mesh.PartitionSplitMeshFiles = 0",
+            false => "",
+        };
         format!(
-            "the boundary has {} in no physical group, such as {}; put all of it in a Physical {}, and in format 2.2 do \
-             not set Mesh.SaveAll{remark}",
-            counted(free.len() as u64, "face"),
+            "the boundary has {} in no physical group, such as {}; put all of it in a Physical {}{remark}",
+            counted(ungrouped.len() as u64, "face"),
             self.describe(cell, side),
             if self.dimensions == 2 { "Curve" } else { "Surface" }
         )

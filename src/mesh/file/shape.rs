@@ -86,6 +86,11 @@ impl Shape {
         }
     }
 
+    /// The quadrilaterals or hexahedra that it is cut into, if no neighbour needs more.
+    pub fn fewest_pieces(self) -> usize {
+        self.factors().iter().filter(|axes| axes.len() > 1).map(|axes| axes.len() + 1).product()
+    }
+
     /// The factor that the edge between two vertices runs along.
     pub fn factor_between(self, one: usize, other: usize) -> Option<usize> {
         let [one, other] = [one, other].map(|vertex| self.vertices()[vertex]);

@@ -24,7 +24,7 @@ fn read(path: &Path) -> MeshFile {
 /// With a condition on each group, unless the file pairs its sides.
 fn assemble(file: MeshFile) -> Result<Mesh, String> {
     let boundaries = if file.periodic.is_empty() { file.boundary_names() } else { Vec::new() };
-    file.assemble(1.0, &Assignment { boundaries, partners: Vec::new() }, &|_, _| Ok(()))
+    file.assemble(1.0, &Assignment { boundaries, ..Assignment::default() }, &|_, _| Ok(()))
 }
 
 /// The orders of its nodes in which an element is the same element, turned or mirrored.

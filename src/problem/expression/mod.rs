@@ -51,6 +51,11 @@ impl Expression {
         self
     }
 
+    /// The number of operations in its program.
+    pub fn steps(&self) -> usize {
+        self.program.len()
+    }
+
     pub fn is_zero(&self) -> bool {
         matches!(self.program[..], [Operation::Number(0.0)])
     }

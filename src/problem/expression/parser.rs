@@ -111,6 +111,9 @@ impl Parser<'_> {
         if depth >= MAX_DEPTH {
             return Err(too_deep());
         }
+        if self.program.len() > MAX_LENGTH {
+            return Err(format!("the expression has more than {MAX_LENGTH} operations; simplify it"));
+        }
         self.operand(depth + 1)?;
         let mut compared = false;
         loop {

@@ -2,7 +2,7 @@
 
 use super::key::{BAR_WIDTH, HATCHING, NO_VALUE, colour_bar, legend};
 use super::{Figure, plain};
-use crate::text::significant;
+use crate::text::{markup_text, significant};
 use itertools::Itertools;
 use kuva::render::layout::{ComputedLayout, Layout};
 
@@ -46,7 +46,7 @@ impl Figure {
             image.unwrap_or_default(),
             bar.unwrap_or_default()
         );
-        (lower_subscripts(&svg), self.notes.into_iter().unique().collect())
+        (markup_text(&lower_subscripts(&svg)), self.notes.into_iter().unique().collect())
     }
 
     fn note_clipping(&mut self, x: [f64; 2], y: [f64; 2]) {

@@ -3,6 +3,7 @@
 //! The reader is our own, because the crates for it take one version of the format, and no periodic section.
 
 mod element_types;
+mod partitions;
 mod scanner;
 mod sections;
 
@@ -19,13 +20,17 @@ use sections::Sections;
 const NOT_GMSH: &str = "this is not a Gmsh mesh, which starts with $MeshFormat; make one with `gmsh -2` or `gmsh -3`, \
     or export one in Gmsh's format 2.2 or 4.1";
 
+fn other_format(version: f64) -> String {
+    format!(
+        "it is in Gmsh's format {version}, and gjfr reads 2.2 and 4.1; convert it with `gmsh OLD.msh -save -format msh41 -o NEW.msh`"
+    )
+}
+
 /// Returns the major version.
 fn mesh_format(scanner: &mut Scanner<'_>) -> Result<u8> {
     let (version, is_binary, data_size) = (scanner.real()?, scanner.int()? != 0, scanner.size()?);
     if !(2.0..3.0).contains(&version) && version != 4.1 {
-        return Err(scanner.error(format!(
-            "the format is {version:.1}, and gjfr reads 2.2 and 4.1; convert it with `gmsh -save -format msh41`"
-        )));
+        return Err(scanner.error(other_format(version)));
     }
     if is_binary {
         // In format 2 the size is that of a real number, and counts have four bytes.
@@ -54,7 +59,10 @@ fn read_sections(bytes: &[u8]) -> Result<Sections> {
     let scanner = &mut scanner;
     loop {
         let name = match scanner.word() {
-            [] | [0x1a] => return version.map(|_| sections).ok_or_else(|| NOT_GMSH.into()),
+            [] | [0x1a] => {
+                sections.version = version.ok_or(NOT_GMSH)?;
+                return Ok(sections);
+            }
             [b'$', name @ ..] if name.len() < 100 => printable(name),
             _ if version.is_none() => return Err(NOT_GMSH.into()),
             // Gmsh ignores whatever stands between sections.
@@ -66,7 +74,8 @@ fn read_sections(bytes: &[u8]) -> Result<Sections> {
             ("MeshFormat", Some(_)) if !sections.elements.is_empty() => {
                 return Err(scanner.error("a second mesh starts here; merge them in Gmsh, and save them as one"));
             }
-            ("NOD" | "Nodes" | "Elements", None) => return Err(NOT_GMSH.into()),
+            ("NOD" | "NOE", None) => return Err(other_format(1.0)),
+            ("Nodes" | "Elements", None) => return Err(NOT_GMSH.into()),
             ("PhysicalNames", _) => sections.physical_names(scanner)?,
             ("Nodes" | "ParametricNodes", Some(2)) => sections.nodes_2(scanner, name != "Nodes")?,
             ("Elements", Some(2)) => sections.elements_2(scanner)?,
@@ -90,8 +99,8 @@ impl MeshFile {
         if bytes.trim_ascii().is_empty() {
             return Err("the file is empty; save the mesh again".into());
         }
-        let Sections { node_tags, nodes, elements, connectivity, group_sets, names, periodic, .. } =
-            read_sections(bytes)?;
+        let sections = read_sections(bytes)?;
+        let Sections { node_tags, nodes, elements, connectivity, group_sets, names, periodic, .. } = sections;
         let dimensions = match elements.iter().map(|element| element.kind.shape.dimensions()).max() {
             Some(dimensions @ 2..) => dimensions,
             Some(_) => {
@@ -120,6 +129,7 @@ impl MeshFile {
         // The nodes of an entity that is in no group may not have been saved.
         let link = |link: PeriodicLink<u64>| PeriodicLink {
             dimensions: link.dimensions,
+            rotation: link.rotation,
             pairs: link.pairs.iter().filter_map(|[a, b]| Some([*indices.get(a)?, *indices.get(b)?])).collect(),
         };
         let of_dimension = |wanted: usize| -> Vec<Element> {
@@ -131,6 +141,8 @@ impl MeshFile {
             cells: of_dimension(dimensions),
             facets: of_dimension(dimensions - 1),
             connectivity,
+            is_ungrouped_format_2: sections.version == 2 && group_sets.iter().all(Vec::is_empty),
+            is_partitioned: sections.has_partitioned_entities,
             group_sets,
             group_names: names
                 .into_iter()
@@ -139,6 +151,11 @@ impl MeshFile {
                 .collect(),
             periodic: periodic.into_iter().map(link).collect(),
         };
+        // Only periodic sides can do without a group.
+        if let Some(cause) = file.lost_groups().filter(|_| file.periodic.is_empty() && !file.group_names.is_empty()) {
+            return Err(cause);
+        }
+        file.merge_partitions();
         file.drop_repeated_cells();
         if dimensions == 2 {
             file.flatten()?;
@@ -146,11 +163,20 @@ impl MeshFile {
         Ok(file)
     }
 
-    /// Format 2 lists an element once for each of its groups.
+    /// Format 2 lists an element once for each of its groups, and mirrors it in a group that has its region reversed.
     fn drop_repeated_cells(&mut self) {
-        if !self.cells.iter().map(|cell| cell.groups).all_equal() {
-            let (connectivity, mut seen) = (&self.connectivity, HashSet::default());
-            self.cells.retain(|cell| seen.insert(&connectivity[cell.first..][..cell.kind.shape.vertices().len()]));
+        let sorted_vertices = |cell: &Element| {
+            let mut vertices = [u32::MAX; 8];
+            vertices[..cell.vertices()].copy_from_slice(&self.connectivity[cell.first..][..cell.vertices()]);
+            vertices.sort_unstable();
+            vertices
+        };
+        // A single group repeats an element only if it lists its region twice, and Gmsh then writes the two together.
+        if self.cells.iter().map(|cell| cell.groups).all_equal() {
+            self.cells.dedup_by_key(|cell| sorted_vertices(cell));
+        } else {
+            let mut seen = HashSet::default();
+            self.cells.retain(|cell| seen.insert(sorted_vertices(cell)));
         }
     }
 

@@ -5,7 +5,7 @@ use super::scanner::{Result, Scanner, printable};
 use crate::mesh::file::contents::{Element, PeriodicLink};
 use crate::mesh::file::shape::ElementKind;
 use foldhash::HashMap;
-use nalgebra::Vector3;
+use nalgebra::{Matrix3, Vector3};
 
 /// Characters in a group's name. Gmsh itself keeps fewer.
 const MAX_NAME: usize = 256;
@@ -16,6 +16,9 @@ const MAX_COORDINATE: f64 = 1e30;
 /// What has been read so far. Nodes still go by the file's own numbers, their *tags*.
 #[derive(Default)]
 pub(super) struct Sections {
+    /// The format's major version.
+    pub version: u8,
+    pub has_partitioned_entities: bool,
     pub node_tags: Vec<u64>,
     pub nodes: Vec<Vector3<f64>>,
     pub elements: Vec<Element>,
@@ -33,6 +36,13 @@ pub(super) struct Sections {
 /// Its sign only gives a direction.
 fn group_number(number: i64) -> u32 {
     number.unsigned_abs() as u32
+}
+
+/// The angle of a 4 × 4 affine map that is given by rows, if it is a rotation.
+fn rotation_of(map: &[f64]) -> Option<f64> {
+    let linear = (map.len() == 16).then(|| Matrix3::from_fn(|row, column| map[4 * row + column]))?;
+    let is_rotation = (linear * linear.transpose() - Matrix3::identity()).amax() < 1e-5 && linear.determinant() > 0.0;
+    is_rotation.then(|| ((linear.trace() - 1.0) / 2.0).clamp(-1.0, 1.0).acos())
 }
 
 impl Sections {
@@ -129,10 +139,10 @@ impl Sections {
     pub fn periodic_2(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
         for _ in 0..scanner.size()? {
             let (dimensions, _copy, _original) = (scanner.dimension()?, scanner.int()?, scanner.int()?);
-            if scanner.eat("Affine") {
-                scanner.rest_of_line();
-            }
-            self.periodic.push(PeriodicLink { dimensions, pairs: scanner.list(|s| Ok([s.size()?, s.size()?]))? });
+            let map = if scanner.eat("Affine") { printable(scanner.rest_of_line()) } else { String::new() };
+            let map: Vec<f64> = map.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+            let pairs = scanner.list(|s| Ok([s.size()?, s.size()?]))?;
+            self.periodic.push(PeriodicLink { dimensions, pairs, rotation: rotation_of(&map) });
         }
         Ok(())
     }
@@ -140,6 +150,7 @@ impl Sections {
     pub fn entities_4(&mut self, scanner: &mut Scanner<'_>, is_partitioned: bool) -> Result<()> {
         scanner.start_data();
         if is_partitioned {
+            self.has_partitioned_entities = true;
             let _partitions = scanner.size()?;
             let _ghosts = scanner.list(|scanner| scanner.repeat(2, Scanner::int).map(drop))?;
         }
@@ -193,8 +204,9 @@ impl Sections {
         scanner.start_data();
         for _ in 0..scanner.size()? {
             let (dimensions, _copy, _original) = (scanner.dimension()?, scanner.int()?, scanner.int()?);
-            let _affine_map = scanner.list(Scanner::real)?;
-            self.periodic.push(PeriodicLink { dimensions, pairs: scanner.list(|s| Ok([s.size()?, s.size()?]))? });
+            let rotation = rotation_of(&scanner.list(Scanner::real)?);
+            let pairs = scanner.list(|s| Ok([s.size()?, s.size()?]))?;
+            self.periodic.push(PeriodicLink { dimensions, pairs, rotation });
         }
         Ok(())
     }
