@@ -79,6 +79,11 @@ impl Expression {
         Self { program: self.program.iter().map(renumber).collect() }
     }
 
+    /// The number of operations in its program.
+    pub fn steps(&self) -> usize {
+        self.program.len()
+    }
+
     pub fn is_zero(&self) -> bool {
         matches!(self.program[..], [Operation::Number(0.0)])
     }
