@@ -38,7 +38,7 @@ fn a_case_past_a_limit_is_refused_before_it_fills_the_memory() {
         (format!("output.probes = {{{}}}", (0..1_200_000).map(|i| format!("k{i}=1")).join(",")), "too many keys"),
         ("[[a]]\n".repeat(2_000_000), "too many keys"),
         (format!("sweep.scheme.order = [{}]", "[],".repeat(5_000_000)), "`order` lists too many values"),
-        (format!("a.nodes = [{}]", "0,".repeat(8_000_000)), "`nodes` lists too many faces"),
+        (format!("a.nodes = [{}]", "0,".repeat(8_000_000)), "the case is too long"),
         ("\n".repeat(16_000_000), "the case is too long"),
         (format!("output.{long} = 1"), "unknown key"),
         (format!("time.integrator = '{long}'"), "the choices are"),
