@@ -30,7 +30,7 @@ pub(crate) fn load<'a>(
     precision: Precision,
 ) -> Result<Box<dyn Batch + 'a>> {
     let problems = jobs.iter().map(|job| job.problem).collect_vec();
-    let batch = backend.load(jobs, precision)?;
+    let batch = super::units::load(backend, jobs, precision)?;
     let adapts = problems.iter().any(|problem| period(problem).is_some());
     Ok(if adapts { Box::new(GloballyAdapting { batch, problems }) } else { batch })
 }

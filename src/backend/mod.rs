@@ -10,6 +10,7 @@ mod select;
 #[cfg(test)]
 mod tests;
 mod tiling;
+mod units;
 mod weights;
 
 pub(crate) use adapting::load;

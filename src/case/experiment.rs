@@ -7,6 +7,7 @@ use super::gas::read_gas;
 use super::limits::MAX_RUNS;
 use super::memory;
 use super::output::read_windows;
+use super::precision::read_precision;
 use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
@@ -78,7 +79,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
     let windows = read_windows(output, &problem, layout.modes)?;
-    let precision = reader.table("compute").choice("precision")?;
+    let precision = read_precision(reader.table("compute"), &problem)?;
     // Whatever is left over belongs to another equation.
     for name in ["equation", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
         reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;

@@ -25,6 +25,7 @@ mod monitors;
 mod names;
 mod output;
 mod preamble;
+mod precision;
 mod reader;
 mod reference;
 mod samples;

@@ -16,6 +16,8 @@ const MOST_TIME_SCALES: f64 = 1.5;
 /// The time step, or the first of those that follow the flow.
 pub(super) struct Step {
     pub dt: f64,
+    /// What `dt` would be without a stiff source, whose stiffness may soon pass.
+    pub usual_dt: f64,
     /// The share of the stability limit that the steps take, if they follow the flow.
     pub safety: Option<f64>,
     /// Where the steps must be shorter.
@@ -69,7 +71,8 @@ pub(super) fn read_step(
     if safety.is_none() {
         warn_if_unresolved(&field, dt.min(duration), forcing.fastest_change(), [feedback, run.low]);
     }
-    Ok(Step { dt, safety: safety.filter(|_| may_follow), forcing })
+    let usual_dt = safety.map_or(dt, |safety| rounded(safety * stability.dt_limit, 3).min(duration));
+    Ok(Step { dt, usual_dt, safety: safety.filter(|_| may_follow), forcing })
 }
 
 /// The `forcing` and the `feedback` each give a time scale, and the time at which it holds.

@@ -36,7 +36,7 @@ pub(super) fn read_run_times(table: Table<'_>) -> Result<Span> {
 pub(super) fn read_schedule(
     output: Table<'_>,
     run: Span,
-    &Step { dt, safety, ref forcing }: &Step,
+    &Step { dt, usual_dt, safety, ref forcing }: &Step,
     problem: &Problem,
     references: &[Reference],
 ) -> Result<Schedule> {
@@ -52,11 +52,11 @@ pub(super) fn read_schedule(
         requests.extend(times.into_iter().flatten().map(|time| (time, wanted)));
     }
     if let Some(reference) = references.first().filter(|_| !output.has("history")) {
-        requests.extend(reference_times(reference, run.low, dt).map(|time| (time, kinds[0].1)));
+        requests.extend(reference_times(reference, run.low, usual_dt).map(|time| (time, kinds[0].1)));
     }
     if let Problem::Gas(gas) = problem {
         if !gas.monitors.is_empty() && !output.has("history") {
-            let every = dt * MONITOR_STEPS.max((run.width() / dt / MAX_OUTPUT_TIMES as f64).ceil());
+            let every = usual_dt * MONITOR_STEPS.max((run.width() / usual_dt / MAX_OUTPUT_TIMES as f64).ceil());
             let rows = 1..=(run.width() / every) as u32;
             requests.extend(rows.map(|row| (rounded(run.low + f64::from(row) * every, 15), kinds[0].1)));
         }

@@ -49,7 +49,8 @@ pub(super) fn with_saved_defaults(saved: &Table, given: &Case) -> Result<Case> {
 pub(super) fn notice(saved: &Table, given: &Case) -> String {
     let mut notice =
         "this work was begun by an earlier release, and goes on with this one's mended method, whose boundary \
-        conditions, wall forces, averages and default step differ; what was computed before is kept as it is"
+        conditions, wall forces, averages and default step differ; what was computed before is kept, errors and all, so \
+        run the case anew where that matters"
             .to_string();
     let [before, now] = [saved, &given.resolved].map(|case| setting(case, "scheme.viscous"));
     if let Some((before, now)) = before.zip(now).filter(|(before, now)| before != now) {

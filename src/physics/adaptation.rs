@@ -25,7 +25,7 @@ pub(crate) struct Sensor {
 impl Sensor {
     /// For a solution of about this size.
     pub fn new([lower, upper]: [f64; 2], size: f64, speed: f64) -> Self {
-        let floor = (NEGLIGIBLE * size).powi(2).max(f32::MIN_POSITIVE.into());
+        let floor = (NEGLIGIBLE * size).powi(2);
         Self { lower, slope: (upper - lower).recip(), floor, speed_squared: speed * speed }
     }
 

@@ -17,7 +17,9 @@ fn units(weight: f64) -> u64 {
 impl Scalar {
     /// If the correction adapts.
     pub fn sensor(&self) -> Option<Sensor> {
-        Some(Sensor::new(self.adaptation.as_ref()?.thresholds, self.bounds.data.width(), 0.0))
+        let sensor = Sensor::new(self.adaptation.as_ref()?.thresholds, self.bounds.data.width(), 0.0);
+        // Constant data has no variance, and the floor must keep f32 from dividing by that.
+        Some(Sensor { floor: sensor.floor.max(f32::MIN_POSITIVE.into()), ..sensor })
     }
 
     /// What the second scheme changes in the modal correction. Without one, that is nothing.

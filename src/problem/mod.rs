@@ -16,11 +16,11 @@ pub(crate) use expression::{
 pub(crate) use forcing::{Domain, Forcing, UnsteadyTerm, resolving_share};
 pub(crate) use gas::{
     Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Probe,
-    Projection, RiemannProblem, linear_interpolation,
+    Projection, RiemannProblem, Units, linear_interpolation,
 };
 pub(crate) use scalar::{
-    Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, Scalar, Turbulence, interpolate,
-    own_samples, row, sum_waves,
+    Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, LARGEST_SINGLE, Scalar, Turbulence,
+    interpolate, own_samples, row, sum_waves,
 };
 pub(crate) use schedule::{Clock, OutputTime, Outputs, Schedule, TICKS};
 pub(crate) use span::Span;

@@ -1,6 +1,6 @@
 //! Runs in progress, and the batches that they are packed into.
 
-use super::following::Progress;
+use super::following::{Place, Progress};
 use super::store::States;
 use super::totals::{Shard, Totals};
 use super::{Experiment, Points, Store};
@@ -32,6 +32,11 @@ pub(super) struct ActiveRuns {
 }
 
 impl ActiveRuns {
+    /// The step of the runs, and the record of the first.
+    pub fn place(&self) -> Place<'_> {
+        (self.step, &self.records[0])
+    }
+
     /// Keeps the state that the runs have now.
     pub fn have_read(&mut self, experiment: &Experiment, state: Vec<f64>) {
         self.last_read = (self.step, state);

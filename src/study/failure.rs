@@ -19,8 +19,8 @@ const MARGIN_STEPS: u64 = 100;
 /// A trial carries on towards the end of the run up to this cost, which is about a second on the CPU.
 const CHEAP_TRIAL: u64 = 1_000_000_000;
 
-const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, and a millionth of the first step no longer resolves \
-    it; check whether it takes out more mass or energy than there is, or grows without bound";
+const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, until no step can follow it; \
+    check whether it takes out more mass or energy than there is, or grows without bound";
 
 /// A step, and one run's state after it.
 pub(super) type Sample = (u64, Vec<f64>);
@@ -71,7 +71,7 @@ pub(super) fn explain(
     let worst = diagnosis::worst_element(&experiment.problem, state)?;
     let feedback =
         experiment.problem.with_feedback().map(|gas| gas.source_time_scale(state, clock.time)).transpose()?;
-    let outruns_the_step = feedback.is_some_and(|time_scale| time_scale < 100.0 * progress.dt);
+    let outruns_the_step = feedback.is_some_and(|time_scale| 100.0 * time_scale < experiment.dt());
     experiment.on_whole_mesh(|whole| {
         let (element, cause) = match element {
             _ if outruns_the_step => (element.unwrap_or(worst.1), RUNAWAY_SOURCE.into()),

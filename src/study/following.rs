@@ -5,7 +5,6 @@
 //! with half the step. So is one whose step no longer resolves the source. Checkpoints are made only between segments, and hold all that decides the next one.
 
 use super::Experiment;
-use super::batches::ActiveRuns;
 use crate::backend::{Batch, Interval};
 use crate::error::Result;
 use crate::measure::PROGRESS;
@@ -84,6 +83,9 @@ pub(super) enum Verdict {
     Failed(Option<usize>, Progress),
 }
 
+/// The tick that a run is at, and its record there.
+pub(super) type Place<'a> = (u64, &'a [f64]);
+
 /// Chooses the steps of one job of a batch.
 pub(super) struct Follower<'a> {
     experiment: &'a Experiment,
@@ -103,24 +105,24 @@ impl<'a> Follower<'a> {
     /// For a job that has just been loaded, if its step follows the flow.
     pub fn new(
         experiment: &'a Experiment,
-        active: &ActiveRuns,
+        (tick, record): Place<'_>,
         batch: &mut dyn Batch,
         job: usize,
     ) -> Result<Option<Self>> {
-        let Some((safety, progress)) = experiment.safety.zip(experiment.progress(&active.records[0])) else {
+        let Some((safety, progress)) = experiment.safety.zip(experiment.progress(record)) else {
             return Ok(None);
         };
         let rates = experiment.on_whole_mesh(|whole| StepLimit::rates(&whole.problem, whole.stability.dt_limit))?;
         let limit = StepLimit::new(&experiment.problem, rates);
         let dt_limit = limit.at(batch.waves(job)?);
-        let feedback_step = feedback_step(experiment, batch, job, active.step)?;
+        let feedback_step = feedback_step(experiment, batch, job, tick)?;
         batch.keep(job)?;
         Ok(Some(Self { experiment, job, safety, limit, dt_limit, feedback_step, progress, length: LONGEST_SEGMENT }))
     }
 
-    /// The next segment of some runs, and the tick where it ends. Its steps divide the way to the next output time.
-    pub fn segment(&self, active: &ActiveRuns) -> (Interval, u64) {
-        let (from, Experiment { schedule, forcing, problem, .. }) = (active.step, self.experiment);
+    /// The segment that starts at a place, and the tick where it ends. Its steps divide the way to the next output time.
+    pub fn segment(&self, (from, record): Place<'_>) -> (Interval, u64) {
+        let Experiment { schedule, forcing, problem, .. } = self.experiment;
         let (start, output) = (schedule.time_at(from), schedule.output_times[schedule.outputs_passed(from)]);
         let of_flow = (self.safety * self.dt_limit).min(self.feedback_step);
         let of_forcing = forcing.longest_step(start, output.time.min(start + LONGEST_SEGMENT as f64 * of_flow));
@@ -130,21 +132,21 @@ impl<'a> Follower<'a> {
         let needed = (((output.time - start) / wanted * (1.0 - 1e-12)).ceil() as u64).clamp(1, ticks);
         // The host must see the state for the next sample, and before a source with feedback has changed much.
         let feedback_time = problem.with_feedback().map(|_| forcing.steady_until(start));
-        let stops = self.experiment.next_sample(&active.records[0]).into_iter().chain(feedback_time);
+        let stops = self.experiment.next_sample(record).into_iter().chain(feedback_time);
         let steps_until = |time: f64| ((time - start) / (output.time - start) * needed as f64).round().max(1.0) as u64;
         let steps = stops.map(steps_until).fold(needed.min(self.length).min(1 + self.progress.steps / 4), u64::min);
         let to = from + (u128::from(ticks) * u128::from(steps) / u128::from(needed)) as u64;
         (Interval { start, dt: (schedule.time_at(to) - start) / steps as f64, steps, done: 0, blow_up: None }, to)
     }
 
-    /// Judges the next segment of some runs, once the `batch` has taken it or has been interrupted.
-    pub fn judge(&mut self, batch: &mut dyn Batch, active: &ActiveRuns, taken: &Interval) -> Result<Verdict> {
+    /// Judges the segment from a place, once the `batch` has taken it or has been interrupted.
+    pub fn judge(&mut self, batch: &mut dyn Batch, from: Place<'_>, taken: &Interval) -> Result<Verdict> {
         let Progress { steps, share, .. } = self.progress;
         let is_whole = taken.blow_up.is_none() && taken.remaining() == 0;
         let dt_limit = if is_whole { self.limit.at(batch.waves(self.job)?) } else { 0.0 };
         // The slack is for the rounding of a step that takes the whole limit.
         let is_stable = is_whole && dt_limit >= 0.99 * taken.dt && dt_limit * MOST_STIFFENING >= self.first_limit();
-        let to = self.segment(active).1;
+        let to = self.segment(from).1;
         let feedback_step = if is_stable { feedback_step(self.experiment, batch, self.job, to)? } else { 0.0 };
         if is_stable && taken.dt <= FEEDBACK_TOLERANCE * feedback_step {
             self.progress = Progress { steps: steps + taken.steps, dt: taken.dt, share: (RECOVERY * share).min(1.0) };

@@ -8,6 +8,7 @@ mod agreement;
 #[path = "../common/mod.rs"]
 mod common;
 mod faults;
+mod forcing;
 mod gas;
 mod general;
 mod linear;
@@ -18,6 +19,7 @@ mod reference;
 mod shocks;
 mod slow_flow;
 mod split;
+mod units;
 
 use gjfr::{Case, Results};
 use libtest_mimic::{Arguments, Completion, Trial};
@@ -161,6 +163,18 @@ const CHECKS: &[Check] = checks![
     faults::a_blow_up_leaves_its_results: DOUBLE,
     faults::a_longer_run_is_one_straight_through: DOUBLE,
     faults::a_gpu_that_is_shared_or_too_small_is_named: GPU_DOUBLE,
+    forcing::the_default_step_resolves_a_scalars_source: DOUBLE,
+    forcing::the_default_step_resolves_a_scalars_ends_and_its_reaction: DOUBLE,
+    forcing::the_default_step_resolves_a_gas_that_is_forced_in_time: DOUBLE,
+    forcing::the_default_step_resolves_a_pulse_on_a_boundary: DOUBLE,
+    forcing::slow_forcing_costs_no_steps: CPU_DOUBLE,
+    forcing::the_default_step_resolves_a_source_with_feedback: DOUBLE,
+    forcing::a_source_without_energy_leaves_the_pressure_alone: ALL,
+    forcing::a_source_need_not_be_defined_before_the_start: DOUBLE,
+    forcing::a_frequency_does_not_depend_on_the_rows: ALL,
+    units::a_flow_is_the_same_in_any_units: ALL,
+    units::a_blast_runs_into_gas_however_cold: DOUBLE,
+    units::a_scalar_is_the_same_in_any_units: DOUBLE,
     agreement::a_cpu_checkpoint_is_finished_here: DOUBLE,
     agreement::across_instruction_sets: CPU,
     agreement::beyond_65535_steps: GPU_DOUBLE,

@@ -1,9 +1,12 @@
 //! The program as its users meet it.
 
 mod analysis;
+mod clock;
 #[path = "../common/mod.rs"]
 mod common;
 mod configs;
+mod earlier_method;
+mod earlier_state;
 mod extend;
 mod faults;
 mod figures;
@@ -18,6 +21,7 @@ mod mpi;
 mod resume;
 mod run;
 mod shocks;
+mod statistics;
 mod stored;
 mod studies;
 mod tune;

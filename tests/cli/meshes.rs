@@ -90,7 +90,7 @@ fn a_run_starts_from_an_earlier_one_at_any_order() {
     };
     for (order, tolerance) in [(4, 1e-13), (2, 1e-13), (1, 2e-2)] {
         let settings = format!(
-            "{MONITORED}; scheme.order={order}; scheme.points=gauss-lobatto; time.end=0.01; time.dt=1e-3; initial.from=coarse"
+            "{MONITORED}; scheme.order={order}; scheme.points=gauss-lobatto; time.end=0.01; time.dt=1e-3; initial.from=coarse; time.start=0"
         );
         sandbox.succeed(&format!("{RUN} next --force"), &settings);
         assert_below(

@@ -3,6 +3,11 @@
 use crate::common::{Sandbox, assert_below, assert_mentions, distance};
 use crate::extend::work;
 
+/// A stored mean came from the rows of the history alone, and so has the error of the trapezoidal rule on those.
+fn tolerance(column: &str) -> f64 {
+    if column.ends_with("_mean") { 1e-4 } else { 1e-10 }
+}
+
 #[test]
 fn stored_checkpoints_give_their_stored_results_without_a_step() {
     for (name, file, column) in [
@@ -30,7 +35,8 @@ fn stored_checkpoints_give_their_stored_results_without_a_step() {
 
         // The stored case, run anew, has the same random phases and the same meaning.
         sandbox.succeed("run out/case.toml --out again", "");
-        assert_below(distance(&sandbox.column(&file.replace("out/", "again/"), column), &stored), 1e-10, name);
+        let again = sandbox.column(&file.replace("out/", "again/"), column);
+        assert_below(distance(&again, &stored), tolerance(column), name);
     }
 }
 
@@ -52,7 +58,7 @@ fn stored_checkpoints_are_extended() {
         sandbox.succeed("run out/case.toml --out straight", settings);
         sandbox.succeed("run out/case.toml --out out --resume", settings);
         let [ours, straight] = ["out", "straight"].map(|folder| sandbox.column(&format!("{folder}/{file}"), column));
-        assert_below(distance(&ours, &straight), 1e-10, name);
+        assert_below(distance(&ours, &straight), tolerance(column), name);
         // Format 1 kept too little of an ensemble's runs to carry them on.
         assert_eq!(work(&sandbox, "out") == work(&sandbox, "straight"), name != "1/sweep", "{name}");
     }

@@ -13,6 +13,10 @@ const LARGEST_CHANGE: f64 = 0.35;
 /// The most steps between two samples.
 const LONGEST_STRIDE: f64 = 32.0;
 
+/// The first samples are taken at every step, while that costs little: up to so many, and up to so many points in all.
+const DENSE_SAMPLES: usize = 1 << 12;
+const DENSE_POINTS: usize = 1 << 22;
+
 /// The highest rate of change is remembered for about so many radians, so that the stride does not swing with the phase.
 const MEMORY: f64 = 10.0;
 
@@ -81,6 +85,8 @@ impl GasDiagnostics<'_> {
         let areas =
             surfaces[..gas.monitors.forces.len()].iter().map(|points| points.iter().map(|point| point.area).sum());
         let areas = self.ranks.sum(areas.collect())?;
+        let dense_samples = (DENSE_POINTS / (gas.mesh.whole_elements() * gas.element_points())).clamp(1, DENSE_SAMPLES);
+        let is_dense = record[0] <= dense_samples as f64;
         let statistics = &mut record[self.layout.statistics_range()];
         let mut angles: Vec<f64> = of_flow.into_iter().zip(noises).map(|(own, noise)| own.angle(noise)).collect();
         let angle_in = |range: Range<usize>, noise: f64| {
@@ -104,7 +110,7 @@ impl GasDiagnostics<'_> {
             if interval > 0.0 { remembered.max(angles.into_iter().fold(0.0, f64::max) / interval) } else { remembered };
         // The stride is a power of two, so that the back ends take the same samples although their last bits differ.
         let stride = (LARGEST_CHANGE / (rate * dt)).clamp(1.0, LONGEST_STRIDE).log2().floor().exp2();
-        let stride = if elapsed + interval > 0.0 { stride } else { 1.0 };
+        let stride = if is_dense { 1.0 } else { stride };
         statistics[..SAMPLING_HEADER].copy_from_slice(&[rate, time + stride * dt]);
         Ok(())
     }

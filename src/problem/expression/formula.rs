@@ -225,20 +225,41 @@ impl Formulas {
 
     /// Takes `amount` off a result. Unless that mixes position and time, this happens before a kernel rounds it.
     pub fn subtract(&mut self, result: usize, amount: f64) {
-        let less = |formula: &Formula| {
-            Formula([&formula.0[..], &[Step::Number(amount), Step::Binary(Binary::Subtract)]].concat())
+        self.change(result, Binary::Subtract, amount);
+    }
+
+    /// Multiplies a result by `factor`, likewise before it is rounded.
+    pub fn scale(&mut self, result: usize, factor: f64) {
+        self.change(result, Binary::Multiply, factor);
+    }
+
+    /// Multiplies the inputs of the results and of the signals by their `factor`, where they have one.
+    pub fn scale_inputs(&mut self, factor: impl Fn(Input) -> Option<f64>) {
+        let scaled = |&step: &Step| {
+            let factor = if let Step::Input(input) = step { factor(input) } else { None };
+            let product = factor.map(|factor| [Step::Number(factor), Step::Binary(Binary::Multiply)]);
+            [step].into_iter().chain(product.into_iter().flatten())
         };
+        for formula in self.results.iter_mut().chain(&mut self.signals) {
+            formula.0 = formula.0.iter().flat_map(scaled).collect();
+        }
+    }
+
+    /// Replaces a result by the `function` of it and a number.
+    fn change(&mut self, result: usize, function: Binary, number: f64) {
+        let changed =
+            |formula: &Formula| Formula([&formula.0[..], &[Step::Number(number), Step::Binary(function)]].concat());
         let own_part = |parts: &mut Vec<Formula>, index: usize, input: fn(usize) -> Input| {
-            parts.push(less(&parts[index]));
+            parts.push(changed(&parts[index]));
             Formula(vec![Step::Input(input(parts.len() - 1))])
         };
         self.results[result] = match self.results[result].0[..] {
-            [Step::Number(value)] => Formula(vec![Step::Number(value - amount)]),
+            [Step::Number(value)] => Formula(vec![Step::Number(function.apply(value, number))]),
             [Step::Input(Input::Field(index))] => own_part(&mut self.fields, index, Input::Field),
             [Step::Input(Input::Signal(index))] if self.signals.len() < MOST_PARTS => {
                 own_part(&mut self.signals, index, Input::Signal)
             }
-            _ => less(&self.results[result]),
+            _ => changed(&self.results[result]),
         };
     }
 

@@ -18,11 +18,13 @@ use std::collections::VecDeque;
 /// A jump is placed to this fraction of the clock's largest reading, which is well above the schedule's round-off.
 const SHORTEST: f64 = 1e-10;
 
-/// A term is ignored while it varies by less than this fraction of its amplitude.
-const NEGLIGIBLE: f64 = 1e-6;
+/// A term is ignored while it varies by less than this fraction of its amplitude. Over a whole run, that adds up to far less
+/// than the shortest pulse does.
+const NEGLIGIBLE: f64 = 1e-3 * SHORTEST;
 
-/// A kink is placed until the term varies by less than this fraction of its amplitude around it.
-const KINK: f64 = 1e-3;
+/// A kink is placed until the term varies by less than the first fraction of its amplitude around it, and a step across it
+/// can be wrong by only the second fraction of the integral of the term's peak.
+const KINK: [f64; 2] = [1e-3, 1e-5];
 
 /// A bound on a rate is good enough once it is within this factor of a true rate.
 const TIGHT: f64 = 1.5;
@@ -96,12 +98,18 @@ impl Search<'_> {
         }
         let middle = enclose(Span::at(times.middle()));
         let rate = middle.rate(term.amplitude) / self.run.width();
+        let rate_at = |time: f64| enclose(Span::at(time)).rate(term.amplitude) / self.run.width();
+        let is_placed = variation <= KINK[0] && variation * length.min(self.dt) <= KINK[1] * term.peak_width;
         match bound.is_finite() {
             // The term is not defined there, which the run itself will report.
             _ if !middle.values().size().is_finite() => Finding::Rate(0.0),
-            true if bound <= TIGHT * rate || bound * length <= 1.0 => Finding::Rate(bound.min(TIGHT * rate)),
-            false if variation <= KINK && length >= self.dt => Finding::Rate(0.0),
-            false if variation <= KINK => Finding::Rough,
+            true if bound <= TIGHT * rate => Finding::Rate(bound),
+            // Nothing can hide in so short a piece, and so samples will do where the bound is loose.
+            true if bound * length <= 1.0 => {
+                Finding::Rate(bound.min(TIGHT * rate.max(rate_at(times.low)).max(rate_at(times.high))))
+            }
+            false if is_placed && length >= self.dt => Finding::Rate(0.0),
+            false if is_placed => Finding::Rough,
             _ if length <= SHORTEST * self.run.size() => Finding::Rough,
             _ => Finding::Unsettled,
         }

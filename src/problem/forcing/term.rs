@@ -41,6 +41,8 @@ pub(crate) struct UnsteadyTerm {
     pub(super) points: Vec<Vec<f64>>,
     /// Half of the largest range that the term has at any of them.
     pub(super) amplitude: f64,
+    /// The shortest time in which it changes by that much, from any of the extremes that were found.
+    pub(super) peak_width: f64,
     /// When the term is lowest, and when it is highest.
     pub extreme_times: [f64; 2],
 }
@@ -60,6 +62,7 @@ impl Domain<'_> {
                 duration: self.times.width(),
                 points: Vec::new(),
                 amplitude: 0.0,
+                peak_width: self.times.width(),
                 extreme_times: [self.times.low; 2],
             };
             let changes = |fields: &Vec<f64>| {
@@ -78,13 +81,27 @@ impl Domain<'_> {
         formulas.results.iter().filter(is_unsteady).filter_map(of_result).collect()
     }
 
+    /// Field after field, at these positions.
+    fn fields_at(&self, formulas: &Formulas, positions: &[[f64; 3]]) -> Vec<f64> {
+        let input = |input: Input, values: &mut [f64]| match input {
+            Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
+            Input::Primitive(index) => values.fill(self.state[index]),
+            _ => unreachable!("a field does not change in time"),
+        };
+        let (mut values, stack) = (Vec::new(), &mut Vec::new());
+        formulas.fields.iter().for_each(|field| values.extend(field.evaluate(positions.len(), stack, &input)));
+        values
+    }
+
     /// The fields at the points where each is lowest and highest, so that a small source in a large mesh is not missed.
     fn extreme_points(&self, formulas: &Formulas) -> Vec<Vec<f64>> {
         let mut best = vec![(f64::NEG_INFINITY, [0.0; 3]); 2 * formulas.fields.len()];
         let of_cells = |cells: std::ops::Range<usize>| {
             let mut best = best.clone();
             for positions in cells.map(self.positions) {
-                for (values, best) in formulas.fields_at(&positions).chunks(positions.len()).zip(best.chunks_mut(2)) {
+                for (values, best) in
+                    self.fields_at(formulas, &positions).chunks(positions.len()).zip(best.chunks_mut(2))
+                {
                     for (&value, &position) in values.iter().zip(&positions) {
                         keep_higher(best, [(-value, position), (value, position)]);
                     }
@@ -94,7 +111,7 @@ impl Domain<'_> {
         };
         let parts = if best.is_empty() { Vec::new() } else { parallel::map_ranges(self.cells, &of_cells) };
         parts.into_iter().for_each(|part| keep_higher(&mut best, part));
-        best.into_iter().map(|(_, position)| formulas.fields_at(&[position])).collect()
+        best.into_iter().map(|(_, position)| self.fields_at(formulas, &[position])).collect()
     }
 
     /// The fields at points that are spread evenly over the cells, by the multiples of two irrational numbers.
@@ -104,7 +121,7 @@ impl Domain<'_> {
         (0..draws.min(MOST_DRAWS)).map(move |draw| {
             let among = |count: usize, number: f64| ((draw as f64 * number).fract() * count as f64) as usize;
             let positions = (self.positions)(among(self.cells, golden));
-            formulas.fields_at(&[positions[among(positions.len(), SQRT_2)]])
+            self.fields_at(formulas, &[positions[among(positions.len(), SQRT_2)]])
         })
     }
 }
@@ -140,10 +157,22 @@ impl UnsteadyTerm {
             let range = found[0].0 + found[1].0;
             if range > ROUND_OFF * found[1].0.abs() {
                 self.amplitude = self.amplitude.max(range / 2.0);
+                let widths = found.map(|(_, time)| self.time_to_change(fields, times, time, range / 2.0));
+                self.peak_width = widths.into_iter().fold(self.peak_width, f64::min);
             }
             keep_higher(&mut overall, found);
         }
         self.extreme_times = overall.map(|extreme| extreme.1);
+    }
+
+    /// About how far from a `time` of the `run` the term has changed by `amount`, at one point.
+    fn time_to_change(&self, fields: &[f64], run: Span, time: f64, amount: f64) -> f64 {
+        let has_changed = |&distance: &f64| {
+            let around = Span { low: run.low.max(time - distance), high: run.high.min(time + distance) };
+            self.enclose(fields, around).values().width() >= amount
+        };
+        let distances = std::iter::successors(Some(super::SHORTEST * run.size()), |distance| Some(4.0 * distance));
+        distances.take_while(|&distance| distance < run.width()).find(has_changed).unwrap_or(run.width())
     }
 
     /// The highest values of minus the term and of the term at one point, each with its time, by branch and bound.

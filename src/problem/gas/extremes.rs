@@ -152,6 +152,19 @@ impl Extremes {
         }
     }
 
+    pub(super) fn in_units(self, units: super::Units, dimensions: usize) -> Self {
+        let mut primitives = self.primitives;
+        for (span, unit) in primitives.iter_mut().zip(units.of_primitives(dimensions)) {
+            *span = Span { low: span.low / unit, high: span.high / unit };
+        }
+        Self {
+            speeds: self.speeds.map(|speed| speed / units.speed),
+            any_speed: self.any_speed / units.speed,
+            temperature: self.temperature / (units.speed * units.speed),
+            primitives,
+        }
+    }
+
     pub fn density(&self) -> Span {
         self.primitives[0]
     }

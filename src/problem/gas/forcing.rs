@@ -4,13 +4,44 @@ use super::Gas;
 use crate::error::Result;
 use crate::parallel;
 use crate::problem::{Domain, Formula, Formulas, Input, Span, UnsteadyTerm};
-use nalgebra::Matrix5;
+use nalgebra::{Matrix5, Vector5};
 
 /// The relative change of a variable from which a derivative of the source is found.
 const PERTURBATION: f64 = 1e-6;
 
+/// The relative changes of the state over which the source is compared with its linearisation.
+const LOOK_AHEADS: [f64; 5] = [1e-3, 4e-3, 0.016, 0.064, 0.25];
+
 /// An oscillation keeps its errors. After so many radians the step starts to shrink, so that their sum stays small.
 const RADIANS_AT_FULL_STEP: f64 = 5.0;
+
+/// One over the time in which a source, by its own action, departs from its linearisation by a third of its size. A friction
+/// that saturates has no Jacobian to speak of until the gas has nearly stopped, and a step must not leap past that.
+///
+/// The `jacobians` are relative to the `sizes` of the variables, and `rates_at` gives the `rates` of any state.
+fn nonlinear_rate(
+    rates_at: &dyn Fn(&[f64]) -> Vec<f64>,
+    [state, sizes, rates]: [&[f64]; 3],
+    jacobians: &[Matrix5<f64>],
+) -> f64 {
+    let points = jacobians.len();
+    let relative = |values: &[f64], point: usize| {
+        Vector5::from_fn(|i, _| values.get(i * points + point).map_or(0.0, |value| value / sizes[i * points + point]))
+    };
+    let speeds: Vec<f64> = (0..points).map(|point| relative(rates, point).amax().max(f64::MIN_POSITIVE)).collect();
+    let over = |change: f64| {
+        let ahead: Vec<f64> =
+            (0..state.len()).map(|at| state[at] + change * (rates[at] / speeds[at % points])).collect();
+        let later = rates_at(&ahead);
+        let at_point = |(point, &speed): (usize, &f64)| {
+            let now = relative(rates, point);
+            let departure = (relative(&later, point) - now - jacobians[point] * (now / speed) * change).amax();
+            3.0 * departure.min(speed) / change
+        };
+        speeds.iter().enumerate().map(at_point).fold(0.0, f64::max)
+    };
+    LOOK_AHEADS.into_iter().map(over).fold(0.0, f64::max)
+}
 
 impl Gas {
     /// Whether a boundary value or the source is written in terms of the time.
@@ -23,7 +54,7 @@ impl Gas {
         let mut terms = Vec::new();
         for (condition, faces) in self.boundaries.iter().zip(self.faces_by_boundary()) {
             let positions = &|face: usize| self.mesh.positions_on(faces[face].0, faces[face].1, self.scheme.points());
-            let domain = Domain { cells: faces.len(), positions, state: [0.0; 5], times };
+            let domain = Domain { cells: faces.len(), positions, state: [1.0; 5], times };
             terms.extend(domain.unsteady_terms(&condition.given));
         }
         terms
@@ -77,8 +108,8 @@ impl Gas {
         rates
     }
 
-    /// The largest rate in an element: the spectral radius of the source's Jacobian, or the relative rate at which it
-    /// changes the gas. The second keeps a step short enough that the Jacobian at its start still holds at its end.
+    /// The largest rate in an element: the spectral radius of the source's Jacobian, the relative rate at which the source
+    /// changes the gas, or the rate at which it takes the gas to where that Jacobian no longer holds.
     fn feedback_rate(&self, source: &Formulas, element: usize, conserved: &[f64], time: f64) -> f64 {
         let (points, last, primitives) = (self.element_points(), self.variables() - 1, self.primitives(conserved));
         let fields = match source.fields.is_empty() {
@@ -109,7 +140,9 @@ impl Gas {
         // Heating cannot take the gas out of its range, however cold that is.
         let relative = |at: usize| if at < last * points { rates[at].abs() } else { -rates[at] } / sizes[at];
         let eigenvalues = jacobians.iter().map(|jacobian| self.eigenvalue_rate(jacobian, time));
-        (0..rates.len()).map(relative).chain(eigenvalues).fold(0.0, f64::max)
+        let rates_at = |state: &[f64]| self.primitive_rates(source, &fields, time, state);
+        let nonlinear = nonlinear_rate(&rates_at, [&primitives, &sizes, &rates], &jacobians);
+        (0..rates.len()).map(relative).chain(eigenvalues).fold(nonlinear, f64::max)
     }
 
     /// The spectral radius of a Jacobian, raised if it has been turning the state round for long.

@@ -11,6 +11,7 @@ mod projection;
 mod reference;
 mod riemann;
 mod stability;
+mod units;
 
 pub(crate) use boundary::Condition;
 pub(crate) use capturing::linear_interpolation;
@@ -21,6 +22,7 @@ pub(crate) use initial::{EarlierState, GasInitial, NodalState};
 pub(crate) use monitors::{Monitors, Probe};
 pub(crate) use projection::{Correction, Projection};
 pub(crate) use riemann::RiemannProblem;
+pub(crate) use units::Units;
 
 use super::{Formulas, Waves};
 use crate::mesh::{Mesh, MetricTerms};

@@ -15,7 +15,7 @@ const LARGEST_VALUE: f64 = *FINITE_VALUES.end();
 
 /// Data up to this size fits f32 once squared, and a larger bound than the next would not be met there before overflow.
 /// The bound rises in proportion for larger data, which only f64 takes.
-const LARGEST_SINGLE: f64 = 1e12;
+pub(crate) const LARGEST_SINGLE: f64 = 1e12;
 const LARGEST_BOUND: f64 = 1e30;
 
 /// Times at which the boundary values are looked at. A prime, so that no period of the data falls between them.

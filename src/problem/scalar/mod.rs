@@ -11,7 +11,7 @@ mod stability;
 mod turbulence;
 
 pub(crate) use boundary::{Boundary, Gradient};
-pub(crate) use bounds::Bounds;
+pub(crate) use bounds::{Bounds, LARGEST_SINGLE};
 pub(crate) use equation::{Advection, Equation, row};
 pub(crate) use excursion::Excursion;
 pub(crate) use initial::{Initial, interpolate, own_samples};

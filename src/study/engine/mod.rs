@@ -125,7 +125,7 @@ impl Engine<'_, '_> {
         }
 
         let mut batch = backend::load(self.backend, loaded, precision)?;
-        let follower = |job: usize| Follower::new(experiments[job], &jobs[job], &mut *batch, job);
+        let follower = |job: usize| Follower::new(experiments[job], jobs[job].place(), &mut *batch, job);
         let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
@@ -206,7 +206,7 @@ impl Engine<'_, '_> {
                 _ if active.is_finished || active.step == experiment.schedule.steps() => {
                     experiment.interval(active.step, active.step)
                 }
-                Some(follower) => follower.segment(active).0,
+                Some(follower) => follower.segment(active.place()).0,
                 None => experiment.interval_to_next_stop(active.step, &active.records[0]),
             }
         };
@@ -298,7 +298,7 @@ impl Engine<'_, '_> {
     ) -> Result<()> {
         let experiment = self.points.at(active.point);
         let (problem, schedule) = (&experiment.problem, &experiment.schedule);
-        match follower.judge(batch, active, segment)? {
+        match follower.judge(batch, active.place(), segment)? {
             Verdict::Repeated => {}
             Verdict::Stands(tick, progress) => {
                 let from = std::mem::replace(&mut active.step, tick);

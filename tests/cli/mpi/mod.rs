@@ -3,6 +3,8 @@
 #[cfg(feature = "mpi")]
 mod failures;
 #[cfg(feature = "mpi")]
+mod forcing;
+#[cfg(feature = "mpi")]
 mod partitions;
 #[cfg(feature = "mpi")]
 mod studies;

@@ -1,0 +1,99 @@
+//! Steps a gas in single precision in [units of its own](Units), and converts all that goes in and out.
+
+use super::{Backend, Batch, Interval, Job, Precision};
+use crate::error::Result;
+use crate::problem::{Problem, Units, Waves};
+use itertools::Itertools;
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+type Loaded<'a> = Box<dyn Batch + 'a>;
+
+/// A back end, and each job's problem as it steps it.
+type Converted<'a> = (&'a dyn Backend, Vec<Cow<'a, Problem>>);
+
+self_cell::self_cell! {
+    struct WithProblems<'a> {
+        owner: Converted<'a>,
+        #[not_covariant]
+        dependent: Loaded,
+    }
+}
+
+struct InOwnUnits<'a> {
+    batch: WithProblems<'a>,
+    /// The units of each job that has its own.
+    units: Vec<Option<Units>>,
+}
+
+/// Multiplies each conserved variable of a gas's state by a `power` of its unit.
+fn convert(problem: &Problem, units: Option<Units>, state: &mut [f64], power: i32) {
+    let (Problem::Gas(gas), Some(units)) = (problem, units) else { return };
+    let factors = units.of_conserved(gas.dimensions()).into_iter().map(|unit| unit.powi(power));
+    for (values, factor) in state.chunks_mut(gas.element_points()).zip(factors.cycle()) {
+        values.iter_mut().for_each(|value| *value *= factor);
+    }
+}
+
+/// Loads jobs as [`Backend::load`] does, in units of their own where their precision needs that.
+pub(super) fn load<'a>(backend: &'a dyn Backend, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Loaded<'a>> {
+    let units_of = |job: &Job<'_>| match job.problem {
+        Problem::Gas(gas) if precision == Precision::F32 => gas.own_units(),
+        _ => None,
+    };
+    let units = jobs.iter().map(units_of).collect_vec();
+    if units.iter().all(Option::is_none) {
+        return backend.load(jobs, precision);
+    }
+    let (mut problems, mut states) = (Vec::new(), Vec::new());
+    for (Job { problem, mut state }, &units) in jobs.into_iter().zip(&units) {
+        convert(problem, units, &mut state, -1);
+        states.push(state);
+        problems.push(match (problem, units) {
+            (Problem::Gas(gas), Some(units)) => Cow::Owned(Problem::Gas(gas.in_units(units))),
+            _ => Cow::Borrowed(problem),
+        });
+    }
+    let batch = WithProblems::try_new((backend, problems), |(backend, problems)| {
+        backend.load(problems.iter().zip(states).map(|(problem, state)| Job { problem, state }).collect(), precision)
+    })?;
+    Ok(Box::new(InOwnUnits { batch, units }))
+}
+
+impl Batch for InOwnUnits<'_> {
+    fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        let scale = |intervals: &mut [Interval], power: i32| {
+            for (interval, units) in intervals.iter_mut().zip(&self.units) {
+                let factor = units.map_or(1.0, |units| units.speed.powi(power));
+                (interval.start, interval.dt) = (interval.start * factor, interval.dt * factor);
+            }
+        };
+        scale(intervals, 1);
+        let outcome = self.batch.with_dependent_mut(|_, batch| batch.advance(intervals, watch));
+        scale(intervals, -1);
+        outcome
+    }
+
+    fn read(&mut self, job: usize) -> Result<Vec<f64>> {
+        let mut state = self.batch.with_dependent_mut(|_, batch| batch.read(job))?;
+        convert(&self.batch.borrow_owner().1[job], self.units[job], &mut state, 1);
+        Ok(state)
+    }
+
+    fn waves(&mut self, job: usize) -> Result<Waves> {
+        let waves = self.batch.with_dependent_mut(|_, batch| batch.waves(job))?;
+        Ok(self.units[job].map_or(waves, |units| units.restore(waves)))
+    }
+
+    fn keep(&mut self, job: usize) -> Result<()> {
+        self.batch.with_dependent_mut(|_, batch| batch.keep(job))
+    }
+
+    fn restore(&mut self, job: usize) -> Result<()> {
+        self.batch.with_dependent_mut(|_, batch| batch.restore(job))
+    }
+
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+        self.batch.with_dependent_mut(|_, batch| batch.set_weights(job, weights))
+    }
+}
