@@ -115,9 +115,9 @@ pub fn the_limit_holds_at_boundaries(target: Target) {
                 &format!("{options}; mesh.mapping=s; constants.mu=1; initial.u=sin(99*x^2); {time}"),
             ))
         };
-        // With no step given, a case takes 0.8 of its limit.
-        let resolved: toml::Table = case("").to_toml().parse().unwrap();
-        let limit = resolved["time"]["dt"].as_float().unwrap() / 0.8;
+        let sandbox = crate::common::Sandbox::new();
+        case("time.end=1e-9").run().unwrap().write(sandbox.path("out")).unwrap();
+        let limit = sandbox.number("out/summary.json", "dt_limit");
         let run = |share: f64| case(&format!("time.steps=2000; time.end={}", 2000.0 * share * limit)).run();
         assert!(run(0.98).is_ok() && matches!(run(1.05), Err(Error::BlowUp(_))), "{options}");
     }
