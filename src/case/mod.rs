@@ -27,6 +27,7 @@ mod names;
 mod output;
 mod output_times;
 mod preamble;
+mod precision;
 mod reader;
 mod reference;
 mod samples;

@@ -20,8 +20,8 @@ pub(super) const MARGIN_STEPS: u64 = 100;
 /// A trial carries on towards the end of the run up to this cost, which is about a second on the CPU.
 pub(super) const CHEAP_TRIAL: u64 = 1_000_000_000;
 
-const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, and a millionth of the first step no longer resolves \
-    it; check whether it takes out more mass or energy than there is, or grows without bound";
+const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, until no step can follow it; \
+    check whether it takes out more mass or energy than there is, or grows without bound";
 
 const NO_REMEDY: &str = "no other setting that was tried gets past this point, so look at the last valid state there, \
     and at the mesh and the data that lead to it";
@@ -80,7 +80,7 @@ pub(super) fn explain(
     let worst = diagnosis::worst_element(&experiment.problem, state)?;
     let feedback =
         experiment.problem.with_feedback().map(|gas| gas.source_time_scale(state, clock.time)).transpose()?;
-    let outruns_the_step = feedback.is_some_and(|time_scale| time_scale < 100.0 * progress.dt);
+    let outruns_the_step = feedback.is_some_and(|time_scale| 100.0 * time_scale < experiment.dt());
     let (known, jump) = experiment.on_whole_mesh(|whole| {
         let jump = element.and_then(|element| diagnosis::initial_jump(whole, run, progress.steps, element));
         Ok((diagnosis::known_cause(whole, clock.time), jump))
