@@ -60,7 +60,7 @@ fn common_values(side: u32, own: State) -> Common {
         left = outer;
         right = own;
     }
-    var flux = {{ flux }}(case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
+    var flux = {{ "blended_with_rusanov(rusanov_weight_on_face(side, face), " if gives_way_at_shocks else flux ~ "(" }}case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
     if VISCOUS { flux += penalty * (left - right); }
     return Common(solution, flux * face.area);
 }

@@ -29,8 +29,12 @@ fn find_scaling() {
 }
 
 // With no mean and a share of one, it changes no bit.
+fn scaled_state(state: State) -> State {
+    return mean_state + (state - mean_state) * kept_share;
+}
+
 fn scaled_line(values: Values) -> Values {
-    return Values({% for i in range(size) %}mean_state + (values[{{ i }}] - mean_state) * kept_share, {% endfor %});
+    return Values({% for i in range(size) %}scaled_state(values[{{ i }}]), {% endfor %});
 }
 
 // The weight α of the finite volumes on a line, whose polynomial has these `traces`.

@@ -5,11 +5,16 @@ alias Values = array<State, SIZE>;
 // Its first point, and the distance to the next.
 struct Line { first: u32, stride: u32 }
 
+// The line along an axis that ends at a flux point.
+fn line_through(axis: u32, end: u32) -> Line {
+    let stride = select(1u, SIZE, axis > 0u) * select(1u, SIZE, axis > 1u);
+    let before = select(end, select(end / SIZE, 0u, axis > 1u), axis > 0u);
+    return Line(end + before * stride * (SIZE - 1u), stride);
+}
+
 // The line along an axis that ends at the current flux point.
 fn line_along(axis: u32) -> Line {
-    let stride = select(1u, SIZE, axis > 0u) * select(1u, SIZE, axis > 1u);
-    let before = select(flux_point, select(flux_point / SIZE, 0u, axis > 1u), axis > 0u);
-    return Line(flux_point + before * stride * (SIZE - 1u), stride);
+    return line_through(axis, flux_point);
 }
 
 fn point_of(line: Line, index: u32) -> u32 {

@@ -17,6 +17,6 @@ enable wgpu_f64;
 {% if adapts %}
 {% include "gas/adaptation.wgsl" %}
 {% endif %}
-{% for name in ["capturing", "subcells", "limiter"] if captures %}
+{% for name in ["capturing", "subcells", "limiter", "carbuncle"] if captures %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}

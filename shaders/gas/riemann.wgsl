@@ -27,6 +27,19 @@ fn ranocha(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) ->
     return two_point_flux(fluid, left, right, normal);
 }
 
+// The flux of Harten, Lax and van Leer (1983), with the wave speeds of Davis (1988). It damps contacts and shear layers as
+// it does sound.
+fn hll(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
+    let u_left = dot(normal, left.velocity);
+    let u_right = dot(normal, right.velocity);
+    let c_left = sound_speed(fluid, left);
+    let c_right = sound_speed(fluid, right);
+    let slowest = min(min(u_left - c_left, u_right - c_right), 0.0);
+    let fastest = max(max(u_left + c_left, u_right + c_right), 0.0);
+    let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
+    return ((right.state - left.state) * (slowest * fastest) + weighted) * (1.0 / (fastest - slowest));
+}
+
 // The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).
 fn hllc(fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
     let u_left = dot(normal, left.velocity);

@@ -23,6 +23,7 @@
 {% endfor %}
 {% endmacro %}
 {% macro face_values() %}
+    {{ "find_least_weights();" if captures and dimensions > 1 }}
 {% for axis in range(dimensions) %}
 {{ on_lines("store_traces(" ~ axis ~ "u)") }}
 {% endfor %}
@@ -30,6 +31,7 @@
 {% macro begin_stage() %}
 {{ on_lines("load_solution()") }}
     synchronise();
+    {{ "rusanov_weight_in_subcells = strength_in_element();" if gives_way_at_shocks }}
 {% if adapts %}
 {{ on_lines("sense_lines()") }}
     synchronise();

@@ -81,8 +81,12 @@ fn load_face(slot: u32, point: u32, has_density: bool) -> State {
     return unpacked(faces[index].four[point]{{ ", faces[index].density[point]" if dimensions == 3 }});
 }
 
+fn own_slot(side: u32) -> u32 {
+    return side * parameters[run].groups * GROUP_ELEMENTS + place;
+}
+
 fn store_face(side: u32, state: State, has_density: bool) {
-    let index = run * parameters[run].slots + side * parameters[run].groups * GROUP_ELEMENTS + place;
+    let index = run * parameters[run].slots + own_slot(side);
     trace_face(FACE_STORES, index, flux_point, has_density);
     new_faces[index].four[flux_point] = packed(state);
     {{ "if has_density { new_faces[index].density[flux_point] = density_of(state); }" if dimensions == 3 }}

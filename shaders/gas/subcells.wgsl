@@ -89,5 +89,5 @@ fn subcell_flux(axis: u32, face: u32, before: State, lower: State, upper: State,
     let area = Real(1.0);
 {% endif %}
     let fluid = case_fluid();
-    return {{ flux }}(fluid, from_primitive_state(fluid, left), from_primitive_state(fluid, right), normal) * area;
+    return {{ "blended_with_rusanov(rusanov_weight_in_subcells, " if gives_way_at_shocks else flux ~ "(" }}fluid, from_primitive_state(fluid, left), from_primitive_state(fluid, right), normal) * area;
 }

@@ -11,6 +11,7 @@ mod arithmetic;
 mod boundary;
 mod burgers;
 pub(crate) mod capturing;
+pub(crate) mod carbuncle;
 mod gas;
 mod riemann;
 mod state;

@@ -15,6 +15,7 @@ choice_of_function! {
         Roe => roe,
         RusanovMax => rusanov_max,
         Ranocha => ranocha,
+        Hll => hll,
     }
     fn common_flux<const D: usize>(
         fluid: Fluid, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
@@ -45,7 +46,7 @@ pub(crate) fn rusanov<V: Arithmetic, const D: usize>(
 
 /// Rusanov's flux, with the faster of the two sides' waves. Unlike the mean's, that speed keeps a gas positive.
 #[inline(always)]
-fn rusanov_max<V: Arithmetic, const D: usize>(
+pub(super) fn rusanov_max<V: Arithmetic, const D: usize>(
     fluid: Fluid,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
@@ -77,6 +78,23 @@ fn ranocha<V: Arithmetic, const D: usize>(
 ) -> State<V, D> {
     let (left, right) = (point_values(left), point_values(right));
     two_point_flux(log_means(fluid, left, right), left, right, normal)
+}
+
+/// The flux of Harten, Lax and van Leer (1983), with the wave speeds of Davis (1988). It damps contacts and shear layers as
+/// it does sound.
+#[inline(always)]
+fn hll<V: Arithmetic, const D: usize>(
+    fluid: Fluid,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
+    let (c_left, c_right) = (sound_speed(fluid, left), sound_speed(fluid, right));
+    let slowest = (u_left - c_left).min(u_right - c_right).min(u_left.zero());
+    let fastest = (u_left + c_left).max(u_right + c_right).max(u_left.zero());
+    let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
+    (right.state - left.state).mul_add(slowest * fastest, weighted) * (u_left.constant(1.0) / (fastest - slowest))
 }
 
 /// The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).

@@ -72,7 +72,7 @@ proptest! {
         let [left, right] = [left, right].map(|side| {
             gas(side.density, normal.add_to(side.velocity, 5.0 + sound_speed(AIR, side)).0, side.pressure)
         });
-        for flux in [GasFlux::Hllc, GasFlux::Roe] {
+        for flux in [GasFlux::Hll, GasFlux::Hllc, GasFlux::Roe] {
             prop_assert!(distance(flux.common_flux(AIR, left, right, normal), inviscid_flux(left, normal)) < 1e-11, "{flux}");
         }
     }

@@ -5,6 +5,7 @@
 
 mod adaptation;
 mod agreement;
+mod carbuncle;
 #[path = "../common/mod.rs"]
 mod common;
 mod faults;
@@ -137,6 +138,12 @@ const CHECKS: &[Check] = checks![
     shocks::a_contact_keeps_its_pressure_on_a_curved_mesh: DOUBLE,
     shocks::a_shock_is_conserved_and_the_same_on_every_back_end: ALL,
     shocks::a_burgers_shock_keeps_its_bounds_and_its_speed: ALL,
+    carbuncle::a_moving_shock_stays_plane_with_every_flux: ALL,
+    carbuncle::a_standing_shock_stays_plane_with_every_flux: CPU_DOUBLE,
+    carbuncle::a_shock_stays_plane_in_three_dimensions: DOUBLE,
+    carbuncle::a_blast_is_conserved_and_the_same_on_every_back_end: DOUBLE,
+    carbuncle::a_shear_layer_ahead_of_a_shock_stays_exact: DOUBLE,
+    carbuncle::a_steep_flow_that_is_resolved_is_not_blended: DOUBLE,
     split::the_shear_layers_match_an_independent_code: ALL,
     split::the_weak_blast_matches_trixi: DOUBLE,
     split::g2_conserves_entropy_unless_its_flux_dissipates: CPU_DOUBLE,

@@ -40,6 +40,7 @@ const SOURCES: &[(&str, &str)] = &embedded![
     "gas/volume.wgsl",
     "gas/split.wgsl",
     "gas/subcells.wgsl",
+    "gas/carbuncle.wgsl",
     "gas/limiter.wgsl",
     "gas/adaptation.wgsl",
     "gas/update.wgsl",

@@ -5,6 +5,7 @@ use crate::basis::{along_axes, interpolation_matrix};
 use crate::mesh::line_start;
 use crate::physics::State;
 use crate::physics::capturing::{Roughness, indicator_variable, is_safe_trace};
+use crate::physics::carbuncle::{corners, least_weights, strength_on_edge};
 use crate::scheme::Subcells;
 use nalgebra::DMatrix;
 
@@ -20,11 +21,18 @@ impl Indicator<'_> {
     pub fn blending(&self, values: &[f64]) -> Vec<f64> {
         let (gas, size) = (self.gas, self.gas.scheme.size());
         let mut weights = vec![0f64; gas.element_points()];
-        for (axis, flux_point) in itertools::iproduct!(0..gas.dimensions(), 0..weights.len() / size) {
-            let points = (line_start(axis, flux_point, size)..).step_by(size.pow(axis as u32)).take(size);
-            let weight =
-                self.on_line(|i| gas.state_at(values, line_start(axis, flux_point, size) + i * size.pow(axis as u32)));
-            points.for_each(|point| weights[point] = weights[point].max(weight));
+        let point = |axis: usize, line: usize, i: usize| line_start(axis, line, size) + i * size.pow(axis as u32);
+        let own_weight = |axis, line| self.on_line(|i| gas.state_at(values, point(axis, line, i)));
+        let mut strengths = [0.0; 3];
+        for (axis, strength) in strengths[..gas.dimensions()].iter_mut().enumerate() {
+            let ends = |edge| [0, size - 1].map(|i| gas.state_at(values, point(axis, edge, i)));
+            let on_edge = |edge| strength_on_edge(ends(edge), own_weight(axis, edge));
+            *strength = corners(size, gas.dimensions() - 1).map(on_edge).fold(0.0, f64::max);
+        }
+        let least = least_weights(strengths);
+        for (axis, line) in itertools::iproduct!(0..gas.dimensions(), 0..weights.len() / size) {
+            let weight = own_weight(axis, line).max(least[axis]);
+            (0..size).map(|i| point(axis, line, i)).for_each(|point| weights[point] = weights[point].max(weight));
         }
         weights
     }

@@ -59,20 +59,24 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
         let (simd, fluid, flux) = (self.simd, self.kernel.fluid, self.kernel.flux);
         // Rusanov's flux is so cheap that a general normal, or the choice of a solver, would be much of its cost.
+        let is_plain = !self.gives_way_at_shocks();
         match (flux, self.curved) {
-            (GasFlux::Rusanov, None) if const { V::IS_UNROLLED } => vectorised!(simd => {
+            (GasFlux::Rusanov, None) if const { V::IS_UNROLLED } && is_plain => vectorised!(simd => {
                 unrolled!(axis < D => self.solve_along(axis, outer, parts, #[inline(always)] |_, _, left, right| {
                     rusanov(fluid, left, right, Axis(axis))
                 }));
             }),
-            (GasFlux::Rusanov, Some(curved)) if const { V::IS_UNROLLED } => vectorised!(simd => for axis in 0..D {
-                self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
-                    rusanov(fluid, left, right, curved.normal(side, point))
-                });
-            }),
+            (GasFlux::Rusanov, Some(curved)) if const { V::IS_UNROLLED } && is_plain => {
+                vectorised!(simd => for axis in 0..D {
+                    self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
+                        rusanov(fluid, left, right, curved.normal(side, point))
+                    });
+                })
+            }
             _ => vectorised!(simd => for axis in 0..D {
+                let weights = self.rusanov_weights_on_faces(axis, outer);
                 self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
-                    flux.common_flux(fluid, left, right, self.normal(side, point))
+                    flux.blended_with_rusanov(weights[side % 2], fluid, left, right, self.normal(side, point))
                 });
             }),
         }

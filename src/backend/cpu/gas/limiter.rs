@@ -7,7 +7,9 @@ use super::points::store_state;
 use super::tables::SubcellTables;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::real::Real;
+use crate::mesh::line_start;
 use crate::physics::capturing::{Roughness, indicator_variable, is_safe_trace, positive_share};
+use crate::physics::carbuncle::{corners, least_weights, strength_on_edge};
 use crate::physics::{State, absolute, select};
 use crate::scheme::MAX_SIZE;
 use itertools::izip;
@@ -114,6 +116,41 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         V::bits(is_smooth).trailing_ones() as usize >= V::LEN
     }
 
+    /// α of a line among `values`, by its own roughness and its `traces`.
+    #[inline(always)]
+    fn line_weight(
+        &self,
+        tables: &SubcellTables<V::Scalar>,
+        line: (&[V::Scalar], Line),
+        traces: [State<V, D>; 2],
+    ) -> V {
+        let ((roughness, is_safe), [of_size, of_range]) =
+            (self.inspect_line(tables, line, traces), tables.exact.tolerances);
+        select(self.constant(1.0), roughness.gas_weight([self.constant(of_size), self.constant(of_range)]), is_safe)
+    }
+
+    /// The least α of the lines along each axis, which is above zero if they run along a shock.
+    #[inline(always)]
+    fn least_weights(&self, tables: &SubcellTables<V::Scalar>, solution: &[V::Scalar], traces: &[V::Scalar]) -> [V; D] {
+        let (layout, mut strengths) = (&self.kernel.layout, [self.constant(0.0); D]);
+        for (axis, strength) in strengths.iter_mut().enumerate().filter(|_| D > 1) {
+            for flux_point in corners(layout.size, D - 1) {
+                let first = line_start(axis, flux_point, layout.size) * Self::WIDTH;
+                let edge = Line { first, stride: layout.stride(axis), size: layout.size };
+                let lower = &traces[2 * axis * layout.face() + flux_point * Self::WIDTH..];
+                let weight = self.line_weight(
+                    tables,
+                    (solution, edge),
+                    [self.state(lower), self.state(&lower[layout.face()..])],
+                );
+                let ends =
+                    [self.absolute_state(&solution[first..]), self.absolute_state(&solution[edge.at(edge.size - 1)..])];
+                *strength = strength.max(strength_on_edge(ends, weight));
+            }
+        }
+        least_weights(strengths)
+    }
+
     /// Sets α on each line, and moves its traces by as much towards the values at the nearest solution points. Returns
     /// whether any α is above zero.
     #[inline(always)]
@@ -123,16 +160,15 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         registers: &mut Registers<'_, V::Scalar>,
         traces: &mut [V::Scalar],
     ) -> bool {
-        let (layout, one, [of_size, of_range]) = (&self.kernel.layout, self.constant(1.0), tables.exact.tolerances);
-        let (solution, tolerances) = (&*registers.solution, [self.constant(of_size), self.constant(of_range)]);
+        let (layout, one, solution) = (&self.kernel.layout, self.constant(1.0), &*registers.solution);
+        let least_weights = self.least_weights(tables, solution, traces);
         let (mut weights, mut is_active) = (registers.blending.0[V::LEN..].chunks_exact_mut(V::LEN), false);
-        for axis in 0..D {
+        for (axis, least) in least_weights.into_iter().enumerate() {
             for ((flux_point, line), target) in layout.lines(axis).enumerate().zip(&mut weights) {
                 let lower = 2 * axis * layout.face() + flux_point * Self::WIDTH;
                 let (places, nearest) = ([lower, lower + layout.face()], [line.at(0), line.at(line.size - 1)]);
                 let ends = [self.state(&traces[places[0]..]), self.state(&traces[places[1]..])];
-                let (roughness, is_safe) = self.inspect_line(tables, (solution, line), ends);
-                let weight = select(one, roughness.gas_weight(tolerances), is_safe);
+                let weight = self.line_weight(tables, (solution, line), ends).max(least);
                 weight.store(target);
                 if V::any(weight.exceeds(one.zero())) {
                     is_active = true;

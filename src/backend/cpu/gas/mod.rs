@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod block;
+mod carbuncle;
 mod common_flux;
 mod derivative;
 mod fused;

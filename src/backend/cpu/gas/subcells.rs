@@ -30,12 +30,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         fluxes: &[V::Scalar],
         derivative: &mut [V::Scalar],
     ) {
+        let rusanov_weight = self.rusanov_weight_in_subcells(primitives);
         self.blend_lines(
             blend,
             derivative,
             #[inline(always)]
             |line, face| {
-                let mut flux = self.subcell_flux(blend, primitives, line, face);
+                let mut flux = self.subcell_flux(blend, primitives, line, face, rusanov_weight);
                 if self.kernel.is_viscous {
                     for at in [line.at(face), line.at(face + 1)] {
                         flux = flux + self.viscous_part(blend.axis, at, primitives, fluxes) * 0.5;
@@ -114,6 +115,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         primitives: &[V::Scalar],
         line: Line,
         face: usize,
+        rusanov_weight: V,
     ) -> State<V, D> {
         let mut sides = [self.state(&primitives[line.at(face)..]), self.state(&primitives[line.at(face + 1)..])];
         let across = sides[1] - sides[0];
@@ -132,7 +134,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             normal = normal * (self.constant(1.0) / area);
         }
         let (left, right) = (from_primitive_state(fluid, sides[0]), from_primitive_state(fluid, sides[1]));
-        self.kernel.flux.common_flux(fluid, left, right, normal) * area
+        self.kernel.flux.blended_with_rusanov(rusanov_weight, fluid, left, right, normal) * area
     }
 
     /// Of the flux at a point. In the split form there is no other.

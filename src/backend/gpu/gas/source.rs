@@ -31,6 +31,7 @@ impl Variant {
             sutherland => self.has_sutherland,
             splits => self.stabilisation.is_split,
             captures => self.stabilisation.captures_shocks,
+            gives_way_at_shocks => self.stabilisation.captures_shocks && self.flux.gives_way_at_shocks(),
             adapts => self.adapts,
             blending_rows => self.blending_rows(),
             flux => self.flux.function_name(),
