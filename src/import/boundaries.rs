@@ -27,11 +27,11 @@ impl Translation<'_> {
     }
 
     /// As in PyFR, a section for a boundary that the mesh does not have is left out.
-    pub(super) fn boundaries(&self) -> Result<Table> {
+    pub(super) fn boundaries(&mut self, is_viscous: bool) -> Result<Table> {
         let (mut tables, mut strays) = (Table::new(), Vec::new());
         for (section, name) in self.ini.sections("soln-bcs-") {
-            match self.group(name) {
-                Some(group) => drop(tables.insert(group.clone(), self.condition(section)?.into())),
+            match self.group(name).cloned() {
+                Some(group) => drop(tables.insert(group, self.condition(section, is_viscous)?.into())),
                 None => strays.push((section, name)),
             }
         }
@@ -45,7 +45,7 @@ impl Translation<'_> {
         }
     }
 
-    fn condition(&self, section: Section<'_>) -> Result<Table> {
+    fn condition(&mut self, section: Section<'_>, is_viscous: bool) -> Result<Table> {
         let theirs = section.required("type")?;
         let Some(&(name, kind, keys)) = TYPES.iter().find(|known| known.0 == theirs.text) else {
             let advice = suggest(&theirs.text, &TYPES.map(|known| known.0));
@@ -53,8 +53,14 @@ impl Translation<'_> {
                 theirs.refuse(format!("is {}, a boundary condition that gjfr does not have; {advice}", theirs.text))
             );
         };
+        if kind == "wall" && !is_viscous {
+            self.changes
+                .push(format!("[{}] becomes a slip wall, since Euler's equations have no friction", section.name));
+            return Ok(Table::from_iter([("kind".into(), "slip-wall".into())]));
+        }
         let mut table = Table::from_iter([("kind".into(), kind.into())]);
-        for &key in keys.iter().filter(|&&key| key != "w" || self.dimensions == 3) {
+        let dimensions = self.dimensions;
+        for &key in keys.iter().filter(|&&key| key != "w" || dimensions == 3) {
             let setting =
                 if ["rho", "p"].contains(&key) { Some(section.required(key)?) } else { section.optional(key)? };
             table.extend(
@@ -75,8 +81,8 @@ impl Translation<'_> {
     }
 
     /// From an azimuth and, in three dimensions, an inclination from z, both in degrees.
-    fn direction(&self, section: Section<'_>) -> Result<Value> {
-        let angle = |key: &str| self.constants.number(&section.required(key)?).map(f64::to_radians);
+    fn direction(&mut self, section: Section<'_>) -> Result<Value> {
+        let mut angle = |key: &str| self.constants.number(&section.required(key)?).map(f64::to_radians);
         let (theta, phi) =
             (angle("theta")?, if self.dimensions == 3 { angle("phi")? } else { std::f64::consts::FRAC_PI_2 });
         let direction = [theta.cos() * phi.sin(), theta.sin() * phi.sin(), phi.cos()];

@@ -2,10 +2,11 @@
 //!
 //! The reader is our own, because the crates for INI files give no line numbers, and substitute no `%(name)s`.
 
+use super::environment;
 use crate::error::{Error, Result};
 use crate::text::nearest;
-use std::cell::Cell;
-use std::collections::HashSet;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 
 /// Lends its options to all other sections.
@@ -22,12 +23,16 @@ pub(super) struct Ini {
     /// The file's, in messages.
     name: String,
     sections: Vec<Contents>,
+    /// The variables of the environment that options have used, with their values.
+    variables: RefCell<BTreeMap<String, String>>,
 }
 
 struct Contents {
     name: String,
     line: usize,
     options: Vec<Entry>,
+    /// Why the whole section is left out.
+    omission: Cell<Option<&'static str>>,
 }
 
 struct Entry {
@@ -47,6 +52,7 @@ pub(super) struct Section<'a> {
 /// An option, after substitution.
 pub(super) struct Setting<'a> {
     ini: &'a Ini,
+    pub section: &'a str,
     pub key: &'a str,
     pub text: String,
     line: usize,
@@ -61,7 +67,8 @@ fn without_comment(line: &str) -> &str {
 impl Ini {
     /// `text` has Unix line ends.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let (mut ini, mut seen) = (Self { name: name.into(), sections: Vec::new() }, HashSet::new());
+        let mut ini = Self { name: name.into(), sections: Vec::new(), variables: RefCell::default() };
+        let mut seen = HashSet::new();
         // A line that is indented further than the last option continues it.
         let mut open_indent = None;
         for (line, whole) in (1..).zip(text.lines()) {
@@ -78,7 +85,12 @@ impl Ini {
             let header = content.strip_prefix('[').and_then(|rest| rest.rsplit_once(']')).map(|parts| parts.0);
             let id = match (header, content.split_once(['=', ':']), ini.sections.last_mut()) {
                 (Some(name), ..) => {
-                    ini.sections.push(Contents { name: name.into(), line, options: Vec::new() });
+                    ini.sections.push(Contents {
+                        name: name.into(),
+                        line,
+                        options: Vec::new(),
+                        omission: Cell::new(None),
+                    });
                     (0, format!("[{name}]"))
                 }
                 (None, Some((key, text)), Some(section)) if !key.is_empty() => {
@@ -126,9 +138,18 @@ impl Ini {
             .filter_map(move |section| Some((self.section(&section.name), section.name.strip_prefix(prefix)?)))
     }
 
+    /// What has been taken from the environment, in words.
+    pub fn substitutions(&self) -> Vec<String> {
+        let in_words = |(name, value)| format!("${name} is written out as {value}, its value in the environment");
+        self.variables.borrow().iter().map(in_words).collect()
+    }
+
     /// What nothing has asked for, in words: whole sections, and the remaining options of others.
     pub fn unread(&self) -> Vec<String> {
         let of_section = |section: &Contents| {
+            if let Some(reason) = section.omission.get() {
+                return Some(format!("[{}], since {reason}", section.name));
+            }
             let keys: Vec<&str> =
                 section.options.iter().filter(|option| !option.is_read.get()).map(|option| &*option.key).collect();
             match keys.len() {
@@ -153,6 +174,21 @@ impl<'a> Section<'a> {
 
     fn entry(self, key: &str) -> Option<&'a Entry> {
         self.entries().find(|entry| entry.key == key).inspect(|entry| entry.is_read.set(true))
+    }
+
+    /// Lists an option among those that are left out, although it has been read.
+    pub fn mark_unread(self, key: &str) {
+        self.entry(key).inspect(|entry| entry.is_read.set(false));
+    }
+
+    /// Lists the whole section among those that are left out, with the reason.
+    pub fn leave_out(self, reason: &'static str) {
+        self.contents().inspect(|section| section.omission.set(Some(reason)));
+    }
+
+    /// The first variable that an option uses and the environment lacks.
+    pub fn unset_variable(self, key: &str) -> Option<String> {
+        environment::substitute(&self.entry(key)?.text, MAX_EXPANSION, &mut BTreeMap::new()).err()
     }
 
     pub fn keys(self) -> Vec<&'a str> {
@@ -191,8 +227,15 @@ impl<'a> Section<'a> {
 
     pub fn optional(self, key: &str) -> Result<Option<Setting<'a>>> {
         let Some(Entry { key, text, line, .. }) = self.entry(key) else { return Ok(None) };
-        let mut setting = Setting { ini: self.ini, key, text: String::new(), line: *line };
+        let mut setting = Setting { ini: self.ini, section: self.name, key, text: String::new(), line: *line };
         self.expand(text, 0, &mut { MAX_EXPANSION }, &mut setting.text).map_err(|cause| setting.refuse(cause))?;
+        let text = environment::substitute(&setting.text, MAX_EXPANSION, &mut self.ini.variables.borrow_mut());
+        setting.text = text.map_err(|name| {
+            setting.refuse(format!("uses ${name}, which is not set in the environment; set it, or write the value"))
+        })?;
+        if setting.text.len() > MAX_EXPANSION {
+            return Err(setting.refuse(format!("is longer than {MAX_EXPANSION} bytes after substitution")));
+        }
         Ok(Some(setting))
     }
 
@@ -220,6 +263,14 @@ impl Setting<'_> {
     pub fn number(&self) -> Result<f64> {
         let number = self.text.parse().ok().filter(|number: &f64| number.is_finite());
         number.ok_or_else(|| self.refuse(format!("must be a number, not `{}`", self.text)))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        match &*self.text.to_lowercase() {
+            "1" | "yes" | "true" | "on" => Ok(true),
+            "0" | "no" | "false" | "off" => Ok(false),
+            _ => Err(self.refuse(format!("must be true or false, not `{}`", self.text))),
+        }
     }
 
     pub fn positive(&self) -> Result<f64> {

@@ -1,37 +1,37 @@
-//! Turns a PyFR case into a gjfr case. The options are those of the PyFR user guide, version 3.1.
+//! Turns a PyFR case into a gjfr case. The options are those of the PyFR user guide, version 3.1, with
+//! some spellings of earlier and later versions.
 
 mod boundaries;
 mod constants;
+mod departures;
+mod environment;
 mod ini;
 mod plugins;
+mod syntax;
 #[cfg(test)]
 mod tests;
+mod time;
 
 use crate::case::{Case, Document, read_mesh_file, read_text};
 use crate::error::{Error, Result};
-use crate::problem::{PRIMITIVES, Problem};
-use crate::text::{brief, exact, toml_key};
+use crate::problem::{PRIMITIVES, Problem, TICKS};
+use crate::study::Experiment;
+use crate::text::{brief, rounded, toml_key};
 use constants::Constants;
 use ini::Ini;
 use itertools::Itertools;
 use std::path::Path;
+use time::Timing;
 use toml::{Table, Value};
 
 const MAX_INI_MIB: u64 = 4;
 
-/// PyFR's name, ours, and whether they are the same method.
-const INTEGRATORS: [(&str, &str, bool); 5] = [
-    ("euler", "euler", true),
-    ("tvd-rk3", "rk33", true),
-    ("rk4", "rk44", true),
-    ("rk34", "lsrk45", false),
-    ("rk45", "lsrk45", false),
-];
+/// PyFR's name, ours, and whether they are the same solver.
 const FLUXES: [(&str, &str, bool); 6] = [
     ("rusanov", "rusanov", true),
     ("hllc", "hllc", true),
     ("roe", "roe", true),
-    ("hll", "hllc", false),
+    ("hll", "hll", true),
     ("exact", "hllc", false),
     ("roem", "roe", false),
 ];
@@ -50,7 +50,8 @@ struct Translation<'a> {
     dimensions: usize,
     /// The names of the mesh's boundaries.
     groups: Vec<String>,
-    constants: Constants,
+    constants: Constants<'a>,
+    timing: Timing,
     changes: Vec<String>,
 }
 
@@ -67,37 +68,39 @@ fn refuse_other_problems(ini: &Ini) -> Result<()> {
         return Err(system
             .refuse(format!("is {}{what}; gjfr solves only the compressible euler and navier-stokes", system.text)));
     }
-    match ini.section("solver-time-integrator").optional("formulation")?.filter(|setting| setting.text != "std") {
-        Some(other) => {
-            Err(other.refuse(format!("is {}, and gjfr has only explicit steps; give the std formulation", other.text)))
-        }
+    let formulation = ini.section(time::SECTION).optional("formulation")?;
+    match formulation.filter(|setting| !["std", "explicit"].contains(&&*setting.text)) {
+        Some(other) => Err(other.refuse(format!(
+            "is {}, and gjfr has only explicit steps; remove it, and give an explicit `scheme` such as rk45",
+            other.text
+        ))),
         None => Ok(()),
     }
 }
 
 impl<'a> Translation<'a> {
-    /// All tables but `[mesh]`, in the order of a case file, and what was changed.
-    fn of(ini: &'a Ini, dimensions: usize, groups: Vec<String>) -> Result<(Table, Vec<String>)> {
-        let (clock, mut changes) = (ini.section("solver-time-integrator"), Vec::new());
-        let start = clock.optional("tstart")?.map_or(Ok(0.0), |start| start.number())?;
-        changes.extend(
-            (start != 0.0)
-                .then(|| format!("a run starts at t = 0, so all times are {} less than PyFR's", exact(start))),
-        );
-        let constants = Constants::new(ini.section("constants"), dimensions, start, &mut changes)?;
-        let mut this = Self { ini, dimensions, groups, constants, changes };
-        let (equation, dt) = (this.equation()?, clock.required("dt")?.positive()?);
+    /// All tables but `[mesh]`, in the order of a case file; PyFR's timing; and what was changed.
+    fn of(ini: &'a Ini, dimensions: usize, groups: Vec<String>) -> Result<(Table, Timing, Vec<String>)> {
+        let mut changes = Vec::new();
+        let timing = Timing::read(ini.section(time::SECTION), &mut changes)?;
+        let constants = Constants::new(ini.section("constants"), dimensions);
+        let mut this = Self { ini, dimensions, groups, constants, timing, changes };
+        let equation = this.equation()?;
+        let is_viscous = equation.contains_key("viscosity");
         let tables = [
-            ("scheme", this.scheme(equation.contains_key("viscosity"))?),
-            ("time", this.time(start, dt)?),
+            ("scheme", this.scheme(is_viscous)?),
+            ("time", this.time()?),
             ("initial", this.initial()?),
-            ("boundary", this.boundaries()?),
+            ("boundary", this.boundaries(is_viscous)?),
             ("source", this.source()?),
-            ("output", this.output(dt, start)?),
+            ("output", this.output()?),
             ("compute", this.compute()?),
         ];
-        let first = [("constants", this.constants.into_table()), ("equation", equation), ("mesh", Table::new())];
-        Ok((first.into_iter().chain(tables).map(|(name, table)| (name.into(), table.into())).collect(), this.changes))
+        let (constants, of_constants) = this.constants.finish();
+        let first = [("constants", constants), ("equation", equation), ("mesh", Table::new())];
+        let tables = first.into_iter().chain(tables).map(|(name, table)| (name.into(), table.into())).collect();
+        let changes = [ini.substitutions(), of_constants, this.changes, departures::departures(&tables)].concat();
+        Ok((tables, this.timing, changes))
     }
 
     /// Our name for the method that an option names.
@@ -112,9 +115,8 @@ impl<'a> Translation<'a> {
     }
 
     fn equation(&mut self) -> Result<Table> {
-        let (solver, constant) = (self.ini.section("solver"), |key: &str| {
-            self.constants.number(&self.ini.section("constants").required(key)?)
-        });
+        let solver = self.ini.section("solver");
+        let mut constant = |key: &str| self.constants.number(&self.ini.section("constants").required(key)?);
         let (system, gamma) = (solver.required("system")?.text, constant("gamma")?);
         let mut equation = table([("kind", system.as_str().into()), ("gamma", gamma.into())]);
         if system == "euler" {
@@ -180,10 +182,6 @@ impl<'a> Translation<'a> {
         if is_viscous {
             let (beta, tau) = (interfaces.required("ldg-beta")?.number()?, interfaces.required("ldg-tau")?.number()?);
             scheme.extend(table([("viscous", "ldg".into()), ("ldg_beta", beta.into()), ("ldg_tau", tau.into())]));
-            self.changes.extend(
-                (beta != 0.0)
-                    .then(|| "LDG's upwind side is chosen by geometry, and not by the mesh's numbering".into()),
-            );
         }
         Ok(scheme)
     }
@@ -201,26 +199,7 @@ impl<'a> Translation<'a> {
         Ok(true)
     }
 
-    fn time(&mut self, start: f64, dt: f64) -> Result<Table> {
-        let (clock, integrator) = (
-            self.ini.section("solver-time-integrator"),
-            self.choose("solver-time-integrator", "scheme", &INTEGRATORS)?,
-        );
-        let end = clock.required("tend")?;
-        let duration = Some(end.number()? - start)
-            .filter(|&time| time > 0.0)
-            .ok_or_else(|| end.refuse("must be later than `tstart`"))?;
-        let mut time = table([("integrator", integrator), ("end", duration.into())]);
-        match clock.switch("controller")? {
-            Some(controller) => self
-                .changes
-                .push(format!("controller = {} becomes a step that follows the stability limit", controller.text)),
-            None => drop(time.insert("dt".into(), dt.into())),
-        }
-        Ok(time)
-    }
-
-    fn initial(&self) -> Result<Table> {
+    fn initial(&mut self) -> Result<Table> {
         let field = |&key: &&str| Ok((key.into(), self.constants.field(&self.ini.section("soln-ics").required(key)?)?));
         PRIMITIVES[self.dimensions - 1].iter().map(field).collect()
     }
@@ -268,21 +247,47 @@ fn path_from(folder: &Path, mesh: &Path) -> Result<String> {
         .ok_or_else(|| Error::Input(format!("{} is not valid Unicode; rename it", mesh.display())))
 }
 
+/// Changes what depends on gjfr's own step, which is known only once the case has been checked. Returns whether anything did.
+fn fit_to_step(tables: &mut Table, timing: Timing, experiment: &Experiment, changes: &mut Vec<String>) -> bool {
+    let limit = experiment.stability.dt_limit;
+    match (timing.dt, timing.history_steps) {
+        (Some(dt), _) if limit > 0.0 && dt > limit => {
+            tables["time"].as_table_mut().and_then(|time| time.remove("dt"));
+            let [dt, limit] = [dt, limit].map(brief);
+            changes.push(format!("dt = {dt} is above the stability limit of {limit} here, so gjfr chooses the step"));
+        }
+        (None, Some(steps)) => {
+            let first_step = experiment.schedule.max_dt * if experiment.safety.is_some() { TICKS as f64 } else { 1.0 };
+            let every = rounded(steps * first_step, 3).min(timing.end - timing.start);
+            changes.push(format!("nsteps = {steps} counts gjfr's steps, of which the first is {}", brief(first_step)));
+            let history = timing.times("history", every, changes);
+            tables["output"].as_table_mut().and_then(|output| output.insert("history".into(), history));
+        }
+        _ => return false,
+    }
+    true
+}
+
 /// The case for a file in `folder`. It has been checked as `gjfr check` would.
 pub(crate) fn import(ini_path: &Path, mesh_path: &Path, folder: &Path) -> Result<Imported> {
     let ini = Ini::parse(&ini_path.display().to_string(), &read_text(ini_path, MAX_INI_MIB)?)?;
     refuse_other_problems(&ini)?;
     let (dimensions, groups) = read_mesh_file(mesh_path).map(|(mesh, _)| (mesh.dimensions(), mesh.boundary_names()))?;
-    let (mut tables, mut changes) = Translation::of(&ini, dimensions, groups)?;
+    let (mut tables, timing, mut changes) = Translation::of(&ini, dimensions, groups)?;
     let title = ini_path.file_stem().unwrap_or_default().to_string_lossy();
 
     // The folder need not exist yet, so the mesh is checked where it was given.
     tables["mesh"] = table([("file", mesh_path.to_string_lossy().as_ref().into())]).into();
     let name = format!("{}, as a gjfr case", ini_path.display());
-    let case = Case::resolve(Document::parse(&name, &case_text(&title, &tables))?)?;
+    let check = |tables: &Table| Case::resolve(Document::parse(&name, &case_text(&title, tables))?);
+    let mut case = check(&tables)?;
+    if fit_to_step(&mut tables, timing, &case.points[0].experiment, &mut changes) {
+        drop(case);
+        case = check(&tables)?;
+    }
     tables["mesh"]["file"] = path_from(folder, mesh_path)?.into();
 
-    let (experiment, mut warnings) = (&case.points[0].experiment, case.warnings());
+    let (experiment, warnings) = (&case.points[0].experiment, case.warnings());
     if let Problem::Gas(gas) = &experiment.problem
         && gas.mesh.survey().is_some_and(|survey| survey.cells() < gas.mesh.elements())
     {
@@ -291,19 +296,6 @@ pub(crate) fn import(ini_path: &Path, mesh_path: &Path, folder: &Path) -> Result
             "the mesh is cut into {} {pieces}, so it has more solution points than in PyFR",
             gas.mesh.elements()
         ));
-    }
-    let limit = experiment.stability.dt_limit;
-    if let Some(time) = tables["time"]
-        .as_table_mut()
-        .filter(|_| limit > 0.0 && experiment.safety.is_none() && experiment.schedule.max_dt > limit)
-    {
-        time.remove("dt");
-        changes.push(format!(
-            "dt = {} is above the stability limit of {} here, so gjfr chooses the step",
-            brief(experiment.schedule.max_dt),
-            brief(limit)
-        ));
-        warnings.retain(|warning| !warning.contains("stability limit"));
     }
     let remarks = changes.into_iter().map(|change| format!("changed: {change}"));
     let remarks = remarks.chain(ini.unread().into_iter().map(|what| format!("left out: {what}")));

@@ -1,9 +1,23 @@
 //! PyFR's plugins, as far as they have a counterpart in `[output]` or `[source]`.
 
+use super::ini::Section;
 use super::{Translation, table};
 use crate::error::Result;
-use crate::text::{exact, rounded, suggest};
+use crate::text::suggest;
 use toml::{Table, Value};
+
+/// The plugins that only look at the solution. Early versions of PyFR had them in sections `[solver-plugin-NAME]`.
+const OBSERVERS: [&str; 8] =
+    ["nancheck", "residual", "dtstats", "writer", "sampler", "fluidforce", "tavg", "integrate"];
+
+/// Leaves a plugin out if it has `enabled = false`.
+fn is_enabled(section: Section<'_>) -> Result<bool> {
+    let is_enabled = section.optional("enabled")?.map_or(Ok(true), |setting| setting.flag())?;
+    if !is_enabled {
+        section.leave_out("it is not enabled");
+    }
+    Ok(is_enabled)
+}
 
 /// Splits `fluidforce-wall` into the plugin and its suffix.
 fn plugin_and_suffix(name: &str) -> (&str, &str) {
@@ -11,12 +25,20 @@ fn plugin_and_suffix(name: &str) -> (&str, &str) {
 }
 
 impl Translation<'_> {
-    /// `dt` is PyFR's step, in which the plugins count, and `start` its first time.
-    pub(super) fn output(&mut self, dt: f64, start: f64) -> Result<Table> {
+    /// If gjfr chooses the step, the history is left for the caller to add.
+    pub(super) fn output(&mut self) -> Result<Table> {
         let (mut output, mut forces, mut probes) = (Table::new(), Vec::new(), Table::new());
         let (mut history, mut snapshots) = (f64::INFINITY, f64::INFINITY);
-        for (section, name) in self.ini.sections("soln-plugin-") {
+        let early = self.ini.sections("solver-plugin-").filter(|pair| OBSERVERS.contains(&plugin_and_suffix(pair.1).0));
+        for (section, name) in self.ini.sections("soln-plugin-").chain(early) {
+            if !is_enabled(section)? {
+                continue;
+            }
             let becomes = match plugin_and_suffix(name) {
+                ("nancheck", _) => {
+                    section.leave_out("it only looks for NaNs, as gjfr always does");
+                    continue;
+                }
                 ("writer", _) => {
                     snapshots = snapshots.min(section.required("dt-out")?.positive()?);
                     self.changes.push(format!("[{}] becomes output.snapshots, which are ParaView files", section.name));
@@ -55,7 +77,7 @@ impl Translation<'_> {
                 }
                 ("tavg", _) if !output.contains_key("average") => {
                     let from = section.optional("tstart")?.map_or(Ok(0.0), |from| from.number())?;
-                    output.insert("average".into(), table([("from", (from - start).max(0.0).into())]).into());
+                    output.insert("average".into(), table([("from", from.max(self.timing.start).into())]).into());
                     "output.average: the means and fluctuations of rho, the velocity and p, from then to the end"
                 }
                 ("integrate", _) => {
@@ -63,16 +85,17 @@ impl Translation<'_> {
                 }
                 _ => continue,
             };
-            history = history.min(rounded(section.required("nsteps")?.positive()? * dt, 12));
+            // Early versions of PyFR called it `freq`.
+            let steps = section.optional("freq")?.map_or_else(|| section.required("nsteps"), Ok)?;
+            history = history.min(steps.positive()?);
             self.changes.push(format!("[{}] becomes {becomes}", section.name));
         }
-        if history.is_finite() {
-            self.changes.push(format!("all of those share history.csv, with a row every {} in time", exact(history)));
-        }
+        self.timing.history_steps = history.is_finite().then_some(history);
+        let history = self.timing.dt.map_or(f64::INFINITY, |dt| history * dt);
         for (key, every) in
             [("history", history), ("snapshots", snapshots)].into_iter().filter(|pair| pair.1.is_finite())
         {
-            output.insert(key.into(), table([("every", every.into())]).into());
+            output.insert(key.into(), self.timing.times(key, every, &mut self.changes));
         }
         output.extend((!forces.is_empty()).then(|| ("forces".into(), forces.into())));
         output.extend((!probes.is_empty()).then(|| ("probes".into(), probes.into())));
@@ -83,16 +106,20 @@ impl Translation<'_> {
     pub(super) fn source(&mut self) -> Result<Table> {
         let variables =
             [("rho", "mass"), ("rhou", "momentum_x"), ("rhov", "momentum_y"), ("rhow", "momentum_z"), ("E", "energy")];
-        let mut source = Table::new();
+        let (mut source, dimensions) = (Table::new(), self.dimensions);
         // Before version 2, PyFR had a section of its own for sources.
         let old = self.ini.sections("solver-source-terms").map(|(section, _)| (section, "source"));
         for (section, name) in self.ini.sections("solver-plugin-").chain(old) {
-            if plugin_and_suffix(name).0 != "source" {
+            let plugin = plugin_and_suffix(name).0;
+            if OBSERVERS.contains(&plugin) || !is_enabled(section)? {
+                continue;
+            }
+            if plugin != "source" {
                 return Err(
                     section.error("changes the equations, and gjfr has nothing like it; remove it to run without")
                 );
             }
-            for (theirs, ours) in variables.into_iter().filter(|pair| pair.0 != "rhow" || self.dimensions == 3) {
+            for (theirs, ours) in variables.into_iter().filter(|pair| pair.0 != "rhow" || dimensions == 3) {
                 let Some(setting) = section.optional(theirs)? else { continue };
                 let term = self.constants.source(&setting)?;
                 let sum = source
@@ -102,6 +129,10 @@ impl Translation<'_> {
                 source.insert(ours.into(), sum.into());
             }
             self.changes.push(format!("[{}] becomes [source], in the primitive variables", section.name));
+        }
+        if !source.is_empty() {
+            // Without this key a force would do its work, which in PyFR it does only if `E` says so.
+            source.entry("energy").or_insert(0.into());
         }
         Ok(source)
     }

@@ -7,6 +7,7 @@ fn translate(text: &str, dimensions: usize) -> Result<(Table, Vec<String>)> {
     let ini = Ini::parse("case.ini", text)?;
     refuse_other_problems(&ini)?;
     Translation::of(&ini, dimensions, ["Floor", "inlet", "lid", "outlet"].map(String::from).into())
+        .map(|(tables, _, changes)| (tables, changes))
 }
 
 #[test]
@@ -60,13 +61,13 @@ fn sources_angles_temperatures_and_times_are_converted() {
         .replace("0.)", "0, 0)");
     let text = case_text("", &translate(&text, 3).unwrap().0);
     for expected in [
-        "energy = \"s_*(rho*u)/rho - (p/(gamma - 1) + rho*(u^2 + v^2 + w^2)/2)*(t + 0.25)\"",
+        "energy = \"s_*(rho*u)/rho - (p/(gamma - 1) + rho*(u^2 + v^2 + w^2)/2)*t\"",
         "direction = [0.0, 0.866025403784439, 0.5]",
         "total_temperature = \"(7)*(gamma - 1)/gamma\"",
         "sutherland = { temperature = 1.99999",
-        "average = { from = 0.25 }",
+        "average = { from = 0.5 }",
         "history = { every = 0.015625 }",
-        "end = 0.75",
+        "start = 0.25\nend = 1.0",
         "[boundary.Floor]",
     ] {
         assert!(text.contains(expected), "{expected} in {text}");

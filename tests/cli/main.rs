@@ -10,6 +10,7 @@ mod figures;
 mod folder;
 mod gas;
 mod import;
+mod import_settings;
 mod input;
 mod mesh_mistakes;
 mod meshes;
