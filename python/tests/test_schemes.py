@@ -58,3 +58,11 @@ def test_a_scheme_goes_into_a_case_and_through_pickle(wave):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(gjfr.InputError, match=message):
         call()
+
+
+def test_modes_are_the_command_lines_times_the_points_of_an_element(command):
+    assert command("analyse", "dispersion", "--order", 3, "--family", "dg", "--out", "out").returncode == 0
+    table = np.genfromtxt("out/dispersion.csv", delimiter=",", names=True)[:100]
+    modes = gjfr.Scheme(3, "dg").analyse().modes(table["k"])
+    np.testing.assert_allclose(modes.dispersion[:, 0], 4 * table["dispersion"], atol=1e-10)
+    np.testing.assert_allclose(modes.dissipation[:, 0], 4 * table["dissipation"], atol=1e-10)

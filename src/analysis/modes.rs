@@ -15,7 +15,8 @@ const STEPS_PER_PI: usize = 16;
 
 /// One of the p + 1 ways in which a scheme carries the wave exp(ikx): as exp(ikx − i ω t), with complex ω.
 ///
-/// At unit speed ω is the modified wavenumber.
+/// At unit speed ω is the modified wavenumber. It is for elements of unit width, and is not divided by p + 1 as it is in
+/// the figures and the CSV file of `gjfr analyse dispersion`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mode {

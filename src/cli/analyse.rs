@@ -31,7 +31,7 @@ pub(super) enum Kind {
         #[command(flatten)]
         common: Common,
     },
-    /// The dispersion and the dissipation of the physical mode.
+    /// The dispersion and the dissipation of the physical mode: Re ω and Im ω, each divided by p + 1.
     Dispersion {
         /// Show the other p modes too.
         #[arg(long)]

@@ -98,10 +98,12 @@ pub(crate) fn dispersion(schemes: &SchemeGrid, options: DispersionOptions) -> Re
             &[schemes.sweep_points.common_label(), kind.clone()].iter().filter(|part| !part.is_empty()).join("; "),
         );
         let dots = if options.all_modes { " Dots are the other modes." } else { "" };
-        section.figures.push(
-            figure
-                .captioned(name, format!("The {name} of the physical mode, followed from the longest waves on.{dots}")),
+        let caption = format!(
+            "The {name} of the physical mode, followed from the longest waves on. Here and in dispersion.csv it is \
+             {} ω / (p + 1), on elements of unit width.{dots}",
+            if is_real { "Re" } else { "Im" }
         );
+        section.figures.push(figure.captioned(name, caption));
     }
     Ok((section, measured.iter().map(|(modes, ..)| modes.iter().map(|modes| modes[0]).collect()).collect()))
 }
