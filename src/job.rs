@@ -104,11 +104,12 @@ impl Job {
         mut observer: impl FnMut(Event<'_>) + Send,
     ) -> Result<TuneResults> {
         let pool = thread_pool(self.options.threads)?;
-        let plan = pool.install(|| Plan::new(case, tuning))?;
-        let folder = self.claim(TuningLog::exists(&self.folder))?;
-        let mut stepper = |batch: &Batch, observer: &mut Observer<'_>| {
-            pool.install(|| self.step(&batch.case, &batch.location, observer))
-        };
-        plan.run(&folder, &pool, &mut stepper, &mut observer)
+        pool.install(|| {
+            let plan = Plan::new(case, tuning)?;
+            let folder = self.claim(TuningLog::exists(&self.folder))?;
+            let mut stepper =
+                |batch: &Batch, observer: &mut Observer<'_>| self.step(&batch.case, &batch.location, observer);
+            plan.run(&folder, &pool, &mut stepper, &mut observer)
+        })
     }
 }

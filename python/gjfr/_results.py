@@ -7,7 +7,6 @@ import html
 import json
 import os
 import shutil
-import weakref
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -17,26 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import FileError, InputError
+from ._folder import Folder
 
 Table = dict[str, NDArray[Any]]
 
 # The newest format of `summary.json` that this reader knows.
 _FORMAT_VERSION = 1
-
-
-class Folder:
-    """Where results lie. A temporary one is removed once nothing refers to it."""
-
-    def __init__(self, path: Path, is_temporary: bool = False) -> None:
-        self.path = path.absolute()
-        if is_temporary:
-            weakref.finalize(self, _remove, self.path, os.getpid())
-
-
-def _remove(path: Path, owner: int) -> None:
-    # A forked process has a copy of the object, but the folder is still its parent's.
-    if os.getpid() == owner:
-        shutil.rmtree(path, ignore_errors=True)
 
 
 def _column(cells: tuple[str, ...]) -> NDArray[Any]:
@@ -49,7 +34,8 @@ def _column(cells: tuple[str, ...]) -> NDArray[Any]:
 class Results:
     """The results of a run, as they lie in its folder. A notebook shows their report.
 
-    Files are read when they are first needed.
+    Files are read when they are first needed. A pickle of results in a temporary folder carries the files along, so a
+    worker of a process pool can return them.
     """
 
     folder: Path
@@ -59,6 +45,10 @@ class Results:
 
     def __init__(self, root: Folder, folder: Path, summary: dict[str, Any]) -> None:
         self._root, self.folder, self.summary = root, folder, summary
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A temporary folder comes back under another path.
+        return _restored, (type(self), self._root, self.folder.relative_to(self._root.path), self.summary)
 
     def _file(self, name: str) -> Path:
         if _read_summary(self.folder) != self.summary:
@@ -124,8 +114,11 @@ class Results:
 
     @property
     def case(self) -> Path:
-        """The case file, with every default filled in. After a tuning it is the winner's."""
-        return self._file("case.toml")
+        """The case file, with every default filled in. After a tuning it is the winner's.
+
+        A temporary folder stays for as long as this path does.
+        """
+        return self._root.file(self._file("case.toml").relative_to(self._root.path))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Copy all files into a new folder, which `gjfr.open` and `resume` can take up."""
@@ -189,6 +182,10 @@ class TuneResults(Results):
     def trials(self) -> Table:
         """A row for each trial of the search: its keys, `status` and every metric."""
         return self.table("trials")
+
+
+def _restored(kind: type[Results], root: Folder, part: Path, summary: dict[str, Any]) -> Results:
+    return kind(root, root.path / part, summary)
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -11,8 +10,9 @@ from typing import Any, TypeVar
 
 from . import _core, _toml
 from ._errors import BlowUpError, GjfrWarning, InputError
+from ._folder import Folder, TemporaryFolder
 from ._observer import Observer
-from ._results import Folder, Results, SweepResults, TuneResults, results_in
+from ._results import Results, SweepResults, TuneResults, results_in
 
 Case = str | os.PathLike[str] | Mapping[str, Any]
 Progress = bool | Callable[[float], object]
@@ -46,7 +46,7 @@ def _do(
     """Does the work in `out`, or in a temporary folder that lives as long as its results do."""
     if resume and out is None:
         raise InputError("`resume` needs the folder to carry on in; name it with `out`")
-    folder = Folder(Path(tempfile.mkdtemp(prefix="gjfr-") if out is None else out), is_temporary=out is None)
+    folder = TemporaryFolder() if out is None else Folder(Path(out))
     job, observer = _core.Job(folder.path, force, resume, device, _count("threads", threads)), Observer(progress)
     try:
         work(job, observer)

@@ -17,12 +17,16 @@ Array = NDArray[np.float64]
 
 
 class Modes(NamedTuple):
-    """The p + 1 modes at each wavenumber, along the last axis. The first is the physical one."""
+    """The p + 1 modes at each wavenumber, along the last axis. The first is the physical one.
+
+    ω is in radians per unit time, on elements of unit width. The columns of these names in the `dispersion.csv` of
+    `gjfr analyse dispersion` hold ω/(p + 1) instead.
+    """
 
     dispersion: Array
-    """The real part of ω, which is speed × k for the true wave."""
+    """The real part of ω, not divided by p + 1, which is speed × k for the true wave."""
     dissipation: Array
-    """Its imaginary part: the growth rate, negative for a damped wave."""
+    """The imaginary part of ω, not divided by p + 1: the growth rate, negative for a damped wave."""
     share: Array
     """The mode's share of the plane wave, by energy."""
 
@@ -112,7 +116,7 @@ class Scheme:
             kappa: The upwinding ratio, from 0.5 (central) to 1 (upwind).
             ldg: The bias and the penalty of LDG fluxes. Without it they are BR1's.
         """
-        return Analysis(_core.Analysis(self._core, (speed, kappa, viscosity, ldg)), self.order)
+        return Analysis(self, (speed, kappa, viscosity, ldg))
 
     @cached_property
     def _upwind(self) -> Analysis:
@@ -144,8 +148,12 @@ class Scheme:
 class Analysis:
     """What a scheme does to each wave; see `Scheme.analyse`. A wavenumber k is per element."""
 
-    def __init__(self, analysis: _core.Analysis, order: int) -> None:
-        self._core, self._order = analysis, order
+    def __init__(self, scheme: Scheme, model: tuple[float, float, float, tuple[float, float] | None]) -> None:
+        self._core, self._order = _core.Analysis(scheme._core, model), scheme.order
+        self._keys, self._model = scheme.keys, model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analysis, (Scheme(**self._keys), self._model)
 
     def cfl_limit(self, integrator: str = "lsrk45") -> float:
         """The largest stable step of `euler`, `rk33`, `rk44` or `lsrk45`, once any slow growth is set aside."""
@@ -160,7 +168,10 @@ class Analysis:
         return self._core.resolution()
 
     def modes(self, k: ArrayLike, *, cfl: float | None = None, integrator: str = "lsrk45") -> Modes:
-        """The modes at some wavenumbers: semi-discrete, or with steps of `cfl` by the `integrator`."""
+        """The modes at some wavenumbers: semi-discrete, or with steps of `cfl` by the `integrator`.
+
+        k is in radians per element and ω in radians per unit time. Neither is divided by p + 1.
+        """
         if cfl is not None and not 0 < cfl < np.inf:
             raise InputError(f"`cfl` must be a finite number above 0, not {cfl}")
         wavenumbers = np.asarray(k, dtype=float)

@@ -1,6 +1,7 @@
 //! Cases, and running or tuning them without the interpreter's lock.
 
 use crate::errors::OrRaise;
+use crate::threads::on_own_pool;
 use gjfr::{Event, Tuning};
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -18,12 +19,12 @@ pub(crate) struct Case(gjfr::Case);
 impl Case {
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, settings: Vec<String>) -> PyResult<Self> {
-        py.detach(|| gjfr::Case::load_with(path, settings)).map(Self).or_raise()
+        on_own_pool(py, || gjfr::Case::load_with(path, settings)).map(Self).or_raise()
     }
 
     #[staticmethod]
     fn from_toml(py: Python<'_>, text: String, settings: Vec<String>) -> PyResult<Self> {
-        py.detach(|| gjfr::Case::from_toml_with(&text, settings)).map(Self).or_raise()
+        on_own_pool(py, || gjfr::Case::from_toml_with(&text, settings)).map(Self).or_raise()
     }
 }
 

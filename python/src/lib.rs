@@ -4,6 +4,7 @@
 mod errors;
 mod jobs;
 mod schemes;
+mod threads;
 
 #[pyo3::pymodule]
 mod _core {

@@ -1,6 +1,7 @@
 //! Schemes and their Fourier analysis.
 
 use crate::errors::OrRaise;
+use crate::threads::on_own_pool;
 use gjfr::analysis::{Model, Search};
 use pyo3::prelude::*;
 
@@ -106,7 +107,7 @@ pub(crate) fn optimise(
     max_growth: Option<f64>,
     bounds: Vec<(String, f64, f64)>,
 ) -> PyResult<Vec<(Scheme, f64, f64, f64)>> {
-    let front = py.detach(|| {
+    let front = on_own_pool(py, || {
         let search = Search::new(order, &family, integrator.parse()?)?;
         let search = max_growth.into_iter().fold(search, Search::with_max_growth);
         bounds.iter().try_fold(search, |search, (name, low, high)| search.with_bounds(name, *low, *high))?.run()
