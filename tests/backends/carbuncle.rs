@@ -9,9 +9,9 @@ const FLUXES: &[&str] = &["roe", "hllc", "hll", "rusanov-max", "rusanov"];
 const START: &str = "equation.kind = 'euler'\nscheme = { order = 3, family = 'dg', shock_capturing = true }\n\
     mesh = { domain = [0, 1], elements = 4 }\ntime.end = 1\ninitial = { rho = 1, p = 1 }";
 
-/// The size of the noise in the density, and the most cross flow that it may cause. A shock that breaks up has 0.1 or so.
-/// Noise of any size may tip the test for safe traces on one line and not on the next, which leaves about 2e-4 once.
-const NOISE: f64 = 1e-3;
+/// The size of the noise in the density, and the most cross flow that it may cause, so that any growth fails. It is small
+/// enough for the scheme to answer in proportion. Noise of 1e-3 now and then leaves a ripple of up to 3e-3, which does not grow.
+const NOISE: f64 = 1e-8;
 
 /// A plane shock in a channel of unit elements, which is periodic across. The gas ahead has ρ = 1 and a sound speed of 1.
 #[derive(Clone, Copy)]
@@ -28,6 +28,10 @@ struct Shock {
 
 impl Shock {
     fn case(self, settings: &str) -> Case {
+        self.in_noise(NOISE, settings)
+    }
+
+    fn in_noise(self, noise: f64, settings: &str) -> Case {
         let Self { mach, speed, place, axis, dimensions, length, end } = self;
         let compression = 6.0 * mach * mach / (mach * mach + 5.0);
         let behind = [compression, speed - mach / compression, (7.0 * mach * mach - 1.0) / 8.4];
@@ -36,7 +40,7 @@ impl Shock {
         let domain: Vec<[usize; 2]> = counts.iter().map(|&count| [0, count]).collect();
         let (along, [lower, upper]) =
             (["x", "y", "z"][axis], [["left", "right"], ["bottom", "top"], ["back", "front"]][axis]);
-        let noise = format!("{NOISE}*sin(1e4*sin(7.7*x + 13.1*y{}))", if dimensions == 3 { " + 9.2*z" } else { "" });
+        let noise = format!("{noise:e}*sin(1e4*sin(7.7*x + 13.1*y{}))", if dimensions == 3 { " + 9.2*z" } else { "" });
         let mut text =
             format!("{START}\nboundary = {{ {lower}.kind = 'supersonic-inflow', {upper}.kind = 'supersonic-inflow' }}");
         text = text.replace("domain = [0, 1], elements = 4", &format!("domain = {domain:?}, elements = {counts:?}"));
@@ -69,6 +73,15 @@ pub fn a_moving_shock_stays_plane_with_every_flux(target: Target) {
         let shock = Shock { mach, speed: mach, place: 2.3, axis, dimensions: 2, length: 24, end: 18.0 / mach };
         let results = target.run(&shock.case(&format!("scheme.flux={flux}; scheme.order={order}")));
         assert_below(shock.cross_flow(&results), NOISE, format!("{flux} at p = {order} and Mach {mach}"));
+    }
+}
+
+/// The ripple is large enough for single precision to hold it.
+pub fn a_shock_survives_a_ripple_in_either_precision(target: Target) {
+    for flux in ["roe", "hllc"] {
+        let shock = Shock { mach: 6.0, speed: 6.0, place: 2.3, axis: 0, dimensions: 2, length: 24, end: 3.0 };
+        let results = target.run(&shock.in_noise(1e-3, &format!("scheme.flux={flux}")));
+        assert_below(shock.cross_flow(&results) * shock.mach, 0.02, flux);
     }
 }
 
