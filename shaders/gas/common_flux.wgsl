@@ -62,7 +62,7 @@ fn riemann_flux(side: u32, own: State, outer: State) -> State {
         left = outer;
         right = own;
     }
-    var flux = {{ flux }}(case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
+    var flux = {{ "blended_with_rusanov(rusanov_weight_on_face(side, face), " if gives_way_at_shocks else flux ~ "(" }}case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
     if VISCOUS { flux += parameters[run].penalty * (left - right); }
     return flux * face.area;
 }

@@ -13,6 +13,7 @@ mod boundary;
 mod boundary_tests;
 mod burgers;
 pub(crate) mod capturing;
+pub(crate) mod carbuncle;
 mod gas;
 mod riemann;
 mod state;

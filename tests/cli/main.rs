@@ -13,6 +13,7 @@ mod figures;
 mod folder;
 mod gas;
 mod import;
+mod import_settings;
 mod input;
 mod limits;
 mod mesh_groups;

@@ -3,6 +3,7 @@
 mod adaptation;
 mod block;
 mod boundary;
+mod carbuncle;
 mod common_flux;
 mod derivative;
 mod fused;
