@@ -3,11 +3,12 @@
 
 struct Given { density: Real, velocity: Vector, pressure: Real, temperature: Real }
 
-struct BoundaryPoint { inner: Primitives, normal: Vector, given: Given }
+struct BoundaryPoint { inner: Primitives, normal: Vector, given: Given, damps: bool }
 
 // The wall stops the gas that moves towards it. Only the pressure of this state enters the flux, so nothing leaks.
 fn slip_wall(fluid: Fluid, point: BoundaryPoint) -> Primitives {
-    let pressure = piston_pressure(fluid, point.inner, dot(point.normal, point.inner.velocity));
+    var pressure = point.inner.gauge_pressure;
+    if point.damps { pressure = piston_pressure(fluid, point.inner, dot(point.normal, point.inner.velocity)); }
     return from_primitives(fluid, density_of(point.inner.state), Vector(), pressure);
 }
 
@@ -32,12 +33,15 @@ fn supersonic_inflow(fluid: Fluid, point: BoundaryPoint) -> Primitives {
 }
 
 // The pressure is that which brings the inner gas to the given velocity. Where that velocity points out of the fluid, the
-// density and the tangential velocity come from inside.
+// density and the tangential velocity come from inside. Where the gas enters faster than sound, it takes the pressure of the
+// initial state.
 fn inflow(fluid: Fluid, point: BoundaryPoint) -> Primitives {
     let speed = dot(point.normal, point.given.velocity);
     let pressure = piston_pressure(fluid, point.inner, dot(point.normal, point.inner.velocity) - speed);
     if speed > 0.0 { return on_face(fluid, point.inner, point.normal, pressure); }
-    return from_primitives(fluid, point.given.density, point.given.velocity, pressure);
+    // The pressure at which the given velocity would be sonic.
+    let sonic = (point.given.density + fluid.reference_density) * speed * speed / fluid.gamma - fluid.reference_pressure;
+    return from_primitives(fluid, point.given.density, point.given.velocity, select(pressure, min(point.given.pressure, sonic), sonic > pressure));
 }
 
 // The gas expands isentropically from a reservoir, at most to the speed of sound. The given pressure and temperature are

@@ -17,7 +17,7 @@ struct OnBoundary { kind: u32, point: BoundaryPoint }
 fn on_boundary(entry: u32, inner: Primitives, normal: Vector) -> OnBoundary {
     let first_field = parameters[run].first_field + table_entry(entry + 1u) + flux_point;
     let field_stride = FLUX_POINTS;
-    var found = OnBoundary(0u, BoundaryPoint(inner, normal, Given()));
+    var found = OnBoundary(0u, BoundaryPoint(inner, normal, Given(), {{ damps | lower }}));
     switch table_entry(entry) {
 {% for kind, code in case.conditions %}
         case {{ loop.index0 }}u{{ ", default" if loop.last }}: {

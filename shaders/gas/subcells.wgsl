@@ -44,6 +44,14 @@ fn blend_gradient(axis: u32, high: Values, solution: Values, lower: State, upper
     return blend_line(axis, weight, high, AtFaces(lower, {% for i in range(size - 1) %}(solution[{{ i }}] + solution[{{ i + 1 }}]) * Real(0.5), {% endfor %}upper));
 }
 
+// Moves the gradient at one end of a line towards that at the nearest point. A polynomial would carry the steep gradient of a
+// shock to the far face, and drain the cold gas there.
+fn blend_face_gradient(axis: u32, end: u32, high: Gradient) -> Gradient {
+    let nearest = load_gradient(point_of(line_along(axis), end * (SIZE - 1u)));
+    let weight = load_blending(axis);
+    return Gradient({% for j in range(dimensions) %}high[{{ j }}] + (nearest[{{ j }}] - high[{{ j }}]) * weight, {% endfor %});
+}
+
 // Blends the correction by the values at the two ends.
 fn blend_correction(axis: u32, high: Values, lower: State, upper: State) -> Values {
     return blend_line(axis, load_blending(axis), high, AtFaces(lower, {% for i in range(size - 1) %}State(), {% endfor %}upper));

@@ -24,6 +24,9 @@ fn volume_term(axis: u32) -> Values {
     let traces = own_traces(axis, solution);
     var at_faces = array<Gradient, 2>();
     let fluxes = Values({% for i in range(size) %}flux_at(axis, {{ i }}u, solution[{{ i }}], &at_faces), {% endfor %});
+{% if viscous and captures %}
+    at_faces = array<Gradient, 2>(blend_face_gradient(axis, 0u, at_faces[0]), blend_face_gradient(axis, 1u, at_faces[1]));
+{% endif %}
 {% for end in ["lower", "upper"] %}
     {% set side = "2u * axis + " ~ loop.index0 ~ "u" %}
     {% set own = "traces[" ~ loop.index0 ~ "]" %}

@@ -61,6 +61,9 @@ pub(super) fn define_gas<'a>(
     };
     let (boundaries, tables): (Vec<_>, Vec<_>) =
         boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
+    let elements_across = (mesh.whole_elements() as f64).powf(1.0 / mesh.dimensions() as f64);
+    let viscous_flux =
+        viscous_flux.suited_to(adaptation.iter().map(|own| &own.second).chain([&scheme]), elements_across);
     let gas = Gas {
         initial: earlier.map_or_else(|| read_initial(reader.table("initial"), &mesh, &scheme, fluid.gamma), Ok)?,
         start: times.low,
@@ -79,7 +82,7 @@ pub(super) fn define_gas<'a>(
         extremes: Extremes::NONE,
         boundary_waves: Waves::default(),
     };
-    Ok((gas, tables))
+    Ok((gas.with_surroundings(), tables))
 }
 
 pub(super) fn read_gas<'a>(

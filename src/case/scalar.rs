@@ -42,6 +42,8 @@ pub(super) fn read_scalar(
     memory::check((axis.elements()? * scheme.size()) as f64 * Scalar::bytes_per_point(is_advection))
         .map_err(|reason| too_many_points(mesh_table, &reason))?;
     let mesh = axis.mesh()?;
+    let schemes = adaptation.iter().map(|own| &own.second).chain([&scheme]);
+    let viscous_flux = viscous_flux.suited_to(schemes, mesh.elements as f64);
     let boundaries = read_boundaries(reader.table("boundary"), exact_table.peek("u").as_ref())?;
     let seed = reader.table("ensemble").or("seed", 1).count(0..=i64::MAX as u64)?;
     let (initial, exact, bounds) = (

@@ -47,6 +47,10 @@ fn of_the_boundaries(tables: &Table) -> Vec<String> {
         "the reservoir expands until it meets the outgoing wave, where PyFR expands it to the inner pressure",
     );
     remark(&|boundary| is(boundary, &["wall"]) && moves(boundary), "the wall only slides, and lets no mass through");
+    remark(
+        &|boundary| is(boundary, &["outflow", "supersonic-outflow"]),
+        "reversed or subsonic flow takes what it lacks from the initial state, where PyFR takes it from inside",
+    );
     if is_viscous {
         remark(
             &|boundary| is(boundary, &["slip-wall"]),

@@ -50,7 +50,7 @@ impl BoundaryKind {
 }
 
 /// What a case prescribes at a flux point. Each kind of boundary uses a part of it. The density, the pressure and
-/// the temperature are less the reference's. An outflow has the initial state for all that its case does not give.
+/// the temperature are less the reference's. An inflow or an outflow has the initial state for what its case does not give.
 #[derive(Clone, Copy)]
 pub(crate) struct Given<V, const D: usize> {
     pub density: V,
@@ -66,13 +66,16 @@ pub(crate) struct BoundaryPoint<V, const D: usize> {
     /// Of unit length, and out of the fluid.
     pub normal: Vector<V, D>,
     pub given: Given<V, D>,
+    /// Whether the common flux damps waves. If it does not, neither does a wall, so that the scheme conserves entropy.
+    pub damps: bool,
 }
 
 /// The wall stops the gas that moves towards it. Only the pressure of this state enters the flux, so nothing leaks.
 #[inline(always)]
 fn slip_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
     let BoundaryPoint { inner, normal, .. } = point;
-    let pressure = piston_pressure(fluid, inner, normal.dot(inner.velocity));
+    let pressure =
+        if point.damps { piston_pressure(fluid, inner, normal.dot(inner.velocity)) } else { inner.gauge_pressure };
     from_primitives(fluid, inner.state.density, Vector([pressure.constant(0.0); D]), pressure)
 }
 
@@ -90,7 +93,7 @@ fn isothermal_wall<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryP
 /// The gas outside has the given state.
 #[inline(always)]
 fn far_field<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
-    let BoundaryPoint { inner, normal, given } = point;
+    let BoundaryPoint { inner, normal, given, .. } = point;
     exact_riemann(fluid, inner, from_primitives(fluid, given.density, given.velocity, given.pressure), normal)
 }
 
@@ -101,14 +104,19 @@ fn supersonic_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: Boundar
 }
 
 /// The pressure is that which brings the inner gas to the given velocity. Where that velocity points out of the fluid, the
-/// density and the tangential velocity come from inside.
+/// density and the tangential velocity come from inside. Where the gas enters faster than sound, no wave can bring a pressure
+/// from inside, and it takes that of the initial state.
 #[inline(always)]
 fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
-    let BoundaryPoint { inner, normal, given } = point;
+    let BoundaryPoint { inner, normal, given, .. } = point;
     let speed = normal.dot(given.velocity);
     let pressure = piston_pressure(fluid, inner, normal.dot(inner.velocity) - speed);
-    let (entering, leaves) =
-        (from_primitives(fluid, given.density, given.velocity, pressure), speed.exceeds(speed.zero()));
+    // The pressure at which the given velocity would be sonic.
+    let sonic = (given.density.plus_reference(fluid.reference.density) * speed * speed * (1.0 / fluid.gamma))
+        .plus_reference(-fluid.reference.pressure);
+    let entry_pressure = select(pressure, given.pressure.min(sonic), sonic.exceeds(pressure));
+    let entering = from_primitives(fluid, given.density, given.velocity, entry_pressure);
+    let leaves = speed.exceeds(speed.zero());
     if !V::any(leaves) {
         return entering;
     }
@@ -119,7 +127,7 @@ fn inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D
 /// the reservoir's, and the given velocity is only a direction. Gas at a higher pressure flows back into the reservoir.
 #[inline(always)]
 fn total_inflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
-    let BoundaryPoint { inner, normal, given } = point;
+    let BoundaryPoint { inner, normal, given, .. } = point;
     let (zero, one) = (given.pressure.constant(0.0), given.pressure.constant(1.0));
     let direction = given.velocity * (one / given.velocity.dot(given.velocity).sqrt());
     let (cosine, total_temperature) =
@@ -164,7 +172,7 @@ fn expanded<V: Arithmetic, const D: usize>(
 /// entropy and the tangential velocity of the initial state, and at most the speed of sound.
 #[inline(always)]
 fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
-    let BoundaryPoint { inner, normal, given } = point;
+    let BoundaryPoint { inner, normal, given, .. } = point;
     let initial =
         from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
     let (zero, mut pressure) = (given.pressure.constant(0.0), given.pressure);
@@ -191,7 +199,7 @@ fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, 
 #[inline(always)]
 fn backflow_pressure<V: Arithmetic, const D: usize>(
     fluid: Fluid,
-    BoundaryPoint { inner, normal, given }: BoundaryPoint<V, D>,
+    BoundaryPoint { inner, normal, given, .. }: BoundaryPoint<V, D>,
     initial: Primitives<V, D>,
 ) -> V {
     let (zero, whole) = (given.pressure.constant(0.0), given.pressure.plus_reference(fluid.reference.pressure));
@@ -206,7 +214,7 @@ fn backflow_pressure<V: Arithmetic, const D: usize>(
 /// if that state was supersonic, as beside a boundary layer, and otherwise all of it, as at a far field.
 #[inline(always)]
 fn supersonic_outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
-    let BoundaryPoint { inner, normal, given } = point;
+    let BoundaryPoint { inner, normal, given, .. } = point;
     let is_subsonic = sound_speed(fluid, inner).exceeds(normal.dot(inner.velocity));
     if !V::any(is_subsonic) {
         return inner;

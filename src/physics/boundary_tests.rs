@@ -12,7 +12,12 @@ const X: Vector<f64, 3> = Vector([1.0, 0.0, 0.0]);
 /// A boundary that is given the state `outer`.
 fn beside(inner: Primitives<f64, 3>, outer: Primitives<f64, 3>, normal: Vector<f64, 3>) -> BoundaryPoint<f64, 3> {
     let Primitives { density, velocity, pressure, .. } = outer;
-    BoundaryPoint { inner, normal, given: Given { density, velocity, pressure, temperature: pressure / density } }
+    BoundaryPoint {
+        inner,
+        normal,
+        given: Given { density, velocity, pressure, temperature: pressure / density },
+        damps: true,
+    }
 }
 
 /// ρ, u and p.
@@ -92,7 +97,7 @@ proptest! {
         let whole = beside(inner, outer, normal);
         let Given { density, velocity, pressure, temperature } = whole.given;
         let given = Given { density: density - 0.8, velocity, pressure: pressure - 1.2, temperature: temperature - 1.5 };
-        let point = BoundaryPoint { inner: primitives(fluid, inner.state - stored), normal, given };
+        let point = BoundaryPoint { inner: primitives(fluid, inner.state - stored), given, ..whole };
         for kind in BoundaryKind::VARIANTS {
             let viscous = kind.viscous_condition();
             let (found, expected) = (viscous.values(fluid, point, slopes), viscous.values(AIR, whole, slopes));

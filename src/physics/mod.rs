@@ -35,4 +35,4 @@ pub(crate) use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};
 pub(crate) use two_point::{
     CLOSE, PointValues, close_log_means, energy_flux, log_means, mass_flux, momentum_flux, point_values, two_point_flux,
 };
-pub(crate) use viscous_boundary::{Slopes, ViscousCondition};
+pub(crate) use viscous_boundary::Slopes;

@@ -22,6 +22,12 @@ choice_of_function! {
     ) -> State<V, D>;
 }
 
+impl GasFlux {
+    pub fn damps(self) -> bool {
+        self != Self::Ranocha
+    }
+}
+
 /// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
 #[inline(always)]
 pub(crate) fn rusanov<V: Arithmetic, const D: usize>(

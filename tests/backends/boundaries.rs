@@ -71,6 +71,21 @@ pub fn a_shock_leaves_without_an_echo(target: Target) {
     }
 }
 
+/// No wave can reach the inlet, so it keeps the pressure that it had, and the pulse is swept out.
+pub fn an_inflow_may_be_supersonic(target: Target) {
+    let settings =
+        "constants.U=2; mesh.elements=4; time.end=4; initial.p=1 + 1e-3*exp(-90*((x - 0.5)^2 + (y - 0.3)^2))";
+    assert_below(last(&run(target, "duct", settings), "linf_error"), 1e-6, "the pulse");
+}
+
+/// The left half of Woodward and Colella's blast, whose gas is 10⁵ times as hot as that ahead. Toro gives p = 460.894 behind it.
+pub fn viscosity_does_not_drain_the_gas_ahead_of_a_blast(target: Target) {
+    let blast = "equation.kind=navier-stokes; equation.viscosity=1e-3; initial.rho=1; initial.p=if(x < 0.5, 1000, 0.01); \
+        time.end=0.01; exact.kind=expression; output.probes.behind=[0.55]";
+    let results = target.run(&Case::load("configs/sod.toml").unwrap().with(split(blast)).unwrap());
+    assert_within(last(&results, "behind_p"), 460.894, 0.01, "the pressure");
+}
+
 pub fn a_supersonic_outflow_holds_a_subsonic_stream(target: Target) {
     assert_within(last(&run(target, "subsonic-exit", ""), "mass"), 2.0, 1e-5, "the mass");
 }

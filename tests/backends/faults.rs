@@ -24,7 +24,7 @@ pub fn references_are_read_by_their_names(target: Target) {
     let sandbox = Sandbox::with_faults();
     for case in ["header-shift.toml", "header-tecplot.toml"] {
         assert_quiet(target.run_in(&sandbox, case, ""));
-        assert_near(sandbox.number(SUMMARY, "kinetic_energy_distance"), 6.8e-6, 0.01);
+        assert_near(sandbox.number(SUMMARY, "kinetic_energy_distance"), 6.9e-6, 0.01);
     }
     assert_quiet(target.run_in(&sandbox, "time-column.toml", ""));
     assert_near(sandbox.number(SUMMARY, "energy_distance"), 0.404, 1e-3);

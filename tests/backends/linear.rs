@@ -22,7 +22,7 @@ fn models() -> [(Model, &'static str); 5] {
     [
         (Model::UPWIND, "equation.viscosity=0; initial.u=1"),
         (Model::UPWIND.with_kappa(0.5).unwrap(), "equation.viscosity=0; scheme.flux=central; initial.u=1"),
-        (diffusion, "equation.viscosity=0.5; initial.u=0"),
+        (diffusion.with_ldg(0.0, 0.0).unwrap(), "equation.viscosity=0.5; initial.u=0"),
         (diffusion.with_ldg(0.5, 0.0).unwrap(), "equation.viscosity=0.5; scheme.viscous=ldg; initial.u=0"),
         (both, "equation.viscosity=0.02; scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.1; initial.u=-1"),
     ]

@@ -138,16 +138,20 @@ pub fn taylor_couette_flow_converges_at_the_design_order(target: Target) {
              initial.p=3*{BALANCED}^({speed}^2); initial.rho={BALANCED}^({speed}^2)"
         );
         let case = Case::load("configs/taylor-couette.toml").unwrap().with(split(&settings)).unwrap();
+        // Where Rusanov's flux outweighs the viscosity, p = 2 nears its order from below: it is 2.6 from 2 to 4 elements across.
+        let first = usize::from(order == 2 && viscosity < 0.01);
         let [coarse, fine] =
-            [case.clone(), case.with(["mesh.file=tests/meshes/ring-4.msh.xz"]).unwrap()].map(|case| target.run(&case));
+            [first, first + 1].map(|ring| target.run(&case.with([format!("mesh.file={}", RINGS[ring])]).unwrap()));
         let errors = [&coarse, &fine].map(|results| last(results, "u_l2_error"));
         let (found, what) = ((errors[0] / errors[1]).log2(), format!("p = {order}, μ = {viscosity}"));
-        println!("{what}: {found}");
         assert_below(f64::from(order) + 0.7, found, format!("the order at {what}"));
         let moment = -16.0 * std::f64::consts::PI / 3.0 * viscosity * speed;
         assert_below((last(&fine, "inner_moment_z") / moment - 1.0).abs(), if order == 3 { 1e-4 } else { 1e-3 }, what);
     }
 }
+
+/// With 2, 4 and 8 elements across the gap.
+const RINGS: [&str; 3] = ["configs/taylor-couette.msh", "tests/meshes/ring-4.msh.xz", "tests/meshes/ring-8.msh.xz"];
 
 /// The density that balances the centrifugal force of that flow at a uniform temperature, for a wall of unit speed.
 const BALANCED: &str = "exp((7.5 - 8/(x^2 + y^2) - 4*log(x^2 + y^2) + (x^2 + y^2)/2)/27)";

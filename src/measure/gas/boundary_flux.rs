@@ -32,56 +32,68 @@ fn weighted_sum<'a>(values: &[Conserved], weights: impl IntoIterator<Item = &'a 
 }
 
 impl Gradients<'_> {
-    fn line(&self, state: &[f64], element: usize, axis: usize, flux_point: usize) -> Line {
-        let (gas, size) = (self.gas, self.gas.scheme.size());
-        let points = (line_start(axis, flux_point, size)..).step_by(size.pow(axis as u32)).take(size).collect_vec();
-        let values = points.iter().map(|&point| gas.state_at(gas.element(state, element), point)).collect_vec();
-        let blending = self.indicator.as_ref().map_or(0.0, |indicator| indicator.on_line(|i| values[i]));
-        Line { points, values, blending }
+    /// The lines of an element, by axis and flux point.
+    fn lines(&self, state: &[f64], element: usize) -> Vec<Vec<Line>> {
+        let (gas, size, own) = (self.gas, self.gas.scheme.size(), self.gas.element(state, element));
+        let weights = self.indicator.as_ref().map(|indicator| indicator.on_lines(own));
+        let line = |axis: usize, flux_point: usize| {
+            let points = (line_start(axis, flux_point, size)..).step_by(size.pow(axis as u32)).take(size).collect_vec();
+            let values = points.iter().map(|&point| gas.state_at(own, point)).collect();
+            Line { points, values, blending: weights.as_ref().map_or(0.0, |weights| weights[axis][flux_point]) }
+        };
+        let along = |axis: usize| (0..gas.element_points() / size).map(|flux_point| line(axis, flux_point)).collect();
+        (0..gas.dimensions()).map(along).collect()
     }
 
-    /// The value that an element gives one of its flux points.
-    fn trace(&self, state: &[f64], (element, side): (usize, usize), flux_point: usize) -> Conserved {
-        let Line { values, blending, .. } = self.line(state, element, side / 2, flux_point);
+    /// The `values` on a line, at its end on a side. The weight α moves that towards the nearest of them.
+    fn at_end(&self, values: &[Conserved], side: usize, blending: f64) -> Conserved {
         let nearest = values[side % 2 * (values.len() - 1)];
-        weighted_sum(&values, &self.to_faces[side % 2]) * (1.0 - blending) + nearest * blending
+        weighted_sum(values, &self.to_faces[side % 2]) * (1.0 - blending) + nearest * blending
     }
 
-    fn traces(&self, state: &[f64], face: (usize, usize)) -> Vec<Conserved> {
-        (0..self.gas.element_points() / self.gas.scheme.size()).map(|point| self.trace(state, face, point)).collect()
+    /// The values that an element with these `lines` gives the flux points of a side.
+    fn traces(&self, lines: &[Vec<Line>], side: usize) -> Vec<Conserved> {
+        lines[side / 2].iter().map(|line| self.at_end(&line.values, side, line.blending)).collect()
     }
 
     /// The state that the gradient is corrected to, at each flux point of a face.
-    fn common_solution(&self, state: &[f64], face: (usize, usize)) -> Vec<Conserved> {
-        let (gas, own) = (self.gas, self.traces(state, face));
+    fn common_solution(&self, state: &[f64], lines: &[Vec<Line>], face: (usize, usize)) -> Vec<Conserved> {
+        let (gas, own) = (self.gas, self.traces(lines, face.1));
         match gas.mesh.face(face.0, face.1) {
             Face::Interior(neighbour) | Face::Partition(neighbour, _) => {
                 let weight = gas.viscous_flux.solution_weight(neighbour.is_minus);
-                let outer = self.traces(state, (neighbour.element, neighbour.side));
+                let outer = self.traces(&self.lines(state, neighbour.element), neighbour.side);
                 let outer = (0..own.len()).map(|point| outer[neighbour.orientation.apply(point, gas.scheme.size())]);
                 own.iter().zip(outer).map(|(&own, outer)| own + (outer - own) * weight).collect()
             }
-            Face::Boundary(boundary) => gas.common_states(&gas.boundaries[boundary], face, own, self.time),
+            Face::Boundary(boundary) => gas.common_states(&gas.boundaries[boundary], face, &own, self.time),
         }
     }
 
     /// The gradient of the conserved variables at each point of an element.
-    fn of_conserved(&self, state: &[f64], element: usize, metrics: &MetricTerms) -> Vec<Gradient<f64, 3>> {
+    fn of_conserved(
+        &self,
+        state: &[f64],
+        element: usize,
+        lines: &[Vec<Line>],
+        metrics: &MetricTerms,
+    ) -> Vec<Gradient<f64, 3>> {
         let (gas, size, widths) = (self.gas, self.gas.scheme.size(), &self.gas.scheme.rule().weights);
         let weight = self.global_weight.or_else(|| gas.second_scheme().and(gas.element_weight(state, element)));
         let lift = &self.lift + &self.change_of_lift * weight.unwrap_or(0.0);
-        let common = (0..gas.mesh.sides()).map(|side| self.common_solution(state, (element, side))).collect_vec();
+        let common =
+            (0..gas.mesh.sides()).map(|side| self.common_solution(state, lines, (element, side))).collect_vec();
         let mut gradients = vec![[State::all(0.0); 3]; gas.element_points()];
         for (axis, flux_point) in iproduct!(0..gas.dimensions(), 0..gradients.len() / size) {
-            let Line { points, values, blending } = self.line(state, element, axis, flux_point);
+            let Line { points, values, blending } = &lines[axis][flux_point];
             let ends = [0, 1].map(|end| common[2 * axis + end][flux_point]);
-            let jumps = [0, 1].map(|end| ends[end] - weighted_sum(&values, &self.to_faces[end]));
+            let jumps = [0, 1].map(|end| ends[end] - weighted_sum(values, &self.to_faces[end]));
             let between = values.iter().tuple_windows().map(|(&lower, &upper)| (lower + upper) * 0.5);
             let subcell_faces = [ends[0]].into_iter().chain(between).chain([ends[1]]).collect_vec();
-            for (i, point) in points.into_iter().enumerate() {
-                let high = weighted_sum(&values, self.derivative.row(i)) + weighted_sum(&jumps, lift.row(i));
+            for (i, &point) in points.iter().enumerate() {
+                let high = weighted_sum(values, self.derivative.row(i)) + weighted_sum(&jumps, lift.row(i));
                 let low = (subcell_faces[i + 1] - subcell_faces[i]) * widths[i].recip();
-                let slope = (high * (1.0 - blending) + low * blending) * metrics.jacobians[point].recip();
+                let slope = (high * (1.0 - blending) + low * *blending) * metrics.jacobians[point].recip();
                 for (derivative, &term) in gradients[point].iter_mut().zip(metrics.terms[point].column(axis)) {
                     *derivative = slope.mul_add(term, *derivative);
                 }
@@ -98,13 +110,13 @@ impl Gradients<'_> {
         face @ (element, side): (usize, usize),
         metrics: &MetricTerms,
     ) -> Vec<BoundaryFlux> {
-        let (gas, size) = (self.gas, self.gas.scheme.size());
-        let gradients = (gas.fluid.viscosity > 0.0).then(|| self.of_conserved(state, element, metrics));
+        let (gas, size, lines) = (self.gas, self.gas.scheme.size(), self.lines(state, element));
+        let gradients = (gas.fluid.viscosity > 0.0).then(|| self.of_conserved(state, element, &lines, metrics));
         let at_point = |(index, point): (usize, BoundaryPoint<f64, 3>)| {
             let slopes = gradients.as_ref().map_or(Slopes::NONE, |gradients| {
-                let line = gradients[line_start(side / 2, index, size)..].iter().step_by(size.pow(side as u32 / 2));
+                let Line { points, blending, .. } = &lines[side / 2][index];
                 let at_face = |axis: usize| {
-                    weighted_sum(&line.clone().map(|gradient| gradient[axis]).collect_vec(), &self.to_faces[side % 2])
+                    self.at_end(&points.iter().map(|&point| gradients[point][axis]).collect_vec(), side, *blending)
                 };
                 let width =
                     2.0 * metrics.jacobians[node_on_side(side, index, size)] / metrics.normals[side][index].norm();
@@ -113,7 +125,7 @@ impl Gradients<'_> {
             let values = condition.kind.viscous_condition().values(gas.fluid, point, slopes);
             BoundaryFlux { state: condition.kind.state(gas.fluid, point), common: values.common, viscous: values.flux }
         };
-        let points = gas.boundary_points(condition, face, &self.traces(state, face), self.time);
+        let points = gas.boundary_points(condition, face, &self.traces(&lines, side), self.time);
         points.into_iter().enumerate().map(at_point).collect()
     }
 }

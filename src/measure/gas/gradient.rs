@@ -68,8 +68,8 @@ impl<'a> Gradients<'a> {
                 }
             }
             Face::Boundary(boundary) => {
-                let inner = (0..flux_points).map(|point| gas.state_at(&own, point)).collect();
-                let common = gas.common_states(&gas.boundaries[boundary], (element, side), inner, self.time);
+                let inner = (0..flux_points).map(|point| gas.state_at(&own, point)).collect::<Vec<_>>();
+                let common = gas.common_states(&gas.boundaries[boundary], (element, side), &inner, self.time);
                 for (variable, own) in own.chunks_mut(flux_points).take(gas.dimensions() + 1).enumerate() {
                     own.iter_mut().zip(&common).for_each(|(own, common)| *own = common.variables()[variable] - *own);
                 }

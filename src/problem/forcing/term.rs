@@ -72,7 +72,13 @@ impl Domain<'_> {
             let bits = |fields: &Vec<f64>| fields.iter().map(|value| value.to_bits()).collect_vec();
             let count = if formula.is_separable() { SEPARABLE_POINTS } else { TRAVELLING_POINTS };
             let scattered = self.scattered_points(formulas).unique_by(bits).filter(changes).take(count);
-            let points = extreme_points.iter().cloned().filter(changes).chain(scattered).unique_by(bits).collect();
+            let points = extreme_points
+                .iter()
+                .filter(|&fields| changes(fields))
+                .cloned()
+                .chain(scattered)
+                .unique_by(bits)
+                .collect();
             term.points = points;
             term.find_extremes(self.times);
             (term.amplitude > 0.0).then_some(term)

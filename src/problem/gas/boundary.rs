@@ -1,11 +1,13 @@
 //! The boundary conditions of a gas, evaluated on the host.
 
 use super::Gas;
-use crate::mesh::{node_on_side, outward};
-use crate::physics::{BoundaryKind, BoundaryPoint, Given, Slopes, State, Vector, ViscousCondition, primitives};
+use super::surroundings::Surroundings;
+use crate::mesh::outward;
+use crate::physics::{BoundaryKind, BoundaryPoint, Given, Slopes, State, Vector, primitives};
 use crate::problem::Formulas;
 use itertools::Itertools;
 use nalgebra::Vector3;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Condition {
@@ -13,20 +15,22 @@ pub(crate) struct Condition {
     pub kind: BoundaryKind,
     /// The members of a [`Given`], in their order, with as many components of the velocity as the mesh has axes.
     pub given: Formulas,
+    /// Where those take values from the initial state.
+    pub(super) surroundings: Option<Arc<Surroundings>>,
 }
 
 impl Condition {
-    /// An outflow takes the values that its case does not give from the initial state.
+    /// An inflow or an outflow takes the values that its case does not give from the initial state.
     pub fn new(name: &str, kind: BoundaryKind, mut given: Formulas) -> Self {
+        let (pressure, temperature) = (given.results.len() - 2, given.results.len() - 1);
         if matches!(kind, BoundaryKind::Outflow | BoundaryKind::SupersonicOutflow) {
-            let (pressure, temperature) = (given.results.len() - 2, given.results.len() - 1);
             (0..pressure).for_each(|member| given.take_from_initial_state(member, member, None));
             given.take_from_initial_state(temperature, 4, Some(0));
-            if kind == BoundaryKind::SupersonicOutflow {
-                given.take_from_initial_state(pressure, 4, None);
-            }
         }
-        Self { name: name.into(), kind, given }
+        if matches!(kind, BoundaryKind::Inflow | BoundaryKind::SupersonicOutflow) {
+            given.take_from_initial_state(pressure, 4, None);
+        }
+        Self { name: name.into(), kind, given, surroundings: None }
     }
 }
 
@@ -58,20 +62,13 @@ impl Gas {
         self.monitors.forces.iter().copied().chain(walls).unique().collect()
     }
 
-    /// The initial ρ, u, v, w and p beside each flux point of a face. They are those of the nearest solution point, which
-    /// are known to be physical.
-    pub(super) fn initial_beside(&self, (element, side): (usize, usize)) -> Vec<[f64; 5]> {
-        let (values, size) = (self.initial_primitives(element), self.scheme.size());
-        let at = |point: usize| self.state_at(&values, node_on_side(side, point, size)).variables();
-        (0..self.element_points() / size).map(at).collect()
-    }
-
     /// The fields of a boundary's formulas, one after another, at the flux points of these faces.
-    pub fn boundary_fields(&self, Condition { given, .. }: &Condition, faces: &[(usize, usize)]) -> Vec<f64> {
+    pub fn boundary_fields(&self, condition: &Condition, faces: &[(usize, usize)]) -> Vec<f64> {
         let positions =
             faces.iter().flat_map(|&(element, side)| self.mesh.positions_on(element, side, self.scheme.points()));
-        let initial = faces.iter().filter(|_| given.needs_initial_state()).flat_map(|&face| self.initial_beside(face));
-        given.fields_with(&positions.collect_vec(), &initial.collect_vec())
+        let outside = itertools::iproduct!(&condition.surroundings, faces);
+        let initial = outside.flat_map(|(surroundings, &face)| surroundings.on_face(self, face));
+        condition.given.fields_with(&positions.collect_vec(), &initial.collect_vec())
     }
 
     /// What a boundary prescribes at the flux points of a face, member after member.
@@ -121,6 +118,7 @@ impl Gas {
                 inner: primitives(self.fluid, inner[point]),
                 normal: Vector(normal.normalize().into()),
                 given: Given { density, velocity, pressure, temperature: temperatures[point] },
+                damps: self.flux.damps(),
             }
         };
         self.outward_normals(face.0, face.1).into_iter().enumerate().map(at_point).collect()
@@ -131,15 +129,11 @@ impl Gas {
         &self,
         condition: &Condition,
         face: (usize, usize),
-        inner: Vec<State<f64, 3>>,
+        inner: &[State<f64, 3>],
         time: f64,
     ) -> Vec<State<f64, 3>> {
         let viscous = condition.kind.viscous_condition();
-        // This spares an outflow its look at the initial state.
-        if viscous == ViscousCondition::DevelopedFlow {
-            return inner;
-        }
-        let points = self.boundary_points(condition, face, &inner, time).into_iter();
+        let points = self.boundary_points(condition, face, inner, time).into_iter();
         points.map(|point| viscous.values(self.fluid, point, Slopes::NONE).common.state).collect()
     }
 }

@@ -19,8 +19,19 @@ pub(crate) struct Indicator<'a> {
 impl Indicator<'_> {
     /// At each point of an element with these conserved variables, the largest α of the lines through it.
     pub fn blending(&self, values: &[f64]) -> Vec<f64> {
+        let (size, mut weights) = (self.gas.scheme.size(), vec![0f64; self.gas.element_points()]);
+        for (axis, lines) in self.on_lines(values).into_iter().enumerate() {
+            for (line, weight) in lines.into_iter().enumerate() {
+                let points = (line_start(axis, line, size)..).step_by(size.pow(axis as u32)).take(size);
+                points.for_each(|point| weights[point] = weights[point].max(weight));
+            }
+        }
+        weights
+    }
+
+    /// α on each line of such an element, by axis and flux point.
+    pub fn on_lines(&self, values: &[f64]) -> Vec<Vec<f64>> {
         let (gas, size) = (self.gas, self.gas.scheme.size());
-        let mut weights = vec![0f64; gas.element_points()];
         let point = |axis: usize, line: usize, i: usize| line_start(axis, line, size) + i * size.pow(axis as u32);
         let own_weight = |axis, line| self.on_line(|i| gas.state_at(values, point(axis, line, i)));
         let mut strengths = [0.0; 3];
@@ -30,19 +41,16 @@ impl Indicator<'_> {
             *strength = corners(size, gas.dimensions() - 1).map(on_edge).fold(0.0, f64::max);
         }
         let least = least_weights(strengths);
-        for (axis, line) in itertools::iproduct!(0..gas.dimensions(), 0..weights.len() / size) {
-            let weight = own_weight(axis, line).max(least[axis]);
-            (0..size).map(|i| point(axis, line, i)).for_each(|point| weights[point] = weights[point].max(weight));
-        }
-        weights
+        let along =
+            |axis| (0..gas.element_points() / size).map(|line| own_weight(axis, line).max(least[axis])).collect();
+        (0..gas.dimensions()).map(along).collect()
     }
 
     pub fn acts_in(&self, values: &[f64]) -> bool {
         self.blending(values).iter().any(|&weight| weight > 0.0)
     }
 
-    /// α on a line, given the state at each of its points.
-    pub fn on_line(&self, state_at: impl Fn(usize) -> State<f64, 3>) -> f64 {
+    fn on_line(&self, state_at: impl Fn(usize) -> State<f64, 3>) -> f64 {
         let (modes, first) = (&self.subcells.modes, state_at(0));
         let (mut roughness, mut density) = (Roughness::new(indicator_variable(first), modes[0]), first.density);
         let mut traces = [0, 1].map(|end| first * self.to_faces[(end, 0)]);

@@ -11,6 +11,7 @@ mod projection;
 mod reference;
 mod riemann;
 mod stability;
+mod surroundings;
 mod units;
 
 pub(crate) use boundary::Condition;

@@ -1,7 +1,6 @@
 //! Ranks that share a mesh give the results of one process.
 
 use super::mpirun;
-use crate::common::data::rows;
 use crate::common::{Ran, Sandbox, assert_below, assert_mentions, copy_folder, distance};
 use crate::resume::{GAS, Running, wait_until};
 use std::path::Path;
@@ -55,7 +54,12 @@ pub fn assert_agree(sandbox: &Sandbox, [ours, plain]: [&str; 2], tolerance: f64)
         let header = sandbox.read(&format!("{plain}/{name}")).lines().next().unwrap().to_string();
         // Decibels are logarithms of the `energy`, and so magnify its round-off wherever that is nearly nothing.
         for column in header.split(',').filter(|&column| column != "std_error" && !column.ends_with("_db")) {
-            let [found, expected] = [ours, plain].map(|folder| sandbox.column(&format!("{folder}/{name}"), column));
+            let [mut found, mut expected] =
+                [ours, plain].map(|folder| sandbox.column(&format!("{folder}/{name}"), column));
+            // The rows that format 2 stored have NaN for the flows, in both folders alike.
+            for (found, expected) in found.iter_mut().zip(&mut expected).filter(|(a, b)| a.is_nan() && b.is_nan()) {
+                (*found, *expected) = (0.0, 0.0);
+            }
             let size = expected.iter().fold(1.0, |most: f64, value| most.max(value.abs()));
             assert_below(
                 distance(&found, &expected),

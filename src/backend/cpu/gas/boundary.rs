@@ -1,6 +1,7 @@
 //! Applies the boundary conditions to those lanes of a block's side that lie on a boundary.
 
 use super::block::Block;
+use super::common_flux::BlockGradient;
 use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::mesh::{line_start, node_on_side, outward};
@@ -21,7 +22,12 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// Given the block's `gradient`, adds the viscous flux through the boundaries to one side's `face`. Without it, writes
     /// their common state there.
     #[inline(always)]
-    pub fn apply_viscous_conditions(&self, side: usize, gradient: Option<&[V::Scalar]>, face: &mut [V::Scalar]) {
+    pub fn apply_viscous_conditions(
+        &self,
+        side: usize,
+        gradient: Option<BlockGradient<'_, V::Scalar>>,
+        face: &mut [V::Scalar],
+    ) {
         if self.sides[side].on_boundary != 0 {
             vectorised!(self.simd => self.update_boundary_lanes(side, face, #[inline(always)] |kind, index, point, before| {
                 let values = kind.viscous_condition().values(self.kernel.fluid, point, self.slopes(side, index, gradient));
@@ -32,12 +38,12 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// At a flux point. They are zero without the block's `gradient`.
     #[inline(always)]
-    fn slopes(&self, side: usize, point: usize, gradient: Option<&[V::Scalar]>) -> Slopes<V, D> {
+    fn slopes(&self, side: usize, point: usize, gradient: Option<BlockGradient<'_, V::Scalar>>) -> Slopes<V, D> {
         let (layout, axis, zero) = (self.kernel.layout, side / 2, self.constant(0.0));
         let Some(gradient) = gradient else { return Slopes { gradient: [State::all(zero); D], penalty: zero } };
         let (first, nearest) = (line_start(axis, point, layout.size), node_on_side(side, point, layout.size));
         Slopes {
-            gradient: self.gradient_at_face(&gradient[first * Self::WIDTH..], layout.stride(axis), side % 2),
+            gradient: self.gradient_at_face(gradient, side, point, first * Self::WIDTH),
             penalty: self.inv_width(side, point, nearest) * self.kernel.sigmas[1],
         }
     }
@@ -66,6 +72,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                     inner: primitives(fluid, inner),
                     normal: self.normal(side, index) * outward(side),
                     given: Given { density, velocity, pressure, temperature },
+                    damps: self.kernel.flux.damps(),
                 };
                 let before = self.state(target);
                 store_state(target, State::select(before, update(kind, index, point, before), lanes));

@@ -3,13 +3,20 @@
 //! Each side of a face writes its part of the common flux: its weighted viscous flux and, if it owns the face, the
 //! Riemann solver's flux and the penalty. Both then add up the same two parts, so the scheme is conservative.
 
-use super::block::{Block, Sides};
+use super::block::{Blending, Block, Sides};
 use super::points::store_state;
 use crate::backend::cpu::lanes::Lanes;
 use crate::backend::cpu::memory::prefetch;
 use crate::mesh::outward;
 use crate::physics::{Axis, GasFlux, Gradient, Normal, Primitives, State, primitives, rusanov, select, viscous_flux};
 use itertools::izip;
+
+/// A register of derivatives for each axis, and the weights α if any line is blended.
+#[derive(Clone, Copy)]
+pub(super) struct BlockGradient<'a, T> {
+    pub values: &'a [T],
+    pub blending: Option<&'a Blending<'a, T>>,
+}
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// What the neighbours have on each side that this pass looks across, and the block's own face on the others. A
@@ -115,7 +122,12 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     }
 
     /// Completes the block's parts of the common flux with its own viscous flux.
-    pub fn add_viscous_flux(&self, outer: &Sides<'_, V::Scalar>, gradient: &[V::Scalar], parts: &mut [V::Scalar]) {
+    pub fn add_viscous_flux(
+        &self,
+        outer: &Sides<'_, V::Scalar>,
+        gradient: BlockGradient<'_, V::Scalar>,
+        parts: &mut [V::Scalar],
+    ) {
         match self.curved {
             None => vectorised!(self.simd => {
                 unrolled!(axis < D => self.add_viscous_flux_along(axis, outer, gradient, parts, #[inline(always)] |_, _| Axis(axis)));
@@ -134,7 +146,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         &self,
         axis: usize,
         outer: &Sides<'_, V::Scalar>,
-        gradient: &[V::Scalar],
+        gradient: BlockGradient<'_, V::Scalar>,
         parts: &mut [V::Scalar],
         normal: impl Fn(usize, usize) -> N,
     ) {
@@ -162,7 +174,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 prefetch(part, layout.faces);
                 let (side, own) = (2 * axis + end, self.state(own));
                 let (mut gradient, normal) =
-                    (self.gradient_at_face(&gradient[plane + line..], stride, end), normal(side, point));
+                    (self.gradient_at_face(gradient, side, point, plane + line), normal(side, point));
                 if sigma > 0.0 {
                     let nearest = (plane + line + end * (layout.size - 1) * stride) / Self::WIDTH;
                     let per_jump = self.inv_width(side, point, nearest) * weights[end] * (sigma * outward(side));
@@ -179,9 +191,16 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         }
     }
 
-    /// At one end of the line that starts `gradient`. The compiler drops the components that the flux does not need.
+    /// At a flux point, whose line begins at the value `first`. The compiler drops the components that the flux does not need.
     #[inline(always)]
-    pub fn gradient_at_face(&self, gradient: &[V::Scalar], stride: usize, end: usize) -> Gradient<V, D> {
+    pub fn gradient_at_face(
+        &self,
+        BlockGradient { values, blending }: BlockGradient<'_, V::Scalar>,
+        side: usize,
+        flux_point: usize,
+        first: usize,
+    ) -> Gradient<V, D> {
+        let (gradient, stride, end) = (&values[first..], self.kernel.layout.stride(side / 2), side % 2);
         let (size, register) = (self.kernel.layout.size, self.kernel.layout.register());
         let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::WIDTH);
         let mut lines = [&gradient[..span]; D];
@@ -189,6 +208,13 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         for (point, &weight) in self.kernel.to_faces.weights[end][..size].iter().enumerate() {
             for (at_face, line) in at_face.iter_mut().zip(lines) {
                 *at_face = self.state(&line[point * stride..]).mul_add(V::splat(self.simd, weight), *at_face);
+            }
+        }
+        // A polynomial would carry the steep gradient of a shock to the far face, and drain the cold gas there.
+        if let Some(blending) = blending {
+            let weight = V::load(self.simd, &blending.along::<V, D>(side / 2)[flux_point * V::LEN..]);
+            for (at_face, line) in at_face.iter_mut().zip(lines) {
+                *at_face = (self.state(&line[end * (size - 1) * stride..]) - *at_face).mul_add(weight, *at_face);
             }
         }
         at_face

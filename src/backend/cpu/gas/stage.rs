@@ -5,7 +5,8 @@
 //!
 //! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
 
-use super::block::{Arrays, Block, Registers, Scratch};
+use super::block::{Arrays, Blending, Block, Registers, Scratch};
+use super::common_flux::BlockGradient;
 use super::update::Stage;
 use crate::backend::cpu::lanes::Lanes;
 
@@ -31,7 +32,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         if let Some(curved) = self.curved {
             vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
         }
-        self.add_viscous_flux(&outer, volume.vectors, parts);
+        let blending = Blending(&mut *registers.blending.0);
+        let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
+        self.add_viscous_flux(&outer, gradient, parts);
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
         let own = self.sum_of_parts(

@@ -35,6 +35,7 @@ impl Variant {
             adapts => self.adapts,
             blending_rows => self.blending_rows(),
             flux => self.flux.function_name(),
+            damps => self.flux.damps(),
             case => Serde(code),
             group_elements => self.group_elements,
             own_lines => self.own_lines(pass),
