@@ -156,11 +156,11 @@ def refinements() -> None:
             start(ElementOrder=3)
             plane_sector([shape], across, 2 * across)
             save(f"sector-{shape}s-{across}.msh.xz")
-    start()
-    gmsh.parser.setNumber("n", [4])
-    gmsh.merge(str(ROOT / "configs" / "taylor-couette.geo"))
-    mesh.generate(2)
-    save("ring-4.msh.xz")
+        start()
+        gmsh.parser.setNumber("n", [across])
+        gmsh.merge(str(ROOT / "configs" / "taylor-couette.geo"))
+        mesh.generate(2)
+        save(f"ring-{across}.msh.xz")
 
 
 def periodic() -> None:
