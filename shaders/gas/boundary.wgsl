@@ -77,30 +77,31 @@ fn expanded(fluid: Fluid, reservoir: Given, direction: Vector, speed: Real) -> P
     return from_primitives(fluid, density, direction * speed, pressure);
 }
 
+// The given pressure is the static one of gas that leaves, and the total one of gas that enters.
+fn outflow(fluid: Fluid, given_point: BoundaryPoint) -> Primitives {
+    var point = given_point;
+    let speed = dot(point.normal, point.inner.velocity);
+    if speed < 0.0 {
+        let mach = max(speed / sound_speed(fluid, point.inner), -1.0);
+        let fall = power_less_one(mach * mach * ((fluid.gamma - 1.0) * 0.5), -fluid.gamma / (fluid.gamma - 1.0));
+        point.given.pressure += (point.given.pressure + fluid.reference_pressure) * fall;
+    }
+    return static_outflow(fluid, point);
+}
+
 // The given pressure holds unless the exit is choked or supersonic. Where the flow reverses, the gas that enters has the
 // entropy and the tangential velocity of the initial state, and at most the speed of sound.
-fn outflow(fluid: Fluid, point: BoundaryPoint) -> Primitives {
+fn static_outflow(fluid: Fluid, point: BoundaryPoint) -> Primitives {
     let given = point.given;
-    let initial = from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
-    var pressure = given.pressure;
-    if dot(point.normal, point.inner.velocity) < 0.0 { pressure = backflow_pressure(fluid, point, initial); }
+    let pressure = given.pressure;
     let leaving = on_face(fluid, point.inner, point.normal, pressure);
     let speed = dot(point.normal, leaving.velocity);
     if !(speed < 0.0) { return leaving; }
+    let initial = from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
     let compression = power_less_one((pressure - initial.gauge_pressure) / initial.pressure, 1.0 / fluid.gamma);
     let outside = from_primitives(fluid, given.density + initial.density * compression, given.velocity, pressure);
     let velocity = given.velocity + point.normal * (max(speed, -sound_speed(fluid, outside)) - dot(point.normal, given.velocity));
     return from_primitives(fluid, density_of(outside.state), velocity, pressure);
-}
-
-// The pressure on an outflow falls by Bernoulli's law, once gas enters faster than the given pressure would drive the
-// `initial` gas in.
-fn backflow_pressure(fluid: Fluid, point: BoundaryPoint, initial: Primitives) -> Real {
-    let whole = point.given.pressure + fluid.reference_pressure;
-    let driven = min(dot(point.normal, behind_wave(fluid, initial, point.normal, point.given.pressure).gas.velocity), 0.0);
-    let speed = min(dot(point.normal, point.inner.velocity), 0.0);
-    let dynamic = max(point.inner.density * (speed * speed - driven * driven) * 0.5, 0.0);
-    return point.given.pressure - dynamic * (whole / (whole + dynamic));
 }
 
 // Gas that leaves faster than sound needs no values. Slower gas does, and takes them from the initial state: its pressure

@@ -156,6 +156,7 @@ pub(crate) fn kind_name(kind: BoundaryKind) -> &'static str {
     match kind {
         BoundaryKind::IsothermalWall => "wall",
         BoundaryKind::TotalInflow => "inflow",
+        BoundaryKind::StaticOutflow => "outflow",
         _ => KINDS.iter().find(|known| known.1 == Some(kind)).map_or("", |known| known.0),
     }
 }
@@ -195,7 +196,9 @@ fn read_given(
     dimensions: usize,
     gas_constant: f64,
 ) -> Result<(BoundaryKind, Vec<Expression>)> {
-    use BoundaryKind::{FarField, Inflow, IsothermalWall, Outflow, SlipWall, SupersonicInflow, TotalInflow, Wall};
+    use BoundaryKind::{
+        FarField, Inflow, IsothermalWall, Outflow, SlipWall, StaticOutflow, SupersonicInflow, TotalInflow, Wall,
+    };
     let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
     let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
     // Every slip wall takes the normal stress. Stored cases still have the key that once chose that.
@@ -207,6 +210,10 @@ fn read_given(
     let kind = match kind {
         Wall if table.has("temperature") => IsothermalWall,
         Inflow if table.has("total_pressure") || table.has("total_temperature") => TotalInflow,
+        Outflow => match table.optional("backflow") {
+            Some(field) => [Outflow, StaticOutflow][field.position_in(&["total", "static"])?],
+            None => Outflow,
+        },
         other => other,
     };
     let density =
@@ -227,7 +234,7 @@ fn read_given(
         _ => vec![Expression::constant(0.0); dimensions],
     };
     let pressure = match kind {
-        FarField | SupersonicInflow | Outflow => needed("p")?,
+        FarField | SupersonicInflow | Outflow | StaticOutflow => needed("p")?,
         TotalInflow => needed("total_pressure")?,
         _ => Expression::constant(1.0),
     };

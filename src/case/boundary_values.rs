@@ -1,5 +1,6 @@
 //! Checks the values that a case gives on its boundaries, at the flux points and at a sample of times.
 
+use super::boundary::kind_name;
 use super::sliding_wall::check_sliding;
 use super::table::Table;
 use crate::error::{Invalid, Result};
@@ -81,8 +82,13 @@ pub(super) fn check_boundary_values(gas: &Gas, tables: &[Table<'_>], times: &[f6
         if condition.kind.is_wall() && speed > 0.0 {
             check_sliding(gas, *table, boundary, &faces, times)?;
         }
-        if condition.kind == BoundaryKind::Inflow && least >= 0.0 && most > 1e-3 * speed {
-            table.reader.note(format!("the velocity of the inflow `{name}` points out of the fluid; check its sign"));
+        // Beside another inlet, it is taken to be suction.
+        let is_inlet = |other: &&Condition| {
+            !other.kind.is_wall() && kind_name(other.kind) != "outflow" && other.kind.gives_values()
+        };
+        let is_only_inlet = gas.boundaries.iter().filter(is_inlet).count() == 1;
+        if condition.kind == BoundaryKind::Inflow && is_only_inlet && least >= 0.0 && most > 1e-3 * speed {
+            table.reader.note(format!("the velocity of the inflow `{name}` points out of the fluid; unless it is meant to suck, check its sign"));
         }
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
+use super::backflow::default_backflow;
 use super::boundary::{BoundaryTables, POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::boundary_values::{check_boundary_values, sample_times};
 use super::common::{Common, too_many_points};
@@ -97,6 +98,7 @@ pub(super) fn read_gas<'a>(
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
     let times = sample_times(run, &gas.unsteady_boundary_values(run));
     check_boundary_values(&gas, &tables, &times)?;
+    default_backflow(&mut gas, &tables, &times);
     check_source(source_table, &gas, end)?;
     gas.exact = read_gas_exact(reader.table("exact"), &gas, end)?;
     check_clock(initial_table, &gas)?;

@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod attachment;
+mod backflow;
 mod boundary;
 mod boundary_values;
 pub(crate) mod bundled;

@@ -93,6 +93,7 @@ const BOUNDARY_KEYS: &[&str] = &[
     "total_pressure",
     "total_temperature",
     "direction",
+    "backflow",
     "normal_stress",
     "partner",
 ];

@@ -22,7 +22,7 @@ pub(super) fn changed_defaults(saved: &Table, given: &Case) -> Vec<String> {
     }
     keys.extend(is_zero("source.energy").then(|| "source.energy".into()));
     let boundaries = saved.keys().filter(|table| table.starts_with("boundary."));
-    keys.extend(boundaries.map(|table| format!("{table}.normal_stress")));
+    keys.extend(boundaries.flat_map(|table| ["normal_stress", "backflow"].map(|key| format!("{table}.{key}"))));
     // A fixed default step was always written as `dt`. A step that follows the flow makes another kind of run.
     let is_fixed = given.points.iter().all(|point| point.experiment.safety.is_none());
     keys.extend(is_fixed.then(|| "time.safety".into()));

@@ -19,6 +19,7 @@ choice_of_function! {
         Inflow => inflow,
         TotalInflow => total_inflow,
         Outflow => outflow,
+        StaticOutflow => static_outflow,
         SupersonicInflow => supersonic_inflow,
         SupersonicOutflow => supersonic_outflow,
     }
@@ -44,7 +45,9 @@ impl BoundaryKind {
             Self::Inflow => ViscousCondition::GivenVelocity,
             Self::TotalInflow => ViscousCondition::GivenDirection,
             Self::SupersonicInflow => ViscousCondition::GivenState,
-            Self::FarField | Self::Outflow | Self::SupersonicOutflow => ViscousCondition::DevelopedFlow,
+            Self::FarField | Self::Outflow | Self::StaticOutflow | Self::SupersonicOutflow => {
+                ViscousCondition::DevelopedFlow
+            }
         }
     }
 }
@@ -168,46 +171,40 @@ fn expanded<V: Arithmetic, const D: usize>(
     from_primitives(fluid, density, direction * speed, pressure)
 }
 
+/// The given pressure is the static one of gas that leaves, and the total one of gas that enters.
+///
+/// A jet that entered at the static pressure would bring its kinetic energy for nothing, and could grow without bound; see
+/// Bruneau and Fabrie, "Effective downstream boundary conditions for incompressible Navier–Stokes equations" (1994).
+#[inline(always)]
+fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, mut point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let (BoundaryPoint { inner, normal, given, .. }, gamma) = (point, fluid.gamma);
+    let (speed, whole) = (normal.dot(inner.velocity), given.pressure.plus_reference(fluid.reference.pressure));
+    if V::any(speed.zero().exceeds(speed)) {
+        let mach = (speed / sound_speed(fluid, inner)).min(speed.constant(0.0)).max(speed.constant(-1.0));
+        let fall = (mach * mach * ((gamma - 1.0) / 2.0)).power_less_one(-gamma / (gamma - 1.0));
+        point.given.pressure = given.pressure + whole * fall;
+    }
+    static_outflow(fluid, point)
+}
+
 /// The given pressure holds unless the exit is choked or supersonic. Where the flow reverses, the gas that enters has the
 /// entropy and the tangential velocity of the initial state, and at most the speed of sound.
 #[inline(always)]
-fn outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+fn static_outflow<V: Arithmetic, const D: usize>(fluid: Fluid, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
     let BoundaryPoint { inner, normal, given, .. } = point;
-    let initial =
-        from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
-    let (zero, mut pressure) = (given.pressure.constant(0.0), given.pressure);
-    if V::any(zero.exceeds(normal.dot(inner.velocity))) {
-        pressure = backflow_pressure(fluid, point, initial);
-    }
+    let (zero, pressure) = (given.pressure.constant(0.0), given.pressure);
     let leaving = on_face(fluid, inner, normal, pressure);
     let speed = normal.dot(leaving.velocity);
     if !V::any(zero.exceeds(speed)) {
         return leaving;
     }
+    let initial =
+        from_primitives(fluid, given.density, given.velocity, pressure_at(fluid, given.density, given.temperature));
     let compression = ((pressure - initial.gauge_pressure) / initial.pressure).power_less_one(1.0 / fluid.gamma);
     let outside = from_primitives(fluid, given.density + initial.density * compression, given.velocity, pressure);
     let velocity = normal.add_to(given.velocity, speed.max(-sound_speed(fluid, outside)) - normal.dot(given.velocity));
     let entering = from_primitives(fluid, outside.state.density, velocity, pressure);
     Primitives::select(fluid, leaving, entering, zero.exceeds(speed))
-}
-
-/// The pressure on an outflow that gas may be entering by.
-///
-/// A jet that entered at the given pressure would bring its kinetic energy for nothing, and would grow without bound; see
-/// Bruneau and Fabrie, "Effective downstream boundary conditions for incompressible Navier–Stokes equations" (1994). So the
-/// pressure falls by Bernoulli's law, once the gas enters faster than the given pressure would drive the `initial` gas in.
-#[inline(always)]
-fn backflow_pressure<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
-    BoundaryPoint { inner, normal, given, .. }: BoundaryPoint<V, D>,
-    initial: Primitives<V, D>,
-) -> V {
-    let (zero, whole) = (given.pressure.constant(0.0), given.pressure.plus_reference(fluid.reference.pressure));
-    let driven = normal.dot(behind_wave(fluid, initial, normal, given.pressure).gas.velocity).min(zero);
-    let speed = normal.dot(inner.velocity).min(zero);
-    let dynamic = (inner.density * (speed * speed - driven * driven) * 0.5).max(zero);
-    // The fall is the dynamic pressure in slow flow, and never the whole pressure.
-    given.pressure - dynamic * (whole / (whole + dynamic))
 }
 
 /// Gas that leaves faster than sound needs no values. Slower gas does, and takes them from the initial state: its pressure

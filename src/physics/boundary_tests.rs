@@ -47,10 +47,14 @@ proptest! {
         for &kind in BoundaryKind::VARIANTS {
             let along = if kind.is_wall() { -normal.dot(inner.velocity) } else { wind };
             let mut inner = gas(inner.density, normal.add_to(inner.velocity, along).0, inner.pressure);
-            if kind == BoundaryKind::Outflow && -normal.dot(inner.velocity) > sound_speed(AIR, inner) {
+            let entry_mach = (-normal.dot(inner.velocity) / sound_speed(AIR, inner)).max(0.0);
+            if matches!(kind, BoundaryKind::Outflow | BoundaryKind::StaticOutflow) && entry_mach > 1.0 {
                 continue;
             }
             let mut point = beside(inner, inner, normal);
+            if kind == BoundaryKind::Outflow {
+                point.given.pressure *= (1.0 + 0.2 * entry_mach * entry_mach).powf(3.5);
+            }
             if kind == BoundaryKind::TotalInflow {
                 // A reservoir gives only a subsonic flow into the domain.
                 let mach = inner.velocity.dot(inner.velocity).sqrt() / sound_speed(AIR, inner);

@@ -97,7 +97,7 @@ pub(super) fn boundaries_beside(problem: &Problem, element: usize) -> (Vec<usize
             (Vec::new(), beside.map(|end| end.1.into()).collect())
         }
     };
-    (indices, if names.is_empty() { String::new() } else { format!("that is on {}; ", names.join(" and ")) })
+    (indices, if names.is_empty() { String::new() } else { format!("that element lies on {}; ", names.join(" and ")) })
 }
 
 /// Where the limit on the step has collapsed: a gas's least density, and the element of the whole mesh that has it. A

@@ -40,7 +40,9 @@ impl Remedy {
         let (mut problem, mut precision) = (experiment.problem.clone(), experiment.precision);
         let (before, is_lobatto) = (problem.stabilisation(), problem.scheme().point_set() == Points::GaussLobatto);
         match (self, &mut problem) {
-            (Self::FarField(index), Problem::Gas(gas)) if gas.boundaries[index].kind == BoundaryKind::Outflow => {
+            (Self::FarField(index), Problem::Gas(gas))
+                if matches!(gas.boundaries[index].kind, BoundaryKind::Outflow | BoundaryKind::StaticOutflow) =>
+            {
                 gas.boundaries[index].kind = BoundaryKind::FarField;
             }
             (Self::ShockCapturing, Problem::Gas(gas)) if !before.captures_shocks => {

@@ -46,6 +46,25 @@ pub fn gas_enters_by_an_outflow_at_a_higher_pressure(target: Target) {
     assert_within(last(&strong, "mass"), 1.0 + 2f64.powf(1.0 / 1.4) * 0.62017 * 0.5, 3e-3, "the mass");
 }
 
+/// A tube in two dimensions fills as that in one does, and a channel between two pressures has Poiseuille's mass flow of
+/// Δp/12μL. Neither is an outlet, so the pressure is the static one.
+pub fn an_outflow_that_drives_the_gas_in_holds_its_static_pressure(target: Target) {
+    let tube = "mesh.domain=[[0, 1], [0, 0.1]]; mesh.elements=[40, 1]";
+    assert_within(last(&run(target, "outflow-backflow", tube), "mass"), 0.126679, 1e-3, "the mass");
+    let channel = "equation.viscosity=0.05; mesh.elements=2; time.end=25; initial.u=0; initial.p=100.1; boundary.top.u=0; \
+        boundary.right.p=100; boundary.left.kind=outflow; boundary.left.p=100.2; output.forces=['right']";
+    let results = target.run(&case("couette", channel).unwrap());
+    assert_within(last(&results, "right_mass_flow"), 0.2 / (12.0 * 0.05 * 2.0), 2e-3, "the mass flow");
+}
+
+/// Gas from a total pressure of 1.2 flows to a static one of 1, at the speed of Saint-Venant and Wantzel.
+pub fn gas_that_enters_by_an_outlet_has_its_pressure_as_the_total_one(target: Target) {
+    let settings = "mesh.elements=2; scheme.shock_capturing=false; time.end=150; boundary.left.kind=outflow; boundary.left.p=1; \
+        boundary.right.backflow=total; output.probes.middle=[0.4]";
+    let speed = (7.0 * (1.2f64.powf(0.4 / 1.4) - 1.0)).sqrt();
+    assert_within(-last(&run(target, "outflow-backflow", settings), "middle_u"), speed, 1e-6, "the speed");
+}
+
 /// The centre reaches the outlet at t = 10.
 pub fn a_vortex_that_reverses_the_flow_leaves_by_an_outflow(target: Target) {
     let results = run(target, "outflow-vortex", "time.end=30; output.history=[0, 30]");

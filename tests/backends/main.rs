@@ -127,6 +127,8 @@ const CHECKS: &[Check] = checks![
     boundaries::a_vortex_that_reverses_the_flow_leaves_by_an_outflow: CPU_DOUBLE,
     boundaries::a_supersonic_stream_enters_gas_at_rest_by_a_far_field: DOUBLE,
     boundaries::a_shock_leaves_without_an_echo: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    boundaries::an_outflow_that_drives_the_gas_in_holds_its_static_pressure: CPU_DOUBLE,
+    boundaries::gas_that_enters_by_an_outlet_has_its_pressure_as_the_total_one: DOUBLE,
     boundaries::an_inflow_may_be_supersonic: DOUBLE,
     boundaries::viscosity_does_not_drain_the_gas_ahead_of_a_blast: DOUBLE,
     boundaries::a_supersonic_outflow_holds_a_subsonic_stream: CPU_DOUBLE,

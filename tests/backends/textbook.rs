@@ -41,9 +41,10 @@ pub fn the_nozzle_chokes_and_holds_a_shock(target: Target) {
     let choked = 0.05 * 1.4f64.sqrt() * (5f64 / 6.0).powi(3);
     assert_within(last(&results, "outlet_mass_flow"), choked, 2e-3, "the mass flow");
     assert_within(-last(&results, "inlet_mass_flow"), last(&results, "outlet_mass_flow"), 1e-4, "the inflow");
-    for (probe, exact) in [("entry", 0.3059), ("exit", 0.3803)] {
-        let [density, speed, pressure] = ["rho", "u", "p"].map(|name| last(&results, &format!("{probe}_{name}")));
-        assert_within(speed / (1.4 * pressure / density).sqrt(), exact, 0.01, probe);
+    for (end, mach) in [("inlet", 0.30590f64), ("outlet", 0.38034)] {
+        let mean_speed =
+            last(&results, &format!("{end}_momentum_flow_x")) / last(&results, &format!("{end}_mass_flow"));
+        assert_within(mean_speed, mach * (1.4 / (1.0 + 0.2 * mach * mach)).sqrt(), 1e-3, end);
     }
 }
 

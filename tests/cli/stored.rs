@@ -1,12 +1,10 @@
 //! Folders written by earlier releases. Every later release must open them whole, so none in `tests/stored` may change.
 
-use crate::common::{Sandbox, assert_below, assert_mentions, distance};
+use crate::common::{Sandbox, assert_below, assert_mentions, copy_folder, distance};
 use crate::extend::work;
 
-/// A stored mean came from the rows of the history alone, and so has the error of the trapezoidal rule on those.
-fn tolerance(column: &str) -> f64 {
-    if column.ends_with("_mean") { 1e-4 } else { 1e-10 }
-}
+/// These have walls, which the release that wrote them imposed in another way.
+const WITH_WALLS: [&str; 2] = ["2/mesh", "2/partitions"];
 
 #[test]
 fn stored_checkpoints_give_their_stored_results_without_a_step() {
@@ -35,8 +33,15 @@ fn stored_checkpoints_give_their_stored_results_without_a_step() {
 
         // The stored case, run anew, has the same random phases and the same meaning.
         sandbox.succeed("run out/case.toml --out again", "");
-        let again = sandbox.column(&file.replace("out/", "again/"), column);
-        assert_below(distance(&again, &stored), tolerance(column), name);
+        if WITH_WALLS.contains(&name) {
+            for (column, rows) in [("kinetic_energy", 1), ("middle_u", 1), ("mass", 10)] {
+                let [again, stored] =
+                    ["again", "out"].map(|folder| sandbox.column(&format!("{folder}/history.csv"), column));
+                assert_below(distance(&again[..rows], &stored[..rows]), 1e-10, name);
+            }
+        } else {
+            assert_below(distance(&sandbox.column(&file.replace("out/", "again/"), column), &stored), 1e-10, name);
+        }
     }
 }
 
@@ -48,20 +53,51 @@ fn stored_checkpoints_are_extended() {
         ("1/interrupted", "time.end=1.5; time.steps=990000", "solution.csv", "u"),
         ("2/sweep", "time.end=0.1; time.steps=400; ensemble.runs=5", "sweep.csv", "l2_error"),
         ("2/gas", "time.end=0.4; output.snapshots=[0.3]", "history.csv", "dissipation"),
-        ("2/mesh", "time.end=0.4", "wall-outside.csv", "friction_mean"),
         ("2/following", "time.end=0.2", "solution.csv", "rho"),
-        ("2/partitions", "time.end=0.4", "wall-outside.csv", "friction_mean"),
-        ("2/partitions-interrupted", "", "history.csv", "outside_force_x"),
         ("2/interrupted", "time.end=1.5; time.steps=990000", "solution.csv", "u"),
     ] {
         let sandbox = Sandbox::with_stored(name);
         sandbox.succeed("run out/case.toml --out straight", settings);
         sandbox.succeed("run out/case.toml --out out --resume", settings);
         let [ours, straight] = ["out", "straight"].map(|folder| sandbox.column(&format!("{folder}/{file}"), column));
-        assert_below(distance(&ours, &straight), tolerance(column), name);
+        assert_below(distance(&ours, &straight), 1e-10, name);
         // Format 1 kept too little of an ensemble's runs to carry them on.
         assert_eq!(work(&sandbox, "out") == work(&sandbox, "straight"), name != "1/sweep", "{name}");
     }
+}
+
+/// No run of today passes through their states. So what was stored must be kept, and the rest must join on to it.
+#[test]
+fn stored_runs_with_walls_go_on_from_their_own_states() {
+    for name in WITH_WALLS {
+        let sandbox = Sandbox::with_stored(name);
+        sandbox.succeed("run out/case.toml --out out --resume", "");
+        copy_folder(&sandbox.path("out"), &sandbox.path("before"));
+        sandbox.succeed("run out/case.toml --out out --resume", "time.end=0.4");
+        for column in ["kinetic_energy", "outside_force_x", "middle_p"] {
+            let [before, after] =
+                ["before", "out"].map(|folder| sandbox.column(&format!("{folder}/history.csv"), column));
+            assert!(after.len() == 41 && after[..before.len()] == before, "{column} of {name}");
+        }
+        let heat = sandbox.column("out/history.csv", "outside_heat");
+        assert!(heat[0].is_nan() && heat[21..].iter().all(|heat| heat.is_finite()), "{name}");
+
+        // A new run from the state at t = 0.2 ends in the same state, but for the lengths of its steps.
+        sandbox.succeed(
+            "run out/case.toml --out anew",
+            "initial.from=before; time.start=0.2; time.end=0.4; output.average.from=0.2",
+        );
+        let [ours, anew] =
+            ["out", "anew"].map(|folder| sandbox.column(&format!("{folder}/wall-outside.csv"), "friction"));
+        assert_below(distance(&ours, &anew), 1e-5, name);
+    }
+
+    let sandbox = Sandbox::with_stored("2/partitions-interrupted");
+    sandbox.succeed("run out/case.toml --out out --resume", "");
+    let [time, energy, heat] =
+        ["t", "total_energy", "outside_heat"].map(|name| sandbox.column("out/history.csv", name));
+    assert!(time.last() == Some(&4.0) && heat[0].is_nan() && heat[heat.len() - 1] == 0.0);
+    assert_below(distance(&energy, &vec![energy[0]; energy.len()]), 1e-12, "the energy between adiabatic walls");
 }
 
 #[test]

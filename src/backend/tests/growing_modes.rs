@@ -41,6 +41,7 @@ fn boundary(side: &str, kind: &str) -> String {
             "kind=inflow|total_pressure=(1 + M^2/5)^3.5/1.4|total_temperature=(1 + M^2/5)/1.4|direction={direction}"
         ),
         "outflow" => "kind=outflow|p=1/1.4".into(),
+        "static-outflow" => "kind=outflow|p=1/1.4|backflow=static".into(),
         "far-field" | "supersonic-inflow" => format!("kind={kind}|rho=1|u=M|p=1/1.4"),
         _ => format!("kind={kind}"),
     };
@@ -115,7 +116,8 @@ fn assert_no_mode_grows(machs: &[&str], boundaries: Vec<[&str; 4]>) {
 }
 
 const WALLS: [&str; 3] = ["slip-wall", "wall", "hot-wall"];
-const OPEN: [&str; 6] = ["far-field", "inflow", "reservoir", "outflow", "supersonic-inflow", "supersonic-outflow"];
+const OPEN: [&str; 7] =
+    ["far-field", "inflow", "reservoir", "outflow", "static-outflow", "supersonic-inflow", "supersonic-outflow"];
 
 /// Any two kinds meet at corners, and face each other.
 #[test]

@@ -23,7 +23,7 @@ impl Condition {
     /// An inflow or an outflow takes the values that its case does not give from the initial state.
     pub fn new(name: &str, kind: BoundaryKind, mut given: Formulas) -> Self {
         let (pressure, temperature) = (given.results.len() - 2, given.results.len() - 1);
-        if matches!(kind, BoundaryKind::Outflow | BoundaryKind::SupersonicOutflow) {
+        if matches!(kind, BoundaryKind::Outflow | BoundaryKind::StaticOutflow | BoundaryKind::SupersonicOutflow) {
             (0..pressure).for_each(|member| given.take_from_initial_state(member, member, None));
             given.take_from_initial_state(temperature, 4, Some(0));
         }

@@ -173,7 +173,7 @@ impl Extremes {
         self.primitives[0]
     }
 
-    pub(super) fn pressure(&self, dimensions: usize) -> Span {
+    pub fn pressure(&self, dimensions: usize) -> Span {
         self.primitives[dimensions + 1]
     }
 
