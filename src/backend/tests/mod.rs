@@ -213,7 +213,7 @@ fn a_file_may_number_its_elements_and_nodes_in_any_way(backend: &dyn Backend) {
 /// The flow is symmetric about y = 0 and y = π. A wall damps as the exact Riemann solver does, so only a flux that damps
 /// nothing treats the plane of symmetry in just the same way.
 fn a_slip_wall_is_a_mirror(backend: &dyn Backend) {
-    let flow = "scheme.flux=ranocha; initial.rho=1 + 0.2*cos(y)*sin(x); initial.u=cos(y); initial.v=0.4*sin(y)*cos(x)";
+    let flow = "equation.kind=euler; scheme.flux=ranocha; initial.rho=1 + 0.2*cos(y)*sin(x); initial.u=cos(y); initial.v=0.4*sin(y)*cos(x)";
     let whole = run(backend, &gas(&format!("2: mesh.elements=[5, 6]; {flow}")), steps(20, 1e-2));
     let sides = walls(&[("bottom", "slip-wall"), ("top", "slip-wall")]);
     let half = gas(&format!("2: mesh.elements=[5, 3]; mesh.domain=[[0, '2*pi'], [0, 'pi']]; {flow}; {sides}"));
