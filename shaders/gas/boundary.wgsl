@@ -1,5 +1,5 @@
-// The state that each kind of boundary holds, whose physical flux passes through it. The twin of src/physics/boundary.rs,
-// which describes these structures.
+// The state that each kind of boundary holds, whose physical flux passes through it. The twin of src/physics/boundary.rs.
+// src/physics/boundary_point.rs describes these structures.
 
 struct Given { density: Real, velocity: Vector, pressure: Real, temperature: Real }
 

@@ -5,6 +5,7 @@
 //! (2001). So a boundary never alters what is leaving, and the case's Riemann solver plays no part.
 
 use super::arithmetic::{Arithmetic, select};
+use super::boundary_point::{BoundaryPoint, Given};
 use super::gas::{Fluid, Primitives, from_primitives, pressure_at, sound_speed};
 use super::state::{Normal, Vector};
 use super::viscous_boundary::ViscousCondition;
@@ -50,27 +51,6 @@ impl BoundaryKind {
             }
         }
     }
-}
-
-/// What a case prescribes at a flux point. Each kind of boundary uses a part of it. The density, the pressure and
-/// the temperature are less the reference's. An inflow or an outflow has the initial state for what its case does not give.
-#[derive(Clone, Copy)]
-pub(crate) struct Given<V, const D: usize> {
-    pub density: V,
-    pub velocity: Vector<V, D>,
-    pub pressure: V,
-    pub temperature: V,
-}
-
-/// A flux point on a boundary.
-#[derive(Clone, Copy)]
-pub(crate) struct BoundaryPoint<V, const D: usize> {
-    pub inner: Primitives<V, D>,
-    /// Of unit length, and out of the fluid.
-    pub normal: Vector<V, D>,
-    pub given: Given<V, D>,
-    /// Whether the common flux damps waves. If it does not, neither does a wall, so that the scheme conserves entropy.
-    pub damps: bool,
 }
 
 /// The wall stops the gas that moves towards it. Only the pressure of this state enters the flux, so nothing leaks.

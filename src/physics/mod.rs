@@ -9,6 +9,7 @@ mod choice;
 pub(crate) mod adaptation;
 mod arithmetic;
 mod boundary;
+mod boundary_point;
 #[cfg(test)]
 mod boundary_tests;
 mod burgers;
@@ -24,7 +25,8 @@ mod viscous_boundary;
 mod wave_curve;
 
 pub(crate) use arithmetic::{Arithmetic, select};
-pub(crate) use boundary::{BoundaryKind, BoundaryPoint, Given};
+pub(crate) use boundary::BoundaryKind;
+pub(crate) use boundary_point::{BoundaryPoint, Given};
 pub(crate) use burgers::{BurgersFlux, advection, burgers};
 pub(crate) use gas::{
     Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives,

@@ -6,7 +6,7 @@
 //! problems" (2002).
 
 use super::arithmetic::Arithmetic;
-use super::boundary::BoundaryPoint;
+use super::boundary_point::BoundaryPoint;
 use super::gas::{Fluid, Primitives, from_primitives, pressure_at, viscous_flux};
 use super::state::{Gradient, Normal, State, Vector};
 
