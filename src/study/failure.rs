@@ -3,7 +3,7 @@
 use super::Experiment;
 use super::diagnosis::{self, SmallerStep};
 use super::following::Progress;
-use super::remedies::Trials;
+use super::remedies::{CHEAP_TRIAL, MARGIN_STEPS, Trials};
 use super::totals::Failure;
 use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
 use crate::error::{Error, Result};
@@ -13,12 +13,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How many times the state is checked on the way to the blow-up, and again within the span where it went wrong.
 const CHECKS: u64 = 16;
-
-/// A smaller step must survive this many of the case's own steps beyond the blow-up; fewer if that came early.
-pub(super) const MARGIN_STEPS: u64 = 100;
-
-/// A trial carries on towards the end of the run up to this cost, which is about a second on the CPU.
-pub(super) const CHEAP_TRIAL: u64 = 1_000_000_000;
 
 const RUNAWAY_SOURCE: &str = "the source changes the gas ever faster, until no step can follow it; \
     check whether it takes out more mass or energy than there is, or grows without bound";
@@ -112,7 +106,7 @@ fn found_cause(
         Ok((boundaries, place + &happened(whole)?))
     })?;
     let Some(valid) = valid else { return Ok(cause) };
-    Ok(format!("{cause}; {}", trials.find_remedy(valid, &boundaries)?.as_deref().unwrap_or(NO_REMEDY)))
+    Ok(format!("{cause}; {}", trials.find_remedy(valid.0, &valid.1, &boundaries)?.as_deref().unwrap_or(NO_REMEDY)))
 }
 
 fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, cause: String, valid: u64) -> Failure {

@@ -1,7 +1,6 @@
 //! Tries other settings on a run that blew up, so that the advice that it gets is known to help.
 
 use super::Experiment;
-use super::failure::{CHEAP_TRIAL, MARGIN_STEPS, Sample};
 use super::following::{LEAST_SHARES, RECOVERY};
 use crate::backend::{self, Backend, Interval, Job, Precision, cpu_backend};
 use crate::error::{Error, Result};
@@ -11,6 +10,12 @@ use crate::scheme::{Points, ViscousFlux};
 use crate::text::{significant, toml_key};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+/// A trial must survive this many of the case's own steps beyond the blow-up. One of a smaller step needs fewer if that came early.
+pub(super) const MARGIN_STEPS: u64 = 100;
+
+/// The cost up to which a trial counts as cheap, which is about a second on the CPU.
+pub(super) const CHEAP_TRIAL: u64 = 1_000_000_000;
 
 /// The share of the stability limit that a trial's step takes.
 const SAFETY: f64 = 0.8;
@@ -111,16 +116,16 @@ pub(super) struct Trials<'a> {
 impl Trials<'_> {
     /// The first change that gets well past the blow-up, as advice. The `boundaries` are those where it began.
     ///
-    /// A cheap run is tried from its initial state, and any other from `valid`.
-    pub fn find_remedy(&self, valid: &Sample, boundaries: &[usize]) -> Result<Option<String>> {
+    /// A cheap run is tried from its initial state, and any other from the `valid` state at a `step`.
+    pub fn find_remedy(&self, step: u64, valid: &[f64], boundaries: &[usize]) -> Result<Option<String>> {
         use Remedy::{
             DoublePrecision, FarField, Ldg, NoSource, OverIntegration, ShockCapturing, SplitForm, UpwindFlux,
         };
         let Experiment { problem, schedule, .. } = self.experiment;
-        let is_cheap = self.experiment.steps_until(valid.0).saturating_mul(problem.step_cost()) <= CHEAP_TRIAL;
+        let is_cheap = self.experiment.steps_until(step).saturating_mul(problem.step_cost()) <= CHEAP_TRIAL;
         let (start, state) = match is_cheap {
             true => (problem.start(), problem.initial_state(&[self.run])),
-            false => (schedule.time_at(valid.0), valid.1.clone()),
+            false => (schedule.time_at(step), valid.to_vec()),
         };
         let margin = (MARGIN_STEPS as f64 * self.experiment.dt()).max((self.failure - start) / 2.0);
         let (times, cpu) = ([start, schedule.end().min(self.failure + margin)], cpu_backend()?);
