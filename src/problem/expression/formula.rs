@@ -42,7 +42,7 @@ pub(crate) enum Step {
 }
 
 impl Step {
-    pub(super) fn operands(self) -> usize {
+    pub fn operands(self) -> usize {
         match self {
             Self::Number(_) | Self::Input(_) => 0,
             Self::Unary(_) | Self::Power(_) => 1,
@@ -390,6 +390,9 @@ mod tests {
             for ((expression, [x, y, z]), result) in itertools::iproduct!(&expressions, positions).zip(results) {
                 prop_assert!((expression.value(&[x, y, z, 0.7, 1.1]) - result).abs() <= 1e-12 * (1.0 + result.abs()));
             }
+            let gathered = Formulas { results: formulas.results.iter().map(Formula::with_factors_gathered).collect(), ..formulas.clone() };
+            let [plain, gathered] = [&formulas, &gathered].map(|own| own.results_at(2, &own.fields_at(&positions), 0.7, &|_, values| values.fill(1.1)));
+            prop_assert!(plain.iter().zip(gathered).all(|(plain, gathered)| (plain - gathered).abs() <= 1e-12 * (1.0 + plain.abs())));
         }
     }
 }

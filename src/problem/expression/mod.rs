@@ -1,6 +1,7 @@
 //! Arithmetic expressions from case files, evaluated on the host in f64.
 
 mod enclosure;
+mod factors;
 mod formula;
 mod functions;
 mod parser;

@@ -2,7 +2,7 @@
 
 use super::{Condition, Gas};
 use crate::physics::{BoundaryKind, Fluid, Sutherland};
-use crate::problem::{Formulas, Input, Waves};
+use crate::problem::{Formula, Formulas, Input, Waves};
 use crate::scheme::ViscousFlux;
 
 /// Products of densities and speeds that are within this factor of one are far from the limits of f32.
@@ -46,6 +46,7 @@ impl Units {
             _ => None,
         });
         results.into_iter().enumerate().for_each(|(result, unit)| formulas.scale(result, unit.recip()));
+        formulas.results = formulas.results.iter().map(Formula::with_factors_gathered).collect();
         formulas
     }
 }

@@ -90,14 +90,8 @@ impl Writer {
         for &step in &formula.0 {
             self.names += 1;
             let name = format!("value_{}", self.names);
-            let count = match step {
-                Step::Number(_) | Step::Input(_) => 0,
-                Step::Unary(_) | Step::Power(_) => 1,
-                Step::Binary(_) => 2,
-                Step::Select => 3,
-            };
             let (before, operands): (Vec<String>, Vec<String>) =
-                stack.split_off(stack.len() - count).into_iter().unzip();
+                stack.split_off(stack.len() - step.operands()).into_iter().unzip();
             let value = match step {
                 Step::Number(value) => self.number(value),
                 Step::Input(Input::Field(index)) => format!("geometry_value(first_field + {index}u * field_stride)"),
