@@ -14,12 +14,13 @@ SOURCE = Path(__file__).resolve().parent.parent / "src"
 PATH = re.compile(r"\b((?:\w+::)+)(\w+|\{[^}]*\})")
 
 
-def read_modules() -> dict[Module, str]:
-    """The code of each module, without its comments and its tests."""
+def read_modules(crate: Path) -> dict[Module, str]:
+    """The code of each module of a crate, without its comments and its tests."""
     modules = {}
-    for file in SOURCE.rglob("*.rs"):
-        parts = file.relative_to(SOURCE).with_suffix("").parts
-        if "tests" not in parts and parts != ("main",):
+    inner_crates = [manifest.parent for manifest in crate.glob("*/Cargo.toml")]
+    for file in crate.rglob("*.rs"):
+        parts = file.relative_to(crate).with_suffix("").parts
+        if "tests" not in parts and parts != ("main",) and not any(map(file.is_relative_to, inner_crates)):
             code = file.read_text(encoding="utf-8").split("#[cfg(test)]\nmod tests {")[0]
             modules[parts[:-1] if parts[-1] in ("mod", "lib") else parts] = re.sub(r"//.*", "", code)
     return modules
@@ -35,8 +36,8 @@ def paths(module: Module, code: str) -> Iterator[Module]:
             yield tuple(path)
 
 
-def main() -> None:
-    modules = read_modules()
+def check(crate: Path) -> None:
+    modules = read_modules(crate)
     exports = {
         (*module, path[-1]): path
         for module, code in modules.items()
@@ -54,7 +55,12 @@ def main() -> None:
         graphlib.TopologicalSorter(imports).prepare()
     except graphlib.CycleError as error:
         sys.exit("these modules import each other: " + " <- ".join("::".join(module) for module in error.args[1]))
-    print(f"{len(modules)} modules import one way")
+    print(f"the {len(modules)} modules of {crate.name} import one way")
+
+
+def main() -> None:
+    for root in sorted(SOURCE.rglob("lib.rs")):
+        check(root.parent)
 
 
 if __name__ == "__main__":

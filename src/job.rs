@@ -1,12 +1,12 @@
 //! Runs and tunings that keep their checkpoint and their results in a folder, as those of the command line do.
 
 use crate::checkpoint::{self, TuningLog};
-use crate::error::Result;
 use crate::folder::{Existing, Folder};
 use crate::run::{Part, publish_study, thread_pool};
 use crate::study::{Shard, Store, prune};
 use crate::tune::{Batch, Observer, Plan};
 use crate::{Case, Event, Options, TuneResults, Tuning};
+use gjfr_core::error::Result;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

@@ -26,28 +26,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Data flows one way: each module uses only those in the groups above it.
-mod error;
-mod files;
-mod parallel;
-mod sort;
-mod text;
-#[macro_use]
-mod unrolled;
-
-mod folder;
-mod ranks;
-
-mod basis;
-
-pub mod scheme;
+#![warn(missing_docs)]
 
 pub mod analysis;
+pub mod scheme;
 
-mod mesh;
-mod physics;
-
-mod problem;
+// Data flows one way: each module uses only those in the groups above it.
+mod folder;
 
 mod backend;
 mod measure;
@@ -72,10 +57,12 @@ mod job;
 pub mod cli;
 
 #[cfg(test)]
+#[allow(dead_code, reason = "the tests of each crate use a part of it")]
+#[path = "../tests/common/data.rs"]
 mod test_data;
 
 pub use case::Case;
-pub use error::{BlowUp, Error, Result};
+pub use gjfr_core::error::{BlowUp, Error, Result};
 pub use job::Job;
 pub use measure::{Estimate, Metrics, SpectrumMetrics};
 pub use results::{Results, SweepPoint, SweepResults};

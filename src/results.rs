@@ -1,11 +1,11 @@
 //! What a run of a case gives back.
 
 use crate::case::{Case, Point};
-use crate::error::{BlowUp, Error, Result};
 use crate::measure::{SpectrumMetrics, spectrum_distance};
-use crate::parallel;
-use crate::problem::{OutputTime, Problem};
 use crate::study::{Division, Ending, Experiment, Gathered, Outcome, Store};
+use gjfr_core::error::{BlowUp, Error, Result};
+use gjfr_core::parallel;
+use gjfr_core::problem::{OutputTime, Problem};
 use itertools::Itertools;
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -12,65 +12,8 @@
 //! # Ok::<(), gjfr::Error>(())
 //! ```
 
-mod bounded;
-mod eigen;
-mod evolution;
-mod limits;
-mod model;
-mod modes;
 mod optimise;
-mod region;
 mod space;
-mod symbol;
-#[cfg(test)]
-mod tests;
 
-pub(crate) use bounded::bounded_step_limit;
-pub(crate) use eigen::Complex64;
-#[cfg(test)]
-pub(crate) use eigen::eigenvalues;
-pub(crate) use evolution::LONGEST_TIME;
-pub use model::Model;
-pub use modes::Mode;
+pub use gjfr_core::analysis::{Analysis, Mode, Model, STABLE_GROWTH};
 pub use optimise::{Candidate, Front, Search};
-pub(crate) use region::stability_boundary;
-
-use crate::error::Result;
-use crate::scheme::Scheme;
-use symbol::Symbol;
-
-/// The growth rate up to which a scheme counts as stable.
-pub const STABLE_GROWTH: f64 = 1e-11;
-
-/// A scheme applied to a linear model equation.
-///
-/// Its methods fail only if the eigenvalue iteration does not converge or an argument is out of range.
-#[derive(Clone, Debug)]
-pub struct Analysis {
-    scheme: Scheme,
-    model: Model,
-    symbol: Symbol,
-    /// The eigenvalues at equal steps of k from 0 to π. Negative k gives their conjugates.
-    locus: Vec<(f64, Vec<Complex64>)>,
-}
-
-impl Analysis {
-    /// Finds the eigenvalues over all wavenumbers.
-    pub fn new(scheme: &Scheme, model: Model) -> Result<Self> {
-        let symbol = Symbol::new(scheme, model);
-        Ok(Self { scheme: scheme.clone(), model, locus: limits::sample(&symbol)?, symbol })
-    }
-
-    pub(crate) fn scheme(&self) -> &Scheme {
-        &self.scheme
-    }
-
-    pub(crate) fn model(&self) -> Model {
-        self.model
-    }
-
-    /// Each wavenumber from 0 to π with an eigenvalue, of which it has p + 1.
-    pub(crate) fn eigenvalues(&self) -> impl Iterator<Item = (f64, Complex64)> {
-        self.locus.iter().flat_map(|(k, values)| values.iter().map(|&value| (*k, value)))
-    }
-}

@@ -5,11 +5,11 @@
 
 use super::space::Space;
 use super::{Analysis, Model, STABLE_GROWTH};
-use crate::error::{Error, Result};
-use crate::parallel;
-use crate::scheme::{Family, Integrator, Scheme};
-use crate::sort::sort_by;
-use crate::text::brief;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::parallel;
+use gjfr_core::scheme::{Family, Integrator, Scheme};
+use gjfr_core::sort::sort_by;
+use gjfr_core::text::brief;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -23,7 +23,7 @@ const STEPS: [f64; 2] = [0.2, 2e-4];
 #[non_exhaustive]
 pub struct Candidate {
     /// The scheme.
-    pub scheme: Scheme,
+    pub scheme: crate::scheme::Scheme,
     /// See [`Analysis::cfl_limit`].
     pub cfl: f64,
     /// See [`Analysis::resolution`].
@@ -161,7 +161,7 @@ impl Search {
     pub(crate) fn judge(&self, scheme: Scheme) -> Result<Candidate> {
         let analysis = Analysis::new(&scheme, self.model)?;
         let (cfl, resolution) = (analysis.cfl_limit(self.integrator)?, analysis.resolution()?);
-        Ok(Candidate { scheme, cfl, resolution, max_growth: analysis.max_growth()? })
+        Ok(Candidate { scheme: crate::scheme::Scheme(scheme), cfl, resolution, max_growth: analysis.max_growth()? })
     }
 
     pub(crate) fn integrator(&self) -> Integrator {
@@ -233,4 +233,40 @@ fn undominated(mut found: Vec<Found>) -> Vec<Found> {
     });
     found.reverse();
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The c₊ that HiFiLES uses. The optimum is flat, so the limit is held tightly and c₊ loosely.
+    #[test]
+    fn the_search_finds_c_plus() {
+        for (order, c_plus, limit) in
+            [(2, 0.206, 0.8643), (3, 3.80e-3, 0.4726), (4, 4.67e-5, 0.3106), (5, 4.28e-7, 0.2234)]
+        {
+            let scheme = Scheme::new(order, Family::Osfr { c: c_plus }).unwrap();
+            let published = Analysis::new(&scheme, Model::UPWIND).unwrap().cfl_limit(Integrator::Lsrk45).unwrap();
+            assert!((published - limit).abs() < 1e-4);
+            let front = Search::new(order, "osfr", Integrator::Lsrk45).unwrap().run().unwrap();
+            let best = front.largest_cfl();
+            assert!((best.cfl - limit).abs() < 1e-3 && best.cfl >= published - 1e-6, "p = {order}: {}", best.cfl);
+            assert!(matches!(*best.scheme.family(), Family::Osfr { c } if (c / c_plus - 1.0).abs() < 0.2));
+            assert!(
+                front
+                    .members()
+                    .windows(2)
+                    .all(|pair| pair[0].cfl < pair[1].cfl && pair[0].resolution > pair[1].resolution)
+            );
+        }
+    }
+
+    #[test]
+    fn a_family_that_contains_osfr_does_at_least_as_well() {
+        for family in ["jacobi", "esfr", "gsfr", "custom"] {
+            let front = Search::new(3, family, Integrator::Lsrk45).unwrap().run().unwrap();
+            assert!(front.largest_cfl().cfl > 0.4725, "{family}: {}", front.largest_cfl().cfl);
+            assert!(front.members().iter().all(|member| member.max_growth <= STABLE_GROWTH));
+        }
+    }
 }

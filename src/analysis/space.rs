@@ -1,9 +1,9 @@
 //! The search space: a range for each parameter of a family.
 
-use crate::basis::{Jacobi, Quadrature};
-use crate::error::{Error, Result};
-use crate::scheme::{Family, Iota, derivative_powers, iota_crit, mass};
-use crate::text::{exact, rounded, suggest};
+use gjfr_core::basis::{Jacobi, Quadrature};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::scheme::{Family, Iota, derivative_powers, iota_crit, mass};
+use gjfr_core::text::{exact, rounded, suggest};
 
 const SEARCHABLE: [&str; 9] = ["jacobi", "qdg", "jacobi-sd", "osfr", "sd-zeros", "esfr", "gsfr", "glsfr", "custom"];
 

@@ -4,9 +4,9 @@
 //! one that is resumed finds the θ that it would have had.
 
 use super::{Backend, Batch, Interval, Job, Precision};
-use crate::error::Result;
-use crate::problem::{Problem, Waves};
-use crate::scheme::Scope;
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Problem, Waves};
+use gjfr_core::scheme::Scope;
 use itertools::Itertools;
 use std::ops::ControlFlow;
 

@@ -2,8 +2,8 @@
 //!
 //! They do so by variables that only CUDA, ROCm and their like obey. Vulkan ignores those, and may list every GPU of a node.
 
-use super::gpu::AdapterSummary;
-use crate::sort::sorted_by;
+use gjfr_core::sort::sorted_by;
+use gjfr_gpu::AdapterSummary;
 use itertools::Itertools;
 
 /// ROCm applies the second before the third, and Slurm sets both alike.

@@ -1,10 +1,10 @@
 //! Chooses a back end, and says why.
 
 use super::assignment::{Assignment, own_adapter};
-use super::gpu::{self, AdapterSummary, Gpu};
 use super::{Backend, Precision, cpu_backend};
-use crate::error::{Error, Result};
-use crate::ranks::Ranks;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::ranks::Ranks;
+use gjfr_gpu::{self as gpu, AdapterSummary, Gpu};
 
 /// With fewer seconds of work, the CPU is done in about the time it takes to start a GPU and compile a shader.
 const WORTH_A_GPU: f64 = 1.0;
@@ -40,7 +40,7 @@ pub(crate) struct Request<'a> {
     pub local_rank: usize,
     /// Solution points of all runs.
     pub points: f64,
-    /// Of all their steps; see [`Problem::step_cost`](crate::problem::Problem::step_cost).
+    /// Of all their steps; see [`Problem::step_cost`](gjfr_core::problem::Problem::step_cost).
     pub cost: f64,
     pub threads: usize,
 }

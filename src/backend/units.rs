@@ -1,8 +1,8 @@
 //! Steps a gas in single precision in [units of its own](Units), and converts all that goes in and out.
 
 use super::{Backend, Batch, Interval, Job, Precision};
-use crate::error::Result;
-use crate::problem::{Problem, Units, Waves};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Problem, Units, Waves};
 use itertools::Itertools;
 use std::borrow::Cow;
 use std::ops::ControlFlow;

@@ -3,8 +3,8 @@
 use super::schema;
 use super::scheme::read_family;
 use super::table::Table;
-use crate::error::Result;
-use crate::scheme::{Adaptation, Scheme, Scope};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Adaptation, Scheme, Scope};
 
 /// The highest mode is then from a hundredth to a tenth of the size of the element's variation.
 const THRESHOLDS: [f64; 2] = [1e-4, 1e-2];
@@ -36,7 +36,7 @@ pub(super) fn read_adaptation(table: Table<'_>, first: &Scheme) -> Result<Option
     let upper = upper_field.real_in(0.0..=1.0)?;
     if upper < lower + 1e-12 {
         let reason = format!("must be above `lower`, which is {lower}; the second scheme takes over between the two");
-        return Err(table.invalid(crate::error::Invalid::new("upper", reason)));
+        return Err(table.invalid(gjfr_core::error::Invalid::new("upper", reason)));
     }
     Ok(Some(Adaptation { second, scope, thresholds: [lower, upper] }))
 }

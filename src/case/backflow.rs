@@ -4,8 +4,8 @@
 //! that drives the gas in is an inlet, and there a user means the static pressure.
 
 use super::table::Table;
-use crate::physics::{BoundaryKind, Normal, State};
-use crate::problem::{Condition, Gas, Span};
+use gjfr_core::physics::{BoundaryKind, Normal, State};
+use gjfr_core::problem::{Condition, Gas, Span};
 
 /// Pressures that differ by less than this share are the same.
 const ROUND_OFF: f64 = 1e-12;

@@ -6,11 +6,11 @@ use super::limits::MAX_FORMULA_STEPS;
 use super::reader::Reader;
 use super::schema::{BOUNDARY, keys_of};
 use super::table::Table;
-use crate::error::Result;
-use crate::mesh::Assignment;
-use crate::physics::BoundaryKind;
-use crate::problem::{Condition, Expression, Formulas};
-use crate::text::{suggest, toml_key};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::Assignment;
+use gjfr_core::physics::BoundaryKind;
+use gjfr_core::problem::{Condition, Expression, Formulas};
+use gjfr_core::text::{suggest, toml_key};
 use itertools::Itertools;
 
 pub(super) const POSITION: [&str; 3] = ["x", "y", "z"];
@@ -132,7 +132,9 @@ impl<'a> BoundaryTables<'a> {
             }
         }
         let is_periodic = [0, 2, 4].map(|side| !has_condition(side));
-        crate::sort::sort_by(&mut self.0, |named| sides.iter().take_while(|&&side| side != named.name).count() as f64);
+        gjfr_core::sort::sort_by(&mut self.0, |named| {
+            sides.iter().take_while(|&&side| side != named.name).count() as f64
+        });
         Ok(is_periodic)
     }
 
@@ -189,7 +191,7 @@ pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<F
     Ok(formulas)
 }
 
-/// The kind that the keys make of it, and the members of a [`Given`](crate::physics::Given). Those not given are 1 or 0.
+/// The kind that the keys make of it, and the members of a [`Given`](gjfr_core::physics::Given). Those not given are 1 or 0.
 fn read_given(
     table: Table<'_>,
     kind: BoundaryKind,

@@ -3,12 +3,12 @@
 use super::boundary::kind_name;
 use super::sliding_wall::check_sliding;
 use super::table::Table;
-use crate::error::{Invalid, Result};
-use crate::mesh::place_in_words;
-use crate::parallel;
-use crate::physics::BoundaryKind;
-use crate::problem::{Condition, FINITE_VALUES, Gas, POSITIVE_VALUES, Span, USE_IF, UnsteadyTerm};
-use crate::text::brief;
+use gjfr_core::error::{Invalid, Result};
+use gjfr_core::mesh::place_in_words;
+use gjfr_core::parallel;
+use gjfr_core::physics::BoundaryKind;
+use gjfr_core::problem::{Condition, FINITE_VALUES, Gas, POSITIVE_VALUES, Span, USE_IF, UnsteadyTerm};
+use gjfr_core::text::brief;
 use itertools::Itertools;
 use nalgebra::Vector3;
 
@@ -19,7 +19,7 @@ pub(super) fn sample_times(run: Span, terms: &[UnsteadyTerm]) -> Vec<f64> {
     [run.low, run.high].into_iter().chain(between).chain(terms.iter().flat_map(|term| term.extreme_times)).collect()
 }
 
-/// The key that gives each member of a [`Given`](crate::physics::Given).
+/// The key that gives each member of a [`Given`](gjfr_core::physics::Given).
 fn keys(kind: BoundaryKind, dimensions: usize) -> Vec<&'static str> {
     let (velocity, rest) = match kind {
         BoundaryKind::TotalInflow => (["direction"; 3], ["total_pressure", "total_temperature"]),

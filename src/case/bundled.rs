@@ -46,7 +46,7 @@ pub(crate) fn find(name: &str) -> crate::Result<&'static Bundled> {
     let plain = super::plain_name(name.trim_end_matches(".toml"));
     CASES.iter().find(|case| case.name == plain).ok_or_else(|| {
         let names: Vec<&str> = CASES.iter().map(|case| case.name).collect();
-        crate::Error::Input(format!("there is no bundled case `{name}`; {}", crate::text::suggest(&plain, &names)))
+        crate::Error::Input(format!("there is no bundled case `{name}`; {}", gjfr_core::text::suggest(&plain, &names)))
     })
 }
 

@@ -1,9 +1,9 @@
 //! What the readers of every kind of problem share.
 
 use super::table::Table;
-use crate::error::Error;
-use crate::problem::Span;
-use crate::scheme::{Adaptation, Integrator, Scheme};
+use gjfr_core::error::Error;
+use gjfr_core::problem::Span;
+use gjfr_core::scheme::{Adaptation, Integrator, Scheme};
 
 /// The settings that every kind of problem has.
 pub(super) struct Common {

@@ -2,7 +2,7 @@
 
 use super::limits::MAX_CASE_MIB;
 use super::text_file::read_with;
-use crate::error::Result;
+use gjfr_core::error::Result;
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};

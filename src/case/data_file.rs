@@ -6,7 +6,7 @@ use super::contents::Contents;
 use super::field::Field;
 use super::memory;
 use super::text_file::read_text;
-use crate::error::Result;
+use gjfr_core::error::Result;
 
 const MAX_DATA_MIB: u64 = 512;
 

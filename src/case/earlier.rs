@@ -8,12 +8,12 @@ use super::memory;
 use super::state_file::{Array, StateFile, attribute};
 use super::table::Table;
 use super::text_file::read_text;
-use crate::basis::{Quadrature, along_axes, even_points, interpolation_matrix};
-use crate::error::Result;
-use crate::mesh::{Bounds, Mesh};
-use crate::problem::{Correction, EarlierState, Gas, GasInitial, NodalState, Projection, linear_interpolation};
-use crate::scheme::{MAX_SIZE, Points, Scheme};
-use crate::text::exact;
+use gjfr_core::basis::{Quadrature, along_axes, even_points, interpolation_matrix};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::{Bounds, Mesh};
+use gjfr_core::problem::{Correction, EarlierState, Gas, GasInitial, NodalState, Projection, linear_interpolation};
+use gjfr_core::scheme::{MAX_SIZE, Points, Scheme};
+use gjfr_core::text::exact;
 use itertools::Itertools;
 use nalgebra::{DMatrix, Vector3};
 use std::path::{Path, PathBuf};
@@ -178,7 +178,8 @@ impl WrittenState {
         let mut values = self.array(element, |file| Some(file.density))?;
         values.extend(&self.array(element, |file| Some(file.velocity))?[..self.dimensions * self.nodes()]);
         values.extend(self.array(element, |file| Some(file.pressure))?);
-        Gas::to_conserved(self.gamma, self.nodes(), &mut values);
+        let dimensions = values.len() / self.nodes() - 2;
+        Gas::to_conserved(gjfr_core::problem::System { dimensions, tracers: &[] }, self.gamma, &mut values);
         let blending = self.array(element, |file| file.blending);
         let is_rough = blending.iter().flatten().any(|&weight| weight > 0.0);
         Some((along_axes(&self.to_points[usize::from(is_rough)], self.dimensions, &values), is_rough))

@@ -3,10 +3,10 @@
 use super::boundary::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::field::Field;
 use super::table::Table;
-use crate::error::Result;
-use crate::mesh::Mesh;
-use crate::problem::{Expression, Gas, GasExact, USE_IF};
-use crate::text::brief;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::Mesh;
+use gjfr_core::problem::{Expression, Gas, GasExact, USE_IF};
+use gjfr_core::text::brief;
 
 pub(super) fn read_gas_exact(table: Table<'_>, gas: &Gas, end: f64) -> Result<GasExact> {
     if let Some(kind) = table.optional("kind")
@@ -16,7 +16,12 @@ pub(super) fn read_gas_exact(table: Table<'_>, gas: &Gas, end: f64) -> Result<Ga
         return read_riemann(&kind, gas, end);
     }
     refuse_missing_axes(table, VELOCITY, gas.dimensions())?;
-    let given = gas.names().iter().enumerate().filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
+    let given = gas
+        .system()
+        .names()
+        .into_iter()
+        .enumerate()
+        .filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
     let fields = given.map(|(variable, field)| Ok((variable, exact_field(&field, &gas.mesh, [gas.start, end])?)));
     fields.collect::<Result<_>>().map(GasExact::Expressions)
 }

@@ -15,10 +15,10 @@ use super::scalar::{check_exact, read_scalar};
 use super::scheme::read_scheme;
 use super::step::{check_step_count, read_step};
 use super::time::{read_run_times, read_schedule};
-use crate::error::Result;
 use crate::measure::Layout;
-use crate::problem::Problem;
 use crate::study::Experiment;
+use gjfr_core::error::Result;
+use gjfr_core::problem::Problem;
 use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]

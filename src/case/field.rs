@@ -1,11 +1,11 @@
 //! One value of a case as the type that is wanted of it, or else an error that shows where it was given.
 
 use super::document::Origin;
-use super::names::{choose, plain_name};
 use super::reader::Reader;
-use crate::error::{Error, Result};
-use crate::problem::{Expression, Names};
-use crate::text::{exact, suggest};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::names::{choose, plain_name};
+use gjfr_core::problem::{Expression, Names};
+use gjfr_core::text::{exact, suggest};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;

@@ -16,14 +16,14 @@ use super::schema::keys_of;
 use super::source::{check_source, read_source};
 use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
-use crate::error::{Error, Invalid, Result};
-use crate::mesh::{CartesianMesh, Mesh};
-use crate::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
-use crate::problem::{
+use gjfr_core::error::{Error, Invalid, Result};
+use gjfr_core::mesh::{CartesianMesh, Mesh};
+use gjfr_core::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
+use gjfr_core::problem::{
     Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
     Stability, Waves,
 };
-use crate::scheme::{Adaptation, Scheme, ViscousFlux};
+use gjfr_core::scheme::{Adaptation, Scheme, ViscousFlux};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -74,6 +74,7 @@ pub(super) fn define_gas<'a>(
         mesh,
         boundaries,
         fluid,
+        tracers: Vec::new(),
         scheme,
         adaptation,
         stabilisation,

@@ -1,8 +1,8 @@
 //! Lists and ranges of values, and their product.
 
 use super::typed_value;
-use crate::problem::{Expression, Names};
-use crate::text::rounded;
+use gjfr_core::problem::{Expression, Names};
+use gjfr_core::text::rounded;
 use itertools::Itertools;
 use toml::Value;
 

@@ -1,6 +1,6 @@
 //! The memory that this process may use: the least of the machine's, its control groups' and its own limits.
 
-use crate::text::bytes_in_words;
+use gjfr_core::text::bytes_in_words;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex, PoisonError};
 

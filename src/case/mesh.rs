@@ -3,10 +3,10 @@
 use super::field::Field;
 use super::limits::MAX_ELEMENTS;
 use super::table::Table;
-use crate::error::{Invalid, Result};
-use crate::mesh::LineMesh;
-use crate::problem::{Boundary, Gradient};
-use crate::text::{brief, exact};
+use gjfr_core::error::{Invalid, Result};
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::problem::{Boundary, Gradient};
+use gjfr_core::text::{brief, exact};
 
 /// An axis as it is written, which can be sized up before any of it is allocated.
 pub(super) struct AxisKeys<'a> {

@@ -1,7 +1,7 @@
 //! The meshes that a case has read so far, so that the points of a sweep share them.
 
-use crate::error::Result;
-use crate::mesh::{Assignment, Mesh};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::{Assignment, Mesh};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 

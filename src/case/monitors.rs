@@ -3,10 +3,10 @@
 use super::field::Field;
 use super::limits::MAX_PROBES;
 use super::table::Table;
-use crate::error::Result;
-use crate::mesh::{Mesh, OuterFaces, place_in_words};
-use crate::problem::{Condition, Monitors, Probe};
-use crate::text::{counted, significant, suggest};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::{Mesh, OuterFaces, place_in_words};
+use gjfr_core::problem::{Condition, Monitors, Probe};
+use gjfr_core::text::{counted, significant, suggest};
 use itertools::Itertools;
 use nalgebra::Vector3;
 

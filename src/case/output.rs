@@ -1,9 +1,9 @@
 //! Reads the spectrum's windows from `[output]`.
 
 use super::table::Table;
-use crate::error::Result;
 use crate::measure::Windows;
-use crate::problem::Problem;
+use gjfr_core::error::Result;
+use gjfr_core::problem::Problem;
 
 pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {
     let none = Windows { plateau: None, smoothing: 1 };

@@ -2,8 +2,8 @@
 
 use super::limits::MAX_OUTPUT_TIMES;
 use super::table::Table;
-use crate::error::Result;
-use crate::problem::Schedule;
+use gjfr_core::error::Result;
+use gjfr_core::problem::Schedule;
 
 /// The start and the end are always output times, and do not count. Nor does a history that the case did not ask for.
 pub(super) fn check_output_times(output: Table<'_>, schedule: &Schedule) -> Result<()> {

@@ -3,8 +3,8 @@
 use super::document::{Document, Entry};
 use super::limits::MAX_CONSTANT_STEPS;
 use super::reader::Reader;
-use crate::error::Result;
-use crate::problem::{COORDINATES, Expression};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{COORDINATES, Expression};
 
 /// A reader for a whole case. Checks the format's version, and reads the constants, each of which may use those
 /// before it.

@@ -2,9 +2,9 @@
 
 use super::table::Table;
 use crate::backend::Precision;
-use crate::error::Result;
-use crate::problem::{LARGEST_SINGLE, Problem};
-use crate::text::significant;
+use gjfr_core::error::Result;
+use gjfr_core::problem::{LARGEST_SINGLE, Problem};
+use gjfr_core::text::significant;
 
 /// The largest power of ten that a kernel may meet in f32, with some room for the elements to be smaller than their mesh.
 const LARGEST_EXPONENT: f64 = 36.0;

@@ -3,7 +3,7 @@
 use super::attachment::Attachment;
 use super::document::Document;
 use super::schema::{self, BOUNDARY};
-use crate::problem::Expression;
+use gjfr_core::problem::Expression;
 use std::cell::RefCell;
 use toml::Value;
 

@@ -4,8 +4,8 @@ use super::columns::{Columns, TIME_NAMES};
 use super::data_file::{disorder, read_data};
 use super::field::Field;
 use super::table::Table;
-use crate::error::Result;
 use crate::measure::{Layout, Reference};
+use gjfr_core::error::Result;
 use itertools::Itertools;
 
 /// The columns of a history that may have a reference curve.

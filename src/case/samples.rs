@@ -3,10 +3,10 @@
 use super::columns::Columns;
 use super::data_file::{disorder, read_data};
 use super::field::Field;
-use crate::error::Result;
-use crate::mesh::LineMesh;
-use crate::problem::own_samples;
-use crate::text::brief;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::problem::own_samples;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// With fewer rows, the data is a few straight pieces on purpose, and its spacing says nothing.

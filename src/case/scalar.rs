@@ -8,17 +8,17 @@ use super::samples::read_samples;
 use super::scheme::read_viscous_flux;
 use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
-use crate::basis::Quadrature;
-use crate::error::{Error, Invalid, Result};
 use crate::measure::ColeHopf;
-use crate::mesh::LineMesh;
-use crate::physics::BurgersFlux;
-use crate::problem::{
+use gjfr_core::basis::Quadrature;
+use gjfr_core::error::{Error, Invalid, Result};
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::physics::BurgersFlux;
+use gjfr_core::problem::{
     Advection, Bounds, Equation, Exact, FINITE_VALUES, Initial, NON_NEGATIVE_VALUES, Scalar, Schedule, Turbulence,
     USE_IF,
 };
-use crate::scheme::Stabilisation;
-use crate::text::brief;
+use gjfr_core::scheme::Stabilisation;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 pub(super) fn read_scalar(

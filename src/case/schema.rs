@@ -1,6 +1,6 @@
 //! The names of all tables and keys, so that a misspelling is reported as one before anything else is missed.
 
-use crate::text::{nearest, suggest};
+use gjfr_core::text::{nearest, suggest};
 
 const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
@@ -186,7 +186,7 @@ pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
     let keys = check_table(table)?;
     match (table, split_path(key)) {
         _ if keys.contains(&key) || split_member(table, key).is_some() => return Ok(()),
-        ("constants", _) => return crate::problem::check_constant_name(key),
+        ("constants", _) => return gjfr_core::problem::check_constant_name(key),
         ("sweep", (table, key)) if !["", "sweep"].contains(&table) => return check_key(table, key),
         _ => {}
     }

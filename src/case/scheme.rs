@@ -1,14 +1,12 @@
 //! Reads `[scheme]`.
 
 use super::document::{Document, Entry};
-use super::names::choose;
 use super::reader::Reader;
 use super::table::Table;
-use crate::error::{Error, Invalid, Result};
-use crate::scheme::{Family, Integrator, Iota, MAX_ORDER, Parameter, Points, Scheme, ViscousFlux, gauss_jacobi_points};
+use gjfr_core::error::{Invalid, Result};
+use gjfr_core::names::choose;
+use gjfr_core::scheme::{Family, Iota, MAX_ORDER, Parameter, Points, Scheme, ViscousFlux, gauss_jacobi_points};
 use itertools::Itertools;
-use std::str::FromStr;
-use strum::VariantArray;
 
 type ReadFamily = fn(Table<'_>) -> Result<Family>;
 
@@ -68,7 +66,7 @@ pub(super) fn read_family(table: Table<'_>, order: usize) -> Result<Scheme> {
     Scheme::build(order, family).map_err(|invalid| table.invalid(invalid))
 }
 
-impl Scheme {
+impl crate::scheme::Scheme {
     /// Reads a `[scheme]` table that has an order, a family with its keys and, if need be, the points.
     ///
     /// # Errors
@@ -82,7 +80,7 @@ impl Scheme {
                 origin,
                 format!("`{key}` belongs to a case or to an analysis, and not to the correction functions; remove it"),
             )),
-            None => Ok(scheme),
+            None => Ok(Self(scheme)),
         }
     }
 
@@ -96,19 +94,6 @@ impl Scheme {
         let points = Some(self.point_set()).filter(|&points| points != Points::default());
         let lines: String = lines.chain(points.map(|points| format!("points = \"{points}\"\n"))).collect();
         format!("[scheme]\norder = {}\nfamily = \"{}\"\n{lines}", self.order(), self.family().name())
-    }
-}
-
-/// By any of the names that a case may give it.
-impl FromStr for Integrator {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let names = Self::VARIANTS.iter().map(ToString::to_string).collect_vec();
-        let index = choose(name, &names.iter().map(String::as_str).collect_vec());
-        index
-            .map(|index| Self::VARIANTS[index])
-            .map_err(|reason| Error::Input(format!("unknown integrator `{name}`; {reason}")))
     }
 }
 

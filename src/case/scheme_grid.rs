@@ -4,11 +4,11 @@ use super::grid::{Grid, GridAxis, MAX_GRID_POINTS};
 use super::reader::Reader;
 use super::scheme::{family_keys, family_takes, read_scheme, read_viscous_flux};
 use super::{Document, Origin, SweepPoints};
-use crate::analysis::{Analysis, Model};
-use crate::error::{Error, Result};
-use crate::parallel;
-use crate::scheme::Scheme;
-use crate::text::{counted, exact};
+use gjfr_core::analysis::{Analysis, Model};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::parallel;
+use gjfr_core::scheme::Scheme;
+use gjfr_core::text::{counted, exact};
 use itertools::Itertools;
 use toml::Value;
 

@@ -4,12 +4,12 @@
 //! approximates a curved wall, and would hide a mistake anywhere else.
 
 use super::table::Table;
-use crate::basis::Quadrature;
-use crate::error::Result;
-use crate::mesh::place_in_words;
-use crate::parallel;
-use crate::problem::{Condition, Gas};
-use crate::text::{brief, significant};
+use gjfr_core::basis::Quadrature;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::place_in_words;
+use gjfr_core::parallel;
+use gjfr_core::problem::{Condition, Gas};
+use gjfr_core::text::{brief, significant};
 use itertools::{Itertools, izip};
 use nalgebra::Vector3;
 use std::collections::HashMap;
@@ -36,7 +36,7 @@ fn largest_kink(gas: &Gas, boundary: usize) -> f64 {
     let of_face = |face: usize| {
         let (element, side, owner) = faces[face];
         let normals = gas.mesh.metrics(element, &nodes).normals.swap_remove(side);
-        let outward = normals.into_iter().map(move |normal| (owner, normal * crate::mesh::outward(side)));
+        let outward = normals.into_iter().map(move |normal| (owner, normal * gjfr_core::mesh::outward(side)));
         gas.mesh.positions_on(element, side, &nodes).into_iter().zip(outward).collect_vec()
     };
     let points = parallel::map(faces.len(), &of_face).concat();

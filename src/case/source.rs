@@ -2,10 +2,10 @@
 
 use super::boundary::{POSITION, VELOCITY, formulas, on_axes, refuse_missing_axes};
 use super::table::Table;
-use crate::error::{Invalid, Result};
-use crate::mesh::place_in_words;
-use crate::problem::{Expression, Formulas, Gas, USE_IF};
-use crate::text::brief;
+use gjfr_core::error::{Invalid, Result};
+use gjfr_core::mesh::place_in_words;
+use gjfr_core::problem::{Expression, Formulas, Gas, USE_IF};
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// The number of u among a source's variables, which are x, y, z, t, ρ, u, v, w and p.

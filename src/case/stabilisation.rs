@@ -1,8 +1,8 @@
 //! Reads the keys of `[scheme]` that deal with shocks and aliasing.
 
 use super::table::Table;
-use crate::error::Result;
-use crate::scheme::{Points, Scheme, Stabilisation};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Points, Scheme, Stabilisation};
 use std::fmt::Display;
 
 pub(super) fn read_stabilisation(table: Table<'_>, scheme: &Scheme) -> Result<Stabilisation> {

@@ -3,9 +3,9 @@
 use super::field::Field;
 use super::limits::MAX_STEPS;
 use super::table::Table;
-use crate::error::Result;
-use crate::problem::{Forcing, Problem, Schedule, Span, Stability, TICKS, resolving_share};
-use crate::text::{brief, rounded};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Forcing, Problem, Schedule, Span, Stability, TICKS, resolving_share};
+use gjfr_core::text::{brief, rounded};
 
 /// The fraction of the stability limit that a case with no step takes.
 const SAFE_SHARE: f64 = 0.8;

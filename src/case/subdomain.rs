@@ -7,15 +7,15 @@ use super::gas::{FromLeader, define_gas};
 use super::output::read_windows;
 use super::{FORMAT_VERSION, Point, preamble};
 use crate::backend::decompose;
-use crate::error::Result;
 use crate::measure::Layout;
-use crate::mesh::PackedSubdomain;
-use crate::problem::{
+use crate::study::Experiment;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::PackedSubdomain;
+use gjfr_core::problem::{
     Extremes, Forcing, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability,
     Waves,
 };
-use crate::ranks::Ranks;
-use crate::study::Experiment;
+use gjfr_core::ranks::Ranks;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

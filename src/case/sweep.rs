@@ -7,8 +7,8 @@ use super::limits::MAX_SWEEP_POINTS;
 use super::reader::Reader;
 use super::schema;
 use super::sweep_points::SweepPoints;
-use crate::error::Result;
-use crate::text::exact;
+use gjfr_core::error::Result;
+use gjfr_core::text::exact;
 use toml::{Table, Value};
 
 /// The points of the sweep, if there is one.

@@ -3,9 +3,9 @@
 use super::attachment::original_name;
 use super::grid::{Grid, number};
 use super::plain_name;
-use crate::scheme::symbol_of;
-use crate::sort::sorted_by;
-use crate::text::{csv_text, exact, significant};
+use gjfr_core::scheme::symbol_of;
+use gjfr_core::sort::sorted_by;
+use gjfr_core::text::{csv_text, exact, significant};
 use itertools::Itertools;
 use toml::Value;
 

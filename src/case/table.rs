@@ -3,7 +3,7 @@
 use super::document::{Entry, Origin};
 use super::field::Field;
 use super::reader::{Dropped, Reader};
-use crate::error::{Error, Invalid, Result};
+use gjfr_core::error::{Error, Invalid, Result};
 use std::fmt::Display;
 use toml::Value;
 

@@ -1,7 +1,7 @@
 //! Text files as editors and spreadsheets save them.
 
-use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use gjfr_core::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Read, Take};
 use std::path::Path;

@@ -4,10 +4,10 @@ use super::field::Field;
 use super::limits::MAX_OUTPUT_TIMES;
 use super::step::Step;
 use super::table::Table;
-use crate::error::Result;
 use crate::measure::Reference;
-use crate::problem::{Outputs, Problem, Schedule, Span, TICKS};
-use crate::text::{brief, exact, rounded};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Outputs, Problem, Schedule, Span, TICKS};
+use gjfr_core::text::{brief, exact, rounded};
 
 /// A run must last for this fraction of the clock's reading, so that the times of its steps keep their digits.
 const SHORTEST_RUN: f64 = 1e-9;

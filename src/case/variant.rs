@@ -2,7 +2,7 @@
 
 use super::schema::{self, split_path};
 use super::{Case, Origin, Point, number, typed_value};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use std::sync::Arc;
 use toml::Value;
 

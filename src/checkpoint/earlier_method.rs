@@ -3,7 +3,7 @@
 //! Their resolved cases hold the defaults of their time. A case that leaves those keys out is still the same case.
 
 use crate::case::{Case, split_path};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use itertools::Itertools;
 use toml::{Table, Value};
 

@@ -4,9 +4,9 @@ use super::compare::{differences, is_same};
 use super::earlier_method::changed_defaults;
 use super::manifest::Saved;
 use crate::case::{Case, Point};
-use crate::problem::{OutputTime, Schedule};
 use crate::study::{Experiment, Shard};
-use crate::text::{brief, exact, significant};
+use gjfr_core::problem::{OutputTime, Schedule};
+use gjfr_core::text::{brief, exact, significant};
 use itertools::Itertools;
 
 /// Keys that do not change what a run computes, and so may differ on resuming.
@@ -25,7 +25,7 @@ const TIME_KEYS: [&str; 8] = [
     "output.snapshots",
 ];
 
-/// In the order of [`Outputs::flags`](crate::problem::Outputs::flags).
+/// In the order of [`Outputs::flags`](gjfr_core::problem::Outputs::flags).
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
 
 /// The differences that rule out resuming, however far the runs have come.

@@ -2,9 +2,9 @@
 
 use super::earlier_method::with_saved_defaults;
 use crate::case::{Case, Document};
-use crate::error::Result;
-use crate::problem::{OutputTime, Schedule};
 use crate::study::{Experiment, Shard, Store, differences_in_format_1};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{OutputTime, Schedule};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 

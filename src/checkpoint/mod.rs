@@ -15,12 +15,12 @@ pub(crate) use merge::Shards;
 pub(crate) use tuning::{Measured, TuningLog};
 
 use crate::case::{ATTACHMENT_PREFIX, Case};
-use crate::error::{Error, Result};
-use crate::files;
 use crate::folder::{CHECKPOINT, Folder, Replacement};
 use crate::report::{planned_files, write_attachments, write_case};
-use crate::sort::sorted_by;
 use crate::study::{Shard, Store, consolidate, is_checkpoint_file, migrate, steps_reached, transfer};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::files;
+use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 use manifest::{MANIFEST, Saved};
 use std::path::{Path, PathBuf};

@@ -3,12 +3,12 @@
 use super::output::{OutputArguments, publish};
 use super::scheme_flags::{SchemeFlags, VALUES_HELP, integrator, positive};
 use super::terminal::Progress;
-use crate::analysis::LONGEST_TIME;
 use crate::case::{Grid, GridAxis, SchemeGrid, family_takes};
-use crate::error::{Error, Result};
 use crate::report::fourier::{self, DispersionOptions};
 use crate::report::{Page, Section};
-use crate::scheme::Integrator;
+use gjfr_core::analysis::LONGEST_TIME;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::scheme::Integrator;
 
 #[derive(clap::Args)]
 #[command(after_help = VALUES_HELP)]

@@ -1,8 +1,8 @@
 //! Writes case files, and what goes with them, where the user works.
 
 use super::terminal::message;
-use crate::files::{cannot_write, write_atomically};
 use crate::{Error, Result};
+use gjfr_core::files::{cannot_write, write_atomically};
 use std::path::PathBuf;
 
 /// Writes none of them if another file is in the way. With `force`, that file is kept as FILE.bak.

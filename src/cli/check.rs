@@ -5,12 +5,12 @@ use super::terminal::{print, warn};
 use crate::Error;
 use crate::backend::{Precision, decompose};
 use crate::case::share_among;
-use crate::mesh::Load;
-use crate::problem::{Gas, Problem};
 use crate::report::{mesh_table, plan_table};
 use crate::run::partitions;
 use crate::study::{Experiment, PROGRAM_BYTES};
-use crate::text::{bytes_in_words, counted, significant};
+use gjfr_core::mesh::Load;
+use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::text::{bytes_in_words, counted, significant};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

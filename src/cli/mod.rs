@@ -19,8 +19,8 @@ mod scheme_flags;
 mod terminal;
 mod tune;
 
-use crate::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
+use gjfr_core::error::Error;
 use std::ffi::OsString;
 use std::process::ExitCode;
 

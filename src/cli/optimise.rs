@@ -5,10 +5,10 @@ use super::scheme_flags::{SchemeFlags, integrator, non_negative};
 use super::terminal::{Progress, print, warn};
 use crate::analysis::Search;
 use crate::case::{Grid, GridAxis, SchemeGrid, family_keys, plain_name};
-use crate::error::{Error, Result};
 use crate::report::Page;
 use crate::report::fourier::{Goal, Recommendation};
-use crate::scheme::Integrator;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::scheme::Integrator;
 
 #[derive(clap::Args)]
 #[command(

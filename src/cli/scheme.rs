@@ -4,9 +4,9 @@ use super::output::{OutputArguments, publish, save};
 use super::scheme_flags::SchemeFlags;
 use super::terminal::print;
 use crate::case::SchemeGrid;
-use crate::error::Error;
 use crate::report::Page;
 use crate::report::fourier::Overview;
+use gjfr_core::error::Error;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

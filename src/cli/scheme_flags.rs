@@ -1,7 +1,7 @@
 //! The flags that name schemes and the model equation. They mirror the keys of `[scheme]`.
 
 use crate::case::{Grid, GridAxis, parse_values, typed_value};
-use crate::error::{Error, Result};
+use gjfr_core::error::{Error, Result};
 
 pub(super) const VALUES_HELP: &str = "\
 Any of the scheme's and the model's flags takes a list, --alpha 0,0.1,0.2, or a range: FROM:TO, FROM:TO:COUNT or
@@ -114,6 +114,6 @@ pub(super) fn non_negative(text: &str) -> Result<f64, String> {
 }
 
 /// The parser of `--integrator`.
-pub(super) fn integrator(text: &str) -> Result<crate::scheme::Integrator, String> {
+pub(super) fn integrator(text: &str) -> Result<gjfr_core::scheme::Integrator, String> {
     text.parse().map_err(|error: Error| error.to_string())
 }

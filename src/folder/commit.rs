@@ -5,7 +5,7 @@
 
 use super::record::{Checksum, Entry, Step, is_there};
 use super::{CHECKPOINT, Contents, Folder};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 

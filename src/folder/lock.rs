@@ -3,8 +3,8 @@
 //! A file lock does that on one machine. On cluster file systems it often holds only within each node (Lustre's
 //! `localflock`, NFS's `nolock`), so the holder also keeps rewriting a file, which a process elsewhere can watch.
 
-use crate::error::{Error, Result};
-use crate::files::{cannot_write, if_present, unique_number};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::files::{cannot_write, if_present, unique_number};
 use std::fs::{File, TryLockError};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};

@@ -11,8 +11,8 @@ mod unrecorded;
 pub(crate) use commit::Replacement;
 pub(crate) use staging::{StagedFile, Staging};
 
-use crate::error::{Error, Result};
-use crate::files::{self, cannot_write, if_present};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::files::{self, cannot_write, if_present};
 use itertools::Itertools;
 use lock::{LOCK, Lock};
 use record::{Checksum, RECORD, Record, is_there};
@@ -233,7 +233,7 @@ impl Folder {
     ) -> Result<()> {
         self.write(name, |file| {
             let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(file);
-            writer.write_record(header.iter().map(|name| crate::text::csv_text(name.as_ref())))?;
+            writer.write_record(header.iter().map(|name| gjfr_core::text::csv_text(name.as_ref())))?;
             rows.into_iter().try_for_each(|row| writer.serialize(row))?;
             writer.flush()
         })

@@ -1,7 +1,7 @@
 //! The record of the files that gjfr wrote in a folder, and the moves that put new ones in their place.
 
-use crate::error::{Error, Result};
-use crate::files::{self, cannot_read, cannot_write, if_present, write_atomically};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::files::{self, cannot_read, cannot_write, if_present, write_atomically};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::File;

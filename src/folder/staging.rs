@@ -1,8 +1,8 @@
 //! Writes the files that wait for a commit. Ranks do so too, for the one of them that holds the folder.
 
 use super::record::{Checksum, ChecksumWriter};
-use crate::error::Result;
-use crate::files::cannot_write;
+use gjfr_core::error::Result;
+use gjfr_core::files::cannot_write;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

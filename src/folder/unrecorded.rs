@@ -6,8 +6,8 @@
 use super::CHECKPOINT;
 use super::lock::LOCK;
 use super::record::{Checksum, Entry, Record, is_inside};
-use crate::error::Result;
-use crate::files::list;
+use gjfr_core::error::Result;
+use gjfr_core::files::list;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;

@@ -2,8 +2,8 @@
 
 use super::Translation;
 use super::ini::Section;
-use crate::error::Result;
-use crate::text::{rounded, suggest};
+use gjfr_core::error::Result;
+use gjfr_core::text::{rounded, suggest};
 use toml::{Table, Value};
 
 /// PyFR's type, our kind, and the options that carry over under their own names.

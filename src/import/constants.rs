@@ -5,9 +5,9 @@
 
 use super::ini::{Section, Setting};
 use super::syntax::{needs_brackets, rewritten, tokens};
-use crate::error::{Error, Result};
-use crate::problem::{COORDINATES, Expression, Names, check_constant_name};
-use crate::text::brief;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::{COORDINATES, Expression, Names, check_constant_name};
+use gjfr_core::text::brief;
 use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 use toml::{Table, Value};

@@ -3,8 +3,8 @@
 //! The reader is our own, because the crates for INI files give no line numbers, and substitute no `%(name)s`.
 
 use super::environment;
-use crate::error::{Error, Result};
-use crate::text::nearest;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::text::nearest;
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;

@@ -13,11 +13,11 @@ mod tests;
 mod time;
 
 use crate::case::{Case, Document, read_mesh_file, read_text};
-use crate::error::{Error, Result};
-use crate::problem::{PRIMITIVES, Problem, TICKS};
 use crate::study::Experiment;
-use crate::text::{brief, rounded, toml_key};
 use constants::Constants;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::{PRIMITIVES, Problem, TICKS};
+use gjfr_core::text::{brief, rounded, toml_key};
 use ini::Ini;
 use itertools::Itertools;
 use std::path::Path;
@@ -107,7 +107,7 @@ impl<'a> Translation<'a> {
     fn choose(&mut self, section: &str, key: &str, known: &[(&str, &'static str, bool)]) -> Result<Value> {
         let setting = self.ini.section(section).required(key)?;
         let Some(&(theirs, ours, is_same)) = known.iter().find(|known| known.0 == setting.text) else {
-            let advice = crate::text::suggest(&setting.text, &known.iter().map(|known| known.0).collect_vec());
+            let advice = gjfr_core::text::suggest(&setting.text, &known.iter().map(|known| known.0).collect_vec());
             return Err(setting.refuse(format!("is {}, which gjfr does not have; {advice}", setting.text)));
         };
         self.changes.extend((!is_same).then(|| format!("{key} = {theirs} becomes {ours}, the nearest that gjfr has")));
@@ -189,7 +189,7 @@ impl<'a> Translation<'a> {
     fn captures_shocks(&mut self) -> Result<bool> {
         let Some(method) = self.ini.section("solver").switch("shock-capturing")? else { return Ok(false) };
         if !SHOCK_CAPTURING.contains(&&*method.text) {
-            let advice = crate::text::suggest(&method.text, &SHOCK_CAPTURING);
+            let advice = gjfr_core::text::suggest(&method.text, &SHOCK_CAPTURING);
             return Err(method.refuse(format!("is {}, which PyFR does not have; {advice}", method.text)));
         }
         self.changes.push(format!(

@@ -2,8 +2,8 @@
 
 use super::ini::Section;
 use super::{Translation, table};
-use crate::error::Result;
-use crate::text::suggest;
+use gjfr_core::error::Result;
+use gjfr_core::text::suggest;
 use toml::{Table, Value};
 
 /// The plugins that only look at the solution. Early versions of PyFR had them in sections `[solver-plugin-NAME]`.

@@ -2,8 +2,8 @@
 
 use super::ini::Section;
 use super::{Translation, table};
-use crate::error::Result;
-use crate::text::{brief, exact, rounded};
+use gjfr_core::error::Result;
+use gjfr_core::text::{brief, exact, rounded};
 use toml::{Table, Value};
 
 pub(super) const SECTION: &str = "solver-time-integrator";

@@ -1,7 +1,7 @@
 //! Percentile bootstrap intervals for the spectrum's metrics.
 
 use super::metrics::{Found, Metrics, Windows, compensated_db, measure, smooth};
-use crate::parallel;
+use gjfr_core::parallel;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

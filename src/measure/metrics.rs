@@ -2,7 +2,7 @@
 //!
 //! Index i of a spectrum holds wavenumber i + 1.
 
-use crate::problem::{Equation, Initial, Scalar};
+use gjfr_core::problem::{Equation, Initial, Scalar};
 use nalgebra::{DVector, DVectorView};
 use std::f64::consts::TAU;
 

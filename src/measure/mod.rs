@@ -27,10 +27,10 @@ pub(crate) use scalar::{ColeHopf, exact_values};
 pub(crate) use statistics::Moments;
 pub(crate) use student::mean_with_interval;
 
-use crate::error::Result;
-use crate::physics::{BurgersFlux, GasFlux};
-use crate::problem::{Equation, Problem};
-use crate::scheme::Stabilisation;
+use gjfr_core::error::Result;
+use gjfr_core::physics::{BurgersFlux, GasFlux};
+use gjfr_core::problem::{Equation, Problem};
+use gjfr_core::scheme::Stabilisation;
 
 impl Layout {
     /// For a case of format 1 or a later one, whose step `follows` the flow or is fixed.

@@ -1,7 +1,7 @@
 //! Everything that is measured of a run, as one flat record that can be averaged and stored without knowing what it is.
 
-use crate::error::Result;
-use crate::problem::OutputTime;
+use gjfr_core::error::Result;
+use gjfr_core::problem::OutputTime;
 use std::ops::Range;
 
 pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];

@@ -1,6 +1,6 @@
 //! A reference curve for a column of the history, and the distance of ours from it.
 
-use crate::problem::interpolate;
+use gjfr_core::problem::interpolate;
 use itertools::Itertools;
 use std::sync::Arc;
 

@@ -3,8 +3,8 @@
 use super::TextTable;
 use super::figure::{Axis, Figure, GREY, Pen};
 use crate::case::SweepPoints;
-use crate::scheme::{Family, Scheme};
-use crate::sort::sorted_by;
+use gjfr_core::scheme::{Family, Scheme};
+use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 
 /// More lines than this cannot be told apart in one figure.

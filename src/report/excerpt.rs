@@ -1,10 +1,10 @@
 //! Reads the last state of a gas a few elements at a time, so that no figure or table needs the whole of it at once.
 
 use crate::Results;
-use crate::error::Result;
 use crate::measure::{Averages, Gradients};
-use crate::parallel;
-use crate::problem::Gas;
+use gjfr_core::error::Result;
+use gjfr_core::parallel;
+use gjfr_core::problem::Gas;
 
 /// The solution points that an excerpt has, without its ghosts.
 pub(super) const EXCERPT_POINTS: usize = 1 << 15;

@@ -3,10 +3,10 @@
 use super::excerpt::EXCERPT_POINTS;
 use super::vtk;
 use crate::Results;
-use crate::error::Result;
 use crate::folder::{Folder, StagedFile, Staging};
 use crate::measure::Averages;
-use crate::problem::{Gas, Problem};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Gas, Problem};
 use itertools::Itertools;
 use std::io;
 

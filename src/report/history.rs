@@ -3,10 +3,10 @@
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::ERRORS;
 use crate::study::Experiment;
+use gjfr_core::error::Result;
 
 pub(super) fn in_words(column: &str) -> String {
     match column {

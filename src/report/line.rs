@@ -3,13 +3,13 @@
 use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::exact_values;
-use crate::mesh::LineMesh;
-use crate::problem::Scalar;
-use crate::text::brief;
 use crate::{BlowUp, Results};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::problem::Scalar;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
 

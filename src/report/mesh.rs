@@ -2,9 +2,9 @@
 
 use super::TextTable;
 use crate::case::kind_name;
-use crate::mesh::place_in_words;
-use crate::problem::{Gas, Stability};
-use crate::text::{counted, significant};
+use gjfr_core::mesh::place_in_words;
+use gjfr_core::problem::{Gas, Stability};
+use gjfr_core::text::{counted, significant};
 use itertools::Itertools;
 
 const MOST_PIECES_LISTED: usize = 8;
@@ -34,7 +34,7 @@ pub(crate) fn mesh_table(gas: &Gas, stability: Stability) -> TextTable {
         }
     }
     let boundaries = gas.boundaries.iter().zip(gas.faces_by_boundary());
-    let boundary = |(condition, faces): (&crate::problem::Condition, Vec<_>)| {
+    let boundary = |(condition, faces): (&gjfr_core::problem::Condition, Vec<_>)| {
         format!("{}: {}, {}", condition.name, kind_name(condition.kind), counted(faces.len() as u64, "face"))
     };
     rows("boundaries", boundaries.map(boundary).collect());

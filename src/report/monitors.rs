@@ -5,9 +5,9 @@ use super::figure::{Axis, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
 use crate::measure::Averages;
-use crate::problem::Gas;
 use crate::study::monitor_groups;
-use crate::text::{brief, file_names, significant};
+use gjfr_core::problem::Gas;
+use gjfr_core::text::{brief, file_names, significant};
 use itertools::Itertools;
 
 /// The forces and probes that get figures, and those that get rows of the table. The files have all.
@@ -34,7 +34,8 @@ fn plans(gas: &Gas) -> Vec<Plan> {
                 plans.push((format!("{file}.force_{axis}"), format!("force along {axis} on {name}"), curves.collect()));
             }
         } else {
-            let velocities = group.vector.clone().map(|index| (columns[index].clone(), gas.names()[index].into()));
+            let velocities =
+                group.vector.clone().map(|index| (columns[index].clone(), gas.system().names()[index].into()));
             plans.push((format!("{file}.velocity"), format!("velocity at {name}"), velocities.collect()));
             plans.push((
                 format!("{file}.pressure"),

@@ -3,8 +3,8 @@
 use super::fields::{AVERAGE, piece_file, snapshot_name};
 use super::{history, monitors, pictures, profiles, sweep, walls};
 use crate::Case;
-use crate::problem::Problem;
 use crate::study::Experiment;
+use gjfr_core::problem::Problem;
 
 /// The names that `of_run` gives for each point, in the point's folder.
 fn of_points(case: &Case, of_run: impl Fn(&Experiment) -> Vec<String>) -> impl Iterator<Item = String> {

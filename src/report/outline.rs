@@ -1,7 +1,7 @@
 //! The lines along which a boundary meets a plane.
 
-use crate::mesh::Mesh;
-use crate::sort::sorted_by;
+use gjfr_core::mesh::Mesh;
+use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 use nalgebra::Vector3;
 
@@ -20,7 +20,7 @@ pub(super) fn runs_backwards(side: usize) -> bool {
 
 /// In two dimensions: a face in so many straight pieces, with the fluid on their left.
 pub(super) fn edge(mesh: &Mesh, (element, side): (usize, usize), pieces: usize) -> Vec<Segment> {
-    let mut points = mesh.positions_on(element, side, &crate::basis::even_points(pieces + 1));
+    let mut points = mesh.positions_on(element, side, &gjfr_core::basis::even_points(pieces + 1));
     if runs_backwards(side) {
         points.reverse();
     }
@@ -35,7 +35,7 @@ pub(super) fn cut(mesh: &Mesh, (element, side): (usize, usize), axis: usize, lev
     if !(around.low[axis]..=around.high[axis]).contains(&level) {
         return Vec::new();
     }
-    let grid = mesh.positions_on(element, side, &crate::basis::even_points(SIZE));
+    let grid = mesh.positions_on(element, side, &gjfr_core::basis::even_points(SIZE));
     let corners = itertools::iproduct!(0..SIZE - 1, 0..SIZE - 1).map(|(row, column)| row * SIZE + column);
     let triangles = corners.flat_map(|at| [[at, at + 1, at + SIZE + 1], [at, at + SIZE + 1, at + SIZE]]);
     let crossing = |triangle: [usize; 3]| {

@@ -1,8 +1,8 @@
 //! A report: one self-contained HTML page of tables and figures.
 
 use super::Figure;
-use crate::error::{Error, Result};
 use crate::folder::Folder;
+use gjfr_core::error::Result;
 use minijinja::{Environment, value::Serde};
 use serde::Serialize;
 use std::fmt;
@@ -84,8 +84,9 @@ impl DataFile {
 
     /// Labels, then numbers. A number that is not one leaves its cell empty.
     pub fn row(&mut self, labels: &[String], numbers: impl IntoIterator<Item = f64>) {
-        let numbers =
-            numbers.into_iter().map(|number| if number.is_nan() { String::new() } else { crate::text::exact(number) });
+        let numbers = numbers
+            .into_iter()
+            .map(|number| if number.is_nan() { String::new() } else { gjfr_core::text::exact(number) });
         self.rows.push(labels.iter().cloned().chain(numbers).collect());
     }
 }
@@ -140,7 +141,7 @@ impl Page {
         // The name turns on HTML escaping.
         let html = templates.render_named_str("report.html", include_str!("report.html"), Serde(self));
         let failed =
-            |cause| Error::Output { path: folder.path().join("report.html"), cause: std::io::Error::other(cause) };
-        folder.write_text("report.html", &crate::text::markup_text(&html.map_err(failed)?))
+            |cause| gjfr_core::files::cannot_write(&folder.path().join("report.html"))(std::io::Error::other(cause));
+        folder.write_text("report.html", &gjfr_core::text::markup_text(&html.map_err(failed)?))
     }
 }

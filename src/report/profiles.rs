@@ -3,10 +3,10 @@
 use super::figure::{Axis, BLACK, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
-use crate::error::Result;
 use crate::folder::Folder;
-use crate::problem::Gas;
-use crate::text::brief;
+use gjfr_core::error::Result;
+use gjfr_core::problem::Gas;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// The figures' files without `.svg`: one for each primitive variable.

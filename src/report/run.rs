@@ -6,12 +6,12 @@ use super::{
     TextTable, fields, history, line, mesh_table, metrics, monitors, profiles, slice, spectra, summary::summary, walls,
 };
 use crate::case::Attachment;
-use crate::error::Result;
 use crate::folder::Folder;
-use crate::problem::{Gas, Outputs, Problem};
 use crate::study::Experiment;
-use crate::text::{brief, counted, exact, significant};
 use crate::{BlowUp, Case, Results};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Gas, Outputs, Problem};
+use gjfr_core::text::{brief, counted, exact, significant};
 use itertools::Itertools;
 
 /// `case.toml`, and the data files that it names.

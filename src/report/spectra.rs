@@ -4,11 +4,11 @@ use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, GREEN, GREY, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::{compensated_db, smooth};
 use crate::study::Spectrum;
-use crate::text::{brief, counted};
+use gjfr_core::error::Result;
+use gjfr_core::text::{brief, counted};
 use kuva::plot::scatter::MarkerShape;
 
 /// Decades of energy that a spectrum's figure shows at most.

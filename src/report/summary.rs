@@ -21,7 +21,7 @@ pub(crate) fn holds_finished_run(folder: &Folder) -> bool {
     serde_json::from_slice::<Value>(&text).is_ok_and(|summary| summary["status"] != BLEW_UP)
 }
 
-pub(super) fn blow_up_fields(BlowUp { run, step, time, element, centre, cause }: &BlowUp) -> Map<String, Value> {
+pub(super) fn blow_up_fields(BlowUp { run, step, time, element, centre, cause, .. }: &BlowUp) -> Map<String, Value> {
     let fields = [
         ("run", json!(run)),
         ("step", json!(step)),

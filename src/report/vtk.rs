@@ -1,9 +1,9 @@
 //! VTK's XML files, with each element as one Lagrange cell of the scheme's own degree.
 
-use crate::basis::{along_axes, even_points, interpolation_matrix};
 use crate::measure::{Averages, Gradients};
-use crate::parallel;
-use crate::problem::{Gas, linear_interpolation};
+use gjfr_core::basis::{along_axes, even_points, interpolation_matrix};
+use gjfr_core::parallel;
+use gjfr_core::problem::{Gas, linear_interpolation};
 use itertools::Itertools;
 use std::io::{self, Write};
 use std::ops::Range;

@@ -5,12 +5,12 @@ use super::figure::{Axis, BLUE, Figure, Pen, VERMILION};
 use super::outline::{chains, edge, runs_backwards};
 use super::page::Captioned;
 use crate::Results;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::{Averages, SurfacePoint, surface_points};
-use crate::mesh::Bounds;
-use crate::problem::Gas;
-use crate::text::{brief, file_names};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::Bounds;
+use gjfr_core::problem::Gas;
+use gjfr_core::text::{brief, file_names};
 use itertools::Itertools;
 use nalgebra::Vector3;
 

@@ -8,12 +8,12 @@ pub(crate) use publish::{publish_study, replace_results};
 
 use crate::backend::{Backend, BackendChoice, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
-use crate::error::{Error, Result};
 use crate::folder::{Existing, Folder};
 use crate::report::{write_case, write_results, write_sweep};
 use crate::study::{self, Control, Experiment, Points, Shard, Store};
-use crate::text::significant;
 use crate::{Results, SweepResults};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::text::significant;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;

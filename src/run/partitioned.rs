@@ -2,14 +2,14 @@
 
 use super::{Event, Options, Part, select_and_advance};
 use crate::case::{Case, Point};
-use crate::error::{Error, Result};
 use crate::folder::{StagedFile, Staging};
-use crate::problem::Problem;
-use crate::ranks::Ranks;
 use crate::report::write_pieces;
 use crate::results::Results;
 use crate::study::{Division, Gathered, Points, Shard, Store};
-use crate::text::counted;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::Problem;
+use gjfr_core::ranks::Ranks;
+use gjfr_core::text::counted;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

@@ -1,11 +1,11 @@
 //! Turns a finished checkpoint into a folder's results.
 
 use super::{Event, Pieces};
-use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::report::{holds_finished_run, point_folder, terminal_summary, write_case, write_results, write_sweep};
 use crate::study::Store;
 use crate::{Case, SweepResults, checkpoint};
+use gjfr_core::error::{Error, Result};
 use std::collections::BTreeMap;
 use std::path::Path;
 

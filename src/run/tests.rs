@@ -39,7 +39,7 @@ impl Batch for PoorGpu {
         Err(Error::Interrupted)
     }
 
-    fn waves(&mut self, _: usize) -> Result<crate::problem::Waves> {
+    fn waves(&mut self, _: usize) -> Result<gjfr_core::problem::Waves> {
         Err(Error::Interrupted)
     }
 

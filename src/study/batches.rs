@@ -4,7 +4,7 @@ use super::following::{Place, Progress};
 use super::store::States;
 use super::totals::{Shard, Totals};
 use super::{Experiment, Points, Store};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use itertools::Itertools;
 use std::collections::HashMap;
 

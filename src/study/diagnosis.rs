@@ -3,10 +3,10 @@
 use super::Experiment;
 use super::following::MOST_STIFFENING;
 use super::warnings::{inflow_left_open, scheme_grows, step_too_large};
-use crate::error::Result;
-use crate::mesh::Face;
-use crate::problem::{Extremes, Gas, Problem, Scalar};
-use crate::text::{brief, significant};
+use gjfr_core::error::Result;
+use gjfr_core::mesh::Face;
+use gjfr_core::problem::{Extremes, Gas, Problem, Scalar};
+use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 
 /// A change in density or speed by this factor is worth naming.

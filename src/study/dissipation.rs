@@ -1,10 +1,10 @@
 //! The rate at which a gas loses kinetic energy, from the discrete equations themselves.
 
 use crate::backend::{self, Interval, Job, Precision, cpu_backend};
-use crate::error::Result;
-use crate::parallel;
-use crate::problem::{Gas, Problem};
-use crate::scheme::Integrator;
+use gjfr_core::error::Result;
+use gjfr_core::parallel;
+use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::scheme::Integrator;
 use std::ops::ControlFlow;
 
 /// The trial step, as a fraction of the run's own. A forward Euler step is linear in its size, so it need only be small

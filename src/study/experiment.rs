@@ -1,9 +1,9 @@
 //! One point of a study.
 
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
-use crate::error::Result;
 use crate::measure::{Layout, Reference, Windows};
-use crate::problem::{Forcing, OutputTime, Problem, Schedule, Stability, TICKS};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Forcing, OutputTime, Problem, Schedule, Stability, TICKS};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::sync::Arc;

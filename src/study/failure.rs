@@ -6,8 +6,8 @@ use super::following::Progress;
 use super::remedies::{CHEAP_TRIAL, MARGIN_STEPS, Trials};
 use super::totals::Failure;
 use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
-use crate::error::{Error, Result};
-use crate::problem::{Clock, Problem};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::{Clock, Problem};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 

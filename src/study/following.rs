@@ -6,10 +6,10 @@
 
 use super::Experiment;
 use crate::backend::{Batch, Interval};
-use crate::error::Result;
 use crate::measure::PROGRESS;
-use crate::problem::{StepLimit, TICKS};
-use crate::text::rounded;
+use gjfr_core::error::Result;
+use gjfr_core::problem::{StepLimit, TICKS};
+use gjfr_core::text::rounded;
 
 /// A segment has a quarter as many steps as went before it, since a flow changes fastest at its start, and at most these.
 const LONGEST_SEGMENT: u64 = 64;

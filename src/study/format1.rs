@@ -2,9 +2,9 @@
 
 use super::totals::{self, Group, Overshoot};
 use super::{Experiment, Store, diagnosis};
-use crate::error::Result;
-use crate::files::unique_number;
-use crate::problem::Problem;
+use gjfr_core::error::Result;
+use gjfr_core::files::unique_number;
+use gjfr_core::problem::Problem;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 

@@ -3,7 +3,7 @@
 
 use super::{Experiment, monitor_groups};
 use crate::measure::MonitorStatistics;
-use crate::problem::Problem;
+use gjfr_core::problem::Problem;
 
 impl Experiment {
     /// For each monitor column, whether format 2 has it.

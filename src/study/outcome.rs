@@ -7,9 +7,9 @@ use super::store::States;
 use super::totals::{Failure, Shard, Timing, Totals};
 use super::{Experiment, Store, warnings};
 use crate::backend::Precision;
-use crate::error::{BlowUp, Error, Result};
 use crate::measure::{Moments, SpectrumMetrics, agreement_limit};
-use crate::problem::{OutputTime, Problem};
+use gjfr_core::error::{BlowUp, Error, Result};
+use gjfr_core::problem::{OutputTime, Problem};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -120,7 +120,7 @@ impl Outcome {
         for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
             let is_end = output.step == schedule.steps();
             if !(is_end || output.step == 0 || is_sparse && self.has_snapshot(output)) {
-                let time = crate::text::brief(output.time);
+                let time = gjfr_core::text::brief(output.time);
                 let warning = format!("`dissipation` at t = {time} is only the slope of a few rows of the history");
                 self.warnings.extend(is_sparse.then_some(warning));
                 continue;
@@ -152,7 +152,7 @@ impl<'a> Gathered<'a> {
         let is_whole = experiment.problem.ranks().is_alone();
         if let Some(Failure { clock, run, element, cause, last_valid }) = totals.failure.take() {
             let centre = if is_whole { experiment.problem.centre(element) } else { Vec::new() };
-            let mut blow_up = BlowUp { run, step: clock.step, time: clock.time, element, centre, cause };
+            let mut blow_up = BlowUp::new(run, clock.step, clock.time, element, centre, cause);
             let Some(step) = last_valid else { return Ok(Ending::BlewUp(blow_up, None)) };
             let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
             let saved = cut.saved_run(&self.states, (point, run, step))?;

@@ -3,11 +3,11 @@
 use super::Experiment;
 use super::following::{LEAST_SHARES, RECOVERY};
 use crate::backend::{self, Backend, Interval, Job, Precision, cpu_backend};
-use crate::error::{Error, Result};
-use crate::physics::{BoundaryKind, BurgersFlux, GasFlux};
-use crate::problem::{Advection, Equation, Problem, StepLimit};
-use crate::scheme::{Points, ViscousFlux};
-use crate::text::{significant, toml_key};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::physics::{BoundaryKind, BurgersFlux, GasFlux};
+use gjfr_core::problem::{Advection, Equation, Problem, StepLimit};
+use gjfr_core::scheme::{Points, ViscousFlux};
+use gjfr_core::text::{significant, toml_key};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 

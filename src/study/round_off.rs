@@ -2,8 +2,8 @@
 
 use super::Experiment;
 use crate::backend::Precision;
-use crate::problem::{Equation, Gas, Problem, Scalar};
-use crate::text::significant;
+use gjfr_core::problem::{Equation, Gas, Problem, Scalar};
+use gjfr_core::text::significant;
 use std::f64::consts::PI;
 
 /// Single precision has seven digits, so this fraction of a number keeps about three.

@@ -2,8 +2,8 @@
 
 use super::store::{Key, Label, NewPiece, StateLog, States, StoredValues};
 use super::{Experiment, Store};
-use crate::error::{Error, Result};
 use crate::measure::AVERAGES_HEADER;
+use gjfr_core::error::{Error, Result};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::ops::Range;

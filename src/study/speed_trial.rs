@@ -3,7 +3,7 @@
 use super::Experiment;
 use super::batches::MOST_JOBS;
 use crate::backend::{self, Backend, Interval, Job};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use itertools::Itertools;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};

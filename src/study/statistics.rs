@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use crate::measure::{Averages, MonitorStatistics, probe_columns, surface_columns};
-use crate::problem::{Gas, Problem};
+use gjfr_core::problem::{Gas, Problem};
 
 /// The history's columns for a force or a probe.
 pub(crate) struct MonitorGroup<'a> {

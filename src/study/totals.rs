@@ -1,9 +1,9 @@
 //! The finished work of one point. These types are the checkpoint format: a change to them needs a new version.
 
 use super::{Experiment, Store};
-use crate::error::Result;
 use crate::measure::Moments;
-use crate::problem::Clock;
+use gjfr_core::error::Result;
+use gjfr_core::problem::Clock;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

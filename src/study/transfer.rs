@@ -5,7 +5,7 @@
 use super::saved::{SavedRun, in_progress};
 use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use std::collections::HashSet;
 
 /// Moves what single processes saved into the files that all start from, and removes what is out of date.
@@ -60,7 +60,7 @@ pub(crate) fn steps_reached(store: &Store, experiments: &[Experiment], shard: Sh
     experiments.iter().enumerate().map(of_point).collect()
 }
 
-/// Adds the work in `source` to `target`. Where a point's schedule there [continues](crate::problem::Schedule::continuing)
+/// Adds the work in `source` to `target`. Where a point's schedule there [continues](gjfr_core::problem::Schedule::continuing)
 /// the one here, its finished runs are in progress again; those whose ends were not kept will start anew.
 pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: &[Experiment]) -> Result<()> {
     let (kept, saved) = (source.kept_states()?, in_progress(source)?);

@@ -3,8 +3,8 @@
 use super::Experiment;
 use super::round_off::too_few_digits;
 use super::totals::Overshoot;
-use crate::problem::{Boundary, Equation, Initial, Problem, Scalar};
-use crate::text::{brief, counted, significant};
+use gjfr_core::problem::{Boundary, Equation, Initial, Problem, Scalar};
+use gjfr_core::text::{brief, counted, significant};
 use itertools::Itertools;
 
 /// The growth over a run that is worth a warning: a tenth, in amplitude.

@@ -5,9 +5,9 @@ use super::plan::{Plan, SEED};
 use super::trials::{Runner, Status, Trial};
 use crate::Event;
 use crate::case::{Point, Settings, family_keys};
-use crate::error::Result;
 use crate::measure::mean_with_interval;
-use crate::scheme::Scheme;
+use gjfr_core::error::Result;
+use gjfr_core::scheme::Scheme;
 use itertools::Itertools;
 
 const STANDARD_SCHEMES: [(&str, &str); 3] = [("DG", "dg"), ("SD", "sd"), ("g2", "g2")];

@@ -16,11 +16,11 @@ pub use request::Tuning;
 pub(crate) use trials::{Batch, Observer, Stepper};
 
 use crate::checkpoint::TuningLog;
-use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::text::counted;
 use crate::{Case, Event};
 use comparison::{CONTESTANTS, Contestant};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::text::counted;
 use itertools::Itertools;
 use rayon::ThreadPool;
 use search::Search;

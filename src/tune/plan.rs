@@ -2,10 +2,10 @@
 
 use super::request::{Goal, Limit, Range, Tuning};
 use crate::case::{Case, Point, Settings};
-use crate::error::{Error, Result};
-use crate::problem::{Initial, Problem};
 use crate::report::metric_names;
-use crate::text::{exact, suggest};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::{Initial, Problem};
+use gjfr_core::text::{exact, suggest};
 use itertools::Itertools;
 use std::sync::Arc;
 

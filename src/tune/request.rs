@@ -1,8 +1,8 @@
 //! What a user asks of a tuning.
 
 use crate::case::{number, typed_value};
-use crate::error::{Error, Result};
-use crate::text::exact;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::text::exact;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -145,7 +145,8 @@ impl Limit {
             ">" => value > self.bound,
             _ => value < self.bound,
         };
-        (!is_kept).then(|| format!("{} is {}, which breaks the limit {self}", self.metric, crate::text::brief(value)))
+        (!is_kept)
+            .then(|| format!("{} is {}, which breaks the limit {self}", self.metric, gjfr_core::text::brief(value)))
     }
 }
 

@@ -5,9 +5,9 @@ use super::plan::Plan;
 use super::trials::{Purpose, Runner, Screened, Status, Trial};
 use crate::Event;
 use crate::case::Settings;
-use crate::error::Result;
-use crate::sort::{sort_by, sorted_by};
-use crate::text::{brief, significant};
+use gjfr_core::error::Result;
+use gjfr_core::sort::{sort_by, sorted_by};
+use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use std::collections::HashMap;
 

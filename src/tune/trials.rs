@@ -3,10 +3,11 @@
 use super::plan::Plan;
 use crate::case::{Case, Point, Settings};
 use crate::checkpoint::{Measured, TuningLog};
-use crate::error::{Error, Result};
 use crate::report::{metric_values, metrics_before_run};
 use crate::study::{Store, consolidate, linear_instability};
-use crate::{Event, SweepResults, parallel};
+use crate::{Event, SweepResults};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::parallel;
 use itertools::Itertools;
 use rayon::ThreadPool;
 use std::collections::BTreeMap;

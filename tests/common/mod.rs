@@ -1,7 +1,7 @@
 //! What the test programs share.
 #![allow(dead_code, reason = "each test program uses its own part")]
 
-#[path = "../../src/test_data.rs"]
+#[path = "data.rs"]
 pub mod data;
 
 #[allow(unused_imports, reason = "each test program uses its own part")]

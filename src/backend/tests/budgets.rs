@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::measure::surface_points;
-use crate::physics::{State, Vector};
+use gjfr_core::physics::{State, Vector};
 
 const STATE: &str = "rho=1.1 + 0.1*sin(x + y + t)|p=0.9|u=0.3|v=0.1";
 

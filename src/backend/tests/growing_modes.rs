@@ -3,8 +3,8 @@
 //! The gas has ρ = c = 1 in a box of unit size, so a rate is in units of the speed of sound over the length.
 
 use super::*;
-use crate::analysis::{Complex64, eigenvalues};
-use crate::error::Result;
+use gjfr_core::analysis::{Complex64, eigenvalues};
+use gjfr_core::error::Result;
 use nalgebra::DMatrix;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;

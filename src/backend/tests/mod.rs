@@ -6,17 +6,21 @@ mod budgets;
 mod dispatches;
 mod growing_modes;
 mod partitions;
+mod shaders;
 mod subdomains;
 
-use super::cpu::Cpu;
-use super::gpu::{Gpu, adapters};
 use super::*;
 use crate::measure::Gradients;
-use crate::mesh::tests::{Shuffle, mesh_of_kind, warp};
-use crate::problem::Gas;
-use crate::test_data::{every_pair, options_on};
+use crate::test_data::{every_pair, in_tests, mesh_bytes, options_on};
 use budgets::the_budgets_close;
+use gjfr_core::mesh::shuffle::{Shuffle, warp};
+use gjfr_core::mesh::{Assignment, Mesh, MeshFile};
+use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::scheme::Integrator;
+use gjfr_cpu::Cpu;
+use gjfr_gpu::{Gpu, adapters};
 use itertools::{Itertools, iproduct};
+use std::ops::ControlFlow;
 
 const WAVY: &str =
     "initial.rho=1 + 0.2*sin(x + y); initial.u=0.5*sin(y); initial.v=cos(x); initial.p=1 + 0.1*cos(x - y)";
@@ -51,6 +55,13 @@ fn walls(sides: &[(&str, &str)]) -> String {
 fn shuffled(gas: &Gas, first: usize, seed: u64, is_warped: bool) -> (Gas, Shuffle) {
     let (shuffle, warp) = (Shuffle::new(&gas.mesh, first, seed), warp(gas.dimensions()));
     (Gas { mesh: shuffle.mesh(&gas.mesh, |x| if is_warped { warp(x) } else { x }), ..gas.clone() }, shuffle)
+}
+
+/// One of `tests/meshes/kinds`. With a seed, its cells are shuffled, turned and mirrored.
+fn mesh_of_kind(name: &str, seed: Option<u64>) -> Mesh {
+    let mut file = MeshFile::from_gmsh(&mesh_bytes(&in_tests(&format!("meshes/kinds/{name}.msh.xz")))).unwrap();
+    seed.into_iter().for_each(|seed| file.shuffle(seed));
+    file.assemble(1.0, &Assignment::default(), &|_, _| Ok(())).unwrap()
 }
 
 fn steps(count: u64, dt: f64) -> Interval {
@@ -95,8 +106,8 @@ fn cpu() -> Cpu {
 }
 
 pub(super) fn gpu() -> Gpu {
-    let has_f64 = |adapter: &wgpu::Adapter| AdapterSummary::of(adapter).offers(Precision::F64);
-    Gpu::open(&adapters().into_iter().find(has_f64).expect("an adapter with f64")).unwrap()
+    let with_f64 = adapters().into_iter().find(|adapter| AdapterSummary::of(adapter).offers(Precision::F64));
+    Gpu::open(&with_f64.expect("an adapter with f64")).unwrap()
 }
 
 macro_rules! on_both_back_ends {
@@ -202,7 +213,8 @@ fn a_file_may_number_its_elements_and_nodes_in_any_way(backend: &dyn Backend) {
                     .collect_vec()
             };
             let height = |[x, y, z]: [f64; 3]| x + y * std::f64::consts::E + z * std::f64::consts::PI;
-            let points = crate::sort::sorted_by((0..gas.mesh.elements()).flat_map(of_element), |point| height(point.0));
+            let points =
+                gjfr_core::sort::sorted_by((0..gas.mesh.elements()).flat_map(of_element), |point| height(point.0));
             let limit = gas.stability(gas.extremes).unwrap().dt_limit;
             points.into_iter().flat_map(|point| point.1).chain([limit.ln() * 1e-5]).collect_vec()
         });

@@ -1,7 +1,7 @@
 //! A mesh that ranks share. Threads stand in for them here.
 
 use super::*;
-use crate::ranks::threads::on_ranks;
+use gjfr_core::ranks::threads::on_ranks;
 
 /// The whole state after some steps, and the first blow-up.
 fn run_on_ranks(backend: &dyn Backend, gas: &Gas, count: usize, interval: &Interval) -> (Vec<f64>, Option<BlowUpSite>) {

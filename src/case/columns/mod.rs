@@ -5,9 +5,9 @@ mod header;
 
 pub(super) use header::TIME_NAMES;
 
-use crate::sort::sort_by;
-use crate::text::{counted, suggest};
 use cells::{cells, comment, has_thousands_separator, is_missing, number};
+use gjfr_core::sort::sort_by;
+use gjfr_core::text::{counted, suggest};
 use header::{Header, is_setting, plain};
 use itertools::Itertools;
 

@@ -2,8 +2,8 @@
 
 use super::warped_box::WarpedBox;
 use crate::case::bundled;
-use crate::files::{cannot_write, unique_number};
 use crate::{Case, Result};
+use gjfr_core::files::{cannot_write, unique_number};
 use std::path::PathBuf;
 
 /// Sod's two states, inside and outside a circle.

@@ -3,8 +3,8 @@
 use super::cases::Timed;
 use crate::Result;
 use crate::backend::traffic_on_hardware;
-use crate::problem::Problem;
 use crate::report::TextTable;
+use gjfr_core::problem::Problem;
 
 pub(super) const LEGEND: &str = "\
 What a gas asks of a hardware GPU in f32, counted by its kernels as they take a step. Values and bytes are those of

@@ -7,9 +7,9 @@ mod warped_box;
 use super::terminal::{message, print};
 use crate::backend::{AdapterSummary, Precision, adapter_summaries};
 use crate::report::TextTable;
-use crate::text::significant;
 use crate::{Options, Results};
 use cases::{MeshOnDisk, Timed, cases};
+use gjfr_core::text::significant;
 use strum::VariantArray;
 
 /// Of the short run that is compared with the CPU's, and that sizes the timed one.

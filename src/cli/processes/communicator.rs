@@ -1,6 +1,6 @@
 //! Messages between ranks, by MPI.
 
-use crate::ranks::{Communicator, Message};
+use gjfr_core::ranks::{Communicator, Message};
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, Destination, MatchedReceiveVec, Source};

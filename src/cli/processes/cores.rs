@@ -33,7 +33,7 @@ impl Cores {
         (self.idle > 0).then(|| {
             format!(
                 "the launcher has bound the ranks so that {} on this machine will stand idle; with Open MPI, add --bind-to none",
-                crate::text::counted(self.idle as u64, "core")
+                gjfr_core::text::counted(self.idle as u64, "core")
             )
         })
     }

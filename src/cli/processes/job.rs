@@ -3,9 +3,9 @@
 use super::Ending;
 use super::communicator::{Library, MpiCommunicator};
 use super::cores::{Cores, allowed_cores};
-use crate::error::{Error, Result};
-use crate::ranks::Ranks;
 use crate::study::Shard;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::ranks::Ranks;
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::topology::{Color, SimpleCommunicator};

@@ -9,10 +9,10 @@ mod cores;
 #[cfg(feature = "mpi")]
 mod job;
 
-use crate::error::{Error, Result};
-use crate::ranks::Ranks;
 use crate::study::Shard;
 use anyhow::Context;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::ranks::Ranks;
 use serde::{Deserialize, Serialize};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;

@@ -1,14 +1,14 @@
 //! The figures of the paper's section 4. Each is computed from the very command that the report shows.
 
 use super::{Context, PaperFigure, at, curves, highest, judged, rises, values};
-use crate::analysis::STABLE_GROWTH;
 use crate::case::SchemeGrid;
 use crate::cli::analyse::Kind;
-use crate::error::{Error, Result};
 use crate::report::{Section, fourier};
-use crate::scheme::Integrator;
-use crate::text::{brief, significant};
 use clap::Parser;
+use gjfr_core::analysis::STABLE_GROWTH;
+use gjfr_core::error::{Error, Result};
+use gjfr_core::scheme::Integrator;
+use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use std::f64::consts::PI;
 

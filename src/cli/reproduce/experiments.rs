@@ -3,10 +3,10 @@
 use super::{Context, Curve, PaperFigure, at, curves, highest, judged, rises, values};
 use crate::case::bundled;
 use crate::cli::terminal::observer;
-use crate::error::Result;
 use crate::report::{spectra, write_case, write_results, write_sweep};
-use crate::text::brief;
 use crate::{Case, Results, SweepResults};
+use gjfr_core::error::Result;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 impl PaperFigure {

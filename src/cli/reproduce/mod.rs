@@ -8,11 +8,11 @@ use super::case_flags::MachineArguments;
 use super::output::{OutputArguments, save};
 use super::terminal::{message, print};
 use crate::backend::BackendChoice;
-use crate::error::Result;
-use crate::files;
 use crate::folder::Folder;
 use crate::report::{DataFile, Page, Section, TextTable};
 use crate::run::thread_pool;
+use gjfr_core::error::Result;
+use gjfr_core::files;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,11 +1,11 @@
 //! Figures 2 and 8, which show the correction functions themselves.
 
 use super::{Context, PaperFigure, judged, rises};
-use crate::error::Result;
 use crate::report::DataFile;
 use crate::report::figure::{Axis, Figure, Pen};
-use crate::scheme::{Family, Scheme};
-use crate::text::brief;
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Family, Scheme};
+use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// α, β and the points that the paper draws. It labels the limit α → −1 as −1; its points are nearest those of −0.99.

@@ -5,7 +5,7 @@
 
 use super::SurfacePoint;
 use super::sampling::{Variation, kinds_of_variable};
-use crate::problem::Gas;
+use gjfr_core::problem::Gas;
 use itertools::izip;
 use nalgebra::Vector3;
 use rayon::prelude::*;

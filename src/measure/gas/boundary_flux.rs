@@ -2,9 +2,9 @@
 //! adaptive correction all count, so the budgets of mass, momentum and energy close to round-off.
 
 use super::Gradients;
-use crate::mesh::{Face, MetricTerms, line_start, node_on_side};
-use crate::physics::{BoundaryPoint, Gradient, Primitives, Slopes, State};
-use crate::problem::Condition;
+use gjfr_core::mesh::{Face, MetricTerms, line_start, node_on_side};
+use gjfr_core::physics::{BoundaryPoint, Gradient, Primitives, Slopes, State};
+use gjfr_core::problem::Condition;
 use itertools::{Itertools, iproduct};
 
 type Conserved = State<f64, 3>;

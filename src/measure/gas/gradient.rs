@@ -1,10 +1,10 @@
 //! Gradients as the scheme sees them: corrected towards the common state on each face.
 
-use crate::basis::along_axis;
-use crate::mesh::{Face, Geometry, line_start};
-use crate::physics::State;
-use crate::problem::{Gas, Indicator};
-use crate::scheme::NodalOperators;
+use gjfr_core::basis::along_axis;
+use gjfr_core::mesh::{Face, Geometry, line_start};
+use gjfr_core::physics::State;
+use gjfr_core::problem::{Gas, Indicator};
+use gjfr_core::scheme::NodalOperators;
 use nalgebra::{DMatrix, Matrix3, Matrix4x3, Vector3};
 
 pub(crate) struct Gradients<'a> {

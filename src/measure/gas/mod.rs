@@ -14,12 +14,12 @@ pub(crate) use statistics::MonitorStatistics;
 pub(crate) use surface::{SurfacePoint, surface_columns, surface_points};
 
 use super::{Diagnostics, ERRORS, Layout, Measured, Norms};
-use crate::basis::{Quadrature, along_each_axis, interpolation_matrix};
-use crate::error::Result;
-use crate::parallel;
-use crate::physics::{primitives, viscosity_ratio};
-use crate::problem::{Gas, OutputTime, Probe, linear_interpolation};
-use crate::ranks::Ranks;
+use gjfr_core::basis::{Quadrature, along_each_axis, interpolation_matrix};
+use gjfr_core::error::Result;
+use gjfr_core::parallel;
+use gjfr_core::physics::{primitives, viscosity_ratio};
+use gjfr_core::problem::{Gas, OutputTime, Probe, linear_interpolation};
+use gjfr_core::ranks::Ranks;
 use itertools::Itertools;
 
 /// The L2 error of each primitive variable after the density, whose errors have the plain names.
@@ -35,7 +35,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
     let mut columns =
         [&["mass"], momenta, &["total_energy", "kinetic_energy", "enstrophy", "viscous_dissipation"]].concat();
     for variable in gas.exact_variables() {
-        if variable == 0 { columns.extend(ERRORS) } else { columns.push(error_column(gas.names()[variable])) }
+        if variable == 0 { columns.extend(ERRORS) } else { columns.push(error_column(gas.system().names()[variable])) }
     }
     let forces = gas.monitors.forces.iter().flat_map(|&boundary| surface_columns(gas, boundary).concat());
     let monitors = forces.chain(gas.monitors.probes.iter().flat_map(|probe| probe_columns(gas, probe))).collect();
@@ -57,7 +57,7 @@ pub(super) fn layout(gas: &Gas) -> Layout {
 
 /// The history's columns for a probe, in the order of the primitive variables.
 pub(crate) fn probe_columns(gas: &Gas, probe: &Probe) -> Vec<String> {
-    gas.names().iter().map(|variable| format!("{}_{variable}", probe.name)).collect()
+    gas.system().names().iter().map(|variable| format!("{}_{variable}", probe.name)).collect()
 }
 
 /// Those of each of the gas's [surfaces](Gas::surfaces).

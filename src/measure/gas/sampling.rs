@@ -4,7 +4,7 @@
 //! square fluctuation, is about the angle ωΔt that the flow's oscillations have turned through. It is kept small.
 
 use super::{GasDiagnostics, Layout, Measured, SurfacePoint, average};
-use crate::error::Result;
+use gjfr_core::error::Result;
 use std::ops::Range;
 
 /// The largest change between two samples, over the fluctuation. A sine then has 25 to 50 samples in a period.

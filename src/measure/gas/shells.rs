@@ -1,11 +1,11 @@
 //! The kinetic energy per unit mass in spherical shells of wavenumber, from the exact transform of the velocity's
 //! piecewise polynomial. Wavenumbers count waves along the box's longest side.
 
-use crate::basis::spherical_bessel;
-use crate::error::Result;
-use crate::mesh::LineMesh;
-use crate::parallel;
-use crate::problem::Gas;
+use gjfr_core::basis::spherical_bessel;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::parallel;
+use gjfr_core::problem::Gas;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 use rustfft::num_complex::Complex64;

@@ -3,7 +3,7 @@
 use super::sampling::SAMPLING_HEADER;
 use super::{average, surface_columns};
 use crate::measure::recording;
-use crate::problem::Gas;
+use gjfr_core::problem::Gas;
 use std::ops::Range;
 
 /// How a record holds them. After the header of the sampling come the last sample of each of the history's monitor

@@ -2,11 +2,11 @@
 
 use super::Gradients;
 use super::boundary_flux::BoundaryFlux;
-use crate::basis::grid_indices;
-use crate::mesh::{Face, outward};
-use crate::parallel;
-use crate::physics::{Normal, State};
-use crate::problem::{Condition, Gas};
+use gjfr_core::basis::grid_indices;
+use gjfr_core::mesh::{Face, outward};
+use gjfr_core::parallel;
+use gjfr_core::physics::{Normal, State};
+use gjfr_core::problem::{Condition, Gas};
 use itertools::izip;
 use nalgebra::Vector3;
 use std::ops::Range;

@@ -6,8 +6,8 @@
 
 use super::spectrum::twice_squared;
 use crate::measure::fft;
-use crate::parallel;
-use crate::problem::{Initial, Scalar};
+use gjfr_core::parallel;
+use gjfr_core::problem::{Initial, Scalar};
 use rustfft::FftDirection;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
@@ -67,7 +67,7 @@ impl ColeHopf {
             let turns: Vec<Complex64> =
                 positions.iter().map(|x| Complex64::cis(TAU * (x - self.start) / self.length)).collect();
             let mut values = vec![0.0; positions.len()];
-            crate::problem::sum_waves(&self.waves, &turns, &mut values);
+            gjfr_core::problem::sum_waves(&self.waves, &turns, &mut values);
             return values.into_iter().map(|value| self.mean + value).collect();
         }
         let potential = self.potential((self.table_size(time) as usize).next_power_of_two());

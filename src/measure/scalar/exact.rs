@@ -1,10 +1,10 @@
 //! Exact solutions, and the error against them.
 
 use super::ColeHopf;
-use crate::basis::{Jacobi, Quadrature};
 use crate::measure::Norms;
-use crate::parallel;
-use crate::problem::{Exact, Scalar};
+use gjfr_core::basis::{Jacobi, Quadrature};
+use gjfr_core::parallel;
+use gjfr_core::problem::{Exact, Scalar};
 
 /// None if the problem has no exact solution.
 pub(crate) fn exact_values(problem: &Scalar, run: usize, positions: &[f64], time: f64) -> Option<Vec<f64>> {

@@ -1,6 +1,6 @@
 //! Exact integrals of the piecewise polynomial.
 
-use crate::problem::Scalar;
+use gjfr_core::problem::Scalar;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Integrals {

@@ -9,9 +9,9 @@ pub(crate) use cole_hopf::ColeHopf;
 pub(crate) use exact::exact_values;
 
 use super::{Diagnostics, ERRORS, Layout, Measured};
-use crate::error::Result;
-use crate::parallel;
-use crate::problem::{Exact, OutputTime, Scalar};
+use gjfr_core::error::Result;
+use gjfr_core::parallel;
+use gjfr_core::problem::{Exact, OutputTime, Scalar};
 use integrals::Integrals;
 use spectrum::SpectrumPlan;
 

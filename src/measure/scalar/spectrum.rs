@@ -4,11 +4,11 @@
 //! |û_k| = |Σₙ (−i)ⁿ jₙ(πk/N) Cₙ(k mod N)| / N, with Cₙ the discrete transform of that mode across the elements.
 //! On unequal elements the sum is taken directly.
 
-use crate::basis::spherical_bessel;
 use crate::measure::fft;
-use crate::mesh::LineMesh;
-use crate::parallel;
-use crate::scheme::MAX_SIZE;
+use gjfr_core::basis::spherical_bessel;
+use gjfr_core::mesh::LineMesh;
+use gjfr_core::parallel;
+use gjfr_core::scheme::MAX_SIZE;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftDirection};
 use std::f64::consts::{PI, TAU};

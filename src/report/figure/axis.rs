@@ -1,6 +1,6 @@
 //! An axis: its scale, its limits and the labels of its ticks.
 
-use crate::text::{rounded, significant};
+use gjfr_core::text::{rounded, significant};
 use itertools::Itertools;
 use kuva::render::layout::TickFormat;
 use std::sync::Arc;

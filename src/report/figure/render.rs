@@ -2,7 +2,7 @@
 
 use super::key::{BAR_WIDTH, HATCHING, NO_VALUE, colour_bar, legend};
 use super::{Figure, plain};
-use crate::text::{markup_text, significant};
+use gjfr_core::text::{markup_text, significant};
 use itertools::Itertools;
 use kuva::render::layout::{ComputedLayout, Layout};
 

@@ -1,14 +1,14 @@
 //! The CFL limit against a parameter, and the spectrum over the integrator's stability region.
 
 use super::common::{measure_all, points, verdict};
-use crate::analysis::{STABLE_GROWTH, stability_boundary};
 use crate::case::SchemeGrid;
-use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::{Quantity, evenly};
 use crate::report::figure::{Axis, BLACK, Figure, Pen};
 use crate::report::page::DataFile;
-use crate::scheme::Integrator;
+use gjfr_core::analysis::{STABLE_GROWTH, stability_boundary};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::Integrator;
 use itertools::Itertools;
 
 /// Spectra that share a figure; of more schemes than this, DG and evenly spaced ones are drawn.

@@ -1,11 +1,11 @@
 //! What the sections on Fourier analysis share.
 
-use crate::analysis::{Analysis, STABLE_GROWTH};
 use crate::case::SchemeGrid;
-use crate::error::{Error, Result};
-use crate::parallel;
 use crate::report::curves::Points;
-use crate::text::significant;
+use gjfr_core::analysis::{Analysis, STABLE_GROWTH};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::parallel;
+use gjfr_core::text::significant;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// More figures than this cannot be found on one page, nor more curves of dispersion in one figure.

@@ -1,14 +1,14 @@
 //! Dispersion and dissipation against the wavenumber.
 
 use super::common::{check_count, measure_all, points, verdict};
-use crate::analysis::{Analysis, Mode};
 use crate::case::SchemeGrid;
-use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::evenly;
 use crate::report::figure::{Axis, Figure, GREY, Pen};
 use crate::report::page::DataFile;
-use crate::scheme::Integrator;
+use gjfr_core::analysis::{Analysis, Mode};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::Integrator;
 use itertools::Itertools;
 use std::f64::consts::PI;
 
@@ -33,8 +33,9 @@ pub(crate) fn dispersion(schemes: &SchemeGrid, options: DispersionOptions) -> Re
     let measured = measure_all(schemes, |analysis| {
         let size = analysis.scheme().size() as f64;
         let scaled = |mode: Mode| {
-            let mode = options.stepping.map_or(mode, |(integrator, cfl)| mode.fully_discrete(integrator, cfl));
-            Mode { dispersion: mode.dispersion / size, dissipation: mode.dissipation / size, ..mode }
+            let mut mode = options.stepping.map_or(mode, |(integrator, cfl)| mode.fully_discrete(integrator, cfl));
+            (mode.dispersion, mode.dissipation) = (mode.dispersion / size, mode.dissipation / size);
+            mode
         };
         let shown = |modes: Vec<Mode>| {
             modes.into_iter().take(if options.all_modes { usize::MAX } else { 1 }).map(scaled).collect_vec()

@@ -2,12 +2,12 @@
 
 use super::common::{check_count, measure_all, numbered, points};
 use crate::case::SchemeGrid;
-use crate::error::Result;
 use crate::report::Section;
 use crate::report::curves::Quantity;
 use crate::report::figure::{Axis, ColourScale, Figure};
 use crate::report::page::DataFile;
-use crate::text::{brief, significant};
+use gjfr_core::error::Result;
+use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use std::f64::consts::PI;
 

@@ -2,12 +2,12 @@
 
 use super::overview::{describe, parameters_json};
 use crate::analysis::{Candidate, Front, Search};
-use crate::error::Result;
 use crate::report::figure::{Axis, BLACK, BLUE, Figure, Pen, VERMILION};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
-use crate::scheme::{Family, Parameter, Scheme};
-use crate::text::{brief, exact, significant};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Family, Parameter, Scheme};
+use gjfr_core::text::{brief, exact, significant};
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
 use serde_json::{Value, json};

@@ -1,13 +1,13 @@
 //! All that a user wants to know of one scheme, on one screen.
 
 use super::common::verdict;
-use crate::analysis::{Analysis, Model, STABLE_GROWTH};
-use crate::error::Result;
 use crate::report::figure::{Axis, BLACK, BLUE, Figure, GREY, Pen, VERMILION};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
-use crate::scheme::{Integrator, Parameter, Scheme, ViscousFlux};
-use crate::text::{brief, significant};
+use gjfr_core::analysis::{Analysis, Model, STABLE_GROWTH};
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Integrator, Parameter, Scheme, ViscousFlux};
+use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
 use serde_json::{Map, Value, json};

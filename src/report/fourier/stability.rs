@@ -1,17 +1,17 @@
 //! The growth rate, as maps over two parameters or as curves over one.
 
 use super::common::{check_count, measure_all, numbered, points, verdict};
-use crate::analysis::{Analysis, STABLE_GROWTH};
-use crate::basis::Jacobi;
 use crate::case::SchemeGrid;
-use crate::error::Result;
 use crate::report::curves::Quantity;
 use crate::report::figure::{Axis, ColourScale, Figure};
 use crate::report::page::DataFile;
 use crate::report::{Section, TextTable};
-use crate::scheme::{Family, iota_crit};
-use crate::sort::sorted_by;
-use crate::text::significant;
+use gjfr_core::analysis::{Analysis, STABLE_GROWTH};
+use gjfr_core::basis::Jacobi;
+use gjfr_core::error::Result;
+use gjfr_core::scheme::{Family, iota_crit};
+use gjfr_core::sort::sorted_by;
+use gjfr_core::text::significant;
 use itertools::Itertools;
 
 /// Also returns each subject's growth rate. The files' names start with `stem`.

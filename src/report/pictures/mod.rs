@@ -8,13 +8,13 @@ use super::fields::{AVERAGE, paraview_file};
 use super::figure::{BLACK, Figure, Image, Pen, VERMILION};
 use super::outline::{Segment, chains, cut, edge};
 use super::page::Captioned;
-use crate::basis::along_each_axis;
-use crate::error::Result;
 use crate::measure::{Averages, Gradients};
-use crate::mesh::{Bounds, Polynomial};
-use crate::problem::{Gas, linear_interpolation};
-use crate::text::brief;
 use crate::{BlowUp, Results};
+use gjfr_core::basis::along_each_axis;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::{Bounds, Polynomial};
+use gjfr_core::problem::{Gas, linear_interpolation};
+use gjfr_core::text::brief;
 use itertools::Itertools;
 use kuva::plot::scatter::MarkerShape;
 use nalgebra::Vector3;
@@ -120,7 +120,7 @@ impl<'a> Scene<'a> {
         let Plane { axes, level } = self.plane;
         let level = if level.abs() < 2e-5 * self.domain.size()[axes[2]] { 0.0 } else { level };
         if self.gas.dimensions() == 3 {
-            format!("on {} = {}", AXIS_NAMES[axes[2]], crate::text::significant(level, 3))
+            format!("on {} = {}", AXIS_NAMES[axes[2]], gjfr_core::text::significant(level, 3))
         } else {
             String::new()
         }

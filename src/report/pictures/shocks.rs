@@ -1,9 +1,9 @@
 //! Pictures of shocks: a numerical schlieren image, and where shock capturing acts.
 
 use super::{Image, Scene, colour_range};
-use crate::error::Result;
 use crate::report::page::Captioned;
-use crate::text::brief;
+use gjfr_core::error::Result;
+use gjfr_core::text::brief;
 use itertools::Itertools;
 use nalgebra::Vector3;
 

@@ -1,8 +1,8 @@
 //! A rectangle in a plane through the mesh, and the elements that its pixels lie in.
 
-use crate::mesh::{Bounds, Mesh};
-use crate::parallel;
 use crate::report::figure::{Axis, Figure, Image};
+use gjfr_core::mesh::{Bounds, Mesh};
+use gjfr_core::parallel;
 use nalgebra::Vector3;
 
 /// A picture's height lies between these shares of its width.

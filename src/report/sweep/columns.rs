@@ -2,12 +2,12 @@
 
 use crate::case::SweepPoints;
 use crate::measure::{ERRORS, Estimate, Metrics};
-use crate::problem::Problem;
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
 use crate::study::{MonitorGroup, monitor_groups};
-use crate::text::file_names;
 use crate::{Case, Results, SweepResults};
+use gjfr_core::problem::Problem;
+use gjfr_core::text::file_names;
 use itertools::Itertools;
 
 /// The columns that the terminal and the report show, as far as the sweep has them.

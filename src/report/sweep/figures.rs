@@ -8,7 +8,7 @@ use crate::report::figure::{Axis, Figure, Pen};
 use crate::report::history::{self, in_words};
 use crate::report::page::Captioned;
 use crate::report::spectra::by_wavenumber;
-use crate::sort::sorted_by;
+use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 
 /// Curves of different points that share a figure, at most.

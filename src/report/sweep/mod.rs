@@ -9,14 +9,14 @@ use super::spectra::by_wavenumber;
 use super::summary::{BLEW_UP, FINISHED, FORMAT_VERSION, blow_up_fields};
 use super::{DataFile, Page, Section};
 use crate::case::SweepPoints;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
-use crate::parallel;
-use crate::text::{counted, significant};
 use crate::{Case, Results, SweepResults};
 use columns::{HEADLINES, columns, drawn_monitors};
 use figures::figures;
+use gjfr_core::error::Result;
+use gjfr_core::parallel;
+use gjfr_core::text::{counted, significant};
 use itertools::Itertools;
 use serde_json::json;
 

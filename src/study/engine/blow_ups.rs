@@ -2,11 +2,11 @@
 
 use super::Engine;
 use crate::backend::BlowUpSite;
-use crate::error::Result;
 use crate::measure::{Diagnostics, Measured};
 use crate::study::batches::ActiveRuns;
 use crate::study::failure::{Sample, investigate};
 use crate::study::totals::{Failure, Totals};
+use gjfr_core::error::Result;
 
 impl Engine<'_, '_> {
     /// Takes the last state that the host has seen of one of the runs.

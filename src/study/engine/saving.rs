@@ -2,9 +2,9 @@
 
 use super::Engine;
 use crate::backend::Batch;
-use crate::error::Result;
 use crate::study::batches::ActiveRuns;
 use crate::study::store::NewPiece;
+use gjfr_core::error::Result;
 use std::time::{Duration, Instant};
 
 /// The default time between checkpoints is a tenth of the time so far, within these bounds.

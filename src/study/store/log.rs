@@ -2,9 +2,9 @@
 
 use super::piece::{HEADER_BYTES, Label, Source, header, valid_length, write_piece};
 use super::{Store, lock};
-use crate::error::Result;
-use crate::files::{cannot_read, cannot_write, write_atomically};
-use crate::ranks::Ranks;
+use gjfr_core::error::Result;
+use gjfr_core::files::{cannot_read, cannot_write, write_atomically};
+use gjfr_core::ranks::Ranks;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;

@@ -11,8 +11,8 @@ pub(super) use log::{NewPiece, StateLog};
 pub(super) use piece::Label;
 pub(super) use states::{Key, States, StoredValues};
 
-use crate::error::{Error, Result};
-use crate::files::{self, cannot_read, write_atomically};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::files::{self, cannot_read, write_atomically};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::BTreeMap;
@@ -123,7 +123,7 @@ impl Store {
     }
 
     pub fn put(&self, name: &str, value: &impl Serialize) -> Result<()> {
-        let failed = |cause: postcard::Error| Error::Output { path: self.path(name), cause: io::Error::other(cause) };
+        let failed = |cause: postcard::Error| gjfr_core::files::cannot_write(&self.path(name))(io::Error::other(cause));
         let bytes = postcard::to_extend(value, [*MAGIC, FORMAT_VERSION.to_le_bytes()].concat()).map_err(failed)?;
         self.put_bytes(name, with_checksum(bytes))
     }

@@ -1,9 +1,9 @@
 //! A piece of a state, and its form in a file.
 
 use super::{FORMAT_VERSION, MAGIC, checked, damaged, version_of, with_checksum};
-use crate::error::Result;
-use crate::files::cannot_read;
-use crate::problem::Clock;
+use gjfr_core::error::Result;
+use gjfr_core::files::cannot_read;
+use gjfr_core::problem::Clock;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -3,9 +3,9 @@
 
 use super::piece::{HEADER_BYTES, Label, Piece, Source, take, valid_length};
 use super::{checked, damaged};
-use crate::error::Result;
-use crate::files::cannot_read;
-use crate::sort::sorted_by;
+use gjfr_core::error::Result;
+use gjfr_core::files::cannot_read;
+use gjfr_core::sort::sorted_by;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
@@ -189,7 +189,7 @@ impl StoredValues {
 mod tests {
     use super::super::Store;
     use super::*;
-    use crate::problem::Clock;
+    use gjfr_core::problem::Clock;
 
     fn label(step: u64, elements: Vec<Range<usize>>, record_length: usize) -> Label {
         Label {

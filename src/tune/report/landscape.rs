@@ -2,11 +2,11 @@
 
 use crate::report::Captioned;
 use crate::report::figure::{Axis, BLACK, BLUE, ColourScale, Figure, GREEN, GREY, MarkerShape, Pen, SKY, VERMILION};
-use crate::sort::sorted_by;
 use crate::tune::Findings;
 use crate::tune::plan::{Plan, Variable};
 use crate::tune::search::{Sample, distance};
 use crate::tune::trials::Status;
+use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 
 /// The cells along each side of a map.
@@ -138,7 +138,7 @@ fn map(findings: &Findings<'_>) -> Captioned {
             nearest.filter(|trial| trial.status == Status::Ok).and_then(|trial| trial.value).unwrap_or(f64::NAN);
         if is_log { value.log10() } else { value }
     };
-    let rows = crate::parallel::map(MAP_CELLS, &|row| (0..MAP_CELLS).map(|column| cell(row, column)).collect_vec());
+    let rows = gjfr_core::parallel::map(MAP_CELLS, &|row| (0..MAP_CELLS).map(|column| cell(row, column)).collect_vec());
 
     let mut figure = Figure::new(x, y);
     let scale = ColourScale::new(format!("{}{}", if is_log { "log₁₀ " } else { "" }, plan.goal.metric));

@@ -9,10 +9,10 @@ use super::plan::Plan;
 use super::search::in_words;
 use super::trials::Status;
 use crate::case::Case;
-use crate::error::Result;
 use crate::folder::Folder;
 use crate::report::{Page, Section, TextTable, write_case};
-use crate::text::{brief, counted, csv_text, exact, significant};
+use gjfr_core::error::Result;
+use gjfr_core::text::{brief, counted, csv_text, exact, significant};
 use itertools::Itertools;
 
 pub(super) fn planned_files(plan: &Plan) -> Vec<String> {

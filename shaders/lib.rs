@@ -1,0 +1,50 @@
+//! The WGSL of gjfr's kernels. The folder is a crate so that Cargo packs it.
+
+macro_rules! embedded {
+    ($($name:literal),* $(,)?) => { [$(($name, include_str!($name))),*] };
+}
+
+/// The name and the text of each file.
+pub const SOURCES: &[(&str, &str)] = &embedded![
+    "report.wgsl",
+    "functions.wgsl",
+    "capturing.wgsl",
+    "adaptation.wgsl",
+    "scalar/main.wgsl",
+    "scalar/lanes.wgsl",
+    "scalar/parameters.wgsl",
+    "scalar/element.wgsl",
+    "scalar/stage.wgsl",
+    "scalar/tile.wgsl",
+    "scalar/flux.wgsl",
+    "scalar/law.wgsl",
+    "scalar/stabilised.wgsl",
+    "scalar/adaptation.wgsl",
+    "gas/main.wgsl",
+    "gas/parameters.wgsl",
+    "gas/state.wgsl",
+    "gas/physics.wgsl",
+    "gas/two_point.wgsl",
+    "gas/riemann.wgsl",
+    "gas/capturing.wgsl",
+    "gas/boundary.wgsl",
+    "gas/viscous_boundary.wgsl",
+    "gas/wave_curve.wgsl",
+    "gas/element.wgsl",
+    "gas/storage.wgsl",
+    "gas/trace.wgsl",
+    "gas/mesh.wgsl",
+    "gas/formulas.wgsl",
+    "gas/lines.wgsl",
+    "gas/common_flux.wgsl",
+    "gas/gradient.wgsl",
+    "gas/volume.wgsl",
+    "gas/split.wgsl",
+    "gas/subcells.wgsl",
+    "gas/carbuncle.wgsl",
+    "gas/limiter.wgsl",
+    "gas/adaptation.wgsl",
+    "gas/update.wgsl",
+    "gas/stage.wgsl",
+    "gas/ghosts.wgsl",
+];

@@ -1,0 +1,109 @@
+//! The metric terms of a curved element.
+//!
+//! In three dimensions they are in the invariant curl form of Kopriva, "Metric identities and the discontinuous
+//! spectral element method on curvilinear meshes" (2006). Their discrete divergence vanishes, so uniform flow stays
+//! uniform.
+
+use super::face::on_side;
+use crate::basis::{Quadrature, along_axes, along_axis, differentiation_matrix, interpolation_matrix};
+use nalgebra::{DMatrix, Matrix3, Vector3};
+use std::sync::OnceLock;
+
+pub struct MetricTerms {
+    /// J, the determinant of ∂x/∂ξ, at each solution point.
+    pub jacobians: Vec<f64>,
+    /// At each solution point. Column a is J∇ξₐ.
+    pub terms: Vec<Matrix3<f64>>,
+    /// J∇ξₐ by side and flux point, with a the side's axis: the normal towards larger ξₐ, times the area element.
+    pub normals: Vec<Vec<Vector3<f64>>>,
+}
+
+/// A vector at the tensor product of some points.
+type Field = Vec<Vector3<f64>>;
+
+/// So many Lobatto nodes, and the matrix that differentiates on them. Every element needs them, so they are kept.
+pub(super) fn lobatto(count: usize) -> &'static (Vec<f64>, DMatrix<f64>) {
+    static KEPT: [OnceLock<(Vec<f64>, DMatrix<f64>)>; 32] = [const { OnceLock::new() }; 32];
+    KEPT[count].get_or_init(|| {
+        let nodes = Quadrature::gauss_lobatto(count).points;
+        let derivative = differentiation_matrix(&nodes);
+        (nodes, derivative)
+    })
+}
+
+/// A matrix at each point, from a field for each of its columns. Columns that have none are those of the identity.
+pub(super) fn by_columns(fields: &[Field]) -> Vec<Matrix3<f64>> {
+    let at = |point: usize| {
+        let column = |axis: usize| fields.get(axis).map_or(Vector3::ith(axis, 1.0), |field| field[point]);
+        Matrix3::from_columns(&[0, 1, 2].map(column))
+    };
+    (0..fields[0].len()).map(at).collect()
+}
+
+impl MetricTerms {
+    /// At the tensor product of `points`, for the map whose values at any such product `positions` gives.
+    ///
+    /// The map is first interpolated to the degree of the points. Lobatto nodes do that alike on both sides of a face.
+    pub(super) fn new(dimensions: usize, points: &[f64], positions: impl Fn(&[f64]) -> Vec<[f64; 3]>) -> Self {
+        let (size, (lobatto, derivative)) = (points.len(), lobatto(points.len()));
+        let nodes = positions(lobatto);
+        // Counting from a corner keeps the digits of a small element that lies far from the origin.
+        let x: Field = nodes.iter().map(|&node| Vector3::from(node) - Vector3::from(nodes[0])).collect();
+        let along = |axis: usize, field: &Field| along_axis(derivative, size.pow(axis as u32), field);
+        let tangents: Vec<Field> = (0..dimensions).map(|axis| along(axis, &x)).collect();
+        let terms = match dimensions {
+            1 => vec![vec![Vector3::x(); size]],
+            2 => plane_terms(&tangents),
+            _ => curl_terms(&x, &tangents, along),
+        };
+
+        let to_points = interpolation_matrix(lobatto, points);
+        let at_points = |fields: &[Field]| {
+            by_columns(&fields.iter().map(|field| along_axes(&to_points, dimensions, field)).collect::<Vec<_>>())
+        };
+        let normals = |side: usize| along_axes(&to_points, dimensions - 1, &on_side(&terms[side / 2], side, size));
+        Self {
+            jacobians: at_points(&tangents).iter().map(Matrix3::determinant).collect(),
+            terms: at_points(&terms),
+            normals: (0..2 * dimensions).map(normals).collect(),
+        }
+    }
+
+    /// What the kernels store for an element. Each solution point has 1/J and then J∇ξₐ, axis after axis. After them,
+    /// each flux point of each side has its area element and then its unit normal.
+    pub fn packed(&self) -> Vec<f64> {
+        let dimensions = self.normals.len() / 2;
+        let mut values = Vec::with_capacity(Self::packed_length(dimensions, self.terms.len() / self.normals[0].len()));
+        for (jacobian, terms) in self.jacobians.iter().zip(&self.terms) {
+            values.push(jacobian.recip());
+            terms.data.0[..dimensions].iter().for_each(|term| values.extend_from_slice(&term[..dimensions]));
+        }
+        for normal in self.normals.iter().flatten() {
+            values.push(normal.norm());
+            values.extend_from_slice(&normal.normalize().as_slice()[..dimensions]);
+        }
+        values
+    }
+
+    /// The length of [`packed`](Self::packed), with `size` points along each axis.
+    pub fn packed_length(dimensions: usize, size: usize) -> usize {
+        size.pow(dimensions as u32 - 1) * (size * (1 + dimensions * dimensions) + 2 * dimensions * (1 + dimensions))
+    }
+}
+
+/// J∇ξ = (y_η, −x_η) and J∇η = (−y_ξ, x_ξ).
+fn plane_terms(tangents: &[Field]) -> Vec<Field> {
+    let turned = |field: &Field, sign: f64| field.iter().map(|t| Vector3::new(t.y, -t.x, 0.0) * sign).collect();
+    vec![turned(&tangents[1], 1.0), turned(&tangents[0], -1.0)]
+}
+
+/// J∇ξᵢ = (∂ⱼ(x × ∂ₖx) − ∂ₖ(x × ∂ⱼx)) / 2, where i, j and k are cyclic and the derivatives are in ξ.
+fn curl_terms(x: &Field, tangents: &[Field], along: impl Fn(usize, &Field) -> Field) -> Vec<Field> {
+    let potential = |tangent: &Field| x.iter().zip(tangent).map(|(x, tangent)| x.cross(tangent) * 0.5).collect();
+    let potentials: Vec<Field> = tangents.iter().map(potential).collect();
+    let curl = |i: usize| {
+        let (j, k) = ((i + 1) % 3, (i + 2) % 3);
+        along(j, &potentials[k]).into_iter().zip(along(k, &potentials[j])).map(|(a, b)| a - b).collect()
+    };
+    (0..3).map(curl).collect()
+}

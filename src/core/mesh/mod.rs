@@ -1,0 +1,300 @@
+//! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
+
+mod box_tree;
+mod cartesian;
+mod decomposition;
+mod face;
+mod file;
+mod graph;
+mod line;
+mod locate;
+mod metrics;
+mod outer_faces;
+mod partition;
+mod rotation;
+mod rows;
+pub mod shuffle;
+mod subdomain;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod unstructured;
+
+pub use cartesian::CartesianMesh;
+pub use decomposition::Decomposition;
+pub use face::{Face, Neighbour, Orientation, line_start, node_on_side, outward};
+pub use file::{Assignment, MeshFile};
+pub use graph::Load;
+pub use line::{LineMesh, one_sided};
+pub use locate::{Bounds, Polynomial};
+pub use metrics::MetricTerms;
+pub use outer_faces::OuterFaces;
+pub use partition::Partition;
+pub use rotation::Renumbering;
+pub use subdomain::{PackedSubdomain, Subdomain};
+pub use survey::{Survey, place_in_words};
+
+use crate::basis::{Quadrature, grid_indices};
+use crate::error::Result;
+use crate::parallel;
+use nalgebra::{Matrix3, Vector3};
+use std::sync::Arc;
+use unstructured::UnstructuredMesh;
+
+/// Element nodes and a table of faces. The kernels see nothing else of a mesh.
+#[derive(Clone, Debug)]
+pub enum Mesh {
+    /// Generates its nodes and faces, and so takes no memory.
+    Cartesian(CartesianMesh),
+    Unstructured(Arc<UnstructuredMesh>),
+    Subdomain(Arc<Subdomain>),
+}
+
+/// Where an element's nodes are: in which mesh, and under which number.
+enum Shape<'a> {
+    Cartesian(&'a CartesianMesh, usize),
+    Unstructured(&'a UnstructuredMesh, usize),
+}
+
+/// The map from an element's reference coordinates ξ to x.
+pub enum Geometry {
+    /// Each reference axis runs along the same physical one, with this dξ/dx. An unused axis has 1.
+    Cartesian([f64; 3]),
+    Curved(MetricTerms),
+}
+
+/// Two meshes from files are equal only if they are one and the same, as those of a sweep's points are.
+impl PartialEq for Mesh {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Cartesian(ours), Self::Cartesian(theirs)) => ours == theirs,
+            (Self::Unstructured(ours), Self::Unstructured(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+}
+
+/// Whether so many elements waste few of the lanes of the vectors that they take up.
+fn fills_lanes(elements: usize, lanes: usize) -> bool {
+    10 * elements.next_multiple_of(lanes) <= 11 * elements
+}
+
+impl Mesh {
+    fn shape(&self, element: usize) -> Shape<'_> {
+        match self {
+            Self::Cartesian(mesh) => Shape::Cartesian(mesh, element),
+            Self::Unstructured(mesh) => Shape::Unstructured(mesh, element),
+            Self::Subdomain(mesh) => mesh.shapes.shape(mesh.places[element]),
+        }
+    }
+
+    /// The box that it is, or is a part of. Spectra, arrays of results and the order of a sweep make use of its rows.
+    pub fn as_box(&self) -> Option<&CartesianMesh> {
+        match self {
+            Self::Cartesian(mesh) => Some(mesh),
+            Self::Unstructured(_) => None,
+            Self::Subdomain(mesh) => mesh.shapes.as_box(),
+        }
+    }
+
+    /// How far apart the numbers of two neighbours along an axis are, if the elements stand in rows of equal length.
+    pub fn stride(&self, axis: usize) -> Option<usize> {
+        let strides = match self {
+            Self::Cartesian(mesh) => return Some(mesh.stride(axis)),
+            Self::Unstructured(mesh) => mesh.strides,
+            Self::Subdomain(mesh) => mesh.topology.strides,
+        };
+        axis.checked_sub(1).map_or(Some(1), |before| strides[before])
+    }
+
+    /// The consecutive elements that are spread over vectors of so many lanes together: a row, if that wastes few lanes.
+    pub fn lane_group(&self, lanes: usize) -> usize {
+        self.stride(1).filter(|&row| fills_lanes(row, lanes)).unwrap_or(lanes)
+    }
+
+    /// The same mesh with its elements [in rows](rows::in_rows), unless it is a box.
+    pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Renumbering)> {
+        match self {
+            Self::Cartesian(_) => None,
+            Self::Unstructured(mesh) => {
+                let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
+                Some((Self::Unstructured(Arc::new(mesh)), renumbering))
+            }
+            Self::Subdomain(mesh) => mesh.in_rows(),
+        }
+    }
+
+    /// Whether it is a box with no boundary.
+    pub fn is_periodic_box(&self) -> bool {
+        self.as_box().is_some_and(|mesh| mesh.is_periodic == [true; 3])
+    }
+
+    /// What was found in its file. A box has none, nor has a subdomain.
+    pub fn survey(&self) -> Option<&Survey> {
+        if let Self::Unstructured(mesh) = self { Some(&mesh.survey) } else { None }
+    }
+
+    /// Those of a box. Any other mesh has none.
+    pub fn axes(&self) -> &[LineMesh] {
+        self.as_box().map_or(&[], |mesh| &mesh.axes)
+    }
+
+    pub fn dimensions(&self) -> usize {
+        match self {
+            Self::Cartesian(mesh) => mesh.axes.len(),
+            Self::Unstructured(mesh) => mesh.dimensions,
+            Self::Subdomain(mesh) => mesh.shapes.dimensions(),
+        }
+    }
+
+    /// Of an element.
+    pub fn sides(&self) -> usize {
+        2 * self.dimensions()
+    }
+
+    pub fn elements(&self) -> usize {
+        match self {
+            Self::Cartesian(mesh) => mesh.elements(),
+            Self::Unstructured(mesh) => mesh.elements(),
+            Self::Subdomain(mesh) => mesh.places.len(),
+        }
+    }
+
+    /// That the mesh itself holds.
+    pub fn bytes_per_element(&self) -> usize {
+        let Self::Unstructured(mesh) = self else { return 0 };
+        size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>()
+    }
+
+    /// Only a [`Subdomain`] has faces on other partitions.
+    pub fn face(&self, element: usize, side: usize) -> Face {
+        match self {
+            Self::Cartesian(mesh) => mesh.face(element, side),
+            Self::Unstructured(mesh) => mesh.faces[element * self.sides() + side],
+            Self::Subdomain(mesh) => mesh.topology.faces[element * self.sides() + side],
+        }
+    }
+
+    /// (x, y, z) at the tensor product of `points` in an element. In two dimensions z is zero.
+    pub fn positions(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::position),
+            Shape::Unstructured(mesh, element) => mesh.positions(element, points),
+        }
+    }
+
+    /// The same at the flux points of a side.
+    pub fn positions_on(&self, element: usize, side: usize, points: &[f64]) -> Vec<[f64; 3]> {
+        let with_ends = [&[-1.0], points, &[1.0]].concat();
+        let (size, all) = (with_ends.len(), self.positions(element, &with_ends));
+        let on_face = face::on_side(&all, side, size).into_iter().enumerate();
+        let is_inside = |point: usize| {
+            grid_indices(point, [size; 2]).take(self.dimensions() - 1).all(|i| (1..size - 1).contains(&i))
+        };
+        on_face.filter(|&(point, _)| is_inside(point)).map(|(_, position)| position).collect()
+    }
+
+    /// The element, the side and the index of the boundary, for every face that lies on one.
+    pub fn boundary_faces(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        let elements = if self.is_periodic_box() { 0 } else { self.elements() };
+        itertools::iproduct!(0..elements, 0..self.sides()).filter_map(|(element, side)| {
+            match self.face(element, side) {
+                Face::Boundary(boundary) => Some((element, side, boundary)),
+                _ => None,
+            }
+        })
+    }
+
+    /// An element as its user knows it: by its number in the file, and by its place.
+    pub fn describe(&self, element: usize) -> String {
+        let number = self.survey().and_then(|survey| survey.tags.get(element)).map_or(element as u64, |&tag| tag);
+        format!("element {number} at {}", place_in_words(&self.positions(element, &[0.0])[0][..self.dimensions()]))
+    }
+
+    /// For the points of [`positions`](Self::positions), a step from the faces into the element; see [`LineMesh::inward`].
+    pub fn inward(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::inward),
+            Shape::Unstructured(mesh, element) => mesh.inward(element, points),
+        }
+    }
+
+    /// dξ/dx along each axis, if the element's geometry is [Cartesian](Geometry::Cartesian).
+    pub fn cartesian_scales(&self, element: usize) -> Option<[f64; 3]> {
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => Some(mesh.scales(element)),
+            Shape::Unstructured(mesh, element) => mesh.scales(element),
+        }
+    }
+
+    /// Whether every element's edges are straight lines by its degree.
+    pub fn is_linear(&self) -> bool {
+        if let Shape::Unstructured(mesh, _) = self.shape(0) { mesh.node_points.len() == 2 } else { true }
+    }
+
+    /// Of the whole mesh.
+    pub fn has_curved_elements(&self) -> bool {
+        if let Self::Subdomain(mesh) = self {
+            return mesh.topology.has_curved_elements;
+        }
+        self.as_box().is_none() && (0..self.elements()).any(|element| self.cartesian_scales(element).is_none())
+    }
+
+    /// For these solution points. Any element has them, a Cartesian one too.
+    pub fn metrics(&self, element: usize, points: &[f64]) -> MetricTerms {
+        MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
+    }
+
+    /// Whether an element's metric terms are the same at all its points.
+    pub fn is_affine(&self, element: usize) -> bool {
+        if let Shape::Unstructured(mesh, element) = self.shape(element) { mesh.is_affine(element) } else { true }
+    }
+
+    /// Those of such an element, as if it had a single solution point.
+    pub fn affine_metrics(&self, element: usize) -> MetricTerms {
+        let mut metrics = self.metrics(element, &[0.0; 2]);
+        metrics.jacobians.truncate(1);
+        metrics.terms.truncate(1);
+        metrics.normals.iter_mut().for_each(|normals| normals.truncate(1));
+        metrics
+    }
+
+    /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It costs less than they do.
+    pub fn tangents(&self, element: usize, points: &[f64]) -> Vec<Matrix3<f64>> {
+        match self.shape(element) {
+            Shape::Cartesian(mesh, element) => {
+                let half_widths = Vector3::from(mesh.scales(element).map(f64::recip));
+                vec![Matrix3::from_diagonal(&half_widths); points.len().pow(self.dimensions() as u32)]
+            }
+            Shape::Unstructured(mesh, element) => mesh.tangents(element, points),
+        }
+    }
+
+    pub fn geometry(&self, element: usize, points: &[f64]) -> Geometry {
+        self.cartesian_scales(element)
+            .map_or_else(|| Geometry::Curved(self.metrics(element, points)), Geometry::Cartesian)
+    }
+
+    /// The volume that each point of an element stands for, under the tensor product of `rule`.
+    pub fn weights(&self, element: usize, rule: &Quadrature) -> Vec<f64> {
+        let (size, dimensions) = (rule.points.len(), self.dimensions());
+        let mut weights = match self.cartesian_scales(element) {
+            Some(scales) => vec![scales.map(f64::recip).iter().product(); size.pow(dimensions as u32)],
+            None => self.tangents(element, &rule.points).iter().map(Matrix3::determinant).collect(),
+        };
+        for (point, weight) in weights.iter_mut().enumerate() {
+            *weight *= grid_indices(point, [size; 3]).take(dimensions).map(|i| rule.weights[i]).product::<f64>();
+        }
+        weights
+    }
+
+    /// The sum of those weights over the whole mesh.
+    pub fn volume(&self, rule: &Quadrature) -> Result<f64> {
+        if let Some(mesh) = self.as_box() {
+            return Ok(mesh.axes.iter().map(LineMesh::length).product());
+        }
+        let of_element = |element: usize| self.weights(element, rule).iter().sum::<f64>();
+        let parts = parallel::map_ranges(self.elements(), &|elements| elements.map(of_element).sum::<f64>());
+        self.ranks().join(parts.iter().sum(), |a, b| a + b)
+    }
+}

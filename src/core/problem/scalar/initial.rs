@@ -1,0 +1,84 @@
+//! Initial data, collocated at the solution points.
+
+use super::Expression;
+use super::turbulence::{Turbulence, sum_waves};
+use crate::mesh::LineMesh;
+use crate::parallel;
+use rustfft::num_complex::Complex64;
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Points per parallel task.
+const CHUNK: usize = 4096;
+
+#[derive(Clone, Debug)]
+pub enum Initial {
+    Turbulence(Turbulence),
+    /// An expression in x.
+    Expression(Expression),
+    /// (x, u) by increasing x, joined by straight lines and continued level beyond both ends.
+    Samples(Arc<[(f64, f64)]>),
+}
+
+impl Initial {
+    /// u − `offset` at `positions`, run after run.
+    pub fn sample(&self, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
+        let run: Vec<f64> = match self {
+            Self::Turbulence(field) => return random_runs(field, mesh, positions, offset, runs),
+            Self::Expression(expression) => {
+                parallel::values(positions.len(), |i| expression.value(&[positions[i]]) - offset)
+            }
+            Self::Samples(samples) => {
+                parallel::values(positions.len(), |i| interpolate(samples, positions[i]) - offset)
+            }
+        };
+        run.repeat(runs.len())
+    }
+
+    /// u at `points` of each of `elements`, unless it differs from run to run.
+    pub fn at_points(&self, mesh: &LineMesh, elements: Range<usize>, points: &[f64]) -> Option<Vec<f64>> {
+        Some(match self {
+            Self::Turbulence(_) => return None,
+            Self::Expression(expression) => mesh.samples(elements, points, |x| expression.value(&[x])),
+            Self::Samples(samples) => match own_samples(samples, mesh, elements.clone(), points) {
+                Some(own) => own.iter().map(|sample| sample.1).collect(),
+                None => mesh.samples(elements, points, |x| interpolate(samples, x)),
+            },
+        })
+    }
+}
+
+/// The samples of `elements`, if they lie on its points as those of a run's own solution.csv do. They are then taken
+/// point for point.
+pub fn own_samples<'a>(
+    samples: &'a [(f64, f64)],
+    mesh: &LineMesh,
+    elements: Range<usize>,
+    points: &[f64],
+) -> Option<&'a [(f64, f64)]> {
+    let own = samples.get(elements.start * points.len()..elements.end * points.len())?;
+    let positions = itertools::iproduct!(elements, points).map(|(element, &zeta)| mesh.position(element, zeta));
+    (samples.len() == mesh.elements * points.len() && own.iter().map(|sample| sample.0).eq(positions)).then_some(own)
+}
+
+/// Linear between (x, y) pairs of increasing x, and level beyond them.
+pub fn interpolate(samples: &[(f64, f64)], x: f64) -> f64 {
+    let above = samples.partition_point(|sample| sample.0 <= x);
+    let [(x0, y0), (x1, y1)] = [above.saturating_sub(1), above.min(samples.len() - 1)].map(|i| samples[i]);
+    if x0 == x1 { y0 } else { y0 + (y1 - y0) * (x - x0) / (x1 - x0) }
+}
+
+fn random_runs(field: &Turbulence, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
+    let turn = |x: &f64| Complex64::cis(TAU * (x - mesh.start) / mesh.length());
+    let turns: Vec<Complex64> = parallel::values(positions.len(), |i| turn(&positions[i]));
+    let mut values = vec![0.0; runs.len() * positions.len()];
+    parallel::for_chunks(&mut values, positions.len(), 1, |index, values| {
+        let waves = field.waves(runs[index]);
+        parallel::for_chunks(values, CHUNK, 1, |chunk, values| {
+            sum_waves(&waves, &turns[chunk * CHUNK..][..values.len()], values);
+            values.iter_mut().for_each(|value| *value += field.mean - offset);
+        });
+    });
+    values
+}

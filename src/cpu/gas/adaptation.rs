@@ -1,0 +1,58 @@
+//! The weight θ of the second scheme in each element of a block. The twin of `shaders/gas/adaptation.wgsl`.
+
+use super::block::{Block, Registers};
+use super::derivative::ENTRIES;
+use super::lines::known;
+use super::tables::SensorTables;
+use crate::lanes::Lanes;
+use crate::memory::prefetch;
+use gjfr_core::scheme::MAX_SIZE;
+
+impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
+    /// Blends the block's derivatives by the θ in its registers, which is found first if the step `begins`. Their weights
+    /// go into `space`.
+    #[inline(never)]
+    pub fn adapt(
+        &mut self,
+        tables: &SensorTables,
+        begins: bool,
+        registers: Registers<'_, V::Scalar>,
+        space: &'a mut [V::Scalar],
+    ) {
+        let (simd, kernel, ahead) = (self.simd, self.kernel, registers.ahead());
+        let Registers { solution, adaptive_weight: stored, .. } = registers;
+        if begins {
+            with_size!(V, kernel.layout.size, P in [4 5] => {
+                vectorised!(simd => self.find_weight::<P>(tables, solution, ahead).store(stored))
+            }, else vectorised!(simd => self.find_weight::<MAX_SIZE>(tables, solution, ahead).store(stored)));
+        }
+        let (for_derivative, for_gradient) = space.split_at_mut(ENTRIES * V::LEN);
+        vectorised!(simd => {
+            let (weight, for_derivative, for_gradient) = (V::load(simd, stored), for_derivative, for_gradient);
+            self.derivative = kernel.derivative.blended(weight, for_derivative);
+            if kernel.is_viscous {
+                self.derivative_from_traces = kernel.derivative_from_traces.blended(weight, for_gradient);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn find_weight<const P: usize>(&self, tables: &SensorTables, solution: &[V::Scalar], ahead: usize) -> V {
+        let (sensor, weights) = (tables.sensor, tables.weights);
+        let (weights, mut sums) = (&weights[..known::<P>(self.kernel.layout.size)], [self.constant(0.0); 2]);
+        for axis in 0..D {
+            for line in self.kernel.layout.lines(axis) {
+                if axis == 0 {
+                    prefetch(&solution[line.first..][..weights.len() * Self::WIDTH], ahead);
+                }
+                let [highest, variance] = sensor.on_line(
+                    weights,
+                    #[inline(always)]
+                    |i| self.state(&solution[line.at(i)..]),
+                );
+                sums = [sums[0] + highest, sums[1] + variance];
+            }
+        }
+        sensor.weight(sums)
+    }
+}

@@ -1,0 +1,68 @@
+//! The corrected gradient of the conserved variables. The twin of `shaders/gas/gradient.wgsl`.
+
+use super::block::{Block, Registers, Sides};
+use super::geometry::Curved;
+use super::subcells::Blend;
+use crate::lanes::Lanes;
+use gjfr_core::physics::{Normal, Vector, select};
+use itertools::izip;
+
+impl<V: Lanes, const D: usize> Block<'_, V, D> {
+    /// Fills a register of `gradient` for each reference axis. `common` has room for all faces.
+    #[inline(always)]
+    pub fn gradient(
+        &self,
+        Registers { solution, blending, .. }: &Registers<'_, V::Scalar>,
+        outer: &Sides<'_, V::Scalar>,
+        common: &mut [V::Scalar],
+        gradient: &mut [V::Scalar],
+    ) {
+        let (face, register) = (self.kernel.layout.face(), self.kernel.layout.register());
+        for (axis, derivative) in gradient.chunks_exact_mut(register).enumerate() {
+            for (side, common) in (2 * axis..2 * axis + 2).zip(common.chunks_exact_mut(face)) {
+                self.common_solution(side, outer[side], common);
+            }
+            let common = [&common[..face], &common[face..]];
+            self.derivative.apply(self.lines(axis), solution, common, false, derivative);
+            if let Some(tables) = &self.kernel.subcells {
+                let blend = Blend { tables, axis, weights: blending.along::<V, D>(axis), common };
+                self.blend_gradient(blend, solution, derivative);
+            }
+        }
+    }
+
+    /// The chain rule: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.
+    #[inline(always)]
+    pub fn to_physical_gradient(&self, curved: Curved<'_, V, D>, gradient: &mut [V::Scalar]) {
+        let register = self.kernel.layout.register();
+        for point in 0..register / Self::WIDTH {
+            let (values, inv_jacobian) = (&mut gradient[point * Self::WIDTH..], curved.inv_jacobian(point));
+            let mut directions = [self.unit_vector(0); D];
+            unrolled!(axis < D => directions[axis] = curved.term(point, axis) * inv_jacobian);
+            // One variable at a time, so that all stays in vector registers.
+            let values = &mut values[..(D - 1) * register + Self::WIDTH];
+            unrolled!(variable < D + 2 => {
+                let mut physical = Vector([inv_jacobian.zero(); D]);
+                unrolled!(axis < D => {
+                    physical = directions[axis].add_to(physical, V::load(self.simd, &values[axis * register + variable * V::LEN..]));
+                });
+                unrolled!(axis < D => physical.0[axis].store(&mut values[axis * register + variable * V::LEN..]));
+            });
+        }
+    }
+
+    /// The weighted mean of the two traces on a side.
+    #[inline(always)]
+    fn common_solution(&self, side: usize, outer: &[V::Scalar], common: &mut [V::Scalar]) {
+        let viscous = self.kernel.viscous_flux;
+        let [plus, minus] =
+            [self.constant(viscous.solution_weight(false)), self.constant(viscous.solution_weight(true))];
+        let outer_weight = select(plus, minus, self.lanes(self.sides[side].owned));
+        let own = self.own(side).chunks_exact(V::LEN);
+        for (own, outer, common) in izip!(own, outer.chunks_exact(V::LEN), common.chunks_exact_mut(V::LEN)) {
+            let own = V::load(self.simd, own);
+            (V::load(self.simd, outer) - own).mul_add(outer_weight, own).store(common);
+        }
+        self.apply_viscous_conditions(side, None, common);
+    }
+}

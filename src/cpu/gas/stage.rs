@@ -1,0 +1,93 @@
+//! One Runge–Kutta stage of one block, step by step. The twin of `shaders/gas/stage.wgsl`.
+//!
+//! Blocks meet only through two arrays of face values: the *traces* of the solution, and each side's part of the common
+//! flux. So a stage has two passes. The first reads traces and writes fluxes, and the second does the opposite.
+//!
+//! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
+
+use super::block::{Arrays, Blending, Block, Registers, Scratch};
+use super::common_flux::BlockGradient;
+use super::update::Stage;
+use crate::lanes::Lanes;
+
+impl<V: Lanes, const D: usize> Block<'_, V, D> {
+    /// The common flux. The gradient is at hand only here, so with viscosity the volume term and the source follow at
+    /// once, with the block's own parts of the common flux.
+    #[inline(always)]
+    pub fn first_pass(&self, arrays: Arrays<'_, V::Scalar>) {
+        let (simd, kernel, Arrays { registers, written: parts, scratch }) = (self.simd, self.kernel, arrays);
+        let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
+        let outer = self.across(true, ghosts);
+        self.riemann_flux(&outer, parts);
+        if !kernel.is_viscous {
+            return;
+        }
+        let mut registers = Registers::new(&kernel.layout, registers);
+        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
+        if self.takes_fused_kernels(&registers) && kernel.is_regular[self.index] {
+            self.fused_gradient(registers.solution, &outer, volume.vectors);
+        } else {
+            vectorised!(simd => self.gradient(&registers, &outer, common, volume.vectors));
+        }
+        if let Some(curved) = self.curved {
+            vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
+        }
+        let blending = Blending(&mut *registers.blending.0);
+        let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
+        self.add_viscous_flux(&outer, gradient, parts);
+
+        let mut faces = parts.chunks_exact(kernel.layout.face());
+        let own = self.sum_of_parts(
+            &std::array::from_fn(|_| faces.next().unwrap_or_default()),
+            &[&[]; 6],
+            self.curved.is_some(),
+            common,
+        );
+        self.volume_term_and_source(&own, &mut volume, &mut registers);
+    }
+
+    /// The rest of the stage. Returns a bit for each lane that is still physical.
+    #[inline(always)]
+    pub fn second_pass(&self, stage: &Stage<V::Scalar>, arrays: Arrays<'_, V::Scalar>) -> u64 {
+        let (simd, kernel, Arrays { registers, written: traces, scratch }) = (self.simd, self.kernel, arrays);
+        let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
+        let mut registers = Registers::new(&kernel.layout, registers);
+        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
+        let across = self.across(false, ghosts);
+        let is_fused = self.takes_fused_kernels(&registers);
+        let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
+        let fluxes = match kernel.is_regular[self.index] && !with_areas {
+            true => &across,
+            false => &self.remaining_flux(&across, with_areas, common),
+        };
+        let physical = if is_fused {
+            self.fused_second_pass(stage, fluxes, &mut volume, &mut registers, traces)
+        } else {
+            if kernel.is_viscous {
+                vectorised!(simd => self.correction(fluxes, &mut registers));
+            } else {
+                self.volume_term_and_source(fluxes, &mut volume, &mut registers);
+            }
+            vectorised!(simd => self.runge_kutta(*stage, &mut registers));
+            self.face_values(0..D, registers.solution, traces);
+            vectorised!(simd => self.physical_lanes(registers.solution))
+        };
+        kernel
+            .subcells
+            .as_ref()
+            .map_or(physical, |tables| self.limiter(tables, physical, stage.is_last, &mut registers, traces))
+    }
+
+    /// Before the first stage, on a physical solution.
+    pub fn initial_face_values(&self, registers: &mut Registers<'_, V::Scalar>, traces: &mut [V::Scalar]) {
+        self.face_values(0..D, registers.solution, traces);
+        if let Some(tables) = &self.kernel.subcells {
+            self.limiter(tables, u64::MAX, true, registers, traces);
+        }
+    }
+
+    #[inline(always)]
+    fn takes_fused_kernels(&self, registers: &Registers<'_, V::Scalar>) -> bool {
+        (const { D > 1 }) && self.kernel.fuses && !registers.blending.is_active()
+    }
+}

@@ -1,0 +1,195 @@
+//! The CPU back end: neighbouring elements across vector lanes, and groups of them across threads.
+//!
+//! The lanes of a vector do not interact, and the threads take the same blocks in another order. So results do not
+//! depend on the number of threads.
+
+#[macro_use(unrolled)]
+extern crate gjfr_core;
+
+#[macro_use]
+mod dispatch;
+mod gas;
+mod lanes;
+mod memory;
+mod scalar;
+#[cfg(test)]
+#[allow(dead_code, reason = "the tests of each crate use a part of it")]
+#[path = "../../tests/common/data.rs"]
+mod test_data;
+
+use fearless_simd::Level;
+use gas::GasJob;
+use gjfr_core::backend::lockstep::in_lockstep;
+use gjfr_core::backend::real::Real;
+use gjfr_core::backend::{Backend, Batch, Interval, Job, Precision, StepSize};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::mesh::Decomposition;
+use gjfr_core::problem::{Gas, Problem, Waves};
+use memory::Pages;
+use rayon::prelude::*;
+use scalar::ScalarJob;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Values in a batch: 8 MiB a copy in f64.
+pub const CAPACITY: usize = 1 << 20;
+
+/// The cost per thread between two reports of progress; about a tenth of a second.
+const COST_PER_REPORT: u64 = 200_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Cpu {
+    level: Level,
+    /// Whether a gas takes the fused kernels where they apply, and has a mesh from a file put in rows.
+    pub fuses: bool,
+}
+
+impl Cpu {
+    /// `GJFR_KERNELS=plain` turns both off, so that what they gain can be timed.
+    pub fn new() -> Result<Self> {
+        let fuses = match std::env::var("GJFR_KERNELS").ok().as_deref() {
+            None | Some("fused") => true,
+            Some("plain") => false,
+            Some(other) => return Err(Error::Input(format!("GJFR_KERNELS must be fused or plain, not `{other}`"))),
+        };
+        Ok(Self { level: dispatch::widest_level()?, fuses })
+    }
+}
+
+impl Backend for Cpu {
+    fn name(&self) -> &'static str {
+        "cpu"
+    }
+
+    fn device(&self) -> String {
+        let threads = gjfr_core::text::counted(rayon::current_num_threads() as u64, "thread");
+        format!("{} CPU, {}, {threads}", std::env::consts::ARCH, dispatch::instruction_set(self.level))
+    }
+
+    fn capacity(&self) -> usize {
+        CAPACITY
+    }
+
+    fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
+        let ranks = jobs[0].problem.ranks();
+        ranks.wait()?;
+        let batch: Box<dyn Batch> = match precision {
+            Precision::F32 => Box::new(CpuBatch::<f32>::new(*self, jobs)),
+            Precision::F64 => Box::new(CpuBatch::<f64>::new(*self, jobs)),
+        };
+        Ok(in_lockstep(batch, ranks))
+    }
+}
+
+/// Divides a gas's mesh among so many `ranks`, in parts that suit the width of this processor's vectors.
+pub fn decompose(gas: &Gas, precision: Precision, ranks: usize) -> Result<Decomposition<'_>> {
+    let level = dispatch::widest_level()?;
+    let lanes = match precision {
+        Precision::F32 => dispatch::lane_count::<f32>(level),
+        Precision::F64 => dispatch::lane_count::<f64>(level),
+    };
+    Ok(Decomposition::new(&gas.mesh, ranks, lanes, gas.keeps_minus_sides()))
+}
+
+/// One job of a batch.
+trait CpuJob<T>: Send {
+    /// The scratch values that a thread needs for it.
+    fn scratch_length(&self) -> usize;
+
+    /// The fewest steps for a call of [`advance`](Self::advance).
+    fn fewest_steps(&self) -> u64 {
+        1
+    }
+
+    /// Takes at least one step, and at most `steps`.
+    fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>);
+
+    fn read(&self) -> Vec<f64>;
+
+    /// This and the next three are as in [`Batch`].
+    fn waves(&self) -> Waves;
+
+    fn keep(&mut self);
+
+    fn restore(&mut self);
+
+    fn set_weights(&mut self, weights: &[f64]);
+}
+
+/// Scratch memory for each thread of the pool, allocated once.
+struct Workspaces<T>(Vec<Mutex<Pages<T>>>);
+
+impl<T> Workspaces<T> {
+    /// Drop the guard before handing more work to rayon.
+    fn own(&self) -> MutexGuard<'_, Pages<T>> {
+        self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct CpuBatch<'a, T> {
+    jobs: Vec<(Box<dyn CpuJob<T> + 'a>, StepSize)>,
+    workspaces: Workspaces<T>,
+}
+
+impl<'a, T: Real> CpuBatch<'a, T> {
+    fn new(Cpu { level, fuses }: Cpu, jobs: Vec<Job<'a>>) -> Self {
+        let threads = rayon::current_num_threads();
+        let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
+        let load = |job: Job<'a>| -> (Box<dyn CpuJob<T> + 'a>, StepSize) {
+            let size = job.step_size();
+            match job.problem {
+                Problem::Scalar(scalar) => (Box::new(ScalarJob::new(level, scalar, job.state, threads_per_run)), size),
+                Problem::Gas(gas) => (Box::new(GasJob::new(level, fuses, gas, &job.state)), size),
+            }
+        };
+        let jobs: Vec<_> = jobs.into_iter().map(load).collect();
+        let scratch_length = jobs.iter().map(|(job, _)| job.scratch_length()).max().unwrap_or(0);
+        Self { jobs, workspaces: Workspaces((0..threads).map(|_| Mutex::new(Pages::new(scratch_length))).collect()) }
+    }
+}
+
+impl<T: Real> Batch for CpuBatch<'_, T> {
+    fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        let Self { jobs, workspaces } = self;
+        loop {
+            let active = jobs.iter().zip(&*intervals).filter(|(_, interval)| interval.remaining() > 0);
+            let cost: u64 = active.map(|((_, size), _)| size.cost).sum();
+            if cost == 0 {
+                return Ok(());
+            }
+            let steps = (COST_PER_REPORT * workspaces.0.len() as u64 / cost).max(1);
+            let active = jobs.par_iter_mut().zip(&mut *intervals).filter(|(_, interval)| interval.remaining() > 0);
+            let works = active.map(|((job, size), interval)| {
+                let before = interval.done;
+                job.advance(interval, interval.at_most(steps.max(job.fewest_steps())), workspaces);
+                (interval.done - before) * size.work
+            });
+            if watch(works.sum()).is_break() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn read(&mut self, job: usize) -> Result<Vec<f64>> {
+        Ok(self.jobs[job].0.read())
+    }
+
+    fn waves(&mut self, job: usize) -> Result<Waves> {
+        Ok(self.jobs[job].0.waves())
+    }
+
+    fn keep(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.keep();
+        Ok(())
+    }
+
+    fn restore(&mut self, job: usize) -> Result<()> {
+        self.jobs[job].0.restore();
+        Ok(())
+    }
+
+    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+        self.jobs[job].0.set_weights(weights);
+        Ok(())
+    }
+}

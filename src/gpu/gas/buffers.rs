@@ -1,0 +1,257 @@
+//! What a partition holds in device memory, in the order of the bindings in `shaders/gas/`.
+
+use super::formulas::CaseCode;
+use super::parameters::{Parameters, Stage};
+use super::tables::{Slots, Tables, geometry_length};
+use super::trace::TRACE_LENGTH;
+use super::variant::{Layout, Variant, WAVE_WORDS};
+use crate::device::{Binding, Device};
+use crate::job::Report;
+use crate::tuning::{MAX_GROUPS_PER_AXIS, MAX_UNIFORM_BYTES};
+use gjfr_core::backend::real::Real;
+use gjfr_core::error::Result;
+use gjfr_core::mesh::Partition;
+use gjfr_core::problem::Gas;
+use gjfr_core::scheme::Scheme;
+use std::ops::Range;
+use wgpu::BufferUsages;
+
+/// Of a run's report, with its waves.
+pub(super) const REPORT_BYTES: usize = size_of::<Report>() + WAVE_WORDS * size_of::<u32>();
+
+/// A kernel that traces has one more than any other.
+pub(super) fn bindings(variant: Variant) -> &'static [Binding] {
+    use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
+    let all = &[
+        Uniform,
+        DynamicUniform,
+        Writable,
+        ReadOnly,
+        Writable,
+        Writable,
+        ReadOnly,
+        ReadOnly,
+        Writable,
+        Writable,
+        Writable,
+    ];
+    &all[..all.len() - usize::from(!variant.traces)]
+}
+
+/// The values that an element of one run has in each of the larger buffers.
+#[derive(Clone, Copy)]
+pub(super) struct Lengths {
+    register: usize,
+    registers: usize,
+    /// Of one side, in a face array.
+    slot: usize,
+    /// Of each of the two face arrays.
+    faces: usize,
+    /// With the fields of the source.
+    geometry: usize,
+    /// At most, which is if all its sides lie on a boundary. They share the geometry's buffer.
+    boundary_fields: usize,
+    blending: usize,
+    spilled: usize,
+}
+
+impl Lengths {
+    pub fn new(gas: &Gas, variant: Variant) -> Self {
+        let (lines, sides) = (variant.flux_points(), gas.mesh.sides());
+        let register = lines * variant.packed_length(variant.size);
+        let on_boundaries = gas.boundaries.iter().map(|condition| condition.given.fields.len()).max().unwrap_or(0);
+        let in_source = gas.source.as_ref().map_or(0, |source| source.fields.len());
+        let fields = variant.field_bytes(variant.passes()[0]) / variant.precision.bytes();
+        Self {
+            register,
+            registers: gas.integrator.registers() * register,
+            slot: variant.packed_length(lines),
+            faces: sides * variant.packed_length(lines),
+            geometry: geometry_length(variant) + in_source * gas.element_points(),
+            boundary_fields: on_boundaries * sides * lines,
+            blending: variant.blending_rows() * lines,
+            spilled: if variant.layout == Layout::Storage { fields } else { 0 },
+        }
+    }
+
+    /// In all buffers, with one more copy of the state on its way.
+    pub fn total(self) -> usize {
+        self.registers + 2 * self.faces + self.geometry + self.blending + self.spilled + self.register
+    }
+
+    /// The elements of all runs that a partition may have, in whole workgroups. At worst, each of its faces has a ghost.
+    pub fn most_elements(self, variant: Variant, binding_bytes: usize) -> usize {
+        let largest = self.registers.max(2 * self.faces).max(self.geometry + self.boundary_fields).max(self.spilled);
+        let groups = binding_bytes / (largest * variant.group_elements * variant.precision.bytes());
+        groups.clamp(1, MAX_GROUPS_PER_AXIS) * variant.group_elements
+    }
+}
+
+/// What all partitions of some runs have in common.
+pub(super) struct Shared<'a> {
+    pub runs: &'a [Gas],
+    /// Of each run's formulas.
+    pub numbers: &'a [Vec<f64>],
+    pub variant: Variant,
+    pub code: &'a CaseCode,
+    pub stages: &'a wgpu::Buffer,
+    /// Any of the runs' pipelines, for its layout.
+    pub pipeline: &'a wgpu::ComputePipeline,
+}
+
+pub(super) struct Buffers {
+    pub elements: Range<usize>,
+    /// The workgroups of one run.
+    pub groups: usize,
+    variant: Variant,
+    /// The bytes of one of a run's registers, of all of them, and of its part of a face array.
+    register_bytes: u64,
+    run_bytes: u64,
+    face_bytes: u64,
+    /// Each run's, and the counts in them.
+    parameters: wgpu::Buffer,
+    counts: Vec<Parameters>,
+    registers: wgpu::Buffer,
+    /// Each run's solution when it was last kept.
+    kept: Option<wgpu::Buffer>,
+    /// A pass reads one and writes the other.
+    pub faces: [wgpu::Buffer; 2],
+    pub reports: wgpu::Buffer,
+    /// What a kernel that traces has logged.
+    pub events: wgpu::Buffer,
+    /// For each face array that may be read.
+    pub bind_groups: [wgpu::BindGroup; 2],
+}
+
+impl Buffers {
+    pub fn new<T: Real>(device: &Device, shared: &Shared<'_>, partition: &Partition) -> Self {
+        let &Shared { runs, numbers, variant, code, stages, pipeline } = shared;
+        // A buffer that is not used must still hold one of the shader's structures.
+        let storage = |label: &str, bytes: usize| {
+            device.buffer(label, bytes.max(size_of::<[T; 4]>()), BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+        };
+        let (elements, lengths) = (partition.elements.clone(), Lengths::new(&runs[0], variant));
+        let groups = elements.len().div_ceil(variant.group_elements);
+        let slots = Slots::new(variant, partition).of_ghost(partition.ghosts.len());
+        let of_run = |length: usize| groups * variant.group_elements * length * size_of::<T>();
+        let face_bytes = slots * lengths.slot * size_of::<T>();
+
+        let Tables { faces: table, geometry, first_fields } = Tables::<T>::new(runs, variant, code, partition);
+        let counts_of = |first_field| Parameters { elements: elements.len(), groups, slots, first_field };
+        let counts: Vec<Parameters> = first_fields.into_iter().map(counts_of).collect();
+        let of_each = itertools::izip!(runs, numbers, &counts)
+            .map(|(gas, numbers, own)| own.bytes::<T>(gas, &gas.scheme, numbers));
+        let parameters = device.buffer("parameters", MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
+        device.queue.write_buffer(&parameters, 0, &itertools::concat(of_each));
+        let registers = storage("registers", runs.len() * of_run(lengths.registers));
+        let faces = [(); 2].map(|()| storage("faces", runs.len() * face_bytes));
+        let reports = storage("reports", runs.len() * REPORT_BYTES);
+        let (table, geometry) = (device.filled("face table", &table), device.filled("geometry", &geometry));
+        let blending = storage("blending", runs.len() * of_run(lengths.blending));
+        let spilled = storage("fields", runs.len() * of_run(lengths.spilled));
+        let logged = if variant.traces { TRACE_LENGTH * variant.invocations(variant.passes()[0]) } else { 0 };
+        let events = storage("events", logged * size_of::<[u32; 4]>());
+
+        let stage_bytes = variant.most_runs(code) * Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
+        let size = wgpu::BufferSize::new(stage_bytes as u64);
+        let bind = |read: usize| {
+            let (read, written) = (&faces[read], &faces[1 - read]);
+            let buffers =
+                [&parameters, &registers, read, written, &reports, &table, &geometry, &blending, &spilled, &events];
+            let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
+            resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
+            resources.truncate(bindings(variant).len());
+            device.bind(pipeline, resources)
+        };
+        let [register_bytes, run_bytes, face_bytes] =
+            [of_run(lengths.register), of_run(lengths.registers), face_bytes].map(|bytes| bytes as u64);
+        let bind_groups = [0, 1].map(bind);
+        Self {
+            bind_groups,
+            elements,
+            groups,
+            variant,
+            register_bytes,
+            run_bytes,
+            face_bytes,
+            parameters,
+            counts,
+            registers,
+            kept: None,
+            faces,
+            reports,
+            events,
+        }
+    }
+
+    /// Gives a run other correction functions.
+    pub fn set_scheme<T: Real>(&self, device: &Device, run: usize, gas: &Gas, scheme: &Scheme, numbers: &[f64]) {
+        let bytes = self.counts[run].bytes::<T>(gas, scheme, numbers);
+        device.queue.write_buffer(&self.parameters, (run * bytes.len()) as u64, &bytes);
+    }
+
+    /// Takes a run's solution in this partition from its `state` on the whole mesh.
+    pub fn write<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &[f64]) {
+        let mut solution = vec![T::default(); self.register_bytes as usize / size_of::<T>()];
+        self.for_each_value(gas, self.groups * self.variant.group_elements, |on_device, on_host, offset| {
+            solution[on_device] = T::of(state[on_host] - offset);
+        });
+        device.queue.write_buffer(&self.registers, run as u64 * self.run_bytes, bytemuck::cast_slice(&solution));
+    }
+
+    /// Puts it into that `state`.
+    pub fn read<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &mut [f64]) -> Result<()> {
+        let first = run as u64 * self.run_bytes;
+        let download = device.submit(device.encoder(), [(&self.registers, first..first + self.register_bytes)])?;
+        device.receive(download, |_, bytes| {
+            let solution: &[T] = bytemuck::cast_slice(bytes);
+            self.for_each_value(gas, self.elements.len(), |on_device, on_host, offset| {
+                state[on_host] = solution[on_device].into() + offset;
+            });
+            Ok(())
+        })
+    }
+
+    /// Copies a run's solution to a buffer of its own.
+    pub fn keep(&mut self, device: &Device, run: usize, encoder: &mut wgpu::CommandEncoder) {
+        let (run, bytes) = (run as u64, self.register_bytes);
+        let all = (self.registers.size() / self.run_bytes * bytes) as usize;
+        let kept = self.kept.get_or_insert_with(|| device.buffer("kept solution", all, BufferUsages::COPY_SRC));
+        encoder.copy_buffer_to_buffer(&self.registers, run * self.run_bytes, kept, run * bytes, bytes);
+    }
+
+    /// Copies it back.
+    pub fn restore(&self, run: usize, encoder: &mut wgpu::CommandEncoder) {
+        let (run, bytes) = (run as u64, self.register_bytes);
+        if let Some(kept) = &self.kept {
+            encoder.copy_buffer_to_buffer(kept, run * bytes, &self.registers, run * self.run_bytes, bytes);
+        }
+    }
+
+    /// Copies a run's face values to one array from the other.
+    pub fn move_faces(&self, run: usize, target: usize, encoder: &mut wgpu::CommandEncoder) {
+        let first = run as u64 * self.face_bytes;
+        encoder.copy_buffer_to_buffer(&self.faces[1 - target], first, &self.faces[target], first, self.face_bytes);
+    }
+
+    /// For each value in the first `places` of a register: where it lies there and in the host's state, and what the
+    /// kernels leave out of it. Places beyond the last element repeat it.
+    fn for_each_value(&self, gas: &Gas, places: usize, mut visit: impl FnMut(usize, usize, f64)) {
+        let Variant { dimensions, size, group_elements, .. } = self.variant;
+        let (lines, offsets) = (self.variant.flux_points(), gas.stored_offsets());
+        let (group_lines, line_vectors) = (group_elements * lines, self.variant.packed_length(size) / 4);
+        for (place, variable, i) in itertools::iproduct!(0..places, 0..gas.variables(), 0..size) {
+            // See `packed` in shaders/gas/state.wgsl.
+            let (vector, component) = match variable {
+                0 if dimensions == 3 => (size + i / 4, i % 4),
+                0 => (i, 3),
+                _ if variable <= dimensions => (i, variable - 1),
+                _ => (i, dimensions.max(2)),
+            };
+            let element = (self.elements.start + place).min(self.elements.end - 1);
+            let on_host = ((element * gas.variables() + variable) * size + i) * lines;
+            let first = (place / group_elements * line_vectors + vector) * group_lines + place % group_elements * lines;
+            (0..lines).for_each(|line| visit(4 * (first + line) + component, on_host + line, offsets[variable]));
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! A gas on the device.
+//!
+//! Runs on one small mesh share their buffers and dispatches. A mesh that is too large for one binding is instead cut into
+//! partitions, which exchange ghost faces.
+
+mod buffers;
+mod formulas;
+mod ghosts;
+mod parameters;
+mod plan;
+mod source;
+mod subdomain;
+mod tables;
+mod trace;
+mod traffic;
+mod variant;
+
+pub(super) use plan::Plan;
+pub(super) use subdomain::SubdomainBatch;
+pub use traffic::Traffic;
+pub(super) use traffic::count_traffic;
+pub use {
+    formulas::CaseCode,
+    ghosts::ghosts_source,
+    parameters::{Parameters, Stage},
+    variant::{Layout, Pass, Variant},
+};
+
+use super::Gpu;
+use super::device::Device;
+use super::job::{GpuJob, Report};
+use super::tuning::{MAX_UNIFORM_BYTES, Tuning};
+use buffers::{Buffers, Lengths, REPORT_BYTES, Shared, bindings};
+use ghosts::GhostCopy;
+use gjfr_core::backend::real::Real;
+use gjfr_core::backend::{BlowUpSite, Interval, Precision};
+use gjfr_core::error::Result;
+use gjfr_core::problem::{Gas, Waves};
+use std::marker::PhantomData;
+use std::ops::Range;
+use variant::{CELL_BITS, GROUP_BYTES};
+use wgpu::BufferUsages;
+
+/// Keeps the count of a submission's stages within a report's bits.
+const MAX_STEPS: usize = 256;
+
+/// What the stages of all runs may take up in one submission, unless that is less than a step.
+const STAGE_BYTES: usize = 4 << 20;
+
+/// Each stage starts at a multiple of this in its buffer. No adapter asks for a coarser alignment.
+const STAGE_ALIGNMENT: usize = 256;
+
+pub(super) struct GasJob<T> {
+    plan: Plan,
+    /// The passes of a stage.
+    pipelines: Vec<wgpu::ComputePipeline>,
+    initial_face_values: wgpu::ComputePipeline,
+    /// It is compiled only if a step follows the flow.
+    fastest_waves: Option<wgpu::ComputePipeline>,
+    /// Every stage of a submission, each with an entry for every run that takes it.
+    stages: wgpu::Buffer,
+    stage_stride: usize,
+    /// The steps that it has room for.
+    most_steps: u64,
+    /// How many entries each of those stages has, and how many of them have been dispatched.
+    rows: Vec<u32>,
+    stages_dispatched: usize,
+    partitions: Vec<Buffers>,
+    ghost_copies: Vec<GhostCopy>,
+    /// The face array that the next pass reads.
+    current: usize,
+    /// The array that has each run's face values. A run that sits out an odd number of passes is left in the other one.
+    faces_in: Vec<usize>,
+    /// Of each run, if none has changed since they were found.
+    waves: Option<Vec<Waves>>,
+    precision: PhantomData<T>,
+}
+
+/// About the values that a run holds on the device, with one more copy of the state on its way.
+pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
+    let variant = variant::Variant::new(gas, precision, &Tuning::HARDWARE, GROUP_BYTES);
+    gas.mesh.elements() as f64 * Lengths::new(gas, variant).total() as f64
+}
+
+fn compile(gpu: &Gpu, plan: &Plan, pass: variant::Pass) -> Result<wgpu::ComputePipeline> {
+    gpu.pipeline(plan.variant.source(pass, &plan.code), pass.into(), &[], bindings(plan.variant))
+}
+
+impl<T: Real> GasJob<T> {
+    /// With the state of each of the plan's runs.
+    pub fn load(gpu: &Gpu, plan: Plan, states: Vec<Vec<f64>>) -> Result<Self> {
+        let (device, Plan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
+        let pipelines = variant.passes().iter().map(|&pass| compile(gpu, &plan, pass)).collect::<Result<Vec<_>>>()?;
+        let entry_bytes = parameters::Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
+        let stage_stride = (runs.len() * entry_bytes).next_multiple_of(STAGE_ALIGNMENT);
+        let step_bytes = runs[0].integrator.stages().len() * stage_stride;
+        let most_steps = (STAGE_BYTES / step_bytes).clamp(1, MAX_STEPS);
+        // The binding of the last stage is as long as any other.
+        let stages = device.buffer("stages", most_steps * step_bytes + MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
+
+        let shared = Shared { runs, numbers, variant: *variant, code, stages: &stages, pipeline: &pipelines[0] };
+        let partitions = plan.partitions();
+        let buffers: Vec<_> =
+            partitions.iter().map(|partition| Buffers::new::<T>(device, &shared, partition)).collect();
+        for (run, state) in states.into_iter().enumerate() {
+            buffers.iter().for_each(|buffers| buffers.write::<T>(device, run, &runs[run], &state));
+        }
+        let mut job = Self {
+            ghost_copies: GhostCopy::all(gpu, *variant, &partitions, &buffers)?,
+            partitions: buffers,
+            pipelines,
+            initial_face_values: compile(gpu, &plan, variant::Pass::InitialFaceValues)?,
+            fastest_waves: None,
+            stages,
+            stage_stride,
+            most_steps: most_steps as u64,
+            rows: Vec::new(),
+            stages_dispatched: 0,
+            current: 0,
+            faces_in: vec![0; runs.len()],
+            waves: None,
+            precision: PhantomData,
+            plan,
+        };
+        job.start(device, device.encoder(), 0..job.plan.runs.len())?;
+        Ok(job)
+    }
+
+    /// Lists the stages of the coming dispatches: for each run, those of its interval's next steps, up to `steps`.
+    fn write_stages(&mut self, device: &Device, intervals: &[Interval], steps: u64) {
+        let (count, mut entries) = (steps as usize * self.stages_of_a_step(), Vec::new());
+        entries.resize(count * self.stage_stride, 0);
+        (self.rows, self.stages_dispatched) = (vec![0; count], 0);
+        let entry_bytes = parameters::Stage::vectors(T::PRECISION, &self.plan.code) * size_of::<[T; 4]>();
+        for (run, (gas, interval)) in self.plan.runs.iter().zip(intervals).enumerate() {
+            let own = parameters::Stage::of_steps::<T>(gas, run, interval, interval.at_most(steps));
+            for (entry, stage, row) in
+                itertools::izip!(own.chunks(entry_bytes), entries.chunks_mut(self.stage_stride), &mut self.rows)
+            {
+                stage[*row as usize * entry_bytes..][..entry_bytes].copy_from_slice(entry);
+                *row += 1;
+            }
+        }
+        device.queue.write_buffer(&self.stages, 0, &entries);
+    }
+
+    /// Makes the coming dispatch one for these runs, at the start of a step.
+    fn choose_runs(&mut self, device: &Device, runs: &Range<usize>) {
+        let intervals = Interval::idle(&self.starts(), runs);
+        self.write_stages(device, &intervals, 1);
+    }
+
+    /// The time at which each run starts.
+    fn starts(&self) -> Vec<f64> {
+        self.plan.runs.iter().map(|gas| gas.start).collect()
+    }
+
+    fn stages_of_a_step(&self) -> usize {
+        self.plan.runs[0].integrator.stages().len()
+    }
+
+    /// Submits the commands that put some runs' solutions in place, and then finds their face values.
+    fn start(&mut self, device: &Device, mut encoder: wgpu::CommandEncoder, runs: Range<usize>) -> Result<()> {
+        self.choose_runs(device, &runs);
+        self.dispatch_pass(&mut encoder.begin_compute_pass(&Default::default()), &self.initial_face_values.clone());
+        self.faces_in[runs].fill(self.current);
+        self.waves = None;
+        device.submit(encoder, []).map(drop)
+    }
+
+    /// Runs one pass on every partition, and then passes on the faces that it wrote.
+    fn dispatch_pass(&mut self, commands: &mut wgpu::ComputePass<'_>, pipeline: &wgpu::ComputePipeline) {
+        self.dispatch_partitions(commands, pipeline, &self.partitions);
+        self.finish_pass(commands);
+    }
+
+    fn finish_pass(&mut self, commands: &mut wgpu::ComputePass<'_>) {
+        self.current = 1 - self.current;
+        self.ghost_copies.iter().for_each(|copy| copy.dispatch(commands, self.current));
+    }
+
+    fn dispatch_partitions(
+        &self,
+        commands: &mut wgpu::ComputePass<'_>,
+        pipeline: &wgpu::ComputePipeline,
+        partitions: &[Buffers],
+    ) {
+        commands.set_pipeline(pipeline);
+        for partition in partitions {
+            let stage = (self.stages_dispatched * self.stage_stride) as u32;
+            commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
+            commands.dispatch_workgroups(partition.groups as u32, self.rows[self.stages_dispatched], 1);
+        }
+    }
+
+    /// Of all runs, in one dispatch.
+    fn find_waves(&mut self, gpu: &Gpu) -> Result<Vec<Waves>> {
+        let pipeline = match &self.fastest_waves {
+            Some(pipeline) => pipeline.clone(),
+            None => self.fastest_waves.insert(compile(gpu, &self.plan, variant::Pass::FastestWaves)?).clone(),
+        };
+        let (device, mut encoder) = (&gpu.device, gpu.device.encoder());
+        let mut waves = vec![Waves::default(); self.plan.runs.len()];
+        self.choose_runs(device, &(0..waves.len()));
+        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
+        self.dispatch_partitions(&mut encoder.begin_compute_pass(&Default::default()), &pipeline, &self.partitions);
+        let download =
+            device.submit(encoder, self.report_buffers().into_iter().map(|buffer| (buffer, 0..buffer.size())))?;
+        device.receive(download, |_, bytes| {
+            for (waves, report) in waves.iter_mut().zip(bytes.chunks(REPORT_BYTES)) {
+                let speeds: &[f32] = bytemuck::cast_slice(&report[size_of::<Report>()..]);
+                *waves = waves.join(Waves::from_speeds(std::array::from_fn(|i| speeds[i].into())));
+            }
+            Ok(())
+        })?;
+        Ok(waves)
+    }
+}
+
+impl<T: Real> GpuJob for GasJob<T> {
+    fn prepare(
+        &mut self,
+        device: &Device,
+        encoder: &mut wgpu::CommandEncoder,
+        intervals: &[Interval],
+        wanted: u64,
+    ) -> (u64, u64) {
+        let (steps, passes) = (wanted.min(self.most_steps), self.stages_of_a_step() * self.pipelines.len());
+        self.write_stages(device, intervals, steps);
+        for (run, interval) in intervals.iter().enumerate().filter(|(_, interval)| interval.remaining() > 0) {
+            if self.faces_in[run] != self.current {
+                self.partitions.iter().for_each(|partition| partition.move_faces(run, self.current, encoder));
+            }
+            self.faces_in[run] = (self.current + interval.at_most(steps) as usize * passes) % 2;
+        }
+        self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
+        self.waves = None;
+        (steps, 1)
+    }
+
+    fn dispatch(&mut self, commands: &mut wgpu::ComputePass<'_>) {
+        for _ in 0..self.stages_of_a_step() {
+            self.pipelines.clone().iter().for_each(|pipeline| self.dispatch_pass(commands, pipeline));
+            self.stages_dispatched += 1;
+        }
+    }
+
+    fn report_buffers(&self) -> Vec<&wgpu::Buffer> {
+        self.partitions.iter().map(|partition| &partition.reports).collect()
+    }
+
+    /// These reports count stages.
+    fn inspect(
+        &self,
+        device: &Device,
+        [partition, run]: [usize; 2],
+        reports: &[Report],
+        steps: &Range<u64>,
+    ) -> Result<Option<BlowUpSite>> {
+        let (report, stages) = (reports[run * REPORT_BYTES / size_of::<Report>()], self.stages_of_a_step() as u64);
+        let expected = stages * (steps.end - steps.start);
+        if u64::from(report.steps) != expected {
+            return Err(device.failure(format!("it took {} of {expected} stages", report.steps)));
+        }
+        let first = self.partitions[partition].elements.start;
+        Ok(report.blow_up(CELL_BITS).map(|(stage, cell)| BlowUpSite {
+            step: steps.start + stage.div_ceil(stages),
+            pass: ((stage + stages - 1) % stages) as usize,
+            run: 0,
+            element: self.plan.runs[run].mesh.number(first + cell),
+        }))
+    }
+
+    fn read(&self, device: &Device, run: usize) -> Result<Vec<f64>> {
+        let gas = &self.plan.runs[run];
+        let mut state = vec![0.0; gas.mesh.elements() * gas.variables() * gas.element_points()];
+        for buffers in &self.partitions {
+            buffers.read::<T>(device, run, gas, &mut state)?;
+        }
+        Ok(state)
+    }
+
+    fn waves(&mut self, gpu: &Gpu, run: usize) -> Result<Waves> {
+        let waves = self.waves.take().map_or_else(|| self.find_waves(gpu), Ok)?;
+        Ok(self.waves.insert(waves)[run])
+    }
+
+    fn keep(&mut self, device: &Device, run: usize) -> Result<()> {
+        let mut encoder = device.encoder();
+        self.partitions.iter_mut().for_each(|buffers| buffers.keep(device, run, &mut encoder));
+        device.submit(encoder, []).map(drop)
+    }
+
+    fn restore(&mut self, device: &Device, run: usize) -> Result<()> {
+        let mut encoder = device.encoder();
+        self.partitions.iter().for_each(|buffers| buffers.restore(run, &mut encoder));
+        self.start(device, encoder, run..run + 1)
+    }
+
+    fn set_weights(&mut self, device: &Device, run: usize, weights: &[f64]) {
+        let (gas, numbers) = (&self.plan.runs[run], &self.plan.numbers[run]);
+        let scheme = gas.blended_scheme(weights[0]);
+        self.partitions.iter().for_each(|buffers| buffers.set_scheme::<T>(device, run, gas, &scheme, numbers));
+    }
+}

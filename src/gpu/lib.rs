@@ -1,0 +1,156 @@
+//! The wgpu back end. The state stays on the device from one output time to the next.
+
+mod adapter;
+mod batch;
+mod device;
+pub mod gas;
+pub mod job;
+pub mod scalar;
+mod shader;
+#[cfg(test)]
+#[allow(dead_code, reason = "the tests of each crate use a part of it")]
+#[path = "../../tests/common/data.rs"]
+mod test_data;
+pub mod tuning;
+
+pub use adapter::{AdapterSummary, adapter_summaries};
+pub use adapter::{NO_ADAPTER, adapters};
+
+use batch::GpuBatch;
+use device::{Binding, Device};
+use gjfr_core::backend::lockstep::in_lockstep;
+use gjfr_core::backend::real::Real;
+use gjfr_core::backend::{Backend, Batch, Job, Precision};
+use gjfr_core::error::{Error, Result};
+use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::text::bytes_in_words;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use tuning::Tuning;
+
+/// Values in a batch: 32 MiB a copy in f64, and several times the invocations that any GPU runs at once.
+const CAPACITY: usize = 1 << 22;
+
+pub struct Gpu {
+    device: Device,
+    pub tuning: Tuning,
+    pipelines: Mutex<HashMap<String, wgpu::ComputePipeline>>,
+}
+
+impl Gpu {
+    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let tuning = Tuning::choose(&AdapterSummary::of(adapter))?;
+        Ok(Self { device: Device::open(adapter)?, tuning, pipelines: Mutex::default() })
+    }
+
+    fn load_in<'a, T: Real>(&'a self, mut jobs: Vec<Job<'a>>) -> Result<Box<dyn Batch + 'a>> {
+        let problem = jobs[0].problem;
+        if let Problem::Gas(gas) = problem
+            && let Some(subdomain) = gas.mesh.as_subdomain()
+        {
+            let mut batch =
+                gas::SubdomainBatch::<T>::load(self, gas, subdomain, jobs.remove(0).state, problem.step_work())?;
+            problem.ranks().wait()?;
+            batch.start()?;
+            return Ok(in_lockstep(Box::new(batch), problem.ranks()));
+        }
+        Ok(Box::new(GpuBatch::load::<T>(self, jobs)?))
+    }
+
+    /// Compiles each kernel once.
+    fn pipeline(
+        &self,
+        source: Result<String, minijinja::Error>,
+        entry: &str,
+        constants: &[(&str, f64)],
+        bindings: &[Binding],
+    ) -> Result<wgpu::ComputePipeline> {
+        let source = source.map_err(|cause| self.device.failure(cause))?;
+        let key = format!("{entry} {constants:?} {source}");
+        let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pipeline) = pipelines.get(&key) {
+            return Ok(pipeline.clone());
+        }
+        let (device, source) = (&self.device.device, wgpu::ShaderSource::Wgsl(source.into()));
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(entry),
+            layout: Some(&self.device.layout(bindings)),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(entry), source }),
+            entry_point: Some(entry),
+            // Every slot of workgroup memory is written before it is read.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants,
+                zero_initialize_workgroup_memory: false,
+            },
+            cache: None,
+        });
+        self.device.check()?;
+        pipelines.insert(key, pipeline.clone());
+        Ok(pipeline)
+    }
+}
+
+/// What the tests look into.
+impl Gpu {
+    pub fn raw_device(&self) -> wgpu::Device {
+        self.device.device.clone()
+    }
+
+    pub fn takes_whole_elements(&self, gas: &Gas) -> bool {
+        gas::Plan::new::<f32>(self, gas).variant.layout == gas::Layout::Private
+    }
+
+    pub fn jobs_that_share_dispatches<'a>(&'a self, jobs: Vec<Job<'a>>) -> Vec<Vec<usize>> {
+        GpuBatch::load::<f32>(self, jobs).unwrap().members()
+    }
+}
+
+impl Backend for Gpu {
+    fn name(&self) -> &'static str {
+        "gpu"
+    }
+
+    fn device(&self) -> String {
+        self.device.name.clone()
+    }
+
+    fn capacity(&self) -> usize {
+        CAPACITY
+    }
+
+    fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>> {
+        let bytes: f64 = jobs.iter().map(|job| gpu_memory(job.problem, job.runs(), precision)).sum();
+        let needs = format!("the job needs about {} of the GPU's memory", bytes_in_words(bytes));
+        let limit = std::env::var("GJFR_GPU_MEMORY_GB").ok().and_then(|text| text.parse::<f64>().ok());
+        if let Some(limit) = limit.map(|gigabytes| 1e9 * gigabytes).filter(|&limit| bytes > limit) {
+            return Err(self
+                .device
+                .failure(format!("{needs}, and GJFR_GPU_MEMORY_GB allows {}", bytes_in_words(limit))));
+        }
+        let loaded = match precision {
+            Precision::F32 => self.load_in::<f32>(jobs),
+            Precision::F64 => self.load_in::<f64>(jobs),
+        };
+        match loaded {
+            Err(Error::Device(message)) => Err(Error::Device(format!("{message} ({needs})"))),
+            other => other,
+        }
+    }
+}
+
+/// About the bytes of the buffers for a batch of a problem's runs, with one more copy of the state on its way.
+pub fn gpu_memory(problem: &Problem, runs: usize, precision: Precision) -> f64 {
+    let state = (problem.state_length() * runs).min(CAPACITY).max(problem.state_length()) as f64;
+    let values = match problem {
+        Problem::Scalar(scalar) => 3.0 * state + (scalar.mesh.elements * scalar::rows(scalar)) as f64,
+        Problem::Gas(gas) => gas::memory(gas, precision),
+    };
+    values * precision.bytes() as f64
+}
+
+/// What a step of a gas would ask of a hardware GPU in single precision. Any adapter can run those kernels to find out.
+pub fn traffic_on_hardware(gas: &Gas) -> Result<gas::Traffic> {
+    let adapters = adapters();
+    let gpu = Gpu::open(adapters.first().ok_or_else(|| Error::Device(NO_ADAPTER.into()))?)?;
+    gas::count_traffic::<f32>(&Gpu { tuning: Tuning::HARDWARE, ..gpu }, gas)
+}

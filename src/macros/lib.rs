@@ -1,0 +1,1 @@
+//! The attributes that let a formula be written out as WGSL.
