@@ -95,7 +95,7 @@ impl Job {
     /// Does what `gjfr tune` does.
     ///
     /// # Errors
-    /// The case has no such key or metric, no trial keeps the limits, or as for [`run`](Self::run). A trial that blows up
+    /// The case has no such key or metric, no trial keeps the limits, or it fails as [`run`](Self::run) does. A trial that blows up
     /// is no error.
     pub fn tune(
         &self,

@@ -1,12 +1,12 @@
 //! What a run of a case gives back.
 
 use crate::case::{Case, Point};
-use crate::measure::{SpectrumMetrics, spectrum_distance};
+use crate::measure::{Role, SpectrumMetrics, spectrum_distance};
 use crate::study::{Division, Ending, Experiment, Gathered, Outcome, Store};
 use gjfr_core::error::{BlowUp, Error, Result};
-use gjfr_core::parallel;
 use gjfr_core::problem::{OutputTime, Problem};
 use itertools::Itertools;
+use rayon::prelude::*;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub struct Results {
     pub(crate) point: Arc<Point>,
     pub(crate) outcome: Outcome,
-    /// If these are the results of a run that blew up, as far as its last valid state.
+    /// The blow-up, if these are the results of a run up to its last valid state.
     pub(crate) blow_up: Option<BlowUp>,
 }
 
@@ -40,7 +40,7 @@ pub struct SweepPoint {
 }
 
 impl SweepResults {
-    /// In the order of `sweep.csv`: the last key runs fastest.
+    /// The points in the order of `sweep.csv`: the last key runs fastest.
     pub fn points(&self) -> &[SweepPoint] {
         &self.points
     }
@@ -60,7 +60,12 @@ impl SweepResults {
         };
         Ok(Self {
             case: case.clone(),
-            points: parallel::map(case.points.len(), &|index| at_point((index, &case.points[index])))
+            points: case
+                .points
+                .par_iter()
+                .enumerate()
+                .map(at_point)
+                .collect::<Vec<_>>()
                 .into_iter()
                 .collect::<Result<_>>()?,
         })
@@ -73,7 +78,7 @@ impl SweepResults {
 }
 
 impl Results {
-    /// Those of a point that ended so; and if it blew up, what there is of it.
+    /// The results of a point with this ending and, if it blew up, what there is of it.
     pub(crate) fn of(point: &Arc<Point>, ending: Ending) -> (Result<Self, BlowUp>, Option<Self>) {
         match ending {
             Ending::Finished(outcome) => {
@@ -100,7 +105,7 @@ impl Results {
     }
 
     /// Run 0 at the end. For a scalar, u at the [`positions`](Self::positions). For a gas, the values of
-    /// `solution.npy`: ρ, the velocity's components and p, each on the whole grid with x running fastest or, on a
+    /// `solution.npy`: ρ, the velocity's components, p and each tracer, each on the whole grid with x running fastest or, on a
     /// mesh from a file, element by element.
     pub fn solution(&self) -> Vec<f64> {
         match self.problem() {
@@ -123,8 +128,8 @@ impl Results {
 
     /// The times and the values of a column of `history.csv`, such as `energy` or `l2_error`, if the case has it.
     pub fn history(&self, column: &str) -> Option<Vec<(f64, f64)>> {
-        let index = self.experiment().layout.history_columns().iter().position(|&name| name == column)?;
-        Some(self.outcome.history.iter().map(|(time, row)| (*time, row[index])).collect())
+        let history = &self.outcome.history;
+        Some(history.times.iter().copied().zip(history.column(column)?.iter().copied()).collect())
     }
 
     /// The L2 error at the end, of u or of a gas's density, if the case has an exact solution.
@@ -135,7 +140,7 @@ impl Results {
     /// The largest change in any run's mean of u, or in a gas's mass. On a periodic mesh with no source it is
     /// round-off.
     pub fn mean_drift(&self) -> f64 {
-        self.outcome.drift
+        self.drift(self.experiment().layout.columns(|role| role == Role::Mass)[0]).unwrap_or(f64::NAN)
     }
 
     /// The wall time of the stepping, divided by runs × solution points × stages.
@@ -145,10 +150,10 @@ impl Results {
 
     /// The case's warnings, and those that the results give rise to.
     pub fn warnings(&self) -> Vec<String> {
-        [self.point.warnings(), self.outcome.warnings.clone()].concat()
+        [self.point.warnings(), self.outcome.history.warnings.clone()].concat()
     }
 
-    /// From a column of the history to its reference curve.
+    /// The distance from a column of the history to its reference curve.
     pub(crate) fn distance(&self, column: &str) -> Option<f64> {
         self.experiment()
             .references
@@ -157,14 +162,19 @@ impl Results {
             .distance(&self.history(column)?)
     }
 
-    /// From the last spectrum to the true one.
+    /// The distance from the last spectrum to the true one.
     pub(crate) fn spectrum_distance(&self) -> Option<f64> {
         let last = self.outcome.spectra.last().filter(|spectrum| !spectrum.exact.is_empty())?;
         Some(spectrum_distance(&last.energy, &last.exact)).filter(|distance| distance.is_finite())
     }
 
     pub(crate) fn last(&self, column: &str) -> Option<f64> {
-        Some(self.history(column)?.last()?.1)
+        self.outcome.history.ends(column).map(|[_, last]| last)
+    }
+
+    /// The largest change of a column in any run, if its drift is reported.
+    pub(crate) fn drift(&self, column: &str) -> Option<f64> {
+        self.outcome.drifts.get(column).copied()
     }
 
     /// A mean, a fluctuation or a frequency, by its name in the summary.
@@ -182,7 +192,7 @@ impl Results {
         }
     }
 
-    /// Summed over all the processes that took part. Ranks that share a mesh count as one.
+    /// The time of the stepping, summed over all the processes that took part. Ranks that share a mesh count as one.
     pub(crate) fn stepping_seconds(&self) -> f64 {
         self.outcome.timings.iter().map(|timing| timing.seconds).sum()
     }

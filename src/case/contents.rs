@@ -43,6 +43,20 @@ impl Contents {
         Ok(Self::InMemory(bytes.into()))
     }
 
+    /// The bytes that `write` gives. Where ranks share a mesh, they go to a temporary file.
+    pub(super) fn written(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
+        #[cfg(feature = "mpi")]
+        if super::memory::is_shared() {
+            let mut copy = io::BufWriter::new(tempfile::tempfile()?);
+            write(&mut copy)?;
+            let length = copy.stream_position()? as usize;
+            return Ok(Self::OnDisk(Arc::new(Mutex::new(copy.into_inner()?)), length));
+        }
+        let mut bytes = Vec::new();
+        write(&mut bytes)?;
+        Ok(Self::InMemory(bytes.into()))
+    }
+
     pub(super) fn length(&self) -> usize {
         match self {
             Self::InMemory(bytes) => bytes.len(),

@@ -6,7 +6,7 @@ use super::field::Field;
 use super::gas::read_gas;
 use super::limits::MAX_RUNS;
 use super::memory;
-use super::output::read_windows;
+use super::output::{check_output_names, read_windows};
 use super::output_times::check_output_times;
 use super::precision::read_precision;
 use super::reader::Reader;
@@ -19,7 +19,6 @@ use crate::measure::Layout;
 use crate::study::Experiment;
 use gjfr_core::error::Result;
 use gjfr_core::problem::Problem;
-use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -42,7 +41,7 @@ pub(super) fn read_common<'a>(reader: &'a Reader<'a>) -> Result<(Kind, Field<'a>
 
 /// The error continues a sentence that starts with what is too large.
 pub(super) fn check_memory(problem: &Problem, bytes: f64) -> Result<(), String> {
-    if matches!(problem, Problem::Gas(_)) { memory::check_share(bytes) } else { memory::check(bytes) }
+    if problem.can_be_partitioned() { memory::check_share(bytes) } else { memory::check(bytes) }
 }
 
 pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
@@ -68,19 +67,15 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     let may_follow = (!is_format_1 || problem.with_feedback().is_some()) && problem.has_changing_limit();
     let step = read_step(time, run, &problem, stability, may_follow)?;
     let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
-    if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
-        return Err(
-            output.error(format!("two columns of the history would be called `{name}`; rename a boundary or a probe"))
-        );
-    }
+    check_output_names(reader, &problem, &layout)?;
     let references = read_references(reader.table("reference"), &layout)?;
-    let schedule = read_schedule(output, run, &step, &problem, &references)?;
+    let schedule = read_schedule(output, run, &step, &layout, &references)?;
     check_step_count(time, &schedule, &step)?;
     if let Problem::Scalar(scalar) = &problem {
         check_exact(reader.table("exact"), scalar, &schedule)?;
     }
     check_output_times(output, &schedule)?;
-    let windows = read_windows(output, &problem, layout.modes)?;
+    let windows = read_windows(output, &problem, layout.modes())?;
     let precision = read_precision(reader.table("compute"), &problem)?;
     // Whatever is left over belongs to another equation.
     for name in ["equation", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
@@ -97,6 +92,7 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         runs,
         precision,
         layout,
+        saved_groups: None,
         windows,
         references,
         has_own_history,

@@ -177,7 +177,7 @@ fn read_initial(table: Table<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64) -> R
     let dimensions = mesh.dimensions();
     if let Some(from) = table.optional("from") {
         table.refuse_unused(&["kind", "rho", "u", "v", "w", "p"], &from)?;
-        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma)?)));
+        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma, &[])?)));
     }
     table.or("kind", "expression").position_in(&["expression"])?;
     refuse_missing_axes(table, VELOCITY, dimensions)?;

@@ -36,14 +36,11 @@ struct Share {
     may_follow: bool,
     forcing: Forcing,
     has_own_history: bool,
-    /// See [`Layout::averages`].
-    averages: usize,
 }
 
 impl Share {
     fn new(point: &Point, gas: &Gas, mesh: PackedSubdomain) -> Self {
-        let &Experiment { stability, ref schedule, safety, may_follow, has_own_history, ref layout, .. } =
-            &point.experiment;
+        let &Experiment { stability, ref schedule, safety, may_follow, has_own_history, .. } = &point.experiment;
         Self {
             case: point.to_toml(),
             earlier: if let GasInitial::Earlier(state) = &gas.initial {
@@ -62,7 +59,6 @@ impl Share {
             may_follow,
             forcing: Forcing::clone(&point.experiment.forcing),
             has_own_history,
-            averages: layout.averages,
         }
     }
 
@@ -78,12 +74,9 @@ impl Share {
             None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,
         };
         let problem = Problem::Gas(Gas { exact, extremes, boundary_waves, ..gas });
-        let layout = Layout {
-            averages: self.averages,
-            ..Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some())
-        };
+        let layout = Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some());
         let experiment = Experiment {
-            windows: read_windows(reader.table("output"), &problem, layout.modes)?,
+            windows: read_windows(reader.table("output"), &problem, layout.modes())?,
             precision: reader.table("compute").choice("precision")?,
             problem,
             stability,
@@ -93,6 +86,7 @@ impl Share {
             forcing: self.forcing.into(),
             runs: 1,
             layout,
+            saved_groups: None,
             references: Vec::new(),
             has_own_history,
             whole,

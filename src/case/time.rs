@@ -4,9 +4,9 @@ use super::field::Field;
 use super::limits::MAX_OUTPUT_TIMES;
 use super::step::Step;
 use super::table::Table;
-use crate::measure::Reference;
+use crate::measure::{Layout, Reference, Role};
 use gjfr_core::error::Result;
-use gjfr_core::problem::{Outputs, Problem, Schedule, Span, TICKS};
+use gjfr_core::problem::{Outputs, Schedule, Span, TICKS};
 use gjfr_core::text::{brief, exact, rounded};
 
 /// A run must last for this fraction of the clock's reading, so that the times of its steps keep their digits.
@@ -19,7 +19,7 @@ const REFERENCE_STEPS: f64 = 4.0;
 /// The steps between the rows of a history that forces, probes or averages need, and the case does not list.
 const MONITOR_STEPS: f64 = 50.0;
 
-/// From the start to the end. The resolved case has `start` only if it was given, since `initial.from` may need it to be.
+/// The span from the start to the end. The resolved case has `start` only if it was given, since `initial.from` may need it to be.
 pub(super) fn read_run_times(table: Table<'_>) -> Result<Span> {
     let start = table.optional("start").map_or(Ok(0.0), |start| start.real_in(-1e100..=1e100))?;
     let field = table.required("end", "0.1")?;
@@ -37,7 +37,7 @@ pub(super) fn read_schedule(
     output: Table<'_>,
     run: Span,
     &Step { dt, usual_dt, safety, ref forcing }: &Step,
-    problem: &Problem,
+    layout: &Layout,
     references: &[Reference],
 ) -> Result<Schedule> {
     let nothing = Outputs::default();
@@ -54,14 +54,14 @@ pub(super) fn read_schedule(
     if let Some(reference) = references.first().filter(|_| !output.has("history")) {
         requests.extend(reference_times(reference, run.low, usual_dt).map(|time| (time, kinds[0].1)));
     }
-    if let Problem::Gas(gas) = problem {
-        if !gas.monitors.is_empty() && !output.has("history") {
-            let every = usual_dt * MONITOR_STEPS.max((run.width() / usual_dt / MAX_OUTPUT_TIMES as f64).ceil());
-            let rows = 1..=(run.width() / every) as u32;
-            requests.extend(rows.map(|row| (rounded(run.low + f64::from(row) * every, 15), kinds[0].1)));
-        }
-        requests.extend(gas.monitors.average_from.map(|from| (from, kinds[0].1)));
+    let is_monitored =
+        layout.sampling_starts().next().is_some() || !layout.columns(|role| role == Role::Signal).is_empty();
+    if is_monitored && !output.has("history") {
+        let every = usual_dt * MONITOR_STEPS.max((run.width() / usual_dt / MAX_OUTPUT_TIMES as f64).ceil());
+        let rows = 1..=(run.width() / every) as u32;
+        requests.extend(rows.map(|row| (rounded(run.low + f64::from(row) * every, 15), kinds[0].1)));
     }
+    requests.extend(layout.sampling_starts().map(|from| (from, kinds[0].1)));
     requests.extend(forcing.landings(dt).into_iter().map(|time| (time, nothing)));
     let parts = if safety.is_some() { TICKS as f64 } else { 1.0 };
     Ok(Schedule::new(run, dt / parts, &|from, to| forcing.longest_step(from, to) / parts, requests))

@@ -1,6 +1,7 @@
 //! The differences between two cases, in words.
 
 use crate::case::Case;
+use crate::measure::Role;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use toml::{Table, Value};
@@ -27,7 +28,7 @@ pub(super) fn is_same(one: &Value, other: &Value) -> bool {
     }
 }
 
-/// Keys that start with one of `free` may differ.
+/// The keys that differ, in words. Keys that start with one of `free` are left out.
 pub(super) fn differing_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec<String> {
     let (there, here) = (flatten(saved), flatten(given));
     let shown = |value: Option<&&Value>| {
@@ -46,12 +47,14 @@ pub(super) fn differing_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec
     .collect_vec()
 }
 
-/// The same, and the differences of order that would change the results.
+/// The keys that differ, and the differences of order that would change the results.
 pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<String> {
     let mut found = differing_keys(&saved.resolved, &given.resolved, free);
     let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
-    let [one, other] = [saved, given].map(|case| &case.points[0].experiment.layout.monitors);
-    found.extend((found.is_empty() && one != other).then(|| "the probes are in another order".into()));
+    for (wanted, what) in [(Role::TracerMass, "tracers"), (Role::Signal, "probes")] {
+        let [one, other] = [saved, given].map(|case| case.points[0].experiment.layout.columns(|role| role == wanted));
+        found.extend((found.is_empty() && one != other).then(|| format!("the {what} are in another order")));
+    }
     found
 }

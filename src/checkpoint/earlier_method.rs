@@ -2,7 +2,7 @@
 //!
 //! Their resolved cases hold the defaults of their time. A case that leaves those keys out is still the same case.
 
-use crate::case::{Case, split_path};
+use crate::case::{Case, STATE_EXTENSION, split_path};
 use gjfr_core::error::Result;
 use itertools::Itertools;
 use toml::{Table, Value};
@@ -27,12 +27,21 @@ pub(super) fn changed_defaults(saved: &Table, given: &Case) -> Vec<String> {
     let is_fixed = given.points.iter().all(|point| point.experiment.safety.is_none());
     keys.extend(is_fixed.then(|| "time.safety".into()));
     keys.retain(|path| !given.gives(split_path(path).0, split_path(path).1));
+    // An earlier state was copied from its ParaView file, so the copy of the same state has another name now.
+    let is_paraview =
+        |case: &Table| Some(setting(case, "initial.from")?.as_str()?.rsplit('.').next()? != STATE_EXTENSION);
+    keys.extend(
+        (is_paraview(saved) == Some(true) && is_paraview(&given.resolved) == Some(false))
+            .then(|| "initial.from".into()),
+    );
     keys
 }
 
 /// `given` with the defaults that the `saved` run was computed with, for results that take no further step.
 pub(super) fn with_saved_defaults(saved: &Table, given: &Case) -> Result<Case> {
-    let keys = changed_defaults(saved, given).into_iter().filter(|path| !path.starts_with("boundary."));
+    let keys = changed_defaults(saved, given)
+        .into_iter()
+        .filter(|path| !path.starts_with("boundary.") && path != "initial.from");
     let keys = keys.map(|path| if path == "time.safety" { "time.dt".into() } else { path });
     let has_step = ["dt", "steps", "cfl"].iter().any(|key| given.gives("time", key));
     let settings = keys.filter(|path| !(has_step && path == "time.dt")).filter_map(|path| {

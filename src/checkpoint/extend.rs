@@ -2,8 +2,7 @@
 
 use super::compare::{differences, is_same};
 use super::earlier_method::changed_defaults;
-use super::manifest::Saved;
-use crate::case::{Case, Point};
+use crate::case::{Case, Point, Saved};
 use crate::study::{Experiment, Shard};
 use gjfr_core::problem::{OutputTime, Schedule};
 use gjfr_core::text::{brief, exact, significant};
@@ -25,7 +24,7 @@ const TIME_KEYS: [&str; 8] = [
     "output.snapshots",
 ];
 
-/// In the order of [`Outputs::flags`](gjfr_core::problem::Outputs::flags).
+/// The keys of the output times, in the order of [`Outputs::flags`](gjfr_core::problem::Outputs::flags).
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
 
 /// The differences that rule out resuming, however far the runs have come.
@@ -107,7 +106,9 @@ pub(super) fn continued(saved: &Saved, given: &Case, reached: &[u64]) -> Result<
                 new.continuing(old, step, max_dt, longest)
             }
         };
-        Ok(now.experiment.as_saved(schedule, taken.experiment.problem.offset()))
+        // Totals are carried over only if the schedule stays, and then so must their groups.
+        let groups = (schedule.output_times == old.output_times).then(|| taken.experiment.groups());
+        Ok(now.experiment.as_saved(schedule, taken.experiment.problem.offset(), groups))
     };
     let points = itertools::izip!(&saved.asked.points, &saved.case.points, &given.points, reached);
     points.map(|(asked, taken, now, &reached)| of_point((asked, taken, now, reached))).try_collect()

@@ -1,11 +1,11 @@
 //! Joins the checkpoints of a study's shards.
 
 use super::compare::differences;
-use super::manifest::Saved;
+use super::manifest::read_verified;
 use super::{Start, locations};
-use crate::case::Case;
+use crate::case::{Case, Saved};
 use crate::folder::Folder;
-use crate::study::{Shard, Store, blow_up_step, migrate, transfer};
+use crate::study::{Format, Shard, transfer};
 use gjfr_core::error::{Error, Result};
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -19,7 +19,7 @@ pub(crate) struct Shards {
 
 fn read(folder: &Path) -> Result<Saved> {
     let none = || Error::Input(format!("{} holds no checkpoint; is it the --out of a `gjfr run`?", folder.display()));
-    Saved::read(folder, locations(folder)?.first().ok_or_else(none)?)
+    read_verified(folder, locations(folder)?.first().ok_or_else(none)?)
 }
 
 impl Shards {
@@ -30,7 +30,8 @@ impl Shards {
         for (folder, Saved { asked, shard, .. }) in folders.iter().map(|folder| folder.display()).zip(&saved) {
             // Shards of two releases go together if they have measured the same things.
             let mut pairs = asked.points.iter().zip(&saved[0].asked.points);
-            let is_alike = pairs.all(|(a, b)| a.experiment.layout.extras == b.experiment.layout.extras);
+            let is_alike =
+                pairs.all(|(a, b)| a.experiment.layout.history_columns() == b.experiment.layout.history_columns());
             let free = &["title", "compute.backend", "format_version"][..2 + usize::from(is_alike)];
             let mut differences = differences(asked, &saved[0].asked, free);
             differences.extend((shard.count != count).then(|| format!("it is shard {shard}, not one of {count}")));
@@ -59,7 +60,8 @@ impl Shards {
         for point in 0..saved[0].case.points.len() {
             let mut blow_ups = Vec::new();
             for (index, (folder, shard)) in folders.iter().zip(&saved).enumerate() {
-                let (is_finished, blow_up) = shard.progress(point)?;
+                let (is_finished, blow_up) =
+                    shard.format.progress(&shard.store, point, &shard.case.points[point].experiment, shard.shard)?;
                 if !is_finished {
                     let (shard, folder) = (shard.shard, folder.display());
                     return Err(Error::Input(format!(
@@ -74,6 +76,7 @@ impl Shards {
             let is_other = |&index: &usize| {
                 experiment(index).schedule.output_times != chosen.schedule.output_times
                     || experiment(index).problem.offset() != chosen.problem.offset()
+                    || experiment(index).groups() != chosen.groups()
             };
             if let Some(other) = (0..saved.len()).find(is_other).filter(|_| blow_ups.is_empty()) {
                 return Err(Error::Input(format!(
@@ -92,26 +95,10 @@ impl Shards {
         let start =
             Start::new(folder, &self.case, Shard::ALL, self.saved.iter().any(|saved| saved.has_earlier_method))?;
         start.finish(&self.case, |target| {
-            self.saved.iter().try_for_each(|Saved { store, case, format_1, .. }| match format_1 {
-                Some(uncertain) => migrate(store, &case.experiments(), uncertain, target),
-                None => transfer(store, &case.experiments(), target, &self.case.experiments()),
+            self.saved.iter().try_for_each(|Saved { store, case, format, .. }| match format {
+                Format::Current => transfer(store, &case.experiments(), target, &self.case.experiments()),
+                earlier => earlier.migrate(store, &case.experiments(), target),
             })
         })
-    }
-}
-
-impl Saved {
-    /// Whether this shard's part of a point is finished, and the step at which it blew up if it did.
-    fn progress(&self, point: usize) -> Result<(bool, Option<u64>)> {
-        let experiment = &self.case.points[point].experiment;
-        let migrated;
-        let store: &Store = match self.format_1 {
-            Some(_) => {
-                migrated = crate::study::totals_of_format_1(&self.store, point, experiment)?;
-                &migrated
-            }
-            None => &self.store,
-        };
-        Ok((self.shard.is_finished(store, point, experiment)?, blow_up_step(store, point, experiment)?))
     }
 }

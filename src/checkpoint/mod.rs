@@ -14,15 +14,13 @@ pub(crate) use manifest::as_saved;
 pub(crate) use merge::Shards;
 pub(crate) use tuning::{Measured, TuningLog};
 
-use crate::case::{ATTACHMENT_PREFIX, Case};
+use crate::case::{ATTACHMENT_PREFIX, Case, Saved};
 use crate::folder::{CHECKPOINT, Folder, Replacement};
 use crate::report::{planned_files, write_attachments, write_case};
-use crate::study::{Shard, Store, consolidate, is_checkpoint_file, migrate, steps_reached, transfer};
+use crate::study::{Format, MANIFEST, Shard, Store, consolidate, is_checkpoint_file, steps_reached, transfer};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files;
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
-use manifest::{MANIFEST, Saved};
 use std::path::{Path, PathBuf};
 
 const NEXT: &str = "next-";
@@ -38,7 +36,7 @@ fn subfolders(folder: &Path) -> Result<Vec<String>> {
 /// The names of our files in a checkpoint's folder, with the manifest first.
 fn files_in(location: &Path) -> Result<Vec<String>> {
     let ours = files::list(location)?.into_iter().filter(|name| is_checkpoint_file(name));
-    Ok(sorted_by(ours, |name| f64::from(!name.starts_with(MANIFEST))))
+    Ok(ours.sorted_by_key(|name| !name.starts_with(MANIFEST)).collect())
 }
 
 pub(crate) fn has_manifest(location: &Path) -> bool {
@@ -135,10 +133,10 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathB
     }
     let (mut location, mut saved, ref case) = find_saved(folder, case, shard)?;
     let mut start = Start::new(folder, case, shard, saved.has_earlier_method)?;
-    if let Some(uncertain) = &saved.format_1 {
-        location =
-            start.finish(&saved.case, |target| migrate(&saved.store, &saved.case.experiments(), uncertain, target))?;
-        saved = Saved { store: Store::in_folder(location.clone())?, format_1: None, ..saved };
+    if saved.format != Format::Current {
+        location = start
+            .finish(&saved.case, |target| saved.format.migrate(&saved.store, &saved.case.experiments(), target))?;
+        saved = Saved { store: Store::in_folder(location.clone())?, format: Format::Current, ..saved };
     }
     let (before, mut notice) = (saved.case.experiments(), None);
     let case = &match saved.has_earlier_method {
@@ -173,7 +171,7 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathB
 fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Saved, Case)> {
     let mut complaint = None;
     for location in locations(&folder.path())? {
-        let saved = Saved::read(&folder.path(), &location)?;
+        let saved = manifest::read_verified(&folder.path(), &location)?;
         let case = case.continuing(&saved.asked.resolved)?;
         match extend::obstacles(&saved, &case, shard) {
             obstacles if obstacles.is_empty() => return Ok((location, saved, case)),

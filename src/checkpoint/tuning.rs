@@ -22,7 +22,7 @@ pub(crate) struct Measured {
     /// How the run differs from the case.
     pub settings: Settings,
     pub metrics: BTreeMap<String, f64>,
-    /// Where and why, if it blew up.
+    /// Where and why the run blew up, if it did.
     pub blow_up: Option<String>,
     pub warnings: Vec<String>,
 }
@@ -30,7 +30,7 @@ pub(crate) struct Measured {
 #[derive(Serialize, Deserialize)]
 struct Contents {
     format_version: u64,
-    /// Resolved, as TOML.
+    /// The resolved case, as TOML.
     case: String,
     runs: Vec<Measured>,
 }

@@ -1,9 +1,9 @@
 //! Percentile bootstrap intervals for the spectrum's metrics.
 
 use super::metrics::{Found, Metrics, Windows, compensated_db, measure, smooth};
-use gjfr_core::parallel;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 
 const RESAMPLES: usize = 400;
 
@@ -27,9 +27,9 @@ pub struct Estimate {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SpectrumMetrics {
-    /// After a Savitzky–Golay filter. These settle as the number of runs grows.
+    /// The metrics after a Savitzky–Golay filter. These settle as the number of runs grows.
     pub smoothed: Metrics<Estimate>,
-    /// Of the mean as it is. Sampling noise raises the peak and makes the half-power points.
+    /// The metrics of the mean as it is. Sampling noise raises the peak and makes the half-power points.
     pub raw: Metrics<Estimate>,
 }
 
@@ -47,7 +47,7 @@ impl SpectrumMetrics {
         // Nothing is measured far beyond the cut-off, and on a fine mesh that is most of the spectrum.
         let band = found[0].k_cutoff.map_or(mean.len(), |k| mean.len().min(2 * k as usize + windows.smoothing));
         let count = if groups.len() > 1 && found[0].plateau_db.is_ok() { RESAMPLES } else { 0 };
-        let resamples = parallel::map(count, &|seed| both(&resample(groups, seed, band)));
+        let resamples: Vec<_> = (0..count).into_par_iter().map(|seed| both(&resample(groups, seed, band))).collect();
         let [smoothed, raw] = [0, 1].map(|kind| {
             Metrics::from_array(std::array::from_fn(|i| {
                 estimate(*found[kind].as_array()[i], resamples.iter().map(|resample| *resample[kind].as_array()[i]))

@@ -38,7 +38,7 @@ impl<T> Metrics<T> {
         Self { plateau_db, k_cutoff, k_peak, peak_db, k1, k2, q, q_right }
     }
 
-    /// In the order of [`Self::NAMES`].
+    /// The metrics in the order of [`Self::NAMES`].
     pub(crate) fn as_array(&self) -> [&T; 8] {
         [&self.plateau_db, &self.k_cutoff, &self.k_peak, &self.peak_db, &self.k1, &self.k2, &self.q, &self.q_right]
     }
@@ -57,7 +57,7 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    /// From where the initial hump has decayed, to well below the wavenumbers that the mesh or the viscosity affect.
+    /// The default plateau. It runs from where the initial hump has decayed to well below the wavenumbers that the mesh or the viscosity affect.
     pub fn plateau_for(problem: &Scalar, modes: usize) -> Option<[usize; 2]> {
         let (Initial::Turbulence(field), Equation::Burgers(_)) = (&problem.initial, &problem.equation) else {
             return None;

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The columns of the three norms.
+pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
+
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Norms {
     absolute: f64,
@@ -10,7 +13,7 @@ pub(super) struct Norms {
 }
 
 impl Norms {
-    /// At one quadrature point.
+    /// One quadrature point's part.
     pub fn of(error: f64, weight: f64) -> Self {
         Self { absolute: weight * error.abs(), square: weight * error * error, largest: error.abs() }
     }

@@ -1,120 +1,129 @@
-//! Everything that is measured of a run, as one flat record that can be averaged and stored without knowing what it is.
+//! The states of a run's monitors: in memory, and as a checkpoint holds them.
 
-use gjfr_core::error::Result;
+use super::description::{Description, Header, Mismatch, Running};
 use gjfr_core::problem::OutputTime;
-use std::ops::Range;
+use serde::{Deserialize, Serialize};
+use std::any::Any;
+use std::sync::Arc;
 
-pub(crate) const ERRORS: [&str; 3] = ["l1_error", "l2_error", "linf_error"];
-
-/// The values of [`Layout::progress`].
-pub(crate) const PROGRESS: usize = 3;
-
-/// A record starts with its running values. For each output time it then holds the history's columns, extras and
-/// monitors, the spectrum, and the true spectrum.
-#[derive(Clone, Debug)]
-pub(crate) struct Layout {
-    pub columns: Vec<&'static str>,
-    /// Those that follow `dissipation`: none, or `entropy`, `dt` and, where they apply, `blended_share` and `adaptive_weight`.
-    pub extras: Vec<&'static str>,
-    /// The further columns that a case names: forces and probes.
-    pub monitors: Vec<String>,
-    /// The length of the running averages on the walls, which each sample updates in place.
-    pub averages: usize,
-    /// The length of each element's running averages. They are kept beside the record, and are divided among ranks as a state is.
-    pub element_averages: usize,
-    /// The length of what comes next in a run that follows the flow, and says how far it has come.
-    pub progress: usize,
-    /// The length of what comes next in a run with averages: the [statistics](super::MonitorStatistics) of its monitors.
-    pub statistics: usize,
-    /// The number of leading columns that are conserved on a periodic mesh.
-    pub conserved: usize,
-    /// The constant that is subtracted from the first column before it is stored.
-    pub offset: f64,
-    /// Zero where there is no spectrum.
-    pub modes: usize,
-    pub exact_modes: usize,
+/// What one monitor has measured of one run so far.
+#[derive(Debug)]
+pub(crate) struct MonitorState {
+    pub description: Arc<Description>,
+    /// Its rows, one after another.
+    pub rows: Vec<f64>,
+    /// Its running values for each of this rank's elements. A checkpoint holds them in pieces, beside the state.
+    pub fields: Vec<f64>,
+    /// The times of its last sample and of the next that it wants, once it has taken one.
+    pub sample_times: Option<[f64; 2]>,
+    running: Option<Box<dyn Running>>,
 }
 
-impl Layout {
-    /// The length of all that is updated in place.
-    pub fn running(&self) -> usize {
-        self.averages + self.progress + self.statistics
-    }
-
-    pub fn progress_range(&self) -> Range<usize> {
-        self.averages..self.averages + self.progress
-    }
-
-    pub fn statistics_range(&self) -> Range<usize> {
-        self.averages + self.progress..self.running()
-    }
-
-    /// The lengths of the three parts.
-    pub fn parts(&self, output: &OutputTime) -> [usize; 3] {
-        let (history, spectrum) = (usize::from(output.keeps.history), usize::from(output.keeps.spectrum));
-        [
-            history * (self.columns.len() + self.extras.len() + self.monitors.len()),
-            spectrum * self.modes,
-            spectrum * self.exact_modes,
-        ]
-    }
-
-    pub fn record_length(&self, output_times: &[OutputTime]) -> usize {
-        self.running() + output_times.iter().flat_map(|output| self.parts(output)).sum::<usize>()
-    }
-
-    pub fn kinetic_energy(&self) -> Option<usize> {
-        self.columns.iter().position(|&name| name == "kinetic_energy")
-    }
-
-    /// The columns of a [completed](Self::complete) history, up to its extras.
-    pub fn integrals(&self) -> Vec<&'static str> {
-        self.columns.iter().copied().chain(self.kinetic_energy().map(|_| "dissipation")).collect()
-    }
-
-    /// All of them.
-    pub fn history_columns(&self) -> Vec<&str> {
-        self.integrals()
-            .into_iter()
-            .chain(self.extras.iter().copied())
-            .chain(self.monitors.iter().map(String::as_str))
-            .collect()
-    }
-
-    /// Puts the offset back, and adds the rate at which any kinetic energy is lost, the scheme's own part included.
-    pub fn complete(&self, history: &mut [(f64, Vec<f64>)]) {
-        history.iter_mut().for_each(|(_, row)| row[0] += self.offset);
-        let Some(column) = self.kinetic_energy() else { return };
-        // The slope of the parabola through three neighbouring times.
-        for i in 0..history.len() {
-            let near = &history[i.saturating_sub(1).min(history.len().saturating_sub(3))..][..history.len().min(3)];
-            if near.len() == 1 {
-                return history[0].1.insert(self.columns.len(), f64::NAN);
-            }
-            let slope = |j: usize| (near[j + 1].1[column] - near[j].1[column]) / (near[j + 1].0 - near[j].0);
-            let bend = if near.len() == 3 { (slope(1) - slope(0)) / (near[2].0 - near[0].0) } else { 0.0 };
-            let rate = slope(0) + bend * (2.0 * history[i].0 - near[0].0 - near[1].0);
-            history[i].1.insert(self.columns.len(), -rate);
+impl Clone for MonitorState {
+    fn clone(&self) -> Self {
+        Self {
+            description: Arc::clone(&self.description),
+            rows: self.rows.clone(),
+            fields: self.fields.clone(),
+            sample_times: self.sample_times,
+            running: self.running.as_deref().map(Running::boxed_clone),
         }
     }
 }
 
-/// What has been measured of some runs so far.
-pub(crate) struct Measured<'a> {
-    pub records: &'a mut [Vec<f64>],
-    /// Of each element. Only a gas has them, and it has one run.
-    pub averages: &'a mut [f64],
+/// A [`MonitorState`] without its fields. It is part of the checkpoint format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct StoredState {
+    pub header: Header,
+    pub rows: Vec<f64>,
+    pub sample_times: Option<[f64; 2]>,
+    /// The monitor's running state, in postcard.
+    pub running: Option<Vec<u8>>,
 }
 
-pub(crate) trait Diagnostics {
-    /// Adds an output time's measurements of `runs`, which a step of `dt` has brought there. All ranks that share the mesh
-    /// must call it, and get the measurements of the whole. Once averages have begun, every call adds a sample to them.
-    fn measure(
-        &self,
-        output: &OutputTime,
-        dt: f64,
-        runs: &[usize],
-        state: &[f64],
-        measured: Measured<'_>,
-    ) -> Result<()>;
+impl MonitorState {
+    pub fn name(&self) -> &str {
+        &self.description.header.name
+    }
+
+    /// The running state, if the monitor has begun one of this type.
+    pub fn running<T: Running>(&self) -> Option<&T> {
+        (self.running.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// The running state, which starts from its default, and the fields.
+    pub fn running_mut<T: Running + Default>(&mut self) -> (&mut T, &mut [f64]) {
+        let running: &mut dyn Any = &mut **self.running.get_or_insert_with(|| Box::new(T::default()));
+        (running.downcast_mut().expect("a monitor keeps to the type that it describes"), &mut self.fields)
+    }
+}
+
+/// The states of all monitors of one run, in the order of the [layout](super::Layout).
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    pub monitors: Vec<MonitorState>,
+}
+
+impl Record {
+    /// The record of a run that has passed these `outputs`, from the states that were `stored`, and with no fields yet.
+    ///
+    /// A monitor that has no stored state gets rows of NaN, and starts its running state anew. A stored state that belongs to no
+    /// monitor is left out.
+    pub(super) fn restore(
+        descriptions: &[Arc<Description>],
+        stored: &[StoredState],
+        outputs: &[OutputTime],
+    ) -> Result<Self, Mismatch> {
+        let restore = |description: &Arc<Description>| {
+            let stored = stored.iter().find(|stored| stored.header.name == description.header.name);
+            let rows = description.adopt(stored.map(|stored| (&stored.header, &stored.rows[..])), outputs)?;
+            let bytes = stored.and_then(|stored| stored.running.as_deref());
+            Ok(MonitorState {
+                description: Arc::clone(description),
+                rows,
+                fields: Vec::new(),
+                sample_times: stored.and_then(|stored| stored.sample_times),
+                running: bytes.map(|bytes| (description.decode)(bytes).ok_or(Mismatch::Shape)).transpose()?,
+            })
+        };
+        Ok(Self { monitors: descriptions.iter().map(restore).collect::<Result<_, _>>()? })
+    }
+
+    pub fn to_stored(&self) -> Vec<StoredState> {
+        let store = |state: &MonitorState| StoredState {
+            header: state.description.header.clone(),
+            rows: state.rows.clone(),
+            sample_times: state.sample_times,
+            running: state.running.as_deref().map(Running::encode),
+        };
+        self.monitors.iter().map(store).collect()
+    }
+
+    pub fn get(&self, monitor: &str) -> Option<&MonitorState> {
+        self.monitors.iter().find(|state| state.name() == monitor)
+    }
+
+    /// The times of the last sample and of the next, for each monitor that chooses its own.
+    pub fn sample_times(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.monitors.iter().filter_map(|state| state.sample_times)
+    }
+
+    /// Drops the rows that were measured at these `outputs` and are not due at what `now` gives in place of each.
+    pub fn retain_rows(&mut self, outputs: &[OutputTime], now: impl Fn(&OutputTime) -> Option<OutputTime>) {
+        for MonitorState { description, rows, .. } in &mut self.monitors {
+            let (cadence, width) = (description.cadence, description.header.width.max(1));
+            let measured = outputs.iter().filter(|output| cadence.has_row_at(output)).zip(rows.chunks(width));
+            let kept = measured.filter(|(output, _)| now(output).is_some_and(|now| cadence.has_row_at(&now)));
+            *rows = kept.flat_map(|(_, row)| row).copied().collect();
+        }
+    }
+
+    /// The change from the first row to the last, in each column whose drift is reported.
+    pub fn drifts(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.monitors.iter().flat_map(|MonitorState { description, rows, .. }| {
+            let Header { columns, width, .. } = &description.header;
+            let drifting = (0..*width).zip(&description.roles).filter(|(_, role)| role.has_drift());
+            drifting.map(move |(at, _)| (columns[at].as_str(), (rows[rows.len() - width + at] - rows[at]).abs()))
+        })
+    }
 }

@@ -78,7 +78,7 @@ mod tests {
     use itertools::Itertools;
     use std::f64::consts::TAU;
 
-    /// From uneven samples about a fiftieth apart, after a first interval that is far shorter.
+    /// The frequency from uneven samples about a fiftieth apart, after a first interval that is far shorter.
     fn frequency_of(duration: f64, value: impl Fn(f64) -> f64) -> Option<f64> {
         let times = (1..(50.0 * duration) as u32).map(|i| 0.02 * (f64::from(i) + 0.3 * f64::from(i).sin()));
         let (mut recording, mut end) = (vec![0.0; length(2)], 0.0);

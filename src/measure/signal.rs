@@ -1,7 +1,6 @@
 //! The dominant frequency of a quantity that is known at evenly spaced times.
 
-use super::fft;
-use rustfft::FftDirection;
+use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -17,7 +16,7 @@ pub(super) struct Signal<'a> {
 }
 
 impl<'a> Signal<'a> {
-    /// None with too few values to show an oscillation.
+    /// There is no signal if the values are too few to show an oscillation.
     pub fn new(values: &'a [f64], spacing: f64) -> Option<Self> {
         (values.len() >= 4).then_some(Self { values, spacing })
     }
@@ -45,7 +44,7 @@ impl<'a> Signal<'a> {
     pub fn rough_frequency(&self) -> Option<f64> {
         let mut bins: Vec<Complex64> = self.windowed().into_iter().map(Complex64::from).collect();
         bins.resize(self.padded_length(), Complex64::ZERO);
-        fft::plan(bins.len(), FftDirection::Forward).process(&mut bins);
+        FftPlanner::new().plan_fft_forward(bins.len()).process(&mut bins);
         let peak = (1..bins.len() / 2).max_by(|&a, &b| bins[a].norm_sqr().total_cmp(&bins[b].norm_sqr()))?;
         (bins[peak] != Complex64::ZERO).then(|| peak as f64 / (bins.len() as f64 * self.spacing))
     }

@@ -32,6 +32,17 @@ impl Moments {
         self.count += other.count;
     }
 
+    /// The moments of `count` samples of which only the `mean` is known.
+    pub fn of_mean(count: usize, mean: Vec<f64>) -> Self {
+        Self { count, spread: if count > 1 { vec![f64::NAN; mean.len()] } else { Vec::new() }, mean }
+    }
+
+    /// The moments of other entries, which `pick` takes from a vector of the present ones.
+    pub fn rearranged<E>(&self, pick: impl Fn(&[f64]) -> Result<Vec<f64>, E>) -> Result<Self, E> {
+        let spread = if self.spread.is_empty() { Vec::new() } else { pick(&self.spread)? };
+        Ok(Self { count: self.count, mean: pick(&self.mean)?, spread })
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }
@@ -40,7 +51,7 @@ impl Moments {
         &self.mean
     }
 
-    /// Empty for a single sample.
+    /// The standard error of each mean. There are none for a single sample.
     pub fn standard_errors(&self) -> Vec<f64> {
         let count = self.count as f64;
         self.spread.iter().map(|spread| (spread / (count * (count - 1.0))).sqrt()).collect()

@@ -4,7 +4,6 @@ use super::TextTable;
 use super::figure::{Axis, Figure, GREY, Pen};
 use crate::case::SweepPoints;
 use gjfr_core::scheme::{Family, Scheme};
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 
 /// More lines than this cannot be told apart in one figure.
@@ -22,7 +21,7 @@ pub(super) struct Points<'a> {
 #[derive(Default)]
 pub(super) struct Quantity {
     pub name: String,
-    /// For each point; NaN where it has none.
+    /// The value at each point, or NaN where it has none.
     pub values: Vec<f64>,
     /// This and the next are empty, or have one for each point.
     pub intervals: Vec<[f64; 2]>,
@@ -119,7 +118,7 @@ impl Points<'_> {
                     .into_iter()
                     .map(move |x| (x, point))
             };
-            let places = sorted_by(members.iter().flat_map(places), |place| place.0);
+            let places = members.iter().flat_map(places).sorted_by(|a, b| a.0.total_cmp(&b.0)).collect();
             ([group, &quantity.name].into_iter().filter(|part| !part.is_empty()).join(", "), quantity, places)
         });
         let (curves, mut figure): (Vec<Curve<'_>>, _) = (curves.collect(), Figure::new(x, y));
@@ -158,7 +157,7 @@ impl Points<'_> {
         label.trim_start_matches(&format!("{} = ", self.sweep_points.axis_name(axis))).chars().take(48).collect()
     }
 
-    /// For each design order, a straight line of that slope below the end of a curve that should have it.
+    /// Draws a straight line with the slope of each design order, below the end of a curve that should have it.
     fn add_slopes(&self, figure: &mut Figure, curves: &[Curve<'_>], axis: &str) {
         let slope = |quantity: &Quantity, point: usize| match axis {
             "elements" => Some(-(self.schemes[point].order() as i32 + 1)).filter(|_| !quantity.time_orders.is_empty()),
@@ -172,8 +171,8 @@ impl Points<'_> {
                 if slope < 0 { drawn.iter().rev().next_tuple()? } else { drawn.iter().next_tuple()? };
             Some((slope, [coarse.0, fine.0], quantity.values[fine.1]))
         });
-        let lowest = sorted_by(guides, |guide| guide.2).into_iter().unique_by(|guide| guide.0);
-        for (slope, xs, value) in sorted_by(lowest, |guide| guide.0.abs().into()) {
+        let lowest = guides.sorted_by(|a, b| a.2.total_cmp(&b.2)).unique_by(|guide| guide.0);
+        for (slope, xs, value) in lowest.sorted_by_key(|guide| guide.0.abs()) {
             let label = format!("slope {slope}").replace('-', "−");
             figure.line(&label, Pen::thin(GREY), xs.map(|x| (x, value / 3.0 * (x / xs[1]).powi(slope))));
             figure.note("The thin grey lines have the slopes of the design orders.");

@@ -1,10 +1,10 @@
 //! Reads the last state of a gas a few elements at a time, so that no figure or table needs the whole of it at once.
 
 use crate::Results;
-use crate::measure::{Averages, Gradients};
+use crate::measure::{AVERAGES, Averages, Gradients};
 use gjfr_core::error::Result;
-use gjfr_core::parallel;
 use gjfr_core::problem::Gas;
+use rayon::prelude::*;
 
 /// The solution points that an excerpt has, without its ghosts.
 pub(super) const EXCERPT_POINTS: usize = 1 << 15;
@@ -14,10 +14,10 @@ pub(super) struct Element<'a> {
     pub gas: &'a Gas,
     /// Its number there.
     pub number: usize,
-    /// Of the whole excerpt, with its ghosts.
+    /// The state of the whole excerpt, with its ghosts.
     pub state: &'a [f64],
     pub gradients: &'a Gradients<'a>,
-    /// If they were asked for.
+    /// The averages of the excerpt, if they were asked for.
     pub averages: Option<&'a Averages<'a>>,
 }
 
@@ -41,10 +41,10 @@ pub(super) fn map_elements<R: Send>(
         let gas = &gas.excerpt(elements);
         let ghosts = gas.mesh.as_subdomain().into_iter().flat_map(|subdomain| subdomain.ghost_numbers());
         let state = &outcome.state_in(&elements.iter().copied().chain(ghosts).collect::<Vec<_>>())?;
-        let averages = with_averages.then(|| outcome.averages_in(elements)).transpose()?;
-        let averages = averages.as_ref().and_then(|averages| Averages::new(gas, &outcome.running, averages));
+        let averages = with_averages.then(|| outcome.fields_in(AVERAGES, elements)).transpose()?;
+        let averages = averages.as_ref().and_then(|averages| Averages::new(gas, &outcome.record, averages));
         let (gradients, first) = (&Gradients::new(gas, results.experiment().schedule.end()), all.len());
-        all.extend(parallel::map(elements.len(), &|number| {
+        all.par_extend((0..elements.len()).into_par_iter().map(|number| {
             result(first + number, &Element { gas, number, state, gradients, averages: averages.as_ref() })
         }));
     }

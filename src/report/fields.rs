@@ -4,9 +4,10 @@ use super::excerpt::EXCERPT_POINTS;
 use super::vtk;
 use crate::Results;
 use crate::folder::{Folder, StagedFile, Staging};
-use crate::measure::Averages;
+use crate::measure::{AVERAGES, Averages};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::text::file_names;
 use itertools::Itertools;
 use std::io;
 
@@ -21,7 +22,13 @@ pub(super) fn piece_file(name: &str, rank: usize) -> String {
     format!("{name}/{rank}.vtu")
 }
 
-/// The one that ParaView opens.
+/// The files of the figures of the first tracers, without `.svg`. The files for ParaView have all tracers.
+pub(super) fn tracer_figures(gas: &Gas) -> Vec<String> {
+    const MOST_DRAWN: usize = 6;
+    file_names("tracer", gas.tracers.iter().take(MOST_DRAWN).map(|tracer| tracer.name.as_str()))
+}
+
+/// The file that ParaView opens.
 pub(super) fn paraview_file(results: &Results, name: &str) -> String {
     format!("{name}.{}", if results.outcome.partitions.len() > 1 { "pvtu" } else { "vtu" })
 }
@@ -37,8 +44,8 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
             &vtk::list_of_pieces(fields, (0..partitions).map(|rank| piece_file(own_name, rank))),
         )
     };
-    match Averages::new(gas, &outcome.running, &outcome.averages) {
-        Some(_) if partitions > 1 => list_pieces(AVERAGE, &vtk::AVERAGE_FIELDS)?,
+    match Averages::new(gas, &outcome.record, outcome.fields(AVERAGES)) {
+        Some(_) if partitions > 1 => list_pieces(AVERAGE, &vtk::average_fields(gas))?,
         Some(averages) => folder.write(&file_of(AVERAGE), |file| vtk::write_averages(file, gas, &averages))?,
         None => {}
     }
@@ -46,7 +53,7 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
         results.snapshots().into_iter().enumerate().map(|(index, output)| (snapshot_name(index), output)).collect_vec();
     for (name, output) in &series {
         if partitions > 1 {
-            list_pieces(name, vtk::state_fields(gas))?;
+            list_pieces(name, &vtk::state_fields(gas))?;
         } else {
             let state = results.state_at(output)?;
             folder.write(&file_of(name), |file| vtk::write_state(file, gas, &state, output.time))?;
@@ -59,7 +66,7 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
 pub(crate) fn write_pieces(results: &Results, staging: &Staging) -> Result<Vec<StagedFile>> {
     let (Problem::Gas(gas), mut files) = (results.problem(), Vec::new()) else { return Ok(Vec::new()) };
     let rank = gas.mesh.ranks().rank();
-    if let Some(averages) = Averages::new(gas, &results.outcome.running, &results.outcome.averages) {
+    if let Some(averages) = Averages::new(gas, &results.outcome.record, results.outcome.fields(AVERAGES)) {
         files.push(staging.write(piece_file(AVERAGE, rank), |file| vtk::write_averages(file, gas, &averages))?);
     }
     for (index, output) in results.snapshots().iter().enumerate() {

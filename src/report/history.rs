@@ -4,7 +4,7 @@ use super::figure::{Axis, BLACK, BLUE, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
 use crate::folder::Folder;
-use crate::measure::ERRORS;
+use crate::measure::{ERRORS, History, Role};
 use crate::study::Experiment;
 use gjfr_core::error::Result;
 
@@ -19,25 +19,29 @@ pub(super) fn in_words(column: &str) -> String {
     }
 }
 
-/// The columns that are neither conserved, nor errors, nor always zero.
-pub(super) fn evolving(results: &Results) -> Vec<&'static str> {
-    let layout = &results.experiment().layout;
-    let is_nonzero = |index: usize| results.outcome.history.iter().any(|(_, row)| row[index] != 0.0);
-    let columns = layout.integrals().into_iter().enumerate().skip(layout.conserved);
-    columns.filter(|&(index, column)| !column.ends_with("_error") && is_nonzero(index)).map(|pair| pair.1).collect()
+/// The results that are drawn over time, unless they are always zero.
+pub(super) fn drawn_results(experiment: &Experiment) -> Vec<&str> {
+    experiment.layout.columns(|role| matches!(role, Role::TracerMass | Role::Quantity))
 }
 
-/// A fixed step is not worth a figure.
-pub(super) fn drawn_extras(experiment: &Experiment) -> impl Iterator<Item = &'static str> {
-    experiment.layout.extras.iter().copied().filter(|&column| column != "dt" || experiment.safety.is_some())
+/// The drawn results that are ever known and not zero.
+pub(super) fn evolving(results: &Results) -> Vec<&str> {
+    let is_shown =
+        |column: &&str| results.outcome.history.column(column).into_iter().flatten().any(|value| value.abs() > 0.0);
+    drawn_results(results.experiment()).into_iter().filter(is_shown).collect()
+}
+
+/// The diagnostics that are drawn over time. A fixed step is not worth a figure.
+pub(super) fn drawn_diagnostics(experiment: &Experiment) -> impl Iterator<Item = &str> {
+    let all = experiment.layout.columns(|role| role == Role::Diagnostic).into_iter();
+    all.filter(|&column| column != "dt" || experiment.safety.is_some())
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
-    folder.write_csv(
-        "history.csv",
-        &[vec!["t"], results.experiment().layout.history_columns()].concat(),
-        &results.outcome.history,
-    )
+    let History { times, columns, .. } = &results.outcome.history;
+    let header: Vec<&str> = ["t"].into_iter().chain(columns.iter().map(|column| column.0.as_str())).collect();
+    let row = |(row, time): (usize, &f64)| (*time, columns.iter().map(|column| column.1[row]).collect::<Vec<_>>());
+    folder.write_csv("history.csv", &header, times.iter().enumerate().map(row))
 }
 
 /// Axes for a column over time, with the case's reference curve if it has one.
@@ -50,13 +54,13 @@ pub(super) fn axes(results: &Results, column: &str, end: f64) -> Figure {
     figure
 }
 
-/// None unless the case asked for times between the start and the end.
+/// The figures of the history. There are none unless the case asked for times between the start and the end.
 pub(super) fn figures(results: &Results) -> Vec<Captioned> {
-    if results.outcome.history.len() <= 2 {
+    if results.outcome.history.times.len() <= 2 {
         return Vec::new();
     }
     let mut figures = Vec::new();
-    for column in evolving(results).into_iter().chain(drawn_extras(results.experiment())) {
+    for column in evolving(results).into_iter().chain(drawn_diagnostics(results.experiment())) {
         let mut figure = axes(results, column, results.experiment().schedule.end());
         figure.line(
             if results.distance(column).is_some() { "gjfr" } else { "" },

@@ -76,7 +76,7 @@ pub(super) fn mark_blow_up(figure: &mut Figure, blow_up: &BlowUp, place: (f64, f
     figure.note("The solid curve is the last valid state.");
 }
 
-/// From α at each solution point.
+/// The figure of α, from its value at each solution point.
 pub(super) fn blending_figure(results: &Results, mesh: &LineMesh, weights: impl Iterator<Item = f64>) -> Captioned {
     let x_axis = Axis::linear("x").spanning(mesh.start, mesh.end);
     let mut figure = Figure::new(x_axis, Axis::linear("blending weight").spanning(-0.05, 1.05));

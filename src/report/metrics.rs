@@ -46,7 +46,7 @@ pub(super) fn missing_metrics(results: &Results) -> Vec<String> {
     reasons.iter().map(|pair| pair.0).unique().map(|reason| format!("No {}: {reason}.", names_for(reason))).collect()
 }
 
-/// None where the case has no plateau to measure from.
+/// The section of metrics, if the case has a plateau to measure from.
 pub(super) fn section(results: &Results) -> Option<Section> {
     let [start, end] = results.experiment().windows.plateau?;
     let method = format!(

@@ -4,8 +4,7 @@ use super::TextTable;
 use super::figure::{Axis, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
-use crate::measure::Averages;
-use crate::study::monitor_groups;
+use crate::measure::{Averages, column_groups};
 use gjfr_core::problem::Gas;
 use gjfr_core::text::{brief, file_names, significant};
 use itertools::Itertools;
@@ -15,10 +14,10 @@ const MOST_DRAWN: usize = 6;
 const MOST_LISTED: usize = 24;
 
 /// A figure's file, what it shows, and its columns with their labels.
-type Plan = (String, String, Vec<(String, String)>);
+type Chart = (String, String, Vec<(String, String)>);
 
-fn plans(gas: &Gas) -> Vec<Plan> {
-    let (groups, mut plans) = (monitor_groups(gas), Vec::new());
+fn charts(gas: &Gas) -> Vec<Chart> {
+    let (groups, mut charts) = (column_groups(gas), Vec::new());
     for (group, file) in
         groups.iter().zip(file_names("history", groups.iter().map(|group| group.name))).take(MOST_DRAWN)
     {
@@ -31,29 +30,40 @@ fn plans(gas: &Gas) -> Vec<Plan> {
                     .step_by(group.parts.start)
                     .cloned()
                     .zip(parts.iter().map(|part| part.to_string()));
-                plans.push((format!("{file}.force_{axis}"), format!("force along {axis} on {name}"), curves.collect()));
+                charts.push((
+                    format!("{file}.force_{axis}"),
+                    format!("force along {axis} on {name}"),
+                    curves.collect(),
+                ));
             }
         } else {
             let velocities =
                 group.vector.clone().map(|index| (columns[index].clone(), gas.system().names()[index].into()));
-            plans.push((format!("{file}.velocity"), format!("velocity at {name}"), velocities.collect()));
-            plans.push((
+            charts.push((format!("{file}.velocity"), format!("velocity at {name}"), velocities.collect()));
+            charts.push((
                 format!("{file}.pressure"),
                 format!("pressure at {name}"),
-                vec![(columns[columns.len() - 1].clone(), String::new())],
+                vec![(columns[gas.system().energy()].clone(), String::new())],
             ));
+            if !gas.tracers.is_empty() {
+                let tracers = gas
+                    .system()
+                    .tracer_variables()
+                    .map(|index| (columns[index].clone(), gas.system().names()[index].into()));
+                charts.push((format!("{file}.tracers"), format!("concentration at {name}"), tracers.collect()));
+            }
         }
     }
-    plans
+    charts
 }
 
 pub(super) fn planned_files(gas: &Gas) -> Vec<String> {
-    plans(gas).into_iter().map(|plan| plan.0 + ".svg").collect()
+    charts(gas).into_iter().map(|chart| chart.0 + ".svg").collect()
 }
 
 pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
     let times = results.experiment().schedule.times();
-    let draw = |(file, quantity, columns): Plan| {
+    let draw = |(file, quantity, columns): Chart| {
         let curves = columns.iter().map(|column| results.history(&column.0).unwrap_or_default()).collect_vec();
         // A sudden start gives forces that would dwarf all later ones.
         let span = |from: f64| {
@@ -71,12 +81,12 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
         }
         figure.captioned(file, format!("The {quantity} over time."))
     };
-    plans(gas).into_iter().filter(|_| results.outcome.history.len() > 2).map(draw).collect()
+    charts(gas).into_iter().filter(|_| results.outcome.history.times.len() > 2).map(draw).collect()
 }
 
 /// The total forces, moments and flows, and the probes: at the end, and over the time of any averages.
 pub(super) fn table(results: &Results, gas: &Gas) -> Option<TextTable> {
-    let (groups, averages) = (monitor_groups(gas), Averages::new(gas, &results.outcome.running, &[]));
+    let (groups, averages) = (column_groups(gas), Averages::new(gas, &results.outcome.record, &[]));
     let mut table =
         TextTable::with_header([String::new(), format!("at t = {}", brief(results.experiment().schedule.end()))]);
     table.header.extend(

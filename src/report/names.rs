@@ -1,8 +1,9 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
-use super::fields::{AVERAGE, piece_file, snapshot_name};
+use super::fields::{AVERAGE, piece_file, snapshot_name, tracer_figures};
 use super::{history, monitors, pictures, profiles, sweep, walls};
 use crate::Case;
+use crate::measure::AVERAGES;
 use crate::study::Experiment;
 use gjfr_core::problem::Problem;
 
@@ -18,7 +19,7 @@ pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
     of_points(case, of_run).chain(case.sweep.iter().flat_map(|_| sweep::planned_files(case)))
 }
 
-/// The further ones that it has if ranks share each mesh.
+/// The further files that a case has if ranks share each mesh.
 pub(crate) fn planned_pieces(case: &Case, partitions: usize) -> impl Iterator<Item = String> {
     of_points(case, move |experiment| {
         let files = |name: String| {
@@ -28,19 +29,23 @@ pub(crate) fn planned_pieces(case: &Case, partitions: usize) -> impl Iterator<It
     })
 }
 
-/// Without their extension.
+/// The names of the files for ParaView, without their extension.
 fn paraview_names(Experiment { problem, schedule, layout, .. }: &Experiment) -> Vec<String> {
     let snapshots =
         schedule.output_times.iter().filter(|output| output.keeps.snapshot && matches!(problem, Problem::Gas(_)));
-    (0..snapshots.count()).map(snapshot_name).chain((layout.averages > 0).then(|| AVERAGE.into())).collect()
+    (0..snapshots.count()).map(snapshot_name).chain(layout.get(AVERAGES).map(|_| AVERAGE.into())).collect()
 }
 
 fn of_run(experiment: &Experiment) -> Vec<String> {
     let Experiment { problem, schedule, layout, windows, .. } = experiment;
     let snapshots = schedule.output_times.iter().filter(|output| output.keeps.snapshot).count();
-    let spectra =
-        if layout.modes > 0 { schedule.output_times.iter().filter(|output| output.keeps.spectrum).count() } else { 0 };
-    let (is_scalar, has_error) = (matches!(problem, Problem::Scalar(_)), layout.columns.contains(&"l2_error"));
+    let spectra = if layout.modes() > 0 {
+        schedule.output_times.iter().filter(|output| output.keeps.spectrum).count()
+    } else {
+        0
+    };
+    let (is_scalar, has_error) =
+        (matches!(problem, Problem::Scalar(_)), layout.history_columns().contains(&"l2_error"));
     let has_history = schedule.history_rows() > 2;
     let (is_line, captures_shocks) = (problem.dimensions() == 1, problem.stabilisation().captures_shocks);
     let groups: [(bool, &[&str]); 15] = [
@@ -56,17 +61,15 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         (problem.dimensions() == 3, &["z.npy"]),
         (spectra > 0, &["spectrum.csv", "spectrum.svg"]),
         (spectra > 2, &["spectra.csv"]),
-        (windows.plateau.is_some() || layout.exact_modes > 0, &["compensated.svg"]),
+        (windows.plateau.is_some() || layout.has_exact_spectrum(), &["compensated.svg"]),
         (windows.plateau.is_some(), &["resonance.svg"]),
         (has_error && has_history, &["error.svg"]),
     ];
     let named = groups.into_iter().filter(|group| group.0).flat_map(|group| group.1).map(|name| name.to_string());
-    let columns = layout
-        .integrals()
-        .split_off(layout.conserved)
+    let columns = history::drawn_results(experiment)
         .into_iter()
-        .chain(history::drawn_extras(experiment))
-        .filter(|name| has_history && !name.ends_with("_error"));
+        .chain(history::drawn_diagnostics(experiment))
+        .filter(|_| has_history);
     let fields = paraview_names(experiment).into_iter().map(|name| name + ".vtu");
     let mut names: Vec<String> = named.chain(columns.map(|name| format!("{name}.svg"))).chain(fields).collect();
     if let Problem::Gas(gas) = problem {
@@ -74,6 +77,7 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
         names.extend(
             figures.iter().filter(|_| is_line || !gas.mesh.is_periodic_box()).map(|name| format!("{name}.svg")),
         );
+        names.extend(tracer_figures(gas).into_iter().map(|name| name + ".svg"));
         names.extend([walls::planned_files(gas), monitors::planned_files(gas)].concat());
     }
     names

@@ -1,7 +1,6 @@
 //! The lines along which a boundary meets a plane.
 
 use gjfr_core::mesh::Mesh;
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 use nalgebra::Vector3;
 
@@ -13,12 +12,12 @@ fn height(position: Vector3<f64>) -> f64 {
     position.dot(&Vector3::new(1.0, 1e-3 * std::f64::consts::SQRT_2, 1e-6 * std::f64::consts::PI))
 }
 
-/// In two dimensions: whether a side's flux points run with the fluid on their right.
+/// Whether the flux points of a side in two dimensions run with the fluid on their right.
 pub(super) fn runs_backwards(side: usize) -> bool {
     side == 0 || side == 3
 }
 
-/// In two dimensions: a face in so many straight pieces, with the fluid on their left.
+/// A face in two dimensions as so many straight pieces, with the fluid on their left.
 pub(super) fn edge(mesh: &Mesh, (element, side): (usize, usize), pieces: usize) -> Vec<Segment> {
     let mut points = mesh.positions_on(element, side, &gjfr_core::basis::even_points(pieces + 1));
     if runs_backwards(side) {
@@ -27,7 +26,7 @@ pub(super) fn edge(mesh: &Mesh, (element, side): (usize, usize), pieces: usize) 
     points.into_iter().map(Vector3::from).tuple_windows().map(|(start, end)| [start, end]).collect()
 }
 
-/// In three dimensions: where a face crosses the plane on which the coordinate `axis` is `level`. The face is taken as
+/// The segments where a face in three dimensions crosses the plane on which the coordinate `axis` is `level`. The face is taken as
 /// flat triangles, and the segments of neighbouring faces run the same way.
 pub(super) fn cut(mesh: &Mesh, (element, side): (usize, usize), axis: usize, level: f64) -> Vec<Segment> {
     const SIZE: usize = 5;
@@ -53,7 +52,8 @@ pub(super) fn cut(mesh: &Mesh, (element, side): (usize, usize), axis: usize, lev
 
 /// The segments' indices, joined end to start into lines. Open lines come first, and a closed one starts on its left.
 pub(super) fn chains(segments: &[Segment]) -> Vec<Vec<usize>> {
-    let by_start = sorted_by(0..segments.len(), |&index| height(segments[index][0]));
+    let by_start =
+        (0..segments.len()).sorted_by(|&a, &b| height(segments[a][0]).total_cmp(&height(segments[b][0]))).collect_vec();
     let successor = |(own, &[start, end]): (usize, &Segment)| {
         let tolerance = 1e-6 * (end - start).norm() + 1e-14 * end.amax();
         let first = by_start.partition_point(|&other| height(segments[other][0]) < height(end) - 2.0 * tolerance);

@@ -1,5 +1,6 @@
 //! A gas in one dimension, as tables and figures.
 
+use super::fields::tracer_figures;
 use super::figure::{Axis, BLACK, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
 use crate::Results;
@@ -9,20 +10,22 @@ use gjfr_core::problem::Gas;
 use gjfr_core::text::brief;
 use itertools::Itertools;
 
-/// The figures' files without `.svg`: one for each primitive variable.
+/// The figures' files without `.svg`: one for each primitive variable of the flow.
 pub(super) const NAMES: [&str; 3] = ["density", "velocity", "pressure"];
 
 /// The places where an exact solution is drawn. They are many, so that its jumps stand upright.
 const EXACT_SAMPLES: u32 = 1500;
 
-/// x, ρ, u and p at each solution point.
-fn rows(results: &Results, gas: &Gas, state: &[f64]) -> Vec<[f64; 4]> {
-    let [density, velocity, pressure] = [0, 1, 2].map(|variable| gas.on_grid(state, variable));
-    itertools::izip!(results.positions(), density, velocity, pressure).map(Into::into).collect()
+/// x and the primitive variables at each solution point.
+fn rows(results: &Results, gas: &Gas, state: &[f64]) -> Vec<Vec<f64>> {
+    let columns = (0..gas.variables()).map(|variable| gas.on_grid(state, variable)).collect_vec();
+    let row = |(point, x): (usize, f64)| [x].into_iter().chain(columns.iter().map(|column| column[point])).collect();
+    results.positions().into_iter().enumerate().map(row).collect()
 }
 
 pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()> {
-    folder.write_csv("solution.csv", &["x", "rho", "u", "p"], rows(results, gas, &results.outcome.last_state))?;
+    let header = [vec!["t", "x"], gas.system().names()].concat();
+    folder.write_csv("solution.csv", &header[1..], rows(results, gas, &results.outcome.last_state))?;
     let snapshots = results.snapshots();
     if snapshots.len() == 1 {
         return Ok(());
@@ -30,7 +33,6 @@ pub(super) fn write(results: &Results, gas: &Gas, folder: &Folder) -> Result<()>
     let all = snapshots.into_iter().map(|output| {
         Ok(rows(results, gas, &results.state_at(&output)?).into_iter().map(move |row| (output.time, row)))
     });
-    let header = ["t", "x", "rho", "u", "p"];
     itertools::process_results(all, |all| folder.write_csv("snapshots.csv", &header, all.flatten()))
         .and_then(|written| written)
 }
@@ -41,9 +43,9 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
     let (first, last) = (rows(results, gas, &gas.initial_state()), rows(results, gas, state));
     let when = if results.blow_up.is_some() { "in the last valid state" } else { "at the end" };
 
-    let profile = |(variable, name): (usize, &str)| {
-        let mut figure = axes(name);
-        let curve = |rows: &[[f64; 4]]| rows.iter().map(|row| (row[0], row[1 + variable])).collect_vec();
+    let profile = |(variable, (file, name)): (usize, (String, String))| {
+        let mut figure = axes(&name);
+        let curve = |rows: &[Vec<f64>]| rows.iter().map(|row| (row[0], row[1 + variable])).collect_vec();
         figure.line(&format!("t = {}", brief(end)), Pen::thin(BLACK), curve(&last));
         if gas.exact_variables().contains(&variable) {
             let places =
@@ -59,11 +61,22 @@ pub(super) fn figures(results: &Results, gas: &Gas) -> Vec<Captioned> {
             let place = curve(&last)[blow_up.element * gas.scheme.size() + gas.scheme.size() / 2];
             super::line::mark_blow_up(&mut figure, blow_up, place);
         }
-        figure.captioned(name, format!("The {name} {when}, at the solution points."))
+        figure.captioned(file, format!("The {name} {when}, at the solution points."))
     };
     let blending = gas.indicator().map(|indicator| {
         let weights = (0..axis.elements).flat_map(|element| indicator.blending(gas.element(state, element)));
         super::line::blending_figure(results, axis, weights)
     });
-    NAMES.into_iter().enumerate().map(profile).chain(blending).collect()
+    let of_tracers = tracer_figures(gas)
+        .into_iter()
+        .zip(&gas.tracers)
+        .map(|(file, tracer)| (file, format!("concentration of {}", tracer.name)));
+    NAMES
+        .map(|name| (name.into(), name.into()))
+        .into_iter()
+        .chain(of_tracers)
+        .enumerate()
+        .map(profile)
+        .chain(blending)
+        .collect()
 }

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::case::Attachment;
 use crate::folder::Folder;
+use crate::measure::Role;
 use crate::study::Experiment;
 use crate::{BlowUp, Case, Results};
 use gjfr_core::error::Result;
@@ -93,8 +94,8 @@ fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Resu
     } else if gas.mesh.is_periodic_box() {
         let shocks =
             gas.stabilisation.captures_shocks.then(|| Scene::new(results, gas).shock_pictures()).transpose()?;
-        let slice = slice::slice(results, gas, gas.mesh.axes())?;
-        let figures = itertools::chain!([slice], shocks.into_iter().flatten(), evolution).collect();
+        let slices = slice::slices(results, gas, gas.mesh.axes())?;
+        let figures = itertools::chain!(slices, shocks.into_iter().flatten(), evolution).collect();
         vec![section("Results", None, figures), monitors]
     } else {
         let scene = Scene::new(results, gas);
@@ -205,7 +206,7 @@ fn facts(results: &Results) -> TextTable {
         ]);
     }
     table.row(["stepping".into(), format!("{seconds} s, {rate} ns per point and stage")]);
-    let (columns, history) = (experiment.layout.integrals(), &results.outcome.history);
+    let (layout, history) = (&experiment.layout, &results.outcome.history);
     let is_conserved = match results.problem() {
         Problem::Scalar(scalar) => scalar.boundaries.is_none() && !scalar.has_source(),
         Problem::Gas(gas) => {
@@ -213,23 +214,27 @@ fn facts(results: &Results) -> TextTable {
                 && gas.source.iter().all(|source| source.results[0].is_zero())
         }
     };
-    let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[0], 6));
-    table.row(match is_conserved {
-        true => [format!("{} drift", columns[0]), significant(results.mean_drift(), 2)],
-        false => [columns[0].into(), format!("{first} → {last}")],
-    });
-    let is_shown = |column: &str| column != "enstrophy" || experiment.problem.dimensions() > 1;
-    for (index, column) in columns.iter().enumerate().skip(experiment.layout.conserved).filter(|pair| is_shown(pair.1))
-    {
-        let [first, last] = [0, history.len() - 1].map(|row| significant(history[row].1[index], 6));
-        table.row([
-            history::in_words(column),
-            if column.ends_with("_error") { last } else { format!("{first} → {last}") },
-        ]);
+    let ends = |column: &str| history.ends(column).unwrap_or_default().map(|value| significant(value, 6));
+    let change = |column: &str| [history::in_words(column), ends(column).join(" → ")];
+    for column in layout.columns(Role::has_drift) {
+        table.row(match results.drift(column).filter(|_| is_conserved) {
+            Some(drift) => [format!("{} drift", history::in_words(column)), significant(drift, 2)],
+            None => change(column),
+        });
     }
-    if let Some(entropy) = results.history("entropy") {
-        let [first, last] = [0, entropy.len() - 1].map(|row| significant(entropy[row].1, 6));
-        table.row(["entropy".into(), format!("{first} → {last}")]);
+    let is_shown = |column: &&str| {
+        (*column != "enstrophy" || experiment.problem.dimensions() > 1)
+            && results.last(column).is_some_and(|last| !last.is_nan())
+    };
+    for column in layout.columns(|role| matches!(role, Role::Quantity | Role::Error)).into_iter().filter(is_shown) {
+        table.row(if column.ends_with("_error") {
+            [history::in_words(column), ends(column)[1].clone()]
+        } else {
+            change(column)
+        });
+    }
+    if history.column("entropy").is_some() {
+        table.row(change("entropy"));
     }
     if let Some(share) = results.last("blended_share") {
         table.row([

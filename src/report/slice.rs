@@ -1,6 +1,7 @@
-//! A picture of the gas in a periodic box.
+//! Pictures of the gas in a periodic box.
 
 use super::excerpt::{Element, map_elements};
+use super::fields::tracer_figures;
 use super::figure::{Axis, ColourScale, Figure};
 use super::page::Captioned;
 use super::pictures::mark_blow_up;
@@ -26,8 +27,37 @@ fn locate(gas: &Gas, axis: &LineMesh, x: f64) -> (usize, [DMatrix<f64>; 2]) {
     (element, [interpolation_matrix, linear_interpolation].map(|row| row(gas.scheme.points(), &[xi])))
 }
 
-/// The density in two dimensions, and in three the vorticity on the middle plane or on that of a blow-up.
-pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<Captioned> {
+/// Gives the components of a quantity at the solution points of an element. A picture shows a single one, or the length of three.
+type Components<'a> = &'a (dyn Fn(&Element<'_>) -> Vec<f64> + Sync);
+
+/// Pictures of the density in two dimensions or of the vorticity in three, and of the tracers.
+pub(super) fn slices(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<Vec<Captioned>> {
+    let points = gas.element_points();
+    let vorticity = |element: &Element<'_>| {
+        let curls =
+            element.gradients.of_velocity(element.state, element.number).iter().map(Gradients::curl).collect_vec();
+        (0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect()
+    };
+    let mut pictures = vec![match gas.dimensions() {
+        2 => slice(results, gas, axes, "density", &|element| element.values()[..points].into())?,
+        _ => slice(results, gas, axes, "magnitude of the vorticity", &vorticity)?,
+    }];
+    let when = if results.blow_up.is_some() { "in its last valid state" } else { "at the end" };
+    let caption =
+        format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView.");
+    let mut captions = vec![("slice".to_string(), caption)];
+    for (file, tracer, variable) in itertools::izip!(tracer_figures(gas), &gas.tracers, gas.system().tracer_variables())
+    {
+        let concentration =
+            |element: &Element<'_>| gas.primitives(element.values())[variable * points..][..points].into();
+        pictures.push(slice(results, gas, axes, &tracer.name, &concentration)?);
+        captions.push((file, format!("The concentration of {} {when}.", tracer.name)));
+    }
+    Ok(pictures.into_iter().zip(captions).map(|(figure, (file, caption))| figure.captioned(file, caption)).collect())
+}
+
+/// A picture of a quantity. In three dimensions it is on the middle plane, or on that of a blow-up.
+fn slice(results: &Results, gas: &Gas, axes: &[LineMesh], label: &str, quantity: Components<'_>) -> Result<Figure> {
     let [xs, ys] = [0, 1].map(|a| {
         (0..PIXELS).map(|i| axes[a].start + axes[a].length() * (i as f64 + 0.5) / PIXELS as f64).collect_vec()
     });
@@ -44,17 +74,8 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<C
     let in_plane = |index: usize, element: &Element<'_>| {
         let row = usize::from(indicator.as_ref().is_some_and(|found| found.acts_in(element.values())));
         let plane = match &layer {
-            None => element.values()[..gas.element_points()].to_vec(),
-            Some((_, rows)) => {
-                let curls = element
-                    .gradients
-                    .of_velocity(element.state, element.number)
-                    .iter()
-                    .map(Gradients::curl)
-                    .collect_vec();
-                let components = (0..3).flat_map(|i| curls.iter().map(move |curl| curl[i])).collect_vec();
-                along_axis(&rows[row], gas.scheme.size().pow(2), &components)
-            }
+            None => quantity(element),
+            Some((_, rows)) => along_axis(&rows[row], gas.scheme.size().pow(2), &quantity(element)),
         };
         (elements[index], (row, plane))
     };
@@ -63,7 +84,7 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<C
         let pixel = |(i, along_x): &(usize, [DMatrix<f64>; 2])| {
             let (row, plane) = &planes[&element_at(*i, *j)];
             let components = along_axis(&along_y[*row], 1, &along_axis(&along_x[*row], 1, plane));
-            if depth.is_none() {
+            if components.len() == 1 {
                 components[0]
             } else {
                 components.iter().map(|value| value * value).sum::<f64>().sqrt()
@@ -72,15 +93,11 @@ pub(super) fn slice(results: &Results, gas: &Gas, axes: &[LineMesh]) -> Result<C
         columns.iter().map(pixel).collect_vec()
     });
     let mut figure = Figure::new(Axis::linear("x"), Axis::linear("y"));
-    let scale = ColourScale::new(if depth.is_some() { "magnitude of the vorticity" } else { "density" });
+    let scale = ColourScale::new(label);
     figure.map(rows.collect(), [xs[0], xs[PIXELS - 1]], [ys[0], ys[PIXELS - 1]], scale);
     figure.equal_scales();
     let plane = depth.map_or(String::new(), |z| format!(", on z = {}", brief(z)));
     figure.title(&format!("t = {}{plane}", brief(results.experiment().schedule.end())));
     blow_up.into_iter().for_each(|blow_up| mark_blow_up(&mut figure, blow_up, [0, 1]));
-    let when = if blow_up.is_some() { "in its last valid state" } else { "at the end" };
-    Ok(figure.captioned(
-        "slice",
-        format!("The flow {when}, sampled at {PIXELS} × {PIXELS} points. fields.pvd opens all of it in ParaView."),
-    ))
+    Ok(figure)
 }

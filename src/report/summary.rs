@@ -1,8 +1,8 @@
 //! `summary.json`.
 
 use crate::folder::Folder;
-use crate::measure::{Estimate, Metrics};
-use crate::study::{Experiment, statistic_names};
+use crate::measure::{Estimate, Metrics, Role};
+use crate::study::Experiment;
 use crate::{BlowUp, Results};
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
@@ -61,20 +61,17 @@ pub(super) fn summary(results: &Results) -> Value {
     if let Some(blow_up) = &results.blow_up {
         summary["blow_up"] = blow_up_fields(blow_up).into();
     }
-    summary[format!("{}_drift", experiment.layout.columns[0])] = json!(outcome.drift);
-    let last_row = outcome.history.last().into_iter().flat_map(|row| &row.1);
-    experiment
-        .layout
-        .history_columns()
-        .into_iter()
-        .zip(last_row)
-        .filter(|&(column, _)| column != "dt")
-        .for_each(|(column, value)| summary[column] = json!(value));
+    for column in experiment.layout.columns(Role::has_drift) {
+        summary[format!("{column}_drift")] = json!(results.drift(column));
+    }
+    for (column, values) in outcome.history.columns.iter().filter(|column| column.0 != "dt") {
+        summary[column] = json!(values.last());
+    }
     outcome.statistics.iter().for_each(|(name, value)| summary[name] = json!(value));
     for column in experiment.references.iter().map(|reference| reference.column) {
         summary[format!("{column}_distance")] = json!(results.distance(column));
     }
-    if experiment.layout.exact_modes > 0 {
+    if experiment.layout.has_exact_spectrum() {
         summary["spectrum_distance"] = json!(results.spectrum_distance());
     }
     summary["spectrum"] = json!((!outcome.spectra.is_empty()).then(|| {
@@ -104,10 +101,10 @@ pub(crate) fn metric_names(experiment: &Experiment) -> Vec<String> {
     ];
     let layout = &experiment.layout;
     let mut names: Vec<String> = layout.history_columns().into_iter().map(String::from).collect();
-    names.push(format!("{}_drift", layout.columns[0]));
-    names.extend(statistic_names(experiment));
+    names.extend(layout.columns(Role::has_drift).into_iter().map(|column| format!("{column}_drift")));
+    names.extend(experiment.statistic_names());
     names.extend(experiment.references.iter().map(|reference| format!("{}_distance", reference.column)));
-    if layout.exact_modes > 0 {
+    if layout.has_exact_spectrum() {
         names.extend(["spectrum_distance", "spectrum.k_1db"].map(String::from));
     }
     for table in ["spectrum", "spectrum.raw"].into_iter().filter(|_| experiment.windows.plateau.is_some()) {
@@ -116,7 +113,7 @@ pub(crate) fn metric_names(experiment: &Experiment) -> Vec<String> {
     names.into_iter().chain(OF_ANY_RUN.map(String::from)).unique().collect()
 }
 
-/// Those of them that are known before the run. A step that follows the flow is not.
+/// The metrics that are known before the run. A step that follows the flow is not.
 pub(crate) fn metrics_before_run(experiment: &Experiment) -> BTreeMap<String, f64> {
     let (problem, stability, dt) = (&experiment.problem, experiment.stability, experiment.dt());
     let mut known = vec![
@@ -131,7 +128,7 @@ pub(crate) fn metrics_before_run(experiment: &Experiment) -> BTreeMap<String, f6
     known.into_iter().filter(|pair| pair.1.is_finite()).map(|(name, value)| (name.into(), value)).collect()
 }
 
-/// Those that have a value after it.
+/// The metrics that have a value after the run.
 pub(crate) fn metric_values(results: &Results) -> BTreeMap<String, f64> {
     let summary = summary(results);
     // A boundary's name may have a dot in it.

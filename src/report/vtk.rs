@@ -2,9 +2,9 @@
 
 use crate::measure::{Averages, Gradients};
 use gjfr_core::basis::{along_axes, even_points, interpolation_matrix};
-use gjfr_core::parallel;
 use gjfr_core::problem::{Gas, linear_interpolation};
 use itertools::Itertools;
+use rayon::prelude::*;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -37,24 +37,35 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
 }
 
 /// A name, and the number of components.
-pub(super) type FieldName = (&'static str, usize);
+pub(super) type FieldName = (String, usize);
 
 /// An element's values at its nodes, component after component. Components that are missing at the end are zero.
-type Values<'a> = &'a (dyn Fn(usize) -> Vec<f64> + Sync);
+type Values<'a> = Box<dyn Fn(usize) -> Vec<f64> + Sync + 'a>;
 
-pub(super) const AVERAGE_FIELDS: [FieldName; 7] = [
-    ("density", 1),
-    ("velocity", 3),
-    ("pressure", 1),
-    ("density_rms", 1),
-    ("velocity_rms", 3),
-    ("pressure_rms", 1),
-    ("reynolds_stress", 6),
-];
+/// The density, the velocity, the pressure and each tracer, with their places among the primitive variables.
+fn primitive_fields(gas: &Gas) -> Vec<(FieldName, Range<usize>)> {
+    let (system, energy) = (gas.system(), gas.system().energy());
+    let of_flow = [("density", 1, 0..1), ("velocity", 3, 1..energy), ("pressure", 1, energy..energy + 1)];
+    let of_tracers =
+        system.tracers.iter().zip(system.tracer_variables()).map(|(tracer, at)| (&*tracer.name, 1, at..at + 1));
+    of_flow.into_iter().chain(of_tracers).map(|(name, components, range)| ((name.into(), components), range)).collect()
+}
 
-pub(super) fn state_fields(gas: &Gas) -> &'static [FieldName] {
-    let all = &[("density", 1), ("velocity", 3), ("pressure", 1), ("vorticity", 3), ("blending", 1)];
-    &all[..4 + usize::from(gas.stabilisation.captures_shocks)]
+pub(super) fn state_fields(gas: &Gas) -> Vec<FieldName> {
+    let blending = gas.stabilisation.captures_shocks.then(|| ("blending".into(), 1));
+    primitive_fields(gas).into_iter().map(|field| field.0).chain([("vorticity".into(), 3)]).chain(blending).collect()
+}
+
+pub(super) fn average_fields(gas: &Gas) -> Vec<FieldName> {
+    let means = || primitive_fields(gas).into_iter().map(|field| field.0);
+    let fluctuations = means().map(|(name, components)| (name + "_rms", components));
+    means().chain(fluctuations).chain([("reynolds_stress".into(), 6)]).collect()
+}
+
+/// One field for each of the [primitive ones](primitive_fields). `values` gives some variables of an element.
+fn of_each_primitive<'a>(gas: &Gas, values: &'a (dyn Fn(usize, Range<usize>) -> Vec<f64> + Sync)) -> Vec<Values<'a>> {
+    let field = |(_, range): (_, Range<usize>)| Box::new(move |element| values(element, range.clone())) as Values<'a>;
+    primitive_fields(gas).into_iter().map(field).collect()
 }
 
 fn by_component(vectors: Vec<[f64; 3]>) -> Vec<f64> {
@@ -72,10 +83,10 @@ fn part(gas: &Gas, fields: Vec<f64>, range: Range<usize>) -> Vec<f64> {
     fields[range.start * gas.element_points()..range.end * gas.element_points()].into()
 }
 
-/// `initial.from` reads all but the vorticity back, so their form is part of the output's format. The state of a
+/// Where a folder has no checkpoint, `initial.from` reads all but the vorticity back. So their form is part of the output's format. The state of a
 /// subdomain must have its ghosts.
 pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
-    let (to_nodes, gradients, last) = (to_nodes(gas), Gradients::new(gas, time), gas.variables() - 1);
+    let (to_nodes, gradients) = (to_nodes(gas), Gradients::new(gas, time));
     let nodes = even_points(gas.scheme.size());
     let (interpolation, indicator) = (gas.interpolation(&nodes), gas.indicator());
     let primitives =
@@ -88,18 +99,14 @@ pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: 
     let vorticity = |element: usize| {
         by_component(gradients.of_velocity(state, element).iter().map(|g| Gradients::curl(g).into()).collect())
     };
-    let values: [Values<'_>; 5] = [
-        &|element| primitives(element, 0..1),
-        &|element| primitives(element, 1..last),
-        &|element| primitives(element, last..last + 1),
-        &|element| to_nodes(&vorticity(element)),
-        &blending,
-    ];
-    write_grid(file, gas, state_fields(gas), &values, time)
+    let mut values = of_each_primitive(gas, &primitives);
+    values.push(Box::new(|element| to_nodes(&vorticity(element))));
+    values.push(Box::new(blending));
+    write_grid(file, gas, &state_fields(gas), &values, time)
 }
 
 pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Averages<'_>) -> io::Result<()> {
-    let (to_nodes, last) = (to_nodes(gas), gas.variables() - 1);
+    let (to_nodes, variables) = (to_nodes(gas), gas.variables());
     let mean = |element: usize, range| part(gas, to_nodes(averages.mean(element)), range);
     let covariances = |element: usize, range| part(gas, to_nodes(&averages.covariances(element)), range);
     // Between the solution points, a variance near zero may be interpolated to below it.
@@ -108,20 +115,14 @@ pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Average
     };
     // In ParaView's order: xx, yy, zz, xy, yz, xz.
     let reynolds_stress = |element: usize| {
-        let mut normal = covariances(element, 1..last);
+        let mut normal = covariances(element, 1..gas.system().energy());
         normal.resize(3 * gas.element_points(), 0.0);
-        [normal, covariances(element, last + 1..last + [1, 2, 4][gas.dimensions() - 1])].concat()
+        [normal, covariances(element, variables..variables + [0, 1, 3][gas.dimensions() - 1])].concat()
     };
-    let values: [Values<'_>; 7] = [
-        &|element| mean(element, 0..1),
-        &|element| mean(element, 1..last),
-        &|element| mean(element, last..last + 1),
-        &|element| rms(element, 0..1),
-        &|element| rms(element, 1..last),
-        &|element| rms(element, last..last + 1),
-        &reynolds_stress,
-    ];
-    write_grid(file, gas, &AVERAGE_FIELDS, &values, averages.span[1])
+    let mut values = of_each_primitive(gas, &mean);
+    values.extend(of_each_primitive(gas, &rms));
+    values.push(Box::new(reynolds_stress));
+    write_grid(file, gas, &average_fields(gas), &values, averages.span[1])
 }
 
 /// A subdomain is a piece, which also has the number of each `element` in the whole mesh.
@@ -135,12 +136,13 @@ fn write_grid(
     let (dimensions, size, nodes, cells) =
         (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
     let even = even_points(size);
-    let positions: Values<'_> = &|element| by_component(gas.mesh.positions(element, &even));
-    let (fields, values) = ([&[("points", 3)], fields].concat(), [&[positions], values].concat());
+    let positions: Values<'_> = Box::new(|element| by_component(gas.mesh.positions(element, &even)));
+    let (fields, values) =
+        ([&[("points".into(), 3)], fields].concat(), [&positions].into_iter().chain(values).collect_vec());
 
     let mut arrays = fields
         .iter()
-        .map(|&(name, components)| (name, "Float64", components, 8 * components * cells * nodes))
+        .map(|(name, components)| (name.as_str(), "Float64", *components, 8 * components * cells * nodes))
         .collect_vec();
     arrays.extend([
         ("connectivity", "Int64", 1, 8 * cells * nodes),
@@ -188,7 +190,7 @@ fn write_grid(
             }
         };
         for first in (0..cells).step_by(CHUNK) {
-            let chunk = parallel::map(CHUNK.min(cells - first), &|index| of_cell(first + index));
+            let chunk: Vec<_> = (first..cells.min(first + CHUNK)).into_par_iter().map(of_cell).collect();
             chunk.iter().try_for_each(|bytes| file.write_all(bytes))?;
         }
     }
@@ -197,14 +199,14 @@ fn write_grid(
 
 /// The `.pvtu` file that makes one grid of these pieces.
 pub(super) fn list_of_pieces(fields: &[FieldName], pieces: impl Iterator<Item = String>) -> String {
-    let tag = |&(name, components): &FieldName| {
+    let tag = |(name, components): &FieldName| {
         format!("<PDataArray Name=\"{name}\" type=\"Float64\" NumberOfComponents=\"{components}\"/>\n")
     };
     format!(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <PUnstructuredGrid GhostLevel=\"0\">\n<PPoints>\n{}</PPoints>\n<PPointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PPointData>\n\
          <PCellData>\n<PDataArray Name=\"element\" type=\"Int64\"/>\n</PCellData>\n{}</PUnstructuredGrid>\n</VTKFile>\n",
-        tag(&("points", 3)),
+        tag(&("points".into(), 3)),
         fields.iter().map(tag).join(""),
         pieces.map(|name| format!("<Piece Source=\"{name}\"/>\n")).join(""),
     )

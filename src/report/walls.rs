@@ -23,10 +23,10 @@ const MOST_DOTS: usize = 1200;
 pub(super) struct Wall<'a> {
     gas: &'a Gas,
     name: &'a str,
-    /// Of its files, without an extension.
+    /// The name of its files, without an extension.
     file: String,
     points: Vec<SurfacePoint>,
-    /// The same with their mean stresses, each with the fluctuation of its pressure. Empty without averages.
+    /// The points with their mean stresses, each with the fluctuation of its pressure. Empty without averages.
     means: Vec<(SurfacePoint, f64)>,
     /// The points' indices in the table's order. In two dimensions, each list follows one line along the wall.
     lines: Vec<Vec<usize>>,
@@ -55,7 +55,7 @@ pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Result<Vec<Wall<'a>>
         Ok(map_elements(results, gas, &elements, false, &on_face)?.concat())
     };
     let points = gas.surfaces().into_iter().map(on_surface).collect::<Result<Vec<_>>>()?;
-    let averages = Averages::new(gas, &results.outcome.running, &[]);
+    let averages = Averages::new(gas, &results.outcome.record, &[]);
     let mut means = averages.map_or(Vec::new(), |averages| averages.on_surfaces(&points.concat())).into_iter();
     let wall = |(boundary, file, points): (usize, String, Vec<SurfacePoint>)| Wall {
         gas,
@@ -68,7 +68,7 @@ pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Result<Vec<Wall<'a>>
     Ok(itertools::izip!(gas.surfaces(), files(gas), points).map(wall).collect())
 }
 
-/// In two dimensions: the indices of the faces' flux points, along each stretch of the wall with the fluid on the left.
+/// The indices of the faces' flux points, along each stretch of a wall in two dimensions with the fluid on the left.
 fn lines(gas: &Gas, faces: &[(usize, usize)]) -> Vec<Vec<usize>> {
     let size = gas.scheme.size();
     let points = |face: usize| {

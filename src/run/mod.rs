@@ -82,7 +82,7 @@ impl Case {
     /// Runs the case, and tells `observer` how it is going.
     ///
     /// # Errors
-    /// As for [`run`](Self::run), and if an option is not valid.
+    /// It fails as [`run`](Self::run) does, and if an option is not valid.
     pub fn run_with(&self, options: &Options, observer: impl FnMut(Event<'_>) + Send) -> Result<Results> {
         if self.sweep.is_some() {
             return Err(Error::Input(

@@ -7,14 +7,13 @@ use crate::report::write_pieces;
 use crate::results::Results;
 use crate::study::{Division, Gathered, Points, Shard, Store};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::problem::Problem;
 use gjfr_core::ranks::Ranks;
 use gjfr_core::text::counted;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-fn is_gas(case: &Case) -> bool {
-    case.points.iter().all(|point| matches!(point.experiment.problem, Problem::Gas(_)))
+fn can_be_partitioned(case: &Case) -> bool {
+    case.points.iter().all(|point| point.experiment.problem.can_be_partitioned())
 }
 
 fn fewest_elements(case: &Case) -> usize {
@@ -23,16 +22,16 @@ fn fewest_elements(case: &Case) -> usize {
 
 /// How many of the `ranks` share each mesh, if the user has `asked` for that or not.
 pub(crate) fn partitions(case: &Case, ranks: usize, asked: Option<usize>) -> Result<usize> {
-    let (is_gas, points, elements) = (is_gas(case), case.points.len(), fewest_elements(case));
+    let (can_share, points, elements) = (can_be_partitioned(case), case.points.len(), fewest_elements(case));
     let Some(asked) = asked else {
         // As many groups as divide both the ranks and the points, so that none stands idle.
         let groups =
             (1..=points.min(ranks)).rfind(|groups| ranks.is_multiple_of(*groups) && points.is_multiple_of(*groups));
-        return Ok(if is_gas && points < ranks { (ranks / groups.unwrap_or(1)).min(elements) } else { 1 });
+        return Ok(if can_share && points < ranks { (ranks / groups.unwrap_or(1)).min(elements) } else { 1 });
     };
     let complaint = match asked {
         1 => return Ok(1),
-        _ if !is_gas => "is for a gas; ranks share a scalar equation's runs and points, so leave it out".into(),
+        _ if !can_share => "is for a gas; ranks share a scalar equation's runs and points, so leave it out".into(),
         _ if asked > elements => {
             format!("is more than the mesh's {}; ask for fewer", counted(elements as u64, "element"))
         }
@@ -48,7 +47,7 @@ pub(crate) fn partitions(case: &Case, ranks: usize, asked: Option<usize>) -> Res
 pub(crate) fn idle_ranks(case: &Case, ranks: usize, partitions: usize) -> Option<String> {
     let (used, elements) = (partitions * case.points.len().min(ranks / partitions), fewest_elements(case));
     let take_part = format!("{used} of the {ranks} ranks take part; start fewer");
-    (is_gas(case) && used < ranks).then(|| match partitions == elements {
+    (can_be_partitioned(case) && used < ranks).then(|| match partitions == elements {
         true => format!("a mesh has only {}, so {take_part}", counted(elements as u64, "element")),
         false => format!("with --partitions {partitions}, only {take_part}, or leave that flag out"),
     })
@@ -84,7 +83,7 @@ impl<'a> Partitioned<'a> {
         Ok(Arc::clone(&self.divided.insert((index, point)).1))
     }
 
-    /// On the leader: the points of a shard.
+    /// The points of a shard. Only the leader has any.
     fn points_of(&self, shard: Shard) -> impl Iterator<Item = (usize, &'a Arc<Point>)> {
         self.case
             .into_iter()
@@ -129,7 +128,7 @@ impl<'a> Partitioned<'a> {
         Ok(())
     }
 
-    /// Once the store has all points: writes this rank's pieces of those of a shard. The group's leader gets the lists.
+    /// Writes this rank's pieces of the points of a shard, once the store has all. The group's leader gets the lists.
     pub fn write_pieces(&mut self, store: &Store, shard: Shard, staging: &Staging) -> Result<Vec<Pieces>> {
         let (gathered, mut all) = (Gathered::new(store)?, Vec::new());
         for index in self.ranks.broadcast(|| Ok(self.points_of(shard).map(|point| point.0).collect::<Vec<_>>()))? {
@@ -139,7 +138,7 @@ impl<'a> Partitioned<'a> {
             let files = self.ranks.gather(write_pieces(&results, staging)?)?;
             let division = Division {
                 partitions: self.ranks.gather(vec![results.problem().elements()])?,
-                dissipation: results.history("dissipation").into_iter().flatten().map(|row| row.1).collect(),
+                history: results.outcome.history.clone(),
             };
             all.extend(self.ranks.is_leader().then_some(Pieces { point: index, division, files }));
         }

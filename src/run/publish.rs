@@ -47,7 +47,7 @@ pub(crate) fn publish_study(
     write_case(case, folder)?;
     let summary = if case.sweep.is_some() {
         let blow_ups = results.points.iter().map(|point| match &point.results {
-            Ok(results) => results.outcome.warnings.clone(),
+            Ok(results) => results.outcome.history.warnings.clone(),
             Err(blow_up) => vec![blow_up.to_string().replace('\n', "; ")],
         });
         warn(&case.summarise(blow_ups));
@@ -56,7 +56,7 @@ pub(crate) fn publish_study(
         let point = results.points.swap_remove(0);
         match point.results {
             Ok(results) => {
-                warn(&results.outcome.warnings);
+                warn(&results.outcome.history.warnings);
                 write_results(&results, folder)?;
                 terminal_summary(&results)
             }

@@ -1,9 +1,10 @@
 //! Runs in progress, and the batches that they are packed into.
 
-use super::following::{Place, Progress};
+use super::segments::{Place, Progress};
 use super::store::States;
 use super::totals::{Shard, Totals};
 use super::{Experiment, Points, Store};
+use crate::measure::Record;
 use gjfr_core::error::Result;
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -15,19 +16,19 @@ pub(super) const MOST_JOBS: usize = 256;
 #[derive(Debug, Default)]
 pub(super) struct ActiveRuns {
     pub point: usize,
-    /// Their indices, in increasing order.
+    /// The indices of the runs, in increasing order.
     pub runs: Vec<usize>,
     /// Once the runs are loaded, every output time up to this step has been measured.
     pub step: u64,
     /// What has been measured of each run so far.
-    pub records: Vec<Vec<f64>>,
-    /// The running averages of a gas's elements.
-    pub averages: Vec<f64>,
+    pub records: Vec<Record>,
+    /// How far the runs have come, if their step follows the flow.
+    pub progress: Option<Progress>,
     /// The last state that the host has seen, and its step. It is empty at step 0, which the initial data gives.
     pub last_read: (u64, Vec<f64>),
-    /// How far a step that follows the flow had come by then.
+    /// The progress at that step.
     pub progress_when_read: Option<Progress>,
-    /// They have reached the end or blown up.
+    /// Whether the runs have reached the end or blown up.
     pub is_finished: bool,
 }
 
@@ -38,9 +39,9 @@ impl ActiveRuns {
     }
 
     /// Keeps the state that the runs have now.
-    pub fn have_read(&mut self, experiment: &Experiment, state: Vec<f64>) {
+    pub fn have_read(&mut self, state: Vec<f64>) {
         self.last_read = (self.step, state);
-        self.progress_when_read = experiment.progress(&self.records[0]);
+        self.progress_when_read = self.progress;
     }
 }
 

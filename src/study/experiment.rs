@@ -1,7 +1,7 @@
 //! One point of a study.
 
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
-use crate::measure::{Layout, Reference, Windows};
+use crate::measure::{Layout, MonitorSet, Record, Reference, Windows};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Forcing, OutputTime, Problem, Schedule, Stability, TICKS};
 use serde::Serialize;
@@ -12,10 +12,13 @@ use std::sync::Arc;
 const GROUP_BUDGET: usize = 1 << 21;
 const GROUPS: [usize; 2] = [16, 256];
 
-const FEWEST_ROWS_FOR_SLOPES: usize = 5;
-
 /// The memory that a process takes for any case.
 pub(crate) const PROGRAM_BYTES: f64 = 15e6;
+
+/// The number of groups for records of this length.
+pub(super) fn groups_for(record_length: usize) -> usize {
+    (GROUP_BUDGET / record_length).clamp(GROUPS[0], GROUPS[1])
+}
 
 /// A problem, with how it is to be run and measured.
 #[derive(Clone, Debug)]
@@ -31,11 +34,13 @@ pub(crate) struct Experiment {
     pub runs: usize,
     pub precision: Precision,
     pub layout: Layout,
+    /// The number of [groups](Self::groups) that a checkpoint has divided the runs into.
+    pub saved_groups: Option<usize>,
     pub windows: Windows,
     pub references: Vec<Reference>,
     /// Whether the case itself lists the times of its history.
     pub has_own_history: bool,
-    /// If the problem is the subdomain of the leader of some ranks: the experiment on the whole mesh.
+    /// The experiment on the whole mesh, if the problem is the subdomain of the leader of some ranks.
     pub whole: Option<Arc<Experiment>>,
 }
 
@@ -69,11 +74,6 @@ impl Experiment {
         self.problem.ranks().broadcast(|| find(self.whole.as_deref().unwrap_or(self)))
     }
 
-    /// The length of the averages of this rank's elements.
-    pub(super) fn averages_length(&self) -> usize {
-        self.problem.elements() * self.layout.element_averages
-    }
-
     /// The largest step or, if the step follows the flow, the largest that the flow at the start allows.
     pub fn dt(&self) -> f64 {
         if self.safety.is_some() { self.schedule.max_dt * TICKS as f64 } else { self.schedule.dt() }
@@ -90,19 +90,24 @@ impl Experiment {
         self.longest_step(times.low, times.high) < dt || !self.forcing.landings(self.dt()).is_empty()
     }
 
-    /// The fraction of a quantity's size below which its fluctuations may be round-off.
-    pub(super) fn noise(&self) -> f64 {
-        if self.precision == Precision::F32 { 1e-5 } else { 1e-10 }
+    pub(super) fn monitors(&self) -> MonitorSet<'_> {
+        // Fluctuations below this fraction of a quantity's size may be round-off.
+        let noise = if self.precision == Precision::F32 { 1e-5 } else { 1e-10 };
+        MonitorSet::new(&self.problem, &self.layout, noise)
     }
 
-    /// The time of the next sample of a run with this record, once its averages have begun.
-    pub(super) fn next_sample(&self, record: &[f64]) -> Option<f64> {
-        let [last, next] = self.layout.sample_times(record)?;
-        Some(next.min(self.forcing.steady_until(last)))
+    /// The names of the numbers that the monitors add to the summary, beside their columns.
+    pub fn statistic_names(&self) -> Vec<String> {
+        self.monitors().statistics(&self.layout.blank_record(0)).into_iter().map(|statistic| statistic.0).collect()
+    }
+
+    /// The time of the next sample that any monitor wants of a run with this record.
+    pub(super) fn next_sample(&self, record: &Record) -> Option<f64> {
+        record.sample_times().map(|[last, next]| next.min(self.forcing.steady_until(last))).reduce(f64::min)
     }
 
     /// The fixed steps from `from` to the next output time, or to the next sample of a run with this record.
-    pub(super) fn interval_to_next_stop(&self, from: u64, record: &[f64]) -> Interval {
+    pub(super) fn interval_to_next_stop(&self, from: u64, record: &Record) -> Interval {
         let mut interval = self.interval(from, self.schedule.output_times[self.schedule.outputs_passed(from)].step);
         if let Some(time) = self.next_sample(record) {
             let steps = ((time - interval.start) / interval.dt).round() as u64;
@@ -116,7 +121,7 @@ impl Experiment {
         if self.safety.is_some() { place.div_ceil(TICKS) } else { place }
     }
 
-    /// The same, up to the end.
+    /// The steps up to the end.
     pub fn steps(&self) -> u64 {
         self.steps_until(self.schedule.steps())
     }
@@ -126,8 +131,10 @@ impl Experiment {
         self.problem.step_work() as f64 * self.steps() as f64
     }
 
+    /// About how many values the record of a finished run has, without its fields.
     pub fn record_length(&self) -> usize {
-        self.layout.record_length(&self.schedule.output_times)
+        let running = self.layout.monitors.iter().map(|monitor| monitor.running_values);
+        self.layout.row_values(&self.schedule.output_times) + running.sum::<usize>()
     }
 
     /// About the most bytes in use at once.
@@ -136,7 +143,9 @@ impl Experiment {
         let batch = (points * self.runs).min(CPU_CAPACITY).max(points);
         // Each group has a mean and a spread, which are held once more while they are saved.
         let records = if self.runs == 1 { 2 } else { 4 * self.runs.min(self.groups()) + 2 } * self.record_length();
-        let records = records + 2 * self.layout.averages + self.averages_length();
+        let running =
+            self.layout.monitors.iter().map(|m| 2 * m.running_values + self.problem.elements() * m.field_values);
+        let records = records + running.sum::<usize>();
         PROGRAM_BYTES + self.problem.bytes_per_point() * batch as f64 + 8.0 * records as f64
     }
 
@@ -145,29 +154,23 @@ impl Experiment {
         gpu_memory(&self.problem, self.runs, self.precision)
     }
 
-    /// The same experiment with a checkpoint's schedule, and with the `offset` that was subtracted from its stored
-    /// states.
-    pub fn as_saved(&self, schedule: Schedule, offset: f64) -> Self {
-        let mut saved = Self { schedule, layout: Layout { offset, ..self.layout.clone() }, ..self.clone() };
-        if let Problem::Scalar(scalar) = &mut saved.problem {
-            scalar.bounds.offset = offset;
-        }
+    /// The experiment with a checkpoint's schedule, with the `offset` that was subtracted from its stored states, and with
+    /// the number of `groups` that its totals have.
+    pub fn as_saved(&self, schedule: Schedule, offset: f64, groups: Option<usize>) -> Self {
+        let mut saved = Self { schedule, saved_groups: groups, ..self.clone() };
+        saved.problem.set_offset(offset);
         saved
-    }
-
-    /// Whether a gas's history is too short to differentiate, so that its dissipation must come from its states.
-    pub(super) fn has_sparse_history(&self) -> bool {
-        matches!(self.problem, Problem::Gas(_)) && self.schedule.history_rows() < FEWEST_ROWS_FOR_SLOPES
     }
 
     /// Whether the state of run 0 is stored at an output time.
     pub(super) fn keeps_state(&self, output: &OutputTime) -> bool {
-        output.keeps.snapshot || (output.keeps.history && output.step > 0 && self.has_sparse_history())
+        output.keeps.snapshot
+            || (output.keeps.history && output.step > 0 && self.layout.needs_states(self.schedule.history_rows()))
     }
 
-    /// The length of a run's record after so many steps.
-    pub(super) fn record_length_at(&self, step: u64) -> usize {
-        self.layout.record_length(&self.schedule.output_times[..self.schedule.outputs_passed(step)])
+    /// The output times up to and including a step.
+    pub(super) fn outputs_until(&self, step: u64) -> &[OutputTime] {
+        &self.schedule.output_times[..self.schedule.outputs_passed(step)]
     }
 
     /// The steps from `from` to `to`, with no output time between them.
@@ -180,8 +183,8 @@ impl Experiment {
 
     /// The number of groups. Run r belongs to group r modulo that. It does not depend on the number of runs, which may
     /// be raised later.
-    pub(super) fn groups(&self) -> usize {
-        (GROUP_BUDGET / self.record_length()).clamp(GROUPS[0], GROUPS[1])
+    pub fn groups(&self) -> usize {
+        self.saved_groups.unwrap_or_else(|| groups_for(self.record_length()))
     }
 
     /// The values that a run adds to a batch.

@@ -1,13 +1,14 @@
 //! Replays a run that blew up, to find its last valid state and to try whether a smaller step gets past that point.
 
 use super::Experiment;
+use super::advice::advisor;
 use super::diagnosis::{self, SmallerStep};
-use super::following::Progress;
 use super::remedies::{CHEAP_TRIAL, MARGIN_STEPS, Trials};
+use super::segments::Progress;
 use super::totals::Failure;
 use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::problem::{Clock, Problem};
+use gjfr_core::problem::Clock;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -29,7 +30,8 @@ struct Replay<'a> {
     interrupt: &'a AtomicBool,
 }
 
-/// `start` is the run's state at the last output time before the blow-up, or later. Also returns its last valid state.
+/// Explains the blow-up of a run with a fixed step, and returns its last valid state. `start` is the run's state at the last
+/// output time before the blow-up, or later.
 pub(super) fn investigate(
     experiment: &Experiment,
     backend: &dyn Backend,
@@ -44,7 +46,7 @@ pub(super) fn investigate(
         Ok(next) => experiment.problem.excursion(&next).map_or(blow_up.element, |excursion| excursion.element),
         Err(next) => next.element,
     };
-    let jump = diagnosis::initial_jump(experiment, blow_up.run, valid.0, element);
+    let jump = advisor(experiment).initial_jump(blow_up.run, valid.0, element);
     let element = jump.unwrap_or(element);
     let cause = match experiment.on_whole_mesh(|whole| Ok(diagnosis::known_cause(whole, clock.time)))? {
         Some(known) => known,
@@ -60,7 +62,7 @@ pub(super) fn investigate(
     Ok((failure, valid))
 }
 
-/// The same for a run that follows the flow, which has tried smaller steps already. It stopped at a tick, with this
+/// Explains the failure of a run that follows the flow, which has tried smaller steps already. It stopped at a tick, with this
 /// `progress` and state, and blew up in an element unless its limit collapsed.
 pub(super) fn explain(
     experiment: &Experiment,
@@ -71,22 +73,22 @@ pub(super) fn explain(
     last @ &(tick, ref state): &Sample,
 ) -> Result<Failure> {
     let clock = Clock { time: experiment.schedule.time_at(tick) + progress.dt, step: tick, dt: progress.dt };
-    let worst = diagnosis::worst_element(&experiment.problem, state)?;
+    let (worst, collapse) = advisor(experiment).collapse(state)?;
     let feedback =
         experiment.problem.with_feedback().map(|gas| gas.source_time_scale(state, clock.time)).transpose()?;
     let outruns_the_step = feedback.is_some_and(|time_scale| 100.0 * time_scale < experiment.dt());
     let (known, jump) = experiment.on_whole_mesh(|whole| {
-        let jump = element.and_then(|element| diagnosis::initial_jump(whole, run, progress.steps, element));
+        let jump = element.and_then(|element| advisor(whole).initial_jump(run, progress.steps, element));
         Ok((diagnosis::known_cause(whole, clock.time), jump))
     })?;
-    let place = jump.or(element).unwrap_or(worst.1);
+    let place = jump.or(element).unwrap_or(worst);
     let cause = match known.or(outruns_the_step.then(|| RUNAWAY_SOURCE.into())) {
         Some(known) => known,
         None => {
             let trials = Trials { experiment, backend, interrupt, run, failure: clock.time };
             found_cause(&trials, Some(last), place, |whole| match element {
                 Some(_) => diagnosis::blown_up(whole, place, jump.is_some(), None),
-                None => Ok(diagnosis::collapsed_limit(whole, worst.0)),
+                None => Ok(diagnosis::collapsed_limit(&collapse)),
             })?
         }
     };
@@ -102,7 +104,7 @@ fn found_cause(
     happened: impl FnOnce(&Experiment) -> Result<String>,
 ) -> Result<String> {
     let (boundaries, cause) = trials.experiment.on_whole_mesh(|whole| {
-        let (boundaries, place) = diagnosis::boundaries_beside(&whole.problem, element);
+        let (boundaries, place) = diagnosis::boundaries_beside(whole, element);
         Ok((boundaries, place + &happened(whole)?))
     })?;
     let Some(valid) = valid else { return Ok(cause) };
@@ -110,11 +112,9 @@ fn found_cause(
 }
 
 fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, cause: String, valid: u64) -> Failure {
-    let cause = match &experiment.problem {
-        Problem::Gas(gas) if gas.mesh.survey().is_some() => {
-            format!("{cause}. In the mesh file, that is {}", gas.mesh.describe(element))
-        }
-        _ => cause,
+    let cause = match advisor(experiment).element_in_file(element) {
+        Some(element) => format!("{cause}. In the mesh file, that is {element}"),
+        None => cause,
     };
     Failure { clock, run, element, cause, last_valid: Some(valid) }
 }
@@ -181,9 +181,9 @@ impl Replay<'_> {
             }
             let rest = interval(clock.time + margin as f64 * clock.dt, beyond - margin);
             match replay.advance(later, rest)? {
-                Ok(_) => return Ok(Some(SmallerStep::new(problem, dt, &state)?)),
+                Ok(_) => return Ok(Some(SmallerStep::new(self.experiment, dt, &state)?)),
                 Err(blow_up) if best.as_ref().is_none_or(|best| blow_up.step / division > best.0) => {
-                    best = Some((blow_up.step / division, SmallerStep::new(problem, dt, &state)?));
+                    best = Some((blow_up.step / division, SmallerStep::new(self.experiment, dt, &state)?));
                 }
                 Err(_) => {}
             }

@@ -4,21 +4,21 @@
 //! and then the groups in their order. So the result is the same to the last bit however the work was divided, batched
 //! or interrupted; memory does not grow with the number of runs; and more runs can always be added.
 
+mod advice;
 mod batches;
 mod diagnosis;
-mod dissipation;
 mod engine;
 mod experiment;
 mod failure;
-mod following;
-mod format1;
-mod format2;
+mod formats;
+mod kept_state;
+mod manifest;
 mod outcome;
 mod remedies;
-mod round_off;
 mod saved;
+mod segments;
 mod speed_trial;
-mod statistics;
+mod step_controller;
 mod store;
 mod totals;
 mod transfer;
@@ -26,10 +26,11 @@ mod warnings;
 
 pub(crate) use engine::{Control, advance};
 pub(crate) use experiment::{Experiment, PROGRAM_BYTES, Points};
-pub(crate) use format1::{differences_in_format_1, migrate, totals_of_format_1};
+pub(crate) use formats::{Format, as_in_format_1, read_manifest};
+pub(crate) use kept_state::KeptState;
+pub(crate) use manifest::{MANIFEST, Manifest, SavedPoint};
 pub(crate) use outcome::{Division, Ending, Gathered, Outcome, Spectrum};
 pub(crate) use speed_trial::speed;
-pub(crate) use statistics::{MonitorGroup, monitor_groups, statistic_names};
 pub(crate) use store::{Store, is_checkpoint_file};
 pub(crate) use totals::{Shard, blow_up_step};
 pub(crate) use transfer::{consolidate, prune, steps_reached, transfer};

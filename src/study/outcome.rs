@@ -1,16 +1,19 @@
 //! The results of one point's ensemble, gathered from the store.
 
-use super::dissipation::dissipation;
 use super::saved::SavedRun;
-use super::statistics::statistics;
+use super::segments::Progress;
 use super::store::States;
-use super::totals::{Failure, Shard, Timing, Totals};
+use super::totals::{Failure, Group, Shard, Timing, Totals};
 use super::{Experiment, Store, warnings};
 use crate::backend::Precision;
-use crate::measure::{Moments, SpectrumMetrics, agreement_limit};
+use crate::measure::{
+    EXACT_SPECTRUM, FinishedRun, History, Moments, Record, SPECTRUM, SpectrumMetrics, agreement_limit,
+};
 use gjfr_core::error::{BlowUp, Error, Result};
-use gjfr_core::problem::{OutputTime, Problem};
+use gjfr_core::problem::OutputTime;
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The ensemble's mean spectrum at one time.
@@ -18,36 +21,33 @@ use std::sync::Arc;
 pub(crate) struct Spectrum {
     pub time: f64,
     pub energy: Vec<f64>,
-    /// Empty for a single run.
+    /// The standard error, which a single run lacks.
     pub error: Vec<f64>,
-    /// Empty unless the exact solution has one.
+    /// The true spectrum, if it is known.
     pub exact: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
-    /// The times, each with the ensemble's mean of each of the layout's history columns.
-    pub history: Vec<(f64, Vec<f64>)>,
-    /// At the start, at the end and at the times asked for; none where the problem has no spectrum.
+    /// The history, with all warnings that the results give rise to.
+    pub history: History,
+    /// The spectra at the start, at the end and at the times asked for. There are none where the problem has no spectrum.
     pub spectra: Vec<Spectrum>,
     pub metrics: SpectrumMetrics,
     /// The wavenumber up to which the last spectrum is within 1 dB of the true one.
     pub k_1db: Option<f64>,
-    /// The largest change of the conserved quantity in any run.
-    pub drift: f64,
-    /// Of forces and probes over the time of the averages, by their names in the summary.
+    /// The largest change in any run, of each column whose drift is reported.
+    pub drifts: BTreeMap<String, f64>,
+    /// The numbers that monitors add to the summary, by name.
     pub statistics: Vec<(String, Option<f64>)>,
-    /// The record's running averages.
-    pub running: Vec<f64>,
-    /// That one run took.
+    /// The steps that one run took.
     pub steps: u64,
     pub timings: Vec<Timing>,
-    pub warnings: Vec<String>,
     /// The run whose state is shown: run 0, or the one that blew up.
     pub run: usize,
-    /// Its state at the end, and the averages of its elements. Both are empty if they are `stored`.
+    /// The shown run's state and record at the end. The state and the record's fields are empty if they are `stored`.
     pub last_state: Vec<f64>,
-    pub averages: Vec<f64>,
+    pub record: Record,
     /// Where ranks shared the mesh, the whole is too large for one of them, and is read a part at a time.
     stored: Option<Arc<SavedRun>>,
     /// The elements of each of those ranks; with a single one, all.
@@ -61,14 +61,14 @@ pub(crate) struct Outcome {
 pub(crate) struct Division {
     /// See [`Outcome::partitions`].
     pub partitions: Vec<usize>,
-    /// In each row of the history.
-    pub dissipation: Vec<f64>,
+    /// The finished history. Some of its columns need the states, which the leader alone cannot hold.
+    pub history: History,
 }
 
 /// How a point ended.
 pub(crate) enum Ending {
     Finished(Box<Outcome>),
-    /// With the results of the run that blew up, up to its last valid state, if that was kept.
+    /// The blow-up, and the results of its run up to its last valid state, if that was kept.
     BlewUp(BlowUp, Option<Box<(Experiment, Outcome)>>),
 }
 
@@ -85,7 +85,7 @@ impl Outcome {
     }
 
     pub fn snapshot(&self, experiment: &Experiment, output: &OutputTime) -> Result<Vec<f64>> {
-        experiment.saved_state(&self.states, (self.point, 0, output.step))?.read(&experiment.numbers())
+        experiment.snapshot(&self.states, (self.point, 0, output.step))?.state.read(&experiment.numbers())
     }
 
     /// The last state in some elements.
@@ -93,8 +93,17 @@ impl Outcome {
         self.stored.as_ref().map_or_else(|| Ok(self.pick(&self.last_state, elements)), |run| run.state.read(elements))
     }
 
-    pub fn averages_in(&self, elements: &[usize]) -> Result<Vec<f64>> {
-        self.stored.as_ref().map_or_else(|| Ok(self.pick(&self.averages, elements)), |run| run.read_averages(elements))
+    /// The last fields of a monitor in some elements.
+    pub fn fields_in(&self, monitor: &str, elements: &[usize]) -> Result<Vec<f64>> {
+        match &self.stored {
+            Some(run) => run.fields_of(monitor).map_or(Ok(Vec::new()), |fields| fields.read(elements)),
+            None => Ok(self.pick(self.fields(monitor), elements)),
+        }
+    }
+
+    /// The last fields of a monitor in all elements, unless they stay in the store.
+    pub fn fields(&self, monitor: &str) -> &[f64] {
+        self.record.get(monitor).map_or(&[], |state| &state.fields)
     }
 
     fn pick(&self, values: &[f64], elements: &[usize]) -> Vec<f64> {
@@ -108,34 +117,17 @@ impl Outcome {
         all as f64 / (most * self.partitions.len()) as f64
     }
 
-    /// Computes the dissipation from stored states where the history is too short to differentiate, and at the two ends
-    /// of a history that the case did not ask for. The ranks of a `division` have done that already.
-    fn refine_dissipation(&mut self, experiment: &Experiment, division: Option<&Division>) -> Result<()> {
-        let Problem::Gas(gas) = &experiment.problem else { return Ok(()) };
-        let is_sparse = experiment.has_sparse_history();
-        if experiment.has_own_history && !is_sparse {
-            return Ok(());
-        }
-        let schedule = &experiment.schedule;
-        for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
-            let is_end = output.step == schedule.steps();
-            if !(is_end || output.step == 0 || is_sparse && self.has_snapshot(output)) {
-                let time = gjfr_core::text::brief(output.time);
-                let warning = format!("`dissipation` at t = {time} is only the slope of a few rows of the history");
-                self.warnings.extend(is_sparse.then_some(warning));
-                continue;
-            }
-            let rate = |state: &[f64]| {
-                dissipation(gas, state, output.time, experiment.dt().min(experiment.stability.crossing_time))
-            };
-            self.history[row].1[experiment.layout.columns.len()] = match division {
-                Some(division) => division.dissipation[row],
-                None if is_end => rate(&self.last_state)?,
-                None if output.step == 0 => rate(&gas.initial_state())?,
-                None => rate(&self.snapshot(experiment, output)?)?,
-            };
-        }
-        Ok(())
+    /// Lets the monitors complete the history, from the mean `rows` of each.
+    fn finish_history<'r>(&self, experiment: &Experiment, rows: impl Iterator<Item = &'r [f64]>) -> Result<History> {
+        let &Experiment { ref schedule, ref problem, has_own_history, stability, .. } = experiment;
+        let state_at = |output: &OutputTime| match output.step {
+            step if step == schedule.steps() => Ok(Some(Cow::Borrowed(&self.last_state[..]))),
+            0 => Ok(Some(problem.initial_state(&[self.run]).into())),
+            _ if self.has_snapshot(output) => Ok(Some(self.snapshot(experiment, output)?.into())),
+            _ => Ok(None),
+        };
+        let dt = experiment.dt().min(stability.crossing_time);
+        experiment.monitors().history(rows, &FinishedRun { schedule, has_own_history, dt, state_at: &state_at })
     }
 }
 
@@ -155,10 +147,11 @@ impl<'a> Gathered<'a> {
             let mut blow_up = BlowUp::new(run, clock.step, clock.time, element, centre, cause);
             let Some(step) = last_valid else { return Ok(Ending::BlewUp(blow_up, None)) };
             let cut = Experiment { schedule: experiment.schedule.until(step), runs: 1, ..experiment.clone() };
-            let saved = cut.saved_run(&self.states, (point, run, step))?;
-            blow_up.step = experiment.progress(&saved.record).map_or(clock.step, |progress| progress.steps + 1);
-            totals.add(&cut, [(0, saved.record.clone())].into_iter());
-            let outcome = outcome(&cut, totals, (point, run), saved, &self.states, division)?;
+            let saved = cut.saved(&self.states, (point, run, step))?;
+            let (progress, record) = cut.restore(&saved, &cut.schedule.output_times)?;
+            blow_up.step = progress.map_or(clock.step, |progress| progress.steps + 1);
+            totals.add(&cut, [(0, record.clone())].into_iter());
+            let outcome = outcome(&cut, totals, saved, (progress, record), &self.states, division)?;
             return Ok(Ending::BlewUp(blow_up, Some(Box::new((cut, outcome)))));
         }
         if let Some(run) = totals.pending(point, experiment, Shard::ALL).first() {
@@ -166,79 +159,88 @@ impl<'a> Gathered<'a> {
         }
         let (last, overshoot) =
             (experiment.saved(&self.states, (point, 0, experiment.schedule.steps()))?, totals.overshoot);
-        let mut outcome = outcome(experiment, totals, (point, 0), last, &self.states, division)?;
-        let warnings = warnings::warnings_after_run(experiment, &outcome.history, overshoot, &outcome.last_state);
-        outcome.warnings.extend(warnings);
+        // An ensemble that was finished in format 1 has no record of a single run.
+        let measured = match last.record.is_empty() && experiment.safety.is_none() {
+            true => (None, experiment.layout.blank_record(0)),
+            false => experiment.restore(&last, &experiment.schedule.output_times)?,
+        };
+        let mut outcome = outcome(experiment, totals, last, measured, &self.states, division)?;
+        if division.is_none() {
+            let warnings = warnings::warnings_after_run(experiment, &outcome.history, overshoot, &outcome.last_state);
+            outcome.history.warnings.extend(warnings);
+        }
         Ok(Ending::Finished(Box::new(outcome)))
     }
 }
 
+/// The ensemble's spectra and the metrics of the last. `all` has the moments of each monitor over the `groups`.
+fn spectra(experiment: &Experiment, all: &[Moments], groups: &[&Group]) -> (Vec<Spectrum>, SpectrumMetrics) {
+    let (layout, modes) = (&experiment.layout, experiment.layout.modes());
+    let place_of = |name: &str| layout.monitors.iter().position(|monitor| monitor.header.name == name);
+    let Some(place) = place_of(SPECTRUM) else {
+        return (Vec::new(), SpectrumMetrics::new(&[], &[], experiment.windows));
+    };
+    let (errors, exact) =
+        (all[place].standard_errors(), place_of(EXACT_SPECTRUM).map_or(&[][..], |place| all[place].mean()));
+    let outputs = experiment.schedule.output_times.iter().filter(|output| output.keeps.spectrum);
+    let spectrum = |(row, output): (usize, &OutputTime)| {
+        let [energy, error, exact] =
+            [all[place].mean(), &errors, exact].map(|rows| rows.chunks(modes).nth(row).unwrap_or_default().to_vec());
+        Spectrum { time: output.time, energy, error, exact }
+    };
+    let last = all[place].mean().len() - modes..;
+    let groups: Vec<_> =
+        groups.iter().map(|group| (group.runs, &group.monitors[place].1.mean()[last.clone()])).collect();
+    let metrics = SpectrumMetrics::new(&all[place].mean()[last], &groups, experiment.windows);
+    (outputs.enumerate().map(spectrum).collect(), metrics)
+}
+
+/// `last` is the run whose state is shown, and `progress` and `record` are its own.
 fn outcome(
     experiment: &Experiment,
     totals: Totals,
-    (point, run): (usize, usize),
     last: SavedRun,
+    (progress, mut record): (Option<Progress>, Record),
     states: &Arc<States>,
     division: Option<&Division>,
 ) -> Result<Outcome> {
     // In one dimension every point is listed and drawn.
     let stays_stored = division.is_some() && experiment.problem.dimensions() > 1;
     let elements = if stays_stored { Vec::new() } else { experiment.numbers() };
-    let mut all = Moments::default();
-    totals.groups.values().for_each(|group| all.absorb(&group.moments));
-    let (layout, errors) = (&experiment.layout, all.standard_errors());
+    last.read_fields(&mut record, &elements)?;
 
-    let (mut history, mut spectra, mut at, mut last_spectrum) = (Vec::new(), Vec::new(), layout.running(), 0..0);
-    for output in &experiment.schedule.output_times {
-        let [columns, modes, exact] = layout.parts(output).map(|length| {
-            at += length;
-            at - length..at
-        });
-        if !columns.is_empty() {
-            history.push((output.time, all.mean()[columns].to_vec()));
-        }
-        if !modes.is_empty() {
-            let [energy, exact] = [&modes, &exact].map(|part| all.mean()[part.clone()].to_vec());
-            spectra.push(Spectrum {
-                time: output.time,
-                energy,
-                error: errors.get(modes.clone()).unwrap_or_default().into(),
-                exact,
-            });
-            last_spectrum = modes;
+    let (mut all, mut drifts) = (vec![Moments::default(); experiment.layout.monitors.len()], BTreeMap::new());
+    for group in totals.groups.values() {
+        all.iter_mut().zip(&group.monitors).for_each(|(all, (_, moments))| all.absorb(moments));
+        for (column, &drift) in &group.drifts {
+            drifts.entry(column.clone()).and_modify(|most: &mut f64| *most = most.max(drift)).or_insert(drift);
         }
     }
-    layout.complete(&mut history);
-    let groups: Vec<_> = totals
-        .groups
-        .values()
-        .map(|group| (group.moments.count(), &group.moments.mean()[last_spectrum.clone()]))
-        .collect();
-    let metrics = SpectrumMetrics::new(&all.mean()[last_spectrum], &groups, experiment.windows);
+    let (spectra, metrics) = spectra(experiment, &all, &Vec::from_iter(totals.groups.values()));
     let floor = if experiment.precision == Precision::F32 { 1e-10 } else { 1e-16 };
     let with_exact = spectra.last().filter(|spectrum| !spectrum.exact.is_empty());
     let k_1db = with_exact.map(|last| agreement_limit(&last.energy, &last.exact, experiment.windows.smoothing, floor));
-    let drift = totals.groups.values().map(|group| group.drift).fold(0.0, f64::max);
-    let (timings, states) = (totals.timings, Arc::clone(states));
+    let (point, run, _) = last.key;
     let mut outcome = Outcome {
-        history,
+        history: History::default(),
         spectra,
         metrics,
         k_1db,
-        drift,
-        statistics: statistics(experiment, all.mean()),
-        running: all.mean()[..layout.averages].into(),
-        steps: experiment.progress(all.mean()).map_or(experiment.steps(), |progress| progress.steps),
-        timings,
-        warnings: Vec::new(),
+        drifts,
+        statistics: experiment.monitors().statistics(&record),
+        steps: progress.map_or(experiment.steps(), |progress| progress.steps),
+        timings: totals.timings,
         run,
         last_state: last.state.read(&elements)?,
-        averages: last.read_averages(&elements)?,
+        record,
         stored: stays_stored.then(|| Arc::new(last)),
         partitions: division.map_or(vec![experiment.problem.elements()], |division| division.partitions.clone()),
         point,
-        states,
+        states: Arc::clone(states),
     };
-    outcome.refine_dissipation(experiment, division)?;
+    outcome.history = match division {
+        Some(division) => division.history.clone(),
+        None => outcome.finish_history(experiment, all.iter().map(Moments::mean))?,
+    };
     Ok(outcome)
 }

@@ -1,7 +1,8 @@
 //! The finished work of one point. These types are the checkpoint format: a change to them needs a new version.
 
+use super::saved::refusal;
 use super::{Experiment, Store};
-use crate::measure::Moments;
+use crate::measure::{Header, Mismatch, Moments, Record};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Clock;
 use serde::{Deserialize, Serialize};
@@ -37,10 +38,39 @@ impl Shard {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Group {
-    /// The mean and variance of its runs' records.
-    pub moments: Moments,
-    /// The largest change of the conserved quantity in any of them.
-    pub drift: f64,
+    pub runs: usize,
+    /// The mean and the variance of each monitor's rows. Once they are loaded, they are in the order of the layout.
+    pub monitors: Vec<(Header, Moments)>,
+    /// The largest change in any run, of each column whose drift is reported.
+    pub drifts: BTreeMap<String, f64>,
+}
+
+impl Group {
+    /// Matches the stored monitors to the experiment's, as those of a [record](crate::measure::Layout::restore) are.
+    pub fn conform_to(&mut self, experiment: &Experiment) -> Result<(), Mismatch> {
+        let (stored, outputs) = (std::mem::take(&mut self.monitors), &experiment.schedule.output_times);
+        for own in &experiment.layout.monitors {
+            let moments = match stored.iter().find(|stored| stored.0.name == own.header.name) {
+                Some((header, moments)) => moments.rearranged(|values| own.adopt(Some((header, values)), outputs))?,
+                None => Moments::of_mean(self.runs, own.adopt(None, outputs)?),
+            };
+            self.monitors.push((own.header.clone(), moments));
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, record: Record) {
+        for (column, change) in record.drifts() {
+            let drift = self.drifts.entry(column.into()).or_insert(change);
+            *drift = drift.max(change);
+        }
+        if self.runs == 0 {
+            let blank = record.monitors.iter().map(|state| (state.description.header.clone(), Moments::default()));
+            self.monitors = blank.collect();
+        }
+        self.monitors.iter_mut().zip(record.monitors).for_each(|((_, moments), state)| moments.add(state.rows));
+        self.runs += 1;
+    }
 }
 
 /// Where a run blew up.
@@ -87,24 +117,10 @@ impl Totals {
     /// Joins what all processes have stored.
     pub fn load(store: &Store, point: usize, experiment: &Experiment) -> Result<Self> {
         let mut joined = Self::default();
-        let common = Some(Self::name(point, None)).filter(|name| store.has(name));
-        for name in common.into_iter().chain(Self::own_names(store, point)) {
+        for name in Self::names(store, point) {
             let mut totals: Self = store.get(&name)?;
-            let (length, averages) = (experiment.record_length(), experiment.averages_in_record());
-            let has_monitors = !(averages.is_empty() && experiment.layout.monitors.is_empty());
-            let is_of_format_2 = |group: &&mut Group| has_monitors && group.moments.mean().len() != length;
-            for Group { moments, .. } in totals.groups.values_mut().filter(is_of_format_2) {
-                // Only a gas has monitors, and it has one run.
-                let mut record = moments.mean().to_vec();
-                if record.len() == experiment.length_in_format_2(experiment.schedule.steps()) + averages.len() {
-                    record.drain(averages.clone());
-                }
-                *moments = Moments::default();
-                moments.add(experiment.upgraded(record, experiment.schedule.steps()));
-            }
-            if totals.groups.values().any(|group| group.moments.mean().len() != length) {
-                return Err(store.damaged(&name, "its records are not this case's"));
-            }
+            let unfit = |mismatch| refusal(mismatch, || store.damaged(&name, "its records are not this case's"));
+            totals.groups.values_mut().try_for_each(|group| group.conform_to(experiment)).map_err(unfit)?;
             joined.join(totals);
         }
         Ok(joined)
@@ -114,7 +130,7 @@ impl Totals {
     pub fn join(&mut self, other: Self) {
         // After a change in the number of ranks, a group's older copy may lie in another rank's file.
         for (index, group) in other.groups {
-            if group.moments.count() > self.finished(index) {
+            if group.runs > self.finished(index) {
                 self.groups.insert(index, group);
             }
         }
@@ -140,8 +156,9 @@ impl Totals {
     }
 
     /// Joins it to the file that all processes start from.
-    pub fn add_to(self, store: &Store, point: usize, experiment: &Experiment) -> Result<()> {
-        let mut joined = Self::load(store, point, experiment)?;
+    pub fn add_to(self, store: &Store, point: usize) -> Result<()> {
+        let mut joined = Self::default();
+        Self::names(store, point).iter().try_for_each(|name| store.get(name).map(|totals| joined.join(totals)))?;
         joined.join(self);
         if joined.groups.is_empty() && joined.failure.is_none() && joined.timings.is_empty() {
             return Ok(());
@@ -153,13 +170,19 @@ impl Totals {
         shard.map_or(format!("tally-{point}"), |shard| format!("tally-{point}-{}", shard.index))
     }
 
+    /// The file that all processes start from, if there is one, and then those of single processes.
+    pub fn names(store: &Store, point: usize) -> Vec<String> {
+        let common = Some(Self::name(point, None)).filter(|name| store.has(name));
+        common.into_iter().chain(Self::own_names(store, point)).collect()
+    }
+
     /// The files of single processes.
     pub fn own_names(store: &Store, point: usize) -> Vec<String> {
         store.names(&format!("tally-{point}-"))
     }
 
     fn finished(&self, group: usize) -> usize {
-        self.groups.get(&group).map_or(0, |group| group.moments.count())
+        self.groups.get(&group).map_or(0, |group| group.runs)
     }
 
     /// The runs that `shard` has yet to do, increasing.
@@ -172,16 +195,10 @@ impl Totals {
             .collect()
     }
 
-    /// Each run must be the next of its group.
-    pub fn add(&mut self, experiment: &Experiment, records: impl Iterator<Item = (usize, Vec<f64>)>) {
-        let output_times = &experiment.schedule.output_times;
-        let (at_end, groups) =
-            (experiment.layout.record_length(&output_times[..output_times.len() - 1]), experiment.groups());
-        for (run, record) in records {
-            let group = self.groups.entry(run % groups).or_default();
-            group.drift = group.drift.max((record[at_end] - record[experiment.layout.running()]).abs());
-            group.moments.add(record);
-        }
+    /// Adds the records of finished runs. Each run must be the next of its group.
+    pub fn add(&mut self, experiment: &Experiment, records: impl Iterator<Item = (usize, Record)>) {
+        let groups = experiment.groups();
+        records.for_each(|(run, record)| self.groups.entry(run % groups).or_default().add(record));
     }
 }
 

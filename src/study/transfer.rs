@@ -2,7 +2,7 @@
 //!
 //! One process does this, while none is stepping. Being cut off at any moment does no harm.
 
-use super::saved::{SavedRun, in_progress};
+use super::saved::{SavedRun, StoredRecord, in_progress};
 use super::totals::{Shard, Timing, Totals};
 use super::{Experiment, Store};
 use gjfr_core::error::Result;
@@ -12,16 +12,15 @@ use std::collections::HashSet;
 pub(crate) fn consolidate(store: &Store, experiments: &[Experiment]) -> Result<()> {
     for name in store.names("effort-") {
         for (point, timing) in store.get::<Vec<(usize, Timing)>>(&name)? {
-            let experiment =
-                experiments.get(point).ok_or_else(|| store.damaged(&name, "its points are not this case's"))?;
-            Totals { timings: vec![timing], ..Totals::default() }.add_to(store, point, experiment)?;
+            experiments.get(point).ok_or_else(|| store.damaged(&name, "its points are not this case's"))?;
+            Totals { timings: vec![timing], ..Totals::default() }.add_to(store, point)?;
         }
         store.remove(&name)?;
     }
-    for (point, experiment) in experiments.iter().enumerate() {
+    for point in 0..experiments.len() {
         let names = Totals::own_names(store, point);
         if !names.is_empty() {
-            Totals::default().add_to(store, point, experiment)?;
+            Totals::default().add_to(store, point)?;
             names.iter().try_for_each(|name| store.remove(name))?;
         }
     }
@@ -69,9 +68,13 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
         let mut totals = Totals::load(source, point, old)?;
         let is_same = old.schedule.output_times == new.schedule.output_times || totals.failure.is_some();
         let mut resume = |states, run: usize, step: u64| {
-            let saved = old.saved_run(states, (point, run, step))?;
-            let record = continued_record(old, new, &saved.record, step);
-            new.copy((point, run, step), &SavedRun { record, ..saved }, &mut resumed)
+            let (saved, outputs) = (old.saved(states, (point, run, step))?, old.outputs_until(step));
+            let (progress, mut record) = old.restore(&saved, outputs)?;
+            // Up to this step, the old schedule has all output times of the new one.
+            record.retain_rows(outputs, |output| {
+                new.outputs_until(output.step).last().copied().filter(|own| own.step == output.step)
+            });
+            new.copy(SavedRun { record: StoredRecord::new(progress, &record).encode(), ..saved }, &mut resumed)
         };
         for (run, step) in old.whole_states(&kept, point) {
             let output = new
@@ -80,9 +83,8 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
                 .get(new.schedule.outputs_passed(step) - 1)
                 .filter(|output| output.step == step);
             if is_same || (run == 0 && output.is_some_and(|output| new.keeps_state(output))) {
-                let saved = old.saved(&kept, (point, run, step))?;
-                let saved = if is_same { saved } else { SavedRun { record: Vec::new(), averages: None, ..saved } };
-                old.copy((point, run, step), &saved, &mut log)?;
+                let key = (point, run, step);
+                old.copy(if is_same { old.saved(&kept, key)? } else { old.snapshot(&kept, key)? }, &mut log)?;
             }
             if !is_same
                 && step == old.schedule.steps()
@@ -98,25 +100,8 @@ pub(crate) fn transfer(source: &Store, from: &[Experiment], target: &Store, to: 
         if !is_same {
             totals.groups.clear();
         }
-        totals.add_to(target, point, new)?;
+        totals.add_to(target, point)?;
     }
     log.commit()?;
     resumed.commit()
-}
-
-/// The parts of a record, up to a step, that the new schedule keeps. Up to there, the old schedule has all of its
-/// output times.
-fn continued_record(old: &Experiment, new: &Experiment, mut record: &[f64], step: u64) -> Vec<f64> {
-    let mut kept = record[..old.layout.running()].to_vec();
-    record = &record[old.layout.running()..];
-    for output in &old.schedule.output_times[..old.schedule.outputs_passed(step)] {
-        let same = Some(&new.schedule.output_times[new.schedule.outputs_passed(output.step) - 1])
-            .filter(|same| same.step == output.step);
-        let keeps = same.map_or([0; 3], |same| new.layout.parts(same));
-        for (length, keeps) in old.layout.parts(output).into_iter().zip(keeps) {
-            kept.extend(&record[..keeps.min(length)]);
-            record = &record[length..];
-        }
-    }
-    kept
 }

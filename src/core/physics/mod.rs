@@ -29,7 +29,7 @@ pub use boundary::BoundaryKind;
 pub use boundary_point::{BoundaryPoint, Given};
 pub use burgers::{BurgersFlux, advection, burgers};
 pub use gas::{
-    Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives,
+    Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives, sound_speed,
     viscosity_ratio, viscous_flux, wave_speeds,
 };
 pub use riemann::{GasFlux, rusanov};

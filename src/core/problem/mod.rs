@@ -30,6 +30,7 @@ use crate::mesh::LineMesh;
 use crate::ranks::Ranks;
 use crate::scheme::{Adaptation, Integrator, Scheme, Stabilisation};
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 /// The sizes that a physical quantity may have, in any units. Products of up to six of them are still numbers in f64.
@@ -54,7 +55,7 @@ pub struct Stability {
     pub growth_rate: f64,
     /// The step at a CFL number of one.
     pub crossing_time: f64,
-    /// On a gas's mesh with boundaries, or from a file: the element that sets the limit.
+    /// The element that sets the limit, if a gas's mesh has boundaries or comes from a file.
     pub element: Option<usize>,
 }
 
@@ -81,6 +82,32 @@ impl Stability {
 }
 
 impl Problem {
+    pub fn as_gas(&self) -> Option<&Gas> {
+        if let Self::Gas(gas) = self { Some(gas) } else { None }
+    }
+
+    pub fn as_scalar(&self) -> Option<&Scalar> {
+        if let Self::Scalar(scalar) = self { Some(scalar) } else { None }
+    }
+
+    /// Whether ranks can share the mesh.
+    pub fn can_be_partitioned(&self) -> bool {
+        self.as_gas().is_some()
+    }
+
+    /// The state of this rank's elements, followed by that of its ghosts. All ranks must call it together.
+    pub fn with_ghosts<'a>(&self, state: &'a [f64]) -> Result<Cow<'a, [f64]>> {
+        self.as_gas().map_or(Ok(state.into()), |gas| gas.mesh.with_ghosts(state))
+    }
+
+    /// The linear analysis of the initial data and the boundary values.
+    pub fn initial_stability(&self) -> Result<Stability> {
+        match self {
+            Self::Scalar(scalar) => scalar.stability(),
+            Self::Gas(gas) => gas.stability(gas.extremes),
+        }
+    }
+
     pub fn scheme(&self) -> &Scheme {
         let (Self::Scalar(Scalar { scheme, .. }) | Self::Gas(Gas { scheme, .. })) = self;
         scheme
@@ -130,7 +157,7 @@ impl Problem {
 
     /// The gas, if its source [acts back on itself](Gas::source_has_feedback).
     pub fn with_feedback(&self) -> Option<&Gas> {
-        if let Self::Gas(gas) = self { gas.source_has_feedback().then_some(gas) } else { None }
+        self.as_gas().filter(|gas| gas.source_has_feedback())
     }
 
     /// The time scale of a reaction, or of a source's feedback on the initial state.
@@ -144,7 +171,7 @@ impl Problem {
         }
     }
 
-    /// Those of an interval or a box. Any other mesh has none.
+    /// The axes of an interval or a box. Any other mesh has none.
     pub fn axes(&self) -> &[LineMesh] {
         match self {
             Self::Scalar(scalar) => std::slice::from_ref(&scalar.mesh),
@@ -210,6 +237,18 @@ impl Problem {
     /// The constant that is subtracted from the solution before it is stored.
     pub fn offset(&self) -> f64 {
         if let Self::Scalar(scalar) = self { scalar.bounds.offset } else { 0.0 }
+    }
+
+    /// Sets the [offset](Self::offset) of a problem that has one.
+    pub fn set_offset(&mut self, offset: f64) {
+        if let Self::Scalar(scalar) = self {
+            scalar.bounds.offset = offset;
+        }
+    }
+
+    /// Whether a state can make an [excursion](Self::excursion), and so be spoilt before it blows up.
+    pub fn has_bounds(&self) -> bool {
+        self.as_scalar().is_some()
     }
 
     pub fn initial_state(&self, runs: &[usize]) -> Vec<f64> {

@@ -4,7 +4,6 @@
 //! step. The run moves from tick to tick, so its place is a whole number that states can be stored under.
 
 use super::Span;
-use crate::sort::sort_by;
 use serde::{Deserialize, Serialize};
 
 /// Times closer than this fraction of the run count as equal, and an interval that is this much too long takes no extra
@@ -35,18 +34,18 @@ pub struct Outputs {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OutputTime {
     pub time: f64,
-    /// Since the start.
+    /// The number of steps since the start.
     pub step: u64,
     pub keeps: Outputs,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Schedule {
-    /// From the start to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
+    /// The output times from the start to the end. There are two or more, unless the run was [cut short](Self::until) at its start.
     pub output_times: Vec<OutputTime>,
     /// The step that the case asks for, which is shortened to land on the output times.
     pub max_dt: f64,
-    /// The largest that is taken.
+    /// The largest step that is taken.
     dt: f64,
     history_rows: usize,
 }
@@ -55,7 +54,7 @@ impl Outputs {
     /// What the end of a run keeps.
     pub const ALL: Self = Self { history: true, spectrum: true, snapshot: true };
 
-    /// In the order of the keys `history`, `spectra` and `snapshots`.
+    /// The three flags, in the order of the keys `history`, `spectra` and `snapshots`.
     pub fn flags(self) -> [bool; 3] {
         [self.history, self.spectrum, self.snapshot]
     }
@@ -78,7 +77,7 @@ impl Schedule {
         Self::after(vec![first], run.high, max_dt, longest, requests)
     }
 
-    /// As [`new`](Self::new), after some output times that are already fixed.
+    /// Lays out steps as [`new`](Self::new) does, after some output times that are already fixed.
     fn after(
         mut output_times: Vec<OutputTime>,
         end: f64,
@@ -91,7 +90,7 @@ impl Schedule {
         let mut times: Vec<(f64, Outputs)> =
             requests.into_iter().map(snapped).filter(|request| request.0 <= end).collect();
         times.push((end, Outputs::ALL));
-        sort_by(&mut times, |time| time.0);
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let mut last = output_times.remove(output_times.len() - 1);
         for (time, keeps) in times {
@@ -144,7 +143,7 @@ impl Schedule {
         Self::after(past, end, max_dt, longest, future())
     }
 
-    /// The part of it up to a step, which is then the end.
+    /// The part of the schedule up to a step, which is then the end.
     pub fn until(&self, step: u64) -> Self {
         let earlier = self.output_times.iter().copied().take_while(|output| output.step < step);
         let output_times =
@@ -172,7 +171,7 @@ impl Schedule {
         ROUND_OFF * self.times().size()
     }
 
-    /// From the start to the end.
+    /// The span from the start to the end.
     pub fn times(&self) -> Span {
         Span { low: self.output_times[0].time, high: self.end() }
     }
@@ -206,7 +205,7 @@ impl Schedule {
         self.dt
     }
 
-    /// After so many steps.
+    /// The clock after so many steps.
     pub fn clock(&self, step: u64) -> Clock {
         let next = self.output_times.partition_point(|output| output.step < step).clamp(1, self.output_times.len() - 1);
         let (from, to, dt) = (self.output_times[next - 1], self.output_times[next], self.dt_before(next));

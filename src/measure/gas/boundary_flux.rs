@@ -9,13 +9,13 @@ use itertools::{Itertools, iproduct};
 
 type Conserved = State<f64, 3>;
 
-/// At a flux point.
+/// What passes through a boundary at one flux point.
 pub(super) struct BoundaryFlux {
     /// The state whose physical flux is the inviscid one.
     pub state: Primitives<f64, 3>,
     /// The state that the viscous flux belongs to. It has the velocity of a wall.
     pub common: Primitives<f64, 3>,
-    /// Out of the fluid.
+    /// The viscous flux out of the fluid.
     pub viscous: Conserved,
 }
 
@@ -102,7 +102,7 @@ impl Gradients<'_> {
         gradients
     }
 
-    /// At each flux point of a face, which has this `condition`. The `metrics` are those of its element.
+    /// The flux at each flux point of a face, which has this `condition`. The `metrics` are those of its element.
     pub(super) fn through(
         &self,
         state: &[f64],

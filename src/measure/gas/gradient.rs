@@ -9,16 +9,16 @@ use nalgebra::{DMatrix, Matrix3, Matrix4x3, Vector3};
 
 pub(crate) struct Gradients<'a> {
     pub(super) gas: &'a Gas,
-    /// That of the boundary values.
+    /// The time of the boundary values.
     pub(super) time: f64,
     pub(super) derivative: DMatrix<f64>,
     /// h_L′ and h_R′ as columns.
     pub(super) lift: DMatrix<f64>,
     /// The rows that interpolate to ξ = −1 and to ξ = 1.
     pub(super) to_faces: [DMatrix<f64>; 2],
-    /// Only the fluxes through boundaries follow shock capturing and an adaptive correction, by these three.
+    /// This field and the next two serve only the fluxes through boundaries, which follow shock capturing and adaptation.
     pub(super) indicator: Option<Indicator<'a>>,
-    /// What the second scheme has more in `lift`.
+    /// The second scheme's `lift` less the first's.
     pub(super) change_of_lift: DMatrix<f64>,
     /// θ, if all elements share one and it is known.
     pub(super) global_weight: Option<f64>,
@@ -96,7 +96,7 @@ impl<'a> Gradients<'a> {
         slopes
     }
 
-    /// At each point of an element, the gradients of ρ, ρu, ρv and ρw as rows.
+    /// The gradients of ρ, ρu, ρv and ρw as rows, at each point of an element.
     fn of_flow(&self, state: &[f64], element: usize) -> Vec<Matrix4x3<f64>> {
         let (gas, points) = (self.gas, self.gas.element_points());
         let mut gradients = vec![Matrix4x3::zeros(); points];

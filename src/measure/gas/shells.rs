@@ -4,10 +4,10 @@
 use gjfr_core::basis::spherical_bessel;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::LineMesh;
-use gjfr_core::parallel;
 use gjfr_core::problem::Gas;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -22,8 +22,8 @@ fn longest_side(gas: &Gas) -> f64 {
     gas.mesh.axes().iter().map(LineMesh::length).fold(0.0, f64::max)
 }
 
-/// As far as the best-resolved axis carries waves. Only a periodic box has a spectrum.
-pub(super) fn count(gas: &Gas) -> usize {
+/// The number of shells, which reach as far as the best-resolved axis carries waves. Only a periodic box has a spectrum.
+pub(in crate::measure) fn count(gas: &Gas) -> usize {
     if !gas.mesh.is_periodic_box() {
         return 0;
     }
@@ -53,16 +53,16 @@ where
     Complex64: std::ops::Mul<T, Output = Complex64>,
 {
     let mut sums = vec![Complex64::ZERO; rows.len() * (values.len() / rows[0].len())];
-    parallel::for_chunks(&mut sums, values.len() / rows[0].len(), 1, |index, sums| {
-        for (sum, line) in sums.iter_mut().zip(values.chunks_exact(rows[index].len())) {
-            *sum = rows[index].iter().zip(line).map(|(&w, &v)| w * v).sum();
+    sums.par_chunks_mut(values.len() / rows[0].len()).zip(rows).for_each(|(sums, row)| {
+        for (sum, line) in sums.iter_mut().zip(values.chunks_exact(row.len())) {
+            *sum = row.iter().zip(line).map(|(&w, &v)| w * v).sum();
         }
     });
     sums
 }
 
 /// E(k) for k = 1, 2, …: the sum of |v̂|²/2 over k − ½ ≤ |**k**| < k + ½.
-pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Result<Vec<f64>> {
+pub(in crate::measure) fn spectrum(gas: &Gas, state: &[f64]) -> Result<Vec<f64>> {
     let (shells, to_modes, axes) = (count(gas), gas.scheme.solution_points().to_modes, gas.mesh.axes());
     let unit = |axis: &LineMesh| longest_side(gas) / axis.length();
     // The velocity is real, so half the waves along the first axis stand for all.
@@ -73,7 +73,7 @@ pub(super) fn spectrum(gas: &Gas, state: &[f64]) -> Result<Vec<f64>> {
     let waves = axes.iter().enumerate().map(waves).collect_vec();
     let rows = itertools::izip!(axes, gas.grid_indices(), &waves)
         .map(|(axis, elements, waves)| {
-            parallel::map(waves.clone().count(), &|i| weights(axis, &elements, &to_modes, waves.start() + i as i64))
+            waves.clone().into_par_iter().map(|waves| weights(axis, &elements, &to_modes, waves)).collect::<Vec<_>>()
         })
         .collect_vec();
 

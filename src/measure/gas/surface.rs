@@ -2,22 +2,26 @@
 
 use super::Gradients;
 use super::boundary_flux::BoundaryFlux;
+use crate::measure::monitor::Sample;
 use gjfr_core::basis::grid_indices;
+use gjfr_core::error::Result;
 use gjfr_core::mesh::{Face, outward};
-use gjfr_core::parallel;
 use gjfr_core::physics::{Normal, State};
 use gjfr_core::problem::{Condition, Gas};
-use itertools::izip;
+use itertools::{Itertools, izip};
 use nalgebra::Vector3;
+use rayon::prelude::*;
+use std::cell::OnceCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 /// A flux point on a boundary.
 #[derive(Clone, Copy)]
 pub(crate) struct SurfacePoint {
     pub position: Vector3<f64>,
-    /// Of unit length, and out of the fluid.
+    /// The unit normal out of the fluid.
     pub normal: Vector3<f64>,
-    /// That it stands for; in two dimensions, a length.
+    /// The area that the point stands for. In two dimensions it is a length.
     pub area: f64,
     pub pressure: f64,
     /// −τ·n, the viscous force on a unit area of the wall.
@@ -63,7 +67,7 @@ pub(crate) fn surface_points(gradients: &Gradients<'_>, state: &[f64], faces: &[
         };
         izip!(0.., gas.mesh.positions_on(element, side, &rule.points), fluxes).map(at_point).collect::<Vec<_>>()
     };
-    parallel::map(faces.len(), &|face| on_face(faces[face])).concat()
+    faces.par_iter().flat_map_iter(|&face| on_face(face)).collect()
 }
 
 /// The axes that a force has, and those that a moment has.
@@ -73,7 +77,7 @@ fn axes(dimensions: usize) -> [Range<usize>; 2] {
 
 /// The history's columns for a boundary, in four parts: the force and the moment; their pressure part; their viscous part;
 /// and the flows of energy and, through an open boundary, of mass and momentum.
-pub(crate) fn surface_columns(gas: &Gas, boundary: usize) -> [Vec<String>; 4] {
+pub(in crate::measure) fn surface_columns(gas: &Gas, boundary: usize) -> [Vec<String>; 4] {
     let (Condition { name, kind, .. }, dimensions) = (&gas.boundaries[boundary], gas.dimensions());
     let vector =
         |quantity: String, axes: Range<usize>| axes.map(move |axis| format!("{quantity}_{}", ["x", "y", "z"][axis]));
@@ -90,7 +94,7 @@ pub(crate) fn surface_columns(gas: &Gas, boundary: usize) -> [Vec<String>; 4] {
 }
 
 /// The values of those columns, from the boundary's `points`.
-pub(super) fn totals(gas: &Gas, boundary: usize, points: &[SurfacePoint]) -> Vec<f64> {
+fn totals(gas: &Gas, boundary: usize, points: &[SurfacePoint]) -> Vec<f64> {
     let (centre, dimensions) = (Vector3::from(gas.monitors.moment_centre), gas.dimensions());
     let over_area = |value: fn(&SurfacePoint) -> f64| points.iter().map(|point| value(point) * point.area).sum();
     let mut flows = vec![over_area(|point| point.heat), over_area(|point| point.work)];
@@ -107,4 +111,63 @@ pub(super) fn totals(gas: &Gas, boundary: usize, points: &[SurfacePoint]) -> Vec
     };
     let (pressure, viscous) = (integrate(|point| point.normal * point.pressure), integrate(|point| point.stress));
     [pressure.iter().zip(&viscous).map(|(a, b)| a + b).collect(), pressure, viscous, flows].concat()
+}
+
+/// What the scheme passes through the surfaces of a gas in one sample.
+pub(in crate::measure) struct Loads {
+    /// This rank's points on each boundary in `forces` and, once averages have begun, on each other wall.
+    pub points: Vec<Vec<SurfacePoint>>,
+    /// The values of the columns of all forces, on the whole mesh.
+    pub totals: Vec<f64>,
+}
+
+/// Measures the [surfaces](Gas::surfaces) of a gas. All ranks must use it together.
+pub(in crate::measure) struct Surfaces<'a> {
+    gas: &'a Gas,
+    faces: OnceCell<Vec<Vec<(usize, usize)>>>,
+}
+
+impl<'a> Surfaces<'a> {
+    pub fn new(gas: &'a Gas) -> Self {
+        Self { gas, faces: OnceCell::new() }
+    }
+
+    /// The faces of each surface.
+    fn faces(&self) -> &[Vec<(usize, usize)>] {
+        self.faces.get_or_init(|| {
+            let mut faces = self.gas.faces_by_boundary();
+            self.gas.surfaces().into_iter().map(|boundary| std::mem::take(&mut faces[boundary])).collect()
+        })
+    }
+
+    pub fn loads(&self, sample: &Sample<'_>) -> Result<Rc<Loads>> {
+        let (gas, forces, faces) = (self.gas, &self.gas.monitors.forces, self.faces());
+        sample.shared(|| {
+            let global_weight = if gas.second_scheme().is_none() { gas.mean_weight(sample.state)? } else { None };
+            let gradients = Gradients { global_weight, ..Gradients::new(gas, sample.time) };
+            let needed = if gas.monitors.averages(sample.time) { faces } else { &faces[..forces.len()] };
+            let points = needed.iter().map(|faces| surface_points(&gradients, sample.state, faces)).collect_vec();
+            let own = forces.iter().zip(&points).flat_map(|(&boundary, points)| totals(gas, boundary, points));
+            Ok(Loads { totals: gas.mesh.ranks().sum(own.collect())?, points })
+        })
+    }
+
+    /// The pressure and the stress at all points of the whole mesh's surfaces, in their order. Other ranks get none.
+    pub fn stresses_for_leader(&self, loads: &Loads) -> Result<Vec<[f64; 4]>> {
+        let (mesh, mut own) = (&self.gas.mesh, Vec::new());
+        let flux_points = self.gas.element_points() / self.gas.scheme.size();
+        for (surface, (faces, points)) in self.faces().iter().zip(&loads.points).enumerate() {
+            for (&(element, side), points) in faces.iter().zip(points.chunks(flux_points)) {
+                let values = points.iter().map(|at| [at.pressure, at.stress.x, at.stress.y, at.stress.z]);
+                own.push(([surface, mesh.number(element), side], values.collect_vec()));
+            }
+        }
+        Ok(mesh
+            .ranks()
+            .gather(own)?
+            .into_iter()
+            .sorted_unstable_by_key(|face| face.0)
+            .flat_map(|face| face.1)
+            .collect())
+    }
 }

@@ -5,10 +5,9 @@
 //! The trapezoidal rule converges faster than any power on such an integrand, once it resolves its narrowest peak.
 
 use super::spectrum::twice_squared;
-use crate::measure::fft;
-use gjfr_core::parallel;
 use gjfr_core::problem::{Initial, Scalar};
-use rustfft::FftDirection;
+use rayon::prelude::*;
+use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -29,7 +28,7 @@ pub(crate) struct ColeHopf {
 }
 
 impl ColeHopf {
-    /// For one run. The error continues the sentence "the Cole–Hopf solution …".
+    /// The solution for one run. The error continues the sentence "the Cole–Hopf solution …".
     pub fn new(problem: &Scalar, run: usize) -> Result<Self, &'static str> {
         let (mean, waves) = match &problem.initial {
             Initial::Turbulence(field) => (field.mean, field.waves(run)),
@@ -94,7 +93,7 @@ impl ColeHopf {
             self.mean + moment / (total * time)
         };
         let mut values = positions.to_vec();
-        parallel::for_chunks(&mut values, 256, 1, |_, chunk| {
+        values.par_chunks_mut(256).for_each(|chunk| {
             let mut scratch = Vec::new();
             chunk.iter_mut().for_each(|x| *x = value(&mut scratch, &*x));
         });
@@ -117,7 +116,7 @@ impl ColeHopf {
         for (k, wave) in (1..).zip(&self.waves) {
             values[k] = wave / Complex64::new(0.0, TAU * k as f64 / self.length);
         }
-        fft::plan(count, FftDirection::Inverse).process(&mut values);
+        FftPlanner::new().plan_fft_inverse(count).process(&mut values);
         values.into_iter().map(|value| value.re).collect()
     }
 }
@@ -126,7 +125,7 @@ impl ColeHopf {
 fn coefficients(samples: &[f64], level: f64) -> Vec<Complex64> {
     let mut values: Vec<Complex64> =
         samples.iter().map(|value| ((value - level) / samples.len() as f64).into()).collect();
-    fft::plan(values.len(), FftDirection::Forward).process(&mut values);
+    FftPlanner::new().plan_fft_forward(values.len()).process(&mut values);
     values
 }
 

@@ -4,13 +4,12 @@
 //! |û_k| = |Σₙ (−i)ⁿ jₙ(πk/N) Cₙ(k mod N)| / N, with Cₙ the discrete transform of that mode across the elements.
 //! On unequal elements the sum is taken directly.
 
-use crate::measure::fft;
 use gjfr_core::basis::spherical_bessel;
 use gjfr_core::mesh::LineMesh;
-use gjfr_core::parallel;
 use gjfr_core::scheme::MAX_SIZE;
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftDirection};
+use rustfft::{Fft, FftPlanner};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -20,10 +19,10 @@ const RUNS_AT_ONCE: usize = 32;
 /// Elements × wavenumbers of a direct sum, which takes about a second.
 const DIRECT_TERMS: usize = 10_000_000;
 
-pub(super) struct SpectrumPlan<'a> {
+pub(in crate::measure) struct SpectrumPlan<'a> {
     mesh: &'a LineMesh,
     size: usize,
-    /// For equal elements.
+    /// The transform across the elements, if they are equal.
     fft: Option<Arc<dyn Fft<f64>>>,
 }
 
@@ -35,7 +34,7 @@ pub(super) fn twice_squared(coefficient: Complex64) -> f64 {
 impl<'a> SpectrumPlan<'a> {
     /// `size` is the number of modes in an element.
     pub fn new(mesh: &'a LineMesh, size: usize) -> Self {
-        Self { mesh, size, fft: mesh.nodes.is_none().then(|| fft::plan(mesh.elements, FftDirection::Forward)) }
+        Self { mesh, size, fft: mesh.nodes.is_none().then(|| FftPlanner::new().plan_fft_forward(mesh.elements)) }
     }
 
     /// Half the number of points, or fewer on a large mesh of unequal elements.
@@ -53,11 +52,10 @@ impl<'a> SpectrumPlan<'a> {
             let runs = state.len() / points;
             (0..runs).map(|run| by_wavenumber[run..].iter().step_by(runs).copied().collect()).collect::<Vec<Vec<f64>>>()
         };
-        let groups: Vec<&[f64]> = state.chunks(RUNS_AT_ONCE * points).collect();
-        parallel::map(groups.len(), &|index| together(groups[index])).into_iter().flatten().collect()
+        state.par_chunks(RUNS_AT_ONCE * points).flat_map_iter(together).collect()
     }
 
-    /// By wavenumber and run.
+    /// E(k) by wavenumber and run, from direct sums.
     fn summed(&self, state: &[f64]) -> Vec<f64> {
         let Self { mesh, size, .. } = *self;
         let at_wavenumber = |k: usize| {
@@ -78,10 +76,10 @@ impl<'a> SpectrumPlan<'a> {
             }
             sums.into_iter().map(twice_squared)
         };
-        parallel::map(Self::modes(mesh, size), &|index| Vec::from_iter(at_wavenumber(index + 1))).concat()
+        (1..Self::modes(mesh, size) + 1).into_par_iter().flat_map_iter(at_wavenumber).collect()
     }
 
-    /// By wavenumber and run.
+    /// E(k) by wavenumber and run, from the fast transform.
     fn transformed(&self, fft: &dyn Fft<f64>, state: &[f64]) -> Vec<f64> {
         let (elements, size) = (self.mesh.elements, self.size);
         let (points, runs) = (elements * size, state.len() / (elements * size));
@@ -93,7 +91,7 @@ impl<'a> SpectrumPlan<'a> {
         fft.process(&mut transforms);
 
         let mut by_wavenumber = vec![0.0; points / 2 * runs];
-        parallel::for_chunks(&mut by_wavenumber, runs, parallel::CHEAP_ITEMS, |index, energies| {
+        by_wavenumber.par_chunks_mut(runs).enumerate().with_min_len(1024).for_each(|(index, energies)| {
             let k = index + 1;
             let bessel = &mut [0.0; MAX_SIZE][..size];
             spherical_bessel(PI * k as f64 / elements as f64, bessel);

@@ -51,7 +51,7 @@ impl Image {
         writer.finish().map(|()| bytes)
     }
 
-    /// On a white page, with its top left corner and its size there.
+    /// The image on a white page, with its top left corner and its size there.
     pub(super) fn svg(&self, [x, y]: [f64; 2], [width, height]: [f64; 2]) -> String {
         let data = base64::engine::general_purpose::STANDARD.encode(self.png().expect("the pixels fill the size"));
         format!(

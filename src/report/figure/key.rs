@@ -7,7 +7,7 @@ use kuva::plot::ColorMap;
 use kuva::plot::scatter::MarkerShape;
 use kuva::render::render_utils::generate_ticks;
 
-/// In pixels: a legend's row, its sample of a line, and about a letter of its text.
+/// The sizes in pixels of a legend's row, of its sample of a line, and roughly of a letter.
 const ROW: f64 = 22.0;
 const SAMPLE: f64 = 54.0;
 const LETTER: f64 = 7.2;
@@ -15,7 +15,7 @@ const LETTER: f64 = 7.2;
 /// What a colour bar adds to a figure's width.
 pub(super) const BAR_WIDTH: f64 = 112.0;
 
-/// For cells below a map's floor, and for those that have no value.
+/// The colours of cells below a map's floor, and of cells that have no value.
 pub(super) const BELOW_FLOOR: &str = "#ffffff";
 pub(super) const NO_VALUE: &str = "url(#hatched)";
 

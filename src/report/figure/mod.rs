@@ -37,7 +37,7 @@ pub(crate) struct Figure {
     points: Vec<(f64, f64)>,
     labels: Vec<TextAnnotation>,
     legend: Vec<(String, Sample)>,
-    /// With its label and its range.
+    /// The colour bar's label and range, if the figure has one.
     colour_bar: Option<(String, [f64; 2])>,
     title: Option<String>,
     equal_scales: bool,

@@ -4,8 +4,8 @@ use crate::case::SchemeGrid;
 use crate::report::curves::Points;
 use gjfr_core::analysis::{Analysis, STABLE_GROWTH};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
 use gjfr_core::text::significant;
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// More figures than this cannot be found on one page, nor more curves of dispersion in one figure.
@@ -22,7 +22,8 @@ pub(super) fn measure_all<T: Send>(
 ) -> Result<Vec<T>> {
     let (count, done) = (schemes.subjects.len(), AtomicUsize::new(0));
     let count_done = |_: &T| (schemes.progress)((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
-    let results = parallel::map(count, &|point| measure(&schemes.analysis(point)?).inspect(count_done));
+    let results: Vec<_> =
+        (0..count).into_par_iter().map(|point| measure(&schemes.analysis(point)?).inspect(count_done)).collect();
     results.into_iter().collect()
 }
 

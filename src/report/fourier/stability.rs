@@ -10,7 +10,6 @@ use gjfr_core::analysis::{Analysis, STABLE_GROWTH};
 use gjfr_core::basis::Jacobi;
 use gjfr_core::error::Result;
 use gjfr_core::scheme::{Family, iota_crit};
-use gjfr_core::sort::sorted_by;
 use gjfr_core::text::significant;
 use itertools::Itertools;
 
@@ -20,7 +19,7 @@ pub(crate) fn stability(schemes: &SchemeGrid, stem: &str) -> Result<(Section, Ve
     let numeric =
         schemes.sweep_points.varying().into_iter().filter(|&axis| axes[axis].is_range && axes[axis].key != "order");
     let plane =
-        sorted_by(numeric, |&axis| -(axes[axis].values.len() as f64)).into_iter().take(2).sorted().collect_array::<2>();
+        numeric.sorted_by_key(|&axis| std::cmp::Reverse(axes[axis].values.len())).take(2).sorted().collect_array::<2>();
     let maps = plane.map(|plane| schemes.sweep_points.groups(&plane)).unwrap_or_default();
     check_count(maps.len())?;
 

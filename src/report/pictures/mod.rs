@@ -4,15 +4,16 @@ mod shocks;
 mod view;
 
 use super::excerpt::{Element, map_elements};
-use super::fields::{AVERAGE, paraview_file};
+use super::fields::{AVERAGE, paraview_file, tracer_figures};
 use super::figure::{BLACK, Figure, Image, Pen, VERMILION};
 use super::outline::{Segment, chains, cut, edge};
 use super::page::Captioned;
-use crate::measure::{Averages, Gradients};
+use crate::measure::{Averages, Gradients, mach_number};
 use crate::{BlowUp, Results};
 use gjfr_core::basis::along_each_axis;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::{Bounds, Polynomial};
+use gjfr_core::physics::primitives;
 use gjfr_core::problem::{Gas, linear_interpolation};
 use gjfr_core::text::brief;
 use itertools::Itertools;
@@ -35,9 +36,9 @@ pub(super) struct Scene<'a> {
     gas: &'a Gas,
     plane: Plane,
     domain: Bounds,
-    /// Of the boundaries with forces, or else of the walls, if they are small against the domain.
+    /// The bounds of the boundaries with forces, or else of the walls, if they are small against the domain.
     body: Option<Bounds>,
-    /// For each boundary, its lines in the plane, parted by NaN.
+    /// Each boundary's lines in the plane, parted by NaN.
     outlines: Vec<Vec<(f64, f64)>>,
 }
 
@@ -55,7 +56,7 @@ fn spanwise_axis(gas: &Gas, faces: &[(usize, usize)]) -> usize {
     [2, 1, 0].into_iter().find(|&axis| facing[axis] <= facing.min() + 0.05 * facing.max()).unwrap_or(2)
 }
 
-/// Without the rarest values, so that a singular corner does not take all the colours. A signed range is symmetric.
+/// The range of the values without the rarest, so that a singular corner does not take all the colours. A signed range is symmetric.
 fn colour_range(values: &[f64], is_signed: bool) -> [f64; 2] {
     let mut sample = values.iter().step_by(7).copied().filter(|value| value.is_finite()).collect_vec();
     sample.sort_by(f64::total_cmp);
@@ -126,7 +127,7 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// Of the whole mesh, and of its part near the body.
+    /// Pictures of the whole mesh, and of its part near the body.
     pub fn mesh_pictures(&self) -> Vec<Captioned> {
         let whole =
             self.mesh_picture(self.domain).captioned(NAMES[0], "The mesh as it is solved on, with its boundaries.");
@@ -177,7 +178,7 @@ impl<'a> Scene<'a> {
         figure
     }
 
-    /// At each pixel, three quantities that `values` gives at an element's solution points. Outside the mesh they are NaN.
+    /// Three quantities at each pixel, from their `values` at an element's solution points. Outside the mesh they are NaN.
     fn sample(
         &self,
         view: &View,
@@ -207,7 +208,7 @@ impl<'a> Scene<'a> {
         Ok(sampled)
     }
 
-    /// Of the flow near the body, and of any blow-up.
+    /// The view of the flow near the body, and of any blow-up.
     fn flow_view(&self, columns: usize) -> View {
         let blow_up = self.results.blow_up.as_ref();
         let place = blow_up.map(|blow_up| Vector3::from_fn(|axis, _| blow_up.centre.get(axis).copied().unwrap_or(0.0)));
@@ -215,7 +216,7 @@ impl<'a> Scene<'a> {
         View::new(&self.gas.mesh, self.plane, wanted, columns)
     }
 
-    /// With the walls drawn over it.
+    /// A picture of the flow, with the walls drawn over it.
     fn flow_figure(&self, view: &View, image: Image, when: &str) -> Figure {
         let mut figure = view.figure(image);
         for boundary in self.gas.surfaces() {
@@ -228,7 +229,7 @@ impl<'a> Scene<'a> {
         figure
     }
 
-    /// The Mach number, the pressure and the vorticity at the end, and any mean speed.
+    /// The Mach number, the pressure, the vorticity and the tracers at the end, and any mean speed.
     pub fn flow_pictures(&self) -> Result<Vec<Captioned>> {
         let (gas, end) = (self.gas, self.results.experiment().schedule.end());
         let blow_up = self.results.blow_up.as_ref();
@@ -238,12 +239,13 @@ impl<'a> Scene<'a> {
         };
 
         let sampled = self.sample(&view, false, &|element| {
-            let primitives = gas.primitives(element.values());
             let at_point = |(point, gradient)| {
-                let flow = gas.state_at(&primitives, point);
-                let mach =
-                    Vector3::from(flow.momentum.0).norm() / (gas.fluid.gamma * flow.energy / flow.density).sqrt();
-                Vector3::new(mach, flow.energy, Gradients::curl(&gradient)[self.plane.axes[2]])
+                let pressure = primitives(gas.fluid, gas.state_at(element.values(), point)).pressure;
+                Vector3::new(
+                    mach_number(gas, element.values(), point),
+                    pressure,
+                    Gradients::curl(&gradient)[self.plane.axes[2]],
+                )
             };
             element.gradients.of_velocity(element.state, element.number).into_iter().enumerate().map(at_point).collect()
         })?;
@@ -260,7 +262,21 @@ impl<'a> Scene<'a> {
             let figure = picture(values, label, index == 2, &format!("t = {}", brief(end)));
             pictures.push(figure.captioned(NAMES[2 + index], format!("The {label} {when}.{more}")));
         }
-        if let Some(averages) = Averages::new(gas, &self.results.outcome.running, &[]) {
+        for (file, tracer, variable) in
+            itertools::izip!(tracer_figures(gas), &gas.tracers, gas.system().tracer_variables())
+        {
+            let concentration = |element: &Element<'_>| {
+                let values = gas.primitives(element.values());
+                values[variable * gas.element_points()..][..gas.element_points()]
+                    .iter()
+                    .map(|&c| Vector3::repeat(c))
+                    .collect()
+            };
+            let values = self.sample(&view, false, &concentration)?.iter().map(|value| value.x).collect();
+            let figure = picture(values, &tracer.name, false, &format!("t = {}", brief(end)));
+            pictures.push(figure.captioned(file, format!("The concentration of {} {when}.", tracer.name)));
+        }
+        if let Some(averages) = Averages::new(gas, &self.results.outcome.record, &[]) {
             let velocity = |element: &Element<'_>| {
                 let mean = element.averages.map_or(&[][..], |averages| averages.mean(element.number));
                 (0..gas.element_points()).map(|point| gas.state_at(mean, point).momentum.0.into()).collect()

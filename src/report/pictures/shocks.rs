@@ -32,7 +32,7 @@ fn gradient_sizes(densities: &[f64], [columns, rows]: [usize; 2], reach: usize) 
 }
 
 impl Scene<'_> {
-    /// None without shock capturing.
+    /// The two pictures, if the run has shock capturing.
     pub fn shock_pictures(&self) -> Result<Vec<Captioned>> {
         let gas = self.gas;
         let Some(indicator) = gas.indicator() else { return Ok(Vec::new()) };

@@ -2,8 +2,8 @@
 
 use crate::report::figure::{Axis, Figure, Image};
 use gjfr_core::mesh::{Bounds, Mesh};
-use gjfr_core::parallel;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 /// A picture's height lies between these shares of its width.
 const SHAPES: [f64; 2] = [0.25, 0.9];
@@ -47,10 +47,8 @@ impl View {
         (bounds.low[normal], bounds.high[normal]) = (plane.level, plane.level);
 
         let empty = Self { plane, bounds, size: [columns, rows as usize], elements: Vec::new() };
-        let parts = parallel::map_ranges(mesh.elements(), &|range| {
-            range.filter_map(|element| empty.cover(mesh, element)).collect::<Vec<_>>()
-        });
-        Self { elements: parts.into_iter().flatten().collect(), ..empty }
+        let elements = (0..mesh.elements()).into_par_iter().filter_map(|element| empty.cover(mesh, element)).collect();
+        Self { elements, ..empty }
     }
 
     fn cover(&self, mesh: &Mesh, element: usize) -> Option<Covered> {

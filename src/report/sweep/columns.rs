@@ -1,10 +1,9 @@
 //! The numbers that a sweep gives for each of its points.
 
 use crate::case::SweepPoints;
-use crate::measure::{ERRORS, Estimate, Metrics};
+use crate::measure::{ColumnGroup, ERRORS, Estimate, Metrics, Role, column_groups};
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
-use crate::study::{MonitorGroup, monitor_groups};
 use crate::{Case, Results, SweepResults};
 use gjfr_core::problem::Problem;
 use gjfr_core::text::file_names;
@@ -29,11 +28,11 @@ pub(super) const HEADLINES: [&str; 11] = [
 pub(super) struct Column {
     pub name: String,
     pub label: String,
-    /// Of its figure.
+    /// The caption of its figure.
     pub caption: String,
     pub values: Vec<f64>,
     pub intervals: Option<Vec<[f64; 2]>>,
-    /// That of its figure, without an extension, if it has one.
+    /// The file of its figure, without an extension, if it has one.
     pub file: Option<String>,
 }
 
@@ -61,7 +60,7 @@ fn column(
 pub(super) fn drawn_monitors(case: &Case) -> Vec<(String, String)> {
     const MOST: usize = 5;
     let Problem::Gas(gas) = &case.points[0].experiment.problem else { return Vec::new() };
-    let of_group = |group: &MonitorGroup<'_>| {
+    let of_group = |group: &ColumnGroup<'_>| {
         let vector = group.columns[group.vector.clone()].iter();
         match gas.monitors.average_from {
             None => vector.cloned().collect_vec(),
@@ -72,7 +71,7 @@ pub(super) fn drawn_monitors(case: &Case) -> Vec<(String, String)> {
         }
     };
     let names =
-        monitor_groups(gas).iter().flat_map(of_group).take(MOST + 2 * gas.dimensions().saturating_sub(2)).collect_vec();
+        column_groups(gas).iter().flat_map(of_group).take(MOST + 2 * gas.dimensions().saturating_sub(2)).collect_vec();
     let files = file_names("sweep", names.iter().map(String::as_str));
     names.into_iter().zip(files).collect()
 }
@@ -96,16 +95,16 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
         planned("dt", taken().map(|(e, results)| results.map_or(e.dt(), Results::dt)).collect()),
         planned("cfl_limit", experiments().map(|e| e.stability.dt_limit / e.stability.crossing_time).collect()),
     ];
-    for name in experiments().flat_map(|e| e.layout.integrals().split_off(e.layout.conserved)).unique() {
+    for name in experiments().flat_map(|e| e.layout.result_columns()).unique() {
         let errors = column(sweep, name, &in_words(name), true, |results| results.last(name));
         let orders = observed_orders(sweep, sweep_points, &errors).filter(|_| ERRORS.contains(&name));
         columns.extend([Some(errors), orders].into_iter().flatten());
     }
     let drawn = drawn_monitors(&sweep.case);
     let finished = sweep.points.iter().filter_map(|point| point.results.as_ref().ok());
-    let statistics = finished.flat_map(|results| &results.outcome.statistics).map(|statistic| &statistic.0);
-    for name in experiments().flat_map(|e| &e.layout.monitors).chain(statistics).unique() {
-        let file = drawn.iter().find(|drawn| drawn.0 == *name).map(|drawn| drawn.1.clone());
+    let statistics = finished.flat_map(|results| &results.outcome.statistics).map(|statistic| statistic.0.as_str());
+    for name in experiments().flat_map(|e| e.layout.columns(|role| role == Role::Signal)).chain(statistics).unique() {
+        let file = drawn.iter().find(|drawn| drawn.0 == name).map(|drawn| drawn.1.clone());
         let values = column(sweep, name, name, false, |results| results.statistic(name).or_else(|| results.last(name)));
         columns.push(Column { file, caption: format!("Each point's {name}."), ..values });
     }
@@ -117,7 +116,7 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
             ..distances
         });
     }
-    if experiments().any(|experiment| experiment.layout.exact_modes > 0) {
+    if experiments().any(|experiment| experiment.layout.has_exact_spectrum()) {
         let limits = column(sweep, "k_1db", "within 1 dB of the truth up to k", true, |results| results.outcome.k_1db);
         let caption = "The wavenumber up to which the spectrum is within 1 dB of the exact one.".into();
         columns.push(Column { caption, ..limits });

@@ -8,7 +8,6 @@ use crate::report::figure::{Axis, Figure, Pen};
 use crate::report::history::{self, in_words};
 use crate::report::page::Captioned;
 use crate::report::spectra::by_wavenumber;
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
 
 /// Curves of different points that share a figure, at most.
@@ -44,7 +43,7 @@ pub(super) fn figures(sweep: &SweepResults, points: &Points<'_>, columns: &[Colu
     let drawn = columns
         .iter()
         .filter(|column| column.file.is_some() && column.values.iter().any(|&value| value.is_finite() && value != 0.0));
-    sorted_by(drawn, |column| rank(column) as f64).into_iter().filter_map(draw).chain(overlays(sweep, points)).collect()
+    drawn.sorted_by_key(|column| rank(column)).filter_map(draw).chain(overlays(sweep, points)).collect()
 }
 
 /// The spectra and the histories of the points side by side.
@@ -85,7 +84,7 @@ fn overlays(sweep: &SweepResults, points: &Points<'_>) -> Vec<Captioned> {
             "The smoothed compensated spectra, from the plateau on.".into(),
         ));
     }
-    for column in history::evolving(first).into_iter().filter(|_| first.outcome.history.len() > 2) {
+    for column in history::evolving(first).into_iter().filter(|_| first.outcome.history.times.len() > 2) {
         let end = shown.iter().map(|(_, results)| results.experiment().schedule.end()).fold(0.0, f64::max);
         let mut figure = history::axes(first, column, end);
         pens().for_each(|(name, pen, results)| figure.line(name, pen, results.history(column).unwrap_or_default()));

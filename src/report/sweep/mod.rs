@@ -15,22 +15,22 @@ use crate::{Case, Results, SweepResults};
 use columns::{HEADLINES, columns, drawn_monitors};
 use figures::figures;
 use gjfr_core::error::Result;
-use gjfr_core::parallel;
 use gjfr_core::text::{counted, significant};
 use itertools::Itertools;
+use rayon::prelude::*;
 use serde_json::json;
 
 pub(crate) fn point_folder(case: &Case, index: usize) -> String {
     format!("points/{index:0digits$}", digits = (case.points.len() - 1).to_string().len())
 }
 
-/// Those at the top of the folder.
+/// The files at the top of the folder.
 pub(super) fn planned_files(case: &Case) -> Vec<String> {
     let experiments = || case.points.iter().map(|point| &point.experiment);
-    let columns = experiments().flat_map(|e| e.layout.integrals().split_off(e.layout.conserved)).unique();
+    let columns = experiments().flat_map(|e| e.layout.result_columns()).unique();
     let of_columns = columns.flat_map(|name| [name.into(), format!("{name}-history"), name.replace("error", "order")]);
     let distances = experiments().flat_map(|e| &e.references).map(|reference| format!("{}_distance", reference.column));
-    let has_metrics = experiments().any(|e| e.windows.plateau.is_some() || e.layout.exact_modes > 0);
+    let has_metrics = experiments().any(|e| e.windows.plateau.is_some() || e.layout.has_exact_spectrum());
     let metrics = Metrics::<Estimate>::NAMES
         .into_iter()
         .chain(["raw_q", "k_1db", "spectrum_distance", "compensated"])
@@ -38,7 +38,7 @@ pub(super) fn planned_files(case: &Case) -> Vec<String> {
     let monitors = drawn_monitors(case).into_iter().map(|drawn| drawn.1);
     let figures =
         itertools::chain!(of_columns, distances, monitors, metrics.chain(["cfl_limit"]).map(String::from)).unique();
-    let spectrum = experiments().any(|e| e.layout.modes > 0).then_some("spectrum.csv");
+    let spectrum = experiments().any(|e| e.layout.modes() > 0).then_some("spectrum.csv");
     let others =
         ["case.toml", "summary.json", "sweep.csv", "report.html"].into_iter().chain(spectrum).map(String::from);
     others.chain(figures.map(|name| format!("{name}.svg"))).collect()
@@ -52,13 +52,12 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
         sweep_points,
         schemes: sweep.case.points.iter().map(|point| point.experiment.problem.scheme()).collect(),
     };
-    let written = parallel::map(sweep.points.len(), &|index| {
-        let point = &sweep.points[index];
+    let written = sweep.points.par_iter().enumerate().map(|(index, point)| {
         let folder = folder.subfolder(&point_folder(&sweep.case, index));
         point.results.iter().try_for_each(|results| write_data(results, &folder))?;
         point.partial.iter().try_for_each(|results| write_results(results, &folder))
     });
-    written.into_iter().collect::<Result<()>>()?;
+    written.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
 
     let columns = columns(sweep, sweep_points);
     let status = |point: usize| if sweep.points[point].results.is_ok() { FINISHED } else { BLEW_UP }.to_string();
@@ -82,7 +81,7 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
                 .for_each(|((k, energy), error)| spectra.row(&[], [k, energy, error, point as f64]));
         }
     }
-    let has_spectra = sweep.case.points.iter().any(|point| point.experiment.layout.modes > 0);
+    let has_spectra = sweep.case.points.iter().any(|point| point.experiment.layout.modes() > 0);
 
     let headlines = drawn_monitors(&sweep.case).into_iter().map(|drawn| drawn.0).chain(HEADLINES.map(String::from));
     let shown = headlines.filter_map(|name| columns.iter().find(|column| column.name == name)).collect_vec();

@@ -2,7 +2,7 @@
 
 use super::Engine;
 use crate::backend::BlowUpSite;
-use crate::measure::{Diagnostics, Measured};
+use crate::measure::MonitorSet;
 use crate::study::batches::ActiveRuns;
 use crate::study::failure::{Sample, investigate};
 use crate::study::totals::{Failure, Totals};
@@ -27,21 +27,21 @@ impl Engine<'_, '_> {
     pub(super) fn fail(
         &mut self,
         active: &mut ActiveRuns,
-        diagnostics: &dyn Diagnostics,
+        monitors: &MonitorSet<'_>,
         blow_up: BlowUpSite,
     ) -> Result<()> {
         let (experiment, site) =
             (self.points.at(active.point), BlowUpSite { run: active.runs[blow_up.run], ..blow_up });
         let start = self.last_seen(active, blow_up.run);
         let (failure, valid) = investigate(experiment, self.backend, self.control.interrupt, start, site)?;
-        self.record_failure(active, diagnostics, blow_up.run, failure, valid)
+        self.record_failure(active, monitors, blow_up.run, failure, valid)
     }
 
     /// Keeps the last valid state of one of the runs with its record, and puts the cause in the totals.
     pub(super) fn record_failure(
         &mut self,
         active: &mut ActiveRuns,
-        diagnostics: &dyn Diagnostics,
+        monitors: &MonitorSet<'_>,
         index: usize,
         failure: Failure,
         (step, mut valid): Sample,
@@ -49,14 +49,18 @@ impl Engine<'_, '_> {
         let (experiment, point, run) = (self.points.at(active.point), active.point, active.runs[index]);
         valid.truncate(experiment.problem.state_length());
         let mut records = [std::mem::take(&mut active.records[index])];
-        match step.checked_sub(1) {
-            Some(before) => records[0].truncate(experiment.record_length_at(before)),
-            None => records[0] = experiment.blank_record(),
+        if step == 0 {
+            (records[0], active.progress) =
+                (experiment.layout.blank_record(experiment.problem.elements()), experiment.initial_progress());
+        } else {
+            // The last valid state stands in for the end, so any rows from there on give way to those of an end.
+            records[0].retain_rows(experiment.outputs_until(active.step), |output| {
+                Some(*output).filter(|own| own.step < step)
+            });
         }
-        let dt = experiment.last_dt(step, &records[0]);
-        let measured = Measured { records: &mut records, averages: &mut active.averages };
-        diagnostics.measure(&experiment.schedule.until(step).last(), dt, &[run], &valid, measured)?;
-        self.log.add_all(experiment.pieces((point, run, step), &records[0], &valid, &active.averages))?;
+        let (end, dt) = (experiment.schedule.until(step).last(), experiment.last_dt(step, active.progress));
+        monitors.measure(&end, dt, &[run], &valid, &mut records)?;
+        self.log.add_all(experiment.pieces((point, run, step), &valid, Some((active.progress, &records[0]))))?;
         self.failed.insert(point);
         self.update_totals(point, |totals| totals.join(Totals { failure: Some(failure), ..Totals::default() }))
     }

@@ -7,16 +7,15 @@ mod saving;
 
 use super::batches::{ActiveRuns, batches};
 use super::failure::explain;
-use super::following::{Follower, Verdict};
 use super::saved::in_progress;
+use super::segments::{Segments, Verdict};
 use super::store::{StateLog, States};
 use super::totals::{Overshoot, Shard, Timing, Totals};
 use super::{Points, Store};
 use crate::backend::{self, Backend, Batch, BlowUpSite, Interval, Job};
-use crate::measure::{Diagnostics, Measured, diagnostics};
+use crate::measure::MonitorSet;
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files::unique_number;
-use gjfr_core::problem::Problem;
 use gjfr_core::ranks::Ranks;
 use itertools::Itertools;
 use saving::SAVE_INTERVALS;
@@ -71,7 +70,7 @@ pub(crate) fn advance(points: Points<'_>, backend: &dyn Backend, store: &Store, 
         let mut jobs = batch?;
         let outcome = ranks.attempt(|| engine.run_batch(&mut jobs))?;
         if let Err(Error::Device(_)) = outcome {
-            engine.save_without_device(&mut jobs)?;
+            engine.save_without_device(&jobs)?;
         }
         outcome
     })?;
@@ -92,13 +91,13 @@ struct Engine<'a, 'c> {
     failed: HashSet<usize>,
     /// The point and first run of each job whose overshoot has been recorded.
     overshot: HashSet<(usize, usize)>,
-    /// By point.
+    /// The time spent on each point.
     timings: HashMap<usize, Timing>,
     started: Instant,
     next_save: Instant,
     /// The checkpoints made so far.
     saves: usize,
-    /// In solution points × stages: the total, and what is done so far.
+    /// The whole work, and the part that is done, in solution points × stages.
     work: f64,
     done: f64,
 }
@@ -115,29 +114,24 @@ impl Engine<'_, '_> {
         jobs.retain(|active| !self.failed.contains(&active.point));
         let experiments = jobs.iter().map(|active| self.points.at(active.point)).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
-        let diagnostics: Vec<_> = experiments
-            .iter()
-            .map(|experiment| diagnostics(&experiment.problem, &experiment.layout, experiment.noise()))
-            .try_collect()?;
+        let monitors = experiments.iter().map(|experiment| experiment.monitors()).collect_vec();
         let mut loaded = Vec::new();
-        for (active, experiment, diagnostics) in itertools::izip!(&mut *jobs, &experiments, &diagnostics) {
-            loaded.push(Job { problem: &experiment.problem, state: self.start(active, &**diagnostics)? });
+        for (active, experiment, monitors) in itertools::izip!(&mut *jobs, &experiments, &monitors) {
+            loaded.push(Job { problem: &experiment.problem, state: self.start(active, monitors)? });
         }
 
         let mut batch = backend::load(self.backend, loaded, precision)?;
-        let follower = |job: usize| Follower::new(experiments[job], jobs[job].place(), &mut *batch, job);
-        let mut followers: Vec<Option<Follower<'_>>> = (0..jobs.len()).map(follower).try_collect()?;
+        let of_job = |job: usize| Segments::new(experiments[job], jobs[job].step, jobs[job].progress, &mut *batch, job);
+        let mut all_segments: Vec<Option<Segments<'_>>> = (0..jobs.len()).map(of_job).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
-            for (job, interval) in self.step(&mut *batch, jobs, &followers)?.into_iter().enumerate() {
-                let (active, diagnostics) = (&mut jobs[job], &*diagnostics[job]);
-                match &mut followers[job] {
+            for (job, interval) in self.step(&mut *batch, jobs, &all_segments)?.into_iter().enumerate() {
+                let (active, monitors) = (&mut jobs[job], &monitors[job]);
+                match &mut all_segments[job] {
                     _ if active.is_finished => {}
-                    Some(follower) => {
-                        self.finish_segment(active, diagnostics, follower, (&mut *batch, job), &interval)?
-                    }
+                    Some(segments) => self.finish_segment(active, monitors, segments, (&mut *batch, job), &interval)?,
                     None => {
-                        let blow_up = self.finish_interval(active, diagnostics, (&mut *batch, job), &interval)?;
+                        let blow_up = self.finish_interval(active, monitors, (&mut *batch, job), &interval)?;
                         blow_ups.extend(blow_up.map(|blow_up| (job, blow_up)));
                     }
                 }
@@ -147,11 +141,9 @@ impl Engine<'_, '_> {
                 drop(batch);
                 return blow_ups
                     .into_iter()
-                    .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up));
+                    .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &monitors[job], blow_up));
             }
-            blow_ups
-                .into_iter()
-                .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &*diagnostics[job], blow_up))?;
+            blow_ups.into_iter().try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &monitors[job], blow_up))?;
             // A signal that comes after this check is seen in the next iteration, so no process exits without saving.
             let own = [self.is_interrupted(), Instant::now() >= self.next_save];
             let [interrupted, is_due] = self.ranks.join(own, |a, b| [a[0] || b[0], a[1] || b[1]])?;
@@ -165,26 +157,28 @@ impl Engine<'_, '_> {
     }
 
     /// The state to start from: the initial data, which this also measures, or a saved state.
-    fn start(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics) -> Result<Vec<f64>> {
+    fn start(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>) -> Result<Vec<f64>> {
         let experiment = self.points.at(active.point);
         // A shared file system may show the ranks different files.
         active.step = self.ranks.broadcast(|| Ok(active.step))?;
         if active.step == 0 {
             let state = experiment.problem.initial_state(&active.runs);
-            active.records = vec![experiment.blank_record(); active.runs.len()];
-            active.averages = vec![0.0; experiment.averages_length()];
-            self.measure(active, diagnostics, &state)?;
+            active.records = vec![experiment.layout.blank_record(experiment.problem.elements()); active.runs.len()];
+            active.progress = experiment.initial_progress();
+            self.measure(active, monitors, &state)?;
             return Ok(state);
         }
         let (mut state, elements) = (Vec::new(), experiment.numbers());
         for &run in &active.runs {
-            let saved = experiment.saved_run(self.saved, (active.point, run, active.step))?;
+            let saved = experiment.saved(self.saved, (active.point, run, active.step))?;
+            let (progress, mut record) = experiment.restore(&saved, experiment.outputs_until(active.step))?;
+            saved.read_fields(&mut record, &elements)?;
             state.extend(saved.state.read(&elements)?);
-            active.averages = saved.read_averages(&elements)?;
-            active.records.push(saved.record);
+            active.progress = progress;
+            active.records.push(record);
         }
         self.done += self.work_of(active, experiment.steps_until(active.step));
-        active.have_read(experiment, state.clone());
+        active.have_read(state.clone());
         Ok(state)
     }
 
@@ -198,22 +192,22 @@ impl Engine<'_, '_> {
         &mut self,
         batch: &mut dyn Batch,
         jobs: &[ActiveRuns],
-        followers: &[Option<Follower<'_>>],
+        all_segments: &[Option<Segments<'_>>],
     ) -> Result<Vec<Interval>> {
-        let next_steps = |(active, follower): (&ActiveRuns, &Option<Follower<'_>>)| {
+        let next_steps = |(active, segments): (&ActiveRuns, &Option<Segments<'_>>)| {
             let experiment = self.points.at(active.point);
-            match follower {
+            match segments {
                 _ if active.is_finished || active.step == experiment.schedule.steps() => {
                     experiment.interval(active.step, active.step)
                 }
-                Some(follower) => follower.segment(active.place()).0,
+                Some(segments) => segments.next(active.place()).0,
                 None => experiment.interval_to_next_stop(active.step, &active.records[0]),
             }
         };
-        let before = jobs.iter().zip(followers).map(next_steps).collect_vec();
-        let (mut intervals, start, can_pause) = (before.clone(), Instant::now(), followers[0].is_none());
+        let before = jobs.iter().zip(all_segments).map(next_steps).collect_vec();
+        let (mut intervals, start, can_pause) = (before.clone(), Instant::now(), all_segments[0].is_none());
         batch.advance(&mut intervals, &mut |work| {
-            // A segment may have to be taken again, so it counts once it stands.
+            // A segment may have to be taken again, so it counts once it is accepted.
             self.done += if can_pause { work as f64 } else { 0.0 };
             (self.control.progress)((self.done / self.work).min(1.0));
             let is_due = can_pause && self.store.is_durable() && Instant::now() >= self.next_save;
@@ -239,12 +233,16 @@ impl Engine<'_, '_> {
     }
 
     /// Measures runs that are at an output time or a sample, and stores the states that are to be kept.
-    fn measure(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: &[f64]) -> Result<()> {
+    fn measure(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>, state: &[f64]) -> Result<()> {
         let (experiment, point, step) = (self.points.at(active.point), active.point, active.step);
         let output = &experiment.schedule.output_at_step(step);
-        let dt = experiment.last_dt(step, &active.records[0]);
-        let measured = Measured { records: &mut active.records, averages: &mut active.averages };
-        diagnostics.measure(output, dt, &active.runs, state, measured)?;
+        monitors.measure(
+            output,
+            experiment.last_dt(step, active.progress),
+            &active.runs,
+            state,
+            &mut active.records,
+        )?;
         let is_end = step == experiment.schedule.steps();
         let kept_runs = match is_end && self.store.is_durable() {
             true => (KEPT_ENDS / self.points.experiments.len() / experiment.load()).max(1),
@@ -252,8 +250,11 @@ impl Engine<'_, '_> {
         };
         let runs = itertools::izip!(&active.runs, &active.records, state.chunks(experiment.problem.state_length()));
         for (&run, record, state) in runs.take_while(|entry| *entry.0 < kept_runs) {
-            let record = if is_end { &record[..] } else { &[] };
-            self.log.add_all(experiment.pieces((point, run, step), record, state, &active.averages))?;
+            self.log.add_all(experiment.pieces(
+                (point, run, step),
+                state,
+                is_end.then_some((active.progress, record)),
+            ))?;
         }
         match experiment.problem.excursion(state) {
             Some(found) if self.overshot.insert((point, active.runs[0])) => {
@@ -270,7 +271,7 @@ impl Engine<'_, '_> {
     fn finish_interval(
         &mut self,
         active: &mut ActiveRuns,
-        diagnostics: &dyn Diagnostics,
+        monitors: &MonitorSet<'_>,
         (batch, job): (&mut dyn Batch, usize),
         interval: &Interval,
     ) -> Result<Option<BlowUpSite>> {
@@ -284,36 +285,36 @@ impl Engine<'_, '_> {
             active.is_finished = true;
             return Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }));
         }
-        self.reach_output(active, diagnostics, state).map(|()| None)
+        self.reach_output(active, monitors, state).map(|()| None)
     }
 
-    /// Moves runs that follow the flow on by a segment, if it stands.
+    /// Moves runs that follow the flow on by a segment, if it is accepted.
     fn finish_segment(
         &mut self,
         active: &mut ActiveRuns,
-        diagnostics: &dyn Diagnostics,
-        follower: &mut Follower<'_>,
+        monitors: &MonitorSet<'_>,
+        segments: &mut Segments<'_>,
         (batch, job): (&mut dyn Batch, usize),
         segment: &Interval,
     ) -> Result<()> {
         let experiment = self.points.at(active.point);
         let (problem, schedule) = (&experiment.problem, &experiment.schedule);
-        match follower.judge(batch, active.place(), segment)? {
-            Verdict::Repeated => {}
-            Verdict::Stands(tick, progress) => {
+        match segments.judge(batch, active.place(), segment)? {
+            Verdict::Rejected => {}
+            Verdict::Accepted(tick, progress) => {
                 let from = std::mem::replace(&mut active.step, tick);
                 self.done += self.work_of(active, experiment.steps_until(tick) - experiment.steps_until(from));
                 (self.control.progress)((self.done / self.work).min(1.0));
-                active.records.iter_mut().for_each(|record| experiment.set_progress(record, progress));
-                let is_averaging = experiment.next_sample(&active.records[0]).is_some();
-                if is_averaging || schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
-                    return self.reach_output(active, diagnostics, batch.read(job)?);
+                active.progress = Some(progress);
+                let is_sampling = experiment.next_sample(&active.records[0]).is_some();
+                if is_sampling || schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
+                    return self.reach_output(active, monitors, batch.read(job)?);
                 }
-                // A scalar strays far from its bounds before it blows up, and is then no longer worth keeping.
-                if let Problem::Scalar(scalar) = problem {
+                // A state with bounds strays far from them before it blows up, and is then no longer worth keeping.
+                if problem.has_bounds() {
                     let state = batch.read(job)?;
-                    if scalar.excursion(&state).is_none() {
-                        active.have_read(experiment, state);
+                    if problem.excursion(&state).is_none() {
+                        active.have_read(state);
                     }
                 }
             }
@@ -331,28 +332,28 @@ impl Engine<'_, '_> {
                 )?;
                 let valid = if is_valid { last } else { self.last_seen(active, 0) };
                 failure.last_valid = Some(valid.0);
-                self.record_failure(active, diagnostics, 0, failure, valid)?;
+                self.record_failure(active, monitors, 0, failure, valid)?;
             }
         }
         Ok(())
     }
 
     /// Measures runs that have reached an output time or a sample, and adds them to the totals if it is the end.
-    fn reach_output(&mut self, active: &mut ActiveRuns, diagnostics: &dyn Diagnostics, state: Vec<f64>) -> Result<()> {
+    fn reach_output(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>, state: Vec<f64>) -> Result<()> {
         let experiment = self.points.at(active.point);
         active.last_read = (active.step, Vec::new());
-        self.measure(active, diagnostics, &state)?;
+        self.measure(active, monitors, &state)?;
         active.is_finished = active.step == experiment.schedule.steps();
         if active.is_finished {
             let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));
             self.update_totals(active.point, |totals| totals.add(experiment, records))?;
         } else {
-            active.have_read(experiment, state);
+            active.have_read(state);
         }
         Ok(())
     }
 
-    /// The leader keeps them for all ranks.
+    /// Changes the totals of a point, which the leader keeps for all ranks.
     fn update_totals(&mut self, point: usize, change: impl FnOnce(&mut Totals)) -> Result<()> {
         // The states must reach the disk before the totals that count their runs.
         self.ranks.agree(self.log.commit())?;

@@ -24,7 +24,7 @@ impl Engine<'_, '_> {
         format!("effort-{}", self.control.shard.index)
     }
 
-    /// Once all runs are in the totals.
+    /// Removes the files of runs in progress, once all runs are in the totals.
     pub(super) fn remove_saves(&self) -> Result<()> {
         let effort = self.ranks.is_leader().then(|| self.effort_file());
         [0, 1]
@@ -40,7 +40,7 @@ impl Engine<'_, '_> {
             let (experiment, state) = (self.points.at(active.point), batch.read(job)?);
             // A blow-up that a shader has overlooked must not replace the last finite state.
             if active.step > 0 && !self.ranks.any(experiment.problem.first_non_finite(&state).is_some())? {
-                active.have_read(experiment, state);
+                active.have_read(state);
             }
         }
         let unfinished = jobs.iter().filter(|active| !active.is_finished);
@@ -64,17 +64,11 @@ impl Engine<'_, '_> {
 
     /// Saves the states that the host last saw, at an output time or a checkpoint. Their file is one of an earlier
     /// launch, since the CPU may take over in this process and read it while it writes its own.
-    pub(super) fn save_without_device(&mut self, jobs: &mut [ActiveRuns]) -> Result<()> {
+    pub(super) fn save_without_device(&mut self, jobs: &[ActiveRuns]) -> Result<()> {
         if !self.store.is_durable() || self.pieces(jobs).is_empty() {
             return Ok(());
         }
-        for active in jobs.iter_mut().filter(|active| !active.is_finished) {
-            if let Some(progress) = active.progress_when_read {
-                active
-                    .records
-                    .iter_mut()
-                    .for_each(|record| self.points.at(active.point).set_progress(record, progress));
-            }
+        for active in jobs.iter().filter(|active| !active.is_finished) {
             self.update_totals(active.point, |_| ())?;
         }
         self.store.add_earlier(&self.ranks, self.control.process, &self.pieces(jobs))
@@ -83,14 +77,14 @@ impl Engine<'_, '_> {
     /// Each unfinished run that is past its start, with its record and the state that was last read.
     fn pieces<'a>(&self, jobs: &'a [ActiveRuns]) -> Vec<NewPiece<'a>> {
         let mut pieces = Vec::new();
-        for ActiveRuns { point, runs, records, averages, last_read: (step, states), .. } in
+        for ActiveRuns { point, runs, records, last_read: (step, states), progress_when_read, .. } in
             jobs.iter().filter(|active| !active.is_finished)
         {
             let experiment = self.points.at(*point);
             for (&run, record, state) in
                 itertools::izip!(runs, records, states.chunks(experiment.problem.state_length()))
             {
-                pieces.extend(experiment.pieces((*point, run, *step), record, state, averages));
+                pieces.extend(experiment.pieces((*point, run, *step), state, Some((*progress_when_read, record))));
             }
         }
         pieces

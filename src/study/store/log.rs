@@ -1,6 +1,6 @@
 //! Writes files of states.
 
-use super::piece::{HEADER_BYTES, Label, Source, header, valid_length, write_piece};
+use super::piece::{HEADER_BYTES, Label, Source, header, read_header, write_piece};
 use super::{Store, lock};
 use gjfr_core::error::Result;
 use gjfr_core::files::{cannot_read, cannot_write, write_atomically};
@@ -11,13 +11,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// A label, a record and its elements' values.
-pub(in crate::study) type NewPiece<'a> = (Label, &'a [f64], &'a [f64]);
+pub(in crate::study) type NewPiece<'a> = (Label, Vec<u8>, &'a [f64]);
 
 /// Adds pieces to a file. They count once they are [committed](Self::commit).
 pub(in crate::study) struct StateLog<'a> {
     store: &'a Store,
     name: String,
-    /// With the length so far.
+    /// The open file, and its length so far.
     file: Option<(BufWriter<File>, u64)>,
     is_committed: bool,
 }
@@ -29,7 +29,7 @@ impl<'a> StateLog<'a> {
 
     pub fn add(&mut self, (label, record, values): NewPiece<'_>) -> Result<()> {
         if !self.store.is_durable() {
-            lock(&self.store.states).insert(label, Source::Memory(record.iter().chain(values).copied().collect()));
+            lock(&self.store.states).insert(label, Source::Memory(record.into(), values.into()));
             return Ok(());
         }
         let path = self.store.path(&self.name);
@@ -37,7 +37,7 @@ impl<'a> StateLog<'a> {
             Some(open) => open,
             None => self.file.insert(Self::open(&path)?),
         };
-        *length += write_piece(file, &label, record, values).map_err(cannot_write(&path))?;
+        *length += write_piece(file, &label, &record, values).map_err(cannot_write(&path))?;
         self.is_committed = false;
         Ok(())
     }
@@ -51,7 +51,7 @@ impl<'a> StateLog<'a> {
             write_atomically(path, true, |file| file.write_all(&header(HEADER_BYTES)))?;
         }
         let mut file = File::options().read(true).write(true).open(path).map_err(cannot_write(path))?;
-        let length = valid_length(path, &mut file)?;
+        let (_, length) = read_header(path, &mut file)?;
         file.seek(SeekFrom::Start(length)).map_err(cannot_write(path))?;
         Ok((BufWriter::with_capacity(1 << 16, file), length))
     }
@@ -78,7 +78,7 @@ impl Store {
     /// Replaces a file by these pieces.
     pub(in crate::study) fn put_states(&self, name: &str, pieces: &[NewPiece<'_>]) -> Result<()> {
         write_atomically(&self.path(name), true, |file| {
-            let sizes = pieces.iter().map(|(label, ..)| Ok((label.bytes()?.len() + 8 * label.values() + 4) as u64));
+            let sizes = pieces.iter().map(|(label, ..)| Ok(label.bytes()?.len() as u64 + label.body_bytes()));
             file.write_all(&header(HEADER_BYTES + sizes.sum::<io::Result<u64>>()?))?;
             pieces.iter().try_for_each(|(label, record, values)| write_piece(file, label, record, values).map(drop))
         })

@@ -82,7 +82,7 @@ pub(crate) fn is_checkpoint_file(file: &str) -> bool {
 }
 
 impl Store {
-    /// With the files that the folder holds now. It need not exist yet.
+    /// The store of the files that a folder holds now. The folder need not exist yet.
     pub fn in_folder(folder: PathBuf) -> Result<Self> {
         let files = files::list(&folder)?;
         let names =
@@ -91,7 +91,7 @@ impl Store {
         Ok(Self { folder: Some(folder), index: Mutex::new(index), states: Mutex::default() })
     }
 
-    /// The same as a process that steps sees it: without the files that the processes of this launch write.
+    /// The store as a process that steps sees it, without the files that the processes of this launch write.
     pub fn for_stepping(folder: PathBuf) -> Result<Self> {
         let store = Self::in_folder(folder)?;
         lock(&store.index).retain(|name, _| {

@@ -23,19 +23,36 @@ pub(in crate::study) struct Label {
     pub point: usize,
     pub run: usize,
     pub clock: Clock,
-    /// By the mesh's own numbers, in the order of their values.
+    /// The elements, by the mesh's own numbers, in the order of their values.
     pub elements: Vec<Range<usize>>,
     pub values_per_element: usize,
-    /// The values of the run's record, which come first. A snapshot has none.
-    pub record_length: usize,
+    /// The length of the run's record, which comes before the values. A snapshot has none.
+    pub record_bytes: usize,
+    /// The monitor whose fields the values are. The state itself has none.
+    pub monitor: Option<String>,
 }
 
 impl Label {
-    pub(super) fn values(&self) -> usize {
-        self.record_length + self.values_per_element * self.elements.iter().map(Range::len).sum::<usize>()
+    /// Reads a label of this format `version`. That of format 2 names no monitor, and counts its record in f64.
+    pub(super) fn decode(version: u32, bytes: &[u8]) -> postcard::Result<Self> {
+        if version > 2 {
+            return postcard::from_bytes(bytes);
+        }
+        let (point, run, clock, elements, values_per_element, record): (_, _, _, _, _, usize) =
+            postcard::from_bytes(bytes)?;
+        Ok(Self { point, run, clock, elements, values_per_element, record_bytes: 8 * record, monitor: None })
     }
 
-    /// With its length before it and a checksum after.
+    pub(super) fn values(&self) -> usize {
+        self.values_per_element * self.elements.iter().map(Range::len).sum::<usize>()
+    }
+
+    /// The bytes of the record, the values and their checksum.
+    pub(super) fn body_bytes(&self) -> u64 {
+        (self.record_bytes + 8 * self.values() + 4) as u64
+    }
+
+    /// The label as a file holds it, with its length before it and a checksum after.
     pub(super) fn bytes(&self) -> io::Result<Vec<u8>> {
         let label = postcard::to_stdvec(self).map_err(io::Error::other)?;
         Ok(with_checksum([&(label.len() as u32).to_le_bytes()[..], &label].concat()))
@@ -44,19 +61,21 @@ impl Label {
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
-    Memory(Arc<[f64]>),
-    /// From this byte on.
+    /// The record and the values.
+    Memory(Arc<[u8]>, Arc<[f64]>),
+    /// A file, and the byte at which the record starts.
     File(Arc<Path>, u64),
 }
 
-/// What a [`Label`] says of it, and where its values are.
+/// What a [`Label`] says of a piece, and where its values are.
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
-    /// Shared by the pieces that one rank wrote.
+    /// The pieces that one rank wrote share their ranges.
     pub elements: Arc<[Range<usize>]>,
     pub values_per_element: usize,
-    pub record_length: usize,
-    /// Of all its values.
+    pub record_bytes: usize,
+    pub monitor: Option<String>,
+    /// The number of values.
     pub length: usize,
     pub source: Source,
 }
@@ -72,24 +91,25 @@ pub(super) fn take(path: &Path, file: &mut impl Read, count: usize) -> Result<Ve
     if bytes.len() == count { Ok(bytes) } else { Err(damaged(path, "its end is missing")) }
 }
 
-/// The length up to which a file counts. Anything beyond it was cut off while it was being added.
-pub(super) fn valid_length(path: &Path, file: &mut impl Read) -> Result<u64> {
+/// The format version of a file, and the length up to which it counts. Anything beyond that was cut off while it was being added.
+pub(super) fn read_header(path: &Path, file: &mut impl Read) -> Result<(u32, u64)> {
     let header = take(path, file, HEADER_BYTES as usize)?;
-    version_of(path, checked(path, &header)?)?;
-    Ok(u64::from_le_bytes(std::array::from_fn(|i| header[8 + i])))
+    Ok((version_of(path, checked(path, &header)?)?, u64::from_le_bytes(std::array::from_fn(|i| header[8 + i]))))
 }
 
 /// Returns the bytes written.
-pub(super) fn write_piece(file: &mut dyn Write, label: &Label, record: &[f64], values: &[f64]) -> io::Result<u64> {
+pub(super) fn write_piece(file: &mut dyn Write, label: &Label, record: &[u8], values: &[f64]) -> io::Result<u64> {
     let (head, mut checksum) = (label.bytes()?, crc32fast::Hasher::new());
     file.write_all(&head)?;
-    for chunk in record.chunks(CHUNK).chain(values.chunks(CHUNK)) {
+    checksum.update(record);
+    file.write_all(record)?;
+    for chunk in values.chunks(CHUNK) {
         let bytes: Vec<[u8; 8]> = chunk.iter().map(|value| value.to_le_bytes()).collect();
         checksum.update(bytes.as_flattened());
         file.write_all(bytes.as_flattened())?;
     }
     file.write_all(&checksum.finalize().to_le_bytes())?;
-    Ok((head.len() + 8 * label.values() + 4) as u64)
+    Ok(head.len() as u64 + label.body_bytes())
 }
 
 fn decode(bytes: &[u8]) -> impl Iterator<Item = f64> {
@@ -97,15 +117,22 @@ fn decode(bytes: &[u8]) -> impl Iterator<Item = f64> {
 }
 
 impl Piece {
-    /// Some of its values, once all have been found to match their checksum.
-    pub fn checked_values(&self, wanted: Range<usize>) -> Result<Vec<f64>> {
+    /// Whether it is a part of the fields of a `monitor` or, with none, of a state, with so many values for each element.
+    pub fn holds(&self, monitor: Option<&str>, values_per_element: usize) -> bool {
+        self.monitor.as_deref() == monitor && self.values_per_element == values_per_element
+    }
+
+    /// The record and some of the values, once all have been found to match their checksum.
+    pub fn read_checked(&self, wanted: Range<usize>) -> Result<(Vec<u8>, Vec<f64>)> {
         let (path, start) = match &self.source {
-            Source::Memory(values) => return Ok(values[wanted].to_vec()),
+            Source::Memory(record, values) => return Ok((record.to_vec(), values[wanted].to_vec())),
             Source::File(path, start) => (path, *start),
         };
         let mut file = File::open(path).map_err(cannot_read(path))?;
         file.seek(SeekFrom::Start(start)).map_err(cannot_read(path))?;
         let (mut values, mut checksum) = (Vec::with_capacity(wanted.len()), crc32fast::Hasher::new());
+        let record = take(path, &mut file, self.record_bytes)?;
+        checksum.update(&record);
         for first in (0..self.length).step_by(CHUNK) {
             let last = self.length.min(first + CHUNK);
             let bytes = take(path, &mut file, 8 * (last - first))?;
@@ -114,7 +141,7 @@ impl Piece {
             values.extend(decode(&bytes[from..to]));
         }
         match take(path, &mut file, 4)? == checksum.finalize().to_le_bytes() {
-            true => Ok(values),
+            true => Ok((record, values)),
             false => Err(damaged(path, "its checksum does not match its contents")),
         }
     }
@@ -122,7 +149,7 @@ impl Piece {
     /// Copies runs of its values into `target`, each to the place that comes with it. No checksum covers a part.
     pub fn copy_to(&self, runs: &[(Range<usize>, usize)], target: &mut [f64]) -> Result<()> {
         let (path, start) = match &self.source {
-            Source::Memory(values) => {
+            Source::Memory(_, values) => {
                 runs.iter()
                     .for_each(|(run, place)| target[*place..][..run.len()].copy_from_slice(&values[run.clone()]));
                 return Ok(());
@@ -131,7 +158,8 @@ impl Piece {
         };
         let mut file = File::open(path).map_err(cannot_read(path))?;
         for (run, place) in runs {
-            file.seek(SeekFrom::Start(start + 8 * run.start as u64)).map_err(cannot_read(path))?;
+            file.seek(SeekFrom::Start(start + (self.record_bytes + 8 * run.start) as u64))
+                .map_err(cannot_read(path))?;
             for chunk in target[*place..][..run.len()].chunks_mut(CHUNK) {
                 let bytes = take(path, &mut file, 8 * chunk.len())?;
                 chunk.iter_mut().zip(decode(&bytes)).for_each(|(target, value)| *target = value);

@@ -1,11 +1,11 @@
 //! Reads files of states. A state is stored in pieces, each with the elements that it holds, so that any number of
 //! processes can write one and any other number read it.
 
-use super::piece::{HEADER_BYTES, Label, Piece, Source, take, valid_length};
+use super::piece::{HEADER_BYTES, Label, Piece, Source, read_header, take};
 use super::{checked, damaged};
 use gjfr_core::error::Result;
 use gjfr_core::files::cannot_read;
-use gjfr_core::sort::sorted_by;
+use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
@@ -16,27 +16,26 @@ use std::sync::{Arc, OnceLock};
 /// The point, the run and the step.
 pub(in crate::study) type Key = (usize, usize, u64);
 
-/// Where the pieces of some states lie. The averages of a gas have pieces of their own under the same key, and are told
-/// from its state by their number of values for each element.
+/// Where the pieces of some states lie. The fields of monitors have pieces of their own, under the key of their state.
 #[derive(Clone, Debug, Default)]
 pub(in crate::study) struct States {
     pieces: BTreeMap<Key, Vec<Piece>>,
-    /// Of the piece that was added last.
+    /// The elements of the piece that was added last.
     elements: Arc<[Range<usize>]>,
 }
 
 /// Values for every element of a mesh, which stay in the store until some are asked for.
 #[derive(Debug)]
 pub(in crate::study) struct StoredValues {
-    /// Where they overlap, the later one counts.
+    /// Where pieces overlap, the later one counts.
     pieces: Vec<Piece>,
     elements: usize,
-    /// For each element: its piece, and its place among that one's elements.
+    /// Each element's piece, and its place among the elements of that piece.
     places: OnceLock<Vec<[u32; 2]>>,
 }
 
 fn covers<'a>(pieces: impl Iterator<Item = &'a Piece>, elements: usize) -> bool {
-    let ranges = sorted_by(pieces.flat_map(|piece| &*piece.elements), |range| range.start as f64);
+    let ranges = pieces.flat_map(|piece| &*piece.elements).sorted_by_key(|range| range.start).collect_vec();
     ranges.iter().fold(0, |covered, range| if range.start <= covered { range.end.max(covered) } else { covered })
         == elements
         && ranges.iter().all(|range| range.end <= elements)
@@ -49,14 +48,14 @@ impl States {
         for path in paths {
             let path: Arc<Path> = path.into();
             let mut file = BufReader::new(File::open(&path).map_err(cannot_read(&path))?);
-            let (length, mut at) = (valid_length(&path, &mut file)?, HEADER_BYTES);
+            let ((version, length), mut at) = (read_header(&path, &mut file)?, HEADER_BYTES);
             while at < length {
                 let mut head = take(&path, &mut file, 4)?;
                 let label_bytes = u32::from_le_bytes(std::array::from_fn(|i| head[i])) as usize;
                 head.extend(take(&path, &mut file, label_bytes + 4)?);
-                let label: Label = postcard::from_bytes(&checked(&path, &head)?[4..])
+                let label = Label::decode(version, &checked(&path, &head)?[4..])
                     .map_err(|_| damaged(&path, "its contents are not what its name says"))?;
-                let (start, rest) = (at + head.len() as u64, 8 * label.values() as u64 + 4);
+                let (start, rest) = (at + head.len() as u64, label.body_bytes());
                 file.seek_relative(rest as i64).map_err(cannot_read(&path))?;
                 at = start + rest;
                 states.insert(label, Source::File(Arc::clone(&path), start));
@@ -66,17 +65,18 @@ impl States {
     }
 
     pub(super) fn insert(&mut self, label: Label, source: Source) {
-        let (length, Label { point, run, clock, elements, values_per_element, record_length }) =
+        let (length, Label { point, run, clock, elements, values_per_element, record_bytes, monitor }) =
             (label.values(), label);
         if *self.elements != elements {
             self.elements = elements.into();
         }
-        let piece = Piece { elements: Arc::clone(&self.elements), values_per_element, record_length, length, source };
+        let piece =
+            Piece { elements: Arc::clone(&self.elements), values_per_element, record_bytes, monitor, length, source };
         self.pieces.entry((point, run, clock.step)).or_default().push(piece);
     }
 
     pub(super) fn verify(&self) -> Result<()> {
-        self.pieces.values().flatten().try_for_each(|piece| piece.checked_values(0..0).map(drop))
+        self.pieces.values().flatten().try_for_each(|piece| piece.read_checked(0..0).map(drop))
     }
 
     fn of(&self, key: Key) -> &[Piece] {
@@ -91,7 +91,7 @@ impl States {
         values_per_element: usize,
     ) -> impl Iterator<Item = (usize, u64)> {
         let is_whole = move |pieces: &[Piece]| {
-            covers(pieces.iter().filter(|piece| piece.values_per_element == values_per_element), elements)
+            covers(pieces.iter().filter(|piece| piece.holds(None, values_per_element)), elements)
         };
         let of_point = self.pieces.range((point, 0, 0)..(point + 1, 0, 0));
         of_point.filter(move |(_, pieces)| is_whole(pieces)).map(|(&(_, run, step), _)| (run, step))
@@ -102,54 +102,50 @@ impl States {
     }
 
     fn with_record(&self, key: Key) -> Option<&Piece> {
-        self.of(key).iter().rfind(|piece| piece.record_length > 0)
+        self.of(key).iter().rfind(|piece| piece.record_bytes > 0)
     }
 
     pub fn has_record(&self, key: Key) -> bool {
         self.with_record(key).is_some()
     }
 
-    /// Empty if the state has none.
-    pub fn record(&self, key: Key) -> Result<Vec<f64>> {
-        self.with_record(key).map_or(Ok(Vec::new()), |piece| piece.checked_values(0..piece.record_length))
+    /// The encoded record of a state. It is empty if the state has none.
+    pub fn record(&self, key: Key) -> Result<Vec<u8>> {
+        self.with_record(key).map_or(Ok(Vec::new()), |piece| Ok(piece.read_checked(0..0)?.0))
     }
 
     /// The files that hold pieces of a state.
     pub fn files(&self, key: Key) -> impl Iterator<Item = &Path> {
         self.of(key).iter().filter_map(|piece| match &piece.source {
             Source::File(path, _) => Some(&**path),
-            Source::Memory(_) => None,
+            Source::Memory(..) => None,
         })
     }
 
-    /// None unless all `elements` are there.
-    pub fn values(&self, key: Key, elements: usize, values_per_element: usize) -> Option<StoredValues> {
-        let pieces = || self.of(key).iter().filter(|piece| piece.values_per_element == values_per_element);
+    /// The fields of a `monitor` or, with none, the state. There are none unless all `elements` are there.
+    pub fn values(
+        &self,
+        key: Key,
+        monitor: Option<&str>,
+        elements: usize,
+        values_per_element: usize,
+    ) -> Option<StoredValues> {
+        let pieces = || self.of(key).iter().filter(|piece| piece.holds(monitor, values_per_element));
         covers(pieces(), elements).then(|| StoredValues {
             pieces: pieces().cloned().collect(),
             elements,
             places: OnceLock::new(),
         })
     }
-
-    /// The same for values that lie within the record, from its value `first` on.
-    pub fn values_in_record(
-        &self,
-        key: Key,
-        first: usize,
-        elements: usize,
-        values_per_element: usize,
-    ) -> Option<StoredValues> {
-        let piece =
-            self.with_record(key).filter(|piece| piece.record_length >= first + elements * values_per_element)?;
-        let all = std::iter::once(0..elements).collect();
-        let pieces = vec![Piece { elements: all, values_per_element, record_length: first, ..piece.clone() }];
-        Some(StoredValues { pieces, elements, places: OnceLock::new() })
-    }
 }
 
 impl StoredValues {
-    /// Those of any elements, in this order.
+    /// Fails if any piece does not match its checksum. Reading some elements of a piece does not test that.
+    pub fn verify(&self) -> Result<()> {
+        self.pieces.iter().try_for_each(|piece| piece.read_checked(0..0).map(drop))
+    }
+
+    /// The values of any elements, in this order.
     pub fn read(&self, elements: &[usize]) -> Result<Vec<f64>> {
         if elements.is_empty() {
             return Ok(Vec::new());
@@ -157,7 +153,7 @@ impl StoredValues {
         let length = self.pieces[0].values_per_element;
         let is_wanted = |piece: &&Piece| piece.elements.iter().cloned().flatten().eq(elements.iter().copied());
         if let Some(piece) = self.pieces.iter().rfind(is_wanted) {
-            return piece.checked_values(piece.record_length..piece.record_length + elements.len() * length);
+            return Ok(piece.read_checked(0..piece.length)?.1);
         }
         let places = self.places.get_or_init(|| {
             let mut places = vec![[0; 2]; self.elements];
@@ -171,7 +167,7 @@ impl StoredValues {
         let mut runs: Vec<Vec<(Range<usize>, usize)>> = vec![Vec::new(); self.pieces.len()];
         for (target, &element) in (0..).step_by(length).zip(elements) {
             let [piece, place] = places[element].map(|number| number as usize);
-            let first = self.pieces[piece].record_length + place * length;
+            let first = place * length;
             match runs[piece].last_mut().filter(|(run, start)| (run.end, start + run.len()) == (first, target)) {
                 Some((run, _)) => run.end += length,
                 None => runs[piece].push((first..first + length, target)),
@@ -191,14 +187,15 @@ mod tests {
     use super::*;
     use gjfr_core::problem::Clock;
 
-    fn label(step: u64, elements: Vec<Range<usize>>, record_length: usize) -> Label {
+    fn label(step: u64, elements: Vec<Range<usize>>, record_bytes: usize) -> Label {
         Label {
             point: 0,
             run: 0,
             clock: Clock { time: 0.5, step, dt: 0.1 },
             elements,
             values_per_element: 2,
-            record_length,
+            record_bytes,
+            monitor: None,
         }
     }
 
@@ -212,22 +209,22 @@ mod tests {
         let store = Store::in_folder(scratch.path().into()).unwrap();
         let partitions = [vec![0..2, 7..9], vec![4..7, 2..3], vec![3..4, 9..10]];
         for (rank, elements) in partitions.into_iter().enumerate() {
-            let (mut log, record) = (store.state_log(format!("states-{rank}")), &[7.0][..usize::from(rank == 1)]);
+            let (mut log, record) = (store.state_log(format!("states-{rank}")), vec![7; usize::from(rank == 1)]);
             log.add((label(5, elements.clone(), record.len()), record, &values(&elements))).unwrap();
             // The last rank did not get to save the next step.
             if rank < 2 {
-                log.add((label(6, elements.clone(), 0), &[], &values(&elements))).unwrap();
+                log.add((label(6, elements.clone(), 0), Vec::new(), &values(&elements))).unwrap();
             }
             log.commit().unwrap();
         }
         let states = store.kept_states().unwrap();
         assert_eq!(states.whole(0, 10, 2).collect::<Vec<_>>(), [(0, 5)]);
-        assert_eq!(states.record((0, 0, 5)).unwrap(), [7.0]);
+        assert_eq!(states.record((0, 0, 5)).unwrap(), [7]);
         for wanted in [vec![0..5, 5..10], vec![4..7, 2..3], vec![8..10, 0..4, 1..2]] {
             let elements: Vec<usize> = wanted.iter().cloned().flatten().collect();
-            assert_eq!(states.values((0, 0, 5), 10, 2).unwrap().read(&elements).unwrap(), values(&wanted));
+            assert_eq!(states.values((0, 0, 5), None, 10, 2).unwrap().read(&elements).unwrap(), values(&wanted));
         }
-        assert!(states.values((0, 0, 6), 10, 2).is_none());
+        assert!(states.values((0, 0, 6), None, 10, 2).is_none());
     }
 
     #[test]
@@ -236,7 +233,7 @@ mod tests {
         let (store, all) = (Store::in_folder(scratch.path().into()).unwrap(), vec![0..1, 1..3]);
         for step in 1..=3 {
             let mut log = store.state_log("states-0".into());
-            log.add((label(step, all.clone(), 0), &[], &values(&all))).unwrap();
+            log.add((label(step, all.clone(), 0), Vec::new(), &values(&all))).unwrap();
             if step != 2 {
                 log.commit().unwrap();
             }

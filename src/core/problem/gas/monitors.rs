@@ -18,7 +18,7 @@ pub struct Probe {
     pub position: [f64; 3],
     /// The elements that hold it, with its reference coordinates there.
     pub holders: Vec<(usize, [f64; 3])>,
-    /// How many those are in the whole mesh. On a face it takes their mean.
+    /// The number of holders in the whole mesh. A probe on a face takes their mean.
     pub whole_holders: usize,
 }
 
@@ -27,7 +27,7 @@ impl Monitors {
         self.forces.is_empty() && self.probes.is_empty() && self.average_from.is_none()
     }
 
-    /// For a subdomain with these elements.
+    /// The monitors of a subdomain with these elements.
     pub fn of_elements(&self, elements: &[usize]) -> Self {
         let mut monitors = self.clone();
         for Probe { holders, .. } in &mut monitors.probes {

@@ -1,20 +1,23 @@
-//! Takes a gas's state to another order or another set of points, and keeps its mass, its momentum and its energy.
+//! Takes a gas's state to another order or another set of points, and keeps the total of each conserved variable.
 
 use crate::basis::{Jacobi, Quadrature, along_axes};
 use crate::mesh::Mesh;
-use itertools::izip;
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 /// No point falls below this share of the least density, or of the least internal energy, that its element had.
 const FLOOR: f64 = 0.5;
 
-/// A state is ρ, ρv and E at the points of an element, variable by variable.
+/// The elements in each partial sum of the totals. It is fixed, so that the threads make no difference.
+const ELEMENTS_PER_SUM: usize = 256;
+
+/// A state is ρ, ρv, E and each tracer's ρc at the points of an element, variable by variable.
 #[derive(Debug)]
 pub struct Projection {
     mesh: Mesh,
     from: Quadrature,
     to: Quadrature,
-    /// Along one axis: for an element that is smooth, and for one where shock capturing acted.
+    /// The projection along one axis: for an element that is smooth, and for one where shock capturing acted.
     matrices: [DMatrix<f64>; 2],
 }
 
@@ -23,12 +26,13 @@ pub struct Projection {
 pub struct Correction {
     density_factor: f64,
     added_velocity: Vec<f64>,
+    added_concentrations: Vec<f64>,
     pressure_factor: f64,
 }
 
 /// The internal energy in a unit volume, at one of so many `points`.
-fn internal_energy(state: &[f64], points: usize, point: usize) -> f64 {
-    let last = state.len() / points - 1;
+fn internal_energy(dimensions: usize, state: &[f64], points: usize, point: usize) -> f64 {
+    let last = dimensions + 1;
     let kinetic = (1..last).map(|i| state[i * points + point]).map(|m| m * (m / state[point]) / 2.0);
     state[last * points + point] - kinetic.sum::<f64>()
 }
@@ -57,9 +61,12 @@ fn subcell_averaging(from: &Quadrature, to: &Quadrature) -> DMatrix<f64> {
     })
 }
 
+/// A function of a state, its number of points, and the index of one of them.
+type Quantity<'a> = &'a dyn Fn(&[f64], usize, usize) -> f64;
+
 /// Scales a state towards its `mean` until `quantity` is at least `floor` at all its `points` (Zhang and Shu 2010). The
 /// quantity must be concave in the state.
-fn limit(state: &mut [f64], mean: &[f64], floor: f64, quantity: fn(&[f64], usize, usize) -> f64) {
+fn limit(state: &mut [f64], mean: &[f64], floor: f64, quantity: Quantity<'_>) {
     let points = state.len() / mean.len();
     let least = (0..points).map(|point| quantity(state, points, point)).fold(f64::INFINITY, f64::min);
     if least < floor {
@@ -94,15 +101,16 @@ impl Projection {
         for (values, defect) in new.chunks_mut(new_weights.len()).zip(&defects) {
             values.iter_mut().for_each(|value| *value += defect);
         }
-        let (points, density) = (old_weights.len(), |state: &[f64], _: usize, point: usize| state[point]);
-        for quantity in [density, internal_energy] {
+        let (points, dimensions) = (old_weights.len(), self.mesh.dimensions());
+        let density: Quantity<'_> = &|state, _, point| state[point];
+        for quantity in [density, &|state, points, point| internal_energy(dimensions, state, points, point)] {
             let least = (0..points).map(|point| quantity(old, points, point)).fold(f64::INFINITY, f64::min);
             limit(&mut new, mean.as_slice(), FLOOR * least, quantity);
         }
         new
     }
 
-    /// What gives the new state the totals of the old one, if the same means do not. `old` gives an element's state and
+    /// The change that gives the new state the totals of the old one, if equal means do not. `old` gives an element's state and
     /// whether it is rough.
     ///
     /// A curved element has another volume at another order. Making up for that element by element would put noise into a
@@ -111,32 +119,33 @@ impl Projection {
         if !self.changes_points() || !self.mesh.has_curved_elements() {
             return None;
         }
-        let (variables, last) = (self.mesh.dimensions() + 2, self.mesh.dimensions() + 1);
+        let (dimensions, last) = (self.mesh.dimensions(), self.mesh.dimensions() + 1);
         // The old totals, the new ones, and the new internal energy.
         let of_element = |element: usize| {
             let (old, is_rough) = old(element);
             let (mut new, weights) = (self.of_element(element, &old, is_rough), self.mesh.weights(element, &self.to));
             let internal: Vec<f64> =
-                (0..weights.len()).map(|point| internal_energy(&new, weights.len(), point)).collect();
+                (0..weights.len()).map(|point| internal_energy(dimensions, &new, weights.len(), point)).collect();
             new.extend(internal);
             DVector::from(
                 [integrals(&old, &self.mesh.weights(element, &self.from)), integrals(&new, &weights)].concat(),
             )
         };
-        let sum =
-            |parts: &mut dyn Iterator<Item = DVector<f64>>| parts.fold(DVector::zeros(2 * variables + 1), |a, b| a + b);
-        let parts = crate::parallel::map_ranges(self.mesh.elements(), &|elements| sum(&mut elements.map(of_element)));
-        let totals = sum(&mut parts.into_iter());
+        let elements = (0..self.mesh.elements()).into_par_iter().chunks(ELEMENTS_PER_SUM);
+        let parts: Vec<_> = elements.map(|part| part.into_iter().map(of_element).reduce(|a, b| a + b)).collect();
+        let totals = parts.into_iter().flatten().reduce(|a, b| a + b)?;
+        let variables = totals.len() / 2;
         let (old, new) = totals.as_slice().split_at(variables);
 
         let (density_factor, internal) = (old[0] / new[0], new[variables]);
-        let added_velocity: Vec<f64> = (1..last).map(|i| old[i] / old[0] - new[i] / new[0]).collect();
+        let [added_velocity, added_concentrations]: [Vec<f64>; 2] =
+            [1..last, last + 1..variables].map(|range| range.map(|i| old[i] / old[0] - new[i] / new[0]).collect());
         let gained: f64 =
             added_velocity.iter().zip(&new[1..]).map(|(v, momentum)| v * (momentum + v * new[0] / 2.0)).sum();
         let kinetic = density_factor * (new[last] - internal + gained);
         // In a gas so cold that its pressure cannot take up the difference, staying positive comes first.
         let pressure_factor = ((old[last] - kinetic) / internal).max(FLOOR);
-        Some(Correction { density_factor, added_velocity, pressure_factor })
+        Some(Correction { density_factor, added_velocity, added_concentrations, pressure_factor })
     }
 }
 
@@ -144,16 +153,20 @@ impl Correction {
     /// Changes the state of one element.
     pub fn apply(&self, state: &mut [f64]) {
         let last = self.added_velocity.len() + 1;
-        let points = state.len() / (last + 1);
+        let points = state.len() / (last + 1 + self.added_concentrations.len());
         for point in 0..points {
-            let (density, mut energy) = (state[point], self.pressure_factor * internal_energy(state, points, point));
+            let (density, mut energy) =
+                (state[point], self.pressure_factor * internal_energy(last - 1, state, points, point));
             state[point] *= self.density_factor;
-            for (variable, added) in izip!(1.., &self.added_velocity) {
+            for (variable, added) in (1..).zip(&self.added_velocity) {
                 let velocity = state[variable * points + point] / density + added;
                 state[variable * points + point] = state[point] * velocity;
                 energy += state[point] * velocity * velocity / 2.0;
             }
             state[last * points + point] = energy;
+            for (variable, added) in (last + 1..).zip(&self.added_concentrations) {
+                state[variable * points + point] = state[point] * (state[variable * points + point] / density + added);
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Warns, before a run, where single precision cannot hold its flow. docs/precision.md has the runs behind the limits.
 
-use super::Experiment;
 use crate::backend::Precision;
-use gjfr_core::problem::{Equation, Gas, Problem, Scalar};
+use crate::study::Experiment;
+use gjfr_core::problem::{Equation, Gas, Scalar};
 use gjfr_core::text::significant;
 use std::f64::consts::PI;
 
@@ -18,14 +18,21 @@ const LEAST_SHARE_OF_STREAM: f64 = 0.05;
 /// An addition that changes a number by a smaller fraction than this may be rounded away.
 const LEAST_CHANGE: f64 = 8e-8;
 
-pub(super) fn too_few_digits(experiment: &Experiment) -> Option<String> {
-    let lost = match &experiment.problem {
-        _ if experiment.precision == Precision::F64 => return None,
-        Problem::Gas(gas) => small_variation(gas).or_else(|| slow_change(experiment, gas)),
-        Problem::Scalar(scalar) => small_scalar(scalar),
-    };
+pub(super) fn warning_for_gas(experiment: &Experiment, gas: &Gas) -> Option<String> {
+    too_few_digits(experiment, || small_variation(gas).or_else(|| slow_change(experiment, gas)))
+}
+
+pub(super) fn warning_for_scalar(experiment: &Experiment, scalar: &Scalar) -> Option<String> {
+    too_few_digits(experiment, || small_scalar(scalar))
+}
+
+/// `lost` says which part of the flow single precision cannot hold, if there is one.
+fn too_few_digits(experiment: &Experiment, lost: impl FnOnce() -> Option<String>) -> Option<String> {
+    if experiment.precision == Precision::F64 {
+        return None;
+    }
     let advice = "round-off in single precision (f32) can swamp that; use --precision f64";
-    if let Some(lost) = lost {
+    if let Some(lost) = lost() {
         return Some(format!("{lost}, and {advice}"));
     }
     let step_share = experiment.dt() / experiment.stability.dt_limit;

@@ -1,6 +1,7 @@
 //! Finds the arrays in the ParaView files that gjfr writes, and reads them a cell at a time.
 
-use super::contents::Contents;
+use super::source::words;
+use crate::case::contents::Contents;
 
 const START: &[u8] = b"<AppendedData encoding=\"raw\">\n_";
 const END: &[u8] = b"\n</AppendedData>\n</VTKFile>\n";
@@ -9,12 +10,6 @@ const MAX_HEADER: usize = 1 << 14;
 /// The value of the first such attribute.
 pub(super) fn attribute<'t>(text: &'t str, name: &str) -> Option<&'t str> {
     Some(text.split_once(&format!(" {name}=\""))?.1.split_once('"')?.0)
-}
-
-/// So many values of eight bytes, if they are all there.
-fn words(contents: &Contents, start: usize, count: usize) -> Option<Vec<u64>> {
-    let bytes = contents.read(start, count.checked_mul(8)?).ok().filter(|bytes| bytes.len() == 8 * count)?;
-    Some(bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect())
 }
 
 /// An array of f64, by node and component.
@@ -35,35 +30,37 @@ impl Array {
 
 /// One file: a whole state, or a piece of one.
 #[derive(Debug)]
-pub(super) struct StateFile {
+pub(super) struct VtuFile {
     pub cells: usize,
     pub nodes: usize,
     pub positions: Array,
     pub density: Array,
     pub velocity: Array,
     pub pressure: Array,
-    /// With shock capturing: α.
+    /// The weight α of shock capturing, if the run had any.
     pub blending: Option<Array>,
+    /// The concentration of each tracer that was asked for, if the file has it.
+    pub tracers: Vec<Option<Array>>,
     /// The reference coordinates of the solution points. Older files have them only with shock capturing.
     pub points: Option<Vec<f64>>,
     pub time: f64,
-    /// In a piece: the number of each cell in the whole mesh.
+    /// The number of each cell in the whole mesh, if the file is a piece.
     pub numbers: Option<Vec<u64>>,
     /// Where the next file would start.
     end: usize,
 }
 
-impl StateFile {
+impl VtuFile {
     /// A whole file, or pieces one after another.
-    pub fn parse_all(contents: &Contents) -> Option<Vec<Self>> {
-        let mut files = vec![Self::parse(contents, 0)?];
+    pub fn parse_all(contents: &Contents, tracers: &[&str]) -> Option<Vec<Self>> {
+        let mut files = vec![Self::parse(contents, 0, tracers)?];
         while let Some(end) = files.last().map(|file| file.end).filter(|&end| end < contents.length()) {
-            files.push(Self::parse(contents, end)?);
+            files.push(Self::parse(contents, end, tracers)?);
         }
         Some(files)
     }
 
-    fn parse(contents: &Contents, first: usize) -> Option<Self> {
+    fn parse(contents: &Contents, first: usize, tracers: &[&str]) -> Option<Self> {
         let bytes = contents.read(first, MAX_HEADER).ok()?;
         let header = &bytes[..bytes.windows(START.len()).position(|window| window == START)?];
         let (header, data) = (std::str::from_utf8(header).ok()?, first + header.len() + START.len());
@@ -100,6 +97,7 @@ impl StateFile {
             velocity: array("velocity", 3)?,
             pressure: array("pressure", 1)?,
             blending: array("blending", 1),
+            tracers: tracers.iter().map(|name| array(name, 1)).collect(),
             points: solution_points(),
             time: text_of("TimeValue")?.parse().ok()?,
             numbers,
