@@ -1,4 +1,4 @@
-// The functions that a case's expressions may call. The twin of src/problem/expression/functions.rs.
+// The functions that a case's expressions may call. The twin of src/core/problem/expression/functions.rs.
 //
 // WGSL has no sin, exp or log in f64, and in f32 it promises only 2⁻¹¹ for sin and cos. So these reduce their argument
 // and sum a series, as in Cody and Waite, "Software Manual for the Elementary Functions" (1980). An inverse function
@@ -70,12 +70,17 @@ fn real_pow(base: Real, exponent: Real) -> Real {
     return size * (1.0 - 2.0 * real_mod(exponent, 2.0)) + sqrt(floor(exponent) - exponent);
 }
 
-// (1 + x)ᵃ − 1, with all its digits where x is small. There ln(1 + x) is 2 artanh(x / (2 + x)).
-fn power_less_one(x: Real, a: Real) -> Real {
+// ln(1 + x), with all its digits where x is small. There it is 2 artanh(x / (2 + x)).
+fn log_one_plus(x: Real) -> Real {
     let ratio = x / (2.0 + x);
     let square = ratio * ratio;
     let small_log = 2.0 * ratio * (1.0 + square * (1.0 / 3.0 + square * (1.0 / 5.0 + square * (1.0 / 7.0 + square * (1.0 / 9.0)))));
-    return exp_minus_one(a * select(real_log(max(1.0 + x, 1e-30)), small_log, abs(x) < 0.05));
+    return select(real_log(max(1.0 + x, 1e-30)), small_log, abs(x) < 0.05);
+}
+
+// (1 + x)ᵃ − 1, with all its digits where x is small.
+fn power_less_one(x: Real, a: Real) -> Real {
+    return exp_minus_one(a * log_one_plus(x));
 }
 
 fn real_sinh(x: Real) -> Real { return (exp_minus_one(x) - exp_minus_one(-x)) * 0.5; }

@@ -1,17 +1,13 @@
-// The weight θ of the second scheme in an element. The twin of src/backend/cpu/gas/adaptation.rs.
-
-{% with number = "Real" %}
-{% include "adaptation.wgsl" %}
-{% endwith %}
+// The weight θ of the second scheme in an element. The twin of src/cpu/gas/adaptation.rs.
 
 var<private> adaptive_weight: Real;
 
 // It is stored after the weights of shock capturing, by each invocation for itself.
 const ADAPTIVE_ROW = BLENDING_ROWS - 1u;
 
-// The square of a change in density and momentum.
-fn squared_change(change: State) -> Real {
-    return parameters[run].sensor.w * density_of(change) * density_of(change) + dot(momentum_of(change), momentum_of(change));
+fn case_sensor() -> Sensor {
+    let members = parameters[run].sensor;
+    return Sensor(members.x, members.y, members.z, members.w);
 }
 
 // The mean square of the highest mode on a line, and the variance.
@@ -22,14 +18,14 @@ fn sense_line(axis: u32) -> vec2<Real> {
     var mean_square = Real();
 {% for i in range(1, size) %}
     {
-        let change = solution[{{ i }}] - solution[0];
+        let change = {{ each("solution[" ~ i ~ "].# - solution[0].#") }};
         let weights = parameters[run].adaptation[{{ i }}].zw;
-        mean += weights.x * change;
-        highest += weights.y * change;
-        mean_square += weights.x * squared_change(change);
+        mean = {{ each("mean.# + weights.x * change.#") }};
+        highest = {{ each("highest.# + weights.y * change.#") }};
+        mean_square += weights.x * sensor_square(case_sensor(), change);
     }
 {% endfor %}
-    return vec2(squared_change(highest), mean_square - squared_change(mean));
+    return vec2(sensor_square(case_sensor(), highest), mean_square - sensor_square(case_sensor(), mean));
 }
 
 // At the start of a step. The divergence's field is still free, and passes the sums on.
@@ -48,18 +44,21 @@ fn take_adaptive_weight(has_sums: bool) {
     }
     var sums = vec2<Real>();
 {% for point in range(size ** (dimensions - 1)) %}
-    sums += load_field(DIVERGENCE, {{ point }}u)[1].xy;
+    sums += vec2(load_field(DIVERGENCE, {{ point }}u).density, load_field(DIVERGENCE, {{ point }}u).energy);
 {% endfor %}
-    adaptive_weight = sensor_weight(parameters[run].sensor, sums.x, sums.y);
+    adaptive_weight = sensor_weight(case_sensor(), array<Real, 2>(sums.x, sums.y));
     store_blending(ADAPTIVE_ROW, adaptive_weight);
 }
 
 // What the second scheme changes in the correction, by these values at the two ends.
 fn change_of_lift(lower: State, upper: State, scale: Real) -> Values {
     let factor = adaptive_weight * scale;
+{% for i in range(size) %}
+    let change_{{ i }} = parameters[run].adaptation[{{ i }}].xy;
+{% endfor %}
     return Values(
 {% for i in range(size) %}
-        factor * (parameters[run].adaptation[{{ i }}].x * lower + parameters[run].adaptation[{{ i }}].y * upper),
+        {{ each("factor * (change_" ~ i ~ ".x * lower.# + change_" ~ i ~ ".y * upper.#)") }},
 {% endfor %}
     );
 }

@@ -1,14 +1,9 @@
-// Keeps a shock that lies along the mesh from breaking up (Quirk 1994). The twin of src/physics/carbuncle.rs and
-// src/backend/cpu/gas/carbuncle.rs.
+// Keeps a shock that lies along the mesh from breaking up (Quirk 1994). The twin of
+// src/cpu/gas/carbuncle.rs.
 
 // The point at one of the corners of a face or an element, which has a bit for each axis.
 fn corner_point(bits: u32) -> u32 {
     return (SIZE - 1u) * ((bits & 1u) + SIZE * (((bits >> 1u) & 1u) + SIZE * (bits >> 2u)));
-}
-
-// How far the lowest and the highest of some pressures show a shock, from 0 to 1.
-fn shock_strength(range: vec2<Real>) -> Real {
-    return min(max(range.y / range.x - 1.5, 0.0), 1.0);
 }
 
 // Widens a `range` of pressures to include that of a state.
@@ -27,11 +22,11 @@ fn strength_in_element() -> Real {
 {% for bits in range(1, 2 ** dimensions) %}
     range = with_pressure(range, scaled_state(load_field(SOLUTION, corner_point({{ bits }}u))));
 {% endfor %}
-    return shock_strength(range);
+    return shock_strength(range.x, range.y);
 }
 
 // The least α of the element's lines along each axis.
-var<private> least_weights: vec3<Real>;
+var<private> least_line_weights: array<Real, {{ dimensions }}>;
 
 {% if dimensions > 1 %}
 // Lines that run along a shock are blended, although they are smooth. A steep flow that is resolved has no α on the edges of
@@ -44,10 +39,10 @@ fn find_least_weights() {
         let axis = turn / EDGES;
         let edge = scaled_line(load_line(SOLUTION, line_through(axis, corner_point(turn % EDGES))));
         let weight = line_weight(edge, Ends(interpolate(edge, 0u), interpolate(edge, 1u)));
-        let strength = min(shock_strength(with_pressure(range_of(edge[0]), edge[SIZE - 1u])), weight * 2.0);
+        let strength = strength_on_edge(absolute(case_fluid(), edge[0]), absolute(case_fluid(), edge[SIZE - 1u]), weight);
         strengths = max(strengths, select(vec3<Real>(), vec3(strength), vec3(axis) == vec3(0u, 1u, 2u)));
     }
-    least_weights = vec3(max(max(strengths.x, strengths.y), strengths.z)) - strengths;
+    least_line_weights = least_weights(array<Real, {{ dimensions }}>({% for axis in range(dimensions) %}strengths[{{ axis }}], {% endfor %}));
 }
 {% endif %}
 
@@ -64,13 +59,6 @@ fn rusanov_weight_on_face(side: u32, face: Face) -> Real {
     {{ "range = with_pressure(range, load_face(face.slot, corner_point(" ~ bits ~ "u), true));" if bits }}
     range = with_pressure(range, load_face(own_slot(side), corner_point({{ bits }}u), true));
 {% endfor %}
-    return shock_strength(range);
-}
-
-// The case's flux, moved by `weight` towards `rusanov_max`.
-fn blended_with_rusanov(weight: Real, fluid: Fluid, left: Primitives, right: Primitives, normal: Vector) -> State {
-    let flux = {{ flux }}(fluid, left, right, normal);
-    if weight == 0.0 { return flux; }
-    return flux + (rusanov_max(fluid, left, right, normal) - flux) * weight;
+    return shock_strength(range.x, range.y);
 }
 {% endif %}

@@ -1,14 +1,10 @@
-// The steps at the faces of an element. The twin of src/backend/cpu/gas/common_flux.rs.
+// The steps at the faces of an element. The twin of src/cpu/gas/common_flux.rs.
 //
 // Both sides of a face solve its Riemann problem, and each interpolates its own trace again. That arithmetic costs less
 // than the trips through device memory would. Only the two weighted viscous fluxes need another pass to meet.
 
 // At the lower and the upper end of a line. Always use this name: naga takes the array spelt out for another type.
 alias Ends = array<State, 2>;
-
-fn case_fluid() -> Fluid {
-    return parameters[run].fluid;
-}
 
 // The weight of the neighbour in the common solution, which is also our own weight in the common viscous flux.
 fn outer_weight(face: Face) -> Real {
@@ -22,7 +18,7 @@ fn outward(side: u32) -> Real {
 
 {% if case.conditions %}
 fn boundary_at(side: u32, face: Face, own: State) -> OnBoundary {
-    return on_boundary(face.slot, primitives(case_fluid(), own), face.normal * outward(side));
+    return on_boundary(face.slot, own, face.normal * outward(side));
 }
 {% endif %}
 
@@ -45,16 +41,27 @@ fn outer_trace(side: u32, own: State) -> State {
 fn common_solution(side: u32, own: State, outer: State) -> State {
     let face = face_of(side);
 {% if case.conditions %}
-    if face.is_boundary { return viscous_values(case_fluid(), boundary_at(side, face, own), Slopes()).common_state.state; }
+    if face.is_boundary {
+        let boundary = boundary_at(side, face, own);
+        let held = viscous_values(case_fluid(), boundary, Slopes()).held;
+        return {{ "with_held_tracers(held, boundary)" if tracers else "held.state" }};
+    }
 {% endif %}
-    return own + (outer - own) * outer_weight(face);
+    let weight = outer_weight(face);
+    return {{ each("own.# + (outer.# - own.#) * weight") }};
 }
 
 // The Riemann solver's flux with LDG's penalty, or the inviscid flux through a boundary, times the area element.
 fn riemann_flux(side: u32, own: State, outer: State) -> State {
     let face = face_of(side);
+    let fluid = case_fluid();
 {% if case.conditions %}
-    if face.is_boundary { return inviscid_flux(boundary_state(case_fluid(), boundary_at(side, face, own)), face.normal) * face.area; }
+    if face.is_boundary {
+        let boundary = boundary_at(side, face, own);
+        let of_flow = inviscid_flux(boundary_state(fluid, boundary), face.normal);
+        let flux = {{ "with_tracers_through_boundary(of_flow, boundary, outward(side))" if tracers else "of_flow" }};
+        return {{ each("flux.# * face.area") }};
+    }
 {% endif %}
     var left = own;
     var right = outer;
@@ -62,9 +69,17 @@ fn riemann_flux(side: u32, own: State, outer: State) -> State {
         left = outer;
         right = own;
     }
-    var flux = {{ "blended_with_rusanov(rusanov_weight_on_face(side, face), " if gives_way_at_shocks else flux ~ "(" }}case_fluid(), primitives(case_fluid(), left), primitives(case_fluid(), right), face.normal);
-    if VISCOUS { flux += parameters[run].penalty * (left - right); }
-    return flux * face.area;
+    var flux = {{ "solver_blended_with_rusanov(rusanov_weight_on_face(side, face), " if gives_way_at_shocks else "common_flux(" }}fluid, primitives(fluid, left), primitives(fluid, right), face.normal);
+    let penalty = parameters[run].penalty;
+    if VISCOUS { flux = {{ each("flux.# + penalty * (left.# - right.#)") }}; }
+    {{ "flux = with_common_tracer_fluxes(flux, left, right);" if tracers }}
+    return {{ each("flux.# * face.area") }};
+}
+
+// The viscous flux of the flow and the diffusion of any tracers, along a `direction` of any length.
+fn whole_viscous_flux(state: State, gradient: Gradient, direction: Vector) -> State {
+    let of_flow = viscous_flux(case_fluid(), primitives(case_fluid(), state), gradient, direction);
+    return {{ "with_diffusion(of_flow, state, gradient, direction)" if tracers else "of_flow" }};
 }
 
 // This side's part of the common viscous flux, times the area element. The neighbour is given it too.
@@ -72,16 +87,23 @@ fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> 
     let face = face_of(side);
     let nearest = point_of(line_along(side / 2u), side % 2u * (SIZE - 1u));
     let inv_width = scale(side / 2u) * face.area * inv_jacobian(nearest) * 0.5;
-    let slope = (outer - own) * (outer_weight(face) * parameters[run].sigmas.x * inv_width * outward(side));
-    var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), add_slope(face.normal, gradient, slope), face.normal) * outer_weight(face);
+    let weight = outer_weight(face);
+    let per_jump = weight * parameters[run].sigmas.x * inv_width * outward(side);
+    let slope = {{ each("(outer.# - own.#) * per_jump") }};
+    let penalised = Gradient({% for j in range(dimensions) %}{{ each("gradient[" ~ j ~ "].# + slope.# * face.normal[" ~ j ~ "]") }}, {% endfor %});
+    var flux = whole_viscous_flux(own, penalised, face.normal);
+    flux = {{ each("flux.# * weight") }};
     store_face(side, flux, false);
 {% if case.conditions %}
     if face.is_boundary {
         let slopes = Slopes(gradient, parameters[run].sigmas.y * inv_width);
-        flux = viscous_values(case_fluid(), boundary_at(side, face, own), slopes).flux * outward(side);
+        let boundary = boundary_at(side, face, own);
+        flux = viscous_values(case_fluid(), boundary, slopes).flux;
+        {{ "flux = with_diffusion_through_boundary(flux, boundary, slopes);" if tracers }}
+        flux = {{ each("flux.# * outward(side)") }};
     }
 {% endif %}
-    return flux * face.area;
+    return {{ each("flux.# * face.area") }};
 }
 
 // The neighbour's part, times the area element.
@@ -90,5 +112,6 @@ fn viscous_flux_across(side: u32) -> State {
 {% if case.conditions %}
     if face.is_boundary { return State(); }
 {% endif %}
-    return load_face(face.slot, face.point, false) * (face.sign * face.area);
+    let flux = load_face(face.slot, face.point, false);
+    return {{ each("flux.# * (face.sign * face.area)") }};
 }

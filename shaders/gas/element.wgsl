@@ -64,7 +64,9 @@ fn store_field(field: u32, point: u32, state: State) {
 {% else %}
 struct Field {
     four: array<vec4<Real>, GROUP_ELEMENTS * POINTS>,
-    {{ "density: array<Real, GROUP_ELEMENTS * POINTS>," if dimensions == 3 }}
+    {% for name in apart %}
+    {{ name }}: array<Real, (GROUP_ELEMENTS * POINTS + 3u) / 4u * 4u>,
+    {% endfor %}
 }
 
 {% if fields_in == "workgroup" %}
@@ -87,13 +89,15 @@ fn field_index(field: u32) -> u32 {
 fn load_field(field: u32, point: u32) -> State {
     let values = &fields[field_index(field)];
     let at = invocation / FLUX_POINTS * POINTS + point;
-    return unpacked(values.four[at]{{ ", values.density[at]" if dimensions == 3 }});
+    return unpacked(values.four[at]{% for name in apart %}, values.{{ name }}[at]{% endfor %});
 }
 
 fn store_field(field: u32, point: u32, state: State) {
     let values = &fields[field_index(field)];
     let at = invocation / FLUX_POINTS * POINTS + point;
     values.four[at] = packed(state);
-    {{ "values.density[at] = density_of(state);" if dimensions == 3 }}
+    {% for name in apart %}
+    values.{{ name }}[at] = state.{{ name }};
+    {% endfor %}
 }
 {% endif %}

@@ -1,4 +1,4 @@
-// The corrected gradient of the conserved variables. The twin of src/backend/cpu/gas/gradient.rs.
+// The corrected gradient of the conserved variables. The twin of src/cpu/gas/gradient.rs.
 
 // The neighbours' traces at both ends of the invocation's lines, which are kept for the volume term.
 var<private> outer_traces: array<Ends, OWN_LINES * DIMENSIONS>;
@@ -26,6 +26,7 @@ fn to_physical_gradient(index: u32) {
     let directions = array<Vector, DIMENSIONS>({% for a in range(dimensions) %}metric_term(point, {{ a }}u), {% endfor %});
     let factor = inv_jacobian(point);
 {% for j in range(dimensions) %}
-    store_field(GRADIENT + {{ j }}u, point, {% for a in range(dimensions) %}{{ " + " if a }}in_reference[{{ a }}] * (directions[{{ a }}][{{ j }}] * factor){% endfor %});
+    {% set sum %}{% for a in range(dimensions) %}{{ " + " if a }}in_reference[{{ a }}].# * (directions[{{ a }}][{{ j }}] * factor){% endfor %}{% endset %}
+    store_field(GRADIENT + {{ j }}u, point, {{ each(sum) }});
 {% endfor %}
 }

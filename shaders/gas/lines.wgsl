@@ -1,4 +1,4 @@
-// The one-dimensional operators on a line of an element. The twin of src/backend/cpu/gas/lines.rs and derivative.rs.
+// The one-dimensional operators on a line of an element. The twin of src/cpu/gas/lines.rs and derivative.rs.
 
 alias Values = array<State, SIZE>;
 
@@ -33,23 +33,31 @@ fn store_line(field: u32, line: Line, values: Values) {
 
 // `a` + `weight` × `b`.
 fn add_lines(a: Values, b: Values, weight: Real) -> Values {
-    return Values({% for i in range(size) %}a[{{ i }}] + weight * b[{{ i }}], {% endfor %});
+    return Values({% for i in range(size) %}{{ each("a[" ~ i ~ "].# + weight * b[" ~ i ~ "].#") }}, {% endfor %});
 }
 
+{# The sum of the `values`, each times the weight whose name is the prefix and its index. #}
+{% macro weighted_sum(prefix) %}{% set sum %}{% for j in range(size) %}{{ " + " if j }}{{ prefix }}{{ j }} * values[{{ j }}].#{% endfor %}{% endset %}{{ each(sum) }}{% endmacro %}
 // A point's weight in the value at the lower end of its line (0) or at the upper one (1).
 fn face_weight(index: u32, end: u32) -> Real {
     return parameters[run].lift_and_faces[index][2u + end];
 }
 
 fn interpolate(values: Values, end: u32) -> State {
-    return {% for j in range(size) %}{{ " + " if j }}face_weight({{ j }}u, end) * values[{{ j }}]{% endfor %};
+{% for j in range(size) %}
+    let weight_{{ j }} = face_weight({{ j }}u, end);
+{% endfor %}
+    return {{ weighted_sum("weight_") }};
 }
 
 // What the common values at the two ends add to the derivative: in the first scheme, and in the element's own.
 fn first_lift(lower: State, upper: State, scale: Real) -> Values {
+{% for i in range(size) %}
+    let lift_{{ i }} = parameters[run].lift_and_faces[{{ i }}].xy;
+{% endfor %}
     return Values(
 {% for i in range(size) %}
-        scale * (parameters[run].lift_and_faces[{{ i }}].x * lower + parameters[run].lift_and_faces[{{ i }}].y * upper),
+        {{ each("scale * (lift_" ~ i ~ ".x * lower.# + lift_" ~ i ~ ".y * upper.#)") }},
 {% endfor %}
     );
 }
@@ -61,14 +69,20 @@ fn lift(lower: State, upper: State, scale: Real) -> Values {
 
 // `scale` × d/dξ, corrected to the common values at the two ends.
 fn derivative(values: Values, lower: State, upper: State, scale: Real) -> Values {
+{% for i in range(size) %}
+    {% for j in range(size) %}
+    let entry_{{ i }}_{{ j }} = parameters[run].interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}];
+    {% endfor %}
+{% endfor %}
     let interior = Values(
 {% for i in range(size) %}
-        {%+ for j in range(size) %}{{ " + " if j }}parameters[run].interior[{{ (i * size + j) // 4 }}][{{ (i * size + j) % 4 }}] * values[{{ j }}]{% endfor %},
+        {{ weighted_sum("entry_" ~ i ~ "_") }},
 {% endfor %}
     );
     let first = add_lines(first_lift(lower, upper, scale), interior, scale);
 {% if adapts %}
-    return add_lines(first, change_of_lift(lower - interpolate(values, 0u), upper - interpolate(values, 1u), scale), 1.0);
+    let ends = Ends(interpolate(values, 0u), interpolate(values, 1u));
+    return add_lines(first, change_of_lift({{ each("lower.# - ends[0].#") }}, {{ each("upper.# - ends[1].#") }}, scale), 1.0);
 {% else %}
     return first;
 {% endif %}

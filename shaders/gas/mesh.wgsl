@@ -1,4 +1,4 @@
-// An element's neighbours and geometry. src/backend/gpu/gas/tables.rs packs them.
+// An element's neighbours and geometry. src/gpu/gas/tables.rs packs them.
 
 // A record for each element, with an entry for each side and then one for its geometry. The records of the faces on
 // boundaries follow.

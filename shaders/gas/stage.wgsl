@@ -1,7 +1,8 @@
-// One Runge–Kutta stage, step by step. The twin of src/backend/cpu/gas/stage.rs.
+// One Runge–Kutta stage, step by step. The twin of src/cpu/gas/stage.rs.
 //
 // Elements meet only through arrays of face values. Euler's equations take one pass, which reads the traces of the
 // solution and writes new ones. The Navier–Stokes equations take two, which pass on each side's viscous flux.
+// The right-hand side takes the same passes, but stores the rate where a stage would update the solution.
 
 {# The statement, for each flux point that the invocation takes. #}
 {% macro on_lines(statement) %}
@@ -49,7 +50,11 @@
 @compute @workgroup_size(INVOCATIONS)
 fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) index: u32) {
     start_invocation(workgroup, index);
-{% if pass == "inviscid_stage" %}
+{% if pass == "inviscid_rate" %}
+{{ begin_stage() }}
+{{ sum_over_axes("volume_term", "store_rate(with_source(_))") }}
+
+{% elif pass == "inviscid_stage" %}
 {{ begin_stage() }}
 {{ sum_over_axes("volume_term", "update(with_source(_))") }}
 {{ finish_stage() }}
@@ -72,6 +77,21 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
     {{ "take_adaptive_weight(false);" if adapts }}
 {{ sum_over_axes("correction", "update(_)") }}
 {{ finish_stage() }}
+
+{% elif pass == "viscous_rate" %}
+    {{ "take_adaptive_weight(false);" if adapts }}
+{{ sum_over_axes("correction", "store_rate(_)") }}
+
+{% elif pass == "limit" %}
+    // What the end of a stage does to a solution.
+{{ on_lines("load_solution()") }}
+    {% if captures %}
+{{ on_lines("store_verdict(load_line(SOLUTION, line_along(LAST_AXIS)))") }}
+    synchronise();
+    find_scaling();
+    {% endif %}
+{{ on_lines("store_solution()") }}
+    report_stage();
 
 {% elif pass == "initial_face_values" %}
     // Before the first stage, on a physical solution.

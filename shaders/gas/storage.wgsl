@@ -7,15 +7,18 @@ const SUM = 1u;
 const STAGE_SOLUTION = select(U_N, 2u, KEEPS_U_N);
 const REGISTERS = 2u + u32(KEEPS_U_N);
 
-// A register holds an element's lines along the last axis. Each has a vector for each point, and in three dimensions
-// then its densities.
-const LINE_VECTORS = SIZE + select(0u, (SIZE + 3u) / 4u, DIMENSIONS == 3u);
+// A register holds an element's lines along the last axis. Each has a vector for each point, and then some for each
+// variable that lies apart.
+const VECTORS_APART = (SIZE + 3u) / 4u;
+const LINE_VECTORS = SIZE + APART * VECTORS_APART;
 const GROUP_LINES = GROUP_ELEMENTS * FLUX_POINTS;
 
 // One side of one element.
 struct Slot {
     four: array<vec4<Real>, FLUX_POINTS>,
-    {{ "density: array<Real, FLUX_POINTS>," if dimensions == 3 }}
+{% for name in apart %}
+    {{ name }}: array<Real, (FLUX_POINTS + 3u) / 4u * 4u>,
+{% endfor %}
 }
 
 // The waves are the bits of positive f32 numbers, which are ordered as the numbers are.
@@ -52,12 +55,15 @@ fn store_vector(which: u32, vector: u32, four: vec4<Real>) {
 }
 
 fn load_register(which: u32) -> Values {
-{% for first in range(0, size, 4) if dimensions == 3 %}
-    let densities_{{ loop.index0 }} = load_vector(which, SIZE + {{ loop.index0 }}u);
+{% for name in apart %}
+    {% set variable = loop.index0 %}
+    {% for first in range(0, size, 4) %}
+    let {{ name }}_{{ loop.index0 }} = load_vector(which, SIZE + {{ variable }}u * VECTORS_APART + {{ loop.index0 }}u);
+    {% endfor %}
 {% endfor %}
     return Values(
 {% for i in range(size) %}
-        unpacked(load_vector(which, {{ i }}u){{ ", densities_" ~ (i // 4) ~ "[" ~ (i % 4) ~ "]" if dimensions == 3 }}),
+        unpacked(load_vector(which, {{ i }}u){% for name in apart %}, {{ name }}_{{ i // 4 }}[{{ i % 4 }}]{% endfor %}),
 {% endfor %}
     );
 }
@@ -66,19 +72,22 @@ fn store_register(which: u32, values: Values) {
 {% for i in range(size) %}
     store_vector(which, {{ i }}u, packed(values[{{ i }}]));
 {% endfor %}
-{% for first in range(0, size, 4) if dimensions == 3 %}
-    store_vector(which, SIZE + {{ loop.index0 }}u, vec4({% for i in range(first, first + 4) %}density_of(values[{{ [i, size - 1] | min }}]), {% endfor %}));
+{% for name in apart %}
+    {% set variable = loop.index0 %}
+    {% for first in range(0, size, 4) %}
+    store_vector(which, SIZE + {{ variable }}u * VECTORS_APART + {{ loop.index0 }}u, vec4({% for i in range(first, first + 4) %}values[{{ [i, size - 1] | min }}].{{ name }}, {% endfor %}));
+    {% endfor %}
 {% endfor %}
 }
 
-// Without its density, a state takes one load in any dimension.
+// Without its density, the flow takes one load in any dimension.
 fn load_face(slot: u32, point: u32, has_density: bool) -> State {
     let index = run * parameters[run].slots + slot;
     trace_face(FACE_LOADS, index, point, has_density);
 {% if dimensions == 3 %}
-    if !has_density { return unpacked(faces[index].four[point], 0.0); }
+    if !has_density { return unpacked(faces[index].four[point], 0.0{% for tracer in tracers %}, faces[index].{{ tracer }}[point]{% endfor %}); }
 {% endif %}
-    return unpacked(faces[index].four[point]{{ ", faces[index].density[point]" if dimensions == 3 }});
+    return unpacked(faces[index].four[point]{% for name in apart %}, faces[index].{{ name }}[point]{% endfor %});
 }
 
 fn own_slot(side: u32) -> u32 {
@@ -89,7 +98,10 @@ fn store_face(side: u32, state: State, has_density: bool) {
     let index = run * parameters[run].slots + own_slot(side);
     trace_face(FACE_STORES, index, flux_point, has_density);
     new_faces[index].four[flux_point] = packed(state);
-    {{ "if has_density { new_faces[index].density[flux_point] = density_of(state); }" if dimensions == 3 }}
+    {{ "if has_density { new_faces[index].density[flux_point] = state.density; }" if dimensions == 3 }}
+{% for tracer in tracers %}
+    new_faces[index].{{ tracer }}[flux_point] = state.{{ tracer }};
+{% endfor %}
 }
 
 fn blending_index(axis: u32) -> u32 {

@@ -1,4 +1,4 @@
-// Blends finite volumes into the derivatives along rough lines. The twin of src/backend/cpu/gas/subcells.rs.
+// Blends finite volumes into the derivatives along rough lines. The twin of src/cpu/gas/subcells.rs.
 
 // At both ends of a line, and between its subcells.
 alias AtFaces = array<State, SIZE + 1u>;
@@ -9,28 +9,44 @@ fn subcell_width(index: u32) -> Real {
 
 // Moves a derivative by the `weight` α towards the differences of the values at the faces of the subcells.
 fn blend_line(axis: u32, weight: Real, high: Values, at_faces: AtFaces) -> Values {
+{% for i in range(size) %}
+    let factor_{{ i }} = weight * scale(axis) / subcell_width({{ i }}u);
+{% endfor %}
     return Values(
 {% for i in range(size) %}
-        (at_faces[{{ i + 1 }}] - at_faces[{{ i }}]) * (weight * scale(axis) / subcell_width({{ i }}u)) + high[{{ i }}] * (1.0 - weight),
+        {{ each("(at_faces[" ~ (i + 1) ~ "].# - at_faces[" ~ i ~ "].#) * factor_" ~ i ~ " + high[" ~ i ~ "].# * (1.0 - weight)") }},
 {% endfor %}
     );
+}
+
+// ρ, v, p and each tracer's c, each in the place of its conserved variable.
+fn all_primitives(state: State) -> State {
+    let of_flow = primitive_state(primitives(case_fluid(), state));
+    return State(of_flow.density, of_flow.momentum, of_flow.energy{% for tracer in tracers %}, concentrations(state).{{ tracer }}{% endfor %});
+}
+
+// The value at a subcell's face, from that at its point. `sign` is 1 for its upper face and −1 for its lower one.
+fn reconstructed(own: State, across: State, beside: State, reach: Real, sign: Real) -> State {
+    var gain = increments(across, beside, reach);
+{% for tracer in tracers %}
+    gain.{{ tracer }} = increment(across.{{ tracer }}, beside.{{ tracer }}, reach);
+{% endfor %}
+    return {{ each("own.# + gain.# * sign") }};
 }
 
 // Blends the derivative of the flux. With viscosity, `fluxes` has what that was taken of by collocation.
 fn blend_flux_derivative(axis: u32, high: Values, solution: Values, fluxes: Values, lower: State, upper: State) -> Values {
     let weight = load_blending(axis);
     if weight == 0.0 { return high; }
-{% for i in range(size) %}
-    let gas_{{ i }} = primitives(case_fluid(), solution[{{ i }}]);
-    {% if viscous %}
-    let viscous_{{ i }} = fluxes[{{ i }}]{{ " - inviscid_flux(gas_" ~ i ~ ", metric_term(point_of(line_along(axis), " ~ i ~ "u), axis))" if not splits }};
-    {% endif %}
+{% for i in range(size) if viscous %}
+    let inviscid_{{ i }} = {{ "State()" if splits else "whole_inviscid_flux(solution[" ~ i ~ "], metric_term(point_of(line_along(axis), " ~ i ~ "u), axis))" }};
+    let viscous_{{ i }} = {{ each("fluxes[" ~ i ~ "].# - inviscid_" ~ i ~ ".#") }};
 {% endfor %}
-    let inviscid = subcell_fluxes(axis, weight, Values({% for i in range(size) %}primitive_state(gas_{{ i }}), {% endfor %}));
+    let inviscid = subcell_fluxes(axis, weight, Values({% for i in range(size) %}all_primitives(solution[{{ i }}]), {% endfor %}));
     let at_faces = AtFaces(
         lower,
 {% for i in range(1, size) %}
-        inviscid[{{ i }}]{{ " + (viscous_" ~ (i - 1) ~ " + viscous_" ~ i ~ ") * Real(0.5)" if viscous }},
+        {{ each("inviscid[" ~ i ~ "].# + (viscous_" ~ (i - 1) ~ ".# + viscous_" ~ i ~ ".#) * 0.5") if viscous else "inviscid[" ~ i ~ "]" }},
 {% endfor %}
         upper,
     );
@@ -41,7 +57,7 @@ fn blend_flux_derivative(axis: u32, high: Values, solution: Values, fluxes: Valu
 fn blend_gradient(axis: u32, high: Values, solution: Values, lower: State, upper: State) -> Values {
     let weight = load_blending(axis);
     if weight == 0.0 { return high; }
-    return blend_line(axis, weight, high, AtFaces(lower, {% for i in range(size - 1) %}(solution[{{ i }}] + solution[{{ i + 1 }}]) * Real(0.5), {% endfor %}upper));
+    return blend_line(axis, weight, high, AtFaces(lower, {% for i in range(size - 1) %}{{ each("(solution[" ~ i ~ "].# + solution[" ~ (i + 1) ~ "].#) * 0.5") }}, {% endfor %}upper));
 }
 
 // Moves the gradient at one end of a line towards that at the nearest point. A polynomial would carry the steep gradient of a
@@ -49,7 +65,7 @@ fn blend_gradient(axis: u32, high: Values, solution: Values, lower: State, upper
 fn blend_face_gradient(axis: u32, end: u32, high: Gradient) -> Gradient {
     let nearest = load_gradient(point_of(line_along(axis), end * (SIZE - 1u)));
     let weight = load_blending(axis);
-    return Gradient({% for j in range(dimensions) %}high[{{ j }}] + (nearest[{{ j }}] - high[{{ j }}]) * weight, {% endfor %});
+    return Gradient({% for j in range(dimensions) %}{{ each("high[" ~ j ~ "].# + (nearest[" ~ j ~ "].# - high[" ~ j ~ "].#) * weight") }}, {% endfor %});
 }
 
 // Blends the correction by the values at the two ends.
@@ -82,8 +98,9 @@ fn subcell_fluxes(axis: u32, weight: Real, line: Values) -> Values {
 // The Riemann solver's flux between the subcells `lower` and `upper`, whose slopes are limited by the two beside them.
 fn subcell_flux(axis: u32, face: u32, before: State, lower: State, upper: State, after: State) -> State {
     let sides = parameters[run].reconstructions[face];
-    let left = lower + increments(upper - lower, (lower - before) * sides.x, sides.y);
-    let right = upper - increments(upper - lower, (after - upper) * sides.z, sides.w);
+    let across = {{ each("upper.# - lower.#") }};
+    let left = reconstructed(lower, across, {{ each("(lower.# - before.#) * sides.x") }}, sides.y, 1.0);
+    let right = reconstructed(upper, across, {{ each("(after.# - upper.#) * sides.z") }}, sides.w, -1.0);
 {% if curved %}
     var normal = Vector();
     for (var i = 0u; i < SIZE; i++) {
@@ -97,5 +114,9 @@ fn subcell_flux(axis: u32, face: u32, before: State, lower: State, upper: State,
     let area = Real(1.0);
 {% endif %}
     let fluid = case_fluid();
-    return {{ "blended_with_rusanov(rusanov_weight_in_subcells, " if gives_way_at_shocks else flux ~ "(" }}fluid, from_primitive_state(fluid, left), from_primitive_state(fluid, right), normal) * area;
+    var flux = {{ "solver_blended_with_rusanov(rusanov_weight_in_subcells, " if gives_way_at_shocks else "common_flux(" }}fluid, from_primitive_state(fluid, left), from_primitive_state(fluid, right), normal);
+{% for tracer in tracers %}
+    flux.{{ tracer }} = upwind_flux(tracer_constants({{ loop.index0 }}u), flux.density, left.{{ tracer }}, right.{{ tracer }});
+{% endfor %}
+    return {{ each("flux.# * area") }};
 }

@@ -1,5 +1,5 @@
 // For `gjfr bench`: a log of each access to device memory and each barrier, by every invocation of one workgroup. In any
-// other run these functions are empty. src/backend/gpu/gas/traffic.rs reads the log.
+// other run these functions are empty. src/gpu/gas/traffic.rs reads the log.
 
 {% for name in trace_kinds %}
 const {{ name }} = {{ loop.index0 }}u;
@@ -22,9 +22,11 @@ fn trace_barrier() {
 }
 
 fn trace_face(kind: u32, slot: u32, point: u32, has_density: bool) {
-    let first = 4u * slot * (FLUX_POINTS + select(0u, (FLUX_POINTS + 3u) / 4u, DIMENSIONS == 3u));
+    let first = 4u * slot * (FLUX_POINTS + APART * ((FLUX_POINTS + 3u) / 4u));
     trace_values(kind, first + 4u * point, 4u);
-    if DIMENSIONS == 3u && has_density { trace_values(kind, first + 4u * FLUX_POINTS + point, 1u); }
+    {% for name in apart %}
+    if {{ "has_density" if name == "density" else "true" }} { trace_values(kind, first + 4u * (FLUX_POINTS + {{ loop.index0 }}u * ((FLUX_POINTS + 3u) / 4u)) + point, 1u); }
+    {% endfor %}
 }
 {% else %}
 fn trace_values(kind: u32, first: u32, count: u32) {}

@@ -1,4 +1,4 @@
-// The steps that begin and end a stage, on the line along the last axis. The twin of src/backend/cpu/gas/update.rs.
+// The steps that begin and end a stage, on the line along the last axis. The twin of src/cpu/gas/update.rs.
 
 // Whether density and pressure are positive at all the invocation's points so far.
 var<private> stays_physical: bool = true;
@@ -12,7 +12,8 @@ fn load_solution() {
 fn new_sum(divergence: Values, weight: Real) -> Values {
     var kept = Values();
     if stages[row].is_first == 0u { kept = load_register(SUM); }
-    return Values({% for i in range(size) %}stages[row].coefficients.x * kept[{{ i }}] + weight * divergence[{{ i }}], {% endfor %});
+    let keep = stages[row].coefficients.x;
+    return Values({% for i in range(size) %}{{ each("keep * kept[" ~ i ~ "].# + weight * divergence[" ~ i ~ "].#") }}, {% endfor %});
 }
 
 // Keeps the divergence from one pass of a stage to the next. It has no register of its own: it replaces the stage's
@@ -21,7 +22,8 @@ fn save_divergence(divergence: Values) {
     store_register({{ "STAGE_SOLUTION, divergence" if keeps_u_n else "SUM, new_sum(divergence, 1.0)" }});
 }
 
-// Returns the new solution. With viscosity, `rest` is what the saved divergence lacks, and otherwise all of it.
+// Returns the new solution. With viscosity, `rest` is the part of the divergence that is not yet saved, and otherwise all
+// of it.
 fn runge_kutta(rest: Values) -> Values {
     let line = line_along(LAST_AXIS);
     let coefficients = stages[row].coefficients;
@@ -39,11 +41,24 @@ fn runge_kutta(rest: Values) -> Values {
     var base = load_line(SOLUTION, line);
     if KEEPS_U_N && stages[row].is_first == 0u { base = load_register(U_N); }
 {% endif %}
+{% for i in range(size) %}
+    let factor_{{ i }} = inv_jacobian(point_of(line, {{ i }}u));
+{% endfor %}
     return Values(
 {% for i in range(size) %}
-        base[{{ i }}] + (coefficients.z * sum[{{ i }}]{{ " + coefficients.w * divergence[" ~ i ~ "]" if keeps_u_n }}) * inv_jacobian(point_of(line, {{ i }}u)),
+        {{ each("base[" ~ i ~ "].# + (coefficients.z * sum[" ~ i ~ "].#" ~ (" + coefficients.w * divergence[" ~ i ~ "].#" if keeps_u_n else "") ~ ") * factor_" ~ i) }},
 {% endfor %}
     );
+}
+
+// Leaves a multiple of the right-hand side in the place of the sum. The stage must be that of forward Euler, whose step is
+// the factor.
+fn store_rate(rest: Values) {
+    let divergence = {{ "add_lines(rest, load_register(SUM), 1.0)" if viscous else "rest" }};
+{% for i in range(size) %}
+    let factor_{{ i }} = stages[row].coefficients.z * inv_jacobian(point_of(line_along(LAST_AXIS), {{ i }}u));
+{% endfor %}
+    store_register(SUM, Values({% for i in range(size) %}{{ each("divergence[" ~ i ~ "].# * factor_" ~ i) }}, {% endfor %}));
 }
 
 fn is_physical_line(solution: Values) -> bool {
@@ -54,7 +69,7 @@ fn is_physical_line(solution: Values) -> bool {
 fn update(rest: Values) {
     let solution = runge_kutta(rest);
     store_line(SOLUTION, line_along(LAST_AXIS), solution);
-    {{ "store_verdict(is_physical_line(solution));" if captures }}
+    {{ "store_verdict(solution);" if captures }}
 }
 
 // The new solution on a line, after any scaling by shock capturing.
@@ -74,7 +89,7 @@ fn store_traces(axis: u32) {
     let solution = new_solution(axis);
     var traces = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
 {% if captures %}
-    let weight = max(line_weight(solution, traces), least_weights[axis]);
+    let weight = max(line_weight(solution, traces), least_line_weights[axis]);
     store_blending(axis, weight);
     traces = blend_traces(solution, traces, weight);
 {% endif %}

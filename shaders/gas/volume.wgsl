@@ -1,24 +1,34 @@
-// The steps that build the divergence inside an element. The twin of src/backend/cpu/gas/volume.rs.
+// The steps that build the divergence inside an element. The twin of src/cpu/gas/volume.rs.
 
 // The flux along a line's axis at one of its points; in the split form only its viscous part. Also adds the point's part
 // of the gradient at the line's two ends.
 fn flux_at(axis: u32, index: u32, state: State, at_faces: ptr<function, array<Gradient, 2>>) -> State {
     let point = point_of(line_along(axis), index);
-    let gas = primitives(case_fluid(), state);
     let direction = metric_term(point, axis);
-    var flux = {{ "State()" if splits else "inviscid_flux(gas, direction)" }};
+    let inviscid = {{ "State()" if splits else "whole_inviscid_flux(state, direction)" }};
 {% if viscous %}
     let gradient = load_gradient(point);
-    {% for j in range(dimensions) %}
-    at_faces[0][{{ j }}] += face_weight(index, 0u) * gradient[{{ j }}];
-    at_faces[1][{{ j }}] += face_weight(index, 1u) * gradient[{{ j }}];
+    {% for end in range(2) %}
+    let weight_{{ end }} = face_weight(index, {{ end }}u);
+        {% for j in range(dimensions) %}
+    at_faces[{{ end }}][{{ j }}] = {{ each("at_faces[" ~ end ~ "][" ~ j ~ "].# + weight_" ~ end ~ " * gradient[" ~ j ~ "].#") }};
+        {% endfor %}
     {% endfor %}
-    flux += viscous_flux(case_fluid(), gas, gradient, direction);
+    let viscous = whole_viscous_flux(state, gradient, direction);
+    return {{ each("inviscid.# + viscous.#") }};
+{% else %}
+    return inviscid;
 {% endif %}
-    return flux;
 }
 
-// The derivative of the flux along a line, corrected to the common flux. With viscosity that lacks the neighbours' parts.
+// The inviscid flux of the flow, with the tracers that it carries.
+fn whole_inviscid_flux(state: State, direction: Vector) -> State {
+    let of_flow = inviscid_flux(primitives(case_fluid(), state), direction);
+    return {{ "with_carried_tracers(of_flow, state)" if tracers else "of_flow" }};
+}
+
+// The derivative of the flux along a line, corrected to the common flux. With viscosity, the neighbours' parts of
+// that are not yet added.
 fn volume_term(axis: u32) -> Values {
     let solution = load_line(SOLUTION, line_along(axis));
     let traces = own_traces(axis, solution);
@@ -32,7 +42,9 @@ fn volume_term(axis: u32) -> Values {
     {% set own = "traces[" ~ loop.index0 ~ "]" %}
     {% if viscous %}
     let {{ end }}_outer = outer_traces[own_line * DIMENSIONS + axis][{{ loop.index0 }}];
-    let {{ end }} = riemann_flux({{ side }}, {{ own }}, {{ end }}_outer) + own_viscous_flux({{ side }}, {{ own }}, {{ end }}_outer, at_faces[{{ loop.index0 }}]);
+    let {{ end }}_inviscid = riemann_flux({{ side }}, {{ own }}, {{ end }}_outer);
+    let {{ end }}_viscous = own_viscous_flux({{ side }}, {{ own }}, {{ end }}_outer, at_faces[{{ loop.index0 }}]);
+    let {{ end }} = {{ each(end ~ "_inviscid.# + " ~ end ~ "_viscous.#") }};
     {% else %}
     let {{ end }} = riemann_flux({{ side }}, {{ own }}, outer_trace({{ side }}, {{ own }}));
     {% endif %}
@@ -66,12 +78,11 @@ fn with_source(divergence: Values) -> Values {
 {% if case.source %}
     let line = line_along(LAST_AXIS);
     let solution = load_line(SOLUTION, line);
-    let sources = Values(
     {% for i in range(size) %}
-        source(primitives(case_fluid(), solution[{{ i }}]), point_of(line, {{ i }}u)) * (1.0 / inv_jacobian(point_of(line, {{ i }}u))),
+    let source_{{ i }} = source(solution[{{ i }}], point_of(line, {{ i }}u));
+    let jacobian_{{ i }} = 1.0 / inv_jacobian(point_of(line, {{ i }}u));
     {% endfor %}
-    );
-    return add_lines(divergence, sources, -1.0);
+    return Values({% for i in range(size) %}{{ each("divergence[" ~ i ~ "].# - source_" ~ i ~ ".# * jacobian_" ~ i) }}, {% endfor %});
 {% else %}
     return divergence;
 {% endif %}

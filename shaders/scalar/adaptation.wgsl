@@ -1,18 +1,15 @@
-// The weight θ of the second scheme in an invocation's elements. The twin of src/backend/cpu/scalar/adaptation.rs.
+// The weight θ of the second scheme in an invocation's elements. The twin of src/cpu/scalar/adaptation.rs.
 
 var<private> adaptive_weight: Lanes;
 
 {% if adapts == "element" %}
-{% with number = "Lanes" %}
-{% include "adaptation.wgsl" %}
-{% endwith %}
-
 fn find_weight(run: u32, modes: Modes) -> Lanes {
 {% for n in range(1, size) %}
     let mean_square_{{ n }} = modes[{{ n }}] * modes[{{ n }}] * {{ mean_squares[n] }};
 {% endfor %}
     let variance = {% for n in range(1, size) %}{{ " + " if n > 1 }}mean_square_{{ n }}{% endfor %};
-    return sensor_weight(parameters.sensor, mean_square_{{ size - 1 }}, variance);
+    let sensor = Sensor(parameters.sensor.x, parameters.sensor.y, parameters.sensor.z, parameters.sensor.w);
+    return sensor_weight(sensor, array<Lanes, 2>(mean_square_{{ size - 1 }}, variance));
 }
 {% else %}
 // The host finds one for each run.

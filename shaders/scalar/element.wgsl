@@ -1,4 +1,4 @@
-// Operators on one element's Legendre modes. The twin of src/backend/cpu/scalar/element.rs.
+// Operators on one element's Legendre modes. The twin of src/cpu/scalar/element.rs.
 
 const SIZE = {{ size }}u;
 alias Modes = array<Lanes, SIZE>;

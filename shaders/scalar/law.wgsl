@@ -1,4 +1,4 @@
-// Which scalar law is solved, and with which common flux. The twin of src/backend/cpu/scalar/law.rs.
+// Which scalar law is solved, and with which common flux. The twin of src/cpu/scalar/law.rs.
 //
 // `speed` is the advection speed at the place in question, which Burgers' equation ignores. The ends of a mesh take
 // Godunov's flux, which admits a given value only where the flow enters.
@@ -9,12 +9,12 @@ fn point_flux(u: Lanes, speed: Lanes) -> Lanes {
 
 fn face_flux(left: Lanes, right: Lanes, speed: Lanes) -> Lanes {
 {% if flux %}
-    return {{ flux }}(left, right, Lanes(parameters.offset));
+    return burgers_common_flux(left, right, Lanes(parameters.offset));
 {% else %}
-    return advection(left, right, speed, parameters.upwinding);
+    return advection(left, right, speed, Lanes(parameters.upwinding));
 {% endif %}
 }
 
 fn boundary_flux(left: Lanes, right: Lanes, speed: Lanes) -> Lanes {
-    return {{ "godunov(left, right, Lanes(parameters.offset))" if flux else "advection(left, right, speed, 0.5)" }};
+    return {{ "godunov(left, right, Lanes(parameters.offset))" if flux else "advection(left, right, speed, Lanes(0.5))" }};
 }

@@ -10,7 +10,9 @@ enable wgpu_f64;
 {% include "scalar/lanes.wgsl" %}
 {% include "scalar/parameters.wgsl" %}
 {% include "scalar/element.wgsl" %}
-{% include "scalar/flux.wgsl" %}
+// The formulas of src/core/physics, which src/gpu/scalar/physics.rs chooses.
+
+{{ physics }}
 {% include "scalar/law.wgsl" %}
 {% include "scalar/stage.wgsl" %}
 {% if stabilised %}

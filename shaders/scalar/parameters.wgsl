@@ -6,6 +6,8 @@ override RAGGED: bool;
 override VISCOUS: bool;
 // Whether stages start from the solution at the start of the step, or from the current one.
 override KEEPS_U_N: bool;
+// Whether the one stage starts from zero, and so leaves a multiple of the right-hand side.
+override FINDS_RATE: bool;
 // Whether the mesh has ends.
 override BOUNDED: bool;
 // Whether there is a reaction or a source.
@@ -19,7 +21,7 @@ struct Parameters {
     // For each mode: what it takes of the jumps of its own parity in x, and of the other parity in y. z and w are
     // what the second scheme of an adaptive correction has more.
     correction: array<vec4<Real>, {{ max_size }}>,
-    // See `sensor_weight`.
+    // The members of a `Sensor`.
     sensor: vec4<Real>,
     offset: Real,
     viscosity: Real,

@@ -1,23 +1,14 @@
-// Burgers' inviscid term in split form, or with shock capturing. The twin of src/backend/cpu/scalar/stabilised.rs.
+// Burgers' inviscid term in split form, or with shock capturing. The twin of src/cpu/scalar/stabilised.rs.
 
 {% if subcells %}
-{% include "capturing.wgsl" %}
-
+{% macro pair(values) %}array<Lanes, 2>(Lanes({{ values[0] }}), Lanes({{ values[1] }})){% endmacro %}
 // The weight α of the finite volumes in an element.
 fn element_weight(u: Values) -> Lanes {
-    {% for name in ["highest", "next"] %}
-    {% set mode = loop.index0 %}
-    let {{ name }} = {% for i in range(size) %}{{ " + " if i }}{{ subcells.modes[i][mode] }} * u[{{ i }}]{% endfor %};
-    {% endfor %}
-    var least = u[0];
-    var most = u[0];
+    var roughness = roughness_new(u[0], {{ pair(subcells.modes[0]) }});
     {% for i in range(1, size) %}
-    least = min(least, u[{{ i }}]);
-    most = max(most, u[{{ i }}]);
+    roughness = roughness_with(roughness, u[{{ i }}], {{ pair(subcells.modes[i]) }});
     {% endfor %}
-    let inv_size = parameters.inv_amplitude;
-    let tolerances = vec2<Real>({{ subcells.tolerances[0] }}, {{ subcells.tolerances[1] }});
-    return blending_weight(highest * inv_size, next * inv_size, (most - least) * inv_size, tolerances);
+    return roughness_blending_weight(roughness, Lanes(parameters.inv_amplitude), {{ pair(subcells.tolerances) }});
 }
 
 // d/dζ of the flux by finite volumes, with Godunov's flux between the subcells.
@@ -28,8 +19,8 @@ fn subcell_divergence(u: Values, common_flux: FaceValues) -> Values {
     let flux_0 = common_flux.left;
     {% for lower, upper in subcells.faces %}
     let flux_{{ loop.index }} = godunov(
-        u[{{ loop.index0 }}] + increment(difference_{{ loop.index0 }}, difference_{{ lower.beside }} * {{ lower.ratio }}, {{ lower.reach }}),
-        u[{{ loop.index }}] - increment(difference_{{ loop.index0 }}, difference_{{ upper.beside }} * {{ upper.ratio }}, {{ upper.reach }}),
+        u[{{ loop.index0 }}] + increment(difference_{{ loop.index0 }}, difference_{{ lower.beside }} * {{ lower.ratio }}, Lanes({{ lower.reach }})),
+        u[{{ loop.index }}] - increment(difference_{{ loop.index0 }}, difference_{{ upper.beside }} * {{ upper.ratio }}, Lanes({{ upper.reach }})),
         Lanes(parameters.offset),
     );
     {% endfor %}

@@ -1,4 +1,4 @@
-// One Runge–Kutta stage of a ring of invocations. The twin of src/backend/cpu/scalar/stage.rs.
+// One Runge–Kutta stage of a ring of invocations. The twin of src/cpu/scalar/stage.rs.
 //
 // The modes stay in registers. Only the values at an invocation's two outer faces pass through workgroup memory.
 
@@ -44,7 +44,7 @@ fn biased_mean(minus: Lanes, plus: Lanes) -> Lanes {
     return (0.5 - parameters.bias) * minus + (0.5 + parameters.bias) * plus;
 }
 
-// The same, with the values that the ends of the mesh give.
+// The values just outside each element's ends, with those that the ends of the mesh give.
 fn outer_values_of(inner: FaceValues, fixed: Coefficients, given: vec2<Real>, ring: Neighbours, channel: u32) -> FaceValues {
     var outer = exchange(inner, ring, channel);
     if BOUNDED {

@@ -1,4 +1,4 @@
-// Loads a tile into a ring of invocations, steps it and stores it. The twin of src/backend/cpu/scalar/tile.rs.
+// Loads a tile into a ring of invocations, steps it and stores it. The twin of src/cpu/scalar/tile.rs.
 //
 // A slab is the part of every run's mesh that one binding holds, ordered by run, mode and element. A tile's halo may
 // reach into the slab before or after; where one slab holds the whole mesh, it is its own neighbour.
@@ -90,7 +90,7 @@ fn advance(
     var step = atomicLoad(&reports[index].steps);
     var blow_up = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
-        state.u_n = state.solution;
+        if !FINDS_RATE { state.u_n = state.solution; }
         {{ "adaptive_weight = find_weight(run, state.solution);" if adapts }}
         for (var i = 0u; i < parameters.stage_count; i++) {
             let stage_number = step * parameters.stage_count + i;

@@ -4,6 +4,7 @@
 //! one that is resumed finds the θ that it would have had.
 
 use super::{Backend, Batch, Interval, Job, Precision};
+use gjfr_core::backend::RungeKutta;
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Problem, Waves};
 use gjfr_core::scheme::Scope;
@@ -23,14 +24,18 @@ fn period(problem: &Problem) -> Option<u64> {
     }
 }
 
-/// Loads jobs on a back end, ready to advance.
+/// Loads jobs on a back end, ready to advance. They take its fused stage, unless `GJFR_KERNELS=rhs` asks for the integrator
+/// that stands on its right-hand side.
 pub(crate) fn load<'a>(
     backend: &'a dyn Backend,
     jobs: Vec<Job<'a>>,
     precision: Precision,
 ) -> Result<Box<dyn Batch + 'a>> {
     let problems = jobs.iter().map(|job| job.problem).collect_vec();
-    let batch = super::units::load(backend, jobs, precision)?;
+    let batch = match std::env::var("GJFR_KERNELS").as_deref() {
+        Ok("rhs") => Box::new(RungeKutta::load(backend, &jobs, precision)?),
+        _ => super::units::load(backend, jobs, precision)?,
+    };
     let adapts = problems.iter().any(|problem| period(problem).is_some());
     Ok(if adapts { Box::new(GloballyAdapting { batch, problems }) } else { batch })
 }

@@ -2,7 +2,6 @@
 //!
 //! They do so by variables that only CUDA, ROCm and their like obey. Vulkan ignores those, and may list every GPU of a node.
 
-use gjfr_core::sort::sorted_by;
 use gjfr_gpu::AdapterSummary;
 use itertools::Itertools;
 
@@ -29,11 +28,11 @@ impl Assignment {
         Self { variable, gpus: gpus.unique().map(String::from).collect() }
     }
 
-    /// From the first variable that names a GPU, or else from any that is set.
+    /// The assignment by the first variable that names a GPU, or else from any that is set.
     pub fn from_environment() -> Option<Self> {
         let set =
             VARIABLES.into_iter().filter_map(|variable| Some(Self::new(variable, &std::env::var(variable).ok()?)));
-        sorted_by(set, |assignment| f64::from(assignment.is_empty())).into_iter().next()
+        set.min_by_key(Self::is_empty)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -27,7 +27,7 @@ struct InOwnUnits<'a> {
 }
 
 /// Multiplies each conserved variable of a gas's state by a `power` of its unit.
-fn convert(problem: &Problem, units: Option<Units>, state: &mut [f64], power: i32) {
+fn convert(problem: &Problem, units: Option<&Units>, state: &mut [f64], power: i32) {
     let (Problem::Gas(gas), Some(units)) = (problem, units) else { return };
     let factors = units.of_conserved(gas.dimensions()).into_iter().map(|unit| unit.powi(power));
     for (values, factor) in state.chunks_mut(gas.element_points()).zip(factors.cycle()) {
@@ -46,8 +46,8 @@ pub(super) fn load<'a>(backend: &'a dyn Backend, jobs: Vec<Job<'a>>, precision: 
         return backend.load(jobs, precision);
     }
     let (mut problems, mut states) = (Vec::new(), Vec::new());
-    for (Job { problem, mut state }, &units) in jobs.into_iter().zip(&units) {
-        convert(problem, units, &mut state, -1);
+    for (Job { problem, mut state }, units) in jobs.into_iter().zip(&units) {
+        convert(problem, units.as_ref(), &mut state, -1);
         states.push(state);
         problems.push(match (problem, units) {
             (Problem::Gas(gas), Some(units)) => Cow::Owned(Problem::Gas(gas.in_units(units))),
@@ -64,7 +64,7 @@ impl Batch for InOwnUnits<'_> {
     fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let scale = |intervals: &mut [Interval], power: i32| {
             for (interval, units) in intervals.iter_mut().zip(&self.units) {
-                let factor = units.map_or(1.0, |units| units.speed.powi(power));
+                let factor = units.as_ref().map_or(1.0, |units| units.speed.powi(power));
                 (interval.start, interval.dt) = (interval.start * factor, interval.dt * factor);
             }
         };
@@ -76,13 +76,13 @@ impl Batch for InOwnUnits<'_> {
 
     fn read(&mut self, job: usize) -> Result<Vec<f64>> {
         let mut state = self.batch.with_dependent_mut(|_, batch| batch.read(job))?;
-        convert(&self.batch.borrow_owner().1[job], self.units[job], &mut state, 1);
+        convert(&self.batch.borrow_owner().1[job], self.units[job].as_ref(), &mut state, 1);
         Ok(state)
     }
 
     fn waves(&mut self, job: usize) -> Result<Waves> {
         let waves = self.batch.with_dependent_mut(|_, batch| batch.waves(job))?;
-        Ok(self.units[job].map_or(waves, |units| units.restore(waves)))
+        Ok(self.units[job].as_ref().map_or(waves, |units| units.restore(waves)))
     }
 
     fn keep(&mut self, job: usize) -> Result<()> {

@@ -4,6 +4,7 @@
 //! that drives the gas in is an inlet, and there a user means the static pressure.
 
 use super::table::Table;
+use gjfr_core::physics::boundary::Role;
 use gjfr_core::physics::{BoundaryKind, Normal, State};
 use gjfr_core::problem::{Condition, Gas, Span};
 
@@ -29,17 +30,14 @@ fn drive(gas: &Gas, condition: &Condition, faces: &[(usize, usize)], time: f64) 
         });
         totals.reduce(Span::join).map(Drive::Pressure)
     };
-    match condition.kind {
-        BoundaryKind::Outflow | BoundaryKind::StaticOutflow | BoundaryKind::TotalInflow => pressures(0.0),
-        BoundaryKind::FarField | BoundaryKind::SupersonicInflow => pressures(1.0),
-        BoundaryKind::Inflow => {
+    match condition.kind.description().role {
+        Role::PressureOutlet | Role::Reservoir => pressures(0.0),
+        Role::Stream => pressures(1.0),
+        Role::VelocityInlet => {
             let outward = points().map(|point| Span::at(point.normal.dot(point.given.velocity))).reduce(Span::join)?;
             (outward.size() > 0.0).then_some(if outward.low < 0.0 { Drive::Blows } else { Drive::Sucks })
         }
-        BoundaryKind::SlipWall
-        | BoundaryKind::Wall
-        | BoundaryKind::IsothermalWall
-        | BoundaryKind::SupersonicOutflow => None,
+        Role::Wall | Role::FreeOutlet => None,
     }
 }
 

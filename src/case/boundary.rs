@@ -9,33 +9,27 @@ use super::table::Table;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::Assignment;
 use gjfr_core::physics::BoundaryKind;
-use gjfr_core::problem::{Condition, Expression, Formulas};
+use gjfr_core::physics::boundary::{ChosenBy, Description, Value, Velocity};
+use gjfr_core::problem::{Condition, Expression, Formulas, System};
 use gjfr_core::text::{suggest, toml_key};
 use itertools::Itertools;
+use strum::VariantArray;
 
 pub(super) const POSITION: [&str; 3] = ["x", "y", "z"];
 pub(super) const VELOCITY: [&str; 3] = ["u", "v", "w"];
 
-/// In the order of an element's sides.
+/// The sides of a box, in the order of an element's.
 const BOX_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "back", "front"];
 
-/// A periodic side is no boundary to the solver.
-const KINDS: [(&str, Option<BoundaryKind>); 8] = [
-    ("wall", Some(BoundaryKind::Wall)),
-    ("slip-wall", Some(BoundaryKind::SlipWall)),
-    ("far-field", Some(BoundaryKind::FarField)),
-    ("inflow", Some(BoundaryKind::Inflow)),
-    ("outflow", Some(BoundaryKind::Outflow)),
-    ("supersonic-inflow", Some(BoundaryKind::SupersonicInflow)),
-    ("supersonic-outflow", Some(BoundaryKind::SupersonicOutflow)),
-    ("periodic", None),
-];
+/// The name of a side that is joined to another, and so is no boundary to the solver.
+const PERIODIC: &str = "periodic";
 
 struct Named<'a> {
     name: &'a str,
     table: Table<'a>,
     selector: Field<'a>,
-    kind: Option<BoundaryKind>,
+    /// The name of its kind, unless it is periodic.
+    kind: Option<&'static str>,
     partner: Option<Field<'a>>,
 }
 
@@ -44,15 +38,18 @@ pub(super) struct BoundaryTables<'a>(Vec<Named<'a>>);
 
 impl<'a> BoundaryTables<'a> {
     pub fn new(reader: &'a Reader<'a>) -> Result<Self> {
+        let kinds = BoundaryKind::VARIANTS.iter().map(|kind| kind.description().name);
+        let names = kinds.unique().chain([PERIODIC]).collect_vec();
         let read = |whole_name: &'a str| {
             let table = reader.table(whole_name);
             let selector = table.required("kind", "\"wall\"")?;
-            let kind = KINDS[selector.position_in(&KINDS.map(|kind| kind.0))?].1;
+            let kind = Some(names[selector.position_in(&names)?]).filter(|&name| name != PERIODIC);
             let partner = if kind.is_none() { table.optional("partner") } else { None };
             partner.as_ref().map(Field::text).transpose()?;
             Ok(Named { name: &whole_name[BOUNDARY.len()..], table, selector, kind, partner })
         };
-        let mut all: Vec<Named<'a>> = reader.document.boundary_tables().into_iter().map(read).collect::<Result<_>>()?;
+        let mut all: Vec<Named<'a>> =
+            reader.document.named_tables(BOUNDARY).into_iter().map(read).collect::<Result<_>>()?;
         // Sorted, so that a checkpoint does not depend on the order of the tables.
         all.sort_by_key(|named| named.name);
         Ok(Self(all))
@@ -88,7 +85,7 @@ impl<'a> BoundaryTables<'a> {
         Ok(())
     }
 
-    /// For a mesh file. A periodic side with no partner is left for the mesh to pair.
+    /// What a mesh file needs to know of its groups. A periodic side with no partner is left for the mesh to pair.
     pub fn assignment(&self) -> Result<Assignment> {
         let mut partners: Vec<[String; 2]> = Vec::new();
         for Named { name, partner, .. } in &self.0 {
@@ -132,34 +129,24 @@ impl<'a> BoundaryTables<'a> {
             }
         }
         let is_periodic = [0, 2, 4].map(|side| !has_condition(side));
-        gjfr_core::sort::sort_by(&mut self.0, |named| {
-            sides.iter().take_while(|&&side| side != named.name).count() as f64
-        });
+        self.0.sort_by_key(|named| sides.iter().position(|&side| side == named.name));
         Ok(is_periodic)
     }
 
-    /// Those that are not periodic, each with its table.
-    pub fn conditions(&self, dimensions: usize, gas_constant: f64) -> Result<Vec<(Condition, Table<'a>)>> {
+    /// The conditions of the boundaries that are not periodic, each with its table.
+    pub fn conditions(&self, system: System<'_>, gas_constant: f64) -> Result<Vec<(Condition, Table<'a>)>> {
         let mut conditions = Vec::new();
         for Named { name, table, selector, kind, .. } in &self.0 {
             if let Some(kind) = *kind {
-                let (kind, given) = read_given(*table, kind, dimensions, gas_constant)?;
-                conditions.push((Condition::new(name, kind, formulas(*table, &given)?), *table));
+                let kind = choose_kind(*table, kind)?;
+                let given = formulas(*table, &read_given(*table, kind.description(), system, gas_constant)?)?;
+                let has_tracer = system.tracers.iter().map(|tracer| table.has(&tracer.name)).collect_vec();
+                conditions.push((Condition::new(name, kind, given, system, &has_tracer), *table));
             }
-            refuse_missing_axes(*table, VELOCITY, dimensions)?;
-            table.refuse_unused(keys_of(table.name), selector)?;
+            refuse_missing_axes(*table, VELOCITY, system.dimensions)?;
+            table.refuse_unused(&[keys_of(table.name), &system.names()].concat(), selector)?;
         }
         Ok(conditions)
-    }
-}
-
-/// A boundary's `kind`, as a case spells it.
-pub(crate) fn kind_name(kind: BoundaryKind) -> &'static str {
-    match kind {
-        BoundaryKind::IsothermalWall => "wall",
-        BoundaryKind::TotalInflow => "inflow",
-        BoundaryKind::StaticOutflow => "outflow",
-        _ => KINDS.iter().find(|known| known.1 == Some(kind)).map_or("", |known| known.0),
     }
 }
 
@@ -174,7 +161,7 @@ pub(super) fn refuse_missing_axes(table: Table<'_>, keys: [&str; 3], dimensions:
     }
 }
 
-/// The names of a vector's components. Those that the mesh has no axis for cannot be used, but keep their indices.
+/// The names of a vector's components. A component that the mesh has no axis for cannot be used, but keeps its index.
 pub(super) fn on_axes(mut names: [&str; 3], dimensions: usize) -> [&str; 3] {
     names[dimensions..].fill("");
     names
@@ -191,59 +178,70 @@ pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<F
     Ok(formulas)
 }
 
-/// The kind that the keys make of it, and the members of a [`Given`](gjfr_core::physics::Given). Those not given are 1 or 0.
-fn read_given(
-    table: Table<'_>,
-    kind: BoundaryKind,
-    dimensions: usize,
-    gas_constant: f64,
-) -> Result<(BoundaryKind, Vec<Expression>)> {
-    use BoundaryKind::{
-        FarField, Inflow, IsothermalWall, Outflow, SlipWall, StaticOutflow, SupersonicInflow, TotalInflow, Wall,
-    };
-    let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
-    let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
+/// The kind of boundary that has this name, and that the table's other keys choose.
+fn choose_kind(table: Table<'_>, name: &str) -> Result<BoundaryKind> {
+    let mut chosen = None;
+    for &kind in BoundaryKind::VARIANTS.iter().filter(|kind| kind.description().name == name) {
+        let is_chosen = match kind.description().chosen_by {
+            ChosenBy::Name => chosen.is_none(),
+            // Of two such kinds the first is taken, and the other's keys are then refused as unused.
+            ChosenBy::Keys(keys) => {
+                keys.iter().any(|key| table.has(key))
+                    && chosen.is_none_or(|other: BoundaryKind| other.description().chosen_by == ChosenBy::Name)
+            }
+            ChosenBy::StaticBackflow => {
+                table.optional("backflow").map(|field| field.position_in(&["total", "static"])).transpose()? == Some(1)
+            }
+        };
+        chosen = is_chosen.then_some(kind).or(chosen);
+    }
     // Every slip wall takes the normal stress. Stored cases still have the key that once chose that.
-    if kind == SlipWall && table.optional("normal_stress").map(|field| field.flag()).transpose()? == Some(false) {
+    if chosen == Some(BoundaryKind::SlipWall)
+        && table.optional("normal_stress").map(|field| field.flag()).transpose()? == Some(false)
+    {
         table
             .reader
             .note("a slip wall always takes the normal stress, so `normal_stress` has no effect; remove it".into());
     }
-    let kind = match kind {
-        Wall if table.has("temperature") => IsothermalWall,
-        Inflow if table.has("total_pressure") || table.has("total_temperature") => TotalInflow,
-        Outflow => match table.optional("backflow") {
-            Some(field) => [Outflow, StaticOutflow][field.position_in(&["total", "static"])?],
-            None => Outflow,
-        },
-        other => other,
-    };
-    let density =
-        if matches!(kind, FarField | Inflow | SupersonicInflow) { needed("rho")? } else { Expression::constant(1.0) };
-    let velocity: Vec<Expression> = match kind {
-        Wall | IsothermalWall | FarField | Inflow | SupersonicInflow => {
-            VELOCITY[..dimensions].iter().map(|key| table.or(key, 0).expression(&variables)).try_collect()?
+    Ok(chosen.expect("each name has a kind that it alone means"))
+}
+
+/// An expression for each of the system's [`Members`](gjfr_core::problem::Members).
+///
+/// A member that the kind leaves unused, or takes from the initial state, gets a number that is harmless to compute with.
+fn read_given(table: Table<'_>, kind: Description, system: System<'_>, gas_constant: f64) -> Result<Vec<Expression>> {
+    let dimensions = system.dimensions;
+    let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
+    let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
+    let read = |value: Value| value.key().map_or(Ok(Expression::constant(1.0)), needed);
+    let mut given = vec![read(kind.density)?];
+    match kind.velocity {
+        Velocity::Components => {
+            for key in &VELOCITY[..dimensions] {
+                given.push(table.or(key, 0).expression(&variables)?);
+            }
         }
-        TotalInflow => {
+        Velocity::Direction => {
             if let Some(field) = ["rho", "u", "v", "w"].into_iter().find_map(|key| table.peek(key)) {
                 return Err(field.refuse(
                     "follows from the total pressure and temperature; give either those, or rho and the velocity",
                 ));
             }
             let direction = table.required("direction", ["[1]", "[1, 0]", "[1, 0, 0]"][dimensions - 1])?;
-            direction.components(dimensions)?.iter().map(|item| item.expression(&variables)).try_collect()?
+            for item in direction.components(dimensions)? {
+                given.push(item.expression(&variables)?);
+            }
         }
-        _ => vec![Expression::constant(0.0); dimensions],
-    };
-    let pressure = match kind {
-        FarField | SupersonicInflow | Outflow | StaticOutflow => needed("p")?,
-        TotalInflow => needed("total_pressure")?,
-        _ => Expression::constant(1.0),
-    };
-    let temperature = match kind {
-        IsothermalWall => needed("temperature")?.times(gas_constant),
-        TotalInflow => needed("total_temperature")?.times(gas_constant),
-        _ => Expression::constant(1.0),
-    };
-    Ok((kind, [vec![density], velocity, vec![pressure, temperature]].concat()))
+        Velocity::Initial | Velocity::Unused => given.resize(1 + dimensions, Expression::constant(0.0)),
+    }
+    given.push(read(kind.pressure)?);
+    let temperature = read(kind.temperature)?;
+    given.push(if kind.temperature.key().is_some() { temperature.times(gas_constant) } else { temperature });
+    given.push(kind.extra.map_or(Ok(Expression::constant(0.0)), |extra| needed(extra.key))?);
+    for tracer in system.tracers {
+        let value = table.optional(&tracer.name).map(|field| field.expression(&variables)).transpose()?;
+        let is_held = Expression::constant(f64::from(kind.holds_tracers && value.is_some()));
+        given.extend([value.unwrap_or(Expression::constant(0.0)), is_held]);
+    }
+    Ok(given)
 }

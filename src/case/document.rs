@@ -3,10 +3,9 @@
 use super::extent::check_extent;
 use super::limits::{MAX_CASE_MIB, MAX_KEYS};
 use super::mesh_cache::MeshCache;
-use super::schema::{self, BOUNDARY};
+use super::schema::{self, TRACER};
 use super::text_file::{normalise, read_text};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::sort::sort_by;
 use gjfr_core::text::shortened;
 use itertools::Itertools;
 use serde::Deserialize;
@@ -77,7 +76,7 @@ impl Document {
         let spans = DeTable::parse(text).map_err(syntax)?;
         let values = toml::Table::deserialize(Deserializer::from(spans.clone())).map_err(syntax)?;
         document.add_table("", spans.get_ref(), &values, &line)?;
-        sort_by(&mut document.entries, |entry| if let Origin::Line(line) = entry.origin { line as f64 } else { 0.0 });
+        document.entries.sort_by_key(|entry| if let Origin::Line(line) = entry.origin { line } else { 0 });
         Ok(document)
     }
 
@@ -89,11 +88,14 @@ impl Document {
         values: &toml::Table,
         line: &dyn Fn(usize) -> Origin,
     ) -> Result<()> {
-        for (key, contents) in spans {
+        // The tracers come first, since their names are keys in other tables.
+        for (key, contents) in spans.iter().sorted_by_key(|(key, _)| !(name.is_empty() && key.get_ref() == "tracers")) {
             let (origin, key) = (line(key.span().start), key.get_ref().as_ref());
             match (name, contents.get_ref(), &values[key]) {
-                ("" | "boundary", DeValue::Table(spans), Value::Table(values)) => {
-                    let inner = if name.is_empty() { key.into() } else { format!("{BOUNDARY}{key}") };
+                (_, DeValue::Table(spans), Value::Table(values))
+                    if name.is_empty() || schema::has_named_tables(name) =>
+                {
+                    let inner = if name.is_empty() { key.into() } else { format!("{name}.{key}") };
                     schema::check_table(&inner).map_err(|message| self.error(&origin, message))?;
                     self.add_header(&inner, origin)?;
                     self.add_table(&inner, spans, values, line)?;
@@ -118,7 +120,8 @@ impl Document {
     ) -> Result<()> {
         let (table, key) = schema::split_path(&path);
         let is_range = value.get("from").is_some() || value.get("to").is_some();
-        let goes_on = table.is_empty() || (table == "boundary" && !is_range) || schema::is_inline_table(table, key);
+        let goes_on =
+            table.is_empty() || (schema::has_named_tables(table) && !is_range) || schema::is_inline_table(table, key);
         let (DeValue::Table(inner), true) = (contents, goes_on) else {
             return self.insert(Entry { table: "sweep".into(), key: path, value: value.clone(), origin });
         };
@@ -137,7 +140,7 @@ impl Document {
     }
 
     fn insert(&mut self, entry: Entry) -> Result<()> {
-        schema::check_key(&entry.table, &entry.key).map_err(|message| self.error(&entry.origin, message))?;
+        self.check_key(&entry.table, &entry.key).map_err(|message| self.error(&entry.origin, message))?;
         if self.entries.len() >= MAX_KEYS || self.find(&entry.table, &entry.key).is_some() {
             return Err(self.error(
                 &entry.origin,
@@ -146,6 +149,13 @@ impl Document {
         }
         self.entries.push(entry);
         Ok(())
+    }
+
+    /// Whether the table has such a key, or may have because it names one of the case's tracers.
+    pub fn check_key(&self, table: &str, key: &str) -> Result<(), String> {
+        let is_tracer = |name: &str| self.named_tables(TRACER).iter().any(|table| &table[TRACER.len()..] == name);
+        schema::check_key(table, key)
+            .or_else(|cause| schema::tracer_key(table, key).filter(|name| is_tracer(name)).map(drop).ok_or(cause))
     }
 
     /// Applies one `table.key=value`.
@@ -162,7 +172,7 @@ impl Document {
     pub fn set(&mut self, path: &str, value: Value, origin: Origin) -> Result<()> {
         let path = path.trim().replace('"', "");
         let (table, key) = schema::split_path(&path);
-        if let ("boundary", Value::Table(keys)) = (table, &value) {
+        if let (true, Value::Table(keys)) = (schema::has_named_tables(table), &value) {
             self.entries.retain(|old| old.table != path);
             self.add_header(&path, origin.clone())?;
             return keys
@@ -201,10 +211,10 @@ impl Document {
         self.entries.iter().find(|entry| entry.table == table && entry.key == key)
     }
 
-    /// The tables `[boundary.NAME]`, by their whole names.
-    pub fn boundary_tables(&self) -> Vec<&str> {
+    /// The whole names of the tables that start with a `prefix`, such as `boundary.`.
+    pub fn named_tables(&self, prefix: &str) -> Vec<&str> {
         let tables = self.headers.iter().map(|header| &*header.0).chain(self.entries.iter().map(|entry| &*entry.table));
-        tables.filter(|table| table.starts_with(BOUNDARY)).unique().collect()
+        tables.filter(|table| table.starts_with(prefix)).unique().collect()
     }
 
     pub fn header(&self, table: &str) -> Origin {

@@ -9,19 +9,15 @@ use gjfr_core::problem::{Expression, Gas, GasExact, USE_IF};
 use gjfr_core::text::brief;
 
 pub(super) fn read_gas_exact(table: Table<'_>, gas: &Gas, end: f64) -> Result<GasExact> {
+    let names = gas.system().names();
     if let Some(kind) = table.optional("kind")
         && kind.position_in(&["expression", "riemann"])? == 1
     {
-        table.refuse_unused(&["rho", "u", "v", "w", "p"], &kind)?;
+        table.refuse_unused(&[&names[..], &VELOCITY].concat(), &kind)?;
         return read_riemann(&kind, gas, end);
     }
     refuse_missing_axes(table, VELOCITY, gas.dimensions())?;
-    let given = gas
-        .system()
-        .names()
-        .into_iter()
-        .enumerate()
-        .filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
+    let given = names.into_iter().enumerate().filter_map(|(variable, name)| Some((variable, table.optional(name)?)));
     let fields = given.map(|(variable, field)| Ok((variable, exact_field(&field, &gas.mesh, [gas.start, end])?)));
     fields.collect::<Result<_>>().map(GasExact::Expressions)
 }

@@ -52,7 +52,8 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     let (problem, stability, runs) = if matches!(equation, Kind::Burgers | Kind::Advection) {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
         reader.table("mesh").refuse_unused(&["file", "scale"], &kind)?;
-        for name in reader.document.boundary_tables().into_iter().chain(["source"]) {
+        super::tracers::refuse_tracers(reader, &kind)?;
+        for name in reader.document.named_tables(super::schema::BOUNDARY).into_iter().chain(["source"]) {
             reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
         }
         let scalar = read_scalar(reader, equation == Kind::Advection, common)?;

@@ -16,12 +16,13 @@ use super::schema::keys_of;
 use super::source::{check_source, read_source};
 use super::stabilisation::{read_flux, read_stabilisation};
 use super::table::Table;
+use super::tracers::{find_tracer_bounds, read_tracers};
 use gjfr_core::error::{Error, Invalid, Result};
 use gjfr_core::mesh::{CartesianMesh, Mesh};
 use gjfr_core::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
 use gjfr_core::problem::{
     Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
-    Stability, Waves,
+    Stability, System, Waves,
 };
 use gjfr_core::scheme::{Adaptation, Scheme, ViscousFlux};
 use itertools::Itertools;
@@ -44,7 +45,6 @@ pub(super) fn define_gas<'a>(
 ) -> Result<(Gas, Vec<Table<'a>>)> {
     let [equation, scheme_table] = ["equation", "scheme"].map(|name| reader.table(name));
     let (fluid, gas_constant) = read_fluid(equation, is_viscous)?;
-    let viscous_flux = if is_viscous { super::scheme::read_viscous_flux(scheme_table)? } else { ViscousFlux::BR1 };
     let stabilisation = read_stabilisation(scheme_table, &scheme)?;
     let flux = read_flux(scheme_table, stabilisation, GasFlux::RusanovMax, &[GasFlux::Ranocha])?;
     reader.table("ensemble").peek("runs").map(|_| reader.table("ensemble").or("runs", 1).count(1..=1)).transpose()?;
@@ -60,8 +60,11 @@ pub(super) fn define_gas<'a>(
             (mesh, earlier.map(|earlier| GasInitial::Earlier(Arc::new(earlier))), Some(monitors))
         }
     };
-    let (boundaries, tables): (Vec<_>, Vec<_>) =
-        boundary_tables.conditions(mesh.dimensions(), gas_constant)?.into_iter().unzip();
+    let tracers = read_tracers(reader, mesh.dimensions())?;
+    let diffuses = is_viscous || tracers.iter().any(|tracer| tracer.diffusivity > 0.0);
+    let viscous_flux = if diffuses { super::scheme::read_viscous_flux(scheme_table)? } else { ViscousFlux::BR1 };
+    let system = System { dimensions: mesh.dimensions(), tracers: &tracers };
+    let (boundaries, tables): (Vec<_>, Vec<_>) = boundary_tables.conditions(system, gas_constant)?.into_iter().unzip();
     let elements_across = (mesh.whole_elements() as f64).powf(1.0 / mesh.dimensions() as f64);
     let viscous_flux =
         viscous_flux.suited_to(adaptation.iter().map(|own| &own.second).chain([&scheme]), elements_across);
@@ -74,7 +77,7 @@ pub(super) fn define_gas<'a>(
         mesh,
         boundaries,
         fluid,
-        tracers: Vec::new(),
+        tracers,
         scheme,
         adaptation,
         stabilisation,
@@ -98,6 +101,7 @@ pub(super) fn read_gas<'a>(
     let (mut gas, tables) = define_gas(reader, kind, is_viscous, common, None)?;
     gas.extremes = gas.initial_extremes().map_err(|invalid| locate_initial_error(initial_table, invalid))?;
     let times = sample_times(run, &gas.unsteady_boundary_values(run));
+    find_tracer_bounds(reader, &mut gas, &times)?;
     check_boundary_values(&gas, &tables, &times)?;
     default_backflow(&mut gas, &tables, &times);
     check_source(source_table, &gas, end)?;
@@ -140,7 +144,7 @@ fn refuse_ends_of_a_line(table: Table<'_>, kind: &Field<'_>) -> Result<()> {
     }
 }
 
-/// From a file, or a box.
+/// The mesh from a file, or a box.
 fn read_any_mesh(
     reader: &Reader<'_>,
     boundaries: &mut BoundaryTables<'_>,

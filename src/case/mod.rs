@@ -46,10 +46,10 @@ mod sweep_points;
 mod table;
 mod text_file;
 mod time;
+mod tracers;
 mod variant;
 
 pub(crate) use attachment::{ATTACHMENT_PREFIX, Attachment};
-pub(crate) use boundary::kind_name;
 pub(crate) use document::{Document, Origin, typed_value};
 pub(crate) use gjfr_core::names::plain_name;
 pub(crate) use grid::{Grid, GridAxis, number, parse_values};

@@ -2,7 +2,7 @@
 
 use super::attachment::Attachment;
 use super::document::Document;
-use super::schema::{self, BOUNDARY};
+use super::schema;
 use gjfr_core::problem::Expression;
 use std::cell::RefCell;
 use toml::Value;
@@ -63,9 +63,8 @@ impl<'a> Reader<'a> {
 
     pub fn finish(self) -> Read {
         let mut resolved = self.resolved.into_inner();
-        let boundaries = self.document.boundary_tables();
         let names = schema::table_names()
-            .flat_map(|name| [name].into_iter().chain(boundaries.iter().copied().filter(move |_| name == "boundary")));
+            .flat_map(|name| [name].into_iter().chain(self.document.named_tables(&format!("{name}."))));
         let in_order = names.filter_map(|name| resolved.remove_entry(name)).collect::<Vec<_>>();
         resolved.extend(in_order);
         Read {
@@ -77,16 +76,17 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// A resolved case as TOML. It holds each `[boundary.NAME]` at the top, like any other table, until it is printed.
+/// A resolved case as TOML. It holds each `[boundary.NAME]` and `[tracers.NAME]` at the top, like any other table,
+/// until it is printed.
 pub(super) fn to_toml(resolved: &toml::Table) -> String {
     let mut nested = toml::Table::new();
     for (name, contents) in resolved {
-        let Some(boundary) = name.strip_prefix(BOUNDARY) else {
+        let Some((outer, inner)) = schema::split_named(name) else {
             nested.insert(name.clone(), contents.clone());
             continue;
         };
-        if let Value::Table(all) = nested.entry("boundary").or_insert_with(|| toml::Table::new().into()) {
-            all.insert(boundary.into(), contents.clone());
+        if let Value::Table(all) = nested.entry(outer).or_insert_with(|| toml::Table::new().into()) {
+            all.insert(inner.into(), contents.clone());
         }
     }
     nested.to_string()

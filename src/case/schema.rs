@@ -1,6 +1,10 @@
 //! The names of all tables and keys, so that a misspelling is reported as one before anything else is missed.
 
+use gjfr_core::physics::BoundaryKind;
 use gjfr_core::text::{nearest, suggest};
+use itertools::Itertools;
+use std::sync::LazyLock;
+use strum::VariantArray;
 
 const TABLES: &[(&str, &[&str])] = &[
     ("", &["format_version", "title"]),
@@ -10,6 +14,7 @@ const TABLES: &[(&str, &[&str])] = &[
     ),
     ("mesh", &["domain", "elements", "mapping", "nodes", "file", "scale"]),
     ("boundary", &["left", "right", "left_u", "right_u", "left_gradient", "right_gradient"]),
+    ("tracers", &[]),
     ("source", &["mass", "momentum_x", "momentum_y", "momentum_z", "energy"]),
     (
         "scheme",
@@ -82,21 +87,30 @@ const TABLES: &[(&str, &[&str])] = &[
 /// Starts the name of the table of one of a gas's boundaries. The rest is the boundary's name, dots and all.
 pub(super) const BOUNDARY: &str = "boundary.";
 
-const BOUNDARY_KEYS: &[&str] = &[
-    "kind",
-    "rho",
-    "u",
-    "v",
-    "w",
-    "p",
-    "temperature",
-    "total_pressure",
-    "total_temperature",
-    "direction",
-    "backflow",
-    "normal_stress",
-    "partner",
-];
+/// Starts the name of the table of a tracer.
+pub(super) const TRACER: &str = "tracers.";
+
+/// The keys of all kinds of boundary. A boundary also takes the name of each tracer.
+static BOUNDARY_KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let of_kinds = BoundaryKind::VARIANTS.iter().flat_map(|kind| kind.description().keys());
+    ["kind"].into_iter().chain(of_kinds).chain(["backflow", "normal_stress", "partner"]).unique().collect()
+});
+
+/// Whether a table holds others, with names of the user's choosing.
+pub(super) fn has_named_tables(table: &str) -> bool {
+    ["boundary", "tracers"].contains(&table)
+}
+
+/// The outer table and the user's name, for a table such as `boundary.NAME`.
+pub(super) fn split_named(table: &str) -> Option<(&str, &str)> {
+    table.split_once('.').filter(|(outer, _)| has_named_tables(outer))
+}
+
+/// The key, or the last part of a swept one, if its table takes the names of tracers as keys.
+pub(super) fn tracer_key<'k>(table: &'k str, key: &'k str) -> Option<&'k str> {
+    let (table, key) = if table == "sweep" { split_path(key) } else { (table, key) };
+    (table.starts_with(BOUNDARY) || table == "exact").then_some(key)
+}
 
 /// Keys whose values are tables, with members that can be set or swept one by one.
 const INLINE_TABLES: [(&str, &str); 6] = [
@@ -117,6 +131,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("nu", "viscosity"),
     ("p", "order"),
     ("degree", "order"),
+    ("diffusion", "diffusivity"),
     ("type", "kind"),
     ("density", "rho"),
     ("pressure", "p"),
@@ -159,7 +174,7 @@ pub(super) fn are_alternatives(one: &str, other: &str) -> bool {
 
 /// The table and the key of `table.key`, or of `boundary.NAME.key`.
 pub(crate) fn split_path(path: &str) -> (&str, &str) {
-    let is_nested = path.strip_prefix(BOUNDARY).is_some_and(|rest| rest.contains('.'));
+    let is_nested = split_named(path).is_some_and(|(_, rest)| rest.contains('.'));
     if is_nested { path.rsplit_once('.') } else { path.split_once('.') }.unwrap_or(("", path))
 }
 
@@ -174,7 +189,10 @@ pub(super) fn split_member<'k>(table: &str, key: &'k str) -> Option<(&'k str, &'
 
 pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String> {
     if table.starts_with(BOUNDARY) {
-        return Ok(BOUNDARY_KEYS);
+        return Ok(&BOUNDARY_KEYS);
+    }
+    if table.starts_with(TRACER) {
+        return Ok(&["initial", "diffusivity"]);
     }
     TABLES.iter().find(|known| known.0 == table).map(|known| known.1).ok_or_else(|| {
         let names: Vec<&str> = table_names().collect();
@@ -193,10 +211,16 @@ pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
     let place = if table.is_empty() { "outside any table".into() } else { format!("in [{table}]") };
     let meant = SYNONYMS.iter().find(|synonym| synonym.0 == key).map_or(key, |synonym| synonym.1);
     let home = TABLES.iter().find(|known| known.1.contains(&meant) && !keys.contains(&meant));
-    let home = home.filter(|_| !table.starts_with(BOUNDARY));
+    let home = home.filter(|_| split_named(table).is_none());
     let advice = match home {
         _ if table == "boundary" && nearest(key, keys).is_none() => {
             "each boundary of a gas has a table of its own, as in [boundary.NAME] with kind = \"wall\"".into()
+        }
+        _ if table == "tracers" => {
+            format!("each tracer has a table of its own, as in [tracers.{key}] with initial = \"exp(-x^2)\"")
+        }
+        None if table.starts_with(BOUNDARY) && nearest(meant, keys).is_none() => {
+            format!("{}; a tracer needs its table [tracers.{key}] first", suggest(meant, keys))
         }
         Some(("", _)) => format!("`{meant}` belongs before the first table"),
         Some((home, _)) if table == "sweep" => format!("write it with its table, as {home}.{meant}"),

@@ -7,11 +7,11 @@ use super::table::Table;
 use gjfr_core::basis::Quadrature;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::place_in_words;
-use gjfr_core::parallel;
 use gjfr_core::problem::{Condition, Gas};
 use gjfr_core::text::{brief, significant};
 use itertools::{Itertools, izip};
 use nalgebra::Vector3;
+use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// The angle in degrees that any wall may be off by, as when its velocity is given to a few digits.
@@ -39,7 +39,7 @@ fn largest_kink(gas: &Gas, boundary: usize) -> f64 {
         let outward = normals.into_iter().map(move |normal| (owner, normal * gjfr_core::mesh::outward(side)));
         gas.mesh.positions_on(element, side, &nodes).into_iter().zip(outward).collect_vec()
     };
-    let points = parallel::map(faces.len(), &of_face).concat();
+    let points = (0..faces.len()).into_par_iter().flat_map_iter(of_face).collect::<Vec<_>>();
     // Two faces give a shared node to within round-off, so nodes are matched on a fine grid.
     let spacing = 1e-9 * points.iter().flat_map(|point| point.0).fold(0.0, |size, x| x.abs().max(size));
     let mut at_nodes: HashMap<[i64; 3], Vec<(usize, Vector3<f64>)>> = HashMap::new();
@@ -67,7 +67,7 @@ pub(super) fn check_sliding(
         for &time in times {
             let given = gas.given_on(condition, face, time);
             for (point, &position, normal) in izip!(0.., &positions, &normals) {
-                let velocity = Vector3::from(gas.state_at(&given[..given.len() - positions.len()], point).momentum.0);
+                let velocity = Vector3::from(gas.flow_at(&given, positions.len(), point).momentum.0);
                 let (across, speed) = (velocity.dot(&normal.normalize()).abs(), velocity.norm());
                 fastest = fastest.max(speed);
                 worst = worst.filter(|worst| worst.across >= across).or(Some(Sample { across, speed, position, time }));
@@ -75,7 +75,7 @@ pub(super) fn check_sliding(
         }
         worst.map(|worst| (worst, fastest))
     };
-    let found = parallel::map(faces.len(), &of_face).into_iter().flatten().collect_vec();
+    let found = (0..faces.len()).into_par_iter().filter_map(of_face).collect::<Vec<_>>();
     let fastest = found.iter().map(|found| found.1).fold(0.0, f64::max);
     let worst = found.into_iter().map(|found| found.0).max_by(|a, b| a.across.total_cmp(&b.across));
     let Some(Sample { across, speed, position, time }) = worst else { return Ok(()) };

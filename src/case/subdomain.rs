@@ -12,8 +12,8 @@ use crate::study::Experiment;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::PackedSubdomain;
 use gjfr_core::problem::{
-    Extremes, Forcing, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Stability,
-    Waves,
+    Extremes, Forcing, Gas, GasExact, GasInitial, Monitors, NodalState, Problem, RiemannProblem, Schedule, Span,
+    Stability, Waves,
 };
 use gjfr_core::ranks::Ranks;
 use serde::{Deserialize, Serialize};
@@ -30,6 +30,7 @@ struct Share {
     riemann: Option<RiemannProblem>,
     extremes: Extremes,
     boundary_waves: Waves,
+    tracer_bounds: Vec<Span>,
     stability: Stability,
     schedule: Schedule,
     safety: Option<f64>,
@@ -56,6 +57,7 @@ impl Share {
             riemann: if let GasExact::Riemann(problem) = &gas.exact { Some(problem.clone()) } else { None },
             extremes: gas.extremes,
             boundary_waves: gas.boundary_waves,
+            tracer_bounds: gas.tracers.iter().map(|tracer| tracer.bounds).collect(),
             stability,
             schedule: schedule.clone(),
             safety,
@@ -72,7 +74,8 @@ impl Share {
         let reader = preamble::case_reader(&document, FORMAT_VERSION)?;
         let (equation, kind, common) = read_common(&reader)?;
         let from_leader = FromLeader { mesh: self.mesh.unpack(ranks), earlier: self.earlier, monitors: self.monitors };
-        let (gas, _) = define_gas(&reader, &kind, equation == Kind::NavierStokes, common, Some(from_leader))?;
+        let (mut gas, _) = define_gas(&reader, &kind, equation == Kind::NavierStokes, common, Some(from_leader))?;
+        gas.tracers.iter_mut().zip(self.tracer_bounds).for_each(|(tracer, bounds)| tracer.bounds = bounds);
         let exact = match self.riemann {
             Some(problem) => GasExact::Riemann(problem),
             None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,

@@ -77,6 +77,11 @@ impl<'a> Table<'a> {
 
     /// Places an error about one of this table's keys.
     pub fn invalid(self, Invalid { key, reason }: Invalid) -> Error {
+        self.refuse_key(key, &reason)
+    }
+
+    /// An error at one of this table's keys. The `reason` continues a sentence that starts with the key.
+    pub fn refuse_key(self, key: &str, reason: &str) -> Error {
         match self.reader.document.find(self.name, key) {
             Some(entry) => self.reader.document.error(&entry.origin, format!("`{key}` {reason}")),
             None => self.error(format!("`{key}` {reason}")),

@@ -31,7 +31,7 @@ impl Case {
             ("constants", name) if self.document.find("constants", name).is_none() => {
                 Err(format!("the case has no constant `{name}`"))
             }
-            (table, key) => schema::check_key(table, key),
+            (table, key) => self.document.check_key(table, key),
         }
     }
 }

@@ -3,9 +3,8 @@
 //! Kernel code is `#[inline(always)]` throughout: only what is inlined into [`vectorised`] is compiled for the
 //! instruction set chosen at run time. Each use of that macro is a copy to build, for every type that reaches it.
 
-use super::lanes::{Lanes, Native};
+use super::lanes::{Lanes, Native, SimdReal};
 use fearless_simd::Level;
-use gjfr_core::backend::real::Real;
 use gjfr_core::error::{Error, Result};
 
 /// Evaluates `$body` with `$simd` as the token of `$level`'s instruction set.
@@ -33,8 +32,8 @@ macro_rules! with_simd {
 macro_rules! vectorised {
     ($simd:expr => $body:expr) => {{
         #[inline(never)]
-        fn not_inlined<S: fearless_simd::Simd, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
-            simd.vectorize(kernel)
+        fn not_inlined<S: $crate::lanes::InstructionSet, R>(simd: S, kernel: impl FnOnce() -> R) -> R {
+            simd.compile(kernel)
         }
         not_inlined(
             $simd,
@@ -72,7 +71,7 @@ macro_rules! with_size {
     };
 }
 
-pub(super) fn lane_count<T: Real>(level: Level) -> usize {
+pub(super) fn lane_count<T: SimdReal>(level: Level) -> usize {
     fn of<V: Lanes>(_: V::Simd) -> usize {
         V::LEN
     }

@@ -3,25 +3,65 @@
 //! A method of one or two instructions is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
 //! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
-use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdMask};
+use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
 use gjfr_core::backend::real::Real;
-use gjfr_core::physics::Arithmetic;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use gjfr_core::physics::{Arithmetic, Dual, Mask, Traced, select};
+use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
 
 /// The most lanes that any instruction set has.
 pub(super) const MAX_LANES: usize = 16;
 
+/// Enough square roots to bring any positive number close to one.
+const MOST_ROOTS: usize = 14;
+
+/// A number that the processor has vectors of.
+pub(super) trait SimdReal: Real + SimdFloatElement {}
+
+impl SimdReal for f32 {}
+
+impl SimdReal for f64 {}
+
+/// Proof that the processor has an instruction set.
+pub(super) trait InstructionSet: Copy {
+    /// Runs a `kernel` that is compiled for it.
+    fn compile<R>(self, kernel: impl FnOnce() -> R) -> R;
+}
+
+impl<S: Simd> InstructionSet for S {
+    #[inline(always)]
+    fn compile<R>(self, kernel: impl FnOnce() -> R) -> R {
+        self.vectorize(kernel)
+    }
+}
+
 /// What kernels need of a vector, beyond arithmetic. One type stands for both the instruction set and the precision.
-pub(super) trait Lanes: Arithmetic {
-    /// Proof that the processor has the instruction set.
-    type Simd: Simd;
+pub(super) trait Lanes: Arithmetic<Parameter = f64, Condition: Mask> {
+    type Simd: InstructionSet;
     type Scalar: Real;
     const LEN: usize;
     /// Whether kernels are unrolled for the usual orders. An x86-64 processor without AVX2 is too rare to repay the
     /// build.
     const IS_UNROLLED: bool = !cfg!(target_arch = "x86_64") || Self::LEN * size_of::<Self::Scalar>() > 16;
 
+    /// Whether the lanes carry derivatives. Such kernels find only a right-hand side, and take no steps.
+    const DIFFERENTIATES: bool = false;
+
     fn simd(self) -> Self::Simd;
+
+    /// One lane's number with its derivative, which is zero unless the lanes carry one.
+    fn to_dual(value: Self::Scalar) -> Dual {
+        Dual::new(value.into(), 0.0)
+    }
+
+    fn from_dual(dual: Dual) -> Self::Scalar {
+        Self::Scalar::of(dual.value)
+    }
+
+    /// Whether a condition holds in any lane.
+    #[inline]
+    fn any(condition: Self::Condition) -> bool {
+        condition.any()
+    }
 
     fn splat(simd: Self::Simd, value: Self::Scalar) -> Self;
 
@@ -87,11 +127,35 @@ pub(super) trait Lanes: Arithmetic {
 
 /// The widest vector of `T` that the instruction set `S` has.
 #[derive(Clone, Copy)]
-pub(super) struct Native<S: Simd, T: Real>(T::Native<S>);
+pub(super) struct Native<S: Simd, T: SimdReal>(T::Native<S>);
+
+/// The result of comparing two such vectors.
+#[derive(Clone, Copy)]
+pub(super) struct NativeMask<S: Simd, T: SimdReal>(<T::Native<S> as SimdBase<S>>::Mask);
+
+impl<S: Simd, T: SimdReal> Traced for Native<S, T> {}
+
+impl<S: Simd, T: SimdReal> Traced for NativeMask<S, T> {}
+
+impl<S: Simd, T: SimdReal> BitAnd for NativeMask<S, T> {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl<S: Simd, T: SimdReal> Mask for NativeMask<S, T> {
+    #[inline]
+    fn any(self) -> bool {
+        self.0.any_true()
+    }
+}
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl<S: Simd, T: Real> $operator for Native<S, T> {
+        impl<S: Simd, T: SimdReal> $operator for Native<S, T> {
             type Output = Self;
 
             #[inline]
@@ -104,7 +168,7 @@ macro_rules! operators {
 
 operators!(Add add, Sub sub, Mul mul, Div div);
 
-impl<S: Simd, T: Real> Mul<f64> for Native<S, T> {
+impl<S: Simd, T: SimdReal> Mul<f64> for Native<S, T> {
     type Output = Self;
 
     #[inline]
@@ -113,7 +177,7 @@ impl<S: Simd, T: Real> Mul<f64> for Native<S, T> {
     }
 }
 
-impl<S: Simd, T: Real> Neg for Native<S, T> {
+impl<S: Simd, T: SimdReal> Neg for Native<S, T> {
     type Output = Self;
 
     #[inline]
@@ -122,12 +186,13 @@ impl<S: Simd, T: Real> Neg for Native<S, T> {
     }
 }
 
-impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
-    type Condition = <T::Native<S> as SimdBase<S>>::Mask;
+impl<S: Simd, T: SimdReal> Arithmetic for Native<S, T> {
+    type Condition = NativeMask<S, T>;
+    type Parameter = f64;
 
     #[inline]
-    fn constant(self, value: f64) -> Self {
-        Self::of(self.simd(), value)
+    fn constant(self, value: impl Into<f64>) -> Self {
+        Self::of(self.simd(), value.into())
     }
 
     #[inline]
@@ -138,6 +203,24 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
     #[inline]
     fn sqrt(self) -> Self {
         Self(self.0.sqrt())
+    }
+
+    /// Vector units have no logarithm. Each square root halves it, until the series of 2 artanh(x / (2 + x)) is short.
+    #[inline(always)]
+    fn ln_1p(self) -> Self {
+        let (one, mut x, mut scale) = (self.constant(1.0), self, self.constant(2.0));
+        for _ in 0..MOST_ROOTS {
+            let is_large = x.abs().exceeds(self.constant(0.18));
+            if !is_large.any() {
+                break;
+            }
+            (x, scale) = (select(x, x / (one + (one + x).sqrt()), is_large), select(scale, scale + scale, is_large));
+        }
+        let (ratio, mut series) = (x / (one + one + x), self.constant(1.0 / 17.0));
+        for power in [15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+            series = series.mul_add(ratio * ratio, self.constant(1.0 / power));
+        }
+        series * ratio * scale
     }
 
     #[inline(always)]
@@ -172,21 +255,16 @@ impl<S: Simd, T: Real> Arithmetic for Native<S, T> {
 
     #[inline]
     fn exceeds(self, other: Self) -> Self::Condition {
-        self.0.simd_gt(other.0)
+        NativeMask(self.0.simd_gt(other.0))
     }
 
     #[inline]
     fn choose(condition: Self::Condition, then: Self, otherwise: Self) -> Self {
-        Self(condition.select(then.0, otherwise.0))
-    }
-
-    #[inline]
-    fn any(condition: Self::Condition) -> bool {
-        condition.any_true()
+        Self(condition.0.select(then.0, otherwise.0))
     }
 }
 
-impl<S: Simd, T: Real> Lanes for Native<S, T> {
+impl<S: Simd, T: SimdReal> Lanes for Native<S, T> {
     type Simd = S;
     type Scalar = T;
     const LEN: usize = <T::Native<S>>::LEN;
@@ -221,17 +299,17 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
 
     #[inline]
     fn is_at_most(self, other: Self) -> Self::Condition {
-        self.0.simd_le(other.0)
+        NativeMask(self.0.simd_le(other.0))
     }
 
     #[inline]
     fn condition(simd: S, bits: u64) -> Self::Condition {
-        SimdMask::from_bitmask(simd, bits)
+        NativeMask(SimdMask::from_bitmask(simd, bits))
     }
 
     #[inline]
     fn bits(condition: Self::Condition) -> u64 {
-        condition.to_bitmask()
+        condition.0.to_bitmask()
     }
 
     #[inline]
@@ -247,5 +325,105 @@ impl<S: Simd, T: Real> Lanes for Native<S, T> {
     #[inline]
     fn right_neighbours(self, after: Self) -> Self {
         Self(self.0.slide::<1>(after.0))
+    }
+}
+
+/// The instruction set of kernels that have one lane.
+#[derive(Clone, Copy)]
+pub(super) struct NoVectors;
+
+impl InstructionSet for NoVectors {
+    #[inline(always)]
+    fn compile<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+}
+
+/// One lane that carries a derivative.
+impl Lanes for Dual {
+    type Simd = NoVectors;
+    type Scalar = Self;
+    const LEN: usize = 1;
+    const IS_UNROLLED: bool = false;
+    const DIFFERENTIATES: bool = true;
+
+    #[inline]
+    fn simd(self) -> NoVectors {
+        NoVectors
+    }
+
+    #[inline]
+    fn to_dual(value: Self) -> Self {
+        value
+    }
+
+    #[inline]
+    fn from_dual(dual: Self) -> Self {
+        dual
+    }
+
+    #[inline]
+    fn splat(_: NoVectors, value: Self) -> Self {
+        value
+    }
+
+    #[inline]
+    fn load(_: NoVectors, values: &[Self]) -> Self {
+        values[0]
+    }
+
+    #[inline]
+    fn store(self, values: &mut [Self]) {
+        values[0] = self;
+    }
+
+    #[inline]
+    fn lane(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline]
+    fn is_at_most(self, other: Self) -> bool {
+        self.value <= other.value
+    }
+
+    #[inline]
+    fn condition(_: NoVectors, bits: u64) -> bool {
+        bits & 1 == 1
+    }
+
+    #[inline]
+    fn bits(condition: bool) -> u64 {
+        condition.into()
+    }
+
+    #[inline]
+    fn left_neighbours(self, before: Self) -> Self {
+        before
+    }
+
+    #[inline]
+    fn right_neighbours(self, after: Self) -> Self {
+        after
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fearless_simd::Level;
+
+    #[test]
+    fn a_vector_has_the_logarithm_of_the_standard_library() {
+        fn check<V: Lanes<Scalar = f64>>(simd: V::Simd, x: f64) {
+            let found = V::of(simd, x).with_lane(0, V::of(simd, 3.0)).ln_1p();
+            assert!(
+                (found.lane(1) / x.ln_1p() - 1.0).abs() < 1e-15 && (found.lane(0) - 4f64.ln()).abs() < 1e-15,
+                "{x}"
+            );
+        }
+        for x in [-0.9, -0.17, 1e-30, 1e-5, 0.17, 0.19, 1.0, 1e3, 1e100] {
+            with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, x));
+        }
     }
 }

@@ -11,6 +11,7 @@ mod dispatch;
 mod gas;
 mod lanes;
 mod memory;
+mod operator;
 mod scalar;
 #[cfg(test)]
 #[allow(dead_code, reason = "the tests of each crate use a part of it")]
@@ -18,14 +19,18 @@ mod scalar;
 mod test_data;
 
 use fearless_simd::Level;
-use gas::GasJob;
+pub use gas::Jacobian;
+
+use gas::{GasJob, GasRate};
 use gjfr_core::backend::lockstep::in_lockstep;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Backend, Batch, Interval, Job, Precision, StepSize};
+use gjfr_core::backend::{Backend, Batch, Interval, Job, Operator, Precision, StepSize};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::mesh::Decomposition;
-use gjfr_core::problem::{Gas, Problem, Waves};
+use gjfr_core::problem::{Gas, Problem, Scalar, Waves};
+use lanes::SimdReal;
 use memory::Pages;
+use operator::CpuOperator;
 use rayon::prelude::*;
 use scalar::ScalarJob;
 use std::ops::ControlFlow;
@@ -45,12 +50,14 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    /// `GJFR_KERNELS=plain` turns both off, so that what they gain can be timed.
+    /// `GJFR_KERNELS=plain` turns the fused kernels and the rows off, so that what they gain can be timed.
     pub fn new() -> Result<Self> {
         let fuses = match std::env::var("GJFR_KERNELS").ok().as_deref() {
-            None | Some("fused") => true,
+            None | Some("fused" | "rhs") => true,
             Some("plain") => false,
-            Some(other) => return Err(Error::Input(format!("GJFR_KERNELS must be fused or plain, not `{other}`"))),
+            Some(other) => {
+                return Err(Error::Input(format!("GJFR_KERNELS must be fused, plain or rhs, not `{other}`")));
+            }
         };
         Ok(Self { level: dispatch::widest_level()?, fuses })
     }
@@ -78,6 +85,27 @@ impl Backend for Cpu {
             Precision::F64 => Box::new(CpuBatch::<f64>::new(*self, jobs)),
         };
         Ok(in_lockstep(batch, ranks))
+    }
+
+    fn gas_operator(&self, gas: &Gas, _: Vec<f64>, precision: Precision) -> Result<Box<dyn Operator + '_>> {
+        gas.mesh.ranks().wait()?;
+        Ok(match precision {
+            Precision::F32 => CpuOperator::boxed(GasRate::<f32>::new(*self, gas)),
+            Precision::F64 => CpuOperator::boxed(GasRate::<f64>::new(*self, gas)),
+        })
+    }
+
+    fn scalar_operator<'a>(
+        &'a self,
+        scalar: &'a Scalar,
+        state: Vec<f64>,
+        precision: Precision,
+    ) -> Result<Box<dyn Operator + 'a>> {
+        let threads = rayon::current_num_threads();
+        Ok(match precision {
+            Precision::F32 => CpuOperator::boxed(ScalarJob::<f32>::new(self.level, scalar, state, threads)),
+            Precision::F64 => CpuOperator::boxed(ScalarJob::<f64>::new(self.level, scalar, state, threads)),
+        })
     }
 }
 
@@ -119,7 +147,11 @@ trait CpuJob<T>: Send {
 /// Scratch memory for each thread of the pool, allocated once.
 struct Workspaces<T>(Vec<Mutex<Pages<T>>>);
 
-impl<T> Workspaces<T> {
+impl<T: Real> Workspaces<T> {
+    fn new(length: usize) -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(Pages::new(length))).collect())
+    }
+
     /// Drop the guard before handing more work to rayon.
     fn own(&self) -> MutexGuard<'_, Pages<T>> {
         self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
@@ -131,24 +163,26 @@ struct CpuBatch<'a, T> {
     workspaces: Workspaces<T>,
 }
 
-impl<'a, T: Real> CpuBatch<'a, T> {
-    fn new(Cpu { level, fuses }: Cpu, jobs: Vec<Job<'a>>) -> Self {
+impl<'a, T: SimdReal> CpuBatch<'a, T> {
+    fn new(cpu: Cpu, jobs: Vec<Job<'a>>) -> Self {
         let threads = rayon::current_num_threads();
         let threads_per_run = threads.div_ceil(jobs.iter().map(Job::runs).sum());
         let load = |job: Job<'a>| -> (Box<dyn CpuJob<T> + 'a>, StepSize) {
             let size = job.step_size();
             match job.problem {
-                Problem::Scalar(scalar) => (Box::new(ScalarJob::new(level, scalar, job.state, threads_per_run)), size),
-                Problem::Gas(gas) => (Box::new(GasJob::new(level, fuses, gas, &job.state)), size),
+                Problem::Scalar(scalar) => {
+                    (Box::new(ScalarJob::new(cpu.level, scalar, job.state, threads_per_run)), size)
+                }
+                Problem::Gas(gas) => (Box::new(GasJob::new(cpu, gas, &job.state)), size),
             }
         };
         let jobs: Vec<_> = jobs.into_iter().map(load).collect();
         let scratch_length = jobs.iter().map(|(job, _)| job.scratch_length()).max().unwrap_or(0);
-        Self { jobs, workspaces: Workspaces((0..threads).map(|_| Mutex::new(Pages::new(scratch_length))).collect()) }
+        Self { jobs, workspaces: Workspaces::new(scratch_length) }
     }
 }
 
-impl<T: Real> Batch for CpuBatch<'_, T> {
+impl<T: SimdReal> Batch for CpuBatch<'_, T> {
     fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let Self { jobs, workspaces } = self;
         loop {

@@ -1,7 +1,6 @@
 //! Finds the wgpu adapters, and describes them.
 
 use gjfr_core::backend::Precision;
-use gjfr_core::sort::sort_by;
 use wgpu::DeviceType;
 
 pub const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan driver or the \
@@ -85,7 +84,7 @@ pub fn adapters() -> Vec<wgpu::Adapter> {
     };
     let instance = wgpu::Instance::new(descriptor.with_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    sort_by(&mut adapters, |adapter| kind(adapter.get_info().device_type).0 as f64);
+    adapters.sort_by_key(|adapter| kind(adapter.get_info().device_type).0);
     adapters
 }
 

@@ -27,7 +27,7 @@ const IN_FLIGHT: usize = 2;
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
     groups: Vec<Group<'a>>,
-    /// Of each job: its group, its place among the members, and its size.
+    /// For each job: its group, its place among the members, and its size.
     jobs: Vec<(usize, usize, StepSize)>,
     /// The time at which each job starts. Its sources and boundary values need not be defined before it.
     starts: Vec<f64>,
@@ -57,7 +57,10 @@ fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<Grou
     for (job, Job { problem, state }) in jobs.into_iter().enumerate() {
         match problem {
             Problem::Scalar(scalar) => {
-                groups.push(Group { loaded: Box::new(ScalarJob::<T>::load(gpu, scalar, &state)?), members: vec![job] });
+                groups.push(Group {
+                    loaded: Box::new(ScalarJob::<T>::load(gpu, scalar, &state, false)?),
+                    members: vec![job],
+                });
             }
             Problem::Gas(gas) => {
                 let own = Plan::new::<T>(gpu, gas);

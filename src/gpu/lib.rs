@@ -5,6 +5,7 @@ mod batch;
 mod device;
 pub mod gas;
 pub mod job;
+mod operator;
 pub mod scalar;
 mod shader;
 #[cfg(test)]
@@ -12,18 +13,22 @@ mod shader;
 #[path = "../../tests/common/data.rs"]
 mod test_data;
 pub mod tuning;
+mod wgsl;
 
 pub use adapter::{AdapterSummary, adapter_summaries};
 pub use adapter::{NO_ADAPTER, adapters};
+pub use operator::registers_source;
 
 use batch::GpuBatch;
 use device::{Binding, Device};
 use gjfr_core::backend::lockstep::in_lockstep;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Backend, Batch, Job, Precision};
+use gjfr_core::backend::{Backend, Batch, Job, Operator, Precision};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::problem::{Gas, Problem};
+use gjfr_core::problem::{Gas, Problem, Scalar};
 use gjfr_core::text::bytes_in_words;
+use operator::GpuOperator;
+use scalar::ScalarJob;
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 use tuning::Tuning;
@@ -48,8 +53,14 @@ impl Gpu {
         if let Problem::Gas(gas) = problem
             && let Some(subdomain) = gas.mesh.as_subdomain()
         {
-            let mut batch =
-                gas::SubdomainBatch::<T>::load(self, gas, subdomain, jobs.remove(0).state, problem.step_work())?;
+            let mut batch = gas::SubdomainBatch::<T>::load(
+                self,
+                gas,
+                subdomain,
+                jobs.remove(0).state,
+                gas::Plan::new::<T>,
+                problem.step_work(),
+            )?;
             problem.ranks().wait()?;
             batch.start()?;
             return Ok(in_lockstep(Box::new(batch), problem.ranks()));
@@ -134,6 +145,25 @@ impl Backend for Gpu {
         match loaded {
             Err(Error::Device(message)) => Err(Error::Device(format!("{message} ({needs})"))),
             other => other,
+        }
+    }
+
+    fn gas_operator(&self, gas: &Gas, state: Vec<f64>, precision: Precision) -> Result<Box<dyn Operator + '_>> {
+        match precision {
+            Precision::F32 => GpuOperator::<f32>::boxed(self, gas::GasRate::<f32>::load(self, gas, state)?),
+            Precision::F64 => GpuOperator::<f64>::boxed(self, gas::GasRate::<f64>::load(self, gas, state)?),
+        }
+    }
+
+    fn scalar_operator<'a>(
+        &'a self,
+        scalar: &'a Scalar,
+        state: Vec<f64>,
+        precision: Precision,
+    ) -> Result<Box<dyn Operator + 'a>> {
+        match precision {
+            Precision::F32 => GpuOperator::<f32>::boxed(self, ScalarJob::<f32>::load(self, scalar, &state, true)?),
+            Precision::F64 => GpuOperator::<f64>::boxed(self, ScalarJob::<f64>::load(self, scalar, &state, true)?),
         }
     }
 }

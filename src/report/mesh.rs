@@ -1,7 +1,6 @@
 //! What is in a gas's mesh, in words.
 
 use super::TextTable;
-use crate::case::kind_name;
 use gjfr_core::mesh::place_in_words;
 use gjfr_core::problem::{Gas, Stability};
 use gjfr_core::text::{counted, significant};
@@ -35,7 +34,7 @@ pub(crate) fn mesh_table(gas: &Gas, stability: Stability) -> TextTable {
     }
     let boundaries = gas.boundaries.iter().zip(gas.faces_by_boundary());
     let boundary = |(condition, faces): (&gjfr_core::problem::Condition, Vec<_>)| {
-        format!("{}: {}, {}", condition.name, kind_name(condition.kind), counted(faces.len() as u64, "face"))
+        format!("{}: {}, {}", condition.name, condition.kind.description().name, counted(faces.len() as u64, "face"))
     };
     rows("boundaries", boundaries.map(boundary).collect());
     if let Some(survey) = mesh.survey() {

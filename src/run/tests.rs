@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::backend::{Batch, Interval, Job};
+use gjfr_core::backend::Operator;
+use gjfr_core::problem::{Gas, Scalar};
 use std::ops::ControlFlow;
 
 /// Stands in for a GPU: it has no room or, with `is_slow`, does one unit of work in each tenth of a second.
@@ -24,6 +26,14 @@ impl Backend for PoorGpu {
 
     fn load<'a>(&'a self, _: Vec<Job<'a>>, _: Precision) -> Result<Box<dyn Batch + 'a>> {
         if self.is_slow { Ok(Box::new(Self { is_slow: true })) } else { Err(Error::Device("out of memory".into())) }
+    }
+
+    fn gas_operator(&self, _: &Gas, _: Vec<f64>, _: Precision) -> Result<Box<dyn Operator + '_>> {
+        Err(Error::Interrupted)
+    }
+
+    fn scalar_operator<'a>(&'a self, _: &'a Scalar, _: Vec<f64>, _: Precision) -> Result<Box<dyn Operator + 'a>> {
+        Err(Error::Interrupted)
     }
 }
 

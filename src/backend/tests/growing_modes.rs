@@ -5,13 +5,13 @@
 use super::*;
 use gjfr_core::analysis::{Complex64, eigenvalues};
 use gjfr_core::error::Result;
+use gjfr_cpu::Jacobian;
 use nalgebra::DMatrix;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-/// The central differences leave the rates uncertain by about a tenth of this.
+/// Round-off moves a repeated eigenvalue by a root of itself, and so by up to about this.
 const NO_GROWTH: f64 = 2e-4;
-const PERTURBATION: f64 = 1e-7;
 
 /// The cases of each group that are tried unless `GJFR_EVERY_PAIR` is set.
 const SAMPLE: usize = 40;
@@ -57,21 +57,14 @@ fn stream(mach: &str, kinds: [&str; 4], settings: &str) -> Gas {
     ))
 }
 
-/// One step of forward Euler gives the right-hand side, and differences of that give its Jacobian.
+/// The eigenvalues of the right-hand side's exact Jacobian.
 fn spectrum(gas: &Gas) -> Result<Vec<Complex64>> {
-    let (problem, steady) = (Problem::Gas(Gas { integrator: Integrator::Euler, ..gas.clone() }), gas.initial_state());
-    let (backend, dt) = (cpu(), 1e-2);
-    let rate = |changed: usize, change: f64| {
-        let mut state = steady.clone();
-        state[changed] += change;
-        let mut batch = backend.load(vec![Job { problem: &problem, state: state.clone() }], Precision::F64).unwrap();
-        batch.advance(&mut [steps(1, dt)], &mut |_| ControlFlow::Continue(())).unwrap();
-        batch.read(0).unwrap().iter().zip(state).map(|(after, before)| (after - before) / dt).collect_vec()
-    };
-    assert_near(&rate(0, 0.0), &vec![0.0; steady.len()], 1e-9, "the state is not steady");
+    let (steady, mut jacobian) = (gas.initial_state(), Jacobian::new(cpu(), gas));
+    let rate = right_hand_side::rate(&cpu(), &Problem::Gas(gas.clone()), Precision::F64, &steady, 0.0);
+    assert_near(&rate, &vec![0.0; steady.len()], 1e-9, "the state is not steady");
     let column = |index: usize| {
-        let [above, below] = [PERTURBATION, -PERTURBATION].map(|change| rate(index, change));
-        above.into_iter().zip(below).map(|(above, below)| Complex64::from((above - below) / (2.0 * PERTURBATION)))
+        let change = (0..steady.len()).map(|other| f64::from(other == index)).collect_vec();
+        jacobian.product(0.0, &steady, &change).into_iter().map(Complex64::from)
     };
     eigenvalues(DMatrix::from_iterator(steady.len(), steady.len(), (0..steady.len()).flat_map(column)), 0.0)
 }

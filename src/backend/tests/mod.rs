@@ -6,8 +6,10 @@ mod budgets;
 mod dispatches;
 mod growing_modes;
 mod partitions;
+mod right_hand_side;
 mod shaders;
 mod subdomains;
+mod tracers;
 
 use super::*;
 use crate::measure::Gradients;
@@ -30,6 +32,9 @@ const EQUATIONS: &[&str] = &[
     "scheme.viscous=br1-penalty",
     "scheme.viscous=ldg; scheme.ldg_beta=0.3; scheme.ldg_tau=0.5",
 ];
+/// Tracers that are smooth, uniform and rough.
+const TRACERS: &str =
+    "tracers.a.initial=sin(x)*cos(y); tracers.b.initial=0.7; tracers.c.initial=if(sin(x + y) > 0, 2, 1)";
 const INTEGRATORS: &[&str] = &["time.integrator=lsrk45", "time.integrator=rk33"];
 const BOXES: &[&str] = &["2: mesh.elements=[9, 5]", "3: mesh.elements=[5, 3, 4]; initial.w=sin(z + x)"];
 
@@ -120,6 +125,7 @@ macro_rules! on_both_back_ends {
         }
     };
 }
+use on_both_back_ends;
 
 on_both_back_ends![
     a_shuffled_box_agrees_with_the_plain_one,
@@ -213,8 +219,10 @@ fn a_file_may_number_its_elements_and_nodes_in_any_way(backend: &dyn Backend) {
                     .collect_vec()
             };
             let height = |[x, y, z]: [f64; 3]| x + y * std::f64::consts::E + z * std::f64::consts::PI;
-            let points =
-                gjfr_core::sort::sorted_by((0..gas.mesh.elements()).flat_map(of_element), |point| height(point.0));
+            let points = (0..gas.mesh.elements())
+                .flat_map(of_element)
+                .sorted_by(|a, b| height(a.0).total_cmp(&height(b.0)))
+                .collect_vec();
             let limit = gas.stability(gas.extremes).unwrap().dt_limit;
             points.into_iter().flat_map(|point| point.1).chain([limit.ln() * 1e-5]).collect_vec()
         });

@@ -71,6 +71,8 @@ fn gas_variants() -> Vec<gas::Variant> {
             stabilisation: stabilisation(index),
             adapts: index % 5 < 2,
             is_viscous,
+            finds_rate: index % 11 < 3,
+            tracers: [0, 1, 0, 3, 0][index / 3 % 5],
             keeps_u_n,
             is_curved,
             has_sutherland,
@@ -82,7 +84,7 @@ fn gas_variants() -> Vec<gas::Variant> {
     product.enumerate().flat_map(variant).collect()
 }
 
-/// Of a case with every kind of boundary, or with every function in its source.
+/// The code of a case with every kind of boundary, or with every function in its source.
 fn case_code(variant: gas::Variant, has_source: bool) -> gas::CaseCode {
     gas::CaseCode::new(&gas_for(variant, has_source), variant.precision).0
 }
@@ -96,13 +98,17 @@ fn gas_for(variant: gas::Variant, has_source: bool) -> Gas {
         &format!("kind = 'supersonic-inflow', {state}"),
         "kind = 'outflow', p = 1",
         "kind = 'inflow', rho = 1",
+        "kind = 'slip-wall'",
+        "kind = 'supersonic-outflow'",
+        "kind = 'outflow', p = 1, backflow = 'total'",
     ];
     let sides = ["left", "right", "bottom", "top", "back", "front"][..2 * variant.dimensions]
         .iter()
         .zip(kinds.iter().cycle().skip(variant.size));
     let boundaries: String = sides.map(|(side, kind)| format!("boundary.{side} = {{ {kind} }}\n")).collect();
+    let tracers: String = (0..variant.tracers).map(|index| format!("tracers.dye{index}.initial = 'x'\n")).collect();
     let text = format!(
-        "equation.kind = 'euler'\nmesh = {{ domain = [{}], elements = 1 }}\nscheme = {{ order = 1, family = 'dg' }}\n\
+        "{tracers}equation.kind = 'euler'\nmesh = {{ domain = [{}], elements = 1 }}\nscheme = {{ order = 1, family = 'dg' }}\n\
          time.end = 1\ninitial = {{ rho = 1, p = 1 }}\n{}",
         "[0, 1], ".repeat(variant.dimensions),
         if has_source {
@@ -153,20 +159,23 @@ fn switches<const N: usize>(index: usize) -> [bool; N] {
 #[test]
 fn every_variant_validates_and_translates() {
     variants().into_par_iter().enumerate().for_each(|(index, variant)| {
-        let [ragged, viscous, keeps_u_n, bounded, source, unsteady] = switches(index);
+        let [ragged, viscous, keeps_u_n, bounded, source, unsteady, finds_rate] = switches(index);
         let workgroup_size = [256, 1, 61][index % 3];
-        let overrides = Overrides { workgroup_size, ragged, viscous, keeps_u_n, bounded, source, unsteady };
+        let overrides = Overrides { workgroup_size, ragged, viscous, keeps_u_n, finds_rate, bounded, source, unsteady };
         assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants()) > 1000);
     });
     gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
         let (code, mut passes) = (case_code(variant, switches::<4>(index / 2)[3]), variant.passes().to_vec());
         // These do not depend on the flux, so they take turns too.
-        passes.extend([gas::Pass::InitialFaceValues, gas::Pass::FastestWaves].get(index % 7));
+        passes.extend([gas::Pass::InitialFaceValues, gas::Pass::FastestWaves, gas::Pass::Limit].get(index % 7));
         for pass in passes {
             assert!(validate_and_translate(&variant.source(pass, &code).unwrap(), variant.precision, &[]) > 1000);
         }
     });
     assert!(validate_and_translate(&gas::ghosts_source().unwrap(), Precision::F32, &[("SLOT_WORDS", 16.0)]) > 100);
+    for &precision in Precision::VARIANTS {
+        assert!(validate_and_translate(&gjfr_gpu::registers_source(precision).unwrap(), precision, &[]) > 100);
+    }
 }
 
 /// In HLSL, naga gives `num_workgroups` its true value only as an argument of the entry point itself.

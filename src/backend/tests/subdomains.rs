@@ -20,13 +20,15 @@ fn run_on_ranks(backend: &dyn Backend, gas: &Gas, count: usize, interval: &Inter
     (state, parts.iter().map(|part| part.2).all_equal_value().unwrap())
 }
 
-/// With the settings that it was made from, and a number of ranks.
-fn cases(backend: &str, stabilisations: &[&'static str]) -> impl Iterator<Item = (Gas, String, usize)> {
+/// Each gas, with the settings that it was made from, and a number of ranks.
+pub(super) fn cases(backend: &str, stabilisations: &[&'static str]) -> impl Iterator<Item = (Gas, String, usize)> {
     let boxes =
         &["2: mesh.elements=[16, 9]", "2: mesh.elements=[9, 7]", "3: mesh.elements=[8, 3, 5]; initial.w=sin(z + x)"];
+    let diffusing = format!("{TRACERS}; tracers.c.diffusivity=0.03").leak();
+    let tracers = &["title=none", TRACERS, diffusing];
     let rows = options_on(
         backend,
-        [boxes, EQUATIONS, INTEGRATORS, stabilisations, &["box", "turned", "curved"], &["2", "3", "5"]],
+        [boxes, EQUATIONS, INTEGRATORS, stabilisations, tracers, &["box", "turned", "curved"], &["2", "3", "5"]],
     );
     (0..).zip(rows).map(|(seed, [mesh_size, options @ .., mesh, ranks])| {
         let settings = format!(

@@ -1,15 +1,21 @@
-//! What every back end offers: load a batch, advance it, read it back. The kernels are in the crates `gjfr-cpu` and
-//! `gjfr-gpu`.
+//! What every back end offers. The kernels are in the crates `gjfr-cpu` and `gjfr-gpu`.
+//!
+//! A [`RightHandSide`] gives dU/dt, with sums and norms of states, and integrators stand on that. A [`Batch`] is the fast
+//! path for the explicit ones, whose kernels fuse the right-hand side with the Runge–Kutta update.
 
 pub mod lockstep;
 pub mod real;
+mod right_hand_side;
+mod runge_kutta;
 pub mod tiling;
 pub mod weights;
 
 pub use real::Precision;
+pub use right_hand_side::{Operator, Register, RightHandSide};
+pub use runge_kutta::RungeKutta;
 
 use crate::error::Result;
-use crate::problem::{Problem, Scalar, Waves};
+use crate::problem::{Gas, Problem, Scalar, Waves};
 use crate::scheme::Integrator;
 use serde::{Deserialize, Serialize};
 use std::ops::{ControlFlow, Range};
@@ -35,6 +41,17 @@ pub trait Backend: Sync {
     ///
     /// A subdomain is a batch of its own. All its ranks must load it on the same kind of back end, and use it alike.
     fn load<'a>(&'a self, jobs: Vec<Job<'a>>, precision: Precision) -> Result<Box<dyn Batch + 'a>>;
+
+    /// The kernels behind the [`RightHandSide`] of a gas. Its integrator must be forward Euler, and `state` any physical one.
+    fn gas_operator(&self, gas: &Gas, state: Vec<f64>, precision: Precision) -> Result<Box<dyn Operator + '_>>;
+
+    /// The kernels behind the [`RightHandSide`] of some runs of a scalar problem, which have this `state`.
+    fn scalar_operator<'a>(
+        &'a self,
+        scalar: &'a Scalar,
+        state: Vec<f64>,
+        precision: Precision,
+    ) -> Result<Box<dyn Operator + 'a>>;
 }
 
 /// Jobs that are loaded on a back end, and advance together.
@@ -96,10 +113,14 @@ pub struct Interval {
 }
 
 impl Interval {
+    /// One step from this time.
+    pub fn one_step(start: f64, dt: f64) -> Self {
+        Self { start, dt, steps: 1, done: 0, blow_up: None }
+    }
+
     /// For each job, at the time when it `starts`: one step of no length if it is among the `chosen`, and otherwise none.
     pub fn idle(starts: &[f64], chosen: &Range<usize>) -> Vec<Self> {
-        let of_job =
-            |(job, &start)| Self { start, dt: 0.0, steps: chosen.contains(&job).into(), done: 0, blow_up: None };
+        let of_job = |(job, &start)| Self { steps: chosen.contains(&job).into(), ..Self::one_step(start, 0.0) };
         starts.iter().enumerate().map(of_job).collect()
     }
 
@@ -132,11 +153,11 @@ impl Interval {
 pub struct BlowUpSite {
     /// Steps of the interval that were done by then.
     pub step: u64,
-    /// Of a gas, within that step.
+    /// For a gas, the pass within that step.
     pub pass: usize,
-    /// Counted within the job.
+    /// The run, counted within the job.
     pub run: usize,
-    /// Of the whole mesh.
+    /// The element, by its number in the whole mesh.
     pub element: usize,
 }
 

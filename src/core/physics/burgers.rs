@@ -1,8 +1,9 @@
-//! The common fluxes of the scalar equations. The twin of `shaders/scalar/flux.wgsl`.
+//! The common fluxes of the scalar equations.
 //!
 //! Burgers' equation is solved for v = u − `mean`. `left` and `right` are the values on the two sides of a face.
 
 use super::arithmetic::Arithmetic;
+use gjfr_macros::formula;
 
 choice_of_function! {
     /// The values of `scheme.flux` for Burgers' equation.
@@ -17,49 +18,49 @@ choice_of_function! {
 }
 
 /// u²/2 − ū²/2.
-#[inline(always)]
+#[formula]
 pub fn burgers<V: Arithmetic>(v: V, mean: V) -> V {
     v * v.mul_add(v.constant(0.5), mean)
 }
 
 /// The sum of the two sides' fluxes.
-#[inline(always)]
+#[formula]
 fn flux_sum<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     left.mul_add(left.mul_add(left.constant(0.5), mean), burgers(right, mean))
 }
 
-#[inline(always)]
+#[formula]
 fn central<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     flux_sum(left, right, mean) * 0.5
 }
 
 /// (uₗ² + uₗuᵣ + uᵣ²)/6, which conserves u²/2. It has the name of its counterpart for a gas.
-#[inline(always)]
+#[formula]
 fn ranocha<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     central(left, right, mean) - (left - right) * (left - right) * (1.0 / 12.0)
 }
 
-#[inline(always)]
+#[formula]
 fn rusanov<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     let speed = (left + mean).abs().max((right + mean).abs());
     speed.mul_add(left - right, flux_sum(left, right, mean)) * 0.5
 }
 
 /// Upwinds by the speed of the jump, with no entropy fix.
-#[inline(always)]
+#[formula]
 fn roe<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     let speed = (left + right).mul_add(left.constant(0.5), mean).abs();
     speed.mul_add(left - right, flux_sum(left, right, mean)) * 0.5
 }
 
 /// The flux of the exact Riemann solution. The sonic point u = 0 lies at v = −ū.
-#[inline(always)]
+#[formula]
 fn godunov<V: Arithmetic>(left: V, right: V, mean: V) -> V {
     burgers(left.max(-mean), mean).max(burgers(right.min(-mean), mean))
 }
 
 /// For advection at `speed` a: a (κ u_upwind + (1 − κ) u_downwind), where `upwinding` is κ − ½.
-#[inline(always)]
+#[formula]
 pub fn advection<V: Arithmetic>(left: V, right: V, speed: V, upwinding: V) -> V {
     (speed.abs() * upwinding).mul_add(left - right, speed * 0.5 * (left + right))
 }

@@ -1,5 +1,4 @@
-//! Keeps a shock that lies along the mesh from breaking up: the odd–even decoupling and the carbuncle of Quirk (1994). The
-//! twin of `shaders/gas/carbuncle.wgsl`.
+//! Keeps a shock that lies along the mesh from breaking up: the odd–even decoupling and the carbuncle of Quirk (1994).
 //!
 //! Both grow from ripples along the shock that nothing damps. A flux that keeps contacts and shear layers sharp passes them
 //! between elements, and a polynomial of high order carries them within one. So at a shock every flux gives way to
@@ -9,11 +8,13 @@
 //! A shock is known by the pressures at the corners of a face or an element. The two states at one flux point cannot show a
 //! shock that crosses their face, and a contact or a shear layer leaves the pressures equal.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Condition};
 use super::capturing::indicator_variable;
 use super::gas::{Fluid, Primitives};
 use super::riemann::{GasFlux, rusanov_max};
 use super::state::{State, Vector};
+use super::traced::Traced;
+use gjfr_macros::formula;
 
 /// The ratio of pressures above which they begin to count as a shock. They count in full at a ratio that is larger by one.
 const SHOCK_RATIO: f64 = 1.5;
@@ -26,28 +27,30 @@ pub fn corners(size: usize, axes: usize) -> impl Iterator<Item = usize> {
 }
 
 /// How far the `lowest` and the `highest` of some pressures show a shock, from 0 to 1.
-#[inline(always)]
+#[formula]
 pub fn shock_strength<V: Arithmetic>(lowest: V, highest: V) -> V {
     (highest / lowest - lowest.constant(SHOCK_RATIO)).max(lowest.constant(0.0)).min(lowest.constant(1.0))
 }
 
-/// The [`shock_strength`] on an edge of an element, given the [absolute](super::absolute) states at its `ends` and the
+/// The [`shock_strength`] on an edge of an element, given the [absolute](super::absolute) states at its two ends and the
 /// blending `weight` α of its line. A steep flow that is resolved has no α, and so is no shock.
-#[inline(always)]
-pub fn strength_on_edge<V: Arithmetic, const D: usize>(ends: [State<V, D>; 2], weight: V) -> V {
-    let (first, last) = (indicator_variable(ends[0]) / ends[0].density, indicator_variable(ends[1]) / ends[1].density);
+#[formula]
+pub fn strength_on_edge<V: Arithmetic, const D: usize>(lower: State<V, D>, upper: State<V, D>, weight: V) -> V {
+    let (first, last) = (indicator_variable(lower) / lower.density, indicator_variable(upper) / upper.density);
     shock_strength(first.min(last), first.max(last)).min(weight * 2.0)
 }
 
 /// The least α of the lines along each axis, given the largest [`strength_on_edge`] along each. It is zero for lines that
 /// cross the shock, so an oblique shock is left as it is.
-#[inline(always)]
+#[formula]
 pub fn least_weights<V: Arithmetic, const D: usize>(mut strengths: [V; D]) -> [V; D] {
     let mut strongest = strengths[0];
     unrolled!(axis < D => strongest = strongest.max(strengths[axis]));
     unrolled!(axis < D => strengths[axis] = strongest - strengths[axis]);
     strengths
 }
+
+impl Traced for GasFlux {}
 
 impl GasFlux {
     /// Whether shock capturing moves the flux towards `rusanov_max` at a shock. Even HLL and the plain Rusanov flux let a
@@ -58,19 +61,18 @@ impl GasFlux {
     }
 
     /// The common flux, moved by `weight` towards `rusanov_max`.
-    #[inline(always)]
+    #[formula(solver)]
     pub fn blended_with_rusanov<V: Arithmetic, const D: usize>(
         self,
         weight: V,
-        fluid: Fluid,
+        fluid: Fluid<V::Parameter>,
         left: Primitives<V, D>,
         right: Primitives<V, D>,
         normal: Vector<V, D>,
     ) -> State<V, D> {
         let flux = self.common_flux(fluid, left, right, normal);
-        if V::any(weight.exceeds(weight.zero())) {
-            return (rusanov_max(fluid, left, right, normal) - flux).mul_add(weight, flux);
-        }
-        flux
+        weight
+            .exceeds(weight.zero())
+            .if_any(flux, || (rusanov_max(fluid, left, right, normal) - flux).mul_add(weight, flux))
     }
 }

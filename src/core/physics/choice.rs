@@ -2,8 +2,8 @@
 
 /// Declares an enum with a variant for each of some functions, and a method that calls the chosen one.
 ///
-/// A variant's name in kebab case is its name in a case file, and the first is the default. The shaders call the WGSL
-/// function of the same name as the Rust one. The signature may use the type `V: Arithmetic`.
+/// A variant's name in kebab case is its name in a case file, and the first is the default. The signature
+/// may use the type `V: Arithmetic`.
 macro_rules! choice_of_function {
     (
         $(#[$documentation:meta])*
@@ -24,12 +24,6 @@ macro_rules! choice_of_function {
         }
 
         impl $name {
-            pub fn function_name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => stringify!($function),)*
-                }
-            }
-
             #[inline(always)]
             pub fn $method<V: Arithmetic $(, const $size: usize)?>(self, $($argument: $kind),*) -> $result {
                 choice_of_function!(@call self, ($($argument),*), $($variant => $function,)*)

@@ -1,19 +1,21 @@
-//! An ideal gas with a constant Prandtl number. The twin of `shaders/gas/physics.wgsl`.
+//! An ideal gas with a constant Prandtl number.
 
-use super::arithmetic::{Arithmetic, select};
+use super::arithmetic::{Arithmetic, Parameter, select};
 use super::state::{Gradient, Normal, State, Vector};
+use gjfr_macros::{Traced, formula};
 
-#[derive(Clone, Copy, Debug)]
-pub struct Fluid {
-    pub gamma: f64,
-    /// Dynamic; zero for Euler's equations.
-    pub viscosity: f64,
+/// The constants of the gas. `P` is a [`Parameter`].
+#[derive(Clone, Copy, Debug, Traced)]
+pub struct Fluid<P = f64> {
+    pub gamma: P,
+    /// The dynamic viscosity μ, which is zero for Euler's equations.
+    pub viscosity: P,
     /// μ γ / Pr, which multiplies the gradient of the internal energy.
-    pub conductivity: f64,
-    /// With it, those two are the values at its reference temperature.
-    pub sutherland: Option<Sutherland>,
+    pub conductivity: P,
+    /// Under Sutherland's law, the viscosity and the conductivity are the values at its reference temperature.
+    pub sutherland: Option<Sutherland<P>>,
     /// States hold their density and energy less this one's. It is zero but in the kernels for single precision.
-    pub reference: Reference,
+    pub reference: Reference<P>,
 }
 
 /// A uniform gas at rest.
@@ -21,31 +23,31 @@ pub struct Fluid {
 /// In slow flow, density and pressure vary by about the square of the Mach number, which f32 cannot resolve beside their
 /// size. So the formulas take every difference between the stored departures, and add the reference only to a factor.
 /// None adds it and takes it off again, so a compiler that reorders sums can do no harm.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Reference {
-    pub density: f64,
-    pub energy: f64,
-    pub pressure: f64,
-    pub temperature: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Traced)]
+pub struct Reference<P = f64> {
+    pub density: P,
+    pub energy: P,
+    pub pressure: P,
+    pub temperature: P,
 }
 
-impl Reference {
+impl<P: Parameter> Reference<P> {
     /// E + p.
     #[inline(always)]
-    pub fn enthalpy(self) -> f64 {
+    pub fn enthalpy(self) -> P {
         self.energy + self.pressure
     }
 }
 
 /// The two temperatures of Sutherland's law (1893). Here, as in all kernels, a temperature is RT = p/ρ.
-#[derive(Clone, Copy, Debug)]
-pub struct Sutherland {
-    pub reference: f64,
-    pub constant: f64,
+#[derive(Clone, Copy, Debug, Traced)]
+pub struct Sutherland<P = f64> {
+    pub reference: P,
+    pub constant: P,
 }
 
 /// A state, with the primitive variables that follow from it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Traced)]
 pub struct Primitives<V, const D: usize> {
     pub state: State<V, D>,
     pub density: V,
@@ -60,33 +62,34 @@ pub struct Primitives<V, const D: usize> {
 }
 
 impl<V: Arithmetic, const D: usize> Primitives<V, D> {
-    /// See [`select`].
-    #[inline(always)]
-    pub(super) fn select(fluid: Fluid, otherwise: Self, mut then: Self, condition: V::Condition) -> Self {
+    /// The gas `then` where the `condition` holds, and `otherwise` elsewhere.
+    #[formula(primitives)]
+    pub(super) fn select(fluid: Fluid<V::Parameter>, otherwise: Self, mut then: Self, condition: V::Condition) -> Self {
         unrolled!(i < D => then.velocity.0[i] = select(otherwise.velocity.0[i], then.velocity.0[i], condition));
         let density = select(otherwise.state.density, then.state.density, condition);
         from_primitives(fluid, density, then.velocity, select(otherwise.gauge_pressure, then.gauge_pressure, condition))
     }
 }
 
-/// With the reference added.
-#[inline(always)]
-pub fn absolute<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> State<V, D> {
+/// The state with the reference added.
+#[formula]
+pub fn absolute<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, state: State<V, D>) -> State<V, D> {
     let density = state.density.plus_reference(fluid.reference.density);
     State { density, energy: state.energy.plus_reference(fluid.reference.energy), ..state }
 }
 
-#[inline(always)]
-pub fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid, state: State<V, D>) -> Primitives<V, D> {
+/// The primitive variables of a state.
+#[formula]
+pub fn primitives<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, state: State<V, D>) -> Primitives<V, D> {
     let velocity = state.momentum * (state.density.constant(1.0) / absolute(fluid, state).density);
     let internal = velocity.dot(state.momentum).mul_add(state.density.constant(-0.5), state.energy);
     with_primitives(fluid, state, velocity, internal * (fluid.gamma - 1.0))
 }
 
-/// For a state whose velocity and gauge pressure are known.
-#[inline(always)]
+/// The primitives of a state whose velocity and gauge pressure are known.
+#[formula]
 fn with_primitives<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     state: State<V, D>,
     velocity: Vector<V, D>,
     gauge_pressure: V,
@@ -99,22 +102,22 @@ fn with_primitives<V: Arithmetic, const D: usize>(
 }
 
 /// The inverse of [`primitives`]. The density and the pressure are given less the reference's.
-#[inline(always)]
+#[formula]
 pub fn conserved<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     density: V,
     velocity: Vector<V, D>,
     gauge_pressure: V,
 ) -> State<V, D> {
     let whole_density = density.plus_reference(fluid.reference.density);
-    let energy = gauge_pressure * (1.0 / (fluid.gamma - 1.0)) + whole_density * velocity.dot(velocity) * 0.5;
+    let energy = gauge_pressure * (fluid.gamma - 1.0).recip() + whole_density * velocity.dot(velocity) * 0.5;
     State { density, momentum: velocity * whole_density, energy }
 }
 
 /// The gas that has this density and this pressure, each less the reference's.
-#[inline(always)]
+#[formula]
 pub(super) fn from_primitives<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     density: V,
     velocity: Vector<V, D>,
     gauge_pressure: V,
@@ -123,25 +126,25 @@ pub(super) fn from_primitives<V: Arithmetic, const D: usize>(
 }
 
 /// The gauge pressure at a density and a temperature, each less the reference's.
-#[inline(always)]
-pub(super) fn pressure_at<V: Arithmetic>(fluid: Fluid, density: V, temperature: V) -> V {
+#[formula]
+pub(super) fn pressure_at<V: Arithmetic>(fluid: Fluid<V::Parameter>, density: V, temperature: V) -> V {
     density.plus_reference(fluid.reference.density) * temperature + density * fluid.reference.temperature
 }
 
-#[inline(always)]
-pub fn sound_speed<V: Arithmetic, const D: usize>(fluid: Fluid, gas: Primitives<V, D>) -> V {
+#[formula]
+pub fn sound_speed<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, gas: Primitives<V, D>) -> V {
     (gas.pressure * gas.inv_density * fluid.gamma).sqrt()
 }
 
 /// Whether the density and pressure of an [`absolute`] state are positive. NaN is not.
-#[inline(always)]
+#[formula]
 pub fn is_physical<V: Arithmetic, const D: usize>(state: State<V, D>) -> V::Condition {
     let State { density, momentum, energy } = state;
     density.exceeds(density.zero()) & (density * energy * 2.0).exceeds(momentum.dot(momentum))
 }
 
-/// It is linear in `normal`, which may have any length. The reference's pressure has no divergence, and is left out.
-#[inline(always)]
+/// The flux of Euler's equations. It is linear in `normal`, which may have any length. The reference's pressure has no divergence, and is left out.
+#[formula]
 pub fn inviscid_flux<V: Arithmetic, const D: usize>(gas: Primitives<V, D>, normal: impl Normal<V, D>) -> State<V, D> {
     let speed = normal.dot(gas.velocity);
     State {
@@ -152,31 +155,31 @@ pub fn inviscid_flux<V: Arithmetic, const D: usize>(gas: Primitives<V, D>, norma
 }
 
 /// The viscosity at a temperature, over that at the reference temperature.
-#[inline(always)]
-pub fn viscosity_ratio<V: Arithmetic>(fluid: Fluid, temperature: V) -> V {
+#[formula]
+pub fn viscosity_ratio<V: Arithmetic>(fluid: Fluid<V::Parameter>, temperature: V) -> V {
     let Some(Sutherland { reference, constant }) = fluid.sutherland else { return temperature.constant(1.0) };
-    let ratio = temperature * (1.0 / reference);
+    let ratio = temperature * reference.recip();
     ratio * ratio.sqrt() * (reference + constant) / (temperature + temperature.constant(constant))
 }
 
 /// |v| + c along x, y and z and along any direction, and the largest diffusivity, of momentum or of heat.
-#[inline(always)]
-pub fn wave_speeds<V: Arithmetic, const D: usize>(fluid: Fluid, gas: Primitives<V, D>) -> [V; 5] {
+#[formula]
+pub fn wave_speeds<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, gas: Primitives<V, D>) -> [V; 5] {
     let mut speeds = [sound_speed(fluid, gas); 5];
     for (speed, component) in speeds.iter_mut().zip(gas.velocity.0) {
         *speed = *speed + component.abs();
     }
     speeds[3] = speeds[3] + gas.velocity.dot(gas.velocity).sqrt();
     let ratio = viscosity_ratio(fluid, gas.pressure * gas.inv_density);
-    speeds[4] = gas.inv_density * ratio * (4.0 / 3.0 * fluid.viscosity).max(fluid.conductivity);
+    speeds[4] = gas.inv_density * ratio * (fluid.viscosity * (4.0 / 3.0)).max(fluid.conductivity);
     speeds
 }
 
-/// What Newton's stress and Fourier's heat flux add, from the gradient of the conserved variables. It is linear in
+/// The flux of Newton's stress and Fourier's heat conduction, from the gradient of the conserved variables. It is linear in
 /// `normal`.
-#[inline(always)]
+#[formula]
 pub fn viscous_flux<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     gas: Primitives<V, D>,
     gradient: Gradient<V, D>,
     normal: impl Normal<V, D>,

@@ -1,40 +1,42 @@
-//! The physics at one point, as formulas over any [`Arithmetic`]: one number, or one for each of several elements.
+//! The physics at one point. Each formula is written once, over any [`Arithmetic`].
 //!
-//! Each file has a WGSL twin in `shaders/`, whose functions have the same names and the same algebra. Formulas are
-//! `#[inline(always)]`, because only inlined code is compiled for the instruction set that is chosen at run time.
+//! The CPU's kernels call the formulas on SIMD vectors, the GPU's back end writes them out as WGSL, measuring calls them on
+//! plain numbers, and [`Dual`] numbers differentiate them. So the back ends agree on a formula even if it is wrong, and
+//! each needs a test against something true.
+//!
+//! A formula is marked `#[formula]`. It may branch on its numbers only through [`select`] and [`Condition`].
 
 #[macro_use]
 mod choice;
 
 pub mod adaptation;
 mod arithmetic;
-mod boundary;
-mod boundary_point;
-#[cfg(test)]
-mod boundary_tests;
+pub mod boundary;
 mod burgers;
 pub mod capturing;
 pub mod carbuncle;
+mod dual;
 mod gas;
 mod riemann;
 mod state;
 #[cfg(test)]
 mod tests;
+mod traced;
+pub mod tracer;
 mod two_point;
-mod viscous_boundary;
-mod wave_curve;
 
-pub use arithmetic::{Arithmetic, select};
-pub use boundary::BoundaryKind;
-pub use boundary_point::{BoundaryPoint, Given};
+pub use arithmetic::{Arithmetic, Condition, Mask, Parameter, select};
+pub use boundary::{BoundaryKind, BoundaryPoint, Given, Slopes};
 pub use burgers::{BurgersFlux, advection, burgers};
+pub use dual::Dual;
 pub use gas::{
-    Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives,
+    Fluid, Primitives, Reference, Sutherland, absolute, conserved, inviscid_flux, is_physical, primitives, sound_speed,
     viscosity_ratio, viscous_flux, wave_speeds,
 };
 pub use riemann::{GasFlux, rusanov};
-pub use state::{Axis, Gradient, MAX_VARIABLES, Normal, State, Vector};
+pub use state::{Axis, Gradient, MAX_FLOW_VARIABLES, Normal, State, Vector};
+pub use traced::{Signature, Traced, Tree};
 pub use two_point::{
-    CLOSE, PointValues, close_log_means, energy_flux, log_means, mass_flux, momentum_flux, point_values, two_point_flux,
+    CLOSE, PointValues, close_log_means, energy_flux, log_mean, log_means, mass_flux, momentum_flux, point_values,
+    two_point_flux,
 };
-pub use viscous_boundary::Slopes;

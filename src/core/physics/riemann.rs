@@ -1,4 +1,4 @@
-//! The Riemann solvers of a gas. The twin of `shaders/gas/riemann.wgsl`.
+//! The Riemann solvers of a gas.
 //!
 //! Each gives the common inviscid flux along the unit vector `normal`, which points from `left` to `right`.
 
@@ -6,6 +6,7 @@ use super::arithmetic::{Arithmetic, select};
 use super::gas::{Fluid, Primitives, inviscid_flux, primitives, sound_speed};
 use super::state::{Normal, State, Vector};
 use super::two_point::{log_means, point_values, two_point_flux};
+use gjfr_macros::formula;
 
 choice_of_function! {
     /// The values of `scheme.flux` for a gas.
@@ -18,20 +19,21 @@ choice_of_function! {
         Hll => hll,
     }
     fn common_flux<const D: usize>(
-        fluid: Fluid, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
+        fluid: Fluid<V::Parameter>, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
     ) -> State<V, D>;
 }
 
 impl GasFlux {
+    /// Whether the flux damps waves.
     pub fn damps(self) -> bool {
         self != Self::Ranocha
     }
 }
 
 /// Rusanov's flux, with the wave speed of the mean state, as in PyFR.
-#[inline(always)]
+#[formula]
 pub fn rusanov<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: impl Normal<V, D>,
@@ -44,9 +46,9 @@ pub fn rusanov<V: Arithmetic, const D: usize>(
 }
 
 /// Rusanov's flux, with the faster of the two sides' waves. Unlike the mean's, that speed keeps a gas positive.
-#[inline(always)]
+#[formula]
 pub(super) fn rusanov_max<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: Vector<V, D>,
@@ -57,7 +59,7 @@ pub(super) fn rusanov_max<V: Arithmetic, const D: usize>(
 }
 
 /// The mean of the two sides' fluxes, with every wave damped as if it had this `speed`.
-#[inline(always)]
+#[formula]
 fn damped_mean<V: Arithmetic, const D: usize>(
     left: Primitives<V, D>,
     right: Primitives<V, D>,
@@ -68,9 +70,9 @@ fn damped_mean<V: Arithmetic, const D: usize>(
 }
 
 /// The two-point flux of the split form. It damps nothing.
-#[inline(always)]
+#[formula]
 fn ranocha<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: Vector<V, D>,
@@ -79,34 +81,43 @@ fn ranocha<V: Arithmetic, const D: usize>(
     two_point_flux(log_means(fluid, left, right), left, right, normal)
 }
 
-/// The flux of Harten, Lax and van Leer (1983), with the wave speeds of Davis (1988). It damps contacts and shear layers as
-/// it does sound.
-#[inline(always)]
-fn hll<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+/// The estimates of Davis (1988) for the speeds of the slowest and the fastest wave.
+#[formula]
+fn davis_speeds<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: Vector<V, D>,
-) -> State<V, D> {
+) -> [V; 2] {
     let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
     let (c_left, c_right) = (sound_speed(fluid, left), sound_speed(fluid, right));
-    let slowest = (u_left - c_left).min(u_right - c_right).min(u_left.zero());
-    let fastest = (u_left + c_left).max(u_right + c_right).max(u_left.zero());
-    let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
-    (right.state - left.state).mul_add(slowest * fastest, weighted) * (u_left.constant(1.0) / (fastest - slowest))
+    [(u_left - c_left).min(u_right - c_right), (u_left + c_left).max(u_right + c_right)]
 }
 
-/// The flux of Toro, Spruce and Speares (1994), with the wave speeds of Davis (1988).
-#[inline(always)]
+/// The flux of Harten, Lax and van Leer (1983). It damps contacts and shear layers as it does sound.
+#[formula]
+fn hll<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let speeds = davis_speeds(fluid, left, right, normal);
+    let (slowest, fastest) = (speeds[0].min(left.density.zero()), speeds[1].max(left.density.zero()));
+    let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
+    (right.state - left.state).mul_add(slowest * fastest, weighted) * (slowest.constant(1.0) / (fastest - slowest))
+}
+
+/// The flux of Toro, Spruce and Speares (1994).
+#[formula]
 fn hllc<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: Vector<V, D>,
 ) -> State<V, D> {
     let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
-    let (c_left, c_right) = (sound_speed(fluid, left), sound_speed(fluid, right));
-    let (slowest, fastest) = ((u_left - c_left).min(u_right - c_right), (u_left + c_left).max(u_right + c_right));
+    let [slowest, fastest] = davis_speeds(fluid, left, right, normal);
     // The mass fluxes through the two outer waves.
     let (m_left, m_right) = (left.density * (slowest - u_left), right.density * (fastest - u_right));
     let contact =
@@ -130,9 +141,9 @@ fn hllc<V: Arithmetic, const D: usize>(
 }
 
 /// The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
-#[inline(always)]
+#[formula]
 fn roe<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: Primitives<V, D>,
     right: Primitives<V, D>,
     normal: Vector<V, D>,

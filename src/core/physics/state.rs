@@ -1,15 +1,28 @@
 //! Vectors, normals and the state of a gas in `D` dimensions, with their arithmetic.
 
 use super::arithmetic::{Arithmetic, select};
+use super::traced::{Traced, Tree};
+use gjfr_macros::Traced;
 use std::ops::{Add, Mul, Sub};
 
-pub const MAX_VARIABLES: usize = 5;
+/// The most variables that a flow has: ρ, ρv and E in three dimensions.
+pub const MAX_FLOW_VARIABLES: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Vector<V, const D: usize>(pub [V; D]);
 
-/// The conserved variables ρ, ρv and E; or their flux, or their derivative along an axis.
-#[derive(Clone, Copy, Debug)]
+impl<V: Traced, const D: usize> Traced for Vector<V, D> {
+    fn tree(self) -> Tree {
+        Tree::Structure("Vector", ["x", "y", "z"].into_iter().zip(self.0.map(V::tree)).collect())
+    }
+
+    fn rebuilt(self, tree: &Tree) -> Self {
+        Self(self.0.rebuilt(tree))
+    }
+}
+
+/// The flow's conserved variables ρ, ρv and E; or their flux, or their derivative along an axis.
+#[derive(Clone, Copy, Debug, Traced)]
 pub struct State<V, const D: usize> {
     pub density: V,
     pub momentum: Vector<V, D>,
@@ -20,7 +33,7 @@ pub struct State<V, const D: usize> {
 pub type Gradient<V, const D: usize> = [State<V, D>; D];
 
 /// The direction of a flux: any [`Vector`], or an [`Axis`], with which the compiler drops the other components.
-pub trait Normal<V, const D: usize>: Copy {
+pub trait Normal<V, const D: usize>: Traced {
     fn dot(self, vector: Vector<V, D>) -> V;
 
     /// `vector` + `factor` × the normal.
@@ -33,6 +46,8 @@ pub trait Normal<V, const D: usize>: Copy {
 /// The unit vector along x, y or z.
 #[derive(Clone, Copy)]
 pub struct Axis(pub usize);
+
+impl Traced for Axis {}
 
 impl<V: Arithmetic, const D: usize> Normal<V, D> for Axis {
     #[inline(always)]
@@ -75,16 +90,16 @@ impl<V: Arithmetic, const D: usize> Normal<V, D> for Vector<V, D> {
 }
 
 impl<V: Arithmetic, const D: usize> State<V, D> {
-    /// With every variable equal to `value`.
+    /// The state with every variable equal to `value`.
     #[inline(always)]
     pub fn all(value: V) -> Self {
         Self { density: value, momentum: Vector([value; D]), energy: value }
     }
 
-    /// In the order of the arrays. In two dimensions the energy also fills the last place.
+    /// The variables in the order of the arrays. In two dimensions the energy also fills the last place.
     #[inline(always)]
-    pub fn variables(self) -> [V; MAX_VARIABLES] {
-        let mut variables = [self.energy; MAX_VARIABLES];
+    pub fn variables(self) -> [V; MAX_FLOW_VARIABLES] {
+        let mut variables = [self.energy; MAX_FLOW_VARIABLES];
         variables[0] = self.density;
         unrolled!(i < D => variables[1 + i] = self.momentum.0[i]);
         variables

@@ -1,8 +1,9 @@
-//! The entropy-conserving flux between two states of a gas. The twin of `shaders/gas/two_point.wgsl`.
+//! The entropy-conserving flux between two states of a gas.
 
-use super::arithmetic::{Arithmetic, select};
+use super::arithmetic::{Arithmetic, Condition, Parameter, select};
 use super::gas::{Fluid, Primitives};
 use super::state::{Normal, State, Vector};
+use gjfr_macros::{Traced, formula};
 
 /// The coefficients of f / artanh f in powers of f², from the highest. They reach round-off while f² < 0.01.
 const SERIES: [f64; 8] = [
@@ -16,11 +17,8 @@ const SERIES: [f64; 8] = [
     1.0,
 ];
 
-/// Enough square roots to bring any two positive numbers that close.
-const MOST_ROOTS: usize = 14;
-
 /// What the two-point flux needs of a state.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Traced)]
 pub struct PointValues<V, const D: usize> {
     pub density: V,
     pub velocity: Vector<V, D>,
@@ -30,60 +28,54 @@ pub struct PointValues<V, const D: usize> {
     pub inv_temperature: V,
 }
 
-#[inline(always)]
+#[formula]
 pub fn point_values<V: Arithmetic, const D: usize>(gas: Primitives<V, D>) -> PointValues<V, D> {
     let Primitives { density, velocity, pressure, gauge_pressure, .. } = gas;
     PointValues { density, velocity, pressure, gauge_pressure, inv_temperature: density / pressure }
 }
 
-/// (a − b) / (ln a − ln b), by a series in f = (a − b) / (a + b).
-///
-/// Numbers that are far apart are first brought closer by L(a, b) = L(√a, √b) (√a + √b) / 2. That needs no logarithm,
-/// which vector units lack, and which GPUs have in single precision only.
-#[inline(always)]
-pub(super) fn log_mean<V: Arithmetic>(mut a: V, mut b: V) -> V {
-    let (mut mean, mut f) = ((a + b) * 0.5, (a - b) / (a + b));
-    for _ in 0..MOST_ROOTS {
-        let is_far = (f * f).exceeds(f.constant(0.01));
-        if !V::any(is_far) {
-            break;
-        }
-        let old_sum = a + b;
-        (a, b) = (select(a, a.sqrt(), is_far), select(b, b.sqrt(), is_far));
-        (mean, f) = (select(mean, mean / old_sum * ((a + b) * (a + b) * 0.5), is_far), (a - b) / (a + b));
-    }
-    let mut series = f.constant(SERIES[0]);
+/// The logarithmic mean (a − b) / (ln a − ln b). For numbers that are close it is a series in f = (a − b) / (a + b).
+#[formula]
+pub fn log_mean<V: Arithmetic>(a: V, b: V) -> V {
+    let f = (a - b) / (a + b);
+    let (square, mut series) = (f * f, f.constant(SERIES[0]));
     for &coefficient in &SERIES[1..] {
-        series = series.mul_add(f * f, f.constant(coefficient));
+        series = series.mul_add(square, f.constant(coefficient));
     }
-    mean * series
+    let (near, is_far) = ((a + b) * 0.5 * series, square.exceeds(f.constant(0.01)));
+    is_far.if_any(near, || {
+        let difference = (a - b).abs();
+        select(near, difference / (difference / a.min(b)).ln_1p(), is_far)
+    })
 }
 
 /// Numbers within this factor of each other have f² < 10⁻⁴, so that four terms of a series reach round-off.
 pub const CLOSE: f64 = 1.02;
 
 /// The mean density of two states, and their mean internal energy of a unit mass.
-#[inline(always)]
+#[formula]
 pub fn log_means<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: PointValues<V, D>,
     right: PointValues<V, D>,
 ) -> [V; 2] {
     let density = log_mean(left.density, right.density);
-    [density, density.constant(1.0 / (fluid.gamma - 1.0)) / log_mean(left.inv_temperature, right.inv_temperature)]
+    [density, density.constant((fluid.gamma - 1.0).recip()) / log_mean(left.inv_temperature, right.inv_temperature)]
 }
 
-/// The same where the densities, and the temperatures, are [`CLOSE`]. The short series are those of Ismail and Roe (2009).
-#[inline(always)]
+/// The [`log_means`] of states whose densities, and whose temperatures, are [`CLOSE`].
+///
+/// The short series are those of Ismail and Roe (2009).
+#[formula]
 pub fn close_log_means<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+    fluid: Fluid<V::Parameter>,
     left: PointValues<V, D>,
     right: PointValues<V, D>,
 ) -> [V; 2] {
     let sum = left.density + right.density;
     let density =
         sum * even_cubic((left.density - right.density) / sum, [1.0, -1.0 / 3.0, -4.0 / 45.0, -44.0 / 945.0], 0.5);
-    let inv_sum = sum.constant(1.0 / (fluid.gamma - 1.0)) / (left.inv_temperature + right.inv_temperature);
+    let inv_sum = sum.constant((fluid.gamma - 1.0).recip()) / (left.inv_temperature + right.inv_temperature);
     let f = (left.inv_temperature - right.inv_temperature) * inv_sum * (fluid.gamma - 1.0);
     [density, inv_sum * even_cubic(f, [1.0, 1.0 / 3.0, 1.0 / 5.0, 1.0 / 7.0], 2.0)]
 }
@@ -98,13 +90,14 @@ fn even_cubic<V: Arithmetic>(f: V, [a, b, c, d]: [f64; 4], scale: f64) -> V {
 
 /// Ranocha's flux (2018), from the [`log_means`] of two states. It conserves entropy and preserves kinetic energy and pressure
 /// equilibrium. It is symmetric in the two states, and linear in `normal`.
-#[inline(always)]
+#[formula]
 pub fn two_point_flux<V: Arithmetic, const D: usize>(
-    [density, internal]: [V; 2],
+    means: [V; 2],
     left: PointValues<V, D>,
     right: PointValues<V, D>,
     normal: impl Normal<V, D>,
 ) -> State<V, D> {
+    let [density, internal] = means;
     let mass = mass_flux(density, &left, &right, normal);
     State {
         density: mass,

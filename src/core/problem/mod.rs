@@ -13,7 +13,7 @@ mod waves;
 pub use expression::{COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name};
 pub use forcing::{Domain, Forcing, UnsteadyTerm, resolving_share};
 pub use gas::{
-    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Monitors, NodalState,
+    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Members, Monitors, NodalState,
     PRIMITIVES, Probe, Projection, RiemannProblem, System, Tracer, Units, linear_interpolation,
 };
 pub use scalar::{

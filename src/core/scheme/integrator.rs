@@ -51,6 +51,9 @@ const fn from_u_n(keep: f64, weight: f64, from_sum: f64, from_rate: f64) -> Stag
 
 pub const MAX_STAGES: usize = 5;
 
+/// The stage that leaves Δt du/dt in the place of u, if it starts from a u_n of zero.
+pub const RATE: Stage = from_u_n(0.0, 0.0, 0.0, 1.0);
+
 const EULER: [Stage; 1] = [low_storage(0.0, 1.0)];
 
 const RK33: [Stage; 3] =

@@ -20,7 +20,7 @@ pub use family::Family;
 pub use family::{Parameter, symbol_of};
 pub use filtered::{derivative_powers, mass};
 pub use integrator::Integrator;
-pub use integrator::MAX_STAGES;
+pub use integrator::{MAX_STAGES, RATE, Stage};
 pub use interface::ViscousFlux;
 pub use jacobi::Iota;
 pub use jacobi::iota_crit;

@@ -43,7 +43,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         for axis in 0..D {
             for line in self.kernel.layout.lines(axis) {
                 if axis == 0 {
-                    prefetch(&solution[line.first..][..weights.len() * Self::WIDTH], ahead);
+                    prefetch(&solution[line.first..][..weights.len() * Self::FLOW], ahead);
                 }
                 let [highest, variance] = sensor.on_line(
                     weights,

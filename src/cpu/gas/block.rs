@@ -19,20 +19,22 @@ pub(super) struct Block<'a, V: Lanes, const D: usize> {
     pub simd: V::Simd,
     pub kernel: &'a Kernel<V::Scalar>,
     pub index: usize,
-    /// Its number within the step.
+    /// The values at one point, with those of the tracers.
+    pub width: usize,
+    /// The number of the stage within its step.
     pub stage: usize,
     pub sides: &'a [Side],
     pub curved: Option<Curved<'a, V, D>>,
     /// The traces in a first pass, and the fluxes in a second.
     pub read: FaceArray<'a, V::Scalar>,
-    /// The kernel's, unless the block's elements have [adapted](Self::adapt) them.
+    /// The kernel's derivatives, unless the block's elements have [adapted](Self::adapt) them.
     pub derivative: Derivative<'a, V::Scalar>,
     pub derivative_from_traces: Derivative<'a, V::Scalar>,
 }
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
-    /// Values at one point.
-    pub const WIDTH: usize = (D + 2) * V::LEN;
+    /// The values of the flow's own variables at one point. Those of any tracers follow them.
+    pub const FLOW: usize = (D + 2) * V::LEN;
 
     #[inline(always)]
     pub fn new(
@@ -44,7 +46,18 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     ) -> Self {
         let (sides, curved) = (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index));
         let (derivative, derivative_from_traces) = (kernel.derivative.first(), kernel.derivative_from_traces.first());
-        Self { simd, kernel, index, stage, sides, curved, read, derivative, derivative_from_traces }
+        Self {
+            simd,
+            kernel,
+            index,
+            width: kernel.layout.stride(0),
+            stage,
+            sides,
+            curved,
+            read,
+            derivative,
+            derivative_from_traces,
+        }
     }
 
     #[inline(always)]
@@ -57,19 +70,19 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         V::condition(self.simd, bits.into())
     }
 
-    /// From the first point of `values`.
+    /// The flow at the first point of `values`.
     #[inline(always)]
     pub fn state(&self, values: &[V::Scalar]) -> State<V, D> {
         load_state(self.simd, values)
     }
 
-    /// The same, with the reference added.
+    /// The flow at the first point of `values`, with the reference added.
     #[inline(always)]
     pub fn absolute_state(&self, values: &[V::Scalar]) -> State<V, D> {
         absolute(self.kernel.fluid, self.state(values))
     }
 
-    /// From the first point of each of `D` registers that follow each other.
+    /// The gradient of the flow, from the first point of each of `D` registers that follow each other.
     #[inline(always)]
     pub fn gradient_at(&self, values: &[V::Scalar], register: usize) -> Gradient<V, D> {
         let mut gradient = [State::all(self.constant(0.0)); D];
@@ -92,7 +105,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         V::load_array(self.simd, self.kernel.geometries.scales(self.index, D * V::LEN))
     }
 
-    /// It is one in a Cartesian block, whose scales take its place.
+    /// 1/J at a point. It is one in a Cartesian block, whose scales take its place.
     #[inline(always)]
     pub fn inv_jacobian(&self, point: usize) -> V {
         if let Some(curved) = self.curved { curved.inv_jacobian(point) } else { self.constant(1.0) }
@@ -119,13 +132,31 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         self.derivative.lift(self.simd, end, point)
     }
 
-    /// At a flux point. It is of unit length, and points towards larger ξ, as do all fluxes in the face array.
+    /// The unit normal at a flux point. It points towards larger ξ, as do all fluxes in the face array.
     #[inline(always)]
     pub fn normal(&self, side: usize, point: usize) -> Vector<V, D> {
         if let Some(curved) = self.curved {
             return curved.normal(side, point);
         }
         self.unit_vector(side / 2)
+    }
+
+    /// The direction of the flux along a reference axis, at a solution point.
+    #[inline(always)]
+    pub fn direction(&self, point: usize, axis: usize) -> Vector<V, D> {
+        if let Some(curved) = self.curved { curved.term(point, axis) } else { self.unit_vector(axis) }
+    }
+
+    /// The number of the point whose values start `at` this place.
+    #[inline(always)]
+    pub fn point_at(&self, at: usize) -> usize {
+        self.kernel.layout.point_at(at)
+    }
+
+    /// One variable, which lies `at` this place among `values`.
+    #[inline(always)]
+    pub fn load(&self, values: &[V::Scalar], at: usize) -> V {
+        V::load(self.simd, &values[at..])
     }
 
     #[inline(always)]
@@ -165,7 +196,7 @@ pub(super) struct Scratch<'a, T> {
 }
 
 impl<'a, T> Scratch<'a, T> {
-    /// With the ghost faces before it, and any adapted weights before those.
+    /// The values that it needs, with the ghost faces before it, and any adapted weights before those.
     pub fn length(layout: &Layout) -> usize {
         2 * ENTRIES * layout.adaptive_weight
             + (layout.dimensions + 2) * layout.register()
@@ -193,7 +224,7 @@ impl<T: Real> Blending<'_, T> {
         self.0.first().is_some_and(|&flag| flag.into() > 0.0)
     }
 
-    /// Of the lines along one of `D` axes, a vector for each. There are none unless it is active.
+    /// The weights of the lines along one of `D` axes, a vector for each. There are none unless it is active.
     #[inline(always)]
     pub fn along<V: Lanes, const D: usize>(&self, axis: usize) -> &[T] {
         let Some(weights) = self.0.get(V::LEN..).filter(|_| self.is_active()) else { return &[] };

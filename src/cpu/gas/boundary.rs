@@ -30,20 +30,20 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) {
         if self.sides[side].on_boundary != 0 {
             vectorised!(self.simd => self.update_boundary_lanes(side, face, #[inline(always)] |kind, index, point, before| {
-                let values = kind.viscous_condition().values(self.kernel.fluid, point, self.slopes(side, index, gradient));
-                if gradient.is_some() { before + values.flux * outward(side) } else { values.common.state }
+                let values = kind.viscous(self.kernel.fluid, point, self.slopes(side, index, gradient));
+                if gradient.is_some() { before + values.flux * outward(side) } else { values.held.state }
             }));
         }
     }
 
-    /// At a flux point. They are zero without the block's `gradient`.
+    /// The slopes at a flux point. They are zero without the block's `gradient`.
     #[inline(always)]
     fn slopes(&self, side: usize, point: usize, gradient: Option<BlockGradient<'_, V::Scalar>>) -> Slopes<V, D> {
         let (layout, axis, zero) = (self.kernel.layout, side / 2, self.constant(0.0));
         let Some(gradient) = gradient else { return Slopes { gradient: [State::all(zero); D], penalty: zero } };
         let (first, nearest) = (line_start(axis, point, layout.size), node_on_side(side, point, layout.size));
         Slopes {
-            gradient: self.gradient_at_face(gradient, side, point, first * Self::WIDTH),
+            gradient: self.gradient_at_face(gradient, side, point, first * self.width),
             penalty: self.inv_width(side, point, nearest) * self.kernel.sigmas[1],
         }
     }
@@ -61,17 +61,17 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let Some(patch) = view.patch else { continue };
             let ((kind, given), lanes) = (self.kernel.given.of(self.stage, patch as usize), self.lanes(view.lanes));
             for (index, own, target) in
-                izip!(0.., self.own(side).chunks_exact(Self::WIDTH), face.chunks_exact_mut(Self::WIDTH))
+                izip!(0.., self.own(side).chunks_exact(self.width), face.chunks_exact_mut(self.width))
             {
-                let given = &given[index * (Self::WIDTH + V::LEN)..];
+                let given = &given[index * self.kernel.given.members.count * V::LEN..];
                 let State { density, momentum: velocity, energy: pressure } = self.state(given);
-                let temperature = V::load(self.simd, &given[Self::WIDTH..]);
+                let (temperature, extra) = (self.load(given, Self::FLOW), self.load(given, Self::FLOW + V::LEN));
                 // The other lanes get a gas that matches their placeholder values, so that they prolong no iteration.
                 let inner = State::select(conserved(fluid, density, velocity, pressure), self.state(own), lanes);
                 let point = BoundaryPoint {
                     inner: primitives(fluid, inner),
                     normal: self.normal(side, index) * outward(side),
-                    given: Given { density, velocity, pressure, temperature },
+                    given: Given { density, velocity, pressure, temperature, extra },
                     damps: self.kernel.flux.damps(),
                 };
                 let before = self.state(target);

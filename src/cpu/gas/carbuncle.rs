@@ -19,7 +19,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let (mut lowest, mut highest) = (self.constant(f64::INFINITY), zero);
             for corner in corners(self.kernel.layout.size, D - 1) {
                 for traces in [self.own(index), outer[index]] {
-                    let pressure = primitives(self.kernel.fluid, self.state(&traces[corner * Self::WIDTH..])).pressure;
+                    let pressure = primitives(self.kernel.fluid, self.state(&traces[corner * self.width..])).pressure;
                     (lowest, highest) = (lowest.min(pressure), highest.max(pressure));
                 }
             }
@@ -36,7 +36,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
         let (mut lowest, mut highest) = (self.constant(f64::INFINITY), self.constant(0.0));
         for corner in corners(self.kernel.layout.size, D) {
-            let gauge_pressure = self.state(&primitives[corner * Self::WIDTH..]).energy;
+            let gauge_pressure = self.state(&primitives[corner * self.width..]).energy;
             let pressure = gauge_pressure.plus_reference(self.kernel.fluid.reference.pressure);
             (lowest, highest) = (lowest.min(pressure), highest.max(pressure));
         }

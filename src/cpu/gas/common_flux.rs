@@ -44,7 +44,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     fn fill_ghost<'g>(&self, side: usize, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;
         (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
-        self.kernel.neighbours.gather::<V, D>(self.simd, self.sides[side], self.read, ghost);
+        self.kernel.neighbours.gather::<V>(self.simd, self.sides[side], self.read, ghost);
         ghost
     }
 
@@ -54,23 +54,23 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
         let (simd, fluid, flux) = (self.simd, self.kernel.fluid, self.kernel.flux);
         // Rusanov's flux is so cheap that a general normal, or the choice of a solver, would be much of its cost.
-        let is_plain = !self.gives_way_at_shocks();
+        let is_plain = !self.gives_way_at_shocks() && !self.has_tracers();
         match (flux, self.curved) {
             (GasFlux::Rusanov, None) if const { V::IS_UNROLLED } && is_plain => vectorised!(simd => {
-                unrolled!(axis < D => self.solve_along(axis, outer, parts, #[inline(always)] |_, _, left, right| {
+                unrolled!(axis < D => self.solve_along(axis, Self::FLOW, outer, parts, #[inline(always)] |_, _, left, right| {
                     rusanov(fluid, left, right, Axis(axis))
                 }));
             }),
             (GasFlux::Rusanov, Some(curved)) if const { V::IS_UNROLLED } && is_plain => {
                 vectorised!(simd => for axis in 0..D {
-                    self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
+                    self.solve_along(axis, Self::FLOW, outer, parts, #[inline(always)] |side, point, left, right| {
                         rusanov(fluid, left, right, curved.normal(side, point))
                     });
                 })
             }
             _ => vectorised!(simd => for axis in 0..D {
                 let weights = self.rusanov_weights_on_faces(axis, outer);
-                self.solve_along(axis, outer, parts, #[inline(always)] |side, point, left, right| {
+                self.solve_along(axis, self.width, outer, parts, #[inline(always)] |side, point, left, right| {
                     flux.blended_with_rusanov(weights[side % 2], fluid, left, right, self.normal(side, point))
                 });
             }),
@@ -78,13 +78,19 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
             self.set_inviscid_boundary_flux(side, parts);
         }
+        if self.has_tracers() {
+            self.carry_tracers_through_faces(outer, parts);
+        }
     }
 
-    /// On the two sides across an axis. `solve` is given the side, the flux point, and the gas on its left and right.
+    /// The Riemann flux on the two sides across an axis. The block's `width` is passed so that it may be a constant.
+    ///
+    /// `solve` is given the side, the flux point, and the gas on its left and right.
     #[inline(always)]
     fn solve_along(
         &self,
         axis: usize,
+        width: usize,
         outer: &Sides<'_, V::Scalar>,
         parts: &mut [V::Scalar],
         solve: impl Fn(usize, usize, Primitives<V, D>, Primitives<V, D>) -> State<V, D>,
@@ -101,12 +107,10 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 if index % 2 == 0 { [outer[index], self.own(index)] } else { [self.own(index), outer[index]] };
             let (left, right, is_shared) = (&left[..face], &right[..face], side.owned != layout.all_lanes());
             let penalty = self.constant(kernel.viscous_flux.penalty);
-            for (point, left, right, part) in izip!(
-                0..,
-                left.chunks_exact(Self::WIDTH),
-                right.chunks_exact(Self::WIDTH),
-                parts.chunks_exact_mut(Self::WIDTH)
-            ) {
+            for (point, left, right, part) in
+                izip!(0.., left.chunks_exact(width), right.chunks_exact(width), parts.chunks_exact_mut(width))
+            {
+                let (right, part) = (&right[..Self::FLOW], &mut part[..Self::FLOW]);
                 prefetch(right, ahead);
                 prefetch(right, ahead + face);
                 prefetch(part, ahead);
@@ -141,6 +145,19 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
             self.apply_viscous_conditions(side, Some(gradient), parts);
         }
+        if self.has_tracers() {
+            self.diffuse_tracers_through_faces(outer, gradient, parts);
+        }
+    }
+
+    /// The block's own weight in the common viscous flux on a side, which is the neighbour's in the common solution. A
+    /// boundary brings its own flux.
+    #[inline(always)]
+    pub fn viscous_weight(&self, side: usize) -> V {
+        let (viscous, side) = (self.kernel.viscous_flux, self.sides[side]);
+        let (plus, minus) =
+            (self.constant(viscous.solution_weight(false)), self.constant(viscous.solution_weight(true)));
+        select(select(plus, minus, self.lanes(side.owned)), self.constant(0.0), self.lanes(side.on_boundary))
     }
 
     #[inline(always)]
@@ -152,48 +169,43 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         parts: &mut [V::Scalar],
         normal: impl Fn(usize, usize) -> N,
     ) {
-        let (layout, fluid, viscous) = (self.kernel.layout, self.kernel.fluid, self.kernel.viscous_flux);
+        let (layout, fluid, width) = (self.kernel.layout, self.kernel.fluid, self.width);
         let stride = layout.stride(axis);
         let (face, sides) = (layout.face(), [self.sides[2 * axis], self.sides[2 * axis + 1]]);
-        // A side's weight in the flux is the other's in the solution. A boundary brings its own flux.
-        let mut weights = [self.constant(viscous.solution_weight(false)); 2];
-        unrolled!(end < 2 => {
-            let weight = select(weights[end], self.constant(viscous.solution_weight(true)), self.lanes(sides[end].owned));
-            weights[end] = select(weight, self.constant(0.0), self.lanes(sides[end].on_boundary));
-        });
+        let weights = [self.viscous_weight(2 * axis), self.viscous_weight(2 * axis + 1)];
         let (traces, parts) = (
             self.read.view(layout.face_start(self.index, 2 * axis), 2 * face),
             &mut parts[2 * axis * face..][..2 * face],
         );
         let (outer, sigma) = ([&outer[2 * axis][..face], &outer[2 * axis + 1][..face]], self.kernel.sigmas[0]);
         let (mut plane, mut line) = (0, 0);
-        for point in 0..face / Self::WIDTH {
+        for point in 0..layout.flux_points() {
             // Both ends at once, while their line is in the first-level cache.
             for end in 0..2 {
-                let at = end * face + point * Self::WIDTH;
-                let (own, part) = (&traces[at..][..Self::WIDTH], &mut parts[at..][..Self::WIDTH]);
+                let at = end * face + point * width;
+                let (own, part) = (&traces[at..][..Self::FLOW], &mut parts[at..][..Self::FLOW]);
                 prefetch(own, layout.faces);
                 prefetch(part, layout.faces);
                 let (side, own) = (2 * axis + end, self.state(own));
                 let (mut gradient, normal) =
                     (self.gradient_at_face(gradient, side, point, plane + line), normal(side, point));
                 if sigma > 0.0 {
-                    let nearest = (plane + line + end * (layout.size - 1) * stride) / Self::WIDTH;
+                    let nearest = layout.point_at(plane + line + end * (layout.size - 1) * stride);
                     let per_jump = self.inv_width(side, point, nearest) * weights[end] * (sigma * outward(side));
-                    gradient =
-                        normal.add_slope(gradient, (self.state(&outer[end][point * Self::WIDTH..]) - own) * per_jump);
+                    gradient = normal.add_slope(gradient, (self.state(&outer[end][point * width..]) - own) * per_jump);
                 }
                 let flux = viscous_flux(fluid, primitives(fluid, own), gradient, normal) * weights[end];
                 store_state(part, if sides[end].owned == 0 { flux } else { flux + self.state(part) });
             }
-            line += Self::WIDTH;
+            line += width;
             if line == stride {
                 (plane, line) = (plane + layout.size * stride, 0);
             }
         }
     }
 
-    /// At a flux point, whose line begins at the value `first`. The compiler drops the components that the flux does not need.
+    /// The flow's gradient at a flux point, whose line begins at the value `first`. The compiler
+    /// drops the components that the flux does not need.
     #[inline(always)]
     pub fn gradient_at_face(
         &self,
@@ -204,7 +216,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     ) -> Gradient<V, D> {
         let (gradient, stride, end) = (&values[first..], self.kernel.layout.stride(side / 2), side % 2);
         let (size, register) = (self.kernel.layout.size, self.kernel.layout.register());
-        let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::WIDTH);
+        let (mut at_face, span) = ([State::all(self.constant(-0.0)); D], (size - 1) * stride + Self::FLOW);
         let mut lines = [&gradient[..span]; D];
         unrolled!(axis < D => lines[axis] = &gradient[axis * register..][..span]);
         for (point, &weight) in self.kernel.to_faces.weights[end][..size].iter().enumerate() {
@@ -222,8 +234,8 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         at_face
     }
 
-    /// What the divergence still lacks of the common flux in a second pass, given what is `across` each side. With
-    /// viscosity that is the neighbours' parts alone.
+    /// The face fluxes that a second pass has yet to add, given what is `across` each side. With viscosity they
+    /// are the neighbours' parts alone.
     pub fn remaining_flux<'s>(
         &self,
         across: &Sides<'s, V::Scalar>,
@@ -274,15 +286,29 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         let (side, nothing) = (self.sides[index], State::all(self.constant(0.0)));
         let sign = select(self.constant(1.0), self.constant(-1.0), self.lanes(side.opposed));
         let sign = select(sign, nothing.density, self.lanes(side.on_boundary));
-        for (point, sum) in sum.chunks_exact_mut(Self::WIDTH).enumerate() {
-            let mut flux = if own.is_empty() { nothing } else { self.state(&own[point * Self::WIDTH..]) };
+        for point in 0..self.kernel.layout.flux_points() {
+            let sum = &mut sum[point * self.width..];
+            let mut flux = if own.is_empty() { nothing } else { self.state(&own[point * self.width..]) };
             if !across.is_empty() {
-                flux = self.state(&across[point * Self::WIDTH..]).mul_add(sign, flux);
+                flux = self.state(&across[point * self.width..]).mul_add(sign, flux);
             }
             if with_areas && let Some(curved) = self.curved {
                 flux = flux * curved.area(index, point);
             }
             store_state(sum, flux);
+        }
+        for (offset, _) in self.tracers() {
+            for point in 0..self.kernel.layout.flux_points() {
+                let at = point * self.width + offset;
+                let mut flux = if own.is_empty() { nothing.density } else { self.load(own, at) };
+                if !across.is_empty() {
+                    flux = self.load(across, at).mul_add(sign, flux);
+                }
+                if with_areas && let Some(curved) = self.curved {
+                    flux = flux * curved.area(index, point);
+                }
+                flux.store(&mut sum[at..]);
+            }
         }
     }
 }

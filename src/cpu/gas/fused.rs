@@ -1,5 +1,5 @@
 //! Several steps in one loop. Each saves trips through the cache, and is tested against the
-//! plain steps. What they gain is in `docs/performance.md`.
+//! plain steps. They take no tracers. What they gain is in `docs/performance.md`.
 
 use super::block::{Blending, Block, Registers, Sides, VolumeScratch};
 use super::geometry::{BlockGeometry, Cartesian};
@@ -8,7 +8,7 @@ use super::points::store_state;
 use super::update::Stage;
 use crate::lanes::Lanes;
 use crate::memory::prefetch;
-use gjfr_core::physics::{MAX_VARIABLES, State, absolute, inviscid_flux, is_physical, primitives};
+use gjfr_core::physics::{MAX_FLOW_VARIABLES, State, absolute, inviscid_flux, is_physical, primitives};
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The common solution and the gradient, in a regular block.
@@ -28,7 +28,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         V::IS_UNROLLED && is_plain && kernel.layout.size <= 5
     }
 
-    /// The second pass of a stage, given the common `fluxes` that the divergence still lacks.
+    /// The second pass of a stage, given the face `fluxes` that are not yet added.
     #[inline(always)]
     pub fn fused_second_pass(
         &self,
@@ -50,7 +50,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         vectorised!(simd => self.fused_update(*stage, is_viscous.then_some(fluxes), registers, traces))
     }
 
-    /// The correction by any `fluxes` that the divergence lacks, the Runge–Kutta update, the check for
+    /// The correction by any face `fluxes` that are not yet added, the Runge–Kutta update, the check for
     /// positivity and the face values.
     #[inline(always)]
     fn fused_update(
@@ -65,12 +65,12 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         for line in 0..size.pow(D as u32 - 1) {
             let correction_at = fluxes.map(
                 #[inline(always)]
-                |fluxes| self.correction_on(line, fluxes, scales),
+                |fluxes| self.correction_on(line, Self::FLOW, fluxes, scales),
             );
             for i in 0..size {
-                let variables = Self::variables_at(i + size * line);
-                prefetch(&registers.solution[variables.first..][..Self::WIDTH], registers.ahead());
-                registers.prefetch_for_update(variables.first, Self::WIDTH);
+                let variables = Self::variables_at((i + size * line) * Self::FLOW);
+                prefetch(&registers.solution[variables.first..][..Self::FLOW], registers.ahead());
+                registers.prefetch_for_update(variables.first, Self::FLOW);
                 let correction = match &correction_at {
                     Some(correction_at) => correction_at(i),
                     None => State::all(one.zero()),
@@ -105,7 +105,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         registers: &mut Registers<'_, V::Scalar>,
         traces: &mut [V::Scalar],
     ) -> u64 {
-        let (simd, kernel, width, last) = (self.simd, self.kernel, Self::WIDTH, D - 1);
+        let (simd, kernel, width, last) = (self.simd, self.kernel, Self::FLOW, D - 1);
         let (face, fluid, scales) = (width * P.pow(D as u32 - 1), kernel.fluid, self.scales());
         let derivative = self.derivative.on_line::<V, P>(simd);
         // With these lengths known, the compiler drops the checks of the bounds.
@@ -115,7 +115,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (vectors, traces) = (&mut vectors[..last * P * face], &mut traces[..2 * D * face]);
 
         let (lower, upper, adds) = (&common[0][..face], &common[1][..face], !registers.keeps_u_n());
-        let mut fluxes = [[self.constant(0.0); P]; MAX_VARIABLES];
+        let mut fluxes = [[self.constant(0.0); P]; MAX_FLOW_VARIABLES];
         for flux_point in 0..face / width {
             for i in 0..P {
                 let at = (P * flux_point + i) * width;
@@ -217,7 +217,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// The check for positivity and the face values, for one line of `size` points along the first axis.
     #[inline(always)]
     fn finish_line(&self, line: usize, size: usize, solution: &[V::Scalar], traces: &mut [V::Scalar]) -> u64 {
-        let (width, weights, fluid) = (Self::WIDTH, &self.kernel.to_faces.weights, self.kernel.fluid);
+        let (width, weights, fluid) = (Self::FLOW, &self.kernel.to_faces.weights, self.kernel.fluid);
         let (mut ends, mut physical) = ([State::all(self.constant(-0.0)); 2], self.lanes(u16::MAX));
         for (i, point) in solution[line * size * width..][..size * width].chunks_exact(width).enumerate() {
             let state = self.state(point);

@@ -5,17 +5,17 @@ use crate::lanes::Lanes;
 use crate::memory::{Pages, prefetch};
 use gjfr_core::backend::real::Real;
 use gjfr_core::mesh::MetricTerms;
-use gjfr_core::parallel;
 use gjfr_core::physics::{Axis, Normal, Vector};
 use gjfr_core::problem::Gas;
 use itertools::Itertools;
+use rayon::prelude::*;
 
 pub(super) struct Geometries<T> {
     /// By block, axis and lane: dξ/dx, or one in a curved block.
     scales: Vec<T>,
     /// For each block that is not Cartesian: whether it is affine, and its place among those of its kind.
     places: Vec<Option<(bool, u32)>>,
-    /// Of the curved blocks, and of the affine ones.
+    /// The metric terms of the curved blocks, and of the affine ones.
     metrics: [Metrics<T>; 2],
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Curved<'a, V: Lanes, const D: usize> {
     simd: V::Simd,
     at_points: &'a [V::Scalar],
     at_flux_points: &'a [V::Scalar],
-    /// Of a side.
+    /// The flux points of a side.
     flux_points: usize,
     /// Takes the number of a point to that of its metric terms. It is zero in an affine block.
     mask: usize,
@@ -44,7 +44,7 @@ impl<T: Real> Metrics<T> {
     fn new(layout: &Layout, size: usize, blocks: &[usize], of_element: &(dyn Fn(usize) -> MetricTerms + Sync)) -> Self {
         let block_length = layout.lanes * MetricTerms::packed_length(layout.dimensions, size);
         let mut values = Pages::new(blocks.len() * block_length);
-        parallel::for_chunks(&mut values, block_length, 1, |index, vectors| {
+        values.par_chunks_mut(block_length).enumerate().for_each(|(index, vectors)| {
             for (lane, element) in layout.members(blocks[index]).enumerate() {
                 let slots = vectors[lane..].iter_mut().step_by(layout.lanes);
                 slots.zip(of_element(element).packed()).for_each(|(slot, value)| *slot = T::of(value));
@@ -145,7 +145,7 @@ impl<'a, V: Lanes, const D: usize> Curved<'a, V, D> {
         V::load(self.simd, self.at_flux_point(side, point))
     }
 
-    /// Of unit length, and towards larger ξ.
+    /// The unit normal, which points towards larger ξ.
     #[inline(always)]
     pub fn normal(self, side: usize, point: usize) -> Vector<V, D> {
         prefetch(self.at_flux_point(side, point), self.ahead());
@@ -155,16 +155,16 @@ impl<'a, V: Lanes, const D: usize> Curved<'a, V, D> {
 
 /// A block's geometry as a type, for a kernel that is compiled for each kind.
 pub(super) trait BlockGeometry<V: Lanes, const D: usize>: Copy {
-    /// Of the flux along a reference axis.
+    /// The direction of the flux along a reference axis.
     fn direction(self, point: usize, axis: usize) -> impl Normal<V, D>;
 
     fn inv_jacobian_at(self, simd: V::Simd, point: usize) -> V;
 
-    /// At the two ends of a line along `axis`.
+    /// The area elements at the two ends of a line along `axis`.
     fn areas(self, simd: V::Simd, axis: usize, flux_point: usize) -> [V; 2];
 }
 
-/// That of a Cartesian block.
+/// The geometry of a Cartesian block.
 #[derive(Clone, Copy)]
 pub(super) struct Cartesian;
 

@@ -4,10 +4,11 @@ use super::layout::Layout;
 use super::neighbours::Patch;
 use gjfr_core::backend::real::Real;
 use gjfr_core::physics::BoundaryKind;
-use gjfr_core::problem::{Formulas, Gas};
+use gjfr_core::problem::{Formulas, Gas, Members};
 
 pub(super) struct GivenValues<T> {
-    /// Of each patch.
+    pub members: Members,
+    /// The kind of each patch.
     kinds: Vec<BoundaryKind>,
     /// By stage, patch, flux point, member and lane. If all are steady, the stages share one copy.
     values: Vec<T>,
@@ -21,7 +22,7 @@ pub(super) struct GivenValues<T> {
 
 struct Boundary {
     formulas: Formulas,
-    /// At all its flux points.
+    /// The fields of those formulas at all its flux points.
     fields: Vec<f64>,
     /// Where the first member of each of those lies among a stage's values.
     slots: Vec<usize>,
@@ -29,8 +30,8 @@ struct Boundary {
 
 impl Boundary {
     fn write<T: Real>(&self, time: f64, lanes: usize, stack: &mut Vec<f64>, values: &mut [T]) {
-        let signals = self.formulas.signals_at(time, stack);
-        let input = Formulas::inputs(&self.fields, &signals, &|_, _| ());
+        let time_terms = self.formulas.time_terms_at(time, stack);
+        let input = Formulas::inputs(&self.fields, &time_terms, &|_, _| ());
         for (member, formula) in self.formulas.results.iter().enumerate() {
             for (&slot, &value) in self.slots.iter().zip(formula.evaluate(self.slots.len(), stack, &input)) {
                 values[slot + member * lanes] = T::of(value);
@@ -41,7 +42,7 @@ impl Boundary {
 
 impl<T: Real> GivenValues<T> {
     pub fn new(gas: &Gas, layout: &Layout, patches: &[Patch]) -> Self {
-        let (lanes, width) = (layout.lanes, (gas.variables() + 1) * layout.lanes);
+        let (lanes, width) = (layout.lanes, Members::of(gas.system()).count * layout.lanes);
         let patch_length = gas.element_points() / layout.size * width;
         let mut points = vec![(Vec::new(), Vec::new()); gas.boundaries.len()];
         for (index, patch) in patches.iter().enumerate() {
@@ -62,6 +63,7 @@ impl<T: Real> GivenValues<T> {
         }
         let copies = if unsteady.is_empty() { 1 } else { gas.integrator.stages().len() };
         Self {
+            members: Members::of(gas.system()),
             kinds: patches.iter().map(|patch| gas.boundaries[patch.boundary].kind).collect(),
             stage_stride: if copies == 1 { 0 } else { values.len() },
             values: values.repeat(copies),

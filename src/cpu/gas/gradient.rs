@@ -35,20 +35,25 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn to_physical_gradient(&self, curved: Curved<'_, V, D>, gradient: &mut [V::Scalar]) {
         let register = self.kernel.layout.register();
-        for point in 0..register / Self::WIDTH {
-            let (values, inv_jacobian) = (&mut gradient[point * Self::WIDTH..], curved.inv_jacobian(point));
+        for point in 0..register / self.width {
+            let (values, inv_jacobian) = (&mut gradient[point * self.width..], curved.inv_jacobian(point));
             let mut directions = [self.unit_vector(0); D];
             unrolled!(axis < D => directions[axis] = curved.term(point, axis) * inv_jacobian);
             // One variable at a time, so that all stays in vector registers.
-            let values = &mut values[..(D - 1) * register + Self::WIDTH];
-            unrolled!(variable < D + 2 => {
-                let mut physical = Vector([inv_jacobian.zero(); D]);
-                unrolled!(axis < D => {
-                    physical = directions[axis].add_to(physical, V::load(self.simd, &values[axis * register + variable * V::LEN..]));
-                });
-                unrolled!(axis < D => physical.0[axis].store(&mut values[axis * register + variable * V::LEN..]));
-            });
+            let values = &mut values[..(D - 1) * register + Self::FLOW];
+            unrolled!(variable < D + 2 => self.turn_derivatives(directions, &mut values[variable * V::LEN..]));
+            for (offset, _) in self.tracers() {
+                self.turn_derivatives(directions, &mut gradient[point * self.width + offset..]);
+            }
         }
+    }
+
+    /// The chain rule for the first variable of `values`, whose derivatives lie a register apart.
+    #[inline(always)]
+    fn turn_derivatives(&self, directions: [Vector<V, D>; D], values: &mut [V::Scalar]) {
+        let (register, mut physical) = (self.kernel.layout.register(), Vector([self.constant(-0.0); D]));
+        unrolled!(axis < D => physical = directions[axis].add_to(physical, self.load(values, axis * register)));
+        unrolled!(axis < D => physical.0[axis].store(&mut values[axis * register..]));
     }
 
     /// The weighted mean of the two traces on a side.
@@ -64,5 +69,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             (V::load(self.simd, outer) - own).mul_add(outer_weight, own).store(common);
         }
         self.apply_viscous_conditions(side, None, common);
+        if self.has_tracers() && self.sides[side].on_boundary != 0 {
+            self.hold_tracers(side, common);
+        }
     }
 }

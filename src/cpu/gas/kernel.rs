@@ -9,9 +9,9 @@ use super::source::Source;
 use super::tables::{SensorTables, SplitForm, SubcellTables};
 use super::wavefront::Dependencies;
 use super::weights::Weights;
-use crate::dispatch::lane_count;
 use fearless_simd::Level;
 use gjfr_core::backend::real::Real;
+use gjfr_core::physics::tracer::TracerConstants;
 use gjfr_core::physics::{Fluid, GasFlux};
 use gjfr_core::problem::Gas;
 use gjfr_core::scheme::{Integrator, NodalOperators, Scheme, ViscousFlux};
@@ -22,6 +22,7 @@ pub(super) struct Kernel<T> {
     pub level: Level,
     pub layout: Layout,
     pub fluid: Fluid,
+    pub tracers: Vec<TracerConstants>,
     pub flux: GasFlux,
     pub is_viscous: bool,
     pub viscous_flux: ViscousFlux,
@@ -31,14 +32,14 @@ pub(super) struct Kernel<T> {
     pub source: Option<Source>,
     pub integrator: Integrator,
     pub derivative: Weights<T>,
-    /// For the fused gradient. It takes the neighbours' traces, and has an element's own part of the common solution in
+    /// The derivative for the fused gradient. It takes the neighbours' traces, and has an element's own part of the common solution in
     /// its matrix.
     pub derivative_from_traces: Weights<T>,
     pub to_faces: FaceInterpolation<T>,
-    /// If each element adapts its correction.
+    /// The sensor's tables, if each element adapts its correction.
     pub sensor: Option<SensorTables>,
     pub split: Option<SplitForm<T>>,
-    /// With shock capturing.
+    /// The subcells' tables, with shock capturing.
     pub subcells: Option<SubcellTables<T>>,
     pub geometries: Geometries<T>,
     pub neighbours: Neighbours,
@@ -64,8 +65,8 @@ pub(super) fn derivatives<T: Real>(lanes: usize, gas: &Gas, scheme: &Scheme) -> 
 }
 
 impl<T: Real> Kernel<T> {
-    pub fn new(level: Level, fuses: bool, gas: &Gas) -> Self {
-        let layout = Layout::new(gas, lane_count::<T>(level));
+    pub fn new(level: Level, lanes: usize, fuses: bool, gas: &Gas) -> Self {
+        let layout = Layout::new(gas, lanes);
         let (geometries, neighbours) = (Geometries::new(gas, &layout), Neighbours::new(gas, &layout));
         let is_as_in_a_box = |(index, side): (usize, &Side)| {
             side.opposed | side.on_boundary == 0 && side.owned == if index % 2 == 0 { layout.all_lanes() } else { 0 }
@@ -77,6 +78,7 @@ impl<T: Real> Kernel<T> {
             level,
             layout,
             fluid: gas.fluid,
+            tracers: gas.tracer_constants(T::PRECISION.epsilon()),
             flux: gas.flux,
             is_viscous: gas.is_viscous(),
             viscous_flux: gas.viscous_flux,

@@ -1,5 +1,5 @@
 //! Where things lie in the arrays. A *block* has one element in each lane. It holds point after point, with all
-//! variables.
+//! variables: the flow's, and then any tracers.
 //!
 //! With whole fields side by side instead, the variables at a point would compete for one set of the cache.
 
@@ -29,6 +29,9 @@ pub(super) struct Layout {
     strides: [usize; 4],
     register: usize,
     face: usize,
+    flux_points: usize,
+    /// 2⁴⁰ over the values at one point, rounded up.
+    per_value: u64,
 }
 
 impl Layout {
@@ -53,6 +56,8 @@ impl Layout {
             strides,
             register: strides[dimensions],
             face: strides[dimensions - 1],
+            flux_points: size.pow(dimensions as u32 - 1),
+            per_value: (1u64 << 40).div_ceil(strides[0] as u64),
         }
     }
 
@@ -121,6 +126,18 @@ impl Layout {
     #[inline(always)]
     pub fn register(&self) -> usize {
         self.register
+    }
+
+    /// The number of the point whose values start `at` this place. It is a division, which would be slow in a kernel.
+    #[inline(always)]
+    pub fn point_at(&self, at: usize) -> usize {
+        ((at as u64 * self.per_value) >> 40) as usize
+    }
+
+    /// The flux points of a side.
+    #[inline(always)]
+    pub fn flux_points(&self) -> usize {
+        self.flux_points
     }
 
     /// Values on one face of a block.

@@ -41,7 +41,7 @@ pub(super) fn rows<T, const P: usize>(plane: &[T], stride: usize, size: usize) -
     rows
 }
 
-/// The same. Those beyond `size` are empty.
+/// The [`rows`] of a plane that is written. Any beyond `size` are empty.
 #[inline(always)]
 pub(super) fn rows_mut<T, const P: usize>(mut plane: &mut [T], stride: usize, size: usize) -> [&mut [T]; P] {
     let mut rows: [&mut [T]; P] = std::array::from_fn(|_| Default::default());

@@ -39,7 +39,7 @@ pub(super) struct Side {
     pub in_place: [Option<NonZeroUsize>; 2],
     /// The lanes that solve the face's Riemann problem: those on the plus side, and those on a boundary.
     pub owned: u16,
-    /// Those whose neighbour's fluxes have the opposite sign.
+    /// The lanes whose neighbour's fluxes have the opposite sign.
     pub opposed: u16,
     pub on_boundary: u16,
 }
@@ -55,7 +55,7 @@ pub(super) struct View {
     pub patch: Option<u32>,
 }
 
-/// Those faces of one side of a block that lie on one boundary.
+/// The faces of one side of a block that lie on one boundary.
 pub(super) struct Patch {
     pub block: usize,
     pub side: usize,
@@ -66,7 +66,7 @@ pub(super) struct Patch {
 /// Where a lane finds the values of one of the subdomain's ghosts.
 pub(super) struct Ghost {
     pub index: usize,
-    /// Of its first value in a face array.
+    /// The place of its first value in a face array.
     pub place: usize,
     pub block: usize,
     pub side: usize,
@@ -79,7 +79,7 @@ pub(super) struct Neighbours {
     pub patches: Vec<Patch>,
     /// In a subdomain: the lanes whose neighbours are on other ranks.
     pub ghosts: Vec<Ghost>,
-    /// Of a face array. After the blocks comes a face for each side of a block that has such lanes.
+    /// The values in a face array. After the blocks comes a face for each side of a block that has such lanes.
     pub array_length: usize,
     /// The offset of each flux point in a neighbour's face, by orientation.
     offsets: Vec<Vec<usize>>,
@@ -161,18 +161,18 @@ impl Neighbours {
 
     /// Copies the neighbours' values on a side to a ghost face, in the order of our own flux points.
     #[inline(always)]
-    pub fn gather<V: Lanes, const D: usize>(
+    pub fn gather<V: Lanes>(
         &self,
         simd: V::Simd,
         side: Side,
         faces: FaceArray<'_, V::Scalar>,
         ghost: &mut [V::Scalar],
     ) {
-        vectorised!(simd => self.gather_views::<V, D>(simd, self.views(side), faces, ghost));
+        vectorised!(simd => self.gather_views::<V>(simd, self.views(side), faces, ghost));
     }
 
     #[inline(always)]
-    fn gather_views<V: Lanes, const D: usize>(
+    fn gather_views<V: Lanes>(
         &self,
         simd: V::Simd,
         views: &[View],
@@ -194,7 +194,7 @@ impl Neighbours {
             return;
         }
         // The first view fills all lanes, and the others then replace their own one by one. A masked store would be slower.
-        let width = (D + 2) * V::LEN;
+        let width = length / self.offsets[0].len();
         for (index, view) in views.iter().enumerate() {
             let (values, offsets) = (faces.view(view.start, length), &self.offsets[usize::from(view.orientation.0)]);
             let mut lanes = if index == 0 { 1 } else { view.lanes };

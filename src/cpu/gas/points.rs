@@ -3,7 +3,7 @@
 use crate::lanes::Lanes;
 use gjfr_core::physics::{State, Vector};
 
-/// From the first point of `values`.
+/// The flow at the first point of `values`.
 #[inline(always)]
 pub(super) fn load_state<V: Lanes, const D: usize>(simd: V::Simd, values: &[V::Scalar]) -> State<V, D> {
     let values = &values[..(D + 2) * V::LEN];

@@ -19,9 +19,9 @@ pub(super) struct SplitTerm<'a, T> {
     pub axis: usize,
     /// ρ, v and p.
     pub primitives: &'a [T],
-    /// On the lower and the upper face, unless the target has been corrected to it already.
+    /// The common flux on the lower and the upper face, unless the target has been corrected to it already.
     pub common: Option<[&'a [T]; 2]>,
-    /// To the target, which is otherwise overwritten.
+    /// Whether the term is added to the target, which is otherwise overwritten.
     pub adds: bool,
 }
 
@@ -57,7 +57,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// For lines of any size. `direction` gives the mean metric term of two points.
+    /// The split term on lines of any size. `direction` gives the mean metric term of two points.
     #[inline(always)]
     fn split_lines<N: Normal<V, D>>(
         &self,
@@ -82,7 +82,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 for (j, (&other, other_sum)) in values[..i].iter().zip(&mut *sums).enumerate() {
                     let means =
                         if is_close { close_log_means(fluid, own, other) } else { log_means(fluid, own, other) };
-                    let normal = direction(line.at(i) / Self::WIDTH, line.at(j) / Self::WIDTH);
+                    let normal = direction(self.point_at(line.at(i)), self.point_at(line.at(j)));
                     let flux = two_point_flux(means, own, other, normal);
                     sum = flux.mul_add(V::splat(simd, form.pairs[i][j]), sum);
                     *other_sum = flux.mul_add(V::splat(simd, form.pairs[j][i]), *other_sum);
@@ -97,7 +97,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// The same for straight lines of `P` points.
+    /// The split term on straight lines of `P` points.
     #[inline(always)]
     fn split_unrolled_lines<const P: usize>(&self, term: SplitTerm<'_, V::Scalar>, target: &mut [V::Scalar]) {
         let (fluid, mut values) = (self.kernel.fluid, [self.placeholder_values(); P]);
@@ -133,6 +133,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         !V::any((most[0] - least[0] * CLOSE).max(most[1] - least[1] * CLOSE).exceeds(self.constant(0.0)))
     }
 
+    /// The fluxes and the jumps at the ends of a line.
+    ///
     /// Keep `direction` a reference. If a `&closure` were passed as `impl Fn`, the call would not be inlined.
     #[inline(always)]
     fn ends<N: Normal<V, D>>(
@@ -147,8 +149,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         unrolled!(end < 2 => {
             let at = line.at(end * (line.size - 1));
             let gas = from_primitive_state(self.kernel.fluid, self.state(&primitives[at..]));
-            fluxes[end] = inviscid_flux(gas, direction(at / Self::WIDTH, at / Self::WIDTH));
-            let on_face = if let Some(common) = common { self.state(&common[end][flux_point * Self::WIDTH..]) } else { nothing };
+            fluxes[end] = inviscid_flux(gas, direction(self.point_at(at), self.point_at(at)));
+            let on_face = if let Some(common) = common { self.state(&common[end][flux_point * self.width..]) } else { nothing };
             jumps[end] = on_face - fluxes[end];
         });
         Ends { fluxes, jumps }

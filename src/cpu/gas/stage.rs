@@ -54,13 +54,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let mut registers = Registers::new(&kernel.layout, registers);
         let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
         let across = self.across(false, ghosts);
-        let is_fused = self.takes_fused_kernels(&registers);
+        let is_fused = self.takes_fused_kernels(&registers) && !self.has_tracers() && !stage.finds_rate;
         let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
         let fluxes = match kernel.is_regular[self.index] && !with_areas {
             true => &across,
             false => &self.remaining_flux(&across, with_areas, common),
         };
-        let physical = if is_fused {
+        let physical = if const { !V::DIFFERENTIATES && D > 1 } && is_fused {
             self.fused_second_pass(stage, fluxes, &mut volume, &mut registers, traces)
         } else {
             if kernel.is_viscous {
@@ -68,22 +68,38 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             } else {
                 self.volume_term_and_source(fluxes, &mut volume, &mut registers);
             }
+            if const { V::DIFFERENTIATES } || stage.finds_rate {
+                vectorised!(simd => self.divergence_to_rate(*stage, registers.sum));
+                return u64::MAX;
+            }
             vectorised!(simd => self.runge_kutta(*stage, &mut registers));
             self.face_values(0..D, registers.solution, traces);
             vectorised!(simd => self.physical_lanes(registers.solution))
         };
-        kernel
-            .subcells
-            .as_ref()
-            .map_or(physical, |tables| self.limiter(tables, physical, stage.is_last, &mut registers, traces))
+        let Some(tables) = &kernel.subcells else { return physical };
+        let (physical, has_changed) = self.limit(tables, physical, registers.solution);
+        if has_changed {
+            self.face_values(0..D, registers.solution, traces);
+            if stage.is_last && registers.keeps_u_n() {
+                registers.u_n.copy_from_slice(registers.solution);
+            }
+        }
+        self.find_blending(tables, &mut registers, traces);
+        physical
     }
 
-    /// Before the first stage, on a physical solution.
+    /// Prepares a physical solution for its first stage.
     pub fn initial_face_values(&self, registers: &mut Registers<'_, V::Scalar>, traces: &mut [V::Scalar]) {
         self.face_values(0..D, registers.solution, traces);
         if let Some(tables) = &self.kernel.subcells {
-            self.limiter(tables, u64::MAX, true, registers, traces);
+            self.find_blending(tables, registers, traces);
         }
+    }
+
+    /// Does to a solution what the end of a stage does. Returns a bit for each lane that is physical then.
+    pub fn check_and_limit(&self, solution: &mut [V::Scalar]) -> u64 {
+        let physical = vectorised!(self.simd => self.physical_lanes(solution));
+        self.kernel.subcells.as_ref().map_or(physical, |tables| self.limit(tables, physical, solution).0)
     }
 
     #[inline(always)]

@@ -46,16 +46,19 @@ impl Transfer {
         &self.sources[self.renumbering.as_ref().map_or(0, |renumbering| renumbering.rotation_of(element))]
     }
 
-    /// Fills a block's `solution` from the host's `state`.
-    pub fn load<T: Real>(&self, layout: &Layout, block: usize, state: &[f64], solution: &mut [T]) {
+    /// Calls `visit` with each slot of a block's register, the index of its value in the host's state, and what the kernels
+    /// leave out of that.
+    pub fn for_each_value(&self, layout: &Layout, block: usize, mut visit: impl FnMut(usize, usize, f64)) {
         for (lane, element) in layout.members(block).enumerate() {
             let sources = self.sources_of(element);
-            let values = &state[self.on_host(element) * sources.len()..];
-            layout
-                .slots(lane)
-                .zip(sources)
-                .for_each(|(slot, &(at, offset))| solution[slot] = T::of(values[at] - offset));
+            let first = self.on_host(element) * sources.len();
+            layout.slots(lane).zip(sources).for_each(|(slot, &(at, offset))| visit(slot, first + at, offset));
         }
+    }
+
+    /// Fills a block's `solution` from the host's `state`.
+    pub fn load<T: Real>(&self, layout: &Layout, block: usize, state: &[f64], solution: &mut [T]) {
+        self.for_each_value(layout, block, |slot, index, offset| solution[slot] = T::of(state[index] - offset));
     }
 
     /// Fills the `values` of one of the host's elements from the `registers` of all blocks.

@@ -5,11 +5,11 @@ use super::lines::Line;
 use crate::lanes::Lanes;
 use gjfr_core::backend::Interval;
 use gjfr_core::backend::real::Real;
-use gjfr_core::physics::{MAX_VARIABLES, is_physical};
+use gjfr_core::physics::{MAX_FLOW_VARIABLES, is_physical};
 use gjfr_core::scheme::Integrator;
 use std::ops::Range;
 
-/// One of the integrator's stages within one step; see [`gjfr_core::scheme::Integrator::stages`].
+/// One of the integrator's stages within one step; see [`Integrator::stages`].
 #[derive(Clone, Copy)]
 pub(super) struct Stage<T> {
     keep: T,
@@ -19,6 +19,8 @@ pub(super) struct Stage<T> {
     uses_sum: bool,
     next_keep: T,
     pub is_last: bool,
+    /// Whether it leaves a multiple of the right-hand side in the place of the sum, and updates nothing.
+    pub finds_rate: bool,
 }
 
 impl<T: Real> Stage<T> {
@@ -34,8 +36,15 @@ impl<T: Real> Stage<T> {
                 uses_sum: stage.from_rate == 0.0,
                 next_keep: T::of(next.map_or(0.0, |next| next.keep)),
                 is_last: next.is_none(),
+                finds_rate: false,
             }
         })
+    }
+
+    /// The stage that finds `factor` × the right-hand side.
+    pub fn of_rate(factor: f64) -> Self {
+        let euler = Self::of_step(Integrator::Euler, &Interval::one_step(0.0, factor)).next();
+        Self { finds_rate: true, ..euler.expect("the method has a stage") }
     }
 
     /// Updates the vectors of the registers that lie on `line`. `values` × `scale` is any part of their divergence that
@@ -55,7 +64,7 @@ impl<T: Real> Stage<T> {
         let (solution, sum) = (&mut registers.solution[span.clone()], &mut registers.sum[span.clone()]);
         if let Some(u_n) = registers.u_n.get_mut(span) {
             // Each choice is made once for the line, between the loops.
-            let mut totals = [scale; MAX_VARIABLES];
+            let mut totals = [scale; MAX_FLOW_VARIABLES];
             for (i, value) in values[..size].iter_mut().enumerate() {
                 *value = value.mul_add(scale, V::load(simd, &solution[i * stride..]));
                 totals[i] = value.scale_add(self.weight, V::load(simd, &sum[i * stride..]).scale(self.keep));
@@ -87,26 +96,48 @@ impl<T: Real> Stage<T> {
 }
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// The variables at one point.
+    /// The flow's variables, as a line that starts at the value `first`.
     #[inline(always)]
-    pub fn variables_at(point: usize) -> Line {
-        Line { first: point * Self::WIDTH, stride: V::LEN, size: D + 2 }
+    pub fn variables_at(first: usize) -> Line {
+        Line { first, stride: V::LEN, size: D + 2 }
     }
 
     #[inline(always)]
     pub fn runge_kutta(&self, stage: Stage<V::Scalar>, registers: &mut Registers<'_, V::Scalar>) {
         let one = self.constant(1.0);
-        for point in 0..registers.solution.len() / Self::WIDTH {
+        for point in 0..registers.solution.len() / self.width {
             let inv_jacobian = self.inv_jacobian(point);
-            registers.prefetch_for_update(point * Self::WIDTH, Self::WIDTH);
+            registers.prefetch_for_update(point * self.width, Self::FLOW);
             stage.update(
                 registers,
-                Self::variables_at(point),
-                &mut [one.zero(); MAX_VARIABLES],
+                Self::variables_at(point * self.width),
+                &mut [one.zero(); MAX_FLOW_VARIABLES],
                 one,
                 #[inline(always)]
                 |_| inv_jacobian,
             );
+            for (offset, _) in self.tracers() {
+                let tracer = Line { first: point * self.width + offset, stride: V::LEN, size: 1 };
+                stage.update(
+                    registers,
+                    tracer,
+                    &mut [one.zero()],
+                    one,
+                    #[inline(always)]
+                    |_| inv_jacobian,
+                );
+            }
+        }
+    }
+
+    /// Turns the `divergence` into the stage's multiple of the right-hand side.
+    #[inline(always)]
+    pub fn divergence_to_rate(&self, stage: Stage<V::Scalar>, divergence: &mut [V::Scalar]) {
+        for (point, values) in divergence.chunks_exact_mut(self.width).enumerate() {
+            let factor = self.inv_jacobian(point).scale(stage.advance);
+            for value in values.chunks_exact_mut(V::LEN) {
+                (V::load(self.simd, value) * factor).store(value);
+            }
         }
     }
 
@@ -114,7 +145,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn physical_lanes(&self, solution: &[V::Scalar]) -> u64 {
         let mut physical = self.lanes(u16::MAX);
-        for state in solution.chunks_exact(Self::WIDTH) {
+        for state in solution.chunks_exact(self.width) {
             physical = physical & is_physical(self.absolute_state(state));
         }
         V::bits(physical)

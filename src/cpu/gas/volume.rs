@@ -7,6 +7,7 @@ use super::split::SplitTerm;
 use super::subcells::Blend;
 use crate::lanes::Lanes;
 use crate::memory::prefetch;
+use gjfr_core::physics::capturing::primitive_state;
 use gjfr_core::physics::{State, inviscid_flux, primitives, viscous_flux};
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
@@ -23,6 +24,10 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let subcells = kernel.subcells.as_ref().filter(|_| registers.blending.is_active());
         if kernel.source.is_some() || kernel.split.is_some() || subcells.is_some() {
             vectorised!(simd => self.store_primitives(registers.solution, registers.ahead(), primitives));
+        }
+        if self.has_tracers() && kernel.collocates() {
+            // This goes first, as the flow's fluxes take the place of the density's gradient.
+            self.collocated_tracer_fluxes(registers.solution, vectors);
         }
         self.collocated_fluxes(registers, vectors);
         let (divergence, blending) = registers.divergence_and_blending();
@@ -42,12 +47,12 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             });
         }
         if let Some(source) = &kernel.source {
-            source.evaluate(&kernel.layout, self.index, self.stage, primitives, derivative);
-            vectorised!(simd => self.subtract_source(derivative, divergence));
+            source.evaluate::<V>(&kernel.layout, self.index, self.stage, primitives, derivative);
+            vectorised!(simd => self.subtract_source([derivative, primitives], divergence));
         }
     }
 
-    /// Of the collocated `flux` along an axis and, in the split form, of the two-point flux between the `primitives`.
+    /// The derivative of the collocated `flux` along an axis and, in the split form, of the two-point flux between the `primitives`.
     #[inline(always)]
     fn flux_derivative(
         &self,
@@ -63,7 +68,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
         if let Some(form) = &self.kernel.split {
             let common = (!collocates).then_some(common);
-            self.split_term(SplitTerm { form, axis, primitives, common, adds: adds || collocates }, target);
+            let term = SplitTerm { form, axis, primitives, common, adds: adds || collocates };
+            self.split_term(term, target);
+            if self.has_tracers() {
+                self.split_tracer_term(term, target);
+            }
         }
     }
 
@@ -97,9 +106,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         geometry: impl BlockGeometry<V, D>,
     ) {
         let (fluid, register) = (self.kernel.fluid, solution.len());
-        for (point, state) in solution.chunks_exact(Self::WIDTH).enumerate() {
-            prefetch(state, ahead);
-            let (gas, vectors) = (primitives(fluid, self.state(state)), &mut vectors[point * Self::WIDTH..]);
+        for (point, state) in solution.chunks_exact(self.width).enumerate() {
+            prefetch(&state[..Self::FLOW], ahead);
+            let (gas, vectors) = (primitives(fluid, self.state(state)), &mut vectors[point * self.width..]);
             let mut fluxes = [State::all(gas.density.zero()); D];
             if has_inviscid {
                 unrolled!(axis < D => fluxes[axis] = inviscid_flux(gas, geometry.direction(point, axis)));
@@ -112,29 +121,34 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// ρ, v and p, each in the place of its conserved variable and less the reference's.
+    /// Stores ρ, v, p and each tracer's c, each in the place of its conserved variable and less the reference's.
     #[inline(always)]
     fn store_primitives(&self, solution: &[V::Scalar], ahead: usize, target: &mut [V::Scalar]) {
-        for (state, target) in solution.chunks_exact(Self::WIDTH).zip(target.chunks_exact_mut(Self::WIDTH)) {
-            prefetch(state, ahead);
+        for (state, target) in solution.chunks_exact(self.width).zip(target.chunks_exact_mut(self.width)) {
+            prefetch(&state[..Self::FLOW], ahead);
             let gas = primitives(self.kernel.fluid, self.state(state));
-            store_state(
-                target,
-                State { density: gas.state.density, momentum: gas.velocity, energy: gas.gauge_pressure },
-            );
+            store_state(target, primitive_state(gas));
+            for (offset, _) in self.tracers() {
+                (self.load(state, offset) * gas.inv_density).store(&mut target[offset..]);
+            }
         }
     }
 
+    /// Gas that the source adds or takes has the concentrations of the gas that is there.
     #[inline(always)]
-    fn subtract_source(&self, rates: &[V::Scalar], divergence: &mut [V::Scalar]) {
+    fn subtract_source(&self, [rates, primitives]: [&[V::Scalar]; 2], divergence: &mut [V::Scalar]) {
         for (point, (rates, divergence)) in
-            rates.chunks_exact(Self::WIDTH).zip(divergence.chunks_exact_mut(Self::WIDTH)).enumerate()
+            rates.chunks_exact(self.width).zip(divergence.chunks_exact_mut(self.width)).enumerate()
         {
             let mut source = self.state(rates);
             if let Some(curved) = self.curved {
                 source = source * (self.constant(1.0) / curved.inv_jacobian(point));
             }
             store_state(divergence, self.state(divergence) - source);
+            for (offset, _) in self.tracers() {
+                let added = source.density * self.load(primitives, point * self.width + offset);
+                (self.load(divergence, offset) - added).store(&mut divergence[offset..]);
+            }
         }
     }
 
@@ -143,11 +157,14 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     pub fn correction(&self, fluxes: &Sides<'_, V::Scalar>, registers: &mut Registers<'_, V::Scalar>) {
         let (size, scales) = (self.kernel.layout.size, self.scales());
         let (divergence, blending) = registers.divergence_and_blending();
-        for (line, divergence) in divergence.chunks_exact_mut(size * Self::WIDTH).enumerate() {
-            let correction_at = self.correction_on(line, fluxes, scales);
-            for (i, divergence) in divergence.chunks_exact_mut(Self::WIDTH).enumerate() {
+        for (line, divergence) in divergence.chunks_exact_mut(size * self.width).enumerate() {
+            let correction_at = self.correction_on(line, self.width, fluxes, scales);
+            for (i, divergence) in divergence.chunks_exact_mut(self.width).enumerate() {
                 store_state(divergence, self.state(divergence) + correction_at(i));
             }
+        }
+        if self.has_tracers() {
+            self.correct_tracers(fluxes, divergence);
         }
         let Some(tables) = &self.kernel.subcells else { return };
         for axis in 0..D {
@@ -156,20 +173,22 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
     }
 
-    /// At each point of a line along the first axis. What those points share is found once.
+    /// The flow's correction at each point of a line along the first axis. What those points share is found once. The
+    /// block's `width` is passed so that it may be a constant.
     #[inline(always)]
     pub fn correction_on(
         &self,
         line: usize,
+        width: usize,
         fluxes: &Sides<'_, V::Scalar>,
         scales: [V; D],
     ) -> impl Fn(usize) -> State<V, D> {
         let size = self.kernel.layout.size;
-        let (j, k, row) = (line % size, line / size, size * Self::WIDTH);
+        let (j, k, row) = (line % size, line / size, size * width);
         // The line ends in one flux point of the first two sides, and runs beside a row of them on each other side.
         let (mut faces, mut weights) = (*fluxes, [scales[0]; 6]);
         unrolled!(long side < 2 * D => if side < 2 {
-            faces[side] = &fluxes[side][line * Self::WIDTH..][..Self::WIDTH];
+            faces[side] = &fluxes[side][line * width..][..width];
         } else {
             let (own, other) = if side < 4 { (j, k) } else { (k, j) };
             faces[side] = &fluxes[side][other * row..][..row];
@@ -183,7 +202,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             unrolled!(axis < D => {
                 let (at, weights) = match axis {
                     0 => (0, [self.lift(0, i), self.lift(1, i)]),
-                    _ => (i * Self::WIDTH, [weights[2 * axis], weights[2 * axis + 1]]),
+                    _ => (i * width, [weights[2 * axis], weights[2 * axis + 1]]),
                 };
                 let lower = self.state(&faces[2 * axis][at..]) * weights[0];
                 let slope = self.state(&faces[2 * axis + 1][at..]).mul_add(weights[1], lower);

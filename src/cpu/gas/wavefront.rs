@@ -4,7 +4,7 @@
 //! one by one, and after each takes all the passes that have become possible, while their data is still in the cache.
 //! What depends on another thread's or another rank's blocks is caught up afterwards, pass by pass.
 
-use gjfr_core::sort::sorted_by;
+use itertools::Itertools;
 use std::ops::Range;
 
 /// The bytes that the passes of one sweep may be working on at once: half of a usual last-level cache.
@@ -39,7 +39,7 @@ pub(super) struct Shape {
     pub block_bytes: usize,
     /// From a block to its neighbour along the last axis.
     pub layer: usize,
-    /// The same along the axis before.
+    /// From a block to its neighbour along the axis before that.
     pub row: usize,
 }
 
@@ -76,7 +76,7 @@ impl Wavefront {
         let mut wavefront = Self { per_thread, depth, visits: Vec::new(), taken: vec![0; blocks] };
         for first in (0..blocks).step_by(per_thread) {
             let own = first..blocks.min(first + per_thread);
-            let by_strip = sorted_by(own.clone(), |block| (block % layer / strip) as f64);
+            let by_strip = own.clone().sorted_by_key(|block| block % layer / strip).collect();
             wavefront.follow(dependencies, own, by_strip);
         }
         wavefront

@@ -6,9 +6,14 @@ use gjfr_core::physics::{Fluid, primitives, wave_speeds};
 use gjfr_core::problem::Waves;
 
 #[inline(always)]
-pub(super) fn fastest_waves<V: Lanes, const D: usize>(simd: V::Simd, fluid: Fluid, solution: &[V::Scalar]) -> Waves {
+pub(super) fn fastest_waves<V: Lanes, const D: usize>(
+    simd: V::Simd,
+    fluid: Fluid,
+    width: usize,
+    solution: &[V::Scalar],
+) -> Waves {
     let mut fastest = [V::of(simd, 0.0); 5];
-    for state in solution.chunks_exact((D + 2) * V::LEN) {
+    for state in solution.chunks_exact(width) {
         let speeds = wave_speeds(fluid, primitives(fluid, load_state::<V, D>(simd, state)));
         for (fastest, speed) in fastest.iter_mut().zip(speeds) {
             *fastest = fastest.max(speed);

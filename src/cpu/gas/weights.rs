@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 /// A cache line, and the widest vector.
 const ALIGNMENT: usize = 64;
 
-/// Of `interior` and `lift`, rounded so that they leave a uniform stream alone; and whether any crossed one matters.
+/// The entries of `interior` and `lift`, rounded so that they leave a uniform stream alone; and whether any crossed one matters.
 fn entries<T: Real>([interior, lift]: &[DMatrix<f64>; 2]) -> (Vec<T>, bool) {
     let (size, [interior, lift]) = (interior.nrows(), rounded_derivative::<T>(interior, lift));
     let whole = whole_derivative(&interior, &lift);
@@ -37,7 +37,7 @@ fn entries<T: Real>([interior, lift]: &[DMatrix<f64>; 2]) -> (Vec<T>, bool) {
 pub(super) struct Weights<T> {
     size: usize,
     is_asymmetric: bool,
-    /// Those of the first scheme, from `start` on.
+    /// The entries of the first scheme, from `start` on.
     vectors: Vec<T>,
     start: usize,
     /// Each entry that matters, with what the second scheme has more in it.
@@ -69,7 +69,7 @@ impl<T: Real> Weights<T> {
         Derivative { size: self.size, is_asymmetric: self.is_asymmetric, weights: &self.vectors[self.start..] }
     }
 
-    /// That with the `weight` θ of the second scheme in each lane. `space` has room for all [`ENTRIES`].
+    /// The derivative with the `weight` θ of the second scheme in each lane. `space` has room for all [`ENTRIES`].
     #[inline(always)]
     pub fn blended<'a, V: Lanes<Scalar = T>>(&self, weight: V, space: &'a mut [T]) -> Derivative<'a, T> {
         let first = self.first();

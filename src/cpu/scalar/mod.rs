@@ -11,11 +11,11 @@ mod tile;
 mod update;
 
 use super::{CpuJob, Workspaces};
+use crate::lanes::SimdReal;
+use crate::operator::RateKernels;
 use fearless_simd::Level;
-use gjfr_core::backend::real::Real;
 use gjfr_core::backend::tiling::Tiling;
 use gjfr_core::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
-use gjfr_core::parallel;
 use gjfr_core::problem::{Scalar, Waves};
 use kernel::Kernel;
 use rayon::prelude::*;
@@ -43,7 +43,7 @@ pub(super) struct ScalarJob<'a, T> {
     weights: Vec<T>,
 }
 
-impl<'a, T: Real> ScalarJob<'a, T> {
+impl<'a, T: SimdReal> ScalarJob<'a, T> {
     pub fn new(level: Level, problem: &'a Scalar, state: Vec<f64>, threads_per_run: usize) -> Self {
         let state: Vec<T> = state.into_iter().map(T::of).collect();
         let bounded_steps = if problem.boundaries.is_some() { BOUNDARY_STEPS as usize } else { 0 };
@@ -62,7 +62,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
     }
 }
 
-impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
+impl<T: SimdReal> CpuJob<T> for ScalarJob<'_, T> {
     fn scratch_length(&self) -> usize {
         tile::scratch_length(&self.kernel, self.tiling.width())
     }
@@ -92,6 +92,49 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
+        self.take_steps(interval, steps, None, workspaces);
+    }
+}
+
+/// A register holds a state as the host does.
+impl<T: SimdReal> RateKernels<T> for ScalarJob<'_, T> {
+    fn scratch_length(&self) -> usize {
+        CpuJob::scratch_length(self)
+    }
+
+    fn length(&self) -> usize {
+        self.state.len()
+    }
+
+    fn for_each_value(&self, visit: &mut dyn FnMut(usize, usize)) {
+        (0..self.state.len()).for_each(|index| visit(index, index));
+    }
+
+    fn evaluate(&mut self, time: f64, state: &[T], factor: f64, target: &mut [T], workspaces: &Workspaces<T>) {
+        self.state.copy_from_slice(state);
+        self.take_steps(&mut Interval::one_step(time, 0.0), 1, Some(factor), workspaces);
+        target.copy_from_slice(&self.state);
+    }
+
+    /// A scalar has no limiter.
+    fn limit(&mut self, _: &mut [T]) -> Option<usize> {
+        None
+    }
+
+    fn set_weights(&mut self, weights: &[f64]) {
+        CpuJob::set_weights(self, weights);
+    }
+}
+
+impl<T: SimdReal> ScalarJob<'_, T> {
+    /// With a `rate_factor`, the state is instead replaced by that multiple of its right-hand side.
+    fn take_steps(
+        &mut self,
+        interval: &mut Interval,
+        steps: u64,
+        rate_factor: Option<f64>,
+        workspaces: &Workspaces<T>,
+    ) {
         let mut steps = steps.min(self.tiling.steps);
         if self.problem.boundaries.is_some() {
             steps = steps.min(BOUNDARY_STEPS);
@@ -108,9 +151,11 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
                     |i: usize| problem.source_coefficient(source, i / points.len(), points[i % points.len()], time);
                 let first = self.sources.len();
                 self.sources.resize(first + problem.mesh.elements * points.len(), T::default());
-                parallel::for_chunks(&mut self.sources[first..], 1, parallel::CHEAP_ITEMS, |i, slot| {
-                    slot[0] = T::of(at(i))
-                });
+                self.sources[first..]
+                    .par_iter_mut()
+                    .with_min_len(1024)
+                    .enumerate()
+                    .for_each(|(i, slot)| *slot = T::of(at(i)));
             }
         }
         let (boundary_values, sources) = (&self.boundary_values[..], &self.sources[..]);
@@ -129,6 +174,7 @@ impl<T: Real> CpuJob<T> for ScalarJob<'_, T> {
                     halo: tiling.halo,
                     dt: interval.dt,
                     steps,
+                    rate_factor,
                     boundary_values,
                     sources,
                     weight: weights.get(run).copied().unwrap_or_default(),

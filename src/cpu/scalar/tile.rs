@@ -4,9 +4,9 @@ use super::kernel::{Constants, Kernel};
 use super::law::Law;
 use super::stage::{EndCondition, stage};
 use super::update::Registers;
-use crate::lanes::{Lanes, MAX_LANES, Native};
+use crate::lanes::{Lanes, MAX_LANES, Native, SimdReal};
 use gjfr_core::backend::real::Real;
-use gjfr_core::scheme::{MAX_SIZE, MAX_STAGES};
+use gjfr_core::scheme::{MAX_SIZE, MAX_STAGES, RATE};
 use std::ops::Range;
 
 pub(super) struct Tile<'a, T> {
@@ -18,6 +18,8 @@ pub(super) struct Tile<'a, T> {
     pub halo: usize,
     pub dt: f64,
     pub steps: u64,
+    /// With it, the target takes this multiple of the right-hand side, and not a new state.
+    pub rate_factor: Option<f64>,
     /// For each stage of those steps, on a mesh that has ends.
     pub boundary_values: &'a [[T; 2]],
     /// The coefficients of an unsteady source, by stage of those steps, element and quadrature point.
@@ -38,10 +40,11 @@ fn registers<'a, T: Real>(
     count: usize,
     size: usize,
     lanes: usize,
+    has_u_n: bool,
     scratch: &'a mut [T],
 ) -> Registers<'a, T> {
     let (padded, mut rest) = (count.next_multiple_of(lanes), scratch);
-    let (modes, u_n_copies) = (padded * size, usize::from(kernel.integrator.keeps_u_n()));
+    let (modes, u_n_copies) = (padded * size, usize::from(has_u_n));
     // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
     let weights = if kernel.adapts { padded } else { 0 };
     let [solution, sum, u_n, coefficients, adaptive_weights] =
@@ -55,7 +58,7 @@ fn registers<'a, T: Real>(
 }
 
 /// Steps a tile. If it blows up, returns the steps taken until then and the element.
-pub(super) fn advance<T: Real>(kernel: &Kernel<T>, tile: Tile<'_, T>, scratch: &mut [T]) -> Option<(u64, usize)> {
+pub(super) fn advance<T: SimdReal>(kernel: &Kernel<T>, tile: Tile<'_, T>, scratch: &mut [T]) -> Option<(u64, usize)> {
     with_simd!(kernel.level, simd => choose_and_advance::<Native<_, T>>(simd, kernel, tile, scratch))
 }
 
@@ -96,20 +99,23 @@ fn advance_with<V: Lanes, const P: usize>(
     let halos =
         available.map(|available| if kernel.dirichlet.is_some() { tile.halo.min(available) } else { tile.halo });
     let interior = halos[0]..halos[0] + tile.interior.len();
-    let mut registers = registers(kernel, interior.end + halos[1], P, lanes, scratch);
+    // A rate is one stage that starts from a u_n of zero.
+    let finds_rate = tile.rate_factor.is_some();
+    let has_u_n = finds_rate || kernel.integrator.keeps_u_n();
+    let mut registers = registers(kernel, interior.end + halos[1], P, lanes, has_u_n, scratch);
     let first = (tile.interior.start + kernel.elements - halos[0]) % kernel.elements;
     load(tile.source, [kernel.size, P], first, registers.count, registers.solution, lanes);
     let rows = [kernel.coefficients.len() / kernel.elements, kernel.constants.rows];
     load(&kernel.coefficients, rows, first, registers.count, registers.coefficients, lanes);
     registers.adaptive_weights.fill(tile.weight);
 
-    let stages = kernel.integrator.stages();
-    let weights: [_; MAX_STAGES] =
-        std::array::from_fn(|i| stages[i % stages.len()].for_step(tile.dt).map(V::Scalar::of));
+    let stages = if finds_rate { &[RATE][..] } else { kernel.integrator.stages() };
+    let dt = tile.rate_factor.unwrap_or(tile.dt);
+    let weights: [_; MAX_STAGES] = std::array::from_fn(|i| stages[i % stages.len()].for_step(dt).map(V::Scalar::of));
     let mut boundary_values = tile.boundary_values.iter();
     let mut sources = tile.sources.chunks(kernel.elements * constants.point_count);
     for step in 1..=tile.steps {
-        if !registers.u_n.is_empty() {
+        if has_u_n && !finds_rate {
             registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
         }
         if let Some(sensor) = &kernel.sensor {
@@ -138,7 +144,7 @@ fn advance_with<V: Lanes, const P: usize>(
             }
             stage::<V, P>(simd, &constants, &kernel.quadrature_points, &mut registers, conditions, weights);
         }
-        if let Some(cell) = first_blown_up::<V, P>(simd, kernel.bound, registers.solution, &interior) {
+        if !finds_rate && let Some(cell) = first_blown_up::<V, P>(simd, kernel.bound, registers.solution, &interior) {
             return Some((step, tile.interior.start + cell - halos[0]));
         }
     }

@@ -16,7 +16,7 @@ use gjfr_core::scheme::Scheme;
 use std::ops::Range;
 use wgpu::BufferUsages;
 
-/// Of a run's report, with its waves.
+/// The bytes of a run's report, with its waves.
 pub(super) const REPORT_BYTES: usize = size_of::<Report>() + WAVE_WORDS * size_of::<u32>();
 
 /// A kernel that traces has one more than any other.
@@ -43,13 +43,13 @@ pub(super) fn bindings(variant: Variant) -> &'static [Binding] {
 pub(super) struct Lengths {
     register: usize,
     registers: usize,
-    /// Of one side, in a face array.
+    /// The values of one side, in a face array.
     slot: usize,
-    /// Of each of the two face arrays.
+    /// The values in each of the two face arrays.
     faces: usize,
-    /// With the fields of the source.
+    /// The geometry, with the fields of the source.
     geometry: usize,
-    /// At most, which is if all its sides lie on a boundary. They share the geometry's buffer.
+    /// The fields of the boundaries, if all its sides lie on one. They share the geometry's buffer.
     boundary_fields: usize,
     blending: usize,
     spilled: usize,
@@ -74,7 +74,7 @@ impl Lengths {
         }
     }
 
-    /// In all buffers, with one more copy of the state on its way.
+    /// The values in all buffers, with one more copy of the state on its way.
     pub fn total(self) -> usize {
         self.registers + 2 * self.faces + self.geometry + self.blending + self.spilled + self.register
     }
@@ -90,7 +90,7 @@ impl Lengths {
 /// What all partitions of some runs have in common.
 pub(super) struct Shared<'a> {
     pub runs: &'a [Gas],
-    /// Of each run's formulas.
+    /// The numbers in each run's formulas.
     pub numbers: &'a [Vec<f64>],
     pub variant: Variant,
     pub code: &'a CaseCode,
@@ -108,7 +108,7 @@ pub(super) struct Buffers {
     register_bytes: u64,
     run_bytes: u64,
     face_bytes: u64,
-    /// Each run's, and the counts in them.
+    /// Each run's parameters, and the counts in them.
     parameters: wgpu::Buffer,
     counts: Vec<Parameters>,
     registers: wgpu::Buffer,
@@ -119,7 +119,7 @@ pub(super) struct Buffers {
     pub reports: wgpu::Buffer,
     /// What a kernel that traces has logged.
     pub events: wgpu::Buffer,
-    /// For each face array that may be read.
+    /// A bind group for each face array that may be read.
     pub bind_groups: [wgpu::BindGroup; 2],
 }
 
@@ -192,14 +192,14 @@ impl Buffers {
 
     /// Takes a run's solution in this partition from its `state` on the whole mesh.
     pub fn write<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &[f64]) {
-        let mut solution = vec![T::default(); self.register_bytes as usize / size_of::<T>()];
-        self.for_each_value(gas, self.groups * self.variant.group_elements, |on_device, on_host, offset| {
+        let mut solution = vec![T::default(); self.register_length::<T>()];
+        self.for_each_value(gas, self.places(), |on_device, on_host, offset| {
             solution[on_device] = T::of(state[on_host] - offset);
         });
         device.queue.write_buffer(&self.registers, run as u64 * self.run_bytes, bytemuck::cast_slice(&solution));
     }
 
-    /// Puts it into that `state`.
+    /// Puts a run's solution in this partition into its `state` on the whole mesh.
     pub fn read<T: Real>(&self, device: &Device, run: usize, gas: &Gas, state: &mut [f64]) -> Result<()> {
         let first = run as u64 * self.run_bytes;
         let download = device.submit(device.encoder(), [(&self.registers, first..first + self.register_bytes)])?;
@@ -220,12 +220,44 @@ impl Buffers {
         encoder.copy_buffer_to_buffer(&self.registers, run * self.run_bytes, kept, run * bytes, bytes);
     }
 
-    /// Copies it back.
+    /// Copies the solution that was kept back.
     pub fn restore(&self, run: usize, encoder: &mut wgpu::CommandEncoder) {
         let (run, bytes) = (run as u64, self.register_bytes);
         if let Some(kept) = &self.kept {
             encoder.copy_buffer_to_buffer(kept, run * bytes, &self.registers, run * self.run_bytes, bytes);
         }
+    }
+
+    /// The elements that its workgroups have room for.
+    pub fn places(&self) -> usize {
+        self.groups * self.variant.group_elements
+    }
+
+    /// The values in one of a run's registers.
+    pub fn register_length<T>(&self) -> usize {
+        self.register_bytes as usize / size_of::<T>()
+    }
+
+    /// Copies a buffer to one of the first run's registers.
+    pub fn copy_in(&self, register: usize, source: &wgpu::Buffer, encoder: &mut wgpu::CommandEncoder) {
+        encoder.copy_buffer_to_buffer(
+            source,
+            0,
+            &self.registers,
+            register as u64 * self.register_bytes,
+            self.register_bytes,
+        );
+    }
+
+    /// Copies one of the first run's registers to a buffer.
+    pub fn copy_out(&self, register: usize, target: &wgpu::Buffer, encoder: &mut wgpu::CommandEncoder) {
+        encoder.copy_buffer_to_buffer(
+            &self.registers,
+            register as u64 * self.register_bytes,
+            target,
+            0,
+            self.register_bytes,
+        );
     }
 
     /// Copies a run's face values to one array from the other.
@@ -236,14 +268,16 @@ impl Buffers {
 
     /// For each value in the first `places` of a register: where it lies there and in the host's state, and what the
     /// kernels leave out of it. Places beyond the last element repeat it.
-    fn for_each_value(&self, gas: &Gas, places: usize, mut visit: impl FnMut(usize, usize, f64)) {
+    pub fn for_each_value(&self, gas: &Gas, places: usize, mut visit: impl FnMut(usize, usize, f64)) {
         let Variant { dimensions, size, group_elements, .. } = self.variant;
         let (lines, offsets) = (self.variant.flux_points(), gas.stored_offsets());
         let (group_lines, line_vectors) = (group_elements * lines, self.variant.packed_length(size) / 4);
         for (place, variable, i) in itertools::iproduct!(0..places, 0..gas.variables(), 0..size) {
             // See `packed` in shaders/gas/state.wgsl.
+            let apart = |index: usize| (size + index * size.div_ceil(4) + i / 4, i % 4);
             let (vector, component) = match variable {
-                0 if dimensions == 3 => (size + i / 4, i % 4),
+                0 if dimensions == 3 => apart(0),
+                _ if variable > dimensions + 1 => apart(variable - (dimensions + 2) + usize::from(dimensions == 3)),
                 0 => (i, 3),
                 _ if variable <= dimensions => (i, variable - 1),
                 _ => (i, dimensions.max(2)),

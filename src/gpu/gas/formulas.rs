@@ -3,6 +3,7 @@
 //! The numbers are parameters where they fit, so that runs which differ in them alone can share a dispatch.
 
 use gjfr_core::backend::Precision;
+use gjfr_core::physics::BoundaryKind;
 use gjfr_core::problem::{Condition, Formula, Formulas, Gas, Input, Step};
 use itertools::Itertools;
 use serde::Serialize;
@@ -20,22 +21,22 @@ pub struct Code {
 /// The part of the shader that depends on the case; see `shaders/gas/formulas.wgsl`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct CaseCode {
-    /// For each kind of boundary that occurs, the functions of its state and of its viscous condition.
-    kinds: Vec<[&'static str; 2]>,
+    /// The kinds of boundary that occur.
+    pub(super) kinds: Vec<BoundaryKind>,
     /// For each different condition, its place among those, and its given values.
     conditions: Vec<(usize, Code)>,
     source: Option<Code>,
-    /// At each point.
+    /// The source's fields at each point.
     source_fields: usize,
-    /// The vectors of four that hold a stage's signals, and a run's numbers. An array cannot be empty.
-    pub signal_vectors: usize,
+    /// The vectors of four that hold a stage's time terms, and a run's numbers. An array cannot be empty.
+    pub time_term_vectors: usize,
     pub number_vectors: usize,
     /// The place of each boundary among the conditions.
     #[serde(skip)]
     pub condition_of: Vec<usize>,
 }
 
-/// In the order in which a stage holds their signals.
+/// All formulas, in the order in which a stage holds their time terms.
 pub(super) fn all_formulas(gas: &Gas) -> impl Iterator<Item = &Formulas> {
     gas.boundaries.iter().map(|condition| &condition.given).chain(&gas.source)
 }
@@ -43,7 +44,7 @@ pub(super) fn all_formulas(gas: &Gas) -> impl Iterator<Item = &Formulas> {
 impl CaseCode {
     /// Also returns the numbers that the code takes from a run's parameters.
     pub fn new(gas: &Gas, precision: Precision) -> (Self, Vec<f64>) {
-        let mut writer = Writer { precision, first_signal: 0, names: 0, numbers: Vec::new() };
+        let mut writer = Writer { precision, first_time_term: 0, names: 0, numbers: Vec::new() };
         let kinds = gas.boundaries.iter().map(|condition| condition.kind).unique().collect_vec();
         let (mut conditions, mut condition_of) = (Vec::new(), Vec::new());
         for (index, Condition { kind, given, .. }) in gas.boundaries.iter().enumerate() {
@@ -59,11 +60,10 @@ impl CaseCode {
         }
         let source = gas.source.as_ref().map(|formulas| writer.write_all(formulas));
         let source_fields = gas.source.as_ref().map_or(0, |formulas| formulas.fields.len());
-        let [signal_vectors, number_vectors] =
-            [writer.first_signal, writer.numbers.len()].map(|count| count.div_ceil(4).max(1));
-        let kinds = kinds.iter().map(|kind| [kind.function_name(), kind.viscous_condition().function_name()]).collect();
+        let [time_term_vectors, number_vectors] =
+            [writer.first_time_term, writer.numbers.len()].map(|count| count.div_ceil(4).max(1));
         (
-            Self { kinds, conditions, source, source_fields, signal_vectors, number_vectors, condition_of },
+            Self { kinds, conditions, source, source_fields, time_term_vectors, number_vectors, condition_of },
             writer.numbers,
         )
     }
@@ -71,8 +71,8 @@ impl CaseCode {
 
 struct Writer {
     precision: Precision,
-    first_signal: usize,
-    /// Those used so far.
+    first_time_term: usize,
+    /// The names used so far.
     names: usize,
     numbers: Vec<f64>,
 }
@@ -80,7 +80,7 @@ struct Writer {
 impl Writer {
     fn write_all(&mut self, formulas: &Formulas) -> Code {
         let (statements, results): (String, _) = formulas.results.iter().map(|formula| self.write(formula)).unzip();
-        self.first_signal += formulas.signals.len();
+        self.first_time_term += formulas.time_terms.len();
         Code { statements, results }
     }
 
@@ -95,11 +95,11 @@ impl Writer {
             let value = match step {
                 Step::Number(value) => self.number(value),
                 Step::Input(Input::Field(index)) => format!("geometry_value(first_field + {index}u * field_stride)"),
-                Step::Input(Input::Signal(index)) => format!("signal({}u)", self.first_signal + index),
+                Step::Input(Input::TimeTerm(index)) => format!("time_term({}u)", self.first_time_term + index),
                 Step::Input(Input::Primitive(0)) => "gas.density".into(),
                 Step::Input(Input::Primitive(4)) => "gas.pressure".into(),
                 Step::Input(Input::Primitive(index)) => format!("gas.velocity[{}]", index - 1),
-                Step::Input(Input::Coordinate(_) | Input::Time) => unreachable!("these are in fields and signals"),
+                Step::Input(Input::Coordinate(_) | Input::Time) => unreachable!("these are in fields and time terms"),
                 Step::Unary(function) => format!("real_{function}({})", operands[0]),
                 Step::Binary(function) => format!("real_{function}({})", operands.join(", ")),
                 Step::Power(exponent) => {

@@ -7,7 +7,9 @@ mod buffers;
 mod formulas;
 mod ghosts;
 mod parameters;
+mod physics;
 mod plan;
+mod rate;
 mod source;
 mod subdomain;
 mod tables;
@@ -16,6 +18,7 @@ mod traffic;
 mod variant;
 
 pub(super) use plan::Plan;
+pub(super) use rate::GasRate;
 pub(super) use subdomain::SubdomainBatch;
 pub use traffic::Traffic;
 pub(super) use traffic::count_traffic;
@@ -57,6 +60,8 @@ pub(super) struct GasJob<T> {
     initial_face_values: wgpu::ComputePipeline,
     /// It is compiled only if a step follows the flow.
     fastest_waves: Option<wgpu::ComputePipeline>,
+    /// It is compiled only for an integrator on the right-hand side.
+    limit: Option<wgpu::ComputePipeline>,
     /// Every stage of a submission, each with an entry for every run that takes it.
     stages: wgpu::Buffer,
     stage_stride: usize,
@@ -71,7 +76,7 @@ pub(super) struct GasJob<T> {
     current: usize,
     /// The array that has each run's face values. A run that sits out an odd number of passes is left in the other one.
     faces_in: Vec<usize>,
-    /// Of each run, if none has changed since they were found.
+    /// The waves of each run, if none has changed since they were found.
     waves: Option<Vec<Waves>>,
     precision: PhantomData<T>,
 }
@@ -87,7 +92,7 @@ fn compile(gpu: &Gpu, plan: &Plan, pass: variant::Pass) -> Result<wgpu::ComputeP
 }
 
 impl<T: Real> GasJob<T> {
-    /// With the state of each of the plan's runs.
+    /// Loads the state of each of the plan's runs.
     pub fn load(gpu: &Gpu, plan: Plan, states: Vec<Vec<f64>>) -> Result<Self> {
         let (device, Plan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
         let pipelines = variant.passes().iter().map(|&pass| compile(gpu, &plan, pass)).collect::<Result<Vec<_>>>()?;
@@ -111,6 +116,7 @@ impl<T: Real> GasJob<T> {
             pipelines,
             initial_face_values: compile(gpu, &plan, variant::Pass::InitialFaceValues)?,
             fastest_waves: None,
+            limit: None,
             stages,
             stage_stride,
             most_steps: most_steps as u64,
@@ -193,7 +199,7 @@ impl<T: Real> GasJob<T> {
         }
     }
 
-    /// Of all runs, in one dispatch.
+    /// The waves of all runs, in one dispatch.
     fn find_waves(&mut self, gpu: &Gpu) -> Result<Vec<Waves>> {
         let pipeline = match &self.fastest_waves {
             Some(pipeline) => pipeline.clone(),

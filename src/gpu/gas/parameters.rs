@@ -6,6 +6,7 @@ use gjfr_core::backend::real::Real;
 use gjfr_core::backend::weights::{rounded, rounded_derivative};
 use gjfr_core::backend::{Interval, Precision};
 use gjfr_core::physics::Fluid;
+use gjfr_core::physics::tracer::TracerConstants;
 use gjfr_core::problem::Gas;
 use gjfr_core::scheme::{NodalOperators, Scheme, Subcells};
 use itertools::izip;
@@ -28,29 +29,30 @@ pub struct Parameters {
 
 impl Parameters {
     /// The size of the shader's structure, in vectors of four.
-    pub fn vectors(Variant { size, precision, stabilisation, adapts, .. }: Variant, code: &CaseCode) -> usize {
-        let (scalars, matrix) = ((4 + 16 / precision.bytes() + 10).div_ceil(4) + 1, (size * size).div_ceil(4));
+    pub fn vectors(Variant { size, precision, stabilisation, adapts, tracers, .. }: Variant, code: &CaseCode) -> usize {
+        let (scalars, matrix) = ((4 + 16 / precision.bytes()).div_ceil(4) + 4, (size * size).div_ceil(4));
         let for_split_form = if stabilisation.is_split { matrix } else { 0 };
         let for_capturing = if stabilisation.captures_shocks { matrix + size + (size - 1) } else { 0 };
         let for_adapting = if adapts { 1 + size } else { 0 };
-        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing + for_adapting
+        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing + for_adapting + tracers
     }
 
-    /// With the `numbers` of the gas's formulas. The `scheme` is the gas's own, unless that adapts globally.
+    /// The parameters as the shader reads them, with the `numbers` of
+    /// the gas's formulas. The `scheme` is the gas's own, unless that adapts globally.
     pub fn bytes<T: Real>(self, gas: &Gas, scheme: &Scheme, numbers: &[f64]) -> Vec<u8> {
         let NodalOperators { interior, lift, to_faces } = scheme.nodal_operators();
         let ([interior, lift], to_faces) = (rounded_derivative::<T>(&interior, &lift), rounded::<T>(&to_faces));
         let Subcells { widths, modes, tolerances, faces } = gas.scheme.subcells();
         let Fluid { gamma, viscosity, conductivity, sutherland, reference } = gas.fluid;
         let sutherland = sutherland.map_or([1.0, 0.0], |law| [law.reference, law.constant]);
-        let reference =
-            [reference.density, reference.energy, reference.pressure, reference.enthalpy(), reference.temperature];
+        let reference = [reference.density, reference.energy, reference.pressure, reference.temperature];
         let by_rows = |matrix: DMatrix<f64>| matrix.transpose().as_slice().to_vec();
 
         let mut bytes = Vec::new();
         append_vectors::<T>(&mut bytes, [[gas.viscous_flux.bias, gas.viscous_flux.penalty], tolerances].concat());
         let counts = [self.elements, self.groups, self.slots, self.first_field];
         bytes.extend(bytemuck::bytes_of(&counts.map(|count| count as u32)));
+        append_vectors::<T>(&mut bytes, []);
         append_vectors::<T>(&mut bytes, [&[gamma, viscosity, conductivity][..], &sutherland, &reference].concat());
         append_vectors::<T>(&mut bytes, gas.sigmas());
         append_vectors::<T>(&mut bytes, by_rows(interior));
@@ -80,6 +82,9 @@ impl Parameters {
                 append_vectors::<T>(&mut bytes, [change[(i, 0)], change[(i, 1)], in_mean, in_highest]);
             }
         }
+        for TracerConstants { diffusivity, lowest, highest, slack } in gas.tracer_constants(T::PRECISION.epsilon()) {
+            append_vectors::<T>(&mut bytes, [diffusivity, lowest, highest, slack]);
+        }
         bytes
     }
 }
@@ -89,13 +94,13 @@ pub struct Stage;
 impl Stage {
     /// The size of the shader's structure, in vectors of four.
     pub fn vectors(precision: Precision, code: &CaseCode) -> usize {
-        (4 + 16 / precision.bytes()).div_ceil(4) + code.signal_vectors
+        (4 + 16 / precision.bytes()).div_ceil(4) + code.time_term_vectors
     }
 
     /// Every stage of a run's next `steps`, one after another.
     pub fn of_steps<T: Real>(gas: &Gas, run: usize, interval: &Interval, steps: u64) -> Vec<u8> {
         let (stages, mut bytes, stack) = (gas.integrator.stages(), Vec::new(), &mut Vec::new());
-        let mut signals = Vec::new();
+        let mut time_terms = Vec::new();
         for (number, (index, stage), time) in
             izip!(1.., stages.iter().enumerate().cycle(), interval.stage_times(gas.integrator, steps))
         {
@@ -104,10 +109,10 @@ impl Stage {
             bytes.extend(bytemuck::bytes_of(&words));
             append_vectors::<T>(&mut bytes, []);
             for formulas in all_formulas(gas) {
-                signals.extend(&formulas.signals_at(time, stack)[..formulas.signals.len()]);
+                time_terms.extend(&formulas.time_terms_at(time, stack)[..formulas.time_terms.len()]);
             }
-            signals.resize(signals.len().max(1), 0.0);
-            append_vectors::<T>(&mut bytes, signals.drain(..));
+            time_terms.resize(time_terms.len().max(1), 0.0);
+            append_vectors::<T>(&mut bytes, time_terms.drain(..));
         }
         bytes
     }

@@ -4,6 +4,7 @@ use super::buffers::Lengths;
 use super::formulas::CaseCode;
 use super::variant::{CELL_BITS, Variant};
 use crate::Gpu;
+use crate::tuning::Tuning;
 use gjfr_core::backend::real::Real;
 use gjfr_core::mesh::Partition;
 use gjfr_core::problem::Gas;
@@ -14,23 +15,33 @@ use std::ops::Range;
 pub struct Plan {
     pub variant: Variant,
     pub(super) code: CaseCode,
-    /// As the kernels store them.
+    /// The runs as the kernels store them.
     pub(super) runs: Vec<Gas>,
-    /// Of each run's formulas.
+    /// The numbers in each run's formulas.
     pub(super) numbers: Vec<Vec<f64>>,
-    /// Of all runs together, in one partition.
+    /// The most elements that all runs together may have in one partition.
     most_elements: usize,
     /// The first elements, which have neighbours on other ranks, and so have partitions of their own.
     pub(super) border: usize,
 }
 
 impl Plan {
-    /// For one run.
+    /// The plan for stepping one run.
     pub fn new<T: Real>(gpu: &Gpu, gas: &Gas) -> Self {
+        Self::with_tuning::<T>(gpu, gas, &gpu.tuning)
+    }
+
+    /// The plan for one run's right-hand side. It goes by lines on any adapter, since that is quick to compile.
+    pub fn of_rate<T: Real>(gpu: &Gpu, gas: &Gas) -> Self {
+        let plan = Self::with_tuning::<T>(gpu, gas, &Tuning { element_points: 0, ..gpu.tuning });
+        Self { variant: Variant { finds_rate: true, ..plan.variant }, ..plan }
+    }
+
+    fn with_tuning<T: Real>(gpu: &Gpu, gas: &Gas, tuning: &Tuning) -> Self {
         let (gas, workgroup_bytes) = (T::stored(gas), gpu.device.device.limits().max_compute_workgroup_storage_size);
-        let variant = Variant::new(&gas, T::PRECISION, &gpu.tuning, workgroup_bytes as usize);
+        let variant = Variant::new(&gas, T::PRECISION, tuning, workgroup_bytes as usize);
         let (code, numbers) = CaseCode::new(&gas, T::PRECISION);
-        let most_elements = Lengths::new(&gas, variant).most_elements(variant, gpu.tuning.binding_bytes);
+        let most_elements = Lengths::new(&gas, variant).most_elements(variant, tuning.binding_bytes);
         Self { variant, code, runs: vec![gas], numbers: vec![numbers], most_elements, border: 0 }
     }
 
@@ -53,7 +64,7 @@ impl Plan {
         self.numbers.extend(other.numbers);
     }
 
-    /// The fewest that fit, of equal size. If there are several, there is one run.
+    /// The fewest partitions that fit, of equal size. If there are several, there is one run.
     pub(super) fn partitions(&self) -> Vec<Partition> {
         let mesh = &self.runs[0].mesh;
         let cut = |elements: Range<usize>| {

@@ -7,7 +7,8 @@ use super::trace::{Event, TRACE_LENGTH};
 use super::variant::{CELL_BITS, Pass, Variant, WAVE_WORDS};
 use crate::shader;
 use crate::tuning::MAX_UNIFORM_BYTES;
-use minijinja::{context, value::Serde};
+use itertools::Itertools;
+use minijinja::{Value, context, value::Serde};
 use strum::VariantNames;
 
 impl Variant {
@@ -18,7 +19,17 @@ impl Variant {
     }
 
     pub fn source(self, pass: Pass, code: &CaseCode) -> Result<String, minijinja::Error> {
+        let tracers: Vec<String> = (0..self.tracers).map(|index| format!("tracer_{index}")).collect();
+        let members = [&["density", "momentum", "energy"].map(String::from)[..], &tracers].concat();
+        let apart = [&members[..usize::from(self.dimensions == 3)], &tracers].concat();
+        let each = move |expression: String| {
+            format!("State({})", members.iter().map(|member| expression.replace('#', member)).join(", "))
+        };
         let context = context! {
+            physics => super::physics::write(self, &code.kinds),
+            tracers,
+            apart,
+            each => Value::from_function(each),
             pass => <&str>::from(pass),
             real => self.precision.to_string(),
             dimensions => self.dimensions,
@@ -34,8 +45,6 @@ impl Variant {
             gives_way_at_shocks => self.stabilisation.captures_shocks && self.flux.gives_way_at_shocks(),
             adapts => self.adapts,
             blending_rows => self.blending_rows(),
-            flux => self.flux.function_name(),
-            damps => self.flux.damps(),
             case => Serde(code),
             group_elements => self.group_elements,
             own_lines => self.own_lines(pass),

@@ -16,12 +16,12 @@ use gjfr_core::problem::{Gas, Waves};
 use std::ops::ControlFlow;
 use wgpu::BufferUsages;
 
-pub struct SubdomainBatch<'a, T> {
+pub(crate) struct SubdomainBatch<'a, T> {
     gpu: &'a Gpu,
-    job: GasJob<T>,
-    /// With the border first, and the host's number for each of its elements.
+    pub(super) job: GasJob<T>,
+    /// The mesh with the border first, and the host's number for each of its elements.
     mesh: Mesh,
-    order: Vec<usize>,
+    pub(super) order: Vec<usize>,
     /// Points × stages of a step.
     step_work: u64,
     /// For each partition of the border: the copy to the `send_buffer`, and that from the `receive_buffer`.
@@ -37,11 +37,18 @@ pub struct SubdomainBatch<'a, T> {
 
 impl<'a, T: Real> SubdomainBatch<'a, T> {
     /// It is ready to step once all ranks have [started](Self::start) it.
-    pub fn load(gpu: &'a Gpu, gas: &Gas, subdomain: &Subdomain, state: Vec<f64>, step_work: u64) -> Result<Self> {
+    pub fn load(
+        gpu: &'a Gpu,
+        gas: &Gas,
+        subdomain: &Subdomain,
+        state: Vec<f64>,
+        make_plan: fn(&Gpu, &Gas) -> Plan,
+        step_work: u64,
+    ) -> Result<Self> {
         let (mesh, order, border) = subdomain.with_border_first();
         let reordered = order.iter().flat_map(|&element| gas.element(&state, element)).copied().collect();
         drop(state);
-        let mut plan = Plan::new::<T>(gpu, &Gas { mesh: mesh.clone(), ..gas.clone() });
+        let mut plan = make_plan(gpu, &Gas { mesh: mesh.clone(), ..gas.clone() });
         plan.border = border;
         let (variant, partitions) = (plan.variant, plan.partitions());
         let job = GasJob::<T>::load(gpu, plan, vec![reordered])?;
@@ -92,13 +99,18 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
         self.advance(&mut Interval::idle(&self.job.starts(), &(0..1)), &mut |_| ControlFlow::Continue(()))
     }
 
-    fn unless_failed(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
+    /// Takes the device's first error, if it has had one.
+    pub(super) fn outcome(&mut self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    pub(super) fn unless_failed(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
         if self.failure.is_none() {
             self.failure = work(self).err();
         }
     }
 
-    fn take_pass(&mut self, pipeline: &wgpu::ComputePipeline) {
+    pub(super) fn take_pass(&mut self, pipeline: &wgpu::ComputePipeline) {
         self.unless_failed(|batch| batch.submit_pass(pipeline));
         if let Some(subdomain) = self.mesh.as_subdomain() {
             subdomain.exchange(self.job.plan.variant.slot_bytes(), &self.outgoing, &mut self.incoming);
@@ -157,7 +169,7 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
         }
         interval.blow_up = blow_up;
         let _ = watch(work);
-        self.failure.take().map_or(Ok(()), Err)
+        self.outcome()
     }
 
     fn read(&mut self, _: usize) -> Result<Vec<f64>> {

@@ -4,9 +4,9 @@ use super::formulas::CaseCode;
 use super::variant::Variant;
 use gjfr_core::backend::real::Real;
 use gjfr_core::mesh::{Face, MetricTerms, Neighbour, Partition};
-use gjfr_core::parallel;
 use gjfr_core::problem::Gas;
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 // An entry of the face table has the orientation in its three lowest bits, then these, and then a slot.
 const IS_PLUS: u32 = 1 << 3;
@@ -71,7 +71,9 @@ impl<T: Real> Tables<T> {
         };
 
         let (mut faces, mut geometry, mut on_boundaries) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, (flag, values)) in parallel::map(elements.len(), &of_element).into_iter().enumerate() {
+        for (index, (flag, values)) in
+            (0..elements.len()).into_par_iter().map(of_element).collect::<Vec<_>>().into_iter().enumerate()
+        {
             for side in 0..sides {
                 let flag = |is_set: bool, bit: u32| if is_set { bit } else { 0 };
                 let shared = |neighbour: Neighbour, slot: usize| {
@@ -97,7 +99,7 @@ impl<T: Real> Tables<T> {
             let (first, points) = (geometry.len(), gas.scheme.points());
             if let Some(source) = gas.source.as_ref().filter(|source| !source.fields.is_empty()) {
                 let of_element = |index| rounded(source.fields_at(&mesh.positions(elements.start + index, points)));
-                geometry.extend(parallel::map(elements.len(), &of_element).into_iter().flatten());
+                geometry.par_extend((0..elements.len()).into_par_iter().flat_map_iter(of_element));
             }
             for &(element, side, boundary) in &on_boundaries {
                 if run == 0 {

@@ -24,6 +24,7 @@ const GROUP_OF_WHOLE_ELEMENTS: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Variant {
     pub dimensions: usize,
+    pub tracers: usize,
     pub size: usize,
     pub precision: Precision,
     pub flux: GasFlux,
@@ -32,6 +33,8 @@ pub struct Variant {
     pub adapts: bool,
     pub is_viscous: bool,
     pub keeps_u_n: bool,
+    /// Whether its passes find the right-hand side, and do not take a stage.
+    pub finds_rate: bool,
     pub is_curved: bool,
     pub has_sutherland: bool,
     pub group_elements: usize,
@@ -46,7 +49,7 @@ pub struct Variant {
 pub enum Layout {
     /// An invocation takes one line along each axis, and the lines meet in workgroup memory.
     Workgroup,
-    /// The same, but they meet in device memory, as the element is too large.
+    /// An invocation takes one line along each axis, and the lines meet in device memory, as the element is too large.
     Storage,
     /// An invocation takes a whole element.
     Private,
@@ -60,6 +63,9 @@ pub enum Pass {
     InviscidStage,
     ViscousDivergence,
     ViscousUpdate,
+    InviscidRate,
+    ViscousRate,
+    Limit,
     FastestWaves,
 }
 
@@ -70,16 +76,18 @@ fn takes_whole_elements(gas: &Gas, precision: Precision, tuning: &Tuning) -> boo
     let options =
         [is_split, captures_shocks, gas.second_scheme().is_some(), !gas.boundaries.is_empty(), gas.source.is_some()];
     let code = gas.element_points() * (1 + options.into_iter().filter(|&is_on| is_on).count());
-    let has_loops = precision == Precision::F64 && (is_split || gas.flux == GasFlux::Ranocha);
+    let has_loops = precision == Precision::F64 && is_split;
     let is_large = gas.mesh.elements() >= tuning.elements_per_point * gas.element_points();
-    gas.dimensions() > 1 && code <= tuning.element_points && !has_loops && is_large
+    gas.dimensions() > 1 && code <= tuning.element_points && gas.tracers.is_empty() && !has_loops && is_large
 }
 
 impl Variant {
-    /// For an adapter with so many bytes of workgroup memory.
+    /// The variant for an adapter with so many bytes of workgroup memory.
     pub fn new(gas: &Gas, precision: Precision, tuning: &Tuning, workgroup_bytes: usize) -> Self {
         let mut variant = Self {
             dimensions: gas.dimensions(),
+            tracers: gas.tracers.len(),
+            finds_rate: false,
             size: gas.scheme.size(),
             precision,
             flux: gas.flux,
@@ -105,12 +113,17 @@ impl Variant {
         variant
     }
 
-    /// Of a stage.
+    /// The passes of a stage, or of the right-hand side.
     pub fn passes(self) -> &'static [Pass] {
-        if self.is_viscous { &[Pass::ViscousDivergence, Pass::ViscousUpdate] } else { &[Pass::InviscidStage] }
+        match (self.is_viscous, self.finds_rate) {
+            (false, false) => &[Pass::InviscidStage],
+            (false, true) => &[Pass::InviscidRate],
+            (true, false) => &[Pass::ViscousDivergence, Pass::ViscousUpdate],
+            (true, true) => &[Pass::ViscousDivergence, Pass::ViscousRate],
+        }
     }
 
-    /// Of a side.
+    /// The flux points of a side.
     pub fn flux_points(self) -> usize {
         self.size.pow(self.dimensions as u32 - 1)
     }
@@ -120,12 +133,17 @@ impl Variant {
         usize::from(self.stabilisation.captures_shocks) * self.dimensions + usize::from(self.adapts)
     }
 
-    /// The values that so many states take up side by side, in whole vectors of four.
-    pub fn packed_length(self, states: usize) -> usize {
-        4 * states + if self.dimensions == 3 { states.next_multiple_of(4) } else { 0 }
+    /// The variables that lie apart from the four which move at once; see `shaders/gas/state.wgsl`.
+    pub(super) fn variables_apart(self) -> usize {
+        usize::from(self.dimensions == 3) + self.tracers
     }
 
-    /// Of one side in a face array.
+    /// The values that so many states take up side by side, in whole vectors of four.
+    pub fn packed_length(self, states: usize) -> usize {
+        4 * states + self.variables_apart() * states.next_multiple_of(4)
+    }
+
+    /// The bytes of one side in a face array.
     pub(super) fn slot_bytes(self) -> usize {
         self.packed_length(self.flux_points()) * self.precision.bytes()
     }
@@ -134,12 +152,12 @@ impl Variant {
     pub(super) fn fields(self, pass: Pass) -> usize {
         match pass {
             Pass::InitialFaceValues | Pass::FastestWaves => 1,
-            Pass::InviscidStage | Pass::ViscousUpdate => 2,
+            Pass::InviscidStage | Pass::ViscousUpdate | Pass::InviscidRate | Pass::ViscousRate | Pass::Limit => 2,
             Pass::ViscousDivergence => 2 + self.dimensions,
         }
     }
 
-    /// Of a workgroup's fields.
+    /// The bytes of a workgroup's fields.
     pub fn field_bytes(self, pass: Pass) -> usize {
         let points = self.group_elements * self.flux_points() * self.size;
         self.fields(pass) * self.packed_length(points) * self.precision.bytes()
@@ -155,7 +173,7 @@ impl Variant {
         if self.layout_of(pass) == Layout::Private { self.flux_points() } else { 1 }
     }
 
-    /// Of a workgroup.
+    /// The invocations of a workgroup.
     pub fn invocations(self, pass: Pass) -> usize {
         self.group_elements * self.flux_points() / self.own_lines(pass)
     }

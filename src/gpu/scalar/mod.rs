@@ -2,7 +2,9 @@
 //! Those invocations are a *ring*: the last one's right neighbour is the first.
 
 pub mod parameters;
+mod physics;
 mod plan;
+mod rate;
 pub mod variant;
 
 use super::Gpu;
@@ -11,16 +13,16 @@ use super::job::{GpuJob, Report};
 use gjfr_core::backend::real::Real;
 use gjfr_core::backend::{BOUNDARY_STEPS, BlowUpSite, Interval, source_steps};
 use gjfr_core::error::Result;
-use gjfr_core::parallel;
 use gjfr_core::problem::{Equation, Expression, Scalar, Waves};
-use gjfr_core::scheme::MAX_STAGES;
+use gjfr_core::scheme::{MAX_STAGES, RATE, Stage};
 use parameters::{CELL_BITS, Parameters};
 use plan::Plan;
+use rayon::prelude::*;
 use std::ops::Range;
 use variant::{Overrides, Variant};
 use wgpu::BufferUsages;
 
-/// Those of `parameters.wgsl`, `tile.wgsl` and `adaptation.wgsl`.
+/// The bindings of `parameters.wgsl`, `tile.wgsl` and `adaptation.wgsl`.
 const BINDINGS: [Binding; 9] = {
     use Binding::{ReadOnly, Uniform, Writable};
     [Uniform, ReadOnly, ReadOnly, ReadOnly, Writable, ReadOnly, Writable, ReadOnly, ReadOnly]
@@ -28,6 +30,7 @@ const BINDINGS: [Binding; 9] = {
 
 pub(super) struct ScalarJob<'a, T> {
     problem: &'a Scalar,
+    stages: &'static [Stage],
     runs: usize,
     plan: Plan,
     pipeline: wgpu::ComputePipeline,
@@ -53,7 +56,8 @@ struct Slab<T> {
 }
 
 impl<'a, T: Real> ScalarJob<'a, T> {
-    pub fn load(gpu: &Gpu, problem: &'a Scalar, state: &[f64]) -> Result<Self> {
+    /// If it `finds_rate`, a step replaces the state by Δt × its right-hand side.
+    pub fn load(gpu: &Gpu, problem: &'a Scalar, state: &[f64], finds_rate: bool) -> Result<Self> {
         let (device, runs) = (&gpu.device, state.len() / problem.points());
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
         let element_bytes = runs * size * size_of::<T>();
@@ -73,7 +77,8 @@ impl<'a, T: Real> ScalarJob<'a, T> {
             workgroup_size: plan.workgroup_size(),
             ragged: plan.ring * plan.lanes > plan.tiling.width(),
             viscous: problem.viscosity > 0.0,
-            keeps_u_n: problem.integrator.keeps_u_n(),
+            keeps_u_n: finds_rate || problem.integrator.keeps_u_n(),
+            finds_rate,
             bounded: problem.boundaries.is_some(),
             source: problem.has_source(),
             unsteady: problem.unsteady_source().is_some(),
@@ -90,6 +95,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         let weights = device.buffer("weights", runs * size_of::<T>(), BufferUsages::STORAGE);
         let mut resident = Self {
             problem,
+            stages: if finds_rate { &[RATE] } else { problem.integrator.stages() },
             runs,
             plan,
             pipeline,
@@ -170,6 +176,11 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         }
     }
 
+    /// The time of each stage of an interval's next `steps`.
+    fn stage_times(&self, interval: &Interval, steps: u64) -> impl Iterator<Item = f64> {
+        interval.stage_times(self.problem.integrator, steps).take(steps as usize * self.stages.len())
+    }
+
     /// The element that a cell of the slab with these elements holds.
     fn element_at(&self, slab: &Range<usize>, cell: usize) -> usize {
         let total = self.problem.mesh.elements;
@@ -185,7 +196,10 @@ impl<'a, T: Real> ScalarJob<'a, T> {
                 let (row, element) = (index / cells, self.element_at(&slab.elements, index % cells));
                 self.problem.source_coefficient(source, element, points[row % points.len()], times[row / points.len()])
             };
-            let values = parallel::values(times.len() * points.len() * cells, |index| T::of(value(index)));
+            let values = (0..times.len() * points.len() * cells)
+                .into_par_iter()
+                .map(|index| T::of(value(index)))
+                .collect::<Vec<_>>();
             let start = self.problem.coefficient_rows() * cells * size_of::<T>();
             device.queue.write_buffer(&slab.coefficients, start as u64, bytemuck::cast_slice(&values));
         }
@@ -207,18 +221,18 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         let interval = &intervals[0];
         if let Some(source) = self.problem.unsteady_source() {
             wanted = wanted.min(source_steps(self.problem));
-            let times: Vec<f64> = interval.stage_times(self.problem.integrator, wanted).collect();
+            let times: Vec<f64> = self.stage_times(interval, wanted).collect();
             self.write_sources(device, source, &times);
         }
         if self.problem.boundaries.is_some() {
             wanted = wanted.min(BOUNDARY_STEPS);
-            let times = interval.stage_times(self.problem.integrator, wanted);
+            let times = self.stage_times(interval, wanted);
             let values: Vec<T> = times.flat_map(|time| self.problem.boundary_values(time)).map(T::of).collect();
             device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
         }
         let steps = wanted.min(self.plan.tiling.steps);
         for slab in &self.slabs {
-            let parameters = slab.constants.stepping(self.problem, interval.dt, steps);
+            let parameters = slab.constants.stepping(self.stages, interval.dt, steps);
             device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
             encoder.clear_buffer(&slab.reports, 0, None);
         }

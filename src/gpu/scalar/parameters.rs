@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use gjfr_core::backend::real::Real;
 use gjfr_core::physics::adaptation::Sensor;
 use gjfr_core::problem::Scalar;
-use gjfr_core::scheme::{MAX_SIZE, MAX_STAGES};
+use gjfr_core::scheme::{MAX_SIZE, MAX_STAGES, Stage};
 
 /// Enough bits for a cell's place in the widest tile.
 pub(super) const CELL_BITS: u32 = 10;
@@ -67,16 +67,16 @@ impl<T: Real> Parameters<T> {
             inv_amplitude: T::of(problem.inv_amplitude()),
             left_dirichlet,
             right_dirichlet,
-            stage_count: problem.integrator.stages().len() as u32,
             ..Self::zeroed()
         }
     }
 
-    pub fn stepping(self, problem: &Scalar, dt: f64, steps: u64) -> Self {
+    /// The parameters for so many `steps` of an integrator with these stages.
+    pub fn stepping(self, of_integrator: &[Stage], dt: f64, steps: u64) -> Self {
         let mut stages = self.stages;
-        for (slot, stage) in stages.iter_mut().zip(problem.integrator.stages()) {
+        for (slot, stage) in stages.iter_mut().zip(of_integrator) {
             *slot = stage.for_step(dt).map(T::of);
         }
-        Self { stages, steps: steps as u32, ..self }
+        Self { stages, stage_count: of_integrator.len() as u32, steps: steps as u32, ..self }
     }
 }

@@ -122,8 +122,8 @@ impl Gradients<'_> {
                     2.0 * metrics.jacobians[node_on_side(side, index, size)] / metrics.normals[side][index].norm();
                 Slopes { gradient: [0, 1, 2].map(at_face), penalty: gas.sigmas()[1] / width }
             });
-            let values = condition.kind.viscous_condition().values(gas.fluid, point, slopes);
-            BoundaryFlux { state: condition.kind.state(gas.fluid, point), common: values.common, viscous: values.flux }
+            let values = condition.kind.viscous(gas.fluid, point, slopes);
+            BoundaryFlux { state: condition.kind.state(gas.fluid, point), common: values.held, viscous: values.flux }
         };
         let points = gas.boundary_points(condition, face, &self.traces(&lines, side), self.time);
         points.into_iter().enumerate().map(at_point).collect()

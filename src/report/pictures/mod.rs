@@ -158,7 +158,7 @@ impl<'a> Scene<'a> {
         };
         let count = self.outlines.len().min(MOST_NAMED);
         for (index, (condition, outline)) in self.gas.boundaries.iter().zip(&self.outlines).take(count).enumerate() {
-            let label = format!("{} ({})", condition.name, crate::case::kind_name(condition.kind));
+            let label = format!("{} ({})", condition.name, condition.kind.description().name);
             if outline.iter().any(is_in_view) {
                 figure.line(&label, Pen::series(index, count).wide(), outline.iter().copied());
             }

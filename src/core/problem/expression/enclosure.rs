@@ -291,15 +291,15 @@ mod tests {
         });
         for (text, from) in itertools::iproduct!(&calls, [0.2, 0.6, 0.98, 1.4]) {
             let expression = Expression::parse(text, Names { variables: &COORDINATES, constants: &[] }).unwrap();
-            let signal = Formulas::new(std::slice::from_ref(&expression)).signals.remove(0);
-            let bounds = signal.enclose(&|_| Enclosure::time(Span { low: from, high: from + 0.04 }, 1.0));
+            let time_term = Formulas::new(std::slice::from_ref(&expression)).time_terms.remove(0);
+            let bounds = time_term.enclose(&|_| Enclosure::time(Span { low: from, high: from + 0.04 }, 1.0));
             let mut differences: Vec<f64> =
                 (0..5).map(|i| expression.value(&[0.0, 0.0, 0.0, from + 0.01 * f64::from(i)])).collect();
             for (bound, factorial) in bounds.0.into_iter().zip(FACTORIALS) {
                 assert!(differences.iter().all(|value| bound.distance(value / factorial) < 1e-6), "{text} at {from}");
                 differences = differences.windows(2).map(|pair| (pair[1] - pair[0]) / 0.01).collect();
             }
-            let at_start = signal.enclose(&|_| Enclosure::time(Span::at(from), 1.0));
+            let at_start = time_term.enclose(&|_| Enclosure::time(Span::at(from), 1.0));
             assert!(at_start.0.iter().all(|term| term.width() < 1e-9), "{text} at {from}");
         }
     }

@@ -1,13 +1,14 @@
 //! Expressions that the kernels evaluate at every stage: boundary values and sources.
 //!
 //! The parts that depend on position alone, the *fields*, are evaluated once for each point. Those that depend on time
-//! alone, the *signals*, are evaluated once for each stage. Both are exact to f64 on any device, and only what mixes
+//! alone, the *time terms*, are evaluated once for each stage. Both are exact to f64 on any device, and only what mixes
 //! them, or depends on the state, is left for the kernels.
 
 use super::functions::{Binary, Unary};
 use super::{Expression, Operation};
+use crate::physics::Dual;
 
-/// With more fields than this, the coordinates are stored in their place. The same holds for signals and the time.
+/// With more fields than this, the coordinates are stored in their place. The same holds for time terms and the time.
 const MOST_PARTS: usize = 8;
 
 /// A whole power up to this is taken by multiplying.
@@ -20,12 +21,12 @@ const OTHER: u8 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Input {
-    /// Only a field takes x, y or z, and only a signal the time.
+    /// Only a field takes x, y or z, and only a time term the time.
     Coordinate(usize),
     Time,
     Field(usize),
-    Signal(usize),
-    /// ρ, u, v, w or p. In a field, it is that of the initial state.
+    TimeTerm(usize),
+    /// ρ, u, v, w or p. In a field it is that of the initial state, and the tracers' concentrations follow.
     Primitive(usize),
 }
 
@@ -55,12 +56,12 @@ impl Step {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula(pub Vec<Step>);
 
-/// Some expressions, with their fields and signals.
+/// Some expressions, with their fields and time terms.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Formulas {
     pub results: Vec<Formula>,
     pub fields: Vec<Formula>,
-    pub signals: Vec<Formula>,
+    pub time_terms: Vec<Formula>,
 }
 
 /// A part of an expression, and what it depends on.
@@ -111,6 +112,39 @@ impl Formula {
         &stack[..count]
     }
 
+    /// The value and its derivative at one point, given those of each `input`.
+    pub fn differentiate(&self, input: &dyn Fn(Input) -> Dual) -> Dual {
+        let mut stack: Vec<Dual> = Vec::new();
+        for &step in &self.0 {
+            let first = stack.len() - step.operands();
+            let result = match (step, &stack[first..]) {
+                (Step::Number(value), _) => Dual::new(value, 0.0),
+                (Step::Input(which), _) => input(which),
+                (Step::Unary(function), &[x]) => x.through(function.apply(x.value), function.slope(x.value)),
+                (Step::Power(power), &[x]) => {
+                    x.through(x.value.powi(power), f64::from(power) * x.value.powi(power - 1))
+                }
+                (Step::Binary(function), &[a, b]) => function.differentiate(a, b),
+                (Step::Select, &[condition, then, otherwise]) => {
+                    if condition.value == 0.0 {
+                        otherwise
+                    } else {
+                        then
+                    }
+                }
+                _ => unreachable!("each step has its own number of operands"),
+            };
+            stack.truncate(first);
+            stack.push(result);
+        }
+        stack[0]
+    }
+
+    /// The formula's value, if it is a constant.
+    pub fn as_number(&self) -> Option<f64> {
+        if let [Step::Number(value)] = self.0[..] { Some(value) } else { None }
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0 == [Step::Number(0.0)]
     }
@@ -127,7 +161,7 @@ impl Formula {
             let operands = kinds.split_off(kinds.len() - step.operands());
             let all = match step {
                 Step::Input(Input::Field(_)) => SPACE,
-                Step::Input(Input::Signal(_)) => TIME,
+                Step::Input(Input::TimeTerm(_)) => TIME,
                 _ => operands.iter().fold(0, |all, kind| all | kind),
             };
             kinds.push(all);
@@ -155,7 +189,7 @@ impl Formulas {
         };
         let first = with(0);
         let too_many = |parts: &[Formula], kind: u8| if parts.len() > MOST_PARTS { kind } else { 0 };
-        match too_many(&first.fields, SPACE) | too_many(&first.signals, TIME) {
+        match too_many(&first.fields, SPACE) | too_many(&first.time_terms, TIME) {
             0 => first,
             kinds => with(kinds),
         }
@@ -208,11 +242,11 @@ impl Formulas {
         parts.push((program, kinds));
     }
 
-    /// Makes a part a field or a signal, if it is one.
+    /// Makes a part a field or a time term, if it is one.
     fn set_apart(&mut self, (program, kinds): Part) -> Vec<Step> {
         let (known, input): (_, fn(usize) -> Input) = match kinds {
             SPACE => (&mut self.fields, Input::Field),
-            TIME => (&mut self.signals, Input::Signal),
+            TIME => (&mut self.time_terms, Input::TimeTerm),
             _ => return program,
         };
         let index = known.iter().position(|other| other.0 == program).unwrap_or(known.len());
@@ -233,14 +267,14 @@ impl Formulas {
         self.change(result, Binary::Multiply, factor);
     }
 
-    /// Multiplies the inputs of the results and of the signals by their `factor`, where they have one.
+    /// Multiplies the inputs of the results and of the time terms by their `factor`, where they have one.
     pub fn scale_inputs(&mut self, factor: impl Fn(Input) -> Option<f64>) {
         let scaled = |&step: &Step| {
             let factor = if let Step::Input(input) = step { factor(input) } else { None };
             let product = factor.map(|factor| [Step::Number(factor), Step::Binary(Binary::Multiply)]);
             [step].into_iter().chain(product.into_iter().flatten())
         };
-        for formula in self.results.iter_mut().chain(&mut self.signals) {
+        for formula in self.results.iter_mut().chain(&mut self.time_terms) {
             formula.0 = formula.0.iter().flat_map(scaled).collect();
         }
     }
@@ -256,8 +290,8 @@ impl Formulas {
         self.results[result] = match self.results[result].0[..] {
             [Step::Number(value)] => Formula(vec![Step::Number(function.apply(value, number))]),
             [Step::Input(Input::Field(index))] => own_part(&mut self.fields, index, Input::Field),
-            [Step::Input(Input::Signal(index))] if self.signals.len() < MOST_PARTS => {
-                own_part(&mut self.signals, index, Input::Signal)
+            [Step::Input(Input::TimeTerm(index))] if self.time_terms.len() < MOST_PARTS => {
+                own_part(&mut self.time_terms, index, Input::TimeTerm)
             }
             _ => changed(&self.results[result]),
         };
@@ -281,7 +315,7 @@ impl Formulas {
     }
 
     pub fn is_steady(&self) -> bool {
-        self.signals.is_empty()
+        self.time_terms.is_empty()
     }
 
     /// Field after field, at these positions. Any field of the initial state is given the placeholder 1.
@@ -289,8 +323,8 @@ impl Formulas {
         self.fields_with(positions, &[])
     }
 
-    /// The same, where a field may need the `initial` ρ, u, v, w and p at each position.
-    pub fn fields_with(&self, positions: &[[f64; 3]], initial: &[[f64; 5]]) -> Vec<f64> {
+    /// The fields at these positions, where they may need the `initial` ρ, u, v, w, p and concentrations at each.
+    pub fn fields_with(&self, positions: &[[f64; 3]], initial: &[Vec<f64>]) -> Vec<f64> {
         let inputs = |input: Input, values: &mut [f64]| match input {
             Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
             Input::Primitive(index) => {
@@ -306,9 +340,11 @@ impl Formulas {
         values
     }
 
-    pub fn signals_at(&self, time: f64, stack: &mut Vec<f64>) -> [f64; MOST_PARTS] {
+    pub fn time_terms_at(&self, time: f64, stack: &mut Vec<f64>) -> [f64; MOST_PARTS] {
         std::array::from_fn(|index| {
-            self.signals.get(index).map_or(0.0, |signal| signal.evaluate(1, stack, &|_, value| value.fill(time))[0])
+            self.time_terms
+                .get(index)
+                .map_or(0.0, |time_term| time_term.evaluate(1, stack, &|_, value| value.fill(time))[0])
         })
     }
 
@@ -321,8 +357,8 @@ impl Formulas {
         primitive: &dyn Fn(usize, &mut [f64]),
     ) -> Vec<f64> {
         let (mut results, stack) = (Vec::with_capacity(count * self.results.len()), &mut Vec::new());
-        let signals = self.signals_at(time, stack);
-        let input = Self::inputs(fields, &signals, primitive);
+        let time_terms = self.time_terms_at(time, stack);
+        let input = Self::inputs(fields, &time_terms, primitive);
         self.results.iter().for_each(|result| results.extend(result.evaluate(count, stack, &input)));
         results
     }
@@ -330,14 +366,14 @@ impl Formulas {
     /// What [`Formula::evaluate`] needs for a result.
     pub fn inputs(
         fields: &[f64],
-        signals: &[f64],
+        time_terms: &[f64],
         primitive: &dyn Fn(usize, &mut [f64]),
     ) -> impl Fn(Input, &mut [f64]) {
         move |input: Input, values: &mut [f64]| match input {
             Input::Field(index) => values.copy_from_slice(&fields[index * values.len()..][..values.len()]),
-            Input::Signal(index) => values.fill(signals[index]),
+            Input::TimeTerm(index) => values.fill(time_terms[index]),
             Input::Primitive(index) => primitive(index, values),
-            Input::Coordinate(_) | Input::Time => unreachable!("these are in fields and signals"),
+            Input::Coordinate(_) | Input::Time => unreachable!("these are in fields and time terms"),
         }
     }
 }
@@ -355,7 +391,18 @@ mod tests {
     #[test]
     fn only_what_mixes_position_time_and_state_is_left_to_the_kernels() {
         let formulas = Formulas::new(&["exp(-x^2) * sin(3*t) * (1 + 1 - rho)", "exp(-x^2)", "2^3"].map(parse));
-        assert_eq!((formulas.fields.len(), formulas.signals.len(), formulas.steps()), (1, 1, 9));
+        assert_eq!((formulas.fields.len(), formulas.time_terms.len(), formulas.steps()), (1, 1, 9));
+    }
+
+    #[test]
+    fn every_function_has_its_derivative() {
+        for (text, rho) in itertools::iproduct!(crate::test_data::EVERY_FUNCTION, [0.31, 0.87, 1.43]) {
+            let formula = &Formulas::new(&[parse(&text.replace('A', "rho"))]).results[0];
+            let at = |rho: f64| formula.differentiate(&|_| Dual::new(rho, 1.0));
+            let difference = (at(rho + 1e-6).value - at(rho - 1e-6).value) / 2e-6;
+            assert!((at(rho).derivative - difference).abs() < 1e-6 * (1.0 + difference.abs()), "{text} at {rho}");
+            assert_eq!(at(rho).value, formula.evaluate(1, &mut Vec::new(), &|_, values| values.fill(rho))[0]);
+        }
     }
 
     fn any_text() -> impl Strategy<Value = String> {

@@ -1,6 +1,9 @@
 //! The functions that expressions may call.
 
-/// Each has a twin in `shaders/functions.wgsl`, whose name is its own after `real_`.
+use crate::physics::{Arithmetic, Dual};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_10};
+
+/// A function of one number. WGSL has each in `shaders/functions.wgsl`, under its name after `real_`.
 #[derive(Clone, Copy, Debug, PartialEq, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum Unary {
@@ -53,9 +56,33 @@ impl Unary {
             Self::Negate => -x,
         }
     }
+
+    /// The derivative. It is zero at a jump or a corner.
+    pub fn slope(self, x: f64) -> f64 {
+        match self {
+            Self::Sin => x.cos(),
+            Self::Cos => -x.sin(),
+            Self::Tan => x.cos().powi(-2),
+            Self::Asin => (1.0 - x * x).sqrt().recip(),
+            Self::Acos => -Self::Asin.slope(x),
+            Self::Atan => (1.0 + x * x).recip(),
+            Self::Sinh => x.cosh(),
+            Self::Cosh => x.sinh(),
+            Self::Tanh => x.cosh().powi(-2),
+            Self::Exp => x.exp(),
+            Self::Log => x.recip(),
+            Self::Log10 => (x * LN_10).recip(),
+            Self::Sqrt => 0.5 / x.sqrt(),
+            Self::Abs => Self::Sign.apply(x),
+            Self::Floor | Self::Ceil | Self::Sign => 0.0,
+            Self::Erf => FRAC_2_SQRT_PI * (-x * x).exp(),
+            Self::Erfc => -Self::Erf.slope(x),
+            Self::Negate => -1.0,
+        }
+    }
 }
 
-/// So has each of these. A comparison gives 0 or 1.
+/// A function of two numbers, which WGSL has likewise. A comparison gives 0 or 1.
 #[derive(Clone, Copy, Debug, PartialEq, strum::Display, strum::VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum Binary {
@@ -96,6 +123,24 @@ impl Binary {
             Self::Below => (a < b).into(),
             Self::Above => (a > b).into(),
         }
+    }
+
+    /// The value and its derivative, given those of the arguments.
+    pub fn differentiate(self, a: Dual, b: Dual) -> Dual {
+        let (x, y, value) = (a.value, b.value, self.apply(a.value, b.value));
+        let [along_a, along_b] = match self {
+            Self::Add => return a + b,
+            Self::Subtract => return a - b,
+            Self::Multiply => return a * b,
+            Self::Divide => return a / b,
+            Self::Min => return a.min(b),
+            Self::Max => return a.max(b),
+            Self::Pow => [y * x.powf(y - 1.0), value * x.ln()],
+            Self::Mod => [1.0, -x.div_euclid(y)],
+            Self::Atan2 => [y, -x].map(|part| part / (x * x + y * y)),
+            Self::Equal | Self::Unequal | Self::AtMost | Self::AtLeast | Self::Below | Self::Above => [0.0; 2],
+        };
+        a.through(value, along_a) + b.through(0.0, along_b)
     }
 }
 

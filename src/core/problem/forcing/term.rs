@@ -34,7 +34,7 @@ pub struct Domain<'a> {
 
 pub struct UnsteadyTerm {
     formula: Formula,
-    signals: Vec<Formula>,
+    time_terms: Vec<Formula>,
     state: [f64; 5],
     duration: f64,
     /// The values of the formula's fields at each point that is followed.
@@ -57,7 +57,7 @@ impl Domain<'_> {
         let of_result = |formula: &Formula| {
             let mut term = UnsteadyTerm {
                 formula: formula.clone(),
-                signals: formulas.signals.clone(),
+                time_terms: formulas.time_terms.clone(),
                 state: self.state,
                 duration: self.times.width(),
                 points: Vec::new(),
@@ -83,7 +83,7 @@ impl Domain<'_> {
             term.find_extremes(self.times);
             (term.amplitude > 0.0).then_some(term)
         };
-        let is_unsteady = |formula: &&Formula| formula.uses(|input| matches!(input, Input::Signal(_)));
+        let is_unsteady = |formula: &&Formula| formula.uses(|input| matches!(input, Input::TimeTerm(_)));
         formulas.results.iter().filter(is_unsteady).filter_map(of_result).collect()
     }
 
@@ -145,8 +145,8 @@ impl UnsteadyTerm {
         self.formula.enclose(&|input| match input {
             Input::Field(index) => Enclosure::constant(fields[index]),
             Input::Primitive(index) => Enclosure::constant(self.state[index]),
-            Input::Signal(index) => self.signals[index].enclose(&|_| Enclosure::time(times, self.duration)),
-            Input::Coordinate(_) | Input::Time => unreachable!("these are in fields and signals"),
+            Input::TimeTerm(index) => self.time_terms[index].enclose(&|_| Enclosure::time(times, self.duration)),
+            Input::Coordinate(_) | Input::Time => unreachable!("these are in fields and time terms"),
         })
     }
 

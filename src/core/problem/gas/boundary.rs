@@ -1,34 +1,69 @@
 //! The boundary conditions of a gas, evaluated on the host.
 
-use super::Gas;
-use super::surroundings::Surroundings;
+use super::surroundings::{PRESSURE, Surroundings};
+use super::{Gas, System};
 use crate::mesh::outward;
+use crate::physics::boundary::{Role, Value, Velocity};
 use crate::physics::{BoundaryKind, BoundaryPoint, Given, Slopes, State, Vector, primitives};
-use crate::problem::Formulas;
+use crate::problem::{Formula, Formulas};
 use itertools::Itertools;
 use nalgebra::Vector3;
 use std::sync::Arc;
 
+/// The condition on one of the mesh's boundaries.
 #[derive(Clone, Debug)]
 pub struct Condition {
     pub name: String,
     pub kind: BoundaryKind,
-    /// The members of a [`Given`], in their order, with as many components of the velocity as the mesh has axes.
+    /// A result for each of the system's [`Members`].
     pub given: Formulas,
-    /// Where those take values from the initial state.
+    /// The initial state beside the boundary, if any member is taken from it.
     pub(super) surroundings: Option<Arc<Surroundings>>,
 }
 
+/// Where each value lies among those that a boundary gives: the members of a [`Given`], with as many components of the
+/// velocity as the mesh has axes, and then two for each tracer.
+#[derive(Clone, Copy)]
+pub struct Members {
+    pub pressure: usize,
+    pub temperature: usize,
+    pub extra: usize,
+    pub count: usize,
+}
+
+impl Members {
+    pub fn of(system: System<'_>) -> Self {
+        let pressure = system.energy();
+        let extra = pressure + 2;
+        Self { pressure, temperature: pressure + 1, extra, count: extra + 1 + 2 * system.tracers.len() }
+    }
+
+    /// A tracer's concentration. The next member is one if that is held against diffusion, and otherwise zero.
+    #[inline]
+    pub fn tracer(self, index: usize) -> usize {
+        self.extra + 1 + 2 * index
+    }
+}
+
 impl Condition {
-    /// An inflow or an outflow takes the values that its case does not give from the initial state.
-    pub fn new(name: &str, kind: BoundaryKind, mut given: Formulas) -> Self {
-        let (pressure, temperature) = (given.results.len() - 2, given.results.len() - 1);
-        if matches!(kind, BoundaryKind::Outflow | BoundaryKind::StaticOutflow | BoundaryKind::SupersonicOutflow) {
-            (0..pressure).for_each(|member| given.take_from_initial_state(member, member, None));
-            given.take_from_initial_state(temperature, 4, Some(0));
+    /// `given` has placeholders for what the kind takes from the initial state. An open boundary also takes from it each
+    /// tracer that `has_tracer` says the case leaves out.
+    pub fn new(name: &str, kind: BoundaryKind, mut given: Formulas, system: System<'_>, has_tracer: &[bool]) -> Self {
+        let (description, members) = (kind.description(), Members::of(system));
+        if description.density == Value::Initial {
+            given.take_from_initial_state(0, 0, None);
         }
-        if matches!(kind, BoundaryKind::Inflow | BoundaryKind::SupersonicOutflow) {
-            given.take_from_initial_state(pressure, 4, None);
+        if description.velocity == Velocity::Initial {
+            (1..members.pressure).for_each(|member| given.take_from_initial_state(member, member, None));
+        }
+        if description.pressure == Value::Initial {
+            given.take_from_initial_state(members.pressure, PRESSURE, None);
+        }
+        if description.temperature == Value::Initial {
+            given.take_from_initial_state(members.temperature, PRESSURE, Some(0));
+        }
+        for tracer in has_tracer.iter().positions(|&is_given| !is_given && !kind.is_wall()) {
+            given.take_from_initial_state(members.tracer(tracer), PRESSURE + 1 + tracer, None);
         }
         Self { name: name.into(), kind, given, surroundings: None }
     }
@@ -79,19 +114,24 @@ impl Gas {
 
     /// The state of the far fields and supersonic inflows, if all have the same constant one, and it moves.
     pub fn free_stream(&self) -> Option<FreeStream> {
-        let is_far =
-            |condition: &&Condition| matches!(condition.kind, BoundaryKind::FarField | BoundaryKind::SupersonicInflow);
-        let condition = self.boundaries.iter().filter(is_far).dedup_by(|a, b| a.given == b.given).exactly_one().ok()?;
-        let values = condition.given.results_at(1, &condition.given.fields_at(&[[0.0; 3]]), 0.0, &|_, _| ());
-        let State { density, momentum, energy } = self.state_at(&values[..self.variables()], 0);
-        let is_constant = condition.given.is_steady() && condition.given.fields.is_empty();
+        let is_far = |condition: &&Condition| condition.kind.description().role == Role::Stream;
+        let constants = |condition: &Condition| -> Option<Vec<f64>> {
+            condition.given.results[..self.system().flow_variables()].iter().map(Formula::as_number).collect()
+        };
+        let values = self.boundaries.iter().filter(is_far).map(constants).dedup().exactly_one().ok()??;
+        let State { density, momentum, energy } = self.flow_at(&values, 1, 0);
         Some(FreeStream { density, velocity: momentum.0.into(), pressure: energy })
-            .filter(|stream| is_constant && stream.dynamic_pressure() > 0.0)
+            .filter(|stream| stream.dynamic_pressure() > 0.0)
     }
 
-    /// One point of values that are stored variable by variable. In two dimensions, w is zero.
+    /// The flow at one point of values that hold all variables, one after another. In two dimensions, w is zero.
     pub fn state_at(&self, values: &[f64], point: usize) -> State<f64, 3> {
-        let (points, dimensions) = (values.len() / self.variables(), self.dimensions());
+        self.flow_at(values, values.len() / self.variables(), point)
+    }
+
+    /// The flow at one of so many `points`, whose values start with the flow's variables.
+    pub fn flow_at(&self, values: &[f64], points: usize, point: usize) -> State<f64, 3> {
+        let dimensions = self.dimensions();
         let momentum = [1, 2, 3].map(|i| if i <= dimensions { values[i * points + point] } else { 0.0 });
         State { density: values[point], momentum: Vector(momentum), energy: values[(dimensions + 1) * points + point] }
     }
@@ -110,14 +150,15 @@ impl Gas {
         inner: &[State<f64, 3>],
         time: f64,
     ) -> Vec<BoundaryPoint<f64, 3>> {
-        let given = self.given_on(condition, face, time);
-        let (given, temperatures) = given.split_at(self.variables() * inner.len());
+        let (given, members) = (self.given_on(condition, face, time), Members::of(self.system()));
         let at_point = |(point, normal): (usize, Vector3<f64>)| {
-            let State { density, momentum: velocity, energy: pressure } = self.state_at(given, point);
+            let State { density, momentum: velocity, energy: pressure } = self.flow_at(&given, inner.len(), point);
+            let [temperature, extra] =
+                [members.temperature, members.extra].map(|member| given[member * inner.len() + point]);
             BoundaryPoint {
                 inner: primitives(self.fluid, inner[point]),
                 normal: Vector(normal.normalize().into()),
-                given: Given { density, velocity, pressure, temperature: temperatures[point] },
+                given: Given { density, velocity, pressure, temperature, extra },
                 damps: self.flux.damps(),
             }
         };
@@ -132,8 +173,7 @@ impl Gas {
         inner: &[State<f64, 3>],
         time: f64,
     ) -> Vec<State<f64, 3>> {
-        let viscous = condition.kind.viscous_condition();
         let points = self.boundary_points(condition, face, inner, time).into_iter();
-        points.map(|point| viscous.values(self.fluid, point, Slopes::NONE).common.state).collect()
+        points.map(|point| condition.kind.viscous(self.fluid, point, Slopes::NONE).held.state).collect()
     }
 }

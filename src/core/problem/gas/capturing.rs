@@ -36,8 +36,8 @@ impl Indicator<'_> {
         let own_weight = |axis, line| self.on_line(|i| gas.state_at(values, point(axis, line, i)));
         let mut strengths = [0.0; 3];
         for (axis, strength) in strengths[..gas.dimensions()].iter_mut().enumerate() {
-            let ends = |edge| [0, size - 1].map(|i| gas.state_at(values, point(axis, edge, i)));
-            let on_edge = |edge| strength_on_edge(ends(edge), own_weight(axis, edge));
+            let at = |edge, i| gas.state_at(values, point(axis, edge, i));
+            let on_edge = |edge| strength_on_edge(at(edge, 0), at(edge, size - 1), own_weight(axis, edge));
             *strength = corners(size, gas.dimensions() - 1).map(on_edge).fold(0.0, f64::max);
         }
         let least = least_weights(strengths);
@@ -93,14 +93,14 @@ pub fn linear_interpolation(nodes: &[f64], points: &[f64]) -> DMatrix<f64> {
 }
 
 impl Gas {
-    /// With shock capturing.
+    /// The indicator of a gas that captures shocks.
     pub fn indicator(&self) -> Option<Indicator<'_>> {
         let indicator =
             || Indicator { gas: self, subcells: self.scheme.subcells(), to_faces: self.scheme.interpolation_to_ends() };
         self.stabilisation.captures_shocks.then(indicator)
     }
 
-    /// To the tensor product of `points`.
+    /// The interpolation to the tensor product of `points`.
     pub fn interpolation(&self, points: &[f64]) -> Interpolation<'_> {
         Interpolation {
             dimensions: self.dimensions(),

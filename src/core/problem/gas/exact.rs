@@ -15,7 +15,7 @@ impl Gas {
     pub fn exact_variables(&self) -> Vec<usize> {
         match &self.exact {
             GasExact::Expressions(fields) => fields.iter().map(|field| field.0).collect(),
-            GasExact::Riemann(_) => (0..self.variables()).collect(),
+            GasExact::Riemann(_) => (0..self.system().flow_variables()).collect(),
         }
     }
 

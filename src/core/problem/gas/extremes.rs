@@ -3,13 +3,12 @@
 use super::Gas;
 use crate::error::Invalid;
 use crate::mesh::place_in_words;
-use crate::parallel;
 use crate::physics::{BoundaryKind, BoundaryPoint, Slopes, Vector, conserved};
 use crate::problem::{FINITE_VALUES, POSITIVE_VALUES, Span, USE_IF};
 use crate::text::brief;
 use itertools::Itertools;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Extremes {
@@ -18,7 +17,7 @@ pub struct Extremes {
     pub(super) any_speed: f64,
     /// The largest p/ρ.
     pub(super) temperature: f64,
-    /// Of each primitive variable.
+    /// The range of each of the flow's primitive variables.
     primitives: [Span; 5],
 }
 
@@ -32,9 +31,10 @@ impl Extremes {
 impl Gas {
     /// The extremes of the initial data, which this also checks. An error names the key at fault.
     pub fn initial_extremes(&self) -> Result<Extremes, Invalid> {
-        let (points, last) = (self.element_points(), self.variables() - 1);
+        let (points, last) = (self.element_points(), self.system().energy());
         let of_element = |element: usize| {
-            let values = self.initial_primitives(element);
+            let mut values = self.initial_primitives(element);
+            values.truncate((last + 1) * points);
             let is_positive = |variable: usize| variable == 0 || variable == last;
             let invalid = values.chunks(points).enumerate().find_map(|(variable, values)| {
                 let range = if is_positive(variable) { POSITIVE_VALUES } else { FINITE_VALUES };
@@ -51,20 +51,19 @@ impl Gas {
                 format!("is {} at {place}; it must be {range}{advice}", brief(value)),
             ))
         };
-        let of_range = |elements: Range<usize>| elements.map(of_element).fold_ok(Extremes::NONE, Extremes::join);
         // Of two errors the earlier is kept, whichever thread finds it.
-        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold_ok(Extremes::NONE, Extremes::join)
+        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Ok(Extremes::NONE), |a, b| Ok(a?.join(b?)))
     }
 
-    /// Of the states that the boundaries of the `chosen` kinds hold against the initial data, at these times.
+    /// The extremes of the states that the boundaries of the `chosen` kinds hold against the initial data, at these times.
     pub fn boundary_extremes(&self, times: &[f64], chosen: impl Fn(BoundaryKind) -> bool) -> Extremes {
         let faces = self.mesh.boundary_faces().filter(|face| chosen(self.boundaries[face.2].kind)).collect_vec();
         let of_face = |&(element, side, boundary): &(usize, usize, usize)| {
             let (condition, face) = (&self.boundaries[boundary], (element, side));
-            let to_state = |[density, u, v, w, p]: [f64; 5]| conserved(self.fluid, density, Vector([u, v, w]), p);
+            let to_state = |at: Vec<f64>| conserved(self.fluid, at[0], Vector([at[1], at[2], at[3]]), at[4]);
             let inner = self.initial_beside(face).into_iter().map(to_state).collect_vec();
             let at_point = |point: BoundaryPoint<f64, 3>| {
-                let common = condition.kind.viscous_condition().values(self.fluid, point, Slopes::NONE).common;
+                let common = condition.kind.viscous(self.fluid, point, Slopes::NONE).held;
                 // The state at a wall only serves for its pressure.
                 let held = if condition.kind.is_wall() { common } else { condition.kind.state(self.fluid, point) };
                 [common, held].map(|gas| {
@@ -83,20 +82,19 @@ impl Gas {
                 .map(at)
                 .fold(Extremes::NONE, Extremes::join)
         };
-        let of_range = |range: Range<usize>| faces[range].iter().map(of_face).fold(Extremes::NONE, Extremes::join);
-        parallel::map_ranges(faces.len(), &of_range).into_iter().fold(Extremes::NONE, Extremes::join)
+        faces.par_iter().map(of_face).reduce(|| Extremes::NONE, Extremes::join)
     }
 
-    /// Of a state whose density and pressure are positive.
+    /// The extremes of a state whose density and pressure are positive.
     pub fn extremes_of(&self, state: &[f64]) -> Extremes {
-        let of_element = |element: usize| self.extremes_among(&self.primitives(self.element(state, element)));
-        let of_range = |elements: Range<usize>| elements.map(of_element).fold(Extremes::NONE, Extremes::join);
-        parallel::map_ranges(self.mesh.elements(), &of_range).into_iter().fold(Extremes::NONE, Extremes::join)
+        let length = self.system().flow_variables() * self.element_points();
+        let of_element = |element: usize| self.extremes_among(&self.primitives(self.element(state, element))[..length]);
+        (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| Extremes::NONE, Extremes::join)
     }
 
-    /// Of primitive variables that are stored one after another.
+    /// The extremes of the flow's primitive variables, which are stored one after another.
     fn extremes_among(&self, values: &[f64]) -> Extremes {
-        let (points, last) = (values.len() / self.variables(), self.variables() - 1);
+        let (points, last) = (values.len() / self.system().flow_variables(), self.system().energy());
         let at = |point: usize| {
             let primitive: [f64; 5] = std::array::from_fn(|i| values.get(i * points + point).copied().unwrap_or(0.0));
             let sound = (self.fluid.gamma * primitive[last] / primitive[0]).sqrt();
@@ -115,7 +113,7 @@ impl Gas {
     ///
     /// The energy is counted from a `reference` pressure.
     pub fn relative_variation(&self, reference: f64) -> f64 {
-        let (spans, last) = (self.extremes.primitives, self.variables() - 1);
+        let (spans, last) = (self.extremes.primitives, self.system().energy());
         let (density, velocities, pressure) = (spans[0], &spans[1..last], spans[last]);
         let dynamic = |speed: fn(Span) -> f64| density.high * velocities.iter().map(|&v| speed(v).powi(2)).sum::<f64>();
         let (kinetic, by_velocity) = ((self.fluid.gamma - 1.0) * dynamic(Span::size) / 2.0, dynamic(Span::width) / 4.0);
@@ -127,9 +125,9 @@ impl Gas {
         variation.unwrap_or(1.0).min(pressure.low / (pressure.low + kinetic))
     }
 
-    /// Of the initial data and the boundary values.
+    /// The speeds of the initial data and the boundary values.
     pub fn speeds(&self) -> Speeds {
-        let (spans, last) = (self.extremes.primitives, self.variables() - 1);
+        let (spans, last) = (self.extremes.primitives, self.system().energy());
         let length = |size: fn(Span) -> f64| spans[1..last].iter().map(|&span| size(span).powi(2)).sum::<f64>().sqrt();
         let sound = (self.fluid.gamma * spans[last].low / spans[0].high).sqrt();
         Speeds { flow: length(Span::size), variation: length(Span::width), sound }
@@ -140,7 +138,7 @@ pub struct Speeds {
     /// Bounds on |v|, and on the difference between any two velocities.
     pub flow: f64,
     pub variation: f64,
-    /// The least.
+    /// The least speed of sound.
     pub sound: f64,
 }
 
@@ -156,7 +154,7 @@ impl Extremes {
         }
     }
 
-    pub(super) fn in_units(self, units: super::Units, dimensions: usize) -> Self {
+    pub(super) fn in_units(self, units: &super::Units, dimensions: usize) -> Self {
         let mut primitives = self.primitives;
         for (span, unit) in primitives.iter_mut().zip(units.of_primitives(dimensions)) {
             *span = Span { low: span.low / unit, high: span.high / unit };

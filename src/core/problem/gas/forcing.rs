@@ -2,9 +2,9 @@
 
 use super::Gas;
 use crate::error::Result;
-use crate::parallel;
 use crate::problem::{Domain, Formula, Formulas, Input, Span, UnsteadyTerm};
 use nalgebra::{Matrix5, Vector5};
+use rayon::prelude::*;
 
 /// The relative change of a variable from which a derivative of the source is found.
 const PERTURBATION: f64 = 1e-6;
@@ -86,14 +86,13 @@ impl Gas {
             return Ok(f64::INFINITY);
         };
         let of_element = |element: usize| self.feedback_rate(source, element, self.element(state, element), time);
-        let parts =
-            parallel::map_ranges(self.mesh.elements(), &|elements| elements.map(of_element).fold(0.0, f64::max));
-        Ok(self.mesh.ranks().join(parts.into_iter().fold(0.0, f64::max), f64::max)?.recip())
+        let fastest = (0..self.mesh.elements()).into_par_iter().map(of_element).reduce(|| 0.0, f64::max);
+        Ok(self.mesh.ranks().join(fastest, f64::max)?.recip())
     }
 
     /// The rates at which the source changes ρ, v and p, given those. Both are stored variable by variable.
     fn primitive_rates(&self, source: &Formulas, fields: &[f64], time: f64, primitives: &[f64]) -> Vec<f64> {
-        let (points, last) = (self.element_points(), self.variables() - 1);
+        let (points, last) = (self.element_points(), self.system().energy());
         let mut rates = source.results_at(points, fields, time, &|index, values| {
             values.copy_from_slice(&primitives[index.min(last) * points..][..points]);
         });
@@ -111,7 +110,9 @@ impl Gas {
     /// The largest rate in an element: the spectral radius of the source's Jacobian, the relative rate at which the source
     /// changes the gas, or the rate at which it takes the gas to where that Jacobian no longer holds.
     fn feedback_rate(&self, source: &Formulas, element: usize, conserved: &[f64], time: f64) -> f64 {
-        let (points, last, primitives) = (self.element_points(), self.variables() - 1, self.primitives(conserved));
+        let (points, last, mut primitives) =
+            (self.element_points(), self.system().energy(), self.primitives(conserved));
+        primitives.truncate((last + 1) * points);
         let fields = match source.fields.is_empty() {
             true => Vec::new(),
             false => source.fields_at(&self.mesh.positions(element, self.scheme.points())),

@@ -2,8 +2,8 @@
 
 use super::Gas;
 use crate::mesh::one_sided;
-use crate::parallel;
 use crate::problem::Expression;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub enum GasInitial {
     /// The primitive variables, in x, y and z.
     Expressions(Vec<Expression>),
-    /// That of an earlier run on the same mesh.
+    /// The state of an earlier run on the same mesh.
     Earlier(Arc<dyn EarlierState>),
 }
 
@@ -70,7 +70,7 @@ impl Gas {
     pub fn initial_state(&self) -> Vec<f64> {
         let length = self.element_points() * self.variables();
         let mut state = vec![0.0; self.mesh.elements() * length];
-        parallel::for_chunks(&mut state, length, 1, |element, values| {
+        state.par_chunks_mut(length).enumerate().for_each(|(element, values)| {
             values.copy_from_slice(&self.initial_primitives(element));
             Self::to_conserved(self.system(), self.fluid.gamma, values);
         });
@@ -84,14 +84,11 @@ impl Gas {
             let (positions, primitives) =
                 (self.mesh.positions(element, self.scheme.points()), self.initial_primitives(element));
             let primitive = |index: usize, values: &mut [f64]| {
-                values.copy_from_slice(&primitives[index.min(self.variables() - 1) * points..][..points]);
+                values.copy_from_slice(&primitives[index.min(self.system().energy()) * points..][..points]);
             };
             let rates = source.results_at(points, &source.fields_at(&positions), time, &primitive);
             rates.iter().position(|rate| !rate.is_finite()).map(|at| (at / points, positions[at % points]))
         };
-        parallel::map_ranges(self.mesh.elements(), &|mut elements| elements.find_map(of_element))
-            .into_iter()
-            .flatten()
-            .next()
+        (0..self.mesh.elements()).into_par_iter().find_map_first(of_element)
     }
 }

@@ -13,9 +13,10 @@ mod riemann;
 mod stability;
 mod surroundings;
 mod system;
+mod tracers;
 mod units;
 
-pub use boundary::Condition;
+pub use boundary::{Condition, Members};
 pub use capturing::{Indicator, linear_interpolation};
 pub use exact::GasExact;
 pub use extremes::Extremes;
@@ -56,26 +57,28 @@ pub struct Gas {
     /// The exact solution, as far as it is known.
     pub exact: GasExact,
     pub monitors: Monitors,
-    /// Of the initial data and the boundary values.
+    /// The extremes of the initial data and the boundary values.
     pub extremes: Extremes,
-    /// Of the boundaries that give values of their own.
+    /// The fastest waves of the boundaries that give values of their own.
     pub boundary_waves: Waves,
 }
 
 impl Gas {
-    /// Three registers and two arrays of faces on the back end, and four copies on their way to measurements and files.
+    /// The bytes that the flow takes at a point: three registers and two arrays of faces on the back end, and four copies on
+    /// their way to measurements and files.
     pub fn least_bytes_per_point(dimensions: usize, size: usize) -> f64 {
         8.0 * (dimensions + 2) as f64 * (7.0 + (4 * dimensions) as f64 / size as f64)
     }
 
-    /// The same, with the fields of a source and, for a mesh from a file, its metric terms, nodes and faces.
+    /// The bytes at a point with the tracers, the fields of a source and, for a mesh from a file, its metric terms, nodes and faces.
     pub fn bytes_per_point(&self) -> f64 {
         let (dimensions, size) = (self.dimensions(), self.scheme.size());
         let metrics =
             if self.mesh.has_curved_elements() { 8 * MetricTerms::packed_length(dimensions, size) } else { 0 };
         let fields = self.source.as_ref().map_or(0, |source| 8 * source.fields.len());
         let geometry = (metrics + self.mesh.bytes_per_element()) as f64 / self.element_points() as f64;
-        Self::least_bytes_per_point(dimensions, size) + geometry + fields as f64
+        let with_tracers = self.variables() as f64 / self.system().flow_variables() as f64;
+        Self::least_bytes_per_point(dimensions, size) * with_tracers + geometry + fields as f64
     }
 
     pub fn dimensions(&self) -> usize {
@@ -87,9 +90,9 @@ impl Gas {
         self.scheme.size().pow(self.dimensions() as u32)
     }
 
-    /// Whether the common flux has more to it than the Riemann solver's.
+    /// Whether the kernels need a gradient, or a common flux with more to it than the Riemann solver's.
     pub fn is_viscous(&self) -> bool {
-        self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0
+        self.fluid.viscosity > 0.0 || self.viscous_flux.penalty > 0.0 || self.largest_tracer_diffusivity() > 0.0
     }
 
     /// The interior penalty σ on inner faces, and on boundaries.

@@ -29,7 +29,7 @@ impl Gas {
     /// The same problem, with its states and its boundary values less that reference.
     pub fn about_its_reference(&self) -> Self {
         let Some(reference) = self.reference() else { return self.clone() };
-        let last = self.variables() - 1;
+        let last = self.system().energy();
         let shifts = [(0, reference.density), (last, reference.pressure), (last + 1, reference.temperature)];
         let shifted = |condition: &Condition| {
             let mut condition = condition.clone();
@@ -42,7 +42,7 @@ impl Gas {
 
     /// Describes any formula that a kernel evaluates with the whole pressure, so that no reference can save its digits.
     pub fn formula_with_whole_pressure(&self) -> Option<String> {
-        let last = self.variables() - 1;
+        let last = self.system().energy();
         let is_mixed = |condition: &&Condition| {
             [0, last, last + 1].into_iter().any(|member| condition.given.results[member].0.len() > 1)
         };
@@ -57,6 +57,8 @@ impl Gas {
     /// What the kernels leave out of each conserved variable.
     pub fn stored_offsets(&self) -> Vec<f64> {
         let Reference { density, energy, .. } = self.fluid.reference;
-        [&[density][..], &[0.0; 3][..self.dimensions()], &[energy]].concat()
+        let mut offsets = vec![0.0; self.variables()];
+        (offsets[0], offsets[self.system().energy()]) = (density, energy);
+        offsets
     }
 }

@@ -7,12 +7,12 @@ use super::{Extremes, Gas};
 use crate::analysis::{Analysis, Model, bounded_step_limit};
 use crate::error::{Error, Result};
 use crate::mesh::Face;
-use crate::parallel;
-use crate::physics::viscosity_ratio;
+use crate::physics::{primitives, viscosity_ratio, wave_speeds};
 use crate::problem::{Stability, Waves};
 use crate::scheme::{Integrator, Scheme, ViscousFlux};
 use itertools::Itertools;
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 /// The flow and the element along one reference axis.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -32,7 +32,7 @@ struct Candidate {
 }
 
 impl Gas {
-    /// The largest, of momentum or of heat.
+    /// The largest diffusivity, of momentum or of heat.
     fn diffusivity(&self, extremes: Extremes) -> f64 {
         (4.0 / 3.0 * self.fluid.viscosity).max(self.fluid.conductivity)
             * (viscosity_ratio(self.fluid, extremes.temperature) / extremes.density().low)
@@ -43,12 +43,25 @@ impl Gas {
         Waves { speeds: extremes.speeds, any_speed: extremes.any_speed, diffusivity }
     }
 
+    /// The fastest waves in a state, as the kernels find them.
+    pub fn waves_of(&self, state: &[f64]) -> Waves {
+        let in_element = |values: &[f64]| {
+            let at = |point| {
+                Waves::from_speeds(wave_speeds(self.fluid, primitives(self.fluid, self.state_at(values, point))))
+            };
+            (0..self.element_points()).map(at).fold(Waves::default(), Waves::join)
+        };
+        state.par_chunks(self.variables() * self.element_points()).map(in_element).reduce(Waves::default, Waves::join)
+    }
+
     /// Fails where the scheme's points find an element inverted.
     pub fn stability(&self, extremes: Extremes) -> Result<Stability> {
         self.stability_at(self.waves(extremes))
     }
 
-    pub fn stability_at(&self, waves: Waves) -> Result<Stability> {
+    /// The stability in a flow with these waves. A tracer may diffuse faster than the flow does.
+    pub fn stability_at(&self, mut waves: Waves) -> Result<Stability> {
+        waves.diffusivity = waves.diffusivity.max(self.largest_tracer_diffusivity());
         Stability::worst_reachable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme, waves))
     }
 
@@ -155,7 +168,7 @@ impl Gas {
             Ok(best)
         };
         let none = [Candidate { stiffness: -1.0, ..Candidate::default() }; 3];
-        let parts = parallel::map_ranges(self.mesh.elements(), &|mut elements| elements.try_fold(none, in_element));
+        let parts = (0..self.mesh.elements()).into_par_iter().try_fold(|| none, in_element).collect::<Vec<_>>();
         parts.into_iter().fold_ok(none, |a, b| [0, 1, 2].map(|i| stiffer(a[i], b[i]))).map_err(|element| {
             Error::Input(format!(
                 "{} has no volume at a solution point, once its shape is interpolated to the scheme's order; improve the \

@@ -7,15 +7,21 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use std::sync::Arc;
 
-/// The initial ρ, u, v, w and p at the flux points of a boundary. They are found by position, since the back ends renumber
+/// The place of p among ρ, u, v, w, p and the tracers' concentrations.
+pub(super) const PRESSURE: usize = 4;
+
+/// The initial ρ, u, v, w, p and concentrations at the flux points of a boundary.
+///
+/// They are found by position, since the back ends renumber
 /// and turn the elements.
 #[derive(Debug)]
-pub struct Surroundings(RTree<GeomWithData<[f64; 3], [f64; 5]>>);
+pub struct Surroundings(RTree<GeomWithData<[f64; 3], Vec<f64>>>);
 
 impl Surroundings {
-    /// At the flux points of a face of the boundary.
-    pub(super) fn on_face(&self, gas: &Gas, face: (usize, usize)) -> Vec<[f64; 5]> {
-        let nearest = |place| self.0.nearest_neighbor(place).expect("the face is among those of its boundary").data;
+    /// The values at the flux points of a face of the boundary.
+    pub(super) fn on_face(&self, gas: &Gas, face: (usize, usize)) -> Vec<Vec<f64>> {
+        let nearest =
+            |place| self.0.nearest_neighbor(place).expect("the face is among those of its boundary").data.clone();
         gas.places_within(face).into_iter().map(nearest).collect()
     }
 }
@@ -26,11 +32,15 @@ impl Gas {
         self.mesh.positions_on(element, side, &self.scheme.points().iter().map(|xi| 0.99 * xi).collect_vec())
     }
 
-    /// The initial ρ, u, v, w and p beside each flux point of a face. They are those of the nearest solution point, which
-    /// are known to be physical.
-    pub(super) fn initial_beside(&self, (element, side): (usize, usize)) -> Vec<[f64; 5]> {
+    /// The initial ρ, u, v, w, p and concentrations beside each flux point of a face. They are those of the nearest solution
+    /// point, which are known to be physical.
+    pub(super) fn initial_beside(&self, (element, side): (usize, usize)) -> Vec<Vec<f64>> {
         let (values, size) = (self.initial_primitives(element), self.scheme.size());
-        let at = |point: usize| self.state_at(&values, node_on_side(side, point, size)).variables();
+        let at = |point: usize| {
+            let node = node_on_side(side, point, size);
+            let tracers = self.system().tracer_variables().map(|tracer| values[tracer * self.element_points() + node]);
+            self.state_at(&values, node).variables().into_iter().chain(tracers).collect()
+        };
         (0..self.element_points() / size).map(at).collect()
     }
 

@@ -1,9 +1,9 @@
 //! What the boundary conditions of a gas must satisfy at a point.
 
-use super::gas::sound_speed;
-use super::tests::{AIR, any_gas, any_normal, distance, gas};
 use super::wave_curve::exact_riemann;
 use super::*;
+use crate::physics::tests::{AIR, any_gas, any_normal, distance, gas};
+use crate::physics::*;
 use proptest::prelude::*;
 use strum::VariantArray;
 
@@ -15,7 +15,7 @@ fn beside(inner: Primitives<f64, 3>, outer: Primitives<f64, 3>, normal: Vector<f
     BoundaryPoint {
         inner,
         normal,
-        given: Given { density, velocity, pressure, temperature: pressure / density },
+        given: Given { density, velocity, pressure, temperature: pressure / density, extra: 0.0 },
         damps: true,
     }
 }
@@ -66,9 +66,9 @@ proptest! {
                 point.given.pressure *= heating.powf(3.5);
                 point.given.velocity = point.given.velocity * 7.0;
             }
-            let viscous = kind.viscous_condition().values(AIR, point, Slopes { penalty: 3.0, ..Slopes::NONE });
+            let viscous = kind.viscous(AIR, point, Slopes { penalty: 3.0, ..Slopes::NONE });
             let errors = distance(inviscid_flux(kind.state(AIR, point), normal), inviscid_flux(inner, normal))
-                + distance(viscous.common.state, inner.state)
+                + distance(viscous.held.state, inner.state)
                 + distance(viscous.flux, State::all(0.0));
             prop_assert!(errors < 1e-11, "{kind}");
         }
@@ -99,14 +99,13 @@ proptest! {
         let reference = Reference { density: 0.8, energy: 3.0, pressure: 1.2, temperature: 1.5 };
         let (fluid, stored) = (Fluid { reference, ..AIR }, State { density: 0.8, energy: 3.0, ..State::all(0.0) });
         let whole = beside(inner, outer, normal);
-        let Given { density, velocity, pressure, temperature } = whole.given;
-        let given = Given { density: density - 0.8, velocity, pressure: pressure - 1.2, temperature: temperature - 1.5 };
+        let Given { density, velocity, pressure, temperature, extra } = whole.given;
+        let given = Given { density: density - 0.8, velocity, pressure: pressure - 1.2, temperature: temperature - 1.5, extra };
         let point = BoundaryPoint { inner: primitives(fluid, inner.state - stored), given, ..whole };
         for kind in BoundaryKind::VARIANTS {
-            let viscous = kind.viscous_condition();
-            let (found, expected) = (viscous.values(fluid, point, slopes), viscous.values(AIR, whole, slopes));
+            let (found, expected) = (kind.viscous(fluid, point, slopes), kind.viscous(AIR, whole, slopes));
             let errors = distance(kind.state(fluid, point).state + stored, kind.state(AIR, whole).state)
-                + distance(found.common.state + stored, expected.common.state)
+                + distance(found.held.state + stored, expected.held.state)
                 + distance(found.flux, expected.flux);
             prop_assert!(errors < 1e-10, "{kind}");
         }
@@ -117,13 +116,34 @@ proptest! {
     fn no_mass_passes_a_wall_and_no_heat_an_adiabatic_one(inner in any_gas(), wall in any_gas(), slopes in any_slopes(), normal in any_normal()) {
         for kind in BoundaryKind::VARIANTS.iter().filter(|kind| kind.is_wall()) {
             let point = beside(inner, wall, normal);
-            let through = inviscid_flux(kind.state(AIR, point), normal) + kind.viscous_condition().values(AIR, point, slopes).flux;
+            let through = inviscid_flux(kind.state(AIR, point), normal) + kind.viscous(AIR, point, slopes).flux;
             let work = match kind {
                 BoundaryKind::Wall => normal.add_to(wall.velocity, -normal.dot(wall.velocity)).dot(through.momentum),
                 _ => 0.0,
             };
             prop_assert!(through.density == 0.0, "{kind}");
             prop_assert!(*kind == BoundaryKind::IsothermalWall || (through.energy - work).abs() < 1e-12, "{kind}");
+        }
+    }
+
+    /// A value that a kind leaves unused is only a placeholder, so no formula may read it.
+    #[test]
+    fn no_kind_reads_a_value_that_it_says_is_unused(inner in any_gas(), outer in any_gas(), slopes in any_slopes(), normal in any_normal()) {
+        for kind in BoundaryKind::VARIANTS {
+            let (description, point) = (kind.description(), beside(inner, outer, normal));
+            let spoilt = |value: f64, is_unused: bool| if is_unused { 7.0 * value + 3.0 } else { value };
+            let given = Given {
+                density: spoilt(point.given.density, description.density == Value::Unused),
+                velocity: Vector(point.given.velocity.0.map(|v| spoilt(v, description.velocity == Velocity::Unused))),
+                pressure: spoilt(point.given.pressure, description.pressure == Value::Unused),
+                temperature: spoilt(point.given.temperature, description.temperature == Value::Unused),
+                extra: spoilt(point.given.extra, description.extra.is_none()),
+            };
+            let [found, expected] = [BoundaryPoint { given, ..point }, point].map(|point| {
+                let viscous = kind.viscous(AIR, point, slopes);
+                [kind.state(AIR, point).state, viscous.held.state, viscous.flux].map(State::variables)
+            });
+            prop_assert!(found == expected, "{kind}");
         }
     }
 
@@ -181,4 +201,45 @@ fn only_a_shock_runs_up_a_supersonic_outflow() {
 fn a_wall_has_the_pressure_of_the_reflected_shock() {
     let stream = along_x([1.4, 1.25, 1.0]);
     assert!((BoundaryKind::SlipWall.state(AIR, beside(stream, stream, X)).pressure - 4.5).abs() < 1e-13);
+}
+
+#[test]
+fn each_name_means_one_kind_by_itself() {
+    for kind in BoundaryKind::VARIANTS {
+        let of_name = BoundaryKind::VARIANTS
+            .iter()
+            .map(|other| other.description())
+            .filter(|other| other.name == kind.description().name);
+        assert_eq!(of_name.filter(|other| other.chosen_by == ChosenBy::Name).count(), 1, "{kind}");
+    }
+}
+
+/// The gas beside a boundary at x = 0 has v = 0.2 + 3x + 2y and e = 2.5 + 5x. The boundary gives that very state, so its
+/// penalty adds nothing. The whole viscous flux along x is then a shear stress of 3μ with its work, and a heat flux of 5k.
+#[test]
+fn each_kind_passes_the_stress_and_the_heat_that_it_should() {
+    let inner = gas(1.0, [0.0, 0.2, 0.0], 1.0);
+    let slope =
+        |of_v: f64, of_e: f64| State { density: 0.0, momentum: Vector([0.0, of_v, 0.0]), energy: of_e + 0.2 * of_v };
+    let slopes = Slopes { gradient: [slope(3.0, 5.0), slope(2.0, 0.0), slope(0.0, 0.0)], penalty: 9.0 };
+    // The normal stress is ⅔μ ∇·v, or μ ∇·v in a developed flow.
+    let flux = |normal: f64, shear: f64, heat: f64| State {
+        density: 0.0,
+        momentum: Vector([normal, shear, 0.0]),
+        energy: 0.2 * shear + heat,
+    };
+    for (kind, expected) in [
+        (BoundaryKind::SlipWall, flux(0.4, 0.0, 0.0)),
+        (BoundaryKind::Wall, flux(0.4, -0.9, 0.0)),
+        (BoundaryKind::Inflow, flux(0.4, -0.9, 0.0)),
+        (BoundaryKind::IsothermalWall, flux(0.4, -0.9, -3.5)),
+        (BoundaryKind::SupersonicInflow, flux(0.4, -0.9, -3.5)),
+        (BoundaryKind::Outflow, flux(0.6, 0.0, 0.0)),
+        (BoundaryKind::FarField, flux(0.6, 0.0, 0.0)),
+        // Its direction is y here, along which the flow is developed.
+        (BoundaryKind::TotalInflow, flux(0.4, 0.0, 0.0)),
+    ] {
+        let found = kind.viscous(AIR, beside(inner, inner, X), slopes).flux;
+        assert!(distance(found, expected) < 1e-14, "{kind}: {found:?}");
+    }
 }

@@ -1,32 +1,18 @@
-//! What the boundaries of a gas do to its viscous terms. The twin of `shaders/gas/viscous_boundary.wgsl`.
+//! What the boundaries of a gas do to its viscous terms.
 //!
 //! A condition either holds a variable or gives its flux. A held variable takes its value in the common state, and its flux
 //! from the inner gradient with a penalty. Any other keeps its inner value. So no boundary can add to the energy of a
 //! disturbance; see Arnold, Brezzi, Cockburn and Marini, "Unified analysis of discontinuous Galerkin methods for elliptic
 //! problems" (2002).
 
-use super::arithmetic::Arithmetic;
-use super::boundary_point::BoundaryPoint;
-use super::gas::{Fluid, Primitives, from_primitives, pressure_at, viscous_flux};
-use super::state::{Gradient, Normal, State, Vector};
-
-choice_of_function! {
-    enum ViscousCondition {
-        FreeSlip => free_slip,
-        AdiabaticNoSlip => adiabatic_no_slip,
-        IsothermalNoSlip => isothermal_no_slip,
-        GivenVelocity => given_velocity,
-        GivenDirection => given_direction,
-        GivenState => given_state,
-        DevelopedFlow => developed_flow,
-    }
-    fn values<const D: usize>(
-        fluid: Fluid, point: BoundaryPoint<V, D>, slopes: Slopes<V, D>
-    ) -> ViscousValues<V, D>;
-}
+use super::point::BoundaryPoint;
+use crate::physics::arithmetic::Arithmetic;
+use crate::physics::gas::{Fluid, Primitives, from_primitives, pressure_at, viscous_flux};
+use crate::physics::state::{Gradient, Normal, State, Vector};
+use gjfr_macros::{Traced, formula};
 
 /// What the viscous flux needs besides the state. The common state must not depend on it, since that makes the gradient.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Traced)]
 pub struct Slopes<V, const D: usize> {
     /// The corrected gradient of the inner element.
     pub gradient: Gradient<V, D>,
@@ -35,85 +21,86 @@ pub struct Slopes<V, const D: usize> {
 }
 
 impl Slopes<f64, 3> {
-    /// Enough to find the common state.
+    /// No slopes, which is enough to find the common state.
     pub const NONE: Self =
         Self { gradient: [State { density: 0.0, momentum: Vector([0.0; 3]), energy: 0.0 }; 3], penalty: 0.0 };
 }
 
+/// What a boundary gives the viscous terms at a flux point.
+#[derive(Clone, Copy, Traced)]
 pub struct ViscousValues<V, const D: usize> {
-    /// The state that the gradient is corrected to.
-    pub common: Primitives<V, D>,
-    /// Out of the fluid, with the penalty.
+    /// The common state, which the gradient is corrected to.
+    pub held: Primitives<V, D>,
+    /// The viscous flux out of the fluid, with the penalty.
     pub flux: State<V, D>,
 }
 
 /// Holds this velocity, and the temperature that the inner density has at this gauge pressure.
-#[inline(always)]
-fn holding<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
-    BoundaryPoint { inner, normal, .. }: BoundaryPoint<V, D>,
+#[formula]
+pub(super) fn holding<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
     velocity: Vector<V, D>,
     pressure: V,
 ) -> ViscousValues<V, D> {
-    let common = from_primitives(fluid, inner.state.density, velocity, pressure);
-    let gradient = normal.add_slope(slopes.gradient, (common.state - inner.state) * slopes.penalty);
-    ViscousValues { common, flux: viscous_flux(fluid, common, gradient, normal) }
+    let BoundaryPoint { inner, normal, .. } = point;
+    let held = from_primitives(fluid, inner.state.density, velocity, pressure);
+    let gradient = normal.add_slope(slopes.gradient, (held.state - inner.state) * slopes.penalty);
+    ViscousValues { held, flux: viscous_flux(fluid, held, gradient, normal) }
 }
 
 /// The flux of a stress with no heat: this flux of `momentum`, and its work.
-#[inline(always)]
-fn without_heat<V: Arithmetic, const D: usize>(
-    common: Primitives<V, D>,
-    momentum: Vector<V, D>,
-) -> ViscousValues<V, D> {
-    let flux = State { density: common.density.zero(), momentum, energy: common.velocity.dot(momentum) };
-    ViscousValues { common, flux }
+#[formula]
+fn without_heat<V: Arithmetic, const D: usize>(held: Primitives<V, D>, momentum: Vector<V, D>) -> ViscousValues<V, D> {
+    let flux = State { density: held.density.zero(), momentum, energy: held.velocity.dot(momentum) };
+    ViscousValues { held, flux }
 }
 
 /// Holds this velocity, and passes no heat.
-#[inline(always)]
-fn adiabatic<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+#[formula]
+pub(super) fn adiabatic<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
     velocity: Vector<V, D>,
 ) -> ViscousValues<V, D> {
-    let ViscousValues { common, flux } = holding(fluid, point, slopes, velocity, point.inner.gauge_pressure);
-    without_heat(common, flux.momentum)
+    let ViscousValues { held, flux } = holding(fluid, point, slopes, velocity, point.inner.gauge_pressure);
+    without_heat(held, flux.momentum)
 }
 
 /// A wall's own velocity is taken along the mesh, which may differ a little from the true wall.
-#[inline(always)]
-fn tangential<V: Arithmetic, const D: usize>(vector: Vector<V, D>, normal: Vector<V, D>) -> Vector<V, D> {
+#[formula]
+pub(super) fn tangential<V: Arithmetic, const D: usize>(vector: Vector<V, D>, normal: Vector<V, D>) -> Vector<V, D> {
     normal.add_to(vector, -normal.dot(vector))
 }
 
 /// The wall takes the normal stress, but no friction and no heat.
-#[inline(always)]
-fn free_slip<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+#[formula]
+pub(super) fn free_slip<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
-    let ViscousValues { common, flux } =
-        adiabatic(fluid, point, slopes, tangential(point.inner.velocity, point.normal));
+    let ViscousValues { held, flux } = adiabatic(fluid, point, slopes, tangential(point.inner.velocity, point.normal));
     let stress = point.normal.dot(flux.momentum);
-    ViscousValues { common, flux: State { momentum: point.normal * stress, ..State::all(stress.zero()) } }
+    ViscousValues { held, flux: State { momentum: point.normal * stress, ..State::all(stress.zero()) } }
 }
 
-#[inline(always)]
-fn adiabatic_no_slip<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+/// The gas sticks to the wall, and no heat passes.
+#[formula]
+pub(super) fn adiabatic_no_slip<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
     adiabatic(fluid, point, slopes, tangential(point.given.velocity, point.normal))
 }
 
-#[inline(always)]
-fn isothermal_no_slip<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+/// The gas sticks to the wall, and has its temperature.
+#[formula]
+pub(super) fn isothermal_no_slip<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
@@ -122,9 +109,9 @@ fn isothermal_no_slip<V: Arithmetic, const D: usize>(
 }
 
 /// The entering gas carries its temperature in, and no heat is conducted out.
-#[inline(always)]
-fn given_velocity<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+#[formula]
+pub(super) fn given_velocity<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
@@ -132,22 +119,22 @@ fn given_velocity<V: Arithmetic, const D: usize>(
 }
 
 /// The velocity across the given direction is held at zero. Along it, the flow is [developed](developed_flow).
-#[inline(always)]
-fn given_direction<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+#[formula]
+pub(super) fn given_direction<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
     let (direction, square) = (point.given.velocity, point.given.velocity.dot(point.given.velocity));
-    let held = adiabatic(fluid, point, slopes, direction * (direction.dot(point.inner.velocity) / square));
-    let change = developed_flow(fluid, point, slopes).flux.momentum - held.flux.momentum;
-    without_heat(held.common, direction.add_to(held.flux.momentum, direction.dot(change) / square))
+    let across = adiabatic(fluid, point, slopes, direction * (direction.dot(point.inner.velocity) / square));
+    let change = developed_flow(fluid, point, slopes).flux.momentum - across.flux.momentum;
+    without_heat(across.held, direction.add_to(across.flux.momentum, direction.dot(change) / square))
 }
 
 /// Holds the velocity and the temperature of the given state.
-#[inline(always)]
-fn given_state<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
+#[formula]
+pub(super) fn given_state<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
     point: BoundaryPoint<V, D>,
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
@@ -160,12 +147,13 @@ fn given_state<V: Arithmetic, const D: usize>(
 ///
 /// The normal stress is −μ times the divergence along the boundary, where Stokes's hypothesis would give ⅔ of that. The work
 /// of the stresses on a disturbance then adds up to exactly −∫ μ (|∇v|² + (∇·v)²/3), which is never positive.
-#[inline(always)]
-fn developed_flow<V: Arithmetic, const D: usize>(
-    fluid: Fluid,
-    BoundaryPoint { inner, normal, .. }: BoundaryPoint<V, D>,
-    Slopes { gradient, .. }: Slopes<V, D>,
+#[formula]
+pub(super) fn developed_flow<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    point: BoundaryPoint<V, D>,
+    slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
+    let (BoundaryPoint { inner, normal, .. }, gradient) = (point, slopes.gradient);
     let mut along_normal = State::all(inner.density.zero());
     unrolled!(axis < D => along_normal = gradient[axis].mul_add(normal.0[axis], along_normal));
     let momentum = viscous_flux(fluid, inner, normal.add_slope(gradient, along_normal * -1.0), normal).momentum;

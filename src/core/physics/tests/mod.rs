@@ -1,6 +1,10 @@
-//! What every formula must satisfy, whichever is registered.
+//! The formulas against what is true of the equations. The back ends share them, so their agreement would show no slip.
 
-use super::gas::{Primitives, sound_speed};
+mod burgers;
+mod capturing;
+mod dual;
+mod tracer;
+
 use super::*;
 use proptest::prelude::*;
 use strum::VariantArray;
@@ -68,6 +72,54 @@ proptest! {
         }
     }
 
+    /// An ideal gas has E = p/(γ − 1) + ρv²/2 and c² = γp/ρ, and Euler's flux is v·n (ρ, ρv, E + p) + (0, pn, 0).
+    #[test]
+    fn the_gas_is_ideal(density in 0.5..2.0, v in prop::array::uniform3(-1.0..1.0f64), pressure in 0.5..2.0, normal in any_normal()) {
+        let (at, square) = (gas(density, v, pressure), v.iter().map(|v| v * v).sum::<f64>());
+        let (energy, sound) = (2.5 * pressure + density * square / 2.0, f64::sqrt(1.4 * pressure / density));
+        let along = (0..3).map(|i| v[i] * normal.0[i]).sum::<f64>();
+        let momentum = Vector([0, 1, 2].map(|i| density * v[i] * along + pressure * normal.0[i]));
+        let flux = State { density: density * along, momentum, energy: (energy + pressure) * along };
+        prop_assert!(distance(inviscid_flux(at, normal), flux) < 1e-14 && (at.state.energy - energy).abs() < 1e-14);
+
+        let speeds = [v[0].abs() + sound, v[1].abs() + sound, v[2].abs() + sound, square.sqrt() + sound, 0.7 / density];
+        prop_assert!(wave_speeds(AIR, at).iter().zip(speeds).all(|(found, speed)| (found - speed).abs() < 1e-14));
+        let with_energy = |energy: f64| is_physical(State { energy, ..at.state });
+        prop_assert!(with_energy(energy - 2.49 * pressure) && !with_energy(energy - 2.51 * pressure));
+        prop_assert!(!is_physical(at.state * -1.0));
+    }
+
+    /// A weak wave of each family is damped by half the speed that the flux gives it, times its jump. The flow is at Mach 0.3.
+    #[test]
+    fn each_flux_damps_weak_waves_at_its_own_rates(normal in any_normal()) {
+        let mean = gas(1.4, (normal * 0.3).0, 1.0);
+        let across = Vector([normal.0[1], -normal.0[0], 0.0]);
+        let waves = [(1.0, normal * (-1.0 / 1.4), 1.0), (1.0, across, 0.0), (1.0, normal * (1.0 / 1.4), 1.0)];
+        for flux in GasFlux::VARIANTS {
+            let speeds = match flux {
+                GasFlux::Rusanov | GasFlux::RusanovMax => [1.3; 3],
+                GasFlux::Roe | GasFlux::Hllc => [0.7, 0.3, 1.3],
+                GasFlux::Ranocha => [0.0; 3],
+                // A flux of two waves takes the straight line through |λ| at the outer ones, which is 0.91 + 0.3λ.
+                _ => [0.7, 1.0, 1.3],
+            };
+            for ((density, velocity, pressure), speed) in waves.into_iter().zip(speeds) {
+                let [left, right] = [-1e-6, 1e-6].map(|size| {
+                    gas(1.4 + size * density, (mean.velocity + velocity * size).0, 1.0 + size * pressure)
+                });
+                let central = (inviscid_flux(left, normal) + inviscid_flux(right, normal)) * 0.5;
+                let expected = central - (right.state - left.state) * (speed / 2.0);
+                prop_assert!(distance(flux.common_flux(AIR, left, right, normal), expected) < 1e-10, "{flux}, {speed}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_logarithmic_mean_is_its_definition(a in 0.1..10.0f64, power in -8.0..8.0f64) {
+        let b = a * (power * power.abs()).exp();
+        prop_assert!((log_mean(a, b) * (power * power.abs()) / (a * (power * power.abs()).exp_m1()) - 1.0).abs() < 1e-14);
+    }
+
     #[test]
     fn a_reference_state_changes_only_what_is_stored(inner in any_gas(), outer in any_gas(), normal in any_normal()) {
         let reference = Reference { density: 0.8, energy: 3.0, pressure: 1.2, temperature: 1.5 };
@@ -104,10 +156,30 @@ fn roes_flux_holds_a_shock_and_opens_an_expansion_shock() {
 }
 
 #[test]
-fn roes_flux_upwinds_a_contact_exactly() {
+fn the_fluxes_of_three_waves_upwind_a_contact_exactly() {
     let (left, right) = (gas(1.0, [0.2, 0.5, -0.1], 1.0), gas(1.7, [0.2, -0.4, 0.3], 1.0));
-    let flux = GasFlux::Roe.common_flux(AIR, left, right, Vector([1.0, 0.0, 0.0]));
-    assert!(distance(flux, inviscid_flux(left, Axis(0))) < 1e-14);
+    for solver in [GasFlux::Roe, GasFlux::Hllc] {
+        let flux = solver.common_flux(AIR, left, right, Vector([1.0, 0.0, 0.0]));
+        assert!(distance(flux, inviscid_flux(left, Axis(0))) < 1e-14, "{solver}");
+    }
+}
+
+/// Between two gases at rest, at one pressure, the only flux of mass is the damping of the jump in density.
+#[test]
+fn rusanovs_fluxes_take_the_speed_of_the_mean_state_or_of_the_faster_side() {
+    let (left, right) = (gas(1.4, [0.0; 3], 1.0), gas(0.35, [0.0; 3], 1.0));
+    for (flux, speed) in [(GasFlux::Rusanov, 1.6f64.sqrt()), (GasFlux::RusanovMax, 2.0), (GasFlux::Hll, 2.0)] {
+        assert!((flux.common_flux(AIR, left, right, Vector([1.0, 0.0, 0.0])).density - speed * 0.525).abs() < 1e-14);
+    }
+}
+
+/// Under a uniform expansion Stokes's hypothesis leaves no stress. Under one along x alone it leaves 4μ/3.
+#[test]
+fn a_gas_has_no_bulk_viscosity() {
+    let (rest, none) = (gas(2.0, [0.0; 3], 1.0), State::all(0.0));
+    let stretch = |axis| State { momentum: Axis(axis).add_to(none.momentum, 2.0), ..none };
+    assert!(distance(viscous_flux(AIR, rest, [0, 1, 2].map(stretch), Axis(0)), none) < 1e-15);
+    assert!(distance(viscous_flux(AIR, rest, [stretch(0), none, none], Axis(0)), stretch(0) * -0.2) < 1e-15);
 }
 
 /// Air has 1.716e-5 Pa s at 273.15 K, and 2.670e-5 at 500 K.

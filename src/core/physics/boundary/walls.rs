@@ -1,0 +1,72 @@
+//! The boundaries that no gas passes.
+
+use super::description::{ChosenBy, Description, Role, Value, Velocity};
+use super::kind::boundary_kind;
+use super::point::BoundaryPoint;
+use super::viscous::{Slopes, ViscousValues, adiabatic_no_slip, free_slip, isothermal_no_slip};
+use super::wave_curve::piston_pressure;
+use crate::physics::arithmetic::Arithmetic;
+use crate::physics::gas::{Fluid, Primitives, from_primitives};
+use crate::physics::state::{Normal, Vector};
+use gjfr_macros::formula;
+
+boundary_kind! {
+    /// A wall that the gas sticks to, and that passes no heat. It may slide along itself.
+    Wall {
+        state: stopped,
+        viscous: adiabatic_no_slip,
+        name: "wall",
+        chosen_by: ChosenBy::Name,
+        role: Role::Wall,
+        density: Value::Unused,
+        velocity: Velocity::Components,
+        pressure: Value::Unused,
+        temperature: Value::Unused,
+        extra: None,
+        holds_tracers: true,
+    }
+}
+
+boundary_kind! {
+    /// A wall that has a given temperature.
+    IsothermalWall {
+        state: stopped,
+        viscous: isothermal_no_slip,
+        name: "wall",
+        chosen_by: ChosenBy::Keys(&["temperature"]),
+        role: Role::Wall,
+        density: Value::Unused,
+        velocity: Velocity::Components,
+        pressure: Value::Unused,
+        temperature: Value::Key("temperature"),
+        extra: None,
+        holds_tracers: true,
+    }
+}
+
+boundary_kind! {
+    /// A wall with no friction, or a plane of symmetry.
+    SlipWall {
+        state: stopped,
+        viscous: free_slip,
+        name: "slip-wall",
+        chosen_by: ChosenBy::Name,
+        role: Role::Wall,
+        density: Value::Unused,
+        velocity: Velocity::Unused,
+        pressure: Value::Unused,
+        temperature: Value::Unused,
+        extra: None,
+        holds_tracers: true,
+    }
+}
+
+/// The wall stops the gas that moves towards it. Only the pressure of this state enters the flux, so nothing leaks.
+/// Only viscosity makes the gas stick.
+#[formula]
+fn stopped<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, point: BoundaryPoint<V, D>) -> Primitives<V, D> {
+    let BoundaryPoint { inner, normal, .. } = point;
+    let pressure =
+        if point.damps { piston_pressure(fluid, inner, normal.dot(inner.velocity)) } else { inner.gauge_pressure };
+    from_primitives(fluid, inner.state.density, Vector([pressure.constant(0.0); D]), pressure)
+}

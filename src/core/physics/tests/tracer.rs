@@ -1,0 +1,43 @@
+//! The formulas of a passive tracer.
+
+use crate::physics::tracer::*;
+use proptest::prelude::*;
+
+const DYE: TracerConstants = TracerConstants { diffusivity: 0.3, lowest: 0.0, highest: 1.0, slack: 1e-15 };
+
+proptest! {
+    #![proptest_config(crate::test_data::seeded(300))]
+    #[test]
+    fn mass_carries_the_concentration_from_upwind(mass in -2.0..2.0f64, left in -0.2..1.2f64, right in -0.2..1.2f64) {
+        let expected = mass * if mass > 0.0 { left } else { right }.clamp(0.0, 1.0);
+        prop_assert_eq!(upwind_flux(DYE, mass, left, right), expected);
+        prop_assert!((common_tracer_flux(DYE, mass, left, right, 0.5) - expected - 0.5 * (left - right)).abs() < 1e-15);
+        // Tadmor's condition for the entropy ρc²/2.
+        let produced = (right - left) * two_point_tracer_flux(mass, left, right) - (right * right - left * left) / 2.0 * mass;
+        prop_assert!(produced.abs() < 1e-15);
+    }
+
+    /// With ρ = 2 + 3x and c = 0.5 + 7x, the flux at x = 0 is −2κ × 7.
+    #[test]
+    fn diffusion_is_ficks(given in 0.0..1.0) {
+        let (mass_slope, density_slope) = (2.0 * 7.0 + 3.0 * 0.5, 3.0);
+        prop_assert!((diffusive_flux(DYE, 0.5, mass_slope, density_slope) + 4.2f64).abs() < 1e-14);
+        let [held, free] = [1.0, 0.0].map(|is_held| TracerOnBoundary { inner: 0.5, given, is_held });
+        let out = held.diffusion(DYE, mass_slope, density_slope, 10.0);
+        prop_assert!((held.concentration() - given).abs() < 1e-15 && (out + 4.2 - 3.0 * (0.5 - given)).abs() < 1e-14);
+        prop_assert!(free.concentration() == 0.5 && free.diffusion(DYE, mass_slope, density_slope, 10.0) == 0.0);
+    }
+
+    #[test]
+    fn scaling_conserves_a_tracer_and_brings_it_just_within_bounds(points in prop::array::uniform4((0.5..2.0, -0.3..1.3f64))) {
+        let total = |of: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(density, c)| of(density, c)).sum::<f64>();
+        let mean = total(&|density, c| density * c) / total(&|density, _| density);
+        let [least, most] = [f64::min, f64::max].map(|pick| points.iter().map(|point| point.1).reduce(pick).unwrap());
+        let share = bounded_share(DYE, mean, least, most);
+        let scaled = |density: f64, c: f64| scaled_towards_mean(density * c, density, mean, share);
+        prop_assert!((total(&scaled) - total(&|density, c| density * c)).abs() < 1e-14);
+        prop_assert_eq!(share < 1.0, is_out_of_bounds(DYE, least) || is_out_of_bounds(DYE, most));
+        let excess = (scaled(1.0, most) - 1.0).max(-scaled(1.0, least));
+        prop_assert!(share == 1.0 || (excess - (mean - 1.0).max(-mean).max(0.0)).abs() < 1e-14);
+    }
+}
