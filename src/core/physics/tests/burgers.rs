@@ -28,7 +28,7 @@ proptest! {
     }
 
     #[test]
-    fn advection_leans_upwind_by_kappa(left in -2.0..2.0, right in -2.0..2.0, speed in -2.0..2.0f64, kappa in 0.5..1.0) {
+    fn advection_leans_upwind_by_kappa(left in -2.0..2.0f64, right in -2.0..2.0f64, speed in -2.0..2.0f64, kappa in 0.5..1.0f64) {
         let (upwind, downwind) = if speed > 0.0 { (left, right) } else { (right, left) };
         let expected = speed * (kappa * upwind + (1.0 - kappa) * downwind);
         prop_assert!((advection(left, right, speed, kappa - 0.5) - expected).abs() < 1e-14);
