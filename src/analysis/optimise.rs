@@ -6,12 +6,11 @@
 use super::space::Space;
 use super::{Analysis, Model, STABLE_GROWTH};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
 use gjfr_core::scheme::{Family, Integrator, Scheme};
-use gjfr_core::sort::sort_by;
 use gjfr_core::text::brief;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 
 const ROUNDS: usize = 24;
 
@@ -136,8 +135,9 @@ impl Search {
         let mut front = Vec::new();
         for round in 0..=ROUNDS {
             progress(round as f64 / (ROUNDS + 1) as f64);
-            let found: Result<Vec<Option<Found>>> =
-                parallel::map(positions.len(), &|index| self.admit(positions[index].clone())).into_iter().collect();
+            // Collecting before the `?` reports the first error, whichever thread meets one first.
+            let found: Vec<_> = positions.into_par_iter().map(|position| self.admit(position)).collect();
+            let found: Result<Vec<Option<Found>>> = found.into_iter().collect();
             front = undominated(front.into_iter().chain(found?.into_iter().flatten()).collect());
             let step = STEPS[0] * (STEPS[1] / STEPS[0]).powf(round as f64 / (ROUNDS - 1) as f64);
             let parents =
@@ -222,9 +222,7 @@ fn perturb(position: &[f64], step: f64, generator: &mut ChaCha8Rng) -> Vec<f64> 
 
 /// By rising CFL limit.
 fn undominated(mut found: Vec<Found>) -> Vec<Found> {
-    // The second sort is stable, so resolution decides between equal CFL limits.
-    sort_by(&mut found, |(_, candidate)| -candidate.resolution);
-    sort_by(&mut found, |(_, candidate)| -candidate.cfl);
+    found.sort_by(|(_, a), (_, b)| b.cfl.total_cmp(&a.cfl).then(b.resolution.total_cmp(&a.resolution)));
     let mut best = f64::NEG_INFINITY;
     found.retain(|(_, candidate)| {
         let improves = candidate.resolution > best;

@@ -66,9 +66,8 @@ use crate::backend::BackendChoice;
 use crate::study::{Experiment, warnings_before_run};
 use document::Entry;
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
+use rayon::prelude::*;
 use reader::{Dropped, Read, Reader};
 use std::path::Path;
 use std::sync::Arc;
@@ -355,15 +354,15 @@ fn resolve_points(reader: &Reader<'_>, sweep_points: &SweepPoints) -> Result<Vec
     // The first point alone reads the mesh that the others are likely to share.
     let (count, mut points) = (sweep_points.places.len(), vec![at_point(0)?]);
     if count > BATCH {
-        let samples = parallel::map(SAMPLES, &|sample| {
-            at_point((2 * sample + 1) * count / (2 * SAMPLES)).map_or(0.0, |point| point.bytes() as f64)
-        });
-        let median = sorted_by(samples, |&bytes| bytes)[SAMPLES / 2];
+        let bytes_of = |sample| at_point((2 * sample + 1) * count / (2 * SAMPLES)).map_or(0, |point| point.bytes());
+        let mut samples: Vec<_> = (0..SAMPLES).into_par_iter().map(bytes_of).collect();
+        let median = *samples.select_nth_unstable(SAMPLES / 2).1 as f64;
         check_sweep_memory(reader, &points[0], count as f64 * median)?;
     }
     let mut bytes = 0;
     for start in (1..count).step_by(BATCH) {
-        for point in parallel::map(BATCH.min(count - start), &|index| at_point(start + index)) {
+        let batch: Vec<_> = (start..count.min(start + BATCH)).into_par_iter().map(at_point).collect();
+        for point in batch {
             points.push(point.inspect(|point| bytes += point.bytes())?);
         }
         check_sweep_memory(reader, &points[0], bytes as f64)?;

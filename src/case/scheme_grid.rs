@@ -6,10 +6,10 @@ use super::scheme::{family_keys, family_takes, read_scheme, read_viscous_flux};
 use super::{Document, Origin, SweepPoints};
 use gjfr_core::analysis::{Analysis, Model};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
 use gjfr_core::scheme::Scheme;
 use gjfr_core::text::{counted, exact};
 use itertools::Itertools;
+use rayon::prelude::*;
 use toml::Value;
 
 /// The valid points of a grid. An entry of a list has an axis of its own, with a key such as `q[1]`.
@@ -33,7 +33,7 @@ impl SchemeGrid {
         }
         let places: Vec<Vec<Option<usize>>> = grid.indices().map(|indices| relevant(&grid, indices)).unique().collect();
         let read: Vec<Result<_>> =
-            parallel::map(places.len(), &|index| Ok((read_subject(&grid, &places[index])?, places[index].clone())));
+            places.into_par_iter().map(|place| Ok((read_subject(&grid, &place)?, place))).collect();
         let (valid, refusals): (Vec<_>, Vec<Error>) = read.into_iter().partition_result();
         let count = counted(refusals.len() as u64, "point");
         let warnings = match refusals.into_iter().next() {

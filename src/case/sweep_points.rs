@@ -4,7 +4,6 @@ use super::attachment::original_name;
 use super::grid::{Grid, number};
 use super::plain_name;
 use gjfr_core::scheme::symbol_of;
-use gjfr_core::sort::sorted_by;
 use gjfr_core::text::{csv_text, exact, significant};
 use itertools::Itertools;
 use toml::Value;
@@ -73,8 +72,8 @@ impl SweepPoints {
         let others = self.varying().into_iter().filter(|axis| !self.zipped && !axes.contains(axis)).collect_vec();
         let key = |&point: &usize| others.iter().map(|&axis| self.places[point][axis]).collect_vec();
         let groups = (0..self.places.len()).into_group_map_by(key).into_values();
-        sorted_by(groups, |members| members[0] as f64)
-            .into_iter()
+        groups
+            .sorted_by_key(|members| members[0])
             .map(|members| (self.label(members[0], others.iter().copied()), members))
             .collect()
     }

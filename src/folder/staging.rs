@@ -27,8 +27,6 @@ pub(crate) struct StagedFile {
     pub(super) checksum: Checksum,
 }
 
-type Contents<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
-
 impl Staging {
     /// For the holder of the folder at `root`, or for a `rank` that writes on its behalf.
     pub fn new(root: PathBuf, rank: Option<usize>) -> Self {
@@ -36,11 +34,6 @@ impl Staging {
     }
 
     pub fn write(&self, name: String, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<StagedFile> {
-        self.write_boxed(name, Box::new(contents))
-    }
-
-    /// Not generic, so that it is compiled once for all kinds of file.
-    fn write_boxed(&self, name: String, contents: Contents<'_>) -> Result<StagedFile> {
         let waiting = format!("{STAGING}/{}{}", self.process, self.count.fetch_add(1, Ordering::Relaxed));
         let write = || {
             std::fs::create_dir_all(self.root.join(STAGING))?;

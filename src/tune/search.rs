@@ -6,7 +6,6 @@ use super::trials::{Purpose, Runner, Screened, Status, Trial};
 use crate::Event;
 use crate::case::Settings;
 use gjfr_core::error::Result;
-use gjfr_core::sort::{sort_by, sorted_by};
 use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -92,8 +91,8 @@ impl Search {
     fn next_points(&self, plan: &Plan) -> Vec<Vec<f64>> {
         let tried: HashMap<_, _> = self.samples.iter().map(|sample| (bits(&sample.values), sample)).collect();
         let cost = |sample: &Sample| cost(plan, &sample.trial);
-        let valid =
-            sorted_by(self.samples.iter().filter(|sample| sample.trial.status == Status::Ok), |sample| cost(sample));
+        let valid = self.samples.iter().filter(|sample| sample.trial.status == Status::Ok);
+        let valid = valid.sorted_by(|a, b| cost(a).total_cmp(&cost(b))).collect_vec();
         // The median takes no notice of a few runs that all but blew up.
         let slope =
             valid.first().map_or(0.0, |best| (cost(valid[valid.len() / 2]) - cost(best)).max(1e-3 * cost(best).abs()));
@@ -118,7 +117,8 @@ impl Search {
         let settings = points.iter().map(|values| plan.settings(values)).collect_vec();
         let mut batch = points.into_iter().zip(runner.screen(&settings, Purpose::Candidate)?).collect_vec();
         if let Some(best) = self.best(plan) {
-            sort_by(&mut batch, |(values, _)| distance(&plan.place_of(values), &best.place));
+            let from_best = |values: &[f64]| distance(&plan.place_of(values), &best.place);
+            batch.sort_by(|a, b| from_best(&a.0).total_cmp(&from_best(&b.0)));
         }
         let mut runs = self.runs();
         batch.retain(|(_, variant)| {
@@ -167,8 +167,9 @@ impl Search {
             return vec![format!("{} is the same in every run, so these keys do not affect it", plan.goal.metric)];
         }
         let others = self.samples.iter().filter(|sample| sample.values != best.values);
-        let neighbours = sorted_by(others, |sample| distance(&sample.place, &best.place));
-        let unstable = neighbours.iter().take(2).find(|sample| {
+        let from_best = |sample: &Sample| distance(&sample.place, &best.place);
+        let neighbours = others.sorted_by(|a, b| from_best(a).total_cmp(&from_best(b)));
+        let unstable = neighbours.take(2).find(|sample| {
             let is_near = distance(&sample.place, &best.place) < NEAR;
             let keeps_limits = plan.limits.iter().all(|limit| limit.breach(&sample.trial.metrics).is_none());
             is_near && keeps_limits && [Status::BlewUp, Status::RuledOut].contains(&sample.trial.status)

@@ -7,9 +7,9 @@ use crate::report::{metric_values, metrics_before_run};
 use crate::study::{Store, consolidate, linear_instability};
 use crate::{Event, SweepResults};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
 use itertools::Itertools;
 use rayon::ThreadPool;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -133,8 +133,9 @@ fn screen(plan: &Plan, logged: Option<&Measured>, settings: &Settings, purpose: 
 impl Runner<'_, '_> {
     pub fn screen(&self, variants: &[Settings], purpose: Purpose) -> Result<Vec<Screened>> {
         let (plan, logged) = (self.plan, variants.iter().map(|settings| self.log.find(settings)).collect_vec());
-        let screen = |index: usize| screen(plan, logged[index], &variants[index], purpose);
-        self.pool.install(|| parallel::map(variants.len(), &screen)).into_iter().collect()
+        let screen = |(settings, logged)| screen(plan, logged, settings, purpose);
+        let screened: Vec<_> = self.pool.install(|| variants.par_iter().zip(logged).map(screen).collect());
+        screened.into_iter().collect()
     }
 
     /// Runs those that need it. The trials come in the same order.

@@ -6,7 +6,6 @@ mod header;
 pub(super) use header::TIME_NAMES;
 
 use cells::{cells, comment, has_thousands_separator, is_missing, number};
-use gjfr_core::sort::sort_by;
 use gjfr_core::text::{counted, suggest};
 use header::{Header, is_setting, plain};
 use itertools::Itertools;
@@ -240,7 +239,7 @@ impl Columns {
         if curve.first().zip(curve.last()).is_some_and(|(first, last)| first.0 > last.0) {
             curve.reverse();
         }
-        sort_by(&mut curve, |point| point.0);
+        curve.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(curve)
     }
 }

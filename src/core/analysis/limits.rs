@@ -4,7 +4,6 @@ use super::eigen::Complex64;
 use super::{Analysis, Symbol};
 use crate::error::Result;
 use crate::scheme::Integrator;
-use crate::sort::sorted_by;
 use itertools::Itertools;
 use std::f64::consts::PI;
 
@@ -28,7 +27,7 @@ fn growth(eigenvalues: &[Complex64]) -> f64 {
 
 /// The distances between neighbouring frequencies.
 fn gaps(eigenvalues: &[Complex64]) -> Vec<f64> {
-    sorted_by(eigenvalues, |value| value.im).into_iter().tuple_windows().map(|(a, b)| (a - b).norm()).collect()
+    eigenvalues.iter().sorted_by(|a, b| a.im.total_cmp(&b.im)).tuple_windows().map(|(a, b)| (a - b).norm()).collect()
 }
 
 impl Analysis {
@@ -59,7 +58,7 @@ impl Analysis {
     fn maximum(&self, measure: impl Fn(&[Complex64]) -> f64) -> Result<f64> {
         let values: Vec<f64> = self.locus.iter().map(|(_, eigenvalues)| measure(eigenvalues)).collect();
         let mut best = values.iter().copied().fold(f64::MIN, f64::max);
-        for peak in sorted_by(peaks(&values), |&peak| -values[peak]).into_iter().take(CANDIDATES) {
+        for peak in peaks(&values).into_iter().sorted_by(|&a, &b| values[b].total_cmp(&values[a])).take(CANDIDATES) {
             best = best.max(self.refine(peak, SMOOTH_STEPS, &measure)?);
         }
         Ok(best)

@@ -4,7 +4,6 @@ use super::Analysis;
 use super::eigen::{Complex64, Matrix};
 use crate::error::{Error, Result};
 use crate::scheme::Integrator;
-use crate::sort::sort_by;
 use std::f64::consts::{PI, TAU};
 
 /// The relative error in the modified wavenumber up to which a wave counts as resolved.
@@ -60,7 +59,7 @@ impl Analysis {
         let mut modes: Vec<Mode> = self.symbol.eigenvalues(k)?.into_iter().map(mode).collect();
         let total: f64 = modes.iter().map(|mode| mode.share).sum();
         modes.iter_mut().for_each(|mode| mode.share /= total);
-        sort_by(&mut modes, |mode| -mode.share);
+        modes.sort_by(|a, b| b.share.total_cmp(&a.share));
         Ok(modes)
     }
 

@@ -17,7 +17,7 @@ fn envelope(dimensions: usize, bounds: Bounds) -> AABB<[f64; 3]> {
 }
 
 impl BoxTree {
-    pub fn new(dimensions: usize, boxes: &mut dyn Iterator<Item = Bounds>) -> Self {
+    pub fn new(dimensions: usize, boxes: impl Iterator<Item = Bounds>) -> Self {
         let leaf = |(index, bounds)| GeomWithData::new(Rectangle::from_aabb(envelope(dimensions, bounds)), index);
         Self { dimensions, tree: RTree::bulk_load(boxes.enumerate().map(leaf).collect()) }
     }

@@ -1,6 +1,6 @@
 //! An interval, cut into elements.
 
-use crate::parallel;
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -67,7 +67,7 @@ impl LineMesh {
     /// [`sample`](Self::sample) at `points` of each of `elements`.
     pub fn samples(&self, elements: Range<usize>, points: &[f64], function: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
         let at = |i: usize| self.sample(elements.start + i / points.len(), points[i % points.len()], &function);
-        parallel::values(elements.len() * points.len(), at)
+        (0..elements.len() * points.len()).into_par_iter().with_min_len(1024).map(at).collect()
     }
 
     /// The positions of `points` in every element, increasing.

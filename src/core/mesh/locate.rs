@@ -2,8 +2,8 @@
 
 use super::{Mesh, Shape, outward};
 use crate::basis::{along_axes, even_points};
-use crate::parallel;
 use nalgebra::{DMatrix, Matrix3, Vector3};
+use rayon::prelude::*;
 
 const NEWTON_STEPS: usize = 30;
 const DESCENT_STEPS: usize = 200;
@@ -170,9 +170,7 @@ impl Mesh {
     /// Of all nodes.
     pub fn bounds(&self) -> Bounds {
         let of_element = |element: usize| Bounds::of(self.nodes(element).0);
-        let parts =
-            parallel::map_ranges(self.elements(), &|range| range.map(of_element).fold(Bounds::EMPTY, Bounds::join));
-        parts.into_iter().fold(Bounds::EMPTY, Bounds::join)
+        (0..self.elements()).into_par_iter().map(of_element).reduce(|| Bounds::EMPTY, Bounds::join)
     }
 
     /// For each point, the elements that hold it, with its reference coordinates there. On a face there are several.
@@ -185,9 +183,8 @@ impl Mesh {
             })
         };
         let mut holders = vec![Vec::new(); points.len()];
-        for (point, element, xi) in
-            parallel::map_ranges(self.elements(), &|range| range.flat_map(in_element).collect::<Vec<_>>()).concat()
-        {
+        let found: Vec<_> = (0..self.elements()).into_par_iter().flat_map_iter(in_element).collect();
+        for (point, element, xi) in found {
             holders[point].push((element, xi));
         }
         for holders in &mut holders {

@@ -36,8 +36,8 @@ pub use survey::{Survey, place_in_words};
 
 use crate::basis::{Quadrature, grid_indices};
 use crate::error::Result;
-use crate::parallel;
 use nalgebra::{Matrix3, Vector3};
+use rayon::prelude::*;
 use std::sync::Arc;
 use unstructured::UnstructuredMesh;
 
@@ -294,7 +294,9 @@ impl Mesh {
             return Ok(mesh.axes.iter().map(LineMesh::length).product());
         }
         let of_element = |element: usize| self.weights(element, rule).iter().sum::<f64>();
-        let parts = parallel::map_ranges(self.elements(), &|elements| elements.map(of_element).sum::<f64>());
+        // Chunks of a fixed size keep the sum independent of the number of threads.
+        let volumes = (0..self.elements()).into_par_iter().map(of_element);
+        let parts: Vec<f64> = volumes.fold_chunks(256, || 0.0, |sum, volume| sum + volume).collect();
         self.ranks().join(parts.iter().sum(), |a, b| a + b)
     }
 }

@@ -7,8 +7,8 @@ use super::box_tree::BoxTree;
 use super::face::{Face, node_on_side};
 use super::locate::Bounds;
 use super::{Mesh, UnstructuredMesh};
-use crate::parallel;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 /// The cosine of 63°. Faces whose normals differ by more meet at a true corner, and a circle of six chords has none.
 pub(super) const CORNER_COSINE: f64 = 0.45;
@@ -90,14 +90,14 @@ fn allowances(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
     let count = 1 << (dimensions - 1);
     // The position and the normal at each corner of each face.
     let mut corners = vec![[Vector3::zeros(); 2]; count * sides.len()];
-    parallel::for_chunks(&mut corners, count, 64, |face, corners| {
+    corners.par_chunks_mut(count).with_min_len(64).enumerate().for_each(|(face, corners)| {
         let (side, map) = (sides[face].1, mesh.map(sides[face].0));
         for (corner, xi) in corners.iter_mut().zip(points_on(side, dimensions, &[-1.0, 1.0])) {
             *corner = map.on_side(side, xi);
         }
     });
-    let tree = BoxTree::new(dimensions, &mut corners.iter().map(|corner| Bounds::around(corner[0], 0.0)));
-    parallel::values(sides.len(), |face| {
+    let tree = BoxTree::new(dimensions, corners.iter().map(|corner| Bounds::around(corner[0], 0.0)));
+    let allowance = |face: usize| {
         let own = &corners[face * count..][..count];
         let edges = (0..dimensions - 1).map(|axis| (own[1 << axis][0] - own[0][0]).norm());
         let shortest = edges.fold(f64::INFINITY, f64::min);
@@ -110,7 +110,8 @@ fn allowances(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
             }
         }
         allowance
-    })
+    };
+    (0..sides.len()).into_par_iter().with_min_len(1024).map(allowance).collect()
 }
 
 impl<'a> OuterFaces<'a> {
@@ -121,7 +122,7 @@ impl<'a> OuterFaces<'a> {
         let allowances = allowances(mesh, &sides);
         let mut boxes =
             sides.iter().zip(&allowances).map(|(&side, &margin)| unstructured.bounds_of_side(side).widened(margin));
-        let tree = BoxTree::new(mesh.dimensions(), &mut boxes);
+        let tree = BoxTree::new(mesh.dimensions(), boxes);
         Some(Self { mesh, sides, allowances, tree })
     }
 

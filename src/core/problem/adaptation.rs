@@ -3,9 +3,9 @@
 use super::{Gas, Problem, Scalar};
 use crate::error::Result;
 use crate::mesh::line_start;
-use crate::parallel;
 use crate::physics::adaptation::Sensor;
 use crate::scheme::{Adaptation, ModalCorrection, Scheme};
+use rayon::prelude::*;
 
 /// θ is added up in whole multiples of this, so that the sum does not depend on how the mesh is divided.
 const WEIGHT_UNIT: f64 = 1.0 / (1u64 << 24) as f64;
@@ -82,7 +82,7 @@ impl Gas {
         let Some(sensor) = self.sensor() else { return Ok(None) };
         let weights = self.scheme.sensor_weights();
         let weight = |element: usize| self.sensed_weight(sensor, &weights, self.element(state, element));
-        let own: u64 = parallel::map(self.mesh.elements(), &weight).into_iter().map(units).sum();
+        let own: u64 = (0..self.mesh.elements()).into_par_iter().map(weight).map(units).sum();
         let sum = self.mesh.ranks().join(own, |a, b| a + b)?;
         Ok(Some(sum as f64 * WEIGHT_UNIT / self.mesh.whole_elements() as f64))
     }
@@ -99,8 +99,7 @@ impl Problem {
         let length = self.state_length();
         match self {
             Self::Scalar(scalar) => {
-                let of_run = |run: usize| scalar.mean_weight(&state[run * length..][..length]);
-                Ok(parallel::map(state.len() / length, &of_run).into_iter().flatten().collect())
+                Ok(state.par_chunks_exact(length).filter_map(|run| scalar.mean_weight(run)).collect())
             }
             Self::Gas(gas) => Ok(Vec::from_iter(gas.mean_weight(state)?)),
         }

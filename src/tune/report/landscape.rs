@@ -6,8 +6,8 @@ use crate::tune::Findings;
 use crate::tune::plan::{Plan, Variable};
 use crate::tune::search::{Sample, distance};
 use crate::tune::trials::Status;
-use gjfr_core::sort::sorted_by;
 use itertools::Itertools;
+use rayon::prelude::*;
 
 /// The cells along each side of a map.
 const MAP_CELLS: usize = 81;
@@ -93,8 +93,8 @@ fn profile(findings: &Findings<'_>, key: usize, name: String) -> Captioned {
     let mut figure = Figure::new(x, metric_axis(findings));
     draw_standard_schemes(&mut figure, findings, [left, right]);
     if plan.variables.len() == 1 {
-        let in_order = sorted_by(&search.samples, |sample| sample.values[0]);
-        let points = in_order.iter().map(|sample| Some((sample.values[0], sample.trial.value?))).collect_vec();
+        let in_order = search.samples.iter().sorted_by(|a, b| a.values[0].total_cmp(&b.values[0]));
+        let points = in_order.map(|sample| Some((sample.values[0], sample.trial.value?))).collect_vec();
         for piece in points.split(Option::is_none).filter(|piece| piece.len() > 1) {
             figure.line("", Pen::thin(BLUE), piece.iter().flatten().copied());
         }
@@ -138,7 +138,10 @@ fn map(findings: &Findings<'_>) -> Captioned {
             nearest.filter(|trial| trial.status == Status::Ok).and_then(|trial| trial.value).unwrap_or(f64::NAN);
         if is_log { value.log10() } else { value }
     };
-    let rows = gjfr_core::parallel::map(MAP_CELLS, &|row| (0..MAP_CELLS).map(|column| cell(row, column)).collect_vec());
+    let rows = (0..MAP_CELLS)
+        .into_par_iter()
+        .map(|row| (0..MAP_CELLS).map(|column| cell(row, column)).collect_vec())
+        .collect();
 
     let mut figure = Figure::new(x, y);
     let scale = ColourScale::new(format!("{}{}", if is_log { "log₁₀ " } else { "" }, plan.goal.metric));

@@ -10,10 +10,10 @@ use super::ordering::cell_order;
 use super::shape::{ElementKind, Shape};
 use crate::basis::grid_indices;
 use crate::mesh::face::{Face, Neighbour, Orientation, node_on_side};
-use crate::parallel;
 use foldhash::HashMap;
 use itertools::Itertools;
 use nalgebra::{Matrix3, Vector3};
+use rayon::prelude::*;
 
 /// A piece's corner, as the set of the cell's vertices whose centre it is. It has a bit for each.
 type Corner = u8;
@@ -212,7 +212,7 @@ impl Cutting {
     pub fn nodes(&self, file: &MeshFile, owners: &[usize]) -> Vec<Vector3<f64>> {
         let count = (self.degree + 1).pow(file.dimensions as u32);
         let mut nodes = vec![Vector3::zeros(); self.pieces * count];
-        parallel::for_chunks(&mut nodes, count, 64, |piece, nodes| {
+        nodes.par_chunks_mut(count).with_min_len(64).enumerate().for_each(|(piece, nodes)| {
             let (cell, (pattern, first)) = (&file.cells[owners[piece]], self.cells[owners[piece]]);
             for (node, weights) in nodes.iter_mut().zip(&self.patterns[pattern].weights[(piece - first) * count..]) {
                 // Counting from one of them leaves a node of the file exactly where it is.
@@ -232,14 +232,14 @@ impl Cutting {
     pub fn faces(&self, file: &MeshFile, links: &Links, owners: &[usize], open: usize) -> Vec<Face> {
         let sides = 2 * file.dimensions;
         let mut faces = vec![Face::Boundary(open); self.pieces * sides];
-        parallel::for_chunks(&mut faces, 1, parallel::CHEAP_ITEMS, |index, face| {
+        faces.par_iter_mut().with_min_len(1024).enumerate().for_each(|(index, face)| {
             let cell = owners[index / sides];
             let (pattern, first) = (&self.patterns[self.cells[cell].0], self.cells[cell].1);
             let own = index - first * sides;
             let (found, first) = match pattern.outer_sides[own].map(|side| (side, links.get((cell, side)))) {
                 None => (pattern.find(pattern.sides[own], None, Some(own)), first),
                 Some((_, Link::Free)) => return,
-                Some((_, Link::Boundary(boundary))) => return face[0] = Face::Boundary(boundary as usize),
+                Some((_, Link::Boundary(boundary))) => return *face = Face::Boundary(boundary as usize),
                 Some((side, Link::Neighbour { cell: other, side: their_side, vertices })) => {
                     let pairs = || file.cells[cell].kind.shape.sides()[side].iter().zip(vertices);
                     let translate =

@@ -8,10 +8,10 @@ use crate::mesh::face::Face;
 use crate::mesh::locate::Bounds;
 use crate::mesh::outer_faces::{CORNER_COSINE, Foot, OuterFaces, Side, points_on};
 use crate::mesh::{Mesh, place_in_words};
-use crate::parallel;
 use crate::text::counted;
 use itertools::Itertools;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 /// The farthest from its centre that an outer face is tried, in its reference coordinates.
 const OUTERMOST_SAMPLE: f64 = 0.9;
@@ -74,15 +74,10 @@ impl Pieces {
                 is_centre: index == 0,
             })
         };
-        let samples =
-            parallel::map_ranges(sides.len(), &|range| sides[range].iter().copied().flat_map(on_side).collect_vec());
-        let samples = samples.into_iter().flatten().collect_vec();
+        let samples: Vec<Sample> = sides.par_iter().copied().flat_map_iter(on_side).collect();
         let contacts = self.contacts(mesh, &samples);
         let Some(outer) = (!contacts.is_empty()).then(|| OuterFaces::of(mesh)).flatten() else { return Ok(()) };
-        let overlaps = parallel::map_ranges(contacts.len(), &|range| {
-            contacts[range].iter().find(|(sample, holder)| !self.only_touches(&outer, sample, *holder))
-        });
-        match overlaps.into_iter().flatten().next() {
+        match contacts.par_iter().find_first(|(sample, holder)| !self.only_touches(&outer, sample, *holder)) {
             Some(&(sample, holder)) => Err(self.overlap_in_words(mesh, boundaries, sample, holder)),
             None => Ok(()),
         }
@@ -99,8 +94,7 @@ impl Pieces {
 
     /// The samples that lie in or on another element than their own, each with that element.
     fn contacts<'s>(&self, mesh: &Mesh, samples: &'s [Sample]) -> Vec<(&'s Sample, usize)> {
-        let tree =
-            BoxTree::new(mesh.dimensions(), &mut samples.iter().map(|sample| Bounds::around(sample.position, 0.0)));
+        let tree = BoxTree::new(mesh.dimensions(), samples.iter().map(|sample| Bounds::around(sample.position, 0.0)));
         let in_element = |element: usize| {
             let is_tried = move |sample: &&Sample| {
                 sample.side.0 != element && (sample.is_centre || self.labels[sample.side.0] != self.labels[element])
@@ -113,7 +107,7 @@ impl Pieces {
             let near = tree.meeting(mesh.bounds_around(element)).map(|index| &samples[index]);
             near.filter(is_tried).filter(is_inside).map(move |sample| (sample, element))
         };
-        parallel::map_ranges(mesh.elements(), &|range| range.flat_map(in_element).collect_vec()).concat()
+        (0..mesh.elements()).into_par_iter().flat_map_iter(in_element).collect()
     }
 
     /// Whether the sample lies on an outer face of the holder's piece, as closely as either piece follows its true wall.

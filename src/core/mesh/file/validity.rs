@@ -4,8 +4,8 @@ use crate::mesh::Mesh;
 use crate::mesh::face::{Face, Neighbour, node_on_side};
 use crate::mesh::metrics::lobatto;
 use crate::mesh::unstructured::UnstructuredMesh;
-use crate::parallel;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 const ROUND_OFF: f64 = 1e-9;
 
@@ -77,23 +77,21 @@ fn fit(mesh: &UnstructuredMesh, element: usize, side: usize, other: Neighbour) -
 
 /// The worst element and its quality, or else the first that is at fault.
 pub(super) fn inspect(mesh: &UnstructuredMesh) -> Result<(usize, f64), (usize, Fault)> {
-    let worse = |one: (usize, f64), other: (usize, f64)| if other.1 < one.1 { other } else { one };
-    let shapes = parallel::map_ranges(mesh.elements(), &|mut elements| {
-        elements.try_fold((0, f64::INFINITY), |worst, element| {
-            Ok(worse(worst, (element, quality(mesh, element).map_err(|fault| (element, fault))?)))
-        })
-    });
-    let worst = shapes.into_iter().try_fold((0, f64::INFINITY), |worst, other| Ok(worse(worst, other?)))?;
+    // A fault comes before any quality, and the earlier element wins a tie.
+    let worse = |earlier: Result<(usize, f64), _>, later: Result<(usize, f64), _>| {
+        let (earlier, later) = (earlier?, later?);
+        Ok(if later.1 < earlier.1 { later } else { earlier })
+    };
+    let judge = |element| quality(mesh, element).map(|quality| (element, quality)).map_err(|fault| (element, fault));
+    let worst = (0..mesh.elements()).into_par_iter().map(judge).reduce(|| Ok((0, f64::INFINITY)), worse)?;
     let sides = 2 * mesh.dimensions;
-    let fits = parallel::map_ranges(mesh.faces.len(), &|mut faces| {
-        faces.try_for_each(|face| match (face / sides, mesh.faces[face]) {
-            (element, Face::Interior(other)) if other.is_minus => {
-                fit(mesh, element, face % sides, other).map_err(|fault| (element, fault))
-            }
-            _ => Ok(()),
-        })
+    let misfit = mesh.faces.par_iter().enumerate().find_map_first(|(index, face)| match (index / sides, *face) {
+        (element, Face::Interior(other)) if other.is_minus => {
+            fit(mesh, element, index % sides, other).err().map(|fault| (element, fault))
+        }
+        _ => None,
     });
-    fits.into_iter().try_for_each(|fit| fit).map(|()| worst)
+    misfit.map_or(Ok(worst), Err)
 }
 
 /// A face on the boundary `open` that has another element right behind it: its centre, its element and that other.

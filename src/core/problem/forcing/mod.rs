@@ -9,7 +9,6 @@ pub use term::{Domain, UnsteadyTerm};
 
 use super::Span;
 use crate::scheme::Integrator;
-use crate::sort::sort_by;
 use crate::text::rounded;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -143,7 +142,7 @@ impl Search<'_> {
                 open.extend(times.halves().map(|half| (half, rate, unsettled.clone())));
             }
         }
-        sort_by(&mut pieces, |piece| piece.times.low);
+        pieces.sort_by(|a, b| a.times.low.total_cmp(&b.times.low));
         pieces
     }
 }

@@ -1,9 +1,9 @@
 //! One boundary value or one term of a source that changes in time, at some points that stand for the whole mesh.
 
-use crate::parallel;
 use crate::problem::expression::Enclosure;
 use crate::problem::{Formula, Formulas, Input, Span};
 use itertools::Itertools;
+use rayon::prelude::*;
 use std::f64::consts::SQRT_2;
 
 /// The scattered points at which a term is followed: if it is a sum of products f(x) g(t), and if it is not.
@@ -101,22 +101,22 @@ impl Domain<'_> {
 
     /// The fields at the points where each is lowest and highest, so that a small source in a large mesh is not missed.
     fn extreme_points(&self, formulas: &Formulas) -> Vec<Vec<f64>> {
-        let mut best = vec![(f64::NEG_INFINITY, [0.0; 3]); 2 * formulas.fields.len()];
-        let of_cells = |cells: std::ops::Range<usize>| {
-            let mut best = best.clone();
-            for positions in cells.map(self.positions) {
-                for (values, best) in
-                    self.fields_at(formulas, &positions).chunks(positions.len()).zip(best.chunks_mut(2))
-                {
-                    for (&value, &position) in values.iter().zip(&positions) {
-                        keep_higher(best, [(-value, position), (value, position)]);
-                    }
+        if formulas.fields.is_empty() {
+            return Vec::new();
+        }
+        let none = || vec![(f64::NEG_INFINITY, [0.0; 3]); 2 * formulas.fields.len()];
+        let in_cells = (0..self.cells).into_par_iter().map(self.positions).fold(none, |mut best, positions| {
+            for (values, best) in self.fields_at(formulas, &positions).chunks(positions.len()).zip(best.chunks_mut(2)) {
+                for (&value, &position) in values.iter().zip(&positions) {
+                    keep_higher(best, [(-value, position), (value, position)]);
                 }
             }
             best
-        };
-        let parts = if best.is_empty() { Vec::new() } else { parallel::map_ranges(self.cells, &of_cells) };
-        parts.into_iter().for_each(|part| keep_higher(&mut best, part));
+        });
+        let best = in_cells.reduce(none, |mut best, later| {
+            keep_higher(&mut best, later);
+            best
+        });
         best.into_iter().map(|(_, position)| self.fields_at(formulas, &[position])).collect()
     }
 

@@ -1,9 +1,9 @@
 //! The scalar equations, and their coefficients as the kernels take them.
 
 use super::{Expression, Scalar};
-use crate::parallel;
 use crate::physics::BurgersFlux;
 use crate::scheme::QuadraturePoints;
+use rayon::prelude::*;
 
 #[derive(Clone, Debug)]
 pub enum Equation {
@@ -62,7 +62,7 @@ impl Scalar {
     pub fn coefficients(&self) -> Vec<f64> {
         let (mesh, points, rows) = (&self.mesh, self.quadrature_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];
-        parallel::for_chunks(&mut values, rows, parallel::CHEAP_ITEMS, |element, values| {
+        values.par_chunks_mut(rows).with_min_len(1024).enumerate().for_each(|(element, values)| {
             values[row::METRIC] = 2.0 / mesh.width(element);
             let Equation::Advection(Advection { speed, source, .. }) = &self.equation else { return };
             // Both sides of a face must see exactly the same speed, at the periodic face too.

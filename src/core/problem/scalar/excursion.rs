@@ -1,8 +1,8 @@
 //! Signs in a scalar's state that it is not the true solution.
 
 use super::{Equation, Scalar};
-use crate::parallel;
 use crate::physics::BurgersFlux;
+use rayon::prelude::*;
 
 /// How far u may leave the range that the equation allows, as a fraction of that range. Gibbs's overshoot stays below
 /// it.
@@ -11,8 +11,7 @@ const TOLERATED_OVERSHOOT: f64 = 0.5;
 /// A jump at a face counts from this fraction of the data's range on.
 const JUMP: f64 = 0.1;
 
-/// Elements per parallel task.
-const CHUNK: usize = 1 << 14;
+const ELEMENTS_PER_TASK: usize = 1 << 14;
 
 /// A value far outside the range that the equation allows.
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +42,8 @@ impl Scalar {
         };
         let further =
             |a: &Excursion, b: &Excursion| tolerated.distance(b.value).total_cmp(&tolerated.distance(a.value));
-        let of_chunk = |chunk: usize| {
-            let elements = state.chunks(size).enumerate().skip(chunk * CHUNK).take(CHUNK);
-            elements.filter(may_leave).filter_map(of_element).min_by(further)
-        };
-        parallel::map(state.len().div_ceil(size * CHUNK), &of_chunk).into_iter().flatten().min_by(further)
+        let elements = state.par_chunks(size).with_min_len(ELEMENTS_PER_TASK).enumerate();
+        elements.filter(may_leave).filter_map(of_element).min_by(further)
     }
 
     /// The faces of one run at which u jumps: the element to the right of each, and u to the left and to the right.

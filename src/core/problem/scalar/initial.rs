@@ -3,7 +3,7 @@
 use super::Expression;
 use super::turbulence::{Turbulence, sum_waves};
 use crate::mesh::LineMesh;
-use crate::parallel;
+use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -27,10 +27,10 @@ impl Initial {
         let run: Vec<f64> = match self {
             Self::Turbulence(field) => return random_runs(field, mesh, positions, offset, runs),
             Self::Expression(expression) => {
-                parallel::values(positions.len(), |i| expression.value(&[positions[i]]) - offset)
+                positions.par_iter().with_min_len(1024).map(|&x| expression.value(&[x]) - offset).collect()
             }
             Self::Samples(samples) => {
-                parallel::values(positions.len(), |i| interpolate(samples, positions[i]) - offset)
+                positions.par_iter().with_min_len(1024).map(|&x| interpolate(samples, x) - offset).collect()
             }
         };
         run.repeat(runs.len())
@@ -71,12 +71,12 @@ pub fn interpolate(samples: &[(f64, f64)], x: f64) -> f64 {
 
 fn random_runs(field: &Turbulence, mesh: &LineMesh, positions: &[f64], offset: f64, runs: &[usize]) -> Vec<f64> {
     let turn = |x: &f64| Complex64::cis(TAU * (x - mesh.start) / mesh.length());
-    let turns: Vec<Complex64> = parallel::values(positions.len(), |i| turn(&positions[i]));
+    let turns: Vec<Complex64> = positions.par_iter().with_min_len(1024).map(turn).collect();
     let mut values = vec![0.0; runs.len() * positions.len()];
-    parallel::for_chunks(&mut values, positions.len(), 1, |index, values| {
-        let waves = field.waves(runs[index]);
-        parallel::for_chunks(values, CHUNK, 1, |chunk, values| {
-            sum_waves(&waves, &turns[chunk * CHUNK..][..values.len()], values);
+    values.par_chunks_mut(positions.len()).zip(runs).for_each(|(values, &run)| {
+        let waves = field.waves(run);
+        values.par_chunks_mut(CHUNK).zip(turns.par_chunks(CHUNK)).for_each(|(values, turns)| {
+            sum_waves(&waves, turns, values);
             values.iter_mut().for_each(|value| *value += field.mean - offset);
         });
     });

@@ -19,9 +19,9 @@ pub use turbulence::{Turbulence, sum_waves};
 
 use super::{Expression, Span, Stability, USE_IF};
 use crate::mesh::LineMesh;
-use crate::parallel;
 use crate::scheme::{Adaptation, Integrator, MAX_SIZE, Scheme, Stabilisation, ViscousFlux};
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 /// A scalar conservation law in one dimension.
 ///
@@ -104,7 +104,7 @@ impl Scalar {
 
 /// Applies a square matrix to each element's values in place.
 fn transform_elements(matrix: &DMatrix<f64>, values: &mut [f64]) {
-    parallel::for_chunks(values, matrix.ncols(), parallel::CHEAP_ITEMS, |_, element| {
+    values.par_chunks_mut(matrix.ncols()).with_min_len(1024).for_each(|element| {
         let mut result = [0.0; MAX_SIZE];
         for (column, value) in matrix.as_slice().chunks(element.len()).zip(&*element) {
             result.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * value);

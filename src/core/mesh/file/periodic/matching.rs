@@ -3,7 +3,6 @@
 use crate::mesh::file::contents::MeshFile;
 use crate::mesh::file::links::{Links, Side};
 use crate::mesh::unstructured::MINUS_TO_PLUS;
-use crate::sort::sorted_by;
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use nalgebra::Vector3;
@@ -43,7 +42,7 @@ impl Translation {
     /// Pairs each of `ours` with the one of `theirs` that lies `shift` further on, if there is one.
     pub fn new(file: &MeshFile, ours: &[Side], theirs: &[Side], shift: Vector3<f64>) -> Self {
         let centres = theirs.iter().map(|&(cell, side)| (file.centre_of(cell, side), (cell, side)));
-        let theirs = sorted_by(centres, |entry| height(entry.0));
+        let theirs = centres.sorted_by(|a, b| height(a.0).total_cmp(&height(b.0))).collect_vec();
         let (mut on_sides, mut taken, mut pairs) = (HashMap::default(), HashSet::default(), Vec::new());
         let mut nodes_on = |(cell, side): Side| {
             let cell = &file.cells[cell];
@@ -80,11 +79,11 @@ impl Translation {
     pub fn between(file: &MeshFile, ours: &[Side], theirs: &[Side]) -> Result<Self, Unmatched> {
         // The median of each coordinate is not led astray by a few nodes that are out of place.
         let sorted = |sides: &[Side], axis: usize| {
-            sorted_by(sides.iter().map(|&(cell, side)| file.centre_of(cell, side)[axis]), |&x| x)
+            sides.iter().map(|&(cell, side)| file.centre_of(cell, side)[axis]).sorted_by(f64::total_cmp)
         };
         let shift = Vector3::from_fn(|axis, _| {
-            let gaps = sorted(theirs, axis).into_iter().zip(sorted(ours, axis)).map(|(theirs, ours)| theirs - ours);
-            sorted_by(gaps, |&gap| gap)[ours.len() / 2]
+            let gaps = sorted(theirs, axis).zip(sorted(ours, axis)).map(|(theirs, ours)| theirs - ours);
+            gaps.sorted_by(f64::total_cmp).as_slice()[ours.len() / 2]
         });
         let translation = Self::new(file, ours, theirs, shift);
         let paired = translation.paired();
@@ -97,7 +96,8 @@ impl Translation {
     /// mirror in size and direction, and those two give the next translation.
     pub fn several(file: &MeshFile, ours: &[Side], theirs: &[Side]) -> Result<Vec<Self>, Unmatched> {
         let centre = |(cell, side): Side| file.centre_of(cell, side);
-        let mut left = [ours, theirs].map(|sides| sorted_by(sides.iter().copied(), |&side| height(centre(side))));
+        let by_height = |a: &Side, b: &Side| height(centre(*a)).total_cmp(&height(centre(*b)));
+        let mut left = [ours, theirs].map(|sides| sides.iter().copied().sorted_by(by_height).collect_vec());
         let mut translations = Vec::new();
         while let Some(first) = left[0].first().or(left[1].first()).copied() {
             if left[1].first().is_some_and(|&other| left[0].is_empty() || height(centre(other)) < height(centre(first)))
