@@ -14,11 +14,11 @@ const GPU: &str = "compute.backend=gpu compute.precision=f32";
 
 struct Work {
     title: &'static str,
-    /// Of `configs/`.
+    /// The name of a case in `configs/`.
     case: &'static str,
     compute: &'static str,
     dimensions: u8,
-    /// Points × steps of a timing.
+    /// The points × steps that one timing takes.
     length: f64,
     /// Whether the points are those of many small runs.
     is_ensemble: bool,

@@ -6,7 +6,7 @@ use anyhow::Result;
 use common::{gjfr, median, output};
 use std::time::Instant;
 
-/// Each with the number of times that it is run.
+/// The commands, each with the number of times that it is run.
 const COMMANDS: &[(&str, usize)] = &[
     ("scheme --order 4 --family jacobi-sd --alpha 0.1", 9),
     ("scheme --order 12 --family jacobi-sd --alpha 0.1 --kappa 0.5", 9),

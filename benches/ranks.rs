@@ -11,7 +11,7 @@ use std::process::Command;
 
 const ROUNDS: usize = 11;
 
-/// On this machine alone. Each rank runs gjfr through the `wrapper`.
+/// The command that starts ranks on this machine. Each runs gjfr through the `wrapper`.
 fn mpirun(ranks: usize, wrapper: &[&OsStr]) -> Command {
     let mut command = Command::new("mpirun");
     command.args("--allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo".split(' '));
@@ -19,7 +19,7 @@ fn mpirun(ranks: usize, wrapper: &[&OsStr]) -> Command {
     command
 }
 
-/// The largest of any rank, in MB, from reading the case to writing the report.
+/// The peak memory of the largest rank, in MB, from reading the case to writing the report.
 fn peak_memory(ranks: usize, settings: &str) -> Result<f64> {
     let scratch = tempfile::tempdir()?;
     let peaks = scratch.path().join("peaks");

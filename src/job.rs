@@ -4,7 +4,7 @@ use crate::checkpoint::{self, TuningLog};
 use crate::folder::{Existing, Folder};
 use crate::run::{Part, publish_study, thread_pool};
 use crate::study::{Shard, Store, prune};
-use crate::tune::{Batch, Observer, Plan};
+use crate::tune::{Batch, Observer, TuningPlan};
 use crate::{Case, Event, Options, TuneResults, Tuning};
 use gjfr_core::error::Result;
 use std::path::{Path, PathBuf};
@@ -105,7 +105,7 @@ impl Job {
     ) -> Result<TuneResults> {
         let pool = thread_pool(self.options.threads)?;
         pool.install(|| {
-            let plan = Plan::new(case, tuning)?;
+            let plan = TuningPlan::new(case, tuning)?;
             let folder = self.claim(TuningLog::exists(&self.folder))?;
             let mut stepper =
                 |batch: &Batch, observer: &mut Observer<'_>| self.step(&batch.case, &batch.location, observer);

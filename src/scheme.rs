@@ -16,7 +16,7 @@ use std::ops::Deref;
 /// assert_eq!(scheme.g_left().len(), 5);
 /// # Ok::<(), gjfr::Error>(())
 /// ```
-// It wraps the scheme that the kernels step, because reading one from TOML needs this crate's reader of cases.
+// This wraps the scheme that the kernels step, because reading one from TOML needs this crate's reader of cases.
 #[derive(Clone, Debug)]
 pub struct Scheme(pub(crate) inner::Scheme);
 
@@ -29,7 +29,7 @@ impl Scheme {
         inner::Scheme::new(order, family).map(Self)
     }
 
-    /// The same correction functions on other solution points.
+    /// Moves the scheme to other solution points, and keeps its correction functions.
     #[must_use]
     pub fn with_points(self, points: Points) -> Self {
         Self(self.0.with_points(points))

@@ -73,12 +73,12 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// Of a case of `configs/` with these settings, which are parted by spaces.
+/// The time for a point and a stage of a case in `configs/`. The settings are separated by spaces.
 pub fn ns_per_point_stage(case: &str, settings: &str, threads: usize) -> Result<f64> {
     time_with(gjfr(), case, settings, threads)
 }
 
-/// The same, by any build of the program.
+/// The time that [`ns_per_point_stage`] measures, for any build of the program.
 pub fn time_with(mut command: Command, case: &str, settings: &str, threads: usize) -> Result<f64> {
     let (scratch, threads) = (tempfile::tempdir()?, threads.to_string());
     command.args(["run", &format!("configs/{case}.toml"), "--threads", &threads, "--out"]).arg(scratch.path());

@@ -20,7 +20,7 @@ class BlowUpError(GjfrError, ArithmeticError):
     """The solution grew without bound, or a gas lost its positive density or pressure."""
 
     results: Results | None = None
-    """Those up to the last valid state. Their `summary["blow_up"]` says where and when."""
+    """The results up to the last valid state. Their `summary["blow_up"]` says where and when."""
 
 
 class DeviceError(GjfrError, RuntimeError):
@@ -32,4 +32,4 @@ class FileError(GjfrError, OSError):
 
 
 class GjfrWarning(UserWarning):
-    """Something that speaks against trusting a result, such as a step beyond the stability limit."""
+    """A reason to doubt a result, such as a step beyond the stability limit."""

@@ -17,7 +17,7 @@ else:
 
 
 class Folder:
-    """Where results lie."""
+    """A folder of results."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()

@@ -99,17 +99,17 @@ class Results:
 
     @cached_property
     def y(self) -> NDArray[np.float64]:
-        """The same for the second axis."""
+        """The solution points along the second axis, or y at each point of a mesh from a file."""
         return self._field("y", "")
 
     @cached_property
     def z(self) -> NDArray[np.float64]:
-        """The same for the third axis."""
+        """The solution points along the third axis, or z at each point of a mesh from a file."""
         return self._field("z", "")
 
     @property
     def warnings(self) -> list[str]:
-        """Whatever speaks against these results."""
+        """The warnings about these results."""
         return list(self.summary.get("warnings", []))
 
     @property
@@ -175,7 +175,7 @@ class TuneResults(Results):
 
     @property
     def value(self) -> float:
-        """The metric there."""
+        """The metric at the best values."""
         return float(self._winner()["value"])
 
     @cached_property
@@ -205,7 +205,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 
 def results_in(root: Folder, folder: Path | None = None) -> Results:
-    """Those at the top of a folder, or in a part of it."""
+    """The results at the top of a folder, or in one of its subfolders."""
     folder = folder or root.path
     summary = _read_summary(folder)
     kind = SweepResults if "sweep" in summary else TuneResults if "baselines" in summary else Results

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-/// How long Python's signals may have to wait.
+/// The longest time between two checks for Python's signals, such as Ctrl-C.
 const POLL: Duration = Duration::from_millis(50);
 
 #[pyclass(frozen, module = "gjfr._core")]
@@ -31,7 +31,7 @@ impl Case {
 /// An event that can cross to another thread.
 enum Message {
     Progress(f64),
-    /// Its kind, which names a method of the observer, and its text.
+    /// The name of the observer's method that takes the event, and the event's text.
     Text(&'static str, String),
 }
 
@@ -58,8 +58,8 @@ impl Message {
 pub(crate) struct Job(gjfr::Job);
 
 impl Job {
-    /// Does the work on a thread of its own, since only Python's main thread hears Ctrl-C. That, or any exception of the
-    /// observer, has the job save its work and stop, and is raised once it has.
+    /// Runs `work` on a thread of its own, since only Python's main thread receives Ctrl-C. After Ctrl-C or an
+    /// exception in the observer, the job saves its work and stops, and the exception is then raised.
     fn watch(
         &self,
         observer: &Bound<'_, PyAny>,

@@ -23,7 +23,7 @@ impl Scheme {
         self.0.points().into()
     }
 
-    /// h_L and h_R.
+    /// The values of h_L and h_R at each of `zetas`.
     fn functions(&self, zetas: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
         zetas.into_iter().map(|zeta| (self.0.h_left(zeta), self.0.h_right(zeta))).unzip()
     }

@@ -1,4 +1,4 @@
-//! The threads of the calls that are no job.
+//! A temporary thread pool for calls that are not part of a `gjfr::Job`.
 
 use gjfr::{Error, Result};
 use pyo3::Python;

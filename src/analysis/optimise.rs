@@ -17,7 +17,7 @@ const ROUNDS: usize = 24;
 /// The first and the last size of a step, as a fraction of the box.
 const STEPS: [f64; 2] = [0.2, 2e-4];
 
-/// A scheme, and how it does.
+/// A scheme with its CFL limit, resolution and growth rate.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Candidate {
@@ -31,15 +31,15 @@ pub struct Candidate {
     pub max_growth: f64,
 }
 
-/// The trade-off between step and resolution.
+/// The Pareto front: the schemes that no other beats in both time step and resolution.
 #[derive(Clone, Debug)]
 pub struct Front {
-    /// Never empty.
+    /// The schemes on the front. There is at least one.
     members: Vec<Candidate>,
 }
 
 impl Front {
-    /// By rising CFL limit, and so by falling resolution.
+    /// The schemes on the front, by rising CFL limit and so by falling resolution.
     pub fn members(&self) -> &[Candidate] {
         &self.members
     }
@@ -70,7 +70,7 @@ pub struct Search {
 type Found = (Vec<f64>, Candidate);
 
 impl Search {
-    /// Among the stable, symmetric members of the family with this name, for upwind advection.
+    /// Prepares a search among the stable, symmetric members of the named family, for upwind advection.
     ///
     /// # Errors
     /// The order is out of range, or the family has no parameters at it.
@@ -85,26 +85,25 @@ impl Search {
         })
     }
 
-    /// The same for another model equation.
+    /// Judges the schemes on another model equation.
     #[must_use]
     pub fn with_model(self, model: Model) -> Self {
         Self { model, ..self }
     }
 
-    /// The same, admitting schemes that grow up to this rate.
+    /// Admits schemes that grow up to this rate.
     #[must_use]
     pub fn with_max_growth(self, max_growth: f64) -> Self {
         Self { max_growth, ..self }
     }
 
-    /// The same, admitting only schemes with at least this CFL limit and this resolution.
+    /// Admits only schemes with at least this CFL limit and this resolution.
     #[must_use]
     pub fn with_floors(self, cfl: f64, resolution: f64) -> Self {
         Self { floors: [cfl, resolution], ..self }
     }
 
-    /// The same with other bounds for a parameter such as `alpha` or `q[1]`. Equal bounds fix it, and bounds for `beta`
-    /// free it from α.
+    /// Sets the bounds of a parameter such as `alpha` or `q[1]`. Equal bounds fix it, and bounds for `beta` free it from α.
     ///
     /// # Errors
     /// The family has no such parameter, or the bounds do not rise.
@@ -121,7 +120,7 @@ impl Search {
         self.run_with(&|_| ())
     }
 
-    /// The same, telling `progress` the fraction that is done.
+    /// Runs the search, and tells `progress` the fraction that is done.
     pub(crate) fn run_with(&self, progress: &dyn Fn(f64)) -> Result<Front> {
         let mut generator = ChaCha8Rng::seed_from_u64(1);
         let count = self.space.dimensions.len();
@@ -157,7 +156,7 @@ impl Search {
         Ok(Front { members })
     }
 
-    /// Judges any scheme as the search judges its own.
+    /// Finds a scheme's CFL limit, resolution and growth rate, with the search's model and integrator.
     pub(crate) fn judge(&self, scheme: Scheme) -> Result<Candidate> {
         let analysis = Analysis::new(&scheme, self.model)?;
         let (cfl, resolution) = (analysis.cfl_limit(self.integrator)?, analysis.resolution()?);
@@ -220,7 +219,7 @@ fn perturb(position: &[f64], step: f64, generator: &mut ChaCha8Rng) -> Vec<f64> 
     position.iter().enumerate().map(moved).collect()
 }
 
-/// By rising CFL limit.
+/// Keeps the candidates that no other beats in both objectives, and orders them by rising CFL limit.
 fn undominated(mut found: Vec<Found>) -> Vec<Found> {
     found.sort_by(|(_, a), (_, b)| b.cfl.total_cmp(&a.cfl).then(b.resolution.total_cmp(&a.resolution)));
     let mut best = f64::NEG_INFINITY;

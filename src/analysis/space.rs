@@ -51,7 +51,7 @@ pub(super) struct Space {
 }
 
 impl Space {
-    /// Symmetric schemes only, until β is given bounds of its own.
+    /// The default ranges of the named family. They hold only symmetric schemes, unless β is later given bounds.
     pub fn new(order: usize, name: &str) -> Result<Self> {
         let Some(family) = SEARCHABLE.into_iter().find(|&family| family == name) else {
             return Err(Error::Input(format!(

@@ -6,10 +6,11 @@ use super::table::Table;
 use gjfr_core::error::Result;
 use gjfr_core::scheme::{Adaptation, Scheme, Scope};
 
-/// The highest mode is then from a hundredth to a tenth of the size of the element's variation.
+/// The sensor's default thresholds. Between them, the highest mode is from a hundredth to a tenth of the size of the
+/// element's variation.
 const THRESHOLDS: [f64; 2] = [1e-4, 1e-2];
 
-/// Enough steps to repay fetching the solution from a GPU.
+/// The default number of steps between updates of a global θ. It is enough to repay fetching the solution from a GPU.
 const GLOBAL_STEPS: i64 = 64;
 
 pub(super) fn read_adaptation(table: Table<'_>, first: &Scheme) -> Result<Option<Adaptation>> {

@@ -4,15 +4,15 @@ use super::contents::Contents;
 use super::document::Origin;
 use std::path::{Path, PathBuf};
 
-/// Starts the name of every copy.
+/// The prefix of every stored copy's name.
 pub(crate) const ATTACHMENT_PREFIX: &str = "input-";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Attachment {
-    /// Holds a checksum of the bytes, so that a case with other data is another case.
+    /// The name of the stored copy. It includes a checksum of the bytes, so that cases with different data differ.
     pub name: String,
     pub contents: Contents,
-    /// Where it was read from.
+    /// The path of the original file.
     pub source: PathBuf,
 }
 

@@ -3,7 +3,7 @@
 pub(crate) struct Bundled {
     pub name: &'static str,
     pub text: &'static str,
-    /// The names and texts of the files that go with it.
+    /// The names and texts of the case's mesh files.
     pub files: &'static [(&'static str, &'static str)],
 }
 

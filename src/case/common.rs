@@ -5,16 +5,16 @@ use gjfr_core::error::Error;
 use gjfr_core::problem::Span;
 use gjfr_core::scheme::{Adaptation, Integrator, Scheme};
 
-/// The settings that every kind of problem has.
+/// The scheme, the integrator and the times, which every kind of problem has.
 pub(super) struct Common {
     pub scheme: Scheme,
     pub adaptation: Option<Adaptation>,
     pub integrator: Integrator,
-    /// From the start of the run to its end.
+    /// The interval from the start of the run to its end.
     pub times: Span,
 }
 
-/// From the reason that a check of the memory gives.
+/// The error for a mesh that is too large. `reason` comes from the check of the memory.
 pub(super) fn too_many_points(mesh: Table<'_>, reason: &str) -> Error {
     mesh.error(format!("the mesh {reason}; take fewer elements"))
 }

@@ -19,7 +19,7 @@ pub(crate) enum Contents {
 }
 
 impl Contents {
-    /// Of the `files` one after another, each of at most `limit` MiB. Where ranks share a mesh, none may hold them in memory.
+    /// Copies `files` one after another, each of at most `limit` MiB. If ranks share a mesh, the copy is kept on disk.
     pub(super) fn of_files(files: &[PathBuf], limit: u64) -> Result<Self> {
         // Only a regular file has a length that can be judged beforehand.
         let limit_of = |path: &Path| if path.is_file() { limit } else { MAX_CASE_MIB };
@@ -51,7 +51,7 @@ impl Contents {
         }
     }
 
-    /// So many bytes from `start` on, or all that there are.
+    /// Reads up to `most` bytes from `start` on.
     pub(super) fn read(&self, start: usize, most: usize) -> io::Result<Cow<'_, [u8]>> {
         let range = start.min(self.length())..start.saturating_add(most).min(self.length());
         match self {
@@ -71,7 +71,7 @@ impl Contents {
         (0..self.length()).step_by(CHUNK).map(|start| self.read(start, CHUNK))
     }
 
-    /// What cannot be read is left out here, and fails in [`write_to`](Self::write_to).
+    /// The CRC-32 of the bytes. A chunk that cannot be read is skipped here, and reported by [`write_to`](Self::write_to).
     pub(super) fn checksum(&self) -> u32 {
         let mut hasher = crc32fast::Hasher::new();
         self.chunks().flatten().for_each(|chunk| hasher.update(&chunk));

@@ -1,4 +1,4 @@
-//! Sizes up the text of a case from its tokens alone, since parsing takes a hundred bytes of memory for each value.
+//! Checks the size of a case from its tokens alone, since parsing takes a hundred bytes of memory for each value.
 
 use super::limits::{MAX_KEYS, MAX_LIST_ITEMS, MAX_OUTPUT_TIMES, MAX_TOKENS, MAX_VALUES, MAX_WRITTEN_KEYS};
 use toml_parser::Source;
@@ -6,11 +6,11 @@ use toml_parser::lexer::TokenKind;
 
 /// A list or an inline table that is still open.
 struct Open<'t> {
-    /// The last part of the key that it is the value of.
+    /// The last part of the key whose value this is.
     key: &'t str,
     is_list: bool,
     items: usize,
-    /// Whether its next token starts an item.
+    /// Whether the next token starts an item.
     awaits_item: bool,
 }
 

@@ -22,7 +22,7 @@ pub(super) struct Field<'a> {
 }
 
 impl Field<'_> {
-    /// `reason` continues a sentence that starts with the key.
+    /// An error at this key's position. `reason` continues a sentence that starts with the key.
     pub fn refuse(&self, reason: impl Display) -> Error {
         self.reader.document.error(&self.origin, format!("`{}` {reason}", self.key))
     }
@@ -35,7 +35,8 @@ impl Field<'_> {
         self.refuse(format!("must be {what}, not {given}"))
     }
 
-    /// From the case file's folder or, if it was typed on the command line, from the working directory.
+    /// The value as a path. It is relative to the case file's folder, or to the working directory if it was typed on
+    /// the command line.
     pub fn path(&self) -> Result<PathBuf> {
         let (typed, beside_case) = (PathBuf::from(self.text()?), self.reader.document.folder.join(self.text()?));
         Ok(match &self.origin {
@@ -45,7 +46,8 @@ impl Field<'_> {
         })
     }
 
-    /// Whether this is the file's value, and the command line or a sweep has made another choice than the file's.
+    /// Whether this value is overruled, because a sweep varies `selector`, or because the value is from the file and
+    /// `selector` from the command line.
     pub fn is_overruled_by(&self, selector: &Self) -> bool {
         matches!((&self.origin, &selector.origin), (_, Origin::Sweep(_)) | (Origin::Line(_), Origin::Argument(_)))
     }
@@ -119,7 +121,7 @@ impl Field<'_> {
         Ok(position)
     }
 
-    /// `what` describes the list for the message.
+    /// The items of a list. `what` describes the expected list in the error message.
     pub fn items(&self, what: &str) -> Result<Vec<Self>> {
         let items = self.value.as_array().ok_or_else(|| self.expected(what))?;
         Ok(items.iter().map(|value| self.part(value)).collect())
@@ -135,7 +137,7 @@ impl Field<'_> {
         self.items("a list of numbers, in square brackets")?.iter().map(Self::real).collect()
     }
 
-    /// The members of an inline table, which may have no others.
+    /// The members of an inline table, in the order of `names`. Any other member is an error.
     pub fn members<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Self>; N]> {
         let table = self.value.as_table().ok_or_else(|| self.expected(format!("a table of {}", names.join(", "))))?;
         if let Some(unknown) = table.keys().find(|key| !names.contains(&key.as_str())) {

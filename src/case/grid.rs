@@ -6,7 +6,7 @@ use gjfr_core::text::rounded;
 use itertools::Itertools;
 use toml::Value;
 
-/// More points than this are more likely a typing error than a study.
+/// The most points of a grid. More are likely to be a typing error.
 pub(crate) const MAX_GRID_POINTS: usize = 1_000_000;
 
 /// The values that one key takes.
@@ -14,9 +14,9 @@ pub(crate) const MAX_GRID_POINTS: usize = 1_000_000;
 pub(crate) struct GridAxis {
     pub key: String,
     pub values: Vec<Value>,
-    /// Given by its ends, and so evenly spaced.
+    /// Whether the values were given by their ends, and so are evenly spaced.
     pub is_range: bool,
-    /// Evenly in the logarithm.
+    /// Whether a range is evenly spaced in the logarithm.
     pub is_log: bool,
 }
 
@@ -44,7 +44,7 @@ impl GridAxis {
         Ok(Self { key: key.into(), values: (0..count).map(value).collect(), is_range: true, is_log })
     }
 
-    /// Without the index that an entry of a list has: `q` for `q[1]`.
+    /// The key without any index into a list: `q` for `q[1]`.
     pub fn base_key(&self) -> &str {
         self.key.split('[').next().unwrap_or_default()
     }
@@ -88,7 +88,7 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// The number of combinations, which may be past counting.
+    /// The number of combinations, as a float since it may overflow an integer.
     pub fn size(&self) -> f64 {
         self.axes.iter().map(|axis| axis.values.len() as f64).product()
     }

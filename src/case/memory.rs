@@ -7,7 +7,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 /// The address space that each thread reserves for its stack and its heap, whether or not it uses it.
 const RESERVED_PER_THREAD: f64 = 70e6;
 
-/// Bytes, and the words that say what sets them.
+/// A limit in bytes, and the words that name its source in a message.
 type Limit = (f64, &'static str);
 
 /// The limits of this process, and those that it shares with the others on its machine. `GJFR_MEMORY_GB` overrides all others.
@@ -28,10 +28,10 @@ static LIMITS: LazyLock<[Vec<Limit>; 2]> = LazyLock::new(|| {
     ]
 });
 
-/// The ranks that a gas's mesh is divided among, and how many of them are on this machine.
+/// The number of ranks that share a gas's mesh, and how many of them are on this machine.
 static SHARING: Mutex<[usize; 2]> = Mutex::new([1, 1]);
 
-/// Makes the checks of a gas count only this process's share of it, and this machine's.
+/// Records how many ranks share a mesh, so that the checks count only this process's and this machine's part of a gas.
 pub(crate) fn share_among(partitions: usize, ranks_on_machine: usize) {
     *SHARING.lock().unwrap_or_else(PoisonError::into_inner) = [partitions, ranks_on_machine.min(partitions)];
 }
@@ -41,18 +41,18 @@ pub(super) fn is_shared() -> bool {
     SHARING.lock().unwrap_or_else(PoisonError::into_inner)[0] > 1
 }
 
-/// The error continues a sentence that starts with what is too large.
+/// Fails if `bytes` exceed a limit. The error continues a sentence that starts with what is too large.
 pub(super) fn check(bytes: f64) -> Result<(), String> {
     check_needs([bytes; 2])
 }
 
-/// The same for what is divided among any ranks that share a mesh.
+/// Fails if this process's or this machine's share of `bytes` exceeds a limit, when ranks divide them.
 pub(super) fn check_share(bytes: f64) -> Result<(), String> {
     let [partitions, on_machine] = *SHARING.lock().unwrap_or_else(PoisonError::into_inner);
     check_needs([1, on_machine].map(|ranks| bytes * ranks as f64 / partitions as f64))
 }
 
-/// Of the process, and of the machine.
+/// Checks the bytes that the process needs, and those that its machine needs, each against its own limits.
 fn check_needs(needs: [f64; 2]) -> Result<(), String> {
     let all =
         needs.into_iter().zip(&*LIMITS).flat_map(|(bytes, limits)| limits.iter().map(move |limit| (bytes, limit)));
@@ -87,7 +87,7 @@ fn control_group_limit(groups: &str, mounts: &str) -> Option<f64> {
     mounts.lines().filter_map(of_mount).reduce(f64::min)
 }
 
-/// What `ulimit -v` and `ulimit -d` leave, once the program itself and its threads have had theirs.
+/// The memory that `ulimit -v` and `ulimit -d` leave after the program's code and its threads' reserves.
 fn process_limits(limits: &str, status: &str, threads: usize) -> impl Iterator<Item = Limit> {
     let number = |text: &str, label: &str| -> Option<f64> {
         text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()

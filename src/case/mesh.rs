@@ -26,7 +26,7 @@ impl<'a> AxisKeys<'a> {
         Ok(Self { extent, elements: Some(elements), mapping: table.optional("mapping") })
     }
 
-    /// The same keys, each with an item for each of one to three axes. One axis needs no list around it.
+    /// Reads the keys of a box, which have an item for each of one to three axes. A single axis needs no list around it.
     pub fn of_box(table: Table<'a>) -> Result<Vec<Self>> {
         let Self { extent, elements, mapping } = Self::of(table)?;
         let extents = extent.items("a list with an item for each axis")?;
@@ -104,7 +104,8 @@ fn through(field: &Field<'_>, nodes: Vec<f64>) -> Result<LineMesh> {
     }
 }
 
-/// An end with no value or gradient of its own takes that of the `exact` solution. Without one, a gradient is zero.
+/// Reads the conditions at the two ends, or `None` if they are periodic. An end with no value or gradient of its own
+/// takes it from the `exact` solution. Without an exact solution, a gradient is zero.
 pub(super) fn read_boundaries(table: Table<'_>, exact: Option<&Field<'_>>) -> Result<Option<[Boundary; 2]>> {
     let read = |[side, value_key, gradient_key]: [&'static str; 3]| {
         let implied = [(value_key, "dirichlet"), (gradient_key, "neumann")].into_iter().find(|pair| table.has(pair.0));

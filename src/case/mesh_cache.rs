@@ -5,7 +5,7 @@ use gjfr_core::mesh::{Assignment, Mesh};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// The file, its scale, and what becomes of its groups.
+/// A mesh's file, its scale, and the roles of its boundary groups.
 pub(super) type MeshKey = (PathBuf, f64, Assignment);
 
 /// A mesh, and its file's bytes.

@@ -25,7 +25,7 @@ const UNPACKED_AT_ONCE: u64 = 32 << 20;
 /// The memory that reading takes for each byte of a mesh file. Running the mesh takes far more.
 const MEMORY_PER_BYTE: f64 = 6.0;
 
-/// By the first bytes, whatever the file is called.
+/// The file extension that suits the first bytes, whatever the file is called.
 fn extension(bytes: &[u8]) -> &'static str {
     match bytes {
         [0x1f, 0x8b, ..] => "msh.gz",

@@ -72,7 +72,7 @@ use reader::{Dropped, Read, Reader};
 use std::path::Path;
 use std::sync::Arc;
 
-/// The version of the case format that this release writes, and the newest that it reads.
+/// The version of the case format that gjfr writes, and the newest that it reads.
 ///
 /// In format 1 the default step is fixed unless the source has feedback, and the history has neither `entropy` nor `dt`.
 const FORMAT_VERSION: u64 = 2;
@@ -85,14 +85,14 @@ const WARNINGS_SHOWN: usize = 5;
 pub struct Case {
     document: Document,
     pub(crate) resolved: toml::Table,
-    /// Never empty.
+    /// The points of the sweep, or the single point of a case without one.
     pub(crate) points: Vec<Arc<Point>>,
     pub(crate) sweep: Option<SweepPoints>,
     /// Warnings about the sweep as a whole.
     notes: Vec<String>,
 }
 
-/// A case without a sweep, or one point of one.
+/// One resolved experiment: a case without a sweep, or one point of a sweep.
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub title: String,
@@ -136,7 +136,7 @@ impl Point {
         reader::to_toml(&self.resolved)
     }
 
-    /// A key of the resolved case.
+    /// The value of a key in the resolved case.
     pub fn setting(&self, table: &str, key: &str) -> Option<&toml::Value> {
         self.resolved.get(table)?.get(key)
     }
@@ -155,10 +155,10 @@ impl Case {
         Self::resolve(Document::read(path.as_ref())?)
     }
 
-    /// The same with some keys changed as by [`with`](Self::with), so that the file need not be valid by itself.
+    /// Reads a case file and changes some keys as [`with`](Self::with) does. The file need not be valid by itself.
     ///
     /// # Errors
-    /// As for those two.
+    /// Fails as [`load`](Self::load) and [`with`](Self::with) do.
     pub fn load_with(path: impl AsRef<Path>, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         Self::resolve_with(Document::read(path.as_ref())?, settings)
     }
@@ -171,15 +171,15 @@ impl Case {
         Self::resolve(Document::parse("case", text)?)
     }
 
-    /// The same with some keys changed as by [`with`](Self::with), so that the text need not be valid by itself.
+    /// Reads a case from its text and changes some keys as [`with`](Self::with) does. The text need not be valid by itself.
     ///
     /// # Errors
-    /// As for those two.
+    /// Fails as [`from_toml`](Self::from_toml) and [`with`](Self::with) do.
     pub fn from_toml_with(text: &str, settings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         Self::resolve_with(Document::parse("case", text)?, settings)
     }
 
-    /// The same case with some keys changed, each written as for `--set`: `"scheme.alpha=0.1"`.
+    /// A copy of the case with some keys changed, each written as for `--set`: `"scheme.alpha=0.1"`.
     ///
     /// # Errors
     /// A key is unknown, or the changed case is not valid.
@@ -197,7 +197,8 @@ impl Case {
         reader::to_toml(&self.resolved)
     }
 
-    /// The same, but it names the files that were read, from the case's own folder, and not their stored copies.
+    /// The case as [`to_toml`](Self::to_toml) writes it, but naming the original input files, relative to the case's
+    /// folder, in place of their stored copies.
     pub(crate) fn to_toml_with_sources(&self) -> String {
         let files = self.points.iter().flat_map(|point| &point.attachments).unique_by(|file| &file.name);
         files.fold(self.to_toml(), |text, Attachment { name, source, .. }| {
@@ -209,7 +210,7 @@ impl Case {
         })
     }
 
-    /// What speaks against running the case as it is, such as a step beyond the stability limit.
+    /// Warnings about running the case as it is, such as a step beyond the stability limit.
     pub fn warnings(&self) -> Vec<String> {
         self.with_notes(self.summarise(self.points.iter().map(|point| point.warnings())))
     }
@@ -241,7 +242,7 @@ impl Case {
         self.points.iter().map(|point| point.experiment.clone()).collect()
     }
 
-    /// The same case with another experiment at each point, as a checkpoint has them.
+    /// A copy of the case with each point's experiment replaced, such as by those of a checkpoint.
     pub(crate) fn with_experiments(&self, experiments: impl IntoIterator<Item = Experiment>) -> Self {
         let points =
             self.points.iter().zip(experiments).map(|(point, experiment)| Arc::new(point.with_experiment(experiment)));
@@ -253,14 +254,15 @@ impl Case {
         self.document.find(table, key).or_else(|| self.document.find("sweep", &format!("{table}.{key}"))).is_some()
     }
 
-    /// The case as it carries on a run that was begun with the `saved` one. An older format's defaults still hold there.
+    /// The case as it resumes a run that was begun with the `saved` case. If that has an older format, its defaults
+    /// still apply.
     pub(crate) fn continuing(&self, saved: &toml::Table) -> Result<Self> {
         let version = |case: &toml::Table| case.get("format_version").and_then(toml::Value::as_integer).unwrap_or(1);
         let case = match version(saved) {
             older if older < version(&self.resolved) => self.with([format!("format_version={older}")])?,
             _ => self.clone(),
         };
-        // Format 1 once gave every run a fixed step, and a run cannot change its kind of step on the way.
+        // A saved case of format 1 may have a fixed default step, and a run cannot change its kind of step on the way.
         let follows =
             version(saved) == 1 && case.points[0].experiment.safety.is_some() && !case.gives("time", "safety");
         match saved.get("time").and_then(|time| time.get("dt")).filter(|_| follows) {
@@ -305,20 +307,20 @@ impl Case {
         Ok(Self { resolved, points, sweep: Some(sweep_points), notes, document })
     }
 
-    /// Checks again that it fits in the memory, once it is known how many ranks [share](share_among) a mesh.
+    /// Checks again that the case fits in memory, once it is known how many ranks [share](share_among) a mesh.
     pub(crate) fn check_memory(&self) -> Result<()> {
         experiment::check_memory(&self.points[0].experiment.problem, self.memory()).map_err(|reason| {
             Error::Input(format!("the case {reason}; divide its mesh among more ranks with --partitions"))
         })
     }
 
-    /// About the most bytes in use at once.
+    /// An estimate of the peak memory, in bytes.
     pub(crate) fn memory(&self) -> f64 {
         memory_of(&self.points)
     }
 }
 
-/// That of the largest point, and the last state and the measurements of all the others, which the results hold.
+/// The peak memory of the largest point, plus the last states and measurements that the results hold of the others.
 fn memory_of(points: &[Arc<Point>]) -> f64 {
     let experiments = || points.iter().map(|point| &point.experiment);
     let held =
@@ -341,7 +343,8 @@ fn check_sweep_memory(reader: &Reader<'_>, first: &Point, bytes: f64) -> Result<
         .map_err(|reason| reader.table("sweep").error(format!("the sweep {reason}; give fewer values")))
 }
 
-/// Reading a point takes memory too. So a few points first stand for all, and the rest are counted batch by batch.
+/// Resolves every point of a sweep. That takes memory too, so the total is first estimated from a few points, and then
+/// checked batch by batch.
 fn resolve_points(reader: &Reader<'_>, sweep_points: &SweepPoints) -> Result<Vec<Arc<Point>>> {
     const SAMPLES: usize = 5;
     const BATCH: usize = 64;

@@ -9,10 +9,10 @@ use gjfr_core::problem::own_samples;
 use gjfr_core::text::brief;
 use itertools::Itertools;
 
-/// With fewer rows, the data is a few straight pieces on purpose, and its spacing says nothing.
-const FEWEST_FOR_A_SPACING: usize = 8;
+/// The fewest rows from which a spacing is inferred. Data with fewer is taken to be a few straight pieces on purpose.
+const MIN_ROWS_FOR_SPACING: usize = 8;
 
-/// (x, u) by increasing x, for a mesh with these solution points.
+/// Reads the pairs (x, u) in order of rising x, for a mesh with these solution points.
 pub(super) fn read_samples(field: &Field<'_>, mesh: &LineMesh, points: &[f64]) -> Result<Vec<(f64, f64)>> {
     read_data(field, |columns, warnings| {
         let pair = x_and_u(columns)?;
@@ -56,7 +56,7 @@ fn gaps(samples: &[(f64, f64)], mesh: &LineMesh) -> Result<Vec<String>, String> 
         )
     };
     // The data may stop short of an end by a step of its own, as cell centres and periodic samples do.
-    let spacing = |step: Option<&f64>| step.copied().filter(|_| samples.len() >= FEWEST_FOR_A_SPACING).unwrap_or(0.0);
+    let spacing = |step: Option<&f64>| step.copied().filter(|_| samples.len() >= MIN_ROWS_FOR_SPACING).unwrap_or(0.0);
     let ends = [([mesh.start, first], spacing(steps.first())), ([last, mesh.end], spacing(steps.last()))];
     let ends = ends.into_iter().filter(|&([from, to], step)| to - from > (1.5 * step).max(0.01 * mesh.length()));
     let mut warnings = ends.map(|(gap, _)| describe(gap, "held level")).collect_vec();
@@ -65,7 +65,7 @@ fn gaps(samples: &[(f64, f64)], mesh: &LineMesh) -> Result<Vec<String>, String> 
         let beside = [i.checked_sub(1), Some(i + 1)].map(|j| j.and_then(|j| steps.get(j)).copied());
         // A step of no length is a jump, between straight pieces that may be as long as they like.
         let is_among_close_rows = beside.iter().flatten().all(|&step| step > 0.0 && 5.0 * step < steps[i]);
-        samples.len() >= FEWEST_FOR_A_SPACING && steps[i] > 0.05 * mesh.length() && is_among_close_rows
+        samples.len() >= MIN_ROWS_FOR_SPACING && steps[i] > 0.05 * mesh.length() && is_among_close_rows
     };
     let holes =
         (0..steps.len()).filter(is_hole).map(|i| [samples[i].0.max(mesh.start), samples[i + 1].0.min(mesh.end)]);

@@ -128,7 +128,7 @@ fn read_exact(table: Table<'_>) -> Result<Option<Exact>> {
     Ok(Some(exact))
 }
 
-/// Whether the exact solution can be had for this problem at these times.
+/// Fails unless the exact solution can be evaluated for this problem at the schedule's times.
 pub(super) fn check_exact(table: Table<'_>, problem: &Scalar, schedule: &Schedule) -> Result<()> {
     if let Some(Exact::Expression(u)) = &problem.exact {
         // The errors are measured at the Gauss–Legendre points.

@@ -43,7 +43,7 @@ pub(crate) fn family_keys() -> Vec<&'static str> {
     FAMILIES.iter().flat_map(|family| family.1).copied().unique().collect()
 }
 
-/// Whether a family of this name takes the key. One that does not exist takes all, and is refused later.
+/// Whether the named family takes the key. An unknown family takes every key here, and is refused later.
 pub(crate) fn family_takes(name: &str, key: &str) -> bool {
     choose(name, &family_names()).ok().is_none_or(|family| FAMILIES[family].1.contains(&key))
 }
@@ -97,7 +97,7 @@ impl crate::scheme::Scheme {
     }
 }
 
-/// Given outright, or pooled from the zeros of several Jacobi polynomials.
+/// Reads the zeros of `sd-zeros`, which are either listed or pooled from several Jacobi polynomials.
 fn zeros(table: Table<'_>) -> Result<Vec<f64>> {
     let field = table.one_of(&["zeros", "factors"])?.map_or_else(|| table.required("zeros", "[-0.6, 0.6]"), Ok)?;
     if field.key == "zeros" {

@@ -15,15 +15,16 @@ use toml::Value;
 /// The valid points of a grid. An entry of a list has an axis of its own, with a key such as `q[1]`.
 pub(crate) struct SchemeGrid {
     pub sweep_points: SweepPoints,
-    /// One for each point; never empty.
+    /// The scheme and the model at each point. There is at least one.
     pub subjects: Vec<(Scheme, Model)>,
     pub warnings: Vec<String>,
-    /// Is told the fraction of the subjects that an analysis has done.
+    /// A callback that is told the fraction of the points that an analysis has done.
     pub progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 
 impl SchemeGrid {
-    /// A range may run past the edge of a family, with a warning. Any other value outside it is an error.
+    /// Reads every point of the grid. A range may run past the edge of a family, with a warning. Any other value
+    /// outside the family is an error.
     pub fn new(grid: Grid) -> Result<Self> {
         if grid.size() > MAX_GRID_POINTS as f64 {
             return Err(Error::Input(format!(

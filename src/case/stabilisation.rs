@@ -14,7 +14,7 @@ pub(super) fn read_stabilisation(table: Table<'_>, scheme: &Scheme) -> Result<St
     Ok(Stabilisation { is_split, captures_shocks: table.or("shock_capturing", false).flag()? })
 }
 
-/// With shock capturing the default is `robust`, and the `undamped` fluxes are refused.
+/// Reads `scheme.flux`. With shock capturing the default is `robust`, and the `undamped` fluxes are refused.
 pub(super) fn read_flux<T>(table: Table<'_>, stabilisation: Stabilisation, robust: T, undamped: &[T]) -> Result<T>
 where
     T: strum::VariantArray + Display + Default + Copy + PartialEq,

@@ -80,7 +80,7 @@ fn read_axis(field: &Field<'_>) -> Result<GridAxis> {
     GridAxis::range(field.key, ends, count, log).map_err(|reason| field.refuse(reason))
 }
 
-/// The case at one point.
+/// The document of the case at one point of the sweep.
 pub(super) fn document_at(document: &Document, sweep_points: &SweepPoints, point: usize) -> Result<Document> {
     let mut at_point = document.clone();
     at_point.entries.retain(|entry| entry.table != "sweep");

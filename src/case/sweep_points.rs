@@ -13,7 +13,7 @@ pub(crate) struct SweepPoints {
     pub grid: Grid,
     /// For each point, its index into each axis; none where the key does not apply to it.
     pub places: Vec<Vec<Option<usize>>>,
-    /// The axes advance together, and so make one line of points.
+    /// Whether the axes advance together, and so make one line of points.
     pub zipped: bool,
 }
 
@@ -31,7 +31,7 @@ impl SweepPoints {
         self.value(point, axis).and_then(number)
     }
 
-    /// The axis as figures name it.
+    /// The name of an axis in figures.
     pub fn axis_name(&self, axis: usize) -> &str {
         let short = |axis: usize| self.grid.axes[axis].key.rsplit('.').next().unwrap_or_default();
         match self.grid.axes[axis].key.as_str() {
@@ -57,17 +57,17 @@ impl SweepPoints {
         axes.into_iter().filter_map(part).join(", ")
     }
 
-    /// What all points share.
+    /// The label of the values that all points share.
     pub fn common_label(&self) -> String {
         self.label(0, (0..self.grid.axes.len()).filter(|axis| !self.varying().contains(axis)))
     }
 
-    /// What tells a point from the others or, if it is alone, all that was given.
+    /// The label of the values that tell a point from the others. A single point is named by all its values.
     pub fn name(&self, point: usize) -> String {
         if self.varying().is_empty() { self.common_label() } else { self.label(point, self.varying()) }
     }
 
-    /// The points that differ only along `axes`, group by group, with what tells each group from the others.
+    /// Groups the points that differ only along `axes`. Each group comes with the label that tells it from the others.
     pub fn groups(&self, axes: &[usize]) -> Vec<(String, Vec<usize>)> {
         let others = self.varying().into_iter().filter(|axis| !self.zipped && !axes.contains(axis)).collect_vec();
         let key = |&point: &usize| others.iter().map(|&axis| self.places[point][axis]).collect_vec();

@@ -50,7 +50,7 @@ impl<'a> Table<'a> {
         self.optional(key).unwrap_or_else(|| self.field(key, default.into(), Origin::Nowhere))
     }
 
-    /// `example` shows a value for the message.
+    /// A key that must be given. `example` is a value to show in the error message.
     pub fn required(self, key: &'a str, example: &str) -> Result<Field<'a>> {
         self.optional(key).ok_or_else(|| self.error(format!("[{}] needs `{key}`, as in {key} = {example}", self.name)))
     }
@@ -60,7 +60,7 @@ impl<'a> Table<'a> {
         self.or(key, T::default().to_string()).choice()
     }
 
-    /// Whichever of `keys` is given, if any.
+    /// The one of `keys` that is given, if any. Giving two is an error.
     pub fn one_of(self, keys: &[&'a str]) -> Result<Option<Field<'a>>> {
         let mut given = keys.iter().filter_map(|key| self.optional(key));
         match (given.next(), given.next()) {
@@ -75,7 +75,7 @@ impl<'a> Table<'a> {
         self.reader.document.error(&self.reader.document.header(self.name), message)
     }
 
-    /// Places an error about one of this table's keys.
+    /// An error at the line of one of this table's keys.
     pub fn invalid(self, Invalid { key, reason }: Invalid) -> Error {
         match self.reader.document.find(self.name, key) {
             Some(entry) => self.reader.document.error(&entry.origin, format!("`{key}` {reason}")),

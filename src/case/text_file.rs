@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::{self, Read, Take};
 use std::path::Path;
 
-/// Lets `read` have no more than `limit` MiB, so that a wrong path such as a device cannot fill the memory. Both return the
-/// number of bytes.
+/// Opens a file and passes it to `read`, limited to `limit` MiB so that a wrong path such as a device cannot fill the
+/// memory. `read` returns the number of bytes that it read, and so does this.
 pub(super) fn read_with(path: &Path, limit: u64, read: impl FnOnce(&mut Take<File>) -> io::Result<u64>) -> Result<u64> {
     let read = |file: File| match file.metadata()?.len() {
         length if length > limit << 20 => Ok(length),
@@ -30,7 +30,7 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text, with Unix line ends.
+/// Reads a file of at most `limit` MiB as text with Unix line ends.
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
     let (name, bytes) = (path.display(), read_bytes(path, limit)?);
     decode(&bytes)
@@ -48,7 +48,7 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     (!text.contains('\0')).then(|| normalise(&text))
 }
 
-/// Also drops the end-of-file mark of DOS.
+/// Turns all line ends into Unix ones, and drops a byte order mark and the end-of-file mark of DOS.
 pub(super) fn normalise(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n")
 }

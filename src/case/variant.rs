@@ -10,7 +10,8 @@ use toml::Value;
 pub(crate) type Settings = Vec<(String, String)>;
 
 impl Case {
-    /// Variants share the case's mesh. As in a sweep, a key that a variant has no use for is left out.
+    /// Resolves the case with `settings` applied. Variants share the case's mesh. As in a sweep, a key that a variant
+    /// does not use is left out.
     pub(crate) fn variant(&self, settings: &Settings) -> Result<Arc<Point>> {
         let mut document = self.document.clone();
         for (path, value) in settings {
@@ -20,12 +21,12 @@ impl Case {
         Point::resolve(&document).map(Arc::new)
     }
 
-    /// Some of its variants, to be run together.
+    /// A case whose points are these variants, so that they run together.
     pub(crate) fn of_variants(&self, points: Vec<Arc<Point>>) -> Self {
         Self { resolved: points[0].resolved.clone(), points, ..self.clone() }
     }
 
-    /// Whether any case could have a key of this path. Constants are the user's, so this case must define them.
+    /// Fails unless a case can have a key of this path. A constant must be one that this case defines.
     pub(crate) fn check_path(&self, path: &str) -> Result<(), String> {
         match split_path(path) {
             ("constants", name) if self.document.find("constants", name).is_none() => {

@@ -39,7 +39,7 @@ pub(super) enum Kind {
         /// Analyse the fully discrete scheme at this CFL number.
         #[arg(long, value_parser = positive)]
         cfl: Option<f64>,
-        /// Its integrator.
+        /// The integrator of the fully discrete scheme.
         #[arg(long, default_value = "lsrk45", value_parser = integrator, requires = "cfl")]
         integrator: Integrator,
         #[command(flatten)]
@@ -141,7 +141,8 @@ impl Kind {
     }
 }
 
-/// The grid as it is or, where it leaves a Jacobi family's exponents open, the usual maps.
+/// The grids to analyse, each with a suffix for its files. They are the given grid, or the usual maps if it leaves a
+/// Jacobi family's exponents open.
 fn stability_planes(grid: Grid, samples: usize) -> Result<Vec<(&'static str, Grid)>> {
     let all_take =
         |key: &str| grid.axes[1].values.iter().all(|family| family_takes(family.as_str().unwrap_or_default(), key));

@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use gjfr_core::files::{cannot_write, write_atomically};
 use std::path::PathBuf;
 
-/// Writes none of them if another file is in the way. With `force`, that file is kept as FILE.bak.
+/// Writes the files, or none of them if a different file is in the way. With `force`, that file is kept as FILE.bak.
 pub(super) fn write_case_files(files: &[(PathBuf, &[u8])], force: bool) -> Result<()> {
     for (path, _) in
         files.iter().filter(|(path, bytes)| path.exists() && std::fs::read(path).ok().as_deref() != Some(bytes))

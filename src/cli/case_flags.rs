@@ -25,7 +25,7 @@ pub(super) struct CaseArguments {
 }
 
 impl CaseArguments {
-    /// The file's, without its extension.
+    /// The case file's name, without its extension.
     pub fn name(&self) -> String {
         self.case.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }

@@ -21,7 +21,7 @@ pub(super) struct Arguments {
     partitions: u32,
 }
 
-/// The most of each kind that any of so many `ranks` has.
+/// The most elements, neighbours and shared faces that any one of `ranks` ranks has.
 fn heaviest_load(gas: &Gas, precision: Precision, ranks: usize) -> crate::Result<Load> {
     let loads = decompose(gas, precision, ranks)?.loads;
     let most = |of: fn(&Load) -> usize| loads.iter().map(of).max().unwrap_or(0);
@@ -32,7 +32,7 @@ fn heaviest_load(gas: &Gas, precision: Precision, ranks: usize) -> crate::Result
     })
 }
 
-/// Everything but the case itself is printed as comments, so that the output is a case file.
+/// Prints the resolved case. Everything else is printed as comments, so that the output is a case file.
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let ranks = arguments.partitions as usize;
     if ranks > 1 && !cfg!(feature = "mpi") {

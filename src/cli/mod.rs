@@ -72,7 +72,7 @@ pub fn main() -> ExitCode {
     run(std::env::args_os().collect()).into()
 }
 
-/// The same with these arguments, of which the first is the program's name. Returns the exit status.
+/// Runs the program with these arguments, of which the first is its name. Returns the exit status.
 pub fn run(arguments: Vec<OsString>) -> u8 {
     let done = match Arguments::parse_from(arguments).command {
         Command::Run(arguments) => run::run(&arguments),

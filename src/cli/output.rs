@@ -23,7 +23,7 @@ impl OutputArguments {
         if self.force { Existing::Replace } else { Existing::Refuse }
     }
 
-    /// For commands that write nothing unless asked.
+    /// Claims the folder that `--out` names, if any, for commands that write nothing unless asked.
     pub fn folder_if_named(&self) -> crate::Result<Option<Folder>> {
         self.out.as_ref().map(|path| Folder::claim(path, self.existing())).transpose()
     }
@@ -32,7 +32,8 @@ impl OutputArguments {
         self.folder_if_named()?.map_or_else(|| Folder::fresh(default_name), Ok)
     }
 
-    /// The named folder or the latest default one, if that `can_resume`; otherwise as [`Self::folder`].
+    /// Claims the named folder or the latest default one, if `can_resume` accepts it. Otherwise it does as
+    /// [`Self::folder`] does.
     pub fn folder_to_resume(
         &self,
         default_name: &str,
@@ -44,7 +45,7 @@ impl OutputArguments {
         }
     }
 
-    /// Whether `--force` would replace this folder's results.
+    /// Whether `path` is the output folder.
     pub fn is(&self, path: &Path) -> bool {
         self.out
             .as_ref()

@@ -2,7 +2,7 @@
 
 use super::case_flags::{CaseArguments, MachineArguments, SteppingArguments};
 use super::output::{OutputArguments, publish_study, replace_results};
-use super::processes::{Ending, Group, Processes, interrupt_flag};
+use super::processes::{Ending, Processes, RankGroup, interrupt_flag};
 use super::terminal::{message, observer, print, warn};
 use crate::case::share_among;
 use crate::folder::{Folder, Staging};
@@ -46,18 +46,18 @@ fn shard(text: &str) -> Result<Shard, String> {
     valid.ok_or_else(|| format!("expected I/N with I from 0 to N - 1, as in 0/4, and N at most {MAX_SHARDS}"))
 }
 
-/// What the leader has made ready.
+/// The case and the folder that the leader has prepared.
 struct Prepared {
-    /// With the steps that its checkpoint lays out.
+    /// The case, with the steps that its checkpoint lays out.
     case: Case,
     folder: Folder,
     location: PathBuf,
     partitions: usize,
 }
 
-/// What the other ranks need to know of that. They need not share the leader's working directory.
+/// What the leader tells the other ranks of the run. The paths are absolute, since working directories may differ.
 #[derive(Serialize, Deserialize)]
-struct Plan {
+struct RunOrder {
     folder: OsString,
     location: OsString,
     partitions: usize,
@@ -94,20 +94,22 @@ impl Arguments {
         Ok(Prepared { case, folder, location, partitions })
     }
 
-    /// Checks that a rank can follow the plan. The leader of any other group than the first reads the case for itself.
-    fn follow(&self, plan: &Plan, rank: usize, reads_case: bool) -> crate::Result<Option<Case>> {
-        let location = Path::new(&plan.location);
+    /// Checks that a rank can see the folder and has the leader's flags. The leader of any group but the first also
+    /// reads the case.
+    fn follow(&self, order: &RunOrder, rank: usize, reads_case: bool) -> crate::Result<Option<Case>> {
+        let location = Path::new(&order.location);
         if !checkpoint::has_manifest(location) {
             let location = location.display();
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
-        if plan.partitions > 1 {
-            self.case.check_same(&plan.flags, rank)?;
+        if order.partitions > 1 {
+            self.case.check_same(&order.flags, rank)?;
         }
         reads_case.then(|| checkpoint::as_saved(&self.case.load()?, location)).transpose()
     }
 
-    /// Steps the shards of all processes, and has ranks that share a mesh write their pieces. The leader gets the lists.
+    /// Steps the shards of all processes, and has ranks that share a mesh write their pieces. The leader gets the lists
+    /// of those pieces.
     fn work(
         &self,
         processes: &mut Processes,
@@ -117,24 +119,24 @@ impl Arguments {
     ) -> crate::Result<(Ending, Vec<Pieces>)> {
         let world = processes.world();
         let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into()).into_os_string();
-        let own_plan = prepared.map(|Prepared { folder, location, partitions, .. }| Plan {
+        let own_order = prepared.map(|Prepared { folder, location, partitions, .. }| RunOrder {
             folder: absolute(&folder.path()),
             location: absolute(location),
             partitions: *partitions,
             flags: self.case.fingerprint(),
         });
-        let plan = &world.broadcast(|| Ok(own_plan))?.expect("the leader has prepared");
+        let order = &world.broadcast(|| Ok(own_order))?.expect("the leader has prepared");
         let (group, location) =
-            (processes.group(plan.partitions), prepared.map_or(Path::new(&plan.location), |own| &own.location));
-        share_among(plan.partitions, processes.local().count);
+            (processes.group(order.partitions), prepared.map_or(Path::new(&order.location), |own| &own.location));
+        share_among(order.partitions, processes.local().count);
         let reads_case = prepared.is_none() && group.as_ref().is_some_and(|group| group.ranks.is_leader());
-        let own_case = world.agree(pool.install(|| self.follow(plan, world.rank(), reads_case)))?;
+        let own_case = world.agree(pool.install(|| self.follow(order, world.rank(), reads_case)))?;
         let case = prepared.map(|prepared| &prepared.case).or(own_case.as_ref());
         let mut partitioned =
-            group.as_ref().filter(|_| plan.partitions > 1).map(|group| Partitioned::new(group.ranks.clone(), case));
+            group.as_ref().filter(|_| order.partitions > 1).map(|group| Partitioned::new(group.ranks.clone(), case));
 
         let (local_rank, options) = (processes.local().index, self.machine.options());
-        let mut step = |&Group { shard, .. }: &Group| {
+        let mut step = |&RankGroup { shard, .. }: &RankGroup| {
             let part = Part {
                 shard,
                 process: self.shard.map_or(world.rank(), |shard| shard.index),
@@ -156,7 +158,7 @@ impl Arguments {
 
         let mut pieces = Ok(Vec::new());
         if let Some((partitioned, group)) = partitioned.as_mut().zip(group).filter(|_| ending != Ending::Interrupted) {
-            let staging = Staging::new(plan.folder.clone().into(), Some(world.rank()));
+            let staging = Staging::new(order.folder.clone().into(), Some(world.rank()));
             let write = || partitioned.write_pieces(&Store::in_folder(location.into())?, group.shard, &staging);
             pieces = group.ranks.agree(pool.install(write));
         }
@@ -180,7 +182,7 @@ impl Arguments {
     }
 }
 
-/// Every rank learns of an error. The leader alone reports it, and its exit status stands for the job.
+/// Runs the command. Every rank learns of an error, but only the leader reports it and sets the job's exit status.
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let mut processes = Processes::join(arguments.shard)?;
     let (world, interrupt) = (processes.world(), interrupt_flag()?);

@@ -10,7 +10,7 @@ use gjfr_core::error::Error;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Print the same as JSON.
+    /// Print the result as JSON.
     #[arg(long)]
     json: bool,
     #[command(flatten)]

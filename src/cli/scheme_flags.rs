@@ -48,7 +48,7 @@ pub(super) struct SchemeFlags {
     /// custom: the p + 2 Legendre coefficients of h_L.
     #[arg(long, allow_hyphen_values = true, help_heading = "Scheme")]
     h_left: Option<String>,
-    /// custom: those of h_R [default: the mirror image].
+    /// custom: the coefficients of h_R [default: the mirror image].
     #[arg(long, allow_hyphen_values = true, help_heading = "Scheme")]
     h_right: Option<String>,
     /// gauss-legendre or gauss-lobatto [default: gauss-legendre].
@@ -77,7 +77,7 @@ pub(super) struct SchemeFlags {
 const LISTS: [&str; 6] = ["zeros", "q", "weights", "coefficients", "h_left", "h_right"];
 
 impl SchemeFlags {
-    /// A range that gives no count gets `samples` values.
+    /// The grid of all values that the flags give. A range without a count gets `samples` values.
     pub fn grid(&self, samples: usize) -> Result<Grid> {
         macro_rules! given {
             ($($flag:ident)*) => { [$((stringify!($flag), self.$flag.as_deref())),*] };

@@ -13,7 +13,7 @@ const BAR_STEPS: u64 = 1000;
 /// The time between two lines of progress in a log is half the time so far, within these bounds.
 const LOG_INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
 
-/// Writes results. A reader that has seen enough, such as `head`, is no failure.
+/// Writes to standard output. A pipe that its reader has closed, as `head` does, is not an error.
 pub(super) fn print(text: impl Display) -> anyhow::Result<()> {
     let mut stdout = std::io::stdout().lock();
     match write!(stdout, "{text}").and_then(|()| stdout.flush()) {
@@ -44,7 +44,7 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
     }
 }
 
-/// A bar on a terminal, which is gone once the work is done; in a log, a line now and then.
+/// Shows progress: as a bar on a terminal, which is cleared at the end, or as an occasional line in a log.
 pub(super) struct Progress {
     bar: ProgressBar,
     /// When the first fraction was shown and what it was, and the time from then at which the next line is due.

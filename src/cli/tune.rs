@@ -2,14 +2,14 @@
 
 use super::case_flags::{CaseArguments, MachineArguments, SteppingArguments};
 use super::output::{OutputArguments, print_with_report};
-use super::processes::{Ending, Group, Processes, interrupt_flag};
+use super::processes::{Ending, Processes, RankGroup, interrupt_flag};
 use super::terminal::{observer, warn};
 use crate::case::{Settings, share_among};
 use crate::checkpoint::TuningLog;
 use crate::folder::Folder;
 use crate::run::{Part, Partitioned, partitions, thread_pool};
 use crate::study::Store;
-use crate::tune::{Batch, Observer, Plan};
+use crate::tune::{Batch, Observer, TuningPlan};
 use crate::{Case, Error, Result, Tuning};
 use itertools::Itertools;
 use rayon::ThreadPool;
@@ -70,12 +70,12 @@ impl Arguments {
     }
 
     /// Checks the case and the tuning, and claims the folder.
-    fn prepare(&self, ranks: usize, on_machine: usize) -> Result<(Plan, Folder)> {
+    fn prepare(&self, ranks: usize, on_machine: usize) -> Result<(TuningPlan, Folder)> {
         let (tuning, asked) = (self.tuning()?, self.stepping.partitions());
         share_among(asked.unwrap_or(ranks).min(ranks), on_machine);
         let case = self.case.load()?;
         partitions(&case, ranks, asked)?;
-        let (plan, name) = (Plan::new(&case, &tuning)?, format!("{}-tune", self.case.name()));
+        let (plan, name) = (TuningPlan::new(&case, &tuning)?, format!("{}-tune", self.case.name()));
         let has_log = |path: &Path| Ok(self.resume && TuningLog::exists(path));
         Ok((plan, self.output.folder_to_resume(&name, has_log)?))
     }
@@ -83,7 +83,7 @@ impl Arguments {
 
 /// A batch, as the leader tells the other ranks of it.
 #[derive(Serialize, Deserialize)]
-struct Order {
+struct BatchOrder {
     settings: Vec<Settings>,
     location: OsString,
     partitions: usize,
@@ -97,16 +97,16 @@ struct Worker<'a> {
     processes: Processes,
     pool: &'a ThreadPool,
     interrupt: Arc<AtomicBool>,
-    /// By the number of partitions, which depends on the size of the batch.
-    groups: BTreeMap<usize, Option<Group>>,
-    /// Read once it is needed, by a rank that leads any other group than the first.
+    /// This process's group for each number of partitions, which depends on the size of the batch.
+    groups: BTreeMap<usize, Option<RankGroup>>,
+    /// The case, which the leader of any group but the first reads when it first needs it.
     case: Option<Case>,
 }
 
 impl Worker<'_> {
     fn lead(&mut self, batch: &Batch, observer: &mut Observer<'_>) -> Result<()> {
         let world = self.processes.world();
-        let order = Order {
+        let order = BatchOrder {
             settings: batch.settings.clone(),
             location: std::path::absolute(&batch.location).unwrap_or_else(|_| batch.location.clone()).into(),
             partitions: partitions(&batch.case, world.count(), self.arguments.stepping.partitions())?,
@@ -118,14 +118,14 @@ impl Worker<'_> {
 
     /// Takes part in the leader's batches until there are no more. The leader learns of any error, and reports it.
     fn follow(&mut self) -> Result<()> {
-        while let Some(order) = self.processes.world().broadcast(|| Ok(None::<Order>))? {
+        while let Some(order) = self.processes.world().broadcast(|| Ok(None::<BatchOrder>))? {
             let _ = self.step(&order, None, &mut |_| ());
         }
         Ok(())
     }
 
     /// Checks that this rank can follow the order, and makes its batch if the rank `leads_group`.
-    fn read_batch(&mut self, order: &Order, leads_group: bool) -> Result<Option<Case>> {
+    fn read_batch(&mut self, order: &BatchOrder, leads_group: bool) -> Result<Option<Case>> {
         let (rank, location) = (self.processes.world().rank(), Path::new(&order.location));
         if !location.parent().is_some_and(Path::exists) {
             let location = location.display();
@@ -143,7 +143,7 @@ impl Worker<'_> {
         })
     }
 
-    fn step(&mut self, order: &Order, batch: Option<&Case>, observer: &mut Observer<'_>) -> Result<()> {
+    fn step(&mut self, order: &BatchOrder, batch: Option<&Case>, observer: &mut Observer<'_>) -> Result<()> {
         let (world, local) = (self.processes.world(), self.processes.local());
         share_among(order.partitions, local.count);
         let group = self.groups.entry(order.partitions).or_insert_with(|| self.processes.group(order.partitions));
@@ -153,7 +153,7 @@ impl Worker<'_> {
         let (interrupt, checkpoint_interval) = (&self.interrupt, self.arguments.stepping.checkpoint_interval());
         let process = world.rank();
 
-        let mut step = |Group { ranks, shard }: &Group| {
+        let mut step = |RankGroup { ranks, shard }: &RankGroup| {
             let interrupt = Arc::clone(interrupt);
             let part = Part { shard: *shard, process, local_rank: local.index, interrupt, checkpoint_interval };
             let store = Store::for_stepping(order.location.clone().into())?;
@@ -171,7 +171,7 @@ impl Worker<'_> {
     }
 }
 
-/// The leader searches, and all ranks share each of its batches as they would a sweep.
+/// Runs the command. The leader searches, and all ranks share each of its batches as they would a sweep.
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     let processes = Processes::join(None)?;
     let (world, interrupt) = (processes.world(), interrupt_flag()?);
@@ -188,7 +188,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
         let results = plan.run(&folder, &pool, &mut |batch, observer| worker.lead(batch, observer), &mut observer())?;
         Ok((results, folder))
     });
-    world.broadcast(|| Ok(None::<Order>))?;
+    world.broadcast(|| Ok(None::<BatchOrder>))?;
     let (results, folder) = found?;
     warn(&results.warnings);
     print_with_report(&results.text, &folder)

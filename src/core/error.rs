@@ -1,4 +1,4 @@
-//! What can go wrong, sorted by whose turn it is to act.
+//! The errors of the library, by their cause.
 
 use crate::text::brief;
 use std::{fmt, io, path::PathBuf};
@@ -28,7 +28,7 @@ pub enum Error {
     Output {
         /// The file or folder.
         path: PathBuf,
-        /// What the system answered.
+        /// The error from the operating system.
         cause: io::Error,
     },
     /// Saved work could not be read, for a reason that may pass.
@@ -37,7 +37,7 @@ pub enum Error {
     Unreadable {
         /// The file or folder.
         path: PathBuf,
-        /// What the system answered.
+        /// The error from the operating system.
         cause: io::Error,
     },
 }
@@ -77,11 +77,11 @@ impl fmt::Display for BlowUp {
     }
 }
 
-/// A parameter outside its range. Whoever read the parameter knows where it stands, and adds that.
+/// A parameter outside its range. The reader of the parameter adds its position in the case.
 #[derive(Debug)]
 pub struct Invalid {
     pub key: &'static str,
-    /// Continues a sentence that starts with the key, as in "must be above −1, not −2".
+    /// The rest of a sentence that starts with the key, as in "must be above −1, not −2".
     pub reason: String,
 }
 

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-/// Ends the name of a file that is still being written.
+/// The suffix of a file that is still being written.
 const PARTIAL: &str = ".partial";
 
 /// A number that no other call gives, in this process or in one on another machine.
@@ -22,7 +22,7 @@ pub fn cannot_read(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| Error::Unreadable { path: path.into(), cause }
 }
 
-/// None in place of the error that something does not exist.
+/// Turns the error that a file does not exist into `None`.
 pub fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     match result {
         Err(cause) if matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => Ok(None),
@@ -30,7 +30,7 @@ pub fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     }
 }
 
-/// The names in a folder, sorted. One that does not exist has none.
+/// The sorted names in a folder. A missing folder counts as empty.
 pub fn list(folder: &Path) -> Result<Vec<String>> {
     let entries = if_present(std::fs::read_dir(folder)).map_err(cannot_read(folder))?.into_iter().flatten();
     let names = entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));

@@ -49,13 +49,13 @@ fn without_separators(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// Which of `names` is meant, by our spelling or another code's. The error is advice on what may have been.
+/// The index of the name that `given` means, in our spelling or another code's. The error suggests the nearest name.
 pub fn choose(given: &str, names: &[&str]) -> Result<usize, String> {
     let aliases = |name: &str| ALIASES.iter().find(|entry| entry.0 == name).map_or(&[][..], |entry| entry.1);
     let bare = without_separators(given);
     let is_meant = |name: &&str| without_separators(name) == bare || aliases(name).contains(&bare.as_str());
     names.iter().position(is_meant).ok_or_else(|| {
-        // A slip in a long name of another code's may be nearer to the wrong one of ours.
+        // A misspelling of another code's long name may be nearer to the wrong one of ours, so the aliases are tried too.
         let is_near = |alias: &&str| {
             alias.len() > 8 && bare.len() <= 2 * alias.len() && strsim::damerau_levenshtein(alias, &bare) <= 2
         };

@@ -57,7 +57,7 @@ pub fn markup_text(text: &str) -> String {
     text.replace(|c: char| is_noncharacter(c) || (c.is_control() && !matches!(c, '\t' | '\n' | '\r')), "\u{fffd}")
 }
 
-/// Text of about `most` characters at most. A longer one keeps its start and its end.
+/// Shortens a text to about `most` characters, keeping its start and its end.
 pub fn shortened(text: &str, most: usize) -> String {
     match (text.char_indices().nth(most / 2), text.char_indices().nth_back(most / 2)) {
         (Some((head, _)), Some((tail, _))) if head < tail => format!("{}…{}", &text[..head], &text[tail..]),
@@ -65,7 +65,8 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
-/// The longest name, in bytes, that is taken for a misspelling. Comparing two takes memory for each pair of their letters.
+/// The longest name, in bytes, that is checked for being a misspelling. Comparing two names takes memory for each pair
+/// of their letters.
 const LONGEST_MISSPELLING: usize = 1024;
 
 /// The valid name closest to a misspelt one, if any is close.

@@ -4,7 +4,7 @@
 //! rest to the next.
 
 use super::record::{Checksum, Entry, Step, is_there};
-use super::{CHECKPOINT, Contents, Folder};
+use super::{CHECKPOINT, Folder, FolderState};
 use gjfr_core::error::Result;
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
@@ -15,13 +15,13 @@ const ASIDE: &str = "earlier";
 /// What else happens when new results replace the old. Paths are within the folder.
 #[derive(Default)]
 pub(crate) struct Replacement {
-    /// The old results are set aside, rather than removed.
+    /// Whether the old results are set aside rather than removed.
     pub keep_old: bool,
     /// Recorded files that stay, although they were not written again.
     pub still_needed: Vec<String>,
     /// The files of checkpoints that are out of date.
     pub old_checkpoints: Vec<String>,
-    /// From where to where the files of the new checkpoint move.
+    /// The old and the new path of each file of the new checkpoint.
     pub new_checkpoint: Vec<(String, String)>,
 }
 
@@ -32,7 +32,7 @@ impl Folder {
         self.replace(Replacement { still_needed, ..Replacement::default() })
     }
 
-    /// The same, and removes the other files that gjfr wrote.
+    /// Puts the files that were written in their places, and removes the other files that gjfr wrote earlier.
     pub fn replace(&self, replacement: Replacement) -> Result<()> {
         let (root, contents) = (&self.root.path, &mut *self.contents());
         self.root.lock.check(root)?;
@@ -61,18 +61,18 @@ impl Folder {
         record.pending = steps;
         record.write(root)?;
         contents.staged.clear();
-        // The plan has just looked at every file.
+        // Planning the steps has just checked every file for edits.
         record.finish(root, |_, _| Ok(false))
     }
 
     /// The steps for the results themselves, and the files that the record lists afterwards.
     fn plan(
         &self,
-        contents: &Contents,
+        contents: &FolderState,
         replacement: &Replacement,
         aside: &str,
     ) -> Result<(Vec<Step>, BTreeMap<String, Entry>)> {
-        let (root, Contents { record, staged, .. }) = (&self.root.path, contents);
+        let (root, FolderState { record, staged, .. }) = (&self.root.path, contents);
         let set_aside = |name: &String| Step::SetAside { from: name.clone(), to: format!("{aside}/{name}") };
         let (mut steps, mut files, mut obstacles) = (Vec::new(), BTreeMap::new(), Vec::new());
         for (name, (waiting, checksum)) in staged.iter().filter(|entry| contents.left_alone.as_ref() != Some(entry.0)) {

@@ -12,24 +12,24 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-/// The file that is locked. In a folder of the first release, it also lists the names that were written.
+/// The name of the file that is locked. In a folder of format 1, it also lists the files that were written.
 pub(super) const LOCK: &str = ".gjfr";
 
-/// The holder's host, a number of its own and a count that keeps rising.
+/// The name of the file that holds the holder's host, a unique number and a count that keeps rising.
 const HOLDER: &str = ".gjfr-holder";
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-/// A holder elsewhere is taken to be dead once it has been watched for this long, or was last heard of that long ago.
+/// A holder on another host counts as dead if its file stays unchanged for `WATCH`, or was last written `LONG_AGO`.
 const WATCH: Duration = Duration::from_secs(10);
 const LONG_AGO: Duration = Duration::from_secs(3600);
 
 pub(super) struct Lock {
     _locked: File,
     holder: PathBuf,
-    /// Starts the holder's file.
+    /// The host and the unique number with which this process starts the holder's file.
     identity: String,
-    /// Dropping the sender ends the thread.
+    /// The thread that rewrites the holder's file. Dropping the sender ends it.
     heartbeat: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
 }
 
@@ -57,9 +57,11 @@ impl Lock {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
                 let seen = std::fs::read_to_string(&holder).unwrap_or_default();
                 let other = seen.split(' ').next().unwrap_or_default();
-                // On this host, the lock has shown that its holder is gone. An empty file is of one killed as it began.
-                let is_gone = has_lock && (other == host || (seen.is_empty() && !changes(&holder, &seen, watch / 5)));
-                if !is_gone && changes(&holder, &seen, watch) {
+                // On this host, taking the lock has shown that the holder is gone. An empty file is left by a process
+                // that was killed as it began.
+                let is_gone =
+                    has_lock && (other == host || (seen.is_empty() && !is_rewritten(&holder, &seen, watch / 5)));
+                if !is_gone && is_rewritten(&holder, &seen, watch) {
                     return Err(busy(folder, &format!(", on {other}")));
                 }
                 if_present(std::fs::remove_file(&holder)).map_err(cannot_write(folder))?;
@@ -93,7 +95,7 @@ impl Lock {
         if is_taken { Err(busy(folder, "")) } else { Ok(()) }
     }
 
-    /// Lets processes elsewhere in. The file lock lasts until this is dropped.
+    /// Lets processes on other hosts take the folder. The file lock lasts until this is dropped.
     pub fn release(&mut self) {
         if let Some((sender, thread)) = self.heartbeat.take() {
             drop(sender);
@@ -115,8 +117,9 @@ fn is_held_by(holder: &Path, identity: &str) -> bool {
     std::fs::read_to_string(holder).is_ok_and(|text| text.starts_with(identity))
 }
 
-/// Whether the holder shows a sign of life. Its contents are watched, since the clocks of two machines may differ.
-fn changes(holder: &Path, seen: &str, watch: Duration) -> bool {
+/// Whether the holder's file changes within `watch`. Its contents are compared, since the clocks of two machines may
+/// differ.
+fn is_rewritten(holder: &Path, seen: &str, watch: Duration) -> bool {
     let age = std::fs::metadata(holder).and_then(|data| data.modified()).ok().and_then(|time| time.elapsed().ok());
     let start = Instant::now();
     while age.is_none_or(|age| age < LONG_AGO) && start.elapsed() < watch {
@@ -133,7 +136,7 @@ fn changes(holder: &Path, seen: &str, watch: Duration) -> bool {
 mod tests {
     use super::*;
 
-    /// As on a file system whose locks hold only within a node.
+    /// Takes the folder as `host` would, on a file system whose locks hold only within a node.
     fn hold_from(host: &str, folder: &Path, watch: Duration) -> Result<Lock> {
         Lock::hold(folder, tempfile::tempfile().unwrap(), host, true, watch)
     }

@@ -24,7 +24,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) const CHECKPOINT: &str = "checkpoint";
 
-/// What a tuning keeps there in place of a manifest.
+/// The log that a tuning keeps in its checkpoint folder, in place of a manifest.
 pub(crate) const TUNING_LOG: &str = "checkpoint/tuning.json";
 
 /// What to do about results that are there already.
@@ -32,31 +32,31 @@ pub(crate) const TUNING_LOG: &str = "checkpoint/tuning.json";
 pub(crate) enum Existing {
     Refuse,
     Replace,
-    /// They are carried on.
+    /// Keep the results, and resume their run.
     Keep,
 }
 
 #[derive(Clone)]
 pub(crate) struct Folder {
     root: Arc<Root>,
-    /// Within the root; empty, or with a `/` at its end.
+    /// This subfolder's path within the root. It is empty, or ends in `/`.
     inner: String,
 }
 
 struct Root {
     path: PathBuf,
     existing: Existing,
-    /// This process made the folder.
+    /// Whether this process made the folder.
     is_new: bool,
     lock: Lock,
     staging: Staging,
-    contents: Mutex<Contents>,
+    contents: Mutex<FolderState>,
 }
 
 #[derive(Default)]
-struct Contents {
+struct FolderState {
     record: Record,
-    /// By the name that each is to have: where it waits, and its checksum.
+    /// The waiting path and the checksum of each staged file, by its final name.
     staged: BTreeMap<String, (String, Checksum)>,
     /// A file of the user's that stands in for ours.
     left_alone: Option<String>,
@@ -71,7 +71,7 @@ fn candidates(name: &str) -> impl Iterator<Item = PathBuf> {
 }
 
 impl Folder {
-    /// Makes the folder and writes in it, since a failure is best known before the computing.
+    /// Creates and locks the folder now, so that a folder that cannot be written is found before any computing.
     pub fn claim(path: &Path, existing: Existing) -> Result<Self> {
         Self::open(path, existing, !is_there(path))
     }
@@ -118,7 +118,7 @@ impl Folder {
         unfinished.into_iter().try_for_each(|name| files::remove(&root.join(name)))
     }
 
-    /// The first of `results/name`, `results/name-2`, … that is not there yet.
+    /// Claims the first of `results/name`, `results/name-2`, … that does not exist yet.
     pub fn fresh(name: &str) -> Result<Self> {
         let is_taken = |path: &PathBuf| {
             let made = std::fs::create_dir_all("results").and_then(|()| std::fs::create_dir(path));
@@ -127,12 +127,12 @@ impl Folder {
         Self::open(&candidates(name).find(|path| !is_taken(path)).unwrap_or_default(), Existing::Refuse, true)
     }
 
-    /// The last of those that is there.
+    /// The last of `results/name`, `results/name-2`, … that exists.
     pub fn latest(name: &str) -> Option<PathBuf> {
         candidates(name).take_while(|path| path.exists()).last()
     }
 
-    fn contents(&self) -> MutexGuard<'_, Contents> {
+    fn contents(&self) -> MutexGuard<'_, FolderState> {
         self.root.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -174,7 +174,7 @@ impl Folder {
     }
 
     /// What stands in the way of a file, in words.
-    fn obstacle(&self, contents: &Contents, name: &str) -> Result<Option<String>> {
+    fn obstacle(&self, contents: &FolderState, name: &str) -> Result<Option<String>> {
         let (root, path) = (&self.root.path, self.root.path.join(name));
         if contents.left_alone.as_deref() == Some(name) {
             return Ok(None);
@@ -207,7 +207,7 @@ impl Folder {
         )))
     }
 
-    /// The file takes its place at the next [commit](Self::commit).
+    /// Stages a file, which takes its place at the next [commit](Self::commit).
     pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let StagedFile { name, waiting, checksum } =
             self.root.staging.write(format!("{}{name}", self.inner), contents)?;
@@ -215,7 +215,7 @@ impl Folder {
         Ok(())
     }
 
-    /// The same for a file that another rank has written.
+    /// Adds a file that another rank has staged to the next commit.
     pub fn adopt(&self, StagedFile { name, waiting, checksum }: StagedFile) {
         self.contents().staged.insert(format!("{}{name}", self.inner), (waiting, checksum));
     }
@@ -224,7 +224,7 @@ impl Folder {
         self.write(name, |file| file.write_all(text.as_bytes()))
     }
 
-    /// Numbers are written so that they read back exactly, and `None` as an empty cell.
+    /// Stages a CSV file. Numbers are written so that they read back exactly, and `None` as an empty cell.
     pub fn write_csv<Row: serde::Serialize>(
         &self,
         name: &str,
@@ -241,7 +241,7 @@ impl Folder {
 }
 
 impl Drop for Root {
-    /// A command that wrote no results leaves no folder behind. Removing it fails, as it should, if it holds anything.
+    /// Cleans up, so that a command that wrote no results leaves no folder behind. A folder that holds anything is kept.
     fn drop(&mut self) {
         let record = &self.contents.get_mut().unwrap_or_else(PoisonError::into_inner).record;
         let is_held = self.lock.check(&self.path).is_ok();

@@ -22,16 +22,16 @@ pub(super) struct Checksum {
 pub(super) struct Entry {
     #[serde(flatten)]
     pub checksum: Checksum,
-    /// It was found in a folder that had no record, so it may hold edits that cannot be seen.
+    /// Whether the file was found in a folder without a record, and so may hold edits that cannot be detected.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub adopted: bool,
 }
 
-/// Paths are within the folder, with `/` between their parts. To take a step twice does no harm.
+/// One move or removal of a commit, which is harmless to repeat. Paths are within the folder, with `/` between their parts.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Step {
-    /// Unless there is something at `to`.
+    /// Moves a file, unless there is something at `to`.
     SetAside {
         from: String,
         to: String,
@@ -87,7 +87,7 @@ impl<W: Write> Write for ChecksumWriter<W> {
 }
 
 impl Checksum {
-    /// None unless there is a plain file. gjfr makes no links.
+    /// The checksum of the plain file at `path`, or `None` for anything else. gjfr makes no links.
     pub fn of(path: &Path) -> Result<Option<Self>> {
         if !if_present(path.symlink_metadata()).map_err(cannot_read(path))?.is_some_and(|data| data.is_file()) {
             return Ok(None);
@@ -107,7 +107,7 @@ pub(super) fn is_there(path: &Path) -> bool {
 }
 
 impl Record {
-    /// None if there is none, or if it is past reading, as after a power cut.
+    /// Reads the folder's record. Returns `None` if it is missing or damaged, as after a power cut.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(RECORD);
         let bytes = if_present(std::fs::read(&path)).map_err(cannot_read(&path))?.unwrap_or_default();

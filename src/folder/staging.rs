@@ -1,4 +1,4 @@
-//! Writes the files that wait for a commit. Ranks do so too, for the one of them that holds the folder.
+//! Writes the files that wait for a commit. Any rank may stage files for the process that holds the folder.
 
 use super::record::{Checksum, ChecksumWriter};
 use gjfr_core::error::Result;
@@ -9,26 +9,26 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Holds new files until they are committed.
+/// The subfolder that holds new files until they are committed.
 pub(super) const STAGING: &str = ".gjfr-new";
 
 pub(crate) struct Staging {
     root: PathBuf,
-    /// Keeps this process's files apart from those of the others.
+    /// A prefix that keeps this process's files apart from those of the other ranks.
     process: String,
     count: AtomicUsize,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StagedFile {
-    /// Its final name, and the name under which it waits for the commit.
+    /// The file's final name, and the name under which it waits for the commit.
     pub(super) name: String,
     pub(super) waiting: String,
     pub(super) checksum: Checksum,
 }
 
 impl Staging {
-    /// For the holder of the folder at `root`, or for a `rank` that writes on its behalf.
+    /// Stages files for the holder of the folder at `root`, or for a `rank` that writes on its behalf.
     pub fn new(root: PathBuf, rank: Option<usize>) -> Self {
         Self { root, process: rank.map_or(String::new(), |rank| format!("{rank}-")), count: AtomicUsize::new(0) }
     }

@@ -1,4 +1,4 @@
-//! Results that have no record of their checksums: those of the first release, and copies made without hidden files.
+//! Migrates results that have no record of their checksums: folders of format 1, and copies made without hidden files.
 //!
 //! A file counts as ours if it has the name and the form of one. An edit that keeps the form cannot be seen, so such
 //! files are set aside rather than destroyed.
@@ -98,7 +98,7 @@ fn has_our_form(folder: &Path, name: &str, manifest: Option<&[u8]>) -> bool {
     }
 }
 
-/// Whether it has a header of plain names, and one or more rows of as many cells.
+/// Whether the file has a header of plain names, and one or more rows of as many cells.
 fn is_table(path: &Path, is_numeric: bool) -> bool {
     let Ok(mut reader) = csv::ReaderBuilder::new().terminator(csv::Terminator::Any(b'\n')).from_path(path) else {
         return false;

@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 use toml::{Table, Value};
 
 /// The constants that become keys of `[equation]`.
-const OF_THE_FLUID: [&str; 5] = ["gamma", "mu", "Pr", "cpTref", "cpTs"];
+const FLUID_CONSTANTS: [&str; 5] = ["gamma", "mu", "Pr", "cpTref", "cpTs"];
 
 /// What C and NumPy call some of our names.
 const SPELLINGS: [(&str, &str); 8] = [
@@ -29,7 +29,7 @@ const SPELLINGS: [(&str, &str); 8] = [
 
 const PRIMITIVES: [&str; 5] = ["rho", "u", "v", "w", "p"];
 
-/// The most constants that may wait, each for a later one that it uses.
+/// The longest chain of constants in which each uses a later one.
 const MAX_WAITING: usize = 100;
 
 /// How PyFR finds the value of an expression.
@@ -39,7 +39,7 @@ enum Reading {
     Evaluated,
     /// The constants' texts are pasted in, and C evaluates the result. `pi` is never a constant.
     Pasted,
-    /// It is the text of a constant. PyFR pastes nothing more into that, so `t` in it is always the time.
+    /// The expression is the text of a constant. PyFR pastes nothing more into that, so `t` in it is always the time.
     OfConstant,
 }
 
@@ -51,7 +51,7 @@ pub(super) struct Constants<'a> {
     /// coordinates that it depends on, which is enough to tell where it may be used.
     parsed: Vec<(String, Expression)>,
     values: Table,
-    /// The constants that are being read, each for the one before it.
+    /// The chain of constants that are being read, each needed by the one before it.
     waiting: Vec<&'a str>,
     /// For each constant that has been read, any mistake in it.
     outcomes: HashMap<&'a str, Result<(), String>>,
@@ -136,7 +136,7 @@ impl<'a> Constants<'a> {
         self.names.get_key_value(token).map(|pair| *pair.0).filter(|_| !is_overruled)
     }
 
-    /// Its text in our names, with each of `replaced` written out, and that text parsed.
+    /// Rewrites a setting in our names, with each of `replaced` substituted. Returns the text and the parsed expression.
     fn translate(
         &mut self,
         setting: &Setting<'_>,
@@ -194,17 +194,17 @@ impl<'a> Constants<'a> {
         ["x", "y", if self.dimensions == 3 { "z" } else { "" }, "t"]
     }
 
-    /// An expression in the position.
+    /// Translates an expression in the position.
     pub fn field(&mut self, setting: &Setting<'_>) -> Result<Value> {
         Ok(as_value(self.translate(setting, Reading::Evaluated, &self.coordinates()[..3], &[])?.0))
     }
 
-    /// An expression in the position and the time.
+    /// Translates an expression in the position and the time.
     pub fn boundary_value(&mut self, setting: &Setting<'_>) -> Result<Value> {
         Ok(as_value(self.translate(setting, Reading::Pasted, &self.coordinates(), &[])?.0))
     }
 
-    /// An expression in the position, the time and the conserved variables, which become the primitive ones.
+    /// Translates an expression in the position, the time and the conserved variables, which become the primitive ones.
     pub fn source(&mut self, setting: &Setting<'_>) -> Result<String> {
         let velocities = &PRIMITIVES[1..=self.dimensions];
         let squares: Vec<String> = velocities.iter().map(|name| format!("{name}^2")).collect();
@@ -219,7 +219,7 @@ impl<'a> Constants<'a> {
         Ok(self.translate(setting, Reading::Evaluated, &[], &[])?.1.value(&[]))
     }
 
-    /// PyFR gives cₚT. With a gas constant of 1, the temperature is p/ρ.
+    /// Translates PyFR's cₚT into our temperature, which is p/ρ since the gas constant is 1.
     pub fn temperature(&mut self, setting: &Setting<'_>) -> Result<Value> {
         self.used.insert("gamma".into());
         Ok(format!("({})*(gamma - 1)/gamma", self.translate(setting, Reading::Evaluated, &[], &[])?.0).into())
@@ -227,7 +227,7 @@ impl<'a> Constants<'a> {
 
     /// The table `[constants]`, without those of the fluid that no expression has used, and what was changed.
     pub fn finish(mut self) -> (Table, Vec<String>) {
-        self.values.retain(|name, _| !OF_THE_FLUID.contains(&name) || self.used.contains(name));
+        self.values.retain(|name, _| !FLUID_CONSTANTS.contains(&name) || self.used.contains(name));
         (self.values, self.changes)
     }
 }

@@ -9,7 +9,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 
-/// Lends its options to all other sections.
+/// The section whose options apply in all other sections.
 const DEFAULT: &str = "DEFAULT";
 
 /// The most sections and options together.
@@ -20,14 +20,14 @@ const MAX_DEPTH: usize = 10;
 const MAX_EXPANSION: usize = 1 << 16;
 
 pub(super) struct Ini {
-    /// The file's, in messages.
+    /// The file's name, for messages.
     name: String,
-    sections: Vec<Contents>,
+    sections: Vec<SectionContents>,
     /// The variables of the environment that options have used, with their values.
     variables: RefCell<BTreeMap<String, String>>,
 }
 
-struct Contents {
+struct SectionContents {
     name: String,
     line: usize,
     options: Vec<Entry>,
@@ -58,14 +58,14 @@ pub(super) struct Setting<'a> {
     line: usize,
 }
 
-/// A comment starts a line, or follows a space.
+/// A line without its comment, which starts the line or follows a space.
 fn without_comment(line: &str) -> &str {
     let starts = |&(at, _): &(usize, &str)| line[..at].chars().next_back().is_none_or(char::is_whitespace);
     line.match_indices([';', '#']).find(starts).map_or(line, |(at, _)| &line[..at])
 }
 
 impl Ini {
-    /// `text` has Unix line ends.
+    /// Parses a text that has Unix line ends.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let mut ini = Self { name: name.into(), sections: Vec::new(), variables: RefCell::default() };
         let mut seen = HashSet::new();
@@ -85,7 +85,7 @@ impl Ini {
             let header = content.strip_prefix('[').and_then(|rest| rest.rsplit_once(']')).map(|parts| parts.0);
             let id = match (header, content.split_once(['=', ':']), ini.sections.last_mut()) {
                 (Some(name), ..) => {
-                    ini.sections.push(Contents {
+                    ini.sections.push(SectionContents {
                         name: name.into(),
                         line,
                         options: Vec::new(),
@@ -131,7 +131,7 @@ impl Ini {
         Section { ini: self, name }
     }
 
-    /// Those whose names start with `prefix`, each with the rest of its name.
+    /// The sections whose names start with `prefix`, each with the rest of its name.
     pub fn sections<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (Section<'a>, &'a str)> {
         self.sections
             .iter()
@@ -144,9 +144,9 @@ impl Ini {
         self.variables.borrow().iter().map(in_words).collect()
     }
 
-    /// What nothing has asked for, in words: whole sections, and the remaining options of others.
+    /// Lists what was never read: whole sections, and the remaining options of others.
     pub fn unread(&self) -> Vec<String> {
-        let of_section = |section: &Contents| {
+        let of_section = |section: &SectionContents| {
             if let Some(reason) = section.omission.get() {
                 return Some(format!("[{}], since {reason}", section.name));
             }
@@ -163,7 +163,7 @@ impl Ini {
 }
 
 impl<'a> Section<'a> {
-    fn contents(self) -> Option<&'a Contents> {
+    fn contents(self) -> Option<&'a SectionContents> {
         self.ini.sections.iter().find(|section| section.name == self.name)
     }
 
@@ -255,7 +255,7 @@ impl<'a> Section<'a> {
 }
 
 impl Setting<'_> {
-    /// `reason` continues a sentence that starts with the key.
+    /// An error at this option's line. `reason` continues a sentence that starts with the key.
     pub fn refuse(&self, reason: impl Display) -> Error {
         self.ini.error(self.line, format!("`{}` {reason}", self.key))
     }

@@ -59,7 +59,7 @@ fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {
     entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
 }
 
-/// Before the mesh is read, since no mesh can help these.
+/// Refuses equations and time stepping that gjfr lacks. It runs before the mesh is read, which may take long.
 fn refuse_other_problems(ini: &Ini) -> Result<()> {
     let system = ini.section("solver").required("system")?;
     if !["euler", "navier-stokes"].contains(&&*system.text) {
@@ -79,7 +79,7 @@ fn refuse_other_problems(ini: &Ini) -> Result<()> {
 }
 
 impl<'a> Translation<'a> {
-    /// All tables but `[mesh]`, in the order of a case file; PyFR's timing; and what was changed.
+    /// Translates a case. Returns all tables but `[mesh]` in the order of a case file, PyFR's timing, and what was changed.
     fn of(ini: &'a Ini, dimensions: usize, groups: Vec<String>) -> Result<(Table, Timing, Vec<String>)> {
         let mut changes = Vec::new();
         let timing = Timing::read(ini.section(time::SECTION), &mut changes)?;
@@ -215,7 +215,7 @@ impl<'a> Translation<'a> {
     }
 }
 
-/// With tables inside `[output]` and `[equation]` kept on one line, as people write them.
+/// Writes the case as TOML, with the tables inside `[output]` and `[equation]` on one line, as people write them.
 fn case_text(title: &str, tables: &Table) -> String {
     let mut text = format!("title = {}\n", Value::from(title));
     let mut add = |name: String, table: &Value| {
@@ -235,7 +235,7 @@ fn case_text(title: &str, tables: &Table) -> String {
     text
 }
 
-/// `mesh` as a case file in `folder` names it.
+/// The path of `mesh` as a case file in `folder` names it.
 fn path_from(folder: &Path, mesh: &Path) -> Result<String> {
     let whole = std::path::absolute(mesh).unwrap_or(mesh.into());
     let inside = std::path::absolute(folder.join("."))
@@ -268,7 +268,7 @@ fn fit_to_step(tables: &mut Table, timing: Timing, experiment: &Experiment, chan
     true
 }
 
-/// The case for a file in `folder`. It has been checked as `gjfr check` would.
+/// Imports a PyFR case for a case file in `folder`, and checks it as `gjfr check` would.
 pub(crate) fn import(ini_path: &Path, mesh_path: &Path, folder: &Path) -> Result<Imported> {
     let ini = Ini::parse(&ini_path.display().to_string(), &read_text(ini_path, MAX_INI_MIB)?)?;
     refuse_other_problems(&ini)?;

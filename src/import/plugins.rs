@@ -25,7 +25,7 @@ fn plugin_and_suffix(name: &str) -> (&str, &str) {
 }
 
 impl Translation<'_> {
-    /// If gjfr chooses the step, the history is left for the caller to add.
+    /// Translates the plugins into `[output]`. If gjfr chooses the step, the caller must add the history.
     pub(super) fn output(&mut self) -> Result<Table> {
         let (mut output, mut forces, mut probes) = (Table::new(), Vec::new(), Table::new());
         let (mut history, mut snapshots) = (f64::INFINITY, f64::INFINITY);
@@ -102,7 +102,7 @@ impl Translation<'_> {
         Ok(output)
     }
 
-    /// Solver plugins change the equations, so one that has no counterpart is refused.
+    /// Translates the solver plugins into `[source]`. They change the equations, so one that has no counterpart is refused.
     pub(super) fn source(&mut self) -> Result<Table> {
         let variables =
             [("rho", "mass"), ("rhou", "momentum_x"), ("rhov", "momentum_y"), ("rhow", "momentum_z"), ("E", "energy")];

@@ -117,7 +117,7 @@ fn arguments(rest: &mut Tokens<'_>, depth: usize) -> Result<Vec<String>, String>
     Ok(all)
 }
 
-/// Python's remainder has the sign of the divisor, and gjfr's `mod` is never negative.
+/// Rewrites Python's `//` or `%`. Python's remainder has the sign of the divisor, while gjfr's `mod` is never negative.
 fn divided(operator: &str, term: &str, divisor: &str) -> String {
     match operator {
         "//" => format!("floor({term}/{divisor})"),

@@ -18,7 +18,7 @@ const INTEGRATORS: [(&str, &str, bool); 5] = [
 ];
 
 /// The most rows of a history, and the most snapshots, that an imported case asks for.
-const MOST_TIMES: f64 = 1e5;
+const MAX_TIMES: f64 = 1e5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
@@ -48,10 +48,11 @@ impl Timing {
         Ok(Self { start, end, dt, history_steps: None })
     }
 
-    /// The value of `output.KEY` for an output `every` so long, or a multiple of that if the times would be too many.
+    /// The value of `output.KEY` for an output at intervals of `every`, or of a multiple of it if there would be too
+    /// many times.
     pub fn times(self, key: &str, every: f64, changes: &mut Vec<String>) -> Value {
         let count = (self.end - self.start) / every;
-        let factor = rounded(count / MOST_TIMES, 12).ceil().max(1.0);
+        let factor = rounded(count / MAX_TIMES, 12).ceil().max(1.0);
         let every = rounded(every * factor, 12);
         if factor > 1.0 {
             changes.push(format!(

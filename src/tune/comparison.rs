@@ -1,7 +1,7 @@
 //! Sets the winner beside the standard schemes. An ensemble's winner was picked for its luck as well as its merit, so
 //! all are run again on seeds that the search has not seen.
 
-use super::plan::{Plan, SEED};
+use super::plan::{SEED, TuningPlan};
 use super::trials::{Runner, Status, Trial};
 use crate::Event;
 use crate::case::{Point, Settings, family_keys};
@@ -12,17 +12,17 @@ use itertools::Itertools;
 
 const STANDARD_SCHEMES: [(&str, &str); 3] = [("DG", "dg"), ("SD", "sd"), ("g2", "g2")];
 
-/// The winner, the standard schemes and the case as it was given.
+/// The number of contestants: the winner, the standard schemes and the case as it was given.
 pub(super) const CONTESTANTS: usize = STANDARD_SCHEMES.len() + 2;
 
-/// Values that are this close, relatively, differ by round-off alone.
+/// The relative difference below which two values differ by round-off alone.
 const ROUND_OFF: f64 = 1e-9;
 
 pub(super) struct Contestant {
     pub name: &'static str,
-    /// On the case's own seed.
+    /// The trial on the case's own seed.
     pub trial: Trial,
-    /// One for each fresh seed, or none.
+    /// A trial for each fresh seed, if there are any.
     pub repeats: Vec<Trial>,
 }
 
@@ -57,9 +57,9 @@ impl Contestant {
         Mean::of(&self.repeats.iter().filter_map(|trial| trial.value).collect_vec())
     }
 
-    /// By how much its metric is better than the other's. On fresh seeds the two are compared seed by seed, which
-    /// cancels the noise that they share.
-    pub fn gain_over(&self, other: &Self, plan: &Plan) -> Option<(Mean, Verdict)> {
+    /// By how much this contestant's metric is better than the other's. On fresh seeds the two are compared seed by
+    /// seed, which cancels the noise that they share.
+    pub fn gain_over(&self, other: &Self, plan: &TuningPlan) -> Option<(Mean, Verdict)> {
         let gain = |(own, other): (&Trial, &Trial)| Some(plan.goal.cost(other.value?) - plan.goal.cost(own.value?));
         let mean = match self.repeats.is_empty() {
             true => Mean { value: gain((&self.trial, &other.trial))?, interval: None },
@@ -80,7 +80,7 @@ impl Contestant {
 }
 
 /// The winner's settings with a standard correction function, which does not adapt.
-fn with_family(plan: &Plan, winner: &Settings, family: &str) -> Settings {
+fn with_family(plan: &TuningPlan, winner: &Settings, family: &str) -> Settings {
     let is_of_correction = |key: &str| {
         key.starts_with("adaptation.") || key.strip_prefix("scheme.").is_some_and(|key| family_keys().contains(&key))
     };
@@ -93,7 +93,7 @@ fn with_family(plan: &Plan, winner: &Settings, family: &str) -> Settings {
 }
 
 /// Whether these settings change nothing, although they may name the correction functions in another way.
-fn is_as_given(plan: &Plan, settings: &Settings) -> bool {
+fn is_as_given(plan: &TuningPlan, settings: &Settings) -> bool {
     let other_keys = |point: &Point| {
         let mut case = point.resolved.clone();
         if let Some(scheme) = case.get_mut("scheme").and_then(toml::Value::as_table_mut) {
@@ -115,7 +115,7 @@ fn is_as_given(plan: &Plan, settings: &Settings) -> bool {
     })
 }
 
-/// The winner comes first.
+/// Runs the comparison, and returns the contestants with the winner first.
 pub(super) fn contestants(runner: &mut Runner<'_, '_>, winner: &Trial) -> Result<Vec<Contestant>> {
     let plan = runner.plan;
     let mut rivals =
@@ -142,8 +142,8 @@ pub(super) fn contestants(runner: &mut Runner<'_, '_>, winner: &Trial) -> Result
     Ok(all)
 }
 
-/// What the comparison has to say against the winner.
-pub(super) fn warnings(plan: &Plan, contestants: &[Contestant]) -> Vec<String> {
+/// The warnings about the winner that follow from the comparison.
+pub(super) fn warnings(plan: &TuningPlan, contestants: &[Contestant]) -> Vec<String> {
     let Some((winner, rivals)) = contestants.split_first() else { return Vec::new() };
     let mut warnings =
         winner.trial.warnings.iter().map(|warning| format!("in the winner's run, {warning}")).collect_vec();

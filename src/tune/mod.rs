@@ -11,7 +11,7 @@ mod request;
 mod search;
 mod trials;
 
-pub(crate) use plan::Plan;
+pub(crate) use plan::TuningPlan;
 pub use request::Tuning;
 pub(crate) use trials::{Batch, Observer, Stepper};
 
@@ -23,7 +23,7 @@ use gjfr_core::error::{Error, Result};
 use gjfr_core::text::counted;
 use itertools::Itertools;
 use rayon::ThreadPool;
-use search::Search;
+use search::TuningSearch;
 use trials::Runner;
 
 /// What a tuning found. Its folder has the trials, the comparison and the report.
@@ -32,26 +32,26 @@ use trials::Runner;
 pub struct TuneResults {
     /// Each key that was varied, with its best value.
     pub best: Vec<(String, f64)>,
-    /// The metric there.
+    /// The metric at those values.
     pub value: f64,
     /// The case with those values.
     pub case: Case,
-    /// What speaks against the winner, such as a gain within the noise.
+    /// Warnings about the winner, such as a gain within the noise.
     pub warnings: Vec<String>,
     /// The tables of the report, for a terminal.
     pub(crate) text: String,
 }
 
-/// All that the report tells of.
+/// Everything that a tuning's report shows.
 struct Findings<'a> {
-    plan: &'a Plan,
-    search: Search,
-    /// The winner first. Empty if no trial kept the limits.
+    plan: &'a TuningPlan,
+    search: TuningSearch,
+    /// The contestants, with the winner first. There are none if no trial kept the limits.
     contestants: Vec<Contestant>,
     warnings: Vec<String>,
 }
 
-impl Plan {
+impl TuningPlan {
     /// Searches, compares, and writes the folder's results.
     pub fn run<'a>(
         &self,
@@ -99,7 +99,7 @@ impl Plan {
     }
 
     fn find(&self, runner: &mut Runner<'_, '_>) -> Result<Findings<'_>> {
-        let search = Search::run(runner)?;
+        let search = TuningSearch::run(runner)?;
         let Some(best) = search.best(self) else {
             // The trial that came nearest to being valid.
             let nearest = search.samples.iter().map(|sample| &sample.trial).min_by_key(|trial| trial.status);

@@ -1,8 +1,8 @@
-//! The DIRECT optimiser, turned round so that it names the next batch of points, given the costs that are known.
+//! The DIRECT optimiser, driven so that it returns the next batch of points, given the costs that are known.
 //!
 //! Jones, Perttunen and Stuckman, "Lipschitzian optimization without the Lipschitz constant", J. Optim. Theory Appl. 79
 //! (1993). It divides the unit cube into boxes, and in each round splits those that are best for their size. So it is
-//! global, needs no gradients and no seed, and takes a point without a value in its stride.
+//! global, needs no gradients and no seed, and tolerates points without a value.
 
 use basin::{BoxBounds, ConstraintDescription, ConstraintSet, Constraints, CostFunction};
 use basin::{Direct, PointState, Problem, Solver};
@@ -12,15 +12,15 @@ use std::convert::Infallible;
 /// The cost at a point, if it is known. Infinity stands for a point that has none.
 type Lookup<'a> = &'a dyn Fn(&[f64]) -> Option<f64>;
 
-/// Stands in for the simulations: it answers from what is known, and notes what is not.
-struct Known<'a> {
+/// The optimiser's cost function. It answers from the trials so far, and records the points that have none.
+struct KnownCosts<'a> {
     corners: [Vec<f64>; 2],
     lookup: Lookup<'a>,
     /// The number of points that were asked for, and those that are unknown.
     asked: &'a RefCell<(usize, Vec<Vec<f64>>)>,
 }
 
-impl CostFunction for Known<'_> {
+impl CostFunction for KnownCosts<'_> {
     type Param = Vec<f64>;
     type Output = f64;
     type Error = Infallible;
@@ -33,7 +33,7 @@ impl CostFunction for Known<'_> {
     }
 }
 
-impl Constraints for Known<'_> {
+impl Constraints for KnownCosts<'_> {
     type Set = ConstraintSet<BoxBounds<Vec<f64>>>;
 
     fn constraints(&self) -> <Self::Set as ConstraintDescription>::Borrowed<'_> {
@@ -41,14 +41,14 @@ impl Constraints for Known<'_> {
     }
 }
 
-/// Searches from the start, up to the first round with points that are unknown, and returns those. They do not depend on
-/// each other's costs. There are none if the search ends first, or has looked at the `most` points.
+/// Replays the search up to the first round that has untried points, and returns them. They do not depend on each
+/// other's costs. There are none if the search ends first, or has looked at `most` points.
 ///
 /// Starting anew each time costs little beside a run. It leaves no state to store, and lets known costs be revised.
 pub(super) fn next_batch(dimensions: usize, most: usize, lookup: Lookup<'_>) -> Vec<Vec<f64>> {
     const VALID: &str = "the unit cube is a valid box";
     let (asked, corners) = (RefCell::default(), [0.0, 1.0].map(|end| vec![end; dimensions]));
-    let mut problem = Problem::new(Known { corners, lookup, asked: &asked });
+    let mut problem = Problem::new(KnownCosts { corners, lookup, asked: &asked });
     let (mut solver, mut state) = (Direct::new(), PointState::new(vec![0.5; dimensions]));
     // The centre alone would be a batch of one, so it joins the first round.
     let _ = solver.init(&mut problem, &mut state).expect(VALID);

@@ -1,6 +1,6 @@
 //! A tuning that has been checked against its case, before anything is run.
 
-use super::request::{Goal, Limit, Range, Tuning};
+use super::request::{Goal, KeyRange, Limit, Tuning};
 use crate::case::{Case, Point, Settings};
 use crate::report::metric_names;
 use gjfr_core::error::{Error, Result};
@@ -18,32 +18,32 @@ const DIGITS: i32 = 5;
 
 pub(super) const SEED: &str = "ensemble.seed";
 
-pub(crate) struct Plan {
+pub(crate) struct TuningPlan {
     pub(super) case: Case,
     pub(super) goal: Goal,
     pub(super) variables: Vec<Variable>,
     pub(super) limits: Vec<Limit>,
     pub(super) budget: usize,
-    /// Empty unless the case has random initial data.
+    /// The seeds on which the winner is confirmed. There are none unless the case has random initial data.
     pub(super) fresh_seeds: Vec<i64>,
 }
 
 /// A key that is varied.
 pub(super) struct Variable {
-    pub range: Range,
-    /// Whether it takes whole numbers only, as the order does.
+    pub range: KeyRange,
+    /// Whether the key takes whole numbers only, as the order does.
     pub is_whole: bool,
 }
 
 impl Variable {
-    /// The values at the fractions 0 and 1. Each whole number gets an equal part of the way.
+    /// The values at the fractions 0 and 1. A range of whole numbers is widened by ½, so that each gets an equal part.
     pub fn ends(&self) -> [f64; 2] {
-        let Range { low, high, .. } = self.range;
+        let KeyRange { low, high, .. } = self.range;
         if self.is_whole { [low.ceil() - 0.5, high.floor() + 0.5] } else { [low, high] }
     }
 
     pub fn value_at(&self, fraction: f64) -> f64 {
-        let (Range { low, high, is_log, .. }, [start, end]) = (&self.range, self.ends());
+        let (KeyRange { low, high, is_log, .. }, [start, end]) = (&self.range, self.ends());
         let value = if *is_log { start * (end / start).powf(fraction) } else { start + (end - start) * fraction };
         if self.is_whole {
             return value.round().clamp(low.ceil(), high.floor());
@@ -77,7 +77,7 @@ fn settings(variables: &[Variable], values: impl IntoIterator<Item = f64>) -> Se
 const PROBES: [f64; 7] = [0.5, 0.25, 0.75, 0.1, 0.9, 0.0, 1.0];
 
 /// Checks that the case uses the key, and finds out whether it takes fractions.
-fn variable(case: &Case, range: &Range) -> Result<Variable> {
+fn variable(case: &Case, range: &KeyRange) -> Result<Variable> {
     let (key, numeric) = (range.key.as_str(), case.points[0].numeric_keys());
     let choices = numeric.iter().map(String::as_str).filter(|&key| key != SEED).collect_vec();
     let refuse = |reason: String| Error::Input(format!("--vary {range}: {reason}"));
@@ -135,7 +135,7 @@ fn check_counts(case: &Case, Tuning { ranges, budget, confirmations, .. }: &Tuni
     Err(Error::Input(complaint))
 }
 
-impl Plan {
+impl TuningPlan {
     pub fn new(case: &Case, tuning: &Tuning) -> Result<Self> {
         check_counts(case, tuning)?;
         let variables: Vec<Variable> = tuning.ranges.iter().map(|range| variable(case, range)).try_collect()?;
@@ -165,7 +165,7 @@ impl Plan {
         Ok(Self { case: case.clone(), goal, variables, limits, budget, fresh_seeds })
     }
 
-    /// A point's place has its fraction of each range.
+    /// The *place* of a point: its fraction of each key's range.
     pub(super) fn place_of(&self, values: &[f64]) -> Vec<f64> {
         self.variables.iter().zip(values).map(|(variable, &value)| variable.fraction_of(value)).collect()
     }
@@ -193,7 +193,7 @@ impl Plan {
     }
 }
 
-/// That of a case whose initial data is random.
+/// The seed of a case whose initial data is random.
 fn seed(point: &Point) -> Option<i64> {
     let Problem::Scalar(scalar) = &point.experiment.problem else { return None };
     point.value_at(SEED).filter(|_| matches!(scalar.initial, Initial::Turbulence(_)))?.as_integer()
@@ -204,7 +204,7 @@ mod tests {
     use super::*;
 
     fn variable(low: f64, high: f64, is_log: bool, is_whole: bool) -> Variable {
-        Variable { range: Range { key: String::new(), low, high, is_log }, is_whole }
+        Variable { range: KeyRange { key: String::new(), low, high, is_log }, is_whole }
     }
 
     #[test]

@@ -10,7 +10,7 @@ use std::fmt;
 #[derive(Clone, Debug)]
 pub struct Tuning {
     pub(super) goal: Goal,
-    pub(super) ranges: Vec<Range>,
+    pub(super) ranges: Vec<KeyRange>,
     pub(super) limits: Vec<Limit>,
     pub(super) budget: Option<usize>,
     pub(super) confirmations: usize,
@@ -23,11 +23,11 @@ pub(super) struct Goal {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Range {
+pub(super) struct KeyRange {
     pub key: String,
     pub low: f64,
     pub high: f64,
-    /// Whether each decade gets the same attention.
+    /// Whether the range is searched evenly in the logarithm.
     pub is_log: bool,
 }
 
@@ -44,7 +44,7 @@ impl Tuning {
         Self::new(Goal { metric: metric.trim().into(), maximises: false })
     }
 
-    /// Looks for the largest value of one, such as `spectrum.k_cutoff`.
+    /// Looks for the largest value of a number of `summary.json`, such as `spectrum.k_cutoff`.
     pub fn maximise(metric: &str) -> Self {
         Self::new(Goal { metric: metric.trim().into(), maximises: true })
     }
@@ -58,7 +58,7 @@ impl Tuning {
     /// # Errors
     /// The text is not of that form, or the range is empty.
     pub fn vary(mut self, range: &str) -> Result<Self> {
-        self.ranges.push(Range::parse(range).map_err(|reason| Error::Input(format!("--vary {range}: {reason}")))?);
+        self.ranges.push(KeyRange::parse(range).map_err(|reason| Error::Input(format!("--vary {range}: {reason}")))?);
         Ok(self)
     }
 
@@ -101,7 +101,7 @@ fn finite_number(text: &str) -> Option<f64> {
     text.trim().parse().ok().or_else(|| number(&typed_value(text))).filter(|value: &f64| value.is_finite())
 }
 
-impl Range {
+impl KeyRange {
     fn parse(text: &str) -> Result<Self, String> {
         let expected = "expected table.key=LOW:HIGH or table.key=LOW:HIGH:log, as in scheme.alpha=-0.3:0.5";
         let (key, range) = text.split_once('=').ok_or(expected)?;
@@ -123,7 +123,7 @@ impl Range {
     }
 }
 
-impl fmt::Display for Range {
+impl fmt::Display for KeyRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}={}:{}{}", self.key, exact(self.low), exact(self.high), if self.is_log { ":log" } else { "" })
     }
@@ -136,7 +136,7 @@ impl Limit {
         Some(Self { metric: metric.trim().into(), relation, bound: finite_number(bound)? })
     }
 
-    /// How the metrics break the limit, if they have its metric and do.
+    /// Describes how the metrics break this limit. Returns `None` if they keep it or lack its metric.
     pub fn breach(&self, metrics: &BTreeMap<String, f64>) -> Option<String> {
         let value = *metrics.get(&self.metric)?;
         let is_kept = match self.relation {
@@ -163,14 +163,14 @@ mod tests {
     #[test]
     fn ranges_and_limits_read_back_from_their_text() {
         for text in ["scheme.alpha=-0.3:0.5", "scheme.c=1e-6:0.01:log"] {
-            assert_eq!(Range::parse(text).unwrap().to_string(), text);
+            assert_eq!(KeyRange::parse(text).unwrap().to_string(), text);
         }
-        assert_eq!(Range::parse(" constants.k = .5 : 2*pi ").unwrap().high, std::f64::consts::TAU);
+        assert_eq!(KeyRange::parse(" constants.k = .5 : 2*pi ").unwrap().high, std::f64::consts::TAU);
         assert_eq!(Limit::parse(" dt >= 2e-5").unwrap().to_string(), "dt>=2e-5");
         for text in
             ["a.b", "a.b=1", "a.b=2:1", "a.b=0:1:log", "a.b=0:1:5", "a.b=0:inf", "a.b=nan:1", "a.b=-1e308:1e308"]
         {
-            assert!(Range::parse(text).is_err(), "{text}");
+            assert!(KeyRange::parse(text).is_err(), "{text}");
         }
         assert!(["dt", "dt=1", "dt>=", "dt>x", "1<dt<2"].into_iter().all(|text| Limit::parse(text).is_none()));
     }

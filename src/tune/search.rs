@@ -1,7 +1,7 @@
 //! The search for the best variant, round by round, until the budget is spent.
 
 use super::optimiser::next_batch;
-use super::plan::Plan;
+use super::plan::TuningPlan;
 use super::trials::{Purpose, Runner, Screened, Status, Trial};
 use crate::Event;
 use crate::case::Settings;
@@ -10,10 +10,11 @@ use gjfr_core::text::{brief, significant};
 use itertools::Itertools;
 use std::collections::HashMap;
 
-/// Points that need no run are free, but a search ends once it has made so many for each run of its budget.
+/// The most points that need no run, for each run of the budget. The search ends once it has skipped that many.
 const SKIPPED_PER_RUN: usize = 10;
 
-/// The same for points that round to one that was tried: whole numbers, and those beyond the end of a range.
+/// The most points that the optimiser may look at, for each run of the budget. Many round to a point that was tried, as
+/// whole numbers and points beyond the end of a range do.
 const REPEATS_PER_RUN: usize = 50;
 
 /// The most that rounding a point to short values moves it, as a share of the ranges.
@@ -24,17 +25,17 @@ const NEAR: f64 = 0.02;
 
 /// A trial of the search, and where it lies.
 pub(super) struct Sample {
-    /// From 1.
+    /// The round of the search, counted from 1.
     pub round: usize,
-    /// Of the keys that are varied.
+    /// The values of the keys that are varied.
     pub values: Vec<f64>,
-    /// See [`Plan::place_of`].
+    /// See [`TuningPlan::place_of`].
     pub place: Vec<f64>,
     pub trial: Trial,
 }
 
 #[derive(Default)]
-pub(super) struct Search {
+pub(super) struct TuningSearch {
     pub samples: Vec<Sample>,
 }
 
@@ -42,11 +43,11 @@ pub(super) fn in_words(settings: &Settings) -> String {
     settings.iter().map(|(key, value)| format!("{key} = {value}")).join(", ")
 }
 
-fn cost(plan: &Plan, trial: &Trial) -> f64 {
+fn cost(plan: &TuningPlan, trial: &Trial) -> f64 {
     trial.value.filter(|_| trial.status == Status::Ok).map_or(f64::INFINITY, |value| plan.goal.cost(value))
 }
 
-/// Between two [places](Plan::place_of).
+/// The distance between two [places](TuningPlan::place_of).
 pub(super) fn distance(one: &[f64], other: &[f64]) -> f64 {
     one.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }
@@ -58,12 +59,12 @@ fn in_ranges(point: &[f64]) -> Vec<f64> {
     point.iter().map(|x| (x - 1.0 / 18.0) * 9.0 / 8.0).collect()
 }
 
-/// Tells points apart.
+/// The bits of a point's values, as a key that tells points apart.
 fn bits(values: &[f64]) -> Vec<u64> {
     values.iter().map(|value| value.to_bits()).collect()
 }
 
-impl Search {
+impl TuningSearch {
     pub fn run(runner: &mut Runner<'_, '_>) -> Result<Self> {
         let (plan, mut search) = (runner.plan, Self::default());
         for round in 1.. {
@@ -84,11 +85,12 @@ impl Search {
         Ok(search)
     }
 
-    /// The optimiser is told the cost of the nearest trial that can win, and more the further away that is.
+    /// The points of the next round. The optimiser's cost at a point is that of the nearest trial that can win, plus a
+    /// penalty that grows with the distance to it.
     ///
     /// Mostly that trial is the point's own. But one that cannot win gets a cost in this way too, since its box may reach
     /// across a limit, and the optimum often lies just inside that.
-    fn next_points(&self, plan: &Plan) -> Vec<Vec<f64>> {
+    fn next_points(&self, plan: &TuningPlan) -> Vec<Vec<f64>> {
         let tried: HashMap<_, _> = self.samples.iter().map(|sample| (bits(&sample.values), sample)).collect();
         let cost = |sample: &Sample| cost(plan, &sample.trial);
         let valid = self.samples.iter().filter(|sample| sample.trial.status == Status::Ok);
@@ -111,7 +113,7 @@ impl Search {
         points.iter().map(|point| plan.values_at(&in_ranges(point))).unique_by(|values| bits(values)).collect()
     }
 
-    /// Where the budget does not reach for all points, those nearest to the best so far are run.
+    /// Tries a round's points. If the budget does not cover them all, those nearest to the best so far are run.
     fn try_points(&mut self, runner: &mut Runner<'_, '_>, round: usize, points: Vec<Vec<f64>>) -> Result<()> {
         let plan = runner.plan;
         let settings = points.iter().map(|values| plan.settings(values)).collect_vec();
@@ -140,8 +142,8 @@ impl Search {
         self.samples.iter().filter(|sample| sample.trial.was_run()).count()
     }
 
-    /// Of those that keep the limits. The first of equals wins.
-    pub fn best(&self, plan: &Plan) -> Option<&Sample> {
+    /// The best sample among those that keep the limits. The first of equals wins.
+    pub fn best(&self, plan: &TuningPlan) -> Option<&Sample> {
         let valid = self.samples.iter().filter(|sample| sample.trial.status == Status::Ok);
         valid.min_by(|a, b| cost(plan, &a.trial).total_cmp(&cost(plan, &b.trial)))
     }
@@ -152,7 +154,7 @@ impl Search {
         counts.map(|(status, count)| format!("{count} {status}")).join(", ")
     }
 
-    fn standing(&self, plan: &Plan) -> String {
+    fn standing(&self, plan: &TuningPlan) -> String {
         let best = self.best(plan).and_then(|best| Some((best.trial.value?, in_words(&best.trial.settings))));
         let best = best.map_or(self.tally(), |(value, place)| {
             format!("best {} {} at {place}", plan.goal.metric, significant(value, 6))
@@ -160,8 +162,8 @@ impl Search {
         format!("{} of {} runs: {best}", self.runs(), plan.budget)
     }
 
-    /// What speaks against taking the winner for the optimum.
-    pub fn warnings(&self, plan: &Plan, best: &Sample) -> Vec<String> {
+    /// Warnings that the winner may not be the optimum.
+    pub fn warnings(&self, plan: &TuningPlan, best: &Sample) -> Vec<String> {
         let valid = || self.samples.iter().filter(|sample| sample.trial.status == Status::Ok);
         if valid().count() > 1 && valid().all(|sample| sample.trial.value == best.trial.value) {
             return vec![format!("{} is the same in every run, so these keys do not affect it", plan.goal.metric)];

@@ -1,6 +1,6 @@
 //! Tries variants of the case: rules out those that cannot win, and runs the others in batches.
 
-use super::plan::Plan;
+use super::plan::TuningPlan;
 use crate::case::{Case, Point, Settings};
 use crate::checkpoint::{Measured, TuningLog};
 use crate::report::{metric_values, metrics_before_run};
@@ -20,7 +20,7 @@ pub(crate) type Observer<'a> = dyn FnMut(Event<'_>) + Send + 'a;
 pub(crate) struct Batch {
     pub case: Case,
     pub settings: Vec<Settings>,
-    /// The folder of their checkpoint.
+    /// The folder of the batch's checkpoint.
     pub location: PathBuf,
 }
 
@@ -37,10 +37,10 @@ pub(super) enum Status {
     NoValue,
     #[strum(to_string = "blew up")]
     BlewUp,
-    /// Linearly unstable, or sure to break a limit. It was not run.
+    /// The variant was not run, since it is linearly unstable or sure to break a limit.
     #[strum(to_string = "ruled out")]
     RuledOut,
-    /// The settings make no case.
+    /// The settings do not make a valid case.
     #[strum(to_string = "invalid")]
     Invalid,
 }
@@ -49,9 +49,9 @@ pub(super) enum Status {
 pub(super) struct Trial {
     pub settings: Settings,
     pub status: Status,
-    /// Why it is not ok.
+    /// The reason for any status but `Ok`.
     pub reason: String,
-    /// The goal's metric, if it was run and has that.
+    /// The value of the goal's metric, if the trial was run and gave one.
     pub value: Option<f64>,
     pub metrics: BTreeMap<String, f64>,
     pub warnings: Vec<String>,
@@ -67,7 +67,7 @@ impl Trial {
         Self { settings: settings.clone(), status, reason, value: None, metrics, warnings: Vec::new() }
     }
 
-    fn judged(plan: &Plan, Measured { settings, metrics, blow_up, warnings }: Measured) -> Self {
+    fn judged(plan: &TuningPlan, Measured { settings, metrics, blow_up, warnings }: Measured) -> Self {
         let missing = plan.judged_metrics().into_iter().find(|name| !metrics.contains_key(*name));
         let breach = plan.limits.iter().find_map(|limit| limit.breach(&metrics));
         let (status, reason) = match (blow_up, missing, breach) {
@@ -88,13 +88,14 @@ pub(super) enum Screened {
 }
 
 impl Screened {
-    /// A run counts whether it is still to make or in the log, so that a resumed search takes the same course.
+    /// Whether the variant counts against the budget. A logged run counts too, so that a resumed search takes the same
+    /// course.
     pub fn takes_run(&self) -> bool {
         !matches!(self, Self::Decided(trial) if !trial.was_run())
     }
 }
 
-/// Whether a variant that is sure to break a limit is skipped. One that is there for comparison is not.
+/// Why a variant is tried. A candidate that is sure to break a limit is skipped, but a comparison is not.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Candidate,
@@ -102,19 +103,19 @@ pub(super) enum Purpose {
 }
 
 pub(super) struct Runner<'a, 'b> {
-    pub plan: &'a Plan,
+    pub plan: &'a TuningPlan,
     pub log: &'a mut TuningLog,
     pub pool: &'a ThreadPool,
     pub stepper: &'a mut Stepper<'b>,
     pub observer: &'a mut Observer<'b>,
-    /// The runs that are behind us, and about how many there will be in all.
+    /// The number of runs so far, and an estimate of their number at the end.
     pub done: usize,
     pub expected: usize,
     /// The devices and warnings that have been shown, since every batch would repeat them.
     pub shown: Vec<String>,
 }
 
-fn screen(plan: &Plan, logged: Option<&Measured>, settings: &Settings, purpose: Purpose) -> Result<Screened> {
+fn screen(plan: &TuningPlan, logged: Option<&Measured>, settings: &Settings, purpose: Purpose) -> Result<Screened> {
     let point = match plan.case.variant(settings) {
         Err(Error::Input(reason)) => {
             return Ok(Screened::Decided(Trial::skipped(settings, Status::Invalid, &reason, BTreeMap::new())));
@@ -138,7 +139,7 @@ impl Runner<'_, '_> {
         screened.into_iter().collect()
     }
 
-    /// Runs those that need it. The trials come in the same order.
+    /// Runs the variants that need a run, and returns the trials of all in the same order.
     pub fn run(&mut self, variants: Vec<Screened>) -> Result<Vec<Trial>> {
         let mut pending = Vec::new();
         for variant in &variants {

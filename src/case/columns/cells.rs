@@ -5,7 +5,7 @@ use itertools::Itertools;
 /// What spreadsheets and other codes write where they have no number.
 const MISSING: [&str; 9] = ["", "-", "--", "?", "n/a", "na", "n.a.", "null", "none"];
 
-/// Without a delimiter, cells are parted by spaces. Empty cells at the end, and a comment there, are left out.
+/// Splits a line into cells, at spaces if there is no delimiter. Trailing empty cells and comments are left out.
 pub(super) fn cells(line: &str, delimiter: Option<u8>) -> Vec<String> {
     let line = line.split_once(" # ").map_or(line, |parts| parts.0);
     let mut cells: Vec<String> = match delimiter {
@@ -27,8 +27,8 @@ pub(super) fn cells(line: &str, delimiter: Option<u8>) -> Vec<String> {
     cells
 }
 
-/// With a decimal point or a decimal comma, and with Fortran's `D` for an exponent too. A comma at its end is a
-/// delimiter.
+/// Parses a number with a decimal point or a decimal comma, and `E` or Fortran's `D` for its exponent. A trailing comma
+/// is taken for a delimiter, so such a cell is not a number.
 pub(super) fn number(cell: &str) -> Option<f64> {
     if cell.ends_with(',') {
         return None;
@@ -36,7 +36,7 @@ pub(super) fn number(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| cell.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e").parse().ok())
 }
 
-/// Whether it is a number but for marks between its groups of digits, as in `1.200,5` or `1'200.5`.
+/// Whether a cell is a number with marks between its groups of digits, as in `1.200,5` or `1'200.5`.
 pub(super) fn has_thousands_separator(cell: &str) -> bool {
     if number(cell).is_some() {
         return false;
@@ -47,7 +47,7 @@ pub(super) fn has_thousands_separator(cell: &str) -> bool {
     digits.parse::<i64>().is_ok() && is_grouped
 }
 
-/// Whether it stands for a number that is missing, such as `n/a`, `#DIV/0!` or Fortran's `****`.
+/// Whether a cell stands for a number that is missing, such as `n/a`, `#DIV/0!` or Fortran's `****`.
 pub(super) fn is_missing(cell: &str) -> bool {
     MISSING.contains(&cell.to_lowercase().as_str()) || is_spreadsheet_error(cell) || cell.starts_with("**")
 }

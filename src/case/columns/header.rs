@@ -16,9 +16,9 @@ const TECPLOT_RECORDS: [&str; 9] =
 
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Header {
-    /// Where it stands, from 1. Zero if the table has none.
+    /// The header's line number, from 1, or zero if the table has no header.
     pub line: usize,
-    /// As [`plain`] gives them. They may differ in number from the columns, and then cannot be trusted.
+    /// The column names, normalised by [`plain`]. If their number differs from that of the columns, they cannot be trusted.
     pub names: Vec<String>,
 }
 
@@ -60,7 +60,7 @@ fn readings(line: &str, delimiter: Option<u8>) -> Vec<Vec<String>> {
     let named = |parts: Vec<&str>| parts.into_iter().map(plain).filter(|name| !name.is_empty()).collect_vec();
     let bare = without_brackets(line);
     let mut readings = Vec::new();
-    // A cell may be empty, as pandas leaves that of its index.
+    // A cell may be empty, as pandas leaves the name of its index column blank.
     readings.extend(delimiter.map(|_| cells(line, delimiter).iter().map(|cell| plain(cell)).collect()));
     readings.push(named(line.split('"').skip(1).step_by(2).collect()));
     readings.extend([" - ", "|", ";", ",", "\t", "  "].map(|separator| named(bare.split(separator).collect())));
@@ -81,7 +81,8 @@ fn has_coordinate(names: &[String]) -> bool {
 }
 
 impl Header {
-    /// `lines` are those above the first row of a table that is `width` columns wide, without their comment marks.
+    /// Finds the header. `lines` are the lines above the first row of a table that is `width` columns wide, without
+    /// their comment marks.
     pub fn find(lines: &[(usize, &str)], delimiter: Option<u8>, width: usize) -> Self {
         if let Some(header) = Self::tecplot(lines, width).or_else(|| Self::listed(lines, width)) {
             return header;
@@ -96,7 +97,7 @@ impl Header {
     }
 
     fn of_line(line: usize, text: &str, delimiter: Option<u8>, width: usize) -> Option<Self> {
-        // As in `columns: t energy`.
+        // The names may follow a label, as in `columns: t energy`.
         let is_label = |label: &str| ["columns", "fields", "variables"].contains(&label.trim().to_lowercase().as_str());
         let text = text.split_once([':', '=']).filter(|parts| is_label(parts.0)).map_or(text, |parts| parts.1);
         let mut readings = readings(text, delimiter);
@@ -108,7 +109,7 @@ impl Header {
         Some(Self { line, names: readings.swap_remove(index) })
     }
 
-    /// `VARIABLES = "t" "energy"`, which may go on over the following lines.
+    /// Reads Tecplot's `VARIABLES = "t" "energy"`, which may continue on the following lines.
     fn tecplot(lines: &[(usize, &str)], width: usize) -> Option<Self> {
         let start = lines.iter().position(|(_, line)| tecplot_keyword(line).as_deref() == Some("VARIABLES"))?;
         let more = lines[start + 1..].iter().take_while(|(_, line)| line.trim_start().starts_with('"'));
@@ -116,7 +117,7 @@ impl Header {
         Self::of_line(lines[start].0, &text, None, width)
     }
 
-    /// A line for each column, as in `column 1: time`.
+    /// Reads a header that has a line for each column, as in `column 1: time`.
     fn listed(lines: &[(usize, &str)], width: usize) -> Option<Self> {
         let entry = |&(line, text): &(usize, &str)| {
             let (label, name) = text.split_once([':', '=', ')'])?;

@@ -10,18 +10,18 @@ use gjfr_core::text::{counted, suggest};
 use header::{Header, is_setting, plain};
 use itertools::Itertools;
 
-/// The lines from which the delimiter and the width are judged.
+/// The number of lines from which the delimiter and the width are guessed.
 const SAMPLE_LINES: usize = 200;
 
-/// Commas come last, since they may be decimal ones.
+/// The delimiters to try, where `None` means spaces. Commas come last, since they may be decimal commas.
 const DELIMITERS: [Option<u8>; 5] = [Some(b';'), Some(b'\t'), Some(b'|'), None, Some(b',')];
 
-/// Its errors continue a sentence that starts with the file, and name the line if one is at fault.
+/// A parsed table. Its error messages continue a sentence that starts with the file's name, and give the faulty line.
 #[derive(Debug, PartialEq)]
 pub(super) struct Columns {
     header: Header,
     width: usize,
-    /// Each with its line number. A cell that is no number holds its text.
+    /// Each row's line number and cells. A cell that is not a number holds its text as the error.
     rows: Vec<(usize, Vec<Result<f64, String>>)>,
 }
 
@@ -150,13 +150,13 @@ impl Columns {
         self.width.max(if self.are_names_usable() { self.header.names.len() } else { 0 })
     }
 
-    /// Whether there is a name for each column. Cells that are empty at the end of most rows do not count against it.
+    /// Whether there is a name for each column. Names may outnumber the cells of most rows, if trailing cells are empty.
     fn are_names_usable(&self) -> bool {
         let names = self.header.names.len();
         names == self.width || self.rows.iter().any(|row| row.1.len() == names && names > self.width)
     }
 
-    /// Why no column can be taken by its name, if none can.
+    /// The reason why columns cannot be chosen by name, or `None` if they can.
     pub fn why_unnamed(&self) -> Option<String> {
         let Header { line, names } = &self.header;
         match (self.are_names_usable(), names.len()) {
@@ -168,8 +168,8 @@ impl Columns {
         }
     }
 
-    /// The first of these names that the header has, and its place there, whether or not the names can be trusted.
-    /// Letter case counts only where it tells two names apart, such as t and T.
+    /// The position in the header of the first of `names` that it has, even if the header cannot be trusted. Letter
+    /// case counts only where it tells two names apart, such as t and T.
     pub fn mentioned(&self, names: &[&str]) -> Option<usize> {
         let find = |is_same: fn(&str, &str) -> bool| {
             names.iter().find_map(|wanted| self.header.names.iter().position(|name| is_same(name, wanted)))

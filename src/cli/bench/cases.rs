@@ -21,7 +21,7 @@ pub(super) struct Timed {
     pub dt: f64,
 }
 
-/// The curved mesh, which is removed with this.
+/// A temporary file that holds the curved mesh, and is removed when this is dropped.
 pub(super) struct MeshOnDisk(PathBuf);
 
 impl MeshOnDisk {

@@ -12,9 +12,9 @@ use cases::{MeshOnDisk, Timed, cases};
 use gjfr_core::text::significant;
 use strum::VariantArray;
 
-/// Of the short run that is compared with the CPU's, and that sizes the timed one.
+/// The steps of the short run that is compared with the CPU's, and whose duration sizes the timed run.
 const CHECKED_STEPS: u64 = 4;
-const MOST_STEPS: u64 = 5000;
+const MAX_STEPS: u64 = 5000;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -83,8 +83,8 @@ fn time(
             let measure = || {
                 let mut timed = run(device, precision, CHECKED_STEPS)?;
                 let (difference, mut steps) = (difference(&timed, &expected), CHECKED_STEPS);
-                while timed.stepping_seconds() < seconds / 2.0 && steps < MOST_STEPS {
-                    steps = ((steps as f64 * seconds / timed.stepping_seconds()) as u64).min(MOST_STEPS);
+                while timed.stepping_seconds() < seconds / 2.0 && steps < MAX_STEPS {
+                    steps = ((steps as f64 * seconds / timed.stepping_seconds()) as u64).min(MAX_STEPS);
                     timed = run(device, precision, steps)?;
                 }
                 Ok::<_, crate::Error>((timed.ns_per_point_stage(), difference))

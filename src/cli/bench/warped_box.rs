@@ -17,16 +17,16 @@ const NODES: [&str; 2] = [
 #[derive(Clone, Copy)]
 pub struct WarpedBox {
     pub dimensions: usize,
-    /// Along each axis.
+    /// The number of elements along each axis.
     pub elements: usize,
-    /// The box is centred on the origin.
+    /// Half the width of the box, which is centred on the origin.
     pub half_width: f64,
     /// How far the nodes are moved, as a share of the half width.
     pub warp: f64,
 }
 
 impl WarpedBox {
-    /// In Gmsh's format 2.2, with the names that PyFR gives to periodic sides.
+    /// Writes the mesh in Gmsh's format 2.2, with the names that PyFR gives to periodic sides.
     pub fn write(self, file: &mut impl Write) -> Result<()> {
         let Self { dimensions, elements, .. } = self;
         writeln!(file, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{}", 2 * dimensions + 1)?;

@@ -7,10 +7,10 @@ use mpi::traits::{Communicator as _, Destination, MatchedReceiveVec, Source};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Face values have a tag of their own, so that a rank that is ahead cannot have them taken for another message.
+/// The MPI tags. Face values have their own, so that those of a rank that is ahead are not taken for another message.
 const PLAIN: i32 = 0;
 const FACES: i32 = 1;
-/// No message has this one.
+/// A tag that no message has.
 const UNUSED: i32 = 2;
 
 /// A rank polls for a message for `BUSY_WAIT`. After that it sleeps between polls, which leaves the core to other ranks.
@@ -34,7 +34,7 @@ impl Library {
 }
 
 pub(super) struct MpiCommunicator {
-    /// Only dropping takes it.
+    /// The MPI communicator. It is `None` only while this is being dropped.
     handle: Option<SimpleCommunicator>,
     library: Arc<Library>,
     rank: usize,
@@ -102,7 +102,7 @@ impl Communicator for MpiCommunicator {
         self.size
     }
 
-    /// The last part is the first that is not full.
+    /// Sends the bytes in parts. The receiver knows the last part because it is not full.
     fn send(&self, rank: usize, bytes: &[u8]) {
         for first in (0..=bytes.len()).step_by(PART_BYTES) {
             let part = &bytes[first..bytes.len().min(first + PART_BYTES)];
@@ -139,7 +139,8 @@ impl Communicator for MpiCommunicator {
         });
     }
 
-    /// Most MPI libraries move a large message only during calls to them, such as a probe that finds nothing.
+    /// Lets MPI move the pending messages. Most libraries move a large message only during calls to them, such as a
+    /// probe that finds nothing.
     fn progress(&self) {
         if let (Ok(_turn), Some(handle)) = (self.library.0.try_lock(), &self.handle) {
             handle.any_process().immediate_probe_with_tag(UNUSED);

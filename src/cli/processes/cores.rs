@@ -2,9 +2,9 @@
 
 #[derive(Debug, PartialEq)]
 pub(in crate::cli) struct Cores {
-    /// This rank's fair number.
+    /// This rank's fair share of threads.
     pub threads: usize,
-    /// Those of the job's allocation that no rank is allowed to run on.
+    /// The number of the job's cores that no rank is allowed to run on.
     idle: usize,
 }
 
@@ -19,8 +19,9 @@ pub(super) fn allowed_cores(status: &str) -> Option<Vec<usize>> {
 }
 
 impl Cores {
-    /// `own` are the cores that this rank may use, and `users` has for each core of the machine the number of ranks
-    /// that may. `quota` is what a control group lets all `ranks` use together, and `allocation` what the launcher had.
+    /// Finds this rank's share. `own` are the cores that it may use, and `users` counts the ranks that may use each
+    /// core of the machine. `quota` is the number of cores that a control group allows all `ranks` together, and
+    /// `allocation` the number that the launcher had.
     pub(super) fn share(own: &[usize], users: &[u32], ranks: usize, quota: usize, allocation: usize) -> Self {
         let fair: f64 =
             own.iter().map(|&core| f64::from(users.get(core).map_or(1, |&users| users.max(1))).recip()).sum();

@@ -14,10 +14,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-/// Waiting by sleeping leaves the cores to the ranks that still have work, which MPI's own waits do not.
+/// The time to sleep between polls. Sleeping leaves the cores to the ranks that still have work, which MPI's own waits
+/// do not.
 const POLL: Duration = Duration::from_millis(20);
 
-pub(in crate::cli) struct Job {
+pub(in crate::cli) struct MpiJob {
     pub world: Ranks,
     /// This rank's place on its machine.
     pub local: Shard,
@@ -31,15 +32,15 @@ fn place_in(communicator: &SimpleCommunicator) -> Shard {
     Shard { index: communicator.rank() as usize, count: communicator.size() as usize }
 }
 
-/// The launcher may or may not have bound each rank to some of the cores that it was given itself.
+/// Finds this rank's share of its machine's cores, whether or not the launcher has bound the ranks to cores.
 fn cores(machine: &SimpleCommunicator) -> Cores {
-    const MOST_CORES: usize = 8192;
+    const MAX_CORES: usize = 8192;
     let status = |process: &str| std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let quota = std::thread::available_parallelism().map_or(1, usize::from);
     let own_status = status("self");
     let own = allowed_cores(&own_status).unwrap_or_else(|| (0..quota).collect());
-    let is_own: Vec<u32> = (0..MOST_CORES).map(|core| own.contains(&core).into()).collect();
-    let mut users = vec![0; MOST_CORES];
+    let is_own: Vec<u32> = (0..MAX_CORES).map(|core| own.contains(&core).into()).collect();
+    let mut users = vec![0; MAX_CORES];
     machine.all_reduce_into(&is_own[..], &mut users[..], SystemOperation::sum());
     // Slurm's step daemon may run anywhere, so only Open MPI's launcher shows the allocation.
     let parent = own_status
@@ -50,7 +51,7 @@ fn cores(machine: &SimpleCommunicator) -> Cores {
     Cores::share(&own, &users, machine.size() as usize, quota, allocation)
 }
 
-impl Job {
+impl MpiJob {
     pub fn join() -> Result<Self> {
         let started =
             mpi::initialize_with_threading(Threading::Serialized).filter(|started| started.1 >= Threading::Serialized);
@@ -66,7 +67,7 @@ impl Job {
         Ok(Self { world, local, cores, is_partitioned: false, library })
     }
 
-    /// The ranks that pass the same `group`.
+    /// The communicator of all ranks that pass the same `group`.
     pub fn split(&mut self, group: Option<usize>) -> Option<Ranks> {
         self.is_partitioned = true;
         let colour = group.map_or(Color::undefined(), |group| Color::with_value(group as i32));
@@ -77,8 +78,9 @@ impl Job {
         self.library.lock().world().abort(1)
     }
 
-    /// The leaders of the groups tell each other how they have ended, and listen for that while `work` has a thread of its
-    /// own. The other ranks of a group stop when their leader does.
+    /// Runs `work` on a thread of its own, and joins the endings of all groups. Meanwhile the groups' leaders listen
+    /// for each other's endings, and set `interrupt` after a bad one. The other ranks of a group stop when their leader
+    /// does.
     pub fn work_together(
         &self,
         interrupt: &AtomicBool,
@@ -122,8 +124,8 @@ impl Job {
     }
 }
 
-impl Drop for Job {
-    /// The other ranks would wait for this one for ever.
+impl Drop for MpiJob {
+    /// Aborts the job after a panic, since the other ranks would wait for this one for ever.
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.abort();

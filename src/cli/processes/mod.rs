@@ -18,7 +18,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// How a group's shard ended. The greatest of them stands for all.
+/// How a group's shard ended. The job's ending is the greatest of its groups'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Ending {
     Finished,
@@ -27,18 +27,18 @@ pub(super) enum Ending {
 }
 
 pub(super) enum Processes {
-    /// With its shard.
+    /// One process, and the shard of the study that it does.
     Alone(Shard),
     #[cfg(feature = "mpi")]
-    Ranks(job::Job),
+    Ranks(job::MpiJob),
 }
 
-pub(super) struct Group {
+pub(super) struct RankGroup {
     pub ranks: Ranks,
     pub shard: Shard,
 }
 
-/// Set by Ctrl-C and by a scheduler's SIGTERM. A second Ctrl-C ends the program at once.
+/// A flag that Ctrl-C or a scheduler's SIGTERM sets. A second Ctrl-C ends the program at once.
 pub(super) fn interrupt_flag() -> anyhow::Result<Arc<AtomicBool>> {
     let [flag, was_pressed] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
     let register = || {
@@ -73,7 +73,7 @@ fn unreachable_ranks(size: usize, variable: &str, why: &str) -> Error {
 }
 
 impl Processes {
-    /// A process that has a shard of its own works alone, whoever started it.
+    /// Joins the MPI job that started this process, if any. A process that has a shard of its own always works alone.
     pub fn join(shard: Option<Shard>) -> Result<Self> {
         match (shard, launched()) {
             (None, Some((size, variable))) => Self::join_launched(size, variable),
@@ -83,7 +83,7 @@ impl Processes {
 
     #[cfg(feature = "mpi")]
     fn join_launched(size: usize, variable: &str) -> Result<Self> {
-        let job = job::Job::join()?;
+        let job = job::MpiJob::join()?;
         if job.world.count() < size {
             let why = format!(
                 "MPI connects only {} of them; launch with the mpirun of the MPI that gjfr was built with, or with srun --mpi=pmix",
@@ -138,11 +138,11 @@ impl Processes {
         }
     }
 
-    /// This process's group, if there are groups of so many consecutive ranks. Those that are left over have none.
+    /// Splits the ranks into groups of `partitions` consecutive ones, and returns this process's. Leftover ranks get none.
     #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-    pub fn group(&mut self, partitions: usize) -> Option<Group> {
+    pub fn group(&mut self, partitions: usize) -> Option<RankGroup> {
         match self {
-            Self::Alone(shard) => Some(Group { ranks: Ranks::default(), shard: *shard }),
+            Self::Alone(shard) => Some(RankGroup { ranks: Ranks::default(), shard: *shard }),
             #[cfg(feature = "mpi")]
             Self::Ranks(job) => {
                 let shard = Shard { index: job.world.rank() / partitions, count: job.world.count() / partitions };
@@ -150,7 +150,7 @@ impl Processes {
                     1 => Ranks::default(),
                     _ => job.split((shard.index < shard.count).then_some(shard.index))?,
                 };
-                Some(Group { ranks, shard })
+                Some(RankGroup { ranks, shard })
             }
         }
     }
@@ -161,8 +161,8 @@ impl Processes {
     pub fn work_together(
         &self,
         interrupt: &AtomicBool,
-        group: Option<&Group>,
-        work: impl FnOnce(&Group) -> Result<Ending> + Send,
+        group: Option<&RankGroup>,
+        work: impl FnOnce(&RankGroup) -> Result<Ending> + Send,
     ) -> Result<Ending> {
         let work = || match group.map_or(Ok(Ending::Finished), |group| group.ranks.agree(work(group))) {
             Err(Error::Interrupted) => Ok(Ending::Interrupted),

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     machine: MachineArguments,
 }
 
-/// What a figure is made with.
+/// The flags and the subfolder with which a figure is made.
 struct Context<'a> {
     arguments: &'a Arguments,
     folder: Folder,
@@ -44,16 +44,16 @@ impl Context<'_> {
 #[derive(Default)]
 struct PaperFigure {
     section: Section,
-    /// The commands that give the same.
+    /// The commands that recompute the figure.
     commands: Vec<String>,
     claims: Vec<Claim>,
 }
 
 struct Claim {
-    /// In our words.
+    /// The paper's claim, paraphrased.
     paper: String,
     ours: String,
-    /// None if a number that it rests on is missing.
+    /// Whether our numbers support the claim, or `None` if one of them is missing.
     agrees: Option<bool>,
 }
 
@@ -64,7 +64,7 @@ impl PaperFigure {
     }
 }
 
-/// Whether a claim `holds`, unless there is no evidence for it or some is missing, as that of a point that blew up is.
+/// Returns `holds`, or `None` if the evidence is empty or has a NaN, as it does where a point blew up.
 fn judged(evidence: impl IntoIterator<Item = f64>, holds: bool) -> Option<bool> {
     let mut evidence = evidence.into_iter().peekable();
     (evidence.peek().is_some() && evidence.all(|value| !value.is_nan())).then_some(holds)

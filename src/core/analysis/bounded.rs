@@ -6,10 +6,11 @@ use crate::error::Result;
 use crate::scheme::{Integrator, NodalOperators, Scheme};
 use nalgebra::{DMatrix, RowDVector};
 
-/// Enough for the modes of the two ends not to feel each other.
+/// The elements of the short mesh: enough for the modes of the two ends not to interact.
 const ELEMENTS: usize = 4;
 
-/// `dirichlet` tells whether each end is held at zero, with a further viscous `penalty`, or is an outflow.
+/// The largest stable step on a mesh with ends. `dirichlet` tells whether each end is held at zero, with a further
+/// viscous `penalty`, or is an outflow.
 pub fn bounded_step_limit(
     scheme: &Scheme,
     model: Model,
@@ -20,7 +21,7 @@ pub fn bounded_step_limit(
     let (size, NodalOperators { interior, lift: correction, to_faces: ends }) =
         (scheme.size(), scheme.nodal_operators());
     let total = ELEMENTS * size;
-    // Each row of these gives something at a face from all the nodal values.
+    // Each row of these matrices maps all nodal values to one value at a face.
     let trace = |element: usize, side: usize| {
         RowDVector::from_fn(total, |_, j| if j / size == element { ends[(side, j % size)] } else { 0.0 })
     };

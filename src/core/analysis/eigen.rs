@@ -15,7 +15,8 @@ const SWEEPS_PER_EIGENVALUE: usize = 100;
 /// Parts below this fraction of the matrix's size cannot be told from zero, and are returned as zero.
 const NOISE: f64 = 32.0 * f64::EPSILON;
 
-/// `entry_size` is that of the terms that the entries were summed from, which sets the round-off where they cancel.
+/// The eigenvalues of `matrix`. `entry_size` is the size of the terms that were summed into its entries, which sets the
+/// round-off where they cancel.
 pub fn eigenvalues(mut matrix: Matrix, entry_size: f64) -> Result<Vec<Complex64>> {
     balance(&mut matrix);
     let size = matrix.norm().max(entry_size);

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::text::brief;
 use std::f64::consts::TAU;
 
-/// In element crossings. Beyond it, round-off in the phase of the wave swamps its error.
+/// The longest time that may be analysed, in element crossings. Beyond it, round-off in the wave's phase swamps its error.
 pub const LONGEST_TIME: f64 = 1e12;
 
 impl Analysis {
@@ -53,7 +53,8 @@ fn errors(symbol: &Symbol, model: Model, k: f64, interval: f64) -> Result<impl I
     }))
 }
 
-/// Scales before nalgebra sees the matrix, as its own estimate of the scaling takes powers that can overflow.
+/// The matrix exponential, by scaling and squaring. The scaling is done here, since nalgebra's estimate of it takes
+/// powers that can overflow.
 fn exponential(matrix: Matrix) -> Matrix {
     let squarings = matrix.norm().log2().ceil().clamp(0.0, 1000.0) as i32;
     (0..squarings).fold(matrix.unscale(2f64.powi(squarings)).exp(), |power, _| &power * &power)

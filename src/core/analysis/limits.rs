@@ -7,10 +7,10 @@ use crate::scheme::Integrator;
 use itertools::Itertools;
 use std::f64::consts::PI;
 
-/// Intervals between k = 0 and π. The extremes are refined from these samples.
+/// The number of intervals that sample k from 0 to π. The extremes are refined from these samples.
 const INTERVALS: usize = 64;
 
-/// Local maxima of the samples that are refined.
+/// The number of local maxima among the samples that are refined.
 const CANDIDATES: usize = 3;
 
 /// Golden-section steps for a smooth maximum, whose error falls as the square of the bracket, and for a collision.
@@ -48,7 +48,8 @@ impl Analysis {
                 .sorted_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()))
                 .fold(0.0, |worst, value| region.inverse_step(value, worst))
         };
-        // Long waves are damped as k² or not at all, which samples cannot follow to k = 0 but decides for Euler.
+        // Long waves are damped as k² or not at all. That decides the limit of forward Euler, but samples cannot follow
+        // it to k = 0.
         let Self { model, .. } = self;
         let long_waves =
             if integrator == Integrator::Euler { model.speed.powi(2) / (2.0 * model.viscosity) } else { 0.0 };
@@ -58,14 +59,14 @@ impl Analysis {
     fn maximum(&self, measure: impl Fn(&[Complex64]) -> f64) -> Result<f64> {
         let values: Vec<f64> = self.locus.iter().map(|(_, eigenvalues)| measure(eigenvalues)).collect();
         let mut best = values.iter().copied().fold(f64::MIN, f64::max);
-        for peak in peaks(&values).into_iter().sorted_by(|&a, &b| values[b].total_cmp(&values[a])).take(CANDIDATES) {
+        for peak in peaks(&values).sorted_by(|&a, &b| values[b].total_cmp(&values[a])).take(CANDIDATES) {
             best = best.max(self.refine(peak, SMOOTH_STEPS, &measure)?);
         }
         Ok(best)
     }
 
-    /// Without dissipation, growth comes from two modes that collide, in a band of k far narrower than any sampling.
-    /// So each place where two frequencies approach each other is followed to its end.
+    /// The fastest growth where two modes collide. Without dissipation that is the only growth, and it lies in a band
+    /// of k far narrower than any sampling, so each approach of two frequencies is refined.
     fn growth_at_collisions(&self) -> Result<f64> {
         let mut best = 0.0;
         if self.model.kappa > 0.51 || self.model.speed == 0.0 {

@@ -57,7 +57,7 @@ impl Analysis {
         self.model
     }
 
-    /// Each wavenumber from 0 to π with an eigenvalue, of which it has p + 1.
+    /// The pairs of a wavenumber and an eigenvalue, with p + 1 pairs for each sampled wavenumber from 0 to π.
     #[doc(hidden)]
     pub fn eigenvalues(&self) -> impl Iterator<Item = (f64, Complex64)> {
         self.locus.iter().flat_map(|(k, values)| values.iter().map(|&value| (*k, value)))

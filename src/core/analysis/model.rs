@@ -32,23 +32,23 @@ impl Model {
     /// Advection at unit speed with upwind fluxes.
     pub const UPWIND: Self = Self { speed: 1.0, kappa: 1.0, viscosity: 0.0, viscous_flux: ViscousFlux::BR1_PENALTY };
 
-    /// The same with the upwinding ratio κ, from ½ (central) to 1 (upwind).
+    /// Sets the upwinding ratio κ, from ½ (central) to 1 (upwind).
     pub fn with_kappa(self, kappa: f64) -> Result<Self> {
         Ok(Self { kappa: within("kappa", kappa, 0.5..=1.0)?, ..self })
     }
 
-    /// The same at another speed. Zero leaves pure diffusion.
+    /// Sets the advection speed. Zero leaves pure diffusion.
     pub fn with_speed(self, speed: f64) -> Result<Self> {
         Ok(Self { speed: within("speed", speed, -1e12..=1e12)?, ..self })
     }
 
-    /// The same with diffusion, by BR1 with its interior penalty unless [`with_ldg`](Self::with_ldg) says otherwise. At unit
+    /// Adds diffusion, by BR1 with its interior penalty unless [`with_ldg`](Self::with_ldg) says otherwise. At unit
     /// speed the viscosity is the inverse of the element's Péclet number.
     pub fn with_viscosity(self, viscosity: f64) -> Result<Self> {
         Ok(Self { viscosity: within("viscosity", viscosity, 0.0..=1e12)?, ..self })
     }
 
-    /// The same with LDG fluxes of bias `beta`, from −½ to ½, and penalty `tau`. Plain BR1 has zero for both.
+    /// Selects LDG fluxes of bias `beta`, from −½ to ½, and penalty `tau`. Plain BR1 has zero for both.
     pub fn with_ldg(self, beta: f64, tau: f64) -> Result<Self> {
         let viscous_flux = ViscousFlux::ldg(within("ldg_beta", beta, -0.5..=0.5)?, within("ldg_tau", tau, 0.0..=1e12)?);
         Ok(Self { viscous_flux, ..self })
@@ -61,7 +61,7 @@ impl Model {
         Self { speed: self.speed / width, viscosity: self.viscosity / (width * width), viscous_flux, ..self }
     }
 
-    /// The true solution is exp(ikx + λt) with this λ.
+    /// The rate λ of the true solution exp(ikx + λt).
     pub(super) fn exact_rate(self, k: f64) -> Complex<f64> {
         Complex::new(-self.viscosity * k * k, -self.speed * k)
     }

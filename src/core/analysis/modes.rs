@@ -21,7 +21,7 @@ const STEPS_PER_PI: usize = 16;
 pub struct Mode {
     /// The real part of ω, which is speed × k for the true wave.
     pub dispersion: f64,
-    /// Its imaginary part: the growth rate, negative for a damped wave.
+    /// The imaginary part of ω: the growth rate, negative for a damped wave.
     pub dissipation: f64,
     /// The mode's share of the plane wave, by energy.
     pub share: f64,

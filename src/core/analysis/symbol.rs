@@ -67,7 +67,7 @@ impl Symbol {
         })
     }
 
-    /// Each mode evolves as exp(λt).
+    /// The eigenvalues λ at this wavenumber. Each mode evolves as exp(λt).
     pub(super) fn eigenvalues(&self, k: f64) -> Result<Vec<Complex64>> {
         eigenvalues(self.matrix(k), self.terms[2].amax().max(self.terms[1].amax()))
     }

@@ -1,6 +1,6 @@
 //! Spherical Bessel functions, which are the Fourier transforms of the Legendre polynomials.
 
-/// Terms of the continued fraction beyond the highest order wanted; enough for f64 as x < n there.
+/// The terms of the continued fraction beyond the highest order wanted. They are enough for f64, since x < n there.
 const EXTRA_TERMS: usize = 24;
 
 /// Fills `values` with j₀(x), j₁(x), … for x > 0.

@@ -10,14 +10,14 @@ pub struct Quadrature {
 }
 
 impl Quadrature {
-    /// Exact up to degree 2 `count` − 1.
+    /// The Gauss–Legendre rule, which is exact up to degree 2 `count` − 1.
     pub fn gauss_legendre(count: usize) -> Self {
         let legendre = Jacobi::LEGENDRE.polynomial(count);
         let slope = legendre.derivative();
         Self::symmetric(&legendre.zeros(), |z| 2.0 / ((1.0 - z * z) * slope.value(z).powi(2)))
     }
 
-    /// Includes both ends, and is exact up to degree 2 `count` − 3.
+    /// The Gauss–Lobatto rule, which includes both ends and is exact up to degree 2 `count` − 3.
     pub fn gauss_lobatto(count: usize) -> Self {
         let legendre = Jacobi::LEGENDRE.polynomial(count - 1);
         let points = [vec![-1.0], legendre.derivative().zeros(), vec![1.0]].concat();

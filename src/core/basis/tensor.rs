@@ -48,7 +48,7 @@ pub fn along_axes<T: Value>(matrix: &DMatrix<f64>, dimensions: usize, values: &[
     along_each_axis(&[matrix; 3][..dimensions], values)
 }
 
-/// The same, with a matrix for each axis.
+/// Applies each of `matrices` along its own axis of an element's fields.
 pub fn along_each_axis<T: Value>(matrices: &[&DMatrix<f64>], values: &[T]) -> Vec<T> {
     // The face of an interval has no axes.
     let [first, others @ ..] = matrices else { return values.to_vec() };

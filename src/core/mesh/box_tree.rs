@@ -10,7 +10,8 @@ pub(super) struct BoxTree {
     tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
 }
 
-/// The tree splits along each of three axes in turn. A plane has no z to split along, so its diagonal stands in.
+/// The tree's box for these bounds. The tree splits along each of three axes in turn, so in two dimensions x + y stands
+/// in for z.
 fn envelope(dimensions: usize, bounds: Bounds) -> AABB<[f64; 3]> {
     let corner = |x: Vector3<f64>| [x.x, x.y, if dimensions == 3 { x.z } else { x.x + x.y }];
     AABB::from_corners(corner(bounds.low), corner(bounds.high))

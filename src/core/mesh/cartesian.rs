@@ -7,9 +7,10 @@ use crate::basis::grid_indices;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CartesianMesh {
-    /// One to three.
+    /// The mesh of each of one to three axes.
     pub axes: Vec<LineMesh>,
-    /// The ends of an axis that is not periodic are boundaries, numbered in the order of an element's sides.
+    /// Whether each axis is periodic. The ends of the other axes are boundaries, numbered in the order of an element's
+    /// sides.
     pub is_periodic: [bool; 3],
 }
 

@@ -10,8 +10,8 @@ use super::subdomain::{PackedSubdomain, Topology};
 use super::{Mesh, fills_lanes};
 use itertools::Itertools;
 
-/// Whole rows are handed out unless that leaves a rank with this many times the mean load.
-const MOST_IMBALANCE_OF_ROWS: f64 = 1.2;
+/// The largest ratio of a rank's load to the mean at which whole rows are still handed out.
+const MAX_IMBALANCE_OF_ROWS: f64 = 1.2;
 
 /// Rows are cut once they are this many times as long as the side of a cube with one rank's elements. Whole ones would make
 /// each part long and thin, with twice the faces of that cube or more.
@@ -22,7 +22,7 @@ pub struct Decomposition<'a> {
     /// The mesh [in rows](Mesh::in_rows), unless it is a box.
     in_rows: Option<(Mesh, Renumbering)>,
     has_curved_elements: bool,
-    /// The consecutive elements in rows that stay together, and the rank of each such *unit*.
+    /// The number of consecutive elements that stay together as one *unit*, and the rank that owns each unit.
     unit: usize,
     owners: Vec<usize>,
     pub loads: Vec<Load>,
@@ -34,7 +34,7 @@ fn unit_length(mesh: &Mesh, ranks: usize, lanes: usize) -> usize {
     let is_enough = |unit: &usize| elements.div_ceil(*unit) >= ranks;
     let is_balanced = |unit: &usize| {
         let most = elements.div_ceil(*unit).div_ceil(ranks) * unit;
-        is_enough(unit) && (most * ranks) as f64 <= MOST_IMBALANCE_OF_ROWS * elements as f64
+        is_enough(unit) && (most * ranks) as f64 <= MAX_IMBALANCE_OF_ROWS * elements as f64
     };
     let side = (elements as f64 / ranks as f64).powf(1.0 / mesh.dimensions() as f64).round() as usize;
     let longest_part = if mesh.dimensions() > 1 && row >= LONGEST_ROWS * side { 2 * side } else { 0 };
@@ -44,8 +44,8 @@ fn unit_length(mesh: &Mesh, ranks: usize, lanes: usize) -> usize {
 }
 
 impl<'a> Decomposition<'a> {
-    /// There must be no more `ranks` than elements. The CPU has so many `lanes`; for `keeps_minus_sides`, see
-    /// [`Mesh::in_rows`].
+    /// Divides the mesh among `ranks`, which must not outnumber its elements. `lanes` is the width of the CPU's
+    /// vectors; for `keeps_minus_sides`, see [`Mesh::in_rows`].
     pub fn new(mesh: &'a Mesh, ranks: usize, lanes: usize, keeps_minus_sides: bool) -> Self {
         let in_rows = mesh.in_rows(keeps_minus_sides);
         let ordered = in_rows.as_ref().map_or(mesh, |in_rows| &in_rows.0);
@@ -77,7 +77,7 @@ impl<'a> Decomposition<'a> {
     }
 }
 
-/// In three dimensions, how far apart the numbers of neighbours along the last axis are, if most agree on it.
+/// The difference between the numbers of neighbours along the last of three axes, if most elements agree on it.
 fn usual_layer(topology: &Topology, sides: usize) -> Option<usize> {
     let distance = |(element, faces): (usize, &[Face])| match faces.get(5)? {
         Face::Interior(neighbour) => neighbour.element.checked_sub(element).filter(|&distance| distance > 0),

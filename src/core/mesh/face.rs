@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Face {
     Interior(Neighbour),
-    /// With the index of the boundary that it belongs to.
+    /// A face on the boundary with this index.
     Boundary(usize),
     /// The neighbour belongs to another partition, and its face values arrive in the ghost slot with this index.
     Partition(Neighbour, usize),
@@ -21,7 +21,8 @@ pub struct Neighbour {
     pub element: usize,
     pub side: usize,
     pub orientation: Orientation,
-    /// Whether it is the minus side of the viscous flux. The plus side owns the face, and solves its Riemann problem.
+    /// Whether the neighbour is the minus side of the viscous flux. The plus side owns the face, and solves its Riemann
+    /// problem.
     pub is_minus: bool,
 }
 
@@ -40,7 +41,7 @@ pub struct Orientation(pub u8);
 impl Orientation {
     pub const ALIGNED: Self = Self(0);
 
-    /// An edge has two, and a quadrilateral eight.
+    /// All orientations of a face: two for an edge, and eight for a quadrilateral.
     pub fn all(dimensions: usize) -> impl Iterator<Item = Self> {
         (0..if dimensions == 3 { 8 } else { 2 }).map(Self)
     }
@@ -64,7 +65,7 @@ pub fn node_on_side(side: usize, flux_point: usize, size: usize) -> usize {
     line_start(side / 2, flux_point, size) + side % 2 * (size - 1) * size.pow(side as u32 / 2)
 }
 
-/// The values on one side of such an element.
+/// The values on one side of an element whose points include both ends of each axis.
 pub(super) fn on_side<T: Copy>(values: &[T], side: usize, size: usize) -> Vec<T> {
     (0..values.len() / size).map(|point| values[node_on_side(side, point, size)]).collect()
 }

@@ -13,7 +13,7 @@ const FACE_COST: f64 = 0.3;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Load {
     pub elements: usize,
-    /// The other ranks that it shares faces with, and those faces.
+    /// The number of other ranks that this one shares faces with, and the number of those faces.
     pub neighbours: usize,
     pub faces: usize,
 }
@@ -24,7 +24,7 @@ pub(super) struct Graph {
     starts: Vec<i32>,
     neighbours: Vec<i32>,
     faces: Vec<i32>,
-    /// The elements of each unit.
+    /// The number of elements in each unit.
     sizes: Vec<usize>,
 }
 
@@ -52,7 +52,7 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    /// The units beside one, each with the faces that they share.
+    /// A unit's neighbours, each with the number of faces that the two share.
     fn edges(&self, unit: usize) -> impl Iterator<Item = (usize, i32)> {
         let edges = self.starts[unit] as usize..self.starts[unit + 1] as usize;
         edges.map(|edge| (self.neighbours[edge] as usize, self.faces[edge]))
@@ -80,8 +80,8 @@ impl Graph {
         loads
     }
 
-    /// METIS leaves some ranks a few units more than their share, which is much if a unit is a long row. This passes each of
-    /// those on from neighbour to neighbour, to the nearest rank that has room.
+    /// Evens out the ranks' numbers of units. METIS leaves some ranks a few more than their share, which matters if a
+    /// unit is a long row. Each surplus unit is passed from neighbour to neighbour, to the nearest rank that has room.
     fn levelled(&self, mut owners: Vec<usize>, ranks: usize) -> Vec<usize> {
         let (share, mut members) = (self.units().div_ceil(ranks), vec![Vec::new(); ranks]);
         owners.iter().enumerate().for_each(|(unit, &owner)| members[owner].push(unit));
@@ -105,7 +105,7 @@ impl Graph {
         owners
     }
 
-    /// Neighbouring ranks, from the nearest one that has fewer units than its `share` back to `first`.
+    /// A chain of neighbouring ranks, from the nearest one that has fewer units than its `share` back to `first`.
     fn path_to_room(&self, first: usize, share: usize, owners: &[usize], members: &[Vec<usize>]) -> Option<Vec<usize>> {
         let (mut previous, mut queue) = (HashMap::from([(first, None)]), VecDeque::from([first]));
         while let Some(rank) = queue.pop_front() {
@@ -131,7 +131,7 @@ impl Graph {
         self.loads(owners, ranks).into_iter().map(cost).fold(0.0, f64::max)
     }
 
-    /// By recursive bisection, which balances more closely than the k-way method.
+    /// The rank of each unit by METIS's recursive bisection, which balances more closely than its k-way method.
     #[cfg(feature = "mpi")]
     fn by_metis(&self, ranks: usize) -> Option<Vec<usize>> {
         let mut owners = vec![0; self.units()];

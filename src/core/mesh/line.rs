@@ -11,7 +11,7 @@ pub struct LineMesh {
     pub start: f64,
     pub end: f64,
     pub elements: usize,
-    /// All the faces, increasing, unless they are evenly spaced.
+    /// The positions of all faces in rising order, or `None` if they are evenly spaced.
     pub nodes: Option<Arc<[f64]>>,
 }
 
@@ -20,7 +20,7 @@ impl LineMesh {
         Self { start, end, elements, nodes: None }
     }
 
-    /// There must be two nodes or more.
+    /// The mesh with faces at these positions, of which there must be at least two.
     pub fn through(nodes: Vec<f64>) -> Self {
         Self { start: nodes[0], end: nodes[nodes.len() - 1], elements: nodes.len() - 1, nodes: Some(nodes.into()) }
     }
@@ -53,7 +53,8 @@ impl LineMesh {
         if zeta.abs() < 1.0 - 1e-12 { 0.0 } else { -zeta.signum() * step }
     }
 
-    /// A function of x at a point of an element. Where it jumps on a face, this is the element's own side of it.
+    /// Evaluates a function of x at a point of an element. If it jumps on a face, this takes the limit from inside the
+    /// element.
     pub fn sample(&self, element: usize, zeta: f64, function: impl Fn(f64) -> f64) -> f64 {
         let (x, inward) = (self.position(element, zeta), self.inward(element, zeta));
         if inward == 0.0 { function(x) } else { one_sided(|steps| function(x + steps * inward)) }

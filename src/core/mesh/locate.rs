@@ -1,6 +1,6 @@
 //! Finds the element, and the reference coordinates in it, of a point in space.
 
-use super::{Mesh, Shape, outward};
+use super::{Mesh, NodeSource, outward};
 use crate::basis::{along_axes, even_points};
 use nalgebra::{DMatrix, Matrix3, Vector3};
 use rayon::prelude::*;
@@ -54,14 +54,14 @@ impl Bounds {
     }
 }
 
-/// A vector field in an element, in powers of the reference coordinates. It is quick to evaluate anywhere.
+/// A vector field in an element, in powers of the reference coordinates, which is quick to evaluate anywhere.
 pub struct Polynomial {
     size: usize,
     coefficients: Vec<Vector3<f64>>,
 }
 
 impl Polynomial {
-    /// From its values at the tensor product of `points`.
+    /// The polynomial that has these values at the tensor product of `points`.
     pub fn new(dimensions: usize, points: &[f64], values: &[Vector3<f64>]) -> Self {
         let powers = DMatrix::from_fn(points.len(), points.len(), |i, j| points[i].powi(j as i32));
         let to_powers = powers.try_inverse().expect("the points are distinct");
@@ -145,11 +145,11 @@ impl ElementMap {
 impl Mesh {
     /// The nodes of an element, and their reference coordinates along each axis.
     fn nodes(&self, element: usize) -> (Vec<Vector3<f64>>, Vec<f64>) {
-        match self.shape(element) {
-            Shape::Cartesian(..) => {
+        match self.node_source(element) {
+            NodeSource::Cartesian(..) => {
                 (self.positions(element, &[-1.0, 1.0]).into_iter().map(Into::into).collect(), even_points(2))
             }
-            Shape::Unstructured(mesh, element) => (mesh.nodes_of(element).into(), mesh.node_points.clone()),
+            NodeSource::Unstructured(mesh, element) => (mesh.nodes_of(element).into(), mesh.node_points.clone()),
         }
     }
 
@@ -159,7 +159,7 @@ impl Mesh {
         ElementMap { dimensions, corner: nodes[0], from_corner: Polynomial::new(dimensions, &points, &from_corner) }
     }
 
-    /// With a margin, for a curved side that bulges between its nodes.
+    /// A box around an element, with a margin for a curved side that bulges between its nodes.
     pub fn bounds_around(&self, element: usize) -> Bounds {
         let (nodes, points) = self.nodes(element);
         let bounds = Bounds::of(nodes);
@@ -167,7 +167,7 @@ impl Mesh {
         Bounds { low: bounds.low - margin, high: bounds.high + margin }
     }
 
-    /// Of all nodes.
+    /// The box around all nodes of the mesh.
     pub fn bounds(&self) -> Bounds {
         let of_element = |element: usize| Bounds::of(self.nodes(element).0);
         (0..self.elements()).into_par_iter().map(of_element).reduce(|| Bounds::EMPTY, Bounds::join)

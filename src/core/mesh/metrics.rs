@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 pub struct MetricTerms {
     /// J, the determinant of ∂x/∂ξ, at each solution point.
     pub jacobians: Vec<f64>,
-    /// At each solution point. Column a is J∇ξₐ.
+    /// The matrix whose column a is J∇ξₐ, at each solution point.
     pub terms: Vec<Matrix3<f64>>,
     /// J∇ξₐ by side and flux point, with a the side's axis: the normal towards larger ξₐ, times the area element.
     pub normals: Vec<Vec<Vector3<f64>>>,
@@ -21,7 +21,7 @@ pub struct MetricTerms {
 /// A vector at the tensor product of some points.
 type Field = Vec<Vector3<f64>>;
 
-/// So many Lobatto nodes, and the matrix that differentiates on them. Every element needs them, so they are kept.
+/// The `count` Lobatto nodes and their differentiation matrix. Every element needs them, so they are cached.
 pub(super) fn lobatto(count: usize) -> &'static (Vec<f64>, DMatrix<f64>) {
     static KEPT: [OnceLock<(Vec<f64>, DMatrix<f64>)>; 32] = [const { OnceLock::new() }; 32];
     KEPT[count].get_or_init(|| {
@@ -31,7 +31,7 @@ pub(super) fn lobatto(count: usize) -> &'static (Vec<f64>, DMatrix<f64>) {
     })
 }
 
-/// A matrix at each point, from a field for each of its columns. Columns that have none are those of the identity.
+/// Builds a matrix at each point from one field for each column. Missing columns are taken from the identity.
 pub(super) fn by_columns(fields: &[Field]) -> Vec<Matrix3<f64>> {
     let at = |point: usize| {
         let column = |axis: usize| fields.get(axis).map_or(Vector3::ith(axis, 1.0), |field| field[point]);
@@ -41,7 +41,7 @@ pub(super) fn by_columns(fields: &[Field]) -> Vec<Matrix3<f64>> {
 }
 
 impl MetricTerms {
-    /// At the tensor product of `points`, for the map whose values at any such product `positions` gives.
+    /// The metric terms at the tensor product of `points`. `positions` evaluates the element's map at any such product.
     ///
     /// The map is first interpolated to the degree of the points. Lobatto nodes do that alike on both sides of a face.
     pub(super) fn new(dimensions: usize, points: &[f64], positions: impl Fn(&[f64]) -> Vec<[f64; 3]>) -> Self {

@@ -44,14 +44,14 @@ use unstructured::UnstructuredMesh;
 /// Element nodes and a table of faces. The kernels see nothing else of a mesh.
 #[derive(Clone, Debug)]
 pub enum Mesh {
-    /// Generates its nodes and faces, and so takes no memory.
+    /// A box, which generates its nodes and faces on demand and so takes no memory.
     Cartesian(CartesianMesh),
     Unstructured(Arc<UnstructuredMesh>),
     Subdomain(Arc<Subdomain>),
 }
 
 /// Where an element's nodes are: in which mesh, and under which number.
-enum Shape<'a> {
+enum NodeSource<'a> {
     Cartesian(&'a CartesianMesh, usize),
     Unstructured(&'a UnstructuredMesh, usize),
 }
@@ -63,7 +63,7 @@ pub enum Geometry {
     Curved(MetricTerms),
 }
 
-/// Two meshes from files are equal only if they are one and the same, as those of a sweep's points are.
+/// Two meshes from files are equal only if they share their memory, as the meshes of a sweep's points do.
 impl PartialEq for Mesh {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
@@ -74,21 +74,21 @@ impl PartialEq for Mesh {
     }
 }
 
-/// Whether so many elements waste few of the lanes of the vectors that they take up.
+/// Whether a row of `elements` wastes at most a tenth of the lanes of the vectors that it takes up.
 fn fills_lanes(elements: usize, lanes: usize) -> bool {
     10 * elements.next_multiple_of(lanes) <= 11 * elements
 }
 
 impl Mesh {
-    fn shape(&self, element: usize) -> Shape<'_> {
+    fn node_source(&self, element: usize) -> NodeSource<'_> {
         match self {
-            Self::Cartesian(mesh) => Shape::Cartesian(mesh, element),
-            Self::Unstructured(mesh) => Shape::Unstructured(mesh, element),
-            Self::Subdomain(mesh) => mesh.shapes.shape(mesh.places[element]),
+            Self::Cartesian(mesh) => NodeSource::Cartesian(mesh, element),
+            Self::Unstructured(mesh) => NodeSource::Unstructured(mesh, element),
+            Self::Subdomain(mesh) => mesh.shapes.node_source(mesh.places[element]),
         }
     }
 
-    /// The box that it is, or is a part of. Spectra, arrays of results and the order of a sweep make use of its rows.
+    /// The box that this mesh is, or is a part of. Spectra, arrays of results and the order of a sweep use its rows.
     pub fn as_box(&self) -> Option<&CartesianMesh> {
         match self {
             Self::Cartesian(mesh) => Some(mesh),
@@ -107,12 +107,13 @@ impl Mesh {
         axis.checked_sub(1).map_or(Some(1), |before| strides[before])
     }
 
-    /// The consecutive elements that are spread over vectors of so many lanes together: a row, if that wastes few lanes.
+    /// The number of consecutive elements that are spread over vectors of `lanes` together. It is a row, if that wastes
+    /// few lanes.
     pub fn lane_group(&self, lanes: usize) -> usize {
         self.stride(1).filter(|&row| fills_lanes(row, lanes)).unwrap_or(lanes)
     }
 
-    /// The same mesh with its elements [in rows](rows::in_rows), unless it is a box.
+    /// A copy of the mesh with its elements put into rows that face each other, or `None` for a box.
     pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Renumbering)> {
         match self {
             Self::Cartesian(_) => None,
@@ -124,17 +125,17 @@ impl Mesh {
         }
     }
 
-    /// Whether it is a box with no boundary.
+    /// Whether the mesh is a box with no boundary.
     pub fn is_periodic_box(&self) -> bool {
         self.as_box().is_some_and(|mesh| mesh.is_periodic == [true; 3])
     }
 
-    /// What was found in its file. A box has none, nor has a subdomain.
+    /// The summary of the mesh's file, or `None` for a box or a subdomain.
     pub fn survey(&self) -> Option<&Survey> {
         if let Self::Unstructured(mesh) = self { Some(&mesh.survey) } else { None }
     }
 
-    /// Those of a box. Any other mesh has none.
+    /// The mesh of each axis of a box. The list is empty for any other mesh.
     pub fn axes(&self) -> &[LineMesh] {
         self.as_box().map_or(&[], |mesh| &mesh.axes)
     }
@@ -147,7 +148,7 @@ impl Mesh {
         }
     }
 
-    /// Of an element.
+    /// The number of sides of an element.
     pub fn sides(&self) -> usize {
         2 * self.dimensions()
     }
@@ -160,13 +161,13 @@ impl Mesh {
         }
     }
 
-    /// That the mesh itself holds.
+    /// Bytes of nodes and faces for each element.
     pub fn bytes_per_element(&self) -> usize {
         let Self::Unstructured(mesh) = self else { return 0 };
         size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>()
     }
 
-    /// Only a [`Subdomain`] has faces on other partitions.
+    /// What lies across a side of an element. Only a [`Subdomain`] has faces on other partitions.
     pub fn face(&self, element: usize, side: usize) -> Face {
         match self {
             Self::Cartesian(mesh) => mesh.face(element, side),
@@ -177,13 +178,13 @@ impl Mesh {
 
     /// (x, y, z) at the tensor product of `points` in an element. In two dimensions z is zero.
     pub fn positions(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
-        match self.shape(element) {
-            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::position),
-            Shape::Unstructured(mesh, element) => mesh.positions(element, points),
+        match self.node_source(element) {
+            NodeSource::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::position),
+            NodeSource::Unstructured(mesh, element) => mesh.positions(element, points),
         }
     }
 
-    /// The same at the flux points of a side.
+    /// (x, y, z) at the flux points of a side.
     pub fn positions_on(&self, element: usize, side: usize, points: &[f64]) -> Vec<[f64; 3]> {
         let with_ends = [&[-1.0], points, &[1.0]].concat();
         let (size, all) = (with_ends.len(), self.positions(element, &with_ends));
@@ -205,7 +206,7 @@ impl Mesh {
         })
     }
 
-    /// An element as its user knows it: by its number in the file, and by its place.
+    /// Names an element in a message, by its number in the file and by its position.
     pub fn describe(&self, element: usize) -> String {
         let number = self.survey().and_then(|survey| survey.tags.get(element)).map_or(element as u64, |&tag| tag);
         format!("element {number} at {}", place_in_words(&self.positions(element, &[0.0])[0][..self.dimensions()]))
@@ -213,26 +214,26 @@ impl Mesh {
 
     /// For the points of [`positions`](Self::positions), a step from the faces into the element; see [`LineMesh::inward`].
     pub fn inward(&self, element: usize, points: &[f64]) -> Vec<[f64; 3]> {
-        match self.shape(element) {
-            Shape::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::inward),
-            Shape::Unstructured(mesh, element) => mesh.inward(element, points),
+        match self.node_source(element) {
+            NodeSource::Cartesian(mesh, element) => mesh.at_points(element, points, LineMesh::inward),
+            NodeSource::Unstructured(mesh, element) => mesh.inward(element, points),
         }
     }
 
     /// dξ/dx along each axis, if the element's geometry is [Cartesian](Geometry::Cartesian).
     pub fn cartesian_scales(&self, element: usize) -> Option<[f64; 3]> {
-        match self.shape(element) {
-            Shape::Cartesian(mesh, element) => Some(mesh.scales(element)),
-            Shape::Unstructured(mesh, element) => mesh.scales(element),
+        match self.node_source(element) {
+            NodeSource::Cartesian(mesh, element) => Some(mesh.scales(element)),
+            NodeSource::Unstructured(mesh, element) => mesh.scales(element),
         }
     }
 
-    /// Whether every element's edges are straight lines by its degree.
+    /// Whether the elements' maps have degree one, so that all edges are straight.
     pub fn is_linear(&self) -> bool {
-        if let Shape::Unstructured(mesh, _) = self.shape(0) { mesh.node_points.len() == 2 } else { true }
+        if let NodeSource::Unstructured(mesh, _) = self.node_source(0) { mesh.node_points.len() == 2 } else { true }
     }
 
-    /// Of the whole mesh.
+    /// Whether any element of the whole mesh lacks Cartesian geometry.
     pub fn has_curved_elements(&self) -> bool {
         if let Self::Subdomain(mesh) = self {
             return mesh.topology.has_curved_elements;
@@ -240,17 +241,21 @@ impl Mesh {
         self.as_box().is_none() && (0..self.elements()).any(|element| self.cartesian_scales(element).is_none())
     }
 
-    /// For these solution points. Any element has them, a Cartesian one too.
+    /// The metric terms of an element at these solution points. They are computed even for a Cartesian element.
     pub fn metrics(&self, element: usize, points: &[f64]) -> MetricTerms {
         MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
     }
 
     /// Whether an element's metric terms are the same at all its points.
     pub fn is_affine(&self, element: usize) -> bool {
-        if let Shape::Unstructured(mesh, element) = self.shape(element) { mesh.is_affine(element) } else { true }
+        if let NodeSource::Unstructured(mesh, element) = self.node_source(element) {
+            mesh.is_affine(element)
+        } else {
+            true
+        }
     }
 
-    /// Those of such an element, as if it had a single solution point.
+    /// The metric terms of an affine element, as if it had a single solution point.
     pub fn affine_metrics(&self, element: usize) -> MetricTerms {
         let mut metrics = self.metrics(element, &[0.0; 2]);
         metrics.jacobians.truncate(1);
@@ -259,14 +264,15 @@ impl Mesh {
         metrics
     }
 
-    /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It costs less than they do.
+    /// ∂x/∂ξ at these solution points, of the map that the metric terms are made from. It is cheaper to compute than
+    /// the metric terms.
     pub fn tangents(&self, element: usize, points: &[f64]) -> Vec<Matrix3<f64>> {
-        match self.shape(element) {
-            Shape::Cartesian(mesh, element) => {
+        match self.node_source(element) {
+            NodeSource::Cartesian(mesh, element) => {
                 let half_widths = Vector3::from(mesh.scales(element).map(f64::recip));
                 vec![Matrix3::from_diagonal(&half_widths); points.len().pow(self.dimensions() as u32)]
             }
-            Shape::Unstructured(mesh, element) => mesh.tangents(element, points),
+            NodeSource::Unstructured(mesh, element) => mesh.tangents(element, points),
         }
     }
 
@@ -288,7 +294,7 @@ impl Mesh {
         weights
     }
 
-    /// The sum of those weights over the whole mesh.
+    /// The volume of the whole mesh, under the tensor product of `rule`.
     pub fn volume(&self, rule: &Quadrature) -> Result<f64> {
         if let Some(mesh) = self.as_box() {
             return Ok(mesh.axes.iter().map(LineMesh::length).product());

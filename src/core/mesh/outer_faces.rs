@@ -42,7 +42,7 @@ pub struct OuterFaces<'a> {
     mesh: &'a Mesh,
     sides: Vec<Side>,
     allowances: Vec<f64>,
-    /// Holds each face's box, widened by its allowance.
+    /// The tree of the faces' boxes, each widened by its face's allowance.
     tree: BoxTree,
 }
 
@@ -115,12 +115,12 @@ fn allowances(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
 }
 
 impl<'a> OuterFaces<'a> {
-    /// Only a whole mesh from a file has them. The sides of a box are exact.
+    /// The outer faces of a whole mesh from a file. Other meshes give `None`: the sides of a box are exact.
     pub fn of(mesh: &'a Mesh) -> Option<Self> {
         let Mesh::Unstructured(unstructured) = mesh else { return None };
         let sides = unstructured.outer_sides();
         let allowances = allowances(mesh, &sides);
-        let mut boxes =
+        let boxes =
             sides.iter().zip(&allowances).map(|(&side, &margin)| unstructured.bounds_of_side(side).widened(margin));
         let tree = BoxTree::new(mesh.dimensions(), boxes);
         Some(Self { mesh, sides, allowances, tree })
@@ -135,19 +135,19 @@ impl<'a> OuterFaces<'a> {
         Foot { element, side, xi, position, normal, distance, allowance }
     }
 
-    /// The feet on the faces that lie within `reach` of a point, or within their own allowance.
+    /// The nearest point of each face that lies within `reach` of `point`, or within the face's own allowance.
     pub(super) fn near(&self, point: Vector3<f64>, reach: f64) -> impl Iterator<Item = Foot> {
         let feet = self.tree.meeting(Bounds::around(point, reach)).map(move |face| self.foot(face, point));
         feet.filter(move |foot| foot.distance <= foot.allowance.max(reach))
     }
 
-    /// The nearest foot, if the point may lie on the true wall.
+    /// The nearest point of an outer face, if `point` is close enough to lie on the true wall.
     pub fn stand_in(&self, point: Vector3<f64>) -> Option<Foot> {
         let reach = self.near(point, 0.0).next()?.distance;
         self.near(point, reach).min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 
-    /// The nearest foot, however far it is. This tries every face.
+    /// The nearest point of an outer face, at any distance. This tries every face.
     pub fn nearest(&self, point: Vector3<f64>) -> Option<Foot> {
         (0..self.sides.len()).map(|face| self.foot(face, point)).min_by(|a, b| a.distance.total_cmp(&b.distance))
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 pub struct Partition {
     pub elements: Range<usize>,
-    /// By element of the partition and side. Neighbours keep their numbers in the whole mesh.
+    /// What lies across each side of each of the partition's elements. Neighbours keep their numbers in the whole mesh.
     pub faces: Vec<Face>,
     /// The element and side whose values each ghost slot takes. It may be one of a subdomain's own ghosts.
     pub ghosts: Vec<Neighbour>,

@@ -14,7 +14,7 @@ pub(super) struct Rotation {
 }
 
 impl Rotation {
-    /// The first turns nothing.
+    /// All rotations, starting with the identity.
     pub fn all(dimensions: usize) -> Vec<Self> {
         let directions = (0..dimensions).map(|_| [false, true]).multi_cartesian_product();
         let is_right_handed = |axes: &Vec<(usize, bool)>| {
@@ -39,7 +39,7 @@ impl Rotation {
         Self { corners: (0..2 * rotation.axes.len()).map(of_side).collect(), ..rotation }
     }
 
-    /// With `size` points along each axis.
+    /// The old number of a point, with `size` points along each axis.
     pub fn old_point(&self, point: usize, size: usize) -> usize {
         let along = |(&(axis, backwards), index): (&(usize, bool), usize)| {
             size.pow(axis as u32) * if backwards { size - 1 - index } else { index }
@@ -52,7 +52,7 @@ impl Rotation {
         (2 * axis + side % 2) ^ usize::from(backwards)
     }
 
-    /// What one of our new sides meets, if the `neighbour` is turned by `theirs`: its new side, and their orientation.
+    /// The neighbour's new side and the face's orientation at one of our new sides, if `neighbour` is turned by `theirs`.
     pub fn meets(&self, side: usize, neighbour: Neighbour, theirs: &Self) -> Option<(usize, Orientation)> {
         let their_side = (0..self.corners.len()).find(|&side| theirs.old_side(side) == neighbour.side)?;
         let fits = |new: &Orientation| {
@@ -79,14 +79,14 @@ pub struct Renumbering {
 }
 
 impl Renumbering {
-    /// Every old element must occur once.
+    /// The renumbering with these origins, in which every old element must occur once.
     pub(super) fn new(dimensions: usize, origins: Vec<Turned>) -> Self {
         let mut places = vec![0; origins.len()];
         origins.iter().enumerate().for_each(|(place, origin)| places[origin.element] = place);
         Self { rotations: Rotation::all(dimensions), origins, places }
     }
 
-    /// Every element keeps its number, and has one of these `rotations`.
+    /// The renumbering in which every element keeps its number, and is turned by its entry of `rotations`.
     pub(super) fn in_place(dimensions: usize, rotations: &[u8]) -> Self {
         let turned = |(element, &rotation): (usize, &u8)| Turned { element, rotation: rotation.into() };
         Self::new(dimensions, rotations.iter().enumerate().map(turned).collect())
@@ -113,7 +113,7 @@ impl Renumbering {
         self.rotations.iter().map(of_rotation).collect()
     }
 
-    /// The new mesh. Each face keeps its minus side.
+    /// The renumbered and turned mesh. Each face keeps its minus side.
     pub(super) fn apply(&self, mesh: &UnstructuredMesh) -> UnstructuredMesh {
         let (old_nodes, sides) = (self.old_points(mesh.node_points.len()), 2 * mesh.dimensions);
         let nodes = self.origins.iter().flat_map(|origin| {

@@ -8,7 +8,7 @@ use super::rotation::{Renumbering, Rotation, Turned};
 use super::unstructured::UnstructuredMesh;
 use itertools::Itertools;
 
-/// The search for the starts of rows may take so many steps for each element, in all.
+/// The search for the starts of rows may take this many steps for each element of the mesh, on average.
 const STEPS_BACK: usize = 16;
 
 struct Rows<'a> {
@@ -16,13 +16,13 @@ struct Rows<'a> {
     rotations: Vec<Rotation>,
     order: Vec<Turned>,
     is_placed: Vec<bool>,
-    /// The elements in each row, and in each layer of rows.
+    /// The number of elements in each row, and in each layer of rows.
     lengths: [Vec<usize>; 2],
     steps_left: usize,
 }
 
-/// With `keeps_minus_sides`, each face keeps the minus side of its viscous flux. Otherwise that becomes its upper one where
-/// it can, as in a box.
+/// The mesh in rows, and the renumbering that gives it. With `keeps_minus_sides`, each face keeps the minus side of its
+/// viscous flux. Otherwise the minus sides are chosen as in a box wherever they can be.
 pub(super) fn in_rows(mesh: &UnstructuredMesh, keeps_minus_sides: bool) -> (UnstructuredMesh, Renumbering) {
     let (elements, dimensions) = (mesh.elements(), mesh.dimensions);
     let mut rows = Rows {
@@ -52,7 +52,7 @@ pub(super) fn in_rows(mesh: &UnstructuredMesh, keeps_minus_sides: bool) -> (Unst
 }
 
 impl Rows<'_> {
-    /// Turned so that its reference axes lie closest to x, y and z. A box then has Cartesian geometry.
+    /// The element, turned so that its reference axes lie closest to x, y and z. A box then has Cartesian geometry.
     fn upright(&self, element: usize) -> Turned {
         let normals = (0..2 * self.mesh.dimensions).map(|side| self.mesh.mean_normal(element, side).normalize());
         let normals = normals.collect_vec();
@@ -62,7 +62,7 @@ impl Rows<'_> {
         Turned { element, rotation: self.rotations.iter().map(alignment).position_max_by(f64::total_cmp).unwrap_or(0) }
     }
 
-    /// The neighbour on a side, unless it has been placed, turned so that its axes carry ours on.
+    /// The neighbour on a side, turned so that its axes continue ours, or `None` if it has been placed.
     fn free_neighbour(&self, from: Turned, side: usize) -> Option<Turned> {
         let ours = &self.rotations[from.rotation];
         let face = self.mesh.faces[from.element * 2 * self.mesh.dimensions + ours.old_side(side)];

@@ -25,7 +25,7 @@ impl Shuffle {
         Self(Renumbering::new(mesh.dimensions(), elements))
     }
 
-    /// The same domain as an unstructured mesh of degree 3, with every node moved by `warp`.
+    /// The shuffled box as an unstructured mesh of degree 3, with every node moved by `warp`.
     pub fn mesh(&self, mesh: &Mesh, warp: impl Fn([f64; 3]) -> [f64; 3]) -> Mesh {
         let nodes =
             (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0]));
@@ -38,7 +38,7 @@ impl Shuffle {
         Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, shuffled.faces)))
     }
 
-    /// Values by element, variable and point of the shuffled mesh of so many elements, in the order of the box.
+    /// Puts values of the shuffled mesh back in the order of the box. They are ordered by element, variable and point.
     pub fn undo(&self, values: &[f64], elements: usize, size: usize) -> Vec<f64> {
         let (length, old_points) = (values.len() / elements, self.0.old_points(size));
         let mut in_order = vec![f64::NAN; values.len()];

@@ -20,26 +20,26 @@ use std::sync::Arc;
 #[derive(Debug)]
 pub struct Subdomain {
     pub(super) topology: Topology,
-    /// A box or a mesh from a file, which has the nodes, and the place of each element in it.
+    /// The box or the mesh from a file that holds the nodes, and each element's number in it.
     pub(super) shapes: Mesh,
     pub(super) places: Vec<usize>,
-    /// The same elements as they are turned [in rows](Mesh::in_rows), and the rotation of each.
+    /// The subdomain with its elements turned as they are [in rows](Mesh::in_rows), and the rotation of each.
     pub(super) turned: Option<(Mesh, Vec<u8>)>,
     pub(super) ranks: Ranks,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Topology {
-    /// Of each element, in the whole mesh.
+    /// Each element's number in the whole mesh.
     pub numbers: Vec<usize>,
-    /// By element and side.
+    /// What lies across each side of each element.
     pub faces: Vec<Face>,
     /// For each ghost: the element and the side that it lies across, and its own number in the whole mesh.
     pub ghosts: Vec<(usize, usize, usize)>,
     pub links: Vec<Link>,
     /// See [`Mesh::stride`].
     pub strides: [Option<usize>; 2],
-    /// These two describe the whole mesh.
+    /// The number of elements in the whole mesh, and whether any of them is curved.
     pub whole_elements: usize,
     pub has_curved_elements: bool,
 }
@@ -52,7 +52,7 @@ pub struct Link {
 }
 
 impl Topology {
-    /// Of these elements of a whole mesh. `owner` gives the rank of any element.
+    /// The topology of some elements of a whole mesh. `owner` gives the rank of any element.
     pub fn new(mesh: &Mesh, elements: &[usize], owner: &dyn Fn(usize) -> usize) -> Self {
         let sides = mesh.sides();
         let places: HashMap<usize, usize> = elements.iter().copied().zip(0..).collect();
@@ -94,14 +94,14 @@ pub struct PackedSubdomain {
 
 #[derive(Serialize, Deserialize)]
 enum PackedShapes {
-    /// Each axis has its ends, its elements and any nodes.
+    /// A box, with the ends, the number of elements and any nodes of each axis.
     Box { axes: Vec<([f64; 2], usize, Option<Vec<f64>>)>, is_periodic: [bool; 3] },
-    /// Those of the subdomain's own elements.
+    /// The nodes of the subdomain's own elements.
     Nodes { dimensions: usize, degree: usize, nodes: Vec<[f64; 3]> },
 }
 
 impl PackedSubdomain {
-    /// From a `topology` that was cut out of this `mesh`.
+    /// Packs a `topology` that was cut out of `mesh`.
     pub(super) fn new(mesh: &Mesh, topology: Topology, turned: Option<(Self, Vec<u8>)>) -> Self {
         let shapes = match mesh {
             Mesh::Cartesian(CartesianMesh { axes, is_periodic }) => {
@@ -119,7 +119,7 @@ impl PackedSubdomain {
         Self { topology, shapes, turned: turned.map(|(turned, rotations)| (Box::new(turned), rotations)) }
     }
 
-    /// Of its elements, in the whole mesh.
+    /// Each element's number in the whole mesh.
     pub fn numbers(&self) -> &[usize] {
         &self.topology.numbers
     }
@@ -164,7 +164,7 @@ impl Subdomain {
         self.topology.ghosts.iter().map(|&(element, side, _)| (element, side)).collect()
     }
 
-    /// Of the element that each ghost stands for, in the whole mesh.
+    /// For each ghost, the number in the whole mesh of the element that it stands for.
     pub fn ghost_numbers(&self) -> impl Iterator<Item = usize> {
         self.topology.ghosts.iter().map(|ghost| ghost.2)
     }
@@ -181,7 +181,8 @@ impl Subdomain {
         self.ranks.exchange(&mut self.links().iter().map(message).collect_vec(), &mut || ());
     }
 
-    /// The same elements with those that have ghosts first. Also returns the old number of each, and how many those are.
+    /// Reorders the elements so that those with ghosts come first. Returns the new mesh, each element's old number, and
+    /// the count of elements with ghosts.
     pub fn with_border_first(&self) -> (Mesh, Vec<usize>, usize) {
         let (old, sides) = (&self.topology, self.shapes.sides());
         let faces_of = |element: usize| &old.faces[element * sides..][..sides];
@@ -212,7 +213,7 @@ impl Mesh {
         if let Self::Subdomain(subdomain) = self { Some(subdomain) } else { None }
     }
 
-    /// These elements of a whole mesh, for this process alone to measure or draw.
+    /// A subdomain of these elements of a whole mesh, for this process alone to measure or draw.
     pub fn excerpt(&self, elements: &[usize]) -> Self {
         let topology = Topology::new(self, elements, &|_| 0);
         let (shapes, places) = (self.clone(), elements.into());

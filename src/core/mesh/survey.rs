@@ -1,4 +1,4 @@
-//! What a mesh file holds, as its user would want it told.
+//! A summary of a mesh file, for `gjfr check` and the report.
 
 use crate::text::significant;
 use itertools::Itertools;

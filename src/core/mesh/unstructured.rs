@@ -8,7 +8,8 @@ use crate::basis::{
 };
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-/// A face's minus side is the one whose outward normal has a part along this. No usual mesh has a face parallel to it.
+/// A face's minus side is the one whose outward normal points along this direction. No usual mesh has a face parallel
+/// to it.
 pub(super) const MINUS_TO_PLUS: Vector3<f64> = Vector3::new(1.0, 0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
 
 #[derive(Debug)]
@@ -16,19 +17,19 @@ pub struct UnstructuredMesh {
     pub(super) dimensions: usize,
     /// The reference coordinates of the nodes along each axis. They are evenly spaced from −1 to 1.
     pub(super) node_points: Vec<f64>,
-    /// Differentiates on them.
+    /// The differentiation matrix on `node_points`.
     derivative: DMatrix<f64>,
-    /// By element and node. In two dimensions z is zero.
+    /// The position of each node of each element. In two dimensions z is zero.
     nodes: Vec<Vector3<f64>>,
-    /// By element and side.
+    /// What lies across each side of each element.
     pub(super) faces: Vec<Face>,
-    /// The elements in each row and in each layer, if they have been put [in rows](super::rows) of equal length.
+    /// The number of elements in each row and in each layer, if they have been put [in rows](super::rows) of equal length.
     pub(super) strides: [Option<usize>; 2],
     pub survey: Survey,
 }
 
 impl UnstructuredMesh {
-    /// Every element must be right-handed. The minus sides of `faces` are chosen anew by the geometry, so that no
+    /// Builds a mesh of right-handed elements. The minus sides of `faces` are chosen anew by the geometry, so that no
     /// result depends on the numbering.
     pub(super) fn new(dimensions: usize, degree: usize, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
         let node_points = even_points(degree + 1);
@@ -53,7 +54,7 @@ impl UnstructuredMesh {
         mesh
     }
 
-    /// Other elements of the same degree, whose faces have their minus sides already.
+    /// A mesh of the same degree with other elements, whose faces already have their minus sides.
     pub(super) fn with_elements(&self, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
         let (node_points, derivative) = (self.node_points.clone(), self.derivative.clone());
         Self { node_points, derivative, nodes, faces, strides: [None; 2], survey: Survey::default(), ..*self }

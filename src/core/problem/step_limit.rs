@@ -1,23 +1,27 @@
 //! The stability limit on the time step as the flow changes, from a few analyses that are made once.
 //!
-//! The analysis is exact when speed and diffusivity change by one factor, since that only rescales time. Whichever has
-//! grown more adds the stiffness that its excess would have alone.
+//! The analysis is exact when speed and diffusivity change by one factor, since that only rescales time. If the speed has
+//! grown by the factor a and the diffusivity by d, with m = min(a, d), the limit is estimated from
+//!
+//! 1/Δt = m/Δt_both + (a − m)/Δt_advection + (d − m)/Δt_diffusion,
+//!
+//! where the three steps are the limits at the start, for both terms together and for each alone.
 
 use super::{Bounds, Problem, Scalar, Waves};
 use crate::error::Result;
 
 pub struct StepLimit<'a> {
     problem: &'a Problem,
-    /// Of the initial data and the boundary values.
+    /// The waves of the initial data and the boundary values.
     first: Waves,
-    /// What the boundaries may send in at any time.
+    /// The waves that the boundaries may send in at any time.
     least: Waves,
-    /// One over the limit at the first waves: with advection and diffusion, and with each alone.
+    /// 1/Δt at the limit for the first waves: with advection and diffusion together, and with each alone.
     rates: [f64; 3],
 }
 
 impl<'a> StepLimit<'a> {
-    /// With the [`rates`](Self::rates) of the whole mesh.
+    /// The limit for a problem, given the [`rates`](Self::rates) of its whole mesh.
     pub fn new(problem: &'a Problem, rates: [f64; 3]) -> Self {
         let [first, least] = Self::first_and_least(problem);
         Self { problem, first, least, rates }
@@ -31,7 +35,7 @@ impl<'a> StepLimit<'a> {
         }
     }
 
-    /// Given the limit at the start.
+    /// 1/Δt at the limit for advection and diffusion together and for each alone, given the limit at the start.
     pub fn rates(problem: &Problem, dt_limit: f64) -> Result<[f64; 3]> {
         let [first, _] = Self::first_and_least(problem);
         let [advection, diffusion] = match problem {
@@ -62,7 +66,7 @@ impl<'a> StepLimit<'a> {
         (both * rate + (speed - both) * advection + (diffusivity - both) * diffusion).recip()
     }
 
-    /// In proportion to how often the waves cross the smallest element. A penalty damps as a wave of twice its speed does.
+    /// A measure of how often the waves cross the smallest element. A penalty damps as a wave of twice its speed does.
     fn crossings(&self, waves: Waves) -> f64 {
         match self.problem {
             Problem::Scalar(scalar) => waves.any_speed + 2.0 * scalar.viscous_flux.penalty,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The largest values in a flow.
+/// The largest wave speeds and diffusivity in a flow.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Waves {
     /// |v| + c along each axis, and along any direction.
@@ -12,12 +12,12 @@ pub struct Waves {
 }
 
 impl Waves {
-    /// In the order of [`wave_speeds`](crate::physics::wave_speeds).
+    /// Takes the values in the order of [`wave_speeds`](crate::physics::wave_speeds).
     pub fn from_speeds([x, y, z, any_speed, diffusivity]: [f64; 5]) -> Self {
         Self { speeds: [x, y, z], any_speed, diffusivity }
     }
 
-    /// A value that is not a number counts as infinite.
+    /// The larger of each pair of values. NaN counts as infinite.
     pub fn join(self, other: Self) -> Self {
         let larger = |a: f64, b: f64| if a.is_nan() || b.is_nan() { f64::INFINITY } else { a.max(b) };
         Self {

@@ -4,7 +4,7 @@ use crate::error::Error;
 use serde::{Deserialize, Serialize};
 use std::io;
 
-/// The paths and the causes are text. A blow-up is a result, which is stored, and so is never among these.
+/// An [`Error`] with its paths and causes as text. A blow-up is stored as a result, and so is never sent as a failure.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Failure {
     Input(String),
@@ -15,7 +15,7 @@ pub(super) enum Failure {
 }
 
 impl Failure {
-    /// A device is the rank's own, so its message names the rank, unless an inner group has done that.
+    /// Packs an error. A device's error gains the number of its rank, unless an inner group has added one.
     pub fn new(error: &Error, rank: usize) -> Self {
         const PREFIX: &str = "on rank ";
         match error {

@@ -1,4 +1,4 @@
-//! Processes that work on one thing together, and what they do all at once: sum, gather and agree on an error.
+//! Processes that work together, and their collective operations: sums, gathers and agreement on an error.
 //!
 //! Every rank must make the same calls in the same order. A rank that fails cannot, so it goes straight to the next
 //! [`agree`](Ranks::agree). The others get its error from whichever call they are in, and nobody is left waiting.
@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Messages between the ranks of a group. Those from one rank to another arrive in their order.
+/// Carries messages between the ranks of a group. Messages from one rank to another arrive in the order of sending.
 pub trait Communicator: Send + Sync {
     fn rank(&self) -> usize;
 
@@ -38,11 +38,11 @@ pub struct Message<'a> {
 
 /// A group of ranks. The default is this process alone, for which every call is trivial. Rank 0 is the *leader*.
 #[derive(Clone, Default)]
-pub struct Ranks(Option<Arc<Group>>);
+pub struct Ranks(Option<Arc<Connection>>);
 
-struct Group {
+struct Connection {
     communicator: Box<dyn Communicator>,
-    /// Once all ranks know of one, every call returns it.
+    /// The failure that all ranks have agreed on, if any. Every later call returns it.
     failure: Mutex<Option<Failure>>,
 }
 
@@ -65,7 +65,7 @@ type Contribution = Result<Vec<u8>, Failure>;
 
 type Join<'a> = &'a dyn Fn(&[u8], &[u8]) -> Vec<u8>;
 
-impl Group {
+impl Connection {
     fn failure(&self) -> MutexGuard<'_, Option<Failure>> {
         self.failure.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -111,7 +111,7 @@ impl Group {
 impl Ranks {
     pub fn new(communicator: impl Communicator + 'static) -> Self {
         let is_group = communicator.size() > 1;
-        Self(is_group.then(|| Arc::new(Group { communicator: Box::new(communicator), failure: Mutex::default() })))
+        Self(is_group.then(|| Arc::new(Connection { communicator: Box::new(communicator), failure: Mutex::default() })))
     }
 
     pub fn rank(&self) -> usize {
@@ -137,12 +137,12 @@ impl Ranks {
         group.reduce(own, &|_, _| Vec::new(), true).and(result)
     }
 
-    /// The same for a rank that has not failed.
+    /// Waits for all ranks, as [`agree`](Self::agree) does for a rank that has not failed.
     pub fn wait(&self) -> Result<()> {
         self.agree(Ok(()))
     }
 
-    /// Does work after whose failure the ranks can carry on together. The inner result is that of the work.
+    /// Runs `work` so that the ranks can carry on together even if it fails. The inner result is the work's.
     pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<Result<T>> {
         self.wait()?;
         let result = self.agree(work());
@@ -164,7 +164,7 @@ impl Ranks {
         self.join(own, |a, b| a || b)
     }
 
-    /// The leader gets the items of all ranks, and the others none.
+    /// Gathers the items of all ranks on the leader. The other ranks get an empty list.
     pub fn gather<T: Serialize + DeserializeOwned>(&self, own: Vec<T>) -> Result<Vec<T>> {
         let Some(group) = &self.0 else { return Ok(own) };
         let all = group.reduce(Ok(own.iter().flat_map(encode).collect()), &|a, b| [a, b].concat(), false)?;
@@ -176,14 +176,14 @@ impl Ranks {
         Ok(items)
     }
 
-    /// What the leader makes, on every rank.
+    /// Sends the value that the leader makes to every rank.
     pub fn broadcast<T: Serialize + DeserializeOwned>(&self, make: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(group) = &self.0 else { return make() };
         let own = if self.is_leader() { make().map(|value| encode(&value)) } else { Ok(Vec::new()) };
         Ok(decode(&group.reduce(own.map_err(|error: Error| Failure::new(&error, 0)), &|a, _| a.into(), true)?))
     }
 
-    /// The leader makes a value for each rank, one at a time. Only it needs to have `make`.
+    /// Sends each rank a value that the leader makes for it, one at a time. Only the leader passes `make`.
     pub fn scatter<T: Serialize + DeserializeOwned>(&self, make: Option<&dyn Fn(usize) -> T>) -> Result<T> {
         self.wait()?;
         let Some(make) = make else {
@@ -195,7 +195,7 @@ impl Ranks {
         Ok(make(0))
     }
 
-    /// See [`Communicator::exchange`]. It knows nothing of failures: once the ranks have [waited](Self::wait) for each
+    /// Calls [`Communicator::exchange`], which carries no failures: once the ranks have [waited](Self::wait) for each
     /// other, each must take part in every exchange up to the next call of another kind, whatever goes wrong.
     pub fn exchange(&self, messages: &mut [Message<'_>], meanwhile: &mut dyn FnMut()) {
         match &self.0 {

@@ -4,7 +4,7 @@ use super::{Communicator, Message, Ranks};
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-/// One rank's ends of the channels, by the other rank.
+/// One rank's ends of the channels, indexed by the other rank.
 #[derive(Default)]
 struct Channels {
     rank: usize,
@@ -36,7 +36,8 @@ impl Communicator for Channels {
     }
 }
 
-/// What `work` returns on each of so many ranks. Each has a thread pool of its own, since it blocks while it waits.
+/// Runs `work` on `count` ranks, and returns the result of each. Each has a thread pool of its own, since it blocks
+/// while it waits.
 pub fn on_ranks<R: Send>(count: usize, work: impl Fn(Ranks) -> R + Sync) -> Vec<R> {
     let mut all: Vec<Channels> = (0..count).map(|rank| Channels { rank, ..Channels::default() }).collect();
     for (from, to) in itertools::iproduct!(0..count, 0..count) {

@@ -9,15 +9,16 @@ use super::{Family, Scheme};
 use crate::basis::{Jacobi, Quadrature, Series};
 use itertools::izip;
 
-/// The blends that are analysed for the time step. It changes slowly with θ, and nearly always in one direction.
-const ANALYSED_WEIGHTS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
+/// The values of θ that are analysed for the time step. The limit changes slowly with θ, and nearly always in one
+/// direction.
+const ANALYSED_THETAS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 
 #[derive(Clone, Debug)]
 pub struct Adaptation {
-    /// That of θ = 1, for elements that do not resolve their solution. It has the first scheme's order and points.
+    /// The scheme at θ = 1, for elements that do not resolve their solution. It has the first scheme's order and points.
     pub second: Scheme,
     pub scope: Scope,
-    /// θ rises from 0 to 1 as the highest mode's share of an element's variance goes from one to the other.
+    /// The shares of the highest mode in an element's variance between which θ rises from 0 to 1.
     pub thresholds: [f64; 2],
 }
 
@@ -25,7 +26,7 @@ pub struct Adaptation {
 pub enum Scope {
     /// Each element has its own θ.
     Element,
-    /// All elements of a run take the mean of their own, which is found again after so many steps.
+    /// All elements of a run take the mean of their own θ, which is recomputed every `steps` steps.
     Global { steps: u64 },
 }
 
@@ -35,20 +36,20 @@ impl Scheme {
         mean_squares(&self.rule)
     }
 
-    /// Each solution point's weight in the mean of a line, and in the root mean square of its highest mode.
+    /// Each solution point's coefficient in the mean of a line, and in the root mean square of its highest mode.
     #[doc(hidden)]
     pub fn sensor_weights(&self) -> Vec<[f64; 2]> {
         let highest = self.subcells().modes.into_iter().map(|modes| modes[0]);
         self.rule.weights.iter().zip(highest).map(|(weight, highest)| [0.5 * weight, highest]).collect()
     }
 
-    /// With the `weight` θ of the other's correction functions.
+    /// The scheme whose correction functions are (1 − θ) times this one's plus θ times the other's.
     #[doc(hidden)]
-    pub fn blend(&self, other: &Self, weight: f64) -> Self {
-        if weight == 0.0 || (self.g_left(), self.g_right()) == (other.g_left(), other.g_right()) {
+    pub fn blend(&self, other: &Self, theta: f64) -> Self {
+        if theta == 0.0 || (self.g_left(), self.g_right()) == (other.g_left(), other.g_right()) {
             return self.clone();
         }
-        if weight == 1.0 {
+        if theta == 1.0 {
             return other.clone();
         }
         // The two may be series in different Jacobi polynomials.
@@ -56,7 +57,7 @@ impl Scheme {
         let project = |own: &Series, other: &Series| {
             let mut coefficients = vec![0.0; points.len()];
             for (&zeta, &quadrature_weight) in points.iter().zip(&weights) {
-                let value = (1.0 - weight) * own.value(zeta) + weight * other.value(zeta);
+                let value = (1.0 - theta) * own.value(zeta) + theta * other.value(zeta);
                 for (degree, coefficient, legendre) in izip!(0u32.., &mut coefficients, Jacobi::LEGENDRE.values(zeta)) {
                     *coefficient += (f64::from(degree) + 0.5) * quadrature_weight * legendre * value;
                 }
@@ -81,9 +82,9 @@ pub fn mean_squares(Quadrature { points, weights }: &Quadrature) -> Vec<f64> {
 }
 
 impl Adaptation {
-    /// Schemes along the way from the `first` to the second.
+    /// The blends of `first` and the second scheme at evenly spaced θ.
     pub fn reachable(&self, first: &Scheme) -> [Scheme; 5] {
-        ANALYSED_WEIGHTS.map(|weight| first.blend(&self.second, weight))
+        ANALYSED_THETAS.map(|theta| first.blend(&self.second, theta))
     }
 
     pub fn is_by_element(&self) -> bool {

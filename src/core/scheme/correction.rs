@@ -9,7 +9,7 @@ use crate::text::counted;
 pub(super) struct Correction {
     pub left: Series,
     pub right: Series,
-    /// Present for members of the paper's family.
+    /// The paper's norm, for members of the paper's family.
     pub norm: Option<SobolevNorm>,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct SobolevNorm {
 }
 
 impl Correction {
-    /// With h_R(ζ) = h_L(−ζ).
+    /// The symmetric pair with h_R(ζ) = h_L(−ζ).
     pub fn mirrored(left: Series) -> Self {
         Self { right: left.mirror(), left, norm: None }
     }

@@ -17,30 +17,30 @@ use std::fmt;
 pub enum Family {
     /// The paper's family, under the weight (1 − ζ)^α (1 + ζ)^β.
     Jacobi {
-        /// Above −1.
+        /// The exponent α, above −1.
         alpha: f64,
-        /// Above −1.
+        /// The exponent β, above −1.
         beta: f64,
-        /// Above −ι_crit.
+        /// The norm's parameter ι, above −ι_crit.
         iota: Iota,
     },
     /// Quasi-DG: the paper's family at ι = 0.
     Qdg {
-        /// Above −1.
+        /// The exponent α, above −1.
         alpha: f64,
-        /// Above −1.
+        /// The exponent β, above −1.
         beta: f64,
     },
     /// Spectral difference on Gauss–Jacobi points: the paper's family at ι/ι_crit = p/(p + 1).
     JacobiSd {
-        /// Above −1.
+        /// The exponent α, above −1.
         alpha: f64,
-        /// Above −1.
+        /// The exponent β, above −1.
         beta: f64,
     },
     /// The original energy-stable family, of the paper's section 2.
     Osfr {
-        /// 2ι, above −2 ι_crit.
+        /// The parameter c = 2ι, above −2 ι_crit.
         c: f64,
     },
     /// Nodal discontinuous Galerkin: OSFR at c = 0.
@@ -68,14 +68,14 @@ pub enum Family {
     },
     /// The generalised Lebesgue family: DG plus Legendre terms of degree below p.
     Glsfr {
-        /// Those of degree 0 … p − 3. The next two keep the end values.
+        /// The Legendre coefficients of degree 0 … p − 3. The next two are chosen to keep the end values.
         coefficients: Vec<f64>,
     },
     /// Any correction functions.
     Custom {
         /// The p + 2 Legendre coefficients of h_L.
         h_left: Vec<f64>,
-        /// Those of h_R, unless it is the mirror image of h_L.
+        /// The Legendre coefficients of h_R, unless it is the mirror image of h_L.
         h_right: Option<Vec<f64>>,
     },
 }
@@ -113,7 +113,7 @@ impl Family {
         }
     }
 
-    /// Each with its key in a case file.
+    /// The family's parameters, each with its key in a case file.
     #[doc(hidden)]
     pub fn parameters(&self) -> Vec<(&'static str, Parameter<'_>)> {
         use Parameter::{List, Number};

@@ -7,7 +7,7 @@ use crate::error::Invalid;
 use crate::text::significant;
 use nalgebra::{DMatrix, DVector};
 
-/// The Q with QD + DᵀQ = 0, an empty first row, and `free` as the end of its diagonal.
+/// ESFR's correction, whose Q has QD + DᵀQ = 0, an empty first row, and `free` as the end of its diagonal.
 pub(super) fn esfr(order: usize, free: &[f64]) -> Result<Correction, Invalid> {
     check_list("q", free, order.div_ceil(2), order)?;
     from_norm("q", &esfr_matrix(order, free))
@@ -30,7 +30,7 @@ pub(super) fn esfr_matrix(order: usize, free: &[f64]) -> DMatrix<f64> {
     q
 }
 
-/// Q = Σ ιᵢ (Dⁱ)ᵀ M Dⁱ.
+/// GSFR's correction, whose Q is Σ ιᵢ (Dⁱ)ᵀ M Dⁱ.
 pub(super) fn gsfr(order: usize, weights: &[f64]) -> Result<Correction, Invalid> {
     check_list("weights", weights, order, order)?;
     let mass = DMatrix::from_diagonal(&mass(order));

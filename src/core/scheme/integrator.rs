@@ -104,14 +104,14 @@ impl Integrator {
         matches!(self, Self::Rk33 | Self::Rk44)
     }
 
-    /// Copies of the state that the stages work on.
+    /// The number of copies of the state that the stages work on.
     #[doc(hidden)]
     pub fn registers(self) -> usize {
         2 + usize::from(self.keeps_u_n())
     }
 }
 
-/// By any of the names that a case may give it.
+/// Parses any of the names that a case may give an integrator.
 impl FromStr for Integrator {
     type Err = Error;
 
@@ -138,7 +138,8 @@ pub struct StabilityRegion {
 }
 
 impl Integrator {
-    /// Found by running the stages on polynomials in z, so that the analysis cannot disagree with the kernels.
+    /// The stability region. It is found by running the stages on polynomials in z, so that it cannot disagree with the
+    /// kernels.
     #[doc(hidden)]
     pub fn stability_region(self) -> StabilityRegion {
         let size = self.stages().len() + 1;
@@ -154,7 +155,7 @@ impl Integrator {
 }
 
 impl StabilityRegion {
-    /// Those of R(z), from the constant term up.
+    /// The coefficients of R(z), from the constant term up.
     pub fn coefficients(&self) -> &[f64] {
         &self.coefficients
     }
@@ -164,7 +165,8 @@ impl StabilityRegion {
         self.coefficients.iter().rev().fold(Complex::ZERO, |sum, coefficient| sum * z + coefficient)
     }
 
-    /// 1/Δt for the largest step that does not amplify an eigenvalue in the closed left half-plane, or `at_least`.
+    /// 1/Δt for the largest step that does not amplify an eigenvalue in the closed left half-plane, but no less than
+    /// `at_least`.
     pub fn inverse_step(&self, eigenvalue: Complex<f64>, at_least: f64) -> f64 {
         let size = eigenvalue.norm_sqr().sqrt();
         // Forward Euler's disc only touches the imaginary axis, which bisection would blur.

@@ -8,7 +8,7 @@ use itertools::izip;
 /// step by a further eighth; see `docs/method.md`.
 const PENALTY_FACTOR: f64 = 0.125;
 
-/// The elements along an axis up to which every scheme takes the whole penalty.
+/// The most elements along an axis at which every scheme takes the whole penalty.
 const FULL_PENALTY_UP_TO: f64 = 4.0;
 
 /// The local discontinuous Galerkin fluxes, of which BR1 is the unbiased, unpenalised case.
@@ -16,9 +16,9 @@ const FULL_PENALTY_UP_TO: f64 = 4.0;
 /// u* = (½ − b) u⁻ + (½ + b) u⁺. The viscous flux takes the opposite weights, and adds τ (u⁻ − u⁺).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ViscousFlux {
-    /// b, from −½ to ½.
+    /// The bias b, from −½ to ½.
     pub bias: f64,
-    /// τ, a speed.
+    /// The penalty τ, which is a speed.
     pub penalty: f64,
     /// The share of the interior penalty on inner faces, where each side adds σ (u* − u)/Δx to its normal derivative. Unlike τ,
     /// it scales with the viscosity and the mesh. BR1 needs it to damp every mode and to reach order p + 1; see Arnold, Brezzi,
@@ -34,7 +34,7 @@ impl ViscousFlux {
         Self { bias, penalty, ..Self::BR1 }
     }
 
-    /// The flux for these `schemes` on a mesh with so many elements along an axis.
+    /// This flux, with its penalty suited to `schemes` on a mesh that has `elements_across` elements along an axis.
     ///
     /// At even p, a correction function whose integral is not zero turns the penalty into an error of order p. There BR1 needs
     /// the penalty only to damp one mode. So it is made to stop growing as the mesh is refined, which keeps order p + 1.

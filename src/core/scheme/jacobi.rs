@@ -75,7 +75,7 @@ pub(super) fn correction(order: usize, alpha: f64, beta: f64, iota: Iota) -> Res
     Ok(Correction { left: one_at(0), right: one_at(1), norm: Some(SobolevNorm { iota, iota_crit }) })
 }
 
-/// The unweighted case, under the parameter c = 2ι of section 2.
+/// OSFR's correction: the unweighted case, with the parameter c = 2ι of section 2.
 pub(super) fn osfr(order: usize, c: f64) -> Result<Correction, Invalid> {
     correction(order, 0.0, 0.0, Iota::Value(c / 2.0)).map_err(|_| {
         let bound = significant(-2.0 * iota_crit(order, Jacobi::LEGENDRE), 8);

@@ -100,7 +100,7 @@ impl Scheme {
         Ok(Self { order, family, correction, points, rule: points.rule(order + 1) })
     }
 
-    /// The same correction functions on other solution points.
+    /// Moves the scheme to other solution points, and keeps its correction functions.
     #[must_use]
     pub fn with_points(self, points: Points) -> Self {
         Self { points, rule: points.rule(self.order + 1), ..self }
@@ -188,7 +188,7 @@ impl Scheme {
         differentiation_matrix(self.points())
     }
 
-    /// Takes values at the solution points to those at −1 and 1.
+    /// Takes values at the solution points to the values at −1 and 1.
     #[doc(hidden)]
     pub fn interpolation_to_ends(&self) -> DMatrix<f64> {
         interpolation_matrix(self.points(), &[-1.0, 1.0])

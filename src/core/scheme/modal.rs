@@ -11,15 +11,15 @@ use nalgebra::{DMatrix, DVector};
 #[derive(Clone, Debug)]
 pub struct QuadraturePoints {
     pub points: Vec<f64>,
-    /// A row per point, a column per mode.
+    /// The transform from modes to values, with a row per point and a column per mode.
     pub to_values: DMatrix<f64>,
-    /// A row per mode, a column per point.
+    /// The transform from values to modes, with a row per mode and a column per point.
     pub to_modes: DMatrix<f64>,
 }
 
 impl QuadraturePoints {
-    /// The solution points, where going back is interpolation; or, to over-integrate, half as many Gauss points again,
-    /// from which a quadratic flux is projected exactly.
+    /// The solution points, with interpolation as the transform to modes. With `over_integration` they are 3/2 as many
+    /// Gauss points, from which a quadratic flux is projected exactly.
     pub fn new(size: usize, points: Points, over_integration: bool) -> Self {
         Self::projection(
             size,
@@ -48,7 +48,7 @@ pub struct ModalCorrection {
 }
 
 impl ModalCorrection {
-    /// What another's entries have more than these.
+    /// The entries of `other` minus these.
     pub fn change_to(&self, other: &Self) -> Self {
         let change = |own: &[f64], other: &[f64]| own.iter().zip(other).map(|(own, other)| other - own).collect();
         Self { direct: change(&self.direct, &other.direct), crossed: change(&self.crossed, &other.crossed) }

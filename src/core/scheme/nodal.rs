@@ -8,7 +8,7 @@ pub struct NodalOperators {
     pub interior: DMatrix<f64>,
     /// h_L′ and h_R′ as columns.
     pub lift: DMatrix<f64>,
-    /// Its rows give the values at −1 and 1.
+    /// The matrix whose two rows give the values at −1 and 1.
     pub to_faces: DMatrix<f64>,
 }
 

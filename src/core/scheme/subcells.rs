@@ -15,7 +15,7 @@ use serde::Serialize;
 #[derive(Clone, Debug, Serialize)]
 pub struct Subcells {
     pub widths: Vec<f64>,
-    /// For each point, its weights in the highest Legendre mode and in the next, scaled to their root mean square.
+    /// Each point's coefficients in the highest Legendre mode and in the next, scaled to the modes' root mean squares.
     pub modes: Vec<[f64; 2]>,
     /// Blending begins where the highest mode exceeds these shares of the values' size and of their range, added up.
     pub tolerances: [f64; 2],
@@ -28,7 +28,8 @@ pub struct Subcells {
 pub struct Reconstruction {
     /// The subcell's other face, whose difference limits the slope.
     pub beside: usize,
-    /// Scales that difference to the distance across this face. It is zero in an end subcell, which has no slope.
+    /// The factor that scales that difference to the distance across this face. It is zero in an end subcell, which has
+    /// no slope.
     pub ratio: f64,
     pub reach: f64,
 }
@@ -72,8 +73,8 @@ impl Scheme {
         Subcells::new(&self.rule)
     }
 
-    /// Takes a metric term at the solution points to its values at the faces between subcells. Their differences are its
-    /// derivatives, so uniform flow stays uniform on a curved line.
+    /// Takes a metric term at the solution points to its values at the faces between subcells. The differences of those
+    /// values are the term's derivatives, so uniform flow stays uniform on a curved line.
     #[doc(hidden)]
     pub fn subcell_normals(&self) -> DMatrix<f64> {
         let (derivative, lower_end) = (self.differentiation(), self.interpolation_to_ends());

@@ -3,7 +3,7 @@
 use crate::report::Captioned;
 use crate::report::figure::{Axis, BLACK, BLUE, ColourScale, Figure, GREEN, GREY, MarkerShape, Pen, SKY, VERMILION};
 use crate::tune::Findings;
-use crate::tune::plan::{Plan, Variable};
+use crate::tune::plan::{TuningPlan, Variable};
 use crate::tune::search::{Sample, distance};
 use crate::tune::trials::Status;
 use itertools::Itertools;
@@ -28,7 +28,7 @@ fn profile_name(key: usize) -> String {
     format!("landscape-{}", key + 1)
 }
 
-pub(super) fn figure_names(plan: &Plan) -> Vec<String> {
+pub(super) fn figure_names(plan: &TuningPlan) -> Vec<String> {
     let profiles = (0..plan.variables.len()).filter(|_| plan.variables.len() > 1).map(profile_name);
     ["landscape".into(), "progress".into()].into_iter().chain(profiles).collect()
 }
@@ -62,7 +62,7 @@ fn metric_axis(findings: &Findings<'_>) -> Axis {
     if is_wide(span(findings)) { Axis::log(metric) } else { Axis::linear(metric) }
 }
 
-/// DG, SD and g2 as level lines.
+/// Draws the values of DG, SD and g2 as horizontal lines.
 fn draw_standard_schemes(figure: &mut Figure, findings: &Findings<'_>, [left, right]: [f64; 2]) {
     let pens = [Pen::dashed(BLACK), Pen::dotted(GREEN), Pen::dashed(SKY)];
     for (rival, pen) in findings.contestants.iter().skip(1).zip(pens) {

@@ -5,7 +5,7 @@ mod summary;
 
 use super::Findings;
 use super::comparison::{Contestant, Mean, Verdict};
-use super::plan::Plan;
+use super::plan::TuningPlan;
 use super::search::in_words;
 use super::trials::Status;
 use crate::case::Case;
@@ -15,12 +15,12 @@ use gjfr_core::error::Result;
 use gjfr_core::text::{brief, counted, csv_text, exact, significant};
 use itertools::Itertools;
 
-pub(super) fn planned_files(plan: &Plan) -> Vec<String> {
+pub(super) fn planned_files(plan: &TuningPlan) -> Vec<String> {
     let figures = landscape::figure_names(plan).into_iter().map(|name| format!("{name}.svg"));
     ["report.html", "summary.json", "trials.csv", "case.toml"].map(String::from).into_iter().chain(figures).collect()
 }
 
-/// Returns what a terminal shows of it.
+/// Writes the results, and returns the text that a terminal shows.
 pub(super) fn write(findings: &Findings<'_>, winner: Option<&Case>, folder: &Folder) -> Result<String> {
     let Findings { plan, search, .. } = findings;
     let mut sections = Vec::from_iter(winner.map(|winner| winner_section(findings, winner)));
@@ -75,8 +75,8 @@ fn with_interval(Mean { value, interval }: Mean, shown: impl Fn(f64) -> String) 
     format!("{}{}", shown(value), half_width.unwrap_or_default())
 }
 
-/// As in "better by 3.1 ± 0.4 (1.4%)".
-fn gain_in_words(plan: &Plan, winner: &Contestant, rival: &Contestant) -> Option<String> {
+/// Describes the winner's gain, as in "better by 3.1 ± 0.4 (1.4%)".
+fn gain_in_words(plan: &TuningPlan, winner: &Contestant, rival: &Contestant) -> Option<String> {
     let (gain, verdict) = winner.gain_over(rival, plan)?;
     let base = rival.on_fresh_seeds().map(|mean| mean.value).or(rival.trial.value).filter(|&base| base != 0.0);
     let percent = base.map(|base| format!(" ({}%)", significant(100.0 * (gain.value / base).abs(), 2)));
@@ -114,7 +114,7 @@ fn comparison_table(Findings { plan, contestants, .. }: &Findings<'_>) -> TextTa
 }
 
 /// The winner's `[scheme]` in full, and the other keys that were varied.
-fn tables_to_paste(plan: &Plan, winner: &Case) -> String {
+fn tables_to_paste(plan: &TuningPlan, winner: &Case) -> String {
     let mut tables = toml::Table::new();
     for name in ["scheme", "adaptation"] {
         tables.extend(winner.resolved.get(name).map(|table| (name.into(), table.clone())));

@@ -12,33 +12,33 @@ pub struct MeshFile {
     pub(super) nodes: Vec<Vector3<f64>>,
     /// The elements that fill the domain.
     pub(super) cells: Vec<Element>,
-    /// Those of one dimension less, which say what group a side belongs to.
+    /// The elements of one dimension less, which give the groups of the cells' sides.
     pub(super) facets: Vec<Element>,
     /// Every element's nodes, one element after another.
     pub(super) connectivity: Vec<u32>,
     /// Sets of physical groups, by their numbers in the file.
     pub(super) group_sets: Vec<Vec<u32>>,
-    /// Those of the facets' groups.
+    /// The names of the facets' groups, by number.
     pub(super) group_names: HashMap<u32, String>,
     pub(super) periodic: Vec<PeriodicLink>,
-    /// Whether it is in format 2, and none of its elements is in a group.
+    /// Whether the file is in format 2, and none of its elements is in a group.
     pub(super) is_ungrouped_format_2: bool,
     pub(super) is_partitioned: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Element {
-    /// Its number in the file.
+    /// The element's number in the file.
     pub tag: u64,
-    /// Where its nodes start in the connectivity.
+    /// The index of the element's first node in the connectivity.
     pub first: usize,
-    /// Its entry among the sets of groups.
+    /// The element's index into `group_sets`.
     pub groups: u32,
     pub kind: ElementKind,
 }
 
 impl Element {
-    /// Their number.
+    /// The number of vertices.
     pub fn vertices(&self) -> usize {
         self.kind.shape.vertices().len()
     }
@@ -59,12 +59,12 @@ impl MeshFile {
         self.dimensions
     }
 
-    /// A group with no name goes by its number.
+    /// The name of a group, or its number if it has no name.
     pub(super) fn group_name(&self, group: u32) -> String {
         self.group_names.get(&group).cloned().unwrap_or_else(|| group.to_string())
     }
 
-    /// Of the groups that have facets, sorted.
+    /// The sorted names of the groups that have facets.
     pub fn boundary_names(&self) -> Vec<String> {
         let groups =
             self.facets.iter().map(|facet| facet.groups).unique().flat_map(|set| &self.group_sets[set as usize]);
@@ -72,7 +72,7 @@ impl MeshFile {
         names.into_iter().collect()
     }
 
-    /// Why the boundary has no groups, if Gmsh may have dropped them.
+    /// An explanation of why the boundary has no groups, if Gmsh may have dropped them.
     pub fn lost_groups(&self) -> Option<String> {
         let advice = "which Gmsh leaves out of format 2.2 when Mesh.SaveAll is set; save the mesh again without that \
             option or `-save_all`, or in format 4.1";
@@ -83,7 +83,7 @@ impl MeshFile {
         })
     }
 
-    /// The translation from a copy to its original, if it is one.
+    /// The translation from a copy to its original, or `None` if the map between them is not a translation.
     pub(super) fn shift_of(&self, link: &PeriodicLink) -> Option<Vector3<f64>> {
         let mut gaps =
             link.pairs.iter().map(|&[copy, original]| self.nodes[original as usize] - self.nodes[copy as usize]);
@@ -99,7 +99,7 @@ impl MeshFile {
         self.nodes[self.node(element, node)]
     }
 
-    /// Of the vertices of a cell's side.
+    /// The mean of the vertices of a cell's side.
     pub(super) fn centre_of(&self, cell: usize, side: usize) -> Vector3<f64> {
         let (cell, corners) = (&self.cells[cell], self.cells[cell].kind.shape.sides()[side]);
         corners.iter().map(|&corner| self.position(cell, corner)).sum::<Vector3<f64>>() / corners.len() as f64
@@ -129,7 +129,7 @@ impl MeshFile {
         place_in_words(&position.as_slice()[..self.dimensions])
     }
 
-    /// As in "the face at (0, 1) of element 7".
+    /// Names a cell's side in a message, as in "the face at (0, 1) of element 7".
     pub(super) fn describe(&self, cell: usize, side: usize) -> String {
         format!("the face at {} of element {}", self.place(self.centre_of(cell, side)), self.cells[cell].tag)
     }

@@ -5,7 +5,7 @@
 //! Checkpoints depend on the order of the pieces and of their axes.
 
 use super::contents::MeshFile;
-use super::links::{Link, Links};
+use super::links::{Links, SideLink};
 use super::ordering::cell_order;
 use super::shape::{ElementKind, Shape};
 use crate::basis::grid_indices;
@@ -15,7 +15,7 @@ use itertools::Itertools;
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
-/// A piece's corner, as the set of the cell's vertices whose centre it is. It has a bit for each.
+/// A piece's corner, as a bit set of the cell's vertices. The corner lies at their mean.
 type Corner = u8;
 
 /// How a cell is cut.
@@ -30,12 +30,12 @@ struct Cut {
 /// The pieces of all cells that are cut alike.
 struct Pattern {
     dimensions: usize,
-    /// By piece and side, the corners. A side of a quadrilateral leaves the last two empty.
+    /// The corners of each side of each piece. A side of a quadrilateral leaves the last two empty.
     sides: Vec<[Corner; 4]>,
-    /// For each of those, the cell's side that it lies on. It has none if it lies between two pieces.
+    /// For each of `sides`, the cell's side that it lies on, or `None` if it lies between two pieces.
     outer_sides: Vec<Option<usize>>,
-    /// By piece and node: the cell's nodes that make it, with their weights.
-    weights: Vec<Vec<(usize, f64)>>,
+    /// For each node of each piece, the cell's nodes that it is interpolated from, with their coefficients.
+    stencils: Vec<Vec<(usize, f64)>>,
 }
 
 pub(super) struct Cutting {
@@ -45,7 +45,7 @@ pub(super) struct Cutting {
     /// The cells, in the order of their pieces.
     order: Vec<usize>,
     pub pieces: usize,
-    /// Of the pieces' maps.
+    /// The polynomial degree of the pieces' maps.
     pub degree: usize,
 }
 
@@ -57,7 +57,7 @@ fn factors_to_cut(file: &MeshFile, links: &Links) -> Vec<u8> {
     while let Some(own) = pending.pop() {
         let shape = file.cells[own].kind.shape;
         for (side, corners) in shape.sides().iter().enumerate() {
-            let Link::Neighbour { cell, vertices, .. } = links.get((own, side)) else { continue };
+            let SideLink::Neighbour { cell, vertices, .. } = links.get((own, side)) else { continue };
             let (other, their_shape) = (cell as usize, file.cells[cell as usize].kind.shape);
             for edge in 1..corners.len() {
                 let ours = shape.factor_between(corners[edge - 1], corners[edge]);
@@ -74,10 +74,10 @@ fn factors_to_cut(file: &MeshFile, links: &Links) -> Vec<u8> {
     cuts
 }
 
-/// The weights of a kind's nodes in ∂x/∂ξ at its centre.
+/// The gradient of each shape function at the centre of a kind of element, up to a constant factor.
 fn slopes_at_centre(kind: ElementKind) -> Vec<Vector3<f64>> {
     let (nodes, centre) = (kind.nodes(), reference_point(kind.shape, Corner::MAX));
-    let along = |axis: usize| [1e-4, -1e-4].map(|step| kind.weights(&nodes, centre + Vector3::ith(axis, step)));
+    let along = |axis: usize| [1e-4, -1e-4].map(|step| kind.shape_functions(&nodes, centre + Vector3::ith(axis, step)));
     let shifted = [0, 1, 2].map(along);
     (0..nodes.len()).map(|node| Vector3::from_fn(|axis, _| shifted[axis][0][node] - shifted[axis][1][node])).collect()
 }
@@ -132,7 +132,7 @@ fn corners_of_pieces(
 impl Pattern {
     fn new(cut: Cut, degree: usize) -> Self {
         let (shape, nodes, dimensions) = (cut.kind.shape, cut.kind.nodes(), cut.kind.shape.dimensions());
-        let mut pattern = Self { dimensions, sides: Vec::new(), outer_sides: Vec::new(), weights: Vec::new() };
+        let mut pattern = Self { dimensions, sides: Vec::new(), outer_sides: Vec::new(), stencils: Vec::new() };
         for corners in corners_of_pieces(cut) {
             for side in 0..2 * dimensions {
                 let own =
@@ -153,8 +153,8 @@ impl Pattern {
                 };
                 let point =
                     corners.iter().enumerate().map(|(i, &corner)| reference_point(shape, corner) * share(i)).sum();
-                let weights = cut.kind.weights(&nodes, point).into_iter().enumerate();
-                pattern.weights.push(weights.filter(|weight| weight.1.abs() > 1e-13).collect());
+                let values = cut.kind.shape_functions(&nodes, point).into_iter().enumerate();
+                pattern.stencils.push(values.filter(|value| value.1.abs() > 1e-13).collect());
             }
         }
         pattern
@@ -208,17 +208,17 @@ impl Cutting {
             .collect()
     }
 
-    /// By piece, at evenly spaced reference points.
+    /// The nodes of every piece in turn, at evenly spaced reference points.
     pub fn nodes(&self, file: &MeshFile, owners: &[usize]) -> Vec<Vector3<f64>> {
         let count = (self.degree + 1).pow(file.dimensions as u32);
         let mut nodes = vec![Vector3::zeros(); self.pieces * count];
         nodes.par_chunks_mut(count).with_min_len(64).enumerate().for_each(|(piece, nodes)| {
             let (cell, (pattern, first)) = (&file.cells[owners[piece]], self.cells[owners[piece]]);
-            for (node, weights) in nodes.iter_mut().zip(&self.patterns[pattern].weights[(piece - first) * count..]) {
-                // Counting from one of them leaves a node of the file exactly where it is.
-                let origin = file.position(cell, weights[0].0);
+            for (node, stencil) in nodes.iter_mut().zip(&self.patterns[pattern].stencils[(piece - first) * count..]) {
+                // Summing offsets from one node leaves a node of the file exactly where it is.
+                let origin = file.position(cell, stencil[0].0);
                 *node = origin
-                    + weights
+                    + stencil
                         .iter()
                         .map(|&(i, weight)| (file.position(cell, i) - origin) * weight)
                         .sum::<Vector3<f64>>();
@@ -238,9 +238,9 @@ impl Cutting {
             let own = index - first * sides;
             let (found, first) = match pattern.outer_sides[own].map(|side| (side, links.get((cell, side)))) {
                 None => (pattern.find(pattern.sides[own], None, Some(own)), first),
-                Some((_, Link::Free)) => return,
-                Some((_, Link::Boundary(boundary))) => return *face = Face::Boundary(boundary as usize),
-                Some((side, Link::Neighbour { cell: other, side: their_side, vertices })) => {
+                Some((_, SideLink::Free)) => return,
+                Some((_, SideLink::Boundary(boundary))) => return *face = Face::Boundary(boundary as usize),
+                Some((side, SideLink::Neighbour { cell: other, side: their_side, vertices })) => {
                     let pairs = || file.cells[cell].kind.shape.sides()[side].iter().zip(vertices);
                     let translate =
                         |corner: Corner| pairs().fold(0, |set, (ours, theirs)| set | (corner >> ours & 1) << theirs);
@@ -252,7 +252,7 @@ impl Cutting {
                 }
             };
             if let Some(found) = found {
-                face[0] = Face::Interior(Neighbour { element: first + found.element, ..found });
+                *face = Face::Interior(Neighbour { element: first + found.element, ..found });
             }
         });
         faces

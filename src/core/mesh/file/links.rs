@@ -11,11 +11,11 @@ const SIDES: usize = 6;
 pub(super) type Side = (usize, usize);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Link {
+pub(super) enum SideLink {
     /// Nothing has been found yet.
     Free,
     Boundary(u32),
-    /// `vertices` are the neighbour's numbers for the side's vertices, in our order.
+    /// A side of another cell. `vertices` are that cell's numbers for the side's vertices, in this cell's order.
     Neighbour {
         cell: u32,
         side: u8,
@@ -24,8 +24,8 @@ pub(super) enum Link {
 }
 
 pub(super) struct Links {
-    /// By cell and side.
-    links: Vec<Link>,
+    /// The link of each side of each cell.
+    links: Vec<SideLink>,
     /// The sides in each group, by its name. Of two sides that meet, only one is listed.
     pub groups: BTreeMap<String, Vec<Side>>,
 }
@@ -43,7 +43,7 @@ fn key(file: &MeshFile, element: &Element, vertices: &[usize]) -> Key {
 impl Links {
     /// Joins the sides that have the same vertices.
     pub fn new(file: &MeshFile) -> Result<Self, String> {
-        let mut links = Self { links: vec![Link::Free; SIDES * file.cells.len()], groups: BTreeMap::new() };
+        let mut links = Self { links: vec![SideLink::Free; SIDES * file.cells.len()], groups: BTreeMap::new() };
         let mut sides = Vec::with_capacity(2 * file.dimensions * file.cells.len());
         for (index, cell) in file.cells.iter().enumerate() {
             let nodes = &file.connectivity[cell.first..][..cell.vertices()];
@@ -90,11 +90,11 @@ impl Links {
         Ok(links)
     }
 
-    pub fn get(&self, (cell, side): Side) -> Link {
+    pub fn get(&self, (cell, side): Side) -> SideLink {
         self.links[cell * SIDES + side]
     }
 
-    pub fn set(&mut self, (cell, side): Side, link: Link) {
+    pub fn set(&mut self, (cell, side): Side, link: SideLink) {
         self.links[cell * SIDES + side] = link;
     }
 
@@ -109,19 +109,19 @@ impl Links {
                 }
             }
         }
-        self.set(first, Link::Neighbour { cell: second.0 as u32, side: second.1 as u8, vertices: forwards });
-        self.set(second, Link::Neighbour { cell: first.0 as u32, side: first.1 as u8, vertices: backwards });
+        self.set(first, SideLink::Neighbour { cell: second.0 as u32, side: second.1 as u8, vertices: forwards });
+        self.set(second, SideLink::Neighbour { cell: first.0 as u32, side: first.1 as u8, vertices: backwards });
     }
 
     /// All sides that are still free.
     pub fn free(&self, file: &MeshFile) -> Vec<Side> {
         let sides = |cell: usize| (0..file.cells[cell].kind.shape.sides().len()).map(move |side| (cell, side));
-        (0..file.cells.len()).flat_map(sides).filter(|&side| self.get(side) == Link::Free).collect()
+        (0..file.cells.len()).flat_map(sides).filter(|&side| self.get(side) == SideLink::Free).collect()
     }
 
-    /// Those of one group.
+    /// The sides of one group that are still free.
     pub fn free_in(&self, group: &str) -> Vec<Side> {
-        self.groups.get(group).into_iter().flatten().copied().filter(|&side| self.get(side) == Link::Free).collect()
+        self.groups.get(group).into_iter().flatten().copied().filter(|&side| self.get(side) == SideLink::Free).collect()
     }
 
     /// Puts each of the named groups on the boundary with its index. Returns warnings.
@@ -134,19 +134,19 @@ impl Links {
             let mut inside = 0;
             for side in sides {
                 match self.get(side) {
-                    Link::Free => {}
-                    Link::Boundary(other) => {
+                    SideLink::Free => {}
+                    SideLink::Boundary(other) => {
                         let (face, other) = (file.describe(side.0, side.1), &names[other as usize]);
                         return Err(format!(
                             "{face} is in both `{other}` and `{name}`; give a condition to only one of them"
                         ));
                     }
-                    Link::Neighbour { cell, side, .. } => {
-                        self.set((cell as usize, side.into()), Link::Boundary(index));
+                    SideLink::Neighbour { cell, side, .. } => {
+                        self.set((cell as usize, side.into()), SideLink::Boundary(index));
                         inside += 1;
                     }
                 }
-                self.set(side, Link::Boundary(index));
+                self.set(side, SideLink::Boundary(index));
             }
             warnings.extend((inside > 0).then(|| {
                 format!("{inside} faces of `{name}` lie inside the fluid, and have its condition on both sides, as a thin plate has")

@@ -27,10 +27,10 @@ use overlap::Pieces;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// What a case says of a file's groups, by their names.
+/// The roles that a case gives to a file's groups, by their names.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Assignment {
-    /// Those that have a boundary condition. Their places here are the indices of the mesh's boundaries.
+    /// The groups that have a boundary condition. Their positions here are the indices of the mesh's boundaries.
     pub boundaries: Vec<String>,
     /// Periodic groups. One that holds both of its sides is its own partner.
     pub partners: Vec<[String; 2]>,
@@ -85,8 +85,9 @@ impl MeshFile {
         }
     }
 
-    /// By the case's partners, then by PyFR's names, and then by the file's periodic section. A boundary condition
-    /// overrules the last two. Groups that are periodic and still free then pair with each other.
+    /// Joins the periodic sides, and describes each pairing. It pairs by the case's partners, then by PyFR's names, and
+    /// then by the file's periodic section; a boundary condition overrules the last two. Periodic groups that are still
+    /// free then pair with each other.
     fn join_periodic(&mut self, links: &mut Links, assignment: &Assignment) -> Result<Vec<String>, String> {
         let is_taken = |name: &String| {
             assignment.boundaries.iter().chain(assignment.partners.as_flattened()).any(|other| other == name)
@@ -105,7 +106,7 @@ impl MeshFile {
         Ok(done)
     }
 
-    /// Why some faces, such as one of `element`, have neither a neighbour nor a boundary condition.
+    /// The error for faces, such as one of `element`, that have neither a neighbour nor a boundary condition.
     fn why_open(&self, links: &Links, mesh: &Mesh, open: usize, element: usize) -> String {
         if let Some((centre, own, other)) = validity::hanging_face(mesh, open) {
             let (own, other, place) =

@@ -1,15 +1,15 @@
 //! Puts cells in an order that keeps neighbours close in memory. Checkpoints depend on it, so it must never change.
 
 use super::contents::MeshFile;
-use super::links::{Link, Links};
+use super::links::{Links, SideLink};
 
-/// Breadth first, after Cuthill and McKee, "Reducing the bandwidth of sparse symmetric matrices" (1969). The file's own
-/// order stays if it is about as good, as that of a structured mesh is.
+/// Orders the cells breadth first, after Cuthill and McKee, "Reducing the bandwidth of sparse symmetric matrices"
+/// (1969). The file's own order stays if it is about as good, as that of a structured mesh is.
 pub(super) fn cell_order(file: &MeshFile, links: &Links) -> Vec<usize> {
     let count = file.cells.len();
     let neighbours = |cell: usize| {
         let sides = (0..file.cells[cell].kind.shape.sides().len()).map(move |side| links.get((cell, side)));
-        sides.filter_map(|link| if let Link::Neighbour { cell, .. } = link { Some(cell as usize) } else { None })
+        sides.filter_map(|link| if let SideLink::Neighbour { cell, .. } = link { Some(cell as usize) } else { None })
     };
     let breadth_first = |start: usize| {
         let (mut order, mut is_seen) = (Vec::with_capacity(count), vec![false; count]);

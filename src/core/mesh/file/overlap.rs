@@ -13,11 +13,11 @@ use itertools::Itertools;
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-/// The farthest from its centre that an outer face is tried, in its reference coordinates.
+/// The largest reference coordinate at which an outer face is sampled.
 const OUTERMOST_SAMPLE: f64 = 0.9;
 
-/// A coarse mesh has long faces, which a slender piece may cross anywhere. So each of its faces is tried at more
-/// points, up to about so many in all.
+/// The number of samples to aim for over all outer faces. A coarse mesh has long faces that a slender piece may cross
+/// anywhere, so each of its faces gets more.
 const SAMPLES_WANTED: f64 = 20_000.0;
 
 /// The sets of elements that are connected through faces.
@@ -36,7 +36,7 @@ struct Sample {
 }
 
 impl Pieces {
-    /// `faces` is a face table, with so many `sides` for each element.
+    /// Finds the connected pieces of a face table that has `sides` faces for each element.
     pub fn new(faces: &[Face], sides: usize) -> Self {
         const UNSEEN: u32 = u32::MAX;
         let (mut labels, mut sizes) = (vec![UNSEEN; faces.len() / sides], Vec::new());
@@ -61,7 +61,7 @@ impl Pieces {
         Self { labels, sizes }
     }
 
-    /// `boundaries` has the names of the mesh's boundaries.
+    /// Fails if any two elements cover the same space. `boundaries` has the names of the mesh's boundaries.
     pub fn refuse_overlap(&self, mesh: &Mesh, boundaries: &[String]) -> Result<(), String> {
         let Mesh::Unstructured(unstructured) = mesh else { return Ok(()) };
         let (sides, dimensions) = (unstructured.outer_sides(), mesh.dimensions());
@@ -83,7 +83,8 @@ impl Pieces {
         }
     }
 
-    /// Where each of so many outer `faces` is tried along each of its axes. The first point is its centre.
+    /// The reference coordinates at which an outer face is sampled along each axis, given the number of such `faces`.
+    /// The first is its centre.
     fn sample_points(&self, faces: usize, dimensions: usize) -> Vec<f64> {
         let along_axis = (SAMPLES_WANTED / faces as f64).powf(1.0 / (dimensions - 1) as f64);
         // A piece seldom overlaps itself, so a mesh of one piece is tried at the centres alone.
@@ -136,7 +137,7 @@ impl Pieces {
         )
     }
 
-    /// As in "14 elements bounded by `body`", by the file's own count.
+    /// Names a piece in a message, as in "14 elements bounded by `body`", counting the file's elements.
     fn in_words(&self, mesh: &Mesh, boundaries: &[String], piece: u32) -> String {
         let tags = mesh.survey().into_iter().flat_map(|survey| survey.tags.iter().zip(&self.labels));
         let count = tags.filter(|tag| *tag.1 == piece).dedup().count();

@@ -22,7 +22,7 @@ pub(super) enum Shape {
 pub(super) struct ElementKind {
     pub shape: Shape,
     pub order: u8,
-    /// It has nodes on its edges alone.
+    /// Whether the element has nodes only on its edges.
     pub is_serendipity: bool,
 }
 
@@ -86,7 +86,7 @@ impl Shape {
         }
     }
 
-    /// The quadrilaterals or hexahedra that it is cut into, if no neighbour needs more.
+    /// The number of quadrilaterals or hexahedra that the shape is cut into, if no neighbour needs more.
     pub fn fewest_pieces(self) -> usize {
         self.factors().iter().filter(|axes| axes.len() > 1).map(|axes| axes.len() + 1).product()
     }
@@ -108,7 +108,7 @@ impl Shape {
         [&[1.0 - own.iter().sum::<f64>()], own].concat()
     }
 
-    /// Vertices, and then the nodes inside edges, inside faces and inside the element.
+    /// The nodes of this order: the vertices, and then the nodes inside edges, inside faces and inside the element.
     fn nodes(self, order: i32) -> Vec<Node> {
         if order <= 0 {
             return vec![Node::zeros(); usize::from(order == 0)];
@@ -126,7 +126,7 @@ impl Shape {
         nodes
     }
 
-    /// They are those of a smaller element of the same shape.
+    /// The nodes inside the element, which are the nodes of a smaller element of the same shape.
     fn inner_nodes(self, order: i32) -> Vec<Node> {
         let smaller = match self {
             Self::Point => Vec::new(),
@@ -143,7 +143,7 @@ impl Shape {
 }
 
 impl ElementKind {
-    /// In the file's order.
+    /// The element's nodes, in the file's order.
     pub fn nodes(self) -> Vec<Node> {
         let mut nodes = self.shape.nodes(self.order.into());
         if self.is_serendipity {
@@ -162,14 +162,14 @@ impl ElementKind {
         (0..nodes.len()).filter(|&node| (nodes[node] - origin).dot(&normal) == 0).collect()
     }
 
-    /// The weight of each of its `nodes` in the position of a reference point.
-    pub fn weights(self, nodes: &[Node], point: Vector3<f64>) -> Vec<f64> {
+    /// The value of each node's shape function at a reference point. These interpolate the nodes' positions there.
+    pub fn shape_functions(self, nodes: &[Node], point: Vector3<f64>) -> Vec<f64> {
         let at = |point: Vector3<f64>| -> Vec<Vec<f64>> {
             (0..self.shape.factors().len()).map(|factor| self.shape.barycentric(factor, point)).collect()
         };
         let (order, here) = (f64::from(self.order), at(point));
         if self.is_serendipity {
-            return self.blended_weights(&here);
+            return self.serendipity_shape_functions(&here);
         }
         // Silvester's product form of the Lagrange basis.
         let factor = |(own, here): (&f64, &f64)| {
@@ -180,9 +180,10 @@ impl ElementKind {
         nodes.iter().map(of_node).collect()
     }
 
-    /// The straight element, plus each edge's departure from its chord, blended into the interior (Szabó and Babuška,
-    /// "Finite Element Analysis", 1991). A face then depends on its own edges alone, so neighbours fit together.
-    fn blended_weights(self, here: &[Vec<f64>]) -> Vec<f64> {
+    /// The shape functions of a serendipity element: the straight element, plus each edge's departure from its chord,
+    /// blended into the interior (Szabó and Babuška, "Finite Element Analysis", 1991). A face then depends on its own
+    /// edges alone, so neighbours fit together.
+    fn serendipity_shape_functions(self, here: &[Vec<f64>]) -> Vec<f64> {
         let (shape, order) = (self.shape, f64::from(self.order));
         let share = |vertex: usize, factor: usize| here[factor][shape.index_in(factor, vertex)];
         let linear = |vertex: usize, without: Option<usize>| -> f64 {
@@ -204,7 +205,7 @@ impl ElementKind {
         weights
     }
 
-    /// In the plural.
+    /// The kind's name in the plural, for messages.
     pub fn in_words(self) -> String {
         let shape = match self.shape {
             Shape::Point => "points",

@@ -9,7 +9,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
 
-/// The orders of its nodes in which an element is the same element, turned or mirrored.
+/// The permutations of an element's nodes that only turn or mirror it.
 fn symmetries(kind: ElementKind) -> Vec<Vec<usize>> {
     let (nodes, straight, order) =
         (kind.nodes(), ElementKind { order: 1, is_serendipity: false, ..kind }, f64::from(kind.order));
@@ -24,7 +24,7 @@ fn symmetries(kind: ElementKind) -> Vec<Vec<usize>> {
     let of_nodes = |moved: Vec<usize>| {
         let image = |node: &Node| -> Vector3<f64> {
             straight
-                .weights(&corners, node.cast() / order)
+                .shape_functions(&corners, node.cast() / order)
                 .iter()
                 .zip(&moved)
                 .map(|(weight, &to)| corners[to].cast() * *weight * order)

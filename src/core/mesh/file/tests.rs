@@ -17,7 +17,7 @@ fn read(path: &Path) -> MeshFile {
     MeshFile::from_gmsh(&mesh_bytes(path)).unwrap()
 }
 
-/// With a condition on each group, unless the file pairs its sides.
+/// Assembles a mesh with a condition on each group, unless the file pairs its sides.
 fn assemble(file: MeshFile) -> Result<Mesh, String> {
     let boundaries = if file.periodic.is_empty() { file.boundary_names() } else { Vec::new() };
     file.assemble(1.0, &Assignment { boundaries, ..Assignment::default() }, &|_, _| Ok(()))

@@ -15,8 +15,9 @@ const GAP: f64 = 1e-6;
 pub(super) enum Fault {
     Collapsed,
     Inverted,
-    /// With the neighbour, as has the next.
+    /// The element overlaps this neighbour.
     Overlaps(usize),
+    /// The element curves a common face differently from this neighbour.
     Gapes(usize),
 }
 
@@ -75,7 +76,7 @@ fn fit(mesh: &UnstructuredMesh, element: usize, side: usize, other: Neighbour) -
     if has_own_curve { Err(Fault::Gapes(other.element)) } else { Ok(()) }
 }
 
-/// The worst element and its quality, or else the first that is at fault.
+/// The element with the lowest quality, and that quality. The error is the first faulty element and its fault.
 pub(super) fn inspect(mesh: &UnstructuredMesh) -> Result<(usize, f64), (usize, Fault)> {
     // A fault comes before any quality, and the earlier element wins a tie.
     let worse = |earlier: Result<(usize, f64), _>, later: Result<(usize, f64), _>| {
@@ -96,10 +97,10 @@ pub(super) fn inspect(mesh: &UnstructuredMesh) -> Result<(usize, f64), (usize, F
 
 /// A face on the boundary `open` that has another element right behind it: its centre, its element and that other.
 pub(super) fn hanging_face(mesh: &Mesh, open: usize) -> Option<([f64; 3], usize, usize)> {
-    const MOST_TRIED: usize = 64;
+    const MAX_TRIED: usize = 64;
     let Mesh::Unstructured(unstructured) = mesh else { return None };
     let faces: Vec<_> = mesh.boundary_faces().filter(|face| face.2 == open).collect();
-    let faces: Vec<_> = faces.iter().step_by(faces.len().div_ceil(MOST_TRIED).max(1)).collect();
+    let faces: Vec<_> = faces.iter().step_by(faces.len().div_ceil(MAX_TRIED).max(1)).collect();
     let centre = |element: usize, side: usize| mesh.positions_on(element, side, &[0.0])[0];
     let behind = |&&(element, side, _): &&(usize, usize, usize)| {
         let (on_face, normal) =

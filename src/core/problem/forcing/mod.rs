@@ -28,14 +28,14 @@ const KINK: [f64; 2] = [1e-3, 1e-5];
 /// A bound on a rate is good enough once it is within this factor of a true rate.
 const TIGHT: f64 = 1.5;
 
-/// The search does not ask how slow a term is, once it is slower than so many steps.
+/// The search does not refine the time scale of a term once it is longer than this many steps.
 const SLOW_STEPS: f64 = 256.0;
 
-/// The most bounds that the search takes. The pieces that are unsettled by then each count as one time scale.
-const MOST_BOUNDS: usize = 1 << 20;
+/// The most bounds that the search evaluates. A piece that is still unsettled then takes its own length as its time scale.
+const MAX_BOUNDS: usize = 1 << 20;
 
-/// A step is this share of the shortest time scale, 1/ω, of what drives the flow. The integrator's error is then about
-/// 10⁻⁴ or less for each radian, or 10⁻³ with forward Euler.
+/// The step as a share of the shortest time scale, 1/ω, of the boundary values and sources. The integrator's error is
+/// then about 10⁻⁴ or less for each radian, or 10⁻³ with forward Euler.
 pub fn resolving_share(integrator: Integrator) -> f64 {
     match integrator.order() {
         1 => 0.002,
@@ -47,16 +47,16 @@ pub fn resolving_share(integrator: Integrator) -> f64 {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Piece {
     times: Span,
-    /// 1/ω of the fastest term that is smooth there.
+    /// 1/ω of the fastest term that is smooth in this piece.
     time_scale: f64,
-    /// The term and the point that have a jump or a kink there, if any do.
+    /// The indices of a term and a point that have a jump or a kink in this piece, if any do.
     rough: Option<[usize; 2]>,
 }
 
 /// How fast the boundary values and the sources change over a run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Forcing {
-    /// They cover the run in order. There are none if nothing changes.
+    /// The pieces that cover the run, in order. There are none if nothing changes.
     pieces: Vec<Piece>,
     /// The share of a time scale that a step may take, unless the case gives a step of its own.
     pub share: Option<f64>,
@@ -70,14 +70,14 @@ enum Finding {
     Unsettled,
 }
 
-struct Search<'a> {
+struct Bisection<'a> {
     terms: &'a [UnsteadyTerm],
     run: Span,
     dt: f64,
 }
 
-impl Search<'_> {
-    /// `known` is the ω that other terms have over the same times.
+impl Bisection<'_> {
+    /// Bounds one term at one point over `times`. `known` is the ω that other terms have over the same times.
     fn examine(&self, [term, point]: [usize; 2], times: Span, known: f64) -> Finding {
         let (term, length) = (&self.terms[term], times.width());
         let enclose = |times: Span| term.enclose(&term.points[point], times);
@@ -114,14 +114,15 @@ impl Search<'_> {
         }
     }
 
-    /// The longest pieces go first, so that all times are equally well known if the search is cut short.
+    /// Bisects the run into pieces. The longest go first, so that all times are equally well known if the search is cut
+    /// short.
     fn pieces(&self) -> Vec<Piece> {
         let followed = |(index, term): (usize, &UnsteadyTerm)| (0..term.points.len()).map(move |point| [index, point]);
         let all = self.terms.iter().enumerate().flat_map(followed).collect_vec();
         let (mut open, mut pieces, mut bounds) = (VecDeque::from([(self.run, 0f64, all)]), Vec::new(), 0);
         while let Some((times, mut rate, candidates)) = open.pop_front() {
             let (mut unsettled, mut rough) = (Vec::new(), Vec::new());
-            if bounds > MOST_BOUNDS {
+            if bounds > MAX_BOUNDS {
                 rate = rate.max(times.width().recip());
             } else {
                 bounds += candidates.len();
@@ -148,9 +149,9 @@ impl Search<'_> {
 }
 
 impl Forcing {
-    /// For a `run` whose steps would be about `dt` without these terms.
+    /// Finds how fast `terms` change over a `run` whose steps would be about `dt` without them.
     pub fn new(terms: &[UnsteadyTerm], run: Span, dt: f64, share: Option<f64>) -> Self {
-        Self { pieces: if terms.is_empty() { Vec::new() } else { Search { terms, run, dt }.pieces() }, share }
+        Self { pieces: if terms.is_empty() { Vec::new() } else { Bisection { terms, run, dt }.pieces() }, share }
     }
 
     /// The pieces that end after a time.

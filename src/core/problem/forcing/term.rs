@@ -6,12 +6,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use std::f64::consts::SQRT_2;
 
-/// The scattered points at which a term is followed: if it is a sum of products f(x) g(t), and if it is not.
+/// The number of scattered points at which a term is followed, if it is a sum of products f(x) g(t) and if it is not.
 const SEPARABLE_POINTS: usize = 2;
 const TRAVELLING_POINTS: usize = 256;
 
-/// The most points that are tried to find so many at which the term changes.
-const MOST_DRAWS: usize = 1 << 13;
+/// The most points that are drawn in the search for those at which the term changes.
+const MAX_DRAWS: usize = 1 << 13;
 
 /// A term that varies by less than this fraction of its size is constant but for round-off.
 const ROUND_OFF: f64 = 1e-12;
@@ -20,7 +20,7 @@ const ROUND_OFF: f64 = 1e-12;
 const EXTREME_TOLERANCE: f64 = 0.01;
 
 /// The most bisections in the search for an extreme at one point, and for all extremes of a term.
-const MOST_BISECTIONS: [usize; 2] = [1 << 10, 1 << 13];
+const MAX_BISECTIONS: [usize; 2] = [1 << 10, 1 << 13];
 
 /// Where some formulas apply, and for how long.
 pub struct Domain<'a> {
@@ -39,9 +39,9 @@ pub struct UnsteadyTerm {
     duration: f64,
     /// The values of the formula's fields at each point that is followed.
     pub(super) points: Vec<Vec<f64>>,
-    /// Half of the largest range that the term has at any of them.
+    /// Half of the largest range that the term has at any of those points.
     pub(super) amplitude: f64,
-    /// The shortest time in which it changes by that much, from any of the extremes that were found.
+    /// The shortest time in which the term changes by `amplitude`, from any of the extremes that were found.
     pub(super) peak_width: f64,
     /// When the term is lowest, and when it is highest.
     pub extreme_times: [f64; 2],
@@ -87,7 +87,7 @@ impl Domain<'_> {
         formulas.results.iter().filter(is_unsteady).filter_map(of_result).collect()
     }
 
-    /// Field after field, at these positions.
+    /// The values of the formulas' fields at these positions, one field after another.
     fn fields_at(&self, formulas: &Formulas, positions: &[[f64; 3]]) -> Vec<f64> {
         let input = |input: Input, values: &mut [f64]| match input {
             Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
@@ -124,7 +124,7 @@ impl Domain<'_> {
     fn scattered_points(&self, formulas: &Formulas) -> impl Iterator<Item = Vec<f64>> {
         let draws = if formulas.fields.is_empty() { 1 } else { 8 * self.cells * (self.positions)(0).len() };
         let golden = (5f64.sqrt() - 1.0) / 2.0;
-        (0..draws.min(MOST_DRAWS)).map(move |draw| {
+        (0..draws.min(MAX_DRAWS)).map(move |draw| {
             let among = |count: usize, number: f64| ((draw as f64 * number).fract() * count as f64) as usize;
             let positions = (self.positions)(among(self.cells, golden));
             self.fields_at(formulas, &[positions[among(positions.len(), SQRT_2)]])
@@ -152,7 +152,7 @@ impl UnsteadyTerm {
 
     fn find_extremes(&mut self, times: Span) {
         // The lowest value is negated, so that both are maxima.
-        let (mut overall, mut left) = ([(f64::NEG_INFINITY, times.low); 2], MOST_BISECTIONS[1]);
+        let (mut overall, mut left) = ([(f64::NEG_INFINITY, times.low); 2], MAX_BISECTIONS[1]);
         for fields in &self.points {
             let (bounds, slack) = (self.enclose(fields, times).values(), 4.0 * EXTREME_TOLERANCE * self.amplitude);
             let is_within = -bounds.low <= overall[0].0 + slack && bounds.high <= overall[1].0 + slack;
@@ -171,7 +171,7 @@ impl UnsteadyTerm {
         self.extreme_times = overall.map(|extreme| extreme.1);
     }
 
-    /// About how far from a `time` of the `run` the term has changed by `amount`, at one point.
+    /// Estimates how far from `time` the term has changed by `amount`, at one point and within `run`.
     fn time_to_change(&self, fields: &[f64], run: Span, time: f64, amount: f64) -> f64 {
         let has_changed = |&distance: &f64| {
             let around = Span { low: run.low.max(time - distance), high: run.high.min(time + distance) };
@@ -181,8 +181,8 @@ impl UnsteadyTerm {
         distances.take_while(|&distance| distance < run.width()).find(has_changed).unwrap_or(run.width())
     }
 
-    /// The highest values of minus the term and of the term at one point, each with its time, by branch and bound.
-    /// `left` counts the bisections down.
+    /// The negated minimum and the maximum of the term at one point, each with its time, by branch and bound. `left`
+    /// counts the remaining bisections.
     fn extremes_at(&self, fields: &[f64], times: Span, left: &mut usize) -> [(f64, f64); 2] {
         let mut best = [(f64::NEG_INFINITY, times.low); 2];
         let sample = |best: &mut [(f64, f64); 2], time: f64| {
@@ -196,7 +196,7 @@ impl UnsteadyTerm {
                 ([-values.low, values.high][side], part)
             };
             let mut open = vec![bounded(times)];
-            for _ in 0..MOST_BISECTIONS[0].min(*left) {
+            for _ in 0..MAX_BISECTIONS[0].min(*left) {
                 // Among equal bounds the last is taken, which is the shortest, so the search goes straight to a pulse.
                 let Some(highest) = open.iter().position_max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
                 let (bound, part) = open.remove(highest);

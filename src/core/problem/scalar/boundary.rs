@@ -22,7 +22,7 @@ pub enum Boundary {
 #[derive(Clone, Debug)]
 pub enum Gradient {
     Given(Expression),
-    /// The expression is u itself.
+    /// The gradient of this exact solution u.
     OfExact(Expression),
 }
 

@@ -13,15 +13,16 @@ const BLOW_UP_FACTOR: f64 = 1e3;
 
 const LARGEST_VALUE: f64 = *FINITE_VALUES.end();
 
-/// Data up to this size fits f32 once squared, and a larger bound than the next would not be met there before overflow.
-/// The bound rises in proportion for larger data, which only f64 takes.
+/// The largest data whose square fits f32 with room to spare, and the largest blow-up bound that f32 reaches before it
+/// overflows. For larger data, which only f64 takes, the bound rises in proportion.
 pub const LARGEST_SINGLE: f64 = 1e12;
 const LARGEST_BOUND: f64 = 1e30;
 
-/// Times at which the boundary values are looked at. A prime, so that no period of the data falls between them.
+/// The number of times at which boundary values are sampled. It is a prime, so that the samples do not alias a period
+/// of the data.
 const BOUNDARY_SAMPLES: usize = 4099;
 
-/// An unsteady source is looked at about so many times in all, over all points and times.
+/// About how many samples are taken of an unsteady source, over all points and times.
 const SOURCE_SAMPLES: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +32,7 @@ pub struct Bounds {
     pub offset: f64,
     /// The sum of an element's absolute modes beyond which the solution has blown up.
     pub bound: f64,
-    /// Of the initial and the boundary values.
+    /// The range of the initial and the boundary values.
     pub data: Span,
     /// The range of the true solution: `data`, wherever the maximum principle holds.
     pub allowed: Span,
@@ -43,7 +44,7 @@ pub struct Bounds {
     pub reaction: [f64; 2],
 }
 
-/// Refuses the first of `values` that is not finite. `place` describes an index.
+/// The range of `values`, or an error for the first that is not finite. `place` describes an index in the message.
 fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -> Result<Span, Invalid> {
     let Some(i) = values.iter().position(|value| !(-LARGEST_VALUE..=LARGEST_VALUE).contains(value)) else {
         return Ok(values.iter().fold(Span::EMPTY, |span, &value| span.join(Span::at(value))));
@@ -53,14 +54,14 @@ fn span_of(key: &'static str, values: &[f64], place: impl Fn(usize) -> String) -
     Err(Invalid::new(key, format!("is {value} at {place}; it must be finite, and within ±{LARGEST_VALUE:e}{advice}")))
 }
 
-/// The ends of so many equal `intervals` of a run, and the times at which the `terms` have their extremes.
+/// The times that divide a run into equal `intervals`, and the times at which the `terms` have their extremes.
 fn sample_times(run: Span, intervals: usize, terms: &[UnsteadyTerm]) -> Vec<f64> {
     let even = (0..=intervals).map(|i| run.low + run.width() * i as f64 / intervals.max(1) as f64);
     even.chain(terms.iter().flat_map(|term| term.extreme_times)).collect()
 }
 
 impl Scalar {
-    /// For a run up to `end`. An error names the key whose expression is not finite.
+    /// Finds the bounds for a run up to `end`. An error names the key whose expression is not finite.
     pub fn find_bounds(&self, end: f64) -> Result<Bounds, Invalid> {
         let (times, duration) = (Span { low: self.start, high: end }, end - self.start);
         let (mean, initial) = self.initial_span()?;
@@ -86,7 +87,7 @@ impl Scalar {
         };
         let (speed, reaction, source) = self.coefficient_spans(advection, times)?;
         let carried = heated.widened(gradient * speed.size() * duration);
-        // a u is carried along unchanged. Where the speed has a zero, u may pile up there without limit.
+        // The product a u is carried along unchanged. Where the speed a has a zero, u may pile up without limit.
         let compression = match speed {
             Span { low, high } if low == high => 1.0,
             Span { low, high } if low * high > 0.0 => (low / high).max(high / low),
@@ -137,7 +138,7 @@ impl Scalar {
         self.mean_and_span(values).map_or(self.bounds.offset, |found| found.0)
     }
 
-    /// Of u, given its values at the solution points of some elements.
+    /// The mean and the range of u. `values_in` gives its values at the solution points of some elements.
     fn mean_and_span(&self, values_in: impl Fn(Range<usize>) -> Vec<f64>) -> Result<(f64, Span), Invalid> {
         let (mesh, points, weights) = (&self.mesh, self.scheme.points(), &self.scheme.rule().weights);
         let (mut integral, mut span) = (0.0, Span::EMPTY);
@@ -157,7 +158,7 @@ impl Scalar {
         format!("x = {}, in element {element}", brief(self.mesh.position(element, points[index % points.len()])))
     }
 
-    /// Of an expression in x and t, at `points` of every element and at one time.
+    /// The range of an expression in x and t, over `points` of every element at one time.
     fn field_span(&self, key: &'static str, field: &Expression, points: &[f64], time: f64) -> Result<Span, Invalid> {
         let when = if field.uses(1) { format!(", t = {}", brief(time)) } else { String::new() };
         self.mesh.chunks().try_fold(Span::EMPTY, |span, elements| {
@@ -185,7 +186,7 @@ impl Scalar {
         Ok((values, gradient))
     }
 
-    /// Of the speed, the reaction rate and the source.
+    /// The ranges of the speed, the reaction rate and the source.
     fn coefficient_spans(&self, advection: &Advection, run: Span) -> Result<(Span, Span, Span), Invalid> {
         let points = self.quadrature_points().points;
         let speed = self.field_span("speed", &advection.speed, &[&[-1.0, 1.0], &points[..]].concat(), 0.0)?;

@@ -12,19 +12,19 @@ impl Scalar {
         (self.stabilisation != Stabilisation::default()).then_some(flux)
     }
 
-    /// Whether shock capturing is there to be turned on.
+    /// Whether shock capturing is available for this equation and is not yet on.
     pub fn can_capture_shocks(&self) -> bool {
         matches!(self.equation, Equation::Burgers(_)) && !self.stabilisation.captures_shocks
     }
 
-    /// Roughness is measured against half the range of the data, so that a mean flow makes no difference. That is
-    /// divided by p, since a jump's share of each mode falls with the order.
+    /// The inverse of the amplitude against which roughness is measured: half the range of the data, over p. The range
+    /// ignores a mean flow, and a jump's share of each mode falls with the order.
     pub fn inv_amplitude(&self) -> f64 {
         let [low, high] = self.bounds.speeds;
         if high - low > 1e-30 { 2.0 * self.scheme.order() as f64 / (high - low) } else { 0.0 }
     }
 
-    /// The weight α of the finite volumes in each element of a run.
+    /// The blending factor α of the finite volumes in each element of a run.
     pub fn blending(&self, run: &[f64]) -> Vec<f64> {
         let (subcells, values) = (self.scheme.subcells(), self.values(run));
         let of_element = |values: &[f64]| {

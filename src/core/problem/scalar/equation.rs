@@ -16,7 +16,7 @@ pub enum Equation {
 #[derive(Clone, Debug)]
 pub struct Advection {
     pub speed: Expression,
-    /// r and s, unless both are zero.
+    /// The reaction rate r and the source s, unless both are zero.
     pub source: Option<[Expression; 2]>,
     pub kappa: f64,
 }
@@ -25,9 +25,9 @@ pub struct Advection {
 pub mod row {
     /// dζ/dx
     pub const METRIC: usize = 0;
-    /// a at the left face, and then at the right one.
+    /// The speed a at the left face, and then at the right one.
     pub const FACE_SPEEDS: usize = 1;
-    /// a at each quadrature point; then −r dx/dζ at each, and then −s dx/dζ.
+    /// The speed a at each quadrature point; then −r dx/dζ at each, and then −s dx/dζ.
     pub const POINTS: usize = 3;
 }
 
@@ -58,7 +58,7 @@ impl Scalar {
         }
     }
 
-    /// By element and [row], at the start.
+    /// The coefficients at the start of the run, by element and [row].
     pub fn coefficients(&self) -> Vec<f64> {
         let (mesh, points, rows) = (&self.mesh, self.quadrature_points().points, self.coefficient_rows());
         let mut values = vec![0.0; mesh.elements * rows];

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 /// it.
 const TOLERATED_OVERSHOOT: f64 = 0.5;
 
-/// A jump at a face counts from this fraction of the data's range on.
+/// The smallest jump at a face that counts, as a fraction of the data's range.
 const JUMP: f64 = 0.1;
 
 const ELEMENTS_PER_TASK: usize = 1 << 14;
@@ -16,14 +16,14 @@ const ELEMENTS_PER_TASK: usize = 1 << 14;
 /// A value far outside the range that the equation allows.
 #[derive(Clone, Copy, Debug)]
 pub struct Excursion {
-    /// Counted within the state.
+    /// The run's index within the state.
     pub run: usize,
     pub element: usize,
     pub value: f64,
 }
 
 impl Scalar {
-    /// The furthest, at the solution points of any run.
+    /// The value furthest outside the allowed range, at the solution points of any run.
     pub fn excursion(&self, state: &[f64]) -> Option<Excursion> {
         let (allowed, offset, size) = (self.bounds.allowed, self.bounds.offset, self.scheme.size());
         // The floor keeps round-off in constant data from counting.

@@ -17,7 +17,7 @@ pub enum Initial {
     Turbulence(Turbulence),
     /// An expression in x.
     Expression(Expression),
-    /// (x, u) by increasing x, joined by straight lines and continued level beyond both ends.
+    /// Pairs (x, u) in order of rising x, joined by straight lines and constant beyond both ends.
     Samples(Arc<[(f64, f64)]>),
 }
 
@@ -62,7 +62,7 @@ pub fn own_samples<'a>(
     (samples.len() == mesh.elements * points.len() && own.iter().map(|sample| sample.0).eq(positions)).then_some(own)
 }
 
-/// Linear between (x, y) pairs of increasing x, and level beyond them.
+/// Interpolates linearly between (x, y) pairs of rising x. Beyond them the value is constant.
 pub fn interpolate(samples: &[(f64, f64)], x: f64) -> f64 {
     let above = samples.partition_point(|sample| sample.0 <= x);
     let [(x0, y0), (x1, y1)] = [above.saturating_sub(1), above.min(samples.len() - 1)].map(|i| samples[i]);

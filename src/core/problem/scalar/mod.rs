@@ -29,7 +29,7 @@ use rayon::prelude::*;
 #[derive(Clone, Debug)]
 pub struct Scalar {
     pub mesh: LineMesh,
-    /// Left and right; none on a periodic mesh.
+    /// The conditions at the left and the right end, or `None` on a periodic mesh.
     pub boundaries: Option<[Boundary; 2]>,
     pub equation: Equation,
     pub viscosity: f64,
@@ -48,20 +48,20 @@ pub struct Scalar {
 
 #[derive(Clone, Debug)]
 pub enum Exact {
-    /// In x and t.
+    /// An expression in x and t.
     Expression(Expression),
-    /// From each run's own initial data.
+    /// The Cole–Hopf solution of each run's own initial data.
     ColeHopf,
 }
 
 impl Scalar {
-    /// Solution points in one run.
+    /// The number of solution points in one run.
     pub fn points(&self) -> usize {
         self.mesh.elements * self.scheme.size()
     }
 
-    /// The state on the host and twice on the back end, its transforms, spectra, coefficients and sources, and a copy
-    /// on its way to a file.
+    /// The memory for each solution point. It covers the state on the host and twice on the back end, its transforms,
+    /// spectra, coefficients and sources, and a copy on its way to a file.
     pub fn bytes_per_point(has_coefficients: bool) -> f64 {
         if has_coefficients { 220.0 } else { 100.0 }
     }

@@ -8,13 +8,13 @@ use crate::scheme::Scheme;
 use itertools::Itertools;
 
 impl Scalar {
-    /// Those that [`stability`](Self::stability) allows for.
+    /// The waves that [`stability`](Self::stability) allows for.
     pub fn first_waves(&self) -> Waves {
         let any_speed = self.bounds.speeds[0].abs().max(self.bounds.speeds[1].abs());
         Waves { any_speed, diffusivity: self.viscosity, ..Waves::default() }
     }
 
-    /// Of Burgers' equation, whose waves move at u.
+    /// The fastest waves in a state of Burgers' equation, whose waves move at u.
     pub fn waves_of(&self, state: &[f64]) -> Waves {
         let speeds = self.values(state).into_iter().map(|u| Waves { any_speed: u.abs(), ..Waves::default() });
         speeds.fold(Waves { diffusivity: self.viscosity, ..Waves::default() }, Waves::join)
@@ -24,7 +24,7 @@ impl Scalar {
         Stability::worst_reachable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme))
     }
 
-    /// The worse of the lowest and the highest speed, on the smallest element.
+    /// The stability of one scheme on the smallest element, at the worse of the lowest and the highest speed.
     fn stability_of(&self, scheme: &Scheme) -> Result<Stability> {
         let width = self.mesh.smallest_width();
         let (mut dt_limit, mut growth_rate) = (f64::INFINITY, 0f64);

@@ -17,7 +17,7 @@ pub struct Turbulence {
 /// Beyond this multiple of k₀ the amplitudes are below 1e-19 of the largest.
 const NEGLIGIBLE_BEYOND: f64 = 10.0;
 
-/// Points evaluated together, so that their recurrences overlap and vectorise.
+/// The number of points that are evaluated together, so that their recurrences overlap and vectorise.
 const BLOCK: usize = 16;
 
 impl Turbulence {
@@ -31,7 +31,7 @@ impl Turbulence {
         self.amplitudes().map(|amplitude| amplitude * amplitude / 2.0).sum::<f64>().sqrt()
     }
 
-    /// Five standard deviations, or all waves in phase if that is less.
+    /// An estimate of the largest departure from the mean: five standard deviations, or all waves in phase if that is less.
     pub fn likely_peak(&self) -> f64 {
         (5.0 * self.rms()).min(self.amplitudes().sum())
     }

@@ -13,7 +13,7 @@ const TYPES: [(Shape, &[i64], &[i64]); 7] = [
     (Shape::Prism, &[6, 13, 90, 91, 106, 107, 108, 109, 110], &[18, 111, 112, 113, 114, 115, 116, 117]),
 ];
 
-/// The error continues a sentence that starts with an element.
+/// The kind of element that has this Gmsh type number. The error continues a sentence that starts with the element.
 pub(in crate::mesh::file) fn element_kind(number: i64) -> Result<ElementKind, String> {
     for (shape, complete, serendipity) in TYPES {
         for (types, is_serendipity) in [(complete, false), (serendipity, true)] {
@@ -44,7 +44,7 @@ mod tests {
             let nodes = kind.nodes();
             let places: Vec<Vector3<f64>> = nodes.iter().map(|node| node.cast() / f64::from(kind.order)).collect();
             for (node, &place) in places.iter().enumerate() {
-                let weights = kind.weights(&nodes, place).into_iter().enumerate();
+                let weights = kind.shape_functions(&nodes, place).into_iter().enumerate();
                 assert!(
                     weights.map(|(i, weight)| (weight - f64::from(i == node)).abs()).sum::<f64>() < 1e-12,
                     "{kind:?}"
@@ -52,7 +52,8 @@ mod tests {
             }
             let point =
                 Vector3::from_fn(|axis, _| if axis < kind.shape.dimensions() { [0.1, 0.23, 0.4][axis] } else { 0.0 });
-            let image: Vector3<f64> = kind.weights(&nodes, point).iter().zip(&places).map(|(&w, x)| w * x).sum();
+            let image: Vector3<f64> =
+                kind.shape_functions(&nodes, point).iter().zip(&places).map(|(&w, x)| w * x).sum();
             assert!((image - point).amax() < 1e-13, "{kind:?}");
         }
     }

@@ -26,7 +26,7 @@ fn other_format(version: f64) -> String {
     )
 }
 
-/// Returns the major version.
+/// Reads `$MeshFormat`, and returns the major version.
 fn mesh_format(scanner: &mut Scanner<'_>) -> Result<u8> {
     let (version, is_binary, data_size) = (scanner.real()?, scanner.int()? != 0, scanner.size()?);
     if !(2.0..3.0).contains(&version) && version != 4.1 {
@@ -94,7 +94,7 @@ fn read_sections(bytes: &[u8]) -> Result<Sections> {
 }
 
 impl MeshFile {
-    /// From the bytes of a file that is not packed. An error says what is wrong, and where.
+    /// Parses the bytes of an unpacked Gmsh file. An error says what is wrong, and where.
     pub fn from_gmsh(bytes: &[u8]) -> Result<Self> {
         if bytes.trim_ascii().is_empty() {
             return Err("the file is empty; save the mesh again".into());
@@ -163,7 +163,8 @@ impl MeshFile {
         Ok(file)
     }
 
-    /// Format 2 lists an element once for each of its groups, and mirrors it in a group that has its region reversed.
+    /// Drops repeated cells. Format 2 lists an element once for each of its groups, and mirrors it in a group that has
+    /// its region reversed.
     fn drop_repeated_cells(&mut self) {
         let sorted_vertices = |cell: &Element| {
             let mut vertices = [u32::MAX; 8];

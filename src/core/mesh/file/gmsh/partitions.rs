@@ -6,7 +6,8 @@
 use crate::mesh::file::contents::MeshFile;
 use foldhash::HashMap;
 
-/// The user's group for a part with this name, or 0 if it is in none. None if the name is the user's own.
+/// The user's group for a partition's part with this name, or 0 if it is in none. Returns `None` if the user chose the
+/// name.
 fn whole_group(name: &str) -> Option<u32> {
     let (partitions, rest) = name.strip_prefix("_part{")?.split_once("}_physical{")?;
     let group = rest.split_once("}_dim{")?.0.trim_start_matches('-').parse().ok()?;

@@ -1,14 +1,14 @@
 //! Reads the words and numbers of a Gmsh file, as text or as bytes.
 
-/// An error says what is wrong, and where.
+/// A result whose error says what is wrong, and where.
 pub(super) type Result<T> = std::result::Result<T, String>;
 
 pub(super) struct Scanner<'a> {
     bytes: &'a [u8],
     at: usize,
-    /// The one being read, without its `$`.
+    /// The name of the section being read, without its `$`.
     pub section: String,
-    /// None in a text file.
+    /// The layout of binary numbers, or `None` in a text file.
     pub encoding: Option<Binary>,
     /// Whether the numbers that come next are bytes. A binary file has parts in text too.
     in_binary: bool,
@@ -17,7 +17,7 @@ pub(super) struct Scanner<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Binary {
     pub is_big_endian: bool,
-    /// Of a `size_t`.
+    /// The bytes of a `size_t`.
     pub size_bytes: usize,
 }
 
@@ -71,7 +71,7 @@ impl<'a> Scanner<'a> {
         rest[..length].trim_ascii()
     }
 
-    /// In a binary file, the numbers from the next line on are bytes.
+    /// Marks the start of a section's data. In a binary file, the numbers from the next line on are bytes.
     pub fn start_data(&mut self) {
         if self.encoding.is_some() {
             let rest = &self.bytes[self.at..];
@@ -94,7 +94,7 @@ impl<'a> Scanner<'a> {
         found.map(drop).ok_or_else(|| self.cut_short())
     }
 
-    /// About the next word.
+    /// The error that the next word is not what was `expected`.
     fn word_error(&mut self, expected: &str) -> String {
         let word = self.word();
         if self.bytes[self.at..].trim_ascii_start().is_empty() && word != format!("$End{}", self.section).as_bytes() {
@@ -127,7 +127,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// A count, or the number of a node or an element.
+    /// Reads a count, or the number of a node or an element.
     pub fn size(&mut self) -> Result<u64> {
         match self.encoding.filter(|_| self.in_binary) {
             Some(Binary { size_bytes, .. }) => self.unsigned(size_bytes),
@@ -161,7 +161,7 @@ impl<'a> Scanner<'a> {
         Ok(items)
     }
 
-    /// A count, and then so many items.
+    /// Reads a count, and then that many items.
     pub fn list<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let count = self.size()?;
         self.repeat(count, item)

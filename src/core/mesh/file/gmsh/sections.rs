@@ -7,10 +7,10 @@ use crate::mesh::file::shape::ElementKind;
 use foldhash::HashMap;
 use nalgebra::{Matrix3, Vector3};
 
-/// Characters in a group's name. Gmsh itself keeps fewer.
+/// The most characters in a group's name. Gmsh itself keeps fewer.
 const MAX_NAME: usize = 256;
 
-/// No coordinate may be larger, so that no product of them overflows.
+/// The largest coordinate, chosen so that no product of coordinates overflows.
 const MAX_COORDINATE: f64 = 1e30;
 
 /// What has been read so far. Nodes still go by the file's own numbers, their *tags*.
@@ -24,16 +24,16 @@ pub(super) struct Sections {
     pub elements: Vec<Element>,
     pub connectivity: Vec<u64>,
     pub group_sets: Vec<Vec<u32>>,
-    /// By dimension and number.
+    /// The names of the physical groups, by dimension and number.
     pub names: HashMap<(usize, u32), String>,
     pub periodic: Vec<PeriodicLink<u64>>,
-    /// The set of groups of each entity by its dimension and tag or, in format 2, that of each single group.
+    /// The index into `group_sets` of each entity, by its dimension and tag. In format 2 the key is a single group.
     sets: HashMap<(usize, i64), u32>,
-    /// With their numbers of nodes.
+    /// The kind and the number of nodes of each Gmsh type that has been met.
     kinds: HashMap<i64, (ElementKind, usize)>,
 }
 
-/// Its sign only gives a direction.
+/// A group's number without its sign, which only gives a direction.
 fn group_number(number: i64) -> u32 {
     number.unsigned_abs() as u32
 }
@@ -53,7 +53,7 @@ impl Sections {
         }) as usize
     }
 
-    /// A node's coordinates.
+    /// Reads a node's coordinates.
     fn position(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
         let position = Vector3::new(scanner.real()?, scanner.real()?, scanner.real()?);
         if !position.iter().all(|x| x.abs() <= MAX_COORDINATE) {
@@ -64,7 +64,7 @@ impl Sections {
         Ok(())
     }
 
-    /// An element's nodes.
+    /// Reads an element's nodes.
     fn element(&mut self, scanner: &mut Scanner<'_>, tag: u64, number: i64, groups: usize) -> Result<()> {
         let (kind, nodes) = match self.kinds.get(&number) {
             Some(&known) => known,
@@ -135,7 +135,7 @@ impl Sections {
         Ok(())
     }
 
-    /// This section is text, in a binary file too.
+    /// Reads `$Periodic` of format 2, which is text even in a binary file.
     pub fn periodic_2(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
         for _ in 0..scanner.size()? {
             let (dimensions, _copy, _original) = (scanner.dimension()?, scanner.int()?, scanner.int()?);

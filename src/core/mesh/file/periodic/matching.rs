@@ -27,7 +27,7 @@ pub(super) struct Translation {
 
 /// Why a face has no partner.
 pub(super) enum Unmatched {
-    /// No face lies that much further on.
+    /// No face lies at this translation from the side.
     At(Side, Vector3<f64>),
     /// No face of its size points the opposite way.
     Unopposed(Side),
@@ -75,7 +75,7 @@ impl Translation {
         Self { shift, pairs }
     }
 
-    /// Pairs two sides by the one translation that takes the first to the second. They have as many faces.
+    /// Pairs two sets with equally many faces by the one translation that takes the first to the second.
     pub fn between(file: &MeshFile, ours: &[Side], theirs: &[Side]) -> Result<Self, Unmatched> {
         // The median of each coordinate is not led astray by a few nodes that are out of place.
         let sorted = |sides: &[Side], axis: usize| {

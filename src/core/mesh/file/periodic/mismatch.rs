@@ -12,9 +12,9 @@ const TURNED_ADVICE: &str = "gjfr joins only sides that are moved and not turned
     is symmetric about both sides, make them `slip-wall`";
 
 /// Sides whose mean normals are closer to opposite than this, in degrees, count as parallel.
-const LEAST_ANGLE: f64 = 0.1;
+const MIN_ANGLE: f64 = 0.1;
 
-/// Names as in "`left` and `right`".
+/// Lists names in a message, as in "`left` and `right`".
 fn listed(names: &[&str]) -> String {
     names.iter().map(|name| format!("`{name}`")).join(" and ")
 }
@@ -46,7 +46,7 @@ fn turned_by_normals(file: &MeshFile, ours: &[Side], theirs: &[Side]) -> Option<
         (vectors().sum::<Vector3<f64>>(), vectors().map(|vector| vector.norm()).sum::<f64>())
     });
     let angle = ours.0.angle(&-theirs.0).to_degrees();
-    let is_turned = angle > LEAST_ANGLE && (ours.1 - theirs.1).abs() < 0.02 * ours.1 && ours.0.norm() > 0.1 * ours.1;
+    let is_turned = angle > MIN_ANGLE && (ours.1 - theirs.1).abs() < 0.02 * ours.1 && ours.0.norm() > 0.1 * ours.1;
     is_turned.then(|| {
         format!(
             "are turned against each other: their mean normals differ by {}°; {TURNED_ADVICE}",

@@ -52,7 +52,7 @@ pub(super) fn join_groups(file: &mut MeshFile, links: &mut Links, names: &[&str]
     Ok(in_words(file, &label, &translations))
 }
 
-/// As in "ring: 6 pairs of faces, (1, 0) or (0, 1) apart".
+/// Describes a pairing, as in "ring: 6 pairs of faces, (1, 0) or (0, 1) apart".
 fn in_words(file: &MeshFile, label: &str, translations: &[Translation]) -> String {
     let pairs = counted(translations.iter().map(Translation::count).sum::<usize>() as u64, "pair");
     let shifts = translations.iter().map(|translation| file.place(translation.shift)).unique().join(" or ");
