@@ -7,36 +7,56 @@ mod common;
 
 use anyhow::Result;
 use common::{TAYLOR_GREEN, VORTEX, gjfr, in_turn, ns_per_point_stage, time_with};
+use std::ffi::OsStr;
 use std::process::Command;
 
 const ROUNDS: usize = 11;
 
 const GPU: &str = "compute.backend=gpu compute.precision=f32";
 
-/// Two commands on one case.
+/// Times two commands in turn on one case.
 fn contest(name: &str, sides: [&dyn Fn() -> Command; 2], case: &str, settings: &str, threads: usize) -> Result<()> {
     in_turn(name, ROUNDS, &|side| time_with(sides[side](), case, &format!("compute.backend=cpu {settings}"), threads))
+}
+
+/// The cases in which a stage may take at most 1.05 times as long as in the release. Both builds solve the same discrete
+/// problem, so Taylor–Green takes the plain BR1 flux. The cost of the default viscous flux is given apart.
+fn standard_cases(release: &OsStr) -> Result<()> {
+    let release = || Command::new(release);
+    let br1 = format!("{TAYLOR_GREEN} scheme.viscous=br1");
+    for (name, case, settings, threads) in [
+        ("standard: vortex 64²", "vortex", VORTEX, 1),
+        ("standard: Taylor-Green 16³, br1", "taylor-green", &br1, 1),
+        ("standard: Burgers ensemble", "burgers", "", 1),
+        ("standard: vortex 64², GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
+    ] {
+        contest(name, [&gjfr, &release], case, settings, threads)?;
+    }
+    let with_penalty = format!("{TAYLOR_GREEN} scheme.viscous=br1-penalty");
+    in_turn("standard: Taylor-Green, br1-penalty over br1", ROUNDS, &|side| {
+        let (command, settings) = if side == 0 { (gjfr(), &with_penalty) } else { (release(), &br1) };
+        time_with(command, "taylor-green", &format!("compute.backend=cpu {settings}"), 1)
+    })
 }
 
 fn main() -> Result<()> {
     println!("ns per point and stage, and their ratio with its quartiles; medians of {ROUNDS} interleaved rounds");
     if let Some(release) = std::env::var_os("GJFR_RELEASE") {
         println!("\nThis build, and the release");
+        standard_cases(&release)?;
         for (name, case, settings, threads) in [
-            ("vortex, f64, one thread", "vortex", VORTEX, 1),
             ("Taylor-Green, f64, one thread", "taylor-green", TAYLOR_GREEN, 1),
             ("vortex, f32, one thread", "vortex", &format!("{VORTEX} compute.precision=f32"), 1),
             ("Taylor-Green, f32, one thread", "taylor-green", &format!("{TAYLOR_GREEN} compute.precision=f32"), 1),
             ("Burgers, f64, one thread", "burgers", "ensemble.runs=16 compute.precision=f64", 1),
             ("Burgers, f32, one thread", "burgers", "ensemble.runs=16 compute.precision=f32", 1),
             ("Burgers, GPU, f32", "burgers", &format!("ensemble.runs=8 {GPU}"), 2),
-            ("vortex, GPU, f32", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 2),
             ("vortex, GPU, f32, one thread", "vortex", &format!("{VORTEX} {GPU} time.end=0.02"), 1),
             ("Taylor-Green, GPU, f32", "taylor-green", &format!("{TAYLOR_GREEN} {GPU} time.end=0.002"), 2),
         ] {
             contest(name, [&gjfr, &|| Command::new(&release)], case, settings, threads)?;
         }
-        println!("\nThe same at other orders, on one thread");
+        println!("\nOther orders, on one thread");
         for (case, orders, settings) in [
             ("vortex", &[1, 2, 4, 6, 9][..], format!("{VORTEX} mesh.elements=32 time.end=0.05")),
             ("taylor-green", &[2, 4, 6, 9], format!("{TAYLOR_GREEN} mesh.elements=8 time.end=0.003")),
