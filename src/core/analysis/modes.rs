@@ -4,7 +4,6 @@ use super::Analysis;
 use super::eigen::{Complex64, Matrix};
 use crate::error::{Error, Result};
 use crate::scheme::Integrator;
-use crate::sort::sort_by;
 use std::f64::consts::{PI, TAU};
 
 /// The relative error in the modified wavenumber up to which a wave counts as resolved.
@@ -22,7 +21,7 @@ const STEPS_PER_PI: usize = 16;
 pub struct Mode {
     /// The real part of ω, which is speed × k for the true wave.
     pub dispersion: f64,
-    /// Its imaginary part: the growth rate, negative for a damped wave.
+    /// The imaginary part of ω: the growth rate, negative for a damped wave.
     pub dissipation: f64,
     /// The mode's share of the plane wave, by energy.
     pub share: f64,
@@ -60,7 +59,7 @@ impl Analysis {
         let mut modes: Vec<Mode> = self.symbol.eigenvalues(k)?.into_iter().map(mode).collect();
         let total: f64 = modes.iter().map(|mode| mode.share).sum();
         modes.iter_mut().for_each(|mode| mode.share /= total);
-        sort_by(&mut modes, |mode| -mode.share);
+        modes.sort_by(|a, b| b.share.total_cmp(&a.share));
         Ok(modes)
     }
 

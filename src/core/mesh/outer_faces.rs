@@ -7,8 +7,8 @@ use super::box_tree::BoxTree;
 use super::face::{Face, node_on_side};
 use super::locate::Bounds;
 use super::{Mesh, UnstructuredMesh};
-use crate::parallel;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
 /// The cosine of 63°. Faces whose normals differ by more meet at a true corner, and a circle of six chords has none.
 pub(super) const CORNER_COSINE: f64 = 0.45;
@@ -42,7 +42,7 @@ pub struct OuterFaces<'a> {
     mesh: &'a Mesh,
     sides: Vec<Side>,
     allowances: Vec<f64>,
-    /// Holds each face's box, widened by its allowance.
+    /// The tree of the faces' boxes, each widened by its face's allowance.
     tree: BoxTree,
 }
 
@@ -90,14 +90,14 @@ fn allowances(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
     let count = 1 << (dimensions - 1);
     // The position and the normal at each corner of each face.
     let mut corners = vec![[Vector3::zeros(); 2]; count * sides.len()];
-    parallel::for_chunks(&mut corners, count, 64, |face, corners| {
+    corners.par_chunks_mut(count).with_min_len(64).enumerate().for_each(|(face, corners)| {
         let (side, map) = (sides[face].1, mesh.map(sides[face].0));
         for (corner, xi) in corners.iter_mut().zip(points_on(side, dimensions, &[-1.0, 1.0])) {
             *corner = map.on_side(side, xi);
         }
     });
-    let tree = BoxTree::new(dimensions, &mut corners.iter().map(|corner| Bounds::around(corner[0], 0.0)));
-    parallel::values(sides.len(), |face| {
+    let tree = BoxTree::new(dimensions, corners.iter().map(|corner| Bounds::around(corner[0], 0.0)));
+    let allowance = |face: usize| {
         let own = &corners[face * count..][..count];
         let edges = (0..dimensions - 1).map(|axis| (own[1 << axis][0] - own[0][0]).norm());
         let shortest = edges.fold(f64::INFINITY, f64::min);
@@ -110,18 +110,19 @@ fn allowances(mesh: &Mesh, sides: &[Side]) -> Vec<f64> {
             }
         }
         allowance
-    })
+    };
+    (0..sides.len()).into_par_iter().with_min_len(1024).map(allowance).collect()
 }
 
 impl<'a> OuterFaces<'a> {
-    /// Only a whole mesh from a file has them. The sides of a box are exact.
+    /// The outer faces of a whole mesh from a file. Other meshes give `None`: the sides of a box are exact.
     pub fn of(mesh: &'a Mesh) -> Option<Self> {
         let Mesh::Unstructured(unstructured) = mesh else { return None };
         let sides = unstructured.outer_sides();
         let allowances = allowances(mesh, &sides);
-        let mut boxes =
+        let boxes =
             sides.iter().zip(&allowances).map(|(&side, &margin)| unstructured.bounds_of_side(side).widened(margin));
-        let tree = BoxTree::new(mesh.dimensions(), &mut boxes);
+        let tree = BoxTree::new(mesh.dimensions(), boxes);
         Some(Self { mesh, sides, allowances, tree })
     }
 
@@ -134,19 +135,19 @@ impl<'a> OuterFaces<'a> {
         Foot { element, side, xi, position, normal, distance, allowance }
     }
 
-    /// The feet on the faces that lie within `reach` of a point, or within their own allowance.
+    /// The nearest point of each face that lies within `reach` of `point`, or within the face's own allowance.
     pub(super) fn near(&self, point: Vector3<f64>, reach: f64) -> impl Iterator<Item = Foot> {
         let feet = self.tree.meeting(Bounds::around(point, reach)).map(move |face| self.foot(face, point));
         feet.filter(move |foot| foot.distance <= foot.allowance.max(reach))
     }
 
-    /// The nearest foot, if the point may lie on the true wall.
+    /// The nearest point of an outer face, if `point` is close enough to lie on the true wall.
     pub fn stand_in(&self, point: Vector3<f64>) -> Option<Foot> {
         let reach = self.near(point, 0.0).next()?.distance;
         self.near(point, reach).min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 
-    /// The nearest foot, however far it is. This tries every face.
+    /// The nearest point of an outer face, at any distance. This tries every face.
     pub fn nearest(&self, point: Vector3<f64>) -> Option<Foot> {
         (0..self.sides.len()).map(|face| self.foot(face, point)).min_by(|a, b| a.distance.total_cmp(&b.distance))
     }

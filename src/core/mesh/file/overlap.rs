@@ -8,16 +8,16 @@ use crate::mesh::face::Face;
 use crate::mesh::locate::Bounds;
 use crate::mesh::outer_faces::{CORNER_COSINE, Foot, OuterFaces, Side, points_on};
 use crate::mesh::{Mesh, place_in_words};
-use crate::parallel;
 use crate::text::counted;
 use itertools::Itertools;
 use nalgebra::Vector3;
+use rayon::prelude::*;
 
-/// The farthest from its centre that an outer face is tried, in its reference coordinates.
+/// The largest reference coordinate at which an outer face is sampled.
 const OUTERMOST_SAMPLE: f64 = 0.9;
 
-/// A coarse mesh has long faces, which a slender piece may cross anywhere. So each of its faces is tried at more
-/// points, up to about so many in all.
+/// The number of samples to aim for over all outer faces. A coarse mesh has long faces that a slender piece may cross
+/// anywhere, so each of its faces gets more.
 const SAMPLES_WANTED: f64 = 20_000.0;
 
 /// The sets of elements that are connected through faces.
@@ -36,7 +36,7 @@ struct Sample {
 }
 
 impl Pieces {
-    /// `faces` is a face table, with so many `sides` for each element.
+    /// Finds the connected pieces of a face table that has `sides` faces for each element.
     pub fn new(faces: &[Face], sides: usize) -> Self {
         const UNSEEN: u32 = u32::MAX;
         let (mut labels, mut sizes) = (vec![UNSEEN; faces.len() / sides], Vec::new());
@@ -61,7 +61,7 @@ impl Pieces {
         Self { labels, sizes }
     }
 
-    /// `boundaries` has the names of the mesh's boundaries.
+    /// Fails if any two elements cover the same space. `boundaries` has the names of the mesh's boundaries.
     pub fn refuse_overlap(&self, mesh: &Mesh, boundaries: &[String]) -> Result<(), String> {
         let Mesh::Unstructured(unstructured) = mesh else { return Ok(()) };
         let (sides, dimensions) = (unstructured.outer_sides(), mesh.dimensions());
@@ -74,21 +74,17 @@ impl Pieces {
                 is_centre: index == 0,
             })
         };
-        let samples =
-            parallel::map_ranges(sides.len(), &|range| sides[range].iter().copied().flat_map(on_side).collect_vec());
-        let samples = samples.into_iter().flatten().collect_vec();
+        let samples: Vec<Sample> = sides.par_iter().copied().flat_map_iter(on_side).collect();
         let contacts = self.contacts(mesh, &samples);
         let Some(outer) = (!contacts.is_empty()).then(|| OuterFaces::of(mesh)).flatten() else { return Ok(()) };
-        let overlaps = parallel::map_ranges(contacts.len(), &|range| {
-            contacts[range].iter().find(|(sample, holder)| !self.only_touches(&outer, sample, *holder))
-        });
-        match overlaps.into_iter().flatten().next() {
+        match contacts.par_iter().find_first(|(sample, holder)| !self.only_touches(&outer, sample, *holder)) {
             Some(&(sample, holder)) => Err(self.overlap_in_words(mesh, boundaries, sample, holder)),
             None => Ok(()),
         }
     }
 
-    /// Where each of so many outer `faces` is tried along each of its axes. The first point is its centre.
+    /// The reference coordinates at which an outer face is sampled along each axis, given the number of such `faces`.
+    /// The first is its centre.
     fn sample_points(&self, faces: usize, dimensions: usize) -> Vec<f64> {
         let along_axis = (SAMPLES_WANTED / faces as f64).powf(1.0 / (dimensions - 1) as f64);
         // A piece seldom overlaps itself, so a mesh of one piece is tried at the centres alone.
@@ -99,8 +95,7 @@ impl Pieces {
 
     /// The samples that lie in or on another element than their own, each with that element.
     fn contacts<'s>(&self, mesh: &Mesh, samples: &'s [Sample]) -> Vec<(&'s Sample, usize)> {
-        let tree =
-            BoxTree::new(mesh.dimensions(), &mut samples.iter().map(|sample| Bounds::around(sample.position, 0.0)));
+        let tree = BoxTree::new(mesh.dimensions(), samples.iter().map(|sample| Bounds::around(sample.position, 0.0)));
         let in_element = |element: usize| {
             let is_tried = move |sample: &&Sample| {
                 sample.side.0 != element && (sample.is_centre || self.labels[sample.side.0] != self.labels[element])
@@ -113,7 +108,7 @@ impl Pieces {
             let near = tree.meeting(mesh.bounds_around(element)).map(|index| &samples[index]);
             near.filter(is_tried).filter(is_inside).map(move |sample| (sample, element))
         };
-        parallel::map_ranges(mesh.elements(), &|range| range.flat_map(in_element).collect_vec()).concat()
+        (0..mesh.elements()).into_par_iter().flat_map_iter(in_element).collect()
     }
 
     /// Whether the sample lies on an outer face of the holder's piece, as closely as either piece follows its true wall.
@@ -142,7 +137,7 @@ impl Pieces {
         )
     }
 
-    /// As in "14 elements bounded by `body`", by the file's own count.
+    /// Names a piece in a message, as in "14 elements bounded by `body`", counting the file's elements.
     fn in_words(&self, mesh: &Mesh, boundaries: &[String], piece: u32) -> String {
         let tags = mesh.survey().into_iter().flat_map(|survey| survey.tags.iter().zip(&self.labels));
         let count = tags.filter(|tag| *tag.1 == piece).dedup().count();
