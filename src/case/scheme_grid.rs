@@ -6,24 +6,25 @@ use super::scheme::{family_keys, family_takes, read_scheme, read_viscous_flux};
 use super::{Document, Origin, SweepPoints};
 use gjfr_core::analysis::{Analysis, Model};
 use gjfr_core::error::{Error, Result};
-use gjfr_core::parallel;
 use gjfr_core::scheme::Scheme;
 use gjfr_core::text::{counted, exact};
 use itertools::Itertools;
+use rayon::prelude::*;
 use toml::Value;
 
 /// The valid points of a grid. An entry of a list has an axis of its own, with a key such as `q[1]`.
 pub(crate) struct SchemeGrid {
     pub sweep_points: SweepPoints,
-    /// One for each point; never empty.
+    /// The scheme and the model at each point. There is at least one.
     pub subjects: Vec<(Scheme, Model)>,
     pub warnings: Vec<String>,
-    /// Is told the fraction of the subjects that an analysis has done.
+    /// A callback that is told the fraction of the points that an analysis has done.
     pub progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 
 impl SchemeGrid {
-    /// A range may run past the edge of a family, with a warning. Any other value outside it is an error.
+    /// Reads every point of the grid. A range may run past the edge of a family, with a warning. Any other value
+    /// outside the family is an error.
     pub fn new(grid: Grid) -> Result<Self> {
         if grid.size() > MAX_GRID_POINTS as f64 {
             return Err(Error::Input(format!(
@@ -33,7 +34,7 @@ impl SchemeGrid {
         }
         let places: Vec<Vec<Option<usize>>> = grid.indices().map(|indices| relevant(&grid, indices)).unique().collect();
         let read: Vec<Result<_>> =
-            parallel::map(places.len(), &|index| Ok((read_subject(&grid, &places[index])?, places[index].clone())));
+            places.into_par_iter().map(|place| Ok((read_subject(&grid, &place)?, place))).collect();
         let (valid, refusals): (Vec<_>, Vec<Error>) = read.into_iter().partition_result();
         let count = counted(refusals.len() as u64, "point");
         let warnings = match refusals.into_iter().next() {

@@ -10,14 +10,15 @@ pub(super) struct BoxTree {
     tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
 }
 
-/// The tree splits along each of three axes in turn. A plane has no z to split along, so its diagonal stands in.
+/// The tree's box for these bounds. The tree splits along each of three axes in turn, so in two dimensions x + y stands
+/// in for z.
 fn envelope(dimensions: usize, bounds: Bounds) -> AABB<[f64; 3]> {
     let corner = |x: Vector3<f64>| [x.x, x.y, if dimensions == 3 { x.z } else { x.x + x.y }];
     AABB::from_corners(corner(bounds.low), corner(bounds.high))
 }
 
 impl BoxTree {
-    pub fn new(dimensions: usize, boxes: &mut dyn Iterator<Item = Bounds>) -> Self {
+    pub fn new(dimensions: usize, boxes: impl Iterator<Item = Bounds>) -> Self {
         let leaf = |(index, bounds)| GeomWithData::new(Rectangle::from_aabb(envelope(dimensions, bounds)), index);
         Self { dimensions, tree: RTree::bulk_load(boxes.enumerate().map(leaf).collect()) }
     }

@@ -19,9 +19,9 @@ pub use turbulence::{Turbulence, sum_waves};
 
 use super::{Expression, Span, Stability, USE_IF};
 use crate::mesh::LineMesh;
-use crate::parallel;
 use crate::scheme::{Adaptation, Integrator, MAX_SIZE, Scheme, Stabilisation, ViscousFlux};
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 /// A scalar conservation law in one dimension.
 ///
@@ -29,7 +29,7 @@ use nalgebra::DMatrix;
 #[derive(Clone, Debug)]
 pub struct Scalar {
     pub mesh: LineMesh,
-    /// Left and right; none on a periodic mesh.
+    /// The conditions at the left and the right end, or `None` on a periodic mesh.
     pub boundaries: Option<[Boundary; 2]>,
     pub equation: Equation,
     pub viscosity: f64,
@@ -48,20 +48,20 @@ pub struct Scalar {
 
 #[derive(Clone, Debug)]
 pub enum Exact {
-    /// In x and t.
+    /// An expression in x and t.
     Expression(Expression),
-    /// From each run's own initial data.
+    /// The Cole–Hopf solution of each run's own initial data.
     ColeHopf,
 }
 
 impl Scalar {
-    /// Solution points in one run.
+    /// The number of solution points in one run.
     pub fn points(&self) -> usize {
         self.mesh.elements * self.scheme.size()
     }
 
-    /// The state on the host and twice on the back end, its transforms, spectra, coefficients and sources, and a copy
-    /// on its way to a file.
+    /// The memory for each solution point. It covers the state on the host and twice on the back end, its transforms,
+    /// spectra, coefficients and sources, and a copy on its way to a file.
     pub fn bytes_per_point(has_coefficients: bool) -> f64 {
         if has_coefficients { 220.0 } else { 100.0 }
     }
@@ -104,7 +104,7 @@ impl Scalar {
 
 /// Applies a square matrix to each element's values in place.
 fn transform_elements(matrix: &DMatrix<f64>, values: &mut [f64]) {
-    parallel::for_chunks(values, matrix.ncols(), parallel::CHEAP_ITEMS, |_, element| {
+    values.par_chunks_mut(matrix.ncols()).with_min_len(1024).for_each(|element| {
         let mut result = [0.0; MAX_SIZE];
         for (column, value) in matrix.as_slice().chunks(element.len()).zip(&*element) {
             result.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * value);
