@@ -22,7 +22,7 @@ use gjfr_core::mesh::{CartesianMesh, Mesh};
 use gjfr_core::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
 use gjfr_core::problem::{
     Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
-    Stability, System, Waves,
+    Stability, System, Tracer, Waves,
 };
 use gjfr_core::scheme::{Adaptation, Scheme, ViscousFlux};
 use itertools::Itertools;
@@ -69,7 +69,8 @@ pub(super) fn define_gas<'a>(
     let viscous_flux =
         viscous_flux.suited_to(adaptation.iter().map(|own| &own.second).chain([&scheme]), elements_across);
     let gas = Gas {
-        initial: earlier.map_or_else(|| read_initial(reader.table("initial"), &mesh, &scheme, fluid.gamma), Ok)?,
+        initial: earlier
+            .map_or_else(|| read_initial(reader.table("initial"), &mesh, &scheme, fluid.gamma, &tracers), Ok)?,
         start: times.low,
         exact: GasExact::Expressions(Vec::new()),
         source: read_source(reader.table("source"), mesh.dimensions())?,
@@ -177,11 +178,11 @@ fn read_any_mesh(
     Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
 }
 
-fn read_initial(table: Table<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64) -> Result<GasInitial> {
+fn read_initial(table: Table<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64, tracers: &[Tracer]) -> Result<GasInitial> {
     let dimensions = mesh.dimensions();
     if let Some(from) = table.optional("from") {
         table.refuse_unused(&["kind", "rho", "u", "v", "w", "p"], &from)?;
-        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma, &[])?)));
+        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma, tracers)?)));
     }
     table.or("kind", "expression").position_in(&["expression"])?;
     refuse_missing_axes(table, VELOCITY, dimensions)?;

@@ -52,9 +52,7 @@ pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<Stri
     let mut found = differing_keys(&saved.resolved, &given.resolved, free);
     let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
-    for (wanted, what) in [(Role::TracerMass, "tracers"), (Role::Signal, "probes")] {
-        let [one, other] = [saved, given].map(|case| case.points[0].experiment.layout.columns(|role| role == wanted));
-        found.extend((found.is_empty() && one != other).then(|| format!("the {what} are in another order")));
-    }
+    let [one, other] = [saved, given].map(|case| case.points[0].experiment.layout.columns(|role| role == Role::Signal));
+    found.extend((found.is_empty() && one != other).then(|| "the probes are in another order".into()));
     found
 }

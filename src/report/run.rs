@@ -216,8 +216,11 @@ fn facts(results: &Results) -> TextTable {
     };
     let ends = |column: &str| history.ends(column).unwrap_or_default().map(|value| significant(value, 6));
     let change = |column: &str| [history::in_words(column), ends(column).join(" → ")];
-    for column in layout.columns(Role::has_drift) {
-        table.row(match results.drift(column).filter(|_| is_conserved) {
+    // A wall may give or take a tracer that diffuses.
+    let is_sealed = |gas: &Gas| gas.boundaries.is_empty() || gas.tracers.iter().all(|tracer| tracer.diffusivity == 0.0);
+    let keeps_tracers = results.problem().as_gas().is_some_and(is_sealed);
+    for (index, column) in layout.columns(Role::has_drift).into_iter().enumerate() {
+        table.row(match results.drift(column).filter(|_| is_conserved && (index == 0 || keeps_tracers)) {
             Some(drift) => [format!("{} drift", history::in_words(column)), significant(drift, 2)],
             None => change(column),
         });

@@ -29,4 +29,5 @@ mod shocks;
 mod statistics;
 mod stored;
 mod studies;
+mod tracers;
 mod tune;

@@ -8,6 +8,8 @@ mod forcing;
 mod partitions;
 #[cfg(feature = "mpi")]
 mod studies;
+#[cfg(feature = "mpi")]
+mod tracers;
 
 use crate::common::{Sandbox, assert_mentions};
 
