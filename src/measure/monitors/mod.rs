@@ -36,4 +36,5 @@ register! {
     averages,
     spectrum,
     exact_spectrum,
+    max_mach,
 }
