@@ -13,6 +13,7 @@ pub(super) fn in_words(column: &str) -> String {
         "dissipation" => "dissipation rate".into(),
         "energy" => "energy (the variance of u)".into(),
         "dt" => "time step".into(),
+        "max_mach" => "largest Mach number".into(),
         "blended_share" => "share of elements with shock capturing".into(),
         "adaptive_weight" => "mean weight of the second scheme".into(),
         other => other.replace("l1_", "L1 ").replace("l2_", "L2 ").replace("linf_", "L∞ ").replace('_', " "),

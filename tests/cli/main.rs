@@ -21,6 +21,7 @@ mod mesh_mistakes;
 mod mesh_pieces;
 mod meshes;
 mod mistakes;
+mod monitors;
 mod mpi;
 mod names;
 mod resume;

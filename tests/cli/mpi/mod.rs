@@ -5,6 +5,8 @@ mod failures;
 #[cfg(feature = "mpi")]
 mod forcing;
 #[cfg(feature = "mpi")]
+mod monitors;
+#[cfg(feature = "mpi")]
 mod partitions;
 #[cfg(feature = "mpi")]
 mod studies;
