@@ -6,7 +6,7 @@ use super::arithmetic::{Arithmetic, select};
 use super::gas::{Fluid, Primitives, inviscid_flux, primitives, sound_speed};
 use super::state::{Normal, State, Vector};
 use super::two_point::{log_means, point_values, two_point_flux};
-use gjfr_macros::formula;
+use gjfr_macros::{Traced, formula};
 
 choice_of_function! {
     /// The values of `scheme.flux` for a gas.
@@ -102,7 +102,17 @@ fn hll<V: Arithmetic, const D: usize>(
     right: Primitives<V, D>,
     normal: Vector<V, D>,
 ) -> State<V, D> {
-    let speeds = davis_speeds(fluid, left, right, normal);
+    two_wave_flux(left, right, normal, davis_speeds(fluid, left, right, normal))
+}
+
+/// The flux at the face if the Riemann fan is one uniform state, between waves of these two `speeds`.
+#[formula]
+fn two_wave_flux<V: Arithmetic, const D: usize>(
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+    speeds: [V; 2],
+) -> State<V, D> {
     let (slowest, fastest) = (speeds[0].min(left.density.zero()), speeds[1].max(left.density.zero()));
     let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
     (right.state - left.state).mul_add(slowest * fastest, weighted) * (slowest.constant(1.0) / (fastest - slowest))
@@ -140,6 +150,31 @@ fn hllc<V: Arithmetic, const D: usize>(
     inviscid_flux(upwind, normal) + jump * select(wave.min(zero), wave.max(zero), from_right)
 }
 
+/// The mean state whose flux Jacobian takes the jump between two states to the jump in their fluxes (Roe 1981).
+#[derive(Clone, Copy, Traced)]
+struct RoeAverages<V, const D: usize> {
+    density: V,
+    velocity: Vector<V, D>,
+    /// The total enthalpy of a unit mass.
+    enthalpy: V,
+    sound: V,
+}
+
+#[formula]
+fn roe_averages<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+) -> RoeAverages<V, D> {
+    let density = (left.density * right.density).sqrt();
+    let weight = density / (left.density + density);
+    let velocity = left.velocity + (right.velocity - left.velocity) * weight;
+    let h_left = left.enthalpy * left.inv_density;
+    let enthalpy = h_left + (right.enthalpy * right.inv_density - h_left) * weight;
+    let sound = ((enthalpy - velocity.dot(velocity) * 0.5) * (fluid.gamma - 1.0)).sqrt();
+    RoeAverages { density, velocity, enthalpy, sound }
+}
+
 /// The flux of Roe (1981), with the entropy fix of Harten and Hyman (1983) on the two sound waves.
 #[formula]
 fn roe<V: Arithmetic, const D: usize>(
@@ -148,14 +183,8 @@ fn roe<V: Arithmetic, const D: usize>(
     right: Primitives<V, D>,
     normal: Vector<V, D>,
 ) -> State<V, D> {
-    // Roe's averages.
-    let density = (left.density * right.density).sqrt();
-    let weight = density / (left.density + density);
-    let velocity = left.velocity + (right.velocity - left.velocity) * weight;
-    let h_left = left.enthalpy * left.inv_density;
-    let enthalpy = h_left + (right.enthalpy * right.inv_density - h_left) * weight;
-    let kinetic = velocity.dot(velocity) * 0.5;
-    let (u, c) = (normal.dot(velocity), ((enthalpy - kinetic) * (fluid.gamma - 1.0)).sqrt());
+    let RoeAverages { density, velocity, enthalpy, sound: c } = roe_averages(fluid, left, right);
+    let (u, kinetic) = (normal.dot(velocity), velocity.dot(velocity) * 0.5);
 
     // A sound wave counts as at least as fast as its rarefaction fan spreads.
     let (u_left, u_right) = (normal.dot(left.velocity), normal.dot(right.velocity));
