@@ -17,6 +17,7 @@ choice_of_function! {
         RusanovMax => rusanov_max,
         Ranocha => ranocha,
         Hll => hll,
+        Hlle => hlle,
     }
     fn common_flux<const D: usize>(
         fluid: Fluid<V::Parameter>, left: Primitives<V, D>, right: Primitives<V, D>, normal: Vector<V, D>
@@ -116,6 +117,21 @@ fn two_wave_flux<V: Arithmetic, const D: usize>(
     let (slowest, fastest) = (speeds[0].min(left.density.zero()), speeds[1].max(left.density.zero()));
     let weighted = inviscid_flux(left, normal) * fastest - inviscid_flux(right, normal) * slowest;
     (right.state - left.state).mul_add(slowest * fastest, weighted) * (slowest.constant(1.0) / (fastest - slowest))
+}
+
+/// The flux of Harten, Lax and van Leer with the wave speeds of Einfeldt (1988). They keep a gas positive, and are exact for
+/// a lone shock.
+#[formula]
+fn hlle<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    left: Primitives<V, D>,
+    right: Primitives<V, D>,
+    normal: Vector<V, D>,
+) -> State<V, D> {
+    let RoeAverages { velocity, sound, .. } = roe_averages(fluid, left, right);
+    let slowest = (normal.dot(velocity) - sound).min(normal.dot(left.velocity) - sound_speed(fluid, left));
+    let fastest = (normal.dot(velocity) + sound).max(normal.dot(right.velocity) + sound_speed(fluid, right));
+    two_wave_flux(left, right, normal, [slowest, fastest])
 }
 
 /// The flux of Toro, Spruce and Speares (1994).
