@@ -71,6 +71,7 @@ macro_rules! boundary_kinds {
 boundary_kinds! {
     walls::Wall,
     walls::IsothermalWall,
+    walls::HeatedWall,
     walls::SlipWall,
     inlets::FarField,
     inlets::Inflow,

@@ -70,3 +70,32 @@ fn stopped<V: Arithmetic, const D: usize>(fluid: Fluid<V::Parameter>, point: Bou
         if point.damps { piston_pressure(fluid, inner, normal.dot(inner.velocity)) } else { inner.gauge_pressure };
     from_primitives(fluid, inner.state.density, Vector([pressure.constant(0.0); D]), pressure)
 }
+
+boundary_kind! {
+    /// A wall that puts a given heat into the gas, in a unit of area and of time.
+    HeatedWall {
+        state: stopped,
+        viscous: heated_no_slip,
+        name: "wall",
+        chosen_by: ChosenBy::Keys(&["heat_flux"]),
+        role: Role::Wall,
+        density: Value::Unused,
+        velocity: Velocity::Components,
+        pressure: Value::Unused,
+        temperature: Value::Unused,
+        extra: Some(super::Extra { key: "heat_flux", unit: [1, 3] }),
+        holds_tracers: true,
+    }
+}
+
+/// The gas sticks to the wall, and is given its heat flux.
+#[formula]
+fn heated_no_slip<V: Arithmetic, const D: usize>(
+    fluid: Fluid<V::Parameter>,
+    point: BoundaryPoint<V, D>,
+    slopes: Slopes<V, D>,
+) -> ViscousValues<V, D> {
+    let mut values = adiabatic_no_slip(fluid, point, slopes);
+    values.flux.energy = values.flux.energy - point.given.extra;
+    values
+}
