@@ -7,7 +7,7 @@ use gjfr::{Case, Error, Options, Results};
 const VORTEX: &str = include_str!("../../configs/vortex.toml");
 const TAYLOR_GREEN: &str = include_str!("../../configs/taylor-green.toml");
 
-const FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe", "ranocha", "hll"];
+const FLUXES: &[&str] = &["rusanov", "rusanov-max", "hllc", "roe", "ranocha", "hll", "hlle"];
 
 /// A viscous gas at rest in a box of 2π, with no step given.
 fn still(dimensions: usize, settings: &str) -> Case {

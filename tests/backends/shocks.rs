@@ -90,7 +90,7 @@ pub fn blast_waves_converge_in_every_family(target: Target) {
 
 /// The rarefaction spans x = 0.3, where u = c.
 pub fn no_expansion_shock_stands_at_a_sonic_point(target: Target) {
-    for flux in ["rusanov-max", "hll", "hllc", "roe"] {
+    for flux in ["rusanov-max", "hll", "hlle", "hllc", "roe"] {
         let tube = riemann_problem([1.0, 0.75, 1.0], [0.125, 0.0, 0.1], 0.3, 0.2);
         let results = target.run(&changed(SOD, &format!("{tube}; scheme.flux={flux}")));
         let in_fan =

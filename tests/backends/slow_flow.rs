@@ -6,7 +6,7 @@ use gjfr::Results;
 
 const ROOM_AIR: &str = include_str!("../faults/f32-low-mach.toml");
 const WARNING: &str = "round-off in single precision";
-const FLUXES: [&str; 6] = ["rusanov", "rusanov-max", "hllc", "roe", "ranocha", "hll"];
+const FLUXES: [&str; 7] = ["rusanov", "rusanov-max", "hllc", "roe", "ranocha", "hll", "hlle"];
 
 fn gain(results: &Results, column: &str) -> f64 {
     let history = results.history(column).unwrap();

@@ -12,7 +12,15 @@ pub(super) fn the_budgets_close(backend: &dyn Backend) {
     let supersonic = format!("kind=supersonic-inflow|{STATE}");
     let reservoir = "kind=inflow|total_pressure=1.3|total_temperature=1|direction=DIRECTION";
     let kinds = [
-        ("walls", ["kind=wall|v=0.3", "kind=slip-wall", "kind=wall|u=sin(x)|temperature=1.4", "kind=wall"]),
+        (
+            "walls",
+            [
+                "kind=wall|v=0.3",
+                "kind=slip-wall",
+                "kind=wall|u=sin(x)|temperature=1.4",
+                "kind=wall|heat_flux=0.3*cos(x)",
+            ],
+        ),
         ("duct", ["kind=inflow|rho=0.9|u=0.4*sin(y)", "kind=outflow|p=1.1", &far, "kind=supersonic-outflow"]),
         ("reservoir", [reservoir, &supersonic, "kind=slip-wall", "kind=wall|temperature=0.8"]),
     ];

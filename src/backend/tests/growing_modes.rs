@@ -16,7 +16,7 @@ const NO_GROWTH: f64 = 2e-4;
 /// The cases of each group that are tried unless `GJFR_EVERY_PAIR` is set.
 const SAMPLE: usize = 40;
 
-const ALL_FLUXES: &[&str] = &["rusanov", "rusanov-max", "hll", "hllc", "roe", "ranocha"];
+const ALL_FLUXES: &[&str] = &["rusanov", "rusanov-max", "hll", "hlle", "hllc", "roe", "ranocha"];
 const SCHEMES: &[&str] = &[
     "scheme.order=1; mesh.elements=3",
     "scheme.order=2",

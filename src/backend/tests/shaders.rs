@@ -99,6 +99,7 @@ fn gas_for(variant: gas::Variant, has_source: bool) -> Gas {
         "kind = 'outflow', p = 1",
         "kind = 'inflow', rho = 1",
         "kind = 'slip-wall'",
+        "kind = 'wall', heat_flux = 't'",
         "kind = 'supersonic-outflow'",
         "kind = 'outflow', p = 1, backflow = 'total'",
     ];

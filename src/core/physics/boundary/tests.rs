@@ -118,7 +118,7 @@ proptest! {
             let point = beside(inner, wall, normal);
             let through = inviscid_flux(kind.state(AIR, point), normal) + kind.viscous(AIR, point, slopes).flux;
             let work = match kind {
-                BoundaryKind::Wall => normal.add_to(wall.velocity, -normal.dot(wall.velocity)).dot(through.momentum),
+                BoundaryKind::Wall | BoundaryKind::HeatedWall => normal.add_to(wall.velocity, -normal.dot(wall.velocity)).dot(through.momentum),
                 _ => 0.0,
             };
             prop_assert!(through.density == 0.0, "{kind}");
@@ -231,6 +231,7 @@ fn each_kind_passes_the_stress_and_the_heat_that_it_should() {
     for (kind, expected) in [
         (BoundaryKind::SlipWall, flux(0.4, 0.0, 0.0)),
         (BoundaryKind::Wall, flux(0.4, -0.9, 0.0)),
+        (BoundaryKind::HeatedWall, flux(0.4, -0.9, -0.25)),
         (BoundaryKind::Inflow, flux(0.4, -0.9, 0.0)),
         (BoundaryKind::IsothermalWall, flux(0.4, -0.9, -3.5)),
         (BoundaryKind::SupersonicInflow, flux(0.4, -0.9, -3.5)),
@@ -239,7 +240,9 @@ fn each_kind_passes_the_stress_and_the_heat_that_it_should() {
         // Its direction is y here, along which the flow is developed.
         (BoundaryKind::TotalInflow, flux(0.4, 0.0, 0.0)),
     ] {
-        let found = kind.viscous(AIR, beside(inner, inner, X), slopes).flux;
+        let mut point = beside(inner, inner, X);
+        point.given.extra = 0.25;
+        let found = kind.viscous(AIR, point, slopes).flux;
         assert!(distance(found, expected) < 1e-14, "{kind}: {found:?}");
     }
 }

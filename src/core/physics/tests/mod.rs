@@ -67,7 +67,7 @@ proptest! {
         let [left, right] = [left, right].map(|side| {
             gas(side.density, normal.add_to(side.velocity, 5.0 + sound_speed(AIR, side)).0, side.pressure)
         });
-        for flux in [GasFlux::Hll, GasFlux::Hllc, GasFlux::Roe] {
+        for flux in [GasFlux::Hll, GasFlux::Hlle, GasFlux::Hllc, GasFlux::Roe] {
             prop_assert!(distance(flux.common_flux(AIR, left, right, normal), inviscid_flux(left, normal)) < 1e-11, "{flux}");
         }
     }
@@ -146,11 +146,12 @@ fn the_viscous_flux_is_that_of_newton_and_fourier() {
 
 /// The two states of a standing shock at Mach 2 have the same flux, in either order. Only one order is physical.
 #[test]
-fn roes_flux_holds_a_shock_and_opens_an_expansion_shock() {
+fn roes_averages_hold_a_shock_and_open_an_expansion_shock() {
     let speed = 2.0 * 1.4f64.sqrt();
     let (before, after) = (gas(1.0, [speed, 0.3, 0.0], 1.0), gas(8.0 / 3.0, [speed * 3.0 / 8.0, 0.3, 0.0], 4.5));
     let (normal, standing) = (Vector([1.0, 0.0, 0.0]), inviscid_flux(before, Axis(0)));
     assert!(distance(GasFlux::Roe.common_flux(AIR, before, after, normal), standing) < 1e-13);
+    assert!(distance(GasFlux::Hlle.common_flux(AIR, before, after, normal), standing) < 1e-13);
     // The fan that replaces it is sonic at the face, where the mass flux is largest.
     assert!(GasFlux::Roe.common_flux(AIR, after, before, normal).density > standing.density + 0.1);
 }
