@@ -162,6 +162,27 @@ pub fn the_energy_of_a_cavity_rises_by_the_work_of_its_lid(target: Target) {
     assert_below(distance(&[work[rows - 2].1], &[force[rows - 2].1]), 1e-14, "the work of the force");
 }
 
+/// Couette flow over a wall that gives the heat q. With U = 1, R = 1 and k = 3.5μ/Pr, its steady temperature is
+/// T = T₁ + q (1 − y)/k + μ (1 − y²)/2k. The run starts at rest, far from that.
+pub fn a_heated_wall_drives_its_exact_temperature(target: Target) {
+    let couette = r#"
+        equation = { kind = "navier-stokes", viscosity = 0.2, prandtl = 0.7 }
+        mesh = { domain = [[0, 4], [0, 1]], elements = [1, 2] }
+        scheme = { order = 4, family = "dg" }
+        time = { end = 20 }
+        initial = { rho = 1, p = 4 }
+        boundary.bottom = { kind = "wall", heat_flux = 0.5 }
+        boundary.top = { kind = "wall", temperature = 4, u = 1 }
+        output = { forces = ["bottom", "top"], history = [], probes = { low = [1, 0], middle = [1, 0.4] } }"#;
+    let results = target.run(&changed(couette, ""));
+    for (probe, y) in [("low", 0.0), ("middle", 0.4)] {
+        let temperature = last(&results, &format!("{probe}_p")) / last(&results, &format!("{probe}_rho"));
+        assert_within(temperature, 4.0 + 0.5 * (1.0 - y) + 0.1 * (1.0 - y * y), 2e-5, probe);
+    }
+    assert_within(last(&results, "bottom_heat"), -0.5 * 4.0, 1e-6, "the heat that the wall takes");
+    assert_within(last(&results, "top_heat"), (0.5 + 0.2) * 4.0, 1e-3, "the heat that the lid takes");
+}
+
 /// A heater and an even loss balance. BR1 alone has a mode that it does not damp, and which the source feeds for ever.
 pub fn the_heat_equation_settles(target: Target) {
     let case = Case::load("tests/faults/heat-never-settles.toml").unwrap();

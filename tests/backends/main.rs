@@ -136,6 +136,7 @@ const CHECKS: &[Check] = checks![
     boundaries::a_sliding_wall_leaks_nothing: DOUBLE,
     boundaries::a_wall_that_moves_off_its_line_is_refused: CPU_DOUBLE,
     boundaries::couette_and_poiseuille_flow_have_their_exact_forces: CPU_DOUBLE,
+    boundaries::a_heated_wall_drives_its_exact_temperature: &["cpu-f64", "gpu-f32"],
     boundaries::the_walls_take_the_body_force: CPU_DOUBLE,
     boundaries::the_energy_of_a_cavity_rises_by_the_work_of_its_lid: DOUBLE,
     boundaries::the_heat_equation_settles: DOUBLE,

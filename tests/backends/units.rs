@@ -20,12 +20,16 @@ const SMOOTH: &str = "scheme.shock_capturing=false; adaptation.family=g2; initia
     initial.rho=R*(1 + 0.1*sin(50*x/L)); boundary.right={kind='outflow', p='R*V^2'};
     boundary.left={kind='inflow', total_pressure='1.01*R*V^2', total_temperature='V^2', direction=[1]}";
 
+/// The tube with a heated wall, and a tracer whose own unit is the density's.
+const DYED: &str = "tracers.dye={initial='R*if(x < 0.3*L, 1, 0)', diffusivity='1e-3*V*L'}; boundary.left.dye=R;
+    boundary.right={kind='wall', heat_flux='0.01*R*V^3', dye='0.5*R'}";
+
 pub fn a_flow_is_the_same_in_any_units(target: Target) {
-    for flow in ["", SMOOTH] {
+    for flow in ["", SMOOTH, DYED] {
         let solution = |[density, speed, length]: [f64; 3]| {
             let units = format!("constants.R={density:e}; constants.V={speed:e}; constants.L={length:e}");
             let values = target.run(&changed(TUBE, &format!("{flow}; {units}"))).solution();
-            let variables = values.chunks(values.len() / 3).zip([density, speed, density * speed * speed]);
+            let variables = values.chunks(16 * 4).zip([density, speed, density * speed * speed, density]);
             variables.flat_map(|(values, unit)| values.iter().map(move |value| value / unit)).collect::<Vec<_>>()
         };
         let plain = solution([1.0; 3]);
