@@ -1,6 +1,6 @@
 // The weight θ of the second scheme in an element. The twin of src/cpu/gas/adaptation.rs.
 
-var<private> adaptive_weight: Real;
+var<private> theta: Real;
 
 // It is stored after the weights of shock capturing, by each invocation for itself.
 const ADAPTIVE_ROW = BLENDING_ROWS - 1u;
@@ -28,7 +28,7 @@ fn sense_line(axis: u32) -> vec2<Real> {
     return vec2(sensor_square(case_sensor(), highest), mean_square - sensor_square(case_sensor(), mean));
 }
 
-// At the start of a step. The divergence's field is still free, and passes the sums on.
+// Senses the lines at the start of a step. The divergence's field is still free, and passes the sums on.
 fn sense_lines() {
     if stages[row].is_first == 0u { return; }
     let sums = {% for axis in range(dimensions) %}{{ " + " if axis }}sense_line({{ axis }}u){% endfor %};
@@ -36,23 +36,23 @@ fn sense_lines() {
 }
 
 // θ is found from those sums if there are new ones, and is otherwise that of the step's first stage.
-fn take_adaptive_weight(has_sums: bool) {
+fn take_theta(has_sums: bool) {
     take_line(0u);
     if !has_sums {
-        adaptive_weight = load_blending(ADAPTIVE_ROW);
+        theta = load_blending(ADAPTIVE_ROW);
         return;
     }
     var sums = vec2<Real>();
 {% for point in range(size ** (dimensions - 1)) %}
     sums += vec2(load_field(DIVERGENCE, {{ point }}u).density, load_field(DIVERGENCE, {{ point }}u).energy);
 {% endfor %}
-    adaptive_weight = sensor_weight(case_sensor(), array<Real, 2>(sums.x, sums.y));
-    store_blending(ADAPTIVE_ROW, adaptive_weight);
+    theta = sensor_weight(case_sensor(), array<Real, 2>(sums.x, sums.y));
+    store_blending(ADAPTIVE_ROW, theta);
 }
 
 // What the second scheme changes in the correction, by these values at the two ends.
 fn change_of_lift(lower: State, upper: State, scale: Real) -> Values {
-    let factor = adaptive_weight * scale;
+    let factor = theta * scale;
 {% for i in range(size) %}
     let change_{{ i }} = parameters[run].adaptation[{{ i }}].xy;
 {% endfor %}

@@ -26,7 +26,7 @@ fn strength_in_element() -> Real {
 }
 
 // The least α of the element's lines along each axis.
-var<private> least_line_weights: array<Real, {{ dimensions }}>;
+var<private> least_line_alphas: array<Real, {{ dimensions }}>;
 
 {% if dimensions > 1 %}
 // Lines that run along a shock are blended, although they are smooth. A steep flow that is resolved has no α on the edges of
@@ -38,11 +38,11 @@ fn find_least_weights() {
     for (var turn = 0u; turn < turns; turn++) {
         let axis = turn / EDGES;
         let edge = scaled_line(load_line(SOLUTION, line_through(axis, corner_point(turn % EDGES))));
-        let weight = line_weight(edge, Ends(interpolate(edge, 0u), interpolate(edge, 1u)));
+        let weight = line_alpha(edge, Ends(interpolate(edge, 0u), interpolate(edge, 1u)));
         let strength = strength_on_edge(absolute(case_fluid(), edge[0]), absolute(case_fluid(), edge[SIZE - 1u]), weight);
         strengths = max(strengths, select(vec3<Real>(), vec3(strength), vec3(axis) == vec3(0u, 1u, 2u)));
     }
-    least_line_weights = least_weights(array<Real, {{ dimensions }}>({% for axis in range(dimensions) %}strengths[{{ axis }}], {% endfor %}));
+    least_line_alphas = least_alphas(array<Real, {{ dimensions }}>({% for axis in range(dimensions) %}strengths[{{ axis }}], {% endfor %}));
 }
 {% endif %}
 

@@ -92,6 +92,7 @@ fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> 
     let slope = {{ each("(outer.# - own.#) * per_jump") }};
     let penalised = Gradient({% for j in range(dimensions) %}{{ each("gradient[" ~ j ~ "].# + slope.# * face.normal[" ~ j ~ "]") }}, {% endfor %});
     var flux = whole_viscous_flux(own, penalised, face.normal);
+    {{ "flux = with_bounded_diffusion(flux, side, own, outer, inv_width);" if tracers and captures }}
     flux = {{ each("flux.# * weight") }};
     store_face(side, flux, false);
 {% if case.conditions %}

@@ -56,7 +56,7 @@ fn scaled_line(values: Values) -> Values {
 }
 
 // The weight α of the finite volumes on a line, whose polynomial has these `traces`.
-fn line_weight(solution: Values, traces: Ends) -> Real {
+fn line_alpha(solution: Values, traces: Ends) -> Real {
     let fluid = case_fluid();
     let values = Values({% for i in range(size) %}absolute(fluid, solution[{{ i }}]), {% endfor %});
 {% macro mode_weights(i) %}array<Real, 2>(parameters[run].subcells[{{ i }}].y, parameters[run].subcells[{{ i }}].z){% endmacro %}
@@ -68,7 +68,7 @@ fn line_weight(solution: Values, traces: Ends) -> Real {
 {% endfor %}
     let least = roughness.least;
     if !is_safe_trace(absolute(fluid, traces[0]), density, least) || !is_safe_trace(absolute(fluid, traces[1]), density, least) { return 1.0; }
-    return roughness_gas_weight(roughness, array<Real, 2>(parameters[run].tolerances.x, parameters[run].tolerances.y));
+    return roughness_gas_alpha(roughness, array<Real, 2>(parameters[run].tolerances.x, parameters[run].tolerances.y));
 }
 
 // Moves the traces by α towards the values at the nearest solution points.

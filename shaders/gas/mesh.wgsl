@@ -94,7 +94,7 @@ struct Face {
     slot: u32,
     point: u32,
     is_boundary: bool,
-    // For the viscous flux.
+    // Whether the element is the face's plus side, which LDG's bias depends on.
     is_plus: bool,
     // −1 if the neighbour's fluxes have the opposite sign.
     sign: Real,

@@ -36,7 +36,7 @@
 {% if adapts %}
 {{ on_lines("sense_lines()") }}
     synchronise();
-    take_adaptive_weight(stages[row].is_first == 1u);
+    take_theta(stages[row].is_first == 1u);
     synchronise();
 {% endif %}
 {% endmacro %}
@@ -74,12 +74,12 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 {{ sum_over_axes("volume_term", "save_divergence(with_source(_))") }}
 
 {% elif pass == "viscous_update" %}
-    {{ "take_adaptive_weight(false);" if adapts }}
+    {{ "take_theta(false);" if adapts }}
 {{ sum_over_axes("correction", "update(_)") }}
 {{ finish_stage() }}
 
 {% elif pass == "viscous_rate" %}
-    {{ "take_adaptive_weight(false);" if adapts }}
+    {{ "take_theta(false);" if adapts }}
 {{ sum_over_axes("correction", "store_rate(_)") }}
 
 {% elif pass == "limit" %}

@@ -76,6 +76,14 @@ fn with_diffusion_through_boundary(flux: State, boundary: OnBoundary, slopes: Sl
 var<private> mean_concentrations: State;
 var<private> lost_shares: State;
 
+fn with_bounded_diffusion(flux: State, side: u32, own: State, outer: State, inv_width: Real) -> State {
+    let inside = concentrations(own);
+    let outside = concentrations(outer);
+    let sign = outward(side);
+    let per_room = min(whole_density(own), whole_density(outer)) * inv_width * (Real(SIZE * SIZE) * 0.5);
+{{ filled("flux", "bounded_diffusion(@, flux.# * sign, inside.#, outside.#, per_room) * sign") }}
+}
+
 fn has_tracer_out_of_bounds(solution: Values) -> bool {
     var found = false;
     {% for i in range(size) %}

@@ -89,7 +89,7 @@ fn store_traces(axis: u32) {
     let solution = new_solution(axis);
     var traces = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
 {% if captures %}
-    let weight = max(line_weight(solution, traces), least_line_weights[axis]);
+    let weight = max(line_alpha(solution, traces), least_line_alphas[axis]);
     store_blending(axis, weight);
     traces = blend_traces(solution, traces, weight);
 {% endif %}

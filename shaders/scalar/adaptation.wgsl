@@ -1,9 +1,9 @@
 // The weight θ of the second scheme in an invocation's elements. The twin of src/cpu/scalar/adaptation.rs.
 
-var<private> adaptive_weight: Lanes;
+var<private> theta: Lanes;
 
 {% if adapts == "element" %}
-fn find_weight(run: u32, modes: Modes) -> Lanes {
+fn find_theta(run: u32, modes: Modes) -> Lanes {
 {% for n in range(1, size) %}
     let mean_square_{{ n }} = modes[{{ n }}] * modes[{{ n }}] * {{ mean_squares[n] }};
 {% endfor %}
@@ -13,9 +13,9 @@ fn find_weight(run: u32, modes: Modes) -> Lanes {
 }
 {% else %}
 // The host finds one for each run.
-@group(0) @binding(8) var<storage, read> run_weights: array<Real>;
+@group(0) @binding(8) var<storage, read> run_thetas: array<Real>;
 
-fn find_weight(run: u32, modes: Modes) -> Lanes {
-    return Lanes(run_weights[run]);
+fn find_theta(run: u32, modes: Modes) -> Lanes {
+    return Lanes(run_thetas[run]);
 }
 {% endif %}

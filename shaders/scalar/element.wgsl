@@ -32,7 +32,7 @@ fn face_values(modes: Modes) -> FaceValues {
 
 // What a mode takes of the jumps of its own parity (0), or of the other (1).
 fn correction(mode: u32, parity: u32) -> Lanes {
-    return Lanes(parameters.correction[mode][parity]){{ " + adaptive_weight * parameters.correction[mode][2u + parity]" if adapts }};
+    return Lanes(parameters.correction[mode][parity]){{ " + theta * parameters.correction[mode][2u + parity]" if adapts }};
 }
 
 // d/dζ of the polynomial once corrected from its own end values to the common ones.

@@ -3,12 +3,12 @@
 {% if subcells %}
 {% macro pair(values) %}array<Lanes, 2>(Lanes({{ values[0] }}), Lanes({{ values[1] }})){% endmacro %}
 // The weight α of the finite volumes in an element.
-fn element_weight(u: Values) -> Lanes {
+fn element_alpha(u: Values) -> Lanes {
     var roughness = roughness_new(u[0], {{ pair(subcells.modes[0]) }});
     {% for i in range(1, size) %}
     roughness = roughness_with(roughness, u[{{ i }}], {{ pair(subcells.modes[i]) }});
     {% endfor %}
-    return roughness_blending_weight(roughness, Lanes(parameters.inv_amplitude), {{ pair(subcells.tolerances) }});
+    return roughness_alpha(roughness, Lanes(parameters.inv_amplitude), {{ pair(subcells.tolerances) }});
 }
 
 // d/dζ of the flux by finite volumes, with Godunov's flux between the subcells.
@@ -34,7 +34,7 @@ fn stabilised_divergence(solution: Modes, fixed: Coefficients, given: vec2<Real>
     let u = to_values(solution);
     var inner = face_values(solution);
 {% if subcells %}
-    let weight = element_weight(u);
+    let weight = element_alpha(u);
     inner = FaceValues(inner.left + (u[0] - inner.left) * weight, inner.right + (u[SIZE - 1u] - inner.right) * weight);
 {% endif %}
     let common_flux = inviscid_face_fluxes(inner, outer_values_of(inner, fixed, given, ring, 2u), fixed);

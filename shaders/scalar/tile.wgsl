@@ -11,7 +11,7 @@
 // the submission.
 @group(0) @binding(5) var<storage, read> coefficients: array<Real>;
 @group(0) @binding(6) var<storage, read_write> reports: array<Report>;
-// For each stage of the submission.
+// The values at the two ends of the mesh, for each stage of the submission.
 @group(0) @binding(7) var<storage, read> boundary_values: array<vec2<Real>>;
 
 // `cell` counts from the start of the first tile's halo.
@@ -91,7 +91,7 @@ fn advance(
     var blow_up = 0u;
     for (var taken = 0u; taken < parameters.steps; taken++) {
         if !FINDS_RATE { state.u_n = state.solution; }
-        {{ "adaptive_weight = find_weight(run, state.solution);" if adapts }}
+        {{ "theta = find_theta(run, state.solution);" if adapts }}
         for (var i = 0u; i < parameters.stage_count; i++) {
             let stage_number = step * parameters.stage_count + i;
             var given = vec2<Real>();

@@ -51,8 +51,8 @@ impl Batch for GloballyAdapting<'_> {
                 let problem = self.problems[job];
                 part.steps = part.steps.min((part.done + 1).next_multiple_of(period(problem).unwrap_or(longest)));
                 if period(problem).is_some() {
-                    let weights = problem.mean_weights(&self.batch.read(job)?)?;
-                    self.batch.set_weights(job, &weights)?;
+                    let thetas = problem.mean_thetas(&self.batch.read(job)?)?;
+                    self.batch.set_thetas(job, &thetas)?;
                 }
             }
             self.batch.advance(&mut parts, &mut |work| {
@@ -83,7 +83,7 @@ impl Batch for GloballyAdapting<'_> {
         self.batch.restore(job)
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
-        self.batch.set_weights(job, weights)
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
+        self.batch.set_thetas(job, thetas)
     }
 }

@@ -40,7 +40,7 @@ pub(crate) struct Request<'a> {
     pub local_rank: usize,
     /// Solution points of all runs.
     pub points: f64,
-    /// Of all their steps; see [`Problem::step_cost`](gjfr_core::problem::Problem::step_cost).
+    /// The cost of all their steps; see [`Problem::step_cost`](gjfr_core::problem::Problem::step_cost).
     pub cost: f64,
     pub threads: usize,
 }

@@ -93,7 +93,7 @@ impl Batch for InOwnUnits<'_> {
         self.batch.with_dependent_mut(|_, batch| batch.restore(job))
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
-        self.batch.with_dependent_mut(|_, batch| batch.set_weights(job, weights))
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
+        self.batch.with_dependent_mut(|_, batch| batch.set_thetas(job, thetas))
     }
 }

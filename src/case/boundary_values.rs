@@ -82,6 +82,14 @@ pub(super) fn check_boundary_values(gas: &Gas, tables: &[Table<'_>], times: &[f6
         if condition.kind.is_wall() && speed > 0.0 {
             check_sliding(gas, *table, boundary, &faces, times)?;
         }
+        if let Some(extra) =
+            condition.kind.description().extra.filter(|_| condition.kind.is_wall() && gas.fluid.viscosity == 0.0)
+        {
+            table.reader.note(format!(
+                "`{}` has no effect on `{name}`, which is a slip wall in a gas without viscosity",
+                extra.key
+            ));
+        }
         // Beside another inlet, it is taken to be suction.
         let is_inlet = |other: &&Condition| {
             matches!(other.kind.description().role, Role::VelocityInlet | Role::Reservoir | Role::Stream)

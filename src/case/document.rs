@@ -20,11 +20,11 @@ const LONGEST_MESSAGE: usize = 2000;
 /// Where a setting was made.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Origin {
-    /// In the file, from 1.
+    /// A line of the file, from 1.
     Line(usize),
-    /// On the command line, by this argument.
+    /// An argument on the command line.
     Argument(String),
-    /// By the sweep, whose key was given there.
+    /// The sweep, with the place of its key.
     Sweep(Box<Origin>),
     /// Nowhere: it is a default, or missing.
     Nowhere,

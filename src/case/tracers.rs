@@ -11,6 +11,24 @@ use gjfr_core::problem::{FINITE_VALUES, Gas, NON_NEGATIVE_VALUES, Span, Tracer, 
 use gjfr_core::text::brief;
 use itertools::Itertools;
 
+/// The fields and the columns that outputs have beside the primitive variables, whose names are keys of a boundary.
+const OUTPUTS: [&str; 14] = [
+    "x",
+    "y",
+    "z",
+    "t",
+    "density",
+    "velocity",
+    "pressure",
+    "vorticity",
+    "blending",
+    "reynolds_stress",
+    "element",
+    "mass",
+    "exact",
+    "adaptive_weight",
+];
+
 /// The tracers' tables in the order of their names, so that a saved state does not depend on their order in the case.
 fn tables<'a>(reader: &'a Reader<'a>) -> impl Iterator<Item = Table<'a>> {
     reader.document.named_tables(TRACER).into_iter().sorted().map(|name| reader.table(name))
@@ -27,7 +45,7 @@ pub(super) fn read_tracers<'a>(reader: &'a Reader<'a>, dimensions: usize) -> Res
                 "`{name}` cannot name a tracer; use letters, digits and `_`, and start with a letter"
             )));
         }
-        if keys_of(BOUNDARY).contains(&name) || POSITION.contains(&name) || name == "t" {
+        if keys_of(BOUNDARY).contains(&name) || OUTPUTS.contains(&name) || name.ends_with("_rms") {
             return Err(table.error(format!("`{name}` already names a key or an output; give the tracer another name")));
         }
         Ok(Tracer {

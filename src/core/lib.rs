@@ -6,8 +6,6 @@
 pub mod error;
 pub mod files;
 pub mod names;
-pub mod parallel;
-pub mod sort;
 pub mod text;
 #[macro_use]
 mod unrolled;

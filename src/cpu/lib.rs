@@ -141,7 +141,7 @@ trait CpuJob<T>: Send {
 
     fn restore(&mut self);
 
-    fn set_weights(&mut self, weights: &[f64]);
+    fn set_thetas(&mut self, thetas: &[f64]);
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
@@ -222,8 +222,8 @@ impl<T: SimdReal> Batch for CpuBatch<'_, T> {
         Ok(())
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
-        self.jobs[job].0.set_weights(weights);
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
+        self.jobs[job].0.set_thetas(thetas);
         Ok(())
     }
 }

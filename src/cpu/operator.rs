@@ -22,7 +22,7 @@ pub(crate) trait RateKernels<T> {
 
     fn limit(&mut self, state: &mut [T]) -> Option<usize>;
 
-    fn set_weights(&mut self, weights: &[f64]);
+    fn set_thetas(&mut self, thetas: &[f64]);
 }
 
 pub(crate) struct CpuOperator<'a, T> {
@@ -96,7 +96,7 @@ impl<T: SimdReal> Operator for CpuOperator<'_, T> {
         Ok(self.kernels.limit(&mut self.registers[state.0]))
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        self.kernels.set_weights(weights);
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        self.kernels.set_thetas(thetas);
     }
 }

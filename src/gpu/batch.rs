@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use super::device::Download;
-use super::gas::{GasJob, Plan};
+use super::gas::{GasJob, GasPlan};
 use super::job::GpuJob;
 use super::scalar::ScalarJob;
 use gjfr_core::backend::real::Real;
@@ -26,7 +26,7 @@ const IN_FLIGHT: usize = 2;
 
 pub(super) struct GpuBatch<'a> {
     gpu: &'a Gpu,
-    groups: Vec<Group<'a>>,
+    groups: Vec<SharedDispatches<'a>>,
     /// For each job: its group, its place among the members, and its size.
     jobs: Vec<(usize, usize, StepSize)>,
     /// The time at which each job starts. Its sources and boundary values need not be defined before it.
@@ -36,7 +36,7 @@ pub(super) struct GpuBatch<'a> {
 }
 
 /// Jobs that share their dispatches.
-struct Group<'a> {
+struct SharedDispatches<'a> {
     loaded: Box<dyn GpuJob + 'a>,
     members: Vec<usize>,
 }
@@ -52,18 +52,18 @@ struct Submission {
 }
 
 /// Loads the jobs, in as few groups as they allow.
-fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<Group<'a>>> {
-    let (mut groups, mut gases) = (Vec::new(), Vec::<(Plan, Vec<Vec<f64>>, Vec<usize>)>::new());
+fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<SharedDispatches<'a>>> {
+    let (mut groups, mut gases) = (Vec::new(), Vec::<(GasPlan, Vec<Vec<f64>>, Vec<usize>)>::new());
     for (job, Job { problem, state }) in jobs.into_iter().enumerate() {
         match problem {
             Problem::Scalar(scalar) => {
-                groups.push(Group {
+                groups.push(SharedDispatches {
                     loaded: Box::new(ScalarJob::<T>::load(gpu, scalar, &state, false)?),
                     members: vec![job],
                 });
             }
             Problem::Gas(gas) => {
-                let own = Plan::new::<T>(gpu, gas);
+                let own = GasPlan::new::<T>(gpu, gas);
                 match gases.iter_mut().find(|(plan, ..)| plan.can_take(&own)) {
                     Some((plan, states, members)) => {
                         plan.take(own);
@@ -76,7 +76,7 @@ fn load_groups<'a, T: Real>(gpu: &'a Gpu, jobs: Vec<Job<'a>>) -> Result<Vec<Grou
         }
     }
     for (plan, states, members) in gases {
-        groups.push(Group { loaded: Box::new(GasJob::<T>::load(gpu, plan, states)?), members });
+        groups.push(SharedDispatches { loaded: Box::new(GasJob::<T>::load(gpu, plan, states)?), members });
     }
     Ok(groups)
 }
@@ -86,7 +86,7 @@ impl<'a> GpuBatch<'a> {
         let mut places: Vec<_> = jobs.iter().map(|job| (0, 0, job.step_size())).collect();
         let starts = jobs.iter().map(|job| job.problem.start()).collect();
         let groups = load_groups::<T>(gpu, jobs)?;
-        for (group, Group { members, .. }) in groups.iter().enumerate() {
+        for (group, SharedDispatches { members, .. }) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(member, &job)| places[job] = (group, member, places[job].2));
         }
         let mut batch = Self { gpu, groups, jobs: places, starts, cost: FIRST_COST };
@@ -118,7 +118,7 @@ impl<'a> GpuBatch<'a> {
 
         let (mut encoder, mut covered) = (device.encoder(), vec![0..0; intervals.len()]);
         let (mut dispatches, mut work, mut cost) = (Vec::new(), 0, 0);
-        for (group, Group { loaded, members }) in self.groups.iter_mut().enumerate() {
+        for (group, SharedDispatches { loaded, members }) in self.groups.iter_mut().enumerate() {
             let own: Vec<Interval> = members.iter().map(|&job| intervals[job].clone()).collect();
             let most = own.iter().map(|interval| interval.at_most(wanted.max(loaded.fewest_steps()))).max();
             let Some(most @ 1..) = most else { continue };
@@ -154,7 +154,7 @@ impl<'a> GpuBatch<'a> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
             let [group, part] = submission.contents[index];
-            let Group { loaded, members } = &self.groups[group];
+            let SharedDispatches { loaded, members } = &self.groups[group];
             for (member, &job) in members.iter().enumerate() {
                 let blow_up =
                     loaded.inspect(device, [part, member], bytemuck::cast_slice(bytes), &submission.covered[job])?;
@@ -207,9 +207,9 @@ impl Batch for GpuBatch<'_> {
         self.idle(job..job + 1)
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         let (group, member, _) = self.jobs[job];
-        self.groups[group].loaded.set_weights(&self.gpu.device, member, weights);
+        self.groups[group].loaded.set_thetas(&self.gpu.device, member, thetas);
         Ok(())
     }
 }

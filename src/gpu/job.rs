@@ -1,4 +1,4 @@
-//! What a batch needs of its jobs on the device. One [`GpuJob`] holds all that share their dispatches: its *members*.
+//! What a batch needs of its jobs on the device. One `GpuJob` holds all that share their dispatches: its *members*.
 
 use super::Gpu;
 use super::device::Device;
@@ -47,7 +47,7 @@ pub(super) trait GpuJob {
 
     fn restore(&mut self, device: &Device, member: usize) -> Result<()>;
 
-    fn set_weights(&mut self, device: &Device, member: usize, weights: &[f64]);
+    fn set_thetas(&mut self, device: &Device, member: usize, thetas: &[f64]);
 }
 
 /// See `shaders/report.wgsl`.

@@ -58,7 +58,7 @@ impl Gpu {
                 gas,
                 subdomain,
                 jobs.remove(0).state,
-                gas::Plan::new::<T>,
+                gas::GasPlan::new::<T>,
                 problem.step_work(),
             )?;
             problem.ranks().wait()?;
@@ -108,7 +108,7 @@ impl Gpu {
     }
 
     pub fn takes_whole_elements(&self, gas: &Gas) -> bool {
-        gas::Plan::new::<f32>(self, gas).variant.layout == gas::Layout::Private
+        gas::GasPlan::new::<f32>(self, gas).variant.layout == gas::Layout::Private
     }
 
     pub fn jobs_that_share_dispatches<'a>(&'a self, jobs: Vec<Job<'a>>) -> Vec<Vec<usize>> {

@@ -28,7 +28,7 @@ pub(crate) trait RateKernels {
 
     fn limit(&mut self, gpu: &Gpu, state: &[wgpu::Buffer]) -> Result<Option<usize>>;
 
-    fn set_weights(&mut self, gpu: &Gpu, weights: &[f64]);
+    fn set_thetas(&mut self, gpu: &Gpu, thetas: &[f64]);
 }
 
 pub fn registers_source(precision: Precision) -> Result<String, minijinja::Error> {
@@ -162,7 +162,7 @@ impl<T: Real> Operator for GpuOperator<'_, T> {
         self.kernels.limit(self.gpu, &self.registers[state.0])
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        self.kernels.set_weights(self.gpu, weights);
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        self.kernels.set_thetas(self.gpu, thetas);
     }
 }

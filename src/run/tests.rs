@@ -57,7 +57,7 @@ impl Batch for PoorGpu {
         Err(Error::Interrupted)
     }
 
-    fn set_weights(&mut self, _: usize, _: &[f64]) -> Result<()> {
+    fn set_thetas(&mut self, _: usize, _: &[f64]) -> Result<()> {
         unreachable!("the case does not adapt")
     }
 

@@ -47,7 +47,7 @@ fn a_whole_element_finds_its_own_adaptive_weight() {
     for equation in [EQUATIONS[0], EQUATIONS[2]] {
         let adapting = "scheme.order=2; adaptation.family=g2; adaptation.upper=0.3";
         let gas = shuffled(&gas(&format!("{}; {WAVY}; {equation}; {adapting}", BOXES[0])), 0, 6, true).0;
-        assert!(gpu.takes_whole_elements(&gas) && gas.mean_weight(&gas.initial_state()).unwrap() > Some(0.01));
+        assert!(gpu.takes_whole_elements(&gas) && gas.mean_theta(&gas.initial_state()).unwrap() > Some(0.01));
         let (expected, found) = (run(&cpu(), &gas, steps(5, 2e-3)), run_in(&gpu, precision, &gas, steps(5, 2e-3)));
         assert_near(&found, &expected, 10.0 * tolerance, equation);
     }

@@ -66,7 +66,8 @@ fn shuffled(gas: &Gas, first: usize, seed: u64, is_warped: bool) -> (Gas, Shuffl
 fn mesh_of_kind(name: &str, seed: Option<u64>) -> Mesh {
     let mut file = MeshFile::from_gmsh(&mesh_bytes(&in_tests(&format!("meshes/kinds/{name}.msh.xz")))).unwrap();
     seed.into_iter().for_each(|seed| file.shuffle(seed));
-    file.assemble(1.0, &Assignment::default(), &|_, _| Ok(())).unwrap()
+    let assignment = Assignment { boundaries: file.boundary_names(), ..Assignment::default() };
+    file.assemble(1.0, &assignment, &|_, _| Ok(())).unwrap()
 }
 
 fn steps(count: u64, dt: f64) -> Interval {

@@ -68,7 +68,7 @@ fn a_tracer_diffuses_at_its_exact_rate(backend: &dyn Backend) {
         ("equation.kind=euler; initial.rho=3", "sin(x)*sin(y)", 0.5, |[x, y, _], kt| {
             x.sin() * y.sin() * (-2.0 * kt).exp()
         }),
-        ("scheme.viscous=ldg; initial.u=1", "sin(x + y)", 0.05, |[x, y, _], kt| {
+        ("scheme.viscous=ldg; initial.u=1; scheme.shock_capturing=true", "sin(x + y)", 0.05, |[x, y, _], kt| {
             (x + y - 0.5).sin() * (-2.0 * kt).exp()
         }),
         (&closed, "cos(x/2)", 0.1, |[x, ..], kt| (x / 2.0).cos() * (-kt / 4.0).exp()),
@@ -92,7 +92,7 @@ fn a_tracer_that_enters_has_its_exact_profile(backend: &dyn Backend) {
         let root = nalgebra::Complex::<f64>::new(1.0, 4.0 * diffusivity).sqrt();
         let lambda = nalgebra::Complex::new(0.0, -2.0) / (root + 1.0);
         let gas = gas(&format!(
-            "1: equation.kind=euler; mesh.domain=[0, 12]; mesh.elements=24; scheme.order=4; initial.u=1; time.end=5; \
+            "1: equation.kind=euler; mesh.domain=[0, 12]; mesh.elements=24; scheme.order=5; initial.u=1; time.end=5; \
              tracers.dye.initial=exp({}*x)*cos({}*x); tracers.dye.diffusivity={diffusivity}; \
              boundary.left={{{inlet}, rho=1, u=1, dye='cos(t)'}}; boundary.right={{kind='outflow', p=1}}",
             lambda.re, lambda.im
@@ -181,6 +181,11 @@ fn tracers_stay_within_their_bounds_through_sods_tube(backend: &dyn Backend) {
             1e-5,
         ),
         ("2: mesh.domain=[[0, 1], [0, 0.1]]; mesh.elements=[50, 2]; scheme.order=2", Precision::F64, 1e-12),
+        (
+            "1: mesh.domain=[0, 1]; mesh.elements=100; tracers.b.diffusivity=1e-3; tracers.c.diffusivity=1e-4",
+            Precision::F64,
+            1e-12,
+        ),
     ] {
         let gas = gas(&format!("{mesh}; {tube}"));
         let (problem, cfl_step) = (Problem::Gas(gas.clone()), 0.4 * gas.stability(gas.extremes).unwrap().dt_limit);

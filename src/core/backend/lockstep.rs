@@ -62,7 +62,7 @@ impl Batch for Lockstep<'_> {
         self.batch.restore(job)
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
-        self.batch.set_weights(job, weights)
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
+        self.batch.set_thetas(job, thetas)
     }
 }

@@ -74,7 +74,7 @@ pub trait Batch {
     fn restore(&mut self, job: usize) -> Result<()>;
 
     /// Sets θ for each run of a job whose correction adapts globally.
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()>;
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()>;
 }
 
 /// Some runs of one problem.

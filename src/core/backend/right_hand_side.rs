@@ -39,8 +39,8 @@ pub trait Operator {
     /// See [`RightHandSide::limit`].
     fn limit(&mut self, state: Register) -> Result<Option<usize>>;
 
-    /// See [`RightHandSide::set_weights`].
-    fn set_weights(&mut self, weights: &[f64]);
+    /// See [`RightHandSide::set_thetas`].
+    fn set_thetas(&mut self, thetas: &[f64]);
 }
 
 /// How the kernels hold a value of the host's: less an `offset`, once it is in their `unit`.
@@ -136,8 +136,8 @@ impl<'a> RightHandSide<'a> {
     }
 
     /// Sets θ for each run, if the correction adapts globally.
-    pub fn set_weights(&mut self, weights: &[f64]) {
-        self.operator.set_weights(weights);
+    pub fn set_thetas(&mut self, thetas: &[f64]) {
+        self.operator.set_thetas(thetas);
     }
 
     pub fn write_state(&mut self, target: Register, state: &[f64]) -> Result<()> {

@@ -112,8 +112,8 @@ impl Batch for RungeKutta<'_> {
         equations.combine(*state, 0.0, 1.0, *kept)
     }
 
-    fn set_weights(&mut self, job: usize, weights: &[f64]) -> Result<()> {
-        self.0[job].equations.set_weights(weights);
+    fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
+        self.0[job].equations.set_thetas(thetas);
         Ok(())
     }
 }

@@ -38,7 +38,7 @@ impl<V: Arithmetic> Roughness<V> {
     /// The highest mode alone vanishes for some places of a jump. The next counts by its square, so that only a strong jump
     /// shows in it, and not the curvature of a smooth flow.
     #[formula(roughness)]
-    pub fn blending_weight(self, inv_size: V, tolerances: [V; 2]) -> V {
+    pub fn alpha(self, inv_size: V, tolerances: [V; 2]) -> V {
         let [of_size, of_range] = tolerances;
         let (highest, next, range) =
             (self.modes[0] * inv_size, self.modes[1] * inv_size, (self.most - self.least) * inv_size);
@@ -46,7 +46,7 @@ impl<V: Arithmetic> Roughness<V> {
         ((excess - excess.constant(1.0)) * 0.5).max(excess.constant(0.0)).min(excess.constant(1.0))
     }
 
-    /// A test with no division. Where it holds, [`gas_weight`](Self::gas_weight) is zero, as each term is below a half.
+    /// A test with no division. Where it holds, [`gas_alpha`](Self::gas_alpha) is zero, as each term is below a half.
     #[inline(always)]
     pub fn is_surely_smooth(self, [of_size, of_range]: [V; 2]) -> V::Condition {
         let tolerance = (self.most - self.least).mul_add(of_range, self.least * of_size);
@@ -55,10 +55,10 @@ impl<V: Arithmetic> Roughness<V> {
 
     /// α for the [`indicator_variable`] of a gas. Half is enough there, and sharper, but for the strongest jumps.
     #[formula(roughness)]
-    pub fn gas_weight(self, tolerances: [V; 2]) -> V {
+    pub fn gas_alpha(self, tolerances: [V; 2]) -> V {
         let inv_size = self.least.constant(1.0) / self.least;
         let range = (self.most - self.least) * inv_size;
-        self.blending_weight(inv_size, tolerances).min(range.mul_add(range.constant(0.01), range.constant(0.5)))
+        self.alpha(inv_size, tolerances).min(range.mul_add(range.constant(0.01), range.constant(0.5)))
     }
 }
 

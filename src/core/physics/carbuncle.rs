@@ -43,7 +43,7 @@ pub fn strength_on_edge<V: Arithmetic, const D: usize>(lower: State<V, D>, upper
 /// The least α of the lines along each axis, given the largest [`strength_on_edge`] along each. It is zero for lines that
 /// cross the shock, so an oblique shock is left as it is.
 #[formula]
-pub fn least_weights<V: Arithmetic, const D: usize>(mut strengths: [V; D]) -> [V; D] {
+pub fn least_alphas<V: Arithmetic, const D: usize>(mut strengths: [V; D]) -> [V; D] {
     let mut strongest = strengths[0];
     unrolled!(axis < D => strongest = strongest.max(strengths[axis]));
     unrolled!(axis < D => strengths[axis] = strongest - strengths[axis]);

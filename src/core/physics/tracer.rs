@@ -67,6 +67,24 @@ pub fn diffusive_flux<V: Arithmetic>(
     concentration.mul_add(density_slope, -mass_slope) * tracer.diffusivity
 }
 
+/// Cuts a diffusive `flux` from `left` to `right` that would take more than the one side has above its bound, or bring more
+/// than the other has room for. A polynomial's slope can do so beside a jump, and then no scaling could mend the mean.
+///
+/// `per_room` is ρ (p + 1)²/2Δx. A resolved profile stays below the limit, except where it touches a bound.
+#[formula]
+pub fn bounded_diffusion<V: Arithmetic>(
+    tracer: TracerConstants<V::Parameter>,
+    flux: V,
+    left: V,
+    right: V,
+    per_room: V,
+) -> V {
+    let (lowest, highest, zero) = (left.constant(tracer.lowest), left.constant(tracer.highest), left.constant(0.0));
+    let (forwards, backwards) = ((left - lowest).min(highest - right), (right - lowest).min(highest - left));
+    let rate = per_room * tracer.diffusivity;
+    flux.min(rate * forwards.max(zero)).max(-rate * backwards.max(zero))
+}
+
 impl<V: Arithmetic> TracerOnBoundary<V> {
     /// The concentration that the gradient is corrected to.
     #[formula(boundary)]

@@ -29,7 +29,7 @@ impl Scalar {
     }
 
     /// The mean over one run's elements of the θ that each would take.
-    pub fn mean_weight(&self, run: &[f64]) -> Option<f64> {
+    pub fn mean_theta(&self, run: &[f64]) -> Option<f64> {
         let (sensor, norms) = (self.sensor()?, self.scheme.mean_squares());
         let theta = |modes: &[f64]| {
             let mean_square = |n: usize| norms[n] * modes[n] * modes[n];
@@ -63,8 +63,8 @@ impl Gas {
     }
 
     /// The θ that an element would take by itself, if the correction adapts.
-    pub fn element_weight(&self, state: &[f64], element: usize) -> Option<f64> {
-        Some(self.sensed_theta(self.sensor()?, &self.scheme.sensor_weights(), self.element(state, element)))
+    pub fn element_theta(&self, state: &[f64], element: usize) -> Option<f64> {
+        Some(self.sensed_theta(self.sensor()?, &self.scheme.sensor_coefficients(), self.element(state, element)))
     }
 
     fn sensed_theta(&self, sensor: Sensor, coefficients: &[[f64; 2]], values: &[f64]) -> f64 {
@@ -78,9 +78,9 @@ impl Gas {
     }
 
     /// The mean over the whole mesh of the θ that each element would take. All ranks must call it.
-    pub fn mean_weight(&self, state: &[f64]) -> Result<Option<f64>> {
+    pub fn mean_theta(&self, state: &[f64]) -> Result<Option<f64>> {
         let Some(sensor) = self.sensor() else { return Ok(None) };
-        let coefficients = self.scheme.sensor_weights();
+        let coefficients = self.scheme.sensor_coefficients();
         let theta = |element: usize| self.sensed_theta(sensor, &coefficients, self.element(state, element));
         let own: u64 = (0..self.mesh.elements()).into_par_iter().map(theta).map(units).sum();
         let sum = self.mesh.ranks().join(own, |a, b| a + b)?;
@@ -95,13 +95,13 @@ impl Problem {
     }
 
     /// The mean θ of each run of a state.
-    pub fn mean_weights(&self, state: &[f64]) -> Result<Vec<f64>> {
+    pub fn mean_thetas(&self, state: &[f64]) -> Result<Vec<f64>> {
         let length = self.state_length();
         match self {
             Self::Scalar(scalar) => {
-                Ok(state.par_chunks_exact(length).filter_map(|run| scalar.mean_weight(run)).collect())
+                Ok(state.par_chunks_exact(length).filter_map(|run| scalar.mean_theta(run)).collect())
             }
-            Self::Gas(gas) => Ok(Vec::from_iter(gas.mean_weight(state)?)),
+            Self::Gas(gas) => Ok(Vec::from_iter(gas.mean_theta(state)?)),
         }
     }
 }

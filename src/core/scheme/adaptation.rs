@@ -38,7 +38,7 @@ impl Scheme {
 
     /// Each solution point's coefficient in the mean of a line, and in the root mean square of its highest mode.
     #[doc(hidden)]
-    pub fn sensor_weights(&self) -> Vec<[f64; 2]> {
+    pub fn sensor_coefficients(&self) -> Vec<[f64; 2]> {
         let highest = self.subcells().modes.into_iter().map(|modes| modes[0]);
         self.rule.weights.iter().zip(highest).map(|(weight, highest)| [0.5 * weight, highest]).collect()
     }

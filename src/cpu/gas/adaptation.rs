@@ -20,11 +20,11 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         space: &'a mut [V::Scalar],
     ) {
         let (simd, kernel, ahead) = (self.simd, self.kernel, registers.ahead());
-        let Registers { solution, adaptive_weight: stored, .. } = registers;
+        let Registers { solution, theta: stored, .. } = registers;
         if begins {
             with_size!(V, kernel.layout.size, P in [4 5] => {
-                vectorised!(simd => self.find_weight::<P>(tables, solution, ahead).store(stored))
-            }, else vectorised!(simd => self.find_weight::<MAX_SIZE>(tables, solution, ahead).store(stored)));
+                vectorised!(simd => self.find_theta::<P>(tables, solution, ahead).store(stored))
+            }, else vectorised!(simd => self.find_theta::<MAX_SIZE>(tables, solution, ahead).store(stored)));
         }
         let (for_derivative, for_gradient) = space.split_at_mut(ENTRIES * V::LEN);
         vectorised!(simd => {
@@ -37,7 +37,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     }
 
     #[inline(always)]
-    fn find_weight<const P: usize>(&self, tables: &SensorTables, solution: &[V::Scalar], ahead: usize) -> V {
+    fn find_theta<const P: usize>(&self, tables: &SensorTables, solution: &[V::Scalar], ahead: usize) -> V {
         let (sensor, weights) = (tables.sensor, tables.weights);
         let (weights, mut sums) = (&weights[..known::<P>(self.kernel.layout.size)], [self.constant(0.0); 2]);
         for axis in 0..D {

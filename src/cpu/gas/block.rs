@@ -198,9 +198,7 @@ pub(super) struct Scratch<'a, T> {
 impl<'a, T> Scratch<'a, T> {
     /// The values that it needs, with the ghost faces before it, and any adapted weights before those.
     pub fn length(layout: &Layout) -> usize {
-        2 * ENTRIES * layout.adaptive_weight
-            + (layout.dimensions + 2) * layout.register()
-            + 4 * layout.dimensions * layout.face()
+        2 * ENTRIES * layout.theta + (layout.dimensions + 2) * layout.register() + 4 * layout.dimensions * layout.face()
     }
 
     #[inline(always)]
@@ -241,7 +239,7 @@ pub(super) struct Registers<'a, T> {
     pub u_n: &'a mut [T],
     pub blending: Blending<'a, T>,
     /// θ of the step in progress; empty unless each element adapts its correction.
-    pub adaptive_weight: &'a mut [T],
+    pub theta: &'a mut [T],
 }
 
 impl<'a, T> Registers<'a, T> {
@@ -249,15 +247,15 @@ impl<'a, T> Registers<'a, T> {
     pub fn new(layout: &Layout, values: &'a mut [T]) -> Self {
         let (solution, rest) = values.split_at_mut(layout.register());
         let (sum, rest) = rest.split_at_mut(layout.register());
-        let (rest, adaptive_weight) = rest.split_at_mut(rest.len() - layout.adaptive_weight);
+        let (rest, theta) = rest.split_at_mut(rest.len() - layout.theta);
         let (u_n, blending) = rest.split_at_mut(rest.len() - layout.blending);
-        Self { solution, sum, u_n, blending: Blending(blending), adaptive_weight }
+        Self { solution, sum, u_n, blending: Blending(blending), theta }
     }
 
     /// Values from here to the next block's.
     #[inline(always)]
     pub fn ahead(&self) -> usize {
-        2 * self.solution.len() + self.u_n.len() + self.blending.0.len() + self.adaptive_weight.len()
+        2 * self.solution.len() + self.u_n.len() + self.blending.0.len() + self.theta.len()
     }
 
     /// Asks for `length` values from `first` on, in the next block's sum and its `u_n`.

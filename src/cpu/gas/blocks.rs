@@ -89,7 +89,7 @@ impl<T: GasReal> Blocks<T> {
     }
 
     /// Gives all elements the same θ.
-    pub fn set_weight(&mut self, weight: f64) {
+    pub fn set_theta(&mut self, weight: f64) {
         [self.kernel.derivative, self.kernel.derivative_from_traces] =
             derivatives(self.kernel.layout.lanes, &self.gas, &self.gas.blended_scheme(weight));
     }

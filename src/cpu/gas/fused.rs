@@ -110,8 +110,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let derivative = self.derivative.on_line::<V, P>(simd);
         // With these lengths known, the compiler drops the checks of the bounds.
         let (solution, sum) = (&mut registers.solution[..P * face], &mut registers.sum[..P * face]);
-        let (blending, adaptive_weight) = (Blending(registers.blending.0), &mut *registers.adaptive_weight);
-        let mut registers = Registers { solution, sum, u_n: registers.u_n, blending, adaptive_weight };
+        let (blending, theta) = (Blending(registers.blending.0), &mut *registers.theta);
+        let mut registers = Registers { solution, sum, u_n: registers.u_n, blending, theta };
         let (vectors, traces) = (&mut vectors[..last * P * face], &mut traces[..2 * D * face]);
 
         let (lower, upper, adds) = (&common[0][..face], &common[1][..face], !registers.keeps_u_n());

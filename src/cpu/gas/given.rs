@@ -13,7 +13,7 @@ pub(super) struct GivenValues<T> {
     /// By stage, patch, flux point, member and lane. If all are steady, the stages share one copy.
     values: Vec<T>,
     patch_length: usize,
-    /// From one stage's values to the next's.
+    /// The distance from one stage's values to the next's.
     stage_stride: usize,
     lanes: usize,
     unsteady: Vec<Boundary>,

@@ -91,7 +91,7 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
         self.blocks.start_from(&from_copy(&self.kept));
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        self.blocks.set_weight(weights[0]);
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        self.blocks.set_theta(thetas[0]);
     }
 }

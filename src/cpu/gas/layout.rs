@@ -14,12 +14,12 @@ pub(super) struct Layout {
     /// Elements in a block.
     pub lanes: usize,
     pub elements: usize,
-    /// Values of all of a block's registers, with its `blending` and its `adaptive_weight`.
+    /// Values of all of a block's registers, with its `blending` and its `theta`.
     pub registers: usize,
     /// Values of a block's [`Blending`](super::block::Blending). Without shock capturing there are none.
     pub blending: usize,
     /// A vector if each element adapts its correction, and otherwise none.
-    pub adaptive_weight: usize,
+    pub theta: usize,
     /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
     pub faces: usize,
     /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. They are a row of the mesh
@@ -41,15 +41,15 @@ impl Layout {
         let group = gas.mesh.lane_group(lanes);
         let lines = dimensions * size.pow(dimensions as u32 - 1);
         let blending = if gas.stabilisation.captures_shocks { (1 + lines) * lanes } else { 0 };
-        let adaptive_weight = gas.second_scheme().map_or(0, |_| lanes);
+        let theta = gas.second_scheme().map_or(0, |_| lanes);
         Self {
             dimensions,
             size,
             lanes,
             elements: gas.mesh.elements(),
-            registers: gas.integrator.registers() * strides[dimensions] + blending + adaptive_weight,
+            registers: gas.integrator.registers() * strides[dimensions] + blending + theta,
             blending,
-            adaptive_weight,
+            theta,
             faces: 2 * (dimensions * strides[dimensions - 1] + lanes),
             group,
             spread: group.div_ceil(lanes),

@@ -9,7 +9,7 @@ use crate::lanes::Lanes;
 use gjfr_core::backend::real::Real;
 use gjfr_core::mesh::line_start;
 use gjfr_core::physics::capturing::{Roughness, indicator_variable, is_safe_trace, positive_share};
-use gjfr_core::physics::carbuncle::{corners, least_weights, strength_on_edge};
+use gjfr_core::physics::carbuncle::{corners, least_alphas, strength_on_edge};
 use gjfr_core::physics::tracer::{bounded_share, is_out_of_bounds, scaled_towards_mean};
 use gjfr_core::physics::{State, absolute, select};
 use gjfr_core::scheme::MAX_SIZE;
@@ -173,37 +173,29 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// α of a line among `values`, by its own roughness and its `traces`.
     #[inline(always)]
-    fn line_weight(
-        &self,
-        tables: &SubcellTables<V::Scalar>,
-        line: (&[V::Scalar], Line),
-        traces: [State<V, D>; 2],
-    ) -> V {
+    fn line_alpha(&self, tables: &SubcellTables<V::Scalar>, line: (&[V::Scalar], Line), traces: [State<V, D>; 2]) -> V {
         let ((roughness, is_safe), [of_size, of_range]) =
             (self.inspect_line(tables, line, traces), tables.exact.tolerances);
-        select(self.constant(1.0), roughness.gas_weight([self.constant(of_size), self.constant(of_range)]), is_safe)
+        select(self.constant(1.0), roughness.gas_alpha([self.constant(of_size), self.constant(of_range)]), is_safe)
     }
 
     /// The least α of the lines along each axis, which is above zero if they run along a shock.
     #[inline(always)]
-    fn least_weights(&self, tables: &SubcellTables<V::Scalar>, solution: &[V::Scalar], traces: &[V::Scalar]) -> [V; D] {
+    fn least_alphas(&self, tables: &SubcellTables<V::Scalar>, solution: &[V::Scalar], traces: &[V::Scalar]) -> [V; D] {
         let (layout, mut strengths) = (&self.kernel.layout, [self.constant(0.0); D]);
         for (axis, strength) in strengths.iter_mut().enumerate().filter(|_| D > 1) {
             for flux_point in corners(layout.size, D - 1) {
                 let first = line_start(axis, flux_point, layout.size) * self.width;
                 let edge = Line { first, stride: layout.stride(axis), size: layout.size };
                 let lower = &traces[2 * axis * layout.face() + flux_point * self.width..];
-                let weight = self.line_weight(
-                    tables,
-                    (solution, edge),
-                    [self.state(lower), self.state(&lower[layout.face()..])],
-                );
+                let weight =
+                    self.line_alpha(tables, (solution, edge), [self.state(lower), self.state(&lower[layout.face()..])]);
                 let (lower, upper) =
                     (self.absolute_state(&solution[first..]), self.absolute_state(&solution[edge.at(edge.size - 1)..]));
                 *strength = strength.max(strength_on_edge(lower, upper, weight));
             }
         }
-        least_weights(strengths)
+        least_alphas(strengths)
     }
 
     /// Sets α on each line, and moves its traces by as much towards the values at the nearest solution points. Returns
@@ -216,14 +208,14 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         traces: &mut [V::Scalar],
     ) -> bool {
         let (layout, one, solution) = (&self.kernel.layout, self.constant(1.0), &*registers.solution);
-        let least_weights = self.least_weights(tables, solution, traces);
+        let least_alphas = self.least_alphas(tables, solution, traces);
         let (mut weights, mut is_active) = (registers.blending.0[V::LEN..].chunks_exact_mut(V::LEN), false);
-        for (axis, least) in least_weights.into_iter().enumerate() {
+        for (axis, least) in least_alphas.into_iter().enumerate() {
             for ((flux_point, line), target) in layout.lines(axis).enumerate().zip(&mut weights) {
                 let lower = 2 * axis * layout.face() + flux_point * self.width;
                 let (places, nearest) = ([lower, lower + layout.face()], [line.at(0), line.at(line.size - 1)]);
                 let ends = [self.state(&traces[places[0]..]), self.state(&traces[places[1]..])];
-                let weight = self.line_weight(tables, (solution, line), ends).max(least);
+                let weight = self.line_alpha(tables, (solution, line), ends).max(least);
                 weight.store(target);
                 if V::any(weight.exceeds(one.zero())) {
                     is_active = true;

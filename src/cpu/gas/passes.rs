@@ -86,7 +86,7 @@ fn run<V: Lanes, const D: usize>(
         return u64::MAX;
     };
     let mut block = Block::<V, D>::new(simd, kernel, index, pass / 2, read);
-    let (for_weights, scratch) = scratch.split_at_mut(2 * ENTRIES * kernel.layout.adaptive_weight);
+    let (for_weights, scratch) = scratch.split_at_mut(2 * ENTRIES * kernel.layout.theta);
     // Without viscosity, a first pass does not look inside the elements.
     if let Some(tables) = kernel.sensor.as_ref().filter(|_| kernel.is_viscous || pass % 2 == 1) {
         let begins = pass == usize::from(!kernel.is_viscous);

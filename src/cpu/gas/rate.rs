@@ -50,8 +50,8 @@ impl<T: GasReal> RateKernels<T> for GasRate<T> {
         unphysical.map(|unphysical| unphysical.element)
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        self.0.set_weight(weights[0]);
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        self.0.set_theta(thetas[0]);
     }
 }
 

@@ -37,14 +37,14 @@ impl<T: Real> SplitForm<T> {
 
 pub(super) struct SensorTables {
     pub sensor: Sensor,
-    /// See [`Scheme::sensor_weights`].
+    /// See [`Scheme::sensor_coefficients`].
     pub weights: [[f64; 2]; MAX_SIZE],
 }
 
 impl SensorTables {
     /// If each element adapts by itself.
     pub fn new(gas: &Gas) -> Option<Self> {
-        let (sensor, weights) = (gas.second_scheme().and(gas.sensor())?, gas.scheme.sensor_weights());
+        let (sensor, weights) = (gas.second_scheme().and(gas.sensor())?, gas.scheme.sensor_coefficients());
         Some(Self { sensor, weights: std::array::from_fn(|point| weights.get(point).copied().unwrap_or_default()) })
     }
 }

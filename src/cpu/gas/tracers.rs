@@ -12,7 +12,8 @@ use crate::lanes::Lanes;
 use gjfr_core::mesh::outward;
 use gjfr_core::physics::capturing::from_primitive_state;
 use gjfr_core::physics::tracer::{
-    TracerConstants, TracerOnBoundary, common_tracer_flux, diffusive_flux, two_point_tracer_flux, upwind_flux,
+    TracerConstants, TracerOnBoundary, bounded_diffusion, common_tracer_flux, diffusive_flux, two_point_tracer_flux,
+    upwind_flux,
 };
 use gjfr_core::physics::{Normal, Vector, log_mean, mass_flux, point_values, select};
 use gjfr_core::scheme::MAX_SIZE;
@@ -139,7 +140,14 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 for (offset, tracer) in self.tracers() {
                     let of_mass = self.slope_at_face(gradient, [index, point], line, offset);
                     let slope = (self.load(other, offset) - self.load(own, offset)).mul_add(per_jump, of_mass);
-                    let mut flux = diffusive_flux(tracer, self.concentration(own, offset), slope, density_slope) * weight;
+                    let mut flux = diffusive_flux(tracer, self.concentration(own, offset), slope, density_slope);
+                    if self.kernel.subcells.is_some() {
+                        let [left, right] = if index % 2 == 0 { [other, own] } else { [own, other] };
+                        let density = self.absolute_state(left).density.min(self.absolute_state(right).density);
+                        let per_room = density * inv_width * (line.size.pow(2) as f64 / 2.0);
+                        flux = bounded_diffusion(tracer, flux, self.concentration(left, offset), self.concentration(right, offset), per_room);
+                    }
+                    flux = flux * weight;
                     if side.on_boundary != 0 {
                         let penalty = inv_width * self.absolute_state(own).density * boundary_sigma;
                         let boundary = self.tracer_on_boundary(index, point, offset);

@@ -7,7 +7,7 @@ use gjfr_core::problem::Scalar;
 
 pub(super) struct ModalSensor<T> {
     sensor: Sensor,
-    /// Of each Legendre polynomial.
+    /// The mean square of each Legendre polynomial.
     mean_squares: Vec<T>,
 }
 
@@ -20,7 +20,7 @@ impl<T: Real> ModalSensor<T> {
 
     /// For a tile whose elements are padded to `P` modes.
     #[inline(always)]
-    pub fn find_weights<V: Lanes<Scalar = T>, const P: usize>(&self, simd: V::Simd, solution: &[T], weights: &mut [T]) {
+    pub fn find_thetas<V: Lanes<Scalar = T>, const P: usize>(&self, simd: V::Simd, solution: &[T], weights: &mut [T]) {
         let (sensor, size) = (self.sensor, self.mean_squares.len().min(P));
         for (modes, weight) in solution.chunks_exact(P * V::LEN).zip(weights.chunks_exact_mut(V::LEN)) {
             let (mut highest, mut variance) = (V::of(simd, 0.0), V::of(simd, -0.0));

@@ -87,8 +87,8 @@ impl<T: SimdReal> CpuJob<T> for ScalarJob<'_, T> {
         self.state.clone_from(&self.kept);
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        self.weights = weights.iter().copied().map(T::of).collect();
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        self.weights = thetas.iter().copied().map(T::of).collect();
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
@@ -121,8 +121,8 @@ impl<T: SimdReal> RateKernels<T> for ScalarJob<'_, T> {
         None
     }
 
-    fn set_weights(&mut self, weights: &[f64]) {
-        CpuJob::set_weights(self, weights);
+    fn set_thetas(&mut self, thetas: &[f64]) {
+        CpuJob::set_thetas(self, thetas);
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) struct StabilisedBurgers {
     lift_change: DMatrix<f64>,
     /// D, in the split form.
     differentiation: Option<DMatrix<f64>>,
-    /// With shock capturing.
+    /// The subcells, with shock capturing.
     subcells: Option<Subcells>,
     inv_amplitude: f64,
 }
@@ -53,7 +53,7 @@ impl StabilisedBurgers {
         row::POINTS + 3 * self.to_values.nrows()
     }
 
-    /// Of the block that starts `modes`.
+    /// The values at the points of the block that starts `modes`.
     #[inline(always)]
     pub fn nodal<V: Lanes>(&self, simd: V::Simd, modes: &[V::Scalar]) -> Nodal<V> {
         let (size, zero) = (self.to_values.nrows(), V::of(simd, 0.0));
@@ -72,7 +72,7 @@ impl StabilisedBurgers {
                 roughness = roughness.with(value, weights(i));
             }
             let tolerances = [zero.constant(subcells.tolerances[0]), zero.constant(subcells.tolerances[1])];
-            weight = roughness.blending_weight(zero.constant(self.inv_amplitude), tolerances);
+            weight = roughness.alpha(zero.constant(self.inv_amplitude), tolerances);
             traces = [
                 (values[0] - traces[0]).mul_add(weight, traces[0]),
                 (values[size - 1] - traces[1]).mul_add(weight, traces[1]),
@@ -81,13 +81,13 @@ impl StabilisedBurgers {
         Nodal { values, weight, traces }
     }
 
-    /// d/dζ of the flux at the solution points, given the `common` flux at both ends and any `adaptive_weight`.
+    /// d/dζ of the flux at the solution points, given the `common` flux at both ends and any `theta`.
     #[inline(always)]
     pub fn divergence<V: Lanes>(
         &self,
         Nodal { values, weight, .. }: &Nodal<V>,
         common: [V; 2],
-        adaptive_weight: Option<V>,
+        theta: Option<V>,
     ) -> [V; MAX_SIZE] {
         let (NodalOperators { interior, lift, to_faces }, mean) = (&self.operators, weight.constant(self.mean));
         let (size, mut divergence) = (interior.nrows(), *values);
@@ -102,7 +102,7 @@ impl StabilisedBurgers {
                 }
             }
         }
-        if let Some(adaptive_weight) = adaptive_weight {
+        if let Some(theta) = theta {
             let mut jumps = common;
             for j in 0..size {
                 let flux = burgers(values[j], mean);
@@ -110,7 +110,7 @@ impl StabilisedBurgers {
             }
             for (i, divergence) in divergence[..size].iter_mut().enumerate() {
                 let change = jumps[0] * self.lift_change[(i, 0)] + jumps[1] * self.lift_change[(i, 1)];
-                *divergence = change.mul_add(adaptive_weight, *divergence);
+                *divergence = change.mul_add(theta, *divergence);
             }
         }
         let Some(subcells) = self.subcells.as_ref().filter(|_| V::any(weight.exceeds(weight.zero()))) else {

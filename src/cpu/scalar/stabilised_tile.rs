@@ -3,7 +3,7 @@
 
 use super::stabilised::StabilisedBurgers;
 use super::stage::EndCondition;
-use super::update::{Registers, adaptive_weight};
+use super::update::{Registers, theta};
 use crate::lanes::Lanes;
 use gjfr_core::physics::BurgersFlux;
 
@@ -25,7 +25,7 @@ impl StabilisedBurgers {
         &self,
         simd: V::Simd,
         modes: usize,
-        Registers { count, solution, coefficients, adaptive_weights, .. }: &mut Registers<'_, V::Scalar>,
+        Registers { count, solution, coefficients, thetas, .. }: &mut Registers<'_, V::Scalar>,
         conditions: [EndCondition<V::Scalar>; 2],
     ) {
         let (size, mean) = (self.to_values.nrows(), V::of(simd, self.mean));
@@ -51,7 +51,7 @@ impl StabilisedBurgers {
             if block == last_block {
                 upper = upper.with_lane(last_lane, at_ends[1]);
             }
-            let weight = adaptive_weight(simd, adaptive_weights, block);
+            let weight = theta(simd, thetas, block);
             let divergence = self.divergence(&own, [upper.left_neighbours(before), upper], weight);
             V::store_array(&divergence[..size], &mut coefficients[((block + 1) * self.rows() - size) * V::LEN..]);
             (own, before) = (next, upper);

@@ -2,7 +2,7 @@
 
 use super::element::{PointPairs, derivative, face_values, parity_sums};
 use super::kernel::Constants;
-use super::update::{Fluxes, Registers, adaptive_weight, update};
+use super::update::{Fluxes, Registers, theta, update};
 use crate::lanes::Lanes;
 use gjfr_core::backend::real::Real;
 use gjfr_core::problem::row;
@@ -75,7 +75,7 @@ pub(super) fn stage<V: Lanes, const P: usize>(
             let (left, right) = ((minus - own[0]) * left_weight, plus - own[1]);
             let jumps = [right.mul_add(right_weight, -left), right.mul_add(right_weight, left)];
             let scale = kernel.common_metric.unwrap_or(V::Scalar::of(1.0)) * (V::Scalar::of(0.0) - viscosity);
-            let weight = adaptive_weight(simd, registers.adaptive_weights, block);
+            let weight = theta(simd, registers.thetas, block);
             viscous = derivative::<V, P>(&correction, parity_sums::<V, P>(modes), jumps, scale, weight);
             if kernel.common_metric.is_none() {
                 for mode in &mut viscous {

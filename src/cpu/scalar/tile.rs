@@ -47,14 +47,14 @@ fn registers<'a, T: Real>(
     let (modes, u_n_copies) = (padded * size, usize::from(has_u_n));
     // The sweep looks one block ahead. Each length is whole vectors, so the pieces stay aligned.
     let weights = if kernel.adapts { padded } else { 0 };
-    let [solution, sum, u_n, coefficients, adaptive_weights] =
+    let [solution, sum, u_n, coefficients, thetas] =
         [modes + lanes * size, modes, u_n_copies * modes, padded * kernel.constants.rows, weights].map(|length| {
             let piece;
             (piece, rest) = std::mem::take(&mut rest).split_at_mut(length);
             piece.fill(T::default());
             piece
         });
-    Registers { count, solution, sum, u_n, coefficients, adaptive_weights }
+    Registers { count, solution, sum, u_n, coefficients, thetas }
 }
 
 /// Steps a tile. If it blows up, returns the steps taken until then and the element.
@@ -107,7 +107,7 @@ fn advance_with<V: Lanes, const P: usize>(
     load(tile.source, [kernel.size, P], first, registers.count, registers.solution, lanes);
     let rows = [kernel.coefficients.len() / kernel.elements, kernel.constants.rows];
     load(&kernel.coefficients, rows, first, registers.count, registers.coefficients, lanes);
-    registers.adaptive_weights.fill(tile.weight);
+    registers.thetas.fill(tile.weight);
 
     let stages = if finds_rate { &[RATE][..] } else { kernel.integrator.stages() };
     let dt = tile.rate_factor.unwrap_or(tile.dt);
@@ -119,7 +119,7 @@ fn advance_with<V: Lanes, const P: usize>(
             registers.u_n.copy_from_slice(&registers.solution[..registers.u_n.len()]);
         }
         if let Some(sensor) = &kernel.sensor {
-            sensor.find_weights::<V, P>(simd, registers.solution, registers.adaptive_weights);
+            sensor.find_thetas::<V, P>(simd, registers.solution, registers.thetas);
         }
         for &weights in &weights[..stages.len()] {
             let conditions = match kernel.dirichlet.zip(boundary_values.next()) {

@@ -17,12 +17,12 @@ pub(super) struct Registers<'a, T> {
     pub u_n: &'a mut [T],
     pub coefficients: &'a mut [T],
     /// θ; empty unless the correction adapts.
-    pub adaptive_weights: &'a mut [T],
+    pub thetas: &'a mut [T],
 }
 
-/// Of one block, from [`Registers::adaptive_weights`].
+/// θ of one block, from [`Registers::thetas`].
 #[inline(always)]
-pub(super) fn adaptive_weight<V: Lanes>(simd: V::Simd, weights: &[V::Scalar], block: usize) -> Option<V> {
+pub(super) fn theta<V: Lanes>(simd: V::Simd, weights: &[V::Scalar], block: usize) -> Option<V> {
     if weights.is_empty() { None } else { Some(V::load(simd, &weights[block * V::LEN..])) }
 }
 
@@ -47,7 +47,7 @@ pub(super) fn update<V: Lanes, const P: usize>(
     let (lanes, rows) = (V::LEN, kernel.rows);
     // Load θ before the flux. Loading it takes a branch, and a branch after the flux makes the compiler copy the flux's
     // constants to the stack, which slows every stage.
-    let adaptive_weight = adaptive_weight(simd, registers.adaptive_weights, fluxes.block);
+    let theta = theta(simd, registers.thetas, fluxes.block);
     let (block, coefficients) = (fluxes.block * P * lanes.., &registers.coefficients[fluxes.block * rows * lanes..]);
     let (solution_block, sum_block) = (&mut registers.solution[block.clone()], &mut registers.sum[block.clone()]);
     let mut solution = V::load_array::<P>(simd, solution_block);
@@ -61,7 +61,7 @@ pub(super) fn update<V: Lanes, const P: usize>(
             |u, i| u * V::load(simd, &coefficients[(row::POINTS + i) * lanes..]),
         ),
     };
-    let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common, adaptive_weight);
+    let mut divergence = divergence::<V, P>(&kernel.correction, flux, fluxes.common, theta);
     if kernel.has_source {
         let count = kernel.point_count;
         let (reactions, sources) = coefficients[(row::POINTS + count) * lanes..].split_at(count * lanes);

@@ -18,7 +18,7 @@ pub fn ghosts_source() -> Result<String, minijinja::Error> {
 /// All the faces that go from one buffer to one other.
 pub(super) struct GhostCopy {
     pipeline: wgpu::ComputePipeline,
-    /// For each of the two face arrays.
+    /// A bind group for each of the two face arrays.
     bind_groups: [wgpu::BindGroup; 2],
     workgroups: usize,
 }

@@ -17,7 +17,7 @@ mod trace;
 mod traffic;
 mod variant;
 
-pub(super) use plan::Plan;
+pub(super) use plan::GasPlan;
 pub(super) use rate::GasRate;
 pub(super) use subdomain::SubdomainBatch;
 pub use traffic::Traffic;
@@ -54,7 +54,7 @@ const STAGE_BYTES: usize = 4 << 20;
 const STAGE_ALIGNMENT: usize = 256;
 
 pub(super) struct GasJob<T> {
-    plan: Plan,
+    plan: GasPlan,
     /// The passes of a stage.
     pipelines: Vec<wgpu::ComputePipeline>,
     initial_face_values: wgpu::ComputePipeline,
@@ -87,14 +87,14 @@ pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
     gas.mesh.elements() as f64 * Lengths::new(gas, variant).total() as f64
 }
 
-fn compile(gpu: &Gpu, plan: &Plan, pass: variant::Pass) -> Result<wgpu::ComputePipeline> {
+fn compile(gpu: &Gpu, plan: &GasPlan, pass: variant::Pass) -> Result<wgpu::ComputePipeline> {
     gpu.pipeline(plan.variant.source(pass, &plan.code), pass.into(), &[], bindings(plan.variant))
 }
 
 impl<T: Real> GasJob<T> {
     /// Loads the state of each of the plan's runs.
-    pub fn load(gpu: &Gpu, plan: Plan, states: Vec<Vec<f64>>) -> Result<Self> {
-        let (device, Plan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
+    pub fn load(gpu: &Gpu, plan: GasPlan, states: Vec<Vec<f64>>) -> Result<Self> {
+        let (device, GasPlan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
         let pipelines = variant.passes().iter().map(|&pass| compile(gpu, &plan, pass)).collect::<Result<Vec<_>>>()?;
         let entry_bytes = parameters::Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
         let stage_stride = (runs.len() * entry_bytes).next_multiple_of(STAGE_ALIGNMENT);
@@ -303,9 +303,9 @@ impl<T: Real> GpuJob for GasJob<T> {
         self.start(device, encoder, run..run + 1)
     }
 
-    fn set_weights(&mut self, device: &Device, run: usize, weights: &[f64]) {
+    fn set_thetas(&mut self, device: &Device, run: usize, thetas: &[f64]) {
         let (gas, numbers) = (&self.plan.runs[run], &self.plan.numbers[run]);
-        let scheme = gas.blended_scheme(weights[0]);
+        let scheme = gas.blended_scheme(thetas[0]);
         self.partitions.iter().for_each(|buffers| buffers.set_scheme::<T>(device, run, gas, &scheme, numbers));
     }
 }

@@ -78,7 +78,7 @@ impl Parameters {
         if let Some((second, sensor)) = gas.second_scheme().map(Scheme::nodal_operators).zip(gas.sensor()) {
             let change = &rounded_derivative::<T>(&second.interior, &second.lift)[1] - lift;
             append_vectors::<T>(&mut bytes, sensor.as_array());
-            for (i, [in_mean, in_highest]) in scheme.sensor_weights().into_iter().enumerate() {
+            for (i, [in_mean, in_highest]) in scheme.sensor_coefficients().into_iter().enumerate() {
                 append_vectors::<T>(&mut bytes, [change[(i, 0)], change[(i, 1)], in_mean, in_highest]);
             }
         }

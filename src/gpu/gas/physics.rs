@@ -57,13 +57,13 @@ fn call_formulas<const D: usize>(variant: Variant, kinds: &[BoundaryKind]) {
         physics::two_point_flux(physics::log_means(fluid, values, values), values, values, vector);
     }
     if variant.stabilisation.captures_shocks {
-        Roughness::new(number, [number; 2]).with(number, [number; 2]).gas_weight([number; 2]);
+        Roughness::new(number, [number; 2]).with(number, [number; 2]).gas_alpha([number; 2]);
         capturing::is_safe_trace(state, number, number);
         capturing::from_primitive_state(fluid, capturing::primitive_state(gas));
         capturing::increments(state, state, number);
         capturing::positive_share(state, state);
         carbuncle::strength_on_edge(state, state, number);
-        carbuncle::least_weights([number; D]);
+        carbuncle::least_alphas([number; D]);
         variant.flux.blended_with_rusanov(number, fluid, gas, gas, vector);
     }
     if variant.adapts {
@@ -76,6 +76,7 @@ fn call_formulas<const D: usize>(variant: Variant, kinds: &[BoundaryKind]) {
         tracer::common_tracer_flux(constants, number, number, number, number);
         tracer::two_point_tracer_flux(number, number, number);
         on_boundary.diffusion(constants, on_boundary.concentration(), number, number);
+        tracer::bounded_diffusion(constants, number, number, number, number);
         tracer::is_out_of_bounds(constants, number);
         tracer::scaled_towards_mean(number, number, number, tracer::bounded_share(constants, number, number, number));
     }

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 /// Runs on one mesh with the same kernels. They may differ in every number: the correction, the fluid, the boundary
 /// values, the source and the step.
-pub struct Plan {
+pub struct GasPlan {
     pub variant: Variant,
     pub(super) code: CaseCode,
     /// The runs as the kernels store them.
@@ -25,7 +25,7 @@ pub struct Plan {
     pub(super) border: usize,
 }
 
-impl Plan {
+impl GasPlan {
     /// The plan for stepping one run.
     pub fn new<T: Real>(gpu: &Gpu, gas: &Gas) -> Self {
         Self::with_tuning::<T>(gpu, gas, &gpu.tuning)

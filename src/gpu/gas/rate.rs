@@ -2,7 +2,7 @@
 
 use super::subdomain::SubdomainBatch;
 use super::variant::Pass;
-use super::{GasJob, Plan, compile};
+use super::{GasJob, GasPlan, compile};
 use crate::Gpu;
 use crate::job::GpuJob;
 use crate::operator::RateKernels;
@@ -15,6 +15,7 @@ use gjfr_core::problem::Gas;
 const SOLUTION: usize = 0;
 const SUM: usize = 1;
 
+#[expect(clippy::large_enum_variant, reason = "an operator has one, which never moves")]
 pub(crate) enum GasRate<'a, T> {
     Whole(GasJob<T>),
     /// One rank's part, which exchanges its faces after each pass.
@@ -24,9 +25,9 @@ pub(crate) enum GasRate<'a, T> {
 impl<'a, T: Real> GasRate<'a, T> {
     pub fn load(gpu: &'a Gpu, gas: &Gas, state: Vec<f64>) -> Result<Self> {
         Ok(match gas.mesh.as_subdomain() {
-            None => Self::Whole(GasJob::load(gpu, Plan::of_rate::<T>(gpu, gas), vec![state])?),
+            None => Self::Whole(GasJob::load(gpu, GasPlan::of_rate::<T>(gpu, gas), vec![state])?),
             Some(subdomain) => {
-                Self::Subdomain(SubdomainBatch::load(gpu, gas, subdomain, state, Plan::of_rate::<T>, 0)?)
+                Self::Subdomain(SubdomainBatch::load(gpu, gas, subdomain, state, GasPlan::of_rate::<T>, 0)?)
             }
         })
     }
@@ -107,7 +108,7 @@ impl<T: Real> RateKernels for GasRate<'_, T> {
         Ok(first)
     }
 
-    fn set_weights(&mut self, gpu: &Gpu, weights: &[f64]) {
-        self.job_mut().set_weights(&gpu.device, 0, weights);
+    fn set_thetas(&mut self, gpu: &Gpu, thetas: &[f64]) {
+        self.job_mut().set_thetas(&gpu.device, 0, thetas);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::ghosts::GhostCopy;
 use super::tables::Slots;
-use super::{GasJob, Plan};
+use super::{GasJob, GasPlan};
 use crate::Gpu;
 use crate::job::GpuJob;
 use gjfr_core::backend::real::Real;
@@ -42,7 +42,7 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
         gas: &Gas,
         subdomain: &Subdomain,
         state: Vec<f64>,
-        make_plan: fn(&Gpu, &Gas) -> Plan,
+        make_plan: fn(&Gpu, &Gas) -> GasPlan,
         step_work: u64,
     ) -> Result<Self> {
         let (mesh, order, border) = subdomain.with_border_first();
@@ -194,8 +194,8 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
         self.start()
     }
 
-    fn set_weights(&mut self, _: usize, weights: &[f64]) -> Result<()> {
-        self.job.set_weights(&self.gpu.device, 0, weights);
+    fn set_thetas(&mut self, _: usize, thetas: &[f64]) -> Result<()> {
+        self.job.set_thetas(&self.gpu.device, 0, thetas);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@
 
 use super::trace::Event;
 use super::variant::Layout;
-use super::{GasJob, Plan};
+use super::{GasJob, GasPlan};
 use crate::Gpu;
 use crate::job::GpuJob;
 use gjfr_core::backend::Interval;
@@ -18,16 +18,17 @@ use strum::VariantArray;
 const WARP: usize = 32;
 const SECTOR_BYTES: usize = 32;
 
-/// Of one step.
+/// What one step asks of a GPU.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traffic {
-    /// For each point and stage. A value counts once for each workgroup that loads it, and once more if that stores it.
+    /// The values moved for each point and stage. One counts once for each workgroup that loads it, and once more if
+    /// that stores it.
     pub values: f64,
     pub bytes: f64,
     /// The share of the sectors' bytes that the warps which touch them want.
     pub coalesced: f64,
     pub dispatches: usize,
-    /// That a workgroup meets in all of them.
+    /// The barriers that a workgroup meets in all dispatches.
     pub barriers: usize,
     /// The most that a dispatch has.
     pub workgroups: usize,
@@ -72,7 +73,7 @@ impl Tally {
 
 /// Takes one step from the initial data, dispatch by dispatch.
 pub fn count_traffic<T: Real>(gpu: &Gpu, gas: &Gas) -> Result<Traffic> {
-    let (device, mut plan) = (&gpu.device, Plan::new::<T>(gpu, gas));
+    let (device, mut plan) = (&gpu.device, GasPlan::new::<T>(gpu, gas));
     plan.variant.traces = true;
     let (variant, mut job) = (plan.variant, GasJob::<T>::load(gpu, plan, vec![gas.initial_state()])?);
     let mut encoder = device.encoder();

@@ -16,7 +16,7 @@ use gjfr_core::error::Result;
 use gjfr_core::problem::{Equation, Expression, Scalar, Waves};
 use gjfr_core::scheme::{MAX_STAGES, RATE, Stage};
 use parameters::{CELL_BITS, Parameters};
-use plan::Plan;
+use plan::TilePlan;
 use rayon::prelude::*;
 use std::ops::Range;
 use variant::{Overrides, Variant};
@@ -32,7 +32,7 @@ pub(super) struct ScalarJob<'a, T> {
     problem: &'a Scalar,
     stages: &'static [Stage],
     runs: usize,
-    plan: Plan,
+    plan: TilePlan,
     pipeline: wgpu::ComputePipeline,
     slabs: Vec<Slab<T>>,
     boundary_values: wgpu::Buffer,
@@ -62,7 +62,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         let (elements, size) = (problem.mesh.elements, problem.scheme.size());
         let element_bytes = runs * size * size_of::<T>();
         let largest_bytes = element_bytes.max(rows(problem) * size_of::<T>());
-        let plan = Plan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
+        let plan = TilePlan::new(gpu.tuning, elements, runs, problem.reach(), largest_bytes);
         let variant = Variant {
             size,
             points: problem.scheme.point_set(),
@@ -121,7 +121,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
     }
 
     fn slab(&self, device: &Device, states: &[[wgpu::Buffer; 2]], coefficients: &[f64], index: usize) -> Slab<T> {
-        let (Plan { tiling, slabs, ring, lanes, .. }, total) = (&self.plan, self.problem.mesh.elements);
+        let (TilePlan { tiling, slabs, ring, lanes, .. }, total) = (&self.plan, self.problem.mesh.elements);
         let (before, after) = ((index + slabs.len() - 1) % slabs.len(), (index + 1) % slabs.len());
         let (elements, tiles) = (slabs[index].clone(), tiling.count(slabs[index].len()));
         let cells = (tiles - 1) * tiling.interior + ring * lanes;
@@ -299,9 +299,9 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
         self.write(device, &self.kept)
     }
 
-    fn set_weights(&mut self, device: &Device, _: usize, weights: &[f64]) {
-        let weights: Vec<T> = weights.iter().copied().map(T::of).collect();
-        device.queue.write_buffer(&self.weights, 0, bytemuck::cast_slice(&weights));
+    fn set_thetas(&mut self, device: &Device, _: usize, thetas: &[f64]) {
+        let thetas: Vec<T> = thetas.iter().copied().map(T::of).collect();
+        device.queue.write_buffer(&self.weights, 0, bytemuck::cast_slice(&thetas));
     }
 }
 

@@ -19,7 +19,7 @@ pub(super) fn write(flux: Option<BurgersFlux>) -> String {
         BurgersFlux::Godunov.common_flux(number, number, number);
         let signature = Signature { name: "burgers_common_flux", arguments: &["left", "right", "mean"], comment: "" };
         wgsl::function(signature, (number, number, number), |(left, right, mean)| flux.common_flux(left, right, mean));
-        Roughness::new(number, [number; 2]).with(number, [number; 2]).blending_weight(number, [number; 2]);
+        Roughness::new(number, [number; 2]).with(number, [number; 2]).alpha(number, [number; 2]);
         increment(number, number, number);
     })
 }

@@ -11,7 +11,7 @@ const MAX_STEPS_PER_DISPATCH: u64 = 8192;
 const WAVE: usize = 64;
 
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
+pub(super) struct TilePlan {
     /// Elements per invocation.
     pub lanes: usize,
     /// Invocations per tile.
@@ -24,7 +24,7 @@ pub(super) struct Plan {
     pub slabs: Vec<Range<usize>>,
 }
 
-impl Plan {
+impl TilePlan {
     /// `element_bytes` is the most that one element adds to any one binding, over all runs.
     pub fn new(tuning: Tuning, elements: usize, runs: usize, reach: usize, element_bytes: usize) -> Self {
         let fits = |&&lanes: &&usize| (lanes..=lanes * MAX_INVOCATIONS).contains(&elements);
@@ -71,7 +71,7 @@ mod tests {
             let elements = 10f64.powf(log_elements) as usize;
             let runs = ((share * crate::CAPACITY as f64) as usize / (elements * size)).max(1);
             let tuning = if hardware { Tuning::HARDWARE } else { Tuning::SOFTWARE };
-            let plan = Plan::new(tuning, elements, runs, reach, 8 * size * runs);
+            let plan = TilePlan::new(tuning, elements, runs, reach, 8 * size * runs);
             prop_assert!(plan.workgroup_size() <= MAX_INVOCATIONS);
             let padding = plan.ring * plan.lanes - plan.tiling.width();
             prop_assert!(padding == 0 || (padding < plan.lanes && plan.tiling.halo == 0));

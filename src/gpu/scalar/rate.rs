@@ -36,7 +36,7 @@ impl<T: Real> RateKernels for ScalarJob<'_, T> {
         Ok(None)
     }
 
-    fn set_weights(&mut self, gpu: &Gpu, weights: &[f64]) {
-        GpuJob::set_weights(self, &gpu.device, 0, weights);
+    fn set_thetas(&mut self, gpu: &Gpu, thetas: &[f64]) {
+        GpuJob::set_thetas(self, &gpu.device, 0, thetas);
     }
 }

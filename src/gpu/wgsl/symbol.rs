@@ -1,6 +1,7 @@
 //! The instance of [`Arithmetic`] that writes WGSL.
 
-use super::tape::{Kind, Step, function, with_tape};
+use super::functions::function;
+use super::tape::{Kind, Step, with_tape};
 use gjfr_core::physics::{Arithmetic, Condition, Parameter, Signature, Traced, Tree};
 use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
 

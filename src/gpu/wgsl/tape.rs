@@ -1,7 +1,6 @@
 //! The record of what some formulas do to their symbols.
 
-use super::print;
-use gjfr_core::physics::{Signature, Traced, Tree};
+use gjfr_core::physics::Tree;
 use std::cell::RefCell;
 
 /// What the formulas need to know of the kernels that will call them.
@@ -64,37 +63,11 @@ pub(super) struct Tape {
 
 thread_local! {
     /// Arithmetic operators take no context, so symbols find their tape here.
-    static TAPE: RefCell<Option<Tape>> = const { RefCell::new(None) };
+    pub(super) static TAPE: RefCell<Option<Tape>> = const { RefCell::new(None) };
 }
 
 pub(super) fn with_tape<R>(task: impl FnOnce(&mut Tape) -> R) -> R {
     TAPE.with_borrow_mut(|tape| task(tape.as_mut().expect("symbols exist only within `write`")))
-}
-
-/// The WGSL of every formula that `call_formulas` calls, on symbols of any value, and of all that those call.
-pub(crate) fn write(dialect: Dialect, call_formulas: impl FnOnce()) -> String {
-    TAPE.set(Some(Tape { dialect, nodes: Vec::new(), known_true: Vec::new(), items: Vec::new() }));
-    call_formulas();
-    let items = TAPE.take().map_or(Vec::new(), |tape| tape.items);
-    items.into_iter().map(|(_, text)| text + "\n").collect()
-}
-
-/// Writes `body` as a function, and returns the symbols of a call to it.
-pub(crate) fn function<A: Traced, R: Traced>(signature: Signature<'_>, arguments: A, body: impl FnOnce(A) -> R) -> R {
-    let Tree::Tuple(given) = arguments.tree() else { unreachable!("the arguments are a tuple") };
-    let (first, inner) = with_tape(|tape| {
-        let first = tape.nodes.len();
-        let declare = |(tree, &name): (&Tree, &&str)| tape.whole(Step::Argument, Some(name.into()), tree).1;
-        (first, Tree::Tuple(given.iter().zip(signature.arguments).map(declare).collect()))
-    });
-    let result = body(arguments.rebuilt(&inner));
-    result.rebuilt(&with_tape(|tape| {
-        let name = print::define(tape, signature, first, &result.tree());
-        // The function's own steps give way to the call, once that has taken the kinds of its symbols from them.
-        let (end, _) = tape.whole(Step::Call(name, given), None, &result.tree());
-        tape.nodes.drain(first..end);
-        tape.renumber_from(first, end - first)
-    }))
 }
 
 impl Tape {
@@ -118,7 +91,7 @@ impl Tape {
     }
 
     /// Mends the whole value at `whole`, which has been moved back by a `distance`. Returns its symbols.
-    fn renumber_from(&mut self, whole: usize, distance: usize) -> Tree {
+    pub fn renumber_from(&mut self, whole: usize, distance: usize) -> Tree {
         for node in &mut self.nodes[whole + 1..] {
             if let Step::Part(owner, _) = &mut node.step {
                 *owner = whole;
@@ -145,6 +118,9 @@ impl Tape {
 
     /// Gives a value the name that a `let` has for it, unless it has one.
     pub fn name(&mut self, name: &str, tree: &Tree) {
+        if let Tree::Tuple(_) = tree {
+            return;
+        }
         if let Some((whole, path)) = self.place_of(tree) {
             if path.is_empty() {
                 self.nodes[whole].name.get_or_insert_with(|| name.into());

@@ -79,7 +79,7 @@ impl Gradients<'_> {
         metrics: &MetricTerms,
     ) -> Vec<Gradient<f64, 3>> {
         let (gas, size, widths) = (self.gas, self.gas.scheme.size(), &self.gas.scheme.rule().weights);
-        let weight = self.global_weight.or_else(|| gas.second_scheme().and(gas.element_weight(state, element)));
+        let weight = self.global_weight.or_else(|| gas.second_scheme().and(gas.element_theta(state, element)));
         let lift = &self.lift + &self.change_of_lift * weight.unwrap_or(0.0);
         let common =
             (0..gas.mesh.sides()).map(|side| self.common_solution(state, lines, (element, side))).collect_vec();

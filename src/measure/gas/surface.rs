@@ -143,7 +143,7 @@ impl<'a> Surfaces<'a> {
     pub fn loads(&self, sample: &Sample<'_>) -> Result<Rc<Loads>> {
         let (gas, forces, faces) = (self.gas, &self.gas.monitors.forces, self.faces());
         sample.shared(|| {
-            let global_weight = if gas.second_scheme().is_none() { gas.mean_weight(sample.state)? } else { None };
+            let global_weight = if gas.second_scheme().is_none() { gas.mean_theta(sample.state)? } else { None };
             let gradients = Gradients { global_weight, ..Gradients::new(gas, sample.time) };
             let needed = if gas.monitors.averages(sample.time) { faces } else { &faces[..forces.len()] };
             let points = needed.iter().map(|faces| surface_points(&gradients, sample.state, faces)).collect_vec();

@@ -17,6 +17,6 @@ impl Monitor for AdaptiveWeight<'_> {
     }
 
     fn measure(&self, sample: &Sample<'_>) -> Result<Vec<f64>> {
-        self.0.mean_weights(sample.state)
+        self.0.mean_thetas(sample.state)
     }
 }

@@ -5,7 +5,7 @@ use super::kind::boundary_kind;
 use super::point::BoundaryPoint;
 use super::viscous::{Slopes, ViscousValues, adiabatic_no_slip, free_slip, isothermal_no_slip};
 use super::wave_curve::piston_pressure;
-use crate::physics::arithmetic::Arithmetic;
+use crate::physics::arithmetic::{Arithmetic, select};
 use crate::physics::gas::{Fluid, Primitives, from_primitives};
 use crate::physics::state::{Normal, Vector};
 use gjfr_macros::formula;
@@ -88,7 +88,7 @@ boundary_kind! {
     }
 }
 
-/// The gas sticks to the wall, and is given its heat flux.
+/// The gas sticks to the wall, and is given its heat flux unless it cannot conduct any.
 #[formula]
 fn heated_no_slip<V: Arithmetic, const D: usize>(
     fluid: Fluid<V::Parameter>,
@@ -96,6 +96,7 @@ fn heated_no_slip<V: Arithmetic, const D: usize>(
     slopes: Slopes<V, D>,
 ) -> ViscousValues<V, D> {
     let mut values = adiabatic_no_slip(fluid, point, slopes);
-    values.flux.energy = values.flux.energy - point.given.extra;
+    let conducts = point.given.extra.constant(fluid.conductivity).exceeds(point.given.extra.zero());
+    values.flux.energy = select(values.flux.energy, values.flux.energy - point.given.extra, conducts);
     values
 }

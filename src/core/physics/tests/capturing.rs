@@ -3,7 +3,7 @@
 use super::{AIR, any_gas, any_normal, distance, gas};
 use crate::physics::adaptation::Sensor;
 use crate::physics::capturing::*;
-use crate::physics::carbuncle::{least_weights, shock_strength, strength_on_edge};
+use crate::physics::carbuncle::{least_alphas, shock_strength, strength_on_edge};
 use crate::physics::{GasFlux, State, primitives};
 use crate::scheme::{Family, Scheme};
 use proptest::prelude::*;
@@ -53,8 +53,8 @@ fn weight_of(order: usize, profile: impl Fn(f64) -> f64) -> f64 {
     let rest = values.iter().zip(&subcells.modes).skip(1);
     let line =
         rest.fold(Roughness::new(values[0], subcells.modes[0]), |line, (&value, &modes)| line.with(value, modes));
-    assert!(!line.is_surely_smooth(subcells.tolerances) || line.gas_weight(subcells.tolerances) == 0.0);
-    line.gas_weight(subcells.tolerances)
+    assert!(!line.is_surely_smooth(subcells.tolerances) || line.gas_alpha(subcells.tolerances) == 0.0);
+    line.gas_alpha(subcells.tolerances)
 }
 
 /// Sod's first jump is 80-fold in ρp. It lies between any two points.
@@ -76,7 +76,7 @@ fn only_lines_that_run_along_a_shock_are_made_to_blend() {
     assert_eq!([strength_on_edge(ahead, behind, 0.5), strength_on_edge(behind, ahead, 0.5)], [1.0; 2]);
     assert_eq!([strength_on_edge(ahead, beyond_a_contact, 1.0), strength_on_edge(ahead, behind, 0.0)], [0.0; 2]);
     assert_eq!(shock_strength(3.0, 6.0), 0.5);
-    assert_eq!([least_weights([1.0, 0.0]), least_weights([1.0, 1.0])], [[0.0, 1.0], [0.0, 0.0]]);
+    assert_eq!([least_alphas([1.0, 0.0]), least_alphas([1.0, 1.0])], [[0.0, 1.0], [0.0, 0.0]]);
 }
 
 /// The Legendre polynomials P₁ and P₃ have mean squares of 1/3 and 1/7, so their sum has 3/10 of its variance in the second.
@@ -85,6 +85,6 @@ fn the_sensor_measures_the_highest_modes_share_of_the_variance() {
     let (scheme, sensor) = (Scheme::new(3, Family::Dg).unwrap(), Sensor::new([0.1, 0.5], 1.0, 2.0));
     let wave = |xi: f64| xi + (5.0 * xi.powi(3) - 3.0 * xi) / 2.0;
     let state_at = |i: usize| State::<f64, 1>::all(7.0 + wave(scheme.points()[i]));
-    let squares = sensor.on_line(&scheme.sensor_weights(), state_at);
+    let squares = sensor.on_line(&scheme.sensor_coefficients(), state_at);
     assert!((squares[0] - 5.0 / 7.0).abs() < 1e-13 && (sensor.weight(squares) - 0.5).abs() < 1e-9, "{squares:?}");
 }

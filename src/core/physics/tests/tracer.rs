@@ -29,6 +29,13 @@ proptest! {
     }
 
     #[test]
+    fn nothing_diffuses_out_of_an_empty_side_or_into_a_full_one(flux in 0.0..1.0f64, inside in 0.4..0.6f64) {
+        let bounded = |flux, left, right| bounded_diffusion(DYE, flux, left, right, 10.0);
+        prop_assert_eq!([bounded(flux, -0.1, inside), bounded(flux, inside, 1.0), bounded(-flux, inside, 0.0)], [0.0; 3]);
+        prop_assert_eq!([bounded(flux, 1.0, 0.0), bounded(-flux, inside, inside)], [flux, -flux]);
+    }
+
+    #[test]
     fn scaling_conserves_a_tracer_and_brings_it_just_within_bounds(points in prop::array::uniform4((0.5..2.0, -0.3..1.3f64))) {
         let total = |of: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(density, c)| of(density, c)).sum::<f64>();
         let mean = total(&|density, c| density * c) / total(&|density, _| density);

@@ -68,7 +68,8 @@ pub struct Formulas {
 type Part = (Vec<Step>, u8);
 
 impl Formula {
-    /// At `count` points at once. `input` fills in a value for each. `stack` is scratch memory, which takes the result.
+    /// Evaluates it at `count` points at once. `input` fills in a value for each. `stack` is
+    /// scratch memory, which takes the result.
     pub fn evaluate<'s>(&self, count: usize, stack: &'s mut Vec<f64>, input: &dyn Fn(Input, &mut [f64])) -> &'s [f64] {
         fn each(left: &mut [f64], right: &[f64], function: impl Fn(f64, f64) -> f64) {
             left.iter_mut().zip(right).for_each(|(a, &b)| *a = function(*a, b));

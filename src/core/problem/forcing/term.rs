@@ -91,7 +91,8 @@ impl Domain<'_> {
     fn fields_at(&self, formulas: &Formulas, positions: &[[f64; 3]]) -> Vec<f64> {
         let input = |input: Input, values: &mut [f64]| match input {
             Input::Coordinate(axis) => values.iter_mut().zip(positions).for_each(|(value, at)| *value = at[axis]),
-            Input::Primitive(index) => values.fill(self.state[index]),
+            // The fields of a tracer's initial state follow those of the flow's, and no unsteady term has any.
+            Input::Primitive(index) => values.fill(self.state.get(index).copied().unwrap_or_default()),
             _ => unreachable!("a field does not change in time"),
         };
         let (mut values, stack) = (Vec::new(), &mut Vec::new());

@@ -5,7 +5,7 @@ use crate::basis::{along_axes, interpolation_matrix};
 use crate::mesh::line_start;
 use crate::physics::State;
 use crate::physics::capturing::{Roughness, indicator_variable, is_safe_trace};
-use crate::physics::carbuncle::{corners, least_weights, strength_on_edge};
+use crate::physics::carbuncle::{corners, least_alphas, strength_on_edge};
 use crate::scheme::Subcells;
 use nalgebra::DMatrix;
 
@@ -40,7 +40,7 @@ impl Indicator<'_> {
             let on_edge = |edge| strength_on_edge(at(edge, 0), at(edge, size - 1), own_weight(axis, edge));
             *strength = corners(size, gas.dimensions() - 1).map(on_edge).fold(0.0, f64::max);
         }
-        let least = least_weights(strengths);
+        let least = least_alphas(strengths);
         let along =
             |axis| (0..gas.element_points() / size).map(|line| own_weight(axis, line).max(least[axis])).collect();
         (0..gas.dimensions()).map(along).collect()
@@ -59,7 +59,7 @@ impl Indicator<'_> {
             traces = [0, 1].map(|end| traces[end] + state * self.to_faces[(end, i)]);
         }
         match traces.into_iter().all(|trace| is_safe_trace(trace, density, roughness.least)) {
-            true => roughness.gas_weight(self.subcells.tolerances),
+            true => roughness.gas_alpha(self.subcells.tolerances),
             false => 1.0,
         }
     }

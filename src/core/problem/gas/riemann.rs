@@ -21,7 +21,7 @@ pub struct RiemannProblem {
     gamma: f64,
     /// The primitive variables below the plane and above it.
     states: [Vec<f64>; 2],
-    /// The same two. The upper one is mirrored, so that one set of formulas serves both.
+    /// The two states as the solver takes them. The upper one is mirrored, so that one set of formulas serves both.
     sides: [Side; 2],
     /// The pressure between the two waves, which is zero in a vacuum.
     star_pressure: f64,
@@ -91,7 +91,7 @@ fn bisect(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64 {
 }
 
 impl RiemannProblem {
-    /// From the primitive variables below and above a `position` on an axis.
+    /// The problem with these primitive variables below and above a `position` on an axis.
     pub fn new(gamma: f64, axis: usize, position: f64, states: [Vec<f64>; 2]) -> Self {
         let side = |state: &[f64], sign: f64| Side {
             density: state[0],
@@ -103,7 +103,7 @@ impl RiemannProblem {
         Self { axis, position, gamma, states, sides, star_pressure: bisect(0.0, 1e100, is_too_low) }
     }
 
-    /// Of one primitive variable.
+    /// The exact value of one primitive variable.
     pub fn value(&self, variable: usize, position: [f64; 3], time: f64) -> f64 {
         let (distance, [lower, upper]) = (position[self.axis] - self.position, self.sides);
         if time == 0.0 {
@@ -129,13 +129,14 @@ impl RiemannProblem {
 }
 
 impl Gas {
-    /// If the initial data is two uniform states, with a plane across one axis between them.
+    /// The Riemann problem, if the initial data is two uniform states, with a plane across one axis between them.
     pub fn riemann_problem(&self) -> Option<RiemannProblem> {
         let GasInitial::Expressions(fields) = &self.initial else { return None };
         // Each state, with the extent of the solution points that have it.
         let mut found: Vec<(Vec<f64>, [Span; 3])> = Vec::new();
         for element in 0..self.mesh.elements() {
-            let values = self.initial_primitives(element);
+            let mut values = self.initial_primitives(element);
+            values.truncate(self.system().flow_variables() * self.element_points());
             for (point, position) in self.mesh.positions(element, self.scheme.points()).into_iter().enumerate() {
                 let state = || values[point..].iter().step_by(self.element_points());
                 match found.iter().position(|known| state().eq(&known.0)) {

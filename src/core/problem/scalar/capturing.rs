@@ -34,7 +34,7 @@ impl Scalar {
                 .zip(&subcells.modes)
                 .skip(1)
                 .fold(first, |so_far, (&u, &weights)| so_far.with(u, weights));
-            roughness.blending_weight(self.inv_amplitude(), subcells.tolerances)
+            roughness.alpha(self.inv_amplitude(), subcells.tolerances)
         };
         values.chunks(self.scheme.size()).map(of_element).collect()
     }
