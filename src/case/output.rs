@@ -7,43 +7,14 @@ use gjfr_core::error::Result;
 use gjfr_core::problem::Problem;
 use itertools::Itertools;
 
-/// The names that a gas's tables and ParaView files have for other things than tracers.
-const TAKEN_NAMES: [&str; 17] = [
-    "t",
-    "x",
-    "y",
-    "z",
-    "density",
-    "velocity",
-    "pressure",
-    "vorticity",
-    "blending",
-    "reynolds_stress",
-    "points",
-    "connectivity",
-    "offsets",
-    "types",
-    "element",
-    "TimeValue",
-    "SolutionPoints",
-];
-
-/// Refuses names of boundaries, probes or tracers that would give two columns or fields the same name.
+/// Refuses names of boundaries, probes or tracers that would give two columns of the history the same name.
 pub(super) fn check_output_names(reader: &Reader<'_>, problem: &Problem, layout: &Layout) -> Result<()> {
     let (output, tracers) = (reader.table("output"), problem.as_gas().map_or(&[][..], |gas| &gas.tracers));
     if let Some(name) = layout.history_columns().into_iter().duplicates().next() {
         let what = if tracers.is_empty() { "a boundary or a probe" } else { "a boundary, a probe or a tracer" };
         return Err(output.error(format!("two columns of the history would be called `{name}`; rename {what}")));
     }
-    let names = || TAKEN_NAMES.into_iter().chain(tracers.iter().map(|tracer| tracer.name.as_str()));
-    let fields = names().flat_map(|name| [name.into(), format!("{name}_rms")]);
-    match fields.duplicates().next() {
-        Some(name) => {
-            Err(output
-                .error(format!("two columns or fields of the results would be called `{name}`; rename the tracer")))
-        }
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 pub(super) fn read_windows(table: Table<'_>, problem: &Problem, modes: usize) -> Result<Windows> {

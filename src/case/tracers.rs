@@ -11,8 +11,8 @@ use gjfr_core::problem::{FINITE_VALUES, Gas, NON_NEGATIVE_VALUES, Span, Tracer, 
 use gjfr_core::text::brief;
 use itertools::Itertools;
 
-/// The fields and the columns that outputs have beside the primitive variables, whose names are keys of a boundary.
-const OUTPUTS: [&str; 14] = [
+/// The columns of tables and the arrays of ParaView files, other than the primitive variables, which are keys of a boundary.
+const OUTPUTS: [&str; 20] = [
     "x",
     "y",
     "z",
@@ -27,6 +27,12 @@ const OUTPUTS: [&str; 14] = [
     "mass",
     "exact",
     "adaptive_weight",
+    "points",
+    "connectivity",
+    "offsets",
+    "types",
+    "TimeValue",
+    "SolutionPoints",
 ];
 
 /// The tracers' tables in the order of their names, so that a saved state does not depend on their order in the case.
