@@ -24,8 +24,10 @@ fn boundary_at(side: u32, face: Face, own: State) -> OnBoundary {
 
 // What the neighbours have been given of a line's `solution`.
 fn own_traces(axis: u32, solution: Values) -> Ends {
-    let ends = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
-    return {{ "blend_traces(solution, ends, load_blending(axis))" if captures else "ends" }};
+    var ends = Ends(interpolate(solution, 0u), interpolate(solution, 1u));
+    {{ "ends = blend_traces(solution, ends, load_blending(axis));" if captures }}
+    {{ "ends = with_tracer_traces(ends, solution, " ~ ("load_blending(axis)" if captures else "0.0") ~ ");" if tracers }}
+    return ends;
 }
 
 // The neighbour's trace at a flux point. A boundary has none, and gives the element's `own` back.
@@ -44,11 +46,12 @@ fn common_solution(side: u32, own: State, outer: State) -> State {
     if face.is_boundary {
         let boundary = boundary_at(side, face, own);
         let held = viscous_values(case_fluid(), boundary, Slopes()).held;
-        return {{ "with_held_tracers(held, boundary)" if tracers else "held.state" }};
+        return {{ "with_held_concentrations(held.state, boundary)" if tracers else "held.state" }};
     }
 {% endif %}
     let weight = outer_weight(face);
-    return {{ each("own.# + (outer.# - own.#) * weight") }};
+    let mean = {{ each("own.# + (outer.# - own.#) * weight") }};
+    return {{ "with_common_concentrations(mean, own, outer, weight)" if tracers else "mean" }};
 }
 
 // The Riemann solver's flux with LDG's penalty, or the inviscid flux through a boundary, times the area element.
@@ -79,7 +82,7 @@ fn riemann_flux(side: u32, own: State, outer: State) -> State {
 // The viscous flux of the flow and the diffusion of any tracers, along a `direction` of any length.
 fn whole_viscous_flux(state: State, gradient: Gradient, direction: Vector) -> State {
     let of_flow = viscous_flux(case_fluid(), primitives(case_fluid(), state), gradient, direction);
-    return {{ "with_diffusion(of_flow, state, gradient, direction)" if tracers else "of_flow" }};
+    return {{ "with_diffusion(of_flow, gradient, direction)" if tracers else "of_flow" }};
 }
 
 // This side's part of the common viscous flux, times the area element. The neighbour is given it too.
@@ -91,9 +94,9 @@ fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> 
     let per_jump = weight * parameters[run].sigmas.x * inv_width * outward(side);
     let slope = {{ each("(outer.# - own.#) * per_jump") }};
     let penalised = Gradient({% for j in range(dimensions) %}{{ each("gradient[" ~ j ~ "].# + slope.# * face.normal[" ~ j ~ "]") }}, {% endfor %});
-    var flux = whole_viscous_flux(own, penalised, face.normal);
-    {{ "flux = with_bounded_diffusion(flux, side, own, outer, inv_width);" if tracers and captures }}
+    var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), penalised, face.normal);
     flux = {{ each("flux.# * weight") }};
+    {{ "flux = with_diffusion_through_face(flux, side, own, outer, gradient, inv_width);" if tracers }}
     store_face(side, flux, false);
 {% if case.conditions %}
     if face.is_boundary {

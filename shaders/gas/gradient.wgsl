@@ -1,4 +1,4 @@
-// The corrected gradient of the conserved variables. The twin of src/cpu/gas/gradient.rs.
+// The corrected gradient of the flow's conserved variables and of the tracers' concentrations. The twin of src/cpu/gas/gradient.rs.
 
 // The neighbours' traces at both ends of the invocation's lines, which are kept for the volume term.
 var<private> outer_traces: array<Ends, OWN_LINES * DIMENSIONS>;
@@ -15,8 +15,11 @@ fn store_derivative(axis: u32) {
     outer_traces[own_line * DIMENSIONS + axis] = outer;
     let lower = common_solution(2u * axis, traces[0], outer[0]);
     let upper = common_solution(2u * axis + 1u, traces[1], outer[1]);
-    let slopes = derivative(solution, lower, upper, scale(axis));
-    store_line(GRADIENT + axis, line_along(axis), {{ "blend_gradient(axis, slopes, solution, lower, upper)" if captures else "slopes" }});
+    let values = {{ "concentrations_on_line(solution)" if tracers else "solution" }};
+    var slopes = derivative(values, lower, upper, scale(axis));
+    {{ "slopes = blend_gradient(axis, slopes, values, lower, upper);" if captures }}
+    {{ "slopes = with_weighted_slopes(slopes, solution);" if tracers }}
+    store_line(GRADIENT + axis, line_along(axis), slopes);
 }
 
 // The chain rule, at one point of the line along the last axis: ∇U = Σₐ ∇ξₐ ∂U/∂ξₐ.

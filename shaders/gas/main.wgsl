@@ -17,6 +17,7 @@ enable wgpu_f64;
 {% endfor %}
 {% if tracers %}
 {% include "gas/tracers.wgsl" %}
+{% include "gas/tracer_diffusion.wgsl" %}
 {% endif %}
 {% if splits %}
 {% include "gas/split.wgsl" %}

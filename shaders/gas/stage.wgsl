@@ -61,6 +61,7 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 
 {% elif pass == "viscous_divergence" %}
 {{ begin_stage() }}
+    {{ "find_least_density();" if tracers }}
     {% for axis in range(dimensions) %}
 {{ on_lines("store_derivative(" ~ axis ~ "u)") }}
     {% endfor %}

@@ -1,17 +1,8 @@
-// The steps that carry and diffuse the tracers. The twin of src/cpu/gas/tracers.rs.
+// The steps that carry the tracers. The twin of src/cpu/gas/tracers.rs.
 //
 // Each `with_…` takes what a formula has found for the flow, and fills in the tracers.
 
-{# Returns `result` with each tracer set to an expression, in which # is its member and @ its constants. #}
-{% macro filled(result, expression) %}
-    var all = {{ result }};
-    {% for tracer in tracers %}
-    all.{{ tracer }} = {{ expression | replace("#", tracer) | replace("@", "tracer_constants(" ~ loop.index0 ~ "u)") }};
-    {% endfor %}
-    return all;
-{%- endmacro %}
-{# The derivative along a direction of one member of a gradient. #}
-{% macro slope(gradient, member, direction) %}{% for j in range(dimensions) %}{{ " + " if j }}{{ gradient }}[{{ j }}].{{ member }} * {{ direction }}[{{ j }}]{% endfor %}{% endmacro %}
+{% from "gas/each_tracer.wgsl" import filled %}
 fn tracer_constants(index: u32) -> TracerConstants {
     let members = parameters[run].tracers[index];
     return TracerConstants(members.x, members.y, members.z, members.w);
@@ -21,10 +12,38 @@ fn whole_density(state: State) -> Real {
     return absolute(case_fluid(), state).density;
 }
 
-// Each tracer's c, in the place of its ρc.
+// A state with each tracer's c in the place of its ρc.
 fn concentrations(state: State) -> State {
     let density = whole_density(state);
-{{ filled("State()", "state.# / density") }}
+{{ filled("state", "state.# / density") }}
+}
+
+fn concentrations_on_line(solution: Values) -> Values {
+    return Values({% for i in range(size) %}concentrations(solution[{{ i }}]), {% endfor %});
+}
+
+fn with_tracer_masses(state: State, given: State) -> State {
+    let density = whole_density(state);
+{{ filled("state", "given.# * density") }}
+}
+
+// Gives the `traces` the density there times the interpolated concentration, which is blended by `alpha`.
+fn with_tracer_traces(traces: Ends, solution: Values, alpha: Real) -> Ends {
+    let values = concentrations_on_line(solution);
+    var ends = Ends(interpolate(values, 0u), interpolate(values, 1u));
+    {{ "ends = blend_traces(values, ends, alpha);" if captures }}
+    return Ends(with_tracer_masses(traces[0], ends[0]), with_tracer_masses(traces[1], ends[1]));
+}
+
+fn has_plausible_tracers(solution: Values) -> bool {
+    let values = concentrations_on_line(solution);
+    var found = true;
+{% for i in range(size) %}
+    {% for tracer in tracers %}
+    found &= is_plausible(tracer_constants({{ loop.index0 }}u), values[{{ i }}].{{ tracer }});
+    {% endfor %}
+{% endfor %}
+    return found;
 }
 
 // The tracers that the mass in a `flux` or a source takes along at one point.
@@ -36,7 +55,7 @@ fn with_carried_tracers(flux: State, state: State) -> State {
 fn with_common_tracer_fluxes(flux: State, left: State, right: State) -> State {
     let on_left = concentrations(left);
     let on_right = concentrations(right);
-    let penalty = (whole_density(left) + whole_density(right)) * 0.5 * parameters[run].penalty;
+    let penalty = min(whole_density(left), whole_density(right)) * parameters[run].penalty;
 {{ filled("flux", "common_tracer_flux(@, flux.density, on_left.#, on_right.#, penalty)") }}
 }
 
@@ -46,28 +65,10 @@ fn with_two_point_tracer_fluxes(flux: State, left: State, right: State) -> State
 {{ filled("flux", "two_point_tracer_flux(flux.density, on_left.#, on_right.#)") }}
 }
 
-fn with_diffusion(flux: State, state: State, gradient: Gradient, direction: Vector) -> State {
-    let own = concentrations(state);
-    let density_slope = {{ slope("gradient", "density", "direction") }};
-{{ filled("flux", "diffusive_flux(@, own.#, " ~ slope("gradient", "#", "direction") ~ ", density_slope)") }}
-}
-
 {% if case.conditions %}
 // `sign` is 1 if the `flux` points out of the fluid, and otherwise −1.
 fn with_tracers_through_boundary(flux: State, boundary: OnBoundary, sign: Real) -> State {
 {{ filled("flux", "upwind_flux(@, flux.density * sign, boundary.#.inner, boundary.#.given) * sign") }}
-}
-
-fn with_held_tracers(held: Primitives, boundary: OnBoundary) -> State {
-{{ filled("held.state", "boundary_concentration(boundary.#) * held.density") }}
-}
-
-// The `flux` points out of the fluid.
-fn with_diffusion_through_boundary(flux: State, boundary: OnBoundary, slopes: Slopes) -> State {
-    let normal = boundary.point.normal;
-    let density_slope = {{ slope("slopes.gradient", "density", "normal") }};
-    let penalty = slopes.penalty * boundary.point.inner.density;
-{{ filled("flux", "boundary_diffusion(boundary.#, @, " ~ slope("slopes.gradient", "#", "normal") ~ ", density_slope, penalty)") }}
 }
 {% endif %}
 
@@ -75,14 +76,6 @@ fn with_diffusion_through_boundary(flux: State, boundary: OnBoundary, slopes: Sl
 // Each tracer's mean concentration in the element, and the share of its departure from that which each point loses.
 var<private> mean_concentrations: State;
 var<private> lost_shares: State;
-
-fn with_bounded_diffusion(flux: State, side: u32, own: State, outer: State, inv_width: Real) -> State {
-    let inside = concentrations(own);
-    let outside = concentrations(outer);
-    let sign = outward(side);
-    let per_room = min(whole_density(own), whole_density(outer)) * inv_width * (Real(SIZE * SIZE) * 0.5);
-{{ filled("flux", "bounded_diffusion(@, flux.# * sign, inside.#, outside.#, per_room) * sign") }}
-}
 
 fn has_tracer_out_of_bounds(solution: Values) -> bool {
     var found = false;

@@ -80,7 +80,7 @@ fn new_solution(axis: u32) -> Values {
 
 fn store_solution() {
     let solution = new_solution(LAST_AXIS);
-    stays_physical &= is_physical_line(solution);
+    stays_physical &= is_physical_line(solution){{ " & has_plausible_tracers(solution)" if tracers }};
     store_register(select(STAGE_SOLUTION, U_N, stages[row].is_last == 1u), solution);
 }
 
@@ -93,11 +93,12 @@ fn store_traces(axis: u32) {
     store_blending(axis, weight);
     traces = blend_traces(solution, traces, weight);
 {% endif %}
+    {{ "traces = with_tracer_traces(traces, solution, " ~ ("weight" if captures else "0.0") ~ ");" if tracers }}
     store_face(2u * axis, traces[0], true);
     store_face(2u * axis + 1u, traces[1], true);
 }
 
-// Counts the stage, and reports an element whose density or pressure is not positive.
+// Counts the stage, and reports an element whose density or pressure is not positive, or whose tracers have blown up.
 fn report_stage() {
     if !stays_physical { atomicMax(&reports[run].run.blow_up, ~((stages[row].number << CELL_BITS) | element)); }
     if group == 0u && invocation == 0u { atomicAdd(&reports[run].run.steps, 1u); }

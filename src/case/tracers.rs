@@ -12,7 +12,7 @@ use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// The columns of tables and the arrays of ParaView files, other than the primitive variables, which are keys of a boundary.
-const OUTPUTS: [&str; 20] = [
+const OUTPUTS: [&str; 19] = [
     "x",
     "y",
     "z",
@@ -24,7 +24,6 @@ const OUTPUTS: [&str; 20] = [
     "blending",
     "reynolds_stress",
     "element",
-    "mass",
     "exact",
     "adaptive_weight",
     "points",

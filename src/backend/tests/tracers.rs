@@ -86,13 +86,13 @@ fn a_tracer_diffuses_at_its_exact_rate(backend: &dyn Backend) {
 }
 
 /// A wave that an inlet sends down a stream of speed one is exp(iω(t − x)) without diffusion. With it, e^(iωt + λx) has
-/// κλ² − λ = iω, and the outlet disturbs only its last few κ.
+/// κλ² − λ = iω. That is for a stream without end, so the outlet is far off: its layer, κ thick, ripples through some elements.
 fn a_tracer_that_enters_has_its_exact_profile(backend: &dyn Backend) {
     for (diffusivity, inlet) in [(0.0, "kind='far-field', p=1"), (0.02, "kind='inflow'")] {
         let root = nalgebra::Complex::<f64>::new(1.0, 4.0 * diffusivity).sqrt();
         let lambda = nalgebra::Complex::new(0.0, -2.0) / (root + 1.0);
         let gas = gas(&format!(
-            "1: equation.kind=euler; mesh.domain=[0, 12]; mesh.elements=24; scheme.order=5; initial.u=1; time.end=5; \
+            "1: equation.kind=euler; mesh.domain=[0, 16]; mesh.elements=32; scheme.order=5; initial.u=1; time.end=5; \
              tracers.dye.initial=exp({}*x)*cos({}*x); tracers.dye.diffusivity={diffusivity}; \
              boundary.left={{{inlet}, rho=1, u=1, dye='cos(t)'}}; boundary.right={{kind='outflow', p=1}}",
             lambda.re, lambda.im

@@ -3,16 +3,23 @@
 //! Wherever the scheme moves mass, it moves the tracer as that mass flux times a concentration (Larrouturou, "How to
 //! preserve the mass fractions positivity when computing compressible multi-component flows", 1991). So a uniform
 //! concentration stays uniform, whatever the flux, the boundary or the shock capturing.
+//!
+//! The traces and the gradient are those of c. Taking them of ρc would bring in ∇ρ, which is unstable at a contact.
 
 use super::arithmetic::{Arithmetic, Condition, select};
 use gjfr_macros::{Traced, formula};
+
+/// Diffusion takes the densities in an element, or across a face, to differ by no more than this factor. Beyond it a light
+/// gas beside a heavy one would need ever shorter steps. The mesh does not resolve such a jump, and the light gas then
+/// sets the flux, as it does through layers in series.
+pub const MAX_DENSITY_RATIO: f64 = 3.0;
 
 /// The constants of a tracer. `P` is a [`Parameter`](super::Parameter).
 #[derive(Clone, Copy, Debug, Traced)]
 pub struct TracerConstants<P = f64> {
     /// κ.
     pub diffusivity: P,
-    /// The bounds that shock capturing keeps c within. Without capturing they are out of reach.
+    /// The bounds that shock capturing keeps c within. Without capturing, only a blow-up reaches them.
     pub lowest: P,
     pub highest: P,
     /// The round-off by which c may pass a bound.
@@ -38,7 +45,7 @@ pub fn upwind_flux<V: Arithmetic>(tracer: TracerConstants<V::Parameter>, mass_fl
     mass_flux.max(zero).mul_add(from_left, mass_flux.min(zero) * from_right)
 }
 
-/// The common flux between two elements, but for diffusion. `penalty` is LDG's τ times the mean density.
+/// The common flux between two elements, but for diffusion. `penalty` is LDG's τ times the lesser density.
 #[formula]
 pub fn common_tracer_flux<V: Arithmetic>(
     tracer: TracerConstants<V::Parameter>,
@@ -56,15 +63,27 @@ pub fn two_point_tracer_flux<V: Arithmetic>(mass_flux: V, left: V, right: V) -> 
     mass_flux * ((left + right) * 0.5)
 }
 
-/// Fick's flux −ρκ ∂c/∂n, from the derivatives of ρc and of ρ along n.
+/// Fick's flux, from ρ ∂c/∂n.
 #[formula]
-pub fn diffusive_flux<V: Arithmetic>(
-    tracer: TracerConstants<V::Parameter>,
-    concentration: V,
-    mass_slope: V,
-    density_slope: V,
-) -> V {
-    concentration.mul_add(density_slope, -mass_slope) * tracer.diffusivity
+pub fn diffusive_flux<V: Arithmetic>(tracer: TracerConstants<V::Parameter>, weighted_slope: V) -> V {
+    -weighted_slope * tracer.diffusivity
+}
+
+/// The ρ in Fick's flux, in an element with this `least` density.
+#[formula]
+pub fn diffusing_density<V: Arithmetic>(density: V, least: V) -> V {
+    density.min(least * MAX_DENSITY_RATIO)
+}
+
+/// The neighbour's share in the common concentration, which is also our own in the common diffusive flux. It is the viscous
+/// flux's `weight`, but a much lighter gas counts for less (after Ern, Stephansen and Zunino, "A discontinuous Galerkin method
+/// with weighted averages for advection–diffusion equations with locally small and anisotropic diffusivity", 2009).
+#[formula]
+pub fn outer_share<V: Arithmetic>(weight: V, own_density: V, outer_density: V) -> V {
+    let whole = weight.constant(1.0);
+    let outer_keeps = (outer_density * MAX_DENSITY_RATIO / own_density).min(whole);
+    let own_keeps = (own_density * MAX_DENSITY_RATIO / outer_density).min(whole);
+    weight.mul_add(outer_keeps, (whole - weight) * (whole - own_keeps))
 }
 
 /// Cuts a diffusive `flux` from `left` to `right` that would take more than the one side has above its bound, or bring more
@@ -92,13 +111,19 @@ impl<V: Arithmetic> TracerOnBoundary<V> {
         (self.given - self.inner).mul_add(self.is_held, self.inner)
     }
 
-    /// The diffusive flux out of the fluid, from the derivatives of ρc and of ρ along the outward normal. `penalty` is
-    /// σρ/Δx, by which the jump in c adds to the first.
+    /// The diffusive flux out of the fluid, from ρ ∂c/∂n along the outward normal. `penalty` is σρ/Δx, by which the jump in c
+    /// adds to that.
     #[formula(boundary)]
-    pub fn diffusion(self, tracer: TracerConstants<V::Parameter>, mass_slope: V, density_slope: V, penalty: V) -> V {
-        let penalised = (self.given - self.inner).mul_add(penalty, mass_slope);
-        diffusive_flux(tracer, self.inner, penalised, density_slope) * self.is_held
+    pub fn diffusion(self, tracer: TracerConstants<V::Parameter>, weighted_slope: V, penalty: V) -> V {
+        diffusive_flux(tracer, (self.given - self.inner).mul_add(penalty, weighted_slope)) * self.is_held
     }
+}
+
+/// Whether a concentration is a number, and not so far beyond its bounds that the scheme has blown up.
+#[formula]
+pub fn is_plausible<V: Arithmetic>(tracer: TracerConstants<V::Parameter>, concentration: V) -> V::Condition {
+    let size = concentration.constant(tracer.highest).max(-concentration.constant(tracer.lowest));
+    (size * 2.0 + size.constant(1.0)).exceeds(concentration.abs())
 }
 
 /// Whether a concentration is beyond the tracer's bounds by more than round-off.

@@ -166,7 +166,7 @@ impl<T: GasReal> Blocks<T> {
     }
 }
 
-/// Where density or pressure is no longer positive. The order of the fields makes "first" unambiguous.
+/// Where density or pressure is no longer positive, or a tracer has blown up. The order of the fields makes "first" unambiguous.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Unphysical {
     pub pass: usize,

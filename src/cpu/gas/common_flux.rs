@@ -145,9 +145,6 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
             self.apply_viscous_conditions(side, Some(gradient), parts);
         }
-        if self.has_tracers() {
-            self.diffuse_tracers_through_faces(outer, gradient, parts);
-        }
     }
 
     /// The block's own weight in the common viscous flux on a side, which is the neighbour's in the common solution. A

@@ -1,6 +1,6 @@
-//! The corrected gradient of the conserved variables. The twin of `shaders/gas/gradient.wgsl`.
+//! The corrected gradient of the flow's conserved variables and of the tracers' concentrations. The twin of `shaders/gas/gradient.wgsl`.
 
-use super::block::{Block, Registers, Sides};
+use super::block::{Blending, Block, Sides};
 use super::geometry::Curved;
 use super::subcells::Blend;
 use crate::lanes::Lanes;
@@ -12,7 +12,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     pub fn gradient(
         &self,
-        Registers { solution, blending, .. }: &Registers<'_, V::Scalar>,
+        solution: &[V::Scalar],
+        blending: &Blending<'_, V::Scalar>,
         outer: &Sides<'_, V::Scalar>,
         common: &mut [V::Scalar],
         gradient: &mut [V::Scalar],
@@ -69,8 +70,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             (V::load(self.simd, outer) - own).mul_add(outer_weight, own).store(common);
         }
         self.apply_viscous_conditions(side, None, common);
-        if self.has_tracers() && self.sides[side].on_boundary != 0 {
-            self.hold_tracers(side, common);
+        if self.has_tracers() {
+            self.common_concentrations(side, outer, common);
         }
     }
 }

@@ -224,12 +224,6 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                             &mut traces[place..],
                             self.state(&solution[nearest..]).mul_add(weight, end * (one - weight)),
                         );
-                        for (offset, _) in self.tracers() {
-                            let kept = self.load(traces, place + offset) * (one - weight);
-                            self.load(solution, nearest + offset)
-                                .mul_add(weight, kept)
-                                .store(&mut traces[place + offset..]);
-                        }
                     }
                 }
             }

@@ -26,6 +26,7 @@ mod split;
 mod stage;
 mod subcells;
 mod tables;
+mod tracer_diffusion;
 mod tracers;
 mod transfer;
 mod update;

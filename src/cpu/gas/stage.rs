@@ -27,7 +27,15 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         if self.takes_fused_kernels(&registers) && kernel.is_regular[self.index] {
             self.fused_gradient(registers.solution, &outer, volume.vectors);
         } else {
-            vectorised!(simd => self.gradient(&registers, &outer, common, volume.vectors));
+            let mut values = &*registers.solution;
+            if self.has_tracers() {
+                self.store_with_concentrations(values, volume.primitives);
+                values = volume.primitives;
+            }
+            vectorised!(simd => self.gradient(values, &registers.blending, &outer, common, volume.vectors));
+            if self.has_tracers() {
+                self.weight_tracer_gradients(registers.solution, volume.vectors);
+            }
         }
         if let Some(curved) = self.curved {
             vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
@@ -35,6 +43,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let blending = Blending(&mut *registers.blending.0);
         let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
         self.add_viscous_flux(&outer, gradient, parts);
+        if self.has_tracers() {
+            self.diffuse_tracers_through_faces(registers.solution, &outer, gradient, parts);
+        }
 
         let mut faces = parts.chunks_exact(kernel.layout.face());
         let own = self.sum_of_parts(
@@ -54,13 +65,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let mut registers = Registers::new(&kernel.layout, registers);
         let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
         let across = self.across(false, ghosts);
-        let is_fused = self.takes_fused_kernels(&registers) && !self.has_tracers() && !stage.finds_rate;
+        let is_fused = self.takes_fused_kernels(&registers) && !stage.finds_rate;
         let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
         let fluxes = match kernel.is_regular[self.index] && !with_areas {
             true => &across,
             false => &self.remaining_flux(&across, with_areas, common),
         };
-        let physical = if const { !V::DIFFERENTIATES && D > 1 } && is_fused {
+        let mut physical = if const { !V::DIFFERENTIATES && D > 1 } && is_fused {
             self.fused_second_pass(stage, fluxes, &mut volume, &mut registers, traces)
         } else {
             if kernel.is_viscous {
@@ -76,15 +87,21 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             self.face_values(0..D, registers.solution, traces);
             vectorised!(simd => self.physical_lanes(registers.solution))
         };
-        let Some(tables) = &kernel.subcells else { return physical };
-        let (physical, has_changed) = self.limit(tables, physical, registers.solution);
-        if has_changed {
-            self.face_values(0..D, registers.solution, traces);
-            if stage.is_last && registers.keeps_u_n() {
-                registers.u_n.copy_from_slice(registers.solution);
+        if let Some(tables) = &kernel.subcells {
+            let has_changed;
+            (physical, has_changed) = self.limit(tables, physical, registers.solution);
+            if has_changed {
+                self.face_values(0..D, registers.solution, traces);
+                if stage.is_last && registers.keeps_u_n() {
+                    registers.u_n.copy_from_slice(registers.solution);
+                }
             }
+            self.find_blending(tables, &mut registers, traces);
         }
-        self.find_blending(tables, &mut registers, traces);
+        if self.has_tracers() {
+            self.tracer_face_values(&registers, traces);
+            physical &= self.lanes_with_plausible_tracers(registers.solution);
+        }
         physical
     }
 
@@ -94,16 +111,21 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         if let Some(tables) = &self.kernel.subcells {
             self.find_blending(tables, registers, traces);
         }
+        if self.has_tracers() {
+            self.tracer_face_values(registers, traces);
+        }
     }
 
     /// Does to a solution what the end of a stage does. Returns a bit for each lane that is physical then.
     pub fn check_and_limit(&self, solution: &mut [V::Scalar]) -> u64 {
         let physical = vectorised!(self.simd => self.physical_lanes(solution));
-        self.kernel.subcells.as_ref().map_or(physical, |tables| self.limit(tables, physical, solution).0)
+        let physical =
+            self.kernel.subcells.as_ref().map_or(physical, |tables| self.limit(tables, physical, solution).0);
+        physical & self.lanes_with_plausible_tracers(solution)
     }
 
     #[inline(always)]
     fn takes_fused_kernels(&self, registers: &Registers<'_, V::Scalar>) -> bool {
-        (const { D > 1 }) && self.kernel.fuses && !registers.blending.is_active()
+        (const { D > 1 }) && self.kernel.fuses && !self.has_tracers() && !registers.blending.is_active()
     }
 }

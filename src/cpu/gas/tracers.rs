@@ -1,21 +1,19 @@
-//! The steps that carry and diffuse a block's tracers; see [`gjfr_core::physics::tracer`]. The twin of
+//! The steps that carry a block's tracers; see [`gjfr_core::physics::tracer`]. The twin of
 //! `shaders/gas/tracers.wgsl`.
 //!
 //! Their number is known only at run time, so they have loops of their own beside the flow's. The operators along lines
 //! take all variables alike.
 
-use super::block::{Block, Sides};
-use super::common_flux::BlockGradient;
+use super::block::{Block, Registers, Sides};
 use super::lines::Line;
 use super::split::SplitTerm;
 use crate::lanes::Lanes;
-use gjfr_core::mesh::outward;
 use gjfr_core::physics::capturing::from_primitive_state;
 use gjfr_core::physics::tracer::{
-    TracerConstants, TracerOnBoundary, bounded_diffusion, common_tracer_flux, diffusive_flux, two_point_tracer_flux,
+    TracerConstants, TracerOnBoundary, common_tracer_flux, diffusive_flux, is_plausible, two_point_tracer_flux,
     upwind_flux,
 };
-use gjfr_core::physics::{Normal, Vector, log_mean, mass_flux, point_values, select};
+use gjfr_core::physics::{Normal, log_mean, mass_flux, point_values, select};
 use gjfr_core::scheme::MAX_SIZE;
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
@@ -38,7 +36,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// A tracer at one of a side's flux points. What it gives means something only in the lanes on a boundary.
     #[inline(always)]
-    fn tracer_on_boundary(&self, side: usize, point: usize, offset: usize) -> TracerOnBoundary<V> {
+    pub fn tracer_on_boundary(&self, side: usize, point: usize, offset: usize) -> TracerOnBoundary<V> {
         let inner = self.concentration(&self.own(side)[point * self.width..], offset);
         let mut found = TracerOnBoundary { inner, given: inner, is_held: self.constant(0.0) };
         let members = self.kernel.given.members;
@@ -62,7 +60,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 let at = point * self.width;
                 let (own, other, mass_flux) = (&self.own(index)[at..], &outer[index][at..], self.load(parts, at));
                 let [left, right] = if index % 2 == 0 { [other, own] } else { [own, other] };
-                let density = (self.absolute_state(left).density + self.absolute_state(right).density) * 0.5;
+                let density = self.absolute_state(left).density.min(self.absolute_state(right).density);
                 for (offset, tracer) in self.tracers() {
                     let (left, right) = (self.concentration(left, offset), self.concentration(right, offset));
                     let penalty = density * self.kernel.viscous_flux.penalty;
@@ -78,88 +76,42 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         });
     }
 
-    /// Gives the `common` solution on a side the tracers that its boundaries hold.
+    /// Gives the `traces` the density there times the interpolated concentration.
     #[inline(never)]
-    pub fn hold_tracers(&self, side: usize, common: &mut [V::Scalar]) {
-        vectorised!(self.simd => for (point, common) in common.chunks_exact_mut(self.width).enumerate() {
-            let density = self.absolute_state(common).density;
-            for (offset, _) in self.tracers() {
-                let held = self.tracer_on_boundary(side, point, offset).concentration() * density;
-                select(self.load(common, offset), held, self.lanes(self.sides[side].on_boundary)).store(&mut common[offset..]);
-            }
-        });
-    }
-
-    /// The derivative along the normal of the variable at `offset`, at the flux point where a `line` ends on a side.
-    #[inline(always)]
-    fn slope_at_face(
-        &self,
-        BlockGradient { values, blending }: BlockGradient<'_, V::Scalar>,
-        [side, point]: [usize; 2],
-        line: Line,
-        offset: usize,
-    ) -> V {
-        let (normal, end) = (self.normal(side, point), side % 2);
-        let mut slope = self.constant(0.0);
-        for (i, &weight) in self.kernel.to_faces.weights[end][..line.size].iter().enumerate() {
-            slope = normal.dot(self.derivatives_at(values, line.at(i) + offset)).scale_add(weight, slope);
-        }
-        if let Some(blending) = blending {
-            let nearest = normal.dot(self.derivatives_at(values, line.at(end * (line.size - 1)) + offset));
-            slope = (nearest - slope).mul_add(self.load(blending.along::<V, D>(side / 2), point * V::LEN), slope);
-        }
-        slope
-    }
-
-    /// The gradient of the variable that lies `at` this place in each of `D` registers.
-    #[inline(always)]
-    fn derivatives_at(&self, gradient: &[V::Scalar], at: usize) -> Vector<V, D> {
-        let mut derivatives = Vector([self.constant(0.0); D]);
-        unrolled!(axis < D => derivatives.0[axis] = self.load(gradient, axis * self.kernel.layout.register() + at));
-        derivatives
-    }
-
-    /// Completes the tracers' `parts` of the common flux with the block's own diffusive flux.
-    #[inline(never)]
-    pub fn diffuse_tracers_through_faces(
-        &self,
-        outer: &Sides<'_, V::Scalar>,
-        gradient: BlockGradient<'_, V::Scalar>,
-        parts: &mut [V::Scalar],
-    ) {
-        let (layout, [sigma, boundary_sigma]) = (&self.kernel.layout, self.kernel.sigmas);
-        vectorised!(self.simd => for (index, parts) in parts.chunks_exact_mut(layout.face()).take(2 * D).enumerate() {
-            let (side, weight, sign) = (self.sides[index], self.viscous_weight(index), outward(index));
-            for (point, line) in layout.lines(index / 2).enumerate() {
-                let at = point * self.width;
-                let (own, other) = (&self.own(index)[at..], &outer[index][at..]);
-                let inv_width = self.inv_width(index, point, self.point_at(line.at(index % 2 * (line.size - 1))));
-                let per_jump = inv_width * weight * (sigma * sign);
-                let of_density = self.slope_at_face(gradient, [index, point], line, 0);
-                let density_slope = (self.load(other, 0) - self.load(own, 0)).mul_add(per_jump, of_density);
-                for (offset, tracer) in self.tracers() {
-                    let of_mass = self.slope_at_face(gradient, [index, point], line, offset);
-                    let slope = (self.load(other, offset) - self.load(own, offset)).mul_add(per_jump, of_mass);
-                    let mut flux = diffusive_flux(tracer, self.concentration(own, offset), slope, density_slope);
-                    if self.kernel.subcells.is_some() {
-                        let [left, right] = if index % 2 == 0 { [other, own] } else { [own, other] };
-                        let density = self.absolute_state(left).density.min(self.absolute_state(right).density);
-                        let per_room = density * inv_width * (line.size.pow(2) as f64 / 2.0);
-                        flux = bounded_diffusion(tracer, flux, self.concentration(left, offset), self.concentration(right, offset), per_room);
+    pub fn tracer_face_values(&self, registers: &Registers<'_, V::Scalar>, traces: &mut [V::Scalar]) {
+        let (layout, solution) = (&self.kernel.layout, &*registers.solution);
+        vectorised!(self.simd => for axis in 0..D {
+            let alphas = registers.blending.along::<V, D>(axis);
+            for (point, line) in layout.lines(axis).enumerate() {
+                let alpha = if alphas.is_empty() { self.constant(0.0) } else { self.load(alphas, point * V::LEN) };
+                for (offset, _) in self.tracers() {
+                    let mut values = [alpha; MAX_SIZE];
+                    for (i, value) in values[..line.size].iter_mut().enumerate() {
+                        *value = self.concentration(&solution[line.at(i)..], offset);
                     }
-                    flux = flux * weight;
-                    if side.on_boundary != 0 {
-                        let penalty = inv_width * self.absolute_state(own).density * boundary_sigma;
-                        let boundary = self.tracer_on_boundary(index, point, offset);
-                        flux = flux + boundary.diffusion(tracer, of_mass * sign, of_density * sign, penalty) * sign;
+                    let ends = self.kernel.to_faces.of(self.simd, line.size, #[inline(always)] |i| values[i]);
+                    for (end, nearest) in [values[0], values[line.size - 1]].into_iter().enumerate() {
+                        let trace = &mut traces[(2 * axis + end) * layout.face() + point * self.width..];
+                        let blended = (nearest - ends[end]).mul_add(alpha, ends[end]);
+                        (blended * self.absolute_state(trace).density).store(&mut trace[offset..]);
                     }
-                    if side.owned != 0 {
-                        flux = flux + self.load(parts, at + offset);
-                    }
-                    flux.store(&mut parts[at + offset..]);
                 }
             }
         });
+    }
+
+    /// Returns a bit for each lane whose tracers have not blown up.
+    #[inline(never)]
+    pub fn lanes_with_plausible_tracers(&self, solution: &[V::Scalar]) -> u64 {
+        vectorised!(self.simd => {
+            let mut plausible = self.lanes(u16::MAX);
+            for values in solution.chunks_exact(self.width) {
+                for (offset, tracer) in self.tracers() {
+                    plausible = plausible & is_plausible(tracer, self.concentration(values, offset));
+                }
+            }
+            V::bits(plausible)
+        })
     }
 
     /// Puts the tracers' flux along each reference axis in the place of their gradient in `vectors`. In the split form
@@ -171,14 +123,14 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             let (at, momentum) = (point * self.width, self.state(values).momentum);
             for (offset, tracer) in self.tracers() {
                 let concentration = self.concentration(values, offset);
-                let (of_mass, of_density) = (self.derivatives_at(vectors, at + offset), self.derivatives_at(vectors, at));
+                let gradient = self.derivatives_at(vectors, at + offset);
                 for axis in 0..D {
                     let (direction, mut flux) = (self.direction(point, axis), self.constant(0.0));
                     if kernel.split.is_none() {
                         flux = direction.dot(momentum) * concentration;
                     }
                     if kernel.is_viscous {
-                        flux = flux + diffusive_flux(tracer, concentration, direction.dot(of_mass), direction.dot(of_density));
+                        flux = flux + diffusive_flux(tracer, direction.dot(gradient));
                     }
                     flux.store(&mut vectors[axis * register + at + offset..]);
                 }

@@ -26,7 +26,6 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             vectorised!(simd => self.store_primitives(registers.solution, registers.ahead(), primitives));
         }
         if self.has_tracers() && kernel.collocates() {
-            // This goes first, as the flow's fluxes take the place of the density's gradient.
             self.collocated_tracer_fluxes(registers.solution, vectors);
         }
         self.collocated_fluxes(registers, vectors);

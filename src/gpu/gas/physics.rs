@@ -75,7 +75,9 @@ fn call_formulas<const D: usize>(variant: Variant, kinds: &[BoundaryKind]) {
         let on_boundary = TracerOnBoundary { inner: number, given: number, is_held: number };
         tracer::common_tracer_flux(constants, number, number, number, number);
         tracer::two_point_tracer_flux(number, number, number);
-        on_boundary.diffusion(constants, on_boundary.concentration(), number, number);
+        on_boundary.diffusion(constants, on_boundary.concentration(), number);
+        tracer::outer_share(number, number, tracer::diffusing_density(number, number));
+        tracer::is_plausible(constants, number);
         tracer::bounded_diffusion(constants, number, number, number, number);
         tracer::is_out_of_bounds(constants, number);
         tracer::scaled_towards_mean(number, number, number, tracer::bounded_share(constants, number, number, number));

@@ -17,15 +17,30 @@ proptest! {
         prop_assert!(produced.abs() < 1e-15);
     }
 
-    /// With ρ = 2 + 3x and c = 0.5 + 7x, the flux at x = 0 is −2κ × 7.
+    /// With ρ = 2 and c = 0.5 + 7x, the flux is −2κ × 7.
     #[test]
     fn diffusion_is_ficks(given in 0.0..1.0) {
-        let (mass_slope, density_slope) = (2.0 * 7.0 + 3.0 * 0.5, 3.0);
-        prop_assert!((diffusive_flux(DYE, 0.5, mass_slope, density_slope) + 4.2f64).abs() < 1e-14);
+        let weighted_slope = diffusing_density(2.0, 1.0) * 7.0;
+        prop_assert!((diffusive_flux(DYE, weighted_slope) + 4.2f64).abs() < 1e-14);
         let [held, free] = [1.0, 0.0].map(|is_held| TracerOnBoundary { inner: 0.5, given, is_held });
-        let out = held.diffusion(DYE, mass_slope, density_slope, 10.0);
+        let out = held.diffusion(DYE, weighted_slope, 10.0);
         prop_assert!((held.concentration() - given).abs() < 1e-15 && (out + 4.2 - 3.0 * (0.5 - given)).abs() < 1e-14);
-        prop_assert!(free.concentration() == 0.5 && free.diffusion(DYE, mass_slope, density_slope, 10.0) == 0.0);
+        prop_assert!(free.concentration() == 0.5 && free.diffusion(DYE, weighted_slope, 10.0) == 0.0);
+    }
+
+    /// A side's share, squared and times the other's density, is what it adds to the stiffness.
+    #[test]
+    fn both_sides_agree_on_their_shares_and_neither_is_too_stiff(weight in 0.0..1.0f64, exponent in -4.0..4.0f64) {
+        let outer = 10f64.powf(exponent);
+        let share = outer_share(weight, 1.0, outer);
+        prop_assert!((share + outer_share(1.0 - weight, outer, 1.0) - 1.0).abs() < 1e-15);
+        prop_assert!((0.0..=1.0).contains(&share) && share * share <= MAX_DENSITY_RATIO * outer);
+        prop_assert!(share == weight || outer.max(outer.recip()) > MAX_DENSITY_RATIO);
+    }
+
+    #[test]
+    fn only_a_blow_up_is_implausible(ripple in -1.0..2.0f64) {
+        prop_assert_eq!([ripple, 1e3 + ripple, -1e3, f64::NAN].map(|c| is_plausible(DYE, c)), [true, false, false, false]);
     }
 
     #[test]

@@ -61,7 +61,7 @@ impl Gas {
 
     /// The stability in a flow with these waves. A tracer may diffuse faster than the flow does.
     pub fn stability_at(&self, mut waves: Waves) -> Result<Stability> {
-        waves.diffusivity = waves.diffusivity.max(self.largest_tracer_diffusivity());
+        waves.diffusivity = waves.diffusivity.max(self.stiffest_tracer_diffusivity());
         Stability::worst_reachable(&self.scheme, self.adaptation.as_ref(), |scheme| self.stability_of(scheme, waves))
     }
 

@@ -1,7 +1,7 @@
 //! The bounds of a gas's tracers, and their constants for the kernels.
 
 use super::{Gas, GasInitial, Members};
-use crate::physics::tracer::TracerConstants;
+use crate::physics::tracer::{MAX_DENSITY_RATIO, TracerConstants};
 use crate::problem::{Expression, Span};
 use itertools::{Itertools, iproduct};
 use rayon::prelude::*;
@@ -15,18 +15,26 @@ const HALVINGS: i32 = 26;
 /// The last digits of a concentration that are taken for round-off.
 const SLACK: f64 = 8.0;
 
-/// Without shock capturing, the bounds lie so many times further out than any concentration.
-const OUT_OF_REACH: f64 = 1e20;
+/// Without shock capturing, the bounds lie so many times further out than any true concentration.
+const OUT_OF_REACH: f64 = 100.0;
 
 impl Gas {
     pub fn largest_tracer_diffusivity(&self) -> f64 {
         self.tracers.iter().map(|tracer| tracer.diffusivity).fold(0.0, f64::max)
     }
 
+    /// The diffusivity that the step must allow for. A light gas beside a heavy one changes faster by the ratio of their
+    /// densities, and a flow with shocks may come to have any.
+    pub(super) fn stiffest_tracer_diffusivity(&self) -> f64 {
+        let density = self.extremes.density();
+        let ratio = if self.stabilisation.captures_shocks { f64::INFINITY } else { density.high / density.low };
+        self.largest_tracer_diffusivity() * ratio.min(MAX_DENSITY_RATIO)
+    }
+
     /// Each tracer's constants, for kernels whose numbers have this machine `epsilon`.
     pub fn tracer_constants(&self, epsilon: f64) -> Vec<TracerConstants> {
         let constants = self.tracers.iter().map(|tracer| {
-            let (bounds, limit) = (tracer.bounds, (1.0 + tracer.bounds.size()) * OUT_OF_REACH);
+            let (bounds, limit) = (tracer.bounds, tracer.bounds.size().max(1.0) * OUT_OF_REACH);
             let [lowest, highest] =
                 if self.stabilisation.captures_shocks { [bounds.low, bounds.high] } else { [-limit, limit] };
             TracerConstants { diffusivity: tracer.diffusivity, lowest, highest, slack: SLACK * epsilon * bounds.size() }
