@@ -5,11 +5,13 @@ use super::*;
 on_both_back_ends![
     a_tracer_rides_the_vortex_at_the_design_order,
     a_tracer_diffuses_at_its_exact_rate,
+    a_tracer_diffuses_between_a_heavy_gas_and_a_light_one,
     a_tracer_that_enters_has_its_exact_profile,
     tracers_are_conserved_and_passive_and_a_uniform_one_stays_uniform,
     a_uniform_tracer_stays_uniform_between_open_boundaries,
     tracers_stay_within_their_bounds_through_sods_tube,
     each_of_many_tracers_goes_as_it_would_alone,
+    a_tracer_that_blows_up_stops_the_run,
 ];
 
 /// Steps to a time with the default share of the stable step.
@@ -83,6 +85,35 @@ fn a_tracer_diffuses_at_its_exact_rate(backend: &dyn Backend) {
             error(&gas, &run_until(backend, Precision::F64, &gas, 0.5), |place| exact(place, 0.5 * diffusivity));
         assert!(found < if index == 0 { 2e-5 } else { 2e-6 }, "{found}: {settings}");
     }
+}
+
+/// Two layers at rest, with densities R and 1, hold c = R/(R + 1) between them, and each has an error function of its own.
+/// HLLC keeps the layers apart. Rusanov's flux smears them and makes the density ripple, and then only the end is known:
+/// c is uniform.
+fn a_tracer_diffuses_between_a_heavy_gas_and_a_light_one(backend: &dyn Backend) {
+    let layers = |ratio: f64, settings: &str| {
+        gas(&format!(
+            "1: equation.kind=euler; mesh.domain=[-1, 1]; scheme.order=3; initial.rho=if(x < 0, {ratio}, 1); \
+             boundary.left.kind=wall; boundary.right.kind=wall; tracers.dye.initial=x < 0; tracers.dye.diffusivity=0.5; {settings}"
+        ))
+    };
+    // With capturing the face is at the tracer's bound, where the flux is limited.
+    for (ratio, settings, order, bound) in [
+        (10.0, "title=none", 3.5, 2e-6),
+        (1e3, "scheme.viscous=ldg", 3.5, 1e-5),
+        (1e-3, "scheme.shock_capturing=true", 1.4, 2e-3),
+    ] {
+        let between = ratio / (ratio + 1.0);
+        let exact = |[x, ..]: [f64; 3]| between - libm::erf(x / 0.2) * if x < 0.0 { 1.0 - between } else { between };
+        let [coarse, fine] = [20, 40].map(|elements| {
+            let gas = layers(ratio, &format!("scheme.flux=hllc; mesh.elements={elements}; {settings}"));
+            error(&gas, &run_until(backend, Precision::F64, &gas, 0.02), exact)
+        });
+        assert!((coarse / fine).log2() > order && fine < bound, "{coarse} and {fine} at a ratio of {ratio}");
+    }
+    let gas = layers(8.0, "mesh.elements=6; tracers.dye.diffusivity=1");
+    let found = error(&gas, &run_until(backend, Precision::F64, &gas, 5.0), |_| 8.0 / 9.0);
+    assert!(found < 1e-4, "{found}");
 }
 
 /// A wave that an inlet sends down a stream of speed one is exp(iω(t − x)) without diffusion. With it, e^(iωt + λx) has
@@ -221,4 +252,14 @@ fn each_of_many_tracers_goes_as_it_would_alone(backend: &dyn Backend) {
         let expected = concentrations(&alone, &run(&cpu(), &alone, steps(10, 4e-3)), 0);
         assert_near(&concentrations(&all, &state, index), &expected, 1e-12, "");
     }
+}
+
+/// The gas is at rest, so the step is too long for the tracer alone. Ten steps are too few for it to overflow.
+fn a_tracer_that_blows_up_stops_the_run(backend: &dyn Backend) {
+    let gas = gas("1: equation.kind=euler; mesh.elements=8; tracers.dye.initial=x < 2; tracers.dye.diffusivity=10");
+    let mut intervals = [steps(10, 3.0 * gas.stability(gas.extremes).unwrap().dt_limit)];
+    let (state, problem) = (gas.initial_state(), Problem::Gas(gas));
+    let mut batch = backend.load(vec![Job { problem: &problem, state }], Precision::F64).unwrap();
+    batch.advance(&mut intervals, &mut |_| ControlFlow::Continue(())).unwrap();
+    assert!(intervals[0].blow_up.is_some());
 }

@@ -150,14 +150,15 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 for (offset, _) in self.tracers() {
                     let mut jumps = [zero; 2];
                     for (end, i) in [0, line.size - 1].into_iter().enumerate() {
-                        let on_face = if let Some(common) = common { self.load(common[end], flux_point * self.width + offset) } else { zero };
+                        let at = flux_point * self.width + offset;
+                        let on_face = if let Some(common) = common { self.load(common[end], at) } else { zero };
                         jumps[end] = on_face - mass_fluxes[i][i] * self.load(primitives, line.at(i) + offset);
                     }
                     for (i, row) in mass_fluxes[..line.size].iter().enumerate() {
                         let (at, mut sum) = (line.at(i) + offset, jumps[0].mul_add(self.lift(0, i), jumps[1] * self.lift(1, i)));
                         for (j, &mass_flux) in row[..line.size].iter().enumerate() {
-                            let flux = two_point_tracer_flux(mass_flux, self.load(primitives, at), self.load(primitives, line.at(j) + offset));
-                            sum = flux.scale_add(form.pairs[i][j], sum);
+                            let (own, other) = (self.load(primitives, at), self.load(primitives, line.at(j) + offset));
+                            sum = two_point_tracer_flux(mass_flux, own, other).scale_add(form.pairs[i][j], sum);
                         }
                         sum.mul_add(scale, if adds { self.load(target, at) } else { zero }).store(&mut target[at..]);
                     }
