@@ -9,7 +9,7 @@ use super::table::Table;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::Assignment;
 use gjfr_core::physics::BoundaryKind;
-use gjfr_core::physics::boundary::{ChosenBy, Description, Value, Velocity};
+use gjfr_core::physics::boundary::{ChosenBy, Description, Role, Value, Velocity};
 use gjfr_core::problem::{Condition, Expression, Formulas, System};
 use gjfr_core::text::{suggest, toml_key};
 use itertools::Itertools;
@@ -180,14 +180,17 @@ pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<F
 
 /// The kind of boundary that has this name, and that the table's other keys choose.
 fn choose_kind(table: Table<'_>, name: &str) -> Result<BoundaryKind> {
-    let mut chosen = None;
+    let (mut chosen, mut chosen_by_key) = (None, None);
     for &kind in BoundaryKind::VARIANTS.iter().filter(|kind| kind.description().name == name) {
         let is_chosen = match kind.description().chosen_by {
             ChosenBy::Name => chosen.is_none(),
-            // Of two such kinds the first is taken, and the other's keys are then refused as unused.
             ChosenBy::Keys(keys) => {
-                keys.iter().any(|key| table.has(key))
-                    && chosen.is_none_or(|other: BoundaryKind| other.description().chosen_by == ChosenBy::Name)
+                let given = keys.iter().find_map(|key| table.peek(key));
+                if let (Some(field), Some(other)) = (&given, chosen_by_key) {
+                    return Err(field.refuse(format!("cannot go with `{other}`; give only one of them")));
+                }
+                chosen_by_key = given.as_ref().map(|field| field.key).or(chosen_by_key);
+                given.is_some()
             }
             ChosenBy::StaticBackflow => {
                 table.optional("backflow").map(|field| field.position_in(&["total", "static"])).transpose()? == Some(1)
@@ -240,6 +243,12 @@ fn read_given(table: Table<'_>, kind: Description, system: System<'_>, gas_const
     given.push(kind.extra.map_or(Ok(Expression::constant(0.0)), |extra| needed(extra.key))?);
     for tracer in system.tracers {
         let value = table.optional(&tracer.name).map(|field| field.expression(&variables)).transpose()?;
+        if value.is_some() && kind.role == Role::Wall && tracer.diffusivity == 0.0 {
+            let (name, table_name) = (&tracer.name, table.name);
+            table.reader.note(format!(
+                "`{name}` in [{table_name}] has no effect, as a wall passes a tracer only by diffusion; give tracers.{name}.diffusivity"
+            ));
+        }
         let is_held = Expression::constant(f64::from(kind.holds_tracers && value.is_some()));
         given.extend([value.unwrap_or(Expression::constant(0.0)), is_held]);
     }

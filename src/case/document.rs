@@ -6,6 +6,7 @@ use super::mesh_cache::MeshCache;
 use super::schema::{self, TRACER};
 use super::text_file::{normalise, read_text};
 use gjfr_core::error::{Error, Result};
+use gjfr_core::text::nearest;
 use gjfr_core::text::shortened;
 use itertools::Itertools;
 use serde::Deserialize;
@@ -153,9 +154,18 @@ impl Document {
 
     /// Whether the table has such a key, or may have because it names one of the case's tracers.
     pub fn check_key(&self, table: &str, key: &str) -> Result<(), String> {
-        let is_tracer = |name: &str| self.named_tables(TRACER).iter().any(|table| &table[TRACER.len()..] == name);
-        schema::check_key(table, key)
-            .or_else(|cause| schema::tracer_key(table, key).filter(|name| is_tracer(name)).map(drop).ok_or(cause))
+        let Err(cause) = schema::check_key(table, key) else { return Ok(()) };
+        let tracers: Vec<&str> = self.named_tables(TRACER).into_iter().map(|table| &table[TRACER.len()..]).collect();
+        match schema::tracer_key(table, key).map(|name| (name, nearest(name, &tracers))) {
+            Some((name, _)) if tracers.contains(&name) => Ok(()),
+            Some((_, Some(meant))) => {
+                Err(format!("unknown key `{key}` in [{table}]; did you mean the tracer `{meant}`?"))
+            }
+            None if table == "initial" && tracers.contains(&key) => {
+                Err(format!("a tracer's initial value belongs in its own table, as `initial` in [tracers.{key}]"))
+            }
+            _ => Err(cause),
+        }
     }
 
     /// Applies one `table.key=value`.

@@ -24,7 +24,7 @@ use gjfr_core::problem::{
     Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
     Stability, System, Tracer, Waves,
 };
-use gjfr_core::scheme::{Adaptation, Scheme, ViscousFlux};
+use gjfr_core::scheme::{Adaptation, Scheme, Stabilisation, ViscousFlux};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -69,8 +69,10 @@ pub(super) fn define_gas<'a>(
     let viscous_flux =
         viscous_flux.suited_to(adaptation.iter().map(|own| &own.second).chain([&scheme]), elements_across);
     let gas = Gas {
-        initial: earlier
-            .map_or_else(|| read_initial(reader.table("initial"), &mesh, &scheme, fluid.gamma, &tracers), Ok)?,
+        initial: earlier.map_or_else(
+            || read_initial(reader.table("initial"), &mesh, &scheme, stabilisation, fluid.gamma, &tracers),
+            Ok,
+        )?,
         start: times.low,
         exact: GasExact::Expressions(Vec::new()),
         source: read_source(reader.table("source"), mesh.dimensions())?,
@@ -178,11 +180,20 @@ fn read_any_mesh(
     Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
 }
 
-fn read_initial(table: Table<'_>, mesh: &Mesh, scheme: &Scheme, gamma: f64, tracers: &[Tracer]) -> Result<GasInitial> {
+fn read_initial(
+    table: Table<'_>,
+    mesh: &Mesh,
+    scheme: &Scheme,
+    stabilisation: Stabilisation,
+    gamma: f64,
+    tracers: &[Tracer],
+) -> Result<GasInitial> {
     let dimensions = mesh.dimensions();
     if let Some(from) = table.optional("from") {
         table.refuse_unused(&["kind", "rho", "u", "v", "w", "p"], &from)?;
-        return Ok(GasInitial::Earlier(Arc::new(read_earlier_state(&from, mesh, scheme, gamma, tracers)?)));
+        let state = read_earlier_state(&from, mesh, scheme, gamma, tracers)?;
+        let state = if stabilisation.captures_shocks { state.with_bounded_tracers() } else { state };
+        return Ok(GasInitial::Earlier(Arc::new(state)));
     }
     table.or("kind", "expression").position_in(&["expression"])?;
     refuse_missing_axes(table, VELOCITY, dimensions)?;

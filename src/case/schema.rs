@@ -217,7 +217,8 @@ pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
             "each boundary of a gas has a table of its own, as in [boundary.NAME] with kind = \"wall\"".into()
         }
         _ if table == "tracers" => {
-            format!("each tracer has a table of its own, as in [tracers.{key}] with initial = \"exp(-x^2)\"")
+            let name = if keys_of(TRACER).contains(&key) { "dye" } else { key };
+            format!("each tracer has a table of its own, as in [tracers.{name}] with initial = \"exp(-x^2)\"")
         }
         None if table.starts_with(BOUNDARY) && nearest(meant, keys).is_none() => {
             format!("{}; a tracer needs its table [tracers.{key}] first", suggest(meant, keys))

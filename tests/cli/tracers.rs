@@ -146,3 +146,38 @@ fn a_tracer_keeps_its_mass_at_another_order_on_a_curved_mesh() {
     assert_below((first("dye_mass") / sandbox.number("first/summary.json", "dye_mass") - 1.0).abs(), 1e-13, "the mass");
     assert_below((first("a_salt") - 3.0).abs(), 1e-12, "a uniform tracer");
 }
+
+#[test]
+fn a_tracer_that_blows_up_stops_the_run() {
+    let sandbox = with_stream();
+    let failed = sandbox.run("run case.toml --out out", "tracers.dye.diffusivity=10");
+    assert_mentions(&failed.with_status(3).stderr, &["a tracer has grown without bound"]);
+}
+
+#[test]
+fn a_jump_keeps_its_bounds_and_its_mass_at_another_order() {
+    let sandbox = with_stream();
+    sandbox.succeed("init sod", "");
+    let jump = "tracers.dye.initial=abs(x - 0.33) < 0.107; time.end=0.01";
+    sandbox.succeed("run sod.toml --out first", jump);
+    for order in [1, 7] {
+        sandbox
+            .succeed("run sod.toml --out next --force", &format!("{jump}; initial.from=first; scheme.order={order}"));
+        let mass = |folder: &str| sandbox.column(&format!("{folder}/history.csv"), "dye_mass")[0];
+        assert_below((mass("next") - mass("first")).abs(), 1e-13, "the mass");
+        let dye = sandbox.column("next/solution.csv", "dye");
+        assert_below(distance(&dye, &vec![0.5; dye.len()]), 0.5 + 1e-12, "the bounds");
+    }
+}
+
+#[test]
+fn a_tracer_in_the_wrong_place_is_pointed_to_the_right_one() {
+    let sandbox = with_stream();
+    for (settings, advice) in [
+        ("initial.dye=1", "[tracers.dye]"),
+        ("exact.dey=1", "the tracer `dye`"),
+        ("tracers.initial=1", "[tracers.dye]"),
+    ] {
+        assert_mentions(&sandbox.run("check case.toml", settings).with_status(2).stderr, &[advice]);
+    }
+}

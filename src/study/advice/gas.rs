@@ -35,7 +35,10 @@ impl Advisor for Gas {
     }
 
     fn symptom(&self) -> &'static str {
-        "the density or the pressure is no longer positive there; "
+        match self.tracers.is_empty() {
+            true => "the density or the pressure is no longer positive there; ",
+            false => "a tracer has grown without bound there, or the density or the pressure is no longer positive; ",
+        }
     }
 
     fn extremes(&self, state: &[f64]) -> Extremes {
