@@ -1,5 +1,5 @@
 //! Times gjfr against another build of it, which `GJFR_RELEASE` names; `scripts/compare-release` builds the last release.
-//! Then times the plain gas kernels against the fused ones, and shock capturing and the split form against neither.
+//! Then times the plain gas kernels against the fused ones, and shock capturing, the split form and a tracer against none of them.
 //!
 //! The two sides take turns, so that a busy machine slows both alike.
 
@@ -83,9 +83,14 @@ fn main() -> Result<()> {
         contest(name, [&plain, &gjfr], case, settings, 1)?;
     }
     println!("\nThe vortex with an option, and without");
+    let tracer = "tracers.dye.initial=sin(x)";
     let (lobatto, split) = ("scheme.points=gauss-lobatto scheme.family=g2", "scheme.volume=split");
-    for (name, option, both) in [("shock capturing", "scheme.shock_capturing=true", ""), ("split form", split, lobatto)]
-    {
+    for (name, option, both) in [
+        ("shock capturing", "scheme.shock_capturing=true", ""),
+        ("split form", split, lobatto),
+        ("one tracer", tracer, ""),
+        ("one diffusing tracer", &format!("{tracer} tracers.dye.diffusivity=1e-4"), ""),
+    ] {
         for (target, settings, threads) in
             [("f64, one thread", "", 1), ("GPU, f32", &format!("{GPU} time.end=0.02"), 2)]
         {

@@ -156,13 +156,19 @@ fn a_tracer_that_blows_up_stops_the_run() {
 
 #[test]
 fn a_jump_keeps_its_bounds_and_its_mass_at_another_order() {
-    let sandbox = with_stream();
-    sandbox.succeed("init sod", "");
-    let jump = "tracers.dye.initial=abs(x - 0.33) < 0.107; time.end=0.01";
-    sandbox.succeed("run sod.toml --out first", jump);
+    let sandbox = Sandbox::new();
+    let line = "
+        equation = { kind = 'euler' }
+        mesh = { domain = [0, 1], elements = 10 }
+        scheme = { order = 3, family = 'dg', shock_capturing = true }
+        time = { end = 0.01 }
+        initial = { rho = 1, u = 1, p = 1 }
+        [tracers.dye]
+        initial = 'abs(x - 0.33) < 0.107'";
+    sandbox.write("case.toml", line);
+    sandbox.succeed("run case.toml --out first", "");
     for order in [1, 7] {
-        sandbox
-            .succeed("run sod.toml --out next --force", &format!("{jump}; initial.from=first; scheme.order={order}"));
+        sandbox.succeed("run case.toml --out next --force", &format!("initial.from=first; scheme.order={order}"));
         let mass = |folder: &str| sandbox.column(&format!("{folder}/history.csv"), "dye_mass")[0];
         assert_below((mass("next") - mass("first")).abs(), 1e-13, "the mass");
         let dye = sandbox.column("next/solution.csv", "dye");
