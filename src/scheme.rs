@@ -4,6 +4,7 @@ pub use gjfr_core::scheme::{Family, Integrator, Iota, Points};
 
 use gjfr_core::error::Result;
 use gjfr_core::scheme as inner;
+use std::borrow::Borrow;
 use std::ops::Deref;
 
 /// A flux reconstruction scheme: an order, a pair of correction functions, and solution points.
@@ -91,6 +92,13 @@ impl Deref for Scheme {
     type Target = inner::Scheme;
 
     fn deref(&self) -> &inner::Scheme {
+        &self.0
+    }
+}
+
+#[doc(hidden)]
+impl Borrow<inner::Scheme> for Scheme {
+    fn borrow(&self) -> &inner::Scheme {
         &self.0
     }
 }

@@ -23,6 +23,7 @@ pub use region::stability_boundary;
 
 use crate::error::Result;
 use crate::scheme::Scheme;
+use std::borrow::Borrow;
 use symbol::Symbol;
 
 /// The growth rate up to which a scheme counts as stable.
@@ -42,7 +43,8 @@ pub struct Analysis {
 
 impl Analysis {
     /// Finds the eigenvalues over all wavenumbers.
-    pub fn new(scheme: &Scheme, model: Model) -> Result<Self> {
+    pub fn new(scheme: &impl Borrow<Scheme>, model: Model) -> Result<Self> {
+        let scheme = scheme.borrow();
         let symbol = Symbol::new(scheme, model);
         Ok(Self { scheme: scheme.clone(), model, locus: limits::sample(&symbol)?, symbol })
     }
