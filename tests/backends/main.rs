@@ -69,6 +69,7 @@ impl Target {
 }
 
 const ALL: &[&str] = &["cpu-f64", "cpu-f32", "gpu-f64", "gpu-f32"];
+const ALL_BUT_GPU_DOUBLE: &[&str] = &["cpu-f64", "cpu-f32", "gpu-f32"];
 const DOUBLE: &[&str] = &["cpu-f64", "gpu-f64"];
 const SINGLE: &[&str] = &["cpu-f32", "gpu-f32"];
 const CPU: &[&str] = &["cpu-f64", "cpu-f32"];
@@ -86,7 +87,7 @@ const CHECKS: &[Check] = checks![
     reference::correction_gradients: ALL,
     reference::two_waves: ALL,
     reference::shipped_ensemble: CPU,
-    nodal::every_option_matches_the_textbook_form: ALL,
+    nodal::every_option_matches_the_textbook_form: ALL_BUT_GPU_DOUBLE,
     physics::viscous_waves_converge_at_the_design_order: CPU_DOUBLE,
     physics::the_mean_is_conserved: ALL,
     physics::mirrored_data_gives_the_mirrored_solution: DOUBLE,
@@ -119,14 +120,12 @@ const CHECKS: &[Check] = checks![
     gas::the_automatic_step_is_safe_and_not_timid: CPU_DOUBLE,
     gas::lost_positivity_is_placed: ALL,
     gas::the_gpu_agrees_at_every_order: GPU_DOUBLE,
-    gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
-    gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
     boundaries::a_stream_in_a_duct_stays_uniform: CPU_DOUBLE,
     boundaries::a_ripple_leaves_by_a_corner_between_open_boundaries: DOUBLE,
     boundaries::gas_enters_by_an_outflow_at_a_higher_pressure: &["cpu-f64", "cpu-f32", "gpu-f64"],
     boundaries::a_vortex_that_reverses_the_flow_leaves_by_an_outflow: CPU_DOUBLE,
     boundaries::a_supersonic_stream_enters_gas_at_rest_by_a_far_field: DOUBLE,
-    boundaries::a_shock_leaves_without_an_echo: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    boundaries::a_shock_leaves_without_an_echo: ALL_BUT_GPU_DOUBLE,
     boundaries::an_outflow_that_drives_the_gas_in_holds_its_static_pressure: CPU_DOUBLE,
     boundaries::gas_that_enters_by_an_outlet_has_its_pressure_as_the_total_one: DOUBLE,
     boundaries::an_inflow_may_be_supersonic: DOUBLE,
@@ -158,7 +157,7 @@ const CHECKS: &[Check] = checks![
     meshes::an_inflow_expands_from_its_total_pressure: DOUBLE,
     meshes::a_reservoir_feeds_a_slow_stream: ALL,
     meshes::the_viscosity_follows_sutherlands_law: DOUBLE,
-    meshes::sources_have_every_function: ALL,
+    meshes::sources_have_every_function: ALL_BUT_GPU_DOUBLE,
     meshes::a_creeping_flow_is_stable_with_every_viscous_flux: CPU_DOUBLE,
     meshes::a_slip_wall_takes_the_normal_stress: DOUBLE,
     meshes::the_default_step_is_stable_on_curved_and_stretched_meshes: CPU_DOUBLE,
@@ -168,10 +167,10 @@ const CHECKS: &[Check] = checks![
     shocks::no_expansion_shock_stands_at_a_sonic_point: CPU_DOUBLE,
     shocks::a_resolved_flow_is_left_alone: CPU_DOUBLE,
     shocks::a_contact_keeps_its_pressure_on_a_curved_mesh: DOUBLE,
-    shocks::a_shock_is_conserved_and_the_same_on_every_back_end: ALL,
+    shocks::a_shock_is_conserved_and_the_same_on_every_back_end: ALL_BUT_GPU_DOUBLE,
     shocks::a_burgers_shock_keeps_its_bounds_and_its_speed: ALL,
     carbuncle::a_moving_shock_stays_plane_with_every_flux: DOUBLE,
-    carbuncle::a_shock_survives_a_ripple_in_either_precision: ALL,
+    carbuncle::a_shock_survives_a_ripple_in_either_precision: ALL_BUT_GPU_DOUBLE,
     carbuncle::a_standing_shock_stays_plane_with_every_flux: CPU_DOUBLE,
     carbuncle::a_shock_stays_plane_in_three_dimensions: DOUBLE,
     carbuncle::a_blast_is_conserved_and_the_same_on_every_back_end: DOUBLE,
@@ -184,11 +183,11 @@ const CHECKS: &[Check] = checks![
     nodal::an_adaptive_correction_matches_the_textbook_form: ALL,
     adaptation::the_same_scheme_twice_is_the_plain_one: ALL,
     adaptation::an_unresolved_gas_takes_the_second_scheme: &["cpu-f64", "cpu-f32", "gpu-f64"],
-    adaptation::in_a_single_element_both_scopes_agree: ALL,
+    adaptation::in_a_single_element_both_scopes_agree: ALL_BUT_GPU_DOUBLE,
     adaptation::elements_with_different_weights_conserve_and_agree_with_the_cpu: DOUBLE,
     adaptation::smooth_flow_keeps_the_design_order: CPU_DOUBLE,
     adaptation::the_smaller_step_of_the_two_is_stable: CPU_DOUBLE,
-    slow_flow::vortices_in_room_air_lose_their_energy_with_every_flux: &["cpu-f64", "cpu-f32", "gpu-f32"],
+    slow_flow::vortices_in_room_air_lose_their_energy_with_every_flux: ALL_BUT_GPU_DOUBLE,
     slow_flow::every_option_agrees_with_double_precision: SINGLE,
     slow_flow::a_longer_run_has_the_bits_of_one_straight_through: SINGLE,
     slow_flow::what_single_precision_cannot_hold_draws_a_warning: CPU,
@@ -210,7 +209,7 @@ const CHECKS: &[Check] = checks![
     forcing::a_source_without_energy_leaves_the_pressure_alone: ALL,
     forcing::a_source_need_not_be_defined_before_the_start: DOUBLE,
     forcing::a_frequency_does_not_depend_on_the_rows: ALL,
-    units::a_flow_is_the_same_in_any_units: ALL,
+    units::a_flow_is_the_same_in_any_units: ALL_BUT_GPU_DOUBLE,
     units::a_blast_runs_into_gas_however_cold: DOUBLE,
     units::a_scalar_is_the_same_in_any_units: DOUBLE,
     agreement::a_cpu_checkpoint_is_finished_here: DOUBLE,
@@ -238,6 +237,14 @@ const SLOW_CHECKS: &[Check] = checks![
     shocks::the_shear_layers_reach_their_end: CPU_DOUBLE,
     textbook::a_plate_that_starts_at_the_far_field_does_not_separate: CPU_DOUBLE,
     boundaries::a_vortex_that_reverses_the_flow_leaves_by_an_outflow: GPU_DOUBLE,
+    nodal::every_option_matches_the_textbook_form: GPU_DOUBLE,
+    units::a_flow_is_the_same_in_any_units: GPU_DOUBLE,
+    shocks::a_shock_is_conserved_and_the_same_on_every_back_end: GPU_DOUBLE,
+    meshes::sources_have_every_function: GPU_DOUBLE,
+    carbuncle::a_shock_survives_a_ripple_in_either_precision: GPU_DOUBLE,
+    adaptation::in_a_single_element_both_scopes_agree: GPU_DOUBLE,
+    gas::fields_may_be_larger_than_a_binding: GPU_DOUBLE,
+    gas::the_gpu_agrees_on_long_meshes: GPU_DOUBLE,
 ];
 
 fn main() {
