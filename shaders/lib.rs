@@ -18,6 +18,7 @@ pub const SOURCES: &[(&str, &str)] = &embedded![
     "gas/limiter.wgsl",
     "gas/lines.wgsl",
     "gas/main.wgsl",
+    "gas/measuring.wgsl",
     "gas/mesh.wgsl",
     "gas/parameters.wgsl",
     "gas/split.wgsl",
@@ -41,4 +42,5 @@ pub const SOURCES: &[(&str, &str)] = &embedded![
     "scalar/stabilised.wgsl",
     "scalar/stage.wgsl",
     "scalar/tile.wgsl",
+    "sums.wgsl",
 ];

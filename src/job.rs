@@ -1,8 +1,8 @@
 //! Runs and tunings that keep their checkpoint and their results in a folder, as those of the command line do.
 
-use crate::checkpoint::{self, TuningLog};
+use crate::checkpoint::{self, Begun, TuningLog};
 use crate::folder::{Existing, Folder};
-use crate::run::{Part, publish_study, thread_pool};
+use crate::run::{LivePlace, Part, publish_study, thread_pool};
 use crate::study::{Shard, Store, prune};
 use crate::tune::{Batch, Observer, TuningPlan};
 use crate::{Case, Event, Options, TuneResults, Tuning};
@@ -65,8 +65,8 @@ impl Job {
         Folder::claim(&self.folder, existing)
     }
 
-    fn step(&self, case: &Case, location: &Path, observer: &mut Observer<'_>) -> Result<()> {
-        let part = Part { interrupt: Arc::clone(&self.interrupt), ..Part::default() };
+    fn step(&self, case: &Case, location: &Path, live: Option<LivePlace>, observer: &mut Observer<'_>) -> Result<()> {
+        let part = Part { live, interrupt: Arc::clone(&self.interrupt), ..Part::default() };
         case.advance(&Store::for_stepping(location.into())?, &self.options, &part, observer)
     }
 
@@ -78,10 +78,12 @@ impl Job {
     pub fn run(&self, case: &Case, mut observer: impl FnMut(Event<'_>) + Send) -> Result<()> {
         thread_pool(self.options.threads)?.install(|| {
             let folder = self.claim(checkpoint::exists(&self.folder)?)?;
-            let (location, notice) = checkpoint::begin(&folder, case, Shard::ALL)?;
+            let Begun { location, notice, notes } = checkpoint::begin(&folder, case, Shard::ALL)?;
             let case = checkpoint::as_saved(case, &location)?;
             notice.iter().chain(&case.warnings()).for_each(|warning| observer(Event::Warning(warning)));
-            self.step(&case, &location, &mut observer).inspect_err(|error| {
+            notes.iter().for_each(|note| observer(Event::Note(note)));
+            let live = LivePlace::new(folder.path(), location.clone(), Some(&case));
+            self.step(&case, &location, Some(live), &mut observer).inspect_err(|error| {
                 if !folder.is_resumed() && !matches!(error, crate::Error::Interrupted) {
                     // The first failure is the one to report.
                     let _ = checkpoint::abandon_if_blank(&folder, &location);
@@ -108,7 +110,7 @@ impl Job {
             let plan = TuningPlan::new(case, tuning)?;
             let folder = self.claim(TuningLog::exists(&self.folder))?;
             let mut stepper =
-                |batch: &Batch, observer: &mut Observer<'_>| self.step(&batch.case, &batch.location, observer);
+                |batch: &Batch, observer: &mut Observer<'_>| self.step(&batch.case, &batch.location, None, observer);
             plan.run(&folder, &pool, &mut stepper, &mut observer)
         })
     }

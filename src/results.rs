@@ -4,7 +4,7 @@ use crate::case::{Case, Point};
 use crate::measure::{Role, SpectrumMetrics, spectrum_distance};
 use crate::study::{Division, Ending, Experiment, Gathered, Outcome, Store};
 use gjfr_core::error::{BlowUp, Error, Result};
-use gjfr_core::problem::{OutputTime, Problem};
+use gjfr_core::problem::{OutputTime, Outputs, Problem};
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -18,6 +18,25 @@ pub struct Results {
     pub(crate) outcome: Outcome,
     /// The blow-up, if these are the results of a run up to its last valid state.
     pub(crate) blow_up: Option<BlowUp>,
+    /// What they lack, if they are those of a run as far as it has been saved.
+    pub(crate) unfinished: Option<Unfinished>,
+}
+
+/// Why a run has not reached its end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stop {
+    Running,
+    Stopped,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unfinished {
+    pub stop: Stop,
+    /// The end and the runs that the case asks for.
+    pub end: f64,
+    pub runs: usize,
+    /// What the case asks to keep of the last saved state.
+    pub keeps: Outputs,
 }
 
 /// The results of a case with a `[sweep]`.
@@ -35,8 +54,16 @@ pub struct SweepPoint {
     pub settings: Vec<(String, String)>,
     /// A point that blows up does not stop the others.
     pub results: Result<Results, BlowUp>,
-    /// What there is of a point that blew up.
+    /// What there is of a point that blew up or is unfinished.
     pub(crate) partial: Option<Results>,
+    /// Only an interim report has points that are unfinished. Their `results` are an error that stands for nothing.
+    pub(crate) stop: Option<Stop>,
+}
+
+impl SweepPoint {
+    pub(crate) fn blow_up(&self) -> Option<&BlowUp> {
+        self.results.as_ref().err().filter(|_| self.stop.is_none())
+    }
 }
 
 impl SweepResults {
@@ -48,15 +75,38 @@ impl SweepResults {
     /// A case without a sweep has one point. `divisions` are those of the points whose mesh was shared by ranks.
     pub(crate) fn gather(case: &Case, store: &Store, divisions: &BTreeMap<usize, Division>) -> Result<Self> {
         let gathered = Gathered::new(store)?;
+        Self::of_points(case, &|index, point| {
+            let (results, partial) =
+                Results::of(point, gathered.point(&point.experiment, index, divisions.get(&index))?);
+            Ok(SweepPoint { settings: Vec::new(), results, partial, stop: None })
+        })
+    }
+
+    /// The results of all that has been saved. The points that have not ended have made this `stop`.
+    pub(crate) fn so_far(case: &Case, gathered: &Gathered<'_>, stop: Stop) -> Result<Self> {
+        Self::of_points(case, &|index, point| {
+            let whole = &point.experiment;
+            if gathered.has_ended(whole, index)? {
+                let (results, partial) = Results::of(point, gathered.point(whole, index, None)?);
+                return Ok(SweepPoint { settings: Vec::new(), results, partial, stop: None });
+            }
+            let partial = gathered.so_far(whole, index)?.map(|(cut, outcome)| {
+                let keeps = whole.schedule.output_at_step(cut.schedule.steps()).keeps;
+                let unfinished = Some(Unfinished { stop, end: whole.schedule.end(), runs: whole.runs, keeps });
+                Results { point: Arc::new(point.with_experiment(cut)), outcome, blow_up: None, unfinished }
+            });
+            let none = BlowUp::new(0, 0, 0.0, 0, Vec::new(), String::new());
+            Ok(SweepPoint { settings: Vec::new(), results: Err(none), partial, stop: Some(stop) })
+        })
+    }
+
+    fn of_points(case: &Case, of_point: &(dyn Fn(usize, &Arc<Point>) -> Result<SweepPoint> + Sync)) -> Result<Self> {
         let at_point = |(index, point): (usize, &Arc<Point>)| {
             let settings = case
                 .sweep
                 .iter()
-                .flat_map(|sweep_points| sweep_points.columns(&[]).into_iter().zip(sweep_points.cells(index)))
-                .collect();
-            let (results, partial) =
-                Results::of(point, gathered.point(&point.experiment, index, divisions.get(&index))?);
-            Ok(SweepPoint { settings, results, partial })
+                .flat_map(|sweep_points| sweep_points.columns(&[]).into_iter().zip(sweep_points.cells(index)));
+            Ok(SweepPoint { settings: settings.collect(), ..of_point(index, point)? })
         };
         Ok(Self {
             case: case.clone(),
@@ -82,13 +132,14 @@ impl Results {
     pub(crate) fn of(point: &Arc<Point>, ending: Ending) -> (Result<Self, BlowUp>, Option<Self>) {
         match ending {
             Ending::Finished(outcome) => {
-                (Ok(Self { point: Arc::clone(point), outcome: *outcome, blow_up: None }), None)
+                (Ok(Self { point: Arc::clone(point), outcome: *outcome, blow_up: None, unfinished: None }), None)
             }
             Ending::BlewUp(blow_up, remains) => {
                 let partial = remains.map(|remains| *remains).map(|(experiment, outcome)| Self {
                     point: Arc::new(point.with_experiment(experiment)),
                     outcome,
                     blow_up: Some(blow_up.clone()),
+                    unfinished: None,
                 });
                 (Err(blow_up), partial)
             }
@@ -206,6 +257,15 @@ impl Results {
         (main, named().map(|timing| &timing.device).unique().join("; "))
     }
 
+    /// Which state the last one is, for a caption.
+    pub(crate) fn last_state_in_words(&self) -> &'static str {
+        match (&self.blow_up, self.unfinished) {
+            (Some(_), _) => "in the last valid state",
+            (None, Some(_)) => "in the last saved state",
+            (None, None) => "at the end",
+        }
+    }
+
     /// The output times whose states can be shown. The last is the end.
     pub(crate) fn snapshots(&self) -> Vec<OutputTime> {
         let (last, earlier) =
@@ -216,6 +276,13 @@ impl Results {
             .filter(|output| output.keeps.snapshot && output.step < last.step && is_there(output))
             .chain([last])
             .collect()
+    }
+
+    /// Those of the [snapshots](Self::snapshots) that the finished results will have too.
+    pub(crate) fn scheduled_snapshots(&self) -> Vec<OutputTime> {
+        let mut snapshots = self.snapshots();
+        snapshots.pop_if(|_| self.unfinished.is_some_and(|unfinished| !unfinished.keeps.snapshot));
+        snapshots
     }
 
     pub(crate) fn state_at(&self, output: &OutputTime) -> Result<Cow<'_, [f64]>> {

@@ -15,6 +15,9 @@ enable wgpu_f64;
 {% for name in ["parameters", "state", "element", "storage", "trace", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}
+{% if pass == "measure" %}
+{% include "gas/measuring.wgsl" %}
+{% endif %}
 {% if tracers %}
 {% include "gas/tracers.wgsl" %}
 {% include "gas/tracer_diffusion.wgsl" %}

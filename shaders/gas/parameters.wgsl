@@ -35,6 +35,8 @@ struct Parameters {
     interior: LineMatrix,
     // For each point of a line: h_L′, h_R′, and its weights in the values at −1 and at 1.
     lift_and_faces: array<vec4<Real>, SIZE>,
+    // The quadrature weight of each point of a line.
+    quadrature: array<vec4<Real>, (SIZE + 3u) / 4u>,
     // The numbers in the case's formulas.
     numbers: array<vec4<Real>, {{ case.number_vectors }}>,
 {% if splits %}

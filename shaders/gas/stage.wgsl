@@ -40,6 +40,19 @@
     synchronise();
 {% endif %}
 {% endmacro %}
+{% macro gradient() %}
+    {{ "find_least_density();" if tracers }}
+    {% for axis in range(dimensions) %}
+{{ on_lines("store_derivative(" ~ axis ~ "u)") }}
+    {% endfor %}
+    synchronise();
+    {% if curved %}
+        {% for i in range(size) %}
+{{ on_lines("to_physical_gradient(" ~ i ~ "u)") }}
+        {% endfor %}
+    synchronise();
+    {% endif %}
+{% endmacro %}
 {% macro finish_stage() %}
     synchronise();
     {{ "find_scaling();" if captures }}
@@ -61,17 +74,7 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 
 {% elif pass == "viscous_divergence" %}
 {{ begin_stage() }}
-    {{ "find_least_density();" if tracers }}
-    {% for axis in range(dimensions) %}
-{{ on_lines("store_derivative(" ~ axis ~ "u)") }}
-    {% endfor %}
-    synchronise();
-    {% if curved %}
-        {% for i in range(size) %}
-{{ on_lines("to_physical_gradient(" ~ i ~ "u)") }}
-        {% endfor %}
-    synchronise();
-    {% endif %}
+{{ gradient() }}
 {{ sum_over_axes("volume_term", "save_divergence(with_source(_))") }}
 
 {% elif pass == "viscous_update" %}
@@ -104,5 +107,21 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
     // Between steps.
 {{ on_lines("find_fastest_waves()") }}
     report_waves();
+
+{% elif pass == "measure" %}
+    // Between steps.
+{{ begin_stage() }}
+{{ on_lines("share_alphas()") if captures }}
+{{ gradient() }}
+    {{ "find_roughness();" if captures }}
+{{ on_lines("integrate_gradient()") }}
+    {% for side in range(2 * dimensions) if monitored.surfaces %}
+{{ on_lines("measure_boundary(" ~ side ~ "u)") }}
+    {% endfor %}
+    for (var line = 0u; line < OWN_LINES; line++) {
+        take_line(line);
+        integrate_flow();
+    }
+    store_channels();
 {% endif %}
 }

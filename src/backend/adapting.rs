@@ -3,7 +3,7 @@
 //! θ is found on the host at the start of each interval and then every so many steps. A job pauses only at those steps, so
 //! one that is resumed finds the θ that it would have had.
 
-use super::{Backend, Batch, Interval, Job, Precision};
+use super::{Backend, Batch, Interval, Job, MonitorRequest, Precision};
 use gjfr_core::backend::RungeKutta;
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Problem, Waves};
@@ -40,6 +40,17 @@ pub(crate) fn load<'a>(
     Ok(if adapts { Box::new(GloballyAdapting { batch, problems }) } else { batch })
 }
 
+impl GloballyAdapting<'_> {
+    /// Gives a job the θ of its present state, if it has one for all elements.
+    fn adapt(&mut self, job: usize) -> Result<()> {
+        if period(self.problems[job]).is_none() {
+            return Ok(());
+        }
+        let thetas = self.problems[job].mean_thetas(&self.batch.read(job)?)?;
+        self.batch.set_thetas(job, &thetas)
+    }
+}
+
 impl Batch for GloballyAdapting<'_> {
     fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let ranks = self.problems[0].ranks();
@@ -50,10 +61,7 @@ impl Batch for GloballyAdapting<'_> {
             for (job, part) in parts.iter_mut().enumerate().filter(|(_, part)| part.remaining() > 0) {
                 let problem = self.problems[job];
                 part.steps = part.steps.min((part.done + 1).next_multiple_of(period(problem).unwrap_or(longest)));
-                if period(problem).is_some() {
-                    let thetas = problem.mean_thetas(&self.batch.read(job)?)?;
-                    self.batch.set_thetas(job, &thetas)?;
-                }
+                self.adapt(job)?;
             }
             self.batch.advance(&mut parts, &mut |work| {
                 stops |= watch(work).is_break();
@@ -85,5 +93,12 @@ impl Batch for GloballyAdapting<'_> {
 
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         self.batch.set_thetas(job, thetas)
+    }
+
+    fn monitor(&mut self, job: usize, request: MonitorRequest<'_>) -> Result<()> {
+        if matches!(request, MonitorRequest::Measure { .. }) {
+            self.adapt(job)?;
+        }
+        self.batch.monitor(job, request)
     }
 }

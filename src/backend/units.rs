@@ -1,8 +1,9 @@
 //! Steps a gas in single precision in [units of its own](Units), and converts all that goes in and out.
 
-use super::{Backend, Batch, Interval, Job, Precision};
+use super::{Backend, Batch, Interval, Job, MonitorRequest, Precision};
+use gjfr_core::backend::monitoring::AveragesLayout;
 use gjfr_core::error::Result;
-use gjfr_core::problem::{Problem, Units, Waves};
+use gjfr_core::problem::{Gas, Problem, Units, Waves};
 use itertools::Itertools;
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -32,6 +33,16 @@ fn convert(problem: &Problem, units: Option<&Units>, state: &mut [f64], power: i
     let factors = units.of_conserved(gas.dimensions()).into_iter().map(|unit| unit.powi(power));
     for (values, factor) in state.chunks_mut(gas.element_points()).zip(factors.cycle()) {
         values.iter_mut().for_each(|value| *value *= factor);
+    }
+}
+
+/// Multiplies the running averages of a gas's elements and surfaces by a `power` of their units.
+fn convert_averages(gas: &Gas, units: &Units, [elements, surfaces]: [&mut [f64]; 2], power: i32) {
+    let [of_elements, of_surfaces] = AveragesLayout::units(gas, units);
+    let chunks = elements.chunks_mut(elements.len() / gas.mesh.elements());
+    let fields = chunks.flat_map(|chunk| chunk.chunks_mut(gas.element_points()).zip(&of_elements));
+    for (values, unit) in fields.chain(surfaces.chunks_mut(1).zip(of_surfaces.iter().cycle())) {
+        values.iter_mut().for_each(|value| *value *= unit.powi(power));
     }
 }
 
@@ -95,5 +106,29 @@ impl Batch for InOwnUnits<'_> {
 
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         self.batch.with_dependent_mut(|_, batch| batch.set_thetas(job, thetas))
+    }
+
+    fn monitor(&mut self, job: usize, request: MonitorRequest<'_>) -> Result<()> {
+        self.batch.with_dependent_mut(|(_, problems), batch| {
+            let (Problem::Gas(gas), Some(units)) = (&*problems[job], &self.units[job]) else {
+                return batch.monitor(job, request);
+            };
+            match request {
+                MonitorRequest::Measure { time, share, readings } => {
+                    batch.monitor(job, MonitorRequest::Measure { time: time * units.speed, share, readings })?;
+                    readings.restore_units(gas, units);
+                }
+                MonitorRequest::ReadAverages { elements, surfaces } => {
+                    batch.monitor(job, MonitorRequest::ReadAverages { elements, surfaces })?;
+                    convert_averages(gas, units, [elements, surfaces], 1);
+                }
+                MonitorRequest::WriteAverages { elements, surfaces } => {
+                    let [elements, surfaces] = &mut [elements, surfaces].map(Vec::from);
+                    convert_averages(gas, units, [elements, surfaces], -1);
+                    batch.monitor(job, MonitorRequest::WriteAverages { elements, surfaces })?;
+                }
+            }
+            Ok(())
+        })
     }
 }

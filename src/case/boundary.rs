@@ -1,5 +1,6 @@
 //! Reads the tables `[boundary.NAME]` of a gas.
 
+use super::box_sides::{BOX_SIDES, Placement, parts_of};
 use super::document::Origin;
 use super::field::Field;
 use super::limits::MAX_FORMULA_STEPS;
@@ -7,19 +8,17 @@ use super::reader::Reader;
 use super::schema::{BOUNDARY, keys_of};
 use super::table::Table;
 use gjfr_core::error::Result;
-use gjfr_core::mesh::Assignment;
+use gjfr_core::mesh::{Assignment, CartesianMesh};
 use gjfr_core::physics::BoundaryKind;
 use gjfr_core::physics::boundary::{ChosenBy, Description, Role, Value, Velocity};
 use gjfr_core::problem::{Condition, Expression, Formulas, System};
-use gjfr_core::text::{suggest, toml_key};
+use gjfr_core::text::{nearest, suggest, toml_key};
 use itertools::Itertools;
+use std::sync::Arc;
 use strum::VariantArray;
 
 pub(super) const POSITION: [&str; 3] = ["x", "y", "z"];
 pub(super) const VELOCITY: [&str; 3] = ["u", "v", "w"];
-
-/// The sides of a box, in the order of an element's.
-const BOX_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "back", "front"];
 
 /// The name of a side that is joined to another, and so is no boundary to the solver.
 const PERIODIC: &str = "periodic";
@@ -31,6 +30,14 @@ struct Named<'a> {
     /// The name of its kind, unless it is periodic.
     kind: Option<&'static str>,
     partner: Option<Field<'a>>,
+    /// Where its condition holds on a box.
+    placement: Option<Placement<'a>>,
+}
+
+impl<'a> Named<'a> {
+    fn placing_key(&self) -> Option<Field<'a>> {
+        ["side", "where"].into_iter().find_map(|key| self.table.peek(key))
+    }
 }
 
 /// The boundaries that a case names, as far as they can be read without the mesh.
@@ -46,7 +53,7 @@ impl<'a> BoundaryTables<'a> {
             let kind = Some(names[selector.position_in(&names)?]).filter(|&name| name != PERIODIC);
             let partner = if kind.is_none() { table.optional("partner") } else { None };
             partner.as_ref().map(Field::text).transpose()?;
-            Ok(Named { name: &whole_name[BOUNDARY.len()..], table, selector, kind, partner })
+            Ok(Named { name: &whole_name[BOUNDARY.len()..], table, selector, kind, partner, placement: None })
         };
         let mut all: Vec<Named<'a>> =
             reader.document.named_tables(BOUNDARY).into_iter().map(read).collect::<Result<_>>()?;
@@ -64,9 +71,12 @@ impl<'a> BoundaryTables<'a> {
         let names = names.iter().map(String::as_str).collect_vec();
         let advice = |name: &str| match names.is_empty() {
             true => "it has no physical groups on its boundary; name them in Gmsh".into(),
+            false if names[0] == BOX_SIDES[0] && nearest(name, &names).is_none() => {
+                format!("{}, or say which `side` it lies on", suggest(name, &names))
+            }
             false => suggest(name, &names),
         };
-        for Named { name, table, selector, partner, .. } in &self.0 {
+        for Named { name, table, selector, partner, .. } in self.0.iter().filter(|named| named.placement.is_none()) {
             if !names.contains(name) {
                 let header = table.reader.document.header(table.name);
                 let origin = if header == Origin::Nowhere { &selector.origin } else { &header };
@@ -115,22 +125,58 @@ impl<'a> BoundaryTables<'a> {
     /// Which axes of a box are periodic. This also puts the tables in the order of its sides.
     pub fn on_box(&mut self, dimensions: usize) -> Result<[bool; 3]> {
         let sides = &BOX_SIDES[..2 * dimensions];
+        for named in self.0.iter_mut().filter(|named| named.kind.is_some()) {
+            named.placement = Placement::read(named.name, named.table, dimensions)?;
+        }
+        if let Some(field) = self.0.iter().filter(|named| named.kind.is_none()).find_map(Named::placing_key) {
+            return Err(
+                field.refuse("is for a boundary with a condition, since only whole sides can be periodic; remove it")
+            );
+        }
         self.check_names(&sides.iter().map(|side| side.to_string()).collect_vec(), "the box")?;
-        let has_condition = |side: usize| self.find(BOX_SIDES[side]).is_some_and(|named| named.kind.is_some());
-        for (side, named) in sides.iter().enumerate().filter_map(|(side, name)| Some((side, self.find(name)?))) {
-            let (name, opposite) = (named.name, sides[side ^ 1]);
-            if has_condition(side) && !has_condition(side ^ 1) {
-                return Err(named.selector.refuse(format!(
-                    "gives `{name}` a condition, so `{opposite}` cannot be periodic; give [boundary.{opposite}] one too"
-                )));
+        let lying_on =
+            |side: usize| self.0.iter().find(|named| named.placement.iter().any(|own| own.sides.contains(&side)));
+        for (side, name) in sides.iter().enumerate() {
+            let (opposite, periodic) = (sides[side ^ 1], self.find(name).filter(|named| named.kind.is_none()));
+            match (lying_on(side), lying_on(side ^ 1), periodic) {
+                (Some(named), None, _) => {
+                    return Err(named.selector.refuse(format!(
+                        "gives `{name}` a condition, so `{opposite}` cannot be periodic; give [boundary.{opposite}] one too"
+                    )));
+                }
+                (Some(named), _, Some(periodic)) => {
+                    return Err(periodic
+                        .selector
+                        .refuse(format!("cannot be periodic, as `{}` lies on that side", named.name)));
+                }
+                _ => {}
             }
-            if let Some(partner) = named.partner.as_ref().filter(|partner| partner.value.as_str() != Some(opposite)) {
+            if let Some(partner) = periodic
+                .and_then(|named| named.partner.as_ref())
+                .filter(|partner| partner.value.as_str() != Some(opposite))
+            {
                 return Err(partner.refuse(format!("must be \"{opposite}\", the opposite side of the box")));
             }
         }
-        let is_periodic = [0, 2, 4].map(|side| !has_condition(side));
-        self.0.sort_by_key(|named| sides.iter().position(|&side| side == named.name));
+        let is_periodic = [0, 2, 4].map(|side| lying_on(side).is_none());
+        self.0.sort_by_key(|named| named.placement.as_ref().map(|placement| placement.sides[0]));
         Ok(is_periodic)
+    }
+
+    /// The [parts](CartesianMesh::parts) of a box that the tables have been [placed on](Self::on_box).
+    pub fn parts_of(&self, mesh: &CartesianMesh) -> Result<Option<Arc<[Vec<usize>]>>> {
+        let placements = self.0.iter().filter_map(|named| named.placement.as_ref()).collect_vec();
+        self.0.iter().find_map(Named::placing_key).map(|_| parts_of(mesh, &placements)).transpose()
+    }
+
+    /// Refuses the keys that only a box has.
+    pub fn refuse_sides(&self) -> Result<()> {
+        match self.0.iter().find_map(Named::placing_key) {
+            Some(field) => {
+                Err(field.refuse("is for the sides of a box; in a mesh from a file, make the part a group of its own"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// The conditions of the boundaries that are not periodic, each with its table.
@@ -215,13 +261,16 @@ fn choose_kind(table: Table<'_>, name: &str) -> Result<BoundaryKind> {
 fn read_given(table: Table<'_>, kind: Description, system: System<'_>, gas_constant: f64) -> Result<Vec<Expression>> {
     let dimensions = system.dimensions;
     let variables = [&on_axes(POSITION, dimensions)[..], &["t"]].concat();
-    let needed = |key: &'static str| table.required(key, "1")?.expression(&variables);
+    let of_stream =
+        |key: &'static str| (kind.role != Role::Wall).then(|| table.or_of_stream(key, dimensions)).flatten();
+    let needed =
+        |key: &'static str| of_stream(key).map_or_else(|| table.required(key, "1"), Ok)?.expression(&variables);
     let read = |value: Value| value.key().map_or(Ok(Expression::constant(1.0)), needed);
     let mut given = vec![read(kind.density)?];
     match kind.velocity {
         Velocity::Components => {
             for key in &VELOCITY[..dimensions] {
-                given.push(table.or(key, 0).expression(&variables)?);
+                given.push(of_stream(key).unwrap_or_else(|| table.or(key, 0)).expression(&variables)?);
             }
         }
         Velocity::Direction => {
@@ -230,7 +279,8 @@ fn read_given(table: Table<'_>, kind: Description, system: System<'_>, gas_const
                     "follows from the total pressure and temperature; give either those, or rho and the velocity",
                 ));
             }
-            let direction = table.required("direction", ["[1]", "[1, 0]", "[1, 0, 0]"][dimensions - 1])?;
+            let example = ["[1]", "[1, 0]", "[1, 0, 0]"][dimensions - 1];
+            let direction = of_stream("direction").map_or_else(|| table.required("direction", example), Ok)?;
             for item in direction.components(dimensions)? {
                 given.push(item.expression(&variables)?);
             }

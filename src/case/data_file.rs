@@ -7,12 +7,22 @@ use super::field::Field;
 use super::memory;
 use super::text_file::read_text;
 use gjfr_core::error::Result;
+use std::borrow::Cow;
 
 const MAX_DATA_MIB: u64 = 512;
 
 /// Reads the file that `field` names, relative to the case file, and passes it to `pick`, which may add warnings.
 pub(super) fn read_data<T>(
     field: &Field<'_>,
+    pick: impl FnOnce(&Columns, &mut Vec<String>) -> Result<T, String>,
+) -> Result<T> {
+    read_part_of_data(field, &|text| Ok(text.into()), pick)
+}
+
+/// As [`read_data`], with only a `part` of the file's text as the table.
+pub(super) fn read_part_of_data<T>(
+    field: &Field<'_>,
+    part: &dyn Fn(&str) -> Result<Cow<'_, str>, String>,
     pick: impl FnOnce(&Columns, &mut Vec<String>) -> Result<T, String>,
 ) -> Result<T> {
     let (path, mut warnings) = (field.path()?, Vec::new());
@@ -25,7 +35,7 @@ pub(super) fn read_data<T>(
     check_memory(4 * length.unwrap_or(0) as usize)?;
     let text = read_text(&path, MAX_DATA_MIB).map_err(|cause| field.refuse(format!("is no good: {cause}")))?;
     check_memory(text.len() + Columns::bytes_for(&text))?;
-    let picked = Columns::parse(&text).and_then(|columns| pick(&columns, &mut warnings));
+    let picked = part(&text).and_then(|part| Columns::parse(&part)).and_then(|columns| pick(&columns, &mut warnings));
     let copy = Attachment::new(&field.origin, &path, "csv", Contents::InMemory(text.into_bytes().into()));
     field.reader.attach(field.table, field.key, copy);
     warnings.into_iter().for_each(|warning| field.reader.note(format!("in {}, {warning}", path.display())));

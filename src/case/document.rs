@@ -194,7 +194,16 @@ impl Document {
             Some((key, member)) => {
                 let mut members =
                     self.find(table, key).and_then(|old| old.value.as_table().cloned()).unwrap_or_default();
-                members.insert(member.into(), value);
+                // A line is an inline table itself.
+                let of_line = member
+                    .rsplit_once('.')
+                    .filter(|parts| key == "lines" && ["from", "to", "points"].contains(&parts.1));
+                match of_line
+                    .map(|(name, own)| (members.entry(name).or_insert(toml::Table::new().into()).as_table_mut(), own))
+                {
+                    Some((Some(line), own)) => line.insert(own.into(), value),
+                    _ => members.insert(member.into(), value),
+                };
                 (key, members.into())
             }
         };

@@ -12,10 +12,12 @@ use super::precision::read_precision;
 use super::reader::Reader;
 use super::reference::read_references;
 use super::scalar::{check_exact, read_scalar};
+use super::schema::{BOUNDARY, MEASUREMENTS};
 use super::scheme::read_scheme;
 use super::step::{check_step_count, read_step};
 use super::time::{read_run_times, read_schedule};
-use crate::measure::Layout;
+use super::views::read_views;
+use crate::measure::{Layout, Views};
 use crate::study::Experiment;
 use gjfr_core::error::Result;
 use gjfr_core::problem::Problem;
@@ -52,7 +54,13 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         let runs = reader.table("ensemble").or("runs", 1).count(1..=MAX_RUNS)? as usize;
         reader.table("mesh").refuse_unused(&["file", "scale"], &kind)?;
         super::tracers::refuse_tracers(reader, &kind)?;
-        for name in reader.document.named_tables(super::schema::BOUNDARY).into_iter().chain(["source"]) {
+        if reader.stream.is_some() {
+            return Err(reader
+                .table("freestream")
+                .error("[freestream] is for a gas; remove it, or change equation.kind"));
+        }
+        let named = [BOUNDARY, MEASUREMENTS].into_iter().flat_map(|prefix| reader.document.named_tables(prefix));
+        for name in named.chain(["source"]) {
             reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
         }
         let scalar = read_scalar(reader, equation == Kind::Advection, common)?;
@@ -67,7 +75,8 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     // No fixed step resolves a source that grows stiffer as the run goes on.
     let may_follow = (!is_format_1 || problem.with_feedback().is_some()) && problem.has_changing_limit();
     let step = read_step(time, run, &problem, stability, may_follow)?;
-    let layout = Layout::of(&problem, is_format_1, step.safety.is_some());
+    let precision = read_precision(reader.table("compute"), &problem)?;
+    let layout = Layout::of(&problem, is_format_1, step.safety.is_some(), precision);
     check_output_names(reader, &problem, &layout)?;
     let references = read_references(reader.table("reference"), &layout)?;
     let schedule = read_schedule(output, run, &step, &layout, &references)?;
@@ -77,9 +86,9 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
     }
     check_output_times(output, &schedule)?;
     let windows = read_windows(output, &problem, layout.modes())?;
-    let precision = read_precision(reader.table("compute"), &problem)?;
+    let views = problem.as_gas().map_or(Ok(Views::default()), |gas| read_views(output, gas))?.into();
     // Whatever is left over belongs to another equation.
-    for name in ["equation", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
+    for name in ["equation", "freestream", "scheme", "initial", "exact", "ensemble", "output", "reference"] {
         reader.table(name).refuse_unused(super::schema::keys_of(name), &kind)?;
     }
     let has_own_history = output.has("history");
@@ -96,6 +105,8 @@ pub(super) fn read_experiment(reader: &Reader<'_>) -> Result<Experiment> {
         saved_groups: None,
         windows,
         references,
+        views,
+        changes: Vec::new(),
         has_own_history,
         whole: None,
     };

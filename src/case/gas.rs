@@ -7,6 +7,7 @@ use super::common::{Common, too_many_points};
 use super::earlier::{check_clock, read_earlier_state};
 use super::exact::read_gas_exact;
 use super::field::Field;
+use super::fluid::read_fluid;
 use super::memory;
 use super::mesh::AxisKeys;
 use super::mesh_file::read_mesh;
@@ -19,10 +20,9 @@ use super::table::Table;
 use super::tracers::{find_tracer_bounds, read_tracers};
 use gjfr_core::error::{Error, Invalid, Result};
 use gjfr_core::mesh::{CartesianMesh, Mesh};
-use gjfr_core::physics::{BoundaryKind, Fluid, GasFlux, Sutherland};
+use gjfr_core::physics::{BoundaryKind, GasFlux};
 use gjfr_core::problem::{
-    Extremes, Gas, GasExact, GasInitial, Monitors, NON_NEGATIVE_VALUES, NodalState, POSITIVE_VALUES, PRIMITIVES,
-    Stability, System, Tracer, Waves,
+    Extremes, Gas, GasExact, GasInitial, Monitors, NodalState, PRIMITIVES, Stability, System, Tracer, Waves,
 };
 use gjfr_core::scheme::{Adaptation, Scheme, Stabilisation, ViscousFlux};
 use itertools::Itertools;
@@ -77,6 +77,11 @@ pub(super) fn define_gas<'a>(
         exact: GasExact::Expressions(Vec::new()),
         source: read_source(reader.table("source"), mesh.dimensions())?,
         monitors: monitors.map_or_else(|| read_monitors(reader.table("output"), &mesh, &boundaries), Ok)?,
+        freestream: reader
+            .stream
+            .map(|stream| stream.with_references(reader.table("freestream"), mesh.dimensions()))
+            .transpose()?,
+        gas_constant,
         mesh,
         boundaries,
         fluid,
@@ -117,26 +122,6 @@ pub(super) fn read_gas<'a>(
     Ok((gas, stability))
 }
 
-/// Also returns the gas constant.
-fn read_fluid(table: Table<'_>, is_viscous: bool) -> Result<(Fluid, f64)> {
-    let gamma = table.or("gamma", 1.4).real_where(|gamma| gamma > 1.0 && gamma <= 100.0, "above 1, and at most 100")?;
-    let gas_constant = table.or("gas_constant", 1).real_in(POSITIVE_VALUES)?;
-    let mut fluid = Fluid { gamma, viscosity: 0.0, conductivity: 0.0, sutherland: None, reference: Default::default() };
-    if !is_viscous {
-        return Ok((fluid, gas_constant));
-    }
-    fluid.viscosity = table.required("viscosity", "6.25e-4")?.real_in(NON_NEGATIVE_VALUES)?;
-    fluid.conductivity = fluid.viscosity * gamma / table.or("prandtl", 0.71).real_in(1e-6..=1e6)?;
-    if let Some(field) = table.optional("sutherland") {
-        let [Some(temperature), Some(constant)] = field.members(["temperature", "constant"])? else {
-            return Err(field.refuse("needs two temperatures, as in { temperature = 273.15, constant = 110.4 }"));
-        };
-        let (reference, constant) = (temperature.real_in(POSITIVE_VALUES)?, constant.real_in(NON_NEGATIVE_VALUES)?);
-        fluid.sutherland = Some(Sutherland { reference: gas_constant * reference, constant: gas_constant * constant });
-    }
-    Ok((fluid, gas_constant))
-}
-
 fn refuse_ends_of_a_line(table: Table<'_>, kind: &Field<'_>) -> Result<()> {
     match ["left", "right"].into_iter().find_map(|key| table.peek(key)).filter(|field| !field.is_overruled_by(kind)) {
         Some(field) => Err(field.refuse(format!(
@@ -163,6 +148,7 @@ fn read_any_mesh(
                  take a symmetric one, such as with beta equal to alpha",
             ));
         }
+        boundaries.refuse_sides()?;
         return read_mesh(table, &file, boundaries, scheme.size());
     }
     if let Some(scale) = table.peek("scale") {
@@ -177,7 +163,8 @@ fn read_any_mesh(
     memory::check_share(points * Gas::least_bytes_per_point(axes.len(), scheme.size()))
         .map_err(|reason| too_many_points(table, &reason))?;
     let is_periodic = boundaries.on_box(axes.len())?;
-    Ok(Mesh::Cartesian(CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic }))
+    let mesh = CartesianMesh { axes: axes.iter().map(AxisKeys::mesh).try_collect()?, is_periodic, parts: None };
+    Ok(Mesh::Cartesian(CartesianMesh { parts: boundaries.parts_of(&mesh)?, ..mesh }))
 }
 
 fn read_initial(
@@ -198,9 +185,10 @@ fn read_initial(
     table.or("kind", "expression").position_in(&["expression"])?;
     refuse_missing_axes(table, VELOCITY, dimensions)?;
     let variables = on_axes(POSITION, dimensions);
-    let field = |&name: &&'static str| match name {
-        "rho" | "p" => table.required(name, "1")?.expression(&variables),
-        _ => table.or(name, 0).expression(&variables),
+    let field = |&name: &&'static str| match (table.or_of_stream(name, dimensions), name) {
+        (Some(field), _) => field.expression(&variables),
+        (None, "rho" | "p") => table.required(name, "1")?.expression(&variables),
+        (None, _) => table.or(name, 0).expression(&variables),
     };
     PRIMITIVES[dimensions - 1].iter().map(field).try_collect().map(GasInitial::Expressions)
 }

@@ -22,6 +22,8 @@ pub(super) const MAX_STEPS: u64 = 1_000_000_000_000;
 pub(super) const MAX_OUTPUT_TIMES: usize = 1_000_000;
 pub(super) const MAX_SWEEP_POINTS: usize = 10_000;
 pub(super) const MAX_PROBES: usize = 1000;
+pub(super) const MAX_LINES: usize = 100;
+pub(super) const MAX_LINE_POINTS: usize = 10_000;
 
 /// The limits of a mesh file: its unpacked size, its packed size, and their ratio. Real meshes pack 3 to 60 times.
 pub(super) const MAX_MESH_MIB: u64 = 2048;

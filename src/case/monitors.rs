@@ -58,13 +58,19 @@ fn read_forces(field: &Field<'_>, boundaries: &[Condition]) -> Result<Vec<usize>
     Ok(items.iter().map(index).collect::<Result<Vec<_>>>()?.into_iter().unique().collect())
 }
 
+/// Checks the names that the user has chosen for the members of an inline table.
+pub(super) fn check_names(field: &Field<'_>, named: &toml::Table) -> Result<()> {
+    match named.keys().any(|name| name.is_empty() || name.len() > 256 || name.contains(char::is_control)) {
+        true => Err(field.refuse("needs names of 1 to 256 printable characters")),
+        false => Ok(()),
+    }
+}
+
 fn read_probes(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<Probe>> {
     let named = field.value.as_table().filter(|named| named.len() <= MAX_PROBES);
     let named =
         named.ok_or_else(|| field.refuse(format!("must name up to {MAX_PROBES} points, as in {{ wake = [2, 0] }}")))?;
-    if named.keys().any(|name| name.is_empty() || name.len() > 256 || name.contains(char::is_control)) {
-        return Err(field.refuse("needs names of 1 to 256 printable characters"));
-    }
+    check_names(field, named)?;
     let positions: Vec<_> =
         named.iter().map(|(key, value)| point(&Field { key, ..field.part(value) }, mesh)).try_collect()?;
     let holders = mesh.locate(&positions);
@@ -74,7 +80,12 @@ fn read_probes(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<Probe>> {
         // A point on a true curved wall may lie outside the faces that stand for that wall.
         if holders.is_empty() {
             let foot = outer.as_ref().and_then(|outer| outer.stand_in(position));
-            let foot = foot.ok_or_else(|| field.refuse(outside_in_words(name, position, mesh, outer.as_ref())))?;
+            let foot = foot.ok_or_else(|| {
+                field.refuse(format!(
+                    "puts `{name}` {}; move it into the fluid",
+                    outside_in_words(position, mesh, outer.as_ref())
+                ))
+            })?;
             moves.push((name, foot));
             (position, holders) = (foot.position, vec![(foot.element, foot.xi)]);
         }
@@ -95,17 +106,17 @@ fn read_probes(field: &Field<'_>, mesh: &Mesh) -> Result<Vec<Probe>> {
     Ok(probes)
 }
 
-fn place(position: Vector3<f64>, mesh: &Mesh) -> String {
+pub(super) fn place(position: Vector3<f64>, mesh: &Mesh) -> String {
     place_in_words(&position.as_slice()[..mesh.dimensions()])
 }
 
-/// Continues a sentence that starts with `probes`.
-fn outside_in_words(name: &str, position: Vector3<f64>, mesh: &Mesh, outer: Option<&OuterFaces<'_>>) -> String {
+/// Where a point lies, and how far from the mesh.
+pub(super) fn outside_in_words(position: Vector3<f64>, mesh: &Mesh, outer: Option<&OuterFaces<'_>>) -> String {
     let how_far = match outer.and_then(|outer| outer.nearest(position)) {
         Some(foot) => {
             format!("whose nearest point is {} away, at {}", significant(foot.distance, 2), place(foot.position, mesh))
         }
         None => format!("which reaches from {} to {}", place(mesh.bounds().low, mesh), place(mesh.bounds().high, mesh)),
     };
-    format!("puts `{name}` at {}, outside the mesh, {how_far}; move it into the fluid", place(position, mesh))
+    format!("at {}, outside the mesh, {how_far}", place(position, mesh))
 }

@@ -2,6 +2,7 @@
 
 use super::attachment::Attachment;
 use super::document::Document;
+use super::freestream::Stream;
 use super::schema;
 use gjfr_core::problem::Expression;
 use std::cell::RefCell;
@@ -10,6 +11,7 @@ use toml::Value;
 pub(super) struct Reader<'a> {
     pub document: &'a Document,
     pub constants: Vec<(String, Expression)>,
+    pub stream: Option<Stream>,
     resolved: RefCell<toml::Table>,
     attachments: RefCell<Vec<Attachment>>,
     notes: RefCell<Vec<String>>,
@@ -21,6 +23,7 @@ impl<'a> Reader<'a> {
         Self {
             document,
             constants: Vec::new(),
+            stream: None,
             resolved: RefCell::default(),
             attachments: RefCell::default(),
             notes: RefCell::default(),
@@ -76,7 +79,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// A resolved case as TOML. It holds each `[boundary.NAME]` and `[tracers.NAME]` at the top, like any other table,
+/// A resolved case as TOML. It holds each table such as `[boundary.NAME]` at the top, like any other table,
 /// until it is printed.
 pub(super) fn to_toml(resolved: &toml::Table) -> String {
     let mut nested = toml::Table::new();

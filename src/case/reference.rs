@@ -72,7 +72,8 @@ fn time_column(columns: &Columns) -> Result<usize, String> {
     }
 }
 
-fn position(columns: &Columns, field: &Field<'_>) -> Result<usize, String> {
+/// The column that a key names, by its number or by its header.
+pub(super) fn position(columns: &Columns, field: &Field<'_>) -> Result<usize, String> {
     let (key, width) = (field.key, columns.width());
     match (field.count(1..=width as u64), field.value.as_str()) {
         (Ok(number), _) => Ok(number as usize - 1),

@@ -12,6 +12,7 @@ const TABLES: &[(&str, &[&str])] = &[
         "equation",
         &["kind", "viscosity", "speed", "reaction", "source", "gamma", "prandtl", "gas_constant", "sutherland"],
     ),
+    ("freestream", &["mach", "angle", "reynolds", "length", "area", "temperature"]),
     ("mesh", &["domain", "elements", "mapping", "nodes", "file", "scale"]),
     ("boundary", &["left", "right", "left_u", "right_u", "left_gradient", "right_gradient"]),
     ("tracers", &[]),
@@ -72,12 +73,25 @@ const TABLES: &[(&str, &[&str])] = &[
     ("ensemble", &["runs", "seed"]),
     (
         "output",
-        &["history", "spectra", "snapshots", "plateau", "smoothing", "forces", "moment_centre", "probes", "average"],
+        &[
+            "history",
+            "spectra",
+            "snapshots",
+            "plateau",
+            "smoothing",
+            "forces",
+            "moment_centre",
+            "probes",
+            "average",
+            "lines",
+            "fields",
+        ],
     ),
     (
         "reference",
         &["file", "t", "mean", "energy", "kinetic_energy", "enstrophy", "dissipation", "viscous_dissipation"],
     ),
+    ("measurements", &[]),
     ("compute", &["precision", "backend"]),
     // These two take keys of the user's choosing.
     ("constants", &[]),
@@ -90,15 +104,43 @@ pub(super) const BOUNDARY: &str = "boundary.";
 /// Starts the name of the table of a tracer.
 pub(super) const TRACER: &str = "tracers.";
 
+/// Starts the name of a table of measurements.
+pub(super) const MEASUREMENTS: &str = "measurements.";
+
+const MEASUREMENT_KEYS: [&str; 17] = [
+    "file",
+    "zone",
+    "wall",
+    "line",
+    "x",
+    "y",
+    "z",
+    "cp",
+    "cf",
+    "pressure",
+    "friction",
+    "heat_flux",
+    "rho",
+    "u",
+    "v",
+    "w",
+    "p",
+];
+
 /// The keys of all kinds of boundary. A boundary also takes the name of each tracer.
 static BOUNDARY_KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let of_kinds = BoundaryKind::VARIANTS.iter().flat_map(|kind| kind.description().keys());
-    ["kind"].into_iter().chain(of_kinds).chain(["backflow", "normal_stress", "partner"]).unique().collect()
+    ["kind"]
+        .into_iter()
+        .chain(of_kinds)
+        .chain(["backflow", "normal_stress", "partner", "side", "where"])
+        .unique()
+        .collect()
 });
 
 /// Whether a table holds others, with names of the user's choosing.
 pub(super) fn has_named_tables(table: &str) -> bool {
-    ["boundary", "tracers"].contains(&table)
+    ["boundary", "tracers", "measurements"].contains(&table)
 }
 
 /// The outer table and the user's name, for a table such as `boundary.NAME`.
@@ -113,10 +155,11 @@ pub(super) fn tracer_key<'k>(table: &'k str, key: &'k str) -> Option<&'k str> {
 }
 
 /// Keys whose values are tables, with members that can be set or swept one by one.
-const INLINE_TABLES: [(&str, &str); 6] = [
+const INLINE_TABLES: [(&str, &str); 7] = [
     ("equation", "sutherland"),
     ("output", "average"),
     ("output", "probes"),
+    ("output", "lines"),
     ("output", "history"),
     ("output", "spectra"),
     ("output", "snapshots"),
@@ -136,6 +179,11 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("density", "rho"),
     ("pressure", "p"),
     ("T", "temperature"),
+    ("M", "mach"),
+    ("Ma", "mach"),
+    ("Re", "reynolds"),
+    ("aoa", "angle"),
+    ("chord", "length"),
     ("R", "gas_constant"),
     ("moment_center", "moment_centre"),
     ("t_start", "start"),
@@ -194,6 +242,9 @@ pub(super) fn check_table(table: &str) -> Result<&'static [&'static str], String
     if table.starts_with(TRACER) {
         return Ok(&["initial", "diffusivity"]);
     }
+    if table.starts_with(MEASUREMENTS) {
+        return Ok(&MEASUREMENT_KEYS);
+    }
     TABLES.iter().find(|known| known.0 == table).map(|known| known.1).ok_or_else(|| {
         let names: Vec<&str> = table_names().collect();
         format!("unknown table [{table}]; {}", suggest(table, &names))
@@ -220,6 +271,10 @@ pub(super) fn check_key(table: &str, key: &str) -> Result<(), String> {
             let name = if keys_of(TRACER).contains(&key) { "dye" } else { key };
             format!("each tracer has a table of its own, as in [tracers.{name}] with initial = \"exp(-x^2)\"")
         }
+        _ if table == "measurements" => {
+            "each file of measurements has a table of its own, as in [measurements.NAME]".into()
+        }
+        _ if (table, key) == ("freestream", "alpha") => "did you mean `angle`?".into(),
         None if table.starts_with(BOUNDARY) && nearest(meant, keys).is_none() => {
             format!("{}; a tracer needs its table [tracers.{key}] first", suggest(meant, keys))
         }

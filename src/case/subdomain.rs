@@ -5,9 +5,10 @@ use super::exact::read_gas_exact;
 use super::experiment::{Kind, read_common};
 use super::gas::{FromLeader, define_gas};
 use super::output::read_windows;
+use super::views::read_fields;
 use super::{FORMAT_VERSION, Point, preamble};
 use crate::backend::decompose;
-use crate::measure::Layout;
+use crate::measure::{Layout, Views};
 use crate::study::Experiment;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::PackedSubdomain;
@@ -37,6 +38,7 @@ struct Share {
     may_follow: bool,
     forcing: Forcing,
     has_own_history: bool,
+    retired: Vec<String>,
 }
 
 impl Share {
@@ -61,6 +63,7 @@ impl Share {
             may_follow,
             forcing: Forcing::clone(&point.experiment.forcing),
             has_own_history,
+            retired: point.experiment.layout.retired.clone(),
         }
     }
 
@@ -77,10 +80,12 @@ impl Share {
             None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,
         };
         let problem = Problem::Gas(Gas { exact, extremes, boundary_waves, ..gas });
-        let layout = Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some());
+        let precision = reader.table("compute").choice("precision")?;
+        let layout = Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some(), precision)
+            .with_retired(&problem, self.retired);
         let experiment = Experiment {
             windows: read_windows(reader.table("output"), &problem, layout.modes())?,
-            precision: reader.table("compute").choice("precision")?,
+            precision,
             problem,
             stability,
             schedule,
@@ -91,6 +96,8 @@ impl Share {
             layout,
             saved_groups: None,
             references: Vec::new(),
+            views: Views { fields: read_fields(reader.table("output"))?, ..Views::default() }.into(),
+            changes: Vec::new(),
             has_own_history,
             whole,
         };

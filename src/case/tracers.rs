@@ -12,7 +12,7 @@ use gjfr_core::text::brief;
 use itertools::Itertools;
 
 /// The columns of tables and the arrays of ParaView files, other than the primitive variables, which are keys of a boundary.
-const OUTPUTS: [&str; 19] = [
+const OUTPUTS: [&str; 21] = [
     "x",
     "y",
     "z",
@@ -21,6 +21,8 @@ const OUTPUTS: [&str; 19] = [
     "velocity",
     "pressure",
     "vorticity",
+    "mach",
+    "q_criterion",
     "blending",
     "reynolds_stress",
     "element",
@@ -50,7 +52,11 @@ pub(super) fn read_tracers<'a>(reader: &'a Reader<'a>, dimensions: usize) -> Res
                 "`{name}` cannot name a tracer; use letters, digits and `_`, and start with a letter"
             )));
         }
-        if keys_of(BOUNDARY).contains(&name) || OUTPUTS.contains(&name) || name.ends_with("_rms") {
+        if keys_of(BOUNDARY).contains(&name)
+            || OUTPUTS.contains(&name)
+            || name.ends_with("_rms")
+            || name.ends_with("_mean")
+        {
             return Err(table.error(format!("`{name}` already names a key or an output; give the tracer another name")));
         }
         Ok(Tracer {

@@ -28,23 +28,42 @@ pub(super) fn is_same(one: &Value, other: &Value) -> bool {
     }
 }
 
-/// The keys that differ, in words. Keys that start with one of `free` are left out.
-pub(super) fn differing_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec<String> {
+/// A key with its two values as TOML, where it is set.
+pub(super) struct ChangedKey {
+    pub key: String,
+    pub before: Option<String>,
+    pub after: Option<String>,
+}
+
+impl std::fmt::Display for ChangedKey {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [there, here] =
+            [&self.before, &self.after].map(|value| value.as_deref().unwrap_or("not set").chars().take(80).join(""));
+        match (self.key.as_str(), self.before.is_some() && self.after.is_some()) {
+            ("mesh.file", true) => write!(f, "the mesh in mesh.file has changed since"),
+            ("initial.from", true) => write!(f, "the state in initial.from has changed since"),
+            (key, _) => write!(f, "{key} is {there} there and {here} here"),
+        }
+    }
+}
+
+/// The keys that differ. Those that start with one of `free` are left out.
+pub(super) fn changed_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec<ChangedKey> {
     let (there, here) = (flatten(saved), flatten(given));
-    let shown = |value: Option<&&Value>| {
-        value.map_or("not set".into(), |value| value.to_string().chars().take(80).collect::<String>())
-    };
     let differs = |key: &&String| {
         !free.iter().any(|free| key.starts_with(free))
             && !there.get(*key).zip(here.get(*key)).is_some_and(|(a, b)| is_same(a, b))
     };
-    let keys = there.keys().chain(here.keys()).unique().filter(differs);
-    keys.map(|key| match (key.as_str(), there.get(key).and(here.get(key))) {
-        ("mesh.file", Some(_)) => "the mesh in mesh.file has changed since".into(),
-        ("initial.from", Some(_)) => "the state in initial.from has changed since".into(),
-        _ => format!("{key} is {} there and {} here", shown(there.get(key)), shown(here.get(key))),
-    })
-    .collect_vec()
+    let changed = |key: &String| {
+        let [before, after] = [&there, &here].map(|values| values.get(key).map(ToString::to_string));
+        ChangedKey { key: key.clone(), before, after }
+    };
+    there.keys().chain(here.keys()).unique().filter(differs).map(changed).collect()
+}
+
+/// Those keys in words.
+pub(super) fn differing_keys(saved: &Table, given: &Table, free: &[&str]) -> Vec<String> {
+    changed_keys(saved, given, free).iter().map(ToString::to_string).collect()
 }
 
 /// The keys that differ, and the differences of order that would change the results.
@@ -53,6 +72,7 @@ pub(super) fn differences(saved: &Case, given: &Case, free: &[&str]) -> Vec<Stri
     let [one, other] = [saved, given].map(|case| case.sweep.as_ref().map(|sweep_points| sweep_points.columns(&[])));
     found.extend((found.is_empty() && one != other).then(|| "the swept keys are in another order".into()));
     let [one, other] = [saved, given].map(|case| case.points[0].experiment.layout.columns(|role| role == Role::Signal));
-    found.extend((found.is_empty() && one != other).then(|| "the probes are in another order".into()));
+    let may_differ = free.contains(&"output.probes");
+    found.extend((found.is_empty() && one != other && !may_differ).then(|| "the probes are in another order".into()));
     found
 }

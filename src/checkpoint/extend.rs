@@ -2,82 +2,48 @@
 
 use super::compare::{differences, is_same};
 use super::earlier_method::changed_defaults;
+use super::steering::{METHOD_KEYS, MONITOR_KEYS, STEP_KEYS, Steering, TIME_KEYS, steerable_keys};
 use crate::case::{Case, Point, Saved};
-use crate::study::{Experiment, Shard};
-use gjfr_core::problem::{OutputTime, Schedule};
+use crate::study::{Experiment, Reached, Shard};
+use gjfr_core::problem::{OutputTime, Outputs, Schedule, TICKS};
 use gjfr_core::text::{brief, exact, significant};
 use itertools::Itertools;
 
-/// Keys that do not change what a run computes, and so may differ on resuming.
-const FREE_KEYS: [&str; 6] =
-    ["title", "compute.backend", "ensemble.runs", "output.plateau", "output.smoothing", "reference."];
-
-/// Keys that are judged by the steps and the times that they give.
-const TIME_KEYS: [&str; 8] = [
-    "time.start",
-    "time.end",
-    "time.dt",
-    "time.steps",
-    "time.cfl",
-    "output.history",
-    "output.spectra",
-    "output.snapshots",
-];
-
-/// The keys of the output times, in the order of [`Outputs::flags`](gjfr_core::problem::Outputs::flags).
+/// The keys of the output times, in the order of [`Outputs::flags`].
 const OUTPUTS: [&str; 3] = ["history", "spectra", "snapshots"];
+
+/// The keys whose values in the saved case are defaults that have changed since.
+fn outdated_keys(saved: &Saved, given: &Case) -> Vec<String> {
+    if saved.has_earlier_method { changed_defaults(&saved.asked.resolved, given) } else { Vec::new() }
+}
 
 /// The differences that rule out resuming, however far the runs have come.
 pub(super) fn obstacles(saved: &Saved, given: &Case, shard: Shard) -> Vec<String> {
-    let defaults = if saved.has_earlier_method { changed_defaults(&saved.asked.resolved, given) } else { Vec::new() };
-    let free = FREE_KEYS.into_iter().chain(TIME_KEYS).chain(defaults.iter().map(String::as_str)).collect_vec();
-    let mut found = differences(&saved.asked, given, &free);
+    let defaults = outdated_keys(saved, given);
+    let mut found = differences(
+        &saved.asked,
+        given,
+        &steerable_keys().map(|key| -> &str { key }).chain(defaults.iter().map(String::as_str)).collect_vec(),
+    );
     let [before, now] = [&saved.asked, given].map(|case| case.points[0].experiment.runs);
     found.extend(
         (now < before).then(|| format!("ensemble.runs is {before} there and {now} here, and can only be raised")),
     );
     found.extend((saved.shard != shard).then(|| format!("the shard is {} there and {shard} here", saved.shard)));
     if found.is_empty() {
-        let has_own_step = ["dt", "steps"].iter().any(|key| given.gives("time", key));
-        found.extend(
-            saved
-                .asked
-                .points
-                .iter()
-                .zip(&given.points)
-                .find_map(|(before, now)| other_steps(before, now, has_own_step, saved.has_earlier_method)),
-        );
+        found.extend(saved.asked.points.iter().zip(&given.points).find_map(|(before, now)| other_times(before, now)));
     }
     found
 }
 
-fn other_steps(before: &Point, now: &Point, has_own_step: bool, has_earlier_method: bool) -> Option<String> {
+fn other_times(before: &Point, now: &Point) -> Option<String> {
     let [old, new] = [before, now].map(|point| &point.experiment.schedule);
     if new.times().low != old.times().low {
         return Some(format!("time.start is {} there and {} here", exact(old.times().low), exact(new.times().low)));
     }
-    if new.end() < old.end() * (1.0 - 1e-12) {
-        return Some(format!(
-            "time.end is {} there and {} here, and can only be raised",
-            exact(old.end()),
-            exact(new.end())
-        ));
-    }
-    // A step that follows from the data changes with the end where the boundary values do. The saved one is kept.
-    // It may also change with the method.
-    let follows_data =
-        !has_own_step && (new.end() > old.end() || has_earlier_method) && is_alike(before, now, "time", "cfl");
-    if follows_data || (new.max_dt / old.max_dt - 1.0).abs() < 1e-9 {
-        return None;
-    }
-    let [there, here] = [old, new].map(|schedule| significant(schedule.max_dt, 12));
-    let steps = now
-        .setting("time", "steps")
-        .map(|_| format!(", or time.steps = {}", significant(new.times().width() / old.max_dt, 12)));
-    Some(format!(
-        "time.dt is {there} there and {here} here; to keep the step, set time.dt = {there}{}",
-        steps.unwrap_or_default()
-    ))
+    (new.end() < old.end() * (1.0 - 1e-12)).then(|| {
+        format!("time.end is {} there and {} here, and can only be raised", exact(old.end()), exact(new.end()))
+    })
 }
 
 fn is_alike(before: &Point, now: &Point, table: &str, key: &str) -> bool {
@@ -87,52 +53,169 @@ fn is_alike(before: &Point, now: &Point, table: &str, key: &str) -> bool {
     }
 }
 
-/// Each point of `given` with the steps that continue the saved ones, or why there are none. `reached` is the furthest
-/// step of each point.
-pub(super) fn continued(saved: &Saved, given: &Case, reached: &[u64]) -> Result<Vec<Experiment>, String> {
-    let of_point = |(asked, taken, now, reached): (&Point, &Point, &Point, u64)| {
-        let (old, new) = (&taken.experiment.schedule, &now.experiment.schedule);
-        let is_unchanged =
-            new.end() <= old.end() * (1.0 + 1e-12) && OUTPUTS.iter().all(|key| is_alike(asked, now, "output", key));
-        // The present method may need shorter steps than an earlier one took.
-        let (longest, has_changed) = (&|from, to| now.experiment.longest_step(from, to), saved.has_earlier_method);
-        let max_dt = if has_changed && new.max_dt < old.max_dt * (1.0 - 1e-9) { new.max_dt } else { old.max_dt };
-        let is_too_coarse = max_dt < old.max_dt || (has_changed && now.experiment.is_shortened_by_forcing());
-        let schedule = match reached {
-            _ if is_unchanged && (reached == old.steps() || !is_too_coarse) => old.clone(),
-            0 => new.clone(),
-            step => {
-                check_past(asked, old, now, step)?;
-                new.continuing(old, step, max_dt, longest)
-            }
-        };
-        // Totals are carried over only if the schedule stays, and then so must their groups.
-        let groups = (schedule.output_times == old.output_times).then(|| taken.experiment.groups());
-        Ok(now.experiment.as_saved(schedule, taken.experiment.problem.offset(), groups))
-    };
-    let points = itertools::izip!(&saved.asked.points, &saved.case.points, &given.points, reached);
-    points.map(|(asked, taken, now, &reached)| of_point((asked, taken, now, reached))).try_collect()
+/// One point of a case that is resumed.
+struct Resumption<'a> {
+    /// The saved point as its text gives it, and with the steps that it has taken.
+    asked: &'a Point,
+    taken: &'a Experiment,
+    now: &'a Point,
+    reached: Reached,
+    steering: Steering,
+    has_earlier_method: bool,
 }
 
-/// The output times up to a step must be those that were asked for before, since that part of the run is over.
-fn check_past(asked: &Point, taken: &Schedule, now: &Point, step: u64) -> Result<(), String> {
-    let reached = taken.time_at(step);
-    // The first time up to there that one point asks for by a key of its own, and that the other schedule lacks.
+/// Each point of `given` with the steps that continue the saved ones, or why there are none.
+pub(super) fn continued(saved: &Saved, given: &Case, reached: &[Reached]) -> Result<Vec<Experiment>, String> {
+    let (outdated, has_own_step) =
+        (outdated_keys(saved, given), ["dt", "steps"].iter().any(|key| given.gives("time", key)));
+    let of_point = |(asked, taken, now, &reached): (&Point, &Experiment, &Point, &Reached)| {
+        let steering = Steering::new(asked, now, &outdated);
+        let mut own = Resumption { asked, taken, now, reached, steering, has_earlier_method: saved.has_earlier_method };
+        own.judge_step(has_own_step)?;
+        own.check_effect(given.sweep.is_some())?;
+        Ok(own.experiment())
+    };
+    let points = itertools::izip!(&saved.asked.points, &saved.case.points, &given.points, reached);
+    points.map(|(asked, taken, now, reached)| of_point((asked, &taken.experiment, now, reached))).try_collect()
+}
+
+impl Resumption<'_> {
+    fn is_longer(&self) -> bool {
+        self.now.experiment.schedule.end() > self.taken.schedule.end() * (1.0 + 1e-12)
+    }
+
+    /// The first key of the method that has changed, in words.
+    fn other_method(&self) -> Option<String> {
+        self.steering.find(&METHOD_KEYS).or_else(|| self.steering.find(&STEP_KEYS)).map(ToString::to_string)
+    }
+
+    /// Forgets the keys of the step if they give the saved one. Refuses another step that nobody has asked for.
+    fn judge_step(&mut self, has_own_step: bool) -> Result<(), String> {
+        let [old, new] = [self.asked, self.now].map(|point| &point.experiment);
+        // A step that follows from the data changes with the end where the boundary values do. The saved one is kept.
+        // It may also change with the release's method.
+        let follows_data = !has_own_step
+            && (self.is_longer() || self.has_earlier_method)
+            && self.steering.find(&METHOD_KEYS).is_none()
+            && self.steering.find(&["time.cfl", "time.safety"]).is_none();
+        if follows_data || (old.safety == new.safety && (new.schedule.max_dt / old.schedule.max_dt - 1.0).abs() < 1e-9)
+        {
+            self.steering.forget(&STEP_KEYS);
+        } else if self.other_method().is_none() {
+            let [there, here] = [old, new].map(|own| significant(own.schedule.max_dt, 12));
+            let steps = significant(new.schedule.times().width() / old.schedule.max_dt, 12);
+            let steps =
+                self.now.setting("time", "steps").map(|_| format!(", or time.steps = {steps}")).unwrap_or_default();
+            return Err(format!(
+                "time.dt is {there} there and {here} here; to keep the step, set time.dt = {there}{steps}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Refuses changes that could not take effect as the case says.
+    fn check_effect(&self, is_sweep: bool) -> Result<(), String> {
+        let is_over =
+            self.reached.blow_up.is_none() && self.reached.place == self.taken.schedule.steps() && !self.is_longer();
+        match self.other_method() {
+            Some(key) if self.now.experiment.runs > 1 => {
+                Err(format!("{key}, and all runs of an ensemble must take the same steps"))
+            }
+            Some(key) if is_over => {
+                let what = if is_sweep { "some points have" } else { "the run has" };
+                Err(format!("{key}, and {what} no steps left; to go on with it, raise time.end too"))
+            }
+            None if self.reached.blow_up.is_some() && !is_sweep => match self.steering.find(&MONITOR_KEYS) {
+                Some(key) => Err(format!(
+                    "{key}, and the run has blown up; it goes on only with another step, another flux or shock capturing"
+                )),
+                None => Ok(()),
+            },
+            _ if is_over => check_past(self.asked, &self.taken.schedule, self.now),
+            _ => Ok(()),
+        }
+    }
+
+    fn experiment(mut self) -> Experiment {
+        let (taken, now, old, new) =
+            (self.taken, &self.now.experiment, &self.taken.schedule, &self.now.experiment.schedule);
+        let (has_other_method, longest) = (self.other_method().is_some(), &|from, to| now.longest_step(from, to));
+        let is_unchanged = !has_other_method && !self.is_longer() && self.steering.find(&MONITOR_KEYS).is_none();
+        let is_unchanged = is_unchanged && OUTPUTS.iter().all(|key| is_alike(self.asked, self.now, "output", key));
+        // The present method may need shorter steps than an earlier one took.
+        let is_shorter = self.has_earlier_method && new.max_dt < old.max_dt * (1.0 - 1e-9);
+        let is_too_coarse = is_shorter || (self.has_earlier_method && now.is_shortened_by_forcing());
+        let max_dt = if has_other_method || is_shorter { new.max_dt } else { old.max_dt };
+        let stays_blown_up = self.reached.blow_up.filter(|_| !has_other_method);
+        let place = stays_blown_up.unwrap_or(self.reached.place);
+        let schedule = match place {
+            _ if is_unchanged && (place == old.steps() || !is_too_coarse) => old.clone(),
+            0 => new.clone(),
+            _ if taken.safety.is_some() == now.safety.is_some() => new.continuing(old, place, max_dt, longest),
+            _ => {
+                let (past, place) = recounted(old, self.reached, now.safety.is_some());
+                landing_on(new.continuing(&past, place, max_dt, longest), past.output_at_step(place))
+            }
+        };
+        if schedule.output_times == old.output_times {
+            self.steering.forget(&TIME_KEYS);
+        }
+        let mut changes = taken.changes.clone();
+        changes.extend(self.steering.changes_at(old.time_at(place)).filter(|_| stays_blown_up.is_none()));
+        let (before, after) = (taken.layout.history_columns(), now.layout.history_columns());
+        let retired =
+            before.into_iter().filter(|column| place > 0 && !after.contains(column)).map(String::from).collect();
+        let mut continued = now.as_saved(schedule, taken.problem.offset(), None).with_past(changes, retired);
+        // Totals are carried over only if all stays as it is, and then so must their groups.
+        continued.saved_groups = continued.takes_over(taken).then(|| taken.groups());
+        continued
+    }
+}
+
+/// The schedule of a run whose step is now to follow the flow, or no longer to, with its past counted `in_ticks` or in steps.
+/// Also returns the place that the run has there.
+fn recounted(taken: &Schedule, reached: Reached, in_ticks: bool) -> (Schedule, u64) {
+    let mut outputs = taken.output_times[..taken.outputs_passed(reached.place - 1)].to_vec();
+    outputs.push(taken.output_at_step(reached.place));
+    // Each output time took a step at least, and the other steps are spread evenly.
+    let spare = u128::from(reached.steps.saturating_sub(outputs.len() as u64 - 1));
+    for (index, output) in (0..).zip(&mut outputs) {
+        output.step = if in_ticks {
+            output.step * TICKS
+        } else {
+            index + (spare * u128::from(output.step) / u128::from(reached.place)) as u64
+        };
+    }
+    let place = outputs[outputs.len() - 1].step;
+    outputs.extend((reached.place < taken.steps()).then(|| OutputTime { step: place + 1, ..taken.last() }));
+    (Schedule::through(outputs, taken.max_dt), place)
+}
+
+/// The schedule with an output time at this place, which keeps nothing if it was none.
+fn landing_on(schedule: Schedule, place: OutputTime) -> Schedule {
+    let (mut outputs, next) = (schedule.output_times.clone(), schedule.outputs_passed(place.step));
+    if outputs[next - 1].step < place.step {
+        outputs.insert(next, OutputTime { keeps: Outputs::default(), ..place });
+    }
+    Schedule::through(outputs, schedule.max_dt)
+}
+
+/// A run that has no steps left can have no other output times than those that it has `taken`.
+fn check_past(asked: &Point, taken: &Schedule, now: &Point) -> Result<(), String> {
+    // The first time that one point asks for by a key of its own, and that the other schedule lacks.
     let missing = |point: &Point, other: &Schedule| {
         let schedule = &point.experiment.schedule;
-        let past = schedule
-            .output_times
-            .iter()
-            .filter(|output| output.time <= reached * (1.0 + 1e-12) && output.step < schedule.steps());
         let is_lacking = |(output, kind): &(&OutputTime, usize)| {
             let is_asked = output.keeps.flags()[*kind] && point.setting("output", OUTPUTS[*kind]).is_some();
-            is_asked && !other.output_at(output.time).is_some_and(|same| same.keeps.flags()[*kind])
+            let is_changed = !is_alike(asked, now, "output", OUTPUTS[*kind]);
+            is_asked && is_changed && !other.output_at(output.time).is_some_and(|same| same.keeps.flags()[*kind])
         };
+        let past = schedule.output_times.iter().filter(|output| output.step < schedule.steps());
         past.cartesian_product(0..OUTPUTS.len())
             .find(is_lacking)
             .map(|(output, kind)| (OUTPUTS[kind], exact(output.time)))
     };
-    let rule = format!("the run has reached t = {}, and only output times after that may change", brief(reached));
+    let rule = format!("the run has reached t = {}, and only output times after that may change", brief(taken.end()));
     match (missing(now, taken), missing(asked, &now.experiment.schedule)) {
         (Some((key, time)), _) => Err(format!("output.{key} has t = {time} here and not there; {rule}")),
         (_, Some((key, time))) => Err(format!("output.{key} has t = {time} there and not here; {rule}")),

@@ -1,11 +1,12 @@
 //! Joins the checkpoints of a study's shards.
 
+use super::Start;
 use super::compare::differences;
 use super::manifest::read_verified;
-use super::{Start, locations};
 use crate::case::{Case, Saved};
 use crate::folder::Folder;
-use crate::study::{Format, Shard, transfer};
+use crate::study::places::locations;
+use crate::study::{Experiment, Format, Shard, transfer};
 use gjfr_core::error::{Error, Result};
 use itertools::Itertools;
 use std::collections::HashMap;
@@ -96,7 +97,13 @@ impl Shards {
             Start::new(folder, &self.case, Shard::ALL, self.saved.iter().any(|saved| saved.has_earlier_method))?;
         start.finish(&self.case, |target| {
             self.saved.iter().try_for_each(|Saved { store, case, format, .. }| match format {
-                Format::Current => transfer(store, &case.experiments(), target, &self.case.experiments()),
+                Format::Current => {
+                    // Shards may have come to the same steps by other extensions.
+                    let to = self.case.experiments();
+                    let alike =
+                        |(own, to): (Experiment, &Experiment)| Experiment { changes: to.changes.clone(), ..own };
+                    transfer(store, &case.experiments().into_iter().zip(&to).map(alike).collect_vec(), target, &to)
+                }
                 earlier => earlier.migrate(store, &case.experiments(), target),
             })
         })

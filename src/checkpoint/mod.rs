@@ -1,13 +1,11 @@
 //! Ties a folder's saved work to the case that it belongs to: starting, resuming, extending and merging.
-//!
-//! The checkpoint of a folder's results lies in `checkpoint/`. One that is to replace it, because of `--force`, a later
-//! end or a newer format, is built in `checkpoint/next-N/`, and moves up only together with its own results.
 
 mod compare;
 mod earlier_method;
 mod extend;
 mod manifest;
 mod merge;
+mod steering;
 mod tuning;
 
 pub(crate) use manifest::as_saved;
@@ -15,37 +13,19 @@ pub(crate) use merge::Shards;
 pub(crate) use tuning::{Measured, TuningLog};
 
 use crate::case::{ATTACHMENT_PREFIX, Case, Saved};
-use crate::folder::{CHECKPOINT, Folder, Replacement};
+use crate::folder::{CHECKPOINT, Folder, RUNNING, Replacement};
 use crate::report::{planned_files, write_attachments, write_case};
+use crate::study::places::{NEXT, locations, subfolders};
 use crate::study::{Format, MANIFEST, Shard, Store, consolidate, is_checkpoint_file, steps_reached, transfer};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
-const NEXT: &str = "next-";
-
-/// The subfolders that may hold checkpoints, the newest first. The last is `checkpoint/`.
-fn subfolders(folder: &Path) -> Result<Vec<String>> {
-    let numbers = files::list(&folder.join(CHECKPOINT))?
-        .into_iter()
-        .filter_map(|name| name.strip_prefix(NEXT)?.parse::<u64>().ok());
-    Ok(numbers.sorted().rev().map(|number| format!("{CHECKPOINT}/{NEXT}{number}")).chain([CHECKPOINT.into()]).collect())
-}
-
 /// The names of our files in a checkpoint's folder, with the manifest first.
 fn files_in(location: &Path) -> Result<Vec<String>> {
     let ours = files::list(location)?.into_iter().filter(|name| is_checkpoint_file(name));
     Ok(ours.sorted_by_key(|name| !name.starts_with(MANIFEST)).collect())
-}
-
-pub(crate) fn has_manifest(location: &Path) -> bool {
-    location.join(format!("{MANIFEST}.gjfr")).exists()
-}
-
-/// A folder's checkpoints, the newest first. The manifest is written last, so a checkpoint without one is incomplete.
-fn locations(folder: &Path) -> Result<Vec<PathBuf>> {
-    Ok(subfolders(folder)?.iter().map(|name| folder.join(name)).filter(|location| has_manifest(location)).collect())
 }
 
 pub(crate) fn exists(folder: &Path) -> Result<bool> {
@@ -90,6 +70,16 @@ impl<'a> Start<'a> {
         Ok(Self { folder, shard, has_earlier_method })
     }
 
+    /// Says where the run shows its files while it steps. They may not replace the results of another run, nor files that may
+    /// hold edits.
+    fn place_live_files(&self, case: &Case) -> Result<()> {
+        let folder = self.folder;
+        if (has_results(folder) && !folder.is_resumed()) || folder.has_adopted_files() {
+            folder.subfolder(RUNNING).write_text("case.toml", &case.to_toml())?;
+        }
+        folder.commit_outdating_snapshots()
+    }
+
     /// Makes a new checkpoint, with whatever `fill` puts in it, and returns where it is.
     fn finish(&self, case: &Case, fill: impl FnOnce(&Store) -> Result<()>) -> Result<PathBuf> {
         let path = self.folder.path();
@@ -110,7 +100,9 @@ impl<'a> Start<'a> {
     fn write_manifest(&self, store: &Store, case: &Case) -> Result<()> {
         manifest::write(store, case, self.shard, self.has_earlier_method)?;
         // Old results keep their own case until they are replaced.
-        if !has_results(self.folder) {
+        if !has_results(self.folder)
+            || (self.folder.is_resumed() && !self.folder.recorded().iter().any(|name| name.ends_with("summary.json")))
+        {
             write_case(case, self.folder)?;
             self.folder.commit()?;
         }
@@ -118,19 +110,38 @@ impl<'a> Start<'a> {
     }
 }
 
-fn of_another_case(folder: &Folder, differences: &str) -> Error {
-    Error::Input(format!(
-        "the checkpoint in {} is of another case: {differences}\nchoose another --out, or start again with --force in place of --resume",
-        folder.path().display()
-    ))
+const START_ANEW: &str = "choose another --out, or start again with --force in place of --resume";
+
+fn of_another_case(folder: &Folder, differences: &str, advice: &str) -> Error {
+    Error::Input(format!("the checkpoint in {} is of another case: {differences}\n{advice}", folder.path().display()))
 }
 
-/// Readies the folder for a run. Returns where its checkpoint is, and a notice if the run changes its method here. Refuses
-/// to resume work that is not this case's.
-pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Option<String>)> {
-    if !folder.is_resumed() {
-        return Ok((Start::new(folder, case, shard, false)?.finish(case, |_| Ok(()))?, None));
-    }
+/// A folder that is ready for a run.
+pub(crate) struct Begun {
+    /// Where its checkpoint is.
+    pub location: PathBuf,
+    /// A warning, if a run from an earlier release changes its method here.
+    pub notice: Option<String>,
+    /// What else changes from here on, and where the run's files appear.
+    pub notes: Vec<String>,
+}
+
+/// Readies the folder for a run. Refuses to resume work that this case cannot carry on.
+pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<Begun> {
+    let mut begun = if folder.is_resumed() {
+        resume(folder, case, shard)?
+    } else {
+        let start = Start::new(folder, case, shard, false)?;
+        start.place_live_files(case)?;
+        Begun { location: start.finish(case, |_| Ok(()))?, notice: None, notes: Vec::new() }
+    };
+    let shown = folder.of_newest_run()?.path();
+    let aside = format!("the earlier results stay until the run ends, and its files appear in {}", shown.display());
+    begun.notes.extend((shown != folder.path()).then_some(aside));
+    Ok(begun)
+}
+
+fn resume(folder: &Folder, case: &Case, shard: Shard) -> Result<Begun> {
     let (mut location, mut saved, ref case) = find_saved(folder, case, shard)?;
     let mut start = Start::new(folder, case, shard, saved.has_earlier_method)?;
     if saved.format != Format::Current {
@@ -148,11 +159,16 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathB
         false => case.clone(),
     };
     let reached = steps_reached(&saved.store, &before, shard)?;
-    let after = extend::continued(&saved, case, &reached).map_err(|reason| of_another_case(folder, &reason))?;
-    let (case, is_same) = (
-        case.with_experiments(after.clone()),
-        before.iter().zip(&after).all(|(a, b)| a.schedule.output_times == b.schedule.output_times),
-    );
+    let after = extend::continued(&saved, case, &reached)
+        .map_err(|reason| of_another_case(folder, &reason, &steering::advice(&folder.path(), &saved, case)))?;
+    let (case, is_same) =
+        (case.with_experiments(after.clone()), before.iter().zip(&after).all(|(old, new)| new.takes_over(old)));
+    let changed = before.iter().zip(&case.points).map(|(old, new)| (&new.experiment.changes[old.changes.len()..], new));
+    let notes = changed
+        .map(|(changes, point)| steering::notes(changes, point))
+        .find(|notes| !notes.is_empty())
+        .unwrap_or_default();
+    start.place_live_files(&case)?;
 
     files::list(&location)?
         .iter()
@@ -161,9 +177,13 @@ pub(crate) fn begin(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathB
     consolidate(&saved.store, &before)?;
     if is_same {
         start.write_manifest(&saved.store, &case)?;
-        return Ok((location, notice));
+        return Ok(Begun { location, notice, notes });
     }
-    Ok((start.finish(&case, |target| transfer(&saved.store, &before, target, &after))?, notice))
+    Ok(Begun {
+        location: start.finish(&case, |target| transfer(&saved.store, &before, target, &after))?,
+        notice,
+        notes,
+    })
 }
 
 /// The newest checkpoint that the case can resume from, and the case in that one's format. If there is none, the error
@@ -175,10 +195,12 @@ fn find_saved(folder: &Folder, case: &Case, shard: Shard) -> Result<(PathBuf, Sa
         let case = case.continuing(&saved.asked.resolved)?;
         match extend::obstacles(&saved, &case, shard) {
             obstacles if obstacles.is_empty() => return Ok((location, saved, case)),
-            obstacles => complaint.get_or_insert(obstacles.join("; ")),
+            obstacles => complaint.get_or_insert_with(|| {
+                of_another_case(folder, &obstacles.join("; "), &steering::advice(&folder.path(), &saved, &case))
+            }),
         };
     }
-    Err(of_another_case(folder, &complaint.unwrap_or_default()))
+    Err(complaint.unwrap_or_else(|| Error::Input(format!("the checkpoint in {} is gone", folder.path().display()))))
 }
 
 /// Replaces the folder's results by the files that were written. The checkpoint at `location` becomes theirs; with
@@ -218,7 +240,12 @@ pub(crate) fn abandon_if_blank(folder: &Folder, location: &Path) -> Result<()> {
         return Ok(());
     }
     remove_checkpoint(location)?;
-    if has_results(folder) || exists(&folder.path())? { Ok(()) } else { folder.replace(Replacement::default()) }
+    let is_kept = |name: &String| !name.starts_with(&format!("{RUNNING}/"));
+    let still_needed = match has_results(folder) || exists(&folder.path())? {
+        true => folder.recorded().into_iter().filter(is_kept).collect(),
+        false => Vec::new(),
+    };
+    folder.replace(Replacement { still_needed, ..Replacement::default() })
 }
 
 /// Whether the checkpoint has more than its manifest.

@@ -2,7 +2,7 @@
 
 use super::compare::differing_keys;
 use super::earlier_method::{changed_defaults, notice};
-use super::{files_in, of_another_case, remove_checkpoint, replace};
+use super::{START_ANEW, files_in, of_another_case, remove_checkpoint, replace};
 use crate::case::{Case, Settings};
 use crate::folder::{CHECKPOINT, Folder, Replacement, TUNING_LOG};
 use gjfr_core::error::{Error, Result};
@@ -74,7 +74,7 @@ fn read(folder: &Folder, case: &Case) -> Result<(Vec<Measured>, Option<String>)>
     let free: Vec<&str> = free.iter().map(String::as_str).chain(["compute.backend", "title"]).collect();
     match differing_keys(&saved, &case.resolved, &free) {
         differences if differences.is_empty() => Ok((contents.runs, has_earlier_method.then(|| notice(&saved, case)))),
-        differences => Err(of_another_case(folder, &differences.join("; "))),
+        differences => Err(of_another_case(folder, &differences.join("; "), START_ANEW)),
     }
 }
 

@@ -12,8 +12,10 @@ mod merge;
 mod optimise;
 mod output;
 mod processes;
+mod report;
 mod reproduce;
 mod run;
+mod sample;
 mod scheme;
 mod scheme_flags;
 mod terminal;
@@ -36,6 +38,10 @@ struct Arguments {
 enum Command {
     /// Run a case, and write its results and report.
     Run(run::Arguments),
+    /// Write the results and the report of the work saved so far, during a run or after any stop.
+    Report(report::Arguments),
+    /// Print a run's last saved state along a line, as CSV.
+    Sample(sample::Arguments),
     /// Find the values of a case's keys that are best by one of its metrics, such as the scheme with the least error.
     Tune(tune::Arguments),
     /// Validate a case, and print it in full with its mesh, time-step limit and memory. Runs nothing.
@@ -76,6 +82,8 @@ pub fn main() -> ExitCode {
 pub fn run(arguments: Vec<OsString>) -> u8 {
     let done = match Arguments::parse_from(arguments).command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
+        Command::Sample(arguments) => sample::run(&arguments),
         Command::Tune(arguments) => tune::run(&arguments),
         Command::Scheme(arguments) => scheme::run(&arguments),
         Command::Analyse(kind) => analyse::run(&kind),

@@ -5,10 +5,11 @@ use super::output::{OutputArguments, publish_study, replace_results};
 use super::processes::{Ending, Processes, RankGroup, interrupt_flag};
 use super::terminal::{message, observer, print, warn};
 use crate::case::share_among;
+use crate::checkpoint::Begun;
 use crate::folder::{Folder, Staging};
 use crate::report::{planned_pieces, write_case};
-use crate::run::{Part, Partitioned, Pieces, idle_ranks, partitions, thread_pool};
-use crate::study::{Shard, Store, blow_up_step, prune};
+use crate::run::{LivePlace, Part, Partitioned, Pieces, idle_ranks, partitions, thread_pool};
+use crate::study::{Shard, Store, blow_up_step, places, prune};
 use crate::{Case, Error, Event, checkpoint};
 use rayon::ThreadPool;
 use serde::{Deserialize, Serialize};
@@ -27,8 +28,8 @@ pub(super) struct Arguments {
     output: OutputArguments,
     #[command(flatten)]
     machine: MachineArguments,
-    /// Carry on from the output folder's checkpoint, if it has one. time.end and ensemble.runs may be raised,
-    /// and output times added after the point reached.
+    /// Carry on from the output folder's checkpoint, if it has one. The case may have a later end, more runs, other
+    /// outputs, another step, another flux or shock capturing.
     #[arg(long)]
     resume: bool,
     /// Do only part I of N, counted from 0, for `gjfr merge` to join.
@@ -79,7 +80,7 @@ impl Arguments {
         name.extend(self.shard.map(|Shard { index, count }| format!("-shard-{index}-of-{count}")));
         let folder = self.output.folder_to_resume(&name, |path| Ok(self.resume && checkpoint::exists(path)?))?;
         folder.reserve(planned_pieces(&case, partitions))?;
-        let (location, notice) = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
+        let Begun { location, notice, notes } = checkpoint::begin(&folder, &case, self.shard.unwrap_or(Shard::ALL))?;
         let case = checkpoint::as_saved(&case, &location)?;
         warn(notice.as_slice());
         warn(&case.warnings());
@@ -91,6 +92,7 @@ impl Arguments {
                 folder.path().display()
             ));
         }
+        notes.iter().for_each(message);
         Ok(Prepared { case, folder, location, partitions })
     }
 
@@ -98,7 +100,7 @@ impl Arguments {
     /// reads the case.
     fn follow(&self, order: &RunOrder, rank: usize, reads_case: bool) -> crate::Result<Option<Case>> {
         let location = Path::new(&order.location);
-        if !checkpoint::has_manifest(location) {
+        if !places::has_manifest(location) {
             let location = location.display();
             return Err(Error::Input(format!("rank {rank} cannot see {location}; give an --out that all ranks share")));
         }
@@ -143,6 +145,7 @@ impl Arguments {
                 local_rank,
                 interrupt: Arc::clone(interrupt),
                 checkpoint_interval: self.stepping.checkpoint_interval(),
+                live: Some(LivePlace::new(order.folder.clone().into(), location.into(), case)),
             };
             let (store, mut shown) = (Store::for_stepping(location.into())?, world.is_leader().then(observer));
             let observer = &mut |event: Event<'_>| shown.iter_mut().for_each(|show| show(event));
@@ -159,7 +162,9 @@ impl Arguments {
         let mut pieces = Ok(Vec::new());
         if let Some((partitioned, group)) = partitioned.as_mut().zip(group).filter(|_| ending != Ending::Interrupted) {
             let staging = Staging::new(order.folder.clone().into(), Some(world.rank()));
-            let write = || partitioned.write_pieces(&Store::in_folder(location.into())?, group.shard, &staging);
+            let folder = Folder::while_running(Path::new(&order.folder), world.rank());
+            let write =
+                || partitioned.write_pieces(&Store::in_folder(location.into())?, group.shard, (&folder, &staging));
             pieces = group.ranks.agree(pool.install(write));
         }
         Ok((ending, world.gather(world.agree(pieces)?)?))
@@ -202,7 +207,10 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
 
     let Some(prepared @ Prepared { folder, location, .. }) = &prepared else { return Ok(()) };
     match worked {
-        Ok((Ending::Interrupted, _)) => Err(Error::Interrupted.into()),
+        Ok((Ending::Interrupted, _)) => {
+            message(format!("`gjfr report {}` writes the results so far", folder.path().display()));
+            Err(Error::Interrupted.into())
+        }
         Ok((ending, pieces)) => pool.install(|| arguments.conclude(prepared, ending, pieces)),
         Err(Error::Device(cause)) if checkpoint::holds_work(location).unwrap_or(false) => {
             Err(Error::Device(format!("{cause}\nthe work so far is saved, and --resume carries on, on any back end"))

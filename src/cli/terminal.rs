@@ -39,6 +39,7 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
             message(format!("running on the {backend} back end ({reason}): {device}"))
         }
         Event::Progress(fraction) => progress.show(fraction),
+        Event::Reading(reading) => progress.bar.set_message(reading.to_string()),
         Event::Warning(warning) => progress.bar.suspend(|| warn(&[warning.into()])),
         Event::Note(note) => progress.bar.suspend(|| message(note)),
     }
@@ -53,7 +54,7 @@ pub(super) struct Progress {
 
 impl Progress {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("[{bar:40}] {percent:>3}%  {elapsed} gone, {eta} left");
+        let style = ProgressStyle::with_template("[{bar:20}] {percent:>3}%  {elapsed} gone, {eta} left  {wide_msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
         Self { bar: ProgressBar::new(BAR_STEPS).with_style(style), log: Mutex::new(None) }
     }
@@ -74,10 +75,13 @@ impl Progress {
             let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - fraction) / (fraction - *first))
                 .unwrap_or_default();
             message(format!(
-                "progress: {:.1}%, {} gone, about {} left",
+                "progress: {:.1}%, {} gone, about {} left{}",
                 100.0 * fraction,
                 HumanDuration(elapsed),
-                HumanDuration(left)
+                HumanDuration(left),
+                Some(self.bar.message())
+                    .filter(|reading| !reading.is_empty())
+                    .map_or(String::new(), |reading| format!("; {reading}"))
             ));
         }
     }

@@ -155,7 +155,8 @@ impl Worker<'_> {
 
         let mut step = |RankGroup { ranks, shard }: &RankGroup| {
             let interrupt = Arc::clone(interrupt);
-            let part = Part { shard: *shard, process, local_rank: local.index, interrupt, checkpoint_interval };
+            let part =
+                Part { shard: *shard, process, local_rank: local.index, interrupt, checkpoint_interval, live: None };
             let store = Store::for_stepping(order.location.clone().into())?;
             match order.partitions {
                 1 => batch.iter().try_for_each(|batch| batch.advance(&store, &options, &part, observer))?,

@@ -24,7 +24,7 @@ pub use gas::Jacobian;
 use gas::{GasJob, GasRate};
 use gjfr_core::backend::lockstep::in_lockstep;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Backend, Batch, Interval, Job, Operator, Precision, StepSize};
+use gjfr_core::backend::{Backend, Batch, Interval, Job, Operator, Precision, Request, StepSize};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::mesh::Decomposition;
 use gjfr_core::problem::{Gas, Problem, Scalar, Waves};
@@ -134,7 +134,7 @@ trait CpuJob<T>: Send {
 
     fn read(&self) -> Vec<f64>;
 
-    /// This and the next three are as in [`Batch`].
+    /// This and the next four are as in [`Batch`].
     fn waves(&self) -> Waves;
 
     fn keep(&mut self);
@@ -142,6 +142,10 @@ trait CpuJob<T>: Send {
     fn restore(&mut self);
 
     fn set_thetas(&mut self, thetas: &[f64]);
+
+    fn monitor(&mut self, _request: Request<'_>, _workspaces: &Workspaces<T>) {
+        unreachable!("only a gas is monitored")
+    }
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
@@ -224,6 +228,11 @@ impl<T: SimdReal> Batch for CpuBatch<'_, T> {
 
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         self.jobs[job].0.set_thetas(thetas);
+        Ok(())
+    }
+
+    fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()> {
+        self.jobs[job].0.monitor(request, &self.workspaces);
         Ok(())
     }
 }

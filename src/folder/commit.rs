@@ -4,7 +4,7 @@
 //! rest to the next.
 
 use super::record::{Checksum, Entry, Step, is_there};
-use super::{CHECKPOINT, Folder, FolderState};
+use super::{CHECKPOINT, Folder, FolderState, StagedFile, Turn};
 use gjfr_core::error::Result;
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
@@ -28,14 +28,49 @@ pub(crate) struct Replacement {
 impl Folder {
     /// Puts the files that were written in their places, and leaves the others.
     pub fn commit(&self) -> Result<()> {
-        let still_needed = self.contents().record.files.keys().cloned().collect();
-        self.replace(Replacement { still_needed, ..Replacement::default() })
+        self.commit_in(&self.turn()?)
     }
 
-    /// Puts the files that were written in their places, and removes the other files that gjfr wrote earlier.
-    pub fn replace(&self, replacement: Replacement) -> Result<()> {
+    /// Does so for a process that has the turn already.
+    pub fn commit_in(&self, turn: &Turn) -> Result<()> {
+        if self.contents().staged.is_empty() {
+            return Ok(());
+        }
+        let still_needed = self.contents().record.files.keys().cloned().collect();
+        self.replace_in(turn, Replacement { still_needed, ..Replacement::default() })
+    }
+
+    /// Commits, and has the snapshots of earlier launches count as no longer final, since the case may differ now.
+    pub fn commit_outdating_snapshots(&self) -> Result<()> {
+        let turn = self.turn()?;
+        let outdated = self
+            .contents()
+            .record
+            .files
+            .values_mut()
+            .map(|entry| std::mem::take(&mut entry.is_final))
+            .filter(|&was| was)
+            .count();
+        if outdated > 0 {
+            self.contents().record.write(&self.root.path)?;
+        }
+        self.commit_in(&turn)
+    }
+
+    /// Puts the files that were written in their places, and removes the other files that gjfr wrote earlier, but for final
+    /// snapshots.
+    pub fn replace(&self, mut replacement: Replacement) -> Result<()> {
+        let turn = self.turn()?;
+        for (name, entry) in self.contents().record.files.iter_mut().filter(|entry| entry.1.is_final) {
+            entry.is_final = false;
+            replacement.still_needed.push(name.clone());
+        }
+        self.replace_in(&turn, replacement)
+    }
+
+    fn replace_in(&self, _: &Turn, replacement: Replacement) -> Result<()> {
         let (root, contents) = (&self.root.path, &mut *self.contents());
-        self.root.lock.check(root)?;
+        self.root.lock.iter().try_for_each(|lock| lock.check(root))?;
         let aside = contents.aside.clone().unwrap_or_else(|| {
             let mut names = (1..).map(|number| if number == 1 { ASIDE.into() } else { format!("{ASIDE}-{number}") });
             names.find(|name| !is_there(&root.join(name))).unwrap_or_default()
@@ -75,7 +110,9 @@ impl Folder {
         let (root, FolderState { record, staged, .. }) = (&self.root.path, contents);
         let set_aside = |name: &String| Step::SetAside { from: name.clone(), to: format!("{aside}/{name}") };
         let (mut steps, mut files, mut obstacles) = (Vec::new(), BTreeMap::new(), Vec::new());
-        for (name, (waiting, checksum)) in staged.iter().filter(|entry| contents.left_alone.as_ref() != Some(entry.0)) {
+        for (name, StagedFile { waiting, checksum, is_final, .. }) in
+            staged.iter().filter(|entry| contents.left_alone.as_ref() != Some(entry.0))
+        {
             let (old, now) = (record.files.get(name), Checksum::of(&root.join(name))?);
             let ours = old.filter(|old| Some(old.checksum) == now);
             // The user's own file may be the very one that would be written.
@@ -90,7 +127,7 @@ impl Folder {
                 None => obstacles.extend(self.obstacle(contents, name)?),
             }
             steps.push(Step::Replace { from: waiting.clone(), to: name.clone() });
-            files.insert(name.clone(), Entry { checksum: *checksum, adopted: false });
+            files.insert(name.clone(), Entry { checksum: *checksum, adopted: false, is_final: *is_final });
         }
         let is_saved = is_there(&root.join(CHECKPOINT).join("manifest.gjfr"));
         self.refuse(

@@ -1,4 +1,4 @@
-//! Keeps a folder to one process at a time.
+//! Keeps a folder, or some work on it, to one process at a time.
 //!
 //! A file lock does that on one machine. On cluster file systems it often holds only within each node (Lustre's
 //! `localflock`, NFS's `nolock`), so the holder also keeps rewriting a file, which a process elsewhere can watch.
@@ -15,8 +15,19 @@ use std::time::{Duration, Instant};
 /// The name of the file that is locked. In a folder of format 1, it also lists the files that were written.
 pub(super) const LOCK: &str = ".gjfr";
 
-/// The name of the file that holds the holder's host, a unique number and a count that keeps rising.
-const HOLDER: &str = ".gjfr-holder";
+/// The name of a file that is locked, and that of the file that holds the holder's host, a unique number and a count that keeps
+/// rising.
+#[derive(Clone, Copy)]
+pub(super) struct Names(pub &'static str, &'static str);
+
+/// The locks for running in a folder, for a commit, and for a report.
+pub(super) const FOLDER: Names = Names(LOCK, ".gjfr-holder");
+pub(super) const COMMIT: Names = Names(".gjfr-commit", ".gjfr-commit-holder");
+pub(super) const REPORT: Names = Names(".gjfr-report", ".gjfr-report-holder");
+
+/// How long a process waits for a commit or a report of another, and how often it looks.
+const PATIENCE: Duration = Duration::from_secs(600);
+const POLL: Duration = Duration::from_millis(2);
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
@@ -37,21 +48,61 @@ fn busy(folder: &Path, host: &str) -> Error {
     Error::Input(format!("another gjfr is writing to {}{host}; wait for it, or choose another --out", folder.display()))
 }
 
+fn host() -> String {
+    sysinfo::System::host_name().unwrap_or_default().replace(' ', "-")
+}
+
 impl Lock {
-    pub fn take(folder: &Path) -> Result<Self> {
-        let host = sysinfo::System::host_name().unwrap_or_default().replace(' ', "-");
-        let file = File::options().read(true).write(true).create(true).truncate(false).open(folder.join(LOCK));
+    pub fn take(folder: &Path, names: Names) -> Result<Self> {
+        Self::attempt(folder, names, Some(WATCH))?.map_err(|host| busy(folder, &host))
+    }
+
+    /// Takes the lock unless that would mean waiting.
+    pub fn if_free(folder: &Path, names: Names) -> Result<Option<Self>> {
+        Self::attempt(folder, names, None).map(Result::ok)
+    }
+
+    pub fn wait_for(folder: &Path, names: Names) -> Result<Self> {
+        let start = Instant::now();
+        loop {
+            match Self::attempt(folder, names, Some(WATCH))? {
+                Ok(lock) => return Ok(lock),
+                Err(host) if start.elapsed() > PATIENCE => return Err(busy(folder, &host)),
+                Err(_) => std::thread::sleep(POLL),
+            }
+        }
+    }
+
+    /// Whether a process seems to hold the lock. None may try to take it meanwhile.
+    pub fn is_taken(folder: &Path, Names(file, holder): Names) -> bool {
+        let is_locked = File::open(folder.join(file))
+            .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)));
+        let holder = folder.join(holder);
+        is_locked || (!is_held_by(&holder, &format!("{} ", host())) && age(&holder).is_some_and(|age| age < 6 * WATCH))
+    }
+
+    /// The inner error says where the holder is, if that is known.
+    fn attempt(folder: &Path, names: Names, watch: Option<Duration>) -> Result<Result<Self, String>> {
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(folder.join(names.0));
         let file = file.map_err(cannot_write(folder))?;
         let has_lock = match file.try_lock() {
-            Err(TryLockError::WouldBlock) => return Err(busy(folder, "")),
+            Err(TryLockError::WouldBlock) => return Ok(Err(String::new())),
             // Some file systems have no locks, which is no reason not to run.
             other => other.is_ok(),
         };
-        Self::hold(folder, file, &host, has_lock, WATCH)
+        Self::hold(&folder.join(names.1), file, &host(), has_lock, watch)
     }
 
-    fn hold(folder: &Path, locked: File, host: &str, has_lock: bool, watch: Duration) -> Result<Self> {
-        let (holder, identity) = (folder.join(HOLDER), format!("{host} {:016x} ", unique_number()));
+    /// Without a time to `watch` it for, a holder elsewhere counts as alive.
+    fn hold(
+        holder: &Path,
+        locked: File,
+        host: &str,
+        has_lock: bool,
+        watch: Option<Duration>,
+    ) -> Result<Result<Self, String>> {
+        let (folder, holder) = (holder.parent().unwrap_or(holder), holder.to_path_buf());
+        let identity = format!("{host} {:016x} ", unique_number());
         let create = || File::create_new(&holder).and_then(|mut file| file.write_all(identity.as_bytes()));
         match create() {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
@@ -59,19 +110,22 @@ impl Lock {
                 let other = seen.split(' ').next().unwrap_or_default();
                 // On this host, taking the lock has shown that the holder is gone. An empty file is left by a process
                 // that was killed as it began.
-                let is_gone =
-                    has_lock && (other == host || (seen.is_empty() && !is_rewritten(&holder, &seen, watch / 5)));
-                if !is_gone && is_rewritten(&holder, &seen, watch) {
-                    return Err(busy(folder, &format!(", on {other}")));
+                let is_alive =
+                    |watch| is_rewritten(&holder, &seen, if has_lock && seen.is_empty() { watch / 5 } else { watch });
+                if !(has_lock && other == host) {
+                    if watch.is_none_or(is_alive) {
+                        return Ok(Err(format!(", on {other}")));
+                    }
+                    // A holder that has just left may have been followed by another.
+                    if std::fs::read_to_string(&holder).is_ok_and(|now| now != seen) {
+                        return Ok(Err(String::new()));
+                    }
                 }
                 if_present(std::fs::remove_file(&holder)).map_err(cannot_write(folder))?;
-                create().map_err(|cause| {
-                    if cause.kind() == ErrorKind::AlreadyExists {
-                        busy(folder, "")
-                    } else {
-                        cannot_write(folder)(cause)
-                    }
-                })?;
+                match create() {
+                    Err(cause) if cause.kind() == ErrorKind::AlreadyExists => return Ok(Err(String::new())),
+                    other => other.map_err(cannot_write(folder))?,
+                }
             }
             other => other.map_err(cannot_write(folder))?,
         }
@@ -86,7 +140,7 @@ impl Lock {
             }
         };
         let thread = std::thread::Builder::new().stack_size(1 << 16).spawn(beat).map_err(cannot_write(folder))?;
-        Ok(Self { _locked: locked, holder, identity, heartbeat: Some((sender, thread)) })
+        Ok(Ok(Self { _locked: locked, holder, identity, heartbeat: Some((sender, thread)) }))
     }
 
     /// Fails if another process has taken the folder over, as it may while this one is suspended.
@@ -117,11 +171,14 @@ fn is_held_by(holder: &Path, identity: &str) -> bool {
     std::fs::read_to_string(holder).is_ok_and(|text| text.starts_with(identity))
 }
 
+fn age(file: &Path) -> Option<Duration> {
+    std::fs::metadata(file).and_then(|data| data.modified()).ok().map(|time| time.elapsed().unwrap_or_default())
+}
+
 /// Whether the holder's file changes within `watch`. Its contents are compared, since the clocks of two machines may
 /// differ.
 fn is_rewritten(holder: &Path, seen: &str, watch: Duration) -> bool {
-    let age = std::fs::metadata(holder).and_then(|data| data.modified()).ok().and_then(|time| time.elapsed().ok());
-    let start = Instant::now();
+    let (age, start) = (age(holder), Instant::now());
     while age.is_none_or(|age| age < LONG_AGO) && start.elapsed() < watch {
         std::thread::sleep(HEARTBEAT / 10);
         match std::fs::read_to_string(holder) {
@@ -136,9 +193,12 @@ fn is_rewritten(holder: &Path, seen: &str, watch: Duration) -> bool {
 mod tests {
     use super::*;
 
+    const HOLDER: &str = FOLDER.1;
+
     /// Takes the folder as `host` would, on a file system whose locks hold only within a node.
     fn hold_from(host: &str, folder: &Path, watch: Duration) -> Result<Lock> {
-        Lock::hold(folder, tempfile::tempfile().unwrap(), host, true, watch)
+        Lock::hold(&folder.join(HOLDER), tempfile::tempfile().unwrap(), host, true, Some(watch))?
+            .map_err(|host| busy(folder, &host))
     }
 
     #[test]

@@ -1,21 +1,25 @@
-//! The output folder: held by one process at a time, with a record of the files that gjfr wrote. It touches no others.
+//! The output folder: held by one run at a time, with a record of the files that gjfr wrote. It touches no others.
 //!
 //! New files wait in a hidden subfolder until [all of them exist](Folder::commit), and only then replace the old ones.
 
 mod commit;
+mod growing;
 mod lock;
 mod record;
+mod sharing;
 mod staging;
 mod unrecorded;
 
 pub(crate) use commit::Replacement;
+pub(crate) use growing::GrowingFile;
+pub(crate) use sharing::{RUNNING, Turn, runs_aside};
 pub(crate) use staging::{StagedFile, Staging};
 
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files::{self, cannot_write, if_present};
 use itertools::Itertools;
 use lock::{LOCK, Lock};
-use record::{Checksum, RECORD, Record, is_there};
+use record::{Checksum, RECORD, Record, Step, is_there};
 use staging::STAGING;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -48,7 +52,9 @@ struct Root {
     existing: Existing,
     /// Whether this process made the folder.
     is_new: bool,
-    lock: Lock,
+    /// Whether this process holds the folder by its `lock`. Others only [add files](sharing) to it.
+    holds: bool,
+    lock: Option<Lock>,
     staging: Staging,
     contents: Mutex<FolderState>,
 }
@@ -56,8 +62,9 @@ struct Root {
 #[derive(Default)]
 struct FolderState {
     record: Record,
-    /// The waiting path and the checksum of each staged file, by its final name.
-    staged: BTreeMap<String, (String, Checksum)>,
+    has_read: bool,
+    /// The staged files, by their final names.
+    staged: BTreeMap<String, StagedFile>,
     /// A file of the user's that stands in for ours.
     left_alone: Option<String>,
     /// The subfolder that files were moved to, once some have been.
@@ -78,10 +85,20 @@ impl Folder {
 
     fn open(path: &Path, existing: Existing, is_new: bool) -> Result<Self> {
         std::fs::create_dir_all(path).map_err(cannot_write(path))?;
-        let (lock, staging, contents) = (Lock::take(path)?, Staging::new(path.into(), None), Mutex::default());
-        let root = Arc::new(Root { path: path.into(), existing, is_new, lock, staging, contents });
+        // A report looks at the folder's lock only in its own turn, and so never makes it seem taken.
+        let turn = Turn::of(Lock::wait_for(path, lock::COMMIT)?);
+        let (lock, staging) = (Some(Lock::take(path, lock::FOLDER)?), Staging::new(path.into(), None));
+        let root = Arc::new(Root {
+            path: path.into(),
+            existing,
+            is_new,
+            holds: true,
+            lock,
+            staging,
+            contents: Mutex::default(),
+        });
         let folder = Self { root, inner: String::new() };
-        folder.recover()?;
+        folder.remove_leftovers(&folder.with_record(turn)?)?;
         // Copies of input data are no results, and are written before anything that a run could resume from.
         let result = folder.recorded().into_iter().find(|name| !name.starts_with("input-"));
         let resume = match [&format!("{CHECKPOINT}/manifest.gjfr"), TUNING_LOG].map(|name| is_there(&path.join(name))) {
@@ -99,20 +116,9 @@ impl Folder {
         Ok(folder)
     }
 
-    /// Reads the record, finishes a commit that was cut off, and removes what never got that far.
-    fn recover(&self) -> Result<()> {
-        let (root, mut contents) = (&self.root.path, self.contents());
-        contents.record = Record::read(root)?.map_or_else(|| unrecorded::adopt(root), Ok)?;
-        if !contents.record.pending.is_empty() {
-            let is_edited = |record: &Record, name: &str| {
-                if name.starts_with(CHECKPOINT) || !is_there(&root.join(name)) {
-                    return Ok(false);
-                }
-                let now = Checksum::of(&root.join(name))?;
-                Ok(record.previous.get(name).is_none_or(|entry| Some(entry.checksum) != now))
-            };
-            contents.record.finish(root, is_edited)?;
-        }
+    /// Removes the files that never got as far as a commit.
+    fn remove_leftovers(&self, _: &Turn) -> Result<()> {
+        let root = &self.root.path;
         if_present(std::fs::remove_dir_all(root.join(STAGING))).map_err(cannot_write(root))?;
         let unfinished = files::list(root)?.into_iter().filter(|name| files::unfinished(name) == Some(RECORD));
         unfinished.into_iter().try_for_each(|name| files::remove(&root.join(name)))
@@ -148,6 +154,36 @@ impl Folder {
         Self { root: Arc::clone(&self.root), inner: format!("{}{name}/", self.inner) }
     }
 
+    fn top(&self) -> Self {
+        Self { root: Arc::clone(&self.root), inner: String::new() }
+    }
+
+    /// Whether gjfr has written a file with this name, and it is still there.
+    pub fn has(&self, name: &str) -> bool {
+        self.version_of(name).is_some() && is_there(&self.path().join(name))
+    }
+
+    /// Whether it has a snapshot with this name that need not be written again.
+    pub fn has_final(&self, name: &str) -> bool {
+        let is_final =
+            self.contents().record.files.get(&format!("{}{name}", self.inner)).is_some_and(|entry| entry.is_final);
+        is_final && is_there(&self.path().join(name))
+    }
+
+    /// Whether all files that gjfr wrote are still there.
+    pub fn is_intact(&self) -> bool {
+        self.contents().record.files.keys().all(|name| is_there(&self.root.path.join(name)))
+    }
+
+    /// Whether some files were found without a record, and so may hold edits.
+    pub fn has_adopted_files(&self) -> bool {
+        self.contents()
+            .record
+            .files
+            .iter()
+            .any(|(name, entry)| entry.adopted && name != "case.toml" && !name.starts_with("input-"))
+    }
+
     /// The files that gjfr wrote and that are still there.
     pub fn recorded(&self) -> Vec<String> {
         self.contents().record.files.keys().filter(|name| is_there(&self.root.path.join(name))).cloned().collect()
@@ -158,13 +194,14 @@ impl Folder {
         if self.root.is_new {
             return Ok(());
         }
-        let contents = self.contents();
+        let (_turn, contents) = (self.turn()?, self.contents());
         let obstacles = names.into_iter().map(|name| self.obstacle(&contents, &format!("{}{name}", self.inner)));
         self.refuse(&obstacles.flatten_ok().try_collect::<_, Vec<_>, _>()?, "")
     }
 
     /// Whether the file is there, and is not as gjfr wrote it.
     pub fn is_users(&self, name: &str) -> Result<bool> {
+        let _turn = self.turn()?;
         Ok(self.obstacle(&self.contents(), name)?.is_some())
     }
 
@@ -209,15 +246,18 @@ impl Folder {
 
     /// Stages a file, which takes its place at the next [commit](Self::commit).
     pub fn write(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let StagedFile { name, waiting, checksum } =
-            self.root.staging.write(format!("{}{name}", self.inner), contents)?;
-        self.contents().staged.insert(name, (waiting, checksum));
-        Ok(())
+        self.stage(name, contents).map(|file| self.adopt(file))
     }
 
-    /// Adds a file that another rank has staged to the next commit.
-    pub fn adopt(&self, StagedFile { name, waiting, checksum }: StagedFile) {
-        self.contents().staged.insert(format!("{}{name}", self.inner), (waiting, checksum));
+    /// Writes a file that counts only once it is [adopted](Self::adopt), by this process or by another.
+    pub fn stage(&self, name: &str, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<StagedFile> {
+        let staged = self.root.staging.write(format!("{}{name}", self.inner), contents)?;
+        Ok(StagedFile { name: name.into(), ..staged })
+    }
+
+    /// Adds a staged file to the next commit.
+    pub fn adopt(&self, file: StagedFile) {
+        self.contents().staged.insert(format!("{}{}", self.inner, file.name), file);
     }
 
     pub fn write_text(&self, name: &str, text: &str) -> Result<()> {
@@ -231,28 +271,43 @@ impl Folder {
         header: &[impl AsRef<str>],
         rows: impl IntoIterator<Item = Row>,
     ) -> Result<()> {
-        self.write(name, |file| {
-            let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(file);
-            writer.write_record(header.iter().map(|name| gjfr_core::text::csv_text(name.as_ref())))?;
-            rows.into_iter().try_for_each(|row| writer.serialize(row))?;
-            writer.flush()
-        })
+        self.write(name, |file| write_rows(file, header, rows))
     }
+}
+
+/// Writes CSV. An empty `header` takes no line.
+pub(crate) fn write_rows<Row: serde::Serialize>(
+    file: &mut dyn Write,
+    header: &[impl AsRef<str>],
+    rows: impl IntoIterator<Item = Row>,
+) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(file);
+    if !header.is_empty() {
+        writer.write_record(header.iter().map(|name| gjfr_core::text::csv_text(name.as_ref())))?;
+    }
+    rows.into_iter().try_for_each(|row| writer.serialize(row))?;
+    writer.flush()
 }
 
 impl Drop for Root {
     /// Cleans up, so that a command that wrote no results leaves no folder behind. A folder that holds anything is kept.
     fn drop(&mut self) {
-        let record = &self.contents.get_mut().unwrap_or_else(PoisonError::into_inner).record;
-        let is_held = self.lock.check(&self.path).is_ok();
+        let Some(lock) = &mut self.lock else { return };
+        let is_held = lock.check(&self.path).is_ok();
         // A commit that failed halfway is finished from the staged files by the next process.
-        if is_held && record.pending.is_empty() {
-            let _ = std::fs::remove_dir_all(self.path.join(STAGING));
+        let is_ours =
+            |step: &Step| matches!(step, Step::Replace { from, .. } if from.starts_with(self.staging.subfolder));
+        let is_pending = Record::read(&self.path)
+            .is_ok_and(|record| record.is_some_and(|record| record.pending.iter().any(is_ours)));
+        if is_held && !is_pending {
+            let _ = std::fs::remove_dir_all(self.path.join(self.staging.subfolder));
         }
-        self.lock.release();
+        lock.release();
         let has_no_list = std::fs::metadata(self.path.join(LOCK)).is_ok_and(|data| data.len() == 0);
-        if is_held && has_no_list && !is_there(&self.path.join(RECORD)) {
-            let _ = std::fs::remove_file(self.path.join(LOCK));
+        if self.holds && is_held && has_no_list && !is_there(&self.path.join(RECORD)) {
+            for name in [LOCK, lock::COMMIT.0] {
+                let _ = std::fs::remove_file(self.path.join(name));
+            }
             if self.is_new {
                 let _ = std::fs::remove_dir(&self.path);
             }

@@ -1,5 +1,6 @@
 //! The record of the files that gjfr wrote in a folder, and the moves that put new ones in their place.
 
+use super::lock::LOCK;
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files::{self, cannot_read, cannot_write, if_present, write_atomically};
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,9 @@ pub(super) struct Entry {
     /// Whether the file was found in a folder without a record, and so may hold edits that cannot be detected.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub adopted: bool,
+    /// Whether it is a snapshot that the run has written as its results will have it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_final: bool,
 }
 
 /// One move or removal of a commit, which is harmless to repeat. Paths are within the folder, with `/` between their parts.
@@ -155,7 +159,9 @@ impl Record {
                 _ => continue,
             };
             // This fails, as it should, for a folder that still holds something.
-            let mut parents = Path::new(vacated).ancestors().skip(1).filter(|parent| !parent.as_os_str().is_empty());
+            // Other processes may be about to stage files, so those folders stay.
+            let parents = Path::new(vacated).ancestors().skip(1).filter(|_| !vacated.starts_with(LOCK));
+            let mut parents = parents.filter(|parent| !parent.as_os_str().is_empty());
             let _ = parents.try_for_each(|parent| std::fs::remove_dir(folder.join(parent)));
         }
         (self.pending, self.previous) = Default::default();

@@ -2,7 +2,7 @@
 
 use super::record::{Checksum, ChecksumWriter};
 use gjfr_core::error::Result;
-use gjfr_core::files::cannot_write;
+use gjfr_core::files::{cannot_write, unique_number};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -14,8 +14,9 @@ pub(super) const STAGING: &str = ".gjfr-new";
 
 pub(crate) struct Staging {
     root: PathBuf,
-    /// A prefix that keeps this process's files apart from those of the other ranks.
-    process: String,
+    /// The subfolder, and a prefix that keeps this process's files apart from those of others.
+    pub(super) subfolder: &'static str,
+    prefix: String,
     count: AtomicUsize,
 }
 
@@ -25,24 +26,40 @@ pub(crate) struct StagedFile {
     pub(super) name: String,
     pub(super) waiting: String,
     pub(super) checksum: Checksum,
+    /// See [`Entry::is_final`](super::record::Entry::is_final).
+    pub is_final: bool,
 }
 
 impl Staging {
     /// Stages files for the holder of the folder at `root`, or for a `rank` that writes on its behalf.
     pub fn new(root: PathBuf, rank: Option<usize>) -> Self {
-        Self { root, process: rank.map_or(String::new(), |rank| format!("{rank}-")), count: AtomicUsize::new(0) }
+        Self { prefix: rank.map_or(String::new(), |rank| format!("{rank}-")), ..Self::within(root, STAGING) }
+    }
+
+    /// Stages the files that a `process` shows while it steps.
+    pub(super) fn live(root: PathBuf, process: usize) -> Self {
+        Self { prefix: format!("live-{process}-{:x}-", unique_number()), ..Self::within(root, STAGING) }
+    }
+
+    pub(super) fn within(root: PathBuf, subfolder: &'static str) -> Self {
+        Self { root, subfolder, prefix: String::new(), count: AtomicUsize::new(0) }
+    }
+
+    /// A path within the folder that no other staged file has.
+    pub(super) fn next_name(&self) -> String {
+        format!("{}/{}{}", self.subfolder, self.prefix, self.count.fetch_add(1, Ordering::Relaxed))
     }
 
     pub fn write(&self, name: String, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<StagedFile> {
-        let waiting = format!("{STAGING}/{}{}", self.process, self.count.fetch_add(1, Ordering::Relaxed));
+        let waiting = self.next_name();
         let write = || {
-            std::fs::create_dir_all(self.root.join(STAGING))?;
+            std::fs::create_dir_all(self.root.join(self.subfolder))?;
             let mut writer =
                 BufWriter::with_capacity(1 << 16, ChecksumWriter::new(File::create(self.root.join(&waiting))?));
             contents(&mut writer)?;
             Ok(writer.into_inner()?.checksum())
         };
         let checksum = write().map_err(cannot_write(&self.root.components().collect::<PathBuf>().join(&name)))?;
-        Ok(StagedFile { name, waiting, checksum })
+        Ok(StagedFile { name, waiting, checksum, is_final: false })
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn adopt(folder: &Path) -> Result<Record> {
     let mut record = Record::default();
     for name in names.into_iter().filter(|name| has_our_form(folder, name, manifest.as_deref())) {
         let checksum = Checksum::of(&folder.join(&name))?;
-        record.files.extend(checksum.map(|checksum| (name, Entry { checksum, adopted: true })));
+        record.files.extend(checksum.map(|checksum| (name, Entry { checksum, adopted: true, is_final: false })));
     }
     Ok(record)
 }

@@ -6,7 +6,7 @@ use super::gas::{GasJob, GasPlan};
 use super::job::GpuJob;
 use super::scalar::ScalarJob;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Batch, BlowUpSite, Interval, Job, StepSize};
+use gjfr_core::backend::{Batch, BlowUpSite, Interval, Job, Request, StepSize};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Problem, Waves};
 use std::collections::VecDeque;
@@ -211,5 +211,10 @@ impl Batch for GpuBatch<'_> {
         let (group, member, _) = self.jobs[job];
         self.groups[group].loaded.set_thetas(&self.gpu.device, member, thetas);
         Ok(())
+    }
+
+    fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()> {
+        let (group, member, _) = self.jobs[job];
+        self.groups[group].loaded.monitor(self.gpu, member, request)
     }
 }

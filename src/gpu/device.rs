@@ -4,6 +4,7 @@ use gjfr_core::backend::real::Real;
 use gjfr_core::error::{Error, Result};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 pub(super) struct Device {
@@ -12,6 +13,8 @@ pub(super) struct Device {
     pub name: String,
     /// wgpu reports failures through callbacks. The first one is the cause.
     fault: Arc<OnceLock<String>>,
+    /// The bytes that have been copied for the host so far.
+    pub downloaded: AtomicU64,
 }
 
 /// What a shader may do with one of its buffers.
@@ -39,7 +42,7 @@ impl Device {
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
-        Ok(Self { device, queue, name, fault })
+        Ok(Self { device, queue, name, fault, downloaded: AtomicU64::new(0) })
     }
 
     pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
@@ -123,6 +126,7 @@ impl Device {
     ) -> Result<Download> {
         let copy = |(source, range): (&wgpu::Buffer, Range<u64>)| {
             let bytes = range.end - range.start;
+            self.downloaded.fetch_add(bytes, Ordering::Relaxed);
             let staging = self.buffer("download", bytes as usize, wgpu::BufferUsages::MAP_READ);
             encoder.copy_buffer_to_buffer(source, range.start, &staging, 0, bytes);
             // A failure to map shows when the range is read.

@@ -3,7 +3,7 @@
 use super::Gpu;
 use super::device::Device;
 use bytemuck::{Pod, Zeroable};
-use gjfr_core::backend::{BlowUpSite, Interval};
+use gjfr_core::backend::{BlowUpSite, Interval, Request};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Waves;
 use std::ops::Range;
@@ -38,7 +38,7 @@ pub(super) trait GpuJob {
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>>;
 
-    /// This and the next four are as in [`Batch`](gjfr_core::backend::Batch).
+    /// This and the next five are as in [`Batch`](gjfr_core::backend::Batch).
     fn read(&self, device: &Device, member: usize) -> Result<Vec<f64>>;
 
     fn waves(&mut self, gpu: &Gpu, member: usize) -> Result<Waves>;
@@ -48,6 +48,10 @@ pub(super) trait GpuJob {
     fn restore(&mut self, device: &Device, member: usize) -> Result<()>;
 
     fn set_thetas(&mut self, device: &Device, member: usize, thetas: &[f64]);
+
+    fn monitor(&mut self, _gpu: &Gpu, _member: usize, _request: Request<'_>) -> Result<()> {
+        unreachable!("only a gas is monitored")
+    }
 }
 
 /// See `shaders/report.wgsl`.

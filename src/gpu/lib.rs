@@ -107,6 +107,11 @@ impl Gpu {
         self.device.device.clone()
     }
 
+    /// The bytes that have been read back so far.
+    pub fn downloaded(&self) -> u64 {
+        self.device.downloaded.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
     pub fn takes_whole_elements(&self, gas: &Gas) -> bool {
         gas::GasPlan::new::<f32>(self, gas).variant.layout == gas::Layout::Private
     }

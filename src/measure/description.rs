@@ -53,6 +53,8 @@ pub(crate) enum Role {
     Diagnostic,
     /// A value of a force or a probe that the case names.
     Signal,
+    /// A column that was measured only before the run was resumed with another case.
+    Retired,
 }
 
 impl Role {
@@ -111,6 +113,8 @@ pub(crate) struct Description {
     pub field_values: usize,
     /// About how many other running values there are, for the estimate of memory.
     pub running_values: usize,
+    /// Whether it needs the state on the host, and not only the [readings](super::monitor::Sample::readings) of the back end.
+    pub reads_state: bool,
     pub(super) decode: Decoder,
 }
 
@@ -118,7 +122,15 @@ impl Description {
     /// Describes a monitor with no columns, in version 1.
     pub fn new(name: &str, cadence: Cadence) -> Self {
         let header = Header { name: name.into(), version: 1, columns: Vec::new(), width: 0 };
-        Self { header, cadence, roles: Vec::new(), field_values: 0, running_values: 0, decode: |_| None }
+        Self {
+            header,
+            cadence,
+            roles: Vec::new(),
+            field_values: 0,
+            running_values: 0,
+            reads_state: true,
+            decode: |_| None,
+        }
     }
 
     /// Describes a monitor that has one column of the history, and the name of that column.
@@ -137,6 +149,11 @@ impl Description {
         self.roles.resize(self.header.columns.len(), role);
         self.header.width = self.header.columns.len();
         self
+    }
+
+    /// Says that the monitor needs no state on the host.
+    pub fn on_device(self) -> Self {
+        Self { reads_state: false, ..self }
     }
 
     /// Adds a running state of the type `T`, which holds about `running_values` numbers.

@@ -1,4 +1,4 @@
-//! The history of a run that has ended.
+//! The history of a run.
 
 use gjfr_core::error::Result;
 use gjfr_core::problem::{OutputTime, Schedule};

@@ -4,6 +4,7 @@ use super::description::{Cadence, Description, Mismatch, Role};
 use super::monitor::Setup;
 use super::monitors::{self, EXACT_SPECTRUM, SPECTRUM};
 use super::record::{Record, StoredState};
+use gjfr_core::backend::Precision;
 use gjfr_core::physics::{BurgersFlux, GasFlux};
 use gjfr_core::problem::{Equation, OutputTime, Problem};
 use std::sync::Arc;
@@ -11,20 +12,41 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub monitors: Vec<Arc<Description>>,
-    pub(super) has_entropy_and_step: bool,
+    has_entropy_and_step: bool,
+    precision: Precision,
+    /// The columns that are [retired](Role::Retired).
+    pub retired: Vec<String>,
 }
 
 impl Layout {
     /// The layout for a case of format 1 or a later one, whose step `follows` the flow or is fixed.
-    pub fn of(problem: &Problem, is_format_1: bool, follows: bool) -> Self {
+    pub fn of(problem: &Problem, is_format_1: bool, follows: bool, precision: Precision) -> Self {
         let (stabilisation, adapts) = (problem.stabilisation(), problem.adaptation().is_some());
         let has_entropy_and_step = match problem {
             _ if stabilisation.captures_shocks || stabilisation.is_split || adapts => true,
             Problem::Scalar(scalar) => follows || matches!(scalar.equation, Equation::Burgers(BurgersFlux::Ranocha)),
             Problem::Gas(gas) => !is_format_1 || gas.flux == GasFlux::Ranocha,
         };
-        let monitors = monitors::all(Setup { problem, has_entropy_and_step, noise: 0.0 });
-        Self { monitors: monitors.iter().map(|monitor| Arc::new(monitor.describe())).collect(), has_entropy_and_step }
+        Self { monitors: Vec::new(), has_entropy_and_step, precision, retired: Vec::new() }.described(problem)
+    }
+
+    fn described(self, problem: &Problem) -> Self {
+        let monitors = monitors::all(self.setup(problem)).iter().map(|monitor| Arc::new(monitor.describe())).collect();
+        Self { monitors, ..self }
+    }
+
+    /// The layout with these columns `retired`, and no others.
+    pub fn with_retired(&self, problem: &Problem, retired: Vec<String>) -> Self {
+        if retired == self.retired { self.clone() } else { Self { retired, ..self.clone() }.described(problem) }
+    }
+
+    pub(super) fn setup<'a>(&'a self, problem: &'a Problem) -> Setup<'a> {
+        Setup {
+            problem,
+            has_entropy_and_step: self.has_entropy_and_step,
+            precision: self.precision,
+            retired: &self.retired,
+        }
     }
 
     pub fn get(&self, monitor: &str) -> Option<&Description> {
@@ -69,6 +91,18 @@ impl Layout {
         let is_short =
             |cadence| matches!(cadence, Cadence::Afterwards { needs_states_below } if rows < needs_states_below);
         self.monitors.iter().any(|monitor| is_short(monitor.cadence))
+    }
+
+    /// How many of the first rows of a history are final, when so many of all its `rows` have been `measured`. A column that
+    /// is filled afterwards needs a neighbour on either side, or else two rows after the first.
+    pub fn final_rows(&self, measured: usize, rows: usize) -> usize {
+        let waits = self.monitors.iter().any(|monitor| matches!(monitor.cadence, Cadence::Afterwards { .. }));
+        match measured {
+            _ if !waits => measured,
+            _ if self.needs_states(rows) => measured.min(rows - 1),
+            ..3 => 0,
+            _ => measured - 1,
+        }
     }
 
     /// The number of values in all rows of one run.

@@ -2,13 +2,18 @@
 
 use super::description::Description;
 use super::history::{FinishedRun, History};
+use super::monitor_set::Moment;
 use super::record::MonitorState;
+use gjfr_core::backend::monitoring::Readings;
+use gjfr_core::backend::{Precision, Request};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Problem;
 use rayon::prelude::*;
-use std::any::Any;
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
+
+/// Passes a request to the back end that holds a gas.
+pub(crate) type Device<'a> = &'a mut dyn FnMut(Request<'_>) -> Result<()>;
 
 /// One output of a run. Its [cadence](super::Cadence) says which of the methods are called.
 ///
@@ -27,8 +32,21 @@ pub(super) trait Monitor {
         Ok(())
     }
 
-    /// Completes the monitor's columns, once all runs have ended and their rows are averaged.
-    fn finish(&self, _history: &mut History, _run: &FinishedRun<'_>) -> Result<()> {
+    /// Gives the back end the part of a running state that it keeps while a run is loaded.
+    fn upload(&self, _device: Device<'_>, _state: &MonitorState) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes that part back, before the state is saved.
+    fn fetch(&self, _device: Device<'_>, _state: &mut MonitorState) -> Result<()> {
+        Ok(())
+    }
+
+    /// Keeps what still holds of a running state, if the problem was another one `before` the run was resumed.
+    fn carry_over(&self, _before: &Problem, _state: &mut MonitorState) {}
+
+    /// Completes the monitor's columns in some `rows`, once all runs are past them and their rows are averaged.
+    fn finish(&self, _history: &mut History, _rows: Range<usize>, _run: &FinishedRun<'_>) -> Result<()> {
         Ok(())
     }
 
@@ -44,8 +62,9 @@ pub(super) struct Setup<'a> {
     pub problem: &'a Problem,
     /// Whether the history has the columns `entropy` and `dt`.
     pub has_entropy_and_step: bool,
-    /// Fluctuations below this fraction of a quantity's size may be round-off.
-    pub noise: f64,
+    pub precision: Precision,
+    /// The columns that are [retired](super::Role::Retired).
+    pub retired: &'a [String],
 }
 
 /// Some runs at one moment.
@@ -55,14 +74,16 @@ pub(super) struct Sample<'a> {
     pub dt: f64,
     /// The index of each run in its ensemble. A gas has one run.
     pub runs: &'a [usize],
-    /// The states of the runs, one after another. A subdomain's ghosts follow its own elements.
+    /// The states of the runs, one after another. It is empty unless a monitor that is due [reads it](Description::reads_state).
     pub state: &'a [f64],
-    shared: RefCell<Vec<Rc<dyn Any>>>,
+    problem: &'a Problem,
+    device: RefCell<Device<'a>>,
+    readings: OnceCell<Readings>,
 }
 
 impl<'a> Sample<'a> {
-    pub fn new(time: f64, dt: f64, runs: &'a [usize], state: &'a [f64]) -> Self {
-        Self { time, dt, runs, state, shared: RefCell::default() }
+    pub fn new(problem: &'a Problem, Moment { output, dt, runs, state }: Moment<'a>, device: Device<'a>) -> Self {
+        Self { time: output.time, dt, runs, state, problem, device: RefCell::new(device), readings: OnceCell::new() }
     }
 
     /// The `row` of each run, given its index in the ensemble and its state. The runs are measured in parallel.
@@ -71,13 +92,28 @@ impl<'a> Sample<'a> {
         self.runs.par_iter().zip(states).flat_map_iter(|(&run, state)| row(run, state)).collect()
     }
 
-    /// A value that several monitors need. The first that asks for its type has it computed.
-    pub fn shared<T: Any>(&self, compute: impl FnOnce() -> Result<T>) -> Result<Rc<T>> {
-        if let Some(known) = self.shared.borrow().iter().find_map(|value| Rc::clone(value).downcast().ok()) {
+    /// What the back end finds of a gas, on the whole mesh. It measures once for all monitors.
+    pub fn readings(&self) -> Result<&Readings> {
+        self.readings_with(None)
+    }
+
+    /// The first call may also have the state added to the running averages, with this `share`.
+    pub fn readings_with(&self, share: Option<f64>) -> Result<&Readings> {
+        if let Some(known) = self.readings.get() {
             return Ok(known);
         }
-        let value = Rc::new(compute()?);
-        self.shared.borrow_mut().push(value.clone());
-        Ok(value)
+        let mut own = Readings::default();
+        self.ask(Request::Measure { time: self.time, share, readings: &mut own })?;
+        let whole = self.problem.ranks().join(own, Readings::join)?;
+        Ok(self.readings.get_or_init(|| whole))
+    }
+
+    pub fn ask(&self, request: Request<'_>) -> Result<()> {
+        self.device.borrow_mut()(request)
+    }
+
+    /// Whether no readings have shown a NaN or an infinity.
+    pub fn seems_finite(&self) -> bool {
+        self.readings.get().is_none_or(Readings::are_finite)
     }
 }

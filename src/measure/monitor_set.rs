@@ -3,11 +3,13 @@
 use super::description::Cadence;
 use super::history::{FinishedRun, History};
 use super::layout::Layout;
-use super::monitor::{Monitor, Sample, Setup};
+use super::monitor::{Device, Monitor, Sample};
 use super::monitors;
-use super::record::Record;
+use super::record::{MonitorState, Record};
+use crate::backend::{self, Job, Precision, cpu_backend};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{OutputTime, Problem};
+use std::ops::Range;
 
 /// All ranks that share a mesh must use their sets alike.
 pub(crate) struct MonitorSet<'a> {
@@ -17,54 +19,146 @@ pub(crate) struct MonitorSet<'a> {
     monitors: Vec<Box<dyn Monitor + 'a>>,
 }
 
+/// Some runs at an output time, or at a step between two.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<'a> {
+    pub output: OutputTime,
+    /// The step that led here, or the first one.
+    pub dt: f64,
+    pub runs: &'a [usize],
+    /// Their states. It may be empty unless the monitors [need](MonitorSet::reads_state_at) it.
+    pub state: &'a [f64],
+}
+
 impl<'a> MonitorSet<'a> {
-    /// Fluctuations below the fraction `noise` of a quantity's size may be round-off.
-    pub fn new(problem: &'a Problem, layout: &'a Layout, noise: f64) -> Self {
-        let monitors = monitors::all(Setup { problem, has_entropy_and_step: layout.has_entropy_and_step, noise });
-        Self { problem, layout, monitors }
+    pub fn new(problem: &'a Problem, layout: &'a Layout) -> Self {
+        Self { problem, layout, monitors: monitors::all(layout.setup(problem)) }
     }
 
-    /// Adds what is due at an output time to the `records` of some `runs`, which a step of `dt` has brought to this `state`.
-    pub fn measure(
+    /// Whether the host needs the state in order to measure an output time.
+    pub fn reads_state_at(&self, output: &OutputTime) -> bool {
+        let is_due = |cadence: Cadence| cadence.has_row_at(output) || matches!(cadence, Cadence::Samples { .. });
+        self.layout.monitors.iter().any(|monitor| monitor.reads_state && is_due(monitor.cadence))
+    }
+
+    /// Adds what is due at a moment to the `records` of its runs. Returns false if that has shown the state not to be finite.
+    pub fn measure(&self, moment: Moment<'_>, device: Device<'_>, records: &mut [Record]) -> Result<bool> {
+        let sample = Sample::new(self.problem, moment, device);
+        // The averages come first, since the back end adds to them in the one pass that serves all monitors.
+        self.accumulate(&sample, records, |_| true)?;
+        self.for_each_row(&sample, &moment.output, records, |state, row| state.rows.extend(row))?;
+        Ok(sample.seems_finite())
+    }
+
+    /// Adds the rows that are due at a moment whose state only the host has. A gas is loaded on the CPU for that.
+    pub fn measure_on_host(&self, moment: Moment<'_>, records: &mut [Record]) -> Result<()> {
+        let (cpu, job) = (cpu_backend()?, || Job { problem: self.problem, state: moment.state.into() });
+        let mut batch = self.problem.as_gas().map(|_| backend::load(&*cpu, vec![job()], Precision::F64)).transpose()?;
+        let device: Device<'_> = &mut |request| batch.as_mut().expect("only a gas is monitored").monitor(0, request);
+        let sample = Sample::new(self.problem, moment, device);
+        self.for_each_row(&sample, &moment.output, records, |state, row| state.rows.extend(row))
+    }
+
+    /// Lets monitors that are new to a resumed run begin at the moment where it resumes, which the others have measured.
+    pub fn begin_new(&self, moment: Moment<'_>, device: Device<'_>, records: &mut [Record]) -> Result<()> {
+        let sample = Sample::new(self.problem, moment, device);
+        self.accumulate(&sample, records, |state| state.sample_times.is_none())?;
+        let has_gap = |state: &MonitorState| state.last_row().iter().any(|value| value.is_nan());
+        if !moment.output.keeps.history || !records[0].monitors.iter().any(has_gap) {
+            return Ok(());
+        }
+        self.for_each_row(&sample, &moment.output, records, |state, row| {
+            let cells = state.rows.iter_mut().rev().zip(row.iter().rev());
+            cells.filter(|(old, _)| old.is_nan()).for_each(|(old, new)| *old = *new);
+        })
+    }
+
+    fn accumulate(
         &self,
-        output: &OutputTime,
-        dt: f64,
-        runs: &[usize],
-        state: &[f64],
+        sample: &Sample<'_>,
         records: &mut [Record],
+        is_wanted: fn(&MonitorState) -> bool,
     ) -> Result<()> {
-        let state = self.problem.with_ghosts(state)?;
-        let sample = Sample::new(output.time, dt, runs, &state);
+        for (index, record) in records.iter_mut().enumerate() {
+            let samplers = self.monitors.iter().zip(&mut record.monitors);
+            let mut due = samplers
+                .filter(|(_, state)| matches!(state.description.cadence, Cadence::Samples { .. }) && is_wanted(state));
+            due.try_for_each(|(monitor, state)| monitor.accumulate(sample, index, state))?;
+        }
+        Ok(())
+    }
+
+    fn for_each_row(
+        &self,
+        sample: &Sample<'_>,
+        output: &OutputTime,
+        records: &mut [Record],
+        keep: fn(&mut MonitorState, &[f64]),
+    ) -> Result<()> {
         for (place, (monitor, description)) in self.monitors.iter().zip(&self.layout.monitors).enumerate() {
-            let states = records.iter_mut().map(|record| &mut record.monitors[place]);
             if description.cadence.has_row_at(output) {
-                let (rows, width) = (monitor.measure(&sample)?, description.header.width);
+                let (rows, header) = (monitor.measure(sample)?, &description.header);
                 assert_eq!(
                     rows.len(),
-                    runs.len() * width,
+                    records.len() * header.width,
                     "`{}` must give the row it describes",
-                    description.header.name
+                    header.name
                 );
-                states.zip(rows.chunks(width)).for_each(|(state, row)| state.rows.extend(row));
-            } else if let Cadence::Samples { .. } = description.cadence {
-                states.enumerate().try_for_each(|(index, state)| monitor.accumulate(&sample, index, state))?;
+                records
+                    .iter_mut()
+                    .zip(rows.chunks(header.width))
+                    .for_each(|(record, row)| keep(&mut record.monitors[place], row));
             }
         }
         Ok(())
     }
 
-    /// The history of runs that have ended, from the mean `rows` of each monitor.
-    pub fn history<'r>(&self, rows: impl Iterator<Item = &'r [f64]>, run: &FinishedRun<'_>) -> Result<History> {
-        let outputs = run.schedule.output_times.iter().filter(|output| output.keeps.history);
-        let mut history = History { times: outputs.map(|output| output.time).collect(), ..History::default() };
-        for (description, rows) in self.layout.monitors.iter().zip(rows) {
-            for (column, name) in description.header.columns.iter().enumerate() {
-                let value = |row: usize| rows.get(row * description.header.width + column).copied().unwrap_or(f64::NAN);
-                history.columns.push((name.clone(), (0..history.times.len()).map(value).collect()));
+    /// Gives a back end the running values that it keeps of a run that it has just loaded.
+    pub fn upload(&self, device: Device<'_>, record: &Record) -> Result<()> {
+        self.monitors.iter().zip(&record.monitors).try_for_each(|(monitor, state)| monitor.upload(device, state))
+    }
+
+    /// Brings a record up to date with the running values that the back end keeps.
+    pub fn fetch(&self, device: Device<'_>, record: &mut Record) -> Result<()> {
+        self.monitors.iter().zip(&mut record.monitors).try_for_each(|(monitor, state)| monitor.fetch(device, state))
+    }
+
+    /// Suits the running states of a record to the problem, which was another one `before` the run was resumed.
+    pub fn carry_over(&self, before: &Problem, record: &mut Record) {
+        self.monitors.iter().zip(&mut record.monitors).for_each(|(monitor, state)| monitor.carry_over(before, state));
+    }
+
+    /// A history with all columns and no rows.
+    pub fn blank_history(&self) -> History {
+        let columns = self.layout.history_columns().into_iter().map(|name| (name.into(), Vec::new()));
+        History { columns: columns.collect(), ..History::default() }
+    }
+
+    /// Adds a row to a history. `value` gives what the monitor in a place has measured, by its index among all its rows' values.
+    pub fn add_row(&self, history: &mut History, time: f64, value: impl Fn(usize, usize) -> Option<f64>) {
+        let (row, mut columns) = (history.times.len(), history.columns.iter_mut());
+        history.times.push(time);
+        for (place, description) in self.layout.monitors.iter().enumerate() {
+            for (index, column) in
+                (row * description.header.width..).zip(columns.by_ref().take(description.header.columns.len()))
+            {
+                column.1.push(value(place, index).unwrap_or(f64::NAN));
             }
         }
-        self.monitors.iter().try_for_each(|monitor| monitor.finish(&mut history, run))?;
-        Ok(history)
+    }
+
+    /// Lets the monitors complete some `rows` of a history.
+    pub fn finish(&self, history: &mut History, rows: Range<usize>, run: &FinishedRun<'_>) -> Result<()> {
+        self.monitors.iter().try_for_each(|monitor| monitor.finish(history, rows.clone(), run))
+    }
+
+    /// The history of runs that have ended, from the mean `rows` of each monitor.
+    pub fn history(&self, rows: &[&[f64]], run: &FinishedRun<'_>) -> Result<History> {
+        let mut history = self.blank_history();
+        for output in run.schedule.output_times.iter().filter(|output| output.keeps.history) {
+            self.add_row(&mut history, output.time, |place, index| rows[place].get(index).copied());
+        }
+        self.finish(&mut history, 0..run.schedule.history_rows(), run).map(|()| history)
     }
 
     /// The monitors' further numbers for the summary, by name.

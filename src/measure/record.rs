@@ -46,6 +46,11 @@ impl MonitorState {
         &self.description.header.name
     }
 
+    /// Its last row, which is empty if it has none.
+    pub fn last_row(&self) -> &[f64] {
+        &self.rows[self.rows.len().saturating_sub(self.description.header.width)..]
+    }
+
     /// The running state, if the monitor has begun one of this type.
     pub fn running<T: Running>(&self) -> Option<&T> {
         (self.running.as_deref()? as &dyn Any).downcast_ref()
@@ -87,6 +92,25 @@ impl Record {
             })
         };
         Ok(Self { monitors: descriptions.iter().map(restore).collect::<Result<_, _>>()? })
+    }
+
+    /// Takes the rows of each column from an `earlier` record of the same rows, whichever of its monitors had that column.
+    pub fn take_columns_of(&mut self, earlier: &Self) {
+        for MonitorState { description, rows, .. } in &mut self.monitors {
+            for (column, name) in description.header.columns.iter().enumerate() {
+                let place = |state: &MonitorState| state.description.header.columns.iter().position(|own| own == name);
+                let Some((state, place)) = earlier.monitors.iter().find_map(|state| Some((state, place(state)?)))
+                else {
+                    continue;
+                };
+                let values = state.rows.iter().skip(place).step_by(state.description.header.width);
+                rows.iter_mut()
+                    .skip(column)
+                    .step_by(description.header.width)
+                    .zip(values)
+                    .for_each(|(own, value)| *own = *value);
+            }
+        }
     }
 
     pub fn to_stored(&self) -> Vec<StoredState> {

@@ -3,10 +3,13 @@
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen};
 use super::page::Captioned;
 use crate::Results;
-use crate::folder::Folder;
-use crate::measure::{ERRORS, History, Role};
+use crate::folder::{Folder, write_rows};
+use crate::measure::{ERRORS, History, Role, column_groups};
 use crate::study::Experiment;
 use gjfr_core::error::Result;
+use gjfr_core::text::significant;
+use std::io::{self, Write};
+use std::ops::Range;
 
 pub(super) fn in_words(column: &str) -> String {
     match column {
@@ -39,10 +42,51 @@ pub(super) fn drawn_diagnostics(experiment: &Experiment) -> impl Iterator<Item =
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
-    let History { times, columns, .. } = &results.outcome.history;
-    let header: Vec<&str> = ["t"].into_iter().chain(columns.iter().map(|column| column.0.as_str())).collect();
-    let row = |(row, time): (usize, &f64)| (*time, columns.iter().map(|column| column.1[row]).collect::<Vec<_>>());
-    folder.write_csv("history.csv", &header, times.iter().enumerate().map(row))
+    let history = &results.outcome.history;
+    // The last saved state of an unfinished run has a row that the finished history need not have.
+    let is_extra = results.unfinished.is_some_and(|unfinished| !unfinished.keeps.history);
+    folder.write("history.csv", |file| history_rows(file, history, 0..history.times.len() - usize::from(is_extra)))
+}
+
+/// Some `rows` of `history.csv`. The header comes with the first.
+pub(crate) fn history_rows(
+    file: &mut dyn Write,
+    History { times, columns, .. }: &History,
+    rows: Range<usize>,
+) -> io::Result<()> {
+    let header: Vec<&str> =
+        ["t"].into_iter().chain(columns.iter().map(|column| column.0.as_str())).filter(|_| rows.contains(&0)).collect();
+    write_rows(
+        file,
+        &header,
+        rows.map(|row| (times[row], columns.iter().map(|column| column.1[row]).collect::<Vec<_>>())),
+    )
+}
+
+/// The last row of a history, for the progress line: the first force if there is one, and otherwise the first integral.
+pub(crate) fn latest_in_words(experiment: &Experiment, history: &History) -> String {
+    let groups = experiment.problem.as_gas().map(column_groups).unwrap_or_default();
+    let shown: Vec<(&str, &str)> = match groups.iter().find(|group| group.is_force) {
+        Some(force) => {
+            let columns = if force.coefficients.is_empty() {
+                &force.columns[force.vector.clone()]
+            } else {
+                &force.columns[force.coefficients.clone()][..2]
+            };
+            columns.iter().map(|column| (&column[force.name.len() + 1..], column.as_str())).collect()
+        }
+        None => experiment
+            .layout
+            .columns(|role| role == Role::Quantity)
+            .into_iter()
+            .take(1)
+            .map(|column| (column, column))
+            .collect(),
+    };
+    let values = shown
+        .into_iter()
+        .filter_map(|(label, column)| Some(format!(", {label} {}", significant(history.ends(column)?[1], 5))));
+    history.times.last().map(|&time| format!("t = {}", significant(time, 5))).into_iter().chain(values).collect()
 }
 
 /// Axes for a column over time, with the case's reference curve if it has one.

@@ -1,9 +1,8 @@
-//! The solution of a scalar equation, as files and figures.
+//! The solution of a scalar equation, as figures.
 
 use super::curves::evenly;
 use super::figure::{Axis, BLACK, BLUE, Figure, Pen, SKY, VERMILION};
 use super::page::Captioned;
-use crate::folder::Folder;
 use crate::measure::exact_values;
 use crate::{BlowUp, Results};
 use gjfr_core::error::Result;
@@ -15,20 +14,6 @@ use kuva::plot::scatter::MarkerShape;
 
 /// Snapshots that the figure shows at most, between the start and the end.
 const MOST_SNAPSHOTS: usize = 5;
-
-pub(super) fn write(results: &Results, problem: &Scalar, folder: &Folder) -> Result<()> {
-    let (positions, snapshots) = (results.positions(), results.snapshots());
-    folder.write_csv("solution.csv", &["x", "u"], positions.iter().zip(results.solution()))?;
-    if snapshots.len() == 1 {
-        return Ok(());
-    }
-    let rows = snapshots.into_iter().map(|output| {
-        let values = problem.values(&results.state_at(&output)?);
-        Ok(positions.iter().zip(values).map(move |(x, u)| (output.time, x, u)))
-    });
-    itertools::process_results(rows, |rows| folder.write_csv("snapshots.csv", &["t", "x", "u"], rows.flatten()))
-        .and_then(|written| written)
-}
 
 pub(super) fn figures(results: &Results, problem: &Scalar) -> Result<Vec<Captioned>> {
     let end = results.experiment().schedule.end();

@@ -1,5 +1,6 @@
 //! Results out: files, tables and figures.
 
+mod arrays;
 mod curves;
 mod excerpt;
 mod fields;
@@ -14,21 +15,28 @@ mod names;
 mod outline;
 mod page;
 mod pictures;
+mod point_data;
 mod profiles;
 mod run;
+mod signals;
+mod sites;
 mod slice;
+mod snapshot_table;
 pub(crate) mod spectra;
+mod status;
 mod summary;
 mod sweep;
 mod vtk;
-mod walls;
 
-pub(crate) use fields::write_pieces;
+pub(crate) use fields::{SERIES, listed_series, stage_snapshot, write_pieces};
 pub(crate) use figure::Figure;
+pub(crate) use history::{history_rows, latest_in_words};
 pub(crate) use mesh::mesh_table;
-pub(crate) use names::{planned_files, planned_pieces};
+pub(crate) use names::{is_live_file, planned_files, planned_pieces};
 pub(crate) use page::{Captioned, DataFile, Page, Section, TextTable};
-pub(crate) use run::{plan_table, terminal_summary, write_attachments, write_case, write_results};
-pub(crate) use summary::{FORMAT_VERSION, holds_finished_run, metric_names, metric_values, metrics_before_run};
+pub(crate) use run::{plan_table, write_attachments, write_case, write_results};
+pub(crate) use snapshot_table::SnapshotTable;
+pub(crate) use status::{Status, status_of};
+pub(crate) use summary::{FORMAT_VERSION, metric_names, metric_values, metrics_before_run};
 pub(crate) use sweep::point_folder;
 pub(crate) use sweep::write_sweep;

@@ -1,7 +1,8 @@
 //! The files that a case's results may have, so that a clash with the user's own is known before the run.
 
-use super::fields::{AVERAGE, piece_file, snapshot_name, tracer_figures};
-use super::{history, monitors, pictures, profiles, sweep, walls};
+use super::SnapshotTable;
+use super::fields::{AVERAGE, SERIES, piece_file, snapshot_name, tracer_figures};
+use super::{history, monitors, pictures, profiles, sites, sweep};
 use crate::Case;
 use crate::measure::AVERAGES;
 use crate::study::Experiment;
@@ -17,6 +18,11 @@ fn of_points(case: &Case, of_run: impl Fn(&Experiment) -> Vec<String>) -> impl I
 
 pub(crate) fn planned_files(case: &Case) -> impl Iterator<Item = String> {
     of_points(case, of_run).chain(case.sweep.iter().flat_map(|_| sweep::planned_files(case)))
+}
+
+/// Whether a run keeps the file with this path up to date while it steps.
+pub(crate) fn is_live_file(path: &str) -> bool {
+    path.split('/').any(|part| ["history.csv", SnapshotTable::NAME, SERIES, "fields"].contains(&part))
 }
 
 /// The further files that a case has if ranks share each mesh.
@@ -78,7 +84,7 @@ fn of_run(experiment: &Experiment) -> Vec<String> {
             figures.iter().filter(|_| is_line || !gas.mesh.is_periodic_box()).map(|name| format!("{name}.svg")),
         );
         names.extend(tracer_figures(gas).into_iter().map(|name| name + ".svg"));
-        names.extend([walls::planned_files(gas), monitors::planned_files(gas)].concat());
+        names.extend([sites::planned_files(gas, &experiment.views), monitors::planned_files(gas)].concat());
     }
     names
 }

@@ -2,8 +2,10 @@
 
 use super::page::{Captioned, Page, Section};
 use super::pictures::Scene;
+use super::sites::Sites;
 use super::{
-    TextTable, fields, history, line, mesh_table, metrics, monitors, profiles, slice, spectra, summary::summary, walls,
+    TextTable, arrays, fields, history, line, mesh_table, metrics, monitors, profiles, slice, snapshot_table, spectra,
+    status, summary::summary,
 };
 use crate::case::Attachment;
 use crate::folder::Folder;
@@ -30,39 +32,41 @@ fn write_attachment(attachment: &Attachment, folder: &Folder) -> Result<()> {
     folder.write(&attachment.name, |file| attachment.contents.write_to(file))
 }
 
-/// Everything but the figures and the report.
-pub(super) fn write_data(results: &Results, folder: &Folder) -> Result<()> {
+/// Writes everything but the figures and the report. Returns the walls and the lines of a gas.
+pub(super) fn write_data<'a>(results: &'a Results, folder: &Folder) -> Result<Option<Sites<'a>>> {
     results.point.attachments.iter().try_for_each(|file| write_attachment(file, folder))?;
     folder.write_text("case.toml", &results.point.to_toml())?;
-    match results.problem() {
-        Problem::Scalar(scalar) => line::write(results, scalar, folder)?,
-        Problem::Gas(gas) => {
-            fields::write(results, gas, folder)?;
-            if gas.dimensions() == 1 {
-                profiles::write(results, gas, folder)?;
-            }
-            walls::walls(results, gas)?.iter().try_for_each(|wall| wall.write(folder))?;
-        }
+    if results.problem().dimensions() == 1 {
+        snapshot_table::write(results, folder)?;
+    }
+    let (mut summary, gas) = (summary(results), results.problem().as_gas());
+    let sites = gas.map(|gas| Sites::new(results, gas)).transpose()?;
+    if let Some((gas, sites)) = gas.zip(sites.as_ref()) {
+        arrays::write(results, gas, folder)?;
+        fields::write(results, gas, folder)?;
+        sites.write(folder)?;
+        sites.summary().into_iter().for_each(|(key, value)| summary[key] = value);
     }
     spectra::write(results, folder)?;
     history::write(results, folder)?;
-    folder.write_text("summary.json", &format!("{:#}\n", summary(results)))
+    folder.write_text("summary.json", &format!("{summary:#}\n")).map(|()| sites)
 }
 
-pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
-    write_data(results, folder)?;
-    let experiment = results.experiment();
+/// Returns what a terminal shows of the results.
+pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<String> {
+    let (sites, experiment) = (write_data(results, folder)?, results.experiment());
     let evolution = [spectra::figures(results), history::figures(results)].into_iter().flatten().collect();
     let findings = match results.problem() {
         Problem::Scalar(scalar) => {
             let figures = line::figures(results, scalar)?.into_iter().chain::<Vec<_>>(evolution).collect();
             vec![Section { figures, ..Section::new("Results") }]
         }
-        Problem::Gas(gas) => gas_sections(results, gas, evolution)?,
+        Problem::Gas(gas) => gas_sections(results, gas, sites.iter().flat_map(Sites::sections).collect(), evolution)?,
     };
     let sections = [
         metrics::section(results),
         Some(Section { tables: vec![facts(results)], ..Section::new("Run") }),
+        status::changes_section(&experiment.changes),
         Some(Section { listing: Some(results.point.to_toml()), ..Section::new("Case") }),
     ];
     let blow_up = results.blow_up.as_ref().map(|blow_up| blow_up_section(results, blow_up));
@@ -74,39 +78,38 @@ pub(crate) fn write_results(results: &Results, folder: &Folder) -> Result<()> {
             .blow_up
             .iter()
             .map(|blow_up| blow_up.to_string().replace('\n', "; "))
+            .chain(status::shortfall(results))
             .chain(results.warnings())
             .collect(),
         sections: itertools::chain!(blow_up, findings, sections.into_iter().flatten()).collect(),
     }
-    .write(folder)
+    .write(folder)?;
+    Ok(terminal_summary(results, sites.as_ref()))
 }
 
-/// `evolution` are the figures of the spectrum and the integrals.
-fn gas_sections(results: &Results, gas: &Gas, evolution: Vec<Captioned>) -> Result<Vec<Section>> {
-    let section = |heading: &str, table: Option<TextTable>, figures| Section {
-        tables: Vec::from_iter(table),
-        figures,
-        ..Section::new(heading)
-    };
-    let monitors = section("Forces and probes", monitors::table(results, gas), monitors::figures(results, gas));
-    let mut sections = if gas.dimensions() == 1 {
-        vec![section("Results", None, profiles::figures(results, gas)), monitors, section("Integrals", None, evolution)]
+/// `sites` are the sections of the walls and the lines, and `evolution` the figures of the spectrum and the integrals.
+fn gas_sections(results: &Results, gas: &Gas, sites: Vec<Section>, evolution: Vec<Captioned>) -> Result<Vec<Section>> {
+    let section = |heading: &str, figures| Section { figures, ..Section::new(heading) };
+    let (figures, last) = if gas.dimensions() == 1 {
+        (profiles::figures(results, gas), vec![section("Integrals", evolution)])
     } else if gas.mesh.is_periodic_box() {
         let shocks =
             gas.stabilisation.captures_shocks.then(|| Scene::new(results, gas).shock_pictures()).transpose()?;
         let slices = slice::slices(results, gas, gas.mesh.axes())?;
-        let figures = itertools::chain!(slices, shocks.into_iter().flatten(), evolution).collect();
-        vec![section("Results", None, figures), monitors]
+        (itertools::chain!(slices, shocks.into_iter().flatten(), evolution).collect(), Vec::new())
     } else {
         let scene = Scene::new(results, gas);
-        vec![
-            section("Results", None, scene.shock_pictures()?.into_iter().chain(scene.flow_pictures()?).collect()),
-            monitors,
-            section("Walls", None, walls::figures(results, gas)?),
-            section("Mesh", Some(mesh_table(gas, results.experiment().stability)), scene.mesh_pictures()),
-            section("Integrals", None, evolution),
-        ]
+        let mesh = Section {
+            tables: vec![mesh_table(gas, results.experiment().stability)],
+            ..section("Mesh", scene.mesh_pictures())
+        };
+        (
+            scene.shock_pictures()?.into_iter().chain(scene.flow_pictures()?).collect(),
+            vec![mesh, section("Integrals", evolution)],
+        )
     };
+    let mut sections =
+        itertools::chain!([section("Results", figures), monitors::section(results, gas)], sites, last).collect_vec();
     sections.retain(|section| !section.tables.is_empty() || !section.figures.is_empty());
     Ok(sections)
 }
@@ -125,16 +128,18 @@ fn blow_up_section(results: &Results, blow_up: &BlowUp) -> Section {
     Section { paragraphs: vec![note], tables: vec![table], ..Section::new("Blow-up") }
 }
 
-pub(crate) fn terminal_summary(results: &Results) -> String {
+fn terminal_summary(results: &Results, sites: Option<&Sites<'_>>) -> String {
     let mut text = format!("{}\n\n{}", results.point.title, facts(results));
     if let Problem::Gas(gas) = results.problem() {
         text.extend(monitors::table(results, gas).map(|table| format!("\n{table}")));
+        text.extend(monitors::remarks(results).into_iter().map(|remark| remark + "\n"));
     }
+    text.extend(sites.into_iter().flat_map(Sites::tables).map(|table| format!("\n{table}")));
     if results.experiment().windows.plateau.is_some() {
         text += &format!("\n{}", metrics::metrics_table(results));
         text.extend(metrics::missing_metrics(results).iter().map(|reason| format!("{reason}\n")));
     }
-    text
+    text + &status::shortfall(results).map_or(String::new(), |shortfall| format!("\n{shortfall}\n"))
 }
 
 fn scheme_in_words(Experiment { problem, .. }: &Experiment) -> String {

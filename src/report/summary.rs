@@ -1,8 +1,9 @@
 //! `summary.json`.
 
-use crate::folder::Folder;
+use super::signals;
+use super::status::Status;
 use crate::measure::{Estimate, Metrics, Role};
-use crate::study::Experiment;
+use crate::study::{Change, Experiment};
 use crate::{BlowUp, Results};
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
@@ -10,16 +11,6 @@ use std::collections::BTreeMap;
 
 /// The version of the output folder's formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-
-/// The values of `status`.
-pub(super) const FINISHED: &str = "ok";
-pub(super) const BLEW_UP: &str = "blew up";
-
-/// Whether the folder's results are those of a run or a sweep that got to its end.
-pub(crate) fn holds_finished_run(folder: &Folder) -> bool {
-    let text = std::fs::read(folder.path().join("summary.json")).unwrap_or_default();
-    serde_json::from_slice::<Value>(&text).is_ok_and(|summary| summary["status"] != BLEW_UP)
-}
 
 pub(super) fn blow_up_fields(BlowUp { run, step, time, element, centre, cause, .. }: &BlowUp) -> Map<String, Value> {
     let fields = [
@@ -40,7 +31,7 @@ pub(super) fn summary(results: &Results) -> Value {
         "format_version": FORMAT_VERSION,
         "gjfr_version": env!("CARGO_PKG_VERSION"),
         "title": results.point.title,
-        "status": if results.blow_up.is_some() { BLEW_UP } else { FINISHED },
+        "status": Status::of(results).to_string(),
         "backend": backend,
         "device": device,
         "precision": experiment.precision.to_string(),
@@ -61,6 +52,10 @@ pub(super) fn summary(results: &Results) -> Value {
     if let Some(blow_up) = &results.blow_up {
         summary["blow_up"] = blow_up_fields(blow_up).into();
     }
+    if !experiment.changes.is_empty() {
+        let entry = |change: &Change| json!({ "t": change.time, "key": change.key, "before": change.before, "after": change.after });
+        summary["changes"] = experiment.changes.iter().map(entry).collect();
+    }
     for column in experiment.layout.columns(Role::has_drift) {
         summary[format!("{column}_drift")] = json!(results.drift(column));
     }
@@ -68,6 +63,9 @@ pub(super) fn summary(results: &Results) -> Value {
         summary[column] = json!(values.last());
     }
     outcome.statistics.iter().for_each(|(name, value)| summary[name] = json!(value));
+    for signals in signals::all(results) {
+        summary[format!("{}_settled", signals.name)] = json!(signals.has_settled());
+    }
     for column in experiment.references.iter().map(|reference| reference.column) {
         summary[format!("{column}_distance")] = json!(results.distance(column));
     }

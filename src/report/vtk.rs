@@ -1,12 +1,10 @@
 //! VTK's XML files, with each element as one Lagrange cell of the scheme's own degree.
 
-use crate::measure::{Averages, Gradients};
 use gjfr_core::basis::{along_axes, even_points, interpolation_matrix};
-use gjfr_core::problem::{Gas, linear_interpolation};
+use gjfr_core::mesh::Mesh;
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::io::{self, Write};
-use std::ops::Range;
 
 /// VTK's numbers for the Lagrange curve, quadrilateral and hexahedron.
 const CELL_TYPES: [u8; 3] = [68, 70, 72];
@@ -39,162 +37,127 @@ fn node_order(dimensions: usize, size: usize) -> Vec<usize> {
 /// A name, and the number of components.
 pub(super) type FieldName = (String, usize);
 
-/// An element's values at its nodes, component after component. Components that are missing at the end are zero.
-type Values<'a> = Box<dyn Fn(usize) -> Vec<f64> + Sync + 'a>;
+/// A cell's values at its nodes, component after component. Components that are missing at the end are zero.
+pub(super) type Values<'a> = Box<dyn Fn(usize) -> Vec<f64> + Sync + 'a>;
 
-/// The density, the velocity, the pressure and each tracer, with their places among the primitive variables.
-fn primitive_fields(gas: &Gas) -> Vec<(FieldName, Range<usize>)> {
-    let (system, energy) = (gas.system(), gas.system().energy());
-    let of_flow = [("density", 1, 0..1), ("velocity", 3, 1..energy), ("pressure", 1, energy..energy + 1)];
-    let of_tracers =
-        system.tracers.iter().zip(system.tracer_variables()).map(|(tracer, at)| (&*tracer.name, 1, at..at + 1));
-    of_flow.into_iter().chain(of_tracers).map(|(name, components, range)| ((name.into(), components), range)).collect()
-}
-
-pub(super) fn state_fields(gas: &Gas) -> Vec<FieldName> {
-    let blending = gas.stabilisation.captures_shocks.then(|| ("blending".into(), 1));
-    primitive_fields(gas).into_iter().map(|field| field.0).chain([("vorticity".into(), 3)]).chain(blending).collect()
-}
-
-pub(super) fn average_fields(gas: &Gas) -> Vec<FieldName> {
-    let means = || primitive_fields(gas).into_iter().map(|field| field.0);
-    let fluctuations = means().map(|(name, components)| (name + "_rms", components));
-    means().chain(fluctuations).chain([("reynolds_stress".into(), 6)]).collect()
-}
-
-/// One field for each of the [primitive ones](primitive_fields). `values` gives some variables of an element.
-fn of_each_primitive<'a>(gas: &Gas, values: &'a (dyn Fn(usize, Range<usize>) -> Vec<f64> + Sync)) -> Vec<Values<'a>> {
-    let field = |(_, range): (_, Range<usize>)| Box::new(move |element| values(element, range.clone())) as Values<'a>;
-    primitive_fields(gas).into_iter().map(field).collect()
-}
-
-fn by_component(vectors: Vec<[f64; 3]>) -> Vec<f64> {
+pub(super) fn by_component(vectors: Vec<[f64; 3]>) -> Vec<f64> {
     (0..3).flat_map(|i| vectors.iter().map(move |vector| vector[i])).collect()
 }
 
-/// Interpolates an element's fields from the solution points to the cell's nodes.
-fn to_nodes(gas: &Gas) -> impl Fn(&[f64]) -> Vec<f64> {
-    let matrix = interpolation_matrix(gas.scheme.points(), &even_points(gas.scheme.size()));
-    move |fields| along_axes(&matrix, gas.dimensions(), fields)
+/// Interpolates a cell's fields from these `points` on each axis to its nodes.
+pub(super) fn to_nodes(points: &[f64], dimensions: usize) -> impl Fn(&[f64]) -> Vec<f64> + use<> {
+    let matrix = interpolation_matrix(points, &even_points(points.len()));
+    move |fields| along_axes(&matrix, dimensions, fields)
 }
 
-/// Some of an element's fields.
-fn part(gas: &Gas, fields: Vec<f64>, range: Range<usize>) -> Vec<f64> {
-    fields[range.start * gas.element_points()..range.end * gas.element_points()].into()
+/// Cells that each have evenly spaced nodes of their own.
+pub(super) struct Grid<'a> {
+    pub dimensions: usize,
+    pub cells: usize,
+    /// The solution points on each axis. The nodes are as many.
+    pub points: &'a [f64],
+    pub positions: Values<'a>,
+    /// The mesh, if the grid is a piece, which also has the number of each `element` in the whole.
+    pub piece_of: Option<&'a Mesh>,
 }
 
-/// Where a folder has no checkpoint, `initial.from` reads all but the vorticity back. So their form is part of the output's format. The state of a
-/// subdomain must have its ghosts.
-pub(super) fn write_state(file: &mut dyn Write, gas: &Gas, state: &[f64], time: f64) -> io::Result<()> {
-    let (to_nodes, gradients) = (to_nodes(gas), Gradients::new(gas, time));
-    let nodes = even_points(gas.scheme.size());
-    let (interpolation, indicator) = (gas.interpolation(&nodes), gas.indicator());
-    let primitives =
-        |element: usize, range| part(gas, gas.primitives(&interpolation.of(gas.element(state, element))), range);
-    let linear = linear_interpolation(gas.scheme.points(), &nodes);
-    let blending = |element: usize| {
-        let weights = indicator.iter().flat_map(|indicator| indicator.blending(gas.element(state, element)));
-        along_axes(&linear, gas.dimensions(), &weights.collect_vec())
-    };
-    let vorticity = |element: usize| {
-        by_component(gradients.of_velocity(state, element).iter().map(|g| Gradients::curl(g).into()).collect())
-    };
-    let mut values = of_each_primitive(gas, &primitives);
-    values.push(Box::new(|element| to_nodes(&vorticity(element))));
-    values.push(Box::new(blending));
-    write_grid(file, gas, &state_fields(gas), &values, time)
+/// One of a file's arrays. The bytes of each cell are equally many.
+struct Array<'a> {
+    name: &'a str,
+    kind: &'static str,
+    components: usize,
+    cell_bytes: usize,
+    of_cell: Box<dyn Fn(usize) -> Vec<u8> + Sync + 'a>,
 }
 
-pub(super) fn write_averages(file: &mut dyn Write, gas: &Gas, averages: &Averages<'_>) -> io::Result<()> {
-    let (to_nodes, variables) = (to_nodes(gas), gas.variables());
-    let mean = |element: usize, range| part(gas, to_nodes(averages.mean(element)), range);
-    let covariances = |element: usize, range| part(gas, to_nodes(&averages.covariances(element)), range);
-    // Between the solution points, a variance near zero may be interpolated to below it.
-    let rms = |element: usize, range| {
-        covariances(element, range).into_iter().map(|variance| variance.max(0.0).sqrt()).collect()
-    };
-    // In ParaView's order: xx, yy, zz, xy, yz, xz.
-    let reynolds_stress = |element: usize| {
-        let mut normal = covariances(element, 1..gas.system().energy());
-        normal.resize(3 * gas.element_points(), 0.0);
-        [normal, covariances(element, variables..variables + [0, 1, 3][gas.dimensions() - 1])].concat()
-    };
-    let mut values = of_each_primitive(gas, &mean);
-    values.extend(of_each_primitive(gas, &rms));
-    values.push(Box::new(reynolds_stress));
-    write_grid(file, gas, &average_fields(gas), &values, averages.span[1])
-}
-
-/// A subdomain is a piece, which also has the number of each `element` in the whole mesh.
-fn write_grid(
-    file: &mut dyn Write,
-    gas: &Gas,
-    fields: &[FieldName],
-    values: &[Values<'_>],
-    time: f64,
-) -> io::Result<()> {
-    let (dimensions, size, nodes, cells) =
-        (gas.dimensions(), gas.scheme.size(), gas.element_points(), gas.mesh.elements());
-    let even = even_points(size);
-    let positions: Values<'_> = Box::new(|element| by_component(gas.mesh.positions(element, &even)));
-    let (fields, values) =
-        ([&[("points".into(), 3)], fields].concat(), [&positions].into_iter().chain(values).collect_vec());
-
-    let mut arrays = fields
-        .iter()
-        .map(|(name, components)| (name.as_str(), "Float64", *components, 8 * components * cells * nodes))
-        .collect_vec();
-    arrays.extend([
-        ("connectivity", "Int64", 1, 8 * cells * nodes),
-        ("offsets", "Int64", 1, 8 * cells),
-        ("types", "UInt8", 1, cells),
-    ]);
-    arrays.extend(gas.mesh.as_subdomain().map(|_| ("element", "Int64", 1, 8 * cells)));
-    let tag = |offset: &mut usize, &(name, kind, components, bytes): &(&str, &str, usize, usize)| {
-        let offset = std::mem::replace(offset, *offset + 8 + bytes);
-        Some(format!(
-            "<DataArray Name=\"{name}\" type=\"{kind}\" NumberOfComponents=\"{components}\" format=\"appended\" offset=\"{offset}\"/>\n"
-        ))
-    };
-    let tags = arrays.iter().scan(0, tag).collect_vec();
-    let cell_data = tags.get(fields.len() + 3).map_or(String::new(), |tag| format!("<CellData>\n{tag}</CellData>\n"));
-    let solution_points = format!(
-        "<DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{size}\" format=\"ascii\">{}</DataArray>",
-        gas.scheme.points().iter().join(" ")
-    );
-    write!(
-        file,
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
-         <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray>{solution_points}</FieldData>\n\
-         <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<Points>\n{}</Points>\n<PointData Scalars=\"density\" Vectors=\"velocity\">\n{}</PointData>\n\
-         {cell_data}<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_",
-        cells * nodes,
-        tags[0],
-        tags[1..fields.len()].concat(),
-        tags[fields.len()..][..3].concat(),
-    )?;
-
-    let order = node_order(dimensions, size);
-    for (index, &(_, _, components, bytes)) in arrays.iter().enumerate() {
-        file.write_all(&(bytes as u64).to_le_bytes())?;
-        let of_cell = |cell: usize| match index.checked_sub(fields.len()) {
-            Some(0) => order.iter().flat_map(|node| ((cell * nodes + node) as i64).to_le_bytes()).collect_vec(),
-            Some(1) => (((cell + 1) * nodes) as i64).to_le_bytes().into(),
-            Some(2) => vec![CELL_TYPES[dimensions - 1]],
-            Some(_) => (gas.mesh.number(cell) as i64).to_le_bytes().into(),
-            None => {
-                let values = values[index](cell);
-                itertools::iproduct!(0..nodes, 0..components)
-                    .flat_map(|(node, i)| values.get(i * nodes + node).unwrap_or(&0.0).to_le_bytes())
-                    .collect()
-            }
+impl<'a> Array<'a> {
+    fn at_nodes(name: &'a str, components: usize, nodes: usize, values: &'a Values<'a>) -> Self {
+        let of_cell = move |cell: usize| {
+            let (values, places) = (values(cell), itertools::iproduct!(0..nodes, 0..components));
+            places.flat_map(|(node, i)| values.get(i * nodes + node).unwrap_or(&0.0).to_le_bytes()).collect()
         };
-        for first in (0..cells).step_by(CHUNK) {
-            let chunk: Vec<_> = (first..cells.min(first + CHUNK)).into_par_iter().map(of_cell).collect();
-            chunk.iter().try_for_each(|bytes| file.write_all(bytes))?;
-        }
+        Self { name, kind: "Float64", components, cell_bytes: 8 * components * nodes, of_cell: Box::new(of_cell) }
     }
-    file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+
+    fn of_indices(name: &'a str, count: usize, index: impl Fn(usize, usize) -> usize + Sync + 'a) -> Self {
+        let of_cell = move |cell: usize| (0..count).flat_map(|i| (index(cell, i) as i64).to_le_bytes()).collect();
+        Self { name, kind: "Int64", components: 1, cell_bytes: 8 * count, of_cell: Box::new(of_cell) }
+    }
+}
+
+impl Grid<'_> {
+    /// Writes a `.vtu` file with these `fields`, which have these `values`.
+    ///
+    /// The data of the arrays come in the reverse order of their tags. meshio finds a tag by its offset while it rewrites the offsets
+    /// before it, and so may take one array for another in any other order.
+    pub fn write(
+        &self,
+        file: &mut dyn Write,
+        fields: &[FieldName],
+        values: &[Values<'_>],
+        time: f64,
+    ) -> io::Result<()> {
+        let &Self { dimensions, cells, points, .. } = self;
+        let (nodes, order) = (points.len().pow(dimensions as u32), node_order(dimensions, points.len()));
+        let of_cells = vec![
+            Array::of_indices("connectivity", nodes, |cell, node| cell * nodes + order[node]),
+            Array::of_indices("offsets", 1, |cell, _| (cell + 1) * nodes),
+            Array {
+                name: "types",
+                kind: "UInt8",
+                components: 1,
+                cell_bytes: 1,
+                of_cell: Box::new(|_| vec![CELL_TYPES[dimensions - 1]]),
+            },
+        ];
+        let of_points = fields
+            .iter()
+            .zip(values)
+            .map(|((name, components), values)| Array::at_nodes(name, *components, nodes, values));
+        let is_flow = fields.first().is_some_and(|field| field.0 == "density");
+        let sections = [
+            (
+                "CellData",
+                "",
+                Vec::from_iter(self.piece_of.map(|mesh| Array::of_indices("element", 1, |cell, _| mesh.number(cell)))),
+            ),
+            ("Points", "", vec![Array::at_nodes("points", 3, nodes, &self.positions)]),
+            ("PointData", if is_flow { " Scalars=\"density\" Vectors=\"velocity\"" } else { "" }, of_points.collect()),
+            ("Cells", "", of_cells),
+        ];
+        let arrays = || sections.iter().flat_map(|section| &section.2);
+        write!(
+            file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+             <UnstructuredGrid>\n<FieldData><DataArray Name=\"TimeValue\" type=\"Float64\" NumberOfTuples=\"1\" format=\"ascii\">{time}</DataArray>\
+             <DataArray Name=\"SolutionPoints\" type=\"Float64\" NumberOfTuples=\"{}\" format=\"ascii\">{}</DataArray></FieldData>\n\
+             <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n",
+            points.len(),
+            points.iter().join(" "),
+            cells * nodes,
+        )?;
+        let mut offset: usize = arrays().map(|array| 8 + cells * array.cell_bytes).sum();
+        for (tag, attributes, arrays) in sections.iter().filter(|section| !section.2.is_empty()) {
+            writeln!(file, "<{tag}{attributes}>")?;
+            for Array { name, kind, components, cell_bytes, .. } in arrays {
+                offset -= 8 + cells * cell_bytes;
+                writeln!(
+                    file,
+                    "<DataArray Name=\"{name}\" type=\"{kind}\" NumberOfComponents=\"{components}\" format=\"appended\" offset=\"{offset}\"/>"
+                )?;
+            }
+            writeln!(file, "</{tag}>")?;
+        }
+        file.write_all(b"</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
+        for Array { cell_bytes, of_cell, .. } in arrays().rev() {
+            file.write_all(&((cells * cell_bytes) as u64).to_le_bytes())?;
+            for first in (0..cells).step_by(CHUNK) {
+                let chunk: Vec<_> = (first..cells.min(first + CHUNK)).into_par_iter().map(of_cell).collect();
+                chunk.iter().try_for_each(|bytes| file.write_all(bytes))?;
+            }
+        }
+        file.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+    }
 }
 
 /// The `.pvtu` file that makes one grid of these pieces.

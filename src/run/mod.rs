@@ -1,10 +1,17 @@
 //! Runs a case, and writes its results.
 
+mod interim;
+mod live;
 mod partitioned;
 mod publish;
+mod sampling;
+mod watch;
 
+pub use interim::{Report, report};
+pub(crate) use live::LivePlace;
 pub(crate) use partitioned::{Partitioned, Pieces, idle_ranks, partitions};
 pub(crate) use publish::{publish_study, replace_results};
+pub use sampling::{Profile, sample};
 
 use crate::backend::{Backend, BackendChoice, Precision, Request, Selection, cpu_backend, select};
 use crate::case::Case;
@@ -14,11 +21,13 @@ use crate::study::{self, Control, Experiment, Points, Shard, Store};
 use crate::{Results, SweepResults};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::text::significant;
+use live::LiveFiles;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
+use watch::Watch;
 
 const MAX_THREADS: usize = 4096;
 
@@ -48,6 +57,8 @@ pub enum Event<'a> {
     },
     /// This fraction of the steps is done.
     Progress(f64),
+    /// The time and the forces, or another result, in the latest row of the history.
+    Reading(&'a str),
     /// Something about the machine that the user should know.
     Warning(&'a str),
     /// A line on how a tuning stands, or on what was resumed.
@@ -62,11 +73,20 @@ pub(crate) struct Part {
     pub local_rank: usize,
     pub interrupt: Arc<AtomicBool>,
     pub checkpoint_interval: Option<Duration>,
+    /// Where the history and the snapshots appear as they come, if anywhere.
+    pub live: Option<LivePlace>,
 }
 
 impl Default for Part {
     fn default() -> Self {
-        Self { shard: Shard::ALL, process: 0, local_rank: 0, interrupt: Arc::default(), checkpoint_interval: None }
+        Self {
+            shard: Shard::ALL,
+            process: 0,
+            local_rank: 0,
+            interrupt: Arc::default(),
+            checkpoint_interval: None,
+            live: None,
+        }
     }
 }
 
@@ -156,15 +176,21 @@ fn advance_on(
     let mut advance = |backend: &dyn Backend, reason: &str, warning: Option<&str>| {
         observer(Event::Started { backend: backend.name(), device: &backend.device(), reason });
         warning.into_iter().for_each(|warning| observer(Event::Warning(warning)));
-        let progress = &mut |fraction| observer(Event::Progress(fraction));
+        let files = ranks.agree(part.live.clone().map(|place| LiveFiles::new(place, part.process)).transpose())?;
+        let mut watch = Watch::new(observer, files);
         let control = Control {
             shard: part.shard,
             process: part.process,
             interrupt: &part.interrupt,
             save_interval: part.checkpoint_interval,
-            progress,
+            watcher: &mut watch,
         };
-        study::advance(points, backend, store, control)
+        let outcome = study::advance(points, backend, store, control);
+        // The results of a single run follow at once, but those of a sweep may be hours away.
+        if outcome.is_err() || part.live.as_ref().is_some_and(|place| !place.point_folders.is_empty()) {
+            watch.flush();
+        }
+        outcome
     };
     let Selection { backend, mut reason, is_optional, needs_trial, warning } = selection;
     let attempt = || {

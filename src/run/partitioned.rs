@@ -2,8 +2,8 @@
 
 use super::{Event, Options, Part, select_and_advance};
 use crate::case::{Case, Point};
-use crate::folder::{StagedFile, Staging};
-use crate::report::write_pieces;
+use crate::folder::{Folder, StagedFile, Staging};
+use crate::report::{point_folder, write_pieces};
 use crate::results::Results;
 use crate::study::{Division, Gathered, Points, Shard, Store};
 use gjfr_core::error::{Error, Result};
@@ -113,6 +113,7 @@ impl<'a> Partitioned<'a> {
             let mut of_point = |event: Event<'_>| {
                 let text = match event {
                     Event::Progress(fraction) => return observer(Event::Progress((done + fraction * work) / total)),
+                    Event::Reading(_) => return observer(event),
                     Event::Started { device: text, .. } | Event::Warning(text) | Event::Note(text) => text.to_string(),
                 };
                 if !reported.contains(&text) {
@@ -129,13 +130,22 @@ impl<'a> Partitioned<'a> {
     }
 
     /// Writes this rank's pieces of the points of a shard, once the store has all. The group's leader gets the lists.
-    pub fn write_pieces(&mut self, store: &Store, shard: Shard, staging: &Staging) -> Result<Vec<Pieces>> {
+    pub fn write_pieces(
+        &mut self,
+        store: &Store,
+        shard: Shard,
+        (folder, staging): (&Folder, &Staging),
+    ) -> Result<Vec<Pieces>> {
         let (gathered, mut all) = (Gathered::new(store)?, Vec::new());
         for index in self.ranks.broadcast(|| Ok(self.points_of(shard).map(|point| point.0).collect::<Vec<_>>()))? {
             let point = self.divide(index)?;
             let (finished, partial) = Results::of(&point, gathered.point(&point.experiment, index, None)?);
             let Some(results) = finished.ok().or(partial) else { continue };
-            let files = self.ranks.gather(write_pieces(&results, staging)?)?;
+            let own = self
+                .case
+                .filter(|case| case.sweep.is_some())
+                .map_or(folder.clone(), |case| folder.subfolder(&point_folder(case, index)));
+            let files = self.ranks.gather(write_pieces(&results, &own, staging)?)?;
             let division = Division {
                 partitions: self.ranks.gather(vec![results.problem().elements()])?,
                 history: results.outcome.history.clone(),

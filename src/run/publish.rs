@@ -2,7 +2,7 @@
 
 use super::{Event, Pieces};
 use crate::folder::Folder;
-use crate::report::{holds_finished_run, point_folder, terminal_summary, write_case, write_results, write_sweep};
+use crate::report::{Status, point_folder, status_of, write_case, write_results, write_sweep};
 use crate::study::Store;
 use crate::{Case, SweepResults, checkpoint};
 use gjfr_core::error::{Error, Result};
@@ -36,6 +36,8 @@ pub(crate) fn publish_study(
     pieces: Vec<Pieces>,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<String> {
+    // The run has recorded its snapshots meanwhile.
+    drop(folder.turn()?);
     let mut divisions = BTreeMap::new();
     for Pieces { point, division, files } in pieces {
         let folder = if case.sweep.is_some() { folder.subfolder(&point_folder(case, point)) } else { folder.clone() };
@@ -57,12 +59,11 @@ pub(crate) fn publish_study(
         match point.results {
             Ok(results) => {
                 warn(&results.outcome.history.warnings);
-                write_results(&results, folder)?;
-                terminal_summary(&results)
+                write_results(&results, folder)?
             }
             Err(blow_up) => {
                 point.partial.as_ref().map(|partial| write_results(partial, folder)).transpose()?;
-                replace_results(folder, Some(checkpoint), holds_finished_run(folder), observer)?;
+                replace_results(folder, Some(checkpoint), status_of(folder) == Some(Status::Finished), observer)?;
                 if point.partial.is_some() {
                     let report = folder.path().join("report.html");
                     observer(Event::Note(&format!(

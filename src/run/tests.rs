@@ -61,6 +61,10 @@ impl Batch for PoorGpu {
         unreachable!("the case does not adapt")
     }
 
+    fn monitor(&mut self, _: usize, _: gjfr_core::backend::Request<'_>) -> Result<()> {
+        unreachable!("the case is no gas")
+    }
+
     fn restore(&mut self, _: usize) -> Result<()> {
         Err(Error::Interrupted)
     }

@@ -3,6 +3,7 @@
 use super::segments::{Place, Progress};
 use super::store::States;
 use super::totals::{Shard, Totals};
+use super::watcher::GrowingHistory;
 use super::{Experiment, Points, Store};
 use crate::measure::Record;
 use gjfr_core::error::Result;
@@ -13,13 +14,16 @@ use std::collections::HashMap;
 pub(super) const MOST_JOBS: usize = 256;
 
 /// Some runs of one sweep point, all at the same step.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct ActiveRuns {
     pub point: usize,
     /// The indices of the runs, in increasing order.
     pub runs: Vec<usize>,
     /// Once the runs are loaded, every output time up to this step has been measured.
     pub step: u64,
+    /// The step of the last output time or sample, or that at which the runs were loaded.
+    pub measured_step: u64,
+    pub history: Option<GrowingHistory>,
     /// What has been measured of each run so far.
     pub records: Vec<Record>,
     /// How far the runs have come, if their step follows the flow.

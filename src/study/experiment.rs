@@ -1,7 +1,8 @@
 //! One point of a study.
 
+use super::Change;
 use crate::backend::{CPU_CAPACITY, Interval, Precision, gpu_memory};
-use crate::measure::{Layout, MonitorSet, Record, Reference, Windows};
+use crate::measure::{Layout, MonitorSet, Record, Reference, Views, Windows};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Forcing, OutputTime, Problem, Schedule, Stability, TICKS};
 use serde::Serialize;
@@ -38,6 +39,9 @@ pub(crate) struct Experiment {
     pub saved_groups: Option<usize>,
     pub windows: Windows,
     pub references: Vec<Reference>,
+    pub views: Arc<Views>,
+    /// What has been changed on resuming, in the order of time.
+    pub changes: Vec<Change>,
     /// Whether the case itself lists the times of its history.
     pub has_own_history: bool,
     /// The experiment on the whole mesh, if the problem is the subdomain of the leader of some ranks.
@@ -76,7 +80,13 @@ impl Experiment {
 
     /// The largest step or, if the step follows the flow, the largest that the flow at the start allows.
     pub fn dt(&self) -> f64 {
-        if self.safety.is_some() { self.schedule.max_dt * TICKS as f64 } else { self.schedule.dt() }
+        let (largest, asked) = (self.schedule.dt(), self.schedule.max_dt);
+        match self.safety {
+            Some(_) => asked * TICKS as f64,
+            // The steps before a change of the case may have been longer.
+            None if !self.changes.is_empty() && largest > asked * (1.0 + 1e-9) => asked,
+            None => largest,
+        }
     }
 
     /// The longest step, or tick, that resolves the sources and the boundary values between two output times.
@@ -91,9 +101,7 @@ impl Experiment {
     }
 
     pub(super) fn monitors(&self) -> MonitorSet<'_> {
-        // Fluctuations below this fraction of a quantity's size may be round-off.
-        let noise = if self.precision == Precision::F32 { 1e-5 } else { 1e-10 };
-        MonitorSet::new(&self.problem, &self.layout, noise)
+        MonitorSet::new(&self.problem, &self.layout)
     }
 
     /// The names of the numbers that the monitors add to the summary, beside their columns.
@@ -160,6 +168,11 @@ impl Experiment {
         let mut saved = Self { schedule, saved_groups: groups, ..self.clone() };
         saved.problem.set_offset(offset);
         saved
+    }
+
+    /// The experiment with these `changes` behind it, which have left some columns `retired`.
+    pub fn with_past(self, changes: Vec<Change>, retired: Vec<String>) -> Self {
+        Self { layout: self.layout.with_retired(&self.problem, retired), changes, ..self }
     }
 
     /// Whether the state of run 0 is stored at an output time.

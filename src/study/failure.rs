@@ -9,6 +9,7 @@ use super::totals::Failure;
 use crate::backend::{self, Backend, BlowUpSite, Interval, Job, cpu_backend};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::problem::Clock;
+use itertools::Itertools;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -30,17 +31,17 @@ struct Replay<'a> {
     interrupt: &'a AtomicBool,
 }
 
-/// Explains the blow-up of a run with a fixed step, and returns its last valid state. `start` is the run's state at the last
-/// output time before the blow-up, or later.
+/// Explains the blow-up of a run with a fixed step, and returns its last valid state. `seen` is the last state that the
+/// host has of the run, and it was last `measured` at a step before the blow-up.
 pub(super) fn investigate(
     experiment: &Experiment,
     backend: &dyn Backend,
     interrupt: &AtomicBool,
-    start: Sample,
+    (seen, measured): (Sample, u64),
     blow_up: BlowUpSite,
 ) -> Result<(Failure, Sample)> {
     let (replay, clock) = (Replay { experiment, backend, interrupt }, experiment.schedule.clock(blow_up.step));
-    let [earlier, valid] = replay.last_valid(start, blow_up.step)?;
+    let [earlier, valid] = replay.last_valid(replay.catch_up(seen, measured)?, blow_up.step)?;
     // By the time that a scalar passes its bound, the trouble may have spread far from where it began.
     let element = match replay.advance(valid.1.clone(), experiment.interval(valid.0, valid.0 + 1))? {
         Ok(next) => experiment.problem.excursion(&next).map_or(blow_up.element, |excursion| excursion.element),
@@ -121,17 +122,41 @@ fn failure(experiment: &Experiment, clock: Clock, run: usize, element: usize, ca
 
 impl Replay<'_> {
     fn advance(&self, state: Vec<f64>, interval: Interval) -> Result<Result<Vec<f64>, BlowUpSite>> {
-        let (problem, mut intervals) = (&self.experiment.problem, [interval]);
+        self.advance_through(state, &mut [interval].into_iter())
+    }
+
+    fn advance_through(
+        &self,
+        state: Vec<f64>,
+        intervals: &mut dyn Iterator<Item = Interval>,
+    ) -> Result<Result<Vec<f64>, BlowUpSite>> {
+        let (problem, mut last) = (&self.experiment.problem, [Interval::one_step(0.0, 0.0)]);
         let mut batch = backend::load(self.backend, vec![Job { problem, state }], self.experiment.precision)?;
         let is_interrupted = || self.interrupt.load(Ordering::Relaxed);
-        batch.advance(&mut intervals, &mut |_| {
-            if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
-        if intervals[0].remaining() > 0 {
-            return Err(Error::Interrupted);
+        while let Some(interval) = intervals.next().filter(|_| last[0].blow_up.is_none()) {
+            last = [interval];
+            batch.advance(&mut last, &mut |_| {
+                if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
+            if last[0].remaining() > 0 {
+                return Err(Error::Interrupted);
+            }
         }
         let state = batch.read(0)?;
-        Ok(intervals[0].find_blow_up(problem, &state)?.map_or(Ok(state), Err))
+        Ok(last[0].find_blow_up(problem, &state)?.map_or(Ok(state), Err))
+    }
+
+    /// Steps a state that the host has `seen` on to a later step, through any output times.
+    fn catch_up(&self, seen: Sample, to: u64) -> Result<Sample> {
+        if seen.0 >= to {
+            return Ok(seen);
+        }
+        let outputs =
+            self.experiment.outputs_until(to - 1).iter().map(|output| output.step).filter(|&step| step > seen.0);
+        let stops = [seen.0].into_iter().chain(outputs).chain([to]).tuple_windows();
+        let reached =
+            self.advance_through(seen.1.clone(), &mut stops.map(|(from, to)| self.experiment.interval(from, to)))?;
+        Ok(reached.map_or(seen, |state| (to, state)))
     }
 
     /// A valid state some steps before the last valid one, and then the last. Both are `start` if no later state is

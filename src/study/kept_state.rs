@@ -1,6 +1,7 @@
-//! A state of a finished run, for another run to start from.
+//! A saved state, for another run to start from or for sampling.
 
 use super::formats::Format;
+use super::saved::in_progress;
 use super::store::StoredValues;
 use super::totals::Shard;
 use super::{Experiment, Store};
@@ -8,13 +9,13 @@ use gjfr_core::error::Result;
 
 pub(crate) struct KeptState {
     pub time: f64,
-    /// Whether it is the last valid state of a run that blew up.
-    pub is_before_blow_up: bool,
+    /// Why it is the last of its run, if that is not because the run has finished.
+    pub shortfall: Option<&'static str>,
     values: StoredValues,
 }
 
 impl KeptState {
-    /// The `snapshot` of a point with this index or, with none, its last state. There is none unless the point has ended.
+    /// The `snapshot` of a point with this index or, with none, the last state that is saved of it.
     pub fn find(
         (store, format): (&Store, Format),
         experiments: &[Experiment],
@@ -22,22 +23,31 @@ impl KeptState {
         snapshot: Option<usize>,
     ) -> Result<Option<Self>> {
         let Some(experiment @ Experiment { schedule, .. }) = experiments.get(point) else { return Ok(None) };
-        let totals = format.totals(store, point, experiment)?;
-        let last = match &totals.failure {
-            Some(failure) => failure.last_valid.map(|step| (failure.run, step)),
-            None => totals.pending(point, experiment, Shard::ALL).is_empty().then(|| (0, schedule.steps())),
+        let (totals, kept, active) =
+            (format.totals(store, point, experiment)?, format.kept_states(store, experiments)?, in_progress(store)?);
+        let (last, states, shortfall) = match &totals.failure {
+            Some(failure) => (failure.last_valid.map(|step| (failure.run, step)), &kept, Some("blew up")),
+            None if totals.pending(point, experiment, Shard::ALL).first() != Some(&0) => {
+                (Some((0, schedule.steps())), &kept, None)
+            }
+            None => {
+                (experiment.furthest(&active, point).get(&0).map(|&step| (0, step)), &active, Some("has not finished"))
+            }
         };
-        let Some(last) = last else { return Ok(None) };
-        let earlier = schedule.output_times.iter().filter(|output| output.keeps.snapshot && output.step < last.1);
-        let mut series = earlier.map(|output| (0, output.step)).chain([last]);
-        let Some((run, step)) = snapshot.map_or(Some(last), |index| series.nth(index)) else { return Ok(None) };
-        let values = experiment.snapshot(&format.kept_states(store, experiments)?, (point, run, step))?.state;
+        let is_earlier = |step: u64| last.is_none_or(|last| step < last.1) || totals.failure.is_none();
+        let earlier = schedule.output_times.iter().filter(|output| output.keeps.snapshot && is_earlier(output.step));
+        let mut series = earlier.map(|output| (0, output.step)).chain(last.filter(|_| totals.failure.is_some()));
+        let (found, states, shortfall) = match snapshot {
+            Some(index) => (series.nth(index).filter(|&(run, step)| kept.has((point, run, step))), &kept, None),
+            None => (last, states, shortfall),
+        };
+        let Some((run, step)) = found else { return Ok(None) };
+        let values = experiment.snapshot(states, (point, run, step))?.state;
         values.verify()?;
-        let is_before_blow_up = totals.failure.is_some() && snapshot.is_none();
-        Ok(Some(Self { time: schedule.time_at(step), is_before_blow_up, values }))
+        Ok(Some(Self { time: schedule.time_at(step), shortfall, values }))
     }
 
-    /// The conserved variables of some elements.
+    /// The stored values of some elements.
     pub fn read(&self, elements: &[usize]) -> Result<Vec<f64>> {
         self.values.read(elements)
     }

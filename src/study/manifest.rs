@@ -25,17 +25,41 @@ pub(crate) struct SavedPoint {
     pub output_times: Vec<OutputTime>,
     /// The number of [groups](Experiment::groups). Earlier formats do not give it.
     pub groups: Option<usize>,
+    pub changes: Vec<Change>,
+    /// The columns of the history that those changes have retired.
+    pub retired: Vec<String>,
+}
+
+/// A key that was given another value when a run was resumed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Change {
+    /// The time that the run had reached.
+    pub time: f64,
+    pub key: String,
+    /// Its values as TOML, where it was set.
+    pub before: Option<String>,
+    pub after: Option<String>,
 }
 
 impl SavedPoint {
     pub fn of(experiment @ Experiment { problem, schedule, .. }: &Experiment) -> Self {
         let (output_times, groups) = (schedule.output_times.clone(), Some(experiment.groups()));
-        Self { offset: problem.offset(), max_dt: schedule.max_dt, output_times, groups }
+        Self {
+            offset: problem.offset(),
+            max_dt: schedule.max_dt,
+            output_times,
+            groups,
+            changes: experiment.changes.clone(),
+            retired: experiment.layout.retired.clone(),
+        }
     }
 
     /// The experiment as it was saved, unless that is impossible.
     pub fn applied_to(self, experiment: &Experiment) -> Option<Experiment> {
-        (self.output_times.len() >= 2 && self.groups != Some(0))
-            .then(|| experiment.as_saved(Schedule::through(self.output_times, self.max_dt), self.offset, self.groups))
+        (self.output_times.len() >= 2 && self.groups != Some(0)).then(|| {
+            experiment
+                .as_saved(Schedule::through(self.output_times, self.max_dt), self.offset, self.groups)
+                .with_past(self.changes, self.retired)
+        })
     }
 }

@@ -6,9 +6,7 @@ use super::store::States;
 use super::totals::{Failure, Group, Shard, Timing, Totals};
 use super::{Experiment, Store, warnings};
 use crate::backend::Precision;
-use crate::measure::{
-    EXACT_SPECTRUM, FinishedRun, History, Moments, Record, SPECTRUM, SpectrumMetrics, agreement_limit,
-};
+use crate::measure::{EXACT_SPECTRUM, History, Moments, Record, SPECTRUM, SpectrumMetrics, agreement_limit};
 use gjfr_core::error::{BlowUp, Error, Result};
 use gjfr_core::problem::OutputTime;
 use serde::{Deserialize, Serialize};
@@ -74,8 +72,8 @@ pub(crate) enum Ending {
 
 /// The states that a store has kept, ready to be read.
 pub(crate) struct Gathered<'a> {
-    store: &'a Store,
-    states: Arc<States>,
+    pub(super) store: &'a Store,
+    pub(super) states: Arc<States>,
 }
 
 impl Outcome {
@@ -118,16 +116,15 @@ impl Outcome {
     }
 
     /// Lets the monitors complete the history, from the mean `rows` of each.
-    fn finish_history<'r>(&self, experiment: &Experiment, rows: impl Iterator<Item = &'r [f64]>) -> Result<History> {
-        let &Experiment { ref schedule, ref problem, has_own_history, stability, .. } = experiment;
+    fn finish_history(&self, experiment: &Experiment, rows: &[&[f64]]) -> Result<History> {
+        let Experiment { schedule, problem, .. } = experiment;
         let state_at = |output: &OutputTime| match output.step {
             step if step == schedule.steps() => Ok(Some(Cow::Borrowed(&self.last_state[..]))),
             0 => Ok(Some(problem.initial_state(&[self.run]).into())),
             _ if self.has_snapshot(output) => Ok(Some(self.snapshot(experiment, output)?.into())),
             _ => Ok(None),
         };
-        let dt = experiment.dt().min(stability.crossing_time);
-        experiment.monitors().history(rows, &FinishedRun { schedule, has_own_history, dt, state_at: &state_at })
+        experiment.monitors().history(rows, &experiment.finished_run(&state_at))
     }
 }
 
@@ -196,7 +193,7 @@ fn spectra(experiment: &Experiment, all: &[Moments], groups: &[&Group]) -> (Vec<
 }
 
 /// `last` is the run whose state is shown, and `progress` and `record` are its own.
-fn outcome(
+pub(super) fn outcome(
     experiment: &Experiment,
     totals: Totals,
     last: SavedRun,
@@ -240,7 +237,7 @@ fn outcome(
     };
     outcome.history = match division {
         Some(division) => division.history.clone(),
-        None => outcome.finish_history(experiment, all.iter().map(Moments::mean))?,
+        None => outcome.finish_history(experiment, &Vec::from_iter(all.iter().map(Moments::mean)))?,
     };
     Ok(outcome)
 }

@@ -104,12 +104,17 @@ impl Experiment {
         [self.piece(key, None, elements.clone(), stored, state)].into_iter().chain(fields).collect()
     }
 
+    /// The elements, in parts that are small enough to hold at once.
+    pub(super) fn parts(&self) -> impl Iterator<Item = Range<usize>> {
+        let (elements, at_once) = (self.problem.elements(), COPIED_AT_ONCE.div_ceil(self.values_per_element()));
+        (0..elements).step_by(at_once).map(move |first| first..elements.min(first + at_once))
+    }
+
     /// Adds a run from another store to a log, a part at a time.
     pub(super) fn copy(&self, mut saved: SavedRun, log: &mut StateLog<'_>) -> Result<()> {
-        let (elements, at_once) = (self.problem.elements(), COPIED_AT_ONCE.div_ceil(self.values_per_element()));
         let fields = saved.fields.iter().map(|(monitor, values)| (Some(monitor.as_str()), values));
         for (monitor, values) in [(None, &saved.state)].into_iter().chain(fields) {
-            for part in (0..elements).step_by(at_once).map(|first| first..elements.min(first + at_once)) {
+            for part in self.parts() {
                 let values = values.read(&part.clone().collect_vec())?;
                 log.add(self.piece(saved.key, monitor, vec![part], std::mem::take(&mut saved.record), &values))?;
             }
@@ -121,6 +126,21 @@ impl Experiment {
     pub(super) fn snapshot(&self, states: &States, key: Key) -> Result<SavedRun> {
         let state = states.values(key, None, self.problem.whole_elements(), self.values_per_element());
         Ok(SavedRun { key, record: Vec::new(), state: state.ok_or_else(|| lacking(key))?, fields: Vec::new() })
+    }
+
+    /// Visits the time and the state of run 0 of a point at some of the `outputs` that it has passed.
+    pub fn for_each_snapshot(
+        &self,
+        store: &Store,
+        point: usize,
+        outputs: &mut dyn Iterator<Item = &OutputTime>,
+        visit: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
+    ) -> Result<()> {
+        let (states, elements) = (store.kept_states()?, self.numbers());
+        for output in outputs {
+            visit(output.time, &self.snapshot(&states, (point, 0, output.step))?.state.read(&elements)?)?;
+        }
+        Ok(())
     }
 
     /// A state with its record and its fields, if it has them. All ranks must call it together.
@@ -155,9 +175,9 @@ impl Experiment {
         states.whole(point, self.problem.whole_elements(), self.values_per_element()).collect()
     }
 
-    /// The furthest step before the end at which each run of a point is saved.
+    /// The furthest step at which each run of a point is saved.
     pub(super) fn furthest(&self, states: &States, point: usize) -> BTreeMap<usize, u64> {
-        self.whole_states(states, point).into_iter().filter(|&(_, step)| step < self.schedule.steps()).collect()
+        self.whole_states(states, point).into_iter().filter(|&(_, step)| step <= self.schedule.steps()).collect()
     }
 }
 

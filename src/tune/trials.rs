@@ -179,6 +179,7 @@ impl Runner<'_, '_> {
         let (observer, shown) = (&mut *self.observer, &mut self.shown);
         (self.stepper)(&batch, &mut |event| match event {
             Event::Progress(fraction) => observer(Event::Progress(((done + fraction * size) / expected).min(0.999))),
+            Event::Reading(_) => {}
             Event::Started { device: text, .. } | Event::Warning(text) | Event::Note(text) => {
                 if !shown.iter().any(|earlier| earlier == text) {
                     shown.push(text.into());

@@ -2,9 +2,11 @@
 
 use super::*;
 use crate::measure::surface_points;
-use gjfr_core::physics::{State, Vector};
+use gjfr_core::backend::monitoring::{Load, Readings, Request};
 
 const STATE: &str = "rho=1.1 + 0.1*sin(x + y + t)|p=0.9|u=0.3|v=0.1";
+
+const FORCES: &str = "output.forces=['left', 'right', 'bottom', 'top']";
 
 /// One step of forward Euler changes the totals by Δt times the flux at its start. The flow is far from resolved.
 pub(super) fn the_budgets_close(backend: &dyn Backend) {
@@ -41,20 +43,35 @@ pub(super) fn the_budgets_close(backend: &dyn Backend) {
         let sides =
             sides.flat_map(|(side, keys)| keys.split('|').map(move |key| format!("boundary.{side}.{key}"))).join("; ");
         let sides = sides.replace("DIRECTION", if mesh.starts_with('2') { "[1, 0.2]" } else { "[1, 0.2, 0]" });
-        let settings = format!("{mesh}; {WAVY}; {equation}; {scheme}; {sides}; mesh.mapping=s^1.2");
+        let settings = format!("{mesh}; {WAVY}; {equation}; {scheme}; {sides}; mesh.mapping=s^1.2; {FORCES}");
         let mut gas = Gas { integrator: Integrator::Euler, ..gas(&settings) };
         if shape == "curved" {
             gas = shuffled(&gas, 0, 3, true).0;
         }
 
         let (before, dt) = (gas.initial_state(), 1e-3);
+        let (problem, mut readings) = (Problem::Gas(gas.clone()), Readings::default());
+        let mut batch = load(backend, vec![Job { problem: &problem, state: before.clone() }], Precision::F64).unwrap();
+        batch.monitor(0, Request::Measure { time: 0.0, share: None, readings: &mut readings }).unwrap();
+        let total = |of_load: &dyn Fn(&Load) -> f64| readings.loads.iter().map(of_load).sum::<f64>();
+        let force = |axis: usize| total(&|load| load.pressure.force[axis] + load.viscous.force[axis]);
+        let momentum = (0..gas.dimensions()).map(|axis| force(axis) + total(&|load| load.momentum_flow[axis]));
+        let energy = total(&|load| load.heat + load.work + load.enthalpy_flow);
+        let lost = itertools::chain!([total(&|load| load.mass_flow)], momentum, [energy]);
+
+        // The tables of the walls add up to the same.
         let points = surface_points(&Gradients::new(&gas, 0.0), &before, &gas.faces_by_boundary().concat());
-        let lost = points.iter().fold(State::all(0.0), |sum, point| {
-            let force = Vector((point.normal * point.pressure + point.stress).into());
-            sum + (point.carried + State { density: 0.0, momentum: force, energy: point.heat + point.work })
-                * point.area
-        });
-        let lost = [&lost.variables()[..=gas.dimensions()], &[lost.energy]].concat();
+        let of_tables = |axis: usize| {
+            points.iter().map(|point| (point.normal * point.pressure + point.stress)[axis] * point.area).sum()
+        };
+        let heat = points.iter().map(|point| point.heat * point.area).sum();
+        assert_near(
+            &[of_tables(0), of_tables(1), heat],
+            &[force(0), force(1), total(&|load| load.heat)],
+            1e-11,
+            &settings,
+        );
+
         let volume = gas.mesh.volume(gas.scheme.rule()).unwrap();
         let expected =
             means(&gas, &before).iter().zip(lost).map(|(mean, lost)| mean - dt * lost / volume).collect_vec();

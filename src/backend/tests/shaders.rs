@@ -78,6 +78,9 @@ fn gas_variants() -> Vec<gas::Variant> {
             has_sutherland,
             group_elements: if size < 5 { 4 } else { 1 },
             layout,
+            has_averages: index % 3 > 0,
+            monitors_surfaces: index % 4 > 0,
+            measures_in_storage: spills && layout != gas::Layout::Private,
             traces,
         })
     };
@@ -165,10 +168,16 @@ fn every_variant_validates_and_translates() {
         let overrides = Overrides { workgroup_size, ragged, viscous, keeps_u_n, finds_rate, bounded, source, unsteady };
         assert!(validate_and_translate(&variant.source().unwrap(), variant.precision, &overrides.constants()) > 1000);
     });
+    for &precision in Precision::VARIANTS {
+        assert!(validate_and_translate(&gas::sums_source(precision).unwrap(), precision, &[]) > 100);
+    }
     gas_variants().into_par_iter().enumerate().for_each(|(index, variant)| {
         let (code, mut passes) = (case_code(variant, switches::<4>(index / 2)[3]), variant.passes().to_vec());
         // These do not depend on the flux, so they take turns too.
-        passes.extend([gas::Pass::InitialFaceValues, gas::Pass::FastestWaves, gas::Pass::Limit].get(index % 7));
+        passes.extend(
+            [gas::Pass::InitialFaceValues, gas::Pass::FastestWaves, gas::Pass::Limit, gas::Pass::Measure]
+                .get(index % 9),
+        );
         for pass in passes {
             assert!(validate_and_translate(&variant.source(pass, &code).unwrap(), variant.precision, &[]) > 1000);
         }

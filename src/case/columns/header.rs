@@ -23,7 +23,7 @@ pub(super) struct Header {
 }
 
 /// The keyword of a line such as `VARIABLES = …` or `ZONE T="run 1"`, in capitals.
-fn tecplot_keyword(line: &str) -> Option<String> {
+pub(super) fn tecplot_keyword(line: &str) -> Option<String> {
     let word = line.trim_start().split(|c: char| !c.is_alphabetic()).next()?.to_uppercase();
     let rest = line.trim_start().get(word.len()..)?.trim_start();
     let is_record = rest.starts_with('=')

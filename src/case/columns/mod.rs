@@ -2,8 +2,10 @@
 
 mod cells;
 mod header;
+mod zones;
 
 pub(super) use header::TIME_NAMES;
+pub(super) use zones::zone_of;
 
 use cells::{cells, comment, has_thousands_separator, is_missing, number};
 use gjfr_core::text::{counted, suggest};
@@ -230,6 +232,21 @@ impl Columns {
         let mut steps = values.tuple_windows().filter(|(a, b)| a.1 != b.1).map(|(a, b)| (b.0, b.1 > a.1));
         let (_, rises) = steps.next()?;
         steps.find(|step| step.1 != rises).map(|step| step.0)
+    }
+
+    /// Some columns, row by row. A row that marks any of their values as missing is left out.
+    pub fn complete_rows(&self, columns: &[usize]) -> Result<Vec<Vec<f64>>, String> {
+        let lacks = |cell: Option<&Result<f64, String>>| {
+            cell.is_none_or(|cell| cell.as_ref().map_or_else(|text| is_missing(text), |value| value.is_nan()))
+        };
+        let complete = self.rows.iter().filter(|row| !columns.iter().any(|&column| lacks(row.1.get(column))));
+        let rows: Vec<Vec<f64>> =
+            complete.map(|row| columns.iter().map(|&column| Self::cell(row, column)).collect()).try_collect()?;
+        if rows.is_empty() {
+            Err(format!("no row has numbers in column {}", columns.iter().map(|column| column + 1).join(" and ")))
+        } else {
+            Ok(rows)
+        }
     }
 
     /// Two columns, row by row, with the first one rising.

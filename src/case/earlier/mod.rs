@@ -9,6 +9,7 @@ mod projected;
 mod source;
 mod vtu;
 
+pub(crate) use checkpoint::Address;
 pub(crate) use copy::STATE_EXTENSION;
 
 use super::attachment::{ATTACHMENT_PREFIX, Attachment};
@@ -17,7 +18,6 @@ use super::field::Field;
 use super::limits::MAX_EARLIER_STATE_MIB;
 use super::memory;
 use super::table::Table;
-use checkpoint::Address;
 use copy::StateCopy;
 use gjfr_core::error::{Error, Result};
 use gjfr_core::mesh::Mesh;
@@ -40,7 +40,7 @@ pub(super) fn read_earlier_state(
 ) -> Result<ProjectedState> {
     let path = field.path()?;
     let (contents, extension) = match Address::of(&path) {
-        Some(address) => (address.read(field, &path)?.ok_or_else(|| no_state(field, &path))?, STATE_EXTENSION),
+        Some(address) => (address.copy(field, &path)?.ok_or_else(|| no_state(field, &path))?, STATE_EXTENSION),
         None if path.is_dir() => {
             read_file(field, &paraview::last_file_in(&path).ok_or_else(|| no_state(field, &path))?)?
         }
@@ -63,7 +63,7 @@ pub(super) fn read_earlier_state(
 fn no_state(field: &Field<'_>, path: &Path) -> Error {
     let advice = match path.join("points").is_dir() {
         true => "it is a sweep, so name one of the folders in its points/",
-        false => "name the output folder of a run that has finished",
+        false => "name the output folder of a run that has saved one",
     };
     field.refuse(format!("is {}, which holds no state of a gas; {advice}", path.display()))
 }

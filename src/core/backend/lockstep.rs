@@ -1,6 +1,6 @@
 //! Makes the ranks that share a mesh take the same steps, and stop at the same one.
 
-use super::{Batch, BlowUpSite, Interval};
+use super::{Batch, BlowUpSite, Interval, Request};
 use crate::error::Result;
 use crate::problem::Waves;
 use crate::ranks::Ranks;
@@ -64,5 +64,10 @@ impl Batch for Lockstep<'_> {
 
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         self.batch.set_thetas(job, thetas)
+    }
+
+    fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()> {
+        self.ranks.wait()?;
+        self.batch.monitor(job, request)
     }
 }

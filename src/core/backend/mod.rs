@@ -4,12 +4,14 @@
 //! path for the explicit ones, whose kernels fuse the right-hand side with the Runge–Kutta update.
 
 pub mod lockstep;
+pub mod monitoring;
 pub mod real;
 mod right_hand_side;
 mod runge_kutta;
 pub mod tiling;
 pub mod weights;
 
+pub use monitoring::Request;
 pub use real::Precision;
 pub use right_hand_side::{Operator, Register, RightHandSide};
 pub use runge_kutta::RungeKutta;
@@ -75,6 +77,9 @@ pub trait Batch {
 
     /// Sets θ for each run of a job whose correction adapts globally.
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()>;
+
+    /// Answers the monitors of a gas. All ranks that share its mesh make the same request, and each gets its own part.
+    fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()>;
 }
 
 /// Some runs of one problem.

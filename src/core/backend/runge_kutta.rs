@@ -1,6 +1,7 @@
 //! The explicit Runge–Kutta methods, on a [`RightHandSide`]. The fused kernels are tested against this.
 
-use super::{Backend, Batch, BlowUpSite, Interval, Job, Precision, Register, RightHandSide};
+use super::monitoring::CarriedAverages;
+use super::{Backend, Batch, BlowUpSite, Interval, Job, Precision, Register, Request, RightHandSide};
 use crate::error::Result;
 use crate::problem::{Problem, Waves};
 use std::ops::ControlFlow;
@@ -19,6 +20,11 @@ struct Stepper<'a> {
     sum: Register,
     u_n: Register,
     kept: Register,
+    /// The monitors are answered by a fused batch, which is loaded for each measurement with these.
+    backend: &'a dyn Backend,
+    precision: Precision,
+    thetas: Vec<f64>,
+    averages: CarriedAverages,
 }
 
 impl<'a> RungeKutta<'a> {
@@ -36,6 +42,10 @@ impl<'a> RungeKutta<'a> {
                 sum,
                 u_n,
                 kept,
+                backend,
+                precision,
+                thetas: Vec::new(),
+                averages: CarriedAverages::default(),
             })
         };
         jobs.iter().map(load).collect::<Result<_>>().map(Self)
@@ -114,6 +124,19 @@ impl Batch for RungeKutta<'_> {
 
     fn set_thetas(&mut self, job: usize, thetas: &[f64]) -> Result<()> {
         self.0[job].equations.set_thetas(thetas);
+        self.0[job].thetas = thetas.into();
         Ok(())
+    }
+
+    fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()> {
+        let state = self.read(job)?;
+        let Stepper { problem, backend, precision, ref thetas, ref mut averages, .. } = self.0[job];
+        averages.answer(problem.as_gas().expect("only a gas is monitored"), request, || {
+            let mut batch = backend.load(vec![Job { problem, state }], precision)?;
+            if !thetas.is_empty() {
+                batch.set_thetas(0, thetas)?;
+            }
+            Ok(batch)
+        })
     }
 }

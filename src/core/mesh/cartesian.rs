@@ -4,19 +4,22 @@
 use super::face::{Face, Neighbour, Orientation};
 use super::line::LineMesh;
 use crate::basis::grid_indices;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CartesianMesh {
     /// The mesh of each of one to three axes.
     pub axes: Vec<LineMesh>,
-    /// Whether each axis is periodic. The ends of the other axes are boundaries, numbered in the order of an element's
-    /// sides.
+    /// Whether each axis is periodic. The ends of the other axes are boundaries.
     pub is_periodic: [bool; 3],
+    /// For each side, the boundary of each of its [faces](Self::elements_on). Without it, each side is one boundary, and they are
+    /// numbered in the order of an element's sides.
+    pub parts: Option<Arc<[Vec<usize>]>>,
 }
 
 impl CartesianMesh {
     pub fn periodic(axes: Vec<LineMesh>) -> Self {
-        Self { axes, is_periodic: [true; 3] }
+        Self { axes, is_periodic: [true; 3], parts: None }
     }
 
     pub fn elements(&self) -> usize {
@@ -33,6 +36,13 @@ impl CartesianMesh {
         grid_indices(element, self.axes.iter().map(|axis| axis.elements))
     }
 
+    /// The elements along one side of the box, in increasing order.
+    pub fn elements_on(&self, side: usize) -> impl Iterator<Item = usize> + use<> {
+        let (stride, count) = (self.stride(side / 2), self.axes[side / 2].elements);
+        (0..self.elements() / count)
+            .map(move |face| (face / stride * count + side % 2 * (count - 1)) * stride + face % stride)
+    }
+
     /// dξ/dx of an element along each axis.
     pub(super) fn scales(&self, element: usize) -> [f64; 3] {
         let mut scales = self.axes.iter().zip(self.indices(element)).map(|(axis, index)| 2.0 / axis.width(index));
@@ -44,7 +54,10 @@ impl CartesianMesh {
         let (stride, count) = (self.stride(axis), self.axes[axis].elements);
         let index = element / stride % count;
         if !self.is_periodic[axis] && index == if is_lower { 0 } else { count - 1 } {
-            return Face::Boundary(side - 2 * self.is_periodic[..axis].iter().filter(|&&is| is).count());
+            return Face::Boundary(match &self.parts {
+                Some(parts) => parts[side][element / (stride * count) * stride + element % stride],
+                None => side - 2 * self.is_periodic[..axis].iter().filter(|&&is| is).count(),
+            });
         }
         let next = (index + if is_lower { count - 1 } else { 1 }) % count;
         let element = element - index * stride + next * stride;

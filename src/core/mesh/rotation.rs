@@ -1,6 +1,6 @@
 //! The ways to turn an element's reference axes, and a mesh with its elements renumbered and turned.
 
-use super::face::{Face, Neighbour, Orientation, line_start};
+use super::face::{Face, Neighbour, Orientation, line_start, node_on_side};
 use super::unstructured::UnstructuredMesh;
 use crate::basis::grid_indices;
 use itertools::{Itertools, iproduct};
@@ -103,6 +103,17 @@ impl Renumbering {
     /// The place of a new element's rotation among the lists of [`old_points`](Self::old_points).
     pub fn rotation_of(&self, element: usize) -> usize {
         self.origins[element].rotation
+    }
+
+    /// A new element's side and flux point, given their old numbers.
+    pub fn new_flux_point(&self, element: usize, [old_side, old]: [usize; 2], size: usize) -> [usize; 2] {
+        let rotation = &self.rotations[self.rotation_of(element)];
+        let (sides, points) = (0..2 * rotation.axes.len(), 0..size.pow(rotation.axes.len() as u32 - 1));
+        let is_it = |&(side, point): &(usize, usize)| {
+            rotation.old_point(node_on_side(side, point, size), size) == node_on_side(old_side, old, size)
+        };
+        let found = iproduct!(sides.filter(|&side| rotation.old_side(side) == old_side), points).find(is_it);
+        found.expect("a rotation maps sides onto sides").into()
     }
 
     /// For each rotation, the old number of each new point.

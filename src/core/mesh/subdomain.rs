@@ -104,7 +104,7 @@ impl PackedSubdomain {
     /// Packs a `topology` that was cut out of `mesh`.
     pub(super) fn new(mesh: &Mesh, topology: Topology, turned: Option<(Self, Vec<u8>)>) -> Self {
         let shapes = match mesh {
-            Mesh::Cartesian(CartesianMesh { axes, is_periodic }) => {
+            Mesh::Cartesian(CartesianMesh { axes, is_periodic, .. }) => {
                 let axis =
                     |axis: &LineMesh| ([axis.start, axis.end], axis.elements, axis.nodes.as_deref().map(Vec::from));
                 PackedShapes::Box { axes: axes.iter().map(axis).collect(), is_periodic: *is_periodic }
@@ -135,7 +135,7 @@ impl PackedSubdomain {
                     nodes: nodes.map(Arc::from),
                 };
                 let axes = axes.into_iter().map(axis).collect();
-                (Mesh::Cartesian(CartesianMesh { axes, is_periodic }), topology.numbers.clone())
+                (Mesh::Cartesian(CartesianMesh { axes, is_periodic, parts: None }), topology.numbers.clone())
             }
             PackedShapes::Nodes { dimensions, degree, nodes } => {
                 let nodes = nodes.into_iter().map(Into::into).collect();

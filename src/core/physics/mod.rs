@@ -17,6 +17,7 @@ pub mod capturing;
 pub mod carbuncle;
 mod dual;
 mod gas;
+pub mod monitoring;
 mod riemann;
 mod state;
 #[cfg(test)]

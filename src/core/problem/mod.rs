@@ -13,8 +13,9 @@ mod waves;
 pub use expression::{COORDINATES, Expression, Formula, Formulas, Input, Names, Step, USE_IF, check_constant_name};
 pub use forcing::{Domain, Forcing, UnsteadyTerm, resolving_share};
 pub use gas::{
-    Condition, Correction, EarlierState, Extremes, Gas, GasExact, GasInitial, Indicator, Members, Monitors, NodalState,
-    PRIMITIVES, Probe, Projection, RiemannProblem, System, Tracer, Units, linear_interpolation,
+    Condition, Correction, EarlierState, Extremes, Freestream, Gas, GasExact, GasInitial, Indicator, Members, Monitors,
+    NodalState, PRIMITIVES, Probe, Projection, RiemannProblem, System, Tracer, UniformStream, Units,
+    linear_interpolation,
 };
 pub use scalar::{
     Advection, Boundary, Bounds, Equation, Exact, Excursion, Gradient, Initial, LARGEST_SINGLE, Scalar, Turbulence,

@@ -10,12 +10,12 @@ use gjfr_core::scheme::MAX_SIZE;
 
 impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// Blends the block's derivatives by the θ in its registers, which is found first if the step `begins`. Their weights
-    /// go into `space`.
+    /// go into `space`. That of the fused gradient is left as it is unless the pass `needs_gradient`.
     #[inline(never)]
     pub fn adapt(
         &mut self,
         tables: &SensorTables,
-        begins: bool,
+        [begins, needs_gradient]: [bool; 2],
         registers: Registers<'_, V::Scalar>,
         space: &'a mut [V::Scalar],
     ) {
@@ -30,7 +30,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         vectorised!(simd => {
             let (weight, for_derivative, for_gradient) = (V::load(simd, stored), for_derivative, for_gradient);
             self.derivative = kernel.derivative.blended(weight, for_derivative);
-            if kernel.is_viscous {
+            if needs_gradient {
                 self.derivative_from_traces = kernel.derivative_from_traces.blended(weight, for_gradient);
             }
         });

@@ -31,7 +31,7 @@ pub(super) struct Blocks<T> {
     /// The exchange of faces, if other ranks share the mesh.
     pub halo: Option<Halo<T>>,
     /// The gas as the host has it.
-    gas: Gas,
+    pub gas: Gas,
 }
 
 impl<T: GasReal> Blocks<T> {
@@ -195,7 +195,7 @@ pub(super) fn from_copy<T: Copy + Sync>(copy: &[T]) -> impl Fn(&Transfer, &Layou
 }
 
 /// The registers, the traces and the fluxes.
-fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
+pub(super) fn split<'a, T>(layout: &Layout, arrays: &'a mut [T]) -> [&'a mut [T]; 3] {
     let (registers, faces) = arrays.split_at_mut(layout.blocks() * layout.registers);
     let (traces, fluxes) = faces.split_at_mut(faces.len() / 2);
     [registers, traces, fluxes]

@@ -9,12 +9,13 @@ use gjfr_core::physics::{BoundaryKind, BoundaryPoint, Given, Slopes, State, cons
 use itertools::izip;
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// Writes the inviscid flux through the boundaries to one side's `face`.
+    /// Writes the inviscid flux through the boundaries to one side's `face` or, unless it `is_flux`, the state that has that flux.
     #[inline(always)]
-    pub fn set_inviscid_boundary_flux(&self, side: usize, face: &mut [V::Scalar]) {
+    pub fn apply_inviscid_conditions(&self, side: usize, is_flux: bool, face: &mut [V::Scalar]) {
         if self.sides[side].on_boundary != 0 {
             vectorised!(self.simd => self.update_boundary_lanes(side, face, #[inline(always)] |kind, _, point, _| {
-                inviscid_flux(kind.state(self.kernel.fluid, point), point.normal * outward(side))
+                let gas = kind.state(self.kernel.fluid, point);
+                if is_flux { inviscid_flux(gas, point.normal * outward(side)) } else { gas.state }
             }));
         }
     }

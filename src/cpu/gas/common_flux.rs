@@ -41,7 +41,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     /// Copies the neighbours' values on a side to the first face of `ghosts`, which then keeps only the rest.
     #[inline(never)]
-    fn fill_ghost<'g>(&self, side: usize, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
+    pub fn fill_ghost<'g>(&self, side: usize, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;
         (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
         self.kernel.neighbours.gather::<V>(self.simd, self.sides[side], self.read, ghost);
@@ -76,7 +76,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             }),
         }
         for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
-            self.set_inviscid_boundary_flux(side, parts);
+            self.apply_inviscid_conditions(side, true, parts);
         }
         if self.has_tracers() {
             self.carry_tracers_through_faces(outer, parts);

@@ -1,12 +1,13 @@
 //! Steps a gas with the fused stage.
 
 use super::blocks::{Blocks, TASK_VALUES, Unphysical, from_copy};
+use super::monitoring::Monitoring;
 use super::passes::for_dimensions;
 use super::update::Stage;
 use super::waves::fastest_waves;
 use crate::lanes::{Native, SimdReal};
 use crate::{Cpu, CpuJob, Workspaces};
-use gjfr_core::backend::{BlowUpSite, Interval};
+use gjfr_core::backend::{BlowUpSite, Interval, Request};
 use gjfr_core::problem::{Gas, Waves};
 use rayon::prelude::*;
 
@@ -16,13 +17,15 @@ pub(crate) struct GasJob<T> {
     stages: Vec<Stage<T>>,
     /// The solution of each block when it was last kept.
     kept: Vec<T>,
+    /// It is set up at the first request.
+    monitoring: Option<Monitoring<T>>,
 }
 
 impl<T: SimdReal> GasJob<T> {
     pub fn new(cpu: Cpu, gas: &Gas, state: &[f64]) -> Self {
         let mut blocks = Blocks::new(cpu, gas);
         blocks.start_from(&|transfer, layout, block, solution| transfer.load(layout, block, state, solution));
-        Self { blocks, stages: Vec::with_capacity(gas.integrator.stages().len()), kept: Vec::new() }
+        Self { blocks, stages: Vec::with_capacity(gas.integrator.stages().len()), kept: Vec::new(), monitoring: None }
     }
 }
 
@@ -93,5 +96,10 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
 
     fn set_thetas(&mut self, thetas: &[f64]) {
         self.blocks.set_theta(thetas[0]);
+    }
+
+    fn monitor(&mut self, request: Request<'_>, workspaces: &Workspaces<T>) {
+        let monitoring = self.monitoring.get_or_insert_with(|| Monitoring::new(&self.blocks));
+        monitoring.answer(&mut self.blocks, request, workspaces);
     }
 }

@@ -17,6 +17,8 @@ mod kernel;
 mod layout;
 mod limiter;
 mod lines;
+mod measuring;
+mod monitoring;
 mod neighbours;
 mod passes;
 mod points;

@@ -90,7 +90,7 @@ fn run<V: Lanes, const D: usize>(
     // Without viscosity, a first pass does not look inside the elements.
     if let Some(tables) = kernel.sensor.as_ref().filter(|_| kernel.is_viscous || pass % 2 == 1) {
         let begins = pass == usize::from(!kernel.is_viscous);
-        block.adapt(tables, begins, Registers::new(&kernel.layout, registers), for_weights);
+        block.adapt(tables, [begins, kernel.is_viscous], Registers::new(&kernel.layout, registers), for_weights);
     }
     let arrays = Arrays { registers, written, scratch };
     if pass.is_multiple_of(2) {

@@ -5,7 +5,7 @@
 //!
 //! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
 
-use super::block::{Arrays, Blending, Block, Registers, Scratch};
+use super::block::{Arrays, Blending, Block, Registers, Scratch, Sides, VolumeScratch};
 use super::common_flux::BlockGradient;
 use super::update::Stage;
 use crate::lanes::Lanes;
@@ -15,7 +15,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     /// once, with the block's own parts of the common flux.
     #[inline(always)]
     pub fn first_pass(&self, arrays: Arrays<'_, V::Scalar>) {
-        let (simd, kernel, Arrays { registers, written: parts, scratch }) = (self.simd, self.kernel, arrays);
+        let (kernel, Arrays { registers, written: parts, scratch }) = (self.kernel, arrays);
         let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
         let outer = self.across(true, ghosts);
         self.riemann_flux(&outer, parts);
@@ -24,22 +24,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         }
         let mut registers = Registers::new(&kernel.layout, registers);
         let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
-        if self.takes_fused_kernels(&registers) && kernel.is_regular[self.index] {
-            self.fused_gradient(registers.solution, &outer, volume.vectors);
-        } else {
-            let mut values = &*registers.solution;
-            if self.has_tracers() {
-                self.store_with_concentrations(values, volume.primitives);
-                values = volume.primitives;
-            }
-            vectorised!(simd => self.gradient(values, &registers.blending, &outer, common, volume.vectors));
-            if self.has_tracers() {
-                self.weight_tracer_gradients(registers.solution, volume.vectors);
-            }
-        }
-        if let Some(curved) = self.curved {
-            vectorised!(simd => self.to_physical_gradient(curved, volume.vectors));
-        }
+        self.physical_gradient(&registers, &outer, &mut volume, common);
         let blending = Blending(&mut *registers.blending.0);
         let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
         self.add_viscous_flux(&outer, gradient, parts);
@@ -55,6 +40,33 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             common,
         );
         self.volume_term_and_source(&own, &mut volume, &mut registers);
+    }
+
+    /// Puts the corrected gradient in the `volume`'s vectors, given the neighbours' traces. `common` has room for all faces.
+    #[inline(always)]
+    pub fn physical_gradient(
+        &self,
+        registers: &Registers<'_, V::Scalar>,
+        outer: &Sides<'_, V::Scalar>,
+        volume: &mut VolumeScratch<'_, V::Scalar>,
+        common: &mut [V::Scalar],
+    ) {
+        if self.takes_fused_kernels(registers) && self.kernel.is_regular[self.index] {
+            self.fused_gradient(registers.solution, outer, volume.vectors);
+        } else {
+            let mut values = &*registers.solution;
+            if self.has_tracers() {
+                self.store_with_concentrations(values, volume.primitives);
+                values = volume.primitives;
+            }
+            vectorised!(self.simd => self.gradient(values, &registers.blending, outer, common, volume.vectors));
+            if self.has_tracers() {
+                self.weight_tracer_gradients(registers.solution, volume.vectors);
+            }
+        }
+        if let Some(curved) = self.curved {
+            vectorised!(self.simd => self.to_physical_gradient(curved, volume.vectors));
+        }
     }
 
     /// The rest of the stage. Returns a bit for each lane that is still physical.

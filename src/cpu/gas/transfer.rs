@@ -42,6 +42,21 @@ impl Transfer {
         self.renumbering.as_ref().map_or(element, |renumbering| renumbering.old_element(element))
     }
 
+    /// The blocks' number for one of the host's elements.
+    pub fn in_blocks(&self, on_host: usize) -> usize {
+        self.renumbering.as_ref().map_or(on_host, |renumbering| renumbering.new_element(on_host))
+    }
+
+    /// The side and the flux point of one of the blocks' elements, given the host's numbers for them.
+    pub fn flux_point(&self, element: usize, on_host: [usize; 2], size: usize) -> [usize; 2] {
+        self.renumbering.as_ref().map_or(on_host, |renumbering| renumbering.new_flux_point(element, on_host, size))
+    }
+
+    /// The host's number for each of so many `points` of one of the blocks' elements.
+    pub fn points_on_host(&self, element: usize, points: usize) -> impl Iterator<Item = usize> {
+        self.sources_of(element)[..points].iter().map(|source| source.0)
+    }
+
     fn sources_of(&self, element: usize) -> &[(usize, f64)] {
         &self.sources[self.renumbering.as_ref().map_or(0, |renumbering| renumbering.rotation_of(element))]
     }
@@ -63,7 +78,7 @@ impl Transfer {
 
     /// Fills the `values` of one of the host's elements from the `registers` of all blocks.
     pub fn read<T: Real>(&self, layout: &Layout, registers: &[T], on_host: usize, values: &mut [f64]) {
-        let element = self.renumbering.as_ref().map_or(on_host, |renumbering| renumbering.new_element(on_host));
+        let element = self.in_blocks(on_host);
         let (block, lane) = layout.place(element);
         let solution = &registers[block * layout.registers..];
         for (slot, &(at, offset)) in layout.slots(lane).zip(self.sources_of(element)) {

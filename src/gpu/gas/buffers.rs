@@ -1,10 +1,11 @@
 //! What a partition holds in device memory, in the order of the bindings in `shaders/gas/`.
 
 use super::formulas::CaseCode;
+use super::monitoring::BOUNDARY_LENGTH;
 use super::parameters::{Parameters, Stage};
 use super::tables::{Slots, Tables, geometry_length};
 use super::trace::TRACE_LENGTH;
-use super::variant::{Layout, Variant, WAVE_WORDS};
+use super::variant::{Layout, Pass, Variant, WAVE_WORDS};
 use crate::device::{Binding, Device};
 use crate::job::Report;
 use crate::tuning::{MAX_GROUPS_PER_AXIS, MAX_UNIFORM_BYTES};
@@ -19,8 +20,8 @@ use wgpu::BufferUsages;
 /// The bytes of a run's report, with its waves.
 pub(super) const REPORT_BYTES: usize = size_of::<Report>() + WAVE_WORDS * size_of::<u32>();
 
-/// A kernel that traces has one more than any other.
-pub(super) fn bindings(variant: Variant) -> &'static [Binding] {
+/// A kernel that traces or measures has one more than any other.
+pub(super) fn bindings(variant: Variant, pass: Pass) -> &'static [Binding] {
     use Binding::{DynamicUniform, ReadOnly, Uniform, Writable};
     let all = &[
         Uniform,
@@ -35,7 +36,7 @@ pub(super) fn bindings(variant: Variant) -> &'static [Binding] {
         Writable,
         Writable,
     ];
-    &all[..all.len() - usize::from(!variant.traces)]
+    &all[..all.len() - usize::from(!variant.traces && pass != Pass::Measure)]
 }
 
 /// The values that an element of one run has in each of the larger buffers.
@@ -53,6 +54,11 @@ pub(super) struct Lengths {
     boundary_fields: usize,
     blending: usize,
     spilled: usize,
+    /// The channels and the averages of the monitors, and any fields that measuring spills.
+    monitored: usize,
+    spilled_in_measuring: usize,
+    /// The monitors' values on boundaries: if all its sides lie on one, and on the whole mesh.
+    monitored_boundaries: [usize; 2],
 }
 
 impl Lengths {
@@ -71,18 +77,41 @@ impl Lengths {
             boundary_fields: on_boundaries * sides * lines,
             blending: variant.blending_rows() * lines,
             spilled: if variant.layout == Layout::Storage { fields } else { 0 },
+            // One more value on a line or at a flux point leaves room for the partial sums.
+            monitored: lines * (variant.averages_on_line() + variant.channels().count().next_multiple_of(4) + 1),
+            spilled_in_measuring: usize::from(variant.measures_in_storage) * variant.field_bytes(Pass::Measure)
+                / (variant.group_elements * variant.precision.bytes()),
+            monitored_boundaries: match variant.monitors_surfaces {
+                true => [sides, gas.mesh.boundary_faces().count()].map(|faces| faces * lines * (BOUNDARY_LENGTH + 1)),
+                false => [0; 2],
+            },
         }
     }
 
     /// The values in all buffers, with one more copy of the state on its way.
     pub fn total(self) -> usize {
-        self.registers + 2 * self.faces + self.geometry + self.blending + self.spilled + self.register
+        self.registers
+            + 2 * self.faces
+            + self.geometry
+            + self.blending
+            + self.spilled
+            + self.register
+            + self.monitored
+            + self.spilled_in_measuring
     }
 
     /// The elements of all runs that a partition may have, in whole workgroups. At worst, each of its faces has a ghost.
     pub fn most_elements(self, variant: Variant, binding_bytes: usize) -> usize {
-        let largest = self.registers.max(2 * self.faces).max(self.geometry + self.boundary_fields).max(self.spilled);
-        let groups = binding_bytes / (largest * variant.group_elements * variant.precision.bytes());
+        let (values, [at_worst, of_mesh]) = (binding_bytes / variant.precision.bytes(), self.monitored_boundaries);
+        let others = [
+            self.registers,
+            2 * self.faces,
+            self.geometry + self.boundary_fields,
+            self.spilled,
+            self.spilled_in_measuring,
+        ];
+        let monitored = (values / (self.monitored + at_worst)).max(values.saturating_sub(of_mesh) / self.monitored);
+        let groups = monitored.min(values / others.into_iter().fold(1, usize::max)) / variant.group_elements;
         groups.clamp(1, MAX_GROUPS_PER_AXIS) * variant.group_elements
     }
 }
@@ -111,7 +140,11 @@ pub(super) struct Buffers {
     /// Each run's parameters, and the counts in them.
     parameters: wgpu::Buffer,
     counts: Vec<Parameters>,
-    registers: wgpu::Buffer,
+    pub registers: wgpu::Buffer,
+    /// The face table, the geometry, and the weights α and θ.
+    tables: [wgpu::Buffer; 3],
+    /// The bytes of the stages' buffer that one dispatch sees.
+    stage_bytes: u64,
     /// Each run's solution when it was last kept.
     kept: Option<wgpu::Buffer>,
     /// A pass reads one and writes the other.
@@ -120,7 +153,7 @@ pub(super) struct Buffers {
     /// What a kernel that traces has logged.
     pub events: wgpu::Buffer,
     /// A bind group for each face array that may be read.
-    pub bind_groups: [wgpu::BindGroup; 2],
+    pub bind_groups: Vec<wgpu::BindGroup>,
 }
 
 impl Buffers {
@@ -153,21 +186,12 @@ impl Buffers {
         let events = storage("events", logged * size_of::<[u32; 4]>());
 
         let stage_bytes = variant.most_runs(code) * Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
-        let size = wgpu::BufferSize::new(stage_bytes as u64);
-        let bind = |read: usize| {
-            let (read, written) = (&faces[read], &faces[1 - read]);
-            let buffers =
-                [&parameters, &registers, read, written, &reports, &table, &geometry, &blending, &spilled, &events];
-            let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
-            resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
-            resources.truncate(bindings(variant).len());
-            device.bind(pipeline, resources)
-        };
         let [register_bytes, run_bytes, face_bytes] =
             [of_run(lengths.register), of_run(lengths.registers), face_bytes].map(|bytes| bytes as u64);
-        let bind_groups = [0, 1].map(bind);
-        Self {
-            bind_groups,
+        let unbound = Self {
+            bind_groups: Vec::new(),
+            tables: [table, geometry, blending],
+            stage_bytes: stage_bytes as u64,
             elements,
             groups,
             variant,
@@ -181,7 +205,27 @@ impl Buffers {
             faces,
             reports,
             events,
-        }
+        };
+        let last = &[&spilled, &unbound.events][..1 + usize::from(variant.traces)];
+        Self { bind_groups: unbound.bind(device, pipeline, stages, last).into(), ..unbound }
+    }
+
+    /// A bind group for each face array that may be read. The `last` buffers are the spilled fields and any after those.
+    pub fn bind(
+        &self,
+        device: &Device,
+        pipeline: &wgpu::ComputePipeline,
+        stages: &wgpu::Buffer,
+        last: &[&wgpu::Buffer],
+    ) -> [wgpu::BindGroup; 2] {
+        [0, 1].map(|read| {
+            let first = [&self.parameters, &self.registers, &self.faces[read], &self.faces[1 - read], &self.reports];
+            let buffers = first.into_iter().chain(&self.tables).chain(last.iter().copied());
+            let mut resources: Vec<_> = buffers.map(wgpu::Buffer::as_entire_binding).collect();
+            let size = wgpu::BufferSize::new(self.stage_bytes);
+            resources.insert(1, wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: stages, offset: 0, size }));
+            device.bind(pipeline, resources)
+        })
     }
 
     /// Gives a run other correction functions.
@@ -269,23 +313,36 @@ impl Buffers {
     /// For each value in the first `places` of a register: where it lies there and in the host's state, and what the
     /// kernels leave out of it. Places beyond the last element repeat it.
     pub fn for_each_value(&self, gas: &Gas, places: usize, mut visit: impl FnMut(usize, usize, f64)) {
-        let Variant { dimensions, size, group_elements, .. } = self.variant;
-        let (lines, offsets) = (self.variant.flux_points(), gas.stored_offsets());
-        let (group_lines, line_vectors) = (group_elements * lines, self.variant.packed_length(size) / 4);
+        let (size, lines, offsets) = (self.variant.size, self.variant.flux_points(), gas.stored_offsets());
         for (place, variable, i) in itertools::iproduct!(0..places, 0..gas.variables(), 0..size) {
-            // See `packed` in shaders/gas/state.wgsl.
-            let apart = |index: usize| (size + index * size.div_ceil(4) + i / 4, i % 4);
-            let (vector, component) = match variable {
-                0 if dimensions == 3 => apart(0),
-                _ if variable > dimensions + 1 => apart(variable - (dimensions + 2) + usize::from(dimensions == 3)),
-                0 => (i, 3),
-                _ if variable <= dimensions => (i, variable - 1),
-                _ => (i, dimensions.max(2)),
-            };
             let element = (self.elements.start + place).min(self.elements.end - 1);
-            let on_host = ((element * gas.variables() + variable) * size + i) * lines;
-            let first = (place / group_elements * line_vectors + vector) * group_lines + place % group_elements * lines;
-            (0..lines).for_each(|line| visit(4 * (first + line) + component, on_host + line, offsets[variable]));
+            let (first, on_host) =
+                (self.first_line(place, variable, i), ((element * gas.variables() + variable) * size + i) * lines);
+            (0..lines).for_each(|line| visit(first + 4 * line, on_host + line, offsets[variable]));
         }
+    }
+
+    /// Where the registers have a variable of a run's solution, at a point of the element in this `place`.
+    pub fn place_of<T>(&self, run: usize, place: usize, variable: usize, point: usize) -> usize {
+        let lines = self.variant.flux_points();
+        run * self.run_bytes as usize / size_of::<T>()
+            + self.first_line(place, variable, point / lines)
+            + 4 * (point % lines)
+    }
+
+    /// Where a register has a variable at point `i` of an element's first line. Those of the other lines follow, four apart.
+    fn first_line(&self, place: usize, variable: usize, i: usize) -> usize {
+        let Variant { dimensions, size, group_elements, .. } = self.variant;
+        // See `packed` in shaders/gas/state.wgsl.
+        let apart = |index: usize| (size + index * size.div_ceil(4) + i / 4, i % 4);
+        let (vector, component) = match variable {
+            0 if dimensions == 3 => apart(0),
+            _ if variable > dimensions + 1 => apart(variable - (dimensions + 2) + usize::from(dimensions == 3)),
+            0 => (i, 3),
+            _ if variable <= dimensions => (i, variable - 1),
+            _ => (i, dimensions.max(2)),
+        };
+        let vector = place / group_elements * self.variant.packed_length(size) / 4 + vector;
+        4 * (vector * group_elements + place % group_elements) * self.variant.flux_points() + component
     }
 }

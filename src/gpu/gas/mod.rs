@@ -6,12 +6,14 @@
 mod buffers;
 mod formulas;
 mod ghosts;
+mod monitoring;
 mod parameters;
 mod physics;
 mod plan;
 mod rate;
 mod source;
 mod subdomain;
+mod sums;
 mod tables;
 mod trace;
 mod traffic;
@@ -26,6 +28,7 @@ pub use {
     formulas::CaseCode,
     ghosts::ghosts_source,
     parameters::{Parameters, Stage},
+    sums::sums_source,
     variant::{Layout, Pass, Variant},
 };
 
@@ -36,9 +39,10 @@ use super::tuning::{MAX_UNIFORM_BYTES, Tuning};
 use buffers::{Buffers, Lengths, REPORT_BYTES, Shared, bindings};
 use ghosts::GhostCopy;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{BlowUpSite, Interval, Precision};
+use gjfr_core::backend::{BlowUpSite, Interval, Precision, Request};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Gas, Waves};
+use monitoring::Monitoring;
 use std::marker::PhantomData;
 use std::ops::Range;
 use variant::{CELL_BITS, GROUP_BYTES};
@@ -78,6 +82,8 @@ pub(super) struct GasJob<T> {
     faces_in: Vec<usize>,
     /// The waves of each run, if none has changed since they were found.
     waves: Option<Vec<Waves>>,
+    /// For each run. It is set up at the first request.
+    monitoring: Vec<Option<Monitoring>>,
     precision: PhantomData<T>,
 }
 
@@ -88,7 +94,7 @@ pub(super) fn memory(gas: &Gas, precision: Precision) -> f64 {
 }
 
 fn compile(gpu: &Gpu, plan: &GasPlan, pass: variant::Pass) -> Result<wgpu::ComputePipeline> {
-    gpu.pipeline(plan.variant.source(pass, &plan.code), pass.into(), &[], bindings(plan.variant))
+    gpu.pipeline(plan.variant.source(pass, &plan.code), pass.into(), &[], bindings(plan.variant, pass))
 }
 
 impl<T: Real> GasJob<T> {
@@ -125,6 +131,7 @@ impl<T: Real> GasJob<T> {
             current: 0,
             faces_in: vec![0; runs.len()],
             waves: None,
+            monitoring: runs.iter().map(|_| None).collect(),
             precision: PhantomData,
             plan,
         };
@@ -307,5 +314,9 @@ impl<T: Real> GpuJob for GasJob<T> {
         let (gas, numbers) = (&self.plan.runs[run], &self.plan.numbers[run]);
         let scheme = gas.blended_scheme(thetas[0]);
         self.partitions.iter().for_each(|buffers| buffers.set_scheme::<T>(device, run, gas, &scheme, numbers));
+    }
+
+    fn monitor(&mut self, gpu: &Gpu, run: usize, request: Request<'_>) -> Result<()> {
+        self.answer(gpu, run, request)
     }
 }

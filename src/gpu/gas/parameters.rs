@@ -34,7 +34,15 @@ impl Parameters {
         let for_split_form = if stabilisation.is_split { matrix } else { 0 };
         let for_capturing = if stabilisation.captures_shocks { matrix + size + (size - 1) } else { 0 };
         let for_adapting = if adapts { 1 + size } else { 0 };
-        scalars + matrix + size + code.number_vectors + for_split_form + for_capturing + for_adapting + tracers
+        scalars
+            + matrix
+            + size
+            + size.div_ceil(4)
+            + code.number_vectors
+            + for_split_form
+            + for_capturing
+            + for_adapting
+            + tracers
     }
 
     /// The parameters as the shader reads them, with the `numbers` of
@@ -59,6 +67,7 @@ impl Parameters {
         for i in 0..gas.scheme.size() {
             append_vectors::<T>(&mut bytes, [lift[(i, 0)], lift[(i, 1)], to_faces[(0, i)], to_faces[(1, i)]]);
         }
+        append_vectors::<T>(&mut bytes, gas.scheme.rule().weights.iter().copied());
         append_vectors::<T>(&mut bytes, if numbers.is_empty() { &[0.0] } else { numbers }.iter().copied());
         if gas.stabilisation.is_split {
             append_vectors::<T>(&mut bytes, by_rows(gas.scheme.differentiation()));

@@ -1,27 +1,29 @@
 //! The formulas that the gas kernels call, as WGSL.
 
-use super::variant::Variant;
+use super::variant::{Pass, Variant};
 use crate::wgsl::{self, Constant, Dialect, Symbol};
 use gjfr_core::backend::Precision;
 use gjfr_core::physics::adaptation::Sensor;
+use gjfr_core::physics::boundary::ViscousValues;
 use gjfr_core::physics::capturing::{self, Roughness};
+use gjfr_core::physics::monitoring::{self, Scales};
 use gjfr_core::physics::tracer::{self, TracerConstants, TracerOnBoundary};
 use gjfr_core::physics::{self, BoundaryKind, BoundaryPoint, Fluid, Given, Reference, Signature, Slopes};
 use gjfr_core::physics::{State, Sutherland, carbuncle};
 
-/// The formulas for a variant of the kernels, on a mesh with these kinds of boundary.
-pub(super) fn write(variant: Variant, kinds: &[BoundaryKind]) -> String {
+/// The formulas for a pass of a variant of the kernels, on a mesh with these kinds of boundary.
+pub(super) fn write(variant: Variant, pass: Pass, kinds: &[BoundaryKind]) -> String {
     let constructors = &[("State", "state_of"), ("Vector", "vector_of")];
     let dialect = Dialect { number: "Real", constructors, has_reference: variant.precision == Precision::F32 };
     wgsl::write(dialect, || match variant.dimensions {
-        1 => call_formulas::<1>(variant, kinds),
-        2 => call_formulas::<2>(variant, kinds),
-        _ => call_formulas::<3>(variant, kinds),
+        1 => call_formulas::<1>(variant, pass, kinds),
+        2 => call_formulas::<2>(variant, pass, kinds),
+        _ => call_formulas::<3>(variant, pass, kinds),
     })
 }
 
 /// Calls each formula once. Only the types of the arguments matter.
-fn call_formulas<const D: usize>(variant: Variant, kinds: &[BoundaryKind]) {
+fn call_formulas<const D: usize>(variant: Variant, pass: Pass, kinds: &[BoundaryKind]) {
     let (number, constant) = (Symbol::from(0.0), Constant::from(0.0));
     let fluid = Fluid {
         gamma: constant,
@@ -51,6 +53,14 @@ fn call_formulas<const D: usize>(variant: Variant, kinds: &[BoundaryKind]) {
         let signature = Signature { name: &format!("{kind}_viscous"), arguments, comment: "" };
         let slopes = Slopes { gradient, penalty: number };
         wgsl::function(signature, (fluid, point, slopes), |(fluid, point, slopes)| kind.viscous(fluid, point, slopes));
+    }
+    if pass == Pass::Measure {
+        let scales = Scales { density: constant, pressure: constant, length: constant };
+        monitoring::flow_integrands(fluid, scales, gas);
+        monitoring::gradient_integrands(fluid, scales, gas, gradient);
+        monitoring::boundary_flux(vector, gas, ViscousValues { held: gas, flux: state });
+        let departure = monitoring::departure(number, number, number);
+        monitoring::next_covariance(number, number, departure, departure);
     }
     if variant.stabilisation.is_split {
         let values = physics::point_values(gas);

@@ -26,7 +26,7 @@ impl Variant {
             format!("State({})", members.iter().map(|member| expression.replace('#', member)).join(", "))
         };
         let context = context! {
-            physics => super::physics::write(self, &code.kinds),
+            physics => super::physics::write(self, pass, &code.kinds),
             tracers,
             apart,
             each => Value::from_function(each),
@@ -45,6 +45,14 @@ impl Variant {
             gives_way_at_shocks => self.stabilisation.captures_shocks && self.flux.gives_way_at_shocks(),
             adapts => self.adapts,
             blending_rows => self.blending_rows(),
+            monitored => context! {
+                sums => self.channels().sums,
+                maxima => self.channels().maxima,
+                fields => self.averages().fields(),
+                pairs => Serde(self.averages().pairs),
+                averages => self.has_averages,
+                surfaces => self.monitors_surfaces && !code.kinds.is_empty(),
+            },
             case => Serde(code),
             group_elements => self.group_elements,
             own_lines => self.own_lines(pass),

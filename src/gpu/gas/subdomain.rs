@@ -9,7 +9,7 @@ use super::{GasJob, GasPlan};
 use crate::Gpu;
 use crate::job::GpuJob;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Batch, BlowUpSite, Interval};
+use gjfr_core::backend::{Batch, BlowUpSite, Interval, Request};
 use gjfr_core::error::{Error, Result};
 use gjfr_core::mesh::{Mesh, Subdomain};
 use gjfr_core::problem::{Gas, Waves};
@@ -35,6 +35,20 @@ pub(crate) struct SubdomainBatch<'a, T> {
     failure: Option<Error>,
 }
 
+/// The host's `values`, which are alike in number for each element, with the elements in this `order`.
+fn in_order(order: &[usize], values: &[f64]) -> Vec<f64> {
+    let length = values.len() / order.len();
+    order.iter().flat_map(|&element| &values[element * length..][..length]).copied().collect()
+}
+
+/// The inverse of [`in_order`].
+fn restore_order(order: &[usize], reordered: &[f64], values: &mut [f64]) {
+    let length = values.len() / order.len();
+    for (own, &element) in reordered.chunks(length).zip(order) {
+        values[element * length..][..length].copy_from_slice(own);
+    }
+}
+
 impl<'a, T: Real> SubdomainBatch<'a, T> {
     /// It is ready to step once all ranks have [started](Self::start) it.
     pub fn load(
@@ -46,9 +60,10 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
         step_work: u64,
     ) -> Result<Self> {
         let (mesh, order, border) = subdomain.with_border_first();
-        let reordered = order.iter().flat_map(|&element| gas.element(&state, element)).copied().collect();
+        let reordered = in_order(&order, &state);
         drop(state);
-        let mut plan = make_plan(gpu, &Gas { mesh: mesh.clone(), ..gas.clone() });
+        let monitors = gas.monitors.of_elements(&order);
+        let mut plan = make_plan(gpu, &Gas { mesh: mesh.clone(), monitors, ..gas.clone() });
         plan.border = border;
         let (variant, partitions) = (plan.variant, plan.partitions());
         let job = GasJob::<T>::load(gpu, plan, vec![reordered])?;
@@ -174,10 +189,8 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
 
     fn read(&mut self, _: usize) -> Result<Vec<f64>> {
         let reordered = self.job.read(&self.gpu.device, 0)?;
-        let (length, mut state) = (reordered.len() / self.order.len(), vec![0.0; reordered.len()]);
-        for (values, &element) in reordered.chunks(length).zip(&self.order) {
-            state[element * length..][..length].copy_from_slice(values);
-        }
+        let mut state = vec![0.0; reordered.len()];
+        restore_order(&self.order, &reordered, &mut state);
         Ok(state)
     }
 
@@ -197,5 +210,30 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
     fn set_thetas(&mut self, _: usize, thetas: &[f64]) -> Result<()> {
         self.job.set_thetas(&self.gpu.device, 0, thetas);
         Ok(())
+    }
+
+    fn monitor(&mut self, _: usize, request: Request<'_>) -> Result<()> {
+        let (gpu, device) = (self.gpu, &self.gpu.device);
+        match request {
+            Request::Measure { .. } => {
+                // The traces of the other ranks have arrived, and wait on the host for the next pass.
+                device.queue.write_buffer(&self.receive_buffer, 0, &self.incoming);
+                let mut encoder = device.encoder();
+                let mut commands = encoder.begin_compute_pass(&Default::default());
+                self.copies.iter().for_each(|[_, unpack]| unpack.dispatch(&mut commands, self.job.current));
+                drop(commands);
+                device.submit(encoder, [])?;
+                self.job.answer(gpu, 0, request)
+            }
+            Request::ReadAverages { elements, surfaces } => {
+                let mut reordered = in_order(&self.order, elements);
+                self.job.answer(gpu, 0, Request::ReadAverages { elements: &mut reordered, surfaces })?;
+                restore_order(&self.order, &reordered, elements);
+                Ok(())
+            }
+            Request::WriteAverages { elements, surfaces } => {
+                self.job.answer(gpu, 0, Request::WriteAverages { elements: &in_order(&self.order, elements), surfaces })
+            }
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::tuning::Tuning;
 use gjfr_core::backend::Precision;
+use gjfr_core::backend::monitoring::{AveragesLayout, Channels};
 use gjfr_core::physics::GasFlux;
 use gjfr_core::problem::Gas;
 use gjfr_core::scheme::Stabilisation;
@@ -39,6 +40,11 @@ pub struct Variant {
     pub has_sutherland: bool,
     pub group_elements: usize,
     pub layout: Layout,
+    /// Whether the monitors keep running averages, and whether they need the fluxes through boundaries.
+    pub has_averages: bool,
+    pub monitors_surfaces: bool,
+    /// Whether workgroup memory is too small for the fields of measuring, which always has a gradient.
+    pub measures_in_storage: bool,
     /// Whether the kernels log what they do; see `shaders/gas/trace.wgsl`.
     pub traces: bool,
 }
@@ -67,6 +73,7 @@ pub enum Pass {
     ViscousRate,
     Limit,
     FastestWaves,
+    Measure,
 }
 
 /// Whether an invocation should take a whole element. The time to compile that grows faster than the code, which has every
@@ -99,6 +106,9 @@ impl Variant {
             has_sutherland: gas.fluid.sutherland.is_some(),
             group_elements: 1,
             layout: Layout::Workgroup,
+            has_averages: gas.monitors.average_from.is_some(),
+            monitors_surfaces: gas.monitors_surfaces(),
+            measures_in_storage: false,
             traces: false,
         };
         let element_bytes = variant.field_bytes(variant.passes()[0]);
@@ -110,7 +120,9 @@ impl Variant {
             let in_memory = GROUP_BYTES.min(workgroup_bytes) / element_bytes;
             variant.group_elements = (GROUP_INVOCATIONS / variant.flux_points()).min(in_memory).max(1);
         }
-        variant
+        let measures_in_storage =
+            variant.layout != Layout::Private && variant.field_bytes(Pass::Measure) > workgroup_bytes;
+        Self { measures_in_storage, ..variant }
     }
 
     /// The passes of a stage, or of the right-hand side.
@@ -153,7 +165,7 @@ impl Variant {
         match pass {
             Pass::InitialFaceValues | Pass::FastestWaves => 1,
             Pass::InviscidStage | Pass::ViscousUpdate | Pass::InviscidRate | Pass::ViscousRate | Pass::Limit => 2,
-            Pass::ViscousDivergence => 2 + self.dimensions,
+            Pass::ViscousDivergence | Pass::Measure => 2 + self.dimensions,
         }
     }
 
@@ -165,7 +177,25 @@ impl Variant {
 
     /// The passes that seldom run go by lines on any adapter, since that is quick to compile.
     pub(super) fn layout_of(self, pass: Pass) -> Layout {
-        if self.layout == Layout::Private && !self.passes().contains(&pass) { Layout::Workgroup } else { self.layout }
+        match (self.layout, pass) {
+            (_, Pass::Measure) if self.measures_in_storage => Layout::Storage,
+            (Layout::Private, _) if pass != Pass::Measure && !self.passes().contains(&pass) => Layout::Workgroup,
+            (layout, _) => layout,
+        }
+    }
+
+    pub(super) fn channels(self) -> Channels {
+        Channels::new(self.dimensions, self.tracers)
+    }
+
+    /// The block of averages of one point.
+    pub(super) fn averages(self) -> AveragesLayout {
+        AveragesLayout::of_point(self.dimensions, self.dimensions + 2 + self.tracers)
+    }
+
+    /// The values that the averages of a line take up, in whole vectors of four.
+    pub(super) fn averages_on_line(self) -> usize {
+        usize::from(self.has_averages) * (self.size * self.averages().fields()).next_multiple_of(4)
     }
 
     /// The flux points that an invocation takes.

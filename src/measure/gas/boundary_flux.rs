@@ -1,22 +1,19 @@
-//! What the scheme passes through a boundary, found by the same steps as in the kernels. The penalty, shock capturing and an
-//! adaptive correction all count, so the budgets of mass, momentum and energy close to round-off.
+//! What the scheme passes through a boundary, found from a few elements by the same steps as in the kernels. The penalty, shock
+//! capturing and an adaptive correction all count, so a wall's table adds up to the force that the back end finds.
 
 use super::Gradients;
 use gjfr_core::mesh::{Face, MetricTerms, line_start, node_on_side};
+use gjfr_core::physics::monitoring::{BoundaryFlux, boundary_flux};
 use gjfr_core::physics::{BoundaryPoint, Gradient, Primitives, Slopes, State};
 use gjfr_core::problem::Condition;
 use itertools::{Itertools, iproduct};
 
 type Conserved = State<f64, 3>;
 
-/// What passes through a boundary at one flux point.
-pub(super) struct BoundaryFlux {
-    /// The state whose physical flux is the inviscid one.
-    pub state: Primitives<f64, 3>,
-    /// The state that the viscous flux belongs to. It has the velocity of a wall.
-    pub common: Primitives<f64, 3>,
-    /// The viscous flux out of the fluid.
-    pub viscous: Conserved,
+/// What passes through a boundary at one flux point, and the state that the boundary holds there.
+pub(super) struct AtBoundary {
+    pub flux: BoundaryFlux<f64, 3>,
+    pub held: Primitives<f64, 3>,
 }
 
 /// The solution on a line of an element.
@@ -109,7 +106,7 @@ impl Gradients<'_> {
         condition: &Condition,
         face @ (element, side): (usize, usize),
         metrics: &MetricTerms,
-    ) -> Vec<BoundaryFlux> {
+    ) -> Vec<AtBoundary> {
         let (gas, size, lines) = (self.gas, self.gas.scheme.size(), self.lines(state, element));
         let gradients = (gas.fluid.viscosity > 0.0).then(|| self.of_conserved(state, element, &lines, metrics));
         let at_point = |(index, point): (usize, BoundaryPoint<f64, 3>)| {
@@ -123,7 +120,10 @@ impl Gradients<'_> {
                 Slopes { gradient: [0, 1, 2].map(at_face), penalty: gas.sigmas()[1] / width }
             });
             let values = condition.kind.viscous(gas.fluid, point, slopes);
-            BoundaryFlux { state: condition.kind.state(gas.fluid, point), common: values.held, viscous: values.flux }
+            AtBoundary {
+                flux: boundary_flux(point.normal, condition.kind.state(gas.fluid, point), values),
+                held: values.held,
+            }
         };
         let points = gas.boundary_points(condition, face, &self.traces(&lines, side), self.time);
         points.into_iter().enumerate().map(at_point).collect()

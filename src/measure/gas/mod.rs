@@ -3,20 +3,20 @@
 pub(super) mod average;
 mod boundary_flux;
 mod column_groups;
+mod forces;
 mod gradient;
-mod probe;
 pub(super) mod sampling;
 pub(super) mod shells;
 mod statistics;
 mod surface;
-mod trapezoid;
 
-pub(crate) use average::{AVERAGES, AverageSums, Averages};
+pub(crate) use average::{AVERAGES, AverageSums, Averages, Folded};
 pub(crate) use column_groups::{ColumnGroup, column_groups};
+pub(super) use column_groups::{probe_columns, probe_values};
+pub(crate) use forces::{COEFFICIENTS, coefficients};
+pub(super) use forces::{force_columns, force_values};
 pub(crate) use gradient::Gradients;
-pub(super) use probe::{probe_columns, probe_values};
 pub(crate) use surface::{SurfacePoint, surface_points};
-pub(super) use surface::{Surfaces, surface_columns};
 
 use gjfr_core::error::Result;
 use gjfr_core::physics::{primitives, sound_speed};

@@ -3,6 +3,7 @@
 //! The samples follow the flow, and not the rows of the history. The change from one sample to the next, over the root mean
 //! square fluctuation, is about the angle ωΔt that the flow's oscillations have turned through. It is kept small.
 
+use gjfr_core::backend::monitoring::Variation;
 use gjfr_core::problem::Gas;
 use std::ops::Range;
 
@@ -40,35 +41,10 @@ impl Kind {
     pub fn pressure(all: &[Self]) -> &Self {
         &all[2]
     }
-}
 
-/// Mean squares of some values: of their change since the last sample, and of their fluctuation up to it.
-#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
-pub(in crate::measure) struct Variation {
-    change: f64,
-    variance: f64,
-}
-
-impl Variation {
-    /// The variation in a `range` of the values of a new sample, against the block that it has yet to be added to.
-    pub fn in_block(block: &[f64], sample: &[f64], range: Range<usize>, elapsed: f64) -> Self {
-        let change: f64 = range.clone().map(|at| (sample[at] - block[at]).powi(2)).sum();
-        let integral: f64 = block[2 * sample.len()..][range.clone()].iter().sum();
-        let (variance, count) = (if elapsed > 0.0 { integral / elapsed } else { 0.0 }, range.len() as f64);
-        Self { change: change / count, variance: variance / count }
-    }
-
-    pub fn max(self, other: Self) -> Self {
-        Self { change: self.change.max(other.change), variance: self.variance.max(other.variance) }
-    }
-
-    pub fn largest(one: Vec<Self>, other: Vec<Self>) -> Vec<Self> {
-        one.into_iter().zip(other).map(|(one, other)| one.max(other)).collect()
-    }
-
-    /// The change over the fluctuation. Changes below `noise` count for little.
-    pub fn angle(self, noise: f64) -> f64 {
-        (self.change / (self.variance + self.change / 4.0 + noise * noise)).sqrt()
+    /// The change of these variables over their fluctuation. Changes below the noise count for little.
+    pub fn angle(&self, Variation { change, variance }: Variation) -> f64 {
+        (change / (variance + change / 4.0 + self.variables.len() as f64 * self.noise * self.noise)).sqrt()
     }
 }
 

@@ -1,7 +1,6 @@
 //! The share of the elements in which shock capturing acts.
 
 use crate::measure::description::{Description, Role};
-use crate::measure::gas::sum_over_elements;
 use crate::measure::monitor::{Monitor, Sample, Setup};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Problem;
@@ -14,17 +13,15 @@ pub(super) fn monitor(setup: Setup<'_>) -> Option<impl Monitor> {
 
 impl Monitor for BlendedShare<'_> {
     fn describe(&self) -> Description {
-        Description::of_column("blended_share", Role::Diagnostic)
+        Description {
+            reads_state: self.0.as_gas().is_none(),
+            ..Description::of_column("blended_share", Role::Diagnostic)
+        }
     }
 
     fn measure(&self, sample: &Sample<'_>) -> Result<Vec<f64>> {
         let counts = match self.0 {
-            Problem::Gas(gas) => {
-                let (indicator, state) = (gas.indicator(), sample.state);
-                sum_over_elements(gas, 1, &|element, count| {
-                    count[0] = indicator.iter().any(|indicator| indicator.acts_in(gas.element(state, element))).into();
-                })?
-            }
+            Problem::Gas(_) => vec![sample.readings()?.rough_elements],
             Problem::Scalar(scalar) => sample.of_each_run(|_, state| {
                 [scalar.blending(state).into_iter().filter(|&weight| weight > 0.0).count() as f64]
             }),

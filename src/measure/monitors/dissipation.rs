@@ -12,7 +12,7 @@ use gjfr_core::error::Result;
 use gjfr_core::problem::{Gas, Problem};
 use gjfr_core::scheme::Integrator;
 use gjfr_core::text::brief;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 const NAME: &str = "dissipation";
 
@@ -70,10 +70,11 @@ impl Monitor for Dissipation<'_> {
             .with_columns(Role::Quantity, [NAME])
     }
 
-    fn finish(&self, history: &mut History, run: &FinishedRun<'_>) -> Result<()> {
-        let Some(energy) = history.column("kinetic_energy").map(<[f64]>::to_vec) else { return Ok(()) };
-        let (schedule, is_sparse) = (run.schedule, energy.len() < MIN_ROWS_FOR_SLOPES);
-        for (row, output) in schedule.output_times.iter().filter(|output| output.keeps.history).enumerate() {
+    fn finish(&self, history: &mut History, rows: Range<usize>, run: &FinishedRun<'_>) -> Result<()> {
+        let (schedule, is_sparse) = (run.schedule, run.schedule.history_rows() < MIN_ROWS_FOR_SLOPES);
+        for row in rows {
+            let output =
+                &schedule.output_times[schedule.output_times.partition_point(|own| own.time < history.times[row])];
             let is_at_an_end = output.step == 0 || output.step == schedule.steps();
             let wants_state = is_sparse || (is_at_an_end && !run.has_own_history);
             let state = if wants_state { (run.state_at)(output)? } else { None };
@@ -83,7 +84,7 @@ impl Monitor for Dissipation<'_> {
             }
             history.column_mut(NAME)[row] = match state {
                 Some(state) => from_equations(self.0, &state, output.time, run.dt)?,
-                None => -slope(&history.times, &energy, row),
+                None => history.column("kinetic_energy").map_or(f64::NAN, |energy| -slope(&history.times, energy, row)),
             };
         }
         Ok(())

@@ -5,6 +5,7 @@ use crate::measure::history::{FinishedRun, History};
 use crate::measure::monitor::{Monitor, Sample, Setup};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Scalar;
+use std::ops::Range;
 
 struct MeanAndEnergy<'a>(&'a Scalar);
 
@@ -36,8 +37,8 @@ impl Monitor for MeanAndEnergy<'_> {
         Ok(sample.of_each_run(|_, state| integrals(self.0, state)))
     }
 
-    fn finish(&self, history: &mut History, _: &FinishedRun<'_>) -> Result<()> {
-        history.column_mut("mean").iter_mut().for_each(|mean| *mean += self.0.bounds.offset);
+    fn finish(&self, history: &mut History, rows: Range<usize>, _: &FinishedRun<'_>) -> Result<()> {
+        history.column_mut("mean")[rows].iter_mut().for_each(|mean| *mean += self.0.bounds.offset);
         Ok(())
     }
 }

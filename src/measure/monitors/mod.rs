@@ -37,4 +37,5 @@ register! {
     spectrum,
     exact_spectrum,
     max_mach,
+    retired,
 }

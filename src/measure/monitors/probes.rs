@@ -15,10 +15,10 @@ pub(super) fn monitor(setup: Setup<'_>) -> Option<impl Monitor> {
 impl Monitor for Probes<'_> {
     fn describe(&self) -> Description {
         let columns = self.0.monitors.probes.iter().flat_map(|probe| probe_columns(self.0, probe));
-        Description::new("probes", Cadence::History).with_columns(Role::Signal, columns)
+        Description::new("probes", Cadence::History).with_columns(Role::Signal, columns).on_device()
     }
 
     fn measure(&self, sample: &Sample<'_>) -> Result<Vec<f64>> {
-        probe_values(self.0, sample.state)
+        Ok(probe_values(self.0, &sample.readings()?.probes))
     }
 }

@@ -12,7 +12,7 @@ pub(super) fn monitor(setup: Setup<'_>) -> Option<impl Monitor> {
 
 impl Monitor for TimeStep {
     fn describe(&self) -> Description {
-        Description::of_column("dt", Role::Diagnostic)
+        Description::of_column("dt", Role::Diagnostic).on_device()
     }
 
     fn measure(&self, sample: &Sample<'_>) -> Result<Vec<f64>> {

@@ -1,7 +1,6 @@
 //! The integrals of a gas's conserved variables, taken on the solution points.
 
 use crate::measure::description::{Cadence, Description, Role};
-use crate::measure::gas::sum_over_elements;
 use crate::measure::monitor::{Monitor, Sample, Setup};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Gas;
@@ -19,15 +18,10 @@ impl Monitor for Totals<'_> {
             .with_columns(Role::Mass, ["mass"])
             .with_columns(Role::Conserved, momenta.chain(["total_energy"]))
             .with_columns(Role::TracerMass, self.0.tracers.iter().map(|tracer| format!("{}_mass", tracer.name)))
+            .on_device()
     }
 
     fn measure(&self, sample: &Sample<'_>) -> Result<Vec<f64>> {
-        let (gas, state) = (self.0, sample.state);
-        sum_over_elements(gas, gas.variables(), &|element, sums| {
-            let weights = gas.mesh.weights(element, gas.scheme.rule());
-            for (sum, values) in sums.iter_mut().zip(gas.element(state, element).chunks(weights.len())) {
-                weights.iter().zip(values).for_each(|(weight, value)| *sum += weight * value);
-            }
-        })
+        Ok(sample.readings()?.totals.clone())
     }
 }

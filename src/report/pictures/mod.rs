@@ -108,7 +108,8 @@ impl<'a> Scene<'a> {
     fn near_body(&self, around: f64, behind: f64) -> Option<Bounds> {
         let (body, [right, up, _]) = (self.body?, self.plane.axes);
         let length = body.size()[right].max(body.size()[up]);
-        let wake = self.gas.free_stream().map_or(Vector3::x(), |stream| stream.velocity.normalize()) * behind * length;
+        let wake =
+            self.gas.uniform_stream().map_or(Vector3::x(), |stream| stream.velocity.normalize()) * behind * length;
         let near = body.join(Bounds { low: body.low + wake, high: body.high + wake });
         let margin = Vector3::repeat(around * length);
         Some(Bounds {
@@ -232,7 +233,6 @@ impl<'a> Scene<'a> {
     /// The Mach number, the pressure, the vorticity and the tracers at the end, and any mean speed.
     pub fn flow_pictures(&self) -> Result<Vec<Captioned>> {
         let (gas, end) = (self.gas, self.results.experiment().schedule.end());
-        let blow_up = self.results.blow_up.as_ref();
         let view = self.flow_view(FLOW_COLUMNS);
         let picture = |values: Vec<f64>, label: &str, is_signed: bool, when: &str| {
             self.flow_figure(&view, Image::of_values(view.size, &values, label, colour_range(&values, is_signed)), when)
@@ -250,7 +250,7 @@ impl<'a> Scene<'a> {
             element.gradients.of_velocity(element.state, element.number).into_iter().enumerate().map(at_point).collect()
         })?;
         let vorticity = format!("vorticity about {}", AXIS_NAMES[self.plane.axes[2]]);
-        let when = if blow_up.is_some() { "in the last valid state" } else { "at the end" };
+        let when = self.results.last_state_in_words();
         let mut pictures = Vec::new();
         for (index, label) in ["Mach number", "pressure", &vorticity].into_iter().enumerate() {
             let values = sampled.iter().map(|value| if index == 0 { value.x.abs() } else { value[index] }).collect();
@@ -278,8 +278,8 @@ impl<'a> Scene<'a> {
         }
         if let Some(averages) = Averages::new(gas, &self.results.outcome.record, &[]) {
             let velocity = |element: &Element<'_>| {
-                let mean = element.averages.map_or(&[][..], |averages| averages.mean(element.number));
-                (0..gas.element_points()).map(|point| gas.state_at(mean, point).momentum.0.into()).collect()
+                let mean = element.averages.map_or(Vec::new(), |averages| averages.mean(element.number));
+                (0..gas.element_points()).map(|point| gas.state_at(&mean, point).momentum.0.into()).collect()
             };
             let speeds = self.sample(&view, true, &velocity)?.iter().map(Vector3::norm).collect();
             let figure = picture(

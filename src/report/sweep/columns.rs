@@ -1,7 +1,7 @@
 //! The numbers that a sweep gives for each of its points.
 
 use crate::case::SweepPoints;
-use crate::measure::{ColumnGroup, ERRORS, Estimate, Metrics, Role, column_groups};
+use crate::measure::{COEFFICIENTS, ColumnGroup, ERRORS, Estimate, Metrics, Role, column_groups};
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
 use crate::{Case, Results, SweepResults};
@@ -62,7 +62,13 @@ pub(super) fn drawn_monitors(case: &Case) -> Vec<(String, String)> {
     let Problem::Gas(gas) = &case.points[0].experiment.problem else { return Vec::new() };
     let of_group = |group: &ColumnGroup<'_>| {
         let vector = group.columns[group.vector.clone()].iter();
+        let coefficients = group.columns[group.coefficients.clone()].iter().take(COEFFICIENTS.len());
         match gas.monitors.average_from {
+            None if coefficients.len() > 0 => coefficients.cloned().collect_vec(),
+            Some(_) if coefficients.len() > 0 => coefficients
+                .map(|column| format!("{column}_mean"))
+                .chain([format!("{}_frequency", group.name)])
+                .collect(),
             None => vector.cloned().collect_vec(),
             Some(_) => {
                 let statistics = vector.flat_map(|column| ["mean", "rms"].map(|kind| format!("{column}_{kind}")));

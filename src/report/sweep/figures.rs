@@ -62,7 +62,10 @@ fn overlays(sweep: &SweepResults, points: &Points<'_>) -> Vec<Captioned> {
     let finish = |mut figure: Figure, name: String, caption: String| {
         figure.note_sample(shown.len(), finished.len(), "points", "their own folders have");
         if finished.len() < sweep.points.len() {
-            figure.note(format!("Those that blew up, {} in all, are left out.", sweep.points.len() - finished.len()));
+            figure.note(format!(
+                "Those that have not finished, {} in all, are left out.",
+                sweep.points.len() - finished.len()
+            ));
         }
         figure.captioned(name, caption)
     };

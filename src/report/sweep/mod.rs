@@ -2,16 +2,18 @@
 
 mod columns;
 mod figures;
+mod polar;
 
 use super::curves::Points;
 use super::run::{write_data, write_results};
 use super::spectra::by_wavenumber;
-use super::summary::{BLEW_UP, FINISHED, FORMAT_VERSION, blow_up_fields};
+use super::status::{Status, changes_section};
+use super::summary::{FORMAT_VERSION, blow_up_fields};
 use super::{DataFile, Page, Section};
 use crate::case::SweepPoints;
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
-use crate::{Case, Results, SweepResults};
+use crate::{Case, Results, SweepPoint, SweepResults};
 use columns::{HEADLINES, columns, drawn_monitors};
 use figures::figures;
 use gjfr_core::error::Result;
@@ -36,12 +38,21 @@ pub(super) fn planned_files(case: &Case) -> Vec<String> {
         .chain(["raw_q", "k_1db", "spectrum_distance", "compensated"])
         .filter(|_| has_metrics);
     let monitors = drawn_monitors(case).into_iter().map(|drawn| drawn.1);
-    let figures =
-        itertools::chain!(of_columns, distances, monitors, metrics.chain(["cfl_limit"]).map(String::from)).unique();
+    let figures = itertools::chain!(
+        of_columns,
+        distances,
+        monitors,
+        metrics.chain(["cfl_limit"]).chain(polar::angle_axis(case).map(|_| polar::NAME)).map(String::from)
+    )
+    .unique();
     let spectrum = experiments().any(|e| e.layout.modes() > 0).then_some("spectrum.csv");
     let others =
         ["case.toml", "summary.json", "sweep.csv", "report.html"].into_iter().chain(spectrum).map(String::from);
     others.chain(figures.map(|name| format!("{name}.svg"))).collect()
+}
+
+fn status_at(point: &SweepPoint) -> String {
+    Status::new(point.stop, point.results.is_err()).to_string()
 }
 
 /// Returns the section of results, which the terminal shows too.
@@ -54,13 +65,13 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     };
     let written = sweep.points.par_iter().enumerate().map(|(index, point)| {
         let folder = folder.subfolder(&point_folder(&sweep.case, index));
-        point.results.iter().try_for_each(|results| write_data(results, &folder))?;
-        point.partial.iter().try_for_each(|results| write_results(results, &folder))
+        point.results.iter().try_for_each(|results| write_data(results, &folder).map(drop))?;
+        point.partial.iter().try_for_each(|results| write_results(results, &folder).map(drop))
     });
     written.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
 
     let columns = columns(sweep, sweep_points);
-    let status = |point: usize| if sweep.points[point].results.is_ok() { FINISHED } else { BLEW_UP }.to_string();
+    let status = |point: usize| status_at(&sweep.points[point]);
     let names = columns.iter().flat_map(|column| {
         ["", "_low", "_high"]
             .map(|end| format!("{}{end}", column.name))
@@ -90,12 +101,14 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     let overview = points.table(&header, |point| {
         [status(point)].into_iter().chain(shown.iter().map(|column| cell(column.values[point]))).collect()
     });
-    let (figures, data) =
-        (figures(sweep, &points, &columns), [data].into_iter().chain(has_spectra.then_some(spectra)).collect());
+    let (figures, data) = (
+        polar::figure(&sweep.case, &columns).into_iter().chain(figures(sweep, &points, &columns)).collect(),
+        [data].into_iter().chain(has_spectra.then_some(spectra)).collect(),
+    );
 
     let blow_ups = sweep.points.iter().enumerate().filter_map(|(index, point)| {
         let report = point.partial.as_ref().map(|_| format!("; see {}/report.html", point_folder(&sweep.case, index)));
-        let blow_up = point.results.as_ref().err()?.to_string().replace('\n', "; ");
+        let blow_up = point.blow_up()?.to_string().replace('\n', "; ");
         Some(format!("At {}, {blow_up}{}.", sweep_points.name(index), report.unwrap_or_default()))
     });
     let mut sections = vec![Section { tables: vec![overview], figures, data, ..Section::new("Results") }];
@@ -103,6 +116,7 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
         Some(Section { paragraphs: blow_ups.collect(), ..Section::new("Blow-ups") })
             .filter(|section| !section.paragraphs.is_empty()),
     );
+    sections.extend(changes_section(&sweep.case.points[0].experiment.changes));
     sections.push(Section { listing: Some(sweep.case.to_toml()), ..Section::new("Case") });
     let warnings = sweep.points.iter().map(|point| point.results.as_ref().map(Results::warnings).unwrap_or_default());
     let warnings = sweep.case.with_notes(sweep.case.summarise(warnings));
@@ -125,18 +139,17 @@ fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
     let (first, (backend, device)) =
         (&sweep.case.points[0].experiment, finished().next().map(Results::backend).unzip());
     let first_results = sweep.points[0].results.as_ref().ok();
-    let entry = |(index, point): (usize, &crate::SweepPoint)| {
+    let entry = |(index, point): (usize, &SweepPoint)| {
         let settings: serde_json::Map<_, _> =
             point.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
-        let mut entry =
-            json!({ "settings": settings, "status": if point.results.is_ok() { FINISHED } else { BLEW_UP } });
+        let mut entry = json!({ "settings": settings, "status": status_at(point) });
         if point.results.is_ok() || point.partial.is_some() {
             entry["folder"] = point_folder(&sweep.case, index).into();
         }
-        point.results.as_ref().err().into_iter().flat_map(blow_up_fields).for_each(|(key, value)| entry[key] = value);
+        point.blow_up().into_iter().flat_map(blow_up_fields).for_each(|(key, value)| entry[key] = value);
         entry
     };
-    json!({
+    let mut summary = json!({
         "format_version": FORMAT_VERSION,
         "gjfr_version": env!("CARGO_PKG_VERSION"),
         "title": sweep.case.title(),
@@ -152,5 +165,9 @@ fn summary(sweep: &SweepResults, warnings: &[String]) -> serde_json::Value {
         "ns_per_point_stage": 1e9 * seconds / work,
         "sweep": sweep.points.iter().enumerate().map(entry).collect_vec(),
         "warnings": warnings,
-    })
+    });
+    if let Some(unfinished) = sweep.points.iter().find(|point| point.stop.is_some()) {
+        summary["status"] = status_at(unfinished).into();
+    }
+    summary
 }

@@ -2,7 +2,7 @@
 
 use super::Engine;
 use crate::backend::BlowUpSite;
-use crate::measure::MonitorSet;
+use crate::measure::{Moment, MonitorSet};
 use crate::study::batches::ActiveRuns;
 use crate::study::failure::{Sample, investigate};
 use crate::study::totals::{Failure, Totals};
@@ -33,7 +33,8 @@ impl Engine<'_, '_> {
         let (experiment, site) =
             (self.points.at(active.point), BlowUpSite { run: active.runs[blow_up.run], ..blow_up });
         let start = self.last_seen(active, blow_up.run);
-        let (failure, valid) = investigate(experiment, self.backend, self.control.interrupt, start, site)?;
+        let (failure, valid) =
+            investigate(experiment, self.backend, self.control.interrupt, (start, active.measured_step), site)?;
         self.record_failure(active, monitors, blow_up.run, failure, valid)
     }
 
@@ -59,7 +60,7 @@ impl Engine<'_, '_> {
             });
         }
         let (end, dt) = (experiment.schedule.until(step).last(), experiment.last_dt(step, active.progress));
-        monitors.measure(&end, dt, &[run], &valid, &mut records)?;
+        monitors.measure_on_host(Moment { output: end, dt, runs: &[run], state: &valid }, &mut records)?;
         self.log.add_all(experiment.pieces((point, run, step), &valid, Some((active.progress, &records[0]))))?;
         self.failed.insert(point);
         self.update_totals(point, |totals| totals.join(Totals { failure: Some(failure), ..Totals::default() }))

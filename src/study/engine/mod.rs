@@ -3,6 +3,7 @@
 //! Ranks that share a mesh each run an engine on their subdomain. They agree on whatever depends on a clock or a signal.
 
 mod blow_ups;
+mod outputs;
 mod saving;
 
 use super::batches::{ActiveRuns, batches};
@@ -10,23 +11,19 @@ use super::failure::explain;
 use super::saved::in_progress;
 use super::segments::{Segments, Verdict};
 use super::store::{StateLog, States};
-use super::totals::{Overshoot, Shard, Timing, Totals};
-use super::{Points, Store};
+use super::totals::{Shard, Timing, Totals};
+use super::{Points, Store, Watcher};
 use crate::backend::{self, Backend, Batch, BlowUpSite, Interval, Job};
-use crate::measure::MonitorSet;
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files::unique_number;
 use gjfr_core::ranks::Ranks;
 use itertools::Itertools;
+use outputs::Loaded;
 use saving::SAVE_INTERVALS;
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-
-/// How many values of final states a study keeps, so that it can be extended in time. Run 0 is always kept. Runs that
-/// do not fit are repeated from the start instead.
-const KEPT_ENDS: usize = 1 << 24;
 
 pub(crate) struct Control<'a> {
     pub shard: Shard,
@@ -36,8 +33,7 @@ pub(crate) struct Control<'a> {
     pub interrupt: &'a AtomicBool,
     /// The time between checkpoints, unless it is left to the engine.
     pub save_interval: Option<Duration>,
-    /// Is called with the fraction of the work that is done.
-    pub progress: &'a mut dyn FnMut(f64),
+    pub watcher: &'a mut dyn Watcher,
 }
 
 /// Runs whatever part of `control.shard` is not in the store yet. A subdomain must be the only one of the `points`.
@@ -115,24 +111,29 @@ impl Engine<'_, '_> {
         let experiments = jobs.iter().map(|active| self.points.at(active.point)).collect_vec();
         let Some(precision) = experiments.first().map(|experiment| experiment.precision) else { return Ok(()) };
         let monitors = experiments.iter().map(|experiment| experiment.monitors()).collect_vec();
-        let mut loaded = Vec::new();
-        for (active, experiment, monitors) in itertools::izip!(&mut *jobs, &experiments, &monitors) {
-            loaded.push(Job { problem: &experiment.problem, state: self.start(active, monitors)? });
+        let (mut loaded, mut first_states) = (Vec::new(), Vec::new());
+        for (active, experiment) in jobs.iter_mut().zip(&experiments) {
+            let state = self.start(active)?;
+            first_states.push(if active.step == 0 { state.clone() } else { Vec::new() });
+            loaded.push(Job { problem: &experiment.problem, state });
         }
 
         let mut batch = backend::load(self.backend, loaded, precision)?;
+        for (job, (active, state)) in jobs.iter_mut().zip(first_states).enumerate() {
+            self.begin(active, &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job] }, state)?;
+        }
         let of_job = |job: usize| Segments::new(experiments[job], jobs[job].step, jobs[job].progress, &mut *batch, job);
         let mut all_segments: Vec<Option<Segments<'_>>> = (0..jobs.len()).map(of_job).try_collect()?;
         loop {
             let mut blow_ups = Vec::new();
             for (job, interval) in self.step(&mut *batch, jobs, &all_segments)?.into_iter().enumerate() {
-                let (active, monitors) = (&mut jobs[job], &monitors[job]);
+                let (active, loaded) =
+                    (&mut jobs[job], &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job] });
                 match &mut all_segments[job] {
                     _ if active.is_finished => {}
-                    Some(segments) => self.finish_segment(active, monitors, segments, (&mut *batch, job), &interval)?,
+                    Some(segments) => self.finish_segment(active, loaded, segments, &interval)?,
                     None => {
-                        let blow_up = self.finish_interval(active, monitors, (&mut *batch, job), &interval)?;
-                        blow_ups.extend(blow_up.map(|blow_up| (job, blow_up)));
+                        blow_ups.extend(self.finish_interval(active, loaded, &interval)?.map(|blow_up| (job, blow_up)))
                     }
                 }
             }
@@ -148,7 +149,7 @@ impl Engine<'_, '_> {
             let own = [self.is_interrupted(), Instant::now() >= self.next_save];
             let [interrupted, is_due] = self.ranks.join(own, |a, b| [a[0] || b[0], a[1] || b[1]])?;
             if self.store.is_durable() && (interrupted || is_due) {
-                self.save(&mut *batch, jobs)?;
+                self.save(&mut *batch, &monitors, jobs)?;
             }
             if interrupted {
                 return Err(Error::Interrupted);
@@ -156,17 +157,15 @@ impl Engine<'_, '_> {
         }
     }
 
-    /// The state to start from: the initial data, which this also measures, or a saved state.
-    fn start(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>) -> Result<Vec<f64>> {
+    /// The state to start from: the initial data, or a saved state.
+    fn start(&mut self, active: &mut ActiveRuns) -> Result<Vec<f64>> {
         let experiment = self.points.at(active.point);
         // A shared file system may show the ranks different files.
         active.step = self.ranks.broadcast(|| Ok(active.step))?;
         if active.step == 0 {
-            let state = experiment.problem.initial_state(&active.runs);
             active.records = vec![experiment.layout.blank_record(experiment.problem.elements()); active.runs.len()];
             active.progress = experiment.initial_progress();
-            self.measure(active, monitors, &state)?;
-            return Ok(state);
+            return Ok(experiment.problem.initial_state(&active.runs));
         }
         let (mut state, elements) = (Vec::new(), experiment.numbers());
         for &run in &active.runs {
@@ -209,7 +208,7 @@ impl Engine<'_, '_> {
         batch.advance(&mut intervals, &mut |work| {
             // A segment may have to be taken again, so it counts once it is accepted.
             self.done += if can_pause { work as f64 } else { 0.0 };
-            (self.control.progress)((self.done / self.work).min(1.0));
+            self.control.watcher.progress((self.done / self.work).min(1.0));
             let is_due = can_pause && self.store.is_durable() && Instant::now() >= self.next_save;
             if is_due || self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
@@ -232,47 +231,12 @@ impl Engine<'_, '_> {
         Ok(intervals)
     }
 
-    /// Measures runs that are at an output time or a sample, and stores the states that are to be kept.
-    fn measure(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>, state: &[f64]) -> Result<()> {
-        let (experiment, point, step) = (self.points.at(active.point), active.point, active.step);
-        let output = &experiment.schedule.output_at_step(step);
-        monitors.measure(
-            output,
-            experiment.last_dt(step, active.progress),
-            &active.runs,
-            state,
-            &mut active.records,
-        )?;
-        let is_end = step == experiment.schedule.steps();
-        let kept_runs = match is_end && self.store.is_durable() {
-            true => (KEPT_ENDS / self.points.experiments.len() / experiment.load()).max(1),
-            false => usize::from(experiment.keeps_state(output)),
-        };
-        let runs = itertools::izip!(&active.runs, &active.records, state.chunks(experiment.problem.state_length()));
-        for (&run, record, state) in runs.take_while(|entry| *entry.0 < kept_runs) {
-            self.log.add_all(experiment.pieces(
-                (point, run, step),
-                state,
-                is_end.then_some((active.progress, record)),
-            ))?;
-        }
-        match experiment.problem.excursion(state) {
-            Some(found) if self.overshot.insert((point, active.runs[0])) => {
-                let (clock, run) = (experiment.schedule.clock(step), active.runs[found.run]);
-                let overshoot = Some(Overshoot { clock, run, element: found.element, value: found.value });
-                self.update_totals(point, |totals| totals.join(Totals { overshoot, ..Totals::default() }))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// Moves runs with a fixed step on by the steps of an interval that were taken. If they have blown up, returns where,
     /// with the step counted from the start of the run.
     fn finish_interval(
         &mut self,
         active: &mut ActiveRuns,
-        monitors: &MonitorSet<'_>,
-        (batch, job): (&mut dyn Batch, usize),
+        loaded: &mut Loaded<'_, '_>,
         interval: &Interval,
     ) -> Result<Option<BlowUpSite>> {
         let experiment = self.points.at(active.point);
@@ -280,77 +244,63 @@ impl Engine<'_, '_> {
         if interval.remaining() > 0 {
             return Ok(None);
         }
-        let state = batch.read(job)?;
-        if let Some(blow_up) = interval.find_blow_up(&experiment.problem, &state)? {
-            active.is_finished = true;
-            return Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }));
+        let state = self.state_to_measure(active, loaded)?;
+        let mut blow_up = interval.find_blow_up(&experiment.problem, &state)?;
+        if blow_up.is_none() && !self.reach_output(active, loaded, state)? {
+            let overflowed = BlowUpSite { step: interval.done, pass: 0, run: 0, element: 0 };
+            blow_up = interval.find_blow_up(&experiment.problem, &loaded.read()?)?.or(Some(overflowed));
         }
-        self.reach_output(active, monitors, state).map(|()| None)
+        let Some(blow_up) = blow_up else { return Ok(None) };
+        self.finish(active);
+        loaded.fetch(active)?;
+        Ok(Some(BlowUpSite { step: active.step - interval.done + blow_up.step, ..blow_up }))
     }
 
     /// Moves runs that follow the flow on by a segment, if it is accepted.
     fn finish_segment(
         &mut self,
         active: &mut ActiveRuns,
-        monitors: &MonitorSet<'_>,
+        loaded: &mut Loaded<'_, '_>,
         segments: &mut Segments<'_>,
-        (batch, job): (&mut dyn Batch, usize),
         segment: &Interval,
     ) -> Result<()> {
         let experiment = self.points.at(active.point);
         let (problem, schedule) = (&experiment.problem, &experiment.schedule);
-        match segments.judge(batch, active.place(), segment)? {
-            Verdict::Rejected => {}
+        let (element, progress) = match segments.judge(loaded.batch, active.place(), segment)? {
+            Verdict::Rejected => return Ok(()),
             Verdict::Accepted(tick, progress) => {
                 let from = std::mem::replace(&mut active.step, tick);
                 self.done += self.work_of(active, experiment.steps_until(tick) - experiment.steps_until(from));
-                (self.control.progress)((self.done / self.work).min(1.0));
+                self.control.watcher.progress((self.done / self.work).min(1.0));
                 active.progress = Some(progress);
                 let is_sampling = experiment.next_sample(&active.records[0]).is_some();
-                if is_sampling || schedule.outputs_passed(tick) > schedule.outputs_passed(from) {
-                    return self.reach_output(active, monitors, batch.read(job)?);
+                if !is_sampling && schedule.outputs_passed(tick) == schedule.outputs_passed(from) {
+                    // A state with bounds strays far from them before it blows up, and is then no longer worth keeping.
+                    let state = problem.has_bounds().then(|| loaded.read()).transpose()?;
+                    state
+                        .into_iter()
+                        .filter(|state| problem.excursion(state).is_none())
+                        .for_each(|state| active.have_read(state));
+                    return Ok(());
                 }
-                // A state with bounds strays far from them before it blows up, and is then no longer worth keeping.
-                if problem.has_bounds() {
-                    let state = batch.read(job)?;
-                    if problem.excursion(&state).is_none() {
-                        active.have_read(state);
-                    }
+                let state = self.state_to_measure(active, loaded)?;
+                if self.reach_output(active, loaded, state)? {
+                    return Ok(());
                 }
+                (None, progress)
             }
-            Verdict::Failed(element, progress) => {
-                active.is_finished = true;
-                let last = (active.step, batch.read(job)?);
-                let is_valid = problem.excursion(&last.1).is_none();
-                let mut failure = explain(
-                    experiment,
-                    (self.backend, self.control.interrupt),
-                    progress,
-                    active.runs[0],
-                    element,
-                    &last,
-                )?;
-                let valid = if is_valid { last } else { self.last_seen(active, 0) };
-                failure.last_valid = Some(valid.0);
-                self.record_failure(active, monitors, 0, failure, valid)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Measures runs that have reached an output time or a sample, and adds them to the totals if it is the end.
-    fn reach_output(&mut self, active: &mut ActiveRuns, monitors: &MonitorSet<'_>, state: Vec<f64>) -> Result<()> {
-        let experiment = self.points.at(active.point);
-        active.last_read = (active.step, Vec::new());
-        self.measure(active, monitors, &state)?;
-        active.is_finished = active.step == experiment.schedule.steps();
-        if active.is_finished {
-            let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));
-            self.update_totals(active.point, |totals| totals.add(experiment, records))?;
-        } else {
-            active.have_read(state);
-        }
-        Ok(())
+            Verdict::Failed(element, progress) => (element, progress),
+        };
+        self.finish(active);
+        loaded.fetch(active)?;
+        let last = (active.step, loaded.read()?);
+        let is_valid =
+            problem.excursion(&last.1).is_none() && !self.ranks.any(problem.first_non_finite(&last.1).is_some())?;
+        let mut failure =
+            explain(experiment, (self.backend, self.control.interrupt), progress, active.runs[0], element, &last)?;
+        let valid = if is_valid { last } else { self.last_seen(active, 0) };
+        failure.last_valid = Some(valid.0);
+        self.record_failure(active, loaded.monitors, 0, failure, valid)
     }
 
     /// Changes the totals of a point, which the leader keeps for all ranks.

@@ -4,12 +4,14 @@
 //! each element, and a block for each point of the surfaces. If the step follows the flow, three numbers give its progress. Then
 //! each output time has a row of the history, a spectrum and a true spectrum, as far as it keeps them.
 
-use crate::measure::{AVERAGES, AverageSums, Cadence, Header, Moments, StoredState, column_groups};
+use crate::measure::{AVERAGES, AverageSums, Cadence, Folded, Header, Moments, StoredState, column_groups};
 use crate::study::Experiment;
 use crate::study::experiment::groups_for;
 use crate::study::saved::StoredRecord;
 use crate::study::segments::Progress;
 use crate::study::totals::Group;
+use gjfr_core::backend::Precision;
+use gjfr_core::backend::monitoring::AveragesLayout;
 use gjfr_core::problem::{Gas, OutputTime};
 use itertools::Itertools;
 use serde::Deserialize;
@@ -54,6 +56,14 @@ fn signal_columns(gas: &Gas) -> Vec<String> {
     column_groups(gas).into_iter().flat_map(|group| group.columns.into_iter().take(group.parts.end)).collect()
 }
 
+/// These formats have the integrals of the products of fluctuations in their `blocks`. This turns them into covariances.
+fn with_covariances(layout: &AveragesLayout, flat: &[f64], mut blocks: Vec<f64>) -> Vec<f64> {
+    let integrals =
+        blocks.chunks_mut(layout.block()).flat_map(|block| &mut block[2 * layout.variables * layout.points..]);
+    integrals.filter(|_| flat[2] > flat[1]).for_each(|integral| *integral /= flat[2] - flat[1]);
+    blocks
+}
+
 impl<'a> FlatLayout<'a> {
     pub fn of(experiment: &'a Experiment) -> Self {
         let gas = experiment.problem.as_gas();
@@ -66,11 +76,11 @@ impl<'a> FlatLayout<'a> {
             }
             (header, description.cadence)
         });
-        let averages = gas.zip(experiment.layout.get(AVERAGES)).map(|(gas, description)| {
+        let averages = gas.zip(experiment.layout.get(AVERAGES)).map(|(gas, _)| {
             let faces = gas.faces_by_boundary();
             let faces: usize = gas.surfaces().into_iter().map(|boundary| faces[boundary].len()).sum();
             let points = faces * gas.element_points() / gas.scheme.size();
-            [gas.mesh.elements() * description.field_values, points * SURFACE_BLOCK]
+            [gas.mesh.elements() * AveragesLayout::of(gas).block(), points * SURFACE_BLOCK]
         });
         Self { experiment, monitors: monitors.collect(), averages }
     }
@@ -144,11 +154,25 @@ impl<'a> FlatLayout<'a> {
         Some((StoredRecord { progress, monitors }, of_elements))
     }
 
+    /// The fields of some elements, from the `blocks` that they have beside a `flat` record. In single precision all counts as folded.
+    pub fn element_fields(&self, flat: &[f64], blocks: Vec<f64>) -> Vec<f64> {
+        let Some(layout) = self.experiment.problem.as_gas().map(AveragesLayout::of) else { return blocks };
+        let copies = if self.experiment.precision == Precision::F32 { 2 } else { 1 };
+        with_covariances(&layout, flat, blocks).chunks(layout.block()).flat_map(|block| block.repeat(copies)).collect()
+    }
+
     /// The state of the averages, once they have begun. These formats sampled the flow at the rows of the history and kept no
     /// statistics of forces and probes, so those are found from the rows.
     fn averages_state(&self, flat: &[f64], monitors: &[StoredState], outputs: &[OutputTime]) -> Option<StoredState> {
         let (gas, [_, surfaces]) = self.experiment.problem.as_gas().zip(self.averages).filter(|_| flat[0] > 0.0)?;
-        let mut sums = AverageSums { surfaces: flat[AVERAGES_HEADER..][..surfaces].into(), ..AverageSums::default() };
+        let surfaces =
+            with_covariances(&AveragesLayout::of_surface(), flat, flat[AVERAGES_HEADER..][..surfaces].into());
+        let folded = (self.experiment.precision == Precision::F32).then(|| Folded {
+            until: flat[2],
+            surfaces: surfaces.clone(),
+            variances: Vec::new(),
+        });
+        let mut sums = AverageSums { surfaces, folded, ..AverageSums::default() };
         (sums.span.samples, sums.span.first, sums.span.last) = (flat[0] as u64, flat[1], flat[2]);
         for group in column_groups(gas) {
             let place = |name: &String| {

@@ -7,6 +7,7 @@ use crate::study::saved::{SavedRun, in_progress, of_another_case};
 use crate::study::store::{Key, StateLog, States};
 use crate::study::totals::{Failure, Overshoot, Timing, Totals};
 use crate::study::{Experiment, Store};
+use gjfr_core::backend::monitoring::AveragesLayout;
 use gjfr_core::error::Result;
 use gjfr_core::problem::OutputTime;
 use serde::Deserialize;
@@ -23,7 +24,14 @@ struct Tally {
 
 pub(super) fn manifest(store: &Store) -> Result<Manifest> {
     let (case, shard, points): (_, _, Vec<_>) = store.get(MANIFEST)?;
-    let point = |(offset, max_dt, output_times)| SavedPoint { offset, max_dt, output_times, groups: None };
+    let point = |(offset, max_dt, output_times)| SavedPoint {
+        offset,
+        max_dt,
+        output_times,
+        groups: None,
+        changes: Vec::new(),
+        retired: Vec::new(),
+    };
     Ok(Manifest { case, shard, points: points.into_iter().map(point).collect(), has_earlier_method: true })
 }
 
@@ -84,19 +92,16 @@ fn copy(
     let flat: Vec<f64> = states.record(key)?.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
     let Some((record, of_elements)) = layout.record(&flat, outputs) else { return Ok(false) };
     // The averages of the elements lie within the record, or in pieces that are told from the state's by their length.
-    let elements = experiment.problem.elements();
-    let in_pieces =
-        experiment.layout.get(AVERAGES).and_then(|own| states.values(key, None, elements, own.field_values));
-    let fields = in_pieces.map(|values| (AVERAGES.into(), values)).into_iter().collect();
-    experiment.copy(SavedRun { record: record.encode(), fields, ..experiment.snapshot(states, key)? }, log)?;
-    if !of_elements.is_empty() {
-        log.add(experiment.piece(
-            key,
-            Some(AVERAGES),
-            std::iter::once(0..elements).collect(),
-            Vec::new(),
-            of_elements,
-        ))?;
+    experiment.copy(SavedRun { record: record.encode(), ..experiment.snapshot(states, key)? }, log)?;
+    let (Some(gas), elements) = (experiment.problem.as_gas(), experiment.problem.elements()) else { return Ok(true) };
+    let block = AveragesLayout::of(gas).block();
+    let in_pieces = experiment.layout.get(AVERAGES).and_then(|_| states.values(key, None, elements, block));
+    for part in experiment.parts().filter(|_| in_pieces.is_some() || !of_elements.is_empty()) {
+        let blocks = match &in_pieces {
+            Some(values) => values.read(&Vec::from_iter(part.clone()))?,
+            None => of_elements[part.start * block..part.end * block].into(),
+        };
+        log.add(experiment.piece(key, Some(AVERAGES), vec![part], Vec::new(), &layout.element_fields(&flat, blocks)))?;
     }
     Ok(true)
 }

@@ -84,11 +84,16 @@ impl Store {
         })
     }
 
-    /// Puts them in a new file of runs in progress, under a name that no other process takes. The `ranks` each write
+    /// Has a new file of runs in progress made, under a name that no other process takes. The `ranks` each write
     /// one, and come to know of all.
-    pub(in crate::study) fn add_earlier(&self, ranks: &Ranks, process: usize, pieces: &[NewPiece<'_>]) -> Result<()> {
+    pub(in crate::study) fn add_earlier(
+        &self,
+        ranks: &Ranks,
+        process: usize,
+        make: impl FnOnce(&str) -> Result<()>,
+    ) -> Result<()> {
         let name = self.free_name(&format!("earlier-{process}"));
-        self.put_states(&name, pieces)?;
+        make(&name)?;
         let names = ranks.join(vec![name], |a, b| [a, b].concat())?;
         lock(&self.index).extend(names.into_iter().map(|name| (name, Arc::default())));
         Ok(())

@@ -3,14 +3,17 @@
 //! Each process writes only files that end in its own index, and reads only those and the ones that no process writes
 //! while a study runs. So processes that share a folder never meet in a file.
 
+mod file;
 mod log;
 mod piece;
+pub(crate) mod places;
 mod states;
 
 pub(super) use log::{NewPiece, StateLog};
 pub(super) use piece::Label;
 pub(super) use states::{Key, States, StoredValues};
 
+use file::StateFile;
 use gjfr_core::error::{Error, Result};
 use gjfr_core::files::{self, cannot_read, write_atomically};
 use serde::Serialize;
@@ -28,13 +31,20 @@ const EXTENSION: &str = ".gjfr";
 const STATE_FILES: [&str; 3] = ["states", "active", "earlier"];
 const VALUE_FILES: [&str; 5] = ["manifest", "tally", "effort", "flights", "snapshot"];
 
+/// A frozen store holds at most so many files open, which is well within the usual limit of a process. Those of runs in progress
+/// come first.
+const MOST_HELD: usize = 200;
+const ATTEMPTS_TO_FREEZE: usize = 200;
+
 #[derive(Debug, Default)]
 pub(crate) struct Store {
     folder: Option<PathBuf>,
-    /// Every name, with its contents if there is no folder.
+    /// Every name, with its contents if there is no folder or the store is frozen.
     index: Mutex<BTreeMap<String, Arc<[u8]>>>,
     /// The states that were kept, if there is no folder.
     states: Mutex<States>,
+    /// The files of states that are held open, if the store is [frozen](Self::frozen).
+    held: BTreeMap<String, Arc<StateFile>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -72,6 +82,10 @@ fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
+fn is_state_file(name: &str) -> bool {
+    STATE_FILES.iter().any(|kind| name.starts_with(kind))
+}
+
 /// Whether a file in a checkpoint's folder is one of ours, whole or left unfinished.
 pub(crate) fn is_checkpoint_file(file: &str) -> bool {
     files::unfinished(file).unwrap_or(file).strip_suffix(EXTENSION).is_some_and(|name| {
@@ -88,7 +102,31 @@ impl Store {
         let names =
             files.iter().filter(|file| is_checkpoint_file(file)).filter_map(|file| file.strip_suffix(EXTENSION));
         let index = names.map(|name| (name.into(), Arc::default())).collect();
-        Ok(Self { folder: Some(folder), index: Mutex::new(index), states: Mutex::default() })
+        Ok(Self { folder: Some(folder), index: Mutex::new(index), ..Self::default() })
+    }
+
+    /// The store of a folder as it is at one moment, whatever a run writes there while it is read.
+    pub fn frozen(folder: &Path) -> Result<Self> {
+        let attempt = || -> Result<Option<Self>> {
+            let mut store = Self::in_folder(folder.into())?;
+            let names = store.names("");
+            for name in &names {
+                let path = store.path(name);
+                if !is_state_file(name) {
+                    lock(&store.index).insert(name.clone(), std::fs::read(&path).map_err(cannot_read(&path))?.into());
+                } else if store.held.len() < MOST_HELD {
+                    store.held.insert(name.clone(), StateFile::held_open(path)?.into());
+                }
+            }
+            Ok((Self::in_folder(folder.into())?.names("") == names).then_some(store))
+        };
+        let mut attempts = (0..ATTEMPTS_TO_FREEZE).map(|_| attempt());
+        attempts.find(|store| matches!(store, Ok(Some(_)))).unwrap_or_else(attempt)?.ok_or_else(|| {
+            Error::Input(format!(
+                "{} changes too fast to be read; give the run a longer --checkpoint-every",
+                folder.display()
+            ))
+        })
     }
 
     /// The store as a process that steps sees it, without the files that the processes of this launch write.
@@ -161,8 +199,8 @@ impl Store {
 
     /// Refuses the store if any file in it is damaged.
     pub fn verify(&self) -> Result<()> {
-        self.names("").iter().try_for_each(|name| match STATE_FILES.iter().any(|kind| name.starts_with(kind)) {
-            true => States::open([self.path(name)])?.verify(),
+        self.names("").iter().try_for_each(|name| match is_state_file(name) {
+            true => States::open([self.state_file(name)])?.verify(),
             false => self.checked_bytes(name).map(drop),
         })
     }
@@ -173,9 +211,9 @@ impl Store {
 
     fn checked_bytes(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.path(name);
-        let bytes = match self.is_durable() {
-            true => std::fs::read(&path).map_err(cannot_read(&path))?,
-            false => lock(&self.index).get(name).map(|bytes| bytes.to_vec()).unwrap_or_default(),
+        let bytes = match lock(&self.index).get(name).cloned().unwrap_or_default() {
+            known if known.is_empty() && self.is_durable() => std::fs::read(&path).map_err(cannot_read(&path))?,
+            known => known.to_vec(),
         };
         version_of(&path, checked(&path, &bytes)?)?;
         Ok(bytes)
@@ -183,7 +221,11 @@ impl Store {
 
     /// The states in the files whose names start with one of `prefixes`.
     pub(super) fn states_in(&self, prefixes: &[&str]) -> Result<States> {
-        States::open(prefixes.iter().flat_map(|prefix| self.names(prefix)).map(|name| self.path(&name)))
+        States::open(prefixes.iter().flat_map(|prefix| self.names(prefix)).map(|name| self.state_file(&name)))
+    }
+
+    fn state_file(&self, name: &str) -> Arc<StateFile> {
+        self.held.get(name).cloned().unwrap_or_else(|| StateFile::at(self.path(name)).into())
     }
 
     /// The snapshots, the ends and the last valid states.

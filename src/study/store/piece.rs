@@ -1,5 +1,6 @@
 //! A piece of a state, and its form in a file.
 
+use super::file::StateFile;
 use super::{FORMAT_VERSION, MAGIC, checked, damaged, version_of, with_checksum};
 use gjfr_core::error::Result;
 use gjfr_core::files::cannot_read;
@@ -64,7 +65,7 @@ pub(super) enum Source {
     /// The record and the values.
     Memory(Arc<[u8]>, Arc<[f64]>),
     /// A file, and the byte at which the record starts.
-    File(Arc<Path>, u64),
+    File(Arc<StateFile>, u64),
 }
 
 /// What a [`Label`] says of a piece, and where its values are.
@@ -124,23 +125,29 @@ impl Piece {
 
     /// The record and some of the values, once all have been found to match their checksum.
     pub fn read_checked(&self, wanted: Range<usize>) -> Result<(Vec<u8>, Vec<f64>)> {
-        let (path, start) = match &self.source {
-            Source::Memory(record, values) => return Ok((record.to_vec(), values[wanted].to_vec())),
-            Source::File(path, start) => (path, *start),
-        };
-        let mut file = File::open(path).map_err(cannot_read(path))?;
+        match &self.source {
+            Source::Memory(record, values) => Ok((record.to_vec(), values[wanted].to_vec())),
+            Source::File(own, start) => own.read(|file| self.read_checked_from((&own.path, file, *start), wanted)),
+        }
+    }
+
+    fn read_checked_from(
+        &self,
+        (path, file, start): (&Path, &mut File, u64),
+        wanted: Range<usize>,
+    ) -> Result<(Vec<u8>, Vec<f64>)> {
         file.seek(SeekFrom::Start(start)).map_err(cannot_read(path))?;
         let (mut values, mut checksum) = (Vec::with_capacity(wanted.len()), crc32fast::Hasher::new());
-        let record = take(path, &mut file, self.record_bytes)?;
+        let record = take(path, file, self.record_bytes)?;
         checksum.update(&record);
         for first in (0..self.length).step_by(CHUNK) {
             let last = self.length.min(first + CHUNK);
-            let bytes = take(path, &mut file, 8 * (last - first))?;
+            let bytes = take(path, file, 8 * (last - first))?;
             checksum.update(&bytes);
             let [from, to] = [wanted.start, wanted.end].map(|index| 8 * (index.clamp(first, last) - first));
             values.extend(decode(&bytes[from..to]));
         }
-        match take(path, &mut file, 4)? == checksum.finalize().to_le_bytes() {
+        match take(path, file, 4)? == checksum.finalize().to_le_bytes() {
             true => Ok((record, values)),
             false => Err(damaged(path, "its checksum does not match its contents")),
         }
@@ -148,20 +155,27 @@ impl Piece {
 
     /// Copies runs of its values into `target`, each to the place that comes with it. No checksum covers a part.
     pub fn copy_to(&self, runs: &[(Range<usize>, usize)], target: &mut [f64]) -> Result<()> {
-        let (path, start) = match &self.source {
+        match &self.source {
             Source::Memory(_, values) => {
                 runs.iter()
                     .for_each(|(run, place)| target[*place..][..run.len()].copy_from_slice(&values[run.clone()]));
-                return Ok(());
+                Ok(())
             }
-            Source::File(path, start) => (path, *start),
-        };
-        let mut file = File::open(path).map_err(cannot_read(path))?;
+            Source::File(own, start) => own.read(|file| self.copy_from((&own.path, file, *start), runs, target)),
+        }
+    }
+
+    fn copy_from(
+        &self,
+        (path, file, start): (&Path, &mut File, u64),
+        runs: &[(Range<usize>, usize)],
+        target: &mut [f64],
+    ) -> Result<()> {
         for (run, place) in runs {
             file.seek(SeekFrom::Start(start + (self.record_bytes + 8 * run.start) as u64))
                 .map_err(cannot_read(path))?;
             for chunk in target[*place..][..run.len()].chunks_mut(CHUNK) {
-                let bytes = take(path, &mut file, 8 * chunk.len())?;
+                let bytes = take(path, file, 8 * chunk.len())?;
                 chunk.iter_mut().zip(decode(&bytes)).for_each(|(target, value)| *target = value);
             }
         }

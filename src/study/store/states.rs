@@ -1,6 +1,7 @@
 //! Reads files of states. A state is stored in pieces, each with the elements that it holds, so that any number of
 //! processes can write one and any other number read it.
 
+use super::file::StateFile;
 use super::piece::{HEADER_BYTES, Label, Piece, Source, read_header, take};
 use super::{checked, damaged};
 use gjfr_core::error::Result;
@@ -8,9 +9,9 @@ use gjfr_core::files::cannot_read;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Seek};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 /// The point, the run and the step.
@@ -43,25 +44,28 @@ fn covers<'a>(pieces: impl Iterator<Item = &'a Piece>, elements: usize) -> bool 
 
 impl States {
     /// Reads the labels alone.
-    pub fn open(paths: impl IntoIterator<Item = PathBuf>) -> Result<Self> {
+    pub(super) fn open(files: impl IntoIterator<Item = Arc<StateFile>>) -> Result<Self> {
         let mut states = Self::default();
-        for path in paths {
-            let path: Arc<Path> = path.into();
-            let mut file = BufReader::new(File::open(&path).map_err(cannot_read(&path))?);
-            let ((version, length), mut at) = (read_header(&path, &mut file)?, HEADER_BYTES);
-            while at < length {
-                let mut head = take(&path, &mut file, 4)?;
-                let label_bytes = u32::from_le_bytes(std::array::from_fn(|i| head[i])) as usize;
-                head.extend(take(&path, &mut file, label_bytes + 4)?);
-                let label = Label::decode(version, &checked(&path, &head)?[4..])
-                    .map_err(|_| damaged(&path, "its contents are not what its name says"))?;
-                let (start, rest) = (at + head.len() as u64, label.body_bytes());
-                file.seek_relative(rest as i64).map_err(cannot_read(&path))?;
-                at = start + rest;
-                states.insert(label, Source::File(Arc::clone(&path), start));
-            }
-        }
+        files.into_iter().try_for_each(|own| own.read(|file| states.add_labels(&own, BufReader::new(file))))?;
         Ok(states)
+    }
+
+    fn add_labels(&mut self, own: &Arc<StateFile>, mut file: BufReader<&mut File>) -> Result<()> {
+        let path = &own.path;
+        file.rewind().map_err(cannot_read(path))?;
+        let ((version, length), mut at) = (read_header(path, &mut file)?, HEADER_BYTES);
+        while at < length {
+            let mut head = take(path, &mut file, 4)?;
+            let label_bytes = u32::from_le_bytes(std::array::from_fn(|i| head[i])) as usize;
+            head.extend(take(path, &mut file, label_bytes + 4)?);
+            let label = Label::decode(version, &checked(path, &head)?[4..])
+                .map_err(|_| damaged(path, "its contents are not what its name says"))?;
+            let (start, rest) = (at + head.len() as u64, label.body_bytes());
+            file.seek_relative(rest as i64).map_err(cannot_read(path))?;
+            at = start + rest;
+            self.insert(label, Source::File(Arc::clone(own), start));
+        }
+        Ok(())
     }
 
     pub(super) fn insert(&mut self, label: Label, source: Source) {
@@ -117,7 +121,7 @@ impl States {
     /// The files that hold pieces of a state.
     pub fn files(&self, key: Key) -> impl Iterator<Item = &Path> {
         self.of(key).iter().filter_map(|piece| match &piece.source {
-            Source::File(path, _) => Some(&**path),
+            Source::File(file, _) => Some(&*file.path),
             Source::Memory(..) => None,
         })
     }

@@ -3,6 +3,7 @@
 mod burgers;
 mod capturing;
 mod dual;
+mod monitoring;
 mod tracer;
 
 use super::*;

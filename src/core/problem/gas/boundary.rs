@@ -71,13 +71,13 @@ impl Condition {
 
 /// Uniform flow from far away, which coefficients of pressure and friction refer to.
 #[derive(Clone, Copy)]
-pub struct FreeStream {
+pub struct UniformStream {
     pub density: f64,
     pub velocity: Vector3<f64>,
     pub pressure: f64,
 }
 
-impl FreeStream {
+impl UniformStream {
     pub fn dynamic_pressure(self) -> f64 {
         self.density * self.velocity.norm_squared() / 2.0
     }
@@ -112,15 +112,23 @@ impl Gas {
         condition.given.results_at(points, &self.boundary_fields(condition, &[face]), time, &|_, _| ())
     }
 
-    /// The state of the far fields and supersonic inflows, if all have the same constant one, and it moves.
-    pub fn free_stream(&self) -> Option<FreeStream> {
+    /// The case's free stream. Without one, it is the state of the far fields and supersonic inflows, if all have the same
+    /// constant one, and it moves.
+    pub fn uniform_stream(&self) -> Option<UniformStream> {
+        if let Some(stream) = self.freestream {
+            return Some(UniformStream {
+                density: 1.0,
+                velocity: stream.wind_axes()[0].into(),
+                pressure: stream.pressure,
+            });
+        }
         let is_far = |condition: &&Condition| condition.kind.description().role == Role::Stream;
         let constants = |condition: &Condition| -> Option<Vec<f64>> {
             condition.given.results[..self.system().flow_variables()].iter().map(Formula::as_number).collect()
         };
         let values = self.boundaries.iter().filter(is_far).map(constants).dedup().exactly_one().ok()??;
         let State { density, momentum, energy } = self.flow_at(&values, 1, 0);
-        Some(FreeStream { density, velocity: momentum.0.into(), pressure: energy })
+        Some(UniformStream { density, velocity: momentum.0.into(), pressure: energy })
             .filter(|stream| stream.dynamic_pressure() > 0.0)
     }
 

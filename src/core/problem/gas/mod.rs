@@ -16,13 +16,13 @@ mod system;
 mod tracers;
 mod units;
 
-pub use boundary::{Condition, Members};
+pub use boundary::{Condition, Members, UniformStream};
 pub use capturing::{Indicator, linear_interpolation};
 pub use exact::GasExact;
 pub use extremes::Extremes;
 use initial::EarlierExcerpt;
 pub use initial::{EarlierState, GasInitial, NodalState};
-pub use monitors::{Monitors, Probe};
+pub use monitors::{Freestream, Monitors, Probe};
 pub use projection::{Correction, Projection};
 pub use riemann::RiemannProblem;
 pub use system::{PRIMITIVES, System, Tracer};
@@ -42,6 +42,10 @@ pub struct Gas {
     /// The condition on each boundary of the mesh.
     pub boundaries: Vec<Condition>,
     pub fluid: Fluid,
+    /// R, which turns p/ρ into a temperature.
+    pub gas_constant: f64,
+    /// The case's `[freestream]`.
+    pub freestream: Option<Freestream>,
     pub tracers: Vec<Tracer>,
     /// What is added to the rate of change of each conserved variable.
     pub source: Option<Formulas>,
@@ -88,6 +92,11 @@ impl Gas {
     /// Solution points in an element.
     pub fn element_points(&self) -> usize {
         self.scheme.size().pow(self.dimensions() as u32)
+    }
+
+    /// Flux points on a side of an element.
+    pub fn flux_points(&self) -> usize {
+        self.element_points() / self.scheme.size()
     }
 
     /// Whether the kernels need a gradient, or a common flux with more to it than the Riemann solver's.

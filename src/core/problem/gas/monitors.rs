@@ -1,5 +1,7 @@
 //! What a case asks to have measured of a gas, beyond its integrals.
 
+use super::Gas;
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -20,6 +22,41 @@ pub struct Probe {
     pub holders: Vec<(usize, [f64; 3])>,
     /// The number of holders in the whole mesh. A probe on a face takes their mean.
     pub whole_holders: usize,
+}
+
+/// A stream of unit density and speed, and the length and the area that its coefficients refer to.
+#[derive(Clone, Copy, Debug)]
+pub struct Freestream {
+    /// In radians, from x towards y.
+    pub angle: f64,
+    pub pressure: f64,
+    pub length: f64,
+    pub area: f64,
+}
+
+impl Freestream {
+    /// The unit vectors of the drag and of the lift.
+    pub fn wind_axes(self) -> [[f64; 3]; 2] {
+        let (sin, cos) = self.angle.sin_cos();
+        [[cos, sin, 0.0], [-sin, cos, 0.0]]
+    }
+}
+
+impl Gas {
+    /// The faces of the [surfaces](Self::surfaces), each as the index of its surface, its element and its side. They are in
+    /// the order that the whole mesh gives them.
+    pub fn surface_faces(&self) -> Vec<(usize, usize, usize)> {
+        let surfaces = self.surfaces();
+        let on_surface =
+            |(element, side, boundary)| Some((surfaces.iter().position(|&own| own == boundary)?, element, side));
+        let faces = self.mesh.boundary_faces().filter_map(on_surface);
+        faces.sorted_by_key(|&(surface, element, side)| (surface, self.mesh.number(element), side)).collect()
+    }
+
+    /// Whether any monitor needs the fluxes through boundaries.
+    pub fn monitors_surfaces(&self) -> bool {
+        !self.monitors.forces.is_empty() || (self.monitors.average_from.is_some() && !self.surfaces().is_empty())
+    }
 }
 
 impl Monitors {

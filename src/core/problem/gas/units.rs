@@ -13,15 +13,15 @@ const ORDINARY: f64 = 1e4;
 /// that of time is one over the speed.
 #[derive(Clone, Debug)]
 pub struct Units {
-    density: f64,
+    pub density: f64,
     pub speed: f64,
     /// The unit of each tracer's concentration.
-    tracers: Vec<f64>,
+    pub tracers: Vec<f64>,
 }
 
 impl Units {
     /// The units of ρ, u, v, w and p, with as many components of the velocity as there are `dimensions`.
-    pub(super) fn of_primitives(&self, dimensions: usize) -> Vec<f64> {
+    pub fn of_primitives(&self, dimensions: usize) -> Vec<f64> {
         [vec![self.density], vec![self.speed; dimensions], vec![self.density * self.speed * self.speed]].concat()
     }
 

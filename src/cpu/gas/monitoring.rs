@@ -1,0 +1,197 @@
+//! Answers the monitors of a gas from its blocks, in memory that is set aside once.
+
+use super::block::Block;
+use super::blocks::{Blocks, TASK_VALUES, split};
+use super::kernel::Kernel;
+use super::measuring::{BOUNDARY_VECTORS, Measured, Sampling};
+use super::neighbours::FaceArray;
+use super::passes::for_dimensions;
+use crate::Workspaces;
+use crate::lanes::{Native, SimdReal};
+use crate::memory::Pages;
+use gjfr_core::backend::Request;
+use gjfr_core::backend::monitoring::{AveragesLayout, BOUNDARY_VALUES, Instruments, SURFACE_BLOCK, Source};
+use gjfr_core::basis::grid_indices;
+use itertools::iproduct;
+use rayon::prelude::*;
+
+/// Where the blocks have a [`Source`].
+#[derive(Clone, Copy)]
+enum Place {
+    /// An index among the registers of all blocks.
+    Register(usize),
+    /// A block, and an index among the values of its boundaries.
+    Boundary(u32, u32),
+    /// A block and a lane.
+    Roughness(u32, u32),
+}
+
+pub(super) struct Monitoring<T> {
+    instruments: Instruments,
+    /// The quadrature weight of each point of an element.
+    weights: Vec<T>,
+    measured: Vec<Measured<T>>,
+    /// By block, point, field and lane. Without averages, a block has one unused value.
+    averages: Pages<T>,
+    /// The terms of each weighted sum.
+    terms: Vec<Vec<(Place, f64)>>,
+    /// The value of each channel, and then of each weighted sum.
+    sums: Vec<f64>,
+}
+
+/// The block that has one of the host's flux points on a boundary, and the index of its first value there.
+fn on_boundary<T>(Blocks { kernel, transfer, .. }: &Blocks<T>, element: usize, flux_point: [usize; 2]) -> [usize; 2] {
+    let (layout, element) = (&kernel.layout, transfer.in_blocks(element));
+    let ((block, lane), [side, point]) = (layout.place(element), transfer.flux_point(element, flux_point, layout.size));
+    let earlier =
+        kernel.neighbours.sides(block, 2 * layout.dimensions)[..side].iter().filter(|side| side.on_boundary != 0);
+    [block, (earlier.count() * layout.flux_points() + point) * BOUNDARY_VECTORS * layout.lanes + lane]
+}
+
+fn place_of<T>(blocks: &Blocks<T>, source: Source) -> Place {
+    let (layout, transfer) = (&blocks.kernel.layout, &blocks.transfer);
+    match source {
+        Source::Solution { element, variable, point } => {
+            let element = transfer.in_blocks(element);
+            let mut points = transfer.points_on_host(element, blocks.gas.element_points());
+            let ((block, lane), point) = (layout.place(element), points.position(|own| own == point).unwrap_or(point));
+            Place::Register(block * layout.registers + point * layout.stride(0) + variable * layout.lanes + lane)
+        }
+        Source::Boundary { element, side, point, value } => {
+            let [block, first] = on_boundary(blocks, element, [side, point]);
+            Place::Boundary(block as u32, (first + value * layout.lanes) as u32)
+        }
+        Source::Roughness { element } => {
+            let (block, lane) = layout.place(transfer.in_blocks(element));
+            Place::Roughness(block as u32, lane as u32)
+        }
+    }
+}
+
+impl<T: SimdReal> Monitoring<T> {
+    pub fn new(blocks: &Blocks<T>) -> Self {
+        let (gas, Kernel { layout, neighbours, .. }) = (&blocks.gas, &blocks.kernel);
+        let (instruments, rule) = (Instruments::new(T::stored(gas)), gas.scheme.rule());
+        let weight =
+            |point| grid_indices(point, [layout.size; 3]).take(layout.dimensions).map(|i| rule.weights[i]).product();
+        let side_length = usize::from(gas.monitors_surfaces()) * layout.flux_points() * BOUNDARY_VECTORS * layout.lanes;
+        let of_block = |block: usize| {
+            let own = (0..layout.lanes).filter(|&lane| layout.place(layout.element(block, lane)) == (block, lane));
+            let sides = neighbours.sides(block, 2 * layout.dimensions).iter().filter(|side| side.on_boundary != 0);
+            Measured {
+                lanes: own.map(|lane| 1 << lane).sum(),
+                channels: vec![0.0; instruments.channels.count()],
+                rough: 0,
+                boundaries: vec![T::default(); sides.count() * side_length],
+            }
+        };
+        let mut terms = vec![Vec::new(); instruments.weighted_sums()];
+        instruments.for_each_term(&mut |sum, source, weight| terms[sum].push((place_of(blocks, source), weight)));
+        let averages = gas.monitors.average_from.map_or(1, |_| AveragesLayout::of(gas).block() * layout.lanes);
+        Self {
+            weights: (0..gas.element_points()).map(weight).map(T::of).collect(),
+            measured: (0..layout.blocks()).map(of_block).collect(),
+            averages: Pages::new(layout.blocks() * averages),
+            sums: vec![0.0; instruments.channels.count() + terms.len()],
+            terms,
+            instruments,
+        }
+    }
+
+    pub fn answer(&mut self, blocks: &mut Blocks<T>, request: Request<'_>, workspaces: &Workspaces<T>) {
+        match request {
+            Request::Measure { time, share, readings } => {
+                self.measure(blocks, time, share, workspaces);
+                self.add_up(blocks);
+                let (channels, weighted) = self.sums.split_at(self.instruments.channels.count());
+                self.instruments.read(channels, weighted, readings);
+            }
+            Request::ReadAverages { elements, surfaces } => {
+                let chunk = elements.len() / blocks.kernel.layout.elements;
+                self.for_each_average(blocks, chunk, |own, at, offset| elements[at] = (*own).into() + offset);
+                self.for_each_surface_average(blocks, |own, at, offset| surfaces[at] = (*own).into() + offset);
+            }
+            Request::WriteAverages { elements, surfaces } => {
+                let chunk = elements.len() / blocks.kernel.layout.elements;
+                self.for_each_average(blocks, chunk, |own, at, offset| *own = T::of(elements[at] - offset));
+                self.for_each_surface_average(blocks, |own, at, offset| *own = T::of(surfaces[at] - offset));
+            }
+        }
+    }
+
+    fn measure(&mut self, blocks: &mut Blocks<T>, time: f64, share: Option<f64>, workspaces: &Workspaces<T>) {
+        let Blocks { kernel, arrays, halo, .. } = blocks;
+        kernel.set_time(0, time);
+        let (kernel, layout) = (&*kernel, &kernel.layout);
+        let [registers, traces, _] = split(layout, arrays);
+        // Without viscosity each of the two passes of a stage exchanges only some faces, and the gradient needs all.
+        for pass in 0..if kernel.is_viscous { 1 } else { 2 } {
+            let Some(halo) = halo else { break };
+            halo.pack(pass, traces);
+            halo.exchange(pass, &mut |_| ());
+            halo.unpack(pass, traces);
+        }
+        let (traces, sampling) =
+            (&*traces, &Sampling { scales: self.instruments.scales, weights: &self.weights, share });
+        let length = self.averages.len() / layout.blocks();
+        let all =
+            (registers.par_chunks_mut(layout.registers), self.averages.par_chunks_mut(length), &mut self.measured);
+        let all = all.into_par_iter().enumerate().with_min_len(TASK_VALUES.div_ceil(layout.register()));
+        all.for_each(|(index, (registers, averages, measured))| {
+            let (read, scratch) = (FaceArray { first: 0, values: traces }, &mut **workspaces.own());
+            with_simd!(kernel.level, simd => for_dimensions!(kernel, D => {
+                Block::<Native<_, T>, D>::new(simd, kernel, index, 0, read).measure(sampling, [registers, averages], measured, scratch)
+            }));
+        });
+    }
+
+    /// The blocks are added in their order, so that the threads make no difference.
+    fn add_up(&mut self, blocks: &Blocks<T>) {
+        let (channels, weighted) = self.sums.split_at_mut(self.instruments.channels.count());
+        let (sums, maxima) = channels.split_at_mut(self.instruments.channels.sums);
+        sums.fill(0.0);
+        maxima.fill(0.0);
+        for Measured { channels, .. } in &self.measured {
+            sums.iter_mut().zip(channels).for_each(|(sum, part)| *sum += part);
+            maxima.iter_mut().zip(&channels[sums.len()..]).for_each(|(most, &part)| *most = most.max(part));
+        }
+        let (registers, measured) = (&*blocks.arrays, &self.measured);
+        let term = |&(place, weight): &(Place, f64)| match place {
+            Place::Register(at) => weight * registers[at].into(),
+            Place::Boundary(block, at) => weight * measured[block as usize].boundaries[at as usize].into(),
+            Place::Roughness(block, lane) => weight * (measured[block as usize].rough >> lane & 1) as f64,
+        };
+        weighted.iter_mut().zip(&self.terms).for_each(|(sum, terms)| *sum = terms.iter().map(term).sum());
+    }
+
+    /// Visits each average of the elements, with its index on the host, where an element has a `chunk` of values, and with what
+    /// the kernels leave out of it. Padding comes before the lane that it repeats.
+    fn for_each_average(&mut self, blocks: &Blocks<T>, chunk: usize, mut visit: impl FnMut(&mut T, usize, f64)) {
+        let (layout, transfer, points) = (&blocks.kernel.layout, &blocks.transfer, self.weights.len());
+        let [offsets, _] = AveragesLayout::offsets(&T::stored(&blocks.gas));
+        for (block, averages) in self.averages.chunks_mut(points * offsets.len() * layout.lanes).enumerate() {
+            for lane in (0..layout.lanes).rev() {
+                let (element, mut own) =
+                    (layout.element(block, lane), averages[lane..].iter_mut().step_by(layout.lanes));
+                for point in transfer.points_on_host(element, points) {
+                    let on_host = (transfer.on_host(element) * chunk + point..).step_by(points);
+                    itertools::izip!(&offsets, on_host, &mut own).for_each(|(&offset, at, own)| visit(own, at, offset));
+                }
+            }
+        }
+    }
+
+    /// Visits each average of the surfaces likewise.
+    fn for_each_surface_average(&mut self, blocks: &Blocks<T>, mut visit: impl FnMut(&mut T, usize, f64)) {
+        let (layout, [_, offsets]) = (&blocks.kernel.layout, AveragesLayout::offsets(&T::stored(&blocks.gas)));
+        for (index, (&(_, element, side), point)) in
+            iproduct!(&self.instruments.faces, 0..layout.flux_points()).enumerate()
+        {
+            let [block, first] = on_boundary(blocks, element, [side, point]);
+            for (value, &offset) in offsets.iter().enumerate() {
+                let own = &mut self.measured[block].boundaries[first + (BOUNDARY_VALUES + value) * layout.lanes];
+                visit(own, index * SURFACE_BLOCK + value, offset);
+            }
+        }
+    }
+}
