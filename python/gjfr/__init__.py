@@ -1,7 +1,7 @@
 """Flux reconstruction with Jacobi-weighted correction functions, on any GPU or none.
 
-`run`, `sweep` and `tune` do what the `gjfr` command does, and `open` reads the folder that either wrote. `Scheme`
-describes and analyses a scheme without running it.
+`run`, `sweep`, `tune`, `report` and `sample` do what the `gjfr` command does, and `open` reads the folder that either
+wrote. `Scheme` describes and analyses a scheme without running it.
 
 >>> import gjfr
 >>> round(gjfr.Scheme(3, "dg").cfl_limit("rk44"), 3)
@@ -13,7 +13,7 @@ import sys as _sys
 
 from ._core import VERSION as __version__
 from ._errors import BlowUpError, DeviceError, FileError, GjfrError, GjfrWarning, InputError
-from ._results import Results, SweepResults, TuneResults, open
+from ._results import Results, SweepResults, TuneResults, open, report, sample
 from ._running import run, sweep, tune
 from ._schemes import Analysis, Candidate, Modes, Scheme, optimise
 
@@ -34,7 +34,9 @@ __all__ = [
     "__version__",
     "open",
     "optimise",
+    "report",
     "run",
+    "sample",
     "sweep",
     "tune",
 ]

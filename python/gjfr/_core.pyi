@@ -1,12 +1,17 @@
 from collections.abc import Sequence
 from os import PathLike
+from pathlib import Path
 from typing import final
 
-__all__ = ["VERSION", "Analysis", "Case", "Job", "Scheme", "command", "optimise"]
+__all__ = ["VERSION", "Analysis", "Case", "Job", "Scheme", "command", "optimise", "report", "sample"]
 
 VERSION: str
 
 def command(arguments: Sequence[str]) -> int: ...
+def report(folder: str | PathLike[str]) -> Path: ...
+def sample(
+    source: str | PathLike[str], start: Sequence[float], end: Sequence[float], points: int
+) -> tuple[list[str], list[list[float]]]: ...
 def optimise(
     order: int, family: str, integrator: str, max_growth: float | None, bounds: Sequence[tuple[str, float, float]]
 ) -> list[tuple[Scheme, float, float, float]]: ...

@@ -23,6 +23,9 @@ class Observer:
     def started(self, device: str) -> None:
         self._bar.set_postfix_str(device, refresh=False)
 
+    def reading(self, text: str) -> None:
+        self._bar.set_postfix_str(text, refresh=False)
+
     def progress(self, fraction: float) -> None:
         self._bar.update(fraction - self._bar.n)
         if self._callback is not None:

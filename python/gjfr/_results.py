@@ -7,7 +7,7 @@ import html
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._errors import FileError, InputError
 from ._folder import Folder
 
 Table = dict[str, NDArray[Any]]
+Place = float | Sequence[float] | NDArray[Any]
 
 # The newest format of `summary.json` that this reader knows.
 _FORMAT_VERSION = 1
@@ -77,6 +79,10 @@ class Results:
     def spectrum(self) -> Table:
         """`k`, `energy` and the other columns of the spectrum at the end. Only a periodic mesh has one."""
         return self.table("spectrum")
+
+    def sample(self, start: Place, end: Place, points: int = 101) -> Table:
+        """The last state along a line, as `gjfr.sample` gives it."""
+        return sample(self._file("summary.json").parent, start, end, points)
 
     def _field(self, name: str, column: str) -> NDArray[np.float64]:
         if (self.folder / "solution.csv").exists() and not (self.folder / "solution.npy").exists() and column:
@@ -153,7 +159,8 @@ class SweepResults(Results):
         """A point's own results. Those of one that blew up go as far as its last valid state."""
         point = self.summary["sweep"][index]
         if "folder" not in point:
-            raise FileError(f"point {index} blew up, and left no results: {point.get('cause')}")
+            why = f"blew up, and left no results: {point['cause']}" if "cause" in point else "has no results yet"
+            raise FileError(f"point {index} {why}")
         return results_in(self._root, self._file("summary.json").parent / point["folder"])
 
     def __iter__(self) -> Iterator[Results]:
@@ -193,7 +200,8 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     try:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, NotADirectoryError):
-        advice = "finish it with `resume`" if (folder / "checkpoint").exists() else "name the folder that a run wrote"
+        is_begun = (folder / "checkpoint").exists()
+        advice = "finish it with `resume`, or call `gjfr.report`" if is_begun else "name the folder that a run wrote"
         raise InputError(f"{folder} holds no results, as it has no summary.json; {advice}") from None
     except (OSError, ValueError) as cause:
         raise FileError(f"cannot read {path}: {cause}") from None
@@ -221,3 +229,33 @@ def open(folder: str | os.PathLike[str]) -> Results:
         InputError: The folder holds no results, or those of a newer release.
     """
     return results_in(Folder(Path(folder)))
+
+
+def report(folder: str | os.PathLike[str]) -> Results:
+    """Write and open the results of the work that a folder has saved so far, as `gjfr report` does.
+
+    The run may still be going on, and is not disturbed. `summary["status"]` is then `"running"`.
+
+    Raises:
+        InputError: The folder holds no saved work.
+    """
+    return open(_core.report(folder))
+
+
+def sample(source: str | os.PathLike[str], start: Place, end: Place, points: int = 101) -> Table:
+    """The coordinates and the primitive variables at even points of a line, as `gjfr sample` gives them.
+
+    Args:
+        source: The folder of a run, which may still be going on, or a snapshot in its `fields/`.
+        start: The first point, as in `(0.5, 0)`.
+        end: The last point.
+        points: Their number. The variables are NaN at those within a body.
+
+    Raises:
+        InputError: No state is saved there, or an end lies outside the mesh.
+    """
+    if points < 0:
+        raise InputError(f"`points` cannot be negative, as {points} is")
+    first, last = ([float(x) for x in np.atleast_1d(place)] for place in (start, end))
+    names, rows = _core.sample(source, first, last, points)
+    return dict(zip(names, np.array(rows).T))

@@ -41,6 +41,7 @@ impl Message {
             Event::Progress(fraction) => Some(Self::Progress(fraction)),
             Event::Started { device, .. } => Some(Self::Text("started", device.into())),
             Event::Warning(text) => Some(Self::Text("warning", text.into())),
+            Event::Reading(text) => Some(Self::Text("reading", text.into())),
             Event::Note(text) => Some(Self::Text("note", text.into())),
             _ => None,
         }

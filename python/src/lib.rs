@@ -2,6 +2,7 @@
 //! documented form, and `_core.pyi` their signatures.
 
 mod errors;
+mod folders;
 mod jobs;
 mod schemes;
 mod threads;
@@ -11,6 +12,8 @@ mod _core {
     use pyo3::prelude::*;
     use std::ffi::OsString;
 
+    #[pymodule_export]
+    use super::folders::{report, sample};
     #[pymodule_export]
     use super::jobs::{Case, Job};
     #[pymodule_export]
