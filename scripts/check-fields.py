@@ -49,6 +49,18 @@ output = {{ history = {{ every = 0.05 }}, average = {{ from = 0 }} }}
 """
 
 
+TURNING = """
+equation = { kind = "euler", gas_constant = 4 }
+mesh = { domain = [[0, 1], [0, 1], [0, 1]], elements = 2 }
+scheme = { order = 3, family = "dg" }
+time = { end = 1e-13 }
+initial = { rho = 2, u = "y + x", v = "-3*x - y", p = "2 + x" }
+boundary.back = { kind = "wall" }
+boundary.front = { kind = "wall" }
+boundary.open = { kind = "supersonic-outflow", side = ["left", "right", "bottom", "top"] }
+"""
+
+
 def read_grid(path: Path) -> Any:
     """VTK's own annotations refuse the `reference` that its cells need, so the grid has no type."""
     reader = vtkXMLPUnstructuredGridReader() if path.suffix == ".pvtu" else vtkXMLUnstructuredGridReader()
@@ -144,6 +156,21 @@ def check_tube(program: str) -> None:
     assert abs(position[0] - 0.072) < 1e-14
 
 
+def check_derived_fields_and_wall(program: str) -> None:
+    """The velocity (y + x, -3x - y) has the vorticity -4 and Q = 2. The wall takes the pressure 2 + x."""
+    with tempfile.TemporaryDirectory() as scratch:
+        case, out = Path(scratch, "case.toml"), Path(scratch, "out")
+        case.write_text(TURNING)
+        subprocess.run([program, "run", case, "--out", out], check=True, capture_output=True)
+        state, wall = (in_mesh_order(read_grid(out / name)) for name in ("fields/0000.vtu", "wall-back.vtu"))
+    x, y, _ = np.moveaxis(state["points"], -1, 0)
+    exact = {"temperature": (2 + x) / 8, "mach": np.hypot(x + y, 3 * x + y) / np.sqrt(0.7 * (2 + x)), "q_criterion": 2}
+    assert max(np.abs(state[name] - exact[name]).max() for name in exact) < 1e-8
+    assert np.abs(state["vorticity"] - [0, 0, -4]).max() < 1e-8
+    assert np.abs(wall["pressure"] - 2 - wall["points"][..., 0]).max() < 1e-8
+    assert np.abs(wall["normal"] - [0, 0, -1]).max() < 1e-12 and wall["points"].shape == (4, 16, 3)
+
+
 def in_mesh_order(grid: Any) -> dict[str, np.ndarray]:
     """Each array at the nodes of each cell, in VTK's order. Pieces carry their elements' numbers."""
     data, numbers = grid.GetPointData(), grid.GetCellData().GetArray("element")
@@ -189,6 +216,7 @@ def main(program: str) -> None:
     for mesh in ("plane-4.msh.xz", "hexahedra-4.msh.xz"):
         check_curved(program, mesh)
     check_tube(program)
+    check_derived_fields_and_wall(program)
 
 
 if __name__ == "__main__":

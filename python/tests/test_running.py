@@ -154,3 +154,31 @@ def test_every_stored_folder_opens(root):
         results = gjfr.open(summary.parent)
         tables = [results.table(path.name) for path in summary.parent.glob("*.csv")]
         assert tables and all(len(column) > 0 for table in tables for column in table.values())
+
+
+def test_an_interrupted_run_is_reported_and_sampled(tmp_path):
+    shear = {
+        "equation": {"kind": "euler"},
+        "freestream": {"mach": 0.5},
+        "mesh": {"domain": [[0, 1], [0, 1]], "elements": 2},
+        "boundary": {"walls": {"kind": "slip-wall", "side": ["bottom", "top"]}},
+        "scheme": {"order": 3, "family": "dg"},
+        "time": {"end": 1e6},
+        "initial": {"u": "y"},
+    }
+
+    def stop(fraction):
+        if fraction > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        gjfr.run(shear, out=tmp_path, progress=stop)
+    with pytest.raises(gjfr.InputError, match="gjfr.report"):
+        gjfr.open(tmp_path)
+    results = gjfr.report(tmp_path)
+    assert results.summary["status"] == "stopped" and results.summary["end"] > 0
+    for profile in gjfr.sample(tmp_path, (0.3, 0), np.array([0.3, 1]), 5), results.sample([0.3, 0], [0.3, 1], points=5):
+        assert list(profile) == ["x", "y", "rho", "u", "v", "p"]
+        assert np.abs(profile["u"] - [0, 0.25, 0.5, 0.75, 1]).max() < 1e-10
+    with pytest.raises(gjfr.InputError, match="outside the mesh"):
+        results.sample((0, 0), (0, 2))

@@ -42,10 +42,13 @@ pub(super) fn drawn_diagnostics(experiment: &Experiment) -> impl Iterator<Item =
 }
 
 pub(super) fn write(results: &Results, folder: &Folder) -> Result<()> {
-    let history = &results.outcome.history;
-    // The last saved state of an unfinished run has a row that the finished history need not have.
-    let is_extra = results.unfinished.is_some_and(|unfinished| !unfinished.keeps.history);
-    folder.write("history.csv", |file| history_rows(file, history, 0..history.times.len() - usize::from(is_extra)))
+    let (history, layout) = (&results.outcome.history, &results.experiment().layout);
+    // The last saved state has a row that the finished history need not have, and the row before may depend on it.
+    let (all, lacks_end) =
+        (history.times.len(), results.unfinished.is_some_and(|own| results.experiment().schedule.end() < own.end));
+    let scheduled = all - usize::from(results.unfinished.is_some_and(|unfinished| !unfinished.keeps.history));
+    let rows = if lacks_end && !layout.needs_states(all) { layout.final_rows(scheduled, all) } else { scheduled };
+    folder.write("history.csv", |file| history_rows(file, history, 0..rows))
 }
 
 /// Some `rows` of `history.csv`. The header comes with the first.

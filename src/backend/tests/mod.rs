@@ -5,6 +5,7 @@
 mod budgets;
 mod dispatches;
 mod growing_modes;
+mod monitoring;
 mod partitions;
 mod right_hand_side;
 mod shaders;
@@ -22,6 +23,7 @@ use gjfr_core::scheme::Integrator;
 use gjfr_cpu::Cpu;
 use gjfr_gpu::{Gpu, adapters};
 use itertools::{Itertools, iproduct};
+use monitoring::a_shear_flow_has_its_exact_readings;
 use std::ops::ControlFlow;
 
 const WAVY: &str =
@@ -137,6 +139,7 @@ on_both_back_ends![
     shear_decays_between_walls,
     a_source_knows_the_time_of_its_stage,
     the_budgets_close,
+    a_shear_flow_has_its_exact_readings,
 ];
 
 /// If only the second half is shuffled, Cartesian blocks meet curved ones.

@@ -179,6 +179,8 @@ fn every_variant_validates_and_translates() {
                 .get(index % 9),
         );
         for pass in passes {
+            // Measuring is never traced.
+            let variant = gas::Variant { traces: variant.traces && pass != gas::Pass::Measure, ..variant };
             assert!(validate_and_translate(&variant.source(pass, &code).unwrap(), variant.precision, &[]) > 1000);
         }
     });

@@ -1,7 +1,7 @@
 //! The running means, variances and recordings of a force or a probe, by the trapezoidal rule.
 
 use super::column_groups::ColumnGroup;
-use crate::measure::series::{Recording, Signal, standard_error};
+use crate::measure::series::{Recording, Signal};
 use gjfr_core::backend::monitoring::Variation;
 use gjfr_core::physics::monitoring::{departure, next_covariance};
 use itertools::izip;
@@ -94,7 +94,7 @@ impl SignalStatistics {
 
     /// The standard error of that mean, if the samples are enough to tell it.
     pub fn standard_error(&self, column: usize) -> Option<f64> {
-        standard_error(self.batches.signal(column)?.values())
+        self.batches.standard_error(column)
     }
 
     /// One of the recorded columns, counted from the first of them.

@@ -52,8 +52,10 @@ fn autocorrelation(reflections: &[f64], lags: usize) -> Vec<f64> {
     correlation
 }
 
-/// The standard error of the mean of evenly spaced values, unless they are too few. It is at most their own spread.
-pub(in crate::measure) fn standard_error(values: &[f64]) -> Option<f64> {
+/// The standard error of a mean over a `length` of evenly spaced values, unless they are too few. It is at most their own spread.
+///
+/// The length may end within one more value. That counts for an oscillation, whose error comes from its last part of a period.
+pub(super) fn standard_error(values: &[f64], length: f64) -> Option<f64> {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
     let spread = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
@@ -61,10 +63,10 @@ pub(in crate::measure) fn standard_error(values: &[f64]) -> Option<f64> {
         return (values.len() >= FEWEST_VALUES && spread.is_finite()).then_some(0.0);
     }
     let fluctuations: Vec<f64> = values.iter().map(|value| (value - mean) / spread).collect();
-    let correlation = autocorrelation(&reflections(&fluctuations), values.len());
+    let correlation = autocorrelation(&reflections(&fluctuations), length.ceil() as usize);
     // The share of the variance that the mean keeps. The spread about that mean lacks the same share.
-    let weighted: f64 = correlation.iter().enumerate().map(|(lag, rho)| (1.0 - lag as f64 / count) * rho).sum();
-    let share = ((2.0 * weighted - 1.0) / count).clamp(0.0, 0.5);
+    let weighted: f64 = correlation.iter().enumerate().map(|(lag, rho)| (1.0 - lag as f64 / length) * rho).sum();
+    let share = ((2.0 * weighted - 1.0) / length).clamp(0.0, 0.5);
     // Without its true mean, a series seems less correlated than it is, by a few such shares.
     Some(spread * (share * (1.0 + 6.0 * share) / (1.0 - share)).min(1.0).sqrt())
 }
@@ -97,7 +99,7 @@ pub(super) mod tests {
                     recording.add([time as f64, time as f64 + 1.0], [&pair[..1], &pair[1..]]);
                 }
                 let mean = values.iter().sum::<f64>() / values.len() as f64;
-                mean.abs() / standard_error(recording.signal(0).unwrap().values()).unwrap()
+                mean.abs() / recording.standard_error(0).unwrap()
             })
             .collect();
         [1.0, 1.96].map(|bound| scores.iter().filter(|&&score| score < bound).count() as f64 / scores.len() as f64)
@@ -126,8 +128,11 @@ pub(super) mod tests {
 
     #[test]
     fn a_constant_has_no_error_and_a_ramp_one_near_its_spread() {
-        assert_eq!([&[3.0; 40][..], &[3.0; 5]].map(standard_error), [Some(0.0), None]);
+        assert_eq!(
+            [&[3.0; 40][..], &[3.0; 5]].map(|values| standard_error(values, values.len() as f64)),
+            [Some(0.0), None]
+        );
         let ramp: Vec<f64> = (0..200).map(|i| f64::from(i) / 200.0).collect();
-        assert!((0.2..0.29).contains(&standard_error(&ramp).unwrap()));
+        assert!((0.2..0.29).contains(&standard_error(&ramp, 200.0).unwrap()));
     }
 }

@@ -5,7 +5,6 @@ mod recording;
 mod settling;
 mod signal;
 
-pub(super) use mean_error::standard_error;
 pub(super) use recording::Recording;
 pub(crate) use settling::Trend;
 pub(crate) use signal::Signal;

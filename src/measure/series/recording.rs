@@ -3,6 +3,7 @@
 //! A recording has each quantity's mean in every one of its bins. Once the bins are full, they are merged in pairs. If that would
 //! blur the dominant oscillation, the older half is dropped instead, and the rest still covers more than a hundred periods.
 
+use super::mean_error::standard_error;
 use super::signal::Signal;
 use serde::{Deserialize, Serialize};
 
@@ -89,6 +90,11 @@ impl Recording {
     pub fn signal(&self, quantity: usize) -> Option<Signal> {
         let full = (((self.end - self.start) / self.width + 1e-6) as usize).min(self.bins);
         Signal::new(self.means[quantity * self.bins..][..full].into(), self.width)
+    }
+
+    /// The standard error of one quantity's mean over all the time, if the bins are enough to tell it.
+    pub fn standard_error(&self, quantity: usize) -> Option<f64> {
+        standard_error(self.signal(quantity)?.values(), (self.end - self.start) / self.width)
     }
 
     /// The component of the vector that varies most, which behind a body is the one across the flow.

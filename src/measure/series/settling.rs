@@ -1,7 +1,8 @@
 //! Whether a signal has settled, from its first half against its second. The test follows Geweke, "Evaluating the accuracy
 //! of sampling-based approaches to the calculation of posterior moments" (1992).
 
-use super::{Signal, standard_error};
+use super::Signal;
+use super::mean_error::standard_error;
 
 /// A difference counts if it is so many times its standard error.
 const SIGNIFICANT: f64 = 4.0;
@@ -32,7 +33,8 @@ fn halves_apart(values: &[f64]) -> Option<[f64; 2]> {
     let batches: Vec<f64> = second.chunks_exact(second.len().div_ceil(BATCHES)).map(mean).collect();
     let offsets = || (0..batches.len()).map(|i| i as f64 - (batches.len() - 1) as f64 / 2.0);
     let slope = offsets().zip(&batches).map(|(x, y)| x * y).sum::<f64>() / offsets().map(|x| x * x).sum::<f64>();
-    let error = standard_error(&offsets().zip(&batches).map(|(x, y)| y - slope * x).collect::<Vec<_>>())?;
+    let error =
+        standard_error(&offsets().zip(&batches).map(|(x, y)| y - slope * x).collect::<Vec<_>>(), batches.len() as f64)?;
     Some([mean(first), mean(second)]).filter(|[a, b]| (a - b).abs() > SIGNIFICANT * error * std::f64::consts::SQRT_2)
 }
 

@@ -5,6 +5,8 @@ mod failures;
 #[cfg(feature = "mpi")]
 mod forcing;
 #[cfg(feature = "mpi")]
+mod live;
+#[cfg(feature = "mpi")]
 mod monitors;
 #[cfg(feature = "mpi")]
 mod partitions;

@@ -1,0 +1,88 @@
+//! What the back ends measure where the state is.
+
+use super::*;
+use gjfr_core::backend::monitoring::{AveragesLayout, Readings, Request};
+use std::f64::consts::TAU;
+
+fn measure(batch: &mut dyn Batch, share: Option<f64>) -> Readings {
+    let mut readings = Readings::default();
+    batch.monitor(0, Request::Measure { time: 0.0, share, readings: &mut readings }).unwrap();
+    readings
+}
+
+/// The shear flow u = y, between walls that move with it, is held exactly on any mesh of straight elements.
+pub(super) fn a_shear_flow_has_its_exact_readings(backend: &dyn Backend) {
+    let flow = "initial.u=y; initial.rho=2; initial.p=50; boundary.bottom.kind=wall; boundary.top.kind=wall; boundary.top.u=2*pi; mesh.mapping=s^1.3;
+        output.forces=['bottom']; output.average.from=0";
+    let boxes =
+        &["2: mesh.elements=[9, 5]; output.probes.a=[1, 2]", "3: mesh.elements=[3, 2, 2]; output.probes.a=[1, 2, 3]"];
+    let schemes = &[
+        "scheme.order=2",
+        "scheme.order=5",
+        "scheme.shock_capturing=true",
+        "adaptation.family=g2",
+        "tracers.dye.initial=y",
+    ];
+    for [mesh, scheme, numbering, precision] in
+        options_on(backend.name(), [boxes, schemes, &["plain", "shuffled"], &["f64", "f32"]])
+    {
+        let (mut gas, context) =
+            (gas(&format!("{mesh}; {flow}; {scheme}")), format!("{mesh}, {scheme}, {numbering}, {precision}"));
+        if numbering == "shuffled" {
+            gas = shuffled(&gas, 0, 5, false).0;
+            let probe = &mut gas.monitors.probes[0];
+            probe.holders = gas
+                .mesh
+                .locate(&[probe.position.into()])
+                .concat()
+                .into_iter()
+                .map(|(element, xi)| (element, xi.into()))
+                .collect();
+        }
+        let (precision, tolerance) = if precision == "f64" { (Precision::F64, 1e-11) } else { (Precision::F32, 1e-4) };
+        let problem = Problem::Gas(gas.clone());
+        let mut batch = load(backend, vec![Job { problem: &problem, state: gas.initial_state() }], precision).unwrap();
+        let own = measure(&mut *batch, Some(0.0));
+        let (floor, volume) = (TAU.powi(gas.dimensions() as i32 - 1), TAU.powi(gas.dimensions() as i32));
+        let pairs = [
+            (own.volume, volume),
+            (own.totals[0], 2.0 * volume),
+            (own.kinetic_energy, volume * TAU * TAU / 3.0),
+            (own.enstrophy, volume),
+            (own.viscous_dissipation, 0.02 * volume),
+            (own.loads[0].viscous.force[0], 0.02 * floor),
+            (own.loads[0].pressure.force[1], -50.0 * floor),
+            (own.probes[1], 4.0),
+        ];
+        assert_near(&pairs.map(|(ours, exact)| ours / exact), &[1.0; 8], tolerance, &context);
+
+        measure(&mut *batch, Some(1.0));
+        let (layout, points) = (AveragesLayout::of(&gas), gas.element_points());
+        let mut elements = vec![0.0; layout.block() * gas.mesh.elements()];
+        let mut surfaces =
+            vec![0.0; gas.surface_faces().len() * gas.flux_points() * AveragesLayout::of_surface().block()];
+        batch.monitor(0, Request::ReadAverages { elements: &mut elements, surfaces: &mut surfaces }).unwrap();
+        let mean_u =
+            elements.chunks(layout.block()).flat_map(|block| &block[(gas.variables() + 1) * points..][..points]);
+        assert_near(&mean_u.copied().collect_vec(), &gas.coordinates(1).collect_vec(), 10.0 * tolerance, &context);
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU adapter"]
+fn the_bytes_that_a_row_reads_back_do_not_grow_with_the_mesh() {
+    let gpu = gpu();
+    let bytes = [4, 96].map(|elements| {
+        let monitors = "output.forces=['bottom', 'top']; output.probes.a=[1, 2]; output.average.from=0";
+        let problem = Problem::Gas(gas(&format!(
+            "2: mesh.elements={elements}; {monitors}; {}",
+            walls(&[("bottom", "wall"), ("top", "wall")])
+        )));
+        let mut batch =
+            load(&gpu, vec![Job { problem: &problem, state: problem.initial_state(&[0]) }], Precision::F32).unwrap();
+        let before = gpu.downloaded();
+        measure(&mut *batch, Some(0.0));
+        gpu.downloaded() - before
+    });
+    assert!(bytes[0] == bytes[1] && (1..1024).contains(&bytes[0]), "{bytes:?}");
+}
