@@ -1,7 +1,7 @@
 //! Reads the tables `[measurements.NAME]`: somebody else's values along a wall or a line.
 
 use super::boundary::POSITION;
-use super::columns::{Columns, zone_of};
+use super::columns::{Columns, NEGATED, zone_of};
 use super::data_file::read_part_of_data;
 use super::field::Field;
 use super::reader::Reader;
@@ -12,9 +12,12 @@ use crate::measure::{Line, Measured, Measurements, Site};
 use gjfr_core::error::Result;
 use gjfr_core::mesh::Bounds;
 use gjfr_core::problem::{Gas, PRIMITIVES};
-use gjfr_core::text::suggest;
+use gjfr_core::text::{brief, suggest};
 use itertools::Itertools;
 use nalgebra::Vector3;
+
+/// How the name of a coordinate ends if it is a share of the reference length.
+const PER_LENGTH: [&str; 3] = ["/c", "/l", "/d"];
 
 pub(super) fn read_measurements<'a>(
     reader: &'a Reader<'a>,
@@ -60,7 +63,13 @@ fn read_table(table: Table<'_>, gas: &Gas, lines: &[(String, Line)]) -> Result<M
     read_part_of_data(&file, &|text| zone_of(text, zone.as_ref().map(|zone| &zone.value)), |columns, warnings| {
         let quantities = choose(columns, &given_quantities)?;
         if quantities.is_empty() {
-            let why = columns.why_unnamed().unwrap_or(format!("no column is called {}", ours.join(" or ")));
+            let why = columns.why_unnamed().unwrap_or_else(|| {
+                format!(
+                    "no column is called {}, only {}",
+                    ours.join(" or "),
+                    (0..columns.width()).filter_map(|column| columns.name(column)).take(20).join(", ")
+                )
+            });
             return Err(format!("{why}; say which is which, as in {} = 2", ours[usize::from(ours[0] == "rho")]));
         }
         let mut places = choose(columns, &given_axes)?;
@@ -80,15 +89,36 @@ fn read_table(table: Table<'_>, gas: &Gas, lines: &[(String, Line)]) -> Result<M
         }
         // The points are matched with ours along the first of the axes.
         places.sort_by_key(|place| place.0 != main_axis(extent.size()));
-        let measured = |&(quantity, column): &(usize, usize)| {
-            let points = columns.complete_rows(&places.iter().map(|place| place.1).chain([column]).collect_vec())?;
-            Ok::<_, String>(Measured { column: ours[quantity].into(), points })
+        let length = gas.freestream.map_or(1.0, |stream| stream.length);
+        let factor = |column: usize| match columns.name(column).unwrap_or_default().to_lowercase() {
+            name if name.ends_with(NEGATED) => -1.0,
+            name if POSITION.iter().any(|axis| PER_LENGTH.iter().any(|end| name == format!("{axis}{end}"))) => length,
+            _ => 1.0,
         };
+        let measured = |&(quantity, column): &(usize, usize)| {
+            let chosen = places.iter().map(|place| place.1).chain([column]).collect_vec();
+            let factors = chosen.iter().map(|&column| factor(column)).collect_vec();
+            let scaled = |row: Vec<f64>| row.into_iter().zip(&factors).map(|(value, factor)| value * factor).collect();
+            Ok::<_, String>(Measured {
+                column: ours[quantity].into(),
+                points: columns.complete_rows(&chosen)?.into_iter().map(scaled).collect(),
+            })
+        };
+        let quantities: Vec<Measured> = quantities.iter().map(measured).try_collect()?;
+        let (axis, points) = (places[0].0, &quantities[0].points);
+        let (low, high) = (extent.low[axis], extent.high[axis]);
+        if 2 * points.iter().filter(|point| (low..=high).contains(&point[0])).count() < points.len() {
+            let [low, high] = [low, high].map(brief);
+            warnings.push(format!(
+                "most points lie beyond the {}, on which {} runs from {low} to {high}; check their unit",
+                selector.key, axes[axis]
+            ));
+        }
         Ok(Measurements {
             name: table.name[MEASUREMENTS.len()..].into(),
             site,
             axes: places.iter().map(|place| place.0).collect(),
-            quantities: quantities.iter().map(measured).try_collect()?,
+            quantities,
         })
     })
 }
@@ -98,13 +128,25 @@ pub(crate) fn main_axis(size: Vector3<f64>) -> usize {
     size.iter().position(|&length| length >= 0.5 * size.max()).unwrap_or(0)
 }
 
+/// What a header may call a key's column.
+fn spellings(key: &str) -> Vec<String> {
+    let others = match key {
+        "cp" | "cf" => vec![format!("c_{}", &key[1..])],
+        "x" | "y" | "z" => PER_LENGTH.map(|end| format!("{key}{end}")).into(),
+        _ => Vec::new(),
+    };
+    [key.to_string()].into_iter().chain(others).flat_map(|name| [name.clone(), name + NEGATED]).collect()
+}
+
 /// The place in the list and the column of each key that is given or, if none is, of each that the header names.
 fn choose(columns: &Columns, keys: &[(&str, Option<Field<'_>>)]) -> Result<Vec<(usize, usize)>, String> {
     let given = keys
         .iter()
         .enumerate()
         .filter_map(|(index, key)| Some(position(columns, key.1.as_ref()?).map(|column| (index, column))));
-    let named = keys.iter().enumerate().filter_map(|(index, key)| Some((index, columns.position(&[key.0])?)));
+    let named = keys.iter().enumerate().filter_map(|(index, key)| {
+        Some((index, columns.position(&spellings(key.0).iter().map(String::as_str).collect_vec())?))
+    });
     if keys.iter().any(|key| key.1.is_some()) { given.collect() } else { Ok(named.collect()) }
 }
 

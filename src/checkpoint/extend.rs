@@ -5,7 +5,7 @@ use super::earlier_method::changed_defaults;
 use super::steering::{METHOD_KEYS, MONITOR_KEYS, STEP_KEYS, Steering, TIME_KEYS, steerable_keys};
 use crate::case::{Case, Point, Saved};
 use crate::study::{Experiment, Reached, Shard};
-use gjfr_core::problem::{OutputTime, Outputs, Schedule, TICKS};
+use gjfr_core::problem::{OutputTime, Outputs, Probe, Schedule, TICKS};
 use gjfr_core::text::{brief, exact, significant};
 use itertools::Itertools;
 
@@ -131,7 +131,36 @@ impl Resumption<'_> {
                 )),
                 None => Ok(()),
             },
-            _ if is_over => check_past(self.asked, &self.taken.schedule, self.now),
+            _ if is_over => {
+                self.check_monitors(true).and_then(|()| check_past(self.asked, &self.taken.schedule, self.now))
+            }
+            _ => self.check_monitors(false),
+        }
+    }
+
+    /// Refuses changes that would discard statistics and put none in their place. If the run `is_over`, monitors can only be added.
+    fn check_monitors(&self, is_over: bool) -> Result<(), String> {
+        let [Some(old), Some(new)] =
+            [self.taken, &self.now.experiment].map(|own| own.problem.as_gas().map(|gas| &gas.monitors))
+        else {
+            return Ok(());
+        };
+        let stays =
+            |probe: &Probe| new.probes.iter().any(|own| own.name == probe.name && own.position == probe.position);
+        let replaced = [
+            ("output.average", old.average_from != new.average_from),
+            ("output.forces", !old.forces.iter().all(|force| new.forces.contains(force))),
+            ("output.moment_centre", !old.forces.is_empty() && old.moment_centre != new.moment_centre),
+            ("output.probes", !old.probes.iter().all(stays)),
+        ];
+        let has_averages = old.average_from.is_some_and(|from| from < self.taken.schedule.time_at(self.reached.place));
+        match replaced.into_iter().filter(|key| key.1).find_map(|key| self.steering.find(&[key.0])) {
+            Some(key) if has_averages && new.average_from.is_none() => {
+                Err(format!("{key}, which would discard the averages so far; give it again, as every --set must be"))
+            }
+            Some(key) if is_over => {
+                Err(format!("{key}, and the run has no steps left; to go on with it, raise time.end too"))
+            }
             _ => Ok(()),
         }
     }

@@ -25,8 +25,7 @@ pub(super) const TIME_KEYS: [&str; 5] =
     ["time.start", "time.end", "output.history", "output.spectra", "output.snapshots"];
 
 /// Keys that say what is measured.
-pub(super) const MONITOR_KEYS: [&str; 5] =
-    ["output.forces", "output.moment_centre", "output.probes", "output.average", "freestream.area"];
+pub(super) const MONITOR_KEYS: [&str; 4] = ["output.forces", "output.moment_centre", "output.probes", "output.average"];
 
 /// Keys that give the step, and the other keys of the method that leave a state its meaning.
 pub(super) const STEP_KEYS: [&str; 4] = ["time.dt", "time.steps", "time.cfl", "time.safety"];
@@ -78,9 +77,9 @@ pub(super) fn notes(changes: &[Change], now: &Point) -> Vec<String> {
         .join(", ");
     let mut notes = vec![format!("from t = {} on, {listed}", brief(time))];
     let average = now.experiment.problem.as_gas().and_then(|gas| gas.monitors.average_from);
-    let is_new = changes.iter().any(|change| change.key == "output.average" && change.before.is_none());
+    let is_new = changes.iter().any(|change| change.key.starts_with("output.average"));
     if average.is_some_and(|from| is_new && from < time * (1.0 - 1e-9)) {
-        notes.push(format!("the flow before t = {0} was not averaged, so the averages start at t = {0}", brief(time)));
+        notes.push(format!("averages cannot reach back, so they start at t = {}", brief(time)));
     }
     notes
 }

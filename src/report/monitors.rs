@@ -143,9 +143,14 @@ pub(super) fn table(results: &Results, gas: &Gas) -> Option<TextTable> {
             let statistics = kinds.map(|(kind, digits)| cell(results.statistic(&format!("{column}_{kind}")), digits));
             table.row([column.clone(), cell(results.last(column), 6)].into_iter().chain(statistics));
         }
-        if averages.is_some() {
+        if let Some(averages) = &averages {
             let name = format!("{}_frequency", group.name);
             table.row([name.clone(), String::new(), cell(results.statistic(&name), 6)]);
+            if let Some(later) =
+                averages.statistics(group.name).map(|own| own.span.first).filter(|&first| first > averages.span[0])
+            {
+                table.row([String::new(), String::new(), format!("({} from t = {})", group.name, brief(later))]);
+            }
         }
     }
     if groups.len() > MOST_LISTED {

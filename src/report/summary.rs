@@ -1,6 +1,6 @@
 //! `summary.json`.
 
-use super::signals;
+use super::signals::{self, SETTLED};
 use super::status::Status;
 use crate::measure::{Estimate, Metrics, Role};
 use crate::study::{Change, Experiment};
@@ -64,7 +64,7 @@ pub(super) fn summary(results: &Results) -> Value {
     }
     outcome.statistics.iter().for_each(|(name, value)| summary[name] = json!(value));
     for signals in signals::all(results) {
-        summary[format!("{}_settled", signals.name)] = json!(signals.has_settled());
+        summary[format!("{}{SETTLED}", signals.name)] = json!(signals.has_settled());
     }
     for column in experiment.references.iter().map(|reference| reference.column) {
         summary[format!("{column}_distance")] = json!(results.distance(column));

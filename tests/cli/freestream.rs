@@ -72,7 +72,7 @@ fn coefficients_have_their_axes_their_signs_and_their_references() {
     let y_plus = 0.069_431_844_2 * 0.125 / viscosity.sqrt();
     for (column, exact) in [("cp", 2.0), ("cf", 2.0 * viscosity), ("y_plus", y_plus)] {
         let values = sandbox.column("out/wall-plate.csv", column);
-        assert_below(distance(&values, &vec![exact; 24]), 1e-5, column);
+        assert_below(distance(&values, &[exact; 24]), 1e-5, column);
     }
 }
 
@@ -118,6 +118,11 @@ fn a_sweep_over_the_angle_draws_a_polar() {
     // A stream that comes down on the floor presses it down.
     let lift = sandbox.column("out/sweep.csv", "plate_cl_mean");
     assert!(lift[0] < lift[2] && lift[2] < lift[4], "{lift:?}");
+    assert!(
+        sandbox.column("out/sweep.csv", "plate_settled") == [0.0; 6]
+            && sandbox.column("out/sweep.csv", "plate_max_y_plus")[0] > 0.1
+    );
+    assert_mentions(&sandbox.read("out/report.html"), &["ok, not settled"]);
     let before = sandbox.read("out/sweep.csv");
     sandbox.succeed("run out/case.toml --out again", "");
     assert_eq!(sandbox.read("again/sweep.csv"), before);

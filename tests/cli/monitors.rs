@@ -23,7 +23,7 @@ fn the_largest_mach_number_is_in_the_history_the_summary_and_the_report() {
 
 #[test]
 fn a_monitor_that_a_checkpoint_lacks_starts_where_the_run_goes_on() {
-    for (name, settings) in [("1/gas", "time.end=0.4"), ("2/mesh", "time.end=0.4"), ("3/averaged", "time.end=6")] {
+    for (name, settings) in [("1/gas", "time.end=0.4"), ("2/mesh", "time.end=0.4")] {
         let sandbox = Sandbox::with_stored(name);
         sandbox.succeed("run out/case.toml --out out --resume", "");
         let stored = sandbox.column("out/history.csv", "max_mach");

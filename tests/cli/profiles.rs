@@ -97,6 +97,7 @@ fn measurements_are_compared_however_they_were_saved() {
     for (text, keys) in [
         ("x,cp\n0.25,0.6\n0.5,1.1\n3,0\n", ""),
         ("\u{feff}Tap;X (m);Cp [-]\r\n1;0,25;0,6\r\n2;0,4;n/a\r\n3;0,5;1,1\r\n", ""),
+        ("Tap x/c -C_p\n1 0.25 -0.6\n2 0.5 -1.1\n", ""),
         ("# no names\n0.6 9 0.25\n1.1 9 0.5\n", ", x=3, cp=1"),
         ("variables=\"x/c\",\"cp\"\nzone, t=\"a=0\"\n.25 7\n.5 7\nzone, t=\"a=5\"\n.25 .6\n.5 1.1\n", ", zone='a=5'"),
     ] {
@@ -145,6 +146,12 @@ fn a_force_is_said_to_have_settled_only_once_it_has() {
         sandbox.json("out/summary.json")["bottom_settled"] == true && !ran.stdout.contains("settled"),
         "{}",
         ran.stdout
+    );
+    // The pressure on the plate is a hundred times its drag, and must not hide that it still changes.
+    let plate = with_plate();
+    assert_mentions(
+        &plate.succeed("run plate.toml --out out", "time.end=2").stdout,
+        &["“plate” has not settled: the mean of cl goes from -0.0"],
     );
     assert_below(sandbox.number("out/summary.json", "bottom_force_x_std_error"), 1e-5, "the error of a steady mean");
 }

@@ -41,7 +41,7 @@ fn outputs_that_are_added_are_those_of_a_run_that_always_had_them() {
     assert_mentions(&sandbox.read("out/report.html"), &["Changes", "output.probes"]);
 
     // A column that is no longer asked for keeps its past.
-    sandbox.succeed(RESUME, "time.end=0.6; output.snapshots=[0.3]");
+    sandbox.succeed(RESUME, "time.end=0.6; output.snapshots=[0.3]; output.average.from=0.2");
     let (kept, before) = (sandbox.column("out/history.csv", "low_u"), sandbox.column("plain/history.csv", "low_u"));
     assert!(kept[10..26] == before[10..] && kept[26..].iter().all(|value| value.is_nan()), "{kept:?}");
 }
@@ -81,4 +81,22 @@ fn another_flow_or_order_is_refused_with_a_way_on_that_works() {
         sandbox.succeed(&format!("run bare.toml --out anew --force {advice}"), &settings);
         assert_eq!(sandbox.column("anew/history.csv", "t"), [0.2, 0.22]);
     }
+}
+
+#[test]
+fn statistics_are_not_discarded_for_nothing() {
+    let (sandbox, outputs) = (with_bare_plate(), "output.forces=['plate']; output.average.from=0.1");
+    sandbox.succeed("run bare.toml --out plain", outputs);
+    sandbox.succeed(RESUME, outputs);
+    for (settings, cause) in [
+        ("output.forces=['plate']; time.end=0.3".into(), "would discard the averages"),
+        (format!("{outputs}; output.average.from=0.15"), "raise time.end"),
+        (format!("{outputs}; output.moment_centre=[1, 0]"), "raise time.end"),
+        (format!("{outputs}; freestream.area=2; time.end=0.3"), "freestream.area"),
+    ] {
+        assert_mentions(&sandbox.run(RESUME, &settings).with_status(2).stderr, &[cause]);
+        assert_same_data(&sandbox, ["out", "plain"]);
+    }
+    let ran = sandbox.succeed(RESUME, &format!("{outputs}; output.probes.late=[0.5, 0.1]; time.end=0.3"));
+    assert_mentions(&ran.stdout, &["mean from t = 0.1", "(late from t = 0.2)"]);
 }

@@ -36,12 +36,17 @@ pub(super) fn is_setting(line: &str) -> bool {
     line.contains('=') || tecplot_keyword(line).is_some_and(|word| TECPLOT_RECORDS.contains(&&*word))
 }
 
+/// Ends the plain form of a name such as `-Cp`.
+pub(in crate::case) const NEGATED: &str = "_negated";
+
 /// A name without its unit or its column's number, and with `_` between its words.
 pub(super) fn plain(name: &str) -> String {
     let name = without_brackets(name);
+    let is_negated =
+        name.trim_start().strip_prefix(['-', '−']).is_some_and(|rest| rest.starts_with(char::is_alphabetic));
     let name = name.split(" / ").next().unwrap_or_default();
     let words = name.split(|c: char| !c.is_alphanumeric() && !"/*^".contains(c)).filter(|word| !word.is_empty());
-    words.skip_while(|word| number(word).is_some_and(f64::is_finite)).join("_")
+    words.skip_while(|word| number(word).is_some_and(f64::is_finite)).join("_") + if is_negated { NEGATED } else { "" }
 }
 
 fn without_brackets(text: &str) -> String {

@@ -4,7 +4,7 @@ mod cells;
 mod header;
 mod zones;
 
-pub(super) use header::TIME_NAMES;
+pub(super) use header::{NEGATED, TIME_NAMES};
 pub(super) use zones::zone_of;
 
 use cells::{cells, comment, has_thousands_separator, is_missing, number};

@@ -46,7 +46,7 @@ impl TimeAverages<'_> {
     fn is_as_before(&self, name: &str, before: &Gas) -> bool {
         let of_force = |gas: &Gas| {
             let is_force = gas.monitors.forces.iter().any(|&boundary| gas.boundaries[boundary].name == name);
-            is_force.then(|| (gas.monitors.moment_centre, gas.freestream.map(|stream| [stream.length, stream.area])))
+            is_force.then_some(gas.monitors.moment_centre)
         };
         let of_probe =
             |gas: &Gas| gas.monitors.probes.iter().find(|probe| probe.name == name).map(|probe| probe.position);

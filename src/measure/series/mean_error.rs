@@ -111,7 +111,8 @@ pub(super) mod tests {
             let wave = |(time, noise): (usize, f64)| noise + 30.0 * (TAU * time as f64 / 173.0 + seed as f64).sin();
             autoregressive([0.9, 0.0], 5000, seed).into_iter().enumerate().map(wave).collect()
         };
-        let signals: [(&str, &dyn Fn(u64) -> Vec<f64>); 6] = [
+        type Seeded<'a> = &'a dyn Fn(u64) -> Vec<f64>;
+        let signals: [(&str, Seeded<'_>); 6] = [
             ("white noise", &|seed| autoregressive([0.0, 0.0], 3000, seed)),
             ("500 correlation times", &|seed| autoregressive([0.9, 0.0], 5000, seed)),
             ("50 correlation times", &|seed| autoregressive([0.99, 0.0], 5000, seed)),

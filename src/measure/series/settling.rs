@@ -7,7 +7,7 @@ use super::mean_error::standard_error;
 /// A difference counts if it is so many times its standard error.
 const SIGNIFICANT: f64 = 4.0;
 
-/// Changes below these shares never count: of the size of the vector, and of the fluctuation itself.
+/// Changes below these shares never count: of the size that the caller gives, and of the fluctuation itself.
 const NEGLIGIBLE: f64 = 1e-3;
 const NEGLIGIBLE_GROWTH: f64 = 0.05;
 
@@ -44,7 +44,7 @@ impl Signal {
         self.values().len() >= 32
     }
 
-    /// How it still changes, if it does. It is a component of a vector of this `size`.
+    /// How it still changes, if it does. A change that is tiny beside this `size` does not count.
     pub fn trend(&self, size: f64) -> Option<Trend> {
         let values = self.values();
         let drift = halves_apart(values).filter(|[a, b]| (a - b).abs() > NEGLIGIBLE * size);

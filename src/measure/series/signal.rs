@@ -32,10 +32,11 @@ impl Signal {
         Self::new((0..points.len()).map(|index| interpolate(points, start + index as f64 * spacing)).collect(), spacing)
     }
 
-    /// The sum of some signals at the same times, each with its factor.
-    pub fn combined<'a>(terms: impl IntoIterator<Item = (&'a Self, f64)>) -> Option<Self> {
+    /// The sum of a `constant` and of some signals at the same times, each with its factor.
+    pub fn combined<'a>(constant: f64, terms: impl IntoIterator<Item = (&'a Self, f64)>) -> Option<Self> {
         let terms: Vec<_> = terms.into_iter().collect();
-        let value = |index: usize| terms.iter().map(|(signal, factor)| factor * signal.values[index]).sum();
+        let value =
+            |index: usize| terms.iter().fold(constant, |sum, (signal, factor)| sum + factor * signal.values[index]);
         Self::new((0..terms.first()?.0.values.len()).map(value).collect(), terms[0].0.spacing)
     }
 
@@ -64,6 +65,10 @@ impl Signal {
         let (length, width) = (2.0 * shift as f64, (2.0 * shift as f64 * self.spacing).recip());
         let density = |power: f64| 2.0 * power / (segments as f64 * 0.375 * length * length * width);
         powers.into_iter().enumerate().skip(1).map(|(bin, power)| (bin as f64 * width, density(power))).collect()
+    }
+
+    pub fn root_mean_square(&self) -> f64 {
+        (self.values.iter().map(|value| value * value).sum::<f64>() / self.values.len() as f64).sqrt()
     }
 
     pub fn variance(&self) -> f64 {

@@ -4,10 +4,12 @@ use crate::case::SweepPoints;
 use crate::measure::{COEFFICIENTS, ColumnGroup, ERRORS, Estimate, Metrics, Role, column_groups};
 use crate::report::history::in_words;
 use crate::report::metrics::METRICS;
+use crate::report::signals::{self, SETTLED, Signals};
 use crate::{Case, Results, SweepResults};
 use gjfr_core::problem::Problem;
 use gjfr_core::text::file_names;
 use itertools::Itertools;
+use serde_json::{Map, Value};
 
 /// The columns that the terminal and the report show, as far as the sweep has them.
 pub(super) const HEADLINES: [&str; 11] = [
@@ -155,6 +157,25 @@ pub(super) fn columns(sweep: &SweepResults, sweep_points: &SweepPoints) -> Vec<C
         columns.push(Column { caption, intervals: Some(sweep.points.iter().map(interval).collect()), ..values });
     }
     columns
+}
+
+/// The numbers that each point has `of_sites`, and 1 or 0 for whether each force and probe has settled.
+pub(super) fn findings(sweep: &SweepResults, mut of_sites: Vec<Map<String, Value>>) -> Vec<Column> {
+    for (own, point) in of_sites.iter_mut().zip(&sweep.points) {
+        let verdict = |signals: Signals<'_>| {
+            Some((format!("{}{SETTLED}", signals.name), u8::from(signals.has_settled()?).into()))
+        };
+        own.extend(point.results.iter().flat_map(signals::all).filter_map(verdict));
+    }
+    let column = |name: &String| Column {
+        name: name.clone(),
+        label: name.clone(),
+        caption: String::new(),
+        values: of_sites.iter().map(|own| own.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN)).collect(),
+        intervals: None,
+        file: None,
+    };
+    of_sites.iter().flatten().filter(|entry| entry.1.is_number()).map(|entry| entry.0).unique().map(column).collect()
 }
 
 /// The order of each error against that on the mesh before, in a sweep over the number of elements.

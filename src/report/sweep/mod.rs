@@ -6,6 +6,7 @@ mod polar;
 
 use super::curves::Points;
 use super::run::{write_data, write_results};
+use super::signals::SETTLED;
 use super::spectra::by_wavenumber;
 use super::status::{Status, changes_section};
 use super::summary::{FORMAT_VERSION, blow_up_fields};
@@ -14,10 +15,10 @@ use crate::case::SweepPoints;
 use crate::folder::Folder;
 use crate::measure::{Estimate, Metrics};
 use crate::{Case, Results, SweepPoint, SweepResults};
-use columns::{HEADLINES, columns, drawn_monitors};
+use columns::{HEADLINES, columns, drawn_monitors, findings};
 use figures::figures;
 use gjfr_core::error::Result;
-use gjfr_core::text::{counted, significant};
+use gjfr_core::text::{brief, counted, significant};
 use itertools::Itertools;
 use rayon::prelude::*;
 use serde_json::json;
@@ -65,12 +66,14 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     };
     let written = sweep.points.par_iter().enumerate().map(|(index, point)| {
         let folder = folder.subfolder(&point_folder(&sweep.case, index));
-        point.results.iter().try_for_each(|results| write_data(results, &folder).map(drop))?;
-        point.partial.iter().try_for_each(|results| write_results(results, &folder).map(drop))
+        point.partial.iter().try_for_each(|results| write_results(results, &folder).map(drop))?;
+        let sites = point.results.as_ref().ok().map(|results| write_data(results, &folder)).transpose()?.flatten();
+        Ok(sites.map(|sites| sites.summary()).unwrap_or_default())
     });
-    written.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+    let of_sites: Vec<_> = written.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
 
-    let columns = columns(sweep, sweep_points);
+    let mut columns = columns(sweep, sweep_points);
+    columns.extend(findings(sweep, of_sites));
     let status = |point: usize| status_at(&sweep.points[point]);
     let names = columns.iter().flat_map(|column| {
         ["", "_low", "_high"]
@@ -99,7 +102,17 @@ pub(crate) fn write_sweep(sweep: &SweepResults, folder: &Folder) -> Result<Secti
     let cell = |value: f64| if value.is_nan() { String::new() } else { significant(value, 4) };
     let header = ["status"].into_iter().chain(shown.iter().map(|column| column.name.as_str())).collect_vec();
     let overview = points.table(&header, |point| {
-        [status(point)].into_iter().chain(shown.iter().map(|column| cell(column.values[point]))).collect()
+        let is_unsettled = columns.iter().any(|column| column.name.ends_with(SETTLED) && column.values[point] == 0.0);
+        let end = sweep.points[point]
+            .partial
+            .as_ref()
+            .map(|partial| format!(" at t = {}", brief(partial.experiment().schedule.end())));
+        [status(point)
+            + &end.filter(|_| sweep.points[point].stop.is_some()).unwrap_or_default()
+            + if is_unsettled { ", not settled" } else { "" }]
+        .into_iter()
+        .chain(shown.iter().map(|column| cell(column.values[point])))
+        .collect()
     });
     let (figures, data) = (
         polar::figure(&sweep.case, &columns).into_iter().chain(figures(sweep, &points, &columns)).collect(),
