@@ -66,5 +66,5 @@ pub use gjfr_core::error::{BlowUp, Error, Result};
 pub use job::Job;
 pub use measure::{Estimate, Metrics, SpectrumMetrics};
 pub use results::{Results, SweepPoint, SweepResults};
-pub use run::{Event, Options, Profile, Report, report, sample};
+pub use run::{Event, Options, Profile, Report, sample, write_report};
 pub use tune::{TuneResults, Tuning};

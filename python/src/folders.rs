@@ -8,7 +8,7 @@ use std::path::PathBuf;
 /// Returns the folder that holds the report.
 #[pyfunction]
 pub(crate) fn report(py: Python<'_>, folder: PathBuf) -> PyResult<PathBuf> {
-    on_own_pool(py, || gjfr::report(folder)).map(|report| report.folder).or_raise()
+    on_own_pool(py, || gjfr::write_report(folder)).map(|report| report.folder).or_raise()
 }
 
 /// Returns the names of the columns, and the rows.

@@ -1,5 +1,6 @@
 //! Reads the tables `[boundary.NAME]` of a gas.
 
+use super::axes::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::box_sides::{BOX_SIDES, Placement, parts_of};
 use super::document::Origin;
 use super::field::Field;
@@ -16,9 +17,6 @@ use gjfr_core::text::{nearest, suggest, toml_key};
 use itertools::Itertools;
 use std::sync::Arc;
 use strum::VariantArray;
-
-pub(super) const POSITION: [&str; 3] = ["x", "y", "z"];
-pub(super) const VELOCITY: [&str; 3] = ["u", "v", "w"];
 
 /// The name of a side that is joined to another, and so is no boundary to the solver.
 const PERIODIC: &str = "periodic";
@@ -194,23 +192,6 @@ impl<'a> BoundaryTables<'a> {
         }
         Ok(conditions)
     }
-}
-
-/// Refuses those of a vector's `keys`, one for each of x, y and z, that the mesh has no axis for.
-pub(super) fn refuse_missing_axes(table: Table<'_>, keys: [&str; 3], dimensions: usize) -> Result<()> {
-    match (keys[dimensions..].iter().find_map(|key| table.peek(key)), dimensions) {
-        (Some(field), 1) => Err(field.refuse("is not used in one dimension; remove it, or give the mesh more axes")),
-        (Some(field), _) => {
-            Err(field.refuse("is not used in two dimensions; remove it, or give the mesh a third axis"))
-        }
-        (None, _) => Ok(()),
-    }
-}
-
-/// The names of a vector's components. A component that the mesh has no axis for cannot be used, but keeps its index.
-pub(super) fn on_axes(mut names: [&str; 3], dimensions: usize) -> [&str; 3] {
-    names[dimensions..].fill("");
-    names
 }
 
 pub(super) fn formulas(table: Table<'_>, expressions: &[Expression]) -> Result<Formulas> {

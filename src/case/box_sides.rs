@@ -1,6 +1,6 @@
 //! Reads `side` and `where`, which place a boundary on the sides of a box, or on part of them.
 
-use super::boundary::{POSITION, on_axes};
+use super::axes::{POSITION, on_axes};
 use super::field::Field;
 use super::table::Table;
 use gjfr_core::error::Result;

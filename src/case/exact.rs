@@ -1,6 +1,6 @@
 //! Reads `[exact]` for a gas.
 
-use super::boundary::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
+use super::axes::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::field::Field;
 use super::table::Table;
 use gjfr_core::error::Result;

@@ -1,7 +1,8 @@
 //! Reads a problem for the Euler or the Navier–Stokes equations.
 
+use super::axes::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
 use super::backflow::default_backflow;
-use super::boundary::{BoundaryTables, POSITION, VELOCITY, on_axes, refuse_missing_axes};
+use super::boundary::BoundaryTables;
 use super::boundary_values::{check_boundary_values, sample_times};
 use super::common::{Common, too_many_points};
 use super::earlier::{check_clock, read_earlier_state};

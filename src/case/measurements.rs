@@ -1,6 +1,6 @@
 //! Reads the tables `[measurements.NAME]`: somebody else's values along a wall or a line.
 
-use super::boundary::POSITION;
+use super::axes::POSITION;
 use super::columns::{Columns, NEGATED, zone_of};
 use super::data_file::read_part_of_data;
 use super::field::Field;

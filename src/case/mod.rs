@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod attachment;
+mod axes;
 mod backflow;
 mod boundary;
 mod boundary_values;
@@ -44,6 +45,7 @@ mod sliding_wall;
 mod source;
 mod stabilisation;
 mod step;
+mod stream;
 mod subdomain;
 mod sweep;
 mod sweep_points;

@@ -1,9 +1,9 @@
 //! Reads what all other tables of a case depend on: its format version, its constants and its free stream.
 
 use super::document::{Document, Entry};
-use super::freestream::{CONSTANTS, Stream};
 use super::limits::MAX_CONSTANT_STEPS;
 use super::reader::Reader;
+use super::stream::{CONSTANTS, Stream};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{COORDINATES, Expression};
 

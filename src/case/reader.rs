@@ -2,8 +2,8 @@
 
 use super::attachment::Attachment;
 use super::document::Document;
-use super::freestream::Stream;
 use super::schema;
+use super::stream::Stream;
 use gjfr_core::problem::Expression;
 use std::cell::RefCell;
 use toml::Value;

@@ -1,6 +1,7 @@
 //! Reads `[source]`, which a gas may have.
 
-use super::boundary::{POSITION, VELOCITY, formulas, on_axes, refuse_missing_axes};
+use super::axes::{POSITION, VELOCITY, on_axes, refuse_missing_axes};
+use super::boundary::formulas;
 use super::table::Table;
 use gjfr_core::error::{Invalid, Result};
 use gjfr_core::mesh::place_in_words;

@@ -1,6 +1,6 @@
 //! Reads the tables `[tracers.NAME]` of a gas.
 
-use super::boundary::{POSITION, on_axes};
+use super::axes::{POSITION, on_axes};
 use super::field::Field;
 use super::reader::Reader;
 use super::schema::{BOUNDARY, TRACER, keys_of};

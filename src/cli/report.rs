@@ -11,6 +11,6 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { folder }: &Arguments) -> anyhow::Result<()> {
-    let report = crate::report(folder)?;
+    let report = crate::write_report(folder)?;
     print(format!("{}\nreport: {}\n", report.text, report.folder.join("report.html").display()))
 }

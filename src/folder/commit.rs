@@ -4,7 +4,7 @@
 //! rest to the next.
 
 use super::record::{Checksum, Entry, Step, is_there};
-use super::{CHECKPOINT, Folder, FolderState, StagedFile, Turn};
+use super::{CHECKPOINT, Folder, FolderState, RUNNING, StagedFile, Turn};
 use gjfr_core::error::Result;
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
@@ -63,7 +63,8 @@ impl Folder {
         let turn = self.turn()?;
         for (name, entry) in self.contents().record.files.iter_mut().filter(|entry| entry.1.is_final) {
             entry.is_final = false;
-            replacement.still_needed.push(name.clone());
+            // Those that were shown aside have been written again, in their own place.
+            replacement.still_needed.extend((!name.starts_with(RUNNING)).then(|| name.clone()));
         }
         self.replace_in(&turn, replacement)
     }

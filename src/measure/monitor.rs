@@ -2,7 +2,6 @@
 
 use super::description::Description;
 use super::history::{FinishedRun, History};
-use super::monitor_set::Moment;
 use super::record::MonitorState;
 use gjfr_core::backend::monitoring::Readings;
 use gjfr_core::backend::{Precision, Request};
@@ -11,6 +10,17 @@ use gjfr_core::problem::Problem;
 use rayon::prelude::*;
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
+
+/// Some runs at an output time, or at a step between two.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<'a> {
+    pub output: OutputTime,
+    /// The step that led here, or the first one.
+    pub dt: f64,
+    pub runs: &'a [usize],
+    /// Their states. It may be empty unless the monitors [need](super::MonitorSet::reads_state_at) it.
+    pub state: &'a [f64],
+}
 
 /// Passes a request to the back end that holds a gas.
 pub(crate) type Device<'a> = &'a mut dyn FnMut(Request<'_>) -> Result<()>;

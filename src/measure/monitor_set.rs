@@ -3,7 +3,7 @@
 use super::description::Cadence;
 use super::history::{FinishedRun, History};
 use super::layout::Layout;
-use super::monitor::{Device, Monitor, Sample};
+use super::monitor::{Device, Moment, Monitor, Sample};
 use super::monitors;
 use super::record::{MonitorState, Record};
 use crate::backend::{self, Job, Precision, cpu_backend};
@@ -17,17 +17,6 @@ pub(crate) struct MonitorSet<'a> {
     layout: &'a Layout,
     /// The monitors, in the order of the layout.
     monitors: Vec<Box<dyn Monitor + 'a>>,
-}
-
-/// Some runs at an output time, or at a step between two.
-#[derive(Clone, Copy)]
-pub(crate) struct Moment<'a> {
-    pub output: OutputTime,
-    /// The step that led here, or the first one.
-    pub dt: f64,
-    pub runs: &'a [usize],
-    /// Their states. It may be empty unless the monitors [need](MonitorSet::reads_state_at) it.
-    pub state: &'a [f64],
 }
 
 impl<'a> MonitorSet<'a> {

@@ -35,7 +35,7 @@ pub(crate) fn no_checkpoint(path: &Path) -> Error {
 ///
 /// # Errors
 /// The folder holds no saved work or cannot be written, or a file of the user's is in the way.
-pub fn report(folder: impl AsRef<Path>) -> Result<Report> {
+pub fn write_report(folder: impl AsRef<Path>) -> Result<Report> {
     let path = folder.as_ref();
     if !path.join(crate::folder::CHECKPOINT).is_dir() || path.join(crate::folder::TUNING_LOG).exists() {
         return Err(no_checkpoint(path));

@@ -7,7 +7,7 @@ mod publish;
 mod sampling;
 mod watch;
 
-pub use interim::{Report, report};
+pub use interim::{Report, write_report};
 pub(crate) use live::LivePlace;
 pub(crate) use partitioned::{Partitioned, Pieces, idle_ranks, partitions};
 pub(crate) use publish::{publish_study, replace_results};

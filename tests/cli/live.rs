@@ -165,8 +165,10 @@ fn earlier_results_stay_while_their_replacement_runs() {
     assert!(after.contains_key("running/report.html"));
     after.retain(|name, _| !name.starts_with("running/"));
     assert!(after == before);
-    sandbox.succeed("run plate.toml --out out --force", "time.end=0.05; output.average.from=0");
-    assert!(data(&sandbox, "out") == before);
+    sandbox.succeed("run plate.toml --out out --force --checkpoint-every 0", "time.end=0.6; output.average.from=0");
+    sandbox.succeed("run plate.toml --out plain", "time.end=0.6; output.average.from=0");
+    assert_same_data(&sandbox, ["out", "plain"]);
+    assert!(!sandbox.path("out/running").exists());
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! What a partition holds in device memory, in the order of the bindings in `shaders/gas/`.
 
 use super::formulas::CaseCode;
-use super::monitoring::BOUNDARY_LENGTH;
 use super::parameters::{Parameters, Stage};
 use super::tables::{Slots, Tables, geometry_length};
 use super::trace::TRACE_LENGTH;
@@ -16,6 +15,9 @@ use gjfr_core::problem::Gas;
 use gjfr_core::scheme::Scheme;
 use std::ops::Range;
 use wgpu::BufferUsages;
+
+/// The values that measuring leaves at a flux point on a boundary.
+pub(super) const BOUNDARY_LENGTH: usize = 20;
 
 /// The bytes of a run's report, with its waves.
 pub(super) const REPORT_BYTES: usize = size_of::<Report>() + WAVE_WORDS * size_of::<u32>();

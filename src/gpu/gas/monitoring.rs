@@ -1,6 +1,6 @@
 //! Answers the monitors of one run from the device. `shaders/gas/measuring.wgsl` says what lies where.
 
-use super::buffers::Buffers;
+use super::buffers::{BOUNDARY_LENGTH, Buffers};
 use super::sums::{self, IN_REGISTERS, MAXIMUM, SUM, Trees, WEIGHTED};
 use super::variant::{Layout, Pass, Variant};
 use super::{GasJob, compile};
@@ -16,8 +16,7 @@ use itertools::{Itertools, iproduct};
 use std::ops::Range;
 use wgpu::BufferUsages;
 
-/// The values that a flux point on a boundary has, and which of them each member of its block of averages is.
-pub(super) const BOUNDARY_LENGTH: usize = 20;
+/// Which of the values of a flux point on a boundary each member of its block of averages is.
 const SURFACE_BLOCK_PLACES: [usize; SURFACE_BLOCK] = [12, 13, 14, 15, 16, 17, 18, 19, 11];
 
 /// The channel that counts the rough elements.

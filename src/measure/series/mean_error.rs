@@ -108,23 +108,27 @@ pub(super) mod tests {
     #[test]
     fn the_errors_cover_the_true_mean_at_their_nominal_rate() {
         let with_a_wave = |seed: u64| {
-            let wave = |(time, noise): (usize, f64)| noise + 30.0 * (TAU * time as f64 / 173.0 + seed as f64).sin();
+            // A wave's error depends on what part of a period the averages end in, so every part gets its turn.
+            let period = 5000.0 / (28.0 + seed as f64 / 600.0);
+            let wave = |(time, noise): (usize, f64)| noise + 30.0 * (TAU * time as f64 / period + seed as f64).sin();
             autoregressive([0.9, 0.0], 5000, seed).into_iter().enumerate().map(wave).collect()
         };
         type Seeded<'a> = &'a dyn Fn(u64) -> Vec<f64>;
-        let signals: [(&str, Seeded<'_>); 6] = [
+        let signals: [(&str, Seeded<'_>); 5] = [
             ("white noise", &|seed| autoregressive([0.0, 0.0], 3000, seed)),
             ("500 correlation times", &|seed| autoregressive([0.9, 0.0], 5000, seed)),
             ("50 correlation times", &|seed| autoregressive([0.99, 0.0], 5000, seed)),
             ("a smooth signal", &|seed| autoregressive([1.9, -0.9025], 4000, seed)),
             ("a noisy oscillation", &|seed| autoregressive([1.96, -0.98], 6000, seed)),
-            ("noise on a wave", &with_a_wave),
         ];
         // The bounds are three times the scatter of a share among 600.
         let found = signals.map(|(name, signal)| (name, coverage(signal)));
         let is_nominal =
             |&(_, [one, two]): &(&str, [f64; 2])| (one - 0.683).abs() < 0.057 && (two - 0.95).abs() < 0.027;
         assert!(found.iter().all(is_nominal), "{found:?}");
+        // The error that a wave makes is bounded, so it lies within 1.96 of even its true size more often than a Gaussian one.
+        let [one, two] = coverage(with_a_wave);
+        assert!((one - 0.683).abs() < 0.057 && two > 0.95, "{one}, {two}");
     }
 
     #[test]
