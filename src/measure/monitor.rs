@@ -6,7 +6,7 @@ use super::record::MonitorState;
 use gjfr_core::backend::monitoring::Readings;
 use gjfr_core::backend::{Precision, Request};
 use gjfr_core::error::Result;
-use gjfr_core::problem::Problem;
+use gjfr_core::problem::{OutputTime, Problem};
 use rayon::prelude::*;
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;

@@ -1,6 +1,7 @@
 //! The file that says which case a checkpoint belongs to, and how its steps are laid out. Its types are part of the format.
 
 use super::Experiment;
+use super::change::Change;
 use super::totals::Shard;
 use gjfr_core::problem::{OutputTime, Schedule};
 use serde::{Deserialize, Serialize};
@@ -28,17 +29,6 @@ pub(crate) struct SavedPoint {
     pub changes: Vec<Change>,
     /// The columns of the history that those changes have retired.
     pub retired: Vec<String>,
-}
-
-/// A key that was given another value when a run was resumed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Change {
-    /// The time that the run had reached.
-    pub time: f64,
-    pub key: String,
-    /// Its values as TOML, where it was set.
-    pub before: Option<String>,
-    pub after: Option<String>,
 }
 
 impl SavedPoint {

@@ -6,6 +6,7 @@
 
 mod advice;
 mod batches;
+mod change;
 mod diagnosis;
 mod engine;
 mod experiment;
@@ -14,6 +15,7 @@ mod formats;
 mod kept_state;
 mod manifest;
 mod outcome;
+pub(crate) mod places;
 mod remedies;
 mod saved;
 mod segments;
@@ -26,14 +28,15 @@ mod unfinished;
 mod warnings;
 mod watcher;
 
+pub(crate) use change::Change;
 pub(crate) use engine::{Control, advance};
 pub(crate) use experiment::{Experiment, PROGRAM_BYTES, Points};
 pub(crate) use formats::{Format, as_in_format_1, read_manifest};
 pub(crate) use kept_state::KeptState;
-pub(crate) use manifest::{Change, MANIFEST, Manifest, SavedPoint};
+pub(crate) use manifest::{MANIFEST, Manifest, SavedPoint};
 pub(crate) use outcome::{Division, Ending, Gathered, Outcome, Spectrum};
 pub(crate) use speed_trial::speed;
-pub(crate) use store::{Store, is_checkpoint_file, places};
+pub(crate) use store::{Store, is_checkpoint_file};
 pub(crate) use totals::{Shard, blow_up_step};
 pub(crate) use transfer::{Reached, consolidate, prune, steps_reached, transfer};
 pub(crate) use warnings::{linear_instability, warnings_before_run};

@@ -1,8 +1,7 @@
 //! Follows a study as it runs.
 
 use super::Experiment;
-use super::batches::ActiveRuns;
-use crate::measure::{FinishedRun, History, Moments, MonitorSet};
+use crate::measure::{FinishedRun, History, Moments, MonitorSet, Record};
 use gjfr_core::error::Result;
 use gjfr_core::problem::OutputTime;
 use std::borrow::Cow;
@@ -41,32 +40,32 @@ pub(super) struct GrowingHistory {
 }
 
 impl GrowingHistory {
-    /// There is none if the runs are only some of the point's, or if the history has no row between its ends.
-    pub fn new(experiment: &Experiment, monitors: &MonitorSet<'_>, active: &ActiveRuns) -> Option<Self> {
-        let grows = active.runs.len() == experiment.runs && experiment.schedule.history_rows() > 2;
+    /// There is none if so many `runs` are only some of the point's, or if the history has no row between its ends.
+    pub fn new(experiment: &Experiment, monitors: &MonitorSet<'_>, runs: usize) -> Option<Self> {
+        let grows = runs == experiment.runs && experiment.schedule.history_rows() > 2;
         grows.then(|| Self { history: monitors.blank_history(), final_rows: 0, outputs: 0 })
     }
 
-    /// Adds the rows that the runs have measured since the last call, and returns whether there were any. The `state` is
+    /// Adds the rows that the `records` of all runs have gained up to a `step`, and returns whether there were any. The `state` is
     /// their present one, or else empty.
     pub fn extend(
         &mut self,
         experiment: &Experiment,
         monitors: &MonitorSet<'_>,
-        active: &ActiveRuns,
+        (step, records): (u64, &[Record]),
         state: &[f64],
     ) -> Result<bool> {
-        let (passed, before) = (experiment.outputs_until(active.step), self.history.times.len());
+        let (passed, before) = (experiment.outputs_until(step), self.history.times.len());
         for output in passed[self.outputs..].iter().filter(|output| output.keeps.history) {
             monitors.add_row(&mut self.history, output.time, |place, index| {
-                mean_over_runs(experiment, active, place, index)
+                mean_over_runs(experiment, records, place, index)
             });
         }
         self.outputs = passed.len();
         let state_at = |output: &OutputTime| {
             Ok(match output.step {
                 0 => Some(experiment.problem.initial_state(&[0]).into()),
-                step => (step == active.step && !state.is_empty()).then_some(Cow::Borrowed(state)),
+                own => (own == step && !state.is_empty()).then_some(Cow::Borrowed(state)),
             })
         };
         let final_rows = experiment.layout.final_rows(self.history.times.len(), experiment.schedule.history_rows());
@@ -77,12 +76,12 @@ impl GrowingHistory {
 }
 
 /// The mean of one value of the monitor in a `place`, taken group by group as the results will take it.
-fn mean_over_runs(experiment: &Experiment, active: &ActiveRuns, place: usize, index: usize) -> Option<f64> {
-    if let [record] = &active.records[..] {
+fn mean_over_runs(experiment: &Experiment, records: &[Record], place: usize, index: usize) -> Option<f64> {
+    if let [record] = records {
         return record.monitors[place].rows.get(index).copied();
     }
     let (mut groups, mut all, count) = (BTreeMap::<usize, Moments>::new(), Moments::default(), experiment.groups());
-    for (run, record) in active.runs.iter().zip(&active.records) {
+    for (run, record) in records.iter().enumerate() {
         groups.entry(run % count).or_default().add(vec![*record.monitors[place].rows.get(index)?]);
     }
     groups.values().for_each(|group| all.absorb(group));

@@ -64,7 +64,8 @@ impl Engine<'_, '_> {
         state: Vec<f64>,
     ) -> Result<()> {
         let (experiment, watcher) = (self.points.at(active.point), &mut *self.control.watcher);
-        active.history = GrowingHistory::new(experiment, loaded.monitors, active).filter(|_| watcher.follows_results());
+        active.history =
+            GrowingHistory::new(experiment, loaded.monitors, active.runs.len()).filter(|_| watcher.follows_results());
         if active.step == 0 {
             return self.reach_output(active, loaded, state).map(drop);
         }
@@ -110,7 +111,7 @@ impl Engine<'_, '_> {
         let (experiment, Some(mut growing)) = (self.points.at(active.point), active.history.take()) else {
             return Ok(());
         };
-        if growing.extend(experiment, loaded.monitors, active, state)? {
+        if growing.extend(experiment, loaded.monitors, (active.step, &active.records), state)? {
             self.control.watcher.rows(active.point, experiment, &growing.history, growing.final_rows);
         }
         active.history = Some(growing);

@@ -6,7 +6,6 @@
 mod file;
 mod log;
 mod piece;
-pub(crate) mod places;
 mod states;
 
 pub(super) use log::{NewPiece, StateLog};
