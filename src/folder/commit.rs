@@ -141,7 +141,7 @@ impl Folder {
             if still_needed.contains(name) {
                 files.insert(name.clone(), *old);
             } else if Checksum::of(&root.join(name))? == Some(old.checksum) {
-                steps.push(if replacement.keep_old || old.adopted {
+                steps.push(if (replacement.keep_old && !name.starts_with(RUNNING)) || old.adopted {
                     set_aside(name)
                 } else {
                     Step::Remove { name: name.clone() }

@@ -304,8 +304,8 @@ impl Drop for Root {
         }
         lock.release();
         let has_no_list = std::fs::metadata(self.path.join(LOCK)).is_ok_and(|data| data.len() == 0);
-        if self.holds && is_held && has_no_list && !is_there(&self.path.join(RECORD)) {
-            for name in [LOCK, lock::COMMIT.0] {
+        if self.holds && is_held && !is_there(&self.path.join(RECORD)) {
+            for name in [lock::COMMIT.0].into_iter().chain(has_no_list.then_some(LOCK)) {
                 let _ = std::fs::remove_file(self.path.join(name));
             }
             if self.is_new {

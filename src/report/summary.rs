@@ -1,6 +1,7 @@
 //! `summary.json`.
 
 use super::signals::{self, SETTLED};
+use super::sites::{self, Sites};
 use super::status::Status;
 use crate::measure::{Estimate, Metrics, Role};
 use crate::study::{Change, Experiment};
@@ -101,6 +102,7 @@ pub(crate) fn metric_names(experiment: &Experiment) -> Vec<String> {
     let mut names: Vec<String> = layout.history_columns().into_iter().map(String::from).collect();
     names.extend(layout.columns(Role::has_drift).into_iter().map(|column| format!("{column}_drift")));
     names.extend(experiment.statistic_names());
+    names.extend(experiment.problem.as_gas().into_iter().flat_map(|gas| sites::metric_names(gas, &experiment.views)));
     names.extend(experiment.references.iter().map(|reference| format!("{}_distance", reference.column)));
     if layout.has_exact_spectrum() {
         names.extend(["spectrum_distance", "spectrum.k_1db"].map(String::from));
@@ -128,7 +130,9 @@ pub(crate) fn metrics_before_run(experiment: &Experiment) -> BTreeMap<String, f6
 
 /// The metrics that have a value after the run.
 pub(crate) fn metric_values(results: &Results) -> BTreeMap<String, f64> {
-    let summary = summary(results);
+    let (mut summary, sites) =
+        (summary(results), results.problem().as_gas().and_then(|gas| Sites::new(results, gas).ok()));
+    sites.iter().flat_map(Sites::summary).for_each(|(key, value)| summary[key] = value);
     // A boundary's name may have a dot in it.
     let find =
         |name: &str| summary.get(name).or_else(|| name.split('.').try_fold(&summary, |table, key| table.get(key)));

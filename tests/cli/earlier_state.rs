@@ -139,8 +139,8 @@ fn folders_of_earlier_formats_are_starts_as_they_are() {
         assert!(sandbox.files("out") == before);
     }
     let sandbox = Sandbox::with_stored("2/partitions-interrupted");
-    let unfinished = sandbox.run("check out/case.toml", "initial.from=out").with_status(2);
-    assert_mentions(&unfinished.stderr, &["a run that has finished"]);
+    let unfinished = sandbox.run("check out/case.toml", "initial.from=out").with_status(0);
+    assert_mentions(&unfinished.stderr, &["has not finished", "at t = 0.02308"]);
 }
 
 /// The copy of its first state is a ParaView file, which names another file than a copy of today does.

@@ -66,7 +66,7 @@ fn what_would_change_the_past_is_refused_by_name() {
         ("time.end=0.04; time.steps=8", "time.end is 0.05 there and 0.04 here, and can only be raised"),
         ("time.end=0.1", "set time.dt = 0.005, or time.steps = 20"),
         ("output.snapshots=[0.02]", "output.snapshots has t = 0.02 here and not there; the run has reached t = 0.05"),
-        ("time.end=0.1; time.steps=20; output.history=[0.07]", "output.history has t = 0.02 there and not here"),
+        ("output.history=[]", "output.history has t = 0.02 there and not here"),
     ] {
         assert_mentions(
             &sandbox.run("run small.toml --out out --resume", &format!("{first}; {change}")).with_status(2).stderr,

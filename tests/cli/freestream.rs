@@ -112,7 +112,7 @@ fn a_sweep_over_the_angle_draws_a_polar() {
     let sandbox = with_plate();
     sandbox.succeed(
         "run plate.toml --out out",
-        &format!("{SHORT}; sweep.freestream.angle=[-4, 0, 4]; sweep.freestream.mach=[0.3, 0.4]"),
+        &format!("{SHORT}; time.end=0.2; sweep.freestream.angle=[-4, 0, 4]; sweep.freestream.mach=[0.3, 0.4]"),
     );
     assert_mentions(&sandbox.read("out/polar.svg"), &["lift coefficient", "drag coefficient", "mach = 0.4"]);
     // A stream that comes down on the floor presses it down.

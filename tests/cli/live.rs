@@ -57,7 +57,9 @@ fn read_meanwhile(sandbox: &Sandbox, plain: &BTreeMap<String, Vec<u8>>) -> bool 
     if let Ok(history) = read("history.csv") {
         // A report of fewer than five rows has its dissipation from the equations.
         let is_short = history.iter().filter(|&&byte| byte == b'\n').count() <= 5;
-        assert!(history.ends_with(b"\n") && (is_short || plain["history.csv"].starts_with(&history)));
+        assert!(history.ends_with(b"\n") && history.len() <= plain["history.csv"].len());
+        let [ours, theirs] = [&history, &plain["history.csv"]].map(|bytes| std::str::from_utf8(bytes).unwrap().lines());
+        ours.zip(theirs).filter(|_| !is_short).for_each(|(ours, theirs)| assert_eq!(ours, theirs));
     }
     if let Ok(series) = read("fields.pvd").map(|bytes| String::from_utf8(bytes).unwrap()) {
         assert!(series.ends_with("</VTKFile>\n"));

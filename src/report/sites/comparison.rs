@@ -30,6 +30,14 @@ fn each(views: &Views) -> impl Iterator<Item = (&Measurements, &Measured, String
     })
 }
 
+fn metric_name(measurements: &Measurements, measured: &Measured) -> String {
+    format!("{}_{}_difference", measurements.name, measured.column)
+}
+
+pub(super) fn metric_names(views: &Views) -> Vec<String> {
+    each(views).map(|own| metric_name(own.0, own.1)).collect()
+}
+
 pub(super) fn planned_files(views: &Views) -> Vec<String> {
     each(views).map(|own| own.2 + ".svg").collect()
 }
@@ -90,7 +98,7 @@ impl Comparison<'_> {
     }
 
     pub fn summary(&self) -> (String, Value) {
-        (format!("{}_{}_difference", self.measurements.name, self.measured.column), json!(self.rms_difference()))
+        (metric_name(self.measurements, self.measured), json!(self.rms_difference()))
     }
 
     pub fn figure(&self) -> Captioned {

@@ -30,6 +30,11 @@ pub(super) fn planned_files(gas: &Gas, views: &Views) -> Vec<String> {
     [walls::planned_files(gas), lines::planned_files(views), comparison::planned_files(views)].concat()
 }
 
+/// The names of the numbers in their [summary](Sites::summary).
+pub(super) fn metric_names(gas: &Gas, views: &Views) -> Vec<String> {
+    [walls::metric_names(gas), comparison::metric_names(views)].concat()
+}
+
 impl<'a> Sites<'a> {
     pub fn new(results: &'a Results, gas: &'a Gas) -> Result<Self> {
         let (walls, lines) = (walls::walls(results, gas)?, lines::tables(results, gas)?);

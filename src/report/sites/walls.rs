@@ -13,7 +13,7 @@ use crate::report::page::{Captioned, TextTable};
 use gjfr_core::error::Result;
 use gjfr_core::mesh::Bounds;
 use gjfr_core::physics::BoundaryKind;
-use gjfr_core::problem::Gas;
+use gjfr_core::problem::{Condition, Gas};
 use gjfr_core::text::{brief, file_names, significant};
 use itertools::Itertools;
 use nalgebra::Vector3;
@@ -24,14 +24,26 @@ const MOST_DRAWN: usize = 4;
 const MOST_LISTED: usize = 12;
 const MOST_PLACES: usize = 4;
 
+const MAX_Y_PLUS: &str = "max_y_plus";
+
 pub(super) struct Wall<'a> {
     gas: &'a Gas,
     faces: Vec<(usize, usize)>,
     pub table: SiteTable,
-    /// Whether the gas sticks to it.
     has_friction: bool,
     /// In two dimensions, where the friction changes its sign: that of the mean flow, if there are averages.
     reversals: Option<Vec<Reversal>>,
+}
+
+/// Whether the gas sticks to a boundary.
+fn has_friction(gas: &Gas, Condition { kind, .. }: &Condition) -> bool {
+    kind.is_wall() && *kind != BoundaryKind::SlipWall && gas.fluid.viscosity > 0.0
+}
+
+/// The names of the numbers that the walls add to the summary.
+pub(super) fn metric_names(gas: &Gas) -> Vec<String> {
+    let walls = gas.surfaces().into_iter().map(|boundary| &gas.boundaries[boundary]);
+    walls.filter(|wall| has_friction(gas, wall)).map(|wall| format!("{}_{MAX_Y_PLUS}", wall.name)).collect()
 }
 
 fn files(gas: &Gas) -> Vec<String> {
@@ -69,8 +81,7 @@ pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Result<Vec<Wall<'a>>
         let is_covered = averages.as_ref().is_some_and(|averages| averages.cover(&condition.name));
         let (means, fluctuations): (Vec<_>, Vec<f64>) =
             all_means.by_ref().take(points.len()).filter(|_| is_covered).unzip();
-        let has_friction =
-            condition.kind.is_wall() && condition.kind != BoundaryKind::SlipWall && gas.fluid.viscosity > 0.0;
+        let has_friction = has_friction(gas, condition);
         let chains = (gas.dimensions() == 2)
             .then(|| chains(&faces.iter().flat_map(|&face| edge(&gas.mesh, face, 1)).collect_vec()));
         let judged = if means.is_empty() { &points } else { &means };
@@ -163,7 +174,7 @@ impl Wall<'_> {
             .into_iter()
             .flat_map(|places| ["separation", "attachment"].into_iter().zip(places.map(|own| json!(own))));
         places
-            .chain(self.largest_y_plus().map(|most| ("max_y_plus", json!(most))))
+            .chain(self.largest_y_plus().map(|most| (MAX_Y_PLUS, json!(most))))
             .map(|(key, value)| (format!("{}_{key}", self.table.name), value))
     }
 
