@@ -4,12 +4,31 @@
 mod common;
 
 use anyhow::Result;
-use common::{in_turn, ns_per_point_stage};
+use common::in_turn;
+use gjfr::{Case, Job};
+use std::time::Instant;
 
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 7;
+const FEW_STEPS: u32 = 8;
 
 /// A power of two, so that every row falls on a step.
 const DT: f64 = 1.0 / 1024.0;
+
+/// The wall time that one more step adds to a whole run, with all that comes of it in the folder. `stepping_seconds` would leave
+/// the monitors out. The difference from a run of a few steps leaves out the start and the pictures.
+fn ms_per_step(text: &str, settings: &str, steps: u32) -> Result<f64> {
+    let seconds = |steps: u32| -> Result<f64> {
+        let (scratch, end) = (tempfile::tempdir()?, format!("time.end={}", f64::from(steps) * DT));
+        let (case, mut job) =
+            (Case::from_toml_with(text, settings.split_whitespace().chain([&*end]))?, Job::new(scratch.path()));
+        job.options.threads = Some(1);
+        let start = Instant::now();
+        job.run(&case, |_| ())?;
+        Ok(start.elapsed().as_secs_f64())
+    };
+    let short = seconds(FEW_STEPS)?;
+    Ok(1e3 * (seconds(FEW_STEPS + steps)? - short) / f64::from(steps))
+}
 
 /// `name` is a shipped case, which is run without its own outputs, and `probe` gives the place of each probe.
 fn compare(
@@ -19,30 +38,21 @@ fn compare(
     [on_cpu, on_gpu]: [u32; 2],
     probe: &dyn Fn(f64) -> String,
 ) -> Result<()> {
-    let (scratch, shipped) = (tempfile::tempdir()?, std::fs::read_to_string(format!("configs/{name}.toml"))?);
-    let case = scratch.path().join(name).display().to_string();
-    std::fs::write(format!("{case}.toml"), shipped.split("\n[output]").next().unwrap_or_default())?;
+    let shipped = std::fs::read_to_string(format!("configs/{name}.toml"))?;
+    let text = shipped.split("\n[output]").next().unwrap_or_default();
     let probes: String = (0..10).map(|index| format!(" output.probes.p{index}={}", probe(f64::from(index)))).collect();
-    for (backend, precision, steps) in
-        [("cpu", "f64", on_cpu), ("cpu", "f32", on_cpu), ("gpu", "f64", on_gpu), ("gpu", "f32", on_gpu)]
-    {
-        let end = f64::from(steps) * DT;
-        let plain =
-            format!("{settings} time.dt={DT} time.end={end} compute.backend={backend} compute.precision={precision}");
+    for (backend, precision, steps) in [("cpu", "f64", on_cpu), ("cpu", "f32", on_cpu), ("gpu", "f32", on_gpu)] {
+        let plain = format!("{settings} time.dt={DT} compute.backend={backend} compute.precision={precision}");
         let sides = [format!("{plain} {forces} {probes} output.history.every={DT} output.average.from=0"), plain];
-        in_turn(&format!("{name}, {backend}, {precision}"), ROUNDS, &|side| {
-            ns_per_point_stage(&case, &sides[side], 1)
-        })?;
+        in_turn(&format!("{name}, {backend}, {precision}"), ROUNDS, &|side| ms_per_step(text, &sides[side], steps))?;
     }
     Ok(())
 }
 
 fn main() -> Result<()> {
-    println!(
-        "ns per point and stage with and without, and their ratio with its quartiles; {ROUNDS} interleaved rounds"
-    );
-    compare("cylinder", "mesh.file=configs/cylinder.msh", "output.forces=body", [1024, 192], &|index| {
+    println!("ms per step with and without, and their ratio with its quartiles; {ROUNDS} interleaved rounds");
+    compare("cylinder", "mesh.file=configs/cylinder.msh", "output.forces=body", [1024, 256], &|index| {
         format!("[{},0.3]", 1.0 + index)
     })?;
-    compare("taylor-green", "mesh.elements=8", "", [192, 48], &|index| format!("[{},0.3,1]", 0.3 * index))
+    compare("taylor-green", "mesh.elements=8", "", [384, 48], &|index| format!("[{},0.3,1]", 0.3 * index))
 }

@@ -73,7 +73,7 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// The time for a point and a stage of a case in `configs/`, or at an absolute path, without its extension. The settings are separated by spaces.
+/// The time for a point and a stage of a case in `configs/`. The settings are separated by spaces.
 pub fn ns_per_point_stage(case: &str, settings: &str, threads: usize) -> Result<f64> {
     time_with(gjfr(), case, settings, threads)
 }
@@ -81,11 +81,7 @@ pub fn ns_per_point_stage(case: &str, settings: &str, threads: usize) -> Result<
 /// The time that [`ns_per_point_stage`] measures, for any build of the program.
 pub fn time_with(mut command: Command, case: &str, settings: &str, threads: usize) -> Result<f64> {
     let (scratch, threads) = (tempfile::tempdir()?, threads.to_string());
-    command
-        .arg("run")
-        .arg(Path::new("configs").join(format!("{case}.toml")))
-        .args(["--threads", &threads, "--out"])
-        .arg(scratch.path());
+    command.args(["run", &format!("configs/{case}.toml"), "--threads", &threads, "--out"]).arg(scratch.path());
     command.args(settings.split_whitespace().flat_map(|setting| ["--set", setting]));
     output(command.env("LP_NUM_THREADS", &threads))?;
     let summary: serde_json::Value = serde_json::from_slice(&std::fs::read(scratch.path().join("summary.json"))?)?;
