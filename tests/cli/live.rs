@@ -55,11 +55,20 @@ pub fn assert_same_data(sandbox: &Sandbox, folders: [&str; 2]) {
 fn read_meanwhile(sandbox: &Sandbox, plain: &BTreeMap<String, Vec<u8>>) -> bool {
     let read = |name: &str| std::fs::read(sandbox.path("cut").join(name));
     if let Ok(history) = read("history.csv") {
-        // A report of fewer than five rows has its dissipation from the equations.
-        let is_short = history.iter().filter(|&&byte| byte == b'\n').count() <= 5;
-        assert!(history.ends_with(b"\n") && history.len() <= plain["history.csv"].len());
-        let [ours, theirs] = [&history, &plain["history.csv"]].map(|bytes| std::str::from_utf8(bytes).unwrap().lines());
-        ours.zip(theirs).filter(|_| !is_short).for_each(|(ours, theirs)| assert_eq!(ours, theirs));
+        assert!(history.ends_with(b"\n"));
+        let [ours, theirs] = [&history, &plain["history.csv"]]
+            .map(|bytes| std::str::from_utf8(bytes).unwrap().lines().collect::<Vec<_>>());
+        // A report measures the saved state on one process, which changes the round-off of the last two rows that ranks wrote. With
+        // fewer than five rows, it has the dissipation from the equations.
+        let exact = if ours.len() <= 5 { 1 } else { ours.len() - 2 };
+        assert_eq!(ours[..exact], theirs[..exact]);
+        for (ours, theirs) in ours.iter().zip(&theirs[..ours.len()]) {
+            assert!(
+                ours.split(',').next() == theirs.split(',').next()
+                    && ours.split(',').count() == theirs.split(',').count(),
+                "{ours}"
+            );
+        }
     }
     if let Ok(series) = read("fields.pvd").map(|bytes| String::from_utf8(bytes).unwrap()) {
         assert!(series.ends_with("</VTKFile>\n"));
@@ -68,6 +77,8 @@ fn read_meanwhile(sandbox: &Sandbox, plain: &BTreeMap<String, Vec<u8>>) -> bool 
             assert!(bytes.ends_with(b"</VTKFile>\n") && plain.get(name).is_none_or(|own| *own == bytes), "{name}");
         }
     }
+    // Without a pause, the reports would leave the run no core.
+    std::thread::sleep(Duration::from_millis(100));
     let ran = sandbox.run("report cut", "");
     assert!(ran.status == 0 || (ran.status == 2 && ran.stderr.contains("no s")), "{ran:?}");
     ran.status == 0

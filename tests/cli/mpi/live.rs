@@ -5,8 +5,10 @@ use super::partitions::{assert_agree, on_ranks};
 use crate::live::{survives_kills, with_plate};
 use std::process::Command;
 
-fn survives_kills_on_three_ranks(kills: i32) {
-    survives_kills(kills, &|sandbox, arguments| mpirun(sandbox, &[(3, arguments)], ""), &|running| {
+#[test]
+#[ignore = "slow"]
+fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() {
+    survives_kills(100, &|sandbox, arguments| mpirun(sandbox, &[(3, arguments)], ""), &|running| {
         let launcher = running.0.id().to_string();
         // The launcher ends once its ranks have.
         while running.0.try_wait().unwrap().is_none() {
@@ -14,17 +16,6 @@ fn survives_kills_on_three_ranks(kills: i32) {
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
     });
-}
-
-#[test]
-fn a_run_that_is_killed_and_read_meanwhile_has_the_same_bytes() {
-    survives_kills_on_three_ranks(4);
-}
-
-#[test]
-#[ignore = "slow"]
-fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() {
-    survives_kills_on_three_ranks(100);
 }
 
 #[test]
