@@ -120,7 +120,15 @@ pub(super) fn read_gas<'a>(
     gas.extremes = gas.extremes.join(given).join(gas.boundary_extremes(&times, |kind| !kind.gives_values()));
     gas.boundary_waves = gas.waves(given);
     let stability = gas.stability(gas.extremes)?;
-    Ok((gas, stability))
+    Ok((with_slipping_walls(gas), stability))
+}
+
+/// Without viscosity every wall is a slip wall, also for the gradient that the vorticity is found from.
+pub(super) fn with_slipping_walls(mut gas: Gas) -> Gas {
+    for wall in gas.boundaries.iter_mut().filter(|own| own.kind.is_wall() && gas.fluid.viscosity == 0.0) {
+        wall.kind = BoundaryKind::SlipWall;
+    }
+    gas
 }
 
 fn refuse_ends_of_a_line(table: Table<'_>, kind: &Field<'_>) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::exact::read_gas_exact;
 use super::experiment::{Kind, read_common};
-use super::gas::{FromLeader, define_gas};
+use super::gas::{FromLeader, define_gas, with_slipping_walls};
 use super::output::read_windows;
 use super::views::read_fields;
 use super::{FORMAT_VERSION, Point, preamble};
@@ -79,7 +79,7 @@ impl Share {
             Some(problem) => GasExact::Riemann(problem),
             None => read_gas_exact(reader.table("exact"), &gas, schedule.end())?,
         };
-        let problem = Problem::Gas(Gas { exact, extremes, boundary_waves, ..gas });
+        let problem = Problem::Gas(Gas { exact, extremes, boundary_waves, ..with_slipping_walls(gas) });
         let precision = reader.table("compute").choice("precision")?;
         let layout = Layout::of(&problem, preamble::is_format_1(&reader), safety.is_some(), precision)
             .with_retired(&problem, self.retired);
