@@ -112,7 +112,7 @@ fn gas_for(variant: gas::Variant, has_source: bool) -> Gas {
     let boundaries: String = sides.map(|(side, kind)| format!("boundary.{side} = {{ {kind} }}\n")).collect();
     let tracers: String = (0..variant.tracers).map(|index| format!("tracers.dye{index}.initial = 'x'\n")).collect();
     let text = format!(
-        "{tracers}equation.kind = 'euler'\nmesh = {{ domain = [{}], elements = 1 }}\nscheme = {{ order = 1, family = 'dg' }}\n\
+        "{tracers}equation = {{ kind = 'navier-stokes', viscosity = 0.1 }}\nmesh = {{ domain = [{}], elements = 1 }}\nscheme = {{ order = 1, family = 'dg' }}\n\
          time.end = 1\ninitial = {{ rho = 1, p = 1 }}\n{}",
         "[0, 1], ".repeat(variant.dimensions),
         if has_source {
