@@ -4,17 +4,20 @@ use super::mpirun;
 use super::partitions::{assert_agree, on_ranks};
 use crate::live::{survives_kills, with_plate};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 #[test]
 #[ignore = "slow"]
 fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() {
     survives_kills(100, &|sandbox, arguments| mpirun(sandbox, &[(3, arguments)], ""), &|running| {
         let launcher = running.0.id().to_string();
-        // The launcher ends once its ranks have.
-        while running.0.try_wait().unwrap().is_none() {
+        // The launcher ends once its ranks have. But if they die while they start, Open MPI 4.1 may deadlock as it ends.
+        let patience = Instant::now() + Duration::from_secs(5);
+        while running.0.try_wait().unwrap().is_none() && Instant::now() < patience {
             Command::new("pkill").args(["-KILL", "--parent", &launcher]).status().unwrap();
-            std::thread::sleep(std::time::Duration::from_millis(20));
+            std::thread::sleep(Duration::from_millis(20));
         }
+        running.0.kill().unwrap();
     });
 }
 
