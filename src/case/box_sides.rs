@@ -32,11 +32,7 @@ impl<'a> Placement<'a> {
         let own = names.iter().position(|&side| side == name);
         let sides = match (table.optional("side"), own) {
             (Some(field), _) => {
-                let items = if field.value.is_str() {
-                    vec![field.clone()]
-                } else {
-                    field.items("a side, such as \"bottom\", or a list of sides")?
-                };
+                let items = field.one_or_more_texts("a side, such as \"bottom\", or a list of sides")?;
                 let sides: Vec<usize> = items.iter().map(|item| item.position_in(names)).try_collect()?;
                 table.record("side", field.value.clone());
                 if sides.is_empty() || own.is_some_and(|own| sides != [own]) {

@@ -127,6 +127,11 @@ impl Field<'_> {
         Ok(items.iter().map(|value| self.part(value)).collect())
     }
 
+    /// The [items](Self::items) of a list of texts, of which a single one needs no brackets.
+    pub fn one_or_more_texts(&self, what: &str) -> Result<Vec<Self>> {
+        if self.value.is_str() { Ok(vec![self.clone()]) } else { self.items(what) }
+    }
+
     /// The items of a vector in space.
     pub fn components(&self, dimensions: usize) -> Result<Vec<Self>> {
         let what = format!("a list of {dimensions} values, one for each axis");

@@ -43,11 +43,7 @@ fn point(field: &Field<'_>, mesh: &Mesh) -> Result<Vector3<f64>> {
 
 fn read_forces(field: &Field<'_>, boundaries: &[Condition]) -> Result<Vec<usize>> {
     let names = boundaries.iter().map(|condition| condition.name.as_str()).collect_vec();
-    let items = if field.value.is_str() {
-        vec![field.clone()]
-    } else {
-        field.items("a list of boundaries, such as [\"body\"]")?
-    };
+    let items = field.one_or_more_texts("a list of boundaries, such as [\"body\"]")?;
     let index = |item: &Field<'_>| {
         let name = item.text()?;
         names.iter().position(|&known| known == name).ok_or_else(|| {

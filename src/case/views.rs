@@ -23,11 +23,7 @@ pub(super) fn read_views(table: Table<'_>, gas: &Gas) -> Result<Views> {
 
 pub(super) fn read_fields(table: Table<'_>) -> Result<Vec<DerivedField>> {
     let Some(field) = table.optional("fields") else { return Ok(Views::default().fields) };
-    let items = if field.value.is_str() {
-        vec![field.clone()]
-    } else {
-        field.items("a list, such as [\"mach\", \"vorticity\"]")?
-    };
+    let items = field.one_or_more_texts("a list, such as [\"mach\", \"vorticity\"]")?;
     let chosen: Vec<DerivedField> = items.iter().map(Field::choice).try_collect()?;
     let fields = Views::default().fields.into_iter().filter(|field| chosen.contains(field)).collect_vec();
     table.record("fields", fields.iter().map(DerivedField::to_string).collect_vec().into());

@@ -31,7 +31,6 @@ use crate::mesh::LineMesh;
 use crate::ranks::Ranks;
 use crate::scheme::{Adaptation, Integrator, Scheme, Stabilisation};
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 /// The sizes that a physical quantity may have, in any units. Products of up to six of them are still numbers in f64.
@@ -94,11 +93,6 @@ impl Problem {
     /// Whether ranks can share the mesh.
     pub fn can_be_partitioned(&self) -> bool {
         self.as_gas().is_some()
-    }
-
-    /// The state of this rank's elements, followed by that of its ghosts. All ranks must call it together.
-    pub fn with_ghosts<'a>(&self, state: &'a [f64]) -> Result<Cow<'a, [f64]>> {
-        self.as_gas().map_or(Ok(state.into()), |gas| gas.mesh.with_ghosts(state))
     }
 
     /// The linear analysis of the initial data and the boundary values.
