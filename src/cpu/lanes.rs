@@ -4,6 +4,7 @@
 //! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
 use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
+use gjfr_core::backend::Precision;
 use gjfr_core::backend::real::Real;
 use gjfr_core::physics::{Arithmetic, Dual, Mask, Traced, select};
 use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
@@ -216,9 +217,12 @@ impl<S: Simd, T: SimdReal> Arithmetic for Native<S, T> {
             }
             (x, scale) = (select(x, x / (one + (one + x).sqrt()), is_large), select(scale, scale + scale, is_large));
         }
-        let (ratio, mut series) = (x / (one + one + x), self.constant(1.0 / 17.0));
-        for power in [15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
-            series = series.mul_add(ratio * ratio, self.constant(1.0 / power));
+        // The ratio is below 0.1, so each term gives two digits.
+        let terms = if T::PRECISION == Precision::F32 { 4 } else { 9 };
+        let coefficient = |term: u32| 1.0 / f64::from(2 * term + 1);
+        let (ratio, mut series) = (x / (one + one + x), self.constant(coefficient(terms - 1)));
+        for term in (0..terms - 1).rev() {
+            series = series.mul_add(ratio * ratio, self.constant(coefficient(term)));
         }
         series * ratio * scale
     }
@@ -415,15 +419,17 @@ mod tests {
 
     #[test]
     fn a_vector_has_the_logarithm_of_the_standard_library() {
-        fn check<V: Lanes<Scalar = f64>>(simd: V::Simd, x: f64) {
-            let found = V::of(simd, x).with_lane(0, V::of(simd, 3.0)).ln_1p();
-            assert!(
-                (found.lane(1) / x.ln_1p() - 1.0).abs() < 1e-15 && (found.lane(0) - 4f64.ln()).abs() < 1e-15,
-                "{x}"
-            );
+        fn check<V: Lanes>(simd: V::Simd, x: f64) {
+            let (vector, epsilon) = (V::of(simd, x).with_lane(0, V::of(simd, 3.0)), V::Scalar::PRECISION.epsilon());
+            for lane in 0..2 {
+                let [x, found]: [f64; 2] = [vector, vector.ln_1p()].map(|values| values.lane(lane).into());
+                assert!((found / x.ln_1p() - 1.0).abs() < 3.0 * epsilon, "{x}");
+            }
         }
-        for x in [-0.9, -0.17, 1e-30, 1e-5, 0.17, 0.19, 1.0, 1e3, 1e100] {
+        for x in [-0.9, -0.179, 1e-30, 1e-5, 0.17, 0.19, 1.0, 1e3, 1e30] {
             with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, x));
+            with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, x));
         }
+        with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, 1e100));
     }
 }

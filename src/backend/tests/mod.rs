@@ -23,7 +23,7 @@ use gjfr_core::scheme::Integrator;
 use gjfr_cpu::Cpu;
 use gjfr_gpu::{Gpu, adapters};
 use itertools::{Itertools, iproduct};
-use monitoring::a_shear_flow_has_its_exact_readings;
+use monitoring::{a_shear_flow_has_its_exact_readings, measuring_changes_no_bit_of_a_run};
 use std::ops::ControlFlow;
 
 const WAVY: &str =
@@ -140,6 +140,7 @@ on_both_back_ends![
     a_source_knows_the_time_of_its_stage,
     the_budgets_close,
     a_shear_flow_has_its_exact_readings,
+    measuring_changes_no_bit_of_a_run,
 ];
 
 /// If only the second half is shuffled, Cartesian blocks meet curved ones.

@@ -68,6 +68,49 @@ pub(super) fn a_shear_flow_has_its_exact_readings(backend: &dyn Backend) {
     }
 }
 
+/// The CPU takes the first pass of the next step as it measures. That must not show in anything that follows.
+pub(super) fn measuring_changes_no_bit_of_a_run(backend: &dyn Backend) {
+    let sides = "boundary.bottom={kind='far-field', rho=1, p=1}; boundary.top.kind=wall; output.forces=['top']";
+    let extras = &[
+        "scheme.order=2",
+        "scheme.shock_capturing=true; initial.p=if(x + y < 7, 9, 1)",
+        "source.energy=0.1*p*cos(x); adaptation.family=g2; adaptation.upper=0.3",
+        "adaptation.family=g2; adaptation.scope=global; adaptation.upper=0.3",
+        "boundary.bottom.p=1 + 0.1*sin(40*t)",
+        TRACERS,
+    ];
+    for options in options_on(backend.name(), [BOXES, &EQUATIONS[..2], INTEGRATORS, extras]) {
+        let probe = if options[0].starts_with('2') { "[1, 2]" } else { "[1, 2, 3]" };
+        let settings = format!("{}; {WAVY}; {sides}; output.probes.a={probe}; {}", options[0], options[1..].join("; "));
+        let problem = Problem::Gas(gas(&settings));
+        let [plain, measured] = [0, 2].map(|times| {
+            let job = Job { problem: &problem, state: problem.initial_state(&[0]) };
+            let (mut batch, mut seen) = (load(backend, vec![job], Precision::F64).unwrap(), Vec::new());
+            for turn in 0..4 {
+                let readings = (0..times).map(|_| measure(&mut *batch, None)).collect_vec();
+                assert!(readings.iter().map(|own| format!("{own:?}")).all_equal(), "{settings}");
+                if let Some(own) = readings.first() {
+                    // With lsrk45 a first pass leaves the solution where it is.
+                    let gas = Gas { integrator: Integrator::Lsrk45, ..problem.as_gas().unwrap().clone() };
+                    let (problem, cpu) = (Problem::Gas(gas), cpu());
+                    let job = Job { problem: &problem, state: batch.read(0).unwrap() };
+                    let expected = measure(&mut *load(&cpu, vec![job], Precision::F64).unwrap(), None);
+                    assert_near(&own.probes, &expected.probes, 1e-12, &settings);
+                }
+                match turn {
+                    1 => batch.keep(0).unwrap(),
+                    3 => batch.restore(0).unwrap(),
+                    _ => seen.push(batch.waves(0).unwrap().any_speed),
+                }
+                seen.extend(batch.read(0).unwrap());
+                batch.advance(&mut [steps(2, 1e-3)], &mut |_| ControlFlow::Continue(())).unwrap();
+            }
+            [seen, batch.read(0).unwrap()]
+        });
+        assert!(plain == measured, "{settings}");
+    }
+}
+
 #[test]
 #[ignore = "needs a GPU adapter"]
 fn the_bytes_that_a_row_reads_back_do_not_grow_with_the_mesh() {

@@ -32,6 +32,8 @@ pub(super) struct Blocks<T> {
     pub halo: Option<Halo<T>>,
     /// The gas as the host has it.
     pub gas: Gas,
+    /// Whether the monitors have taken every block through the first pass of the next step.
+    pub has_taken_first_pass: bool,
 }
 
 impl<T: GasReal> Blocks<T> {
@@ -52,7 +54,7 @@ impl<T: GasReal> Blocks<T> {
         let stages = gas.integrator.stages().len();
         let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
         let halo = gas.mesh.as_subdomain().map(|subdomain| Halo::new(subdomain, on_host.mesh.ranks(), &kernel));
-        Self { kernel, transfer, arrays, wavefront, halo, gas: on_host.clone() }
+        Self { kernel, transfer, arrays, wavefront, halo, gas: on_host.clone(), has_taken_first_pass: false }
     }
 
     /// The scratch values that a thread needs.
@@ -67,6 +69,7 @@ impl<T: GasReal> Blocks<T> {
 
     /// Has each block's solution filled in, and runs a task that needs no neighbours.
     pub fn fill_and_run(&mut self, fill: Fill<'_, T>, task: Task<'_, T>) -> Option<Unphysical> {
+        self.has_taken_first_pass = false;
         let (kernel, layout, transfer) = (&self.kernel, &self.kernel.layout, &self.transfer);
         let [registers, traces, _] = split(layout, &mut self.arrays);
         each_block(layout, registers, traces, &|block, registers, written| {
@@ -77,6 +80,30 @@ impl<T: GasReal> Blocks<T> {
             let physical = T::run(kernel, block, task, Arrays { registers, written, scratch: &mut [] });
             first_unphysical(layout, transfer, &self.gas.mesh, [0, block], physical)
         })
+    }
+
+    /// The register that has the solution between steps. A first pass leaves it only in `u_n`, if there is one.
+    pub fn solution_register(&self) -> usize {
+        if self.has_taken_first_pass && self.kernel.integrator.keeps_u_n() { 2 } else { 0 }
+    }
+
+    /// The arrays from that register of the first block on.
+    pub fn solutions(&self) -> &[T] {
+        &self.arrays[self.solution_register() * self.kernel.layout.register()..]
+    }
+
+    /// Clears the divergence of a first pass that was taken ahead of its step.
+    pub fn undo_first_pass(&mut self) {
+        if !std::mem::take(&mut self.has_taken_first_pass) {
+            return;
+        }
+        let (layout, [registers, traces, _]) = (&self.kernel.layout, split(&self.kernel.layout, &mut self.arrays));
+        each_block(layout, registers, traces, &|_, registers, _| {
+            let Registers { solution, sum, u_n, .. } = Registers::new(layout, registers);
+            solution[..u_n.len()].copy_from_slice(u_n);
+            sum.fill(T::default());
+            None
+        });
     }
 
     /// Copies the register with this index from each block to `target`. The first is the solution, and the second the sum.
@@ -90,6 +117,7 @@ impl<T: GasReal> Blocks<T> {
 
     /// Gives all elements the same θ.
     pub fn set_theta(&mut self, weight: f64) {
+        self.undo_first_pass();
         [self.kernel.derivative, self.kernel.derivative_from_traces] =
             derivatives(self.kernel.layout.lanes, &self.gas, &self.gas.blended_scheme(weight));
     }
@@ -101,11 +129,15 @@ impl<T: GasReal> Blocks<T> {
         passes: Range<usize>,
         workspaces: &Workspaces<T>,
     ) -> Option<Unphysical> {
-        let Self { kernel, transfer, arrays, wavefront, halo, gas: Gas { mesh, .. } } = self;
+        let first_due = usize::from(std::mem::take(&mut self.has_taken_first_pass));
+        let Self { kernel, transfer, arrays, wavefront, halo, gas: Gas { mesh, .. }, .. } = self;
         let Wavefront { per_thread, visits, taken, .. } = wavefront;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
         let ranks = mesh.ranks();
         let take: BlockPass<'_, T> = &|pass, block, &FaceArray { first, values }, registers, written, scratch| {
+            if pass < first_due {
+                return None;
+            }
             if block.is_multiple_of(BLOCKS_PER_PROGRESS) {
                 ranks.progress();
             }

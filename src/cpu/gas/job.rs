@@ -64,8 +64,8 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
     }
 
     fn read(&self) -> Vec<f64> {
-        let Blocks { kernel, transfer, arrays, .. } = &self.blocks;
-        let (layout, registers) = (&kernel.layout, &**arrays);
+        let Blocks { kernel, transfer, .. } = &self.blocks;
+        let (layout, registers) = (&kernel.layout, self.blocks.solutions());
         let length = layout.register() / layout.lanes;
         let mut state = vec![0.0; layout.elements * length];
         let elements = state.par_chunks_mut(length).with_min_len(TASK_VALUES.div_ceil(length)).enumerate();
@@ -75,7 +75,7 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
 
     fn waves(&self) -> Waves {
         let (kernel, layout) = (&self.blocks.kernel, &self.blocks.kernel.layout);
-        let blocks = self.blocks.arrays.par_chunks(layout.registers).take(layout.blocks());
+        let blocks = self.blocks.solutions().par_chunks(layout.registers).take(layout.blocks());
         let of_block = |registers: &[T]| {
             with_simd!(kernel.level, simd => for_dimensions!(kernel, D => vectorised!(simd => {
                 fastest_waves::<Native<_, T>, D>(simd, kernel.fluid, layout.stride(0), &registers[..layout.register()])
@@ -87,7 +87,7 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
     fn keep(&mut self) {
         let layout = &self.blocks.kernel.layout;
         self.kept.resize(layout.blocks() * layout.register(), T::default());
-        self.blocks.copy_register(0, &mut self.kept);
+        self.blocks.copy_register(self.blocks.solution_register(), &mut self.kept);
     }
 
     fn restore(&mut self) {

@@ -1,6 +1,6 @@
 //! Measures one block for the monitors. The twin of `shaders/gas/measuring.wgsl`.
 
-use super::block::{Block, Registers, Scratch, Sides};
+use super::block::{Arrays, Block, Registers, Scratch, Sides};
 use super::common_flux::BlockGradient;
 use super::derivative::ENTRIES;
 use crate::lanes::{Lanes, MAX_LANES};
@@ -24,6 +24,8 @@ pub(super) struct Sampling<'a, T> {
     pub weights: &'a [T],
     /// The share of the averages' time that this sample ends, if they take it.
     pub share: Option<f64>,
+    /// Whether the blocks go on from their gradient through the first pass of the next step.
+    pub takes_first_pass: bool,
 }
 
 /// What is kept for one block.
@@ -34,7 +36,9 @@ pub(super) struct Measured<T> {
     pub channels: Vec<f64>,
     /// A bit for each lane in which shock capturing acts.
     pub rough: u64,
-    /// The [vectors](BOUNDARY_VECTORS) of each flux point, on each side that meets a boundary, if the monitors need any.
+    /// A bit for each side that meets a monitored surface.
+    pub sides: u8,
+    /// The [vectors](BOUNDARY_VECTORS) of each flux point of those sides.
     pub boundaries: Vec<T>,
 }
 
@@ -44,9 +48,9 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub fn measure(
         &mut self,
         sampling: &Sampling<'_, V::Scalar>,
-        [registers, averages]: [&mut [V::Scalar]; 2],
+        Arrays { registers, written: parts, scratch }: Arrays<'a, V::Scalar>,
+        averages: &mut [V::Scalar],
         measured: &mut Measured<V::Scalar>,
-        scratch: &'a mut [V::Scalar],
     ) {
         let (simd, layout) = (self.simd, &self.kernel.layout);
         let (for_weights, scratch) = scratch.split_at_mut(2 * ENTRIES * layout.theta);
@@ -61,13 +65,13 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 None => self.fill_ghost(index, &mut ghosts),
             };
         }
-        let (registers, Scratch { mut volume, common }) =
+        let (mut registers, Scratch { mut volume, common }) =
             (Registers::new(layout, registers), Scratch::new::<D>(layout, scratch));
         self.physical_gradient(&registers, &outer, &mut volume, common);
         let gradient =
             BlockGradient { values: volume.vectors, blending: Some(&registers.blending).filter(|own| own.is_active()) };
 
-        let sides = (0..2 * D).filter(|&side| self.sides[side].on_boundary != 0);
+        let sides = (0..2 * D).filter(|side| measured.sides >> side & 1 == 1);
         let side_length = layout.flux_points() * BOUNDARY_VECTORS * V::LEN;
         for (side, values) in sides.zip(measured.boundaries.chunks_exact_mut(side_length)) {
             vectorised!(simd => self.measure_boundary(side, sampling.share, gradient, [&mut *common, &mut *volume.primitives], values));
@@ -85,6 +89,10 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             measured.channels[Channels::NAMED - 2] = measured.rough.count_ones().into();
             measured.channels[Channels::NAMED - 1] = self.sum_of_lanes(theta, measured.lanes);
         });
+        if sampling.takes_first_pass {
+            self.riemann_flux(&outer, parts);
+            self.finish_first_pass(&outer, &mut registers, parts, Scratch { volume, common });
+        }
     }
 
     /// Finds the `values` at the flux points of a side. `faces` has room for two faces, and `viscous` for one.
@@ -171,7 +179,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     #[inline(always)]
     fn integrate(
         &self,
-        &Sampling { scales, weights, share }: &Sampling<'_, V::Scalar>,
+        &Sampling { scales, weights, share, .. }: &Sampling<'_, V::Scalar>,
         [solution, gradient]: [&[V::Scalar]; 2],
         [averages, volumes]: [&mut [V::Scalar]; 2],
         measured: &mut Measured<V::Scalar>,
@@ -183,13 +191,17 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         }
         let (mut sums, mut totals, mut maxima) = ([zero; 5], State::all(zero), [zero; 7]);
         let volume = self.constant(1.0) / inv_volume;
+        // Fetching the averages takes about as long as all the arithmetic, so each of the two loops asks for half of them.
+        let half_block = block_length / 2;
         for (point, (values, &weight)) in solution.chunks_exact(self.width).zip(weights).enumerate() {
             let volume = match self.curved {
                 Some(curved) => V::splat(self.simd, weight) / (curved.inv_jacobian(point) * inv_volume),
                 None => volume.scale(weight),
             };
             volume.store(&mut volumes[point * V::LEN..]);
-            prefetch(values, self.kernel.layout.registers);
+            if share.is_some() {
+                prefetch(&averages[point * half_block..][..half_block], 0);
+            }
             let gas = primitives(fluid, self.state(values));
             let [kinetic_energy, entropy, mach] = flow_integrands(fluid, scales, gas);
             let gradient = self.gradient_at(&gradient[point * self.width..], solution.len());
@@ -197,10 +209,13 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             let integrands = [self.constant(1.0), kinetic_energy, entropy, enstrophy, work];
             unrolled!(sum < 5 => sums[sum] = integrands[sum].mul_add(volume, sums[sum]));
             (totals, maxima[0]) = (gas.state.mul_add(volume, totals), maxima[0].max(mach));
-            if let Some(share) = share {
+        }
+        if let Some(share) = share.map(|share| self.constant(share)) {
+            for (point, values) in solution.chunks_exact(self.width).enumerate() {
+                prefetch(&averages[(weights.len() + point) * half_block..][..half_block], 0);
                 let block = &mut averages[point * block_length..][..block_length];
-                prefetch(block, 4 * block_length);
-                for (most, value) in maxima[1..].iter_mut().zip(self.add_flow(self.constant(share), gas, block)) {
+                let variations = self.add_flow(share, primitives(fluid, self.state(values)), block);
+                for (most, value) in maxima[1..].iter_mut().zip(variations) {
                     *most = most.max(value);
                 }
             }

@@ -1,8 +1,7 @@
 //! Answers the monitors of a gas from its blocks, in memory that is set aside once.
 
-use super::block::Block;
+use super::block::{Arrays, Block};
 use super::blocks::{Blocks, TASK_VALUES, split};
-use super::kernel::Kernel;
 use super::measuring::{BOUNDARY_VECTORS, Measured, Sampling};
 use super::neighbours::FaceArray;
 use super::passes::for_dimensions;
@@ -39,16 +38,21 @@ pub(super) struct Monitoring<T> {
     sums: Vec<f64>,
 }
 
-/// The block that has one of the host's flux points on a boundary, and the index of its first value there.
-fn on_boundary<T>(Blocks { kernel, transfer, .. }: &Blocks<T>, element: usize, flux_point: [usize; 2]) -> [usize; 2] {
+/// The block and the lane that have one of the host's flux points, and its side and number there.
+fn on_side<T>(Blocks { kernel, transfer, .. }: &Blocks<T>, element: usize, flux_point: [usize; 2]) -> [usize; 4] {
     let (layout, element) = (&kernel.layout, transfer.in_blocks(element));
     let ((block, lane), [side, point]) = (layout.place(element), transfer.flux_point(element, flux_point, layout.size));
-    let earlier =
-        kernel.neighbours.sides(block, 2 * layout.dimensions)[..side].iter().filter(|side| side.on_boundary != 0);
-    [block, (earlier.count() * layout.flux_points() + point) * BOUNDARY_VECTORS * layout.lanes + lane]
+    [block, lane, side, point]
 }
 
-fn place_of<T>(blocks: &Blocks<T>, source: Source) -> Place {
+/// The block that has one of the host's flux points on a surface, and the index of its first value there.
+fn on_surface<T>(blocks: &Blocks<T>, measured: &[Measured<T>], element: usize, flux_point: [usize; 2]) -> [usize; 2] {
+    let (layout, [block, lane, side, point]) = (&blocks.kernel.layout, on_side(blocks, element, flux_point));
+    let earlier = (measured[block].sides % (1 << side)).count_ones() as usize;
+    [block, (earlier * layout.flux_points() + point) * BOUNDARY_VECTORS * layout.lanes + lane]
+}
+
+fn place_of<T>(blocks: &Blocks<T>, measured: &[Measured<T>], source: Source) -> Place {
     let (layout, transfer) = (&blocks.kernel.layout, &blocks.transfer);
     match source {
         Source::Solution { element, variable, point } => {
@@ -58,7 +62,7 @@ fn place_of<T>(blocks: &Blocks<T>, source: Source) -> Place {
             Place::Register(block * layout.registers + point * layout.stride(0) + variable * layout.lanes + lane)
         }
         Source::Boundary { element, side, point, value } => {
-            let [block, first] = on_boundary(blocks, element, [side, point]);
+            let [block, first] = on_surface(blocks, measured, element, [side, point]);
             Place::Boundary(block as u32, (first + value * layout.lanes) as u32)
         }
         Source::Roughness { element } => {
@@ -70,27 +74,34 @@ fn place_of<T>(blocks: &Blocks<T>, source: Source) -> Place {
 
 impl<T: SimdReal> Monitoring<T> {
     pub fn new(blocks: &Blocks<T>) -> Self {
-        let (gas, Kernel { layout, neighbours, .. }) = (&blocks.gas, &blocks.kernel);
+        let (gas, layout) = (&blocks.gas, &blocks.kernel.layout);
         let (instruments, rule) = (Instruments::new(T::stored(gas)), gas.scheme.rule());
         let weight =
             |point| grid_indices(point, [layout.size; 3]).take(layout.dimensions).map(|i| rule.weights[i]).product();
-        let side_length = usize::from(gas.monitors_surfaces()) * layout.flux_points() * BOUNDARY_VECTORS * layout.lanes;
-        let of_block = |block: usize| {
+        let mut sides = vec![0u8; layout.blocks()];
+        for &(_, element, side) in instruments.faces.iter().filter(|_| gas.monitors_surfaces()) {
+            let [block, _, side, _] = on_side(blocks, element, [side, 0]);
+            sides[block] |= 1 << side;
+        }
+        let side_length = layout.flux_points() * BOUNDARY_VECTORS * layout.lanes;
+        let of_block = |(block, sides): (usize, u8)| {
             let own = (0..layout.lanes).filter(|&lane| layout.place(layout.element(block, lane)) == (block, lane));
-            let sides = neighbours.sides(block, 2 * layout.dimensions).iter().filter(|side| side.on_boundary != 0);
             Measured {
                 lanes: own.map(|lane| 1 << lane).sum(),
                 channels: vec![0.0; instruments.channels.count()],
                 rough: 0,
-                boundaries: vec![T::default(); sides.count() * side_length],
+                sides,
+                boundaries: vec![T::default(); sides.count_ones() as usize * side_length],
             }
         };
+        let measured: Vec<_> = sides.into_iter().enumerate().map(of_block).collect();
         let mut terms = vec![Vec::new(); instruments.weighted_sums()];
-        instruments.for_each_term(&mut |sum, source, weight| terms[sum].push((place_of(blocks, source), weight)));
+        instruments
+            .for_each_term(&mut |sum, source, weight| terms[sum].push((place_of(blocks, &measured, source), weight)));
         let averages = gas.monitors.average_from.map_or(1, |_| AveragesLayout::of(gas).block() * layout.lanes);
         Self {
             weights: (0..gas.element_points()).map(weight).map(T::of).collect(),
-            measured: (0..layout.blocks()).map(of_block).collect(),
+            measured,
             averages: Pages::new(layout.blocks() * averages),
             sums: vec![0.0; instruments.channels.count() + terms.len()],
             terms,
@@ -119,11 +130,16 @@ impl<T: SimdReal> Monitoring<T> {
         }
     }
 
+    /// With viscosity, the next step begins with the same gradient, so the blocks take its first pass at once. That needs
+    /// steady boundaries and sources, since the step's time may differ from this one in its last bit.
     fn measure(&mut self, blocks: &mut Blocks<T>, time: f64, share: Option<f64>, workspaces: &Workspaces<T>) {
+        blocks.undo_first_pass();
+        let takes_first_pass = blocks.kernel.is_viscous && blocks.kernel.is_steady;
+        blocks.has_taken_first_pass = takes_first_pass;
         let Blocks { kernel, arrays, halo, .. } = blocks;
         kernel.set_time(0, time);
         let (kernel, layout) = (&*kernel, &kernel.layout);
-        let [registers, traces, _] = split(layout, arrays);
+        let [registers, traces, fluxes] = split(layout, arrays);
         // Without viscosity each of the two passes of a stage exchanges only some faces, and the gradient needs all.
         for pass in 0..if kernel.is_viscous { 1 } else { 2 } {
             let Some(halo) = halo else { break };
@@ -132,15 +148,16 @@ impl<T: SimdReal> Monitoring<T> {
             halo.unpack(pass, traces);
         }
         let (traces, sampling) =
-            (&*traces, &Sampling { scales: self.instruments.scales, weights: &self.weights, share });
+            (&*traces, &Sampling { scales: self.instruments.scales, weights: &self.weights, share, takes_first_pass });
         let length = self.averages.len() / layout.blocks();
-        let all =
-            (registers.par_chunks_mut(layout.registers), self.averages.par_chunks_mut(length), &mut self.measured);
+        let (registers, fluxes) = (registers.par_chunks_mut(layout.registers), fluxes.par_chunks_mut(layout.faces));
+        let all = (registers, fluxes, self.averages.par_chunks_mut(length), &mut self.measured);
         let all = all.into_par_iter().enumerate().with_min_len(TASK_VALUES.div_ceil(layout.register()));
-        all.for_each(|(index, (registers, averages, measured))| {
+        all.for_each(|(index, (registers, fluxes, averages, measured))| {
             let (read, scratch) = (FaceArray { first: 0, values: traces }, &mut **workspaces.own());
+            let arrays = Arrays { registers, written: layout.unpadded(fluxes), scratch };
             with_simd!(kernel.level, simd => for_dimensions!(kernel, D => {
-                Block::<Native<_, T>, D>::new(simd, kernel, index, 0, read).measure(sampling, [registers, averages], measured, scratch)
+                Block::<Native<_, T>, D>::new(simd, kernel, index, 0, read).measure(sampling, arrays, averages, measured)
             }));
         });
     }
@@ -155,7 +172,7 @@ impl<T: SimdReal> Monitoring<T> {
             sums.iter_mut().zip(channels).for_each(|(sum, part)| *sum += part);
             maxima.iter_mut().zip(&channels[sums.len()..]).for_each(|(most, &part)| *most = most.max(part));
         }
-        let (registers, measured) = (&*blocks.arrays, &self.measured);
+        let (registers, measured) = (blocks.solutions(), &self.measured);
         let term = |&(place, weight): &(Place, f64)| match place {
             Place::Register(at) => weight * registers[at].into(),
             Place::Boundary(block, at) => weight * measured[block as usize].boundaries[at as usize].into(),
@@ -187,7 +204,7 @@ impl<T: SimdReal> Monitoring<T> {
         for (index, (&(_, element, side), point)) in
             iproduct!(&self.instruments.faces, 0..layout.flux_points()).enumerate()
         {
-            let [block, first] = on_boundary(blocks, element, [side, point]);
+            let [block, first] = on_surface(blocks, &self.measured, element, [side, point]);
             for (value, &offset) in offsets.iter().enumerate() {
                 let own = &mut self.measured[block].boundaries[first + (BOUNDARY_VALUES + value) * layout.lanes];
                 visit(own, index * SURFACE_BLOCK + value, offset);

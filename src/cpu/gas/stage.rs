@@ -23,23 +23,35 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             return;
         }
         let mut registers = Registers::new(&kernel.layout, registers);
-        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
-        self.physical_gradient(&registers, &outer, &mut volume, common);
+        let mut scratch = Scratch::new::<D>(&kernel.layout, scratch);
+        self.physical_gradient(&registers, &outer, &mut scratch.volume, scratch.common);
+        self.finish_first_pass(&outer, &mut registers, parts, scratch);
+    }
+
+    /// The rest of a viscous first pass, given the Riemann flux in the `parts` and the gradient in the scratch.
+    #[inline(always)]
+    pub fn finish_first_pass(
+        &self,
+        outer: &Sides<'_, V::Scalar>,
+        registers: &mut Registers<'_, V::Scalar>,
+        parts: &mut [V::Scalar],
+        Scratch { mut volume, common }: Scratch<'_, V::Scalar>,
+    ) {
         let blending = Blending(&mut *registers.blending.0);
         let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
-        self.add_viscous_flux(&outer, gradient, parts);
+        self.add_viscous_flux(outer, gradient, parts);
         if self.has_tracers() {
-            self.diffuse_tracers_through_faces(registers.solution, &outer, gradient, parts);
+            self.diffuse_tracers_through_faces(registers.solution, outer, gradient, parts);
         }
 
-        let mut faces = parts.chunks_exact(kernel.layout.face());
+        let mut faces = parts.chunks_exact(self.kernel.layout.face());
         let own = self.sum_of_parts(
             &std::array::from_fn(|_| faces.next().unwrap_or_default()),
             &[&[]; 6],
             self.curved.is_some(),
             common,
         );
-        self.volume_term_and_source(&own, &mut volume, &mut registers);
+        self.volume_term_and_source(&own, &mut volume, registers);
     }
 
     /// Puts the corrected gradient in the `volume`'s vectors, given the neighbours' traces. `common` has room for all faces.
