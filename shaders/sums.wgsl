@@ -32,29 +32,34 @@ fn term(index: u32) -> Real {
     return weights[index] * monitored[place];
 }
 
+// The sum, and what rounding has taken from it.
+var<private> sum: Real;
+var<private> lost: Real;
+
+// Knuth's two-sum. The compiler cannot see that `one`, the first weight, is one, so it does not simplify this away.
+fn add(value: Real, one: Real) {
+    let next = (sum + value) * one;
+    let added = (next - sum) * one;
+    lost += (sum - (next - added) * one) * one + (value - added) * one;
+    sum = next;
+}
+
 @compute @workgroup_size(INVOCATIONS)
 fn take_sums(@builtin(global_invocation_id) id: vec3<u32>) {
     if id.x >= arrayLength(&tasks) { return; }
     let task = tasks[id.x];
     let is_result = (task.destination & IN_RESULTS) != 0u;
     let destination = task.destination & ~IN_RESULTS;
-    // The sum, and what rounding has taken from it, by Knuth's two-sum. The first weight is a one that the compiler cannot see,
-    // so that it does not simplify that away.
-    let one = weights[0];
-    var sum = Real();
-    var lost = Real();
     if is_result {
         sum = results[destination];
         lost = results[destination + 1u];
     }
-    for (var i = 0u; i < task.count; i++) {
-        let index = task.first + i * task.stride;
-        var value: Real;
-        if task.kind == WEIGHTED { value = term(index); } else { value = monitored[index]; }
-        let next = (sum + value) * one;
-        let added = (next - sum) * one;
-        lost += select((sum - (next - added) * one) * one + (value - added) * one, 0.0, task.kind == MAXIMUM);
-        sum = select(next, max(sum, value), task.kind == MAXIMUM);
+    // Each kind has its own loop, since a software driver would take both sides of a branch within one.
+    let one = weights[0];
+    for (var i = 0u; i < select(0u, task.count, task.kind == WEIGHTED); i++) { add(term(task.first + i), one); }
+    for (var i = 0u; i < select(task.count, 0u, task.kind == WEIGHTED); i++) {
+        let value = monitored[task.first + i * task.stride];
+        if task.kind == MAXIMUM { sum = max(sum, value); } else { add(value, one); }
     }
     if is_result {
         results[destination] = sum;

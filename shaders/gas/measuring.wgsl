@@ -39,13 +39,21 @@ fn point_volume(index: u32) -> Real {
     return weight / (inv_jacobian(point_of(line_along(LAST_AXIS), index)){% for axis in range(dimensions) %} * (scale({{ axis }}u) * length){% endfor %});
 }
 
+// The solution on the last line whose gradient was integrated.
+var<private> line_solution: Values;
+
+// The derivative along the last axis is found here, and passes through the fields only if a boundary needs it.
 fn integrate_gradient() {
     let line = line_along(LAST_AXIS);
+    line_solution = load_line(SOLUTION, line);
+    let slopes = corrected_slopes(LAST_AXIS, line_solution);
 {% for i in range(size) %}
     {
         let point = point_of(line, {{ i }}u);
-        let gas = primitives(case_fluid(), load_field(SOLUTION, point));
-        let found = gradient_integrands(case_fluid(), case_scales(), gas, load_gradient(point));
+        let in_reference = Gradient({% for j in range(dimensions - 1) %}load_field(GRADIENT + {{ j }}u, point), {% endfor %}slopes[{{ i }}]);
+        let gradient = {{ "physical_gradient(point, in_reference)" if curved else "in_reference" }};
+        {{ ("store_gradient(point, gradient);" if curved else "store_field(GRADIENT + LAST_AXIS, point, gradient[LAST_AXIS]);") if monitored.surfaces }}
+        let found = gradient_integrands(case_fluid(), case_scales(), primitives(case_fluid(), line_solution[{{ i }}]), gradient);
         let volume = point_volume({{ i }}u);
         integrals[3] += volume * found[0];
         integrals[4] += volume * found[1];
@@ -55,7 +63,7 @@ fn integrate_gradient() {
 
 // The channels and the averages that need no gradient. It takes nothing from the fields, so it need not be unrolled.
 fn integrate_flow() {
-    let solution = load_register(U_N);
+    let solution = {{ "line_solution" if own_lines == 1 else "load_register(U_N)" }};
 {% for i in range(size) %}
     let gas_{{ i }} = primitives(case_fluid(), solution[{{ i }}]);
     {

@@ -112,16 +112,23 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
     // Between steps.
 {{ begin_stage() }}
 {{ on_lines("share_alphas()") if captures }}
-{{ gradient() }}
+    {{ "find_least_density();" if tracers }}
+    {% for axis in range(dimensions - 1) %}
+{{ on_lines("store_derivative(" ~ axis ~ "u)") }}
+    {% endfor %}
+    synchronise();
     {{ "find_roughness();" if captures }}
 {{ on_lines("integrate_gradient()") }}
-    {% for side in range(2 * dimensions) if monitored.surfaces %}
-{{ on_lines("measure_boundary(" ~ side ~ "u)") }}
-    {% endfor %}
     for (var line = 0u; line < OWN_LINES; line++) {
         take_line(line);
         integrate_flow();
     }
+    {% if monitored.surfaces %}
+    synchronise();
+        {% for side in range(2 * dimensions) %}
+{{ on_lines("measure_boundary(" ~ side ~ "u)") }}
+        {% endfor %}
+    {% endif %}
     store_channels();
 {% endif %}
 }
