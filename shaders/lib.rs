@@ -6,6 +6,7 @@ macro_rules! embedded {
 
 /// The name and the text of each file.
 pub const SOURCES: &[(&str, &str)] = &embedded![
+    "copy.wgsl",
     "functions.wgsl",
     "gas/adaptation.wgsl",
     "gas/carbuncle.wgsl",

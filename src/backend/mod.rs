@@ -10,8 +10,8 @@ mod units;
 pub(crate) use adapting::load;
 pub(crate) use gjfr_core::backend::{Backend, Batch, BlowUpSite, Interval, Job, Precision, Request as MonitorRequest};
 pub(crate) use gjfr_cpu::{CAPACITY as CPU_CAPACITY, decompose};
-pub(crate) use gjfr_gpu::{AdapterSummary, adapter_summaries, gpu_memory, traffic_on_hardware};
-pub(crate) use select::{BackendChoice, Request, Selection, select};
+pub(crate) use gjfr_gpu::{AdapterSummary, Profile, adapter_summaries, gpu_memory, traffic_on_hardware};
+pub(crate) use select::{BackendChoice, Request, Selection, chosen_gpu, select};
 
 use gjfr_core::error::Result;
 

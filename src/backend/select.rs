@@ -106,6 +106,14 @@ pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
     }
 }
 
+/// The adapter that `--backend gpu` takes in a single process.
+pub(crate) fn chosen_gpu(device: Option<&str>, precision: Precision) -> Result<(Gpu, AdapterSummary)> {
+    let adapters = gpu::adapters();
+    let mut summaries: Vec<_> = adapters.iter().map(AdapterSummary::of).collect();
+    let index = named_adapter(&summaries, device, precision)?;
+    Ok((Gpu::open(&adapters[index])?, summaries.swap_remove(index)))
+}
+
 /// The adapter's index, or none for the CPU. Looking for adapters loads drivers, so it happens only when it matters.
 fn decide(request: &Request<'_>, list: impl FnOnce() -> Vec<AdapterSummary>) -> Result<(Option<usize>, String)> {
     let Request { choice, device, precision, .. } = *request;

@@ -4,8 +4,12 @@ use gjfr_core::backend::real::Real;
 use gjfr_core::error::{Error, Result};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+
+/// The most that waits to be uploaded. wgpu stages it where the host can write, and on a discrete GPU that heap may have
+/// only 256 MB.
+const STAGED_BYTES: usize = 16 << 20;
 
 pub(super) struct Device {
     pub device: wgpu::Device,
@@ -15,6 +19,8 @@ pub(super) struct Device {
     fault: Arc<OnceLock<String>>,
     /// The bytes that have been copied for the host so far.
     pub downloaded: AtomicU64,
+    /// The bytes that the next submission will upload.
+    staged: AtomicUsize,
 }
 
 /// What a shader may do with one of its buffers.
@@ -31,7 +37,7 @@ impl Device {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let name = adapter.get_info().name;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::SHADER_F64,
+            required_features: adapter.features() & (wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -42,7 +48,7 @@ impl Device {
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
-        Ok(Self { device, queue, name, fault, downloaded: AtomicU64::new(0) })
+        Ok(Self { device, queue, name, fault, downloaded: AtomicU64::new(0), staged: AtomicUsize::new(0) })
     }
 
     pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
@@ -69,8 +75,21 @@ impl Device {
     /// A storage buffer that holds `values`.
     pub fn filled<T: bytemuck::Pod>(&self, label: &str, values: &[T]) -> wgpu::Buffer {
         let buffer = self.buffer(label, size_of_val(values), wgpu::BufferUsages::STORAGE);
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
+        self.write(&buffer, 0, values);
         buffer
+    }
+
+    /// Puts `values` in a buffer, from this byte on, before the commands of the next submission. Many go piece by piece.
+    pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, first: u64, values: &[T]) {
+        let pieces = bytemuck::cast_slice::<T, u8>(values).chunks(STAGED_BYTES);
+        for (offset, piece) in (first..).step_by(STAGED_BYTES).zip(pieces) {
+            if self.staged.load(Ordering::Relaxed) + piece.len() > STAGED_BYTES {
+                // A failure is kept in `fault`, where the next submission finds it.
+                let _ = self.submit(self.encoder(), []).and_then(|upload| self.receive(upload, |_, _| Ok(())));
+            }
+            self.staged.fetch_add(piece.len(), Ordering::Relaxed);
+            self.queue.write_buffer(buffer, offset, piece);
+        }
     }
 
     /// Waits for the first `count` values of `source`, and puts them at `indices` of `state`.
@@ -135,6 +154,7 @@ impl Device {
         };
         let buffers = sources.into_iter().map(copy).collect();
         let submission = self.queue.submit([encoder.finish()]);
+        self.staged.store(0, Ordering::Relaxed);
         self.check()?;
         Ok(Download { submission, buffers })
     }
@@ -157,4 +177,27 @@ impl Device {
 pub(super) struct Download {
     submission: Option<wgpu::SubmissionIndex>,
     buffers: Vec<wgpu::Buffer>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs a GPU adapter"]
+    fn a_large_upload_arrives_whole_and_little_of_it_waits_at_once() {
+        let device = Device::open(&crate::adapters()[0]).unwrap();
+        let values: Vec<f32> = (0..STAGED_BYTES * 5 / 8).map(|index| index as f32).collect();
+        let buffer = device.buffer("values", 8 + size_of_val(&*values), wgpu::BufferUsages::COPY_SRC);
+        device.write(&buffer, 8, &values);
+        assert_eq!(device.staged.load(Ordering::Relaxed), STAGED_BYTES / 2);
+        let download = device.submit(device.encoder(), [(&buffer, 8..buffer.size())]).unwrap();
+        let mut found = Vec::new();
+        let keep = |_, bytes: &[u8]| {
+            found = bytemuck::cast_slice::<u8, f32>(bytes).to_vec();
+            Ok(())
+        };
+        device.receive(download, keep).unwrap();
+        assert!(found == values);
+    }
 }

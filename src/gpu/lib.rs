@@ -8,6 +8,7 @@ pub mod job;
 mod operator;
 pub mod scalar;
 mod shader;
+mod stopwatch;
 #[cfg(test)]
 #[allow(dead_code, reason = "the tests of each crate use a part of it")]
 #[path = "../../tests/common/data.rs"]
@@ -18,6 +19,7 @@ mod wgsl;
 pub use adapter::{AdapterSummary, adapter_summaries};
 pub use adapter::{NO_ADAPTER, adapters};
 pub use operator::registers_source;
+pub use stopwatch::copy_source;
 
 use batch::GpuBatch;
 use device::{Binding, Device};
@@ -40,6 +42,14 @@ pub struct Gpu {
     device: Device,
     pub tuning: Tuning,
     pipelines: Mutex<HashMap<String, wgpu::ComputePipeline>>,
+}
+
+/// How fast a stage of a gas runs on a device.
+pub struct Profile {
+    pub times: gas::KernelTimes,
+    pub traffic: gas::Traffic,
+    /// The bytes that a plain copy reads and writes in a second.
+    pub copy_rate: f64,
 }
 
 impl Gpu {
@@ -66,6 +76,15 @@ impl Gpu {
             return Ok(in_lockstep(Box::new(batch), problem.ranks()));
         }
         Ok(Box::new(GpuBatch::load::<T>(self, jobs)?))
+    }
+
+    /// Times the kernels of a gas, and counts what they move.
+    pub fn profile(&self, gas: &Gas, precision: Precision) -> Result<Profile> {
+        let (times, traffic) = match precision {
+            Precision::F32 => (gas::time_kernels::<f32>(self, gas)?, gas::count_traffic::<f32>(self, gas)?),
+            Precision::F64 => (gas::time_kernels::<f64>(self, gas)?, gas::count_traffic::<f64>(self, gas)?),
+        };
+        Ok(Profile { times, traffic, copy_rate: stopwatch::copy_rate(self)? })
     }
 
     /// Compiles each kernel once.

@@ -134,7 +134,7 @@ impl<T: Real> Operator for GpuOperator<'_, T> {
         let mut values = values.iter().copied().map(T::of);
         for (buffer, &length) in self.registers[target.0].iter().zip(&self.lengths) {
             let own: Vec<T> = values.by_ref().take(length).collect();
-            self.gpu.device.queue.write_buffer(buffer, 0, bytemuck::cast_slice(&own));
+            self.gpu.device.write(buffer, 0, &own);
         }
         self.gpu.device.check()
     }
@@ -145,7 +145,7 @@ impl<T: Real> Operator for GpuOperator<'_, T> {
 
     fn combine(&mut self, target: Register, keep: f64, factor: f64, source: Register) -> Result<()> {
         let device = &self.gpu.device;
-        device.queue.write_buffer(&self.numbers, 0, bytemuck::bytes_of(&[keep, factor].map(T::of)));
+        device.write(&self.numbers, 0, bytemuck::bytes_of(&[keep, factor].map(T::of)));
         device.submit(self.encode(&self.combine, &self.registers[target.0], [source; 3]), []).map(drop)
     }
 

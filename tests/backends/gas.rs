@@ -305,3 +305,21 @@ pub fn the_gpu_agrees_on_a_large_cube(target: Target) {
     let case = changed(TAYLOR_GREEN, settings);
     assert_below(distance(&target.run(&case).solution(), &Target::CPU.run(&case).solution()), 2e-5, "the solution");
 }
+
+/// With rk44, a stage of Euler's equations moves a state 4.25 times through the registers and twice through the faces. Its
+/// element also has four neighbours and a vector of scales. The vortex is too small for a whole element to an invocation.
+pub fn bench_times_each_kernel_and_counts_its_bytes(target: Target) {
+    let (sandbox, flags) = (Sandbox::new(), format!("--precision {}", target.precision));
+    sandbox.write("vortex.toml", VORTEX);
+    let ran = sandbox.succeed(&format!("bench kernels vortex.toml {flags}"), "mesh.elements=8; time.integrator=rk44");
+    let numbers = |name: &str| -> Vec<f64> {
+        let row = ran.stdout.lines().find_map(|line| line.strip_prefix(name)).unwrap();
+        row.split_whitespace().map(|cell| cell.trim_end_matches('%').parse().unwrap()).collect()
+    };
+    let [microseconds, per_point, bytes, rate, _] = numbers("inviscid_stage")[..] else { panic!("{}", ran.stdout) };
+    assert_eq!(bytes, target.tolerance(8.0 * 25.25, 4.0 * 25.25) + 1.0);
+    assert!((1e3 * microseconds / (1024.0 * per_point) - 1.0).abs() < 0.02, "{}", ran.stdout);
+    assert!((rate * per_point / bytes - 1.0).abs() < 0.02, "{}", ran.stdout);
+    assert!(numbers("a stage") == numbers("inviscid_stage") && numbers("a row of the history")[0] > 0.0);
+    assert_mentions(&sandbox.run("bench kernels burgers.toml", "").with_status(2).stderr, &["scalar", "gjfr run"]);
+}

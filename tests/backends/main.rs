@@ -108,6 +108,7 @@ const CHECKS: &[Check] = checks![
     agreement::on_bounded_stretched_meshes: GPU,
     gas::the_vortex_matches_pyfr: CPU,
     gas::the_vortex_starts_like_pyfr: GPU,
+    gas::bench_times_each_kernel_and_counts_its_bytes: GPU,
     gas::taylor_green_starts_like_pyfr: DOUBLE,
     gas::a_vanishing_viscosity_gives_eulers_equations: CPU_DOUBLE,
     gas::across_instruction_sets: CPU,

@@ -184,6 +184,7 @@ fn every_variant_validates_and_translates() {
             assert!(validate_and_translate(&variant.source(pass, &code).unwrap(), variant.precision, &[]) > 1000);
         }
     });
+    assert!(validate_and_translate(&gjfr_gpu::copy_source().unwrap(), Precision::F32, &[]) > 100);
     assert!(validate_and_translate(&gas::ghosts_source().unwrap(), Precision::F32, &[("SLOT_WORDS", 16.0)]) > 100);
     for &precision in Precision::VARIANTS {
         assert!(validate_and_translate(&gjfr_gpu::registers_source(precision).unwrap(), precision, &[]) > 100);

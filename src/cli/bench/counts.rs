@@ -28,7 +28,7 @@ pub(super) fn counts(cases: &[Timed]) -> Result<TextTable> {
         table.row([
             title.to_string(),
             format!("{:.1}", traffic.values),
-            format!("{:.0}", traffic.bytes),
+            format!("{:.0}", traffic.bytes.iter().sum::<f64>()),
             format!("{:.0}%", 100.0 * traffic.coalesced),
             traffic.dispatches.to_string(),
             traffic.barriers.to_string(),

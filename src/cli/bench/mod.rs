@@ -2,6 +2,7 @@
 
 mod cases;
 mod counts;
+mod kernels;
 mod warped_box;
 
 use super::terminal::{message, print};
@@ -17,7 +18,10 @@ const CHECKED_STEPS: u64 = 4;
 const MAX_STEPS: u64 = 5000;
 
 #[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
 pub(super) struct Arguments {
+    #[command(subcommand)]
+    part: Option<Part>,
     /// About how long each timing should take.
     #[arg(long, default_value = "1", value_parser = super::scheme_flags::positive)]
     seconds: f64,
@@ -29,6 +33,12 @@ pub(super) struct Arguments {
     counts: bool,
 }
 
+#[derive(clap::Subcommand)]
+enum Part {
+    /// Time each GPU kernel on a gas of your own, against the speed of that GPU's memory.
+    Kernels(kernels::Arguments),
+}
+
 /// The largest difference, as a fraction of the solution's range.
 fn difference(ours: &Results, theirs: &[f64]) -> f64 {
     let (low, high) = theirs.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
@@ -36,6 +46,9 @@ fn difference(ours: &Results, theirs: &[f64]) -> f64 {
 }
 
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    if let Some(Part::Kernels(arguments)) = &arguments.part {
+        return kernels::run(arguments);
+    }
     let curved = MeshOnDisk::write()?;
     let cases = cases(&curved)?;
     if !arguments.counts {

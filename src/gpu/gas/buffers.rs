@@ -177,7 +177,7 @@ impl Buffers {
         let of_each = itertools::izip!(runs, numbers, &counts)
             .map(|(gas, numbers, own)| own.bytes::<T>(gas, &gas.scheme, numbers));
         let parameters = device.buffer("parameters", MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
-        device.queue.write_buffer(&parameters, 0, &itertools::concat(of_each));
+        device.write(&parameters, 0, &itertools::concat(of_each));
         let registers = storage("registers", runs.len() * of_run(lengths.registers));
         let faces = [(); 2].map(|()| storage("faces", runs.len() * face_bytes));
         let reports = storage("reports", runs.len() * REPORT_BYTES);
@@ -233,7 +233,7 @@ impl Buffers {
     /// Gives a run other correction functions.
     pub fn set_scheme<T: Real>(&self, device: &Device, run: usize, gas: &Gas, scheme: &Scheme, numbers: &[f64]) {
         let bytes = self.counts[run].bytes::<T>(gas, scheme, numbers);
-        device.queue.write_buffer(&self.parameters, (run * bytes.len()) as u64, &bytes);
+        device.write(&self.parameters, (run * bytes.len()) as u64, &bytes);
     }
 
     /// Takes a run's solution in this partition from its `state` on the whole mesh.
@@ -242,7 +242,7 @@ impl Buffers {
         self.for_each_value(gas, self.places(), |on_device, on_host, offset| {
             solution[on_device] = T::of(state[on_host] - offset);
         });
-        device.queue.write_buffer(&self.registers, run as u64 * self.run_bytes, bytemuck::cast_slice(&solution));
+        device.write(&self.registers, run as u64 * self.run_bytes, &solution);
     }
 
     /// Puts a run's solution in this partition into its `state` on the whole mesh.

@@ -15,6 +15,7 @@ mod source;
 mod subdomain;
 mod sums;
 mod tables;
+mod timing;
 mod trace;
 mod traffic;
 mod variant;
@@ -22,6 +23,8 @@ mod variant;
 pub(super) use plan::GasPlan;
 pub(super) use rate::GasRate;
 pub(super) use subdomain::SubdomainBatch;
+pub use timing::KernelTimes;
+pub(super) use timing::time_kernels;
 pub use traffic::Traffic;
 pub(super) use traffic::count_traffic;
 pub use {
@@ -154,7 +157,7 @@ impl<T: Real> GasJob<T> {
                 *row += 1;
             }
         }
-        device.queue.write_buffer(&self.stages, 0, &entries);
+        device.write(&self.stages, 0, &entries);
     }
 
     /// Makes the coming dispatch one for these runs, at the start of a step.

@@ -1,6 +1,7 @@
 //! Answers the monitors of one run from the device. `shaders/gas/measuring.wgsl` says what lies where.
 
 use super::buffers::{BOUNDARY_LENGTH, Buffers};
+use super::parameters::Stage;
 use super::sums::{self, IN_REGISTERS, MAXIMUM, SUM, Trees, WEIGHTED};
 use super::variant::{Layout, Pass, Variant};
 use super::{GasJob, compile};
@@ -85,7 +86,7 @@ impl Places {
 }
 
 impl Monitoring {
-    fn new<T: Real>(gpu: &Gpu, job: &GasJob<T>, run: usize) -> Result<Self> {
+    pub fn new<T: Real>(gpu: &Gpu, job: &GasJob<T>, run: usize) -> Result<Self> {
         let (device, gas, variant) = (&gpu.device, &job.plan.runs[run], job.plan.variant);
         let (instruments, measure) = (Instruments::new(gas.clone()), compile(gpu, &job.plan, Pass::Measure)?);
         let take_sums = gpu.pipeline(sums::sums_source(T::PRECISION), "take_sums", &[], &sums::BINDINGS)?;
@@ -157,20 +158,38 @@ impl Monitoring {
     }
 
     /// The run's stage must be the first in its buffer, and its traces must be in this face `array`.
+    pub fn dispatch_measuring(&self, commands: &mut wgpu::ComputePass<'_>, array: usize) {
+        commands.set_pipeline(&self.measure);
+        for Part { places, bind_groups, .. } in &self.parts {
+            commands.set_bind_group(0, &bind_groups[array], &[0]);
+            commands.dispatch_workgroups(places.groups as u32, 1, 1);
+        }
+    }
+
+    /// Adds what measuring has left to the results.
+    pub fn dispatch_sums(&self, commands: &mut wgpu::ComputePass<'_>) {
+        commands.set_pipeline(&self.take_sums);
+        for (bind_group, workgroups) in self.parts.iter().flat_map(|part| &part.levels) {
+            commands.set_bind_group(0, bind_group, &[]);
+            commands.dispatch_workgroups(*workgroups, 1, 1);
+        }
+    }
+
+    /// Makes a sample at this `time` the first stage in the job's buffer. Its numbers take the place of the coefficients.
+    pub fn write_sample<T: Real>(&self, device: &Device, job: &GasJob<T>, run: usize, time: f64, share: Option<f64>) {
+        let Scales { density, pressure, length } = self.instruments.scales;
+        let numbers = [share.unwrap_or(-1.0), density, pressure, length].map(T::of);
+        let mut stages = Stage::of_steps::<T>(&job.plan.runs[run], run, &Interval::one_step(time, 0.0), 1);
+        stages[..size_of_val(&numbers)].copy_from_slice(bytemuck::bytes_of(&numbers));
+        device.write(&job.stages, 0, &stages);
+    }
+
     fn measure<T: Real>(&mut self, device: &Device, array: usize, readings: &mut Readings) -> Result<()> {
         let mut encoder = device.encoder();
         encoder.clear_buffer(&self.results, 0, None);
         let mut commands = encoder.begin_compute_pass(&Default::default());
-        for Part { places, bind_groups, levels, .. } in &self.parts {
-            commands.set_pipeline(&self.measure);
-            commands.set_bind_group(0, &bind_groups[array], &[0]);
-            commands.dispatch_workgroups(places.groups as u32, 1, 1);
-            commands.set_pipeline(&self.take_sums);
-            for (bind_group, workgroups) in levels {
-                commands.set_bind_group(0, bind_group, &[]);
-                commands.dispatch_workgroups(*workgroups, 1, 1);
-            }
-        }
+        self.dispatch_measuring(&mut commands, array);
+        self.dispatch_sums(&mut commands);
         drop(commands);
         device.receive(device.submit(encoder, [(&self.results, 0..self.results.size())])?, |_, bytes| {
             let pairs = bytemuck::cast_slice::<u8, T>(bytes).chunks(2);
@@ -234,7 +253,7 @@ impl Monitoring {
             self.for_each_average(gas, places, index, chunk, |place, at, offset| {
                 own[place] = T::of(averages[index][at] - offset)
             });
-            device.queue.write_buffer(monitored, (range.start * size_of::<T>()) as u64, bytemuck::cast_slice(&own));
+            device.write(monitored, (range.start * size_of::<T>()) as u64, &own);
         }
         device.check()
     }
@@ -246,11 +265,7 @@ impl<T: Real> GasJob<T> {
             (&gpu.device, self.monitoring[run].take().map_or_else(|| Monitoring::new(gpu, self, run), Ok)?);
         let answer = match request {
             Request::Measure { time, share, readings } => {
-                self.write_stages(device, &Interval::idle(&vec![time; self.monitoring.len()], &(run..run + 1)), 1);
-                // These take the place of the stage's coefficients.
-                let Scales { density, pressure, length } = own.instruments.scales;
-                let numbers = [share.unwrap_or(-1.0), density, pressure, length].map(T::of);
-                device.queue.write_buffer(&self.stages, 0, bytemuck::bytes_of(&numbers));
+                own.write_sample(device, self, run, time, share);
                 own.measure::<T>(device, self.faces_in[run], readings)
             }
             Request::ReadAverages { elements, surfaces } => {

@@ -135,7 +135,7 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
     /// Returns once the border's faces are on the host. The interior is then still to come.
     fn submit_pass(&mut self, pipeline: &wgpu::ComputePipeline) -> Result<()> {
         let (device, job, border) = (&self.gpu.device, &mut self.job, self.copies.len());
-        device.queue.write_buffer(&self.receive_buffer, 0, &self.incoming);
+        device.write(&self.receive_buffer, 0, &self.incoming);
         let mut encoder = device.encoder();
         let mut commands = encoder.begin_compute_pass(&Default::default());
         self.copies.iter().for_each(|[_, unpack]| unpack.dispatch(&mut commands, job.current));
@@ -217,7 +217,7 @@ impl<T: Real> Batch for SubdomainBatch<'_, T> {
         match request {
             Request::Measure { .. } => {
                 // The traces of the other ranks have arrived, and wait on the host for the next pass.
-                device.queue.write_buffer(&self.receive_buffer, 0, &self.incoming);
+                device.write(&self.receive_buffer, 0, &self.incoming);
                 let mut encoder = device.encoder();
                 let mut commands = encoder.begin_compute_pass(&Default::default());
                 self.copies.iter().for_each(|[_, unpack]| unpack.dispatch(&mut commands, self.job.current));

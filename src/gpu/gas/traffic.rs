@@ -19,12 +19,13 @@ const WARP: usize = 32;
 const SECTOR_BYTES: usize = 32;
 
 /// What one step asks of a GPU.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Traffic {
     /// The values moved for each point and stage. One counts once for each workgroup that loads it, and once more if
     /// that stores it.
     pub values: f64,
-    pub bytes: f64,
+    /// Their bytes, in each pass of a stage.
+    pub bytes: Vec<f64>,
     /// The share of the sectors' bytes that the warps which touch them want.
     pub coalesced: f64,
     pub dispatches: usize,
@@ -77,13 +78,14 @@ pub fn count_traffic<T: Real>(gpu: &Gpu, gas: &Gas) -> Result<Traffic> {
     plan.variant.traces = true;
     let (variant, mut job) = (plan.variant, GasJob::<T>::load(gpu, plan, vec![gas.initial_state()])?);
     let mut encoder = device.encoder();
-    job.prepare(device, &mut encoder, &Interval::idle(&[0.0], &(0..1)), 1);
+    job.prepare(device, &mut encoder, &Interval::idle(&job.starts(), &(0..1)), 1);
     device.submit(encoder, [])?;
 
     let (stages, mut traffic, mut in_sectors) = (job.stages_of_a_step(), Traffic::default(), [0; 2]);
     let work = (gas.mesh.elements() * gas.element_points() * stages) as f64;
-    for (stage, (&pass, pipeline)) in
-        itertools::iproduct!(0..stages, variant.passes().iter().zip(job.pipelines.clone()))
+    traffic.bytes = vec![0.0; variant.passes().len()];
+    for (stage, (index, (&pass, pipeline))) in
+        itertools::iproduct!(0..stages, variant.passes().iter().zip(job.pipelines.clone()).enumerate())
     {
         let (mut encoder, invocations) = (device.encoder(), variant.invocations(pass));
         job.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.events, 0, None));
@@ -98,7 +100,7 @@ pub fn count_traffic<T: Real>(gpu: &Gpu, gas: &Gas) -> Result<Traffic> {
             }
             let tally = Tally::of(log, invocations, size_of::<T>());
             traffic.values += (groups * tally.values.len()) as f64 / work;
-            traffic.bytes += (groups * tally.bytes) as f64 / work;
+            traffic.bytes[index] += (groups * tally.bytes) as f64 / work;
             traffic.barriers += if partition == 0 { tally.barriers } else { 0 };
             traffic.workgroups = traffic.workgroups.max(groups);
             in_sectors = [in_sectors[0] + tally.bytes_wanted, in_sectors[1] + tally.sectors * SECTOR_BYTES];

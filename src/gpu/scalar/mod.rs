@@ -115,7 +115,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
         for Slab { elements, states, .. } in &self.slabs {
             let values: Vec<T> =
                 host_indices(self.problem, self.runs, elements).map(|index| T::of(state[index])).collect();
-            device.queue.write_buffer(&states[self.current], 0, bytemuck::cast_slice(&values));
+            device.write(&states[self.current], 0, &values);
         }
         device.check()
     }
@@ -201,7 +201,7 @@ impl<'a, T: Real> ScalarJob<'a, T> {
                 .map(|index| T::of(value(index)))
                 .collect::<Vec<_>>();
             let start = self.problem.coefficient_rows() * cells * size_of::<T>();
-            device.queue.write_buffer(&slab.coefficients, start as u64, bytemuck::cast_slice(&values));
+            device.write(&slab.coefficients, start as u64, &values);
         }
     }
 }
@@ -228,12 +228,12 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
             wanted = wanted.min(BOUNDARY_STEPS);
             let times = self.stage_times(interval, wanted);
             let values: Vec<T> = times.flat_map(|time| self.problem.boundary_values(time)).map(T::of).collect();
-            device.queue.write_buffer(&self.boundary_values, 0, bytemuck::cast_slice(&values));
+            device.write(&self.boundary_values, 0, &values);
         }
         let steps = wanted.min(self.plan.tiling.steps);
         for slab in &self.slabs {
             let parameters = slab.constants.stepping(self.stages, interval.dt, steps);
-            device.queue.write_buffer(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
+            device.write(&slab.parameters, 0, bytemuck::bytes_of(&parameters));
             encoder.clear_buffer(&slab.reports, 0, None);
         }
         (wanted / steps, steps)
@@ -301,7 +301,7 @@ impl<T: Real> GpuJob for ScalarJob<'_, T> {
 
     fn set_thetas(&mut self, device: &Device, _: usize, thetas: &[f64]) {
         let thetas: Vec<T> = thetas.iter().copied().map(T::of).collect();
-        device.queue.write_buffer(&self.weights, 0, bytemuck::cast_slice(&thetas));
+        device.write(&self.weights, 0, &thetas);
     }
 }
 
