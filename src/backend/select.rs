@@ -109,6 +109,9 @@ pub(crate) fn select(request: &Request<'_>) -> Result<Selection> {
 /// The adapter that `--backend gpu` takes in a single process.
 pub(crate) fn chosen_gpu(device: Option<&str>, precision: Precision) -> Result<(Gpu, AdapterSummary)> {
     let adapters = gpu::adapters();
+    if adapters.is_empty() {
+        return Err(Error::Device(gpu::NO_ADAPTER.into()));
+    }
     let mut summaries: Vec<_> = adapters.iter().map(AdapterSummary::of).collect();
     let index = named_adapter(&summaries, device, precision)?;
     Ok((Gpu::open(&adapters[index])?, summaries.swap_remove(index)))

@@ -18,7 +18,7 @@ pub(super) struct CaseArguments {
     set: Vec<String>,
     /// Where to compute [default: the case's, or auto].
     #[arg(long, ignore_case = true)]
-    backend: Option<BackendChoice>,
+    pub backend: Option<BackendChoice>,
     /// The precision of the stepping [default: the case's, or f64].
     #[arg(long, ignore_case = true)]
     precision: Option<Precision>,

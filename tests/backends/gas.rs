@@ -322,4 +322,5 @@ pub fn bench_times_each_kernel_and_counts_its_bytes(target: Target) {
     assert!((rate * per_point / bytes - 1.0).abs() < 0.02, "{}", ran.stdout);
     assert!(numbers("a stage") == numbers("inviscid_stage") && numbers("a row of the history")[0] > 0.0);
     assert_mentions(&sandbox.run("bench kernels burgers.toml", "").with_status(2).stderr, &["scalar", "gjfr run"]);
+    assert_mentions(&sandbox.run("bench kernels vortex.toml --backend cpu", "").with_status(2).stderr, &["gjfr run"]);
 }

@@ -1,7 +1,7 @@
 //! `gjfr bench kernels`
 
 use crate::Error;
-use crate::backend::{Profile, chosen_gpu};
+use crate::backend::{BackendChoice, Profile, chosen_gpu};
 use crate::cli::case_flags::CaseArguments;
 use crate::cli::terminal::print;
 use crate::report::TextTable;
@@ -19,6 +19,11 @@ pub(super) struct Arguments {
 
 /// A sweep is timed at its first point.
 pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
+    if arguments.case.backend == Some(BackendChoice::Cpu) {
+        return Err(
+            Error::Input("this times a GPU's kernels; `gjfr run --backend cpu` gives the CPU's time".into()).into()
+        );
+    }
     let case = arguments.case.load()?;
     let experiment = &case.points[0].experiment;
     let Problem::Gas(gas) = &experiment.problem else {
