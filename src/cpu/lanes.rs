@@ -426,7 +426,7 @@ mod tests {
                 assert!((found / x.ln_1p() - 1.0).abs() < 3.0 * epsilon, "{x}");
             }
         }
-        for x in [-0.9, -0.179, 1e-30, 1e-5, 0.17, 0.19, 1.0, 1e3, 1e30] {
+        for x in [-0.9, -0.179, -0.17, 1e-30, 1e-5, 0.17, 0.19, 1.0, 1e3, 1e30] {
             with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, x));
             with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, x));
         }

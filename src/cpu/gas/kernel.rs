@@ -13,7 +13,7 @@ use fearless_simd::Level;
 use gjfr_core::backend::real::Real;
 use gjfr_core::physics::tracer::TracerConstants;
 use gjfr_core::physics::{Fluid, GasFlux};
-use gjfr_core::problem::{Formulas, Gas};
+use gjfr_core::problem::Gas;
 use gjfr_core::scheme::{Integrator, NodalOperators, Scheme, ViscousFlux};
 use itertools::iproduct;
 use nalgebra::DMatrix;
@@ -30,8 +30,6 @@ pub(super) struct Kernel<T> {
     pub sigmas: [f64; 2],
     pub given: GivenValues<T>,
     pub source: Option<Source>,
-    /// Whether neither of those depends on time.
-    pub is_steady: bool,
     pub integrator: Integrator,
     pub derivative: Weights<T>,
     /// The derivative for the fused gradient. It takes the neighbours' traces, and has an element's own part of the common solution in
@@ -87,7 +85,6 @@ impl<T: Real> Kernel<T> {
             sigmas: gas.sigmas(),
             given: GivenValues::new(gas, &layout, &neighbours.patches),
             source: gas.source.as_ref().map(|formulas| Source::new(formulas, gas, &layout)),
-            is_steady: gas.boundaries.iter().map(|side| &side.given).chain(&gas.source).all(Formulas::is_steady),
             integrator: gas.integrator,
             derivative,
             derivative_from_traces,

@@ -6,10 +6,8 @@ use crate::live::{survives_kills, with_plate};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-#[test]
-#[ignore = "slow"]
-fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() {
-    survives_kills(100, &|sandbox, arguments| mpirun(sandbox, &[(3, arguments)], ""), &|running| {
+fn survives_kills_on_three_ranks(kills: i32) {
+    survives_kills(kills, &|sandbox, arguments| mpirun(sandbox, &[(3, arguments)], ""), &|running| {
         let launcher = running.0.id().to_string();
         // The launcher ends once its ranks have. But if they die while they start, Open MPI 4.1 may deadlock as it ends.
         let patience = Instant::now() + Duration::from_secs(5);
@@ -19,6 +17,17 @@ fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() 
         }
         running.0.kill().unwrap();
     });
+}
+
+#[test]
+fn a_run_that_is_killed_and_read_meanwhile_has_the_same_bytes() {
+    survives_kills_on_three_ranks(4);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_run_that_is_killed_a_hundred_times_and_read_meanwhile_has_the_same_bytes() {
+    survives_kills_on_three_ranks(100);
 }
 
 #[test]
