@@ -54,7 +54,7 @@ fn take_sums(@builtin(global_invocation_id) id: vec3<u32>) {
         sum = results[destination];
         lost = results[destination + 1u];
     }
-    // Each kind has its own loop, since a software driver would take both sides of a branch within one.
+    // Weighted sums have their own loop, since a software driver would take both sides of a branch within one.
     let one = weights[0];
     for (var i = 0u; i < select(0u, task.count, task.kind == WEIGHTED); i++) { add(term(task.first + i), one); }
     for (var i = 0u; i < select(task.count, 0u, task.kind == WEIGHTED); i++) {

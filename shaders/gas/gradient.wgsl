@@ -42,7 +42,7 @@ fn store_gradient(point: u32, gradient: Gradient) {
 {% endfor %}
 }
 
-// The same in the fields, at one point of the line along the last axis.
+// Applies the chain rule to the stored gradient, at one point of the line along the last axis.
 fn to_physical_gradient(index: u32) {
     let point = point_of(line_along(LAST_AXIS), index);
     store_gradient(point, physical_gradient(point, load_gradient(point)));

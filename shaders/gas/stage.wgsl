@@ -40,12 +40,16 @@
     synchronise();
 {% endif %}
 {% endmacro %}
-{% macro gradient() %}
+{# Stores the derivatives along the first so many axes. #}
+{% macro derivatives(axes) %}
     {{ "find_least_density();" if tracers }}
-    {% for axis in range(dimensions) %}
+    {% for axis in range(axes) %}
 {{ on_lines("store_derivative(" ~ axis ~ "u)") }}
     {% endfor %}
     synchronise();
+{% endmacro %}
+{% macro gradient() %}
+{{ derivatives(dimensions) }}
     {% if curved %}
         {% for i in range(size) %}
 {{ on_lines("to_physical_gradient(" ~ i ~ "u)") }}
@@ -112,11 +116,7 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
     // Between steps.
 {{ begin_stage() }}
 {{ on_lines("share_alphas()") if captures }}
-    {{ "find_least_density();" if tracers }}
-    {% for axis in range(dimensions - 1) %}
-{{ on_lines("store_derivative(" ~ axis ~ "u)") }}
-    {% endfor %}
-    synchronise();
+{{ derivatives(dimensions - 1) }}
     {{ "find_roughness();" if captures }}
 {{ on_lines("integrate_gradient()") }}
     for (var line = 0u; line < OWN_LINES; line++) {

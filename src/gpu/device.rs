@@ -79,7 +79,8 @@ impl Device {
         buffer
     }
 
-    /// Puts `values` in a buffer, from this byte on, before the commands of the next submission. Many go piece by piece.
+    /// Puts `values` in a buffer, from this byte on, before the commands of the next submission. A large upload is
+    /// split, and each piece waits for the one before.
     pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, first: u64, values: &[T]) {
         let pieces = bytemuck::cast_slice::<T, u8>(values).chunks(STAGED_BYTES);
         for (offset, piece) in (first..).step_by(STAGED_BYTES).zip(pieces) {

@@ -10,8 +10,6 @@ use wgpu::BufferUsages;
 const DURATION: Duration = Duration::from_millis(400);
 const FEWEST_ROUNDS: usize = 5;
 
-/// Several times the last cache of any GPU.
-const COPY_BYTES: usize = 512 << 20;
 const COPY_INVOCATIONS: usize = 256;
 
 /// Hands out the compute passes of one round.
@@ -73,9 +71,9 @@ pub fn copy_source() -> Result<String, minijinja::Error> {
     shader::render("copy.wgsl", minijinja::context! { invocations => COPY_INVOCATIONS })
 }
 
-/// The bytes that a kernel which only copies reads and writes in a second.
+/// The bytes that a plain copy reads and writes in a second. It fills a whole binding, so that caches help it little.
 pub(super) fn copy_rate(gpu: &Gpu) -> Result<f64> {
-    let (device, bytes) = (&gpu.device, COPY_BYTES.min(gpu.tuning.binding_bytes));
+    let (device, bytes) = (&gpu.device, gpu.tuning.binding_bytes);
     let pipeline = gpu.pipeline(copy_source(), "copy", &[], &[Binding::ReadOnly, Binding::Writable])?;
     // Some devices compress zeros.
     let words: Vec<u32> = (0..bytes as u32 / 4).map(|index| index.wrapping_mul(0x9e37_79b9)).collect();

@@ -134,7 +134,7 @@ impl<T: SimdReal> Monitoring<T> {
     /// steady boundaries and sources, since the step's time may differ from this one in its last bit.
     fn measure(&mut self, blocks: &mut Blocks<T>, time: f64, share: Option<f64>, workspaces: &Workspaces<T>) {
         blocks.undo_first_pass();
-        let takes_first_pass = blocks.kernel.is_viscous && blocks.kernel.is_steady;
+        let takes_first_pass = blocks.kernel.is_viscous && !blocks.gas.is_driven_in_time();
         blocks.has_taken_first_pass = takes_first_pass;
         let Blocks { kernel, arrays, halo, .. } = blocks;
         kernel.set_time(0, time);

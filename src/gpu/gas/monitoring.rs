@@ -157,17 +157,14 @@ impl Monitoring {
         device.check().map(|()| Self { instruments, measure, take_sums, parts, results, sums })
     }
 
-    /// The run's stage must be the first in its buffer, and its traces must be in this face `array`.
-    pub fn dispatch_measuring(&self, commands: &mut wgpu::ComputePass<'_>, array: usize) {
+    /// Measures the elements, and adds their values to the results. The run's stage must be the first in its buffer, and its
+    /// traces must be in this face `array`.
+    pub fn dispatch(&self, commands: &mut wgpu::ComputePass<'_>, array: usize) {
         commands.set_pipeline(&self.measure);
         for Part { places, bind_groups, .. } in &self.parts {
             commands.set_bind_group(0, &bind_groups[array], &[0]);
             commands.dispatch_workgroups(places.groups as u32, 1, 1);
         }
-    }
-
-    /// Adds what measuring has left to the results.
-    pub fn dispatch_sums(&self, commands: &mut wgpu::ComputePass<'_>) {
         commands.set_pipeline(&self.take_sums);
         for (bind_group, workgroups) in self.parts.iter().flat_map(|part| &part.levels) {
             commands.set_bind_group(0, bind_group, &[]);
@@ -187,10 +184,7 @@ impl Monitoring {
     fn measure<T: Real>(&mut self, device: &Device, array: usize, readings: &mut Readings) -> Result<()> {
         let mut encoder = device.encoder();
         encoder.clear_buffer(&self.results, 0, None);
-        let mut commands = encoder.begin_compute_pass(&Default::default());
-        self.dispatch_measuring(&mut commands, array);
-        self.dispatch_sums(&mut commands);
-        drop(commands);
+        self.dispatch(&mut encoder.begin_compute_pass(&Default::default()), array);
         device.receive(device.submit(encoder, [(&self.results, 0..self.results.size())])?, |_, bytes| {
             let pairs = bytemuck::cast_slice::<u8, T>(bytes).chunks(2);
             self.sums.iter_mut().zip(pairs).for_each(|(sum, pair)| *sum = pair[0].into() + pair[1].into());

@@ -37,9 +37,7 @@ pub fn time_kernels<T: Real>(gpu: &Gpu, gas: &Gas) -> Result<KernelTimes> {
     let monitoring = Monitoring::new(gpu, &job, 0)?;
     monitoring.write_sample(device, &job, 0, gas.start, gas.monitors.average_from.map(|_| 0.5));
     let row = median_seconds(device, 1, |encoder, stopwatch| {
-        let mut commands = stopwatch.next_lap(encoder);
-        monitoring.dispatch_measuring(&mut commands, job.current);
-        monitoring.dispatch_sums(&mut commands);
+        monitoring.dispatch(&mut stopwatch.next_lap(encoder), job.current);
     })?[0];
     Ok(KernelTimes {
         passes: passes.iter().enumerate().map(|(index, &pass)| (pass.into(), mean(index))).collect(),

@@ -35,15 +35,15 @@ pub(super) struct Wall<'a> {
     reversals: Option<Vec<Reversal>>,
 }
 
-/// Whether the gas sticks to a boundary.
-fn has_friction(gas: &Gas, Condition { kind, .. }: &Condition) -> bool {
-    kind.is_wall() && *kind != BoundaryKind::SlipWall && gas.fluid.viscosity > 0.0
+/// Whether the gas sticks to a boundary. Without viscosity, every wall has been made a slip wall.
+fn has_friction(Condition { kind, .. }: &Condition) -> bool {
+    kind.is_wall() && *kind != BoundaryKind::SlipWall
 }
 
 /// The names of the numbers that the walls add to the summary.
 pub(super) fn metric_names(gas: &Gas) -> Vec<String> {
     let walls = gas.surfaces().into_iter().map(|boundary| &gas.boundaries[boundary]);
-    walls.filter(|wall| has_friction(gas, wall)).map(|wall| format!("{}_{MAX_Y_PLUS}", wall.name)).collect()
+    walls.filter(|wall| has_friction(wall)).map(|wall| format!("{}_{MAX_Y_PLUS}", wall.name)).collect()
 }
 
 fn files(gas: &Gas) -> Vec<String> {
@@ -81,7 +81,7 @@ pub(super) fn walls<'a>(results: &Results, gas: &'a Gas) -> Result<Vec<Wall<'a>>
         let is_covered = averages.as_ref().is_some_and(|averages| averages.cover(&condition.name));
         let (means, fluctuations): (Vec<_>, Vec<f64>) =
             all_means.by_ref().take(points.len()).filter(|_| is_covered).unzip();
-        let has_friction = has_friction(gas, condition);
+        let has_friction = has_friction(condition);
         let chains = (gas.dimensions() == 2)
             .then(|| chains(&faces.iter().flat_map(|&face| edge(&gas.mesh, face, 1)).collect_vec()));
         let judged = if means.is_empty() { &points } else { &means };
