@@ -218,13 +218,16 @@ impl<S: Simd, T: SimdReal> Arithmetic for Native<S, T> {
             (x, scale) = (select(x, x / (one + (one + x).sqrt()), is_large), select(scale, scale + scale, is_large));
         }
         // The ratio is below 0.1, so each term gives two digits.
-        let terms = if T::PRECISION == Precision::F32 { 4 } else { 9 };
+        let terms = if T::PRECISION == Precision::F32 { 4 } else { 8 };
         let coefficient = |term: u32| 1.0 / f64::from(2 * term + 1);
-        let (ratio, mut series) = (x / (one + one + x), self.constant(coefficient(terms - 1)));
-        for term in (0..terms - 1).rev() {
-            series = series.mul_add(ratio * ratio, self.constant(coefficient(term)));
+        let ratio = x / (one + one + x);
+        let (square, mut series) = (ratio * ratio, one.zero());
+        // The terms go in pairs, which halves the chain of operations that wait for each other.
+        for term in (0..terms).step_by(2).rev() {
+            let pair = square.mul_add(self.constant(coefficient(term + 1)), self.constant(coefficient(term)));
+            series = if term + 2 == terms { pair } else { series.mul_add(square * square, pair) };
         }
-        series * ratio * scale
+        series * (ratio * scale)
     }
 
     #[inline(always)]

@@ -17,6 +17,9 @@ use gjfr_core::physics::{Primitives, State, primitives, select};
 /// A flux point on a boundary has a vector for each of its values, and then those of its running averages.
 pub(super) const BOUNDARY_VECTORS: usize = BOUNDARY_VALUES + SURFACE_BLOCK;
 
+/// The averages are fetched so many points before their turn.
+const POINTS_AHEAD: usize = 4;
+
 /// What all blocks share in one measurement.
 pub(super) struct Sampling<'a, T> {
     pub scales: Scales,
@@ -122,22 +125,23 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             let (values, block) = values.split_at_mut(BOUNDARY_VALUES * V::LEN);
             V::store_array(&found, values);
             let Some(share) = share.map(|share| self.constant(share)) else { continue };
+            let [last, means, variance] = split_block(block, SURFACE_VALUES * V::LEN);
             for (value, &sample) in found[..SURFACE_VALUES].iter().enumerate() {
-                let own = self.add_to_mean(share, sample, SURFACE_VALUES * V::LEN, &mut block[value * V::LEN..]);
+                let own = self.add_to_mean(share, sample, &mut last[value * V::LEN..], &mut means[value * V::LEN..]);
                 if value == 0 {
-                    self.add_to_covariance(share, [own; 2], &mut block[2 * SURFACE_VALUES * V::LEN..]);
+                    self.add_to_covariance(share, [own; 2], variance);
                 }
             }
         }
     }
 
-    /// Updates the last sample at the start of `block`, and the mean that lies so far `apart` from it.
+    /// Updates the `last` sample and the `mean`, at the start of each.
     #[inline(always)]
-    fn add_to_mean(&self, share: V, sample: V, apart: usize, block: &mut [V::Scalar]) -> Departure<V> {
-        let mean = self.load(block, apart);
-        let own = departure(mean, self.load(block, 0), sample);
-        sample.store(block);
-        own.of_mean.mul_add(share, mean).store(&mut block[apart..]);
+    fn add_to_mean(&self, share: V, sample: V, last: &mut [V::Scalar], mean: &mut [V::Scalar]) -> Departure<V> {
+        let before = self.load(mean, 0);
+        let own = departure(before, self.load(last, 0), sample);
+        sample.store(last);
+        own.of_mean.mul_add(share, before).store(mean);
         own
     }
 
@@ -157,20 +161,22 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             State { density: gas.state.density, momentum: gas.velocity, energy: gas.gauge_pressure }.variables();
         let (mut departures, mut variations) =
             ([Departure { of_mean: share, half_change: share }; 5], [share.zero(); 6]);
+        let [last, means, covariances] = split_block(block, self.width);
+        let (variances, shear) = covariances.split_at_mut(self.width);
+        // With lengths that are constants, the loop checks no bounds.
+        let (last, means, variances) =
+            (&mut last[..Self::FLOW], &mut means[..Self::FLOW], &mut variances[..Self::FLOW]);
         unrolled!(variable < D + 2 => {
-            let own = self.add_to_mean(share, samples[variable], self.width, &mut block[variable * V::LEN..]);
-            let variance = self.add_to_covariance(share, [own; 2], &mut block[2 * self.width + variable * V::LEN..]);
+            let at = variable * V::LEN;
+            let own = self.add_to_mean(share, samples[variable], &mut last[at..], &mut means[at..]);
+            let variance = self.add_to_covariance(share, [own; 2], &mut variances[at..]);
             let kind = 2 * (usize::from(variable > 0) + usize::from(variable > D));
             variations[kind] = own.half_change.mul_add(own.half_change * 4.0, variations[kind]);
             variations[kind + 1] = variations[kind + 1] + variance;
             departures[variable] = own;
         });
         for (index, [one, other]) in [[1, 2], [2, 3], [1, 3]].into_iter().take([0, 1, 3][D - 1]).enumerate() {
-            self.add_to_covariance(
-                share,
-                [departures[one], departures[other]],
-                &mut block[3 * self.width + index * V::LEN..],
-            );
+            self.add_to_covariance(share, [departures[one], departures[other]], &mut shear[index * V::LEN..]);
         }
         variations
     }
@@ -191,33 +197,35 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         }
         let (mut sums, mut totals, mut maxima) = ([zero; 5], State::all(zero), [zero; 7]);
         let volume = self.constant(1.0) / inv_volume;
-        // Fetching the averages takes about as long as all the arithmetic, so each of the two loops asks for half of them.
-        let half_block = block_length / 2;
+        let share = share.map(|share| self.constant(share));
         for (point, (values, &weight)) in solution.chunks_exact(self.width).zip(weights).enumerate() {
             let volume = match self.curved {
                 Some(curved) => V::splat(self.simd, weight) / (curved.inv_jacobian(point) * inv_volume),
                 None => volume.scale(weight),
             };
             volume.store(&mut volumes[point * V::LEN..]);
+            // Fetching the averages takes as long as all the arithmetic, so the requests are spread between its parts.
+            let block = &mut averages[point * block_length..][..block_length];
+            let fetch = |part: &[V::Scalar]| prefetch(part, POINTS_AHEAD * block_length);
             if share.is_some() {
-                prefetch(&averages[point * half_block..][..half_block], 0);
+                fetch(&block[..Self::FLOW]);
             }
             let gas = primitives(fluid, self.state(values));
             let [kinetic_energy, entropy, mach] = flow_integrands(fluid, scales, gas);
+            if share.is_some() {
+                fetch(&block[Self::FLOW..][..Self::FLOW]);
+            }
             let gradient = self.gradient_at(&gradient[point * self.width..], solution.len());
             let [enstrophy, work] = gradient_integrands(fluid, scales, gas, gradient);
             let integrands = [self.constant(1.0), kinetic_energy, entropy, enstrophy, work];
             unrolled!(sum < 5 => sums[sum] = integrands[sum].mul_add(volume, sums[sum]));
             (totals, maxima[0]) = (gas.state.mul_add(volume, totals), maxima[0].max(mach));
-        }
-        if let Some(share) = share.map(|share| self.constant(share)) {
-            for (point, values) in solution.chunks_exact(self.width).enumerate() {
-                prefetch(&averages[(weights.len() + point) * half_block..][..half_block], 0);
-                let block = &mut averages[point * block_length..][..block_length];
-                let variations = self.add_flow(share, primitives(fluid, self.state(values)), block);
-                for (most, value) in maxima[1..].iter_mut().zip(variations) {
-                    *most = most.max(value);
-                }
+            let Some(share) = share else { continue };
+            fetch(&block[2 * Self::FLOW..][..Self::FLOW]);
+            let variations = self.add_flow(share, gas, block);
+            fetch(&block[3 * Self::FLOW..]);
+            for (most, value) in maxima[1..].iter_mut().zip(variations) {
+                *most = most.max(value);
             }
         }
         let (channels, largest) = measured.channels.split_at_mut(Channels::NAMED + self.width / V::LEN);
@@ -248,11 +256,10 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                 total = self.load(values, offset).mul_add(self.load(volumes, point * V::LEN), total);
                 let Some(share) = share.map(|share| self.constant(share)) else { continue };
                 let first = point * (averages.len() / weights.len()) + offset;
-                let own =
-                    self.add_to_mean(share, self.concentration(values, offset), self.width, &mut averages[first..]);
+                let [last, mean, own_variance] = split_block(&mut averages[first..], self.width);
+                let own = self.add_to_mean(share, self.concentration(values, offset), last, mean);
                 change = change.max(own.half_change * own.half_change * 4.0);
-                variance =
-                    variance.max(self.add_to_covariance(share, [own; 2], &mut averages[first + 2 * self.width..]));
+                variance = variance.max(self.add_to_covariance(share, [own; 2], own_variance));
             }
             channels[Channels::NAMED + offset / V::LEN] = self.sum_of_lanes(total, measured.lanes);
             largest.copy_from_slice(&[Self::largest_lane(change), Self::largest_lane(variance)]);
@@ -261,15 +268,33 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     #[inline(always)]
     fn sum_of_lanes(&self, vector: V, lanes: u16) -> f64 {
-        let mut values = [V::Scalar::of(0.0); MAX_LANES];
-        select(self.constant(0.0), vector, self.lanes(lanes)).store(&mut values);
-        values[..V::LEN].iter().map(|&value| value.into()).sum()
+        join_lanes(select(self.constant(0.0), vector, self.lanes(lanes)), |one, other| one + other)
     }
 
     #[inline(always)]
     fn largest_lane(vector: V) -> f64 {
-        let mut values = [V::Scalar::of(0.0); MAX_LANES];
-        vector.store(&mut values);
-        values[..V::LEN].iter().map(|&value| value.into()).fold(0.0, f64::max)
+        join_lanes(vector, |one, other| if one > other { one } else { other })
     }
+}
+
+/// The last samples of a block of averages, its means, and its covariances. The first two are so `long`.
+#[inline(always)]
+fn split_block<T>(block: &mut [T], long: usize) -> [&mut [T]; 3] {
+    let (last, rest) = block.split_at_mut(long);
+    let (means, covariances) = rest.split_at_mut(long);
+    [last, means, covariances]
+}
+
+/// Joins the lanes in pairs, so that few operations wait for each other.
+#[inline(always)]
+fn join_lanes<V: Lanes>(vector: V, join: impl Fn(f64, f64) -> f64) -> f64 {
+    let (mut lanes, mut values) = ([V::Scalar::of(0.0); MAX_LANES], [0.0; MAX_LANES]);
+    vector.store(&mut lanes);
+    for lane in 0..V::LEN {
+        values[lane] = lanes[lane].into();
+    }
+    unrolled!(level < 4 => for lane in 0..V::LEN >> (level + 1) {
+        values[lane] = join(values[lane], values[lane + (V::LEN >> (level + 1))]);
+    });
+    values[0]
 }

@@ -13,16 +13,39 @@ use gjfr_core::backend::monitoring::{AveragesLayout, BOUNDARY_VALUES, Instrument
 use gjfr_core::basis::grid_indices;
 use itertools::iproduct;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 
-/// Where the blocks have a [`Source`].
+/// Where a block has a [`Source`].
 #[derive(Clone, Copy)]
 enum Place {
-    /// An index among the registers of all blocks.
-    Register(usize),
-    /// A block, and an index among the values of its boundaries.
-    Boundary(u32, u32),
-    /// A block and a lane.
-    Roughness(u32, u32),
+    /// An index in the solution.
+    Solution(u32),
+    /// An index among the values of its boundaries.
+    Boundary(u32),
+    /// A lane.
+    Roughness(u32),
+}
+
+/// A block's part of one of the weighted sums. Its terms have one kind of place.
+#[derive(Default)]
+struct Part {
+    terms: Vec<(Place, f64)>,
+    value: f64,
+}
+
+impl Part {
+    fn is_of_solution(&self) -> bool {
+        matches!(self.terms[0].0, Place::Solution(_))
+    }
+
+    fn add_up<T: SimdReal>(&mut self, solution: &[T], measured: &Measured<T>) {
+        let term = |&(place, weight): &(Place, f64)| match place {
+            Place::Solution(at) => weight * solution[at as usize].into(),
+            Place::Boundary(at) => weight * measured.boundaries[at as usize].into(),
+            Place::Roughness(lane) => weight * (measured.rough >> lane & 1) as f64,
+        };
+        self.value = self.terms.iter().map(term).sum();
+    }
 }
 
 pub(super) struct Monitoring<T> {
@@ -32,8 +55,8 @@ pub(super) struct Monitoring<T> {
     measured: Vec<Measured<T>>,
     /// By block, point, field and lane. Without averages, a block has one unused value.
     averages: Pages<T>,
-    /// The terms of each weighted sum.
-    terms: Vec<Vec<(Place, f64)>>,
+    /// Each block's parts of the weighted sums, by the index of the sum.
+    parts: Vec<BTreeMap<usize, Part>>,
     /// The value of each channel, and then of each weighted sum.
     sums: Vec<f64>,
 }
@@ -52,22 +75,23 @@ fn on_surface<T>(blocks: &Blocks<T>, measured: &[Measured<T>], element: usize, f
     [block, (earlier * layout.flux_points() + point) * BOUNDARY_VECTORS * layout.lanes + lane]
 }
 
-fn place_of<T>(blocks: &Blocks<T>, measured: &[Measured<T>], source: Source) -> Place {
+/// The block that has a source, and its place there.
+fn place_of<T>(blocks: &Blocks<T>, measured: &[Measured<T>], source: Source) -> (usize, Place) {
     let (layout, transfer) = (&blocks.kernel.layout, &blocks.transfer);
     match source {
         Source::Solution { element, variable, point } => {
             let element = transfer.in_blocks(element);
             let mut points = transfer.points_on_host(element, blocks.gas.element_points());
             let ((block, lane), point) = (layout.place(element), points.position(|own| own == point).unwrap_or(point));
-            Place::Register(block * layout.registers + point * layout.stride(0) + variable * layout.lanes + lane)
+            (block, Place::Solution((point * layout.stride(0) + variable * layout.lanes + lane) as u32))
         }
         Source::Boundary { element, side, point, value } => {
             let [block, first] = on_surface(blocks, measured, element, [side, point]);
-            Place::Boundary(block as u32, (first + value * layout.lanes) as u32)
+            (block, Place::Boundary((first + value * layout.lanes) as u32))
         }
         Source::Roughness { element } => {
             let (block, lane) = layout.place(transfer.in_blocks(element));
-            Place::Roughness(block as u32, lane as u32)
+            (block, Place::Roughness(lane as u32))
         }
     }
 }
@@ -95,16 +119,18 @@ impl<T: SimdReal> Monitoring<T> {
             }
         };
         let measured: Vec<_> = sides.into_iter().enumerate().map(of_block).collect();
-        let mut terms = vec![Vec::new(); instruments.weighted_sums()];
-        instruments
-            .for_each_term(&mut |sum, source, weight| terms[sum].push((place_of(blocks, &measured, source), weight)));
+        let mut parts: Vec<BTreeMap<usize, Part>> = measured.iter().map(|_| BTreeMap::new()).collect();
+        instruments.for_each_term(&mut |sum, source, weight| {
+            let (block, place) = place_of(blocks, &measured, source);
+            parts[block].entry(sum).or_default().terms.push((place, weight));
+        });
         let averages = gas.monitors.average_from.map_or(1, |_| AveragesLayout::of(gas).block() * layout.lanes);
         Self {
             weights: (0..gas.element_points()).map(weight).map(T::of).collect(),
             measured,
             averages: Pages::new(layout.blocks() * averages),
-            sums: vec![0.0; instruments.channels.count() + terms.len()],
-            terms,
+            sums: vec![0.0; instruments.channels.count() + instruments.weighted_sums()],
+            parts,
             instruments,
         }
     }
@@ -113,7 +139,7 @@ impl<T: SimdReal> Monitoring<T> {
         match request {
             Request::Measure { time, share, readings } => {
                 self.measure(blocks, time, share, workspaces);
-                self.add_up(blocks);
+                self.add_up();
                 let (channels, weighted) = self.sums.split_at(self.instruments.channels.count());
                 self.instruments.read(channels, weighted, readings);
             }
@@ -151,34 +177,30 @@ impl<T: SimdReal> Monitoring<T> {
             (&*traces, &Sampling { scales: self.instruments.scales, weights: &self.weights, share, takes_first_pass });
         let length = self.averages.len() / layout.blocks();
         let (registers, fluxes) = (registers.par_chunks_mut(layout.registers), fluxes.par_chunks_mut(layout.faces));
-        let all = (registers, fluxes, self.averages.par_chunks_mut(length), &mut self.measured);
+        let all = (registers, fluxes, self.averages.par_chunks_mut(length), &mut self.measured, &mut self.parts);
         let all = all.into_par_iter().enumerate().with_min_len(TASK_VALUES.div_ceil(layout.register()));
-        all.for_each(|(index, (registers, fluxes, averages, measured))| {
+        all.for_each(|(index, (registers, fluxes, averages, measured, parts))| {
             let (read, scratch) = (FaceArray { first: 0, values: traces }, &mut **workspaces.own());
+            // The solution is read while it is in the cache, and before a first pass overwrites it.
+            parts.values_mut().filter(|part| part.is_of_solution()).for_each(|part| part.add_up(registers, measured));
             let arrays = Arrays { registers, written: layout.unpadded(fluxes), scratch };
             with_simd!(kernel.level, simd => for_dimensions!(kernel, D => {
                 Block::<Native<_, T>, D>::new(simd, kernel, index, 0, read).measure(sampling, arrays, averages, measured)
             }));
+            parts.values_mut().filter(|part| !part.is_of_solution()).for_each(|part| part.add_up(&[], measured));
         });
     }
 
     /// The blocks are added in their order, so that the threads make no difference.
-    fn add_up(&mut self, blocks: &Blocks<T>) {
+    fn add_up(&mut self) {
+        self.sums.fill(0.0);
         let (channels, weighted) = self.sums.split_at_mut(self.instruments.channels.count());
         let (sums, maxima) = channels.split_at_mut(self.instruments.channels.sums);
-        sums.fill(0.0);
-        maxima.fill(0.0);
         for Measured { channels, .. } in &self.measured {
             sums.iter_mut().zip(channels).for_each(|(sum, part)| *sum += part);
             maxima.iter_mut().zip(&channels[sums.len()..]).for_each(|(most, &part)| *most = most.max(part));
         }
-        let (registers, measured) = (blocks.solutions(), &self.measured);
-        let term = |&(place, weight): &(Place, f64)| match place {
-            Place::Register(at) => weight * registers[at].into(),
-            Place::Boundary(block, at) => weight * measured[block as usize].boundaries[at as usize].into(),
-            Place::Roughness(block, lane) => weight * (measured[block as usize].rough >> lane & 1) as f64,
-        };
-        weighted.iter_mut().zip(&self.terms).for_each(|(sum, terms)| *sum = terms.iter().map(term).sum());
+        self.parts.iter().flatten().for_each(|(&sum, part)| weighted[sum] += part.value);
     }
 
     /// Visits each average of the elements, with its index on the host, where an element has a `chunk` of values, and with what
