@@ -48,6 +48,8 @@ pub(super) fn observer() -> impl FnMut(Event<'_>) + Send {
 /// Shows progress: as a bar on a terminal, which is cleared at the end, or as an occasional line in a log.
 pub(super) struct Progress {
     bar: ProgressBar,
+    /// It is asked once, since that takes a system call.
+    is_on_terminal: bool,
     /// When the first fraction was shown and what it was, and the time from then at which the next line is due.
     log: Mutex<Option<(Instant, f64, Duration)>>,
 }
@@ -56,11 +58,12 @@ impl Progress {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("[{bar:20}] {percent:>3}%  {elapsed} gone, {eta} left  {wide_msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        Self { bar: ProgressBar::new(BAR_STEPS).with_style(style), log: Mutex::new(None) }
+        let bar = ProgressBar::new(BAR_STEPS).with_style(style);
+        Self { is_on_terminal: !bar.is_hidden(), bar, log: Mutex::new(None) }
     }
 
     pub fn show(&self, fraction: f64) {
-        if !self.bar.is_hidden() {
+        if self.is_on_terminal {
             return if fraction < 1.0 {
                 self.bar.set_position((fraction * BAR_STEPS as f64) as u64)
             } else {

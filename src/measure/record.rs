@@ -38,6 +38,7 @@ pub(crate) struct StoredState {
     pub rows: Vec<f64>,
     pub sample_times: Option<[f64; 2]>,
     /// The monitor's running state, in postcard.
+    #[serde(with = "serde_bytes")]
     pub running: Option<Vec<u8>>,
 }
 

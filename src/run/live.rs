@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 /// The time between two commits is at least this, and at least so many times what the last one took.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(200);
+const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const PAUSE_RATIO: u32 = 100;
 
 /// Where a study shows its files.
