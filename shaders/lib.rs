@@ -22,6 +22,7 @@ pub const SOURCES: &[(&str, &str)] = &embedded![
     "gas/measuring.wgsl",
     "gas/mesh.wgsl",
     "gas/parameters.wgsl",
+    "gas/quadrature.wgsl",
     "gas/split.wgsl",
     "gas/stage.wgsl",
     "gas/state.wgsl",

@@ -85,7 +85,7 @@ fn whole_viscous_flux(state: State, gradient: Gradient, direction: Vector) -> St
     return {{ "with_diffusion(of_flow, gradient, direction)" if tracers else "of_flow" }};
 }
 
-// This side's part of the common viscous flux, times the area element. The neighbour is given it too.
+// This side's part of the common viscous flux, times the area element. The neighbour is given it too, or on a boundary the monitors.
 fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> State {
     let face = face_of(side);
     let nearest = point_of(line_along(side / 2u), side % 2u * (SIZE - 1u));
@@ -97,7 +97,6 @@ fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> 
     var flux = viscous_flux(case_fluid(), primitives(case_fluid(), own), penalised, face.normal);
     flux = {{ each("flux.# * weight") }};
     {{ "flux = with_diffusion_through_face(flux, side, own, outer, gradient, inv_width);" if tracers }}
-    store_face(side, flux, false);
 {% if case.conditions %}
     if face.is_boundary {
         let slopes = Slopes(gradient, parameters[run].sigmas.y * inv_width);
@@ -107,6 +106,7 @@ fn own_viscous_flux(side: u32, own: State, outer: State, gradient: Gradient) -> 
         flux = {{ each("flux.# * outward(side)") }};
     }
 {% endif %}
+    store_face(side, flux, false);
     return {{ each("flux.# * face.area") }};
 }
 

@@ -19,7 +19,7 @@ struct OnBoundary {
 {% endfor %}
 }
 
-// `entry` is the place of the face's record in the face table, which has its condition and where its fields start.
+// `entry` is the place of the face's record in the face table.
 fn on_boundary(entry: u32, own: State, normal: Vector) -> OnBoundary {
     let first_field = parameters[run].first_field + table_entry(entry + 1u) + flux_point;
     let field_stride = FLUX_POINTS;

@@ -36,14 +36,11 @@ fn physical_gradient(point: u32, in_reference: Gradient) -> Gradient {
     );
 }
 
-fn store_gradient(point: u32, gradient: Gradient) {
-{% for j in range(dimensions) %}
-    store_field(GRADIENT + {{ j }}u, point, gradient[{{ j }}]);
-{% endfor %}
-}
-
 // Applies the chain rule to the stored gradient, at one point of the line along the last axis.
 fn to_physical_gradient(index: u32) {
     let point = point_of(line_along(LAST_AXIS), index);
-    store_gradient(point, physical_gradient(point, load_gradient(point)));
+    let gradient = physical_gradient(point, load_gradient(point));
+{% for j in range(dimensions) %}
+    store_field(GRADIENT + {{ j }}u, point, gradient[{{ j }}]);
+{% endfor %}
 }

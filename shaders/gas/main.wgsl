@@ -15,6 +15,9 @@ enable wgpu_f64;
 {% for name in ["parameters", "state", "element", "storage", "trace", "mesh", "formulas", "lines", "common_flux", "gradient", "volume", "update", "stage"] %}
 {% include "gas/" ~ name ~ ".wgsl" %}
 {% endfor %}
+{% if viscous or pass == "measure" %}
+{% include "gas/quadrature.wgsl" %}
+{% endif %}
 {% if pass == "measure" %}
 {% include "gas/measuring.wgsl" %}
 {% endif %}

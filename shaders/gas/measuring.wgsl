@@ -2,6 +2,9 @@
 //
 // Each invocation leaves its part of the channels, each flux point on a boundary its values, and each solution point its
 // running averages. The kernel of shaders/sums.wgsl then adds up the first two.
+//
+// A viscous gas has taken the first pass of its next step beforehand. That has left the integrals of the gradient and the
+// viscous fluxes through the boundaries, so only an inviscid gas finds a gradient here.
 
 {% set variables = ["density"] + ["momentum.x", "momentum.y", "momentum.z"][:dimensions] + ["energy"] + tracers %}
 {% set line_values = size * monitored.fields %}
@@ -12,58 +15,37 @@ const CHANNEL_VECTORS = {{ (monitored.sums + monitored.maxima + 3) // 4 }}u;
 const AVERAGE_VECTORS = {{ (line_values + 3) // 4 if monitored.averages else 0 }}u;
 const BOUNDARY_VECTORS = 5u;
 
-// The volume, the kinetic energy, the entropy, the enstrophy and the viscous work; and the conserved variables.
-var<private> integrals: array<Real, 5>;
+// The volume, the kinetic energy and the entropy; and the conserved variables.
+var<private> integrals: array<Real, 3>;
 var<private> totals: State;
 var<private> is_rough: bool;
 var<private> maxima: array<Real, {{ monitored.maxima }}>;
 
-// The share of the averages' time that this sample ends. It is negative if they do not take it.
-fn sample_share() -> Real {
-    return stages[row].coefficients.x;
-}
-
-fn case_scales() -> Scales {
-    let numbers = stages[row].coefficients;
-    return Scales(numbers.y, numbers.z, numbers.w);
-}
-
-fn quadrature_weight(index: u32) -> Real {
-    return parameters[run].quadrature[index / 4u][index % 4u];
-}
-
-// The volume that a point of the line along the last axis stands for, in the unit of the length scale.
-fn point_volume(index: u32) -> Real {
-    let length = case_scales().length;
-    let weight = quadrature_weight(index){{ " * quadrature_weight(flux_point % SIZE)" if dimensions > 1 }}{{ " * quadrature_weight(flux_point / SIZE)" if dimensions > 2 }};
-    return weight / (inv_jacobian(point_of(line_along(LAST_AXIS), index)){% for axis in range(dimensions) %} * (scale({{ axis }}u) * length){% endfor %});
-}
-
-// The solution on the last line whose gradient was integrated.
-var<private> line_solution: Values;
-
-// The derivative along the last axis is found here, and passes through the fields only if a boundary needs it.
-fn integrate_gradient() {
+{% if not viscous %}
+// The derivative along the last axis is found here, and does not pass through the fields.
+fn integrate_gradient_on_line() {
     let line = line_along(LAST_AXIS);
-    line_solution = load_line(SOLUTION, line);
-    let slopes = corrected_slopes(LAST_AXIS, line_solution);
-{% for i in range(size) %}
+    let solution = load_line(SOLUTION, line);
+    let slopes = corrected_slopes(LAST_AXIS, solution);
+    {% for i in range(size) %}
     {
         let point = point_of(line, {{ i }}u);
         let in_reference = Gradient({% for j in range(dimensions - 1) %}load_field(GRADIENT + {{ j }}u, point), {% endfor %}slopes[{{ i }}]);
-        let gradient = {{ "physical_gradient(point, in_reference)" if curved else "in_reference" }};
-        {{ ("store_gradient(point, gradient);" if curved else "store_field(GRADIENT + LAST_AXIS, point, gradient[LAST_AXIS]);") if monitored.surfaces }}
-        let found = gradient_integrands(case_fluid(), case_scales(), primitives(case_fluid(), line_solution[{{ i }}]), gradient);
-        let volume = point_volume({{ i }}u);
-        integrals[3] += volume * found[0];
-        integrals[4] += volume * found[1];
+        integrate_gradient({{ i }}u, solution[{{ i }}], {{ "physical_gradient(point, in_reference)" if curved else "in_reference" }});
     }
-{% endfor %}
+    {% endfor %}
+}
+{% endif %}
+
+// The share of the averages' time that this sample ends. It is negative if they do not take it. They take none after a blow-up,
+// which the host may not have heard of yet.
+fn sample_share() -> Real {
+    return select(stages[row].coefficients.w, -1.0, atomicLoad(&reports[run].run.blow_up) != 0u);
 }
 
 // The channels and the averages that need no gradient. It takes nothing from the fields, so it need not be unrolled.
-fn integrate_flow() {
-    let solution = {{ "line_solution" if own_lines == 1 else "load_register(U_N)" }};
+fn integrate_flow(share: Real) {
+    let solution = load_register(U_N);
 {% for i in range(size) %}
     let gas_{{ i }} = primitives(case_fluid(), solution[{{ i }}]);
     {
@@ -77,7 +59,6 @@ fn integrate_flow() {
     }
 {% endfor %}
 {% if monitored.averages %}
-    let share = sample_share();
     if share < 0.0 { return; }
     let first = parameters[run].groups * INVOCATIONS * CHANNEL_VECTORS + group * AVERAGE_VECTORS * GROUP_LINES + line_in_group();
     {# The value with this index among those of the line, which lie point after point. #}
@@ -116,34 +97,30 @@ fn integrate_flow() {
 }
 
 {% if monitored.surfaces %}
-// The values at the line's flux point on a side, if that lies on a boundary. They are those of `boundary_values`, and then
+// What the first pass has left in an element's own slot, at the current flux point.
+fn stored_viscous_flux(slot: u32) -> State {
+    return unpacked(new_faces[run * parameters[run].slots + slot].four[flux_point]{{ ", 0.0" * (apart | length) }});
+}
+
+// The values at the current flux point of the boundary face with this number. They are those of `boundary_values`, and then
 // the variance of the pressure, the last sample, and the means.
-fn measure_boundary(side: u32) {
-    let face = face_of(side);
-    if !face.is_boundary || place != element { return; }
-    let axis = side / 2u;
-    let line = line_along(axis);
-    var gradient = Gradient();
-    {% for i in range(size) %}
-    let weight_{{ i }} = face_weight({{ i }}u, side % 2u);
-    let gradient_{{ i }} = load_gradient(point_of(line, {{ i }}u));
-        {% for j in range(dimensions) %}
-    gradient[{{ j }}] = {{ each("gradient[" ~ j ~ "].# + weight_" ~ i ~ " * gradient_" ~ i ~ "[" ~ j ~ "].#") }};
-        {% endfor %}
-    {% endfor %}
-    {{ "gradient = blend_face_gradient(axis, side % 2u, gradient);" if captures }}
-    let traces = own_traces(axis, load_line(SOLUTION, line));
-    let boundary = boundary_at(side, face, traces[side % 2u]);
-    let inv_width = scale(axis) * face.area * inv_jacobian(point_of(line, side % 2u * (SIZE - 1u))) * 0.5;
-    let viscous = viscous_values(case_fluid(), boundary, Slopes(gradient, parameters[run].sigmas.y * inv_width));
+fn measure_boundary_point(number: u32, share: Real) {
+    let entry = (SIDES + 1u) * parameters[run].elements + BOUNDARY_RECORD * number;
+    let slot = table_entry(entry + 2u);
+    let places = parameters[run].groups * GROUP_ELEMENTS;
+    let side = slot / places;
+    element = slot % places;
+    load_geometry_record();
+    let boundary = on_boundary(entry, load_face(slot, flux_point, true), normal_and_area(side).{{ "xyz"[:components] }} * outward(side));
+    let held = viscous_values(case_fluid(), boundary, Slopes()).held;
+    let along_normal = {{ "stored_viscous_flux(slot)" if viscous else "State()" }};
+    let viscous = ViscousValues(held, {{ each("along_normal.# * outward(side)") }});
     let flux = boundary_flux(boundary.point.normal, boundary_state(case_fluid(), boundary), viscous);
 
     let before = parameters[run].groups * (INVOCATIONS * CHANNEL_VECTORS + AVERAGE_VECTORS * GROUP_LINES);
-    let number = (face.slot - (SIDES + 1u) * parameters[run].elements) / 2u;
     let first = before + number * BOUNDARY_VECTORS * FLUX_POINTS + flux_point;
     let sample = vec4(flux.pressure, flux.stress{{ ", 0.0" if dimensions < 3 }});
     var variance = monitored[first + 2u * FLUX_POINTS].w;
-    let share = sample_share();
     if share >= 0.0 {
         let last = monitored[first + 3u * FLUX_POINTS];
         let mean = monitored[first + 4u * FLUX_POINTS];
@@ -157,6 +134,16 @@ fn measure_boundary(side: u32) {
     monitored[first] = sample;
     monitored[first + FLUX_POINTS] = vec4(flux.heat, flux.work, flux.carried.density, flux.carried.energy);
     monitored[first + 2u * FLUX_POINTS] = vec4(flux.carried.momentum{{ ", 0.0" if dimensions < 3 }}, variance);
+}
+
+// The flux points of all boundaries are dealt out to the invocations, whichever elements those have. So few of them take more
+// than one, and neighbouring ones take the same branches.
+fn measure_boundaries(share: Real) {
+    let points = (arrayLength(&face_table) - (SIDES + 1u) * parameters[run].elements) / BOUNDARY_RECORD * FLUX_POINTS;
+    for (var point = group * INVOCATIONS + invocation; point < points; point += parameters[run].groups * INVOCATIONS) {
+        flux_point = point % FLUX_POINTS;
+        measure_boundary_point(point / FLUX_POINTS, share);
+    }
 }
 {% endif %}
 
@@ -181,7 +168,7 @@ fn find_roughness() {
 fn store_channels() {
     if place != element { return; }
     let of_element = Real(u32(invocation % (FLUX_POINTS / OWN_LINES) == 0u));
-{% set channels = namespace(all=["integrals[0]", "integrals[1]", "integrals[2]", "integrals[3]", "integrals[4]", "of_element * Real(u32(is_rough))", "of_element * theta" if adapts else "0.0"]) %}
+{% set channels = namespace(all=["integrals[0]", "integrals[1]", "integrals[2]", "gradient_integrals.x", "gradient_integrals.y", "of_element * Real(u32(is_rough))", "of_element * theta" if adapts else "0.0"]) %}
 {% for name in variables %}
     {% set channels.all = channels.all + ["totals." ~ name] %}
 {% endfor %}

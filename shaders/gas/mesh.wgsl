@@ -1,7 +1,7 @@
 // An element's neighbours and geometry. src/gpu/gas/tables.rs packs them.
 
 // A record for each element, with an entry for each side and then one for its geometry. The records of the faces on
-// boundaries follow.
+// boundaries follow: the condition, where its fields start, and the face's slot.
 @group(0) @binding(6) var<storage, read> face_table: array<u32>;
 // If all elements are Cartesian, dξ/dx along each axis. Otherwise their metric terms, which an affine element has for one
 // point only. The fields of the case's formulas follow.
@@ -28,11 +28,15 @@ fn geometry_value(index: u32) -> Real {
     return geometry[index / 4u][index % 4u];
 }
 
+fn load_geometry_record() {
+    {{ "record[SIDES] = table_entry(element * (SIDES + 1u) + SIDES);" if curved else "scales = geometry_vector(element);" }}
+}
+
 fn load_element_record() {
-{% for entry in range(2 * dimensions + 1 if curved else 2 * dimensions) %}
-    record[{{ entry }}] = table_entry(element * (SIDES + 1u) + {{ entry }}u);
+{% for side in range(2 * dimensions) %}
+    record[{{ side }}] = table_entry(element * (SIDES + 1u) + {{ side }}u);
 {% endfor %}
-    {{ "scales = geometry_vector(element);" if not curved }}
+    load_geometry_record();
 }
 
 fn unit_vector(axis: u32) -> Vector {

@@ -71,7 +71,7 @@ struct Stage {
     // Whether it is the first of its step, and whether the last.
     is_first: u32,
     is_last: u32,
-    // Its number within the submission, from 1.
+    // Its number within the submission, from 1. The monitors' passes have 0.
     number: u32,
     // The parts of the case's formulas that depend on time alone, at the time of this stage.
     time_terms: array<vec4<Real>, {{ case.time_term_vectors }}>,

@@ -80,6 +80,7 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 {{ begin_stage() }}
 {{ gradient() }}
 {{ sum_over_axes("volume_term", "save_divergence(with_source(_))") }}
+    if is_measuring() { store_gradient_integrals(); }
 
 {% elif pass == "viscous_update" %}
     {{ "take_theta(false);" if adapts }}
@@ -114,21 +115,25 @@ fn {{ pass }}(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
 
 {% elif pass == "measure" %}
     // Between steps.
+    {% if viscous %}
+    {{ "take_theta(false);" if adapts }}
+    load_gradient_integrals();
+    {% else %}
 {{ begin_stage() }}
-{{ on_lines("share_alphas()") if captures }}
 {{ derivatives(dimensions - 1) }}
-    {{ "find_roughness();" if captures }}
-{{ on_lines("integrate_gradient()") }}
+{{ on_lines("integrate_gradient_on_line()") }}
+    {% endif %}
+    {% if captures %}
+{{ on_lines("share_alphas()") }}
+    synchronise();
+    find_roughness();
+    {% endif %}
+    let share = sample_share();
     for (var line = 0u; line < OWN_LINES; line++) {
         take_line(line);
-        integrate_flow();
+        integrate_flow(share);
     }
-    {% if monitored.surfaces %}
-    synchronise();
-        {% for side in range(2 * dimensions) %}
-{{ on_lines("measure_boundary(" ~ side ~ "u)") }}
-        {% endfor %}
-    {% endif %}
     store_channels();
+    {{ "measure_boundaries(share);" if monitored.surfaces }}
 {% endif %}
 }

@@ -31,8 +31,8 @@ struct Reports { run: Report, waves: array<atomic<u32>, {{ wave_words }}> }
 @group(0) @binding(3) var<storage, read> faces: array<Slot>;
 @group(0) @binding(4) var<storage, read_write> new_faces: array<Slot>;
 @group(0) @binding(5) var<storage, read_write> reports: array<Reports>;
-// With shock capturing, a row for each axis with the weight α of the finite volumes on each line. An adaptive correction
-// adds one for θ.
+// With shock capturing, a row for each axis with the weight α of the finite volumes on each line. Viscosity adds two
+// for the monitors' integrals of the gradient, and an adaptive correction one for θ.
 const BLENDING_ROWS = {{ blending_rows }}u;
 @group(0) @binding(8) var<storage, read_write> blending: array<Real>;
 

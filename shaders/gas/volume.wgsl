@@ -15,6 +15,7 @@ fn flux_at(axis: u32, index: u32, state: State, at_faces: ptr<function, array<Gr
         {% endfor %}
     {% endfor %}
     let viscous = whole_viscous_flux(state, gradient, direction);
+    if axis == LAST_AXIS && is_measuring() { integrate_gradient(index, state, gradient); }
     return {{ each("inviscid.# + viscous.#") }};
 {% else %}
     return inviscid;

@@ -8,7 +8,9 @@ mod tests;
 mod units;
 
 pub(crate) use adapting::load;
-pub(crate) use gjfr_core::backend::{Backend, Batch, BlowUpSite, Interval, Job, Precision, Request as MonitorRequest};
+pub(crate) use gjfr_core::backend::{
+    Backend, Batch, BlowUpSite, Interval, Job, Leg, Precision, Request as MonitorRequest, RowQueue,
+};
 pub(crate) use gjfr_cpu::{CAPACITY as CPU_CAPACITY, decompose};
 pub(crate) use gjfr_gpu::{AdapterSummary, Profile, adapter_summaries, gpu_memory, traffic_on_hardware};
 pub(crate) use select::{BackendChoice, Request, Selection, chosen_gpu, select};

@@ -1,6 +1,6 @@
 //! Steps a gas in single precision in [units of its own](Units), and converts all that goes in and out.
 
-use super::{Backend, Batch, Interval, Job, MonitorRequest, Precision};
+use super::{Backend, Batch, Interval, Job, Leg, MonitorRequest, Precision, RowQueue};
 use gjfr_core::backend::monitoring::AveragesLayout;
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Gas, Problem, Units, Waves};
@@ -71,12 +71,18 @@ pub(super) fn load<'a>(backend: &'a dyn Backend, jobs: Vec<Job<'a>>, precision: 
     Ok(Box::new(InOwnUnits { batch, units }))
 }
 
+/// Multiplies the times of an interval by a `power` of the unit of speed, and returns that factor.
+fn convert_times(units: Option<&Units>, interval: &mut Interval, power: i32) -> f64 {
+    let factor = units.map_or(1.0, |units| units.speed.powi(power));
+    (interval.start, interval.dt) = (interval.start * factor, interval.dt * factor);
+    factor
+}
+
 impl Batch for InOwnUnits<'_> {
     fn advance(&mut self, intervals: &mut [Interval], watch: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
         let scale = |intervals: &mut [Interval], power: i32| {
             for (interval, units) in intervals.iter_mut().zip(&self.units) {
-                let factor = units.as_ref().map_or(1.0, |units| units.speed.powi(power));
-                (interval.start, interval.dt) = (interval.start * factor, interval.dt * factor);
+                convert_times(units.as_ref(), interval, power);
             }
         };
         scale(intervals, 1);
@@ -126,6 +132,32 @@ impl Batch for InOwnUnits<'_> {
                     let [elements, surfaces] = &mut [elements, surfaces].map(Vec::from);
                     convert_averages(gas, units, [elements, surfaces], -1);
                     batch.monitor(job, MonitorRequest::WriteAverages { elements, surfaces })?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn row_queue(&mut self) -> Option<&mut dyn RowQueue> {
+        self.batch.with_dependent_mut(|_, batch| batch.row_queue().is_some()).then_some(self)
+    }
+}
+
+impl RowQueue for InOwnUnits<'_> {
+    fn queue(&mut self, round: &[Leg]) -> bool {
+        let mut round = round.to_vec();
+        for (leg, units) in round.iter_mut().zip(&self.units) {
+            leg.time *= convert_times(units.as_ref(), &mut leg.interval, 1);
+        }
+        self.batch.with_dependent_mut(|_, batch| batch.row_queue().is_some_and(|rows| rows.queue(&round)))
+    }
+
+    fn collect(&mut self, round: &mut [Leg]) -> Result<()> {
+        self.batch.with_dependent_mut(|(_, problems), batch| {
+            batch.row_queue().expect("the round was queued").collect(round)?;
+            for (leg, problem, units) in itertools::izip!(round, problems, &self.units) {
+                if let (Problem::Gas(gas), Some(units)) = (&**problem, units) {
+                    leg.readings.restore_units(gas, units);
                 }
             }
             Ok(())

@@ -27,10 +27,11 @@ pub(super) struct Device {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Binding {
     Uniform,
-    /// Each dispatch gives an offset into it.
+    /// Each dispatch gives an offset into a dynamic one.
     DynamicUniform,
     ReadOnly,
     Writable,
+    DynamicWritable,
 }
 
 impl Device {
@@ -117,7 +118,7 @@ impl Device {
                 Binding::Uniform | Binding::DynamicUniform => wgpu::BufferBindingType::Uniform,
                 _ => wgpu::BufferBindingType::Storage { read_only: kind == Binding::ReadOnly },
             };
-            let has_dynamic_offset = kind == Binding::DynamicUniform;
+            let has_dynamic_offset = matches!(kind, Binding::DynamicUniform | Binding::DynamicWritable);
             let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
             wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
         };

@@ -3,10 +3,17 @@
 use super::Gpu;
 use super::device::Device;
 use bytemuck::{Pod, Zeroable};
-use gjfr_core::backend::{BlowUpSite, Interval, Request};
+use gjfr_core::backend::monitoring::Readings;
+use gjfr_core::backend::{BlowUpSite, Interval, Leg, Request};
 use gjfr_core::error::Result;
 use gjfr_core::problem::Waves;
 use std::ops::Range;
+
+/// The most rounds of a [`RowQueue`](gjfr_core::backend::RowQueue) that one submission takes.
+pub(super) const MOST_ROUNDS: usize = 32;
+
+/// Some bytes of a buffer.
+pub(super) type Bytes = (wgpu::Buffer, Range<u64>);
 
 pub(super) trait GpuJob {
     /// The steps that repay a submission, however long they take.
@@ -38,7 +45,7 @@ pub(super) trait GpuJob {
         steps: &Range<u64>,
     ) -> Result<Option<BlowUpSite>>;
 
-    /// This and the next five are as in [`Batch`](gjfr_core::backend::Batch).
+    /// This and the next four are as in [`Batch`](gjfr_core::backend::Batch).
     fn read(&self, device: &Device, member: usize) -> Result<Vec<f64>>;
 
     fn waves(&mut self, gpu: &Gpu, member: usize) -> Result<Waves>;
@@ -49,9 +56,32 @@ pub(super) trait GpuJob {
 
     fn set_thetas(&mut self, device: &Device, member: usize, thetas: &[f64]);
 
-    fn monitor(&mut self, _gpu: &Gpu, _member: usize, _request: Request<'_>) -> Result<()> {
-        unreachable!("only a gas is monitored")
+    /// The steps that the rounds of one submission may have in all. It is 0 if the members can take no rounds.
+    fn most_steps_in_rounds(&self) -> u64 {
+        0
     }
+
+    /// Only a gas is monitored.
+    fn monitored(&mut self) -> Option<&mut dyn MonitoredJob> {
+        None
+    }
+}
+
+pub(super) trait MonitoredJob {
+    /// As [`Batch::monitor`](gjfr_core::backend::Batch::monitor).
+    fn answer(&mut self, gpu: &Gpu, member: usize, request: Request<'_>) -> Result<()>;
+
+    /// Records the steps and the measurements of some `rounds`, which have a leg for each member. Returns what the host must read
+    /// back: the reports, and then each member's results.
+    fn record_rounds(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        rounds: &[Vec<&Leg>],
+    ) -> Result<Vec<Bytes>>;
+
+    /// Takes the readings of one of those rounds from a member's `results`.
+    fn read_results(&mut self, member: usize, results: &[u8], round: usize, readings: &mut Readings);
 }
 
 /// See `shaders/report.wgsl`.

@@ -8,6 +8,8 @@ pub(super) const MAX_INVOCATIONS: usize = 256;
 pub(super) const MAX_GROUPS_PER_AXIS: usize = 65_535;
 pub(super) const MAX_UNIFORM_BYTES: usize = 64 << 10;
 pub(super) const MAX_BINDING_BYTES: usize = 128 << 20;
+/// No adapter asks for a coarser alignment of the offset at which a dispatch sees a buffer.
+pub(super) const OFFSET_ALIGNMENT: usize = 256;
 
 /// The choices that differ between kinds of adapter.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +26,8 @@ pub struct Tuning {
     pub element_points: usize,
     /// That shader takes long to compile, so the mesh must also have so many elements for each of those points.
     pub elements_per_point: usize,
+    /// The most values that one invocation adds up for the monitors. Each further level of their sums is a dispatch.
+    pub fan_in: usize,
 }
 
 impl Tuning {
@@ -35,6 +39,7 @@ impl Tuning {
         binding_bytes: MAX_BINDING_BYTES,
         element_points: 0,
         elements_per_point: 0,
+        fan_in: 128,
     };
 
     /// A software rasteriser pays for barriers and memory by the invocation, and has no watchdog.
@@ -44,6 +49,7 @@ impl Tuning {
         fewest_steps: 12,
         element_points: 64,
         elements_per_point: 16,
+        fan_in: 2048,
         ..Self::HARDWARE
     };
 

@@ -42,6 +42,13 @@ pub(super) trait Monitor {
         Ok(())
     }
 
+    /// The shares with which [`accumulate`](Self::accumulate) will have samples at these coming `times` added to the back end's
+    /// averages. The list ends early at a sample after which the monitor needs the back end to itself. Only the monitor that keeps
+    /// those averages has one.
+    fn coming_shares(&self, _state: &MonitorState, _times: &[f64]) -> Option<Vec<Option<f64>>> {
+        None
+    }
+
     /// Gives the back end the part of a running state that it keeps while a run is loaded.
     fn upload(&self, _device: Device<'_>, _state: &MonitorState) -> Result<()> {
         Ok(())

@@ -39,6 +39,13 @@ impl<'a> MonitorSet<'a> {
         Ok(sample.seems_finite())
     }
 
+    /// The `share` of the [request](backend::MonitorRequest::Measure) at each of a gas's next stops, which are at these `times`. The
+    /// list ends early if the back end must not run ahead any further.
+    pub fn coming_shares(&self, record: &Record, times: &[f64]) -> Vec<Option<f64>> {
+        let mut monitors = self.monitors.iter().zip(&record.monitors);
+        monitors.find_map(|(monitor, state)| monitor.coming_shares(state, times)).unwrap_or(vec![None; times.len()])
+    }
+
     /// Adds the rows that are due at a moment whose state only the host has. A gas is loaded on the CPU for that.
     pub fn measure_on_host(&self, moment: Moment<'_>, records: &mut [Record]) -> Result<()> {
         let (cpu, job) = (cpu_backend()?, || Job { problem: self.problem, state: moment.state.into() });

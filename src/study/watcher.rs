@@ -6,6 +6,7 @@ use gjfr_core::error::Result;
 use gjfr_core::problem::OutputTime;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 /// Is told what the engine finds. All ranks that share a mesh get the same calls, but for [`progress`](Self::progress).
 pub(crate) trait Watcher {
@@ -37,13 +38,19 @@ pub(super) struct GrowingHistory {
     pub final_rows: usize,
     /// The number of output times that it has passed.
     outputs: usize,
+    extended: Instant,
 }
 
 impl GrowingHistory {
     /// There is none if so many `runs` are only some of the point's, or if the history has no row between its ends.
     pub fn new(experiment: &Experiment, monitors: &MonitorSet<'_>, runs: usize) -> Option<Self> {
         let grows = runs == experiment.runs && experiment.schedule.history_rows() > 2;
-        grows.then(|| Self { history: monitors.blank_history(), final_rows: 0, outputs: 0 })
+        grows.then(|| Self { history: monitors.blank_history(), final_rows: 0, outputs: 0, extended: Instant::now() })
+    }
+
+    /// Whether it has only just grown. Rows that come at every step are then left to be added together, which costs less.
+    pub fn is_fresh(&self) -> bool {
+        self.extended.elapsed() < Duration::from_millis(100)
     }
 
     /// Adds the rows that the `records` of all runs have gained up to a `step`, and returns whether there were any. The `state` is
@@ -61,7 +68,7 @@ impl GrowingHistory {
                 mean_over_runs(experiment, records, place, index)
             });
         }
-        self.outputs = passed.len();
+        (self.outputs, self.extended) = (passed.len(), Instant::now());
         let state_at = |output: &OutputTime| {
             Ok(match output.step {
                 0 => Some(experiment.problem.initial_state(&[0]).into()),

@@ -18,6 +18,7 @@ mod meshes;
 mod nodal;
 mod physics;
 mod reference;
+mod rows;
 mod shocks;
 mod slow_flow;
 mod split;
@@ -210,6 +211,9 @@ const CHECKS: &[Check] = checks![
     forcing::a_source_without_energy_leaves_the_pressure_alone: ALL,
     forcing::a_source_need_not_be_defined_before_the_start: DOUBLE,
     forcing::a_frequency_does_not_depend_on_the_rows: ALL,
+    rows::the_averages_of_a_sweep_are_those_of_its_rows: ALL_BUT_GPU_DOUBLE,
+    rows::saving_changes_no_byte: GPU,
+    rows::the_averages_end_before_a_blow_up: GPU_DOUBLE,
     units::a_flow_is_the_same_in_any_units: ALL_BUT_GPU_DOUBLE,
     units::a_blast_runs_into_gas_however_cold: DOUBLE,
     units::a_scalar_is_the_same_in_any_units: DOUBLE,

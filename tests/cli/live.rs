@@ -166,6 +166,20 @@ fn a_run_is_shown_reported_and_sampled_while_it_goes_on_and_after_it_is_killed()
 }
 
 #[test]
+#[cfg(unix)]
+fn a_run_with_a_row_at_every_step_shows_all_that_it_has_saved() {
+    let sandbox = with_plate();
+    let running = start(&sandbox, "run plate.toml --out out", "time.dt=2^-13; time.end=4; output.history.every=2^-13");
+    wait_for(&sandbox, "out/history.csv");
+    crate::resume::interrupt(running, "-INT");
+    let shown = sandbox.read("out/history.csv");
+    sandbox.succeed("report out", "");
+    assert_eq!(sandbox.json("out/summary.json")["status"], "stopped");
+    let saved = sandbox.read("out/history.csv");
+    assert!(saved.starts_with(&shown) && saved.lines().count() == shown.lines().count() + 1);
+}
+
+#[test]
 fn earlier_results_stay_while_their_replacement_runs() {
     let sandbox = with_plate();
     sandbox.succeed("run plate.toml --out out", "time.end=0.05; output.average.from=0");

@@ -10,6 +10,14 @@ fn measure(batch: &mut dyn Batch, share: Option<f64>) -> Readings {
     readings
 }
 
+/// The blocks of a job's elements, and those of its surfaces.
+fn averages(batch: &mut dyn Batch, job: usize, gas: &Gas) -> [Vec<f64>; 2] {
+    let mut elements = vec![0.0; AveragesLayout::of(gas).block() * gas.mesh.elements()];
+    let mut surfaces = vec![0.0; gas.surface_faces().len() * gas.flux_points() * AveragesLayout::of_surface().block()];
+    batch.monitor(job, Request::ReadAverages { elements: &mut elements, surfaces: &mut surfaces }).unwrap();
+    [elements, surfaces]
+}
+
 /// The shear flow u = y, between walls that move with it, is held exactly on any mesh of straight elements.
 pub(super) fn a_shear_flow_has_its_exact_readings(backend: &dyn Backend) {
     let flow = "initial.u=y; initial.rho=2; initial.p=50; boundary.bottom.kind=wall; boundary.top.kind=wall; boundary.top.u=2*pi; mesh.mapping=s^1.3;
@@ -58,10 +66,7 @@ pub(super) fn a_shear_flow_has_its_exact_readings(backend: &dyn Backend) {
 
         measure(&mut *batch, Some(1.0));
         let (layout, points) = (AveragesLayout::of(&gas), gas.element_points());
-        let mut elements = vec![0.0; layout.block() * gas.mesh.elements()];
-        let mut surfaces =
-            vec![0.0; gas.surface_faces().len() * gas.flux_points() * AveragesLayout::of_surface().block()];
-        batch.monitor(0, Request::ReadAverages { elements: &mut elements, surfaces: &mut surfaces }).unwrap();
+        let [elements, _] = averages(&mut *batch, 0, &gas);
         let mean_u =
             elements.chunks(layout.block()).flat_map(|block| &block[(gas.variables() + 1) * points..][..points]);
         assert_near(&mean_u.copied().collect_vec(), &gas.coordinates(1).collect_vec(), 10.0 * tolerance, &context);
@@ -108,6 +113,62 @@ pub(super) fn measuring_changes_no_bit_of_a_run(backend: &dyn Backend) {
             [seen, batch.read(0).unwrap()]
         });
         assert!(plain == measured, "{settings}");
+    }
+}
+
+/// The second job sits out a round, and the third blows up in the second.
+#[test]
+#[ignore = "needs a GPU adapter"]
+fn queued_rounds_have_the_bits_of_advancing_and_measuring() {
+    let (gpu, sides) = (gpu(), "boundary.bottom.kind=wall; boundary.top.kind=wall; output.forces=['top']");
+    let choices = [&EQUATIONS[..2], INTEGRATORS, &["scheme.order=2", "boundary.top.u=sin(40*t)"], &["f64", "f32"]];
+    for [options @ .., precision] in options_on(gpu.name(), choices) {
+        let settings =
+            format!("2: {WAVY}; {sides}; output.probes.a=[1, 2]; output.average.from=0; {}", options.join("; "));
+        let (gas, precision) = (gas(&settings), if precision == "f64" { Precision::F64 } else { Precision::F32 });
+        let leg = |round: u32, count: u64, dt: f64| Leg {
+            interval: Interval { start: f64::from(round), ..steps(count, dt) },
+            time: f64::from(round + 1),
+            share: Some(1.0 / f64::from(round + 1)),
+            readings: Readings::default(),
+        };
+        let round = |at: u32| {
+            [leg(at, 1, 1e-2), leg(at, [2, 0, 3][at as usize], 1e-2), leg(at, 1, [1e-2, 50.0, 0.0][at as usize])]
+        };
+        let problem = Problem::Gas(gas.clone());
+        let [waited, queued] = [false, true].map(|is_queued| {
+            let jobs = (0..3).map(|_| Job { problem: &problem, state: gas.initial_state() }).collect();
+            let (mut batch, mut rounds) = (load(&gpu, jobs, precision).unwrap(), [0, 1, 2].map(round));
+            if is_queued {
+                let queue = batch.row_queue().unwrap();
+                assert!(rounds.iter().all(|round| queue.queue(round)));
+                rounds.iter_mut().for_each(|round| queue.collect(round).unwrap());
+            } else {
+                rounds[2][2].interval.steps = 0;
+                rounds.iter_mut().for_each(|round| advance_and_measure(&mut *batch, round));
+            }
+            let readings =
+                [[0, 0], [0, 1], [0, 2], [1, 0], [2, 0], [2, 1]].map(|[round, job]| &rounds[round][job].readings);
+            let averages = [0, 1, 2].map(|job| averages(&mut *batch, job, &gas));
+            (
+                format!("{readings:?}"),
+                averages,
+                [0, 1].map(|job| batch.read(job).unwrap()),
+                rounds[1][2].interval.blow_up,
+            )
+        });
+        assert!(waited == queued && queued.3.is_some(), "{settings}");
+    }
+}
+
+fn advance_and_measure(batch: &mut dyn Batch, round: &mut [Leg]) {
+    let mut intervals = round.iter().map(|leg| leg.interval.clone()).collect_vec();
+    batch.advance(&mut intervals, &mut |_| ControlFlow::Continue(())).unwrap();
+    for (job, (Leg { interval, time, share, readings }, taken)) in round.iter_mut().zip(intervals).enumerate() {
+        if taken.done > 0 && taken.blow_up.is_none() {
+            batch.monitor(job, Request::Measure { time: *time, share: *share, readings }).unwrap();
+        }
+        *interval = taken;
     }
 }
 

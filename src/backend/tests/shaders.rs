@@ -231,7 +231,7 @@ fn assert_layouts_agree<T: Real>() {
         });
         let gas = Gas { scheme, adaptation, stabilisation: variant.stabilisation, ..gas_for(variant, false) };
         let (module, (code, numbers)) = (parse(&gas_source(variant).unwrap()), gas::CaseCode::new(&gas, T::PRECISION));
-        let step = gas::Stage::of_steps::<T>(&gas, 0, &Interval::idle(&[0.0], &(0..1))[0], 1);
+        let step = gas::Stage::of_steps::<T>(&gas, 0, &Interval::idle(&[0.0], &(0..1))[0], 1, 1);
         let counts = gas::Parameters { elements: 1, groups: 1, slots: 2, first_field: 0 };
         for (name, vectors, written) in [
             ("Stage", gas::Stage::vectors(T::PRECISION, &code), step.len() / gas.integrator.stages().len()),

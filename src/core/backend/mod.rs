@@ -7,6 +7,7 @@ pub mod lockstep;
 pub mod monitoring;
 pub mod real;
 mod right_hand_side;
+mod row_queue;
 mod runge_kutta;
 pub mod tiling;
 pub mod weights;
@@ -14,6 +15,7 @@ pub mod weights;
 pub use monitoring::Request;
 pub use real::Precision;
 pub use right_hand_side::{Operator, Register, RightHandSide};
+pub use row_queue::{Leg, RowQueue};
 pub use runge_kutta::RungeKutta;
 
 use crate::error::Result;
@@ -80,6 +82,11 @@ pub trait Batch {
 
     /// Answers the monitors of a gas. All ranks that share its mesh make the same request, and each gets its own part.
     fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()>;
+
+    /// Only a batch that works while the host does something else has one.
+    fn row_queue(&mut self) -> Option<&mut dyn RowQueue> {
+        None
+    }
 }
 
 /// Some runs of one problem.

@@ -13,6 +13,7 @@ use gjfr_core::error::Result;
 use gjfr_core::mesh::Partition;
 use gjfr_core::problem::Gas;
 use gjfr_core::scheme::Scheme;
+use std::mem::offset_of;
 use std::ops::Range;
 use wgpu::BufferUsages;
 
@@ -256,6 +257,13 @@ impl Buffers {
             });
             Ok(())
         })
+    }
+
+    /// Clears the runs' counts of stages, and leaves any blow-ups in their reports.
+    pub fn clear_counts(&self, encoder: &mut wgpu::CommandEncoder) {
+        for first in (offset_of!(Report, steps) as u64..self.reports.size()).step_by(REPORT_BYTES) {
+            encoder.clear_buffer(&self.reports, first, Some(size_of::<u32>() as u64));
+        }
     }
 
     /// Copies a run's solution to a buffer of its own.

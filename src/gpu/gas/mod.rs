@@ -11,7 +11,9 @@ mod parameters;
 mod physics;
 mod plan;
 mod rate;
+mod rounds;
 mod source;
+mod stage_list;
 mod subdomain;
 mod sums;
 mod tables;
@@ -37,28 +39,19 @@ pub use {
 
 use super::Gpu;
 use super::device::Device;
-use super::job::{GpuJob, Report};
-use super::tuning::{MAX_UNIFORM_BYTES, Tuning};
+use super::job::{GpuJob, MonitoredJob, Report};
+use super::tuning::Tuning;
 use buffers::{Buffers, Lengths, REPORT_BYTES, Shared, bindings};
 use ghosts::GhostCopy;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{BlowUpSite, Interval, Precision, Request};
+use gjfr_core::backend::{BlowUpSite, Interval, Precision};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Gas, Waves};
 use monitoring::Monitoring;
+use stage_list::{ListedStage, StageList};
 use std::marker::PhantomData;
 use std::ops::Range;
 use variant::{CELL_BITS, GROUP_BYTES};
-use wgpu::BufferUsages;
-
-/// Keeps the count of a submission's stages within a report's bits.
-const MAX_STEPS: usize = 256;
-
-/// What the stages of all runs may take up in one submission, unless that is less than a step.
-const STAGE_BYTES: usize = 4 << 20;
-
-/// Each stage starts at a multiple of this in its buffer. No adapter asks for a coarser alignment.
-const STAGE_ALIGNMENT: usize = 256;
 
 pub(super) struct GasJob<T> {
     plan: GasPlan,
@@ -69,13 +62,8 @@ pub(super) struct GasJob<T> {
     fastest_waves: Option<wgpu::ComputePipeline>,
     /// It is compiled only for an integrator on the right-hand side.
     limit: Option<wgpu::ComputePipeline>,
-    /// Every stage of a submission, each with an entry for every run that takes it.
-    stages: wgpu::Buffer,
-    stage_stride: usize,
-    /// The steps that it has room for.
-    most_steps: u64,
-    /// How many entries each of those stages has, and how many of them have been dispatched.
-    rows: Vec<u32>,
+    stages: StageList,
+    /// How many of the listed ones have been dispatched.
     stages_dispatched: usize,
     partitions: Vec<Buffers>,
     ghost_copies: Vec<GhostCopy>,
@@ -83,6 +71,10 @@ pub(super) struct GasJob<T> {
     current: usize,
     /// The array that has each run's face values. A run that sits out an odd number of passes is left in the other one.
     faces_in: Vec<usize>,
+    /// For each run, whether its monitors have taken it through the first pass of its next step.
+    has_taken_first_pass: Vec<bool>,
+    /// Whether that holds for all runs of the coming step, which then leaves the pass out.
+    skips_first_pass: bool,
     /// The waves of each run, if none has changed since they were found.
     waves: Option<Vec<Waves>>,
     /// For each run. It is set up at the first request.
@@ -105,14 +97,8 @@ impl<T: Real> GasJob<T> {
     pub fn load(gpu: &Gpu, plan: GasPlan, states: Vec<Vec<f64>>) -> Result<Self> {
         let (device, GasPlan { variant, code, runs, numbers, .. }) = (&gpu.device, &plan);
         let pipelines = variant.passes().iter().map(|&pass| compile(gpu, &plan, pass)).collect::<Result<Vec<_>>>()?;
-        let entry_bytes = parameters::Stage::vectors(T::PRECISION, code) * size_of::<[T; 4]>();
-        let stage_stride = (runs.len() * entry_bytes).next_multiple_of(STAGE_ALIGNMENT);
-        let step_bytes = runs[0].integrator.stages().len() * stage_stride;
-        let most_steps = (STAGE_BYTES / step_bytes).clamp(1, MAX_STEPS);
-        // The binding of the last stage is as long as any other.
-        let stages = device.buffer("stages", most_steps * step_bytes + MAX_UNIFORM_BYTES, BufferUsages::UNIFORM);
-
-        let shared = Shared { runs, numbers, variant: *variant, code, stages: &stages, pipeline: &pipelines[0] };
+        let stages = StageList::new::<T>(device, &plan);
+        let shared = Shared { runs, numbers, variant: *variant, code, stages: &stages.buffer, pipeline: &pipelines[0] };
         let partitions = plan.partitions();
         let buffers: Vec<_> =
             partitions.iter().map(|partition| Buffers::new::<T>(device, &shared, partition)).collect();
@@ -127,12 +113,11 @@ impl<T: Real> GasJob<T> {
             fastest_waves: None,
             limit: None,
             stages,
-            stage_stride,
-            most_steps: most_steps as u64,
-            rows: Vec::new(),
             stages_dispatched: 0,
             current: 0,
             faces_in: vec![0; runs.len()],
+            has_taken_first_pass: vec![false; runs.len()],
+            skips_first_pass: false,
             waves: None,
             monitoring: runs.iter().map(|_| None).collect(),
             precision: PhantomData,
@@ -144,20 +129,35 @@ impl<T: Real> GasJob<T> {
 
     /// Lists the stages of the coming dispatches: for each run, those of its interval's next steps, up to `steps`.
     fn write_stages(&mut self, device: &Device, intervals: &[Interval], steps: u64) {
-        let (count, mut entries) = (steps as usize * self.stages_of_a_step(), Vec::new());
-        entries.resize(count * self.stage_stride, 0);
-        (self.rows, self.stages_dispatched) = (vec![0; count], 0);
-        let entry_bytes = parameters::Stage::vectors(T::PRECISION, &self.plan.code) * size_of::<[T; 4]>();
-        for (run, (gas, interval)) in self.plan.runs.iter().zip(intervals).enumerate() {
-            let own = parameters::Stage::of_steps::<T>(gas, run, interval, interval.at_most(steps));
-            for (entry, stage, row) in
-                itertools::izip!(own.chunks(entry_bytes), entries.chunks_mut(self.stage_stride), &mut self.rows)
-            {
-                stage[*row as usize * entry_bytes..][..entry_bytes].copy_from_slice(entry);
-                *row += 1;
-            }
+        self.clear_stages();
+        self.stages.add_steps::<T>(&self.plan.runs, intervals, steps);
+        self.stages.upload(device);
+    }
+
+    fn clear_stages(&mut self) {
+        self.stages.clear();
+        self.stages_dispatched = 0;
+    }
+
+    /// Takes note that each run is about to take its interval's next steps, up to `steps`. Returns the runs whose face values
+    /// must first be moved to the current array.
+    fn begin_steps(&mut self, intervals: &[Interval], steps: u64) -> Vec<usize> {
+        let (passes, mut left_behind) = (self.stages_of_a_step() * self.pipelines.len(), Vec::new());
+        (self.skips_first_pass, self.waves) = (true, None);
+        for (run, interval) in intervals.iter().enumerate().filter(|(_, interval)| interval.remaining() > 0) {
+            self.skips_first_pass &= std::mem::take(&mut self.has_taken_first_pass[run]);
+            left_behind.extend((self.faces_in[run] != self.current).then_some(run));
+            self.faces_in[run] = (self.current + interval.at_most(steps) as usize * passes) % 2;
         }
-        device.write(&self.stages, 0, &entries);
+        // Moving the traces overwrites the fluxes of a first pass.
+        self.skips_first_pass &= left_behind.is_empty();
+        left_behind
+    }
+
+    fn move_faces(&self, runs: &[usize], encoder: &mut wgpu::CommandEncoder) {
+        for (partition, &run) in itertools::iproduct!(&self.partitions, runs) {
+            partition.move_faces(run, self.current, encoder);
+        }
     }
 
     /// Makes the coming dispatch one for these runs, at the start of a step.
@@ -179,7 +179,8 @@ impl<T: Real> GasJob<T> {
     fn start(&mut self, device: &Device, mut encoder: wgpu::CommandEncoder, runs: Range<usize>) -> Result<()> {
         self.choose_runs(device, &runs);
         self.dispatch_pass(&mut encoder.begin_compute_pass(&Default::default()), &self.initial_face_values.clone());
-        self.faces_in[runs].fill(self.current);
+        self.faces_in[runs.clone()].fill(self.current);
+        self.has_taken_first_pass[runs].fill(false);
         self.waves = None;
         device.submit(encoder, []).map(drop)
     }
@@ -201,11 +202,11 @@ impl<T: Real> GasJob<T> {
         pipeline: &wgpu::ComputePipeline,
         partitions: &[Buffers],
     ) {
+        let ListedStage { offset, runs } = self.stages.listed[self.stages_dispatched];
         commands.set_pipeline(pipeline);
         for partition in partitions {
-            let stage = (self.stages_dispatched * self.stage_stride) as u32;
-            commands.set_bind_group(0, &partition.bind_groups[self.current], &[stage]);
-            commands.dispatch_workgroups(partition.groups as u32, self.rows[self.stages_dispatched], 1);
+            commands.set_bind_group(0, &partition.bind_groups[self.current], &[offset]);
+            commands.dispatch_workgroups(partition.groups as u32, runs, 1);
         }
     }
 
@@ -241,22 +242,22 @@ impl<T: Real> GpuJob for GasJob<T> {
         intervals: &[Interval],
         wanted: u64,
     ) -> (u64, u64) {
-        let (steps, passes) = (wanted.min(self.most_steps), self.stages_of_a_step() * self.pipelines.len());
+        let steps = wanted.min(self.stages.most_steps);
         self.write_stages(device, intervals, steps);
-        for (run, interval) in intervals.iter().enumerate().filter(|(_, interval)| interval.remaining() > 0) {
-            if self.faces_in[run] != self.current {
-                self.partitions.iter().for_each(|partition| partition.move_faces(run, self.current, encoder));
-            }
-            self.faces_in[run] = (self.current + interval.at_most(steps) as usize * passes) % 2;
-        }
+        let left_behind = self.begin_steps(intervals, steps);
+        self.move_faces(&left_behind, encoder);
         self.partitions.iter().for_each(|partition| encoder.clear_buffer(&partition.reports, 0, None));
-        self.waves = None;
         (steps, 1)
     }
 
     fn dispatch(&mut self, commands: &mut wgpu::ComputePass<'_>) {
         for _ in 0..self.stages_of_a_step() {
-            self.pipelines.clone().iter().for_each(|pipeline| self.dispatch_pass(commands, pipeline));
+            for pipeline in self.pipelines.clone() {
+                if !std::mem::take(&mut self.skips_first_pass) {
+                    self.dispatch_partitions(commands, &pipeline, &self.partitions);
+                }
+                self.finish_pass(commands);
+            }
             self.stages_dispatched += 1;
         }
     }
@@ -316,10 +317,16 @@ impl<T: Real> GpuJob for GasJob<T> {
     fn set_thetas(&mut self, device: &Device, run: usize, thetas: &[f64]) {
         let (gas, numbers) = (&self.plan.runs[run], &self.plan.numbers[run]);
         let scheme = gas.blended_scheme(thetas[0]);
+        self.has_taken_first_pass[run] = false;
         self.partitions.iter().for_each(|buffers| buffers.set_scheme::<T>(device, run, gas, &scheme, numbers));
     }
 
-    fn monitor(&mut self, gpu: &Gpu, run: usize, request: Request<'_>) -> Result<()> {
-        self.answer(gpu, run, request)
+    /// A partition's kernels do not see another's blow-up, and would go on averaging.
+    fn most_steps_in_rounds(&self) -> u64 {
+        if self.partitions.len() == 1 { self.stages.most_steps } else { 0 }
+    }
+
+    fn monitored(&mut self) -> Option<&mut dyn MonitoredJob> {
+        Some(self)
     }
 }

@@ -1,17 +1,16 @@
-//! Answers the monitors of one run from the device. `shaders/gas/measuring.wgsl` says what lies where.
+//! What the monitors of one run have on the device. `shaders/gas/measuring.wgsl` says what lies where.
 
 use super::buffers::{BOUNDARY_LENGTH, Buffers};
-use super::parameters::Stage;
 use super::sums::{self, IN_REGISTERS, MAXIMUM, SUM, Trees, WEIGHTED};
 use super::variant::{Layout, Pass, Variant};
 use super::{GasJob, compile};
 use crate::Gpu;
 use crate::device::Device;
+use crate::job::{Bytes, MOST_ROUNDS};
+use crate::tuning::OFFSET_ALIGNMENT;
 use gjfr_core::backend::monitoring::{AveragesLayout, Channels, Instruments, Readings, SURFACE_BLOCK, Source};
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Interval, Request};
 use gjfr_core::error::Result;
-use gjfr_core::physics::monitoring::Scales;
 use gjfr_core::problem::Gas;
 use itertools::{Itertools, iproduct};
 use std::ops::Range;
@@ -24,12 +23,13 @@ const SURFACE_BLOCK_PLACES: [usize; SURFACE_BLOCK] = [12, 13, 14, 15, 16, 17, 18
 const ROUGHNESS: usize = Channels::NAMED - 2;
 
 pub(super) struct Monitoring {
-    instruments: Instruments,
+    pub instruments: Instruments,
     measure: wgpu::ComputePipeline,
     take_sums: wgpu::ComputePipeline,
     parts: Vec<Part>,
-    /// Two numbers for each channel and each weighted sum. They are all that a measurement reads back.
+    /// For each round of a submission, two numbers for each channel and each weighted sum. They are all that is read back.
     results: wgpu::Buffer,
+    round_bytes: usize,
     sums: Vec<f64>,
 }
 
@@ -99,7 +99,8 @@ impl Monitoring {
         };
         let channels = instruments.channels;
         let sums = vec![0.0; channels.count() + instruments.weighted_sums()];
-        let results = storage("readings", 2 * sums.len());
+        let round_bytes = (sums.len() * size_of::<[T; 2]>()).next_multiple_of(OFFSET_ALIGNMENT);
+        let results = storage("readings", MOST_ROUNDS * round_bytes / size_of::<T>());
 
         let all_faces =
             gas.mesh.boundary_faces().filter(|_| variant.monitors_surfaces).map(|face| (face.0, face.1)).collect_vec();
@@ -129,7 +130,8 @@ impl Monitoring {
         });
 
         let part = |(places, buffers, terms): (Places, &Buffers, Vec<Vec<(u32, T)>>)| {
-            let (mut trees, mut first) = (Trees { levels: Vec::new(), length: places.ranges()[1].end }, 1);
+            let (mut trees, mut first) =
+                (Trees { levels: Vec::new(), length: places.ranges()[1].end, fan_in: gpu.tuning.fan_in }, 1);
             for channel in 0..channels.count() {
                 let kind = if channel < channels.sums { SUM } else { MAXIMUM };
                 trees.add(channel, kind, [places.channel(channel, 0), places.invocations(), 4]);
@@ -142,57 +144,55 @@ impl Monitoring {
             let (sources, weights) = (device.filled("terms", &sources), device.filled("weights", &weights));
             let monitored = storage("monitored", trees.length);
             let level = |tasks: &Vec<sums::Task>| {
-                let buffers =
-                    [&device.filled("tasks", tasks), &sources, &weights, &buffers.registers, &monitored, &results];
-                let bind_group = device.bind(&take_sums, buffers.map(wgpu::Buffer::as_entire_binding).into());
+                let buffers = [&device.filled("tasks", tasks), &sources, &weights, &buffers.registers, &monitored];
+                let mut resources = Vec::from(buffers.map(wgpu::Buffer::as_entire_binding));
+                let size = wgpu::BufferSize::new(round_bytes as u64);
+                resources.push(wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                    buffer: &results,
+                    offset: 0,
+                    size,
+                }));
+                let bind_group = device.bind(&take_sums, resources);
                 (bind_group, tasks.len().div_ceil(sums::INVOCATIONS) as u32)
             };
             let spills = usize::from(variant.layout_of(Pass::Measure) == Layout::Storage);
             let fields =
                 spills * job.plan.runs.len() * places.groups * variant.field_bytes(Pass::Measure) / size_of::<T>();
-            let bind_groups = buffers.bind(device, &measure, &job.stages, &[&storage("fields", fields), &monitored]);
+            let bind_groups =
+                buffers.bind(device, &measure, &job.stages.buffer, &[&storage("fields", fields), &monitored]);
             Part { levels: trees.levels.iter().map(level).collect(), places, monitored, bind_groups }
         };
         let parts = itertools::izip!(places, &job.partitions, terms).map(part).collect();
-        device.check().map(|()| Self { instruments, measure, take_sums, parts, results, sums })
+        device.check().map(|()| Self { instruments, measure, take_sums, parts, results, round_bytes, sums })
     }
 
-    /// Measures the elements, and adds their values to the results. The run's stage must be the first in its buffer, and its
-    /// traces must be in this face `array`.
-    pub fn dispatch(&self, commands: &mut wgpu::ComputePass<'_>, array: usize) {
+    /// Clears the results of so many `rounds`, and returns where they are.
+    pub fn clear_results(&self, encoder: &mut wgpu::CommandEncoder, rounds: usize) -> Bytes {
+        let bytes = (rounds * self.round_bytes) as u64;
+        encoder.clear_buffer(&self.results, 0, Some(bytes));
+        (self.results.clone(), 0..bytes)
+    }
+
+    pub fn read_results<T: Real>(&mut self, results: &[u8], round: usize, readings: &mut Readings) {
+        let pairs = bytemuck::cast_slice::<u8, T>(&results[round * self.round_bytes..]).chunks(2);
+        self.sums.iter_mut().zip(pairs).for_each(|(sum, pair)| *sum = pair[0].into() + pair[1].into());
+        let (channels, weighted) = self.sums.split_at(self.instruments.channels.count());
+        self.instruments.read(channels, weighted, readings);
+    }
+
+    /// Measures the elements, and adds their values to the results of a `round`. The sample's `stage` starts at this byte of its
+    /// buffer, and the traces are in this face `array`.
+    pub fn dispatch(&self, commands: &mut wgpu::ComputePass<'_>, stage: u32, array: usize, round: usize) {
         commands.set_pipeline(&self.measure);
         for Part { places, bind_groups, .. } in &self.parts {
-            commands.set_bind_group(0, &bind_groups[array], &[0]);
+            commands.set_bind_group(0, &bind_groups[array], &[stage]);
             commands.dispatch_workgroups(places.groups as u32, 1, 1);
         }
         commands.set_pipeline(&self.take_sums);
         for (bind_group, workgroups) in self.parts.iter().flat_map(|part| &part.levels) {
-            commands.set_bind_group(0, bind_group, &[]);
+            commands.set_bind_group(0, bind_group, &[(round * self.round_bytes) as u32]);
             commands.dispatch_workgroups(*workgroups, 1, 1);
         }
-    }
-
-    /// Makes a sample at this `time` the first stage in the job's buffer. Its numbers take the place of the coefficients.
-    pub fn write_sample<T: Real>(&self, device: &Device, job: &GasJob<T>, run: usize, time: f64, share: Option<f64>) {
-        let Scales { density, pressure, length } = self.instruments.scales;
-        let numbers = [share.unwrap_or(-1.0), density, pressure, length].map(T::of);
-        let mut stages = Stage::of_steps::<T>(&job.plan.runs[run], run, &Interval::one_step(time, 0.0), 1);
-        stages[..size_of_val(&numbers)].copy_from_slice(bytemuck::bytes_of(&numbers));
-        device.write(&job.stages, 0, &stages);
-    }
-
-    fn measure<T: Real>(&mut self, device: &Device, array: usize, readings: &mut Readings) -> Result<()> {
-        let mut encoder = device.encoder();
-        encoder.clear_buffer(&self.results, 0, None);
-        self.dispatch(&mut encoder.begin_compute_pass(&Default::default()), array);
-        device.receive(device.submit(encoder, [(&self.results, 0..self.results.size())])?, |_, bytes| {
-            let pairs = bytemuck::cast_slice::<u8, T>(bytes).chunks(2);
-            self.sums.iter_mut().zip(pairs).for_each(|(sum, pair)| *sum = pair[0].into() + pair[1].into());
-            Ok(())
-        })?;
-        let (channels, weighted) = self.sums.split_at(self.instruments.channels.count());
-        self.instruments.read(channels, weighted, readings);
-        Ok(())
     }
 
     /// Visits each average of a part in one of its two [ranges](Places::ranges): its place there, its index on the host, and
@@ -222,7 +222,7 @@ impl Monitoring {
     }
 
     /// `averages` are those of the elements, and those of the surfaces.
-    fn read_averages<T: Real>(&self, device: &Device, gas: &Gas, averages: [&mut [f64]; 2]) -> Result<()> {
+    pub fn read_averages<T: Real>(&self, device: &Device, gas: &Gas, averages: [&mut [f64]; 2]) -> Result<()> {
         let chunk = averages[0].len() / gas.mesh.elements();
         for (Part { places, monitored, .. }, index) in iproduct!(&self.parts, 0..2) {
             let Range { start, end } = places.ranges()[index];
@@ -239,7 +239,7 @@ impl Monitoring {
         Ok(())
     }
 
-    fn write_averages<T: Real>(&self, device: &Device, gas: &Gas, averages: [&[f64]; 2]) -> Result<()> {
+    pub fn write_averages<T: Real>(&self, device: &Device, gas: &Gas, averages: [&[f64]; 2]) -> Result<()> {
         let chunk = averages[0].len() / gas.mesh.elements();
         for (Part { places, monitored, .. }, index) in iproduct!(&self.parts, 0..2) {
             let range = &places.ranges()[index];
@@ -250,26 +250,5 @@ impl Monitoring {
             device.write(monitored, (range.start * size_of::<T>()) as u64, &own);
         }
         device.check()
-    }
-}
-
-impl<T: Real> GasJob<T> {
-    pub(super) fn answer(&mut self, gpu: &Gpu, run: usize, request: Request<'_>) -> Result<()> {
-        let (device, mut own) =
-            (&gpu.device, self.monitoring[run].take().map_or_else(|| Monitoring::new(gpu, self, run), Ok)?);
-        let answer = match request {
-            Request::Measure { time, share, readings } => {
-                own.write_sample(device, self, run, time, share);
-                own.measure::<T>(device, self.faces_in[run], readings)
-            }
-            Request::ReadAverages { elements, surfaces } => {
-                own.read_averages::<T>(device, &self.plan.runs[run], [elements, surfaces])
-            }
-            Request::WriteAverages { elements, surfaces } => {
-                own.write_averages::<T>(device, &self.plan.runs[run], [elements, surfaces])
-            }
-        };
-        self.monitoring[run] = Some(own);
-        answer
     }
 }

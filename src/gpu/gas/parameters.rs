@@ -6,6 +6,7 @@ use gjfr_core::backend::real::Real;
 use gjfr_core::backend::weights::{rounded, rounded_derivative};
 use gjfr_core::backend::{Interval, Precision};
 use gjfr_core::physics::Fluid;
+use gjfr_core::physics::monitoring::Scales;
 use gjfr_core::physics::tracer::TracerConstants;
 use gjfr_core::problem::Gas;
 use gjfr_core::scheme::{NodalOperators, Scheme, Subcells};
@@ -106,23 +107,41 @@ impl Stage {
         (4 + 16 / precision.bytes()).div_ceil(4) + code.time_term_vectors
     }
 
-    /// Every stage of a run's next `steps`, one after another.
-    pub fn of_steps<T: Real>(gas: &Gas, run: usize, interval: &Interval, steps: u64) -> Vec<u8> {
+    /// Every stage of a run's next `steps`, one after another. They are numbered from `first` on.
+    pub fn of_steps<T: Real>(gas: &Gas, run: usize, interval: &Interval, steps: u64, first: u32) -> Vec<u8> {
         let (stages, mut bytes, stack) = (gas.integrator.stages(), Vec::new(), &mut Vec::new());
-        let mut time_terms = Vec::new();
         for (number, (index, stage), time) in
-            izip!(1.., stages.iter().enumerate().cycle(), interval.stage_times(gas.integrator, steps))
+            izip!(first.., stages.iter().enumerate().cycle(), interval.stage_times(gas.integrator, steps))
         {
-            append_vectors::<T>(&mut bytes, stage.for_step(interval.dt));
-            let words: [u32; 4] = [run as u32, (index == 0).into(), (index + 1 == stages.len()).into(), number];
-            bytes.extend(bytemuck::bytes_of(&words));
-            append_vectors::<T>(&mut bytes, []);
-            for formulas in all_formulas(gas) {
-                time_terms.extend(&formulas.time_terms_at(time, stack)[..formulas.time_terms.len()]);
-            }
-            time_terms.resize(time_terms.len().max(1), 0.0);
-            append_vectors::<T>(&mut bytes, time_terms.drain(..));
+            let words = [run as u32, (index == 0).into(), (index + 1 == stages.len()).into(), number];
+            Self::append::<T>(&mut bytes, stage.for_step(interval.dt), words, (gas, time), stack);
         }
         bytes
+    }
+
+    /// The stage of the passes that measure a run at this `time`; see `shaders/gas/quadrature.wgsl`. It is a first stage.
+    pub fn of_sample<T: Real>(gas: &Gas, run: usize, scales: Scales, time: f64, share: Option<f64>) -> Vec<u8> {
+        let (numbers, mut bytes) =
+            ([scales.density, scales.pressure, scales.length, share.unwrap_or(-1.0)], Vec::new());
+        Self::append::<T>(&mut bytes, numbers, [run as u32, 1, 0, 0], (gas, time), &mut Vec::new());
+        bytes
+    }
+
+    fn append<T: Real>(
+        bytes: &mut Vec<u8>,
+        coefficients: [f64; 4],
+        words: [u32; 4],
+        (gas, time): (&Gas, f64),
+        stack: &mut Vec<f64>,
+    ) {
+        append_vectors::<T>(bytes, coefficients);
+        bytes.extend(bytemuck::bytes_of(&words));
+        append_vectors::<T>(bytes, []);
+        let mut time_terms = Vec::new();
+        for formulas in all_formulas(gas) {
+            time_terms.extend(&formulas.time_terms_at(time, stack)[..formulas.time_terms.len()]);
+        }
+        time_terms.resize(time_terms.len().max(1), 0.0);
+        append_vectors::<T>(bytes, time_terms);
     }
 }

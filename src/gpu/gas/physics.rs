@@ -54,10 +54,10 @@ fn call_formulas<const D: usize>(variant: Variant, pass: Pass, kinds: &[Boundary
         let slopes = Slopes { gradient, penalty: number };
         wgsl::function(signature, (fluid, point, slopes), |(fluid, point, slopes)| kind.viscous(fluid, point, slopes));
     }
+    let scales = Scales { density: constant, pressure: constant, length: constant };
+    monitoring::gradient_integrands(fluid, scales, gas, gradient);
     if pass == Pass::Measure {
-        let scales = Scales { density: constant, pressure: constant, length: constant };
         monitoring::flow_integrands(fluid, scales, gas);
-        monitoring::gradient_integrands(fluid, scales, gas, gradient);
         monitoring::boundary_flux(vector, gas, ViscousValues { held: gas, flux: state });
         let departure = monitoring::departure(number, number, number);
         monitoring::next_covariance(number, number, departure, departure);

@@ -7,7 +7,7 @@ use super::ghosts::GhostCopy;
 use super::tables::Slots;
 use super::{GasJob, GasPlan};
 use crate::Gpu;
-use crate::job::GpuJob;
+use crate::job::{GpuJob, MonitoredJob};
 use gjfr_core::backend::real::Real;
 use gjfr_core::backend::{Batch, BlowUpSite, Interval, Request};
 use gjfr_core::error::{Error, Result};

@@ -7,9 +7,6 @@ use gjfr_core::backend::Precision;
 
 pub(super) const INVOCATIONS: usize = 64;
 
-/// The most values that one invocation adds up.
-const FAN_IN: usize = 128;
-
 /// The kinds of [`Task`].
 pub(super) const SUM: u32 = 0;
 pub(super) const MAXIMUM: u32 = 1;
@@ -19,8 +16,14 @@ pub(super) const WEIGHTED: u32 = 2;
 pub(super) const IN_REGISTERS: u32 = 1 << 31;
 const IN_RESULTS: u32 = 1 << 31;
 
-pub(super) const BINDINGS: [Binding; 6] =
-    [Binding::ReadOnly, Binding::ReadOnly, Binding::ReadOnly, Binding::ReadOnly, Binding::Writable, Binding::Writable];
+pub(super) const BINDINGS: [Binding; 6] = [
+    Binding::ReadOnly,
+    Binding::ReadOnly,
+    Binding::ReadOnly,
+    Binding::ReadOnly,
+    Binding::Writable,
+    Binding::DynamicWritable,
+];
 
 pub fn sums_source(precision: Precision) -> Result<String, minijinja::Error> {
     let constants = [
@@ -49,18 +52,21 @@ pub(super) struct Trees {
     pub levels: Vec<Vec<Task>>,
     /// The length of the monitored values, with the partial sums at their end.
     pub length: usize,
+    /// See [`Tuning::fan_in`](crate::tuning::Tuning::fan_in).
+    pub fan_in: usize,
 }
 
 impl Trees {
     /// Adds the tasks that join so many values, or terms, to the two numbers of the result with this index.
     pub fn add(&mut self, result: usize, mut kind: u32, [mut first, mut count, mut stride]: [usize; 3]) {
+        let fan_in = self.fan_in;
         for level in (0..).take(if count == 0 { 0 } else { usize::MAX }) {
             self.levels.resize(self.levels.len().max(level + 1), Vec::new());
-            let parts = count.div_ceil(FAN_IN);
+            let parts = count.div_ceil(fan_in);
             self.levels[level].extend((0..parts).map(|part| Task {
                 kind,
-                first: (first + part * FAN_IN * stride) as u32,
-                count: FAN_IN.min(count - part * FAN_IN) as u32,
+                first: (first + part * fan_in * stride) as u32,
+                count: fan_in.min(count - part * fan_in) as u32,
                 stride: stride as u32,
                 destination: if parts == 1 {
                     (2 * result as u32) | IN_RESULTS

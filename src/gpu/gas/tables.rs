@@ -16,12 +16,16 @@ const SLOT_SHIFT: u32 = 6;
 /// Marks the start of an affine element's geometry.
 const IS_AFFINE: u32 = 1 << 31;
 
-pub(super) const TABLE_BITS: [(&str, u32); 5] = [
+/// The entries of a face on a boundary.
+const BOUNDARY_RECORD: usize = 3;
+
+pub(super) const TABLE_BITS: [(&str, u32); 6] = [
     ("IS_PLUS", IS_PLUS),
     ("IS_OPPOSED", IS_OPPOSED),
     ("IS_BOUNDARY", IS_BOUNDARY),
     ("SLOT_SHIFT", SLOT_SHIFT),
     ("IS_AFFINE", IS_AFFINE),
+    ("BOUNDARY_RECORD", BOUNDARY_RECORD as u32),
 ];
 
 /// The places in a partition's face arrays: side after side, with the elements in whole workgroups, and then the ghosts.
@@ -84,7 +88,7 @@ impl<T: Real> Tables<T> {
                     Face::Interior(neighbour) => shared(neighbour, slots.of(neighbour.element, neighbour.side)),
                     Face::Partition(neighbour, ghost) => shared(neighbour, slots.of_ghost(ghost)),
                     Face::Boundary(boundary) => {
-                        let record = (sides + 1) * elements.len() + 2 * on_boundaries.len();
+                        let record = (sides + 1) * elements.len() + BOUNDARY_RECORD * on_boundaries.len();
                         on_boundaries.push((elements.start + index, side, boundary));
                         (record as u32) << SLOT_SHIFT | IS_BOUNDARY
                     }
@@ -103,7 +107,9 @@ impl<T: Real> Tables<T> {
             }
             for &(element, side, boundary) in &on_boundaries {
                 if run == 0 {
-                    faces.extend([code.condition_of[boundary] as u32, (geometry.len() - first) as u32]);
+                    let record: [usize; BOUNDARY_RECORD] =
+                        [code.condition_of[boundary], geometry.len() - first, slots.of(element, side)];
+                    faces.extend(record.map(|entry| entry as u32));
                 }
                 geometry.extend(rounded(gas.boundary_fields(&gas.boundaries[boundary], &[(element, side)])));
             }

@@ -1,6 +1,5 @@
 //! Times each kernel of a stage by the device's own clock.
 
-use super::monitoring::Monitoring;
 use super::{GasJob, GasPlan};
 use crate::Gpu;
 use crate::job::GpuJob;
@@ -14,7 +13,7 @@ use gjfr_core::problem::Gas;
 pub struct KernelTimes {
     /// Each pass by its name, in the mean over the stages of a step.
     pub passes: Vec<(&'static str, f64)>,
-    /// The pass and the sums for a row of the history.
+    /// What a row of the history adds to a step.
     pub row: f64,
 }
 
@@ -34,11 +33,18 @@ pub fn time_kernels<T: Real>(gpu: &Gpu, gas: &Gas) -> Result<KernelTimes> {
     })?;
     let mean = |pass: usize| seconds[pass..].iter().step_by(passes.len()).sum::<f64>() / stages as f64;
 
-    let monitoring = Monitoring::new(gpu, &job, 0)?;
-    monitoring.write_sample(device, &job, 0, gas.start, gas.monitors.average_from.map(|_| 0.5));
+    job.monitoring(gpu, 0)?;
+    job.clear_stages();
+    let (mut encoder, share) = (device.encoder(), gas.monitors.average_from.map(|_| 0.5));
+    job.dispatch_sample(&mut encoder.begin_compute_pass(&Default::default()), [0, 0], gas.start, share);
+    job.stages.upload(device);
+    device.submit(encoder, [])?;
+    let repeats_first_pass = gas.is_viscous() && !job.has_taken_first_pass[0];
+    let (array, (monitoring, _)) = (job.current, job.monitoring(gpu, 0)?);
     let row = median_seconds(device, 1, |encoder, stopwatch| {
-        monitoring.dispatch(&mut stopwatch.next_lap(encoder), job.current);
+        monitoring.dispatch(&mut stopwatch.next_lap(encoder), 0, array, 0)
     })?[0];
+    let row = row + if repeats_first_pass { mean(0) } else { 0.0 };
     Ok(KernelTimes {
         passes: passes.iter().enumerate().map(|(index, &pass)| (pass.into(), mean(index))).collect(),
         row,

@@ -43,7 +43,7 @@ pub struct Variant {
     /// Whether the monitors keep running averages, and whether they need the fluxes through boundaries.
     pub has_averages: bool,
     pub monitors_surfaces: bool,
-    /// Whether workgroup memory is too small for the fields of measuring, which always has a gradient.
+    /// Whether workgroup memory is too small for the fields of measuring, which needs a gradient even without viscosity.
     pub measures_in_storage: bool,
     /// Whether the kernels log what they do; see `shaders/gas/trace.wgsl`.
     pub traces: bool,
@@ -140,9 +140,11 @@ impl Variant {
         self.size.pow(self.dimensions as u32 - 1)
     }
 
-    /// The weights that are kept for each flux point of a side: α along each axis, and θ.
+    /// The values that are kept for each flux point of a side: α along each axis, two integrals of the gradient, and θ.
     pub(super) fn blending_rows(self) -> usize {
-        usize::from(self.stabilisation.captures_shocks) * self.dimensions + usize::from(self.adapts)
+        usize::from(self.stabilisation.captures_shocks) * self.dimensions
+            + 2 * usize::from(self.is_viscous)
+            + usize::from(self.adapts)
     }
 
     /// The variables that lie apart from the four which move at once; see `shaders/gas/state.wgsl`.
@@ -165,7 +167,9 @@ impl Variant {
         match pass {
             Pass::InitialFaceValues | Pass::FastestWaves => 1,
             Pass::InviscidStage | Pass::ViscousUpdate | Pass::InviscidRate | Pass::ViscousRate | Pass::Limit => 2,
-            Pass::ViscousDivergence | Pass::Measure => 2 + self.dimensions,
+            Pass::Measure if self.is_viscous => 2,
+            Pass::Measure => 1 + self.dimensions,
+            Pass::ViscousDivergence => 2 + self.dimensions,
         }
     }
 

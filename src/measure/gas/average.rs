@@ -75,13 +75,13 @@ impl AverageSums {
         self.signals.entry(group.name.into()).or_insert_with(|| SignalStatistics::new(group))
     }
 
-    /// The time from which the back end's blocks run.
-    pub fn unfolded_from(&self) -> f64 {
-        self.folded.as_ref().map_or(self.span.first, |folded| folded.until)
+    /// The time from which the back end's blocks run, once the samples have this `span`.
+    pub fn unfolded_from(&self, span: SampleSpan) -> f64 {
+        self.folded.as_ref().map_or(span.first, |folded| folded.until)
     }
 
     fn unfolded_share(&self) -> f64 {
-        self.span.share(self.span.first, self.unfolded_from())
+        self.span.share(self.span.first, self.unfolded_from(self.span))
     }
 
     /// Folds the back end's blocks, which have just been fetched.

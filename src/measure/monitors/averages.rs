@@ -33,6 +33,11 @@ impl TimeAverages<'_> {
         if self.precision == Precision::F32 { 1e-5 } else { 1e-10 }
     }
 
+    /// Whether the host folds the back end's blocks after so many samples.
+    fn folds_after(&self, samples: u64) -> bool {
+        self.precision == Precision::F32 && samples.is_multiple_of(SAMPLES_PER_FOLD)
+    }
+
     /// For each of this rank's surface faces, what orders it among those of the whole mesh.
     fn face_keys(&self) -> Vec<[usize; 3]> {
         self.gas
@@ -73,7 +78,7 @@ impl Monitor for TimeAverages<'_> {
         let (sums, kinds) = (state.running_mut::<AverageSums>().0, Kind::all(gas, self.noise()));
         let mut span = sums.span;
         let before = span.extend_to(time);
-        let readings = sample.readings_with(Some(span.share(sums.unfolded_from(), before)))?;
+        let readings = sample.readings_with(Some(span.share(sums.unfolded_from(span), before)))?;
         if !readings.are_finite() {
             return Ok(());
         }
@@ -111,12 +116,26 @@ impl Monitor for TimeAverages<'_> {
         sums.rate = sampling::rate_of_change(sums.rate, angle, time - before);
         state.sample_times =
             Some([time, time + sampling::stride(gas, span.samples, sums.rate * sample.dt) * sample.dt]);
-        if self.precision == Precision::F32 && span.samples.is_multiple_of(SAMPLES_PER_FOLD) {
+        if self.folds_after(span.samples) {
             self.fetch(&mut |request| sample.ask(request), state)?;
             let (sums, fields) = state.running_mut::<AverageSums>();
             sums.fold(gas, fields, variations.iter().map(|variation| variation.variance).collect());
         }
         Ok(())
+    }
+
+    fn coming_shares(&self, state: &MonitorState, times: &[f64]) -> Option<Vec<Option<f64>>> {
+        let blank = AverageSums::default();
+        let sums = state.running::<AverageSums>().unwrap_or(&blank);
+        let (mut span, mut shares) = (sums.span, Vec::new());
+        for &time in times {
+            let before = self.gas.monitors.averages(time).then(|| span.extend_to(time));
+            shares.push(before.map(|before| span.share(sums.unfolded_from(span), before)));
+            if before.is_some() && self.folds_after(span.samples) {
+                break;
+            }
+        }
+        Some(shares)
     }
 
     fn upload(&self, device: Device<'_>, state: &MonitorState) -> Result<()> {

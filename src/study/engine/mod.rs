@@ -4,6 +4,7 @@
 
 mod blow_ups;
 mod outputs;
+mod rows_ahead;
 mod saving;
 
 use super::batches::{ActiveRuns, batches};
@@ -19,6 +20,7 @@ use gjfr_core::files::unique_number;
 use gjfr_core::ranks::Ranks;
 use itertools::Itertools;
 use outputs::Loaded;
+use rows_ahead::RowsAhead;
 use saving::SAVE_INTERVALS;
 use std::collections::{HashMap, HashSet};
 use std::ops::ControlFlow;
@@ -103,6 +105,10 @@ impl Engine<'_, '_> {
         self.control.interrupt.load(Ordering::Relaxed)
     }
 
+    fn is_save_due(&self) -> bool {
+        self.store.is_durable() && Instant::now() >= self.next_save
+    }
+
     fn run_batch(&mut self, jobs: &mut Vec<ActiveRuns>) -> Result<()> {
         if self.ranks.any(self.is_interrupted())? {
             return Err(Error::Interrupted);
@@ -120,15 +126,20 @@ impl Engine<'_, '_> {
 
         let mut batch = backend::load(self.backend, loaded, precision)?;
         for (job, (active, state)) in jobs.iter_mut().zip(first_states).enumerate() {
-            self.begin(active, &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job] }, state)?;
+            self.begin(active, &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job], leg: None }, state)?;
         }
         let of_job = |job: usize| Segments::new(experiments[job], jobs[job].step, jobs[job].progress, &mut *batch, job);
         let mut all_segments: Vec<Option<Segments<'_>>> = (0..jobs.len()).map(of_job).try_collect()?;
+        let mut ahead = RowsAhead::new();
         loop {
             let mut blow_ups = Vec::new();
-            for (job, interval) in self.step(&mut *batch, jobs, &all_segments)?.into_iter().enumerate() {
+            let stops = match self.next_queued_round(&mut *batch, (jobs, &monitors), &mut ahead)? {
+                Some(round) => round.into_iter().map(|leg| (leg.interval.clone(), Some(leg))).collect_vec(),
+                None => self.step(&mut *batch, jobs, &all_segments)?.into_iter().map(|own| (own, None)).collect(),
+            };
+            for (job, (interval, leg)) in stops.into_iter().enumerate() {
                 let (active, loaded) =
-                    (&mut jobs[job], &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job] });
+                    (&mut jobs[job], &mut Loaded { batch: &mut *batch, job, monitors: &monitors[job], leg });
                 match &mut all_segments[job] {
                     _ if active.is_finished => {}
                     Some(segments) => self.finish_segment(active, loaded, segments, &interval)?,
@@ -145,6 +156,9 @@ impl Engine<'_, '_> {
                     .try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &monitors[job], blow_up));
             }
             blow_ups.into_iter().try_for_each(|(job, blow_up)| self.fail(&mut jobs[job], &monitors[job], blow_up))?;
+            if !ahead.is_empty() {
+                continue;
+            }
             // A signal that comes after this check is seen in the next iteration, so no process exits without saving.
             let own = [self.is_interrupted(), Instant::now() >= self.next_save];
             let [interrupted, is_due] = self.ranks.join(own, |a, b| [a[0] || b[0], a[1] || b[1]])?;
@@ -209,14 +223,21 @@ impl Engine<'_, '_> {
             // A segment may have to be taken again, so it counts once it is accepted.
             self.done += if can_pause { work as f64 } else { 0.0 };
             self.control.watcher.progress((self.done / self.work).min(1.0));
-            let is_due = can_pause && self.store.is_durable() && Instant::now() >= self.next_save;
-            if is_due || self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if (can_pause && self.is_save_due()) || self.is_interrupted() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         })?;
-        let seconds = start.elapsed().as_secs_f64();
+        let steps = before.iter().zip(&intervals).map(|(before, after)| after.done - before.done);
+        self.count_time(jobs, steps.collect(), start.elapsed());
+        Ok(intervals)
+    }
 
-        let steps = itertools::izip!(jobs, &before, &intervals);
-        let works = steps.map(|(active, before, after)| self.work_of(active, after.done - before.done)).collect_vec();
-        let total = works.iter().sum::<f64>().max(1.0);
+    /// Shares the time that some `steps` of each job took among their points, and returns their work.
+    fn count_time(&mut self, jobs: &[ActiveRuns], steps: Vec<u64>, time: Duration) -> f64 {
+        let works = jobs.iter().zip(steps).map(|(active, steps)| self.work_of(active, steps)).collect_vec();
+        let total = works.iter().sum::<f64>();
         for (active, work) in jobs.iter().zip(works) {
             let timing = self.timings.entry(active.point).or_insert_with(|| Timing {
                 id: unique_number(),
@@ -225,10 +246,10 @@ impl Engine<'_, '_> {
                 seconds: 0.0,
                 work: 0.0,
             });
-            timing.seconds += seconds * work / total;
+            timing.seconds += time.as_secs_f64() * work / total.max(1.0);
             timing.work += work;
         }
-        Ok(intervals)
+        total
     }
 
     /// Moves runs with a fixed step on by the steps of an interval that were taken. If they have blown up, returns where,

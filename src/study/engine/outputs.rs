@@ -1,13 +1,14 @@
 //! Measures runs at their output times and samples, and keeps what is to be kept of them.
 
 use super::Engine;
-use crate::backend::{Batch, MonitorRequest};
+use crate::backend::{Batch, Leg, MonitorRequest};
 use crate::measure::{Moment, MonitorSet};
 use crate::study::Experiment;
 use crate::study::batches::ActiveRuns;
 use crate::study::totals::{Overshoot, Totals};
 use crate::study::watcher::GrowingHistory;
 use gjfr_core::error::Result;
+use gjfr_core::problem::OutputTime;
 
 /// How many values of final states a study keeps, so that it can be extended in time. Run 0 is always kept. Runs that
 /// do not fit are repeated from the start instead.
@@ -18,11 +19,24 @@ pub(super) struct Loaded<'a, 'b> {
     pub batch: &'a mut (dyn Batch + 'b),
     pub job: usize,
     pub monitors: &'a MonitorSet<'a>,
+    /// The leg that led here, if the back end has measured its end already.
+    pub leg: Option<Leg>,
 }
 
 impl Loaded<'_, '_> {
     pub fn read(&mut self) -> Result<Vec<f64>> {
         self.batch.read(self.job)
+    }
+
+    fn monitor(&mut self, request: MonitorRequest<'_>) -> Result<()> {
+        match (request, &mut self.leg) {
+            (MonitorRequest::Measure { time, share, readings }, Some(leg)) => {
+                assert_eq!((time, share), (leg.time, leg.share), "the monitors must ask for what was queued");
+                std::mem::swap(readings, &mut leg.readings);
+                Ok(())
+            }
+            (request, _) => self.batch.monitor(self.job, request),
+        }
     }
 
     /// Brings the records up to date with what the back end keeps for the monitors.
@@ -38,6 +52,13 @@ fn moment<'a>(experiment: &Experiment, active: &ActiveRuns, runs: &'a [usize], s
     Moment { output, dt, runs, state }
 }
 
+impl Experiment {
+    /// Whether the host needs the state at an output time or a sample.
+    pub(super) fn needs_state(&self, monitors: &MonitorSet<'_>, output: &OutputTime) -> bool {
+        self.problem.has_bounds() || self.keeps_state(output) || monitors.reads_state_at(output)
+    }
+}
+
 impl Engine<'_, '_> {
     /// Whether a gas is measured on the CPU while a GPU steps it. With rows at its two ends alone, the host has the state at
     /// both, and a shader would take longer to compile than to run.
@@ -51,9 +72,7 @@ impl Engine<'_, '_> {
     pub(super) fn state_to_measure(&self, active: &ActiveRuns, loaded: &mut Loaded<'_, '_>) -> Result<Vec<f64>> {
         let experiment = self.points.at(active.point);
         let output = &experiment.schedule.output_at_step(active.step);
-        let is_needed =
-            experiment.problem.has_bounds() || experiment.keeps_state(output) || loaded.monitors.reads_state_at(output);
-        if is_needed { loaded.read() } else { Ok(Vec::new()) }
+        if experiment.needs_state(loaded.monitors, output) { loaded.read() } else { Ok(Vec::new()) }
     }
 
     /// Begins to measure runs that have just been loaded. The `state` is needed only at step 0.
@@ -95,9 +114,7 @@ impl Engine<'_, '_> {
         let moment = moment(experiment, active, &active.runs, &state);
         let measured = match moment.output.keeps.history && self.measures_on_host(experiment) {
             true => loaded.monitors.measure_on_host(moment, &mut records).map(|()| true),
-            false => {
-                loaded.monitors.measure(moment, &mut |request| loaded.batch.monitor(loaded.job, request), &mut records)
-            }
+            false => loaded.monitors.measure(moment, &mut |request| loaded.monitor(request), &mut records),
         };
         active.records = records;
         if !measured? && active.step > 0 {
@@ -107,7 +124,7 @@ impl Engine<'_, '_> {
         self.keep(active, loaded, state).map(|()| true)
     }
 
-    fn show_rows(&mut self, active: &mut ActiveRuns, loaded: &Loaded<'_, '_>, state: &[f64]) -> Result<()> {
+    pub(super) fn show_rows(&mut self, active: &mut ActiveRuns, loaded: &Loaded<'_, '_>, state: &[f64]) -> Result<()> {
         let (experiment, Some(mut growing)) = (self.points.at(active.point), active.history.take()) else {
             return Ok(());
         };
@@ -147,7 +164,12 @@ impl Engine<'_, '_> {
         if output.keeps.snapshot && !is_end && active.runs[0] == 0 && self.control.watcher.follows_results() {
             self.control.watcher.snapshot(point, experiment, output, &state[..experiment.problem.state_length()])?;
         }
-        self.show_rows(active, loaded, &state)?;
+        // Ranks complete their rows together, so they cannot go by their own clocks.
+        let may_wait = !is_end && state.is_empty() && self.ranks.is_alone();
+        let has_next_row = may_wait && experiment.schedule.output_at_step(step + 1).keeps.history;
+        if !(has_next_row && active.history.as_ref().is_some_and(GrowingHistory::is_fresh)) {
+            self.show_rows(active, loaded, &state)?;
+        }
         if is_end {
             self.finish(active);
             let records = active.runs.iter().copied().zip(std::mem::take(&mut active.records));

@@ -44,7 +44,7 @@ impl Engine<'_, '_> {
     ) -> Result<()> {
         let start = Instant::now();
         for (job, active) in jobs.iter_mut().enumerate().filter(|(_, active)| !active.is_finished && active.step > 0) {
-            let mut loaded = Loaded { batch, job, monitors: &monitors[job] };
+            let mut loaded = Loaded { batch, job, monitors: &monitors[job], leg: None };
             let state = loaded.read()?;
             // A blow-up that a shader has overlooked must not replace the last checkpoint. The next output time finds it.
             if self.ranks.any(self.points.at(active.point).problem.first_non_finite(&state).is_some())? {
@@ -52,6 +52,7 @@ impl Engine<'_, '_> {
                 return Ok(());
             }
             loaded.fetch(active)?;
+            self.show_rows(active, &loaded, &[])?;
             active.have_read(state);
         }
         self.control.watcher.saving();

@@ -1,17 +1,20 @@
 //! Submits work to the device. Submissions are sized by the time they take, and the next is always queued already.
 
+mod row_queue;
+
 use super::Gpu;
 use super::device::Download;
 use super::gas::{GasJob, GasPlan};
-use super::job::GpuJob;
+use super::job::{GpuJob, MonitoredJob};
 use super::scalar::ScalarJob;
 use gjfr_core::backend::real::Real;
-use gjfr_core::backend::{Batch, BlowUpSite, Interval, Job, Request, StepSize};
+use gjfr_core::backend::{Batch, BlowUpSite, Interval, Job, Request, RowQueue, StepSize};
 use gjfr_core::error::Result;
 use gjfr_core::problem::{Problem, Waves};
+use row_queue::Rounds;
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The cost of the first submission: milliseconds on the slowest adapter.
 const FIRST_COST: f64 = 1e6;
@@ -33,12 +36,19 @@ pub(super) struct GpuBatch<'a> {
     starts: Vec<f64>,
     /// The cost that the next submission should have.
     cost: f64,
+    rounds: Rounds,
 }
 
 /// Jobs that share their dispatches.
 struct SharedDispatches<'a> {
     loaded: Box<dyn GpuJob + 'a>,
     members: Vec<usize>,
+}
+
+impl SharedDispatches<'_> {
+    fn monitored(&mut self) -> &mut dyn MonitoredJob {
+        self.loaded.monitored().expect("only a gas is monitored")
+    }
 }
 
 struct Submission {
@@ -89,7 +99,7 @@ impl<'a> GpuBatch<'a> {
         for (group, SharedDispatches { members, .. }) in groups.iter().enumerate() {
             members.iter().enumerate().for_each(|(member, &job)| places[job] = (group, member, places[job].2));
         }
-        let mut batch = Self { gpu, groups, jobs: places, starts, cost: FIRST_COST };
+        let mut batch = Self { gpu, groups, jobs: places, starts, cost: FIRST_COST, rounds: Rounds::new() };
         // Drivers finish compiling at the first dispatch, which this keeps out of the time of the stepping.
         batch.idle(0..batch.jobs.len())?;
         Ok(Self { cost: FIRST_COST, ..batch })
@@ -150,6 +160,14 @@ impl<'a> GpuBatch<'a> {
         Ok(Some(Submission { download: device.submit(encoder, reports)?, contents, covered, work, cost }))
     }
 
+    /// Sizes the coming submissions by the time that one of this `cost` took.
+    fn adjust_cost(&mut self, cost: u64, elapsed: Duration) {
+        // Growth is capped, since a submission that was over before the wait began seems to take no time.
+        let growth = self.gpu.tuning.submission.div_duration_f64(elapsed).min(4.0);
+        // One that was cut short by the end of its interval does not show that longer ones would be too long.
+        self.cost = (cost as f64 * growth).max(if growth >= 1.0 { self.cost } else { 0.0 });
+    }
+
     fn inspect(&self, submission: Submission, intervals: &mut [Interval]) -> Result<()> {
         let device = &self.gpu.device;
         device.receive(submission.download, |index, bytes| {
@@ -177,11 +195,7 @@ impl Batch for GpuBatch<'_> {
             let Some(oldest) = in_flight.pop_front() else { return Ok(()) };
             let Submission { work, cost, .. } = oldest;
             self.inspect(oldest, intervals)?;
-            let elapsed = std::mem::replace(&mut clock, Instant::now()).elapsed();
-            // Growth is capped, since a submission that was over before the wait began seems to take no time.
-            let growth = self.gpu.tuning.submission.div_duration_f64(elapsed).min(4.0);
-            // One that was cut short by the end of its interval does not show that longer ones would be too long.
-            self.cost = (cost as f64 * growth).max(if growth >= 1.0 { self.cost } else { 0.0 });
+            self.adjust_cost(cost, std::mem::replace(&mut clock, Instant::now()).elapsed());
             wanted &= watch(work).is_continue();
         }
     }
@@ -215,6 +229,10 @@ impl Batch for GpuBatch<'_> {
 
     fn monitor(&mut self, job: usize, request: Request<'_>) -> Result<()> {
         let (group, member, _) = self.jobs[job];
-        self.groups[group].loaded.monitor(self.gpu, member, request)
+        self.groups[group].monitored().answer(self.gpu, member, request)
+    }
+
+    fn row_queue(&mut self) -> Option<&mut dyn RowQueue> {
+        self.groups.iter().all(|group| group.loaded.most_steps_in_rounds() > 0).then_some(self)
     }
 }
