@@ -3,31 +3,30 @@
 
 mod common;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use common::in_turn;
-use gjfr::{Case, Job};
+use gjfr::{Case, Event, Job};
 use std::time::Instant;
 
-const ROUNDS: usize = 7;
-const FEW_STEPS: u32 = 8;
+const ROUNDS: usize = 11;
 
 /// A power of two, so that every row falls on a step.
 const DT: f64 = 1.0 / 1024.0;
 
-/// The wall time that one more step adds to a whole run, with all that comes of it in the folder. `stepping_seconds` would leave
-/// the monitors out. The difference from a run of a few steps leaves out the start and the pictures.
+/// The wall time of a step, from a run's first report of its progress to its last. It includes the rows that are written and the
+/// checkpoints, which `stepping_seconds` would leave out, and neither compiling nor the report.
 fn ms_per_step(text: &str, settings: &str, steps: u32) -> Result<f64> {
-    let seconds = |steps: u32| -> Result<f64> {
-        let (scratch, end) = (tempfile::tempdir()?, format!("time.end={}", f64::from(steps) * DT));
-        let (case, mut job) =
-            (Case::from_toml_with(text, settings.split_whitespace().chain([&*end]))?, Job::new(scratch.path()));
-        job.options.threads = Some(1);
-        let start = Instant::now();
-        job.run(&case, |_| ())?;
-        Ok(start.elapsed().as_secs_f64())
-    };
-    let short = seconds(FEW_STEPS)?;
-    Ok(1e3 * (seconds(FEW_STEPS + steps)? - short) / f64::from(steps))
+    let (scratch, end) = (tempfile::tempdir()?, format!("time.end={}", f64::from(steps) * DT));
+    let case = Case::from_toml_with(text, settings.split_whitespace().chain([&*end]))?;
+    let (mut job, mut progress) = (Job::new(scratch.path()), Vec::new());
+    job.options.threads = Some(1);
+    job.run(&case, |event| {
+        if let Event::Progress(fraction) = event {
+            progress.push((Instant::now(), fraction));
+        }
+    })?;
+    let (first, last) = progress.first().zip(progress.last()).context("the run reported no progress")?;
+    Ok(1e3 * (last.0 - first.0).as_secs_f64() / ((last.1 - first.1) * f64::from(steps)))
 }
 
 /// `name` is a shipped case, which is run without its own outputs, and `probe` gives the place of each probe.
@@ -51,8 +50,8 @@ fn compare(
 
 fn main() -> Result<()> {
     println!("ms per step with and without, and their ratio with its quartiles; {ROUNDS} interleaved rounds");
-    compare("cylinder", "mesh.file=configs/cylinder.msh", "output.forces=body", [1024, 256], &|index| {
+    compare("cylinder", "mesh.file=configs/cylinder.msh", "output.forces=body", [2048, 512], &|index| {
         format!("[{},0.3]", 1.0 + index)
     })?;
-    compare("taylor-green", "mesh.elements=8", "", [384, 48], &|index| format!("[{},0.3,1]", 0.3 * index))
+    compare("taylor-green", "mesh.elements=8", "", [768, 96], &|index| format!("[{},0.3,1]", 0.3 * index))
 }
