@@ -165,6 +165,15 @@ impl Resumption<'_> {
         }
     }
 
+    /// The old end, if it was a regular row of a history whose spacing now changes. It is then kept like the rows before it.
+    fn ends_on_a_row_of_another_spacing(&self) -> Option<OutputTime> {
+        let had_spacing = self.asked.setting("output", "history").is_some_and(|times| times.is_table());
+        let rows = self.taken.schedule.output_times.iter().rev().filter(|output| output.keeps.history);
+        let (end, last, before) = rows.copied().next_tuple()?;
+        let is_regular = ((end.time - last.time) / (last.time - before.time) - 1.0).abs() < 1e-6;
+        (had_spacing && is_regular && !is_alike(self.asked, self.now, "output", "history")).then_some(end)
+    }
+
     fn experiment(mut self) -> Experiment {
         let (taken, now, old, new) =
             (self.taken, &self.now.experiment, &self.taken.schedule, &self.now.experiment.schedule);
@@ -185,6 +194,13 @@ impl Resumption<'_> {
                 let (past, place) = recounted(old, self.reached, now.safety.is_some());
                 landing_on(new.continuing(&past, place, max_dt, longest), past.output_at_step(place))
             }
+        };
+        let schedule = match self
+            .ends_on_a_row_of_another_spacing()
+            .filter(|end| end.step == place && taken.safety.is_some() == now.safety.is_some())
+        {
+            Some(end) => with_row_at(schedule, end),
+            None => schedule,
         };
         if schedule.output_times == old.output_times {
             self.steering.forget(&TIME_KEYS);
@@ -226,6 +242,14 @@ fn landing_on(schedule: Schedule, place: OutputTime) -> Schedule {
     if outputs[next - 1].step < place.step {
         outputs.insert(next, OutputTime { keeps: Outputs::default(), ..place });
     }
+    Schedule::through(outputs, schedule.max_dt)
+}
+
+/// The schedule with a row of the history at this place.
+fn with_row_at(schedule: Schedule, place: OutputTime) -> Schedule {
+    let (row, mut outputs) =
+        (schedule.outputs_passed(place.step - 1), landing_on(schedule.clone(), place).output_times);
+    outputs[row].keeps.history = true;
     Schedule::through(outputs, schedule.max_dt)
 }
 

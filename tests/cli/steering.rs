@@ -100,3 +100,21 @@ fn statistics_are_not_discarded_for_nothing() {
     let ran = sandbox.succeed(RESUME, &format!("{outputs}; output.probes.late=[0.5, 0.1]; time.end=0.3"));
     assert_mentions(&ran.stdout, &["mean from t = 0.1", "(late from t = 0.2)"]);
 }
+
+#[test]
+fn a_regular_row_at_the_old_end_outlasts_another_spacing() {
+    for (step, end, expected) in [
+        ("time.dt=1e-4", 0.04, &[0.0, 0.02, 0.04, 0.06, 0.07][..]),
+        ("time.safety=0.8", 0.04, &[0.0, 0.02, 0.04, 0.06, 0.07]),
+        ("time.dt=1e-4", 0.05, &[0.0, 0.02, 0.04, 0.06, 0.07]),
+    ] {
+        let (sandbox, common) = (crate::live::with_plate(), format!("{step}; output.average.from=0"));
+        sandbox.succeed("run plate.toml --out out", &format!("{common}; time.end={end}"));
+        sandbox.succeed(
+            "run plate.toml --out out --resume",
+            &format!("{common}; time.end=0.07; output.history.every=0.03"),
+        );
+        assert_eq!(sandbox.column("out/history.csv", "t"), expected, "{step}, {end}");
+        assert!(sandbox.column("out/history.csv", "plate_cd").iter().all(|cd| cd.is_finite()));
+    }
+}
