@@ -175,8 +175,9 @@ fn a_run_with_a_row_at_every_step_shows_all_that_it_has_saved() {
     let shown = sandbox.read("out/history.csv");
     sandbox.succeed("report out", "");
     assert_eq!(sandbox.json("out/summary.json")["status"], "stopped");
-    let saved = sandbox.read("out/history.csv");
-    assert!(saved.starts_with(&shown) && saved.lines().count() == shown.lines().count() + 1);
+    assert!(sandbox.read("out/history.csv") == shown);
+    let last_row = sandbox.column("out/history.csv", "t").pop().unwrap();
+    assert_eq!(last_row + 2f64.powi(-13), sandbox.number("out/summary.json", "end"));
 }
 
 #[test]
