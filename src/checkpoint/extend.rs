@@ -165,13 +165,17 @@ impl Resumption<'_> {
         }
     }
 
-    /// The old end, if it was a regular row of a history whose spacing now changes. It is then kept like the rows before it.
-    fn ends_on_a_row_of_another_spacing(&self) -> Option<OutputTime> {
-        let had_spacing = self.asked.setting("output", "history").is_some_and(|times| times.is_table());
-        let rows = self.taken.schedule.output_times.iter().rev().filter(|output| output.keeps.history);
-        let (end, last, before) = rows.copied().next_tuple()?;
-        let is_regular = ((end.time - last.time) / (last.time - before.time) - 1.0).abs() < 1e-6;
-        (had_spacing && is_regular && !is_alike(self.asked, self.now, "output", "history")).then_some(end)
+    /// Whether the old end was one of the evenly spaced times of a `kind` of [output](OUTPUTS), whose times now change. It is
+    /// then kept like those before it.
+    fn ends_on_an_old_spacing(&self, kind: usize) -> bool {
+        let (key, taken) = (OUTPUTS[kind], &self.taken.schedule);
+        let Some(every) = self.asked.setting("output", key).and_then(|times| times.get("every")) else { return false };
+        let mut earlier = taken.output_times.iter().rev().skip(1).filter(|output| output.keeps.flags()[kind]);
+        let last = earlier.next().map_or(taken.times().low, |output| output.time);
+        let spacing = every.as_float().or(every.as_integer().map(|every| every as f64));
+        let spacing = spacing.or(earlier.next().map(|before| last - before.time));
+        spacing.is_some_and(|spacing| ((taken.end() - last) / spacing - 1.0).abs() < 1e-6)
+            && !is_alike(self.asked, self.now, "output", key)
     }
 
     fn experiment(mut self) -> Experiment {
@@ -195,13 +199,9 @@ impl Resumption<'_> {
                 landing_on(new.continuing(&past, place, max_dt, longest), past.output_at_step(place))
             }
         };
-        let schedule = match self
-            .ends_on_a_row_of_another_spacing()
-            .filter(|end| end.step == place && taken.safety.is_some() == now.safety.is_some())
-        {
-            Some(end) => with_row_at(schedule, end),
-            None => schedule,
-        };
+        let is_at_old_end = place == old.steps() && taken.safety.is_some() == now.safety.is_some();
+        let kept = [0, 1, 2].map(|kind| is_at_old_end && self.ends_on_an_old_spacing(kind));
+        let schedule = if kept.contains(&true) { keeping(schedule, old.last(), kept) } else { schedule };
         if schedule.output_times == old.output_times {
             self.steering.forget(&TIME_KEYS);
         }
@@ -245,12 +245,14 @@ fn landing_on(schedule: Schedule, place: OutputTime) -> Schedule {
     Schedule::through(outputs, schedule.max_dt)
 }
 
-/// The schedule with a row of the history at this place.
-fn with_row_at(schedule: Schedule, place: OutputTime) -> Schedule {
-    let (row, mut outputs) =
-        (schedule.outputs_passed(place.step - 1), landing_on(schedule.clone(), place).output_times);
-    outputs[row].keeps.history = true;
-    Schedule::through(outputs, schedule.max_dt)
+/// The schedule with these kinds of output at a place, beside any that it has there.
+fn keeping(schedule: Schedule, place: OutputTime, [history, spectrum, snapshot]: [bool; 3]) -> Schedule {
+    let (index, max_dt) = (schedule.outputs_passed(place.step - 1), schedule.max_dt);
+    let mut outputs = landing_on(schedule, place).output_times;
+    outputs[index].keeps.history |= history;
+    outputs[index].keeps.spectrum |= spectrum;
+    outputs[index].keeps.snapshot |= snapshot;
+    Schedule::through(outputs, max_dt)
 }
 
 /// A run that has no steps left can have no other output times than those that it has `taken`.

@@ -118,3 +118,14 @@ fn a_regular_row_at_the_old_end_outlasts_another_spacing() {
         assert!(sandbox.column("out/history.csv", "plate_cd").iter().all(|cd| cd.is_finite()));
     }
 }
+
+#[test]
+fn a_regular_snapshot_at_the_old_end_outlasts_another_spacing() {
+    let sandbox = crate::live::with_plate();
+    sandbox.succeed("run plate.toml --out out", "output.average.from=0; time.end=0.04; output.snapshots.every=0.02");
+    let before = sandbox.files("out").remove("fields/0002.vtu").unwrap();
+    let settings = "output.average.from=0; time.end=0.07; output.snapshots.every=0.03";
+    sandbox.succeed("run plate.toml --out out --resume", settings);
+    assert_eq!(sandbox.read("out/fields.pvd").matches("timestep=").count(), 5);
+    assert!(sandbox.files("out")["fields/0002.vtu"] == before);
+}
