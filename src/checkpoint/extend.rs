@@ -165,17 +165,20 @@ impl Resumption<'_> {
         }
     }
 
-    /// Whether the old end was one of the evenly spaced times of a `kind` of [output](OUTPUTS), whose times now change. It is
-    /// then kept like those before it.
-    fn ends_on_an_old_spacing(&self, kind: usize) -> bool {
+    /// Whether the old case itself asked for a `kind` of [output](OUTPUTS) at its end, by a list or by a spacing, and those times now
+    /// change. That output is then kept like those before it.
+    fn asked_for_the_old_end(&self, kind: usize) -> bool {
         let (key, taken) = (OUTPUTS[kind], &self.taken.schedule);
-        let Some(every) = self.asked.setting("output", key).and_then(|times| times.get("every")) else { return false };
+        let times = self.asked.setting("output", key).filter(|_| !is_alike(self.asked, self.now, "output", key));
+        if let Some((listed, end)) = times.and_then(toml::Value::as_array).zip(self.asked.setting("time", "end")) {
+            return listed.iter().any(|time| is_same(time, end) || is_same(time, &taken.end().into()));
+        }
+        let Some(every) = times.and_then(|times| times.get("every")) else { return false };
         let mut earlier = taken.output_times.iter().rev().skip(1).filter(|output| output.keeps.flags()[kind]);
         let last = earlier.next().map_or(taken.times().low, |output| output.time);
         let spacing = every.as_float().or(every.as_integer().map(|every| every as f64));
         let spacing = spacing.or(earlier.next().map(|before| last - before.time));
         spacing.is_some_and(|spacing| ((taken.end() - last) / spacing - 1.0).abs() < 1e-6)
-            && !is_alike(self.asked, self.now, "output", key)
     }
 
     fn experiment(mut self) -> Experiment {
@@ -200,7 +203,7 @@ impl Resumption<'_> {
             }
         };
         let is_at_old_end = place == old.steps() && taken.safety.is_some() == now.safety.is_some();
-        let kept = [0, 1, 2].map(|kind| is_at_old_end && self.ends_on_an_old_spacing(kind));
+        let kept = [0, 1, 2].map(|kind| is_at_old_end && self.asked_for_the_old_end(kind));
         let schedule = if kept.contains(&true) { keeping(schedule, old.last(), kept) } else { schedule };
         if schedule.output_times == old.output_times {
             self.steering.forget(&TIME_KEYS);

@@ -120,12 +120,17 @@ fn a_regular_row_at_the_old_end_outlasts_another_spacing() {
 }
 
 #[test]
-fn a_regular_snapshot_at_the_old_end_outlasts_another_spacing() {
-    let sandbox = crate::live::with_plate();
-    sandbox.succeed("run plate.toml --out out", "output.average.from=0; time.end=0.04; output.snapshots.every=0.02");
-    let before = sandbox.files("out").remove("fields/0002.vtu").unwrap();
-    let settings = "output.average.from=0; time.end=0.07; output.snapshots.every=0.03";
-    sandbox.succeed("run plate.toml --out out --resume", settings);
-    assert_eq!(sandbox.read("out/fields.pvd").matches("timestep=").count(), 5);
-    assert!(sandbox.files("out")["fields/0002.vtu"] == before);
+fn a_snapshot_that_was_asked_for_at_the_old_end_outlasts_other_times() {
+    for [old, new] in [["{every=0.02}", "{every=0.03}"], ["[0, 0.02, 0.04]", "[0.06, 0.07]"]] {
+        let sandbox = crate::live::with_plate();
+        sandbox.succeed(
+            "run plate.toml --out out",
+            &format!("output.average.from=0; time.end=0.04; output.snapshots={old}"),
+        );
+        let before = sandbox.files("out").remove("fields/0002.vtu").unwrap();
+        let settings = format!("output.average.from=0; time.end=0.07; output.snapshots={new}");
+        sandbox.succeed("run plate.toml --out out --resume", &settings);
+        assert_eq!(sandbox.read("out/fields.pvd").matches("timestep=").count(), 5, "{old}");
+        assert!(sandbox.files("out")["fields/0002.vtu"] == before, "{old}");
+    }
 }
