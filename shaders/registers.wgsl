@@ -5,8 +5,6 @@ enable wgpu_f64;
 
 alias Real = {{ real }};
 const INVOCATIONS = {{ invocations }}u;
-// Each workgroup takes this many values for each of its invocations.
-const TURNS = {{ turns }}u;
 
 // `keep` and `factor`.
 @group(0) @binding(0) var<uniform> numbers: vec4<Real>;
@@ -17,16 +15,10 @@ const TURNS = {{ turns }}u;
 
 var<workgroup> sums: array<Real, INVOCATIONS>;
 
-fn place(workgroup: u32, turn: u32, invocation: u32) -> u32 {
-    return (workgroup * TURNS + turn) * INVOCATIONS + invocation;
-}
-
 // results ← keep × results + factor × first. With a `keep` of zero, the results are not read.
 @compute @workgroup_size(INVOCATIONS)
-fn combine(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) invocation: u32) {
-    for (var turn = 0u; turn < TURNS; turn++) {
-        let at = place(workgroup.x, turn, invocation);
-        if at >= arrayLength(&first) { break; }
+fn combine(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) workgroups: vec3<u32>) {
+    for (var at = id.x; at < arrayLength(&first); at += workgroups.x * INVOCATIONS) {
         var kept = Real();
         if numbers.x != 0.0 { kept = numbers.x * results[at]; }
         results[at] = kept + numbers.y * first[at];
@@ -35,16 +27,16 @@ fn combine(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocatio
 
 // Each workgroup leaves its sum of first × second × third in the results.
 @compute @workgroup_size(INVOCATIONS)
-fn sum_of_products(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) invocation: u32) {
+fn sum_of_products(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) workgroups: vec3<u32>) {
+    let invocation = id.x % INVOCATIONS;
     var sum = Real();
-    for (var turn = 0u; turn < TURNS; turn++) {
-        let at = place(workgroup.x, turn, invocation);
-        if at < arrayLength(&first) { sum += first[at] * second[at] * third[at]; }
+    for (var at = id.x; at < arrayLength(&first); at += workgroups.x * INVOCATIONS) {
+        sum += first[at] * second[at] * third[at];
     }
     sums[invocation] = sum;
     for (var half = INVOCATIONS / 2u; half > 0u; half /= 2u) {
         workgroupBarrier();
         if invocation < half { sums[invocation] += sums[invocation + half]; }
     }
-    if invocation == 0u { results[workgroup.x] = sums[0]; }
+    if invocation == 0u { results[id.x / INVOCATIONS] = sums[0]; }
 }

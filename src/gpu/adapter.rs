@@ -35,7 +35,7 @@ impl AdapterSummary {
             f64: adapter.features().contains(wgpu::Features::SHADER_F64),
             workgroup_invocations: limits.max_compute_invocations_per_workgroup,
             workgroup_bytes: limits.max_compute_workgroup_storage_size,
-            binding_bytes: limits.max_storage_buffer_binding_size,
+            binding_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
         }
     }
 
@@ -69,20 +69,22 @@ fn kind(device_type: DeviceType) -> (u8, &'static str) {
     }
 }
 
-/// Every adapter, the likely fastest first.
-pub fn adapters() -> Vec<wgpu::Adapter> {
+fn instance_descriptor() -> wgpu::InstanceDescriptor {
     // No debug layers unless the environment asks: they differ between builds and slow the shaders down.
     let descriptor = wgpu::InstanceDescriptor {
         flags: wgpu::InstanceFlags::empty(),
-        // Beyond its budget a driver would page to the host's memory and run very slowly, rather than report that it is
-        // full.
-        memory_budget_thresholds: wgpu::MemoryBudgetThresholds {
-            for_resource_creation: Some(95),
-            for_device_loss: None,
-        },
         ..wgpu::InstanceDescriptor::new_without_display_handle()
     };
-    let instance = wgpu::Instance::new(descriptor.with_env());
+    // Beyond its budget a driver would page to the host's memory and run very slowly, rather than report that it is full.
+    // `with_env` resets the thresholds, so they come after it.
+    let memory_budget_thresholds =
+        wgpu::MemoryBudgetThresholds { for_resource_creation: Some(95), for_device_loss: None };
+    wgpu::InstanceDescriptor { memory_budget_thresholds, ..descriptor.with_env() }
+}
+
+/// Every adapter, the likely fastest first.
+pub fn adapters() -> Vec<wgpu::Adapter> {
+    let instance = wgpu::Instance::new(instance_descriptor());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.sort_by_key(|adapter| kind(adapter.get_info().device_type).0);
     adapters
@@ -91,4 +93,12 @@ pub fn adapters() -> Vec<wgpu::Adapter> {
 /// Every adapter, or advice on how to get one.
 pub fn adapter_summaries() -> Result<Vec<AdapterSummary>, &'static str> {
     Some(adapters().iter().map(AdapterSummary::of).collect::<Vec<_>>()).filter(|all| !all.is_empty()).ok_or(NO_ADAPTER)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_environment_leaves_the_guard_on_memory_in_place() {
+        assert_eq!(super::instance_descriptor().memory_budget_thresholds.for_resource_creation, Some(95));
+    }
 }

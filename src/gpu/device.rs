@@ -5,11 +5,14 @@ use gjfr_core::error::{Error, Result};
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// The most that waits to be uploaded. wgpu stages it where the host can write, and on a discrete GPU that heap may have
 /// only 256 MB.
 const STAGED_BYTES: usize = 16 << 20;
+
+/// So many buffers of finished downloads are kept for the next ones, if they are no larger than [`STAGED_BYTES`].
+const SPARE_DOWNLOADS: usize = 8;
 
 pub(super) struct Device {
     pub device: wgpu::Device,
@@ -21,6 +24,8 @@ pub(super) struct Device {
     pub downloaded: AtomicU64,
     /// The bytes that the next submission will upload.
     staged: AtomicUsize,
+    /// The buffers of finished downloads, the latest last.
+    spare: Mutex<Vec<wgpu::Buffer>>,
 }
 
 /// What a shader may do with one of its buffers.
@@ -49,7 +54,15 @@ impl Device {
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
-        Ok(Self { device, queue, name, fault, downloaded: AtomicU64::new(0), staged: AtomicUsize::new(0) })
+        Ok(Self {
+            device,
+            queue,
+            name,
+            fault,
+            downloaded: AtomicU64::new(0),
+            staged: AtomicUsize::new(0),
+            spare: Mutex::default(),
+        })
     }
 
     pub fn failure(&self, cause: impl std::fmt::Display) -> Error {
@@ -60,6 +73,11 @@ impl Device {
     /// Fails if anything has gone wrong on the device so far.
     pub fn check(&self) -> Result<()> {
         self.fault.get().map_or(Ok(()), |cause| Err(self.failure(cause)))
+    }
+
+    /// Makes a call in which wgpu panics if the device has failed.
+    pub fn catching<R>(&self, call: impl FnOnce() -> R) -> Result<R> {
+        catch_unwind(AssertUnwindSafe(call)).map_err(|_| self.failure("the device was lost"))
     }
 
     pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
@@ -139,6 +157,14 @@ impl Device {
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
+    fn download_buffer(&self, bytes: u64) -> wgpu::Buffer {
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        match spare.iter().position(|buffer| buffer.size() == bytes) {
+            Some(index) => spare.remove(index),
+            None => self.buffer("download", bytes as usize, wgpu::BufferUsages::MAP_READ),
+        }
+    }
+
     /// Submits the commands, followed by copies of some bytes of `sources` for the host. Does not wait.
     pub fn submit<'a>(
         &self,
@@ -148,7 +174,7 @@ impl Device {
         let copy = |(source, range): (&wgpu::Buffer, Range<u64>)| {
             let bytes = range.end - range.start;
             self.downloaded.fetch_add(bytes, Ordering::Relaxed);
-            let staging = self.buffer("download", bytes as usize, wgpu::BufferUsages::MAP_READ);
+            let staging = self.download_buffer(bytes);
             encoder.copy_buffer_to_buffer(source, range.start, &staging, 0, bytes);
             // A failure to map shows when the range is read.
             encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., drop);
@@ -165,12 +191,18 @@ impl Device {
     pub fn receive(&self, download: Download, mut read: impl FnMut(usize, &[u8]) -> Result<()>) -> Result<()> {
         let wait = wgpu::PollType::Wait { submission_index: download.submission, timeout: None };
         // wgpu panics when the device is lost during a wait.
-        let waited = catch_unwind(AssertUnwindSafe(|| self.device.poll(wait)));
-        waited.map_err(|_| self.failure("the device was lost"))?.map_err(|cause| self.failure(cause))?;
+        self.catching(|| self.device.poll(wait))?.map_err(|cause| self.failure(cause))?;
         self.check()?;
         for (index, buffer) in download.buffers.iter().enumerate() {
             read(index, &buffer.get_mapped_range(..).map_err(|cause| self.failure(cause))?)?;
         }
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        for buffer in download.buffers.into_iter().filter(|buffer| buffer.size() <= STAGED_BYTES as u64) {
+            buffer.unmap();
+            spare.push(buffer);
+        }
+        let surplus = spare.len().saturating_sub(SPARE_DOWNLOADS);
+        spare.drain(..surplus);
         Ok(())
     }
 }
@@ -201,5 +233,23 @@ mod tests {
         };
         device.receive(download, keep).unwrap();
         assert!(found == values);
+    }
+
+    #[test]
+    #[ignore = "needs a GPU adapter"]
+    fn downloads_of_one_size_share_a_buffer() {
+        let device = Device::open(&crate::adapters()[0]).unwrap();
+        let (source, mut used) = (device.buffer("values", 4, wgpu::BufferUsages::COPY_SRC), Vec::new());
+        for value in 1..4u32 {
+            device.write(&source, 0, &[value]);
+            let download = device.submit(device.encoder(), [(&source, 0..4)]).unwrap();
+            used.push(download.buffers[0].clone());
+            let check = |_, bytes: &[u8]| {
+                assert_eq!(bytes, value.to_ne_bytes());
+                Ok(())
+            };
+            device.receive(download, check).unwrap();
+        }
+        assert!(used.iter().all(|buffer| *buffer == used[0]));
     }
 }

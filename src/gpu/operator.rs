@@ -1,6 +1,7 @@
 //! Registers in the device's memory, with their sums, beside the kernels that find a right-hand side.
 
 use crate::device::Binding;
+use crate::tuning::MAX_GROUPS_PER_AXIS;
 use crate::{Gpu, shader};
 use gjfr_core::backend::real::Real;
 use gjfr_core::backend::{Interval, Operator, Precision, Register};
@@ -8,7 +9,7 @@ use gjfr_core::error::Result;
 use std::marker::PhantomData;
 use wgpu::BufferUsages;
 
-/// A workgroup's invocations, and the values that each takes. A binding then needs fewer workgroups than an axis may have.
+/// A workgroup's invocations, and the values that each takes unless that would need too many workgroups.
 const INVOCATIONS: usize = 64;
 const TURNS: usize = 16;
 
@@ -32,7 +33,7 @@ pub(crate) trait RateKernels {
 }
 
 pub fn registers_source(precision: Precision) -> Result<String, minijinja::Error> {
-    let context = minijinja::context! { real => precision.to_string(), invocations => INVOCATIONS, turns => TURNS };
+    let context = minijinja::context! { real => precision.to_string(), invocations => INVOCATIONS };
     shader::render("registers.wgsl", context)
 }
 
@@ -105,7 +106,7 @@ impl<'a, T: Real> GpuOperator<'a, T> {
 }
 
 fn workgroups(length: usize) -> usize {
-    length.div_ceil(INVOCATIONS * TURNS)
+    length.div_ceil(INVOCATIONS * TURNS).min(MAX_GROUPS_PER_AXIS)
 }
 
 fn storage<T>(gpu: &Gpu, length: usize) -> wgpu::Buffer {

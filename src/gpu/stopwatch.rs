@@ -67,13 +67,16 @@ pub(super) fn median_seconds(
     Ok(ticks.into_iter().map(median).collect())
 }
 
+/// Several times the largest cache of any GPU.
+const COPY_BYTES: usize = 512 << 20;
+
 pub fn copy_source() -> Result<String, minijinja::Error> {
     shader::render("copy.wgsl", minijinja::context! { invocations => COPY_INVOCATIONS })
 }
 
-/// The bytes that a plain copy reads and writes in a second. It fills a whole binding, so that caches help it little.
+/// The bytes that a plain copy reads and writes in a second. It is so large that caches help it little.
 pub(super) fn copy_rate(gpu: &Gpu) -> Result<f64> {
-    let (device, bytes) = (&gpu.device, gpu.tuning.binding_bytes);
+    let (device, bytes) = (&gpu.device, gpu.tuning.binding_bytes.min(COPY_BYTES));
     let pipeline = gpu.pipeline(copy_source(), "copy", &[], &[Binding::ReadOnly, Binding::Writable])?;
     // Some devices compress zeros.
     let words: Vec<u32> = (0..bytes as u32 / 4).map(|index| index.wrapping_mul(0x9e37_79b9)).collect();

@@ -7,7 +7,10 @@ use std::time::Duration;
 pub(super) const MAX_INVOCATIONS: usize = 256;
 pub(super) const MAX_GROUPS_PER_AXIS: usize = 65_535;
 pub(super) const MAX_UNIFORM_BYTES: usize = 64 << 10;
-pub(super) const MAX_BINDING_BYTES: usize = 128 << 20;
+/// Every adapter can bind this much.
+pub(super) const PORTABLE_BINDING_BYTES: usize = 128 << 20;
+/// Shaders index with 32 bits, of which some drivers take the highest for a sign.
+const MAX_BINDING_BYTES: u64 = i32::MAX as u64;
 /// No adapter asks for a coarser alignment of the offset at which a dispatch sees a buffer.
 pub(super) const OFFSET_ALIGNMENT: usize = 256;
 
@@ -36,7 +39,7 @@ impl Tuning {
         lanes: &[1, 2],
         submission: Duration::from_millis(50),
         fewest_steps: 1,
-        binding_bytes: MAX_BINDING_BYTES,
+        binding_bytes: PORTABLE_BINDING_BYTES,
         element_points: 0,
         elements_per_point: 0,
         fan_in: 128,
@@ -58,14 +61,17 @@ impl Tuning {
 
     /// `GJFR_TUNING` overrides the choice, so that either can be tested and timed on any adapter.
     pub fn choose(adapter: &AdapterSummary) -> Result<Self> {
-        match std::env::var("GJFR_TUNING").ok().as_deref() {
-            None if adapter.hardware => Ok(Self::HARDWARE),
-            None if adapter.name.contains("SwiftShader") => Ok(Self::SWIFTSHADER),
-            None => Ok(Self::SOFTWARE),
-            Some("hardware") => Ok(Self::HARDWARE),
-            Some("software") => Ok(Self::SOFTWARE),
-            Some(other) => Err(Error::Input(format!("GJFR_TUNING must be hardware or software, not `{other}`"))),
-        }
+        let tuning = match std::env::var("GJFR_TUNING").ok().as_deref() {
+            None if adapter.hardware => Self::HARDWARE,
+            None if adapter.name.contains("SwiftShader") => Self::SWIFTSHADER,
+            None => Self::SOFTWARE,
+            Some("hardware") => Self::HARDWARE,
+            Some("software") => Self::SOFTWARE,
+            Some(other) => {
+                return Err(Error::Input(format!("GJFR_TUNING must be hardware or software, not `{other}`")));
+            }
+        };
+        Ok(Self { binding_bytes: adapter.binding_bytes.min(MAX_BINDING_BYTES) as usize, ..tuning })
     }
 }
 
@@ -80,11 +86,19 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_partition_may_fill_the_binding_of_its_adapter_as_far_as_shaders_can_index() {
+        let bytes = |binding_bytes| {
+            Tuning::choose(&AdapterSummary { binding_bytes, ..Default::default() }).unwrap().binding_bytes
+        };
+        assert_eq!([128 << 20, 1 << 30, 4 << 30].map(bytes), [128 << 20, 1 << 30, (2 << 30) - 1]);
+    }
+
+    #[test]
     fn the_limits_are_within_those_of_wgpu() {
         let limits = wgpu::Limits::default();
         assert!(MAX_INVOCATIONS as u32 <= limits.max_compute_invocations_per_workgroup);
         assert!(MAX_GROUPS_PER_AXIS as u32 <= limits.max_compute_workgroups_per_dimension);
         assert!(MAX_UNIFORM_BYTES as u64 <= limits.max_uniform_buffer_binding_size);
-        assert!(MAX_BINDING_BYTES as u64 <= limits.max_storage_buffer_binding_size);
+        assert!(PORTABLE_BINDING_BYTES as u64 <= limits.max_storage_buffer_binding_size);
     }
 }

@@ -14,7 +14,8 @@ use gjfr_core::error::{Error, Result};
 use gjfr_core::mesh::{Mesh, Subdomain};
 use gjfr_core::problem::{Gas, Waves};
 use std::ops::ControlFlow;
-use wgpu::BufferUsages;
+use wgpu::util::StagingBelt;
+use wgpu::{BufferSize, BufferUsages};
 
 pub(crate) struct SubdomainBatch<'a, T> {
     gpu: &'a Gpu,
@@ -31,6 +32,8 @@ pub(crate) struct SubdomainBatch<'a, T> {
     receive_buffer: wgpu::Buffer,
     outgoing: Vec<u8>,
     incoming: Vec<u8>,
+    /// The staging buffers that carry the `incoming` faces to the device.
+    uploads: StagingBelt,
     /// The device's first error. The exchanges go on after it, since the other ranks wait for them.
     failure: Option<Error>,
 }
@@ -101,6 +104,7 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
             receive_buffer,
             outgoing,
             incoming,
+            uploads: StagingBelt::new(gpu.device.device.clone(), bytes as u64),
             failure: None,
         })
     }
@@ -135,8 +139,13 @@ impl<'a, T: Real> SubdomainBatch<'a, T> {
     /// Returns once the border's faces are on the host. The interior is then still to come.
     fn submit_pass(&mut self, pipeline: &wgpu::ComputePipeline) -> Result<()> {
         let (device, job, border) = (&self.gpu.device, &mut self.job, self.copies.len());
-        device.write(&self.receive_buffer, 0, &self.incoming);
         let mut encoder = device.encoder();
+        let bytes = BufferSize::new(self.incoming.len() as u64).expect("it has at least one slot");
+        // The belt panics if the device fails to make a buffer.
+        device.catching(|| {
+            self.uploads.write_buffer(&mut encoder, &self.receive_buffer, 0, bytes).copy_from_slice(&self.incoming);
+            self.uploads.finish_and_recall_on_submit(&encoder);
+        })?;
         let mut commands = encoder.begin_compute_pass(&Default::default());
         self.copies.iter().for_each(|[_, unpack]| unpack.dispatch(&mut commands, job.current));
         job.dispatch_partitions(&mut commands, pipeline, &job.partitions[..border]);

@@ -1,6 +1,6 @@
 //! Fits a job to workgroups and bindings, within wgpu's default limits.
 
-use crate::tuning::{self, MAX_BINDING_BYTES, MAX_INVOCATIONS, Tuning};
+use crate::tuning::{self, MAX_INVOCATIONS, PORTABLE_BINDING_BYTES, Tuning};
 use gjfr_core::backend::tiling::Tiling;
 use std::ops::Range;
 
@@ -43,7 +43,8 @@ impl TilePlan {
         let width = elements.div_ceil(widest.count(elements)) + 2 * widest.halo;
         let ring = width.div_ceil(lanes).next_multiple_of(WAVE / 2);
         let tiling = Tiling { interior: ring * lanes - 2 * widest.halo, ..widest };
-        let per_slab = (MAX_BINDING_BYTES / element_bytes).saturating_sub(2 * tiling.width()).max(elements.min(1024));
+        let per_slab =
+            (PORTABLE_BINDING_BYTES / element_bytes).saturating_sub(2 * tiling.width()).max(elements.min(1024));
         let count = elements.div_ceil(per_slab);
         let slabs = (0..count).map(|i| i * elements / count..(i + 1) * elements / count).collect();
         Self { lanes, ring, rings_per_group: 1, tiling, fewest_steps: tuning.fewest_steps.min(tiling.steps), slabs }
@@ -77,7 +78,7 @@ mod tests {
             prop_assert!(padding == 0 || (padding < plan.lanes && plan.tiling.halo == 0));
             prop_assert_eq!(plan.slabs.iter().map(Range::len).sum::<usize>(), elements);
             for slab in &plan.slabs {
-                prop_assert!(slab.len() * 8 * size * runs <= MAX_BINDING_BYTES && slab.len() >= plan.tiling.halo);
+                prop_assert!(slab.len() * 8 * size * runs <= PORTABLE_BINDING_BYTES && slab.len() >= plan.tiling.halo);
                 let tiles = runs * plan.tiling.count(slab.len());
                 let [x, y] = plan.grid(tiles).map(|groups| groups as usize);
                 prop_assert!(x.max(y) <= tuning::MAX_GROUPS_PER_AXIS && x * y * plan.rings_per_group >= tiles);
