@@ -3,7 +3,7 @@
 //! A method of one or two instructions is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
 //! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
-use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
+use fearless_simd::{Bytes, ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
 use gjfr_core::backend::Precision;
 use gjfr_core::backend::real::Real;
 use gjfr_core::physics::{Arithmetic, Dual, Mask, Traced, select};
@@ -14,6 +14,19 @@ pub(super) const MAX_LANES: usize = 16;
 
 /// Enough square roots to bring any positive number close to one.
 const MOST_ROOTS: usize = 14;
+
+/// Enough halvings to make any exponent small whose power is finite.
+const MOST_HALVINGS: u32 = 14;
+
+/// 1/1!, 1/2!, … 1/10!
+const INVERSE_FACTORIALS: [f64; 10] = {
+    let (mut values, mut n) = ([1.0; 10], 1);
+    while n < values.len() {
+        values[n] = values[n - 1] / (n + 1) as f64;
+        n += 1;
+    }
+    values
+};
 
 /// A number that the processor has vectors of.
 pub(super) trait SimdReal: Real + SimdFloatElement {}
@@ -32,6 +45,27 @@ impl<S: Simd> InstructionSet for S {
     #[inline(always)]
     fn compile<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.vectorize(kernel)
+    }
+}
+
+/// For each lane of a vector, any lane of another that takes its place. It holds the source of each byte.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(align(64))]
+pub(super) struct Shuffle([u8; 64]);
+
+impl Shuffle {
+    /// Marks a byte that has no source.
+    const KEPT: u8 = u8::MAX;
+
+    /// Given the source of each lane of a vector of `T`.
+    pub fn new<T>(sources: impl Iterator<Item = Option<usize>>) -> Self {
+        let mut bytes = [Self::KEPT; 64];
+        for (bytes, source) in bytes.chunks_exact_mut(size_of::<T>()).zip(sources) {
+            for (index, byte) in bytes.iter_mut().enumerate() {
+                *byte = source.map_or(Self::KEPT, |lane| (lane * size_of::<T>() + index) as u8);
+            }
+        }
+        Self(bytes)
     }
 }
 
@@ -80,6 +114,9 @@ pub(super) trait Lanes: Arithmetic<Parameter = f64, Condition: Mask> {
     fn condition(simd: Self::Simd, bits: u64) -> Self::Condition;
 
     fn bits(condition: Self::Condition) -> u64;
+
+    /// `self`, but for the lanes that a `shuffle` takes from `other`.
+    fn with_lanes(self, other: Self, shuffle: &Shuffle) -> Self;
 
     /// Each element's left neighbour's value, given the vector before this one.
     fn left_neighbours(self, before: Self) -> Self;
@@ -230,14 +267,31 @@ impl<S: Simd, T: SimdReal> Arithmetic for Native<S, T> {
         series * (ratio * scale)
     }
 
+    /// It is eʸ − 1, with y the exponent times the logarithm. y is halved until the series is short, and each halving is
+    /// then undone by e²ʸ − 1 = (eʸ − 1)(eʸ + 1).
     #[inline(always)]
     fn power_less_one(self, exponent: f64) -> Self {
-        let mut values = [T::default(); MAX_LANES];
-        self.store(&mut values);
-        for value in &mut values[..Self::LEN] {
-            *value = T::of(f64::power_less_one((*value).into(), exponent));
+        let (one, mut y, mut halvings) = (self.constant(1.0), self.ln_1p() * exponent, self.zero());
+        let mut most_halvings = 0;
+        while most_halvings < MOST_HALVINGS {
+            let is_large = y.abs().exceeds(self.constant(0.125));
+            if !is_large.any() {
+                break;
+            }
+            (y, halvings) = (select(y, y * 0.5, is_large), select(halvings, halvings + one, is_large));
+            most_halvings += 1;
         }
-        Self::load(self.simd(), &values)
+        let terms = if T::PRECISION == Precision::F32 { 6 } else { 10 };
+        let (square, mut series) = (y * y, one.zero());
+        for term in (0..terms).step_by(2).rev() {
+            let pair = y.mul_add(self.constant(INVERSE_FACTORIALS[term + 1]), self.constant(INVERSE_FACTORIALS[term]));
+            series = if term + 2 == terms { pair } else { series.mul_add(square, pair) };
+        }
+        let mut growth = series * y;
+        for halving in 0..most_halvings {
+            growth = select(growth, growth.mul_add(growth, growth + growth), halvings.exceeds(self.constant(halving)));
+        }
+        growth
     }
 
     #[inline]
@@ -317,6 +371,14 @@ impl<S: Simd, T: SimdReal> Lanes for Native<S, T> {
     #[inline]
     fn bits(condition: Self::Condition) -> u64 {
         condition.0.to_bitmask()
+    }
+
+    #[inline(always)]
+    fn with_lanes(self, other: Self, shuffle: &Shuffle) -> Self {
+        let (own, other) = (self.0.to_bytes(), other.0.to_bytes());
+        let sources: <T::Native<S> as Bytes>::Bytes =
+            SimdBase::from_slice(self.simd(), &shuffle.0[..Self::LEN * size_of::<T>()]);
+        Self(Bytes::from_bytes(sources.simd_lt(64).select(other.swizzle_dyn(sources), own)))
     }
 
     #[inline]
@@ -405,6 +467,11 @@ impl Lanes for Dual {
     }
 
     #[inline]
+    fn with_lanes(self, other: Self, _: &Shuffle) -> Self {
+        other
+    }
+
+    #[inline]
     fn left_neighbours(self, before: Self) -> Self {
         before
     }
@@ -434,5 +501,26 @@ mod tests {
             with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, x));
         }
         with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, 1e100));
+    }
+
+    /// The other lanes need more halvings or fewer, and must not change a bit.
+    #[test]
+    fn a_vector_has_the_powers_of_the_standard_library() {
+        fn check<V: Lanes>(simd: V::Simd, x: f64, exponent: f64) {
+            let (alone, epsilon) = (V::of(simd, x), V::Scalar::PRECISION.epsilon());
+            let [x, found]: [f64; 2] = [alone, alone.power_less_one(exponent)].map(|values| values.lane(1).into());
+            // Round-off in the logarithm grows with the logarithm of the power.
+            let condition = (x.ln_1p() * exponent).max(1.0);
+            assert!((found / x.power_less_one(exponent) - 1.0).abs() < 6.0 * epsilon * condition, "{x}, {exponent}");
+            for other in [1e-9, 50.0] {
+                let beside: f64 = alone.with_lane(0, V::of(simd, other)).power_less_one(exponent).lane(1).into();
+                assert_eq!(beside, found);
+            }
+        }
+        let bases = [-0.99, -0.5, -0.1, -1e-7, 1e-30, 1e-3, 0.035, 0.17, 1.0, 30.0, 1e4];
+        for (x, exponent) in itertools::iproduct!(bases, [-3.5, 1.0 / 7.0, 1.0 / 1.4, 3.5, 7.0]) {
+            with_simd!(Level::new(), simd => check::<Native<_, f64>>(simd, x, exponent));
+            with_simd!(Level::new(), simd => check::<Native<_, f32>>(simd, x, exponent));
+        }
     }
 }

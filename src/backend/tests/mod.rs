@@ -7,6 +7,7 @@ mod dispatches;
 mod growing_modes;
 mod monitoring;
 mod partitions;
+mod real_meshes;
 mod right_hand_side;
 mod shaders;
 mod subdomains;

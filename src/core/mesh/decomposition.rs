@@ -9,6 +9,7 @@ use super::rotation::Renumbering;
 use super::subdomain::{PackedSubdomain, Topology};
 use super::{Mesh, fills_lanes};
 use itertools::Itertools;
+use std::sync::Arc;
 
 /// The largest ratio of a rank's load to the mean at which whole rows are still handed out.
 const MAX_IMBALANCE_OF_ROWS: f64 = 1.2;
@@ -20,7 +21,7 @@ const LONGEST_ROWS: usize = 4;
 pub struct Decomposition<'a> {
     mesh: &'a Mesh,
     /// The mesh [in rows](Mesh::in_rows), unless it is a box.
-    in_rows: Option<(Mesh, Renumbering)>,
+    in_rows: Option<(Mesh, Arc<Renumbering>)>,
     has_curved_elements: bool,
     /// The number of consecutive elements that stay together as one *unit*, and the rank that owns each unit.
     unit: usize,

@@ -55,12 +55,14 @@ impl Orientation {
 }
 
 /// The first point of the line along `axis` that ends at a flux point.
+#[inline]
 pub fn line_start(axis: usize, flux_point: usize, size: usize) -> usize {
     let stride = size.pow(axis as u32);
     flux_point / stride * stride * size + flux_point % stride
 }
 
 /// The point that is nearest to a flux point. It lies there if the element's points include both ends of each axis.
+#[inline]
 pub fn node_on_side(side: usize, flux_point: usize, size: usize) -> usize {
     line_start(side / 2, flux_point, size) + side % 2 * (size - 1) * size.pow(side as u32 / 2)
 }
@@ -71,6 +73,7 @@ pub(super) fn on_side<T: Copy>(values: &[T], side: usize, size: usize) -> Vec<T>
 }
 
 /// 1 if a side's normal towards larger ξ points out of the element, and otherwise −1.
+#[inline]
 pub fn outward(side: usize) -> f64 {
     if side.is_multiple_of(2) { -1.0 } else { 1.0 }
 }

@@ -1,9 +1,11 @@
 //! Finds the element, and the reference coordinates in it, of a point in space.
 
+use super::box_tree::BoxTree;
 use super::{Mesh, NodeSource, outward};
 use crate::basis::{along_axes, even_points};
 use nalgebra::{DMatrix, Matrix3, Vector3};
 use rayon::prelude::*;
+use std::cell::LazyCell;
 
 const NEWTON_STEPS: usize = 30;
 const DESCENT_STEPS: usize = 200;
@@ -125,6 +127,13 @@ impl ElementMap {
         xi
     }
 
+    /// ∂ξ/∂x at a point, unless the map is singular there.
+    pub fn inverse_tangents(&self, xi: Vector3<f64>) -> Option<Matrix3<f64>> {
+        let mut tangents = self.from_corner.at(xi).1;
+        (self.dimensions..3).for_each(|axis| tangents[(axis, axis)] = 1.0);
+        tangents.try_inverse()
+    }
+
     /// The reference coordinates of `x`, by Newton's method from `xi`. None if it lies well outside the element.
     pub fn invert(&self, x: Vector3<f64>, mut xi: Vector3<f64>, tolerance: f64) -> Option<Vector3<f64>> {
         const LIMIT: f64 = 1.2;
@@ -175,12 +184,11 @@ impl Mesh {
 
     /// For each point, the elements that hold it, with its reference coordinates there. On a face there are several.
     pub fn locate(&self, points: &[Vector3<f64>]) -> Vec<Vec<(usize, Vector3<f64>)>> {
+        let tree = BoxTree::new(self.dimensions(), points.iter().map(|&x| Bounds::around(x, 0.0)));
         let in_element = |element: usize| {
-            let bounds = self.bounds_around(element);
-            let near = points.iter().enumerate().filter(move |&(_, &x)| bounds.meets(Bounds { low: x, high: x }));
-            near.filter_map(move |(point, &x)| {
-                Some((point, element, self.map(element).invert(x, Vector3::zeros(), 1e-9)?))
-            })
+            let map = LazyCell::new(move || self.map(element));
+            let near = tree.meeting(self.bounds_around(element));
+            near.filter_map(move |point| Some((point, element, map.invert(points[point], Vector3::zeros(), 1e-9)?)))
         };
         let mut holders = vec![Vec::new(); points.len()];
         let found: Vec<_> = (0..self.elements()).into_par_iter().flat_map_iter(in_element).collect();

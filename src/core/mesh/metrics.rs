@@ -46,9 +46,7 @@ impl MetricTerms {
     /// The map is first interpolated to the degree of the points. Lobatto nodes do that alike on both sides of a face.
     pub(super) fn new(dimensions: usize, points: &[f64], positions: impl Fn(&[f64]) -> Vec<[f64; 3]>) -> Self {
         let (size, (lobatto, derivative)) = (points.len(), lobatto(points.len()));
-        let nodes = positions(lobatto);
-        // Counting from a corner keeps the digits of a small element that lies far from the origin.
-        let x: Field = nodes.iter().map(|&node| Vector3::from(node) - Vector3::from(nodes[0])).collect();
+        let x = from_corner(&positions(lobatto));
         let along = |axis: usize, field: &Field| along_axis(derivative, size.pow(axis as u32), field);
         let tangents: Vec<Field> = (0..dimensions).map(|axis| along(axis, &x)).collect();
         let terms = match dimensions {
@@ -69,41 +67,79 @@ impl MetricTerms {
         }
     }
 
-    /// What the kernels store for an element. Each solution point has 1/J and then J∇ξₐ, axis after axis. After them,
-    /// each flux point of each side has its area element and then its unit normal.
-    pub fn packed(&self) -> Vec<f64> {
+    /// Gives what the kernels store for a point. A solution point has 1/J and then J∇ξₐ, axis after axis. A flux point of a
+    /// `side` has its area element and then its unit normal.
+    pub fn pack(&self, side: Option<usize>, point: usize, mut put: impl FnMut(f64)) {
         let dimensions = self.normals.len() / 2;
-        let mut values = Vec::with_capacity(Self::packed_length(dimensions, self.terms.len() / self.normals[0].len()));
-        for (jacobian, terms) in self.jacobians.iter().zip(&self.terms) {
-            values.push(jacobian.recip());
-            terms.data.0[..dimensions].iter().for_each(|term| values.extend_from_slice(&term[..dimensions]));
+        if let Some(side) = side {
+            let (normal, area) = (self.normals[side][point], self.normals[side][point].norm());
+            put(area);
+            normal.as_slice()[..dimensions].iter().for_each(|component| put(component / area));
+        } else {
+            put(self.jacobians[point].recip());
+            self.terms[point].data.0[..dimensions]
+                .iter()
+                .flat_map(|term| &term[..dimensions])
+                .for_each(|&value| put(value));
         }
-        for normal in self.normals.iter().flatten() {
-            values.push(normal.norm());
-            values.extend_from_slice(&normal.normalize().as_slice()[..dimensions]);
-        }
-        values
     }
 
-    /// The length of [`packed`](Self::packed), with `size` points along each axis.
+    /// The values that all points of an element [pack](Self::pack), with `size` points along each axis.
     pub fn packed_length(dimensions: usize, size: usize) -> usize {
         size.pow(dimensions as u32 - 1) * (size * (1 + dimensions * dimensions) + 2 * dimensions * (1 + dimensions))
     }
 }
 
+/// The [normals](MetricTerms::normals) of one side alone. They depend only on the positions on that side.
+pub(super) fn normals_on(
+    dimensions: usize,
+    side: usize,
+    points: &[f64],
+    positions: impl Fn(&[f64]) -> Vec<[f64; 3]>,
+) -> Field {
+    let (size, (lobatto, derivative)) = (points.len(), lobatto(points.len()));
+    let x = on_side(&from_corner(&positions(lobatto)), side, size);
+    let along = |axis: usize, field: &Field| along_axis(derivative, size.pow(axis as u32), field);
+    let normals = match dimensions {
+        1 => vec![Vector3::x()],
+        2 => turned(&along(0, &x), 1.0),
+        _ => curl([0, 1], &[0, 1].map(|axis| potential(&x, &along(axis, &x))), along),
+    };
+    // The side's own axes and the second axis form a left-handed set.
+    let sign = if side / 2 == 1 { -1.0 } else { 1.0 };
+    along_axes(&(interpolation_matrix(lobatto, points)), dimensions - 1, &normals)
+        .into_iter()
+        .map(|normal| normal * sign)
+        .collect()
+}
+
+/// Counting from a corner keeps the digits of a small element that lies far from the origin.
+fn from_corner(nodes: &[[f64; 3]]) -> Field {
+    nodes.iter().map(|&node| Vector3::from(node) - Vector3::from(nodes[0])).collect()
+}
+
+/// Vectors in the plane, turned clockwise by a right angle and multiplied by a `sign`.
+fn turned(field: &Field, sign: f64) -> Field {
+    field.iter().map(|t| Vector3::new(t.y, -t.x, 0.0) * sign).collect()
+}
+
 /// J∇ξ = (y_η, −x_η) and J∇η = (−y_ξ, x_ξ).
 fn plane_terms(tangents: &[Field]) -> Vec<Field> {
-    let turned = |field: &Field, sign: f64| field.iter().map(|t| Vector3::new(t.y, -t.x, 0.0) * sign).collect();
     vec![turned(&tangents[1], 1.0), turned(&tangents[0], -1.0)]
 }
 
 /// J∇ξᵢ = (∂ⱼ(x × ∂ₖx) − ∂ₖ(x × ∂ⱼx)) / 2, where i, j and k are cyclic and the derivatives are in ξ.
 fn curl_terms(x: &Field, tangents: &[Field], along: impl Fn(usize, &Field) -> Field) -> Vec<Field> {
-    let potential = |tangent: &Field| x.iter().zip(tangent).map(|(x, tangent)| x.cross(tangent) * 0.5).collect();
-    let potentials: Vec<Field> = tangents.iter().map(potential).collect();
-    let curl = |i: usize| {
-        let (j, k) = ((i + 1) % 3, (i + 2) % 3);
-        along(j, &potentials[k]).into_iter().zip(along(k, &potentials[j])).map(|(a, b)| a - b).collect()
-    };
-    (0..3).map(curl).collect()
+    let potentials: Vec<Field> = tangents.iter().map(|tangent| potential(x, tangent)).collect();
+    (0..3).map(|i| curl([(i + 1) % 3, (i + 2) % 3], &potentials, &along)).collect()
+}
+
+/// x × ∂x / 2, given that derivative.
+fn potential(x: &Field, tangent: &Field) -> Field {
+    x.iter().zip(tangent).map(|(x, tangent)| x.cross(tangent) * 0.5).collect()
+}
+
+/// The derivative along axis j of the potential of axis k, less the reverse.
+fn curl([j, k]: [usize; 2], potentials: &[Field], along: impl Fn(usize, &Field) -> Field) -> Field {
+    along(j, &potentials[k]).into_iter().zip(along(k, &potentials[j])).map(|(a, b)| a - b).collect()
 }

@@ -1,5 +1,6 @@
 //! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
 
+mod bisection;
 mod box_tree;
 mod cartesian;
 mod decomposition;
@@ -113,15 +114,19 @@ impl Mesh {
         self.stride(1).filter(|&row| fills_lanes(row, lanes)).unwrap_or(lanes)
     }
 
-    /// A copy of the mesh with its elements put into rows that face each other, or `None` for a box.
-    pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Renumbering)> {
+    /// The mesh with its elements put into rows that face each other, or `None` for a box. It is found once, and then
+    /// serves all points of a sweep.
+    pub fn in_rows(&self, keeps_minus_sides: bool) -> Option<(Self, Arc<Renumbering>)> {
         match self {
             Self::Cartesian(_) => None,
             Self::Unstructured(mesh) => {
-                let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
-                Some((Self::Unstructured(Arc::new(mesh)), renumbering))
+                let (mesh, renumbering) = mesh.in_rows[usize::from(keeps_minus_sides)].get_or_init(|| {
+                    let (mesh, renumbering) = rows::in_rows(mesh, keeps_minus_sides);
+                    (Arc::new(mesh), Arc::new(renumbering))
+                });
+                Some((Self::Unstructured(Arc::clone(mesh)), Arc::clone(renumbering)))
             }
-            Self::Subdomain(mesh) => mesh.in_rows(),
+            Self::Subdomain(mesh) => mesh.in_rows().map(|(mesh, renumbering)| (mesh, Arc::new(renumbering))),
         }
     }
 
@@ -161,10 +166,10 @@ impl Mesh {
         }
     }
 
-    /// Bytes of nodes and faces for each element.
+    /// Bytes of nodes and faces for each element, with their copy [in rows](Self::in_rows).
     pub fn bytes_per_element(&self) -> usize {
         let Self::Unstructured(mesh) = self else { return 0 };
-        size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>()
+        2 * (size_of_val(mesh.nodes_of(0)) + self.sides() * size_of::<Face>())
     }
 
     /// What lies across a side of an element. Only a [`Subdomain`] has faces on other partitions.
@@ -246,13 +251,22 @@ impl Mesh {
         MetricTerms::new(self.dimensions(), points, |nodes| self.positions(element, nodes))
     }
 
-    /// Whether an element's metric terms are the same at all its points.
-    pub fn is_affine(&self, element: usize) -> bool {
-        if let NodeSource::Unstructured(mesh, element) = self.node_source(element) {
-            mesh.is_affine(element)
-        } else {
-            true
+    /// The [normals](MetricTerms::normals) of one side, which are cheaper than all metric terms.
+    pub fn normals_on(&self, element: usize, side: usize, points: &[f64]) -> Vec<Vector3<f64>> {
+        metrics::normals_on(self.dimensions(), side, points, |nodes| self.positions(element, nodes))
+    }
+
+    /// A bit for each reference axis that an element is extruded along. Its metric terms do not vary along those.
+    pub fn extruded_axes(&self, element: usize) -> u8 {
+        match self.node_source(element) {
+            NodeSource::Cartesian(..) => (1 << self.dimensions()) - 1,
+            NodeSource::Unstructured(mesh, element) => mesh.extruded_axes(element),
         }
+    }
+
+    /// Whether an element is a parallelogram or a parallelepiped, whose metric terms are the same at all its points.
+    pub fn is_affine(&self, element: usize) -> bool {
+        self.extruded_axes(element).count_ones() as usize == self.dimensions()
     }
 
     /// The metric terms of an affine element, as if it had a single solution point.

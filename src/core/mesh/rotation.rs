@@ -6,6 +6,7 @@ use crate::basis::grid_indices;
 use itertools::{Itertools, iproduct};
 
 /// One of the 4 or 24 ways to turn an element.
+#[derive(Debug)]
 pub(super) struct Rotation {
     /// For each new axis: the old one that it runs along, and whether backwards.
     pub axes: Vec<(usize, bool)>,
@@ -64,13 +65,14 @@ impl Rotation {
 }
 
 /// An element of the old mesh, and the place of its rotation among [all](Rotation::all).
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Turned {
     pub element: usize,
     pub rotation: usize,
 }
 
 /// Which old element each new one is, and how it is turned.
+#[derive(Debug)]
 pub struct Renumbering {
     rotations: Vec<Rotation>,
     origins: Vec<Turned>,

@@ -27,9 +27,11 @@ fn both_sides_of_a_face_agree_on_its_normal_and_its_owner() {
             let Face::Interior(own) = mesh.face(other.element, other.side) else { panic!("the box is periodic") };
             assert_eq!((own.element, own.side, own.is_minus), (element, side, !other.is_minus));
             let sign = if other.is_opposed_to(side) { -1.0 } else { 1.0 };
+            let alone = mesh.normals_on(element, side, &points);
             for (point, normal) in metrics[element].normals[side].iter().enumerate() {
                 let theirs = metrics[other.element].normals[other.side][other.orientation.apply(point, size)];
                 assert!((normal - sign * theirs).amax() < 1e-13);
+                assert!((normal - alone[point]).amax() < 1e-13);
             }
             orientations.insert(other.orientation.0);
         }
@@ -46,7 +48,6 @@ fn the_metrics_of_a_linear_map_are_its_cofactors() {
     let cofactors = map.determinant() * map.try_inverse().unwrap().transpose();
     assert!(metrics.jacobians.iter().all(|jacobian| (jacobian - map.determinant()).abs() < 1e-13));
     assert!(metrics.terms.iter().all(|terms| (terms - cofactors).amax() < 1e-13));
-    assert_eq!(metrics.packed().len(), MetricTerms::packed_length(3, 3));
 }
 
 #[test]

@@ -2,11 +2,13 @@
 
 use super::face::{Face, node_on_side, outward};
 use super::metrics::{by_columns, lobatto};
+use super::rotation::Renumbering;
 use super::survey::Survey;
 use crate::basis::{
     along_axes, along_each_axis, differentiation_matrix, even_points, grid_indices, interpolation_matrix,
 };
 use nalgebra::{DMatrix, Matrix3, Vector3};
+use std::sync::{Arc, OnceLock};
 
 /// A face's minus side is the one whose outward normal points along this direction. No usual mesh has a face parallel
 /// to it.
@@ -26,6 +28,8 @@ pub struct UnstructuredMesh {
     /// The number of elements in each row and in each layer, if they have been put [in rows](super::rows) of equal length.
     pub(super) strides: [Option<usize>; 2],
     pub survey: Survey,
+    /// The mesh in rows once it has been asked for: with new minus sides, and with its own.
+    pub(super) in_rows: [OnceLock<(Arc<Self>, Arc<Renumbering>)>; 2],
 }
 
 impl UnstructuredMesh {
@@ -34,8 +38,16 @@ impl UnstructuredMesh {
     pub(super) fn new(dimensions: usize, degree: usize, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
         let node_points = even_points(degree + 1);
         let derivative = differentiation_matrix(&node_points);
-        let mut mesh =
-            Self { dimensions, node_points, derivative, nodes, faces, strides: [None; 2], survey: Survey::default() };
+        let mut mesh = Self {
+            dimensions,
+            node_points,
+            derivative,
+            nodes,
+            faces,
+            strides: [None; 2],
+            survey: Survey::default(),
+            in_rows: Default::default(),
+        };
         let sides = 2 * dimensions;
         for (element, side) in itertools::iproduct!(0..mesh.elements(), 0..sides) {
             let Face::Interior(mut neighbour) = mesh.faces[element * sides + side] else { continue };
@@ -57,7 +69,16 @@ impl UnstructuredMesh {
     /// A mesh of the same degree with other elements, whose faces already have their minus sides.
     pub(super) fn with_elements(&self, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
         let (node_points, derivative) = (self.node_points.clone(), self.derivative.clone());
-        Self { node_points, derivative, nodes, faces, strides: [None; 2], survey: Survey::default(), ..*self }
+        Self {
+            node_points,
+            derivative,
+            nodes,
+            faces,
+            strides: [None; 2],
+            survey: Survey::default(),
+            in_rows: Default::default(),
+            ..*self
+        }
     }
 
     /// The outward normal of the flat face through a side's corners, times its area.
@@ -74,6 +95,10 @@ impl UnstructuredMesh {
 
     pub(super) fn elements(&self) -> usize {
         self.faces.len() / (2 * self.dimensions)
+    }
+
+    pub(super) fn faces_of(&self, element: usize) -> &[Face] {
+        &self.faces[element * 2 * self.dimensions..][..2 * self.dimensions]
     }
 
     pub(super) fn nodes_of(&self, element: usize) -> &[Vector3<f64>] {
@@ -126,15 +151,19 @@ impl UnstructuredMesh {
         self.positions(element, points).into_iter().enumerate().map(step).collect()
     }
 
-    /// Whether the element is a parallelogram or a parallelepiped, with evenly spaced nodes.
-    pub(super) fn is_affine(&self, element: usize) -> bool {
+    /// A bit for each reference axis along which all the element's lines are the same straight segment, with evenly spaced nodes.
+    pub(super) fn extruded_axes(&self, element: usize) -> u8 {
         let (nodes, size, round_off) = (self.nodes_of(element), self.node_points.len(), self.round_off(element));
-        let edge = |axis: usize| nodes[(size - 1) * size.pow(axis as u32)] - nodes[0];
-        nodes.iter().enumerate().all(|(node, position)| {
-            let indices = grid_indices(node, [size; 3]).take(self.dimensions).enumerate();
-            let offset: Vector3<f64> = indices.map(|(axis, i)| edge(axis) * (self.node_points[i] + 1.0) / 2.0).sum();
-            (position - nodes[0] - offset).amax() <= round_off
-        })
+        let is_extruded = |&axis: &usize| {
+            let stride = size.pow(axis as u32);
+            let edge = nodes[(size - 1) * stride] - nodes[0];
+            nodes.iter().enumerate().all(|(node, position)| {
+                let index = node / stride % size;
+                (position - nodes[node - index * stride] - edge * (self.node_points[index] + 1.0) / 2.0).amax()
+                    <= round_off
+            })
+        };
+        (0..self.dimensions).filter(is_extruded).map(|axis| 1 << axis).sum()
     }
 
     /// dξ/dx along each axis, if the element is a box whose reference axes point along x, y and z.

@@ -26,6 +26,7 @@ choice_of_function! {
 
 impl GasFlux {
     /// Whether the flux damps waves.
+    #[inline]
     pub fn damps(self) -> bool {
         self != Self::Ranocha
     }

@@ -105,6 +105,14 @@ impl<V: Arithmetic, const D: usize> State<V, D> {
         variables
     }
 
+    /// The inverse of [`variables`](Self::variables).
+    #[inline(always)]
+    pub fn from_variables(variables: [V; MAX_FLOW_VARIABLES]) -> Self {
+        let mut state = Self { energy: variables[D + 1], ..Self::all(variables[0]) };
+        unrolled!(i < D => state.momentum.0[i] = variables[1 + i]);
+        state
+    }
+
     /// `self` × `factor` + `term`.
     #[inline(always)]
     pub fn mul_add(self, factor: V, term: Self) -> Self {

@@ -53,6 +53,7 @@ impl ViscousFlux {
     }
 
     /// The weight of one side of a face in the common solution. Its weight in the common flux is the other side's.
+    #[inline]
     pub fn solution_weight(self, is_minus: bool) -> f64 {
         if is_minus { 0.5 - self.bias } else { 0.5 + self.bias }
     }

@@ -4,8 +4,9 @@ use super::derivative::{Derivative, ENTRIES, Lines};
 use super::geometry::Curved;
 use super::kernel::Kernel;
 use super::layout::Layout;
-use super::neighbours::{FaceArray, Side};
+use super::neighbours::Side;
 use super::points::load_state;
+use super::shared::FaceArray;
 use crate::lanes::Lanes;
 use crate::memory::prefetch;
 use gjfr_core::backend::real::Real;
@@ -44,7 +45,8 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         stage: usize,
         read: FaceArray<'a, V::Scalar>,
     ) -> Self {
-        let (sides, curved) = (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, index));
+        let (sides, curved) =
+            (kernel.neighbours.sides(index, 2 * D), kernel.geometries.curved(simd, &kernel.layout, index));
         let (derivative, derivative_from_traces) = (kernel.derivative.first(), kernel.derivative_from_traces.first());
         Self {
             simd,
@@ -193,12 +195,14 @@ pub(super) struct Scratch<'a, T> {
     pub volume: VolumeScratch<'a, T>,
     /// A face for each side, for the common solution or the common flux.
     pub common: &'a mut [T],
+    /// Four registers for the fluxes of the [viscous kernels](super::viscous_kernels).
+    pub fluxes: &'a mut [T],
 }
 
 impl<'a, T> Scratch<'a, T> {
     /// The values that it needs, with the ghost faces before it, and any adapted weights before those.
     pub fn length(layout: &Layout) -> usize {
-        2 * ENTRIES * layout.theta + (layout.dimensions + 2) * layout.register() + 4 * layout.dimensions * layout.face()
+        2 * ENTRIES * layout.theta + (layout.dimensions + 6) * layout.register() + 4 * layout.dimensions * layout.face()
     }
 
     #[inline(always)]
@@ -206,7 +210,8 @@ impl<'a, T> Scratch<'a, T> {
         let (vectors, rest) = values.split_at_mut(D * layout.register());
         let (common, rest) = rest.split_at_mut(2 * D * layout.face());
         let (primitives, rest) = rest.split_at_mut(layout.register());
-        Self { volume: VolumeScratch { vectors, primitives, derivative: &mut rest[..layout.register()] }, common }
+        let (derivative, fluxes) = rest.split_at_mut(layout.register());
+        Self { volume: VolumeScratch { vectors, primitives, derivative }, common, fluxes }
     }
 }
 

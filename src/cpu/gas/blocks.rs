@@ -4,11 +4,12 @@ use super::block::{Arrays, Registers, Scratch};
 use super::halo::Halo;
 use super::kernel::{Kernel, derivatives};
 use super::layout::Layout;
-use super::neighbours::FaceArray;
 use super::passes::{GasReal, Task};
+use super::shared::{FaceArray, Shared};
+use super::team::{Part, Team};
 use super::transfer::Transfer;
 use super::update::Stage;
-use super::wavefront::{Shape, Wavefront};
+use super::wavefront::{Phase, Shape, Wavefront};
 use crate::memory::Pages;
 use crate::{Cpu, Workspaces};
 use gjfr_core::mesh::Mesh;
@@ -19,6 +20,9 @@ use std::ops::Range;
 /// Values that a parallel task should cover at least.
 pub(super) const TASK_VALUES: usize = 1 << 14;
 
+/// Values that a share of the blocks should have at least, to be worth a thread.
+const SHARE_VALUES: usize = 1 << 12;
+
 /// MPI is called once in so many blocks, so that it keeps transferring faces while the interior is computed.
 const BLOCKS_PER_PROGRESS: usize = 8;
 
@@ -27,7 +31,8 @@ pub(super) struct Blocks<T> {
     pub transfer: Transfer,
     /// The registers, the traces and the fluxes, each block after block.
     pub arrays: Pages<T>,
-    pub wavefront: Wavefront,
+    wavefront: Wavefront,
+    team: Team,
     /// The exchange of faces, if other ranks share the mesh.
     pub halo: Option<Halo<T>>,
     /// The gas as the host has it.
@@ -44,17 +49,19 @@ impl<T: GasReal> Blocks<T> {
         let layout = &kernel.layout;
         let block_length = layout.registers + 2 * layout.faces;
         let arrays = Pages::new(layout.blocks() * layout.registers + 2 * kernel.neighbours.array_length);
-        let blocks_along = |axis: usize| gas.mesh.stride(axis).map_or(1, |stride| layout.blocks_of(stride));
-        let shape = Shape {
+        let blocks_along = |axis: usize| gas.mesh.stride(axis).map(|stride| layout.blocks_of(stride));
+        let shape = blocks_along(layout.dimensions - 1).map(|layer| Shape {
             block_bytes: (block_length + kernel.geometries.length() / layout.blocks()) * size_of::<T>(),
-            layer: blocks_along(layout.dimensions - 1),
-            row: blocks_along(layout.dimensions.saturating_sub(2)),
-        };
-        let threads = (layout.blocks() * layout.register() / TASK_VALUES).clamp(1, rayon::current_num_threads());
+            layer,
+            row: blocks_along(layout.dimensions.saturating_sub(2)).unwrap_or(1),
+        });
+        let most_shares = rayon::current_num_threads().min(layout.blocks());
+        let shares = (layout.blocks() * layout.register() / SHARE_VALUES).clamp(1, most_shares);
         let stages = gas.integrator.stages().len();
-        let wavefront = Wavefront::new(&kernel.dependencies(), shape, stages, threads);
+        let wavefront = Wavefront::new(&kernel.dependencies(), &kernel.costs(), shape, stages, shares);
+        let team = Team::new(wavefront.neighbours.clone());
         let halo = gas.mesh.as_subdomain().map(|subdomain| Halo::new(subdomain, on_host.mesh.ranks(), &kernel));
-        Self { kernel, transfer, arrays, wavefront, halo, gas: on_host.clone(), has_taken_first_pass: false }
+        Self { kernel, transfer, arrays, wavefront, team, halo, gas: on_host.clone(), has_taken_first_pass: false }
     }
 
     /// The scratch values that a thread needs.
@@ -122,72 +129,65 @@ impl<T: GasReal> Blocks<T> {
             derivatives(self.kernel.layout.lanes, &self.gas, &self.gas.blended_scheme(weight));
     }
 
-    /// Takes every block through some passes of the step, two for each stage.
-    pub fn sweep(
-        &mut self,
-        stages: &[Stage<T>],
-        passes: Range<usize>,
-        workspaces: &Workspaces<T>,
-    ) -> Option<Unphysical> {
+    /// Takes every block through the passes of these stages, two for each.
+    pub fn sweep(&mut self, stages: &[Stage<T>], workspaces: &Workspaces<T>) -> Option<Unphysical> {
         let first_due = usize::from(std::mem::take(&mut self.has_taken_first_pass));
-        let Self { kernel, transfer, arrays, wavefront, halo, gas: Gas { mesh, .. }, .. } = self;
-        let Wavefront { per_thread, visits, taken, .. } = wavefront;
+        let Self { kernel, transfer, arrays, wavefront, team, halo, gas: Gas { mesh, .. }, .. } = self;
         let (layout, [registers, traces, fluxes]) = (&kernel.layout, split(&kernel.layout, arrays));
-        let ranks = mesh.ranks();
-        let take: BlockPass<'_, T> = &|pass, block, &FaceArray { first, values }, registers, written, scratch| {
-            if pass < first_due {
+        let (ranks, passes, depth) = (mesh.ranks(), 2 * stages.len(), wavefront.depth);
+        let take: BlockPass<'_, T> = &|pass, block, read, registers, written, scratch| {
+            if !(first_due..passes).contains(&pass) {
                 return None;
             }
             if block.is_multiple_of(BLOCKS_PER_PROGRESS) {
                 ranks.progress();
             }
-            let task = Task::Pass(pass, stages, FaceArray { first, values });
-            let physical = T::run(kernel, block, task, Arrays { registers, written, scratch });
+            let physical =
+                T::run(kernel, block, Task::Pass(pass, stages, read), Arrays { registers, written, scratch });
             first_unphysical(layout, transfer, mesh, [pass, block], physical)
         };
-
-        let in_wavefront = |[registers, traces, fluxes]: [&mut [T]; 3]| {
-            let [traces, fluxes] = [traces, fluxes].map(|array| array.par_chunks_mut(*per_thread * layout.faces));
-            let by_thread = (&*visits, registers.par_chunks_mut(*per_thread * layout.registers), traces, fluxes);
-            let failures =
-                by_thread.into_par_iter().enumerate().filter_map(|(thread, (visits, registers, traces, fluxes))| {
-                    let (start, scratch) = (thread * *per_thread, &mut **workspaces.own());
-                    let mut failures = Vec::new();
-                    for &(pass, block) in visits.iter().filter(|visit| visit.0 < passes.len()) {
-                        let (values, written) = read_and_written(pass, traces, fluxes);
-                        let read = FaceArray { first: start * layout.faces, values };
-                        let registers = &mut registers[(block - start) * layout.registers..][..layout.registers];
-                        let written = layout.unpadded(&mut written[(block - start) * layout.faces..]);
-                        if let Some(failure) = take(passes.start + pass, block, &read, registers, written, scratch) {
-                            failures.push(failure);
-                        }
-                    }
-                    failures.into_iter().min()
-                });
-            failures.min()
+        // Runs some phases of the wavefront. They are numbered as the passes are, and start with a sweep.
+        let mut in_team = |phases: Range<usize>, arrays: [&mut [T]; 3]| {
+            let [registers, faces @ ..] = arrays.map(Shared::new);
+            team.run(phases.len(), &|share, index, part| {
+                let (first, scratch) = (phases.start + index / depth * depth, &mut **workspaces.own());
+                let Phase { border, interior } = &wavefront.shares[share][index % depth];
+                let visit = |(pass, block): (usize, usize)| {
+                    let of_block = |length: usize| block * length..(block + 1) * length;
+                    // SAFETY: only its own share writes a block's registers and faces, and a pass writes only the array that it
+                    // does not read. Other shares read only the faces of the border. The team keeps neighbouring borders
+                    // within one pass of each other, so those reads fall between the writes.
+                    #[allow(unsafe_code)]
+                    let (read, registers, written) = unsafe {
+                        let written = faces[1 - pass % 2].part(of_block(layout.faces));
+                        (faces[pass % 2].reader(), registers.part(of_block(layout.registers)), written)
+                    };
+                    take(first + pass, block, read, registers, written, scratch)
+                };
+                match part {
+                    Part::Border => border.iter().map(|&block| (index % depth, block)).filter_map(visit).min(),
+                    Part::Interior => interior.iter().copied().filter_map(visit).min(),
+                }
+            })
         };
-        // Takes the chosen blocks through a pass, if the wavefront has not.
+        let Some(halo) = halo else { return in_team(0..passes, [registers, traces, fluxes]) };
+
+        // Takes the chosen blocks through a pass, if the first phase of the sweep has not.
         let catch_up =
             |pass: usize, [registers, traces, fluxes]: [&mut [T]; 3], is_chosen: &(dyn Fn(usize) -> bool + Sync)| {
-                let (values, written) = read_and_written(pass, traces, fluxes);
-                let read = FaceArray { first: 0, values };
+                let (read, written) = read_and_written(pass, traces, fluxes);
+                let read = FaceArray::new(read);
                 each_block(layout, registers, written, &|block, registers, written| {
-                    let is_due = passes.start + taken[block] <= pass && is_chosen(block);
-                    is_due.then(|| take(pass, block, &read, registers, written, &mut workspaces.own()))?
+                    let is_due = wavefront.taken[block] <= pass % depth && is_chosen(block);
+                    is_due.then(|| take(pass, block, read, registers, written, &mut workspaces.own()))?
                 })
             };
-
-        let Some(halo) = halo else {
-            let first = in_wavefront([registers, traces, fluxes]);
-            let behind = passes.clone().skip(taken.iter().copied().min().unwrap_or(0));
-            return behind.filter_map(|pass| catch_up(pass, [registers, traces, fluxes], &|_| true)).chain(first).min();
-        };
         let mut failures = Vec::new();
-        for pass in passes.clone() {
+        for pass in 0..passes {
             halo.pack(pass, read_and_written(pass, traces, fluxes).0);
             halo.exchange(pass, &mut |is_on_border| {
-                if pass == passes.start {
-                    failures.extend(in_wavefront([registers, traces, fluxes]));
+                if pass.is_multiple_of(depth) {
+                    failures.extend(in_team(pass..pass + 1, [registers, traces, fluxes]));
                 }
                 failures.extend(catch_up(pass, [registers, traces, fluxes], &|block| !is_on_border[block]));
             });
@@ -239,7 +239,7 @@ type Fill<'a, T> = &'a (dyn Fn(&Transfer, &Layout, usize, &mut [T]) + Sync);
 /// Runs one pass on one block, given their indices, the face array to read, and the three fields of [`Arrays`].
 /// It is `dyn` because a plain closure of this size would be compiled again for each caller.
 type BlockPass<'a, T> =
-    &'a (dyn Fn(usize, usize, &FaceArray<'_, T>, &mut [T], &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
+    &'a (dyn Fn(usize, usize, FaceArray<'_, T>, &mut [T], &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
 
 /// A task that is given a block's index, its registers and its part of a face array.
 type BlockTask<'a, T> = &'a (dyn Fn(usize, &mut [T], &mut [T]) -> Option<Unphysical> + Sync);
@@ -253,7 +253,7 @@ fn each_block<T: Send>(
 ) -> Option<Unphysical> {
     let blocks = registers.par_chunks_mut(layout.registers).zip(faces.par_chunks_mut(layout.faces)).enumerate();
     let blocks = blocks.with_min_len(TASK_VALUES.div_ceil(layout.register()));
-    blocks.filter_map(|(block, (registers, faces))| task(block, registers, layout.unpadded(faces))).min()
+    blocks.filter_map(|(block, (registers, faces))| task(block, registers, faces)).min()
 }
 
 fn read_and_written<'a, T>(pass: usize, traces: &'a mut [T], fluxes: &'a mut [T]) -> (&'a mut [T], &'a mut [T]) {

@@ -4,6 +4,7 @@
 //! Riemann solver's flux and the penalty. Both then add up the same two parts, so the scheme is conservative.
 
 use super::block::{Blending, Block, Sides};
+use super::neighbours::Side;
 use super::points::store_state;
 use crate::lanes::Lanes;
 use crate::memory::prefetch;
@@ -32,7 +33,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         let sides = &self.sides[..2 * D];
         unrolled!(long index < 2 * D => {
             across[index] = match sides[index].in_place[usize::from(!is_first_pass)] {
-                Some(start) => self.read.view(start.get(), face),
+                Some(number) => self.read.view(number as usize * face, face),
                 None => self.fill_ghost(index, &mut ghosts),
             };
         });
@@ -44,7 +45,8 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     pub fn fill_ghost<'g>(&self, side: usize, ghosts: &mut &'g mut [V::Scalar]) -> &'g [V::Scalar] {
         let ghost;
         (ghost, *ghosts) = std::mem::take(ghosts).split_at_mut(self.kernel.layout.face());
-        self.kernel.neighbours.gather::<V>(self.simd, self.sides[side], self.read, ghost);
+        let neighbours = &self.kernel.neighbours;
+        vectorised!(self.simd => neighbours.gather::<V, D>(self.simd, self.sides[side], self.read, None::<fn(usize) -> V>, ghost));
         ghost
     }
 
@@ -52,6 +54,18 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     /// and with the inviscid flux through its boundaries.
     #[inline(always)]
     pub fn riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
+        self.inner_riemann_flux(outer, parts);
+        for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
+            self.apply_inviscid_conditions(side, true, parts);
+        }
+        if self.has_tracers() {
+            self.carry_tracers_through_faces(outer, parts);
+        }
+    }
+
+    /// The flow's part of that, on the faces between elements.
+    #[inline(always)]
+    pub fn inner_riemann_flux(&self, outer: &Sides<'_, V::Scalar>, parts: &mut [V::Scalar]) {
         let (simd, fluid, flux) = (self.simd, self.kernel.fluid, self.kernel.flux);
         // Rusanov's flux is so cheap that a general normal, or the choice of a solver, would be much of its cost.
         let is_plain = !self.gives_way_at_shocks() && !self.has_tracers();
@@ -74,12 +88,6 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
                     flux.blended_with_rusanov(weights[side % 2], fluid, left, right, self.normal(side, point))
                 });
             }),
-        }
-        for (side, parts) in parts.chunks_exact_mut(self.kernel.layout.face()).take(2 * D).enumerate() {
-            self.apply_inviscid_conditions(side, true, parts);
-        }
-        if self.has_tracers() {
-            self.carry_tracers_through_faces(outer, parts);
         }
     }
 
@@ -231,9 +239,36 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         at_face
     }
 
-    /// The face fluxes that a second pass has yet to add, given what is `across` each side. With viscosity they
-    /// are the neighbours' parts alone.
-    pub fn remaining_flux<'s>(
+    /// The neighbours' parts of the common flux, which a viscous second pass has yet to add. In a curved block they are
+    /// multiplied by the area elements. `space` has room for all faces.
+    #[inline(never)]
+    pub fn neighbours_parts<'s>(&self, space: &'s mut [V::Scalar]) -> Sides<'s, V::Scalar>
+    where
+        'a: 's,
+    {
+        let (face, mut parts): (_, Sides<'s, _>) = (self.kernel.layout.face(), [&[]; 6]);
+        vectorised!(self.simd => for (index, &side, space) in izip!(0..2 * D, self.sides, space.chunks_exact_mut(face)) {
+            if let (Some(number), None, 0) = (side.in_place[1], self.curved, side.opposed) {
+                parts[index] = self.read.view(number as usize * face, face);
+                continue;
+            }
+            let sign = self.sign_across(side);
+            let factor = Some(#[inline(always)] |point| if let Some(curved) = self.curved { sign * curved.area(index, point) } else { sign });
+            self.kernel.neighbours.gather::<V, D>(self.simd, side, self.read, factor, space);
+            parts[index] = space;
+        });
+        parts
+    }
+
+    /// What turns the neighbours' flux into ours. It is zero on a boundary.
+    #[inline(always)]
+    fn sign_across(&self, side: Side) -> V {
+        let sign = select(self.constant(1.0), self.constant(-1.0), self.lanes(side.opposed));
+        select(sign, self.constant(0.0), self.lanes(side.on_boundary))
+    }
+
+    /// The common flux of Euler's equations, given what is `across` each side.
+    pub fn inviscid_common_flux<'s>(
         &self,
         across: &Sides<'s, V::Scalar>,
         with_areas: bool,
@@ -244,7 +279,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
     {
         let (mut own, mut others): (Sides<'s, _>, Sides<'s, _>) = ([&[]; 6], [&[]; 6]);
         for (index, &side) in self.sides.iter().enumerate() {
-            if !self.kernel.is_viscous && side.owned != 0 {
+            if side.owned != 0 {
                 own[index] = self.own(index);
             }
             if side.reads_across[1] {
@@ -280,9 +315,7 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
 
     #[inline(always)]
     fn add_parts(&self, index: usize, [own, across]: [&[V::Scalar]; 2], with_areas: bool, sum: &mut [V::Scalar]) {
-        let (side, nothing) = (self.sides[index], State::all(self.constant(0.0)));
-        let sign = select(self.constant(1.0), self.constant(-1.0), self.lanes(side.opposed));
-        let sign = select(sign, nothing.density, self.lanes(side.on_boundary));
+        let (sign, nothing) = (self.sign_across(self.sides[index]), State::all(self.constant(0.0)));
         for point in 0..self.kernel.layout.flux_points() {
             let sum = &mut sum[point * self.width..];
             let mut flux = if own.is_empty() { nothing } else { self.state(&own[point * self.width..]) };

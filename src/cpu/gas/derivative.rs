@@ -144,6 +144,38 @@ impl<'a, T: Real> Derivative<'a, T> {
         for_size!(V, lines.simd, self.size, P => self.apply_sized::<V, P>(lines, values, common, adds, target));
     }
 
+    /// As [`apply`](Self::apply), on so many `runs` of lines. Each `run` has that many values side by side, and ends where
+    /// the next one's lines start.
+    #[inline(always)]
+    pub fn on_runs<V: Lanes<Scalar = T>, const P: usize>(
+        &self,
+        Lines { simd, stride, scale }: Lines<'_, V>,
+        [runs, run]: [usize; 2],
+        values: &[T],
+        [lower, upper]: [&[T]; 2],
+        adds: bool,
+        target: &mut [T],
+    ) {
+        let (scale, derivative) = (V::load(simd, scale), self.on_line::<V, P>(simd));
+        for index in 0..runs {
+            for within in 0..run / V::LEN {
+                let (first, on_face) = (index * P * stride + within * V::LEN, index * run + within * V::LEN);
+                let mut slopes = [scale; P];
+                derivative.of(
+                    #[inline(always)]
+                    |point| V::load(simd, &values[first + point * stride..]),
+                    [V::load(simd, &lower[on_face..]), V::load(simd, &upper[on_face..])],
+                    #[inline(always)]
+                    |point, slope| slopes[point] = slope,
+                );
+                for (point, slope) in slopes.into_iter().enumerate() {
+                    let target = &mut target[first + point * stride..];
+                    if adds { slope.mul_add(scale, V::load(simd, target)) } else { slope * scale }.store(target);
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn apply_sized<V: Lanes<Scalar = T>, const P: usize>(
         &self,

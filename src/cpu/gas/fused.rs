@@ -39,6 +39,9 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         traces: &mut [V::Scalar],
     ) -> u64 {
         let (simd, is_viscous) = (self.simd, self.kernel.is_viscous);
+        if self.has_viscous_kernels() {
+            return self.fused_viscous_update(stage, fluxes, registers, traces);
+        }
         if !is_viscous {
             with_size!(V, if self.has_inviscid_kernel() { self.kernel.layout.size } else { 0 }, P in [2 3 4 5] if D > 1 => {
                 return match self.curved {
@@ -65,7 +68,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         for line in 0..size.pow(D as u32 - 1) {
             let correction_at = fluxes.map(
                 #[inline(always)]
-                |fluxes| self.correction_on(line, Self::FLOW, fluxes, scales),
+                |fluxes| self.correction_on(line, [size, Self::FLOW], fluxes, scales),
             );
             for i in 0..size {
                 let variables = Self::variables_at((i + size * line) * Self::FLOW);

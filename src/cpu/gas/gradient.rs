@@ -59,7 +59,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// The weighted mean of the two traces on a side.
     #[inline(always)]
-    fn common_solution(&self, side: usize, outer: &[V::Scalar], common: &mut [V::Scalar]) {
+    pub fn common_solution(&self, side: usize, outer: &[V::Scalar], common: &mut [V::Scalar]) {
         let viscous = self.kernel.viscous_flux;
         let [plus, minus] =
             [self.constant(viscous.solution_weight(false)), self.constant(viscous.solution_weight(true))];

@@ -40,8 +40,7 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
     }
 
     fn advance(&mut self, interval: &mut Interval, steps: u64, workspaces: &Workspaces<T>) {
-        let (integrator, depth) = (self.blocks.kernel.integrator, self.blocks.wavefront.depth);
-        let passes = 2 * integrator.stages().len();
+        let integrator = self.blocks.kernel.integrator;
         for _ in 0..steps {
             self.stages.clear();
             self.stages.extend(Stage::of_step(integrator, interval));
@@ -49,15 +48,11 @@ impl<T: SimdReal> CpuJob<T> for GasJob<T> {
                 self.blocks.kernel.set_time(stage, time);
             }
             interval.done += 1;
-            for first in (0..passes).step_by(depth) {
-                if let Some(Unphysical { pass, element }) =
-                    self.blocks.sweep(&self.stages, first..passes.min(first + depth), workspaces)
-                {
-                    interval.blow_up.get_or_insert(BlowUpSite { step: interval.done, pass, run: 0, element });
-                    // Other ranks would wait for the faces of the remaining steps.
-                    if self.blocks.halo.is_none() {
-                        return;
-                    }
+            if let Some(Unphysical { pass, element }) = self.blocks.sweep(&self.stages, workspaces) {
+                interval.blow_up.get_or_insert(BlowUpSite { step: interval.done, pass, run: 0, element });
+                // Other ranks would wait for the faces of the remaining steps.
+                if self.blocks.halo.is_none() {
+                    return;
                 }
             }
         }

@@ -67,7 +67,7 @@ pub(super) fn derivatives<T: Real>(lanes: usize, gas: &Gas, scheme: &Scheme) -> 
 impl<T: Real> Kernel<T> {
     pub fn new(level: Level, lanes: usize, fuses: bool, gas: &Gas) -> Self {
         let layout = Layout::new(gas, lanes);
-        let (geometries, neighbours) = (Geometries::new(gas, &layout), Neighbours::new(gas, &layout));
+        let (geometries, neighbours) = (Geometries::new(gas, &layout), Neighbours::new::<T>(gas, &layout));
         let is_as_in_a_box = |(index, side): (usize, &Side)| {
             side.opposed | side.on_boundary == 0 && side.owned == if index % 2 == 0 { layout.all_lanes() } else { 0 }
         };
@@ -111,12 +111,24 @@ impl<T: Real> Kernel<T> {
         self.source.iter_mut().for_each(|source| source.set_time(stage, time));
     }
 
+    /// An estimate of the time that each block takes, by which the threads share them.
+    pub fn costs(&self) -> Vec<f64> {
+        let mut costs = vec![1.0; self.layout.blocks()];
+        for (index, patch) in self.neighbours.patches.iter().enumerate() {
+            // The state on an open boundary takes an iteration, or at least powers.
+            let per_side = if self.given.of(0, index).0.is_wall() { 0.5 } else { 2.0 };
+            costs[patch.block] += per_side / self.layout.size as f64;
+        }
+        costs
+    }
+
     pub fn dependencies(&self) -> Dependencies {
         let (layout, mut dependencies) = (&self.layout, Dependencies::new(self.layout.blocks()));
         for (block, parity) in iproduct!(0..layout.blocks(), 0..2) {
             let sides = self.neighbours.sides(block, 2 * layout.dimensions).iter();
             for &side in sides.filter(|side| side.reads_across[parity]) {
-                let writers = self.neighbours.views(side).iter().map(|view| view.start / layout.faces);
+                let writers =
+                    self.neighbours.views(side).iter().map(|view| view.face as usize / (2 * layout.dimensions));
                 writers
                     .filter(|&writer| writer < layout.blocks())
                     .for_each(|writer| dependencies.add(parity, block, writer));

@@ -20,7 +20,7 @@ pub(super) struct Layout {
     pub blending: usize,
     /// A vector if each element adapts its correction, and otherwise none.
     pub theta: usize,
-    /// Values of a block in a face array. It has a vector of padding at both ends, for shifted views to reach into.
+    /// Values of a block in a face array.
     pub faces: usize,
     /// This many consecutive elements fill `spread` blocks, and each lane takes a run of them. They are a row of the mesh
     /// if that wastes few lanes. Most neighbours of a block then form a block too, and are read in place.
@@ -50,7 +50,7 @@ impl Layout {
             registers: gas.integrator.registers() * strides[dimensions] + blending + theta,
             blending,
             theta,
-            faces: 2 * (dimensions * strides[dimensions - 1] + lanes),
+            faces: 2 * dimensions * strides[dimensions - 1],
             group,
             spread: group.div_ceil(lanes),
             strides,
@@ -149,12 +149,7 @@ impl Layout {
     /// Where a face starts in a face array.
     #[inline(always)]
     pub fn face_start(&self, block: usize, side: usize) -> usize {
-        block * self.faces + self.lanes + side * self.face()
-    }
-
-    /// A block's part of a face array, from its first face on.
-    pub fn unpadded<'a, T>(&self, faces: &'a mut [T]) -> &'a mut [T] {
-        &mut faces[self.lanes..self.faces]
+        block * self.faces + side * self.face()
     }
 
     /// Where a lane's values lie in a register, in the order of a state: by variable, and then by point.

@@ -130,23 +130,37 @@ impl<T: Real> FaceInterpolation<T> {
         faces: &mut [T],
         ahead: usize,
     ) {
-        let (size, (lower, upper)) = (known::<P>(self.size), faces.split_at_mut(faces.len() / 2));
-        for (values, lower, upper) in
-            izip!(values.chunks_exact(size * stride), lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride))
-        {
-            let rows = rows::<T, P>(values, stride, size);
-            for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(V::LEN), upper.chunks_exact_mut(V::LEN)) {
-                let ends = self.of(
-                    simd,
-                    size,
-                    #[inline(always)]
-                    |point| V::load(simd, &rows[point][line * V::LEN..]),
-                );
+        let (lower, upper) = faces.split_at_mut(faces.len() / 2);
+        let planes = values.chunks_exact(known::<P>(self.size) * stride);
+        for (plane, lower, upper) in izip!(planes, lower.chunks_exact_mut(stride), upper.chunks_exact_mut(stride)) {
+            self.on_plane::<V, P>(simd, plane, [lower, upper], Some(ahead));
+        }
+    }
+
+    /// The values at the two ends of all lines that lie side by side in a `plane`.
+    #[inline(always)]
+    pub fn on_plane<V: Lanes<Scalar = T>, const P: usize>(
+        &self,
+        simd: V::Simd,
+        plane: &[T],
+        [lower, upper]: [&mut [T]; 2],
+        ahead: Option<usize>,
+    ) {
+        let size = known::<P>(self.size);
+        let rows = rows::<T, P>(plane, lower.len(), size);
+        for (line, lower, upper) in izip!(0.., lower.chunks_exact_mut(V::LEN), upper.chunks_exact_mut(V::LEN)) {
+            let ends = self.of(
+                simd,
+                size,
+                #[inline(always)]
+                |point| V::load(simd, &rows[point][line * V::LEN..]),
+            );
+            if let Some(ahead) = ahead {
                 prefetch(lower, ahead);
                 prefetch(upper, ahead);
-                ends[0].store(lower);
-                ends[1].store(upper);
             }
+            ends[0].store(lower);
+            ends[1].store(upper);
         }
     }
 }

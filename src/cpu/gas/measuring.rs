@@ -64,13 +64,19 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
         let mut outer: Sides<'_, _> = [&[]; 6];
         for (index, side) in self.sides.iter().enumerate() {
             outer[index] = match side.in_place[0].filter(|_| side.reads_across[0]) {
-                Some(start) => self.read.view(start.get(), layout.face()),
+                Some(number) => self.read.view(number as usize * layout.face(), layout.face()),
                 None => self.fill_ghost(index, &mut ghosts),
             };
         }
-        let (mut registers, Scratch { mut volume, common }) =
-            (Registers::new(layout, registers), Scratch::new::<D>(layout, scratch));
-        self.physical_gradient(&registers, &outer, &mut volume, common);
+        let (mut registers, mut scratch) = (Registers::new(layout, registers), Scratch::new::<D>(layout, scratch));
+        let is_fused = sampling.takes_first_pass && self.takes_fused_first_pass(&registers);
+        if is_fused {
+            self.fused_first_pass(&outer, &mut registers, parts, &mut scratch);
+        } else {
+            self.physical_gradient(&registers, &outer, &mut scratch.volume, scratch.common);
+        }
+        let solution = if is_fused && registers.keeps_u_n() { &*registers.u_n } else { &*registers.solution };
+        let Scratch { volume, common, .. } = &mut scratch;
         let gradient =
             BlockGradient { values: volume.vectors, blending: Some(&registers.blending).filter(|own| own.is_active()) };
 
@@ -80,8 +86,8 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             vectorised!(simd => self.measure_boundary(side, sampling.share, gradient, [&mut *common, &mut *volume.primitives], values));
         }
         vectorised!(simd => {
-            self.integrate(sampling, [registers.solution, gradient.values], [averages, volume.derivative], measured);
-            self.measure_tracers(sampling, registers.solution, [averages, volume.derivative], measured);
+            self.integrate(sampling, [solution, gradient.values], [averages, volume.derivative], measured);
+            self.measure_tracers(sampling, solution, [averages, volume.derivative], measured);
             let weights = gradient.blending.map_or(&[][..], |blending| &blending.0[V::LEN..]);
             let mut alpha = self.constant(0.0);
             for weights in weights.chunks_exact(V::LEN) {
@@ -92,9 +98,9 @@ impl<'a, V: Lanes, const D: usize> Block<'a, V, D> {
             measured.channels[Channels::NAMED - 2] = measured.rough.count_ones().into();
             measured.channels[Channels::NAMED - 1] = self.sum_of_lanes(theta, measured.lanes);
         });
-        if sampling.takes_first_pass {
+        if sampling.takes_first_pass && !is_fused {
             self.riemann_flux(&outer, parts);
-            self.finish_first_pass(&outer, &mut registers, parts, Scratch { volume, common });
+            self.finish_first_pass(&outer, &mut registers, parts, scratch);
         }
     }
 

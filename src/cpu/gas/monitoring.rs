@@ -3,8 +3,8 @@
 use super::block::{Arrays, Block};
 use super::blocks::{Blocks, TASK_VALUES, split};
 use super::measuring::{BOUNDARY_VECTORS, Measured, Sampling};
-use super::neighbours::FaceArray;
 use super::passes::for_dimensions;
+use super::shared::FaceArray;
 use crate::Workspaces;
 use crate::lanes::{Native, SimdReal};
 use crate::memory::Pages;
@@ -180,10 +180,10 @@ impl<T: SimdReal> Monitoring<T> {
         let all = (registers, fluxes, self.averages.par_chunks_mut(length), &mut self.measured, &mut self.parts);
         let all = all.into_par_iter().enumerate().with_min_len(TASK_VALUES.div_ceil(layout.register()));
         all.for_each(|(index, (registers, fluxes, averages, measured, parts))| {
-            let (read, scratch) = (FaceArray { first: 0, values: traces }, &mut **workspaces.own());
+            let (read, scratch) = (FaceArray::new(traces), &mut **workspaces.own());
             // The solution is read while it is in the cache, and before a first pass overwrites it.
             parts.values_mut().filter(|part| part.is_of_solution()).for_each(|part| part.add_up(registers, measured));
-            let arrays = Arrays { registers, written: layout.unpadded(fluxes), scratch };
+            let arrays = Arrays { registers, written: fluxes, scratch };
             with_simd!(kernel.level, simd => for_dimensions!(kernel, D => {
                 Block::<Native<_, T>, D>::new(simd, kernel, index, 0, read).measure(sampling, arrays, averages, measured)
             }));

@@ -3,7 +3,7 @@
 use super::block::{Arrays, Block, Registers};
 use super::derivative::ENTRIES;
 use super::kernel::Kernel;
-use super::neighbours::FaceArray;
+use super::shared::FaceArray;
 use super::update::Stage;
 use crate::dispatch::lane_count;
 use crate::lanes::{Lanes, Native, NoVectors, SimdReal};
@@ -77,7 +77,7 @@ fn run<V: Lanes, const D: usize>(
     Arrays { registers, written, scratch }: Arrays<'_, V::Scalar>,
 ) -> u64 {
     let Task::Pass(pass, stages, read) = task else {
-        let block = Block::<V, D>::new(simd, kernel, index, 0, FaceArray { first: 0, values: &[] });
+        let block = Block::<V, D>::new(simd, kernel, index, 0, FaceArray::new(&[]));
         let mut registers = Registers::new(&kernel.layout, registers);
         if const { !V::DIFFERENTIATES } && matches!(task, Task::Limit) {
             return block.check_and_limit(registers.solution);

@@ -40,7 +40,7 @@ impl<T: GasReal> RateKernels<T> for GasRate<T> {
     fn evaluate(&mut self, time: f64, state: &[T], factor: f64, target: &mut [T], workspaces: &Workspaces<T>) {
         self.0.start_from(&from_copy(state));
         self.0.kernel.set_time(0, time);
-        self.0.sweep(&[Stage::of_rate(factor)], 0..2, workspaces);
+        self.0.sweep(&[Stage::of_rate(factor)], workspaces);
         self.0.copy_register(1, target);
     }
 

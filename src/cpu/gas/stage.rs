@@ -18,12 +18,15 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (kernel, Arrays { registers, written: parts, scratch }) = (self.kernel, arrays);
         let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
         let outer = self.across(true, ghosts);
-        self.riemann_flux(&outer, parts);
         if !kernel.is_viscous {
-            return;
+            return self.riemann_flux(&outer, parts);
         }
         let mut registers = Registers::new(&kernel.layout, registers);
         let mut scratch = Scratch::new::<D>(&kernel.layout, scratch);
+        if self.takes_fused_first_pass(&registers) {
+            return self.fused_first_pass(&outer, &mut registers, parts, &mut scratch);
+        }
+        self.riemann_flux(&outer, parts);
         self.physical_gradient(&registers, &outer, &mut scratch.volume, scratch.common);
         self.finish_first_pass(&outer, &mut registers, parts, scratch);
     }
@@ -35,7 +38,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         outer: &Sides<'_, V::Scalar>,
         registers: &mut Registers<'_, V::Scalar>,
         parts: &mut [V::Scalar],
-        Scratch { mut volume, common }: Scratch<'_, V::Scalar>,
+        Scratch { mut volume, common, .. }: Scratch<'_, V::Scalar>,
     ) {
         let blending = Blending(&mut *registers.blending.0);
         let gradient = BlockGradient { values: volume.vectors, blending: blending.is_active().then_some(&blending) };
@@ -87,13 +90,13 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (simd, kernel, Arrays { registers, written: traces, scratch }) = (self.simd, self.kernel, arrays);
         let (ghosts, scratch) = scratch.split_at_mut(2 * D * kernel.layout.face());
         let mut registers = Registers::new(&kernel.layout, registers);
-        let Scratch { mut volume, common } = Scratch::new::<D>(&kernel.layout, scratch);
-        let across = self.across(false, ghosts);
+        let Scratch { mut volume, common, .. } = Scratch::new::<D>(&kernel.layout, scratch);
         let is_fused = self.takes_fused_kernels(&registers) && !stage.finds_rate;
         let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
-        let fluxes = match kernel.is_regular[self.index] && !with_areas {
-            true => &across,
-            false => &self.remaining_flux(&across, with_areas, common),
+        let fluxes = &match kernel.is_regular[self.index] && !with_areas {
+            true => self.across(false, ghosts),
+            false if kernel.is_viscous => self.neighbours_parts(common),
+            false => self.inviscid_common_flux(&self.across(false, ghosts), with_areas, common),
         };
         let mut physical = if const { !V::DIFFERENTIATES && D > 1 } && is_fused {
             self.fused_second_pass(stage, fluxes, &mut volume, &mut registers, traces)
@@ -146,6 +149,11 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let physical =
             self.kernel.subcells.as_ref().map_or(physical, |tables| self.limit(tables, physical, solution).0);
         physical & self.lanes_with_plausible_tracers(solution)
+    }
+
+    #[inline(always)]
+    pub fn takes_fused_first_pass(&self, registers: &Registers<'_, V::Scalar>) -> bool {
+        self.takes_fused_kernels(registers) && self.has_viscous_kernels() && self.kernel.split.is_none()
     }
 
     #[inline(always)]

@@ -5,10 +5,11 @@ use gjfr_core::backend::real::Real;
 use gjfr_core::mesh::Renumbering;
 use gjfr_core::problem::Gas;
 use itertools::iproduct;
+use std::sync::Arc;
 
 pub(super) struct Transfer {
     /// A box has none.
-    renumbering: Option<Renumbering>,
+    renumbering: Option<Arc<Renumbering>>,
     /// For each rotation and each of a lane's [slots](Layout::slots): the place of its value in the host's element, and
     /// what the kernels leave out of it.
     sources: Vec<Vec<(usize, f64)>>,

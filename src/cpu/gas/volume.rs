@@ -23,7 +23,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (simd, kernel, keeps_u_n) = (self.simd, self.kernel, registers.keeps_u_n());
         let subcells = kernel.subcells.as_ref().filter(|_| registers.blending.is_active());
         if kernel.source.is_some() || kernel.split.is_some() || subcells.is_some() {
-            vectorised!(simd => self.store_primitives(registers.solution, registers.ahead(), primitives));
+            self.store_primitives(registers.solution, registers.ahead(), primitives);
         }
         if self.has_tracers() && kernel.collocates() {
             self.collocated_tracer_fluxes(registers.solution, vectors);
@@ -45,10 +45,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 }
             });
         }
-        if let Some(source) = &kernel.source {
-            source.evaluate::<V>(&kernel.layout, self.index, self.stage, primitives, derivative);
-            vectorised!(simd => self.subtract_source([derivative, primitives], divergence));
-        }
+        self.subtract_source(primitives, derivative, divergence);
     }
 
     /// The derivative of the collocated `flux` along an axis and, in the split form, of the two-point flux between the `primitives`.
@@ -121,21 +118,30 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     }
 
     /// Stores ρ, v, p and each tracer's c, each in the place of its conserved variable and less the reference's.
-    #[inline(always)]
-    fn store_primitives(&self, solution: &[V::Scalar], ahead: usize, target: &mut [V::Scalar]) {
-        for (state, target) in solution.chunks_exact(self.width).zip(target.chunks_exact_mut(self.width)) {
+    #[inline(never)]
+    pub fn store_primitives(&self, solution: &[V::Scalar], ahead: usize, target: &mut [V::Scalar]) {
+        vectorised!(self.simd => for (state, target) in solution.chunks_exact(self.width).zip(target.chunks_exact_mut(self.width)) {
             prefetch(&state[..Self::FLOW], ahead);
             let gas = primitives(self.kernel.fluid, self.state(state));
             store_state(target, primitive_state(gas));
             for (offset, _) in self.tracers() {
                 (self.load(state, offset) * gas.inv_density).store(&mut target[offset..]);
             }
+        });
+    }
+
+    /// Takes any source off the divergence. `rates` has room for a register.
+    #[inline(never)]
+    pub fn subtract_source(&self, primitives: &[V::Scalar], rates: &mut [V::Scalar], divergence: &mut [V::Scalar]) {
+        if let Some(source) = &self.kernel.source {
+            source.evaluate::<V>(&self.kernel.layout, self.index, self.stage, primitives, rates);
+            vectorised!(self.simd => self.subtract_rates([rates, primitives], divergence));
         }
     }
 
     /// Gas that the source adds or takes has the concentrations of the gas that is there.
     #[inline(always)]
-    fn subtract_source(&self, [rates, primitives]: [&[V::Scalar]; 2], divergence: &mut [V::Scalar]) {
+    fn subtract_rates(&self, [rates, primitives]: [&[V::Scalar]; 2], divergence: &mut [V::Scalar]) {
         for (point, (rates, divergence)) in
             rates.chunks_exact(self.width).zip(divergence.chunks_exact_mut(self.width)).enumerate()
         {
@@ -157,7 +163,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (size, scales) = (self.kernel.layout.size, self.scales());
         let (divergence, blending) = registers.divergence_and_blending();
         for (line, divergence) in divergence.chunks_exact_mut(size * self.width).enumerate() {
-            let correction_at = self.correction_on(line, self.width, fluxes, scales);
+            let correction_at = self.correction_on(line, [size, self.width], fluxes, scales);
             for (i, divergence) in divergence.chunks_exact_mut(self.width).enumerate() {
                 store_state(divergence, self.state(divergence) + correction_at(i));
             }
@@ -173,16 +179,15 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     }
 
     /// The flow's correction at each point of a line along the first axis. What those points share is found once. The
-    /// block's `width` is passed so that it may be a constant.
+    /// block's `size` and `width` are passed so that they may be constants.
     #[inline(always)]
     pub fn correction_on(
         &self,
         line: usize,
-        width: usize,
+        [size, width]: [usize; 2],
         fluxes: &Sides<'_, V::Scalar>,
         scales: [V; D],
     ) -> impl Fn(usize) -> State<V, D> {
-        let size = self.kernel.layout.size;
         let (j, k, row) = (line % size, line / size, size * width);
         // The line ends in one flux point of the first two sides, and runs beside a row of them on each other side.
         let (mut faces, mut weights) = (*fluxes, [scales[0]; 6]);

@@ -42,19 +42,21 @@ pub(super) fn behind_wave<V: Arithmetic, const D: usize>(
     let (gamma, zero, one) = (fluid.gamma, pressure.constant(0.0), pressure.constant(1.0));
     // A shock has a rise and no fall, and a rarefaction the reverse, so their terms can simply be added.
     let rise = (pressure - gas.gauge_pressure).max(zero);
-    let fall = ((pressure - gas.gauge_pressure) / gas.pressure).min(zero).max(one.constant(LEAST_PRESSURE_RATIO - 1.0));
-    let mass_flux = shock_mass_flux(fluid, gas, rise);
+    // Divisions set the pace of Newton's method, so the one by the pressure is the same in all its steps.
+    let change = (pressure - gas.gauge_pressure) * (one / gas.pressure);
+    let fall = change.min(zero).max(one.constant(LEAST_PRESSURE_RATIO - 1.0));
+    let per_mass_flux = one / shock_mass_flux(fluid, gas, rise);
     let sound_gain = fall.power_less_one((gamma - 1.0) / (gamma * 2.0));
 
-    let slowing = rise / mass_flux + sound_speed(fluid, gas) * sound_gain * ((gamma - 1.0) * 0.5).recip();
+    let slowing = rise * per_mass_flux + sound_speed(fluid, gas) * sound_gain * ((gamma - 1.0) * 0.5).recip();
     let by_shock = rise / (gas.pressure * gamma + rise * ((gamma - 1.0) * 0.5));
     let by_rarefaction = (fall - sound_gain * (sound_gain + one + one)) / ((one + sound_gain) * (one + sound_gain));
     let density = gas.state.density + gas.density * (by_shock + by_rarefaction);
     let pressure = pressure.max(gas.gauge_pressure + gas.pressure * (LEAST_PRESSURE_RATIO - 1.0));
-    let stiffening = (gas.density / mass_flux) * (rise / mass_flux) * ((gamma + 1.0) * 0.25);
+    let stiffening = (gas.density * per_mass_flux) * (rise * per_mass_flux) * ((gamma + 1.0) * 0.25);
     Behind {
         gas: from_primitives(fluid, density, normal.add_to(gas.velocity, -slowing), pressure),
-        admittance: (one - stiffening) * (one + sound_gain) / (mass_flux * (one + fall)),
+        admittance: (one - stiffening) * (one + sound_gain) * per_mass_flux / (one + fall),
     }
 }
 

@@ -146,7 +146,7 @@ impl Gas {
 
     /// The normal out of an element at the flux points of a side, times the area element.
     pub fn outward_normals(&self, element: usize, side: usize) -> Vec<Vector3<f64>> {
-        let normals = self.mesh.metrics(element, self.scheme.points()).normals.swap_remove(side);
+        let normals = self.mesh.normals_on(element, side, self.scheme.points());
         normals.into_iter().map(|normal| normal * outward(side)).collect()
     }
 
