@@ -5,6 +5,7 @@ use crate::measure::{Averages, DerivedField, Gradients, mach_number};
 use gjfr_core::basis::{along_axes, even_points};
 use gjfr_core::problem::{Gas, linear_interpolation};
 use itertools::Itertools;
+use rayon::prelude::*;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -71,12 +72,20 @@ pub(super) fn write_state(
         let weights = indicator.iter().flat_map(|indicator| indicator.blending(gas.element(state, element)));
         along_axes(&linear, gas.dimensions(), &weights.collect_vec())
     };
-    let of_gradient = |element: usize| gradients.of_velocity(state, element).into_iter();
+    // The gradient is the dearest part of the file, so it is found once for both fields that need it.
+    let (points, needs_gradient) =
+        (gas.element_points(), |field| matches!(field, &DerivedField::Vorticity | &DerivedField::QCriterion));
+    let of_element = |element: usize| {
+        let gradients = gradients.of_velocity(state, element);
+        let mut values = by_component(gradients.iter().map(|own| Gradients::curl(own).into()).collect());
+        values.extend(gradients.iter().map(|own| -(own * own).trace() / 2.0));
+        to_nodes(&values)
+    };
+    let elements = if derived.iter().any(needs_gradient) { gas.mesh.elements() } else { 0 };
+    let from_gradient: Vec<Vec<f64>> = (0..elements).into_par_iter().map(of_element).collect();
     let derive = &|field: DerivedField, element: usize| match field {
-        DerivedField::Vorticity => {
-            to_nodes(&by_component(of_gradient(element).map(|own| Gradients::curl(&own).into()).collect()))
-        }
-        DerivedField::QCriterion => to_nodes(&of_gradient(element).map(|own| -(own * own).trace() / 2.0).collect_vec()),
+        DerivedField::Vorticity => from_gradient[element][..3 * points].to_vec(),
+        DerivedField::QCriterion => from_gradient[element][3 * points..].to_vec(),
         DerivedField::Mach => {
             let values = conserved(element);
             (0..gas.element_points()).map(|node| mach_number(gas, &values, node)).collect()

@@ -73,8 +73,15 @@ struct Array<'a> {
 impl<'a> Array<'a> {
     fn at_nodes(name: &'a str, components: usize, nodes: usize, values: &'a Values<'a>) -> Self {
         let of_cell = move |cell: usize| {
-            let (values, places) = (values(cell), itertools::iproduct!(0..nodes, 0..components));
-            places.flat_map(|(node, i)| values.get(i * nodes + node).unwrap_or(&0.0).to_le_bytes()).collect()
+            let mut bytes = vec![[0; 8]; components * nodes];
+            for (component, values) in values(cell).chunks(nodes).take(components).enumerate() {
+                bytes[component..]
+                    .iter_mut()
+                    .step_by(components)
+                    .zip(values)
+                    .for_each(|(bytes, value)| *bytes = value.to_le_bytes());
+            }
+            bytes.into_flattened()
         };
         Self { name, kind: "Float64", components, cell_bytes: 8 * components * nodes, of_cell: Box::new(of_cell) }
     }

@@ -8,6 +8,10 @@ use rayon::prelude::*;
 /// A picture's height lies between these shares of its width.
 const SHAPES: [f64; 2] = [0.25, 0.9];
 
+/// The most that a reference coordinate changes across a tile of pixels, and a bound on the error of a linear map there.
+const TILE_WIDTH: f64 = 0.2;
+const LINEAR_ERROR: f64 = 0.02;
+
 pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 #[derive(Clone, Copy)]
@@ -61,16 +65,39 @@ impl View {
             index(around.low)..index(around.high)
         });
         let map = (!columns.is_empty() && !rows.is_empty()).then(|| mesh.map(element))?;
-        let (mut pixels, mut position) = (Vec::new(), self.bounds.low);
-        for row in rows {
-            // The pixel before is the best guess, as long as it lies in the element.
+        let [right, up, _] = self.plane.axes;
+        let position = |[column, row]: [f64; 2]| {
+            self.bounds.low + (Vector3::ith(right, column + 0.5) + Vector3::ith(up, row + 0.5)) * pitch
+        };
+        let per_pixel = |xi: Vector3<f64>| {
+            let inverse = map.inverse_tangents(xi)? * pitch;
+            Some([right, up].map(|axis| Vector3::from(inverse.column(axis))))
+        };
+        // The map is inverted at the centre of each square tile of pixels, and taken as linear within it.
+        let corners =
+            itertools::iproduct!([-1.0, 1.0], [-1.0, 1.0], [-1.0, 1.0].into_iter().take(mesh.dimensions() - 1));
+        let steps =
+            corners.map(|(x, y, z)| per_pixel(Vector3::new(x, y, z)).map_or(1.0, |[a, b]| (a.abs() + b.abs()).max()));
+        let (tile, mut pixels) = (((TILE_WIDTH / steps.fold(0.0, f64::max)) as usize).max(1), Vec::new());
+        for bottom in rows.clone().step_by(tile) {
+            // The tile before is the best guess, as long as it lies near the element.
             let mut guess = None;
-            for column in columns.clone() {
-                for (axis, index) in self.plane.axes.into_iter().zip([column, row]) {
-                    position[axis] = self.bounds.low[axis] + (index as f64 + 0.5) * pitch;
+            for left in columns.clone().step_by(tile) {
+                let centre = [left, bottom].map(|first| first as f64 + (tile - 1) as f64 / 2.0);
+                guess = map.invert(position(centre), guess.unwrap_or_default(), 1e-3);
+                let Some((xi, [across, upwards])) = guess.and_then(|xi| Some((xi, per_pixel(xi)?))) else { continue };
+                for (row, column) in
+                    itertools::iproduct!(bottom..rows.end.min(bottom + tile), left..columns.end.min(left + tile))
+                {
+                    let linear = xi + across * (column as f64 - centre[0]) + upwards * (row as f64 - centre[1]);
+                    let is_near_a_side = tile > 1 && (linear.amax() - 1.0).abs() < LINEAR_ERROR;
+                    let own = if is_near_a_side {
+                        map.invert(position([column as f64, row as f64]), linear, 1e-3)
+                    } else {
+                        Some(linear)
+                    };
+                    pixels.extend(own.filter(|xi| xi.amax() <= 1.0 + 1e-4).map(|xi| (row * self.size[0] + column, xi)));
                 }
-                guess = map.invert(position, guess.unwrap_or_default(), 1e-3);
-                pixels.extend(guess.filter(|xi| xi.amax() <= 1.0 + 1e-4).map(|xi| (row * self.size[0] + column, xi)));
             }
         }
         (!pixels.is_empty()).then_some((element, pixels))
