@@ -3,7 +3,10 @@
 mod common;
 
 use anyhow::Result;
-use common::{TAYLOR_GREEN, VORTEX, WARP, in_turn, is_wanted, ns_per_point_stage, on_mesh, write_mesh};
+use common::{
+    TAYLOR_GREEN, VORTEX, WARP, gjfr, in_turn, is_wanted, ns_per_point_stage, on_mesh, real_meshes, run_on_real_mesh,
+    write_mesh,
+};
 
 const ROUNDS: usize = 11;
 
@@ -11,6 +14,10 @@ fn main() -> Result<()> {
     println!(
         "ns per point and stage in f64, and their ratio with its quartiles; medians of {ROUNDS} interleaved rounds"
     );
+    for (case, settings) in real_meshes() {
+        let time = |side: usize| Ok(run_on_real_mesh(gjfr(), case, &settings, 1 + side)?.ns_per_point_stage);
+        in_turn(&format!("{case}: 1 and 2 threads"), ROUNDS, &time)?;
+    }
     let scratch = tempfile::tempdir()?;
     for (case, settings, dimensions, elements, large, end) in
         [("vortex", VORTEX, 2, 64, 256, 0.03), ("taylor-green", TAYLOR_GREEN, 3, 16, 24, 0.008)]

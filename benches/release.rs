@@ -6,11 +6,15 @@
 mod common;
 
 use anyhow::Result;
-use common::{TAYLOR_GREEN, VORTEX, gjfr, in_turn, ns_per_point_stage, time_with};
+use common::{TAYLOR_GREEN, VORTEX, gjfr, in_turn, ns_per_point_stage, real_meshes, run, run_on_real_mesh, time_with};
 use std::ffi::OsStr;
+use std::path::Path;
 use std::process::Command;
 
 const ROUNDS: usize = 11;
+
+/// The rounds of a run that takes about a minute.
+const LONG_ROUNDS: usize = 3;
 
 const GPU: &str = "compute.backend=gpu compute.precision=f32";
 
@@ -39,10 +43,29 @@ fn standard_cases(release: &OsStr) -> Result<()> {
     })
 }
 
+/// Meshes that Gmsh made, with their boundaries. Each build has its own default viscous flux and boundary conditions.
+fn on_real_meshes(release: &OsStr) -> Result<()> {
+    let command = |side: usize| if side == 0 { gjfr() } else { Command::new(release) };
+    for (case, settings) in real_meshes() {
+        let times = |side: usize, threads: usize| run_on_real_mesh(command(side), case, &settings, threads);
+        let rounds = if case == "wing" { LONG_ROUNDS } else { ROUNDS };
+        in_turn(&format!("real: {case}, one thread"), rounds, &|side| Ok(times(side, 1)?.ns_per_point_stage))?;
+        if case == "wing" {
+            let rest = |side: usize| times(side, 2).map(|times| times.seconds - times.stepping_seconds);
+            in_turn("real: wing, seconds but for stepping", rounds, &rest)?;
+        }
+    }
+    // The release is built in the `target` of its own tree.
+    let trees = [Path::new("."), Path::new(release).ancestors().nth(3).unwrap_or(Path::new("."))];
+    let whole = |side: usize| Ok(run(command(side), &trees[side].join("configs/cylinder.toml"), "", 2)?.seconds);
+    in_turn("real: the README's job, seconds", LONG_ROUNDS, &whole)
+}
+
 fn main() -> Result<()> {
     println!("ns per point and stage, and their ratio with its quartiles; medians of {ROUNDS} interleaved rounds");
     if let Some(release) = std::env::var_os("GJFR_RELEASE") {
         println!("\nThis build, and the release");
+        on_real_meshes(&release)?;
         standard_cases(&release)?;
         for (name, case, settings, threads) in [
             ("Taylor-Green, f64, one thread", "taylor-green", TAYLOR_GREEN, 1),

@@ -1,8 +1,8 @@
 """Prints the nanoseconds that PyFR takes per solution point and Runge-Kutta stage.
 
-Usage: time_pyfr.py MESH.msh vortex|taylor-green openmp|opencl f32|f64 THREADS STEPS
+Usage: time_pyfr.py MESH.msh cylinder|wing|vortex|taylor-green openmp|opencl f32|f64 THREADS STEPS
 
-The cases are those of configs/, at p = 3. PyFR takes STEPS steps twice, and only the second lot is timed, by its own
+The cases are those of benches/cases/ and configs/, at p = 3. PyFR takes STEPS steps twice, and only the second lot is timed, by its own
 clock. So neither compiling nor start-up counts, and nor does writing the solutions that hold the clock's readings.
 """
 
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import h5py
 
-DT = 1e-3
+DT = {"cylinder": 1e-3, "wing": 1e-4, "vortex": 1e-3, "taylor-green": 1e-3}
 
 COMMON = """
 [backend-opencl]
@@ -47,6 +47,21 @@ BUMP = "exp((1 - x*x - y*y)/4.5)"
 CORE = f"(1 - 0.147727*{BUMP}*{BUMP})"
 WAVES = "(cos(2*x) + cos(2*y))*(cos(2*z) + 2)/16"
 CASES = {
+    "cylinder": {
+        "constants": {"gamma": "1.4", "mu": "0.01", "Pr": "0.71"},
+        "solver": {"system": "navier-stokes", "order": "3"},
+        "soln-bcs-body": {"type": "no-slp-adia-wall"},
+        "soln-bcs-outer": {"type": "char-riem-inv", "rho": "1", "u": "1", "v": "0", "p": "17.857"},
+        "soln-ics": {"rho": "1", "u": "1", "v": "0.3*exp(-2*((x - 1.5)*(x - 1.5) + y*y))", "p": "17.857"},
+    },
+    "wing": {
+        "constants": {"gamma": "1.4", "mu": "2e-4", "Pr": "0.71"},
+        "solver": {"system": "navier-stokes", "order": "3"},
+        "soln-bcs-wing": {"type": "no-slp-adia-wall"},
+        "soln-bcs-ends": {"type": "slp-adia-wall"},
+        "soln-bcs-far": {"type": "char-riem-inv", "rho": "1", "u": "1", "v": "0", "w": "0", "p": "2.857"},
+        "soln-ics": {"rho": "1", "u": "1", "v": "0", "w": "0.01*sin(2.5*pi*z)*exp(-x*x - y*y)", "p": "2.857"},
+    },
     "vortex": {
         "constants": {"gamma": "1.4"},
         "solver": {"system": "euler", "order": "3"},
@@ -95,8 +110,8 @@ def main() -> None:
     ini.read_string(COMMON)
     ini.read_dict(CASES[case])
     ini["backend"] = {"precision": "single" if precision == "f32" else "double"}
-    ini["solver-time-integrator"].update(dt=str(DT), tend=str(2 * int(steps) * DT))
-    ini["soln-plugin-writer"]["dt-out"] = str(int(steps) * DT)
+    ini["solver-time-integrator"].update(dt=str(DT[case]), tend=str(2 * int(steps) * DT[case]))
+    ini["soln-plugin-writer"]["dt-out"] = str(int(steps) * DT[case])
 
     environment = os.environ | {"OMP_NUM_THREADS": threads, "POCL_MAX_PTHREAD_COUNT": threads}
     # A libxsmm that needs a newer C library than the system's comes with a loader for Python to run under.

@@ -1,17 +1,25 @@
 //! What the benchmarks share.
 #![allow(dead_code, reason = "each benchmark uses its own part")]
 
-#[path = "../../src/cli/bench/warped_box.rs"]
 mod warped_box;
 
 use anyhow::{Context, Result, ensure};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 use warped_box::WarpedBox;
 
 pub const VORTEX: &str = "mesh.elements=64 time.dt=1e-3 time.end=0.25 output.history=[] output.snapshots=[]";
 pub const TAYLOR_GREEN: &str = "mesh.elements=16 time.dt=1e-3 time.end=0.025 output.history=[]";
+
+/// The cases of `benches/cases/`, each with its settings. The wing has the large mesh that the scripts name in `GJFR_WING`,
+/// or else its own small one.
+pub fn real_meshes() -> [(&'static str, String); 3] {
+    let wing = std::env::var("GJFR_WING").map_or(String::new(), |file| format!("mesh.file={file}"));
+    [("cylinder", String::new()), ("aerofoil", String::new()), ("wing", wing)]
+        .map(|(case, settings)| (case, format!("compute.backend=cpu {settings}")))
+}
 
 /// How far the nodes of a curved mesh are moved, as a share of the box's half width.
 pub const WARP: f64 = 0.05;
@@ -79,11 +87,31 @@ pub fn ns_per_point_stage(case: &str, settings: &str, threads: usize) -> Result<
 }
 
 /// The time that [`ns_per_point_stage`] measures, for any build of the program.
-pub fn time_with(mut command: Command, case: &str, settings: &str, threads: usize) -> Result<f64> {
+pub fn time_with(command: Command, case: &str, settings: &str, threads: usize) -> Result<f64> {
+    Ok(run(command, Path::new(&format!("configs/{case}.toml")), settings, threads)?.ns_per_point_stage)
+}
+
+/// What a run took.
+pub struct Times {
+    pub ns_per_point_stage: f64,
+    pub stepping_seconds: f64,
+    /// From the start of the command to its end.
+    pub seconds: f64,
+}
+
+/// Runs a case of `benches/cases/`.
+pub fn run_on_real_mesh(command: Command, case: &str, settings: &str, threads: usize) -> Result<Times> {
+    run(command, Path::new(&format!("benches/cases/{case}.toml")), settings, threads)
+}
+
+pub fn run(mut command: Command, case: &Path, settings: &str, threads: usize) -> Result<Times> {
     let (scratch, threads) = (tempfile::tempdir()?, threads.to_string());
-    command.args(["run", &format!("configs/{case}.toml"), "--threads", &threads, "--out"]).arg(scratch.path());
+    command.arg("run").arg(case).args(["--threads", &threads, "--out"]).arg(scratch.path());
     command.args(settings.split_whitespace().flat_map(|setting| ["--set", setting]));
+    let start = Instant::now();
     output(command.env("LP_NUM_THREADS", &threads))?;
+    let seconds = start.elapsed().as_secs_f64();
     let summary: serde_json::Value = serde_json::from_slice(&std::fs::read(scratch.path().join("summary.json"))?)?;
-    summary["ns_per_point_stage"].as_f64().context("summary.json has no time")
+    let time = |key: &str| summary[key].as_f64().with_context(|| format!("summary.json has no `{key}`"));
+    Ok(Times { ns_per_point_stage: time("ns_per_point_stage")?, stepping_seconds: time("stepping_seconds")?, seconds })
 }

@@ -95,5 +95,5 @@ fn mistakes_in_a_gas_case_are_named() {
 fn bench_times_and_checks_the_cpu() {
     let ran = crate::common::Ran::of(Sandbox::new().command("bench --seconds 1e-9", "").env("WGPU_BACKEND", "noop"))
         .with_status(0);
-    assert_eq!(ran.stdout.matches("agrees").count(), 10, "{}", ran.stdout);
+    assert_eq!(ran.stdout.matches("agrees").count(), 14, "{}", ran.stdout);
 }

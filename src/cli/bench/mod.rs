@@ -3,13 +3,12 @@
 mod cases;
 mod counts;
 mod kernels;
-mod warped_box;
 
 use super::terminal::{message, print};
 use crate::backend::{AdapterSummary, Precision, adapter_summaries};
 use crate::report::TextTable;
 use crate::{Options, Results};
-use cases::{MeshOnDisk, Timed, cases};
+use cases::{Timed, cases};
 use gjfr_core::text::significant;
 use strum::VariantArray;
 
@@ -49,8 +48,7 @@ pub(super) fn run(arguments: &Arguments) -> anyhow::Result<()> {
     if let Some(Part::Kernels(arguments)) = &arguments.part {
         return kernels::run(arguments);
     }
-    let curved = MeshOnDisk::write()?;
-    let cases = cases(&curved)?;
+    let cases = cases()?;
     if !arguments.counts {
         let adapters = adapter_summaries().inspect_err(|advice| message(advice)).unwrap_or_default();
         let failures = time(&cases, &adapters, arguments)?;
@@ -79,7 +77,7 @@ fn time(
     let targets: Vec<_> = itertools::iproduct!(devices, Precision::VARIANTS).filter(offered).collect();
     let mut table = TextTable::with_header(["case", "device", "precision", "ns/point/stage", "against the CPU in f64"]);
     let mut failures = 0;
-    for &Timed { title, case: ref base, dt } in cases {
+    for &Timed { title, case: ref base, dt, .. } in cases {
         message(format!("timing {title}"));
         let run = |device: Option<usize>, precision: Precision, steps: u64| {
             let backend = format!("compute.backend={}", if device.is_some() { "gpu" } else { "cpu" });

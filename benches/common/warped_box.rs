@@ -1,6 +1,4 @@
-//! Writes the mesh of the benchmarks: a periodic box of curved elements, in no order and each turned at random.
-//!
-//! `benches/` includes this file too, so it uses nothing else of the crate.
+//! Writes a periodic box of curved elements, in no order and each turned at random.
 
 use itertools::{Itertools, iproduct};
 use rand::{Rng, SeedableRng};
