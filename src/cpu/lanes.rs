@@ -3,6 +3,7 @@
 //! A method of one or two instructions is only `#[inline]`. The compiler then simplifies it once, and not in every kernel,
 //! which shortens the build. Any longer one must be `#[inline(always)]`; see [`super::dispatch`].
 
+use crate::shuffle::Shuffle;
 use fearless_simd::{Bytes, ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdFloatElement, SimdMask};
 use gjfr_core::backend::Precision;
 use gjfr_core::backend::real::Real;
@@ -45,27 +46,6 @@ impl<S: Simd> InstructionSet for S {
     #[inline(always)]
     fn compile<R>(self, kernel: impl FnOnce() -> R) -> R {
         self.vectorize(kernel)
-    }
-}
-
-/// For each lane of a vector, any lane of another that takes its place. It holds the source of each byte.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[repr(align(64))]
-pub(super) struct Shuffle([u8; 64]);
-
-impl Shuffle {
-    /// Marks a byte that has no source.
-    const KEPT: u8 = u8::MAX;
-
-    /// Given the source of each lane of a vector of `T`.
-    pub fn new<T>(sources: impl Iterator<Item = Option<usize>>) -> Self {
-        let mut bytes = [Self::KEPT; 64];
-        for (bytes, source) in bytes.chunks_exact_mut(size_of::<T>()).zip(sources) {
-            for (index, byte) in bytes.iter_mut().enumerate() {
-                *byte = source.map_or(Self::KEPT, |lane| (lane * size_of::<T>() + index) as u8);
-            }
-        }
-        Self(bytes)
     }
 }
 
@@ -375,10 +355,7 @@ impl<S: Simd, T: SimdReal> Lanes for Native<S, T> {
 
     #[inline(always)]
     fn with_lanes(self, other: Self, shuffle: &Shuffle) -> Self {
-        let (own, other) = (self.0.to_bytes(), other.0.to_bytes());
-        let sources: <T::Native<S> as Bytes>::Bytes =
-            SimdBase::from_slice(self.simd(), &shuffle.0[..Self::LEN * size_of::<T>()]);
-        Self(Bytes::from_bytes(sources.simd_lt(64).select(other.swizzle_dyn(sources), own)))
+        Self(Bytes::from_bytes(shuffle.apply(self.0.to_bytes(), other.0.to_bytes())))
     }
 
     #[inline]

@@ -13,6 +13,7 @@ mod lanes;
 mod memory;
 mod operator;
 mod scalar;
+mod shuffle;
 #[cfg(test)]
 #[allow(dead_code, reason = "the tests of each crate use a part of it")]
 #[path = "../../tests/common/data.rs"]
@@ -149,16 +150,23 @@ trait CpuJob<T>: Send {
 }
 
 /// Scratch memory for each thread of the pool, allocated once.
-struct Workspaces<T>(Vec<Mutex<Pages<T>>>);
+struct Workspaces<T>(Vec<Workspace<T>>);
+
+/// Each lock has its own cache lines, so that the threads do not contend for them.
+#[repr(align(128))]
+struct Workspace<T>(Mutex<Pages<T>>);
 
 impl<T: Real> Workspaces<T> {
     fn new(length: usize) -> Self {
-        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(Pages::new(length))).collect())
+        Self((0..rayon::current_num_threads()).map(|_| Workspace(Mutex::new(Pages::new(length)))).collect())
     }
 
     /// Drop the guard before handing more work to rayon.
     fn own(&self) -> MutexGuard<'_, Pages<T>> {
-        self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
+        self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()]
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -3,8 +3,9 @@
 use super::layout::Layout;
 use super::points::{load_state, store_state};
 use super::shared::FaceArray;
-use crate::lanes::{Lanes, MAX_LANES, Shuffle};
+use crate::lanes::{Lanes, MAX_LANES};
 use crate::memory::prefetch;
+use crate::shuffle::Shuffle;
 use gjfr_core::mesh::{Face, Orientation};
 use gjfr_core::physics::{MAX_FLOW_VARIABLES, State};
 use gjfr_core::problem::Gas;
@@ -17,6 +18,10 @@ const AHEAD: usize = 8;
 
 /// Flux points that are gathered together, so that they share the look-up of each view.
 const POINTS_AT_ONCE: usize = 4;
+
+const fn points_in_registers<V: Lanes>() -> usize {
+    if V::LEN * size_of::<V::Scalar>() == 32 { POINTS_AT_ONCE / 2 } else { POINTS_AT_ONCE }
+}
 
 /// One side of a block. Its sets of lanes have a bit for each.
 #[derive(Clone, Copy)]
@@ -197,20 +202,22 @@ impl Neighbours {
             (values, offsets[usize::from(view.orientation.0) % 8], shuffle)
         };
         let of_point = |offset: u32| offset as usize..offset as usize + (D + 2) * V::LEN;
-        // The values stay in vector registers until all views have given their lanes.
-        for (first, offsets) in (0..).step_by(POINTS_AT_ONCE).zip(&self.offsets) {
-            let mut points = [[zero; MAX_FLOW_VARIABLES]; POINTS_AT_ONCE];
-            for view in views {
-                let (values, at, shuffle) = of_view(view, offsets);
-                unrolled!(i < POINTS_AT_ONCE => {
-                    let theirs = load_state::<V, D>(simd, &values[of_point(at[i])]).variables();
-                    unrolled!(variable < D + 2 => points[i][variable] = points[i][variable].with_lanes(theirs[variable], shuffle));
+        // The values stay in vector registers until all views have given their lanes. AVX2 has too few for all points at once.
+        for (chunk, offsets) in self.offsets.iter().enumerate() {
+            unrolled!(part < POINTS_AT_ONCE / points_in_registers::<V>() => {
+                let (first, mut points) = (part * points_in_registers::<V>(), [[zero; MAX_FLOW_VARIABLES]; POINTS_AT_ONCE]);
+                for view in views {
+                    let (values, at, shuffle) = of_view(view, offsets);
+                    unrolled!(i < points_in_registers::<V>() => {
+                        let theirs = load_state::<V, D>(simd, &values[of_point(at[first + i])]).variables();
+                        unrolled!(variable < D + 2 => points[i][variable] = points[i][variable].with_lanes(theirs[variable], shuffle));
+                    });
+                }
+                unrolled!(i < points_in_registers::<V>() => {
+                    let (state, point) = (State::<V, D>::from_variables(points[i]), chunk * POINTS_AT_ONCE + first + i);
+                    let state = if let Some(factor) = &factor { state * factor(point.min(self.last_point)) } else { state };
+                    store_state(&mut ghost[of_point(offsets[0][first + i])], state);
                 });
-            }
-            unrolled!(i < POINTS_AT_ONCE => {
-                let state = State::<V, D>::from_variables(points[i]);
-                let state = if let Some(factor) = &factor { state * factor(self.last_point.min(first + i)) } else { state };
-                store_state(&mut ghost[of_point(offsets[0][i])], state);
             });
         }
         for tracer in ((D + 2) * V::LEN..self.width).step_by(V::LEN) {

@@ -95,7 +95,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let with_areas = self.curved.is_some() && !(is_fused && self.has_inviscid_kernel());
         let fluxes = &match kernel.is_regular[self.index] && !with_areas {
             true => self.across(false, ghosts),
-            false if kernel.is_viscous => self.neighbours_parts(common),
+            false if kernel.is_viscous => self.neighbours_parts(ghosts),
             false => self.inviscid_common_flux(&self.across(false, ghosts), with_areas, common),
         };
         let mut physical = if const { !V::DIFFERENTIATES && D > 1 } && is_fused {

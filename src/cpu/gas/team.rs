@@ -3,9 +3,11 @@
 //! A pass over a small mesh lasts some tens of microseconds, which is about as long as waking a thread. So the threads
 //! stay for a whole step, and spin while they wait.
 
+use itertools::iproduct;
 use rayon::prelude::*;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 /// A waiting thread offers its core to other programs after this many tries.
 const SPINS: usize = 64;
@@ -24,8 +26,8 @@ type Work<'a, R> = &'a (dyn Fn(usize, usize, Part) -> Option<R> + Sync);
 #[derive(Default)]
 #[repr(align(128))]
 struct Progress {
-    /// The phases that the share has finished. The thread that works on the share holds the lock.
-    phases: Mutex<usize>,
+    /// The phases that the share has finished, and the time that they took. The thread that works on the share holds the lock.
+    phases: Mutex<(usize, Duration)>,
     /// The phases that its border has finished.
     border_phases: AtomicUsize,
     has_thread: AtomicBool,
@@ -35,18 +37,61 @@ pub(super) struct Team {
     /// For each share, the others that it touches.
     neighbours: Vec<Vec<usize>>,
     progress: Vec<Progress>,
+    pace: Pace,
+}
+
+/// Judges whether the team is faster than one thread. It is not if another program keeps taking the core of one of its
+/// threads, for which all others then wait.
+#[derive(Default)]
+struct Pace {
+    /// The least time that all shares together have worked in one run, since the team last broke up.
+    alone: Option<Duration>,
+    /// The time that the team has lost against that, and has not made up.
+    lost: Duration,
+    /// For how much longer one thread works alone.
+    pause: Duration,
+}
+
+impl Pace {
+    /// The loss at which a team breaks up, and the time until it tries again.
+    const MOST_LOST: Duration = Duration::from_millis(20);
+    const PAUSE: Duration = Duration::from_millis(400);
+
+    /// Takes note of a run that has `lasted` so long, in which the shares have `worked` so long in all.
+    fn note(&mut self, lasted: Duration, worked: Duration) {
+        let alone = *self.alone.insert(self.alone.map_or(worked, |least| least.min(worked)));
+        if self.pause.is_zero() {
+            self.lost = (self.lost + lasted).saturating_sub(alone);
+        }
+        self.pause = self.pause.saturating_sub(lasted);
+        if self.lost > Self::MOST_LOST {
+            *self = Self { pause: Self::PAUSE, ..Self::default() };
+        }
+    }
 }
 
 impl Team {
     pub fn new(neighbours: Vec<Vec<usize>>) -> Self {
-        Self { progress: neighbours.iter().map(|_| Progress::default()).collect(), neighbours }
+        Self { progress: neighbours.iter().map(|_| Progress::default()).collect(), neighbours, pace: Pace::default() }
     }
 
     /// Takes every share through so many `phases`, and returns the least result of the `work`. A border starts a phase only
     /// after the borders of its neighbours have finished the phase before.
     pub fn run<R: Ord + Send>(&mut self, phases: usize, work: Work<'_, R>) -> Option<R> {
+        if self.progress.len() == 1 {
+            return iproduct!(0..phases, [Part::Border, Part::Interior])
+                .filter_map(|(phase, part)| work(0, phase, part))
+                .min();
+        }
         self.progress.fill_with(Progress::default);
-        (0..self.progress.len()).into_par_iter().with_max_len(1).filter_map(|_| self.attend(phases, work)).min()
+        let (start, shares) = (Instant::now(), 0..self.progress.len());
+        let least = match self.pace.pause.is_zero() {
+            true => shares.into_par_iter().with_max_len(1).filter_map(|_| self.attend(phases, work)).min(),
+            false => shares.filter_map(|_| self.attend(phases, work)).min(),
+        };
+        let worked = self.progress.iter_mut().filter_map(|share| Some(share.phases.get_mut().ok()?.1)).sum();
+        self.pace.note(start.elapsed(), worked);
+        least
     }
 
     /// Takes one share to its end. The pool may be too busy to give every share a thread at once, so a thread that has to
@@ -59,16 +104,17 @@ impl Team {
         let own = own.expect("there are as many shares as calls");
         let (mut least, mut tries) = (None, 0);
         let mut take = |share: usize| {
-            let mut phase = self.progress[share].phases.try_lock().ok()?;
+            let (phase, worked) = &mut *self.progress[share].phases.try_lock().ok()?;
             let has_finished = |&other: &usize| self.progress[other].border_phases.load(Ordering::Acquire) >= *phase;
             if *phase == phases {
                 return Some(Outcome::Finished);
             }
             self.neighbours[share].iter().all(has_finished).then(|| {
+                let start = Instant::now();
                 let of_border = work(share, *phase, Part::Border);
                 self.progress[share].border_phases.store(*phase + 1, Ordering::Release);
                 least = [least.take(), of_border, work(share, *phase, Part::Interior)].into_iter().flatten().min();
-                *phase += 1;
+                (*phase, *worked) = (*phase + 1, *worked + start.elapsed());
                 Outcome::Advanced
             })
         };
@@ -101,7 +147,6 @@ enum Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use itertools::iproduct;
 
     fn ring(shares: usize) -> Team {
         Team::new((0..shares).map(|share| vec![(share + 1) % shares, (share + shares - 1) % shares]).collect())
@@ -127,6 +172,22 @@ mod tests {
                 assert!(parts.iter().all(|count| count.load(Ordering::Relaxed) == 400));
             }
         }
+    }
+
+    #[test]
+    fn a_team_breaks_up_for_a_while_only_if_it_is_slower_than_one_thread() {
+        let (mut pace, micros) = (Pace::default(), Duration::from_micros);
+        // One run in fifty waits for a core.
+        for run in 0..1000 {
+            pace.note(micros(if run % 50 == 0 { 4000 } else { 550 }), micros(1000));
+            assert!(pace.pause.is_zero());
+        }
+        let mut alone = 0;
+        for _ in 0..10_000 {
+            alone += usize::from(!pace.pause.is_zero());
+            pace.note(micros(if pace.pause.is_zero() { 2000 } else { 1000 }), micros(1000));
+        }
+        assert!((9000..9900).contains(&alone), "{alone}");
     }
 
     #[test]
