@@ -15,7 +15,7 @@ struct Bisection<'a> {
     patches: Vec<Vec<usize>>,
 }
 
-/// Patches of at most the `largest` size, for a graph of `count` nodes. The size of all but the last has this `multiple`.
+/// Patches of at most the `largest` size, for a graph of `count` nodes. All sizes but the last are a `multiple` of this.
 pub(super) fn compact_patches(
     count: usize,
     neighbours: Neighbours<'_>,

@@ -78,10 +78,11 @@ impl<'a> Decomposition<'a> {
     }
 }
 
-/// The difference between the numbers of neighbours along the last of three axes, if most elements agree on it.
+/// The difference between the numbers of neighbours along the last of three axes, if most elements agree on it. A mesh whose
+/// rows run along that axis has no layers.
 fn usual_layer(topology: &Topology, sides: usize) -> Option<usize> {
     let distance = |(element, faces): (usize, &[Face])| match faces.get(5)? {
-        Face::Interior(neighbour) => neighbour.element.checked_sub(element).filter(|&distance| distance > 0),
+        Face::Interior(neighbour) => neighbour.element.checked_sub(element).filter(|&distance| distance > 1),
         _ => None,
     };
     let distances = topology.faces.chunks(sides).enumerate().filter_map(distance).sorted_unstable();

@@ -195,7 +195,7 @@ pub(super) struct Scratch<'a, T> {
     pub volume: VolumeScratch<'a, T>,
     /// A face for each side, for the common solution or the common flux.
     pub common: &'a mut [T],
-    /// Four registers for the fluxes of the [viscous kernels](super::viscous_kernels).
+    /// Four registers for the fluxes of a [fused first pass](super::viscous_first_pass).
     pub fluxes: &'a mut [T],
 }
 

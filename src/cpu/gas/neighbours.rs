@@ -19,6 +19,7 @@ const AHEAD: usize = 8;
 /// Flux points that are gathered together, so that they share the look-up of each view.
 const POINTS_AT_ONCE: usize = 4;
 
+/// How many of those the vector registers hold at once.
 const fn points_in_registers<V: Lanes>() -> usize {
     if V::LEN * size_of::<V::Scalar>() == 32 { POINTS_AT_ONCE / 2 } else { POINTS_AT_ONCE }
 }

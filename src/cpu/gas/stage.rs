@@ -3,7 +3,7 @@
 //! Blocks meet only through two arrays of face values: the *traces* of the solution, and each side's part of the common
 //! flux. So a stage has two passes. The first reads traces and writes fluxes, and the second does the opposite.
 //!
-//! Loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
+//! Most loops prefetch the same place in the next block, so that memory and arithmetic are busy at once.
 
 use super::block::{Arrays, Blending, Block, Registers, Scratch, Sides, VolumeScratch};
 use super::common_flux::BlockGradient;

@@ -1,22 +1,19 @@
-//! The two passes of the Navier–Stokes equations for `P` points along each axis. They are tested against the plain steps.
+//! The first pass of the Navier–Stokes equations for `P` points along each axis. It is tested against the plain steps.
 //!
 //! With every stride a constant, the loops have next to no arithmetic on addresses. They go plane by plane, so that the
 //! gradient and the fluxes of a plane are used while they are in the first-level cache. They leave prefetching to the
 //! processor, which did that better even on meshes far larger than its caches.
 
-use super::block::{Blending, Block, Registers, Scratch, Sides};
+use super::block::{Block, Registers, Scratch, Sides};
 use super::common_flux::BlockGradient;
 use super::derivative::{Derivative, Lines};
 use super::geometry::{BlockGeometry, Cartesian};
 use super::points::store_state;
-use super::update::Stage;
 use crate::lanes::Lanes;
-use gjfr_core::mesh::outward;
-use gjfr_core::physics::{
-    GasFlux, Gradient, Normal, State, absolute, inviscid_flux, is_physical, primitives, rusanov, viscous_flux,
-};
+use gjfr_core::physics::{GasFlux, Gradient, Normal, State, inviscid_flux, primitives, rusanov, viscous_flux};
+use std::ops::Range;
 
-/// The most points along an axis that these kernels are compiled for.
+/// The most points along an axis that the two passes are compiled for.
 const LARGEST_SIZE: usize = 5;
 
 /// What the gradient along one axis is corrected to: a derivative, and the values on the two faces that it takes.
@@ -40,7 +37,7 @@ struct FirstPass<'a, T> {
 }
 
 impl<V: Lanes, const D: usize> Block<'_, V, D> {
-    /// Whether these kernels apply, given that the block [takes fused ones](Self::takes_fused_kernels).
+    /// Whether the viscous passes for one size apply, given that the block [takes fused ones](Self::takes_fused_kernels).
     #[inline(always)]
     pub fn has_viscous_kernels(&self) -> bool {
         V::IS_UNROLLED && self.kernel.is_viscous && self.kernel.layout.size <= LARGEST_SIZE
@@ -99,7 +96,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
 
     /// Values between two points of a line along `axis`. The next axis would have the length of a plane or a register.
     #[inline(always)]
-    const fn stride<const P: usize>(axis: usize) -> usize {
+    pub const fn stride<const P: usize>(axis: usize) -> usize {
         Self::FLOW * P.pow(axis as u32)
     }
 
@@ -119,15 +116,18 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
             self.gradient_in_plane::<P>(corrections, index, registers.solution, pass.gradient);
             vectorised!(simd => self.fluxes_in_plane::<P>(geometry, index, registers.solution, pass));
             self.viscous_flux_through_boundaries(0..4, P * index..P * (index + 1), pass);
-            vectorised!(simd => unrolled!(axis < 2 => self.common_flux_on_row::<P>(geometry, axis, index, pass, 2 * axis * row)));
+            vectorised!(simd => unrolled!(axis < 2 => {
+                self.common_flux_on_row::<P>(geometry, axis, index, pass, 2 * axis * row)
+            }));
             self.divergence_in_plane::<P>(index, pass, registers);
         }
         if const { D == 3 } {
             self.viscous_flux_through_boundaries(4..6, 0..P * P, pass);
             vectorised!(simd => for index in 0..P {
                 self.common_flux_on_row::<P>(geometry, 2, index, pass, 0);
-                let (flux, divergence) = (&pass.fluxes[2 * plane + index * row..], &mut registers.divergence()[index * row..]);
-                self.derivative_on_row::<P>(self.derivative, 2, flux, [&pass.common[..row], &pass.common[row..]], true, divergence);
+                let (flux, ends) = (&pass.fluxes[2 * plane + index * row..], [&pass.common[..row], &pass.common[row..]]);
+                let divergence = &mut registers.divergence()[index * row..];
+                self.derivative_on_row::<P>(self.derivative, 2, flux, ends, true, divergence);
             });
         }
     }
@@ -167,7 +167,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     ) {
         let Correction { derivative, ends } = corrections[D - 1];
         vectorised!(self.simd => for at in (0..P).map(|index| index * Self::stride::<P>(1)) {
-            self.derivative_on_row::<P>(derivative, 2, &solution[at..], [&ends[0][at..], &ends[1][at..]], false, &mut gradient[at..]);
+            let ends = [&ends[0][at..], &ends[1][at..]];
+            self.derivative_on_row::<P>(derivative, 2, &solution[at..], ends, false, &mut gradient[at..]);
         });
     }
 
@@ -222,8 +223,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
     #[inline(always)]
     fn viscous_flux_through_boundaries(
         &self,
-        sides: std::ops::Range<usize>,
-        points: std::ops::Range<usize>,
+        sides: Range<usize>,
+        points: Range<usize>,
         pass: &mut FirstPass<'_, V::Scalar>,
     ) {
         let (gradient, face) = (BlockGradient { values: pass.gradient, blending: None }, self.kernel.layout.face());
@@ -260,6 +261,7 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let (sides, solves) = ([self.sides[2 * axis], self.sides[2 * axis + 1]], self.solves_with_viscous_flux());
         let weights = [self.viscous_weight(2 * axis), self.viscous_weight(2 * axis + 1)];
         let (scale, penalty) = (V::load(self.simd, self.lines(axis).scale), self.constant(kernel.viscous_flux.penalty));
+        // The interior penalty: σ over the width, with the weight of our side and the sign of its outward normal.
         let per_width =
             [weights[0] * (scale * (-0.5 * kernel.sigmas[0])), weights[1] * (scale * (0.5 * kernel.sigmas[0]))];
         for within in 0..P {
@@ -269,13 +271,17 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
                 let (own, other) = (primitives(fluid, self.state(own)), self.state(&outer[end][at..]));
                 let (normal, area) = geometry.face(side, point);
                 let nearest = (start + line + end * (P - 1) * stride) / Self::FLOW;
-                let per_jump = if let Some(area) = area { per_width[end] * area * geometry.inv_jacobian_at(self.simd, nearest) } else { per_width[end] };
-                let slopes = normal.add_slope(self.gradient_at_end::<P>(&gradient[line..], stride, end), (other - own.state) * per_jump);
+                let per_jump = match area {
+                    Some(area) => per_width[end] * area * geometry.inv_jacobian_at(self.simd, nearest),
+                    None => per_width[end],
+                };
+                let slopes = self.gradient_at_end::<P>(&gradient[line..], stride, end);
+                let slopes = normal.add_slope(slopes, (other - own.state) * per_jump);
                 let mut flux = viscous_flux(fluid, own, slopes, normal) * weights[end];
                 if sides[end].owned & !sides[end].on_boundary != 0 {
                     let inviscid = if solves {
                         let other = primitives(fluid, other);
-                        let (left, right) = if outward(side) < 0.0 { (other, own) } else { (own, other) };
+                        let (left, right) = if end == 0 { (other, own) } else { (own, other) };
                         (left.state - right.state).mul_add(penalty, rusanov(fluid, left, right, normal))
                     } else {
                         self.state(part)
@@ -315,61 +321,8 @@ impl<V: Lanes, const D: usize> Block<'_, V, D> {
         let divergence = &mut registers.divergence()[index * plane..];
         vectorised!(self.simd => unrolled!(axis < 2 => {
             let ends = [&pass.common[2 * axis * row..], &pass.common[(2 * axis + 1) * row..]];
-            self.derivative_on_row::<P>(self.derivative, axis, &pass.fluxes[axis * plane..], ends, axis > 0 || !keeps_u_n, divergence);
+            let (flux, adds) = (&pass.fluxes[axis * plane..], axis > 0 || !keeps_u_n);
+            self.derivative_on_row::<P>(self.derivative, axis, flux, ends, adds, divergence);
         }));
-    }
-
-    /// The correction by the neighbours' `fluxes`, the Runge–Kutta update, the check for positivity and the face values.
-    #[inline(never)]
-    pub fn fused_viscous_update(
-        &self,
-        stage: &Stage<V::Scalar>,
-        fluxes: &Sides<'_, V::Scalar>,
-        registers: &mut Registers<'_, V::Scalar>,
-        traces: &mut [V::Scalar],
-    ) -> u64 {
-        with_size!(V, self.kernel.layout.size, P in [2 3 4 5] if D > 1 => {
-            vectorised!(self.simd => self.update_by_planes::<P>(*stage, fluxes, registers, traces))
-        }, else unreachable!("the block has these kernels"))
-    }
-
-    #[inline(always)]
-    fn update_by_planes<const P: usize>(
-        &self,
-        stage: Stage<V::Scalar>,
-        fluxes: &Sides<'_, V::Scalar>,
-        registers: &mut Registers<'_, V::Scalar>,
-        traces: &mut [V::Scalar],
-    ) -> u64 {
-        let (kernel, [row, plane, face, register]) = (self.kernel, [1, 2, D - 1, D].map(Self::stride::<P>));
-        let (scales, one, traces) = (self.scales(), self.constant(1.0), &mut traces[..2 * D * face]);
-        let (mut physical, fluid, to_faces) = (self.lanes(u16::MAX), kernel.fluid, &kernel.to_faces);
-        for index in 0..register / plane {
-            for line in P * index..P * (index + 1) {
-                let correction_at = self.correction_on(line, [P, Self::FLOW], fluxes, scales);
-                let u_n = registers.u_n.get_mut(line * row..(line + 1) * row).unwrap_or_default();
-                let (solution, sum) =
-                    (&mut registers.solution[line * row..][..row], &mut registers.sum[line * row..][..row]);
-                let mut on_line = Registers { solution, sum, u_n, blending: Blending(&mut []), theta: &mut [] };
-                let mut ends = [State::<V, D>::all(self.constant(-0.0)); 2];
-                unrolled!(i < P => {
-                    let (mut values, inv_jacobian) = (correction_at(i).variables(), self.inv_jacobian(P * line + i));
-                    stage.update(&mut on_line, Self::variables_at(i * Self::FLOW), &mut values, one, #[inline(always)] |_| inv_jacobian);
-                    let state = State::<V, D>::from_variables(values);
-                    physical = physical & is_physical(absolute(fluid, state));
-                    unrolled!(end < 2 => ends[end] = state.mul_add(V::splat(self.simd, to_faces.weights[end][i]), ends[end]));
-                });
-                unrolled!(end < 2 => store_state(&mut traces[end * face + line * Self::FLOW..], ends[end]));
-            }
-            let (lower, upper) = traces[2 * face + index * row..].split_at_mut(face);
-            let (solution, ends) =
-                (&registers.solution[index * plane..][..plane], [&mut lower[..row], &mut upper[..row]]);
-            to_faces.on_plane::<V, P>(self.simd, solution, ends, None);
-        }
-        if const { D == 3 } {
-            let (lower, upper) = traces[4 * face..].split_at_mut(face);
-            to_faces.on_plane::<V, P>(self.simd, &registers.solution[..register], [lower, &mut upper[..face]], None);
-        }
-        V::bits(physical)
     }
 }
