@@ -13,7 +13,7 @@ use crate::{BlowUp, Results};
 use gjfr_core::basis::along_each_axis;
 use gjfr_core::error::Result;
 use gjfr_core::mesh::{Bounds, Polynomial};
-use gjfr_core::physics::primitives;
+use gjfr_core::physics::{BoundaryKind, primitives};
 use gjfr_core::problem::{Gas, linear_interpolation};
 use gjfr_core::text::brief;
 use itertools::Itertools;
@@ -73,7 +73,11 @@ fn colour_range(values: &[f64], is_signed: bool) -> [f64; 2] {
 impl<'a> Scene<'a> {
     pub fn new(results: &'a Results, gas: &'a Gas) -> Self {
         let (faces, domain) = (gas.faces_by_boundary(), gas.mesh.bounds());
-        let of_body = if gas.monitors.forces.is_empty() { gas.surfaces() } else { gas.monitors.forces.clone() };
+        // Beside walls with friction, slip walls are planes of symmetry or the sides of a tunnel.
+        let has_friction = |&wall: &usize| gas.boundaries[wall].kind != BoundaryKind::SlipWall;
+        let candidates =
+            [gas.monitors.forces.clone(), gas.surfaces().into_iter().filter(has_friction).collect(), gas.surfaces()];
+        let of_body = candidates.into_iter().find(|walls| !walls.is_empty()).unwrap_or_default();
         let of_body = of_body.into_iter().flat_map(|boundary| &faces[boundary]).copied().collect_vec();
         let body = Bounds::of(
             of_body.iter().flat_map(|&(element, side)| gas.mesh.positions_on(element, side, &[-1.0, 0.0, 1.0])),
