@@ -1,6 +1,6 @@
 //! Finds which of many boxes meet a given one, through an R-tree.
 
-use super::locate::Bounds;
+use super::bounds::Bounds;
 use nalgebra::Vector3;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};

@@ -1,6 +1,7 @@
 //! Meshes: an interval for the scalar equations, and intervals, quadrilaterals or hexahedra for a gas.
 
 mod bisection;
+mod bounds;
 mod box_tree;
 mod cartesian;
 mod decomposition;
@@ -21,13 +22,14 @@ mod survey;
 mod tests;
 mod unstructured;
 
+pub use bounds::Bounds;
 pub use cartesian::CartesianMesh;
 pub use decomposition::Decomposition;
 pub use face::{Face, Neighbour, Orientation, line_start, node_on_side, outward};
 pub use file::{Assignment, MeshFile};
 pub use graph::Load;
 pub use line::{LineMesh, one_sided};
-pub use locate::{Bounds, Polynomial};
+pub use locate::Polynomial;
 pub use metrics::MetricTerms;
 pub use outer_faces::OuterFaces;
 pub use partition::Partition;

@@ -3,9 +3,9 @@
 //! A face only approximates a curved wall. The true wall is smooth, so the kink between two faces measures the gap: a
 //! chord of length h that meets the next at an angle θ lies up to hθ/8 from its circle.
 
+use super::bounds::Bounds;
 use super::box_tree::BoxTree;
 use super::face::{Face, node_on_side};
-use super::locate::Bounds;
 use super::{Mesh, UnstructuredMesh};
 use nalgebra::Vector3;
 use rayon::prelude::*;

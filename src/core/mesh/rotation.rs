@@ -1,7 +1,6 @@
-//! The ways to turn an element's reference axes, and a mesh with its elements renumbered and turned.
+//! The ways to turn an element's reference axes, and how a mesh's elements are renumbered and turned.
 
 use super::face::{Face, Neighbour, Orientation, line_start, node_on_side};
-use super::unstructured::UnstructuredMesh;
 use crate::basis::grid_indices;
 use itertools::{Itertools, iproduct};
 
@@ -126,22 +125,29 @@ impl Renumbering {
         self.rotations.iter().map(of_rotation).collect()
     }
 
-    /// The renumbered and turned mesh. Each face keeps its minus side.
-    pub(super) fn apply(&self, mesh: &UnstructuredMesh) -> UnstructuredMesh {
-        let (old_nodes, sides) = (self.old_points(mesh.node_points.len()), 2 * mesh.dimensions);
-        let nodes = self.origins.iter().flat_map(|origin| {
-            let nodes = mesh.nodes_of(origin.element);
-            old_nodes[origin.rotation].iter().map(|&node| nodes[node])
-        });
+    /// The `nodes` of all elements, renumbered and turned. An element has `size` along each axis.
+    pub(super) fn nodes<T: Copy>(&self, nodes: &[T], size: usize) -> Vec<T> {
+        let old_nodes = self.old_points(size);
+        let of_element = |origin: &Turned| {
+            let old = &old_nodes[origin.rotation];
+            let first = origin.element * old.len();
+            old.iter().map(move |&node| nodes[first + node])
+        };
+        self.origins.iter().flat_map(of_element).collect()
+    }
+
+    /// The table of `faces`, renumbered and turned. Each face keeps its minus side.
+    pub(super) fn faces(&self, faces: &[Face]) -> Vec<Face> {
+        let sides = faces.len() / self.origins.len();
         let face = |(origin, side): (&Turned, usize)| {
             let ours = &self.rotations[origin.rotation];
-            let face = mesh.faces[origin.element * sides + ours.old_side(side)];
+            let face = faces[origin.element * sides + ours.old_side(side)];
             let Face::Interior(old) = face else { return face };
             let element = self.places[old.element];
             let met = ours.meets(side, old, &self.rotations[self.rotation_of(element)]);
             let (side, orientation) = met.expect("the orientations form a group");
             Face::Interior(Neighbour { element, side, orientation, ..old })
         };
-        mesh.with_elements(nodes.collect(), iproduct!(&self.origins, 0..sides).map(face).collect())
+        iproduct!(&self.origins, 0..sides).map(face).collect()
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn in_rows(mesh: &UnstructuredMesh, keeps_minus_sides: bool) -> (Unst
         None => (Rows::new(mesh, 0).of_any_length(), [None; 2]),
     };
     let renumbering = Renumbering::new(dimensions, order);
-    let mut mesh = renumbering.apply(mesh);
+    let mut mesh = mesh.renumbered(&renumbering);
     mesh.strides = strides;
     for (index, face) in mesh.faces.iter_mut().enumerate().filter(|_| !keeps_minus_sides) {
         if let Face::Interior(neighbour) = face

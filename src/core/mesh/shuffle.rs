@@ -30,12 +30,10 @@ impl Shuffle {
         let nodes =
             (0..mesh.elements()).flat_map(|element| mesh.positions(element, &[-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0]));
         let faces = iproduct!(0..mesh.elements(), 0..mesh.sides()).map(|(element, side)| mesh.face(element, side));
-        let in_order =
-            UnstructuredMesh::new(mesh.dimensions(), 3, nodes.map(warp).map(Vector3::from).collect(), faces.collect());
-        let shuffled = self.0.apply(&in_order);
+        let nodes = self.0.nodes(&nodes.map(warp).map(Vector3::from).collect::<Vec<_>>(), 4);
         // The minus sides are chosen again, as they would be for a file in this order.
-        let nodes = (0..mesh.elements()).flat_map(|element| shuffled.nodes_of(element)).copied().collect();
-        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, shuffled.faces)))
+        let faces = self.0.faces(&faces.collect::<Vec<_>>());
+        Mesh::Unstructured(Arc::new(UnstructuredMesh::new(mesh.dimensions(), 3, nodes, faces)))
     }
 
     /// Puts values of the shuffled mesh back in the order of the box. They are ordered by element, variable and point.

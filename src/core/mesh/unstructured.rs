@@ -66,8 +66,9 @@ impl UnstructuredMesh {
         mesh
     }
 
-    /// A mesh of the same degree with other elements, whose faces already have their minus sides.
-    pub(super) fn with_elements(&self, nodes: Vec<Vector3<f64>>, faces: Vec<Face>) -> Self {
+    /// The mesh with its elements renumbered and turned.
+    pub(super) fn renumbered(&self, renumbering: &Renumbering) -> Self {
+        let (nodes, faces) = (renumbering.nodes(&self.nodes, self.node_points.len()), renumbering.faces(&self.faces));
         let (node_points, derivative) = (self.node_points.clone(), self.derivative.clone());
         Self {
             node_points,

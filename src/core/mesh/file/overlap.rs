@@ -3,9 +3,9 @@
 //! Neighbours are known not to overlap, so wherever space is covered twice, an outer face runs through an element. Two
 //! pieces that only touch along a curve cut into each other too, but no deeper than their faces stray from that curve.
 
+use crate::mesh::Bounds;
 use crate::mesh::box_tree::BoxTree;
 use crate::mesh::face::Face;
-use crate::mesh::locate::Bounds;
 use crate::mesh::outer_faces::{CORNER_COSINE, Foot, OuterFaces, Side, points_on};
 use crate::mesh::{Mesh, place_in_words};
 use crate::text::counted;

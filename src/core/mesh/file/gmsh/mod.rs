@@ -11,7 +11,7 @@ mod sections;
 pub(super) use element_types::element_kind;
 
 use super::contents::{Element, MeshFile, PeriodicLink};
-use crate::mesh::locate::Bounds;
+use crate::mesh::Bounds;
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use scanner::{Binary, Result, Scanner, printable};
